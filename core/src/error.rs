@@ -1,0 +1,123 @@
+//! Every way a computation can end without an answer.
+
+use core::fmt;
+
+/// The result of anything that can be refused.
+pub type Result<T> = core::result::Result<T, Error>;
+
+/// Why there is no answer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Error {
+    /// Text that cannot be read, and the place in it.
+    #[non_exhaustive]
+    Syntax {
+        /// What is wrong.
+        message: &'static str,
+        /// The offset of the first byte at fault.
+        start: usize,
+        /// The offset just past the last byte at fault.
+        end: usize,
+    },
+    /// The characteristic given is not a prime.
+    NotPrime(u64),
+    /// Input that can be read but makes no sense.
+    Input(&'static str),
+    /// Input past a stated size limit.
+    #[non_exhaustive]
+    Limit {
+        /// The quantity that is too large.
+        what: &'static str,
+        /// Its largest accepted value.
+        limit: u64,
+    },
+    /// No method fits the working memory.
+    #[non_exhaustive]
+    Memory {
+        /// Bytes that the leanest method needs.
+        needed: u64,
+        /// Bytes on offer.
+        available: u64,
+    },
+    /// The fastest method is estimated to take longer than the time limit.
+    #[non_exhaustive]
+    Time {
+        /// The estimate, in seconds.
+        estimate: f64,
+        /// The limit, in seconds.
+        limit: f64,
+    },
+    /// The engine or the routine that was asked cannot serve this input.
+    Unsupported(&'static str),
+    /// No proof that the answer is the only one is within reach.
+    Unproved(&'static str),
+    /// The [`Monitor`](crate::Monitor) asked to stop.
+    Cancelled,
+    /// A self-check failed: a bug, or a fault in the hardware.
+    Internal(&'static str),
+}
+
+/// Who can do something about an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The input must change.
+    BadInput,
+    /// The input is fine, but the answer is out of reach under these options.
+    Refused,
+    /// The caller stopped the run.
+    Cancelled,
+    /// A self-check failed.
+    Internal,
+}
+
+impl Error {
+    /// The class of this error.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::Syntax { .. } | Self::NotPrime(_) | Self::Input(_) | Self::Limit { .. } => ErrorKind::BadInput,
+            Self::Memory { .. } | Self::Time { .. } | Self::Unsupported(_) | Self::Unproved(_) => ErrorKind::Refused,
+            Self::Cancelled => ErrorKind::Cancelled,
+            Self::Internal(_) => ErrorKind::Internal,
+        }
+    }
+
+    /// The same error, for a routine that ran above `base` bytes which its caller holds.
+    pub(crate) fn above(self, base: f64) -> Self {
+        match self {
+            Self::Memory { needed, available } => Self::Memory {
+                needed: needed.saturating_add(base as u64),
+                available: available.saturating_add(base as u64),
+            },
+            other => other,
+        }
+    }
+}
+
+/// Fails with [`Error::Internal`] unless a self-check holds. Checked in release builds too.
+pub(crate) fn ensure(holds: bool, what: &'static str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::Internal(what)) }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Syntax { message, .. } | Self::Input(message) | Self::Unsupported(message) => f.write_str(message),
+            Self::NotPrime(n) => write!(f, "{n} is not a prime"),
+            Self::Limit { what, limit } => write!(f, "{what} is past the limit of {limit}"),
+            Self::Memory { needed, available } => {
+                write!(f, "not enough memory: {needed} bytes needed, {available} available")
+            }
+            Self::Time { estimate, limit } => {
+                write!(f, "estimated to take {} s, past the time limit of {} s", estimate as u64, limit as u64)
+            }
+            Self::Unproved(why) => write!(f, "no proof is within reach: {why}"),
+            Self::Cancelled => f.write_str("cancelled"),
+            Self::Internal(what) => write!(f, "internal check failed: {what}"),
+        }
+    }
+}
+
+impl core::error::Error for Error {}

@@ -1,0 +1,220 @@
+//! The heap-free interface: one equation, in a workspace that the caller lends.
+
+mod answer;
+mod zeta;
+
+pub use answer::{Counts, Integer, Zeta};
+
+use crate::cost::{Cost, Plan};
+use crate::enumerate::System;
+use crate::error::{Error, Result};
+use crate::monitor::{Monitor, Run};
+use crate::options::Options;
+use crate::parse::{Coefficients, Scope, Survey, Variables, default_ambient};
+use crate::poly::{Ambient, Form, Space, Term};
+use crate::ring::Int;
+use crate::trace::Piece;
+use crate::workspace::{Workspace, room};
+use crate::zeta::{Subject, hypersurface_ceiling};
+
+/// The most counts in one request.
+pub const MAX_COUNTS: usize = 1000;
+
+/// How to read equations. By default the ambient is projective if every equation is homogeneous as typed and affine
+/// otherwise, and the coordinates are the variables that occur, in natural order.
+#[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Reading<'a> {
+    pub(crate) ambient: Option<Ambient>,
+    pub(crate) variables: Option<&'a Variables>,
+}
+
+impl<'a> Reading<'a> {
+    /// Names the ambient space.
+    #[must_use]
+    pub fn ambient(self, ambient: Option<Ambient>) -> Self {
+        Self { ambient, ..self }
+    }
+
+    /// Lists the coordinates.
+    #[must_use]
+    pub fn variables(self, variables: Option<&'a Variables>) -> Self {
+        Self { variables, ..self }
+    }
+
+    /// The coordinates of some equations. An error comes with the index of its equation, if it has one.
+    pub(crate) fn coordinates(
+        &self,
+        texts: &[&str],
+        field: &Coefficients<'_>,
+    ) -> core::result::Result<Variables, (usize, Error)> {
+        match self.variables {
+            Some(listed) if listed.names().iter().any(|&name| Some(name) == field.generator) => {
+                Err((0, Error::Input("the generator of the field cannot be a coordinate too")))
+            }
+            Some(listed) => Ok(listed.clone()),
+            None => Variables::discover(texts, field.generator),
+        }
+    }
+
+    /// The ambient of some equations in these coordinates.
+    pub(crate) fn space(&self, surveys: &[Survey], variables: &Variables) -> Result<Ambient> {
+        if variables.is_empty() {
+            return Err(Error::Input("the equations have no variable: list the coordinates"));
+        }
+        Ok(self.ambient.unwrap_or_else(|| default_ambient(surveys)))
+    }
+}
+
+/// Checks the number of counts that is asked for.
+pub(crate) fn check_count(count: usize) -> Result<()> {
+    match count {
+        0 => Err(Error::Input("the number of counts must be at least 1")),
+        1..=MAX_COUNTS => Ok(()),
+        _ => Err(Error::Limit { what: "the number of counts", limit: MAX_COUNTS as u64 }),
+    }
+}
+
+/// The zeros of one equation over a finite field. Nothing here uses a heap.
+///
+/// ```
+/// use arithzeta_core::{Hypersurface, Options, Prime, Reading, Workspace};
+///
+/// let mut words = [0; 4096]; // 32 KiB
+/// let mut workspace = Workspace::new(&mut words);
+/// let klein = Hypersurface::parse("x^3*y + y^3*z + z^3*x", Prime::new(29)?.into(), Reading::default(), &mut workspace)?;
+///
+/// let options = Options::default().memory(workspace.available() as u64);
+/// assert!(klein.zeta_plan(&options)?.bytes <= workspace.available() as u64);
+/// let zeta = klein.zeta(&options, &mut (), &mut workspace)?;
+/// let lpoly: Vec<_> = zeta.lpoly.iter().filter_map(|c| c.to_i64()).collect();
+/// assert_eq!(lpoly, [1, -6, 99, -356, 2871, -5046, 24389]); // (1 − 2T + 29T²)³
+/// # Ok::<(), arithzeta_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Hypersurface<'w> {
+    field: Coefficients<'w>,
+    variables: Variables,
+    ambient: Ambient,
+    space: Space,
+    /// Whether the points are those of `space` times a one-dimensional torus.
+    cone: bool,
+    form: [Form<'w>; 1],
+}
+
+impl<'w> Hypersurface<'w> {
+    fn survey(text: &str, field: &Coefficients<'_>, reading: Reading<'_>) -> Result<(Variables, Survey)> {
+        let variables = reading.coordinates(&[text], field).map_err(|(_, error)| error)?;
+        let survey = Survey::of(text, Scope { variables: &variables, generator: field.generator })?;
+        Ok((variables, survey))
+    }
+
+    /// The workspace that [`Self::parse`] needs. Only the terms stay in it.
+    pub fn parse_bytes(text: &str, field: Coefficients<'_>, reading: Reading<'_>) -> Result<usize> {
+        Ok(Self::survey(text, &field, reading)?.1.bytes(field.degree()) as usize)
+    }
+
+    /// Reads `lhs = rhs`, or an expression that equals zero.
+    pub fn parse(
+        text: &str,
+        field: Coefficients<'w>,
+        reading: Reading<'_>,
+        workspace: &mut Workspace<'w>,
+    ) -> Result<Self> {
+        let (variables, survey) = Self::survey(text, &field, reading)?;
+        let ambient = reading.space(&[survey], &variables)?;
+        survey.check(ambient)?;
+        let terms =
+            survey.expand(text, Scope { variables: &variables, generator: field.generator }, field.field, workspace)?;
+        // In a torus, a homogeneous equation does not need the extra coordinate.
+        let cone = ambient == Ambient::Torus
+            && variables.len() > 2
+            && terms.iter().map(Term::degree).min() == terms.iter().map(Term::degree).max();
+        let space = Space::of(ambient, variables.len() - usize::from(cone));
+        space.homogenise(terms)?;
+        Ok(Self { field, variables, ambient, space, cone, form: [Form { terms, variables: space.variables }] })
+    }
+
+    /// The field.
+    pub fn field(&self) -> Coefficients<'w> {
+        self.field
+    }
+
+    /// The ambient space.
+    pub fn ambient(&self) -> Ambient {
+        self.ambient
+    }
+
+    /// The coordinates.
+    pub fn variables(&self) -> &Variables {
+        &self.variables
+    }
+
+    /// Calls `visit` with the zeros of a form in a space, described for every engine.
+    fn with_subject<T>(&self, (form, space): (&[Form<'w>; 1], Space), visit: impl FnOnce(&[Subject<'_>]) -> T) -> T {
+        let piece = [Piece { form: form[0], space, cover: None, multiplicity: 1 }];
+        let is_unit = !form[0].terms.is_empty() && form[0].degree() == 0;
+        let system = System { field: self.field.field, space, equations: form };
+        visit(&[Subject { system, pieces: Some(if is_unit { &[] } else { &piece }) }])
+    }
+
+    fn with_counts<T>(
+        &self,
+        count: usize,
+        visit: impl FnOnce(&[Subject<'_>], &crate::zeta::Counts<'_>) -> Result<T>,
+    ) -> Result<T> {
+        check_count(count)?;
+        let order = self.field.field.order();
+        self.space.points(order.pow(count)).checked()?;
+        let interval = |r| (Int::ZERO, hypersurface_ceiling(self.form[0], self.space, order.pow(r)));
+        self.with_subject((&self.form, self.space), |subjects| {
+            visit(subjects, &crate::zeta::Counts { count, interval: &interval })
+        })
+    }
+
+    /// What [`Self::count`] would do, and the workspace that it needs.
+    pub fn count_plan(&self, count: usize, options: &Options) -> Result<Plan> {
+        let mut digits = 0;
+        let cost = Cost::holding(room::<Int>(count as f64), options.memory, |budget| {
+            let cost;
+            (digits, cost) =
+                self.with_counts(count, |subjects, shape| crate::zeta::estimate(subjects, shape, options, budget))?;
+            Ok(cost)
+        })?;
+        cost.admit(digits, options)
+    }
+
+    /// The exact numbers of points over the extensions of degree 1 to `count`, however singular the hypersurface is.
+    pub fn count<'r>(
+        &self,
+        count: usize,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+        workspace: &mut Workspace<'r>,
+    ) -> Result<Counts<'r>> {
+        check_count(count)?;
+        let mut run = Run::new(options, monitor, workspace);
+        let counts = workspace.take::<Int>(count)?;
+        let plan = self.with_counts(count, |subjects, shape| {
+            crate::zeta::prove(subjects, shape, counts, &mut run, workspace.scope())
+        })?;
+        for (r, count) in (1..).zip(counts.iter_mut()).filter(|_| self.cone) {
+            *count = (*count * (self.field.field.order().pow(r) - Int::ONE)).checked()?;
+        }
+        Ok(Counts { counts: bytemuck::cast_slice(counts), basis: crate::basis::counts(&plan), plan })
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for Hypersurface<'_> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(
+            f,
+            "degree {} in {}({}) over {}",
+            self.form[0].degree(),
+            self.ambient,
+            self.variables,
+            self.field
+        );
+    }
+}

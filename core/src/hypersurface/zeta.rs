@@ -1,0 +1,213 @@
+//! Zeta functions with no heap: plane curves of every kind, and smooth projective hypersurfaces.
+
+use super::{Hypersurface, Zeta};
+use crate::basis;
+use crate::cost::{Cost, Plan};
+use crate::enumerate::System;
+use crate::error::{Error, Result};
+use crate::monitor::{Monitor, Phase, Run};
+use crate::options::Options;
+use crate::poly::{Ambient, Form, Space, Term};
+use crate::ring::Int;
+use crate::workspace::{Workspace, room};
+use crate::zeta::{
+    self, CurveBounds, Cycles, Factor, LONGEST, Middle, Sieve, Subject, hypersurface_ceiling, sections, smoothness,
+};
+
+/// A zeta function in factors: `lpoly` above the bar or below it, and for each j the zeta function of some points at q^j·T.
+struct Factored<'a> {
+    lpoly: &'a [Int],
+    above: bool,
+    /// Those for j = 0 and j = 1. For the other j up to `dimension` it is one point.
+    cycles: [Cycles; 2],
+    dimension: usize,
+}
+
+impl Factored<'_> {
+    /// The points whose zeta function, at q^j·T, is the part of weight 2j below the bar, or above it.
+    fn part(&self, j: usize, above: bool) -> Cycles {
+        let (whole, mut part) = (self.cycles.get(j).copied().unwrap_or(Cycles::of(1, 1)), Cycles::NONE);
+        (1..=LONGEST).for_each(|k| {
+            part.add(&Cycles::cyclotomic(k), (if above { -whole.pole(k) } else { whole.pole(k) }).max(0))
+        });
+        part
+    }
+
+    /// The numerator or the denominator.
+    fn side<'w>(&self, order: Int, above: bool, workspace: &mut Workspace<'w>) -> Result<&'w [Int]> {
+        let lpoly = if above == self.above { self.lpoly } else { &[Int::ONE] };
+        let degree: i64 = (0..=self.dimension).map(|j| self.part(j, above).degree()).sum();
+        let product = workspace.take::<Int>(lpoly.len() + degree as usize)?;
+        product[..lpoly.len()].copy_from_slice(lpoly);
+        // The result is a polynomial, so working with truncated series loses nothing.
+        for j in 0..=self.dimension {
+            for (m, times) in (1..).zip(self.part(j, above).0).filter(|&(_, times)| times != 0) {
+                let root = order.pow(j * m);
+                for _ in 0..times.abs() {
+                    for i in m..product.len() {
+                        let i = if times > 0 { product.len() - 1 + m - i } else { i };
+                        product[i] = product[i] + Int::from(-i64::from(times.signum())) * root * product[i - m];
+                    }
+                }
+            }
+        }
+        product.iter().try_for_each(|c| c.checked().map(drop))?;
+        Ok(product)
+    }
+}
+
+impl Hypersurface<'_> {
+    /// The projective space of the closure.
+    fn closure(&self) -> Space {
+        Space { nonzero: 0, ..self.space }
+    }
+
+    fn is_curve(&self) -> bool {
+        self.space.variables == 3 && !self.cone
+    }
+
+    fn check_shape(&self) -> Result<()> {
+        if self.form[0].degree() == 0 {
+            Err(Error::Unsupported("the equation is constant modulo p, so it defines no hypersurface"))
+        } else if self.is_curve() || self.ambient == Ambient::Projective && self.space.variables > 3 {
+            Ok(())
+        } else {
+            Err(Error::Unsupported(
+                "with no heap, zeta functions are for plane curves and smooth projective hypersurfaces",
+            ))
+        }
+    }
+
+    fn with_smooth<T>(&self, visit: impl FnOnce(&[Subject<'_>], &Middle<'_>) -> Result<T>) -> Result<T> {
+        let factor = Factor::of_hypersurface(self.field.field, self.form[0])?;
+        let known = |r| Space { variables: self.space.variables - 1, nonzero: 0 }.points(factor.order.pow(r));
+        let ceiling = |r| hypersurface_ceiling(self.form[0], self.closure(), factor.order.pow(r));
+        let graded = factor.weight > 1 && factor.degree > 0;
+        let shape = Middle { p: self.field.p(), factor, known: &known, ceiling: &ceiling, graded, rivals: &[] };
+        self.with_subject((&self.form, self.closure()), |subjects| visit(subjects, &shape))
+    }
+
+    fn sieve(&self) -> Sieve<'_> {
+        Sieve { field: self.field.field, bounds: CurveBounds::singular_plane(self.form[0].degree()) }
+    }
+
+    /// The lines that a curve's ambient leaves out of the projective plane, each by the coordinate that is zero on it.
+    fn boundary_lines(&self) -> impl Iterator<Item = usize> + use<> {
+        crate::poly::members(self.space.nonzero)
+    }
+
+    /// The binary form on a boundary line, and the part of that line which no earlier one has.
+    fn boundary<'b>(&self, line: usize, workspace: &mut Workspace<'b>) -> Result<([Form<'b>; 1], Space)> {
+        let on_line = self.form[0].terms.iter().filter(|term| term.exponents[line] == 0);
+        let terms = workspace.take::<Term>(on_line.clone().count())?;
+        for (kept, term) in terms.iter_mut().zip(on_line) {
+            *kept = *term;
+            kept.exponents.copy_within(line + 1..4, line);
+        }
+        Ok(([Form { terms, variables: 2 }], Space { variables: 2, nonzero: self.space.nonzero & ((1 << line) - 1) }))
+    }
+
+    /// The points of the closure that are outside the ambient.
+    fn boundary_points(&self, run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<Cycles> {
+        let (degree, mut points) = (self.form[0].degree(), Cycles::NONE);
+        for line in self.boundary_lines() {
+            if degree > LONGEST {
+                return Err(Error::Unsupported("with no heap, the degree of this curve is too large"));
+            }
+            let mut workspace = workspace.scope();
+            let (form, space) = self.boundary(line, &mut workspace)?;
+            let (system, mut counts) = (System { field: self.field.field, space, equations: &form }, [0; LONGEST]);
+            for (r, count) in (1..=degree).zip(&mut counts) {
+                *count = system.count(r, run, workspace.scope())?.to_i64().unwrap_or(0) as i16;
+            }
+            points.add(&Cycles::from_counts(counts[..degree].iter().map(|&count| count.into())), 1);
+        }
+        Ok(points)
+    }
+
+    /// A bound on the workspace of the steps around the engine.
+    fn side_cost(&self, answer: usize) -> Cost {
+        let (degree, terms) = (self.form[0].degree(), self.form[0].terms.len() as f64);
+        let boundary = room::<Term>(terms) + room::<u64>(3.0 * terms + 6.0 * degree as f64 + 12.0);
+        let sides = room::<Int>((2 * answer + 8 * degree + self.space.variables) as f64);
+        Cost::of(boundary.max(sides).max(sections::bytes(degree)), 0.0)
+            .then(smoothness::cost(self.field.field, self.form[0]))
+    }
+
+    /// What [`Self::zeta`] would do if the hypersurface is smooth, and the workspace that it needs.
+    ///
+    /// That is enough for the first attempt at a singular curve too. If that attempt leaves several answers possible,
+    /// [`Self::zeta`] goes on to more digits as far as its workspace allows, and then fails with [`Error::Memory`].
+    pub fn zeta_plan(&self, options: &Options) -> Result<Plan> {
+        self.check_shape()?;
+        let price = |answer: usize, estimate: &dyn Fn(f64) -> Result<(u32, Cost)>| {
+            let held = room::<Int>(answer as f64);
+            let (digits, cost) = estimate(options.memory - held)?;
+            Cost::holding(held, 0.0, |_| Ok(cost.then(self.side_cost(answer)))).map(|cost| (digits, cost))
+        };
+        let (digits, cost) = self.with_smooth(|subjects, shape| {
+            price(shape.answer_length(), &|budget| zeta::estimate(subjects, shape, options, budget))
+        })?;
+        let singular = self.is_curve().then(|| {
+            let estimate = |budget| {
+                self.with_subject((&self.form, self.closure()), |subjects| {
+                    zeta::estimate(subjects, &self.sieve(), options, budget)
+                })
+            };
+            price(self.sieve().answer_length(), &estimate).ok()
+        });
+        let bytes = singular.flatten().map_or(0.0, |(_, cost)| cost.bytes).min(options.memory);
+        cost.then(Cost::of(bytes, 0.0)).admit(digits, options)
+    }
+
+    /// The proved zeta function of a plane curve, which may be singular, reducible or not reduced, and projective,
+    /// affine or in a torus; or of a smooth projective hypersurface.
+    pub fn zeta<'r>(
+        &self,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+        workspace: &mut Workspace<'r>,
+    ) -> Result<Zeta<'r>> {
+        self.check_shape()?;
+        let (field, form, mut run) = (self.field.field, self.form[0], Run::new(options, monitor, workspace));
+        run.monitor.phase(Phase::Shape);
+        let test = run.admit(smoothness::cost(field, form), 0, workspace)?;
+        let (mut zeta, mut plan, basis) = if smoothness::is_smooth(field, form, &mut run, workspace.scope())? {
+            self.with_smooth(|subjects, shape| {
+                let lpoly = workspace.take::<Int>(shape.answer_length())?;
+                let plan = zeta::prove(subjects, shape, lpoly, &mut run, workspace.scope())?;
+                let weight = shape.factor.weight;
+                Ok((
+                    Factored { lpoly, above: weight % 2 == 1, cycles: [Cycles::of(1, 1); 2], dimension: weight },
+                    plan,
+                    basis::SMOOTH,
+                ))
+            })?
+        } else if self.is_curve() {
+            let mut sieve = self.sieve();
+            if field.degree() == 1 {
+                sections::bound_orbits(field.p, form, &mut sieve.bounds, workspace.scope())?;
+            }
+            let answer = workspace.take::<Int>(sieve.answer_length())?;
+            let plan = self.with_subject((&self.form, self.closure()), |subjects| {
+                zeta::prove(subjects, &sieve, answer, &mut run, workspace.scope())
+            })?;
+            let found = Sieve::read(answer);
+            (
+                Factored { lpoly: found.lpoly, above: true, cycles: [found.points, found.components], dimension: 1 },
+                plan,
+                basis::SIEVE,
+            )
+        } else {
+            return Err(Error::Unsupported(
+                "the hypersurface is singular, and with no heap only its counts can be found",
+            ));
+        };
+        zeta.cycles[0].add(&self.boundary_points(&mut run, workspace.scope())?, -1);
+        let (numerator, denominator) =
+            (zeta.side(field.order(), true, workspace)?, zeta.side(field.order(), false, workspace)?);
+        plan.bytes = plan.bytes.max(test.bytes).max(workspace.used() as u64);
+        let [numerator, denominator, lpoly] = [numerator, denominator, zeta.lpoly].map(bytemuck::cast_slice);
+        Ok(Zeta { numerator, denominator, lpoly, genus: self.is_curve().then_some(lpoly.len() / 2), basis, plan })
+    }
+}

@@ -1,0 +1,55 @@
+//! Exact point counts and zeta functions of schemes over finite fields, after David Harvey's
+//! *Computing zeta functions of arithmetic schemes*.
+//!
+//! Every answer is proved, marked as unproved, or refused with an [`Error`] that says why.
+//!
+//! Without features the crate is `no_std` and uses no heap: a [`Hypersurface`] works in a [`Workspace`] that the
+//! caller lends, and says beforehand how large that must be.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `simd` | AVX-512 and AVX2 kernels, chosen at run time |
+//! | `alloc` | general schemes, their planner, and the engines `expand`, `sqrt` and `tree` |
+//! | `defmt` | `defmt::Format` for the heap-free types |
+
+#![no_std]
+#![deny(unsafe_code)]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+#[cfg(test)]
+extern crate std;
+
+mod basis;
+mod cost;
+mod enumerate;
+mod error;
+mod field;
+mod hypersurface;
+mod monitor;
+mod options;
+mod parse;
+mod poly;
+mod power;
+mod ring;
+mod simd;
+mod trace;
+mod workspace;
+mod zeta;
+
+pub use cost::Plan;
+pub use error::{Error, ErrorKind, Result};
+pub use field::Prime;
+pub use hypersurface::{Counts, Hypersurface, Integer, Reading, Zeta};
+pub use monitor::{Journal, Monitor, Phase};
+pub use options::{Algorithm, Join, Kernel, Options};
+pub use parse::{Coefficients, Variables};
+pub use poly::Ambient;
+pub use workspace::Workspace;
+
+/// The sizes past which input is refused.
+pub mod limits {
+    pub use crate::hypersurface::MAX_COUNTS;
+    pub use crate::parse::{MAX_MODULUS_DEGREE, MAX_NESTING, MAX_TERMS, MAX_TEXT};
+    pub use crate::poly::{MAX_DEGREE, MAX_VARIABLES};
+}

@@ -1,0 +1,181 @@
+//! How a running computation talks to its caller.
+
+use crate::cost::{Cost, Plan};
+use crate::error::{Error, Result};
+use crate::options::Options;
+use crate::workspace::Workspace;
+use core::ops::ControlFlow;
+
+/// A stage of a computation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Phase {
+    /// Finding what can be proved about the form of the answer.
+    Shape,
+    /// Running an engine.
+    Engine,
+    /// Lifting residues to the answer, and checking it.
+    Recovery,
+}
+
+/// Watches a computation, and may stop it or save it. Every call comes from the thread that started the computation.
+///
+/// `()` is the monitor that does nothing.
+pub trait Monitor {
+    /// A stage begins.
+    fn phase(&mut self, _phase: Phase) {}
+
+    /// A plan is about to be carried out. A second one follows if the first leaves several answers possible.
+    fn plan(&mut self, _plan: &Plan) {}
+
+    /// Work that the plan counted as `seconds` has been done. Breaking ends the run with [`Error::Cancelled`].
+    fn progress(&mut self, _seconds: f64) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    /// The store for intermediate states, if the run is to be resumable.
+    fn journal(&mut self) -> Option<&mut dyn Journal> {
+        None
+    }
+}
+
+impl Monitor for () {}
+
+/// Stores the states of pieces of work, so that the same computation can resume where it stopped.
+///
+/// A key identifies a piece of work completely, and its state always has the same length. The journal must give back
+/// exactly the bytes that it was given.
+pub trait Journal {
+    /// The latest state of a piece of work. It replaces any earlier one under this key.
+    fn record(&mut self, key: u128, state: &[u8]);
+
+    /// Drops a state that will not be asked for again.
+    fn forget(&mut self, key: u128);
+
+    /// Copies the state last recorded under `key` into `state`, and says whether there was one.
+    fn recall(&mut self, key: u128, state: &mut [u8]) -> bool;
+
+    /// Whether this process should carry out a piece of work that costs about `work`, in units that do not depend on
+    /// the machine.
+    ///
+    /// Declining some spreads one computation over several machines. The run then ends with [`Error::Cancelled`] once
+    /// the other pieces are recorded, and a last run that can recall them all gives the answer.
+    fn claims(&mut self, _key: u128, _work: f64) -> bool {
+        true
+    }
+}
+
+/// Builds a journal key: 128-bit FNV-1a over whole words, with a fold that carries high bits down.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Key(pub(crate) u128);
+
+impl Key {
+    /// Starts a key. Each layout of saved state has its own `layout`, and a changed layout takes a new one.
+    pub(crate) fn new(layout: u64) -> Self {
+        Self(0x6c62_272e_07bb_0142_62b8_2175_6295_c58d).with(layout)
+    }
+
+    #[inline(never)]
+    pub(crate) fn with(self, word: u64) -> Self {
+        let mixed = (self.0 ^ u128::from(word)).wrapping_mul(1 << 88 | 0x13b);
+        Self(mixed ^ mixed >> 61)
+    }
+
+    /// Adds a list of plain values, and its length.
+    pub(crate) fn with_all<T: bytemuck::Pod>(self, values: &[T]) -> Self {
+        let bytes: &[u8] = bytemuck::cast_slice(values);
+        let words = bytes.chunks(8).map(|chunk| chunk.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)));
+        words.fold(self.with(bytes.len() as u64), Self::with)
+    }
+}
+
+/// The options and the monitor of a running computation.
+pub(crate) struct Run<'a> {
+    pub(crate) options: &'a Options,
+    pub(crate) monitor: &'a mut dyn Monitor,
+    /// The bytes of the workspace that were in use before, and do not count against the options' bound.
+    base: usize,
+    /// Whether the journal has declined a piece of work, which leaves everything after it meaningless.
+    declined: bool,
+}
+
+impl<'a> Run<'a> {
+    pub(crate) fn new(options: &'a Options, monitor: &'a mut dyn Monitor, workspace: &Workspace<'_>) -> Self {
+        Self { options, monitor, base: workspace.used(), declined: false }
+    }
+
+    /// The bytes that a stage may plan with: what is free, as far as the options allow.
+    pub(crate) fn budget(&self, workspace: &Workspace<'_>) -> f64 {
+        (workspace.available() as f64).min(self.options.memory - (workspace.used() - self.base) as f64)
+    }
+
+    /// The plan for a stage on top of what the workspace holds, or its refusal.
+    pub(crate) fn admit(&self, cost: Cost, digits: u32, workspace: &Workspace<'_>) -> Result<Plan> {
+        let used = workspace.used() as f64;
+        let options = Options { memory: used + self.budget(workspace), ..*self.options };
+        Cost::holding(used, 0.0, |_| Ok(cost))?.admit(digits, &options)
+    }
+
+    pub(crate) fn progress(&mut self, seconds: f64) -> Result<()> {
+        match self.monitor.progress(seconds) {
+            ControlFlow::Continue(()) => Ok(()),
+            ControlFlow::Break(()) => Err(Error::Cancelled),
+        }
+    }
+
+    pub(crate) fn has_journal(&mut self) -> bool {
+        self.monitor.journal().is_some()
+    }
+
+    pub(crate) fn recall(&mut self, key: Key, state: &mut [u8]) -> bool {
+        self.monitor.journal().is_some_and(|journal| journal.recall(key.0, state))
+    }
+
+    pub(crate) fn record(&mut self, key: Key, state: &[u8]) {
+        if let Some(journal) = self.monitor.journal() {
+            journal.record(key.0, state);
+        }
+    }
+
+    pub(crate) fn forget(&mut self, key: Key) {
+        if let Some(journal) = self.monitor.journal() {
+            journal.forget(key.0);
+        }
+    }
+
+    /// Whether a piece of work is this process's to do.
+    pub(crate) fn claims(&mut self, key: Key, work: f64) -> bool {
+        self.monitor.journal().is_none_or(|journal| journal.claims(key.0, work))
+    }
+
+    /// Notes that a piece of work was neither done nor recalled.
+    pub(crate) fn skip(&mut self) {
+        self.declined = true;
+    }
+
+    /// Whether every piece of work so far was done or recalled.
+    pub(crate) fn is_whole(&self) -> bool {
+        !self.declined
+    }
+}
+
+/// Runs `task` on `count` equal chunks of two slices, in parallel, and returns the first error.
+pub(crate) fn in_parallel<A: Send, B: Send>(
+    options: &Options,
+    count: usize,
+    (first, second): (&mut [A], &mut [B]),
+    task: &(dyn Fn(&mut [A], &mut [B]) -> Result<()> + Sync),
+) -> Result<()> {
+    if count <= 1 {
+        return task(first, second);
+    }
+    let half = count / 2;
+    let first = first.split_at_mut(first.len() / count * half);
+    let second = second.split_at_mut(second.len() / count * half);
+    let (mut left, mut right) = (Ok(()), Ok(()));
+    (options.join)(&mut || left = in_parallel(options, half, (first.0, second.0), task), &mut || {
+        right = in_parallel(options, count - half, (first.1, second.1), task);
+    });
+    left.and(right)
+}

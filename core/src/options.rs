@@ -1,0 +1,164 @@
+//! What the caller allows a computation to use.
+
+use core::fmt;
+use core::num::NonZero;
+
+/// An engine: a way to do the main work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// The deformation recurrence, step by step: time linear in p, space O(log p).
+    Linear,
+    /// The recurrence by baby steps and giant steps: time and space about √p. Needs the feature `alloc`.
+    Sqrt,
+    /// The recurrence for many primes at once, by a remainder tree. Needs the feature `alloc`.
+    Tree,
+    /// Powers of the equation, expanded in full. Needs the feature `alloc`.
+    Expand,
+    /// Roots along fibres, with no p-adic arithmetic.
+    Enumerate,
+}
+
+impl Algorithm {
+    /// Every engine.
+    pub const ALL: &[Self] = &[Self::Linear, Self::Sqrt, Self::Tree, Self::Expand, Self::Enumerate];
+
+    /// The name used on the command line and in results.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Linear => "linear",
+            Self::Sqrt => "sqrt",
+            Self::Tree => "tree",
+            Self::Expand => "expand",
+            Self::Enumerate => "enumerate",
+        }
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// A family of inner loops, from the plainest to the fastest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Kernel {
+    /// 32-bit words with no division and no 64-bit product, for microcontrollers.
+    Portable32,
+    /// 64-bit words.
+    Portable,
+    /// Four lanes of AVX2.
+    Avx2,
+    /// Eight lanes of AVX-512 with IFMA.
+    Avx512,
+}
+
+impl Kernel {
+    /// Every family, whether or not this machine has it.
+    pub const ALL: &[Self] = &[Self::Portable32, Self::Portable, Self::Avx2, Self::Avx512];
+
+    /// Whether this build can run the family on this processor.
+    pub fn is_available(self) -> bool {
+        match self {
+            Self::Portable32 => true,
+            Self::Portable => usize::BITS >= 64,
+            Self::Avx2 | Self::Avx512 => crate::simd::has(self),
+        }
+    }
+
+    /// The name used on the command line and in plans.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Portable32 => "portable32",
+            Self::Portable => "portable",
+            Self::Avx2 => "avx2",
+            Self::Avx512 => "avx512",
+        }
+    }
+}
+
+/// Runs two tasks, at the same time if it can, and returns when both have ended. `rayon::join` has this shape.
+pub type Join = fn(&mut (dyn FnMut() + Send), &mut (dyn FnMut() + Send));
+
+/// Limits and choices for a computation. The default is one thread, any engine, and no limits.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub(crate) algorithm: Option<Algorithm>,
+    pub(crate) kernel: Kernel,
+    pub(crate) memory: f64,
+    pub(crate) seconds: f64,
+    pub(crate) threads: usize,
+    pub(crate) join: Join,
+    pub(crate) pace: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            algorithm: None,
+            kernel: Kernel::Avx512,
+            memory: (usize::MAX / 4) as f64,
+            seconds: f64::INFINITY,
+            threads: 1,
+            join: |left, right| {
+                left();
+                right();
+            },
+            pace: u64::MAX,
+        }
+    }
+}
+
+impl Options {
+    /// Makes this engine do the main work, or refuse. `None` lets the planner choose.
+    #[must_use]
+    pub fn algorithm(self, algorithm: Option<Algorithm>) -> Self {
+        Self { algorithm, ..self }
+    }
+
+    /// Uses no family of inner loops beyond this one.
+    #[must_use]
+    pub fn kernel(self, kernel: Kernel) -> Self {
+        Self { kernel, ..self }
+    }
+
+    /// Bounds the working memory, in bytes over all threads.
+    #[must_use]
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: (bytes as f64).min(Self::default().memory), ..self }
+    }
+
+    /// Refuses a job whose estimate is longer. Estimates are for a desktop processor.
+    #[must_use]
+    pub fn time_limit(self, seconds: f64) -> Self {
+        Self { seconds, ..self }
+    }
+
+    /// Spreads work over at most `count` threads, which `join` supplies.
+    #[must_use]
+    pub fn threads(self, count: NonZero<usize>, join: Join) -> Self {
+        Self { threads: count.get(), join, ..self }
+    }
+
+    /// Advances the recurrence by at most this many steps between two calls to the [`Monitor`](crate::Monitor).
+    #[must_use]
+    pub fn pace(self, steps: NonZero<u32>) -> Self {
+        Self { pace: steps.get().into(), ..self }
+    }
+
+    /// Whether the planner may give the main work to this engine.
+    pub(crate) fn allows(&self, algorithm: Algorithm) -> bool {
+        self.algorithm.is_none_or(|named| named == algorithm)
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for Options {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "{} on {} threads within {} bytes", self.algorithm, self.threads, self.memory as u64);
+    }
+}

@@ -1,0 +1,177 @@
+//! Expands an equation modulo p, on a stack of terms in the workspace.
+
+use super::grammar::{Builder, parse};
+use super::{Scope, Span, Survey};
+use crate::error::{Error, Result};
+use crate::field::BaseField;
+use crate::poly::{Exponents, GENERATOR, SLOTS, Term};
+use crate::ring::{Ring, Single, Unramified};
+use crate::workspace::Workspace;
+
+/// A stack of polynomials, each sorted and named by where it starts. Coefficients are residues below p.
+struct Expansion<'t> {
+    ring: Single,
+    terms: &'t mut [Term],
+    top: usize,
+}
+
+impl Expansion<'_> {
+    /// Adds a term to the polynomial on top of the stack.
+    fn insert(&mut self, start: usize, exponents: Exponents, residue: u64) -> Result<()> {
+        match self.terms[start..self.top].binary_search_by(|term| exponents.cmp(&term.exponents)).map_err(|i| start + i)
+        {
+            Ok(i) => {
+                let term = &mut self.terms[start + i];
+                term.coefficient = self.ring.add(term.coefficient as u64, residue) as i64;
+                if term.coefficient == 0 {
+                    self.lower(start + i + 1, start + i);
+                }
+            }
+            Err(_) if residue == 0 => {}
+            Err(_) if self.top == self.terms.len() => return Err(Error::Internal("an equation outgrew its survey")),
+            Err(i) => {
+                self.terms.copy_within(i..self.top, i + 1);
+                self.terms[i] = Term { exponents, coefficient: residue as i64 };
+                self.top += 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves everything from `from` up down to `to`, and returns `to`.
+    fn lower(&mut self, from: usize, to: usize) -> usize {
+        self.terms.copy_within(from..self.top, to);
+        self.top -= from - to;
+        to
+    }
+
+    fn push(&mut self, exponents: Exponents, residue: u64) -> Result<usize> {
+        let start = self.top;
+        self.insert(start, exponents, residue).map(|()| start)
+    }
+
+    /// Replaces the polynomial on top, which starts at `y`, by its product with the one at `x..x_end`.
+    fn scale_top(&mut self, (x, x_end): (usize, usize), y: usize) -> Result<()> {
+        let product = self.top;
+        for j in y..product {
+            for i in x..x_end {
+                let (s, t) = (self.terms[i], self.terms[j]);
+                let exponents = core::array::from_fn(|k| s.exponents[k] + t.exponents[k]);
+                self.insert(product, exponents, self.ring.mul(s.coefficient as u64, t.coefficient as u64))?;
+            }
+        }
+        self.lower(product, y);
+        Ok(())
+    }
+
+    /// Rewrites powers of the generator on the basis 1, g, …, g^(a−1).
+    fn reduce(&mut self, modulus: &[i64], scratch: &mut [u64]) -> Result<()> {
+        let (ring, end) = (self.ring, self.top);
+        let extension = Unramified { ring, modulus };
+        let (power, scratch) = scratch.split_at_mut(modulus.len());
+        for i in 0..end {
+            let Term { mut exponents, coefficient } = self.terms[i];
+            let exponent = exponents[GENERATOR];
+            power.fill(0);
+            power[0] = 1;
+            if exponent < 0 {
+                // g·(f_1 + f_2·g + … + g^(a−1)) = −f_0.
+                let scale =
+                    ring.invert(ring.integer(-modulus[0])).map_err(|_| Error::Input("the equation divides by zero"))?;
+                power
+                    .iter_mut()
+                    .zip(modulus[1..].iter().chain(&[1]))
+                    .for_each(|(x, &f)| *x = ring.mul(scale, ring.integer(f)));
+            } else if exponent > 0 {
+                extension.shift(power);
+            }
+            extension.pow(power, exponent.unsigned_abs().into(), &mut scratch[..2 * modulus.len()]);
+            for (k, &coordinate) in power.iter().enumerate().rev() {
+                exponents[GENERATOR] = k as i16;
+                self.insert(end, exponents, ring.mul(coefficient as u64, coordinate))?;
+            }
+        }
+        self.lower(end, 0);
+        Ok(())
+    }
+}
+
+impl Builder for Expansion<'_> {
+    type Value = usize;
+
+    fn number(&mut self, digits: &str, modulus: Option<u64>, place: Span) -> Result<usize> {
+        if modulus.is_some_and(|modulus| modulus != self.ring.p()) {
+            return Err(place.error("this residue belongs to another characteristic"));
+        }
+        let (ring, ten) = (self.ring, self.ring.natural(10));
+        let digits = digits.bytes().filter(u8::is_ascii_digit).map(|digit| ring.natural((digit - b'0').into()));
+        self.push([0; SLOTS], digits.fold(0, |high, digit| ring.add(ring.mul(high, ten), digit)))
+    }
+
+    fn variable(&mut self, slot: usize) -> Result<usize> {
+        self.push(core::array::from_fn(|k| (k == slot).into()), 1)
+    }
+
+    fn negate(&mut self, x: usize) -> usize {
+        self.terms[x..self.top].iter_mut().for_each(|term| term.coefficient = self.ring.p() as i64 - term.coefficient);
+        x
+    }
+
+    fn add(&mut self, x: usize, y: usize) -> Result<usize> {
+        // The sum grows only over terms that have been read already.
+        for i in y..core::mem::replace(&mut self.top, y) {
+            self.insert(x, self.terms[i].exponents, self.terms[i].coefficient as u64)?;
+        }
+        Ok(x)
+    }
+
+    fn multiply(&mut self, x: usize, y: usize) -> Result<usize> {
+        self.scale_top((x, y), y).map(|()| self.lower(y, x))
+    }
+
+    fn invert(&mut self, x: usize, place: Span) -> Result<usize> {
+        let [term] = &mut self.terms[x..self.top] else { return Err(place.error("this denominator is zero modulo p")) };
+        *term = Term {
+            exponents: term.exponents.map(|e| -e),
+            coefficient: self.ring.invert(term.coefficient as u64)? as i64,
+        };
+        Ok(x)
+    }
+
+    fn power(&mut self, x: usize, exponent: u32) -> Result<usize> {
+        match &mut self.terms[x..self.top] {
+            [] if exponent > 0 => Ok(x),
+            [term] => {
+                term.exponents = term.exponents.map(|e| (i32::from(e) * exponent as i32) as i16);
+                term.coefficient = self.ring.pow(term.coefficient as u64, exponent.into()) as i64;
+                Ok(x)
+            }
+            _ => {
+                let power = self.push([0; SLOTS], 1)?;
+                (0..exponent).try_for_each(|_| self.scale_top((x, power), power)).map(|()| self.lower(power, x))
+            }
+        }
+    }
+}
+
+impl Survey {
+    /// The terms of the surveyed equation, with coefficients of least size. Only they stay in the workspace.
+    pub(crate) fn expand<'w>(
+        &self,
+        text: &str,
+        scope: Scope<'_>,
+        field: BaseField<'_>,
+        workspace: &mut Workspace<'w>,
+    ) -> Result<&'w mut [Term]> {
+        let (ring, mut scratch) = (Single::new(field.p, 1), workspace.scope());
+        let mut expansion = Expansion { ring, terms: scratch.take(self.capacity(field.degree()))?, top: 0 };
+        parse(text, scope, &mut expansion)?;
+        if expansion.terms[..expansion.top].iter().any(|term| term.exponents[GENERATOR] != 0) {
+            expansion.reduce(field.modulus, scratch.take(4 * field.degree())?)?;
+        }
+        let bytes = expansion.top * size_of::<Term>();
+        let terms: &mut [Term] = bytemuck::cast_slice_mut(workspace.take_words(bytes)?);
+        terms.iter_mut().for_each(|term| term.coefficient = ring.centred(term.coefficient as u64).unwrap_or(0));
+        Ok(terms)
+    }
+}

@@ -1,0 +1,148 @@
+//! Polynomial text to terms.
+//!
+//! An equation is read three times: for the names of its variables, for its size ([`Survey`]), and to expand it. The
+//! first two need no workspace, so oversized input is refused before anything is built.
+
+mod expansion;
+mod grammar;
+mod lexer;
+mod names;
+mod survey;
+#[cfg(test)]
+mod tests;
+
+pub use grammar::MAX_NESTING;
+pub(crate) use names::Name;
+pub use names::Variables;
+pub(crate) use survey::Survey;
+pub use survey::{MAX_TERMS, MAX_TEXT};
+
+use crate::error::{Error, Result};
+use crate::field::{BaseField, Prime, PrimeField, univariate};
+use crate::poly::{Ambient, GENERATOR, Term};
+use crate::ring::{Ring, Single};
+use crate::workspace::{Workspace, room};
+
+/// The largest degree of a modulus.
+pub const MAX_MODULUS_DEGREE: usize = 256;
+
+/// A range of bytes in the text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Span(pub(crate) usize, pub(crate) usize);
+
+impl Span {
+    pub(crate) fn error(self, message: &'static str) -> Error {
+        Error::Syntax { message, start: self.0, end: self.1 }
+    }
+}
+
+/// The names that an equation may use.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scope<'a> {
+    pub(crate) variables: &'a Variables,
+    pub(crate) generator: Option<Name>,
+}
+
+/// The ambient that equations call for when none is named: projective if all are homogeneous as typed.
+pub(crate) fn default_ambient(surveys: &[Survey]) -> Ambient {
+    if surveys.iter().all(Survey::is_homogeneous) { Ambient::Projective } else { Ambient::Affine }
+}
+
+/// A finite field, with the name that equations use for its generator.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Coefficients<'w> {
+    pub(crate) field: BaseField<'w>,
+    pub(crate) generator: Option<Name>,
+}
+
+impl From<Prime> for Coefficients<'_> {
+    fn from(p: Prime) -> Self {
+        Self { field: BaseField::prime(p), generator: None }
+    }
+}
+
+impl<'w> Coefficients<'w> {
+    /// The field F_p[g]/(`modulus`), where `modulus` is an irreducible polynomial in one variable, such as `g^2+1`.
+    pub fn extension(p: Prime, modulus: &str, workspace: &mut Workspace<'w>) -> Result<Self> {
+        let (variables, survey) = Self::survey(modulus)?;
+        let kept = workspace.take::<i64>(survey.degree())?;
+        let mut workspace = workspace.scope();
+        let scope = Scope { variables: &variables, generator: None };
+        let terms = survey.expand(modulus, scope, BaseField::prime(p), &mut workspace)?;
+        let degree = terms.first().map_or(0, |term| term.degree() as usize);
+        if degree == 0 {
+            return Err(Error::Input("the modulus is constant modulo p"));
+        }
+        let (field, ring) = (PrimeField::new(p.get()), Single::new(p.get(), 1));
+        let (monic, scratch) = workspace.take::<u64>(6 * degree + 2)?.split_at_mut(degree + 1);
+        terms.iter().for_each(|term| monic[term.degree() as usize] = ring.integer(term.coefficient));
+        univariate::make_monic(&field, monic);
+        if !is_irreducible(&field, monic, scratch) {
+            return Err(Error::Input("the modulus is reducible modulo p"));
+        }
+        kept.iter_mut().zip(&*monic).for_each(|(f, &c)| *f = ring.centred(c).unwrap_or(0));
+        Ok(Self {
+            field: BaseField { p: p.get(), modulus: &kept[..degree] },
+            generator: variables.names().first().copied(),
+        })
+    }
+
+    /// The workspace that [`Self::extension`] needs.
+    pub fn extension_bytes(modulus: &str) -> Result<usize> {
+        let (_, survey) = Self::survey(modulus)?;
+        Ok((survey.bytes(1) + room::<u64>(7.0 * survey.degree() as f64 + 2.0)) as usize)
+    }
+
+    fn survey(modulus: &str) -> Result<(Variables, Survey)> {
+        let variables = Variables::discover(&[modulus], None).map_err(|(_, error)| error)?;
+        if variables.len() != 1 {
+            return Err(Error::Input("the modulus must be a polynomial in one variable, such as g^2+1"));
+        }
+        let survey = Survey::of(modulus, Scope { variables: &variables, generator: None })?;
+        survey.check(Ambient::Affine)?;
+        if survey.degree() > MAX_MODULUS_DEGREE {
+            return Err(Error::Limit { what: "the degree of the modulus", limit: MAX_MODULUS_DEGREE as u64 });
+        }
+        Ok((variables, survey))
+    }
+
+    /// The characteristic.
+    pub fn p(&self) -> u64 {
+        self.field.p
+    }
+
+    /// The degree over the prime field.
+    pub fn degree(&self) -> usize {
+        self.field.degree()
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for Coefficients<'_> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "F_{}^{}", self.p(), self.degree());
+    }
+}
+
+/// Whether a monic polynomial of degree n has no factor of degree up to n/2. `scratch` has 5n + 1 entries.
+fn is_irreducible(field: &PrimeField, monic: &[u64], scratch: &mut [u64]) -> bool {
+    use crate::field::Field;
+    let degree = monic.len() - 1;
+    let (power, scratch) = scratch.split_at_mut(degree);
+    let (other, scratch) = scratch.split_at_mut(degree);
+    (0..degree / 2).all(|round| {
+        other.copy_from_slice(power);
+        other[1] += u64::from(round == 0);
+        univariate::pow_mod(field, power, (other, field.p()), monic, scratch);
+        other.copy_from_slice(power);
+        other[1] = field.sub(&other[1], &1);
+        scratch[..=degree].copy_from_slice(monic);
+        univariate::gcd(field, &mut scratch[..=degree], other).len() == 1
+    })
+}
+
+/// Whether an equation over an extension really needs the generator.
+#[cfg(feature = "alloc")]
+pub(crate) fn uses_generator(terms: &[Term]) -> bool {
+    terms.iter().any(|term| term.exponents[GENERATOR] != 0)
+}

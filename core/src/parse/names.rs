@@ -1,0 +1,155 @@
+//! The names of variables.
+
+use super::lexer::{Index, Lexer, Token};
+use super::{Scope, Span};
+use crate::error::{Error, Result};
+use crate::poly::{GENERATOR, MAX_VARIABLES};
+use core::fmt;
+
+/// A name in one spelling: `x1` stands for `x_1`, `x_{1}`, `x(1)`, `x[1]` and `x₁` too.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Name {
+    bytes: [u8; Self::LONGEST],
+    length: u8,
+}
+
+impl Name {
+    const LONGEST: usize = 15;
+
+    /// The name with these characters, if it is short enough.
+    pub(super) fn new(characters: &mut dyn Iterator<Item = char>) -> Option<Self> {
+        let mut name = Self { bytes: [0; Self::LONGEST], length: 0 };
+        for character in characters {
+            character.encode_utf8(name.bytes[usize::from(name.length)..].get_mut(..character.len_utf8())?);
+            name.length += character.len_utf8() as u8;
+        }
+        Some(name)
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        core::str::from_utf8(&self.bytes[..usize::from(self.length)]).unwrap_or_default()
+    }
+
+    /// Sorts by letter, and then by the index as a number.
+    fn natural(&self) -> (&[u8], u8, &[u8]) {
+        let (stem, index) =
+            self.bytes.split_at(self.bytes.iter().position(|b| *b <= b'9' && *b != b'$' && *b != b'.').unwrap_or(0));
+        (stem, self.length, index)
+    }
+}
+
+impl fmt::Debug for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.as_str())
+    }
+}
+
+/// The coordinates of an ambient space, in order.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variables {
+    names: heapless::Vec<Name, MAX_VARIABLES>,
+    /// Whether the user listed them, which allows long names and Singular's short exponents.
+    pub(super) declared: bool,
+}
+
+impl Variables {
+    const TOO_MANY: Error = Error::Limit { what: "the number of variables", limit: MAX_VARIABLES as u64 };
+
+    /// Reads a list of names separated by commas or spaces, such as `x,y,z`.
+    ///
+    /// In equations these names are matched longest first, and digits after one are an exponent.
+    pub fn new(list: &str) -> Result<Self> {
+        let mut variables = Self { names: heapless::Vec::new(), declared: true };
+        for word in list.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty()) {
+            let start = word.as_ptr().addr() - list.as_ptr().addr();
+            let place = Span(start, start + word.len());
+            let is_word = word.starts_with(char::is_alphabetic)
+                && word.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
+            let name = match Lexer::new(word, None).next() {
+                Ok((Token::Variable(name, _), Span(0, end))) if end == word.len() => Some(name),
+                _ => Name::new(&mut word.chars()).filter(|_| is_word),
+            };
+            let name = name.ok_or(place.error("a name is a letter and then letters or digits, 15 bytes at most"))?;
+            if variables.names.contains(&name) {
+                return Err(place.error("this variable is listed twice"));
+            }
+            variables.names.push(name).map_err(|_| Self::TOO_MANY)?;
+        }
+        Ok(variables)
+    }
+
+    /// The variables that occur in equations, in natural order. An error comes with the index of its equation.
+    pub(crate) fn discover(texts: &[&str], generator: Option<Name>) -> core::result::Result<Self, (usize, Error)> {
+        let mut variables = Self { names: heapless::Vec::new(), declared: false };
+        // In `y2` the digit is an index only if something else in the text shows that indices are in use.
+        let (mut doubtful, mut indexed) = (None, false);
+        for (number, text) in texts.iter().enumerate() {
+            let (mut lexer, mut after_digits) = (Lexer::new(text, None), false);
+            loop {
+                let (token, place) = lexer.next().map_err(|error| (number, error))?;
+                indexed |= after_digits && matches!(token, Token::Power(_));
+                after_digits = false;
+                match token {
+                    Token::End => break,
+                    Token::Variable(name, index) if Some(name) != generator => {
+                        after_digits = index == Index::Doubtful;
+                        doubtful = doubtful.or(after_digits.then_some((number, place)));
+                        indexed |= index == Index::Clear;
+                        if !variables.names.contains(&name) {
+                            let position = variables.names.partition_point(|other| other.natural() < name.natural());
+                            variables.names.insert(position, name).map_err(|_| (number, Self::TOO_MANY))?;
+                        }
+                    }
+                    _ => {}
+                }
+            }
+        }
+        match doubtful {
+            Some((number, place)) if !indexed => Err((
+                number,
+                place.error("these digits could be an index or an exponent: write y_2 or y^2, or list the variables"),
+            )),
+            _ => Ok(variables),
+        }
+    }
+
+    pub(crate) fn names(&self) -> &[Name] {
+        &self.names
+    }
+
+    /// The number of coordinates.
+    pub fn len(&self) -> usize {
+        self.names.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.names.is_empty()
+    }
+
+    /// The names, in order.
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().map(Name::as_str)
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for Variables {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        self.iter().for_each(|name| defmt::write!(f, "{=str} ", name));
+    }
+}
+
+impl Scope<'_> {
+    /// The slot of an exponent vector that a name stands for.
+    pub(super) fn slot(&self, name: Name) -> Option<usize> {
+        let generator = (self.generator == Some(name)).then_some(GENERATOR);
+        generator.or_else(|| self.variables.names.iter().position(|&other| other == name))
+    }
+
+    /// The longest name that `text` begins with.
+    pub(super) fn longest_prefix(&self, text: &str) -> Option<Name> {
+        let names = self.variables.names.iter().chain(&self.generator);
+        names.filter(|name| text.starts_with(name.as_str())).max_by_key(|name| name.length).copied()
+    }
+}

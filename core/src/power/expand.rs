@@ -1,0 +1,143 @@
+//! The `expand` engine (Proposition 3.6): multiply out F^K in full and read the windows off.
+//!
+//! It divides by nothing and serves all rows at once, so it wins where p is small and the rows are many. There the
+//! form is tiny beside its powers, and multiplying by it K times beats squaring.
+
+use super::{Feed, Request, Row};
+use crate::cost::Cost;
+use crate::error::{Error, Result};
+use crate::options::Algorithm;
+use crate::poly::monomial::{self, Monomials};
+use crate::poly::{Exponents, GENERATOR};
+use crate::ring::{Ring, Unramified, Width};
+use crate::simd::vectorize;
+use crate::workspace::{Workspace, room, room_for};
+use bytemuck::Zeroable;
+
+/// The measured overhead of one term on one line, and of reading one entry of a window.
+const LINE_SECONDS: f64 = 9e-9;
+const READ_SECONDS: f64 = 8e-9;
+
+/// The degree of the highest power.
+fn top_degree(request: &Request<'_>) -> f64 {
+    request.levels[0].power as f64 * request.face.degree() as f64
+}
+
+pub(super) fn plan(request: &Request<'_>, width: Width) -> Result<Cost> {
+    let (variables, a, degree) = (request.face.variables(), request.field.degree() as f64, top_degree(request));
+    if degree > 16000.0 {
+        return Err(Error::Unsupported("the expand engine holds powers of degree up to 16000, and this needs more"));
+    }
+    let taps = request.face.monomials().count() as f64 * a * a;
+    let bytes = room::<Row>(request.row_count())
+        + room_for(width.bytes(), taps)
+        + room::<Exponents>(taps / (a * a))
+        + room_for(width.bytes(), 2.0 * a * monomial::count(variables, degree as i64))
+        + room_for(width.sum_bytes(), degree + 1.0)
+        + room_for(width.bytes(), request.widest_window());
+    let sum = |variables| {
+        (0..request.levels[0].power)
+            .map(|k| monomial::count(variables, (k * request.face.degree() as u64) as i64))
+            .sum::<f64>()
+    };
+    let entry = taps * 2.0 * width.term_seconds() + a * 0.5 * width.product_seconds();
+    let reads: f64 = request.levels.iter().map(|level| level.count * request.window(level)).sum();
+    Ok(Cost::engine(
+        Algorithm::Expand,
+        bytes,
+        sum(variables) * entry + sum(variables - 1) * taps * LINE_SECONDS + reads * READ_SECONDS,
+    ))
+}
+
+pub(super) fn windows<R: Ring>(
+    request: &Request<'_>,
+    feed: &mut Feed<'_, '_, R>,
+    mut workspace: Workspace<'_>,
+) -> Result<()> {
+    let (face, a, variables) = (&request.face, request.field.degree(), request.face.variables());
+    let rows = workspace.take::<Row>(request.row_count() as usize)?;
+    let mut count = 0;
+    while let Some(row) = feed.next()? {
+        rows[count] = row;
+        count += 1;
+    }
+    let ring = R::new(request.field.p, request.digits);
+    let blocks = face.blocks(&Unramified { ring, modulus: request.field.modulus }, &mut workspace)?;
+    // Each monomial as the way back to the line that it comes from, with its place on a line in the spare slot.
+    let moves = workspace.take::<Exponents>(blocks.len() / (a * a))?;
+    for (back, (mut y, _)) in moves.iter_mut().zip(face.monomials()) {
+        let place = core::mem::take(&mut y[variables - 1]);
+        y[variables - 2] += place;
+        *back = y.map(|e| -e);
+        back[GENERATOR] = place;
+    }
+    // Each coordinate over Z/p^λ has a plane of its own.
+    let plane = monomial::count(variables, top_degree(request) as i64) as usize;
+    let (mut old, mut new) = workspace.take::<R::Elem>(2 * a * plane)?.split_at_mut(a * plane);
+    let sums = workspace.take::<R::Sum>(top_degree(request) as usize + 1)?;
+    let window = workspace.take::<R::Elem>(request.widest_window() as usize)?;
+    let seconds_per_entry =
+        plan(request, R::WIDTH)?.seconds * variables as f64 / (plane as f64 * request.levels[0].power as f64);
+    let mut power = 0;
+    old[0] = ring.one();
+    for row in rows[..count].iter().rev() {
+        let level = &request.levels[row.level as usize];
+        while power < level.power as usize {
+            power += 1;
+            multiply(&ring, (moves, blocks), (variables, power * face.degree()), (old, new), sums, plane);
+            core::mem::swap(&mut old, &mut new);
+            feed.run.progress(seconds_per_entry * monomial::count(variables, (power * face.degree()) as i64))?;
+        }
+        for (u, entry) in Monomials::interior(variables, level.columns).zip(window.chunks_mut(a)) {
+            let exponents: Exponents = core::array::from_fn(|i| request.field.p as i16 * row.point[i] - u[i]);
+            let position = exponents.iter().all(|&e| e >= 0).then(|| monomial::rank(variables, &exponents));
+            entry.iter_mut().enumerate().for_each(|(k, x)| *x = position.map_or(ring.zero(), |i| old[k * plane + i]));
+        }
+        feed.deliver(row, window);
+    }
+    Ok(())
+}
+
+/// Writes F times `old`, of this degree, a line at a time. On a line all exponents but the last two are fixed.
+fn multiply<R: Ring>(
+    ring: &R,
+    (moves, blocks): (&[Exponents], &[R::Elem]),
+    (variables, degree): (usize, usize),
+    (old, new): (&[R::Elem], &mut [R::Elem]),
+    sums: &mut [R::Sum],
+    plane: usize,
+) {
+    let (ring, a) = (*ring, old.len() / plane);
+    vectorize(
+        #[inline(always)]
+        || {
+            let mut start = 0;
+            for line in Monomials::all(variables - 1, degree) {
+                let sums = &mut sums[..=line[variables - 2] as usize];
+                for coordinate in 0..a {
+                    sums.fill(Zeroable::zeroed());
+                    for (back, block) in moves.iter().zip(blocks.chunks_exact(a * a)) {
+                        if line[..GENERATOR].iter().zip(back).fold(0, |signs, (e, b)| signs | (e + b)) < 0 {
+                            continue;
+                        }
+                        let from = monomial::position(variables, &line, back, 0);
+                        let length = (line[variables - 2] + back[variables - 2]) as usize + 1;
+                        for k in 0..a {
+                            let scale = block[k * a + coordinate];
+                            for (sum, &x) in
+                                sums[back[GENERATOR] as usize..].iter_mut().zip(&old[k * plane + from..][..length])
+                            {
+                                *sum = ring.mul_add(*sum, scale, x);
+                            }
+                        }
+                    }
+                    new[coordinate * plane + start..]
+                        .iter_mut()
+                        .zip(&*sums)
+                        .for_each(|(x, &sum)| *x = ring.finish(sum));
+                }
+                start += sums.len();
+            }
+        },
+    );
+}

@@ -1,0 +1,93 @@
+//! Hands rows to an engine and windows to the caller, keeping the journal in between.
+
+use super::{Request, Row, Sink};
+use crate::error::Result;
+use crate::monitor::{Key, Run};
+use crate::ring::Ring;
+
+/// The journal layout of a finished window: its residues, whatever engine found them.
+const WINDOW_LAYOUT: u64 = 1;
+
+pub(super) struct Feed<'a, 'r, R: Ring> {
+    pub(super) run: &'a mut Run<'r>,
+    request: &'a Request<'a>,
+    rows: &'a mut dyn Iterator<Item = Row>,
+    /// The rows not handed out yet.
+    left: usize,
+    /// Identifies the request, if there is a journal.
+    key: Option<Key>,
+    /// The planned time of one row, for reporting those that are recalled.
+    row_seconds: f64,
+    recalled: &'a mut [R::Elem],
+    sink: Sink<'a, R>,
+}
+
+impl<'a, 'r, R: Ring> Feed<'a, 'r, R> {
+    pub(super) fn new(
+        request: &'a Request<'a>,
+        seconds: f64,
+        (rows, recalled): (&'a mut dyn Iterator<Item = Row>, &'a mut [R::Elem]),
+        run: &'a mut Run<'r>,
+        sink: Sink<'a, R>,
+    ) -> Self {
+        let key = run.has_journal().then(|| {
+            let Request { field, face, digits, .. } = request;
+            let sizes = [field.p, (*digits).into(), face.mask.into(), size_of::<R::Elem>() as u64];
+            Key::new(WINDOW_LAYOUT).with_all(&sizes).with_all(field.modulus).with_all(face.form.terms)
+        });
+        let count = request.row_count();
+        Self { run, request, rows, left: count as usize, key, row_seconds: seconds / count, recalled, sink }
+    }
+
+    /// The journal key of a row's window, if there is a journal.
+    pub(super) fn key(&self, row: &Row) -> Option<Key> {
+        Some(self.key?.with(self.request.levels[row.level as usize].power).with_all(&row.point))
+    }
+
+    /// At most this many rows are still to come.
+    pub(super) fn left(&self) -> usize {
+        self.left
+    }
+
+    fn window(&self, row: &Row) -> usize {
+        self.request.window(&self.request.levels[row.level as usize]) as usize
+    }
+
+    /// The next row that has to be computed. Those before it have been recalled, or left to another process.
+    pub(super) fn next(&mut self) -> Result<Option<Row>> {
+        while let Some(row) = self.rows.next() {
+            self.left -= 1;
+            let Some(key) = self.key(&row) else { return Ok(Some(row)) };
+            let length = self.window(&row);
+            // The claim comes first, so that it is made for the same rows however many are recalled.
+            let claimed = self.run.claims(key, self.request.work(&row));
+            if self.run.recall(key, bytemuck::cast_slice_mut(&mut self.recalled[..length])) {
+                (self.sink)(&row, &self.recalled[..length]);
+            } else if claimed {
+                return Ok(Some(row));
+            } else {
+                self.run.skip();
+            }
+            self.run.progress(self.row_seconds)?;
+        }
+        Ok(None)
+    }
+
+    /// Passes on a row's window, which is the start of `entries`.
+    pub(super) fn deliver(&mut self, row: &Row, entries: &[R::Elem]) {
+        let window = &entries[..self.window(row)];
+        if let Some(key) = self.key(row) {
+            self.run.record(key, bytemuck::cast_slice(window));
+        }
+        (self.sink)(row, window);
+    }
+}
+
+impl Request<'_> {
+    /// The steps of the recurrence for a row, times the entries of each.
+    fn work(&self, row: &Row) -> f64 {
+        let level = &self.levels[row.level as usize];
+        let depth = super::linear::depth(self.field.p, &self.face, level.columns);
+        level.power as f64 * crate::poly::monomial::count(self.face.variables(), depth as i64)
+    }
+}

@@ -1,0 +1,157 @@
+//! Windows of coefficients of F^K modulo p^λ: the one primitive that carries the cost, and the engines that supply it.
+
+#[cfg(feature = "alloc")]
+mod expand;
+mod feed;
+mod linear;
+#[cfg(test)]
+mod tests;
+
+use crate::cost::{Choice, Cost};
+use crate::error::{Error, Result};
+use crate::field::BaseField;
+use crate::monitor::Run;
+use crate::options::{Algorithm, Options};
+use crate::poly::{Exponents, Face, Polytope, lift_coefficient, monomial};
+use crate::ring::{Ring, Unramified, Width, factorial_valuation};
+use crate::workspace::{Workspace, room_for};
+use bytemuck::{Pod, Zeroable};
+use feed::Feed;
+
+/// The rows that share one power of F.
+///
+/// A row is an interior point v of degree `rows` in the cone over the Newton polytope. Its window holds the
+/// coefficient of x^(pv − u) in F^`power` for every interior point u of degree `columns`, in order.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Level {
+    pub(crate) power: u64,
+    pub(crate) rows: usize,
+    pub(crate) columns: usize,
+    /// The number of rows.
+    pub(crate) count: f64,
+}
+
+impl Level {
+    /// The level for a form of this degree. `p·rows − columns` must be a multiple of the degree, and not negative.
+    pub(crate) fn new(p: u64, face: &Face<'_>, polytope: &Polytope, (rows, columns): (usize, usize)) -> Result<Self> {
+        // Centres and exponents then fit 63 and 15 bits, even after F is multiplied by a variable.
+        let total = p.checked_mul(rows as u64).filter(|&total| total < 1 << 61 && rows.max(columns) < 16000);
+        let total = total.ok_or(Error::Unsupported("the powers of the equation that this needs are out of reach"))?;
+        Ok(Self { power: (total - columns as u64) / face.degree() as u64, rows, columns, count: polytope.count(rows) })
+    }
+}
+
+/// A set of windows to compute.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub(crate) field: BaseField<'a>,
+    pub(crate) face: Face<'a>,
+    pub(crate) polytope: &'a Polytope,
+    /// At least one, by decreasing power.
+    pub(crate) levels: &'a [Level],
+    /// λ.
+    pub(crate) digits: u32,
+}
+
+/// One row of a [`Request`].
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Row {
+    /// Its level's place in the request.
+    pub(crate) level: u32,
+    /// Its place among the rows of its level.
+    pub(crate) index: u32,
+    pub(crate) point: Exponents,
+}
+
+/// Receives each row with its window, in any order. An entry of the window is its a coordinates over Z/p^λ.
+pub(crate) type Sink<'a, R> = &'a mut dyn FnMut(&Row, &[<R as Ring>::Elem]);
+
+/// An engine, with its settings for one request.
+#[derive(Clone, Copy, Debug)]
+enum Method {
+    /// A form in one variable is a monomial, and needs no engine.
+    Monomial,
+    Linear(linear::Setting),
+    #[cfg(feature = "alloc")]
+    Expand,
+}
+
+impl Request<'_> {
+    /// The most digits that any engine works with: λ, and those lost in dividing by K!.
+    pub(crate) fn working_digits(&self) -> u32 {
+        self.digits + factorial_valuation(self.levels[0].power, self.field.p)
+    }
+
+    /// Whether two levels can share the lanes of the recurrence at no cost.
+    pub(crate) fn same_depth(p: u64, face: &Face<'_>, first: &Level, second: &Level) -> bool {
+        linear::depth(p, face, first.columns) == linear::depth(p, face, second.columns)
+    }
+
+    fn row_count(&self) -> f64 {
+        self.levels.iter().map(|level| level.count).sum()
+    }
+
+    /// The residues in the window of a row of this level.
+    fn window(&self, level: &Level) -> f64 {
+        monomial::count_interior(self.face.variables(), level.columns) * self.field.degree() as f64
+    }
+
+    fn widest_window(&self) -> f64 {
+        self.levels.iter().map(|level| self.window(level)).fold(0.0, f64::max)
+    }
+
+    fn choose(&self, width: Width, options: &Options, budget: f64) -> Result<(Method, Cost)> {
+        if self.face.variables() == 1 {
+            return Ok((Method::Monomial, Cost::of(room_for(width.bytes(), 3.0 * self.field.degree() as f64), 0.0)));
+        }
+        let mut choice = Choice::within(budget);
+        if options.allows(Algorithm::Linear) {
+            let (setting, cost) = linear::plan(self, width, options, budget);
+            choice.offer(Method::Linear(setting), Ok(cost));
+        }
+        #[cfg(feature = "alloc")]
+        if options.allows(Algorithm::Expand) {
+            choice.offer(Method::Expand, expand::plan(self, width));
+        }
+        choice.best()
+    }
+
+    /// The cost of [`Self::windows`] in a ring of this width, with at most `budget` bytes if that is possible.
+    pub(crate) fn cost(&self, width: Width, options: &Options, budget: f64) -> Result<Cost> {
+        let held = room_for(width.bytes(), self.widest_window());
+        Cost::holding(held, budget, |budget| Ok(self.choose(width, options, budget)?.1))
+    }
+
+    /// Computes every window, by the fastest method that fits. `R` must hold [`Self::working_digits`].
+    pub(crate) fn windows<R: Ring>(
+        &self,
+        run: &mut Run<'_>,
+        mut workspace: Workspace<'_>,
+        sink: Sink<'_, R>,
+    ) -> Result<()> {
+        let recalled = workspace.take(self.widest_window() as usize)?;
+        let (method, cost) = self.choose(R::WIDTH, run.options, run.budget(&workspace))?;
+        let mut rows = (0..).zip(self.levels).flat_map(|(level, degrees)| {
+            (0..).zip(self.polytope.points(degrees.rows)).map(move |(index, (_, point))| Row { level, index, point })
+        });
+        let mut feed = Feed::<R>::new(self, cost.seconds, (&mut rows, recalled), run, sink);
+        match method {
+            Method::Monomial => self.monomial_windows(&mut feed, workspace),
+            Method::Linear(setting) => linear::windows(self, setting, &mut feed, workspace),
+            #[cfg(feature = "alloc")]
+            Method::Expand => expand::windows(self, &mut feed, workspace),
+        }
+    }
+
+    fn monomial_windows<R: Ring>(&self, feed: &mut Feed<'_, '_, R>, mut workspace: Workspace<'_>) -> Result<()> {
+        let extension = Unramified { ring: R::new(self.field.p, self.digits), modulus: self.field.modulus };
+        let (power, scratch) = workspace.take(3 * extension.degree())?.split_at_mut(extension.degree());
+        while let Some(row) = feed.next()? {
+            self.face.monomials().for_each(|(_, group)| lift_coefficient(&extension.ring, group, power));
+            extension.pow(power, self.levels[row.level as usize].power, scratch);
+            feed.deliver(&row, power);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,160 @@
+//! Trace formulas: from windows of powers of F to point counts modulo p^λ.
+//!
+//! Every formula works face by face. Its operator is block triangular, with one block for the interior points of each
+//! face σ of the simplex, and a block depends only on F restricted to its face.
+
+mod charpoly;
+mod cover;
+pub(crate) mod graded;
+mod harvey;
+mod operator;
+
+pub(crate) use cover::MAX_COVER;
+pub(crate) use harvey::Precision;
+
+use crate::cost::Cost;
+use crate::error::Result;
+use crate::field::BaseField;
+use crate::monitor::Run;
+use crate::options::Options;
+use crate::poly::{Face, Form, Space};
+use crate::power::Level;
+use crate::ring::{Int, Ring, Width, factorial_valuation, with_ring};
+use crate::workspace::{Workspace, room_for};
+
+/// Something for each level of one request.
+type PerLevel<T> = heapless::Vec<T, { if usize::BITS < 64 { 6 } else { 48 } }>;
+type Levels = PerLevel<Level>;
+const TOO_MANY_LEVELS: crate::Error =
+    crate::Error::Unsupported("this job needs more levels than the trace formula holds");
+
+/// The faces of the simplex on which a form is not zero. The others contribute nothing.
+fn faces(form: Form<'_>) -> impl Iterator<Item = Face<'_>> {
+    (1..=form.whole().mask).map(move |mask| Face { form, mask }).filter(|face| face.monomials().next().is_some())
+}
+
+/// A set whose points one trace formula counts.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Piece<'a> {
+    /// Of positive degree, or zero.
+    pub(crate) form: Form<'a>,
+    pub(crate) space: Space,
+    /// `None` for the zeros of F. `Some(m)` for the solutions of y^m = F, where m is prime to p and divides the degree.
+    pub(crate) cover: Option<usize>,
+    /// How many times it counts.
+    pub(crate) multiplicity: i64,
+}
+
+/// What a piece needs from one face: T_σ(r) for r = 1..=count.
+#[derive(Clone, Copy)]
+struct Task<'a> {
+    field: BaseField<'a>,
+    face: Face<'a>,
+    precision: Precision,
+    /// The digits that T_σ(r) can do without, over r: the face's weight has a factor Q^j.
+    discount: u32,
+}
+
+impl Task<'_> {
+    fn digits(&self, r: usize) -> u32 {
+        self.precision.digits(r).saturating_sub(self.discount.saturating_mul(r as u32))
+    }
+
+    /// The last r that needs any digits.
+    fn count(&self) -> usize {
+        (1..=self.precision.count).rfind(|&r| self.digits(r) > 0).unwrap_or(0)
+    }
+
+    fn most_digits(&self) -> u32 {
+        (1..=self.precision.count).map(|r| self.digits(r)).max().unwrap_or(0)
+    }
+}
+
+impl<'a> Piece<'a> {
+    fn tasks(&self, field: BaseField<'a>, precision: Precision) -> impl Iterator<Item = Task<'a>> {
+        let discount = move |face: &Face<'_>| (field.degree() * self.space.around(face.mask).1) as u32;
+        faces(self.form)
+            .map(move |face| Task { field, face, precision, discount: discount(&face) })
+            .filter(|task| task.count() > 0)
+    }
+
+    /// The ring that holds every residue on the way.
+    fn width(&self, p: u64, precision: &Precision) -> Result<Width> {
+        let digits = precision.most_digits();
+        let power = match self.cover {
+            None => (p - 1).saturating_mul(precision.levels as u64),
+            Some(_) => p.saturating_mul(digits.into()) - 1,
+        };
+        Width::of(p, digits + factorial_valuation(power, p))
+    }
+
+    /// The cost of [`Self::add_residues`].
+    pub(crate) fn cost(
+        &self,
+        field: BaseField<'a>,
+        precision: Precision,
+        options: &Options,
+        budget: f64,
+    ) -> Result<Cost> {
+        let width = self.width(field.p, &precision)?;
+        Cost::holding(room_for(width.bytes(), 2.0 * precision.count as f64), budget, |budget| {
+            self.tasks(field, precision).try_fold(Cost::FREE, |cost, task| {
+                Ok(cost.then(match self.cover {
+                    None => harvey::cost(&task, width, options, budget)?,
+                    Some(m) => cover::cost(&task, m, width, options, budget)?,
+                }))
+            })
+        })
+    }
+
+    /// Adds to `counts[r − 1]` a number congruent to this piece's share of N_r modulo p^`precision.digits(r)`.
+    pub(crate) fn add_residues(
+        &self,
+        field: BaseField<'a>,
+        precision: Precision,
+        counts: &mut [Int],
+        run: &mut Run<'_>,
+        workspace: Workspace<'_>,
+    ) -> Result<()> {
+        with_ring!(self.width(field.p, &precision)?, R => self.add_in::<R>(field, precision, counts, run, workspace))
+    }
+
+    /// N_r = #space + Σ_σ (the points of the space that are nonzero on σ) · T_σ(r).
+    fn add_in<R: Ring>(
+        &self,
+        field: BaseField<'a>,
+        precision: Precision,
+        counts: &mut [Int],
+        run: &mut Run<'_>,
+        mut workspace: Workspace<'_>,
+    ) -> Result<()> {
+        let ring = R::new(field.p, precision.most_digits());
+        let q = ring.pow(ring.natural(field.p), field.degree() as u64);
+        let (totals, terms) = workspace.take::<R::Elem>(2 * precision.count)?.split_at_mut(precision.count);
+        for task in self.tasks(field, precision) {
+            let terms = &mut terms[..task.count()];
+            terms.fill(ring.zero());
+            match self.cover {
+                None => harvey::face_terms::<R>(&task, terms, run, workspace.scope())?,
+                Some(m) => cover::face_terms::<R>(&task, m, terms, run, workspace.scope())?,
+            }
+            add_weighted(&ring, q, self.space.around(task.face.mask), terms, totals);
+        }
+        for (r, (count, &total)) in (1..).zip(counts.iter_mut().zip(&*totals)) {
+            // A power of q that vanishes modulo p^λ stands in for all the higher ones.
+            let order = Int::from(field.p as i64).pow((field.degree() * r).min(precision.most_digits() as usize));
+            *count = *count + Int::from(self.multiplicity) * (self.space.points(order) + Int::lift::<R>(total));
+        }
+        Ok(())
+    }
+}
+
+/// Adds (Q − 1)^i·Q^j times the r-th term to the r-th total, where Q = q^r.
+fn add_weighted<R: Ring>(ring: &R, q: R::Elem, (i, j): (usize, usize), terms: &[R::Elem], totals: &mut [R::Elem]) {
+    let mut order = ring.one();
+    for (total, &term) in totals.iter_mut().zip(terms) {
+        order = ring.mul(order, q);
+        let weight = ring.mul(ring.pow(ring.sub(order, ring.one()), i as u64), ring.pow(order, j as u64));
+        *total = ring.add(*total, ring.mul(weight, term));
+    }
+}

@@ -1,0 +1,136 @@
+//! Builds the matrices of the trace formulas over Z/p^λ, for any field of definition.
+//!
+//! Over F_q an operator is φ⁻¹-semilinear on a free Z_q-module. We write it as a linear map on the underlying
+//! Z_p-module, with an a × a block for each entry. Its a-th power is then the product of conjugates in Lemma 3.2.
+
+use crate::error::Result;
+use crate::field::BaseField;
+use crate::poly::{Face, Polytope, monomial};
+use crate::ring::{Ring, Unramified, Width};
+use crate::simd::vectorize;
+use crate::workspace::{Workspace, room, room_for};
+
+/// Writes entries of a semilinear operator.
+pub(super) struct Twist<'a, R: Ring> {
+    pub(super) extension: Unramified<'a, R>,
+    /// φ⁻¹(g^k), for each k below a.
+    images: &'a [R::Elem],
+    entry: &'a mut [R::Elem],
+}
+
+impl<'a, R: Ring> Twist<'a, R> {
+    pub(super) fn new<'w: 'a>(field: BaseField<'a>, digits: u32, workspace: &mut Workspace<'w>) -> Result<Self> {
+        let (extension, a) = (Unramified { ring: R::new(field.p, digits), modulus: field.modulus }, field.degree());
+        let (entry, images) = workspace.take::<R::Elem>(a + a * a)?.split_at_mut(a);
+        images[0] = extension.ring.one();
+        if a > 1 {
+            extension.inverse_frobenius(entry, digits, workspace.scope())?;
+            for k in 1..a {
+                let (lower, upper) = images.split_at_mut(k * a);
+                extension.mul(&mut upper[..a], &lower[(k - 1) * a..], entry);
+            }
+        }
+        Ok(Self { extension, images, entry })
+    }
+
+    /// Writes x ↦ φ⁻¹(scale·w·x), for each entry w of a window that `places` keeps, into the a rows that start `rows`.
+    pub(super) fn write(
+        &mut self,
+        (rows, stride): (&mut [R::Elem], usize),
+        window: &[R::Elem],
+        places: &[u32],
+        scale: R::Elem,
+    ) {
+        let (ring, a) = (self.extension.ring, self.extension.degree());
+        for (entry, &place) in window.chunks_exact(a).zip(places).filter(|(_, place)| **place != DROPPED) {
+            if a == 1 {
+                rows[place as usize] = ring.mul(scale, entry[0]);
+                continue;
+            }
+            self.entry.iter_mut().zip(entry).for_each(|(x, &w)| *x = ring.mul(scale, w));
+            for k in 0..a {
+                for j in 0..a {
+                    let images = self.images[j..].iter().step_by(a).zip(&*self.entry);
+                    rows[j * stride + place as usize * a + k] =
+                        images.fold(ring.zero(), |sum, (&x, &y)| ring.add(sum, ring.mul(x, y)));
+                }
+                self.extension.shift(self.entry);
+            }
+        }
+    }
+}
+
+/// The workspace of [`Twist::new`], counting its scratch as if it stayed.
+pub(super) fn twist_bytes(a: usize, width: Width) -> f64 {
+    room_for(width.bytes(), (a + a * a) as f64) + if a > 1 { room_for(width.bytes(), 5.0 * a as f64) } else { 0.0 }
+}
+
+/// Marks an interior point outside the Newton polytope.
+const DROPPED: u32 = u32::MAX;
+
+/// For each interior point of a degree, its place among those that the polytope keeps.
+pub(super) fn places<'w>(
+    face: &Face<'_>,
+    polytope: &Polytope,
+    degree: usize,
+    workspace: &mut Workspace<'w>,
+) -> Result<&'w [u32]> {
+    let places = workspace.take(monomial::count_interior(face.variables(), degree) as usize)?;
+    places.fill(DROPPED);
+    (0..).zip(polytope.points(degree)).for_each(|(place, (position, _))| places[position] = place);
+    Ok(places)
+}
+
+/// The workspace of [`places`].
+pub(super) fn places_bytes(face: &Face<'_>, degree: usize) -> f64 {
+    room::<u32>(monomial::count_interior(face.variables(), degree))
+}
+
+/// Multiplication by F, on matrices whose rows are indexed by the points of one degree.
+pub(super) struct Multiplier<'a, R: Ring> {
+    pub(super) ring: R,
+    pub(super) face: &'a Face<'a>,
+    pub(super) polytope: &'a Polytope,
+    /// [`Face::blocks`].
+    pub(super) blocks: &'a [R::Elem],
+    pub(super) coordinates: usize,
+}
+
+impl<R: Ring> Multiplier<'_, R> {
+    /// Adds `scale·F` times `source`, whose rows have degree `degree − d`, to `target`, whose rows have `degree`.
+    pub(super) fn add(
+        &self,
+        (target, source): (&mut [R::Elem], &[R::Elem]),
+        (stride, degree): (usize, usize),
+        scale: R::Elem,
+        mut workspace: Workspace<'_>,
+    ) -> Result<()> {
+        let (ring, a, variables) = (self.ring, self.coordinates, self.face.variables());
+        let sums = workspace.take::<R::Sum>(stride)?;
+        let places = places(self.face, self.polytope, degree - self.face.degree(), &mut workspace)?;
+        for ((_, v), rows) in self.polytope.points(degree).zip(target.chunks_exact_mut(a * stride)) {
+            for (j, row) in rows.chunks_exact_mut(stride).enumerate() {
+                sums.fill(bytemuck::Zeroable::zeroed());
+                for ((y, _), block) in self.face.monomials().zip(self.blocks.chunks_exact(a * a)) {
+                    let inside = (0..variables).all(|i| v[i] > y[i]);
+                    let place =
+                        if inside { places[monomial::position(variables, &v, &y.map(|e| -e), -1)] } else { DROPPED };
+                    for k in (0..a).filter(|_| place != DROPPED) {
+                        let (factor, from) = (block[k * a + j], &source[(place as usize * a + k) * stride..]);
+                        vectorize(
+                            #[inline(always)]
+                            || sums.iter_mut().zip(from).for_each(|(sum, &x)| *sum = ring.mul_add(*sum, factor, x)),
+                        );
+                    }
+                }
+                row.iter_mut().zip(&*sums).for_each(|(x, &sum)| *x = ring.add(*x, ring.mul(scale, ring.finish(sum))));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The workspace of [`Multiplier::add`] for rows of this length and a target of this degree.
+pub(super) fn multiplier_bytes(face: &Face<'_>, (stride, degree): (f64, usize), width: Width) -> f64 {
+    room_for(width.sum_bytes(), stride) + places_bytes(face, degree)
+}

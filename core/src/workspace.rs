@@ -1,0 +1,96 @@
+//! Working memory lent by the caller.
+
+use crate::error::{Error, Result};
+use bytemuck::Pod;
+
+/// Working memory, lent as a slice of words and handed out like a stack.
+///
+/// The words may hold anything. Results that borrow from a workspace keep their part of it; the rest is free again
+/// when a routine returns.
+#[derive(Debug)]
+pub struct Workspace<'w> {
+    free: &'w mut [u64],
+    used: usize,
+}
+
+impl<'w> Workspace<'w> {
+    /// Lends `words`: eight bytes each.
+    pub fn new(words: &'w mut [u64]) -> Self {
+        Self { free: words, used: 0 }
+    }
+
+    /// Bytes still free.
+    pub fn available(&self) -> usize {
+        8 * self.free.len()
+    }
+
+    /// Bytes held by results.
+    pub fn used(&self) -> usize {
+        self.used
+    }
+
+    /// A view of the free part. Whatever is taken from it comes back when it is dropped.
+    pub fn scope(&mut self) -> Workspace<'_> {
+        Workspace { free: self.free, used: self.used }
+    }
+
+    /// Takes `count` zeroed values, which costs exactly [`room`].
+    pub(crate) fn take<T: Pod>(&mut self, count: usize) -> Result<&'w mut [T]> {
+        let bytes = self.take_bytes(size_of::<T>().saturating_mul(count), align_of::<T>())?;
+        Ok(if bytes.is_empty() { &mut [] } else { bytemuck::cast_slice_mut(bytes) })
+    }
+
+    /// Takes `bytes` as they are, to be split among threads.
+    pub(crate) fn take_words(&mut self, bytes: usize) -> Result<&'w mut [u64]> {
+        let words = bytes.div_ceil(8);
+        if words > self.free.len() {
+            return Err(Error::Memory {
+                needed: (self.used as u64).saturating_add(bytes as u64),
+                available: (self.used + self.available()) as u64,
+            });
+        }
+        let (taken, rest) = core::mem::take(&mut self.free).split_at_mut(words);
+        self.free = rest;
+        self.used += 8 * words;
+        Ok(taken)
+    }
+
+    #[inline(never)]
+    fn take_bytes(&mut self, size: usize, align: usize) -> Result<&'w mut [u8]> {
+        let words = self.take_words(size.saturating_add(align.saturating_sub(8)))?;
+        words.fill(0);
+        let bytes: &mut [u8] = bytemuck::cast_slice_mut(words);
+        let skip = bytes.as_ptr().addr().wrapping_neg() % align;
+        Ok(&mut bytes[skip..skip + size])
+    }
+}
+
+/// The bytes that [`Workspace::take`] uses for `count` values.
+///
+/// Sizes and times are planned in `f64`: it is exact for anything that could run, and hopeless jobs cannot overflow it.
+pub(crate) fn room<T>(count: f64) -> f64 {
+    room_for(size_of::<T>(), count) + align_of::<T>().saturating_sub(8) as f64
+}
+
+/// The bytes that `count` values of `size` bytes use, if they are aligned to at most eight.
+#[inline(never)]
+pub(crate) fn room_for(size: usize, count: f64) -> f64 {
+    let bytes = size as f64 * count;
+    if bytes < 4e15 { (bytes as u64).next_multiple_of(8) as f64 } else { bytes }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn takes_what_room_says_and_refuses_past_the_end() {
+        let mut words = [u64::MAX; 8];
+        let mut workspace = Workspace::new(&mut words);
+        assert_eq!(workspace.take::<u16>(5).unwrap(), [0; 5]);
+        assert_eq!(workspace.scope().take::<u128>(2).unwrap(), [0; 2]);
+        assert_eq!(workspace.used() as f64, room::<u16>(5.0));
+        assert_eq!(workspace.take::<u64>(7), Err(Error::Memory { needed: 72, available: 64 }));
+        assert!(workspace.take::<u64>(usize::MAX).is_err());
+    }
+}

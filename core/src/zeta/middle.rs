@@ -1,0 +1,110 @@
+//! Zeta functions that are known but for one factor: smooth hypersurfaces, curves whose singular points are
+//! understood, and surfaces with isolated singularities.
+
+use super::evidence::Range;
+use super::weil::{Clue, Search};
+use super::{Demand, Evidence, Factor, Shape};
+use crate::cost::{Cost, power};
+use crate::error::{Error, Result, ensure};
+use crate::field::BaseField;
+use crate::poly::Form;
+use crate::ring::Int;
+use crate::workspace::{Workspace, room};
+
+/// Counts of the form N_r = known(r) + (−1)^w·(s_r − t_r), with s_r and t_r the power sums of two polynomials.
+///
+/// The first is the unknown factor. The second is 1, or one of a few `rivals`.
+pub(crate) struct Middle<'a> {
+    pub(crate) p: u64,
+    pub(crate) factor: Factor,
+    pub(crate) known: &'a dyn Fn(usize) -> Int,
+    /// A bound on N_r that may be better than the factor's.
+    pub(crate) ceiling: &'a dyn Fn(usize) -> Int,
+    /// Whether the scheme is a projective hypersurface of dimension w ≥ 2, with known(r) = #P^w.
+    pub(crate) graded: bool,
+    /// Polynomials in qT, without their constant term. The answer is the factor and then its rival's place here, from 1.
+    pub(crate) rivals: &'a [&'a [Int]],
+}
+
+impl Factor {
+    /// The primitive middle factor of a form's zeros, if they are smooth.
+    pub(crate) fn of_hypersurface(field: BaseField<'_>, form: Form<'_>) -> Result<Self> {
+        let (d, variables) = (form.degree() as f64, form.variables);
+        let degree = (power(d - 1.0, variables) + if variables % 2 == 0 { d - 1.0 } else { 1.0 - d }) / d;
+        if degree > f64::from(Int::BITS) {
+            return Err(Error::Unsupported("the zeta function's degree is far beyond reach"));
+        }
+        Ok(Self { order: field.order(), degree: degree as usize, weight: variables - 2, pure: true })
+    }
+}
+
+impl Middle<'_> {
+    /// The entries of an answer.
+    pub(crate) fn answer_length(&self) -> usize {
+        self.factor.degree + 1 + usize::from(!self.rivals.is_empty())
+    }
+
+    fn ceiling(&self, r: usize) -> Int {
+        // A rival's roots are larger than the factor's.
+        let by_roots = Some((self.known)(r) + self.factor.bound(r)).filter(|_| self.rivals.is_empty());
+        by_roots.map_or((self.ceiling)(r), |by_roots| by_roots.least((self.ceiling)(r)))
+    }
+
+    /// Writes what the evidence says about the factor, as values and moduli, if this is the rival.
+    fn clues(&self, evidence: &Evidence<'_>, rival: &[Int], clues: &mut [[Int; 3]]) {
+        for r in 1..=clues.len() {
+            let (value, modulus) = evidence.get(r, self.ceiling(r));
+            let terms = (1..r).zip(rival);
+            let own = rival.get(r - 1).copied().unwrap_or(Int::ZERO);
+            clues[r - 1] = if evidence.is_series() {
+                [terms.fold(value + own, |sum, (j, &c)| sum + c * clues[r - j - 1][2]), modulus, value]
+            } else {
+                let sum = -terms.fold(Int::from(r as i64) * own, |sum, (j, &c)| sum + c * clues[r - j - 1][2]);
+                let excess = value - (self.known)(r);
+                [sum + if self.factor.weight % 2 == 0 { excess } else { -excess }, modulus, sum]
+            };
+        }
+    }
+}
+
+impl Range for Middle<'_> {
+    fn range(&self, r: usize) -> Int {
+        self.factor.range(r, self.p).least(self.ceiling(r))
+    }
+}
+
+impl Shape for Middle<'_> {
+    fn demand(&self) -> Demand<'_> {
+        let Factor { degree, weight, pure, .. } = self.factor;
+        // An odd degree has no middle coefficient that could show the sign.
+        let needed = self.factor.free() + usize::from(pure && degree % 2 == 1);
+        let wanted = if pure && weight % 2 == 0 { degree.max(needed + 2) } else { needed + 2 };
+        Demand { needed, wanted, range: self, factor: self.graded.then_some(self.factor) }
+    }
+
+    fn cost(&self, evidence: usize) -> Result<Cost> {
+        (self.known)(evidence).checked()?;
+        Cost::holding(room::<Int>(3.0 * evidence as f64), 0.0, |_| self.factor.cost(evidence))
+    }
+
+    fn solve(&self, evidence: &Evidence<'_>, answer: &mut [Int], mut workspace: Workspace<'_>) -> Result<bool> {
+        let clues = workspace.take::<[Int; 3]>(evidence.len())?;
+        let mut search = Search::new(self.factor, evidence.len(), &mut workspace)?;
+        let (mut survivors, kind) = (0, if evidence.is_series() { Clue::Coefficient } else { Clue::Sum });
+        for (place, rival) in (0..).zip([&[][..]].iter().chain(self.rivals)) {
+            self.clues(evidence, rival, clues);
+            clues.iter().try_for_each(|clue| clue[0].checked().map(drop))?;
+            let complete =
+                search.run(&|i| clues.get(i - 1).map_or(Clue::None, |clue| kind(clue[0], clue[1])), &mut |factor| {
+                    answer[..factor.len()].copy_from_slice(factor);
+                    answer[factor.len()..self.answer_length()].fill(Int::from(place));
+                    survivors += 1;
+                    survivors == 1
+                })?;
+            if !complete {
+                return Ok(false);
+            }
+        }
+        ensure(survivors == 1, "no polynomial fits the Weil bounds and the spare residues").map(|()| true)
+    }
+}

@@ -1,0 +1,105 @@
+//! From residues to proved answers.
+//!
+//! A [`Shape`] is a theorem about the answer. An answer is proved when it is the only one that fits both its shape and
+//! the evidence that an engine supplies; if several fit, the engine is asked for more.
+
+mod counts;
+mod evidence;
+mod middle;
+pub(crate) mod sections;
+mod sieve;
+pub(crate) mod smoothness;
+mod weil;
+
+pub(crate) use counts::{Counts, hypersurface_ceiling};
+pub(crate) use evidence::{Demand, Evidence, Subject};
+pub(crate) use middle::Middle;
+pub(crate) use sieve::{CurveBounds, Cycles, LONGEST, Sieve};
+pub(crate) use weil::Factor;
+
+use crate::cost::{Cost, Plan};
+use crate::error::{Error, Result};
+use crate::monitor::{Phase, Run};
+use crate::options::Options;
+use crate::ring::Int;
+use crate::workspace::{Workspace, room};
+use evidence::Route;
+
+/// How many times more evidence is gathered before giving up.
+const MOST_EFFORT: u32 = 12;
+
+/// What is known about an answer beforehand, and how to find the answers that fit.
+pub(crate) trait Shape {
+    /// The evidence that should single out the answer.
+    fn demand(&self) -> Demand<'_>;
+    /// The cost of [`Self::solve`] on this many pieces of evidence.
+    fn cost(&self, evidence: usize) -> Result<Cost>;
+    /// Looks for the answers that fit, and says whether there is just one. If so, `answer` starts with it.
+    fn solve(&self, evidence: &Evidence<'_>, answer: &mut [Int], workspace: Workspace<'_>) -> Result<bool>;
+}
+
+/// The cheapest way to gather evidence about any of `subjects`, which all describe the same counts.
+fn choose<'s>(
+    subjects: &'s [Subject<'s>],
+    shape: &dyn Shape,
+    effort: u32,
+    options: &Options,
+    budget: f64,
+) -> Result<((&'s Subject<'s>, Route), Cost)> {
+    let mut choice = crate::cost::Choice::within(budget);
+    for subject in subjects {
+        subject.routes(&shape.demand(), effort, options, &mut |route| match route {
+            Ok(route) => {
+                let stages = |budget| Ok(subject.cost(route, options, budget)?.then(shape.cost(route.count())?));
+                choice.offer((subject, route), Cost::holding(room::<Int>(route.count() as f64), budget, stages));
+            }
+            Err(error) => choice.reject(error),
+        });
+    }
+    choice.best()
+}
+
+/// The digits and the cost of the first attempt of [`prove`].
+pub(crate) fn estimate(
+    subjects: &[Subject<'_>],
+    shape: &dyn Shape,
+    options: &Options,
+    budget: f64,
+) -> Result<(u32, Cost)> {
+    choose(subjects, shape, 0, options, budget).map(|((_, route), cost)| (route.digits(), cost))
+}
+
+/// Gathers evidence until one answer fits, and returns the last plan. Its bytes count what the workspace holds already.
+pub(crate) fn prove(
+    subjects: &[Subject<'_>],
+    shape: &dyn Shape,
+    answer: &mut [Int],
+    run: &mut Run<'_>,
+    mut workspace: Workspace<'_>,
+) -> Result<Plan> {
+    for effort in 0..=MOST_EFFORT {
+        match attempt(subjects, (shape, effort), answer, run, workspace.scope())? {
+            (plan, true) => return Ok(plan),
+            (_, false) => {}
+        }
+    }
+    Err(Error::Unproved("several answers fit all the residues that were tried"))
+}
+
+/// One round of [`prove`]: its plan, and whether it left one answer.
+pub(crate) fn attempt(
+    subjects: &[Subject<'_>],
+    (shape, effort): (&dyn Shape, u32),
+    answer: &mut [Int],
+    run: &mut Run<'_>,
+    mut workspace: Workspace<'_>,
+) -> Result<(Plan, bool)> {
+    let ((subject, route), cost) = choose(subjects, shape, effort, run.options, run.budget(&workspace))?;
+    let plan = run.admit(cost, route.digits(), &workspace)?;
+    run.monitor.plan(&plan);
+    run.monitor.phase(Phase::Engine);
+    let values = workspace.take::<Int>(route.count())?;
+    let evidence = subject.gather(route, values, run, workspace.scope())?;
+    run.monitor.phase(Phase::Recovery);
+    Ok((plan, shape.solve(&evidence, answer, workspace)?))
+}

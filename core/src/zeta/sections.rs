@@ -1,0 +1,65 @@
+//! What a few lines reveal about the components of a plane curve over F_p.
+//!
+//! If a line meets the curve in distinct points, each lies on one component. So every orbit of m components has a
+//! closed point of its own on the line, and m divides that point's degree.
+
+use super::sieve::LONGEST;
+use super::{CurveBounds, Cycles};
+use crate::error::Result;
+use crate::field::{Field, PrimeField, univariate};
+use crate::poly::Form;
+use crate::workspace::{Workspace, room};
+
+const LINES: u64 = 24;
+
+/// The workspace of [`bound_orbits`].
+pub(crate) fn bytes(degree: usize) -> f64 {
+    room::<u64>(7.0 * (degree + 1) as f64)
+}
+
+/// Tightens `bounds.orbits`.
+pub(crate) fn bound_orbits(
+    p: u64,
+    form: Form<'_>,
+    bounds: &mut CurveBounds,
+    mut workspace: Workspace<'_>,
+) -> Result<()> {
+    let (field, degree) = (PrimeField::new(p), form.degree());
+    let (section, rest) = workspace.take::<u64>(7 * (degree + 1))?.split_at_mut(degree + 1);
+    let (term, scratch) = rest.split_at_mut(degree + 1);
+    let mut state = 1u64;
+    for _ in (0..LINES).filter(|_| (2..=LONGEST).contains(&degree)) {
+        // The line t ↦ base + t·direction.
+        let line: [[u64; 2]; 3] = core::array::from_fn(|_| {
+            core::array::from_fn(|_| {
+                state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+                (state >> 24) % p
+            })
+        });
+        section.fill(0);
+        for monomial in form.terms {
+            term.fill(0);
+            term[0] = field.integer(monomial.coefficient);
+            for [base, direction] in (0..3).flat_map(|i| core::iter::repeat_n(line[i], monomial.exponents[i] as usize))
+            {
+                let mut lower = 0;
+                for c in term.iter_mut() {
+                    (*c, lower) = (field.add(&field.mul(c, &base), &field.mul(&lower, &direction)), *c);
+                }
+            }
+            section.iter_mut().zip(&*term).for_each(|(sum, c)| *sum = field.add(sum, c));
+        }
+        if section[degree] == 0 {
+            continue;
+        }
+        univariate::make_monic(&field, section);
+        let points = Cycles::from_counts((1..=degree).map(|r| {
+            term.copy_from_slice(section);
+            univariate::count_roots(&field, term, (p, r), scratch) as i64
+        }));
+        for (m, most) in (1..).zip(&mut bounds.orbits).filter(|_| points.degree() == degree as i64) {
+            *most = (*most).min(points.pole(m) as u8);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,285 @@
+//! The zeta function of any projective curve, with no normalisation: try every form that it could have.
+//!
+//! ```text
+//! Z = L(T)·U(T) / (H(T)·C(qT))
+//! ```
+//!
+//! H and C are the cycle types of the connected and of the one-dimensional irreducible components over the algebraic
+//! closure, U is a product of cyclotomic polynomials, and L is the L-polynomial of the smooth model.
+
+use super::evidence::Range;
+use super::weil::{Clue, Search};
+use super::{Demand, Evidence, Factor, Shape};
+use crate::cost::Cost;
+use crate::error::{Error, Result, ensure};
+use crate::field::BaseField;
+use crate::ring::Int;
+use crate::workspace::{Workspace, room};
+
+/// The longest cycle.
+pub(crate) const LONGEST: usize = if usize::BITS < 64 { 18 } else { 30 };
+/// The largest n such that every cyclotomic polynomial of degree up to n has order at most [`LONGEST`].
+const MOST_LOOPS: usize = if usize::BITS < 64 { 7 } else { 11 };
+/// The measured time to try one form.
+const FORM_SECONDS: f64 = 6e-7;
+
+/// The product of (1 − T^m)^−n_m, by the n_m for m = 1, 2, …: the zeta function of n_m points of each degree m.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Cycles(pub(crate) [i16; LONGEST]);
+
+fn moebius(n: usize) -> i16 {
+    let primes = (2..=n).filter(|&p| n.is_multiple_of(p) && (2..p).all(|d| !p.is_multiple_of(d)));
+    primes.map(|p| if n.is_multiple_of(p * p) { 0 } else { -1 }).product()
+}
+
+impl Cycles {
+    pub(crate) const NONE: Self = Self([0; LONGEST]);
+
+    /// `count` cycles of length m.
+    pub(crate) fn of(m: usize, count: i16) -> Self {
+        Self(core::array::from_fn(|i| if i + 1 == m { count } else { 0 }))
+    }
+
+    /// The points whose numbers over the extensions of degree 1, 2, … are `counts`, if no degree is past the last.
+    pub(crate) fn from_counts(counts: impl Iterator<Item = i64>) -> Self {
+        let mut cycles = Self::NONE;
+        (1..=LONGEST)
+            .zip(counts)
+            .for_each(|(m, count)| cycles.0[m - 1] = ((count - cycles.count(m)) / m as i64) as i16);
+        cycles
+    }
+
+    /// One over the cyclotomic polynomial of order k.
+    pub(crate) fn cyclotomic(k: usize) -> Self {
+        Self(core::array::from_fn(|i| if k.is_multiple_of(i + 1) { moebius(k / (i + 1)) } else { 0 }))
+    }
+
+    #[inline(never)]
+    pub(crate) fn add(&mut self, other: &Self, times: i16) {
+        self.0.iter_mut().zip(other.0).for_each(|(n, more)| *n += times * more);
+    }
+
+    /// The number of points over the extension of degree r.
+    #[inline(never)]
+    pub(crate) fn count(&self, r: usize) -> i64 {
+        (1..).zip(self.0).filter(|&(m, n)| n != 0 && r.is_multiple_of(m)).map(|(m, n)| m as i64 * i64::from(n)).sum()
+    }
+
+    /// The number of points over the algebraic closure.
+    pub(crate) fn degree(&self) -> i64 {
+        self.count(0)
+    }
+
+    /// The order of the pole at the primitive k-th roots of unity.
+    pub(crate) fn pole(&self, k: usize) -> i16 {
+        self.0[k - 1..].iter().step_by(k).sum()
+    }
+}
+
+/// What is known about a projective scheme of dimension at most one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CurveBounds {
+    /// A bound on the degree of its one-dimensional part.
+    pub(crate) degree: usize,
+    /// Bounds on g, and on g + deg U.
+    pub(crate) genus: usize,
+    pub(crate) arithmetic_genus: usize,
+    /// A bound on the number of its connected components.
+    pub(crate) pieces: usize,
+    /// For each m, a bound on the number of orbits of components whose size is a multiple of m.
+    pub(crate) orbits: [u8; LONGEST],
+}
+
+impl CurveBounds {
+    /// The arithmetic genus of a plane curve, which no reduced curve of its degree exceeds.
+    pub(crate) fn plane_genus(degree: usize) -> usize {
+        degree.saturating_sub(1) * degree.saturating_sub(2) / 2
+    }
+
+    /// A plane curve that is singular or not reduced.
+    pub(crate) fn singular_plane(degree: usize) -> Self {
+        let arithmetic_genus = Self::plane_genus(degree);
+        Self {
+            degree,
+            genus: arithmetic_genus.saturating_sub(1),
+            arithmetic_genus,
+            pieces: 1,
+            orbits: [u8::MAX; LONGEST],
+        }
+    }
+}
+
+/// Steps through the products of some [`Cycles`] whose total degree is bounded, the empty product first.
+struct Odometer {
+    atom: fn(usize) -> Cycles,
+    sizes: [u8; LONGEST],
+    uses: [u8; LONGEST],
+    spare: usize,
+    product: Cycles,
+}
+
+impl Odometer {
+    fn new(atom: fn(usize) -> Cycles, most: usize) -> Self {
+        Self {
+            atom,
+            sizes: core::array::from_fn(|i| atom(i + 1).degree() as u8),
+            uses: [0; LONGEST],
+            spare: most,
+            product: Cycles::NONE,
+        }
+    }
+
+    fn cycle_types(most: usize) -> Self {
+        Self::new(|m| Cycles::of(m, 1), most)
+    }
+
+    /// Moves to the next product, or back to the first and returns false.
+    fn turn(&mut self) -> bool {
+        for (i, (uses, size)) in self.uses.iter_mut().zip(self.sizes.map(usize::from)).enumerate() {
+            if size <= self.spare {
+                (*uses, self.spare) = (*uses + 1, self.spare - size);
+                self.product.add(&(self.atom)(i + 1), 1);
+                return true;
+            } else if *uses > 0 {
+                self.product.add(&(self.atom)(i + 1), -i16::from(*uses));
+                self.spare += size * usize::from(core::mem::take(uses));
+            }
+        }
+        false
+    }
+
+    /// The number of products, by the usual count of ways to make change.
+    fn count(&self) -> f64 {
+        let mut ways = [1u32; LONGEST + 1];
+        for size in self.sizes.map(usize::from) {
+            (size..=self.spare).for_each(|total| ways[total] += ways[total - size]);
+        }
+        ways[self.spare].into()
+    }
+}
+
+/// The sieve for one scheme. Its answer is [`Sieve::answer_length`] numbers, which [`Sieve::read`] explains.
+pub(crate) struct Sieve<'a> {
+    pub(crate) field: BaseField<'a>,
+    pub(crate) bounds: CurveBounds,
+}
+
+/// Z = `lpoly`(T) times the zeta function of `points`, and that of `components` at qT.
+pub(crate) struct CurveZeta<'a> {
+    pub(crate) lpoly: &'a [Int],
+    pub(crate) points: Cycles,
+    pub(crate) components: Cycles,
+}
+
+/// The numbers that hold the genus and two [`Cycles`] at the start of an answer.
+const HEAD: usize = 1 + (4 * LONGEST).div_ceil(size_of::<Int>());
+
+impl Sieve<'_> {
+    pub(crate) fn answer_length(&self) -> usize {
+        HEAD + 2 * self.bounds.genus + 1
+    }
+
+    pub(crate) fn read(answer: &[Int]) -> CurveZeta<'_> {
+        let (genus, cycles): (_, &[i16]) =
+            (answer[0].to_i64().unwrap_or(0) as usize, bytemuck::cast_slice(&answer[1..HEAD]));
+        let part = |start: usize| Cycles(core::array::from_fn(|i| cycles[start + i]));
+        CurveZeta { lpoly: &answer[HEAD..][..=2 * genus], points: part(0), components: part(LONGEST) }
+    }
+
+    fn write(zeta: &CurveZeta<'_>, answer: &mut [Int]) {
+        answer[0] = Int::from(zeta.lpoly.len() as i64 / 2);
+        let cycles: &mut [i16] = bytemuck::cast_slice_mut(&mut answer[1..HEAD]);
+        cycles[..LONGEST].copy_from_slice(&zeta.points.0);
+        cycles[LONGEST..2 * LONGEST].copy_from_slice(&zeta.components.0);
+        answer[HEAD..][..zeta.lpoly.len()].copy_from_slice(zeta.lpoly);
+    }
+
+    fn factor(&self, genus: usize) -> Factor {
+        Factor { order: self.field.order(), degree: 2 * genus, weight: 1, pure: true }
+    }
+
+    /// A curve of degree D has at most D·(Q + 1) points.
+    fn ceiling(&self, r: usize) -> Int {
+        Int::from(self.bounds.degree as i64) * (self.field.order().pow(r) + Int::ONE)
+            + Int::from(self.bounds.pieces as i64 - 1)
+    }
+
+    /// Whether a curve of this genus can have these components: the others each take at least one from the degree.
+    fn allows(&self, genus: usize, components: &Cycles) -> bool {
+        let orbits = (1..=LONGEST).zip(self.bounds.orbits).all(|(m, most)| components.pole(m) <= most.into());
+        orbits && genus <= CurveBounds::plane_genus(self.bounds.degree + 1 - components.degree() as usize)
+    }
+}
+
+impl Range for Sieve<'_> {
+    /// A rational component shows only past Q.
+    fn range(&self, r: usize) -> Int {
+        let range = self.factor(self.bounds.genus).range(r, self.field.p).least(self.ceiling(r));
+        if r == 1 { range.max(self.field.order()) } else { range }
+    }
+}
+
+impl Shape for Sieve<'_> {
+    fn demand(&self) -> Demand<'_> {
+        let CurveBounds { genus, arithmetic_genus, pieces, .. } = self.bounds;
+        Demand { needed: genus.max(1), wanted: 2 * (arithmetic_genus + pieces) + 2, range: self, factor: None }
+    }
+
+    fn cost(&self, evidence: usize) -> Result<Cost> {
+        let CurveBounds { degree, genus, arithmetic_genus, pieces, .. } = self.bounds;
+        if arithmetic_genus > MOST_LOOPS || degree.max(pieces) > LONGEST {
+            return Err(Error::Unproved("a curve of this degree has too many possible forms to sieve"));
+        }
+        let loops: f64 =
+            (0..=genus).map(|genus| Odometer::new(Cycles::cyclotomic, arithmetic_genus - genus).count()).sum();
+        let forms = loops * Odometer::cycle_types(degree).count() * (Odometer::cycle_types(pieces).count() - 1.0);
+        self.ceiling(evidence).checked()?;
+        let search = self.factor(genus).cost(evidence)?;
+        Ok(Cost::of(search.bytes + room::<Int>(3.0 * evidence as f64), search.seconds + forms * FORM_SECONDS))
+    }
+
+    fn solve(&self, evidence: &Evidence<'_>, answer: &mut [Int], mut workspace: Workspace<'_>) -> Result<bool> {
+        let counts = workspace.take::<[Int; 3]>(evidence.len())?;
+        for (r, count) in (1..).zip(counts.iter_mut()) {
+            let (value, modulus) = evidence.get(r, self.ceiling(r));
+            *count = [value, modulus, self.field.order().pow(r)];
+        }
+        let mut found = false;
+        for genus in 0..=self.bounds.genus {
+            let mut workspace = workspace.scope();
+            let mut search = Search::new(self.factor(genus), evidence.len(), &mut workspace)?;
+            let (mut components, mut pieces) =
+                (Odometer::cycle_types(self.bounds.degree), Odometer::cycle_types(self.bounds.pieces));
+            let mut loops = Odometer::new(Cycles::cyclotomic, self.bounds.arithmetic_genus - genus);
+            while components.turn() {
+                while self.allows(genus, &components.product) && pieces.turn() {
+                    loop {
+                        let (mut points, components) = (pieces.product, components.product);
+                        points.add(&loops.product, -1);
+                        let clue = |r: usize| match counts.get(r - 1) {
+                            Some(&[value, modulus, order]) => {
+                                Clue::Sum(order * components.count(r).into() + points.count(r).into() - value, modulus)
+                            }
+                            None => Clue::None,
+                        };
+                        // H and U can cancel, so one zeta function may turn up under several forms.
+                        let complete = search.run(&clue, &mut |lpoly| {
+                            let earlier = Self::read(answer);
+                            let is_rival = found
+                                && (earlier.lpoly, earlier.points, earlier.components) != (lpoly, points, components);
+                            Self::write(&CurveZeta { lpoly, points, components }, answer);
+                            found = true;
+                            !is_rival
+                        })?;
+                        if !complete {
+                            return Ok(false);
+                        } else if !loops.turn() {
+                            break;
+                        }
+                    }
+                }
+            }
+        }
+        ensure(found, "no zeta function of a curve fits the residues").map(|()| true)
+    }
+}

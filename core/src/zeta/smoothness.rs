@@ -1,0 +1,104 @@
+//! Whether a projective hypersurface is smooth, as the rank of one matrix.
+//!
+//! The partial derivatives, with F itself if p divides d, have no common zero exactly when their multiples span all
+//! forms of Macaulay's degree: (n + 1)(d − 2) + 1, or one more with F.
+
+use crate::cost::Cost;
+use crate::error::Result;
+use crate::field::BaseField;
+use crate::monitor::Run;
+use crate::poly::Form;
+use crate::poly::monomial::{self, Monomials};
+use crate::ring::{Ring, Single, Small, Unramified, Width};
+use crate::simd::vectorize;
+use crate::workspace::{Workspace, room_for};
+
+/// The number of generators, and the degree in which they must span everything.
+fn macaulay(p: u64, form: Form<'_>) -> (usize, i64) {
+    let with_form = usize::from((form.degree() as u64).is_multiple_of(p));
+    (form.variables + with_form, form.variables as i64 * (form.degree() as i64 - 2) + 1 + with_form as i64)
+}
+
+/// The cost of [`is_smooth`].
+pub(crate) fn cost(field: BaseField<'_>, form: Form<'_>) -> Cost {
+    let (width, a) = (Width::of(field.p, 1).unwrap_or(Width::Bits63), field.degree() as f64);
+    let size = a * monomial::count(form.variables, macaulay(field.p, form).1);
+    let blocks = form.whole().monomials().count() as f64 * a * a;
+    let bytes = room_for(width.bytes(), blocks)
+        + room_for(width.bytes(), size * (size + 1.0) / 2.0)
+        + room_for(width.sum_bytes(), size);
+    Cost::of(bytes, size * size * (0.2 * size * width.term_seconds() + 3e-9))
+}
+
+/// For a nonzero form of positive degree.
+pub(crate) fn is_smooth(
+    field: BaseField<'_>,
+    form: Form<'_>,
+    run: &mut Run<'_>,
+    workspace: Workspace<'_>,
+) -> Result<bool> {
+    match Width::of(field.p, 1)? {
+        Width::Bits16 => spans::<Small<u16>>(field, form, run, workspace),
+        Width::Bits31 => spans::<Small<u32>>(field, form, run, workspace),
+        _ => spans::<Single>(field, form, run, workspace),
+    }
+}
+
+fn spans<R: Ring>(
+    field: BaseField<'_>,
+    form: Form<'_>,
+    run: &mut Run<'_>,
+    mut workspace: Workspace<'_>,
+) -> Result<bool> {
+    let (ring, a, variables, face) = (R::new(field.p, 1), field.degree(), form.variables, form.whole());
+    let (generators, degree) = macaulay(field.p, form);
+    let size = a * monomial::count(variables, degree) as usize;
+    let blocks = &*face.blocks(&Unramified { ring, modulus: field.modulus }, &mut workspace)?;
+    // Row c of the echelon form keeps the entries from column c on, and starts with zero until it is found.
+    let (echelon, row) = (workspace.take::<R::Elem>(size * (size + 1) / 2)?, workspace.take::<R::Sum>(size)?);
+    let mut rank = 0;
+    for generator in 0..generators {
+        let Ok(spare) = usize::try_from(degree - form.degree() as i64 + i64::from(generator < variables)) else {
+            continue;
+        };
+        for (mut shift, k) in Monomials::all(variables, spare).flat_map(|shift| (0..a).map(move |k| (shift, k))) {
+            if rank == size {
+                break;
+            }
+            shift[generator] -= 1;
+            row.fill(bytemuck::Zeroable::zeroed());
+            for ((y, _), block) in face.monomials().zip(blocks.chunks_exact(a * a)) {
+                let weight = if generator < variables { y[generator] as u64 } else { 1 };
+                for j in (0..a).filter(|_| weight > 0) {
+                    let sum = &mut row[monomial::position(variables, &y, &shift, 0) * a + j];
+                    *sum = ring.mul_add(*sum, ring.natural(weight), block[k * a + j]);
+                }
+            }
+            rank += usize::from(absorb(ring, echelon, row)?);
+            run.progress(0.0)?;
+        }
+    }
+    Ok(rank == size)
+}
+
+/// Reduces a row by the echelon form, adds what is left to it, and says whether anything was.
+fn absorb<R: Ring>(ring: R, mut echelon: &mut [R::Elem], row: &mut [R::Sum]) -> Result<bool> {
+    vectorize(
+        #[inline(always)]
+        || {
+            for column in 0..row.len() {
+                let (lead, row) = (ring.finish(row[column]), &mut row[column..]);
+                let pivot;
+                (pivot, echelon) = core::mem::take(&mut echelon).split_at_mut(row.len());
+                if lead != ring.zero() && pivot[0] == ring.zero() {
+                    let inverse = ring.invert(lead)?;
+                    pivot.iter_mut().zip(&*row).for_each(|(x, &sum)| *x = ring.mul(inverse, ring.finish(sum)));
+                    return Ok(true);
+                } else if lead != ring.zero() {
+                    row.iter_mut().zip(&*pivot).for_each(|(sum, &x)| *sum = ring.mul_add(*sum, ring.neg(lead), x));
+                }
+            }
+            Ok(false)
+        },
+    )
+}
