@@ -85,6 +85,7 @@ impl Error {
     }
 
     /// The same error, for a routine that ran above `base` bytes which its caller holds.
+    #[cfg(feature = "alloc")]
     pub(crate) fn above(self, base: f64) -> Self {
         match self {
             Self::Memory { needed, available } => Self::Memory {

@@ -20,6 +20,8 @@ extern crate alloc;
 #[cfg(test)]
 extern crate std;
 
+#[cfg(feature = "alloc")]
+mod algebra;
 mod basis;
 mod cost;
 mod enumerate;
@@ -31,7 +33,11 @@ mod options;
 mod parse;
 mod poly;
 mod power;
+#[cfg(feature = "alloc")]
+mod rational;
 mod ring;
+#[cfg(feature = "alloc")]
+mod scheme;
 mod simd;
 mod trace;
 mod workspace;
@@ -45,6 +51,10 @@ pub use monitor::{Journal, Monitor, Phase};
 pub use options::{Algorithm, Join, Kernel, Options};
 pub use parse::{Coefficients, Variables};
 pub use poly::Ambient;
+#[cfg(feature = "alloc")]
+pub use scheme::{
+    Assumption, BigInteger, EquationError, FiniteField, Goal, Picard, PointCounts, Scheme, ZetaFactor, ZetaFunction,
+};
 pub use workspace::Workspace;
 
 /// The sizes past which input is refused.
@@ -52,4 +62,6 @@ pub mod limits {
     pub use crate::hypersurface::MAX_COUNTS;
     pub use crate::parse::{MAX_MODULUS_DEGREE, MAX_NESTING, MAX_TERMS, MAX_TEXT};
     pub use crate::poly::{MAX_DEGREE, MAX_VARIABLES};
+    #[cfg(feature = "alloc")]
+    pub use crate::scheme::{MAX_ANSWER_BITS, MAX_EQUATIONS, MAX_FIELD_BITS};
 }

@@ -113,7 +113,7 @@ impl<'a> Run<'a> {
     /// The plan for a stage on top of what the workspace holds, or its refusal.
     pub(crate) fn admit(&self, cost: Cost, digits: u32, workspace: &Workspace<'_>) -> Result<Plan> {
         let used = workspace.used() as f64;
-        let options = Options { memory: used + self.budget(workspace), ..*self.options };
+        let options = Options { memory: used + self.budget(workspace), ..self.options.clone() };
         Cost::holding(used, 0.0, |_| Ok(cost))?.admit(digits, &options)
     }
 

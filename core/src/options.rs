@@ -85,7 +85,7 @@ impl Kernel {
 pub type Join = fn(&mut (dyn FnMut() + Send), &mut (dyn FnMut() + Send));
 
 /// Limits and choices for a computation. The default is one thread, any engine, and no limits.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Options {
     pub(crate) algorithm: Option<Algorithm>,
     pub(crate) kernel: Kernel,
@@ -148,6 +148,14 @@ impl Options {
     #[must_use]
     pub fn pace(self, steps: NonZero<u32>) -> Self {
         Self { pace: steps.get().into(), ..self }
+    }
+
+    #[cfg(feature = "alloc")]
+    pub(crate) fn adopt_lifts<'a>(
+        &self,
+        _p: u64,
+        _forms: impl Iterator<Item = &'a mut alloc::vec::Vec<crate::poly::Term>>,
+    ) {
     }
 
     /// Whether the planner may give the main work to this engine.

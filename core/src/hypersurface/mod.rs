@@ -177,8 +177,8 @@ impl<'w> Hypersurface<'w> {
         let mut digits = 0;
         let cost = Cost::holding(room::<Int>(count as f64), options.memory, |budget| {
             let cost;
-            (digits, cost) =
-                self.with_counts(count, |subjects, shape| crate::zeta::estimate(subjects, shape, options, budget))?;
+            (digits, cost) = self
+                .with_counts(count, |subjects, shape| crate::zeta::estimate(subjects, (shape, 0), options, budget))?;
             Ok(cost)
         })?;
         cost.admit(digits, options)

@@ -88,7 +88,11 @@ impl Hypersurface<'_> {
     }
 
     fn sieve(&self) -> Sieve<'_> {
-        Sieve { field: self.field.field, bounds: CurveBounds::singular_plane(self.form[0].degree()) }
+        Sieve {
+            field: self.field.field,
+            bounds: CurveBounds::singular_plane(self.form[0].degree()),
+            boundary: Cycles::NONE,
+        }
     }
 
     /// The lines that a curve's ambient leaves out of the projective plane, each by the coordinate that is zero on it.
@@ -146,12 +150,12 @@ impl Hypersurface<'_> {
             Cost::holding(held, 0.0, |_| Ok(cost.then(self.side_cost(answer)))).map(|cost| (digits, cost))
         };
         let (digits, cost) = self.with_smooth(|subjects, shape| {
-            price(shape.answer_length(), &|budget| zeta::estimate(subjects, shape, options, budget))
+            price(shape.answer_length(), &|budget| zeta::estimate(subjects, (shape, 0), options, budget))
         })?;
         let singular = self.is_curve().then(|| {
             let estimate = |budget| {
                 self.with_subject((&self.form, self.closure()), |subjects| {
-                    zeta::estimate(subjects, &self.sieve(), options, budget)
+                    zeta::estimate(subjects, (&self.sieve(), 0), options, budget)
                 })
             };
             price(self.sieve().answer_length(), &estimate).ok()

@@ -19,7 +19,7 @@ pub use survey::{MAX_TERMS, MAX_TEXT};
 
 use crate::error::{Error, Result};
 use crate::field::{BaseField, Prime, PrimeField, univariate};
-use crate::poly::{Ambient, GENERATOR, Term};
+use crate::poly::Ambient;
 use crate::ring::{Ring, Single};
 use crate::workspace::{Workspace, room};
 
@@ -143,6 +143,6 @@ fn is_irreducible(field: &PrimeField, monic: &[u64], scratch: &mut [u64]) -> boo
 
 /// Whether an equation over an extension really needs the generator.
 #[cfg(feature = "alloc")]
-pub(crate) fn uses_generator(terms: &[Term]) -> bool {
-    terms.iter().any(|term| term.exponents[GENERATOR] != 0)
+pub(crate) fn uses_generator(terms: &[crate::poly::Term]) -> bool {
+    terms.iter().any(|term| term.exponents[crate::poly::GENERATOR] != 0)
 }

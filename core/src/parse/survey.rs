@@ -74,6 +74,16 @@ impl Survey {
         }
     }
 
+    /// Refuses equations that are too large together, though none is alone.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn check_together(surveys: &[Self], most_terms: usize) -> Result<()> {
+        let terms: usize = surveys.iter().map(|survey| usize::from(survey.whole.terms)).sum();
+        if terms > most_terms || surveys.iter().map(|survey| survey.work).sum::<f64>() > MAX_WORK {
+            return Err(Error::Limit { what: "the size of all the equations, in terms,", limit: most_terms as u64 });
+        }
+        Ok(())
+    }
+
     /// The terms that the expansion needs room for, over a field of this degree.
     pub(super) fn capacity(&self, field_degree: usize) -> usize {
         let reduced =

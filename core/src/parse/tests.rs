@@ -1,6 +1,7 @@
 //! The input language.
 
 use super::*;
+use crate::poly::Term;
 use std::string::String;
 use std::vec::Vec;
 

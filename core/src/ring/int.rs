@@ -22,8 +22,11 @@ impl Int {
     pub(crate) const BITS: u32 = Size::BITS - 2;
     pub(crate) const ZERO: Self = Self([0; WORDS]);
     pub(crate) const ONE: Self = Self(Size::ONE.to_words());
-    pub(crate) const TOO_LARGE: Error =
-        Error::Limit { what: "the size of the answer in bits", limit: Self::BITS as u64 };
+    pub(crate) const TOO_LARGE: Error = Error::Unsupported(if WORDS < 8 {
+        "this job needs integers of more than 190 bits"
+    } else {
+        "this job needs integers of more than 1022 bits"
+    });
     const OVERFLOW: Self = Self(Size::ONE.shl_vartime(Size::BITS - 1).to_words());
 
     fn is_negative(&self) -> bool {
@@ -222,6 +225,14 @@ impl fmt::Debug for Int {
 
 #[cfg(feature = "alloc")]
 impl Int {
+    pub(crate) fn shrunk(n: &dashu_int::IBig) -> Self {
+        let (sign, words) = n.as_sign_words();
+        let base = Self::from(2).pow(8 * size_of::<dashu_int::Word>());
+        let size =
+            words.iter().rfold(Self::ZERO, |high, &word| high * base + Self(Size::from_u128(word.into()).to_words()));
+        if sign == dashu_int::Sign::Negative { -size } else { size }
+    }
+
     pub(crate) fn grown(&self) -> dashu_int::IBig {
         let size = self.size();
         let limbs = (0..Size::BYTES / 8).rev().map(|i| limb_of(size.as_words(), i));

@@ -15,6 +15,8 @@ pub(crate) use counts::{Counts, hypersurface_ceiling};
 pub(crate) use evidence::{Demand, Evidence, Subject};
 pub(crate) use middle::Middle;
 pub(crate) use sieve::{CurveBounds, Cycles, LONGEST, Sieve};
+#[cfg(feature = "alloc")]
+pub(crate) use sieve::{MOST_LOOPS, NO_CURVE, moebius};
 pub(crate) use weil::Factor;
 
 use crate::cost::{Cost, Plan};
@@ -26,7 +28,8 @@ use crate::workspace::{Workspace, room};
 use evidence::Route;
 
 /// How many times more evidence is gathered before giving up.
-const MOST_EFFORT: u32 = 12;
+pub(crate) const MOST_EFFORT: u32 = 12;
+pub(crate) const AMBIGUOUS: Error = Error::Unproved("several answers fit all the residues that were tried");
 
 /// What is known about an answer beforehand, and how to find the answers that fit.
 pub(crate) trait Shape {
@@ -59,14 +62,14 @@ fn choose<'s>(
     choice.best()
 }
 
-/// The digits and the cost of the first attempt of [`prove`].
+/// The digits and the cost of an [`attempt`].
 pub(crate) fn estimate(
     subjects: &[Subject<'_>],
-    shape: &dyn Shape,
+    (shape, effort): (&dyn Shape, u32),
     options: &Options,
     budget: f64,
 ) -> Result<(u32, Cost)> {
-    choose(subjects, shape, 0, options, budget).map(|((_, route), cost)| (route.digits(), cost))
+    choose(subjects, shape, effort, options, budget).map(|((_, route), cost)| (route.digits(), cost))
 }
 
 /// Gathers evidence until one answer fits, and returns the last plan. Its bytes count what the workspace holds already.
@@ -78,28 +81,28 @@ pub(crate) fn prove(
     mut workspace: Workspace<'_>,
 ) -> Result<Plan> {
     for effort in 0..=MOST_EFFORT {
-        match attempt(subjects, (shape, effort), answer, run, workspace.scope())? {
-            (plan, true) => return Ok(plan),
-            (_, false) => {}
+        let (digits, cost) = estimate(subjects, (shape, effort), run.options, run.budget(&workspace))?;
+        let plan = run.admit(cost, digits, &workspace)?;
+        run.monitor.plan(&plan);
+        if attempt(subjects, (shape, effort), answer, run, workspace.scope())? {
+            return Ok(plan);
         }
     }
-    Err(Error::Unproved("several answers fit all the residues that were tried"))
+    Err(AMBIGUOUS)
 }
 
-/// One round of [`prove`]: its plan, and whether it left one answer.
+/// One round of [`prove`]: says whether it left one answer.
 pub(crate) fn attempt(
     subjects: &[Subject<'_>],
     (shape, effort): (&dyn Shape, u32),
     answer: &mut [Int],
     run: &mut Run<'_>,
     mut workspace: Workspace<'_>,
-) -> Result<(Plan, bool)> {
-    let ((subject, route), cost) = choose(subjects, shape, effort, run.options, run.budget(&workspace))?;
-    let plan = run.admit(cost, route.digits(), &workspace)?;
-    run.monitor.plan(&plan);
+) -> Result<bool> {
+    let ((subject, route), _) = choose(subjects, shape, effort, run.options, run.budget(&workspace))?;
     run.monitor.phase(Phase::Engine);
     let values = workspace.take::<Int>(route.count())?;
     let evidence = subject.gather(route, values, run, workspace.scope())?;
     run.monitor.phase(Phase::Recovery);
-    Ok((plan, shape.solve(&evidence, answer, workspace)?))
+    shape.solve(&evidence, answer, workspace)
 }

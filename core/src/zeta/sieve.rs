@@ -19,7 +19,8 @@ use crate::workspace::{Workspace, room};
 /// The longest cycle.
 pub(crate) const LONGEST: usize = if usize::BITS < 64 { 18 } else { 30 };
 /// The largest n such that every cyclotomic polynomial of degree up to n has order at most [`LONGEST`].
-const MOST_LOOPS: usize = if usize::BITS < 64 { 7 } else { 11 };
+pub(crate) const MOST_LOOPS: usize = if usize::BITS < 64 { 7 } else { 11 };
+pub(crate) const NO_CURVE: &str = "no zeta function of a curve fits the residues";
 /// The measured time to try one form.
 const FORM_SECONDS: f64 = 6e-7;
 
@@ -27,7 +28,7 @@ const FORM_SECONDS: f64 = 6e-7;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Cycles(pub(crate) [i16; LONGEST]);
 
-fn moebius(n: usize) -> i16 {
+pub(crate) fn moebius(n: usize) -> i16 {
     let primes = (2..=n).filter(|&p| n.is_multiple_of(p) && (2..p).all(|d| !p.is_multiple_of(d)));
     primes.map(|p| if n.is_multiple_of(p * p) { 0 } else { -1 }).product()
 }
@@ -96,6 +97,14 @@ impl CurveBounds {
         degree.saturating_sub(1) * degree.saturating_sub(2) / 2
     }
 
+    /// Refuses a curve that has too many forms to try.
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.arithmetic_genus > MOST_LOOPS || self.degree.max(self.pieces) > LONGEST {
+            return Err(Error::Unproved("a curve of this degree has too many possible forms to sieve"));
+        }
+        Ok(())
+    }
+
     /// A plane curve that is singular or not reduced.
     pub(crate) fn singular_plane(degree: usize) -> Self {
         let arithmetic_genus = Self::plane_genus(degree);
@@ -162,6 +171,8 @@ impl Odometer {
 pub(crate) struct Sieve<'a> {
     pub(crate) field: BaseField<'a>,
     pub(crate) bounds: CurveBounds,
+    /// The points of the projective scheme that the evidence leaves out.
+    pub(crate) boundary: Cycles,
 }
 
 /// Z = `lpoly`(T) times the zeta function of `points`, and that of `components` at qT.
@@ -227,9 +238,7 @@ impl Shape for Sieve<'_> {
 
     fn cost(&self, evidence: usize) -> Result<Cost> {
         let CurveBounds { degree, genus, arithmetic_genus, pieces, .. } = self.bounds;
-        if arithmetic_genus > MOST_LOOPS || degree.max(pieces) > LONGEST {
-            return Err(Error::Unproved("a curve of this degree has too many possible forms to sieve"));
-        }
+        self.bounds.check()?;
         let loops: f64 =
             (0..=genus).map(|genus| Odometer::new(Cycles::cyclotomic, arithmetic_genus - genus).count()).sum();
         let forms = loops * Odometer::cycle_types(degree).count() * (Odometer::cycle_types(pieces).count() - 1.0);
@@ -242,7 +251,7 @@ impl Shape for Sieve<'_> {
         let counts = workspace.take::<[Int; 3]>(evidence.len())?;
         for (r, count) in (1..).zip(counts.iter_mut()) {
             let (value, modulus) = evidence.get(r, self.ceiling(r));
-            *count = [value, modulus, self.field.order().pow(r)];
+            *count = [value + self.boundary.count(r).into(), modulus, self.field.order().pow(r)];
         }
         let mut found = false;
         for genus in 0..=self.bounds.genus {
@@ -280,6 +289,6 @@ impl Shape for Sieve<'_> {
                 }
             }
         }
-        ensure(found, "no zeta function of a curve fits the residues").map(|()| true)
+        ensure(found, NO_CURVE).map(|()| true)
     }
 }

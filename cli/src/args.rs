@@ -1,0 +1,235 @@
+//! The command line.
+
+use crate::quantity::{self, FieldSize};
+use arithzeta_core::{Algorithm, Ambient, Assumption, Goal, Kernel};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use std::ffi::OsString;
+use std::num::NonZero;
+use std::path::PathBuf;
+
+const EXAMPLES: &str = "\
+Examples:
+  arithzeta zeta \"x^3*y + y^3*z + z^3*x\" -p 10007
+  arithzeta zeta \"y^2 = x^5 + g*x + 1\" -q 7^2 --modulus \"g^2 + 6g + 3\"
+  arithzeta count \"x^2 + y^2 = 9\" \"z^2 = x*y\" -p 13 -r 3
+  arithzeta plan zeta \"x^4 + y^4 + z^4 + w^4 + x*y*z*w\" -p 1009 --memory 4MiB
+
+Exit status:
+  0 success, 1 verify found a wrong result, 2 bad input, 3 refused, 4 an internal check failed";
+
+/// Exact point counts and proved zeta functions of schemes over finite fields.
+#[derive(Parser)]
+#[command(name = "arithzeta", version, after_help = EXAMPLES, max_term_width = 110)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    #[command(flatten)]
+    Ask(Question),
+    /// Show the method, digits, memory and estimated time of a job, and run no engine
+    Plan {
+        #[command(subcommand)]
+        question: Question,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Question {
+    /// Compute the zeta function
+    #[command(after_help = EXAMPLES)]
+    Zeta {
+        #[command(flatten)]
+        job: Job,
+        #[command(flatten)]
+        trust: Trust,
+    },
+    /// Count the points over F_q, and over its extensions up to degree R
+    #[command(after_help = EXAMPLES)]
+    Count {
+        /// The number of counts
+        #[arg(short = 'r', value_name = "R", default_value = "1", value_parser = quantity::size)]
+        count: usize,
+        #[command(flatten)]
+        job: Job,
+    },
+}
+
+impl Question {
+    pub(crate) fn job(&self) -> &Job {
+        let (Self::Zeta { job, .. } | Self::Count { job, .. }) = self;
+        job
+    }
+
+    pub(crate) fn goal(&self) -> Goal {
+        if let Self::Count { count, .. } = self { Goal::Counts(*count) } else { Goal::Zeta }
+    }
+
+    pub(crate) fn assumption(&self) -> Option<Assumption> {
+        let Self::Zeta { trust, .. } = self else { return None };
+        let guess = trust.guess.then_some(Assumption::Guess);
+        trust.assume_genus.map(Assumption::Genus).or(trust.assume_degree.map(Assumption::Degree)).or(guess)
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Job {
+    #[command(flatten)]
+    pub(crate) source: Source,
+    #[command(flatten)]
+    pub(crate) field: Field,
+    #[command(flatten)]
+    pub(crate) resources: Resources,
+    /// Print one line of JSON for each result
+    #[arg(long, conflicts_with = "format", help_heading = "Output")]
+    json: bool,
+    /// The form of the results
+    #[arg(long, value_enum, default_value_t, help_heading = "Output")]
+    format: Format,
+}
+
+impl Job {
+    pub(crate) fn format(&self) -> Format {
+        if self.json { Format::Json } else { self.format }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Equations")]
+pub(crate) struct Source {
+    /// "lhs = rhs", or an expression that equals zero. Separate several by commas, or give several arguments
+    #[arg(value_name = "EQUATION", conflicts_with_all = ["file", "curve", "curves"])]
+    pub(crate) equations: Vec<String>,
+    /// Read the equations from a file, or - for standard input
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["curve", "curves"])]
+    pub(crate) file: Option<PathBuf>,
+    /// A curve: [a1,a2,a3,a4,a6], [a4,a6], [[f0,f1,…],[h0,…]] or [f,h] for y²+hy=f, or [F]; "label:" may precede
+    #[arg(long, value_name = "SPEC", conflicts_with = "curves")]
+    pub(crate) curve: Option<String>,
+    /// A file of such curves, one on each line, or - for standard input
+    #[arg(long, value_name = "FILE")]
+    pub(crate) curves: Option<PathBuf>,
+    /// The space of solutions [default: projective if every equation is homogeneous as typed, otherwise affine]
+    #[arg(long, value_parser = named(Ambient::ALL, Ambient::name))]
+    pub(crate) ambient: Option<Ambient>,
+    /// The coordinates, such as x,y,z [default: those that occur]
+    #[arg(long, value_name = "NAMES")]
+    pub(crate) vars: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Field")]
+pub(crate) struct Field {
+    /// The prime field F_P
+    #[arg(short = 'p', value_name = "P", value_parser = quantity::natural, conflicts_with = "q")]
+    pub(crate) p: Option<u64>,
+    /// The field F_Q, as Q or P^A
+    #[arg(short = 'q', value_name = "Q", value_parser = quantity::field_size)]
+    pub(crate) q: Option<FieldSize>,
+    /// An irreducible polynomial that names the generator of F_Q, such as "g^2+1"; needed only if the equations use it
+    #[arg(long, value_name = "POLYNOMIAL")]
+    pub(crate) modulus: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Method and limits")]
+pub(crate) struct Resources {
+    /// The engine that does the main work; a run that it cannot do is refused
+    #[arg(long, default_value = "auto", value_parser = engine())]
+    pub(crate) algorithm: std::option::Option<Algorithm>,
+    /// A hard bound on working memory over all threads, such as 64KiB [default: half of the machine's]
+    #[arg(long, value_name = "BYTES", value_parser = quantity::bytes)]
+    pub(crate) memory: Option<u64>,
+    /// The most threads to use [default: all cores]
+    #[arg(long, value_name = "N")]
+    pub(crate) threads: Option<NonZero<u16>>,
+    /// Refuse at once if the estimate is longer than this, such as 90s, 2h or none
+    #[arg(long, value_name = "TIME", default_value = "24h", value_parser = quantity::seconds)]
+    pub(crate) time_limit: f64,
+    /// The most advanced instructions to use [default: the best that the processor has]
+    #[arg(long, value_parser = named(Kernel::ALL, Kernel::name))]
+    pub(crate) kernel: Option<Kernel>,
+}
+
+#[derive(Args)]
+#[group(multiple = false)]
+#[command(next_help_heading = "Unproved answers, where no proof is within reach")]
+pub(crate) struct Trust {
+    /// Assume that the curve's smooth model has genus at most G
+    #[arg(long, value_name = "G")]
+    assume_genus: Option<usize>,
+    /// Assume that the numerator and the denominator have degree at most D
+    #[arg(long, value_name = "D")]
+    assume_degree: Option<usize>,
+    /// Take the simplest function that fits the first counts and predicts the next
+    #[arg(long)]
+    guess: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    #[default]
+    Text,
+    Json,
+    Gp,
+    Sage,
+    Magma,
+    Lpdata,
+}
+
+/// Parses one of a list of values by its name.
+fn named<T: Copy + Send + Sync + 'static>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    let names = PossibleValuesParser::new(all.iter().map(|&value| name(value)));
+    names.try_map(move |text| all.iter().copied().find(|&value| name(value) == text).ok_or("unknown name"))
+}
+
+fn engine() -> impl TypedValueParser<Value = Option<Algorithm>> {
+    let names =
+        PossibleValuesParser::new(["auto"].into_iter().chain(Algorithm::ALL.iter().map(|engine| engine.name())));
+    names.map(|text| Algorithm::ALL.iter().copied().find(|engine| engine.name() == text))
+}
+
+/// Whether an argument that begins with one minus sign is an option, and not an equation.
+fn is_short_option(argument: &str) -> bool {
+    let number =
+        |text: &str| text.trim_start_matches('=').bytes().all(|byte| byte.is_ascii_digit() || b"^e".contains(&byte));
+    matches!(argument, "-" | "-h" | "-V" | "-o")
+        || ["-p", "-q", "-r"].iter().any(|flag| argument.strip_prefix(flag).is_some_and(number))
+}
+
+/// Reads the command line, or prints help or an error and exits.
+pub(crate) fn parse() -> Command {
+    // A leading space keeps clap from taking an equation such as -x^3+y for a cluster of flags.
+    let protect = |argument: OsString| match argument.to_str() {
+        Some(text) if text.starts_with('-') && !text.starts_with("--") && !is_short_option(text) => {
+            format!(" {text}").into()
+        }
+        _ => argument,
+    };
+    Arguments::parse_from(std::env::args_os().map(protect)).command
+}
+
+/// Writes one man page for the program and all its commands.
+pub(crate) fn manual(out: &mut dyn std::io::Write) -> std::io::Result<()> {
+    let mut program = Arguments::command().disable_help_subcommand(true);
+    program.build();
+    clap_mangen::Man::new(program.clone()).render(out)?;
+    for command in program.get_subcommands() {
+        let (page, mut body) = (clap_mangen::Man::new(command.clone()), Vec::new());
+        page.render_synopsis_section(&mut body)?;
+        page.render_options_section(&mut body)?;
+        writeln!(out, ".SH \"ARITHZETA {}\"", command.get_name().to_uppercase())?;
+        out.write_all(String::from_utf8_lossy(&body).replace(".SH ", ".SS ").as_bytes())?;
+    }
+    Ok(())
+}

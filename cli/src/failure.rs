@@ -1,0 +1,121 @@
+//! Why a command ends without its result, in words and as an exit status.
+
+use crate::quantity::{show_bytes, show_seconds};
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use arithzeta_core::{Error, ErrorKind};
+use std::io::Write;
+use std::process::ExitCode;
+
+pub(crate) type Result<T> = std::result::Result<T, Failure>;
+
+/// The exit statuses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    /// The reader of the output has gone, which is its own business.
+    Closed = 0,
+    Wrong = 1,
+    BadInput = 2,
+    Refused = 3,
+    Internal = 4,
+    Interrupted = 130,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Failure {
+    pub(crate) status: Status,
+    pub(crate) message: String,
+    /// The text at fault, and the bytes in it.
+    place: Option<(String, std::ops::Range<usize>)>,
+    hints: Vec<String>,
+}
+
+impl Failure {
+    pub(crate) fn new(status: Status, message: impl Into<String>) -> Self {
+        Self { status, message: message.into(), place: None, hints: Vec::new() }
+    }
+
+    pub(crate) fn input(message: impl Into<String>) -> Self {
+        Self::new(Status::BadInput, message)
+    }
+
+    /// An error of the core, whose place if it has one is in `text`.
+    pub(crate) fn reading(error: Error, text: &str) -> Self {
+        let mut failure = Self::from(error);
+        if let Error::Syntax { start, end, message, .. } = error {
+            failure.place = Some((text.into(), start..end));
+            failure.hints.extend(message.contains("list").then(|| "--vars x,y,z lists the variables".into()));
+            failure.hints.extend(message.contains("torus").then(|| "--ambient torus allows negative exponents".into()));
+        }
+        failure
+    }
+
+    /// Says where it happened.
+    pub(crate) fn within(self, context: impl std::fmt::Display) -> Self {
+        Self { message: format!("{context}: {}", self.message), ..self }
+    }
+
+    pub(crate) fn hint(mut self, hint: impl Into<String>) -> Self {
+        self.hints.push(hint.into());
+        self
+    }
+
+    /// Prints it to standard error.
+    pub(crate) fn report(self) -> ExitCode {
+        let mut report = annotate_snippets::Group::with_title(Level::ERROR.primary_title(&self.message));
+        // A long text is cut down to the part around the place.
+        let place = self.place.as_ref().map(|(text, bytes)| {
+            let from = text.floor_char_boundary(bytes.start.saturating_sub(50));
+            let to = text.floor_char_boundary(bytes.end.min(bytes.start + 50) + 30);
+            let (before, after) = (if from > 0 { "…" } else { "" }, if to < text.len() { "…" } else { " " });
+            let shift = |at: usize| at.min(to) - from + before.len();
+            (format!("{before}{}{after}", &text[from..to]), shift(bytes.start)..shift(bytes.end))
+        });
+        if let Some((text, bytes)) = &place {
+            report = report.element(Snippet::source(text).annotation(AnnotationKind::Primary.span(bytes.clone())));
+        }
+        report = report.elements(self.hints.iter().map(|hint| Level::HELP.message(hint)));
+        if self.status != Status::Closed {
+            say(Renderer::plain().term_width(200).render(&[report]));
+        }
+        ExitCode::from(self.status as u8)
+    }
+}
+
+/// Writes a line to standard error, if it is still there.
+pub(crate) fn say(line: impl std::fmt::Display) {
+    writeln!(std::io::stderr(), "{line}").ok();
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        let status = match error.kind() {
+            ErrorKind::BadInput => Status::BadInput,
+            ErrorKind::Refused => Status::Refused,
+            ErrorKind::Cancelled => Status::Interrupted,
+            _ => Status::Internal,
+        };
+        match error {
+            Error::Memory { needed, available, .. } => {
+                let (size, bound) = (show_bytes(needed), show_bytes(available));
+                Self::new(status, format!("not enough memory: this needs at least {size}, and the bound is {bound}"))
+                    .hint("--memory sets the bound")
+            }
+            Error::Time { estimate, limit, .. } => {
+                let (estimate, limit) = (show_seconds(estimate), show_seconds(limit));
+                Self::new(status, format!("this would take about {estimate}, and the time limit is {limit}"))
+                    .hint("--time-limit none lifts the limit")
+            }
+            Error::Internal(_) => Self::new(status, error.to_string())
+                .hint("no result is given; this is a bug, or a fault in the hardware"),
+            _ => Self::new(status, error.to_string()),
+        }
+    }
+}
+
+impl From<std::io::Error> for Failure {
+    /// An error in writing results.
+    fn from(error: std::io::Error) -> Self {
+        let status = if error.kind() == std::io::ErrorKind::BrokenPipe { Status::Closed } else { Status::Refused };
+        Self::new(status, format!("cannot write the output: {error}"))
+    }
+}

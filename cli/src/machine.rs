@@ -1,0 +1,65 @@
+//! The memory and the threads that a run may use.
+
+use crate::args::Resources;
+use crate::failure::{Failure, Result, Status};
+use arithzeta_core::{Kernel, Options};
+use std::num::NonZero;
+
+/// The default bound where the system does not say how much memory it has.
+const FALLBACK_BYTES: u64 = 2 << 30;
+/// More threads than this would only cost their stacks.
+const MOST_THREADS: usize = 1024;
+
+/// The least of the machine's memory and the limits of this process's control groups.
+fn memory() -> Option<u64> {
+    let read = |path: &str| std::fs::read_to_string(path).unwrap_or_default();
+    let total = read("/proc/meminfo").strip_prefix("MemTotal:")?.split_whitespace().next()?.parse::<u64>().ok()? * 1024;
+    let groups = read("/proc/self/cgroup");
+    let limits = groups.lines().filter_map(|line| match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+        [_, "", path] => Some(("/sys/fs/cgroup", path, "memory.max")),
+        [_, "memory", path] => Some(("/sys/fs/cgroup/memory", path, "memory.limit_in_bytes")),
+        _ => None,
+    });
+    let files = limits.flat_map(|(root, path, file)| {
+        std::path::Path::new(path).ancestors().map(move |group| format!("{root}{}/{file}", group.display()))
+    });
+    Some(files.filter_map(|file| read(&file).trim().parse().ok()).fold(total, u64::min))
+}
+
+/// What the options of a command grant.
+pub(crate) struct Machine {
+    pub(crate) bytes: u64,
+    pub(crate) threads: NonZero<usize>,
+    /// With one thread and no bound on memory yet.
+    base: Options,
+}
+
+impl Machine {
+    /// Starts the threads.
+    pub(crate) fn new(resources: &Resources) -> Result<Self> {
+        if let Some(kernel) = resources.kernel.filter(|kernel| !kernel.is_available()) {
+            return Err(Failure::new(
+                Status::Refused,
+                format!("this processor cannot run the {} kernel", kernel.name()),
+            ));
+        }
+        let wanted = resources
+            .threads
+            .map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), |n| n.get().into());
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(wanted.min(MOST_THREADS)).use_current_thread();
+        let threads = if wanted > 1 && pool.build_global().is_ok() { wanted.min(MOST_THREADS) } else { 1 };
+        let base = Options::default().algorithm(resources.algorithm).time_limit(resources.time_limit);
+        Ok(Self {
+            bytes: resources.memory.unwrap_or_else(|| memory().map_or(FALLBACK_BYTES, |bytes| bytes / 2)),
+            threads: NonZero::new(threads).unwrap_or(NonZero::<usize>::MIN),
+            base: base.kernel(resources.kernel.unwrap_or(Kernel::Avx512)),
+        })
+    }
+
+    /// The options for one computation that has the machine to itself.
+    pub(crate) fn options(&self) -> Options {
+        self.base.clone().memory(self.bytes).threads(self.threads, |left, right| {
+            rayon::join(left, right);
+        })
+    }
+}

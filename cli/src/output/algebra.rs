@@ -1,0 +1,86 @@
+//! Results that paste into PARI/GP, Sage and Magma.
+//!
+//! They assign `Z` and `L`, or `N`. With several results these are maps, from the prime, from the number of the curve,
+//! or from the pair of both.
+
+use super::{Layout, Printer, expression, inert, text};
+use crate::args::Format;
+use crate::record::Record;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Dialect {
+    Gp,
+    Sage,
+    Magma,
+}
+
+impl Dialect {
+    pub(super) fn of(format: Format) -> Option<Self> {
+        [(Format::Gp, Self::Gp), (Format::Sage, Self::Sage), (Format::Magma, Self::Magma)]
+            .iter()
+            .find(|pair| pair.0 == format)
+            .map(|pair| pair.1)
+    }
+
+    fn pick<T>(self, [gp, sage, magma]: [T; 3]) -> T {
+        match self {
+            Self::Gp => gp,
+            Self::Sage => sage,
+            Self::Magma => magma,
+        }
+    }
+
+    pub(super) fn preamble(self, layout: Layout, is_zeta: bool) -> String {
+        let ring = self.pick(["T = 'T;\n", "T = polygen(QQ, 'T')\n", "_<T> := PolynomialRing(Rationals());\n"]);
+        let names =
+            if is_zeta { &["Z", "L"][..] } else { &["N"] }.iter().filter(|_| layout.by_curve || layout.by_prime);
+        let maps = names.map(|name| format!("{name} {}\n", self.pick(["= Map();", "= {}", ":= AssociativeArray();"])));
+        is_zeta.then_some(ring.to_string()).into_iter().chain(maps).collect()
+    }
+
+    /// A comment. Whatever could continue it on the next line, or open a longer one, is replaced.
+    fn comment(self, remark: &str) -> String {
+        format!(
+            "{} {}\n",
+            self.pick(["\\\\", "#", "//"]),
+            inert(remark).replace(['\\', '{', '}', '"'], " ").replace("/*", "/ *")
+        )
+    }
+
+    pub(super) fn result(self, Record { subject, claims, provenance }: &Record, printer: &Printer) -> String {
+        let (curve, p) = (printer.curve, subject.p);
+        let key = match (printer.layout.by_curve, printer.layout.by_prime) {
+            (true, true) => {
+                Some(self.pick([format!("[{curve}, {p}]"), format!("({curve}, {p})"), format!("<{curve}, {p}>")]))
+            }
+            (by_curve, by_prime) => by_curve.then(|| curve.to_string()).or(by_prime.then(|| p.to_string())),
+        };
+        let assign = |name: &str, value: String| match &key {
+            Some(key) => self.pick([
+                format!("mapput(~{name}, {key}, {value});\n"),
+                format!("{name}[{key}] = {value}\n"),
+                format!("{name}[{key}] := {value};\n"),
+            ]),
+            None => self.pick([
+                format!("{name} = {value};\n"),
+                format!("{name} = {value}\n"),
+                format!("{name} := {value};\n"),
+            ]),
+        };
+        let label = subject.label.as_ref().map_or(String::new(), |label| format!("{label}: "));
+        let verdict = match (&provenance.error, provenance.proved) {
+            (Some(error), _) => format!("refused: {error}"),
+            (_, Some(true)) => "proved".into(),
+            _ => format!("NOT PROVED: {}", provenance.basis.as_deref().unwrap_or_default()),
+        };
+        // A constant is multiplied by T^0, so that every value has the same type.
+        let in_t = |value: String| if value.contains('T') { value } else { format!("{value}*T^0") };
+        let values = [
+            claims.counts.as_ref().map(|counts| assign("N", format!("[{}]", expression::list(counts)))),
+            claims.factors.as_ref().map(|factors| assign("Z", in_t(expression::zeta(factors, "*")))),
+            claims.lpoly.as_ref().map(|lpoly| assign("L", in_t(expression::polynomial(lpoly, "*")))),
+        ];
+        self.comment(&format!("{label}{} over {}; {verdict}", text::space(subject), text::field(subject)))
+            + &values.into_iter().flatten().collect::<String>()
+    }
+}

@@ -1,0 +1,93 @@
+//! Results for people to read.
+
+use super::{expression, inert};
+use crate::quantity::show_bytes;
+use crate::record::{Provenance, Record, Subject};
+
+pub(super) fn field(subject: &Subject) -> String {
+    let name = if subject.a == 1 { format!("F_{}", subject.p) } else { format!("F_({}^{})", subject.p, subject.a) };
+    subject.modulus.as_ref().map_or(name.clone(), |modulus| format!("{name}, where {} = 0", inert(modulus)))
+}
+
+/// The space and its coordinates.
+pub(super) fn space(subject: &Subject) -> String {
+    let (count, names) = (subject.variables.len(), &subject.variables);
+    match subject.ambient.as_str() {
+        "projective" => format!("projective {}-space ({})", count - 1, names.join(" : ")),
+        "affine" => format!("affine {count}-space ({})", names.join(", ")),
+        _ => format!("the {count}-torus ({}), all nonzero", names.join(", ")),
+    }
+}
+
+/// What is counted, and over which fields.
+pub(crate) fn heading(subject: &Subject, fields: Option<&str>) -> String {
+    let label = subject.label.as_ref().map_or(String::new(), |label| format!("{}: ", inert(label)));
+    let equation = |text: &String| format!("  {}{}\n", inert(text), if text.contains('=') { "" } else { " = 0" });
+    let equations: String = subject.equations.iter().map(equation).collect();
+    format!("{label}In {} over {}:\n{equations}\n", space(subject), fields.map_or_else(|| field(subject), String::from))
+}
+
+pub(crate) fn method(provenance: &Provenance) -> String {
+    let digits = match provenance.digits {
+        Some(1) => ", 1 p-adic digit".into(),
+        Some(digits @ 2..) => format!(", {digits} p-adic digits"),
+        _ => String::new(),
+    };
+    let (engine, bytes) =
+        (provenance.algorithm.as_deref().unwrap_or_default(), provenance.workspace_bytes.unwrap_or(0));
+    format!("{engine}{digits}, {} of working memory", show_bytes(bytes))
+}
+
+pub(super) fn report(Record { subject, claims, provenance }: &Record) -> String {
+    if let Some(error) = &provenance.error {
+        return format!("{}Refused: {error}.\n", heading(subject, None));
+    }
+    let mut lines: Vec<String> =
+        (1..).zip(claims.counts.iter().flatten()).map(|(r, count)| format!("N_{r} = {}", count.0)).collect();
+    lines.extend(claims.factors.iter().map(|factors| format!("Z(T) = {}", expression::zeta(factors, ""))));
+    if let Some(lpoly) = claims.lpoly.as_ref().map(|lpoly| expression::polynomial(lpoly, "")) {
+        let class =
+            claims.isogeny_label.as_ref().map_or(String::new(), |label| format!(", in the isogeny class {label}"));
+        lines.push(match claims.genus {
+            Some(genus) => format!("\nThe smooth model has genus {genus}{class}:\nL(T) = {lpoly}"),
+            None => format!("\nThe primitive middle factor:\nP(T) = {lpoly}"),
+        });
+    }
+    if let Some(picard) = &claims.picard {
+        let powers: Vec<String> = picard
+            .cyclotomic
+            .iter()
+            .map(|&(k, times)| if times > 1 { format!("Φ_{k}^{times}") } else { format!("Φ_{k}") })
+            .collect();
+        lines.push(format!("\nThe cyclotomic part of H^2, in qT: {}", powers.join(" ")));
+        lines.push(format!(
+            "The Picard number is at most {} over F_q, and at most {} over its closure.",
+            picard.over_field, picard.over_closure
+        ));
+    }
+    let (verdict, basis) = (
+        if provenance.proved == Some(true) { "Proved" } else { "NOT PROVED" },
+        provenance.basis.as_deref().unwrap_or_default(),
+    );
+    format!("{}{}\n\n{verdict}: {basis}.\nMethod: {}.\n", heading(subject, None), lines.join("\n"), method(provenance))
+}
+
+/// One prime of a sweep.
+pub(super) fn line(Record { subject, claims, provenance }: &Record) -> String {
+    let answer = match (&claims.counts, &claims.factors) {
+        (Some(counts), _) => format!("N = {}", expression::list(counts)),
+        (_, Some(factors)) => format!("Z(T) = {}", expression::zeta(factors, "")),
+        _ => format!("refused: {}", provenance.error.as_deref().unwrap_or_default()),
+    };
+    let genus = claims.genus.map(|genus| format!("genus {genus}"));
+    let remarks: Vec<String> =
+        [genus, provenance.algorithm.clone(), provenance.proved.filter(|proved| !proved).map(|_| "NOT PROVED".into())]
+            .into_iter()
+            .flatten()
+            .collect();
+    format!(
+        "p = {}: {answer}{}\n",
+        subject.p,
+        if remarks.is_empty() { String::new() } else { format!("  [{}]", remarks.join(", ")) }
+    )
+}

@@ -1,0 +1,205 @@
+//! A result with everything needed to recompute it: one line of JSON.
+
+use crate::input::System;
+use arithzeta_core::{BigInteger, Plan, PointCounts, Scheme, ZetaFunction};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// The version of the fields below. Later versions may add fields, and never change these.
+pub(crate) const FORMAT: u32 = 1;
+
+/// An integer that is written as a decimal string, and read from a string or a number.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Number(pub(crate) BigInteger);
+
+impl Serialize for Number {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.0)
+    }
+}
+
+impl<'de> Deserialize<'de> for Number {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = match serde_json::Value::deserialize(deserializer)? {
+            serde_json::Value::String(text) => text,
+            other => other.to_string(),
+        };
+        text.parse().map(Self).map_err(serde::de::Error::custom)
+    }
+}
+
+pub(crate) fn numbers(values: &[BigInteger]) -> Vec<Number> {
+    values.iter().cloned().map(Number).collect()
+}
+
+/// p is a JSON number, unless it is so large that readers would round it.
+mod characteristic {
+    use super::*;
+
+    pub(super) fn serialize<S: Serializer>(p: &u64, serializer: S) -> Result<S::Ok, S::Error> {
+        if *p < 1 << 53 { serializer.serialize_u64(*p) } else { serializer.collect_str(p) }
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u64, D::Error> {
+        let p = Number::deserialize(deserializer)?.0.to_i64().and_then(|p| p.try_into().ok());
+        p.ok_or_else(|| serde::de::Error::custom("p is out of range"))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Factor {
+    pub(crate) coefficients: Vec<Number>,
+    pub(crate) exponent: i64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Picard {
+    pub(crate) cyclotomic: Vec<(usize, usize)>,
+    pub(crate) over_field: usize,
+    pub(crate) over_closure: usize,
+}
+
+/// What was asked.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Subject {
+    pub(crate) format: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) label: Option<String>,
+    #[serde(with = "characteristic")]
+    pub(crate) p: u64,
+    pub(crate) a: usize,
+    pub(crate) modulus: Option<String>,
+    pub(crate) ambient: String,
+    pub(crate) variables: Vec<String>,
+    pub(crate) equations: Vec<String>,
+}
+
+/// What is claimed about it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Claims {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) counts: Option<Vec<Number>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) numerator: Option<Vec<Number>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) denominator: Option<Vec<Number>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) lpoly: Option<Vec<Number>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) genus: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) isogeny_label: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) picard: Option<Picard>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) factors: Option<Vec<Factor>>,
+}
+
+/// How it was found, or why it was not.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Provenance {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) proved: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) basis: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) algorithm: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) digits: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) workspace_bytes: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) error: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub(crate) struct Record {
+    #[serde(flatten)]
+    pub(crate) subject: Subject,
+    #[serde(flatten)]
+    pub(crate) claims: Claims,
+    #[serde(flatten)]
+    pub(crate) provenance: Provenance,
+}
+
+impl Subject {
+    pub(crate) fn new(system: &System, scheme: &Scheme, modulus: Option<&str>) -> Self {
+        Self {
+            format: FORMAT,
+            label: system.label.clone(),
+            p: scheme.field().p().get(),
+            a: scheme.field().degree(),
+            modulus: modulus.map(|text| text.trim().into()),
+            ambient: scheme.ambient().name().into(),
+            variables: scheme.variables().iter().map(String::from).collect(),
+            equations: system.equations.clone(),
+        }
+    }
+}
+
+impl Provenance {
+    pub(crate) fn planned(plan: &Plan) -> Self {
+        Self {
+            algorithm: Some(plan.algorithm.name().into()),
+            digits: Some(plan.digits),
+            workspace_bytes: Some(plan.bytes),
+            ..Self::default()
+        }
+    }
+}
+
+/// The LMFDB's label for the isogeny class of a Jacobian: g, q, and a_1..a_g in base 26, where a leading `a` is a minus.
+fn isogeny_label(scheme: &Scheme, lpoly: &[BigInteger]) -> Option<String> {
+    let letters = |coefficient: &BigInteger| {
+        let value = coefficient.to_i64()?;
+        let digits = std::iter::successors(Some(value.unsigned_abs()), |rest| Some(rest / 26).filter(|&rest| rest > 0));
+        let backwards: Vec<char> =
+            digits.map(|rest| char::from(b'a' + (rest % 26) as u8)).chain((value < 0).then_some('a')).collect();
+        Some(backwards.iter().rev().collect::<String>())
+    };
+    let genus = Some(lpoly.len() / 2).filter(|&genus| genus > 0)?;
+    Some(format!(
+        "{genus}.{}.{}",
+        scheme.field().order(),
+        lpoly[1..=genus].iter().map(letters).collect::<Option<Vec<_>>>()?.join("_")
+    ))
+}
+
+impl Record {
+    pub(crate) fn of_counts(subject: Subject, found: PointCounts) -> Self {
+        let provenance =
+            Provenance { proved: Some(true), basis: Some(found.basis), ..Provenance::planned(&found.plan) };
+        Self { subject, claims: Claims { counts: Some(numbers(&found.counts)), ..Claims::default() }, provenance }
+    }
+
+    pub(crate) fn of_zeta(subject: Subject, scheme: &Scheme, found: ZetaFunction) -> Self {
+        let claims = Claims {
+            counts: None,
+            numerator: Some(numbers(&found.numerator)),
+            denominator: Some(numbers(&found.denominator)),
+            lpoly: found.lpoly.as_deref().map(numbers),
+            genus: found.genus,
+            isogeny_label: found.genus.and(found.lpoly.as_deref()).and_then(|lpoly| isogeny_label(scheme, lpoly)),
+            picard: found.picard.map(|picard| Picard {
+                cyclotomic: picard.cyclotomic,
+                over_field: picard.over_field,
+                over_closure: picard.over_closure,
+            }),
+            factors: Some(
+                found
+                    .factors
+                    .iter()
+                    .map(|factor| Factor { coefficients: numbers(&factor.coefficients), exponent: factor.exponent })
+                    .collect(),
+            ),
+        };
+        Self {
+            subject,
+            claims,
+            provenance: Provenance {
+                proved: Some(found.proved),
+                basis: Some(found.basis),
+                ..Provenance::planned(&found.plan)
+            },
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! Polynomials in x and y, as polynomials in y over K[x].
+
+use super::{Element, Tower, Univariate};
+use crate::error::Result;
+use crate::field::Field;
+use alloc::vec;
+use alloc::vec::Vec;
+
+/// The coefficients of 1, y, y², …, with no leading zero.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Bivariate(pub(crate) Vec<Univariate>);
+
+impl Bivariate {
+    fn trimmed(mut rows: Vec<Univariate>) -> Self {
+        rows.truncate(rows.iter().rposition(|row| !row.is_empty()).map_or(0, |top| top + 1));
+        Self(rows)
+    }
+
+    /// From distinct terms c·x^i·y^j.
+    pub(crate) fn new(field: &Tower, terms: impl IntoIterator<Item = ((usize, usize), Element)>) -> Result<Self> {
+        let (mut rows, mut size) = (Vec::<Univariate>::new(), 0);
+        for ((i, j), c) in terms.into_iter().filter(|(_, c)| !field.is_zero(c)) {
+            rows.resize(rows.len().max(j + 1), Vec::new());
+            if rows[j].len() <= i {
+                size += i + 1 - rows[j].len();
+                field.meter.hold(field.bytes(8 * (size + rows.len())))?;
+                rows[j].resize(i + 1, field.zero());
+            }
+            rows[j][i] = c;
+        }
+        field.meter.count(size);
+        field.meter.afford(0.0).map(|()| Self(rows))
+    }
+
+    /// The nonzero terms.
+    pub(crate) fn terms(&self) -> impl Iterator<Item = ((usize, usize), &Element)> {
+        let all = self.0.iter().enumerate().flat_map(|(j, row)| row.iter().enumerate().map(move |(i, c)| ((i, j), c)));
+        all.filter(|(_, c)| c.iter().any(|&coordinate| coordinate != 0))
+    }
+
+    pub(crate) fn degree(&self) -> usize {
+        self.terms().map(|((i, j), _)| i + j).max().unwrap_or(0)
+    }
+
+    /// The degrees in x and in y.
+    pub(crate) fn bidegree(&self) -> (usize, usize) {
+        (self.0.iter().map(Vec::len).max().unwrap_or(0).saturating_sub(1), self.0.len().saturating_sub(1))
+    }
+
+    /// Moves each term, and embeds it in `field`.
+    pub(crate) fn map(&self, field: &Tower, to: impl Fn(usize, usize) -> (usize, usize)) -> Result<Self> {
+        Self::new(field, self.terms().map(|((i, j), c)| (to(i, j), field.embed(c))))
+    }
+
+    pub(crate) fn swapped(&self, field: &Tower) -> Result<Self> {
+        self.map(field, |i, j| (j, i))
+    }
+
+    /// f(x + by, y).
+    pub(crate) fn translated(mut self, field: &Tower, by: &Element) -> Result<Self> {
+        field.meter.afford(if field.is_zero(by) {
+            0.0
+        } else {
+            self.0.iter().map(|row| (row.len() * row.len() / 2) as f64).sum()
+        })?;
+        self.0.iter_mut().for_each(|row| field.translate(row, by));
+        Ok(self)
+    }
+
+    /// The polynomial in y at a value of x in `field`.
+    pub(crate) fn at(&self, field: &Tower, x: &Element) -> Univariate {
+        field.trim(self.0.iter().map(|row| field.evaluate(row, x)).collect())
+    }
+
+    /// ∂/∂x and ∂/∂y.
+    pub(crate) fn gradient(&self, field: &Tower) -> [Self; 2] {
+        let by_y = (0..).zip(&self.0).skip(1).map(|(j, row)| field.scaled(row, &field.integer(j)));
+        [Self::trimmed(self.0.iter().map(|row| field.derivative(row)).collect()), Self::trimmed(by_y.collect())]
+    }
+
+    fn scaled(&self, field: &Tower, by: &[Element]) -> Self {
+        Self::trimmed(self.0.iter().map(|row| field.product(row, by)).collect())
+    }
+
+    /// Subtracts `scale`·y^shift·`other`.
+    fn subtract(&mut self, field: &Tower, (scale, shift): (&[Element], usize), other: &Self) -> Result<()> {
+        let (size, other_size) =
+            (self.0.iter().map(Vec::len).sum::<usize>(), other.0.iter().map(Vec::len).sum::<usize>());
+        field.meter.hold(field.bytes(6 * (size + other_size + other.0.len() * (scale.len() + 2))))?;
+        field.meter.afford((scale.len() * other_size) as f64)?;
+        self.0.resize(self.0.len().max(shift + other.0.len()), Vec::new());
+        for (row, term) in self.0[shift..].iter_mut().zip(&other.0) {
+            *row = field.difference(row, &field.product(scale, term));
+        }
+        *self = Self::trimmed(core::mem::take(&mut self.0));
+        Ok(())
+    }
+
+    fn product(&self, field: &Tower, other: &Self) -> Result<Self> {
+        let mut product = Self(Vec::new());
+        self.0
+            .iter()
+            .enumerate()
+            .try_for_each(|(j, row)| product.subtract(field, (&field.difference(&[], row), j), other))?;
+        Ok(product)
+    }
+
+    /// The exact quotient by a nonzero divisor.
+    pub(crate) fn quotient(&self, field: &Tower, by: &Self) -> Result<Self> {
+        let (mut rest, top) = (self.clone(), by.0.len() - 1);
+        let mut rows = vec![Vec::new(); self.0.len().saturating_sub(top)];
+        for (shift, row) in rows.iter_mut().enumerate().rev() {
+            *row = rest.0.get(shift + top).map_or(Vec::new(), |lead| field.quotient(lead, &by.0[top]));
+            rest.subtract(field, (row, shift), by)?;
+        }
+        crate::error::ensure(rest.0.is_empty(), "a division of polynomials was not exact").map(|()| Self::trimmed(rows))
+    }
+
+    /// The gcd of the coefficients, and the polynomial without it.
+    fn split_content(self, field: &Tower) -> (Univariate, Self) {
+        let content = self
+            .0
+            .iter()
+            .fold(Vec::new(), |content, row| if content.len() == 1 { content } else { field.gcd(row, &content) });
+        let primitive = if content.len() > 1 {
+            Self(self.0.iter().map(|row| field.quotient(row, &content)).collect())
+        } else {
+            self
+        };
+        (content, primitive)
+    }
+
+    /// The gcd of two polynomials that are not both zero, by Euclid's algorithm in y.
+    ///
+    /// `seen` gets polynomials in x. If the gcd is one, every common zero lies over a root of one of them.
+    pub(crate) fn gcd(&self, field: &Tower, other: &Self, seen: &mut dyn FnMut(&Univariate)) -> Result<Self> {
+        let ((first, mut f), (second, mut g)) = (self.clone().split_content(field), other.clone().split_content(field));
+        [&first, &second].into_iter().filter(|content| content.len() > 1).for_each(&mut *seen);
+        while let Some(lead) = g.0.last() {
+            while let Some(top) = f.0.last().filter(|_| f.0.len() >= g.0.len()).cloned() {
+                let (common, shift) = (field.gcd(lead, &top), f.0.len() - g.0.len());
+                f = f.scaled(field, &field.quotient(lead, &common));
+                f.subtract(field, (&field.quotient(&top, &common), shift), &g)?;
+            }
+            let (content, rest) = f.split_content(field);
+            if content.len() > 1 {
+                seen(&content);
+            }
+            (f, g) = (g, rest);
+        }
+        Ok(f.scaled(field, &field.gcd(&first, &second)))
+    }
+
+    /// The product of the distinct irreducible factors of a nonzero polynomial. A squarefree one is returned as it is.
+    pub(crate) fn radical(&self, field: &Tower) -> Result<Self> {
+        let gcd = |f: &Self, g: &Self| f.gcd(field, g, &mut |_| ());
+        let mut repeated =
+            self.gradient(field).iter().try_fold(self.clone(), |common, partial| gcd(&common, partial))?;
+        if repeated.degree() == 0 {
+            return Ok(self.clone());
+        }
+        // These are the factors whose multiplicity is prime to p. Without them, what is repeated is a p-th power.
+        let separable = self.quotient(field, &repeated)?;
+        loop {
+            let common = gcd(&repeated, &separable)?;
+            if common.degree() == 0 {
+                break;
+            }
+            repeated = repeated.quotient(field, &common)?;
+        }
+        let p = field.p().min(repeated.degree() as u64 + 1) as usize;
+        let root = Self::new(
+            field,
+            repeated.terms().map(|((i, j), c)| ((i / p, j / p), field.frobenius(c, field.degree() - 1))),
+        )?;
+        separable.product(field, &root.radical(field)?)
+    }
+}

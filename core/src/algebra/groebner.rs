@@ -1,0 +1,164 @@
+//! Gröbner bases by Buchberger's algorithm, and the Hilbert series that they give.
+
+use super::Tower;
+use super::multivariate::{Polynomial, combine, compare, degree, divides, unit};
+use crate::error::Result;
+use crate::field::Field;
+use crate::poly::{Exponents, MAX_DEGREE};
+use alloc::vec;
+use alloc::vec::Vec;
+
+/// A minimal Gröbner basis of monic polynomials.
+#[derive(Clone, Debug)]
+pub(crate) struct Basis(pub(crate) Vec<Polynomial>);
+
+/// The numerical invariants of a projective scheme.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Hilbert {
+    /// `None` if it is empty.
+    pub(crate) dimension: Option<usize>,
+    /// If it is empty, the length of the graded ring.
+    pub(crate) degree: usize,
+    /// For a curve, 1 − χ(O).
+    pub(crate) arithmetic_genus: i64,
+}
+
+fn lcm(u: &Exponents, v: &Exponents) -> Exponents {
+    combine(u, v, i16::max)
+}
+
+impl Basis {
+    pub(crate) fn new(field: &Tower, generators: &[Polynomial]) -> Result<Self> {
+        let mut waiting: Vec<&Polynomial> = generators.iter().collect();
+        waiting.sort_by_key(|f| core::cmp::Reverse(f.degree()));
+        let (mut basis, mut pairs) = (Self(Vec::new()), Vec::<(Exponents, usize, usize)>::new());
+        let given: usize = generators.iter().map(|f| f.0.len()).sum();
+        loop {
+            let next = (0..pairs.len()).min_by(|&i, &j| compare(&pairs[i].0, &pairs[j].0));
+            let candidate = match next
+                .filter(|&i| waiting.last().is_none_or(|f| degree(&pairs[i].0) as usize <= f.degree()))
+            {
+                Some(i) => {
+                    let ((common, first, second), mut difference) = (pairs.swap_remove(i), Polynomial::default());
+                    for (f, sign) in [(&basis.0[first], 1), (&basis.0[second], -1)] {
+                        difference.add(field, (&field.integer(sign), &combine(&common, &f.lead(), |e, f| e - f)), f);
+                    }
+                    difference
+                }
+                None if let Some(f) = waiting.pop() => f.clone(),
+                None => return Ok(basis.minimal()),
+            };
+            let held = 2 * given + pairs.len() + basis.0.iter().map(|f| f.0.len() + 2).sum::<usize>();
+            let reduced = basis.reduce_holding(field, candidate, held)?;
+            if let Some((_, lead)) = reduced.0.last() {
+                if reduced.degree() > MAX_DEGREE / 2 {
+                    return Err(super::Meter::GAVE_UP);
+                }
+                field.meter.count(pairs.len() + basis.0.len() * basis.0.len() / 4);
+                basis.extend_pairs(&mut pairs, &reduced.lead());
+                basis.0.push(reduced.scaled(field, &field.invert(lead)));
+            }
+        }
+    }
+
+    /// Adds the pairs of a new element, without those that the chain and product criteria of Gebauer and Möller rule out.
+    fn extend_pairs(&self, pairs: &mut Vec<(Exponents, usize, usize)>, lead: &Exponents) {
+        let commons: Vec<Exponents> = self.0.iter().map(|f| lcm(&f.lead(), lead)).collect();
+        pairs.retain(|(common, i, j)| !divides(lead, common) || commons[*i] == *common || commons[*j] == *common);
+        let is_coprime = |i: usize| degree(&commons[i]) == degree(lead) + self.0[i].degree() as i32;
+        for (i, common) in commons.iter().enumerate() {
+            let covers =
+                |j: usize| if commons[j] == *common { j < i || is_coprime(j) } else { divides(&commons[j], common) };
+            if !(0..commons.len()).any(covers) {
+                pairs.push((*common, i, self.0.len()));
+            }
+        }
+    }
+
+    /// Drops the elements whose leading monomial is a multiple of another's.
+    pub(crate) fn minimal(mut self) -> Self {
+        self.0.sort_by(|f, g| compare(&f.lead(), &g.lead()));
+        let mut kept = Self(Vec::new());
+        for f in self.0 {
+            if kept.is_standard(&f.lead()) {
+                kept.0.push(f);
+            }
+        }
+        kept
+    }
+
+    /// Whether no leading monomial divides this one.
+    pub(crate) fn is_standard(&self, u: &Exponents) -> bool {
+        !self.0.iter().any(|f| divides(&f.lead(), u))
+    }
+
+    /// The normal form.
+    pub(crate) fn reduce(&self, field: &Tower, f: Polynomial) -> Result<Polynomial> {
+        self.reduce_holding(field, f, self.0.iter().map(|f| f.0.len()).sum())
+    }
+
+    fn reduce_holding(&self, field: &Tower, mut f: Polynomial, held: usize) -> Result<Polynomial> {
+        let mut standard = Vec::new();
+        while let Some((u, c)) = f.0.last() {
+            if let Some(g) = self.0.iter().find(|g| divides(&g.lead(), u)) {
+                field.meter.hold(Polynomial::bytes(field, held + 2 * (f.0.len() + g.0.len() + standard.len())))?;
+                field.meter.afford(0.0)?;
+                f.add(field, (&field.neg(c), &combine(u, &g.lead(), |e, f| e - f)), g);
+            } else {
+                standard.extend(f.0.pop());
+            }
+        }
+        standard.reverse();
+        Ok(Polynomial(standard))
+    }
+
+    /// The invariants of the scheme in projective space, for a basis of forms in this many variables.
+    pub(crate) fn hilbert(&self, field: &Tower, variables: usize) -> Result<Hilbert> {
+        let mut numerator = hilbert_numerator(field, self.0.iter().map(Polynomial::lead).collect())?;
+        let mut poles = variables;
+        // Each division by 1 − t multiplies the sizes by the length at most.
+        let is_small =
+            |numerator: &[i64]| numerator.iter().all(|c| c.abs() < i64::MAX / (numerator.len() as i64 + 1).pow(2));
+        while poles > 0 && is_small(&numerator) && numerator.iter().sum::<i64>() == 0 {
+            (1..numerator.len()).for_each(|i| numerator[i] += numerator[i - 1]);
+            poles -= 1;
+        }
+        if !is_small(&numerator) {
+            return Err(super::Meter::GAVE_UP);
+        }
+        let (degree, slope): (i64, i64) = (numerator.iter().sum(), (0..).zip(&numerator).map(|(i, c)| i * c).sum());
+        Ok(Hilbert { dimension: poles.checked_sub(1), degree: degree as usize, arithmetic_genus: 1 - degree + slope })
+    }
+}
+
+/// The Hilbert series of the quotient by a monomial ideal, times (1 − t) for each variable.
+///
+/// If a power x^e divides two generators, the series is that of I + (x^e), plus t^e times that of I : x^e.
+fn hilbert_numerator(field: &Tower, leads: Vec<Exponents>) -> Result<Vec<i64>> {
+    let (mut total, mut pending) = (Vec::new(), vec![(0, leads)]);
+    while let Some((shift, mut leads)) = pending.pop() {
+        field.meter.count(leads.len() * (4 + leads.len() / 4));
+        field.meter.afford(0.0)?;
+        leads.sort_by(compare);
+        let mut minimal: Vec<Exponents> = Vec::new();
+        leads.iter().for_each(|u| minimal.extend(Some(u).filter(|u| !minimal.iter().any(|v| divides(v, u)))));
+        let users = |i: usize| minimal.iter().map(move |u| u[i]).filter(|&e| e > 0);
+        if let Some(i) = (0..crate::poly::SLOTS).filter(|&i| users(i).count() > 1).max_by_key(|&i| users(i).count()) {
+            let pivot = unit(i).map(|e| e * users(i).min().unwrap_or(1));
+            pending.push((
+                shift + pivot[i] as usize,
+                minimal.iter().map(|u| combine(u, &pivot, |e, f| (e - f).max(0))).collect(),
+            ));
+            pending.push((shift, minimal.iter().copied().chain([pivot]).collect()));
+            continue;
+        }
+        let mut series = vec![0i64; 1 + minimal.iter().map(|u| degree(u) as usize).sum::<usize>()];
+        series[0] = 1;
+        for step in minimal.iter().map(|u| degree(u) as usize) {
+            (step..series.len()).rev().for_each(|i| series[i] -= series[i - step]);
+        }
+        total.resize(total.len().max(shift + series.len()), 0);
+        total[shift..].iter_mut().zip(series).for_each(|(sum, c)| *sum += c);
+    }
+    Ok(total)
+}

@@ -1,0 +1,158 @@
+//! Sparse polynomials over F_q, in graded reverse lexicographic order.
+
+use super::{Element, Tower};
+use crate::error::{Error, Result};
+use crate::field::Field;
+use crate::poly::{Exponents, GENERATOR, MAX_DEGREE, SLOTS, Term, coefficients};
+use alloc::vec::Vec;
+use core::cmp::Ordering;
+
+/// Nonzero terms, the greatest last.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Polynomial(pub(crate) Vec<(Exponents, Element)>);
+
+pub(crate) fn degree(u: &Exponents) -> i32 {
+    u.iter().map(|&e| i32::from(e)).sum()
+}
+
+pub(crate) fn compare(u: &Exponents, v: &Exponents) -> Ordering {
+    degree(u).cmp(&degree(v)).then_with(|| v.iter().rev().cmp(u.iter().rev()))
+}
+
+pub(crate) fn divides(u: &Exponents, v: &Exponents) -> bool {
+    u.iter().zip(v).all(|(u, v)| u <= v)
+}
+
+pub(crate) fn combine(u: &Exponents, v: &Exponents, each: impl Fn(i16, i16) -> i16) -> Exponents {
+    core::array::from_fn(|i| each(u[i], v[i]))
+}
+
+/// The exponents of one variable.
+pub(crate) fn unit(variable: usize) -> Exponents {
+    core::array::from_fn(|i| (i == variable).into())
+}
+
+impl Polynomial {
+    /// From terms in any order, which may repeat or be zero.
+    pub(crate) fn new(field: &Tower, terms: impl IntoIterator<Item = (Exponents, Element)>) -> Self {
+        let mut terms: Vec<_> = terms.into_iter().collect();
+        terms.sort_unstable_by(|s, t| compare(&s.0, &t.0));
+        terms.dedup_by(|next, kept| next.0 == kept.0 && (kept.1 = field.add(&kept.1, &next.1), true).1);
+        terms.retain(|(_, c)| !field.is_zero(c));
+        Self(terms)
+    }
+
+    pub(crate) fn from_terms(field: &Tower, terms: &[Term]) -> Result<Self> {
+        field.meter.hold(Self::bytes(field, 2 * terms.len()))?;
+        let term = |group: &[Term]| {
+            let (mut exponents, mut c) = (group[0].exponents, field.zero());
+            group.iter().for_each(|term| {
+                c[term.exponents[GENERATOR] as usize] = term.coefficient.rem_euclid(field.p() as i64) as u64
+            });
+            exponents[GENERATOR] = 0;
+            (exponents, c)
+        };
+        Ok(Self::new(field, coefficients(terms).map(term)))
+    }
+
+    /// The terms, with the lifts of least size.
+    pub(crate) fn to_terms(&self, field: &Tower) -> Vec<Term> {
+        let p = field.p() as i64;
+        let coordinates = self.0.iter().flat_map(|(u, c)| (0..).zip(c).map(move |(k, &c)| (*u, k, c as i64)));
+        let mut terms: Vec<Term> = (coordinates.filter(|&(.., c)| c != 0))
+            .map(|(mut exponents, k, c)| {
+                exponents[GENERATOR] = k;
+                Term { exponents, coefficient: if c > p / 2 { c - p } else { c } }
+            })
+            .collect();
+        terms.sort_unstable_by(|s, t| t.cmp(s));
+        terms.shrink_to_fit();
+        terms
+    }
+
+    /// The bytes of this many terms in a vector that has grown by doubling.
+    pub(crate) fn bytes(field: &Tower, terms: usize) -> f64 {
+        field.bytes(terms) + (2 * terms * size_of::<Exponents>()) as f64
+    }
+
+    pub(crate) fn monomial(field: &Tower, exponents: Exponents) -> Self {
+        Self(alloc::vec![(exponents, field.one())])
+    }
+
+    /// The sum of `coefficients[i]`·x_i.
+    pub(crate) fn linear(field: &Tower, coefficients: impl IntoIterator<Item = Element>) -> Self {
+        Self::new(field, (0..).map(unit).zip(coefficients))
+    }
+
+    /// The leading exponents, which are zero for the zero polynomial.
+    pub(crate) fn lead(&self) -> Exponents {
+        self.0.last().map_or([0; SLOTS], |term| term.0)
+    }
+
+    pub(crate) fn degree(&self) -> usize {
+        degree(&self.lead()) as usize
+    }
+
+    /// Changes the exponents of every term, or drops it.
+    pub(crate) fn map(&self, field: &Tower, to: impl Fn(Exponents) -> Option<Exponents>) -> Self {
+        Self::new(field, self.0.iter().filter_map(|(u, c)| Some((to(*u)?, c.clone()))))
+    }
+
+    /// Adds `scale`·x^shift·`other`.
+    pub(crate) fn add(&mut self, field: &Tower, (scale, shift): (&Element, &Exponents), other: &Self) {
+        field.meter.count(self.0.len() + 2 * other.0.len());
+        let mut old = core::mem::take(&mut self.0).into_iter().peekable();
+        self.0.reserve_exact(old.len() + other.0.len());
+        for (v, c) in &other.0 {
+            let v = combine(v, shift, |e, f| e + f);
+            self.0.extend(core::iter::from_fn(|| old.next_if(|(u, _)| compare(u, &v).is_lt())));
+            let mut sum = old.next_if(|(u, _)| *u == v).map_or_else(|| field.zero(), |term| term.1);
+            field.mul_add(&mut sum, scale, c);
+            self.0.extend(Some((v, sum)).filter(|(_, c)| !field.is_zero(c)));
+        }
+        self.0.extend(old);
+    }
+
+    pub(crate) fn scaled(&self, field: &Tower, scale: &Element) -> Self {
+        let mut scaled = Self::default();
+        scaled.add(field, (scale, &[0; SLOTS]), self);
+        scaled
+    }
+
+    pub(crate) fn product(&self, field: &Tower, other: &Self) -> Result<Self> {
+        if self.degree() + other.degree() > MAX_DEGREE {
+            return Err(Error::Unsupported("a product of these equations has too large a degree"));
+        }
+        let (short, long) = if self.0.len() < other.0.len() { (self, other) } else { (other, self) };
+        let mut product = Self::default();
+        for (u, c) in &short.0 {
+            field.meter.hold(Self::bytes(field, 2 * product.0.len() + 3 * long.0.len()))?;
+            field.meter.afford(0.0)?;
+            product.add(field, (c, u), long);
+        }
+        Ok(product)
+    }
+
+    pub(crate) fn derivative(&self, field: &Tower, variable: usize) -> Self {
+        let lowered = |u: &Exponents| combine(u, &unit(variable), |e, f| e - f);
+        Self::new(field, self.0.iter().map(|(u, c)| (lowered(u), field.mul(c, &field.integer(u[variable].into())))))
+    }
+
+    /// The coefficient of a power of one variable.
+    pub(crate) fn coefficient(&self, field: &Tower, variable: usize, exponent: i16) -> Self {
+        self.map(field, |mut u| (core::mem::take(&mut u[variable]) == exponent).then_some(u))
+    }
+
+    pub(crate) fn degree_in(&self, variable: usize) -> i16 {
+        self.0.iter().map(|(u, _)| u[variable]).max().unwrap_or(0)
+    }
+
+    /// Puts a polynomial in the place of a variable.
+    pub(crate) fn substitute(&self, field: &Tower, variable: usize, value: &Self) -> Result<Self> {
+        (0..=self.degree_in(variable)).rev().try_fold(Self::default(), |high, exponent| {
+            let mut sum = high.product(field, value)?;
+            sum.add(field, (&field.one(), &[0; SLOTS]), &self.coefficient(field, variable, exponent));
+            Ok(sum)
+        })
+    }
+}

@@ -1,0 +1,249 @@
+//! Zeta functions as products of factors, in integers of any size.
+
+pub(crate) mod polynomial;
+pub(crate) mod reconstruct;
+
+use crate::error::{Error, Result};
+use crate::poly::Space;
+use crate::ring::{Int, gcd};
+use crate::zeta::Cycles;
+use alloc::vec;
+use alloc::vec::Vec;
+use dashu_int::IBig;
+use polynomial::Polynomial;
+
+/// An integer polynomial in the class of the affine line, constant first: a formal sum of affine spaces.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Class(pub(crate) Vec<i64>);
+
+impl Class {
+    pub(crate) fn point() -> Self {
+        Self(vec![1])
+    }
+
+    pub(crate) fn of(space: Space) -> Self {
+        if space.nonzero == 0 {
+            return Self(vec![1; space.variables]);
+        }
+        let (units, free) = space.around(0);
+        (0..units + free).fold(Self::point(), |class, i| class.times(&[-i64::from(i < units), 1]))
+    }
+
+    pub(crate) fn times(&self, other: &[i64]) -> Self {
+        let mut product = vec![0; (self.0.len() + other.len()).saturating_sub(1)];
+        for (i, c) in other.iter().enumerate() {
+            product[i..].iter_mut().zip(&self.0).for_each(|(sum, d)| *sum += c * d);
+        }
+        Self(product)
+    }
+
+    /// The number of points over a field with `order` elements.
+    pub(crate) fn at(&self, order: &IBig) -> IBig {
+        self.0.iter().rfold(IBig::ZERO, |high, c| high * order + c)
+    }
+}
+
+/// A formal sum of affine spaces over closed points: for each (j, m), the number of copies of A^j over F_(q^m).
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Cells(Vec<((usize, usize), i64)>);
+
+impl Cells {
+    pub(crate) fn push(&mut self, key: (usize, usize), count: i64) {
+        match self.0.binary_search_by_key(&key, |entry| entry.0) {
+            Ok(i) if self.0[i].1 == -count => drop(self.0.remove(i)),
+            Ok(i) => self.0[i].1 += count,
+            Err(i) if count != 0 => self.0.insert(i, (key, count)),
+            Err(_) => {}
+        }
+    }
+
+    /// Closed points of these degrees.
+    pub(crate) fn points(degrees: impl IntoIterator<Item = usize>) -> Self {
+        let mut cells = Self::default();
+        degrees.into_iter().for_each(|m| cells.push((0, m), 1));
+        cells
+    }
+
+    pub(crate) fn of(class: &Class) -> Self {
+        let mut cells = Self::default();
+        cells.add(&Self::points([1]), &class.0);
+        cells
+    }
+
+    pub(crate) fn from_cycles(cycles: &Cycles) -> Self {
+        Self((1..).zip(cycles.0).filter(|&(_, n)| n != 0).map(|(m, n)| ((0, m), n.into())).collect())
+    }
+
+    /// Adds the product of `other` and a class.
+    pub(crate) fn add(&mut self, other: &Self, class: &[i64]) {
+        for (shift, times) in class.iter().enumerate() {
+            other.0.iter().for_each(|&((j, m), count)| self.push((j + shift, m), times * count));
+        }
+    }
+
+    /// The number of points over the extension of degree r.
+    pub(crate) fn count(&self, order: Int, r: usize) -> Int {
+        let rational = self.0.iter().filter(|((_, m), _)| r.is_multiple_of(*m));
+        rational.fold(Int::ZERO, |sum, &((j, m), count)| sum + Int::from(count * m as i64) * order.pow(j * r))
+    }
+
+    /// The total degree of its zeta function, and the highest dimension.
+    pub(crate) fn size(&self) -> (usize, usize) {
+        (
+            self.0.iter().map(|((_, m), count)| m * count.unsigned_abs() as usize).sum(),
+            self.0.last().map_or(0, |((j, _), _)| *j),
+        )
+    }
+}
+
+/// A power of a polynomial in Z(T).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Power {
+    pub(crate) polynomial: Polynomial,
+    pub(crate) exponent: i64,
+    /// The weight of its roots, if it is known. For a singular surface it is an upper bound.
+    pub(crate) weight: Option<usize>,
+    /// k, if it is the cyclotomic polynomial Φ_k(q^(weight/2)·T).
+    pub(crate) order: Option<usize>,
+}
+
+/// The zeta function of some cells, times powers of other polynomials.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rational {
+    pub(crate) cells: Cells,
+    pub(crate) powers: Vec<Power>,
+}
+
+impl Rational {
+    pub(crate) fn push(&mut self, polynomial: Polynomial, exponent: i64, weight: Option<usize>) {
+        let polynomial = polynomial::trim(polynomial);
+        if let Some(same) = self.powers.iter_mut().find(|power| power.polynomial == polynomial) {
+            same.exponent += exponent;
+        } else if polynomial.len() > 1 {
+            self.powers.push(Power { polynomial, exponent, weight, order: None });
+        }
+        self.powers.retain(|power| power.exponent != 0);
+    }
+
+    /// Multiplies by the zeta function of the product of `other` and a class, over F_q.
+    pub(crate) fn add(&mut self, other: &Self, class: &Class, q: &IBig) {
+        self.cells.add(&other.cells, &class.0);
+        for ((j, times), power) in
+            class.0.iter().enumerate().flat_map(|term| other.powers.iter().map(move |power| (term, power)))
+        {
+            self.push(
+                polynomial::stretch(&power.polynomial, &q.pow(j)),
+                times * power.exponent,
+                power.weight.map(|w| w + 2 * j),
+            );
+        }
+    }
+
+    /// The zeta function over the extension of degree e.
+    pub(crate) fn base_change(self, e: usize) -> Result<Self> {
+        if e == 1 {
+            return Ok(self);
+        }
+        let mut changed = Self::default();
+        for &((j, m), count) in &self.cells.0 {
+            let split = gcd(m as u64, e as u64) as usize;
+            changed.cells.push((j, m / split), count * split as i64);
+        }
+        for power in &self.powers {
+            let polynomial = polynomial::base_change(&power.polynomial, e)
+                .ok_or(Error::Internal("a base change is not integral"))?;
+            changed.push(polynomial, power.exponent, power.weight);
+        }
+        Ok(changed)
+    }
+
+    /// N_1..N_count over F_q.
+    pub(crate) fn counts(&self, q: &IBig, count: usize) -> Vec<IBig> {
+        let cells = |r: usize| {
+            self.cells
+                .0
+                .iter()
+                .filter(|((_, m), _)| r.is_multiple_of(*m))
+                .map(|&((j, m), n)| q.pow(j * r) * n * m)
+                .sum()
+        };
+        let mut counts: Vec<IBig> = (1..=count).map(cells).collect();
+        for power in &self.powers {
+            counts
+                .iter_mut()
+                .zip(polynomial::power_sums(&power.polynomial))
+                .for_each(|(n, sum)| *n -= sum * power.exponent);
+        }
+        counts
+    }
+
+    /// Moves the factors Φ_k(q^j·T), for j up to `dimension`, into the cells.
+    fn extract_cyclotomic(&mut self, q: &IBig, dimension: usize) {
+        for mut power in core::mem::take(&mut self.powers) {
+            let twists = power.weight.map_or(0..=dimension, |weight| weight.saturating_sub(2) / 2..=weight / 2);
+            let degree =
+                if power.weight.is_some_and(|weight| weight % 2 == 1) { 0 } else { power.polynomial.len() - 1 };
+            // φ(k) > k/6 for every k below 2·10^8.
+            for (k, j) in (1..=6 * degree)
+                .filter(|&k| polynomial::totient(k) <= degree)
+                .flat_map(|k| twists.clone().map(move |j| (k, j)))
+            {
+                let factor = polynomial::stretch(&polynomial::cyclotomic(k), &q.pow(j));
+                while let Some(rest) = polynomial::quotient(&power.polynomial, &factor) {
+                    power.polynomial = rest;
+                    for m in (1..=k).filter(|&m| k.is_multiple_of(m)) {
+                        self.cells.push((j, m), -power.exponent * i64::from(crate::zeta::moebius(k / m)));
+                    }
+                }
+            }
+            self.push(power.polynomial, power.exponent, power.weight);
+        }
+    }
+
+    /// Cancels common factors between the numerator and the denominator.
+    fn cancel(&mut self) {
+        let is_candidate = |f: &Power, g: &Power| {
+            f.exponent > 0 && g.exponent < 0 && f.weight.zip(g.weight).is_none_or(|(v, w)| v == w)
+        };
+        loop {
+            let pairs = (0..self.powers.len()).flat_map(|i| (0..self.powers.len()).map(move |j| (i, j)));
+            let gcds = pairs.filter(|&(i, j)| is_candidate(&self.powers[i], &self.powers[j]));
+            let mut gcds =
+                gcds.map(|(i, j)| (i, j, polynomial::gcd(&self.powers[i].polynomial, &self.powers[j].polynomial)));
+            let Some((i, j, common)) = gcds.find(|(.., common)| common.len() > 1) else { return };
+            for power in [self.powers.remove(i.max(j)), self.powers.remove(i.min(j))] {
+                self.push(
+                    polynomial::quotient(&power.polynomial, &common).unwrap_or_default(),
+                    power.exponent,
+                    power.weight,
+                );
+                self.push(common.clone(), power.exponent, power.weight);
+            }
+        }
+    }
+
+    /// Z(T) over F_q as powers, those above the bar prime to those below, by weight.
+    pub(crate) fn factors(mut self, q: &IBig, dimension: usize) -> Vec<Power> {
+        self.extract_cyclotomic(q, dimension);
+        self.cancel();
+        let mut poles = Cells::default();
+        for &((j, m), count) in &self.cells.0 {
+            (1..=m).filter(|&k| m.is_multiple_of(k)).for_each(|k| poles.push((j, k), count));
+        }
+        self.powers.extend(poles.0.iter().map(|&((j, k), count)| Power {
+            polynomial: polynomial::stretch(&polynomial::cyclotomic(k), &q.pow(j)),
+            exponent: -count,
+            weight: Some(2 * j),
+            order: Some(k),
+        }));
+        self.powers.sort_by_key(|power| (power.weight.unwrap_or(usize::MAX), power.order.unwrap_or(usize::MAX)));
+        self.powers
+    }
+}
+
+/// The product of the powers that `exponent` gives a positive number for.
+pub(crate) fn expand(powers: &[Power], exponent: impl Fn(&Power) -> i64) -> Polynomial {
+    let repeated =
+        powers.iter().flat_map(|power| core::iter::repeat_n(&power.polynomial, exponent(power).max(0) as usize));
+    repeated.fold(vec![IBig::ONE], |product, factor| polynomial::product(&product, factor))
+}

@@ -1,0 +1,100 @@
+//! Finite fields that own their description.
+
+use super::job::allocate;
+use crate::cost::log2;
+use crate::error::{Error, Result};
+use crate::field::{BaseField, Prime};
+use crate::parse::{Coefficients, Name};
+use crate::workspace::Workspace;
+use alloc::vec;
+use alloc::vec::Vec;
+use dashu_int::IBig;
+
+/// The most bits in the number of elements of a field.
+pub const MAX_FIELD_BITS: u32 = 16384;
+
+/// The field F_q, with q = p^a.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FiniteField {
+    p: Prime,
+    degree: usize,
+    /// That of the prime field if no generator has been named.
+    modulus: Vec<i64>,
+    generator: Option<Name>,
+}
+
+impl From<Prime> for FiniteField {
+    fn from(p: Prime) -> Self {
+        Self { p, degree: 1, modulus: vec![0], generator: None }
+    }
+}
+
+impl FiniteField {
+    /// The field with p^`degree` elements, for equations whose coefficients lie in the prime field.
+    pub fn new(p: Prime, degree: usize) -> Result<Self> {
+        if degree == 0 {
+            return Err(Error::Input("the degree of a field must be at least 1"));
+        } else if degree as f64 * log2(p.get() as f64) > f64::from(MAX_FIELD_BITS) + 1.0 {
+            return Err(Error::Limit { what: "the size of the field in bits", limit: MAX_FIELD_BITS.into() });
+        }
+        Ok(Self { degree, ..p.into() })
+    }
+
+    /// The field with this many elements.
+    pub fn with_order(order: &super::BigInteger) -> Result<Self> {
+        use dashu_int::ops::BitTest;
+        let order = order.0.as_ubig().ok_or(Error::Input("the size of a field must be a power of a prime"))?;
+        if order.bit_len() > MAX_FIELD_BITS as usize {
+            return Err(Error::Limit { what: "the size of the field in bits", limit: MAX_FIELD_BITS.into() });
+        }
+        // Each root that could be a prime within the limit is tried, by bisection.
+        let candidates = (order.bit_len().div_ceil(62).max(1)..order.bit_len()).filter_map(|degree| {
+            let (mut low, mut high) =
+                (1u64 << ((order.bit_len() - 1) / degree), 2u64 << ((order.bit_len() - 1) / degree));
+            while high - low > 1 {
+                let middle = low + (high - low) / 2;
+                *if dashu_int::UBig::from(middle).pow(degree) <= *order { &mut low } else { &mut high } = middle;
+            }
+            Some((Prime::new(low).ok().filter(|_| dashu_int::UBig::from(low).pow(degree) == *order)?, degree))
+        });
+        let (p, degree) = candidates
+            .into_iter()
+            .next()
+            .ok_or(Error::Input("the size of a field must be a power of a prime below 2^62"))?;
+        Self::new(p, degree)
+    }
+
+    /// The field F_p[g]/(`modulus`), for an irreducible polynomial in one variable such as `g^2+1`.
+    ///
+    /// Equations over it may use that variable as a constant.
+    pub fn with_modulus(p: Prime, modulus: &str) -> Result<Self> {
+        let mut words = allocate(Coefficients::extension_bytes(modulus)? as u64)?;
+        let Coefficients { field, generator } = Coefficients::extension(p, modulus, &mut Workspace::new(&mut words))?;
+        Ok(Self { p, degree: field.degree(), modulus: field.modulus.to_vec(), generator })
+    }
+
+    /// The characteristic p.
+    pub fn p(&self) -> Prime {
+        self.p
+    }
+
+    /// The degree a over the prime field.
+    pub fn degree(&self) -> usize {
+        self.degree
+    }
+
+    /// The number of elements q.
+    pub fn order(&self) -> super::BigInteger {
+        super::BigInteger(IBig::from(self.p.get()).pow(self.degree))
+    }
+
+    pub(super) fn coefficients(&self) -> Coefficients<'_> {
+        Coefficients { field: BaseField { p: self.p.get(), modulus: &self.modulus }, generator: self.generator }
+    }
+}
+
+impl BaseField<'_> {
+    pub(super) fn order_grown(&self) -> IBig {
+        IBig::from(self.p).pow(self.degree())
+    }
+}

@@ -1,0 +1,284 @@
+//! The part of an answer that needs an engine.
+
+use super::cyclic::Cover;
+use super::variety::Variety;
+use crate::algebra::Tower;
+use crate::algebra::multivariate::Polynomial;
+use crate::cost::{Cost, Plan};
+use crate::enumerate::System;
+use crate::error::{Error, Result};
+use crate::field::BaseField;
+use crate::monitor::{Monitor, Run};
+use crate::options::Options;
+use crate::poly::{Form, Space, Term};
+use crate::rational::{Cells, Rational};
+use crate::ring::Int;
+use crate::trace::Piece;
+use crate::workspace::{Workspace, room};
+use crate::zeta::{self, Counts, CurveBounds, Cycles, Factor, Middle, Shape, Sieve, Subject, hypersurface_ceiling};
+use alloc::vec;
+use alloc::vec::Vec;
+use dashu_int::IBig;
+
+/// The most equations whose products are formed for inclusion and exclusion.
+const MOST_EQUATIONS: usize = 6;
+/// The most monomials in such a product.
+const MOST_MONOMIALS: f64 = 3000.0;
+
+/// What is unknown.
+#[derive(Clone, Debug)]
+pub(super) enum Unknown {
+    /// One factor. The variety's zeta function is that of `known` times this, or over it if its weight is even.
+    Factor { factor: Factor, known: Cells },
+    /// The zeta function of a curve's closure, which has these further points.
+    Curve { bounds: CurveBounds, boundary: Cycles },
+    /// The zeta function of at most this many points.
+    Points(usize),
+    /// Counts alone, of a variety of at most this dimension and total degree if they are known.
+    Counts(Option<(usize, Int)>),
+}
+
+/// How much of it is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Extent {
+    Whole,
+    /// Its share of this many counts.
+    First(usize),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Job {
+    pub(super) variety: Variety,
+    /// For several equations, the product of each set of them with its sign, unless they are too large.
+    pub(super) products: Option<Vec<(Vec<Term>, i64)>>,
+    pub(super) cover: Option<Cover>,
+    pub(super) unknown: Unknown,
+    /// The candidates for the factor of weight 3, on a singular surface.
+    pub(super) rivals: Vec<Vec<Int>>,
+}
+
+/// What a job found.
+pub(super) enum Found {
+    Zeta(Rational),
+    Counts(Vec<IBig>),
+}
+
+/// The points of an intersection are an alternating sum of those of unions (section 1.3 of the paper).
+fn products(field: &Tower, variety: &Variety) -> Result<Option<Vec<(Vec<Term>, i64)>>> {
+    let degree = variety.forms().iter().map(|form| form.degree() as i64).sum();
+    if !(2..=MOST_EQUATIONS).contains(&variety.equations.len())
+        || crate::poly::monomial::count(variety.space.variables, degree) > MOST_MONOMIALS
+    {
+        return Ok(None);
+    }
+    let mut products: Vec<(Polynomial, i64)> = Vec::new();
+    for f in variety.polynomials(field)? {
+        for i in 0..products.len() {
+            products.push((products[i].0.product(field, &f)?, -products[i].1));
+            field.meter.hold(Polynomial::bytes(field, 3 * products.iter().map(|(f, _)| f.0.len()).sum::<usize>()))?;
+        }
+        products.push((f, 1));
+    }
+    Ok(Some(products.iter().map(|(f, sign)| (f.to_terms(field), *sign)).collect()))
+}
+
+impl Job {
+    pub(super) fn new(field: &Tower, variety: Variety, unknown: Unknown) -> Self {
+        // Each of these only adds a way to do the job, so it can be left out if it does not fit.
+        let (products, cover) =
+            (products(field, &variety).unwrap_or(None), Cover::find(field, &variety).unwrap_or(None));
+        Self { variety, products, cover, unknown, rivals: Vec::new() }
+    }
+
+    /// The forms that engines may be run on.
+    pub(super) fn forms_mut(&mut self) -> impl Iterator<Item = &mut Vec<Term>> {
+        let products = self.products.iter_mut().flatten().map(|(terms, _)| terms);
+        self.variety.equations.iter_mut().chain(products).chain(self.cover.as_mut().map(|cover| &mut cover.terms))
+    }
+
+    /// The bytes that it holds, with those of its descriptions while it runs.
+    pub(super) fn bytes(&self) -> f64 {
+        let others =
+            self.products.iter().flatten().map(|(terms, _)| terms).chain(self.cover.as_ref().map(|cover| &cover.terms));
+        let cells = if let Unknown::Factor { known, .. } = &self.unknown { 48 * known.size().0 } else { 0 };
+        self.variety.bytes()
+            + (2 * size_of::<Self>()
+                + cells
+                + others.map(|terms| size_of::<Term>() * terms.capacity() + 200).sum::<usize>()) as f64
+    }
+
+    fn with_subjects<T>(&self, field: BaseField<'_>, visit: impl FnOnce(&[Subject<'_>]) -> T) -> T {
+        let (space, equations) = (self.variety.space, self.variety.forms());
+        let system = System { field, space, equations: &equations };
+        let piece = |terms, multiplicity| Piece {
+            form: Form { terms, variables: space.variables },
+            space,
+            cover: None,
+            multiplicity,
+        };
+        let plain: Option<Vec<_>> = match &self.variety.equations[..] {
+            [terms] => Some(vec![piece(terms, 1)]),
+            _ => self
+                .products
+                .as_ref()
+                .map(|products| products.iter().map(|(terms, sign)| piece(terms, *sign)).collect()),
+        };
+        let covering = self.cover.as_ref().map(Cover::pieces);
+        let subjects = [Subject { system, pieces: plain.as_deref() }, Subject { system, pieces: covering.as_deref() }];
+        visit(&subjects[..1 + usize::from(covering.is_some())])
+    }
+
+    /// A bound on N_r. A variety of dimension δ and degree e has at most e·#P^δ points.
+    fn ceiling(&self, field: BaseField<'_>, r: usize) -> Int {
+        let (order, space) = (field.order().pow(r), self.variety.space);
+        let each = self
+            .variety
+            .equations
+            .iter()
+            .map(|terms| hypersurface_ceiling(Form { terms, variables: space.variables }, space, order));
+        let by_degree = match self.unknown {
+            Unknown::Points(most) => Some(Int::from(most as i64)),
+            Unknown::Counts(size) => {
+                size.map(|(dimension, degree)| degree * Space { variables: dimension + 1, nonzero: 0 }.points(order))
+            }
+            _ => None,
+        };
+        each.chain(by_degree).fold(space.points(order), Int::least)
+    }
+
+    /// Calls `visit` with the shape of the answer and the number of its entries.
+    fn with_shape<T>(
+        &self,
+        field: BaseField<'_>,
+        extent: Extent,
+        visit: impl FnOnce(&dyn Shape, usize) -> Result<T>,
+    ) -> Result<T> {
+        let ceiling = |r| self.ceiling(field, r);
+        match (&self.unknown, extent) {
+            (&Unknown::Factor { factor, ref known }, Extent::Whole) => {
+                let rivals: Vec<&[Int]> = self.rivals.iter().map(Vec::as_slice).collect();
+                let graded = factor.weight > 1 && factor.degree > 0 && self.variety.equations.len() == 1;
+                let shape = Middle {
+                    p: field.p,
+                    factor,
+                    known: &|r| known.count(factor.order, r),
+                    ceiling: &ceiling,
+                    graded,
+                    rivals: &rivals,
+                };
+                visit(&shape, shape.answer_length())
+            }
+            (Unknown::Factor { factor, known }, Extent::First(count)) if factor.pure => {
+                let interval = |r| {
+                    let (centre, radius) = (known.count(factor.order, r), factor.bound(r));
+                    ((centre - radius).max(Int::ZERO), (centre + radius).least(ceiling(r)))
+                };
+                visit(&Counts { count, interval: &interval }, count)
+            }
+            (&Unknown::Curve { bounds, boundary }, Extent::Whole) => {
+                let sieve = Sieve { field, bounds, boundary };
+                visit(&sieve, sieve.answer_length())
+            }
+            (&Unknown::Points(count), Extent::Whole) | (Unknown::Counts(_), Extent::First(count)) => {
+                visit(&Counts { count, interval: &|r| (Int::ZERO, ceiling(r)) }, count)
+            }
+            _ => Err(Error::Unsupported("this part of the answer cannot be found on its own")),
+        }
+    }
+
+    /// The digits and the cost of one attempt, within `options.memory` if that is possible.
+    pub(super) fn estimate(
+        &self,
+        field: BaseField<'_>,
+        (extent, effort): (Extent, u32),
+        options: &Options,
+    ) -> Result<(u32, Cost)> {
+        if matches!(extent, Extent::First(count) if count > crate::limits::MAX_COUNTS) {
+            return Err(Int::TOO_LARGE);
+        }
+        self.with_shape(field, extent, |shape, length| {
+            let held = room::<Int>(length as f64);
+            let (digits, cost) = self.with_subjects(field, |subjects| {
+                zeta::estimate(subjects, (shape, effort), options, options.memory - held)
+            })?;
+            Cost::holding(held, 0.0, |_| Ok(cost)).map(|cost| (digits, cost))
+        })
+    }
+
+    /// Runs attempts until one answer is left. The plan is that of the last.
+    pub(super) fn run(
+        &self,
+        field: BaseField<'_>,
+        extent: Extent,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> Result<(Found, Plan)> {
+        for effort in 0..=zeta::MOST_EFFORT {
+            let (digits, cost) = self.estimate(field, (extent, effort), options)?;
+            let plan = cost.admit(digits, options)?;
+            if effort > 0 {
+                monitor.plan(&plan);
+            }
+            let mut words = allocate(plan.bytes)?;
+            let mut workspace = Workspace::new(&mut words);
+            let mut run = Run::new(options, monitor, &workspace);
+            let answer = self.with_shape(field, extent, |shape, length| {
+                let answer = workspace.take::<Int>(length)?;
+                let is_unique = self.with_subjects(field, |subjects| {
+                    zeta::attempt(subjects, (shape, effort), answer, &mut run, workspace)
+                })?;
+                Ok(is_unique.then_some(answer.len()))
+            })?;
+            if let Some(length) = answer {
+                words.truncate(length * size_of::<Int>() / 8);
+                words.shrink_to_fit();
+                return Ok((self.read(field, extent, bytemuck::cast_slice(&words)), plan));
+            }
+        }
+        Err(zeta::AMBIGUOUS)
+    }
+
+    fn read(&self, field: BaseField<'_>, extent: Extent, answer: &[Int]) -> Found {
+        let (grown, mut zeta) =
+            (|values: &[Int]| values.iter().map(Int::grown).collect::<Vec<_>>(), Rational::default());
+        match (&self.unknown, extent) {
+            (Unknown::Factor { known, .. }, Extent::First(_)) => {
+                return Found::Counts(
+                    (1..).zip(answer).map(|(r, &count)| (count - known.count(field.order(), r)).grown()).collect(),
+                );
+            }
+            (Unknown::Counts(_), _) => return Found::Counts(grown(answer)),
+            (Unknown::Factor { factor, .. }, _) => {
+                let (coefficients, place) = answer.split_at(factor.degree + 1);
+                zeta.push(grown(coefficients), if factor.weight % 2 == 1 { 1 } else { -1 }, Some(factor.weight));
+                if let Some(rival) =
+                    place.first().and_then(|place| self.rivals.get((place.to_i64()? as usize).checked_sub(1)?))
+                {
+                    zeta.push([IBig::ONE].into_iter().chain(grown(rival)).collect(), 1, Some(3));
+                }
+            }
+            (Unknown::Curve { .. }, _) => {
+                let found = Sieve::read(answer);
+                zeta.cells.add(&Cells::from_cycles(&found.points), &[1]);
+                zeta.cells.add(&Cells::from_cycles(&found.components), &[0, 1]);
+                zeta.push(grown(found.lpoly), 1, Some(1));
+            }
+            (Unknown::Points(_), _) => {
+                for (m, count) in (1..).zip(answer) {
+                    zeta.cells.push((0, m), (*count - zeta.cells.count(Int::ONE, m)).to_i64().unwrap_or(0) / m as i64);
+                }
+            }
+        }
+        Found::Zeta(zeta)
+    }
+}
+
+/// A workspace on the heap, or a refusal if the machine cannot supply it.
+pub(super) fn allocate(bytes: u64) -> Result<Vec<u64>> {
+    let (mut words, length) = (Vec::new(), bytes.div_ceil(8) as usize);
+    words
+        .try_reserve_exact(length)
+        .map_err(|_| Error::Unsupported("the machine cannot supply the memory that the plan needs"))?;
+    words.resize(length, 0);
+    Ok(words)
+}

@@ -1,0 +1,110 @@
+//! The singular points of a reduced plane curve, resolved by blowing up.
+
+use crate::algebra::bivariate::Bivariate;
+use crate::algebra::multivariate::Polynomial;
+use crate::algebra::{Element, Tower, Univariate};
+use crate::error::Result;
+use crate::field::Field;
+use crate::rational::Cells;
+use alloc::vec;
+use alloc::vec::Vec;
+
+/// A form with two of its three variables as x and y, and the third set to one.
+pub(super) fn chart(field: &Tower, form: &Polynomial, (x, y): (usize, usize)) -> Result<Bivariate> {
+    Bivariate::new(field, form.0.iter().map(|(u, c)| ((u[x] as usize, u[y] as usize), c.clone())))
+}
+
+#[derive(Default)]
+pub(super) struct Singularities {
+    /// δ, summed over the algebraic closure: how far the genus falls.
+    pub(super) delta: usize,
+    /// The singular points, less the points above them on the smooth model.
+    pub(super) excess: Cells,
+}
+
+impl Singularities {
+    pub(super) fn of(field: &Tower, form: &Polynomial) -> Result<Self> {
+        let (mut found, affine) = (Self::default(), chart(field, form, (0, 1))?);
+        for (abscissa, _) in field.factor(&abscissas(field, &affine)?)? {
+            found.over(field, &affine, &abscissa, false)?;
+        }
+        // The line at infinity is x = 0 in the chart y = 1, and its last point is the origin of the chart x = 1.
+        let origin = [field.zero(), field.one()];
+        found.over(field, &chart(field, form, (2, 0))?, &origin, false)?;
+        found.over(field, &chart(field, form, (2, 1))?, &origin, true)?;
+        Ok(found)
+    }
+
+    /// Resolves the singular points whose x is a root of an irreducible polynomial, or only the one where y is zero.
+    fn over(&mut self, base: &Tower, f: &Bivariate, abscissa: &[Element], only_origin: bool) -> Result<()> {
+        let (field, x) = base.adjoin(abscissa);
+        let common = f
+            .gradient(base)
+            .iter()
+            .fold(f.at(&field, &x), |common, partial| field.gcd(&common, &partial.at(&field, &x)));
+        let common = if only_origin { field.gcd(&common, &[field.zero(), field.one()]) } else { common };
+        for (ordinate, _) in field.factor(&common)? {
+            let (residues, y) = field.adjoin(&ordinate);
+            let centred = f.map(&residues, |i, j| (i, j))?.translated(&residues, &residues.embed(&x))?;
+            self.excess.push((0, residues.degree() / base.degree()), 1);
+            self.resolve(base, residues.clone(), centred.swapped(&residues)?.translated(&residues, &y)?)?;
+        }
+        Ok(())
+    }
+
+    /// Blows up the origin, and then every singular point above it.
+    fn resolve(&mut self, base: &Tower, field: Tower, f: Bivariate) -> Result<()> {
+        let mut pending = vec![(field, f)];
+        while let Some((field, f)) = pending.pop() {
+            let (degree, multiplicity) =
+                (field.degree() / base.degree(), f.terms().map(|((i, j), _)| i + j).min().unwrap_or(0));
+            self.delta += degree * multiplicity * multiplicity.saturating_sub(1) / 2;
+            // The tangents are the lines x = t·y for the roots t of this polynomial, and y = 0 for its missing degree.
+            let mut tangents = vec![field.zero(); multiplicity + 1];
+            f.terms().filter(|((i, j), _)| i + j == multiplicity).for_each(|((i, _), c)| tangents[i] = c.clone());
+            let tangents = field.trim(tangents);
+            let directions = field.factor(&tangents)?.into_iter().map(|(factor, times)| (Some(factor), times));
+            for (factor, times) in directions.chain([(None, multiplicity + 1 - tangents.len())]) {
+                // A simple tangent belongs to one smooth branch.
+                match (factor, times) {
+                    (_, 0) => {}
+                    (factor, 1) => self.excess.push((0, degree * factor.map_or(1, |factor| factor.len() - 1)), -1),
+                    (None, _) => pending.push((field.clone(), f.map(&field, |i, j| (i + j - multiplicity, j))?)),
+                    (Some(factor), _) => {
+                        let (above, slope) = field.adjoin(&factor);
+                        pending.push((
+                            above.clone(),
+                            f.map(&above, |i, j| (i, i + j - multiplicity))?.translated(&above, &slope)?,
+                        ));
+                    }
+                }
+            }
+            let held = pending.iter().map(|(field, f)| field.bytes(f.0.iter().map(|row| row.len() + 1).sum()));
+            base.meter.hold(8.0 * held.sum::<f64>())?;
+        }
+        Ok(())
+    }
+}
+
+/// A nonzero polynomial in x that vanishes at every singular point of a squarefree f.
+///
+/// The factors of f that divide one partial derivative do not divide the other. So each part of f can be eliminated
+/// against one of them, and doing it both ways round leaves little but the singular points.
+fn abscissas(field: &Tower, f: &Bivariate) -> Result<Univariate> {
+    let (gradient, mut common) = (f.gradient(field), Vec::new());
+    for (first, second) in [(&gradient[1], &gradient[0]), (&gradient[0], &gradient[1])] {
+        let mut seen = Vec::new();
+        let shared = f.gcd(field, first, &mut |factor| seen.push(factor.clone()))?;
+        if shared.degree() > 0 {
+            seen.clear();
+            f.quotient(field, &shared)?.gcd(field, first, &mut |factor| seen.push(factor.clone()))?;
+            shared.gcd(field, second, &mut |factor| seen.push(factor.clone()))?;
+        }
+        let length = seen.iter().map(Vec::len).sum::<usize>();
+        field.meter.hold(field.bytes(6 * length))?;
+        field.meter.afford((length * length) as f64)?;
+        common =
+            field.gcd(&seen.iter().fold(vec![field.one()], |product, factor| field.product(&product, factor)), &common);
+    }
+    Ok(common)
+}

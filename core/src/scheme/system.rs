@@ -1,0 +1,178 @@
+//! Several equations: finite schemes, curves in higher-dimensional space, and smooth complete intersections.
+
+use super::analysis::{Analysis, Recipe};
+use super::job::Unknown;
+use super::surface::projective_space;
+use super::variety::Variety;
+use crate::algebra::Tower;
+use crate::algebra::groebner::{Basis, Hilbert};
+use crate::algebra::multivariate::{Polynomial, combine, unit};
+use crate::basis;
+use crate::error::{Error, Result};
+use crate::field::Field;
+use crate::poly::{SLOTS, members};
+use crate::ring::Int;
+use crate::zeta::{CurveBounds, Cycles, Factor, LONGEST};
+use alloc::vec;
+use alloc::vec::Vec;
+
+/// The pairs of linear forms tried in showing that a curve is arithmetically Cohen–Macaulay.
+const PAIRS: usize = 6;
+
+/// Bézout's bound on the sum of the degrees of all components, of whatever dimension.
+pub(super) fn bezout(variety: &Variety) -> Int {
+    let degrees = variety
+        .equations
+        .iter()
+        .rev()
+        .take(variety.space.variables - 1)
+        .map(|terms| Int::from(i64::from(terms[0].degree())));
+    degrees.fold(Int::ONE, |product, degree| product * degree)
+}
+
+/// The forms that vanish on the part where some coordinates are nonzero.
+///
+/// In reverse lexicographic order, dividing a basis by the last variable removes what lies in its hyperplane.
+fn saturate(field: &Tower, mut forms: Vec<Polynomial>, variables: usize, nonzero: u16) -> Result<Basis> {
+    for i in members(nonzero) {
+        let swap = |f: &Polynomial, divided: i16| {
+            f.map(field, |mut u| {
+                u[variables - 1] -= divided;
+                u.swap(i, variables - 1);
+                Some(u)
+            })
+        };
+        let basis = Basis::new(field, &forms.iter().map(|f| swap(f, 0)).collect::<Vec<_>>())?;
+        forms = basis.0.iter().map(|f| swap(f, f.lead()[variables - 1])).collect();
+    }
+    Basis::new(field, &forms)
+}
+
+/// The determinant of the partial derivatives of some forms in as many variables.
+fn minor(field: &Tower, forms: &[Polynomial], variables: u16) -> Result<Polynomial> {
+    let Some((first, rest)) = forms.split_first() else { return Ok(Polynomial::monomial(field, [0; SLOTS])) };
+    let mut sum = Polynomial::default();
+    for (i, sign) in members(variables).zip([1, -1].into_iter().cycle()) {
+        let partial = first.derivative(field, i);
+        if !partial.0.is_empty() {
+            sum.add(
+                field,
+                (&field.integer(sign), &[0; SLOTS]),
+                &partial.product(field, &minor(field, rest, variables & !(1 << i))?)?,
+            );
+        }
+    }
+    Ok(sum)
+}
+
+/// The degree of the primitive middle cohomology of a smooth complete intersection, from its Chern classes.
+fn betti(variety: &Variety, dimension: usize) -> Option<usize> {
+    let mut chern = vec![Int::ZERO; dimension + 1];
+    chern[0] = bezout(variety);
+    for _ in 0..variety.space.variables {
+        (1..=dimension).rev().for_each(|i| chern[i] = chern[i] + chern[i - 1]);
+    }
+    for form in variety.forms() {
+        (1..=dimension).for_each(|i| chern[i] = chern[i] - Int::from(form.degree() as i64) * chern[i - 1]);
+    }
+    (chern[dimension] - Int::from(dimension as i64 + 1))
+        .abs()
+        .to_i64()
+        .filter(|&betti| betti <= Int::BITS.into())
+        .map(|betti| betti as usize)
+}
+
+impl Analysis<'_> {
+    fn hilbert_with(&self, forms: &[Polynomial], more: Vec<Polynomial>, variables: usize) -> Result<Hilbert> {
+        Basis::new(&self.tower, &[forms, &more].concat())?.hilbert(&self.tower, variables)
+    }
+
+    /// The invariants of a variety's closure.
+    pub(super) fn closure_of(&self, variety: &Variety) -> Result<(Basis, Hilbert)> {
+        let basis =
+            saturate(&self.tower, variety.polynomials(&self.tower)?, variety.space.variables, variety.space.nonzero)?;
+        let hilbert = basis.hilbert(&self.tower, variety.space.variables)?;
+        Ok((basis, hilbert))
+    }
+
+    pub(super) fn system(&self, variety: Variety, insists: bool) -> Result<Recipe> {
+        let (field, space, (closure, hilbert)) = (&self.tower, variety.space, self.closure_of(&variety)?);
+        let is_solvable =
+            |f: &Polynomial| f.degree() == 1 && f.0.iter().any(|(u, _)| members(!space.nonzero).any(|i| u[i] == 1));
+        match hilbert.dimension {
+            None => Ok(Recipe::known(Default::default(), basis::ALGEBRA)),
+            Some(0) if insists => Ok(self.job(Unknown::Points(hilbert.degree), variety, basis::POINTS)),
+            Some(0) => Ok(Recipe::known(self.points_of(&closure.0, space.variables)?, basis::ALGEBRA)),
+            _ if closure.0.len() < variety.equations.len() || closure.0.iter().any(is_solvable) => {
+                self.part(Variety::from_polynomials(field, space, &closure.0))
+            }
+            Some(dimension) if let Some(recipe) = self.smooth_intersection(&variety, dimension)? => Ok(recipe),
+            Some(1) => self.space_curve(variety, &closure, hilbert),
+            _ => {
+                Err(Error::Unproved("the scheme has dimension two or more, and is not a smooth complete intersection"))
+            }
+        }
+    }
+
+    fn smooth_intersection(&self, variety: &Variety, dimension: usize) -> Result<Option<Recipe>> {
+        let (field, space, count) = (&self.tower, variety.space, variety.equations.len());
+        if dimension + count + 1 != space.variables {
+            return Ok(None);
+        }
+        // Where the Jacobian matrix has full rank, the zeros are smooth of the expected dimension.
+        let (forms, mut minors) = (variety.polynomials(field)?, Vec::new());
+        for variables in (0..=space.all()).filter(|variables| variables.count_ones() as usize == count) {
+            minors.push(minor(field, &forms, variables)?);
+            field
+                .meter
+                .hold(Polynomial::bytes(field, 3 * minors.iter().map(|minor| minor.0.len() + 1).sum::<usize>()))?;
+        }
+        if self.hilbert_with(&forms, minors, space.variables)?.dimension.is_some() {
+            return Ok(None);
+        }
+        let degree =
+            betti(variety, dimension).ok_or(Error::Unsupported("the zeta function's degree is far beyond reach"))?;
+        let factor = Factor { order: self.field.order(), degree, weight: dimension, pure: true };
+        let mut recipe =
+            self.job(Unknown::Factor { factor, known: projective_space(dimension) }, variety.within(0), basis::SMOOTH);
+        recipe.add(self.boundary(variety)?, &[-1]);
+        Ok(Some(recipe))
+    }
+
+    /// Whether two linear forms cut the curve's ring down to the length of its degree, which makes it Cohen–Macaulay.
+    ///
+    /// Then the curve is connected, and its arithmetic genus is the dimension of H¹(O).
+    fn is_cohen_macaulay(&self, closure: &Basis, hilbert: Hilbert, variables: usize) -> Result<bool> {
+        let field = &self.tower;
+        for _ in 0..PAIRS {
+            let pair = (0..2).map(|_| Polynomial::linear(field, (0..variables).map(|_| field.random()))).collect();
+            if let Hilbert { dimension: None, degree, .. } = self.hilbert_with(&closure.0, pair, variables)? {
+                return Ok(degree == hilbert.degree);
+            }
+        }
+        Ok(false)
+    }
+
+    fn space_curve(&self, variety: Variety, closure: &Basis, hilbert: Hilbert) -> Result<Recipe> {
+        let (field, space, degree) = (&self.tower, variety.space, hilbert.degree);
+        let is_intersection = space.nonzero == 0 && variety.equations.len() + 2 == space.variables;
+        let (mut arithmetic_genus, mut pieces) = (CurveBounds::plane_genus(degree), 1);
+        if is_intersection || self.is_cohen_macaulay(closure, hilbert, space.variables)? {
+            arithmetic_genus = arithmetic_genus.min(hilbert.arithmetic_genus as usize);
+        } else {
+            pieces = bezout(&variety).to_i64().map_or(usize::MAX, |bound| bound as usize);
+        }
+        let genus = self.assumed_genus.map_or(arithmetic_genus, |assumed| assumed.min(arithmetic_genus));
+        let bounds = CurveBounds { degree, genus, arithmetic_genus, pieces, orbits: [u8::MAX; LONGEST] };
+        bounds.check()?;
+        // The closure meets each hyperplane that is left out in at most `degree` points.
+        let walls = members(space.nonzero).fold([0; SLOTS], |u, i| combine(&u, &unit(i), |e, f| e + f));
+        let outside =
+            self.points_of(&[&closure.0[..], &[Polynomial::monomial(field, walls)]].concat(), space.variables)?;
+        let boundary = Cycles::from_counts((1..=degree).map(|r| outside.count(Int::ONE, r).to_i64().unwrap_or(0)));
+        let mut recipe = self.job(Unknown::Curve { bounds, boundary }, variety, basis::SIEVE);
+        recipe.cells.add(&outside, &[-1]);
+        recipe.is_assumed = genus < arithmetic_genus;
+        Ok(recipe)
+    }
+}
