@@ -94,7 +94,10 @@ impl Lines {
                 10 if after_return => {}
                 10 | 13 => break true,
                 _ if bytes.len() + units.len() >= most => {
-                    return Err(Failure::input(format!("{}: the text is past the limit of {most} bytes", self.place())));
+                    return Err(Failure::input(format!(
+                        "{}: the text is past the limit of {most} bytes",
+                        self.place()
+                    )));
                 }
                 _ if self.encoding == Encoding::Utf8 => bytes.push(unit as u8),
                 _ => units.push(unit),

@@ -1,6 +1,7 @@
 //! The heap-free interface: one equation, in a workspace that the caller lends.
 
 mod answer;
+mod hyperelliptic;
 mod zeta;
 
 pub use answer::{Counts, Integer, Zeta};
@@ -85,7 +86,7 @@ pub(crate) fn check_count(count: usize) -> Result<()> {
 /// let klein = Hypersurface::parse("x^3*y + y^3*z + z^3*x", Prime::new(29)?.into(), Reading::default(), &mut workspace)?;
 ///
 /// let options = Options::default().memory(workspace.available() as u64);
-/// assert!(klein.zeta_plan(&options)?.bytes <= workspace.available() as u64);
+/// assert!(klein.zeta_plan(&options, &mut workspace)?.bytes <= workspace.available() as u64);
 /// let zeta = klein.zeta(&options, &mut (), &mut workspace)?;
 /// let lpoly: Vec<_> = zeta.lpoly.iter().filter_map(|c| c.to_i64()).collect();
 /// assert_eq!(lpoly, [1, -6, 99, -356, 2871, -5046, 24389]); // (1 − 2T + 29T²)³

@@ -1,5 +1,6 @@
 //! Zeta functions with no heap: plane curves of every kind, and smooth projective hypersurfaces.
 
+use super::hyperelliptic::Hyperelliptic;
 use super::{Hypersurface, Zeta};
 use crate::basis;
 use crate::cost::{Cost, Plan};
@@ -11,7 +12,8 @@ use crate::poly::{Ambient, Form, Space, Term};
 use crate::ring::Int;
 use crate::workspace::{Workspace, room};
 use crate::zeta::{
-    self, CurveBounds, Cycles, Factor, LONGEST, Middle, Sieve, Subject, hypersurface_ceiling, sections, smoothness,
+    self, CurveBounds, Cycles, Factor, LONGEST, Middle, Shape, Sieve, Subject, hypersurface_ceiling, sections,
+    smoothness,
 };
 
 /// A zeta function in factors: `lpoly` above the bar or below it, and for each j the zeta function of some points at q^j·T.
@@ -87,6 +89,20 @@ impl Hypersurface<'_> {
         self.with_subject((&self.form, self.closure()), |subjects| visit(subjects, &shape))
     }
 
+    fn with_cover<T>(
+        &self,
+        cover: &Hyperelliptic<'_>,
+        visit: impl FnOnce(&[Subject<'_>], &Middle<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let (order, system) =
+            (self.field.field.order(), System { field: self.field.field, space: self.space, equations: &self.form });
+        let factor = Factor { order, degree: 2 * cover.genus, weight: 1, pure: true };
+        let (known, ceiling) =
+            (|r| order.pow(r) + Int::from(1 - cover.infinity.count(r)), |r| order.pow(r) * Int::from(2));
+        let shape = Middle { p: self.field.p(), factor, known: &known, ceiling: &ceiling, graded: false, rivals: &[] };
+        visit(&[Subject { system, pieces: Some(&cover.piece) }], &shape)
+    }
+
     fn sieve(&self) -> Sieve<'_> {
         Sieve {
             field: self.field.field,
@@ -135,58 +151,50 @@ impl Hypersurface<'_> {
         let boundary = room::<Term>(terms) + room::<u64>(3.0 * terms + 6.0 * degree as f64 + 12.0);
         let sides = room::<Int>((2 * answer + 8 * degree + self.space.variables) as f64);
         Cost::of(boundary.max(sides).max(sections::bytes(degree)), 0.0)
-            .then(smoothness::cost(self.field.field, self.form[0]))
+    }
+
+    /// The workspace that [`Self::zeta_plan`] needs, which is little: it is used only to complete a square.
+    pub fn zeta_plan_bytes(&self) -> usize {
+        Hyperelliptic::variable(self).map_or(0, |_| Hyperelliptic::bytes(self) as usize)
     }
 
     /// What [`Self::zeta`] would do if the hypersurface is smooth, and the workspace that it needs.
     ///
     /// That is enough for the first attempt at a singular curve too. If that attempt leaves several answers possible,
     /// [`Self::zeta`] goes on to more digits as far as its workspace allows, and then fails with [`Error::Memory`].
-    pub fn zeta_plan(&self, options: &Options) -> Result<Plan> {
+    pub fn zeta_plan(&self, options: &Options, workspace: &mut Workspace<'_>) -> Result<Plan> {
         self.check_shape()?;
-        let price = |answer: usize, estimate: &dyn Fn(f64) -> Result<(u32, Cost)>| {
-            let held = room::<Int>(answer as f64);
-            let (digits, cost) = estimate(options.memory - held)?;
-            Cost::holding(held, 0.0, |_| Ok(cost.then(self.side_cost(answer)))).map(|cost| (digits, cost))
+        let (before, mut workspace) = (workspace.used(), workspace.scope());
+        let cover = Hyperelliptic::find(self, &mut workspace)?;
+        let price = |subjects: &[Subject<'_>], shape: &dyn Shape, answer: usize| {
+            let held = room::<Int>(answer as f64) + (workspace.used() - before) as f64;
+            let (digits, cost) = zeta::estimate(subjects, (shape, 0), options, options.memory - held)?;
+            let cost = Cost::holding(held, 0.0, |_| Ok(cost.then(self.side_cost(answer))))?;
+            Ok((digits, cost.then(Cost::of(self.zeta_plan_bytes() as f64, 0.0))))
         };
-        let (digits, cost) = self.with_smooth(|subjects, shape| {
-            price(shape.answer_length(), &|budget| zeta::estimate(subjects, (shape, 0), options, budget))
-        })?;
-        let singular = self.is_curve().then(|| {
-            let estimate = |budget| {
-                self.with_subject((&self.form, self.closure()), |subjects| {
-                    zeta::estimate(subjects, (&self.sieve(), 0), options, budget)
-                })
-            };
-            price(self.sieve().answer_length(), &estimate).ok()
-        });
-        let bytes = singular.flatten().map_or(0.0, |(_, cost)| cost.bytes).min(options.memory);
-        cost.then(Cost::of(bytes, 0.0)).admit(digits, options)
+        if let Some(cover) = cover {
+            let (digits, cost) =
+                self.with_cover(&cover, |subjects, shape| price(subjects, shape, shape.answer_length()))?;
+            return cost.admit(digits, options);
+        }
+        let (digits, cost) = self.with_smooth(|subjects, shape| price(subjects, shape, shape.answer_length()))?;
+        let sieved = |subjects: &[Subject<'_>]| price(subjects, &self.sieve(), self.sieve().answer_length()).ok();
+        let singular = self.is_curve().then(|| self.with_subject((&self.form, self.closure()), sieved)).flatten();
+        let bytes = singular.map_or(0.0, |(_, cost)| cost.bytes).min(options.memory);
+        cost.then(Cost::of(bytes, 0.0)).then(smoothness::cost(self.field.field, self.form[0])).admit(digits, options)
     }
 
-    /// The proved zeta function of a plane curve, which may be singular, reducible or not reduced, and projective,
-    /// affine or in a torus; or of a smooth projective hypersurface.
-    pub fn zeta<'r>(
+    /// The zeta function of the projective closure, with the plan and the basis.
+    #[inline(never)]
+    fn closure_zeta<'r>(
         &self,
-        options: &Options,
-        monitor: &mut dyn Monitor,
+        run: &mut Run<'_>,
         workspace: &mut Workspace<'r>,
-    ) -> Result<Zeta<'r>> {
-        self.check_shape()?;
-        let (field, form, mut run) = (self.field.field, self.form[0], Run::new(options, monitor, workspace));
-        run.monitor.phase(Phase::Shape);
+    ) -> Result<(Factored<'r>, Plan, &'static str)> {
+        let (field, form) = (self.field.field, self.form[0]);
         let test = run.admit(smoothness::cost(field, form), 0, workspace)?;
-        let (mut zeta, mut plan, basis) = if smoothness::is_smooth(field, form, &mut run, workspace.scope())? {
-            self.with_smooth(|subjects, shape| {
-                let lpoly = workspace.take::<Int>(shape.answer_length())?;
-                let plan = zeta::prove(subjects, shape, lpoly, &mut run, workspace.scope())?;
-                let weight = shape.factor.weight;
-                Ok((
-                    Factored { lpoly, above: weight % 2 == 1, cycles: [Cycles::of(1, 1); 2], dimension: weight },
-                    plan,
-                    basis::SMOOTH,
-                ))
-            })?
+        let mut found = if smoothness::is_smooth(field, form, run, workspace.scope())? {
+            self.with_smooth(|subjects, shape| prove_factor(subjects, shape, run, workspace))?
         } else if self.is_curve() {
             let mut sieve = self.sieve();
             if field.degree() == 1 {
@@ -194,7 +202,7 @@ impl Hypersurface<'_> {
             }
             let answer = workspace.take::<Int>(sieve.answer_length())?;
             let plan = self.with_subject((&self.form, self.closure()), |subjects| {
-                zeta::prove(subjects, &sieve, answer, &mut run, workspace.scope())
+                zeta::prove(subjects, &sieve, answer, run, workspace.scope())
             })?;
             let found = Sieve::read(answer);
             (
@@ -207,11 +215,51 @@ impl Hypersurface<'_> {
                 "the hypersurface is singular, and with no heap only its counts can be found",
             ));
         };
-        zeta.cycles[0].add(&self.boundary_points(&mut run, workspace.scope())?, -1);
-        let (numerator, denominator) =
-            (zeta.side(field.order(), true, workspace)?, zeta.side(field.order(), false, workspace)?);
-        plan.bytes = plan.bytes.max(test.bytes).max(workspace.used() as u64);
+        found.1.bytes = found.1.bytes.max(test.bytes);
+        Ok(found)
+    }
+
+    /// The proved zeta function of a plane curve, which may be singular, reducible or not reduced, and projective,
+    /// affine or in a torus; or of a smooth projective hypersurface.
+    pub fn zeta<'r>(
+        &self,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+        workspace: &mut Workspace<'r>,
+    ) -> Result<Zeta<'r>> {
+        self.check_shape()?;
+        let mut run = Run::new(options, monitor, workspace);
+        run.monitor.phase(Phase::Shape);
+        let cover = Hyperelliptic::find(self, workspace)?;
+        let (mut zeta, mut plan, basis) = match &cover {
+            Some(cover) => {
+                self.with_cover(cover, |subjects, shape| prove_factor(subjects, shape, &mut run, workspace))?
+            }
+            None => self.closure_zeta(&mut run, workspace)?,
+        };
+        let outside =
+            cover.map_or_else(|| self.boundary_points(&mut run, workspace.scope()), |cover| Ok(cover.infinity))?;
+        zeta.cycles[0].add(&outside, -1);
+        let order = self.field.field.order();
+        let (numerator, denominator) = (zeta.side(order, true, workspace)?, zeta.side(order, false, workspace)?);
+        plan.bytes = plan.bytes.max(workspace.used() as u64);
         let [numerator, denominator, lpoly] = [numerator, denominator, zeta.lpoly].map(bytemuck::cast_slice);
         Ok(Zeta { numerator, denominator, lpoly, genus: self.is_curve().then_some(lpoly.len() / 2), basis, plan })
     }
+}
+
+/// The zeta function of a smooth projective model.
+fn prove_factor<'r>(
+    subjects: &[Subject<'_>],
+    shape: &Middle<'_>,
+    run: &mut Run<'_>,
+    workspace: &mut Workspace<'r>,
+) -> Result<(Factored<'r>, Plan, &'static str)> {
+    let (lpoly, weight) = (workspace.take::<Int>(shape.answer_length())?, shape.factor.weight);
+    let plan = zeta::prove(subjects, shape, lpoly, run, workspace.scope())?;
+    Ok((
+        Factored { lpoly, above: weight % 2 == 1, cycles: [Cycles::of(1, 1); 2], dimension: weight },
+        plan,
+        basis::SMOOTH,
+    ))
 }

@@ -63,7 +63,8 @@ pub(crate) fn lift_coefficient<R: Ring>(ring: &R, group: &[Term], value: &mut [R
 
 /// The indices of the set bits of a mask, in increasing order.
 pub(crate) fn members(mask: u16) -> impl Iterator<Item = usize> + Clone {
-    (0..GENERATOR).filter(move |i| mask >> i & 1 == 1)
+    let rests = core::iter::successors(Some(mask & ((1 << GENERATOR) - 1)), |rest| Some(rest & rest.wrapping_sub(1)));
+    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }
 
 /// A homogeneous polynomial F over F_q, with its lift. It may be zero.
@@ -111,6 +112,12 @@ impl<'a> Face<'a> {
 
     #[inline(never)]
     fn project(mask: u16, term: &Term) -> Option<Exponents> {
+        if mask & (mask + 1) == 0 {
+            // The face's variables are the first ones, and stay where they are.
+            let (mut exponents, kept) = (term.exponents, mask.trailing_ones() as usize);
+            exponents[GENERATOR] = 0;
+            return exponents[kept..].iter().all(|&e| e == 0).then_some(exponents);
+        }
         let mut exponents = [0; SLOTS];
         exponents.iter_mut().zip(members(mask)).for_each(|(e, i)| *e = term.exponents[i]);
         (term.support() & !mask == 0).then_some(exponents)

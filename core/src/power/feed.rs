@@ -39,6 +39,11 @@ impl<'a, 'r, R: Ring> Feed<'a, 'r, R> {
         Self { run, request, rows, left: count as usize, key, row_seconds: seconds / count, recalled, sink }
     }
 
+    /// The journal key of the request, if there is a journal.
+    pub(super) fn request_key(&self) -> Option<Key> {
+        self.key
+    }
+
     /// The journal key of a row's window, if there is a journal.
     pub(super) fn key(&self, row: &Row) -> Option<Key> {
         Some(self.key?.with(self.request.levels[row.level as usize].power).with_all(&row.point))

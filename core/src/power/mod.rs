@@ -4,6 +4,7 @@
 mod expand;
 mod feed;
 mod linear;
+mod sweep;
 #[cfg(test)]
 mod tests;
 
@@ -73,14 +74,31 @@ enum Method {
     /// A form in one variable is a monomial, and needs no engine.
     Monomial,
     Linear(linear::Setting),
+    /// With its two ends on two threads, or on one.
+    Sweep(bool),
     #[cfg(feature = "alloc")]
     Expand,
 }
 
+/// Whether forms in this many variables go by the sweep, and not by the deformation recurrence.
+fn is_swept(field: BaseField<'_>, variables: usize) -> bool {
+    variables == 2 && field.degree() == 1
+}
+
+/// The digits that the divisions lose on the way to a power, with rows of some degree.
+pub(crate) fn lost_digits(field: BaseField<'_>, variables: usize, (power, rows): (u64, usize)) -> u32 {
+    match variables {
+        1 => 0,
+        _ if is_swept(field, variables) => sweep::lost_digits(field.p, rows),
+        _ => factorial_valuation(power, field.p),
+    }
+}
+
 impl Request<'_> {
-    /// The most digits that any engine works with: λ, and those lost in dividing by K!.
+    /// The most digits that any engine works with: λ, and those that its divisions lose.
     pub(crate) fn working_digits(&self) -> u32 {
-        self.digits + factorial_valuation(self.levels[0].power, self.field.p)
+        let lost = |level: &Level| lost_digits(self.field, self.face.variables(), (level.power, level.rows));
+        self.digits + self.levels.iter().map(lost).max().unwrap_or(0)
     }
 
     /// Whether two levels can share the lanes of the recurrence at no cost.
@@ -106,7 +124,10 @@ impl Request<'_> {
             return Ok((Method::Monomial, Cost::of(room_for(width.bytes(), 3.0 * self.field.degree() as f64), 0.0)));
         }
         let mut choice = Choice::within(budget);
-        if options.allows(Algorithm::Linear) {
+        if options.allows(Algorithm::Linear) && is_swept(self.field, self.face.variables()) {
+            let (is_parallel, cost) = sweep::plan(self, width, options);
+            choice.offer(Method::Sweep(is_parallel), Ok(cost));
+        } else if options.allows(Algorithm::Linear) {
             let (setting, cost) = linear::plan(self, width, options, budget);
             choice.offer(Method::Linear(setting), Ok(cost));
         }
@@ -138,6 +159,7 @@ impl Request<'_> {
         let mut feed = Feed::<R>::new(self, cost.seconds, (&mut rows, recalled), run, sink);
         match method {
             Method::Monomial => self.monomial_windows(&mut feed, workspace),
+            Method::Sweep(is_parallel) => sweep::windows(self, is_parallel, &mut feed, workspace),
             Method::Linear(setting) => linear::windows(self, setting, &mut feed, workspace),
             #[cfg(feature = "alloc")]
             Method::Expand => expand::windows(self, &mut feed, workspace),

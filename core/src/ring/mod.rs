@@ -232,11 +232,11 @@ macro_rules! with_ring {
     ($width:expr, $R:ident => $body:expr) => {{
         use $crate::ring::{Double, Single, Small, Wide, Width};
         match $width {
-            Width::Bits16 => {
+            Width::Bits16 if usize::BITS >= 64 => {
                 type $R = Small<u16>;
                 $body
             }
-            Width::Bits31 => {
+            Width::Bits31 if usize::BITS >= 64 => {
                 type $R = Small<u32>;
                 $body
             }

@@ -21,6 +21,7 @@ use crate::ring::{Ring, Width, inverse_mod};
 use crate::workspace::{Workspace, room_for};
 
 /// The largest m.
+#[cfg(feature = "alloc")]
 pub(crate) const MAX_COVER: usize = 256;
 
 /// The operator on one orbit of characters.

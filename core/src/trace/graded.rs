@@ -18,7 +18,7 @@ use crate::monitor::Run;
 use crate::options::Options;
 use crate::poly::monomial::{self, Monomials};
 use crate::poly::{Face, Form, Polytope};
-use crate::power::{Level, Request};
+use crate::power::{Level, Request, lost_digits};
 use crate::ring::{Int, Ring, Width, factorial_valuation, split_natural, with_ring};
 use crate::simd::vectorize;
 use crate::workspace::{Workspace, room, room_for};
@@ -163,7 +163,8 @@ impl Block<'_> {
     }
 
     fn width(&self) -> Result<Width> {
-        Width::of(self.field.p, 2 * self.levels as u32 - 1)
+        let highest = (self.field.p.saturating_mul(self.levels as u64) - 1, self.degree(self.levels));
+        Width::of(self.field.p, self.levels as u32 + lost_digits(self.field, self.face.variables(), highest))
     }
 
     fn requested(&self) -> Result<Levels> {

@@ -18,7 +18,7 @@ pub(crate) struct Precision {
     pub(crate) count: usize,
     most: u32,
     /// The last s in the sum, λ + τ − 1.
-    pub(super) levels: usize,
+    levels: usize,
     /// (p − 1)·a.
     rate: u64,
 }
@@ -71,7 +71,7 @@ fn weights<R: Ring>(ring: &R, (digits, fudge): (u32, usize), weights: &mut [R::E
     }
 }
 
-fn last_level(task: &Task<'_>) -> usize {
+pub(super) fn last_level(task: &Task<'_>) -> usize {
     (1..=task.count()).map(|r| task.precision.last_level(task.digits(r), r)).max().unwrap_or(0)
 }
 

@@ -9,6 +9,7 @@ pub(crate) mod graded;
 mod harvey;
 mod operator;
 
+#[cfg(feature = "alloc")]
 pub(crate) use cover::MAX_COVER;
 pub(crate) use harvey::Precision;
 
@@ -18,8 +19,8 @@ use crate::field::BaseField;
 use crate::monitor::Run;
 use crate::options::Options;
 use crate::poly::{Face, Form, Space};
-use crate::power::Level;
-use crate::ring::{Int, Ring, Width, factorial_valuation, with_ring};
+use crate::power::{Level, lost_digits};
+use crate::ring::{Int, Ring, Width, with_ring};
 use crate::workspace::{Workspace, room_for};
 
 /// Something for each level of one request.
@@ -79,13 +80,13 @@ impl<'a> Piece<'a> {
     }
 
     /// The ring that holds every residue on the way.
-    fn width(&self, p: u64, precision: &Precision) -> Result<Width> {
-        let digits = precision.most_digits();
-        let power = match self.cover {
-            None => (p - 1).saturating_mul(precision.levels as u64),
-            Some(_) => p.saturating_mul(digits.into()) - 1,
-        };
-        Width::of(p, digits + factorial_valuation(power, p))
+    fn width(&self, field: BaseField<'a>, precision: Precision) -> Result<Width> {
+        let working = self.tasks(field, precision).map(|task| {
+            let levels = if self.cover.is_some() { task.most_digits() as usize } else { harvey::last_level(&task) };
+            let highest = (field.p.saturating_mul(levels as u64) - 1, levels * self.form.degree());
+            task.most_digits() + lost_digits(field, task.face.variables(), highest)
+        });
+        Width::of(field.p, working.fold(precision.most_digits(), u32::max))
     }
 
     /// The cost of [`Self::add_residues`].
@@ -96,7 +97,7 @@ impl<'a> Piece<'a> {
         options: &Options,
         budget: f64,
     ) -> Result<Cost> {
-        let width = self.width(field.p, &precision)?;
+        let width = self.width(field, precision)?;
         Cost::holding(room_for(width.bytes(), 2.0 * precision.count as f64), budget, |budget| {
             self.tasks(field, precision).try_fold(Cost::FREE, |cost, task| {
                 Ok(cost.then(match self.cover {
@@ -116,7 +117,7 @@ impl<'a> Piece<'a> {
         run: &mut Run<'_>,
         workspace: Workspace<'_>,
     ) -> Result<()> {
-        with_ring!(self.width(field.p, &precision)?, R => self.add_in::<R>(field, precision, counts, run, workspace))
+        with_ring!(self.width(field, precision)?, R => self.add_in::<R>(field, precision, counts, run, workspace))
     }
 
     /// N_r = #space + Σ_σ (the points of the space that are nonzero on σ) · T_σ(r).

@@ -79,7 +79,7 @@ impl<'a, R: Ring> Recurrence<'a, R> {
         let (geometry, p) = (Geometry::of(request), request.field.p);
         let (top, result) = (R::new(p, request.working_digits()), R::new(p, request.digits));
         let extension = Unramified { ring: top, modulus: request.field.modulus };
-        let (stencil, sources) = Stencil::new(&request.face, &extension, (&geometry, family.block()), workspace)?;
+        let (stencil, sources) = Stencil::new(&request.face, &extension, (&geometry, family), workspace)?;
         Ok(Self { request, geometry, load: Load::of(request, &geometry), family, pace, top, result, stencil, sources })
     }
 

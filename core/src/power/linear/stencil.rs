@@ -9,8 +9,8 @@
 //! A site shares S among its axes. With the terms sorted by y_0, S_0 is the sum of the partial sums of S, and the last
 //! S_i follows from Σ_i S_i = d·S, so two of the sums cost no products.
 
-use super::kernel::Arithmetic;
-use crate::error::Result;
+use super::kernel::{Arithmetic, Family};
+use crate::error::{Error, Result, ensure};
 use crate::poly::monomial::{self, Monomials};
 use crate::poly::{Exponents, Face, SLOTS};
 use crate::power::{Request, Row};
@@ -124,8 +124,14 @@ pub(super) struct Stencil<'w> {
     variables: usize,
     degree: usize,
     coordinates: usize,
+    /// The entries of a state, the inputs of a site, and the number of values c_i − t'_i.
+    entries: usize,
+    reads: usize,
+    factors: usize,
+    /// Entries are named by this multiple of their index, which an address calculation then scales for free.
+    lanes: usize,
     /// For each coordinate of the result, the taps of S and then those of S_1, …, S_(n−1).
-    pub(super) taps: &'w [Tap],
+    taps: &'w [Tap],
     /// Where each of these sums ends.
     ends: &'w [u32],
     /// For each block, the number of axes that it serves.
@@ -155,21 +161,25 @@ impl<'w> Stencil<'w> {
     pub(super) fn new<R: Ring>(
         face: &Face<'_>,
         extension: &Unramified<'_, R>,
-        (geometry, block): (&Geometry, usize),
+        (geometry, family): (&Geometry, Family),
         workspace: &mut Workspace<'w>,
     ) -> Result<(Self, &'w [R::Elem])> {
         let sources = &*face.blocks(extension, workspace)?;
         let is_zero = |source: usize| sources[source] == extension.ring.zero();
-        Ok((Self::lay_out(face, (geometry, block), &is_zero, workspace)?, sources))
+        Ok((Self::lay_out(face, (geometry, family), &is_zero, workspace)?, sources))
     }
 
     fn lay_out(
         face: &Face<'_>,
-        (geometry, block): (&Geometry, usize),
+        (geometry, family): (&Geometry, Family),
         is_zero: &dyn Fn(usize) -> bool,
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
         let &Geometry { variables, degree, depth, coordinates: a, .. } = geometry;
+        let (block, lanes, entries) = (family.block(), family.lanes(), geometry.entries as usize);
+        if geometry.entries * lanes as f64 > f64::from(u32::MAX) {
+            return Err(Error::Unsupported("the window of the recurrence is too large"));
+        }
         let (taps, ends) = (workspace.take::<Tap>(geometry.taps() as usize)?, workspace.take(a * variables)?);
         let mut count = 0;
         for (sum, end) in ends.iter_mut().enumerate().take(a * (variables - 1)) {
@@ -209,7 +219,7 @@ impl<'w> Stencil<'w> {
             for (m, y) in geometry.exponents(face).enumerate() {
                 let entry = monomial::position(variables, &site, &y, 0);
                 for k in 0..a {
-                    inputs[(number * reads + m * a + k) * block + member] = (entry * a + k) as u32;
+                    inputs[(number * reads + m * a + k) * block + member] = ((entry * a + k) * lanes) as u32;
                 }
             }
             for axis in 0..variables {
@@ -217,13 +227,49 @@ impl<'w> Stencil<'w> {
                 t[axis] += degree as i16;
                 let factor = (axis * (depth - degree + 1) + site[axis] as usize) as u32;
                 outputs[(number * variables + axis) * block + member] =
-                    Output { target: (monomial::rank(variables, &t) * a) as u32, factor };
+                    Output { target: (monomial::rank(variables, &t) * a * lanes) as u32, factor };
             }
         }
-        Ok(Self { variables, degree, coordinates: a, taps: &taps[..count], ends, axes, inputs, outputs })
+        let (taps, factors) = (&taps[..count], geometry.factors());
+        let stencil = Self {
+            variables,
+            degree,
+            coordinates: a,
+            entries,
+            reads,
+            factors,
+            lanes,
+            taps,
+            ends,
+            axes,
+            inputs,
+            outputs,
+        };
+        ensure(stencil.is_in_bounds(), "the stencil reaches outside its window").map(|()| stencil)
+    }
+
+    pub(super) fn taps(&self) -> &[Tap] {
+        self.taps
+    }
+
+    /// Whether every table entry is within the array that it refers to, which [`Self::step`] relies on.
+    fn is_in_bounds(&self) -> bool {
+        let is_entry = |offset: u32, span: usize| {
+            (offset as usize).is_multiple_of(self.lanes) && offset as usize / self.lanes + span <= self.entries
+        };
+        self.taps.iter().all(|tap| (tap.input as usize) < self.reads)
+            && self.inputs.iter().all(|&input| is_entry(input, 1))
+            && self
+                .outputs
+                .iter()
+                .all(|output| is_entry(output.target, self.coordinates) && (output.factor as usize) < self.factors)
     }
 
     /// One step without its division, in blocks of `B` sites. `factors` holds the values c_i − t'_i.
+    ///
+    /// The tables are read without bounds checks. With them a product takes eight instructions and not four, and a
+    /// dense quartic on AVX-512 measured 15% slower.
+    #[allow(unsafe_code)]
     #[inline(always)]
     pub(super) fn step<A: Arithmetic, const B: usize>(
         &self,
@@ -232,20 +278,38 @@ impl<'w> Stencil<'w> {
         step: u64,
         (old, new): (&[A::Value], &mut [A::Value]),
     ) {
-        let (last, step) = (self.variables - 1, unit.step_factor(step + 1));
+        assert!(self.lanes == A::LANES && old.len().min(new.len()) >= self.entries && factors.len() >= self.factors);
+        let (last, step, scale) = (self.variables - 1, unit.step_factor(step + 1), size_of::<A::Value>() / A::LANES);
         let (inputs, outputs) = (self.inputs.as_chunks::<B>().0, self.outputs.as_chunks::<B>().0);
-        let inputs = inputs.chunks_exact(inputs.len() / self.axes.len());
-        for ((&axes, inputs), outputs) in self.axes.iter().zip(inputs).zip(outputs.chunks_exact(self.variables)) {
+        for (block, &axes) in self.axes.iter().enumerate() {
+            let (inputs, outputs) =
+                (&inputs[block * self.reads..][..self.reads], &outputs[block * self.variables..][..axes.into()]);
+            let gather = |tap: &Tap| {
+                // SAFETY: `lay_out` checked `is_in_bounds`. So `input` is below `reads`, and each offset is `lanes`
+                // times an index below `entries`, which `old` has by the assertion above.
+                unsafe {
+                    inputs
+                        .get_unchecked(tap.input as usize)
+                        .map(|offset| &*old.as_ptr().byte_add(offset as usize * scale))
+                }
+            };
+            let (mut ends, mut start) = (self.ends.iter(), 0);
+            let mut next_sum = || {
+                let range = start..ends.next().map_or(start, |&end| end as usize);
+                start = range.end;
+                self.taps[range.clone()].iter().zip(&coefficients[range])
+            };
             for coordinate in 0..self.coordinates {
-                let sum = coordinate * last;
-                let mut start = if sum == 0 { 0 } else { self.ends[sum - 1] as usize };
-                let mut end = self.ends[sum] as usize;
                 let (mut plain, mut weighted) = ([unit.zero(); B], [unit.zero(); B]);
-                for (tap, &coefficient) in self.taps[start..end].iter().zip(&coefficients[start..end]) {
-                    unit.mul_add(&mut plain, coefficient, gather(old, &inputs[tap.input as usize]));
-                    for _ in 0..tap.drop {
+                for (tap, &coefficient) in next_sum() {
+                    unit.mul_add(&mut plain, coefficient, gather(tap));
+                    if tap.drop == 1 {
                         for b in 0..B {
                             weighted[b] = unit.add(weighted[b], plain[b]);
+                        }
+                    } else if tap.drop > 1 {
+                        for b in 0..B {
+                            weighted[b] = unit.add(weighted[b], unit.times(plain[b], tap.drop.into()));
                         }
                     }
                 }
@@ -254,32 +318,30 @@ impl<'w> Stencil<'w> {
                     folded[b] = unit.fold(plain[b]);
                     rest[b] = unit.times(plain[b], self.degree);
                 }
-                for (axis, outputs) in outputs.iter().enumerate().take(axes.into()) {
+                for (axis, outputs) in outputs.iter().enumerate() {
                     if axis == last {
                         weighted = rest;
                     } else if axis > 0 {
-                        (start, end, weighted) = (end, self.ends[sum + axis] as usize, [unit.zero(); B]);
-                        for (tap, &coefficient) in self.taps[start..end].iter().zip(&coefficients[start..end]) {
-                            unit.mul_add(&mut weighted, coefficient, gather(old, &inputs[tap.input as usize]));
+                        weighted = [unit.zero(); B];
+                        for (tap, &coefficient) in next_sum() {
+                            unit.mul_add(&mut weighted, coefficient, gather(tap));
                         }
                     }
                     for b in 0..B {
+                        let Output { target, factor } = outputs[b];
                         rest[b] = unit.sub(rest[b], weighted[b]);
-                        let factor = &factors[outputs[b].factor as usize];
-                        new[outputs[b].target as usize + coordinate] =
-                            unit.combine(factor, &folded[b], &step, weighted[b]);
+                        // SAFETY: as above, for `factors` and for `new`, where a target has all its coordinates.
+                        unsafe {
+                            let value =
+                                unit.combine(factors.get_unchecked(factor as usize), &folded[b], &step, weighted[b]);
+                            *new.as_mut_ptr().add(coordinate).byte_add(target as usize * scale) = value;
+                        }
                     }
+                }
+                for _ in outputs.len()..if self.coordinates > 1 { last } else { 0 } {
+                    drop(next_sum());
                 }
             }
         }
     }
-}
-
-#[inline(always)]
-fn gather<'a, T, const B: usize>(values: &'a [T], indices: &[u32; B]) -> [&'a T; B] {
-    let mut gathered = [&values[indices[0] as usize]; B];
-    for b in 1..B {
-        gathered[b] = &values[indices[b] as usize];
-    }
-    gathered
 }

@@ -7,6 +7,7 @@ use crate::ring::Ring;
 pub(super) struct General<R>(pub(super) R);
 
 impl<R: Ring> Arithmetic for General<R> {
+    const LANES: usize = 1;
     const SHIFT: u32 = 0;
     type Value = R::Elem;
     type Coefficient = R::Elem;

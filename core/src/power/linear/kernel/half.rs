@@ -58,6 +58,7 @@ impl<const SPLIT: bool> Half<SPLIT> {
 }
 
 impl<const SPLIT: bool> Arithmetic for Half<SPLIT> {
+    const LANES: usize = 1;
     const SHIFT: u32 = if SPLIT { 48 } else { 32 };
     type Value = i32;
     type Coefficient = i32;

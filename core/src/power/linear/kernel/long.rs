@@ -111,6 +111,7 @@ impl<V: Word, const L: usize> Long<V, L> {
 }
 
 impl<V: Word, const L: usize> Arithmetic for Long<V, L> {
+    const LANES: usize = size_of::<V::Limb>() / 8;
     const SHIFT: u32 = 2 * V::BITS;
     type Value = [V::Limb; L];
     type Coefficient = i64;

@@ -29,6 +29,7 @@ pub(super) const MAX_LANES: usize = if usize::BITS < 64 { 1 } else { 8 };
 
 /// Residues of one modulus, on one or more lanes.
 pub(super) trait Arithmetic: Copy {
+    const LANES: usize;
     /// A step leaves its result divided by 2^SHIFT.
     const SHIFT: u32;
     /// An entry of the state, not necessarily reduced.
@@ -364,8 +365,8 @@ fn work<R: Ring, A: Convert<R>, const B: usize>(
 ) -> Result<()> {
     let entries = geometry.entries as usize;
     let (old, new) = scratch.take::<A::Value>(2 * entries)?.split_at_mut(entries);
-    let coefficients = scratch.take::<A::Coefficient>(stencil.taps.len())?;
-    for (coefficient, tap) in coefficients.iter_mut().zip(stencil.taps) {
+    let coefficients = scratch.take::<A::Coefficient>(stencil.taps().len())?;
+    for (coefficient, tap) in coefficients.iter_mut().zip(stencil.taps()) {
         *coefficient = unit.coefficient(&top, sources[tap.source as usize], tap.weight);
     }
     let factors = scratch.take::<A::Factor>(geometry.factors())?;

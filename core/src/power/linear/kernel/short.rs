@@ -60,6 +60,7 @@ impl<V: Signed> Short<V> {
 }
 
 impl<V: Signed> Arithmetic for Short<V> {
+    const LANES: usize = size_of::<V::Int>() / 8;
     const SHIFT: u32 = 0;
     type Value = V::Int;
     type Coefficient = i64;
