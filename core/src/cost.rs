@@ -1,7 +1,15 @@
 //! Estimates of time and memory, and how they combine.
 
-use crate::error::{Error, Result};
+use crate::error::{self, Error};
+use crate::fault::{Fault, Result};
 use crate::options::{Algorithm, Options};
+
+/// The numbers that sizes and times are planned in. They are exact for anything that fits the memory bound, and a
+/// hopeless job cannot overflow them.
+#[cfg(feature = "full")]
+pub(crate) type Real = f64;
+#[cfg(not(feature = "full"))]
+pub(crate) type Real = f32;
 
 /// What a computation will do and cost, known before it starts.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,22 +29,22 @@ pub struct Plan {
 /// The cost of one stage, or of several in a row.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cost {
-    pub(crate) bytes: f64,
-    pub(crate) seconds: f64,
+    pub(crate) bytes: Real,
+    pub(crate) seconds: Real,
     /// The engine of the longest stage, with that stage's time.
-    main: Option<(Algorithm, f64)>,
+    main: Option<(Algorithm, Real)>,
 }
 
 impl Cost {
     pub(crate) const FREE: Self = Self::of(0.0, 0.0);
 
     /// A stage that belongs to no engine.
-    pub(crate) const fn of(bytes: f64, seconds: f64) -> Self {
+    pub(crate) const fn of(bytes: Real, seconds: Real) -> Self {
         Self { bytes, seconds, main: None }
     }
 
     /// A stage that an engine carries out.
-    pub(crate) fn engine(algorithm: Algorithm, bytes: f64, seconds: f64) -> Self {
+    pub(crate) fn engine(algorithm: Algorithm, bytes: Real, seconds: Real) -> Self {
         Self { bytes, seconds, main: Some((algorithm, seconds)) }
     }
 
@@ -51,13 +59,18 @@ impl Cost {
     }
 
     /// Plans a stage within what `budget` leaves once its caller holds `held` bytes.
-    pub(crate) fn holding(held: f64, budget: f64, stage: impl FnOnce(f64) -> Result<Self>) -> Result<Self> {
-        let cost = stage(budget - held)?;
-        Ok(Self { bytes: cost.bytes + held, ..cost })
+    pub(crate) fn holding(held: Real, budget: Real, stage: impl FnOnce(Real) -> Result<Self>) -> Result<Self> {
+        Ok(stage(budget - held)?.above(held))
+    }
+
+    /// The cost while the caller holds `held` bytes.
+    #[inline(never)]
+    pub(crate) fn above(self, held: Real) -> Self {
+        Self { bytes: self.bytes + held, ..self }
     }
 
     /// Whether this is the better choice: the faster of those that fit `budget`, or else the leaner.
-    pub(crate) fn beats(&self, other: &Self, budget: f64) -> bool {
+    pub(crate) fn beats(&self, other: &Self, budget: Real) -> bool {
         if self.bytes <= budget && other.bytes <= budget {
             self.seconds < other.seconds
         } else {
@@ -66,32 +79,32 @@ impl Cost {
     }
 
     /// The public summary, or the refusal that the limits call for.
-    pub(crate) fn admit(self, digits: u32, options: &Options) -> Result<Plan> {
+    pub(crate) fn admit(self, digits: u32, options: &Options) -> error::Result<Plan> {
         if self.bytes > options.memory {
             return Err(Error::Memory { needed: self.bytes as u64, available: options.memory as u64 });
         }
         if self.seconds > options.seconds {
-            return Err(Error::Time { estimate: self.seconds, limit: options.seconds });
+            return Err(Error::Time { estimate: widen(self.seconds), limit: widen(options.seconds) });
         }
         // With no work left for an engine, the one that was named has done all there is.
         let algorithm = self.main.map(|main| main.0).or(options.algorithm).unwrap_or(Algorithm::Enumerate);
-        Ok(Plan { algorithm, digits, bytes: self.bytes as u64, seconds: self.seconds })
+        Ok(Plan { algorithm, digits, bytes: self.bytes as u64, seconds: widen(self.seconds) })
     }
 }
 
 /// Keeps the best of the methods offered to it, or the first reason why one cannot be used.
-pub(crate) struct Choice<M> {
-    budget: f64,
+pub(crate) struct Choice<M, E = Fault> {
+    budget: Real,
     best: Option<(M, Cost)>,
-    obstacle: Option<Error>,
+    obstacle: Option<E>,
 }
 
-impl<M> Choice<M> {
-    pub(crate) fn within(budget: f64) -> Self {
+impl<M, E: From<Fault>> Choice<M, E> {
+    pub(crate) fn within(budget: Real) -> Self {
         Self { budget, best: None, obstacle: None }
     }
 
-    pub(crate) fn offer(&mut self, method: M, cost: Result<Cost>) {
+    pub(crate) fn offer(&mut self, method: M, cost: core::result::Result<Cost, E>) {
         match cost {
             Ok(cost) if self.best.as_ref().is_none_or(|best| cost.beats(&best.1, self.budget)) => {
                 self.best = Some((method, cost));
@@ -101,32 +114,39 @@ impl<M> Choice<M> {
         }
     }
 
-    pub(crate) fn reject(&mut self, error: Error) {
-        self.obstacle = self.obstacle.or(Some(error));
+    pub(crate) fn reject(&mut self, error: E) {
+        self.obstacle.get_or_insert(error);
     }
 
     /// The winner. It may be over budget, if every method is.
-    pub(crate) fn best(self) -> Result<(M, Cost)> {
-        self.best.ok_or(self.obstacle.unwrap_or(Error::Unsupported("the named engine cannot serve this input")))
+    pub(crate) fn best(self) -> core::result::Result<(M, Cost), E> {
+        self.best
+            .ok_or(self.obstacle.unwrap_or(E::from(&Error::Unsupported("the named engine cannot serve this input"))))
     }
 }
 
+pub(crate) fn widen(x: impl Into<f64>) -> f64 {
+    x.into()
+}
+
 /// `base` to a small power.
-pub(crate) fn power(base: f64, exponent: usize) -> f64 {
+#[inline(never)]
+pub(crate) fn power(base: Real, exponent: usize) -> Real {
     (0..exponent.min(2048)).fold(1.0, |product, _| product * base)
 }
 
 /// The binary logarithm of a positive number, rounded up by at most 2^-16.
-pub(crate) fn log2(x: f64) -> f64 {
-    let exponent = (x.to_bits() >> 52) as i32 - 1023;
-    let mut mantissa = f64::from_bits(x.to_bits() & ((1 << 52) - 1) | 1023 << 52);
-    let mut fraction = 0;
+#[inline(never)]
+pub(crate) fn log2(x: Real) -> Real {
+    const FRACTION: u32 = Real::MANTISSA_DIGITS - 1;
+    let (bits, one) = (x.to_bits(), Real::to_bits(1.0));
+    let mut mantissa = Real::from_bits(bits & ((1 << FRACTION) - 1) | one);
+    let mut scaled = (bits >> FRACTION) as i32 - (one >> FRACTION) as i32;
     for _ in 0..16 {
-        mantissa *= mantissa;
-        fraction *= 2;
+        (mantissa, scaled) = (mantissa * mantissa, 2 * scaled);
         if mantissa >= 2.0 {
-            (mantissa, fraction) = (mantissa * 0.5, fraction + 1);
+            (mantissa, scaled) = (mantissa * 0.5, scaled + 1);
         }
     }
-    f64::from(exponent) + f64::from(fraction + 1) * (1.0 / 65536.0)
+    (scaled + 1) as Real * (1.0 / 65536.0)
 }

@@ -97,26 +97,22 @@ impl Error {
     }
 }
 
-/// Fails with [`Error::Internal`] unless a self-check holds. Checked in release builds too.
-pub(crate) fn ensure(holds: bool, what: &'static str) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::Internal(what)) }
-}
-
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
             Self::Syntax { message, .. } | Self::Input(message) | Self::Unsupported(message) => f.write_str(message),
             Self::NotPrime(n) => write!(f, "{n} is not a prime"),
-            Self::Limit { what, limit } => write!(f, "{what} is past the limit of {limit}"),
+            Self::Limit { what, limit } => f.write_str(what).and_then(|()| write!(f, " is past the limit of {limit}")),
             Self::Memory { needed, available } => {
                 write!(f, "not enough memory: {needed} bytes needed, {available} available")
             }
+            Self::Time { .. } if !crate::FULL => f.write_str("estimated to take longer than the time limit"),
             Self::Time { estimate, limit } => {
                 write!(f, "estimated to take {} s, past the time limit of {} s", estimate as u64, limit as u64)
             }
-            Self::Unproved(why) => write!(f, "no proof is within reach: {why}"),
+            Self::Unproved(why) => f.write_str("no proof is within reach: ").and_then(|()| f.write_str(why)),
             Self::Cancelled => f.write_str("cancelled"),
-            Self::Internal(what) => write!(f, "internal check failed: {what}"),
+            Self::Internal(what) => f.write_str("internal check failed: ").and_then(|()| f.write_str(what)),
         }
     }
 }

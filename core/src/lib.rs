@@ -26,6 +26,7 @@ mod basis;
 mod cost;
 mod enumerate;
 mod error;
+mod fault;
 mod field;
 mod hypersurface;
 mod monitor;
@@ -56,6 +57,9 @@ pub use scheme::{
     Assumption, BigInteger, EquationError, FiniteField, Goal, Picard, PointCounts, Scheme, ZetaFactor, ZetaFunction,
 };
 pub use workspace::Workspace;
+
+/// Whether the feature `full` is on. Branching on it lets the compiler drop what a small build cannot reach.
+const FULL: bool = cfg!(feature = "full");
 
 /// The sizes past which input is refused.
 pub mod limits {

@@ -1,7 +1,8 @@
 //! How a running computation talks to its caller.
 
-use crate::cost::{Cost, Plan};
-use crate::error::{Error, Result};
+use crate::cost::{Cost, Plan, Real, widen};
+use crate::error::Error;
+use crate::fault::Result;
 use crate::options::Options;
 use crate::workspace::Workspace;
 use core::ops::ControlFlow;
@@ -106,47 +107,51 @@ impl<'a> Run<'a> {
     }
 
     /// The bytes that a stage may plan with: what is free, as far as the options allow.
-    pub(crate) fn budget(&self, workspace: &Workspace<'_>) -> f64 {
-        (workspace.available() as f64).min(self.options.memory - (workspace.used() - self.base) as f64)
+    pub(crate) fn budget(&self, workspace: &Workspace<'_>) -> Real {
+        (workspace.available() as Real).min(self.options.memory - (workspace.used() - self.base) as Real)
     }
 
     /// The plan for a stage on top of what the workspace holds, or its refusal.
-    pub(crate) fn admit(&self, cost: Cost, digits: u32, workspace: &Workspace<'_>) -> Result<Plan> {
-        let used = workspace.used() as f64;
+    pub(crate) fn admit(&self, cost: Cost, digits: u32, workspace: &Workspace<'_>) -> crate::Result<Plan> {
+        let used = workspace.used() as Real;
         let options = Options { memory: used + self.budget(workspace), ..self.options.clone() };
-        Cost::holding(used, 0.0, |_| Ok(cost))?.admit(digits, &options)
+        cost.above(used).admit(digits, &options)
     }
 
-    pub(crate) fn progress(&mut self, seconds: f64) -> Result<()> {
-        match self.monitor.progress(seconds) {
+    pub(crate) fn progress(&mut self, seconds: Real) -> Result<()> {
+        match self.monitor.progress(widen(seconds)) {
             ControlFlow::Continue(()) => Ok(()),
-            ControlFlow::Break(()) => Err(Error::Cancelled),
+            ControlFlow::Break(()) => Err(&Error::Cancelled),
         }
     }
 
+    fn journal(&mut self) -> Option<&mut dyn Journal> {
+        if crate::FULL { self.monitor.journal() } else { None }
+    }
+
     pub(crate) fn has_journal(&mut self) -> bool {
-        self.monitor.journal().is_some()
+        self.journal().is_some()
     }
 
     pub(crate) fn recall(&mut self, key: Key, state: &mut [u8]) -> bool {
-        self.monitor.journal().is_some_and(|journal| journal.recall(key.0, state))
+        self.journal().is_some_and(|journal| journal.recall(key.0, state))
     }
 
     pub(crate) fn record(&mut self, key: Key, state: &[u8]) {
-        if let Some(journal) = self.monitor.journal() {
+        if let Some(journal) = self.journal() {
             journal.record(key.0, state);
         }
     }
 
     pub(crate) fn forget(&mut self, key: Key) {
-        if let Some(journal) = self.monitor.journal() {
+        if let Some(journal) = self.journal() {
             journal.forget(key.0);
         }
     }
 
     /// Whether a piece of work is this process's to do.
-    pub(crate) fn claims(&mut self, key: Key, work: f64) -> bool {
-        self.monitor.journal().is_none_or(|journal| journal.claims(key.0, work))
+    pub(crate) fn claims(&mut self, key: Key, work: Real) -> bool {
+        self.journal().is_none_or(|journal| journal.claims(key.0, widen(work)))
     }
 
     /// Notes that a piece of work was neither done nor recalled.
@@ -156,7 +161,7 @@ impl<'a> Run<'a> {
 
     /// Whether every piece of work so far was done or recalled.
     pub(crate) fn is_whole(&self) -> bool {
-        !self.declined
+        !crate::FULL || !self.declined
     }
 }
 
@@ -167,7 +172,7 @@ pub(crate) fn in_parallel<A: Send, B: Send>(
     (first, second): (&mut [A], &mut [B]),
     task: &(dyn Fn(&mut [A], &mut [B]) -> Result<()> + Sync),
 ) -> Result<()> {
-    if count <= 1 {
+    if count <= 1 || !crate::FULL {
         return task(first, second);
     }
     let half = count / 2;

@@ -1,5 +1,6 @@
 //! What the caller allows a computation to use.
 
+use crate::cost::Real;
 use core::fmt;
 use core::num::NonZero;
 
@@ -65,7 +66,7 @@ impl Kernel {
     pub fn is_available(self) -> bool {
         match self {
             Self::Portable32 => true,
-            Self::Portable => usize::BITS >= 64,
+            Self::Portable => crate::FULL,
             Self::Avx2 | Self::Avx512 => crate::simd::has(self),
         }
     }
@@ -89,8 +90,8 @@ pub type Join = fn(&mut (dyn FnMut() + Send), &mut (dyn FnMut() + Send));
 pub struct Options {
     pub(crate) algorithm: Option<Algorithm>,
     pub(crate) kernel: Kernel,
-    pub(crate) memory: f64,
-    pub(crate) seconds: f64,
+    pub(crate) memory: Real,
+    pub(crate) seconds: Real,
     pub(crate) threads: usize,
     pub(crate) join: Join,
     pub(crate) pace: u64,
@@ -101,8 +102,8 @@ impl Default for Options {
         Self {
             algorithm: None,
             kernel: Kernel::Avx512,
-            memory: (usize::MAX / 4) as f64,
-            seconds: f64::INFINITY,
+            memory: if crate::FULL { usize::MAX / 4 } else { 1 << 20 } as Real,
+            seconds: Real::INFINITY,
             threads: 1,
             join: |left, right| {
                 left();
@@ -129,13 +130,13 @@ impl Options {
     /// Bounds the working memory, in bytes over all threads.
     #[must_use]
     pub fn memory(self, bytes: u64) -> Self {
-        Self { memory: (bytes as f64).min(Self::default().memory), ..self }
+        Self { memory: (bytes as Real).min(Self::default().memory), ..self }
     }
 
     /// Refuses a job whose estimate is longer. Estimates are for a desktop processor.
     #[must_use]
     pub fn time_limit(self, seconds: f64) -> Self {
-        Self { seconds, ..self }
+        Self { seconds: seconds as Real, ..self }
     }
 
     /// Spreads work over at most `count` threads, which `join` supplies.
@@ -156,6 +157,12 @@ impl Options {
         _p: u64,
         _forms: impl Iterator<Item = &'a mut alloc::vec::Vec<crate::poly::Term>>,
     ) {
+    }
+
+    /// The threads to use where `useful` of them would pay. A small build has one, whatever it is offered.
+    #[inline(always)]
+    pub(crate) fn workers(&self, useful: Real) -> usize {
+        if crate::FULL { (useful as usize).clamp(1, self.threads) } else { 1 }
     }
 
     /// Whether the planner may give the main work to this engine.

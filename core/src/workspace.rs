@@ -1,6 +1,8 @@
 //! Working memory lent by the caller.
 
-use crate::error::{Error, Result};
+use crate::cost::Real;
+use crate::error::Error;
+use crate::fault::Result;
 use bytemuck::Pod;
 
 /// Working memory, lent as a slice of words and handed out like a stack.
@@ -34,6 +36,14 @@ impl<'w> Workspace<'w> {
         Workspace { free: self.free, used: self.used }
     }
 
+    /// Refuses unless this many more bytes are free.
+    #[inline(never)]
+    pub(crate) fn require(&self, bytes: Real) -> crate::Result<()> {
+        let (needed, available) =
+            ((bytes as u64).saturating_add(self.used as u64), (self.used + self.available()) as u64);
+        if needed > available { Err(Error::Memory { needed, available }) } else { Ok(()) }
+    }
+
     /// Takes `count` zeroed values, which costs exactly [`room`].
     pub(crate) fn take<T: Pod>(&mut self, count: usize) -> Result<&'w mut [T]> {
         let bytes = self.take_bytes(size_of::<T>().saturating_mul(count), align_of::<T>())?;
@@ -44,10 +54,7 @@ impl<'w> Workspace<'w> {
     pub(crate) fn take_words(&mut self, bytes: usize) -> Result<&'w mut [u64]> {
         let words = bytes.div_ceil(8);
         if words > self.free.len() {
-            return Err(Error::Memory {
-                needed: (self.used as u64).saturating_add(bytes as u64),
-                available: (self.used + self.available()) as u64,
-            });
+            return Err(&Error::Internal("a stage outgrew the workspace that was planned for it"));
         }
         let (taken, rest) = core::mem::take(&mut self.free).split_at_mut(words);
         self.free = rest;
@@ -66,17 +73,16 @@ impl<'w> Workspace<'w> {
 }
 
 /// The bytes that [`Workspace::take`] uses for `count` values.
-///
-/// Sizes and times are planned in `f64`: it is exact for anything that could run, and hopeless jobs cannot overflow it.
-pub(crate) fn room<T>(count: f64) -> f64 {
-    room_for(size_of::<T>(), count) + align_of::<T>().saturating_sub(8) as f64
+
+pub(crate) fn room<T>(count: Real) -> Real {
+    room_for(size_of::<T>(), count) + align_of::<T>().saturating_sub(8) as Real
 }
 
 /// The bytes that `count` values of `size` bytes use, if they are aligned to at most eight.
 #[inline(never)]
-pub(crate) fn room_for(size: usize, count: f64) -> f64 {
-    let bytes = size as f64 * count;
-    if bytes < 4e15 { (bytes as u64).next_multiple_of(8) as f64 } else { bytes }
+pub(crate) fn room_for(size: usize, count: Real) -> Real {
+    let bytes = size as Real * count;
+    if bytes < (usize::MAX / 2) as Real { (bytes as usize).next_multiple_of(8) as Real } else { bytes }
 }
 
 #[cfg(test)]
@@ -89,8 +95,9 @@ mod tests {
         let mut workspace = Workspace::new(&mut words);
         assert_eq!(workspace.take::<u16>(5).unwrap(), [0; 5]);
         assert_eq!(workspace.scope().take::<u128>(2).unwrap(), [0; 2]);
-        assert_eq!(workspace.used() as f64, room::<u16>(5.0));
-        assert_eq!(workspace.take::<u64>(7), Err(Error::Memory { needed: 72, available: 64 }));
+        assert_eq!(workspace.used() as Real, room::<u16>(5.0));
+        assert!(workspace.take::<u64>(7).is_err());
+        assert_eq!(workspace.require(56.0), Err(Error::Memory { needed: 72, available: 64 }));
         assert!(workspace.take::<u64>(usize::MAX).is_err());
     }
 }

@@ -113,7 +113,8 @@ impl Bivariate {
             *row = rest.0.get(shift + top).map_or(Vec::new(), |lead| field.quotient(lead, &by.0[top]));
             rest.subtract(field, (row, shift), by)?;
         }
-        crate::error::ensure(rest.0.is_empty(), "a division of polynomials was not exact").map(|()| Self::trimmed(rows))
+        crate::fault::ensure!(rest.0.is_empty(), "a division of polynomials was not exact")?;
+        Ok(Self::trimmed(rows))
     }
 
     /// The gcd of the coefficients, and the polynomial without it.

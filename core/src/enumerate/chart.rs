@@ -1,8 +1,9 @@
 //! An affine chart of a space, and the roots along its fibres.
 
 use super::{Speed, System};
+use crate::cost::Real;
 use crate::cost::{log2, power};
-use crate::error::Result;
+use crate::fault::Result;
 use crate::field::{BaseField, Listed, univariate};
 use crate::poly::{GENERATOR, Term, members};
 use crate::ring::Int;
@@ -84,7 +85,7 @@ impl<'a> Chart<'a> {
         self.listed.count_ones()
     }
 
-    pub(super) fn fibres(&self, order: f64) -> f64 {
+    pub(super) fn fibres(&self, order: Real) -> Real {
         power(order, self.listed() as usize)
     }
 
@@ -94,31 +95,31 @@ impl<'a> Chart<'a> {
     }
 
     /// The average time of a fibre over F_Q = F_(q^r), where one in r is looked at.
-    pub(super) fn fibre_seconds(&self, p: u64, (order, r): (f64, usize), speed: &Speed) -> f64 {
-        let n = self.degree(self.fibre) as f64;
+    pub(super) fn fibre_seconds(&self, p: u64, (order, r): (Real, usize), speed: &Speed) -> Real {
+        let n = self.degree(self.fibre) as Real;
         let euclid = n * (1.5 * n * speed.product + speed.inverse);
-        let roots = match n as usize {
-            _ if self.system.equations.len() > 1 => euclid,
+        let roots = match if crate::FULL { n as usize } else { usize::MAX } {
+            _ if crate::FULL && self.system.equations.len() > 1 => euclid,
             0 | 1 => speed.product,
             2 if p > 2 => 3.0 * speed.product + speed.inverse + speed.power,
             _ => euclid + log2(order) * n * (if p == 2 { n } else { 1.5 * n + 1.0 } * speed.product + 4e-9),
         };
-        let values = (self.terms().count() + self.degree(self.inner())) as f64 * speed.product;
-        let orbit = if r > 1 && self.listed() == 1 { 2.0 * speed.power / r as f64 } else { 0.0 };
-        orbit + (15e-9 + values + roots) / if self.listed == 0 { 1.0 } else { r as f64 }
+        let values = (self.terms().count() + self.degree(self.inner())) as Real * speed.product;
+        let orbit = if r > 1 && self.listed() == 1 { 2.0 * speed.power / r as Real } else { 0.0 };
+        orbit + (15e-9 + values + roots) / if self.listed == 0 { 1.0 } else { r as Real }
     }
 
     /// The workspace of [`Fibres::new`], for elements of `size` bytes.
-    pub(super) fn shared_bytes(&self, size: usize) -> f64 {
-        let terms = self.terms().count() as f64;
+    pub(super) fn shared_bytes(&self, size: usize) -> Real {
+        let terms = self.terms().count() as Real;
         room::<Place>(terms) + room_for(size, terms)
     }
 
     /// The scratch of [`Fibres::count`].
-    pub(super) fn worker_bytes(&self, size: usize) -> f64 {
+    pub(super) fn worker_bytes(&self, size: usize) -> Real {
         room_for(
             size,
-            (self.terms().count() + self.degree(self.inner()) + 1 + 6 * (self.degree(self.fibre) + 1)) as f64,
+            (self.terms().count() + self.degree(self.inner()) + 1 + 6 * (self.degree(self.fibre) + 1)) as Real,
         )
     }
 }

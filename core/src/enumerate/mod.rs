@@ -4,8 +4,10 @@
 
 mod chart;
 
+use crate::cost::Real;
 use crate::cost::{Choice, Cost, log2, power};
-use crate::error::{Error, Result};
+use crate::error::Error;
+use crate::fault::Result;
 use crate::field::{BaseField, Listed, Packed, PrimeField, Zech};
 use crate::monitor::{Key, Run, in_parallel};
 use crate::options::{Algorithm, Options};
@@ -17,9 +19,9 @@ use chart::{Chart, Fibres, Tally};
 /// The journal layout of a [`Tally`].
 const TALLY_LAYOUT: u64 = 3;
 /// The most fibres in a chart, so that a tally fits its words.
-const MAX_FIBRES: f64 = 2.8e14;
+const MAX_FIBRES: Real = 2.8e14;
 /// A worker's turn lasts about this long.
-const SLICE_SECONDS: f64 = 2e-3;
+const SLICE_SECONDS: Real = 2e-3;
 
 /// The common zeros of some forms in a space.
 #[derive(Clone, Copy, Debug)]
@@ -42,9 +44,9 @@ enum Representation {
 #[derive(Clone, Copy, Debug)]
 struct Speed {
     /// A product added to a sum.
-    product: f64,
-    inverse: f64,
-    power: f64,
+    product: Real,
+    inverse: Real,
+    power: Real,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -55,18 +57,18 @@ struct Setting {
 }
 
 impl System<'_> {
-    fn order(&self, r: usize) -> f64 {
-        power(self.field.p as f64, self.field.degree() * r)
+    fn order(&self, r: usize) -> Real {
+        power(self.field.p as Real, self.field.degree() * r)
     }
 
-    fn price(&self, r: usize, representation: Representation, options: &Options, budget: f64) -> (Setting, Cost) {
-        let (order, k) = (self.order(r), (self.field.degree() * r) as f64);
+    fn price(&self, r: usize, representation: Representation, options: &Options, budget: Real) -> (Setting, Cost) {
+        let (order, k) = (self.order(r), (self.field.degree() * r) as Real);
         let packed = 1e-9 * if self.field.p == 2 { 3.0 + 1.1 * k } else { 12.0 + 7.0 * k + 1.6 * k * k };
         let by_powers =
-            |product: f64| Speed { product, inverse: 1.5 * log2(order) * product, power: 1.5 * log2(order) * product };
+            |product: Real| Speed { product, inverse: 1.5 * log2(order) * product, power: 1.5 * log2(order) * product };
         let (speed, (held, building), setup) = match representation {
             Representation::Prime => {
-                (Speed { inverse: 4e-9 * log2(self.field.p as f64), ..by_powers(3.2e-9) }, (0.0, 0.0), 0.0)
+                (Speed { inverse: 4e-9 * log2(self.field.p as Real), ..by_powers(3.2e-9) }, (0.0, 0.0), 0.0)
             }
             Representation::Packed => (by_powers(packed), (0.0, 0.0), 400.0 * packed),
             Representation::Zech => {
@@ -87,53 +89,55 @@ impl System<'_> {
         };
         let embedding = if self.field.degree() > 1 { self.order(1) * speed.product } else { 0.0 };
         let size = if representation == Representation::Zech { 4 } else { 8 };
-        let (mut seconds, mut shared, mut each) = (0.0, 0.0f64, 0.0f64);
+        let [mut seconds, mut shared, mut each]: [Real; 3] = [0.0; 3];
         for chart in Chart::all(self) {
             seconds += chart.fibres(order) * chart.fibre_seconds(self.field.p, (order, r), &speed);
             (shared, each) =
                 (shared.max(chart.shared_bytes(size)), each.max(chart.worker_bytes(size) + room::<Tally>(1.0)));
         }
-        let workers =
-            (((budget - held - shared) / each).min(seconds / SLICE_SECONDS) as usize).clamp(1, options.threads);
-        let bytes = building.max(held + shared + workers as f64 * each);
-        let cost = Cost::engine(Algorithm::Enumerate, bytes, setup + embedding + seconds / workers as f64);
+        let workers = options.workers(((budget - held - shared) / each).min(seconds / SLICE_SECONDS));
+        let bytes = building.max(held + shared + workers as Real * each);
+        let cost = Cost::engine(Algorithm::Enumerate, bytes, setup + embedding + seconds / workers as Real);
         (Setting { representation, speed, workers }, cost)
     }
 
-    fn choose(&self, r: usize, options: &Options, budget: f64) -> Result<(Setting, Cost)> {
+    fn choose(&self, r: usize, options: &Options, budget: Real) -> Result<(Setting, Cost)> {
         let (order, degree) = (self.order(r), self.field.degree());
         let (mut choice, fibres) =
-            (Choice::within(budget), Chart::all(self).map(|chart| chart.fibres(order)).fold(0.0, f64::max));
+            (Choice::within(budget), Chart::all(self).map(|chart| chart.fibres(order)).fold(0.0, Real::max));
         let mut offer = |representation| {
             let (setting, cost) = self.price(r, representation, options, budget);
             choice.offer(setting, Ok(cost));
         };
-        if degree == 1 && (r == 1 || fibres == 1.0) {
+        if !crate::FULL {
+            offer(Representation::Packed);
+        } else if degree == 1 && (r == 1 || fibres == 1.0) {
             offer(Representation::Prime);
         } else if fibres == 1.0 && !Packed::holds(self.field.p, degree * r) {
-            return Err(Error::Unsupported("the field is too large to enumerate"));
+            return Err(&Error::Unsupported("the field is too large to enumerate"));
         } else {
             offer(Representation::Packed);
         }
-        if order <= Zech::LARGEST {
+        if crate::FULL && order <= Zech::LARGEST {
             offer(Representation::Zech);
         }
         choice.best()
     }
 
     /// The cost of [`Self::count`].
-    pub(crate) fn cost(&self, r: usize, options: &Options, budget: f64) -> Result<Cost> {
+    pub(crate) fn cost(&self, r: usize, options: &Options, budget: Real) -> Result<Cost> {
         Ok(self.choose(r, options, budget)?.1)
     }
 
     /// N_r.
+    #[inline(never)]
     pub(crate) fn count(&self, r: usize, run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<Int> {
         let (setting, _) = self.choose(r, run.options, run.budget(&workspace))?;
-        if setting.representation == Representation::Prime {
+        if crate::FULL && setting.representation == Representation::Prime {
             return self.count_over(&PrimeField::new(self.field.p), r, setting, run, workspace);
         }
         let packed = Packed::new(self.field.p, self.field.degree() * r)?;
-        if setting.representation == Representation::Packed {
+        if !crate::FULL || setting.representation == Representation::Packed {
             return self.count_over(&packed, r, setting, run, workspace);
         }
         self.count_over(&Zech::new(&packed, &mut workspace)?, r, setting, run, workspace)
@@ -142,8 +146,8 @@ impl System<'_> {
     /// A root of the modulus of F_q, found among the powers of a generator of that subfield.
     fn generator<F: Listed>(&self, field: &F) -> Result<F::Elem> {
         let modulus = self.field.modulus;
-        if let [constant] = modulus {
-            return Ok(field.integer(-constant));
+        if self.field.degree() == 1 {
+            return Ok(field.integer(-modulus[0]));
         }
         let units = self.order(1) as u64 - 1;
         let step = field.pow(&field.primitive(), (field.order() - 1) / units);
@@ -156,7 +160,7 @@ impl System<'_> {
         powers
             .find(|(x, _)| is_root(x))
             .map(|(x, _)| x)
-            .ok_or(Error::Internal("the modulus has no root in an extension of its field"))
+            .ok_or(&Error::Internal("the modulus has no root in an extension of its field"))
     }
 
     fn count_over<F: Listed>(
@@ -170,7 +174,7 @@ impl System<'_> {
         let (generator, order, mut count) = (self.generator(field)?, self.order(r), Int::ZERO);
         for chart in Chart::all(self) {
             if chart.fibres(order) > MAX_FIBRES {
-                return Err(Error::Unsupported("there are too many points to enumerate"));
+                return Err(&Error::Unsupported("there are too many points to enumerate"));
             }
             let mut workspace = workspace.scope();
             let fibres = Fibres::new(field, &chart, (self.field, r), generator, &mut workspace)?;
@@ -183,7 +187,7 @@ impl System<'_> {
                 fibres: field.order().pow(chart.listed()),
                 seconds: chart.fibre_seconds(self.field.p, (order, r), &setting.speed),
                 words: chart.worker_bytes(size_of::<F::Elem>()) as usize / 8,
-                workers: setting.workers,
+                workers: if crate::FULL { setting.workers } else { 1 },
                 key,
             };
             let tally = job.run(&|tally, scratch| fibres.count(tally, scratch), run, workspace)?;
@@ -199,7 +203,7 @@ impl System<'_> {
 struct Job {
     fibres: u64,
     /// The time of one.
-    seconds: f64,
+    seconds: Real,
     /// The scratch of one worker.
     words: usize,
     workers: usize,
@@ -216,18 +220,19 @@ impl Job {
         let tallies = workspace.take::<Tally>(self.workers)?;
         let scratch = workspace.take_words(8 * self.words * self.workers)?;
         let slice = ((SLICE_SECONDS / self.seconds) as u64).clamp(1, run.options.pace);
-        let (part, mut total) = (self.fibres.div_ceil(64).max(1 << 16), Tally::default());
-        for start in (0..self.fibres.div_ceil(part)).map(|index| index * part) {
+        let (part, mut total) =
+            (if crate::FULL { self.fibres.div_ceil(64).max(1 << 16) } else { self.fibres }, Tally::default());
+        for start in (0..if crate::FULL { self.fibres.div_ceil(part) } else { 1 }).map(|index| index * part) {
             let mut state = Tally { next: start, end: self.fibres.min(start + part), ..Tally::default() };
-            let key = self.key.map(|key| key.with(start));
+            let key = self.key.filter(|_| crate::FULL).map(|key| key.with(start));
             if let Some(key) = key {
-                let claimed = run.claims(key, (state.end - start) as f64);
+                let claimed = run.claims(key, (state.end - start) as Real);
                 run.recall(key, bytemuck::bytes_of_mut(&mut state));
                 if !claimed && state.next < state.end {
                     run.skip();
                     state.next = state.end;
                 }
-                run.progress((state.next - start) as f64 * self.seconds / self.workers as f64)?;
+                run.progress((state.next - start) as Real * self.seconds / self.workers as Real)?;
             }
             while state.next < state.end {
                 let (from, slice) = (state.next, slice.min((state.end - state.next).div_ceil(self.workers as u64)));
@@ -242,7 +247,7 @@ impl Job {
                 if let Some(key) = key {
                     run.record(key, bytemuck::bytes_of(&state));
                 }
-                run.progress((state.next - from) as f64 * self.seconds / self.workers as f64)?;
+                run.progress((state.next - from) as Real * self.seconds / self.workers as Real)?;
             }
             total.absorb(&state);
         }

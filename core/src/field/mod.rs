@@ -10,27 +10,37 @@ pub(crate) use zech::Zech;
 use crate::error::{Error, Result};
 use crate::ring::{Int, Ring, Single, inverse_mod};
 
-/// A prime below 2^62.
+/// A prime below 2^62, or 2^30 without the feature `full`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Prime(u64);
 
 impl Prime {
     /// The largest characteristic is the last prime up to this.
-    pub const LIMIT: u64 = (1 << 62) - 1;
+    pub const LIMIT: u64 = (1 << if crate::FULL { 62 } else { 30 }) - 1;
 
     /// Checks that `p` is a prime within the limit.
     pub fn new(p: u64) -> Result<Self> {
         if p > Self::LIMIT {
             return Err(Error::Limit { what: "the characteristic", limit: Self::LIMIT });
         }
-        if machine_prime::is_prime(p) { Ok(Self(p)) } else { Err(Error::NotPrime(p)) }
+        #[cfg(feature = "full")]
+        let is_prime = machine_prime::is_prime(p);
+        #[cfg(not(feature = "full"))]
+        let is_prime = p > 1 && (2..p as u32).take_while(|d| d * d <= p as u32).all(|d| !(p as u32).is_multiple_of(d));
+        if is_prime { Ok(Self(p)) } else { Err(Error::NotPrime(p)) }
     }
 
     /// The prime as a number.
     pub fn get(self) -> u64 {
         self.0
     }
+}
+
+/// A degree a, in a form that tells the compiler that a small build has only prime fields.
+#[inline(always)]
+pub(crate) fn extension_degree(a: usize) -> usize {
+    if crate::FULL { a } else { 1 }
 }
 
 /// The field of definition F_q = F_p[g]/f.
@@ -48,7 +58,7 @@ impl BaseField<'_> {
 
     /// The degree a over the prime field.
     pub(crate) fn degree(&self) -> usize {
-        self.modulus.len()
+        extension_degree(self.modulus.len())
     }
 
     /// The number of elements q.
@@ -72,22 +82,23 @@ pub(crate) trait Field {
     /// The inverse of a nonzero element.
     fn invert(&self, x: &Self::Elem) -> Self::Elem;
 
-    #[inline(always)]
+    #[inline]
     fn is_zero(&self, x: &Self::Elem) -> bool {
         *x == self.zero()
     }
 
-    #[inline(always)]
+    #[inline]
     fn sub(&self, x: &Self::Elem, y: &Self::Elem) -> Self::Elem {
         self.add(x, &self.neg(y))
     }
 
     /// Adds `x·y` to `sum`.
-    #[inline(always)]
+    #[inline]
     fn mul_add(&self, sum: &mut Self::Elem, x: &Self::Elem, y: &Self::Elem) {
         *sum = self.add(sum, &self.mul(x, y));
     }
 
+    #[inline(never)]
     fn integer(&self, n: i64) -> Self::Elem {
         let size = double_and_add(self.zero(), &self.one(), n.unsigned_abs(), |x, y| self.add(x, y));
         if n < 0 { self.neg(&size) } else { size }
@@ -123,6 +134,17 @@ pub(crate) trait Listed: Field<Elem: bytemuck::Pod + Ord + Send + Sync> + Sync {
     }
 }
 
+/// F_p, whose elements are the numbers below p. A small build has room for only one representation of fields.
+#[cfg(feature = "full")]
+pub(crate) fn prime_field(p: u64) -> crate::fault::Result<PrimeField> {
+    Ok(PrimeField::new(p))
+}
+
+#[cfg(not(feature = "full"))]
+pub(crate) fn prime_field(p: u64) -> crate::fault::Result<Packed> {
+    Packed::new(p, 1)
+}
+
 /// The prime field.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PrimeField(Single);
@@ -144,27 +166,27 @@ impl Field for PrimeField {
         1
     }
 
-    #[inline(always)]
+    #[inline]
     fn zero(&self) -> u64 {
         0
     }
 
-    #[inline(always)]
+    #[inline]
     fn one(&self) -> u64 {
         1
     }
 
-    #[inline(always)]
+    #[inline]
     fn add(&self, x: &u64, y: &u64) -> u64 {
         self.0.add(*x, *y)
     }
 
-    #[inline(always)]
+    #[inline]
     fn neg(&self, x: &u64) -> u64 {
         self.0.neg(*x)
     }
 
-    #[inline(always)]
+    #[inline]
     fn mul(&self, x: &u64, y: &u64) -> u64 {
         self.0.mul(*x, *y)
     }

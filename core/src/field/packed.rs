@@ -1,11 +1,12 @@
 //! F_{p^k} in a polynomial basis, with the coordinates of an element packed into one word.
 
 use super::{Field, Listed};
-use crate::error::{Error, Result};
+use crate::error::Error;
+use crate::fault::Result;
 use crate::ring::{Ring, Small};
 
 /// The largest degree in odd characteristic.
-const MOST: usize = if usize::BITS < 64 { 10 } else { 32 };
+const MOST: usize = if crate::FULL { 32 } else { 10 };
 
 /// F_p[x]/f for a primitive f, so that x generates the multiplicative group.
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +34,7 @@ impl Packed {
 
     pub(crate) fn new(p: u64, degree: usize) -> Result<Self> {
         if !Self::holds(p, degree) {
-            return Err(Error::Unsupported("the field is too large to enumerate"));
+            return Err(&Error::Unsupported("the field is too large to enumerate"));
         }
         let (width, order) = (Self::width(p), p.pow(degree as u32));
         let ones = (0..degree).fold(0, |ones, _| ones << width | 1);
@@ -70,7 +71,7 @@ impl Packed {
         true
     }
 
-    #[inline(always)]
+    #[inline]
     fn coordinates(&self, x: u64) -> impl DoubleEndedIterator<Item = u32> + use<> {
         let width = self.width;
         (0..self.degree as u32).map(move |i| (x >> (i * width)) as u32 & ((1 << width) - 1))
@@ -89,7 +90,7 @@ impl Packed {
     }
 
     /// Reduces coordinates that are below 2p.
-    #[inline(always)]
+    #[inline]
     fn lower(&self, x: u64) -> u64 {
         let spare = self.width - 1;
         let over = (x + self.ones * ((1 << spare) - self.p())) >> spare & self.ones;
@@ -100,7 +101,7 @@ impl Packed {
 impl Field for Packed {
     type Elem = u64;
 
-    #[inline(always)]
+    #[inline]
     fn p(&self) -> u64 {
         self.ring.p()
     }
@@ -109,17 +110,18 @@ impl Field for Packed {
         self.degree
     }
 
-    #[inline(always)]
+    #[inline]
     fn zero(&self) -> u64 {
         0
     }
 
-    #[inline(always)]
+    #[inline]
     fn one(&self) -> u64 {
         1
     }
 
-    #[inline]
+    #[cfg_attr(feature = "full", inline)]
+    #[cfg_attr(not(feature = "full"), inline(never))]
     fn add(&self, x: &u64, y: &u64) -> u64 {
         if self.width == 1 { x ^ y } else { self.lower(x + y) }
     }

@@ -1,13 +1,11 @@
 //! Small fields by Zech logarithms: a product is an addition, and a sum is one look-up.
 
 use super::{Field, Listed, Packed};
-use crate::error::Result;
+use crate::cost::Real;
+use crate::fault::Result;
 use crate::workspace::{Workspace, room};
 
-#[cfg(target_pointer_width = "64")]
 type Log = u32;
-#[cfg(not(target_pointer_width = "64"))]
-type Log = u16;
 
 /// Stands for the logarithm of zero.
 const ZERO: Log = Log::MAX;
@@ -23,11 +21,11 @@ pub(crate) struct Zech<'w> {
 }
 
 impl<'w> Zech<'w> {
-    /// The most elements. Beyond this the table misses every cache, or the sum of two logarithms overflows.
-    pub(crate) const LARGEST: f64 = if Log::BITS < 32 { 32768.0 } else { 67108864.0 };
+    /// The most elements. Beyond this the table misses every cache.
+    pub(crate) const LARGEST: Real = 67108864.0;
 
     /// The bytes that stay taken, and the bytes taken while the table is built.
-    pub(crate) fn bytes(order: f64) -> (f64, f64) {
+    pub(crate) fn bytes(order: Real) -> (Real, Real) {
         (room::<Log>(order), 2.0 * room::<Log>(order))
     }
 

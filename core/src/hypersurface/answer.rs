@@ -11,7 +11,7 @@ use core::fmt;
 pub struct Integer(Int);
 
 impl Integer {
-    /// The largest size: 1022 bits, or 190 on a 32-bit target. A job whose numbers could be larger is refused.
+    /// The largest size: 1022 bits, or 126 without the feature `full`. A job whose numbers could be larger is refused.
     pub const BITS: u32 = Int::BITS;
 
     /// The value, if it fits.

@@ -1,8 +1,9 @@
 //! Smooth affine curves c·y² + h(x)·y = f(x) over F_p with p odd, which need only a binary form.
 
 use super::Hypersurface;
+use crate::cost::Real;
 use crate::error::Result;
-use crate::field::{Field, Listed, PrimeField, univariate};
+use crate::field::{Field, Listed, prime_field, univariate};
 use crate::poly::{Ambient, Form, Space, Term};
 use crate::trace::Piece;
 use crate::workspace::{Workspace, room};
@@ -37,15 +38,16 @@ impl<'w> Hyperelliptic<'w> {
     }
 
     /// The workspace of [`Self::find`].
-    pub(super) fn bytes(curve: &Hypersurface<'_>) -> f64 {
-        room::<Term>((most_degree(curve) + 1) as f64) + room::<u64>(3.0 * (most_degree(curve) + 1) as f64)
+    pub(super) fn bytes(curve: &Hypersurface<'_>) -> Real {
+        room::<Term>((most_degree(curve) + 1) as Real) + room::<u64>(3.0 * (most_degree(curve) + 1) as Real)
     }
 
     /// Completes the square, unless the curve has another form or is singular. Only the new terms stay in the workspace.
+    #[inline(never)]
     pub(super) fn find(curve: &Hypersurface<'_>, workspace: &mut Workspace<'w>) -> Result<Option<Self>> {
         let Some(y) = Self::variable(curve) else { return Ok(None) };
-        let (field, length, mut scratch) =
-            (PrimeField::new(curve.field.p()), most_degree(curve) + 1, workspace.scope());
+        workspace.require(Self::bytes(curve))?;
+        let (field, length, mut scratch) = (prime_field(curve.field.p())?, most_degree(curve) + 1, workspace.scope());
         let terms = scratch.take::<Term>(length)?;
         let (right, rest) = scratch.take::<u64>(3 * length)?.split_at_mut(length);
         // The discriminant in y.

@@ -6,7 +6,8 @@ mod zeta;
 
 pub use answer::{Counts, Integer, Zeta};
 
-use crate::cost::{Cost, Plan};
+use crate::cost::Plan;
+use crate::cost::Real;
 use crate::enumerate::System;
 use crate::error::{Error, Result};
 use crate::monitor::{Monitor, Run};
@@ -116,6 +117,7 @@ impl<'w> Hypersurface<'w> {
     }
 
     /// Reads `lhs = rhs`, or an expression that equals zero.
+    #[inline(never)]
     pub fn parse(
         text: &str,
         field: Coefficients<'w>,
@@ -175,17 +177,15 @@ impl<'w> Hypersurface<'w> {
 
     /// What [`Self::count`] would do, and the workspace that it needs.
     pub fn count_plan(&self, count: usize, options: &Options) -> Result<Plan> {
-        let mut digits = 0;
-        let cost = Cost::holding(room::<Int>(count as f64), options.memory, |budget| {
-            let cost;
-            (digits, cost) = self
-                .with_counts(count, |subjects, shape| crate::zeta::estimate(subjects, (shape, 0), options, budget))?;
-            Ok(cost)
+        let held = room::<Int>(count as Real);
+        let (digits, cost) = self.with_counts(count, |subjects, shape| {
+            Ok(crate::zeta::estimate(subjects, (shape, 0), options, options.memory - held)?)
         })?;
-        cost.admit(digits, options)
+        cost.above(held).admit(digits, options)
     }
 
     /// The exact numbers of points over the extensions of degree 1 to `count`, however singular the hypersurface is.
+    #[inline(never)]
     pub fn count<'r>(
         &self,
         count: usize,
@@ -195,6 +195,7 @@ impl<'w> Hypersurface<'w> {
     ) -> Result<Counts<'r>> {
         check_count(count)?;
         let mut run = Run::new(options, monitor, workspace);
+        workspace.require(room::<Int>(count as Real))?;
         let counts = workspace.take::<Int>(count)?;
         let plan = self.with_counts(count, |subjects, shape| {
             crate::zeta::prove(subjects, shape, counts, &mut run, workspace.scope())

@@ -3,6 +3,7 @@
 use super::hyperelliptic::Hyperelliptic;
 use super::{Hypersurface, Zeta};
 use crate::basis;
+use crate::cost::Real;
 use crate::cost::{Cost, Plan};
 use crate::enumerate::System;
 use crate::error::{Error, Result};
@@ -36,6 +37,7 @@ impl Factored<'_> {
     }
 
     /// The numerator or the denominator.
+    #[inline(never)]
     fn side<'w>(&self, order: Int, above: bool, workspace: &mut Workspace<'w>) -> Result<&'w [Int]> {
         let lpoly = if above == self.above { self.lpoly } else { &[Int::ONE] };
         let degree: i64 = (0..=self.dimension).map(|j| self.part(j, above).degree()).sum();
@@ -128,6 +130,7 @@ impl Hypersurface<'_> {
     }
 
     /// The points of the closure that are outside the ambient.
+    #[inline(never)]
     fn boundary_points(&self, run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<Cycles> {
         let (degree, mut points) = (self.form[0].degree(), Cycles::NONE);
         for line in self.boundary_lines() {
@@ -147,9 +150,9 @@ impl Hypersurface<'_> {
 
     /// A bound on the workspace of the steps around the engine.
     fn side_cost(&self, answer: usize) -> Cost {
-        let (degree, terms) = (self.form[0].degree(), self.form[0].terms.len() as f64);
-        let boundary = room::<Term>(terms) + room::<u64>(3.0 * terms + 6.0 * degree as f64 + 12.0);
-        let sides = room::<Int>((2 * answer + 8 * degree + self.space.variables) as f64);
+        let (degree, terms) = (self.form[0].degree(), self.form[0].terms.len() as Real);
+        let boundary = room::<Term>(terms) + room::<u64>(3.0 * terms + 6.0 * degree as Real + 12.0);
+        let sides = room::<Int>((2 * answer + 8 * degree + self.space.variables) as Real);
         Cost::of(boundary.max(sides).max(sections::bytes(degree)), 0.0)
     }
 
@@ -166,11 +169,11 @@ impl Hypersurface<'_> {
         self.check_shape()?;
         let (before, mut workspace) = (workspace.used(), workspace.scope());
         let cover = Hyperelliptic::find(self, &mut workspace)?;
-        let price = |subjects: &[Subject<'_>], shape: &dyn Shape, answer: usize| {
-            let held = room::<Int>(answer as f64) + (workspace.used() - before) as f64;
+        let price = |subjects: &[Subject<'_>], shape: &dyn Shape, answer: usize| -> Result<(u32, Cost)> {
+            let held = room::<Int>(answer as Real) + (workspace.used() - before) as Real;
             let (digits, cost) = zeta::estimate(subjects, (shape, 0), options, options.memory - held)?;
-            let cost = Cost::holding(held, 0.0, |_| Ok(cost.then(self.side_cost(answer))))?;
-            Ok((digits, cost.then(Cost::of(self.zeta_plan_bytes() as f64, 0.0))))
+            let cost = cost.then(self.side_cost(answer)).above(held);
+            Ok((digits, cost.then(Cost::of(self.zeta_plan_bytes() as Real, 0.0))))
         };
         if let Some(cover) = cover {
             let (digits, cost) =
@@ -194,13 +197,14 @@ impl Hypersurface<'_> {
         let (field, form) = (self.field.field, self.form[0]);
         let test = run.admit(smoothness::cost(field, form), 0, workspace)?;
         let mut found = if smoothness::is_smooth(field, form, run, workspace.scope())? {
-            self.with_smooth(|subjects, shape| prove_factor(subjects, shape, run, workspace))?
+            self.with_smooth(|subjects, shape| self.prove_factor(subjects, shape, run, workspace))?
         } else if self.is_curve() {
             let mut sieve = self.sieve();
+            workspace.require(sections::bytes(form.degree()))?;
             if field.degree() == 1 {
                 sections::bound_orbits(field.p, form, &mut sieve.bounds, workspace.scope())?;
             }
-            let answer = workspace.take::<Int>(sieve.answer_length())?;
+            let answer = self.answer(sieve.answer_length(), workspace)?;
             let plan = self.with_subject((&self.form, self.closure()), |subjects| {
                 zeta::prove(subjects, &sieve, answer, run, workspace.scope())
             })?;
@@ -221,6 +225,7 @@ impl Hypersurface<'_> {
 
     /// The proved zeta function of a plane curve, which may be singular, reducible or not reduced, and projective,
     /// affine or in a torus; or of a smooth projective hypersurface.
+    #[inline(never)]
     pub fn zeta<'r>(
         &self,
         options: &Options,
@@ -233,7 +238,7 @@ impl Hypersurface<'_> {
         let cover = Hyperelliptic::find(self, workspace)?;
         let (mut zeta, mut plan, basis) = match &cover {
             Some(cover) => {
-                self.with_cover(cover, |subjects, shape| prove_factor(subjects, shape, &mut run, workspace))?
+                self.with_cover(cover, |subjects, shape| self.prove_factor(subjects, shape, &mut run, workspace))?
             }
             None => self.closure_zeta(&mut run, workspace)?,
         };
@@ -246,20 +251,28 @@ impl Hypersurface<'_> {
         let [numerator, denominator, lpoly] = [numerator, denominator, zeta.lpoly].map(bytemuck::cast_slice);
         Ok(Zeta { numerator, denominator, lpoly, genus: self.is_curve().then_some(lpoly.len() / 2), basis, plan })
     }
-}
 
-/// The zeta function of a smooth projective model.
-fn prove_factor<'r>(
-    subjects: &[Subject<'_>],
-    shape: &Middle<'_>,
-    run: &mut Run<'_>,
-    workspace: &mut Workspace<'r>,
-) -> Result<(Factored<'r>, Plan, &'static str)> {
-    let (lpoly, weight) = (workspace.take::<Int>(shape.answer_length())?, shape.factor.weight);
-    let plan = zeta::prove(subjects, shape, lpoly, run, workspace.scope())?;
-    Ok((
-        Factored { lpoly, above: weight % 2 == 1, cycles: [Cycles::of(1, 1); 2], dimension: weight },
-        plan,
-        basis::SMOOTH,
-    ))
+    /// Takes the room for an answer, if the steps after the engine will fit beside it.
+    fn answer<'r>(&self, length: usize, workspace: &mut Workspace<'r>) -> Result<&'r mut [Int]> {
+        workspace.require(room::<Int>(length as Real) + self.side_cost(length).bytes)?;
+        Ok(workspace.take(length)?)
+    }
+
+    /// The zeta function of a smooth projective model.
+    #[inline(never)]
+    fn prove_factor<'r>(
+        &self,
+        subjects: &[Subject<'_>],
+        shape: &Middle<'_>,
+        run: &mut Run<'_>,
+        workspace: &mut Workspace<'r>,
+    ) -> Result<(Factored<'r>, Plan, &'static str)> {
+        let (lpoly, weight) = (self.answer(shape.answer_length(), workspace)?, shape.factor.weight);
+        let plan = zeta::prove(subjects, shape, lpoly, run, workspace.scope())?;
+        Ok((
+            Factored { lpoly, above: weight % 2 == 1, cycles: [Cycles::of(1, 1); 2], dimension: weight },
+            plan,
+            basis::SMOOTH,
+        ))
+    }
 }

@@ -1,18 +1,20 @@
 //! Expands an equation modulo p, on a stack of terms in the workspace.
 
-use super::grammar::{Builder, parse};
-use super::{Scope, Span, Survey};
-use crate::error::{Error, Result};
+use super::grammar::{Builder, STACK_FAULT, Stack, parse};
+use super::{Scope, Span, Survey, syntax};
+use crate::error::Error;
+use crate::fault::Result;
 use crate::field::BaseField;
 use crate::poly::{Exponents, GENERATOR, SLOTS, Term};
-use crate::ring::{Ring, Single, Unramified};
+use crate::ring::{Ring, Single, Unramified, inverse_mod};
 use crate::workspace::Workspace;
 
-/// A stack of polynomials, each sorted and named by where it starts. Coefficients are residues below p.
+/// A stack of polynomials, each sorted. Coefficients are residues below p.
 struct Expansion<'t> {
     ring: Single,
     terms: &'t mut [Term],
     top: usize,
+    starts: Stack<usize>,
 }
 
 impl Expansion<'_> {
@@ -28,7 +30,7 @@ impl Expansion<'_> {
                 }
             }
             Err(_) if residue == 0 => {}
-            Err(_) if self.top == self.terms.len() => return Err(Error::Internal("an equation outgrew its survey")),
+            Err(_) if self.top == self.terms.len() => return Err(&Error::Internal("an equation outgrew its survey")),
             Err(i) => {
                 self.terms.copy_within(i..self.top, i + 1);
                 self.terms[i] = Term { exponents, coefficient: residue as i64 };
@@ -38,16 +40,25 @@ impl Expansion<'_> {
         Ok(())
     }
 
-    /// Moves everything from `from` up down to `to`, and returns `to`.
-    fn lower(&mut self, from: usize, to: usize) -> usize {
+    /// Moves everything from `from` up down to `to`.
+    fn lower(&mut self, from: usize, to: usize) {
         self.terms.copy_within(from..self.top, to);
         self.top -= from - to;
-        to
     }
 
-    fn push(&mut self, exponents: Exponents, residue: u64) -> Result<usize> {
-        let start = self.top;
-        self.insert(start, exponents, residue).map(|()| start)
+    fn push(&mut self, exponents: Exponents, residue: u64) -> Result<()> {
+        self.starts.push(self.top).map_err(|_| STACK_FAULT)?;
+        self.insert(self.top, exponents, residue)
+    }
+
+    /// Where the newest polynomial starts.
+    fn start(&self) -> usize {
+        self.starts.last().copied().unwrap_or(0)
+    }
+
+    fn newest(&mut self) -> &mut [Term] {
+        let start = self.start();
+        &mut self.terms[start..self.top]
     }
 
     /// Replaces the polynomial on top, which starts at `y`, by its product with the one at `x..x_end`.
@@ -55,9 +66,9 @@ impl Expansion<'_> {
         let product = self.top;
         for j in y..product {
             for i in x..x_end {
-                let (s, t) = (self.terms[i], self.terms[j]);
-                let exponents = core::array::from_fn(|k| s.exponents[k] + t.exponents[k]);
-                self.insert(product, exponents, self.ring.mul(s.coefficient as u64, t.coefficient as u64))?;
+                let (Term { mut exponents, coefficient }, t) = (self.terms[i], &self.terms[j]);
+                exponents.iter_mut().zip(&t.exponents).for_each(|(e, more)| *e += more);
+                self.insert(product, exponents, self.ring.mul(coefficient as u64, t.coefficient as u64))?;
             }
         }
         self.lower(product, y);
@@ -76,8 +87,9 @@ impl Expansion<'_> {
             power[0] = 1;
             if exponent < 0 {
                 // g·(f_1 + f_2·g + … + g^(a−1)) = −f_0.
-                let scale =
-                    ring.invert(ring.integer(-modulus[0])).map_err(|_| Error::Input("the equation divides by zero"))?;
+                let scale = ring
+                    .invert(ring.integer(-modulus[0]))
+                    .map_err(|_| &Error::Input("the equation divides by zero"))?;
                 power
                     .iter_mut()
                     .zip(modulus[1..].iter().chain(&[1]))
@@ -97,76 +109,83 @@ impl Expansion<'_> {
 }
 
 impl Builder for Expansion<'_> {
-    type Value = usize;
-
-    fn number(&mut self, digits: &str, modulus: Option<u64>, place: Span) -> Result<usize> {
+    fn number(&mut self, digits: &str, modulus: Option<u64>) -> Result<()> {
         if modulus.is_some_and(|modulus| modulus != self.ring.p()) {
-            return Err(place.error("this residue belongs to another characteristic"));
+            return Err(syntax!("this residue belongs to another characteristic"));
         }
         let (ring, ten) = (self.ring, self.ring.natural(10));
         let digits = digits.bytes().filter(u8::is_ascii_digit).map(|digit| ring.natural((digit - b'0').into()));
         self.push([0; SLOTS], digits.fold(0, |high, digit| ring.add(ring.mul(high, ten), digit)))
     }
 
-    fn variable(&mut self, slot: usize) -> Result<usize> {
-        self.push(core::array::from_fn(|k| (k == slot).into()), 1)
+    fn variable(&mut self, slot: usize) -> Result<()> {
+        let mut exponents = [0; SLOTS];
+        exponents[slot] = 1;
+        self.push(exponents, 1)
     }
 
-    fn negate(&mut self, x: usize) -> usize {
-        self.terms[x..self.top].iter_mut().for_each(|term| term.coefficient = self.ring.p() as i64 - term.coefficient);
-        x
+    fn negate(&mut self) -> Result<()> {
+        let p = self.ring.p() as i64;
+        self.newest().iter_mut().for_each(|term| term.coefficient = p - term.coefficient);
+        Ok(())
     }
 
-    fn add(&mut self, x: usize, y: usize) -> Result<usize> {
+    fn add(&mut self) -> Result<()> {
+        let (y, x) = (self.starts.pop().ok_or(STACK_FAULT)?, self.start());
         // The sum grows only over terms that have been read already.
         for i in y..core::mem::replace(&mut self.top, y) {
             self.insert(x, self.terms[i].exponents, self.terms[i].coefficient as u64)?;
         }
-        Ok(x)
+        Ok(())
     }
 
-    fn multiply(&mut self, x: usize, y: usize) -> Result<usize> {
+    fn multiply(&mut self) -> Result<()> {
+        let (y, x) = (self.starts.pop().ok_or(STACK_FAULT)?, self.start());
         self.scale_top((x, y), y).map(|()| self.lower(y, x))
     }
 
-    fn invert(&mut self, x: usize, place: Span) -> Result<usize> {
-        let [term] = &mut self.terms[x..self.top] else { return Err(place.error("this denominator is zero modulo p")) };
-        *term = Term {
-            exponents: term.exponents.map(|e| -e),
-            coefficient: self.ring.invert(term.coefficient as u64)? as i64,
-        };
-        Ok(x)
+    fn invert(&mut self, _: Span) -> Result<()> {
+        let ring = self.ring;
+        let [term] = self.newest() else { return Err(syntax!("this denominator is zero modulo p")) };
+        term.exponents.iter_mut().for_each(|e| *e = -*e);
+        term.coefficient = inverse_mod(term.coefficient as u64, ring.p()).ok_or(STACK_FAULT)? as i64;
+        Ok(())
     }
 
-    fn power(&mut self, x: usize, exponent: u32) -> Result<usize> {
-        match &mut self.terms[x..self.top] {
-            [] if exponent > 0 => Ok(x),
+    fn power(&mut self, exponent: u32) -> Result<()> {
+        let (ring, x, power) = (self.ring, self.start(), self.top);
+        match self.newest() {
+            [] if exponent > 0 => {}
             [term] => {
-                term.exponents = term.exponents.map(|e| (i32::from(e) * exponent as i32) as i16);
-                term.coefficient = self.ring.pow(term.coefficient as u64, exponent.into()) as i64;
-                Ok(x)
+                term.exponents.iter_mut().for_each(|e| *e = (i32::from(*e) * exponent as i32) as i16);
+                term.coefficient = ring.pow(term.coefficient as u64, exponent.into()) as i64;
             }
             _ => {
-                let power = self.push([0; SLOTS], 1)?;
-                (0..exponent).try_for_each(|_| self.scale_top((x, power), power)).map(|()| self.lower(power, x))
+                self.insert(power, [0; SLOTS], 1)?;
+                (0..exponent).try_for_each(|_| self.scale_top((x, power), power))?;
+                self.lower(power, x);
             }
         }
+        Ok(())
     }
 }
 
 impl Survey {
     /// The terms of the surveyed equation, with coefficients of least size. Only they stay in the workspace.
+    #[inline(never)]
     pub(crate) fn expand<'w>(
         &self,
         text: &str,
         scope: Scope<'_>,
         field: BaseField<'_>,
         workspace: &mut Workspace<'w>,
-    ) -> Result<&'w mut [Term]> {
+    ) -> crate::Result<&'w mut [Term]> {
+        workspace.require(self.bytes(field.degree()))?;
         let (ring, mut scratch) = (Single::new(field.p, 1), workspace.scope());
-        let mut expansion = Expansion { ring, terms: scratch.take(self.capacity(field.degree()))?, top: 0 };
+        let mut expansion =
+            Expansion { ring, terms: scratch.take(self.capacity(field.degree()))?, top: 0, starts: Stack::new() };
         parse(text, scope, &mut expansion)?;
-        if expansion.terms[..expansion.top].iter().any(|term| term.exponents[GENERATOR] != 0) {
+        if crate::FULL && expansion.terms[..expansion.top].iter().any(|term| term.exponents[GENERATOR] != 0) {
             expansion.reduce(field.modulus, scratch.take(4 * field.degree())?)?;
         }
         let bytes = expansion.top * size_of::<Term>();

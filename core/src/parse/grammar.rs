@@ -1,207 +1,223 @@
-//! The grammar of one equation, without recursion, over anything that can add and multiply.
+//! The grammar of one equation, without recursion, as instructions to a stack machine.
 
 use super::lexer::{Lexer, Token};
-use super::{Scope, Span};
-use crate::error::{Error, Result};
+use super::{Scope, Span, syntax};
+use crate::error::Error;
+use crate::fault::{Fault, Result};
 
 /// The deepest nesting of brackets.
-pub const MAX_NESTING: usize = if usize::BITS < 64 { 10 } else { 250 };
+pub const MAX_NESTING: usize = if crate::FULL { 250 } else { 10 };
 
-/// Gives a meaning to an equation. Values are used like a stack: an operation takes the newest ones.
+/// A builder's values. Each level of brackets holds a sum and a product at most.
+pub(super) type Stack<T> = heapless::Vec<T, { 2 * MAX_NESTING + 4 }>;
+pub(super) const STACK_FAULT: Fault = &Error::Internal("the parser lost track of its operands");
+pub(super) const BAR: &str = "this could be above or below the fraction bar: add * or brackets";
+
+/// Gives a meaning to an equation. An operation replaces the newest values on the builder's stack by its result.
 pub(super) trait Builder {
-    type Value;
-
-    fn number(&mut self, digits: &str, modulus: Option<u64>, place: Span) -> Result<Self::Value>;
-    fn variable(&mut self, slot: usize) -> Result<Self::Value>;
-    fn negate(&mut self, x: Self::Value) -> Self::Value;
-    fn add(&mut self, x: Self::Value, y: Self::Value) -> Result<Self::Value>;
-    fn multiply(&mut self, x: Self::Value, y: Self::Value) -> Result<Self::Value>;
-    fn invert(&mut self, x: Self::Value, place: Span) -> Result<Self::Value>;
-    fn power(&mut self, x: Self::Value, exponent: u32) -> Result<Self::Value>;
+    fn number(&mut self, digits: &str, modulus: Option<u64>) -> Result<()>;
+    fn variable(&mut self, slot: usize) -> Result<()>;
+    fn negate(&mut self) -> Result<()>;
+    fn add(&mut self) -> Result<()>;
+    fn multiply(&mut self) -> Result<()>;
+    fn invert(&mut self, place: Span) -> Result<()>;
+    fn power(&mut self, exponent: u32) -> Result<()>;
     /// Notes a text like `1/2x`, which is read as x/2.
     fn fraction_before_factor(&mut self, _place: Span) {}
 }
 
 /// What an open bracket began.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 enum Role {
+    #[default]
     Group,
     Numerator,
     Denominator,
 }
 
 /// A sum being read.
-struct Level<V> {
-    sum: Option<V>,
-    product: Option<V>,
+#[derive(Clone, Copy, Default)]
+struct Level {
+    /// Whether the stack holds a sum of earlier terms, and a product of earlier factors.
+    has_sum: bool,
+    has_product: bool,
     negative: bool,
     dividing: bool,
     /// Whether the last factor was a bare number.
     after_number: bool,
-    /// The bracket that opened this level, and the character that will close it.
-    open: (usize, char),
+    /// Where this level's bracket opened, and whether it is a brace.
+    start: usize,
+    is_brace: bool,
     role: Role,
 }
 
-impl<V> Level<V> {
-    fn new(open: (usize, char), role: Role) -> Self {
-        Self { sum: None, product: None, negative: false, dividing: false, after_number: false, open, role }
-    }
-}
-
-struct Parser<'a, B: Builder> {
-    text: &'a str,
+struct Parser<'a> {
     scope: Scope<'a>,
     lexer: Lexer<'a>,
-    builder: &'a mut B,
-    level: Level<B::Value>,
-    outer: heapless::Vec<Level<B::Value>, MAX_NESTING>,
+    token: Token,
+    builder: &'a mut dyn Builder,
+    level: Level,
+    outer: heapless::Vec<Level, MAX_NESTING>,
     /// Whether the right-hand side has begun.
     right: bool,
 }
 
-/// The value of `lhs − rhs`, or of an expression.
-pub(super) fn parse<B: Builder>(text: &str, scope: Scope<'_>, builder: &mut B) -> Result<B::Value> {
-    let (lexer, level) = (Lexer::new(text, Some(scope)), Level::new((0, '\0'), Role::Group));
-    let mut parser = Parser { text, scope, lexer, builder, level, outer: heapless::Vec::new(), right: false };
-    let mut token = parser.lexer.next()?;
-    loop {
-        let (value, place, is_number) = parser.operand(token)?;
-        match parser.after_operand(value, place, is_number)? {
-            Next::Operand(next) => token = next,
-            Next::Done(value) => return Ok(value),
+/// Leaves `lhs − rhs`, or an expression, on the builder's stack.
+#[inline(never)]
+pub(super) fn parse(text: &str, scope: Scope<'_>, builder: &mut dyn Builder) -> crate::Result<()> {
+    let (lexer, outer) = (Lexer::new(text, Some(scope)), heapless::Vec::new());
+    let mut parser = Parser { scope, lexer, token: Token::End, builder, level: Level::default(), outer, right: false };
+    parser.equation().map_err(|fault| parser.lexer.place.locate(fault))
+}
+
+impl Parser<'_> {
+    fn equation(&mut self) -> Result<()> {
+        self.advance()?;
+        if matches!(self.token, Token::End) {
+            return Err(syntax!("the equation is empty"));
+        }
+        loop {
+            let is_number = self.operand()?;
+            if self.after_operand(is_number)? {
+                return Ok(());
+            }
         }
     }
-}
 
-enum Next<V> {
-    /// An operand is expected, and begins with this token.
-    Operand((Token, Span)),
-    Done(V),
-}
-
-impl<B: Builder> Parser<'_, B> {
-    fn enter(&mut self, (token, place): (Token, Span), role: Role) -> Result<()> {
-        let Token::Open(close) = token else { return Err(place.error("\\frac takes two groups in braces")) };
-        let outer = core::mem::replace(&mut self.level, Level::new((place.0, close), role));
-        self.outer.push(outer).map_err(|_| Error::Limit { what: "the nesting of brackets", limit: MAX_NESTING as u64 })
+    #[inline(never)]
+    fn advance(&mut self) -> Result<()> {
+        self.lexer.next().map(|token| self.token = token)
     }
 
-    /// Reads signs and opening brackets up to a number or a variable, and says which of the two it was.
-    fn operand(&mut self, (mut token, mut place): (Token, Span)) -> Result<(B::Value, Span, bool)> {
+    /// Opens a level at the current token.
+    fn enter(&mut self, role: Role) -> Result<()> {
+        let Token::Open { is_brace } = self.token else { return Err(syntax!("\\frac takes two groups in braces")) };
+        let outer = core::mem::replace(
+            &mut self.level,
+            Level { start: self.lexer.place.0, is_brace, role, ..Level::default() },
+        );
+        self.outer.push(outer).map_err(|_| &Error::Limit { what: "the nesting of brackets", limit: MAX_NESTING as u64 })
+    }
+
+    /// Reads signs and opening brackets up to a number or a variable, and says whether it was a number.
+    fn operand(&mut self) -> Result<bool> {
         loop {
-            match token {
+            match self.token {
                 Token::Number(digits, modulus) => {
-                    return Ok((self.builder.number(&self.text[digits.0..digits.1], modulus, place)?, place, true));
+                    return self.builder.number(self.lexer.slice(digits), modulus).map(|()| true);
                 }
                 Token::Variable(name, _) => {
-                    let slot = self.scope.slot(name).ok_or(place.error("this variable is not among those listed"))?;
-                    return Ok((self.builder.variable(slot)?, place, false));
+                    let slot = self.scope.slot(name).ok_or(syntax!("this variable is not among those listed"))?;
+                    return self.builder.variable(slot).map(|()| false);
                 }
                 Token::Plus => {}
                 Token::Minus => self.level.negative ^= true,
-                Token::Open(_) => self.enter((token, place), Role::Group)?,
-                Token::Fraction => {
+                Token::Open { .. } => self.enter(Role::Group)?,
+                Token::Fraction if crate::FULL => {
                     // The two groups are multiplied in a level of their own, so that the fraction is one factor.
-                    self.enter((Token::Open('}'), place), Role::Group)?;
-                    let open = self.lexer.next()?;
-                    self.enter(open, Role::Numerator)?;
+                    self.token = Token::Open { is_brace: true };
+                    self.enter(Role::Group)?;
+                    self.advance()?;
+                    self.enter(Role::Numerator)?;
                 }
-                Token::End if self.text[..place.0].trim_ascii().is_empty() => {
-                    return Err(place.error("the equation is empty"));
-                }
-                Token::End => return Err(place.error("the equation ends where a term is expected")),
-                _ => return Err(place.error("a number, a variable or a bracket is expected here")),
+                Token::End => return Err(syntax!("the equation ends where a term is expected")),
+                _ => return Err(syntax!("a number, a variable or a bracket is expected here")),
             }
-            (token, place) = self.lexer.next()?;
+            self.advance()?;
         }
     }
 
-    /// Multiplies the current term by a factor, or divides it.
-    fn factor(&mut self, mut value: B::Value, place: Span) -> Result<()> {
+    /// Inverts the newest value, whose text takes the blame if that fails.
+    fn invert(&mut self, place: Span) -> Result<()> {
+        self.builder.invert(place).inspect_err(|_| self.lexer.place = place)
+    }
+
+    /// Multiplies the current term by the newest value, or divides it.
+    fn factor(&mut self, place: Span) -> Result<()> {
         if core::mem::take(&mut self.level.dividing) {
-            value = self.builder.invert(value, place)?;
+            self.invert(place)?;
         }
-        let product = self.level.product.take();
-        self.level.product =
-            Some(if let Some(product) = product { self.builder.multiply(product, value)? } else { value });
-        Ok(())
+        if core::mem::replace(&mut self.level.has_product, true) { self.builder.multiply() } else { Ok(()) }
     }
 
-    /// Adds the current term to the sum, and takes the sum.
-    fn take_sum(&mut self) -> Result<B::Value> {
-        let mut term = self.level.product.take().ok_or(Error::Internal("a term has no factor"))?;
+    /// Adds the current term to the sum.
+    fn end_term(&mut self) -> Result<()> {
+        self.level.has_product = false;
         if core::mem::take(&mut self.level.negative) != (self.right && self.outer.is_empty()) {
-            term = self.builder.negate(term);
+            self.builder.negate()?;
         }
-        if let Some(sum) = self.level.sum.take() { self.builder.add(sum, term) } else { Ok(term) }
+        if core::mem::replace(&mut self.level.has_sum, true) { self.builder.add() } else { Ok(()) }
     }
 
-    /// Ends the current level, and returns its value, its place and its role.
-    fn leave(&mut self, close: char, place: Span) -> Result<(B::Value, Span, Role)> {
-        let (value, (start, expected), role) = (self.take_sum()?, self.level.open, self.level.role);
+    /// Ends the current level, and returns its place.
+    fn leave(&mut self, is_brace: bool) -> Result<Span> {
+        self.end_term()?;
+        let inner = self.level;
         self.level =
-            self.outer.pop().filter(|_| close == expected).ok_or(place.error("this bracket was never opened"))?;
-        Ok((value, Span(start, place.1), role))
+            self.outer.pop().filter(|_| is_brace == inner.is_brace).ok_or(syntax!("this bracket was never opened"))?;
+        Ok(Span(inner.start, self.lexer.place.1))
     }
 
-    /// Reads exponents and closing brackets up to the next operator.
-    fn after_operand(&mut self, mut value: B::Value, mut place: Span, mut is_number: bool) -> Result<Next<B::Value>> {
+    /// Reads exponents and closing brackets up to the start of the next operand, and says whether the text has ended.
+    fn after_operand(&mut self, mut is_number: bool) -> Result<bool> {
+        let mut place = self.lexer.place;
         loop {
-            let (mut token, mut at) = self.lexer.next()?;
-            if let Token::Power(exponent) = token {
-                place.1 = at.1;
+            self.advance()?;
+            if let Token::Power(exponent) = self.token {
+                place.1 = self.lexer.place.1;
                 if exponent < 0 {
-                    value = self.builder.invert(value, place)?;
+                    self.invert(place)?;
                 }
-                value = self.builder.power(value, exponent.unsigned_abs())?;
-                (token, at) = self.lexer.next()?;
+                self.builder.power(exponent.unsigned_abs())?;
+                self.advance()?;
             }
             let (divided, is_fraction) = (self.level.dividing, is_number && self.level.after_number);
-            self.factor(value, place)?;
+            self.factor(place)?;
             self.level.after_number = is_number;
-            match token {
+            match self.token {
                 Token::Times => {}
                 Token::Slash => self.level.dividing = true,
-                Token::Variable(..) | Token::Open(_) | Token::Fraction => {
+                Token::Variable(..) | Token::Open { .. } | Token::Fraction => {
                     if divided && !is_fraction {
-                        return Err(at.error("this could be above or below the fraction bar: add * or brackets"));
+                        return Err(syntax!(BAR));
                     } else if divided {
-                        self.builder.fraction_before_factor(at);
+                        self.builder.fraction_before_factor(self.lexer.place);
                     }
-                    return Ok(Next::Operand((token, at)));
+                    return Ok(false);
                 }
-                Token::Number(..) => return Err(at.error("an operator is missing before this number")),
-                Token::Power(_) => return Err(at.error("a power of a power needs brackets")),
+                Token::Number(..) => return Err(syntax!("an operator is missing before this number")),
+                Token::Power(_) => return Err(syntax!("a power of a power needs brackets")),
                 Token::Equals if self.right || !self.outer.is_empty() => {
-                    return Err(at.error("an equation has one equals sign, outside all brackets"));
+                    return Err(syntax!("an equation has one equals sign, outside all brackets"));
                 }
                 Token::Plus | Token::Minus | Token::Equals => {
-                    self.level.sum = Some(self.take_sum()?);
-                    self.level.negative = token == Token::Minus;
-                    self.right |= token == Token::Equals;
+                    self.end_term()?;
+                    self.level.negative = matches!(self.token, Token::Minus);
+                    self.right |= matches!(self.token, Token::Equals);
                 }
-                Token::End if self.outer.is_empty() => return Ok(Next::Done(self.take_sum()?)),
+                Token::End if self.outer.is_empty() => return self.end_term().map(|()| true),
                 Token::End => {
-                    return Err(Span(self.level.open.0, self.level.open.0 + 1).error("this bracket is never closed"));
+                    self.lexer.place = Span(self.level.start, self.level.start + 1);
+                    return Err(syntax!("this bracket is never closed"));
                 }
-                Token::Close(close) => {
-                    let role;
-                    ((value, place, role), is_number) = (self.leave(close, at)?, false);
-                    if role == Role::Group {
-                        continue;
+                Token::Close { is_brace } => {
+                    let role = if crate::FULL { self.level.role } else { Role::Group };
+                    (place, is_number) = (self.leave(is_brace)?, false);
+                    if role != Role::Group {
+                        self.factor(place)?;
                     }
-                    self.factor(value, place)?;
                     if role == Role::Denominator {
-                        (value, place, _) = self.leave('}', at)?;
+                        place = self.leave(true)?;
+                    }
+                    if role != Role::Numerator {
                         continue;
                     }
                     self.level.dividing = true;
-                    let open = self.lexer.next()?;
-                    self.enter(open, Role::Denominator)?;
+                    self.advance()?;
+                    self.enter(Role::Denominator)?;
                 }
             }
-            return Ok(Next::Operand(self.lexer.next()?));
+            return self.advance().map(|()| false);
         }
     }
 }

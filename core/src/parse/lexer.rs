@@ -1,7 +1,9 @@
 //! Characters to tokens, for text typed or pasted from algebra systems, LaTeX and web pages.
+//!
+//! A small build leaves out LaTeX, and the forms that only Magma and PARI print.
 
-use super::{Name, Scope, Span};
-use crate::error::Result;
+use super::{Name, Scope, Span, syntax};
+use crate::fault::{Fault, Result};
 
 /// How a variable's index was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,9 +25,12 @@ pub(super) enum Token {
     Times,
     Slash,
     Equals,
-    /// An opening bracket, with the character that closes it.
-    Open(char),
-    Close(char),
+    Open {
+        is_brace: bool,
+    },
+    Close {
+        is_brace: bool,
+    },
     /// LaTeX's `\frac`.
     Fraction,
     End,
@@ -83,6 +88,8 @@ fn is_letter(c: char) -> bool {
 pub(super) struct Lexer<'a> {
     text: &'a str,
     at: usize,
+    /// The last token, or the text at fault.
+    pub(super) place: Span,
     /// The names, if the user listed them.
     declared: Option<Scope<'a>>,
     /// Whether the last token was a listed name, after which digits are an exponent.
@@ -91,13 +98,25 @@ pub(super) struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub(super) fn new(text: &'a str, scope: Option<Scope<'a>>) -> Self {
-        Self { text, at: 0, declared: scope.filter(|scope| scope.variables.declared), after_name: false }
+        Self {
+            text,
+            at: 0,
+            place: Span(0, 0),
+            declared: scope.filter(|scope| scope.variables.declared),
+            after_name: false,
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn slice(&self, span: Span) -> &'a str {
+        self.text.get(span.0..span.1).unwrap_or_default()
     }
 
     fn rest(&self) -> &'a str {
-        self.text.get(self.at..).unwrap_or_default()
+        self.slice(Span(self.at, self.text.len()))
     }
 
+    #[inline(never)]
     fn peek(&self) -> Option<char> {
         self.rest().chars().next()
     }
@@ -116,6 +135,10 @@ impl<'a> Lexer<'a> {
 
     fn skip_space(&mut self) {
         loop {
+            if !crate::FULL {
+                while self.eat_if(is_space) {}
+                return;
+            }
             let is_magma_name =
                 self.rest().starts_with("$.") && self.rest().as_bytes().get(2).is_some_and(u8::is_ascii_digit);
             let is_markup =
@@ -132,26 +155,26 @@ impl<'a> Lexer<'a> {
         while let Some((c, digit)) = self.peek().and_then(|c| Some((c, value_of(c)?))) {
             value = Some(value.unwrap_or(0u64).saturating_mul(10).saturating_add(digit.into()));
             self.at += c.len_utf8();
-            WRAPS.iter().find(|wrap| self.eat(wrap));
+            WRAPS.iter().find(|wrap| crate::FULL && self.eat(wrap));
         }
         value
     }
 
-    fn fail<T>(&self, start: usize, message: &'static str) -> Result<T> {
-        let width = if self.at > start { 0 } else { self.peek().map_or(0, char::len_utf8) };
-        Err(Span(start, self.at + width).error(message))
+    /// Puts the place of a fault on the text from `start`, or on the character there if none has been read.
+    #[inline(never)]
+    fn blame(&mut self, start: usize, fault: Fault) -> Fault {
+        self.place = Span(start, self.at + if self.at > start { 0 } else { self.peek().map_or(0, char::len_utf8) });
+        fault
     }
 
-    pub(super) fn next(&mut self) -> Result<(Token, Span)> {
-        let start = self.at;
-        if core::mem::take(&mut self.after_name)
-            && let Some(size) = self.digits(decimal)
-        {
-            return Ok((self.power(start, Some(size), false)?, Span(start, self.at)));
-        }
+    pub(super) fn next(&mut self) -> Result<Token> {
+        let is_exponent = core::mem::take(&mut self.after_name) && self.peek().is_some_and(|c| c.is_ascii_digit());
         self.skip_space();
         let start = self.at;
-        Ok((self.token(start)?, Span(start, self.at)))
+        let size = if is_exponent { self.digits(decimal) } else { None };
+        let token = if is_exponent { self.power(start, size, false) } else { self.token(start) }?;
+        self.place = Span(start, self.at);
+        Ok(token)
     }
 
     fn token(&mut self, start: usize) -> Result<Token> {
@@ -159,7 +182,7 @@ impl<'a> Lexer<'a> {
         if self.digits(decimal).is_some() {
             if self.eat(".") {
                 self.digits(decimal);
-                return self.fail(start, "a decimal number is not exact: write a fraction");
+                return Err(self.blame(start, syntax!("a decimal number is not exact: write a fraction")));
             }
             return Ok(Token::Number(Span(start, self.at), None));
         }
@@ -171,16 +194,16 @@ impl<'a> Lexer<'a> {
             let size = self.digits(superscript);
             return self.power(start, size, negative);
         }
-        if self.eat("Mod(") {
+        if crate::FULL && self.eat("Mod(") {
             return self.residue(start);
         }
-        if is_letter(first) || first == '$' {
+        if is_letter(first) || crate::FULL && first == '$' {
             return self.variable(start, first);
         }
-        if self.eat("\\cdot") || self.eat("\\times") {
+        if crate::FULL && (self.eat("\\cdot") || self.eat("\\times")) {
             return Ok(Token::Times);
         }
-        if ["\\frac", "\\dfrac", "\\tfrac"].iter().any(|command| self.eat(command)) {
+        if crate::FULL && ["\\frac", "\\dfrac", "\\tfrac"].iter().any(|command| self.eat(command)) {
             return Ok(Token::Fraction);
         }
         self.at += first.len_utf8();
@@ -188,19 +211,18 @@ impl<'a> Lexer<'a> {
             '+' => Token::Plus,
             '*' | '·' | '×' | '⋅' | '∗' | '∙' => Token::Times,
             '/' | '∕' | '⁄' => Token::Slash,
-            '(' => Token::Open(')'),
-            '{' => Token::Open('}'),
-            ')' | '}' => Token::Close(first),
+            '(' | '{' => Token::Open { is_brace: first == '{' },
+            ')' | '}' => Token::Close { is_brace: first == '}' },
             '=' => {
                 self.eat("=");
                 Token::Equals
             }
             _ if is_minus(first) => Token::Minus,
-            '\\' => {
+            '\\' if crate::FULL => {
                 while self.eat_if(is_letter) {}
-                return self.fail(start, "this LaTeX command is not understood");
+                return Err(self.blame(start, syntax!("this LaTeX command is not understood")));
             }
-            _ => return self.fail(start, "this character has no meaning in an equation"),
+            _ => return Err(self.blame(start, syntax!("this character has no meaning in an equation"))),
         })
     }
 
@@ -216,16 +238,16 @@ impl<'a> Lexer<'a> {
         }
         if size.is_none() || self.peek() == Some('.') && close.is_none() || close.is_some_and(|close| !self.eat(close))
         {
-            return self.fail(self.at, "an exponent must be an integer");
+            return Err(self.blame(self.at, syntax!("an exponent must be an integer")));
         }
         self.power(start, size, negative)
     }
 
-    fn power(&self, start: usize, size: Option<u64>, negative: bool) -> Result<Token> {
+    fn power(&mut self, start: usize, size: Option<u64>, negative: bool) -> Result<Token> {
         match size.map(i32::try_from) {
             Some(Ok(size)) => Ok(Token::Power(if negative { -size } else { size })),
-            Some(Err(_)) => self.fail(start, "this exponent is too large"),
-            None => self.fail(start, "an exponent must be an integer"),
+            Some(Err(_)) => Err(self.blame(start, syntax!("this exponent is too large"))),
+            None => Err(self.blame(start, syntax!("an exponent must be an integer"))),
         }
     }
 
@@ -236,22 +258,28 @@ impl<'a> Lexer<'a> {
         self.skip_space();
         match (digits, self.digits(decimal)) {
             (Some(digits), Some(modulus)) if self.eat(")") => Ok(Token::Number(digits, Some(modulus))),
-            _ => self.fail(start, "Mod takes two natural numbers, as in Mod(3, 7)"),
+            _ => Err(self.blame(start, syntax!("Mod takes two natural numbers, as in Mod(3, 7)"))),
         }
     }
 
     fn variable(&mut self, start: usize, first: char) -> Result<Token> {
         let listed = self.declared.and_then(|scope| scope.longest_prefix(self.rest()));
-        let is_word_start = !self.text[..start].ends_with(is_letter);
-        let word = self.rest().split(|c| !is_letter(c)).next().filter(|_| is_word_start).unwrap_or_default();
-        if listed.is_none() && WORDS.split(' ').any(|known| known == word) {
+        let is_word_start = !self.text.as_bytes()[..start].last().is_some_and(u8::is_ascii_alphabetic);
+        let word = self
+            .rest()
+            .as_bytes()
+            .split(|byte| !byte.is_ascii_alphabetic())
+            .next()
+            .filter(|_| is_word_start)
+            .unwrap_or_default();
+        if listed.is_none() && WORDS.as_bytes().split(|&byte| byte == b' ').any(|known| known == word) {
             self.at += word.len();
-            return self.fail(
+            return Err(self.blame(
                 start,
-                "this looks like a word: put * between the letters of a product, or list it as a variable",
-            );
+                syntax!("this looks like a word: put * between the letters of a product, or list it as a variable"),
+            ));
         }
-        let stem = if first == '$' { "$." } else { &self.rest()[..first.len_utf8()] };
+        let stem = if first == '$' { "$." } else { self.slice(Span(start, start + first.len_utf8())) };
         self.at += stem.len();
         let (index, kind) = self.index();
         let digits = index.chars().filter_map(|c| char::from_digit(decimal(c).or(subscript(c))?, 10));
@@ -264,7 +292,7 @@ impl<'a> Lexer<'a> {
                 Ok(Token::Variable(listed, Index::None))
             }
             (Some(name), _) => Ok(Token::Variable(name, if first == '$' { Index::Clear } else { kind })),
-            (None, _) => self.fail(start, "this name is too long"),
+            (None, _) => Err(self.blame(start, syntax!("this name is too long"))),
         }
     }
 
@@ -279,13 +307,13 @@ impl<'a> Lexer<'a> {
             {
                 // Nobody writes the exponents 0 and 1.
                 return (
-                    &self.text[start..self.at],
+                    self.slice(Span(start, self.at)),
                     if open.is_empty() && value > 1 { Index::Doubtful } else { Index::Clear },
                 );
             }
         }
         self.at = start;
         let kind = self.digits(subscript).map_or(Index::None, |_| Index::Clear);
-        (&self.text[start..self.at], kind)
+        (self.slice(Span(start, self.at)), kind)
     }
 }

@@ -17,6 +17,7 @@ pub use names::Variables;
 pub(crate) use survey::Survey;
 pub use survey::{MAX_TERMS, MAX_TEXT};
 
+use crate::cost::Real;
 use crate::error::{Error, Result};
 use crate::field::{BaseField, Prime, PrimeField, univariate};
 use crate::poly::Ambient;
@@ -34,7 +35,21 @@ impl Span {
     pub(crate) fn error(self, message: &'static str) -> Error {
         Error::Syntax { message, start: self.0, end: self.1 }
     }
+
+    /// A fault as an error, with this as its place if it has one.
+    #[inline(never)]
+    fn locate(self, fault: crate::fault::Fault) -> Error {
+        if let Error::Syntax { message, .. } = *fault { self.error(message) } else { *fault }
+    }
 }
+
+/// A fault in the text. The lexer keeps its place.
+macro_rules! syntax {
+    ($message:expr) => {
+        &$crate::Error::Syntax { message: $message, start: 0, end: 0 }
+    };
+}
+use syntax;
 
 /// The names that an equation may use.
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +80,10 @@ impl<'w> Coefficients<'w> {
     /// The field F_p[g]/(`modulus`), where `modulus` is an irreducible polynomial in one variable, such as `g^2+1`.
     pub fn extension(p: Prime, modulus: &str, workspace: &mut Workspace<'w>) -> Result<Self> {
         let (variables, survey) = Self::survey(modulus)?;
+        if !crate::FULL {
+            return Err(Error::Unsupported("extension fields need the feature `full`"));
+        }
+        workspace.require(Self::extension_bytes(modulus)? as Real)?;
         let kept = workspace.take::<i64>(survey.degree())?;
         let mut workspace = workspace.scope();
         let scope = Scope { variables: &variables, generator: None };
@@ -90,7 +109,7 @@ impl<'w> Coefficients<'w> {
     /// The workspace that [`Self::extension`] needs.
     pub fn extension_bytes(modulus: &str) -> Result<usize> {
         let (_, survey) = Self::survey(modulus)?;
-        Ok((survey.bytes(1) + room::<u64>(7.0 * survey.degree() as f64 + 2.0)) as usize)
+        Ok((survey.bytes(1) + room::<u64>(7.0 * survey.degree() as Real + 2.0)) as usize)
     }
 
     fn survey(modulus: &str) -> Result<(Variables, Survey)> {

@@ -65,8 +65,9 @@ impl Variables {
             let place = Span(start, start + word.len());
             let is_word = word.starts_with(char::is_alphabetic)
                 && word.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
-            let name = match Lexer::new(word, None).next() {
-                Ok((Token::Variable(name, _), Span(0, end))) if end == word.len() => Some(name),
+            let mut lexer = Lexer::new(word, None);
+            let name = match lexer.next() {
+                Ok(Token::Variable(name, _)) if lexer.place == Span(0, word.len()) => Some(name),
                 _ => Name::new(&mut word.chars()).filter(|_| is_word),
             };
             let name = name.ok_or(place.error("a name is a letter and then letters or digits, 15 bytes at most"))?;
@@ -79,6 +80,7 @@ impl Variables {
     }
 
     /// The variables that occur in equations, in natural order. An error comes with the index of its equation.
+    #[inline(never)]
     pub(crate) fn discover(texts: &[&str], generator: Option<Name>) -> core::result::Result<Self, (usize, Error)> {
         let mut variables = Self { names: heapless::Vec::new(), declared: false };
         // In `y2` the digit is an index only if something else in the text shows that indices are in use.
@@ -86,7 +88,7 @@ impl Variables {
         for (number, text) in texts.iter().enumerate() {
             let (mut lexer, mut after_digits) = (Lexer::new(text, None), false);
             loop {
-                let (token, place) = lexer.next().map_err(|error| (number, error))?;
+                let (token, place) = (lexer.next().map_err(|fault| (number, lexer.place.locate(fault)))?, lexer.place);
                 indexed |= after_digits && matches!(token, Token::Power(_));
                 after_digits = false;
                 match token {

@@ -8,13 +8,13 @@ pub(crate) use polytope::Polytope;
 pub use space::Ambient;
 pub(crate) use space::Space;
 
-use crate::error::Result;
+use crate::fault::Result;
 use crate::ring::{Ring, Unramified};
 use crate::workspace::Workspace;
 use bytemuck::{Pod, Zeroable};
 
 /// The most variables in an equation.
-pub const MAX_VARIABLES: usize = 14;
+pub const MAX_VARIABLES: usize = if crate::FULL { 14 } else { 6 };
 /// The largest degree of an equation.
 pub const MAX_DEGREE: usize = 30000;
 /// Room for the variables, one to homogenise with, and the generator of the field.
@@ -42,6 +42,11 @@ impl Term {
         self.exponents[..GENERATOR].iter().map(|&e| i32::from(e)).sum()
     }
 
+    /// Whether two terms have the same monomial in the variables.
+    fn is_alike(&self, other: &Self) -> bool {
+        crate::FULL && self.exponents[..GENERATOR] == other.exponents[..GENERATOR]
+    }
+
     /// The variables that occur, as a bit mask.
     pub(crate) fn support(&self) -> u16 {
         self.exponents[..GENERATOR].iter().rfold(0, |mask, &e| mask << 1 | u16::from(e != 0))
@@ -49,11 +54,12 @@ impl Term {
 }
 
 /// The terms of a polynomial, grouped by their monomial in the variables.
+#[cfg(feature = "alloc")]
 pub(crate) fn coefficients(terms: &[Term]) -> impl Iterator<Item = &[Term]> + Clone {
-    terms.chunk_by(|s, t| s.exponents[..GENERATOR] == t.exponents[..GENERATOR])
+    terms.chunk_by(Term::is_alike)
 }
 
-/// Writes the coefficient that one group of [`coefficients`] stands for.
+/// Writes the coefficient that the terms of one monomial stand for.
 pub(crate) fn lift_coefficient<R: Ring>(ring: &R, group: &[Term], value: &mut [R::Elem]) {
     value.fill(ring.zero());
     for term in group {
@@ -62,9 +68,21 @@ pub(crate) fn lift_coefficient<R: Ring>(ring: &R, group: &[Term], value: &mut [R
 }
 
 /// The indices of the set bits of a mask, in increasing order.
-pub(crate) fn members(mask: u16) -> impl Iterator<Item = usize> + Clone {
-    let rests = core::iter::successors(Some(mask & ((1 << GENERATOR) - 1)), |rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
+pub(crate) fn members(mask: u16) -> Members {
+    Members(mask & ((1 << GENERATOR) - 1))
+}
+
+#[derive(Clone)]
+pub(crate) struct Members(u16);
+
+impl Iterator for Members {
+    type Item = usize;
+
+    fn next(&mut self) -> Option<usize> {
+        let lowest = (self.0 != 0).then(|| self.0.trailing_zeros() as usize)?;
+        self.0 &= self.0 - 1;
+        Some(lowest)
+    }
 }
 
 /// A homogeneous polynomial F over F_q, with its lift. It may be zero.
@@ -105,14 +123,12 @@ impl<'a> Face<'a> {
     }
 
     /// Each monomial, in the face's own variables, with the terms of its coefficient.
-    pub(crate) fn monomials(&self) -> impl Iterator<Item = (Exponents, &'a [Term])> + Clone + use<'a> {
-        let mask = self.mask;
-        coefficients(self.form.terms).filter_map(move |group| Some((Self::project(mask, &group[0])?, group)))
+    pub(crate) fn monomials(&self) -> FaceMonomials<'a> {
+        FaceMonomials { terms: self.form.terms, mask: self.mask }
     }
 
-    #[inline(never)]
     fn project(mask: u16, term: &Term) -> Option<Exponents> {
-        if mask & (mask + 1) == 0 {
+        if crate::FULL && mask & (mask + 1) == 0 {
             // The face's variables are the first ones, and stay where they are.
             let (mut exponents, kept) = (term.exponents, mask.trailing_ones() as usize);
             exponents[GENERATOR] = 0;
@@ -141,5 +157,27 @@ impl<'a> Face<'a> {
             }
         }
         Ok(blocks)
+    }
+}
+
+/// See [`Face::monomials`].
+#[derive(Clone)]
+pub(crate) struct FaceMonomials<'a> {
+    terms: &'a [Term],
+    mask: u16,
+}
+
+impl<'a> Iterator for FaceMonomials<'a> {
+    type Item = (Exponents, &'a [Term]);
+
+    #[inline(never)]
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let (first, rest) = self.terms.split_first()?;
+            let group = self.terms.split_off(..=rest.iter().take_while(|term| term.is_alike(first)).count())?;
+            if let Some(exponents) = Face::project(self.mask, first) {
+                return Some((exponents, group));
+            }
+        }
     }
 }

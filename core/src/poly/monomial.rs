@@ -4,18 +4,19 @@
 //! position ignores the first exponent, so multiplying by x_0 embeds B_h as the start of B_(h+1).
 
 use super::{Exponents, SLOTS};
+use crate::cost::Real;
 
 /// The number of exponent vectors of a degree, which may be negative.
 #[inline(never)]
-pub(crate) fn count(variables: usize, degree: i64) -> f64 {
+pub(crate) fn count(variables: usize, degree: i64) -> Real {
     if degree < 0 {
         return 0.0;
     }
-    (1..variables as i64).fold(1.0, |count, k| count * (degree + k) as f64 / k as f64)
+    (1..variables as i64).fold(1.0, |count, k| count * (degree + k) as Real / k as Real)
 }
 
 /// The number of exponent vectors of a degree with no zero entry.
-pub(crate) fn count_interior(variables: usize, degree: usize) -> f64 {
+pub(crate) fn count_interior(variables: usize, degree: usize) -> Real {
     count(variables, degree as i64 - variables as i64)
 }
 
@@ -102,7 +103,7 @@ mod tests {
                 let all = Monomials::all(variables, degree);
                 assert!(all.clone().enumerate().all(|(i, u)| rank(variables, &u) == i));
                 assert!(all.clone().all(|u| u.iter().sum::<i16>() == degree as i16 && u.iter().all(|&e| e >= 0)));
-                assert_eq!(all.clone().count() as f64, count(variables, degree as i64));
+                assert_eq!(all.clone().count() as Real, count(variables, degree as i64));
                 assert!(Monomials::interior(variables, degree).eq(all.filter(|u| !u[..variables].contains(&0))));
             }
         }

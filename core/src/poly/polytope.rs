@@ -2,6 +2,7 @@
 
 use super::monomial::{Monomials, count_interior};
 use super::{Exponents, Face};
+use crate::cost::Real;
 
 /// The half-space `weights · (u_i, u_j) ≤ bound` for exponent vectors u of the form's degree.
 #[derive(Clone, Copy, Debug)]
@@ -23,19 +24,20 @@ impl Cut {
 /// cuts past the capacity are simply left out.
 #[derive(Clone, Debug)]
 pub(crate) struct Polytope {
-    cuts: heapless::Vec<Cut, { if usize::BITS < 64 { 8 } else { 40 } }>,
+    cuts: heapless::Vec<Cut, { if crate::FULL { 40 } else { 0 } }>,
     variables: usize,
     degree: i64,
 }
 
 impl Polytope {
     /// Above this many interior points nothing is dropped, so that planning a hopeless job stays quick.
-    const LARGEST: f64 = 30000.0;
+    const LARGEST: Real = 30000.0;
 
     pub(crate) fn of(face: &Face<'_>) -> Self {
         let (variables, degree) = (face.variables(), face.degree());
         let mut polytope = Self { cuts: heapless::Vec::new(), variables, degree: degree as i64 };
-        if face.monomials().filter(|(y, _)| y.contains(&(degree as i16))).count() == variables {
+        // A small build spends no code on this: it keeps every row.
+        if !crate::FULL || face.monomials().filter(|(y, _)| y.contains(&(degree as i16))).count() == variables {
             return polytope;
         }
         for i in 0..variables as u8 {
@@ -80,13 +82,13 @@ impl Polytope {
     }
 
     fn filters(&self, degree: usize) -> bool {
-        !self.cuts.is_empty() && count_interior(self.variables, degree) <= Self::LARGEST
+        crate::FULL && !self.cuts.is_empty() && count_interior(self.variables, degree) <= Self::LARGEST
     }
 
     /// Whether a vector of this degree lies in the cone over the polytope, or nothing of its degree is dropped.
     pub(crate) fn keeps(&self, u: &Exponents, degree: usize) -> bool {
         let inside = |cut: &Cut| i64::from(cut.height(u)) * self.degree <= i64::from(cut.bound) * degree as i64;
-        self.cuts.iter().all(inside) || !self.filters(degree)
+        !crate::FULL || self.cuts.iter().all(inside) || !self.filters(degree)
     }
 
     /// The interior points of the simplex of this degree that are kept, each with its position among them all.
@@ -95,7 +97,7 @@ impl Polytope {
     }
 
     /// The number of [`Self::points`].
-    pub(crate) fn count(&self, degree: usize) -> f64 {
-        if self.filters(degree) { self.points(degree).count() as f64 } else { count_interior(self.variables, degree) }
+    pub(crate) fn count(&self, degree: usize) -> Real {
+        if self.filters(degree) { self.points(degree).count() as Real } else { count_interior(self.variables, degree) }
     }
 }

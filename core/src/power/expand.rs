@@ -5,7 +5,8 @@
 
 use super::{Feed, Request, Row};
 use crate::cost::Cost;
-use crate::error::{Error, Result};
+use crate::error::Error;
+use crate::fault::Result;
 use crate::options::Algorithm;
 use crate::poly::monomial::{self, Monomials};
 use crate::poly::{Exponents, GENERATOR};
@@ -26,7 +27,7 @@ fn top_degree(request: &Request<'_>) -> f64 {
 pub(super) fn plan(request: &Request<'_>, width: Width) -> Result<Cost> {
     let (variables, a, degree) = (request.face.variables(), request.field.degree() as f64, top_degree(request));
     if degree > 16000.0 {
-        return Err(Error::Unsupported("the expand engine holds powers of degree up to 16000, and this needs more"));
+        return Err(&Error::Unsupported("the expand engine holds powers of degree up to 16000, and this needs more"));
     }
     let taps = request.face.monomials().count() as f64 * a * a;
     let bytes = room::<Row>(request.row_count())

@@ -1,7 +1,8 @@
 //! Hands rows to an engine and windows to the caller, keeping the journal in between.
 
 use super::{Request, Row, Sink};
-use crate::error::Result;
+use crate::cost::Real;
+use crate::fault::Result;
 use crate::monitor::{Key, Run};
 use crate::ring::Ring;
 
@@ -17,7 +18,7 @@ pub(super) struct Feed<'a, 'r, R: Ring> {
     /// Identifies the request, if there is a journal.
     key: Option<Key>,
     /// The planned time of one row, for reporting those that are recalled.
-    row_seconds: f64,
+    row_seconds: Real,
     recalled: &'a mut [R::Elem],
     sink: Sink<'a, R>,
 }
@@ -25,7 +26,7 @@ pub(super) struct Feed<'a, 'r, R: Ring> {
 impl<'a, 'r, R: Ring> Feed<'a, 'r, R> {
     pub(super) fn new(
         request: &'a Request<'a>,
-        seconds: f64,
+        seconds: Real,
         (rows, recalled): (&'a mut dyn Iterator<Item = Row>, &'a mut [R::Elem]),
         run: &'a mut Run<'r>,
         sink: Sink<'a, R>,
@@ -41,12 +42,12 @@ impl<'a, 'r, R: Ring> Feed<'a, 'r, R> {
 
     /// The journal key of the request, if there is a journal.
     pub(super) fn request_key(&self) -> Option<Key> {
-        self.key
+        self.key.filter(|_| crate::FULL)
     }
 
     /// The journal key of a row's window, if there is a journal.
     pub(super) fn key(&self, row: &Row) -> Option<Key> {
-        Some(self.key?.with(self.request.levels[row.level as usize].power).with_all(&row.point))
+        Some(self.request_key()?.with(self.request.levels[row.level as usize].power).with_all(&row.point))
     }
 
     /// At most this many rows are still to come.
@@ -90,9 +91,9 @@ impl<'a, 'r, R: Ring> Feed<'a, 'r, R> {
 
 impl Request<'_> {
     /// The steps of the recurrence for a row, times the entries of each.
-    fn work(&self, row: &Row) -> f64 {
+    fn work(&self, row: &Row) -> Real {
         let level = &self.levels[row.level as usize];
         let depth = super::linear::depth(self.field.p, &self.face, level.columns);
-        level.power as f64 * crate::poly::monomial::count(self.face.variables(), depth as i64)
+        level.power as Real * crate::poly::monomial::count(self.face.variables(), depth as i64)
     }
 }

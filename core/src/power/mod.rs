@@ -4,12 +4,15 @@
 mod expand;
 mod feed;
 mod linear;
+#[cfg(feature = "full")]
 mod sweep;
 #[cfg(test)]
 mod tests;
 
+use crate::cost::Real;
 use crate::cost::{Choice, Cost};
-use crate::error::{Error, Result};
+use crate::error::Error;
+use crate::fault::Result;
 use crate::field::BaseField;
 use crate::monitor::Run;
 use crate::options::{Algorithm, Options};
@@ -29,7 +32,7 @@ pub(crate) struct Level {
     pub(crate) rows: usize,
     pub(crate) columns: usize,
     /// The number of rows.
-    pub(crate) count: f64,
+    pub(crate) count: Real,
 }
 
 impl Level {
@@ -37,7 +40,7 @@ impl Level {
     pub(crate) fn new(p: u64, face: &Face<'_>, polytope: &Polytope, (rows, columns): (usize, usize)) -> Result<Self> {
         // Centres and exponents then fit 63 and 15 bits, even after F is multiplied by a variable.
         let total = p.checked_mul(rows as u64).filter(|&total| total < 1 << 61 && rows.max(columns) < 16000);
-        let total = total.ok_or(Error::Unsupported("the powers of the equation that this needs are out of reach"))?;
+        let total = total.ok_or(&Error::Unsupported("the powers of the equation that this needs are out of reach"))?;
         Ok(Self { power: (total - columns as u64) / face.degree() as u64, rows, columns, count: polytope.count(rows) })
     }
 }
@@ -75,21 +78,23 @@ enum Method {
     Monomial,
     Linear(linear::Setting),
     /// With its two ends on two threads, or on one.
+    #[cfg(feature = "full")]
     Sweep(bool),
     #[cfg(feature = "alloc")]
     Expand,
 }
 
 /// Whether forms in this many variables go by the sweep, and not by the deformation recurrence.
+/// A small build has room for only one of the two.
 fn is_swept(field: BaseField<'_>, variables: usize) -> bool {
-    variables == 2 && field.degree() == 1
+    crate::FULL && variables == 2 && field.degree() == 1
 }
 
 /// The digits that the divisions lose on the way to a power, with rows of some degree.
 pub(crate) fn lost_digits(field: BaseField<'_>, variables: usize, (power, rows): (u64, usize)) -> u32 {
     match variables {
         1 => 0,
-        _ if is_swept(field, variables) => sweep::lost_digits(field.p, rows),
+        _ if is_swept(field, variables) => 1 + (rows as u64).ilog(field.p),
         _ => factorial_valuation(power, field.p),
     }
 }
@@ -106,29 +111,32 @@ impl Request<'_> {
         linear::depth(p, face, first.columns) == linear::depth(p, face, second.columns)
     }
 
-    fn row_count(&self) -> f64 {
+    fn row_count(&self) -> Real {
         self.levels.iter().map(|level| level.count).sum()
     }
 
     /// The residues in the window of a row of this level.
-    fn window(&self, level: &Level) -> f64 {
-        monomial::count_interior(self.face.variables(), level.columns) * self.field.degree() as f64
+    fn window(&self, level: &Level) -> Real {
+        monomial::count_interior(self.face.variables(), level.columns) * self.field.degree() as Real
     }
 
-    fn widest_window(&self) -> f64 {
-        self.levels.iter().map(|level| self.window(level)).fold(0.0, f64::max)
+    fn widest_window(&self) -> Real {
+        self.levels.iter().map(|level| self.window(level)).fold(0.0, Real::max)
     }
 
-    fn choose(&self, width: Width, options: &Options, budget: f64) -> Result<(Method, Cost)> {
+    fn choose(&self, width: Width, options: &Options, budget: Real) -> Result<(Method, Cost)> {
         if self.face.variables() == 1 {
-            return Ok((Method::Monomial, Cost::of(room_for(width.bytes(), 3.0 * self.field.degree() as f64), 0.0)));
+            return Ok((Method::Monomial, Cost::of(room_for(width.bytes(), 3.0 * self.field.degree() as Real), 0.0)));
         }
         let mut choice = Choice::within(budget);
-        if options.allows(Algorithm::Linear) && is_swept(self.field, self.face.variables()) {
+        let is_swept = is_swept(self.field, self.face.variables());
+        #[cfg(feature = "full")]
+        if options.allows(Algorithm::Linear) && is_swept {
             let (is_parallel, cost) = sweep::plan(self, width, options);
             choice.offer(Method::Sweep(is_parallel), Ok(cost));
-        } else if options.allows(Algorithm::Linear) {
-            let (setting, cost) = linear::plan(self, width, options, budget);
+        }
+        if options.allows(Algorithm::Linear) && !is_swept {
+            let (setting, cost) = linear::plan(self, width, options, budget)?;
             choice.offer(Method::Linear(setting), Ok(cost));
         }
         #[cfg(feature = "alloc")]
@@ -139,7 +147,7 @@ impl Request<'_> {
     }
 
     /// The cost of [`Self::windows`] in a ring of this width, with at most `budget` bytes if that is possible.
-    pub(crate) fn cost(&self, width: Width, options: &Options, budget: f64) -> Result<Cost> {
+    pub(crate) fn cost(&self, width: Width, options: &Options, budget: Real) -> Result<Cost> {
         let held = room_for(width.bytes(), self.widest_window());
         Cost::holding(held, budget, |budget| Ok(self.choose(width, options, budget)?.1))
     }
@@ -159,6 +167,7 @@ impl Request<'_> {
         let mut feed = Feed::<R>::new(self, cost.seconds, (&mut rows, recalled), run, sink);
         match method {
             Method::Monomial => self.monomial_windows(&mut feed, workspace),
+            #[cfg(feature = "full")]
             Method::Sweep(is_parallel) => sweep::windows(self, is_parallel, &mut feed, workspace),
             Method::Linear(setting) => linear::windows(self, setting, &mut feed, workspace),
             #[cfg(feature = "alloc")]

@@ -6,7 +6,8 @@
 
 use super::{Feed, Level, Request, Row};
 use crate::cost::Cost;
-use crate::error::{Result, ensure};
+use crate::cost::Real;
+use crate::fault::{Result, ensure};
 use crate::monitor::in_parallel;
 use crate::options::{Algorithm, Options};
 use crate::poly::Face;
@@ -16,13 +17,8 @@ use crate::workspace::{Workspace, room, room_for};
 /// The journal layout of the two ends of a sweep.
 const SWEEP_LAYOUT: u64 = 4;
 /// The steps that share one inversion.
-const BLOCK: usize = if usize::BITS < 64 { 48 } else { 192 };
-const SLICE_SECONDS: f64 = 2e-3;
-
-/// The digits lost in sweeping to rows of this degree.
-pub(super) fn lost_digits(p: u64, rows: usize) -> u32 {
-    1 + (rows as u64).ilog(p)
-}
+const BLOCK: usize = 192;
+const SLICE_SECONDS: Real = 2e-3;
 
 /// A binary form seen from one end: x^`least` times a polynomial f in x, whose constant term is a unit.
 #[derive(Clone, Copy, Debug)]
@@ -66,29 +62,29 @@ fn history(request: &Request<'_>) -> usize {
 }
 
 /// The words of one end's state, which is its position and its history, and of its scratch.
-fn words(request: &Request<'_>, width: Width) -> (f64, f64) {
+fn words(request: &Request<'_>, width: Width) -> (Real, Real) {
     let (history, degree) = (history(request), End::of(&request.face, 0).degree);
     (
-        2.0 + room_for(width.bytes(), history as f64) / 8.0,
-        room_for(width.bytes(), (history + 2 * BLOCK + 2 * degree) as f64) / 8.0,
+        2.0 + room_for(width.bytes(), history as Real) / 8.0,
+        room_for(width.bytes(), (history + 2 * BLOCK + 2 * degree) as Real) / 8.0,
     )
 }
 
-fn step_seconds(request: &Request<'_>, width: Width) -> f64 {
-    End::of(&request.face, 0).degree as f64 * (0.9e-9 + 1.3 * width.term_seconds()) + 7.0 * width.product_seconds()
+fn step_seconds(request: &Request<'_>, width: Width) -> Real {
+    End::of(&request.face, 0).degree as Real * (0.9e-9 + 1.3 * width.term_seconds()) + 7.0 * width.product_seconds()
 }
 
 /// The steps of a level: from both ends to the middle, or to the rows nearest to it.
-fn steps(request: &Request<'_>, level: &Level) -> f64 {
-    (level.power as f64 * End::of(&request.face, 0).degree as f64 - request.field.p as f64).max(1.0)
+fn steps(request: &Request<'_>, level: &Level) -> Real {
+    (level.power as Real * End::of(&request.face, 0).degree as Real - request.field.p as Real).max(1.0)
 }
 
 /// Whether the two ends go on two threads, and the cost.
 pub(super) fn plan(request: &Request<'_>, width: Width, options: &Options) -> (bool, Cost) {
     let (state, scratch) = words(request, width);
-    let seconds = request.levels.iter().map(|level| steps(request, level)).sum::<f64>() * step_seconds(request, width);
-    let rows = request.levels.iter().map(|level| level.count).fold(0.0, f64::max);
-    let is_parallel = options.threads > 1 && seconds > 4.0 * SLICE_SECONDS;
+    let seconds = request.levels.iter().map(|level| steps(request, level)).sum::<Real>() * step_seconds(request, width);
+    let rows = request.levels.iter().map(|level| level.count).fold(0.0, Real::max);
+    let is_parallel = options.workers(0.5 * seconds / SLICE_SECONDS) > 1;
     let bytes = room::<Row>(rows) + 8.0 * (2.0 * state + scratch * if is_parallel { 2.0 } else { 1.0 });
     (is_parallel, Cost::engine(Algorithm::Linear, bytes, seconds / if is_parallel { 1.7 } else { 1.0 }))
 }
@@ -162,7 +158,7 @@ pub(super) fn windows<R: Ring>(
                 }
             }
             key.into_iter().for_each(|key| feed.run.record(key, bytemuck::cast_slice(states)));
-            feed.run.progress(taken as f64 * step_seconds / if is_parallel { 1.7 } else { 1.0 })?;
+            feed.run.progress(taken as Real * step_seconds / if is_parallel { 1.7 } else { 1.0 })?;
         }
         key.into_iter().for_each(|key| feed.run.forget(key));
     }
@@ -214,7 +210,7 @@ fn advance<R: Ring>(
             if k == 0 {
                 let found;
                 (found, total) = ring.split(total, lost);
-                ensure(found == lost, "a division by p in the sweep was not exact")?;
+                ensure!(found == lost, "a division by p in the sweep was not exact")?;
             }
             values[history + k] = ring.mul(total, inverse);
             multipliers.iter_mut().zip(&*terms).for_each(|(multiplier, &f)| *multiplier = ring.sub(*multiplier, f));

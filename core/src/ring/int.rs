@@ -2,14 +2,15 @@
 
 use super::Ring;
 use super::wide::{divisor, limb_of};
-use crate::error::{Error, Result};
+use crate::error::Error;
+use crate::fault::{Fault, Result};
 use bytemuck::{Pod, Zeroable};
 use core::cmp::Ordering;
 use core::fmt;
 use core::ops::{Add, Mul, Neg, Sub};
 use crypto_bigint::{Uint, Word};
 
-const WORDS: usize = crypto_bigint::nlimbs(if usize::BITS < 64 { 192 } else { 1024 });
+const WORDS: usize = crypto_bigint::nlimbs(if crate::FULL { 1024 } else { 128 });
 type Size = Uint<WORDS>;
 
 /// An exact integer of up to [`Int::BITS`] bits. An overflow sticks to every later result, until [`Int::checked`].
@@ -18,12 +19,12 @@ type Size = Uint<WORDS>;
 pub(crate) struct Int([Word; WORDS]);
 
 impl Int {
-    /// The largest size, in bits: 1022, or 190 on a 32-bit target.
+    /// The largest size, in bits: 1022, or 126 without the feature `full`.
     pub(crate) const BITS: u32 = Size::BITS - 2;
     pub(crate) const ZERO: Self = Self([0; WORDS]);
     pub(crate) const ONE: Self = Self(Size::ONE.to_words());
-    pub(crate) const TOO_LARGE: Error = Error::Unsupported(if WORDS < 8 {
-        "this job needs integers of more than 190 bits"
+    pub(crate) const TOO_LARGE: Fault = &Error::Unsupported(if WORDS < 8 {
+        "this job needs integers of more than 126 bits"
     } else {
         "this job needs integers of more than 1022 bits"
     });
@@ -97,16 +98,36 @@ impl Int {
         if self == Self::OVERFLOW || by <= Self::ZERO {
             return (Self::OVERFLOW, Self::OVERFLOW);
         }
-        if let (Some(x), Some(y)) = (self.to_i64(), by.to_i64()) {
+        if let Some((x, y)) = self.to_i64().zip(by.to_i64()).filter(|_| crate::FULL) {
             return (x.div_euclid(y).into(), x.rem_euclid(y).into());
         }
-        let (quotient, rest) = self.size().div_rem_vartime(&divisor(by.size()));
-        let (quotient, rest) = (Self(quotient.to_words()), Self(rest.to_words()));
+        let (quotient, rest) = self.divide_size(&by);
         match self.is_negative() {
             true if rest != Self::ZERO => (-quotient - Self::ONE, by - rest),
             true => (-quotient, rest),
             false => (quotient, rest),
         }
+    }
+
+    fn divide_size(&self, by: &Self) -> (Self, Self) {
+        let mut size = self.size();
+        if crate::FULL {
+            let (quotient, rest) = size.div_rem_vartime(&divisor(by.size()));
+            return (Self(quotient.to_words()), Self(rest.to_words()));
+        }
+        // A bit at a time, in a tenth of the code. The quotient takes the place of the bits that have been used.
+        let mut rest = Self::ZERO;
+        for bit in (0..size.bit_width_vartime()).rev() {
+            let (word, mask) = (&mut size.as_mut_words()[(bit / Word::BITS) as usize], 1 << (bit % Word::BITS));
+            rest.0.iter_mut().fold(Word::from(*word & mask != 0), |carry, x| {
+                core::mem::replace(x, *x << 1 | carry) >> (Word::BITS - 1)
+            });
+            *word &= !mask;
+            if rest >= *by {
+                (rest, *word) = (rest - *by, *word | mask);
+            }
+        }
+        (Self(size.to_words()), rest)
     }
 
     /// The square root of a non-negative number, rounded down.
@@ -137,7 +158,7 @@ impl Int {
 }
 
 impl From<i64> for Int {
-    #[inline]
+    #[cfg_attr(not(feature = "full"), inline(never))]
     fn from(n: i64) -> Self {
         let mut words = [if n < 0 { Word::MAX } else { 0 }; WORDS];
         for (i, word) in (0..).zip(&mut words[..8 / size_of::<Word>()]) {
@@ -151,7 +172,9 @@ impl Add for Int {
     type Output = Self;
     #[inline(never)]
     fn add(self, other: Self) -> Self {
-        if let Some(sum) = self.to_i64().zip(other.to_i64()).and_then(|(x, y)| x.checked_add(y)) {
+        if crate::FULL
+            && let Some(sum) = self.to_i64().zip(other.to_i64()).and_then(|(x, y)| x.checked_add(y))
+        {
             return sum.into();
         }
         if self == Self::OVERFLOW || other == Self::OVERFLOW {
@@ -181,7 +204,9 @@ impl Mul for Int {
     type Output = Self;
     #[inline(never)]
     fn mul(self, other: Self) -> Self {
-        if let Some(product) = self.to_i64().zip(other.to_i64()).and_then(|(x, y)| x.checked_mul(y)) {
+        if crate::FULL
+            && let Some(product) = self.to_i64().zip(other.to_i64()).and_then(|(x, y)| x.checked_mul(y))
+        {
             return product.into();
         }
         let (x, y) = (self.size(), other.size());

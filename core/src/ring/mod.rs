@@ -19,8 +19,10 @@ pub(crate) use small::Small;
 pub(crate) use unramified::Unramified;
 pub(crate) use wide::Wide;
 
+use crate::cost::Real;
 use crate::cost::log2;
-use crate::error::{Error, Result};
+use crate::error::Error;
+use crate::fault::Result;
 use bytemuck::{Pod, Zeroable};
 
 /// Z/p^k, for one range of sizes of p^k.
@@ -48,12 +50,12 @@ pub(crate) trait Ring: Copy + Send + Sync {
     fn mul_add(&self, sum: Self::Sum, x: Self::Elem, y: Self::Elem) -> Self::Sum;
     fn finish(&self, sum: Self::Sum) -> Self::Elem;
 
-    #[inline(always)]
+    #[inline]
     fn dot(&self, x: &[Self::Elem], y: &[Self::Elem]) -> Self::Elem {
         self.finish(x.iter().zip(y).fold(Zeroable::zeroed(), |sum, (&x, &y)| self.mul_add(sum, x, y)))
     }
 
-    #[inline(always)]
+    #[inline]
     fn zero(&self) -> Self::Elem {
         Zeroable::zeroed()
     }
@@ -77,7 +79,7 @@ pub(crate) trait Ring: Copy + Send + Sync {
         self.mul(x, self.one())
     }
 
-    #[inline(always)]
+    #[inline]
     fn neg(&self, x: Self::Elem) -> Self::Elem {
         self.sub(self.zero(), x)
     }
@@ -103,7 +105,7 @@ pub(crate) trait Ring: Copy + Send + Sync {
     /// The inverse of a unit: Euclid modulo p, and then Newton's iteration.
     fn invert(&self, x: Self::Elem) -> Result<Self::Elem> {
         let first = inverse_mod(Self::div_rem(x, self.p()).1, self.p());
-        let mut inverse = self.natural(first.ok_or(Error::Internal("inverted a multiple of p"))?);
+        let mut inverse = self.natural(first.ok_or(&Error::Internal("inverted a multiple of p"))?);
         loop {
             let defect = self.sub(self.one(), self.mul(x, inverse));
             if defect == self.zero() {
@@ -189,20 +191,20 @@ pub(crate) enum Width {
 }
 
 impl Width {
-    /// The narrowest ring for `p^digits`. A 32-bit target carries only the first three.
+    /// The narrowest ring for `p^digits`. A small build carries only one.
     pub(crate) fn of(p: u64, digits: u32) -> Result<Self> {
         let width = match p.checked_pow(digits) {
-            Some(0..0x1_0000) => return Ok(Self::Bits16),
+            Some(0..0x1_0000) if crate::FULL => return Ok(Self::Bits16),
             Some(0..0x8000_0000) => return Ok(Self::Bits31),
+            _ if !crate::FULL => return Err(&Error::Unsupported("this job needs residues of more than 31 bits")),
             Some(0..0x8000_0000_0000_0000) => return Ok(Self::Bits63),
-            _ if usize::BITS < 64 => return Err(Error::Unsupported("this job needs residues of more than 63 bits")),
-            _ => f64::from(digits) * log2(p as f64),
+            _ => digits as Real * log2(p as Real),
         };
         match width {
             ..126.0 => Ok(Self::Bits126),
             ..250.0 => Ok(Self::Bits250),
             ..1000.0 => Ok(Self::Bits1000),
-            _ => Err(Error::Unsupported("this job needs residues of more than 1000 bits")),
+            _ => Err(&Error::Unsupported("this job needs residues of more than 1000 bits")),
         }
     }
 
@@ -217,12 +219,12 @@ impl Width {
     }
 
     /// The measured time of one term of a long [`Ring::dot`].
-    pub(crate) fn term_seconds(self) -> f64 {
+    pub(crate) fn term_seconds(self) -> Real {
         [0.12e-9, 0.15e-9, 0.8e-9, 6e-9, 70e-9, 700e-9][self as usize]
     }
 
     /// The measured time of one [`Ring::mul`].
-    pub(crate) fn product_seconds(self) -> f64 {
+    pub(crate) fn product_seconds(self) -> Real {
         [2e-9, 2e-9, 3e-9, 12e-9, 70e-9, 700e-9][self as usize]
     }
 }
@@ -232,28 +234,28 @@ macro_rules! with_ring {
     ($width:expr, $R:ident => $body:expr) => {{
         use $crate::ring::{Double, Single, Small, Wide, Width};
         match $width {
-            Width::Bits16 if usize::BITS >= 64 => {
+            Width::Bits16 if $crate::FULL => {
                 type $R = Small<u16>;
                 $body
             }
-            Width::Bits31 if usize::BITS >= 64 => {
-                type $R = Small<u32>;
+            Width::Bits63 if $crate::FULL => {
+                type $R = Single;
                 $body
             }
-            Width::Bits126 if usize::BITS >= 64 => {
+            Width::Bits126 if $crate::FULL => {
                 type $R = Double;
                 $body
             }
-            Width::Bits250 if usize::BITS >= 64 => {
+            Width::Bits250 if $crate::FULL => {
                 type $R = Wide<{ crypto_bigint::nlimbs(256) }>;
                 $body
             }
-            Width::Bits1000 if usize::BITS >= 64 => {
+            Width::Bits1000 if $crate::FULL => {
                 type $R = Wide<{ crypto_bigint::nlimbs(1024) }>;
                 $body
             }
             _ => {
-                type $R = Single;
+                type $R = Small<u32>;
                 $body
             }
         }

@@ -15,8 +15,12 @@ pub(crate) struct Single {
 
 impl Single {
     /// The remainder of a number below modulus·2^64.
-    #[inline(always)]
+    #[cfg_attr(feature = "full", inline(always))]
     fn remainder(&self, x: u128) -> u64 {
+        // A small build uses this ring only modulo p, which is below 2^30, and never in a hot loop.
+        if !crate::FULL {
+            return x as u64 % self.modulus;
+        }
         let (x, divisor) = (x << (self.shift & 63), self.modulus << self.shift);
         let estimate = (u128::from(self.reciprocal) * (x >> 64)).wrapping_add(x);
         let quotient = ((estimate >> 64) as u64).wrapping_add(1);
@@ -37,10 +41,15 @@ impl Ring for Single {
     fn new(p: u64, digits: u32) -> Self {
         let modulus = p.pow(digits);
         let shift = modulus.leading_zeros();
-        Self { p, modulus, shift, reciprocal: (u128::MAX / u128::from(modulus << shift)) as u64 }
+        Self {
+            p,
+            modulus,
+            shift,
+            reciprocal: if crate::FULL { (u128::MAX / u128::from(modulus << shift)) as u64 } else { 0 },
+        }
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "full", inline(always))]
     fn p(&self) -> u64 {
         self.p
     }
@@ -50,7 +59,7 @@ impl Ring for Single {
         limbs.iter().rfold(0, |high, &limb| self.finish([limb, high]))
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "full", inline(always))]
     fn limb(x: u64, index: usize) -> u64 {
         if index == 0 { x } else { 0 }
     }
@@ -60,13 +69,13 @@ impl Ring for Single {
         (x / divisor, x % divisor)
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "full", inline(always))]
     fn add(&self, x: u64, y: u64) -> u64 {
         let sum = x.wrapping_add(y);
         sum.min(sum.wrapping_sub(self.modulus))
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "full", inline(always))]
     fn sub(&self, x: u64, y: u64) -> u64 {
         let difference = x.wrapping_sub(y);
         difference.min(difference.wrapping_add(self.modulus))
@@ -77,7 +86,7 @@ impl Ring for Single {
         self.remainder(u128::from(x) * u128::from(y))
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "full", inline(always))]
     fn mul_add(&self, [low, high]: [u64; 2], x: u64, y: u64) -> [u64; 2] {
         let sum = (u128::from(high) << 64 | u128::from(low)).wrapping_add(u128::from(x) * u128::from(y));
         let high = (sum >> 64) as u64;
@@ -90,7 +99,7 @@ impl Ring for Single {
     }
 
     /// Counts the carries out of 128 bits instead of reducing as it goes.
-    #[inline(always)]
+    #[cfg_attr(feature = "full", inline(always))]
     fn dot(&self, x: &[u64], y: &[u64]) -> u64 {
         let (mut sum, mut carries) = (0u128, 0u64);
         for (&x, &y) in x.iter().zip(y) {

@@ -10,14 +10,14 @@ pub(crate) trait Storage: Pod + Eq + Into<u32> + Send + Sync + core::fmt::Debug 
 }
 
 impl Storage for u16 {
-    #[inline(always)]
+    #[cfg_attr(feature = "full", inline(always))]
     fn truncate(x: u32) -> Self {
         x as u16
     }
 }
 
 impl Storage for u32 {
-    #[inline(always)]
+    #[cfg_attr(feature = "full", inline(always))]
     fn truncate(x: u32) -> Self {
         x
     }
@@ -33,14 +33,19 @@ pub(crate) struct Small<S> {
     storage: PhantomData<S>,
 }
 
-#[inline]
+#[cfg_attr(feature = "full", inline)]
+#[cfg_attr(not(feature = "full"), inline(never))]
 fn barrett(x: u64, modulus: u32, reciprocal: u64) -> u32 {
+    // Without a 64-bit product this test is far cheaper than what follows, and most conversions pass it.
+    if !crate::FULL && x < modulus.into() {
+        return x as u32;
+    }
     let quotient = ((u128::from(x) * u128::from(reciprocal)) >> 64) as u32;
     let rest = (x as u32).wrapping_sub(quotient.wrapping_mul(modulus));
     rest.min(rest.wrapping_sub(modulus))
 }
 
-#[inline(always)]
+#[cfg_attr(feature = "full", inline(always))]
 fn product<S: Storage>(x: S, y: S) -> u64 {
     let (x, y): (u32, u32) = (x.into(), y.into());
     if size_of::<S>() == 2 { u64::from(x.wrapping_mul(y)) } else { u64::from(x).wrapping_mul(u64::from(y)) }
@@ -58,7 +63,7 @@ impl<S: Storage> Ring for Small<S> {
         Self { p: p as u32, modulus, reciprocal: u64::MAX / u64::from(modulus), storage: PhantomData }
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "full", inline(always))]
     fn p(&self) -> u64 {
         self.p.into()
     }
@@ -70,7 +75,7 @@ impl<S: Storage> Ring for Small<S> {
         lower.iter().rfold(self.finish(top), |high, &limb| shift_in(shift_in(high, (limb >> 32) as u32), limb as u32))
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "full", inline(always))]
     fn limb(x: S, index: usize) -> u64 {
         if index == 0 { x.into().into() } else { 0 }
     }
@@ -81,13 +86,13 @@ impl<S: Storage> Ring for Small<S> {
         (S::truncate(x / divisor), (x % divisor).into())
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "full", inline(always))]
     fn add(&self, x: S, y: S) -> S {
         let sum = x.into().wrapping_add(y.into());
         S::truncate(sum.min(sum.wrapping_sub(self.modulus)))
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "full", inline(always))]
     fn sub(&self, x: S, y: S) -> S {
         let difference = x.into().wrapping_sub(y.into());
         S::truncate(difference.min(difference.wrapping_add(self.modulus)))
@@ -98,7 +103,7 @@ impl<S: Storage> Ring for Small<S> {
         self.finish(product(x, y))
     }
 
-    #[inline(always)]
+    #[cfg_attr(feature = "full", inline(always))]
     fn mul_add(&self, sum: u64, x: S, y: S) -> u64 {
         let sum = sum.wrapping_add(product(x, y));
         sum.min(sum.wrapping_sub(u64::from(self.modulus) << 32))
@@ -110,8 +115,11 @@ impl<S: Storage> Ring for Small<S> {
     }
 
     /// Sums the halves of the products apart, which vectorises and cannot overflow below 2^32 terms.
-    #[inline(always)]
+    #[cfg_attr(feature = "full", inline(always))]
     fn dot(&self, x: &[S], y: &[S]) -> S {
+        if !crate::FULL {
+            return self.finish(x.iter().zip(y).fold(0, |sum, (&x, &y)| self.mul_add(sum, x, y)));
+        }
         let (mut total, mut high) = (0u64, 0u64);
         for (&x, &y) in x.iter().zip(y) {
             total = total.wrapping_add(product(x, y));

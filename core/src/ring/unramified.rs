@@ -1,7 +1,7 @@
 //! Z_q/p^k = (Z/p^k)[g]/f, and its Frobenius.
 
 use super::Ring;
-use crate::error::{Result, ensure};
+use crate::fault::{Result, ensure};
 use crate::workspace::Workspace;
 
 /// The unramified extension of a ring. An element is a slice of its `degree` coordinates on 1, g, g², ….
@@ -17,7 +17,7 @@ impl<R: Ring> Unramified<'_, R> {
     pub(crate) const SCRATCH: usize = 5;
 
     pub(crate) fn degree(&self) -> usize {
-        self.modulus.len()
+        if crate::FULL { self.modulus.len() } else { 1 }
     }
 
     /// Multiplies by g.
@@ -106,6 +106,6 @@ impl<R: Ring> Unramified<'_, R> {
             self.mul(slope, value, inverse);
             root.iter_mut().zip(&*slope).for_each(|(x, &step)| *x = ring.sub(*x, step));
         }
-        ensure(value.iter().all(|&x| x == ring.zero()), "the Frobenius of the generator is not a root of the modulus")
+        ensure!(value.iter().all(|&x| x == ring.zero()), "the Frobenius of the generator is not a root of the modulus")
     }
 }

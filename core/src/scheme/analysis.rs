@@ -151,6 +151,6 @@ impl<'a> Analysis<'a> {
         self.tower.meter.hold(cost.bytes + (6 * size_of_val(form.terms)) as f64)?;
         let (mut words, mut monitor) = (allocate(cost.bytes as u64)?, ());
         let workspace = Workspace::new(&mut words);
-        smoothness::is_smooth(self.field, form, &mut Run::new(self.options, &mut monitor, &workspace), workspace)
+        Ok(smoothness::is_smooth(self.field, form, &mut Run::new(self.options, &mut monitor, &workspace), workspace)?)
     }
 }

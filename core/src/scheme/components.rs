@@ -37,7 +37,7 @@ pub(super) fn components(base: &Tower, f: &Bivariate) -> Result<Cells> {
         }
     }
     for ((own_degree, size), points) in kinds {
-        crate::error::ensure(points % (own_degree * size) == 0, "the components of a curve do not add up")?;
+        crate::fault::ensure!(points % (own_degree * size) == 0, "the components of a curve do not add up")?;
         orbits.push((0, size), (points / (own_degree * size)) as i64);
     }
     Ok(orbits)

@@ -85,8 +85,8 @@ impl Course {
             (digits, total) = (digits.max(own), total.then(cost));
             extents.push(extent);
         }
-        let jobs = Cost::holding(held, 0.0, |_| Ok(total))?.then(Cost::of(analysis.tower.meter.peak(), 0.0));
-        Ok(Self { recipe, extents, digits, cost: Cost::holding(base, 0.0, |_| Ok(jobs))?, held: held + base })
+        let jobs = total.above(held).then(Cost::of(analysis.tower.meter.peak(), 0.0));
+        Ok(Self { recipe, extents, digits, cost: jobs.above(base), held: held + base })
     }
 
     pub(super) fn run(

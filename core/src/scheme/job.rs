@@ -194,14 +194,14 @@ impl Job {
         options: &Options,
     ) -> Result<(u32, Cost)> {
         if matches!(extent, Extent::First(count) if count > crate::limits::MAX_COUNTS) {
-            return Err(Int::TOO_LARGE);
+            return Err(*Int::TOO_LARGE);
         }
         self.with_shape(field, extent, |shape, length| {
             let held = room::<Int>(length as f64);
             let (digits, cost) = self.with_subjects(field, |subjects| {
                 zeta::estimate(subjects, (shape, effort), options, options.memory - held)
             })?;
-            Cost::holding(held, 0.0, |_| Ok(cost)).map(|cost| (digits, cost))
+            Ok((digits, cost.above(held)))
         })
     }
 

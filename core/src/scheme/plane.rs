@@ -8,7 +8,8 @@ use super::singularities::{Singularities, chart};
 use super::variety::Variety;
 use crate::algebra::multivariate::Polynomial;
 use crate::basis;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Result};
+use crate::fault::ensure;
 use crate::rational::{Cells, Class};
 use crate::zeta::{CurveBounds, Cycles, Factor, smoothness};
 
@@ -74,7 +75,7 @@ impl Analysis<'_> {
         let mut orbits = if delta + 1 < degree { Cells::points([1]) } else { components(field, &affine)? };
         orbits.push((0, 1), has_line.into());
         let genus = (CurveBounds::plane_genus(degree) + orbits.size().0).checked_sub(delta + 1);
-        ensure(genus.is_some(), "a curve has more singular points than its degree allows")?;
+        ensure!(genus.is_some(), "a curve has more singular points than its degree allows")?;
         excess.add(&orbits, &[1, 1]);
         let model = Variety::from_polynomials(field, closure.space, &[reduced]);
         Ok(self.lpoly_job((genus.unwrap_or(0), excess), model, basis::RESOLVED))

@@ -1,22 +1,28 @@
 //! The first coefficients of det(1 − T·M) over Z/p^k, in place and with no loss of digits.
 
 use crate::cost::Cost;
-use crate::error::{Result, ensure};
+use crate::cost::Real;
+use crate::fault::{Result, ensure};
 use crate::monitor::Run;
 use crate::ring::{Ring, Width};
 use crate::simd::vectorize;
 use crate::workspace::{Workspace, room_for};
 
 /// The measured overhead of a dot product and of the work on one entry around it.
-const ENTRY_SECONDS: f64 = 22e-9;
+const ENTRY_SECONDS: Real = 22e-9;
+
+/// The rows of a square matrix.
+pub(super) fn side<T>(matrix: &[T]) -> usize {
+    (0..).find(|side| side * side >= matrix.len()).unwrap_or(0)
+}
 
 /// The cost of [`series`] for `terms` coefficients after the constant one.
-pub(super) fn cost(size: f64, terms: f64, width: Width) -> Cost {
+pub(super) fn cost(size: Real, terms: Real, width: Width) -> Cost {
     let bytes = room_for(width.bytes(), 2.0 * size) + room_for(width.bytes(), (terms.min(size) + 1.0) * (terms + 1.0));
     Cost::of(bytes, size * column_seconds(size, width) + size * terms * terms.min(size) * width.product_seconds())
 }
 
-fn column_seconds(size: f64, width: Width) -> f64 {
+fn column_seconds(size: Real, width: Width) -> Real {
     size * (size * 0.83 * width.term_seconds() + ENTRY_SECONDS + width.product_seconds())
 }
 
@@ -28,12 +34,12 @@ pub(super) fn series<R: Ring>(
     run: &mut Run<'_>,
     mut workspace: Workspace<'_>,
 ) -> Result<()> {
-    let (size, length) = (matrix.len().isqrt(), series.len());
+    let (size, length) = (side(matrix), series.len());
     let (basis, column) = workspace.take::<R::Elem>(2 * size)?.split_at_mut(size);
     for step in 0..size {
         hessenberg_column((ring, digits), matrix, step, basis, column)?;
         if step % 16 == 15 {
-            run.progress(16.0 * column_seconds(size as f64, R::WIDTH))?;
+            run.progress(16.0 * column_seconds(size as Real, R::WIDTH))?;
         }
     }
     // Expanding along its last column gives each leading minor from the earlier ones, of which few are within reach.
@@ -106,7 +112,7 @@ fn hessenberg_column<R: Ring>(
 /// That determinant is a polynomial in T^a, which is checked, and Newton's identities need no division this way round.
 pub(super) fn power_sums<R: Ring>(ring: &R, series: &[R::Elem], a: usize, sums: &mut [R::Elem]) -> Result<()> {
     let stray = series.iter().enumerate().any(|(k, &c)| k % a != 0 && c != ring.zero());
-    ensure(!stray, "a Frobenius matrix is not semilinear")?;
+    ensure!(!stray, "a Frobenius matrix is not semilinear")?;
     for r in 1..=sums.len() {
         let first = ring.mul(ring.natural(r as u64), series[r * a]);
         sums[r - 1] = ring.neg((1..r).fold(first, |sum, j| ring.add(sum, ring.mul(series[j * a], sums[r - j - 1]))));
@@ -115,9 +121,9 @@ pub(super) fn power_sums<R: Ring>(ring: &R, series: &[R::Elem], a: usize, sums: 
 }
 
 /// The cost of [`traces`].
-pub(super) fn traces_cost(size: f64, (a, count): (usize, usize), width: Width) -> Cost {
-    let cost = cost(size, (a * count) as f64, width);
-    Cost::of(cost.bytes + room_for(width.bytes(), (a * count + 1) as f64), cost.seconds)
+pub(super) fn traces_cost(size: Real, (a, count): (usize, usize), width: Width) -> Cost {
+    let cost = cost(size, (a * count) as Real, width);
+    Cost::of(cost.bytes + room_for(width.bytes(), (a * count + 1) as Real), cost.seconds)
 }
 
 /// Writes the traces of M^a, M^2a, …, and destroys M.

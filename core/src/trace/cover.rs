@@ -12,7 +12,9 @@
 use super::operator::{Multiplier, Twist, multiplier_bytes, places, places_bytes, twist_bytes};
 use super::{Levels, TOO_MANY_LEVELS, Task, charpoly};
 use crate::cost::Cost;
-use crate::error::{Error, Result};
+use crate::cost::Real;
+use crate::error::Error;
+use crate::fault::Result;
 use crate::monitor::Run;
 use crate::options::Options;
 use crate::poly::Polytope;
@@ -36,21 +38,23 @@ struct Orbit<'a> {
 
 impl<'a> Orbit<'a> {
     fn all(task: &'a Task<'a>, polytope: &'a Polytope, m: usize) -> impl Iterator<Item = Self> {
-        let step = inverse_mod(task.field.p, m as u64).unwrap_or(1) as usize;
+        // A small build meets only double covers.
+        let (m, step) =
+            if crate::FULL { (m, inverse_mod(task.field.p, m as u64).unwrap_or(1) as usize) } else { (2, 1) };
         let orbits = (1..m).map(move |first| Self { task, polytope, m, step, first });
         // An orbit has no trace on a power of Frobenius that moves its characters.
         let is_seen = move |orbit: &Self| {
             (1..=task.count()).any(|r| (r * task.field.degree()).is_multiple_of(orbit.members().count()))
         };
-        orbits.filter(|orbit| orbit.members().min() == Some(orbit.first)).filter(is_seen)
+        orbits.filter(move |orbit| !crate::FULL || orbit.members().min() == Some(orbit.first) && is_seen(orbit))
     }
 
     fn next(&self, j: usize) -> usize {
-        j * self.step % self.m
+        if crate::FULL { j * self.step % self.m } else { j }
     }
 
     fn members(&self) -> impl Iterator<Item = usize> {
-        core::iter::successors(Some(self.first), |&j| Some(self.next(j)).filter(|&j| j != self.first))
+        core::iter::successors(Some(self.first), |&j| Some(self.next(j)).filter(|&j| crate::FULL && j != self.first))
     }
 
     /// (j/m + t)·d.
@@ -63,12 +67,12 @@ impl<'a> Orbit<'a> {
     }
 
     /// The rows over Z/p^λ of a character at one level.
-    fn size(&self, j: usize, t: usize) -> f64 {
-        self.polytope.count(self.degree(j, t)) * self.task.field.degree() as f64
+    fn size(&self, j: usize, t: usize) -> Real {
+        self.polytope.count(self.degree(j, t)) * self.task.field.degree() as Real
     }
 
     /// The size of the matrix, or where the block of a character starts in it.
-    fn offset(&self, until: usize) -> f64 {
+    fn offset(&self, until: usize) -> Real {
         self.members().take_while(|&j| j != until).map(|j| self.size(j, self.top())).sum()
     }
 
@@ -76,7 +80,7 @@ impl<'a> Orbit<'a> {
     fn levels(&self, j: usize) -> Result<Levels> {
         let (p, columns, mut levels) = (self.task.field.p, self.degree(j, self.top()), Levels::new());
         if p.saturating_mul(self.degree(self.next(j), 0) as u64) <= columns as u64 {
-            return Err(Error::Unsupported("p is too small for the trace formula of a cyclic cover"));
+            return Err(&Error::Unsupported("p is too small for the trace formula of a cyclic cover"));
         }
         for t in (0..=self.top()).rev() {
             let level = Level::new(p, &self.task.face, self.polytope, (self.degree(self.next(j), t), columns))?;
@@ -98,7 +102,7 @@ impl<'a> Orbit<'a> {
     }
 
     /// The rows of the levels below t, in the block that leaves character j.
-    fn rows_below(&self, j: usize, t: usize) -> f64 {
+    fn rows_below(&self, j: usize, t: usize) -> Real {
         (0..t).map(|t| self.size(self.next(j), t)).sum()
     }
 
@@ -118,17 +122,17 @@ impl<'a> Orbit<'a> {
         Ok(())
     }
 
-    fn block_cost(&self, j: usize, width: Width, options: &Options, budget: f64) -> Result<Cost> {
+    fn block_cost(&self, j: usize, width: Width, options: &Options, budget: Real) -> Result<Cost> {
         let (levels, stride, face) = (self.levels(j)?, self.size(j, self.top()), &self.task.face);
         let entries = self.rows_below(j, self.top() + 1) * stride;
-        let held =
-            room_for(width.bytes(), entries + (self.top() + 1) as f64) + places_bytes(face, self.degree(j, self.top()));
+        let held = room_for(width.bytes(), entries + (self.top() + 1) as Real)
+            + places_bytes(face, self.degree(j, self.top()));
         if levels.is_empty() {
             return Ok(Cost::FREE);
         }
         Cost::holding(held, budget, |budget| {
             let multiplier = multiplier_bytes(face, (stride, levels[0].rows), width);
-            let products = entries * (face.monomials().count() * self.task.field.degree()) as f64;
+            let products = entries * (face.monomials().count() * self.task.field.degree()) as Real;
             Ok(self
                 .request(&levels)
                 .cost(width, options, budget)?
@@ -169,7 +173,7 @@ impl<'a> Orbit<'a> {
                 workspace.scope(),
             )?;
         }
-        let (size, corner) = (matrix.len().isqrt(), (self.offset(self.next(j)) as usize, self.offset(j) as usize));
+        let (size, corner) = (charpoly::side(matrix), (self.offset(self.next(j)) as usize, self.offset(j) as usize));
         for (i, row) in rows[start(top)..].chunks_exact(stride).enumerate() {
             matrix[(corner.0 + i) * size + corner.1..][..stride].copy_from_slice(row);
         }
@@ -177,10 +181,11 @@ impl<'a> Orbit<'a> {
     }
 }
 
-pub(super) fn cost(task: &Task<'_>, m: usize, width: Width, options: &Options, budget: f64) -> Result<Cost> {
+#[inline(never)]
+pub(super) fn cost(task: &Task<'_>, m: usize, width: Width, options: &Options, budget: Real) -> Result<Cost> {
     let (a, polytope) = (task.field.degree(), Polytope::of(&task.face));
-    let blocks = room_for(width.bytes(), (task.face.monomials().count() * a * a) as f64);
-    Cost::holding(twist_bytes(a, width) + blocks + room_for(width.bytes(), task.count() as f64), budget, |budget| {
+    let blocks = room_for(width.bytes(), (task.face.monomials().count() * a * a) as Real);
+    Cost::holding(twist_bytes(a, width) + blocks + room_for(width.bytes(), task.count() as Real), budget, |budget| {
         Orbit::all(task, &polytope, m).try_fold(Cost::FREE, |total, orbit| {
             let size = orbit.offset(0);
             Ok(total.then(Cost::holding(room_for(width.bytes(), size * size), budget, |budget| {
@@ -192,6 +197,7 @@ pub(super) fn cost(task: &Task<'_>, m: usize, width: Width, options: &Options, b
 }
 
 /// Adds T_σ(r), the face's share of the nontrivial character sums, to `terms[r − 1]`.
+#[inline(never)]
 pub(super) fn face_terms<R: Ring>(
     task: &Task<'_>,
     m: usize,

@@ -12,7 +12,9 @@
 use super::operator::{Multiplier, Twist, multiplier_bytes, places, places_bytes, twist_bytes};
 use super::{Levels, PerLevel, TOO_MANY_LEVELS, add_weighted, charpoly, faces};
 use crate::cost::Cost;
-use crate::error::{Error, Result, ensure};
+use crate::cost::Real;
+use crate::error::Error;
+use crate::fault::{Result, ensure};
 use crate::field::BaseField;
 use crate::monitor::Run;
 use crate::options::Options;
@@ -45,7 +47,7 @@ impl<'a> Graded<'a> {
     /// For a form of degree at least 2 in at least three variables.
     pub(crate) fn new(field: BaseField<'a>, form: Form<'a>, levels: usize, count: usize) -> Result<Self> {
         if field.p < levels as u64 + 2 {
-            return Err(Error::Unsupported("p is too small for the graded trace formula"));
+            return Err(&Error::Unsupported("p is too small for the graded trace formula"));
         }
         Ok(Self { field, form, levels, count })
     }
@@ -63,7 +65,7 @@ impl<'a> Graded<'a> {
     /// The digits to which coefficient i ≥ 1 of P is right: N and the ai − 1 smallest valuations of rows.
     pub(crate) fn digits(&self, i: usize) -> u32 {
         let (a, slope) = (self.field.degree(), self.slope());
-        let low = a as f64 * monomial::count_interior(self.form.variables, slope * self.form.degree());
+        let low = a as Real * monomial::count_interior(self.form.variables, slope * self.form.degree());
         (self.levels + (a * i - 1) * slope - (low as usize).min(a * i - 1)) as u32
     }
 
@@ -85,11 +87,11 @@ impl<'a> Graded<'a> {
     }
 
     /// The cost of [`Self::series`].
-    pub(crate) fn cost(&self, options: &Options, budget: f64) -> Result<Cost> {
+    pub(crate) fn cost(&self, options: &Options, budget: Real) -> Result<Cost> {
         let wide = Width::of(self.field.p, self.series_digits())?;
-        Cost::holding(room_for(wide.bytes(), 2.0 * self.count as f64), budget, |budget| {
+        Cost::holding(room_for(wide.bytes(), 2.0 * self.count as Real), budget, |budget| {
             self.blocks().try_fold(Cost::FREE, |total, block| {
-                let (low, length) = (block.rows_below(block.shift + 1), block.terms as f64 + 1.0);
+                let (low, length) = (block.rows_below(block.shift + 1), block.terms as Real + 1.0);
                 let entries = (1.0 + low * low) * length;
                 let join = Cost::of(
                     room_for(wide.bytes(), entries + 2.0 * length),
@@ -128,7 +130,7 @@ impl<'a> Graded<'a> {
             let sum = (1..i).fold(sums[i - 1], |sum, j| ring.add(sum, ring.mul(coefficients[j - 1], sums[i - j - 1])));
             let (valuation, unit) = split_natural(i as u64, self.field.p);
             let (found, quotient) = ring.split(if n % 2 == 0 { sum } else { ring.neg(sum) }, valuation);
-            ensure(found == valuation, "a power sum of the graded formula is not integral")?;
+            ensure!(found == valuation, "a power sum of the graded formula is not integral")?;
             coefficients[i - 1] = ring.mul(quotient, ring.invert(ring.natural(unit))?);
             series[i - 1] = Int::lift::<R>(coefficients[i - 1]);
         }
@@ -157,9 +159,9 @@ impl Block<'_> {
     }
 
     /// The rows over Z/p^N of the levels below one.
-    fn rows_below(&self, level: usize) -> f64 {
-        (1..level.min(self.levels + 1)).map(|level| self.polytope.count(self.degree(level))).sum::<f64>()
-            * self.field.degree() as f64
+    fn rows_below(&self, level: usize) -> Real {
+        (1..level.min(self.levels + 1)).map(|level| self.polytope.count(self.degree(level))).sum::<Real>()
+            * self.field.degree() as Real
     }
 
     fn width(&self) -> Result<Width> {
@@ -184,25 +186,25 @@ impl Block<'_> {
     }
 
     /// The residues in a window of this level.
-    fn window(&self, level: usize) -> f64 {
-        monomial::count_interior(self.face.variables(), self.degree(level)) * self.field.degree() as f64
+    fn window(&self, level: usize) -> Real {
+        monomial::count_interior(self.face.variables(), self.degree(level)) * self.field.degree() as Real
     }
 
-    fn cost(&self, options: &Options, budget: f64) -> Result<Cost> {
+    fn cost(&self, options: &Options, budget: Real) -> Result<Cost> {
         let (width, levels, size) = (self.width()?, self.requested()?, self.rows_below(self.levels + 1));
-        let (a, terms, monomials) = (self.field.degree(), self.terms as f64, self.face.monomials().count() as f64);
-        let elements = |count: f64| room_for(width.bytes(), count);
+        let (a, terms, monomials) = (self.field.degree(), self.terms as Real, self.face.monomials().count() as Real);
+        let elements = |count: Real| room_for(width.bytes(), count);
         Cost::holding(elements(size * size), budget, |budget| {
-            let lower: f64 = (1..self.levels).map(|level| self.window(level)).sum();
+            let lower: Real = (1..self.levels).map(|level| self.window(level)).sum();
             let held = twist_bytes(a, width)
-                + elements(monomials * (a * a) as f64)
-                + elements((self.levels * self.levels) as f64 + 2.0 * self.window(self.levels))
-                + room::<u32>(lower / a as f64 * monomials)
-                + (1..=self.levels).map(|level| places_bytes(&self.face, self.degree(level))).sum::<f64>();
+                + elements(monomials * (a * a) as Real)
+                + elements((self.levels * self.levels) as Real + 2.0 * self.window(self.levels))
+                + room::<u32>(lower / a as Real * monomials)
+                + (1..=self.levels).map(|level| places_bytes(&self.face, self.degree(level))).sum::<Real>();
             let assembly = Cost::holding(held, budget, |budget| {
-                let products = size * lower * monomials * (1.0 + 0.3 * self.levels as f64)
+                let products = size * lower * monomials * (1.0 + 0.3 * self.levels as Real)
                     + 3.0 * size * size
-                    + (self.levels as u64 * self.field.p) as f64;
+                    + (self.levels as u64 * self.field.p) as Real;
                 let sums = Cost::of(
                     multiplier_bytes(&self.face, (size, self.degree(self.levels)), width),
                     0.6 * products * width.product_seconds(),
@@ -217,9 +219,7 @@ impl Block<'_> {
                 elements(2.0 * size),
                 self.rows_below(self.shift + 1) * terms * size * size * width.term_seconds(),
             );
-            Ok(assembly
-                .then(schur)
-                .then(Cost::holding(elements(terms + 1.0), budget, |_| Ok(charpoly::cost(size, terms, width)))?))
+            Ok(assembly.then(schur).then(charpoly::cost(size, terms, width).above(elements(terms + 1.0))))
         })
     }
 
@@ -236,7 +236,7 @@ impl Block<'_> {
             let divisor = level.min(self.shift + 1) as u32 - 1;
             for entry in &mut matrix[self.rows_below(level) as usize * size..self.rows_below(level + 1) as usize * size]
             {
-                ensure(
+                ensure!(
                     ring.split(*entry, level as u32 - 1).0 == level as u32 - 1,
                     "a row of the graded matrix is not divisible",
                 )?;
@@ -284,7 +284,7 @@ impl Block<'_> {
     }
 
     fn assemble<R: Ring>(&self, matrix: &mut [R::Elem], run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<()> {
-        let (n, a, size, variables) = (self.levels, self.field.degree(), matrix.len().isqrt(), self.face.variables());
+        let (n, a, size, variables) = (self.levels, self.field.degree(), charpoly::side(matrix), self.face.variables());
         let mut twist = Twist::<R>::new(self.field, n as u32, &mut workspace)?;
         let (ring, blocks) = (twist.extension.ring, &*self.face.blocks(&twist.extension, &mut workspace)?);
         let (scales, windows) = workspace.take::<R::Elem>(n * n + 2 * self.window(n) as usize)?.split_at_mut(n * n);

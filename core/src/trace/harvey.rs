@@ -3,7 +3,8 @@
 use super::operator::{Twist, places, places_bytes, twist_bytes};
 use super::{Levels, TOO_MANY_LEVELS, Task, charpoly};
 use crate::cost::Cost;
-use crate::error::Result;
+use crate::cost::Real;
+use crate::fault::Result;
 use crate::field::BaseField;
 use crate::monitor::Run;
 use crate::options::Options;
@@ -95,22 +96,23 @@ fn is_diagonal(task: &Task<'_>) -> bool {
 }
 
 /// The entries stored for a level.
-fn stored(task: &Task<'_>, level: &Level) -> f64 {
-    let size = level.count * task.field.degree() as f64;
+fn stored(task: &Task<'_>, level: &Level) -> Real {
+    let size = level.count * task.field.degree() as Real;
     if is_diagonal(task) { 1.0 } else { size * size }
 }
 
-pub(super) fn cost(task: &Task<'_>, width: Width, options: &Options, budget: f64) -> Result<Cost> {
+#[inline(never)]
+pub(super) fn cost(task: &Task<'_>, width: Width, options: &Options, budget: Real) -> Result<Cost> {
     let (a, mut total) = (task.field.degree(), Cost::FREE);
-    let fixed = twist_bytes(a, width) + room_for(width.bytes(), (task.count() + last_level(task) + 1) as f64);
+    let fixed = twist_bytes(a, width) + room_for(width.bytes(), (task.count() + last_level(task) + 1) as Real);
     for_each_request(task, &mut |request| {
         let matrices = request.levels.iter().filter(|_| !is_diagonal(task));
-        let entries: f64 = request.levels.iter().map(|level| stored(task, level)).sum();
+        let entries: Real = request.levels.iter().map(|level| stored(task, level)).sum();
         let held = fixed
             + room_for(width.bytes(), entries)
-            + matrices.clone().map(|level| places_bytes(&task.face, level.rows)).sum::<f64>();
+            + matrices.clone().map(|level| places_bytes(&task.face, level.rows)).sum::<Real>();
         total = total.then(Cost::holding(held, budget, |budget| {
-            let traces = matrices.map(|level| charpoly::traces_cost(level.count * a as f64, (a, task.count()), width));
+            let traces = matrices.map(|level| charpoly::traces_cost(level.count * a as Real, (a, task.count()), width));
             Ok(traces.fold(request.cost(width, options, budget)?, Cost::then))
         })?);
         Ok(())
@@ -119,6 +121,7 @@ pub(super) fn cost(task: &Task<'_>, width: Width, options: &Options, budget: f64
 }
 
 /// Adds T_σ(r) to `terms[r − 1]`.
+#[inline(never)]
 pub(super) fn face_terms<R: Ring>(
     task: &Task<'_>,
     terms: &mut [R::Elem],

@@ -14,7 +14,8 @@ pub(crate) use cover::MAX_COVER;
 pub(crate) use harvey::Precision;
 
 use crate::cost::Cost;
-use crate::error::Result;
+use crate::cost::Real;
+use crate::fault::Result;
 use crate::field::BaseField;
 use crate::monitor::Run;
 use crate::options::Options;
@@ -24,10 +25,10 @@ use crate::ring::{Int, Ring, Width, with_ring};
 use crate::workspace::{Workspace, room_for};
 
 /// Something for each level of one request.
-type PerLevel<T> = heapless::Vec<T, { if usize::BITS < 64 { 6 } else { 48 } }>;
+type PerLevel<T> = heapless::Vec<T, { if crate::FULL { 48 } else { 6 } }>;
 type Levels = PerLevel<Level>;
-const TOO_MANY_LEVELS: crate::Error =
-    crate::Error::Unsupported("this job needs more levels than the trace formula holds");
+const TOO_MANY_LEVELS: crate::fault::Fault =
+    &crate::Error::Unsupported("this job needs more levels than the trace formula holds");
 
 /// The faces of the simplex on which a form is not zero. The others contribute nothing.
 fn faces(form: Form<'_>) -> impl Iterator<Item = Face<'_>> {
@@ -80,6 +81,7 @@ impl<'a> Piece<'a> {
     }
 
     /// The ring that holds every residue on the way.
+    #[inline(never)]
     fn width(&self, field: BaseField<'a>, precision: Precision) -> Result<Width> {
         let working = self.tasks(field, precision).map(|task| {
             let levels = if self.cover.is_some() { task.most_digits() as usize } else { harvey::last_level(&task) };
@@ -95,10 +97,10 @@ impl<'a> Piece<'a> {
         field: BaseField<'a>,
         precision: Precision,
         options: &Options,
-        budget: f64,
+        budget: Real,
     ) -> Result<Cost> {
         let width = self.width(field, precision)?;
-        Cost::holding(room_for(width.bytes(), 2.0 * precision.count as f64), budget, |budget| {
+        Cost::holding(room_for(width.bytes(), 2.0 * precision.count as Real), budget, |budget| {
             self.tasks(field, precision).try_fold(Cost::FREE, |cost, task| {
                 Ok(cost.then(match self.cover {
                     None => harvey::cost(&task, width, options, budget)?,

@@ -3,7 +3,8 @@
 //! Over F_q an operator is φ⁻¹-semilinear on a free Z_q-module. We write it as a linear map on the underlying
 //! Z_p-module, with an a × a block for each entry. Its a-th power is then the product of conjugates in Lemma 3.2.
 
-use crate::error::Result;
+use crate::cost::Real;
+use crate::fault::Result;
 use crate::field::BaseField;
 use crate::poly::{Face, Polytope, monomial};
 use crate::ring::{Ring, Unramified, Width};
@@ -61,8 +62,8 @@ impl<'a, R: Ring> Twist<'a, R> {
 }
 
 /// The workspace of [`Twist::new`], counting its scratch as if it stayed.
-pub(super) fn twist_bytes(a: usize, width: Width) -> f64 {
-    room_for(width.bytes(), (a + a * a) as f64) + if a > 1 { room_for(width.bytes(), 5.0 * a as f64) } else { 0.0 }
+pub(super) fn twist_bytes(a: usize, width: Width) -> Real {
+    room_for(width.bytes(), (a + a * a) as Real) + if a > 1 { room_for(width.bytes(), 5.0 * a as Real) } else { 0.0 }
 }
 
 /// Marks an interior point outside the Newton polytope.
@@ -82,7 +83,7 @@ pub(super) fn places<'w>(
 }
 
 /// The workspace of [`places`].
-pub(super) fn places_bytes(face: &Face<'_>, degree: usize) -> f64 {
+pub(super) fn places_bytes(face: &Face<'_>, degree: usize) -> Real {
     room::<u32>(monomial::count_interior(face.variables(), degree))
 }
 
@@ -105,16 +106,17 @@ impl<R: Ring> Multiplier<'_, R> {
         scale: R::Elem,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (ring, a, variables) = (self.ring, self.coordinates, self.face.variables());
+        let (ring, a, variables) = (self.ring, crate::field::extension_degree(self.coordinates), self.face.variables());
         let sums = workspace.take::<R::Sum>(stride)?;
         let places = places(self.face, self.polytope, degree - self.face.degree(), &mut workspace)?;
         for ((_, v), rows) in self.polytope.points(degree).zip(target.chunks_exact_mut(a * stride)) {
             for (j, row) in rows.chunks_exact_mut(stride).enumerate() {
                 sums.fill(bytemuck::Zeroable::zeroed());
                 for ((y, _), block) in self.face.monomials().zip(self.blocks.chunks_exact(a * a)) {
+                    let mut back = y;
+                    back.iter_mut().for_each(|e| *e = -*e);
                     let inside = (0..variables).all(|i| v[i] > y[i]);
-                    let place =
-                        if inside { places[monomial::position(variables, &v, &y.map(|e| -e), -1)] } else { DROPPED };
+                    let place = if inside { places[monomial::position(variables, &v, &back, -1)] } else { DROPPED };
                     for k in (0..a).filter(|_| place != DROPPED) {
                         let (factor, from) = (block[k * a + j], &source[(place as usize * a + k) * stride..]);
                         vectorize(
@@ -131,6 +133,6 @@ impl<R: Ring> Multiplier<'_, R> {
 }
 
 /// The workspace of [`Multiplier::add`] for rows of this length and a target of this degree.
-pub(super) fn multiplier_bytes(face: &Face<'_>, (stride, degree): (f64, usize), width: Width) -> f64 {
+pub(super) fn multiplier_bytes(face: &Face<'_>, (stride, degree): (Real, usize), width: Width) -> Real {
     room_for(width.sum_bytes(), stride) + places_bytes(face, degree)
 }

@@ -3,7 +3,7 @@
 use super::evidence::Range;
 use super::{Demand, Evidence, Shape};
 use crate::cost::Cost;
-use crate::error::{Result, ensure};
+use crate::fault::{Result, ensure};
 use crate::poly::{Form, Space};
 use crate::ring::Int;
 use crate::workspace::Workspace;
@@ -48,7 +48,7 @@ impl Shape for Counts<'_> {
             let (least, greatest) = (self.interval)(r);
             let (value, modulus) = evidence.get(r, greatest);
             *count = if modulus == Int::ZERO { value } else { least + (value - least).div_rem(modulus).1 };
-            ensure((least..=greatest).contains(count), "a count is outside its bounds")?;
+            ensure!((least..=greatest).contains(count), "a count is outside its bounds")?;
         }
         Ok(true)
     }

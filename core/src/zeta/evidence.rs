@@ -2,8 +2,10 @@
 
 use super::Factor;
 use crate::cost::Cost;
+use crate::cost::Real;
 use crate::enumerate::System;
-use crate::error::{Error, Result};
+use crate::error::Error;
+use crate::fault::Result;
 use crate::monitor::Run;
 use crate::options::{Algorithm, Options};
 use crate::ring::Int;
@@ -12,9 +14,9 @@ use crate::trace::{Piece, Precision};
 use crate::workspace::Workspace;
 
 /// One more count is enumerated as a check if it takes no longer than this.
-const SPARE_SECONDS: f64 = 4e-5;
-/// A 32-bit target has no room for a surface's matrices, so it does not carry their code.
-const HAS_GRADED: bool = usize::BITS >= 64;
+const SPARE_SECONDS: Real = 4e-5;
+/// A small build has no room for a surface's matrices, so it does not carry their code.
+const HAS_GRADED: bool = crate::FULL;
 
 /// A scheme, described for each kind of engine.
 #[derive(Clone, Copy, Debug)]
@@ -82,7 +84,7 @@ impl Evidence<'_> {
 
     /// Whether the values are coefficients of the graded formula's series, and not counts.
     pub(crate) fn is_series(&self) -> bool {
-        matches!(self.route, Route::Graded { .. })
+        HAS_GRADED && matches!(self.route, Route::Graded { .. })
     }
 
     /// The r-th value and the modulus that it is known to, which is zero if the value is exact.
@@ -125,8 +127,8 @@ impl<'a> Subject<'a> {
         if options.algorithm == Some(Algorithm::Enumerate) {
             return;
         }
-        if self.pieces.is_none() {
-            return offer(Err(Error::Unsupported(
+        if crate::FULL && self.pieces.is_none() {
+            return offer(Err(&Error::Unsupported(
                 "the products of these equations are too large for the trace formula",
             )));
         }
@@ -155,7 +157,7 @@ impl<'a> Subject<'a> {
         self.graded(levels + effort as usize, count).map(|graded| Route::Graded { levels: graded.levels, count })
     }
 
-    pub(super) fn cost(&self, route: Route, options: &Options, budget: f64) -> Result<Cost> {
+    pub(super) fn cost(&self, route: Route, options: &Options, budget: Real) -> Result<Cost> {
         let field = self.system.field;
         match route {
             Route::Trace(precision) => self
@@ -194,6 +196,6 @@ impl<'a> Subject<'a> {
             }
         }
         values.iter().try_for_each(|value| value.checked().map(drop))?;
-        if run.is_whole() { Ok(Evidence { subject: self, route, values }) } else { Err(Error::Cancelled) }
+        if run.is_whole() { Ok(Evidence { subject: self, route, values }) } else { Err(&Error::Cancelled) }
     }
 }

@@ -4,8 +4,10 @@
 use super::evidence::Range;
 use super::weil::{Clue, Search};
 use super::{Demand, Evidence, Factor, Shape};
+use crate::cost::Real;
 use crate::cost::{Cost, power};
-use crate::error::{Error, Result, ensure};
+use crate::error::Error;
+use crate::fault::{Result, ensure};
 use crate::field::BaseField;
 use crate::poly::Form;
 use crate::ring::Int;
@@ -29,29 +31,34 @@ pub(crate) struct Middle<'a> {
 impl Factor {
     /// The primitive middle factor of a form's zeros, if they are smooth.
     pub(crate) fn of_hypersurface(field: BaseField<'_>, form: Form<'_>) -> Result<Self> {
-        let (d, variables) = (form.degree() as f64, form.variables);
+        let (d, variables) = (form.degree() as Real, form.variables);
         let degree = (power(d - 1.0, variables) + if variables % 2 == 0 { d - 1.0 } else { 1.0 - d }) / d;
-        if degree > f64::from(Int::BITS) {
-            return Err(Error::Unsupported("the zeta function's degree is far beyond reach"));
+        if degree > Int::BITS as Real {
+            return Err(&Error::Unsupported("the zeta function's degree is far beyond reach"));
         }
         Ok(Self { order: field.order(), degree: degree as usize, weight: variables - 2, pure: true })
     }
 }
 
 impl Middle<'_> {
+    fn rivals(&self) -> &[&[Int]] {
+        if crate::FULL { self.rivals } else { &[] }
+    }
+
     /// The entries of an answer.
     pub(crate) fn answer_length(&self) -> usize {
-        self.factor.degree + 1 + usize::from(!self.rivals.is_empty())
+        self.factor.degree + 1 + usize::from(!self.rivals().is_empty())
     }
 
     fn ceiling(&self, r: usize) -> Int {
         // A rival's roots are larger than the factor's.
-        let by_roots = Some((self.known)(r) + self.factor.bound(r)).filter(|_| self.rivals.is_empty());
+        let by_roots = Some((self.known)(r) + self.factor.bound(r)).filter(|_| self.rivals().is_empty());
         by_roots.map_or((self.ceiling)(r), |by_roots| by_roots.least((self.ceiling)(r)))
     }
 
     /// Writes what the evidence says about the factor, as values and moduli, if this is the rival.
     fn clues(&self, evidence: &Evidence<'_>, rival: &[Int], clues: &mut [[Int; 3]]) {
+        let rival = if crate::FULL { rival } else { &[] };
         for r in 1..=clues.len() {
             let (value, modulus) = evidence.get(r, self.ceiling(r));
             let terms = (1..r).zip(rival);
@@ -84,14 +91,14 @@ impl Shape for Middle<'_> {
 
     fn cost(&self, evidence: usize) -> Result<Cost> {
         (self.known)(evidence).checked()?;
-        Cost::holding(room::<Int>(3.0 * evidence as f64), 0.0, |_| self.factor.cost(evidence))
+        Ok(self.factor.cost(evidence)?.above(room::<Int>(3.0 * evidence as Real)))
     }
 
     fn solve(&self, evidence: &Evidence<'_>, answer: &mut [Int], mut workspace: Workspace<'_>) -> Result<bool> {
         let clues = workspace.take::<[Int; 3]>(evidence.len())?;
         let mut search = Search::new(self.factor, evidence.len(), &mut workspace)?;
         let (mut survivors, kind) = (0, if evidence.is_series() { Clue::Coefficient } else { Clue::Sum });
-        for (place, rival) in (0..).zip([&[][..]].iter().chain(self.rivals)) {
+        for (place, rival) in (0..).zip([&[][..]].iter().chain(self.rivals())) {
             self.clues(evidence, rival, clues);
             clues.iter().try_for_each(|clue| clue[0].checked().map(drop))?;
             let complete =
@@ -105,6 +112,6 @@ impl Shape for Middle<'_> {
                 return Ok(false);
             }
         }
-        ensure(survivors == 1, "no polynomial fits the Weil bounds and the spare residues").map(|()| true)
+        ensure!(survivors == 1, "no polynomial fits the Weil bounds and the spare residues").map(|()| true)
     }
 }

@@ -19,8 +19,10 @@ pub(crate) use sieve::{CurveBounds, Cycles, LONGEST, Sieve};
 pub(crate) use sieve::{MOST_LOOPS, NO_CURVE, moebius};
 pub(crate) use weil::Factor;
 
+use crate::cost::Real;
 use crate::cost::{Cost, Plan};
-use crate::error::{Error, Result};
+use crate::error::{self, Error};
+use crate::fault::Result;
 use crate::monitor::{Phase, Run};
 use crate::options::Options;
 use crate::ring::Int;
@@ -47,14 +49,14 @@ fn choose<'s>(
     shape: &dyn Shape,
     effort: u32,
     options: &Options,
-    budget: f64,
+    budget: Real,
 ) -> Result<((&'s Subject<'s>, Route), Cost)> {
     let mut choice = crate::cost::Choice::within(budget);
     for subject in subjects {
         subject.routes(&shape.demand(), effort, options, &mut |route| match route {
             Ok(route) => {
                 let stages = |budget| Ok(subject.cost(route, options, budget)?.then(shape.cost(route.count())?));
-                choice.offer((subject, route), Cost::holding(room::<Int>(route.count() as f64), budget, stages));
+                choice.offer((subject, route), Cost::holding(room::<Int>(route.count() as Real), budget, stages));
             }
             Err(error) => choice.reject(error),
         });
@@ -67,7 +69,7 @@ pub(crate) fn estimate(
     subjects: &[Subject<'_>],
     (shape, effort): (&dyn Shape, u32),
     options: &Options,
-    budget: f64,
+    budget: Real,
 ) -> Result<(u32, Cost)> {
     choose(subjects, shape, effort, options, budget).map(|((_, route), cost)| (route.digits(), cost))
 }
@@ -79,7 +81,7 @@ pub(crate) fn prove(
     answer: &mut [Int],
     run: &mut Run<'_>,
     mut workspace: Workspace<'_>,
-) -> Result<Plan> {
+) -> error::Result<Plan> {
     for effort in 0..=MOST_EFFORT {
         let (digits, cost) = estimate(subjects, (shape, effort), run.options, run.budget(&workspace))?;
         let plan = run.admit(cost, digits, &workspace)?;
@@ -92,6 +94,7 @@ pub(crate) fn prove(
 }
 
 /// One round of [`prove`]: says whether it left one answer.
+#[inline(never)]
 pub(crate) fn attempt(
     subjects: &[Subject<'_>],
     (shape, effort): (&dyn Shape, u32),

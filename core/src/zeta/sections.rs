@@ -5,37 +5,38 @@
 
 use super::sieve::LONGEST;
 use super::{CurveBounds, Cycles};
-use crate::error::Result;
-use crate::field::{Field, PrimeField, univariate};
+use crate::cost::Real;
+use crate::fault::Result;
+use crate::field::{Field, prime_field, univariate};
 use crate::poly::Form;
 use crate::workspace::{Workspace, room};
 
 const LINES: u64 = 24;
 
 /// The workspace of [`bound_orbits`].
-pub(crate) fn bytes(degree: usize) -> f64 {
-    room::<u64>(7.0 * (degree + 1) as f64)
+pub(crate) fn bytes(degree: usize) -> Real {
+    room::<u64>(7.0 * (degree + 1) as Real)
 }
 
 /// Tightens `bounds.orbits`.
+#[inline(never)]
 pub(crate) fn bound_orbits(
     p: u64,
     form: Form<'_>,
     bounds: &mut CurveBounds,
     mut workspace: Workspace<'_>,
 ) -> Result<()> {
-    let (field, degree) = (PrimeField::new(p), form.degree());
+    let (field, degree) = (prime_field(p)?, form.degree());
     let (section, rest) = workspace.take::<u64>(7 * (degree + 1))?.split_at_mut(degree + 1);
     let (term, scratch) = rest.split_at_mut(degree + 1);
     let mut state = 1u64;
     for _ in (0..LINES).filter(|_| (2..=LONGEST).contains(&degree)) {
         // The line t ↦ base + t·direction.
-        let line: [[u64; 2]; 3] = core::array::from_fn(|_| {
-            core::array::from_fn(|_| {
-                state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-                (state >> 24) % p
-            })
-        });
+        let mut line = [[0; 2]; 3];
+        for coordinate in line.as_flattened_mut() {
+            state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            *coordinate = (state >> 24) % p;
+        }
         section.fill(0);
         for monomial in form.terms {
             term.fill(0);

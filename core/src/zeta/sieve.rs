@@ -11,18 +11,20 @@ use super::evidence::Range;
 use super::weil::{Clue, Search};
 use super::{Demand, Evidence, Factor, Shape};
 use crate::cost::Cost;
-use crate::error::{Error, Result, ensure};
+use crate::cost::Real;
+use crate::error::Error;
+use crate::fault::{Result, ensure};
 use crate::field::BaseField;
 use crate::ring::Int;
 use crate::workspace::{Workspace, room};
 
 /// The longest cycle.
-pub(crate) const LONGEST: usize = if usize::BITS < 64 { 18 } else { 30 };
+pub(crate) const LONGEST: usize = if crate::FULL { 30 } else { 18 };
 /// The largest n such that every cyclotomic polynomial of degree up to n has order at most [`LONGEST`].
-pub(crate) const MOST_LOOPS: usize = if usize::BITS < 64 { 7 } else { 11 };
+pub(crate) const MOST_LOOPS: usize = if crate::FULL { 11 } else { 7 };
 pub(crate) const NO_CURVE: &str = "no zeta function of a curve fits the residues";
 /// The measured time to try one form.
-const FORM_SECONDS: f64 = 6e-7;
+const FORM_SECONDS: Real = 6e-7;
 
 /// The product of (1 − T^m)^−n_m, by the n_m for m = 1, 2, …: the zeta function of n_m points of each degree m.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +40,9 @@ impl Cycles {
 
     /// `count` cycles of length m.
     pub(crate) fn of(m: usize, count: i16) -> Self {
-        Self(core::array::from_fn(|i| if i + 1 == m { count } else { 0 }))
+        let mut cycles = Self::NONE;
+        cycles.0[m - 1] = count;
+        cycles
     }
 
     /// The points whose numbers over the extensions of degree 1, 2, … are `counts`, if no degree is past the last.
@@ -52,18 +56,24 @@ impl Cycles {
 
     /// One over the cyclotomic polynomial of order k.
     pub(crate) fn cyclotomic(k: usize) -> Self {
-        Self(core::array::from_fn(|i| if k.is_multiple_of(i + 1) { moebius(k / (i + 1)) } else { 0 }))
+        let mut cycles = Self::NONE;
+        (1..=k).filter(|&m| k.is_multiple_of(m)).for_each(|m| cycles.0[m - 1] = moebius(k / m));
+        cycles
     }
 
     #[inline(never)]
     pub(crate) fn add(&mut self, other: &Self, times: i16) {
-        self.0.iter_mut().zip(other.0).for_each(|(n, more)| *n += times * more);
+        self.0.iter_mut().zip(&other.0).for_each(|(n, more)| *n += times * more);
     }
 
     /// The number of points over the extension of degree r.
     #[inline(never)]
     pub(crate) fn count(&self, r: usize) -> i64 {
-        (1..).zip(self.0).filter(|&(m, n)| n != 0 && r.is_multiple_of(m)).map(|(m, n)| m as i64 * i64::from(n)).sum()
+        (1..)
+            .zip(self.0.iter().copied())
+            .filter(|&(m, n)| n != 0 && r.is_multiple_of(m))
+            .map(|(m, n)| m as i64 * i64::from(n))
+            .sum()
     }
 
     /// The number of points over the algebraic closure.
@@ -100,7 +110,7 @@ impl CurveBounds {
     /// Refuses a curve that has too many forms to try.
     pub(crate) fn check(&self) -> Result<()> {
         if self.arithmetic_genus > MOST_LOOPS || self.degree.max(self.pieces) > LONGEST {
-            return Err(Error::Unproved("a curve of this degree has too many possible forms to sieve"));
+            return Err(&Error::Unproved("a curve of this degree has too many possible forms to sieve"));
         }
         Ok(())
     }
@@ -129,13 +139,9 @@ struct Odometer {
 
 impl Odometer {
     fn new(atom: fn(usize) -> Cycles, most: usize) -> Self {
-        Self {
-            atom,
-            sizes: core::array::from_fn(|i| atom(i + 1).degree() as u8),
-            uses: [0; LONGEST],
-            spare: most,
-            product: Cycles::NONE,
-        }
+        let mut sizes = [0; LONGEST];
+        (1..).zip(&mut sizes).for_each(|(k, size)| *size = atom(k).degree() as u8);
+        Self { atom, sizes, uses: [0; LONGEST], spare: most, product: Cycles::NONE }
     }
 
     fn cycle_types(most: usize) -> Self {
@@ -144,7 +150,8 @@ impl Odometer {
 
     /// Moves to the next product, or back to the first and returns false.
     fn turn(&mut self) -> bool {
-        for (i, (uses, size)) in self.uses.iter_mut().zip(self.sizes.map(usize::from)).enumerate() {
+        for (i, (uses, size)) in self.uses.iter_mut().zip(self.sizes.iter().map(|&size| usize::from(size))).enumerate()
+        {
             if size <= self.spare {
                 (*uses, self.spare) = (*uses + 1, self.spare - size);
                 self.product.add(&(self.atom)(i + 1), 1);
@@ -158,12 +165,12 @@ impl Odometer {
     }
 
     /// The number of products, by the usual count of ways to make change.
-    fn count(&self) -> f64 {
+    fn count(&self) -> Real {
         let mut ways = [1u32; LONGEST + 1];
-        for size in self.sizes.map(usize::from) {
+        for size in self.sizes.iter().map(|&size| usize::from(size)) {
             (size..=self.spare).for_each(|total| ways[total] += ways[total - size]);
         }
-        ways[self.spare].into()
+        ways[self.spare] as Real
     }
 }
 
@@ -193,7 +200,7 @@ impl Sieve<'_> {
     pub(crate) fn read(answer: &[Int]) -> CurveZeta<'_> {
         let (genus, cycles): (_, &[i16]) =
             (answer[0].to_i64().unwrap_or(0) as usize, bytemuck::cast_slice(&answer[1..HEAD]));
-        let part = |start: usize| Cycles(core::array::from_fn(|i| cycles[start + i]));
+        let part = |start: usize| Cycles(cycles[start..].first_chunk().copied().unwrap_or([0; LONGEST]));
         CurveZeta { lpoly: &answer[HEAD..][..=2 * genus], points: part(0), components: part(LONGEST) }
     }
 
@@ -217,7 +224,8 @@ impl Sieve<'_> {
 
     /// Whether a curve of this genus can have these components: the others each take at least one from the degree.
     fn allows(&self, genus: usize, components: &Cycles) -> bool {
-        let orbits = (1..=LONGEST).zip(self.bounds.orbits).all(|(m, most)| components.pole(m) <= most.into());
+        let orbits =
+            (1..=LONGEST).zip(self.bounds.orbits.iter().copied()).all(|(m, most)| components.pole(m) <= most.into());
         orbits && genus <= CurveBounds::plane_genus(self.bounds.degree + 1 - components.degree() as usize)
     }
 }
@@ -239,12 +247,16 @@ impl Shape for Sieve<'_> {
     fn cost(&self, evidence: usize) -> Result<Cost> {
         let CurveBounds { degree, genus, arithmetic_genus, pieces, .. } = self.bounds;
         self.bounds.check()?;
-        let loops: f64 =
-            (0..=genus).map(|genus| Odometer::new(Cycles::cyclotomic, arithmetic_genus - genus).count()).sum();
-        let forms = loops * Odometer::cycle_types(degree).count() * (Odometer::cycle_types(pieces).count() - 1.0);
+        let loops = || -> Real {
+            (0..=genus).map(|genus| Odometer::new(Cycles::cyclotomic, arithmetic_genus - genus).count()).sum()
+        };
+        let forms = || loops() * Odometer::cycle_types(degree).count() * (Odometer::cycle_types(pieces).count() - 1.0);
         self.ceiling(evidence).checked()?;
         let search = self.factor(genus).cost(evidence)?;
-        Ok(Cost::of(search.bytes + room::<Int>(3.0 * evidence as f64), search.seconds + forms * FORM_SECONDS))
+        Ok(Cost::of(
+            search.bytes + room::<Int>(3.0 * evidence as Real),
+            search.seconds + if crate::FULL { forms() * FORM_SECONDS } else { 0.0 },
+        ))
     }
 
     fn solve(&self, evidence: &Evidence<'_>, answer: &mut [Int], mut workspace: Workspace<'_>) -> Result<bool> {
@@ -289,6 +301,6 @@ impl Shape for Sieve<'_> {
                 }
             }
         }
-        ensure(found, NO_CURVE).map(|()| true)
+        ensure!(found, NO_CURVE).map(|()| true)
     }
 }

@@ -4,12 +4,13 @@
 //! forms of Macaulay's degree: (n + 1)(d − 2) + 1, or one more with F.
 
 use crate::cost::Cost;
-use crate::error::Result;
+use crate::cost::Real;
+use crate::fault::Result;
 use crate::field::BaseField;
 use crate::monitor::Run;
 use crate::poly::Form;
 use crate::poly::monomial::{self, Monomials};
-use crate::ring::{Ring, Single, Small, Unramified, Width};
+use crate::ring::{Ring, Unramified, Width, with_ring};
 use crate::simd::vectorize;
 use crate::workspace::{Workspace, room_for};
 
@@ -21,9 +22,9 @@ fn macaulay(p: u64, form: Form<'_>) -> (usize, i64) {
 
 /// The cost of [`is_smooth`].
 pub(crate) fn cost(field: BaseField<'_>, form: Form<'_>) -> Cost {
-    let (width, a) = (Width::of(field.p, 1).unwrap_or(Width::Bits63), field.degree() as f64);
+    let (width, a) = (Width::of(field.p, 1).unwrap_or(Width::Bits63), field.degree() as Real);
     let size = a * monomial::count(form.variables, macaulay(field.p, form).1);
-    let blocks = form.whole().monomials().count() as f64 * a * a;
+    let blocks = form.whole().monomials().count() as Real * a * a;
     let bytes = room_for(width.bytes(), blocks)
         + room_for(width.bytes(), size * (size + 1.0) / 2.0)
         + room_for(width.sum_bytes(), size);
@@ -37,13 +38,10 @@ pub(crate) fn is_smooth(
     run: &mut Run<'_>,
     workspace: Workspace<'_>,
 ) -> Result<bool> {
-    match Width::of(field.p, 1)? {
-        Width::Bits16 => spans::<Small<u16>>(field, form, run, workspace),
-        Width::Bits31 => spans::<Small<u32>>(field, form, run, workspace),
-        _ => spans::<Single>(field, form, run, workspace),
-    }
+    with_ring!(Width::of(field.p, 1)?, R => spans::<R>(field, form, run, workspace))
 }
 
+#[inline(never)]
 fn spans<R: Ring>(
     field: BaseField<'_>,
     form: Form<'_>,

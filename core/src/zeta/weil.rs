@@ -5,7 +5,8 @@
 //! passes every test, so it is always among those found.
 
 use crate::cost::Cost;
-use crate::error::Result;
+use crate::cost::Real;
+use crate::fault::Result;
 use crate::ring::{Int, gcd, split_natural};
 use crate::workspace::{Workspace, room};
 
@@ -59,7 +60,7 @@ impl Factor {
         let last = self.last(evidence);
         // The terms of Newton's identities are at most 2^b times the last bound.
         (self.bound(last) * Int::from(2).pow(self.degree + 2)).checked()?;
-        Ok(Cost::of(room::<Int>(4.0 * (last + 1) as f64), (last * last) as f64 * 2e-7))
+        Ok(Cost::of(room::<Int>(4.0 * (last + 1) as Real), (last * last) as Real * 2e-7))
     }
 }
 

@@ -2,11 +2,13 @@
 //!
 //! Between two slices a batch is plain residues in one slot of words, so it can be saved, or moved to another thread.
 
+use super::Geometry;
 use super::kernel::{Family, Lanes, Load, MAX_LANES};
-use super::stencil::{Geometry, Stencil};
-use crate::error::{Result, ensure};
+use super::stencil::Stencil;
+use crate::cost::Real;
+use crate::fault::{Result, ensure};
 use crate::monitor::Key;
-use crate::poly::monomial::Monomials;
+
 use crate::power::{Feed, Request, Row};
 use crate::ring::{Ring, Unramified, Width, factorial_valuation, split_natural};
 use crate::workspace::{Workspace, room_for};
@@ -15,8 +17,8 @@ use bytemuck::{Pod, Zeroable};
 /// The journal layout of a slot.
 const BATCH_LAYOUT: u64 = 2;
 /// A slice lasts about this long, but at least long enough to pay for loading and storing its state.
-const SLICE_SECONDS: f64 = 1.5e-3;
-const SLICE_STEPS: f64 = 100.0;
+const SLICE_SECONDS: Real = 1.5e-3;
+const SLICE_STEPS: Real = 100.0;
 
 /// The head of a slot. It is followed by [`Scalars`] and by the state of each lane.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -27,8 +29,8 @@ pub(super) struct Batch {
     lanes: u64,
     /// ℓ.
     step: u64,
-    /// The planned time of the work done since it was last reported.
-    seconds: f64,
+    /// The planned time of the work done since it was last reported, in the first place.
+    seconds: [Real; 8 / size_of::<Real>()],
 }
 
 /// The units modulo p^λ that a lane's state has yet to be multiplied or divided by.
@@ -46,8 +48,8 @@ struct Scalars<'a, E> {
 impl Batch {
     const WORDS: usize = size_of::<Self>() / 8;
 
-    pub(super) fn bytes(geometry: &Geometry, family: Family, width: Width) -> f64 {
-        size_of::<Self>() as f64 + room_for(width.bytes(), 2.0 + family.lanes() as f64 * (1.0 + geometry.entries))
+    pub(super) fn bytes(geometry: &Geometry, family: Family, width: Width) -> Real {
+        size_of::<Self>() as Real + room_for(width.bytes(), 2.0 + family.lanes() as Real * (1.0 + geometry.entries))
     }
 
     fn rows(&self) -> &[Row] {
@@ -70,6 +72,7 @@ pub(super) struct Recurrence<'a, R: Ring> {
 }
 
 impl<'a, R: Ring> Recurrence<'a, R> {
+    #[inline(never)]
     pub(super) fn new<'w: 'a>(
         request: &'a Request<'a>,
         family: Family,
@@ -128,7 +131,7 @@ impl<'a, R: Ring> Recurrence<'a, R> {
             && feed.run.recall(key, bytemuck::cast_slice_mut(slot))
         {
             let (batch, ..) = self.open(slot);
-            batch.seconds = batch.step as f64 * self.family.step_seconds(&self.load, self.request.digits, R::WIDTH);
+            batch.seconds[0] = batch.step as Real * self.family.step_seconds(&self.load, self.request.digits, R::WIDTH);
         }
         Ok(true)
     }
@@ -139,10 +142,10 @@ impl<'a, R: Ring> Recurrence<'a, R> {
     }
 
     /// After a slice: delivers a finished batch or records an unfinished one, and returns the time to report.
-    pub(super) fn settle(&self, slot: &mut [u64], feed: &mut Feed<'_, '_, R>) -> f64 {
+    pub(super) fn settle(&self, slot: &mut [u64], feed: &mut Feed<'_, '_, R>) -> Real {
         let (key, finished) = (self.key(slot, feed), self.steps_left(slot) == 0);
         let (batch, _, states) = self.open(slot);
-        let seconds = core::mem::take(&mut batch.seconds);
+        let seconds = core::mem::take(&mut batch.seconds[0]);
         if finished {
             batch
                 .rows()
@@ -159,6 +162,7 @@ impl<'a, R: Ring> Recurrence<'a, R> {
     }
 
     /// Advances a batch by one slice.
+    #[inline(never)]
     pub(super) fn advance(&self, slot: &mut [u64], mut scratch: Workspace<'_>) -> Result<()> {
         let (batch, mut scalars, states) = self.open(slot);
         let (p, entries, end) = (self.geometry.p, self.geometry.entries as usize, self.power(&batch.rows[0]));
@@ -204,8 +208,8 @@ impl<'a, R: Ring> Recurrence<'a, R> {
                     Ok(())
                 },
             )?;
-            batch.seconds += (batch.step - start) as f64 * each;
-            allowance -= (batch.step - start) as f64 * each;
+            batch.seconds[0] += (batch.step - start) as Real * each;
+            allowance -= (batch.step - start) as Real * each;
         }
         Ok(())
     }
@@ -230,7 +234,7 @@ impl<'a, R: Ring> Recurrence<'a, R> {
         for (lane, row) in batch.rows().iter().enumerate().filter(|(_, row)| self.power(row) >= to) {
             let power = self.power(row);
             for _ in 0..split_natural(power - (to - 1), p).0 {
-                ensure(lanes.divide(lane), "a division by p in the recurrence was not exact")?;
+                ensure!(lanes.divide(lane), "a division by p in the recurrence was not exact")?;
             }
             if power == to {
                 let degree = ring.pow(ring.natural(self.geometry.degree as u64), power);
@@ -262,40 +266,6 @@ impl<'a, R: Ring> Recurrence<'a, R> {
             if from == to {
                 break;
             }
-        }
-    }
-}
-
-impl Geometry {
-    /// The largest k whose factorial divides one of a row's first multinomials on an axis.
-    pub(crate) fn anchor(&self, request: &Request<'_>, row: &Row, axis: usize) -> u64 {
-        (self.centre(request, row, axis) as u64 / self.degree as u64).min(request.levels[row.level as usize].power)
-    }
-
-    /// Writes the window of (Σ x_i^d)^K, without the unit part of K!, and times those of the anchors' factorials.
-    pub(crate) fn initial<R: Ring>(&self, request: &Request<'_>, ring: &R, row: &Row, state: &mut [R::Elem]) {
-        let (d, power) = (self.degree as i64, request.levels[row.level as usize].power);
-        // The entries that are not zero have t ≡ c (mod d): t is the remainder of c, plus d times a small vector.
-        let (mut least, mut spare) = ([0; crate::poly::SLOTS], self.depth as i64);
-        for (axis, least) in least.iter_mut().enumerate().take(self.variables) {
-            *least = (self.centre(request, row, axis) % d) as i16;
-            spare -= i64::from(*least);
-        }
-        state.fill(ring.zero());
-        for small in Monomials::all(self.variables, spare.max(0) as usize / self.degree).filter(|_| spare >= 0) {
-            let (mut value, mut valuation) = (ring.one(), factorial_valuation(power, self.p));
-            let Some(k) = (0..self.variables).try_fold([0; crate::poly::SLOTS], |mut k, axis| {
-                k[axis] = u64::try_from(self.centre(request, row, axis) / d - i64::from(small[axis])).ok()?;
-                Some(k)
-            }) else {
-                continue;
-            };
-            for (axis, &k) in k.iter().enumerate().take(self.variables) {
-                valuation -= factorial_valuation(k, self.p);
-                value = ring.mul(value, ring.unit_product(k, self.anchor(request, row, axis)));
-            }
-            let entry = crate::poly::monomial::position(self.variables, &least, &small.map(|e| e * d as i16), 0);
-            state[entry * self.coordinates] = ring.mul(value, ring.pow(ring.natural(self.p), valuation.into()));
         }
     }
 }

@@ -2,15 +2,30 @@
 //!
 //! Rows share a stencil, so a batch of them fills the lanes of a vector, and batches are spread over threads.
 
+/// Loops over the sites of a block. A build for size would keep even a loop of one turn, so that case is spelled out.
+macro_rules! each_site {
+    ($site:ident in $block:ident, $body:block) => {
+        if $block == 1 {
+            let $site = 0;
+            $body
+        } else {
+            for $site in 0..$block $body
+        }
+    };
+}
+
 mod batch;
+mod geometry;
 mod kernel;
 mod stencil;
 
-pub(super) use stencil::{Geometry, depth};
+pub(super) use geometry::{Geometry, depth};
 
 use super::{Feed, Request};
-use crate::cost::Cost;
-use crate::error::Result;
+use crate::cost::Real;
+use crate::cost::{Choice, Cost};
+use crate::error::Error;
+use crate::fault::{Fault, Result};
 use crate::monitor::in_parallel;
 use crate::options::{Algorithm, Kernel, Options};
 use crate::ring::{Ring, Width, factorial_valuation};
@@ -19,9 +34,9 @@ use batch::{Batch, Recurrence};
 use kernel::{Family, Load};
 
 /// Below this much work a second thread costs more than it saves.
-const SECONDS_PER_THREAD: f64 = 2e-4;
+const SECONDS_PER_THREAD: Real = 2e-4;
 /// The time to start and finish one entry of one row.
-const ENTRY_SECONDS: f64 = 12e-9;
+const ENTRY_SECONDS: Real = 12e-9;
 
 /// How the engine runs one request.
 #[derive(Clone, Copy, Debug)]
@@ -38,39 +53,46 @@ impl Setting {
 }
 
 /// The time of the steps of one batch whose longest row has this power, as the digits drop period by period.
-fn batch_seconds(request: &Request<'_>, load: &Load, family: Family, width: Width, power: u64) -> f64 {
+fn batch_seconds(request: &Request<'_>, load: &Load, family: Family, width: Width, power: u64) -> Real {
     let p = request.field.p;
+    if !crate::FULL {
+        return power as Real * family.step_seconds(load, request.digits, width);
+    }
     let periods = (0..=power / p).map(|period| (period * p, (power - period * p).min(p)));
     let step = |left| family.step_seconds(load, request.digits + factorial_valuation(left, p), width);
-    periods.map(|(left, steps)| steps as f64 * step(left)).sum()
+    periods.map(|(left, steps)| steps as Real * step(left)).sum()
 }
 
 /// The fastest setting within `budget`, or else the leanest.
-pub(super) fn plan(request: &Request<'_>, width: Width, options: &Options, budget: f64) -> (Setting, Cost) {
+pub(super) fn plan(request: &Request<'_>, width: Width, options: &Options, budget: Real) -> Result<(Setting, Cost)> {
     let geometry = Geometry::of(request);
     let load = Load::of(request, &geometry);
     let price = |family: Family| {
-        let (lanes, mut rows, mut seconds) = (family.lanes() as f64, 0.0, 0.0);
-        let batches = |rows: f64| ((rows + lanes - 1.0) / lanes) as u64 as f64;
+        let (lanes, mut rows, mut seconds) = (family.lanes() as Real, 0.0, 0.0);
+        let batches = |rows: Real| ((rows + lanes - 1.0) / lanes) as u64 as Real;
         for level in request.levels {
             let led = batches(rows + level.count) - batches(rows);
             seconds += led * batch_seconds(request, &load, family, width, level.power);
             rows += level.count;
         }
         seconds += (rows + geometry.monomials) * geometry.entries * ENTRY_SECONDS;
-        let fixed = stencil::bytes(&geometry, family.block(), width);
+        let fixed = stencil::bytes(&request.face, &geometry, family.block(), width);
         let (slot, scratch) =
             (Batch::bytes(&geometry, family, width), family.scratch_bytes(&load, request.working_digits(), width));
         let useful = batches(rows).min(seconds / SECONDS_PER_THREAD).min((budget - fixed - slot) / (slot + scratch));
-        let setting = Setting { family, workers: (useful as usize).clamp(1, options.threads) };
-        let bytes = fixed + setting.slots() as f64 * slot + setting.workers as f64 * scratch;
-        (setting, Cost::engine(Algorithm::Linear, bytes, seconds / setting.workers as f64))
+        let setting = Setting { family, workers: options.workers(useful) };
+        let bytes = fixed + setting.slots() as Real * slot + setting.workers as Real * scratch;
+        (setting, Cost::engine(Algorithm::Linear, bytes, seconds / setting.workers as Real))
     };
-    let offered = Kernel::ALL.iter().filter(|&&kernel| kernel <= options.kernel && kernel.is_available());
-    let fitting = offered.map(|&kernel| Family(kernel)).filter(|family| family.serves(&load, request.working_digits()));
-    fitting
-        .map(price)
-        .fold(price(Family(Kernel::Portable32)), |best, next| if next.1.beats(&best.1, budget) { next } else { best })
+    let mut choice = Choice::<_, Fault>::within(budget);
+    for &kernel in if crate::FULL { Kernel::ALL } else { &[Kernel::Portable32] } {
+        if kernel <= options.kernel && kernel.is_available() && Family(kernel).serves(&load, request.working_digits()) {
+            let (setting, cost) = price(Family(kernel));
+            choice.offer(setting, Ok(cost));
+        }
+    }
+    choice.reject(&Error::Unsupported("the 32-bit kernel needs an odd p, with p times the degree of a row below 2^15"));
+    choice.best()
 }
 
 pub(super) fn windows<R: Ring>(
@@ -84,6 +106,16 @@ pub(super) fn windows<R: Ring>(
     let (slot, scratch) = recurrence.words();
     let slots = workspace.take_words(8 * slot * setting.slots())?;
     let scratches = workspace.take_words(8 * scratch * setting.workers)?;
+    if !crate::FULL {
+        while recurrence.start(slots, feed)? {
+            while recurrence.steps_left(slots) > 0 {
+                recurrence.advance(slots, Workspace::new(scratches))?;
+                let seconds = recurrence.settle(slots, feed);
+                feed.run.progress(seconds)?;
+            }
+        }
+        return Ok(());
+    }
     let swap = |slots: &mut [u64], low: usize, high: usize| {
         if let Ok([first, second]) =
             slots.get_disjoint_mut([low * slot..(low + 1) * slot, high * slot..(high + 1) * slot])
@@ -119,6 +151,6 @@ pub(super) fn windows<R: Ring>(
                 swap(slots, i, active);
             }
         }
-        feed.run.progress(seconds / setting.workers as f64)?;
+        feed.run.progress(seconds / setting.workers as Real)?;
     }
 }

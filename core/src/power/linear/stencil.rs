@@ -9,151 +9,125 @@
 //! A site shares S among its axes. With the terms sorted by y_0, S_0 is the sum of the partial sums of S, and the last
 //! S_i follows from Σ_i S_i = d·S, so two of the sums cost no products.
 
+use super::Geometry;
 use super::kernel::{Arithmetic, Family};
-use crate::error::{Error, Result, ensure};
+use crate::cost::Real;
+use crate::error::Error;
+use crate::fault::{Result, ensure};
+use crate::field::extension_degree;
 use crate::poly::monomial::{self, Monomials};
-use crate::poly::{Exponents, Face, SLOTS};
-use crate::power::{Request, Row};
+use crate::poly::{Face, SLOTS};
 use crate::ring::{Ring, Unramified, Width};
 use crate::workspace::{Workspace, room, room_for};
 use bytemuck::{Pod, Zeroable};
 
-/// The degree d of the form that the recurrence runs on. It is x_0·F if p divides the degree of F.
-fn lifted_degree(p: u64, face: &Face<'_>) -> usize {
-    face.degree() + usize::from((face.degree() as u64).is_multiple_of(p))
-}
-
-/// The degree h of the window that the recurrence carries in order to deliver columns of this degree.
-pub(crate) fn depth(p: u64, face: &Face<'_>, columns: usize) -> usize {
-    columns.saturating_sub(face.variables()).max((lifted_degree(p, face) - 1) * face.variables() + 1)
-}
-
-/// The dimensions of the recurrence for one request.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Geometry {
-    pub(crate) p: u64,
-    pub(crate) variables: usize,
-    /// d, which is prime to p.
-    pub(crate) degree: usize,
-    /// The power of x_0 that F is multiplied by.
-    lift: i16,
-    /// h.
-    pub(crate) depth: usize,
-    /// a.
-    pub(crate) coordinates: usize,
-    /// The residues of a state: a·|B_h|.
-    pub(crate) entries: f64,
-    pub(super) monomials: f64,
-}
-
-impl Geometry {
-    pub(crate) fn of(request: &Request<'_>) -> Self {
-        let (p, face, coordinates) = (request.field.p, &request.face, request.field.degree());
-        let depth = request.levels.iter().map(|level| depth(p, face, level.columns)).max().unwrap_or(0);
-        let (variables, degree) = (face.variables(), lifted_degree(p, face));
-        let entries = monomial::count(variables, depth as i64) * coordinates as f64;
-        let monomials = face.monomials().count() as f64;
-        Self { p, variables, degree, lift: (degree - face.degree()) as i16, depth, coordinates, entries, monomials }
-    }
-
-    /// The monomials of the lifted form.
-    pub(crate) fn exponents<'a>(&self, face: &Face<'a>) -> impl Iterator<Item = Exponents> + use<'a> {
-        let lift = self.lift;
-        face.monomials().map(move |(mut y, _)| {
-            y[0] += lift;
-            y
-        })
-    }
-
-    /// The coordinate c_i of a row's centre. It puts the column u at t = u − (1, …, 1) + (something)·e_0.
-    pub(crate) fn centre(&self, request: &Request<'_>, row: &Row, axis: usize) -> i64 {
-        let level = &request.levels[row.level as usize];
-        let padding =
-            (self.depth + self.variables) as i64 - level.columns as i64 + i64::from(self.lift) * level.power as i64;
-        self.p as i64 * i64::from(row.point[axis]) - 1 + if axis == 0 { padding } else { 0 }
-    }
-
-    /// The number of sites that serve an axis: those with every earlier exponent below d.
-    pub(super) fn sites(&self, axis: usize) -> f64 {
-        let beyond = |k: usize| monomial::count(self.variables, self.depth as i64 - ((k + 1) * self.degree) as i64);
-        (0..=axis)
-            .map(|k| monomial::count(k + 1, (axis - k) as i64) * beyond(k) * if k % 2 == 0 { 1.0 } else { -1.0 })
-            .sum()
-    }
-
-    /// The number of values c_i − t'_i.
-    pub(super) fn factors(&self) -> usize {
-        self.variables * (self.depth - self.degree + 1)
-    }
-
-    /// A bound on the number of [`Tap`]s.
-    pub(super) fn taps(&self) -> f64 {
-        self.monomials * (self.coordinates * self.coordinates * (self.variables - 1)) as f64
-    }
-
-    /// The number of axes that a site serves.
-    fn axes(&self, site: &Exponents) -> usize {
-        site[..self.variables].iter().position(|&e| e as usize >= self.degree).map_or(self.variables, |axis| axis + 1)
-    }
-}
+/// Names an entry of a state: its index times the stencil's `unit`, which an address calculation then scales for free.
+#[cfg(feature = "full")]
+type Offset = u32;
+#[cfg(not(feature = "full"))]
+type Offset = u16;
 
 /// One product in a sum.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Tap {
-    /// Which of a site's inputs it reads.
-    input: u32,
     /// Which entry of [`Face::blocks`] it multiplies by.
     pub(super) source: u32,
     /// 1 in S, and y_i in S_i.
-    pub(super) weight: u16,
-    /// How far y_0 drops after it.
-    drop: u16,
+    pub(super) weight: u32,
+}
+
+/// Consecutive taps: those of S with one value of y_0, or all those of an S_i.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Run {
+    length: u32,
+    /// How far y_0 drops after it. It is 0 for the last run of S, which may be empty.
+    drop: u32,
 }
 
 /// Where a site's result on one axis goes, and which c_i − t'_i it takes.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Output {
-    target: u32,
-    factor: u32,
+    target: Offset,
+    factor: Offset,
 }
 
-/// The stencil. Sites are handled a block at a time, and the tables hold the members of a block side by side.
+/// The stencil. Sites are handled a block at a time, and the tables hold the members of a block side by side, in the
+/// order in which a step reads them.
 pub(super) struct Stencil<'w> {
     variables: usize,
     degree: usize,
-    coordinates: usize,
-    /// The entries of a state, the inputs of a site, and the number of values c_i − t'_i.
+    /// The entries of a state, and the number of values c_i − t'_i.
     entries: usize,
-    reads: usize,
     factors: usize,
-    /// Entries are named by this multiple of their index, which an address calculation then scales for free.
-    lanes: usize,
+    block: usize,
+    unit: usize,
     /// For each coordinate of the result, the taps of S and then those of S_1, …, S_(n−1).
     taps: &'w [Tap],
-    /// Where each of these sums ends.
-    ends: &'w [u32],
+    runs: &'w [Run],
+    /// For each coordinate, where its taps and its runs start.
+    starts: &'w [[u32; 2]],
     /// For each block, the number of axes that it serves.
     axes: &'w [u8],
-    inputs: &'w [u32],
+    inputs: &'w [Offset],
     outputs: &'w [Output],
 }
 
-fn blocks(geometry: &Geometry, block: usize) -> f64 {
-    ((geometry.sites(0) + (block - 1) as f64) / block as f64) as u64 as f64
+/// The lengths of a stencil's tables, at most.
+struct Sizes {
+    taps: Real,
+    runs: Real,
+    blocks: Real,
+    inputs: Real,
+    outputs: Real,
+}
+
+impl Sizes {
+    #[inline(never)]
+    fn of(face: &Face<'_>, geometry: &Geometry, block: usize) -> Self {
+        let (a, padded) = (extension_degree(geometry.coordinates), |axis| geometry.sites(axis) + (block - 1) as Real);
+        let runs = (a * (geometry.monomials as usize + geometry.variables)) as Real;
+        let mut sizes = Self { taps: 0.0, runs, blocks: padded(0) / block as Real, inputs: 0.0, outputs: 0.0 };
+        for axis in 0..geometry.variables {
+            let (taps, sites) = (geometry.taps(face, axis), padded(axis));
+            (sizes.taps, sizes.inputs, sizes.outputs) =
+                (sizes.taps + taps, sizes.inputs + taps * sites, sizes.outputs + sites * a as Real);
+        }
+        sizes
+    }
 }
 
 /// The workspace of [`Stencil::new`].
-pub(super) fn bytes(geometry: &Geometry, block: usize, width: Width) -> f64 {
-    let (a, blocks) = (geometry.coordinates as f64, blocks(geometry, block));
-    let sites = blocks * block as f64;
+pub(super) fn bytes(face: &Face<'_>, geometry: &Geometry, block: usize, width: Width) -> Real {
+    let (a, sizes) = (extension_degree(geometry.coordinates) as Real, Sizes::of(face, geometry, block));
     room_for(width.bytes(), geometry.monomials * a * a)
-        + room::<Tap>(geometry.taps())
-        + room::<u32>(a * geometry.variables as f64)
-        + room::<u8>(blocks)
-        + room::<u32>(sites * geometry.monomials * a)
-        + room::<Output>(sites * geometry.variables as f64)
+        + room::<Tap>(sizes.taps + sizes.runs + a)
+        + room::<u8>(sizes.blocks)
+        + room::<Offset>(sizes.inputs)
+        + room::<Output>(sizes.outputs)
+}
+
+/// Fills a table from its start.
+struct Table<'w, T> {
+    slots: &'w mut [T],
+    length: usize,
+}
+
+impl<'w, T: Pod> Table<'w, T> {
+    fn new(capacity: Real, workspace: &mut Workspace<'w>) -> Result<Self> {
+        Ok(Self { slots: workspace.take(capacity as usize)?, length: 0 })
+    }
+
+    fn push(&mut self, value: T) {
+        self.slots[self.length] = value;
+        self.length += 1;
+    }
+
+    fn filled(self) -> &'w [T] {
+        &self.slots[..self.length]
+    }
 }
 
 impl<'w> Stencil<'w> {
@@ -165,7 +139,7 @@ impl<'w> Stencil<'w> {
         workspace: &mut Workspace<'w>,
     ) -> Result<(Self, &'w [R::Elem])> {
         let sources = &*face.blocks(extension, workspace)?;
-        let is_zero = |source: usize| sources[source] == extension.ring.zero();
+        let is_zero = |source: usize| crate::FULL && sources[source] == extension.ring.zero();
         Ok((Self::lay_out(face, (geometry, family), &is_zero, workspace)?, sources))
     }
 
@@ -175,38 +149,51 @@ impl<'w> Stencil<'w> {
         is_zero: &dyn Fn(usize) -> bool,
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
-        let &Geometry { variables, degree, depth, coordinates: a, .. } = geometry;
-        let (block, lanes, entries) = (family.block(), family.lanes(), geometry.entries as usize);
-        if geometry.entries * lanes as f64 > f64::from(u32::MAX) {
-            return Err(Error::Unsupported("the window of the recurrence is too large"));
+        let &Geometry { variables, degree, depth, .. } = geometry;
+        let (a, block, unit) = (extension_degree(geometry.coordinates), family.block(), family.offset_unit());
+        let (sizes, entries, factors) =
+            (Sizes::of(face, geometry, block), geometry.entries as usize, geometry.factors());
+        if entries.saturating_mul(unit).max(factors) > Offset::MAX as usize {
+            return Err(&Error::Unsupported("the window of the recurrence is too large"));
         }
-        let (taps, ends) = (workspace.take::<Tap>(geometry.taps() as usize)?, workspace.take(a * variables)?);
-        let mut count = 0;
-        for (sum, end) in ends.iter_mut().enumerate().take(a * (variables - 1)) {
-            let (coordinate, axis, first) = (sum / (variables - 1), sum % (variables - 1), count);
-            // A face's monomials come by decreasing y_0.
+        // Each tap of one sum: its monomial, the coordinate that it reads, and its source. y_0 never rises.
+        let for_each_tap = |coordinate: usize, axis: usize, visit: &mut dyn FnMut(&[i16; SLOTS], usize, usize)| {
             for (m, y) in geometry.exponents(face).enumerate().filter(|(_, y)| axis == 0 || y[axis] > 0) {
-                for input in (m * a..(m + 1) * a).filter(|input| !is_zero(input * a + coordinate)) {
-                    let (weight, drop) = if axis == 0 { (1, y[0] as u16) } else { (y[axis] as u16, 0) };
-                    taps[count] = Tap { input: input as u32, source: (input * a + coordinate) as u32, weight, drop };
-                    if count > first {
-                        taps[count - 1].drop -= drop;
-                    }
-                    count += 1;
-                }
+                (0..a)
+                    .map(|k| (k, (m * a + k) * a + coordinate))
+                    .filter(|&(_, source)| !is_zero(source))
+                    .for_each(|(k, source)| visit(&y, k, source));
             }
-            *end = count as u32;
+        };
+        let (mut taps, mut runs) = (Table::new(sizes.taps, workspace)?, Table::new(sizes.runs, workspace)?);
+        let starts = workspace.take::<[u32; 2]>(a)?;
+        for (coordinate, start) in starts.iter_mut().enumerate() {
+            *start = [taps.length as u32, runs.length as u32];
+            for axis in 0..variables - 1 {
+                let (mut length, mut height) = (0, 0);
+                for_each_tap(coordinate, axis, &mut |y, _, source| {
+                    let own = if axis == 0 { y[0] as u32 } else { 0 };
+                    if own < height {
+                        runs.push(Run { length: core::mem::take(&mut length), drop: height - own });
+                    }
+                    taps.push(Tap { source: source as u32, weight: if axis == 0 { 1 } else { y[axis] as u32 } });
+                    (length, height) = (length + 1, own);
+                });
+                if height > 0 {
+                    runs.push(Run { length: core::mem::take(&mut length), drop: height });
+                }
+                runs.push(Run { length, drop: 0 });
+            }
         }
 
-        let (blocks, reads) = (blocks(geometry, block) as usize, geometry.monomials as usize * a);
-        let axes = workspace.take::<u8>(blocks)?;
-        let inputs = workspace.take::<u32>(blocks * block * reads)?;
-        let outputs = workspace.take::<Output>(blocks * block * variables)?;
+        let (mut axes, mut inputs) =
+            (Table::new(sizes.blocks, workspace)?, Table::<Offset>::new(sizes.inputs, workspace)?);
+        let mut outputs = Table::<Output>::new(sizes.outputs, workspace)?;
         // Sites that serve the most axes come first, and the last block is filled by repeating one. An axis that a
         // site serves needlessly gives the right value again.
-        let (mut sites, mut site) = (Monomials::all(variables, depth - degree), [0; SLOTS]);
-        let mut class = variables;
-        for index in 0..blocks * block {
+        let (mut sites, mut class, mut site) = (Monomials::all(variables, depth - degree), variables, [0; SLOTS]);
+        let (mut served, mut ends) = (0, (0, 0));
+        for member in (0..sizes.blocks as usize * block).map(|index| index % block) {
             while class > 0 {
                 if let Some(next) = sites.find(|site| geometry.axes(site) == class) {
                     site = next;
@@ -214,61 +201,58 @@ impl<'w> Stencil<'w> {
                 }
                 (sites, class) = (Monomials::all(variables, depth - degree), class - 1);
             }
-            let (number, member) = (index / block, index % block);
-            axes[number] = axes[number].max(class as u8);
-            for (m, y) in geometry.exponents(face).enumerate() {
-                let entry = monomial::position(variables, &site, &y, 0);
-                for k in 0..a {
-                    inputs[(number * reads + m * a + k) * block + member] = ((entry * a + k) * lanes) as u32;
-                }
+            if member == 0 {
+                (served, inputs.length, outputs.length) = (class, ends.0, ends.1);
+                axes.push(class as u8);
             }
-            for axis in 0..variables {
-                let mut t = site;
+            ends = (inputs.length, outputs.length);
+            for (coordinate, axis) in (0..a * served).map(|index| (index / served, index % served)) {
+                if axis + 1 < variables {
+                    for_each_tap(coordinate, axis, &mut |y, k, _| {
+                        inputs.slots[ends.0 + member] =
+                            ((monomial::position(variables, &site, y, 0) * a + k) * unit) as Offset;
+                        ends.0 += block;
+                    });
+                }
+                let (mut t, factor) = (site, (axis * (depth - degree + 1) + site[axis] as usize) as Offset);
                 t[axis] += degree as i16;
-                let factor = (axis * (depth - degree + 1) + site[axis] as usize) as u32;
-                outputs[(number * variables + axis) * block + member] =
-                    Output { target: (monomial::rank(variables, &t) * a * lanes) as u32, factor };
+                outputs.slots[ends.1 + member] =
+                    Output { target: ((monomial::rank(variables, &t) * a + coordinate) * unit) as Offset, factor };
+                ends.1 += block;
             }
         }
-        let (taps, factors) = (&taps[..count], geometry.factors());
-        let stencil = Self {
+        (inputs.length, outputs.length) = ends;
+        let (inputs, outputs) = (inputs.filled(), outputs.filled());
+        let is_entry = |offset: Offset| (offset as usize) < entries * unit;
+        let is_output = |output: &Output| is_entry(output.target) && (output.factor as usize) < factors;
+        ensure!(
+            inputs.iter().copied().all(is_entry) && outputs.iter().all(is_output),
+            "the stencil reaches outside its window"
+        )?;
+        Ok(Self {
             variables,
             degree,
-            coordinates: a,
             entries,
-            reads,
             factors,
-            lanes,
-            taps,
-            ends,
-            axes,
+            block,
+            unit,
+            taps: taps.filled(),
+            runs: runs.filled(),
+            starts,
+            axes: axes.filled(),
             inputs,
             outputs,
-        };
-        ensure(stencil.is_in_bounds(), "the stencil reaches outside its window").map(|()| stencil)
+        })
     }
 
     pub(super) fn taps(&self) -> &[Tap] {
         self.taps
     }
 
-    /// Whether every table entry is within the array that it refers to, which [`Self::step`] relies on.
-    fn is_in_bounds(&self) -> bool {
-        let is_entry = |offset: u32, span: usize| {
-            (offset as usize).is_multiple_of(self.lanes) && offset as usize / self.lanes + span <= self.entries
-        };
-        self.taps.iter().all(|tap| (tap.input as usize) < self.reads)
-            && self.inputs.iter().all(|&input| is_entry(input, 1))
-            && self
-                .outputs
-                .iter()
-                .all(|output| is_entry(output.target, self.coordinates) && (output.factor as usize) < self.factors)
-    }
-
     /// One step without its division, in blocks of `B` sites. `factors` holds the values c_i − t'_i.
     ///
-    /// The tables are read without bounds checks. With them a product takes eight instructions and not four, and a
-    /// dense quartic on AVX-512 measured 15% slower.
+    /// The tables are read without bounds checks. With them a product takes twice the instructions, and a dense
+    /// quartic on AVX-512 measured 15% slower.
     #[allow(unsafe_code)]
     #[inline(always)]
     pub(super) fn step<A: Arithmetic, const B: usize>(
@@ -278,70 +262,87 @@ impl<'w> Stencil<'w> {
         step: u64,
         (old, new): (&[A::Value], &mut [A::Value]),
     ) {
-        assert!(self.lanes == A::LANES && old.len().min(new.len()) >= self.entries && factors.len() >= self.factors);
-        let (last, step, scale) = (self.variables - 1, unit.step_factor(step + 1), size_of::<A::Value>() / A::LANES);
-        let (inputs, outputs) = (self.inputs.as_chunks::<B>().0, self.outputs.as_chunks::<B>().0);
-        for (block, &axes) in self.axes.iter().enumerate() {
-            let (inputs, outputs) =
-                (&inputs[block * self.reads..][..self.reads], &outputs[block * self.variables..][..axes.into()]);
-            let gather = |tap: &Tap| {
-                // SAFETY: `lay_out` checked `is_in_bounds`. So `input` is below `reads`, and each offset is `lanes`
-                // times an index below `entries`, which `old` has by the assertion above.
+        assert!(self.unit == A::OFFSET_UNIT && self.block == B && coefficients.len() == self.taps.len());
+        assert!(old.len().min(new.len()) >= self.entries && factors.len() >= self.factors);
+        let (last, step) = (self.variables - 1, unit.step_factor(step + 1));
+        let (mut input, mut output) =
+            (self.inputs.as_ptr().cast::<[Offset; B]>(), self.outputs.as_ptr().cast::<[Output; B]>());
+        for &axes in self.axes {
+            for &[tap, run] in &self.starts[..extension_degree(self.starts.len())] {
+                // SAFETY: these loops visit blocks, coordinates, axes and taps in the order in which `lay_out` wrote
+                // them, with the same block size, so every pointer stays in its table. `lay_out` checked that each
+                // offset names an entry and each factor exists, and the assertions above that the slices have them.
                 unsafe {
-                    inputs
-                        .get_unchecked(tap.input as usize)
-                        .map(|offset| &*old.as_ptr().byte_add(offset as usize * scale))
-                }
-            };
-            let (mut ends, mut start) = (self.ends.iter(), 0);
-            let mut next_sum = || {
-                let range = start..ends.next().map_or(start, |&end| end as usize);
-                start = range.end;
-                self.taps[range.clone()].iter().zip(&coefficients[range])
-            };
-            for coordinate in 0..self.coordinates {
-                let (mut plain, mut weighted) = ([unit.zero(); B], [unit.zero(); B]);
-                for (tap, &coefficient) in next_sum() {
-                    unit.mul_add(&mut plain, coefficient, gather(tap));
-                    if tap.drop == 1 {
-                        for b in 0..B {
-                            weighted[b] = unit.add(weighted[b], plain[b]);
-                        }
-                    } else if tap.drop > 1 {
-                        for b in 0..B {
-                            weighted[b] = unit.add(weighted[b], unit.times(plain[b], tap.drop.into()));
+                    let (mut coefficient, mut run) =
+                        (coefficients.as_ptr().add(tap as usize), self.runs.as_ptr().add(run as usize));
+                    let (mut plain, mut weighted) = ([unit.zero(); B], [unit.zero(); B]);
+                    loop {
+                        let (length, drop) = ((*run).length as usize, (*run).drop as usize);
+                        plain = accumulate(unit, &plain, input, coefficient, length, old.as_ptr());
+                        (input, coefficient, run) = (input.add(length), coefficient.add(length), run.add(1));
+                        match drop {
+                            0 => break,
+                            1 => each_site!(b in B, { weighted[b] = unit.add(weighted[b], plain[b]) }),
+                            _ => {
+                                each_site!(b in B, { weighted[b] = unit.add(weighted[b], unit.times(plain[b], drop)) })
+                            }
                         }
                     }
-                }
-                let (mut folded, mut rest) = ([unit.fold(plain[0]); B], plain);
-                for b in 0..B {
-                    folded[b] = unit.fold(plain[b]);
-                    rest[b] = unit.times(plain[b], self.degree);
-                }
-                for (axis, outputs) in outputs.iter().enumerate() {
-                    if axis == last {
-                        weighted = rest;
-                    } else if axis > 0 {
-                        weighted = [unit.zero(); B];
-                        for (tap, &coefficient) in next_sum() {
-                            unit.mul_add(&mut weighted, coefficient, gather(tap));
+                    let (mut folded, mut rest) = ([unit.fold(plain[0]); B], plain);
+                    each_site!(b in B, { (folded[b], rest[b]) = (unit.fold(plain[b]), unit.times(plain[b], self.degree)) });
+                    for axis in 0..usize::from(axes) {
+                        if axis == last {
+                            weighted = rest;
+                        } else if axis > 0 {
+                            let length = (*run).length as usize;
+                            weighted = accumulate(unit, &[unit.zero(); B], input, coefficient, length, old.as_ptr());
+                            (input, coefficient, run) = (input.add(length), coefficient.add(length), run.add(1));
                         }
+                        each_site!(b in B, {
+                            let Output { target, factor } = (*output)[b];
+                            rest[b] = unit.sub(rest[b], weighted[b]);
+                            let value = unit.combine(factors.get_unchecked(factor as usize), &folded[b], &step, weighted[b]);
+                            *new.as_mut_ptr().byte_add(bytes_to::<A>(target)) = value;
+                        });
+                        output = output.add(1);
                     }
-                    for b in 0..B {
-                        let Output { target, factor } = outputs[b];
-                        rest[b] = unit.sub(rest[b], weighted[b]);
-                        // SAFETY: as above, for `factors` and for `new`, where a target has all its coordinates.
-                        unsafe {
-                            let value =
-                                unit.combine(factors.get_unchecked(factor as usize), &folded[b], &step, weighted[b]);
-                            *new.as_mut_ptr().add(coordinate).byte_add(target as usize * scale) = value;
-                        }
-                    }
-                }
-                for _ in outputs.len()..if self.coordinates > 1 { last } else { 0 } {
-                    drop(next_sum());
                 }
             }
         }
     }
+}
+
+#[inline(always)]
+fn bytes_to<A: Arithmetic>(offset: Offset) -> usize {
+    offset as usize * (size_of::<A::Value>() / A::OFFSET_UNIT)
+}
+
+/// Adds `length` taps to the sum at each site of a block. A Cortex-M0 has the registers for this loop only on its own.
+///
+/// # Safety
+///
+/// `input` and `coefficient` must each point to `length` values, and each offset must name an entry of `old`.
+#[allow(unsafe_code)]
+#[cfg_attr(feature = "full", inline(always))]
+#[cfg_attr(not(feature = "full"), inline(never))]
+unsafe fn accumulate<A: Arithmetic, const B: usize>(
+    unit: &A,
+    start: &[A::Sum; B],
+    mut input: *const [Offset; B],
+    mut coefficient: *const A::Coefficient,
+    length: usize,
+    old: *const A::Value,
+) -> [A::Sum; B] {
+    let mut sums = *start;
+    // SAFETY: this is what the caller promises.
+    unsafe {
+        let end = input.add(length);
+        while input != end {
+            let mut values = [&*old; B];
+            each_site!(b in B, { values[b] = &*old.byte_add(bytes_to::<A>((*input)[b])) });
+            unit.mul_add(&mut sums, *coefficient, values);
+            (input, coefficient) = (input.add(1), coefficient.add(1));
+        }
+    }
+    sums
 }

@@ -7,7 +7,7 @@ use crate::ring::Ring;
 pub(super) struct General<R>(pub(super) R);
 
 impl<R: Ring> Arithmetic for General<R> {
-    const LANES: usize = 1;
+    const OFFSET_UNIT: usize = 1;
     const SHIFT: u32 = 0;
     type Value = R::Elem;
     type Coefficient = R::Elem;
@@ -29,7 +29,9 @@ impl<R: Ring> Arithmetic for General<R> {
 
     #[inline(always)]
     fn mul_add<const B: usize>(&self, sums: &mut [R::Sum; B], coefficient: R::Elem, values: [&R::Elem; B]) {
-        sums.iter_mut().zip(values).for_each(|(sum, &value)| *sum = self.0.mul_add(*sum, coefficient, value));
+        for b in 0..B {
+            sums[b] = self.0.mul_add(sums[b], coefficient, *values[b]);
+        }
     }
 
     #[inline]
@@ -65,7 +67,7 @@ impl<R: Ring> Arithmetic for General<R> {
 }
 
 impl<R: Ring> Convert<R> for General<R> {
-    fn coefficient(&self, _: &R, x: R::Elem, weight: u16) -> R::Elem {
+    fn coefficient(&self, _: &R, x: R::Elem, weight: u32) -> R::Elem {
         self.0.mul(x, self.0.natural(weight.into()))
     }
 

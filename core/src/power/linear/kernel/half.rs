@@ -3,11 +3,13 @@
 //! Every product is of 16-bit halves, and reduction is Montgomery's, 16 bits at a time and signed.
 
 use super::{Arithmetic, Convert, Load, MAX_LANES, odd_inverse, small};
+use crate::cost::Real;
 use crate::ring::Ring;
 
-/// With `SPLIT`, the two halves of the values are summed apart, which allows a modulus that fills the word.
+/// With N = 2 a sum outgrows the word. It is then kept modulo 2^32, beside the same sum over values without their low bits, which
+/// supplies the rest.
 #[derive(Clone, Copy)]
-pub(super) struct Half<const SPLIT: bool> {
+pub(super) struct Half<const N: usize> {
     p: i32,
     /// The modulus is `high·2^16 + low`.
     low: i32,
@@ -16,27 +18,39 @@ pub(super) struct Half<const SPLIT: bool> {
     inverse: i32,
 }
 
-/// Whether the unit serves a modulus, and then whether it must split.
-pub(super) fn serves(load: &Load, modulus: f64) -> Option<bool> {
-    const HALF: f64 = 65536.0;
-    const WORD: f64 = 2147483000.0;
+/// The bits that the rough sum leaves out.
+const ROUGH: u32 = 13;
+
+/// Whether the unit serves a modulus, and then whether its sums are wide.
+#[inline(never)]
+pub(super) fn serves(load: &Load, modulus: Real) -> Option<bool> {
+    const WORD: Real = 2.147e9;
     // One reduction takes x to at most |x|/2^16 + modulus/2. Values must come back within this size after a step.
     let size = 0.625 * modulus;
-    let reduced = |x: f64| x / HALF + modulus * 0.5;
-    let closes = |sum: f64| {
-        let first = reduced(2.0 * load.factor * sum);
-        sum < WORD && first < WORD && reduced(first) <= size
+    let reduced = |x: Real| x * (1.0 / 65536.0) + modulus * 0.5;
+    let closes = |sum: Real| {
+        let combined = reduced(2.0 * load.factor * sum);
+        sum.max(combined).max(2.0 * modulus) < WORD && reduced(combined) <= 0.999 * size
     };
-    if load.p == 2 || load.factor >= 32768.0 || modulus >= WORD * 0.5 {
+    let rough =
+        (load.weight * (size * (1.0 / (1 << ROUGH) as Real) + 1.0)).max((load.weight + 8.0) * (1 << ROUGH) as Real);
+    if load.p == 2 || load.factor >= 32768.0 {
         None
     } else if closes(load.weight * size) {
         Some(false)
     } else {
-        (load.weight * size.min(32768.0) < WORD && closes(reduced(load.weight * size))).then_some(true)
+        (rough < WORD && closes(reduced(load.weight * size))).then_some(true)
     }
 }
 
-impl<const SPLIT: bool> Half<SPLIT> {
+#[inline(always)]
+fn sum<const N: usize>(rough: i32, wrapped: i32) -> [i32; N] {
+    let mut sum = [0; N];
+    (sum[0], sum[N - 1]) = (rough, wrapped);
+    sum
+}
+
+impl<const N: usize> Half<N> {
     pub(super) fn new<R: Ring>(ring: &R) -> Self {
         let modulus = R::limb(ring.integer(-1), 0) + 1;
         Self {
@@ -57,14 +71,14 @@ impl<const SPLIT: bool> Half<SPLIT> {
     }
 }
 
-impl<const SPLIT: bool> Arithmetic for Half<SPLIT> {
-    const LANES: usize = 1;
-    const SHIFT: u32 = if SPLIT { 48 } else { 32 };
+impl<const N: usize> Arithmetic for Half<N> {
+    const OFFSET_UNIT: usize = if crate::FULL { 1 } else { 4 };
+    const SHIFT: u32 = 16 + 16 * N as u32;
     type Value = i32;
     type Coefficient = i32;
     type Factor = i32;
-    /// The sums of the high and the low halves. Without `SPLIT` the second is the whole sum.
-    type Sum = (i32, i32);
+    /// The rough sum if there is one, in units of 2^ROUGH, and the sum modulo 2^32.
+    type Sum = [i32; N];
     type Folded = i32;
 
     #[inline(always)]
@@ -73,41 +87,41 @@ impl<const SPLIT: bool> Arithmetic for Half<SPLIT> {
     }
 
     #[inline(always)]
-    fn zero(&self) -> (i32, i32) {
-        (0, 0)
+    fn zero(&self) -> [i32; N] {
+        [0; N]
     }
 
     #[inline(always)]
-    fn mul_add<const B: usize>(&self, sums: &mut [(i32, i32); B], coefficient: i32, values: [&i32; B]) {
-        for (sum, &value) in sums.iter_mut().zip(values) {
-            let low = if SPLIT { i32::from(value as i16) } else { value };
-            *sum = self
-                .add(*sum, ((value.wrapping_sub(low) >> 16).wrapping_mul(coefficient), low.wrapping_mul(coefficient)));
-        }
+    fn mul_add<const B: usize>(&self, sums: &mut [[i32; N]; B], coefficient: i32, values: [&i32; B]) {
+        each_site!(b in B, {
+            let product = sum((*values[b] >> ROUGH).wrapping_mul(coefficient), values[b].wrapping_mul(coefficient));
+            sums[b] = self.add(sums[b], product);
+        });
     }
 
     #[inline(always)]
-    fn add(&self, x: (i32, i32), y: (i32, i32)) -> (i32, i32) {
-        (x.0.wrapping_add(y.0), x.1.wrapping_add(y.1))
+    fn add(&self, x: [i32; N], y: [i32; N]) -> [i32; N] {
+        sum(x[0].wrapping_add(y[0]), x[N - 1].wrapping_add(y[N - 1]))
     }
 
     #[inline(always)]
-    fn sub(&self, x: (i32, i32), y: (i32, i32)) -> (i32, i32) {
-        (x.0.wrapping_sub(y.0), x.1.wrapping_sub(y.1))
+    fn sub(&self, x: [i32; N], y: [i32; N]) -> [i32; N] {
+        sum(x[0].wrapping_sub(y[0]), x[N - 1].wrapping_sub(y[N - 1]))
     }
 
     #[inline(always)]
-    fn times(&self, x: (i32, i32), n: usize) -> (i32, i32) {
-        (x.0.wrapping_mul(n as i32), x.1.wrapping_mul(n as i32))
+    fn times(&self, x: [i32; N], n: usize) -> [i32; N] {
+        sum(x[0].wrapping_mul(n as i32), x[N - 1].wrapping_mul(n as i32))
     }
 
     #[inline(always)]
-    fn fold(&self, (high, low): (i32, i32)) -> i32 {
-        if SPLIT { self.reduce(high, low) } else { low }
+    fn fold(&self, x: [i32; N]) -> i32 {
+        let high = x[0] >> (16 - ROUGH);
+        if N == 1 { x[0] } else { self.reduce(high, x[N - 1].wrapping_sub(high << 16)) }
     }
 
     #[inline(always)]
-    fn combine(&self, &a: &i32, &s: &i32, &b: &i32, t: (i32, i32)) -> i32 {
+    fn combine(&self, &a: &i32, &s: &i32, &b: &i32, t: [i32; N]) -> i32 {
         let t = self.fold(t);
         let high = a.wrapping_mul(s >> 16).wrapping_sub(b.wrapping_mul(t >> 16));
         let low = a.wrapping_mul(s & 0xffff).wrapping_sub(b.wrapping_mul(t & 0xffff));
@@ -121,8 +135,8 @@ impl<const SPLIT: bool> Arithmetic for Half<SPLIT> {
     }
 }
 
-impl<R: Ring, const SPLIT: bool> Convert<R> for Half<SPLIT> {
-    fn coefficient(&self, top: &R, x: R::Elem, weight: u16) -> i32 {
+impl<R: Ring, const N: usize> Convert<R> for Half<N> {
+    fn coefficient(&self, top: &R, x: R::Elem, weight: u32) -> i32 {
         small(top, x, weight) as i32
     }
 

@@ -4,6 +4,7 @@
 //! signed limb by limb; adding a multiple of the modulus with large limbs makes it positive again.
 
 use super::{Arithmetic, Convert, Load, MAX_LANES, odd_inverse, small};
+use crate::cost::Real;
 use crate::cost::power;
 use crate::ring::Ring;
 use bytemuck::Pod;
@@ -32,13 +33,13 @@ pub(super) trait Word: Copy {
 }
 
 /// The most taps that a 64-bit accumulator of split 52-bit products can take, twice over for the sign.
-pub(super) const SPLIT_TAPS: f64 = 1500.0;
+pub(super) const SPLIT_TAPS: Real = 1500.0;
 
 /// The limbs of `bits` bits that a modulus needs, if the multipliers are short enough.
 ///
 /// With its bias a sum is below (4.1·weight + 1)·2^(W·L), and a·S + b·T is below (a + b)·2^(W·L). Under these limits
 /// either one reduces to less than 2^(W·L − 1) plus the modulus.
-pub(super) fn limbs(load: &Load, modulus: f64, bits: usize) -> Option<usize> {
+pub(super) fn limbs(load: &Load, modulus: Real, bits: usize) -> Option<usize> {
     let short = load.p > 2 && load.gross_weight < power(2.0, bits - 4) && load.factor < power(2.0, bits - 2);
     (1..=4).find(|limbs| short && modulus < 0.499 * power(2.0, bits * limbs))
 }
@@ -111,7 +112,7 @@ impl<V: Word, const L: usize> Long<V, L> {
 }
 
 impl<V: Word, const L: usize> Arithmetic for Long<V, L> {
-    const LANES: usize = size_of::<V::Limb>() / 8;
+    const OFFSET_UNIT: usize = size_of::<V::Limb>() / 8;
     const SHIFT: u32 = 2 * V::BITS;
     type Value = [V::Limb; L];
     type Coefficient = i64;
@@ -196,7 +197,7 @@ impl<V: Word, const L: usize> Arithmetic for Long<V, L> {
 }
 
 impl<R: Ring, V: Word, const L: usize> Convert<R> for Long<V, L> {
-    fn coefficient(&self, top: &R, x: R::Elem, weight: u16) -> i64 {
+    fn coefficient(&self, top: &R, x: R::Elem, weight: u32) -> i64 {
         small(top, x, weight)
     }
 

@@ -11,9 +11,11 @@ mod short;
 #[cfg(all(feature = "simd", target_arch = "x86_64"))]
 mod x86;
 
-use super::stencil::{Geometry, Stencil};
+use super::Geometry;
+use super::stencil::Stencil;
+use crate::cost::Real;
 use crate::cost::power;
-use crate::error::Result;
+use crate::fault::Result;
 use crate::options::Kernel;
 use crate::power::Request;
 use crate::ring::{Ring, Width};
@@ -25,11 +27,12 @@ use long::Long;
 use scalar::Scalar;
 use short::Short;
 
-pub(super) const MAX_LANES: usize = if usize::BITS < 64 { 1 } else { 8 };
+pub(super) const MAX_LANES: usize = if crate::FULL { 8 } else { 1 };
 
 /// Residues of one modulus, on one or more lanes.
 pub(super) trait Arithmetic: Copy {
-    const LANES: usize;
+    /// [`Family::offset_unit`], which divides the size of a value.
+    const OFFSET_UNIT: usize;
     /// A step leaves its result divided by 2^SHIFT.
     const SHIFT: u32;
     /// An entry of the state, not necessarily reduced.
@@ -82,13 +85,13 @@ pub(super) trait Arithmetic: Copy {
 /// Conversions between a unit and a ring with the same modulus.
 trait Convert<R: Ring>: Arithmetic {
     /// `weight` times a residue of the ring `top`, whose modulus is a multiple of the unit's.
-    fn coefficient(&self, top: &R, x: R::Elem, weight: u16) -> Self::Coefficient;
+    fn coefficient(&self, top: &R, x: R::Elem, weight: u32) -> Self::Coefficient;
     fn put(&self, value: &mut Self::Value, lane: usize, x: R::Elem);
     fn get(&self, ring: &R, value: &Self::Value, lane: usize) -> R::Elem;
 }
 
 /// A coefficient as an integer, for the units whose limits guarantee that it is one.
-fn small<R: Ring>(top: &R, x: R::Elem, weight: u16) -> i64 {
+fn small<R: Ring>(top: &R, x: R::Elem, weight: u32) -> i64 {
     top.centred(x).unwrap_or(0) * i64::from(weight)
 }
 
@@ -161,62 +164,60 @@ impl<R: Ring, A: Convert<R>, const B: usize> Lanes<R> for (R, Working<'_, A, B>)
 pub(super) struct Load {
     p: u64,
     /// A bound on Σ|F_y| and on every Σ y_i·|F_y|, over the taps of one sum.
-    weight: f64,
+    weight: Real,
     /// The same for the partial results on the way to the last S_i.
-    gross_weight: f64,
+    gross_weight: Real,
     /// The same with every coefficient counted as one.
-    gross_taps: f64,
+    gross_taps: Real,
     /// A bound on |c_i − t'_i| and ℓ + 1.
-    factor: f64,
+    factor: Real,
     /// The products and the results in one step.
-    products: f64,
-    results: f64,
-    entries: f64,
-    taps: f64,
-    factors: f64,
+    products: Real,
+    results: Real,
+    entries: Real,
+    taps: Real,
+    factors: Real,
 }
 
 impl Load {
     pub(super) fn of(request: &Request<'_>, geometry: &Geometry) -> Self {
-        let Geometry { p, variables, degree, depth, coordinates, .. } = *geometry;
+        let (Geometry { p, variables, degree, depth, .. }, coordinates) = (*geometry, request.field.degree());
         // An entry of the matrix of g^k is at most this.
-        let spread = request.field.modulus.iter().map(|f| f.unsigned_abs()).max().unwrap_or(0) as f64;
-        let growth = coordinates as f64 * power(1.0 + spread, coordinates - 1);
-        let weighted = |weight: &dyn Fn(&crate::poly::Exponents) -> i16| -> f64 {
+        let spread = request.field.modulus.iter().map(|f| f.unsigned_abs()).max().unwrap_or(0) as Real;
+        let growth = if coordinates > 1 { coordinates as Real * power(1.0 + spread, coordinates - 1) } else { 1.0 };
+        let weighted = |weight: &dyn Fn(&crate::poly::Exponents) -> i16| -> Real {
             let sizes = request
                 .face
                 .monomials()
-                .map(|(_, group)| group.iter().map(|term| term.coefficient.unsigned_abs() as f64));
+                .map(|(_, group)| group.iter().map(|term| term.coefficient.unsigned_abs() as Real));
             geometry
                 .exponents(&request.face)
                 .zip(sizes)
-                .map(|(y, size)| f64::from(weight(&y)) * size.sum::<f64>())
-                .sum::<f64>()
+                .map(|(y, size)| Real::from(weight(&y)) * size.sum::<Real>())
+                .sum::<Real>()
                 * growth
         };
-        let (plain, a) = (weighted(&|_| 1), coordinates as f64);
-        let (mut weight, mut products, mut results) = (plain, 0.0, 0.0);
+        let (plain, a) = (weighted(&|_| 1), coordinates as Real);
+        let (mut weight, mut products, mut results, mut all_taps) = (plain, 0.0, 0.0, 0.0);
         for axis in 0..variables {
             weight = weight.max(weighted(&|y| y[axis]));
-            let taps =
-                geometry.exponents(&request.face).filter(|y| axis == 0 || axis + 1 < variables && y[axis] > 0).count();
-            products += geometry.sites(axis) * taps as f64 * a * a;
-            results += geometry.sites(axis) * a;
+            let (taps, sites) = (geometry.taps(&request.face, axis), geometry.sites(axis));
+            (products, results, all_taps) = (products + sites * taps, results + sites * a, all_taps + taps);
         }
         let level = &request.levels[0];
-        let lifted = level.power as f64 * (degree - request.face.degree()) as f64;
-        let centre = p as f64 * (level.rows + 1).saturating_sub(variables) as f64 + lifted;
+        let lifted = level.power as Real * (degree - request.face.degree()) as Real;
+        let centre = p as Real * (level.rows + 1).saturating_sub(variables) as Real + lifted;
         Self {
             p,
             weight,
-            gross_weight: (degree + variables) as f64 * plain,
-            gross_taps: (degree + variables) as f64 * geometry.monomials * a,
-            factor: centre.max(level.power as f64) + depth as f64,
+            gross_weight: (degree + variables) as Real * plain,
+            gross_taps: (degree + variables) as Real * geometry.monomials * a,
+            factor: centre.max(level.power as Real) + depth as Real,
             products,
             results,
             entries: geometry.entries,
-            taps: geometry.taps(),
-            factors: geometry.factors() as f64,
+            taps: all_taps,
+            factors: geometry.factors() as Real,
         }
     }
 }
@@ -224,8 +225,8 @@ impl Load {
 /// A way to hold and reduce residues.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Unit {
-    /// One signed 32-bit word, summed whole or in two halves.
-    Half { split: bool },
+    /// One signed 32-bit word, whose sums may be wider.
+    Half { wide: bool },
     /// One signed 64-bit word.
     Short,
     /// This many limbs.
@@ -245,11 +246,16 @@ type Task<'a, R> = &'a mut dyn FnMut(&mut dyn Lanes<R>) -> Result<()>;
 impl Family {
     /// The family, in a form that lets the compiler drop the others on a 32-bit target.
     fn kernel(self) -> Kernel {
-        if usize::BITS < 64 { Kernel::Portable32 } else { self.0 }
+        if !crate::FULL { Kernel::Portable32 } else { self.0 }
     }
 
     pub(super) fn lanes(self) -> usize {
         [1, 1, 4, 8][self.kernel() as usize]
+    }
+
+    /// What the stencil multiplies the indices of entries by.
+    pub(super) fn offset_unit(self) -> usize {
+        if crate::FULL { self.lanes() } else { 4 }
     }
 
     /// The sites that a step handles together.
@@ -259,12 +265,12 @@ impl Family {
 
     /// The fastest unit for the modulus p^digits. Whatever serves a modulus serves the smaller ones too.
     pub(super) fn unit(self, load: &Load, digits: u32) -> Unit {
-        let modulus = power(load.p as f64, digits as usize);
+        let modulus = power(load.p as Real, digits as usize);
         let long = |bits, most| {
             long::limbs(load, modulus, bits).filter(|&limbs| limbs <= most).map_or(Unit::General, Unit::Long)
         };
         match self.kernel() {
-            Kernel::Portable32 => half::serves(load, modulus).map_or(Unit::General, |split| Unit::Half { split }),
+            Kernel::Portable32 => half::serves(load, modulus).map_or(Unit::General, |wide| Unit::Half { wide }),
             Kernel::Portable | Kernel::Avx512 if short::serves(load, modulus) => Unit::Short,
             Kernel::Portable => long(62, 4),
             Kernel::Avx2 => long(31, 4),
@@ -273,27 +279,28 @@ impl Family {
         }
     }
 
-    /// Whether the family can run a request that starts with this many digits.
+    /// Whether the family can run a request that starts with this many digits. A small build leaves out the general unit.
     pub(super) fn serves(self, load: &Load, digits: u32) -> bool {
-        self.lanes() == 1 || self.unit(load, digits) != Unit::General
+        crate::FULL && self.lanes() == 1 || self.unit(load, digits) != Unit::General
     }
 
     /// The measured time of a step, from that of one product and of one result.
-    pub(super) fn step_seconds(self, load: &Load, digits: u32, width: Width) -> f64 {
-        let (product, result) = match (self.kernel(), self.unit(load, digits)) {
-            (_, Unit::General) => (1e9 * width.term_seconds().max(1e-9), 3e9 * width.product_seconds()),
-            (_, Unit::Half { split }) => (if split { 1.1 } else { 0.8 }, 4.0),
-            (Kernel::Portable, Unit::Short) => (0.35, 2.0),
-            (_, Unit::Short) => (0.37, 2.2),
-            (Kernel::Portable, Unit::Long(limbs)) => (0.9 * limbs as f64, 2.0 + 4.0 * limbs as f64),
-            (Kernel::Avx2, Unit::Long(limbs)) => (0.15 + 0.25 * limbs as f64, 1.0 + 1.5 * limbs as f64),
-            (_, Unit::Long(limbs)) => (0.75 * limbs as f64, 1.5 + 3.5 * limbs as f64),
-        };
+    pub(super) fn step_seconds(self, load: &Load, digits: u32, width: Width) -> Real {
+        let (product, result) =
+            match (self.kernel(), if crate::FULL { self.unit(load, digits) } else { Unit::Half { wide: true } }) {
+                (_, Unit::General) => (1e9 * width.term_seconds().max(1e-9), 3e9 * width.product_seconds()),
+                (_, Unit::Half { .. }) => (2.2, 8.0),
+                (Kernel::Portable, Unit::Short) => (0.9, 3.5),
+                (_, Unit::Short) => (0.6, 4.6),
+                (Kernel::Portable, Unit::Long(limbs)) => (1.6 * limbs as Real, 3.0 + 6.0 * limbs as Real),
+                (Kernel::Avx2, Unit::Long(limbs)) => (0.25 + 0.38 * limbs as Real, 1.5 + 2.2 * limbs as Real),
+                (_, Unit::Long(limbs)) => (1.1 * limbs as Real, 2.5 + 5.0 * limbs as Real),
+            };
         1e-9 * (load.products * product + load.results * result + 15.0)
     }
 
     /// The scratch of one worker, for a request that starts with this many digits.
-    pub(super) fn scratch_bytes(self, load: &Load, digits: u32, width: Width) -> f64 {
+    pub(super) fn scratch_bytes(self, load: &Load, digits: u32, width: Width) -> Real {
         let (word, lanes) = (if self.kernel() == Kernel::Portable32 { 4 } else { 8 }, self.lanes());
         let (value, coefficient) = match self.unit(load, digits) {
             Unit::General => (width.bytes().max(word), width.bytes().max(word)),
@@ -305,7 +312,7 @@ impl Family {
         room_for(value, 2.0 * load.entries)
             + room_for(coefficient, load.taps)
             + room_for(factor, load.factors)
-            + padding as f64
+            + padding as Real
     }
 
     /// Sets up the unit for `ring`, which is the integers modulo p^digits, and gives its lanes to `task`.
@@ -329,14 +336,14 @@ impl Family {
                     2 if R::WIDTH >= Width::Bits31 => run!(4, Long::<_, 2>::new($word, &ring, load)),
                     3 if R::WIDTH >= Width::Bits63 => run!(4, Long::<_, 3>::new($word, &ring, load)),
                     4 if R::WIDTH >= Width::Bits126 => run!(4, Long::<_, 4>::new($word, &ring, load)),
-                    _ => Err(crate::Error::Internal("no unit has this many limbs")),
+                    _ => Err(&crate::Error::Internal("no unit has this many limbs")),
                 }
             };
         }
         match (self.kernel(), self.unit(load, digits)) {
-            (Kernel::Portable32, Unit::Half { split: false }) => run!(1, Half::<false>::new(&ring)),
-            (Kernel::Portable32, Unit::Half { split: true }) => run!(1, Half::<true>::new(&ring)),
-            (Kernel::Portable32, _) => run!(1, General(ring)),
+            (Kernel::Portable32, Unit::Half { wide: false }) => run!(1, Half::<1>::new(&ring)),
+            (Kernel::Portable32, Unit::Half { wide: true }) => run!(1, Half::<2>::new(&ring)),
+            (Kernel::Portable32, _) if crate::FULL => run!(1, General(ring)),
             (Kernel::Portable, Unit::Short) => run!(4, Short::new(Scalar, &ring)),
             (Kernel::Portable, Unit::Long(limbs)) => run_long!(Scalar, limbs),
             (Kernel::Portable, _) => run!(4, General(ring)),
@@ -348,9 +355,9 @@ impl Family {
             (Kernel::Avx512, unit) if let Some(word) = crate::simd::Avx512::try_new() => match unit {
                 Unit::Short => run!(4, Short::new(word, &ring)),
                 Unit::Long(limbs) => run_long!(word, limbs),
-                _ => Err(crate::Error::Internal("a vector family was given a modulus that it cannot serve")),
+                _ => Err(&crate::Error::Internal("a vector family was given a modulus that it cannot serve")),
             },
-            _ => Err(crate::Error::Internal("a vector family was chosen that this processor lacks")),
+            _ => Err(&crate::Error::Internal("a vector family was chosen that this processor lacks")),
         }
     }
 }

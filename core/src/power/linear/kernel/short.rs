@@ -4,6 +4,7 @@
 //! and the remainder is then right modulo 2^64, hence right.
 
 use super::{Arithmetic, Convert, Load, MAX_LANES, odd_inverse, small};
+use crate::cost::Real;
 use crate::ring::Ring;
 use bytemuck::Pod;
 
@@ -37,7 +38,7 @@ pub(super) struct Short<V> {
 
 /// A quotient is below 2·factor·weight ≤ 2^43 and has a relative error below 2^-50, so it is off by less than 0.51.
 /// Values then stay within 0.51 times the modulus, and sums within the word.
-pub(super) fn serves(load: &Load, modulus: f64) -> bool {
+pub(super) fn serves(load: &Load, modulus: Real) -> bool {
     load.factor * load.weight <= 4.39e12 && 0.51 * modulus * load.weight.max(2.0) < 9.2e18
 }
 
@@ -60,7 +61,7 @@ impl<V: Signed> Short<V> {
 }
 
 impl<V: Signed> Arithmetic for Short<V> {
-    const LANES: usize = size_of::<V::Int>() / 8;
+    const OFFSET_UNIT: usize = size_of::<V::Int>() / 8;
     const SHIFT: u32 = 0;
     type Value = V::Int;
     type Coefficient = i64;
@@ -133,7 +134,7 @@ impl<V: Signed> Arithmetic for Short<V> {
 }
 
 impl<R: Ring, V: Signed> Convert<R> for Short<V> {
-    fn coefficient(&self, top: &R, x: R::Elem, weight: u16) -> i64 {
+    fn coefficient(&self, top: &R, x: R::Elem, weight: u32) -> i64 {
         small(top, x, weight)
     }
 
