@@ -1,11 +1,13 @@
 //! The command line.
 
 use crate::quantity::{self, FieldSize};
+use crate::shard::Shard;
 use arithzeta_core::{Algorithm, Ambient, Assumption, Goal, Kernel};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use std::ffi::OsString;
 use std::num::NonZero;
+use std::ops::Range;
 use std::path::PathBuf;
 
 const EXAMPLES: &str = "\
@@ -13,10 +15,20 @@ Examples:
   arithzeta zeta \"x^3*y + y^3*z + z^3*x\" -p 10007
   arithzeta zeta \"y^2 = x^5 + g*x + 1\" -q 7^2 --modulus \"g^2 + 6g + 3\"
   arithzeta count \"x^2 + y^2 = 9\" \"z^2 = x*y\" -p 13 -r 3
+  arithzeta zeta --curve \"[[1,0,2,0,0,1],[0,1]]\" --primes ..1e5 --format lpdata
   arithzeta plan zeta \"x^4 + y^4 + z^4 + w^4 + x*y*z*w\" -p 1009 --memory 4MiB
 
 Exit status:
   0 success, 1 verify found a wrong result, 2 bad input, 3 refused, 4 an internal check failed";
+
+const VERIFY_INPUT: &str = "Files of JSON results or of lpdata, or - for standard input. With --lpoly, the equations";
+const VERIFY_EXAMPLES: &str = "\
+Examples:
+  arithzeta verify results.jsonl --memory 64KiB
+  arithzeta verify \"y^2 = x^3 + x + 1\" -p 101 --lpoly 1,3,101
+
+Exit status:
+  0 every claim was confirmed, 1 one is wrong, 2 a line cannot be read, 3 a claim could not be checked";
 
 /// Exact point counts and proved zeta functions of schemes over finite fields.
 #[derive(Parser)]
@@ -34,6 +46,25 @@ pub(crate) enum Command {
     Plan {
         #[command(subcommand)]
         question: Question,
+    },
+    /// Recompute results by another route, and say whether they are right
+    #[command(after_help = VERIFY_EXAMPLES)]
+    Verify(Box<Verify>),
+    /// Join the outputs of shards or of sweeps, in any order; a gap or a conflict is an error
+    Merge {
+        /// JSON or lpdata files, or - for standard input
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Draw the histogram of a sweep's normalised traces, and print their moments
+    Plot {
+        /// JSON or lpdata from `zeta --primes`, or - for standard input
+        file: PathBuf,
+        /// The SVG file to write
+        #[arg(short, long, value_name = "SVG")]
+        output: PathBuf,
     },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
@@ -87,18 +118,51 @@ pub(crate) struct Job {
     pub(crate) field: Field,
     #[command(flatten)]
     pub(crate) resources: Resources,
-    /// Print one line of JSON for each result
-    #[arg(long, conflicts_with = "format", help_heading = "Output")]
-    json: bool,
-    /// The form of the results
-    #[arg(long, value_enum, default_value_t, help_heading = "Output")]
-    format: Format,
+    /// Every prime p with A ≤ p < B, in order, bad primes included, such as ..1e6 or 2^19..2^20
+    #[arg(long, value_name = "A..B", value_parser = quantity::range, conflicts_with_all = ["p", "q", "modulus"], help_heading = "Field")]
+    pub(crate) primes: Option<Range<u64>>,
+    /// Save progress to this file every few seconds and on Ctrl-C, and resume from it
+    #[arg(long, value_name = "FILE", help_heading = "Long runs")]
+    pub(crate) checkpoint: Option<PathBuf>,
+    /// Do part I of N, from 1, of a sweep or of one large prime; `merge` joins the parts
+    #[arg(long, value_name = "I/N", help_heading = "Long runs")]
+    pub(crate) shard: Option<Shard>,
+    #[command(flatten)]
+    pub(crate) output: Output,
 }
 
-impl Job {
-    pub(crate) fn format(&self) -> Format {
-        if self.json { Format::Json } else { self.format }
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(crate) struct Output {
+    /// Print one line of JSON for each result
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+    /// The form of the results [default: text, or json for a shard; merge keeps the form of its input]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+}
+
+impl Output {
+    pub(crate) fn chosen(&self) -> Option<Format> {
+        self.json.then_some(Format::Json).or(self.format)
     }
+}
+
+#[derive(Args)]
+#[command(mut_arg("equations", |argument| argument.value_name("FILE|EQUATION").help(VERIFY_INPUT)))]
+pub(crate) struct Verify {
+    /// Check this L-polynomial instead of a file: its coefficients in either order, or a polynomial in one letter
+    #[arg(long, value_name = "POLYNOMIAL")]
+    pub(crate) lpoly: Option<String>,
+    /// Print one line of JSON for each verdict
+    #[arg(long)]
+    pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) source: Source,
+    #[command(flatten)]
+    pub(crate) field: Field,
+    #[command(flatten)]
+    pub(crate) resources: Resources,
 }
 
 #[derive(Args)]
@@ -173,9 +237,8 @@ pub(crate) struct Trust {
     guess: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
-    #[default]
     Text,
     Json,
     Gp,
@@ -203,7 +266,9 @@ fn engine() -> impl TypedValueParser<Value = Option<Algorithm>> {
 fn is_short_option(argument: &str) -> bool {
     let number =
         |text: &str| text.trim_start_matches('=').bytes().all(|byte| byte.is_ascii_digit() || b"^e".contains(&byte));
-    matches!(argument, "-" | "-h" | "-V" | "-o")
+    matches!(argument, "-" | "-h" | "-V")
+        || argument == "-o"
+        || argument.starts_with("-o") && argument.contains('.')
         || ["-p", "-q", "-r"].iter().any(|flag| argument.strip_prefix(flag).is_some_and(number))
 }
 

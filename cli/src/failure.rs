@@ -34,6 +34,10 @@ impl Failure {
         Self { status, message: message.into(), place: None, hints: Vec::new() }
     }
 
+    pub(crate) fn refused(message: impl Into<String>) -> Self {
+        Self::new(Status::Refused, message)
+    }
+
     pub(crate) fn input(message: impl Into<String>) -> Self {
         Self::new(Status::BadInput, message)
     }

@@ -1,7 +1,7 @@
 //! The memory and the threads that a run may use.
 
 use crate::args::Resources;
-use crate::failure::{Failure, Result, Status};
+use crate::failure::{Failure, Result};
 use arithzeta_core::{Kernel, Options};
 use std::num::NonZero;
 
@@ -26,6 +26,11 @@ fn memory() -> Option<u64> {
     Some(files.filter_map(|file| read(&file).trim().parse().ok()).fold(total, u64::min))
 }
 
+/// The bound on working memory where none is given.
+pub(crate) fn default_bytes() -> u64 {
+    memory().map_or(FALLBACK_BYTES, |bytes| bytes / 2)
+}
+
 /// What the options of a command grant.
 pub(crate) struct Machine {
     pub(crate) bytes: u64,
@@ -38,10 +43,7 @@ impl Machine {
     /// Starts the threads.
     pub(crate) fn new(resources: &Resources) -> Result<Self> {
         if let Some(kernel) = resources.kernel.filter(|kernel| !kernel.is_available()) {
-            return Err(Failure::new(
-                Status::Refused,
-                format!("this processor cannot run the {} kernel", kernel.name()),
-            ));
+            return Err(Failure::refused(format!("this processor cannot run the {} kernel", kernel.name())));
         }
         let wanted = resources
             .threads
@@ -50,10 +52,15 @@ impl Machine {
         let threads = if wanted > 1 && pool.build_global().is_ok() { wanted.min(MOST_THREADS) } else { 1 };
         let base = Options::default().algorithm(resources.algorithm).time_limit(resources.time_limit);
         Ok(Self {
-            bytes: resources.memory.unwrap_or_else(|| memory().map_or(FALLBACK_BYTES, |bytes| bytes / 2)),
+            bytes: resources.memory.unwrap_or_else(default_bytes),
             threads: NonZero::new(threads).unwrap_or(NonZero::<usize>::MIN),
             base: base.kernel(resources.kernel.unwrap_or(Kernel::Avx512)),
         })
+    }
+
+    /// The options for one of `count` computations that run side by side.
+    pub(crate) fn share(&self, count: usize) -> Options {
+        if count == 1 { self.options() } else { self.base.clone().memory(self.bytes / count as u64) }
     }
 
     /// The options for one computation that has the machine to itself.

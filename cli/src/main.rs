@@ -3,14 +3,20 @@
 #![forbid(unsafe_code)]
 
 mod args;
+mod checkpoint;
 mod compute;
 mod failure;
 mod input;
 mod machine;
+mod merge;
 mod output;
+mod plot;
 mod progress;
 mod quantity;
 mod record;
+mod shard;
+mod verify;
+mod watch;
 
 use args::Command;
 use clap::CommandFactory;
@@ -29,6 +35,9 @@ fn run(command: Command) -> Result<()> {
     match command {
         Command::Ask(question) => compute::answer(&question),
         Command::Plan { question } => compute::plan(&question),
+        Command::Verify(arguments) => verify::verify(&arguments),
+        Command::Merge { files, output } => merge::merge(&files, output.chosen()),
+        Command::Plot { file, output } => plot::plot(&file, &output),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut args::Arguments::command(), "arithzeta", &mut script);

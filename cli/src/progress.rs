@@ -11,6 +11,7 @@ const STEPS: f64 = 10000.0;
 pub(crate) struct Progress {
     /// When the run began, if there is a terminal to draw on.
     started: Option<Instant>,
+    quiet_since: Instant,
     bar: Option<ProgressBar>,
     label: String,
     total: f64,
@@ -21,6 +22,7 @@ impl Progress {
     pub(crate) fn new() -> Self {
         Self {
             started: std::io::stderr().is_terminal().then(Instant::now),
+            quiet_since: Instant::now(),
             bar: None,
             label: String::new(),
             total: 1.0,
@@ -34,9 +36,24 @@ impl Progress {
         self.clear();
     }
 
+    /// Makes the piece of work a fraction of what it was.
+    pub(crate) fn scale(&mut self, fraction: f64) {
+        self.total *= fraction;
+    }
+
+    /// Takes the bar away if results go to the same screen, and keeps it away while they keep coming.
+    pub(crate) fn make_way(&mut self) {
+        if self.started.is_some() && std::io::stdout().is_terminal() {
+            self.quiet_since = Instant::now();
+            self.clear();
+        }
+    }
+
     pub(crate) fn advance(&mut self, work: f64) {
         self.done += work;
-        let Some(elapsed) = self.started.map(|started| started.elapsed()).filter(|elapsed| *elapsed > QUIET) else {
+        let Some(elapsed) =
+            self.started.map(|started| started.elapsed()).filter(|_| self.quiet_since.elapsed() > QUIET)
+        else {
             return;
         };
         let position = (STEPS * (self.done / self.total).min(0.999)) as u64;

@@ -30,6 +30,17 @@ pub(crate) fn natural(text: &str) -> Result<u64, String> {
         .ok_or("expected a natural number below 2^64, such as 10007, 1e6 or 2^31-1".into())
 }
 
+/// `A..B` or `..B`.
+pub(crate) fn range(text: &str) -> Result<std::ops::Range<u64>, String> {
+    let (start, end) = text.split_once("..").ok_or("expected A..B or ..B")?;
+    let range = if start.trim().is_empty() { 0 } else { natural(start)? }..natural(end)?;
+    match range.end {
+        end if end <= range.start => Err("the range is empty".into()),
+        end if end > arithzeta_core::Prime::LIMIT + 1 => Err("the range is past the limit of 2^62".into()),
+        _ => Ok(range),
+    }
+}
+
 pub(crate) fn size(text: &str) -> Result<usize, String> {
     natural(text).map(|n| n.try_into().unwrap_or(usize::MAX))
 }

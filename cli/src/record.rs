@@ -1,11 +1,14 @@
 //! A result with everything needed to recompute it: one line of JSON.
 
 use crate::input::System;
-use arithzeta_core::{BigInteger, Plan, PointCounts, Scheme, ZetaFunction};
+use arithzeta_core::{Ambient, Answer, BigInteger, FiniteField, Plan, PointCounts, Scheme, ZetaFunction};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// The version of the fields below. Later versions may add fields, and never change these.
 pub(crate) const FORMAT: u32 = 1;
+
+/// More digits than any answer has.
+const MAX_DIGITS: usize = arithzeta_core::limits::MAX_ANSWER_BITS as usize / 3;
 
 /// An integer that is written as a decimal string, and read from a string or a number.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,6 +26,9 @@ impl<'de> Deserialize<'de> for Number {
             serde_json::Value::String(text) => text,
             other => other.to_string(),
         };
+        if text.len() > MAX_DIGITS {
+            return Err(serde::de::Error::custom("a number has too many digits"));
+        }
         text.parse().map(Self).map_err(serde::de::Error::custom)
     }
 }
@@ -56,6 +62,14 @@ pub(crate) struct Picard {
     pub(crate) cyclotomic: Vec<(usize, usize)>,
     pub(crate) over_field: usize,
     pub(crate) over_closure: usize,
+}
+
+/// A shard, and the range of primes of its whole sweep.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Part {
+    pub(crate) index: u32,
+    pub(crate) count: u32,
+    pub(crate) primes: (u64, u64),
 }
 
 /// What was asked.
@@ -109,6 +123,9 @@ pub(crate) struct Provenance {
     pub(crate) workspace_bytes: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) error: Option<String>,
+    /// The part of a sweep that this line belongs to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) shard: Option<Part>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -121,7 +138,36 @@ pub(crate) struct Record {
     pub(crate) provenance: Provenance,
 }
 
+pub(crate) fn from_json<T: serde::de::DeserializeOwned>(line: &str) -> Result<T, String> {
+    serde_json::from_str(line).map_err(|error| {
+        format!("this is not a result: {}", error.to_string().replace(" at line 1 column", " at column"))
+    })
+}
+
+/// One line, with its ending. Our types have only strings as keys, so this cannot fail.
+pub(crate) fn to_json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).unwrap_or_default() + "\n"
+}
+
 impl Subject {
+    /// The equations again, and their field.
+    pub(crate) fn restore(&self) -> crate::failure::Result<(System, FiniteField)> {
+        let ambient = Ambient::ALL.iter().copied().find(|ambient| ambient.name() == self.ambient);
+        let ambient = Some(
+            ambient.ok_or_else(|| crate::failure::Failure::input("the ambient must be projective, affine or torus"))?,
+        );
+        let system = System {
+            label: self.label.clone(),
+            equations: self.equations.clone(),
+            ambient,
+            variables: Some(self.variables.join(",")),
+        };
+        Ok((
+            system,
+            crate::input::field_of(arithzeta_core::Prime::new(self.p)?, Some(self.a), self.modulus.as_deref())?,
+        ))
+    }
+
     pub(crate) fn new(system: &System, scheme: &Scheme, modulus: Option<&str>) -> Self {
         Self {
             format: FORMAT,
@@ -148,7 +194,7 @@ impl Provenance {
 }
 
 /// The LMFDB's label for the isogeny class of a Jacobian: g, q, and a_1..a_g in base 26, where a leading `a` is a minus.
-fn isogeny_label(scheme: &Scheme, lpoly: &[BigInteger]) -> Option<String> {
+fn isogeny_label(field: &FiniteField, lpoly: &[BigInteger]) -> Option<String> {
     let letters = |coefficient: &BigInteger| {
         let value = coefficient.to_i64()?;
         let digits = std::iter::successors(Some(value.unsigned_abs()), |rest| Some(rest / 26).filter(|&rest| rest > 0));
@@ -159,26 +205,51 @@ fn isogeny_label(scheme: &Scheme, lpoly: &[BigInteger]) -> Option<String> {
     let genus = Some(lpoly.len() / 2).filter(|&genus| genus > 0)?;
     Some(format!(
         "{genus}.{}.{}",
-        scheme.field().order(),
+        field.order(),
         lpoly[1..=genus].iter().map(letters).collect::<Option<Vec<_>>>()?.join("_")
     ))
 }
 
 impl Record {
-    pub(crate) fn of_counts(subject: Subject, found: PointCounts) -> Self {
+    pub(crate) fn new(subject: Subject, field: &FiniteField, answer: Answer) -> Self {
+        match answer {
+            Answer::Counts(found) => Self::of_counts(subject, found),
+            Answer::Zeta(found) => Self::of_zeta(subject, field, found),
+            _ => Self::refusal(subject, "this kind of answer cannot be written".into()),
+        }
+    }
+
+    pub(crate) fn refusal(subject: Subject, why: String) -> Self {
+        Self { subject, provenance: Provenance { error: Some(why), ..Provenance::default() }, ..Self::default() }
+    }
+
+    /// Reads a line. Fields that it does not know are ignored, and a later format is refused.
+    pub(crate) fn parse(line: &str) -> Result<Self, String> {
+        let subject: Subject = from_json(line)?;
+        if subject.format != FORMAT {
+            return Err(format!("this result has format {}, and this version reads format {FORMAT}", subject.format));
+        }
+        Ok(Self { subject, claims: from_json(line)?, provenance: from_json(line)? })
+    }
+
+    pub(crate) fn to_json(&self) -> String {
+        to_json(self)
+    }
+
+    fn of_counts(subject: Subject, found: PointCounts) -> Self {
         let provenance =
             Provenance { proved: Some(true), basis: Some(found.basis), ..Provenance::planned(&found.plan) };
         Self { subject, claims: Claims { counts: Some(numbers(&found.counts)), ..Claims::default() }, provenance }
     }
 
-    pub(crate) fn of_zeta(subject: Subject, scheme: &Scheme, found: ZetaFunction) -> Self {
+    fn of_zeta(subject: Subject, field: &FiniteField, found: ZetaFunction) -> Self {
         let claims = Claims {
             counts: None,
             numerator: Some(numbers(&found.numerator)),
             denominator: Some(numbers(&found.denominator)),
             lpoly: found.lpoly.as_deref().map(numbers),
             genus: found.genus,
-            isogeny_label: found.genus.and(found.lpoly.as_deref()).and_then(|lpoly| isogeny_label(scheme, lpoly)),
+            isogeny_label: found.genus.and(found.lpoly.as_deref()).and_then(|lpoly| isogeny_label(field, lpoly)),
             picard: found.picard.map(|picard| Picard {
                 cyclotomic: picard.cyclotomic,
                 over_field: picard.over_field,

@@ -30,6 +30,8 @@ mod fault;
 mod field;
 mod hypersurface;
 mod monitor;
+#[cfg(feature = "alloc")]
+mod ntt;
 mod options;
 mod parse;
 mod poly;
@@ -54,7 +56,8 @@ pub use parse::{Coefficients, Variables};
 pub use poly::Ambient;
 #[cfg(feature = "alloc")]
 pub use scheme::{
-    Assumption, BigInteger, EquationError, FiniteField, Goal, Picard, PointCounts, Scheme, ZetaFactor, ZetaFunction,
+    Answer, Assumption, BigInteger, EquationError, FiniteField, Goal, Mixing, Picard, PointCounts, Scheme, Sink, Sweep,
+    TraceDistribution, ZetaFactor, ZetaFunction,
 };
 pub use workspace::Workspace;
 

@@ -48,13 +48,16 @@ impl Monitor for () {}
 /// A key identifies a piece of work completely, and its state always has the same length. The journal must give back
 /// exactly the bytes that it was given.
 pub trait Journal {
-    /// The latest state of a piece of work. It replaces any earlier one under this key.
+    /// The result of a piece of work. It replaces any earlier state under this key.
     fn record(&mut self, key: u128, state: &[u8]);
+
+    /// The state of an unfinished piece of work. These come every few milliseconds, and any of them may be ignored.
+    fn snapshot(&mut self, key: u128, state: &[u8]);
 
     /// Drops a state that will not be asked for again.
     fn forget(&mut self, key: u128);
 
-    /// Copies the state last recorded under `key` into `state`, and says whether there was one.
+    /// Copies the last state kept under `key` into `state`, and says whether there was one.
     fn recall(&mut self, key: u128, state: &mut [u8]) -> bool;
 
     /// Whether this process should carry out a piece of work that costs about `work`, in units that do not depend on
@@ -143,6 +146,12 @@ impl<'a> Run<'a> {
         }
     }
 
+    pub(crate) fn snapshot(&mut self, key: Key, state: &[u8]) {
+        if let Some(journal) = self.journal() {
+            journal.snapshot(key.0, state);
+        }
+    }
+
     pub(crate) fn forget(&mut self, key: Key) {
         if let Some(journal) = self.journal() {
             journal.forget(key.0);
@@ -183,4 +192,24 @@ pub(crate) fn in_parallel<A: Send, B: Send>(
         right = in_parallel(options, count - half, (first.1, second.1), task);
     });
     left.and(right)
+}
+
+/// Runs `task` on up to `count` parts of a range, in parallel, and joins the lists that it returns.
+#[cfg(feature = "alloc")]
+pub(crate) fn map_in_parallel<T: Send>(
+    options: &Options,
+    count: usize,
+    range: core::ops::Range<usize>,
+    task: &(dyn Fn(core::ops::Range<usize>) -> alloc::vec::Vec<T> + Sync),
+) -> alloc::vec::Vec<T> {
+    if count.min(range.len()) <= 1 {
+        return task(range);
+    }
+    let (half, [mut left, mut right]) = (count / 2, [alloc::vec::Vec::new(), alloc::vec::Vec::new()]);
+    let middle = range.start + (range.len() * half / count).max(1);
+    (options.join)(&mut || left = map_in_parallel(options, half, range.start..middle, task), &mut || {
+        right = map_in_parallel(options, count - half, middle..range.end, task);
+    });
+    left.append(&mut right);
+    left
 }

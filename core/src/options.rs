@@ -95,6 +95,9 @@ pub struct Options {
     pub(crate) threads: usize,
     pub(crate) join: Join,
     pub(crate) pace: u64,
+    /// Set inside a sweep.
+    #[cfg(feature = "alloc")]
+    pub(crate) company: Option<alloc::sync::Arc<crate::power::tree::Company>>,
 }
 
 impl Default for Options {
@@ -110,6 +113,8 @@ impl Default for Options {
                 right();
             },
             pace: u64::MAX,
+            #[cfg(feature = "alloc")]
+            company: None,
         }
     }
 }
@@ -149,14 +154,6 @@ impl Options {
     #[must_use]
     pub fn pace(self, steps: NonZero<u32>) -> Self {
         Self { pace: steps.get().into(), ..self }
-    }
-
-    #[cfg(feature = "alloc")]
-    pub(crate) fn adopt_lifts<'a>(
-        &self,
-        _p: u64,
-        _forms: impl Iterator<Item = &'a mut alloc::vec::Vec<crate::poly::Term>>,
-    ) {
     }
 
     /// The threads to use where `useful` of them would pay. A small build has one, whatever it is offered.

@@ -46,7 +46,17 @@ impl<'w> Workspace<'w> {
 
     /// Takes `count` zeroed values, which costs exactly [`room`].
     pub(crate) fn take<T: Pod>(&mut self, count: usize) -> Result<&'w mut [T]> {
-        let bytes = self.take_bytes(size_of::<T>().saturating_mul(count), align_of::<T>())?;
+        self.take_as(count, true)
+    }
+
+    /// The same, holding whatever the words held.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn take_dirty<T: Pod>(&mut self, count: usize) -> Result<&'w mut [T]> {
+        self.take_as(count, false)
+    }
+
+    fn take_as<T: Pod>(&mut self, count: usize, is_zeroed: bool) -> Result<&'w mut [T]> {
+        let bytes = self.take_bytes(size_of::<T>().saturating_mul(count), align_of::<T>(), is_zeroed)?;
         Ok(if bytes.is_empty() { &mut [] } else { bytemuck::cast_slice_mut(bytes) })
     }
 
@@ -63,9 +73,11 @@ impl<'w> Workspace<'w> {
     }
 
     #[inline(never)]
-    fn take_bytes(&mut self, size: usize, align: usize) -> Result<&'w mut [u8]> {
+    fn take_bytes(&mut self, size: usize, align: usize, is_zeroed: bool) -> Result<&'w mut [u8]> {
         let words = self.take_words(size.saturating_add(align.saturating_sub(8)))?;
-        words.fill(0);
+        if is_zeroed {
+            words.fill(0);
+        }
         let bytes: &mut [u8] = bytemuck::cast_slice_mut(words);
         let skip = bytes.as_ptr().addr().wrapping_neg() % align;
         Ok(&mut bytes[skip..skip + size])

@@ -2,6 +2,7 @@
 
 pub(crate) mod curves;
 pub(crate) mod lines;
+pub(crate) mod results;
 mod split;
 
 use crate::args::{Field, Source};

@@ -2,12 +2,13 @@
 
 mod algebra;
 mod expression;
+pub(crate) mod lpdata;
 pub(crate) mod text;
 
 use crate::args::Format;
-use crate::failure::{Failure, Result};
-use crate::record::Record;
-use std::fmt::Write;
+use crate::failure::Result;
+use crate::record::{Record, Subject};
+use std::io::Write;
 
 /// What varies between the results of a run.
 #[derive(Clone, Copy, Debug, Default)]
@@ -16,45 +17,63 @@ pub(crate) struct Layout {
     pub(crate) by_prime: bool,
 }
 
-/// Turns results into text, one at a time.
+/// Writes results to standard output, one at a time.
 #[derive(Clone, Debug)]
 pub(crate) struct Printer {
-    pub(crate) format: Format,
-    pub(crate) layout: Layout,
-    /// The number of the current curve, from 1.
-    pub(crate) curve: usize,
+    format: Format,
+    layout: Layout,
+    /// The number of the current curve, from 1, and its genus at good primes.
+    curve: usize,
+    genus: Option<usize>,
+    /// What is to come before the next result.
+    pending: String,
 }
 
 /// Users' text on one line, with nothing that a terminal or another system's comment syntax would act on.
-fn inert(text: &str) -> String {
+pub(crate) fn inert(text: &str) -> String {
     let is_active = |c: char| {
-        c.is_control() || matches!(c, '\u{2028}' | '\u{2029}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        c.is_control()
+            || matches!(c, '\u{2028}' | '\u{2029}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
     };
     text.chars().map(|c| if is_active(c) { ' ' } else { c }).collect()
 }
 
+pub(crate) fn print(text: &str) -> Result<()> {
+    Ok(std::io::stdout().write_all(text.as_bytes())?)
+}
+
 impl Printer {
-    /// What comes once, before the first result.
-    pub(crate) fn preamble(&self, is_zeta: bool) -> String {
-        algebra::Dialect::of(self.format).map_or(String::new(), |dialect| dialect.preamble(self.layout, is_zeta))
+    pub(crate) fn new(format: Format, layout: Layout, is_zeta: bool) -> Self {
+        let pending = algebra::Dialect::of(format).map_or(String::new(), |dialect| dialect.preamble(layout, is_zeta));
+        Self { format, layout, curve: 0, genus: None, pending }
     }
 
-    /// The text of one result. `is_good` says whether the curve has good reduction, for `lpdata`.
-    pub(crate) fn result(&self, record: &Record, is_good: bool) -> Result<String> {
-        Ok(match self.format {
-            Format::Json => serde_json::to_string(record).map_err(|error| Failure::input(error.to_string()))? + "\n",
-            Format::Lpdata => match (&record.claims.lpoly, record.claims.genus) {
-                (Some(lpoly), Some(genus)) if is_good => {
-                    lpoly[1..=genus].iter().fold(record.subject.p.to_string(), |mut line, a| {
-                        write!(line, ",{}", a.0).ok();
-                        line
-                    }) + "\n"
-                }
-                _ => format!("{},?\n", record.subject.p),
-            },
+    /// Begins the results for one scheme, at the primes of a range.
+    pub(crate) fn begin(&mut self, subject: &Subject, primes: &std::ops::Range<u64>, genus: Option<usize>) {
+        (self.curve, self.genus) = (self.curve + 1, genus);
+
+        match self.format {
+            Format::Text if self.curve > 1 => self.pending += "\n",
+            Format::Lpdata => self.pending += &lpdata::header(subject, primes),
+            _ => {}
+        }
+        if self.format == Format::Text && self.layout.by_prime {
+            self.pending += &text::heading(subject, Some(&text::fields(primes)));
+        }
+    }
+
+    pub(crate) fn result(&mut self, record: &Record) -> Result<()> {
+        self.pending += &match self.format {
+            Format::Json => record.to_json(),
+            Format::Lpdata => lpdata::line(record, self.genus),
             _ if let Some(dialect) = algebra::Dialect::of(self.format) => dialect.result(record, self),
             _ if self.layout.by_prime => text::line(record),
-            _ => (if self.curve > 1 { "\n" } else { "" }).to_owned() + &text::report(record),
-        })
+            _ => text::report(record),
+        };
+        self.flush()
+    }
+
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        print(&std::mem::take(&mut self.pending))
     }
 }

@@ -4,16 +4,20 @@ use super::{expression, inert};
 use crate::quantity::show_bytes;
 use crate::record::{Provenance, Record, Subject};
 
-pub(super) fn field(subject: &Subject) -> String {
+pub(crate) fn field(subject: &Subject) -> String {
     let name = if subject.a == 1 { format!("F_{}", subject.p) } else { format!("F_({}^{})", subject.p, subject.a) };
     subject.modulus.as_ref().map_or(name.clone(), |modulus| format!("{name}, where {} = 0", inert(modulus)))
+}
+
+pub(crate) fn fields(primes: &std::ops::Range<u64>) -> String {
+    format!("F_p for {} ≤ p < {}", primes.start.max(2), primes.end)
 }
 
 /// The space and its coordinates.
 pub(super) fn space(subject: &Subject) -> String {
     let (count, names) = (subject.variables.len(), &subject.variables);
     match subject.ambient.as_str() {
-        "projective" => format!("projective {}-space ({})", count - 1, names.join(" : ")),
+        "projective" => format!("projective {}-space ({})", count.saturating_sub(1), names.join(" : ")),
         "affine" => format!("affine {count}-space ({})", names.join(", ")),
         _ => format!("the {count}-torus ({}), all nonzero", names.join(", ")),
     }
@@ -77,7 +81,7 @@ pub(super) fn line(Record { subject, claims, provenance }: &Record) -> String {
     let answer = match (&claims.counts, &claims.factors) {
         (Some(counts), _) => format!("N = {}", expression::list(counts)),
         (_, Some(factors)) => format!("Z(T) = {}", expression::zeta(factors, "")),
-        _ => format!("refused: {}", provenance.error.as_deref().unwrap_or_default()),
+        _ => format!("refused: {}", inert(provenance.error.as_deref().unwrap_or_default())),
     };
     let genus = claims.genus.map(|genus| format!("genus {genus}"));
     let remarks: Vec<String> =

@@ -60,6 +60,10 @@ impl Meter {
         self.peak.get()
     }
 
+    pub(crate) fn reseed(&self, seed: u64) {
+        self.random.set(seed);
+    }
+
     /// The next number of a fixed sequence (SplitMix64). Choices affect how long an analysis takes, never its result.
     pub(crate) fn random(&self) -> u64 {
         self.random.set(self.random.get().wrapping_add(0x9e37_79b9_7f4a_7c15));

@@ -244,8 +244,10 @@ impl Job {
                     count(&mut tally[0], scratch)
                 })?;
                 tallies.iter().for_each(|tally| state.absorb(tally));
-                if let Some(key) = key {
-                    run.record(key, bytemuck::bytes_of(&state));
+                match key {
+                    Some(key) if state.next < state.end => run.snapshot(key, bytemuck::bytes_of(&state)),
+                    Some(key) => run.record(key, bytemuck::bytes_of(&state)),
+                    None => {}
                 }
                 run.progress((state.next - from) as Real * self.seconds / self.workers as Real)?;
             }

@@ -31,6 +31,13 @@ impl Prime {
         if is_prime { Ok(Self(p)) } else { Err(Error::NotPrime(p)) }
     }
 
+    /// The primes in a range, in order.
+    pub fn range(range: core::ops::Range<u64>) -> impl Iterator<Item = Self> + Clone {
+        (range.start..range.end.min(Self::LIMIT + 1))
+            .filter(|n| n % 2 == 1 || *n == 2)
+            .filter_map(|n| Self::new(n).ok())
+    }
+
     /// The prime as a number.
     pub fn get(self) -> u64 {
         self.0

@@ -15,6 +15,9 @@ pub(super) struct Feed<'a, 'r, R: Ring> {
     rows: &'a mut dyn Iterator<Item = Row>,
     /// The rows not handed out yet.
     left: usize,
+    /// The first row of the next level, if [`Self::next_level`] has met it.
+    #[cfg(feature = "full")]
+    waiting: Option<Row>,
     /// Identifies the request, if there is a journal.
     key: Option<Key>,
     /// The planned time of one row, for reporting those that are recalled.
@@ -37,7 +40,18 @@ impl<'a, 'r, R: Ring> Feed<'a, 'r, R> {
             Key::new(WINDOW_LAYOUT).with_all(&sizes).with_all(field.modulus).with_all(face.form.terms)
         });
         let count = request.row_count();
-        Self { run, request, rows, left: count as usize, key, row_seconds: seconds / count, recalled, sink }
+        Self {
+            run,
+            request,
+            rows,
+            left: count as usize,
+            #[cfg(feature = "full")]
+            waiting: None,
+            key,
+            row_seconds: seconds / count,
+            recalled,
+            sink,
+        }
     }
 
     /// The journal key of the request, if there is a journal.
@@ -77,6 +91,20 @@ impl<'a, 'r, R: Ring> Feed<'a, 'r, R> {
             self.run.progress(self.row_seconds)?;
         }
         Ok(None)
+    }
+
+    /// The next rows that have to be computed, as far as they belong to one level. `rows` has room for a level.
+    #[cfg(feature = "full")]
+    pub(super) fn next_level<'b>(&mut self, rows: &'b mut [Row]) -> Result<Option<&'b mut [Row]>> {
+        let mut count = 0;
+        while let Some(row) = self.waiting.take().map_or_else(|| self.next(), |row| Ok(Some(row)))? {
+            if count > 0 && row.level != rows[0].level {
+                self.waiting = Some(row);
+                break;
+            }
+            (rows[count], count) = (row, count + 1);
+        }
+        Ok((count > 0).then(|| &mut rows[..count]))
     }
 
     /// Passes on a row's window, which is the start of `entries`.

@@ -3,11 +3,19 @@
 #[cfg(feature = "alloc")]
 mod expand;
 mod feed;
+#[cfg(feature = "alloc")]
+mod leap;
 mod linear;
+#[cfg(feature = "alloc")]
+mod pencil;
+#[cfg(feature = "alloc")]
+mod sqrt;
 #[cfg(feature = "full")]
 mod sweep;
 #[cfg(test)]
 mod tests;
+#[cfg(feature = "alloc")]
+pub(crate) mod tree;
 
 use crate::cost::Real;
 use crate::cost::{Choice, Cost};
@@ -21,6 +29,10 @@ use crate::ring::{Ring, Unramified, Width, factorial_valuation};
 use crate::workspace::{Workspace, room_for};
 use bytemuck::{Pod, Zeroable};
 use feed::Feed;
+
+/// Below this the `sqrt` engine never wins, so the planner does not price it.
+#[cfg(feature = "alloc")]
+const LEAST_SQRT_PRIME: u64 = 5000;
 
 /// The rows that share one power of F.
 ///
@@ -82,6 +94,10 @@ enum Method {
     Sweep(bool),
     #[cfg(feature = "alloc")]
     Expand,
+    #[cfg(feature = "alloc")]
+    Sqrt,
+    #[cfg(feature = "alloc")]
+    Tree,
 }
 
 /// Whether forms in this many variables go by the sweep, and not by the deformation recurrence.
@@ -111,6 +127,10 @@ impl Request<'_> {
         linear::depth(p, face, first.columns) == linear::depth(p, face, second.columns)
     }
 
+    fn is_swept(&self) -> bool {
+        is_swept(self.field, self.face.variables())
+    }
+
     fn row_count(&self) -> Real {
         self.levels.iter().map(|level| level.count).sum()
     }
@@ -129,19 +149,28 @@ impl Request<'_> {
             return Ok((Method::Monomial, Cost::of(room_for(width.bytes(), 3.0 * self.field.degree() as Real), 0.0)));
         }
         let mut choice = Choice::within(budget);
-        let is_swept = is_swept(self.field, self.face.variables());
+
         #[cfg(feature = "full")]
-        if options.allows(Algorithm::Linear) && is_swept {
+        if options.allows(Algorithm::Linear) && self.is_swept() {
             let (is_parallel, cost) = sweep::plan(self, width, options);
             choice.offer(Method::Sweep(is_parallel), Ok(cost));
         }
-        if options.allows(Algorithm::Linear) && !is_swept {
+        if options.allows(Algorithm::Linear) && !self.is_swept() {
             let (setting, cost) = linear::plan(self, width, options, budget)?;
             choice.offer(Method::Linear(setting), Ok(cost));
         }
         #[cfg(feature = "alloc")]
         if options.allows(Algorithm::Expand) {
             choice.offer(Method::Expand, expand::plan(self, width));
+        }
+        #[cfg(feature = "alloc")]
+        if options.algorithm == Some(Algorithm::Sqrt) || options.algorithm.is_none() && self.field.p > LEAST_SQRT_PRIME
+        {
+            choice.offer(Method::Sqrt, Ok(sqrt::plan(self, width, options, budget)));
+        }
+        #[cfg(feature = "alloc")]
+        if options.algorithm == Some(Algorithm::Tree) || options.algorithm.is_none() && options.company.is_some() {
+            choice.offer(Method::Tree, tree::plan(self, width, options));
         }
         choice.best()
     }
@@ -172,6 +201,10 @@ impl Request<'_> {
             Method::Linear(setting) => linear::windows(self, setting, &mut feed, workspace),
             #[cfg(feature = "alloc")]
             Method::Expand => expand::windows(self, &mut feed, workspace),
+            #[cfg(feature = "alloc")]
+            Method::Sqrt => sqrt::windows(self, cost.bytes, &mut feed, workspace),
+            #[cfg(feature = "alloc")]
+            Method::Tree => tree::windows(self, &mut feed, workspace),
         }
     }
 

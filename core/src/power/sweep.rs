@@ -57,20 +57,22 @@ impl End {
 }
 
 /// The residues that a sweep looks back on.
-fn history(request: &Request<'_>) -> usize {
+pub(super) fn history(request: &Request<'_>) -> usize {
     End::of(&request.face, 0).degree.max(request.widest_window() as usize)
+}
+
+/// The residues of scratch that [`advance`] needs.
+pub(super) fn scratch(request: &Request<'_>) -> usize {
+    history(request) + 2 * BLOCK + 2 * End::of(&request.face, 0).degree
 }
 
 /// The words of one end's state, which is its position and its history, and of its scratch.
 fn words(request: &Request<'_>, width: Width) -> (Real, Real) {
-    let (history, degree) = (history(request), End::of(&request.face, 0).degree);
-    (
-        2.0 + room_for(width.bytes(), history as Real) / 8.0,
-        room_for(width.bytes(), (history + 2 * BLOCK + 2 * degree) as Real) / 8.0,
-    )
+    let history = history(request);
+    (2.0 + room_for(width.bytes(), history as Real) / 8.0, room_for(width.bytes(), scratch(request) as Real) / 8.0)
 }
 
-fn step_seconds(request: &Request<'_>, width: Width) -> Real {
+pub(super) fn step_seconds(request: &Request<'_>, width: Width) -> Real {
     End::of(&request.face, 0).degree as Real * (0.9e-9 + 1.3 * width.term_seconds()) + 7.0 * width.product_seconds()
 }
 
@@ -103,16 +105,11 @@ pub(super) fn windows<R: Ring>(
         (workspace.take_words(16 * state)?, workspace.take_words((8 << u32::from(is_parallel)) * scratch as usize)?);
     let (ring, result) = (R::new(p, request.working_digits()), R::new(p, request.digits));
     let slice = ((SLICE_SECONDS / step_seconds) as u64).max(BLOCK as u64).min(options.pace.saturating_mul(16));
-    let mut next = feed.next()?;
-    while let Some(first) = next {
-        let (level, mut count) = (&request.levels[first.level as usize], 0);
-        while let Some(row) = next.filter(|row| row.level == first.level) {
-            (rows[count], count, next) = (row, count + 1, feed.next()?);
-        }
+    while let Some(rows) = feed.next_level(rows)? {
+        let level = &request.levels[rows[0].level as usize];
         // Rows come by increasing second exponent, so the end on that axis takes them from the front.
         let reach = |axis: usize, row: &Row| ends[axis].reach(p, level, row);
-        let (mut forward, mut backward) =
-            rows[..count].split_at(rows[..count].partition_point(|row| reach(1, row) <= reach(0, row)));
+        let (mut forward, mut backward) = rows.split_at(rows.partition_point(|row| reach(1, row) <= reach(0, row)));
         let key = feed.request_key().map(|key| key.with(SWEEP_LAYOUT).with(level.power));
         states.fill(0);
         if let Some(key) = key {
@@ -157,7 +154,7 @@ pub(super) fn windows<R: Ring>(
                     };
                 }
             }
-            key.into_iter().for_each(|key| feed.run.record(key, bytemuck::cast_slice(states)));
+            key.into_iter().for_each(|key| feed.run.snapshot(key, bytemuck::cast_slice(states)));
             feed.run.progress(taken as Real * step_seconds / if is_parallel { 1.7 } else { 1.0 })?;
         }
         key.into_iter().for_each(|key| feed.run.forget(key));
@@ -166,7 +163,7 @@ pub(super) fn windows<R: Ring>(
 }
 
 /// Computes the coefficients with indices in `steps`. `kept` holds the last ones before them, and then the last ones.
-fn advance<R: Ring>(
+pub(super) fn advance<R: Ring>(
     ring: &R,
     (face, end, power): (&Face<'_>, &End, u64),
     mut steps: core::ops::Range<u64>,

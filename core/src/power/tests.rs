@@ -67,6 +67,7 @@ fn computed(request: &Request<'_>, options: &Options) -> Windows {
     let bytes = request.cost(width, options, options.memory).unwrap().bytes;
     let (mut words, mut monitor, mut windows) = (std::vec![u64::MAX; bytes as usize / 8], (), Windows::new());
     let workspace = Workspace::new(&mut words);
+    let options = &options.clone().memory(bytes as u64);
     let mut run = Run::new(options, &mut monitor, &workspace);
     with_ring!(width, R => request.windows::<R>(&mut run, workspace, &mut |row, window| {
         assert!(windows.insert((row.level, row.index), window.iter().map(|&x| Int::lift::<R>(x).to_string()).collect()).is_none());
@@ -152,7 +153,7 @@ fn every_engine_and_kernel_agrees_with_a_naive_power() {
                 );
             }
             #[cfg(feature = "alloc")]
-            for algorithm in [Algorithm::Expand] {
+            for algorithm in [Algorithm::Expand, Algorithm::Sqrt] {
                 assert_eq!(computed(request, &Options::default().algorithm(Some(algorithm))), expected, "{algorithm}");
             }
         });
@@ -171,6 +172,16 @@ fn every_kernel_agrees_with_the_portable_one_at_larger_primes_and_on_threads() {
         case.levels.drain(..case.levels.len().saturating_sub(2));
         case.with_request(|request| {
             let expected = computed(request, &linear(Kernel::Portable));
+            #[cfg(feature = "alloc")]
+            for memory in [20000, 1 << 30] {
+                let options = Options::default()
+                    .algorithm(Some(Algorithm::Sqrt))
+                    .memory(memory)
+                    .threads(NonZero::new(2).unwrap(), join);
+                if request.face.variables() == 2 || request.digits < 3 {
+                    assert_eq!(computed(request, &options), expected, "sqrt at p = {}, {} digits", case.p, case.digits);
+                }
+            }
             for kernel in kernels().filter(|&kernel| kernel != Kernel::Portable) {
                 let options = linear(kernel).threads(NonZero::new(rng.usize(1..4)).unwrap(), join);
                 assert_eq!(

@@ -121,6 +121,12 @@ impl Ring for Double {
         [part(low), part(self.lower(join(high).wrapping_add(product.1).wrapping_add(carry.into())))]
     }
 
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn mul_add_word(&self, sum: [[u64; 2]; 2], x: [u64; 2], word: u64) -> [[u64; 2]; 2] {
+        self.mul_add(sum, x, [word, 0])
+    }
+
     #[inline]
     fn finish(&self, [low, high]: [[u64; 2]; 2]) -> [u64; 2] {
         self.remainder((join(low), join(high)))

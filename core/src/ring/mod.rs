@@ -102,6 +102,13 @@ pub(crate) trait Ring: Copy + Send + Sync {
         power
     }
 
+    /// Adds a product with a natural number that need not be reduced, and is below 2^62.
+    #[cfg(feature = "alloc")]
+    #[inline]
+    fn mul_add_word(&self, sum: Self::Sum, x: Self::Elem, word: u64) -> Self::Sum {
+        self.mul_add(sum, x, self.natural(word))
+    }
+
     /// The inverse of a unit: Euclid modulo p, and then Newton's iteration.
     fn invert(&self, x: Self::Elem) -> Result<Self::Elem> {
         let first = inverse_mod(Self::div_rem(x, self.p()).1, self.p());

@@ -98,6 +98,12 @@ impl Ring for Single {
         self.remainder(u128::from(high) << 64 | u128::from(low))
     }
 
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn mul_add_word(&self, sum: [u64; 2], x: u64, word: u64) -> [u64; 2] {
+        self.mul_add(sum, x, word)
+    }
+
     /// Counts the carries out of 128 bits instead of reducing as it goes.
     #[cfg_attr(feature = "full", inline(always))]
     fn dot(&self, x: &[u64], y: &[u64]) -> u64 {

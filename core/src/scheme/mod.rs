@@ -6,8 +6,10 @@
 mod analysis;
 mod answer;
 mod components;
+mod coordinates;
 mod course;
 mod cyclic;
+mod distribution;
 mod field;
 mod finite;
 mod job;
@@ -15,13 +17,17 @@ mod plane;
 mod singularities;
 mod solve;
 mod surface;
+mod sweep;
 mod system;
 mod variety;
 
 pub use answer::{BigInteger, Picard, PointCounts, ZetaFactor, ZetaFunction};
+pub use coordinates::Mixing;
 pub use course::{Goal, MAX_ANSWER_BITS};
+pub use distribution::TraceDistribution;
 pub use field::{FiniteField, MAX_FIELD_BITS};
 pub use solve::Assumption;
+pub use sweep::{Answer, Sink, Sweep};
 
 use crate::error::Error;
 use crate::field::BaseField;

@@ -65,7 +65,9 @@ impl Scheme {
         let mut analysis =
             Analysis::new(field, &options, seconds.min(ANALYSIS_SECONDS.max(ANALYSIS_SHARE * options.seconds)));
         let mut recipe = make(&mut analysis, self.variety.clone()).map_err(|error| error.above(base))?;
-        options.adopt_lifts(field.p, recipe.jobs.iter_mut().flat_map(|(job, _)| job.forms_mut()));
+        if let Some(company) = &options.company {
+            company.adopt_lifts(field.p, recipe.jobs.iter_mut().flat_map(|(job, _)| job.forms_mut()));
+        }
         Course::new(&analysis, recipe, (goal, e), base)
     }
 
@@ -75,6 +77,14 @@ impl Scheme {
                 (options.algorithm.is_some(), f64::INFINITY, assumed_genus);
             analysis.recipe(variety)
         })
+    }
+
+    /// The recipes for counts and for the zeta function, as far as they can be found, whatever they would cost.
+    pub(super) fn generic_recipes(&self, options: &Options) -> impl Iterator<Item = Recipe> {
+        let analysis = Analysis::new(self.definition().0, options, ANALYSIS_SECONDS);
+        let counted =
+            analysis.reduced(self.variety.clone(), &|variety| Ok(analysis.job(Unknown::Counts(None), variety, "")));
+        [counted, analysis.recipe(self.variety.clone())].into_iter().flatten()
     }
 
     /// The cheapest of: residues within the plain bounds, within Bézout's, and within what the shape says.

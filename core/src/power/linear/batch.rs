@@ -155,7 +155,7 @@ impl<'a, R: Ring> Recurrence<'a, R> {
         }
         match key {
             Some(key) if finished => feed.run.forget(key),
-            Some(key) => feed.run.record(key, bytemuck::cast_slice(slot)),
+            Some(key) => feed.run.snapshot(key, bytemuck::cast_slice(slot)),
             None => {}
         }
         seconds

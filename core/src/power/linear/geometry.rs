@@ -4,7 +4,7 @@ use crate::cost::Real;
 use crate::field::extension_degree;
 use crate::poly::monomial::{self, Monomials};
 use crate::poly::{Exponents, Face, SLOTS};
-use crate::power::{Request, Row};
+use crate::power::{Level, Request, Row};
 use crate::ring::{Ring, factorial_valuation};
 
 /// The degree d of the form that the recurrence runs on. It is x_0·F if p divides the degree of F.
@@ -32,7 +32,7 @@ pub(crate) struct Geometry {
     pub(crate) coordinates: usize,
     /// The residues of a state: a·|B_h|.
     pub(crate) entries: Real,
-    pub(super) monomials: Real,
+    pub(crate) monomials: Real,
 }
 
 impl Geometry {
@@ -56,10 +56,14 @@ impl Geometry {
 
     /// The coordinate c_i of a row's centre. It puts the column u at t = u − (1, …, 1) + (something)·e_0.
     pub(crate) fn centre(&self, request: &Request<'_>, row: &Row, axis: usize) -> i64 {
-        let level = &request.levels[row.level as usize];
+        self.p as i64 * i64::from(row.point[axis]) + self.offset(&request.levels[row.level as usize], axis)
+    }
+
+    /// The centre less p times the row's point.
+    pub(crate) fn offset(&self, level: &Level, axis: usize) -> i64 {
         let padding =
             (self.depth + self.variables) as i64 - level.columns as i64 + i64::from(self.lift) * level.power as i64;
-        self.p as i64 * i64::from(row.point[axis]) - 1 + if axis == 0 { padding } else { 0 }
+        if axis == 0 { padding - 1 } else { -1 }
     }
 
     /// The number of sites that serve an axis: those with every earlier exponent below d.

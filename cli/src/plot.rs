@@ -1,0 +1,129 @@
+//! The command `plot`: a Sato–Tate histogram, with moments.
+
+use crate::failure::{Failure, Result};
+use crate::input::lines::Lines;
+use crate::input::results::{Item, Results};
+use crate::output::{inert, print};
+use arithzeta_core::TraceDistribution;
+use plotters::prelude::*;
+use std::path::Path;
+
+const SIZE: (u32, u32) = (900, 560);
+const TITLE_LENGTH: usize = 90;
+/// Past this share, the traces that are exactly zero are a spike that would flatten the rest, and are given as a number.
+const SPIKE: f64 = 0.1;
+
+/// The traces of one scheme. Only those of the highest degree count: the others are at bad primes.
+struct Traces {
+    equations: Vec<String>,
+    degree: usize,
+    distribution: TraceDistribution,
+    last: u64,
+}
+
+fn read(path: &Path) -> Result<Traces> {
+    let (mut results, mut traces) = (Results::new(Lines::open(path)?), None::<Traces>);
+    while let Some(item) = results.next()? {
+        let fail = |why: &str| Failure::input(why).within(results.lines.place());
+        let (equations, p, degree, halves, a_1) = match item.map_err(|failure| failure.within(results.lines.place()))? {
+            Item::Row(table, p, Some(row)) if !row.is_empty() => {
+                (table.system.equations.clone(), p, 2 * row.len(), 1, row[0].clone())
+            }
+            Item::Record(ref record) if let Some([_, a_1, rest @ ..]) = record.claims.lpoly.as_deref() => {
+                let subject = &record.subject;
+                let weight = if record.claims.genus.is_some() {
+                    1
+                } else {
+                    subject.variables.len().saturating_sub(1 + subject.equations.len())
+                };
+                (subject.equations.clone(), subject.p, rest.len() + 1, subject.a.saturating_mul(weight), a_1.0.clone())
+            }
+            _ => continue,
+        };
+        if traces.as_ref().is_some_and(|traces| traces.equations != equations) {
+            return Err(fail("this is another scheme than the lines before: plot one at a time"));
+        }
+        traces.take_if(|traces| traces.degree < degree);
+        let traces = traces.get_or_insert_with(|| Traces {
+            equations,
+            degree,
+            distribution: TraceDistribution::new(degree),
+            last: 0,
+        });
+        traces.last = traces.last.max(p);
+        if traces.degree == degree && !traces.distribution.add(&a_1, (p, halves)) {
+            return Err(fail("this trace is outside the Weil bounds"));
+        }
+    }
+    traces.ok_or_else(|| {
+        Failure::input(format!("{} has no L-polynomial of positive degree", results.lines.name()))
+            .hint("plot reads the output of `zeta --primes` as JSON or lpdata")
+    })
+}
+
+fn draw(traces: &Traces, lines: &[String]) -> std::result::Result<String, Box<dyn std::error::Error>> {
+    let ((count, zeros), reach, all) = (traces.distribution.count(), traces.degree as f64, TraceDistribution::BINS);
+    // About the square root of the number of traces, as long as that divides the bins that were kept.
+    let shown = (1..=all).rfind(|&shown| all % shown == 0 && shown * shown <= count.max(9) as usize).unwrap_or(1);
+    let mut bins: Vec<u64> = traces.distribution.bins().chunks(all / shown).map(|part| part.iter().sum()).collect();
+    let is_spike = zeros as f64 > SPIKE * count as f64 && zeros < count;
+    bins[shown / 2] -= if is_spike { zeros } else { 0 };
+    let width = 2.0 * reach / shown as f64;
+    let density = |bin: u64| bin as f64 / (count as f64 * width);
+
+    let mut svg = String::new();
+    let page = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
+    page.fill(&WHITE)?;
+    let title = inert(&traces.equations.join(", "));
+    let title = title.char_indices().nth(TITLE_LENGTH).map_or(title.clone(), |(at, _)| format!("{}…", &title[..at]));
+    page.draw_text(&title, &("sans-serif", 22).into(), (70, 14))?;
+    let spike = is_spike.then(|| "The traces that are 0 are not drawn.".to_string());
+    for (row, line) in (0..).zip(lines.iter().chain(&spike)) {
+        page.draw_text(line, &("sans-serif", 16).into(), (70, 44 + 19 * row))?;
+    }
+    let top = 1.08 * density(bins.iter().copied().max().unwrap_or(1));
+    let mut chart = ChartBuilder::on(&page)
+        .margin(18)
+        .margin_top(108)
+        .x_label_area_size(44)
+        .y_label_area_size(56)
+        .build_cartesian_2d(-reach..reach, 0.0..top)?;
+    chart
+        .configure_mesh()
+        .disable_mesh()
+        .label_style(("sans-serif", 15))
+        .x_desc("normalised trace")
+        .y_desc("density")
+        .draw()?;
+    let bar = |(i, &bin): (usize, &u64)| {
+        Rectangle::new(
+            [(i as f64 * width - reach, 0.0), ((i + 1) as f64 * width - reach, density(bin))],
+            RGBColor(52, 101, 164).filled(),
+        )
+    };
+    chart.draw_series(bins.iter().enumerate().filter(|(_, bin)| **bin > 0).map(bar))?;
+    page.present()?;
+    drop((chart, page));
+    Ok(svg)
+}
+
+pub(crate) fn plot(input: &Path, output: &Path) -> Result<()> {
+    if input.canonicalize().is_ok_and(|input| output.canonicalize().is_ok_and(|output| input == output)) {
+        return Err(Failure::input("the picture would overwrite the results that it is drawn from"));
+    }
+    let traces = read(input)?;
+    let ((count, zeros), moments) =
+        (traces.distribution.count(), traces.distribution.moments().map(|moment| format!("{moment:.3}")));
+    let lines = [
+        format!(
+            "{count} good primes up to {}, with trace 0 at {:.1}% of them.",
+            traces.last,
+            100.0 * zeros as f64 / count as f64
+        ),
+        format!("Moments 1 to {}: {}.", moments.len(), moments.join(", ")),
+    ];
+    let svg = draw(&traces, &lines).map_err(|error| Failure::refused(format!("cannot draw the picture: {error}")))?;
+    std::fs::write(output, svg)
+        .map_err(|error| Failure::refused(format!("cannot write {}: {error}", output.display())))?;
+    print(&(lines.join("\n") + "\n"))
+}

@@ -1,0 +1,185 @@
+//! The command `verify`: recompute claims, and never call one confirmed that was not.
+
+mod claim;
+mod route;
+
+use crate::args::Verify;
+use crate::failure::{Failure, Result, Status, say};
+use crate::input;
+use crate::input::lines::Lines;
+use crate::input::results::Results;
+use crate::machine::Machine;
+use crate::output::{inert, print};
+use crate::record::to_json;
+use crate::watch::Watch;
+use arithzeta_core::{Monitor, Options};
+use claim::Claim;
+use rayon::prelude::*;
+use serde::Serialize;
+
+/// Lines are checked side by side only if each then has this much memory, and takes no longer than this.
+const SHARE_BYTES: u64 = 1 << 22;
+const SHARE_SECONDS: f64 = 2.0;
+const LINES_PER_THREAD: usize = 8;
+
+/// From the best to the worst, which decides the exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+enum Verdict {
+    /// The line is a refusal, or marks a bad prime.
+    NoClaim,
+    Confirmed,
+    Unchecked,
+    Unreadable,
+    Wrong,
+}
+
+#[derive(Serialize)]
+struct Finding {
+    verdict: Verdict,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    p: Option<u64>,
+    /// The route that was taken, what differs, or why nothing was found.
+    detail: String,
+}
+
+fn check(claim: &Claim, (options, is_named): (&Options, bool), monitor: &mut dyn Monitor) -> Result<Finding> {
+    let finding = |verdict, detail: String| Ok(Finding { verdict, p: Some(claim.field.p().get()), detail });
+    let recomputed = claim
+        .system
+        .scheme(&claim.field)
+        .and_then(|scheme| route::recompute(claim, &scheme, (options, is_named), monitor));
+    match recomputed {
+        Ok((found, route)) => match claim.compare(&found) {
+            Ok(None) => finding(Verdict::Confirmed, route),
+            Ok(Some(difference)) => finding(Verdict::Wrong, format!("{difference} ({route})")),
+            Err(why) => finding(Verdict::Unchecked, why.into()),
+        },
+        Err(failure) if failure.status == Status::BadInput => finding(Verdict::Unreadable, failure.message),
+        Err(failure) if failure.status == Status::Refused => finding(Verdict::Unchecked, failure.message),
+        Err(failure) => Err(failure),
+    }
+}
+
+struct Verifier<'a> {
+    arguments: &'a Verify,
+    machine: Machine,
+    /// The lines that have been read and not yet reported, each with its place.
+    waiting: Vec<(String, std::result::Result<Claim, Finding>)>,
+    /// How many lines got each verdict.
+    tally: [usize; 5],
+}
+
+impl Verifier<'_> {
+    fn workers(&self) -> usize {
+        self.machine.threads.get().min((self.machine.bytes / SHARE_BYTES) as usize).max(1)
+    }
+
+    fn add(&mut self, place: String, claim: Result<Option<Claim>>) -> Result<()> {
+        let finding = |verdict, detail: String| Finding { verdict, p: None, detail };
+        let claim = claim.map_err(|failure| finding(Verdict::Unreadable, failure.message));
+        self.waiting.push((
+            place,
+            claim.and_then(|claim| {
+                claim.ok_or_else(|| finding(Verdict::NoClaim, "it is a refusal, or marks a bad prime".into()))
+            }),
+        ));
+        if self.waiting.len() > (self.workers() - 1) * 2 * LINES_PER_THREAD { self.drain() } else { Ok(()) }
+    }
+
+    fn drain(&mut self) -> Result<()> {
+        let (waiting, is_named) = (std::mem::take(&mut self.waiting), self.arguments.resources.algorithm.is_some());
+        let shared = self
+            .machine
+            .share(self.machine.threads.get())
+            .time_limit(SHARE_SECONDS.min(self.arguments.resources.time_limit));
+        let quick = |claim: &Claim| {
+            check(claim, (&shared, is_named), &mut ()).ok().filter(|finding| finding.verdict != Verdict::Unchecked)
+        };
+        let early: Vec<_> = if waiting.len() > 1 {
+            waiting.par_iter().map(|(_, claim)| quick(claim.as_ref().ok()?)).collect()
+        } else {
+            vec![None]
+        };
+        for ((place, claim), early) in waiting.into_iter().zip(early) {
+            let finding = match (claim, early) {
+                (Err(finding), _) | (_, Some(finding)) => finding,
+                (Ok(claim), None) => check(&claim, (&self.machine.options(), is_named), &mut Watch::new(None))
+                    .map_err(|failure| failure.within(&place))?,
+            };
+            self.tally[finding.verdict as usize] += 1;
+            let word = ["no claim", "confirmed", "NOT CHECKED", "UNREADABLE", "WRONG"][finding.verdict as usize];
+            let prime = finding.p.map_or(String::new(), |p| format!(", p = {p}"));
+            print(&if self.arguments.json {
+                to_json(&Line { place: &place, finding: &finding })
+            } else {
+                inert(&format!("{place}{prime}: {word}: {}", finding.detail)) + "\n"
+            })?;
+        }
+        Ok(())
+    }
+
+    fn read(&mut self, path: &str) -> Result<()> {
+        let mut results = Results::new(Lines::open(path.as_ref())?);
+        while let Some(item) = results.next()? {
+            self.add(results.lines.place(), item.and_then(Claim::of))?;
+        }
+        Ok(())
+    }
+}
+
+#[derive(Serialize)]
+struct Line<'a> {
+    place: &'a str,
+    #[serde(flatten)]
+    finding: &'a Finding,
+}
+
+pub(crate) fn verify(arguments: &Verify) -> Result<()> {
+    let (source, field) = (&arguments.source, &arguments.field);
+    let mut verifier =
+        Verifier { arguments, machine: Machine::new(&arguments.resources)?, waiting: Vec::new(), tally: [0; 5] };
+    let has_job_options = [&source.curve, &source.vars, &field.modulus].iter().any(|option| option.is_some())
+        || source.file.is_some()
+        || source.curves.is_some()
+        || source.ambient.is_some()
+        || field.p.is_some()
+        || field.q.is_some();
+    let outcome = match &arguments.lpoly {
+        Some(lpoly) => {
+            let (field, (lpoly, order)) = (input::field(field)?, claim::lpoly(lpoly)?);
+            input::for_each_system(source, |system| {
+                system.scheme(&field)?;
+                verifier
+                    .add(format!("the claim, read {order}"), Ok(Some(Claim::of_lpoly(system, field.clone(), &lpoly))))
+            })
+        }
+        None if has_job_options || source.equations.is_empty() => {
+            Err(Failure::input("verify takes files of results, or equations with a field and --lpoly"))
+        }
+        None => source.equations.iter().try_for_each(|path| verifier.read(path)),
+    };
+    // What was read before an error is still checked, and a wrong result matters more than the error.
+    let outcome = verifier.drain().and(outcome).map_err(|failure| {
+        if failure.status == Status::Closed {
+            Failure::refused("the output was closed before everything was checked")
+        } else {
+            failure
+        }
+    });
+    let [idle, confirmed, unchecked, unreadable, wrong] = verifier.tally;
+    let summary = format!(
+        "{confirmed} confirmed, {wrong} wrong, {unchecked} not checked, {unreadable} unreadable, {idle} with no claim"
+    );
+    match (wrong, unreadable, unchecked, confirmed) {
+        (1.., ..) => Err(Failure::new(Status::Wrong, summary)),
+        _ if outcome.is_err() => outcome,
+        (_, 1.., ..) => Err(Failure::input(summary)),
+        (_, _, 1.., _) => Err(Failure::refused(summary)),
+        (.., 0) => Err(Failure::input("there is no claim to check")),
+        _ => {
+            say(summary);
+            Ok(())
+        }
+    }
+}

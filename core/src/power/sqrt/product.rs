@@ -1,0 +1,329 @@
+//! The product of the first steps of a linear matrix, by the method of Bostan, Gaudry and Schost.
+//!
+//! The product P_k(x) of k steps from x has degree k, so its values at 0, s, …, k·s fix it. Shifting those values with
+//! a middle product gives P_(2k+1) at twice as many points, until k = s. Then P_s(0), P_s(s), … are the giant steps.
+
+use crate::cost::log2;
+use crate::fault::Result;
+use crate::monitor::{Run, in_parallel};
+use crate::ntt::{self, Eight, Ntt, PIECE_BITS, flat};
+use crate::options::Options;
+use crate::power::pencil::{Extent, Linear};
+use crate::ring::{Ring, Width};
+use crate::workspace::{Workspace, room, room_for};
+
+/// The sizes of one product.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Steps {
+    /// The points of the last stage, s + 1: a power of two.
+    points: usize,
+    size: usize,
+    /// The transform's primes, and the pieces of a residue.
+    primes: usize,
+    pieces: usize,
+    workers: usize,
+}
+
+/// Below this many points a shift is a plain matrix product.
+const FEW_POINTS: usize = ntt::SHORTEST / 2;
+
+impl Steps {
+    /// The longest baby steps worth taking for `length` steps, and then each shorter kind.
+    ///
+    /// Every number that the shifts invert is below p as long as (s + 1)² is.
+    pub(super) fn options(
+        extent: &Extent,
+        (p, digits): (u64, u32),
+        length: u64,
+        options: &Options,
+    ) -> impl Iterator<Item = Self> {
+        let (bits, size) = (f64::from(digits) * log2(p as f64), extent.size as usize);
+        let workers = options.workers(extent.live * length.isqrt() as f64 * 1e-5).min(size);
+        (1..=length.max(1).ilog2() / 2).rev().map(move |log| Self {
+            points: 1 << log,
+            size,
+            primes: ((2.0 * bits + f64::from(log) + 2.0) / ntt::PRIME_BITS) as usize + 1,
+            pieces: bits as usize / PIECE_BITS + 1,
+            workers,
+        })
+    }
+
+    /// The steps that the product covers.
+    pub(super) fn covered(&self, length: u64) -> u64 {
+        length - length % (self.points as u64 - 1)
+    }
+
+    fn transform(&self) -> f64 {
+        (2 * self.points).max(ntt::SHORTEST) as f64
+    }
+
+    fn worker_bytes(&self, width: Width) -> f64 {
+        room::<Eight>((2 * self.primes + self.pieces + 1) as f64 * self.transform() / 8.0)
+            + room_for(width.bytes(), self.points as f64)
+    }
+
+    pub(super) fn bytes(&self, width: Width) -> f64 {
+        let (points, square) = (self.points as f64, (self.size * self.size) as f64);
+        Ntt::bytes(self.primes, self.transform())
+            + room_for(width.bytes(), (2.0 * points + 3.0) * square)
+            + room_for(width.sum_bytes(), self.size as f64)
+            + room_for(width.bytes(), 11.0 * points + self.primes as f64)
+            + room::<Eight>(3.0 * self.primes as f64 * self.transform() / 8.0)
+            + self.workers as f64 * self.worker_bytes(width)
+    }
+
+    /// The time of one shifted value of every entry, and of one product of matrices.
+    fn unit_seconds(&self, extent: &Extent, width: Width, options: &Options) -> (f64, f64) {
+        let (size, primes) = (extent.size, self.primes as f64);
+        let transforms = 2.8 * primes * ntt::seconds(self.transform(), options.kernel) / self.transform();
+        let value = transforms + primes * (1.5e-9 + width.term_seconds()) + 2.2 * width.product_seconds();
+        let product = extent.live * (size * width.term_seconds() + width.product_seconds() + 3e-9) + size * size * 4e-9;
+        ((extent.live + 8.0) * value / self.workers as f64, product)
+    }
+
+    pub(super) fn seconds(&self, extent: &Extent, length: u64, width: Width, options: &Options) -> f64 {
+        let ((shift, product), points) = (self.unit_seconds(extent, width, options), self.points as f64);
+        let giants = length as f64 / (points - 1.0);
+        let steps =
+            2.0 * points * extent.entries * (extent.size * width.term_seconds() + 2.0 * width.product_seconds());
+        (2.0 * points + giants.max(points)) * shift
+            + (2.0 * points + giants) * product
+            + steps
+            + self.primes as f64 * 4e-5
+    }
+}
+
+/// Takes the values of polynomials of degree below n at 0, 1, …, n − 1 to those at a + 0, …, a + n − 1, for several a.
+///
+/// By Lagrange's formula value i is Π_j (a + i − j) times Σ_j weight_j·value_j/(a + i − j): a middle product.
+struct Shifts<'a, R: Ring> {
+    ring: R,
+    steps: Steps,
+    ntt: &'a Ntt<'a>,
+    weights: &'a [R::Elem],
+    /// For each a: the 2n − 1 inverses, one unused place, and the n outer factors.
+    tables: &'a [R::Elem],
+    spectra: &'a [Eight],
+    /// The products of the first primes, in the ring.
+    radices: &'a [R::Elem],
+}
+
+/// Writes residues in pieces, padded with zeros.
+fn split<R: Ring>(values: impl Iterator<Item = R::Elem>, (planes, length): (&mut [Eight], usize)) {
+    let planes = flat(planes);
+    planes.fill(0.0);
+    for (i, x) in values.enumerate() {
+        for (plane, bit) in planes.chunks_exact_mut(length).zip((0..).step_by(PIECE_BITS)) {
+            let pair = u128::from(R::limb(x, bit / 64 + 1)) << 64 | u128::from(R::limb(x, bit / 64));
+            plane[i] = ((pair >> (bit % 64)) as i64 & ((1 << PIECE_BITS) - 1)) as f64;
+        }
+    }
+}
+
+/// Replaces units by their inverses, with one inversion.
+fn invert_all<R: Ring>(ring: &R, values: &mut [R::Elem], before: &mut [R::Elem]) -> Result<()> {
+    let mut product = ring.one();
+    values.iter().zip(before.iter_mut()).for_each(|(&x, before)| (*before, product) = (product, ring.mul(product, x)));
+    let pairs = values.iter_mut().zip(before.iter()).rev();
+    pairs.fold(ring.invert(product)?, |inverse, (x, &before)| {
+        ring.mul(inverse, core::mem::replace(x, ring.mul(inverse, before)))
+    });
+    Ok(())
+}
+
+impl<R: Ring> Shifts<'_, R> {
+    /// Shifts the n values at the start of `values`, and writes the shift by each a to its place in `values`.
+    fn apply(&self, values: &mut [R::Elem], places: &[usize], mut scratch: Workspace<'_>) -> Result<()> {
+        let (ring, n, Steps { primes, pieces, .. }) = (self.ring, self.weights.len(), self.steps);
+        if values[..n].iter().all(|&x| x == ring.zero()) {
+            places.iter().for_each(|&place| values[place..place + n].fill(ring.zero()));
+            return Ok(());
+        }
+        let weighted = scratch.take_dirty::<R::Elem>(n)?;
+        weighted
+            .iter_mut()
+            .zip(self.weights)
+            .zip(&*values)
+            .for_each(|((x, &weight), &value)| *x = ring.mul(weight, value));
+        let tables = self.tables.chunks_exact(3 * n).map(|table| table.split_at(2 * n)).zip(places);
+        if n < FEW_POINTS {
+            weighted.reverse();
+            for ((inverses, outer), &place) in tables {
+                (0..n).for_each(|i| values[place + i] = ring.mul(outer[i], ring.dot(weighted, &inverses[i..])));
+            }
+            return Ok(());
+        }
+        let vectors = n / 4;
+        let (planes, rest) =
+            scratch.take_dirty::<Eight>((2 * primes + pieces + 1) * vectors)?.split_at_mut(pieces * vectors);
+        let (spare, rest) = rest.split_at_mut(vectors);
+        let (spectrum, digits) = rest.split_at_mut(primes * vectors);
+        split::<R>(weighted.iter().copied(), (planes, 2 * n));
+        self.ntt.forward(planes, spectrum, spare);
+        // The digits are signed, so each is raised by 2^49, and the excess taken off at the end.
+        const RAISE: i64 = 1 << 49;
+        let excess =
+            self.radices.iter().fold(ring.zero(), |sum, &radix| ring.add(sum, ring.mul(radix, ring.integer(RAISE))));
+        for (((_, outer), &place), kernel) in tables.zip(self.spectra.chunks_exact(primes * vectors)) {
+            self.ntt.multiply(&[(spectrum, kernel)], digits);
+            self.ntt.backward(digits, spare);
+            let digits = flat(digits);
+            for (i, (value, &outer)) in values[place..].iter_mut().zip(outer).enumerate() {
+                let terms = digits[n + 1 - i..].iter().step_by(2 * n).zip(self.radices);
+                let sum = terms.fold(bytemuck::Zeroable::zeroed(), |sum, (&digit, &radix)| {
+                    ring.mul_add_word(sum, radix, (digit as i64 + RAISE) as u64)
+                });
+                *value = ring.mul(outer, ring.sub(ring.finish(sum), excess));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The tables and the values of one product.
+struct Machine<'a, R: Ring> {
+    ring: R,
+    steps: Steps,
+    ntt: Ntt<'a>,
+    /// For each entry of the matrix, room for twice the points of the last stage.
+    values: &'a mut [R::Elem],
+    tables: &'a mut [R::Elem],
+    spectra: &'a mut [Eight],
+    radices: &'a [R::Elem],
+    scratch: &'a mut [u64],
+}
+
+impl<R: Ring> Machine<'_, R> {
+    /// Shifts the first n values of every entry by each offset, to the place that comes with it.
+    fn shift(&mut self, n: usize, offsets: &[R::Elem], places: &[usize], options: &Options) -> Result<()> {
+        let (ring, Steps { primes, pieces, workers, points, .. }) = (self.ring, self.steps);
+        let (weights, rest) = self.tables.split_at_mut(n);
+        let (spare, tables) = rest.split_at_mut(n);
+        // weight_j = (−1)^(n−1−j)/(j!·(n − 1 − j)!)
+        spare[n - 1] = ring.invert(ring.unit_product(0, n as u64 - 1))?;
+        (1..n).rev().for_each(|j| spare[j - 1] = ring.mul(spare[j], ring.natural(j as u64)));
+        for (j, weight) in weights.iter_mut().enumerate() {
+            let size = ring.mul(spare[j], spare[n - 1 - j]);
+            *weight = if (n - 1 - j) % 2 == 0 { size } else { ring.neg(size) };
+        }
+        for (index, (table, &offset)) in tables.chunks_exact_mut(3 * n).zip(offsets).enumerate() {
+            let (inverses, outer) = table.split_at_mut(2 * n);
+            let factor = |k: usize| ring.add(offset, ring.integer(k as i64 + 1 - n as i64));
+            inverses.iter_mut().enumerate().for_each(|(k, x)| *x = if k + 1 < 2 * n { factor(k) } else { ring.one() });
+            outer[0] = inverses[..n].iter().fold(ring.one(), |product, &x| ring.mul(product, x));
+            inverses.chunks_mut(n).try_for_each(|half| invert_all(&ring, half, spare))?;
+            (1..n).for_each(|i| outer[i] = ring.mul(ring.mul(outer[i - 1], inverses[i - 1]), factor(n - 1 + i)));
+            if n >= FEW_POINTS {
+                let (planes, spare) =
+                    Workspace::new(self.scratch).take::<Eight>((pieces + 1) * n / 4)?.split_at_mut(pieces * n / 4);
+                split::<R>(inverses[..2 * n - 1].iter().copied(), (planes, 2 * n));
+                self.ntt.forward(planes, &mut self.spectra[index * primes * n / 4..][..primes * n / 4], spare);
+            }
+        }
+        let shifts = Shifts {
+            ring,
+            steps: self.steps,
+            ntt: &self.ntt,
+            weights,
+            tables,
+            spectra: self.spectra,
+            radices: self.radices,
+        };
+        let (rows, size) = (self.steps.size, self.steps.size * 2 * points);
+        // The rows that do not divide evenly among the workers are done by one.
+        let (shared, rest) = self.values.split_at_mut(rows / workers * workers * size);
+        let each = |entries: &mut [R::Elem], scratch: &mut [u64]| {
+            entries
+                .chunks_exact_mut(2 * points)
+                .try_for_each(|entry| shifts.apply(entry, places, Workspace::new(scratch)))
+        };
+        in_parallel(options, workers, (shared, self.scratch), &each)?;
+        each(rest, self.scratch)
+    }
+
+    /// Copies the matrix at a place, or its transpose.
+    fn gather(&self, place: usize, matrix: &mut [R::Elem], transposed: bool) {
+        let size = self.steps.size;
+        for (i, row) in self.values.chunks_exact(2 * self.steps.points * size).enumerate() {
+            for (j, entry) in row.chunks_exact(2 * self.steps.points).enumerate() {
+                matrix[if transposed { j * size + i } else { i * size + j }] = entry[place];
+            }
+        }
+    }
+
+    fn scatter(&mut self, place: usize, matrix: &[R::Elem]) {
+        self.values.chunks_exact_mut(2 * self.steps.points).zip(matrix).for_each(|(entry, &x)| entry[place] = x);
+    }
+}
+
+/// Writes `left` times the transpose of `right`.
+fn multiply<R: Ring>(ring: R, size: usize, (left, right): (&[R::Elem], &[R::Elem]), product: &mut [R::Elem]) {
+    crate::simd::vectorize(
+        #[inline(always)]
+        || {
+            for (row, products) in left.chunks_exact(size).zip(product.chunks_exact_mut(size)) {
+                products.iter_mut().zip(right.chunks_exact(size)).for_each(|(x, column)| *x = ring.dot(row, column));
+            }
+        },
+    );
+}
+
+/// Writes the transpose of the product of the first [`Steps::covered`] steps.
+pub(super) fn product<R: Ring>(
+    matrix: &Linear<'_, R>,
+    (steps, length, seconds): (Steps, u64, f64),
+    result: &mut [R::Elem],
+    run: &mut Run<'_>,
+    mut workspace: Workspace<'_>,
+) -> Result<()> {
+    let (ring, options, Steps { points, size, primes, .. }) = (matrix.ring, run.options, steps);
+    let ntt = Ntt::new(primes, steps.transform() as usize, options.kernel, &mut workspace)?;
+    let (work, values) = workspace.take::<R::Elem>((2 * points + 3) * size * size)?.split_at_mut(3 * size * size);
+    let (left, work) = work.split_at_mut(size * size);
+    let (right, both) = work.split_at_mut(size * size);
+    let (sums, (radices, tables)) =
+        (workspace.take::<R::Sum>(size)?, workspace.take::<R::Elem>(11 * points + primes)?.split_at_mut(primes));
+    let mut radix = ring.one();
+    radices
+        .iter_mut()
+        .zip(ntt.primes())
+        .for_each(|(slot, n)| (*slot, radix) = (radix, ring.mul(radix, ring.natural(n))));
+    let spectra = workspace.take::<Eight>(3 * primes * steps.transform() as usize / 8)?;
+    let scratch = workspace.take_words(steps.workers * steps.worker_bytes(R::WIDTH) as usize)?;
+    let mut machine = Machine { ring, steps, ntt, values, tables, spectra, radices, scratch };
+    let (s, giants) = (points as u64 - 1, length / (points as u64 - 1));
+    let mut report = |work: usize| run.progress(seconds * work as f64 / (2 * points as u64 + giants) as f64);
+
+    result.iter_mut().enumerate().for_each(|(i, x)| *x = ring.natural((i % (size + 1) == 0).into()));
+    for i in 0..2 {
+        matrix.apply(i * s, (result, both), sums);
+        machine.scatter(i as usize, both);
+    }
+    let inverse = ring.invert(ring.natural(s))?;
+    for n in (1..points.ilog2()).map(|log| 1 << log) {
+        // With k = n − 1: P_(2k+1)(x) = M(x + 2k)·P_k(x + k)·P_k(x).
+        let (k, whole) = (n as u64 - 1, ring.natural(n as u64));
+        let later = ring.mul(ring.natural(k), inverse);
+        machine.shift(n, &[whole, later, ring.add(later, whole)], &[n, 2 * n, 3 * n], options)?;
+        for i in 0..2 * n {
+            machine.gather(2 * n + i, left, false);
+            machine.gather(i, right, true);
+            multiply(ring, size, (left, right), both);
+            matrix.apply(i as u64 * s + 2 * k, (both, left), sums);
+            machine.scatter(i, left);
+            report(1)?;
+        }
+    }
+    for first in (0..giants).step_by(points) {
+        if first > 0 {
+            machine.shift(points, &[ring.natural(first)], &[points], options)?;
+        }
+        for i in 0..(giants - first).min(points as u64) as usize {
+            machine.gather(i + if first > 0 { points } else { 0 }, left, false);
+            multiply(ring, size, (result, left), both);
+            result.copy_from_slice(both);
+            report(1)?;
+        }
+    }
+    Ok(())
+}
