@@ -15,7 +15,7 @@ pub(super) struct Modulus {
 }
 
 /// Adding and subtracting this rounds a number below 2^51 to an integer.
-const ROUNDER: f64 = 6755399441055744.0;
+pub(super) const ROUNDER: f64 = 6755399441055744.0;
 
 /// Arithmetic on [`Eight`] with some instruction set. Sums are exact below 2^53 = 16n.
 pub(super) trait Lanes: Copy {
@@ -117,21 +117,29 @@ mod x86 {
     }
 }
 
+/// Makes a closure `FnOnce` alone. Otherwise it is called through a shim that lacks the vector features.
+#[cfg(all(feature = "simd", target_arch = "x86_64"))]
+pub(super) fn once<T, F: FnOnce() -> T>(work: F) -> F {
+    work
+}
+
 /// Evaluates `$body` with `$lanes` the best instruction set up to `$kernel`.
 macro_rules! with_lanes {
     ($kernel:expr, $lanes:ident => $body:expr) => {
         match $kernel {
             #[cfg(all(feature = "simd", target_arch = "x86_64"))]
-            $crate::Kernel::Avx512 if let Some($lanes) = $crate::simd::Avx512::try_new() => $lanes.vectorize(
-                #[inline(always)]
-                || $body,
-            ),
-            #[cfg(all(feature = "simd", target_arch = "x86_64"))]
-            $crate::Kernel::Avx512 | $crate::Kernel::Avx2 if let Some($lanes) = $crate::simd::Avx2::try_new() => $lanes
-                .vectorize(
+            $crate::Kernel::Avx512 if let Some($lanes) = $crate::simd::Avx512::try_new() => {
+                $lanes.vectorize($crate::ntt::lanes::once(
                     #[inline(always)]
                     || $body,
-                ),
+                ))
+            }
+            #[cfg(all(feature = "simd", target_arch = "x86_64"))]
+            $crate::Kernel::Avx512 | $crate::Kernel::Avx2 if let Some($lanes) = $crate::simd::Avx2::try_new() => $lanes
+                .vectorize($crate::ntt::lanes::once(
+                    #[inline(always)]
+                    || $body,
+                )),
             _ => {
                 let $lanes = $crate::ntt::lanes::Plain;
                 $body

@@ -285,6 +285,12 @@ fn join_four(v: impl Lanes, modulus: Modulus, block: &mut [Eight], [root, left, 
     }
 }
 
+/// An integer below 2^51 in size, without the range checks of a cast.
+#[inline(always)]
+pub(crate) fn integer(x: f64) -> i64 {
+    (x + lanes::ROUNDER).to_bits().wrapping_sub(lanes::ROUNDER.to_bits()) as i64
+}
+
 /// The numbers of some vectors.
 pub(crate) fn flat(vectors: &mut [Eight]) -> &mut [f64] {
     bytemuck::cast_slice_mut(vectors)

@@ -37,8 +37,10 @@ pub(super) fn plan(request: &Request<'_>, width: Width) -> Result<Cost> {
         + room_for(width.sum_bytes(), degree + 1.0)
         + room_for(width.bytes(), request.widest_window());
     let sum = |variables| {
-        (0..request.levels[0].power)
-            .map(|k| monomial::count(variables, (k * request.face.degree() as u64) as i64))
+        let (power, stride) = (request.levels[0].power, request.levels[0].power / 16 + 1);
+        let samples = (stride / 2..power).step_by(stride as usize);
+        samples
+            .map(|k| stride as f64 * monomial::count(variables, (k * request.face.degree() as u64) as i64))
             .sum::<f64>()
     };
     let entry = taps * 2.0 * width.term_seconds() + a * 0.5 * width.product_seconds();

@@ -69,8 +69,8 @@ fn end(request: &Request<'_>) -> End {
 }
 
 /// The step of a sweep after which a row's window and its history are all computed singly.
-fn sweep_goal(request: &Request<'_>, level: &Level, row: &Row) -> u64 {
-    end(request).reach(request.field.p, level, row).saturating_sub(request.window(level) as u64 + 1)
+fn sweep_goal(request: &Request<'_>, end: End, level: &Level, row: &Row) -> u64 {
+    end.reach(request.field.p, level, row).saturating_sub(request.window(level) as u64 + 1)
 }
 
 /// The digits that a sweep to the farthest row needs.
@@ -80,7 +80,8 @@ fn sweep_digits(request: &Request<'_>) -> u32 {
 
 /// Calls `visit` with each kind of leap that [`windows`] makes, those of a level that have one length together.
 pub(super) fn for_each_use(request: &Request<'_>, visit: &mut dyn FnMut(&Use<'_>)) {
-    let (p, geometry) = (request.field.p, Geometry::of(request));
+    let (p, end) = (request.field.p, request.is_swept().then(|| end(request)));
+    let geometry = end.is_none().then(|| Geometry::of(request));
     let mut walk = |pencil, digits, (goal, rows): (u64, f64), is_first: bool| {
         let (whole, last) = (stretch(request, 0, u64::MAX).length, stretch(request, goal / p, goal).length);
         let periods = goal / p + u64::from(last == whole);
@@ -91,28 +92,18 @@ pub(super) fn for_each_use(request: &Request<'_>, visit: &mut dyn FnMut(&Use<'_>
             .for_each(|(length, periods)| visit(&Use { pencil, digits, length, periods, rows }));
     };
     for (number, level) in (0..).zip(request.levels) {
-        if request.is_swept() {
+        if let Some(end) = end {
             let rows = request
                 .polytope
                 .points(level.rows)
-                .map(|(_, point)| sweep_goal(request, level, &Row { level: number, index: 0, point }));
+                .map(|(_, point)| sweep_goal(request, end, level, &Row { level: number, index: 0, point }));
             let farthest = rows.clone().max();
             rows.for_each(|goal| {
-                walk(
-                    Pencil::Sweep(request, end(request), level),
-                    sweep_digits(request),
-                    (goal, 1.0),
-                    Some(goal) == farthest,
-                )
+                walk(Pencil::Sweep(request, end, level), sweep_digits(request), (goal, 1.0), Some(goal) == farthest)
             });
-            continue;
         }
-        walk(
-            Pencil::Deformation(request, &geometry, level),
-            request.working_digits(),
-            (level.power, level.count),
-            true,
-        );
+        let Some(geometry) = &geometry else { continue };
+        walk(Pencil::Deformation(request, geometry, level), request.working_digits(), (level.power, level.count), true);
         for height in 1..(level.rows + 2 - geometry.variables) as i16 {
             let anchor = geometry.anchor(request, &Row { level: number, index: 0, point: [height; SLOTS] }, 0);
             walk(Pencil::Factorial, request.digits, (anchor, 1.0), true);
@@ -143,18 +134,18 @@ pub(super) fn bytes(request: &Request<'_>, width: Width) -> f64 {
 /// The time of a single step of a pencil.
 pub(super) fn step_seconds(pencil: &Pencil<'_>, width: Width) -> f64 {
     match pencil {
-        Pencil::Sweep(request, ..) => sweep::step_seconds(request, width),
+        Pencil::Sweep(_, end, _) => end.step_seconds(width),
         _ => pencil.extent().entries * (2e-9 + width.product_seconds() + width.term_seconds()),
     }
 }
 
 /// The time of the steps in the margins.
 pub(super) fn margin_seconds(request: &Request<'_>, width: Width) -> f64 {
-    let (geometry, steps) = (Geometry::of(request), margin(request).min(request.field.p) as f64);
+    let steps = margin(request).min(request.field.p) as f64;
     let each = |level| match request.is_swept() {
         true => step_seconds(&Pencil::Sweep(request, end(request), level), width) * 2.0,
         false => {
-            step_seconds(&Pencil::Deformation(request, &geometry, level), width)
+            step_seconds(&Pencil::Deformation(request, &Geometry::of(request), level), width)
                 * (level.power / request.field.p + 1) as f64
         }
     };
@@ -215,7 +206,7 @@ fn sweep_windows<R: Ring>(
         let mut known = 0;
         saved.fill(ring.zero());
         for row in rows.iter() {
-            let (goal, reach) = (sweep_goal(request, level, row), end.reach(p, level, row));
+            let (goal, reach) = (sweep_goal(request, end, level, row), end.reach(p, level, row));
             let (mut position, mut is_short) = (known, false);
             kept.copy_from_slice(saved);
             while position <= goal && position < reach {

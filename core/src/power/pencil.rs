@@ -108,9 +108,8 @@ impl Pencil<'_> {
     /// The integer coefficient that a source stands for, over F_p.
     pub(super) fn integer_sources(&self) -> alloc::vec::Vec<i64> {
         match *self {
-            Self::Deformation(request, ..) | Self::Sweep(request, ..) => {
-                request.face.monomials().map(|(_, group)| group[0].coefficient).collect()
-            }
+            Self::Deformation(request, ..) => request.face.monomials().map(|(_, group)| group[0].coefficient).collect(),
+            Self::Sweep(request, end, _) => end.terms(&request.face).map(|(_, coefficient)| coefficient).collect(),
             Self::Factorial => alloc::vec::Vec::new(),
         }
     }

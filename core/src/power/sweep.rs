@@ -30,22 +30,34 @@ pub(super) struct End {
     pub(super) degree: usize,
 }
 
+/// Each exponent of one variable with its coefficient. Planning asks often, and this is far quicker than `monomials`.
+fn binary_terms<'a>(face: &Face<'a>, axis: usize) -> impl Iterator<Item = (usize, i64)> + use<'a> {
+    let (slots, degree) = ([face.mask.trailing_zeros() as usize, face.mask.ilog2() as usize], face.degree() as i16);
+    let terms =
+        face.form.terms.iter().filter(move |term| term.exponents[slots[0]] + term.exponents[slots[1]] == degree);
+    terms.map(move |term| (term.exponents[slots[axis]] as usize, term.coefficient))
+}
+
 impl End {
     pub(super) fn of(face: &Face<'_>, axis: usize) -> Self {
         let (least, most) =
-            face.monomials().fold((i16::MAX, 0), |(least, most), (y, _)| (least.min(y[axis]), most.max(y[axis])));
-        Self { axis, least: least as u64, degree: (most - least) as usize }
+            binary_terms(face, axis).fold((usize::MAX, 0), |(least, most), (e, _)| (least.min(e), most.max(e)));
+        Self { axis, least: least as u64, degree: most - least }
     }
 
     /// The terms of f: each exponent with its coefficient.
     pub(super) fn terms<'a>(&self, face: &Face<'a>) -> impl Iterator<Item = (usize, i64)> + use<'a> {
         let Self { axis, least, .. } = *self;
-        face.monomials().map(move |(y, group)| (y[axis] as usize - least as usize, group[0].coefficient))
+        binary_terms(face, axis).map(move |(e, coefficient)| (e - least as usize, coefficient))
     }
 
     /// The number of coefficients of f^K up to the end of a row's window.
     pub(super) fn reach(&self, p: u64, level: &Level, row: &Row) -> u64 {
         (p * row.point[self.axis] as u64).saturating_sub(level.power * self.least)
+    }
+
+    pub(super) fn step_seconds(&self, width: Width) -> Real {
+        self.degree as Real * (0.9e-9 + 1.3 * width.term_seconds()) + 7.0 * width.product_seconds()
     }
 
     /// Puts the last coefficients before a row's reach in the order of its window.
@@ -72,10 +84,6 @@ fn words(request: &Request<'_>, width: Width) -> (Real, Real) {
     (2.0 + room_for(width.bytes(), history as Real) / 8.0, room_for(width.bytes(), scratch(request) as Real) / 8.0)
 }
 
-pub(super) fn step_seconds(request: &Request<'_>, width: Width) -> Real {
-    End::of(&request.face, 0).degree as Real * (0.9e-9 + 1.3 * width.term_seconds()) + 7.0 * width.product_seconds()
-}
-
 /// The steps of a level: from both ends to the middle, or to the rows nearest to it.
 fn steps(request: &Request<'_>, level: &Level) -> Real {
     (level.power as Real * End::of(&request.face, 0).degree as Real - request.field.p as Real).max(1.0)
@@ -84,7 +92,8 @@ fn steps(request: &Request<'_>, level: &Level) -> Real {
 /// Whether the two ends go on two threads, and the cost.
 pub(super) fn plan(request: &Request<'_>, width: Width, options: &Options) -> (bool, Cost) {
     let (state, scratch) = words(request, width);
-    let seconds = request.levels.iter().map(|level| steps(request, level)).sum::<Real>() * step_seconds(request, width);
+    let seconds = request.levels.iter().map(|level| steps(request, level)).sum::<Real>()
+        * End::of(&request.face, 0).step_seconds(width);
     let rows = request.levels.iter().map(|level| level.count).fold(0.0, Real::max);
     let is_parallel = options.workers(0.5 * seconds / SLICE_SECONDS) > 1;
     let bytes = room::<Row>(rows) + 8.0 * (2.0 * state + scratch * if is_parallel { 2.0 } else { 1.0 });
@@ -99,7 +108,7 @@ pub(super) fn windows<R: Ring>(
 ) -> Result<()> {
     let (p, options, ends) = (request.field.p, feed.run.options, [0, 1].map(|axis| End::of(&request.face, axis)));
     let (state, scratch) = words(request, R::WIDTH);
-    let (state, history, step_seconds) = (state as usize, history(request), step_seconds(request, R::WIDTH));
+    let (state, history, step_seconds) = (state as usize, history(request), ends[0].step_seconds(R::WIDTH));
     let rows = workspace.take::<Row>(request.levels.iter().map(|level| level.count as usize).max().unwrap_or(0))?;
     let (states, scratch) =
         (workspace.take_words(16 * state)?, workspace.take_words((8 << u32::from(is_parallel)) * scratch as usize)?);

@@ -123,8 +123,22 @@ impl Ring for Double {
 
     #[cfg(feature = "alloc")]
     #[inline(always)]
-    fn mul_add_word(&self, sum: [[u64; 2]; 2], x: [u64; 2], word: u64) -> [[u64; 2]; 2] {
-        self.mul_add(sum, x, [word, 0])
+    fn mul_add_word(&self, [low, high]: [[u64; 2]; 2], x: [u64; 2], word: u64) -> [[u64; 2]; 2] {
+        let product = widening(join(x), word.into());
+        let (low, carry) = join(low).overflowing_add(product.0);
+        [part(low), [high[0] + product.1 as u64 + u64::from(carry), 0]]
+    }
+
+    #[cfg(feature = "alloc")]
+    #[inline]
+    fn raise(&self, x: [u64; 2]) -> [u64; 2] {
+        if self.p == 2 { x } else { part(self.montgomery(widening(join(x), self.square))) }
+    }
+
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn settle(&self, [low, high]: [[u64; 2]; 2]) -> [u64; 2] {
+        part(if self.p == 2 { join(low) & (self.modulus - 1) } else { self.montgomery((join(low), join(high))) })
     }
 
     #[inline]

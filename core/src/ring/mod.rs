@@ -102,7 +102,21 @@ pub(crate) trait Ring: Copy + Send + Sync {
         power
     }
 
-    /// Adds a product with a natural number that need not be reduced, and is below 2^62.
+    /// x·ρ, for the unit ρ that [`Self::settle`] divides by.
+    #[cfg(feature = "alloc")]
+    #[inline]
+    fn raise(&self, x: Self::Elem) -> Self::Elem {
+        x
+    }
+
+    /// The value of a sum over some fixed unit ρ, where that is quicker than [`Self::finish`].
+    #[cfg(feature = "alloc")]
+    #[inline]
+    fn settle(&self, sum: Self::Sum) -> Self::Elem {
+        self.finish(sum)
+    }
+
+    /// Adds a product with a natural number below 2^62, which need not be reduced, to a sum of a few others like it.
     #[cfg(feature = "alloc")]
     #[inline]
     fn mul_add_word(&self, sum: Self::Sum, x: Self::Elem, word: u64) -> Self::Sum {

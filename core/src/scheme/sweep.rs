@@ -282,6 +282,11 @@ impl<'a> Sweep<'a> {
     }
 }
 
+/// Once forests are to be grown, pricing the other engines at every prime would cost more than it could save.
+fn with_tree(options: &Options) -> Options {
+    options.clone().algorithm(Some(Algorithm::Tree))
+}
+
 fn without_tree(options: &Options) -> Options {
     Options { algorithm: options.algorithm.filter(|&named| named != Algorithm::Tree), company: None, ..options.clone() }
 }
@@ -317,7 +322,7 @@ impl Runner<'_> {
             let workers = options.workers((batch.len() as f64 / 8.0).min(options.memory / 4e6));
             let found = map_in_parallel(options, workers, 0..batch.len(), &|part| {
                 let mut own = sweep.in_company(
-                    &Options { threads: 1, ..options.clone() },
+                    &Options { threads: 1, ..with_tree(options) },
                     block,
                     Visit::First(Default::default()),
                 );
@@ -362,12 +367,12 @@ impl Runner<'_> {
             let alone = if forests.is_empty() {
                 without_tree(options)
             } else {
-                sweep.in_company(options, block, Visit::Second(near))
+                sweep.in_company(&with_tree(options), block, Visit::Second(near))
             };
             let answer = |p: Prime, options: &Options, monitor: &mut dyn Monitor| {
                 let scheme = sweep.scheme(p)?;
                 match scheme.answer(sweep.goal, sweep.assumption, options, monitor) {
-                    Err(Error::Unsupported(_)) if options.algorithm == Some(Algorithm::Tree) => {
+                    Err(error) if options.algorithm == Some(Algorithm::Tree) && error.kind() == ErrorKind::Refused => {
                         scheme.answer(sweep.goal, sweep.assumption, &without_tree(options), monitor)
                     }
                     other => other,

@@ -11,6 +11,7 @@ use crate::options::Options;
 use crate::power::pencil::{Extent, Linear};
 use crate::ring::{Ring, Width};
 use crate::workspace::{Workspace, room, room_for};
+use bytemuck::Zeroable;
 
 /// The sizes of one product.
 #[derive(Clone, Copy, Debug)]
@@ -18,12 +19,16 @@ pub(super) struct Steps {
     /// The points of the last stage, s + 1: a power of two.
     points: usize,
     size: usize,
+    /// The matrices are diagonal from this row and column on.
+    block: usize,
     /// The transform's primes, and the pieces of a residue.
     primes: usize,
     pieces: usize,
     workers: usize,
 }
 
+/// The digits of a convolution are signed, so this is added to each.
+const OFFSET: i64 = 1 << 49;
 /// Below this many points a shift is a plain matrix product.
 const FEW_POINTS: usize = ntt::SHORTEST / 2;
 
@@ -38,10 +43,12 @@ impl Steps {
         options: &Options,
     ) -> impl Iterator<Item = Self> {
         let (bits, size) = (f64::from(digits) * log2(p as f64), extent.size as usize);
+        let block = (extent.live as usize).isqrt();
         let workers = options.workers(extent.live * length.isqrt() as f64 * 1e-5).min(size);
         (1..=length.max(1).ilog2() / 2).rev().map(move |log| Self {
             points: 1 << log,
             size,
+            block,
             primes: ((2.0 * bits + f64::from(log) + 2.0) / ntt::PRIME_BITS) as usize + 1,
             pieces: bits as usize / PIECE_BITS + 1,
             workers,
@@ -51,6 +58,11 @@ impl Steps {
     /// The steps that the product covers.
     pub(super) fn covered(&self, length: u64) -> u64 {
         length - length % (self.points as u64 - 1)
+    }
+
+    /// The residues in the tables of a shift.
+    fn tables(&self) -> usize {
+        (2 + 3 * (3 + self.primes)) * self.points
     }
 
     fn transform(&self) -> f64 {
@@ -67,7 +79,7 @@ impl Steps {
         Ntt::bytes(self.primes, self.transform())
             + room_for(width.bytes(), (2.0 * points + 3.0) * square)
             + room_for(width.sum_bytes(), self.size as f64)
-            + room_for(width.bytes(), 11.0 * points + self.primes as f64)
+            + room_for(width.bytes(), (self.tables() + self.primes) as f64)
             + room::<Eight>(3.0 * self.primes as f64 * self.transform() / 8.0)
             + self.workers as f64 * self.worker_bytes(width)
     }
@@ -76,7 +88,7 @@ impl Steps {
     fn unit_seconds(&self, extent: &Extent, width: Width, options: &Options) -> (f64, f64) {
         let (size, primes) = (extent.size, self.primes as f64);
         let transforms = 2.8 * primes * ntt::seconds(self.transform(), options.kernel) / self.transform();
-        let value = transforms + primes * (1.5e-9 + width.term_seconds()) + 2.2 * width.product_seconds();
+        let value = transforms + primes * (1.5e-9 + width.term_seconds()) + 1.2 * width.product_seconds();
         let product = extent.live * (size * width.term_seconds() + width.product_seconds() + 3e-9) + size * size * 4e-9;
         ((extent.live + 8.0) * value / self.workers as f64, product)
     }
@@ -100,12 +112,12 @@ struct Shifts<'a, R: Ring> {
     ring: R,
     steps: Steps,
     ntt: &'a Ntt<'a>,
+    /// Raised, like the outer factors.
     weights: &'a [R::Elem],
-    /// For each a: the 2n − 1 inverses, one unused place, and the n outer factors.
+    /// For each a: the 2n − 1 inverses and one unused place. Then for each i the outer factor times each radix of the transform, and
+    /// times what corrects for [`OFFSET`].
     tables: &'a [R::Elem],
     spectra: &'a [Eight],
-    /// The products of the first primes, in the ring.
-    radices: &'a [R::Elem],
 }
 
 /// Writes residues in pieces, padded with zeros.
@@ -144,12 +156,18 @@ impl<R: Ring> Shifts<'_, R> {
             .iter_mut()
             .zip(self.weights)
             .zip(&*values)
-            .for_each(|((x, &weight), &value)| *x = ring.mul(weight, value));
-        let tables = self.tables.chunks_exact(3 * n).map(|table| table.split_at(2 * n)).zip(places);
+            .for_each(|((x, &weight), &value)| *x = ring.settle(ring.mul_add(Zeroable::zeroed(), weight, value)));
+        let tables = self.tables.chunks_exact((3 + primes) * n).map(|table| table.split_at(2 * n)).zip(places);
         if n < FEW_POINTS {
             weighted.reverse();
             for ((inverses, outer), &place) in tables {
-                (0..n).for_each(|i| values[place + i] = ring.mul(outer[i], ring.dot(weighted, &inverses[i..])));
+                (0..n).for_each(|i| {
+                    values[place + i] = ring.settle(ring.mul_add(
+                        Zeroable::zeroed(),
+                        outer[i * (primes + 1)],
+                        ring.dot(weighted, &inverses[i..]),
+                    ))
+                });
             }
             return Ok(());
         }
@@ -160,20 +178,20 @@ impl<R: Ring> Shifts<'_, R> {
         let (spectrum, digits) = rest.split_at_mut(primes * vectors);
         split::<R>(weighted.iter().copied(), (planes, 2 * n));
         self.ntt.forward(planes, spectrum, spare);
-        // The digits are signed, so each is raised by 2^49, and the excess taken off at the end.
-        const RAISE: i64 = 1 << 49;
-        let excess =
-            self.radices.iter().fold(ring.zero(), |sum, &radix| ring.add(sum, ring.mul(radix, ring.integer(RAISE))));
         for (((_, outer), &place), kernel) in tables.zip(self.spectra.chunks_exact(primes * vectors)) {
             self.ntt.multiply(&[(spectrum, kernel)], digits);
             self.ntt.backward(digits, spare);
             let digits = flat(digits);
-            for (i, (value, &outer)) in values[place..].iter_mut().zip(outer).enumerate() {
-                let terms = digits[n + 1 - i..].iter().step_by(2 * n).zip(self.radices);
-                let sum = terms.fold(bytemuck::Zeroable::zeroed(), |sum, (&digit, &radix)| {
-                    ring.mul_add_word(sum, radix, (digit as i64 + RAISE) as u64)
-                });
-                *value = ring.mul(outer, ring.sub(ring.finish(sum), excess));
+            for (i, (value, outer)) in values[place..].iter_mut().zip(outer.chunks_exact(primes + 1)).enumerate() {
+                let mut sum = ring.mul_add_word(Zeroable::zeroed(), outer[primes], 1);
+                for (prime, &radix) in outer[..primes].iter().enumerate() {
+                    sum = ring.mul_add_word(
+                        sum,
+                        radix,
+                        ntt::integer(digits[(2 * prime + 1) * n + 1 - i]).wrapping_add(OFFSET) as u64,
+                    );
+                }
+                *value = ring.settle(sum);
             }
         }
         Ok(())
@@ -189,6 +207,7 @@ struct Machine<'a, R: Ring> {
     values: &'a mut [R::Elem],
     tables: &'a mut [R::Elem],
     spectra: &'a mut [Eight],
+    /// The products of the transform's first primes, in the ring.
     radices: &'a [R::Elem],
     scratch: &'a mut [u64],
 }
@@ -204,15 +223,24 @@ impl<R: Ring> Machine<'_, R> {
         (1..n).rev().for_each(|j| spare[j - 1] = ring.mul(spare[j], ring.natural(j as u64)));
         for (j, weight) in weights.iter_mut().enumerate() {
             let size = ring.mul(spare[j], spare[n - 1 - j]);
-            *weight = if (n - 1 - j) % 2 == 0 { size } else { ring.neg(size) };
+            *weight = ring.raise(if (n - 1 - j) % 2 == 0 { size } else { ring.neg(size) });
         }
-        for (index, (table, &offset)) in tables.chunks_exact_mut(3 * n).zip(offsets).enumerate() {
+        let excess =
+            self.radices.iter().fold(ring.zero(), |sum, &radix| ring.sub(sum, ring.mul(radix, ring.integer(OFFSET))));
+        for (index, (table, &offset)) in tables.chunks_exact_mut((3 + primes) * n).zip(offsets).enumerate() {
             let (inverses, outer) = table.split_at_mut(2 * n);
             let factor = |k: usize| ring.add(offset, ring.integer(k as i64 + 1 - n as i64));
             inverses.iter_mut().enumerate().for_each(|(k, x)| *x = if k + 1 < 2 * n { factor(k) } else { ring.one() });
-            outer[0] = inverses[..n].iter().fold(ring.one(), |product, &x| ring.mul(product, x));
+            let mut product = inverses[..n].iter().fold(ring.raise(ring.one()), |product, &x| ring.mul(product, x));
             inverses.chunks_mut(n).try_for_each(|half| invert_all(&ring, half, spare))?;
-            (1..n).for_each(|i| outer[i] = ring.mul(ring.mul(outer[i - 1], inverses[i - 1]), factor(n - 1 + i)));
+            for (i, outer) in outer.chunks_exact_mut(primes + 1).enumerate() {
+                outer[0] = product;
+                outer[1..]
+                    .iter_mut()
+                    .zip(self.radices[1..].iter().chain([&excess]))
+                    .for_each(|(x, &radix)| *x = ring.mul(product, radix));
+                product = ring.mul(ring.mul(product, inverses[i]), factor(n + i));
+            }
             if n >= FEW_POINTS {
                 let (planes, spare) =
                     Workspace::new(self.scratch).take::<Eight>((pieces + 1) * n / 4)?.split_at_mut(pieces * n / 4);
@@ -220,15 +248,7 @@ impl<R: Ring> Machine<'_, R> {
                 self.ntt.forward(planes, &mut self.spectra[index * primes * n / 4..][..primes * n / 4], spare);
             }
         }
-        let shifts = Shifts {
-            ring,
-            steps: self.steps,
-            ntt: &self.ntt,
-            weights,
-            tables,
-            spectra: self.spectra,
-            radices: self.radices,
-        };
+        let shifts = Shifts { ring, steps: self.steps, ntt: &self.ntt, weights, tables, spectra: self.spectra };
         let (rows, size) = (self.steps.size, self.steps.size * 2 * points);
         // The rows that do not divide evenly among the workers are done by one.
         let (shared, rest) = self.values.split_at_mut(rows / workers * workers * size);
@@ -256,13 +276,27 @@ impl<R: Ring> Machine<'_, R> {
     }
 }
 
-/// Writes `left` times the transpose of `right`.
-fn multiply<R: Ring>(ring: R, size: usize, (left, right): (&[R::Elem], &[R::Elem]), product: &mut [R::Elem]) {
+/// Writes `left` times the transpose of `right`, over the ρ of [`Ring::settle`].
+fn multiply<R: Ring>(
+    ring: R,
+    Steps { size, block, .. }: Steps,
+    (left, right): (&[R::Elem], &[R::Elem]),
+    product: &mut [R::Elem],
+) {
+    let is_lowered = ring.raise(ring.one()) != ring.one();
+    let dot = |x: &[R::Elem], y: &[R::Elem]| match is_lowered {
+        true => ring.settle(x.iter().zip(y).fold(Zeroable::zeroed(), |sum, (&x, &y)| ring.mul_add(sum, x, y))),
+        false => ring.dot(x, y),
+    };
     crate::simd::vectorize(
         #[inline(always)]
         || {
-            for (row, products) in left.chunks_exact(size).zip(product.chunks_exact_mut(size)) {
-                products.iter_mut().zip(right.chunks_exact(size)).for_each(|(x, column)| *x = ring.dot(row, column));
+            for (i, (row, products)) in left.chunks_exact(size).zip(product.chunks_exact_mut(size)).enumerate() {
+                let live = if i < block { 0..block } else { i..i + 1 };
+                products.fill(ring.zero());
+                for j in live.clone() {
+                    products[j] = dot(&row[live.clone()], &right[j * size + live.start..]);
+                }
             }
         },
     );
@@ -282,7 +316,7 @@ pub(super) fn product<R: Ring>(
     let (left, work) = work.split_at_mut(size * size);
     let (right, both) = work.split_at_mut(size * size);
     let (sums, (radices, tables)) =
-        (workspace.take::<R::Sum>(size)?, workspace.take::<R::Elem>(11 * points + primes)?.split_at_mut(primes));
+        (workspace.take::<R::Sum>(size)?, workspace.take::<R::Elem>(steps.tables() + primes)?.split_at_mut(primes));
     let mut radix = ring.one();
     radices
         .iter_mut()
@@ -299,16 +333,18 @@ pub(super) fn product<R: Ring>(
         matrix.apply(i * s, (result, both), sums);
         machine.scatter(i as usize, both);
     }
-    let inverse = ring.invert(ring.natural(s))?;
+    // The values are the true ones over ρ to this power.
+    let (inverse, mut lowered) = (ring.invert(ring.natural(s))?, 0);
     for n in (1..points.ilog2()).map(|log| 1 << log) {
         // With k = n − 1: P_(2k+1)(x) = M(x + 2k)·P_k(x + k)·P_k(x).
         let (k, whole) = (n as u64 - 1, ring.natural(n as u64));
         let later = ring.mul(ring.natural(k), inverse);
+        lowered = 2 * lowered + 1;
         machine.shift(n, &[whole, later, ring.add(later, whole)], &[n, 2 * n, 3 * n], options)?;
         for i in 0..2 * n {
             machine.gather(2 * n + i, left, false);
             machine.gather(i, right, true);
-            multiply(ring, size, (left, right), both);
+            multiply(ring, steps, (left, right), both);
             matrix.apply(i as u64 * s + 2 * k, (both, left), sums);
             machine.scatter(i, left);
             report(1)?;
@@ -320,10 +356,12 @@ pub(super) fn product<R: Ring>(
         }
         for i in 0..(giants - first).min(points as u64) as usize {
             machine.gather(i + if first > 0 { points } else { 0 }, left, false);
-            multiply(ring, size, (result, left), both);
+            multiply(ring, steps, (result, left), both);
             result.copy_from_slice(both);
             report(1)?;
         }
     }
+    let scale = ring.pow(ring.raise(ring.one()), giants * (lowered + 1));
+    result.iter_mut().for_each(|x| *x = ring.mul(*x, scale));
     Ok(())
 }

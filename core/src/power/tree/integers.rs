@@ -106,7 +106,8 @@ impl Cut {
         for i in 0..(size + 128) / self.bits + 1 {
             if i < self.length {
                 let place = i.wrapping_neg() & (self.length - 1);
-                carry += i128::from(high[place] as i64) * i128::from(radix) + i128::from(low[place] as i64);
+                carry +=
+                    i128::from(ntt::integer(high[place])) * i128::from(radix) + i128::from(ntt::integer(low[place]));
             }
             window |= u128::from(carry as u64 & ((1 << self.bits) - 1)) << (held & 63);
             (carry, held) = (carry >> (self.bits & 63), held + self.bits);

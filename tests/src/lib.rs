@@ -1,0 +1,4 @@
+//! What the end-to-end tests share: a way to run the program, and random equations with a naive point count.
+
+pub mod program;
+pub mod random;

@@ -1,0 +1,89 @@
+//! Known answers. Each line of `cases/` names the independent source of its own.
+
+use arithzeta_tests::program::{Outcome, binary, integers, root};
+use dashu_int::IBig;
+use serde_json::Value;
+use std::process::Command;
+
+/// The power sums of the inverse roots, by Newton's identities.
+fn power_sums(polynomial: &Value, count: usize) -> Vec<IBig> {
+    let (mut coefficients, mut sums) = (integers(polynomial), Vec::<IBig>::new());
+    coefficients.resize(coefficients.len() + count, IBig::ZERO);
+    for r in 1..=count {
+        sums.push(-(&coefficients[r] * r + (1..r).map(|j| &sums[j - 1] * &coefficients[r - j]).sum::<IBig>()));
+    }
+    sums
+}
+
+fn compare(id: &Value, result: &Value, expected: &Value) {
+    assert_eq!(result["proved"], expected["proved"].as_bool().unwrap_or(true), "{id}");
+    for (field, wanted) in expected.as_object().unwrap() {
+        if field == "series" {
+            let [top, bottom] =
+                ["numerator", "denominator"].map(|part| power_sums(&result[part], integers(wanted).len()));
+            assert_eq!(bottom.iter().zip(top).map(|(b, t)| b - t).collect::<Vec<_>>(), integers(wanted), "{id}");
+        } else if wanted.is_array() {
+            assert_eq!(integers(&result[field]), integers(wanted), "{id}: {field}");
+        } else {
+            assert_eq!(result[field], *wanted, "{id}: {field}");
+        }
+    }
+}
+
+fn check(name: &str) {
+    for line in std::fs::read_to_string(root().join(format!("tests/cases/{name}.jsonl"))).unwrap().lines() {
+        let case: Value = serde_json::from_str(line).unwrap();
+        let (id, expected) = (&case["id"], &case["expect"]);
+        let arguments = case["args"].as_array().unwrap().iter().map(|argument| argument.as_str().unwrap());
+        let outcome = Outcome::of(
+            Command::new(binary()).args(arguments).arg("--json"),
+            case["stdin"].as_str().unwrap_or("").as_bytes(),
+        );
+        assert_eq!(i64::from(outcome.status), expected["exit"].as_i64().unwrap_or(0), "{id}: {}", outcome.err);
+        if outcome.status != 0 {
+            assert!(outcome.out.is_empty() && !outcome.err.is_empty(), "{id}");
+            continue;
+        }
+        let results = outcome.results();
+        let Some(primes) = expected["primes"].as_object() else {
+            assert_eq!(results.len(), 1, "{id}");
+            compare(id, &results[0], expected);
+            continue;
+        };
+        assert_eq!(results.len() as u64, expected["lines"].as_u64().unwrap_or(primes.len() as u64), "{id}");
+        assert!(results.is_sorted_by_key(|result| result["p"].as_u64()), "{id}");
+        for (p, expected) in primes {
+            compare(id, results.iter().find(|result| result["p"].as_u64() == p.parse().ok()).unwrap(), expected);
+        }
+    }
+}
+
+#[test]
+fn hypersurfaces() {
+    check("hypersurfaces");
+}
+
+#[test]
+fn schemes() {
+    check("schemes");
+}
+
+#[test]
+fn reports() {
+    check("reports");
+}
+
+#[test]
+fn surfaces() {
+    check("surfaces");
+}
+
+#[test]
+fn input() {
+    check("input");
+}
+
+#[test]
+fn large_primes() {
+    check("large-primes");
+}

@@ -1,0 +1,115 @@
+//! What is allocated, as a counting allocator sees it.
+
+use allocation_counter::measure;
+use arithzeta_core::{
+    Algorithm, Answer, Error, ErrorKind, Goal, Hypersurface, Monitor, Options, Prime, Reading, Result, Scheme, Sink,
+    Sweep, Workspace,
+};
+use arithzeta_tests::random::{Form, NAMES, for_seeds, pick};
+use std::ops::ControlFlow;
+
+fn words(bytes: u64) -> Vec<u64> {
+    vec![u64::MAX; bytes.div_ceil(8) as usize]
+}
+
+#[test]
+fn the_core_allocates_nothing_and_its_size_queries_suffice() {
+    let mut answered = 0;
+    for_seeds(60, |rng| {
+        let (p, degree) = (Prime::new(pick(rng, &[2, 3, 5, 17, 101, 1009])).unwrap(), rng.u32(2..=4));
+        let form = if rng.bool() { Form::dense(rng, 3, degree) } else { Form::awkward(rng, 3, degree) };
+        let (text, engine) =
+            (form.text(&NAMES), pick(rng, &[Algorithm::Linear, Algorithm::Linear, Algorithm::Enumerate]));
+        let options = Options::default().algorithm(Some(engine)).time_limit(0.2).memory(pick(rng, &[30000, 1 << 20]));
+        let mut terms = words(Hypersurface::parse_bytes(&text, p.into(), Reading::default()).unwrap() as u64);
+        let (mut room, mut terms) = (words(1 << 21), Workspace::new(&mut terms));
+        let counted = measure(|| {
+            let curve = Hypersurface::parse(&text, p.into(), Reading::default(), &mut terms).unwrap();
+            if let Ok(plan) = curve.count_plan(2, &options) {
+                curve
+                    .count(2, &options, &mut (), &mut Workspace::new(&mut room[..plan.bytes.div_ceil(8) as usize]))
+                    .unwrap();
+            }
+            if let Ok(plan) =
+                curve.zeta_plan(&options, &mut Workspace::new(&mut room[..curve.zeta_plan_bytes().div_ceil(8)]))
+            {
+                curve
+                    .zeta(&options, &mut (), &mut Workspace::new(&mut room[..plan.bytes.div_ceil(8) as usize]))
+                    .unwrap();
+                answered += 1;
+            }
+        });
+        assert_eq!(counted.count_total, 0, "{text} at {p:?}");
+    });
+    assert!(answered >= 20, "{answered}");
+}
+
+#[test]
+fn a_scheme_never_exceeds_its_memory_bound() {
+    let (mut cases, mut answered) = (0, 0);
+    for_seeds(120, |rng| {
+        let (p, bound) = (
+            Prime::new(pick(rng, &[2, 3, 7, 31, 1009, 10007])).unwrap(),
+            pick(rng, &[1 << 14, 1 << 15, 1 << 17, 1 << 20]),
+        );
+        let (variables, degree, equations) =
+            pick(rng, &[(3, 3, 1), (3, 4, 1), (3, 6, 1), (3, 3, 2), (4, 3, 1), (4, 2, 2)]);
+        let texts: Vec<String> = (0..equations).map(|_| Form::awkward(rng, variables, degree).text(&NAMES)).collect();
+        let scheme =
+            Scheme::parse(&texts.iter().map(String::as_str).collect::<Vec<_>>(), &p.into(), Reading::default())
+                .unwrap();
+        let (engine, goal) = (
+            pick(rng, &[None, None, Some(Algorithm::Sqrt), Some(Algorithm::Expand)]),
+            pick(rng, &[Goal::Zeta, Goal::Counts(2)]),
+        );
+        let options = Options::default().algorithm(engine).memory(bound).time_limit(0.1);
+        let counted = measure(|| match scheme.answer(goal, None, &options, &mut ()) {
+            Ok(_) => answered += 1,
+            Err(error) => assert_eq!(error.kind(), ErrorKind::Refused, "{texts:?} at {p:?}: {error}"),
+        });
+        assert!(counted.bytes_max <= bound, "{} of {bound} for {goal:?} of {texts:?} at {p:?}", counted.bytes_max);
+        cases += 1;
+    });
+    assert!(3 * answered > cases, "{answered} of {cases}");
+}
+
+/// Counts the answers of the tree engine, and keeps none.
+struct Tally(usize);
+
+impl Monitor for Tally {}
+
+impl Sink for Tally {
+    fn answer(&mut self, _: Prime, answer: Result<Answer>) -> ControlFlow<()> {
+        self.0 += usize::from(answer.unwrap().plan().algorithm == Algorithm::Tree);
+        ControlFlow::Continue(())
+    }
+}
+
+#[test]
+fn a_forest_never_exceeds_its_memory_bound() {
+    let sweep = Sweep::new(&["y^2 = x^5 + 3x^2 - x + 7"], Reading::default(), Goal::Zeta, None).unwrap();
+    for bound in [1 << 22, 1 << 23] {
+        let (options, mut tally) = (Options::default().algorithm(Some(Algorithm::Tree)).memory(bound), Tally(0));
+        let counted = measure(|| sweep.run(Prime::range(100..3000), &options, &mut tally).unwrap());
+        assert!(
+            counted.bytes_max <= bound && tally.0 > 300,
+            "{} of {bound}, {} by the tree",
+            counted.bytes_max,
+            tally.0
+        );
+    }
+}
+
+#[test]
+fn a_refusal_names_a_bound_that_is_enough() {
+    let scheme =
+        Scheme::parse(&["x^3*y + y^3*z + z^3*x + x^2*y*z"], &Prime::new(1009).unwrap().into(), Reading::default())
+            .unwrap();
+    let zeta = |bound| scheme.zeta(None, &Options::default().algorithm(Some(Algorithm::Linear)).memory(bound), &mut ());
+    let (mut bound, mut refusals) = (1000, 0);
+    while let Err(Error::Memory { needed, .. }) = zeta(bound) {
+        (bound, refusals) = (needed, refusals + 1);
+        assert!(refusals < 6, "still refused at {bound}");
+    }
+    assert!(refusals > 0 && bound <= 32768 && zeta(bound).is_ok(), "{bound}");
+}

@@ -1,0 +1,66 @@
+//! Sweeps over primes, and the engines for large ones.
+
+use arithzeta_tests::program::{Folder, claims, run};
+use arithzeta_tests::random::{Form, NAMES, for_seeds, pick, univariate};
+
+#[test]
+fn the_tree_agrees_with_the_linear_engine() {
+    let (mut lines, mut by_tree) = (0, 0);
+    for_seeds(12, |rng| {
+        let degree = rng.u32(3..7);
+        let job = match rng.u32(..4) {
+            0 => format!("count {} --primes ..150", Form::awkward(rng, 3, 3).text(&NAMES)),
+            1 => format!("count y^3={}/5 --primes 200..500", univariate(rng, 4)),
+            _ => format!("zeta y^2={} --primes {}..600", univariate(rng, degree), pick(rng, &[30, 400])),
+        };
+        let [tree, linear] =
+            ["tree", "linear"].map(|engine| run(&format!("{job} --json --algorithm {engine}")).results());
+        assert_eq!(claims(&tree), claims(&linear), "{job}");
+        (lines, by_tree) =
+            (lines + tree.len(), by_tree + tree.iter().filter(|line| line["algorithm"] == "tree").count());
+    });
+    assert!(2 * by_tree > lines, "{by_tree} of {lines}");
+}
+
+#[test]
+fn sqrt_takes_shorter_steps_in_less_memory() {
+    let job = "zeta y^2=x^5+3x^3-x+7 -p 300007 --json --algorithm";
+    let [wide, tight, linear] =
+        ["sqrt", "sqrt --memory 100KiB", "linear"].map(|rest| run(&format!("{job} {rest}")).results());
+    assert!(claims(&wide) == claims(&linear) && claims(&tight) == claims(&linear));
+    assert!(tight[0]["workspace_bytes"].as_u64() <= Some(102400) && wide[0]["workspace_bytes"].as_u64() > Some(102400));
+}
+
+#[test]
+fn lpdata_has_the_coefficients_of_the_modular_form_of_level_11() {
+    let text = run("zeta --curve 11a3:[0,-1,1,0,0] --primes ..20 --format lpdata").text();
+    assert!(text.starts_with("11a3:["), "{text}");
+    assert_eq!(
+        text.lines().skip(1).collect::<Vec<_>>(),
+        ["2,2", "3,1", "5,-1", "7,2", "11,?", "13,-4", "17,2", "19,0"]
+    );
+}
+
+#[test]
+fn a_refused_prime_gets_a_line_and_the_sweep_goes_on() {
+    let lines = run("zeta y^2=x^3+x/7+1 --primes 5..12 --json").results();
+    assert_eq!(lines.iter().map(|line| line["error"].is_string()).collect::<Vec<_>>(), [false, true, false]);
+}
+
+#[test]
+fn a_plot_has_the_sato_tate_moments_and_keeps_text_as_text() {
+    let folder = Folder::default();
+    folder.write("sweep", run("zeta --curve <b>&:[0,-1,1,0,0] --primes ..6000 --format lpdata").text());
+    let moments = folder.run("plot sweep -o out.svg").text();
+    let numbers: Vec<f64> = moments
+        .split([' ', ',', '\n'])
+        .filter(|word| word.contains('.'))
+        .filter_map(|word| word.parse().ok())
+        .collect();
+    assert!(
+        [0.0, 1.0, 0.0, 2.0].iter().zip(&numbers[..4]).all(|(wanted, found)| (wanted - found).abs() < 0.25),
+        "{moments}"
+    );
+    let picture = String::from_utf8(folder.read("out.svg")).unwrap();
+    assert!(picture.matches("<rect").count() > 10 && !picture.contains("<b>"));
+}

@@ -1,0 +1,64 @@
+//! `verify` confirms what is right, and nothing else.
+
+use arithzeta_tests::program::{feed, integers, run};
+use serde_json::json;
+
+const QUARTIC: &str = "x^4+2x^3*y-y^4+3x*y*z^2+y*z^3-5z^4";
+
+#[test]
+fn results_of_every_kind_are_confirmed() {
+    for job in [
+        &format!("zeta {QUARTIC} -p 101 --json"),
+        "count x^2+y^2=9 z^2=x*y -p 13 -r 3 --json",
+        "zeta y^2=x^5+g*x+1 -q 49 --modulus g^2+6g+3 --json",
+        "zeta x+y+1/(x*y)=3 --ambient torus -p 11 --json",
+        "zeta x^3+y^3+z^3+w^3+x*y*z -q 25 --json",
+        "zeta y^2=x^5+x+3 --primes ..100 --format lpdata",
+    ] {
+        let outcome = feed("verify - --memory 256KiB", run(job).text()).expect(0, " 0 wrong, 0 not checked");
+        assert!(outcome.out.contains("confirmed: recomputed by"), "{job}");
+    }
+}
+
+#[test]
+fn the_route_is_independent_where_that_is_cheap() {
+    let route = feed("verify -", run(&format!("zeta {QUARTIC} -p 1009 --json")).text()).text();
+    assert!(route.contains("random change of coordinates"), "{route}");
+}
+
+#[test]
+fn a_forgery_with_the_functional_equation_and_the_residues_is_caught() {
+    let (p, honest) = (101, run(&format!("zeta {QUARTIC} -p 101 --json")).results().remove(0));
+    for (index, partner, scale) in [(3, 3, 0), (2, 4, p), (1, 5, p * p)] {
+        let (mut forged, mut lpoly) = (honest.clone(), integers(&honest["lpoly"]));
+        lpoly[index] += p * p;
+        lpoly[partner] += p * p * scale;
+        forged["lpoly"] = json!(lpoly.iter().map(ToString::to_string).collect::<Vec<_>>());
+        forged["numerator"] = forged["lpoly"].clone();
+        let outcome =
+            feed("verify -", format!("{honest}\n{forged}\n")).expect(1, &format!("coefficient {index} of lpoly"));
+        assert!(outcome.out.lines().any(|line| line.contains("line 2") && line.contains("WRONG")), "{}", outcome.out);
+    }
+}
+
+#[test]
+fn a_wrong_row_of_lpdata_is_named() {
+    let table = run("zeta y^2+y=x^3-x^2 --primes ..20 --format lpdata").text();
+    feed("verify -", table.replace("13,-4", "13,4")).expect(1, "p = 13: WRONG");
+}
+
+#[test]
+fn a_claim_on_the_command_line_is_read_in_either_order() {
+    run("verify y^2=x^3+x+1 -p 101 --lpoly 1,3,101").expect(0, "constant term first");
+    run("verify y^2=x^3+x+1 -p 101 --lpoly 101,3,1").expect(0, "constant term last");
+    run("verify y^2=x^3+x+1 -p 101 --lpoly 1,-3,101").expect(1, "coefficient 1");
+}
+
+#[test]
+fn what_cannot_be_checked_is_not_confirmed() {
+    let line = run(&format!("zeta {QUARTIC} -p 1009 --json")).text();
+    feed("verify - --memory 2KiB", &line).expect(3, "NOT CHECKED");
+    feed("verify -", &line[..line.len() / 2]).expect(2, "UNREADABLE");
+    feed("verify -", line.replace("\"format\":1", "\"format\":2")).expect(2, "UNREADABLE");
+    feed("verify -", "").expect(2, "no claim");
+}
