@@ -114,7 +114,8 @@ fn input_past_a_limit_is_refused_by_name() {
     for (text, cause) in [
         ("(".repeat(100000) + "x" + &")".repeat(100000), "nest"),
         ("x+".repeat(600000) + "x", "limit"),
-        ("x^99999999999999999999+y".into(), "degree"),
+        ("x^99999999999999999999+y".into(), "exponent"),
+        ("(x^999+y)^999".into(), "degree"),
         ("(a+b+c+d+e+f+h+1)^200".into(), "terms"),
         ((1..40).map(|i| format!("+x{i}")).collect(), "variables"),
     ] {

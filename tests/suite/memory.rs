@@ -23,6 +23,10 @@ fn the_core_allocates_nothing_and_its_size_queries_suffice() {
         let options = Options::default().algorithm(Some(engine)).time_limit(0.2).memory(pick(rng, &[30000, 1 << 20]));
         let mut terms = words(Hypersurface::parse_bytes(&text, p.into(), Reading::default()).unwrap() as u64);
         let (mut room, mut terms) = (words(1 << 21), Workspace::new(&mut terms));
+        let scheme = Scheme::parse(&[&text], &p.into(), Reading::default()).unwrap();
+        let is_smooth = degree > 2
+            && scheme.zeta(None, &Options::default(), &mut ()).unwrap().genus
+                == Some((degree as usize - 1) * (degree as usize - 2) / 2);
         let counted = measure(|| {
             let curve = Hypersurface::parse(&text, p.into(), Reading::default(), &mut terms).unwrap();
             if let Ok(plan) = curve.count_plan(2, &options) {
@@ -33,10 +37,11 @@ fn the_core_allocates_nothing_and_its_size_queries_suffice() {
             if let Ok(plan) =
                 curve.zeta_plan(&options, &mut Workspace::new(&mut room[..curve.zeta_plan_bytes().div_ceil(8)]))
             {
-                curve
-                    .zeta(&options, &mut (), &mut Workspace::new(&mut room[..plan.bytes.div_ceil(8) as usize]))
-                    .unwrap();
-                answered += 1;
+                match curve.zeta(&options, &mut (), &mut Workspace::new(&mut room[..plan.bytes.div_ceil(8) as usize])) {
+                    Ok(_) => answered += 1,
+                    // Only a singular curve can need a second attempt, which the plan does not cover.
+                    Err(error) => assert!(error.kind() == ErrorKind::Refused && !is_smooth, "{text} at {p:?}: {error}"),
+                }
             }
         });
         assert_eq!(counted.count_total, 0, "{text} at {p:?}");

@@ -18,7 +18,7 @@ fn the_fermat_quartic_is_supersingular_at_3_mod_4() {
 #[test]
 fn an_unproved_answer_says_so_in_every_format() {
     for format in ["text", "gp", "sage", "magma"] {
-        let text = run(&format!("zeta x*y*z*w+x^2+y^2+z^3+w^3+x*y*z -p 2 --guess --format {format}")).text();
+        let text = run(&format!("zeta x^2*y^2+z^3*w+w^3*x -p 2 --guess --format {format}")).text();
         assert!(text.to_lowercase().contains("not proved"), "{text}");
     }
 }

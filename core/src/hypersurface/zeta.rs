@@ -87,7 +87,8 @@ impl Hypersurface<'_> {
         let known = |r| Space { variables: self.space.variables - 1, nonzero: 0 }.points(factor.order.pow(r));
         let ceiling = |r| hypersurface_ceiling(self.form[0], self.closure(), factor.order.pow(r));
         let graded = factor.weight > 1 && factor.degree > 0;
-        let shape = Middle { p: self.field.p(), factor, known: &known, ceiling: &ceiling, graded, rivals: &[] };
+        let shape =
+            Middle { p: self.field.p(), factor, known: &known, ceiling: &ceiling, graded, rivals: &[], test: None };
         self.with_subject((&self.form, self.closure()), |subjects| visit(subjects, &shape))
     }
 
@@ -101,7 +102,15 @@ impl Hypersurface<'_> {
         let factor = Factor { order, degree: 2 * cover.genus, weight: 1, pure: true };
         let (known, ceiling) =
             (|r| order.pow(r) + Int::from(1 - cover.infinity.count(r)), |r| order.pow(r) * Int::from(2));
-        let shape = Middle { p: self.field.p(), factor, known: &known, ceiling: &ceiling, graded: false, rivals: &[] };
+        let shape = Middle {
+            p: self.field.p(),
+            factor,
+            known: &known,
+            ceiling: &ceiling,
+            graded: false,
+            rivals: &[],
+            test: None,
+        };
         visit(&[Subject { system, pieces: Some(&cover.piece) }], &shape)
     }
 

@@ -4,11 +4,12 @@ use super::variety::Variety;
 use crate::algebra::multivariate::Polynomial;
 use crate::algebra::{Element, Tower};
 use crate::error::Result;
-use crate::field::Field;
+use crate::field::{BaseField, Field};
 use crate::poly::{Form, SLOTS, Space, Term, coefficients, members};
 use crate::rational::Cells;
 use crate::ring::gcd;
 use crate::trace::{MAX_COVER, Piece};
+use crate::zeta::jacobian::Jacobian;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -63,6 +64,16 @@ impl Cover {
         });
         let Variety { space: below, mut equations } = Variety::from_polynomials(field, space, &[right]).section(y);
         Ok(Some(Self { m: m as usize, terms: equations.remove(0), space: below, is_unit: space.nonzero >> y & 1 == 1 }))
+    }
+
+    /// The Jacobian of a cover that is known to have genus 2, if it is given by a sextic over a large prime field.
+    pub(super) fn jacobian(&self, field: BaseField<'_>) -> Option<Jacobian> {
+        let (form, mut sextic) = (Form { terms: &self.terms, variables: self.space.variables }, [0; 7]);
+        if (self.m, form.variables, form.degree(), field.degree()) != (2, 2, 6, 1) {
+            return None;
+        }
+        self.terms.iter().for_each(|term| sextic[term.exponents[0] as usize] = term.coefficient);
+        Jacobian::new(field.p, sextic)
     }
 
     pub(super) fn pieces(&self) -> Vec<Piece<'_>> {

@@ -158,6 +158,9 @@ impl Job {
             (&Unknown::Factor { factor, ref known }, Extent::Whole) => {
                 let rivals: Vec<&[Int]> = self.rivals.iter().map(Vec::as_slice).collect();
                 let graded = factor.weight > 1 && factor.degree > 0 && self.variety.equations.len() == 1;
+                let is_genus_two = factor.pure && (factor.weight, factor.degree) == (1, 4);
+                let jacobian = self.cover.as_ref().filter(|_| is_genus_two).and_then(|cover| cover.jacobian(field));
+                let test = |lpoly: &[Int]| jacobian.as_ref().is_none_or(|jacobian| jacobian.allows(lpoly));
                 let shape = Middle {
                     p: field.p,
                     factor,
@@ -165,6 +168,7 @@ impl Job {
                     ceiling: &ceiling,
                     graded,
                     rivals: &rivals,
+                    test: jacobian.is_some().then_some(&test),
                 };
                 visit(&shape, shape.answer_length())
             }

@@ -398,3 +398,6 @@ impl Block<'_> {
         charpoly::power_sums(ring, determinant, self.field.degree(), traces)
     }
 }
+
+#[cfg(test)]
+mod tests;

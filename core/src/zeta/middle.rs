@@ -13,6 +13,8 @@ use crate::poly::Form;
 use crate::ring::Int;
 use crate::workspace::{Workspace, room};
 
+type Test<'a> = &'a dyn Fn(&[Int]) -> bool;
+
 /// Counts of the form N_r = known(r) + (−1)^w·(s_r − t_r), with s_r and t_r the power sums of two polynomials.
 ///
 /// The first is the unknown factor. The second is 1, or one of a few `rivals`.
@@ -26,6 +28,8 @@ pub(crate) struct Middle<'a> {
     pub(crate) graded: bool,
     /// Polynomials in qT, without their constant term. The answer is the factor and then its rival's place here, from 1.
     pub(crate) rivals: &'a [&'a [Int]],
+    /// A test that the true factor passes, and that is sharp enough to stand in for all digits but those of N_1.
+    pub(crate) test: Option<Test<'a>>,
 }
 
 impl Factor {
@@ -76,6 +80,7 @@ impl Middle<'_> {
 
 impl Range for Middle<'_> {
     fn range(&self, r: usize) -> Int {
+        let r = if crate::FULL && self.test.is_some() { 1 } else { r };
         self.factor.range(r, self.p).least(self.ceiling(r))
     }
 }
@@ -103,6 +108,9 @@ impl Shape for Middle<'_> {
             clues.iter().try_for_each(|clue| clue[0].checked().map(drop))?;
             let complete =
                 search.run(&|i| clues.get(i - 1).map_or(Clue::None, |clue| kind(clue[0], clue[1])), &mut |factor| {
+                    if crate::FULL && self.test.is_some_and(|test| !test(factor)) {
+                        return true;
+                    }
                     answer[..factor.len()].copy_from_slice(factor);
                     answer[factor.len()..self.answer_length()].fill(Int::from(place));
                     survivors += 1;

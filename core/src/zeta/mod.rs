@@ -5,6 +5,8 @@
 
 mod counts;
 mod evidence;
+#[cfg(feature = "alloc")]
+pub(crate) mod jacobian;
 mod middle;
 pub(crate) mod sections;
 mod sieve;

@@ -88,8 +88,8 @@ impl Steps {
     fn unit_seconds(&self, extent: &Extent, width: Width, options: &Options) -> (f64, f64) {
         let (size, primes) = (extent.size, self.primes as f64);
         let transforms = 2.8 * primes * ntt::seconds(self.transform(), options.kernel) / self.transform();
-        let value = transforms + primes * (1.5e-9 + width.term_seconds()) + 1.2 * width.product_seconds();
-        let product = extent.live * (size * width.term_seconds() + width.product_seconds() + 3e-9) + size * size * 4e-9;
+        let value = transforms + primes * (1.5e-9 + width.term_seconds()) + 1.2 * width.product_seconds() + 6e-9;
+        let product = extent.live * (size * width.term_seconds() + width.product_seconds() + 3e-9) + size * size * 7e-9;
         ((extent.live + 8.0) * value / self.workers as f64, product)
     }
 

@@ -187,8 +187,10 @@ pub(super) fn plan(request: &Request<'_>, width: Width, options: &Options) -> Re
             obstacle = Some(&Error::Unsupported("the tree engine does not fit the memory bound"));
         } else if let Visit::Second(leaves) = &company.visit {
             let is_served = || {
-                Family::of(&pencil, digits, company.last)
-                    .is_some_and(|family| leaves.iter().any(|leaf| leaf.serves(&family, p)))
+                // Writing a family out is slow, and most that are priced have no leaf of their size.
+                leaves.iter().any(|leaf| leaf.family.size == extent.size as usize)
+                    && Family::of(&pencil, digits, company.last)
+                        .is_some_and(|family| leaves.iter().any(|leaf| leaf.serves(&family, p)))
             };
             if length >= span && seen != (extent.size, digits) && !is_served() {
                 obstacle = Some(&Error::Unsupported("the tree engine has no product for this prime"));

@@ -1,0 +1,96 @@
+#!/usr/bin/env python3
+"""Prints the tables of docs/performance.md. Usage, after `cargo build --release`: bench/run.py [TABLE...]"""
+import sys
+import tempfile
+
+sys.dont_write_bytecode = True
+from common import GENUS_2, GENUS_3, best, dense, heading, row, run  # noqa: E402
+
+CUBIC, QUARTIC, K3 = dense(3, 3), dense(3, 4), dense(4, 4)
+
+
+def speed():
+    heading("job", "p", "engine", "seconds", "workspace, KiB")
+    for name, equation, p, *more in [
+        ("plane quartic", QUARTIC, 65537), ("plane quintic", dense(3, 5), 257), ("plane sextic", dense(3, 6), 257),
+        ("genus 2", f"y^2={GENUS_2}", 16777259), ("genus 2", f"y^2={GENUS_2}", 4294967311),
+        ("genus 3, hyperelliptic", f"y^2={GENUS_3}", 16777259), ("quartic K3", K3, 23),
+        ("quartic K3, `--memory 4MiB`", K3, 1009, "--memory", "4MiB"),
+        ("cubic threefold", dense(5, 3), 23), ("cubic fourfold", dense(6, 3), 31),
+    ]:
+        [result], seconds = best("zeta", equation, "-p", p, *more)
+        row(name, p, result["algorithm"], seconds, result["workspace_bytes"] // 1024)
+
+
+def kernels():
+    heading("kernel", "threads", "seconds")
+    for kernel, threads in [("avx512", 1), ("avx512", 2), ("avx2", 1), ("portable", 1)]:
+        row(kernel, threads, best("zeta", QUARTIC, "-p", 262147, "--kernel", kernel, threads=threads, budget=3)[1])
+
+
+def memory():
+    """Needs GNU time."""
+    heading("p", "seconds", "workspace, bytes", "peak RSS, KiB")
+    for p in [1009, 100003, 1000003]:
+        with tempfile.NamedTemporaryFile("r") as peak:
+            [result], seconds = run("zeta", QUARTIC, "-p", p, "--memory", "32KiB", prefix=["time", "-f%M", "-o", peak.name])
+            row(p, seconds, result["workspace_bytes"], peak.read().strip())
+
+
+def growth():
+    heading("curve", "engine", "from", "seconds", "to", "seconds", "ratio")
+    for name, equation, engine, flag, small, large in [
+        ("plane quartic", QUARTIC, "linear", "-p", 10007, 100003),
+        ("genus 2", f"y^2={GENUS_2}", "sqrt", "-p", 20000003, 320000077),
+        ("plane cubic", CUBIC, "sqrt", "-p", 2000003, 32000011),
+        ("genus 2", f"y^2={GENUS_2}", "tree", "--primes", "..32768", "..131072"),
+        ("plane cubic", CUBIC, "tree", "--primes", "..4096", "..16384"),
+    ]:
+        first, second = (best("zeta", equation, flag, size, "--algorithm", engine)[1] for size in (small, large))
+        row(name, engine, small, first, large, second, second / first)
+
+
+def crossovers():
+    """Where the planner changes engine, over primes that double."""
+    heading("shape", "engines, with the first size at which each is chosen")
+    primes = [5, 11, 17, 37, 67, 131, 257, 521, 1031, 2053, 4099, 8209, 16411, 32771, 65537, 131101, 262147, 524309,
+              1048583, 2097169, 4194319, 8388617, 16777259, 33554467, 67108879, 134217757, 268435459, 536870923,
+              1073741827, 2147483659, 4294967311]
+    shapes = [("genus 2", f"y^2={GENUS_2}"), ("genus 3, hyperelliptic", f"y^2={GENUS_3}"), ("plane cubic", CUBIC), ("plane quartic", QUARTIC)]
+    for name, equation in shapes:
+        for suffix, fields in [("", [("-p", p) for p in primes]), (", sweep", [("--primes", f"..2^{k}") for k in range(10, 25)])]:
+            plans = [(run("plan", "zeta", equation, *field, "--time-limit", "none")[0][0]["algorithm"], field[1]) for field in fields]
+            changes = [plan for before, plan in zip([("", 0)] + plans, plans) if before[0] != plan[0]]
+            row(name + suffix, ", ".join(f"`{engine}` {size}" for engine, size in changes))
+
+
+def planner():
+    """Every engine whose estimate is near the chosen one's time is run. Estimates leave out the start-up time."""
+    heading("job", "auto", "seconds", "over the best engine", "over its estimate")
+    idle = best("zeta", "x", "-p", 2)[1]
+    for name, command, equation, primes in [
+        ("cubic", "zeta", CUBIC, [100003, 3000017, 30000001]), ("quartic", "zeta", QUARTIC, [67, 1009, 30011, 300007]),
+        ("quintic", "zeta", dense(3, 5), [7, 11, 31, 1009]), ("sextic", "zeta", dense(3, 6), [3, 5, 31]),
+        ("genus 2", "zeta", f"y^2={GENUS_2}", [100003, 1000003, 100000007]),
+        ("genus 3", "zeta", f"y^2={GENUS_3}", [10007, 100003, 10000019]),
+        ("cubic surface", "zeta", dense(4, 3), [5, 10007]), ("K3", "zeta", K3, [7, 23, 211]),
+        ("K3, N_1", "count", K3, [211, 2003]), ("two quadrics, N_1", "count", f"{dense(4, 2)},{dense(4, 2, 2)}", [211, 1009]),
+    ]:
+        for p in primes:
+            job = [command, equation, "-p", p]
+            estimate = run("plan", *job)[0][0]["estimated_seconds"]
+            [chosen], seconds = best(*job, budget=0.3)
+            limit = f"{min(3, 4 * seconds):.3f}s"
+            others = [best(*job, "--algorithm", engine, "--time-limit", limit, budget=0.3)
+                      for engine in ["linear", "sqrt", "expand", "enumerate"] if engine != chosen["algorithm"]]
+            least = min([seconds] + [time for lines, time in others if lines])
+            row(f"{name}, p = {p}", chosen["algorithm"], seconds, seconds / least, max(seconds - idle, 1e-4) / max(estimate, 1e-4))
+
+
+TABLES = {table.__name__: table for table in [speed, kernels, memory, growth, crossovers, planner]}
+
+if __name__ == "__main__":
+    if not set(sys.argv[1:]) <= set(TABLES):
+        sys.exit(f"{__doc__}\nTables: {', '.join(TABLES)}")
+    for table in sys.argv[1:] or TABLES:
+        TABLES[table]()
