@@ -107,7 +107,7 @@ pub(crate) fn show_bytes(bytes: u64) -> String {
 
 pub(crate) fn show_seconds(seconds: f64) -> String {
     scaled(
-        seconds,
+        seconds.max(1e-4),
         &[("ms", 1e-3), ("s", 1.0), ("minutes", 60.0), ("hours", 3600.0), ("days", 86400.0), ("years", 31557600.0)],
     )
 }

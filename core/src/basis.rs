@@ -23,7 +23,7 @@ mod with_alloc {
     pub(crate) const CELLS: &str = "it is made of affine spaces";
     pub(crate) const ALGEBRA: &str = "its finitely many exceptional points were found by factoring";
     pub(crate) const POINTS: &str = "it is finite, and its points were counted over every field that its degree allows";
-    pub(crate) const COVER: &str = "it is a cyclic cover with known branch points, and at most one L-polynomial fits the Weil bounds, the residues and, in genus 2, the orders of divisor classes";
+    pub(crate) const COVER: &str = "it is a cyclic cover with known branch points, and at most one L-polynomial fits the Weil bounds and what was computed";
     pub(crate) const RESOLVED: &str = "its singular points were resolved, and at most one L-polynomial of the resulting genus fits the Weil bounds and the residues";
     pub(crate) const ISOLATED: &str = "its singular points are isolated, plane sections bound H^3, and one factor for H^2 fits Deligne's bounds and the residues";
     pub(crate) const FROM_ZETA: &str = "the counts follow from the proved form of the zeta function";

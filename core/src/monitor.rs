@@ -174,12 +174,14 @@ impl<'a> Run<'a> {
     }
 }
 
+type Task<'a, A, B> = &'a (dyn Fn(&mut [A], &mut [B]) -> Result<()> + Sync);
+
 /// Runs `task` on `count` equal chunks of two slices, in parallel, and returns the first error.
 pub(crate) fn in_parallel<A: Send, B: Send>(
     options: &Options,
     count: usize,
     (first, second): (&mut [A], &mut [B]),
-    task: &(dyn Fn(&mut [A], &mut [B]) -> Result<()> + Sync),
+    task: Task<'_, A, B>,
 ) -> Result<()> {
     if count <= 1 || !crate::FULL {
         return task(first, second);

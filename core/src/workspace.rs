@@ -85,7 +85,6 @@ impl<'w> Workspace<'w> {
 }
 
 /// The bytes that [`Workspace::take`] uses for `count` values.
-
 pub(crate) fn room<T>(count: Real) -> Real {
     room_for(size_of::<T>(), count) + align_of::<T>().saturating_sub(8) as Real
 }

@@ -50,6 +50,7 @@ impl Int {
     }
 
     /// The value, if it fits.
+    #[expect(clippy::wrong_self_convention, reason = "a copy is large for a small stack")]
     pub(crate) fn to_i64(&self) -> Option<i64> {
         let low = limb_of(&self.0, 0) as i64;
         let fill = if low < 0 { Word::MAX } else { 0 };
@@ -252,7 +253,7 @@ impl fmt::Debug for Int {
 impl Int {
     pub(crate) fn shrunk(n: &dashu_int::IBig) -> Self {
         let (sign, words) = n.as_sign_words();
-        let base = Self::from(2).pow(8 * size_of::<dashu_int::Word>());
+        let base = Self::from(2).pow(dashu_int::Word::BITS as usize);
         let size =
             words.iter().rfold(Self::ZERO, |high, &word| high * base + Self(Size::from_u128(word.into()).to_words()));
         if sign == dashu_int::Sign::Negative { -size } else { size }

@@ -86,7 +86,7 @@ pub(crate) trait Ring: Copy + Send + Sync {
 
     /// The representative of least absolute value, if that is below 2^62.
     fn centred(&self, x: Self::Elem) -> Option<i64> {
-        let size = |x| (1..Self::LIMBS).all(|i| Self::limb(x, i) == 0).then(|| Self::limb(x, 0)).unwrap_or(u64::MAX);
+        let size = |x| if (1..Self::LIMBS).all(|i| Self::limb(x, i) == 0) { Self::limb(x, 0) } else { u64::MAX };
         let (above, below) = (size(x), size(self.neg(x)));
         (above.min(below) < 1 << 62).then(|| if above <= below { above as i64 } else { -(below as i64) })
     }

@@ -25,6 +25,9 @@ const MOST_EQUATIONS: usize = 6;
 /// The most monomials in such a product.
 const MOST_MONOMIALS: f64 = 3000.0;
 
+/// The product of each set of some equations, with its sign.
+type Products = Vec<(Vec<Term>, i64)>;
+
 /// What is unknown.
 #[derive(Clone, Debug)]
 pub(super) enum Unknown {
@@ -49,8 +52,8 @@ pub(super) enum Extent {
 #[derive(Clone, Debug)]
 pub(super) struct Job {
     pub(super) variety: Variety,
-    /// For several equations, the product of each set of them with its sign, unless they are too large.
-    pub(super) products: Option<Vec<(Vec<Term>, i64)>>,
+    /// For several equations, unless they are too large.
+    pub(super) products: Option<Products>,
     pub(super) cover: Option<Cover>,
     pub(super) unknown: Unknown,
     /// The candidates for the factor of weight 3, on a singular surface.
@@ -64,7 +67,7 @@ pub(super) enum Found {
 }
 
 /// The points of an intersection are an alternating sum of those of unions (section 1.3 of the paper).
-fn products(field: &Tower, variety: &Variety) -> Result<Option<Vec<(Vec<Term>, i64)>>> {
+fn products(field: &Tower, variety: &Variety) -> Result<Option<Products>> {
     let degree = variety.forms().iter().map(|form| form.degree() as i64).sum();
     if !(2..=MOST_EQUATIONS).contains(&variety.equations.len())
         || crate::poly::monomial::count(variety.space.variables, degree) > MOST_MONOMIALS

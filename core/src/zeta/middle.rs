@@ -72,7 +72,7 @@ impl Middle<'_> {
             } else {
                 let sum = -terms.fold(Int::from(r as i64) * own, |sum, (j, &c)| sum + c * clues[r - j - 1][2]);
                 let excess = value - (self.known)(r);
-                [sum + if self.factor.weight % 2 == 0 { excess } else { -excess }, modulus, sum]
+                [sum + if self.factor.weight.is_multiple_of(2) { excess } else { -excess }, modulus, sum]
             };
         }
     }

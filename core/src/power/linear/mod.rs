@@ -9,6 +9,7 @@ macro_rules! each_site {
             let $site = 0;
             $body
         } else {
+            #[allow(clippy::needless_range_loop, reason = "the bodies index several arrays by site")]
             for $site in 0..$block $body
         }
     };

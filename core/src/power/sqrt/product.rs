@@ -223,7 +223,7 @@ impl<R: Ring> Machine<'_, R> {
         (1..n).rev().for_each(|j| spare[j - 1] = ring.mul(spare[j], ring.natural(j as u64)));
         for (j, weight) in weights.iter_mut().enumerate() {
             let size = ring.mul(spare[j], spare[n - 1 - j]);
-            *weight = ring.raise(if (n - 1 - j) % 2 == 0 { size } else { ring.neg(size) });
+            *weight = ring.raise(if (n - 1 - j).is_multiple_of(2) { size } else { ring.neg(size) });
         }
         let excess =
             self.radices.iter().fold(ring.zero(), |sum, &radix| ring.sub(sum, ring.mul(radix, ring.integer(OFFSET))));

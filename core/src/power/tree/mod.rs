@@ -68,9 +68,12 @@ impl Leaf {
     }
 }
 
-/// The demands of a block of primes, by family, each with the planned time of a step and the span of a leaf.
+/// A family and its demands, with the planned time of a step and the span of a leaf.
+type Order = (Arc<Family>, Vec<Demand>, (f64, u64));
+
+/// The demands of a block of primes, by family.
 #[derive(Debug, Default)]
-pub(crate) struct Orders(Vec<(Arc<Family>, Vec<Demand>, (f64, u64))>);
+pub(crate) struct Orders(Vec<Order>);
 
 /// What a computation inside a sweep knows of the others.
 #[derive(Debug)]
@@ -224,7 +227,7 @@ impl Orders {
 
     /// The memory of the forests that would serve these.
     pub(crate) fn bytes(&self) -> f64 {
-        let each = |(family, demands, _): &(Arc<Family>, Vec<Demand>, _)| {
+        let each = |(family, demands, _): &Order| {
             let bits = demands.last().map_or(0.0, |demand| f64::from(demand.digits) * log2(demand.p as f64));
             demands.len() as f64 * (bits * family.bytes_per_bit() + 72.0)
         };

@@ -124,9 +124,10 @@ impl<A: Arithmetic, const B: usize> Working<'_, A, B> {
         unit.enable(
             #[inline(always)]
             || {
-                let unit = unit;
+                // A copy of its own lets the compiler keep the constants in registers.
+                let local = unit;
                 for step in from..to {
-                    self.stencil.step::<A, B>(&unit, (self.coefficients, self.factors), step, (self.old, self.new));
+                    self.stencil.step::<A, B>(&local, (self.coefficients, self.factors), step, (self.old, self.new));
                     core::mem::swap(&mut self.old, &mut self.new);
                 }
             },
