@@ -97,7 +97,7 @@ pub struct Options {
     pub(crate) pace: u64,
     /// Set inside a sweep.
     #[cfg(feature = "alloc")]
-    pub(crate) company: Option<alloc::sync::Arc<crate::power::tree::Company>>,
+    pub(crate) company: Option<alloc::sync::Arc<dyn core::any::Any + Send + Sync>>,
 }
 
 impl Default for Options {

@@ -43,7 +43,7 @@ fn a_label_stays_text() {
 fn gp_reads_the_output_and_finds_the_same_polynomial() {
     let mut compared = 0;
     for_seeds(30, |rng| {
-        let (degree, p) = (rng.u32(3..9), pick(rng, &[3, 7, 53, 401]));
+        let (degree, p) = (rng.u32(3..9), pick(rng, &[3, 7, 53, 401, 2003]));
         let f = univariate(rng, degree);
         let script = run(&format!("zeta y^2={f} -p {p} --format gp")).text()
             + &format!(

@@ -1,6 +1,6 @@
 //! Sweeps over primes, and the engines for large ones.
 
-use arithzeta_tests::program::{Folder, claims, run};
+use arithzeta_tests::program::{Folder, claims, integers, run};
 use arithzeta_tests::random::{Form, NAMES, for_seeds, pick, univariate};
 
 #[test]
@@ -20,6 +20,26 @@ fn the_tree_agrees_with_the_linear_engine() {
             (lines + tree.len(), by_tree + tree.iter().filter(|line| line["algorithm"] == "tree").count());
     });
     assert!(2 * by_tree > lines, "{by_tree} of {lines}");
+}
+
+#[test]
+fn genus_two_by_the_jacobian_agrees_with_its_elliptic_quotients() {
+    // y² = f(x²) covers y² = f(x) and y² = x³·f(1/x). The first two curves are supersingular at half of the primes.
+    for [a, b, c, d] in [[1, 0, 0, 1], [1, -5, -5, 1], [3, 1, -4, 7], [2, 0, 9, 5]] {
+        let lpolys = |f: String| -> Vec<_> {
+            run(&format!("zeta y^2={f} --primes 2000..3500 --json"))
+                .results()
+                .iter()
+                .map(|line| integers(&line["lpoly"]))
+                .collect()
+        };
+        let quotients = [[a, b, c, d], [d, c, b, a]].map(|[a, b, c, d]| lpolys(format!("{a}x^3{b:+}x^2{c:+}x{d:+}")));
+        for (whole, (first, second)) in
+            lpolys(format!("{a}x^6{b:+}x^4{c:+}x^2{d:+}")).iter().zip(quotients[0].iter().zip(&quotients[1]))
+        {
+            assert_eq!(whole[1..3], [&first[1] + &second[1], &first[1] * &second[1] + &first[2] * 2]);
+        }
+    }
 }
 
 #[test]

@@ -65,7 +65,7 @@ impl Scheme {
         let mut analysis =
             Analysis::new(field, &options, seconds.min(ANALYSIS_SECONDS.max(ANALYSIS_SHARE * options.seconds)));
         let mut recipe = make(&mut analysis, self.variety.clone()).map_err(|error| error.above(base))?;
-        if let Some(company) = &options.company {
+        if let Some(company) = crate::power::tree::Company::of(&options) {
             company.adopt_lifts(field.p, recipe.jobs.iter_mut().flat_map(|(job, _)| job.forms_mut()));
         }
         Course::new(&analysis, recipe, (goal, e), base)

@@ -333,10 +333,10 @@ impl Runner<'_> {
                         .and_then(|scheme| scheme.answer(sweep.goal, sweep.assumption, &own, &mut Idle))
                         .ok();
                 }
-                let Some(Company { visit: Visit::First(orders), .. }) = own.company.and_then(Arc::into_inner) else {
+                let Some(Company { visit: Visit::First(orders), .. }) = Company::of(&own) else {
                     return Vec::new();
                 };
-                alloc::vec![orders.into_inner()]
+                alloc::vec![core::mem::take(&mut *orders.lock())]
             });
             found.into_iter().for_each(|more| orders.merge(more));
             count += batch.len();

@@ -95,6 +95,11 @@ pub(crate) enum Visit {
 }
 
 impl Company {
+    /// The company that a computation is in. Options carry it without knowing its type.
+    pub(crate) fn of(options: &Options) -> Option<&Self> {
+        options.company.as_deref()?.downcast_ref()
+    }
+
     /// Replaces each form by the one over the integers that it is a reduction of, if there is one.
     pub(crate) fn adopt_lifts<'a>(&self, p: u64, forms: impl Iterator<Item = &'a mut Vec<Term>>) {
         let agree = |(s, t): (&Term, &Term)| {
@@ -169,9 +174,7 @@ fn own_bytes(request: &Request<'_>, width: Width) -> f64 {
 }
 
 pub(super) fn plan(request: &Request<'_>, width: Width, options: &Options) -> Result<Cost> {
-    let company = options
-        .company
-        .as_ref()
+    let company = Company::of(options)
         .ok_or(&Error::Unsupported("the tree engine is for equations over the integers, at a range of primes"))?;
     let (p, mut seconds, mut obstacle, mut is_idle) =
         (request.field.p, leap::margin_seconds(request, width), None, true);
@@ -318,7 +321,7 @@ pub(super) fn windows<R: Ring>(
     mut workspace: Workspace<'_>,
 ) -> Result<()> {
     let (company, p) = (
-        feed.run.options.company.as_ref().ok_or(&Error::Internal("the tree engine ran outside a sweep"))?,
+        Company::of(feed.run.options).ok_or(&Error::Internal("the tree engine ran outside a sweep"))?,
         request.field.p,
     );
     match &company.visit {
