@@ -26,5 +26,6 @@ mod with_alloc {
     pub(crate) const COVER: &str = "it is a cyclic cover with known branch points, and at most one L-polynomial fits the Weil bounds and what was computed";
     pub(crate) const RESOLVED: &str = "its singular points were resolved, and at most one L-polynomial of the resulting genus fits the Weil bounds and the residues";
     pub(crate) const ISOLATED: &str = "its singular points are isolated, plane sections bound H^3, and one factor for H^2 fits Deligne's bounds and the residues";
+    pub(crate) const DOUBLE_POINTS: &str = "its singular points are rational double points, and one factor for H^2 fits the Weil bounds, a functional equation and the residues";
     pub(crate) const FROM_ZETA: &str = "the counts follow from the proved form of the zeta function";
 }

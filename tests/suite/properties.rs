@@ -151,6 +151,22 @@ fn cyclic_covers_agree_with_enumeration() {
 }
 
 #[test]
+fn singular_surfaces_in_tiny_fields_agree_with_enumeration() {
+    let (mut cases, mut compared) = (0, 0);
+    for_seeds(24, |rng| {
+        let (p, degree) = pick(rng, &[(2, 3), (2, 3), (2, 3), (3, 3), (3, 3), (2, 4)]);
+        let texts = [Form::dense(rng, 4, degree).text(&NAMES)];
+        let zeta = checked_zeta(
+            &scheme(&texts, (p, ""), Ambient::Projective, 4),
+            &by(None).time_limit(2.0),
+            &format!("{texts:?} p = {p}"),
+        );
+        (cases, compared) = (cases + 1, compared + usize::from(zeta.is_some()));
+    });
+    assert!(4 * compared >= 3 * cases, "{compared} of {cases}");
+}
+
+#[test]
 fn surfaces_by_the_graded_formula_agree_with_enumeration() {
     let (mut cases, mut compared) = (0, 0);
     for_seeds(12, |rng| {

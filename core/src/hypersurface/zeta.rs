@@ -87,8 +87,16 @@ impl Hypersurface<'_> {
         let known = |r| Space { variables: self.space.variables - 1, nonzero: 0 }.points(factor.order.pow(r));
         let ceiling = |r| hypersurface_ceiling(self.form[0], self.closure(), factor.order.pow(r));
         let graded = factor.weight > 1 && factor.degree > 0;
-        let shape =
-            Middle { p: self.field.p(), factor, known: &known, ceiling: &ceiling, graded, rivals: &[], test: None };
+        let shape = Middle {
+            p: self.field.p(),
+            factor,
+            known: &known,
+            ceiling: &ceiling,
+            graded,
+            rivals: &[],
+            test: None,
+            may_be_shorter: false,
+        };
         self.with_subject((&self.form, self.closure()), |subjects| visit(subjects, &shape))
     }
 
@@ -110,6 +118,7 @@ impl Hypersurface<'_> {
             graded: false,
             rivals: &[],
             test: None,
+            may_be_shorter: false,
         };
         visit(&[Subject { system, pieces: Some(&cover.piece) }], &shape)
     }

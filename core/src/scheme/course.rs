@@ -131,10 +131,10 @@ fn run_job(
     options: &Options,
     monitor: &mut dyn Monitor,
 ) -> Result<(Found, Plan)> {
-    if matches!(&job.unknown, Unknown::Factor { factor, .. } if !factor.pure) {
+    if matches!(&job.unknown, Unknown::Factor { factor, .. } if !factor.pure) && !job.is_self_dual {
         // These small curves are not the main work, so any engine may do them, and every process does them all.
         let sections = Options { algorithm: None, memory: 0.5 * options.memory, ..options.clone() };
-        job.rivals = Analysis::new(field, &sections, f64::INFINITY).rivals(job, &sections, &mut ())?;
+        job.rivals = Analysis::new(field, &sections, f64::INFINITY).rivals(&job.variety)?;
     }
     job.run(field, extent, options, monitor)
 }

@@ -58,6 +58,8 @@ pub(super) struct Job {
     pub(super) unknown: Unknown,
     /// The candidates for the factor of weight 3, on a singular surface.
     pub(super) rivals: Vec<Vec<Int>>,
+    /// Whether a factor that is not known in its degree is known to be pure all the same.
+    pub(super) is_self_dual: bool,
 }
 
 /// What a job found.
@@ -90,7 +92,7 @@ impl Job {
         // Each of these only adds a way to do the job, so it can be left out if it does not fit.
         let (products, cover) =
             (products(field, &variety).unwrap_or(None), Cover::find(field, &variety).unwrap_or(None));
-        Self { variety, products, cover, unknown, rivals: Vec::new() }
+        Self { variety, products, cover, unknown, rivals: Vec::new(), is_self_dual: false }
     }
 
     /// The forms that engines may be run on.
@@ -166,7 +168,8 @@ impl Job {
                 let test = |lpoly: &[Int]| jacobian.as_ref().is_none_or(|jacobian| jacobian.allows(lpoly));
                 let shape = Middle {
                     p: field.p,
-                    factor,
+                    factor: Factor { pure: factor.pure || self.is_self_dual, ..factor },
+                    may_be_shorter: self.is_self_dual,
                     known: &|r| known.count(factor.order, r),
                     ceiling: &ceiling,
                     graded,

@@ -21,6 +21,8 @@ type Test<'a> = &'a dyn Fn(&[Int]) -> bool;
 pub(crate) struct Middle<'a> {
     pub(crate) p: u64,
     pub(crate) factor: Factor,
+    /// Whether the factor, though pure, may have any degree up to the given one.
+    pub(crate) may_be_shorter: bool,
     pub(crate) known: &'a dyn Fn(usize) -> Int,
     /// A bound on N_r that may be better than the factor's.
     pub(crate) ceiling: &'a dyn Fn(usize) -> Int,
@@ -101,9 +103,13 @@ impl Shape for Middle<'_> {
 
     fn solve(&self, evidence: &Evidence<'_>, answer: &mut [Int], mut workspace: Workspace<'_>) -> Result<bool> {
         let clues = workspace.take::<[Int; 3]>(evidence.len())?;
-        let mut search = Search::new(self.factor, evidence.len(), &mut workspace)?;
+        let shortfalls = if crate::FULL && self.may_be_shorter { self.factor.degree } else { 0 };
         let (mut survivors, kind) = (0, if evidence.is_series() { Clue::Coefficient } else { Clue::Sum });
-        for (place, rival) in (0..).zip([&[][..]].iter().chain(self.rivals())) {
+        let (mut shortfall, mut place) = (0, 0);
+        while shortfall <= shortfalls {
+            let rival = if place == 0 { &[] } else { self.rivals()[place - 1] };
+            let factor = Factor { degree: self.factor.degree - shortfall, ..self.factor };
+            let mut search = Search::new(factor, evidence.len(), &mut workspace.scope())?;
             self.clues(evidence, rival, clues);
             clues.iter().try_for_each(|clue| clue[0].checked().map(drop))?;
             let complete =
@@ -112,13 +118,14 @@ impl Shape for Middle<'_> {
                         return true;
                     }
                     answer[..factor.len()].copy_from_slice(factor);
-                    answer[factor.len()..self.answer_length()].fill(Int::from(place));
+                    answer[factor.len()..self.answer_length()].fill(Int::from(place as i64));
                     survivors += 1;
                     survivors == 1
                 })?;
             if !complete {
                 return Ok(false);
             }
+            (shortfall, place) = if place < self.rivals().len() { (shortfall, place + 1) } else { (shortfall + 1, 0) };
         }
         ensure!(survivors == 1, "no polynomial fits the Weil bounds and the spare residues").map(|()| true)
     }
