@@ -1,24 +1,23 @@
-//! The commands `zeta`, `count` and `plan`.
+//! The commands `zeta` and `count`.
 
 use crate::args::{Format, Question};
 use crate::checkpoint::Checkpoint;
 use crate::failure::{Failure, Result, Status, say};
 use crate::input::{self, System};
 use crate::machine::Machine;
-use crate::output::{Layout, Printer, print, text};
+use crate::output::{Layout, Printer};
 use crate::quantity::show_seconds;
-use crate::record::{Part, Provenance, Record, Subject, to_json};
+use crate::record::{Part, Record, Subject, to_json};
 use crate::shard::{Dealer, Shard, Task};
 use crate::watch::Watch;
 use arithzeta_core::{
-    Algorithm, Answer, Assumption, Error, FiniteField, Goal, Journal, Monitor, Options, Plan, Prime, Scheme, Sink,
-    Sweep,
+    Algorithm, Answer, Assumption, Error, FiniteField, Goal, Journal, Monitor, Options, Prime, Scheme, Sink, Sweep,
 };
 
 use std::ops::{ControlFlow, Range};
 
 /// A refusal, with what can be had instead.
-fn refusal(error: Error, scheme: Option<&Scheme>, question: &Question, options: &Options) -> Failure {
+pub(crate) fn refusal(error: Error, scheme: Option<&Scheme>, question: &Question, options: &Options) -> Failure {
     let mut failure = Failure::from(error);
     if failure.status != Status::Refused {
         return failure;
@@ -40,7 +39,11 @@ fn refusal(error: Error, scheme: Option<&Scheme>, question: &Question, options: 
 }
 
 /// Calls `visit` with the sweep of a system.
-fn with_sweep<T>(system: &System, question: &Question, visit: impl FnOnce(&Sweep<'_>) -> Result<T>) -> Result<T> {
+pub(crate) fn with_sweep<T>(
+    system: &System,
+    question: &Question,
+    visit: impl FnOnce(&Sweep<'_>) -> Result<T>,
+) -> Result<T> {
     system.read(|texts, reading| Ok(visit(&Sweep::new(texts, reading, question.goal(), question.assumption())?)))?
 }
 
@@ -319,59 +322,4 @@ pub(crate) fn answer(question: &Question) -> Result<()> {
         _ => {}
     }
     Ok(())
-}
-
-pub(crate) fn plan(question: &Question) -> Result<()> {
-    let job = question.job();
-    let options = Machine::new(&job.resources)?.options();
-    input::for_each_system(&job.source, |system| {
-        let (subject, fields, plan) = if let Some(range) = &job.primes {
-            with_sweep(&system, question, |sweep| {
-                let plan =
-                    sweep.plan(range.clone(), &options).map_err(|error| refusal(error, None, question, &options))?;
-                Ok((
-                    Subject { p: range.end, ..Subject::new(&system, sweep.generic(), None) },
-                    Some(text::fields(range)),
-                    plan,
-                ))
-            })?
-        } else {
-            let (scheme, p) =
-                input::field(&job.field).and_then(|field| Ok((system.scheme(&field)?, field.p().get())))?;
-            let plan = match job.resources.algorithm {
-                Some(Algorithm::Tree) if scheme.field().degree() == 1 => {
-                    with_sweep(&system, question, |sweep| Ok(sweep.plan(p..p + 1, &options)))?
-                }
-                _ => scheme.plan(question.goal(), question.assumption(), &options),
-            };
-            (
-                Subject::new(&system, &scheme, job.field.modulus.as_deref()),
-                None,
-                plan.map_err(|error| refusal(error, Some(&scheme), question, &options))?,
-            )
-        };
-        print(&if job.output.chosen() == Some(Format::Json) {
-            plan_json(&subject, job.primes.as_ref(), &plan)
-        } else {
-            let method = text::method(&Provenance::planned(&plan));
-            format!(
-                "{}Method: {method}.\nEstimated time: {}.\n",
-                text::heading(&subject, fields.as_deref()),
-                show_seconds(plan.seconds)
-            )
-        })
-    })
-}
-
-fn plan_json(subject: &Subject, primes: Option<&Range<u64>>, plan: &Plan) -> String {
-    let mut line = serde_json::json!(Record {
-        subject: subject.clone(),
-        provenance: Provenance::planned(plan),
-        ..Record::default()
-    });
-    line["estimated_seconds"] = plan.seconds.min(f64::MAX).into();
-    if let Some(range) = primes {
-        (line["p"], line["primes"]) = (serde_json::Value::Null, [range.start, range.end].into());
-    }
-    to_json(&line)
 }

@@ -10,6 +10,7 @@ mod input;
 mod machine;
 mod merge;
 mod output;
+mod plan;
 mod plot;
 mod progress;
 mod quantity;
@@ -34,7 +35,7 @@ fn main() -> ExitCode {
 fn run(command: Command) -> Result<()> {
     match command {
         Command::Ask(question) => compute::answer(&question),
-        Command::Plan { question } => compute::plan(&question),
+        Command::Plan { question } => plan::plan(&question),
         Command::Verify(arguments) => verify::verify(&arguments),
         Command::Merge { files, output } => merge::merge(&files, output.chosen()),
         Command::Plot { file, output } => plot::plot(&file, &output),

@@ -1,4 +1,5 @@
 use super::*;
+use crate::poly::monomial::Monomials;
 use crate::poly::{GENERATOR, Term};
 use std::vec::Vec;
 
