@@ -54,7 +54,7 @@ fn header(line: &str) -> Result<Table> {
         (curves::curve(&line[..line.len() - rest.len()])?, rest.split_whitespace().collect::<Vec<_>>());
     let bound = |i: usize| words.get(i)?.parse::<u64>().ok();
     if let Some(&ambient) = words.get(2).and_then(|word| Ambient::ALL.iter().find(|ambient| ambient.name() == *word)) {
-        (system.ambient, system.variables) = (Some(ambient), words.get(3).map(|&list| list.into()));
+        (system.ambient, system.variables) = (Some(ambient), (words.len() > 3).then(|| words[3..].concat()));
     }
     Ok(Table { system, primes: bound(0).zip(bound(1)).map(|(start, end)| start..end), text: line.into() })
 }

@@ -77,7 +77,7 @@ impl From<Prime> for Coefficients<'_> {
 }
 
 impl<'w> Coefficients<'w> {
-    /// The field F_p[g]/(`modulus`), where `modulus` is an irreducible polynomial in one variable, such as `g^2+1`.
+    /// The field `F_p[g]/(modulus)`, where `modulus` is an irreducible polynomial in one variable, such as `g^2+1`.
     pub fn extension(p: Prime, modulus: &str, workspace: &mut Workspace<'w>) -> Result<Self> {
         let (variables, survey) = Self::survey(modulus)?;
         if !crate::FULL {

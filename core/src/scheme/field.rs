@@ -64,7 +64,7 @@ impl FiniteField {
         Self::new(p, degree)
     }
 
-    /// The field F_p[g]/(`modulus`), for an irreducible polynomial in one variable such as `g^2+1`.
+    /// The field `F_p[g]/(modulus)`, for an irreducible polynomial in one variable such as `g^2+1`.
     ///
     /// Equations over it may use that variable as a constant.
     pub fn with_modulus(p: Prime, modulus: &str) -> Result<Self> {
