@@ -68,6 +68,13 @@ fn a_refused_prime_gets_a_line_and_the_sweep_goes_on() {
 }
 
 #[test]
+fn a_hopeless_tiny_prime_does_not_refuse_the_sweep() {
+    let lines = run("zeta x^4+y^4+z^4+w^4+x*y*z*w --primes 3..30 --time-limit 60s --json").results();
+    assert!(lines.len() == 9 && lines[0]["error"].is_string() && lines[8]["proved"] == true);
+    run("zeta y^2=x^3+x+1 --primes ..1e15").expect(3, "time limit");
+}
+
+#[test]
 fn a_plot_has_the_sato_tate_moments_and_keeps_text_as_text() {
     let folder = Folder::default();
     folder.write("sweep", run("zeta --curve <b>&:[0,-1,1,0,0] --primes ..6000 --format lpdata").text());

@@ -60,11 +60,19 @@ impl Analysis<'_> {
 
     /// Whether the Tjurina numbers of a surface's singular points show that all are rational double points.
     fn has_mild_singularities(&self, form: Form<'_>) -> bool {
-        let hilbert = Polynomial::from_terms(&self.tower, form.terms).and_then(|f| {
+        let largest = || -> Result<Option<usize>> {
+            let f = Polynomial::from_terms(&self.tower, form.terms)?;
             let forms: Vec<_> = (0..4).map(|i| f.derivative(&self.tower, i)).chain([f.clone()]).collect();
-            Basis::new(&self.tower, &forms)?.hilbert(&self.tower, 4)
-        });
-        hilbert.is_ok_and(|hilbert| hilbert.dimension == Some(0) && hilbert.degree <= MOST_TJURINA)
+            let basis = Basis::new(&self.tower, &forms)?;
+            let hilbert = basis.hilbert(&self.tower, 4)?;
+            if hilbert.dimension != Some(0) {
+                return Ok(None);
+            }
+            // Each other point takes at least 1 of the total, or 2 at p = 2, where the Hessian has rank 2 at most.
+            let (points, least) = (self.points_of(&basis.0, 4)?.size().0, if self.field.p == 2 { 2 } else { 1 });
+            Ok(hilbert.degree.checked_sub(least * points.saturating_sub(1)))
+        };
+        matches!(largest(), Ok(Some(..=MOST_TJURINA)))
     }
 
     /// For a prime field so small that all its planes may be bad, the same analysis over an extension.

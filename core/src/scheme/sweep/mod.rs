@@ -239,12 +239,16 @@ impl<'a> Sweep<'a> {
                         let primes = if index == 0 { 1.0 } else { (width as f64 * density(middle) - 1.0).max(1.0) };
                         let seconds = total.map_or(0.0, |total| total.seconds)
                             + primes * (plan.seconds + 6e-5) / options.threads as f64;
-                        total = Some(Plan { seconds, ..plan });
+                        (total, refusal) = (Some(Plan { seconds, ..plan }), None);
                     }
-                    Err(error @ Error::Time { .. }) => return Err(error),
+
                     Err(error) => refusal = Some(error),
                 }
             }
+        }
+        // Tiny primes can be far harder than the rest, and then only get a refusal of their own.
+        if let Some(error @ Error::Time { .. }) = refusal {
+            return Err(error);
         }
         let plan = total.ok_or(refusal.unwrap_or(Error::Input("there is no prime in the range")))?;
         if plan.seconds > options.seconds {
