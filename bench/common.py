@@ -7,16 +7,17 @@ import random
 import subprocess
 import time
 
-BINARY = os.environ.get("ARITHZETA", str(pathlib.Path(__file__).parent.parent / "target/release/arithzeta"))
+ROOT = pathlib.Path(__file__).resolve().parent.parent
+BINARY = os.environ.get("ARITHZETA", str(ROOT / "target/release/arithzeta"))
 GENUS_2 = "x^5+3*x^4+3*x^3+5*x^2-8*x+6"
 GENUS_3 = "x^7-5*x^6-7*x^5+7*x^4-4*x^3-4*x^2-9*x-6"
 
 
-def dense(variables, degree, seed=1):
-    """A form with every monomial, and coefficients of one digit."""
+def dense(variables, degree, seed=1, size=9):
+    """A form with every monomial, and coefficients up to `size`."""
     rng = random.Random(seed)
     monomials = itertools.combinations_with_replacement("xyzwuv"[:variables], degree)
-    return "".join(f"{rng.choice([-1, 1]) * rng.randint(1, 9):+}*{'*'.join(m)}" for m in monomials)
+    return "".join(f"{rng.choice([-1, 1]) * rng.randint(1, size):+}*{'*'.join(m)}" for m in monomials)
 
 
 def run(*arguments, threads=1, prefix=()):

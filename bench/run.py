@@ -1,10 +1,15 @@
 #!/usr/bin/env python3
-"""Prints the tables of docs/performance.md. Usage, after `cargo build --release`: bench/run.py [TABLE...]"""
+"""Prints the tables of docs/performance.md and docs/embedding.md.
+
+Usage, after `cargo build --release`: bench/run.py [TABLE...]
+"""
+import json
+import subprocess
 import sys
 import tempfile
 
 sys.dont_write_bytecode = True
-from common import GENUS_2, GENUS_3, best, dense, heading, row, run  # noqa: E402
+from common import GENUS_2, GENUS_3, ROOT, best, dense, heading, row, run  # noqa: E402
 
 CUBIC, QUARTIC, K3 = dense(3, 3), dense(3, 4), dense(4, 4)
 
@@ -20,6 +25,8 @@ def speed():
     ]:
         [result], seconds = best("zeta", equation, "-p", p, *more)
         row(name, p, result["algorithm"], seconds, result["workspace_bytes"] // 1024)
+    results, seconds = run("zeta", f"y^2={GENUS_2}", "--primes", "..2^18")
+    row("genus 2", "all below 2^18", results[-1]["algorithm"], seconds, "")
 
 
 def kernels():
@@ -87,7 +94,17 @@ def planner():
             row(f"{name}, p = {p}", chosen["algorithm"], seconds, seconds / least, max(seconds - idle, 1e-4) / max(estimate, 1e-4))
 
 
-TABLES = {table.__name__: table for table in [speed, kernels, memory, growth, crossovers, planner]}
+def firmware():
+    """In QEMU. The coefficients are spread over the whole field."""
+    jobs = [("cubic", 3, p) for p in (17, 101, 1009, 32749)] + [("quartic", 4, p) for p in (13, 17, 101, 257, 1009)]
+    requests = "".join(f"zeta {p} {dense(3, degree, size=99999)}\n" for _, degree, p in jobs)
+    replies = subprocess.run([ROOT / "firmware-example/run.sh"], input=requests, text=True, capture_output=True, check=True)
+    heading("curve", "p", "engine", "instructions, millions", "workspace, bytes", "stack, bytes")
+    for (name, _, p), reply in zip(jobs, map(json.loads, replies.stdout.splitlines())):
+        row(name, p, reply["algorithm"], round(reply["instructions"] / 1e6), reply["workspace_bytes"], reply["stack_bytes"])
+
+
+TABLES = {table.__name__: table for table in [speed, kernels, memory, growth, crossovers, planner, firmware]}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(TABLES):

@@ -19,6 +19,9 @@ const BATCH_LAYOUT: u64 = 2;
 /// A slice lasts about this long, but at least long enough to pay for loading and storing its state.
 const SLICE_SECONDS: Real = 1.5e-3;
 const SLICE_STEPS: Real = 100.0;
+/// Threads wait for each other after every slice, so a long batch takes longer ones.
+const LONG_SLICE_SECONDS: Real = 2.5e-2;
+const FEWEST_SLICES: Real = 12.0;
 
 /// The head of a slot. It is followed by [`Scalars`] and by the state of each lane.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -176,6 +179,9 @@ impl<'a, R: Ring> Recurrence<'a, R> {
         let digits = |step: u64| self.request.digits + factorial_valuation(end - step, p);
         let step_seconds = |step| self.family.step_seconds(&self.load, digits(step), R::WIDTH);
         let mut allowance = SLICE_SECONDS.max(SLICE_STEPS * step_seconds(batch.step));
+        if crate::FULL {
+            allowance = allowance.max(LONG_SLICE_SECONDS.min(end as Real * step_seconds(0) / FEWEST_SLICES));
+        }
         let limit = end.min(batch.step.saturating_add(self.pace));
         while batch.step < limit && allowance > 0.0 {
             // One unit runs until the slice ends, or until dropped digits let a narrower one take over.
