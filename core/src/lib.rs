@@ -3,14 +3,17 @@
 //!
 //! Every answer is proved, marked as unproved, or refused with an [`Error`] that says why.
 //!
-//! Without features the crate is `no_std` and uses no heap: a [`Hypersurface`] works in a [`Workspace`] that the
+//! The crate is `no_std`, and by default uses no heap: a [`Hypersurface`] works in a [`Workspace`] that the
 //! caller lends, and says beforehand how large that must be.
 //!
 //! | feature | adds |
 //! |---|---|
+//! | `full`, the default | extension fields, every p < 2^62, surfaces, journals, threads and pasted text, with no heap |
 //! | `simd` | AVX-512 and AVX2 kernels, chosen at run time |
 //! | `alloc` | general schemes, their planner, and the engines `expand`, `sqrt` and `tree` |
 //! | `defmt` | `defmt::Format` for the heap-free types |
+//!
+//! Without `full` the crate fits a Cortex-M0: prime fields, residues of 31 bits, results of 126 bits and six variables.
 
 #![no_std]
 #![deny(unsafe_code)]

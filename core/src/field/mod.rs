@@ -221,7 +221,7 @@ impl Listed for PrimeField {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "full"))]
 mod tests {
     use super::*;
     use crate::Workspace;

@@ -133,7 +133,8 @@ impl<'w> Ntt<'w> {
                 }
                 split_two(v, modulus, scratch, splat(1.0));
                 for (h, half) in scratch.chunks_exact_mut(vectors / 2).enumerate() {
-                    split_four(v, modulus, half, [splat(roots[0].0[h]), splat(roots[0].0[2 * h]), splat(roots[0].0[2 * h + 1])]);
+                    let three = [splat(roots[0].0[h]), splat(roots[0].0[2 * h]), splat(roots[0].0[2 * h + 1])];
+                    split_four(v, modulus, half, three);
                 }
                 for (i, vectors) in plane.as_chunks_mut::<8>().0.iter_mut().enumerate() {
                     *vectors = transposed(core::array::from_fn(|b| scratch[b * (scratch.len() / 8) + i]));
@@ -147,7 +148,8 @@ impl<'w> Ntt<'w> {
                     let mut size = 1 << ((start | top).trailing_zeros() & !1);
                     while size >= 4 {
                         let node = (vectors + start) >> usize::ilog2(size);
-                        split_four(v, modulus, &mut plane[start..start + size], [roots[node], roots[2 * node], roots[2 * node + 1]]);
+                        let three = [roots[node], roots[2 * node], roots[2 * node + 1]];
+                        split_four(v, modulus, &mut plane[start..start + size], three);
                         size /= 4;
                     }
                     for x in &mut plane[start..start + 4] {
@@ -196,7 +198,8 @@ impl<'w> Ntt<'w> {
                     let mut size = 4;
                     while size <= top && end & (size - 1) == 0 {
                         let node = (vectors + end - size) >> usize::ilog2(size);
-                        join_four(v, modulus, &mut plane[end - size..end], [roots[node], roots[2 * node], roots[2 * node + 1]]);
+                        let three = [roots[node], roots[2 * node], roots[2 * node + 1]];
+                        join_four(v, modulus, &mut plane[end - size..end], three);
                         size *= 4;
                     }
                 }
@@ -209,14 +212,16 @@ impl<'w> Ntt<'w> {
                     }
                 }
                 for (h, half) in scratch.chunks_exact_mut(vectors / 2).enumerate() {
-                    join_four(v, modulus, half, [splat(roots[0].0[h]), splat(roots[0].0[2 * h]), splat(roots[0].0[2 * h + 1])]);
+                    let three = [splat(roots[0].0[h]), splat(roots[0].0[2 * h]), splat(roots[0].0[2 * h + 1])];
+                    join_four(v, modulus, half, three);
                 }
                 join_two(v, modulus, scratch, splat(1.0));
                 // Garner's rule.
                 for (i, (digit, &x)) in plane.iter_mut().zip(&*scratch).enumerate() {
                     let mut x = v.mul(x, scale, modulus);
                     for j in 0..prime {
-                        x = v.mul(v.sub(x, earlier[j * vectors + i]), splat(self.inverses[prime * self.moduli.len() + j]), modulus);
+                        let inverse = splat(self.inverses[prime * self.moduli.len() + j]);
+                        x = v.mul(v.sub(x, earlier[j * vectors + i]), inverse, modulus);
                     }
                     *digit = v.reduce(x, modulus);
                 }

@@ -8,7 +8,7 @@ mod grammar;
 mod lexer;
 mod names;
 mod survey;
-#[cfg(test)]
+#[cfg(all(test, feature = "full"))]
 mod tests;
 
 pub use grammar::MAX_NESTING;

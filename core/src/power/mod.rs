@@ -12,7 +12,7 @@ mod pencil;
 mod sqrt;
 #[cfg(feature = "full")]
 mod sweep;
-#[cfg(test)]
+#[cfg(all(test, feature = "full"))]
 mod tests;
 #[cfg(feature = "alloc")]
 pub(crate) mod tree;

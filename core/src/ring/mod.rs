@@ -7,7 +7,7 @@ mod double;
 mod int;
 mod single;
 mod small;
-#[cfg(test)]
+#[cfg(all(test, feature = "full"))]
 mod tests;
 mod unramified;
 mod wide;

@@ -139,7 +139,7 @@ pub(super) fn traces<R: Ring>(
     power_sums(ring, determinant, a, traces)
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "full"))]
 mod tests {
     use super::*;
     use crate::Options;

@@ -138,5 +138,5 @@ impl<'a> Graded<'a> {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "full"))]
 mod tests;
