@@ -3,7 +3,7 @@
 use crate::args::{Format, Question};
 use crate::compute::{refusal, with_sweep};
 use crate::failure::Result;
-use crate::input::{self};
+use crate::input;
 use crate::machine::Machine;
 use crate::output::{print, text};
 use crate::quantity::show_seconds;

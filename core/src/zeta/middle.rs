@@ -105,9 +105,10 @@ impl Shape for Middle<'_> {
         let clues = workspace.take::<[Int; 3]>(evidence.len())?;
         let shortfalls = if crate::FULL && self.may_be_shorter { self.factor.degree } else { 0 };
         let (mut survivors, kind) = (0, if evidence.is_series() { Clue::Coefficient } else { Clue::Sum });
-        let (mut shortfall, mut place) = (0, 0);
-        while shortfall <= shortfalls {
-            let rival = if place == 0 { &[] } else { self.rivals()[place - 1] };
+        let rivals = (0..).zip(core::iter::once(&[][..]).chain(self.rivals().iter().copied()));
+        for (shortfall, (place, rival)) in
+            (0..shortfalls + 1).flat_map(|shortfall| core::iter::repeat(shortfall).zip(rivals.clone()))
+        {
             let factor = Factor { degree: self.factor.degree - shortfall, ..self.factor };
             let mut search = Search::new(factor, evidence.len(), &mut workspace.scope())?;
             self.clues(evidence, rival, clues);
@@ -118,14 +119,13 @@ impl Shape for Middle<'_> {
                         return true;
                     }
                     answer[..factor.len()].copy_from_slice(factor);
-                    answer[factor.len()..self.answer_length()].fill(Int::from(place as i64));
+                    answer[factor.len()..self.answer_length()].fill(Int::from(place));
                     survivors += 1;
                     survivors == 1
                 })?;
             if !complete {
                 return Ok(false);
             }
-            (shortfall, place) = if place < self.rivals().len() { (shortfall, place + 1) } else { (shortfall + 1, 0) };
         }
         ensure!(survivors == 1, "no polynomial fits the Weil bounds and the spare residues").map(|()| true)
     }

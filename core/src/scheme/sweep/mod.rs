@@ -21,6 +21,8 @@ use runner::Runner;
 
 /// Two primes so large that they show a scheme as it is over the rationals, short of a wild coincidence.
 const GENERIC_PRIMES: [u64; 2] = [4611686018427387847, 4611686018427387817];
+/// What a prime costs beside its plan: reading the equations again, and passing on the answer.
+const PRIME_SECONDS: f64 = 6e-5;
 /// The primes of a block share their forests. Its last is at most this many times its first, so results start early.
 const BLOCK_GROWTH: u64 = 32;
 const LEAST_BLOCK_END: u64 = 1024;
@@ -238,7 +240,7 @@ impl<'a> Sweep<'a> {
                     Ok(plan) => {
                         let primes = if index == 0 { 1.0 } else { (width as f64 * density(middle) - 1.0).max(1.0) };
                         let seconds = total.map_or(0.0, |total| total.seconds)
-                            + primes * (plan.seconds + 6e-5) / options.threads as f64;
+                            + primes * (plan.seconds + PRIME_SECONDS) / options.threads as f64;
                         (total, refusal) = (Some(Plan { seconds, ..plan }), None);
                     }
 

@@ -1,6 +1,6 @@
 //! Takes a sweep through one block of primes: its two visits, its forests and its threads.
 
-use super::{Sink, Sweep, with_tree, without_tree};
+use super::{PRIME_SECONDS, Sink, Sweep, with_tree, without_tree};
 use crate::error::{Error, ErrorKind, Result};
 use crate::field::Prime;
 use crate::monitor::{Monitor, map_in_parallel};
@@ -128,7 +128,7 @@ impl Runner<'_> {
                 if let Err(error @ (Error::Cancelled | Error::Internal(_))) = result {
                     return Err(error);
                 }
-                let seconds = result.as_ref().map_or(0.0, |answer| answer.plan().seconds) + 6e-5;
+                let seconds = result.as_ref().map_or(0.0, |answer| answer.plan().seconds) + PRIME_SECONDS;
                 slowest = slowest.max(seconds);
                 if self.sink.answer(p, result).is_break() {
                     return Err(Error::Cancelled);
