@@ -218,7 +218,7 @@ pub(crate) struct Resources {
     #[arg(long, value_name = "TIME", default_value = "24h", value_parser = quantity::seconds)]
     pub(crate) time_limit: f64,
     /// The most advanced instructions to use [default: the best that the processor has]
-    #[arg(long, value_parser = named(Kernel::ALL, Kernel::name))]
+    #[arg(long, env = "ARITHZETA_KERNEL", value_parser = named(Kernel::ALL, Kernel::name))]
     pub(crate) kernel: Option<Kernel>,
 }
 

@@ -38,14 +38,15 @@ pub(crate) fn has(kernel: Kernel) -> bool {
     }
 }
 
-/// Runs plain loops compiled for the widest vectors at hand. Mark the closure `#[inline(always)]`.
+/// Runs plain loops compiled for the widest vectors that the processor has and `kernel` allows. Mark the closure
+/// `#[inline(always)]`.
 #[inline(always)]
-pub(crate) fn vectorize<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(all(feature = "simd", target_arch = "x86_64"))]
-    if let Some(unit) = Avx512::try_new() {
-        return unit.vectorize(work);
-    } else if let Some(unit) = Avx2::try_new() {
-        return unit.vectorize(work);
+pub(crate) fn vectorize<T>(kernel: Kernel, work: impl FnOnce() -> T) -> T {
+    match kernel {
+        #[cfg(all(feature = "simd", target_arch = "x86_64"))]
+        Kernel::Avx512 if let Some(unit) = Avx512::try_new() => unit.vectorize(work),
+        #[cfg(all(feature = "simd", target_arch = "x86_64"))]
+        Kernel::Avx512 | Kernel::Avx2 if let Some(unit) = Avx2::try_new() => unit.vectorize(work),
+        _ => work(),
     }
-    work()
 }

@@ -7,7 +7,7 @@ use super::{Feed, Request, Row};
 use crate::cost::Cost;
 use crate::error::Error;
 use crate::fault::Result;
-use crate::options::Algorithm;
+use crate::options::{Algorithm, Kernel};
 use crate::poly::monomial::{self, Monomials};
 use crate::poly::{Exponents, GENERATOR};
 use crate::ring::{Ring, Unramified, Width};
@@ -81,13 +81,13 @@ pub(super) fn windows<R: Ring>(
     let window = workspace.take::<R::Elem>(request.widest_window() as usize)?;
     let seconds_per_entry =
         plan(request, R::WIDTH)?.seconds * variables as f64 / (plane as f64 * request.levels[0].power as f64);
-    let mut power = 0;
+    let (mut power, kernel) = (0, feed.run.options.kernel);
     old[0] = ring.one();
     for row in rows[..count].iter().rev() {
         let level = &request.levels[row.level as usize];
         while power < level.power as usize {
             power += 1;
-            multiply(&ring, (moves, blocks), (variables, power * face.degree()), (old, new), sums, plane);
+            multiply(&ring, (moves, blocks), (variables, power * face.degree()), (old, new), sums, plane, kernel);
             core::mem::swap(&mut old, &mut new);
             feed.run.progress(seconds_per_entry * monomial::count(variables, (power * face.degree()) as i64))?;
         }
@@ -109,9 +109,11 @@ fn multiply<R: Ring>(
     (old, new): (&[R::Elem], &mut [R::Elem]),
     sums: &mut [R::Sum],
     plane: usize,
+    kernel: Kernel,
 ) {
     let (ring, a) = (*ring, old.len() / plane);
     vectorize(
+        kernel,
         #[inline(always)]
         || {
             let mut start = 0;

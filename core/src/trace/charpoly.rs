@@ -4,6 +4,7 @@ use crate::cost::Cost;
 use crate::cost::Real;
 use crate::fault::{Result, ensure};
 use crate::monitor::Run;
+use crate::options::Kernel;
 use crate::ring::{Ring, Width};
 use crate::simd::vectorize;
 use crate::workspace::{Workspace, room_for};
@@ -37,7 +38,7 @@ pub(super) fn series<R: Ring>(
     let (size, length) = (side(matrix), series.len());
     let (basis, column) = workspace.take::<R::Elem>(2 * size)?.split_at_mut(size);
     for step in 0..size {
-        hessenberg_column((ring, digits), matrix, step, basis, column)?;
+        hessenberg_column((ring, digits), matrix, step, basis, column, run.options.kernel)?;
         if step % 16 == 15 {
             run.progress(16.0 * column_seconds(size as Real, R::WIDTH))?;
         }
@@ -73,6 +74,7 @@ fn hessenberg_column<R: Ring>(
     step: usize,
     basis: &mut [R::Elem],
     column: &mut [R::Elem],
+    kernel: Kernel,
 ) -> Result<()> {
     let (ring, size) = (*ring, column.len());
     basis[step] = ring.one();
@@ -80,6 +82,7 @@ fn hessenberg_column<R: Ring>(
         basis[i] = if step == 0 { ring.zero() } else { matrix[i * size + step - 1] };
     }
     vectorize(
+        kernel,
         #[inline(always)]
         || {
             for (i, row) in matrix.chunks_exact(size).enumerate() {

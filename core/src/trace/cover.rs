@@ -208,7 +208,8 @@ pub(super) fn face_terms<R: Ring>(
     let (a, digits, polytope) = (task.field.degree(), task.most_digits(), &Polytope::of(&task.face));
     let mut twist = Twist::<R>::new(task.field, digits, &mut workspace)?;
     let (ring, blocks) = (twist.extension.ring, &*task.face.blocks(&twist.extension, &mut workspace)?);
-    let multiplier = Multiplier { ring, face: &task.face, polytope, blocks, coordinates: a };
+    let multiplier =
+        Multiplier { ring, face: &task.face, polytope, blocks, coordinates: a, kernel: run.options.kernel };
     let traces = workspace.take::<R::Elem>(terms.len())?;
     for orbit in Orbit::all(task, polytope, m) {
         let mut workspace = workspace.scope();

@@ -6,6 +6,7 @@
 use crate::cost::Real;
 use crate::fault::Result;
 use crate::field::BaseField;
+use crate::options::Kernel;
 use crate::poly::{Face, Polytope, monomial};
 use crate::ring::{Ring, Unramified, Width};
 use crate::simd::vectorize;
@@ -95,6 +96,7 @@ pub(super) struct Multiplier<'a, R: Ring> {
     /// [`Face::blocks`].
     pub(super) blocks: &'a [R::Elem],
     pub(super) coordinates: usize,
+    pub(super) kernel: Kernel,
 }
 
 impl<R: Ring> Multiplier<'_, R> {
@@ -120,6 +122,7 @@ impl<R: Ring> Multiplier<'_, R> {
                     for k in (0..a).filter(|_| place != DROPPED) {
                         let (factor, from) = (block[k * a + j], &source[(place as usize * a + k) * stride..]);
                         vectorize(
+                            self.kernel,
                             #[inline(always)]
                             || sums.iter_mut().zip(from).for_each(|(sum, &x)| *sum = ring.mul_add(*sum, factor, x)),
                         );

@@ -8,6 +8,7 @@ use crate::cost::Real;
 use crate::fault::Result;
 use crate::field::BaseField;
 use crate::monitor::Run;
+use crate::options::Kernel;
 use crate::poly::Form;
 use crate::poly::monomial::{self, Monomials};
 use crate::ring::{Ring, Unramified, Width, with_ring};
@@ -72,7 +73,7 @@ fn spans<R: Ring>(
                     *sum = ring.mul_add(*sum, ring.natural(weight), block[k * a + j]);
                 }
             }
-            rank += usize::from(absorb(ring, echelon, row)?);
+            rank += usize::from(absorb(ring, echelon, row, run.options.kernel)?);
             run.progress(0.0)?;
         }
     }
@@ -80,8 +81,9 @@ fn spans<R: Ring>(
 }
 
 /// Reduces a row by the echelon form, adds what is left to it, and says whether anything was.
-fn absorb<R: Ring>(ring: R, mut echelon: &mut [R::Elem], row: &mut [R::Sum]) -> Result<bool> {
+fn absorb<R: Ring>(ring: R, mut echelon: &mut [R::Elem], row: &mut [R::Sum], kernel: Kernel) -> Result<bool> {
     vectorize(
+        kernel,
         #[inline(always)]
         || {
             for column in 0..row.len() {

@@ -7,7 +7,7 @@ use crate::cost::log2;
 use crate::fault::Result;
 use crate::monitor::{Run, in_parallel};
 use crate::ntt::{self, Eight, Ntt, PIECE_BITS, flat};
-use crate::options::Options;
+use crate::options::{Kernel, Options};
 use crate::power::pencil::{Extent, Linear};
 use crate::ring::{Ring, Width};
 use crate::workspace::{Workspace, room, room_for};
@@ -25,6 +25,7 @@ pub(super) struct Steps {
     primes: usize,
     pieces: usize,
     workers: usize,
+    kernel: Kernel,
 }
 
 /// The digits of a convolution are signed, so this is added to each.
@@ -45,6 +46,7 @@ impl Steps {
         let (bits, size) = (f64::from(digits) * log2(p as f64), extent.size as usize);
         let block = (extent.live as usize).isqrt();
         let workers = options.workers(extent.live * length.isqrt() as f64 * 1e-5).min(size);
+        let kernel = options.kernel;
         (1..=length.max(1).ilog2() / 2).rev().map(move |log| Self {
             points: 1 << log,
             size,
@@ -52,6 +54,7 @@ impl Steps {
             primes: ((2.0 * bits + f64::from(log) + 2.0) / ntt::PRIME_BITS) as usize + 1,
             pieces: bits as usize / PIECE_BITS + 1,
             workers,
+            kernel,
         })
     }
 
@@ -279,7 +282,7 @@ impl<R: Ring> Machine<'_, R> {
 /// Writes `left` times the transpose of `right`, over the ρ of [`Ring::settle`].
 fn multiply<R: Ring>(
     ring: R,
-    Steps { size, block, .. }: Steps,
+    Steps { size, block, kernel, .. }: Steps,
     (left, right): (&[R::Elem], &[R::Elem]),
     product: &mut [R::Elem],
 ) {
@@ -289,6 +292,7 @@ fn multiply<R: Ring>(
         false => ring.dot(x, y),
     };
     crate::simd::vectorize(
+        kernel,
         #[inline(always)]
         || {
             for (i, (row, products)) in left.chunks_exact(size).zip(product.chunks_exact_mut(size)).enumerate() {

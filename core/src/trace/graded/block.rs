@@ -133,6 +133,7 @@ impl Block<'_> {
             for k in 0..self.terms {
                 (0..low).for_each(|i| complement[(i * low + j) * (self.terms + 1) + k] = Int::lift::<R>(column[i]));
                 vectorize(
+                    run.options.kernel,
                     #[inline(always)]
                     || {
                         next.iter_mut()
@@ -212,7 +213,9 @@ impl Block<'_> {
             }
         })?;
         // With level k scaled by (k − 1)!, multiplying by exp(−F) is Pascal's triangle, in place.
-        let multiplier = Multiplier { ring, face: &self.face, polytope: &self.polytope, blocks, coordinates: a };
+        let kernel = run.options.kernel;
+        let multiplier =
+            Multiplier { ring, face: &self.face, polytope: &self.polytope, blocks, coordinates: a, kernel };
         let start = |level: usize| columns.get(level - 1).map_or(size, |column| column.0) * size;
         for m in (1..n).flat_map(|pass| (pass + 1..=n).rev()).filter(|&m| start(m - 1) < start(m)) {
             let (lower, upper) = matrix[..start(m + 1)].split_at_mut(start(m));
