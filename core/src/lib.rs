@@ -41,6 +41,7 @@ mod poly;
 mod power;
 #[cfg(feature = "alloc")]
 mod rational;
+mod resume;
 mod ring;
 #[cfg(feature = "alloc")]
 mod scheme;

@@ -45,8 +45,8 @@ impl Monitor for () {}
 
 /// Stores the states of pieces of work, so that the same computation can resume where it stopped.
 ///
-/// A key identifies a piece of work completely, and its state always has the same length. The journal must give back
-/// exactly the bytes that it was given.
+/// A key identifies a piece of work completely, and its state always has the same length, unless the journal implements
+/// [`Self::stored_length`]. The journal must give back exactly the bytes that it was given.
 pub trait Journal {
     /// The result of a piece of work. It replaces any earlier state under this key.
     fn record(&mut self, key: u128, state: &[u8]);
@@ -68,6 +68,63 @@ pub trait Journal {
     fn claims(&mut self, _key: u128, _work: f64) -> bool {
         true
     }
+
+    /// Whether [`Self::claims`] ever declines.
+    ///
+    /// If so, a resumed run asks about the same pieces in the same order as a fresh one, and does not jump to a later
+    /// stage that it has saved.
+    fn is_shared(&self) -> bool {
+        false
+    }
+
+    /// Whether a snapshot would be kept now. It is asked before writing out a state that is costly to write.
+    fn is_due(&self) -> bool {
+        true
+    }
+
+    /// The length of the state kept under `key`, which is 0 if there is none.
+    ///
+    /// A journal that answers this is also given states whose length changes: those of the algebra on the heap, and of
+    /// the `tree` engine. With the default, `None`, such work starts afresh in every run.
+    fn stored_length(&self, _key: u128) -> Option<usize> {
+        None
+    }
+}
+
+/// What a journal key stands for. The numbers are part of the format of checkpoints and shards: a state whose layout
+/// changes takes a new number, and no number is used again.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "some states belong to work on the heap"))]
+pub(crate) enum Layout {
+    /// The residues of a finished window, whatever engine found them.
+    Window = 1,
+    /// A batch of rows on its way through the deformation recurrence.
+    Batch = 2,
+    /// The points on a range of fibres.
+    Tally = 3,
+    /// The two ends of the recurrence in one variable.
+    SweepEnds = 4,
+    /// A finished product over one period.
+    Product = 5,
+    /// The buffer of a [`Stage`](crate::resume::Stage).
+    Stage = 6,
+    /// The verdict of a finished stage, and its planned time.
+    Verdict = 7,
+    HarveyTraces = 8,
+    CoverTraces = 9,
+    GradedDeterminant = 10,
+    RankTest = 11,
+    Sieve = 12,
+    ExpandedPower = 13,
+    GroebnerBasis = 14,
+    FactorsByDegree = 15,
+    BivariateGcd = 16,
+    SingularPoints = 17,
+    Component = 18,
+    KrylovSequence = 19,
+    FixedDimensions = 20,
+    BaseChange = 21,
+    Forests = 22,
 }
 
 /// Builds a journal key: 128-bit FNV-1a over whole words, with a fold that carries high bits down.
@@ -75,9 +132,14 @@ pub trait Journal {
 pub(crate) struct Key(pub(crate) u128);
 
 impl Key {
-    /// Starts a key. Each layout of saved state has its own `layout`, and a changed layout takes a new one.
-    pub(crate) fn new(layout: u64) -> Self {
-        Self(0x6c62_272e_07bb_0142_62b8_2175_6295_c58d).with(layout)
+    /// Starts a key.
+    pub(crate) fn new(layout: Layout) -> Self {
+        Self(0x6c62_272e_07bb_0142_62b8_2175_6295_c58d).then(layout)
+    }
+
+    /// The key of another kind of state that belongs to the same work.
+    pub(crate) fn then(self, layout: Layout) -> Self {
+        self.with(layout as u64)
     }
 
     #[inline(never)]
@@ -102,11 +164,13 @@ pub(crate) struct Run<'a> {
     base: usize,
     /// Whether the journal has declined a piece of work, which leaves everything after it meaningless.
     declined: bool,
+    /// The planned time of all the work that has been reported.
+    pub(crate) reported: f64,
 }
 
 impl<'a> Run<'a> {
     pub(crate) fn new(options: &'a Options, monitor: &'a mut dyn Monitor, workspace: &Workspace<'_>) -> Self {
-        Self { options, monitor, base: workspace.used(), declined: false }
+        Self { options, monitor, base: workspace.used(), declined: false, reported: 0.0 }
     }
 
     /// The bytes that a stage may plan with: what is free, as far as the options allow.
@@ -122,6 +186,9 @@ impl<'a> Run<'a> {
     }
 
     pub(crate) fn progress(&mut self, seconds: Real) -> Result<()> {
+        if crate::FULL {
+            self.reported += widen(seconds);
+        }
         match self.monitor.progress(widen(seconds)) {
             ControlFlow::Continue(()) => Ok(()),
             ControlFlow::Break(()) => Err(&Error::Cancelled),
@@ -134,6 +201,11 @@ impl<'a> Run<'a> {
 
     pub(crate) fn has_journal(&mut self) -> bool {
         self.journal().is_some()
+    }
+
+    /// Whether a resumed run may jump over the pieces of a stage that it has finished.
+    pub(crate) fn may_jump(&mut self) -> bool {
+        self.journal().is_some_and(|journal| !journal.is_shared())
     }
 
     pub(crate) fn recall(&mut self, key: Key, state: &mut [u8]) -> bool {

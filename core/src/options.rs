@@ -162,6 +162,11 @@ impl Options {
         if crate::FULL { (useful as usize).clamp(1, self.threads) } else { 1 }
     }
 
+    /// Whether the caller has asked to hear from the computation more often than it would report by itself.
+    pub(crate) fn is_paced(&self) -> bool {
+        self.pace < u64::MAX
+    }
+
     /// Whether the planner may give the main work to this engine.
     pub(crate) fn allows(&self, algorithm: Algorithm) -> bool {
         self.algorithm.is_none_or(|named| named == algorithm)

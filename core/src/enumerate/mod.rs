@@ -9,15 +9,13 @@ use crate::cost::{Choice, Cost, log2, power};
 use crate::error::Error;
 use crate::fault::Result;
 use crate::field::{BaseField, Listed, Packed, PrimeField, Zech};
-use crate::monitor::{Key, Run, in_parallel};
+use crate::monitor::{Key, Layout, Run, in_parallel};
 use crate::options::{Algorithm, Options};
 use crate::poly::{Form, Space};
 use crate::ring::Int;
 use crate::workspace::{Workspace, room};
 use chart::{Chart, Fibres, Tally};
 
-/// The journal layout of a [`Tally`].
-const TALLY_LAYOUT: u64 = 3;
 /// The most fibres in a chart, so that a tally fits its words.
 const MAX_FIBRES: Real = 2.8e14;
 /// A worker's turn lasts about this long.
@@ -180,7 +178,7 @@ impl System<'_> {
             let fibres = Fibres::new(field, &chart, (self.field, r), generator, &mut workspace)?;
             let key = run.has_journal().then(|| {
                 let sizes = [self.field.p, r as u64, chart.id(), setting.representation as u64];
-                let key = Key::new(TALLY_LAYOUT).with_all(&sizes).with_all(self.field.modulus);
+                let key = Key::new(Layout::Tally).with_all(&sizes).with_all(self.field.modulus);
                 self.equations.iter().fold(key, |key, form| key.with_all(form.terms))
             });
             let job = Job {

@@ -7,9 +7,11 @@ use super::{Feed, Request, Row};
 use crate::cost::Cost;
 use crate::error::Error;
 use crate::fault::Result;
+use crate::monitor::Layout;
 use crate::options::{Algorithm, Kernel};
 use crate::poly::monomial::{self, Monomials};
 use crate::poly::{Exponents, GENERATOR};
+use crate::resume::{STAGE_BYTES, Stage};
 use crate::ring::{Ring, Unramified, Width};
 use crate::simd::vectorize;
 use crate::workspace::{Workspace, room, room_for};
@@ -30,7 +32,8 @@ pub(super) fn plan(request: &Request<'_>, width: Width) -> Result<Cost> {
         return Err(&Error::Unsupported("the expand engine holds powers of degree up to 16000, and this needs more"));
     }
     let taps = request.face.monomials().count() as f64 * a * a;
-    let bytes = room::<Row>(request.row_count())
+    let bytes = STAGE_BYTES
+        + room::<Row>(request.row_count())
         + room_for(width.bytes(), taps)
         + room::<Exponents>(taps / (a * a))
         + room_for(width.bytes(), 2.0 * a * monomial::count(variables, degree as i64))
@@ -76,21 +79,31 @@ pub(super) fn windows<R: Ring>(
     }
     // Each coordinate over Z/p^λ has a plane of its own.
     let plane = monomial::count(variables, top_degree(request) as i64) as usize;
-    let (mut old, mut new) = workspace.take::<R::Elem>(2 * a * plane)?.split_at_mut(a * plane);
+    // The even powers of F are in the first half of the stage, and the odd ones in the second.
+    let key = feed.request_key().map(|key| key.then(Layout::ExpandedPower));
+    let mut stage = Stage::<R::Elem>::new(2 * a * plane, key, feed.run, &mut workspace)?;
+    stage.rewind_if_past(rows[..count].last().map_or(0, |row| request.levels[row.level as usize].power));
     let sums = workspace.take::<R::Sum>(top_degree(request) as usize + 1)?;
     let window = workspace.take::<R::Elem>(request.widest_window() as usize)?;
     let seconds_per_entry =
         plan(request, R::WIDTH)?.seconds * variables as f64 / (plane as f64 * request.levels[0].power as f64);
-    let (mut power, kernel) = (0, feed.run.options.kernel);
-    old[0] = ring.one();
+    let mut power = 0;
+    if !stage.has_done(1) {
+        stage.entries()[0] = ring.one();
+    }
     for row in rows[..count].iter().rev() {
         let level = &request.levels[row.level as usize];
         while power < level.power as usize {
             power += 1;
-            multiply(&ring, (moves, blocks), (variables, power * face.degree()), (old, new), sums, plane, kernel);
-            core::mem::swap(&mut old, &mut new);
-            feed.run.progress(seconds_per_entry * monomial::count(variables, (power * face.degree()) as i64))?;
+            let degree = power * face.degree();
+            stage.step(feed.run, seconds_per_entry * monomial::count(variables, degree as i64), |powers, run| {
+                let (even, odd) = powers.split_at_mut(a * plane);
+                let old_and_new = if power % 2 == 1 { (&*even, odd) } else { (&*odd, even) };
+                multiply(&ring, (moves, blocks), (variables, degree), old_and_new, sums, plane, run.options.kernel);
+                Ok(())
+            })?;
         }
+        let old = &stage.entries()[power % 2 * a * plane..];
         for (u, entry) in Monomials::interior(variables, level.columns).zip(window.chunks_mut(a)) {
             let exponents: Exponents = core::array::from_fn(|i| request.field.p as i16 * row.point[i] - u[i]);
             let position = exponents.iter().all(|&e| e >= 0).then(|| monomial::rank(variables, &exponents));
@@ -98,6 +111,7 @@ pub(super) fn windows<R: Ring>(
         }
         feed.deliver(row, window);
     }
+    stage.finish(feed.run);
     Ok(())
 }
 

@@ -3,11 +3,16 @@
 use super::{Request, Row, Sink};
 use crate::cost::Real;
 use crate::fault::Result;
-use crate::monitor::{Key, Run};
+use crate::field::BaseField;
+use crate::monitor::{Key, Layout, Run};
+use crate::poly::Face;
 use crate::ring::Ring;
 
-/// The journal layout of a finished window: its residues, whatever engine found them.
-const WINDOW_LAYOUT: u64 = 1;
+/// The journal key of some work on a face of a form, modulo p^`digits` in the ring `R`.
+pub(crate) fn face_key<R: Ring>(layout: Layout, field: BaseField<'_>, face: &Face<'_>, digits: u32) -> Key {
+    let sizes = [field.p, digits.into(), face.mask.into(), size_of::<R::Elem>() as u64];
+    Key::new(layout).with_all(&sizes).with_all(field.modulus).with_all(face.form.terms)
+}
 
 pub(super) struct Feed<'a, 'r, R: Ring> {
     pub(super) run: &'a mut Run<'r>,
@@ -34,11 +39,8 @@ impl<'a, 'r, R: Ring> Feed<'a, 'r, R> {
         run: &'a mut Run<'r>,
         sink: Sink<'a, R>,
     ) -> Self {
-        let key = run.has_journal().then(|| {
-            let Request { field, face, digits, .. } = request;
-            let sizes = [field.p, (*digits).into(), face.mask.into(), size_of::<R::Elem>() as u64];
-            Key::new(WINDOW_LAYOUT).with_all(&sizes).with_all(field.modulus).with_all(face.form.terms)
-        });
+        let key =
+            run.has_journal().then(|| face_key::<R>(Layout::Window, request.field, &request.face, request.digits));
         let count = request.row_count();
         Self {
             run,

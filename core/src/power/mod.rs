@@ -29,6 +29,7 @@ use crate::ring::{Ring, Unramified, Width, factorial_valuation};
 use crate::workspace::{Workspace, room_for};
 use bytemuck::{Pod, Zeroable};
 use feed::Feed;
+pub(crate) use feed::face_key;
 
 /// Below this the `sqrt` engine never wins, so the planner does not price it.
 #[cfg(feature = "alloc")]

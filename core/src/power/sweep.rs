@@ -8,14 +8,12 @@ use super::{Feed, Level, Request, Row};
 use crate::cost::Cost;
 use crate::cost::Real;
 use crate::fault::{Result, ensure};
-use crate::monitor::in_parallel;
+use crate::monitor::{Layout, in_parallel};
 use crate::options::{Algorithm, Options};
 use crate::poly::Face;
 use crate::ring::{Ring, Width, split_natural};
 use crate::workspace::{Workspace, room, room_for};
 
-/// The journal layout of the two ends of a sweep.
-const SWEEP_LAYOUT: u64 = 4;
 /// The steps that share one inversion.
 const BLOCK: usize = 192;
 const SLICE_SECONDS: Real = 2e-3;
@@ -119,7 +117,7 @@ pub(super) fn windows<R: Ring>(
         // Rows come by increasing second exponent, so the end on that axis takes them from the front.
         let reach = |axis: usize, row: &Row| ends[axis].reach(p, level, row);
         let (mut forward, mut backward) = rows.split_at(rows.partition_point(|row| reach(1, row) <= reach(0, row)));
-        let key = feed.request_key().map(|key| key.with(SWEEP_LAYOUT).with(level.power));
+        let key = feed.request_key().map(|key| key.then(Layout::SweepEnds).with(level.power));
         states.fill(0);
         if let Some(key) = key {
             feed.run.recall(key, bytemuck::cast_slice_mut(states));

@@ -5,9 +5,11 @@ use crate::cost::Real;
 use crate::fault::{Result, ensure};
 use crate::monitor::Run;
 use crate::options::Kernel;
+use crate::resume::Stage;
 use crate::ring::{Ring, Width};
 use crate::simd::vectorize;
 use crate::workspace::{Workspace, room_for};
+use core::ops::Range;
 
 /// The measured overhead of a dot product and of the work on one entry around it.
 const ENTRY_SECONDS: Real = 22e-9;
@@ -27,22 +29,22 @@ fn column_seconds(size: Real, width: Width) -> Real {
     size * (size * 0.83 * width.term_seconds() + ENTRY_SECONDS + width.product_seconds())
 }
 
-/// Writes det(1 − T·M) up to the length of `series`, and destroys the square matrix M.
+/// Writes det(1 − T·M) up to the length of `series`, and destroys the square matrix M, which is `place` of a stage.
 pub(super) fn series<R: Ring>(
     (ring, digits): (&R, u32),
-    matrix: &mut [R::Elem],
+    (stage, place): (&mut Stage<'_, R::Elem>, Range<usize>),
     series: &mut [R::Elem],
     run: &mut Run<'_>,
     mut workspace: Workspace<'_>,
 ) -> Result<()> {
-    let (size, length) = (side(matrix), series.len());
+    let (size, length) = (side(&stage.entries()[place.clone()]), series.len());
     let (basis, column) = workspace.take::<R::Elem>(2 * size)?.split_at_mut(size);
     for step in 0..size {
-        hessenberg_column((ring, digits), matrix, step, basis, column, run.options.kernel)?;
-        if step % 16 == 15 {
-            run.progress(16.0 * column_seconds(size as Real, R::WIDTH))?;
-        }
+        stage.step(run, column_seconds(size as Real, R::WIDTH), |entries, run| {
+            hessenberg_column((ring, digits), &mut entries[place.clone()], step, basis, column, run.options.kernel)
+        })?;
     }
+    let matrix = &stage.entries()[place];
     // Expanding along its last column gives each leading minor from the earlier ones, of which few are within reach.
     let kept = length.min(size + 1);
     let minors = workspace.take::<R::Elem>(kept * length)?;
@@ -132,7 +134,8 @@ pub(super) fn traces_cost(size: Real, (a, count): (usize, usize), width: Width) 
 /// Writes the traces of M^a, M^2a, …, and destroys M.
 pub(super) fn traces<R: Ring>(
     (ring, digits): (&R, u32),
-    (matrix, a): (&mut [R::Elem], usize),
+    matrix: (&mut Stage<'_, R::Elem>, Range<usize>),
+    a: usize,
     traces: &mut [R::Elem],
     run: &mut Run<'_>,
     mut workspace: Workspace<'_>,
@@ -158,10 +161,12 @@ mod tests {
             let matrix: Vec<u64> =
                 (0..size * size).map(|_| ring.natural(rng.u64(..1 << 20) * p.pow(rng.u32(..4)))).collect();
             let mut found = std::vec![0; rng.usize(1..16)];
-            let (options, mut monitor, mut words) = (Options::default(), (), [u64::MAX; 400]);
+            let (options, mut monitor, mut words) = (Options::default(), (), [u64::MAX; 600]);
             let mut run = Run::new(&options, &mut monitor, &Workspace::new(&mut []));
-            traces((&ring, digits), (&mut matrix.clone(), 1), &mut found, &mut run, Workspace::new(&mut words))
-                .unwrap();
+            let mut workspace = Workspace::new(&mut words);
+            let mut stage = Stage::new(matrix.len(), None, &mut run, &mut workspace).unwrap();
+            stage.entries().copy_from_slice(&matrix);
+            traces((&ring, digits), (&mut stage, 0..matrix.len()), 1, &mut found, &mut run, workspace).unwrap();
             let mut power = matrix.clone();
             for trace in found {
                 assert_eq!(trace, (0..size).fold(0, |sum, i| ring.add(sum, power[i * size + i])));

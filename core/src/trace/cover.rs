@@ -15,10 +15,11 @@ use crate::cost::Cost;
 use crate::cost::Real;
 use crate::error::Error;
 use crate::fault::Result;
-use crate::monitor::Run;
+use crate::monitor::{Layout, Run};
 use crate::options::Options;
 use crate::poly::Polytope;
-use crate::power::{Level, Request};
+use crate::power::{Level, Request, face_key};
+use crate::resume::{STAGE_BYTES, Stage, remember};
 use crate::ring::{Ring, Width, inverse_mod};
 use crate::workspace::{Workspace, room_for};
 
@@ -188,7 +189,7 @@ pub(super) fn cost(task: &Task<'_>, m: usize, width: Width, options: &Options, b
     Cost::holding(twist_bytes(a, width) + blocks + room_for(width.bytes(), task.count() as Real), budget, |budget| {
         Orbit::all(task, &polytope, m).try_fold(Cost::FREE, |total, orbit| {
             let size = orbit.offset(0);
-            Ok(total.then(Cost::holding(room_for(width.bytes(), size * size), budget, |budget| {
+            Ok(total.then(Cost::holding(STAGE_BYTES + room_for(width.bytes(), size * size), budget, |budget| {
                 let traces = charpoly::traces_cost(size, (a, task.count()), width);
                 orbit.members().try_fold(traces, |cost, j| Ok(cost.then(orbit.block_cost(j, width, options, budget)?)))
             })?))
@@ -212,15 +213,24 @@ pub(super) fn face_terms<R: Ring>(
         Multiplier { ring, face: &task.face, polytope, blocks, coordinates: a, kernel: run.options.kernel };
     let traces = workspace.take::<R::Elem>(terms.len())?;
     for orbit in Orbit::all(task, polytope, m) {
-        let mut workspace = workspace.scope();
-        let matrix = workspace.take::<R::Elem>((orbit.offset(0) as usize).pow(2))?;
-        orbit
-            .members()
-            .try_for_each(|j| orbit.write_block(j, (&mut twist, &multiplier), matrix, run, workspace.scope()))?;
-        if run.is_whole() {
-            charpoly::traces((&ring, digits), (matrix, a), traces, run, workspace)?;
-            terms.iter_mut().zip(&*traces).for_each(|(term, &trace)| *term = ring.add(*term, trace));
-        }
+        let (mut workspace, length) = (workspace.scope(), (orbit.offset(0) as usize).pow(2));
+        let key = run.may_jump().then(|| {
+            face_key::<R>(Layout::CoverTraces, task.field, &task.face, digits).with_all(&[m, orbit.first, terms.len()])
+        });
+        remember(key, traces, run, |traces, run| {
+            let mut stage = Stage::new(length, key, run, &mut workspace)?;
+            for j in orbit.members() {
+                stage.step(run, 0.0, |matrix, run| {
+                    orbit.write_block(j, (&mut twist, &multiplier), matrix, run, workspace.scope())
+                })?;
+            }
+            if run.is_whole() {
+                charpoly::traces((&ring, digits), (&mut stage, 0..length), a, traces, run, workspace)?;
+            }
+            stage.finish(run);
+            Ok(true)
+        })?;
+        terms.iter_mut().zip(&*traces).for_each(|(term, &trace)| *term = ring.add(*term, trace));
     }
     Ok(())
 }

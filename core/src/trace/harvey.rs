@@ -6,10 +6,11 @@ use crate::cost::Cost;
 use crate::cost::Real;
 use crate::fault::Result;
 use crate::field::BaseField;
-use crate::monitor::Run;
+use crate::monitor::{Key, Layout, Run};
 use crate::options::Options;
 use crate::poly::{Polytope, monomial};
-use crate::power::{Level, Request};
+use crate::power::{Level, Request, face_key};
+use crate::resume::{STAGE_BYTES, Stage, remember};
 use crate::ring::{Ring, Width};
 use crate::workspace::{Workspace, room_for};
 
@@ -109,6 +110,7 @@ pub(super) fn cost(task: &Task<'_>, width: Width, options: &Options, budget: Rea
         let matrices = request.levels.iter().filter(|_| !is_diagonal(task));
         let entries: Real = request.levels.iter().map(|level| stored(task, level)).sum();
         let held = fixed
+            + STAGE_BYTES
             + room_for(width.bytes(), entries)
             + matrices.clone().map(|level| places_bytes(&task.face, level.rows)).sum::<Real>();
         total = total.then(Cost::holding(held, budget, |budget| {
@@ -120,7 +122,44 @@ pub(super) fn cost(task: &Task<'_>, width: Width, options: &Options, budget: Rea
     Ok(total.then(Cost::of(fixed, 0.0)))
 }
 
-/// Adds T_σ(r) to `terms[r − 1]`.
+/// The journal key of the sums over the levels down to those of a request.
+fn key<R: Ring>(task: &Task<'_>, request: &Request<'_>) -> Key {
+    let key = face_key::<R>(Layout::HarveyTraces, task.field, &task.face, request.digits);
+    let key = request.levels.iter().fold(key.with(task.count() as u64), |key, level| key.with(level.power));
+    (1..=task.count()).fold(key, |key, r| key.with(task.digits(r).into()))
+}
+
+/// Writes the matrices M_s of a request one after another, or only their traces if nothing else is wanted.
+fn write_matrices<R: Ring>(
+    task: &Task<'_>,
+    request: &Request<'_>,
+    twist: &mut Twist<'_, R>,
+    matrices: &mut [R::Elem],
+    run: &mut Run<'_>,
+    mut workspace: Workspace<'_>,
+) -> Result<()> {
+    let (a, ring, mut columns) = (task.field.degree(), twist.extension.ring, super::PerLevel::new());
+    for level in request.levels.iter().filter(|_| !is_diagonal(task)) {
+        columns.push(places(&task.face, request.polytope, level.rows, &mut workspace)?).map_err(|_| TOO_MANY_LEVELS)?;
+    }
+    request.windows::<R>(run, workspace, &mut |row, window| {
+        let level = row.level as usize;
+        let matrix = &mut matrices[stored_before(task, request, level)..];
+        if let Some(places) = columns.get(level) {
+            let stride = request.levels[level].count as usize * a;
+            twist.write((&mut matrix[row.index as usize * a * stride..], stride), window, places, ring.one());
+        } else {
+            matrix[0] = ring.add(matrix[0], window[monomial::position(task.face.variables(), &row.point, &[0; _], -1)]);
+        }
+    })
+}
+
+/// The entries stored for the first levels of a request.
+fn stored_before(task: &Task<'_>, request: &Request<'_>, level: usize) -> usize {
+    request.levels[..level].iter().map(|level| stored(task, level) as usize).sum()
+}
+
+/// Writes T_σ(r) to `terms[r − 1]`, which is zero beforehand.
 #[inline(never)]
 pub(super) fn face_terms<R: Ring>(
     task: &Task<'_>,
@@ -133,43 +172,28 @@ pub(super) fn face_terms<R: Ring>(
     let ring = twist.extension.ring;
     let (traces, alphas) = workspace.take::<R::Elem>(terms.len() + last_level(task) + 1)?.split_at_mut(terms.len());
     for_each_request(task, &mut |request| {
-        let mut workspace = workspace.scope();
-        let start =
-            |level: usize| request.levels[..level].iter().map(|level| stored(task, level) as usize).sum::<usize>();
-        let matrices = workspace.take::<R::Elem>(start(request.levels.len()))?;
-        let mut columns = super::PerLevel::new();
-        for level in request.levels.iter().filter(|_| !is_diagonal(task)) {
-            columns
-                .push(places(&task.face, request.polytope, level.rows, &mut workspace)?)
-                .map_err(|_| TOO_MANY_LEVELS)?;
-        }
-        request.windows::<R>(run, workspace.scope(), &mut |row, window| {
-            let (level, matrix) = (row.level as usize, &mut matrices[start(row.level as usize)..]);
-            if let Some(places) = columns.get(level) {
-                let stride = request.levels[level].count as usize * a;
-                twist.write((&mut matrix[row.index as usize * a * stride..], stride), window, places, ring.one());
-            } else {
-                matrix[0] =
-                    ring.add(matrix[0], window[monomial::position(task.face.variables(), &row.point, &[0; _], -1)]);
+        let (key, mut workspace) = (run.may_jump().then(|| key::<R>(task, request)), workspace.scope());
+        let start = |level: usize| stored_before(task, request, level);
+        let add_levels = |terms: &mut [R::Elem], run: &mut Run<'_>| {
+            let mut stage = Stage::new(start(request.levels.len()), key, run, &mut workspace)?;
+            stage.step(run, 0.0, |matrices, run| {
+                write_matrices(task, request, &mut twist, matrices, run, workspace.scope())
+            })?;
+            for (i, level) in request.levels.iter().enumerate() {
+                if is_diagonal(task) || !run.is_whole() {
+                    traces[0] = stage.entries()[i];
+                } else {
+                    let matrix = (&mut stage, start(i)..start(i + 1));
+                    charpoly::traces((&ring, digits), matrix, a, traces, run, workspace.scope())?;
+                }
+                for (r, (term, &trace)) in (1..).zip(terms.iter_mut().zip(&*traces)) {
+                    weights(&ring, (task.digits(r), task.precision.fudge(task.digits(r), r)), alphas);
+                    *term = ring.add(*term, ring.mul(alphas[level.rows / task.face.degree()], trace));
+                }
             }
-        })?;
-        for (i, level) in request.levels.iter().enumerate() {
-            if is_diagonal(task) || !run.is_whole() {
-                traces[0] = matrices[i];
-            } else {
-                charpoly::traces(
-                    (&ring, digits),
-                    (&mut matrices[start(i)..start(i + 1)], a),
-                    traces,
-                    run,
-                    workspace.scope(),
-                )?;
-            }
-            for (r, (term, &trace)) in (1..).zip(terms.iter_mut().zip(&*traces)) {
-                weights(&ring, (task.digits(r), task.precision.fudge(task.digits(r), r)), alphas);
-                *term = ring.add(*term, ring.mul(alphas[level.rows / task.face.degree()], trace));
-            }
-        }
-        Ok(())
+            stage.finish(run);
+            Ok(true)
+        };
+        remember(key, terms, run, add_levels).map(drop)
     })
 }

@@ -4,6 +4,7 @@ use super::evidence::Range;
 use super::{Demand, Evidence, Shape};
 use crate::cost::Cost;
 use crate::fault::{Result, ensure};
+use crate::monitor::Run;
 use crate::poly::{Form, Space};
 use crate::ring::Int;
 use crate::workspace::Workspace;
@@ -43,7 +44,7 @@ impl Shape for Counts<'_> {
         (self.interval)(self.count).1.checked().map(|_| Cost::FREE)
     }
 
-    fn solve(&self, evidence: &Evidence<'_>, answer: &mut [Int], _: Workspace<'_>) -> Result<bool> {
+    fn solve(&self, evidence: &Evidence<'_>, answer: &mut [Int], _: &mut Run<'_>, _: Workspace<'_>) -> Result<bool> {
         for (r, count) in (1..=self.count).zip(answer) {
             let (least, greatest) = (self.interval)(r);
             let (value, modulus) = evidence.get(r, greatest);

@@ -9,6 +9,7 @@ use crate::cost::{Cost, power};
 use crate::error::Error;
 use crate::fault::{Result, ensure};
 use crate::field::BaseField;
+use crate::monitor::Run;
 use crate::poly::Form;
 use crate::ring::Int;
 use crate::workspace::{Workspace, room};
@@ -101,7 +102,13 @@ impl Shape for Middle<'_> {
         Ok(self.factor.cost(evidence)?.above(room::<Int>(3.0 * evidence as Real)))
     }
 
-    fn solve(&self, evidence: &Evidence<'_>, answer: &mut [Int], mut workspace: Workspace<'_>) -> Result<bool> {
+    fn solve(
+        &self,
+        evidence: &Evidence<'_>,
+        answer: &mut [Int],
+        _: &mut Run<'_>,
+        mut workspace: Workspace<'_>,
+    ) -> Result<bool> {
         let clues = workspace.take::<[Int; 3]>(evidence.len())?;
         let shortfalls = if crate::FULL && self.may_be_shorter { self.factor.degree } else { 0 };
         let (mut survivors, kind) = (0, if evidence.is_series() { Clue::Coefficient } else { Clue::Sum });

@@ -42,7 +42,13 @@ pub(crate) trait Shape {
     /// The cost of [`Self::solve`] on this many pieces of evidence.
     fn cost(&self, evidence: usize) -> Result<Cost>;
     /// Looks for the answers that fit, and says whether there is just one. If so, `answer` starts with it.
-    fn solve(&self, evidence: &Evidence<'_>, answer: &mut [Int], workspace: Workspace<'_>) -> Result<bool>;
+    fn solve(
+        &self,
+        evidence: &Evidence<'_>,
+        answer: &mut [Int],
+        run: &mut Run<'_>,
+        workspace: Workspace<'_>,
+    ) -> Result<bool>;
 }
 
 /// The cheapest way to gather evidence about any of `subjects`, which all describe the same counts.
@@ -109,5 +115,5 @@ pub(crate) fn attempt(
     let values = workspace.take::<Int>(route.count())?;
     let evidence = subject.gather(route, values, run, workspace.scope())?;
     run.monitor.phase(Phase::Recovery);
-    shape.solve(&evidence, answer, workspace)
+    shape.solve(&evidence, answer, run, workspace)
 }

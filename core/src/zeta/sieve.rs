@@ -15,6 +15,8 @@ use crate::cost::Real;
 use crate::error::Error;
 use crate::fault::{Result, ensure};
 use crate::field::BaseField;
+use crate::monitor::{Key, Layout, Run};
+use crate::resume::{STAGE_BYTES, Stage, remember};
 use crate::ring::Int;
 use crate::workspace::{Workspace, room};
 
@@ -254,53 +256,97 @@ impl Shape for Sieve<'_> {
         self.ceiling(evidence).checked()?;
         let search = self.factor(genus).cost(evidence)?;
         Ok(Cost::of(
-            search.bytes + room::<Int>(3.0 * evidence as Real),
+            search.bytes + STAGE_BYTES + room::<Int>((3 * evidence + self.answer_length()) as Real),
             search.seconds + if crate::FULL { forms() * FORM_SECONDS } else { 0.0 },
         ))
     }
 
-    fn solve(&self, evidence: &Evidence<'_>, answer: &mut [Int], mut workspace: Workspace<'_>) -> Result<bool> {
+    fn solve(
+        &self,
+        evidence: &Evidence<'_>,
+        answer: &mut [Int],
+        run: &mut Run<'_>,
+        mut workspace: Workspace<'_>,
+    ) -> Result<bool> {
         let counts = workspace.take::<[Int; 3]>(evidence.len())?;
         for (r, count) in (1..).zip(counts.iter_mut()) {
             let (value, modulus) = evidence.get(r, self.ceiling(r));
             *count = [value + self.boundary.count(r).into(), modulus, self.field.order().pow(r)];
         }
-        let mut found = false;
+        let CurveBounds { degree, genus, arithmetic_genus, pieces, orbits } = &self.bounds;
+        let key = run.may_jump().then(|| {
+            Key::new(Layout::Sieve)
+                .with_all(&[*degree, *genus, *arithmetic_genus, *pieces])
+                .with_all(orbits)
+                .with_all(counts)
+        });
+        remember(key, answer, run, |answer, run| {
+            let mut stage = Stage::new(self.answer_length(), key, run, &mut workspace)?;
+            let is_unique = self.try_every_form(counts, &mut stage, run, workspace)?;
+            answer.copy_from_slice(stage.entries());
+            stage.finish(run);
+            Ok(is_unique)
+        })
+    }
+}
+
+impl Sieve<'_> {
+    /// Says whether just one zeta function has these counts, each given as a residue, its modulus and the size of its
+    /// field. The stage holds the one that has been found so far.
+    fn try_every_form(
+        &self,
+        counts: &[[Int; 3]],
+        stage: &mut Stage<'_, Int>,
+        run: &mut Run<'_>,
+        mut workspace: Workspace<'_>,
+    ) -> Result<bool> {
+        // An L-polynomial starts with 1, so an answer that has not been written shows there.
+        let is_written = |answer: &[Int]| answer[HEAD] != Int::ZERO;
         for genus in 0..=self.bounds.genus {
             let mut workspace = workspace.scope();
-            let mut search = Search::new(self.factor(genus), evidence.len(), &mut workspace)?;
+            let mut search = Search::new(self.factor(genus), counts.len(), &mut workspace)?;
             let (mut components, mut pieces) =
                 (Odometer::cycle_types(self.bounds.degree), Odometer::cycle_types(self.bounds.pieces));
             let mut loops = Odometer::new(Cycles::cyclotomic, self.bounds.arithmetic_genus - genus);
+            let (seconds, mut is_unique) = (loops.count() * FORM_SECONDS, true);
             while components.turn() {
                 while self.allows(genus, &components.product) && pieces.turn() {
-                    loop {
-                        let (mut points, components) = (pieces.product, components.product);
-                        points.add(&loops.product, -1);
-                        let clue = |r: usize| match counts.get(r - 1) {
-                            Some(&[value, modulus, order]) => {
-                                Clue::Sum(order * components.count(r).into() + points.count(r).into() - value, modulus)
+                    stage
+                        .step(run, seconds, |answer, _| {
+                            loop {
+                                let (mut points, components) = (pieces.product, components.product);
+                                points.add(&loops.product, -1);
+                                let clue = |r: usize| match counts.get(r - 1) {
+                                    Some(&[value, modulus, order]) => {
+                                        let known = order * components.count(r).into() + points.count(r).into();
+                                        Clue::Sum(known - value, modulus)
+                                    }
+                                    None => Clue::None,
+                                };
+                                // H and U can cancel, so one zeta function may turn up under several forms.
+                                is_unique = search.run(&clue, &mut |lpoly| {
+                                    let earlier = Self::read(answer);
+                                    let is_another = is_written(answer)
+                                        && (earlier.lpoly, earlier.points, earlier.components)
+                                            != (lpoly, points, components);
+                                    Self::write(&CurveZeta { lpoly, points, components }, answer);
+                                    !is_another
+                                })?;
+                                // A step that finds a second answer must not be saved as done.
+                                if !is_unique {
+                                    return Err(&super::AMBIGUOUS);
+                                } else if !loops.turn() {
+                                    return Ok(());
+                                }
                             }
-                            None => Clue::None,
-                        };
-                        // H and U can cancel, so one zeta function may turn up under several forms.
-                        let complete = search.run(&clue, &mut |lpoly| {
-                            let earlier = Self::read(answer);
-                            let is_rival = found
-                                && (earlier.lpoly, earlier.points, earlier.components) != (lpoly, points, components);
-                            Self::write(&CurveZeta { lpoly, points, components }, answer);
-                            found = true;
-                            !is_rival
-                        })?;
-                        if !complete {
-                            return Ok(false);
-                        } else if !loops.turn() {
-                            break;
-                        }
+                        })
+                        .or_else(|fault| if is_unique { Err(fault) } else { Ok(()) })?;
+                    if !is_unique {
+                        return Ok(false);
                     }
                 }
             }
         }
-        ensure!(found, NO_CURVE).map(|()| true)
+        ensure!(is_written(stage.entries()), NO_CURVE).map(|()| true)
     }
 }

@@ -7,13 +7,17 @@ use crate::cost::Cost;
 use crate::cost::Real;
 use crate::fault::Result;
 use crate::field::BaseField;
-use crate::monitor::Run;
+use crate::monitor::{Key, Layout, Run};
 use crate::options::Kernel;
 use crate::poly::Form;
 use crate::poly::monomial::{self, Monomials};
+use crate::resume::{STAGE_BYTES, Stage, remember};
 use crate::ring::{Ring, Unramified, Width, with_ring};
 use crate::simd::vectorize;
 use crate::workspace::{Workspace, room_for};
+
+/// A quicker test is not worth a place in the journal.
+const SAVED_SECONDS: Real = 1e-2;
 
 /// The number of generators, and the degree in which they must span everything.
 fn macaulay(p: u64, form: Form<'_>) -> (usize, i64) {
@@ -26,7 +30,8 @@ pub(crate) fn cost(field: BaseField<'_>, form: Form<'_>) -> Cost {
     let (width, a) = (Width::of(field.p, 1).unwrap_or(Width::Bits63), field.degree() as Real);
     let size = a * monomial::count(form.variables, macaulay(field.p, form).1);
     let blocks = form.whole().monomials().count() as Real * a * a;
-    let bytes = room_for(width.bytes(), blocks)
+    let bytes = STAGE_BYTES
+        + room_for(width.bytes(), blocks)
         + room_for(width.bytes(), size * (size + 1.0) / 2.0)
         + room_for(width.sum_bytes(), size);
     Cost::of(bytes, size * size * (0.2 * size * width.term_seconds() + 3e-9))
@@ -39,13 +44,26 @@ pub(crate) fn is_smooth(
     run: &mut Run<'_>,
     workspace: Workspace<'_>,
 ) -> Result<bool> {
-    with_ring!(Width::of(field.p, 1)?, R => spans::<R>(field, form, run, workspace))
+    let key = (run.has_journal() && cost(field, form).seconds > SAVED_SECONDS).then(|| {
+        Key::new(Layout::RankTest)
+            .with(field.p)
+            .with(form.variables as u64)
+            .with_all(field.modulus)
+            .with_all(form.terms)
+    });
+    remember::<u8>(
+        key,
+        &mut [],
+        run,
+        |_, run| with_ring!(Width::of(field.p, 1)?, R => spans::<R>(field, form, key, run, workspace)),
+    )
 }
 
 #[inline(never)]
 fn spans<R: Ring>(
     field: BaseField<'_>,
     form: Form<'_>,
+    key: Option<Key>,
     run: &mut Run<'_>,
     mut workspace: Workspace<'_>,
 ) -> Result<bool> {
@@ -54,8 +72,12 @@ fn spans<R: Ring>(
     let size = a * monomial::count(variables, degree) as usize;
     let blocks = &*face.blocks(&Unramified { ring, modulus: field.modulus }, &mut workspace)?;
     // Row c of the echelon form keeps the entries from column c on, and starts with zero until it is found.
-    let (echelon, row) = (workspace.take::<R::Elem>(size * (size + 1) / 2)?, workspace.take::<R::Sum>(size)?);
-    let mut rank = 0;
+    let mut stage = Stage::<R::Elem>::new(size * (size + 1) / 2, key, run, &mut workspace)?;
+    let row = workspace.take::<R::Sum>(size)?;
+    let pivots = (0..size).map(|c| c * (2 * size + 1 - c) / 2);
+    let mut rank = pivots.filter(|&pivot| stage.entries()[pivot] != ring.zero()).count();
+    // About half of the rows that are tried depend on earlier ones.
+    let row_seconds = cost(field, form).seconds / (2 * size + 1) as Real;
     for generator in 0..generators {
         let Ok(spare) = usize::try_from(degree - form.degree() as i64 + i64::from(generator < variables)) else {
             continue;
@@ -65,18 +87,21 @@ fn spans<R: Ring>(
                 break;
             }
             shift[generator] -= 1;
-            row.fill(bytemuck::Zeroable::zeroed());
-            for ((y, _), block) in face.monomials().zip(blocks.chunks_exact(a * a)) {
-                let weight = if generator < variables { y[generator] as u64 } else { 1 };
-                for j in (0..a).filter(|_| weight > 0) {
-                    let sum = &mut row[monomial::position(variables, &y, &shift, 0) * a + j];
-                    *sum = ring.mul_add(*sum, ring.natural(weight), block[k * a + j]);
+            stage.step(run, row_seconds, |echelon, run| {
+                row.fill(bytemuck::Zeroable::zeroed());
+                for ((y, _), block) in face.monomials().zip(blocks.chunks_exact(a * a)) {
+                    let weight = if generator < variables { y[generator] as u64 } else { 1 };
+                    for j in (0..a).filter(|_| weight > 0) {
+                        let sum = &mut row[monomial::position(variables, &y, &shift, 0) * a + j];
+                        *sum = ring.mul_add(*sum, ring.natural(weight), block[k * a + j]);
+                    }
                 }
-            }
-            rank += usize::from(absorb(ring, echelon, row, run.options.kernel)?);
-            run.progress(0.0)?;
+                rank += usize::from(absorb(ring, echelon, row, run.options.kernel)?);
+                Ok(())
+            })?;
         }
     }
+    stage.finish(run);
     Ok(rank == size)
 }
 

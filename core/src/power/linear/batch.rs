@@ -7,15 +7,12 @@ use super::kernel::{Family, Lanes, Load, MAX_LANES};
 use super::stencil::Stencil;
 use crate::cost::Real;
 use crate::fault::{Result, ensure};
-use crate::monitor::Key;
-
+use crate::monitor::{Key, Layout};
 use crate::power::{Feed, Request, Row};
 use crate::ring::{Ring, Unramified, Width, factorial_valuation, split_natural};
 use crate::workspace::{Workspace, room_for};
 use bytemuck::{Pod, Zeroable};
 
-/// The journal layout of a slot.
-const BATCH_LAYOUT: u64 = 2;
 /// A slice lasts about this long, but at least long enough to pay for loading and storing its state.
 const SLICE_SECONDS: Real = 1.5e-3;
 const SLICE_STEPS: Real = 100.0;
@@ -114,7 +111,7 @@ impl<'a, R: Ring> Recurrence<'a, R> {
 
     fn key(&self, slot: &[u64], feed: &Feed<'_, '_, R>) -> Option<Key> {
         let batch = Self::head(slot);
-        Some(feed.key(&batch.rows[0])?.with(BATCH_LAYOUT).with(slot.len() as u64).with_all(batch.rows()))
+        Some(feed.key(&batch.rows[0])?.then(Layout::Batch).with(slot.len() as u64).with_all(batch.rows()))
     }
 
     /// Fills a slot with the next rows, or with their saved state, and says whether there were any.

@@ -10,16 +10,13 @@ use super::pencil::{Extent, Linear, Pencil};
 use super::{Feed, Request};
 use crate::cost::Cost;
 use crate::fault::Result;
-use crate::monitor::{Key, Run};
+use crate::monitor::{Key, Layout, Run};
 use crate::options::{Algorithm, Options};
 use crate::poly::SLOTS;
 use crate::poly::monomial::{self, Monomials};
 use crate::ring::{Ring, Width, split_natural};
 use crate::workspace::{Workspace, room, room_for};
 use product::Steps;
-
-/// The journal layout of a product.
-const PRODUCT_LAYOUT: u64 = 5;
 
 /// How the products of one pencil over one length are found.
 #[derive(Clone, Copy, Debug)]
@@ -127,7 +124,7 @@ impl<R: Ring> Leaps<R> for Interpolator<'_> {
             return Ok(0);
         };
         let fixed = if interpolated == 0 { &matrix.parameters[..] } else { &[] };
-        let family = Key::new(PRODUCT_LAYOUT)
+        let family = Key::new(Layout::Product)
             .with_all(&[ring.p(), digits.into(), steps.covered(length)])
             .with_all(matrix.entries)
             .with_all(matrix.sources);
@@ -163,7 +160,7 @@ impl<R: Ring> Leaps<R> for Interpolator<'_> {
                 let key = family.with(first).with_all(&parameters);
                 if !run.recall(key, bytemuck::cast_slice_mut(product)) {
                     let linear = Linear::new(ring, (matrix.entries, matrix.sources), (first, &parameters), values);
-                    product::product(&linear, (steps, length, seconds), product, run, workspace.scope())?;
+                    product::product(&linear, (steps, length, seconds), key, product, run, workspace.scope())?;
                     run.record(key, bytemuck::cast_slice(product));
                 }
             }

@@ -5,10 +5,11 @@
 
 use crate::cost::log2;
 use crate::fault::Result;
-use crate::monitor::{Run, in_parallel};
+use crate::monitor::{Key, Run, in_parallel};
 use crate::ntt::{self, Eight, Ntt, PIECE_BITS, flat};
 use crate::options::{Kernel, Options};
 use crate::power::pencil::{Extent, Linear};
+use crate::resume::{STAGE_BYTES, Stage};
 use crate::ring::{Ring, Width};
 use crate::workspace::{Workspace, room, room_for};
 use bytemuck::Zeroable;
@@ -32,6 +33,8 @@ pub(super) struct Steps {
 const OFFSET: i64 = 1 << 49;
 /// Below this many points a shift is a plain matrix product.
 const FEW_POINTS: usize = ntt::SHORTEST / 2;
+/// A shift of more values than this is taken one row of the matrix at a time, so that it can be saved in between.
+const MANY_VALUES: usize = 1 << 21;
 
 impl Steps {
     /// The longest baby steps worth taking for `length` steps, and then each shorter kind.
@@ -80,7 +83,9 @@ impl Steps {
     pub(super) fn bytes(&self, width: Width) -> f64 {
         let (points, square) = (self.points as f64, (self.size * self.size) as f64);
         Ntt::bytes(self.primes, self.transform())
-            + room_for(width.bytes(), (2.0 * points + 3.0) * square)
+            + STAGE_BYTES
+            + room_for(width.bytes(), (2.0 * points + 1.0) * square)
+            + room_for(width.bytes(), 3.0 * square)
             + room_for(width.sum_bytes(), self.size as f64)
             + room_for(width.bytes(), (self.tables() + self.primes) as f64)
             + room::<Eight>(3.0 * self.primes as f64 * self.transform() / 8.0)
@@ -201,24 +206,27 @@ impl<R: Ring> Shifts<'_, R> {
     }
 }
 
-/// The tables and the values of one product.
+/// The tables of one product.
+///
+/// Its values are in a [`Stage`]. That has room for twice the points of the last doubling for each entry of the matrix,
+/// and then for the product of the giant steps so far.
 struct Machine<'a, R: Ring> {
     ring: R,
     steps: Steps,
     ntt: Ntt<'a>,
-    /// For each entry of the matrix, room for twice the points of the last stage.
-    values: &'a mut [R::Elem],
     tables: &'a mut [R::Elem],
     spectra: &'a mut [Eight],
     /// The products of the transform's first primes, in the ring.
     radices: &'a [R::Elem],
     scratch: &'a mut [u64],
+    /// The planned time of one shifted value of every entry, and also of one product of matrices.
+    unit_seconds: f64,
 }
 
 impl<R: Ring> Machine<'_, R> {
-    /// Shifts the first n values of every entry by each offset, to the place that comes with it.
-    fn shift(&mut self, n: usize, offsets: &[R::Elem], places: &[usize], options: &Options) -> Result<()> {
-        let (ring, Steps { primes, pieces, workers, points, .. }) = (self.ring, self.steps);
+    /// Writes the tables that [`Shifts`] needs for n values and these offsets.
+    fn prepare(&mut self, n: usize, offsets: &[R::Elem]) -> Result<()> {
+        let (ring, Steps { primes, pieces, .. }) = (self.ring, self.steps);
         let (weights, rest) = self.tables.split_at_mut(n);
         let (spare, tables) = rest.split_at_mut(n);
         // weight_j = (−1)^(n−1−j)/(j!·(n − 1 − j)!)
@@ -251,31 +259,57 @@ impl<R: Ring> Machine<'_, R> {
                 self.ntt.forward(planes, &mut self.spectra[index * primes * n / 4..][..primes * n / 4], spare);
             }
         }
-        let shifts = Shifts { ring, steps: self.steps, ntt: &self.ntt, weights, tables, spectra: self.spectra };
-        let (rows, size) = (self.steps.size, self.steps.size * 2 * points);
-        // The rows that do not divide evenly among the workers are done by one.
-        let (shared, rest) = self.values.split_at_mut(rows / workers * workers * size);
-        let each = |entries: &mut [R::Elem], scratch: &mut [u64]| {
-            entries
+        Ok(())
+    }
+
+    /// Shifts the first n values of every entry by each offset, to the place that comes with it.
+    fn shift(
+        &mut self,
+        n: usize,
+        (offsets, places): (&[R::Elem], &[usize]),
+        stage: &mut Stage<'_, R::Elem>,
+        run: &mut Run<'_>,
+    ) -> Result<()> {
+        let Steps { size, workers, points, .. } = self.steps;
+        let parts = if n * size * size > MANY_VALUES { size } else { 1 };
+        if !stage.has_done(parts) {
+            self.prepare(n, offsets)?;
+        }
+        let (weights, tables) = (&self.tables[..n], &self.tables[2 * n..]);
+        let shifts =
+            Shifts { ring: self.ring, steps: self.steps, ntt: &self.ntt, weights, tables, spectra: self.spectra };
+        let each = |values: &mut [R::Elem], scratch: &mut [u64]| {
+            values
                 .chunks_exact_mut(2 * points)
                 .try_for_each(|entry| shifts.apply(entry, places, Workspace::new(scratch)))
         };
-        in_parallel(options, workers, (shared, self.scratch), &each)?;
-        each(rest, self.scratch)
+        let (entries, seconds) = (size * size / parts, self.unit_seconds * (n * offsets.len().min(2)) as f64);
+        for part in 0..parts {
+            stage.step(run, seconds / parts as f64, |values, run| {
+                // The entries that do not divide evenly among the workers are done by one.
+                let values = &mut values[part * entries * 2 * points..][..entries * 2 * points];
+                let (shared, rest) = values.split_at_mut(entries / workers * workers * 2 * points);
+                in_parallel(run.options, workers, (shared, self.scratch), &each)?;
+                each(rest, self.scratch)
+            })?;
+        }
+        Ok(())
     }
+}
 
-    /// Copies the matrix at a place, or its transpose.
-    fn gather(&self, place: usize, matrix: &mut [R::Elem], transposed: bool) {
-        let size = self.steps.size;
-        for (i, row) in self.values.chunks_exact(2 * self.steps.points * size).enumerate() {
-            for (j, entry) in row.chunks_exact(2 * self.steps.points).enumerate() {
+impl Steps {
+    /// Copies the matrix at a place of the values, or its transpose.
+    fn gather<E: Copy>(&self, values: &[E], place: usize, matrix: &mut [E], transposed: bool) {
+        let size = self.size;
+        for (i, row) in values.chunks_exact(2 * self.points * size).take(size).enumerate() {
+            for (j, entry) in row.chunks_exact(2 * self.points).enumerate() {
                 matrix[if transposed { j * size + i } else { i * size + j }] = entry[place];
             }
         }
     }
 
-    fn scatter(&mut self, place: usize, matrix: &[R::Elem]) {
-        self.values.chunks_exact_mut(2 * self.steps.points).zip(matrix).for_each(|(entry, &x)| entry[place] = x);
+    fn scatter<E: Copy>(&self, values: &mut [E], place: usize, matrix: &[E]) {
+        values.chunks_exact_mut(2 * self.points).zip(matrix).for_each(|(entry, &x)| entry[place] = x);
     }
 }
 
@@ -310,14 +344,16 @@ fn multiply<R: Ring>(
 pub(super) fn product<R: Ring>(
     matrix: &Linear<'_, R>,
     (steps, length, seconds): (Steps, u64, f64),
+    key: Key,
     result: &mut [R::Elem],
     run: &mut Run<'_>,
     mut workspace: Workspace<'_>,
 ) -> Result<()> {
     let (ring, options, Steps { points, size, primes, .. }) = (matrix.ring, run.options, steps);
     let ntt = Ntt::new(primes, steps.transform() as usize, options.kernel, &mut workspace)?;
-    let (work, values) = workspace.take::<R::Elem>((2 * points + 3) * size * size)?.split_at_mut(3 * size * size);
-    let (left, work) = work.split_at_mut(size * size);
+    let (key, value_count) = (Some(key.with(points as u64)), 2 * points * size * size);
+    let mut stage = Stage::<R::Elem>::new(value_count + size * size, key, run, &mut workspace)?;
+    let (left, work) = workspace.take::<R::Elem>(3 * size * size)?.split_at_mut(size * size);
     let (right, both) = work.split_at_mut(size * size);
     let (sums, (radices, tables)) =
         (workspace.take::<R::Sum>(size)?, workspace.take::<R::Elem>(steps.tables() + primes)?.split_at_mut(primes));
@@ -328,15 +364,19 @@ pub(super) fn product<R: Ring>(
         .for_each(|(slot, n)| (*slot, radix) = (radix, ring.mul(radix, ring.natural(n))));
     let spectra = workspace.take::<Eight>(3 * primes * steps.transform() as usize / 8)?;
     let scratch = workspace.take_words(steps.workers * steps.worker_bytes(R::WIDTH) as usize)?;
-    let mut machine = Machine { ring, steps, ntt, values, tables, spectra, radices, scratch };
     let (s, giants) = (points as u64 - 1, length / (points as u64 - 1));
-    let mut report = |work: usize| run.progress(seconds * work as f64 / (2 * points as u64 + giants) as f64);
+    let unit_seconds = 0.5 * seconds / (2 * points as u64 + giants) as f64;
+    let mut machine = Machine { ring, steps, ntt, tables, spectra, radices, scratch, unit_seconds };
 
-    result.iter_mut().enumerate().for_each(|(i, x)| *x = ring.natural((i % (size + 1) == 0).into()));
-    for i in 0..2 {
-        matrix.apply(i * s, (result, both), sums);
-        machine.scatter(i as usize, both);
-    }
+    stage.step(run, 0.0, |entries, _| {
+        let (values, identity) = entries.split_at_mut(value_count);
+        identity.iter_mut().step_by(size + 1).for_each(|x| *x = ring.one());
+        for i in 0..2 {
+            matrix.apply(i * s, (identity, both), sums);
+            steps.scatter(values, i as usize, both);
+        }
+        Ok(())
+    })?;
     // The values are the true ones over ρ to this power.
     let (inverse, mut lowered) = (ring.invert(ring.natural(s))?, 0);
     for n in (1..points.ilog2()).map(|log| 1 << log) {
@@ -344,28 +384,34 @@ pub(super) fn product<R: Ring>(
         let (k, whole) = (n as u64 - 1, ring.natural(n as u64));
         let later = ring.mul(ring.natural(k), inverse);
         lowered = 2 * lowered + 1;
-        machine.shift(n, &[whole, later, ring.add(later, whole)], &[n, 2 * n, 3 * n], options)?;
+        machine.shift(n, (&[whole, later, ring.add(later, whole)], &[n, 2 * n, 3 * n]), &mut stage, run)?;
         for i in 0..2 * n {
-            machine.gather(2 * n + i, left, false);
-            machine.gather(i, right, true);
-            multiply(ring, steps, (left, right), both);
-            matrix.apply(i as u64 * s + 2 * k, (both, left), sums);
-            machine.scatter(i, left);
-            report(1)?;
+            stage.step(run, unit_seconds, |values, _| {
+                steps.gather(values, 2 * n + i, left, false);
+                steps.gather(values, i, right, true);
+                multiply(ring, steps, (left, right), both);
+                matrix.apply(i as u64 * s + 2 * k, (both, left), sums);
+                steps.scatter(values, i, left);
+                Ok(())
+            })?;
         }
     }
     for first in (0..giants).step_by(points) {
         if first > 0 {
-            machine.shift(points, &[ring.natural(first)], &[points], options)?;
+            machine.shift(points, (&[ring.natural(first)], &[points]), &mut stage, run)?;
         }
         for i in 0..(giants - first).min(points as u64) as usize {
-            machine.gather(i + if first > 0 { points } else { 0 }, left, false);
-            multiply(ring, steps, (result, left), both);
-            result.copy_from_slice(both);
-            report(1)?;
+            stage.step(run, unit_seconds, |entries, _| {
+                let (values, so_far) = entries.split_at_mut(value_count);
+                steps.gather(values, i + if first > 0 { points } else { 0 }, left, false);
+                multiply(ring, steps, (so_far, left), both);
+                so_far.copy_from_slice(both);
+                Ok(())
+            })?;
         }
     }
     let scale = ring.pow(ring.raise(ring.one()), giants * (lowered + 1));
-    result.iter_mut().for_each(|x| *x = ring.mul(*x, scale));
+    result.iter_mut().zip(&stage.entries()[value_count..]).for_each(|(x, &found)| *x = ring.mul(found, scale));
+    stage.finish(run);
     Ok(())
 }

@@ -4,11 +4,12 @@ use crate::cost::Cost;
 use crate::cost::Real;
 use crate::fault::{Result, ensure};
 use crate::field::BaseField;
-use crate::monitor::Run;
+use crate::monitor::{Layout, Run};
 use crate::options::Options;
 use crate::poly::monomial::{self, Monomials};
 use crate::poly::{Face, Polytope};
-use crate::power::{Level, Request, lost_digits};
+use crate::power::{Level, Request, face_key, lost_digits};
+use crate::resume::{STAGE_BYTES, Stage, remember};
 use crate::ring::{Int, Ring, Width};
 use crate::simd::vectorize;
 use crate::trace::operator::{Multiplier, Twist, multiplier_bytes, places, places_bytes, twist_bytes};
@@ -28,15 +29,39 @@ pub(super) struct Block<'a> {
     pub(super) shift: usize,
     /// The last coefficient of the determinant that is wanted.
     pub(super) terms: usize,
+    /// The rows of B, and the low ones.
+    pub(super) size: Real,
+    pub(super) low: Real,
 }
 
-impl Block<'_> {
+/// Everything that changes while the determinant is found, which is what a checkpoint saves.
+struct Buffer<'b, E> {
+    matrix: &'b mut [E],
+    /// See [`Block::scales`].
+    scales: &'b mut [E],
+    /// The unit part of the last factorial that the scales have reached.
+    factorial: &'b mut E,
+    /// The column whose low entries are the next coefficients of Z.
+    column: &'b mut [E],
+    /// The series of Z, row by row.
+    complement: &'b mut [E],
+}
+
+/// The factors of a factorial that are multiplied in one step.
+const FACTORS_IN_STEP: u64 = 1 << 20;
+
+impl<'a> Block<'a> {
+    pub(super) fn new(field: BaseField<'a>, face: Face<'a>, levels: usize, shift: usize, terms: usize) -> Self {
+        let block = Self { field, face, polytope: Polytope::of(&face), levels, shift, terms, size: 0.0, low: 0.0 };
+        Self { size: block.rows_below(levels + 1), low: block.rows_below(shift + 1), ..block }
+    }
+
     fn degree(&self, level: usize) -> usize {
         level * self.face.degree()
     }
 
     /// The rows over Z/p^N of the levels below one.
-    pub(super) fn rows_below(&self, level: usize) -> Real {
+    fn rows_below(&self, level: usize) -> Real {
         (1..level.min(self.levels + 1)).map(|level| self.polytope.count(self.degree(level))).sum::<Real>()
             * self.field.degree() as Real
     }
@@ -67,15 +92,37 @@ impl Block<'_> {
         monomial::count_interior(self.face.variables(), self.degree(level)) * self.field.degree() as Real
     }
 
+    /// The residues of a [`Buffer`].
+    fn buffer_length(&self) -> Real {
+        let (size, low) = (self.size, self.low);
+        size * size + (self.levels * self.levels + 1) as Real + size + low * low * self.terms as Real
+    }
+
+    fn buffer<'b, E>(&self, entries: &'b mut [E]) -> Buffer<'b, E> {
+        let size = self.size as usize;
+        let (matrix, rest) = entries.split_at_mut(size * size);
+        let (scales, rest) = rest.split_at_mut(self.levels * self.levels);
+        let (factorial, rest) = rest.split_at_mut(1);
+        let (column, complement) = rest.split_at_mut(size);
+        Buffer { matrix, scales, factorial: &mut factorial[0], column, complement }
+    }
+
+    /// The time to multiply the rows of one level by F.
+    fn multiplication_seconds(&self, level: usize, width: Width) -> Real {
+        let rows = self.rows_below(level + 1) - self.rows_below(level);
+        let terms = (self.face.monomials().count() * self.field.degree()) as Real;
+        rows * self.size * (2.0 * terms * width.term_seconds() + width.product_seconds())
+    }
+
     pub(super) fn cost(&self, options: &Options, budget: Real) -> Result<Cost> {
-        let (width, levels, size) = (self.width()?, self.requested()?, self.rows_below(self.levels + 1));
+        let (width, levels, size) = (self.width()?, self.requested()?, self.size);
         let (a, terms, monomials) = (self.field.degree(), self.terms as Real, self.face.monomials().count() as Real);
         let elements = |count: Real| room_for(width.bytes(), count);
-        Cost::holding(elements(size * size), budget, |budget| {
+        Cost::holding(STAGE_BYTES + elements(self.buffer_length()), budget, |budget| {
             let lower: Real = (1..self.levels).map(|level| self.window(level)).sum();
             let held = twist_bytes(a, width)
                 + elements(monomials * (a * a) as Real)
-                + elements((self.levels * self.levels) as Real + 2.0 * self.window(self.levels))
+                + elements(2.0 * self.window(self.levels))
                 + room::<u32>(lower / a as Real * monomials)
                 + (1..=self.levels).map(|level| places_bytes(&self.face, self.degree(level))).sum::<Real>();
             let assembly = Cost::holding(held, budget, |budget| {
@@ -92,10 +139,7 @@ impl Block<'_> {
                     self.request(&levels).cost(width, options, budget)?.then(sums)
                 })
             })?;
-            let schur = Cost::of(
-                elements(2.0 * size),
-                self.rows_below(self.shift + 1) * terms * size * size * width.term_seconds(),
-            );
+            let schur = Cost::of(elements(size), self.low * terms * size * size * width.term_seconds());
             Ok(assembly.then(schur).then(charpoly::cost(size, terms, width).above(elements(terms + 1.0))))
         })
     }
@@ -107,71 +151,161 @@ impl Block<'_> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let ring = R::new(self.field.p, self.levels as u32);
-        let (size, low) = (self.rows_below(self.levels + 1) as usize, self.rows_below(self.shift + 1) as usize);
-        let matrix = workspace.take::<R::Elem>(size * size)?;
-        self.assemble::<R>(matrix, run, workspace.scope())?;
-        if !run.is_whole() {
-            return Ok(());
-        }
+        let (ring, digits) = (R::new(self.field.p, self.levels as u32), self.levels as u32);
+        let key = run.may_jump().then(|| {
+            face_key::<R>(Layout::GradedDeterminant, self.field, &self.face, digits).with_all(&[self.shift, self.terms])
+        });
+        let compute = |parts: &mut [Int], run: &mut Run<'_>| {
+            let (size, low) = (self.size as usize, self.low as usize);
+            let mut stage = Stage::new(self.buffer_length() as usize, key, run, &mut workspace)?;
+            self.assemble::<R>(&mut stage, run, workspace.scope())?;
+            if !run.is_whole() {
+                return Ok(false);
+            }
+            self.divide_rows(&ring, &mut stage, run)?;
+            self.schur_complement(&ring, &mut stage, run, workspace.scope())?;
+            let high = size - low;
+            stage.step(run, 0.0, |matrix, _| {
+                (0..high).for_each(|i| matrix.copy_within((low + i) * size + low..(low + i + 1) * size, i * high));
+                Ok(())
+            })?;
+            let series = workspace.take::<R::Elem>(self.terms + 1)?;
+            charpoly::series((&ring, digits), (&mut stage, 0..high * high), series, run, workspace)?;
+            let complement = self.buffer(stage.entries()).complement.chunks_exact(self.terms);
+            for (part, found) in parts.chunks_exact_mut(self.terms + 1).zip([&*series].into_iter().chain(complement)) {
+                part.iter_mut().zip(found).for_each(|(coefficient, &x)| *coefficient = Int::lift::<R>(x));
+            }
+            stage.finish(run);
+            Ok(true)
+        };
+        remember(key, parts, run, compute).map(drop)
+    }
+
+    /// Checks that the rows of level m are divisible by p^(m−1), and divides them by as much of that as p^shift allows.
+    fn divide_rows<R: Ring>(&self, ring: &R, stage: &mut Stage<'_, R::Elem>, run: &mut Run<'_>) -> Result<()> {
+        let size = self.size as usize;
         for level in 1..=self.levels {
-            let divisor = level.min(self.shift + 1) as u32 - 1;
-            for entry in &mut matrix[self.rows_below(level) as usize * size..self.rows_below(level + 1) as usize * size]
-            {
-                ensure!(
-                    ring.split(*entry, level as u32 - 1).0 == level as u32 - 1,
-                    "a row of the graded matrix is not divisible",
-                )?;
-                *entry = ring.split(*entry, divisor).1;
+            let (valuation, divisor) = (level as u32 - 1, level.min(self.shift + 1) as u32 - 1);
+            for row in self.rows_below(level) as usize..self.rows_below(level + 1) as usize {
+                stage.step(run, size as Real * R::WIDTH.product_seconds(), |matrix, _| {
+                    for entry in &mut matrix[row * size..][..size] {
+                        let is_divisible = ring.split(*entry, valuation).0 == valuation;
+                        ensure!(is_divisible, "a row of the graded matrix is not divisible")?;
+                        *entry = ring.split(*entry, divisor).1;
+                    }
+                    Ok(())
+                })?;
             }
         }
-        let (determinant, complement) = parts.split_at_mut(self.terms + 1);
-        // Coefficient k of Z is the low part of B·(B with its low rows cleared)^k.
-        for j in 0..low {
-            let (mut column, mut next) = workspace.scope().take::<R::Elem>(2 * size)?.split_at_mut(size);
-            column.iter_mut().enumerate().for_each(|(i, x)| *x = matrix[i * size + j]);
-            for k in 0..self.terms {
-                (0..low).for_each(|i| complement[(i * low + j) * (self.terms + 1) + k] = Int::lift::<R>(column[i]));
+        Ok(())
+    }
+
+    /// Writes the series of Z. Its coefficient k is the low part of B·(B with its low rows cleared)^k.
+    fn schur_complement<R: Ring>(
+        &self,
+        ring: &R,
+        stage: &mut Stage<'_, R::Elem>,
+        run: &mut Run<'_>,
+        mut workspace: Workspace<'_>,
+    ) -> Result<()> {
+        let (ring, size, low) = (*ring, self.size as usize, self.low as usize);
+        let next = workspace.take::<R::Elem>(size)?;
+        for (j, k) in (0..low).flat_map(|j| (0..self.terms).map(move |k| (j, k))) {
+            stage.step(run, (size * size) as Real * R::WIDTH.term_seconds(), |entries, run| {
+                let Buffer { matrix, column, complement, .. } = self.buffer(entries);
+                if k == 0 {
+                    column.iter_mut().enumerate().for_each(|(i, x)| *x = matrix[i * size + j]);
+                }
+                (0..low).for_each(|i| complement[(i * low + j) * self.terms + k] = column[i]);
                 vectorize(
                     run.options.kernel,
                     #[inline(always)]
                     || {
-                        next.iter_mut()
-                            .zip(matrix.chunks_exact(size))
-                            .for_each(|(x, row)| *x = ring.dot(&row[low..], &column[low..]))
+                        for (x, row) in next.iter_mut().zip(matrix.chunks_exact(size)) {
+                            *x = ring.dot(&row[low..], &column[low..]);
+                        }
                     },
                 );
-                core::mem::swap(&mut column, &mut next);
-            }
+                column.copy_from_slice(next);
+                Ok(())
+            })?;
         }
-        let high = size - low;
-        (0..high).for_each(|i| matrix.copy_within((low + i) * size + low..(low + i + 1) * size, i * high));
-        let series = workspace.take::<R::Elem>(self.terms + 1)?;
-        charpoly::series((&ring, self.levels as u32), &mut matrix[..high * high], series, run, workspace)?;
-        determinant.iter_mut().zip(&*series).for_each(|(part, &x)| *part = Int::lift::<R>(x));
         Ok(())
     }
 
     /// Writes (k − 1)!·(−p)^k/(p·(pk − s)!), a unit, for each k and s.
-    fn scales<R: Ring>(&self, ring: &R, scales: &mut [R::Elem]) -> Result<()> {
-        let (mut reached, mut factorial, mut above) = (0, ring.one(), ring.integer(-1));
-        for (k, scales) in (1..).zip(scales.chunks_exact_mut(self.levels)) {
-            for (s, scale) in scales.iter_mut().enumerate().rev() {
-                let n = self.field.p * k - s as u64 - 1;
-                (reached, factorial) = (n, ring.mul(factorial, ring.unit_product(reached, n)));
-                *scale = ring.mul(above, ring.invert(factorial)?);
+    fn scales<R: Ring>(&self, ring: &R, stage: &mut Stage<'_, R::Elem>, run: &mut Run<'_>) -> Result<()> {
+        let (mut reached, mut above) = (0, ring.integer(-1));
+        for k in 1..=self.levels {
+            for s in (1..=self.levels).rev() {
+                let n = self.field.p * k as u64 - s as u64;
+                while reached < n {
+                    let (from, to) = (reached, n.min(reached + FACTORS_IN_STEP));
+                    stage.step(run, (to - from) as Real * R::WIDTH.product_seconds(), |entries, _| {
+                        let Buffer { scales, factorial, .. } = self.buffer(entries);
+                        let before = if from == 0 { ring.one() } else { *factorial };
+                        *factorial = ring.mul(before, ring.unit_product(from, to));
+                        scales[(k - 1) * self.levels + s - 1] = ring.mul(above, ring.invert(*factorial)?);
+                        Ok(())
+                    })?;
+                    reached = to;
+                }
             }
             above = ring.mul(above, ring.integer(-(k as i64)));
         }
         Ok(())
     }
 
-    fn assemble<R: Ring>(&self, matrix: &mut [R::Elem], run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<()> {
-        let (n, a, size, variables) = (self.levels, self.field.degree(), charpoly::side(matrix), self.face.variables());
+    /// Writes B.
+    fn assemble<R: Ring>(
+        &self,
+        stage: &mut Stage<'_, R::Elem>,
+        run: &mut Run<'_>,
+        mut workspace: Workspace<'_>,
+    ) -> Result<()> {
+        let (n, size, levels) = (self.levels, self.size as usize, self.requested()?);
+        if levels.is_empty() {
+            return Ok(());
+        }
         let mut twist = Twist::<R>::new(self.field, n as u32, &mut workspace)?;
         let (ring, blocks) = (twist.extension.ring, &*self.face.blocks(&twist.extension, &mut workspace)?);
-        let (scales, windows) = workspace.take::<R::Elem>(n * n + 2 * self.window(n) as usize)?.split_at_mut(n * n);
-        self.scales(&ring, scales)?;
+        self.scales(&ring, stage, run)?;
+        stage.step(run, 0.0, |entries, run| {
+            self.write_windows(&levels, (&mut twist, blocks), self.buffer(entries), run, workspace.scope())
+        })?;
+        // With level k scaled by (k − 1)!, multiplying by exp(−F) is Pascal's triangle, in place.
+        let (coordinates, kernel) = (self.field.degree(), run.options.kernel);
+        let multiplier = Multiplier { ring, face: &self.face, polytope: &self.polytope, blocks, coordinates, kernel };
+        let start = |level: usize| self.rows_below(level) as usize * size;
+        for m in (1..n).flat_map(|pass| (pass + 1..=n).rev()).filter(|&m| start(m - 1) < start(m)) {
+            stage.step(run, self.multiplication_seconds(m, R::WIDTH), |matrix, _| {
+                let (lower, upper) = matrix[..start(m + 1)].split_at_mut(start(m));
+                let rows = (upper, &lower[start(m - 1)..]);
+                multiplier.add(rows, (size, self.degree(m)), ring.integer(-1), workspace.scope())
+            })?;
+        }
+        for m in 3..=n {
+            stage.step(run, 0.0, |matrix, _| {
+                let inverse = ring.invert(ring.unit_product(0, m as u64 - 1))?;
+                matrix[start(m)..start(m + 1)].iter_mut().for_each(|x| *x = ring.mul(*x, inverse));
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Writes the scaled coefficient of x^(pv − u) in F^(pk − s) in the row of v, at level k, and the column of u, at
+    /// level s. An engine supplies the columns of the last level, and each earlier level takes one multiplication by F.
+    fn write_windows<R: Ring>(
+        &self,
+        levels: &Levels,
+        (twist, blocks): (&mut Twist<'_, R>, &[R::Elem]),
+        Buffer { matrix, scales, .. }: Buffer<'_, R::Elem>,
+        run: &mut Run<'_>,
+        mut workspace: Workspace<'_>,
+    ) -> Result<()> {
+        let (n, a, size, variables) = (self.levels, self.field.degree(), self.size as usize, self.face.variables());
+        let (ring, windows) = (twist.extension.ring, workspace.take::<R::Elem>(2 * self.window(n) as usize)?);
         // The window of level s is F times that of level s + 1: entry u reads the entries u + y.
         let monomials = blocks.len() / (a * a);
         let reads = workspace.take::<u32>((1..n).map(|level| self.window(level) as usize / a * monomials).sum())?;
@@ -184,11 +318,7 @@ impl Block<'_> {
             let places = places(&self.face, &self.polytope, self.degree(level), &mut workspace)?;
             columns.push((self.rows_below(level) as usize, places)).map_err(|_| TOO_MANY_LEVELS)?;
         }
-        let levels = self.requested()?;
-        if levels.is_empty() {
-            return Ok(());
-        }
-        self.request(&levels).windows::<R>(run, workspace.scope(), &mut |row, window| {
+        self.request(levels).windows::<R>(run, workspace, &mut |row, window| {
             let k = levels[row.level as usize].rows / self.face.degree();
             let rows = &mut matrix[(columns[k - 1].0 + row.index as usize * a) * size..];
             let ((mut upper, mut lower), mut reads) =
@@ -211,75 +341,6 @@ impl Block<'_> {
                 }
                 twist.write((&mut rows[start..], size), upper, places, scales[(k - 1) * n + s]);
             }
-        })?;
-        // With level k scaled by (k − 1)!, multiplying by exp(−F) is Pascal's triangle, in place.
-        let kernel = run.options.kernel;
-        let multiplier =
-            Multiplier { ring, face: &self.face, polytope: &self.polytope, blocks, coordinates: a, kernel };
-        let start = |level: usize| columns.get(level - 1).map_or(size, |column| column.0) * size;
-        for m in (1..n).flat_map(|pass| (pass + 1..=n).rev()).filter(|&m| start(m - 1) < start(m)) {
-            let (lower, upper) = matrix[..start(m + 1)].split_at_mut(start(m));
-            multiplier.add(
-                (upper, &lower[start(m - 1)..]),
-                (size, self.degree(m)),
-                ring.integer(-1),
-                workspace.scope(),
-            )?;
-        }
-        for m in 3..=n {
-            let inverse = ring.invert(ring.unit_product(0, m as u64 - 1))?;
-            matrix[start(m)..start(m + 1)].iter_mut().for_each(|x| *x = ring.mul(*x, inverse));
-        }
-        Ok(())
-    }
-
-    /// Joins the parts into det(1 − T·B) over a wide ring, and writes the traces of the powers of B^a.
-    pub(super) fn traces<R: Ring>(
-        &self,
-        ring: &R,
-        parts: &[Int],
-        traces: &mut [R::Elem],
-        mut workspace: Workspace<'_>,
-    ) -> Result<()> {
-        let (length, low) = (self.terms + 1, (parts.len() / (self.terms + 1) - 1).isqrt());
-        let (spare, entries) = workspace.take::<R::Elem>(parts.len() + 2 * length)?.split_at_mut(2 * length);
-        let power = |exponent: usize| ring.pow(ring.natural(self.field.p), exponent as u64);
-        let (determinant, entries) = entries.split_at_mut(length);
-        for k in 0..length {
-            determinant[k] = ring.mul(parts[k].residue(ring), power(k * self.shift));
-            for (index, entry) in entries.chunks_exact_mut(length).enumerate() {
-                entry[k] = match k {
-                    0 => ring.natural((index % (low + 1) == 0).into()),
-                    _ => {
-                        ring.neg(ring.mul(parts[(index + 1) * length + k - 1].residue(ring), power(k * self.shift - 1)))
-                    }
-                };
-            }
-        }
-        // Gaussian elimination, where every pivot is a series that starts with one.
-        let (ratio, product) = spare.split_at_mut(length);
-        let convolve = |x: &[R::Elem], y: &[R::Elem], k: usize, from: usize| {
-            (from..=k).fold(ring.zero(), |sum, j| ring.add(sum, ring.mul(x[j], y[k - j])))
-        };
-        for pivot in 0..low {
-            let (above, below) = entries.split_at_mut((pivot + 1) * low * length);
-            let entry = |column: usize| &above[(pivot * low + column) * length..][..length];
-            (0..length).for_each(|k| product[k] = convolve(entry(pivot), determinant, k, 0));
-            determinant.copy_from_slice(product);
-            for row in below.chunks_exact_mut(low * length) {
-                (0..length)
-                    .for_each(|k| ratio[k] = ring.sub(row[pivot * length + k], convolve(entry(pivot), ratio, k, 1)));
-                for (column, k) in (pivot + 1..low).flat_map(|column| (0..length).map(move |k| (column, k))) {
-                    row[column * length + k] = ring.sub(row[column * length + k], convolve(entry(column), ratio, k, 0));
-                }
-            }
-        }
-        // The lifts are arbitrary past the digits that are known, so only the powers of T^a mean anything.
-        determinant
-            .iter_mut()
-            .enumerate()
-            .filter(|(k, _)| k % self.field.degree() != 0)
-            .for_each(|(_, x)| *x = ring.zero());
-        charpoly::power_sums(ring, determinant, self.field.degree(), traces)
+        })
     }
 }

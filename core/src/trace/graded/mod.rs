@@ -10,6 +10,7 @@
 //! than B is. docs/surfaces.md has the proofs.
 
 mod block;
+mod join;
 
 use super::{add_weighted, faces};
 use crate::cost::Cost;
@@ -19,8 +20,8 @@ use crate::fault::{Result, ensure};
 use crate::field::BaseField;
 use crate::monitor::Run;
 use crate::options::Options;
-use crate::poly::monomial::{self};
-use crate::poly::{Form, Polytope};
+use crate::poly::Form;
+use crate::poly::monomial;
 use crate::ring::{Int, Ring, Width, factorial_valuation, split_natural, with_ring};
 use crate::workspace::{Workspace, room, room_for};
 use block::Block;
@@ -82,7 +83,7 @@ impl<'a> Graded<'a> {
                 (form.variables - face.variables(), least_valuation(face.variables(), form.degree()));
             let shift = if codimension == 0 { slope } else { least };
             let levels = levels.checked_sub(codimension).filter(|&levels| levels > least)?;
-            Some(Block { field, face, polytope: Polytope::of(&face), levels, shift, terms: field.degree() * count })
+            Some(Block::new(field, face, levels, shift, field.degree() * count))
         })
     }
 
@@ -91,7 +92,7 @@ impl<'a> Graded<'a> {
         let wide = Width::of(self.field.p, self.series_digits())?;
         Cost::holding(room_for(wide.bytes(), 2.0 * self.count as Real), budget, |budget| {
             self.blocks().try_fold(Cost::FREE, |total, block| {
-                let (low, length) = (block.rows_below(block.shift + 1), block.terms as Real + 1.0);
+                let (low, length) = (block.low, block.terms as Real + 1.0);
                 let entries = (1.0 + low * low) * length;
                 let join = Cost::of(
                     room_for(wide.bytes(), entries + 2.0 * length),
@@ -116,7 +117,7 @@ impl<'a> Graded<'a> {
         traces.fill(ring.one());
         add_weighted(&ring, q, (0, n), traces, sums);
         for block in self.blocks() {
-            let (mut workspace, low) = (workspace.scope(), block.rows_below(block.shift + 1) as usize);
+            let (mut workspace, low) = (workspace.scope(), block.low as usize);
             let parts = workspace.take::<Int>((1 + low * low) * (block.terms + 1))?;
             with_ring!(block.width()?, Narrow => block.parts::<Narrow>(parts, run, workspace.scope()))?;
             if run.is_whole() {
