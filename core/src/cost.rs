@@ -16,8 +16,11 @@ pub(crate) type Real = f32;
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Plan {
-    /// The engine that does the main work.
+    /// The engine that does the main work. If there is no work for one, this is the engine that was named, or else
+    /// [`Algorithm::Enumerate`].
     pub algorithm: Algorithm,
+    /// The same, or `None` if no engine has anything to do.
+    pub engine: Option<Algorithm>,
     /// The p-adic digits λ sought, or 0 if the counts are found exactly.
     pub digits: u32,
     /// The peak working memory.
@@ -58,6 +61,12 @@ impl Cost {
         Self { bytes: self.bytes.max(next.bytes), seconds: self.seconds + next.seconds, main }
     }
 
+    /// The same memory and engine, for this much time.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn lasting(self, seconds: Real) -> Self {
+        Self { seconds, ..self }
+    }
+
     /// Plans a stage within what `budget` leaves once its caller holds `held` bytes.
     pub(crate) fn holding(held: Real, budget: Real, stage: impl FnOnce(Real) -> Result<Self>) -> Result<Self> {
         Ok(stage(budget - held)?.above(held))
@@ -83,12 +92,10 @@ impl Cost {
         if self.bytes > options.memory {
             return Err(Error::Memory { needed: self.bytes as u64, available: options.memory as u64 });
         }
-        if self.seconds > options.seconds {
-            return Err(Error::Time { estimate: widen(self.seconds), limit: widen(options.seconds) });
-        }
-        // With no work left for an engine, the one that was named has done all there is.
-        let algorithm = self.main.map(|main| main.0).or(options.algorithm).unwrap_or(Algorithm::Enumerate);
-        Ok(Plan { algorithm, digits, bytes: self.bytes as u64, seconds: widen(self.seconds) })
+        options.check_time(self.seconds)?;
+        let engine = self.main.map(|main| main.0);
+        let algorithm = engine.or(options.algorithm).unwrap_or(Algorithm::Enumerate);
+        Ok(Plan { algorithm, engine, digits, bytes: self.bytes as u64, seconds: widen(self.seconds) })
     }
 }
 

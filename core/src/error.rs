@@ -48,6 +48,18 @@ pub enum Error {
         /// The limit, in seconds.
         limit: f64,
     },
+    /// The analysis of the scheme would not end within the time limit. How long it needs is not known beforehand.
+    #[non_exhaustive]
+    Analysis {
+        /// The limit, in seconds.
+        limit: f64,
+    },
+    /// The zeta function has a factor that no engine can find over this field, in any time.
+    #[non_exhaustive]
+    TooLarge {
+        /// The degree of that factor, or a bound on it.
+        degree: u64,
+    },
     /// The engine or the routine that was asked cannot serve this input.
     Unsupported(&'static str),
     /// No proof that the answer is the only one is within reach.
@@ -78,22 +90,33 @@ impl Error {
     pub fn kind(&self) -> ErrorKind {
         match self {
             Self::Syntax { .. } | Self::NotPrime(_) | Self::Input(_) | Self::Limit { .. } => ErrorKind::BadInput,
-            Self::Memory { .. } | Self::Time { .. } | Self::Unsupported(_) | Self::Unproved(_) => ErrorKind::Refused,
+            Self::Memory { .. }
+            | Self::Time { .. }
+            | Self::Analysis { .. }
+            | Self::TooLarge { .. }
+            | Self::Unsupported(_)
+            | Self::Unproved(_) => ErrorKind::Refused,
             Self::Cancelled => ErrorKind::Cancelled,
             Self::Internal(_) => ErrorKind::Internal,
         }
     }
 
-    /// The same error, for a routine that ran above `base` bytes which its caller holds.
+    /// The same error, for a routine that had only a part of `bound` bytes because its callers hold the rest.
     #[cfg(feature = "alloc")]
-    pub(crate) fn above(self, base: f64) -> Self {
+    pub(crate) fn within(self, bound: f64) -> Self {
         match self {
-            Self::Memory { needed, available } => Self::Memory {
-                needed: needed.saturating_add(base as u64),
-                available: available.saturating_add(base as u64),
-            },
+            Self::Memory { needed, available } => {
+                let held = (bound as u64).saturating_sub(available);
+                Self::Memory { needed: needed.saturating_add(held), available: bound as u64 }
+            }
             other => other,
         }
+    }
+
+    /// Whether this only says that one way to an answer is closed, so that another may be tried.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn is_refusal(&self) -> bool {
+        self.kind() == ErrorKind::Refused
     }
 }
 
@@ -106,10 +129,19 @@ impl fmt::Display for Error {
             Self::Memory { needed, available } => {
                 write!(f, "not enough memory: {needed} bytes needed, {available} available")
             }
-            Self::Time { .. } if !crate::FULL => f.write_str("estimated to take longer than the time limit"),
+            Self::Time { .. } | Self::Analysis { .. } | Self::TooLarge { .. } if !crate::FULL => {
+                f.write_str("estimated to take longer than the time limit")
+            }
             Self::Time { estimate, limit } => {
                 write!(f, "estimated to take {} s, past the time limit of {} s", estimate as u64, limit as u64)
             }
+            Self::Analysis { limit } => {
+                write!(f, "the equations are too large to analyse within the time limit of {limit} s")
+            }
+            Self::TooLarge { degree } => write!(
+                f,
+                "Z(T) has an unknown factor of degree {degree}, and no engine can find one of that degree over a field of this size"
+            ),
             Self::Unproved(why) => f.write_str("no proof is within reach: ").and_then(|()| f.write_str(why)),
             Self::Cancelled => f.write_str("cancelled"),
             Self::Internal(what) => f.write_str("internal check failed: ").and_then(|()| f.write_str(what)),

@@ -24,6 +24,8 @@ extern crate alloc;
 extern crate std;
 
 #[cfg(feature = "alloc")]
+mod account;
+#[cfg(feature = "alloc")]
 mod algebra;
 mod basis;
 mod cost;
@@ -43,6 +45,8 @@ mod power;
 mod rational;
 mod resume;
 mod ring;
+#[cfg(feature = "alloc")]
+mod saved;
 #[cfg(feature = "alloc")]
 mod scheme;
 mod simd;

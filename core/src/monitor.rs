@@ -73,12 +73,12 @@ pub trait Journal {
     ///
     /// If so, a resumed run asks about the same pieces in the same order as a fresh one, and does not jump to a later
     /// stage that it has saved.
-    fn is_shared(&self) -> bool {
+    fn is_shared(&mut self) -> bool {
         false
     }
 
     /// Whether a snapshot would be kept now. It is asked before writing out a state that is costly to write.
-    fn is_due(&self) -> bool {
+    fn is_due(&mut self) -> bool {
         true
     }
 
@@ -86,7 +86,7 @@ pub trait Journal {
     ///
     /// A journal that answers this is also given states whose length changes: those of the algebra on the heap, and of
     /// the `tree` engine. With the default, `None`, such work starts afresh in every run.
-    fn stored_length(&self, _key: u128) -> Option<usize> {
+    fn stored_length(&mut self, _key: u128) -> Option<usize> {
         None
     }
 }

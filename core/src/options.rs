@@ -1,6 +1,6 @@
 //! What the caller allows a computation to use.
 
-use crate::cost::Real;
+use crate::cost::{Real, widen};
 use core::fmt;
 use core::num::NonZero;
 
@@ -92,6 +92,7 @@ pub struct Options {
     pub(crate) kernel: Kernel,
     pub(crate) memory: Real,
     pub(crate) seconds: Real,
+    pub(crate) slowdown: fn() -> f64,
     pub(crate) threads: usize,
     pub(crate) join: Join,
     pub(crate) pace: u64,
@@ -107,6 +108,7 @@ impl Default for Options {
             kernel: Kernel::Avx512,
             memory: if crate::FULL { usize::MAX / 4 } else { 1 << 20 } as Real,
             seconds: Real::INFINITY,
+            slowdown: || 1.0,
             threads: 1,
             join: |left, right| {
                 left();
@@ -120,6 +122,9 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The largest factor that [`Self::slowdown`] is sure to take into account.
+    pub const MOST_SLOWDOWN: f64 = 32.0;
+
     /// Makes this engine do the main work, or refuse. `None` lets the planner choose.
     #[must_use]
     pub fn algorithm(self, algorithm: Option<Algorithm>) -> Self {
@@ -138,10 +143,29 @@ impl Options {
         Self { memory: (bytes as Real).min(Self::default().memory), ..self }
     }
 
-    /// Refuses a job whose estimate is longer. Estimates are for a desktop processor.
+    /// Refuses a job whose estimate is longer. That counts the analysis of the scheme, every attempt and the output.
     #[must_use]
     pub fn time_limit(self, seconds: f64) -> Self {
         Self { seconds: seconds as Real, ..self }
+    }
+
+    /// Says how many times slower this machine is than the desktop processor that a [`Plan`](crate::Plan) is for.
+    ///
+    /// The factor scales the estimates that are held against the time limit, and never changes the choice of method. It
+    /// is asked for only when an estimate is within [`Self::MOST_SLOWDOWN`] of the limit, so it may be measured then.
+    #[must_use]
+    pub fn slowdown(self, slowdown: fn() -> f64) -> Self {
+        Self { slowdown, ..self }
+    }
+
+    /// Refuses an estimate that is past the time limit on this machine.
+    pub(crate) fn check_time(&self, seconds: Real) -> crate::Result<()> {
+        let is_near = crate::FULL && seconds * Self::MOST_SLOWDOWN as Real > self.seconds;
+        let estimate = if is_near { seconds * (self.slowdown)() as Real } else { seconds };
+        if estimate > self.seconds {
+            return Err(crate::Error::Time { estimate: widen(estimate), limit: widen(self.seconds) });
+        }
+        Ok(())
     }
 
     /// Spreads work over at most `count` threads, which `join` supplies.

@@ -3,12 +3,25 @@
 use super::{Element, Tower, Univariate};
 use crate::error::Result;
 use crate::field::Field;
+use crate::monitor::Layout;
+use crate::saved::{Saved, saved_fields};
 use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::ControlFlow;
 
 /// The coefficients of 1, y, y², …, with no leading zero.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Bivariate(pub(crate) Vec<Univariate>);
+saved_fields!(Bivariate { 0 });
+
+/// Euclid's algorithm in y under way.
+struct Euclid {
+    dividend: Bivariate,
+    divisor: Bivariate,
+    /// The polynomials in x that have been divided out of the remainders.
+    contents: Vec<Univariate>,
+}
+saved_fields!(Euclid { dividend, divisor, contents });
 
 impl Bivariate {
     fn trimmed(mut rows: Vec<Univariate>) -> Self {
@@ -87,7 +100,8 @@ impl Bivariate {
         let (size, other_size) =
             (self.0.iter().map(Vec::len).sum::<usize>(), other.0.iter().map(Vec::len).sum::<usize>());
         field.meter.hold(field.bytes(6 * (size + other_size + other.0.len() * (scale.len() + 2))))?;
-        field.meter.afford((scale.len() * other_size) as f64)?;
+        field.meter.count(2 * other_size);
+        field.meter.afford(0.0)?;
         self.0.resize(self.0.len().max(shift + other.0.len()), Vec::new());
         for (row, term) in self.0[shift..].iter_mut().zip(&other.0) {
             *row = field.difference(row, &field.product(scale, term));
@@ -131,30 +145,36 @@ impl Bivariate {
         (content, primitive)
     }
 
-    /// The gcd of two polynomials that are not both zero, by Euclid's algorithm in y.
+    /// The gcd of two polynomials that are not both zero, by Euclid's algorithm in y, and some polynomials in x.
     ///
-    /// `seen` gets polynomials in x. If the gcd is one, every common zero lies over a root of one of them.
-    pub(crate) fn gcd(&self, field: &Tower, other: &Self, seen: &mut dyn FnMut(&Univariate)) -> Result<Self> {
-        let ((first, mut f), (second, mut g)) = (self.clone().split_content(field), other.clone().split_content(field));
-        [&first, &second].into_iter().filter(|content| content.len() > 1).for_each(&mut *seen);
-        while let Some(lead) = g.0.last() {
-            while let Some(top) = f.0.last().filter(|_| f.0.len() >= g.0.len()).cloned() {
+    /// If the gcd is one, every common zero lies over a root of one of those.
+    pub(crate) fn gcd(&self, field: &Tower<'_>, other: &Self) -> Result<(Self, Vec<Univariate>)> {
+        let (first, dividend) = self.clone().split_content(field);
+        let (second, divisor) = other.clone().split_content(field);
+        let common_content = field.gcd(&first, &second);
+        let start = Euclid { dividend, divisor, contents: vec![first, second] };
+        let describe = |words: &mut Vec<u64>| [self, other].iter().for_each(|f| f.write(words));
+        let mut end = field.resumable(Layout::BivariateGcd, describe, start, |euclid| {
+            let Euclid { dividend: f, divisor: g, contents } = euclid;
+            let Some(lead) = g.0.last() else { return Ok(ControlFlow::Break(())) };
+            if let Some(top) = f.0.last().filter(|_| f.0.len() >= g.0.len()).cloned() {
                 let (common, shift) = (field.gcd(lead, &top), f.0.len() - g.0.len());
-                f = f.scaled(field, &field.quotient(lead, &common));
-                f.subtract(field, (&field.quotient(&top, &common), shift), &g)?;
+                *f = f.scaled(field, &field.quotient(lead, &common));
+                f.subtract(field, (&field.quotient(&top, &common), shift), g)?;
+            } else {
+                let (content, rest) = core::mem::replace(f, Self(Vec::new())).split_content(field);
+                contents.push(content);
+                *f = core::mem::replace(g, rest);
             }
-            let (content, rest) = f.split_content(field);
-            if content.len() > 1 {
-                seen(&content);
-            }
-            (f, g) = (g, rest);
-        }
-        Ok(f.scaled(field, &field.gcd(&first, &second)))
+            Ok(ControlFlow::Continue(()))
+        })?;
+        end.contents.retain(|content| content.len() > 1);
+        Ok((end.dividend.scaled(field, &common_content), end.contents))
     }
 
     /// The product of the distinct irreducible factors of a nonzero polynomial. A squarefree one is returned as it is.
     pub(crate) fn radical(&self, field: &Tower) -> Result<Self> {
-        let gcd = |f: &Self, g: &Self| f.gcd(field, g, &mut |_| ());
+        let gcd = |f: &Self, g: &Self| f.gcd(field, g).map(|(common, _)| common);
         let mut repeated =
             self.gradient(field).iter().try_fold(self.clone(), |common, partial| gcd(&common, partial))?;
         if repeated.degree() == 0 {

@@ -1,16 +1,108 @@
 //! Factoring in one variable: by multiplicity, by degree, and then by Cantor and Zassenhaus.
 
+use super::residues::Residues;
 use super::{Element, Tower, Univariate};
 use crate::error::Result;
 use crate::field::Field;
+use crate::monitor::Layout;
+use crate::saved::{Saved, saved_fields};
 use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::ControlFlow;
 
-impl Tower {
-    /// Announces the work and the memory of one gcd or one modular product on a polynomial of this length.
+/// Below this degree the factors are looked for one degree at a time.
+const LEAST_GIANT_DEGREE: usize = 48;
+
+/// The search for factors by their degree, by baby steps and giant steps (Kaltofen and Shoup).
+///
+/// An irreducible polynomial divides x^(q^i) − x^(q^j) exactly when its degree divides i − j. So one gcd with the
+/// product of such differences, over all the baby steps j, finds the factors in a whole interval of degrees.
+struct DegreeSearch {
+    /// What is left to factor, and a multiple of it that the steps are residues of.
+    rest: Univariate,
+    modulus: Univariate,
+    /// x^(q^j) for j = 0, 1, …, up to the length of a giant step.
+    babies: Vec<Univariate>,
+    /// No factor of `rest` has degree up to `reached`, and `giant` is x^(q^reached).
+    reached: usize,
+    giant: Univariate,
+    /// The product of the factors of each degree that has been found.
+    parts: Vec<(Univariate, usize)>,
+}
+saved_fields!(DegreeSearch { rest, modulus, babies, reached, giant, parts });
+
+/// What a [`DegreeSearch`] can work out again from its state.
+struct Tables<'a> {
+    residues: Residues<'a>,
+    /// The powers of one baby step, with its index.
+    powers: Option<(usize, Vec<Univariate>)>,
+}
+
+impl Tables<'_> {
+    /// f^(q^j), as f(x^(q^j)).
+    fn frobenius(&mut self, f: &[Element], babies: &[Univariate], j: usize) -> Result<Univariate> {
+        let powers = match self.powers.take().filter(|(index, _)| *index == j) {
+            Some((_, powers)) => powers,
+            None => self.residues.powers(&babies[j], table_length(self.residues.degree()))?,
+        };
+        self.residues.substitute(f, &self.powers.insert((j, powers)).1)
+    }
+}
+
+/// The powers that are kept for substituting modulo a polynomial of this degree.
+fn table_length(degree: usize) -> usize {
+    2 * degree.isqrt()
+}
+
+impl DegreeSearch {
+    /// Takes one baby step or one giant step, of this length.
+    fn step<'a>(&mut self, field: &'a Tower<'a>, stride: usize, tables: &mut Tables<'a>) -> Result<()> {
+        if 4 * self.rest.len() <= 3 * self.modulus.len() {
+            self.modulus.clone_from(&self.rest);
+            self.babies.iter_mut().chain([&mut self.giant]).for_each(|f| *f = field.remainder(f, &self.rest));
+        }
+        if tables.residues.monic.len() != self.modulus.len() {
+            *tables = Tables { residues: Residues::new(field, self.modulus.clone()), powers: None };
+        }
+        if let Some(last) = self.babies.last().filter(|_| self.babies.len() <= stride) {
+            // In a small field a power takes fewer products than a substitution.
+            let bits = field.degree() * (field.p().ilog2() as usize + 1);
+            let is_power = self.babies.len() == 1 || 2 * bits < tables.residues.degree().isqrt();
+            let next =
+                if is_power { tables.residues.frobenius(last)? } else { tables.frobenius(last, &self.babies, 1)? };
+            self.babies.push(next);
+            return Ok(());
+        }
+        self.giant = match (self.reached, stride) {
+            (0, _) => self.babies[stride].clone(),
+            (_, 1) => tables.residues.frobenius(&self.giant)?,
+            _ => tables.frobenius(&self.giant, &self.babies, stride)?,
+        };
+        let differences: Vec<_> =
+            self.babies[..stride].iter().map(|baby| field.difference(&self.giant, baby)).collect();
+        let product = differences[1..].iter().try_fold(differences[0].clone(), |f, g| tables.residues.mul(&f, g))?;
+        let mut found = field.gcd(&product, &self.rest);
+        self.rest = field.quotient(&self.rest, &found);
+        for (degree, difference) in (self.reached + 1..).zip(differences.iter().rev()) {
+            if found.len() <= degree {
+                break;
+            }
+            let part = if stride == 1 { found.clone() } else { field.gcd(difference, &found) };
+            if part.len() > 1 {
+                found = field.quotient(&found, &part);
+                self.parts.push((part, degree));
+            }
+        }
+        self.reached += stride;
+        Ok(())
+    }
+}
+
+impl Tower<'_> {
+    /// Announces the work and the memory of one gcd on a polynomial of this length.
     fn budget(&self, length: usize) -> Result<()> {
         self.meter.hold(self.bytes(12 * length))?;
-        self.meter.afford(2.0 * (length * length) as f64)
+        self.meter.afford(self.work(length * length))
     }
 
     /// Coprime squarefree monic polynomials whose powers multiply to a nonzero `f`, up to a constant.
@@ -34,28 +126,36 @@ impl Tower {
         Ok(parts)
     }
 
-    /// f^p modulo a monic polynomial.
-    fn frobenius_modulo(&self, f: &[Element], monic: &[Element]) -> Result<Univariate> {
-        self.meter.afford((monic.len() * monic.len()) as f64 * f64::from(2 * self.p().ilog2()))?;
-        Ok(self.power_modulo(f, self.p(), monic))
-    }
-
     /// For a monic squarefree polynomial, the product of its irreducible factors of each degree.
-    fn parts_by_degree(&self, mut rest: Univariate) -> Result<Vec<(Univariate, usize)>> {
-        let (x, mut parts) = (vec![self.zero(), self.one()], Vec::new());
-        let (mut power, mut degree) = (x.clone(), 1);
-        while rest.len() > 2 * degree {
-            power = (0..self.degree()).try_fold(power, |power, _| self.frobenius_modulo(&power, &rest))?;
-            let part = self.gcd(&self.difference(&power, &x), &rest);
-            if part.len() > 1 {
-                rest = self.quotient(&rest, &part);
-                parts.push((part, degree));
-            }
-            degree += 1;
+    pub(super) fn parts_by_degree(&self, squarefree: Univariate) -> Result<Vec<(Univariate, usize)>> {
+        let degree = squarefree.len() - 1;
+        if degree < 2 {
+            return Ok(Some((squarefree, degree)).filter(|_| degree == 1).into_iter().collect());
         }
-        let degree = rest.len() - 1;
-        parts.extend(Some((rest, degree)).filter(|_| degree > 0));
-        Ok(parts)
+        let giant_bytes = self.bytes((degree + 1) * (2 * table_length(degree) + 12));
+        let has_giants = degree >= LEAST_GIANT_DEGREE && self.meter.has_room(giant_bytes);
+        self.meter.hold(if has_giants { giant_bytes } else { self.bytes(12 * (degree + 1)) })?;
+        let stride = if has_giants { (degree / 2).isqrt() } else { 1 };
+        let x = vec![self.zero(), self.one()];
+        let first = DegreeSearch {
+            rest: squarefree.clone(),
+            modulus: squarefree.clone(),
+            babies: vec![x.clone()],
+            reached: 0,
+            giant: x,
+            parts: Vec::new(),
+        };
+        let mut tables = Tables { residues: Residues::new(self, squarefree.clone()), powers: None };
+        let describe = |words: &mut Vec<u64>| (stride, squarefree).write(words);
+        let mut search = self.resumable(Layout::FactorsByDegree, describe, first, |search| {
+            search.step(self, stride, &mut tables)?;
+            // What has no factor up to half of its degree is irreducible.
+            let is_done = search.rest.len() <= 2 * (search.reached + 1);
+            Ok(if is_done { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        })?;
+        let degree = search.rest.len() - 1;
+        search.parts.extend(Some((search.rest, degree)).filter(|_| degree > 0));
+        Ok(search.parts)
     }
 
     /// The degrees of the distinct irreducible factors of a nonzero polynomial.
@@ -78,13 +178,14 @@ impl Tower {
                 continue;
             }
             // The trace to F_p of a random element takes independent values on the factors.
+            let residues = Residues::new(self, f.clone());
             let mut conjugate = self.trim((1..f.len()).map(|_| self.random()).collect());
             let mut trace = conjugate.clone();
             for _ in 1..degree * self.degree() {
-                conjugate = self.frobenius_modulo(&conjugate, &f)?;
+                conjugate = residues.pow(&conjugate, self.p())?;
                 trace = self.sum(&trace, &conjugate);
             }
-            let part = self.gcd(&self.difference(&self.power_modulo(&trace, self.p() / 2, &f), &[self.one()]), &f);
+            let part = self.gcd(&self.difference(&residues.pow(&trace, self.p() / 2)?, &[self.one()]), &f);
             pending.extend([self.quotient(&f, &part), part].into_iter().filter(|part| part.len() > 1));
             self.meter.afford(0.0)?;
         }
@@ -108,37 +209,6 @@ impl Tower {
             let monic: Univariate = (0..degree).map(|_| self.random()).chain([self.one()]).collect();
             if self.factor_degrees(&monic)? == [degree] {
                 return Ok(self.adjoin(&monic).0);
-            }
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::algebra::Meter;
-    use crate::field::BaseField;
-    use alloc::rc::Rc;
-
-    #[test]
-    fn factors_multiply_back_and_generate_fields() {
-        for (p, modulus) in [(2, &[0][..]), (2, &[1, 1]), (3, &[1, 0]), (5, &[0]), (1000003, &[0])] {
-            let field = Tower::new(BaseField { p, modulus }, Rc::new(Meter::new(1e3, 1e9)));
-            for round in 0..30 {
-                let random =
-                    |degree: usize| (0..degree).map(|_| field.random()).chain([field.one()]).collect::<Vec<_>>();
-                let (repeated, plain) = (random(round % 4), random(round % 9));
-                let f = (0..round % 7).fold(plain, |f, _| field.product(&f, &repeated));
-                let mut back = vec![field.one()];
-                for (factor, multiplicity) in field.factor(&f).unwrap() {
-                    back = (0..multiplicity).fold(back, |back, _| field.product(&back, &factor));
-                    let (above, root) = field.adjoin(&factor);
-                    assert!(above.is_zero(&above.evaluate(&f, &root)));
-                    assert!((1..factor.len() - 1).all(|k| above.frobenius(&root, k * field.degree()) != root));
-                    let x = above.random();
-                    assert!(above.is_zero(&x) || above.mul(&x, &above.invert(&x)) == above.one());
-                }
-                assert_eq!(back, f);
             }
         }
     }

@@ -4,13 +4,54 @@ use super::Tower;
 use super::multivariate::{Polynomial, combine, compare, degree, divides, unit};
 use crate::error::Result;
 use crate::field::Field;
+use crate::monitor::Layout;
 use crate::poly::{Exponents, MAX_DEGREE};
+use crate::saved::{saved_fields, write_list};
 use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::ControlFlow;
 
 /// A minimal Gröbner basis of monic polynomials.
 #[derive(Clone, Debug)]
 pub(crate) struct Basis(pub(crate) Vec<Polynomial>);
+saved_fields!(Basis { 0 });
+
+/// Two elements of a basis, with the least common multiple of their leading monomials.
+struct Pair {
+    common: Exponents,
+    first: usize,
+    second: usize,
+}
+saved_fields!(Pair { common, first, second });
+
+/// Buchberger's algorithm under way.
+struct Buchberger {
+    basis: Basis,
+    /// The pairs whose S-polynomials have yet to be reduced.
+    pairs: Vec<Pair>,
+    /// The generators that have been taken in.
+    taken: usize,
+}
+saved_fields!(Buchberger { basis, pairs, taken });
+
+impl Buchberger {
+    /// The S-polynomial or the generator of least degree that is still to be reduced. `generators` are by degree.
+    fn next(&mut self, field: &Tower<'_>, generators: &[&Polynomial]) -> Option<Polynomial> {
+        let (pairs, generator) = (&mut self.pairs, generators.get(self.taken));
+        field.meter.count(pairs.len());
+        let least = (0..pairs.len()).min_by(|&i, &j| compare(&pairs[i].common, &pairs[j].common));
+        let Some(i) = least.filter(|&i| generator.is_none_or(|f| degree(&pairs[i].common) as usize <= f.degree()))
+        else {
+            self.taken += 1;
+            return generator.copied().cloned();
+        };
+        let (Pair { common, first, second }, mut difference) = (pairs.swap_remove(i), Polynomial::default());
+        for (f, sign) in [(&self.basis.0[first], 1), (&self.basis.0[second], -1)] {
+            difference.add(field, (&field.integer(sign), &combine(&common, &f.lead(), |e, f| e - f)), f);
+        }
+        Some(difference)
+    }
+}
 
 /// The numerical invariants of a projective scheme.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,49 +69,46 @@ fn lcm(u: &Exponents, v: &Exponents) -> Exponents {
 }
 
 impl Basis {
-    pub(crate) fn new(field: &Tower, generators: &[Polynomial]) -> Result<Self> {
-        let mut waiting: Vec<&Polynomial> = generators.iter().collect();
-        waiting.sort_by_key(|f| core::cmp::Reverse(f.degree()));
-        let (mut basis, mut pairs) = (Self(Vec::new()), Vec::<(Exponents, usize, usize)>::new());
+    pub(crate) fn new(field: &Tower<'_>, generators: &[Polynomial]) -> Result<Self> {
+        let mut by_degree: Vec<&Polynomial> = generators.iter().rev().collect();
+        by_degree.sort_by_key(|f| f.degree());
         let given: usize = generators.iter().map(|f| f.0.len()).sum();
-        loop {
-            let next = (0..pairs.len()).min_by(|&i, &j| compare(&pairs[i].0, &pairs[j].0));
-            let candidate = match next
-                .filter(|&i| waiting.last().is_none_or(|f| degree(&pairs[i].0) as usize <= f.degree()))
-            {
-                Some(i) => {
-                    let ((common, first, second), mut difference) = (pairs.swap_remove(i), Polynomial::default());
-                    for (f, sign) in [(&basis.0[first], 1), (&basis.0[second], -1)] {
-                        difference.add(field, (&field.integer(sign), &combine(&common, &f.lead(), |e, f| e - f)), f);
+        let first = Buchberger { basis: Self(Vec::new()), pairs: Vec::new(), taken: 0 };
+        let last = field.resumable(
+            Layout::GroebnerBasis,
+            |words| write_list(generators, words),
+            first,
+            |state| {
+                let Some(candidate) = state.next(field, &by_degree) else { return Ok(ControlFlow::Break(())) };
+                let Buchberger { basis, pairs, .. } = state;
+                let held = 2 * given + pairs.len() + basis.0.iter().map(|f| f.0.len() + 2).sum::<usize>();
+                let reduced = basis.reduce_holding(field, candidate, held)?;
+                if let Some((_, lead)) = reduced.0.last() {
+                    if reduced.degree() > MAX_DEGREE / 2 {
+                        return Err(super::Meter::TOO_LARGE);
                     }
-                    difference
+                    field.meter.count(pairs.len() + basis.0.len() * basis.0.len() / 4);
+                    basis.extend_pairs(pairs, &reduced.lead());
+                    basis.0.push(reduced.scaled(field, &field.invert(lead)));
                 }
-                None if let Some(f) = waiting.pop() => f.clone(),
-                None => return Ok(basis.minimal()),
-            };
-            let held = 2 * given + pairs.len() + basis.0.iter().map(|f| f.0.len() + 2).sum::<usize>();
-            let reduced = basis.reduce_holding(field, candidate, held)?;
-            if let Some((_, lead)) = reduced.0.last() {
-                if reduced.degree() > MAX_DEGREE / 2 {
-                    return Err(super::Meter::GAVE_UP);
-                }
-                field.meter.count(pairs.len() + basis.0.len() * basis.0.len() / 4);
-                basis.extend_pairs(&mut pairs, &reduced.lead());
-                basis.0.push(reduced.scaled(field, &field.invert(lead)));
-            }
-        }
+                Ok(ControlFlow::Continue(()))
+            },
+        )?;
+        Ok(last.basis.minimal())
     }
 
     /// Adds the pairs of a new element, without those that the chain and product criteria of Gebauer and Möller rule out.
-    fn extend_pairs(&self, pairs: &mut Vec<(Exponents, usize, usize)>, lead: &Exponents) {
+    fn extend_pairs(&self, pairs: &mut Vec<Pair>, lead: &Exponents) {
         let commons: Vec<Exponents> = self.0.iter().map(|f| lcm(&f.lead(), lead)).collect();
-        pairs.retain(|(common, i, j)| !divides(lead, common) || commons[*i] == *common || commons[*j] == *common);
+        pairs.retain(|Pair { common, first, second }| {
+            !divides(lead, common) || commons[*first] == *common || commons[*second] == *common
+        });
         let is_coprime = |i: usize| degree(&commons[i]) == degree(lead) + self.0[i].degree() as i32;
         for (i, common) in commons.iter().enumerate() {
             let covers =
                 |j: usize| if commons[j] == *common { j < i || is_coprime(j) } else { divides(&commons[j], common) };
             if !(0..commons.len()).any(covers) {
-                pairs.push((*common, i, self.0.len()));
+                pairs.push(Pair { common: *common, first: i, second: self.0.len() });
             }
         }
     }
@@ -100,6 +138,7 @@ impl Basis {
     fn reduce_holding(&self, field: &Tower, mut f: Polynomial, held: usize) -> Result<Polynomial> {
         let mut standard = Vec::new();
         while let Some((u, c)) = f.0.last() {
+            field.meter.count(self.0.len() / 8);
             if let Some(g) = self.0.iter().find(|g| divides(&g.lead(), u)) {
                 field.meter.hold(Polynomial::bytes(field, held + 2 * (f.0.len() + g.0.len() + standard.len())))?;
                 field.meter.afford(0.0)?;
@@ -124,7 +163,7 @@ impl Basis {
             poles -= 1;
         }
         if !is_small(&numerator) {
-            return Err(super::Meter::GAVE_UP);
+            return Err(super::Meter::TOO_LARGE);
         }
         let (degree, slope): (i64, i64) = (numerator.iter().sum(), (0..).zip(&numerator).map(|(i, c)| i * c).sum());
         Ok(Hilbert { dimension: poles.checked_sub(1), degree: degree as usize, arithmetic_genus: 1 - degree + slope })

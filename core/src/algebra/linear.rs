@@ -7,14 +7,14 @@ use alloc::vec::Vec;
 
 /// The span of the vectors offered so far, which all have the same length.
 pub(crate) struct Span<'a> {
-    field: &'a Tower,
+    field: &'a Tower<'a>,
     offered: usize,
     /// Each has a pivot, and is followed by the combination of offered vectors that it is.
     rows: Vec<(usize, Vec<Element>)>,
 }
 
 impl<'a> Span<'a> {
-    pub(crate) fn new(field: &'a Tower) -> Self {
+    pub(crate) fn new(field: &'a Tower<'a>) -> Self {
         Self { field, offered: 0, rows: Vec::new() }
     }
 

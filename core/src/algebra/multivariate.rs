@@ -10,6 +10,7 @@ use core::cmp::Ordering;
 /// Nonzero terms, the greatest last.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Polynomial(pub(crate) Vec<(Exponents, Element)>);
+crate::saved::saved_fields!(Polynomial { 0 });
 
 pub(crate) fn degree(u: &Exponents) -> i32 {
     u.iter().map(|&e| i32::from(e)).sum()

@@ -1,27 +1,31 @@
 //! Finite fields of any size, as towers of simple extensions.
 
 use super::{Meter, Univariate};
+use crate::error::Result;
 use crate::field::{BaseField, Field, PrimeField, univariate};
+use crate::monitor::{Key, Layout};
+use crate::saved::Saved;
 use alloc::rc::Rc;
 use alloc::vec::Vec;
+use core::ops::ControlFlow;
 use smallvec::{SmallVec, smallvec};
 
 /// The coordinates of an element over the prime field. Those over the field below are consecutive chunks.
 pub(crate) type Element = SmallVec<[u64; 2]>;
 
 /// A finite field. It is cheap to clone.
-#[derive(Clone, Debug)]
-pub(crate) struct Tower {
-    prime: PrimeField,
+#[derive(Clone)]
+pub(crate) struct Tower<'a> {
+    pub(super) prime: PrimeField,
     degree: usize,
     /// The field below, and the monic irreducible polynomial over it whose root was adjoined.
-    step: Option<Rc<(Tower, Univariate)>>,
-    pub(crate) meter: Rc<Meter>,
+    step: Option<Rc<(Tower<'a>, Univariate)>>,
+    pub(crate) meter: Rc<Meter<'a>>,
 }
 
-impl Tower {
-    pub(crate) fn new(field: BaseField<'_>, meter: Rc<Meter>) -> Self {
-        let prime = Self { prime: PrimeField::new(field.p), degree: 1, step: None, meter };
+impl<'a> Tower<'a> {
+    pub(crate) fn new(field: BaseField<'_>, meter: Meter<'a>) -> Self {
+        let prime = Self { prime: PrimeField::new(field.p), degree: 1, step: None, meter: Rc::new(meter) };
         let modulus: Univariate = field.modulus.iter().chain(&[1]).map(|&c| prime.integer(c)).collect();
         prime.adjoin(&modulus).0
     }
@@ -66,6 +70,50 @@ impl Tower {
         (elements * (2 * size_of::<Element>() + if self.degree > 2 { 8 * self.degree } else { 0 })) as f64
     }
 
+    /// Repeats `step` on a state until it breaks, as [`Account::resumable`](crate::account::Account::resumable) does.
+    ///
+    /// `describe` writes all that the steps depend on, beside this field and its random numbers.
+    pub(crate) fn resumable<S: Saved>(
+        &self,
+        layout: Layout,
+        describe: impl FnOnce(&mut Vec<u64>),
+        first: S,
+        mut step: impl FnMut(&mut S) -> Result<ControlFlow<()>>,
+    ) -> Result<S> {
+        let random = &self.meter.random;
+        let seed = random.get();
+        let key = || {
+            let mut words = alloc::vec![self.p(), seed];
+            let steps = core::iter::successors(self.step.as_deref(), |(below, _)| below.step.as_deref());
+            steps.for_each(|(_, monic)| monic.write(&mut words));
+            describe(&mut words);
+            Key::new(layout).with_all(&words)
+        };
+        // The random numbers are part of the state, so that a resumed analysis makes the same choices afterwards.
+        let (seed, state) = self.meter.account.resumable(key, (seed, first), |(seed, state)| {
+            random.set(*seed);
+            step(state).inspect(|_| *seed = random.get())
+        })?;
+        random.set(seed);
+        Ok(state)
+    }
+
+    /// The result of some work, which a journal keeps if it took long.
+    pub(crate) fn remembered<S: Saved + Default>(
+        &self,
+        layout: Layout,
+        describe: impl FnOnce(&mut Vec<u64>),
+        mut work: impl FnMut() -> Result<S>,
+    ) -> Result<S> {
+        self.resumable(layout, describe, S::default(), |result| work().map(|found| ControlFlow::Break(*result = found)))
+    }
+
+    /// About the work of this many products in long loops, in the units of the meter.
+    pub(crate) fn work(&self, products: usize) -> f64 {
+        products as f64
+            * if self.degree == 1 { super::dense::TERM_WORK } else { 2.0 + (self.degree * self.degree / 4) as f64 }
+    }
+
     fn chunks(below: &Self, x: &Element) -> Univariate {
         below.trim(x.chunks(below.degree).map(Element::from_slice).collect())
     }
@@ -77,7 +125,7 @@ impl Tower {
     }
 }
 
-impl Field for Tower {
+impl Field for Tower<'_> {
     type Elem = Element;
 
     fn p(&self) -> u64 {

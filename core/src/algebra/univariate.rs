@@ -8,7 +8,12 @@ use alloc::vec::Vec;
 /// Coefficients with the constant first and no leading zeros.
 pub(crate) type Univariate = Vec<Element>;
 
-impl Tower {
+impl Tower<'_> {
+    /// Whether the arithmetic on plain words would be quicker for polynomials of at least this length.
+    fn is_dense(&self, length: usize) -> bool {
+        self.degree() == 1 && length >= super::dense::LEAST_LENGTH
+    }
+
     pub(crate) fn trim(&self, mut f: Univariate) -> Univariate {
         f.truncate(univariate::length(self, &f));
         f
@@ -37,6 +42,8 @@ impl Tower {
     pub(crate) fn product(&self, f: &[Element], g: &[Element]) -> Univariate {
         if f.is_empty() || g.is_empty() {
             return Vec::new();
+        } else if self.is_dense(f.len().min(g.len())) {
+            return self.dense_product(f, g);
         }
         let mut product = vec![self.zero(); f.len() + g.len() - 1];
         univariate::multiply(self, &mut product, f, g);
@@ -45,8 +52,14 @@ impl Tower {
 
     /// The product modulo x^length.
     pub(crate) fn series_product(&self, f: &[Element], g: &[Element], length: usize) -> Univariate {
+        let (f, g) = (&f[..f.len().min(length)], &g[..g.len().min(length)]);
+        if self.is_dense(f.len().min(g.len())) {
+            let mut product = self.dense_product(f, g);
+            product.truncate(length);
+            return self.trim(product);
+        }
         let mut product = vec![self.zero(); length];
-        for (i, scale) in g.iter().enumerate().take(length).filter(|(_, c)| !self.is_zero(c)) {
+        for (i, scale) in g.iter().enumerate().filter(|(_, c)| !self.is_zero(c)) {
             product[i..].iter_mut().zip(f).for_each(|(sum, c)| self.mul_add(sum, scale, c));
         }
         self.trim(product)
@@ -54,14 +67,17 @@ impl Tower {
 
     /// The quotient and the remainder, for a nonzero divisor.
     pub(crate) fn divide(&self, f: &[Element], by: &[Element]) -> (Univariate, Univariate) {
-        let (mut rest, top) = (f.to_vec(), &by[by.len() - 1]);
+        let top = &by[by.len() - 1];
         if f.len() < by.len() {
-            return (Vec::new(), rest);
+            return (Vec::new(), f.to_vec());
         } else if *top != self.one() {
             let scale = self.invert(top);
             let (quotient, rest) = self.divide(f, &self.scaled(by, &scale));
             return (self.scaled(&quotient, &scale), rest);
+        } else if self.is_dense(by.len()) {
+            return self.dense_divide(f, by);
         }
+        let mut rest = f.to_vec();
         univariate::divide(self, &mut rest, by);
         (rest.split_off(by.len() - 1), self.trim(rest))
     }
@@ -76,6 +92,9 @@ impl Tower {
 
     /// The monic greatest common divisor.
     pub(crate) fn gcd(&self, f: &[Element], g: &[Element]) -> Univariate {
+        if self.is_dense(f.len().min(g.len())) {
+            return self.dense_gcd(f, g);
+        }
         univariate::gcd(self, &mut f.to_vec(), &mut g.to_vec()).to_vec()
     }
 
@@ -98,12 +117,28 @@ impl Tower {
         }
     }
 
-    /// A positive power modulo a monic polynomial of positive degree.
-    pub(crate) fn power_modulo(&self, f: &[Element], exponent: u64, monic: &[Element]) -> Univariate {
-        let (mut base, degree) = (self.remainder(f, monic), monic.len() - 1);
-        base.resize(degree, self.zero());
-        let mut power = base.clone();
-        univariate::pow_mod(self, &mut power, (&base, exponent), monic, &mut vec![self.zero(); 2 * degree]);
-        self.trim(power)
+    /// The monic polynomial of least degree whose recurrence a sequence follows, by Berlekamp and Massey's algorithm.
+    ///
+    /// It is that of the whole sequence if there are at least twice as many terms as its degree.
+    pub(crate) fn minimal_polynomial(&self, sequence: &[Element]) -> crate::Result<Univariate> {
+        let (mut current, mut order) = (vec![self.one()], 0);
+        let (mut earlier, mut earlier_inverse, mut gap) = (current.clone(), self.one(), 1);
+        for n in 0..sequence.len() {
+            self.meter.afford(0.0)?;
+            let mut defect = self.zero();
+            current.iter().zip(sequence[..=n].iter().rev()).for_each(|(c, x)| self.mul_add(&mut defect, c, x));
+            if !self.is_zero(&defect) {
+                let (scale, replaced) = (self.neg(&self.mul(&defect, &earlier_inverse)), current.clone());
+                current.resize(current.len().max(earlier.len() + gap), self.zero());
+                current[gap..].iter_mut().zip(&earlier).for_each(|(x, c)| self.mul_add(x, &scale, c));
+                if 2 * order <= n {
+                    (order, earlier, earlier_inverse, gap) = (n + 1 - order, replaced, self.invert(&defect), 0);
+                }
+            }
+            gap += 1;
+        }
+        current.resize(order + 1, self.zero());
+        current.reverse();
+        Ok(current)
     }
 }

@@ -10,6 +10,9 @@ use crate::ring::Int;
 use crate::workspace::{Workspace, room, room_for};
 use bytemuck::{Pod, Zeroable};
 
+/// The measured time to find a term of a chart, and its exponent of one coordinate.
+const TERM_SECONDS: Real = 12e-9;
+
 /// The points whose last nonzero coordinate is a given one, scaled to one.
 pub(super) struct Chart<'a> {
     system: &'a System<'a>,
@@ -106,7 +109,10 @@ impl<'a> Chart<'a> {
         };
         let values = (self.terms().count() + self.degree(self.inner())) as Real * speed.product;
         let orbit = if r > 1 && self.listed() == 1 { 2.0 * speed.power / r as Real } else { 0.0 };
-        orbit + (15e-9 + values + roots) / if self.listed == 0 { 1.0 } else { r as Real }
+        // Each new value of the other coordinates is put into every term, and serves one line of fibres.
+        let outer = (self.listed().saturating_sub(1) * self.terms().count() as u32) as Real;
+        let substitution = outer * (TERM_SECONDS + 2.0 * speed.product) / order;
+        orbit + substitution + (15e-9 + values + roots) / if self.listed == 0 { 1.0 } else { r as Real }
     }
 
     /// The workspace of [`Fibres::new`], for elements of `size` bytes.

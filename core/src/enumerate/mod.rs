@@ -103,19 +103,15 @@ impl System<'_> {
         let (order, degree) = (self.order(r), self.field.degree());
         let (mut choice, fibres) =
             (Choice::within(budget), Chart::all(self).map(|chart| chart.fibres(order)).fold(0.0, Real::max));
+        let is_prime_field = crate::FULL && degree == 1 && (r == 1 || fibres == 1.0);
+        if fibres > MAX_FIBRES || !is_prime_field && !Packed::holds(self.field.p, degree * r) {
+            return Err(&Error::Unsupported("the field is too large to enumerate the points of this space"));
+        }
         let mut offer = |representation| {
             let (setting, cost) = self.price(r, representation, options, budget);
             choice.offer(setting, Ok(cost));
         };
-        if !crate::FULL {
-            offer(Representation::Packed);
-        } else if degree == 1 && (r == 1 || fibres == 1.0) {
-            offer(Representation::Prime);
-        } else if fibres == 1.0 && !Packed::holds(self.field.p, degree * r) {
-            return Err(&Error::Unsupported("the field is too large to enumerate"));
-        } else {
-            offer(Representation::Packed);
-        }
+        offer(if is_prime_field { Representation::Prime } else { Representation::Packed });
         if crate::FULL && order <= Zech::LARGEST {
             offer(Representation::Zech);
         }
@@ -171,9 +167,6 @@ impl System<'_> {
     ) -> Result<Int> {
         let (generator, order, mut count) = (self.generator(field)?, self.order(r), Int::ZERO);
         for chart in Chart::all(self) {
-            if chart.fibres(order) > MAX_FIBRES {
-                return Err(&Error::Unsupported("there are too many points to enumerate"));
-            }
             let mut workspace = workspace.scope();
             let fibres = Fibres::new(field, &chart, (self.field, r), generator, &mut workspace)?;
             let key = run.has_journal().then(|| {

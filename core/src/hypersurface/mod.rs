@@ -178,7 +178,7 @@ impl<'w> Hypersurface<'w> {
     /// What [`Self::count`] would do, and the workspace that it needs.
     pub fn count_plan(&self, count: usize, options: &Options) -> Result<Plan> {
         let held = room::<Int>(count as Real);
-        let (digits, cost) = self.with_counts(count, |subjects, shape| {
+        let crate::zeta::Estimate { digits, cost, .. } = self.with_counts(count, |subjects, shape| {
             Ok(crate::zeta::estimate(subjects, (shape, 0), options, options.memory - held)?)
         })?;
         cost.above(held).admit(digits, options)

@@ -189,7 +189,8 @@ impl Hypersurface<'_> {
         let cover = Hyperelliptic::find(self, &mut workspace)?;
         let price = |subjects: &[Subject<'_>], shape: &dyn Shape, answer: usize| -> Result<(u32, Cost)> {
             let held = room::<Int>(answer as Real) + (workspace.used() - before) as Real;
-            let (digits, cost) = zeta::estimate(subjects, (shape, 0), options, options.memory - held)?;
+            let zeta::Estimate { digits, cost, .. } =
+                zeta::estimate(subjects, (shape, 0), options, options.memory - held)?;
             let cost = cost.then(self.side_cost(answer)).above(held);
             Ok((digits, cost.then(Cost::of(self.zeta_plan_bytes() as Real, 0.0))))
         };

@@ -24,7 +24,7 @@ use crate::poly::Ambient;
 use crate::ring::{Ring, Single};
 use crate::workspace::{Workspace, room};
 
-/// The largest degree of a modulus.
+/// The largest degree of a modulus whose generator is used, or of one that is read with no heap.
 pub const MAX_MODULUS_DEGREE: usize = 256;
 
 /// A range of bytes in the text.
@@ -79,11 +79,26 @@ impl From<Prime> for Coefficients<'_> {
 impl<'w> Coefficients<'w> {
     /// The field `F_p[g]/(modulus)`, where `modulus` is an irreducible polynomial in one variable, such as `g^2+1`.
     pub fn extension(p: Prime, modulus: &str, workspace: &mut Workspace<'w>) -> Result<Self> {
-        let (variables, survey) = Self::survey(modulus)?;
+        Self::with_test(
+            p,
+            (modulus, MAX_MODULUS_DEGREE),
+            &mut |monic, scratch| Ok(is_irreducible(&PrimeField::new(p.get()), monic, scratch)),
+            workspace,
+        )
+    }
+
+    /// The same, for a modulus up to some degree, with a test of irreducibility that is lent 5n + 1 words of scratch.
+    pub(crate) fn with_test(
+        p: Prime,
+        (modulus, most_degree): (&str, usize),
+        is_irreducible: &mut dyn FnMut(&[u64], &mut [u64]) -> Result<bool>,
+        workspace: &mut Workspace<'w>,
+    ) -> Result<Self> {
+        let (variables, survey) = Self::survey(modulus, most_degree)?;
         if !crate::FULL {
             return Err(Error::Unsupported("extension fields need the feature `full`"));
         }
-        workspace.require(Self::extension_bytes(modulus)? as Real)?;
+        workspace.require(Self::bytes_up_to(modulus, most_degree)? as Real)?;
         let kept = workspace.take::<i64>(survey.degree())?;
         let mut workspace = workspace.scope();
         let scope = Scope { variables: &variables, generator: None };
@@ -96,7 +111,7 @@ impl<'w> Coefficients<'w> {
         let (monic, scratch) = workspace.take::<u64>(6 * degree + 2)?.split_at_mut(degree + 1);
         terms.iter().for_each(|term| monic[term.degree() as usize] = ring.integer(term.coefficient));
         univariate::make_monic(&field, monic);
-        if !is_irreducible(&field, monic, scratch) {
+        if !is_irreducible(monic, scratch)? {
             return Err(Error::Input("the modulus is reducible modulo p"));
         }
         kept.iter_mut().zip(&*monic).for_each(|(f, &c)| *f = ring.centred(c).unwrap_or(0));
@@ -108,19 +123,24 @@ impl<'w> Coefficients<'w> {
 
     /// The workspace that [`Self::extension`] needs.
     pub fn extension_bytes(modulus: &str) -> Result<usize> {
-        let (_, survey) = Self::survey(modulus)?;
+        Self::bytes_up_to(modulus, MAX_MODULUS_DEGREE)
+    }
+
+    /// The workspace that [`Self::with_test`] needs.
+    pub(crate) fn bytes_up_to(modulus: &str, most_degree: usize) -> Result<usize> {
+        let (_, survey) = Self::survey(modulus, most_degree)?;
         Ok((survey.bytes(1) + room::<u64>(7.0 * survey.degree() as Real + 2.0)) as usize)
     }
 
-    fn survey(modulus: &str) -> Result<(Variables, Survey)> {
+    fn survey(modulus: &str, most_degree: usize) -> Result<(Variables, Survey)> {
         let variables = Variables::discover(&[modulus], None).map_err(|(_, error)| error)?;
         if variables.len() != 1 {
             return Err(Error::Input("the modulus must be a polynomial in one variable, such as g^2+1"));
         }
         let survey = Survey::of(modulus, Scope { variables: &variables, generator: None })?;
         survey.check(Ambient::Affine)?;
-        if survey.degree() > MAX_MODULUS_DEGREE {
-            return Err(Error::Limit { what: "the degree of the modulus", limit: MAX_MODULUS_DEGREE as u64 });
+        if survey.degree() > most_degree {
+            return Err(Error::Limit { what: "the degree of the modulus", limit: most_degree as u64 });
         }
         Ok((variables, survey))
     }

@@ -85,6 +85,16 @@ impl Survey {
         Ok(())
     }
 
+    /// Refuses an equation that uses the generator of a field whose degree is past the limit for that.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn check_generator(&self, field_degree: usize) -> crate::Result<()> {
+        if self.whole.slots >> GENERATOR == 1 && field_degree > super::MAX_MODULUS_DEGREE {
+            let what = "the degree of a modulus whose generator the equations use";
+            return Err(Error::Limit { what, limit: super::MAX_MODULUS_DEGREE as u64 });
+        }
+        Ok(())
+    }
+
     /// The terms that the expansion needs room for, over a field of this degree.
     pub(super) fn capacity(&self, field_degree: usize) -> usize {
         let reduced =

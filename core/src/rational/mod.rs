@@ -1,11 +1,15 @@
 //! Zeta functions as products of factors, in integers of any size.
 
+mod base_change;
 pub(crate) mod polynomial;
 pub(crate) mod reconstruct;
 
-use crate::error::{Error, Result};
+pub(crate) use base_change::{base_change_seconds, product_seconds};
+
+use crate::error::Result;
+use crate::fault::ensure;
 use crate::poly::Space;
-use crate::ring::{Int, gcd};
+use crate::ring::Int;
 use crate::zeta::Cycles;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -46,6 +50,7 @@ impl Class {
 /// A formal sum of affine spaces over closed points: for each (j, m), the number of copies of A^j over F_(q^m).
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Cells(Vec<((usize, usize), i64)>);
+crate::saved::saved_fields!(Cells { 0 });
 
 impl Cells {
     pub(crate) fn push(&mut self, key: (usize, usize), count: i64) {
@@ -72,6 +77,11 @@ impl Cells {
 
     pub(crate) fn from_cycles(cycles: &Cycles) -> Self {
         Self((1..).zip(cycles.0).filter(|&(_, n)| n != 0).map(|(m, n)| ((0, m), n.into())).collect())
+    }
+
+    /// Closed points whose degrees are at most `longest`, as cycles.
+    pub(crate) fn to_cycles(&self, longest: usize) -> Cycles {
+        Cycles::from_counts((1..=longest).map(|r| self.count(Int::ONE, r).to_i64().unwrap_or(0)))
     }
 
     /// Adds the product of `other` and a class.
@@ -101,7 +111,7 @@ impl Cells {
 pub(crate) struct Power {
     pub(crate) polynomial: Polynomial,
     pub(crate) exponent: i64,
-    /// The weight of its roots, if it is known. For a singular surface it is an upper bound.
+    /// The weight w of its inverse roots, which all have size q^(w/2), if that is known.
     pub(crate) weight: Option<usize>,
     /// k, if it is the cyclotomic polynomial Φ_k(q^(weight/2)·T).
     pub(crate) order: Option<usize>,
@@ -125,6 +135,19 @@ impl Rational {
         self.powers.retain(|power| power.exponent != 0);
     }
 
+    /// Multiplies by a power of a polynomial whose inverse roots are Weil numbers of weight at most `top`, split by weight.
+    ///
+    /// If no root has weight above w, those of weight w are exactly the α for which q^w/α is a root too.
+    pub(crate) fn push_mixed(&mut self, mixed: Polynomial, exponent: i64, top: usize, q: &IBig) -> Result<()> {
+        let mut rest = polynomial::trim(mixed);
+        for weight in (0..=top).rev() {
+            let pure = polynomial::gcd(&rest, &polynomial::reflection(&rest, &q.pow(weight)));
+            rest = polynomial::quotient(&rest, &pure).unwrap_or_default();
+            self.push(pure, exponent, Some(weight));
+        }
+        Ok(ensure!(rest.len() == 1, "a factor has a root that is not a Weil number")?)
+    }
+
     /// Multiplies by the zeta function of the product of `other` and a class, over F_q.
     pub(crate) fn add(&mut self, other: &Self, class: &Class, q: &IBig) {
         self.cells.add(&other.cells, &class.0);
@@ -137,24 +160,6 @@ impl Rational {
                 power.weight.map(|w| w + 2 * j),
             );
         }
-    }
-
-    /// The zeta function over the extension of degree e.
-    pub(crate) fn base_change(self, e: usize) -> Result<Self> {
-        if e == 1 {
-            return Ok(self);
-        }
-        let mut changed = Self::default();
-        for &((j, m), count) in &self.cells.0 {
-            let split = gcd(m as u64, e as u64) as usize;
-            changed.cells.push((j, m / split), count * split as i64);
-        }
-        for power in &self.powers {
-            let polynomial = polynomial::base_change(&power.polynomial, e)
-                .ok_or(Error::Internal("a base change is not integral"))?;
-            changed.push(polynomial, power.exponent, power.weight);
-        }
-        Ok(changed)
     }
 
     /// N_1..N_count over F_q.
@@ -177,10 +182,12 @@ impl Rational {
         counts
     }
 
-    /// Moves the factors Φ_k(q^j·T), for j up to `dimension`, into the cells.
-    fn extract_cyclotomic(&mut self, q: &IBig, dimension: usize) {
+    /// Moves the factors Φ_k(q^j·T) into the cells. For a factor of unknown weight, j is tried up to `dimension`.
+    ///
+    /// No base change makes a new such factor in even weight, so this is done once, over the field of definition.
+    pub(crate) fn extract_cyclotomic(&mut self, q: &IBig, dimension: usize) {
         for mut power in core::mem::take(&mut self.powers) {
-            let twists = power.weight.map_or(0..=dimension, |weight| weight.saturating_sub(2) / 2..=weight / 2);
+            let twists = power.weight.map_or(0..=dimension, |weight| weight / 2..=weight / 2);
             let degree =
                 if power.weight.is_some_and(|weight| weight % 2 == 1) { 0 } else { power.polynomial.len() - 1 };
             // φ(k) > k/6 for every k below 2·10^8.
@@ -203,7 +210,10 @@ impl Rational {
     /// Cancels common factors between the numerator and the denominator.
     fn cancel(&mut self) {
         let is_candidate = |f: &Power, g: &Power| {
-            f.exponent > 0 && g.exponent < 0 && f.weight.zip(g.weight).is_none_or(|(v, w)| v == w)
+            f.exponent > 0
+                && g.exponent < 0
+                && f.weight.zip(g.weight).is_none_or(|(v, w)| v == w)
+                && !polynomial::are_plainly_coprime(&f.polynomial, &g.polynomial)
         };
         loop {
             let pairs = (0..self.powers.len()).flat_map(|i| (0..self.powers.len()).map(move |j| (i, j)));
@@ -222,9 +232,9 @@ impl Rational {
         }
     }
 
-    /// Z(T) over F_q as powers, those above the bar prime to those below, by weight.
-    pub(crate) fn factors(mut self, q: &IBig, dimension: usize) -> Vec<Power> {
-        self.extract_cyclotomic(q, dimension);
+    /// Z(T) over F_q as powers, those above the bar prime to those below, by weight. The cyclotomic factors must have
+    /// been extracted.
+    pub(crate) fn factors(mut self, q: &IBig) -> Vec<Power> {
         self.cancel();
         let mut poles = Cells::default();
         for &((j, m), count) in &self.cells.0 {

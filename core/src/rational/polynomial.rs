@@ -3,7 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 use dashu_int::IBig;
-use dashu_int::ops::{DivRem, Gcd};
+use dashu_int::ops::{DivRem, Gcd, RemEuclid};
 
 /// Coefficients with the constant first and no leading zeros.
 pub(crate) type Polynomial = Vec<IBig>;
@@ -56,12 +56,31 @@ pub(crate) fn stretch(f: &[IBig], scale: &IBig) -> Polynomial {
     f.iter().scan(IBig::ONE, |power, c| Some(c * core::mem::replace(power, &*power * scale))).collect()
 }
 
+/// The primitive polynomial whose inverse roots are `scale`/α, for the inverse roots α of f.
+pub(crate) fn reflection(f: &[IBig], scale: &IBig) -> Polynomial {
+    primitive(stretch(&f.iter().rev().cloned().collect::<Vec<_>>(), scale))
+}
+
+/// Whether two polynomials are coprime modulo one large prime, which shows at little cost that they are coprime.
+pub(crate) fn are_plainly_coprime(f: &[IBig], g: &[IBig]) -> bool {
+    const PRIME: u64 = (1 << 61) - 1;
+    // Reversed, they are monic, so a common factor keeps its degree.
+    let residue = |c: &IBig| u64::try_from(c.rem_euclid(IBig::from(PRIME))).unwrap_or(0);
+    let [mut f, mut g] = [f, g].map(|f| f.iter().rev().map(residue).collect::<Vec<_>>());
+    crate::field::univariate::gcd(&crate::field::PrimeField::new(PRIME), &mut f, &mut g).len() == 1
+}
+
+/// The power sum s_r by Newton's identity, from those before it, newest first.
+pub(crate) fn next_power_sum<'a>(f: &[IBig], r: usize, recent: impl IntoIterator<Item = &'a IBig>) -> IBig {
+    let own = f.get(r).map_or(IBig::ZERO, |c| c * r);
+    -f[1..].iter().zip(recent).fold(own, |sum, (c, s)| sum + c * s)
+}
+
 /// s_1, s_2, …, keeping only as many as the recurrence needs.
 pub(crate) fn power_sums(f: &[IBig]) -> impl Iterator<Item = IBig> {
     let mut recent = alloc::collections::VecDeque::new();
     (1usize..).map(move |r| {
-        let own = f.get(r).map_or(IBig::ZERO, |c| c * r);
-        let sum = -f[1..].iter().zip(&recent).fold(own, |sum, (c, s)| sum + c * s);
+        let sum = next_power_sum(f, r, &recent);
         recent.push_front(sum.clone());
         recent.truncate(f.len());
         sum
@@ -77,11 +96,6 @@ pub(crate) fn from_power_sums(sums: &[IBig]) -> Option<Vec<IBig>> {
         series.push(rest.is_zero().then(|| -c)?);
     }
     Some(series)
-}
-
-/// The polynomial whose inverse roots are the e-th powers of those of f.
-pub(crate) fn base_change(f: &[IBig], e: usize) -> Option<Polynomial> {
-    from_power_sums(&power_sums(f).skip(e - 1).step_by(e).take(f.len() - 1).collect::<Vec<_>>())
 }
 
 /// Euler's φ.

@@ -26,7 +26,7 @@ impl Int {
     pub(crate) const TOO_LARGE: Fault = &Error::Unsupported(if WORDS < 8 {
         "this job needs integers of more than 126 bits"
     } else {
-        "this job needs integers of more than 1022 bits"
+        "the numbers in this answer are too large for the engines; they grow with the degree, the dimension and the field"
     });
     const OVERFLOW: Self = Self(Size::ONE.shl_vartime(Size::BITS - 1).to_words());
 

@@ -225,7 +225,7 @@ impl Width {
             ..126.0 => Ok(Self::Bits126),
             ..250.0 => Ok(Self::Bits250),
             ..1000.0 => Ok(Self::Bits1000),
-            _ => Err(&Error::Unsupported("this job needs residues of more than 1000 bits")),
+            _ => Err(&Error::Unsupported("this job needs more p-adic digits than the engines can hold")),
         }
     }
 

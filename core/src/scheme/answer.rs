@@ -51,6 +51,10 @@ pub(super) fn public(numbers: Vec<IBig>) -> Vec<BigInteger> {
     numbers.into_iter().map(BigInteger).collect()
 }
 
+fn private(numbers: &[BigInteger]) -> Vec<IBig> {
+    numbers.iter().map(|n| n.0.clone()).collect()
+}
+
 /// Proved point counts.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -100,7 +104,8 @@ pub struct ZetaFunction {
     pub lpoly: Option<Vec<BigInteger>>,
     /// For a curve, half the degree of `lpoly`.
     pub genus: Option<usize>,
-    /// For a surface in projective space.
+    /// For a projective surface whose H² is known: one that is smooth, one in P³ with isolated singular points, or a cone
+    /// over a connected curve.
     pub picard: Option<Picard>,
     /// False if an [`Assumption`](crate::Assumption) was used.
     pub proved: bool,
@@ -110,34 +115,58 @@ pub struct ZetaFunction {
     pub plan: Plan,
 }
 
-impl ZetaFunction {
-    /// Reads everything off the factors. `middle` is the primitive middle factor, if the scheme has one.
-    pub(super) fn new(
-        powers: Vec<Power>,
-        middle: Option<Vec<IBig>>,
-        is_projective: bool,
-        (proved, basis): (bool, String),
-        plan: Plan,
-    ) -> Self {
-        // The top pole is at q^−dimension, unless a reconstruction left factors whose weight is unknown.
-        let weights: Option<Vec<usize>> = powers.iter().map(|power| power.weight).collect();
-        let dimension = weights.and_then(|weights| Some(weights.into_iter().max()? / 2));
-        let curve = (dimension == Some(1))
-            .then(|| rational::expand(&powers, |power| if power.weight == Some(1) { power.exponent } else { 0 }));
-        let algebraic = powers.iter().filter(|power| power.weight == Some(2) && power.exponent < 0);
-        let cyclotomic: Vec<_> =
-            algebraic.filter_map(|power| Some((power.order?, power.exponent.unsigned_abs() as usize))).collect();
-        // A curve's L(qT) has weight 3, and a singular surface's H³ has no other weight, so nothing cancels in weight 2.
-        let picard = (is_projective && dimension == Some(2) && proved).then(|| Picard {
+/// What is proved about the cohomology of a scheme, beyond its zeta function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Cohomology {
+    /// Nothing: factors of different cohomology groups may have cancelled in Z(T).
+    Unknown,
+    /// That of a smooth projective complete intersection.
+    Smooth,
+    /// That of a projective surface whose H³ is pure, so that nothing cancels a root of weight 2 in H².
+    PureH3,
+    /// That of a projective cone over a connected base, whose H² is spanned by the hyperplane class.
+    ConnectedCone,
+}
+
+impl Picard {
+    fn new(cyclotomic: Vec<(usize, usize)>) -> Self {
+        Self {
             over_field: cyclotomic.iter().filter(|(k, _)| *k == 1).map(|(_, times)| times).sum(),
             over_closure: cyclotomic.iter().map(|&(k, times)| polynomial::totient(k) * times).sum(),
             cyclotomic,
-        });
+        }
+    }
+
+    /// For a surface with these factors.
+    fn of_surface(powers: &[Power], cohomology: Cohomology) -> Option<Self> {
+        let algebraic = powers.iter().filter(|power| power.weight == Some(2));
+        let cyclotomic = algebraic.filter_map(|power| Some((power.order?, power.exponent.unsigned_abs() as usize)));
+        match cohomology {
+            Cohomology::Unknown => None,
+            Cohomology::Smooth | Cohomology::PureH3 => Some(Self::new(cyclotomic.collect())),
+            Cohomology::ConnectedCone => Some(Self::new(alloc::vec![(1, 1)])),
+        }
+    }
+}
+
+impl ZetaFunction {
+    /// Reads everything off the factors.
+    pub(super) fn new(powers: Vec<Power>, cohomology: Cohomology, (proved, basis): (bool, String), plan: Plan) -> Self {
+        // The top pole is at q^−dimension, unless a reconstruction left factors whose weight is unknown.
+        let weights: Option<Vec<usize>> = powers.iter().map(|power| power.weight).collect();
+        let dimension = weights.and_then(|weights| Some(weights.into_iter().max()? / 2));
+        // The factor of the middle weight, without the power of the hyperplane class.
+        let middle = |power: &Power| {
+            if power.weight == dimension { power.exponent.abs() - i64::from(power.order == Some(1)) } else { 0 }
+        };
+        let lpoly =
+            (dimension == Some(1) || cohomology == Cohomology::Smooth).then(|| rational::expand(&powers, middle));
+        let picard = Picard::of_surface(&powers, cohomology).filter(|_| dimension == Some(2));
         Self {
             numerator: public(rational::expand(&powers, |power| power.exponent)),
             denominator: public(rational::expand(&powers, |power| -power.exponent)),
-            genus: curve.as_ref().map(|lpoly| lpoly.len() / 2),
-            lpoly: curve.or(middle).map(public),
+            genus: lpoly.as_ref().filter(|_| dimension == Some(1)).map(|lpoly| lpoly.len() / 2),
+            lpoly: lpoly.map(public),
             factors: powers
                 .into_iter()
                 .map(|power| ZetaFactor { coefficients: public(power.polynomial), exponent: power.exponent })
@@ -149,10 +178,38 @@ impl ZetaFunction {
         }
     }
 
+    /// Whether it is the product of some powers of polynomials, in whatever order and grouping.
+    pub fn is_product_of<'a>(&self, factors: impl IntoIterator<Item = (&'a [BigInteger], i64)>) -> bool {
+        let mut sides = [private(&self.numerator), private(&self.denominator)];
+        let mut factors: Vec<_> =
+            factors.into_iter().map(|(f, exponent)| (polynomial::trim(private(f)), exponent)).collect();
+        if factors.iter().any(|(f, _)| f.first() != Some(&IBig::ONE)) {
+            return false;
+        }
+        factors.retain(|(f, _)| f.len() > 1);
+        // Factors that cancel each other are allowed, but not without bound.
+        let degree =
+            factors.iter().map(|(f, exponent)| (f.len() - 1) as f64 * exponent.unsigned_abs() as f64).sum::<f64>();
+        if degree > (4 * (sides[0].len() + sides[1].len()) + 64) as f64 {
+            return false;
+        }
+        for (f, exponent) in factors {
+            let other = &mut sides[usize::from(exponent > 0)];
+            (0..exponent.unsigned_abs()).for_each(|_| *other = polynomial::product(other, &f));
+        }
+        sides[0] == sides[1]
+    }
+
+    /// For a curve: whether its L-polynomial divides another polynomial with constant term 1.
+    ///
+    /// At a prime of bad reduction it divides the Euler factor of the curve over the rationals.
+    pub fn lpoly_divides(&self, multiple: &[BigInteger]) -> bool {
+        self.lpoly.as_ref().is_some_and(|lpoly| polynomial::quotient(&private(multiple), &private(lpoly)).is_some())
+    }
+
     /// The counts N_1..N_count that it encodes.
     pub fn counts(&self, count: usize) -> Vec<BigInteger> {
-        let side = |coefficients: &[BigInteger]| coefficients.iter().map(|c| c.0.clone()).collect::<Vec<_>>();
-        let (above, below) = (side(&self.numerator), side(&self.denominator));
+        let (above, below) = (private(&self.numerator), private(&self.denominator));
         polynomial::power_sums(&below)
             .zip(polynomial::power_sums(&above))
             .take(count)

@@ -8,7 +8,9 @@ use crate::algebra::linear::Span;
 use crate::algebra::{Element, Tower, Univariate};
 use crate::error::{Error, Result};
 use crate::field::Field;
+use crate::monitor::Layout;
 use crate::rational::Cells;
+use crate::saved::Saved;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -25,7 +27,13 @@ pub(super) fn components(base: &Tower, f: &Bivariate) -> Result<Cells> {
     let mut kinds: Vec<((usize, usize), usize)> = Vec::new();
     for (point, _) in points {
         let (residues, x) = field.adjoin(&point);
-        let (own_degree, equation) = through(&residues, f, &residues.embed_all(&line), x)?;
+        let (line, describe) = (residues.embed_all(&line), |words: &mut Vec<u64>| {
+            f.write(words);
+            line.write(words);
+            x.write(words);
+        });
+        let (own_degree, equation) =
+            residues.remembered(Layout::Component, describe, || through(&residues, f, &line, x.clone()))?;
         let is_fixed = |m: &usize| equation.iter().all(|c| residues.frobenius(c, m * base.degree()) == *c);
         let kind = (own_degree, (1..).find(is_fixed).unwrap_or(1));
         if kind.0 * kind.1 == degree {
@@ -44,7 +52,7 @@ pub(super) fn components(base: &Tower, f: &Bivariate) -> Result<Cells> {
 }
 
 /// A field, a line y = line(x) over it, and the squarefree polynomial of full degree that the curve cuts on that line.
-fn transversal(base: &Tower, f: &Bivariate) -> Result<(Tower, Univariate, Univariate)> {
+fn transversal<'a>(base: &Tower<'a>, f: &Bivariate) -> Result<(Tower<'a>, Univariate, Univariate)> {
     for degree in 1..64 {
         let field = base.extension(degree)?;
         for _ in 0..TRIES {
@@ -71,7 +79,7 @@ fn branch(field: &Tower, f: &Bivariate, line: &[Element], x: Element, length: us
     let (mut x, mut inverse, mut known) = (field.trim(vec![x]), Univariate::new(), 1);
     while known < length {
         known = length.min(2 * known);
-        field.meter.afford((known * known * (f.terms().count() + 2 * f.degree())) as f64)?;
+        field.meter.afford(field.work(known * f.terms().count()))?;
         let (y, times) = (ordinate(&x), |f: &[Element], g: &[Element]| field.series_product(f, g, known));
         let powers: Vec<_> = core::iter::successors(Some(vec![field.one()]), |power| Some(times(power, &x)))
             .take(f.bidegree().0 + 1)
@@ -107,7 +115,7 @@ fn through(field: &Tower, f: &Bivariate, line: &[Element], x: Element) -> Result
                 return Ok((own_degree, equation));
             }
         }
-        field.meter.afford((layer.len() * length * length / 2) as f64)?;
+        field.meter.afford(field.work(layer.len() * length))?;
         let by_x = layer.iter().map(|((i, j), series)| ((i + 1, *j), series, &x));
         let next = by_x
             .chain(layer.last().map(|((i, j), series)| ((*i, j + 1), series, &y)))

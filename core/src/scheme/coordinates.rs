@@ -2,7 +2,9 @@
 
 use super::Scheme;
 use super::analysis::Analysis;
+use super::solve::on_account;
 use super::variety::Variety;
+use crate::algebra::Tower;
 use crate::algebra::multivariate::{Polynomial, unit};
 use crate::error::Result;
 use crate::field::Field;
@@ -25,8 +27,13 @@ pub enum Mixing {
 impl Scheme {
     /// An isomorphic scheme, in coordinates that `seed` picks. Over a tiny field they may be the same ones.
     pub fn in_random_coordinates(&self, mixing: Mixing, seed: u64, options: &Options) -> Result<Self> {
-        let (analysis, space) = (Analysis::new(self.definition().0, options, SECONDS), self.variety.space);
-        let (field, last) = (&analysis.tower, space.variables - 1);
+        on_account(options, &mut (), |account| {
+            self.mixed(&Analysis::new(self.definition().0, options, account, SECONDS).tower, mixing, seed)
+        })
+    }
+
+    fn mixed(&self, field: &Tower<'_>, mixing: Mixing, seed: u64) -> Result<Self> {
+        let (space, last) = (self.variety.space, self.variety.space.variables - 1);
         field.meter.reseed(seed);
         let random_unit =
             || core::iter::repeat_with(|| field.random()).find(|x| !field.is_zero(x)).unwrap_or_else(|| field.one());

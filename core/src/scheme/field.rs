@@ -1,9 +1,12 @@
 //! Finite fields that own their description.
 
 use super::job::allocate;
+use crate::account::Account;
+use crate::algebra::{Meter, Tower};
 use crate::cost::log2;
 use crate::error::{Error, Result};
-use crate::field::{BaseField, Prime};
+use crate::field::{BaseField, Field, Prime};
+use crate::options::Options;
 use crate::parse::{Coefficients, Name};
 use crate::workspace::Workspace;
 use alloc::vec;
@@ -12,6 +15,8 @@ use dashu_int::IBig;
 
 /// The most bits in the number of elements of a field.
 pub const MAX_FIELD_BITS: u32 = 16384;
+/// The largest degree of a modulus, as long as the equations do not use its generator.
+const MAX_UNUSED_MODULUS_DEGREE: usize = 1024;
 
 /// The field F_q, with q = p^a.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -68,8 +73,17 @@ impl FiniteField {
     ///
     /// Equations over it may use that variable as a constant.
     pub fn with_modulus(p: Prime, modulus: &str) -> Result<Self> {
-        let mut words = allocate(Coefficients::extension_bytes(modulus)? as u64)?;
-        let Coefficients { field, generator } = Coefficients::extension(p, modulus, &mut Workspace::new(&mut words))?;
+        let mut words = allocate(Coefficients::bytes_up_to(modulus, MAX_UNUSED_MODULUS_DEGREE)? as u64)?;
+        let mut is_irreducible = |monic: &[u64], _: &mut [u64]| {
+            let degree = Self::new(p, monic.len() - 1)?.degree;
+            Account::open(&Options::default(), &mut (), |account| {
+                let field = Tower::new(BaseField::prime(p), Meter::new(account, f64::INFINITY, f64::INFINITY));
+                let monic: Vec<_> = monic.iter().map(|&c| field.integer(c as i64)).collect();
+                Ok(field.factor_degrees(&monic)? == [degree])
+            })
+        };
+        let (limited, workspace) = ((modulus, MAX_UNUSED_MODULUS_DEGREE), &mut Workspace::new(&mut words));
+        let Coefficients { field, generator } = Coefficients::with_test(p, limited, &mut is_irreducible, workspace)?;
         Ok(Self { p, degree: field.degree(), modulus: field.modulus.to_vec(), generator })
     }
 
@@ -81,6 +95,11 @@ impl FiniteField {
     /// The degree a over the prime field.
     pub fn degree(&self) -> usize {
         self.degree
+    }
+
+    /// The name that equations use for the generator, if a modulus gave one.
+    pub fn generator(&self) -> Option<&str> {
+        self.generator.as_ref().map(Name::as_str)
     }
 
     /// The number of elements q.

@@ -2,20 +2,23 @@
 
 use super::cyclic::Cover;
 use super::variety::Variety;
+use crate::account::{Account, Role};
 use crate::algebra::Tower;
 use crate::algebra::multivariate::Polynomial;
-use crate::cost::{Cost, Plan};
+use crate::cost::Cost;
 use crate::enumerate::System;
 use crate::error::{Error, Result};
 use crate::field::BaseField;
-use crate::monitor::{Monitor, Run};
+use crate::monitor::Run;
 use crate::options::Options;
 use crate::poly::{Form, Space, Term};
 use crate::rational::{Cells, Rational};
 use crate::ring::Int;
 use crate::trace::Piece;
 use crate::workspace::{Workspace, room};
-use crate::zeta::{self, Counts, CurveBounds, Cycles, Factor, Middle, Shape, Sieve, Subject, hypersurface_ceiling};
+use crate::zeta::{
+    self, Counts, CurveBounds, Cycles, Estimate, Factor, Middle, Shape, Sieve, Subject, hypersurface_ceiling,
+};
 use alloc::vec;
 use alloc::vec::Vec;
 use dashu_int::IBig;
@@ -58,8 +61,19 @@ pub(super) struct Job {
     pub(super) unknown: Unknown,
     /// The candidates for the factor of weight 3, on a singular surface.
     pub(super) rivals: Vec<Vec<Int>>,
+    /// The cost of the plane sections that give those candidates, until they have been computed.
+    pub(super) pending_sections: Option<Cost>,
     /// Whether a factor that is not known in its degree is known to be pure all the same.
     pub(super) is_self_dual: bool,
+}
+
+/// Whether an attempt will leave several answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Doubt {
+    /// It cannot, or does so only by a rare coincidence.
+    None,
+    Possible,
+    Likely,
 }
 
 /// What a job found.
@@ -92,7 +106,7 @@ impl Job {
         // Each of these only adds a way to do the job, so it can be left out if it does not fit.
         let (products, cover) =
             (products(field, &variety).unwrap_or(None), Cover::find(field, &variety).unwrap_or(None));
-        Self { variety, products, cover, unknown, rivals: Vec::new(), is_self_dual: false }
+        Self { variety, products, cover, unknown, rivals: Vec::new(), pending_sections: None, is_self_dual: false }
     }
 
     /// The forms that engines may be run on.
@@ -196,71 +210,124 @@ impl Job {
         }
     }
 
-    /// The digits and the cost of one attempt, within `options.memory` if that is possible.
+    /// Prices one attempt, within `options.memory` if that is possible.
     pub(super) fn estimate(
         &self,
         field: BaseField<'_>,
         (extent, effort): (Extent, u32),
         options: &Options,
-    ) -> Result<(u32, Cost)> {
+    ) -> Result<Estimate> {
         if matches!(extent, Extent::First(count) if count > crate::limits::MAX_COUNTS) {
             return Err(*Int::TOO_LARGE);
         }
-        self.with_shape(field, extent, |shape, length| {
+        let estimate = self.with_shape(field, extent, |shape, length| {
             let held = room::<Int>(length as f64);
-            let (digits, cost) = self.with_subjects(field, |subjects| {
+            let estimate = self.with_subjects(field, |subjects| {
                 zeta::estimate(subjects, (shape, effort), options, options.memory - held)
             })?;
-            Ok((digits, cost.above(held)))
-        })
+            Ok(Estimate { cost: estimate.cost.above(held), ..estimate })
+        });
+        // When every engine has its own obstacle, the cause that they share is the one to name.
+        match (estimate, &self.unknown, extent) {
+            (Err(Error::Unsupported(_)), Unknown::Factor { factor, .. }, Extent::Whole)
+                if options.algorithm.is_none() =>
+            {
+                Err(Error::TooLarge { degree: factor.degree as u64 })
+            }
+            (Err(Error::Unsupported(_)), ..) if options.algorithm.is_none() => Err(Error::Unsupported(
+                "no engine can count these points: the degree of the equations, their dimension or the largest field is too large",
+            )),
+            (estimate, ..) => estimate,
+        }
     }
 
-    /// Runs attempts until one answer is left. The plan is that of the last.
-    pub(super) fn run(
+    /// Whether an attempt with this effort will leave several answers.
+    pub(super) fn doubt(&self, field: BaseField<'_>, (extent, effort): (Extent, u32), attempt: &Estimate) -> Doubt {
+        let likely_if = |is_likely: bool| if is_likely { Doubt::Likely } else { Doubt::Possible };
+        match (&self.unknown, extent) {
+            (_, Extent::First(_)) => Doubt::None,
+            // The degree itself is unknown, and the spare counts must rule out the others.
+            (Unknown::Factor { .. }, _) if self.is_self_dual => likely_if(effort == 0),
+            // The first counts leave the sign of the functional equation open if the last coefficient that they give is
+            // zero. In even degree the sign − forces that.
+            (Unknown::Factor { factor, .. }, _)
+                if factor.pure && factor.weight % 2 == 0 && factor.degree > 0 && !attempt.is_graded =>
+            {
+                likely_if(effort == 0 && factor.degree % 2 == 0)
+            }
+            // An orbit of m components adds m·q^m to N_m, and nothing to the earlier counts. A loop is as hard to see.
+            (Unknown::Curve { bounds, .. }, _) => likely_if(match attempt.digits as usize {
+                0 => attempt.count < bounds.largest_orbit().max(bounds.arithmetic_genus + 1),
+                digits => digits <= field.degree() * bounds.largest_orbit(),
+            }),
+            _ => Doubt::None,
+        }
+    }
+
+    /// Makes one attempt, which has been admitted. It finds nothing if several answers fit.
+    pub(super) fn attempt(
         &self,
         field: BaseField<'_>,
-        extent: Extent,
-        options: &Options,
-        monitor: &mut dyn Monitor,
-    ) -> Result<(Found, Plan)> {
-        for effort in 0..=zeta::MOST_EFFORT {
-            let (digits, cost) = self.estimate(field, (extent, effort), options)?;
-            let plan = cost.admit(digits, options)?;
-            if effort > 0 {
-                monitor.plan(&plan);
-            }
-            let mut words = allocate(plan.bytes)?;
+        (extent, effort): (Extent, u32),
+        (cost, options): (Cost, &Options),
+        (account, role): (&Account<'_>, Role),
+    ) -> Result<Option<Found>> {
+        account.charge(cost.seconds);
+        let mut words = allocate(cost.bytes as u64)?;
+        let answer = account.lend(role, |monitor| {
             let mut workspace = Workspace::new(&mut words);
             let mut run = Run::new(options, monitor, &workspace);
-            let answer = self.with_shape(field, extent, |shape, length| {
+            self.with_shape(field, extent, |shape, length| {
                 let answer = workspace.take::<Int>(length)?;
                 let is_unique = self.with_subjects(field, |subjects| {
                     zeta::attempt(subjects, (shape, effort), answer, &mut run, workspace)
                 })?;
-                Ok(is_unique.then_some(answer.len()))
-            })?;
-            if let Some(length) = answer {
-                words.truncate(length * size_of::<Int>() / 8);
-                words.shrink_to_fit();
-                return Ok((self.read(field, extent, bytemuck::cast_slice(&words)), plan));
+                Ok(is_unique.then_some(length))
+            })
+        })?;
+        let Some(length) = answer else { return Ok(None) };
+        words.truncate(length * size_of::<Int>() / 8);
+        words.shrink_to_fit();
+        self.read(field, extent, bytemuck::cast_slice(&words)).map(Some)
+    }
+
+    /// Makes attempts at the whole zeta function until one answer is left.
+    pub(super) fn run(
+        &self,
+        field: BaseField<'_>,
+        options: &Options,
+        account: &Account<'_>,
+        role: Role,
+    ) -> Result<Found> {
+        for effort in 0..=zeta::MOST_EFFORT {
+            let Estimate { cost, digits, .. } = self.estimate(field, (Extent::Whole, effort), options)?;
+            account.admit(cost, digits, options)?;
+            if let Some(found) = self.attempt(field, (Extent::Whole, effort), (cost, options), (account, role))? {
+                return Ok(found);
             }
         }
         Err(zeta::AMBIGUOUS)
     }
 
-    fn read(&self, field: BaseField<'_>, extent: Extent, answer: &[Int]) -> Found {
+    fn read(&self, field: BaseField<'_>, extent: Extent, answer: &[Int]) -> Result<Found> {
         let (grown, mut zeta) =
             (|values: &[Int]| values.iter().map(Int::grown).collect::<Vec<_>>(), Rational::default());
         match (&self.unknown, extent) {
             (Unknown::Factor { known, .. }, Extent::First(_)) => {
-                return Found::Counts(
+                return Ok(Found::Counts(
                     (1..).zip(answer).map(|(r, &count)| (count - known.count(field.order(), r)).grown()).collect(),
-                );
+                ));
             }
-            (Unknown::Counts(_), _) => return Found::Counts(grown(answer)),
+            (Unknown::Counts(_), _) => return Ok(Found::Counts(grown(answer))),
             (Unknown::Factor { factor, .. }, _) => {
                 let (coefficients, place) = answer.split_at(factor.degree + 1);
-                zeta.push(grown(coefficients), if factor.weight % 2 == 1 { 1 } else { -1 }, Some(factor.weight));
+                let (q, exponent) = (field.order_grown(), if factor.weight % 2 == 1 { 1 } else { -1 });
+                if factor.pure {
+                    zeta.push(grown(coefficients), exponent, Some(factor.weight));
+                } else {
+                    zeta.push_mixed(grown(coefficients), exponent, factor.weight, &q)?;
+                }
+                zeta.extract_cyclotomic(&q, 0);
                 if let Some(rival) =
                     place.first().and_then(|place| self.rivals.get((place.to_i64()? as usize).checked_sub(1)?))
                 {
@@ -279,7 +346,7 @@ impl Job {
                 }
             }
         }
-        Found::Zeta(zeta)
+        Ok(Found::Zeta(zeta))
     }
 }
 

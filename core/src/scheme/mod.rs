@@ -5,6 +5,7 @@
 
 mod analysis;
 mod answer;
+mod assembly;
 mod components;
 mod coordinates;
 mod course;
@@ -14,6 +15,7 @@ mod field;
 mod finite;
 mod job;
 mod plane;
+mod recipe;
 mod singularities;
 mod solve;
 mod surface;
@@ -22,8 +24,9 @@ mod system;
 mod variety;
 
 pub use answer::{BigInteger, Picard, PointCounts, ZetaFactor, ZetaFunction};
+pub use assembly::MAX_ANSWER_BITS;
 pub use coordinates::Mixing;
-pub use course::{Goal, MAX_ANSWER_BITS};
+pub use course::Goal;
 pub use distribution::TraceDistribution;
 pub use field::{FiniteField, MAX_FIELD_BITS};
 pub use solve::Assumption;
@@ -115,7 +118,7 @@ impl Scheme {
         let mut variety =
             Variety { space: Space::of(ambient, variables.len()), equations: Vec::with_capacity(equations.len()) };
         for (i, (text, survey)) in equations.iter().zip(&surveys).enumerate() {
-            survey.check(ambient).map_err(at(i))?;
+            survey.check(ambient).and_then(|()| survey.check_generator(coefficients.degree())).map_err(at(i))?;
             let mut words = job::allocate(survey.bytes(coefficients.degree()) as u64).map_err(at(i))?;
             let terms =
                 survey.expand(text, scope, coefficients.field, &mut Workspace::new(&mut words)).map_err(at(i))?;

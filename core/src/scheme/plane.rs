@@ -1,17 +1,19 @@
 //! Plane curves of every kind. With their singular points and components known, only L is left to find.
 
-use super::analysis::{Analysis, Recipe};
+use super::analysis::Analysis;
 use super::components::components;
 use super::cyclic::Cover;
-use super::job::Unknown;
+use super::job::{Extent, Unknown, allocate};
+use super::recipe::Recipe;
 use super::singularities::{Singularities, chart};
 use super::variety::Variety;
 use crate::algebra::multivariate::Polynomial;
-use crate::basis;
+use crate::basis::Justification;
 use crate::error::{Error, Result};
 use crate::fault::ensure;
 use crate::rational::{Cells, Class};
-use crate::zeta::{CurveBounds, Cycles, Factor, smoothness};
+use crate::workspace::Workspace;
+use crate::zeta::{CurveBounds, Cycles, Factor, sections, smoothness};
 
 /// Past this, looking for singular points is quicker than the rank test.
 const RANK_TEST_SECONDS: f64 = 5e-3;
@@ -21,21 +23,30 @@ impl Analysis<'_> {
     pub(super) fn plane_curve(&self, variety: Variety) -> Result<Recipe> {
         let closure = variety.within(0);
         let mut recipe = match self.understood(&closure) {
-            Err(Error::Memory { .. })
-                if CurveBounds::plane_genus(closure.forms()[0].degree()) <= crate::zeta::MOST_LOOPS =>
-            {
-                // The sieve needs no memory to speak of, and is right for a smooth curve too if the genus is left open.
-                let mut bounds = CurveBounds::singular_plane(closure.forms()[0].degree());
-                bounds.genus = bounds.arithmetic_genus;
-                self.job(Unknown::Curve { bounds, boundary: Cycles::NONE }, closure, basis::SIEVE)
-            }
+            Err(refusal @ Error::Memory { .. }) => self.sieved(closure).ok_or(refusal)?,
             other => other?,
         };
         recipe.cells.add(&self.boundary(&variety)?.cells, &[-1]);
         Ok(recipe)
     }
 
-    fn lpoly_job(&self, (genus, known): (usize, Cells), model: Variety, reason: &'static str) -> Recipe {
+    /// The recipe of a projective curve by the sieve, which needs no algebra, if its first attempt fits the memory.
+    fn sieved(&self, closure: Variety) -> Option<Recipe> {
+        let form = closure.forms()[0];
+        // With the genus left open, the sieve is right for a smooth curve too.
+        let singular = CurveBounds::singular_plane(form.degree());
+        let mut bounds = CurveBounds { genus: singular.arithmetic_genus, ..singular };
+        bounds.check().ok()?;
+        if self.field.degree() == 1 {
+            let mut words = allocate(sections::bytes(form.degree()) as u64).ok()?;
+            sections::bound_orbits(self.field.p, form, &mut bounds, Workspace::new(&mut words)).ok()?;
+        }
+        let recipe = self.job(Unknown::Curve { bounds, boundary: Cycles::NONE }, closure, Justification::Sieved);
+        let first = recipe.jobs[0].0.estimate(self.field, (Extent::Whole, 0), self.options).ok()?;
+        (first.cost.bytes + recipe.bytes() <= self.options.memory).then_some(recipe)
+    }
+
+    fn lpoly_job(&self, (genus, known): (usize, Cells), model: Variety, reason: Justification) -> Recipe {
         let factor = Factor { order: self.field.order(), degree: 2 * genus, weight: 1, pure: true };
         self.job(Unknown::Factor { factor, known }, model, reason)
     }
@@ -52,15 +63,15 @@ impl Analysis<'_> {
             covers.collect::<Result<alloc::vec::Vec<_>>>()?.into_iter().min_by_key(|(cover, _)| cover.m)
         {
             let infinity = self.boundary(&chart)?.cells;
-            let mut recipe = self.lpoly_job(cover.curve(field)?, chart, basis::COVER);
+            let mut recipe = self.lpoly_job(cover.curve(field)?, chart, Justification::CyclicCover);
             recipe.cells.add(&infinity, &[1]);
             return Ok(recipe);
         }
-        if smoothness::cost(self.field, form).seconds < RANK_TEST_SECONDS.min(self.patience) && self.is_smooth(form)? {
+        if smoothness::cost(self.field, form).seconds < RANK_TEST_SECONDS && self.is_smooth(form)? {
             return Ok(self.lpoly_job(
                 (CurveBounds::plane_genus(form.degree()), Cells::of(&Class([1, 1].into()))),
                 closure.clone(),
-                basis::SMOOTH,
+                Justification::Smooth,
             ));
         }
 
@@ -78,6 +89,6 @@ impl Analysis<'_> {
         ensure!(genus.is_some(), "a curve has more singular points than its degree allows")?;
         excess.add(&orbits, &[1, 1]);
         let model = Variety::from_polynomials(field, closure.space, &[reduced]);
-        Ok(self.lpoly_job((genus.unwrap_or(0), excess), model, basis::RESOLVED))
+        Ok(self.lpoly_job((genus.unwrap_or(0), excess), model, Justification::Resolved))
     }
 }

@@ -5,9 +5,12 @@ use crate::algebra::multivariate::Polynomial;
 use crate::algebra::{Element, Tower, Univariate};
 use crate::error::Result;
 use crate::field::Field;
+use crate::monitor::Layout;
 use crate::rational::Cells;
+use crate::saved::{Saved, saved_fields};
 use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::ControlFlow;
 
 /// A form with two of its three variables as x and y, and the third set to one.
 pub(super) fn chart(field: &Tower, form: &Polynomial, (x, y): (usize, usize)) -> Result<Bivariate> {
@@ -21,13 +24,18 @@ pub(super) struct Singularities {
     /// The singular points, less the points above them on the smooth model.
     pub(super) excess: Cells,
 }
+saved_fields!(Singularities { delta, excess });
 
 impl Singularities {
     pub(super) fn of(field: &Tower, form: &Polynomial) -> Result<Self> {
         let (mut found, affine) = (Self::default(), chart(field, form, (0, 1))?);
-        for (abscissa, _) in field.factor(&abscissas(field, &affine)?)? {
-            found.over(field, &affine, &abscissa, false)?;
-        }
+        let candidates = field.factor(&abscissas(field, &affine)?)?;
+        let describe = |words: &mut Vec<u64>| affine.write(words);
+        (_, found) = field.resumable(Layout::SingularPoints, describe, (0usize, found), |(done, found)| {
+            let Some((abscissa, _)) = candidates.get(*done) else { return Ok(ControlFlow::Break(())) };
+            *done += 1;
+            found.over(field, &affine, abscissa, false).map(ControlFlow::Continue)
+        })?;
         // The line at infinity is x = 0 in the chart y = 1, and its last point is the origin of the chart x = 1.
         let origin = [field.zero(), field.one()];
         found.over(field, &chart(field, form, (2, 0))?, &origin, false)?;
@@ -93,18 +101,60 @@ impl Singularities {
 fn abscissas(field: &Tower, f: &Bivariate) -> Result<Univariate> {
     let (gradient, mut common) = (f.gradient(field), Vec::new());
     for (first, second) in [(&gradient[1], &gradient[0]), (&gradient[0], &gradient[1])] {
-        let mut seen = Vec::new();
-        let shared = f.gcd(field, first, &mut |factor| seen.push(factor.clone()))?;
+        let (shared, mut seen) = f.gcd(field, first)?;
         if shared.degree() > 0 {
-            seen.clear();
-            f.quotient(field, &shared)?.gcd(field, first, &mut |factor| seen.push(factor.clone()))?;
-            shared.gcd(field, second, &mut |factor| seen.push(factor.clone()))?;
+            seen = [f.quotient(field, &shared)?.gcd(field, first)?.1, shared.gcd(field, second)?.1].concat();
         }
         let length = seen.iter().map(Vec::len).sum::<usize>();
         field.meter.hold(field.bytes(6 * length))?;
-        field.meter.afford((length * length) as f64)?;
+        field.meter.afford(field.work(length * length))?;
         common =
             field.gcd(&seen.iter().fold(vec![field.one()], |product, factor| field.product(&product, factor)), &common);
     }
     Ok(common)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::tests::{exponents, over};
+    use crate::ring::gcd;
+
+    /// The singular points of the projective closure of a sum of terms c·x^i·y^j.
+    fn of_curve(field: &Tower<'_>, terms: &[(i64, usize, usize)]) -> Singularities {
+        let degree = terms.iter().map(|(_, i, j)| i + j).max().unwrap();
+        let form = terms.iter().map(|&(c, i, j)| (exponents(&[i, j, degree - i - j]), field.integer(c)));
+        Singularities::of(field, &Polynomial::new(field, form)).unwrap()
+    }
+
+    #[test]
+    fn a_monomial_curve_has_the_deltas_and_the_branches_of_its_newton_polygons() {
+        // y^m = x^n has gcd(m, n) rational components. They meet at the origin and at one point at infinity, where the
+        // equations are of types (m, n) and (n − m, n). Type (a, b) has δ = ((a − 1)(b − 1) + gcd(a, b) − 1)/2.
+        let delta = |a: usize, b: usize| ((a - 1) * (b - 1) + gcd(a as u64, b as u64) as usize - 1) / 2;
+        for (p, n, m) in
+            [2, 3, 61].into_iter().flat_map(|p| (4..11).flat_map(move |n| (2..n - 1).map(move |m| (p, n, m))))
+        {
+            let branches = gcd(m as u64, n as u64);
+            if !branches.is_multiple_of(p) {
+                over(p, &[0], |field| {
+                    let found = of_curve(field, &[(1, 0, m), (-1, n, 0)]);
+                    assert_eq!(found.delta, delta(m, n) + delta(n - m, n), "y^{m} = x^{n} at p = {p}");
+                    let geometric = found.excess.count(crate::ring::Int::ONE, 0).to_i64();
+                    assert_eq!(geometric, Some(2 - 2 * branches as i64), "y^{m} = x^{n} at p = {p}");
+                });
+            }
+        }
+    }
+
+    #[test]
+    fn the_branches_of_a_node_are_rational_when_its_tangents_are() {
+        // y² = x³ + c·x² modulo 7, where 2 is a square and 3 is not.
+        over(7, &[0], |field| {
+            let [split, inert] = [2, 3].map(|c| of_curve(field, &[(1, 0, 2), (-1, 3, 0), (-c, 2, 0)]));
+            let count = |found: &Singularities, r| found.excess.count(crate::ring::Int::ONE, r).to_i64().unwrap();
+            assert_eq!([split.delta, inert.delta], [1, 1]);
+            assert_eq!([count(&split, 1), count(&inert, 1), count(&inert, 2)], [-1, 1, -1]);
+        });
+    }
 }

@@ -1,15 +1,17 @@
 //! Chooses how to answer a question about a scheme, and answers it.
 
-use super::analysis::{Analysis, Recipe};
-use super::answer::public;
+use super::analysis::Analysis;
+use super::answer::{Cohomology, public};
 use super::course::{Course, Goal};
 use super::job::Unknown;
+use super::recipe::Recipe;
 use super::system::bezout;
 use super::variety::Variety;
 use super::{PointCounts, Scheme, ZetaFunction};
-use crate::basis;
+use crate::account::{Account, Role};
+use crate::basis::{self, Justification};
 use crate::cost::{Choice, Plan};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::hypersurface::check_count;
 use crate::monitor::{Monitor, Phase};
 use crate::options::Options;
@@ -20,9 +22,13 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use dashu_int::IBig;
 
-/// An analysis gives up after this long, or after this share of the time limit, so that refusals come quickly.
-const ANALYSIS_SECONDS: f64 = 0.6;
-const ANALYSIS_SHARE: f64 = 5e-6;
+/// Where an answer can be had without it, an analysis may take a fifth of the time of that answer, but no more than
+/// this long and a hundredth of it.
+const OPTIONAL_ANALYSIS_SECONDS: f64 = 0.6;
+/// Before an assumption is used, the search for a proof may take this long at most.
+const ANALYSIS_BEFORE_ASSUMPTION_SECONDS: f64 = 60.0;
+/// Below this, counting directly is safer than sieving a curve, whose number of attempts is hard to foresee.
+const SIEVE_SECONDS: f64 = 10.0;
 /// Counts that take less than this are not worth an analysis.
 const PLAIN_SECONDS: f64 = 1e-3;
 /// The bytes of the small values that a computation keeps on the heap.
@@ -41,139 +47,246 @@ pub enum Assumption {
 }
 
 /// The way to a zeta function.
-enum Way {
-    Direct(Course),
+enum Way<'a> {
+    Direct(alloc::boxed::Box<Course<'a>>),
     /// From counts, under [`Assumption::Degree`] or [`Assumption::Guess`].
     Counted(Assumption),
 }
 
-impl Scheme {
-    fn base_bytes(&self) -> f64 {
-        self.variety.bytes() + OVERHEAD_BYTES
-    }
+/// Where the bounds on counts come from. The tighter they are, the fewer digits an engine needs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum CountBounds {
+    /// The degree of each equation.
+    Plain,
+    /// Bézout's theorem, with the dimension from a Gröbner basis.
+    Bezout,
+    /// All that is known about the zeta function.
+    Shape,
+}
 
+/// Whether a plan makes the quick attempts that the rest of it hinges on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Trials {
+    Made,
+    Skipped,
+}
+
+/// The time for an analysis that could only speed up an answer which takes this long without it.
+fn optional_seconds(without: f64) -> f64 {
+    (0.2 * without).min(OPTIONAL_ANALYSIS_SECONDS + 0.01 * without)
+}
+
+/// Runs a job on an account of its own. A refusal for memory then names the caller's whole bound.
+pub(super) fn on_account<T>(
+    options: &Options,
+    monitor: &mut dyn Monitor,
+    job: impl FnOnce(&Account<'_>) -> Result<T>,
+) -> Result<T> {
+    Account::open(options, monitor, job).map_err(|error| error.within(options.memory))
+}
+
+impl Scheme {
     /// Prices the recipe that `make` finds, in an analysis of at most `seconds`.
     fn course(
         &self,
         goal: Goal,
-        options: &Options,
+        account: &Account<'_>,
         seconds: f64,
         make: impl FnOnce(&mut Analysis<'_>, Variety) -> Result<Recipe>,
-    ) -> Result<Course> {
-        let ((field, e), base) = (self.definition(), self.base_bytes());
-        let options = Options { memory: options.memory - base, ..options.clone() };
-        let mut analysis =
-            Analysis::new(field, &options, seconds.min(ANALYSIS_SECONDS.max(ANALYSIS_SHARE * options.seconds)));
-        let mut recipe = make(&mut analysis, self.variety.clone()).map_err(|error| error.above(base))?;
+    ) -> Result<Course<'_>> {
+        account.lend(Role::Main, |monitor| monitor.phase(Phase::Shape));
+        let (definition, base) = (self.definition(), self.variety.bytes() + OVERHEAD_BYTES);
+        let options = Options { memory: account.options.memory - base, ..account.options.clone() };
+        let mut analysis = Analysis::new(definition.0, &options, account, seconds);
+        let mut recipe = make(&mut analysis, self.variety.clone())?;
         if let Some(company) = crate::power::tree::Company::of(&options) {
-            company.adopt_lifts(field.p, recipe.jobs.iter_mut().flat_map(|(job, _)| job.forms_mut()));
+            company.adopt_lifts(definition.0.p, recipe.jobs.iter_mut().flat_map(|(job, _)| job.forms_mut()));
         }
-        Course::new(&analysis, recipe, (goal, e), base)
+        Course::new(&analysis, recipe, definition, goal, base)
     }
 
-    pub(super) fn zeta_course(&self, assumed_genus: Option<usize>, options: &Options) -> Result<Course> {
-        self.course(Goal::Zeta, options, f64::INFINITY, |analysis, variety| {
-            (analysis.insists, analysis.patience, analysis.assumed_genus) =
-                (options.algorithm.is_some(), f64::INFINITY, assumed_genus);
+    /// The course to the zeta function, if it is within the limits.
+    fn zeta_course(
+        &self,
+        assumed_genus: Option<usize>,
+        (account, seconds): (&Account<'_>, f64),
+        trials: Trials,
+    ) -> Result<Way<'_>> {
+        let mut course = self.course(Goal::Zeta, account, seconds, |analysis, variety| {
+            (analysis.insists, analysis.checks_reach) = (account.options.algorithm.is_some(), true);
+            analysis.assumed_genus = assumed_genus;
             analysis.recipe(variety)
+        })?;
+        if trials == Trials::Made {
+            course.settle_doubts(account)?;
+        }
+        course.admit(account).map(|_| Way::Direct(course.into()))
+    }
+
+    fn count_course_by(
+        &self,
+        bounds: CountBounds,
+        count: usize,
+        account: &Account<'_>,
+        seconds: f64,
+    ) -> Result<Course<'_>> {
+        self.course(Goal::Counts(count), account, seconds, |analysis, variety| {
+            if bounds == CountBounds::Shape {
+                return analysis.recipe(variety);
+            }
+            analysis.reduced(variety, &|variety| {
+                let dimension = match bounds {
+                    CountBounds::Bezout => analysis.closure_of(&variety)?.1.dimension.or(Some(0)),
+                    _ => None,
+                };
+                let size = dimension.map(|dimension| (dimension, bezout(&variety)));
+                Ok(analysis.job(Unknown::Counts(size), variety, Justification::BoundedCounts))
+            })
         })
     }
 
-    /// The recipes for counts and for the zeta function, as far as they can be found, whatever they would cost.
-    pub(super) fn generic_recipes(&self, options: &Options) -> impl Iterator<Item = Recipe> {
-        let analysis = Analysis::new(self.definition().0, options, ANALYSIS_SECONDS);
-        let counted =
-            analysis.reduced(self.variety.clone(), &|variety| Ok(analysis.job(Unknown::Counts(None), variety, "")));
-        [counted, analysis.recipe(self.variety.clone())].into_iter().flatten()
-    }
-
-    /// The cheapest of: residues within the plain bounds, within Bézout's, and within what the shape says.
-    pub(super) fn count_course(&self, count: usize, options: &Options) -> Result<Course> {
+    /// The cheapest course to the counts, over all the kinds of bounds.
+    fn cheapest_count_course(&self, count: usize, account: &Account<'_>) -> Result<Course<'_>> {
         check_count(count)?;
-        let direct = |seconds: f64, by_dimension: bool| {
-            self.course(Goal::Counts(count), options, seconds, |analysis, variety| {
-                analysis.reduced(variety, &|variety| {
-                    let dimension =
-                        if by_dimension { analysis.closure_of(&variety)?.1.dimension.or(Some(0)) } else { None };
-                    let size = dimension.map(|dimension| (dimension, bezout(&variety)));
-                    Ok(analysis.job(Unknown::Counts(size), variety, ""))
-                })
-            })
-        };
-        let plain = direct(f64::INFINITY, false);
-        let seconds = plain
-            .as_ref()
-            .ok()
-            .filter(|course| course.cost.bytes <= options.memory)
-            .map_or(f64::INFINITY, |course| course.cost.seconds);
-        if seconds < PLAIN_SECONDS {
+        let (options, plain) =
+            (account.options, self.count_course_by(CountBounds::Plain, count, account, f64::INFINITY));
+        let cost = plain.as_ref().map_err(|error| *error).and_then(|course| Ok(course.remaining()?.0));
+        let plain_seconds =
+            cost.ok().filter(|cost| cost.bytes <= options.memory).map_or(f64::INFINITY, |cost| cost.seconds);
+        if plain_seconds < PLAIN_SECONDS {
             return plain;
         }
-        // Only prices are kept while the next way is tried, and the winner is worked out again.
-        let way = |way: usize| match way {
-            0 => direct(f64::INFINITY, false),
-            1 => direct((0.2 * seconds).min(0.3 * ANALYSIS_SECONDS), true),
-            _ => self.course(Goal::Counts(count), options, 0.2 * seconds, |analysis, variety| {
-                let recipe = analysis.recipe(variety)?;
-                let is_idle = recipe.jobs.is_empty() && options.algorithm.is_some();
-                let is_open =
-                    recipe.jobs.iter().any(|(job, _)| matches!(job.unknown, Unknown::Curve { .. })) && seconds < 10.0;
-                if is_idle || is_open {
-                    Err(Error::Unsupported("the counts must be found directly"))
-                } else {
-                    Ok(recipe)
-                }
-            }),
-        };
+        // Only prices are kept while the next kind is tried, so any winner but the last is worked out again.
+        drop(plain);
         let mut choice = Choice::within(options.memory);
-        choice.offer(0, plain.map(|course| course.cost));
-        for other in if self.variety.equations.len() > 1 { 1 } else { 2 }..3 {
-            match way(other) {
-                Err(error) if error.kind() == ErrorKind::Internal => return Err(error),
-                course => choice.offer(other, course.map(|course| course.cost)),
+        choice.offer(CountBounds::Plain, cost);
+        let is_plain_enough = options.check_time(plain_seconds).is_ok() && plain_seconds.is_finite();
+        let seconds = if is_plain_enough { optional_seconds(plain_seconds) } else { f64::INFINITY };
+        let mut last = None;
+        for bounds in
+            [CountBounds::Bezout, CountBounds::Shape].into_iter().skip(usize::from(self.variety.equations.len() < 2))
+        {
+            last = None;
+            match self.count_course_by(bounds, count, account, seconds) {
+                Ok(course)
+                    if bounds == CountBounds::Shape && !Self::serves_counts(&course.recipe, options, plain_seconds) => {
+                }
+                Ok(course) => {
+                    choice.offer(bounds, course.remaining().map(|(cost, _)| cost));
+                    last = Some((bounds, course));
+                }
+                Err(error @ (Error::Cancelled | Error::Internal(_))) => return Err(error),
+                Err(error) => choice.reject(error),
             }
         }
-        way(choice.best()?.0)
+        let (best, _) = choice.best()?;
+        match last.filter(|(bounds, _)| *bounds == best) {
+            Some((_, course)) => Ok(course),
+            None => self.count_course_by(best, count, account, f64::INFINITY),
+        }
+    }
+
+    /// Whether counts may be read from the zeta function: not if that leaves a named engine idle, or needs a sieve to save
+    /// little.
+    fn serves_counts(recipe: &Recipe, options: &Options, plain_seconds: f64) -> bool {
+        let is_idle = recipe.jobs.is_empty() && options.algorithm.is_some();
+        !is_idle && !(recipe.rests_on(Justification::Sieved) && plain_seconds < SIEVE_SECONDS)
+    }
+
+    fn count_course(&self, count: usize, account: &Account<'_>, trials: Trials) -> Result<Course<'_>> {
+        let mut course = self.cheapest_count_course(count, account)?;
+        if trials == Trials::Made {
+            course.settle_doubts(account)?;
+        }
+        Ok(course)
     }
 
     /// A proof if one is within the limits, and otherwise the assumption.
-    fn way(&self, assumption: Option<Assumption>, options: &Options) -> Result<Way> {
-        let admitted = |genus| {
-            self.zeta_course(genus, options)
-                .and_then(|course| course.cost.admit(course.digits, options).map(|_| Way::Direct(course)))
-        };
-        match (admitted(None), assumption) {
-            (Err(error), Some(Assumption::Genus(genus))) if error.kind() == ErrorKind::Refused => admitted(Some(genus)),
-            (Err(error), Some(assumption)) if error.kind() == ErrorKind::Refused => Ok(Way::Counted(assumption)),
-            (way, _) => way,
+    fn way(&self, assumption: Option<Assumption>, account: &Account<'_>, trials: Trials) -> Result<Way<'_>> {
+        let proof = |assumed_genus, seconds| self.zeta_course(assumed_genus, (account, seconds), trials);
+        match assumption {
+            None => proof(None, f64::INFINITY),
+            Some(Assumption::Genus(genus)) => match proof(None, f64::INFINITY) {
+                Err(error) if error.is_refusal() => proof(Some(genus), f64::INFINITY),
+                way => way,
+            },
+            // An analysis that does not end must leave time for the counts, unless those are out of reach too.
+            Some(assumption) => {
+                match proof(None, optional_seconds(account.options.seconds).min(ANALYSIS_BEFORE_ASSUMPTION_SECONDS)) {
+                    Err(Error::Analysis { .. })
+                        if self.plan_counts(first_count(assumption), account, Trials::Skipped).is_err() =>
+                    {
+                        proof(None, f64::INFINITY)
+                    }
+                    Err(error) if error.is_refusal() => Ok(Way::Counted(assumption)),
+                    way => way,
+                }
+            }
         }
     }
 
-    /// What [`Self::zeta`] or [`Self::count`] would do first. It analyses the scheme, and runs no engine.
-    pub fn plan(&self, goal: Goal, assumption: Option<Assumption>, options: &Options) -> Result<Plan> {
-        let course = match goal {
-            Goal::Counts(count) => self.count_course(count, options)?,
-            Goal::Zeta => match self.way(assumption, options)? {
-                Way::Direct(course) => course,
-                Way::Counted(assumption) => self.count_course(first_count(assumption), options)?,
+    fn plan_counts(&self, count: usize, account: &Account<'_>, trials: Trials) -> Result<Plan> {
+        Ok(self.credited(self.count_course(count, account, trials)?.admit(account)?, account))
+    }
+
+    /// The plan for some counts. If the equations hold everywhere or nowhere, the sum that a named engine is asked for is
+    /// empty, and that is its answer.
+    fn credited(&self, plan: Plan, account: &Account<'_>) -> Plan {
+        let named = || account.options.algorithm.filter(|_| self.variety.is_everything_or_nothing());
+        Plan { engine: plan.engine.or_else(named), ..plan }
+    }
+
+    pub(super) fn plan_on(
+        &self,
+        goal: Goal,
+        assumption: Option<Assumption>,
+        account: &Account<'_>,
+        trials: Trials,
+    ) -> Result<Plan> {
+        match goal {
+            Goal::Counts(count) => self.plan_counts(count, account, trials),
+            Goal::Zeta => match self.way(assumption, account, trials)? {
+                Way::Direct(course) => course.admit(account),
+                Way::Counted(assumption) => self.plan_counts(first_count(assumption), account, trials),
             },
-        };
-        course.cost.admit(course.digits, options)
+        }
+    }
+
+    /// What [`Self::zeta`] or [`Self::count`] would do, with the attempts that are likely, or why it would refuse.
+    ///
+    /// It analyses the scheme. It runs an engine only for a fraction of a second, where the rest hinges on the result.
+    pub fn plan(&self, goal: Goal, assumption: Option<Assumption>, options: &Options) -> Result<Plan> {
+        self.plan_with(goal, assumption, options, &mut ())
+    }
+
+    /// [`Self::plan`], under a monitor that can stop or save a long analysis.
+    pub fn plan_with(
+        &self,
+        goal: Goal,
+        assumption: Option<Assumption>,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Plan> {
+        on_account(options, monitor, |account| self.plan_on(goal, assumption, account, Trials::Made))
+    }
+
+    fn count_on(&self, count: usize, account: &Account<'_>) -> Result<PointCounts> {
+        let course = self.count_course(count, account, Trials::Made)?;
+        let is_direct = course.recipe.rests_on(Justification::BoundedCounts);
+        let mut outcome = course.run(account)?;
+        let from_zeta = outcome.zeta.counts(&self.field.order().0, count);
+        outcome.counts.iter_mut().zip(from_zeta).for_each(|(count, more)| *count += more);
+        let basis = if is_direct { basis::counts(&outcome.plan) } else { basis::FROM_ZETA };
+        Ok(PointCounts {
+            counts: public(outcome.counts),
+            basis: basis.into(),
+            plan: self.credited(outcome.plan, account),
+        })
     }
 
     /// The exact numbers of points over the extensions of degree 1 to `count`.
     pub fn count(&self, count: usize, options: &Options, monitor: &mut dyn Monitor) -> Result<PointCounts> {
-        monitor.phase(Phase::Shape);
-        let ((field, e), course) = (self.definition(), self.count_course(count, options)?);
-        let is_direct = course.recipe.reasons.contains(&"");
-        let mut outcome = course.run(field, (Goal::Counts(count), e), options, monitor)?;
-        outcome
-            .counts
-            .iter_mut()
-            .zip(outcome.zeta.counts(&self.field.order().0, count))
-            .for_each(|(count, more)| *count += more);
-        let basis = if is_direct { basis::counts(&outcome.plan) } else { basis::FROM_ZETA };
-        Ok(PointCounts { counts: public(outcome.counts), basis: basis.into(), plan: outcome.plan })
+        on_account(options, monitor, |account| self.count_on(count, account))
     }
 
     /// The zeta function: proved if that is within the limits, and otherwise unproved under `assumption`, or refused.
@@ -183,72 +296,55 @@ impl Scheme {
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> Result<ZetaFunction> {
-        monitor.phase(Phase::Shape);
-        let (zeta, middle, claim, plan) = match self.way(assumption, options)? {
+        let q = self.field.order().0;
+        on_account(options, monitor, |account| match self.way(assumption, account, Trials::Made)? {
             Way::Direct(course) => {
-                let ((field, e), recipe) = (self.definition(), &course.recipe);
-                let mut basis = if recipe.reasons.is_empty() { basis::CELLS.into() } else { recipe.reasons.join("; ") };
-                if let Some(Assumption::Genus(genus)) = assumption.filter(|_| recipe.is_assumed) {
+                let (proved, cohomology) = (!course.recipe.is_assumed, self.cohomology(&course.recipe));
+                let mut basis = course.recipe.basis();
+                if let Some(Assumption::Genus(genus)) = assumption.filter(|_| !proved) {
                     basis = format!("assuming that the genus is at most {genus}: {basis}");
                 }
-                let (proved, is_smooth) = (!recipe.is_assumed, self.is_smooth_in(recipe));
-                let outcome = course.run(field, (Goal::Zeta, e), options, monitor).map_err(|error| match error {
-                    Error::Internal(crate::zeta::NO_CURVE) if !proved => {
-                        Error::Unproved("no curve of the assumed genus has these residues")
-                    }
-                    other => other,
-                })?;
-                let middle = is_smooth.then(|| {
-                    outcome.zeta.powers.first().map_or(alloc::vec![IBig::ONE], |power| power.polynomial.clone())
-                });
-                (outcome.zeta, middle, (proved, basis), outcome.plan)
+                let outcome = course.run(account)?;
+                Ok(ZetaFunction::new(outcome.zeta.factors(&q), cohomology, (proved, basis), outcome.plan))
             }
             Way::Counted(assumption) => {
-                let (zeta, basis, plan) = self.reconstructed(assumption, options, monitor)?;
-                (zeta, None, (false, basis), plan)
+                let (mut zeta, basis, plan) = self.reconstructed(assumption, account)?;
+                zeta.extract_cyclotomic(&q, self.variables.len());
+                Ok(ZetaFunction::new(zeta.factors(&q), Cohomology::Unknown, (false, basis), plan))
             }
-        };
-        let factors = zeta.factors(&self.field.order().0, self.variables.len());
-        Ok(ZetaFunction::new(factors, middle, self.ambient == Ambient::Projective, claim, plan))
+        })
     }
 
-    /// Whether a recipe says that the scheme is a smooth projective complete intersection, or a linear space.
-    fn is_smooth_in(&self, recipe: &Recipe) -> bool {
-        let (_, dimension) = recipe.cells.size();
-        let is_whole = recipe.jobs.iter().all(|(_, class)| class.0 == [1])
-            && recipe.cells == super::surface::projective_space(dimension);
-        let is_linear = self.variety.forms().iter().all(|form| form.degree() <= 1);
-        self.ambient == Ambient::Projective && is_whole && (recipe.reasons == [basis::SMOOTH] || is_linear)
+    /// What a recipe proves about the cohomology of this scheme.
+    fn cohomology(&self, recipe: &Recipe) -> Cohomology {
+        match recipe.own {
+            _ if self.ambient != Ambient::Projective || recipe.is_assumed => Cohomology::Unknown,
+            // The only equations in projective space that can all be solved are those of a linear space.
+            Some(Justification::AffineSpaces) if recipe.cells.size().0 > 0 => Cohomology::Smooth,
+            Some(Justification::Smooth) => Cohomology::Smooth,
+            Some(Justification::IsolatedSingularities | Justification::DoublePoints) => Cohomology::PureH3,
+            _ if recipe.is_connected_cone => Cohomology::ConnectedCone,
+            _ => Cohomology::Unknown,
+        }
     }
 
-    fn reconstructed(
-        &self,
-        assumption: Assumption,
-        options: &Options,
-        monitor: &mut dyn Monitor,
-    ) -> Result<(Rational, String, Plan)> {
+    fn reconstructed(&self, assumption: Assumption, account: &Account<'_>) -> Result<(Rational, String, Plan)> {
         for count in first_count(assumption).. {
-            let PointCounts { counts, plan, .. } = self.count(count, options, monitor)?;
+            let PointCounts { counts, plan, .. } = self.count_on(count, account)?;
             let counts: Vec<IBig> = counts.into_iter().map(|count| count.0).collect();
             if let Assumption::Degree(degree) = assumption {
                 let zeta = reconstruct::with_degree(&counts, degree)
                     .ok_or(Error::Unproved("no zeta function of the assumed degree has these counts"))?;
-                return Ok((
-                    zeta,
-                    format!(
-                        "assuming that the numerator and the denominator have degree at most {degree}, {count} exact counts determine it"
-                    ),
-                    plan,
-                ));
+                let basis = format!(
+                    "assuming that the numerator and the denominator have degree at most {degree}, {count} exact counts determine it"
+                );
+                return Ok((zeta, basis, plan));
             } else if let Some(zeta) = reconstruct::guess(&counts) {
-                return Ok((
-                    zeta,
-                    format!(
-                        "a guess: the function with the fewest roots that fits {} exact counts and predicts the next",
-                        count - 1
-                    ),
-                    plan,
-                ));
+                let basis = format!(
+                    "a guess: the function with the fewest roots that fits {} exact counts and predicts the next",
+                    count - 1
+                );
+                return Ok((zeta, basis, plan));
             }
         }
         Err(crate::zeta::AMBIGUOUS)

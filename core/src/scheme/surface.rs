@@ -1,13 +1,17 @@
 //! Hypersurfaces of dimension two and more: the smooth ones, and surfaces with isolated singular points.
 
-use super::analysis::{Analysis, Recipe};
+use super::analysis::Analysis;
 use super::job::{Extent, Found, Job, Unknown};
+use super::recipe::Recipe;
 use super::variety::Variety;
+use crate::account::Role;
 use crate::algebra::groebner::Basis;
 use crate::algebra::multivariate::Polynomial;
-use crate::basis;
+use crate::basis::Justification;
+use crate::cost::Cost;
 use crate::error::{Error, Result};
 use crate::field::BaseField;
+use crate::options::Options;
 use crate::poly::{Form, Space};
 use crate::rational::{Cells, Class, polynomial};
 use crate::ring::Int;
@@ -19,6 +23,8 @@ use dashu_int::IBig;
 /// The planes tried, and the smooth sections whose L-polynomials are compared.
 const PLANES: usize = 120;
 const SECTIONS: usize = 5;
+/// Two sections usually have no factor in common.
+const LIKELY_SECTIONS: usize = 2;
 
 /// From this prime on the graded formula makes a functional equation needless.
 const LEAST_GRADED_PRIME: u64 = 7;
@@ -32,47 +38,61 @@ pub(super) fn projective_space(dimension: usize) -> Cells {
 
 impl Analysis<'_> {
     pub(super) fn hypersurface(&self, variety: &Variety) -> Result<Recipe> {
-        let (closure, form) = (variety.within(0), variety.forms()[0]);
-        let factor = Factor::of_hypersurface(self.field, form)?;
-        let job = |factor: Factor, reason| {
-            self.job(Unknown::Factor { factor, known: projective_space(factor.weight) }, closure.clone(), reason)
+        let closure = variety.within(0);
+        // The vertex of a cone in affine space may be anywhere, and then only its closure shows it.
+        let cone = if variety.space.nonzero == 0 { None } else { closure.straightened(&self.tower)? };
+        let mut recipe = match cone {
+            Some(cone) => self.recipe(cone)?,
+            None => self.projective_hypersurface(&closure)?,
         };
-        let mut recipe = job(factor, basis::SMOOTH);
-        self.check_reach(&recipe)?;
-        if !self.is_smooth(form)? {
-            let is_self_dual =
-                factor.weight == 2 && self.field.p < LEAST_GRADED_PRIME && self.has_mild_singularities(form);
-            // A plane meets every curve, so one smooth section shows that the singular points are isolated.
-            if factor.weight > 2 || !is_self_dual && !self.has_smooth_section(&closure)? {
-                return Err(Error::Unproved(
-                    "the hypersurface is singular, and not a surface with a smooth plane section",
-                ));
-            }
-            recipe = job(
-                Factor { pure: false, ..factor },
-                if is_self_dual { basis::DOUBLE_POINTS } else { basis::ISOLATED },
-            );
-            recipe.jobs.iter_mut().for_each(|(job, _)| job.is_self_dual = is_self_dual);
-        }
+        recipe.is_connected_cone = false;
         recipe.add(self.boundary(variety)?, &[-1]);
         Ok(recipe)
     }
 
-    /// Whether the Tjurina numbers of a surface's singular points show that all are rational double points.
-    fn has_mild_singularities(&self, form: Form<'_>) -> bool {
-        let largest = || -> Result<Option<usize>> {
-            let f = Polynomial::from_terms(&self.tower, form.terms)?;
-            let forms: Vec<_> = (0..4).map(|i| f.derivative(&self.tower, i)).chain([f.clone()]).collect();
-            let basis = Basis::new(&self.tower, &forms)?;
-            let hilbert = basis.hilbert(&self.tower, 4)?;
-            if hilbert.dimension != Some(0) {
-                return Ok(None);
-            }
-            // Each other point takes at least 1 of the total, or 2 at p = 2, where the Hessian has rank 2 at most.
-            let (points, least) = (self.points_of(&basis.0, 4)?.size().0, if self.field.p == 2 { 2 } else { 1 });
-            Ok(hilbert.degree.checked_sub(least * points.saturating_sub(1)))
+    fn projective_hypersurface(&self, closure: &Variety) -> Result<Recipe> {
+        let form = closure.forms()[0];
+        let factor = Factor::of_hypersurface(self.field, form)?;
+        let job = |factor: Factor, reason| {
+            self.job(Unknown::Factor { factor, known: projective_space(factor.weight) }, closure.clone(), reason)
         };
-        matches!(largest(), Ok(Some(..=MOST_TJURINA)))
+        let smooth = job(factor, Justification::Smooth);
+        self.check_reach(&smooth)?;
+        if self.is_smooth(form)? {
+            return Ok(smooth);
+        } else if factor.weight > 2 {
+            return Err(Error::Unproved(
+                "the hypersurface, or its closure, is singular and has dimension three or more",
+            ));
+        }
+        let impure = Factor { pure: false, ..factor };
+        if self.field.p < LEAST_GRADED_PRIME && self.has_mild_singularities(form)? {
+            let mut recipe = job(impure, Justification::DoublePoints);
+            recipe.jobs.iter_mut().for_each(|(job, _)| job.is_self_dual = true);
+            return Ok(recipe);
+        }
+        // A plane meets every curve, so one smooth section shows that the singular points are isolated.
+        let sections = self.sections_cost(closure)?;
+        let sections = sections.ok_or(Error::Unproved(
+            "the surface, or its closure, has no smooth plane section, so it may be singular along a curve",
+        ))?;
+        let mut recipe = job(impure, Justification::IsolatedSingularities);
+        recipe.jobs.iter_mut().for_each(|(job, _)| job.pending_sections = Some(sections));
+        Ok(recipe)
+    }
+
+    /// Whether the Tjurina numbers of a surface's singular points show that all are rational double points.
+    fn has_mild_singularities(&self, form: Form<'_>) -> Result<bool> {
+        let f = Polynomial::from_terms(&self.tower, form.terms)?;
+        let forms: Vec<_> = (0..4).map(|i| f.derivative(&self.tower, i)).chain([f.clone()]).collect();
+        let basis = Basis::new(&self.tower, &forms)?;
+        let hilbert = basis.hilbert(&self.tower, 4)?;
+        if hilbert.dimension != Some(0) {
+            return Ok(false);
+        }
+        // Each other point takes at least 1 of the total, or 2 at p = 2, where the Hessian has rank 2 at most.
+        let (points, least) = (self.points_of(&basis.0, 4)?.size().0, if self.field.p == 2 { 2 } else { 1 });
+        Ok(matches!(hilbert.degree.checked_sub(least * points.saturating_sub(1)), Some(..=MOST_TJURINA)))
     }
 
     /// For a prime field so small that all its planes may be bad, the same analysis over an extension.
@@ -83,12 +103,27 @@ impl Analysis<'_> {
             (5, 1) => &[2, 0],
             _ => return None,
         };
-        Some(Self::new(BaseField { p: self.field.p, modulus }, self.options, self.patience))
+        Some(Self::new(BaseField { p: self.field.p, modulus }, self.options, self.account(), f64::INFINITY))
     }
 
-    fn has_smooth_section(&self, surface: &Variety) -> Result<bool> {
-        Ok(self.smooth_sections(surface).next().transpose()?.is_some()
-            || self.over_extension().map_or(Ok(false), |larger| larger.has_smooth_section(surface))?)
+    /// The job of finding the L-polynomial of a smooth plane section, and the options for it. It is not the main work, so
+    /// any engine may do it.
+    fn section_job(&self, curve: Variety) -> (Job, Options) {
+        let degree = 2 * CurveBounds::plane_genus(curve.forms()[0].degree());
+        let factor = Factor { order: self.field.order(), degree, weight: 1, pure: true };
+        let options =
+            Options { algorithm: None, company: None, memory: 0.5 * self.options.memory, ..self.options.clone() };
+        (Job::new(&self.tower, curve, Unknown::Factor { factor, known: projective_space(1) }), options)
+    }
+
+    /// The likely cost of [`Self::rivals`], or `None` if no plane section is smooth.
+    fn sections_cost(&self, surface: &Variety) -> Result<Option<Cost>> {
+        let Some(curve) = self.smooth_sections(surface).next().transpose()? else {
+            return self.over_extension().map_or(Ok(None), |larger| larger.sections_cost(surface));
+        };
+        let (job, options) = self.section_job(curve);
+        let one = job.estimate(self.field, (Extent::Whole, 0), &options)?.cost;
+        Ok(Some(Cost::of(one.bytes + job.bytes(), LIKELY_SECTIONS as f64 * one.seconds)))
     }
 
     /// Smooth plane sections of a surface in P^3.
@@ -106,19 +141,11 @@ impl Analysis<'_> {
 
     /// The greatest common divisor of the L-polynomials of some smooth plane sections, or zero if there is none.
     fn common_factor(&self, surface: &Variety) -> Result<Vec<IBig>> {
-        let (order, mut common) = (self.field.order(), Vec::new());
+        let mut common = Vec::new();
         for curve in self.smooth_sections(surface).take(SECTIONS) {
-            let curve = curve?;
-            let factor = Factor {
-                order,
-                degree: 2 * CurveBounds::plane_genus(curve.forms()[0].degree()),
-                weight: 1,
-                pure: true,
-            };
-            let job = Job::new(&self.tower, curve, Unknown::Factor { factor, known: projective_space(1) });
-            if let (Found::Zeta(zeta), _) = job.run(self.field, Extent::Whole, self.options, &mut ())? {
-                common =
-                    polynomial::gcd(zeta.powers.first().map_or(&[IBig::ONE][..], |power| &power.polynomial), &common);
+            let (job, options) = self.section_job(curve?);
+            if let Found::Zeta(zeta) = job.run(self.field, &options, self.account(), Role::Auxiliary)? {
+                common = polynomial::gcd(&crate::rational::expand(&zeta.powers, |power| power.exponent), &common);
             }
             if common.len() == 1 {
                 break;
@@ -132,10 +159,10 @@ impl Analysis<'_> {
     /// That factor divides L(qT) for every smooth plane section, and has a functional equation of its own.
     pub(super) fn rivals(&self, surface: &Variety) -> Result<Vec<Vec<Int>>> {
         let (order, common) = (self.field.order(), self.common_factor(surface)?);
-        if common.len() == 1
-            || self
-                .over_extension()
-                .is_some_and(|larger| larger.common_factor(surface).is_ok_and(|common| common.len() == 1))
+        if common.len() == 1 {
+            return Ok(Vec::new());
+        } else if let Some(larger) = self.over_extension()
+            && larger.common_factor(surface)?.len() == 1
         {
             return Ok(Vec::new());
         }
@@ -143,7 +170,7 @@ impl Analysis<'_> {
         let (q, limit) = (order.grown(), (order * Int::from(4)).sqrt().to_i64().filter(|&limit| limit < 1 << 20));
         let limit = limit
             .filter(|_| (3..=7).contains(&common.len()))
-            .ok_or(Error::Unproved("the plane sections of this surface share too large a factor"))?;
+            .ok_or(Error::Unproved("this singular surface may have a large H^3, since the L-polynomials of its plane sections have much in common"))?;
         let mut divisors = vec![common.clone()];
         for quadratic in (-limit..=limit).map(|trace| vec![IBig::ONE, trace.into(), q.clone()]) {
             for divisor in polynomial::quotient(&common, &quadratic).map(|rest| [rest, quadratic]).into_iter().flatten()

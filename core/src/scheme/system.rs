@@ -1,23 +1,26 @@
 //! Several equations: finite schemes, curves in higher-dimensional space, and smooth complete intersections.
 
-use super::analysis::{Analysis, Recipe};
+use super::analysis::Analysis;
 use super::job::Unknown;
+use super::recipe::Recipe;
 use super::surface::projective_space;
 use super::variety::Variety;
 use crate::algebra::Tower;
 use crate::algebra::groebner::{Basis, Hilbert};
 use crate::algebra::multivariate::{Polynomial, combine, unit};
-use crate::basis;
+use crate::basis::Justification;
 use crate::error::{Error, Result};
 use crate::field::Field;
 use crate::poly::{SLOTS, members};
 use crate::ring::Int;
-use crate::zeta::{CurveBounds, Cycles, Factor, LONGEST};
+use crate::zeta::{CurveBounds, Factor, LONGEST};
 use alloc::vec;
 use alloc::vec::Vec;
 
 /// The pairs of linear forms tried in showing that a curve is arithmetically Cohen–Macaulay.
 const PAIRS: usize = 6;
+/// The hyperplanes tried in bounding the orbits of its components.
+const HYPERPLANES: usize = 24;
 
 /// Bézout's bound on the sum of the degrees of all components, of whatever dimension.
 pub(super) fn bezout(variety: &Variety) -> Int {
@@ -100,9 +103,9 @@ impl Analysis<'_> {
         let is_solvable =
             |f: &Polynomial| f.degree() == 1 && f.0.iter().any(|(u, _)| members(!space.nonzero).any(|i| u[i] == 1));
         match hilbert.dimension {
-            None => Ok(Recipe::known(Default::default(), basis::ALGEBRA)),
-            Some(0) if insists => Ok(self.job(Unknown::Points(hilbert.degree), variety, basis::POINTS)),
-            Some(0) => Ok(Recipe::known(self.points_of(&closure.0, space.variables)?, basis::ALGEBRA)),
+            None => Ok(Recipe::known(Default::default(), Justification::Factored)),
+            Some(0) if insists => Ok(self.job(Unknown::Points(hilbert.degree), variety, Justification::CountedPoints)),
+            Some(0) => Ok(Recipe::known(self.points_of(&closure.0, space.variables)?, Justification::Factored)),
             _ if closure.0.len() < variety.equations.len() || closure.0.iter().any(is_solvable) => {
                 self.part(Variety::from_polynomials(field, space, &closure.0))
             }
@@ -130,11 +133,13 @@ impl Analysis<'_> {
         if self.hilbert_with(&forms, minors, space.variables)?.dimension.is_some() {
             return Ok(None);
         }
-        let degree =
-            betti(variety, dimension).ok_or(Error::Unsupported("the zeta function's degree is far beyond reach"))?;
+        let degree = betti(variety, dimension).ok_or(Factor::TOO_LARGE)?;
         let factor = Factor { order: self.field.order(), degree, weight: dimension, pure: true };
-        let mut recipe =
-            self.job(Unknown::Factor { factor, known: projective_space(dimension) }, variety.within(0), basis::SMOOTH);
+        let mut recipe = self.job(
+            Unknown::Factor { factor, known: projective_space(dimension) },
+            variety.within(0),
+            Justification::Smooth,
+        );
         recipe.add(self.boundary(variety)?, &[-1]);
         Ok(Some(recipe))
     }
@@ -153,6 +158,27 @@ impl Analysis<'_> {
         Ok(false)
     }
 
+    /// Tightens `bounds.orbits` by hyperplane sections.
+    ///
+    /// If a section consists of as many distinct points as the curve's degree, each lies on one component. So every orbit
+    /// of m components has a closed point of its own there, and m divides that point's degree.
+    fn bound_orbits(&self, closure: &Basis, variables: usize, bounds: &mut CurveBounds) -> Result<()> {
+        let field = &self.tower;
+        for _ in 0..HYPERPLANES {
+            if bounds.largest_orbit() == 1 {
+                break;
+            }
+            let hyperplane = Polynomial::linear(field, (0..variables).map(|_| field.random()));
+            let section = Basis::new(field, &[&closure.0[..], &[hyperplane]].concat())?;
+            let hilbert = section.hilbert(field, variables)?;
+            if (hilbert.dimension, hilbert.degree) == (Some(0), bounds.degree) {
+                let points = self.points_of(&section.0, variables)?;
+                bounds.learn_from_section(&points.to_cycles(bounds.degree));
+            }
+        }
+        Ok(())
+    }
+
     fn space_curve(&self, variety: Variety, closure: &Basis, hilbert: Hilbert) -> Result<Recipe> {
         let (field, space, degree) = (&self.tower, variety.space, hilbert.degree);
         let is_intersection = space.nonzero == 0 && variety.equations.len() + 2 == space.variables;
@@ -163,16 +189,19 @@ impl Analysis<'_> {
             pieces = bezout(&variety).to_i64().map_or(usize::MAX, |bound| bound as usize);
         }
         let genus = self.assumed_genus.map_or(arithmetic_genus, |assumed| assumed.min(arithmetic_genus));
-        let bounds = CurveBounds { degree, genus, arithmetic_genus, pieces, orbits: [u8::MAX; LONGEST] };
+        let is_genus_assumed = genus < arithmetic_genus;
+        let mut bounds =
+            CurveBounds { degree, genus, arithmetic_genus, is_genus_assumed, pieces, orbits: [u8::MAX; LONGEST] };
         bounds.check()?;
+        self.bound_orbits(closure, space.variables, &mut bounds)?;
         // The closure meets each hyperplane that is left out in at most `degree` points.
         let walls = members(space.nonzero).fold([0; SLOTS], |u, i| combine(&u, &unit(i), |e, f| e + f));
         let outside =
             self.points_of(&[&closure.0[..], &[Polynomial::monomial(field, walls)]].concat(), space.variables)?;
-        let boundary = Cycles::from_counts((1..=degree).map(|r| outside.count(Int::ONE, r).to_i64().unwrap_or(0)));
-        let mut recipe = self.job(Unknown::Curve { bounds, boundary }, variety, basis::SIEVE);
+        let boundary = outside.to_cycles(degree);
+        let mut recipe = self.job(Unknown::Curve { bounds, boundary }, variety, Justification::Sieved);
         recipe.cells.add(&outside, &[-1]);
-        recipe.is_assumed = genus < arithmetic_genus;
+        recipe.is_assumed = is_genus_assumed;
         Ok(recipe)
     }
 }

@@ -91,6 +91,12 @@ impl Variety {
         self.space.variables > 0 && self.equations.first().is_none_or(|terms| terms[0].degree() > 0)
     }
 
+    /// Whether the equations are all zero, or one is a unit on the space.
+    pub(super) fn is_everything_or_nothing(&self) -> bool {
+        let mut tidied = self.clone();
+        !tidied.tidy() || tidied.equations.is_empty()
+    }
+
     /// Solves an equation c·x + (terms without x) for x, if that raises no degree.
     fn solve_one(&self, field: &Tower) -> Result<Option<Self>> {
         for (k, i) in (0..self.equations.len()).flat_map(|k| self.unconstrained().map(move |i| (k, i))) {

@@ -36,12 +36,18 @@ pub(crate) struct Middle<'a> {
 }
 
 impl Factor {
+    pub(crate) const TOO_LARGE: Error = Error::Unsupported(if crate::FULL {
+        "the degree of the equations is too large for their dimension: the middle factor of Z(T) can have degree over 1000"
+    } else {
+        "the degree of the zeta function is too large"
+    });
+
     /// The primitive middle factor of a form's zeros, if they are smooth.
     pub(crate) fn of_hypersurface(field: BaseField<'_>, form: Form<'_>) -> Result<Self> {
         let (d, variables) = (form.degree() as Real, form.variables);
         let degree = (power(d - 1.0, variables) + if variables % 2 == 0 { d - 1.0 } else { 1.0 - d }) / d;
         if degree > Int::BITS as Real {
-            return Err(&Error::Unsupported("the zeta function's degree is far beyond reach"));
+            return Err(&Self::TOO_LARGE);
         }
         Ok(Self { order: field.order(), degree: degree as usize, weight: variables - 2, pure: true })
     }

@@ -16,9 +16,9 @@ mod weil;
 pub(crate) use counts::{Counts, hypersurface_ceiling};
 pub(crate) use evidence::{Demand, Evidence, Subject};
 pub(crate) use middle::Middle;
-pub(crate) use sieve::{CurveBounds, Cycles, LONGEST, Sieve};
 #[cfg(feature = "alloc")]
-pub(crate) use sieve::{MOST_LOOPS, NO_CURVE, moebius};
+pub(crate) use sieve::moebius;
+pub(crate) use sieve::{CurveBounds, Cycles, LONGEST, Sieve};
 pub(crate) use weil::Factor;
 
 use crate::cost::Real;
@@ -33,7 +33,7 @@ use evidence::Route;
 
 /// How many times more evidence is gathered before giving up.
 pub(crate) const MOST_EFFORT: u32 = 12;
-pub(crate) const AMBIGUOUS: Error = Error::Unproved("several answers fit all the residues that were tried");
+pub(crate) const AMBIGUOUS: Error = Error::Unproved("several zeta functions fit all the counts that were tried");
 
 /// What is known about an answer beforehand, and how to find the answers that fit.
 pub(crate) trait Shape {
@@ -72,14 +72,33 @@ fn choose<'s>(
     choice.best()
 }
 
-/// The digits and the cost of an [`attempt`].
+/// What an [`attempt`] would do.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "only the full planner looks ahead to later attempts"))]
+pub(crate) struct Estimate {
+    pub(crate) cost: Cost,
+    /// The p-adic digits, or 0 if counts are enumerated.
+    pub(crate) digits: u32,
+    /// The counts or coefficients that it finds.
+    pub(crate) count: usize,
+    /// Whether it is by the graded formula, which finds the late coefficients of a factor too.
+    pub(crate) is_graded: bool,
+}
+
+/// Prices an [`attempt`].
 pub(crate) fn estimate(
     subjects: &[Subject<'_>],
     (shape, effort): (&dyn Shape, u32),
     options: &Options,
     budget: Real,
-) -> Result<(u32, Cost)> {
-    choose(subjects, shape, effort, options, budget).map(|((_, route), cost)| (route.digits(), cost))
+) -> Result<Estimate> {
+    let ((_, route), cost) = choose(subjects, shape, effort, options, budget)?;
+    Ok(Estimate {
+        cost,
+        digits: route.digits(),
+        count: route.count(),
+        is_graded: matches!(route, Route::Graded { .. }),
+    })
 }
 
 /// Gathers evidence until one answer fits, and returns the last plan. Its bytes count what the workspace holds already.
@@ -91,7 +110,7 @@ pub(crate) fn prove(
     mut workspace: Workspace<'_>,
 ) -> error::Result<Plan> {
     for effort in 0..=MOST_EFFORT {
-        let (digits, cost) = estimate(subjects, (shape, effort), run.options, run.budget(&workspace))?;
+        let Estimate { digits, cost, .. } = estimate(subjects, (shape, effort), run.options, run.budget(&workspace))?;
         let plan = run.admit(cost, digits, &workspace)?;
         run.monitor.plan(&plan);
         if attempt(subjects, (shape, effort), answer, run, workspace.scope())? {

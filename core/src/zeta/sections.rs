@@ -58,9 +58,7 @@ pub(crate) fn bound_orbits(
             term.copy_from_slice(section);
             univariate::count_roots(&field, term, (p, r), scratch) as i64
         }));
-        for (m, most) in (1..).zip(&mut bounds.orbits).filter(|_| points.degree() == degree as i64) {
-            *most = (*most).min(points.pole(m) as u8);
-        }
+        bounds.learn_from_section(&points);
     }
     Ok(())
 }

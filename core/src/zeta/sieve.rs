@@ -23,8 +23,12 @@ use crate::workspace::{Workspace, room};
 /// The longest cycle.
 pub(crate) const LONGEST: usize = if crate::FULL { 30 } else { 18 };
 /// The largest n such that every cyclotomic polynomial of degree up to n has order at most [`LONGEST`].
-pub(crate) const MOST_LOOPS: usize = if crate::FULL { 11 } else { 7 };
-pub(crate) const NO_CURVE: &str = "no zeta function of a curve fits the residues";
+const MOST_LOOPS: usize = if crate::FULL { 11 } else { 7 };
+const TOO_MANY_FORMS: Error = Error::Unproved(if crate::FULL {
+    "this curve is singular or not a complete intersection, and its degree is too large to try every zeta function that it could have"
+} else {
+    "the degree of this singular curve is too large"
+});
 /// The measured time to try one form.
 const FORM_SECONDS: Real = 6e-7;
 
@@ -97,6 +101,8 @@ pub(crate) struct CurveBounds {
     /// Bounds on g, and on g + deg U.
     pub(crate) genus: usize,
     pub(crate) arithmetic_genus: usize,
+    /// Whether the bound on g was taken on trust.
+    pub(crate) is_genus_assumed: bool,
     /// A bound on the number of its connected components.
     pub(crate) pieces: usize,
     /// For each m, a bound on the number of orbits of components whose size is a multiple of m.
@@ -112,9 +118,22 @@ impl CurveBounds {
     /// Refuses a curve that has too many forms to try.
     pub(crate) fn check(&self) -> Result<()> {
         if self.arithmetic_genus > MOST_LOOPS || self.degree.max(self.pieces) > LONGEST {
-            return Err(&Error::Unproved("a curve of this degree has too many possible forms to sieve"));
+            return Err(&TOO_MANY_FORMS);
         }
         Ok(())
+    }
+
+    /// Tightens `orbits` from the closed points of a hyperplane section, if they are as many as the degree.
+    pub(crate) fn learn_from_section(&mut self, points: &Cycles) {
+        for (m, most) in (1..).zip(&mut self.orbits).filter(|_| points.degree() == self.degree as i64) {
+            *most = (*most).min(points.pole(m) as u8);
+        }
+    }
+
+    /// The most components that one orbit can have.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn largest_orbit(&self) -> usize {
+        (1..=self.degree.min(LONGEST)).rfind(|&m| self.orbits[m - 1] > 0).unwrap_or(1)
     }
 
     /// A plane curve that is singular or not reduced.
@@ -124,6 +143,7 @@ impl CurveBounds {
             degree,
             genus: arithmetic_genus.saturating_sub(1),
             arithmetic_genus,
+            is_genus_assumed: false,
             pieces: 1,
             orbits: [u8::MAX; LONGEST],
         }
@@ -273,7 +293,7 @@ impl Shape for Sieve<'_> {
             let (value, modulus) = evidence.get(r, self.ceiling(r));
             *count = [value + self.boundary.count(r).into(), modulus, self.field.order().pow(r)];
         }
-        let CurveBounds { degree, genus, arithmetic_genus, pieces, orbits } = &self.bounds;
+        let CurveBounds { degree, genus, arithmetic_genus, pieces, orbits, .. } = &self.bounds;
         let key = run.may_jump().then(|| {
             Key::new(Layout::Sieve)
                 .with_all(&[*degree, *genus, *arithmetic_genus, *pieces])
@@ -347,6 +367,9 @@ impl Sieve<'_> {
                 }
             }
         }
-        ensure!(is_written(stage.entries()), NO_CURVE).map(|()| true)
+        if crate::FULL && self.bounds.is_genus_assumed && !is_written(stage.entries()) {
+            return Err(&Error::Unproved("no curve of the assumed genus has these residues"));
+        }
+        ensure!(is_written(stage.entries()), "no zeta function of a curve fits the residues").map(|()| true)
     }
 }

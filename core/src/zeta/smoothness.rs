@@ -52,7 +52,7 @@ pub(crate) fn is_smooth(
             .with_all(form.terms)
     });
     remember::<u8>(
-        key,
+        key.filter(|_| run.may_jump()),
         &mut [],
         run,
         |_, run| with_ring!(Width::of(field.p, 1)?, R => spans::<R>(field, form, key, run, workspace)),

@@ -1,7 +1,8 @@
 //! An accumulating remainder forest: the products of the first steps of one pencil, each modulo its own prime power.
 //!
 //! The period and the parameters are formal multiples of a generic prime, so entries are truncated polynomials in them.
-//! Steps are grouped in leaves, and the forest is walked one tree at a time, keeping only the product so far.
+//! Steps are grouped in leaves, and the forest is walked one tree at a time, keeping only the product so far. The walk
+//! keeps its own stacks in place of recursion, so that it can be saved between any two products.
 
 use super::integers::{Multiplier, Pattern, bits, from_limbs};
 use super::{Demand, Family, Leaf};
@@ -9,6 +10,7 @@ use crate::cost::log2;
 use crate::fault::Result;
 use crate::poly::monomial::{self, Monomials};
 use crate::poly::{Exponents, SLOTS};
+use crate::saved::{Saved, write_list};
 use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -21,22 +23,118 @@ const DIRECT_BITS: f64 = 1300.0;
 /// A square matrix by rows. Each entry is the coefficients of a polynomial, in the order of [`Monomials`].
 pub(super) type Matrix = Vec<IBig>;
 
-/// Reports time that the plan counted, and fails if the run is to stop.
-pub(crate) type Report<'a> = &'a mut dyn FnMut(f64) -> Result<()>;
+/// One move of the walk. Its demands are a range of those of the forest.
+#[derive(Clone, Debug)]
+enum Move {
+    /// Serves the demands, whose lengths lie after the start of `steps` and up to their end, from the newest prefix.
+    /// Pushes the product of the steps, or an empty matrix if that is not wanted.
+    Descend {
+        steps: Range<u64>,
+        demands: Range<u64>,
+        is_wanted: bool,
+    },
+    /// Replaces the two newest products by theirs, or by an empty matrix if that is not wanted.
+    Join {
+        is_wanted: bool,
+    },
+    /// Pushes the newest prefix, modulo the demands.
+    Narrow {
+        demands: Range<u64>,
+    },
+    /// Pushes the newest product times the newest prefix, modulo the demands.
+    Extend {
+        demands: Range<u64>,
+    },
+    DropPrefix,
+    /// Makes the newest prefix the leaf for the demands.
+    Serve {
+        length: u64,
+        demands: Range<u64>,
+    },
+    /// Ends a tree that has served the first demands, and keeps only the newest prefix.
+    EndTree {
+        served: u64,
+    },
+}
+
+impl Saved for Move {
+    fn write(&self, words: &mut Vec<u64>) {
+        words.extend(match self {
+            Self::Descend { steps, demands, is_wanted } => {
+                [0, demands.start, demands.end, steps.start, steps.end, (*is_wanted).into()]
+            }
+            Self::Join { is_wanted } => [1, 0, 0, 0, 0, (*is_wanted).into()],
+            Self::Narrow { demands } => [2, demands.start, demands.end, 0, 0, 0],
+            Self::Extend { demands } => [3, demands.start, demands.end, 0, 0, 0],
+            Self::DropPrefix => [4, 0, 0, 0, 0, 0],
+            Self::Serve { length, demands } => [5, demands.start, demands.end, 0, *length, 0],
+            Self::EndTree { served } => [6, 0, *served, 0, 0, 0],
+        });
+    }
+
+    fn read(words: &mut &[u64]) -> Option<Self> {
+        let (kind, demands, steps, is_wanted) =
+            (u64::read(words)?, Range::read(words)?, Range::read(words)?, bool::read(words)?);
+        Some(match kind {
+            0 => Self::Descend { steps, demands, is_wanted },
+            1 => Self::Join { is_wanted },
+            2 => Self::Narrow { demands },
+            3 => Self::Extend { demands },
+            4 => Self::DropPrefix,
+            5 => Self::Serve { length: steps.end, demands },
+            6 => Self::EndTree { served: demands.end },
+            _ => return None,
+        })
+    }
+}
 
 pub(crate) struct Forest {
     pub(super) family: Arc<Family>,
-    /// Those not yet served, by length, which is a multiple of `span`.
+    /// Those not served by a finished tree, by length, which is a multiple of `span`.
     demands: Vec<Demand>,
     span: u64,
     next_prime: Option<u64>,
-    /// The product of the steps before `position`, modulo the demands that are left. `None` is the identity.
-    prefix: Option<Matrix>,
+    /// The first step of the next tree.
     position: u64,
+    /// The moves that are left in the current tree, the next one last.
+    moves: Vec<Move>,
+    /// Products of all the steps before some point, each modulo some demands. `None` is the identity, or one that no demand
+    /// needs. The oldest is that of the steps before the current tree.
+    prefixes: Vec<Option<Matrix>>,
+    /// Exact products of stretches of steps.
+    products: Vec<Matrix>,
+    /// The products that are ready for their primes.
+    pub(crate) leaves: Vec<Arc<Leaf>>,
     pattern: Pattern,
     /// The bits that a step adds to an entry, and its planned time.
     growth: f64,
     seconds: f64,
+}
+
+impl Saved for Forest {
+    fn write(&self, words: &mut Vec<u64>) {
+        self.family.write(words);
+        self.demands.write(words);
+        ((self.span, self.seconds), (self.position, self.growth)).write(words);
+        self.moves.write(words);
+        self.prefixes.write(words);
+        self.products.write(words);
+        self.leaves.len().write(words);
+        for leaf in &self.leaves {
+            leaf.length.write(words);
+            write_list(&leaf.demands, words);
+            leaf.matrix.write(words);
+        }
+    }
+
+    fn read(words: &mut &[u64]) -> Option<Self> {
+        let (family, demands) = (Arc::new(Family::read(words)?), Vec::read(words)?);
+        let ((span, seconds), (position, growth)) = Saved::read(words)?;
+        let (moves, prefixes, products) = (Vec::read(words)?, Vec::read(words)?, Vec::read(words)?);
+        let leaf = |(length, (demands, matrix))| Arc::new(Leaf { family: family.clone(), length, demands, matrix });
+        let leaves = Vec::read(words)?.into_iter().map(leaf).collect();
+        Some(Self { position, growth, moves, prefixes, products, leaves, ..Self::new(family, demands, span, seconds) })
+    }
 }
 
 /// The product of the prime powers of some demands.
@@ -83,8 +181,11 @@ impl Forest {
             next_prime: demands.iter().map(|demand| demand.p).min(),
             demands,
             span,
-            prefix: None,
             position: 0,
+            moves: Vec::new(),
+            prefixes: vec![None],
+            products: Vec::new(),
+            leaves: Vec::new(),
             pattern,
             growth,
             seconds,
@@ -153,107 +254,126 @@ impl Forest {
         old.chunks_exact_mut(stride).map(from_limbs).collect()
     }
 
-    /// The product of some steps.
-    fn product(&self, steps: Range<u64>, multiplier: &mut Multiplier<'_>, report: Report<'_>) -> Result<Matrix> {
-        let length = steps.end - steps.start;
-        if length == 1 || length as f64 * self.growth <= DIRECT_BITS {
-            return report(length as f64 * self.seconds).map(|()| self.direct(steps));
-        }
-        let middle = steps.start + length / 2;
-        let earlier = self.product(steps.start..middle, multiplier, report)?;
-        let later = self.product(middle..steps.end, multiplier, report)?;
-        self.multiply(multiplier, &later, &earlier)
+    fn demands(&self, range: &Range<u64>) -> &[Demand] {
+        &self.demands[range.start as usize..range.end as usize]
     }
 
-    /// `product` times `prefix`, modulo some demands.
-    fn extend(
+    /// The demands of a range whose length is at most `length`, and the others.
+    fn split(&self, demands: &Range<u64>, length: u64) -> (Range<u64>, Range<u64>) {
+        let middle = demands.start + self.demands(demands).partition_point(|demand| demand.length <= length) as u64;
+        (demands.start..middle, middle..demands.end)
+    }
+
+    /// Puts some moves next in line, in this order.
+    fn schedule(&mut self, moves: impl IntoIterator<Item = Move, IntoIter: DoubleEndedIterator>) {
+        self.moves.extend(moves.into_iter().rev());
+    }
+
+    /// Begins the next tree, whose product is about as long as the modulus that is left.
+    fn begin_tree(&mut self) {
+        let size: f64 = self.demands.iter().map(|demand| f64::from(demand.digits) * log2(demand.p as f64)).sum();
+        let size = size.max(self.prefixes.iter().flatten().map(bits).max().unwrap_or(0) as f64);
+        let last = self.demands.last().map_or(0, |demand| demand.length);
+        let steps =
+            self.position..last.min(self.position + ((size / self.growth) as u64 / self.span).max(1) * self.span);
+        let (now, later) = self.split(&(0..self.demands.len() as u64), steps.end);
+        self.position = steps.end;
+        self.schedule([
+            Move::Narrow { demands: now.clone() },
+            Move::Descend { steps, demands: now.clone(), is_wanted: !later.is_empty() },
+            Move::DropPrefix,
+            Move::Extend { demands: later },
+            Move::EndTree { served: now.end },
+        ]);
+    }
+
+    /// Makes the move [`Move::Descend`], mostly by scheduling others. Returns the steps that it multiplied.
+    fn descend(&mut self, steps: Range<u64>, demands: Range<u64>, is_wanted: bool) -> u64 {
+        let length = steps.end - steps.start;
+        let product = |steps| Move::Descend { steps, demands: 0..0, is_wanted: true };
+        if demands.is_empty() && !is_wanted {
+            self.products.push(Vec::new());
+        } else if demands.is_empty() && (length == 1 || length as f64 * self.growth <= DIRECT_BITS) {
+            self.products.push(self.direct(steps));
+            return length;
+        } else if demands.is_empty() {
+            let middle = steps.start + length / 2;
+            self.schedule([product(steps.start..middle), product(middle..steps.end), Move::Join { is_wanted }]);
+        } else if length == self.span {
+            let serve = Move::Serve { length: steps.end, demands: demands.clone() };
+            self.schedule([product(steps), Move::Extend { demands }, serve]);
+        } else {
+            let middle = steps.start + length / self.span / 2 * self.span;
+            let (early, late) = self.split(&demands, middle);
+            self.schedule([
+                Move::Narrow { demands: early.clone() },
+                Move::Descend { steps: steps.start..middle, demands: early, is_wanted: is_wanted || !late.is_empty() },
+                Move::DropPrefix,
+                Move::Extend { demands: late.clone() },
+                Move::Descend { steps: middle..steps.end, demands: late, is_wanted },
+                Move::DropPrefix,
+                Move::Join { is_wanted },
+            ]);
+        }
+        0
+    }
+
+    /// The newest prefix, or `product` times it, modulo some demands.
+    fn reduced(
         &self,
-        (product, prefix): (&[IBig], Option<&[IBig]>),
+        product: Option<&Matrix>,
         demands: &[Demand],
         multiplier: &mut Multiplier<'_>,
     ) -> Result<Option<Matrix>> {
-        if demands.is_empty() {
+        let prefix = self.prefixes.last().and_then(Option::as_ref);
+        if demands.is_empty() || product.is_none() && prefix.is_none() {
             return Ok(None);
         }
         let modulus = modulus(demands);
-        let mut extended = multiplier.reduce(product, &modulus)?;
-        if let Some(prefix) = prefix {
-            let prefix = multiplier.reduce(prefix, &modulus)?;
-            let whole = self.multiply(multiplier, &extended, &prefix)?;
-            extended = multiplier.reduce(&whole, &modulus)?;
+        let product = product.map(|product| multiplier.reduce(product, &modulus)).transpose()?;
+        let prefix = prefix.map(|prefix| multiplier.reduce(prefix, &modulus)).transpose()?;
+        let (Some(later), Some(earlier)) = (&product, &prefix) else { return Ok(product.or(prefix)) };
+        let whole = self.multiply(multiplier, later, earlier)?;
+        drop((product, prefix));
+        multiplier.reduce(&whole, &modulus).map(Some)
+    }
+
+    /// Makes one move, and returns the planned time that it stands for.
+    pub(crate) fn advance(&mut self, multiplier: &mut Multiplier<'_>) -> Result<f64> {
+        match self.moves.pop() {
+            None => self.begin_tree(),
+            Some(Move::Descend { steps, demands, is_wanted }) => {
+                return Ok(self.descend(steps, demands, is_wanted) as f64 * self.seconds);
+            }
+            Some(Move::Join { is_wanted }) => {
+                let (later, earlier) =
+                    (self.products.pop().unwrap_or_default(), self.products.pop().unwrap_or_default());
+                let product = if is_wanted { self.multiply(multiplier, &later, &earlier)? } else { Vec::new() };
+                self.products.push(product);
+            }
+            Some(Move::Narrow { demands }) => {
+                let narrowed = self.reduced(None, self.demands(&demands), multiplier)?;
+                self.prefixes.push(narrowed);
+            }
+            Some(Move::Extend { demands }) => {
+                let extended = self.reduced(self.products.last(), self.demands(&demands), multiplier)?;
+                self.prefixes.push(extended);
+            }
+            Some(Move::DropPrefix) => drop(self.prefixes.pop()),
+            Some(Move::Serve { length, demands }) => {
+                let (family, demands) = (self.family.clone(), self.demands(&demands).to_vec());
+                let matrix = self.prefixes.pop().flatten().unwrap_or_default();
+                self.leaves.push(Arc::new(Leaf { family, length, demands, matrix }));
+            }
+            Some(Move::EndTree { served }) => {
+                self.prefixes.drain(..self.prefixes.len() - 1);
+                self.products.clear();
+                self.demands.drain(..served as usize);
+                self.next_prime = self.demands.iter().map(|demand| demand.p).min();
+            }
         }
-        Ok(Some(extended))
+        Ok(0.0)
     }
-
-    /// Serves the demands whose length lies after the start of `steps` and up to their end, from the product before
-    /// them. Returns the product of the steps, if that is wanted.
-    fn descend(
-        &self,
-        steps: Range<u64>,
-        (prefix, demands): (Option<&[IBig]>, &[Demand]),
-        is_wanted: bool,
-        walk: &mut Walk<'_, '_>,
-    ) -> Result<Matrix> {
-        let leaves = (steps.end - steps.start) / self.span;
-        if demands.is_empty() && !is_wanted {
-            return Ok(Vec::new());
-        } else if demands.is_empty() || leaves == 1 {
-            let product = self.product(steps.clone(), walk.multiplier, walk.report)?;
-            let served = self.extend((&product, prefix), demands, walk.multiplier)?;
-            walk.leaves.extend(served.map(|matrix| {
-                Arc::new(Leaf { family: self.family.clone(), length: steps.end, demands: demands.to_vec(), matrix })
-            }));
-            return Ok(product);
-        }
-        let middle = steps.start + leaves / 2 * self.span;
-        let (early, late) = demands.split_at(demands.partition_point(|demand| demand.length <= middle));
-        let reduced = prefix
-            .filter(|_| !early.is_empty())
-            .map(|prefix| walk.multiplier.reduce(prefix, &modulus(early)))
-            .transpose()?;
-        let earlier =
-            self.descend(steps.start..middle, (reduced.as_deref(), early), is_wanted || !late.is_empty(), walk)?;
-        drop(reduced);
-        let extended = self.extend((&earlier, prefix), late, walk.multiplier)?;
-        let later = self.descend(middle..steps.end, (extended.as_deref(), late), is_wanted, walk)?;
-        drop(extended);
-        (walk.report)(0.0)?;
-        if is_wanted { self.multiply(walk.multiplier, &later, &earlier) } else { Ok(Vec::new()) }
-    }
-
-    /// Walks the next tree, whose product is about as long as the modulus that is left, and adds its leaves.
-    pub(crate) fn advance(
-        &mut self,
-        leaves: &mut Vec<Arc<Leaf>>,
-        options: &crate::Options,
-        report: Report<'_>,
-    ) -> Result<()> {
-        let size: f64 = self.demands.iter().map(|demand| f64::from(demand.digits) * log2(demand.p as f64)).sum();
-        let last = self.demands.last().map_or(0, |demand| demand.length);
-        let span = ((size.max(self.prefix.as_ref().map_or(0, bits) as f64) / self.growth) as u64 / self.span).max(1)
-            * self.span;
-        let steps = self.position..last.min(self.position + span);
-        let (now, later) = self.demands.split_at(self.demands.partition_point(|demand| demand.length <= steps.end));
-        let mut walk = Walk { multiplier: &mut Multiplier::new(options), report, leaves };
-        let reduced = self
-            .prefix
-            .as_ref()
-            .filter(|_| !now.is_empty())
-            .map(|prefix| walk.multiplier.reduce(prefix, &modulus(now)))
-            .transpose()?;
-        let product = self.descend(steps.clone(), (reduced.as_deref(), now), !later.is_empty(), &mut walk)?;
-        drop(reduced);
-        self.prefix = self.extend((&product, self.prefix.as_deref()), later, walk.multiplier)?;
-        self.demands.drain(..now.len());
-        (self.position, self.next_prime) = (steps.end, self.demands.iter().map(|demand| demand.p).min());
-        Ok(())
-    }
-}
-
-struct Walk<'a, 'm> {
-    multiplier: &'a mut Multiplier<'m>,
-    report: Report<'a>,
-    leaves: &'a mut Vec<Arc<Leaf>>,
 }
 
 impl Family {

@@ -52,7 +52,7 @@ pub(super) fn from_limbs(limbs: &mut [u64]) -> IBig {
 }
 
 /// The transform's tables, which grow as they are needed.
-pub(super) struct Multiplier<'a> {
+pub(crate) struct Multiplier<'a> {
     pub(super) options: &'a Options,
     words: Vec<u64>,
     length: usize,
@@ -121,7 +121,7 @@ impl Cut {
 }
 
 impl<'a> Multiplier<'a> {
-    pub(super) fn new(options: &'a Options) -> Self {
+    pub(crate) fn new(options: &'a Options) -> Self {
         Self { options, words: Vec::new(), length: 0 }
     }
 

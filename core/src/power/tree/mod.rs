@@ -7,6 +7,7 @@ mod forest;
 mod integers;
 
 pub(crate) use forest::Forest;
+pub(crate) use integers::Multiplier;
 
 use super::leap::{self, Leaps, Matrix, Stretch, Use};
 use super::pencil::{Entry, Extent, Pencil, UNIT};
@@ -18,6 +19,7 @@ use crate::monitor::Run;
 use crate::options::{Algorithm, Options};
 use crate::poly::{SLOTS, Term, monomial};
 use crate::ring::{Ring, Width};
+use crate::saved::saved_fields;
 use crate::workspace::{Workspace, room_for};
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -36,6 +38,8 @@ pub(crate) struct Family {
     digits: u32,
     entries: Vec<Entry>,
 }
+saved_fields!(Family { size, parameters, digits, entries });
+saved_fields!(Entry { row, column, source, parameter, constant, slope, weight });
 
 /// One prime's need for the product of the first steps of a period.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,6 +48,7 @@ pub(crate) struct Demand {
     p: u64,
     digits: u32,
 }
+saved_fields!(Demand { length, p, digits });
 
 /// A product of the first `length` steps, modulo the primes that asked for it.
 #[derive(Debug)]
@@ -68,12 +73,23 @@ impl Leaf {
     }
 }
 
-/// A family and its demands, with the planned time of a step and the span of a leaf.
-type Order = (Arc<Family>, Vec<Demand>, (f64, u64));
+/// A family and its demands.
+#[derive(Debug)]
+struct Order {
+    family: Family,
+    demands: Vec<Demand>,
+    /// The planned time of a step, and the steps in a leaf.
+    step_seconds: f64,
+    span: u64,
+    /// The memory that its forest takes however few the demands.
+    least_bytes: f64,
+}
+saved_fields!(Order { family, demands, step_seconds, span, least_bytes });
 
 /// The demands of a block of primes, by family.
 #[derive(Debug, Default)]
 pub(crate) struct Orders(Vec<Order>);
+saved_fields!(Orders { 0 });
 
 /// What a computation inside a sweep knows of the others.
 #[derive(Debug)]
@@ -214,36 +230,41 @@ pub(super) fn plan(request: &Request<'_>, width: Width, options: &Options) -> Re
 }
 
 impl Orders {
-    fn add(&mut self, family: Arc<Family>, demands: &[Demand], pace: (f64, u64)) {
-        match self.0.iter_mut().find(|order| order.0 == family) {
+    fn add(&mut self, new: Order) {
+        match self.0.iter_mut().find(|order| order.family == new.family) {
             Some(order) => {
-                order.1.extend(demands);
-                order.2.1 = order.2.1.min(pace.1);
+                order.demands.extend(new.demands);
+                order.span = order.span.min(new.span);
             }
-            None => self.0.push((family, demands.to_vec(), pace)),
+            None => self.0.push(new),
         }
     }
 
     pub(crate) fn merge(&mut self, other: Self) {
-        other.0.into_iter().for_each(|(family, demands, pace)| self.add(family, &demands, pace));
+        other.0.into_iter().for_each(|order| self.add(order));
     }
 
-    /// The memory of the forests that would serve these.
+    /// The part of the memory of the forests that grows with the demands.
     pub(crate) fn bytes(&self) -> f64 {
-        let each = |(family, demands, _): &Order| {
+        let each = |Order { family, demands, .. }: &Order| {
             let bits = demands.last().map_or(0.0, |demand| f64::from(demand.digits) * log2(demand.p as f64));
             demands.len() as f64 * (bits * family.bytes_per_bit() + 72.0)
         };
         self.0.iter().map(each).sum()
     }
 
+    /// The rest of it, which is needed by one forest at a time.
+    pub(crate) fn least_bytes(&self) -> f64 {
+        self.0.iter().map(|order| order.least_bytes).fold(0.0, f64::max)
+    }
+
     /// A forest for each family that at least `least` primes ask for. The others are not worth one.
     pub(crate) fn forests(self, least: usize) -> Vec<Forest> {
-        let popular = self
-            .0
-            .into_iter()
-            .filter(|(_, demands, _)| demands.chunk_by(|first, second| first.p == second.p).count() >= least);
-        popular.map(|(family, demands, (seconds, span))| Forest::new(family, demands, span, seconds)).collect()
+        let primes = |order: &Order| order.demands.chunk_by(|first, second| first.p == second.p).count();
+        let popular = self.0.into_iter().filter(|order| primes(order) >= least);
+        popular
+            .map(|order| Forest::new(Arc::new(order.family), order.demands, order.span, order.step_seconds))
+            .collect()
     }
 }
 
@@ -328,11 +349,10 @@ pub(super) fn windows<R: Ring>(
         Visit::First(orders) => {
             leap::for_each_use(request, &mut |needed| {
                 if let Some(family) = Family::of(&needed.pencil, needed.digits, company.last) {
-                    orders.lock().add(
-                        Arc::new(family),
-                        &[Demand { length: needed.length, p, digits: needed.digits }],
-                        pace(needed, company, R::WIDTH),
-                    );
+                    let demands = alloc::vec![Demand { length: needed.length, p, digits: needed.digits }];
+                    let (step_seconds, span) = pace(needed, company, R::WIDTH);
+                    let least_bytes = least_bytes(&needed.pencil.extent(), needed.digits);
+                    orders.lock().add(Order { family, demands, step_seconds, span, least_bytes });
                 }
             });
             feed.run.skip();

@@ -1,0 +1,115 @@
+//! Keeps the algebra of an analysis within its time and memory, whose needs are not known beforehand.
+
+use super::dense::Transforms;
+use crate::account::Account;
+use crate::error::{Error, Result};
+use core::cell::{Cell, RefCell};
+
+/// The measured time of one product in a prime field, with the work around it. Work is counted in this unit.
+pub(super) const PRODUCT_SECONDS: f64 = 1e-8;
+/// Work is charged to the account, and the monitor hears of it, after this many products.
+const PRODUCTS_IN_REPORT: u64 = 200_000;
+
+pub(crate) struct Meter<'a> {
+    pub(crate) account: &'a Account<'a>,
+    /// The products that have not been charged yet.
+    products: Cell<u64>,
+    /// The analysis gives up when the account has spent this much, even if the time limit allows more.
+    deadline: f64,
+    bytes: f64,
+    peak: Cell<f64>,
+    /// The bytes that are set aside for transforms, beside those that are held.
+    reserved: Cell<f64>,
+    pub(super) transforms: RefCell<Transforms>,
+    pub(super) random: Cell<u64>,
+}
+
+impl<'a> Meter<'a> {
+    /// The refusal of equations whose algebra leaves the range of our exponents or of a Hilbert series.
+    pub(crate) const TOO_LARGE: Error = Error::Unproved("the degrees of these equations are too large to analyse");
+
+    /// A meter for at most `seconds` of work in `bytes` of memory.
+    pub(crate) fn new(account: &'a Account<'a>, seconds: f64, bytes: f64) -> Self {
+        Self {
+            account,
+            products: Cell::new(0),
+            deadline: account.spent() + seconds,
+            bytes,
+            peak: Cell::new(0.0),
+            reserved: Cell::new(0.0),
+            transforms: RefCell::default(),
+            random: Cell::new(0),
+        }
+    }
+
+    pub(super) fn count(&self, products: usize) {
+        self.products.set(self.products.get().saturating_add(products as u64));
+    }
+
+    /// Fails if the work so far and `products` more would take too long, or if the monitor asks to stop.
+    pub(crate) fn afford(&self, products: f64) -> Result<()> {
+        self.afford_seconds(products * PRODUCT_SECONDS)
+    }
+
+    /// The same, for work that is measured in seconds.
+    pub(crate) fn afford_seconds(&self, seconds: f64) -> Result<()> {
+        if self.products.get() >= PRODUCTS_IN_REPORT {
+            self.account.report(self.products.take() as f64 * PRODUCT_SECONDS)?;
+        }
+        let total = self.account.spent() + self.products.get() as f64 * PRODUCT_SECONDS + seconds;
+        if total > self.deadline || self.account.options.check_time(total).is_err() {
+            return Err(Error::Analysis { limit: self.account.options.seconds });
+        }
+        Ok(())
+    }
+
+    /// Announces that up to `bytes` will be in use, or fails if they are too many.
+    pub(crate) fn hold(&self, bytes: f64) -> Result<()> {
+        if bytes + self.reserved.get() > self.bytes {
+            self.reserved.set(0.0);
+            self.transforms.take();
+        }
+        if bytes > self.bytes {
+            return Err(Error::Memory { needed: bytes as u64, available: self.bytes as u64 });
+        }
+        self.peak.set(self.peak.get().max(bytes + self.reserved.get()));
+        Ok(())
+    }
+
+    /// Whether `bytes` more would fit easily. A method that is only quicker asks this before it takes them.
+    pub(super) fn has_room(&self, bytes: f64) -> bool {
+        2.0 * (self.peak.get() + bytes) <= self.bytes
+    }
+
+    /// Sets `bytes` aside for transforms, if they fit easily.
+    pub(super) fn reserve(&self, bytes: f64) -> bool {
+        let more = bytes - self.reserved.get();
+        if more > 0.0 && self.has_room(more) {
+            self.reserved.set(bytes);
+            self.peak.set(self.peak.get() + more);
+        }
+        bytes <= self.reserved.get()
+    }
+
+    pub(crate) fn peak(&self) -> f64 {
+        self.peak.get()
+    }
+
+    pub(crate) fn reseed(&self, seed: u64) {
+        self.random.set(seed);
+    }
+
+    /// The next number of a fixed sequence (SplitMix64). Choices affect how long an analysis takes, never its result.
+    pub(crate) fn random(&self) -> u64 {
+        self.random.set(self.random.get().wrapping_add(0x9e37_79b9_7f4a_7c15));
+        let mixed = [(30, 0xbf58_476d_1ce4_e5b9), (27, 0x94d0_49bb_1331_11eb)].iter();
+        let x = mixed.fold(self.random.get(), |x, &(shift, odd)| (x ^ x >> shift).wrapping_mul(odd));
+        x ^ x >> 31
+    }
+}
+
+impl Drop for Meter<'_> {
+    fn drop(&mut self) {
+        self.account.charge(self.products.get() as f64 * PRODUCT_SECONDS);
+    }
+}
