@@ -1,6 +1,7 @@
 //! Expands an equation modulo p, on a stack of terms in the workspace.
 
 use super::grammar::{Builder, STACK_FAULT, Stack, parse};
+use super::lexer::radix_and_digits;
 use super::{Scope, Span, Survey, syntax};
 use crate::error::Error;
 use crate::fault::Result;
@@ -113,9 +114,11 @@ impl Builder for Expansion<'_> {
         if modulus.is_some_and(|modulus| modulus != self.ring.p()) {
             return Err(syntax!("this residue belongs to another characteristic"));
         }
-        let (ring, ten) = (self.ring, self.ring.natural(10));
-        let digits = digits.bytes().filter(u8::is_ascii_digit).map(|digit| ring.natural((digit - b'0').into()));
-        self.push([0; SLOTS], digits.fold(0, |high, digit| ring.add(ring.mul(high, ten), digit)))
+        let (ring, (radix, digits)) = (self.ring, radix_and_digits(digits.as_bytes()));
+        let digits = digits.iter().filter_map(|&digit| char::from(digit).to_digit(radix));
+        let append =
+            |high, digit: u32| ring.add(ring.mul(high, ring.natural(radix.into())), ring.natural(digit.into()));
+        self.push([0; SLOTS], digits.fold(0, append))
     }
 
     fn variable(&mut self, slot: usize) -> Result<()> {

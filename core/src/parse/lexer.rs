@@ -16,7 +16,7 @@ pub(super) enum Index {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Token {
-    /// Decimal digits, which may be wrapped over lines, and the modulus if they stood in PARI's `Mod(n, p)`.
+    /// Digits, which may be wrapped over lines or follow a prefix such as `0x`, and the modulus if they stood in PARI's `Mod(n, p)`.
     Number(Span, Option<u64>),
     Variable(Name, Index),
     Power(i32),
@@ -36,28 +36,32 @@ pub(super) enum Token {
     End,
 }
 
-/// Words that would otherwise be read as products of their letters.
-const WORDS: &str = "sqrt sin cos tan exp log mod Mod alpha beta gamma delta lambda theta zeta omega and where over";
-/// LaTeX that only sets spacing and size.
-const DECORATION: [&str; 15] = [
-    "\\left",
-    "\\right",
-    "\\qquad",
-    "\\quad",
-    "\\displaystyle",
-    "\\,",
-    "\\;",
-    "\\:",
-    "\\!",
-    "\\ ",
-    "\\(",
-    "\\)",
-    "\\[",
-    "\\]",
-    "&",
-];
+/// LaTeX's commands that only set spacing and size, and its symbols of that kind.
+const DECORATING_COMMANDS: &str = "left right qquad quad displaystyle textstyle nonumber notag \
+    big bigl bigr Big Bigl Bigr bigg biggl biggr Bigg Biggl Biggr";
+const DECORATING_SYMBOLS: [&str; 10] = ["\\,", "\\;", "\\:", "\\!", "\\ ", "\\(", "\\)", "\\[", "\\]", "&"];
+/// LaTeX's commands for Greek letters, each followed by its letter.
+const GREEK: &str = "alphaα betaβ gammaγ deltaδ epsilonε varepsilonε zetaζ etaη thetaθ varthetaθ iotaι kappaκ lambdaλ muμ \
+    nuν xiξ piπ rhoρ varrhoρ sigmaσ tauτ upsilonυ phiφ varphiφ chiχ psiψ omegaω GammaΓ DeltaΔ ThetaΘ LambdaΛ XiΞ PhiΦ PsiΨ OmegaΩ";
 /// A backslash at the end of a line, with which Magma wraps long output, even inside a number.
 const WRAPS: [&str; 2] = ["\\\n", "\\\r\n"];
+
+/// The base of a number, and its digits without a prefix such as `0x`.
+pub(super) fn radix_and_digits(number: &[u8]) -> (u32, &[u8]) {
+    match number {
+        [b'0', b'x' | b'X', digits @ ..] => (16, digits),
+        [b'0', b'o', digits @ ..] => (8, digits),
+        [b'0', b'b', digits @ ..] => (2, digits),
+        _ => (10, number),
+    }
+}
+
+/// The length of a number with such a prefix at the start of a text, unless it runs on into a letter or a digit.
+pub(super) fn radix_literal(text: &[u8]) -> Option<usize> {
+    let (radix, digits) = radix_and_digits(text);
+    let length = digits.iter().take_while(|&&byte| char::from(byte).is_digit(radix)).count();
+    (radix != 10 && length > 0 && !digits.get(length).is_some_and(u8::is_ascii_alphanumeric)).then_some(length + 2)
+}
 
 fn superscript(c: char) -> Option<u32> {
     "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().position(|digit| digit == c).map(|value| value as u32)
@@ -90,21 +94,22 @@ pub(super) struct Lexer<'a> {
     at: usize,
     /// The last token, or the text at fault.
     pub(super) place: Span,
-    /// The names, if the user listed them.
-    declared: Option<Scope<'a>>,
+    /// The names, once they are known.
+    scope: Option<Scope<'a>>,
+    /// Whether digits after a listed name have been read as an exponent.
+    has_short_exponents: bool,
     /// Whether the last token was a listed name, after which digits are an exponent.
     after_name: bool,
 }
 
 impl<'a> Lexer<'a> {
     pub(super) fn new(text: &'a str, scope: Option<Scope<'a>>) -> Self {
-        Self {
-            text,
-            at: 0,
-            place: Span(0, 0),
-            declared: scope.filter(|scope| scope.variables.declared),
-            after_name: false,
-        }
+        Self { text, at: 0, place: Span(0, 0), scope, has_short_exponents: false, after_name: false }
+    }
+
+    /// The names, if the user listed them.
+    fn declared(&self) -> Option<Scope<'a>> {
+        self.scope.filter(|scope| scope.variables.declared)
     }
 
     #[inline(never)]
@@ -133,6 +138,26 @@ impl<'a> Lexer<'a> {
         self.peek().filter(|&c| wanted(c)).map(|c| self.at += c.len_utf8()).is_some()
     }
 
+    /// The name of the LaTeX command that comes next, or nothing.
+    fn command(&self) -> &'a str {
+        let after = self.rest().strip_prefix('\\').filter(|_| crate::FULL).unwrap_or_default();
+        after.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default()
+    }
+
+    /// Passes over the next LaTeX command if it is one of some names.
+    fn eat_command(&mut self, names: &str) -> bool {
+        let command = self.command();
+        let found = !command.is_empty() && names.split(' ').any(|name| name == command);
+        self.at += if found { command.len() + 1 } else { 0 };
+        found
+    }
+
+    /// The Greek letter that the next LaTeX command stands for.
+    fn greek(&self) -> Option<&'static str> {
+        let command = Some(self.command()).filter(|command| !command.is_empty())?;
+        GREEK.split(' ').find_map(|entry| entry.strip_prefix(command).filter(|letter| letter.chars().count() == 1))
+    }
+
     fn skip_space(&mut self) {
         loop {
             if !crate::FULL {
@@ -141,8 +166,9 @@ impl<'a> Lexer<'a> {
             }
             let is_magma_name =
                 self.rest().starts_with("$.") && self.rest().as_bytes().get(2).is_some_and(u8::is_ascii_digit);
-            let is_markup =
-                matches!(self.peek(), Some('\\' | '&')) && DECORATION.iter().chain(&WRAPS).any(|s| self.eat(s));
+            let is_markup = matches!(self.peek(), Some('\\' | '&'))
+                && (self.eat_command(DECORATING_COMMANDS)
+                    || DECORATING_SYMBOLS.iter().chain(&WRAPS).any(|s| self.eat(s)));
             if !(is_markup || self.eat_if(is_space) || !is_magma_name && self.eat("$")) {
                 return;
             }
@@ -171,6 +197,7 @@ impl<'a> Lexer<'a> {
         let is_exponent = core::mem::take(&mut self.after_name) && self.peek().is_some_and(|c| c.is_ascii_digit());
         self.skip_space();
         let start = self.at;
+        self.has_short_exponents |= is_exponent;
         let size = if is_exponent { self.digits(decimal) } else { None };
         let token = if is_exponent { self.power(start, size, false) } else { self.token(start) }?;
         self.place = Span(start, self.at);
@@ -179,6 +206,9 @@ impl<'a> Lexer<'a> {
 
     fn token(&mut self, start: usize) -> Result<Token> {
         let Some(first) = self.peek() else { return Ok(Token::End) };
+        if first == '0' && self.eat_radix_literal(start)? {
+            return Ok(Token::Number(Span(start, self.at), None));
+        }
         if self.digits(decimal).is_some() {
             if self.eat(".") {
                 self.digits(decimal);
@@ -197,14 +227,17 @@ impl<'a> Lexer<'a> {
         if crate::FULL && self.eat("Mod(") {
             return self.residue(start);
         }
-        if is_letter(first) || crate::FULL && first == '$' {
+        if is_letter(first) || crate::FULL && (first == '$' || self.greek().is_some()) {
             return self.variable(start, first);
         }
-        if crate::FULL && (self.eat("\\cdot") || self.eat("\\times")) {
+        if crate::FULL && self.eat_command("cdot times ast") {
             return Ok(Token::Times);
         }
-        if crate::FULL && ["\\frac", "\\dfrac", "\\tfrac"].iter().any(|command| self.eat(command)) {
+        if crate::FULL && self.eat_command("frac dfrac tfrac") {
             return Ok(Token::Fraction);
+        }
+        if crate::FULL && (self.eat_command("equiv") || self.eat("≡")) {
+            return Ok(Token::Equals);
         }
         self.at += first.len_utf8();
         Ok(match first {
@@ -224,6 +257,34 @@ impl<'a> Lexer<'a> {
             }
             _ => return Err(self.blame(start, syntax!("this character has no meaning in an equation"))),
         })
+    }
+
+    /// Passes over a number such as `0x1f`, unless the text is zero times some variables.
+    #[inline(never)]
+    fn eat_radix_literal(&mut self, start: usize) -> Result<bool> {
+        const TWO_READINGS: Fault =
+            syntax!("this could be one number or zero times a variable: write it in decimal, or add *");
+        let rest = self.rest().as_bytes();
+        let Some(length) = radix_literal(rest) else {
+            // No index starts with a zero, so this is a number that has run on into a variable.
+            if matches!(rest, [_, b'x', b'0', digit, ..] if digit.is_ascii_hexdigit()) {
+                return Err(self.blame(start, syntax!("put * between a hexadecimal number and what it multiplies")));
+            }
+            return Ok(false);
+        };
+        // As a product, each letter is a variable, with the digits after it as its index or, as in Singular, its exponent.
+        let mut factors = rest[1..length].chunk_by(|_, next| next.is_ascii_digit());
+        let is_product = self.scope.is_some_and(|scope| {
+            let is_variable = |name: &[u8]| {
+                Name::new(&mut name.iter().map(|&byte| byte.into())).and_then(|name| scope.slot(name)).is_some()
+            };
+            factors.all(|factor| is_variable(factor) || self.has_short_exponents && is_variable(&factor[..1]))
+        });
+        if is_product && self.declared().is_some() {
+            return Ok(false);
+        }
+        self.at += length;
+        if is_product { Err(self.blame(start, TWO_READINGS)) } else { Ok(true) }
     }
 
     fn exponent(&mut self, start: usize) -> Result<Token> {
@@ -263,29 +324,27 @@ impl<'a> Lexer<'a> {
     }
 
     fn variable(&mut self, start: usize, first: char) -> Result<Token> {
-        let listed = self.declared.and_then(|scope| scope.longest_prefix(self.rest()));
-        let is_word_start = !self.text.as_bytes()[..start].last().is_some_and(u8::is_ascii_alphabetic);
-        let word = self
-            .rest()
-            .as_bytes()
-            .split(|byte| !byte.is_ascii_alphabetic())
-            .next()
-            .filter(|_| is_word_start)
-            .unwrap_or_default();
-        if listed.is_none() && WORDS.as_bytes().split(|&byte| byte == b' ').any(|known| known == word) {
-            self.at += word.len();
-            return Err(self.blame(
-                start,
-                syntax!("this looks like a word: put * between the letters of a product, or list it as a variable"),
-            ));
-        }
-        let stem = if first == '$' { "$." } else { self.slice(Span(start, start + first.len_utf8())) };
-        self.at += stem.len();
+        // A Greek letter in LaTeX may be listed by its name.
+        let (greek, command) = (self.greek(), self.command());
+        let is_named = |scope: Scope<'_>| scope.longest_prefix(command).is_some_and(|name| name.as_str() == command);
+        let (greek, start) = match greek {
+            Some(_) if self.declared().is_some_and(is_named) => (None, start + 1),
+            _ => (greek, start),
+        };
+        self.at = start;
+        let listed = self.declared().and_then(|scope| scope.longest_prefix(self.rest()));
+        let stem = greek.unwrap_or(if first == '$' { "$." } else { self.slice(Span(start, start + first.len_utf8())) });
+        self.at += if greek.is_some() { command.len() + 1 } else { stem.len() };
         let (index, kind) = self.index();
-        let digits = index.chars().filter_map(|c| char::from_digit(decimal(c).or(subscript(c))?, 10));
+        // The two numbers of a double index are joined by an underscore.
+        let is_separator = |c: char| matches!(c, ',' | '_' | '(' | '[');
+        let numbers = index.trim_start_matches(is_separator).chars();
+        let digits = numbers.filter_map(|c| {
+            if is_separator(c) { Some('_') } else { char::from_digit(decimal(c).or(subscript(c))?, 10) }
+        });
         let name = Name::new(&mut stem.chars().chain(digits));
-        let is_listed = self.declared.zip(name).is_some_and(|(scope, name)| scope.slot(name).is_some());
-        self.after_name = self.declared.is_some();
+        let is_listed = self.declared().zip(name).is_some_and(|(scope, name)| scope.slot(name).is_some());
+        self.after_name = self.declared().is_some();
         match (name, listed) {
             (_, Some(listed)) if !is_listed || start + listed.as_str().len() > self.at => {
                 self.at = start + listed.as_str().len();
@@ -296,6 +355,21 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Passes over the rest of a double index such as `_{1,2}`, `(1)(2)` or `1_2`, whose first number has been read.
+    fn eat_second_index(&mut self, open: &str, close: &str) -> bool {
+        let start = self.at;
+        let has_separator = if close.is_empty() {
+            self.eat("_")
+        } else {
+            self.eat(", ") || self.eat(",") || open.len() == 1 && self.eat(close) && self.eat(open)
+        };
+        let found = has_separator && self.digits(decimal).is_some() && self.eat(close);
+        if !found {
+            self.at = start;
+        }
+        found
+    }
+
     /// The text of an index, if one follows.
     fn index(&mut self) -> (&'a str, Index) {
         let start = self.at;
@@ -303,8 +377,12 @@ impl<'a> Lexer<'a> {
             self.at = start;
             if self.eat(open)
                 && let Some(value) = self.digits(decimal)
-                && self.eat(close)
             {
+                if crate::FULL && self.eat_second_index(open, close) {
+                    return (self.slice(Span(start, self.at)), Index::Clear);
+                } else if !self.eat(close) {
+                    continue;
+                }
                 // Nobody writes the exponents 0 and 1.
                 return (
                     self.slice(Span(start, self.at)),

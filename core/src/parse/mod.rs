@@ -10,6 +10,7 @@ mod names;
 mod survey;
 #[cfg(all(test, feature = "full"))]
 mod tests;
+mod words;
 
 pub use grammar::MAX_NESTING;
 pub(crate) use names::Name;

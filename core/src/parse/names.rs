@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::poly::{GENERATOR, MAX_VARIABLES};
 use core::fmt;
 
-/// A name in one spelling: `x1` stands for `x_1`, `x_{1}`, `x(1)`, `x[1]` and `x₁` too.
+/// A name in one spelling: `x1` stands for `x_1`, `x_{1}`, `x(1)`, `x[1]` and `x₁` too, and `x1_2` for `x_{1,2}`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Name {
     bytes: [u8; Self::LONGEST],
@@ -60,7 +60,13 @@ impl Variables {
     /// In equations these names are matched longest first, and digits after one are an exponent.
     pub fn new(list: &str) -> Result<Self> {
         let mut variables = Self { names: heapless::Vec::new(), declared: true };
-        for word in list.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty()) {
+        // A comma inside brackets belongs to a double index.
+        let mut depth = 0;
+        let separates = |c: char| {
+            depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+            depth <= 0 && (c == ',' || c.is_whitespace())
+        };
+        for word in list.split(separates).filter(|word| !word.is_empty()) {
             let start = word.as_ptr().addr() - list.as_ptr().addr();
             let place = Span(start, start + word.len());
             let is_word = word.starts_with(char::is_alphabetic)
@@ -82,6 +88,7 @@ impl Variables {
     /// The variables that occur in equations, in natural order. An error comes with the index of its equation.
     #[inline(never)]
     pub(crate) fn discover(texts: &[&str], generator: Option<Name>) -> core::result::Result<Self, (usize, Error)> {
+        super::words::check(texts, generator)?;
         let mut variables = Self { names: heapless::Vec::new(), declared: false };
         // In `y2` the digit is an index only if something else in the text shows that indices are in use.
         let (mut doubtful, mut indexed) = (None, false);
@@ -106,6 +113,14 @@ impl Variables {
                 }
             }
         }
+        for (number, text) in texts.iter().enumerate() {
+            if let Some((name, place)) = Self::title(text).filter(|(name, _)| Some(*name) != generator)
+                && Self::occurrences(texts, name) == 1
+            {
+                let message = "this seems to name the polynomial: leave it out, or list it among the variables";
+                return Err((number, place.error(message)));
+            }
+        }
         match doubtful {
             Some((number, place)) if !indexed => Err((
                 number,
@@ -113,6 +128,23 @@ impl Variables {
             )),
             _ => Ok(variables),
         }
+    }
+
+    /// The f, g or h that stands alone before the equals sign of an equation, if one does.
+    fn title(text: &str) -> Option<(Name, Span)> {
+        let mut lexer = Lexer::new(text, None);
+        let (Ok(Token::Variable(name, _)), place) = (lexer.next(), lexer.place) else { return None };
+        (b"fghFGH".contains(&name.bytes[0]) && matches!(lexer.next(), Ok(Token::Equals))).then_some((name, place))
+    }
+
+    fn occurrences(texts: &[&str], name: Name) -> usize {
+        let mut count = 0;
+        for mut lexer in texts.iter().map(|text| Lexer::new(text, None)) {
+            while let Some(token) = lexer.next().ok().filter(|token| !matches!(token, Token::End)) {
+                count += usize::from(matches!(token, Token::Variable(other, _) if other == name));
+            }
+        }
+        count
     }
 
     pub(crate) fn names(&self) -> &[Name] {

@@ -1,6 +1,7 @@
 //! The degrees and the size of an equation as typed, found without expanding it.
 
 use super::grammar::{BAR, Builder, STACK_FAULT, Stack, parse};
+use super::lexer::radix_and_digits;
 use super::{Scope, Span, syntax};
 use crate::cost::Real;
 use crate::cost::power;
@@ -176,7 +177,11 @@ impl Bounds {
 
 impl Builder for Surveyor {
     fn number(&mut self, digits: &str, _: Option<u64>) -> Result<()> {
-        self.push(Bounds::default(), if digits.bytes().all(|digit| digit == b'0') { 0.0 } else { 1.0 }, (0, 1))
+        self.push(
+            Bounds::default(),
+            if radix_and_digits(digits.as_bytes()).1.iter().all(|&digit| digit == b'0') { 0.0 } else { 1.0 },
+            (0, 1),
+        )
     }
 
     fn variable(&mut self, slot: usize) -> Result<()> {

@@ -37,12 +37,23 @@ fn every_spelling_gives_the_same_terms() {
         "Mod(1, 101)*y^2 + x*y + Mod(100, 101)*x^5 + 3^2*x - 2^100",
         "y^3/y + x^2*y*x^(-1) + -x^5 - -9x - x^0",
         "β^2 + αβ = α^5 - 9α + 1",
+        "\\beta^2 + \\alpha\\beta \\equiv \\bigl(\\alpha^4 - 9\\bigr)\\alpha + 1",
+        "y^2 + 0x01*x*y ≡ x^5 + 0x5C*x + 0b1 + 0x^2 + 0o145",
+        "x_{1,2}^2 + x[1,1]*x_(1,2) = x(1)(1)^5 - 9*x1_1 + 1",
     ] {
         assert_eq!(read(text, None, modulo(101)).as_deref(), Ok(&expected[..]), "{text}");
     }
-    for (text, listed) in
-        [("y2+xy-x5+9x-1", "x,y"), ("uu2+u*uu-u5+9u-1", "u uu"), ("beta^2+alpha beta-alpha5+9alpha-1", "alpha,beta")]
-    {
+    for (text, listed) in [
+        ("y2+xy-x5+9x-1", "x,y"),
+        ("uu2+u*uu-u5+9u-1", "u uu"),
+        ("beta^2+alpha beta-alpha5+9alpha-1", "alpha,beta"),
+        ("\\beta^2+\\alpha\\beta-\\alpha^5+9\\alpha-1", "alpha,beta"),
+        ("y2+xy-x5+0x2+9x-1", "x,y"),
+        ("y^2+x*y-x^5+0x9*x-0x1", "x,y"),
+        ("x2^2+x1*x2-x1^5+0x2+9x1-1", "x1,x2"),
+        ("f^2+ef = e^5-9e+1", "e,f"),
+        ("x_{1,2}^2+x1_1*x1_2-x1_1^5+9x1_1-1", "x_{1,1},x_{1,2}"),
+    ] {
         assert_eq!(read(text, Some(listed), modulo(101)).as_deref(), Ok(&expected[..]), "{text}");
     }
 }
@@ -63,6 +74,20 @@ fn errors_point_at_their_place() {
         ("x 2", "2", "operator"),
         ("1/(x+1)", "(x+1)", "monomial"),
         ("sqrt(2)*x", "sqrt", "word"),
+        ("Curve(y^2 - x^3)", "Curve", "word"),
+        ("HyperellipticCurve(x^5 + 1)", "HyperellipticCurve", "function"),
+        ("floor(x) + floor(y)", "floor", "function"),
+        ("y^2 = f(x + 1)", "f", "function"),
+        ("y^2 = P(x)", "P", "function"),
+        ("x + x^2 + O(x^3)", "O", "function"),
+        ("y^2 = x^3 + 1 with x", "with", "word"),
+        ("y = pi*x", "pi", "word"),
+        ("x_1 + 1e6*x_2", "e", "power of ten"),
+        ("f = x^3 + y^3", "f", "name the polynomial"),
+        ("x1 + 0x1*x2", "0x1", "zero times"),
+        ("y + 0x0dx", "0", "hexadecimal"),
+        ("x \\cdots y", "\\cdots", "not understood"),
+        ("x \\rightarrow y", "\\rightarrow", "not understood"),
         ("x = y = 1", "=", "one equals"),
         ("x < 1", "<", "no meaning"),
         ("Mod(1,5)*x", "Mod(1,5)", "another characteristic"),
@@ -73,6 +98,22 @@ fn errors_point_at_their_place() {
             panic!("{text} was accepted")
         };
         assert!(&text[start..end] == place && message.contains(hint), "{text}: {message} at {}", &text[start..end]);
+    }
+}
+
+#[test]
+fn products_of_letters_are_not_taken_for_words() {
+    for text in [
+        "xyzw + zxy(x + w)",
+        "ax(x + 1) + by^2",
+        "aei + bfg + cdh - ceg - bdi - ahf = 1",
+        "a(ei - fh) - b(di - gf) + c(dh - ge) - if",
+        "pqrs + abxy",
+        "f(x + 1) = f*y",
+        "2e1 + 3e2 - e_1 e_2",
+        "z = xy",
+    ] {
+        assert!(read(text, None, modulo(7)).is_ok(), "{text}");
     }
 }
 
