@@ -76,6 +76,9 @@ impl Account<'_> {
 
     /// Charges work and reports it. Fails if the monitor asks to stop.
     pub(crate) fn report(&self, seconds: f64) -> Result<()> {
+        if seconds == 0.0 {
+            return Ok(());
+        }
         self.charge(seconds);
         let flow = self.lend(Role::Auxiliary, |monitor| monitor.progress(seconds));
         if flow.is_break() { Err(Error::Cancelled) } else { Ok(()) }

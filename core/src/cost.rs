@@ -89,14 +89,21 @@ impl Cost {
 
     /// The public summary, or the refusal that the limits call for.
     pub(crate) fn admit(self, digits: u32, options: &Options) -> error::Result<Plan> {
+        let bytes = whole_bytes(self.bytes);
         if self.bytes > options.memory {
-            return Err(Error::Memory { needed: self.bytes as u64, available: options.memory as u64 });
+            return Err(Error::Memory { needed: bytes, available: options.memory as u64 });
         }
         options.check_time(self.seconds)?;
         let engine = self.main.map(|main| main.0);
         let algorithm = engine.or(options.algorithm).unwrap_or(Algorithm::Enumerate);
-        Ok(Plan { algorithm, engine, digits, bytes: self.bytes as u64, seconds: widen(self.seconds) })
+        Ok(Plan { algorithm, engine, digits, bytes, seconds: widen(self.seconds) })
     }
+}
+
+/// An estimate of memory, rounded up so that it is enough as a bound.
+pub(crate) fn whole_bytes(bytes: Real) -> u64 {
+    let below = bytes as u64;
+    below.saturating_add(u64::from((below as Real) < bytes))
 }
 
 /// Keeps the best of the methods offered to it, or the first reason why one cannot be used.
@@ -119,6 +126,11 @@ impl<M, E: From<Fault>> Choice<M, E> {
             Ok(_) => {}
             Err(error) => self.reject(error),
         }
+    }
+
+    /// Whether a method that fits the budget and takes no longer than this has been offered.
+    pub(crate) fn has_one_within(&self, seconds: Real) -> bool {
+        self.best.as_ref().is_some_and(|(_, cost)| cost.bytes <= self.budget && cost.seconds <= seconds)
     }
 
     pub(crate) fn reject(&mut self, error: E) {

@@ -20,7 +20,7 @@ pub(super) const LEAST_LENGTH: usize = 8;
 /// The measured work, in the meter's units, of one term of a dot product, of one term of Euclid's algorithm, and of
 /// converting and reducing one coefficient.
 pub(super) const TERM_WORK: f64 = 0.08;
-const EUCLID_WORK: f64 = 0.35;
+const EUCLID_WORK: f64 = 0.4;
 const COEFFICIENT_WORK: f64 = 2.0;
 /// The measured time to read one digit of a convolution and add it to a residue.
 const DIGIT_SECONDS: f64 = 3e-9;
@@ -140,11 +140,30 @@ impl Tower<'_> {
 
     /// The monic greatest common divisor.
     pub(super) fn dense_gcd(&self, f: &[Element], g: &[Element]) -> Univariate {
-        let common = elements(univariate::gcd(&self.prime, &mut words(f), &mut words(g)));
-        self.count_work(
-            EUCLID_WORK * (f.len() * g.len()).saturating_sub(common.len().pow(2)) as f64,
-            f.len() + g.len(),
-        );
-        common
+        let (ring, mut high, mut low) = (self.ring(), words(f), words(g));
+        let trim = |f: &mut Vec<u64>| f.truncate(univariate::length(&self.prime, f));
+        [&mut high, &mut low].into_iter().for_each(trim);
+        let mut terms = 0;
+        while let [.., second, lead] = low[..] {
+            let inverse = ring.neg(self.prime.invert(&lead));
+            // A quotient usually has two terms, and they are taken off together.
+            while let Some(shift) = high.len().checked_sub(low.len()) {
+                let (top, next) = (high[high.len() - 1], high[high.len() - 2]);
+                let upper = ring.mul(top, inverse);
+                let lower = if shift == 0 { 0 } else { ring.mul(ring.add(next, ring.mul(upper, second)), inverse) };
+                if shift > 0 {
+                    high[shift - 1] = ring.add(high[shift - 1], ring.mul(lower, low[0]));
+                }
+                for (x, pair) in high[shift..].iter_mut().zip(low.windows(2)) {
+                    *x = ring.finish(ring.mul_add(ring.mul_add([*x, 0], upper, pair[0]), lower, pair[1]));
+                }
+                high.pop();
+                trim(&mut high);
+                terms += low.len();
+            }
+            core::mem::swap(&mut high, &mut low);
+        }
+        self.count_work(EUCLID_WORK * terms as f64, f.len() + g.len());
+        if low.is_empty() { self.monic(elements(&high)) } else { vec![self.one()] }
     }
 }

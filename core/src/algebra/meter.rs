@@ -70,7 +70,7 @@ impl<'a> Meter<'a> {
             self.transforms.take();
         }
         if bytes > self.bytes {
-            return Err(Error::Memory { needed: bytes as u64, available: self.bytes as u64 });
+            return Err(Error::Memory { needed: crate::cost::whole_bytes(bytes), available: self.bytes as u64 });
         }
         self.peak.set(self.peak.get().max(bytes + self.reserved.get()));
         Ok(())

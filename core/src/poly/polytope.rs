@@ -1,8 +1,12 @@
 //! A convex set around the Newton polytope, for dropping rows that cannot reach a trace.
 
 use super::monomial::{Monomials, count_interior};
-use super::{Exponents, Face};
+use super::{Exponents, Face, Form};
 use crate::cost::Real;
+
+/// The measured time to test one point against the cuts, and to look at one term of a form on a face.
+const POINT_SECONDS: Real = 1.2e-8;
+const TERM_SECONDS: Real = 2e-8;
 
 /// The half-space `weights · (u_i, u_j) ≤ bound` for exponent vectors u of the form's degree.
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +41,7 @@ impl Polytope {
         let (variables, degree) = (face.variables(), face.degree());
         let mut polytope = Self { cuts: heapless::Vec::new(), variables, degree: degree as i64 };
         // A small build spends no code on this: it keeps every row.
-        if !crate::FULL || face.monomials().filter(|(y, _)| y.contains(&(degree as i16))).count() == variables {
+        if !crate::FULL || Self::has_every_vertex(face) {
             return polytope;
         }
         for i in 0..variables as u8 {
@@ -94,6 +98,23 @@ impl Polytope {
     /// The interior points of the simplex of this degree that are kept, each with its position among them all.
     pub(crate) fn points(&self, degree: usize) -> impl Iterator<Item = (usize, Exponents)> + Clone {
         Monomials::interior(self.variables, degree).enumerate().filter(move |(_, u)| self.keeps(u, degree))
+    }
+
+    /// About the time to make the polytopes of all the faces of a form, and count their points at levels 1 to `levels`.
+    pub(crate) fn pricing_seconds(form: Form<'_>, levels: usize) -> Real {
+        let (n, mut faces, mut seconds) = (form.variables, 1.0, 0.0);
+        let has_cuts = !Self::has_every_vertex(&form.whole());
+        for k in 1..=n {
+            faces *= (n + 1 - k) as Real / k as Real;
+            let counts = (1..=levels).map(|level| count_interior(k, level * form.degree()));
+            let points: Real = counts.take_while(|&count| has_cuts && count <= Self::LARGEST).sum();
+            seconds += faces * (points * POINT_SECONDS + (form.terms.len() * (k + levels)) as Real * TERM_SECONDS);
+        }
+        seconds
+    }
+
+    fn has_every_vertex(face: &Face<'_>) -> bool {
+        face.monomials().filter(|(y, _)| y.contains(&(face.degree() as i16))).count() == face.variables()
     }
 
     /// The number of [`Self::points`].

@@ -119,8 +119,35 @@ fn linear(kernel: Kernel) -> Options {
     Options::default().algorithm(Some(Algorithm::Linear)).kernel(kernel)
 }
 
+/// The kernels that this machine can run. The standard library's own detection must agree that no other could be run.
 fn kernels() -> impl Iterator<Item = Kernel> {
+    #[cfg(all(feature = "simd", target_arch = "x86_64"))]
+    let has_vectors = [
+        std::is_x86_feature_detected!("avx2")
+            && std::is_x86_feature_detected!("fma")
+            && std::is_x86_feature_detected!("bmi2"),
+        std::is_x86_feature_detected!("avx512ifma") && std::is_x86_feature_detected!("avx512vl"),
+    ];
+    #[cfg(not(all(feature = "simd", target_arch = "x86_64")))]
+    let has_vectors = [false; 2];
+    let available: Vec<bool> = Kernel::ALL.iter().map(|kernel| kernel.is_available()).collect();
+    assert_eq!(available, [[true; 2], has_vectors].concat());
     Kernel::ALL.iter().copied().filter(|kernel| kernel.is_available())
+}
+
+#[test]
+fn the_kernels_that_cannot_be_tested_here_are_named() {
+    use std::io::Write;
+    let tested: Vec<Kernel> = kernels().collect();
+    for kernel in Kernel::ALL.iter().filter(|kernel| !tested.contains(kernel)) {
+        // This goes past the test harness, which hides what a passing test prints.
+        writeln!(
+            std::io::stderr(),
+            "note: this machine or build cannot run the {} kernel, so it is not tested",
+            kernel.name()
+        )
+        .unwrap();
+    }
 }
 
 #[test]
@@ -154,7 +181,10 @@ fn every_engine_and_kernel_agrees_with_a_naive_power() {
             }
             #[cfg(feature = "alloc")]
             for algorithm in [Algorithm::Expand, Algorithm::Sqrt] {
-                assert_eq!(computed(request, &Options::default().algorithm(Some(algorithm))), expected, "{algorithm}");
+                for kernel in kernels().skip(1) {
+                    let options = Options::default().algorithm(Some(algorithm)).kernel(kernel);
+                    assert_eq!(computed(request, &options), expected, "{algorithm} on {kernel:?}");
+                }
             }
         });
     }

@@ -126,6 +126,7 @@ impl<'a> Analysis<'a> {
     pub(super) fn check_reach(&self, recipe: &Recipe) -> Result<()> {
         for (job, _) in recipe.jobs.iter().filter(|_| self.checks_reach) {
             let first = job.estimate(self.field, (Extent::Whole, 0), self.options)?;
+            self.account().report(first.pricing)?;
             self.account().admit(first.cost, first.digits, self.options)?;
         }
         Ok(())

@@ -5,7 +5,7 @@
 
 use super::analysis::Analysis;
 use super::assembly::Size;
-use super::job::{Doubt, Extent, Found, Job, Unknown};
+use super::job::{Attempt, Doubt, Extent, Found, Job, Unknown};
 use super::recipe::Recipe;
 use crate::account::{Account, Role};
 use crate::cost::{Choice, Cost, Plan};
@@ -59,6 +59,16 @@ impl Outlook {
         let (cost, digits) = later.map_or((next.cost, next.digits), |later| (next.cost.then(later.cost), later.digits));
         Ok(Self { extent, effort, next, doubt, cost, digits })
     }
+
+    /// The outlook after this attempt has left several answers. It passes over those with too few counts to decide.
+    fn after(mut self, job: &Job, field: BaseField<'_>, least_counts: usize, options: &Options) -> Result<Self> {
+        loop {
+            self = Self::of(job, field, (self.extent, self.effort + 1), options)?;
+            if self.next.is_graded || self.next.count >= least_counts || self.effort == zeta::MOST_EFFORT {
+                return Ok(self);
+            }
+        }
+    }
 }
 
 enum State {
@@ -110,6 +120,7 @@ impl<'a> Course<'a> {
             for extent in first.into_iter().chain([Extent::Whole]) {
                 match Outlook::of(job, field, (extent, 0), &course.options) {
                     Ok(outlook) => {
+                        analysis.account().report(outlook.next.pricing)?;
                         choice.offer(outlook, Ok(outlook.cost.then(job.pending_sections.unwrap_or(Cost::FREE))))
                     }
                     Err(error) => choice.reject(error),
@@ -197,8 +208,10 @@ impl<'a> Course<'a> {
         let found = job.attempt(self.field, (extent, effort), (next.cost, &self.options), (account, role))?;
         (self.done, self.done_digits) = (self.done.then(next.cost.above(self.held)), self.done_digits.max(next.digits));
         self.states[i] = match found {
-            Some(found) => State::Done(found),
-            None => State::Pending(Outlook::of(job, self.field, (extent, effort + 1), &self.options)?),
+            Attempt::Found(found) => State::Done(found),
+            Attempt::Undecided { least_counts } => {
+                State::Pending(outlook.after(job, self.field, least_counts, &self.options)?)
+            }
         };
         Ok(())
     }

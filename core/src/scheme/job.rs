@@ -76,6 +76,15 @@ pub(super) enum Doubt {
     Likely,
 }
 
+/// How an attempt ended.
+pub(super) enum Attempt {
+    Found(Found),
+    /// Several answers fit. No attempt with fewer than this many counts would tell them apart.
+    Undecided {
+        least_counts: usize,
+    },
+}
+
 /// What a job found.
 pub(super) enum Found {
     Zeta(Rational),
@@ -264,17 +273,17 @@ impl Job {
         }
     }
 
-    /// Makes one attempt, which has been admitted. It finds nothing if several answers fit.
+    /// Makes one attempt, which has been admitted.
     pub(super) fn attempt(
         &self,
         field: BaseField<'_>,
         (extent, effort): (Extent, u32),
         (cost, options): (Cost, &Options),
         (account, role): (&Account<'_>, Role),
-    ) -> Result<Option<Found>> {
+    ) -> Result<Attempt> {
         account.charge(cost.seconds);
         let mut words = allocate(cost.bytes as u64)?;
-        let answer = account.lend(role, |monitor| {
+        let (is_unique, length) = account.lend(role, |monitor| {
             let mut workspace = Workspace::new(&mut words);
             let mut run = Run::new(options, monitor, &workspace);
             self.with_shape(field, extent, |shape, length| {
@@ -282,13 +291,27 @@ impl Job {
                 let is_unique = self.with_subjects(field, |subjects| {
                     zeta::attempt(subjects, (shape, effort), answer, &mut run, workspace)
                 })?;
-                Ok(is_unique.then_some(length))
+                Ok((is_unique, length))
             })
         })?;
-        let Some(length) = answer else { return Ok(None) };
         words.truncate(length * size_of::<Int>() / 8);
         words.shrink_to_fit();
-        self.read(field, extent, bytemuck::cast_slice(&words)).map(Some)
+        let answer: &[Int] = bytemuck::cast_slice(&words);
+        if is_unique {
+            return self.read(field, extent, answer).map(Attempt::Found);
+        }
+        Ok(Attempt::Undecided { least_counts: if extent == Extent::Whole { self.counts_for_sign(answer) } else { 0 } })
+    }
+
+    /// The counts that show the sign of the functional equation, given a factor of degree b that fits with one of the
+    /// signs. If a_j is the last of the first half that is not zero, then a_(b−j) is the first that the sign changes.
+    fn counts_for_sign(&self, candidate: &[Int]) -> usize {
+        match &self.unknown {
+            Unknown::Factor { factor, .. } if factor.pure && factor.weight % 2 == 0 && self.rivals.is_empty() => {
+                candidate[..=factor.free()].iter().rposition(|&a| a != Int::ZERO).map_or(0, |j| factor.degree - j)
+            }
+            _ => 0,
+        }
     }
 
     /// Makes attempts at the whole zeta function until one answer is left.
@@ -302,7 +325,9 @@ impl Job {
         for effort in 0..=zeta::MOST_EFFORT {
             let Estimate { cost, digits, .. } = self.estimate(field, (Extent::Whole, effort), options)?;
             account.admit(cost, digits, options)?;
-            if let Some(found) = self.attempt(field, (Extent::Whole, effort), (cost, options), (account, role))? {
+            if let Attempt::Found(found) =
+                self.attempt(field, (Extent::Whole, effort), (cost, options), (account, role))?
+            {
                 return Ok(found);
             }
         }

@@ -56,6 +56,11 @@ impl Precision {
         (1..=self.most).rfind(|&digits| self.last_level(digits, r) <= self.levels).unwrap_or(0)
     }
 
+    /// The levels of the sum.
+    pub(crate) fn levels(&self) -> usize {
+        self.levels
+    }
+
     pub(crate) fn most_digits(&self) -> u32 {
         self.most
     }

@@ -8,6 +8,7 @@ use crate::error::Error;
 use crate::fault::Result;
 use crate::monitor::Run;
 use crate::options::{Algorithm, Options};
+use crate::poly::Polytope;
 use crate::ring::Int;
 use crate::trace::graded::Graded;
 use crate::trace::{Piece, Precision};
@@ -155,6 +156,16 @@ impl<'a> Subject<'a> {
             levels += needed.saturating_sub(self.graded(levels, count)?.digits(i)) as usize;
         }
         self.graded(levels + effort as usize, count).map(|graded| Route::Graded { levels: graded.levels, count })
+    }
+
+    /// About the time that [`Self::cost`] itself takes. With many variables it is long, since a simplex has many faces.
+    pub(super) fn pricing_seconds(&self, route: Route) -> Real {
+        let levels = match route {
+            Route::Trace(precision) if crate::FULL => precision.levels(),
+            Route::Graded { levels, .. } if HAS_GRADED => levels,
+            _ => return 0.0,
+        };
+        self.pieces.unwrap_or_default().iter().map(|piece| Polytope::pricing_seconds(piece.form, levels)).sum()
     }
 
     pub(super) fn cost(&self, route: Route, options: &Options, budget: Real) -> Result<Cost> {

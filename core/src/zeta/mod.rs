@@ -51,22 +51,38 @@ pub(crate) trait Shape {
     ) -> Result<bool>;
 }
 
+/// Pricing that is quicker than this is never worth avoiding, or counting.
+const NOTICEABLE_PRICING_SECONDS: Real = 1e-3;
+const SLOW_PRICING: Error =
+    Error::Unsupported("these equations have too many variables to plan for within the time limit");
+
 /// The cheapest way to gather evidence about any of `subjects`, which all describe the same counts.
+///
+/// The time of the choice itself is added to `pricing`.
 fn choose<'s>(
     subjects: &'s [Subject<'s>],
-    shape: &dyn Shape,
-    effort: u32,
+    (shape, effort): (&dyn Shape, u32),
     options: &Options,
     budget: Real,
+    pricing: &mut Real,
 ) -> Result<((&'s Subject<'s>, Route), Cost)> {
     let mut choice = crate::cost::Choice::within(budget);
     for subject in subjects {
-        subject.routes(&shape.demand(), effort, options, &mut |route| match route {
-            Ok(route) => {
-                let stages = |budget| Ok(subject.cost(route, options, budget)?.then(shape.cost(route.count())?));
-                choice.offer((subject, route), Cost::holding(room::<Int>(route.count() as Real), budget, stages));
+        subject.routes(&shape.demand(), effort, options, &mut |route| {
+            let route = match route {
+                Ok(route) => route,
+                Err(error) => return choice.reject(error),
+            };
+            let seconds = subject.pricing_seconds(route);
+            if seconds > NOTICEABLE_PRICING_SECONDS {
+                // A route is of no use if only pricing it takes longer than another route, or than the time limit.
+                if choice.has_one_within(seconds) || options.check_time(seconds).is_err() {
+                    return choice.reject(&SLOW_PRICING);
+                }
+                *pricing += seconds;
             }
-            Err(error) => choice.reject(error),
+            let stages = |budget| Ok(subject.cost(route, options, budget)?.then(shape.cost(route.count())?));
+            choice.offer((subject, route), Cost::holding(room::<Int>(route.count() as Real), budget, stages));
         });
     }
     choice.best()
@@ -83,6 +99,8 @@ pub(crate) struct Estimate {
     pub(crate) count: usize,
     /// Whether it is by the graded formula, which finds the late coefficients of a factor too.
     pub(crate) is_graded: bool,
+    /// The time that this estimate took. The attempt makes the same choice again, which is part of its cost.
+    pub(crate) pricing: Real,
 }
 
 /// Prices an [`attempt`].
@@ -92,11 +110,14 @@ pub(crate) fn estimate(
     options: &Options,
     budget: Real,
 ) -> Result<Estimate> {
-    let ((_, route), cost) = choose(subjects, shape, effort, options, budget)?;
+    let mut pricing = 0.0;
+    let ((_, route), cost) = choose(subjects, (shape, effort), options, budget, &mut pricing)?;
+    let cost = if crate::FULL { cost.then(Cost::of(0.0, pricing)) } else { cost };
     Ok(Estimate {
         cost,
         digits: route.digits(),
         count: route.count(),
+        pricing,
         is_graded: matches!(route, Route::Graded { .. }),
     })
 }
@@ -129,7 +150,7 @@ pub(crate) fn attempt(
     run: &mut Run<'_>,
     mut workspace: Workspace<'_>,
 ) -> Result<bool> {
-    let ((subject, route), _) = choose(subjects, shape, effort, run.options, run.budget(&workspace))?;
+    let ((subject, route), _) = choose(subjects, (shape, effort), run.options, run.budget(&workspace), &mut 0.0)?;
     run.monitor.phase(Phase::Engine);
     let values = workspace.take::<Int>(route.count())?;
     let evidence = subject.gather(route, values, run, workspace.scope())?;

@@ -53,7 +53,10 @@ impl Sweep<'_> {
         if options.allows(Algorithm::Tree) {
             match plan(&self.in_company(options, block, Visit::First(Default::default()))) {
                 Ok(shared) if shared.algorithm == Algorithm::Tree => return Ok(shared),
-                Err(error @ Error::Analysis { .. }) => return Err(error),
+                // With a forest the planner has every engine to choose from, so these would only be found again.
+                Err(error @ (Error::Analysis { .. } | Error::TooLarge { .. } | Error::Unproved(_))) => {
+                    return Err(error);
+                }
                 _ => {}
             }
         }
@@ -79,21 +82,22 @@ impl Sweep<'_> {
         for (samples, count) in parts(range) {
             for (index, p) in samples.enumerate() {
                 if pricing <= PRICING_SECONDS.min(PRICING_SHARE * options.seconds) {
+                    let before = pricing;
                     match self.plan_at(p, options, block, &mut pricing) {
                         Ok(plan) => (each, last) = (plan.seconds, last.or(Some((p, plan)))),
                         // If the last primes are out of time, so is the sweep. An earlier one only gets a refusal of its own.
                         Err(error @ (Error::Time { .. } | Error::Analysis { .. })) if last.is_none() && index == 0 => {
                             return Err(error);
                         }
-                        Err(error) => (each, refusal) = (0.0, refusal.or(Some(error))),
+                        Err(error) => (each, refusal) = (pricing - before, refusal.or(Some(error))),
                     }
                 }
                 let primes = if index == 0 { 1.0 } else { (count - 1.0).max(1.0) };
                 seconds += primes * (each + PRIME_SECONDS) / options.threads as f64;
             }
         }
-        let (p, plan) = last.ok_or(refusal.unwrap_or(Error::Input("there is no prime in the range")))?;
         options.check_time(seconds)?;
+        let (p, plan) = last.ok_or(refusal.unwrap_or(Error::Input("there is no prime in the range")))?;
         Ok(Plan { seconds, bytes: self.bytes((p, &plan), options, block), ..plan })
     }
 }
