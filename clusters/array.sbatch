@@ -4,15 +4,26 @@
 #   sbatch --array=1-100 clusters/array.sbatch zeta "y^2 = x^5 + x + 1" --primes ..1e7
 #   arithzeta merge shards/*.jsonl > results.jsonl
 #
-# A task that is requeued or submitted again resumes from its checkpoint. To repeat only some tasks, set SHARDS to the
-# size of the whole array. Use one folder for each job.
+# The array may start at 0 or at 1. A task that is requeued or submitted again resumes from its checkpoint. To repeat
+# only some tasks, set SHARDS to the size of the whole array. Use one folder for each job.
 #SBATCH --job-name=arithzeta
 #SBATCH --output=slurm-%A_%a.log
 #SBATCH --requeue
 set -euo pipefail
 
-shard=shards/$SLURM_ARRAY_TASK_ID
+count=${SHARDS:-$SLURM_ARRAY_TASK_COUNT}
+# Task 0 does the last shard.
+index=$(((SLURM_ARRAY_TASK_ID + count - 1) % count + 1))
+threads=${SLURM_CPUS_PER_TASK:-1}
+
+# Unless the arguments bound the memory, a task takes half of what Slurm grants it, or of its cores' share of the machine.
+granted=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * threads))}
+memory=(--memory "$(awk -v mebibytes="$granted" -v threads="$threads" -v cores="$(getconf _NPROCESSORS_ONLN)" \
+    'BEGIN { if (mebibytes > 1) printf "%dMiB", mebibytes / 2; else printf "%.3f%%", 50 * threads / cores }')")
+[[ " $* " == *" --memory"[\ =]* ]] && memory=()
+
+shard=shards/$index
 mkdir -p shards
-"${ARITHZETA:-arithzeta}" "$@" --shard "$SLURM_ARRAY_TASK_ID/${SHARDS:-$SLURM_ARRAY_TASK_COUNT}" \
-    --threads "${SLURM_CPUS_PER_TASK:-1}" --checkpoint "$shard.checkpoint" --json >"$shard.partial"
+"${ARITHZETA:-arithzeta}" "$@" --shard "$index/$count" --threads "$threads" ${memory[@]+"${memory[@]}"} \
+    --checkpoint "$shard.checkpoint" --json >"$shard.partial"
 mv "$shard.partial" "$shard.jsonl"

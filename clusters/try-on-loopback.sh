@@ -67,7 +67,7 @@ claims() { sed 's/,"proved".*//'; }
 try() {
     mkdir "$1" "$1/slurm" "$1/parallel"
     "$ARITHZETA" "${@:2}" --json | claims >"$1/expected"
-    (cd "$1/slurm" && timeout 120 sbatch --quiet --wait --array=1-4 "$here/array.sbatch" "${@:2}" &&
+    (cd "$1/slurm" && timeout 120 sbatch --quiet --wait --array=0-3 "$here/array.sbatch" "${@:2}" &&
         "$ARITHZETA" merge shards/*.jsonl) | claims | cmp - "$1/expected"
     (cd "$1/parallel" && "$here/parallel.sh" 4 "${@:2}") | claims | cmp - "$1/expected"
     echo "$1: Slurm and GNU parallel each gave the same $(wc -l <"$1/expected") results as one run"
