@@ -3,8 +3,7 @@
 use arithzeta_firmware::{Gauge, Server};
 use embedded_io::{ErrorKind, ErrorType, Read, ReadReady, Write};
 use nrf51_hal::gpio::{Floating, Input, Level, Output, Pin, PushPull, p0};
-
-use nrf51_hal::{Timer, pac};
+use nrf51_hal::{Clocks, Timer, pac};
 
 #[cfg(all(feature = "board", not(feature = "qemu")))]
 use defmt_rtt as _;
@@ -112,6 +111,8 @@ impl Gauge for Instruments {
 fn main() -> ! {
     static mut WORKSPACE: [u64; WORDS] = [0; WORDS];
     let Some(chip) = pac::Peripherals::take() else { halt(1) };
+    // The UART's baud rate is only as good as its clock, and the chip starts on an RC oscillator.
+    let _clocks = Clocks::new(chip.CLOCK).enable_ext_hfosc();
     let pins = p0::Parts::new(chip.GPIO);
     // The LED in the top left corner is lit by its row pin while its column pin is low.
     let (led, _column) = (pins.p0_13.into_push_pull_output(Level::Low), pins.p0_04.into_push_pull_output(Level::Low));
