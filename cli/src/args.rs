@@ -42,7 +42,7 @@ pub(crate) struct Arguments {
 pub(crate) enum Command {
     #[command(flatten)]
     Ask(Question),
-    /// Show the method, digits, memory and estimated time of a job, and run no engine
+    /// Show the method, digits, memory and estimated time of a job
     Plan {
         #[command(subcommand)]
         question: Question,
@@ -51,13 +51,7 @@ pub(crate) enum Command {
     #[command(after_help = VERIFY_EXAMPLES)]
     Verify(Box<Verify>),
     /// Join the outputs of shards or of sweeps, in any order; a gap or a conflict is an error
-    Merge {
-        /// JSON or lpdata files, or - for standard input
-        #[arg(value_name = "FILE", required = true)]
-        files: Vec<PathBuf>,
-        #[command(flatten)]
-        output: Output,
-    },
+    Merge(Merge),
     /// Draw the histogram of a sweep's normalised traces, and print their moments
     Plot {
         /// JSON or lpdata from `zeta --primes`, or - for standard input
@@ -132,6 +126,21 @@ pub(crate) struct Job {
 }
 
 #[derive(Args)]
+pub(crate) struct Merge {
+    /// JSON or lpdata files, or - for standard input
+    #[arg(value_name = "FILE", required = true)]
+    pub(crate) files: Vec<PathBuf>,
+    /// For the shards of one prime: save the progress of the last stage to this file, and resume from it
+    #[arg(long, value_name = "FILE")]
+    pub(crate) checkpoint: Option<PathBuf>,
+    /// For the shards of one prime: a bound on the working memory of the last stage [default: half of the machine's]
+    #[arg(long, value_name = "BYTES", value_parser = quantity::memory)]
+    pub(crate) memory: Option<u64>,
+    #[command(flatten)]
+    pub(crate) output: Output,
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub(crate) struct Output {
     /// Print one line of JSON for each result
@@ -174,7 +183,7 @@ pub(crate) struct Source {
     /// Read the equations from a file, or - for standard input
     #[arg(long, value_name = "FILE", conflicts_with_all = ["curve", "curves"])]
     pub(crate) file: Option<PathBuf>,
-    /// A curve: [a1,a2,a3,a4,a6], [a4,a6], [[f0,f1,…],[h0,…]] or [f,h] for y²+hy=f, or [F]; "label:" may precede
+    /// A curve: [a1,a2,a3,a4,a6], [a4,a6], [f0,…,f5,…], [[f0,f1,…],[h0,…]] or [f,h] for y²+hy=f, or [F]; "label:" may precede
     #[arg(long, value_name = "SPEC", conflicts_with = "curves")]
     pub(crate) curve: Option<String>,
     /// A file of such curves, one on each line, or - for standard input
@@ -192,7 +201,7 @@ pub(crate) struct Source {
 #[command(next_help_heading = "Field")]
 pub(crate) struct Field {
     /// The prime field F_P
-    #[arg(short = 'p', value_name = "P", value_parser = quantity::natural, conflicts_with = "q")]
+    #[arg(short = 'p', value_name = "P", value_parser = quantity::characteristic, conflicts_with = "q")]
     pub(crate) p: Option<u64>,
     /// The field F_Q, as Q or P^A
     #[arg(short = 'q', value_name = "Q", value_parser = quantity::field_size)]
@@ -208,15 +217,18 @@ pub(crate) struct Resources {
     /// The engine that does the main work; a run that it cannot do is refused
     #[arg(long, default_value = "auto", value_parser = engine())]
     pub(crate) algorithm: std::option::Option<Algorithm>,
-    /// A hard bound on working memory over all threads, such as 64KiB [default: half of the machine's]
-    #[arg(long, value_name = "BYTES", value_parser = quantity::bytes)]
+    /// A hard bound on working memory over all threads, such as 64KiB or 10% [default: half of the machine's]
+    #[arg(long, value_name = "BYTES", value_parser = quantity::memory)]
     pub(crate) memory: Option<u64>,
     /// The most threads to use [default: all cores]
-    #[arg(long, value_name = "N")]
+    #[arg(long, env = "ARITHZETA_THREADS", value_name = "N")]
     pub(crate) threads: Option<NonZero<u16>>,
-    /// Refuse at once if the estimate is longer than this, such as 90s, 2h or none
+    /// Refuse a job that is estimated to take longer than this in all, such as 90s, 2h or none
     #[arg(long, value_name = "TIME", default_value = "24h", value_parser = quantity::seconds)]
     pub(crate) time_limit: f64,
+    /// How many times slower this machine is than the one that estimates are for [default: measured]
+    #[arg(long, env = "ARITHZETA_SLOWDOWN", value_name = "FACTOR", value_parser = quantity::slowdown)]
+    pub(crate) slowdown: Option<f64>,
     /// The most advanced instructions to use [default: the best that the processor has]
     #[arg(long, env = "ARITHZETA_KERNEL", value_parser = named(Kernel::ALL, Kernel::name))]
     pub(crate) kernel: Option<Kernel>,

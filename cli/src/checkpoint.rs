@@ -3,15 +3,19 @@
 //! Entries are appended, flushed to the disk, and only then made part of the file by rewriting its header, which gives
 //! their total length and checksum. The header is one small write inside one sector. So whenever the process dies,
 //! the file is a whole earlier save, perhaps followed by bytes that are ignored.
+//!
+//! A result is filed under its *number*: its place, from 0, in the output of the whole job. Refusals are not kept, so a
+//! later run tries them again, and its results then follow later ones in the log.
 
 use crate::failure::{Failure, Result};
-use crc::{CRC_64_XZ, Crc, Digest};
+use crc::{CRC_64_XZ, Crc, Digest, Table};
 use std::collections::HashMap;
 use std::fs::{File, OpenOptions};
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-pub(crate) static CRC: Crc<u64> = Crc::<u64>::new(&CRC_64_XZ);
+pub(crate) static CRC: Crc<u64, Table<16>> = Crc::<u64, Table<16>>::new(&CRC_64_XZ);
 
 const MAGIC: &[u8; 16] = b"arithzeta state\n";
 const VERSION: u64 = 1;
@@ -20,14 +24,18 @@ const VERSION: u64 = 1;
 const HEADER: u64 = 56;
 /// An entry is its kind in one byte, a key in sixteen, the length of its contents in eight, and the contents.
 const ENTRY_HEAD: u64 = 25;
+/// The bytes that are read at a time.
+const BLOCK: usize = 1 << 14;
 /// The log is rewritten when it has this many dead bytes, and more dead than live.
 const MOST_DEAD_BYTES: u64 = 1 << 22;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
-    /// A line of JSON. The states before it are dead.
+    /// A line of JSON, whose key is one more than its number. The key 0 stands for the number after that of the last entry
+    /// with that key. If it is the latest result so far, the finished states before it are dead.
     Result = 1,
     Finished = 2,
+    /// An empty one drops the state under its key.
     Snapshot = 3,
 }
 
@@ -44,6 +52,44 @@ impl Place {
     fn end(&self) -> u64 {
         self.offset.saturating_add(self.length)
     }
+
+    /// Its number, if it is a result. `unkeyed` counts those with the key 0.
+    fn number(&self, unkeyed: &mut u64) -> Option<u64> {
+        match (self.kind, self.key) {
+            (Kind::Result, 0) => Some(std::mem::replace(unkeyed, *unkeyed + 1)),
+            (Kind::Result, key) => Some((key - 1).min(1 << 62) as u64),
+            _ => None,
+        }
+    }
+}
+
+/// A stretch of the log whose results have increasing numbers, as far as it has not been replayed.
+struct Stretch {
+    bytes: Range<u64>,
+    /// The results with the key 0 before it.
+    unkeyed: u64,
+}
+
+/// The numbers of the results that a checkpoint held when it was opened.
+#[derive(Clone, Default)]
+pub(crate) struct Finished(Vec<Range<u64>>);
+
+impl Finished {
+    pub(crate) fn contains(&self, number: u64) -> bool {
+        self.0.get(self.0.partition_point(|range| range.end <= number)).is_some_and(|range| range.start <= number)
+    }
+
+    /// The number after the last.
+    pub(crate) fn end(&self) -> u64 {
+        self.0.last().map_or(0, |range| range.end)
+    }
+
+    fn add(&mut self, number: u64) {
+        match self.0.last_mut() {
+            Some(range) if range.end == number => range.end += 1,
+            _ => self.0.push(number..number + 1),
+        }
+    }
 }
 
 pub(crate) struct Checkpoint {
@@ -52,10 +98,14 @@ pub(crate) struct Checkpoint {
     job: u64,
     /// The end of the log and its checksum, with what has been appended since the last save.
     end: u64,
-    digest: Digest<'static, u64>,
+    digest: Digest<'static, u64, Table<16>>,
     saved: u64,
-    /// Where to look for the next result to replay, and where those end.
-    replay: (u64, u64),
+    stretches: Vec<Stretch>,
+    /// The results with the key 0, the number of the last result, and the greatest number.
+    unkeyed: u64,
+    last_number: Option<u64>,
+    latest_number: Option<u64>,
+    pub(crate) finished: Finished,
     states: HashMap<u128, Place>,
     result_bytes: u64,
 }
@@ -84,15 +134,18 @@ fn read_place(source: &mut impl Read, start: u64) -> io::Result<Place> {
 
 impl Checkpoint {
     fn empty(path: &Path, file: File, job: u64) -> Self {
-        let (path, replay) = (path.into(), (HEADER, HEADER));
         Self {
-            path,
+            path: path.into(),
             file,
             job,
             end: HEADER,
             digest: CRC.digest(),
             saved: 0,
-            replay,
+            stretches: Vec::new(),
+            unkeyed: 0,
+            last_number: None,
+            latest_number: None,
+            finished: Finished::default(),
             states: HashMap::new(),
             result_bytes: 0,
         }
@@ -133,9 +186,9 @@ impl Checkpoint {
             [_, _, length, ..] if length > size - HEADER => return Err("is damaged: its end is missing"),
             _ => {}
         }
-        let (end, mut block) = (HEADER + words[2], [0; 4096]);
+        let (end, mut block) = (HEADER + words[2], [0; BLOCK]);
         for start in (HEADER..end).step_by(block.len()) {
-            let block = &mut block[..(end - start).min(4096) as usize];
+            let block = &mut block[..(end - start).min(BLOCK as u64) as usize];
             reader.read_exact(block).map_err(|_| DAMAGED)?;
             self.digest.update(block);
         }
@@ -144,9 +197,14 @@ impl Checkpoint {
         }
         while self.end < end {
             let place = self.place_at(self.end).ok().filter(|place| place.end() <= end).ok_or(DAMAGED)?;
-            self.note(place);
+            if let Some(number) = self.note(place)
+                && !self.is_refusal(place).map_err(|_| DAMAGED)?
+            {
+                self.finished.add(number);
+            }
         }
-        (self.saved, self.replay.1) = (end, end);
+        self.finished.0.sort_by_key(|range| range.start);
+        self.saved = end;
         Ok(())
     }
 
@@ -155,15 +213,31 @@ impl Checkpoint {
         read_place(&mut &read_array::<{ ENTRY_HEAD as usize }>(&mut &self.file)?[..], start)
     }
 
-    /// Takes account of the entry at the end of the log.
-    fn note(&mut self, place: Place) {
-        self.end = place.end();
-        if place.kind == Kind::Result {
-            self.result_bytes += ENTRY_HEAD + place.length;
-            self.states = HashMap::new();
-        } else {
-            self.states.insert(place.key, place);
+    /// Takes account of the entry at the end of the log, and returns its number if it is a result.
+    fn note(&mut self, place: Place) -> Option<u64> {
+        let (start, unkeyed) = (std::mem::replace(&mut self.end, place.end()), self.unkeyed);
+        let Some(number) = place.number(&mut self.unkeyed) else {
+            match (place.kind, place.length) {
+                (Kind::Snapshot, 0) => self.states.remove(&place.key),
+                _ => self.states.insert(place.key, place),
+            };
+            return None;
+        };
+        self.result_bytes += ENTRY_HEAD + place.length;
+        match self.stretches.last_mut().filter(|_| self.last_number < Some(number)) {
+            Some(stretch) => stretch.bytes.end = self.end,
+            None => self.stretches.push(Stretch { bytes: start..self.end, unkeyed }),
         }
+        if self.latest_number < Some(number) {
+            self.states.retain(|_, state| state.kind == Kind::Snapshot);
+        }
+        (self.last_number, self.latest_number) = (Some(number), self.latest_number.max(Some(number)));
+        Some(number)
+    }
+
+    /// Whether a result is a refusal. Only entries with the key 0 can be.
+    fn is_refusal(&self, place: Place) -> io::Result<bool> {
+        Ok(place.key == 0 && String::from_utf8_lossy(&self.contents(place)?).contains(",\"error\":"))
     }
 
     fn read_into(&self, place: Place, contents: &mut [u8]) -> io::Result<()> {
@@ -180,18 +254,38 @@ impl Checkpoint {
             .hint("its last save is intact, and the same command resumes from there")
     }
 
-    /// The next of the results that were saved before this run.
-    pub(crate) fn replay(&mut self) -> Result<Option<String>> {
-        while self.replay.0 < self.replay.1 {
-            let place = self.place_at(self.replay.0).map_err(|error| self.failure(&error))?;
-            self.replay.0 = place.end();
-            if place.kind == Kind::Result {
-                return Ok(Some(
-                    String::from_utf8_lossy(&self.contents(place).map_err(|error| self.failure(&error))?).into(),
-                ));
+    /// The result with this number, if one was saved before this run. Numbers must be asked for in increasing order.
+    pub(crate) fn replay(&mut self, number: u64) -> Result<Option<String>> {
+        if !self.finished.contains(number) {
+            return Ok(None);
+        }
+        self.find(number).map_err(|error| self.failure(&error))
+    }
+
+    fn find(&mut self, number: u64) -> io::Result<Option<String>> {
+        for i in 0..self.stretches.len() {
+            while !self.stretches[i].bytes.is_empty() {
+                let (place, mut unkeyed) = (self.place_at(self.stretches[i].bytes.start)?, self.stretches[i].unkeyed);
+                let found = place.number(&mut unkeyed);
+                if found > Some(number) {
+                    break;
+                }
+                (self.stretches[i].bytes.start, self.stretches[i].unkeyed) = (place.end(), unkeyed);
+                if found == Some(number) && !self.is_refusal(place)? {
+                    return Ok(Some(String::from_utf8_lossy(&self.contents(place)?).into()));
+                }
             }
         }
         Ok(None)
+    }
+
+    /// Adds a result, which counts from the next [`Self::save`].
+    pub(crate) fn keep(&mut self, number: u64, line: &str) -> Result<()> {
+        self.append(Kind::Result, u128::from(number) + 1, line.as_bytes())
+    }
+
+    pub(crate) fn stored_length(&self, key: u128) -> usize {
+        self.states.get(&key).map_or(0, |place| place.length as usize)
     }
 
     /// Copies a saved state, and returns its kind.
@@ -202,22 +296,32 @@ impl Checkpoint {
         self.read_into(place, state).map(|()| Some(place.kind)).map_err(|error| self.failure(&error))
     }
 
-    pub(crate) fn forget(&mut self, key: u128) {
-        self.states.remove(&key);
+    pub(crate) fn forget(&mut self, key: u128) -> Result<()> {
+        if self.states.contains_key(&key) { self.append(Kind::Snapshot, key, &[]) } else { Ok(()) }
     }
 
-    fn write_entry(&mut self, kind: Kind, key: u128, contents: &[u8]) -> io::Result<()> {
-        let head = [&[kind as u8][..], &key.to_le_bytes(), &(contents.len() as u64).to_le_bytes()].concat();
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.file.write_all(bytes).map(|()| self.digest.update(bytes))
+    }
+
+    /// Writes an entry, whose contents `fill` passes to [`Self::write`].
+    fn write_entry(
+        &mut self,
+        (kind, key, length): (Kind, u128, u64),
+        fill: impl FnOnce(&mut Self) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let (head, before) =
+            ([&[kind as u8][..], &key.to_le_bytes(), &length.to_le_bytes()].concat(), self.digest.clone());
         self.file.seek(SeekFrom::Start(self.end))?;
-        [&head[..], contents].iter().try_for_each(|bytes| self.file.write_all(bytes))?;
-        [&head[..], contents].iter().for_each(|bytes| self.digest.update(bytes));
-        self.note(Place { kind, key, offset: self.end + ENTRY_HEAD, length: contents.len() as u64 });
+        self.write(&head).and_then(|()| fill(self)).inspect_err(|_| self.digest = before)?;
+        self.note(Place { kind, key, offset: self.end + ENTRY_HEAD, length });
         Ok(())
     }
 
     /// Adds an entry, which counts from the next [`Self::save`].
     pub(crate) fn append(&mut self, kind: Kind, key: u128, contents: &[u8]) -> Result<()> {
-        self.write_entry(kind, key, contents).map_err(|error| self.failure(&error))
+        self.write_entry((kind, key, contents.len() as u64), |log| log.write(contents))
+            .map_err(|error| self.failure(&error))
     }
 
     fn commit(&mut self) -> io::Result<()> {
@@ -238,12 +342,21 @@ impl Checkpoint {
             let place = self.place_at(start)?;
             if place.kind == Kind::Result || self.states.get(&place.key).is_some_and(|live| live.offset == place.offset)
             {
-                fresh.write_entry(place.kind, place.key, &self.contents(place)?)?;
+                // A state may be as large as the memory bound, so it is copied in blocks.
+                let mut block = [0; BLOCK];
+                fresh.write_entry((place.kind, place.key, place.length), |fresh| {
+                    (place.offset..place.end()).step_by(BLOCK).try_for_each(|offset| {
+                        let block = &mut block[..(place.end() - offset).min(BLOCK as u64) as usize];
+                        self.read_into(Place { offset, ..place }, block).and_then(|()| fresh.write(block))
+                    })
+                })?;
             }
             start = place.end();
         }
         fresh.commit()?;
-        std::fs::rename(spare, &self.path).map(|()| *self = fresh)
+        std::fs::rename(spare, &self.path)?;
+        *self = Self { finished: std::mem::take(&mut self.finished), ..fresh };
+        Ok(())
     }
 
     /// Makes everything that has been appended part of the file.
@@ -275,15 +388,35 @@ mod tests {
         let path = scratch("log");
         let mut checkpoint = Checkpoint::open(&path, "job").unwrap();
         assert!(Checkpoint::open(&path, "job").is_err_and(|failure| failure.message.contains("in use")));
-        checkpoint.append(Kind::Result, 0, b"first").unwrap();
+        checkpoint.keep(0, "first").unwrap();
         (0..=50).for_each(|round| checkpoint.append(Kind::Snapshot, 7, &[round; 100000]).unwrap());
         checkpoint.save().unwrap();
-        checkpoint.append(Kind::Result, 0, b"never saved").unwrap();
+        checkpoint.keep(1, "never saved").unwrap();
         drop(checkpoint);
         assert!(std::fs::metadata(&path).unwrap().len() < 101000);
         let (mut checkpoint, mut state) = (Checkpoint::open(&path, "job").unwrap(), [0; 100000]);
-        assert_eq!([checkpoint.replay().unwrap(), checkpoint.replay().unwrap()], [Some("first".into()), None]);
+        assert_eq!([0, 1].map(|number| checkpoint.replay(number).unwrap()), [Some("first".into()), None]);
         assert_eq!((checkpoint.recall(7, &mut state).unwrap(), state[9]), (Some(Kind::Snapshot), 50));
+        std::fs::remove_file(path).unwrap();
+    }
+
+    #[test]
+    fn results_come_back_by_number_and_refusals_do_not() {
+        let path = scratch("numbers");
+        let mut checkpoint = Checkpoint::open(&path, "job").unwrap();
+        for unkeyed in ["zero", "{\"p\":3,\"error\":\"no\"}", "two", "{\"p\":7,\"error\":\"no\"}"] {
+            checkpoint.append(Kind::Result, 0, unkeyed.as_bytes()).unwrap();
+        }
+        checkpoint.keep(5, "five").unwrap();
+        // An earlier result does not end the work on a later one, and a state that is dropped stays so.
+        checkpoint.append(Kind::Finished, 8, b"row").and_then(|()| checkpoint.keep(1, "one")).unwrap();
+        checkpoint.append(Kind::Snapshot, 9, b"old").and_then(|()| checkpoint.forget(9)).unwrap();
+        checkpoint.save().unwrap();
+        drop(checkpoint);
+        let mut checkpoint = Checkpoint::open(&path, "job").unwrap();
+        let found: Vec<_> = (0..7).map(|number| checkpoint.replay(number).unwrap().unwrap_or_default()).collect();
+        assert_eq!(found, ["zero", "one", "two", "", "", "five", ""]);
+        assert_eq!([8, 9].map(|key| checkpoint.stored_length(key)), [3, 0]);
         std::fs::remove_file(path).unwrap();
     }
 
@@ -308,7 +441,7 @@ mod tests {
             std::fs::write(&path, [header(CRC.checksum(b"job"), log.len() as u64, CRC.checksum(&log)), log].concat())
                 .unwrap();
             if let Ok(mut checkpoint) = Checkpoint::open(&path, "job") {
-                assert!(std::iter::from_fn(|| checkpoint.replay().unwrap()).count() < 4);
+                assert!((0..9).filter_map(|number| checkpoint.replay(number).unwrap()).count() < 4);
             }
         }
         std::fs::remove_file(path).unwrap();

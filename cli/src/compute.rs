@@ -3,93 +3,23 @@
 use crate::args::{Format, Question};
 use crate::checkpoint::Checkpoint;
 use crate::failure::{Failure, Result, Status, say};
-use crate::input::{self, System};
+use crate::input::{self, Entry, System};
 use crate::machine::Machine;
+use crate::one_prime::OnePrime;
 use crate::output::{Layout, Printer};
-use crate::quantity::show_seconds;
-use crate::record::{Part, Record, Subject, to_json};
+use crate::record::{Part, Record, Subject, question_name, to_json};
+use crate::remedies::{self, Refused};
 use crate::shard::{Dealer, Shard, Task};
 use crate::watch::Watch;
 use arithzeta_core::{
-    Algorithm, Answer, Assumption, Error, FiniteField, Goal, Journal, Monitor, Options, Prime, Scheme, Sink, Sweep,
+    Algorithm, Answer, Assumption, Error, FiniteField, Goal, Journal, Monitor, Options, Plan, Prime, Scheme, Sink,
+    Sweep,
 };
-
 use std::ops::{ControlFlow, Range};
 
-/// A refusal, with what can be had instead.
-pub(crate) fn refusal(error: Error, scheme: Option<&Scheme>, question: &Question, options: &Options) -> Failure {
-    let mut failure = Failure::from(error);
-    if failure.status != Status::Refused {
-        return failure;
-    }
-    if question.job().resources.algorithm.is_some() {
-        failure = failure.hint("--algorithm auto lets the planner choose another engine");
-    }
-    if question.goal() == Goal::Zeta {
-        if let Some(Ok(plan)) =
-            scheme.map(|scheme| scheme.plan(Goal::Counts(1), None, &options.clone().algorithm(None)))
-        {
-            failure = failure.hint(format!("`count` would find N_1 in about {}", show_seconds(plan.seconds)));
-        }
-        if matches!(error, Error::Unproved(_)) && question.assumption().is_none() {
-            failure = failure.hint("--assume-degree, --assume-genus or --guess allows an unproved answer");
-        }
-    }
-    failure
-}
-
-/// Calls `visit` with the sweep of a system.
-pub(crate) fn with_sweep<T>(
-    system: &System,
-    question: &Question,
-    visit: impl FnOnce(&Sweep<'_>) -> Result<T>,
-) -> Result<T> {
-    system.read(|texts, reading| Ok(visit(&Sweep::new(texts, reading, question.goal(), question.assumption())?)))?
-}
-
-/// The sink of a sweep of one prime.
-struct Only<'a> {
-    watch: &'a mut Watch,
-    found: std::result::Result<Answer, Error>,
-}
-
-impl Monitor for Only<'_> {
-    fn progress(&mut self, seconds: f64) -> ControlFlow<()> {
-        self.watch.progress(seconds)
-    }
-}
-
-impl Sink for Only<'_> {
-    fn answer(&mut self, _: Prime, answer: std::result::Result<Answer, Error>) -> ControlFlow<()> {
-        self.found = answer;
-        ControlFlow::Continue(())
-    }
-}
-
-/// The answer at one prime by the tree engine, which is a sweep of one. No other engine may stand in.
-fn by_tree(
-    system: &System,
-    p: Prime,
-    question: &Question,
-    options: &Options,
-    watch: &mut Watch,
-) -> Result<std::result::Result<Answer, Error>> {
-    let unserved = Error::Unsupported("the tree engine cannot serve this prime");
-    with_sweep(system, question, |sweep| {
-        let mut only = Only { watch, found: Err(unserved) };
-        let ran = sweep.plan(p.get()..p.get() + 1, options).and_then(|plan| {
-            only.watch.plan(&plan);
-            if plan.algorithm == Algorithm::Tree {
-                sweep.run([p].into_iter(), options, &mut only)
-            } else {
-                Err(unserved)
-            }
-        });
-        Ok(ran
-            .and(only.found)
-            .and_then(|answer| if answer.plan().algorithm == Algorithm::Tree { Ok(answer) } else { Err(unserved) }))
-    })
-}
+/// Finding the genus over the rationals only for a remark may take this long, or this share of the time limit.
+const REMARK_SECONDS: f64 = 0.5;
+const REMARK_SHARE: f64 = 0.2;
 
 /// One run of `zeta` or `count`.
 struct Session<'a> {
@@ -98,21 +28,36 @@ struct Session<'a> {
     format: Format,
     printer: Printer,
     watch: Watch,
-    /// The results that were answered, and those that were refused.
-    answered: usize,
-    refused: usize,
-    /// Why the results of a sweep could not be passed on.
-    failure: Option<Failure>,
+    /// The results that were answered, and those that were refused. Together they are the number of the next.
+    answered: u64,
+    refused: u64,
 }
 
 /// The sweep of one scheme, as its monitor and its sink.
-struct Sweeping<'a, 'q> {
+struct Sweeping<'a, 'q, Primes> {
     session: &'a mut Session<'q>,
     subject: Subject,
     part: Option<Part>,
+    /// The primes whose lines are still to be shown, whether they are saved or not.
+    unshown: Primes,
+    /// Why the results could not be passed on.
+    failure: Option<Failure>,
 }
 
-impl Monitor for Sweeping<'_, '_> {
+impl<Primes: Iterator<Item = Prime>> Sweeping<'_, '_, Primes> {
+    /// Shows the saved results up to the next prime that has none, and passes over that prime.
+    fn show_saved(&mut self) -> Result<()> {
+        for p in self.unshown.by_ref() {
+            match self.session.replay(&Subject { p: p.get(), ..self.subject.clone() })? {
+                Some(record) => self.session.show(&record)?,
+                None => break,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<Primes> Monitor for Sweeping<'_, '_, Primes> {
     fn progress(&mut self, seconds: f64) -> ControlFlow<()> {
         self.session.watch.progress(seconds)
     }
@@ -122,7 +67,7 @@ impl Monitor for Sweeping<'_, '_> {
     }
 }
 
-impl Sink for Sweeping<'_, '_> {
+impl<Primes: Iterator<Item = Prime>> Sink for Sweeping<'_, '_, Primes> {
     fn answer(&mut self, p: Prime, answer: std::result::Result<Answer, Error>) -> ControlFlow<()> {
         let subject = Subject { p: p.get(), ..self.subject.clone() };
         let mut record = match answer {
@@ -130,12 +75,32 @@ impl Sink for Sweeping<'_, '_> {
             Err(error) => Record::refusal(subject, Failure::from(error).message),
         };
         record.provenance.shard.clone_from(&self.part);
-        self.session.failure = self.session.watch.keep(&record).and_then(|()| self.session.show(&record)).err();
-        if self.session.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        self.failure = self.session.keep_and_show(&record).and_then(|()| self.show_saved()).err();
+        if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
 
+/// The plan of a sweep, or of one of its shards. A refusal comes with its explanation.
+pub(crate) fn sweep_plan(
+    sweep: &Sweep<'_>,
+    range: &Range<u64>,
+    question: &Question,
+    options: &Options,
+) -> std::result::Result<Plan, (Error, Failure)> {
+    let parts = f64::from(question.job().shard.unwrap_or(Shard::WHOLE).count);
+    let options = options.clone().time_limit(question.job().resources.time_limit * parts);
+    let plan = sweep.plan(range.clone(), &options);
+    let mut plan =
+        plan.map_err(|error| (error, remedies::explain(error, Refused::Sweep(sweep, range), question, &options)))?;
+    plan.seconds /= parts;
+    Ok(plan)
+}
+
 impl Session<'_> {
+    fn number(&self) -> u64 {
+        self.answered + self.refused
+    }
+
     fn show(&mut self, record: &Record) -> Result<()> {
         *if record.provenance.error.is_some() { &mut self.refused } else { &mut self.answered } += 1;
         if let Some(why) = record.provenance.error.as_ref().filter(|_| self.format == Format::Lpdata) {
@@ -146,9 +111,14 @@ impl Session<'_> {
         self.printer.result(record)
     }
 
-    /// The saved result for a subject, if the checkpoint has one left.
+    /// A result is shown even if it cannot be saved, and saved even if it cannot be shown.
+    fn keep_and_show(&mut self, record: &Record) -> Result<()> {
+        self.watch.keep(self.number(), record).and(self.show(record))
+    }
+
+    /// The next result, which is about this subject, if the checkpoint has it.
     fn replay(&mut self, subject: &Subject) -> Result<Option<Record>> {
-        match self.watch.replay()? {
+        match self.watch.replay(self.number())? {
             Some(record) if record.subject != *subject => {
                 Err(Failure::input("the checkpoint belongs to another job, and was left as it is"))
             }
@@ -156,44 +126,63 @@ impl Session<'_> {
         }
     }
 
-    /// The genus at good primes, which `lpdata` needs.
-    fn genus(&self, sweep: &Sweep<'_>) -> Result<Option<usize>> {
-        match sweep.genus() {
-            None if self.format == Format::Lpdata => {
-                Err(Failure::input("lpdata is for curves whose genus is known beforehand").hint("use --json"))
+    /// The genus at good primes. `lpdata` needs it, and the formats for people use it to point out the bad ones.
+    fn generic_genus(&mut self, system: &System) -> Result<Option<usize>> {
+        match self.format {
+            Format::Lpdata => {
+                let genus =
+                    system.with_sweep(self.question, |sweep| Ok(sweep.genus_with(&self.options, &mut self.watch)))?;
+                self.watch.check()?;
+                let unknown =
+                    || Failure::input("lpdata is for curves whose genus is known beforehand").hint("use --json");
+                genus?.ok_or_else(unknown).map(Some)
             }
-            genus => Ok(genus),
+            _ if self.format == Format::Json || self.question.goal() != Goal::Zeta => Ok(None),
+            _ => {
+                let seconds = REMARK_SECONDS.min(REMARK_SHARE * self.question.job().resources.time_limit);
+                Ok(system.generic_genus(&self.options.clone().time_limit(seconds)))
+            }
+        }
+    }
+
+    /// The answer for a scheme. In a file of curves, a refusal is a line like any other.
+    fn compute(&mut self, system: &System, scheme: &Scheme, subject: Subject) -> Result<Record> {
+        let (question, options) = (self.question, &self.options);
+        let answer = OnePrime { system, scheme, question, options }.answer(&mut self.watch)?;
+        self.watch.progress.clear();
+        let is_in_file = question.job().source.curves.is_some();
+        let explain = |error| {
+            if is_in_file {
+                Failure::from(error)
+            } else {
+                remedies::explain(error, Refused::Scheme(scheme), question, options)
+            }
+        };
+        match self.watch.check().and_then(|()| answer.map_err(explain)) {
+            Err(failure) if failure.status == Status::Refused && is_in_file => {
+                Ok(Record::refusal(subject, failure.message))
+            }
+            answer => Ok(Record::new(subject, scheme.field(), answer?)),
         }
     }
 
     fn one_field(&mut self, system: &System, field: &FiniteField) -> Result<()> {
-        let (question, scheme, p) = (self.question, system.scheme(field)?, field.p());
+        let (question, scheme, p) = (self.question, system.scheme(field)?, field.p().get());
         let subject = Subject::new(system, &scheme, question.job().field.modulus.as_deref());
         if let Some(shard) = question.job().shard {
             return self.rows(&scheme, subject, shard);
         }
-        let genus =
-            if self.format == Format::Lpdata { with_sweep(system, question, |sweep| self.genus(sweep))? } else { None };
-        self.printer.begin(&subject, &(p.get()..p.get() + 1), genus);
-        if let Some(record) = self.replay(&subject)? {
-            return self.show(&record);
+        let genus = if self.format == Format::Lpdata { self.generic_genus(system)? } else { None };
+        self.printer.begin(&subject, &(p..p + 1), genus, None);
+        let (is_saved, record) = match self.replay(&subject)? {
+            Some(record) => (true, record),
+            None => (false, self.compute(system, &scheme, subject)?),
+        };
+        if genus.is_none() && record.claims.genus.is_some() && field.degree() == 1 && field.generator().is_none() {
+            let genus = self.generic_genus(system)?;
+            self.printer.set_genus(genus);
         }
-        let answer = match question.job().resources.algorithm {
-            Some(Algorithm::Tree) if field.degree() == 1 => {
-                by_tree(system, p, question, &self.options, &mut self.watch)?
-            }
-            _ => scheme.answer(question.goal(), question.assumption(), &self.options, &mut self.watch),
-        };
-        self.watch.progress.clear();
-        self.watch.check()?;
-        let record = match answer.map_err(|error| refusal(error, Some(&scheme), question, &self.options)) {
-            Err(failure) if failure.status == Status::Refused && question.job().source.curves.is_some() => {
-                Record::refusal(subject, failure.message)
-            }
-            answer => Record::new(subject, field, answer?),
-        };
-        // The answer is shown even if it cannot be saved, and saved even if it cannot be shown.
-        self.watch.keep(&record).and(self.show(&record)).and_then(|()| self.watch.pause())
+        if is_saved { self.show(&record) } else { self.keep_and_show(&record).and_then(|()| self.watch.pause()) }
     }
 
     /// This shard's rows of one prime.
@@ -205,11 +194,13 @@ impl Session<'_> {
             Some(_) => return Err(Failure::input("a reconstruction cannot be sharded").hint("shard `count` instead")),
         };
         // The time limit applies to this part. The engine is named, so that machines of all kinds do the same work.
-        let options = self.options.clone().time_limit(question.job().resources.time_limit * f64::from(shard.count));
-        let plan = scheme
-            .plan(goal, assumption, &options)
-            .map_err(|error| refusal(error, Some(scheme), question, &options))?;
-        let algorithm = Some(plan.algorithm).filter(|_| plan.seconds > 0.0);
+        let time_limit = question.job().resources.time_limit * f64::from(shard.count);
+        let options = self.options.clone().time_limit(time_limit);
+        self.watch.begin_job(time_limit);
+        let plan = scheme.plan_with(goal, assumption, &options, &mut self.watch);
+        self.watch.check()?;
+        let algorithm =
+            plan.map_err(|error| remedies::explain(error, Refused::Scheme(scheme), question, &options))?.engine;
         self.watch.dealer = Some(Dealer::new(shard));
         let outcome = scheme.answer(goal, assumption, &options.algorithm(algorithm), &mut self.watch);
         self.watch.check()?;
@@ -221,55 +212,70 @@ impl Session<'_> {
         self.watch.dealer.as_ref().map_or(Ok(()), |dealer| dealer.close(subject, task))
     }
 
-    fn sweep(&mut self, system: &System, sweep: &Sweep<'_>, range: &Range<u64>) -> Result<()> {
-        let (job, subject, options) =
-            (self.question.job(), Subject::new(system, sweep.generic(), None), self.options.clone());
-        let shard = job.shard.unwrap_or(Shard::WHOLE);
-        let parts = f64::from(shard.count);
-        let plan = match sweep.plan(range.clone(), &options.clone().time_limit(job.resources.time_limit * parts)) {
-            Err(error @ Error::Time { .. }) => return Err(refusal(error, None, self.question, &options)),
+    fn sweep(&mut self, Entry { system, place, .. }: &Entry, sweep: &Sweep<'_>, range: &Range<u64>) -> Result<()> {
+        let (question, options) = (self.question, self.options.clone());
+        let (shard, subject) = (question.job().shard, Subject::new(system, sweep.generic(), None));
+        let mut plan = match sweep_plan(sweep, range, question, &options) {
+            Err((Error::Time { .. } | Error::Analysis { .. }, failure)) => return Err(failure),
             plan => plan.ok(),
         };
-        self.printer.begin(&subject, range, self.genus(sweep)?);
-        let mut primes = shard.deal(Prime::range(range.clone())).peekable();
-        while let Some(p) = primes.peek()
-            && let Some(record) = self.replay(&Subject { p: p.get(), ..subject.clone() })?
-        {
-            self.show(&record)?;
-            primes.next();
+        let genus = self.generic_genus(system)?;
+        self.printer.begin(&subject, range, genus, *place);
+
+        let (primes, finished) =
+            (shard.unwrap_or(Shard::WHOLE).deal(Prime::range(range.clone())), self.watch.finished());
+        let saved = finished.end().saturating_sub(self.number()) as usize;
+        if let Some(first) = primes.clone().nth(saved).filter(|_| saved > 0) {
+            plan = sweep_plan(sweep, &(first.get()..range.end), question, &options).ok().or(plan);
         }
-        if let Some((plan, first)) = plan.zip(primes.peek()) {
-            let left = sweep.plan(first.get()..range.end, &options.clone().time_limit(f64::INFINITY)).unwrap_or(plan);
-            self.watch.plan(&left);
-            self.watch.progress.scale(1.0 / parts);
-        }
-        let part = job.shard.map(|Shard { index, count }| Part { index, count, primes: (range.start, range.end) });
-        let outcome = sweep.run(primes, &options, &mut Sweeping { session: self, subject, part });
+        let missing =
+            (self.number()..).zip(primes.clone()).filter(|&(number, _)| !finished.contains(number)).map(|(_, p)| p);
+        let part = shard.map(|Shard { index, count }| Part {
+            index,
+            count,
+            primes: (range.start, range.end),
+            question: Some(question_name(question.goal())),
+            assumption: assumption_of(question).map(|(kind, bound)| format!("{kind} {bound}")),
+            curve: *place,
+        });
+        let mut sweeping = Sweeping { session: self, subject, part, unshown: primes, failure: None };
+        sweeping.show_saved()?;
+        plan.iter().for_each(|plan| sweeping.session.watch.plan(plan));
+        let outcome = sweep.run(missing, &options, &mut sweeping);
+        let failure = sweeping.failure;
         self.watch.progress.clear();
-        self.failure.take().map_or(Ok(()), Err).and(self.watch.check())?;
+        failure.map_or(Ok(()), Err).and(self.watch.check())?;
         outcome.map_err(Failure::from).and_then(|()| self.printer.flush())
     }
+}
+
+/// The kind of an assumption, and its bound.
+fn assumption_of(question: &Question) -> Option<(&'static str, usize)> {
+    question.assumption().map(|assumption| match assumption {
+        Assumption::Genus(genus) => ("genus", genus),
+        Assumption::Degree(degree) => ("degree", degree),
+        _ => ("guess", 0),
+    })
 }
 
 /// What a checkpoint must have been made for. Its results are checked against the curves of a file one by one.
 fn description(question: &Question, system: &System, field: Option<&FiniteField>) -> String {
     let job = question.job();
+    // What a pasted header says is left out: this text is part of the format of checkpoints.
+    let ambient = if job.source.curve.is_some() { system.ambient } else { job.source.ambient };
     let equations = job
         .source
         .curves
         .is_none()
-        .then(|| (&system.equations, system.ambient.map(|ambient| ambient.name()), &system.variables));
+        .then(|| (&system.equations, ambient.map(|ambient| ambient.name()), &job.source.vars));
     let field = field.map(|field| (field.p().get(), field.degree(), &job.field.modulus));
-    let assumption = question.assumption().map(|assumption| match assumption {
-        Assumption::Genus(genus) => ("genus", genus),
-        Assumption::Degree(degree) => ("degree", degree),
-        _ => ("guess", 0),
-    });
+    let assumption = assumption_of(question);
     let r = if let Goal::Counts(r) = question.goal() { r } else { 0 };
     to_json(&(r, assumption, equations, field, &job.primes, job.shard, job.resources.algorithm.map(Algorithm::name)))
 }
 
-fn format_of(question: &Question) -> Result<Format> {
+/// The format of the results, if the question can be answered in it.
+pub(crate) fn format_of(question: &Question) -> Result<Format> {
     let job = question.job();
     let format = job.output.chosen().unwrap_or(if job.shard.is_some() { Format::Json } else { Format::Text });
     let why = match (format, job.shard, &job.primes) {
@@ -294,22 +300,21 @@ pub(crate) fn answer(question: &Question) -> Result<()> {
         question.goal() == Goal::Zeta,
     );
     let options = Machine::new(&job.resources)?.options();
-    let mut session =
-        Session { question, options, format, printer, watch: Watch::new(None), answered: 0, refused: 0, failure: None };
+    let mut session = Session { question, options, format, printer, watch: Watch::new(None), answered: 0, refused: 0 };
     let mut checkpoint = job.checkpoint.as_ref();
-    let outcome = input::for_each_system(&job.source, |system| {
+    let outcome = input::for_each_system(&job.source, field.as_ref(), job.shard.is_some(), |entry| {
+        let system = &entry.system;
         if let Some(path) = checkpoint.take() {
             // A mistyped equation should not leave a checkpoint behind that the corrected one is then refused.
-            field
-                .as_ref()
-                .map_or_else(|| with_sweep(&system, question, |_| Ok(())), |field| system.scheme(field).map(drop))?;
-            session.watch = Watch::new(Some(Checkpoint::open(path, &description(question, &system, field.as_ref()))?));
+            system.coordinates(field.as_ref())?;
+            session.watch = Watch::new(Some(Checkpoint::open(path, &description(question, system, field.as_ref()))?));
         }
+        session.watch.begin_job(job.resources.time_limit);
         match (&field, &job.primes) {
-            (Some(field), _) => session.one_field(&system, field),
-            (_, primes) => with_sweep(&system, question, |sweep| {
-                session.sweep(&system, sweep, &primes.clone().unwrap_or_default())
-            }),
+            (Some(field), _) => session.one_field(system, field),
+            (_, primes) => {
+                system.with_sweep(question, |sweep| session.sweep(&entry, sweep, &primes.clone().unwrap_or_default()))
+            }
         }
     });
     let saved = session.watch.save();

@@ -102,12 +102,15 @@ impl From<Error> for Failure {
             Error::Memory { needed, available, .. } => {
                 let (size, bound) = (show_bytes(needed), show_bytes(available));
                 Self::new(status, format!("not enough memory: this needs at least {size}, and the bound is {bound}"))
-                    .hint("--memory sets the bound")
             }
             Error::Time { estimate, limit, .. } => {
+                let about = if show_seconds(estimate).starts_with("more") { "" } else { "about " };
                 let (estimate, limit) = (show_seconds(estimate), show_seconds(limit));
-                Self::new(status, format!("this would take about {estimate}, and the time limit is {limit}"))
-                    .hint("--time-limit none lifts the limit")
+                Self::new(status, format!("this would take {about}{estimate}, and the time limit is {limit}"))
+            }
+            Error::Analysis { limit, .. } => {
+                let limit = show_seconds(limit);
+                Self::new(status, format!("these equations are too large to analyse within the time limit of {limit}"))
             }
             Error::Internal(_) => Self::new(status, error.to_string())
                 .hint("no result is given; this is a bug, or a fault in the hardware"),

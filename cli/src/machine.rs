@@ -1,19 +1,20 @@
 //! The memory and the threads that a run may use.
 
 use crate::args::Resources;
+use crate::calibration;
 use crate::failure::{Failure, Result};
 use arithzeta_core::{Kernel, Options};
 use std::num::NonZero;
+use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
-/// The default bound where the system does not say how much memory it has.
-const FALLBACK_BYTES: u64 = 2 << 30;
+/// The memory of a system that does not say how much it has.
+const FALLBACK_BYTES: u64 = 4 << 30;
 /// More threads than this would only cost their stacks.
 const MOST_THREADS: usize = 1024;
 
-/// The least of the machine's memory and the limits of this process's control groups.
-fn memory() -> Option<u64> {
+/// The least memory limit of this process's control groups, where Linux has any.
+fn group_limit() -> Option<u64> {
     let read = |path: &str| std::fs::read_to_string(path).unwrap_or_default();
-    let total = read("/proc/meminfo").strip_prefix("MemTotal:")?.split_whitespace().next()?.parse::<u64>().ok()? * 1024;
     let groups = read("/proc/self/cgroup");
     let limits = groups.lines().filter_map(|line| match line.splitn(3, ':').collect::<Vec<_>>()[..] {
         [_, "", path] => Some(("/sys/fs/cgroup", path, "memory.max")),
@@ -23,12 +24,20 @@ fn memory() -> Option<u64> {
     let files = limits.flat_map(|(root, path, file)| {
         std::path::Path::new(path).ancestors().map(move |group| format!("{root}{}/{file}", group.display()))
     });
-    Some(files.filter_map(|file| read(&file).trim().parse().ok()).fold(total, u64::min))
+    files.filter_map(|file| read(&file).trim().parse().ok()).min()
+}
+
+/// The memory of the machine, as far as this process may use it.
+pub(crate) fn total_bytes() -> u64 {
+    let system =
+        System::new_with_specifics(RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()));
+    let total = Some(system.total_memory()).filter(|&bytes| bytes > 0).unwrap_or(FALLBACK_BYTES);
+    total.min(group_limit().unwrap_or(u64::MAX))
 }
 
 /// The bound on working memory where none is given.
 pub(crate) fn default_bytes() -> u64 {
-    memory().map_or(FALLBACK_BYTES, |bytes| bytes / 2)
+    total_bytes() / 2
 }
 
 /// What the options of a command grant.
@@ -50,11 +59,13 @@ impl Machine {
             .map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), |n| n.get().into());
         let pool = rayon::ThreadPoolBuilder::new().num_threads(wanted.min(MOST_THREADS)).use_current_thread();
         let threads = if wanted > 1 && pool.build_global().is_ok() { wanted.min(MOST_THREADS) } else { 1 };
+        let kernel = resources.kernel.unwrap_or(Kernel::Avx512);
+        calibration::prepare(resources.slowdown, kernel);
         let base = Options::default().algorithm(resources.algorithm).time_limit(resources.time_limit);
         Ok(Self {
             bytes: resources.memory.unwrap_or_else(default_bytes),
             threads: NonZero::new(threads).unwrap_or(NonZero::<usize>::MIN),
-            base: base.kernel(resources.kernel.unwrap_or(Kernel::Avx512)),
+            base: base.kernel(kernel).slowdown(calibration::slowdown),
         })
     }
 

@@ -3,18 +3,21 @@
 #![forbid(unsafe_code)]
 
 mod args;
+mod calibration;
 mod checkpoint;
 mod compute;
 mod failure;
 mod input;
 mod machine;
 mod merge;
+mod one_prime;
 mod output;
 mod plan;
 mod plot;
 mod progress;
 mod quantity;
 mod record;
+mod remedies;
 mod shard;
 mod verify;
 mod watch;
@@ -37,7 +40,7 @@ fn run(command: Command) -> Result<()> {
         Command::Ask(question) => compute::answer(&question),
         Command::Plan { question } => plan::plan(&question),
         Command::Verify(arguments) => verify::verify(&arguments),
-        Command::Merge { files, output } => merge::merge(&files, output.chosen()),
+        Command::Merge(arguments) => merge::merge(&arguments),
         Command::Plot { file, output } => plot::plot(&file, &output),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -1,51 +1,57 @@
 //! The command `plan`.
 
 use crate::args::{Format, Question};
-use crate::compute::{refusal, with_sweep};
+use crate::calibration;
+use crate::compute::{format_of, sweep_plan};
 use crate::failure::Result;
-use crate::input;
+use crate::input::{self, System};
 use crate::machine::Machine;
+use crate::one_prime::OnePrime;
 use crate::output::{print, text};
 use crate::quantity::show_seconds;
 use crate::record::{Provenance, Record, Subject, to_json};
-use arithzeta_core::{Algorithm, Plan};
+use crate::remedies::{self, Refused};
+use crate::watch::Watch;
+use arithzeta_core::{Assumption, FiniteField, Options, Plan};
 use std::ops::Range;
+
+/// The plan over one field, or of one of its shards.
+fn over_field(system: &System, field: &FiniteField, question: &Question, options: &Options) -> Result<(Subject, Plan)> {
+    let (job, scheme, mut watch) = (question.job(), &system.scheme(field)?, Watch::new(None));
+    let parts = job.shard.map_or(1.0, |shard| shard.count.into());
+    let options = &options.clone().time_limit(job.resources.time_limit * parts);
+    watch.begin_job(job.resources.time_limit);
+    let plan = OnePrime { system, scheme, question, options }.plan(&mut watch)?;
+    watch.check()?;
+    let mut plan = plan.map_err(|error| remedies::explain(error, Refused::Scheme(scheme), question, options))?;
+    plan.seconds /= parts;
+    Ok((Subject::new(system, scheme, job.field.modulus.as_deref()), plan))
+}
 
 pub(crate) fn plan(question: &Question) -> Result<()> {
     let job = question.job();
+    format_of(question)?;
     let options = Machine::new(&job.resources)?.options();
-    input::for_each_system(&job.source, |system| {
-        let (subject, fields, plan) = if let Some(range) = &job.primes {
-            with_sweep(&system, question, |sweep| {
-                let plan =
-                    sweep.plan(range.clone(), &options).map_err(|error| refusal(error, None, question, &options))?;
-                Ok((
-                    Subject { p: range.end, ..Subject::new(&system, sweep.generic(), None) },
-                    Some(text::fields(range)),
-                    plan,
-                ))
-            })?
-        } else {
-            let (scheme, p) =
-                input::field(&job.field).and_then(|field| Ok((system.scheme(&field)?, field.p().get())))?;
-            let plan = match job.resources.algorithm {
-                Some(Algorithm::Tree) if scheme.field().degree() == 1 => {
-                    with_sweep(&system, question, |sweep| Ok(sweep.plan(p..p + 1, &options)))?
-                }
-                _ => scheme.plan(question.goal(), question.assumption(), &options),
-            };
-            (
-                Subject::new(&system, &scheme, job.field.modulus.as_deref()),
-                None,
-                plan.map_err(|error| refusal(error, Some(&scheme), question, &options))?,
-            )
+    let field = job.primes.is_none().then(|| input::field(&job.field)).transpose()?;
+    input::for_each_system(&job.source, field.as_ref(), false, |entry| {
+        let (system, range) = (&entry.system, job.primes.clone().unwrap_or_default());
+        let (subject, mut plan) = match &field {
+            Some(field) => over_field(system, field, question, &options)?,
+            None => system.with_sweep(question, |sweep| {
+                let plan = sweep_plan(sweep, &range, question, &options).map_err(|(_, failure)| failure)?;
+                Ok((Subject::new(system, sweep.generic(), None), plan))
+            })?,
         };
+        plan.seconds = calibration::scaled(plan.seconds);
+        let fields = job.primes.as_ref().map(text::fields);
+        let is_guess = question.assumption() == Some(Assumption::Guess);
+        let more = if is_guess { " If a guess is needed, that is only for its first three counts." } else { "" };
         print(&if job.output.chosen() == Some(Format::Json) {
             plan_json(&subject, job.primes.as_ref(), &plan)
         } else {
             let method = text::method(&Provenance::planned(&plan));
             format!(
-                "{}Method: {method}.\nEstimated time: {}.\n",
+                "{}Method: {method}.\nEstimated time: {}.{more}\n",
                 text::heading(&subject, fields.as_deref()),
                 show_seconds(plan.seconds)
             )

@@ -1,11 +1,13 @@
 //! The command `plot`: a Sato–Tate histogram, with moments.
 
+use crate::checkpoint::CRC;
 use crate::failure::{Failure, Result};
 use crate::input::lines::Lines;
-use crate::input::results::{Item, Results};
+use crate::input::results::{Item, Results, Row};
 use crate::output::{inert, print};
-use arithzeta_core::TraceDistribution;
+use arithzeta_core::{BigInteger, Goal, Options, Prime, TraceDistribution};
 use plotters::prelude::*;
+use std::collections::BTreeMap;
 use std::path::Path;
 
 const SIZE: (u32, u32) = (900, 560);
@@ -13,50 +15,95 @@ const TITLE_LENGTH: usize = 90;
 /// Past this share, the traces that are exactly zero are a spike that would flatten the rest, and are given as a number.
 const SPIKE: f64 = 0.1;
 
+/// Pictures of these kinds cannot be written, and a file with such a name would not open.
+const OTHER_FORMATS: [&str; 12] =
+    ["png", "jpg", "jpeg", "pdf", "gif", "eps", "ps", "bmp", "tif", "tiff", "webp", "svgz"];
+
 /// The traces of one scheme. Only those of the highest degree count: the others are at bad primes.
 struct Traces {
-    equations: Vec<String>,
+    title: String,
     degree: usize,
     distribution: TraceDistribution,
-    last: u64,
+    /// Each prime so far, with a checksum of its trace.
+    seen: BTreeMap<u64, u64>,
+}
+
+/// The first coefficient of one L-polynomial.
+struct Trace {
+    title: String,
+    p: u64,
+    degree: usize,
+    /// The inverse roots have size p^(halves/2).
+    halves: usize,
+    a_1: BigInteger,
+}
+
+/// Whether a row is at a bad prime of an elliptic curve, where smalljac writes the a_p of the singular fibre.
+fn is_singular_fibre(Row { table, p, .. }: &Row, a_1: &BigInteger) -> bool {
+    let is_smooth = || {
+        let scheme = table.curve.as_ref().ok()?.system.scheme(&Prime::new(*p).ok()?.into()).ok()?;
+        // A singular cubic needs no engine, so a plan shows it at little cost.
+        Some(scheme.plan(Goal::Zeta, None, &Options::default()).ok()?.engine.is_some())
+    };
+    !table.is_own && table.genus() == Some(1) && matches!(a_1.to_i64(), Some(-1..=1)) && is_smooth() == Some(false)
+}
+
+/// The trace that a line gives, if it gives a proved one.
+fn trace_of(item: &Item) -> Option<Trace> {
+    match item {
+        Item::Row(row) => {
+            let (table, coefficients) = (&row.table, row.coefficients.as_ref()?);
+            let a_1 = coefficients.first().filter(|a_1| !is_singular_fibre(row, a_1))?.clone();
+            let title = table.curve.as_ref().map_or(table.text.clone(), |curve| curve.system.equations.join(", "));
+            Some(Trace { title, p: row.p, degree: 2 * table.genus().unwrap_or(coefficients.len()), halves: 1, a_1 })
+        }
+        Item::Record(record) if record.provenance.proved != Some(false) => {
+            let (subject, [_, a_1, rest @ ..]) = (&record.subject, record.claims.lpoly.as_deref()?) else {
+                return None;
+            };
+            let dimension = subject.variables.len().saturating_sub(1 + subject.equations.len());
+            let halves = subject.a.saturating_mul(if record.claims.genus.is_some() { 1 } else { dimension });
+            Some(Trace {
+                title: subject.equations.join(", "),
+                p: subject.p,
+                degree: rest.len() + 1,
+                halves,
+                a_1: a_1.0.clone(),
+            })
+        }
+        _ => None,
+    }
 }
 
 fn read(path: &Path) -> Result<Traces> {
     let (mut results, mut traces) = (Results::new(Lines::open(path)?), None::<Traces>);
     while let Some(item) = results.next()? {
         let fail = |why: &str| Failure::input(why).within(results.lines.place());
-        let (equations, p, degree, halves, a_1) = match item.map_err(|failure| failure.within(results.lines.place()))? {
-            Item::Row(table, p, Some(row)) if !row.is_empty() => {
-                (table.system.equations.clone(), p, 2 * row.len(), 1, row[0].clone())
-            }
-            Item::Record(ref record) if let Some([_, a_1, rest @ ..]) = record.claims.lpoly.as_deref() => {
-                let subject = &record.subject;
-                let weight = if record.claims.genus.is_some() {
-                    1
-                } else {
-                    subject.variables.len().saturating_sub(1 + subject.equations.len())
-                };
-                (subject.equations.clone(), subject.p, rest.len() + 1, subject.a.saturating_mul(weight), a_1.0.clone())
-            }
-            _ => continue,
-        };
-        if traces.as_ref().is_some_and(|traces| traces.equations != equations) {
+        let item = item.map_err(|failure| failure.within(results.lines.place()))?;
+        let Some(Trace { title, p, degree, halves, a_1 }) = trace_of(&item) else { continue };
+        if traces.as_ref().is_some_and(|traces| traces.title != title) {
             return Err(fail("this is another scheme than the lines before: plot one at a time"));
         }
         traces.take_if(|traces| traces.degree < degree);
-        let traces = traces.get_or_insert_with(|| Traces {
-            equations,
-            degree,
-            distribution: TraceDistribution::new(degree),
-            last: 0,
-        });
-        traces.last = traces.last.max(p);
-        if traces.degree == degree && !traces.distribution.add(&a_1, (p, halves)) {
-            return Err(fail("this trace is outside the Weil bounds"));
+        let distribution = || TraceDistribution::new(degree);
+        let traces =
+            traces.get_or_insert_with(|| Traces { title, degree, distribution: distribution(), seen: BTreeMap::new() });
+        if degree < traces.degree {
+            continue;
+        }
+        let checksum = CRC.checksum(a_1.to_string().as_bytes());
+        match traces.seen.insert(p, checksum) {
+            Some(earlier) if earlier != checksum => {
+                return Err(fail("an earlier line has another trace at this prime"));
+            }
+            None if !traces.distribution.add(&a_1, (p, halves)) => {
+                return Err(fail("this trace is outside the Weil bounds"));
+            }
+            _ => {}
         }
     }
     traces.ok_or_else(|| {
-        Failure::input(format!("{} has no L-polynomial of positive degree", results.lines.name()))
+        Failure::input(format!("{} has no proved L-polynomial of positive degree", results.lines.name()))
             .hint("plot reads the output of `zeta --primes` as JSON or lpdata")
     })
 }
@@ -74,7 +121,7 @@ fn draw(traces: &Traces, lines: &[String]) -> std::result::Result<String, Box<dy
     let mut svg = String::new();
     let page = SVGBackend::with_string(&mut svg, SIZE).into_drawing_area();
     page.fill(&WHITE)?;
-    let title = inert(&traces.equations.join(", "));
+    let title = inert(&traces.title);
     let title = title.char_indices().nth(TITLE_LENGTH).map_or(title.clone(), |(at, _)| format!("{}…", &title[..at]));
     page.draw_text(&title, &("sans-serif", 22).into(), (70, 14))?;
     let spike = is_spike.then(|| "The traces that are 0 are not drawn.".to_string());
@@ -111,13 +158,19 @@ pub(crate) fn plot(input: &Path, output: &Path) -> Result<()> {
     if input.canonicalize().is_ok_and(|input| output.canonicalize().is_ok_and(|output| input == output)) {
         return Err(Failure::input("the picture would overwrite the results that it is drawn from"));
     }
+    if let Some(kind) =
+        OTHER_FORMATS.iter().find(|&kind| output.extension().is_some_and(|given| given.eq_ignore_ascii_case(kind)))
+    {
+        return Err(Failure::input(format!("the picture is SVG, and cannot be written as .{kind}"))
+            .hint("name a .svg file; a browser shows it, and rsvg-convert or Inkscape converts it"));
+    }
     let traces = read(input)?;
     let ((count, zeros), moments) =
         (traces.distribution.count(), traces.distribution.moments().map(|moment| format!("{moment:.3}")));
     let lines = [
         format!(
             "{count} good primes up to {}, with trace 0 at {:.1}% of them.",
-            traces.last,
+            traces.seen.last_key_value().map_or(0, |(&p, _)| p),
             100.0 * zeros as f64 / count as f64
         ),
         format!("Moments 1 to {}: {}.", moments.len(), moments.join(", ")),

@@ -2,6 +2,8 @@
 
 use arithzeta_core::BigInteger;
 
+pub(crate) const YEAR: f64 = 31557600.0;
+
 /// A natural number such as `10007`, `1e6`, `2^20` or `2^31-1`.
 pub(crate) fn natural(text: &str) -> Result<u64, String> {
     let digits = |text: &str| {
@@ -30,10 +32,16 @@ pub(crate) fn natural(text: &str) -> Result<u64, String> {
         .ok_or("expected a natural number below 2^64, such as 10007, 1e6 or 2^31-1".into())
 }
 
+/// The argument of `-p`.
+pub(crate) fn characteristic(text: &str) -> Result<u64, String> {
+    natural(text).map_err(|_| "expected a prime below 2^62, such as 10007 or 2^31-1".into())
+}
+
 /// `A..B` or `..B`.
 pub(crate) fn range(text: &str) -> Result<std::ops::Range<u64>, String> {
     let (start, end) = text.split_once("..").ok_or("expected A..B or ..B")?;
-    let range = if start.trim().is_empty() { 0 } else { natural(start)? }..natural(end)?;
+    let bound = |text| natural(text).map_err(|_| "expected a bound of at most 2^62, such as 1000, 1e6 or 2^20");
+    let range = if start.trim().is_empty() { 0 } else { bound(start)? }..bound(end)?;
     match range.end {
         end if end <= range.start => Err("the range is empty".into()),
         end if end > arithzeta_core::Prime::LIMIT + 1 => Err("the range is past the limit of 2^62".into()),
@@ -69,7 +77,20 @@ fn with_unit(text: &str, units: &[(&str, f64)]) -> Option<f64> {
     (value >= 0.0).then_some(value * scale)
 }
 
-pub(crate) fn bytes(text: &str) -> Result<u64, String> {
+/// A size, or a percentage of the machine's memory.
+pub(crate) fn memory(text: &str) -> Result<u64, String> {
+    let Some(percent) = text.trim().strip_suffix('%') else { return bytes(text) };
+    let percent = percent.trim().parse::<f64>().ok().filter(|percent| (0.0..=100.0).contains(percent));
+    Ok((percent.ok_or("expected a percentage up to 100%")? / 100.0 * crate::machine::total_bytes() as f64) as u64)
+}
+
+pub(crate) fn slowdown(text: &str) -> Result<f64, String> {
+    let most = arithzeta_core::Options::MOST_SLOWDOWN;
+    let factor = text.trim().parse().ok().filter(|&factor| factor > 0.0 && factor <= most);
+    factor.ok_or(format!("expected a positive number up to {most}"))
+}
+
+fn bytes(text: &str) -> Result<u64, String> {
     let mut units = vec![(String::new(), 1.0), ("B".into(), 1.0)];
     for (power, prefix) in (1..).zip(["K", "M", "G", "T"]) {
         let (binary, decimal) = (1024f64.powi(power), 1000f64.powi(power));
@@ -91,7 +112,6 @@ pub(crate) fn seconds(text: &str) -> Result<f64, String> {
 fn scaled(value: f64, units: &[(&str, f64)]) -> String {
     let (name, scale) = units.iter().rfind(|(_, scale)| value >= *scale).unwrap_or(&units[0]);
     match value / scale {
-        huge if !huge.is_finite() => format!("more than 1e300 {name}"),
         large @ 1e5.. => format!("{large:.1e} {name}"),
         value => format!("{value:.*} {name}", usize::from(value < 100.0 && *scale > 1.0 || value < 10.0)),
     }
@@ -106,9 +126,12 @@ pub(crate) fn show_bytes(bytes: u64) -> String {
 }
 
 pub(crate) fn show_seconds(seconds: f64) -> String {
+    if seconds > 1e4 * YEAR {
+        return "more than ten thousand years".into();
+    }
     scaled(
         seconds.max(1e-4),
-        &[("ms", 1e-3), ("s", 1.0), ("minutes", 60.0), ("hours", 3600.0), ("days", 86400.0), ("years", 31557600.0)],
+        &[("ms", 1e-3), ("s", 1.0), ("minutes", 60.0), ("hours", 3600.0), ("days", 86400.0), ("years", YEAR)],
     )
 }
 

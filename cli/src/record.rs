@@ -1,11 +1,16 @@
 //! A result with everything needed to recompute it: one line of JSON.
 
-use crate::input::System;
-use arithzeta_core::{Ambient, Answer, BigInteger, FiniteField, Plan, PointCounts, Scheme, ZetaFunction};
+use crate::input::{Place, System};
+use arithzeta_core::{
+    Algorithm, Ambient, Answer, BigInteger, FiniteField, Goal, Plan, PointCounts, Scheme, ZetaFunction,
+};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// The version of the fields below. Later versions may add fields, and never change these.
 pub(crate) const FORMAT: u32 = 1;
+
+/// The `algorithm` of an answer that algebra alone gave.
+pub(crate) const NO_ENGINE: &str = "none";
 
 /// More digits than any answer has.
 const MAX_DIGITS: usize = arithzeta_core::limits::MAX_ANSWER_BITS as usize / 3;
@@ -70,6 +75,14 @@ pub(crate) struct Part {
     pub(crate) index: u32,
     pub(crate) count: u32,
     pub(crate) primes: (u64, u64),
+    /// What the sweep asks at each prime, in words.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) question: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) assumption: Option<String>,
+    /// The place of the curve in its file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) curve: Option<Place>,
 }
 
 /// What was asked.
@@ -150,22 +163,24 @@ pub(crate) fn to_json(value: &impl Serialize) -> String {
 }
 
 impl Subject {
-    /// The equations again, and their field.
-    pub(crate) fn restore(&self) -> crate::failure::Result<(System, FiniteField)> {
-        let ambient = Ambient::ALL.iter().copied().find(|ambient| ambient.name() == self.ambient);
-        let ambient = Some(
-            ambient.ok_or_else(|| crate::failure::Failure::input("the ambient must be projective, affine or torus"))?,
-        );
-        let system = System {
+    /// The equations again. The ambient is missing if its name is not known.
+    pub(crate) fn system(&self) -> System {
+        System {
             label: self.label.clone(),
             equations: self.equations.clone(),
-            ambient,
+            ambient: Ambient::ALL.iter().copied().find(|ambient| ambient.name() == self.ambient),
             variables: Some(self.variables.join(",")),
-        };
-        Ok((
-            system,
-            crate::input::field_of(arithzeta_core::Prime::new(self.p)?, Some(self.a), self.modulus.as_deref())?,
-        ))
+        }
+    }
+
+    /// The equations again, and their field.
+    pub(crate) fn restore(&self) -> crate::failure::Result<(System, FiniteField)> {
+        let system = self.system();
+        if system.ambient.is_none() {
+            return Err(crate::failure::Failure::input("the ambient must be projective, affine or torus"));
+        }
+        let p = arithzeta_core::Prime::new(self.p)?;
+        Ok((system, crate::input::field_of(p, Some(self.a), self.modulus.as_deref())?))
     }
 
     pub(crate) fn new(system: &System, scheme: &Scheme, modulus: Option<&str>) -> Self {
@@ -182,10 +197,20 @@ impl Subject {
     }
 }
 
+/// The engine that did the main work, if there was any.
+pub(crate) fn engine_name(plan: &Plan) -> &'static str {
+    plan.engine.map_or(NO_ENGINE, Algorithm::name)
+}
+
+/// A goal in words.
+pub(crate) fn question_name(goal: Goal) -> String {
+    if let Goal::Counts(count) = goal { format!("count -r {count}") } else { "zeta".into() }
+}
+
 impl Provenance {
     pub(crate) fn planned(plan: &Plan) -> Self {
         Self {
-            algorithm: Some(plan.algorithm.name().into()),
+            algorithm: Some(engine_name(plan).into()),
             digits: Some(plan.digits),
             workspace_bytes: Some(plan.bytes),
             ..Self::default()

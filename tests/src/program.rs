@@ -1,5 +1,6 @@
 //! Runs the built `arithzeta`.
 
+use arithzeta_core::{Kernel, Options};
 use dashu_int::IBig;
 use serde_json::Value;
 use std::io::Write;
@@ -67,9 +68,24 @@ impl Outcome {
     }
 }
 
+/// Keeps the speed and the cores of the machine from the program, so that what it refuses for time is the same everywhere.
+const STANDARD_MACHINE: [(&str, &str); 2] = [("ARITHZETA_SLOWDOWN", "1"), ("ARITHZETA_THREADS", "2")];
+
+/// The library's default options, with the kernel that `ARITHZETA_KERNEL` names, as the program takes it.
+pub fn options() -> Options {
+    let named = |name: String| *Kernel::ALL.iter().find(|kernel| kernel.name() == name).unwrap();
+    std::env::var("ARITHZETA_KERNEL").map(named).into_iter().fold(Options::default(), Options::kernel)
+}
+
+/// Runs the program with these arguments and no input.
+pub fn run_with(arguments: &[&str]) -> Outcome {
+    Outcome::of(command("").args(arguments), b"")
+}
+
 /// The program with arguments that are separated by spaces.
 pub fn command(arguments: &str) -> Command {
     let mut command = Command::new(binary());
+    command.envs(STANDARD_MACHINE);
     command.args(arguments.split_whitespace());
     command
 }
@@ -136,6 +152,13 @@ impl Folder {
     /// Runs a shell script here, with the program on its path.
     pub fn shell(&self, script: &str) -> Outcome {
         let path = format!("{}:{}", binary().parent().unwrap().display(), std::env::var("PATH").unwrap());
-        Outcome::of(Command::new("sh").args(["-ec", script]).env("PATH", path).current_dir(self.0.path()), b"")
+        Outcome::of(
+            Command::new("sh")
+                .args(["-ec", script])
+                .env("PATH", &*path)
+                .envs(STANDARD_MACHINE)
+                .current_dir(self.0.path()),
+            b"",
+        )
     }
 }

@@ -1,9 +1,8 @@
 //! Known answers. Each line of `cases/` names the independent source of its own.
 
-use arithzeta_tests::program::{Outcome, binary, integers, root};
+use arithzeta_tests::program::{Outcome, command, feed, integers, root};
 use dashu_int::IBig;
 use serde_json::Value;
-use std::process::Command;
 
 /// The power sums of the inverse roots, by Newton's identities.
 fn power_sums(polynomial: &Value, count: usize) -> Vec<IBig> {
@@ -15,13 +14,25 @@ fn power_sums(polynomial: &Value, count: usize) -> Vec<IBig> {
     sums
 }
 
+/// The first counts that a result's zeta function encodes.
+fn series(result: &Value, count: usize) -> Vec<IBig> {
+    let [top, bottom] = ["numerator", "denominator"].map(|part| power_sums(&result[part], count));
+    bottom.iter().zip(top).map(|(b, t)| b - t).collect()
+}
+
+/// The oracle of a case that no other program here reaches. `job` is an equation and its field.
+fn check_by_other_routes(id: &Value, job: &[&str], result: &Value, enumerated: usize) {
+    let mut count = command(&format!("count -r {enumerated} --algorithm enumerate --json"));
+    let counted = Outcome::of(count.args(job), b"").results().remove(0);
+    assert_eq!(series(result, enumerated), integers(&counted["counts"]), "{id}");
+    feed("verify -", result.to_string()).expect(0, "coordinates");
+}
+
 fn compare(id: &Value, result: &Value, expected: &Value) {
     assert_eq!(result["proved"], expected["proved"].as_bool().unwrap_or(true), "{id}");
     for (field, wanted) in expected.as_object().unwrap() {
         if field == "series" {
-            let [top, bottom] =
-                ["numerator", "denominator"].map(|part| power_sums(&result[part], integers(wanted).len()));
-            assert_eq!(bottom.iter().zip(top).map(|(b, t)| b - t).collect::<Vec<_>>(), integers(wanted), "{id}");
+            assert_eq!(series(result, integers(wanted).len()), integers(wanted), "{id}");
         } else if wanted.is_array() {
             assert_eq!(integers(&result[field]), integers(wanted), "{id}: {field}");
         } else {
@@ -34,11 +45,10 @@ fn check(name: &str) {
     for line in std::fs::read_to_string(root().join(format!("tests/cases/{name}.jsonl"))).unwrap().lines() {
         let case: Value = serde_json::from_str(line).unwrap();
         let (id, expected) = (&case["id"], &case["expect"]);
-        let arguments = case["args"].as_array().unwrap().iter().map(|argument| argument.as_str().unwrap());
-        let outcome = Outcome::of(
-            Command::new(binary()).args(arguments).arg("--json"),
-            case["stdin"].as_str().unwrap_or("").as_bytes(),
-        );
+        let arguments: Vec<&str> =
+            case["args"].as_array().unwrap().iter().map(|argument| argument.as_str().unwrap()).collect();
+        let outcome =
+            Outcome::of(command("").args(&arguments).arg("--json"), case["stdin"].as_str().unwrap_or("").as_bytes());
         assert_eq!(i64::from(outcome.status), expected["exit"].as_i64().unwrap_or(0), "{id}: {}", outcome.err);
         if outcome.status != 0 {
             assert!(outcome.out.is_empty() && !outcome.err.is_empty(), "{id}");
@@ -48,6 +58,9 @@ fn check(name: &str) {
         let Some(primes) = expected["primes"].as_object() else {
             assert_eq!(results.len(), 1, "{id}");
             compare(id, &results[0], expected);
+            if let Some(enumerated) = case["enumerated"].as_u64() {
+                check_by_other_routes(id, &arguments[1..4], &results[0], enumerated as usize);
+            }
             continue;
         };
         assert_eq!(results.len() as u64, expected["lines"].as_u64().unwrap_or(primes.len() as u64), "{id}");

@@ -1,47 +1,90 @@
 //! Whatever ends a run, its checkpoint resumes to the right answer or is refused.
 
 use arithzeta_tests::program::{Folder, claims, root, run};
+use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 const SWEEP: &str = "zeta y^2=x^5+3x^2+x+1 --primes ..4000 --json --threads 1 --algorithm linear";
 const SHORT: &str = "zeta y^2=x^5+3x^2+x+1 --primes ..60 --json";
-/// One job for each engine that saves states.
-const LONG: [&str; 4] = [
-    "zeta x^4+2x^3*y-y^4+3x*y*z^2+y*z^3-5z^4 -p 100003 --json --threads 1 --algorithm linear",
-    "zeta y^2=x^5+3x^2+x+1 -p 500009 --json --threads 1 --algorithm linear",
-    "zeta y^2=x^5+3x^2+x+1 -p 10000019 --json --threads 1 --algorithm sqrt",
-    "count x^4+y^3+x*y*z^3+z+1 -p 1009 --json --threads 1 --algorithm enumerate",
+const QUARTIC: &str = "x^4+2x^3*y-y^4+3x*y*z^2+y*z^3-5z^4";
+/// Jobs that no machine finishes while a test waits: in the recurrence, in enumeration and in the analysis.
+const ENDLESS: [&str; 3] = [
+    "zeta y^2=x^5+3x^2+x+1 -p 100000000003 --algorithm linear",
+    "count x^4+y^3+x*y*z^3+z+1 -p 1000003 --algorithm enumerate",
+    "zeta x^29999+x^7+3x+1 -p 1000003",
 ];
+/// The bytes of a checkpoint's header, and where it has the length of the log that has been saved.
+const HEADER: usize = 56;
+const LOG_LENGTH: std::ops::Range<usize> = 32..40;
 
 fn saving(job: &str) -> String {
     format!("{job} --checkpoint state")
 }
 
-/// Starts a job, and returns once its checkpoint exists.
-fn start(folder: &Folder, job: &str) -> Child {
-    let mut child = folder.command(&saving(job)).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
-    while folder.path("state").metadata().map_or(0, |about| about.len()) == 0 && child.try_wait().unwrap().is_none() {
-        std::thread::sleep(Duration::from_millis(2));
-    }
-    child
+fn header(folder: &Folder) -> Vec<u8> {
+    let mut header = vec![0; HEADER];
+    std::fs::File::open(folder.path("state"))
+        .and_then(|mut file| std::io::Read::read_exact(&mut file, &mut header))
+        .ok();
+    header
+}
+
+fn signal(child: &Child, name: &str) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap().success());
 }
 
 #[test]
-fn signals_at_random_moments_never_change_the_answer() {
-    let mut rng = fastrand::Rng::with_seed(1);
-    for job in LONG.into_iter().chain([SWEEP]) {
-        let (folder, mut saved) = (Folder::default(), 0);
-        for signal in ["-INT", "-KILL", "-TERM", "-KILL"] {
-            let mut child = start(&folder, job);
-            std::thread::sleep(Duration::from_millis(rng.u64(60..200)));
-            Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).status().unwrap();
-            assert!(matches!(child.wait().unwrap().code(), None | Some(0 | 130)), "{job}");
-            saved = saved.max(folder.read("state").len());
+fn a_run_that_has_saved_stops_on_a_signal_and_goes_on_saving_when_it_is_resumed() {
+    let stop_twice = |job: &str| {
+        let folder = Folder::default();
+        for (name, status) in [("KILL", None), ("TERM", Some(130))] {
+            let (before, mut command) =
+                (header(&folder), folder.command(&saving(&format!("{job} --threads 1 --time-limit none"))));
+            let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+            while [before[LOG_LENGTH].to_vec(), vec![0; 8]].contains(&header(&folder)[LOG_LENGTH].to_vec()) {
+                assert!(child.try_wait().unwrap().is_none(), "{job} ended with nothing new saved");
+                std::thread::sleep(Duration::from_millis(20));
+            }
+            signal(&child, name);
+            assert_eq!(child.wait().unwrap().code(), status, "{job}");
         }
-        assert!(saved > 56, "{job} saved nothing");
-        assert_eq!(claims(&folder.run(&saving(job)).results()), claims(&run(job).results()), "{job}");
+    };
+    std::thread::scope(|scope| {
+        ENDLESS.map(|job| scope.spawn(move || stop_twice(job))).map(|thread| thread.join().unwrap())
+    });
+}
+
+#[test]
+fn signals_in_the_middle_of_a_sweep_never_change_the_answer() {
+    // A sweep cannot run far ahead of a reader that has stopped, so each signal arrives before its end.
+    let (folder, mut saved) = (Folder::default(), 0);
+    for (lines, name) in [(20, "INT"), (60, "KILL"), (250, "TERM")] {
+        let mut child = folder.command(&saving(SWEEP)).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let mut output = BufReader::new(child.stdout.take().unwrap()).lines();
+        assert_eq!(output.by_ref().take(lines).count(), lines);
+        signal(&child, name);
+        output.count();
+        assert_eq!(child.wait().unwrap().code(), Some(130).filter(|_| name != "KILL"));
+        assert!(name == "KILL" || std::mem::replace(&mut saved, folder.read("state").len()) < saved);
     }
+    assert_eq!(claims(&folder.run(&saving(SWEEP)).results()), claims(&run(SWEEP).results()));
+}
+
+#[test]
+fn refusals_are_tried_again_and_answers_are_not() {
+    let folder = Folder::default();
+    let curves = "a:[1,1]\nb:[x^4+y^4+x*y+3*x+1]\nc:[2,3]\n";
+    folder.write("curves", curves);
+    let file = "zeta --curves curves -p 10007 --json --checkpoint other --memory";
+    let [tight, wide] = ["12KiB", "1GiB"].map(|memory| folder.run(&format!("{file} {memory}")).results());
+    assert_eq!(tight.iter().map(|line| line["error"].is_string()).collect::<Vec<_>>(), [false, true, false]);
+    assert!(wide[1]["proved"] == true && [&wide[0], &wide[2]] == [&tight[0], &tight[2]]);
+    assert_eq!(folder.run(&format!("{file} 12KiB")).results(), wide);
+
+    let (folder, job) = (Folder::default(), saving(&format!("zeta {QUARTIC} --primes 100..110 --json")));
+    folder.run(&format!("{job} --memory 4KiB")).expect(3, "refused");
+    assert!(folder.run(&format!("{job} --memory 1GiB")).results().iter().all(|line| line["proved"] == true));
 }
 
 #[test]
@@ -84,10 +127,13 @@ fn a_full_disk_or_a_closed_pipe_leaves_a_checkpoint_that_resumes() {
 fn files_of_format_1_still_open() {
     let (folder, stored) =
         (Folder::default(), |name: &str| std::fs::read(root().join("tests/stored").join(name)).unwrap());
-    for (name, job) in [("sweep.checkpoint", SHORT), ("rows.checkpoint", LONG[0])] {
-        folder.write("state", stored(name));
-        assert_eq!(claims(&folder.run(&saving(job)).results()), claims(&run(job).results()));
-    }
+    folder.write("state", stored("sweep.checkpoint"));
+    assert_eq!(claims(&folder.run(&saving(SHORT)).results()), claims(&run(SHORT).results()));
+    // A result that was computed again would have been added to the file.
+    assert_eq!(folder.read("state"), stored("sweep.checkpoint"));
+    let rows = format!("zeta {QUARTIC} -p 100003 --json --threads 1 --algorithm linear");
+    folder.write("state", stored("rows.checkpoint"));
+    assert_eq!(claims(&folder.run(&saving(&rows)).results()), claims(&run(&rows).results()));
     for name in ["results.jsonl", "sweep.lpdata"] {
         folder.write(name, stored(name));
         folder.run(&format!("verify {name}")).expect(0, "confirmed");

@@ -5,11 +5,18 @@ mod cases;
 mod checkpoints;
 mod firmware;
 mod fuzz;
+mod heap_free;
+mod input;
+mod limits;
+mod lpdata;
 #[cfg(unix)]
 mod manual;
 mod memory;
 mod output;
+mod planner;
 mod properties;
+mod resume;
 mod shards;
+mod statements;
 mod sweeps;
 mod verify;

@@ -2,9 +2,10 @@
 
 use allocation_counter::measure;
 use arithzeta_core::{
-    Algorithm, Answer, Error, ErrorKind, Goal, Hypersurface, Monitor, Options, Prime, Reading, Result, Scheme, Sink,
-    Sweep, Workspace,
+    Algorithm, Answer, Error, ErrorKind, Goal, Hypersurface, Monitor, Prime, Reading, Result, Scheme, Sink, Sweep,
+    Workspace,
 };
+use arithzeta_tests::program::options;
 use arithzeta_tests::random::{Form, NAMES, for_seeds, pick};
 use std::ops::ControlFlow;
 
@@ -14,18 +15,19 @@ fn words(bytes: u64) -> Vec<u64> {
 
 #[test]
 fn the_core_allocates_nothing_and_its_size_queries_suffice() {
-    let mut answered = 0;
+    let (mut counted_cases, mut answered) = (0, 0);
     for_seeds(60, |rng| {
         let (p, degree) = (Prime::new(pick(rng, &[2, 3, 5, 17, 101, 1009])).unwrap(), rng.u32(2..=4));
         let form = if rng.bool() { Form::dense(rng, 3, degree) } else { Form::awkward(rng, 3, degree) };
         let (text, engine) =
             (form.text(&NAMES), pick(rng, &[Algorithm::Linear, Algorithm::Linear, Algorithm::Enumerate]));
-        let options = Options::default().algorithm(Some(engine)).time_limit(0.2).memory(pick(rng, &[30000, 1 << 20]));
+        let unlimited = options();
+        let options = options().algorithm(Some(engine)).time_limit(0.2).memory(pick(rng, &[30000, 1 << 20]));
         let mut terms = words(Hypersurface::parse_bytes(&text, p.into(), Reading::default()).unwrap() as u64);
         let (mut room, mut terms) = (words(1 << 21), Workspace::new(&mut terms));
         let scheme = Scheme::parse(&[&text], &p.into(), Reading::default()).unwrap();
         let is_smooth = degree > 2
-            && scheme.zeta(None, &Options::default(), &mut ()).unwrap().genus
+            && scheme.zeta(None, &unlimited, &mut ()).unwrap().genus
                 == Some((degree as usize - 1) * (degree as usize - 2) / 2);
         let counted = measure(|| {
             let curve = Hypersurface::parse(&text, p.into(), Reading::default(), &mut terms).unwrap();
@@ -33,6 +35,7 @@ fn the_core_allocates_nothing_and_its_size_queries_suffice() {
                 curve
                     .count(2, &options, &mut (), &mut Workspace::new(&mut room[..plan.bytes.div_ceil(8) as usize]))
                     .unwrap();
+                counted_cases += 1;
             }
             if let Ok(plan) =
                 curve.zeta_plan(&options, &mut Workspace::new(&mut room[..curve.zeta_plan_bytes().div_ceil(8)]))
@@ -46,7 +49,7 @@ fn the_core_allocates_nothing_and_its_size_queries_suffice() {
         });
         assert_eq!(counted.count_total, 0, "{text} at {p:?}");
     });
-    assert!(answered >= 20, "{answered}");
+    assert!(counted_cases >= 30 && answered >= 20, "{counted_cases} counts and {answered} zeta functions");
 }
 
 #[test]
@@ -67,7 +70,7 @@ fn a_scheme_never_exceeds_its_memory_bound() {
             pick(rng, &[None, None, Some(Algorithm::Sqrt), Some(Algorithm::Expand)]),
             pick(rng, &[Goal::Zeta, Goal::Counts(2)]),
         );
-        let options = Options::default().algorithm(engine).memory(bound).time_limit(0.1);
+        let options = options().algorithm(engine).memory(bound).time_limit(0.1);
         let counted = measure(|| match scheme.answer(goal, None, &options, &mut ()) {
             Ok(_) => answered += 1,
             Err(error) => assert_eq!(error.kind(), ErrorKind::Refused, "{texts:?} at {p:?}: {error}"),
@@ -76,6 +79,21 @@ fn a_scheme_never_exceeds_its_memory_bound() {
         cases += 1;
     });
     assert!(3 * answered > cases, "{answered} of {cases}");
+}
+
+#[test]
+fn factoring_never_exceeds_its_memory_bound() {
+    for (equations, p) in [(&["x^300 + 3x^7 + x + 1"][..], 1000003), (&["x^12 + y + 1", "y^12 + x*y + 3"], 2)] {
+        let scheme = Scheme::parse(equations, &Prime::new(p).unwrap().into(), Reading::default()).unwrap();
+        let mut answers = Vec::new();
+        for bound in [1 << 17, 1 << 19, 1 << 21, 1 << 23] {
+            let mut answer = None;
+            let counted = measure(|| answer = scheme.zeta(None, &options().memory(bound), &mut ()).ok());
+            assert!(counted.bytes_max <= bound, "{} of {bound} for {equations:?}", counted.bytes_max);
+            answers.extend(answer.map(|zeta| zeta.denominator));
+        }
+        assert!(answers.len() >= 2 && answers.iter().all(|answer| *answer == answers[0]), "{equations:?}");
+    }
 }
 
 /// Counts the answers of the tree engine, and keeps none.
@@ -94,8 +112,10 @@ impl Sink for Tally {
 fn a_forest_never_exceeds_its_memory_bound() {
     let sweep = Sweep::new(&["y^2 = x^5 + 3x^2 - x + 7"], Reading::default(), Goal::Zeta, None).unwrap();
     for bound in [1 << 22, 1 << 23] {
-        let (options, mut tally) = (Options::default().algorithm(Some(Algorithm::Tree)).memory(bound), Tally(0));
+        let (options, mut tally) = (options().algorithm(Some(Algorithm::Tree)).memory(bound), Tally(0));
         let counted = measure(|| sweep.run(Prime::range(100..3000), &options, &mut tally).unwrap());
+        let planned = sweep.plan(100..3000, &options).unwrap().bytes;
+        assert!(counted.bytes_max <= 2 * planned, "{} bytes, where {planned} were planned", counted.bytes_max);
         assert!(
             counted.bytes_max <= bound && tally.0 > 300,
             "{} of {bound}, {} by the tree",
@@ -110,7 +130,7 @@ fn a_refusal_names_a_bound_that_is_enough() {
     let scheme =
         Scheme::parse(&["x^3*y + y^3*z + z^3*x + x^2*y*z"], &Prime::new(1009).unwrap().into(), Reading::default())
             .unwrap();
-    let zeta = |bound| scheme.zeta(None, &Options::default().algorithm(Some(Algorithm::Linear)).memory(bound), &mut ());
+    let zeta = |bound| scheme.zeta(None, &options().algorithm(Some(Algorithm::Linear)).memory(bound), &mut ());
     let (mut bound, mut refusals) = (1000, 0);
     while let Err(Error::Memory { needed, .. }) = zeta(bound) {
         (bound, refusals) = (needed, refusals + 1);

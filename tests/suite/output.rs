@@ -18,7 +18,7 @@ fn the_fermat_quartic_is_supersingular_at_3_mod_4() {
 #[test]
 fn an_unproved_answer_says_so_in_every_format() {
     for format in ["text", "gp", "sage", "magma"] {
-        let text = run(&format!("zeta x^2*y^2+z^3*w+w^3*x -p 2 --guess --format {format}")).text();
+        let text = run(&format!("zeta x^2*y*z+w^3*y+w^2*z^2+x*w*y^2 -p 2 --guess --format {format}")).text();
         assert!(text.to_lowercase().contains("not proved"), "{text}");
     }
 }
@@ -36,6 +36,13 @@ fn a_label_stays_text() {
             "{text}"
         );
     }
+}
+
+#[test]
+fn a_label_cannot_declare_the_encoding_of_a_sage_file() {
+    let text = feed("count --curves - -p 5 --format sage", "coding=utf-7 coding:[1,1]\n").text()
+        + &run("count --curve coding=utf-7:[1,1] -p 5 --format sage").text();
+    assert!(text.contains("# coding") && !text.contains("coding=") && !text.contains("coding:"), "{text}");
 }
 
 #[test]

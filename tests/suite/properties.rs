@@ -1,8 +1,9 @@
 //! Seeded random schemes: engines against enumeration, and zeta functions against counts and changes of coordinates.
 
 use arithzeta_core::{
-    Algorithm, Ambient, BigInteger, ErrorKind, FiniteField, Options, Prime, Reading, Result, Scheme, Variables,
+    Algorithm, Ambient, ErrorKind, FiniteField, Options, Prime, Reading, Result, Scheme, Variables, ZetaFunction,
 };
+use arithzeta_tests::program::options;
 use arithzeta_tests::random::{Form, NAMES, coordinates, for_seeds, pick, univariate};
 
 /// Past this estimate a case is skipped. Each test asserts that most are not.
@@ -16,7 +17,7 @@ fn scheme(equations: &[String], (p, modulus): (u64, &str), ambient: Ambient, var
 }
 
 fn by(algorithm: Option<Algorithm>) -> Options {
-    Options::default().algorithm(algorithm).time_limit(SECONDS)
+    options().algorithm(algorithm).time_limit(SECONDS)
 }
 
 /// An answer, unless it was refused. Any other error fails the test.
@@ -35,16 +36,15 @@ fn compare_engines(scheme: &Scheme, count: usize, case: &str) -> usize {
         .count()
 }
 
-/// Compares the zeta function with as many enumerated counts as are cheap, and returns it.
-fn checked_zeta(scheme: &Scheme, options: &Options, case: &str) -> Option<[Vec<BigInteger>; 2]> {
+/// The zeta function, once it has been compared with as many enumerated counts as are cheap, and at least one.
+fn checked_zeta(scheme: &Scheme, options: &Options, case: &str) -> Option<ZetaFunction> {
     let zeta = answered(scheme.zeta(None, options, &mut ()), case)?;
     assert!(zeta.proved, "{case}");
-    let enumerated =
-        (1..=8).rev().find_map(|r| scheme.count(r, &by(Some(Algorithm::Enumerate)).time_limit(0.01), &mut ()).ok());
-    if let Some(found) = enumerated {
-        assert_eq!(zeta.counts(found.counts.len()), found.counts, "{case}");
-    }
-    Some([zeta.numerator, zeta.denominator])
+    let enumerated = |r, seconds| scheme.count(r, &by(Some(Algorithm::Enumerate)).time_limit(seconds), &mut ());
+    let found =
+        (2..=8).rev().find_map(|r| enumerated(r, 0.01).ok()).unwrap_or_else(|| enumerated(1, f64::INFINITY).unwrap());
+    assert_eq!(zeta.counts(found.counts.len()), found.counts, "{case}");
+    Some(zeta)
 }
 
 fn naive_count(forms: &[Form], p: i64, ambient: Ambient, variables: usize) -> i64 {
@@ -73,7 +73,7 @@ fn every_engine_counts_random_schemes_as_a_naive_loop_does() {
         let forms: Vec<Form> = (0..equations).map(|_| Form::awkward(rng, variables, degree)).collect();
         let (texts, used) = written(&forms, ambient, &NAMES[..variables]);
         let (scheme, case) = (scheme(&texts, (p, ""), ambient, used), format!("{texts:?} {ambient:?} p = {p}"));
-        let first = scheme.count(1, &Options::default(), &mut ()).unwrap().counts[0].to_i64();
+        let first = scheme.count(1, &options(), &mut ()).unwrap().counts[0].to_i64();
         assert_eq!(first, Some(naive_count(&forms, p as i64, ambient, variables)), "{case}");
         (cases, comparisons) = (cases + 1, comparisons + compare_engines(&scheme, rng.usize(1..=2), &case));
     });
@@ -109,7 +109,11 @@ fn zeta_functions_match_counts_and_ignore_coordinates() {
         );
         cases += 1;
         if let Some((first, second)) = first.zip(second) {
-            assert_eq!(first, [second.numerator, second.denominator], "{case} in {names:?}");
+            assert_eq!(
+                [first.numerator, first.denominator],
+                [second.numerator, second.denominator],
+                "{case} in {names:?}"
+            );
             compared += 1;
         }
     });
@@ -118,7 +122,7 @@ fn zeta_functions_match_counts_and_ignore_coordinates() {
 
 #[test]
 fn extension_fields_agree_with_enumeration() {
-    let (mut cases, mut comparisons) = (0, 0);
+    let (mut cases, mut comparisons, mut zetas) = (0, 0, 0);
     for_seeds(60, |rng| {
         let field =
             pick(rng, &[(2, "g^2+g+1"), (2, "g^3+g+1"), (3, "g^2+1"), (5, "g^2+2"), (7, "g^2+1"), (11, "g^2+1")]);
@@ -126,15 +130,16 @@ fn extension_fields_agree_with_enumeration() {
         let forms = [Form::awkward(rng, variables, degree)];
         let (texts, used) = written(&forms, ambient, &["g*x", "(g+1)*y+x", "z"][..variables]);
         let (scheme, case) = (scheme(&texts, field, ambient, used), format!("{texts:?} {ambient:?} {field:?}"));
-        checked_zeta(&scheme, &by(None), &case);
+        zetas += usize::from(checked_zeta(&scheme, &by(None), &case).is_some());
         (cases, comparisons) = (cases + 1, comparisons + compare_engines(&scheme, 1, &case));
     });
     assert!(comparisons > 2 * cases, "{comparisons} comparisons in {cases} cases");
+    assert!(2 * zetas > cases, "{zetas} zeta functions in {cases} cases");
 }
 
 #[test]
 fn cyclic_covers_agree_with_enumeration() {
-    let (mut cases, mut comparisons) = (0, 0);
+    let (mut cases, mut comparisons, mut zetas) = (0, 0, 0);
     for_seeds(100, |rng| {
         let (p, degree) = (pick(rng, &[2, 3, 5, 7, 11, 13, 29, 31, 101, 131]), rng.u32(3..8));
         let (text, variables) = match rng.u32(..5) {
@@ -144,10 +149,12 @@ fn cyclic_covers_agree_with_enumeration() {
         };
         let (ambient, case) = (pick(rng, &[Ambient::Affine, Ambient::Torus]), format!("{text} p = {p}"));
         let scheme = scheme(&[text], (p, ""), ambient, variables);
-        checked_zeta(&scheme, &by(Some(pick(rng, &[Algorithm::Linear, Algorithm::Sqrt]))), &case);
+        let engine = pick(rng, &[Algorithm::Linear, Algorithm::Sqrt]);
+        zetas += usize::from(checked_zeta(&scheme, &by(Some(engine)), &case).is_some());
         (cases, comparisons) = (cases + 1, comparisons + compare_engines(&scheme, rng.usize(1..=2), &case));
     });
     assert!(comparisons > 2 * cases, "{comparisons} comparisons in {cases} cases");
+    assert!(4 * zetas > cases, "{zetas} zeta functions in {cases} cases");
 }
 
 #[test]
@@ -175,7 +182,12 @@ fn surfaces_by_the_graded_formula_agree_with_enumeration() {
         let (texts, options) = ([form.text(&NAMES)], by(Some(Algorithm::Linear)).time_limit(0.5));
         let zeta =
             checked_zeta(&scheme(&texts, (p, ""), Ambient::Projective, 4), &options, &format!("{texts:?} p = {p}"));
-        (cases, compared) = (cases + 1, compared + usize::from(zeta.is_some()));
+        // Theorem 3.1 needs more digits than this for any cubic or quartic surface, and a cone needs no surface at all.
+        let is_surface = |zeta: &ZetaFunction| {
+            zeta.basis.starts_with("it is smooth") || zeta.basis.starts_with("its singular points are isolated")
+        };
+        let is_graded = zeta.is_some_and(|zeta| is_surface(&zeta) && zeta.plan.digits <= 2 * degree - 3);
+        (cases, compared) = (cases + 1, compared + usize::from(is_graded));
     });
     assert!(2 * compared >= cases, "{compared} of {cases}");
 }

@@ -1,6 +1,6 @@
 //! Shards merge into what one run gives.
 
-use arithzeta_tests::program::{Folder, claims, run};
+use arithzeta_tests::program::{Folder, claims, feed, root, run};
 
 /// Runs three shards into the files 1, 2 and 3.
 fn sharded(job: &str) -> Folder {
@@ -57,4 +57,55 @@ fn a_shard_that_was_cut_short_or_altered_is_refused() {
         folder.write("2", damaged);
         assert!(folder.run("merge 1 2 3").expect(2, "").out.is_empty());
     }
+}
+
+#[test]
+fn the_shards_of_different_questions_are_refused() {
+    let shard = |job: &str, index| run(&format!("{job} --primes ..50 --shard {index}/2")).text();
+    for (first, second) in [
+        ("zeta y^2=x^5+x+3", "count y^2=x^5+x+3"),
+        ("count y^2=x^5+x+3", "count y^2=x^5+x+3 -r 2"),
+        ("zeta y^2=x^5+x+3 --assume-genus 1", "zeta y^2=x^5+x+3 --assume-degree 4"),
+    ] {
+        assert!(feed("merge -", shard(first, 1) + &shard(second, 2)).expect(2, "different questions").out.is_empty());
+    }
+}
+
+#[test]
+fn a_curve_that_every_shard_lacks_is_missed() {
+    for format in ["json", "lpdata"] {
+        let (folder, job) = (Folder::default(), format!("zeta --curves curves --primes ..20 --format {format}"));
+        folder.write("curves", "one:[1,1]\ntwo:[2,1]\nthree:[3,1]\n");
+        let shards: String = (1..=2).map(|index| folder.run(&format!("{job} --shard {index}/2")).text()).collect();
+        let without = |label: &str| {
+            let mut is_kept = true;
+            let lines = shards.lines().filter(|line| {
+                is_kept = if line.contains('[') { !line.contains(label) } else { is_kept };
+                is_kept
+            });
+            feed("merge -", lines.map(|line| format!("{line}\n")).collect::<String>())
+        };
+        assert_eq!(without("none of them").text().lines().count(), folder.run(&job).text().lines().count());
+        without("two").expect(2, "curve 2");
+        without("three").expect(2, "after curve 2");
+    }
+}
+
+#[test]
+fn the_last_stage_of_a_merge_has_a_checkpoint() {
+    let folder = sharded("zeta x^4+2x^3*y-y^4+3x*y*z^2+y*z^3-5z^4 -p 5003");
+    let [first, second] = [(); 2].map(|()| folder.run("merge 1 2 3 --checkpoint state").expect(0, "lpoly"));
+    assert!(first.out == second.out && first.err.is_empty() && folder.read("state").len() > 56, "{first:?}");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_slurm_array_may_start_at_zero() {
+    let (folder, script) = (Folder::default(), root().join("clusters/array.sbatch"));
+    let task = |id: u32, rest: &str| {
+        let variables = format!("SLURM_ARRAY_TASK_ID={id} SLURM_ARRAY_TASK_COUNT=3 SLURM_MEM_PER_NODE=400");
+        folder.shell(&format!("{variables} bash '{}' zeta y^2=x^3+x+1 --primes ..50 {rest}", script.display())).text()
+    };
+    (0..3).for_each(|id| drop(task(id, if id == 1 { "--memory 1MiB" } else { "" })));
+    assert_eq!(folder.shell("arithzeta merge shards/*.jsonl").results().len(), 15);
 }

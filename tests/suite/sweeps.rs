@@ -34,9 +34,9 @@ fn genus_two_by_the_jacobian_agrees_with_its_elliptic_quotients() {
                 .collect()
         };
         let quotients = [[a, b, c, d], [d, c, b, a]].map(|[a, b, c, d]| lpolys(format!("{a}x^3{b:+}x^2{c:+}x{d:+}")));
-        for (whole, (first, second)) in
-            lpolys(format!("{a}x^6{b:+}x^4{c:+}x^2{d:+}")).iter().zip(quotients[0].iter().zip(&quotients[1]))
-        {
+        let wholes = lpolys(format!("{a}x^6{b:+}x^4{c:+}x^2{d:+}"));
+        assert_eq!([wholes.len(), quotients[0].len(), quotients[1].len()], [186; 3]);
+        for (whole, (first, second)) in wholes.iter().zip(quotients[0].iter().zip(&quotients[1])) {
             assert_eq!(whole[1..3], [&first[1] + &second[1], &first[1] * &second[1] + &first[2] * 2]);
         }
     }
@@ -49,16 +49,6 @@ fn sqrt_takes_shorter_steps_in_less_memory() {
         ["sqrt", "sqrt --memory 100KiB", "linear"].map(|rest| run(&format!("{job} {rest}")).results());
     assert!(claims(&wide) == claims(&linear) && claims(&tight) == claims(&linear));
     assert!(tight[0]["workspace_bytes"].as_u64() <= Some(102400) && wide[0]["workspace_bytes"].as_u64() > Some(102400));
-}
-
-#[test]
-fn lpdata_has_the_coefficients_of_the_modular_form_of_level_11() {
-    let text = run("zeta --curve 11a3:[0,-1,1,0,0] --primes ..20 --format lpdata").text();
-    assert!(text.starts_with("11a3:["), "{text}");
-    assert_eq!(
-        text.lines().skip(1).collect::<Vec<_>>(),
-        ["2,2", "3,1", "5,-1", "7,2", "11,?", "13,-4", "17,2", "19,0"]
-    );
 }
 
 #[test]

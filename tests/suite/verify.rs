@@ -62,3 +62,41 @@ fn what_cannot_be_checked_is_not_confirmed() {
     feed("verify -", line.replace("\"format\":1", "\"format\":2")).expect(2, "UNREADABLE");
     feed("verify -", "").expect(2, "no claim");
 }
+
+#[test]
+fn factors_may_come_in_any_order_and_grouping() {
+    let honest = run("zeta y^2=x^5+x+3 -p 101 --json").results().remove(0);
+    let with_factors = |factors| {
+        let mut line = honest.clone();
+        line["factors"] = factors;
+        feed("verify -", line.to_string()).status
+    };
+    let factor =
+        |coefficients: serde_json::Value, exponent: i64| json!({"coefficients": coefficients, "exponent": exponent});
+    let (above, below) = (factor(honest["lpoly"].clone(), 1), factor(json!([1, -101]), -1));
+    assert_eq!(with_factors(json!([below, above])), 0);
+    assert_eq!(with_factors(json!([above, factor(json!([1, -102, 101]), -1), factor(json!([1, -1]), 1)])), 0);
+    assert_eq!(with_factors(json!([above])), 1);
+    assert_eq!(with_factors(json!([above, below, factor(json!([1, 1]), i64::MAX)])), 1);
+}
+
+#[test]
+fn at_a_bad_prime_the_euler_factor_is_told_from_the_polynomial_of_the_smooth_model() {
+    // The Euler factor of the curve 37a at 37 is 1 + T.
+    run("verify --curve [0,0,1,-1,0] -p 37 --lpoly 1,1").expect(0, "its Euler factor");
+    run("verify --curve [0,0,1,-1,0] -p 37 --lpoly 1,-1").expect(1, "not its Euler factor");
+    run("verify y^2+y=x^3-x -p 37 --lpoly 1").expect(0, "need not be the Euler factor");
+    run("verify y^2+y=x^3-x -p 37 --lpoly 1,1").expect(3, "may be the Euler factor");
+    run("verify y^2+y=x^3-x -p 37 --lpoly 1,1,1,1").expect(1, "genus drops");
+}
+
+#[test]
+fn results_may_be_an_array_or_spread_over_lines() {
+    let results = feed("zeta --curves - -p 7 --json", "a\\\"}:[1,1]\n[2,1]\n").results();
+    let (compact, spread) = (json!(results).to_string(), serde_json::to_string_pretty(&results).unwrap());
+    let objects: String = results.iter().map(|result| format!("{result:#}\n")).collect();
+    for text in [&compact, &spread, &objects] {
+        feed("verify -", text).expect(0, "2 confirmed");
+        feed("verify -", &text[..text.len() - 30]).expect(2, "1 confirmed");
+    }
+}

@@ -1,12 +1,23 @@
 //! Curves as databases write them.
 
 use super::System;
+use super::pattern::pattern;
 use super::split::{bracketed, parts};
 use crate::failure::{Failure, Result};
-use arithzeta_core::Ambient;
+use arithzeta_core::{Ambient, FiniteField};
 
-const FORMS: &str =
-    "a curve is [a1,a2,a3,a4,a6], [a4,a6], [[f0,f1,…],[h0,…]], [f,h] or [F], and \"label:\" may precede it";
+const FORMS: &str = "a curve is [a1,a2,a3,a4,a6], [a4,a6], [f0,…,f5,…], [[f0,f1,…],[h0,…]], [f,h] or [F], and \"label:\" may precede it";
+
+/// A list of at least this many numbers is the coefficients of f, and no Weierstrass equation with an entry missing.
+const LEAST_COEFFICIENTS: usize = 6;
+
+/// A curve as one entry of a table gives it.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Curve {
+    pub(crate) system: System,
+    /// Whether it was given by the coefficients of a Weierstrass equation.
+    pub(crate) is_weierstrass: bool,
+}
 
 fn is_number(text: &str) -> bool {
     !text.is_empty() && text.trim_start_matches(['-', '+', '−']).chars().all(|c| c.is_ascii_digit() || "/ ".contains(c))
@@ -29,68 +40,179 @@ fn sum<'a>(terms: impl IntoIterator<Item = (&'a str, String)>) -> String {
     if text.is_empty() { "0".into() } else { text }
 }
 
-/// A polynomial in x, from its text or from the list of its coefficients.
-fn polynomial(text: &str) -> Result<String> {
-    let Some((list, "")) = bracketed(text).filter(|_| text.starts_with('[')) else { return Ok(text.into()) };
-    let coefficients = if list.trim().is_empty() { Vec::new() } else { parts(list, &[',']) };
-    if coefficients.iter().any(String::is_empty) {
-        return Err(Failure::input("a coefficient of the curve is missing"));
+/// The variables of some texts that are not the generator of the field, or `None` if a text cannot be read alone.
+fn variables(texts: &[&str], field: Option<&FiniteField>) -> Option<Vec<String>> {
+    // A name that nobody uses keeps a constant from being refused for its lack of variables.
+    const SPARE: &str = "Ω_0";
+    if texts.iter().all(|text| is_number(text)) {
+        return Some(Vec::new());
     }
+    let equations = texts.iter().chain(&[SPARE]).map(|text| text.to_string()).collect();
+    let mut names =
+        System { equations, ambient: Some(Ambient::Affine), ..System::default() }.coordinates(field).ok()?;
+    names.retain(|name| name != "Ω0");
+    Some(names)
+}
+
+/// Refuses coefficients that hold a variable, which would make the curve a surface.
+fn check_constant(coefficients: &[String], field: Option<&FiniteField>) -> Result<()> {
+    if coefficients.iter().any(String::is_empty) {
+        return Err(Failure::input("a coefficient of the curve is missing").hint(FORMS));
+    }
+    let texts: Vec<&str> = coefficients.iter().map(String::as_str).collect();
+    match variables(&texts, field).unwrap_or_default().first() {
+        Some(name) => Err(stray_variable(name)),
+        None => Ok(()),
+    }
+}
+
+fn stray_variable(name: &str) -> Failure {
+    Failure::input(format!("a coefficient of this curve holds {name}, which is not a number of the field"))
+        .hint(format!("if {name} generates F_q, give its minimal polynomial as --modulus"))
+}
+
+/// The Weierstrass equation with two or five coefficients, if they are that many.
+pub(super) fn weierstrass(invariants: &[String], field: Option<&FiniteField>) -> Result<Option<String>> {
+    let [a1, a2, a3, a4, a6] = match invariants {
+        [a4, a6] => ["0", "0", "0", a4, a6],
+        [a1, a2, a3, a4, a6] => [a1, a2, a3, a4, a6].map(String::as_str),
+        _ => return Ok(None),
+    };
+    check_constant(invariants, field)?;
+    let side = |terms: &[(&str, &str)]| sum(terms.iter().map(|&(c, monomial)| (c, monomial.to_string())));
+    let left = side(&[("1", "y^2"), (a1, "x*y"), (a3, "y")]);
+    Ok(Some(format!("{left} = {}", side(&[("1", "x^3"), (a2, "x^2"), (a4, "x"), (a6, "")]))))
+}
+
+/// The entries of a text that is one list in square brackets.
+fn list(text: &str) -> Option<Vec<String>> {
+    let (inside, _) = bracketed(text).filter(|(_, rest)| text.starts_with('[') && rest.is_empty())?;
+    Some(if inside.trim().is_empty() { Vec::new() } else { parts(inside, &[',']) })
+}
+
+/// A polynomial, from its text or from the list of its coefficients in x.
+fn polynomial(text: &str, field: Option<&FiniteField>) -> Result<String> {
+    let Some(coefficients) = list(text) else { return Ok(text.into()) };
+    check_constant(&coefficients, field)?;
     let monomial = |i: usize| ["", "x"].get(i).map_or_else(|| format!("x^{i}"), |&small| small.into());
     Ok(sum(coefficients.iter().enumerate().rev().map(|(i, c)| (c.as_str(), monomial(i)))))
 }
 
-fn hyperelliptic(f: &str, h: &str) -> String {
-    format!("{} = {f}", sum([("1", "y^2".into()), (h, "y".into())]))
+/// The equation y^m + h·y = f, if f and h are polynomials in one variable.
+pub(super) fn cover(m: u32, f: &str, h: &str, field: Option<&FiniteField>) -> Result<Option<String>> {
+    if f.contains('=') {
+        return Ok(None);
+    }
+    let (f, h) = (polynomial(f, field)?, polynomial(h, field)?);
+    // What cannot be read is kept, so that the error can point into the equation.
+    let names = variables(&[&f, &h], field).unwrap_or_else(|| vec!["x".into()]);
+    let lacks_modulus = field.is_some_and(|field| field.degree() > 1 && field.generator().is_none());
+    let other = match &names[..] {
+        [name] if name == "y" => "x",
+        [name] if name != "x" && lacks_modulus && super::generator::is_usual_name(name) => {
+            return Err(stray_variable(name));
+        }
+        [] | [_] => "y",
+        [first, second]
+            if lacks_modulus
+                && let Some(name) = [first, second].into_iter().find(|name| super::generator::is_usual_name(name)) =>
+        {
+            return Err(stray_variable(name));
+        }
+        _ => return Ok(None),
+    };
+    Ok(Some(format!("{} = {f}", sum([("1", format!("{other}^{m}")), (&h, other.into())]))))
 }
 
-/// Whether an expression has no letter but x.
-fn is_in_x(text: &str) -> bool {
-    text.chars().all(|c| c == 'x' || !c.is_alphabetic() && !"=_$".contains(c))
-        && !text.split('x').skip(1).any(|rest| rest.starts_with(|c: char| c.is_ascii_digit() || c == '('))
+/// The label of a line, and the inside of its curve's brackets.
+///
+/// A label ends with a colon, a tab, a comma or a space. Further fields may follow the curve, as in Cremona's tables.
+fn label_and_entries(line: &str) -> Result<(Option<String>, &str)> {
+    let not_a_curve = || Failure::input("this is not a curve").hint(FORMS);
+    let (before, body) = line.split_at(line.find('[').ok_or_else(not_a_curve)?);
+    let (inside, after) = bracketed(body).ok_or_else(not_a_curve)?;
+    if after.trim_start().starts_with('/') {
+        return Err(Failure::input(
+            "this curve is over a number field, and only curves over the rationals or a finite field are read",
+        ));
+    }
+    let (before, after) = (before.trim_end_matches('"'), after.trim_start_matches('"'));
+    let label = match before.trim_end().strip_suffix(':') {
+        Some(label) => label.trim().into(),
+        None if before.trim().is_empty() => String::new(),
+        None if let Some(row) = pattern!(r"^(\d+)\s+([a-zA-Z]+)\s+(\d+)\s+$").captures(before) => {
+            return Ok((Some([&row[1], &row[2], &row[3]].concat()), inside));
+        }
+        None if let Some(found) = pattern!(r#"^([\w.:\-\s,;"]*\w)"?\s*[\s,;]$"#).captures(before) => {
+            found[1].replace('"', "")
+        }
+        None => return Err(not_a_curve()),
+    };
+    // Another list straight after the curve could be its h.
+    let next = after.trim_start_matches([' ', '\t', ';', ',', '"']);
+    if after.starts_with(':')
+        || next.is_empty()
+        || next.len() < after.len() && next.starts_with(|c: char| c.is_alphanumeric())
+    {
+        Ok((Some(label).filter(|label| !label.is_empty()), inside))
+    } else {
+        Err(not_a_curve())
+    }
 }
 
-/// Reads `label:[…]`. Further fields after a colon are ignored.
-pub(crate) fn curve(spec: &str) -> Result<System> {
-    let spec = spec.split('#').next().unwrap_or_default().trim().trim_matches('"');
-    let (label, body) = spec.split_at(spec.find('[').unwrap_or(0));
-    let label =
-        label.trim().strip_suffix(':').map(|label| label.trim().to_string()).or(label.is_empty().then(String::new));
-    let inside = bracketed(body).filter(|(_, rest)| {
-        body.starts_with('[') && (rest.trim_matches([' ', ';', ',']).is_empty() || rest.starts_with(':'))
-    });
-    let (label, (inside, _)) = label.zip(inside).ok_or_else(|| Failure::input("this is not a curve").hint(FORMS))?;
-    let (entries, mut ambient) = (parts(inside, &[',']), Some(Ambient::Affine));
-    let weierstrass = |[a1, a2, a3, a4, a6]: [&str; 5]| {
-        let side = |terms: &[(&str, &str)]| sum(terms.iter().map(|&(c, monomial)| (c, monomial.to_string())));
-        format!(
-            "{} = {}",
-            side(&[("1", "y^2"), (a1, "x*y"), (a3, "y")]),
-            side(&[("1", "x^3"), (a2, "x^2"), (a4, "x"), (a6, "")])
+/// A curve that is one entry: a polynomial in one variable, or else the equation of a plane curve.
+fn from_one_entry(entry: &str, field: Option<&FiniteField>) -> Result<(Vec<String>, Option<Ambient>)> {
+    if list(entry).is_some_and(|entries| [2, 5].contains(&entries.len())) {
+        return Err(Failure::input(
+            "these could be the coefficients of a Weierstrass equation, or those of f in y^2 = f",
         )
+        .hint("write [a1,a2,a3,a4,a6] in one pair of brackets, or [[f0,f1,…],[]]"));
+    }
+    // A text that cannot be read by itself may use the names of --vars.
+    let is_readable = list(entry).is_some() || variables(&[entry], field).is_some() || !entry.contains('y');
+    Ok(match cover(2, entry, "0", field)?.filter(|_| is_readable && !entry.contains(';')) {
+        Some(equation) => (vec![equation], Some(Ambient::Affine)),
+        None => (parts(entry, &[';']), None),
+    })
+}
+
+/// Reads `label:[…]`. `field` is `None` for equations over the rationals.
+pub(crate) fn curve(spec: &str, field: Option<&FiniteField>) -> Result<Curve> {
+    let (label, inside) = label_and_entries(spec.split('#').next().unwrap_or_default().trim().trim_start_matches('"'))?;
+    let entries = parts(inside, &[',']);
+    if entries.iter().any(String::is_empty) {
+        return Err(Failure::input("an entry of the curve is missing").hint(FORMS));
+    }
+    // Two entries are f and h if they are lists, hold x, or start with a power of one other variable.
+    let is_pair = |f: &str, h: &str| {
+        let has_power = || f.contains(['^', '³', '⁴', '⁵', '⁶']) || f.contains("**");
+        list(f).or(list(h)).is_some()
+            || variables(&[f, h], field).is_none_or(|names| names.iter().any(|name| name == "x" || has_power()))
     };
-    let equations = match &entries[..] {
-        _ if entries.iter().any(String::is_empty) => {
-            return Err(Failure::input("an entry of the curve is missing").hint(FORMS));
+    let (equation, is_weierstrass) = match &entries[..] {
+        [entry] => {
+            let (equations, ambient) = from_one_entry(entry, field)?;
+            return Ok(Curve { system: System { label, equations, ambient, variables: None }, is_weierstrass: false });
         }
-        [a1, a2, a3, a4, a6] => vec![weierstrass([a1, a2, a3, a4, a6])],
-        [a4, a6] if !a4.contains(['x', '[']) && !a6.contains(['x', '[']) => vec![weierstrass(["0", "0", "0", a4, a6])],
-        [f, h] if !f.contains('y') && !h.contains('y') => vec![hyperelliptic(&polynomial(f)?, &polynomial(h)?)],
-        [f] if is_in_x(f) => vec![hyperelliptic(&polynomial(f)?, "0")],
-        [plane] => {
-            ambient = None;
-            parts(plane, &[';'])
-        }
-        _ => {
-            return Err(Failure::input(format!("a list of these {} entries is not a curve", entries.len())).hint(FORMS));
-        }
+        [f, h] if is_pair(f, h) => (cover(2, f, h, field)?, false),
+        _ if entries.len() >= LEAST_COEFFICIENTS => (cover(2, &format!("[{inside}]"), "0", field)?, false),
+        _ => (weierstrass(&entries, field)?, true),
     };
-    Ok(System { label: Some(label).filter(|label| !label.is_empty()), equations, ambient, variables: None })
+    let not_a_curve =
+        || Failure::input(format!("a list of these {} entries is not a curve", entries.len())).hint(FORMS);
+    let equations = vec![equation.ok_or_else(not_a_curve)?];
+    Ok(Curve { system: System { label, equations, ambient: Some(Ambient::Affine), variables: None }, is_weierstrass })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use arithzeta_core::Prime;
+
+    fn read(spec: &str) -> Result<System> {
+        let field = FiniteField::with_modulus(Prime::new(7).unwrap(), "g^2+1").unwrap();
+        curve(spec, Some(&field)).map(|curve| curve.system)
+    }
 
     #[test]
     fn each_form_gives_its_equation() {
@@ -98,17 +220,50 @@ mod tests {
             ("[1, -1, 1, 51, 70]", "y^2 + x*y + y = x^3 - x^2 + 51*x + 70"),
             ("[-1/2,0]", "y^2 = x^3 - 1/2*x"),
             ("[g+1,g]", "y^2 = x^3 + (g+1)*x + (g)"),
+            ("[g^3,0x1f]", "y^2 = x^3 + (g^3)*x + (0x1f)"),
             ("[[1,-9,0,0,0,1],[0,1]]", "y^2 + (x)*y = x^5 - 9*x + 1"),
             ("[[1,0,0,0,0,-1],[]]", "y^2 = -x^5 + 1"),
+            ("[1,0,0,0,0,0,2]", "y^2 = 2*x^6 + 1"),
             ("[x^5-9*x+1,-1]", "y^2 - y = x^5-9*x+1"),
             ("[x^5+1]", "y^2 = x^5+1"),
+            ("[x^5+g*x+1]", "y^2 = x^5+g*x+1"),
+            ("[t^5+t+3]", "y^2 = t^5+t+3"),
+            ("[t^5+1,t]", "y^2 + (t)*y = t^5+1"),
             ("[x^3*y+y^3*z+z^3*x]", "x^3*y+y^3*z+z^3*x"),
         ] {
-            assert_eq!(curve(spec).unwrap().equations, [equation]);
+            assert_eq!(read(spec).unwrap().equations, [equation]);
         }
-        assert_eq!(curve("169:a: [x^5+x^4,x^3+x+1]:rest").unwrap().label.as_deref(), Some("169:a"));
-        for spec in ["", "[1,2,3]", "[1,,3,4,5]", "[[1,,2],[0]]", "11a [0,1]", "[0,1] [2,3]", "[0,1", "[x*y, y]"] {
-            assert!(curve(spec).is_err(), "{spec}");
+        for spec in [
+            "",
+            "[1,2,3]",
+            "[1,2,3,4]",
+            "[1,,3,4,5]",
+            "[[1,,2],[0]]",
+            "[0,1] [2,3]",
+            "[0,1",
+            "[x*y, y]",
+            "[a,1]",
+            "[0,0,0,t,1]",
+            "[[0,-1,1,0,0]]",
+            "2*[0,1]",
+            "[0,1] / (a^2-2)",
+        ] {
+            assert!(read(spec).is_err(), "{spec}");
+        }
+    }
+
+    #[test]
+    fn a_label_may_come_first_and_other_fields_last() {
+        for (spec, label) in [
+            ("169:a: [0,1]:rest", "169:a"),
+            ("11 a 1 [0,1] 0 5", "11a1"),
+            ("37 a 1 [0,1] 1 [] [0:0:1]", "37a1"),
+            ("11.a1\t[0,1]\t5", "11.a1"),
+            ("11a1,[0,1]", "11a1"),
+            ("\"11a1\",\"[0,1]\",0", "11a1"),
+        ] {
+            let system = read(spec).unwrap();
+            assert_eq!((system.label.as_deref(), &system.equations[0][..]), (Some(label), "y^2 = x^3 + 1"));
         }
     }
 }

@@ -1,32 +1,34 @@
 //! Reads files of results: JSON lines from the host or the firmware, the parts of a sharded prime, and `lpdata`.
 
-use super::lines::Lines;
-use super::split::bracketed;
-use super::{System, curves};
+use super::lines::{Lines, MAX_LINE};
+use super::table::Table;
 use crate::failure::{Failure, Result};
 use crate::record::{Record, from_json};
 use crate::shard::{Closing, Piece};
-use arithzeta_core::{Ambient, BigInteger};
+use arithzeta_core::BigInteger;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
-use std::ops::Range;
 use std::sync::Arc;
 
-/// The header of an `lpdata` table.
-#[derive(Debug, PartialEq)]
-pub(crate) struct Table {
-    pub(crate) system: System,
-    pub(crate) primes: Option<Range<u64>>,
-    /// The line as it stood.
-    pub(crate) text: String,
+/// The most digits of a coefficient in `lpdata`.
+const MOST_DIGITS: usize = 10000;
+
+/// A line of an `lpdata` table.
+pub(crate) struct Row {
+    pub(crate) table: Arc<Table>,
+    pub(crate) p: u64,
+    /// a_1, a_2, …, or nothing at a bad prime.
+    pub(crate) coefficients: Option<Vec<BigInteger>>,
+    /// Whether it has a line ending. If not, its last number may have been cut off.
+    pub(crate) is_ended: bool,
 }
 
 pub(crate) enum Item {
     Record(Box<Record>),
     /// The firmware's refusal of a request, which it does not repeat.
     Refusal,
-    /// A line of a table: a_1, a_2, …, or nothing at a bad prime.
-    Row(Arc<Table>, u64, Option<Vec<BigInteger>>),
+    Header(Arc<Table>),
+    Row(Row),
     Piece(Piece),
     Closing(Box<Closing>),
 }
@@ -43,20 +45,55 @@ struct Kind {
 pub(crate) struct Results {
     pub(crate) lines: Lines,
     table: Option<Arc<Table>>,
+    /// The most coefficients in a row of that table so far.
+    width: usize,
+    /// The rest of the current line, inside a JSON array or an object that is spread over lines.
+    document: Option<Document>,
 }
 
-fn header(line: &str) -> Result<Table> {
-    let start =
-        line.find('[').ok_or_else(|| Failure::input("this is neither JSON, nor a header or a line of lpdata"))?;
-    let (_, rest) =
-        bracketed(&line[start..]).ok_or_else(|| Failure::input("the bracket around the curve is never closed"))?;
-    let (mut system, words) =
-        (curves::curve(&line[..line.len() - rest.len()])?, rest.split_whitespace().collect::<Vec<_>>());
-    let bound = |i: usize| words.get(i)?.parse::<u64>().ok();
-    if let Some(&ambient) = words.get(2).and_then(|word| Ambient::ALL.iter().find(|ambient| ambient.name() == *word)) {
-        (system.ambient, system.variables) = (Some(ambient), (words.len() > 3).then(|| words[3..].concat()));
+/// JSON that is not one result on each line, as it is read one result at a time.
+#[derive(Default)]
+struct Document {
+    line: String,
+    at: usize,
+    /// The arrays that are open around the results.
+    arrays: usize,
+}
+
+impl Document {
+    /// The next object, with its lines joined, or `None` after the last.
+    fn next(&mut self, lines: &mut Lines) -> Result<Option<String>> {
+        let (mut object, mut depth, mut is_quoted, mut is_escaped) = (String::new(), 0usize, false, false);
+        loop {
+            let Some(c) = self.line[self.at..].chars().next() else {
+                if self.arrays == 0 && depth == 0 {
+                    return Ok(None);
+                }
+                let cut_off = || Failure::input("the JSON ends inside a bracket, so it may have been cut off");
+                (self.line, self.at) = (lines.next_content()?.ok_or_else(cut_off)?, 0);
+                continue;
+            };
+            self.at += c.len_utf8();
+            match c {
+                _ if is_quoted => (is_quoted, is_escaped) = (is_escaped || c != '"', !is_escaped && c == '\\'),
+                '{' => depth += 1,
+                '}' if depth > 0 => depth -= 1,
+                _ if depth > 0 => is_quoted = c == '"',
+                '[' => self.arrays += 1,
+                ']' if self.arrays > 0 => self.arrays -= 1,
+                ',' | ' ' | '\t' => {}
+                _ => return Err(Failure::input("an array of results holds only objects")),
+            }
+            if depth > 0 || c == '}' {
+                object.push(c);
+            }
+            if object.len() > MAX_LINE {
+                return Err(Failure::input(format!("a result is past the limit of {MAX_LINE} bytes")));
+            } else if depth == 0 && !object.is_empty() {
+                return Ok(Some(object));
+            }
+        }
     }
-    Ok(Table { system, primes: bound(0).zip(bound(1)).map(|(start, end)| start..end), text: line.into() })
 }
 
 fn json(line: &str) -> std::result::Result<Item, String> {
@@ -70,10 +107,10 @@ fn json(line: &str) -> std::result::Result<Item, String> {
 
 impl Results {
     pub(crate) fn new(lines: Lines) -> Self {
-        Self { lines, table: None }
+        Self { lines, table: None, width: 0, document: None }
     }
 
-    fn row(&self, line: &str) -> Result<Item> {
+    fn row(&mut self, line: &str) -> Result<Item> {
         let table = self
             .table
             .clone()
@@ -81,33 +118,54 @@ impl Results {
         let (mut fields, malformed) =
             (line.split(',').map(str::trim), || Failure::input("a line of lpdata is p,a1,…,ag or p,?"));
         let p = fields.next().and_then(|p| p.parse().ok()).ok_or_else(malformed)?;
-        let coefficients = match fields.collect::<Vec<_>>()[..] {
+        let coefficients: Option<Vec<BigInteger>> = match fields.collect::<Vec<_>>()[..] {
             ["?"] => None,
             ref numbers => Some(
                 numbers
                     .iter()
-                    .map(|number| number.parse().ok().filter(|_| number.len() < 10000).ok_or_else(malformed))
+                    .map(|number| number.parse().ok().filter(|_| number.len() < MOST_DIGITS).ok_or_else(malformed))
                     .collect::<Result<_>>()?,
             ),
         };
-        Ok(Item::Row(table, p, coefficients))
+        match coefficients.as_ref().map(Vec::len) {
+            Some(0) if table.genus() != Some(0) => return Err(Failure::input("this row has a prime and nothing else")),
+            Some(width) if width < self.width => {
+                let why = format!(
+                    "this row has {width} of the {} coefficients that earlier rows have, so it is cut off",
+                    self.width
+                );
+                return Err(Failure::input(why));
+            }
+            width => self.width = width.unwrap_or(self.width),
+        }
+        Ok(Item::Row(Row { table, p, coefficients, is_ended: self.lines.is_ended() }))
     }
 
     /// The next item. A line that cannot be read is the inner error, and reading may go on after it.
     pub(crate) fn next(&mut self) -> Result<Option<Result<Item>>> {
-        while let Some(line) = self.lines.next_content()? {
-            if line.starts_with('{') {
+        loop {
+            if let Some(mut document) = self.document.take()
+                && let Some(object) = document.next(&mut self.lines).transpose()
+            {
+                self.document = object.is_ok().then_some(document);
+                return Ok(Some(object.and_then(|object| json(&object).map_err(Failure::input))));
+            }
+            let Some(line) = self.lines.next_content()? else { return Ok(None) };
+            let inside = line.strip_prefix('[').map(str::trim_start);
+            if line == "{"
+                || inside.is_some_and(|inside| inside.is_empty() || inside.starts_with("{\"") || inside == "{")
+            {
+                self.document = Some(Document { line, ..Document::default() });
+            } else if line.starts_with('{') {
                 return Ok(Some(json(&line).map_err(Failure::input)));
             } else if !line.contains('[') && line.starts_with(|c: char| c.is_ascii_digit()) {
                 return Ok(Some(self.row(&line)));
-            }
-            // The rows after a bad header must not be taken for those of the table before.
-            self.table = None;
-            match header(&line) {
-                Ok(table) => self.table = Some(Arc::new(table)),
-                Err(failure) => return Ok(Some(Err(failure))),
+            } else {
+                // The rows after a bad header must not be taken for those of the table before.
+                let table = Table::parse(&line).map(Arc::new);
+                (self.table, self.width) = (table.as_ref().ok().cloned(), 0);
+                return Ok(Some(table.map(Item::Header)));
             }
         }
-        Ok(None)
     }
 }

@@ -3,7 +3,7 @@
 //! They assign `Z` and `L`, or `N`. With several results these are maps, from the prime, from the number of the curve,
 //! or from the pair of both.
 
-use super::{Layout, Printer, expression, inert, text};
+use super::{BAD_PRIME, Layout, Printer, expression, inert, text};
 use crate::args::Format;
 use crate::record::Record;
 
@@ -38,16 +38,22 @@ impl Dialect {
         is_zeta.then_some(ring.to_string()).into_iter().chain(maps).collect()
     }
 
-    /// A comment. Whatever could continue it on the next line, or open a longer one, is replaced.
+    /// A comment. Whatever could continue it on the next line, open a longer one or declare the
+    /// encoding of a Python file, is replaced.
     fn comment(self, remark: &str) -> String {
         format!(
             "{} {}\n",
             self.pick(["\\\\", "#", "//"]),
-            inert(remark).replace(['\\', '{', '}', '"'], " ").replace("/*", "/ *")
+            inert(remark)
+                .replace(['\\', '{', '}', '"'], " ")
+                .replace("/*", "/ *")
+                .replace("coding:", "coding :")
+                .replace("coding=", "coding =")
         )
     }
 
-    pub(super) fn result(self, Record { subject, claims, provenance }: &Record, printer: &Printer) -> String {
+    pub(super) fn result(self, record: &Record, printer: &Printer) -> String {
+        let Record { subject, claims, provenance } = record;
         let (curve, p) = (printer.curve, subject.p);
         let key = match (printer.layout.by_curve, printer.layout.by_prime) {
             (true, true) => {
@@ -70,6 +76,7 @@ impl Dialect {
         let label = subject.label.as_ref().map_or(String::new(), |label| format!("{label}: "));
         let verdict = match (&provenance.error, provenance.proved) {
             (Some(error), _) => format!("refused: {error}"),
+            (_, Some(true)) if printer.is_bad_prime(record) => format!("proved; {BAD_PRIME}"),
             (_, Some(true)) => "proved".into(),
             _ => format!("NOT PROVED: {}", provenance.basis.as_deref().unwrap_or_default()),
         };

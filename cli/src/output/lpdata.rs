@@ -1,21 +1,37 @@
-//! The `lpdata` format: a header `label:[equations] A B ambient variables`, and a line `p,a1,…,ag` for each prime.
+//! The `lpdata` format of smalljac: a header `[curve] genus G A B`, and a line `p,a1,…,ag` for each prime with A ≤ p ≤ B.
+//!
+//! smalljac passes over the inside of the brackets, so all else that `verify` needs goes there.
 
 use super::inert;
-use crate::record::{Record, Subject};
+use crate::input::{Place, System};
+use crate::record::Record;
+use std::ops::Range;
 
-pub(crate) fn header(subject: &Subject, primes: &std::ops::Range<u64>) -> String {
-    // A label cannot be allowed to look like the start of the curve, or of a comment.
-    let label = subject.label.as_ref().map_or(String::new(), |label| inert(label).replace(['[', '#', '{'], " ") + ":");
-    let equation = |text: &String| if text.contains('=') { inert(text) } else { inert(text) + " = 0" };
-    let equations: Vec<String> = subject.equations.iter().map(equation).collect();
+/// The inside of the brackets: `equations | ambient variables`, and then `| label` if there is one.
+pub(crate) fn curve(system: &System) -> String {
+    // The first closing bracket ends the curve for smalljac. In an equation one can only belong to an index, or to LaTeX.
+    let equation = |text: &String| {
+        let text =
+            inert(text).replace("\\[", " ").replace("\\]", " ").replace("][", ",").replace('[', "_{").replace(']', "}");
+        if super::is_equality(&text) { text } else { text + " = 0" }
+    };
+    let equations: Vec<String> = system.equations.iter().map(equation).collect();
+    let ambient = system.ambient.map_or("", |ambient| ambient.name());
+    let label = system.label.as_ref().map(|label| format!(" | {}", inert(label).replace(['[', ']', '|', '#'], " ")));
     format!(
-        "{label}[{}] {} {} {} {}\n",
+        "{} | {ambient} {}{}",
         equations.join("; "),
-        primes.start,
-        primes.end,
-        subject.ambient,
-        subject.variables.join(",")
+        system.variables.as_deref().unwrap_or_default(),
+        label.unwrap_or_default()
     )
+}
+
+/// The header of a table. `place` is for a shard of a file of curves.
+pub(crate) fn header(curve: &str, genus: Option<usize>, primes: &Range<u64>, place: Option<Place>) -> String {
+    let genus = genus.map_or(String::new(), |genus| format!(" genus {genus}"));
+    let place = place
+        .map_or(String::new(), |Place { number, last }| format!(" curve {number}{}", if last { " last" } else { "" }));
+    format!("[{curve}]{genus} {} {}{place}\n", primes.start, primes.end.saturating_sub(1))
 }
 
 /// A prime gets `?` if the genus there is not `genus`, or if it has no proved answer.

@@ -1,11 +1,16 @@
 //! Results for people to read.
 
-use super::{expression, inert};
+use super::{BAD_PRIME, expression, inert};
 use crate::quantity::show_bytes;
-use crate::record::{Provenance, Record, Subject};
+use crate::record::{NO_ENGINE, Provenance, Record, Subject};
+
+/// The field with p^a elements.
+pub(crate) fn field_name(p: u64, a: usize) -> String {
+    if a == 1 { format!("F_{p}") } else { format!("F_({p}^{a})") }
+}
 
 pub(crate) fn field(subject: &Subject) -> String {
-    let name = if subject.a == 1 { format!("F_{}", subject.p) } else { format!("F_({}^{})", subject.p, subject.a) };
+    let name = field_name(subject.p, subject.a);
     subject.modulus.as_ref().map_or(name.clone(), |modulus| format!("{name}, where {} = 0", inert(modulus)))
 }
 
@@ -26,7 +31,7 @@ pub(super) fn space(subject: &Subject) -> String {
 /// What is counted, and over which fields.
 pub(crate) fn heading(subject: &Subject, fields: Option<&str>) -> String {
     let label = subject.label.as_ref().map_or(String::new(), |label| format!("{}: ", inert(label)));
-    let equation = |text: &String| format!("  {}{}\n", inert(text), if text.contains('=') { "" } else { " = 0" });
+    let equation = |text: &String| format!("  {}{}\n", inert(text), if super::is_equality(text) { "" } else { " = 0" });
     let equations: String = subject.equations.iter().map(equation).collect();
     format!("{label}In {} over {}:\n{equations}\n", space(subject), fields.map_or_else(|| field(subject), String::from))
 }
@@ -39,10 +44,11 @@ pub(crate) fn method(provenance: &Provenance) -> String {
     };
     let (engine, bytes) =
         (provenance.algorithm.as_deref().unwrap_or_default(), provenance.workspace_bytes.unwrap_or(0));
+    let engine = if engine == NO_ENGINE { "algebra alone" } else { engine };
     format!("{engine}{digits}, {} of working memory", show_bytes(bytes))
 }
 
-pub(super) fn report(Record { subject, claims, provenance }: &Record) -> String {
+pub(super) fn report(Record { subject, claims, provenance }: &Record, is_bad_prime: bool) -> String {
     if let Some(error) = &provenance.error {
         return format!("{}Refused: {error}.\n", heading(subject, None));
     }
@@ -57,6 +63,7 @@ pub(super) fn report(Record { subject, claims, provenance }: &Record) -> String 
             None => format!("\nThe primitive middle factor:\nP(T) = {lpoly}"),
         });
     }
+    lines.extend(is_bad_prime.then(|| format!("Note: {BAD_PRIME}.")));
     if let Some(picard) = &claims.picard {
         let powers: Vec<String> = picard
             .cyclotomic
@@ -77,18 +84,17 @@ pub(super) fn report(Record { subject, claims, provenance }: &Record) -> String 
 }
 
 /// One prime of a sweep.
-pub(super) fn line(Record { subject, claims, provenance }: &Record) -> String {
+pub(super) fn line(Record { subject, claims, provenance }: &Record, is_bad_prime: bool) -> String {
     let answer = match (&claims.counts, &claims.factors) {
         (Some(counts), _) => format!("N = {}", expression::list(counts)),
         (_, Some(factors)) => format!("Z(T) = {}", expression::zeta(factors, "")),
         _ => format!("refused: {}", inert(provenance.error.as_deref().unwrap_or_default())),
     };
     let genus = claims.genus.map(|genus| format!("genus {genus}"));
+    let engine = provenance.algorithm.clone().filter(|engine| engine != NO_ENGINE);
+    let unproved = provenance.proved.filter(|proved| !proved).map(|_| "NOT PROVED".into());
     let remarks: Vec<String> =
-        [genus, provenance.algorithm.clone(), provenance.proved.filter(|proved| !proved).map(|_| "NOT PROVED".into())]
-            .into_iter()
-            .flatten()
-            .collect();
+        [genus, engine, unproved, is_bad_prime.then(|| BAD_PRIME.into())].into_iter().flatten().collect();
     format!(
         "p = {}: {answer}{}\n",
         subject.p,

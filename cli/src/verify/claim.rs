@@ -1,23 +1,32 @@
 //! What someone says about a scheme, and how it differs from what was found.
 
+use super::Verdict;
 use crate::failure::{Failure, Result};
-use crate::input::System;
-use crate::input::results::Item;
-use crate::record::{Claims, Number, numbers};
-use arithzeta_core::{BigInteger, FiniteField, Goal, Prime};
-
-/// The highest power in a polynomial on the command line.
-const MAX_DEGREE: usize = 10000;
+use crate::input::curves::Curve;
+use crate::input::results::{Item, Row};
+use crate::output::BAD_PRIME;
+use crate::record::{Claims, Number, Record, Subject, numbers};
+use arithzeta_core::{Answer, BigInteger, FiniteField, Goal, Prime, ZetaFunction};
 
 pub(super) struct Claim {
-    pub(super) system: System,
+    pub(super) curve: Curve,
     pub(super) field: FiniteField,
-    claims: Claims,
-    /// Whether the L-polynomial is only the start of one, as in `lpdata`.
-    is_partial: bool,
+    said: Said,
     /// The engine that is said to have found it.
     pub(super) engine: Option<String>,
 }
+
+enum Said {
+    /// The fields of a result.
+    Fields(Box<Claims>),
+    /// An L-polynomial, with the genus over the rationals. At a bad prime the Euler factor may be meant.
+    Polynomial(Vec<BigInteger>, Option<usize>),
+    /// The first coefficients of one, after its constant term.
+    Row(Row),
+}
+
+/// A verdict, with what differs or what the reader should know.
+pub(super) type Judgement = (Verdict, Option<String>);
 
 /// The first place where two lists differ. `name` gives the name of an entry from its index.
 fn difference(claimed: &[Number], found: &[Number], name: impl Fn(usize) -> String) -> Option<String> {
@@ -26,151 +35,160 @@ fn difference(claimed: &[Number], found: &[Number], name: impl Fn(usize) -> Stri
     Some(format!("{} is claimed to be {}, but is {}", name(i), show(claimed, i), show(found, i)))
 }
 
+fn lpoly_difference(claimed: &[BigInteger], found: &[BigInteger]) -> Option<String> {
+    difference(&numbers(claimed), &numbers(found), |i| format!("coefficient {i} of lpoly"))
+}
+
+const NO_LPOLY: &str = "the scheme is neither a curve nor smooth, so it has no L-polynomial";
+
+fn judge_fields(claims: &Claims, answer: &Answer, field: &FiniteField) -> Judgement {
+    let found = Record::new(Subject::default(), field, answer.clone()).claims;
+    let list = |claimed: &Option<Vec<Number>>, found: &Option<Vec<Number>>, name: &dyn Fn(usize) -> String| {
+        difference(claimed.as_ref()?, found.as_ref()?, name)
+    };
+    let other = |name: &str, is_wrong: bool| is_wrong.then(|| format!("the field `{name}` is not as claimed"));
+    let are_factors_wrong = claims.factors.as_ref().is_some_and(|factors| {
+        let coefficients: Vec<Vec<BigInteger>> =
+            factors.iter().map(|factor| factor.coefficients.iter().map(|c| c.0.clone()).collect()).collect();
+        let powers =
+            coefficients.iter().zip(factors).map(|(coefficients, factor)| (&coefficients[..], factor.exponent));
+        !matches!(answer, Answer::Zeta(zeta) if zeta.is_product_of(powers))
+    });
+    // Every projective surface has the class of a hyperplane.
+    let is_picard_wrong = claims
+        .picard
+        .as_ref()
+        .is_some_and(|picard| found.picard.as_ref().map_or(picard.over_field == 0, |found| picard != found));
+    let differences = [
+        list(&claims.counts, &found.counts, &|i| format!("N_{}", i + 1)),
+        list(&claims.lpoly, &found.lpoly, &|i| format!("coefficient {i} of lpoly")),
+        list(&claims.numerator, &found.numerator, &|i| format!("coefficient {i} of the numerator")),
+        list(&claims.denominator, &found.denominator, &|i| format!("coefficient {i} of the denominator")),
+        other("genus", claims.genus.is_some() && claims.genus != found.genus),
+        other("isogeny_label", claims.isogeny_label.is_some() && claims.isogeny_label != found.isogeny_label),
+        other("picard", is_picard_wrong),
+        other("factors", are_factors_wrong),
+    ];
+    match differences.into_iter().flatten().next() {
+        Some(difference) => (Verdict::Wrong, Some(difference)),
+        None if claims.lpoly.is_some() && found.lpoly.is_none() => (Verdict::Unchecked, Some(NO_LPOLY.into())),
+        None if claims.picard.is_some() && found.picard.is_none() => (
+            Verdict::Unchecked,
+            Some("Z(T) is right, but it does not prove a bound on the Picard number of this surface".into()),
+        ),
+        None => (Verdict::Confirmed, None),
+    }
+}
+
 impl Claim {
     /// The claim of a line, if it makes one.
     pub(super) fn of(item: Item) -> Result<Option<Self>> {
         match item {
             Item::Record(record) if record.claims != Claims::default() => {
                 let (system, field) = record.subject.restore()?;
-                Ok(Some(Self {
-                    system,
-                    field,
-                    claims: record.claims,
-                    is_partial: false,
-                    engine: record.provenance.algorithm,
-                }))
+                let (curve, said) = (Curve { system, is_weierstrass: false }, Said::Fields(record.claims.into()));
+                Ok(Some(Self { curve, field, said, engine: record.provenance.algorithm }))
             }
             Item::Record(record) if record.provenance.error.is_none() => {
                 Err(Failure::input("this line has no counts, zeta function or L-polynomial"))
             }
-            Item::Row(table, p, Some(coefficients)) => {
-                let lpoly = [&[BigInteger::from(1)], &coefficients[..]].concat();
-                Ok(Some(Self {
-                    is_partial: true,
-                    ..Self::of_lpoly(table.system.clone(), Prime::new(p)?.into(), &lpoly)
-                }))
+            Item::Row(row) if row.coefficients.is_some() => {
+                let (curve, field) = (row.table.curve.clone()?, Prime::new(row.p)?.into());
+                Ok(Some(Self { curve, field, said: Said::Row(row), engine: None }))
             }
             Item::Piece(_) | Item::Closing(_) => Err(Failure::input("this is part of a shard: merge the shards first")),
             _ => Ok(None),
         }
     }
 
-    pub(super) fn of_lpoly(system: System, field: FiniteField, lpoly: &[BigInteger]) -> Self {
-        Self {
-            system,
-            field,
-            claims: Claims { lpoly: Some(numbers(lpoly)), ..Claims::default() },
-            is_partial: false,
-            engine: None,
-        }
+    pub(super) fn of_lpoly(
+        curve: Curve,
+        field: FiniteField,
+        lpoly: &[BigInteger],
+        generic_genus: Option<usize>,
+    ) -> Self {
+        Self { curve, field, said: Said::Polynomial(lpoly.to_vec(), generic_genus), engine: None }
     }
 
     /// What must be computed to check it.
     pub(super) fn goal(&self) -> Result<Goal> {
-        match &self.claims.counts {
+        let Said::Fields(claims) = &self.said else { return Ok(Goal::Zeta) };
+        match &claims.counts {
             None => Ok(Goal::Zeta),
-            Some(counts) if self.claims == (Claims { counts: Some(counts.clone()), ..Claims::default() }) => {
+            Some(counts) if **claims == (Claims { counts: Some(counts.clone()), ..Claims::default() }) => {
                 Ok(Goal::Counts(counts.len()))
             }
             Some(_) => Err(Failure::input("a result has counts or a zeta function, and not both")),
         }
     }
 
-    /// The first difference, if there is one, or why the two cannot be compared.
-    pub(super) fn compare(&self, found: &Claims) -> std::result::Result<Option<String>, &'static str> {
-        let (claims, mut lpoly) = (&self.claims, found.lpoly.clone());
-        if let Some((lpoly, claimed)) = lpoly.as_mut().zip(claims.lpoly.as_ref()).filter(|_| self.is_partial) {
-            if claimed.len() == 1 && lpoly.len() > 1 {
-                return Err("the line has no coefficient");
+    pub(super) fn judge(&self, answer: &Answer) -> Judgement {
+        match (&self.said, answer) {
+            (Said::Fields(claims), _) => judge_fields(claims, answer, &self.field),
+            (Said::Polynomial(claimed, generic_genus), Answer::Zeta(zeta)) if let Some(lpoly) = &zeta.lpoly => {
+                match (
+                    generic_genus.filter(|&genus| zeta.genus.is_some_and(|here| here < genus)),
+                    lpoly_difference(claimed, lpoly),
+                ) {
+                    (None, None) => (Verdict::Confirmed, None),
+                    (None, difference) => (Verdict::Wrong, difference),
+                    (Some(_), None) => {
+                        (Verdict::Confirmed, Some(format!("it is L(T) of the smooth model; {BAD_PRIME}")))
+                    }
+                    (Some(genus), Some(_)) => {
+                        let could_be = claimed.len() <= 2 * genus + 1 && zeta.lpoly_divides(claimed);
+                        self.judge_euler_factor(claimed, could_be, zeta)
+                    }
+                }
             }
-            lpoly.truncate(claimed.len());
-        }
-        let list = |claimed: &Option<Vec<Number>>, found: &Option<Vec<Number>>, name: &dyn Fn(usize) -> String| {
-            difference(claimed.as_ref()?, found.as_ref()?, name)
-        };
-        let other = |name: &str, is_claimed: bool, differs: bool| {
-            (is_claimed && differs).then(|| format!("the field `{name}` is not as claimed"))
-        };
-        let first = [
-            list(&claims.counts, &found.counts, &|i| format!("N_{}", i + 1)),
-            list(&claims.lpoly, &lpoly, &|i| format!("coefficient {i} of lpoly")),
-            list(&claims.numerator, &found.numerator, &|i| format!("coefficient {i} of the numerator")),
-            list(&claims.denominator, &found.denominator, &|i| format!("coefficient {i} of the denominator")),
-            other("genus", claims.genus.is_some(), claims.genus != found.genus),
-            other("isogeny_label", claims.isogeny_label.is_some(), claims.isogeny_label != found.isogeny_label),
-            other("picard", claims.picard.is_some(), claims.picard != found.picard),
-            other("factors", claims.factors.is_some(), claims.factors != found.factors),
-        ];
-        match first.into_iter().flatten().next() {
-            None if claims.lpoly.is_some() && lpoly.is_none() => {
-                Err("the scheme is neither a curve nor smooth, so it has no L-polynomial")
-            }
-            first => Ok(first),
+            (Said::Row(row), Answer::Zeta(zeta)) if let Some(lpoly) = &zeta.lpoly => self.judge_row(row, lpoly, zeta),
+            _ => (Verdict::Unchecked, Some(NO_LPOLY.into())),
         }
     }
-}
 
-/// The coefficients of a sum of terms such as `3*T^2`, in one letter.
-fn polynomial(text: &str, letter: char) -> Option<Vec<BigInteger>> {
-    let mut coefficients: Vec<Option<BigInteger>> = Vec::new();
-    for term in text.replace("**", "^").replace('-', "+-").trim_start_matches('+').split('+') {
-        let (number, exponent) = match term.split_once(letter) {
-            Some((number, "")) => (number, 1),
-            Some((number, power)) => {
-                (number, power.strip_prefix('^')?.trim_matches(['{', '}']).parse().ok().filter(|&e| e <= MAX_DEGREE)?)
+    fn judge_row(&self, row: &Row, lpoly: &[BigInteger], zeta: &ZetaFunction) -> Judgement {
+        let claimed = [&[BigInteger::from(1)], row.coefficients.as_deref().unwrap_or_default()].concat();
+        let (given, genus) = (claimed.len() - 1, lpoly.len() / 2);
+        let difference = lpoly_difference(&claimed, &lpoly[..lpoly.len().min(claimed.len())]);
+        if row.table.found_genus().is_some_and(|generic| genus < generic) {
+            // A row of genus 1 is a whole Euler factor at a bad prime, in which a last coefficient 0 stands for nothing.
+            let length = claimed.iter().rposition(|c| *c != BigInteger::default()).map_or(1, |last| last + 1);
+            return self.judge_euler_factor(&claimed[..length], true, zeta);
+        }
+        match difference {
+            Some(difference) if !row.is_ended => {
+                (Verdict::Wrong, Some(difference + "; the line has no ending, so it may be cut off"))
             }
-            None => (Some(term).filter(|term| !["", "-"].contains(term))?, 0),
+            Some(difference) => (Verdict::Wrong, Some(difference)),
+            None if given == 0 && genus > 0 => (Verdict::Unchecked, Some("the row has no coefficient".into())),
+            None if given < genus => {
+                (Verdict::Confirmed, Some(format!("the row gives only {given} of the {genus} coefficients")))
+            }
+            None => (Verdict::Confirmed, None),
+        }
+    }
+
+    /// Judges a claim at a bad prime as the Euler factor of the curve over the rationals.
+    ///
+    /// For a Weierstrass equation the numerator of Z(T) is 1 − a_p·T. That is the Euler factor if the model is minimal, which
+    /// it is if the singular point is a node.
+    fn judge_euler_factor(&self, claimed: &[BigInteger], could_be: bool, zeta: &ZetaFunction) -> Judgement {
+        let (is_same, is_node) = (claimed == zeta.numerator, zeta.numerator.len() == 2);
+        let (verdict, why) = match (self.curve.is_weierstrass, is_same, is_node) {
+            (true, true, true) => (Verdict::Confirmed, "the reduction has a node, and this is its Euler factor"),
+            (true, true, false) => {
+                (Verdict::Confirmed, "the reduction has a cusp, and this is its Euler factor if the model is minimal")
+            }
+            (true, false, true) => (Verdict::Wrong, "the reduction has a node, and this is not its Euler factor"),
+            _ if could_be => (
+                Verdict::Unchecked,
+                "the genus drops at this prime, and the claim may be the Euler factor, which this model does not determine",
+            ),
+            _ => (
+                Verdict::Wrong,
+                "the genus drops at this prime, and the claim is neither L(T) of the smooth model nor a multiple that could be the Euler factor",
+            ),
         };
-        let number = number.strip_suffix('*').unwrap_or(number);
-        coefficients.resize(coefficients.len().max(exponent + 1), None);
-        let value = if ["", "-"].contains(&number) { format!("{number}1") } else { number.into() }.parse().ok()?;
-        coefficients[exponent].replace(value).is_none().then_some(())?;
-    }
-    Some(coefficients.into_iter().map(Option::unwrap_or_default).collect())
-}
-
-/// An L-polynomial from the command line, constant first, and in words the order that it was given in.
-pub(super) fn lpoly(text: &str) -> Result<(Vec<BigInteger>, &'static str)> {
-    let text = text.replace(['−', '–'], "-");
-    let text = text.trim().trim_matches(['[', ']', '(', ')']);
-    let letter = text.chars().find(|c| c.is_alphabetic());
-    let read = match letter {
-        Some(letter) => polynomial(&text.split_whitespace().collect::<String>(), letter),
-        None if text.contains(',') => {
-            text.split(',').map(|number| number.trim().trim_matches('"').parse().ok()).collect()
-        }
-        None => text.split_whitespace().map(|number| number.parse().ok()).collect(),
-    };
-    let mut coefficients: Vec<BigInteger> = read.ok_or_else(|| {
-        Failure::input("--lpoly takes integers separated by commas, or an expanded polynomial in one letter")
-    })?;
-    let one = Some(&BigInteger::from(1));
-    if coefficients.first() == one {
-        return Ok((
-            coefficients,
-            if letter.is_some() { "as L(T), with constant term 1" } else { "with its constant term first" },
-        ));
-    } else if coefficients.last() != one {
-        return Err(Failure::input("an L-polynomial has the coefficient 1 at one end"));
-    }
-    coefficients.reverse();
-    Ok((
-        coefficients,
-        if letter.is_some() { "as the monic characteristic polynomial" } else { "with its constant term last" },
-    ))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_polynomial_is_read_in_either_order() {
-        for text in ["1,-1,7", "[7, -1, 1]", "1 -1 7", "7*T^2 - T + 1", "x^2 − x + 7", "1-t+7t**2"] {
-            assert_eq!(lpoly(text).unwrap().0, [1, -1, 7].map(BigInteger::from), "{text}");
-        }
-        for text in ["", "2,3,7", "1,,7", "(1+T)^2", "1+T+T", "1+x+7y^2", "1+T^99999999999", "1+T-"] {
-            assert!(lpoly(text).is_err(), "{text}");
-        }
+        (verdict, Some(why.into()))
     }
 }

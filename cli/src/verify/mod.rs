@@ -1,13 +1,15 @@
 //! The command `verify`: recompute claims, and never call one confirmed that was not.
 
 mod claim;
+mod lpoly;
 mod route;
 
 use crate::args::Verify;
 use crate::failure::{Failure, Result, Status, say};
 use crate::input;
+use crate::input::curves::Curve;
 use crate::input::lines::Lines;
-use crate::input::results::Results;
+use crate::input::results::{Item, Results};
 use crate::machine::Machine;
 use crate::output::{inert, print};
 use crate::record::to_json;
@@ -46,14 +48,15 @@ struct Finding {
 fn check(claim: &Claim, (options, is_named): (&Options, bool), monitor: &mut dyn Monitor) -> Result<Finding> {
     let finding = |verdict, detail: String| Ok(Finding { verdict, p: Some(claim.field.p().get()), detail });
     let recomputed = claim
+        .curve
         .system
         .scheme(&claim.field)
         .and_then(|scheme| route::recompute(claim, &scheme, (options, is_named), monitor));
     match recomputed {
-        Ok((found, route)) => match claim.compare(&found) {
-            Ok(None) => finding(Verdict::Confirmed, route),
-            Ok(Some(difference)) => finding(Verdict::Wrong, format!("{difference} ({route})")),
-            Err(why) => finding(Verdict::Unchecked, why.into()),
+        Ok((answer, route)) => match claim.judge(&answer) {
+            (verdict, None) => finding(verdict, route),
+            (Verdict::Confirmed, Some(remark)) => finding(Verdict::Confirmed, format!("{route}; {remark}")),
+            (verdict, Some(why)) => finding(verdict, format!("{why} ({route})")),
         },
         Err(failure) if failure.status == Status::BadInput => finding(Verdict::Unreadable, failure.message),
         Err(failure) if failure.status == Status::Refused => finding(Verdict::Unchecked, failure.message),
@@ -87,6 +90,15 @@ impl Verifier<'_> {
         if self.waiting.len() > (self.workers() - 1) * 2 * LINES_PER_THREAD { self.drain() } else { Ok(()) }
     }
 
+    /// Checks a claim with the whole machine.
+    fn check_alone(&self, claim: &Claim) -> Result<Finding> {
+        let (resources, mut watch) = (&self.arguments.resources, Watch::new(None));
+        watch.begin_job(resources.time_limit);
+        let finding = check(claim, (&self.machine.options(), resources.algorithm.is_some()), &mut watch);
+        let p = Some(claim.field.p().get());
+        watch.check().err().map_or(finding, |stop| Ok(Finding { verdict: Verdict::Unchecked, p, detail: stop.message }))
+    }
+
     fn drain(&mut self) -> Result<()> {
         let (waiting, is_named) = (std::mem::take(&mut self.waiting), self.arguments.resources.algorithm.is_some());
         let shared = self
@@ -104,8 +116,7 @@ impl Verifier<'_> {
         for ((place, claim), early) in waiting.into_iter().zip(early) {
             let finding = match (claim, early) {
                 (Err(finding), _) | (_, Some(finding)) => finding,
-                (Ok(claim), None) => check(&claim, (&self.machine.options(), is_named), &mut Watch::new(None))
-                    .map_err(|failure| failure.within(&place))?,
+                (Ok(claim), None) => self.check_alone(&claim).map_err(|failure| failure.within(&place))?,
             };
             self.tally[finding.verdict as usize] += 1;
             let word = ["no claim", "confirmed", "NOT CHECKED", "UNREADABLE", "WRONG"][finding.verdict as usize];
@@ -122,7 +133,17 @@ impl Verifier<'_> {
     fn read(&mut self, path: &str) -> Result<()> {
         let mut results = Results::new(Lines::open(path.as_ref())?);
         while let Some(item) = results.next()? {
-            self.add(results.lines.place(), item.and_then(Claim::of))?;
+            match &item {
+                Ok(Item::Header(table)) => {
+                    if let Some((stated, found)) =
+                        table.stated_genus.zip(table.found_genus()).filter(|(stated, found)| stated != found)
+                    {
+                        let why = format!("the header gives the genus {stated}, but the curve has genus {found}");
+                        self.add(results.lines.place(), Err(Failure::input(why)))?;
+                    }
+                }
+                _ => self.add(results.lines.place(), item.and_then(Claim::of))?,
+            }
         }
         Ok(())
     }
@@ -147,11 +168,13 @@ pub(crate) fn verify(arguments: &Verify) -> Result<()> {
         || field.q.is_some();
     let outcome = match &arguments.lpoly {
         Some(lpoly) => {
-            let (field, (lpoly, order)) = (input::field(field)?, claim::lpoly(lpoly)?);
-            input::for_each_system(source, |system| {
+            let (field, (lpoly, order)) = (input::field(field)?, lpoly::lpoly(lpoly)?);
+            input::for_each_system(source, Some(&field), false, |input::Entry { system, is_weierstrass, .. }| {
                 system.scheme(&field)?;
-                verifier
-                    .add(format!("the claim, read {order}"), Ok(Some(Claim::of_lpoly(system, field.clone(), &lpoly))))
+                let is_over_rationals = field.degree() == 1 && field.generator().is_none();
+                let genus = is_over_rationals.then(|| system.generic_genus(&verifier.machine.options())).flatten();
+                let claim = Claim::of_lpoly(Curve { system, is_weierstrass }, field.clone(), &lpoly, genus);
+                verifier.add(format!("the claim, read {order}"), Ok(Some(claim)))
             })
         }
         None if has_job_options || source.equations.is_empty() => {

@@ -2,8 +2,9 @@
 
 use super::claim::Claim;
 use crate::failure::Result;
-use crate::record::{Claims, Record, Subject};
-use arithzeta_core::{Algorithm, ErrorKind, Mixing, Monitor, Options, Scheme};
+use crate::record::engine_name;
+use crate::watch::Allowance;
+use arithzeta_core::{Algorithm, Answer, ErrorKind, Mixing, Monitor, Options, Scheme};
 use std::hash::BuildHasher;
 
 /// Independence is worth this many times the cheapest route, or this long.
@@ -18,11 +19,13 @@ pub(super) fn recompute(
     scheme: &Scheme,
     (options, is_named): (&Options, bool),
     monitor: &mut dyn Monitor,
-) -> Result<(Claims, String)> {
+) -> Result<(Answer, String)> {
     let goal = claim.goal()?;
-    let cheapest = scheme.plan(goal, None, options)?;
+    let cheapest = scheme.plan_with(goal, None, options, monitor)?;
     let is_affordable = |scheme: &Scheme, options: &Options| {
-        scheme.plan(goal, None, options).is_ok_and(|plan| plan.seconds <= (WORTH * cheapest.seconds).max(WORTH_SECONDS))
+        // Other coordinates can make the analysis itself far longer.
+        let seconds = (WORTH * cheapest.seconds).max(WORTH_SECONDS);
+        scheme.plan_with(goal, None, options, &mut Allowance(seconds)).is_ok_and(|plan| plan.seconds <= seconds)
     };
     let seed = std::hash::RandomState::new().hash_one(());
     let changes = [Mixing::Full, Mixing::Light]
@@ -32,7 +35,7 @@ pub(super) fn recompute(
         changes.into_iter().find(|changed| !changed.has_equations_of(scheme) && is_affordable(changed, options));
     let subject = changed.as_ref().unwrap_or(scheme);
     // Where the claim does not name its engine, it was most likely made by the cheapest.
-    let made_by = claim.engine.as_deref().unwrap_or(cheapest.algorithm.name());
+    let made_by = claim.engine.as_deref().unwrap_or(engine_name(&cheapest));
     let others = ENGINES
         .into_iter()
         .filter(|engine| !is_named && engine.name() != made_by)
@@ -44,14 +47,14 @@ pub(super) fn recompute(
         Err(error) if error.kind() == ErrorKind::Refused => (scheme.answer(goal, None, options, monitor)?, false),
         answer => (answer?, changed.is_some()),
     };
-    let engine = answer.plan().algorithm.name();
+    let engine = answer.plan().engine.map_or("algebra alone", Algorithm::name);
     let route = match (is_changed, claim.engine.as_deref()) {
         (true, _) => format!("recomputed by {engine}, after a random change of coordinates"),
-        (false, Some(made_by)) if made_by != engine => {
+        (false, Some(made_by)) if made_by != engine_name(answer.plan()) => {
             format!("recomputed by {engine}, where the claim was made by {made_by}")
         }
         (false, Some(_)) => format!("recomputed by {engine} again, since no independent route was within reach"),
         (false, None) => format!("recomputed by {engine}"),
     };
-    Ok((Record::new(Subject::default(), scheme.field(), answer).claims, route))
+    Ok((answer, route))
 }
