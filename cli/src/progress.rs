@@ -107,8 +107,9 @@ impl Progress {
             let bar = ProgressBar::new(STEPS as u64).with_style(style.progress_chars("=> "));
             bar.with_elapsed(now - started).with_prefix(self.label.clone().unwrap_or_default())
         });
-        bar.set_position((STEPS * (self.work.done / self.work.total).min(0.999)) as u64);
+        // The message comes first, since the bar is drawn as soon as anything is set.
         bar.set_message(show_seconds(self.work.left(calibration::slowdown()).max(1.0)));
+        bar.set_position((STEPS * (self.work.done / self.work.total).min(0.999)) as u64);
     }
 
     /// Takes the bar off the screen, until the next advance.
