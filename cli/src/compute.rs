@@ -80,18 +80,26 @@ impl<Primes: Iterator<Item = Prime>> Sink for Sweeping<'_, '_, Primes> {
     }
 }
 
-/// The plan of a sweep, or of one of its shards. A refusal comes with its explanation.
+/// Why a sweep has no plan.
+pub(crate) struct SweepRefusal {
+    /// Whether the whole sweep is too long. Any other obstacle may stand at only some of its primes.
+    is_for_time: bool,
+    pub(crate) failure: Failure,
+}
+
+/// The plan of a sweep, or of one of its shards.
 pub(crate) fn sweep_plan(
     sweep: &Sweep<'_>,
     range: &Range<u64>,
     question: &Question,
     options: &Options,
-) -> std::result::Result<Plan, (Error, Failure)> {
+) -> std::result::Result<Plan, SweepRefusal> {
     let parts = f64::from(question.job().shard.unwrap_or(Shard::WHOLE).count);
     let options = options.clone().time_limit(question.job().resources.time_limit * parts);
-    let plan = sweep.plan(range.clone(), &options);
-    let mut plan =
-        plan.map_err(|error| (error, remedies::explain(error, Refused::Sweep(sweep, range), question, &options)))?;
+    let mut plan = sweep.plan(range.clone(), &options).map_err(|error| SweepRefusal {
+        is_for_time: matches!(error, Error::Time { .. } | Error::Analysis { .. }),
+        failure: remedies::explain(error, Refused::Sweep(sweep, range), question, &options),
+    })?;
     plan.seconds /= parts;
     Ok(plan)
 }
@@ -216,7 +224,7 @@ impl Session<'_> {
         let (question, options) = (self.question, self.options.clone());
         let (shard, subject) = (question.job().shard, Subject::new(system, sweep.generic(), None));
         let mut plan = match sweep_plan(sweep, range, question, &options) {
-            Err((Error::Time { .. } | Error::Analysis { .. }, failure)) => return Err(failure),
+            Err(SweepRefusal { is_for_time: true, failure }) => return Err(failure),
             plan => plan.ok(),
         };
         let genus = self.generic_genus(system)?;

@@ -38,7 +38,7 @@ pub(crate) fn plan(question: &Question) -> Result<()> {
         let (subject, mut plan) = match &field {
             Some(field) => over_field(system, field, question, &options)?,
             None => system.with_sweep(question, |sweep| {
-                let plan = sweep_plan(sweep, &range, question, &options).map_err(|(_, failure)| failure)?;
+                let plan = sweep_plan(sweep, &range, question, &options).map_err(|refusal| refusal.failure)?;
                 Ok((Subject::new(system, sweep.generic(), None), plan))
             })?,
         };

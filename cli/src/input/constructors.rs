@@ -73,12 +73,14 @@ pub(super) fn equations(
     for argument in &all {
         let is_space = pattern!(r"^(Projective|Affine)(Space|Plane)\(").is_match(argument);
         let is_field = pattern!(r"^(GF|FiniteField|GaloisField|Integers|Zmod)\([^()]+\)$").is_match(argument);
-        let is_named_place = all.len() > 1 && is_identifier(argument) && argument.starts_with(char::is_uppercase);
+        let is_named_place = matches!(kind, Kind::Scheme | Kind::Elliptic)
+            && all.len() > 1
+            && is_identifier(argument)
+            && argument.starts_with(char::is_uppercase);
         if is_space || is_field {
             context.find_field(argument)?;
             context.find_ambient(argument)?;
-        } else if !Context::is_rational(argument) && !(is_named_place && matches!(kind, Kind::Scheme | Kind::Elliptic))
-        {
+        } else if !Context::is_rational(argument) && !is_named_place {
             kept.push(argument.as_str());
         }
     }

@@ -105,7 +105,10 @@ impl<'a> Tower<'a> {
         describe: impl FnOnce(&mut Vec<u64>),
         mut work: impl FnMut() -> Result<S>,
     ) -> Result<S> {
-        self.resumable(layout, describe, S::default(), |result| work().map(|found| ControlFlow::Break(*result = found)))
+        self.resumable(layout, describe, S::default(), |result| {
+            *result = work()?;
+            Ok(ControlFlow::Break(()))
+        })
     }
 
     /// About the work of this many products in long loops, in the units of the meter.

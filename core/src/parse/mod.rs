@@ -28,6 +28,9 @@ use crate::workspace::{Workspace, room};
 /// The largest degree of a modulus whose generator is used, or of one that is read with no heap.
 pub const MAX_MODULUS_DEGREE: usize = 256;
 
+/// Says whether a monic polynomial over F_p is irreducible, given its coefficients and some scratch.
+type IrreducibilityTest<'a> = &'a mut dyn FnMut(&[u64], &mut [u64]) -> Result<bool>;
+
 /// A range of bytes in the text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Span(pub(crate) usize, pub(crate) usize);
@@ -92,7 +95,7 @@ impl<'w> Coefficients<'w> {
     pub(crate) fn with_test(
         p: Prime,
         (modulus, most_degree): (&str, usize),
-        is_irreducible: &mut dyn FnMut(&[u64], &mut [u64]) -> Result<bool>,
+        is_irreducible: IrreducibilityTest<'_>,
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
         let (variables, survey) = Self::survey(modulus, most_degree)?;

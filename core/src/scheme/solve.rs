@@ -190,7 +190,8 @@ impl Scheme {
     /// little.
     fn serves_counts(recipe: &Recipe, options: &Options, plain_seconds: f64) -> bool {
         let is_idle = recipe.jobs.is_empty() && options.algorithm.is_some();
-        !is_idle && !(recipe.rests_on(Justification::Sieved) && plain_seconds < SIEVE_SECONDS)
+        let is_needless_sieve = recipe.rests_on(Justification::Sieved) && plain_seconds < SIEVE_SECONDS;
+        !is_idle && !is_needless_sieve
     }
 
     fn count_course(&self, count: usize, account: &Account<'_>, trials: Trials) -> Result<Course<'_>> {
