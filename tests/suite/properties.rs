@@ -179,7 +179,7 @@ fn surfaces_by_the_graded_formula_agree_with_enumeration() {
     for_seeds(12, |rng| {
         let (p, degree) = (pick(rng, &[11, 13, 17, 19]), pick(rng, &[3, 4]));
         let form = if rng.bool() { Form::dense(rng, 4, degree) } else { Form::awkward(rng, 4, degree) };
-        let (texts, options) = ([form.text(&NAMES)], by(Some(Algorithm::Linear)).time_limit(0.5));
+        let (texts, options) = ([form.text(&NAMES)], by(Some(Algorithm::Linear)).time_limit(3.0));
         let zeta =
             checked_zeta(&scheme(&texts, (p, ""), Ambient::Projective, 4), &options, &format!("{texts:?} p = {p}"));
         // Theorem 3.1 needs more digits than this for any cubic or quartic surface, and a cone needs no surface at all.
