@@ -24,59 +24,63 @@ extern crate alloc;
 extern crate std;
 
 #[cfg(feature = "alloc")]
-mod account;
-#[cfg(feature = "alloc")]
 mod algebra;
-mod basis;
-mod cost;
-mod enumerate;
-mod error;
-mod fault;
-mod field;
-mod hypersurface;
-mod monitor;
+mod api;
+mod arch;
+mod arith;
+mod engine;
+mod formula;
+mod geometry;
 #[cfg(feature = "alloc")]
-mod ntt;
-mod options;
+mod jacobian;
+#[cfg(feature = "alloc")]
+mod job;
 mod parse;
+#[cfg(feature = "alloc")]
+mod plan;
 mod poly;
-mod power;
+mod recover;
+mod runtime;
 #[cfg(feature = "alloc")]
-mod rational;
-mod resume;
-mod ring;
-#[cfg(feature = "alloc")]
-mod saved;
-#[cfg(feature = "alloc")]
-mod scheme;
-mod simd;
-mod trace;
-mod workspace;
+mod shape;
 mod zeta;
 
-pub use cost::Plan;
-pub use error::{Error, ErrorKind, Result};
-pub use field::Prime;
-pub use hypersurface::{Counts, Hypersurface, Integer, Reading, Zeta};
-pub use monitor::{Journal, Monitor, Phase};
-pub use options::{Algorithm, Join, Kernel, Options};
-pub use parse::{Coefficients, Variables};
-pub use poly::Ambient;
+pub use api::hypersurface::Hypersurface;
+pub use api::hypersurface::answer::{Counts, Integer, Zeta};
 #[cfg(feature = "alloc")]
-pub use scheme::{
-    Answer, Assumption, BigInteger, EquationError, FiniteField, Goal, Mixing, Picard, PointCounts, Scheme, Sink, Sweep,
-    TraceDistribution, ZetaFactor, ZetaFunction,
+pub use api::{
+    answer::{Picard, PointCounts, ZetaFactor, ZetaFunction},
+    big_integer::BigInteger,
+    coordinates::Mixing,
+    distribution::TraceDistribution,
+    finite_field::FiniteField,
+    scheme::{EquationError, Scheme},
+    solve::Assumption,
+    sweep::{Answer, Sink, Sweep},
 };
-pub use workspace::Workspace;
+pub use arith::field::prime::Prime;
+pub use geometry::space::Ambient;
+pub use parse::{coefficients::Coefficients, names::Variables, reading::Reading};
+#[cfg(feature = "alloc")]
+pub use plan::goal::Goal;
+pub use runtime::algorithm::Algorithm;
+pub use runtime::cost::Plan;
+pub use runtime::error::{Error, ErrorKind, Result};
+pub use runtime::monitor::{Journal, Monitor, Phase};
+pub use runtime::options::{Join, Kernel, Options};
+pub use runtime::workspace::Workspace;
 
 /// Whether the feature `full` is on. Branching on it lets the compiler drop what a small build cannot reach.
 const FULL: bool = cfg!(feature = "full");
 
 /// The sizes past which input is refused.
 pub mod limits {
-    pub use crate::hypersurface::MAX_COUNTS;
-    pub use crate::parse::{MAX_MODULUS_DEGREE, MAX_NESTING, MAX_TERMS, MAX_TEXT};
-    pub use crate::poly::{MAX_DEGREE, MAX_VARIABLES};
+    pub use crate::api::hypersurface::MAX_COUNTS;
     #[cfg(feature = "alloc")]
-    pub use crate::scheme::{MAX_ANSWER_BITS, MAX_EQUATIONS, MAX_FIELD_BITS};
+    pub use crate::api::{finite_field::MAX_FIELD_BITS, scheme::MAX_EQUATIONS};
+    pub use crate::parse::grammar::MAX_NESTING;
+    pub use crate::parse::survey::{MAX_MODULUS_DEGREE, MAX_TERMS, MAX_TEXT};
+    #[cfg(feature = "alloc")]
+    pub use crate::plan::assembly::MAX_ANSWER_BITS;
+    pub use crate::poly::term::{MAX_DEGREE, MAX_VARIABLES};
 }

@@ -1,10 +1,11 @@
 //! Polynomials in x and y, as polynomials in y over K[x].
 
-use super::{Element, Tower, Univariate};
-use crate::error::Result;
-use crate::field::Field;
-use crate::monitor::Layout;
-use crate::saved::{Saved, saved_fields};
+use super::tower::{Element, FieldTower};
+use super::univariate::Univariate;
+use crate::arith::field::Field;
+use crate::runtime::error::Result;
+use crate::runtime::key::StateKind;
+use crate::runtime::saved::{Saved, saved_fields};
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
@@ -30,7 +31,7 @@ impl Bivariate {
     }
 
     /// From distinct terms c·x^i·y^j.
-    pub(crate) fn new(field: &Tower, terms: impl IntoIterator<Item = ((usize, usize), Element)>) -> Result<Self> {
+    pub(crate) fn new(field: &FieldTower, terms: impl IntoIterator<Item = ((usize, usize), Element)>) -> Result<Self> {
         let (mut rows, mut size) = (Vec::<Univariate>::new(), 0);
         for ((i, j), c) in terms.into_iter().filter(|(_, c)| !field.is_zero(c)) {
             rows.resize(rows.len().max(j + 1), Vec::new());
@@ -61,16 +62,16 @@ impl Bivariate {
     }
 
     /// Moves each term, and embeds it in `field`.
-    pub(crate) fn map(&self, field: &Tower, to: impl Fn(usize, usize) -> (usize, usize)) -> Result<Self> {
+    pub(crate) fn map(&self, field: &FieldTower, to: impl Fn(usize, usize) -> (usize, usize)) -> Result<Self> {
         Self::new(field, self.terms().map(|((i, j), c)| (to(i, j), field.embed(c))))
     }
 
-    pub(crate) fn swapped(&self, field: &Tower) -> Result<Self> {
+    pub(crate) fn swapped(&self, field: &FieldTower) -> Result<Self> {
         self.map(field, |i, j| (j, i))
     }
 
     /// f(x + by, y).
-    pub(crate) fn translated(mut self, field: &Tower, by: &Element) -> Result<Self> {
+    pub(crate) fn translated(mut self, field: &FieldTower, by: &Element) -> Result<Self> {
         field.meter.afford(if field.is_zero(by) {
             0.0
         } else {
@@ -81,22 +82,22 @@ impl Bivariate {
     }
 
     /// The polynomial in y at a value of x in `field`.
-    pub(crate) fn at(&self, field: &Tower, x: &Element) -> Univariate {
+    pub(crate) fn at(&self, field: &FieldTower, x: &Element) -> Univariate {
         field.trim(self.0.iter().map(|row| field.evaluate(row, x)).collect())
     }
 
     /// ∂/∂x and ∂/∂y.
-    pub(crate) fn gradient(&self, field: &Tower) -> [Self; 2] {
+    pub(crate) fn gradient(&self, field: &FieldTower) -> [Self; 2] {
         let by_y = (0..).zip(&self.0).skip(1).map(|(j, row)| field.scaled(row, &field.integer(j)));
         [Self::trimmed(self.0.iter().map(|row| field.derivative(row)).collect()), Self::trimmed(by_y.collect())]
     }
 
-    fn scaled(&self, field: &Tower, by: &[Element]) -> Self {
+    fn scaled(&self, field: &FieldTower, by: &[Element]) -> Self {
         Self::trimmed(self.0.iter().map(|row| field.product(row, by)).collect())
     }
 
     /// Subtracts `scale`·y^shift·`other`.
-    fn subtract(&mut self, field: &Tower, (scale, shift): (&[Element], usize), other: &Self) -> Result<()> {
+    fn subtract(&mut self, field: &FieldTower, (scale, shift): (&[Element], usize), other: &Self) -> Result<()> {
         let (size, other_size) =
             (self.0.iter().map(Vec::len).sum::<usize>(), other.0.iter().map(Vec::len).sum::<usize>());
         field.meter.hold(field.bytes(6 * (size + other_size + other.0.len() * (scale.len() + 2))))?;
@@ -110,7 +111,7 @@ impl Bivariate {
         Ok(())
     }
 
-    fn product(&self, field: &Tower, other: &Self) -> Result<Self> {
+    fn product(&self, field: &FieldTower, other: &Self) -> Result<Self> {
         let mut product = Self(Vec::new());
         self.0
             .iter()
@@ -120,19 +121,19 @@ impl Bivariate {
     }
 
     /// The exact quotient by a nonzero divisor.
-    pub(crate) fn quotient(&self, field: &Tower, by: &Self) -> Result<Self> {
+    pub(crate) fn quotient(&self, field: &FieldTower, by: &Self) -> Result<Self> {
         let (mut rest, top) = (self.clone(), by.0.len() - 1);
         let mut rows = vec![Vec::new(); self.0.len().saturating_sub(top)];
         for (shift, row) in rows.iter_mut().enumerate().rev() {
             *row = rest.0.get(shift + top).map_or(Vec::new(), |lead| field.quotient(lead, &by.0[top]));
             rest.subtract(field, (row, shift), by)?;
         }
-        crate::fault::ensure!(rest.0.is_empty(), "a division of polynomials was not exact")?;
+        crate::runtime::fault::ensure!(rest.0.is_empty(), "a division of polynomials was not exact")?;
         Ok(Self::trimmed(rows))
     }
 
     /// The gcd of the coefficients, and the polynomial without it.
-    fn split_content(self, field: &Tower) -> (Univariate, Self) {
+    fn split_content(self, field: &FieldTower) -> (Univariate, Self) {
         let content = self
             .0
             .iter()
@@ -148,13 +149,13 @@ impl Bivariate {
     /// The gcd of two polynomials that are not both zero, by Euclid's algorithm in y, and some polynomials in x.
     ///
     /// If the gcd is one, every common zero lies over a root of one of those.
-    pub(crate) fn gcd(&self, field: &Tower<'_>, other: &Self) -> Result<(Self, Vec<Univariate>)> {
+    pub(crate) fn gcd(&self, field: &FieldTower<'_>, other: &Self) -> Result<(Self, Vec<Univariate>)> {
         let (first, dividend) = self.clone().split_content(field);
         let (second, divisor) = other.clone().split_content(field);
         let common_content = field.gcd(&first, &second);
         let start = Euclid { dividend, divisor, contents: vec![first, second] };
         let describe = |words: &mut Vec<u64>| [self, other].iter().for_each(|f| f.write(words));
-        let mut end = field.resumable(Layout::BivariateGcd, describe, start, |euclid| {
+        let mut end = field.resumable(StateKind::BivariateGcd, describe, start, |euclid| {
             let Euclid { dividend: f, divisor: g, contents } = euclid;
             let Some(lead) = g.0.last() else { return Ok(ControlFlow::Break(())) };
             if let Some(top) = f.0.last().filter(|_| f.0.len() >= g.0.len()).cloned() {
@@ -173,7 +174,7 @@ impl Bivariate {
     }
 
     /// The product of the distinct irreducible factors of a nonzero polynomial. A squarefree one is returned as it is.
-    pub(crate) fn radical(&self, field: &Tower) -> Result<Self> {
+    pub(crate) fn radical(&self, field: &FieldTower) -> Result<Self> {
         let gcd = |f: &Self, g: &Self| f.gcd(field, g).map(|(common, _)| common);
         let mut repeated =
             self.gradient(field).iter().try_fold(self.clone(), |common, partial| gcd(&common, partial))?;

@@ -1,25 +1,28 @@
 //! Long polynomials in one variable over a prime field, as plain words.
 //!
-//! A [`Tower`] comes here for its products, divisions and greatest common divisors when it is F_p itself. Sums of
+//! A [`FieldTower`] comes here for its products, divisions and greatest common divisors when it is F_p itself. Sums of
 //! products are reduced once, at their end, and long products go through the number-theoretic transform.
 
 use super::meter::PRODUCT_SECONDS;
-use super::{Element, Tower, Univariate};
-use crate::cost::log2;
-use crate::fault::Result;
-use crate::field::{Field, univariate};
-use crate::ntt::{self, Eight, Ntt, PIECE_BITS, flat};
-use crate::ring::{Ring, Single};
-use crate::workspace::Workspace;
+use super::tower::{Element, FieldTower};
+use super::univariate::Univariate;
+use crate::arith::field::{Field, univariate};
+use crate::arith::ntt::lanes::F64x8;
+use crate::arith::ntt::{self, Ntt, PIECE_BITS, flat};
+use crate::arith::ring::Ring;
+use crate::arith::ring::single::Single;
+use crate::runtime::fault::Result;
+use crate::runtime::real::log2;
+use crate::runtime::workspace::Workspace;
 use alloc::vec;
 use alloc::vec::Vec;
 use smallvec::smallvec;
 
 /// Shorter polynomials are not worth converting.
-pub(super) const LEAST_LENGTH: usize = 8;
+pub(crate) const LEAST_LENGTH: usize = 8;
 /// The measured work, in the meter's units, of one term of a dot product, of one term of Euclid's algorithm, and of
 /// converting and reducing one coefficient.
-pub(super) const TERM_WORK: f64 = 0.08;
+pub(crate) const TERM_WORK: f64 = 0.08;
 const EUCLID_WORK: f64 = 0.4;
 const COEFFICIENT_WORK: f64 = 2.0;
 /// The measured time to read one digit of a convolution and add it to a residue.
@@ -27,7 +30,7 @@ const DIGIT_SECONDS: f64 = 3e-9;
 
 /// The tables of the longest transform so far.
 #[derive(Default)]
-pub(super) struct Transforms {
+pub(crate) struct Transforms {
     words: Vec<u64>,
     primes: usize,
     length: usize,
@@ -41,7 +44,7 @@ fn elements(f: &[u64]) -> Univariate {
     f.iter().map(|&c| smallvec![c]).collect()
 }
 
-impl Tower<'_> {
+impl FieldTower<'_> {
     fn ring(&self) -> Single {
         Single::new(self.p(), 1)
     }
@@ -51,7 +54,7 @@ impl Tower<'_> {
     }
 
     /// The product of two nonzero polynomials.
-    pub(super) fn dense_product(&self, f: &[Element], g: &[Element]) -> Univariate {
+    pub(crate) fn dense_product(&self, f: &[Element], g: &[Element]) -> Univariate {
         let (f, mut g, count) = (words(f), words(g), f.len() + g.len() - 1);
         let length = count.next_power_of_two().max(ntt::SHORTEST);
         let primes = ((2.0 * log2(self.p() as f64) + f64::from(length.ilog2()) + 2.0) / ntt::PRIME_BITS) as usize + 1;
@@ -80,7 +83,7 @@ impl Tower<'_> {
             Ntt::new(tables.primes, tables.length, kernel, &mut Workspace::new(&mut tables.words))?;
         }
         let ntt = Ntt::reopen(tables.primes, tables.length, kernel, &mut Workspace::new(&mut tables.words))?;
-        let planes = |count: usize| vec![Eight([0.0; 8]); count * length / 8];
+        let planes = |count: usize| vec![F64x8([0.0; 8]); count * length / 8];
         let mut spare = planes(1);
         let [left, right] = [f, g].map(|factor| {
             let (mut pieces, mut spectrum) =
@@ -109,7 +112,7 @@ impl Tower<'_> {
     }
 
     /// The quotient and the remainder by a monic polynomial that is no longer than `f`.
-    pub(super) fn dense_divide(&self, f: &[Element], monic: &[Element]) -> (Univariate, Univariate) {
+    pub(crate) fn dense_divide(&self, f: &[Element], monic: &[Element]) -> (Univariate, Univariate) {
         let (ring, degree, mut f) = (self.ring(), monic.len() - 1, words(f));
         let reversed: Vec<u64> = monic[..degree].iter().rev().map(|c| c[0]).collect();
         // From the top down, each entry becomes a coefficient of the quotient, and then of the remainder.
@@ -122,7 +125,7 @@ impl Tower<'_> {
     }
 
     /// Adds `scales[i]` times `vectors[i]`, for each i, to a vector that is at least as long as they are.
-    pub(super) fn add_combination(&self, sum: &mut [Element], scales: &[Element], vectors: &[Vec<Element>]) {
+    pub(crate) fn add_combination(&self, sum: &mut [Element], scales: &[Element], vectors: &[Vec<Element>]) {
         if self.degree() > 1 {
             for (scale, vector) in scales.iter().zip(vectors).filter(|(scale, _)| !self.is_zero(scale)) {
                 sum.iter_mut().zip(vector).for_each(|(x, c)| self.mul_add(x, scale, c));
@@ -139,7 +142,7 @@ impl Tower<'_> {
     }
 
     /// The monic greatest common divisor.
-    pub(super) fn dense_gcd(&self, f: &[Element], g: &[Element]) -> Univariate {
+    pub(crate) fn dense_gcd(&self, f: &[Element], g: &[Element]) -> Univariate {
         let (ring, mut high, mut low) = (self.ring(), words(f), words(g));
         let trim = |f: &mut Vec<u64>| f.truncate(univariate::length(&self.prime, f));
         [&mut high, &mut low].into_iter().for_each(trim);

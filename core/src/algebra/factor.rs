@@ -1,11 +1,12 @@
 //! Factoring in one variable: by multiplicity, by degree, and then by Cantor and Zassenhaus.
 
-use super::residues::Residues;
-use super::{Element, Tower, Univariate};
-use crate::error::Result;
-use crate::field::Field;
-use crate::monitor::Layout;
-use crate::saved::{Saved, saved_fields};
+use super::remainders::Remainders;
+use super::tower::{Element, FieldTower};
+use super::univariate::Univariate;
+use crate::arith::field::Field;
+use crate::runtime::error::Result;
+use crate::runtime::key::StateKind;
+use crate::runtime::saved::{Saved, saved_fields};
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
@@ -33,7 +34,7 @@ saved_fields!(DegreeSearch { rest, modulus, babies, reached, giant, parts });
 
 /// What a [`DegreeSearch`] can work out again from its state.
 struct Tables<'a> {
-    residues: Residues<'a>,
+    residues: Remainders<'a>,
     /// The powers of one baby step, with its index.
     powers: Option<(usize, Vec<Univariate>)>,
 }
@@ -56,13 +57,13 @@ fn table_length(degree: usize) -> usize {
 
 impl DegreeSearch {
     /// Takes one baby step or one giant step, of this length.
-    fn step<'a>(&mut self, field: &'a Tower<'a>, stride: usize, tables: &mut Tables<'a>) -> Result<()> {
+    fn step<'a>(&mut self, field: &'a FieldTower<'a>, stride: usize, tables: &mut Tables<'a>) -> Result<()> {
         if 4 * self.rest.len() <= 3 * self.modulus.len() {
             self.modulus.clone_from(&self.rest);
             self.babies.iter_mut().chain([&mut self.giant]).for_each(|f| *f = field.remainder(f, &self.rest));
         }
         if tables.residues.monic.len() != self.modulus.len() {
-            *tables = Tables { residues: Residues::new(field, self.modulus.clone()), powers: None };
+            *tables = Tables { residues: Remainders::new(field, self.modulus.clone()), powers: None };
         }
         if let Some(last) = self.babies.last().filter(|_| self.babies.len() <= stride) {
             // In a small field a power takes fewer products than a substitution.
@@ -98,7 +99,7 @@ impl DegreeSearch {
     }
 }
 
-impl Tower<'_> {
+impl FieldTower<'_> {
     /// Announces the work and the memory of one gcd on a polynomial of this length.
     fn budget(&self, length: usize) -> Result<()> {
         self.meter.hold(self.bytes(12 * length))?;
@@ -127,7 +128,7 @@ impl Tower<'_> {
     }
 
     /// For a monic squarefree polynomial, the product of its irreducible factors of each degree.
-    pub(super) fn parts_by_degree(&self, squarefree: Univariate) -> Result<Vec<(Univariate, usize)>> {
+    pub(crate) fn parts_by_degree(&self, squarefree: Univariate) -> Result<Vec<(Univariate, usize)>> {
         let degree = squarefree.len() - 1;
         if degree < 2 {
             return Ok(Some((squarefree, degree)).filter(|_| degree == 1).into_iter().collect());
@@ -145,9 +146,9 @@ impl Tower<'_> {
             giant: x,
             parts: Vec::new(),
         };
-        let mut tables = Tables { residues: Residues::new(self, squarefree.clone()), powers: None };
+        let mut tables = Tables { residues: Remainders::new(self, squarefree.clone()), powers: None };
         let describe = |words: &mut Vec<u64>| (stride, squarefree).write(words);
-        let mut search = self.resumable(Layout::FactorsByDegree, describe, first, |search| {
+        let mut search = self.resumable(StateKind::FactorsByDegree, describe, first, |search| {
             search.step(self, stride, &mut tables)?;
             // What has no factor up to half of its degree is irreducible.
             let is_done = search.rest.len() <= 2 * (search.reached + 1);
@@ -178,7 +179,7 @@ impl Tower<'_> {
                 continue;
             }
             // The trace to F_p of a random element takes independent values on the factors.
-            let residues = Residues::new(self, f.clone());
+            let residues = Remainders::new(self, f.clone());
             let mut conjugate = self.trim((1..f.len()).map(|_| self.random()).collect());
             let mut trace = conjugate.clone();
             for _ in 1..degree * self.degree() {

@@ -1,12 +1,12 @@
 //! Gröbner bases by Buchberger's algorithm, and the Hilbert series that they give.
 
-use super::Tower;
 use super::multivariate::{Polynomial, combine, compare, degree, divides, unit};
-use crate::error::Result;
-use crate::field::Field;
-use crate::monitor::Layout;
-use crate::poly::{Exponents, MAX_DEGREE};
-use crate::saved::{saved_fields, write_list};
+use super::tower::FieldTower;
+use crate::arith::field::Field;
+use crate::poly::term::{Exponents, MAX_DEGREE};
+use crate::runtime::error::Result;
+use crate::runtime::key::StateKind;
+use crate::runtime::saved::{saved_fields, write_list};
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
@@ -36,7 +36,7 @@ saved_fields!(Buchberger { basis, pairs, taken });
 
 impl Buchberger {
     /// The S-polynomial or the generator of least degree that is still to be reduced. `generators` are by degree.
-    fn next(&mut self, field: &Tower<'_>, generators: &[&Polynomial]) -> Option<Polynomial> {
+    fn next(&mut self, field: &FieldTower<'_>, generators: &[&Polynomial]) -> Option<Polynomial> {
         let (pairs, generator) = (&mut self.pairs, generators.get(self.taken));
         field.meter.count(pairs.len());
         let least = (0..pairs.len()).min_by(|&i, &j| compare(&pairs[i].common, &pairs[j].common));
@@ -69,13 +69,13 @@ fn lcm(u: &Exponents, v: &Exponents) -> Exponents {
 }
 
 impl Basis {
-    pub(crate) fn new(field: &Tower<'_>, generators: &[Polynomial]) -> Result<Self> {
+    pub(crate) fn new(field: &FieldTower<'_>, generators: &[Polynomial]) -> Result<Self> {
         let mut by_degree: Vec<&Polynomial> = generators.iter().rev().collect();
         by_degree.sort_by_key(|f| f.degree());
         let given: usize = generators.iter().map(|f| f.0.len()).sum();
         let first = Buchberger { basis: Self(Vec::new()), pairs: Vec::new(), taken: 0 };
         let last = field.resumable(
-            Layout::GroebnerBasis,
+            StateKind::GroebnerBasis,
             |words| write_list(generators, words),
             first,
             |state| {
@@ -85,7 +85,7 @@ impl Basis {
                 let reduced = basis.reduce_holding(field, candidate, held)?;
                 if let Some((_, lead)) = reduced.0.last() {
                     if reduced.degree() > MAX_DEGREE / 2 {
-                        return Err(super::Meter::TOO_LARGE);
+                        return Err(crate::algebra::meter::Meter::TOO_LARGE);
                     }
                     field.meter.count(pairs.len() + basis.0.len() * basis.0.len() / 4);
                     basis.extend_pairs(pairs, &reduced.lead());
@@ -131,11 +131,11 @@ impl Basis {
     }
 
     /// The normal form.
-    pub(crate) fn reduce(&self, field: &Tower, f: Polynomial) -> Result<Polynomial> {
+    pub(crate) fn reduce(&self, field: &FieldTower, f: Polynomial) -> Result<Polynomial> {
         self.reduce_holding(field, f, self.0.iter().map(|f| f.0.len()).sum())
     }
 
-    fn reduce_holding(&self, field: &Tower, mut f: Polynomial, held: usize) -> Result<Polynomial> {
+    fn reduce_holding(&self, field: &FieldTower, mut f: Polynomial, held: usize) -> Result<Polynomial> {
         let mut standard = Vec::new();
         while let Some((u, c)) = f.0.last() {
             field.meter.count(self.0.len() / 8);
@@ -152,7 +152,7 @@ impl Basis {
     }
 
     /// The invariants of the scheme in projective space, for a basis of forms in this many variables.
-    pub(crate) fn hilbert(&self, field: &Tower, variables: usize) -> Result<Hilbert> {
+    pub(crate) fn hilbert(&self, field: &FieldTower, variables: usize) -> Result<Hilbert> {
         let mut numerator = hilbert_numerator(field, self.0.iter().map(Polynomial::lead).collect())?;
         let mut poles = variables;
         // Each division by 1 − t multiplies the sizes by the length at most.
@@ -163,7 +163,7 @@ impl Basis {
             poles -= 1;
         }
         if !is_small(&numerator) {
-            return Err(super::Meter::TOO_LARGE);
+            return Err(crate::algebra::meter::Meter::TOO_LARGE);
         }
         let (degree, slope): (i64, i64) = (numerator.iter().sum(), (0..).zip(&numerator).map(|(i, c)| i * c).sum());
         Ok(Hilbert { dimension: poles.checked_sub(1), degree: degree as usize, arithmetic_genus: 1 - degree + slope })
@@ -173,7 +173,7 @@ impl Basis {
 /// The Hilbert series of the quotient by a monomial ideal, times (1 − t) for each variable.
 ///
 /// If a power x^e divides two generators, the series is that of I + (x^e), plus t^e times that of I : x^e.
-fn hilbert_numerator(field: &Tower, leads: Vec<Exponents>) -> Result<Vec<i64>> {
+fn hilbert_numerator(field: &FieldTower, leads: Vec<Exponents>) -> Result<Vec<i64>> {
     let (mut total, mut pending) = (Vec::new(), vec![(0, leads)]);
     while let Some((shift, mut leads)) = pending.pop() {
         field.meter.count(leads.len() * (4 + leads.len() / 4));
@@ -182,7 +182,9 @@ fn hilbert_numerator(field: &Tower, leads: Vec<Exponents>) -> Result<Vec<i64>> {
         let mut minimal: Vec<Exponents> = Vec::new();
         leads.iter().for_each(|u| minimal.extend(Some(u).filter(|u| !minimal.iter().any(|v| divides(v, u)))));
         let users = |i: usize| minimal.iter().map(move |u| u[i]).filter(|&e| e > 0);
-        if let Some(i) = (0..crate::poly::SLOTS).filter(|&i| users(i).count() > 1).max_by_key(|&i| users(i).count()) {
+        if let Some(i) =
+            (0..crate::poly::term::SLOTS).filter(|&i| users(i).count() > 1).max_by_key(|&i| users(i).count())
+        {
             let pivot = unit(i).map(|e| e * users(i).min().unwrap_or(1));
             pending.push((
                 shift + pivot[i] as usize,

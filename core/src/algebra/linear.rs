@@ -1,20 +1,20 @@
 //! Linear dependence, one vector at a time.
 
-use super::{Element, Tower};
-use crate::error::Result;
-use crate::field::Field;
+use super::tower::{Element, FieldTower};
+use crate::arith::field::Field;
+use crate::runtime::error::Result;
 use alloc::vec::Vec;
 
 /// The span of the vectors offered so far, which all have the same length.
 pub(crate) struct Span<'a> {
-    field: &'a Tower<'a>,
+    field: &'a FieldTower<'a>,
     offered: usize,
     /// Each has a pivot, and is followed by the combination of offered vectors that it is.
     rows: Vec<(usize, Vec<Element>)>,
 }
 
 impl<'a> Span<'a> {
-    pub(crate) fn new(field: &'a Tower<'a>) -> Self {
+    pub(crate) fn new(field: &'a FieldTower<'a>) -> Self {
         Self { field, offered: 0, rows: Vec::new() }
     }
 

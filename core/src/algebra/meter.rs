@@ -1,12 +1,12 @@
 //! Keeps the algebra of an analysis within its time and memory, whose needs are not known beforehand.
 
 use super::dense::Transforms;
-use crate::account::Account;
-use crate::error::{Error, Result};
+use crate::runtime::account::Account;
+use crate::runtime::error::{Error, Result};
 use core::cell::{Cell, RefCell};
 
 /// The measured time of one product in a prime field, with the work around it. Work is counted in this unit.
-pub(super) const PRODUCT_SECONDS: f64 = 1e-8;
+pub(crate) const PRODUCT_SECONDS: f64 = 1e-8;
 /// Work is charged to the account, and the monitor hears of it, after this many products.
 const PRODUCTS_IN_REPORT: u64 = 200_000;
 
@@ -20,8 +20,8 @@ pub(crate) struct Meter<'a> {
     peak: Cell<f64>,
     /// The bytes that are set aside for transforms, beside those that are held.
     reserved: Cell<f64>,
-    pub(super) transforms: RefCell<Transforms>,
-    pub(super) random: Cell<u64>,
+    pub(crate) transforms: RefCell<Transforms>,
+    pub(crate) random: Cell<u64>,
 }
 
 impl<'a> Meter<'a> {
@@ -42,7 +42,7 @@ impl<'a> Meter<'a> {
         }
     }
 
-    pub(super) fn count(&self, products: usize) {
+    pub(crate) fn count(&self, products: usize) {
         self.products.set(self.products.get().saturating_add(products as u64));
     }
 
@@ -70,19 +70,22 @@ impl<'a> Meter<'a> {
             self.transforms.take();
         }
         if bytes > self.bytes {
-            return Err(Error::Memory { needed: crate::cost::whole_bytes(bytes), available: self.bytes as u64 });
+            return Err(Error::Memory {
+                needed: crate::runtime::cost::whole_bytes(bytes),
+                available: self.bytes as u64,
+            });
         }
         self.peak.set(self.peak.get().max(bytes + self.reserved.get()));
         Ok(())
     }
 
     /// Whether `bytes` more would fit easily. A method that is only quicker asks this before it takes them.
-    pub(super) fn has_room(&self, bytes: f64) -> bool {
+    pub(crate) fn has_room(&self, bytes: f64) -> bool {
         2.0 * (self.peak.get() + bytes) <= self.bytes
     }
 
     /// Sets `bytes` aside for transforms, if they fit easily.
-    pub(super) fn reserve(&self, bytes: f64) -> bool {
+    pub(crate) fn reserve(&self, bytes: f64) -> bool {
         let more = bytes - self.reserved.get();
         if more > 0.0 && self.has_room(more) {
             self.reserved.set(bytes);

@@ -1,19 +1,15 @@
 //! Computer algebra over finite fields, on the heap: what it takes to learn the shape of a scheme.
 
 pub(crate) mod bivariate;
-mod dense;
-mod factor;
+pub(crate) mod dense;
+pub(crate) mod factor;
 pub(crate) mod groebner;
 pub(crate) mod linear;
-mod meter;
+pub(crate) mod meter;
 pub(crate) mod multivariate;
 pub(crate) mod quotient;
-mod residues;
+pub(crate) mod remainders;
 #[cfg(test)]
 pub(crate) mod tests;
-mod tower;
-mod univariate;
-
-pub(crate) use meter::Meter;
-pub(crate) use tower::{Element, Tower};
-pub(crate) use univariate::Univariate;
+pub(crate) mod tower;
+pub(crate) mod univariate;

@@ -1,16 +1,16 @@
 //! Sparse polynomials over F_q, in graded reverse lexicographic order.
 
-use super::{Element, Tower};
-use crate::error::{Error, Result};
-use crate::field::Field;
-use crate::poly::{Exponents, GENERATOR, MAX_DEGREE, SLOTS, Term, coefficients};
+use super::tower::{Element, FieldTower};
+use crate::arith::field::Field;
+use crate::poly::term::{Exponents, GENERATOR, MAX_DEGREE, SLOTS, Term, coefficients};
+use crate::runtime::error::{Error, Result};
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 
 /// Nonzero terms, the greatest last.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Polynomial(pub(crate) Vec<(Exponents, Element)>);
-crate::saved::saved_fields!(Polynomial { 0 });
+crate::runtime::saved::saved_fields!(Polynomial { 0 });
 
 pub(crate) fn degree(u: &Exponents) -> i32 {
     u.iter().map(|&e| i32::from(e)).sum()
@@ -35,7 +35,7 @@ pub(crate) fn unit(variable: usize) -> Exponents {
 
 impl Polynomial {
     /// From terms in any order, which may repeat or be zero.
-    pub(crate) fn new(field: &Tower, terms: impl IntoIterator<Item = (Exponents, Element)>) -> Self {
+    pub(crate) fn new(field: &FieldTower, terms: impl IntoIterator<Item = (Exponents, Element)>) -> Self {
         let mut terms: Vec<_> = terms.into_iter().collect();
         terms.sort_unstable_by(|s, t| compare(&s.0, &t.0));
         terms.dedup_by(|next, kept| next.0 == kept.0 && (kept.1 = field.add(&kept.1, &next.1), true).1);
@@ -43,7 +43,7 @@ impl Polynomial {
         Self(terms)
     }
 
-    pub(crate) fn from_terms(field: &Tower, terms: &[Term]) -> Result<Self> {
+    pub(crate) fn from_terms(field: &FieldTower, terms: &[Term]) -> Result<Self> {
         field.meter.hold(Self::bytes(field, 2 * terms.len()))?;
         let term = |group: &[Term]| {
             let (mut exponents, mut c) = (group[0].exponents, field.zero());
@@ -57,7 +57,7 @@ impl Polynomial {
     }
 
     /// The terms, with the lifts of least size.
-    pub(crate) fn to_terms(&self, field: &Tower) -> Vec<Term> {
+    pub(crate) fn to_terms(&self, field: &FieldTower) -> Vec<Term> {
         let p = field.p() as i64;
         let coordinates = self.0.iter().flat_map(|(u, c)| (0..).zip(c).map(move |(k, &c)| (*u, k, c as i64)));
         let mut terms: Vec<Term> = (coordinates.filter(|&(.., c)| c != 0))
@@ -72,16 +72,16 @@ impl Polynomial {
     }
 
     /// The bytes of this many terms in a vector that has grown by doubling.
-    pub(crate) fn bytes(field: &Tower, terms: usize) -> f64 {
+    pub(crate) fn bytes(field: &FieldTower, terms: usize) -> f64 {
         field.bytes(terms) + (2 * terms * size_of::<Exponents>()) as f64
     }
 
-    pub(crate) fn monomial(field: &Tower, exponents: Exponents) -> Self {
+    pub(crate) fn monomial(field: &FieldTower, exponents: Exponents) -> Self {
         Self(alloc::vec![(exponents, field.one())])
     }
 
     /// The sum of `coefficients[i]`·x_i.
-    pub(crate) fn linear(field: &Tower, coefficients: impl IntoIterator<Item = Element>) -> Self {
+    pub(crate) fn linear(field: &FieldTower, coefficients: impl IntoIterator<Item = Element>) -> Self {
         Self::new(field, (0..).map(unit).zip(coefficients))
     }
 
@@ -95,12 +95,12 @@ impl Polynomial {
     }
 
     /// Changes the exponents of every term, or drops it.
-    pub(crate) fn map(&self, field: &Tower, to: impl Fn(Exponents) -> Option<Exponents>) -> Self {
+    pub(crate) fn map(&self, field: &FieldTower, to: impl Fn(Exponents) -> Option<Exponents>) -> Self {
         Self::new(field, self.0.iter().filter_map(|(u, c)| Some((to(*u)?, c.clone()))))
     }
 
     /// Adds `scale`·x^shift·`other`.
-    pub(crate) fn add(&mut self, field: &Tower, (scale, shift): (&Element, &Exponents), other: &Self) {
+    pub(crate) fn add(&mut self, field: &FieldTower, (scale, shift): (&Element, &Exponents), other: &Self) {
         field.meter.count(self.0.len() + 2 * other.0.len());
         let mut old = core::mem::take(&mut self.0).into_iter().peekable();
         self.0.reserve_exact(old.len() + other.0.len());
@@ -114,13 +114,13 @@ impl Polynomial {
         self.0.extend(old);
     }
 
-    pub(crate) fn scaled(&self, field: &Tower, scale: &Element) -> Self {
+    pub(crate) fn scaled(&self, field: &FieldTower, scale: &Element) -> Self {
         let mut scaled = Self::default();
         scaled.add(field, (scale, &[0; SLOTS]), self);
         scaled
     }
 
-    pub(crate) fn product(&self, field: &Tower, other: &Self) -> Result<Self> {
+    pub(crate) fn product(&self, field: &FieldTower, other: &Self) -> Result<Self> {
         if self.degree() + other.degree() > MAX_DEGREE {
             return Err(Error::Unsupported("a product of these equations has too large a degree"));
         }
@@ -134,13 +134,13 @@ impl Polynomial {
         Ok(product)
     }
 
-    pub(crate) fn derivative(&self, field: &Tower, variable: usize) -> Self {
+    pub(crate) fn derivative(&self, field: &FieldTower, variable: usize) -> Self {
         let lowered = |u: &Exponents| combine(u, &unit(variable), |e, f| e - f);
         Self::new(field, self.0.iter().map(|(u, c)| (lowered(u), field.mul(c, &field.integer(u[variable].into())))))
     }
 
     /// The coefficient of a power of one variable.
-    pub(crate) fn coefficient(&self, field: &Tower, variable: usize, exponent: i16) -> Self {
+    pub(crate) fn coefficient(&self, field: &FieldTower, variable: usize, exponent: i16) -> Self {
         self.map(field, |mut u| (core::mem::take(&mut u[variable]) == exponent).then_some(u))
     }
 
@@ -149,7 +149,7 @@ impl Polynomial {
     }
 
     /// Puts a polynomial in the place of a variable.
-    pub(crate) fn substitute(&self, field: &Tower, variable: usize, value: &Self) -> Result<Self> {
+    pub(crate) fn substitute(&self, field: &FieldTower, variable: usize, value: &Self) -> Result<Self> {
         (0..=self.degree_in(variable)).rev().try_fold(Self::default(), |high, exponent| {
             let mut sum = high.product(field, value)?;
             sum.add(field, (&field.one(), &[0; SLOTS]), &self.coefficient(field, variable, exponent));

@@ -7,13 +7,14 @@
 use super::groebner::Basis;
 use super::linear::Span;
 use super::multivariate::{Polynomial, combine, unit};
-use super::{Element, Tower, Univariate};
-use crate::error::Result;
-use crate::field::{Field, double_and_add};
-use crate::monitor::Layout;
-use crate::poly::{Exponents, SLOTS};
-use crate::rational::polynomial::totient;
-use crate::saved::Saved;
+use super::tower::{Element, FieldTower};
+use super::univariate::Univariate;
+use crate::arith::field::{Field, double_and_add};
+use crate::arith::natural::totient;
+use crate::poly::term::{Exponents, SLOTS};
+use crate::runtime::error::Result;
+use crate::runtime::key::StateKind;
+use crate::runtime::saved::Saved;
 use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -31,7 +32,7 @@ type Sparse = Vec<(usize, Element)>;
 
 /// A finite-dimensional algebra, on a basis of monomials that starts with 1.
 pub(crate) struct Quotient<'a> {
-    field: &'a Tower<'a>,
+    field: &'a FieldTower<'a>,
     /// Each monomial but the first, as an earlier one and a variable.
     steps: Vec<(usize, usize)>,
     /// For each monomial and variable, their product.
@@ -47,7 +48,7 @@ struct Operator {
 
 impl<'a> Quotient<'a> {
     /// The quotient by a zero-dimensional ideal in this many variables, on its standard monomials.
-    pub(crate) fn new(field: &'a Tower<'a>, basis: &Basis, variables: usize) -> Result<Self> {
+    pub(crate) fn new(field: &'a FieldTower<'a>, basis: &Basis, variables: usize) -> Result<Self> {
         let mut monomials: Vec<Exponents> = Some([0; SLOTS]).filter(|one| basis.is_standard(one)).into_iter().collect();
         let mut places: BTreeMap<Exponents, usize> = monomials.iter().map(|&one| (one, 0)).collect();
         let (times, mut steps, mut done) = (|u: &Exponents, i| combine(u, &unit(i), |e, f| e + f), Vec::new(), 0);
@@ -125,8 +126,9 @@ impl<'a> Quotient<'a> {
         if minimal.len() == self.dimension() + 1 {
             return Ok(degrees(&parts));
         }
-        let order = crate::cost::power(field.p() as f64, field.degree());
-        let crowded = (1..).take_while(|&m| crate::cost::power(order, m) < CROWDED * self.dimension() as f64).count();
+        let order = crate::runtime::real::power(field.p() as f64, field.degree());
+        let crowded =
+            (1..).take_while(|&m| crate::runtime::real::power(order, m) < CROWDED * self.dimension() as f64).count();
         // The second try leaves out more points of low degree, and all that are not reduced.
         for (least_degree, most_multiplicity) in [(crowded + 1, usize::MAX), (4 * crowded + 2, 1)] {
             parts.retain(|&(_, degree, multiplicity)| degree >= least_degree && multiplicity <= most_multiplicity);
@@ -182,7 +184,7 @@ impl<'a> Quotient<'a> {
         let weights: Vector = (0..self.dimension()).map(|_| field.random()).collect();
         let describe = |words: &mut Vec<u64>| self.products.write(words);
         let first: (Vector, Vector) = (self.one(), Vec::new());
-        let (_, sequence) = field.resumable(Layout::KrylovSequence, describe, first, |(power, sequence)| {
+        let (_, sequence) = field.resumable(StateKind::KrylovSequence, describe, first, |(power, sequence)| {
             let mut coordinate = field.zero();
             weights.iter().zip(&*power).for_each(|(weight, x)| field.mul_add(&mut coordinate, weight, x));
             sequence.push(coordinate);
@@ -283,7 +285,7 @@ impl<'a> Quotient<'a> {
         // The state is Frobenius, its r-th power, and for k up to r the number of points whose degree is a multiple of k.
         // Those account for φ(k) fixed dimensions each.
         let first: ((Vec<Vector>, Vec<Vector>), Vec<usize>) = Default::default();
-        let (_, mut multiples) = field.resumable(Layout::FixedDimensions, describe, first, |state| {
+        let (_, mut multiples) = field.resumable(StateKind::FixedDimensions, describe, first, |state| {
             let ((frobenius, power), multiples) = state;
             if frobenius.is_empty() {
                 *frobenius = self.frobenius()?;

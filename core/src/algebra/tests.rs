@@ -1,29 +1,32 @@
 //! The algebra against definitions that need none of it.
 
 use super::groebner::Basis;
+use super::meter::Meter;
 use super::multivariate::Polynomial;
 use super::quotient::Quotient;
-use super::{Element, Meter, Tower, Univariate};
-use crate::account::Account;
-use crate::field::{BaseField, Field};
-use crate::options::{Kernel, Options};
-use crate::poly::Exponents;
+use super::tower::{Element, FieldTower};
+use super::univariate::Univariate;
+use crate::arith::field::Field;
+use crate::arith::field::base::BaseField;
 use crate::poly::monomial::Monomials;
+use crate::poly::term::Exponents;
+use crate::runtime::account::Account;
+use crate::runtime::options::{Kernel, Options};
 use alloc::vec;
 use alloc::vec::Vec;
 
 /// Calls `visit` with a field that has as much time and memory as it likes.
-pub(crate) fn over(p: u64, modulus: &[i64], visit: impl FnOnce(&Tower<'_>)) {
+pub(crate) fn over(p: u64, modulus: &[i64], visit: impl FnOnce(&FieldTower<'_>)) {
     within(&Options::default(), BaseField { p, modulus }, visit);
 }
 
-fn within(options: &Options, field: BaseField<'_>, visit: impl FnOnce(&Tower<'_>)) {
+fn within(options: &Options, field: BaseField<'_>, visit: impl FnOnce(&FieldTower<'_>)) {
     Account::open(options, &mut (), |account| {
-        visit(&Tower::new(field, Meter::new(account, f64::INFINITY, options.memory)))
+        visit(&FieldTower::new(field, Meter::new(account, f64::INFINITY, options.memory)))
     });
 }
 
-fn random_monic(field: &Tower<'_>, degree: usize) -> Univariate {
+fn random_monic(field: &FieldTower<'_>, degree: usize) -> Univariate {
     (0..degree).map(|_| field.random()).chain([field.one()]).collect()
 }
 
@@ -72,7 +75,7 @@ fn long_products_and_divisions_keep_their_values_on_every_kernel() {
                 .chain([(largest.clone(), largest)])
             {
                 let mut expected = vec![field.zero(); f.len() + g.len() - 1];
-                crate::field::univariate::multiply(field, &mut expected, &f, &g);
+                crate::arith::field::univariate::multiply(field, &mut expected, &f, &g);
                 assert!(field.product(&f, &g) == expected, "p = {p} on {kernel:?}");
                 let rest = random_monic(field, g.len() - 2);
                 assert!(field.divide(&field.sum(&expected, &rest), &g) == (f, rest), "p = {p} on {kernel:?}");
@@ -101,7 +104,7 @@ fn the_factors_of_a_root_of_unity_have_the_degrees_of_the_orbits_of_q() {
     }
 }
 
-fn random_form(field: &Tower<'_>, variables: usize, degree: usize) -> Polynomial {
+fn random_form(field: &FieldTower<'_>, variables: usize, degree: usize) -> Polynomial {
     Polynomial::new(field, Monomials::all(variables, degree).map(|u| (u, field.random())))
 }
 
@@ -162,9 +165,9 @@ fn the_points_of_a_product_are_those_of_its_two_factors() {
                 let shear = Polynomial::linear(field, [field.random(), field.one()]);
                 let ideal = [in_variable(0), in_variable(1).substitute(field, 1, &shear).unwrap()];
                 let [first, second] = [0, 1].map(|axis| field.factor_degrees(&factors[axis]).unwrap());
-                let pairs = first
-                    .iter()
-                    .flat_map(|&m| second.iter().map(move |&n| (m, n, crate::ring::gcd(m as u64, n as u64) as usize)));
+                let pairs = first.iter().flat_map(|&m| {
+                    second.iter().map(move |&n| (m, n, crate::arith::natural::gcd(m as u64, n as u64) as usize))
+                });
                 let expected = pairs.flat_map(|(m, n, common)| vec![m * n / common; common]).collect();
                 let found =
                     Quotient::new(field, &Basis::new(field, &ideal).unwrap(), 2).unwrap().point_degrees().unwrap();

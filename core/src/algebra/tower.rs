@@ -1,10 +1,13 @@
 //! Finite fields of any size, as towers of simple extensions.
 
-use super::{Meter, Univariate};
-use crate::error::Result;
-use crate::field::{BaseField, Field, PrimeField, univariate};
-use crate::monitor::{Key, Layout};
-use crate::saved::Saved;
+use super::meter::Meter;
+use super::univariate::Univariate;
+use crate::arith::field::base::BaseField;
+use crate::arith::field::prime::PrimeField;
+use crate::arith::field::{Field, univariate};
+use crate::runtime::error::Result;
+use crate::runtime::key::{Key, StateKind};
+use crate::runtime::saved::Saved;
 use alloc::rc::Rc;
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
@@ -15,15 +18,15 @@ pub(crate) type Element = SmallVec<[u64; 2]>;
 
 /// A finite field. It is cheap to clone.
 #[derive(Clone)]
-pub(crate) struct Tower<'a> {
-    pub(super) prime: PrimeField,
+pub(crate) struct FieldTower<'a> {
+    pub(crate) prime: PrimeField,
     degree: usize,
     /// The field below, and the monic irreducible polynomial over it whose root was adjoined.
-    step: Option<Rc<(Tower<'a>, Univariate)>>,
+    step: Option<Rc<(FieldTower<'a>, Univariate)>>,
     pub(crate) meter: Rc<Meter<'a>>,
 }
 
-impl<'a> Tower<'a> {
+impl<'a> FieldTower<'a> {
     pub(crate) fn new(field: BaseField<'_>, meter: Meter<'a>) -> Self {
         let prime = Self { prime: PrimeField::new(field.p), degree: 1, step: None, meter: Rc::new(meter) };
         let modulus: Univariate = field.modulus.iter().chain(&[1]).map(|&c| prime.integer(c)).collect();
@@ -70,12 +73,12 @@ impl<'a> Tower<'a> {
         (elements * (2 * size_of::<Element>() + if self.degree > 2 { 8 * self.degree } else { 0 })) as f64
     }
 
-    /// Repeats `step` on a state until it breaks, as [`Account::resumable`](crate::account::Account::resumable) does.
+    /// Repeats `step` on a state until it breaks, as [`Account::resumable`](crate::runtime::account::Account::resumable) does.
     ///
     /// `describe` writes all that the steps depend on, beside this field and its random numbers.
     pub(crate) fn resumable<S: Saved>(
         &self,
-        layout: Layout,
+        layout: StateKind,
         describe: impl FnOnce(&mut Vec<u64>),
         first: S,
         mut step: impl FnMut(&mut S) -> Result<ControlFlow<()>>,
@@ -101,7 +104,7 @@ impl<'a> Tower<'a> {
     /// The result of some work, which a journal keeps if it took long.
     pub(crate) fn remembered<S: Saved + Default>(
         &self,
-        layout: Layout,
+        layout: StateKind,
         describe: impl FnOnce(&mut Vec<u64>),
         mut work: impl FnMut() -> Result<S>,
     ) -> Result<S> {
@@ -114,7 +117,11 @@ impl<'a> Tower<'a> {
     /// About the work of this many products in long loops, in the units of the meter.
     pub(crate) fn work(&self, products: usize) -> f64 {
         products as f64
-            * if self.degree == 1 { super::dense::TERM_WORK } else { 2.0 + (self.degree * self.degree / 4) as f64 }
+            * if self.degree == 1 {
+                crate::algebra::dense::TERM_WORK
+            } else {
+                2.0 + (self.degree * self.degree / 4) as f64
+            }
     }
 
     fn chunks(below: &Self, x: &Element) -> Univariate {
@@ -128,7 +135,7 @@ impl<'a> Tower<'a> {
     }
 }
 
-impl Field for Tower<'_> {
+impl Field for FieldTower<'_> {
     type Elem = Element;
 
     fn p(&self) -> u64 {

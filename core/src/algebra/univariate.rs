@@ -1,17 +1,17 @@
 //! Polynomials in one variable that own their coefficients.
 
-use super::{Element, Tower};
-use crate::field::{Field, univariate};
+use super::tower::{Element, FieldTower};
+use crate::arith::field::{Field, univariate};
 use alloc::vec;
 use alloc::vec::Vec;
 
 /// Coefficients with the constant first and no leading zeros.
 pub(crate) type Univariate = Vec<Element>;
 
-impl Tower<'_> {
+impl FieldTower<'_> {
     /// Whether the arithmetic on plain words would be quicker for polynomials of at least this length.
     fn is_dense(&self, length: usize) -> bool {
-        self.degree() == 1 && length >= super::dense::LEAST_LENGTH
+        self.degree() == 1 && length >= crate::algebra::dense::LEAST_LENGTH
     }
 
     pub(crate) fn trim(&self, mut f: Univariate) -> Univariate {

@@ -2,13 +2,18 @@
 
 use super::grammar::{Builder, STACK_FAULT, Stack, parse};
 use super::lexer::radix_and_digits;
-use super::{Scope, Span, Survey, syntax};
-use crate::error::Error;
-use crate::fault::Result;
-use crate::field::BaseField;
-use crate::poly::{Exponents, GENERATOR, SLOTS, Term};
-use crate::ring::{Ring, Single, Unramified, inverse_mod};
-use crate::workspace::Workspace;
+use super::names::Scope;
+use super::span::{Span, syntax};
+use super::survey::Survey;
+use crate::arith::field::base::BaseField;
+use crate::arith::natural::inverse_mod;
+use crate::arith::ring::Ring;
+use crate::arith::ring::single::Single;
+use crate::arith::ring::unramified::Unramified;
+use crate::poly::term::{Exponents, GENERATOR, SLOTS, Term};
+use crate::runtime::error::Error;
+use crate::runtime::fault::Result;
+use crate::runtime::workspace::Workspace;
 
 /// A stack of polynomials, each sorted. Coefficients are residues below p.
 struct Expansion<'t> {

@@ -1,20 +1,21 @@
 //! The grammar of one equation, without recursion, as instructions to a stack machine.
 
 use super::lexer::{Lexer, Token};
-use super::{Scope, Span, syntax};
-use crate::error::Error;
-use crate::fault::{Fault, Result};
+use super::names::Scope;
+use super::span::{Span, syntax};
+use crate::runtime::error::Error;
+use crate::runtime::fault::{Fault, Result};
 
 /// The deepest nesting of brackets.
 pub const MAX_NESTING: usize = if crate::FULL { 250 } else { 10 };
 
 /// A builder's values. Each level of brackets holds a sum and a product at most.
-pub(super) type Stack<T> = heapless::Vec<T, { 2 * MAX_NESTING + 4 }>;
-pub(super) const STACK_FAULT: Fault = &Error::Internal("the parser lost track of its operands");
-pub(super) const BAR: &str = "this could be above or below the fraction bar: add * or brackets";
+pub(crate) type Stack<T> = heapless::Vec<T, { 2 * MAX_NESTING + 4 }>;
+pub(crate) const STACK_FAULT: Fault = &Error::Internal("the parser lost track of its operands");
+pub(crate) const BAR: &str = "this could be above or below the fraction bar: add * or brackets";
 
 /// Gives a meaning to an equation. An operation replaces the newest values on the builder's stack by its result.
-pub(super) trait Builder {
+pub(crate) trait Builder {
     fn number(&mut self, digits: &str, modulus: Option<u64>) -> Result<()>;
     fn variable(&mut self, slot: usize) -> Result<()>;
     fn negate(&mut self) -> Result<()>;
@@ -64,7 +65,7 @@ struct Parser<'a> {
 
 /// Leaves `lhs − rhs`, or an expression, on the builder's stack.
 #[inline(never)]
-pub(super) fn parse(text: &str, scope: Scope<'_>, builder: &mut dyn Builder) -> crate::Result<()> {
+pub(crate) fn parse(text: &str, scope: Scope<'_>, builder: &mut dyn Builder) -> crate::Result<()> {
     let (lexer, outer) = (Lexer::new(text, Some(scope)), heapless::Vec::new());
     let mut parser = Parser { scope, lexer, token: Token::End, builder, level: Level::default(), outer, right: false };
     parser.equation().map_err(|fault| parser.lexer.place.locate(fault))

@@ -2,12 +2,13 @@
 //!
 //! A small build leaves out LaTeX, and the forms that only Magma and PARI print.
 
-use super::{Name, Scope, Span, syntax};
-use crate::fault::{Fault, Result};
+use super::names::{Name, Scope};
+use super::span::{Span, syntax};
+use crate::runtime::fault::{Fault, Result};
 
 /// How a variable's index was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Index {
+pub(crate) enum Index {
     None,
     /// Bare digits that Singular would read as an exponent.
     Doubtful,
@@ -15,7 +16,7 @@ pub(super) enum Index {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Token {
+pub(crate) enum Token {
     /// Digits, which may be wrapped over lines or follow a prefix such as `0x`, and the modulus if they stood in PARI's `Mod(n, p)`.
     Number(Span, Option<u64>),
     Variable(Name, Index),
@@ -47,7 +48,7 @@ const GREEK: &str = "alphaα betaβ gammaγ deltaδ epsilonε varepsilonε zeta�
 const WRAPS: [&str; 2] = ["\\\n", "\\\r\n"];
 
 /// The base of a number, and its digits without a prefix such as `0x`.
-pub(super) fn radix_and_digits(number: &[u8]) -> (u32, &[u8]) {
+pub(crate) fn radix_and_digits(number: &[u8]) -> (u32, &[u8]) {
     match number {
         [b'0', b'x' | b'X', digits @ ..] => (16, digits),
         [b'0', b'o', digits @ ..] => (8, digits),
@@ -57,7 +58,7 @@ pub(super) fn radix_and_digits(number: &[u8]) -> (u32, &[u8]) {
 }
 
 /// The length of a number with such a prefix at the start of a text, unless it runs on into a letter or a digit.
-pub(super) fn radix_literal(text: &[u8]) -> Option<usize> {
+pub(crate) fn radix_literal(text: &[u8]) -> Option<usize> {
     let (radix, digits) = radix_and_digits(text);
     let length = digits.iter().take_while(|&&byte| char::from(byte).is_digit(radix)).count();
     (radix != 10 && length > 0 && !digits.get(length).is_some_and(u8::is_ascii_alphanumeric)).then_some(length + 2)
@@ -89,11 +90,11 @@ fn is_letter(c: char) -> bool {
 }
 
 #[derive(Clone)]
-pub(super) struct Lexer<'a> {
+pub(crate) struct Lexer<'a> {
     text: &'a str,
     at: usize,
     /// The last token, or the text at fault.
-    pub(super) place: Span,
+    pub(crate) place: Span,
     /// The names, once they are known.
     scope: Option<Scope<'a>>,
     /// Whether digits after a listed name have been read as an exponent.
@@ -103,7 +104,7 @@ pub(super) struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
-    pub(super) fn new(text: &'a str, scope: Option<Scope<'a>>) -> Self {
+    pub(crate) fn new(text: &'a str, scope: Option<Scope<'a>>) -> Self {
         Self { text, at: 0, place: Span(0, 0), scope, has_short_exponents: false, after_name: false }
     }
 
@@ -113,7 +114,7 @@ impl<'a> Lexer<'a> {
     }
 
     #[inline(never)]
-    pub(super) fn slice(&self, span: Span) -> &'a str {
+    pub(crate) fn slice(&self, span: Span) -> &'a str {
         self.text.get(span.0..span.1).unwrap_or_default()
     }
 
@@ -193,7 +194,7 @@ impl<'a> Lexer<'a> {
         fault
     }
 
-    pub(super) fn next(&mut self) -> Result<Token> {
+    pub(crate) fn next(&mut self) -> Result<Token> {
         let is_exponent = core::mem::take(&mut self.after_name) && self.peek().is_some_and(|c| c.is_ascii_digit());
         self.skip_space();
         let start = self.at;
@@ -253,7 +254,7 @@ impl<'a> Lexer<'a> {
             _ if is_minus(first) => Token::Minus,
             '\\' if crate::FULL => {
                 while self.eat_if(is_letter) {}
-                return Err(self.blame(start, syntax!("this LaTeX command is not understood")));
+                return Err(self.blame(start, syntax!("this LaTeX command is not resolve_plane_curve")));
             }
             _ => return Err(self.blame(start, syntax!("this character has no meaning in an equation"))),
         })

@@ -1,24 +1,24 @@
 //! The names of variables.
 
 use super::lexer::{Index, Lexer, Token};
-use super::{Scope, Span};
-use crate::error::{Error, Result};
-use crate::poly::{GENERATOR, MAX_VARIABLES};
+use super::span::Span;
+use crate::poly::term::{GENERATOR, MAX_VARIABLES};
+use crate::runtime::error::{Error, Result};
 use core::fmt;
 
 /// A name in one spelling: `x1` stands for `x_1`, `x_{1}`, `x(1)`, `x[1]` and `x₁` too, and `x1_2` for `x_{1,2}`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Name {
-    bytes: [u8; Self::LONGEST],
+    bytes: [u8; Self::MAX_POINT_DEGREE],
     length: u8,
 }
 
 impl Name {
-    const LONGEST: usize = 15;
+    const MAX_POINT_DEGREE: usize = 15;
 
     /// The name with these characters, if it is short enough.
-    pub(super) fn new(characters: &mut dyn Iterator<Item = char>) -> Option<Self> {
-        let mut name = Self { bytes: [0; Self::LONGEST], length: 0 };
+    pub(crate) fn new(characters: &mut dyn Iterator<Item = char>) -> Option<Self> {
+        let mut name = Self { bytes: [0; Self::MAX_POINT_DEGREE], length: 0 };
         for character in characters {
             character.encode_utf8(name.bytes[usize::from(name.length)..].get_mut(..character.len_utf8())?);
             name.length += character.len_utf8() as u8;
@@ -49,7 +49,7 @@ impl fmt::Debug for Name {
 pub struct Variables {
     names: heapless::Vec<Name, MAX_VARIABLES>,
     /// Whether the user listed them, which allows long names and Singular's short exponents.
-    pub(super) declared: bool,
+    pub(crate) declared: bool,
 }
 
 impl Variables {
@@ -88,7 +88,7 @@ impl Variables {
     /// The variables that occur in equations, in natural order. An error comes with the index of its equation.
     #[inline(never)]
     pub(crate) fn discover(texts: &[&str], generator: Option<Name>) -> core::result::Result<Self, (usize, Error)> {
-        super::words::check(texts, generator)?;
+        crate::parse::words::check(texts, generator)?;
         let mut variables = Self { names: heapless::Vec::new(), declared: false };
         // In `y2` the digit is an index only if something else in the text shows that indices are in use.
         let (mut doubtful, mut indexed) = (None, false);
@@ -176,14 +176,21 @@ impl defmt::Format for Variables {
 
 impl Scope<'_> {
     /// The slot of an exponent vector that a name stands for.
-    pub(super) fn slot(&self, name: Name) -> Option<usize> {
+    pub(crate) fn slot(&self, name: Name) -> Option<usize> {
         let generator = (self.generator == Some(name)).then_some(GENERATOR);
         generator.or_else(|| self.variables.names.iter().position(|&other| other == name))
     }
 
     /// The longest name that `text` begins with.
-    pub(super) fn longest_prefix(&self, text: &str) -> Option<Name> {
+    pub(crate) fn longest_prefix(&self, text: &str) -> Option<Name> {
         let names = self.variables.names.iter().chain(&self.generator);
         names.filter(|name| text.starts_with(name.as_str())).max_by_key(|name| name.length).copied()
     }
+}
+
+/// The names that an equation may use.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scope<'a> {
+    pub(crate) variables: &'a Variables,
+    pub(crate) generator: Option<Name>,
 }

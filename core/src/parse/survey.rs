@@ -2,18 +2,22 @@
 
 use super::grammar::{BAR, Builder, STACK_FAULT, Stack, parse};
 use super::lexer::radix_and_digits;
-use super::{Scope, Span, syntax};
-use crate::cost::Real;
-use crate::cost::power;
-use crate::error::Error;
-use crate::fault::Result;
-use crate::poly::{Ambient, GENERATOR, MAX_DEGREE, Term, monomial};
-use crate::workspace::room;
+use super::names::Scope;
+use super::span::{Span, syntax};
+use crate::geometry::space::Ambient;
+use crate::poly::monomial;
+use crate::poly::term::{GENERATOR, MAX_DEGREE, Term};
+use crate::runtime::error::Error;
+use crate::runtime::fault::Result;
+use crate::runtime::real::{Real, power};
+use crate::runtime::workspace::room;
 
 /// The longest equation, in bytes.
 pub const MAX_TEXT: usize = 1 << 20;
 /// The most terms that an equation, or a part of it, may expand to.
 pub const MAX_TERMS: usize = 20000;
+/// The largest degree of a modulus whose generator is used, or of one that is read with no heap.
+pub const MAX_MODULUS_DEGREE: usize = 256;
 /// The most operations on terms that the expansion may take.
 const MAX_WORK: Real = 5e6;
 
@@ -56,12 +60,12 @@ impl Survey {
         Ok(Self { whole: surveyor.pop()?, ..surveyor.survey })
     }
 
-    pub(super) fn is_homogeneous(&self) -> bool {
+    pub(crate) fn is_homogeneous(&self) -> bool {
         self.whole.least == self.whole.most
     }
 
     /// An upper bound on the degree.
-    pub(super) fn degree(&self) -> usize {
+    pub(crate) fn degree(&self) -> usize {
         self.whole.size as usize
     }
 
@@ -89,15 +93,15 @@ impl Survey {
     /// Refuses an equation that uses the generator of a field whose degree is past the limit for that.
     #[cfg(feature = "alloc")]
     pub(crate) fn check_generator(&self, field_degree: usize) -> crate::Result<()> {
-        if self.whole.slots >> GENERATOR == 1 && field_degree > super::MAX_MODULUS_DEGREE {
+        if self.whole.slots >> GENERATOR == 1 && field_degree > MAX_MODULUS_DEGREE {
             let what = "the degree of a modulus whose generator the equations use";
-            return Err(Error::Limit { what, limit: super::MAX_MODULUS_DEGREE as u64 });
+            return Err(Error::Limit { what, limit: MAX_MODULUS_DEGREE as u64 });
         }
         Ok(())
     }
 
     /// The terms that the expansion needs room for, over a field of this degree.
-    pub(super) fn capacity(&self, field_degree: usize) -> usize {
+    pub(crate) fn capacity(&self, field_degree: usize) -> usize {
         let reduced =
             if self.whole.slots >> GENERATOR == 1 { (field_degree + 1) * self.whole.terms as usize } else { 0 };
         self.peak.max(reduced)
@@ -252,4 +256,9 @@ impl Builder for Surveyor {
     fn fraction_before_factor(&mut self, place: Span) {
         self.survey.fraction = self.survey.fraction.or(Some(place));
     }
+}
+
+/// The ambient that equations call for when none is named: projective if all are homogeneous as typed.
+pub(crate) fn default_ambient(surveys: &[Survey]) -> Ambient {
+    if surveys.iter().all(Survey::is_homogeneous) { Ambient::Projective } else { Ambient::Affine }
 }

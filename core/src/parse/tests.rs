@@ -1,7 +1,14 @@
 //! The input language.
 
-use super::*;
-use crate::poly::Term;
+use super::coefficients::Coefficients;
+use super::names::{Scope, Variables};
+use super::survey::Survey;
+use crate::arith::field::prime::Prime;
+use crate::arith::ring::Ring;
+use crate::arith::ring::single::Single;
+use crate::poly::term::Term;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::workspace::Workspace;
 use std::string::String;
 use std::vec::Vec;
 
@@ -86,8 +93,8 @@ fn errors_point_at_their_place() {
         ("f = x^3 + y^3", "f", "name the polynomial"),
         ("x1 + 0x1*x2", "0x1", "zero times"),
         ("y + 0x0dx", "0", "hexadecimal"),
-        ("x \\cdots y", "\\cdots", "not understood"),
-        ("x \\rightarrow y", "\\rightarrow", "not understood"),
+        ("x \\cdots y", "\\cdots", "not resolve_plane_curve"),
+        ("x \\rightarrow y", "\\rightarrow", "not resolve_plane_curve"),
         ("x = y = 1", "=", "one equals"),
         ("x < 1", "<", "no meaning"),
         ("Mod(1,5)*x", "Mod(1,5)", "another characteristic"),

@@ -3,8 +3,9 @@
 //! Unless the variables are listed, `xy` is x·y, and so `Curve(…)` or `floor(x)` would be a product too. This refuses
 //! the runs of letters that were plainly not meant as one. Listing the variables turns all of it off.
 
-use super::{Name, Span};
-use crate::error::Error;
+use super::names::Name;
+use super::span::Span;
+use crate::runtime::error::Error;
 
 /// Words that are never products.
 const WORDS: &str = "sqrt sin cos tan exp log mod alpha beta gamma delta lambda theta zeta omega and where over curve";
@@ -50,8 +51,11 @@ fn runs(text: &str) -> impl Iterator<Item = Run<'_>> {
         loop {
             let (before, rest) = text.split_at_checked(at).filter(|(_, rest)| !rest.is_empty())?;
             let length = rest.iter().take_while(|byte| byte.is_ascii_alphabetic()).count();
-            let literal =
-                if before.last().is_some_and(u8::is_ascii_digit) { None } else { super::lexer::radix_literal(rest) };
+            let literal = if before.last().is_some_and(u8::is_ascii_digit) {
+                None
+            } else {
+                crate::parse::lexer::radix_literal(rest)
+            };
             at += literal.unwrap_or(length).max(1);
             let (letters, after) = rest.split_at(length);
             if length > 0 && before.last() != Some(&b'\\') && !rest.starts_with(b"Mod(") {
@@ -114,7 +118,7 @@ impl Run<'_> {
 
 /// Refuses the first word in some equations. An error comes with the index of its equation.
 #[inline(never)]
-pub(super) fn check(texts: &[&str], generator: Option<Name>) -> Result<(), (usize, Error)> {
+pub(crate) fn check(texts: &[&str], generator: Option<Name>) -> Result<(), (usize, Error)> {
     let mut variables = generator.map_or(0, |name| runs(name.as_str()).map(|run| Letters::of(run.letters).0).sum());
     for text in texts {
         runs(text).filter(|run| run.suspicion().is_none()).for_each(|run| variables |= Letters::of(run.letters).0);

@@ -3,8 +3,8 @@
 //! The order is by the sum of all exponents but the first, then by the sum of all but the first two, and so on. A
 //! position ignores the first exponent, so multiplying by x_0 embeds B_h as the start of B_(h+1).
 
-use super::{Exponents, SLOTS};
-use crate::cost::Real;
+use super::term::{Exponents, SLOTS};
+use crate::runtime::real::Real;
 
 /// The number of exponent vectors of a degree, which may be negative.
 #[inline(never)]

@@ -1,0 +1,178 @@
+//! Results that own their numbers.
+
+use super::big_integer::{BigInteger, private, public};
+use crate::arith::natural::totient;
+use crate::runtime::cost::Plan;
+use crate::zeta::polynomial;
+use crate::zeta::product::{self, FactorPower};
+use alloc::string::String;
+use alloc::vec::Vec;
+use dashu_int::IBig;
+
+/// Proved point counts.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PointCounts {
+    /// N_1, N_2, ….
+    pub counts: Vec<BigInteger>,
+    /// Why they are the only possible ones.
+    pub basis: String,
+    /// How they were found.
+    pub plan: Plan,
+}
+
+/// A factor of a zeta function, which need not be irreducible.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ZetaFactor {
+    /// Its coefficients.
+    pub coefficients: Vec<BigInteger>,
+    /// Its power in Z(T): negative in the denominator.
+    pub exponent: i64,
+}
+
+/// What the roots of unity in H² say about a projective surface.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Picard {
+    /// Each k with the multiplicity of the cyclotomic polynomial Φ_k(qT) in the factor of H², hyperplane class included.
+    pub cyclotomic: Vec<(usize, usize)>,
+    /// An upper bound on the Picard number over F_q. Tate's conjecture makes it an equality for a smooth surface.
+    pub over_field: usize,
+    /// The same over the algebraic closure.
+    pub over_closure: usize,
+}
+
+/// A zeta function. Polynomials have their constant term, 1, first.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ZetaFunction {
+    /// The numerator of Z(T), for the scheme as given.
+    pub numerator: Vec<BigInteger>,
+    /// The denominator, which is prime to the numerator.
+    pub denominator: Vec<BigInteger>,
+    /// Z(T) in factors, by weight.
+    pub factors: Vec<ZetaFactor>,
+    /// For a curve, the L-polynomial of its smooth model. For a smooth projective hypersurface or complete
+    /// intersection, the primitive middle factor.
+    pub lpoly: Option<Vec<BigInteger>>,
+    /// For a curve, half the degree of `lpoly`.
+    pub genus: Option<usize>,
+    /// For a projective surface whose H² is known: one that is smooth, one in P³ with isolated singular points, or a cone
+    /// over a connected curve.
+    pub picard: Option<Picard>,
+    /// False if an [`Assumption`](crate::Assumption) was used.
+    pub proved: bool,
+    /// Why it is the only possible answer, with any assumption spelled out.
+    pub basis: String,
+    /// How it was found.
+    pub plan: Plan,
+}
+
+/// What is proved about the cohomology of a scheme, beyond its zeta function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cohomology {
+    /// Nothing: factors of different cohomology groups may have cancelled in Z(T).
+    Unknown,
+    /// That of a smooth projective complete intersection.
+    Smooth,
+    /// That of a projective surface whose H³ is pure, so that nothing cancels a root of weight 2 in H².
+    PureH3,
+    /// That of a projective cone over a connected base, whose H² is spanned by the hyperplane class.
+    ConnectedCone,
+}
+
+impl Picard {
+    fn new(cyclotomic: Vec<(usize, usize)>) -> Self {
+        Self {
+            over_field: cyclotomic.iter().filter(|(k, _)| *k == 1).map(|(_, times)| times).sum(),
+            over_closure: cyclotomic.iter().map(|&(k, times)| totient(k) * times).sum(),
+            cyclotomic,
+        }
+    }
+
+    /// For a surface with these factors.
+    fn of_surface(powers: &[FactorPower], cohomology: Cohomology) -> Option<Self> {
+        let algebraic = powers.iter().filter(|power| power.weight == Some(2));
+        let cyclotomic = algebraic.filter_map(|power| Some((power.order?, power.exponent.unsigned_abs() as usize)));
+        match cohomology {
+            Cohomology::Unknown => None,
+            Cohomology::Smooth | Cohomology::PureH3 => Some(Self::new(cyclotomic.collect())),
+            Cohomology::ConnectedCone => Some(Self::new(alloc::vec![(1, 1)])),
+        }
+    }
+}
+
+impl ZetaFunction {
+    /// Reads everything off the factors.
+    pub(crate) fn new(
+        powers: Vec<FactorPower>,
+        cohomology: Cohomology,
+        (proved, basis): (bool, String),
+        plan: Plan,
+    ) -> Self {
+        // The top pole is at q^−dimension, unless a reconstruction left factors whose weight is unknown.
+        let weights: Option<Vec<usize>> = powers.iter().map(|power| power.weight).collect();
+        let dimension = weights.and_then(|weights| Some(weights.into_iter().max()? / 2));
+        // The factor of the middle weight, without the power of the hyperplane class.
+        let middle = |power: &FactorPower| {
+            if power.weight == dimension { power.exponent.abs() - i64::from(power.order == Some(1)) } else { 0 }
+        };
+        let lpoly =
+            (dimension == Some(1) || cohomology == Cohomology::Smooth).then(|| product::expand(&powers, middle));
+        let picard = Picard::of_surface(&powers, cohomology).filter(|_| dimension == Some(2));
+        Self {
+            numerator: public(product::expand(&powers, |power| power.exponent)),
+            denominator: public(product::expand(&powers, |power| -power.exponent)),
+            genus: lpoly.as_ref().filter(|_| dimension == Some(1)).map(|lpoly| lpoly.len() / 2),
+            lpoly: lpoly.map(public),
+            factors: powers
+                .into_iter()
+                .map(|power| ZetaFactor { coefficients: public(power.polynomial), exponent: power.exponent })
+                .collect(),
+            picard,
+            proved,
+            basis,
+            plan,
+        }
+    }
+
+    /// Whether it is the product of some powers of polynomials, in whatever order and grouping.
+    pub fn is_product_of<'a>(&self, factors: impl IntoIterator<Item = (&'a [BigInteger], i64)>) -> bool {
+        let mut sides = [private(&self.numerator), private(&self.denominator)];
+        let mut factors: Vec<_> =
+            factors.into_iter().map(|(f, exponent)| (polynomial::trim(private(f)), exponent)).collect();
+        if factors.iter().any(|(f, _)| f.first() != Some(&IBig::ONE)) {
+            return false;
+        }
+        factors.retain(|(f, _)| f.len() > 1);
+        // Factors that cancel each other are allowed, but not without bound.
+        let degree =
+            factors.iter().map(|(f, exponent)| (f.len() - 1) as f64 * exponent.unsigned_abs() as f64).sum::<f64>();
+        if degree > (4 * (sides[0].len() + sides[1].len()) + 64) as f64 {
+            return false;
+        }
+        for (f, exponent) in factors {
+            let other = &mut sides[usize::from(exponent > 0)];
+            (0..exponent.unsigned_abs()).for_each(|_| *other = polynomial::product(other, &f));
+        }
+        sides[0] == sides[1]
+    }
+
+    /// For a curve: whether its L-polynomial divides another polynomial with constant term 1.
+    ///
+    /// At a prime of bad reduction it divides the Euler factor of the curve over the rationals.
+    pub fn lpoly_divides(&self, multiple: &[BigInteger]) -> bool {
+        self.lpoly.as_ref().is_some_and(|lpoly| polynomial::quotient(&private(multiple), &private(lpoly)).is_some())
+    }
+
+    /// The counts N_1..N_count that it encodes.
+    pub fn counts(&self, count: usize) -> Vec<BigInteger> {
+        let (above, below) = (private(&self.numerator), private(&self.denominator));
+        polynomial::power_sums(&below)
+            .zip(polynomial::power_sums(&above))
+            .take(count)
+            .map(|(pole, zero)| BigInteger(pole - zero))
+            .collect()
+    }
+}

@@ -1,0 +1,59 @@
+//! Random changes of coordinates. They change every intermediate number and no answer, which makes them a check.
+
+use super::scheme::Scheme;
+use super::solve::on_account;
+use crate::algebra::multivariate::{Polynomial, unit};
+use crate::algebra::tower::FieldTower;
+use crate::arith::field::Field;
+use crate::geometry::variety::Variety;
+use crate::poly::term::members;
+use crate::runtime::error::Result;
+use crate::runtime::options::Options;
+use crate::shape::analysis::Analysis;
+
+/// The longest that a change may take.
+const SECONDS: f64 = 0.3;
+
+/// How thoroughly to change coordinates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mixing {
+    /// Any linear change that keeps the ambient space. It makes sparse equations dense, which can cost a great deal.
+    Full,
+    /// Scales each coordinate, and adds a multiple of the last to the first. A cyclic cover in a later one stays a cover.
+    Light,
+}
+
+impl Scheme {
+    /// An isomorphic scheme, in coordinates that `seed` picks. Over a tiny field they may be the same ones.
+    pub fn in_random_coordinates(&self, mixing: Mixing, seed: u64, options: &Options) -> Result<Self> {
+        on_account(options, &mut (), |account| {
+            self.mixed(&Analysis::new(self.definition().0, options, account, SECONDS).tower, mixing, seed)
+        })
+    }
+
+    fn mixed(&self, field: &FieldTower<'_>, mixing: Mixing, seed: u64) -> Result<Self> {
+        let (space, last) = (self.variety.space, self.variety.space.variables - 1);
+        field.meter.reseed(seed);
+        let random_unit =
+            || core::iter::repeat_with(|| field.random()).find(|x| !field.is_zero(x)).unwrap_or_else(|| field.one());
+        // Each step adds a multiple of one coordinate to another that may be zero, or scales one.
+        let shears = members(space.all() & !space.nonzero).flat_map(|i| (0..=last).map(move |j| (i, j)));
+        let shears = shears.filter(|&(i, j)| i != j && (mixing == Mixing::Full || (i, j) == (0, last)));
+        let mut equations = self.variety.polynomials(field)?;
+        for (i, j) in (0..=last).map(|i| (i, i)).chain(shears) {
+            let value = Polynomial::new(
+                field,
+                [(unit(i), random_unit()), (unit(j), if i == j { field.zero() } else { field.random() })],
+            );
+            equations = equations.iter().map(|f| f.substitute(field, i, &value)).collect::<Result<_>>()?;
+        }
+        Ok(Self { variety: Variety::from_polynomials(field, space, &equations), ..self.clone() })
+    }
+
+    /// Whether two schemes have the same equations, term for term, in the same space over the same field.
+    pub fn has_equations_of(&self, other: &Self) -> bool {
+        (&self.field, self.variety.space, &self.variety.equations)
+            == (&other.field, other.variety.space, &other.variety.equations)
+    }
+}

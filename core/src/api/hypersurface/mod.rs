@@ -1,0 +1,185 @@
+//! The heap-free interface: one equation, in a workspace that the caller lends.
+
+pub(crate) mod answer;
+pub(crate) mod hyperelliptic;
+pub(crate) mod zeta;
+
+use crate::arith::int::Int;
+use crate::formula::Piece;
+use crate::formula::enumerate::System;
+use crate::geometry::space::{Ambient, Space, hypersurface_ceiling};
+use crate::parse::coefficients::Coefficients;
+use crate::parse::names::{Scope, Variables};
+use crate::parse::reading::Reading;
+use crate::parse::survey::Survey;
+use crate::poly::form::Form;
+use crate::poly::term::Term;
+use crate::recover::evidence::CountingProblem;
+use crate::runtime::cost::Plan;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::monitor::Monitor;
+use crate::runtime::options::Options;
+use crate::runtime::real::Real;
+use crate::runtime::run::Run;
+use crate::runtime::workspace::{Workspace, room};
+use answer::Counts;
+
+/// The most counts in one request.
+pub const MAX_COUNTS: usize = 1000;
+
+/// Checks the number of counts that is asked for.
+pub(crate) fn check_count(count: usize) -> Result<()> {
+    match count {
+        0 => Err(Error::Input("the number of counts must be at least 1")),
+        1..=MAX_COUNTS => Ok(()),
+        _ => Err(Error::Limit { what: "the number of counts", limit: MAX_COUNTS as u64 }),
+    }
+}
+
+/// The zeros of one equation over a finite field. Nothing here uses a heap.
+///
+/// ```
+/// use arithzeta_core::{Hypersurface, Options, Prime, Reading, Workspace};
+///
+/// let mut words = [0; 4096]; // 32 KiB
+/// let mut workspace = Workspace::new(&mut words);
+/// let klein = Hypersurface::parse("x^3*y + y^3*z + z^3*x", Prime::new(29)?.into(), Reading::default(), &mut workspace)?;
+///
+/// let options = Options::default().memory(workspace.available() as u64);
+/// assert!(klein.zeta_plan(&options, &mut workspace)?.bytes <= workspace.available() as u64);
+/// let zeta = klein.zeta(&options, &mut (), &mut workspace)?;
+/// let lpoly: Vec<_> = zeta.lpoly.iter().filter_map(|c| c.to_i64()).collect();
+/// assert_eq!(lpoly, [1, -6, 99, -356, 2871, -5046, 24389]); // (1 − 2T + 29T²)³
+/// # Ok::<(), arithzeta_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Hypersurface<'w> {
+    field: Coefficients<'w>,
+    variables: Variables,
+    ambient: Ambient,
+    space: Space,
+    /// Whether the points are those of `space` times a one-dimensional torus.
+    cone: bool,
+    form: [Form<'w>; 1],
+}
+
+impl<'w> Hypersurface<'w> {
+    fn survey(text: &str, field: &Coefficients<'_>, reading: Reading<'_>) -> Result<(Variables, Survey)> {
+        let variables = reading.coordinates(&[text], field).map_err(|(_, error)| error)?;
+        let survey = Survey::of(text, Scope { variables: &variables, generator: field.generator })?;
+        Ok((variables, survey))
+    }
+
+    /// The workspace that [`Self::parse`] needs. Only the terms stay in it.
+    pub fn parse_bytes(text: &str, field: Coefficients<'_>, reading: Reading<'_>) -> Result<usize> {
+        Ok(Self::survey(text, &field, reading)?.1.bytes(field.degree()) as usize)
+    }
+
+    /// Reads `lhs = rhs`, or an expression that equals zero.
+    #[inline(never)]
+    pub fn parse(
+        text: &str,
+        field: Coefficients<'w>,
+        reading: Reading<'_>,
+        workspace: &mut Workspace<'w>,
+    ) -> Result<Self> {
+        let (variables, survey) = Self::survey(text, &field, reading)?;
+        let ambient = reading.space(&[survey], &variables)?;
+        survey.check(ambient)?;
+        let terms =
+            survey.expand(text, Scope { variables: &variables, generator: field.generator }, field.field, workspace)?;
+        // In a torus, a homogeneous equation does not need the extra coordinate.
+        let cone = ambient == Ambient::Torus
+            && variables.len() > 2
+            && terms.iter().map(Term::degree).min() == terms.iter().map(Term::degree).max();
+        let space = Space::of(ambient, variables.len() - usize::from(cone));
+        space.homogenise(terms)?;
+        Ok(Self { field, variables, ambient, space, cone, form: [Form { terms, variables: space.variables }] })
+    }
+
+    /// The field.
+    pub fn field(&self) -> Coefficients<'w> {
+        self.field
+    }
+
+    /// The ambient space.
+    pub fn ambient(&self) -> Ambient {
+        self.ambient
+    }
+
+    /// The coordinates.
+    pub fn variables(&self) -> &Variables {
+        &self.variables
+    }
+
+    /// Calls `visit` with the zeros of a form in a space, described for every engine.
+    fn with_problem<T>(
+        &self,
+        (form, space): (&[Form<'w>; 1], Space),
+        visit: impl FnOnce(&[CountingProblem<'_>]) -> T,
+    ) -> T {
+        let piece = [Piece { form: form[0], space, cover: None, multiplicity: 1 }];
+        let is_unit = !form[0].terms.is_empty() && form[0].degree() == 0;
+        let system = System { field: self.field.field, space, equations: form };
+        visit(&[CountingProblem { system, pieces: Some(if is_unit { &[] } else { &piece }) }])
+    }
+
+    fn with_counts<T>(
+        &self,
+        count: usize,
+        visit: impl FnOnce(&[CountingProblem<'_>], &crate::recover::counts::Counts<'_>) -> Result<T>,
+    ) -> Result<T> {
+        check_count(count)?;
+        let order = self.field.field.order();
+        self.space.points(order.pow(count)).checked()?;
+        let interval = |r| (Int::ZERO, hypersurface_ceiling(self.form[0], self.space, order.pow(r)));
+        self.with_problem((&self.form, self.space), |problems| {
+            visit(problems, &crate::recover::counts::Counts { count, interval: &interval })
+        })
+    }
+
+    /// What [`Self::count`] would do, and the workspace that it needs.
+    pub fn count_plan(&self, count: usize, options: &Options) -> Result<Plan> {
+        let held = room::<Int>(count as Real);
+        let crate::recover::Estimate { digits, cost, .. } = self.with_counts(count, |problems, shape| {
+            Ok(crate::recover::estimate(problems, (shape, 0), options, options.memory - held)?)
+        })?;
+        cost.above(held).admit(digits, options)
+    }
+
+    /// The exact numbers of points over the extensions of degree 1 to `count`, however singular the hypersurface is.
+    #[inline(never)]
+    pub fn count<'r>(
+        &self,
+        count: usize,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+        workspace: &mut Workspace<'r>,
+    ) -> Result<Counts<'r>> {
+        check_count(count)?;
+        let mut run = Run::new(options, monitor, workspace);
+        workspace.require(room::<Int>(count as Real))?;
+        let counts = workspace.take::<Int>(count)?;
+        let plan = self.with_counts(count, |problems, shape| {
+            crate::recover::prove(problems, shape, counts, &mut run, workspace.scope())
+        })?;
+        for (r, count) in (1..).zip(counts.iter_mut()).filter(|_| self.cone) {
+            *count = (*count * (self.field.field.order().pow(r) - Int::ONE)).checked()?;
+        }
+        Ok(Counts { counts: bytemuck::cast_slice(counts), basis: crate::recover::justification::counts(&plan), plan })
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for Hypersurface<'_> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(
+            f,
+            "degree {} in {}({}) over {}",
+            self.form[0].degree(),
+            self.ambient,
+            self.variables,
+            self.field
+        );
+    }
+}

@@ -1,0 +1,128 @@
+//! Any scheme over any finite field.
+//!
+//! An analysis cuts a scheme into cells, whose zeta function is known, and jobs for the engines, each with a theorem
+//! about its answer. The planner prices the jobs, and the results are put together in integers that grow.
+
+use super::finite_field::FiniteField;
+use crate::arith::field::base::BaseField;
+use crate::geometry::space::{Ambient, Space};
+use crate::geometry::variety::Variety;
+use crate::parse::names::{Scope, Variables};
+use crate::parse::reading::Reading;
+use crate::parse::survey::Survey;
+use crate::poly::term::uses_generator;
+use crate::runtime::error::Error;
+use crate::runtime::workspace::{Workspace, allocate};
+use alloc::vec::Vec;
+use core::fmt;
+
+/// The most equations of one scheme.
+pub const MAX_EQUATIONS: usize = 1000;
+/// The most terms in all of them, after expansion.
+const MAX_TOTAL_TERMS: usize = 5 * crate::limits::MAX_TERMS;
+
+/// An error in a list of equations.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct EquationError {
+    /// The index of the equation at fault. The place in an [`Error::Syntax`] refers to its text.
+    pub equation: usize,
+    /// What is wrong.
+    pub error: Error,
+}
+
+impl From<(usize, Error)> for EquationError {
+    fn from((equation, error): (usize, Error)) -> Self {
+        Self { equation, error }
+    }
+}
+
+impl From<EquationError> for Error {
+    fn from(error: EquationError) -> Self {
+        error.error
+    }
+}
+
+impl fmt::Display for EquationError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "equation {}: {}", self.equation + 1, self.error)
+    }
+}
+
+impl core::error::Error for EquationError {}
+
+/// The common zeros of any number of equations, in projective space, affine space or a torus.
+///
+/// ```
+/// use arithzeta_core::{Options, Prime, Reading, Scheme};
+///
+/// // A nodal quartic: its smooth model has genus 2.
+/// let field = Prime::new(101)?.into();
+/// let curve = Scheme::parse(&["x^4 + y^4 + x^3*z + x*y*z^2 + y^3*z"], &field, Reading::default())?;
+/// let zeta = curve.zeta(None, &Options::default(), &mut ())?;
+/// assert_eq!((zeta.genus, zeta.proved), (Some(2), true));
+/// assert_eq!(zeta.counts(2), curve.count(2, &Options::default(), &mut ())?.counts);
+/// # Ok::<(), arithzeta_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Scheme {
+    pub(crate) field: FiniteField,
+    pub(crate) ambient: Ambient,
+    pub(crate) variables: Variables,
+    pub(crate) variety: Variety,
+}
+
+impl Scheme {
+    /// Reads one equation from each text. With no equation, `reading` must list the coordinates.
+    pub fn parse(equations: &[&str], field: &FiniteField, reading: Reading<'_>) -> Result<Self, EquationError> {
+        let (coefficients, at) =
+            (field.coefficients(), |equation: usize| move |error| EquationError { equation, error });
+        if equations.len() > MAX_EQUATIONS {
+            return Err(at(0)(Error::Limit { what: "the number of equations", limit: MAX_EQUATIONS as u64 }));
+        }
+        let variables = reading.coordinates(equations, &coefficients)?;
+        let scope = Scope { variables: &variables, generator: coefficients.generator };
+        let surveys = equations
+            .iter()
+            .enumerate()
+            .map(|(i, text)| Survey::of(text, scope).map_err(at(i)))
+            .collect::<Result<Vec<_>, _>>()?;
+        Survey::check_together(&surveys, MAX_TOTAL_TERMS).map_err(at(0))?;
+        let ambient = reading.space(&surveys, &variables).map_err(at(0))?;
+        let mut variety =
+            Variety { space: Space::of(ambient, variables.len()), equations: Vec::with_capacity(equations.len()) };
+        for (i, (text, survey)) in equations.iter().zip(&surveys).enumerate() {
+            survey.check(ambient).and_then(|()| survey.check_generator(coefficients.degree())).map_err(at(i))?;
+            let mut words = allocate(survey.bytes(coefficients.degree()) as u64).map_err(at(i))?;
+            let terms =
+                survey.expand(text, scope, coefficients.field, &mut Workspace::new(&mut words)).map_err(at(i))?;
+            variety.space.homogenise(terms).map_err(at(i))?;
+            variety.equations.push(terms.to_vec());
+        }
+        Ok(Self { field: field.clone(), ambient, variables, variety })
+    }
+
+    /// The field.
+    pub fn field(&self) -> &FiniteField {
+        &self.field
+    }
+
+    /// The ambient space.
+    pub fn ambient(&self) -> Ambient {
+        self.ambient
+    }
+
+    /// The coordinates.
+    pub fn variables(&self) -> &Variables {
+        &self.variables
+    }
+
+    /// The field that the engines work over, and the degree of the scheme's field over it.
+    pub(crate) fn definition(&self) -> (BaseField<'_>, usize) {
+        if self.variety.equations.iter().any(|terms| uses_generator(terms)) {
+            (self.field.coefficients().field, 1)
+        } else {
+            (BaseField::prime(self.field.p()), self.field.degree())
+        }
+    }
+}

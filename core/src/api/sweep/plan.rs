@@ -1,0 +1,105 @@
+//! Prices a range of primes, from the plans at a few of them.
+
+use super::{Block, DEMAND_SHARE, PRIME_SECONDS, Sweep, without_tree};
+use crate::api::solve::Trials;
+use crate::arith::field::prime::Prime;
+use crate::engine::tree::Visit;
+use crate::runtime::account::Account;
+use crate::runtime::algorithm::Algorithm;
+use crate::runtime::cost::Plan;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::options::Options;
+use crate::runtime::real::log2;
+use core::ops::Range;
+
+/// A range is cut into this many parts, and each is priced at its middle.
+const PARTS: u64 = 8;
+/// The primes below this can be far harder than the rest, so each is priced by itself.
+const TINY: u64 = 12;
+/// Once pricing has taken this long, or this share of the time limit, the last price stands for the parts that are left.
+const PRICING_SECONDS: f64 = 0.5;
+const PRICING_SHARE: f64 = 0.1;
+
+/// The share of the numbers near `at` that are prime.
+fn density(at: u64) -> f64 {
+    (1.0 / (core::f64::consts::LN_2 * log2(at as f64 + 2.0))).min(1.0)
+}
+
+/// The parts of a range from the last to the first, each with the primes to price it by and about how many it has.
+fn parts(range: Range<u64>) -> impl Iterator<Item = (impl Iterator<Item = Prime>, f64)> {
+    let (start, end) = (range.start.max(TINY).min(range.end), range.end);
+    let width = (end - start).div_ceil(PARTS).max(1);
+    let large =
+        (0..(end - start).div_ceil(width)).rev().map(move |i| start + i * width..end.min(start + (i + 1) * width));
+    large.chain((range.start..start).rev().map(|n| n..n + 1)).map(|part| {
+        let middle = part.start + (part.end - part.start) / 2;
+        // Of two primes, at least one is likely to be good.
+        let samples = Prime::range(middle..part.end).chain(Prime::range(part.start..middle)).take(2);
+        (samples, (part.end - part.start) as f64 * density(middle))
+    })
+}
+
+impl Sweep<'_> {
+    /// The plan for one prime of a block: with the tree engine if that is the named one or the best, and can serve it.
+    ///
+    /// The time of the analyses that this takes is added to `spent`.
+    pub(crate) fn plan_at(&self, p: Prime, options: &Options, block: Block, spent: &mut f64) -> Result<Plan> {
+        let (scheme, options) = (self.scheme(p)?, &Options { threads: 1, ..options.clone() });
+        let mut plan = |options: &Options| {
+            Account::open(options, &mut (), |account| {
+                let plan = scheme.plan_on(self.goal, self.assumption, account, Trials::Skipped);
+                *spent += account.spent();
+                plan.map_err(|error| error.within(options.memory))
+            })
+        };
+        if options.allows(Algorithm::Tree) {
+            match plan(&self.in_company(options, block, Visit::First(Default::default()))) {
+                Ok(shared) if shared.algorithm == Algorithm::Tree => return Ok(shared),
+                // With a forest the planner has every engine to choose from, so these would only be found again.
+                Err(error @ (Error::Analysis { .. } | Error::TooLarge { .. } | Error::Unproved(_))) => {
+                    return Err(error);
+                }
+                _ => {}
+            }
+        }
+        plan(&without_tree(options))
+    }
+
+    /// The memory of a whole sweep, from the plan at one of its last primes.
+    fn bytes(&self, (p, plan): (Prime, &Plan), options: &Options, block: Block) -> u64 {
+        let side_by_side = plan.bytes as f64 * options.workers(block.count) as f64;
+        let orders = (plan.algorithm == Algorithm::Tree).then(|| self.orders(&[p], options, block));
+        let forests = orders.map_or(0.0, |orders| {
+            orders.least_bytes() + (block.count * orders.bytes()).min(DEMAND_SHARE * options.memory)
+        });
+        (side_by_side + forests).min(options.memory) as u64
+    }
+
+    /// The plan for the last primes of a range, with the time and the memory of the whole range.
+    pub fn plan(&self, range: Range<u64>, options: &Options) -> Result<Plan> {
+        let count = range.end.saturating_sub(range.start) as f64 * density(range.end);
+        let block = Block { last: range.end, count: count.max(1.0) };
+        let (mut last, mut refusal) = (None::<(Prime, Plan)>, None);
+        let (mut seconds, mut pricing, mut each) = (0.0, 0.0, 0.0);
+        for (samples, count) in parts(range) {
+            for (index, p) in samples.enumerate() {
+                if pricing <= PRICING_SECONDS.min(PRICING_SHARE * options.seconds) {
+                    let before = pricing;
+                    match self.plan_at(p, options, block, &mut pricing) {
+                        Ok(plan) => (each, last) = (plan.seconds, last.or(Some((p, plan)))),
+                        // If the last primes are out of time, so is the sweep. An earlier one only gets a refusal of its own.
+                        Err(error @ (Error::Time { .. } | Error::Analysis { .. })) if last.is_none() && index == 0 => {
+                            return Err(error);
+                        }
+                        Err(error) => (each, refusal) = (pricing - before, refusal.or(Some(error))),
+                    }
+                }
+                let primes = if index == 0 { 1.0 } else { (count - 1.0).max(1.0) };
+                seconds += primes * (each + PRIME_SECONDS) / options.threads as f64;
+            }
+        }
+        options.check_time(seconds)?;
+        let (p, plan) = last.ok_or(refusal.unwrap_or(Error::Input("there is no prime in the range")))?;
+        Ok(Plan { seconds, bytes: self.bytes((p, &plan), options, block), ..plan })
+    }
+}

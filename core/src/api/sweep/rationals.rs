@@ -1,0 +1,142 @@
+//! What a sweep knows about its scheme over the rationals, learnt from two very large primes.
+
+use crate::api::scheme::{EquationError, Scheme};
+use crate::api::solve::on_account;
+use crate::arith::field::prime::Prime;
+use crate::arith::ring::Ring;
+use crate::arith::ring::single::Single;
+use crate::job::{Job, Unknown};
+use crate::parse::reading::Reading;
+use crate::poly::term::Term;
+use crate::recover::justification::Justification;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::monitor::Monitor;
+use crate::runtime::options::Options;
+use crate::shape::analysis::Analysis;
+use crate::shape::decomposition::Decomposition;
+use crate::zeta::lefschetz::LefschetzPolynomial;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use spin::Once;
+
+/// Two primes so large that they show a scheme as it is over the rationals, short of a wild coincidence.
+const GENERIC_PRIMES: [u64; 2] = [4611686018427387847, 4611686018427387817];
+/// The time and the memory of an analysis that nothing is refused for the lack of.
+const BRIEF_SECONDS: f64 = 0.6;
+const BRIEF_BYTES: u64 = 1 << 26;
+
+#[derive(Debug)]
+pub(crate) struct OverRationals {
+    /// The scheme at each generic prime.
+    reductions: [Scheme; 2],
+    /// For each equation, a multiple of its denominators.
+    scales: Vec<u64>,
+    genus: Once<Option<usize>>,
+    lifts: Once<Arc<Vec<Vec<Term>>>>,
+}
+
+/// A multiple of the denominators of a polynomial that is known modulo both generic primes, or else 1.
+fn denominator(first: &[Term], second: &[Term]) -> u64 {
+    let rings = GENERIC_PRIMES.map(|p| Single::new(p, 1));
+    let scaled = |k: usize, term: &Term, scale: u64| rings[k].mul(rings[k].integer(term.coefficient), scale);
+    let clear = |scale: u64, (s, t): (&Term, &Term)| {
+        let is_integral = |scale: u64| rings[0].centred(scaled(0, s, scale)) == rings[1].centred(scaled(1, t, scale));
+        // The denominators of the continued fraction's convergents include every small one that clears this number.
+        let (mut rests, mut factors) = ((GENERIC_PRIMES[0], scaled(0, s, scale)), (0u64, 1u64));
+        while !is_integral(scale.checked_mul(factors.1).filter(|&scale| scale < 1 << 40)?) {
+            factors = (factors.1, factors.0.checked_add(factors.1.checked_mul(rests.0.checked_div(rests.1)?)?)?);
+            rests = (rests.1, rests.0 % rests.1);
+        }
+        Some(scale * factors.1)
+    };
+    first.iter().zip(second).try_fold(1, clear).unwrap_or(1)
+}
+
+/// The genus of a curve whose decomposition leaves only L-polynomials to find.
+fn genus_of(decomposition: &Decomposition) -> Option<usize> {
+    let genus = |(job, class): &(Job, LefschetzPolynomial)| match job.unknown {
+        Unknown::Factor { factor, .. } if factor.weight == 1 && class.0 == [1] => Some(factor.degree / 2),
+        _ => None,
+    };
+    decomposition.jobs.iter().map(genus).sum::<Option<usize>>().filter(|_| decomposition.cells.size().1 == 1)
+}
+
+/// What `visit` finds in an analysis of a scheme.
+fn analyse<T>(
+    scheme: &Scheme,
+    options: &Options,
+    monitor: &mut dyn Monitor,
+    visit: impl FnOnce(&Analysis<'_>) -> Result<T>,
+) -> Result<T> {
+    on_account(options, monitor, |account| {
+        visit(&Analysis::new(scheme.definition().0, options, account, f64::INFINITY))
+    })
+}
+
+fn brief(seconds: f64) -> Options {
+    Options::default().time_limit(seconds.min(BRIEF_SECONDS)).memory(BRIEF_BYTES)
+}
+
+impl OverRationals {
+    pub(crate) fn new(equations: &[&str], reading: Reading<'_>) -> core::result::Result<Self, EquationError> {
+        let [first, second] = GENERIC_PRIMES
+            .map(|p| Scheme::parse(equations, &Prime::new(p).map_err(|error| (0, error))?.into(), reading));
+        let reductions = [first?, second?];
+        let pairs = reductions[0].variety.equations.iter().zip(&reductions[1].variety.equations);
+        let scales = pairs.map(|(first, second)| denominator(first, second)).collect();
+        Ok(Self { reductions, scales, genus: Once::new(), lifts: Once::new() })
+    }
+
+    pub(crate) fn generic(&self) -> &Scheme {
+        &self.reductions[0]
+    }
+
+    /// Clears the denominators, so that every prime sees the same integers.
+    pub(crate) fn without_denominators(&self, mut scheme: Scheme) -> Scheme {
+        let ring = Single::new(scheme.field.p().get(), 1);
+        for (terms, &scale) in scheme.variety.equations.iter_mut().zip(&self.scales) {
+            let scale = ring.natural(scale);
+            for term in terms.iter_mut().filter(|_| scale > 1) {
+                term.coefficient = ring.centred(ring.mul(ring.integer(term.coefficient), scale)).unwrap_or(0);
+            }
+        }
+        scheme
+    }
+
+    /// The larger of the genera at the two primes, for a curve whose genus needs no engine.
+    pub(crate) fn genus(&self, options: &Options, monitor: &mut dyn Monitor) -> Result<Option<usize>> {
+        let options = Options { algorithm: None, seconds: 0.5 * options.seconds, ..options.clone() };
+        let mut genus = None;
+        for scheme in &self.reductions {
+            match analyse(scheme, &options, monitor, |analysis| analysis.decomposition(scheme.variety.clone())) {
+                Ok(decomposition) => genus = genus.max(genus_of(&decomposition)),
+                Err(Error::Unproved(_) | Error::Unsupported(_) | Error::TooLarge { .. }) => {}
+                Err(Error::Analysis { limit }) => return Err(Error::Analysis { limit: 2.0 * limit }),
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(genus)
+    }
+
+    pub(crate) fn brief_genus(&self) -> Option<usize> {
+        *self.genus.call_once(|| self.genus(&brief(BRIEF_SECONDS), &mut ()).ok().flatten())
+    }
+
+    /// The forms over the integers that the jobs at each prime are likely to be reductions of. A form that is missing
+    /// here only keeps the tree engine from its job.
+    pub(crate) fn lifts(&self, options: &Options) -> Arc<Vec<Vec<Term>>> {
+        let find = || {
+            let (scheme, options) = (self.without_denominators(self.generic().clone()), brief(0.1 * options.seconds));
+            let for_counts = analyse(&scheme, &options, &mut (), |analysis| {
+                let job = |variety| Ok(analysis.job(Unknown::Counts(None), variety, Justification::BoundedCounts));
+                analysis.reduced(scheme.variety.clone(), &job)
+            });
+            let for_zeta =
+                analyse(&scheme, &options, &mut (), |analysis| analysis.decomposition(scheme.variety.clone()));
+            let mut jobs: Vec<_> =
+                [for_counts, for_zeta].into_iter().flatten().flat_map(|decomposition| decomposition.jobs).collect();
+            Arc::new(jobs.iter_mut().flat_map(|(job, _)| job.forms_mut()).map(core::mem::take).collect())
+        };
+        self.lifts.call_once(find).clone()
+    }
+}

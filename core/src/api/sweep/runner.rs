@@ -1,0 +1,291 @@
+//! Takes a sweep through its blocks of primes: the two visits of each, its forests and its threads.
+
+use super::{Answer, Block, DEMAND_SHARE, PRIME_SECONDS, Sink, Sweep, with_tree, without_tree};
+use crate::arith::field::prime::Prime;
+use crate::engine::tree::forest::Forest;
+use crate::engine::tree::integers::Multiplier;
+use crate::engine::tree::{Orders, SweepContext, Visit};
+use crate::plan::goal::Goal;
+use crate::runtime::algorithm::Algorithm;
+use crate::runtime::cost::Plan;
+use crate::runtime::error::{Error, ErrorKind, Result};
+use crate::runtime::key::{Key, StateKind};
+use crate::runtime::monitor::{Journal, Monitor, Phase};
+use crate::runtime::options::Options;
+use crate::runtime::parallel::map_in_parallel;
+use crate::runtime::saved::{self, saved_fields};
+use alloc::vec::Vec;
+use core::iter::Peekable;
+use core::ops::ControlFlow;
+
+/// The last prime of a block is at most this many times its first, so that results start early.
+const BLOCK_GROWTH: u64 = 32;
+const LEAST_BLOCK_END: u64 = 1024;
+/// The least memory that the demands of one prime take, and the most primes of a block.
+const DEMAND_BYTES: f64 = 200.0;
+const MOST_IN_BLOCK: f64 = 1e7;
+/// A batch of primes lasts about this long.
+const BATCH_SECONDS: f64 = 0.25;
+const MOST_IN_BATCH: usize = 512;
+/// A prime that takes longer than this runs on its own, with all the threads and the monitor.
+const LONGEST_IN_BATCH_SECONDS: f64 = 2.0;
+/// The memory that makes another thread worth while in a first visit and in a second, and that a waiting result takes.
+const FIRST_VISIT_BYTES: f64 = 4e6;
+const SECOND_VISIT_BYTES: f64 = 131072.0;
+const RESULT_BYTES: f64 = 32768.0;
+
+/// How far a block has come. A checkpoint saves this, so that its forests are never grown twice.
+struct Progress {
+    block: Block,
+    /// The forests have dropped the leaves of the primes before `first`.
+    first: u64,
+    /// The last prime of the first visit so far, and the number of them.
+    visited: u64,
+    visits: usize,
+    /// Their demands, until the first visit ends.
+    orders: Option<Orders>,
+    forests: Vec<Forest>,
+    /// The memory of the forests.
+    bytes: f64,
+}
+saved_fields!(Progress { block, first, visited, visits, orders, forests, bytes });
+
+pub(crate) struct Runner<'a> {
+    sweep: &'a Sweep<'a>,
+    options: &'a Options,
+    sink: &'a mut dyn Sink,
+    /// The key of the [`Progress`] in the journal.
+    key: Key,
+    /// The primes in the next batch.
+    batch: usize,
+}
+
+impl Sweep<'_> {
+    /// The first visit of some primes: what they would ask of the forests.
+    pub(crate) fn orders(&self, primes: &[Prime], options: &Options, block: Block) -> Orders {
+        let workers = options.workers((primes.len() as f64 / 8.0).min(options.memory / FIRST_VISIT_BYTES));
+        let found = map_in_parallel(options, workers, 0..primes.len(), &|part| {
+            let single = Options { threads: 1, pace: u64::MAX, ..with_tree(options) };
+            let mut own = self.in_company(&single, block, Visit::First(Default::default()));
+            own.memory /= workers as f64;
+            for &p in &primes[part] {
+                let monitor = &mut FirstVisit { is_in_engine: false };
+                self.scheme(p).and_then(|scheme| scheme.answer(self.goal, self.assumption, &own, monitor)).ok();
+            }
+            let Some(SweepContext { visit: Visit::First(orders), .. }) = SweepContext::of(&own) else {
+                return Vec::new();
+            };
+            alloc::vec![core::mem::take(&mut *orders.lock())]
+        });
+        let mut orders = Orders::default();
+        found.into_iter().for_each(|more| orders.merge(more));
+        orders
+    }
+
+    /// The answer at one prime. If the tree engine is named and cannot give it, another does.
+    fn answer_at(&self, p: Prime, options: &Options, monitor: &mut dyn Monitor) -> Result<Answer> {
+        let scheme = self.scheme(p)?;
+        match scheme.answer(self.goal, self.assumption, options, monitor) {
+            Err(error) if options.algorithm == Some(Algorithm::Tree) && error.is_refusal() => {
+                scheme.answer(self.goal, self.assumption, &without_tree(options), monitor)
+            }
+            other => other,
+        }
+    }
+}
+
+impl<'a> Runner<'a> {
+    pub(crate) fn new(sweep: &'a Sweep<'a>, options: &'a Options, sink: &'a mut dyn Sink) -> Self {
+        let (generic, counts) =
+            (&sweep.generic().variety, if let Goal::Counts(count) = sweep.goal { count } else { 0 });
+        let key =
+            Key::new(StateKind::Forests).with_all(&[counts, generic.space.variables, generic.space.nonzero.into()]);
+        let key = generic.equations.iter().fold(key, |key, terms| key.with_all(terms));
+        Self { sweep, options, sink, key, batch: 1 }
+    }
+
+    fn tick(&mut self, seconds: f64) -> Result<()> {
+        if self.sink.progress(seconds).is_break() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// Offers the journal the progress of a block, and reports work.
+    fn save_and_tick(&mut self, progress: &Progress, seconds: f64) -> Result<()> {
+        if let Some(journal) = self.sink.journal() {
+            saved::snapshot(journal, self.key, progress);
+        }
+        self.tick(seconds)
+    }
+
+    pub(crate) fn run(mut self, mut primes: Peekable<impl Iterator<Item = Prime> + Clone>) -> Result<()> {
+        let saved = self.sink.journal().and_then(|journal| saved::recall::<Progress>(journal, self.key));
+        let mut saved = saved.filter(|saved| saved.bytes <= crate::api::sweep::FOREST_SHARE * self.options.memory);
+        while let Some(first) = primes.peek().map(|p| p.get()) {
+            saved.take_if(|saved| first > if saved.orders.is_some() { saved.block.last } else { saved.visited });
+            let mut progress = match saved.take_if(|saved| saved.first <= first) {
+                Some(saved) => saved,
+                None => self.begin_block(primes.clone(), saved.as_ref().map_or(u64::MAX, |saved| saved.first)),
+            };
+            self.first_visit(&mut progress, primes.clone())?;
+            let last = progress.visited;
+            self.second_visit(progress, core::iter::from_fn(|| primes.next_if(|p| p.get() <= last)))?;
+        }
+        if let Some(journal) = self.sink.journal() {
+            journal.forget(self.key.0);
+        }
+        Ok(())
+    }
+
+    /// A block of the next primes below `end`, with a first visit to come if the tree engine is to serve it.
+    fn begin_block(&self, mut primes: Peekable<impl Iterator<Item = Prime>>, end: u64) -> Progress {
+        let first = primes.peek().map_or(0, |p| p.get());
+        let end = first.saturating_mul(BLOCK_GROWTH).max(LEAST_BLOCK_END).min(end);
+        // Looking further ahead than memory could hold demands for would be wasted.
+        let most = (self.options.memory / DEMAND_BYTES).clamp(1.0, MOST_IN_BLOCK) as usize;
+        let ahead = primes.take_while(|p| p.get() < end).take(most);
+        let (last, count) = ahead.fold((None, 0), |(_, count), p| (Some(p), count + 1));
+        let block = Block { last: last.map_or(first, Prime::get), count: count as f64 };
+        let is_tree = |p| {
+            self.sweep.plan_at(p, self.options, block, &mut 0.0).is_ok_and(|plan| plan.algorithm == Algorithm::Tree)
+        };
+        let is_shared = match self.options.algorithm {
+            Some(named) => named == Algorithm::Tree,
+            None => last.is_some_and(is_tree),
+        };
+        let (visited, orders) = if is_shared { (0, Some(Orders::default())) } else { (block.last, None) };
+        Progress { block, first, visited, visits: 0, orders, forests: Vec::new(), bytes: 0.0 }
+    }
+
+    /// Visits primes for the first time until the block ends or their forests fill the memory, and plants the forests.
+    fn first_visit(&mut self, progress: &mut Progress, primes: impl Iterator<Item = Prime>) -> Result<()> {
+        let (block, visited) = (progress.block, progress.visited);
+        let mut primes = primes.skip_while(|p| p.get() <= visited).take_while(|p| p.get() <= block.last);
+        while let Some(orders) = &mut progress.orders {
+            // A batch adds at most an eighth to the demands, so they stop near the bound.
+            let batch: Vec<Prime> = primes.by_ref().take((progress.visits / 8).clamp(1, MOST_IN_BATCH)).collect();
+            orders.merge(self.sweep.orders(&batch, self.options, block));
+            progress.bytes = orders.bytes() + orders.least_bytes();
+            progress.visited = batch.last().map_or(progress.visited, |p| p.get());
+            progress.visits += batch.len();
+            if batch.is_empty() || orders.bytes() > DEMAND_SHARE * self.options.memory {
+                let least = progress.visits.div_ceil(if self.options.algorithm.is_some() { 8 } else { 3 });
+                progress.forests = progress.orders.take().unwrap_or_default().forests(least);
+            }
+            self.save_and_tick(progress, 0.5 * PRIME_SECONDS * batch.len() as f64 / self.options.threads as f64)?;
+        }
+        Ok(())
+    }
+
+    /// Grows the forests until they have served every prime up to `last`.
+    fn grow(&mut self, progress: &mut Progress, last: u64) -> Result<()> {
+        let mut multiplier = Multiplier::new(self.options);
+        for i in 0..progress.forests.len() {
+            while progress.forests[i].next_prime().is_some_and(|next| next <= last) {
+                let seconds = progress.forests[i].advance(&mut multiplier)?;
+                self.save_and_tick(progress, seconds / self.options.threads as f64)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Answers at the primes of a block, a batch at a time.
+    fn second_visit(&mut self, mut progress: Progress, mut primes: impl Iterator<Item = Prime>) -> Result<()> {
+        loop {
+            let batch: Vec<Prime> = primes.by_ref().take(self.batch).collect();
+            let (Some(first), Some(last)) = (batch.first().map(|p| p.get()), batch.last().map(|p| p.get())) else {
+                return Ok(());
+            };
+            progress.first = first;
+            progress.forests.iter_mut().for_each(|forest| forest.leaves.retain(|leaf| leaf.last_prime() >= first));
+            self.grow(&mut progress, last)?;
+            let leaves = progress.forests.iter().flat_map(|forest| &forest.leaves);
+            let near = leaves.filter(|leaf| leaf.first_prime() <= last).cloned().collect();
+            let options = if progress.forests.is_empty() {
+                without_tree(self.options)
+            } else {
+                self.sweep.in_company(&with_tree(self.options), progress.block, Visit::Second(near))
+            };
+            self.answer_batch(&batch, &options, progress.bytes)?;
+        }
+    }
+
+    /// Answers at some primes side by side. `alone` are the options of one that has all the threads.
+    fn answer_batch(&mut self, batch: &[Prime], alone: &Options, forest_bytes: f64) -> Result<()> {
+        // Threads share the memory, and the results wait in it. A prime that then is short of either runs on its own.
+        let (sweep, workers) = (self.sweep, alone.workers((batch.len() as f64).min(alone.memory / SECOND_VISIT_BYTES)));
+        let shared = Options { threads: 1, memory: 0.75 * alone.memory / workers as f64, ..alone.clone() };
+        let quick = |&p: &Prime| match sweep.answer_at(p, &shared, &mut InBatch { seconds: 0.0 }) {
+            Err(error) if error.kind() != ErrorKind::BadInput => None,
+            result => Some(result),
+        };
+        let results = match batch.len() {
+            1 => alloc::vec![None],
+            length => map_in_parallel(alone, workers, 0..length, &|part| batch[part].iter().map(quick).collect()),
+        };
+        let mut slowest = 0f64;
+        for (&p, result) in batch.iter().zip(results) {
+            let mut result = result.unwrap_or_else(|| sweep.answer_at(p, alone, &mut Alone(self.sink)));
+            match &mut result {
+                Err(error @ (Error::Cancelled | Error::Internal(_))) => return Err(*error),
+                Ok(answer) if answer.plan().algorithm == Algorithm::Tree => {
+                    answer.plan_mut().bytes += forest_bytes as u64
+                }
+                _ => {}
+            }
+            let seconds = result.as_ref().map_or(0.0, |answer| answer.plan().seconds) + PRIME_SECONDS;
+            slowest = slowest.max(seconds);
+            if self.sink.answer(p, result).is_break() {
+                return Err(Error::Cancelled);
+            }
+            self.tick(seconds / workers as f64)?;
+        }
+        let by_time = (BATCH_SECONDS * alone.threads as f64 / slowest).min(alone.memory / RESULT_BYTES) as usize;
+        self.batch = by_time.min(4 * self.batch).clamp(1, MOST_IN_BATCH);
+        Ok(())
+    }
+}
+
+/// Stops a first visit as soon as any engine but the tree does some work.
+struct FirstVisit {
+    is_in_engine: bool,
+}
+
+impl Monitor for FirstVisit {
+    fn phase(&mut self, phase: Phase) {
+        self.is_in_engine = phase == Phase::Engine;
+    }
+
+    fn progress(&mut self, _: f64) -> ControlFlow<()> {
+        if self.is_in_engine { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+/// Stops a prime that would hold up its batch.
+struct InBatch {
+    seconds: f64,
+}
+
+impl Monitor for InBatch {
+    fn plan(&mut self, plan: &Plan) {
+        if plan.seconds > LONGEST_IN_BATCH_SECONDS {
+            self.seconds += plan.seconds;
+        }
+    }
+
+    fn progress(&mut self, seconds: f64) -> ControlFlow<()> {
+        self.seconds += seconds;
+        if self.seconds > LONGEST_IN_BATCH_SECONDS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+/// A sweep's monitor as a prime on its own sees it: able to stop the run and to save it, but not told of that prime's plan.
+struct Alone<'a>(&'a mut dyn Monitor);
+
+impl Monitor for Alone<'_> {
+    fn progress(&mut self, _: f64) -> ControlFlow<()> {
+        self.0.progress(0.0)
+    }
+
+    fn journal(&mut self) -> Option<&mut dyn Journal> {
+        self.0.journal()
+    }
+}

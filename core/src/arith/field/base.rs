@@ -1,0 +1,40 @@
+//! The field of definition of a scheme.
+
+use super::prime::Prime;
+use crate::arith::int::Int;
+
+/// A degree a, in a form that tells the compiler that a small build has only prime fields.
+#[inline(always)]
+pub(crate) fn extension_degree(a: usize) -> usize {
+    if crate::FULL { a } else { 1 }
+}
+
+/// The field of definition F_q = F_p[g]/f.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct BaseField<'a> {
+    pub(crate) p: u64,
+    /// The monic f without its leading term, constant first, with entries of least size.
+    pub(crate) modulus: &'a [i64],
+}
+
+impl BaseField<'_> {
+    pub(crate) fn prime(p: Prime) -> Self {
+        Self { p: p.get(), modulus: &[0] }
+    }
+
+    /// The degree a over the prime field.
+    pub(crate) fn degree(&self) -> usize {
+        extension_degree(self.modulus.len())
+    }
+
+    /// The number of elements q.
+    pub(crate) fn order(&self) -> Int {
+        Int::from(self.p as i64).pow(self.degree())
+    }
+
+    /// The same, as an integer of any size.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn big_order(&self) -> dashu_int::IBig {
+        dashu_int::IBig::from(self.p).pow(self.degree())
+    }
+}

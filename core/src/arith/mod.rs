@@ -1,0 +1,8 @@
+//! Arithmetic: integers, the rings Z/p^k and their unramified extensions, finite fields, and convolutions.
+
+pub(crate) mod field;
+pub(crate) mod int;
+pub(crate) mod natural;
+#[cfg(feature = "alloc")]
+pub(crate) mod ntt;
+pub(crate) mod ring;

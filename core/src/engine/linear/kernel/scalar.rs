@@ -1,0 +1,107 @@
+//! One lane of ordinary 64-bit arithmetic, for every processor.
+
+use super::MAX_LANES;
+use super::long::Word;
+use super::short::Signed;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Scalar;
+
+impl Signed for Scalar {
+    type Int = i64;
+    type Float = f64;
+
+    #[inline(always)]
+    fn ints(self, lanes: [i64; MAX_LANES]) -> i64 {
+        lanes[0]
+    }
+
+    #[inline(always)]
+    fn splat(self, x: f64) -> f64 {
+        x
+    }
+
+    #[inline(always)]
+    fn plus(self, x: i64, y: i64) -> i64 {
+        x.wrapping_add(y)
+    }
+
+    #[inline(always)]
+    fn minus(self, x: i64, y: i64) -> i64 {
+        x.wrapping_sub(y)
+    }
+
+    #[inline(always)]
+    fn low_product(self, x: i64, y: i64) -> i64 {
+        x.wrapping_mul(y)
+    }
+
+    #[inline(always)]
+    fn to_float(self, x: i64) -> f64 {
+        x as f64
+    }
+
+    #[inline(always)]
+    fn scaled(self, x: f64, y: f64) -> f64 {
+        x * y
+    }
+
+    #[inline(always)]
+    fn rounded(self, x: f64, y: f64, z: f64) -> i64 {
+        // Near 1.5·2^52 consecutive doubles are consecutive integers.
+        const OFFSET: f64 = 6755399441055744.0;
+        (x * y - z + OFFSET).to_bits().wrapping_sub(OFFSET.to_bits()) as i64
+    }
+
+    #[inline(always)]
+    fn enable(self, work: impl FnOnce()) {
+        work();
+    }
+}
+
+impl Word for Scalar {
+    const BITS: u32 = 62;
+    const SPLITS: bool = false;
+    type Limb = u64;
+    type Accumulator = u128;
+
+    #[inline(always)]
+    fn limbs(self, lanes: [u64; MAX_LANES]) -> u64 {
+        lanes[0]
+    }
+
+    #[inline(always)]
+    fn accumulator(self, x: u128) -> u128 {
+        x
+    }
+
+    #[inline(always)]
+    fn product(self, low: &mut u128, _: &mut u128, x: u64, y: u64) {
+        *low = low.wrapping_add(u128::from(x) * u128::from(y));
+    }
+
+    #[inline(always)]
+    fn sum(self, x: u128, y: u128) -> u128 {
+        x.wrapping_add(y)
+    }
+
+    #[inline(always)]
+    fn difference(self, x: u128, y: u128) -> u128 {
+        x.wrapping_sub(y)
+    }
+
+    #[inline(always)]
+    fn truncated(self, x: u128, y: u64) -> u64 {
+        (x as u64).wrapping_mul(y) & ((1 << Self::BITS) - 1)
+    }
+
+    #[inline(always)]
+    fn carry(self, x: u128) -> (u64, u128) {
+        (x as u64 & ((1 << Self::BITS) - 1), x >> Self::BITS)
+    }
+
+    #[inline(always)]
+    fn enable(self, work: impl FnOnce()) {
+        work();
+    }
+}

@@ -1,0 +1,229 @@
+//! Every engine and kernel against a naive power.
+
+use super::*;
+use crate::arith::int::Int;
+use crate::arith::ring::with_ring;
+use crate::poly::form::Form;
+use crate::poly::monomial::Monomials;
+use crate::poly::term::{GENERATOR, Term};
+use crate::runtime::options::Kernel;
+use core::num::NonZero;
+use dashu_int::IBig;
+use dashu_int::ops::RemEuclid;
+use std::collections::BTreeMap;
+use std::string::{String, ToString};
+use std::vec::Vec;
+
+type Windows = BTreeMap<(u32, u32), Vec<String>>;
+
+struct Case {
+    p: u64,
+    modulus: &'static [i64],
+    terms: Vec<Term>,
+    variables: usize,
+    digits: u32,
+    /// The degrees of rows and columns, as multiples of d.
+    levels: Vec<(usize, usize)>,
+}
+
+impl Case {
+    fn random(rng: &mut fastrand::Rng, fields: &[(u64, &'static [i64])], (variables, degree): (usize, usize)) -> Self {
+        let (p, modulus) = fields[rng.usize(..fields.len())];
+        let (size, density) = (1 << [2, 2, 10, 20, 45, 60][rng.usize(..6)], rng.f64());
+        let mut terms = Vec::new();
+        while terms.is_empty() {
+            for (mut exponents, k) in
+                Monomials::all(variables, degree).flat_map(|y| (0..modulus.len()).map(move |k| (y, k)))
+            {
+                exponents[GENERATOR] = k as i16;
+                let coefficient = rng.i64(-size..=size);
+                terms.extend(
+                    (rng.f64() < 0.3 + density && coefficient % p as i64 != 0)
+                        .then_some(Term { exponents, coefficient }),
+                );
+            }
+        }
+        terms.sort_by(|s, t| t.cmp(s));
+        let (top, graded) = (rng.usize(1..=3), rng.bool() && p > 3);
+        let levels = (1..=top).rev().map(|s| (s, if graded { top } else { s })).collect();
+        let bits = [10, 25, 45, 60, 110, 200, 300][rng.usize(..7)];
+        Self { p, modulus, terms, variables, digits: rng.u32(1..=1 + bits / (p.ilog2() + 1)), levels }
+    }
+
+    fn with_request<T>(&self, visit: impl FnOnce(&Request<'_>) -> T) -> Option<T> {
+        let face = Form { terms: &self.terms, variables: self.variables }.whole();
+        let (polytope, d) = (&Polytope::of(&face), face.degree());
+        let levels = self
+            .levels
+            .iter()
+            .map(|&(rows, columns)| Level::new(self.p, &face, polytope, (rows * d, columns * d)).unwrap());
+        let levels: Vec<_> = levels.filter(|level| level.count > 0.0).collect();
+        let field = BaseField { p: self.p, modulus: self.modulus };
+        (!levels.is_empty()).then(|| visit(&Request { field, face, polytope, levels: &levels, digits: self.digits }))
+    }
+}
+
+/// The windows by one engine, in a dirty workspace of exactly the planned size.
+fn computed(request: &Request<'_>, options: &Options) -> Windows {
+    let width = Width::of(request.field.p, request.working_digits()).unwrap();
+    let bytes = request.cost(width, options, options.memory).unwrap().bytes;
+    let (mut words, mut monitor, mut windows) = (std::vec![u64::MAX; bytes as usize / 8], (), Windows::new());
+    let workspace = Workspace::new(&mut words);
+    let options = &options.clone().memory(bytes as u64);
+    let mut run = Run::new(options, &mut monitor, &workspace);
+    with_ring!(width, R => request.windows::<R>(&mut run, workspace, &mut |row, window| {
+        assert!(windows.insert((row.level, row.index), window.iter().map(|&x| Int::lift::<R>(x).to_string()).collect()).is_none());
+    }))
+    .unwrap();
+    windows
+}
+
+/// The windows from the whole power, multiplied out over the integers.
+fn naive(request: &Request<'_>) -> Windows {
+    let (a, modulus) = (request.field.degree(), IBig::from(request.field.p).pow(request.digits as usize));
+    let (mut power, mut exponent, mut windows) = (BTreeMap::from([([0; 16], IBig::ONE)]), 0, Windows::new());
+    for (number, level) in request.levels.iter().enumerate().rev() {
+        for _ in exponent..level.power {
+            let mut next = BTreeMap::<Exponents, IBig>::new();
+            for ((u, x), term) in
+                power.iter().flat_map(|entry| request.face.form.terms.iter().map(move |term| (entry, term)))
+            {
+                *next.entry(core::array::from_fn(|i| u[i] + term.exponents[i])).or_default() += x * term.coefficient;
+            }
+            for high in (a..2 * a - 1).rev() {
+                for (mut u, x) in next.extract_if(.., |u, _| u[GENERATOR] == high as i16).collect::<Vec<_>>() {
+                    for (k, f) in request.field.modulus.iter().enumerate() {
+                        u[GENERATOR] = (high - a + k) as i16;
+                        *next.entry(u).or_default() -= &x * f;
+                    }
+                }
+            }
+            power = next.into_iter().map(|(u, x)| (u, x % &modulus)).collect();
+        }
+        exponent = level.power;
+        for (index, (_, v)) in request.polytope.points(level.rows).enumerate() {
+            let entries =
+                Monomials::interior(request.face.variables(), level.columns).flat_map(|u| (0..a).map(move |k| (u, k)));
+            let window = entries.map(|(u, k)| {
+                let key =
+                    core::array::from_fn(
+                        |i| if i == GENERATOR { k as i16 } else { request.field.p as i16 * v[i] - u[i] },
+                    );
+                power.get(&key).cloned().unwrap_or_default().rem_euclid(&modulus).to_string()
+            });
+            windows.insert((number as u32, index as u32), window.collect());
+        }
+    }
+    windows
+}
+
+fn linear(kernel: Kernel) -> Options {
+    Options::default().algorithm(Some(Algorithm::Linear)).kernel(kernel)
+}
+
+/// The kernels that this machine can run. The standard library's own detection must agree that no other could be run.
+fn kernels() -> impl Iterator<Item = Kernel> {
+    #[cfg(all(feature = "simd", target_arch = "x86_64"))]
+    let has_vectors = [
+        std::is_x86_feature_detected!("avx2")
+            && std::is_x86_feature_detected!("fma")
+            && std::is_x86_feature_detected!("bmi2"),
+        std::is_x86_feature_detected!("avx512ifma") && std::is_x86_feature_detected!("avx512vl"),
+    ];
+    #[cfg(not(all(feature = "simd", target_arch = "x86_64")))]
+    let has_vectors = [false; 2];
+    let available: Vec<bool> = Kernel::ALL.iter().map(|kernel| kernel.is_available()).collect();
+    assert_eq!(available, [[true; 2], has_vectors].concat());
+    Kernel::ALL.iter().copied().filter(|kernel| kernel.is_available())
+}
+
+#[test]
+fn the_kernels_that_cannot_be_tested_here_are_named() {
+    use std::io::Write;
+    let tested: Vec<Kernel> = kernels().collect();
+    for kernel in Kernel::ALL.iter().filter(|kernel| !tested.contains(kernel)) {
+        // This goes past the test harness, which hides what a passing test prints.
+        writeln!(
+            std::io::stderr(),
+            "note: this machine or build cannot run the {} kernel, so it is not tested",
+            kernel.name()
+        )
+        .unwrap();
+    }
+}
+
+#[test]
+fn every_engine_and_kernel_agrees_with_a_naive_power() {
+    let fields: [(u64, &[i64]); 9] = [
+        (2, &[0]),
+        (3, &[0]),
+        (5, &[0]),
+        (7, &[0]),
+        (11, &[0]),
+        (2, &[1, 1, 0]),
+        (3, &[1, 0]),
+        (5, &[2, 0]),
+        (7, &[3, -1]),
+    ];
+    let mut rng = fastrand::Rng::with_seed(5);
+    for _ in 0..150 {
+        let shape = [(1, 3), (2, 1), (2, 3), (2, 6), (3, 2), (3, 3), (3, 4), (4, 2)][rng.usize(..8)];
+        let case = Case::random(&mut rng, &fields, shape);
+        case.with_request(|request| {
+            let expected = naive(request);
+            for kernel in kernels() {
+                let options = linear(kernel).pace(NonZero::new(rng.u32(1..40)).unwrap());
+                assert_eq!(
+                    computed(request, &options),
+                    expected,
+                    "{kernel:?} at p = {}, {} digits",
+                    case.p,
+                    case.digits
+                );
+            }
+            #[cfg(feature = "alloc")]
+            for algorithm in [Algorithm::Expand, Algorithm::Sqrt] {
+                for kernel in kernels().skip(1) {
+                    let options = Options::default().algorithm(Some(algorithm)).kernel(kernel);
+                    assert_eq!(computed(request, &options), expected, "{algorithm} on {kernel:?}");
+                }
+            }
+        });
+    }
+}
+
+#[test]
+fn every_kernel_agrees_with_the_portable_one_at_larger_primes_and_on_threads() {
+    let fields: [(u64, &[i64]); 5] = [(101, &[0]), (257, &[0]), (1021, &[0]), (4099, &[0]), (211, &[1, 0])];
+    let join: crate::Join = |left, right| std::thread::scope(|scope| drop((scope.spawn(left), right())));
+    let mut rng = fastrand::Rng::with_seed(6);
+    for _ in 0..40 {
+        let shape = [(2, 2), (2, 5), (3, 2), (3, 3)][rng.usize(..4)];
+        let mut case = Case::random(&mut rng, &fields, shape);
+        case.digits = case.digits.min(12);
+        case.levels.drain(..case.levels.len().saturating_sub(2));
+        case.with_request(|request| {
+            let expected = computed(request, &linear(Kernel::Portable));
+            #[cfg(feature = "alloc")]
+            for memory in [20000, 1 << 30] {
+                let options = Options::default()
+                    .algorithm(Some(Algorithm::Sqrt))
+                    .memory(memory)
+                    .threads(NonZero::new(2).unwrap(), join);
+                if request.face.variables() == 2 || request.digits < 3 {
+                    assert_eq!(computed(request, &options), expected, "sqrt at p = {}, {} digits", case.p, case.digits);
+                }
+            }
+            for kernel in kernels().filter(|&kernel| kernel != Kernel::Portable) {
+                let options = linear(kernel).threads(NonZero::new(rng.usize(1..4)).unwrap(), join);
+                assert_eq!(
+                    computed(request, &options),
+                    expected,
+                    "{kernel:?} at p = {}, {} digits",
+                    case.p,
+                    case.digits
+                );
+            }
+        });
+    }
+}

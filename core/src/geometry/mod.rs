@@ -1,0 +1,15 @@
+//! Geometry: ambient spaces, Newton polytopes, smoothness, singular points and components.
+
+#[cfg(feature = "alloc")]
+pub(crate) mod components;
+#[cfg(feature = "alloc")]
+pub(crate) mod cover;
+pub(crate) mod curve_bounds;
+pub(crate) mod line_sections;
+pub(crate) mod polytope;
+#[cfg(feature = "alloc")]
+pub(crate) mod singularities;
+pub(crate) mod smoothness;
+pub(crate) mod space;
+#[cfg(feature = "alloc")]
+pub(crate) mod variety;

@@ -1,0 +1,125 @@
+//! A convex set around the Newton polytope, for dropping rows that cannot reach a trace.
+
+use crate::poly::form::{Face, Form};
+use crate::poly::monomial::{Monomials, count_interior};
+use crate::poly::term::Exponents;
+use crate::runtime::real::Real;
+
+/// The measured time to test one point against the cuts, and to look at one term of a form on a face.
+const POINT_SECONDS: Real = 1.2e-8;
+const TERM_SECONDS: Real = 2e-8;
+
+/// The half-space `weights · (u_i, u_j) ≤ bound` for exponent vectors u of the form's degree.
+#[derive(Clone, Copy, Debug)]
+struct Cut {
+    axes: [u8; 2],
+    weights: [i16; 2],
+    bound: i32,
+}
+
+impl Cut {
+    fn height(&self, u: &Exponents) -> i32 {
+        (0..2).map(|k| i32::from(self.weights[k]) * i32::from(u[usize::from(self.axes[k])])).sum()
+    }
+}
+
+/// The intersection of the shadows of a Newton polytope on all coordinate planes.
+///
+/// In up to three variables that is the polytope itself. Any convex set that contains it gives the same traces, so
+/// cuts past the capacity are simply left out.
+#[derive(Clone, Debug)]
+pub(crate) struct Polytope {
+    cuts: heapless::Vec<Cut, { if crate::FULL { 40 } else { 0 } }>,
+    variables: usize,
+    degree: i64,
+}
+
+impl Polytope {
+    /// Above this many interior points nothing is dropped, so that planning a hopeless job stays quick.
+    const LARGEST: Real = 30000.0;
+
+    pub(crate) fn of(face: &Face<'_>) -> Self {
+        let (variables, degree) = (face.variables(), face.degree());
+        let mut polytope = Self { cuts: heapless::Vec::new(), variables, degree: degree as i64 };
+        // A small build spends no code on this: it keeps every row.
+        if !crate::FULL || Self::has_every_vertex(face) {
+            return polytope;
+        }
+        for i in 0..variables as u8 {
+            polytope.cut(face, [i, i], [1, 0]);
+            polytope.cut(face, [i, i], [-1, 0]);
+            for j in 0..if variables == 3 { i.min(1) } else { i } {
+                polytope.wrap(face, [i, j]);
+            }
+        }
+        polytope
+    }
+
+    /// Adds the supporting half-space in one direction, unless the whole simplex lies in it.
+    fn cut(&mut self, face: &Face<'_>, axes: [u8; 2], weights: [i16; 2]) {
+        let mut cut = Cut { axes, weights, bound: 0 };
+        cut.bound = face.monomials().map(|(y, _)| cut.height(&y)).max().unwrap_or(0);
+        if i64::from(cut.bound) < self.degree * i64::from(weights[0].max(weights[1]).max(0)) {
+            self.cuts.push(cut).ok();
+        }
+    }
+
+    /// Adds the slanted edges of the shadow on two axes, by gift wrapping.
+    fn wrap(&mut self, face: &Face<'_>, axes: [u8; 2]) {
+        let points = face.monomials().map(|(y, _)| axes.map(|axis| i32::from(y[usize::from(axis)])));
+        let Some(start) = points.clone().min() else { return };
+        let mut corner = start;
+        loop {
+            let from_corner = points.clone().map(|point| [point[0] - corner[0], point[1] - corner[1]]);
+            let edge = from_corner.fold([0, 0], |best, next| {
+                let turn = best[0] * next[1] - best[1] * next[0];
+                let longer = next[0].abs() + next[1].abs() > best[0].abs() + best[1].abs();
+                if turn < 0 || turn == 0 && longer { next } else { best }
+            });
+            if !edge.contains(&0) {
+                self.cut(face, axes, [edge[1] as i16, -edge[0] as i16]);
+            }
+            corner = [corner[0] + edge[0], corner[1] + edge[1]];
+            if corner == start {
+                return;
+            }
+        }
+    }
+
+    fn filters(&self, degree: usize) -> bool {
+        crate::FULL && !self.cuts.is_empty() && count_interior(self.variables, degree) <= Self::LARGEST
+    }
+
+    /// Whether a vector of this degree lies in the cone over the polytope, or nothing of its degree is dropped.
+    pub(crate) fn keeps(&self, u: &Exponents, degree: usize) -> bool {
+        let inside = |cut: &Cut| i64::from(cut.height(u)) * self.degree <= i64::from(cut.bound) * degree as i64;
+        !crate::FULL || self.cuts.iter().all(inside) || !self.filters(degree)
+    }
+
+    /// The interior points of the simplex of this degree that are kept, each with its position among them all.
+    pub(crate) fn points(&self, degree: usize) -> impl Iterator<Item = (usize, Exponents)> + Clone {
+        Monomials::interior(self.variables, degree).enumerate().filter(move |(_, u)| self.keeps(u, degree))
+    }
+
+    /// About the time to make the polytopes of all the faces of a form, and count their points at levels 1 to `levels`.
+    pub(crate) fn pricing_seconds(form: Form<'_>, levels: usize) -> Real {
+        let (n, mut faces, mut seconds) = (form.variables, 1.0, 0.0);
+        let has_cuts = !Self::has_every_vertex(&form.whole());
+        for k in 1..=n {
+            faces *= (n + 1 - k) as Real / k as Real;
+            let counts = (1..=levels).map(|level| count_interior(k, level * form.degree()));
+            let points: Real = counts.take_while(|&count| has_cuts && count <= Self::LARGEST).sum();
+            seconds += faces * (points * POINT_SECONDS + (form.terms.len() * (k + levels)) as Real * TERM_SECONDS);
+        }
+        seconds
+    }
+
+    fn has_every_vertex(face: &Face<'_>) -> bool {
+        face.monomials().filter(|(y, _)| y.contains(&(face.degree() as i16))).count() == face.variables()
+    }
+
+    /// The number of [`Self::points`].
+    pub(crate) fn count(&self, degree: usize) -> Real {
+        if self.filters(degree) { self.points(degree).count() as Real } else { count_interior(self.variables, degree) }
+    }
+}

@@ -1,0 +1,161 @@
+//! The singular points of a reduced plane curve, resolved by blowing up.
+
+use crate::algebra::bivariate::Bivariate;
+use crate::algebra::multivariate::Polynomial;
+use crate::algebra::tower::{Element, FieldTower};
+use crate::algebra::univariate::Univariate;
+use crate::arith::field::Field;
+use crate::runtime::error::Result;
+use crate::runtime::key::StateKind;
+use crate::runtime::saved::{Saved, saved_fields};
+use crate::zeta::cells::Cells;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::ops::ControlFlow;
+
+/// A form with two of its three variables as x and y, and the third set to one.
+pub(crate) fn chart(field: &FieldTower, form: &Polynomial, (x, y): (usize, usize)) -> Result<Bivariate> {
+    Bivariate::new(field, form.0.iter().map(|(u, c)| ((u[x] as usize, u[y] as usize), c.clone())))
+}
+
+#[derive(Default)]
+pub(crate) struct Singularities {
+    /// δ, summed over the algebraic closure: how far the genus falls.
+    pub(crate) delta: usize,
+    /// The singular points, less the points above them on the smooth model.
+    pub(crate) excess: Cells,
+}
+saved_fields!(Singularities { delta, excess });
+
+impl Singularities {
+    pub(crate) fn of(field: &FieldTower, form: &Polynomial) -> Result<Self> {
+        let (mut found, affine) = (Self::default(), chart(field, form, (0, 1))?);
+        let candidates = field.factor(&abscissas(field, &affine)?)?;
+        let describe = |words: &mut Vec<u64>| affine.write(words);
+        (_, found) = field.resumable(StateKind::SingularPoints, describe, (0usize, found), |(done, found)| {
+            let Some((abscissa, _)) = candidates.get(*done) else { return Ok(ControlFlow::Break(())) };
+            *done += 1;
+            found.over(field, &affine, abscissa, false).map(ControlFlow::Continue)
+        })?;
+        // The line at infinity is x = 0 in the chart y = 1, and its last point is the origin of the chart x = 1.
+        let origin = [field.zero(), field.one()];
+        found.over(field, &chart(field, form, (2, 0))?, &origin, false)?;
+        found.over(field, &chart(field, form, (2, 1))?, &origin, true)?;
+        Ok(found)
+    }
+
+    /// Resolves the singular points whose x is a root of an irreducible polynomial, or only the one where y is zero.
+    fn over(&mut self, base: &FieldTower, f: &Bivariate, abscissa: &[Element], only_origin: bool) -> Result<()> {
+        let (field, x) = base.adjoin(abscissa);
+        let common = f
+            .gradient(base)
+            .iter()
+            .fold(f.at(&field, &x), |common, partial| field.gcd(&common, &partial.at(&field, &x)));
+        let common = if only_origin { field.gcd(&common, &[field.zero(), field.one()]) } else { common };
+        for (ordinate, _) in field.factor(&common)? {
+            let (residues, y) = field.adjoin(&ordinate);
+            let centred = f.map(&residues, |i, j| (i, j))?.translated(&residues, &residues.embed(&x))?;
+            self.excess.push((0, residues.degree() / base.degree()), 1);
+            self.resolve(base, residues.clone(), centred.swapped(&residues)?.translated(&residues, &y)?)?;
+        }
+        Ok(())
+    }
+
+    /// Blows up the origin, and then every singular point above it.
+    fn resolve(&mut self, base: &FieldTower, field: FieldTower, f: Bivariate) -> Result<()> {
+        let mut pending = vec![(field, f)];
+        while let Some((field, f)) = pending.pop() {
+            let (degree, multiplicity) =
+                (field.degree() / base.degree(), f.terms().map(|((i, j), _)| i + j).min().unwrap_or(0));
+            self.delta += degree * multiplicity * multiplicity.saturating_sub(1) / 2;
+            // The tangents are the lines x = t·y for the roots t of this polynomial, and y = 0 for its missing degree.
+            let mut tangents = vec![field.zero(); multiplicity + 1];
+            f.terms().filter(|((i, j), _)| i + j == multiplicity).for_each(|((i, _), c)| tangents[i] = c.clone());
+            let tangents = field.trim(tangents);
+            let directions = field.factor(&tangents)?.into_iter().map(|(factor, times)| (Some(factor), times));
+            for (factor, times) in directions.chain([(None, multiplicity + 1 - tangents.len())]) {
+                // A simple tangent belongs to one smooth branch.
+                match (factor, times) {
+                    (_, 0) => {}
+                    (factor, 1) => self.excess.push((0, degree * factor.map_or(1, |factor| factor.len() - 1)), -1),
+                    (None, _) => pending.push((field.clone(), f.map(&field, |i, j| (i + j - multiplicity, j))?)),
+                    (Some(factor), _) => {
+                        let (above, slope) = field.adjoin(&factor);
+                        pending.push((
+                            above.clone(),
+                            f.map(&above, |i, j| (i, i + j - multiplicity))?.translated(&above, &slope)?,
+                        ));
+                    }
+                }
+            }
+            let held = pending.iter().map(|(field, f)| field.bytes(f.0.iter().map(|row| row.len() + 1).sum()));
+            base.meter.hold(8.0 * held.sum::<f64>())?;
+        }
+        Ok(())
+    }
+}
+
+/// A nonzero polynomial in x that vanishes at every singular point of a squarefree f.
+///
+/// The factors of f that divide one partial derivative do not divide the other. So each part of f can be eliminated
+/// against one of them, and doing it both ways round leaves little but the singular points.
+fn abscissas(field: &FieldTower, f: &Bivariate) -> Result<Univariate> {
+    let (gradient, mut common) = (f.gradient(field), Vec::new());
+    for (first, second) in [(&gradient[1], &gradient[0]), (&gradient[0], &gradient[1])] {
+        let (shared, mut seen) = f.gcd(field, first)?;
+        if shared.degree() > 0 {
+            seen = [f.quotient(field, &shared)?.gcd(field, first)?.1, shared.gcd(field, second)?.1].concat();
+        }
+        let length = seen.iter().map(Vec::len).sum::<usize>();
+        field.meter.hold(field.bytes(6 * length))?;
+        field.meter.afford(field.work(length * length))?;
+        common =
+            field.gcd(&seen.iter().fold(vec![field.one()], |product, factor| field.product(&product, factor)), &common);
+    }
+    Ok(common)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::tests::{exponents, over};
+    use crate::arith::natural::gcd;
+
+    /// The singular points of the projective closure of a sum of terms c·x^i·y^j.
+    fn of_curve(field: &FieldTower<'_>, terms: &[(i64, usize, usize)]) -> Singularities {
+        let degree = terms.iter().map(|(_, i, j)| i + j).max().unwrap();
+        let form = terms.iter().map(|&(c, i, j)| (exponents(&[i, j, degree - i - j]), field.integer(c)));
+        Singularities::of(field, &Polynomial::new(field, form)).unwrap()
+    }
+
+    #[test]
+    fn a_monomial_curve_has_the_deltas_and_the_branches_of_its_newton_polygons() {
+        // y^m = x^n has gcd(m, n) rational components. They meet at the origin and at one point at infinity, where the
+        // equations are of types (m, n) and (n − m, n). Type (a, b) has δ = ((a − 1)(b − 1) + gcd(a, b) − 1)/2.
+        let delta = |a: usize, b: usize| ((a - 1) * (b - 1) + gcd(a as u64, b as u64) as usize - 1) / 2;
+        for (p, n, m) in
+            [2, 3, 61].into_iter().flat_map(|p| (4..11).flat_map(move |n| (2..n - 1).map(move |m| (p, n, m))))
+        {
+            let branches = gcd(m as u64, n as u64);
+            if !branches.is_multiple_of(p) {
+                over(p, &[0], |field| {
+                    let found = of_curve(field, &[(1, 0, m), (-1, n, 0)]);
+                    assert_eq!(found.delta, delta(m, n) + delta(n - m, n), "y^{m} = x^{n} at p = {p}");
+                    let geometric = found.excess.count(crate::arith::int::Int::ONE, 0).to_i64();
+                    assert_eq!(geometric, Some(2 - 2 * branches as i64), "y^{m} = x^{n} at p = {p}");
+                });
+            }
+        }
+    }
+
+    #[test]
+    fn the_branches_of_a_node_are_rational_when_its_tangents_are() {
+        // y² = x³ + c·x² modulo 7, where 2 is a square and 3 is not.
+        over(7, &[0], |field| {
+            let [split, inert] = [2, 3].map(|c| of_curve(field, &[(1, 0, 2), (-1, 3, 0), (-c, 2, 0)]));
+            let count = |found: &Singularities, r| found.excess.count(crate::arith::int::Int::ONE, r).to_i64().unwrap();
+            assert_eq!([split.delta, inert.delta], [1, 1]);
+            assert_eq!([count(&split, 1), count(&inert, 1), count(&inert, 2)], [-1, 1, -1]);
+        });
+    }
+}

@@ -1,0 +1,131 @@
+//! Whether a projective hypersurface is smooth, as the rank of one matrix.
+//!
+//! The partial derivatives, with F itself if p divides d, have no common zero exactly when their multiples span all
+//! forms of Macaulay's degree: (n + 1)(d − 2) + 1, or one more with F.
+
+use crate::arch::vectorize;
+use crate::arith::field::base::BaseField;
+use crate::arith::ring::unramified::Unramified;
+use crate::arith::ring::{Ring, Width, with_ring};
+use crate::poly::form::Form;
+use crate::poly::monomial::{self, Monomials};
+use crate::runtime::cost::Cost;
+use crate::runtime::fault::Result;
+use crate::runtime::key::{Key, StateKind};
+use crate::runtime::options::Kernel;
+use crate::runtime::real::Real;
+use crate::runtime::resume::{STAGE_BYTES, Stage, remember};
+use crate::runtime::run::Run;
+use crate::runtime::workspace::{Workspace, room_for};
+
+/// A quicker test is not worth a place in the journal.
+const SAVED_SECONDS: Real = 1e-2;
+
+/// The number of generators, and the degree in which they must span everything.
+fn macaulay(p: u64, form: Form<'_>) -> (usize, i64) {
+    let with_form = usize::from((form.degree() as u64).is_multiple_of(p));
+    (form.variables + with_form, form.variables as i64 * (form.degree() as i64 - 2) + 1 + with_form as i64)
+}
+
+/// The cost of [`is_smooth`].
+pub(crate) fn cost(field: BaseField<'_>, form: Form<'_>) -> Cost {
+    let (width, a) = (Width::of(field.p, 1).unwrap_or(Width::Bits63), field.degree() as Real);
+    let size = a * monomial::count(form.variables, macaulay(field.p, form).1);
+    let blocks = form.whole().monomials().count() as Real * a * a;
+    let bytes = STAGE_BYTES
+        + room_for(width.bytes(), blocks)
+        + room_for(width.bytes(), size * (size + 1.0) / 2.0)
+        + room_for(width.sum_bytes(), size);
+    Cost::of(bytes, size * size * (0.2 * size * width.term_seconds() + 3e-9))
+}
+
+/// For a nonzero form of positive degree.
+pub(crate) fn is_smooth(
+    field: BaseField<'_>,
+    form: Form<'_>,
+    run: &mut Run<'_>,
+    workspace: Workspace<'_>,
+) -> Result<bool> {
+    let key = (run.has_journal() && cost(field, form).seconds > SAVED_SECONDS).then(|| {
+        Key::new(StateKind::RankTest)
+            .with(field.p)
+            .with(form.variables as u64)
+            .with_all(field.modulus)
+            .with_all(form.terms)
+    });
+    remember::<u8>(
+        key.filter(|_| run.may_jump()),
+        &mut [],
+        run,
+        |_, run| with_ring!(Width::of(field.p, 1)?, R => spans::<R>(field, form, key, run, workspace)),
+    )
+}
+
+#[inline(never)]
+fn spans<R: Ring>(
+    field: BaseField<'_>,
+    form: Form<'_>,
+    key: Option<Key>,
+    run: &mut Run<'_>,
+    mut workspace: Workspace<'_>,
+) -> Result<bool> {
+    let (ring, a, variables, face) = (R::new(field.p, 1), field.degree(), form.variables, form.whole());
+    let (generators, degree) = macaulay(field.p, form);
+    let size = a * monomial::count(variables, degree) as usize;
+    let blocks = &*face.blocks(&Unramified { ring, modulus: field.modulus }, &mut workspace)?;
+    // Row c of the echelon form keeps the entries from column c on, and starts with zero until it is found.
+    let mut stage = Stage::<R::Elem>::new(size * (size + 1) / 2, key, run, &mut workspace)?;
+    let row = workspace.take::<R::Sum>(size)?;
+    let pivots = (0..size).map(|c| c * (2 * size + 1 - c) / 2);
+    let mut rank = pivots.filter(|&pivot| stage.entries()[pivot] != ring.zero()).count();
+    // About half of the rows that are tried depend on earlier ones.
+    let row_seconds = cost(field, form).seconds / (2 * size + 1) as Real;
+    for generator in 0..generators {
+        let Ok(spare) = usize::try_from(degree - form.degree() as i64 + i64::from(generator < variables)) else {
+            continue;
+        };
+        for (mut shift, k) in Monomials::all(variables, spare).flat_map(|shift| (0..a).map(move |k| (shift, k))) {
+            if rank == size {
+                break;
+            }
+            shift[generator] -= 1;
+            stage.step(run, row_seconds, |echelon, run| {
+                row.fill(bytemuck::Zeroable::zeroed());
+                for ((y, _), block) in face.monomials().zip(blocks.chunks_exact(a * a)) {
+                    let weight = if generator < variables { y[generator] as u64 } else { 1 };
+                    for j in (0..a).filter(|_| weight > 0) {
+                        let sum = &mut row[monomial::position(variables, &y, &shift, 0) * a + j];
+                        *sum = ring.mul_add(*sum, ring.natural(weight), block[k * a + j]);
+                    }
+                }
+                rank += usize::from(absorb(ring, echelon, row, run.options.kernel)?);
+                Ok(())
+            })?;
+        }
+    }
+    stage.finish(run);
+    Ok(rank == size)
+}
+
+/// Reduces a row by the echelon form, adds what is left to it, and says whether anything was.
+fn absorb<R: Ring>(ring: R, mut echelon: &mut [R::Elem], row: &mut [R::Sum], kernel: Kernel) -> Result<bool> {
+    vectorize(
+        kernel,
+        #[inline(always)]
+        || {
+            for column in 0..row.len() {
+                let (lead, row) = (ring.finish(row[column]), &mut row[column..]);
+                let pivot;
+                (pivot, echelon) = core::mem::take(&mut echelon).split_at_mut(row.len());
+                if lead != ring.zero() && pivot[0] == ring.zero() {
+                    let inverse = ring.invert(lead)?;
+                    pivot.iter_mut().zip(&*row).for_each(|(x, &sum)| *x = ring.mul(inverse, ring.finish(sum)));
+                    return Ok(true);
+                } else if lead != ring.zero() {
+                    row.iter_mut().zip(&*pivot).for_each(|(sum, &x)| *sum = ring.mul_add(*sum, ring.neg(lead), x));
+                }
+            }
+            Ok(false)
+        },
+    )
+}

@@ -1,0 +1,104 @@
+//! Homogeneous polynomials, and their restrictions to the faces of the simplex of exponents.
+
+use super::term::{Exponents, GENERATOR, SLOTS, Term, lift_coefficient, members};
+use crate::arith::ring::Ring;
+use crate::arith::ring::unramified::Unramified;
+use crate::runtime::fault::Result;
+use crate::runtime::workspace::Workspace;
+
+/// A homogeneous polynomial F over F_q, with its lift. It may be zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Form<'a> {
+    pub(crate) terms: &'a [Term],
+    /// n + 1.
+    pub(crate) variables: usize,
+}
+
+impl<'a> Form<'a> {
+    /// d, or 0 for the zero form.
+    pub(crate) fn degree(&self) -> usize {
+        self.terms.first().map_or(0, |term| term.degree() as usize)
+    }
+
+    /// This form as a face of itself.
+    pub(crate) fn whole(self) -> Face<'a> {
+        Face { form: self, mask: (1 << self.variables) - 1 }
+    }
+}
+
+/// A form restricted to a face σ of the simplex: the variables outside `mask` are set to zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Face<'a> {
+    pub(crate) form: Form<'a>,
+    pub(crate) mask: u16,
+}
+
+impl<'a> Face<'a> {
+    /// dim σ + 1.
+    pub(crate) fn variables(&self) -> usize {
+        self.mask.count_ones() as usize
+    }
+
+    pub(crate) fn degree(&self) -> usize {
+        self.form.degree()
+    }
+
+    /// Each monomial, in the face's own variables, with the terms of its coefficient.
+    pub(crate) fn monomials(&self) -> FaceMonomials<'a> {
+        FaceMonomials { terms: self.form.terms, mask: self.mask }
+    }
+
+    fn project(mask: u16, term: &Term) -> Option<Exponents> {
+        if crate::FULL && mask & (mask + 1) == 0 {
+            // The face's variables are the first ones, and stay where they are.
+            let (mut exponents, kept) = (term.exponents, mask.trailing_ones() as usize);
+            exponents[GENERATOR] = 0;
+            return exponents[kept..].iter().all(|&e| e == 0).then_some(exponents);
+        }
+        let mut exponents = [0; SLOTS];
+        exponents.iter_mut().zip(members(mask)).for_each(|(e, i)| *e = term.exponents[i]);
+        (term.support() & !mask == 0).then_some(exponents)
+    }
+
+    /// For each monomial, the a × a matrix of multiplication by its coefficient, column by column.
+    ///
+    /// Replacing Z_q by these matrices over Z_p is how every engine and formula handles extension fields.
+    pub(crate) fn blocks<'w, R: Ring>(
+        &self,
+        extension: &Unramified<'_, R>,
+        workspace: &mut Workspace<'w>,
+    ) -> Result<&'w mut [R::Elem]> {
+        let a = extension.degree();
+        let blocks = workspace.take(self.monomials().count() * a * a)?;
+        for ((_, group), block) in self.monomials().zip(blocks.chunks_exact_mut(a * a)) {
+            lift_coefficient(&extension.ring, group, &mut block[..a]);
+            for k in 1..a {
+                block.copy_within((k - 1) * a..k * a, k * a);
+                extension.shift(&mut block[k * a..][..a]);
+            }
+        }
+        Ok(blocks)
+    }
+}
+
+/// See [`Face::monomials`].
+#[derive(Clone)]
+pub(crate) struct FaceMonomials<'a> {
+    terms: &'a [Term],
+    mask: u16,
+}
+
+impl<'a> Iterator for FaceMonomials<'a> {
+    type Item = (Exponents, &'a [Term]);
+
+    #[inline(never)]
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let (first, rest) = self.terms.split_first()?;
+            let group = self.terms.split_off(..=rest.iter().take_while(|term| term.is_alike(first)).count())?;
+            if let Some(exponents) = Face::project(self.mask, first) {
+                return Some((exponents, group));
+            }
+        }
+    }
+}

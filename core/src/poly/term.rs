@@ -1,0 +1,86 @@
+//! Terms: an integer times a monomial in the variables and in the generator of the field.
+
+use crate::arith::ring::Ring;
+use bytemuck::Pod;
+use bytemuck::Zeroable;
+
+/// The most variables in an equation.
+pub const MAX_VARIABLES: usize = if crate::FULL { 14 } else { 6 };
+
+/// The largest degree of an equation.
+pub const MAX_DEGREE: usize = 30000;
+
+/// Room for the variables, one to homogenise with, and the generator of the field.
+pub(crate) const SLOTS: usize = MAX_VARIABLES + 2;
+
+/// The slot that holds the exponent of the field's generator g.
+pub(crate) const GENERATOR: usize = SLOTS - 1;
+
+/// An exponent vector.
+pub(crate) type Exponents = [i16; SLOTS];
+
+/// An integer times a monomial in the variables and the generator.
+///
+/// The integer is the p-adic lift that engines use, and is never a multiple of p. A polynomial is a slice of terms in
+/// decreasing order of exponents, so the coordinates of one coefficient in F_q lie side by side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Term {
+    pub(crate) exponents: Exponents,
+    pub(crate) coefficient: i64,
+}
+
+impl Term {
+    /// The total degree in the variables.
+    pub(crate) fn degree(&self) -> i32 {
+        self.exponents[..GENERATOR].iter().map(|&e| i32::from(e)).sum()
+    }
+
+    /// Whether two terms have the same monomial in the variables.
+    pub(crate) fn is_alike(&self, other: &Self) -> bool {
+        crate::FULL && self.exponents[..GENERATOR] == other.exponents[..GENERATOR]
+    }
+
+    /// The variables that occur, as a bit mask.
+    pub(crate) fn support(&self) -> u16 {
+        self.exponents[..GENERATOR].iter().rfold(0, |mask, &e| mask << 1 | u16::from(e != 0))
+    }
+}
+
+/// The terms of a polynomial, grouped by their monomial in the variables.
+#[cfg(feature = "alloc")]
+pub(crate) fn coefficients(terms: &[Term]) -> impl Iterator<Item = &[Term]> + Clone {
+    terms.chunk_by(Term::is_alike)
+}
+
+/// Writes the coefficient that the terms of one monomial stand for.
+pub(crate) fn lift_coefficient<R: Ring>(ring: &R, group: &[Term], value: &mut [R::Elem]) {
+    value.fill(ring.zero());
+    for term in group {
+        value[term.exponents[GENERATOR] as usize] = ring.integer(term.coefficient);
+    }
+}
+
+/// The indices of the set bits of a mask, in increasing order.
+pub(crate) fn members(mask: u16) -> Members {
+    Members(mask & ((1 << GENERATOR) - 1))
+}
+
+#[derive(Clone)]
+pub(crate) struct Members(u16);
+
+impl Iterator for Members {
+    type Item = usize;
+
+    fn next(&mut self) -> Option<usize> {
+        let lowest = (self.0 != 0).then(|| self.0.trailing_zeros() as usize)?;
+        self.0 &= self.0 - 1;
+        Some(lowest)
+    }
+}
+
+/// Whether an equation over an extension really needs the generator.
+#[cfg(feature = "alloc")]
+pub(crate) fn uses_generator(terms: &[Term]) -> bool {
+    terms.iter().any(|term| term.exponents[GENERATOR] != 0)
+}

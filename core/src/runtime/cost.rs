@@ -1,0 +1,140 @@
+//! Estimates of time and memory, and how they combine.
+
+use super::algorithm::Algorithm;
+use super::error::{self, Error};
+use super::fault::{Fault, Result};
+use super::options::Options;
+use super::real::{Real, widen};
+
+/// What a computation will do and cost, known before it starts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub struct Plan {
+    /// The engine that does the main work. If there is no work for one, this is the engine that was named, or else
+    /// [`Algorithm::Enumerate`].
+    pub algorithm: Algorithm,
+    /// The same, or `None` if no engine has anything to do.
+    pub engine: Option<Algorithm>,
+    /// The p-adic digits λ sought, or 0 if the counts are found exactly.
+    pub digits: u32,
+    /// The peak working memory.
+    pub bytes: u64,
+    /// The estimated time on a desktop processor.
+    pub seconds: f64,
+}
+
+/// The cost of one stage, or of several in a row.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cost {
+    pub(crate) bytes: Real,
+    pub(crate) seconds: Real,
+    /// The engine of the longest stage, with that stage's time.
+    main: Option<(Algorithm, Real)>,
+}
+
+impl Cost {
+    pub(crate) const FREE: Self = Self::of(0.0, 0.0);
+
+    /// A stage that belongs to no engine.
+    pub(crate) const fn of(bytes: Real, seconds: Real) -> Self {
+        Self { bytes, seconds, main: None }
+    }
+
+    /// A stage that an engine carries out.
+    pub(crate) fn engine(algorithm: Algorithm, bytes: Real, seconds: Real) -> Self {
+        Self { bytes, seconds, main: Some((algorithm, seconds)) }
+    }
+
+    /// This stage and then another, which reuses its memory.
+    #[inline(never)]
+    pub(crate) fn then(self, next: Self) -> Self {
+        let main = match (self.main, next.main) {
+            (Some(first), Some(second)) if second.1 > first.1 => next.main,
+            _ => self.main.or(next.main),
+        };
+        Self { bytes: self.bytes.max(next.bytes), seconds: self.seconds + next.seconds, main }
+    }
+
+    /// The same memory and engine, for this much time.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn lasting(self, seconds: Real) -> Self {
+        Self { seconds, ..self }
+    }
+
+    /// Plans a stage within what `budget` leaves once its caller holds `held` bytes.
+    pub(crate) fn holding(held: Real, budget: Real, stage: impl FnOnce(Real) -> Result<Self>) -> Result<Self> {
+        Ok(stage(budget - held)?.above(held))
+    }
+
+    /// The cost while the caller holds `held` bytes.
+    #[inline(never)]
+    pub(crate) fn above(self, held: Real) -> Self {
+        Self { bytes: self.bytes + held, ..self }
+    }
+
+    /// Whether this is the better choice: the faster of those that fit `budget`, or else the leaner.
+    pub(crate) fn beats(&self, other: &Self, budget: Real) -> bool {
+        if self.bytes <= budget && other.bytes <= budget {
+            self.seconds < other.seconds
+        } else {
+            self.bytes < other.bytes
+        }
+    }
+
+    /// The public summary, or the refusal that the limits call for.
+    pub(crate) fn admit(self, digits: u32, options: &Options) -> error::Result<Plan> {
+        let bytes = whole_bytes(self.bytes);
+        if self.bytes > options.memory {
+            return Err(Error::Memory { needed: bytes, available: options.memory as u64 });
+        }
+        options.check_time(self.seconds)?;
+        let engine = self.main.map(|main| main.0);
+        let algorithm = engine.or(options.algorithm).unwrap_or(Algorithm::Enumerate);
+        Ok(Plan { algorithm, engine, digits, bytes, seconds: widen(self.seconds) })
+    }
+}
+
+/// An estimate of memory, rounded up so that it is enough as a bound.
+pub(crate) fn whole_bytes(bytes: Real) -> u64 {
+    let below = bytes as u64;
+    below.saturating_add(u64::from((below as Real) < bytes))
+}
+
+/// Keeps the best of the methods offered to it, or the first reason why one cannot be used.
+pub(crate) struct Choice<M, E = Fault> {
+    budget: Real,
+    best: Option<(M, Cost)>,
+    obstacle: Option<E>,
+}
+
+impl<M, E: From<Fault>> Choice<M, E> {
+    pub(crate) fn within(budget: Real) -> Self {
+        Self { budget, best: None, obstacle: None }
+    }
+
+    pub(crate) fn offer(&mut self, method: M, cost: core::result::Result<Cost, E>) {
+        match cost {
+            Ok(cost) if self.best.as_ref().is_none_or(|best| cost.beats(&best.1, self.budget)) => {
+                self.best = Some((method, cost));
+            }
+            Ok(_) => {}
+            Err(error) => self.reject(error),
+        }
+    }
+
+    /// Whether a method that fits the budget and takes no longer than this has been offered.
+    pub(crate) fn has_one_within(&self, seconds: Real) -> bool {
+        self.best.as_ref().is_some_and(|(_, cost)| cost.bytes <= self.budget && cost.seconds <= seconds)
+    }
+
+    pub(crate) fn reject(&mut self, error: E) {
+        self.obstacle.get_or_insert(error);
+    }
+
+    /// The winner. It may be over budget, if every method is.
+    pub(crate) fn best(self) -> core::result::Result<(M, Cost), E> {
+        self.best
+            .ok_or(self.obstacle.unwrap_or(E::from(&Error::Unsupported("the named engine cannot serve this input"))))
+    }
+}

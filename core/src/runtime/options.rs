@@ -1,0 +1,166 @@
+//! What the caller allows a computation to use.
+
+use super::algorithm::Algorithm;
+use super::real::{Real, widen};
+use core::num::NonZero;
+
+/// A family of inner loops, from the plainest to the fastest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Kernel {
+    /// 32-bit words with no division and no 64-bit product, for microcontrollers.
+    Portable32,
+    /// 64-bit words.
+    Portable,
+    /// Four lanes of AVX2.
+    Avx2,
+    /// F64x8 lanes of AVX-512 with IFMA.
+    Avx512,
+}
+
+impl Kernel {
+    /// Every family, whether or not this machine has it.
+    pub const ALL: &[Self] = &[Self::Portable32, Self::Portable, Self::Avx2, Self::Avx512];
+
+    /// Whether this build can run the family on this processor.
+    pub fn is_available(self) -> bool {
+        match self {
+            Self::Portable32 => true,
+            Self::Portable => crate::FULL,
+            Self::Avx2 | Self::Avx512 => crate::arch::has(self),
+        }
+    }
+
+    /// The name used on the command line and in plans.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Portable32 => "portable32",
+            Self::Portable => "portable",
+            Self::Avx2 => "avx2",
+            Self::Avx512 => "avx512",
+        }
+    }
+}
+
+/// Runs two tasks, at the same time if it can, and returns when both have ended. `rayon::join` has this shape.
+pub type Join = fn(&mut (dyn FnMut() + Send), &mut (dyn FnMut() + Send));
+
+/// Limits and choices for a computation. The default is one thread, any engine, and no limits.
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub(crate) algorithm: Option<Algorithm>,
+    pub(crate) kernel: Kernel,
+    pub(crate) memory: Real,
+    pub(crate) seconds: Real,
+    pub(crate) slowdown: fn() -> f64,
+    pub(crate) threads: usize,
+    pub(crate) join: Join,
+    pub(crate) pace: u64,
+    /// Set inside a sweep.
+    #[cfg(feature = "alloc")]
+    pub(crate) company: Option<alloc::sync::Arc<dyn core::any::Any + Send + Sync>>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            algorithm: None,
+            kernel: Kernel::Avx512,
+            memory: if crate::FULL { usize::MAX / 4 } else { 1 << 20 } as Real,
+            seconds: Real::INFINITY,
+            slowdown: || 1.0,
+            threads: 1,
+            join: |left, right| {
+                left();
+                right();
+            },
+            pace: u64::MAX,
+            #[cfg(feature = "alloc")]
+            company: None,
+        }
+    }
+}
+
+impl Options {
+    /// The largest factor that [`Self::slowdown`] is sure to take into account.
+    pub const MOST_SLOWDOWN: f64 = 32.0;
+
+    /// Makes this engine do the main work, or refuse. `None` lets the planner choose.
+    #[must_use]
+    pub fn algorithm(self, algorithm: Option<Algorithm>) -> Self {
+        Self { algorithm, ..self }
+    }
+
+    /// Uses no family of inner loops beyond this one.
+    #[must_use]
+    pub fn kernel(self, kernel: Kernel) -> Self {
+        Self { kernel, ..self }
+    }
+
+    /// Bounds the working memory, in bytes over all threads.
+    #[must_use]
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: (bytes as Real).min(Self::default().memory), ..self }
+    }
+
+    /// Refuses a job whose estimate is longer. That counts the analysis of the scheme, every attempt and the output.
+    #[must_use]
+    pub fn time_limit(self, seconds: f64) -> Self {
+        Self { seconds: seconds as Real, ..self }
+    }
+
+    /// Says how many times slower this machine is than the desktop processor that a [`Plan`](crate::Plan) is for.
+    ///
+    /// The factor scales the estimates that are held against the time limit, and never changes the choice of method. It
+    /// is asked for only when an estimate is within [`Self::MOST_SLOWDOWN`] of the limit, so it may be measured then.
+    #[must_use]
+    pub fn slowdown(self, slowdown: fn() -> f64) -> Self {
+        Self { slowdown, ..self }
+    }
+
+    /// Refuses an estimate that is past the time limit on this machine.
+    pub(crate) fn check_time(&self, seconds: Real) -> crate::Result<()> {
+        let is_near = crate::FULL && seconds * Self::MOST_SLOWDOWN as Real > self.seconds;
+        let estimate = if is_near { seconds * (self.slowdown)() as Real } else { seconds };
+        if estimate > self.seconds {
+            return Err(crate::Error::Time { estimate: widen(estimate), limit: widen(self.seconds) });
+        }
+        Ok(())
+    }
+
+    /// Spreads work over at most `count` threads, which `join` supplies.
+    #[must_use]
+    pub fn threads(self, count: NonZero<usize>, join: Join) -> Self {
+        Self { threads: count.get(), join, ..self }
+    }
+
+    /// Advances the recurrence by at most this many steps between two calls to the [`Monitor`](crate::Monitor).
+    #[must_use]
+    pub fn pace(self, steps: NonZero<u32>) -> Self {
+        Self { pace: steps.get().into(), ..self }
+    }
+
+    /// The threads to use where `useful` of them would pay. A small build has one, whatever it is offered.
+    #[inline(always)]
+    pub(crate) fn workers(&self, useful: Real) -> usize {
+        if crate::FULL { (useful as usize).clamp(1, self.threads) } else { 1 }
+    }
+
+    /// Whether the caller has asked to hear from the computation more often than it would report by itself.
+    pub(crate) fn is_paced(&self) -> bool {
+        self.pace < u64::MAX
+    }
+
+    /// Whether the planner may give the main work to this engine.
+    pub(crate) fn allows(&self, algorithm: Algorithm) -> bool {
+        self.algorithm.is_none_or(|named| named == algorithm)
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for Options {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "{} on {} threads within {} bytes", self.algorithm, self.threads, self.memory as u64);
+    }
+}

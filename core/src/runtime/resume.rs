@@ -1,0 +1,164 @@
+//! Makes long work in a workspace resumable: a [`Stage`] is saved as it goes, and [`remember`] keeps what it found.
+
+use super::fault::Result;
+use super::key::{Key, StateKind};
+use super::real::Real;
+use super::run::Run;
+use super::workspace::Workspace;
+use bytemuck::{Pod, Zeroable};
+use core::marker::PhantomData;
+
+/// A stage offers its state and reports its progress after about this much planned work.
+const REPORT_SECONDS: Real = 1e-3;
+
+/// What a saved stage starts with.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Header {
+    /// The steps that are done.
+    steps: u64,
+    /// Their planned time.
+    seconds: f64,
+}
+
+/// A small build has no journal, and so no use for a header.
+const HEADER_WORDS: usize = if crate::FULL { size_of::<Header>() / 8 } else { 0 };
+
+/// The workspace that a [`Stage`] takes beside its entries.
+pub(crate) const STAGE_BYTES: Real = (8 * HEADER_WORDS) as Real;
+
+/// A fixed sequence of steps that keep everything they change in one buffer of entries.
+///
+/// A resumed run goes through the same calls to [`Self::step`], with the buffer as it was saved, and those that were
+/// done already do nothing. So the sequence must depend only on what the key covers.
+pub(crate) struct Stage<'w, T> {
+    key: Option<Key>,
+    /// The header, and then the entries.
+    words: &'w mut [u64],
+    length: usize,
+    /// The calls to [`Self::step`] so far, and the steps that the buffer had been through when it was recalled.
+    calls: u64,
+    recalled_steps: u64,
+    /// What the run had reported when the stage began.
+    reported_before: f64,
+    unreported: Real,
+    entry: PhantomData<T>,
+}
+
+impl<'w, T: Pod> Stage<'w, T> {
+    /// Takes `length` entries, which are zero unless a state is saved under `key`.
+    pub(crate) fn new(
+        length: usize,
+        key: Option<Key>,
+        run: &mut Run<'_>,
+        workspace: &mut Workspace<'w>,
+    ) -> Result<Self> {
+        let words = workspace.take::<u64>(HEADER_WORDS + size_of::<T>().saturating_mul(length).div_ceil(8))?;
+        let key = key.filter(|_| crate::FULL).map(|key| key.then(StateKind::Stage).with(length as u64));
+        let reported_before = run.reported;
+        let mut stage = Self {
+            key,
+            words,
+            length,
+            calls: 0,
+            recalled_steps: 0,
+            reported_before,
+            unreported: 0.0,
+            entry: PhantomData,
+        };
+        if key.is_some_and(|key| run.recall(key, bytemuck::cast_slice_mut(stage.words))) {
+            let Header { steps, seconds } = *stage.header();
+            stage.recalled_steps = steps;
+            run.progress(seconds as Real)?;
+        }
+        Ok(stage)
+    }
+
+    fn header(&mut self) -> &mut Header {
+        &mut bytemuck::cast_slice_mut(&mut self.words[..HEADER_WORDS])[0]
+    }
+
+    pub(crate) fn entries(&mut self) -> &mut [T] {
+        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut self.words[HEADER_WORDS..]);
+        bytemuck::cast_slice_mut(&mut bytes[..self.length * size_of::<T>()])
+    }
+
+    /// Starts afresh if the recalled buffer has been through more than this many steps.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn rewind_if_past(&mut self, steps: u64) {
+        if self.recalled_steps > steps {
+            self.words.fill(0);
+            self.recalled_steps = 0;
+        }
+    }
+
+    /// Whether the next `count` steps were all done in an earlier run.
+    pub(crate) fn has_done(&self, count: usize) -> bool {
+        crate::FULL && self.calls + count as u64 <= self.recalled_steps
+    }
+
+    /// Takes the next step, unless an earlier run did. `seconds` is its planned time, beyond what it reports itself.
+    #[inline(always)]
+    pub(crate) fn step(
+        &mut self,
+        run: &mut Run<'_>,
+        seconds: Real,
+        work: impl FnOnce(&mut [T], &mut Run<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let is_done = self.has_done(1);
+        self.calls += 1;
+        if is_done {
+            return Ok(());
+        }
+        work(self.entries(), run)?;
+        self.unreported += seconds;
+        if self.unreported >= REPORT_SECONDS || run.options.is_paced() { self.report(run) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn report(&mut self, run: &mut Run<'_>) -> Result<()> {
+        let seconds = core::mem::take(&mut self.unreported);
+        if let Some(key) = self.key.filter(|_| crate::FULL && run.is_whole()) {
+            *self.header() = Header {
+                steps: self.calls,
+                seconds: run.reported - self.reported_before + crate::runtime::real::widen(seconds),
+            };
+            run.snapshot(key, bytemuck::cast_slice(self.words));
+        }
+        run.progress(seconds)
+    }
+
+    /// Drops the saved state, once the result is safe.
+    pub(crate) fn finish(self, run: &mut Run<'_>) {
+        if let Some(key) = self.key {
+            run.forget(key);
+        }
+    }
+}
+
+/// Recalls the result and the verdict of some work, or else does the work and records them.
+#[inline(always)]
+pub(crate) fn remember<T: Pod>(
+    key: Option<Key>,
+    result: &mut [T],
+    run: &mut Run<'_>,
+    work: impl FnOnce(&mut [T], &mut Run<'_>) -> Result<bool>,
+) -> Result<bool> {
+    let key = key.filter(|_| crate::FULL);
+    // The verdict as 0 or 1, and then the planned time.
+    let mut verdict = [0f64; 2];
+    if let Some(key) = key
+        && run.recall(key.then(StateKind::Verdict), bytemuck::cast_slice_mut(&mut verdict))
+        && run.recall(key, bytemuck::cast_slice_mut(result))
+    {
+        return run.progress(verdict[1] as Real).map(|()| verdict[0] == 1.0);
+    }
+    let reported_before = run.reported;
+    let found = work(result, run)?;
+    if let Some(key) = key.filter(|_| run.is_whole()) {
+        verdict = [u8::from(found).into(), run.reported - reported_before];
+        run.record(key, bytemuck::cast_slice(result));
+        run.record(key.then(StateKind::Verdict), bytemuck::cast_slice(&verdict));
+    }
+    Ok(found)
+}

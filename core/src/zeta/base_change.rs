@@ -1,0 +1,100 @@
+//! From a zeta function over F_q to the one over an extension, whose inverse roots are the e-th powers of its own.
+
+use super::polynomial::{self, Polynomial};
+use super::product::{FactorPower, ZetaProduct};
+use crate::arith::natural::gcd;
+use crate::runtime::account::Account;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::key::{Key, StateKind};
+use crate::runtime::real::log2;
+use crate::runtime::saved::{saved_fields, words_of};
+use alloc::vec::Vec;
+use core::ops::ControlFlow;
+use dashu_int::IBig;
+
+/// The measured time of a product of two words inside a long product, and of the work around a product of integers.
+const WORD_SECONDS: f64 = 1.2e-9;
+const INTEGER_SECONDS: f64 = 3e-8;
+/// From this many words on, Karatsuba's method saves a quarter of the work each time that the length doubles.
+const KARATSUBA_WORDS: f64 = 32.0;
+/// The power sums that are found between two reports.
+const SUMS_IN_STEP: usize = 16;
+
+/// The time of one product of integers with these numbers of bits.
+pub(crate) fn product_seconds(first: f64, second: f64) -> f64 {
+    let (short, long) = (1.0 + first.min(second) / 64.0, 1.0 + first.max(second) / 64.0);
+    let doublings = log2((short / KARATSUBA_WORDS).max(1.0)) as usize;
+    INTEGER_SECONDS + (short + 1.0) * long * WORD_SECONDS * crate::runtime::real::power(0.75, doublings)
+}
+
+/// The time to change the base of a pure factor of this degree, whose inverse roots have this many bits.
+pub(crate) fn base_change_seconds(degree: usize, root_bits: f64, e: usize) -> f64 {
+    let (degree, sums) = (degree as f64, (degree / 2 * e) as f64);
+    if e == 1 { 0.0 } else { sums * degree * product_seconds(0.5 * degree * root_bits, 0.5 * sums * root_bits) }
+}
+
+/// Newton's identities under way.
+struct PowerSums {
+    /// The number of power sums so far, and the last of them, newest first.
+    count: usize,
+    recent: Vec<IBig>,
+    /// s_e, s_2e, ….
+    kept: Vec<IBig>,
+}
+saved_fields!(PowerSums { count, recent, kept });
+
+impl FactorPower {
+    /// The bits of an inverse root, from the last coefficient.
+    pub(crate) fn root_bits(&self) -> f64 {
+        use dashu_int::ops::BitTest;
+        self.polynomial.last().map_or(0, BitTest::bit_len) as f64 / (self.polynomial.len() - 1) as f64
+    }
+
+    /// The polynomial whose inverse roots are the e-th powers of those of a pure one of this weight.
+    fn base_change(&self, weight: usize, (q, e): (&IBig, usize), account: &Account<'_>) -> Result<Polynomial> {
+        let (f, degree) = (&self.polynomial, self.polynomial.len() - 1);
+        let (wanted, key) = (degree / 2 * e, || Key::new(StateKind::BaseChange).with(e as u64).with_all(&words_of(f)));
+        let sum_seconds = base_change_seconds(degree, self.root_bits(), e) / wanted.max(1) as f64;
+        let first = PowerSums { count: 0, recent: Vec::new(), kept: Vec::new() };
+        let sums = account.resumable(key, first, |sums| {
+            let (from, to) = (sums.count, wanted.min(sums.count + SUMS_IN_STEP));
+            for r in from + 1..=to {
+                sums.recent.insert(0, polynomial::next_power_sum(f, r, &sums.recent));
+                sums.recent.truncate(degree);
+                sums.kept.extend(r.is_multiple_of(e).then(|| sums.recent[0].clone()));
+            }
+            sums.count = to;
+            account.report((to - from) as f64 * sum_seconds)?;
+            Ok(if to == wanted { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        })?;
+        let mut changed =
+            polynomial::from_power_sums(&sums.kept).ok_or(Error::Internal("a base change is not integral"))?;
+        // The functional equation gives the rest. Its sign is that of the last coefficient, (−1)^d times the product of
+        // the inverse roots.
+        let is_product_negative = (f[degree] < IBig::ZERO) != (degree % 2 == 1) && e % 2 == 1;
+        let sign = if is_product_negative != (degree % 2 == 1) { IBig::NEG_ONE } else { IBig::ONE };
+        for i in changed.len()..=degree {
+            changed.push(&sign * q.pow(e * weight * (2 * i - degree) / 2) * &changed[degree - i]);
+        }
+        Ok(changed)
+    }
+}
+
+impl ZetaProduct {
+    /// The zeta function over the extension of degree e of F_q. The weight of every factor must be known.
+    pub(crate) fn base_change(self, q: &IBig, e: usize, account: &Account<'_>) -> Result<Self> {
+        if e == 1 {
+            return Ok(self);
+        }
+        let mut changed = Self::default();
+        for &((j, m), count) in &self.cells.0 {
+            let split = gcd(m as u64, e as u64) as usize;
+            changed.cells.push((j, m / split), count * split as i64);
+        }
+        for power in &self.powers {
+            let weight = power.weight.ok_or(Error::Internal("a factor of unknown weight met a base change"))?;
+            changed.push(power.base_change(weight, (q, e), account)?, power.exponent, power.weight);
+        }
+        Ok(changed)
+    }
+}

@@ -1,0 +1,28 @@
+//! Polynomials in the class of the affine line, which describe varieties that are made of affine spaces.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use dashu_int::IBig;
+
+/// An integer polynomial in the class of the affine line, constant first: a formal sum of affine spaces.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct LefschetzPolynomial(pub(crate) Vec<i64>);
+
+impl LefschetzPolynomial {
+    pub(crate) fn point() -> Self {
+        Self(vec![1])
+    }
+
+    pub(crate) fn times(&self, other: &[i64]) -> Self {
+        let mut product = vec![0; (self.0.len() + other.len()).saturating_sub(1)];
+        for (i, c) in other.iter().enumerate() {
+            product[i..].iter_mut().zip(&self.0).for_each(|(sum, d)| *sum += c * d);
+        }
+        Self(product)
+    }
+
+    /// The number of points over a field with `order` elements.
+    pub(crate) fn at(&self, order: &IBig) -> IBig {
+        self.0.iter().rfold(IBig::ZERO, |high, c| high * order + c)
+    }
+}
