@@ -39,48 +39,47 @@ mod parse;
 #[cfg(feature = "alloc")]
 mod plan;
 mod poly;
+mod profile;
 mod recover;
 mod runtime;
 #[cfg(feature = "alloc")]
 mod shape;
+mod tuning;
 mod zeta;
 
 pub use api::hypersurface::Hypersurface;
 pub use api::hypersurface::answer::{Counts, Integer, Zeta};
 #[cfg(feature = "alloc")]
 pub use api::{
-    answer::{Picard, PointCounts, ZetaFactor, ZetaFunction},
+    answer::{Answer, Picard, PointCounts, ZetaFactor, ZetaFunction},
     big_integer::BigInteger,
     coordinates::Mixing,
     distribution::TraceDistribution,
     finite_field::FiniteField,
     scheme::{EquationError, Scheme},
-    solve::Assumption,
-    sweep::{Answer, Sink, Sweep},
+    sweep::{Sink, Sweep},
 };
+pub use arch::Kernel;
 pub use arith::field::prime::Prime;
-pub use geometry::space::Ambient;
+pub use geometry::ambient::Ambient;
 pub use parse::{coefficients::Coefficients, names::Variables, reading::Reading};
 #[cfg(feature = "alloc")]
-pub use plan::goal::Goal;
+pub use plan::goal::{Assumption, Goal};
 pub use runtime::algorithm::Algorithm;
 pub use runtime::cost::Plan;
 pub use runtime::error::{Error, ErrorKind, Result};
 pub use runtime::monitor::{Journal, Monitor, Phase};
-pub use runtime::options::{Join, Kernel, Options};
+pub use runtime::options::{Join, Options};
 pub use runtime::workspace::Workspace;
-
-/// Whether the feature `full` is on. Branching on it lets the compiler drop what a small build cannot reach.
-const FULL: bool = cfg!(feature = "full");
 
 /// The sizes past which input is refused.
 pub mod limits {
-    pub use crate::api::hypersurface::MAX_COUNTS;
     #[cfg(feature = "alloc")]
     pub use crate::api::{finite_field::MAX_FIELD_BITS, scheme::MAX_EQUATIONS};
-    pub use crate::parse::grammar::MAX_NESTING;
     pub use crate::parse::survey::{MAX_MODULUS_DEGREE, MAX_TERMS, MAX_TEXT};
     #[cfg(feature = "alloc")]
     pub use crate::plan::assembly::MAX_ANSWER_BITS;
-    pub use crate::poly::term::{MAX_DEGREE, MAX_VARIABLES};
+    pub use crate::poly::term::MAX_DEGREE;
+    pub use crate::profile::{MAX_NESTING, MAX_VARIABLES};
+    pub use crate::recover::limits::MAX_COUNTS;
 }

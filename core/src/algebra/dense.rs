@@ -3,30 +3,23 @@
 //! A [`FieldTower`] comes here for its products, divisions and greatest common divisors when it is F_p itself. Sums of
 //! products are reduced once, at their end, and long products go through the number-theoretic transform.
 
-use super::meter::PRODUCT_SECONDS;
 use super::tower::{Element, FieldTower};
 use super::univariate::Univariate;
+use crate::arch::lanes::F64x8;
 use crate::arith::field::{Field, univariate};
-use crate::arith::ntt::lanes::F64x8;
 use crate::arith::ntt::{self, Ntt, PIECE_BITS, flat};
 use crate::arith::ring::Ring;
 use crate::arith::ring::single::Single;
 use crate::runtime::fault::Result;
 use crate::runtime::real::log2;
 use crate::runtime::workspace::Workspace;
+use crate::tuning;
 use alloc::vec;
 use alloc::vec::Vec;
 use smallvec::smallvec;
 
 /// Shorter polynomials are not worth converting.
 pub(crate) const LEAST_LENGTH: usize = 8;
-/// The measured work, in the meter's units, of one term of a dot product, of one term of Euclid's algorithm, and of
-/// converting and reducing one coefficient.
-pub(crate) const TERM_WORK: f64 = 0.08;
-const EUCLID_WORK: f64 = 0.4;
-const COEFFICIENT_WORK: f64 = 2.0;
-/// The measured time to read one digit of a convolution and add it to a residue.
-const DIGIT_SECONDS: f64 = 3e-9;
 
 /// The tables of the longest transform so far.
 #[derive(Default)]
@@ -50,7 +43,7 @@ impl FieldTower<'_> {
     }
 
     fn count_work(&self, work: f64, coefficients: usize) {
-        self.meter.count((work + COEFFICIENT_WORK * coefficients as f64) as usize);
+        self.meter.count((work + tuning::algebra::COEFFICIENT_WORK * coefficients as f64) as usize);
     }
 
     /// The product of two nonzero polynomials.
@@ -59,7 +52,8 @@ impl FieldTower<'_> {
         let length = count.next_power_of_two().max(ntt::SHORTEST);
         let primes = ((2.0 * log2(self.p() as f64) + f64::from(length.ilog2()) + 2.0) / ntt::PRIME_BITS) as usize + 1;
         let transforms = 3.0 * ntt::seconds(length as f64, self.meter.account.options.kernel);
-        let by_transform = primes as f64 * (transforms + count as f64 * DIGIT_SECONDS) / PRODUCT_SECONDS;
+        let by_transform =
+            primes as f64 * (transforms + count as f64 * tuning::algebra::DIGIT) / tuning::algebra::PRODUCT;
         let by_dots = self.work(f.len() * g.len());
         if by_transform < by_dots
             && self.meter.reserve(((4 * primes + 3) * length * size_of::<f64>()) as f64)
@@ -166,7 +160,7 @@ impl FieldTower<'_> {
             }
             core::mem::swap(&mut high, &mut low);
         }
-        self.count_work(EUCLID_WORK * terms as f64, f.len() + g.len());
+        self.count_work(tuning::algebra::EUCLID_WORK * terms as f64, f.len() + g.len());
         if low.is_empty() { self.monic(elements(&high)) } else { vec![self.one()] }
     }
 }

@@ -3,10 +3,9 @@
 use super::dense::Transforms;
 use crate::runtime::account::Account;
 use crate::runtime::error::{Error, Result};
+use crate::tuning;
 use core::cell::{Cell, RefCell};
 
-/// The measured time of one product in a prime field, with the work around it. Work is counted in this unit.
-pub(crate) const PRODUCT_SECONDS: f64 = 1e-8;
 /// Work is charged to the account, and the monitor hears of it, after this many products.
 const PRODUCTS_IN_REPORT: u64 = 200_000;
 
@@ -48,15 +47,15 @@ impl<'a> Meter<'a> {
 
     /// Fails if the work so far and `products` more would take too long, or if the monitor asks to stop.
     pub(crate) fn afford(&self, products: f64) -> Result<()> {
-        self.afford_seconds(products * PRODUCT_SECONDS)
+        self.afford_seconds(products * tuning::algebra::PRODUCT)
     }
 
     /// The same, for work that is measured in seconds.
     pub(crate) fn afford_seconds(&self, seconds: f64) -> Result<()> {
         if self.products.get() >= PRODUCTS_IN_REPORT {
-            self.account.report(self.products.take() as f64 * PRODUCT_SECONDS)?;
+            self.account.report(self.products.take() as f64 * tuning::algebra::PRODUCT)?;
         }
-        let total = self.account.spent() + self.products.get() as f64 * PRODUCT_SECONDS + seconds;
+        let total = self.account.spent() + self.products.get() as f64 * tuning::algebra::PRODUCT + seconds;
         if total > self.deadline || self.account.options.check_time(total).is_err() {
             return Err(Error::Analysis { limit: self.account.options.seconds });
         }
@@ -113,6 +112,6 @@ impl<'a> Meter<'a> {
 
 impl Drop for Meter<'_> {
     fn drop(&mut self) {
-        self.account.charge(self.products.get() as f64 * PRODUCT_SECONDS);
+        self.account.charge(self.products.get() as f64 * tuning::algebra::PRODUCT);
     }
 }

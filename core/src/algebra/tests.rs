@@ -6,12 +6,13 @@ use super::multivariate::Polynomial;
 use super::quotient::Quotient;
 use super::tower::{Element, FieldTower};
 use super::univariate::Univariate;
+use crate::arch::Kernel;
 use crate::arith::field::Field;
 use crate::arith::field::base::BaseField;
 use crate::poly::monomial::Monomials;
 use crate::poly::term::Exponents;
 use crate::runtime::account::Account;
-use crate::runtime::options::{Kernel, Options};
+use crate::runtime::options::Options;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -22,8 +23,10 @@ pub(crate) fn over(p: u64, modulus: &[i64], visit: impl FnOnce(&FieldTower<'_>))
 
 fn within(options: &Options, field: BaseField<'_>, visit: impl FnOnce(&FieldTower<'_>)) {
     Account::open(options, &mut (), |account| {
-        visit(&FieldTower::new(field, Meter::new(account, f64::INFINITY, options.memory)))
-    });
+        visit(&FieldTower::new(field, Meter::new(account, f64::INFINITY, options.memory)));
+        Ok(())
+    })
+    .unwrap();
 }
 
 fn random_monic(field: &FieldTower<'_>, degree: usize) -> Univariate {

@@ -8,6 +8,7 @@ use crate::arith::field::{Field, univariate};
 use crate::runtime::error::Result;
 use crate::runtime::key::{Key, StateKind};
 use crate::runtime::saved::Saved;
+use crate::tuning;
 use alloc::rc::Rc;
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
@@ -117,11 +118,7 @@ impl<'a> FieldTower<'a> {
     /// About the work of this many products in long loops, in the units of the meter.
     pub(crate) fn work(&self, products: usize) -> f64 {
         products as f64
-            * if self.degree == 1 {
-                crate::algebra::dense::TERM_WORK
-            } else {
-                2.0 + (self.degree * self.degree / 4) as f64
-            }
+            * if self.degree == 1 { tuning::algebra::TERM_WORK } else { 2.0 + (self.degree * self.degree / 4) as f64 }
     }
 
     fn chunks(below: &Self, x: &Element) -> Univariate {

@@ -2,9 +2,12 @@
 
 use super::big_integer::{BigInteger, private, public};
 use crate::arith::natural::totient;
+use crate::plan::planner::{Answered, FactoredZeta};
 use crate::runtime::cost::Plan;
+use crate::shape::theorem::Cohomology;
 use crate::zeta::polynomial;
 use crate::zeta::product::{self, FactorPower};
+use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 use dashu_int::IBig;
@@ -19,6 +22,12 @@ pub struct PointCounts {
     pub basis: String,
     /// How they were found.
     pub plan: Plan,
+}
+
+impl PointCounts {
+    pub(crate) fn new(Answered { answer, justification, plan }: Answered<Vec<IBig>>) -> Self {
+        Self { counts: public(answer), basis: format!("{justification}"), plan }
+    }
 }
 
 /// A factor of a zeta function, which need not be irreducible.
@@ -69,19 +78,6 @@ pub struct ZetaFunction {
     pub plan: Plan,
 }
 
-/// What is proved about the cohomology of a scheme, beyond its zeta function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Cohomology {
-    /// Nothing: factors of different cohomology groups may have cancelled in Z(T).
-    Unknown,
-    /// That of a smooth projective complete intersection.
-    Smooth,
-    /// That of a projective surface whose H³ is pure, so that nothing cancels a root of weight 2 in H².
-    PureH3,
-    /// That of a projective cone over a connected base, whose H² is spanned by the hyperplane class.
-    ConnectedCone,
-}
-
 impl Picard {
     fn new(cyclotomic: Vec<(usize, usize)>) -> Self {
         Self {
@@ -105,12 +101,8 @@ impl Picard {
 
 impl ZetaFunction {
     /// Reads everything off the factors.
-    pub(crate) fn new(
-        powers: Vec<FactorPower>,
-        cohomology: Cohomology,
-        (proved, basis): (bool, String),
-        plan: Plan,
-    ) -> Self {
+    pub(crate) fn new(Answered { answer, justification, plan }: Answered<FactoredZeta>) -> Self {
+        let FactoredZeta { powers, cohomology } = answer;
         // The top pole is at q^−dimension, unless a reconstruction left factors whose weight is unknown.
         let weights: Option<Vec<usize>> = powers.iter().map(|power| power.weight).collect();
         let dimension = weights.and_then(|weights| Some(weights.into_iter().max()? / 2));
@@ -131,8 +123,8 @@ impl ZetaFunction {
                 .map(|power| ZetaFactor { coefficients: public(power.polynomial), exponent: power.exponent })
                 .collect(),
             picard,
-            proved,
-            basis,
+            proved: justification.is_proof(),
+            basis: format!("{justification}"),
             plan,
         }
     }
@@ -174,5 +166,32 @@ impl ZetaFunction {
             .take(count)
             .map(|(pole, zero)| BigInteger(pole - zero))
             .collect()
+    }
+}
+
+/// The answer at one prime.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Answer {
+    /// For [`Goal::Zeta`].
+    Zeta(ZetaFunction),
+    /// For [`Goal::Counts`].
+    Counts(PointCounts),
+}
+
+impl Answer {
+    /// How it was found.
+    pub fn plan(&self) -> &Plan {
+        match self {
+            Self::Zeta(zeta) => &zeta.plan,
+            Self::Counts(counts) => &counts.plan,
+        }
+    }
+
+    pub(crate) fn plan_mut(&mut self) -> &mut Plan {
+        match self {
+            Self::Zeta(zeta) => &mut zeta.plan,
+            Self::Counts(counts) => &mut counts.plan,
+        }
     }
 }

@@ -1,15 +1,15 @@
 //! Random changes of coordinates. They change every intermediate number and no answer, which makes them a check.
 
 use super::scheme::Scheme;
-use super::solve::on_account;
+use crate::algebra::meter::Meter;
 use crate::algebra::multivariate::{Polynomial, unit};
 use crate::algebra::tower::FieldTower;
 use crate::arith::field::Field;
 use crate::geometry::variety::Variety;
 use crate::poly::term::members;
+use crate::runtime::account::Account;
 use crate::runtime::error::Result;
 use crate::runtime::options::Options;
-use crate::shape::analysis::Analysis;
 
 /// The longest that a change may take.
 const SECONDS: f64 = 0.3;
@@ -27,8 +27,12 @@ pub enum Mixing {
 impl Scheme {
     /// An isomorphic scheme, in coordinates that `seed` picks. Over a tiny field they may be the same ones.
     pub fn in_random_coordinates(&self, mixing: Mixing, seed: u64, options: &Options) -> Result<Self> {
-        on_account(options, &mut (), |account| {
-            self.mixed(&Analysis::new(self.definition().0, options, account, SECONDS).tower, mixing, seed)
+        Account::open(options, &mut (), |account| {
+            self.mixed(
+                &FieldTower::new(self.definition().0, Meter::new(account, SECONDS, options.memory)),
+                mixing,
+                seed,
+            )
         })
     }
 

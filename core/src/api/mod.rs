@@ -14,6 +14,4 @@ pub(crate) mod hypersurface;
 #[cfg(feature = "alloc")]
 pub(crate) mod scheme;
 #[cfg(feature = "alloc")]
-pub(crate) mod solve;
-#[cfg(feature = "alloc")]
 pub(crate) mod sweep;

@@ -1,17 +1,22 @@
 //! Any scheme over any finite field.
-//!
-//! An analysis cuts a scheme into cells, whose zeta function is known, and jobs for the engines, each with a theorem
-//! about its answer. The planner prices the jobs, and the results are put together in integers that grow.
 
+use super::answer::{Answer, PointCounts, ZetaFunction};
 use super::finite_field::FiniteField;
 use crate::arith::field::base::BaseField;
-use crate::geometry::space::{Ambient, Space};
+use crate::engine::Engines;
+use crate::geometry::ambient::Ambient;
 use crate::geometry::variety::Variety;
 use crate::parse::names::{Scope, Variables};
 use crate::parse::reading::Reading;
 use crate::parse::survey::Survey;
+use crate::plan::goal::{Assumption, Goal};
+use crate::plan::planner::{Planner, Trials};
 use crate::poly::term::uses_generator;
+use crate::runtime::account::Account;
+use crate::runtime::cost::Plan;
 use crate::runtime::error::Error;
+use crate::runtime::monitor::Monitor;
+use crate::runtime::options::Options;
 use crate::runtime::workspace::{Workspace, allocate};
 use alloc::vec::Vec;
 use core::fmt;
@@ -90,7 +95,7 @@ impl Scheme {
         Survey::check_together(&surveys, MAX_TOTAL_TERMS).map_err(at(0))?;
         let ambient = reading.space(&surveys, &variables).map_err(at(0))?;
         let mut variety =
-            Variety { space: Space::of(ambient, variables.len()), equations: Vec::with_capacity(equations.len()) };
+            Variety { space: ambient.space(variables.len()), equations: Vec::with_capacity(equations.len()) };
         for (i, (text, survey)) in equations.iter().zip(&surveys).enumerate() {
             survey.check(ambient).and_then(|()| survey.check_generator(coefficients.degree())).map_err(at(i))?;
             let mut words = allocate(survey.bytes(coefficients.degree()) as u64).map_err(at(i))?;
@@ -117,12 +122,84 @@ impl Scheme {
         &self.variables
     }
 
-    /// The field that the engines work over, and the degree of the scheme's field over it.
+    /// The field that the equations are defined over, and the degree of the scheme's field over it.
     pub(crate) fn definition(&self) -> (BaseField<'_>, usize) {
         if self.variety.equations.iter().any(|terms| uses_generator(terms)) {
             (self.field.coefficients().field, 1)
         } else {
             (BaseField::prime(self.field.p()), self.field.degree())
         }
+    }
+
+    pub(crate) fn planner<'a>(&'a self, engines: Engines<'a>, account: &'a Account<'a>, trials: Trials) -> Planner<'a> {
+        let (field, extension) = self.definition();
+        Planner { variety: &self.variety, field, extension, engines, account, trials }
+    }
+
+    /// What [`Self::zeta`] or [`Self::count`] would do, with the attempts that are likely, or why it would refuse.
+    ///
+    /// It analyses the scheme. It runs an engine only for a fraction of a second, where the rest hinges on the result.
+    pub fn plan(&self, goal: Goal, assumption: Option<Assumption>, options: &Options) -> crate::Result<Plan> {
+        self.plan_with(goal, assumption, options, &mut ())
+    }
+
+    /// [`Self::plan`], under a monitor that can stop or save a long analysis.
+    pub fn plan_with(
+        &self,
+        goal: Goal,
+        assumption: Option<Assumption>,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> crate::Result<Plan> {
+        Account::open(options, monitor, |account| {
+            self.planner(Engines::default(), account, Trials::Made).plan(goal, assumption)
+        })
+    }
+
+    /// The exact numbers of points over the extensions of degree 1 to `count`.
+    pub fn count(&self, count: usize, options: &Options, monitor: &mut dyn Monitor) -> crate::Result<PointCounts> {
+        Account::open(options, monitor, |account| self.planner(Engines::default(), account, Trials::Made).counts(count))
+            .map(PointCounts::new)
+    }
+
+    /// The zeta function: proved if that is within the limits, and otherwise unproved under `assumption`, or refused.
+    pub fn zeta(
+        &self,
+        assumption: Option<Assumption>,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> crate::Result<ZetaFunction> {
+        Account::open(options, monitor, |account| {
+            self.planner(Engines::default(), account, Trials::Made).zeta(assumption)
+        })
+        .map(ZetaFunction::new)
+    }
+
+    /// [`Self::zeta`] or [`Self::count`], as the goal says.
+    pub fn answer(
+        &self,
+        goal: Goal,
+        assumption: Option<Assumption>,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> crate::Result<Answer> {
+        self.answer_with(Engines::default(), goal, assumption, options, monitor)
+    }
+
+    pub(crate) fn answer_with(
+        &self,
+        engines: Engines<'_>,
+        goal: Goal,
+        assumption: Option<Assumption>,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> crate::Result<Answer> {
+        Account::open(options, monitor, |account| {
+            let planner = self.planner(engines, account, Trials::Made);
+            Ok(match goal {
+                Goal::Zeta => Answer::Zeta(ZetaFunction::new(planner.zeta(assumption)?)),
+                Goal::Counts(count) => Answer::Counts(PointCounts::new(planner.counts(count)?)),
+            })
+        })
     }
 }

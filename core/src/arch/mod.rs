@@ -1,53 +1,109 @@
-//! Run-time detection of vector instructions.
-
-use crate::runtime::options::Kernel;
+//! The instruction sets: the only code that names a processor's instructions, and the only dispatch among them.
+//!
+//! Inner loops are written once, over the traits of [`lanes`]. Each instruction set implements those in a file of its own.
 
 #[cfg(all(feature = "simd", target_arch = "x86_64"))]
-mod x86 {
-    pulp::simd_type! {
-        /// Proof that the processor has AVX2.
-        pub(crate) struct Avx2 {
-            pub(crate) avx: "avx",
-            pub(crate) avx2: "avx2",
-            pub(crate) bmi2: "bmi2",
-            pub(crate) fma: "fma",
+pub(crate) mod avx2;
+#[cfg(all(feature = "simd", target_arch = "x86_64"))]
+pub(crate) mod avx512;
+pub(crate) mod lanes;
+pub(crate) mod portable;
+
+use crate::profile::HAS_64_BIT_ARITHMETIC;
+use crate::tuning::instructions::InstructionSpeed;
+use lanes::{Enable, InstructionSet};
+
+/// Defines [`Kernel`] and [`with_instruction_set`] from the list of vector instruction sets. `$d` is a dollar sign.
+macro_rules! instruction_sets {
+    ($d:tt $(#[doc = $doc:literal] $module:ident::$set:ident = $name:literal if $built:meta;)+) => {
+        /// A family of inner loops, from the plainest to the fastest.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+        #[non_exhaustive]
+        pub enum Kernel {
+            /// 32-bit words with no division and no 64-bit product, for microcontrollers.
+            Portable32,
+            /// 64-bit words.
+            Portable,
+            $(#[doc = $doc] $set,)+
         }
 
-        /// Proof that the processor has AVX-512 with IFMA.
-        pub(crate) struct Avx512 {
-            pub(crate) bmi2: "bmi2",
-            pub(crate) f: "avx512f",
-            pub(crate) bw: "avx512bw",
-            pub(crate) dq: "avx512dq",
-            pub(crate) vl: "avx512vl",
-            pub(crate) ifma: "avx512ifma",
+        impl Kernel {
+            /// Every family, whether or not this machine has it.
+            pub const ALL: &[Self] = &[Self::Portable32, Self::Portable, $(Self::$set),+];
+
+            /// Whether this build can run the family on this processor.
+            pub fn is_available(self) -> bool {
+                match self {
+                    Self::Portable32 => true,
+                    $(#[cfg($built)] Self::$set => <$module::$set as lanes::InstructionSet>::detect().is_some(),)+
+                    _ => self == Self::Portable && HAS_64_BIT_ARITHMETIC,
+                }
+            }
+
+            /// The name used on the command line and in plans.
+            pub fn name(self) -> &'static str {
+                match self {
+                    Self::Portable32 => "portable32",
+                    Self::Portable => "portable",
+                    $(Self::$set => $name,)+
+                }
+            }
         }
+
+        /// Evaluates an expression with a variable that holds a kernel's [`InstructionSet`](lanes::InstructionSet). That is
+        /// the portable one unless the kernel is a vector family that this processor has.
+        macro_rules! with_instruction_set {
+            ($d kernel:expr, $d variable:ident => $d body:expr) => {
+                match $d kernel {
+                    $(
+                        #[cfg($built)]
+                        crate::arch::Kernel::$set
+                            if let Some($d variable) =
+                                <crate::arch::$module::$set as crate::arch::lanes::InstructionSet>::detect() => $d body,
+                    )+
+                    _ => {
+                        let $d variable = crate::arch::portable::Portable;
+                        $d body
+                    }
+                }
+            };
+        }
+        pub(crate) use with_instruction_set;
+    };
+}
+
+instruction_sets! { $
+    /// Four lanes of AVX2.
+    avx2::Avx2 = "avx2" if all(feature = "simd", target_arch = "x86_64");
+    /// Eight lanes of AVX-512 with IFMA.
+    avx512::Avx512 = "avx512" if all(feature = "simd", target_arch = "x86_64");
+}
+
+impl Kernel {
+    /// The last of the list.
+    pub(crate) const FASTEST: Self = Self::ALL[Self::ALL.len() - 1];
+
+    /// The families up to this one that the processor can run, from the plainest.
+    pub(crate) fn available(self) -> impl DoubleEndedIterator<Item = Self> {
+        Self::ALL.iter().copied().filter(move |&kernel| kernel <= self && kernel.is_available())
+    }
+
+    /// The fastest of them.
+    pub(crate) fn best_available(self) -> Self {
+        self.available().next_back().unwrap_or(Self::Portable32)
+    }
+
+    pub(crate) fn speed(self) -> InstructionSpeed {
+        fn of<S: InstructionSet>(_: S) -> InstructionSpeed {
+            S::SPEED
+        }
+        with_instruction_set!(self, set => of(set))
     }
 }
 
-#[cfg(all(feature = "simd", target_arch = "x86_64"))]
-pub(crate) use x86::{Avx2, Avx512};
-
-/// Whether this build and this processor have a vector family.
-pub(crate) fn has(kernel: Kernel) -> bool {
-    match kernel {
-        #[cfg(all(feature = "simd", target_arch = "x86_64"))]
-        Kernel::Avx2 => Avx2::is_available(),
-        #[cfg(all(feature = "simd", target_arch = "x86_64"))]
-        Kernel::Avx512 => Avx512::is_available(),
-        _ => false,
-    }
-}
-
-/// Runs plain loops compiled for the widest vectors that the processor has and `kernel` allows. Mark the closure
-/// `#[inline(always)]`.
+/// Runs plain loops, compiled for the vectors of a kernel. Mark the closure `#[inline(always)]`.
 #[inline(always)]
 pub(crate) fn vectorize<T>(kernel: Kernel, work: impl FnOnce() -> T) -> T {
-    match kernel {
-        #[cfg(all(feature = "simd", target_arch = "x86_64"))]
-        Kernel::Avx512 if let Some(unit) = Avx512::try_new() => unit.vectorize(work),
-        #[cfg(all(feature = "simd", target_arch = "x86_64"))]
-        Kernel::Avx512 | Kernel::Avx2 if let Some(unit) = Avx2::try_new() => unit.vectorize(work),
-        _ => work(),
-    }
+    with_instruction_set!(kernel, set => set.enable(work))
 }

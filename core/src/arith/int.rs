@@ -1,16 +1,15 @@
 //! Exact signed integers of a fixed width.
 
-use super::ring::Ring;
-use super::ring::wide::{divisor, limb_of};
+use crate::profile::{HAS_64_BIT_ARITHMETIC, INTEGER_BITS};
 use crate::runtime::error::Error;
 use crate::runtime::fault::{Fault, Result};
 use bytemuck::{Pod, Zeroable};
 use core::cmp::Ordering;
 use core::fmt;
 use core::ops::{Add, Mul, Neg, Sub};
-use crypto_bigint::{Uint, Word};
+use crypto_bigint::{NonZero, Uint, Word};
 
-const WORDS: usize = crypto_bigint::nlimbs(if crate::FULL { 1024 } else { 128 });
+const WORDS: usize = crypto_bigint::nlimbs(INTEGER_BITS);
 type Size = Uint<WORDS>;
 
 /// An exact integer of up to [`Int::BITS`] bits. An overflow sticks to every later result, until [`Int::checked`].
@@ -61,16 +60,15 @@ impl Int {
         if self == Self::OVERFLOW { Err(Self::TOO_LARGE) } else { Ok(self) }
     }
 
-    /// The least non-negative integer in a residue class.
-    pub(crate) fn lift<R: Ring>(x: R::Elem) -> Self {
-        let limbs = (0..R::LIMBS).rev().map(|i| Size::from_u64(R::limb(x, i)));
-        Self(limbs.fold(Size::ZERO, |high, limb| high.shl_vartime(64).bitor(&limb)).to_words())
+    /// The non-negative integer with these 64-bit limbs, lowest first.
+    pub(crate) fn from_limbs(limbs: &[u64]) -> Self {
+        Self(limbs.iter().rfold(Size::ZERO, |high, &limb| high.shl_vartime(64).bitor(&Size::from_u64(limb))).to_words())
     }
 
-    /// The residue class of a non-negative integer.
-    pub(crate) fn residue<R: Ring>(&self, ring: &R) -> R::Elem {
-        let limbs: [u64; Size::BYTES / 8] = core::array::from_fn(|i| limb_of(&self.0, i));
-        ring.reduce(&limbs[..limbs.iter().rposition(|&limb| limb != 0).map_or(0, |top| top + 1)])
+    /// The 64-bit limbs of a non-negative integer, lowest first.
+    #[cfg(feature = "full")]
+    pub(crate) fn limbs(&self) -> [u64; Size::BYTES / 8] {
+        core::array::from_fn(|i| limb_of(&self.0, i))
     }
 
     pub(crate) fn pow(self, exponent: usize) -> Self {
@@ -99,10 +97,11 @@ impl Int {
         if self == Self::OVERFLOW || by <= Self::ZERO {
             return (Self::OVERFLOW, Self::OVERFLOW);
         }
-        if let Some((x, y)) = self.to_i64().zip(by.to_i64()).filter(|_| crate::FULL) {
+        if let Some((x, y)) = self.to_i64().zip(by.to_i64()).filter(|_| HAS_64_BIT_ARITHMETIC) {
             return (x.div_euclid(y).into(), x.rem_euclid(y).into());
         }
-        let (quotient, rest) = self.divide_size(&by);
+        let (quotient, rest) = self.size().div_rem_vartime(&divisor(by.size()));
+        let (quotient, rest) = (Self(quotient.to_words()), Self(rest.to_words()));
         match self.is_negative() {
             true if rest != Self::ZERO => (-quotient - Self::ONE, by - rest),
             true => (-quotient, rest),
@@ -110,41 +109,9 @@ impl Int {
         }
     }
 
-    fn divide_size(&self, by: &Self) -> (Self, Self) {
-        let mut size = self.size();
-        if crate::FULL {
-            let (quotient, rest) = size.div_rem_vartime(&divisor(by.size()));
-            return (Self(quotient.to_words()), Self(rest.to_words()));
-        }
-        // A bit at a time, in a tenth of the code. The quotient takes the place of the bits that have been used.
-        let mut rest = Self::ZERO;
-        for bit in (0..size.bit_width_vartime()).rev() {
-            let (word, mask) = (&mut size.as_mut_words()[(bit / Word::BITS) as usize], 1 << (bit % Word::BITS));
-            rest.0.iter_mut().fold(Word::from(*word & mask != 0), |carry, x| {
-                core::mem::replace(x, *x << 1 | carry) >> (Word::BITS - 1)
-            });
-            *word &= !mask;
-            if rest >= *by {
-                (rest, *word) = (rest - *by, *word | mask);
-            }
-        }
-        (Self(size.to_words()), rest)
-    }
-
     /// The square root of a non-negative number, rounded down.
     pub(crate) fn sqrt(self) -> Self {
-        if self <= Self::ZERO {
-            return self;
-        }
-        // Newton's iteration falls to the root from any start above it.
-        let mut root = Self::from(2).pow(self.size().bit_width_vartime().div_ceil(2) as usize);
-        loop {
-            let next = (root + self.div_rem(root).0).div_rem(2.into()).0;
-            if next >= root {
-                return root;
-            }
-            root = next;
-        }
+        if self <= Self::ZERO { self } else { Self(self.size().floor_sqrt_vartime().to_words()) }
     }
 
     /// The least k for which p^k exceeds this number.
@@ -156,6 +123,18 @@ impl Int {
         }
         Ok(digits)
     }
+}
+
+/// One 64-bit limb of a number in machine words.
+pub(crate) fn limb_of(words: &[Word], index: usize) -> u64 {
+    let per_limb = 8 / size_of::<Word>();
+    let parts = words.iter().skip(index * per_limb).take(per_limb);
+    (0..).zip(parts).map(|(i, &word)| (u128::from(word) << (i * Word::BITS)) as u64).sum()
+}
+
+/// A divisor; zero, which no caller passes, becomes one.
+pub(crate) fn divisor<const N: usize>(x: Uint<N>) -> NonZero<Uint<N>> {
+    x.to_nz_vartime().unwrap_or(NonZero::<Uint<N>>::ONE)
 }
 
 impl From<i64> for Int {
@@ -173,7 +152,7 @@ impl Add for Int {
     type Output = Self;
     #[inline(never)]
     fn add(self, other: Self) -> Self {
-        if crate::FULL
+        if HAS_64_BIT_ARITHMETIC
             && let Some(sum) = self.to_i64().zip(other.to_i64()).and_then(|(x, y)| x.checked_add(y))
         {
             return sum.into();
@@ -205,7 +184,7 @@ impl Mul for Int {
     type Output = Self;
     #[inline(never)]
     fn mul(self, other: Self) -> Self {
-        if crate::FULL
+        if HAS_64_BIT_ARITHMETIC
             && let Some(product) = self.to_i64().zip(other.to_i64()).and_then(|(x, y)| x.checked_mul(y))
         {
             return product.into();
@@ -259,7 +238,7 @@ impl Int {
         if sign == dashu_int::Sign::Negative { -size } else { size }
     }
 
-    pub(crate) fn to_big(&self) -> dashu_int::IBig {
+    pub(crate) fn to_big(self) -> dashu_int::IBig {
         let size = self.size();
         let limbs = (0..Size::BYTES / 8).rev().map(|i| limb_of(size.as_words(), i));
         let size = limbs.fold(dashu_int::IBig::ZERO, |high, limb| (high << 64) + limb);

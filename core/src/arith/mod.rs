@@ -3,6 +3,9 @@
 pub(crate) mod field;
 pub(crate) mod int;
 pub(crate) mod natural;
+pub(crate) mod newton;
 #[cfg(feature = "alloc")]
 pub(crate) mod ntt;
+pub(crate) mod residues;
 pub(crate) mod ring;
+pub(crate) mod unramified;

@@ -1,13 +1,18 @@
-//! The `expand` engine (Proposition 3.6): multiply out F^K in full and read the windows off.
+//! The engine `expand`, which multiplies F^K out in full and reads the windows off.
 //!
-//! It divides by nothing and serves all rows at once, so it wins where p is small and the rows are many. There the
-//! form is tiny beside its powers, and multiplying by it K times beats squaring.
+//! - **Computes** any windows, all rows at once, so it wins where p is small and the rows are many. There the form is tiny
+//!   beside its powers, and multiplying by it K times beats squaring.
+//! - **Needs** memory for two powers, whose degree must be below [`MOST_DEGREE`].
+//! - **Precision.** It divides by nothing, and so loses no digit.
+//! - **Source.** Harvey's Proposition 3.6.
 
-use super::feed::Feed;
-use super::{Request, Row};
-use crate::arch::vectorize;
-use crate::arith::ring::unramified::Unramified;
-use crate::arith::ring::{Ring, Width};
+use super::feed::RowFeed;
+use super::interface::{Engine, Quote};
+use super::request::{MOST_DEGREE, Request, Row};
+use crate::arch::{Kernel, vectorize};
+use crate::arith::residues::{ResidueRing, Residues, with_ring};
+use crate::arith::ring::Ring;
+use crate::arith::unramified::Unramified;
 use crate::poly::monomial::{self, Monomials};
 use crate::poly::term::{Exponents, GENERATOR};
 use crate::runtime::algorithm::Algorithm;
@@ -15,151 +20,190 @@ use crate::runtime::cost::Cost;
 use crate::runtime::error::Error;
 use crate::runtime::fault::Result;
 use crate::runtime::key::StateKind;
-use crate::runtime::options::Kernel;
-use crate::runtime::resume::{STAGE_BYTES, Stage};
+use crate::runtime::options::Options;
+use crate::runtime::resume::{Contents, STAGE_BYTES};
 use crate::runtime::workspace::{Workspace, room, room_for};
 use bytemuck::Zeroable;
+use core::ops::Range;
 
-/// The measured overhead of one term on one line, and of reading one entry of a window.
-const LINE_SECONDS: f64 = 9e-9;
-const READ_SECONDS: f64 = 8e-9;
+/// The number of powers whose sizes are sampled to price them all.
+const SAMPLES: u64 = 16;
+
+pub(crate) struct Expand;
 
 /// The degree of the highest power.
 fn top_degree(request: &Request<'_>) -> f64 {
     request.levels[0].power as f64 * request.face.degree() as f64
 }
 
-pub(crate) fn plan(request: &Request<'_>, width: Width) -> Result<Cost> {
-    let (variables, a, degree) = (request.face.variables(), request.field.degree() as f64, top_degree(request));
-    if degree > 16000.0 {
-        return Err(&Error::Unsupported("the expand engine holds powers of degree up to 16000, and this needs more"));
-    }
-    let taps = request.face.monomials().count() as f64 * a * a;
-    let bytes = STAGE_BYTES
-        + room::<Row>(request.row_count())
-        + room_for(width.bytes(), taps)
-        + room::<Exponents>(taps / (a * a))
-        + room_for(width.bytes(), 2.0 * a * monomial::count(variables, degree as i64))
-        + room_for(width.sum_bytes(), degree + 1.0)
-        + room_for(width.bytes(), request.widest_window());
-    let sum = |variables| {
-        let (power, stride) = (request.levels[0].power, request.levels[0].power / 16 + 1);
-        let samples = (stride / 2..power).step_by(stride as usize);
-        samples
-            .map(|k| stride as f64 * monomial::count(variables, (k * request.face.degree() as u64) as i64))
-            .sum::<f64>()
-    };
-    let entry = taps * 2.0 * width.term_seconds() + a * 0.5 * width.product_seconds();
-    let reads: f64 = request.levels.iter().map(|level| level.count * request.window(level)).sum();
-    Ok(Cost::engine(
-        Algorithm::Expand,
-        bytes,
-        sum(variables) * entry + sum(variables - 1) * taps * LINE_SECONDS + reads * READ_SECONDS,
-    ))
+/// About the number of monomials in some variables, summed over the degrees of all the powers.
+fn total_monomials(request: &Request<'_>, variables: usize) -> f64 {
+    let (power, degree) = (request.levels[0].power, request.face.degree() as u64);
+    let stride = power / SAMPLES + 1;
+    (stride / 2..power)
+        .step_by(stride as usize)
+        .map(|k| stride as f64 * monomial::count(variables, (k * degree) as i64))
+        .sum()
 }
 
-pub(crate) fn windows<R: Ring>(
-    request: &Request<'_>,
-    feed: &mut Feed<'_, '_, R>,
-    mut workspace: Workspace<'_>,
-) -> Result<()> {
-    let (face, a, variables) = (&request.face, request.field.degree(), request.face.variables());
-    let rows = workspace.take::<Row>(request.row_count() as usize)?;
-    let mut count = 0;
-    while let Some(row) = feed.next()? {
-        rows[count] = row;
-        count += 1;
+impl Engine for Expand {
+    fn is_candidate(&self, _: &Request<'_>, options: &Options) -> bool {
+        options.allows(Algorithm::Expand)
     }
-    let ring = R::new(request.field.p, request.digits);
-    let blocks = face.blocks(&Unramified { ring, modulus: request.field.modulus }, &mut workspace)?;
-    // Each monomial as the way back to the line that it comes from, with its place on a line in the spare slot.
-    let moves = workspace.take::<Exponents>(blocks.len() / (a * a))?;
-    for (back, (mut y, _)) in moves.iter_mut().zip(face.monomials()) {
-        let place = core::mem::take(&mut y[variables - 1]);
-        y[variables - 2] += place;
-        *back = y.map(|e| -e);
-        back[GENERATOR] = place;
-    }
-    // Each coordinate over Z/p^λ has a plane of its own.
-    let plane = monomial::count(variables, top_degree(request) as i64) as usize;
-    // The even powers of F are in the first half of the stage, and the odd ones in the second.
-    let key = feed.request_key().map(|key| key.then(StateKind::ExpandedPower));
-    let mut stage = Stage::<R::Elem>::new(2 * a * plane, key, feed.run, &mut workspace)?;
-    stage.rewind_if_past(rows[..count].last().map_or(0, |row| request.levels[row.level as usize].power));
-    let sums = workspace.take::<R::Sum>(top_degree(request) as usize + 1)?;
-    let window = workspace.take::<R::Elem>(request.widest_window() as usize)?;
-    let seconds_per_entry =
-        plan(request, R::WIDTH)?.seconds * variables as f64 / (plane as f64 * request.levels[0].power as f64);
-    let mut power = 0;
-    if !stage.has_done(1) {
-        stage.entries()[0] = ring.one();
-    }
-    for row in rows[..count].iter().rev() {
-        let level = &request.levels[row.level as usize];
-        while power < level.power as usize {
-            power += 1;
-            let degree = power * face.degree();
-            stage.step(feed.run, seconds_per_entry * monomial::count(variables, degree as i64), |powers, run| {
-                let (even, odd) = powers.split_at_mut(a * plane);
-                let old_and_new = if power % 2 == 1 { (&*even, odd) } else { (&*odd, even) };
-                multiply(&ring, (moves, blocks), (variables, degree), old_and_new, sums, plane, run.options.kernel);
-                Ok(())
-            })?;
+
+    fn quote(&self, request: &Request<'_>, options: &Options, _: f64) -> Result<Quote> {
+        use crate::tuning::expand as measured;
+        let (variables, a, degree) = (request.face.variables(), request.field.degree() as f64, top_degree(request));
+        if degree > MOST_DEGREE as f64 {
+            return Err(&Error::Unsupported(
+                "the expand engine holds powers of degree up to 16000, and this needs more",
+            ));
         }
-        let old = &stage.entries()[power % 2 * a * plane..];
-        for (u, entry) in Monomials::interior(variables, level.columns).zip(window.chunks_mut(a)) {
-            let exponents: Exponents = core::array::from_fn(|i| request.field.p as i16 * row.point[i] - u[i]);
-            let position = exponents.iter().all(|&e| e >= 0).then(|| monomial::rank(variables, &exponents));
-            entry.iter_mut().enumerate().for_each(|(k, x)| *x = position.map_or(ring.zero(), |i| old[k * plane + i]));
-        }
-        feed.deliver(row, window);
+        let (monomials, width) = (request.face.monomials().count() as f64, request.width);
+        let products = monomials * a * a;
+        let bytes = STAGE_BYTES
+            + room::<Row>(request.row_count())
+            + request.room(products)
+            + room::<Exponents>(monomials)
+            + request.room(2.0 * a * monomial::count(variables, degree as i64))
+            + room_for(width.sum_bytes(), degree + 1.0)
+            + request.room(request.widest_window());
+        let entry = products * measured::TERMS_IN_PRODUCT * width.term_seconds()
+            + a * measured::PRODUCTS_IN_REDUCTION * width.product_seconds();
+        let reads: f64 = request.levels.iter().map(|level| level.count * request.window_length(level)).sum();
+        let seconds = total_monomials(request, variables) * entry
+            + total_monomials(request, variables - 1) * products * measured::LINE
+            + reads * measured::READ;
+        Ok(Quote::plain(Cost::engine(Algorithm::Expand, bytes, seconds), options))
     }
-    stage.finish(feed.run);
-    Ok(())
+
+    fn run(
+        &self,
+        request: &Request<'_>,
+        quote: &Quote,
+        feed: &mut RowFeed<'_, '_>,
+        mut workspace: Workspace<'_>,
+    ) -> Result<()> {
+        let (rows, mut count) = (workspace.take::<Row>(request.row_count() as usize)?, 0);
+        while let Some(row) = feed.next()? {
+            (rows[count], count) = (row, count + 1);
+        }
+        let ring = &request.ring(request.digits);
+        let form = LineMultiplier::new(request, ring, quote.kernel, &mut workspace)?;
+        let power_length = form.a * form.plane;
+        // The even powers of F are in the first half of the stage, and the odd ones in the second.
+        let key = feed.request_key().map(|key| key.then(StateKind::ExpandedPower));
+        let mut stage = ring.stage(2 * power_length, key, feed.run, &mut workspace)?;
+        stage.rewind_if_past(rows[..count].last().map_or(0, |row| request.level(row).power));
+        let sums = ring.take_sums(top_degree(request) as usize + 1, &mut workspace)?;
+        let window = ring.take(request.widest_window() as usize, &mut workspace)?;
+        let entry_seconds =
+            quote.cost.seconds * form.variables as f64 / (form.plane as f64 * request.levels[0].power as f64);
+        if !stage.has_done(1) {
+            ring.set(stage.entries(), 0, ring.one());
+        }
+        let mut power = 0;
+        for row in rows[..count].iter().rev() {
+            while power < request.level(row).power as usize {
+                power += 1;
+                let degree = power * request.face.degree();
+                stage.step(feed.run, entry_seconds * monomial::count(form.variables, degree as i64), |powers, _| {
+                    let (even, odd) = ring.split(powers, power_length);
+                    let (old, new) = if power % 2 == 1 { (&*even, odd) } else { (&*odd, even) };
+                    with_ring!(ring, ring => form.multiply(ring, degree, old.typed(), new.typed_mut(), bytemuck::cast_slice_mut(sums)));
+                    Ok(())
+                })?;
+            }
+            form.read_window(request, row, ring.slice(stage.entries(), power % 2 * power_length..), window);
+            feed.deliver(row, window);
+        }
+        stage.finish(feed.run);
+        Ok(())
+    }
 }
 
-/// Writes F times `old`, of this degree, a line at a time. On a line all exponents but the last two are fixed.
-fn multiply<R: Ring>(
-    ring: &R,
-    (moves, blocks): (&[Exponents], &[R::Elem]),
-    (variables, degree): (usize, usize),
-    (old, new): (&[R::Elem], &mut [R::Elem]),
-    sums: &mut [R::Sum],
+/// Multiplication by F, a *line* at a time. On a line all exponents but the last two are fixed, and its coefficients are
+/// consecutive.
+struct LineMultiplier<'w> {
+    variables: usize,
+    /// The degree of the field. Each coordinate over Z/p^λ of a power has a plane of its own, with this many residues.
+    a: usize,
     plane: usize,
+    /// For each monomial of F, the way from a line of the product back to the line that it multiplies. The slot of the
+    /// generator holds how far it shifts that line.
+    ways_back: &'w [Exponents],
+    matrices: &'w Residues,
     kernel: Kernel,
-) {
-    let (ring, a) = (*ring, old.len() / plane);
-    vectorize(
-        kernel,
-        #[inline(always)]
-        || {
-            let mut start = 0;
-            for line in Monomials::all(variables - 1, degree) {
-                let sums = &mut sums[..=line[variables - 2] as usize];
-                for coordinate in 0..a {
-                    sums.fill(Zeroable::zeroed());
-                    for (back, block) in moves.iter().zip(blocks.chunks_exact(a * a)) {
-                        if line[..GENERATOR].iter().zip(back).fold(0, |signs, (e, b)| signs | (e + b)) < 0 {
-                            continue;
-                        }
-                        let from = monomial::position(variables, &line, back, 0);
-                        let length = (line[variables - 2] + back[variables - 2]) as usize + 1;
-                        for k in 0..a {
-                            let scale = block[k * a + coordinate];
-                            for (sum, &x) in
-                                sums[back[GENERATOR] as usize..].iter_mut().zip(&old[k * plane + from..][..length])
-                            {
-                                *sum = ring.mul_add(*sum, scale, x);
+}
+
+impl<'w> LineMultiplier<'w> {
+    fn new(request: &Request<'_>, ring: &ResidueRing, kernel: Kernel, workspace: &mut Workspace<'w>) -> Result<Self> {
+        let (face, variables) = (&request.face, request.face.variables());
+        let matrices = face.coefficient_matrices(Unramified { ring, modulus: request.field.modulus }, workspace)?;
+        let ways_back = workspace.take::<Exponents>(face.monomials().count())?;
+        for (back, (mut y, _)) in ways_back.iter_mut().zip(face.monomials()) {
+            let shift = core::mem::take(&mut y[variables - 1]);
+            y[variables - 2] += shift;
+            *back = y.map(|e| -e);
+            back[GENERATOR] = shift;
+        }
+        let plane = monomial::count(variables, top_degree(request) as i64) as usize;
+        Ok(Self { variables, a: request.field.degree(), plane, ways_back, matrices, kernel })
+    }
+
+    /// Writes F times `old`, which has this degree then.
+    #[inline(never)]
+    fn multiply<R: Ring>(&self, ring: R, degree: usize, old: &[R::Elem], new: &mut [R::Elem], sums: &mut [R::Sum]) {
+        let (&Self { variables, a, plane, .. }, matrices) = (self, self.matrices.typed::<R::Elem>());
+        vectorize(
+            self.kernel,
+            #[inline(always)]
+            || {
+                let mut start = 0;
+                for line in Monomials::all(variables - 1, degree) {
+                    let sums = &mut sums[..=line[variables - 2] as usize];
+                    for coordinate in 0..a {
+                        sums.fill(Zeroable::zeroed());
+                        for (back, matrix) in self.ways_back.iter().zip(matrices.chunks_exact(a * a)) {
+                            let Some(from) = self.source(&line, back) else { continue };
+                            for k in 0..a {
+                                let (scale, source) = (matrix[k * a + coordinate], &old[k * plane..][from.clone()]);
+                                for (sum, &x) in sums[back[GENERATOR] as usize..].iter_mut().zip(source) {
+                                    *sum = ring.mul_add(*sum, scale, x);
+                                }
                             }
                         }
+                        for (x, &sum) in new[coordinate * plane + start..].iter_mut().zip(&*sums) {
+                            *x = ring.finish(sum);
+                        }
                     }
-                    new[coordinate * plane + start..]
-                        .iter_mut()
-                        .zip(&*sums)
-                        .for_each(|(x, &sum)| *x = ring.finish(sum));
+                    start += sums.len();
                 }
-                start += sums.len();
+            },
+        );
+    }
+
+    /// The places of the line that a monomial takes to `line`, if there is one.
+    #[inline(never)]
+    fn source(&self, line: &Exponents, back: &Exponents) -> Option<Range<usize>> {
+        if line[..GENERATOR].iter().zip(back).fold(0, |signs, (e, b)| signs | (e + b)) < 0 {
+            return None;
+        }
+        let from = monomial::position(self.variables, line, back, 0);
+        Some(from..from + (line[self.variables - 2] + back[self.variables - 2]) as usize + 1)
+    }
+
+    fn read_window(&self, request: &Request<'_>, row: &Row, power: &Residues, window: &mut Residues) {
+        let (size, columns) = (request.width.bytes(), Monomials::interior(self.variables, request.level(row).columns));
+        window.clear();
+        for (u, entry) in columns.zip(window.bytes_mut().chunks_mut(self.a * size)) {
+            let exponents: Exponents = core::array::from_fn(|i| request.field.p as i16 * row.point[i] - u[i]);
+            if exponents.iter().all(|&e| e >= 0) {
+                let position = monomial::rank(self.variables, &exponents);
+                for (k, residue) in entry.chunks_exact_mut(size).enumerate() {
+                    residue.copy_from_slice(&power.bytes()[(k * self.plane + position) * size..][..size]);
+                }
             }
-        },
-    );
+        }
+    }
 }

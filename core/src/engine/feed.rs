@@ -1,25 +1,30 @@
-//! Hands rows to an engine and windows to the caller, keeping the journal in between.
+//! Hands rows to an engine and their windows to the formula, and keeps the journal in between.
 
-use super::{Request, Row, Sink};
+use super::request::{Request, Row, WindowReceiver, deformation_depth};
 use crate::arith::field::base::BaseField;
-use crate::arith::ring::Ring;
+use crate::arith::residues::Residues;
+use crate::arith::ring::width::Width;
 use crate::poly::form::Face;
+use crate::poly::monomial;
+use crate::profile::{HAS_JOURNAL, Real};
 use crate::runtime::fault::Result;
 use crate::runtime::key::{Key, StateKind};
-use crate::runtime::real::Real;
+use crate::runtime::resume::Contents;
 use crate::runtime::run::Run;
 
-/// The journal key of some work on a face of a form, modulo p^`digits` in the ring `R`.
-pub(crate) fn face_key<R: Ring>(layout: StateKind, field: BaseField<'_>, face: &Face<'_>, digits: u32) -> Key {
-    let sizes = [field.p, digits.into(), face.mask.into(), size_of::<R::Elem>() as u64];
-    Key::new(layout).with_all(&sizes).with_all(field.modulus).with_all(face.form.terms)
+/// The journal key of some work on a face of a form, modulo p^`digits` in residues of some width.
+pub(crate) fn face_key(kind: StateKind, field: BaseField<'_>, face: &Face<'_>, digits: u32, width: Width) -> Key {
+    let sizes = [field.p, digits.into(), face.mask.into(), width.bytes() as u64];
+    Key::new(kind).with_all(&sizes).with_all(field.modulus).with_all(face.form.terms)
 }
 
-pub(crate) struct Feed<'a, 'r, R: Ring> {
+/// The rows of a request that are still to be computed. Those that the journal has, or leaves to another process, never
+/// reach the engine.
+pub(crate) struct RowFeed<'a, 'r> {
     pub(crate) run: &'a mut Run<'r>,
     request: &'a Request<'a>,
     rows: &'a mut dyn Iterator<Item = Row>,
-    /// The rows not handed out yet.
+    /// The number of rows not handed out yet.
     left: usize,
     /// The first row of the next level, if [`Self::next_level`] has met it.
     #[cfg(feature = "full")]
@@ -28,21 +33,23 @@ pub(crate) struct Feed<'a, 'r, R: Ring> {
     key: Option<Key>,
     /// The planned time of one row, for reporting those that are recalled.
     row_seconds: Real,
-    recalled: &'a mut [R::Elem],
-    sink: Sink<'a, R>,
+    /// Room for the widest window.
+    recalled: &'a mut Residues,
+    receiver: WindowReceiver<'a>,
 }
 
-impl<'a, 'r, R: Ring> Feed<'a, 'r, R> {
+impl<'a, 'r> RowFeed<'a, 'r> {
+    /// `rows` lists all the rows of the request, which is planned to take `seconds`.
     pub(crate) fn new(
         request: &'a Request<'a>,
         seconds: Real,
-        (rows, recalled): (&'a mut dyn Iterator<Item = Row>, &'a mut [R::Elem]),
+        rows: &'a mut dyn Iterator<Item = Row>,
+        recalled: &'a mut Residues,
         run: &'a mut Run<'r>,
-        sink: Sink<'a, R>,
+        receiver: WindowReceiver<'a>,
     ) -> Self {
-        let key =
-            run.has_journal().then(|| face_key::<R>(StateKind::Window, request.field, &request.face, request.digits));
-        let count = request.row_count();
+        let key = || face_key(StateKind::Window, request.field, &request.face, request.digits, request.width);
+        let (key, count) = (run.has_journal().then(key), request.row_count());
         Self {
             run,
             request,
@@ -53,18 +60,18 @@ impl<'a, 'r, R: Ring> Feed<'a, 'r, R> {
             key,
             row_seconds: seconds / count,
             recalled,
-            sink,
+            receiver,
         }
     }
 
     /// The journal key of the request, if there is a journal.
     pub(crate) fn request_key(&self) -> Option<Key> {
-        self.key.filter(|_| crate::FULL)
+        self.key.filter(|_| HAS_JOURNAL)
     }
 
     /// The journal key of a row's window, if there is a journal.
     pub(crate) fn key(&self, row: &Row) -> Option<Key> {
-        Some(self.request_key()?.with(self.request.levels[row.level as usize].power).with_all(&row.point))
+        Some(self.request_key()?.with(self.request.level(row).power).with_all(&row.point))
     }
 
     /// At most this many rows are still to come.
@@ -72,21 +79,29 @@ impl<'a, 'r, R: Ring> Feed<'a, 'r, R> {
         self.left
     }
 
-    fn window(&self, row: &Row) -> usize {
-        self.request.window(&self.request.levels[row.level as usize]) as usize
+    fn window_bytes(&self, row: &Row) -> usize {
+        self.request.window_length(self.request.level(row)) as usize * self.request.width.bytes()
     }
 
-    /// The next row that has to be computed. Those before it have been recalled, or left to another process.
+    /// The measure by which rows are dealt out to shards: the steps of Theorem 4.1, times the entries of each. It must
+    /// never change, or shards of different releases would not fit together.
+    fn work(&self, row: &Row) -> Real {
+        let (level, face) = (self.request.level(row), &self.request.face);
+        let depth = deformation_depth(self.request.field.p, face, level.columns);
+        level.power as Real * monomial::count(face.variables(), depth as i64)
+    }
+
+    /// The next row that has to be computed.
     pub(crate) fn next(&mut self) -> Result<Option<Row>> {
         while let Some(row) = self.rows.next() {
             self.left -= 1;
             let Some(key) = self.key(&row) else { return Ok(Some(row)) };
-            let length = self.window(&row);
             // The claim comes first, so that it is made for the same rows however many are recalled.
-            let claimed = self.run.claims(key, self.request.work(&row));
-            if self.run.recall(key, bytemuck::cast_slice_mut(&mut self.recalled[..length])) {
-                (self.sink)(&row, &self.recalled[..length]);
-            } else if claimed {
+            let (is_claimed, bytes) = (self.run.claims(key, self.work(&row)), self.window_bytes(&row));
+            let window = &mut self.recalled.bytes_mut()[..bytes];
+            if self.run.recall(key, window) {
+                (self.receiver)(&row, Residues::in_bytes(window));
+            } else if is_claimed {
                 return Ok(Some(row));
             } else {
                 self.run.skip();
@@ -111,20 +126,11 @@ impl<'a, 'r, R: Ring> Feed<'a, 'r, R> {
     }
 
     /// Passes on a row's window, which is the start of `entries`.
-    pub(crate) fn deliver(&mut self, row: &Row, entries: &[R::Elem]) {
-        let window = &entries[..self.window(row)];
+    pub(crate) fn deliver(&mut self, row: &Row, entries: &mut Residues) {
+        let window = &mut entries.bytes_mut()[..self.window_bytes(row)];
         if let Some(key) = self.key(row) {
-            self.run.record(key, bytemuck::cast_slice(window));
+            self.run.record(key, window);
         }
-        (self.sink)(row, window);
-    }
-}
-
-impl Request<'_> {
-    /// The steps of the recurrence for a row, times the entries of each.
-    fn work(&self, row: &Row) -> Real {
-        let level = &self.levels[row.level as usize];
-        let depth = crate::engine::linear::geometry::depth(self.field.p, &self.face, level.columns);
-        level.power as Real * crate::poly::monomial::count(self.face.variables(), depth as i64)
+        (self.receiver)(row, Residues::in_bytes(window));
     }
 }

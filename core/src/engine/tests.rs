@@ -1,12 +1,14 @@
 //! Every engine and kernel against a naive power.
 
+use super::request::Level;
 use super::*;
-use crate::arith::int::Int;
-use crate::arith::ring::with_ring;
+use crate::arch::Kernel;
+use crate::arith::ring::width::Width;
+use crate::geometry::polytope::Polytope;
 use crate::poly::form::Form;
 use crate::poly::monomial::Monomials;
-use crate::poly::term::{GENERATOR, Term};
-use crate::runtime::options::Kernel;
+use crate::poly::term::{Exponents, GENERATOR, Term};
+use crate::runtime::algorithm::Algorithm;
 use core::num::NonZero;
 use dashu_int::IBig;
 use dashu_int::ops::RemEuclid;
@@ -56,25 +58,28 @@ impl Case {
         let levels = self
             .levels
             .iter()
-            .map(|&(rows, columns)| Level::new(self.p, &face, polytope, (rows * d, columns * d)).unwrap());
+            .map(|&(rows, columns)| Level::new(self.p, &face, polytope, rows * d, columns * d).unwrap());
         let levels: Vec<_> = levels.filter(|level| level.count > 0.0).collect();
         let field = BaseField { p: self.p, modulus: self.modulus };
-        (!levels.is_empty()).then(|| visit(&Request { field, face, polytope, levels: &levels, digits: self.digits }))
+        let lost = levels.iter().map(|level| lost_digits(field, &face, level.power, level.rows)).max()?;
+        let width = Width::of(self.p, self.digits + lost).unwrap();
+        Some(visit(&Request { field, face, polytope, levels: &levels, digits: self.digits, width }))
     }
 }
 
 /// The windows by one engine, in a dirty workspace of exactly the planned size.
 fn computed(request: &Request<'_>, options: &Options) -> Windows {
-    let width = Width::of(request.field.p, request.working_digits()).unwrap();
-    let bytes = request.cost(width, options, options.memory).unwrap().bytes;
+    let (engines, ring) = (Engines::default(), request.ring(request.digits));
+    let bytes = engines.cost(request, options, options.memory).unwrap().bytes;
     let (mut words, mut monitor, mut windows) = (std::vec![u64::MAX; bytes as usize / 8], (), Windows::new());
     let workspace = Workspace::new(&mut words);
     let options = &options.clone().memory(bytes as u64);
     let mut run = Run::new(options, &mut monitor, &workspace);
-    with_ring!(width, R => request.windows::<R>(&mut run, workspace, &mut |row, window| {
-        assert!(windows.insert((row.level, row.index), window.iter().map(|&x| Int::lift::<R>(x).to_string()).collect()).is_none());
-    }))
-    .unwrap();
+    let mut receive = |row: &Row, window: &Residues| {
+        let entries = (0..ring.len(window)).map(|i| ring.lift(ring.get(window, i)).to_string());
+        assert!(windows.insert((row.level, row.index), entries.collect()).is_none());
+    };
+    engines.windows(request, &mut run, workspace, &mut receive).unwrap();
     windows
 }
 

@@ -1,148 +1,172 @@
-//! The first coefficients of det(1 − T·M) over Z/p^k, in place and with no loss of digits.
+//! The first coefficients of det(1 − T·M) over Z/p^k, in place and with no loss of digits, by way of a Hessenberg form.
 
-use crate::arch::vectorize;
-use crate::arith::ring::{Ring, Width};
+use crate::arch::{Kernel, vectorize};
+use crate::arith::newton;
+use crate::arith::residues::{Residue, ResidueRing, Residues, with_ring};
+use crate::arith::ring::Ring;
+use crate::arith::ring::width::Width;
+use crate::profile::Real;
 use crate::runtime::cost::Cost;
 use crate::runtime::fault::{Result, ensure};
-use crate::runtime::options::Kernel;
-use crate::runtime::real::Real;
 use crate::runtime::resume::Stage;
 use crate::runtime::run::Run;
 use crate::runtime::workspace::{Workspace, room_for};
 use core::ops::Range;
 
-/// The measured overhead of a dot product and of the work on one entry around it.
-const ENTRY_SECONDS: Real = 22e-9;
-
-/// The rows of a square matrix.
-pub(crate) fn side<T>(matrix: &[T]) -> usize {
-    (0..).find(|side| side * side >= matrix.len()).unwrap_or(0)
-}
-
-/// The cost of [`series`] for `terms` coefficients after the constant one.
+/// The cost of [`StagedMatrix::determinant`] for `terms` coefficients after the constant one.
 pub(crate) fn cost(size: Real, terms: Real, width: Width) -> Cost {
     let bytes = room_for(width.bytes(), 2.0 * size) + room_for(width.bytes(), (terms.min(size) + 1.0) * (terms + 1.0));
     Cost::of(bytes, size * column_seconds(size, width) + size * terms * terms.min(size) * width.product_seconds())
 }
 
+/// The cost of [`StagedMatrix::traces`], for `count` of them.
+pub(crate) fn traces_cost(size: Real, a: usize, count: usize, width: Width) -> Cost {
+    cost(size, (a * count) as Real, width).above(room_for(width.bytes(), (a * count + 1) as Real))
+}
+
 fn column_seconds(size: Real, width: Width) -> Real {
-    size * (size * 0.83 * width.term_seconds() + ENTRY_SECONDS + width.product_seconds())
+    use crate::tuning::matrices as measured;
+    size * (size * measured::HESSENBERG_TERMS * width.term_seconds()
+        + measured::HESSENBERG_ROW
+        + width.product_seconds())
 }
 
-/// Writes det(1 − T·M) up to the length of `series`, and destroys the square matrix M, which is `place` of a stage.
-pub(crate) fn series<R: Ring>(
-    (ring, digits): (&R, u32),
-    (stage, place): (&mut Stage<'_, R::Elem>, Range<usize>),
-    series: &mut [R::Elem],
-    run: &mut Run<'_>,
-    mut workspace: Workspace<'_>,
-) -> Result<()> {
-    let (size, length) = (side(&stage.entries()[place.clone()]), series.len());
-    let (basis, column) = workspace.take::<R::Elem>(2 * size)?.split_at_mut(size);
-    for step in 0..size {
-        stage.step(run, column_seconds(size as Real, R::WIDTH), |entries, run| {
-            hessenberg_column((ring, digits), &mut entries[place.clone()], step, basis, column, run.options.kernel)
-        })?;
-    }
-    let matrix = &stage.entries()[place];
-    // Expanding along its last column gives each leading minor from the earlier ones, of which few are within reach.
-    let kept = length.min(size + 1);
-    let minors = workspace.take::<R::Elem>(kept * length)?;
-    minors[0] = ring.one();
-    series.copy_from_slice(&minors[..length]);
-    for k in 1..=size {
-        let mut chain = ring.one();
-        for i in 1..length.min(k + 1) {
-            let scale = ring.mul(chain, matrix[(k - i) * size + k - 1]);
-            for (x, &y) in series[i..].iter_mut().zip(&minors[(k - i) % kept * length..]) {
-                *x = ring.sub(*x, ring.mul(scale, y));
-            }
-            if i < k {
-                chain = ring.mul(chain, matrix[(k - i) * size + k - i - 1]);
-            }
-        }
-        minors[k % kept * length..][..length].copy_from_slice(series);
-    }
-    Ok(())
+/// A square matrix M, by rows, at some place in a resumable stage.
+pub(crate) struct StagedMatrix<'a, 'w> {
+    pub(crate) ring: &'a ResidueRing,
+    pub(crate) stage: &'a mut Stage<'w, Residues>,
+    pub(crate) place: Range<usize>,
 }
 
-/// One column of M·L = L·H, with L unit lower triangular and H upper Hessenberg, by dot products of rows alone.
-///
-/// H takes the place of M, and column k + 1 of L lies under the subdiagonal in column k. The pivot has the least
-/// valuation, so L is integral and H is exactly similar to M.
-fn hessenberg_column<R: Ring>(
-    (ring, digits): (&R, u32),
-    matrix: &mut [R::Elem],
-    step: usize,
-    basis: &mut [R::Elem],
-    column: &mut [R::Elem],
-    kernel: Kernel,
-) -> Result<()> {
-    let (ring, size) = (*ring, column.len());
-    basis[step] = ring.one();
-    for i in step + 1..size {
-        basis[i] = if step == 0 { ring.zero() } else { matrix[i * size + step - 1] };
-    }
-    vectorize(
-        kernel,
-        #[inline(always)]
-        || {
-            for (i, row) in matrix.chunks_exact(size).enumerate() {
-                let known = i.min(step + 1).max(1);
-                column[i] =
-                    ring.sub(ring.dot(&row[step..], &basis[step..]), ring.dot(&row[..known - 1], &column[1..known]));
-            }
-        },
-    );
-    let (mut pivot, mut least) = (step + 1, digits);
-    for (i, &entry) in column.iter().enumerate().skip(step + 1) {
-        let valuation = ring.split(entry, least).0;
-        if valuation < least {
-            (pivot, least) = (i, valuation);
+impl StagedMatrix<'_, '_> {
+    /// Writes det(1 − T·M) up to the length of `series`, and destroys M.
+    pub(crate) fn determinant(
+        self,
+        series: &mut Residues,
+        run: &mut Run<'_>,
+        mut workspace: Workspace<'_>,
+    ) -> Result<()> {
+        let Self { ring, stage, place } = self;
+        let (size, length) = (place.len().isqrt(), ring.len(series));
+        let (basis, column) = ring.split(ring.take(2 * size, &mut workspace)?, size);
+        for step in 0..size {
+            stage.step(run, column_seconds(size as Real, ring.width), |entries, run| {
+                let (matrix, digits) = (ring.slice_mut(entries, place.clone()), ring.digits);
+                with_ring!(ring, ring => {
+                    let mut reduction = Hessenberg { ring, digits, matrix: matrix.typed_mut(), column: column.typed_mut() };
+                    reduction.write_column(step, basis.typed_mut(), run.options.kernel)
+                })
+            })?;
         }
+        // Expanding along its last column gives each leading minor from the earlier ones, of which few are within reach.
+        let (matrix, kept) = (ring.slice(stage.entries(), place), length.min(size + 1));
+        let minors = ring.take(kept * length, &mut workspace)?;
+        ring.set(minors, 0, ring.one());
+        series.copy_from(ring.slice(minors, ..length));
+        for k in 1..=size {
+            // Minus the product of the subdiagonal entries that are passed on the way up the column.
+            let mut chain = ring.integer(-1);
+            for i in 1..length.min(k + 1) {
+                let scale = ring.mul(chain, ring.get(matrix, (k - i) * size + k - 1));
+                ring.add_multiple(ring.slice_mut(series, i..), scale, ring.slice(minors, (k - i) % kept * length..));
+                if i < k {
+                    chain = ring.mul(chain, ring.get(matrix, (k - i) * size + k - i - 1));
+                }
+            }
+            ring.slice_mut(minors, k % kept * length..).copy_from(series);
+        }
+        Ok(())
     }
-    if least < digits {
-        column.swap(step + 1, pivot);
-        (0..size).for_each(|j| matrix.swap((step + 1) * size + j, pivot * size + j));
-        (0..size).for_each(|i| matrix.swap(i * size + step + 1, i * size + pivot));
-        let inverse = ring.invert(ring.split(column[step + 1], least).1)?;
-        column[step + 2..].iter_mut().for_each(|entry| *entry = ring.mul(ring.split(*entry, least).1, inverse));
+
+    /// Writes the traces of M^a, M^2a, …, and destroys M.
+    pub(crate) fn traces(
+        self,
+        a: usize,
+        traces: &mut Residues,
+        run: &mut Run<'_>,
+        mut workspace: Workspace<'_>,
+    ) -> Result<()> {
+        let ring = self.ring;
+        let determinant = ring.take(a * ring.len(traces) + 1, &mut workspace)?;
+        self.determinant(determinant, run, workspace)?;
+        let is_semilinear = (0..ring.len(determinant)).all(|k| k % a == 0 || ring.get(determinant, k) == Residue::ZERO);
+        power_sums(ring, determinant, a, traces);
+        ensure!(is_semilinear, "a Frobenius matrix is not semilinear")
     }
-    column.iter().enumerate().for_each(|(i, &entry)| matrix[i * size + step] = entry);
-    Ok(())
 }
 
 /// Turns det(1 − T·M), for an M that is semilinear over an extension of degree a, into the traces of M^a, M^2a, ….
 ///
-/// That determinant is a polynomial in T^a, which is checked, and Newton's identities need no division this way round.
-pub(crate) fn power_sums<R: Ring>(ring: &R, series: &[R::Elem], a: usize, sums: &mut [R::Elem]) -> Result<()> {
-    let stray = series.iter().enumerate().any(|(k, &c)| k % a != 0 && c != ring.zero());
-    ensure!(!stray, "a Frobenius matrix is not semilinear")?;
-    for r in 1..=sums.len() {
-        let first = ring.mul(ring.natural(r as u64), series[r * a]);
-        sums[r - 1] = ring.neg((1..r).fold(first, |sum, j| ring.add(sum, ring.mul(series[j * a], sums[r - j - 1]))));
+/// That determinant is a polynomial in T^a, and Newton's identities need no division this way round.
+pub(crate) fn power_sums(ring: &ResidueRing, determinant: &Residues, a: usize, sums: &mut Residues) {
+    // Past the degree of the determinant its coefficients are zero, and their products can be left out.
+    let degree = determinant.bytes().iter().rposition(|&byte| byte != 0).unwrap_or(0) / ring.width.bytes() / a;
+    for r in 1..=ring.len(sums) {
+        let own = ring.mul(ring.natural(r as u64), ring.get(determinant, r * a));
+        let total = newton::cross_terms(r, degree, own, |sum, j, k| {
+            ring.add(sum, ring.product_at(determinant, j * a, sums, k - 1))
+        });
+        ring.set(sums, r - 1, ring.neg(total));
     }
-    Ok(())
 }
 
-/// The cost of [`traces`].
-pub(crate) fn traces_cost(size: Real, (a, count): (usize, usize), width: Width) -> Cost {
-    let cost = cost(size, (a * count) as Real, width);
-    Cost::of(cost.bytes + room_for(width.bytes(), (a * count + 1) as Real), cost.seconds)
+/// The reduction M·L = L·H, with L unit lower triangular and H upper Hessenberg, by dot products of rows alone.
+///
+/// H takes the place of M, and column k + 1 of L lies under the subdiagonal in column k. The pivot has the least
+/// valuation, so L is integral and H is exactly similar to M.
+struct Hessenberg<'a, R: Ring> {
+    ring: R,
+    digits: u32,
+    matrix: &'a mut [R::Elem],
+    /// Room for a column.
+    column: &'a mut [R::Elem],
 }
 
-/// Writes the traces of M^a, M^2a, …, and destroys M.
-pub(crate) fn traces<R: Ring>(
-    (ring, digits): (&R, u32),
-    matrix: (&mut Stage<'_, R::Elem>, Range<usize>),
-    a: usize,
-    traces: &mut [R::Elem],
-    run: &mut Run<'_>,
-    mut workspace: Workspace<'_>,
-) -> Result<()> {
-    let determinant = workspace.take(a * traces.len() + 1)?;
-    series((ring, digits), matrix, determinant, run, workspace)?;
-    power_sums(ring, determinant, a, traces)
+impl<R: Ring> Hessenberg<'_, R> {
+    /// Writes column `step`. `basis` has room for a column of L.
+    #[inline(never)]
+    fn write_column(&mut self, step: usize, basis: &mut [R::Elem], kernel: Kernel) -> Result<()> {
+        let (ring, size, matrix, column) = (self.ring, self.column.len(), &mut *self.matrix, &mut *self.column);
+        basis[step] = ring.one();
+        for i in step + 1..size {
+            basis[i] = if step == 0 { ring.zero() } else { matrix[i * size + step - 1] };
+        }
+        vectorize(
+            kernel,
+            #[inline(always)]
+            || {
+                for (i, row) in matrix.chunks_exact(size).enumerate() {
+                    let known = i.min(step + 1).max(1);
+                    column[i] = ring
+                        .sub(ring.dot(&row[step..], &basis[step..]), ring.dot(&row[..known - 1], &column[1..known]));
+                }
+            },
+        );
+        let (mut pivot, mut least) = (step + 1, self.digits);
+        for (i, &entry) in column.iter().enumerate().skip(step + 1) {
+            let valuation = ring.remove_p(entry, least).0;
+            if valuation < least {
+                (pivot, least) = (i, valuation);
+            }
+        }
+        if least < self.digits {
+            column.swap(step + 1, pivot);
+            for j in 0..size {
+                matrix.swap((step + 1) * size + j, pivot * size + j);
+            }
+            for i in 0..size {
+                matrix.swap(i * size + step + 1, i * size + pivot);
+            }
+            let inverse = ring.invert(ring.remove_p(column[step + 1], least).1)?;
+            for entry in &mut column[step + 2..] {
+                *entry = ring.mul(ring.remove_p(*entry, least).1, inverse);
+            }
+        }
+        for (i, &entry) in column.iter().enumerate() {
+            matrix[i * size + step] = entry;
+        }
+        Ok(())
+    }
 }
 
 #[cfg(all(test, feature = "full"))]
@@ -164,9 +188,11 @@ mod tests {
             let (options, mut monitor, mut words) = (Options::default(), (), [u64::MAX; 600]);
             let mut run = Run::new(&options, &mut monitor, &Workspace::new(&mut []));
             let mut workspace = Workspace::new(&mut words);
-            let mut stage = Stage::new(matrix.len(), None, &mut run, &mut workspace).unwrap();
-            stage.entries().copy_from_slice(&matrix);
-            traces((&ring, digits), (&mut stage, 0..matrix.len()), 1, &mut found, &mut run, workspace).unwrap();
+            let residues = &ResidueRing::new(Width::Bits63, p, digits);
+            let stage = &mut residues.stage(matrix.len(), None, &mut run, &mut workspace).unwrap();
+            stage.entries().typed_mut().copy_from_slice(&matrix);
+            let staged = StagedMatrix { ring: residues, stage, place: 0..matrix.len() };
+            staged.traces(1, Residues::in_words(&mut found), &mut run, workspace).unwrap();
             let mut power = matrix.clone();
             for trace in found {
                 assert_eq!(trace, (0..size).fold(0, |sum, i| ring.add(sum, power[i * size + i])));

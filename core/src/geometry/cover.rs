@@ -5,17 +5,15 @@ use super::variety::Variety;
 use crate::algebra::multivariate::Polynomial;
 use crate::algebra::tower::{Element, FieldTower};
 use crate::arith::field::Field;
-use crate::arith::field::base::BaseField;
 use crate::arith::natural::gcd;
-use crate::formula::Piece;
-use crate::formula::cover::MAX_COVER;
-use crate::jacobian::genus_two::Jacobian;
-use crate::poly::form::Form;
 use crate::poly::term::{SLOTS, Term, coefficients, members};
 use crate::runtime::error::Result;
 use crate::zeta::cells::Cells;
 use alloc::vec;
 use alloc::vec::Vec;
+
+/// The largest order m of a cover.
+const MAX_COVER: usize = 256;
 
 /// A hypersurface with as many points as y^m = F has over a space.
 #[derive(Clone, Debug)]
@@ -23,9 +21,9 @@ pub(crate) struct Cover {
     pub(crate) m: usize,
     /// F, whose degree is a multiple of m.
     pub(crate) terms: Vec<Term>,
-    space: Space,
+    pub(crate) space: Space,
     /// Whether y must be nonzero.
-    is_unit: bool,
+    pub(crate) is_unit: bool,
 }
 
 impl Cover {
@@ -68,26 +66,6 @@ impl Cover {
         });
         let Variety { space: below, mut equations } = Variety::from_polynomials(field, space, &[right]).section(y);
         Ok(Some(Self { m: m as usize, terms: equations.remove(0), space: below, is_unit: space.nonzero >> y & 1 == 1 }))
-    }
-
-    /// The Jacobian of a cover that is known to have genus 2, if it is given by a sextic over a large prime field.
-    pub(crate) fn jacobian(&self, field: BaseField<'_>) -> Option<Jacobian> {
-        let (form, mut sextic) = (Form { terms: &self.terms, variables: self.space.variables }, [0; 7]);
-        if (self.m, form.variables, form.degree(), field.degree()) != (2, 2, 6, 1) {
-            return None;
-        }
-        self.terms.iter().for_each(|term| sextic[term.exponents[0] as usize] = term.coefficient);
-        Jacobian::new(field.p, sextic)
-    }
-
-    pub(crate) fn pieces(&self) -> Vec<Piece<'_>> {
-        let piece = |cover, multiplicity| Piece {
-            form: Form { terms: &self.terms, variables: self.space.variables },
-            space: self.space,
-            cover,
-            multiplicity,
-        };
-        [piece(Some(self.m), 1)].into_iter().chain(self.is_unit.then(|| piece(None, -1))).collect()
     }
 
     /// For an affine curve y^m = f(x): the genus of its smooth model, and its zeta function without L.

@@ -1,17 +1,13 @@
 //! Bounds on the genus and the components of a curve that has not been resolved.
 
+use crate::profile::{MAX_LOOPS, MAX_POINT_DEGREE};
 use crate::runtime::error::Error;
 use crate::runtime::fault::Result;
-use crate::zeta::closed_points::{ClosedPointCounts, MAX_POINT_DEGREE};
+use crate::zeta::closed_points::ClosedPointCounts;
 
-/// The largest n such that every cyclotomic polynomial of degree up to n has order at most [`MAX_POINT_DEGREE`].
-const MOST_LOOPS: usize = if crate::FULL { 11 } else { 7 };
-
-const TOO_MANY_FORMS: Error = Error::Unproved(if crate::FULL {
-    "this curve is singular or not a complete intersection, and its degree is too large to try every zeta function that it could have"
-} else {
-    "the degree of this singular curve is too large"
-});
+const TOO_MANY_FORMS: Error = Error::Unproved(
+    "this curve is singular or not a complete intersection, and its degree is too large to try every zeta function that it could have",
+);
 
 /// What is known about a projective scheme of dimension at most one.
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +33,7 @@ impl CurveBounds {
 
     /// Refuses a curve that has too many forms to try.
     pub(crate) fn check(&self) -> Result<()> {
-        if self.arithmetic_genus > MOST_LOOPS || self.degree.max(self.pieces) > MAX_POINT_DEGREE {
+        if self.arithmetic_genus > MAX_LOOPS || self.degree.max(self.pieces) > MAX_POINT_DEGREE {
             return Err(&TOO_MANY_FORMS);
         }
         Ok(())

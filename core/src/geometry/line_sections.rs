@@ -7,10 +7,10 @@ use super::curve_bounds::CurveBounds;
 use crate::arith::field::prime::prime_field;
 use crate::arith::field::{Field, univariate};
 use crate::poly::form::Form;
+use crate::profile::{MAX_POINT_DEGREE, Real};
 use crate::runtime::fault::Result;
-use crate::runtime::real::Real;
 use crate::runtime::workspace::{Workspace, room};
-use crate::zeta::closed_points::{ClosedPointCounts, MAX_POINT_DEGREE};
+use crate::zeta::closed_points::ClosedPointCounts;
 
 const LINES: u64 = 24;
 

@@ -1,10 +1,15 @@
 //! Geometry: ambient spaces, Newton polytopes, smoothness, singular points and components.
 
+pub(crate) mod ambient;
 #[cfg(feature = "alloc")]
 pub(crate) mod components;
 #[cfg(feature = "alloc")]
 pub(crate) mod cover;
 pub(crate) mod curve_bounds;
+#[cfg(feature = "alloc")]
+pub(crate) mod finite;
+#[cfg(feature = "alloc")]
+pub(crate) mod ideal;
 pub(crate) mod line_sections;
 pub(crate) mod polytope;
 #[cfg(feature = "alloc")]

@@ -3,11 +3,8 @@
 use crate::poly::form::{Face, Form};
 use crate::poly::monomial::{Monomials, count_interior};
 use crate::poly::term::Exponents;
-use crate::runtime::real::Real;
-
-/// The measured time to test one point against the cuts, and to look at one term of a form on a face.
-const POINT_SECONDS: Real = 1.2e-8;
-const TERM_SECONDS: Real = 2e-8;
+use crate::profile::{MAX_POLYTOPE_CUTS, Real};
+use crate::tuning;
 
 /// The half-space `weights · (u_i, u_j) ≤ bound` for exponent vectors u of the form's degree.
 #[derive(Clone, Copy, Debug)]
@@ -29,7 +26,7 @@ impl Cut {
 /// cuts past the capacity are simply left out.
 #[derive(Clone, Debug)]
 pub(crate) struct Polytope {
-    cuts: heapless::Vec<Cut, { if crate::FULL { 40 } else { 0 } }>,
+    cuts: heapless::Vec<Cut, MAX_POLYTOPE_CUTS>,
     variables: usize,
     degree: i64,
 }
@@ -41,8 +38,7 @@ impl Polytope {
     pub(crate) fn of(face: &Face<'_>) -> Self {
         let (variables, degree) = (face.variables(), face.degree());
         let mut polytope = Self { cuts: heapless::Vec::new(), variables, degree: degree as i64 };
-        // A small build spends no code on this: it keeps every row.
-        if !crate::FULL || Self::has_every_vertex(face) {
+        if MAX_POLYTOPE_CUTS == 0 || Self::has_every_vertex(face) {
             return polytope;
         }
         for i in 0..variables as u8 {
@@ -87,13 +83,13 @@ impl Polytope {
     }
 
     fn filters(&self, degree: usize) -> bool {
-        crate::FULL && !self.cuts.is_empty() && count_interior(self.variables, degree) <= Self::LARGEST
+        !self.cuts.is_empty() && count_interior(self.variables, degree) <= Self::LARGEST
     }
 
     /// Whether a vector of this degree lies in the cone over the polytope, or nothing of its degree is dropped.
     pub(crate) fn keeps(&self, u: &Exponents, degree: usize) -> bool {
         let inside = |cut: &Cut| i64::from(cut.height(u)) * self.degree <= i64::from(cut.bound) * degree as i64;
-        !crate::FULL || self.cuts.iter().all(inside) || !self.filters(degree)
+        self.cuts.iter().all(inside) || !self.filters(degree)
     }
 
     /// The interior points of the simplex of this degree that are kept, each with its position among them all.
@@ -109,7 +105,9 @@ impl Polytope {
             faces *= (n + 1 - k) as Real / k as Real;
             let counts = (1..=levels).map(|level| count_interior(k, level * form.degree()));
             let points: Real = counts.take_while(|&count| has_cuts && count <= Self::LARGEST).sum();
-            seconds += faces * (points * POINT_SECONDS + (form.terms.len() * (k + levels)) as Real * TERM_SECONDS);
+            seconds += faces
+                * (points * tuning::matrices::POLYTOPE_POINT
+                    + (form.terms.len() * (k + levels)) as Real * tuning::matrices::POLYTOPE_TERM);
         }
         seconds
     }

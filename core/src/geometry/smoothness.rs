@@ -1,22 +1,25 @@
-//! Whether a projective hypersurface is smooth, as the rank of one matrix.
+//! Whether a projective hypersurface is smooth, as the rank of one matrix over F_p.
 //!
 //! The partial derivatives, with F itself if p divides d, have no common zero exactly when their multiples span all
 //! forms of Macaulay's degree: (n + 1)(d − 2) + 1, or one more with F.
 
-use crate::arch::vectorize;
+use crate::arch::{Kernel, vectorize};
 use crate::arith::field::base::BaseField;
-use crate::arith::ring::unramified::Unramified;
-use crate::arith::ring::{Ring, Width, with_ring};
+use crate::arith::residues::{Residue, ResidueRing, Residues, with_ring};
+use crate::arith::ring::Ring;
+use crate::arith::ring::width::Width;
+use crate::arith::unramified::Unramified;
 use crate::poly::form::Form;
 use crate::poly::monomial::{self, Monomials};
+use crate::poly::term::Exponents;
+use crate::profile::Real;
 use crate::runtime::cost::Cost;
 use crate::runtime::fault::Result;
 use crate::runtime::key::{Key, StateKind};
-use crate::runtime::options::Kernel;
-use crate::runtime::real::Real;
-use crate::runtime::resume::{STAGE_BYTES, Stage, remember};
+use crate::runtime::resume::{STAGE_BYTES, remember};
 use crate::runtime::run::Run;
 use crate::runtime::workspace::{Workspace, room_for};
+use crate::tuning;
 
 /// A quicker test is not worth a place in the journal.
 const SAVED_SECONDS: Real = 1e-2;
@@ -36,7 +39,10 @@ pub(crate) fn cost(field: BaseField<'_>, form: Form<'_>) -> Cost {
         + room_for(width.bytes(), blocks)
         + room_for(width.bytes(), size * (size + 1.0) / 2.0)
         + room_for(width.sum_bytes(), size);
-    Cost::of(bytes, size * size * (0.2 * size * width.term_seconds() + 3e-9))
+    Cost::of(
+        bytes,
+        size * size * (tuning::matrices::ECHELON_TERMS * size * width.term_seconds() + tuning::matrices::ECHELON_ENTRY),
+    )
 }
 
 /// For a nonzero form of positive degree.
@@ -53,61 +59,85 @@ pub(crate) fn is_smooth(
             .with_all(field.modulus)
             .with_all(form.terms)
     });
-    remember::<u8>(
-        key.filter(|_| run.may_jump()),
-        &mut [],
-        run,
-        |_, run| with_ring!(Width::of(field.p, 1)?, R => spans::<R>(field, form, key, run, workspace)),
-    )
+    remember::<[u8]>(key.filter(|_| run.may_jump()), &mut [], run, |_, run| spans(field, form, key, run, workspace))
 }
 
+/// Whether the multiples of the generators span all forms of Macaulay's degree.
 #[inline(never)]
-fn spans<R: Ring>(
+fn spans(
     field: BaseField<'_>,
     form: Form<'_>,
     key: Option<Key>,
     run: &mut Run<'_>,
     mut workspace: Workspace<'_>,
 ) -> Result<bool> {
-    let (ring, a, variables, face) = (R::new(field.p, 1), field.degree(), form.variables, form.whole());
+    let (ring, a, variables) = (&ResidueRing::new(Width::of(field.p, 1)?, field.p, 1), field.degree(), form.variables);
     let (generators, degree) = macaulay(field.p, form);
     let size = a * monomial::count(variables, degree) as usize;
-    let blocks = &*face.blocks(&Unramified { ring, modulus: field.modulus }, &mut workspace)?;
+    let matrices = form.whole().coefficient_matrices(Unramified { ring, modulus: field.modulus }, &mut workspace)?;
     // Row c of the echelon form keeps the entries from column c on, and starts with zero until it is found.
-    let mut stage = Stage::<R::Elem>::new(size * (size + 1) / 2, key, run, &mut workspace)?;
-    let row = workspace.take::<R::Sum>(size)?;
+    let mut stage = ring.stage(size * (size + 1) / 2, key, run, &mut workspace)?;
+    let row = ring.take_sums(size, &mut workspace)?;
     let pivots = (0..size).map(|c| c * (2 * size + 1 - c) / 2);
-    let mut rank = pivots.filter(|&pivot| stage.entries()[pivot] != ring.zero()).count();
+    let mut rank = pivots.filter(|&pivot| ring.get(stage.entries(), pivot) != Residue::ZERO).count();
     // About half of the rows that are tried depend on earlier ones.
     let row_seconds = cost(field, form).seconds / (2 * size + 1) as Real;
     for generator in 0..generators {
-        let Ok(spare) = usize::try_from(degree - form.degree() as i64 + i64::from(generator < variables)) else {
+        let derivative = Some(generator).filter(|&i| i < variables);
+        let Ok(spare) = usize::try_from(degree - form.degree() as i64 + i64::from(derivative.is_some())) else {
             continue;
         };
-        for (mut shift, k) in Monomials::all(variables, spare).flat_map(|shift| (0..a).map(move |k| (shift, k))) {
-            if rank == size {
-                break;
-            }
-            shift[generator] -= 1;
-            stage.step(run, row_seconds, |echelon, run| {
-                row.fill(bytemuck::Zeroable::zeroed());
-                for ((y, _), block) in face.monomials().zip(blocks.chunks_exact(a * a)) {
-                    let weight = if generator < variables { y[generator] as u64 } else { 1 };
-                    for j in (0..a).filter(|_| weight > 0) {
-                        let sum = &mut row[monomial::position(variables, &y, &shift, 0) * a + j];
-                        *sum = ring.mul_add(*sum, ring.natural(weight), block[k * a + j]);
-                    }
+        for monomial in Monomials::all(variables, spare) {
+            for coordinate in 0..a {
+                if rank == size {
+                    break;
                 }
-                rank += usize::from(absorb(ring, echelon, row, run.options.kernel)?);
-                Ok(())
-            })?;
+                let multiple = Multiple { form, matrices, a, derivative, monomial, coordinate };
+                stage.step(run, row_seconds, |echelon, run| {
+                    row.fill(0);
+                    rank += usize::from(with_ring!(ring, ring => {
+                        multiple.write(ring, bytemuck::cast_slice_mut(row));
+                        absorb(ring, echelon.typed_mut(), bytemuck::cast_slice_mut(row), run.options.kernel)?
+                    }));
+                    Ok(())
+                })?;
+            }
         }
     }
     stage.finish(run);
     Ok(rank == size)
 }
 
+/// A partial derivative of the form, or the form itself, times a monomial and g^`coordinate`.
+struct Multiple<'a> {
+    form: Form<'a>,
+    /// The a × a matrices of the coefficients of the form.
+    matrices: &'a Residues,
+    a: usize,
+    derivative: Option<usize>,
+    monomial: Exponents,
+    coordinate: usize,
+}
+
+impl Multiple<'_> {
+    /// Adds its coordinates over F_p to a row.
+    fn write<R: Ring>(&self, ring: R, row: &mut [R::Sum]) {
+        let (a, mut shift) = (self.a, self.monomial);
+        if let Some(i) = self.derivative {
+            shift[i] -= 1;
+        }
+        for ((y, _), matrix) in self.form.whole().monomials().zip(self.matrices.typed().chunks_exact(a * a)) {
+            let weight = self.derivative.map_or(1, |i| y[i] as u64);
+            for j in 0..if weight > 0 { a } else { 0 } {
+                let sum = &mut row[monomial::position(self.form.variables, &y, &shift, 0) * a + j];
+                *sum = ring.mul_add(*sum, ring.natural(weight), matrix[self.coordinate * a + j]);
+            }
+        }
+    }
+}
+
 /// Reduces a row by the echelon form, adds what is left to it, and says whether anything was.
+#[inline(never)]
 fn absorb<R: Ring>(ring: R, mut echelon: &mut [R::Elem], row: &mut [R::Sum], kernel: Kernel) -> Result<bool> {
     vectorize(
         kernel,

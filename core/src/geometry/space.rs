@@ -1,4 +1,4 @@
-//! Ambient spaces, each as a part of a projective space.
+//! The spaces that the formulas work on: parts of a projective space, where some coordinates are nonzero.
 
 use crate::arith::int::Int;
 use crate::poly::form::Form;
@@ -7,50 +7,19 @@ use crate::runtime::error::{Error, Result};
 #[cfg(feature = "alloc")]
 use crate::zeta::lefschetz::LefschetzPolynomial;
 
-/// The space in which equations are solved.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub enum Ambient {
-    /// Projective space. The equations must be homogeneous.
-    Projective,
-    /// Affine space.
-    Affine,
-    /// Affine space with every coordinate nonzero. Exponents may be negative.
-    Torus,
-}
-
-impl Ambient {
-    /// Every kind of space.
-    pub const ALL: &[Self] = &[Self::Projective, Self::Affine, Self::Torus];
-
-    /// The name used on the command line and in results.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Projective => "projective",
-            Self::Affine => "affine",
-            Self::Torus => "torus",
-        }
-    }
-}
-
 /// The points of a projective space where some coordinates are nonzero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Space {
-    /// n + 1.
+    /// The number n + 1 of coordinates.
     pub(crate) variables: usize,
     /// The coordinates that must be nonzero, as a bit mask.
     pub(crate) nonzero: u16,
 }
 
 impl Space {
-    /// The space that stands for an ambient in `variables` coordinates, where the last coordinate homogenises.
-    pub(crate) fn of(ambient: Ambient, variables: usize) -> Self {
-        match ambient {
-            Ambient::Projective => Self { variables, nonzero: 0 },
-            Ambient::Affine => Self { variables: variables + 1, nonzero: 1 << variables },
-            Ambient::Torus => Self { variables: variables + 1, nonzero: (2 << variables) - 1 },
-        }
+    /// The whole of a projective space.
+    pub(crate) fn projective(dimension: usize) -> Self {
+        Self { variables: dimension + 1, nonzero: 0 }
     }
 
     /// The mask of all coordinates.
@@ -62,7 +31,7 @@ impl Space {
         self.nonzero == self.all()
     }
 
-    /// `(i, j)` such that (Q − 1)^i·Q^j points have nonzero coordinates on a nonempty face.
+    /// The exponents (i, j) such that (Q − 1)^i·Q^j points of the space have nonzero coordinates on a nonempty face.
     pub(crate) fn stratum_exponents(&self, face: u16) -> (usize, usize) {
         let forced = (face | self.nonzero).count_ones() as usize;
         (forced - 1, self.variables - forced)

@@ -7,9 +7,9 @@ use crate::arith::field::prime::{Prime, PrimeField};
 use crate::arith::field::{Field, univariate};
 use crate::arith::ring::Ring;
 use crate::arith::ring::single::Single;
-use crate::geometry::space::Ambient;
+use crate::geometry::ambient::Ambient;
+use crate::profile::{HAS_EXTENSION_FIELDS, Real};
 use crate::runtime::error::{Error, Result};
-use crate::runtime::real::Real;
 use crate::runtime::workspace::{Workspace, room};
 
 /// Says whether a monic polynomial over F_p is irreducible, given its coefficients and some scratch.
@@ -47,7 +47,7 @@ impl<'w> Coefficients<'w> {
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
         let (variables, survey) = Self::survey(modulus, most_degree)?;
-        if !crate::FULL {
+        if !HAS_EXTENSION_FIELDS {
             return Err(Error::Unsupported("extension fields need the feature `full`"));
         }
         workspace.require(Self::bytes_up_to(modulus, most_degree)? as Real)?;

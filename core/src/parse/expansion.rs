@@ -7,10 +7,13 @@ use super::span::{Span, syntax};
 use super::survey::Survey;
 use crate::arith::field::base::BaseField;
 use crate::arith::natural::inverse_mod;
+use crate::arith::residues::{ResidueRing, Residues};
 use crate::arith::ring::Ring;
 use crate::arith::ring::single::Single;
-use crate::arith::ring::unramified::Unramified;
+use crate::arith::ring::width::Width;
+use crate::arith::unramified::Unramified;
 use crate::poly::term::{Exponents, GENERATOR, SLOTS, Term};
+use crate::profile::HAS_EXTENSION_FIELDS;
 use crate::runtime::error::Error;
 use crate::runtime::fault::Result;
 use crate::runtime::workspace::Workspace;
@@ -84,7 +87,8 @@ impl Expansion<'_> {
     /// Rewrites powers of the generator on the basis 1, g, …, g^(a−1).
     fn reduce(&mut self, modulus: &[i64], scratch: &mut [u64]) -> Result<()> {
         let (ring, end) = (self.ring, self.top);
-        let extension = Unramified { ring, modulus };
+        // A residue of this width is one word.
+        let extension = Unramified { ring: &ResidueRing::new(Width::Bits63, ring.p(), 1), modulus };
         let (power, scratch) = scratch.split_at_mut(modulus.len());
         for i in 0..end {
             let Term { mut exponents, coefficient } = self.terms[i];
@@ -101,9 +105,10 @@ impl Expansion<'_> {
                     .zip(modulus[1..].iter().chain(&[1]))
                     .for_each(|(x, &f)| *x = ring.mul(scale, ring.integer(f)));
             } else if exponent > 0 {
-                extension.shift(power);
+                extension.multiply_by_generator(Residues::in_words(power));
             }
-            extension.pow(power, exponent.unsigned_abs().into(), &mut scratch[..2 * modulus.len()]);
+            let scratch = Residues::in_words(&mut scratch[..2 * modulus.len()]);
+            extension.pow(Residues::in_words(power), exponent.unsigned_abs().into(), scratch);
             for (k, &coordinate) in power.iter().enumerate().rev() {
                 exponents[GENERATOR] = k as i16;
                 self.insert(end, exponents, ring.mul(coefficient as u64, coordinate))?;
@@ -193,7 +198,7 @@ impl Survey {
         let mut expansion =
             Expansion { ring, terms: scratch.take(self.capacity(field.degree()))?, top: 0, starts: Stack::new() };
         parse(text, scope, &mut expansion)?;
-        if crate::FULL && expansion.terms[..expansion.top].iter().any(|term| term.exponents[GENERATOR] != 0) {
+        if HAS_EXTENSION_FIELDS && expansion.terms[..expansion.top].iter().any(|term| term.exponents[GENERATOR] != 0) {
             expansion.reduce(field.modulus, scratch.take(4 * field.degree())?)?;
         }
         let bytes = expansion.top * size_of::<Term>();

@@ -3,11 +3,9 @@
 use super::lexer::{Lexer, Token};
 use super::names::Scope;
 use super::span::{Span, syntax};
+use crate::profile::{MAX_NESTING, READS_PASTED_TEXT};
 use crate::runtime::error::Error;
 use crate::runtime::fault::{Fault, Result};
-
-/// The deepest nesting of brackets.
-pub const MAX_NESTING: usize = if crate::FULL { 250 } else { 10 };
 
 /// A builder's values. Each level of brackets holds a sum and a product at most.
 pub(crate) type Stack<T> = heapless::Vec<T, { 2 * MAX_NESTING + 4 }>;
@@ -114,7 +112,7 @@ impl Parser<'_> {
                 Token::Plus => {}
                 Token::Minus => self.level.negative ^= true,
                 Token::Open { .. } => self.enter(Role::Group)?,
-                Token::Fraction if crate::FULL => {
+                Token::Fraction if READS_PASTED_TEXT => {
                     // The two groups are multiplied in a level of their own, so that the fraction is one factor.
                     self.token = Token::Open { is_brace: true };
                     self.enter(Role::Group)?;
@@ -202,7 +200,7 @@ impl Parser<'_> {
                     return Err(syntax!("this bracket is never closed"));
                 }
                 Token::Close { is_brace } => {
-                    let role = if crate::FULL { self.level.role } else { Role::Group };
+                    let role = if READS_PASTED_TEXT { self.level.role } else { Role::Group };
                     (place, is_number) = (self.leave(is_brace)?, false);
                     if role != Role::Group {
                         self.factor(place)?;

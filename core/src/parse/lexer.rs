@@ -4,6 +4,7 @@
 
 use super::names::{Name, Scope};
 use super::span::{Span, syntax};
+use crate::profile::READS_PASTED_TEXT;
 use crate::runtime::fault::{Fault, Result};
 
 /// How a variable's index was written.
@@ -141,7 +142,7 @@ impl<'a> Lexer<'a> {
 
     /// The name of the LaTeX command that comes next, or nothing.
     fn command(&self) -> &'a str {
-        let after = self.rest().strip_prefix('\\').filter(|_| crate::FULL).unwrap_or_default();
+        let after = self.rest().strip_prefix('\\').filter(|_| READS_PASTED_TEXT).unwrap_or_default();
         after.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default()
     }
 
@@ -161,7 +162,7 @@ impl<'a> Lexer<'a> {
 
     fn skip_space(&mut self) {
         loop {
-            if !crate::FULL {
+            if !READS_PASTED_TEXT {
                 while self.eat_if(is_space) {}
                 return;
             }
@@ -182,7 +183,7 @@ impl<'a> Lexer<'a> {
         while let Some((c, digit)) = self.peek().and_then(|c| Some((c, value_of(c)?))) {
             value = Some(value.unwrap_or(0u64).saturating_mul(10).saturating_add(digit.into()));
             self.at += c.len_utf8();
-            WRAPS.iter().find(|wrap| crate::FULL && self.eat(wrap));
+            WRAPS.iter().find(|wrap| READS_PASTED_TEXT && self.eat(wrap));
         }
         value
     }
@@ -225,19 +226,19 @@ impl<'a> Lexer<'a> {
             let size = self.digits(superscript);
             return self.power(start, size, negative);
         }
-        if crate::FULL && self.eat("Mod(") {
+        if READS_PASTED_TEXT && self.eat("Mod(") {
             return self.residue(start);
         }
-        if is_letter(first) || crate::FULL && (first == '$' || self.greek().is_some()) {
+        if is_letter(first) || READS_PASTED_TEXT && (first == '$' || self.greek().is_some()) {
             return self.variable(start, first);
         }
-        if crate::FULL && self.eat_command("cdot times ast") {
+        if READS_PASTED_TEXT && self.eat_command("cdot times ast") {
             return Ok(Token::Times);
         }
-        if crate::FULL && self.eat_command("frac dfrac tfrac") {
+        if READS_PASTED_TEXT && self.eat_command("frac dfrac tfrac") {
             return Ok(Token::Fraction);
         }
-        if crate::FULL && (self.eat_command("equiv") || self.eat("≡")) {
+        if READS_PASTED_TEXT && (self.eat_command("equiv") || self.eat("≡")) {
             return Ok(Token::Equals);
         }
         self.at += first.len_utf8();
@@ -252,7 +253,7 @@ impl<'a> Lexer<'a> {
                 Token::Equals
             }
             _ if is_minus(first) => Token::Minus,
-            '\\' if crate::FULL => {
+            '\\' if READS_PASTED_TEXT => {
                 while self.eat_if(is_letter) {}
                 return Err(self.blame(start, syntax!("this LaTeX command is not resolve_plane_curve")));
             }
@@ -379,7 +380,7 @@ impl<'a> Lexer<'a> {
             if self.eat(open)
                 && let Some(value) = self.digits(decimal)
             {
-                if crate::FULL && self.eat_second_index(open, close) {
+                if READS_PASTED_TEXT && self.eat_second_index(open, close) {
                     return (self.slice(Span(start, self.at)), Index::Clear);
                 } else if !self.eat(close) {
                     continue;

@@ -2,7 +2,8 @@
 
 use super::lexer::{Index, Lexer, Token};
 use super::span::Span;
-use crate::poly::term::{GENERATOR, MAX_VARIABLES};
+use crate::poly::term::GENERATOR;
+use crate::profile::MAX_VARIABLES;
 use crate::runtime::error::{Error, Result};
 use core::fmt;
 

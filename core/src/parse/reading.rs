@@ -3,7 +3,7 @@
 use super::coefficients::Coefficients;
 use super::names::Variables;
 use super::survey::{Survey, default_ambient};
-use crate::geometry::space::Ambient;
+use crate::geometry::ambient::Ambient;
 use crate::runtime::error::{Error, Result};
 
 /// How to read equations. By default the ambient is projective if every equation is homogeneous as typed and affine

@@ -4,12 +4,13 @@ use super::grammar::{BAR, Builder, STACK_FAULT, Stack, parse};
 use super::lexer::radix_and_digits;
 use super::names::Scope;
 use super::span::{Span, syntax};
-use crate::geometry::space::Ambient;
+use crate::geometry::ambient::Ambient;
 use crate::poly::monomial;
 use crate::poly::term::{GENERATOR, MAX_DEGREE, Term};
+use crate::profile::{EXACT_COUNTS, Real};
 use crate::runtime::error::Error;
 use crate::runtime::fault::Result;
-use crate::runtime::real::{Real, power};
+use crate::runtime::real::power;
 use crate::runtime::workspace::room;
 
 /// The longest equation, in bytes.
@@ -71,9 +72,9 @@ impl Survey {
 
     /// Refuses what has no meaning, or two, in this ambient.
     pub(crate) fn check(&self, ambient: Ambient) -> crate::Result<()> {
-        match (ambient, self.laurent, self.fraction) {
-            (Ambient::Torus, _, Some(place)) => Err(place.error(BAR)),
-            (Ambient::Affine | Ambient::Projective, Some(place), _) => {
+        match (ambient.kind().has_negative_exponents, self.laurent, self.fraction) {
+            (true, _, Some(place)) => Err(place.error(BAR)),
+            (false, Some(place), _) => {
                 Err(place.error("dividing by a variable is possible only when the ambient space is the torus"))
             }
             _ => Ok(()),
@@ -135,7 +136,7 @@ impl Surveyor {
         let up_to = |degree: i32| monomial::count(variables + 1, degree.into());
         if result.is_laurent {
             terms = terms.min(power((2 * result.size + 1) as Real, variables) * (2 * result.generator + 1) as Real);
-        } else if up_to(result.most) < if crate::FULL { 1e13 } else { 1e4 } {
+        } else if up_to(result.most) < EXACT_COUNTS {
             // For larger counts this difference is not exact.
             terms = terms.min((up_to(result.most) - up_to(result.least - 1)) * (result.generator + 1) as Real);
         }

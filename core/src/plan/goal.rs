@@ -9,3 +9,14 @@ pub enum Goal {
     /// The counts N_1..N_R.
     Counts(usize),
 }
+/// Something to take on trust where no proof is within reach. An answer that rests on one is marked as unproved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Assumption {
+    /// The smooth model of the curve has at most this genus.
+    Genus(usize),
+    /// The numerator and the denominator of Z(T) each have at most this degree.
+    Degree(usize),
+    /// Z(T) is the simplest rational function that fits the first counts and predicts the next.
+    Guess,
+}

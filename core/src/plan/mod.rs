@@ -2,4 +2,7 @@
 
 pub(crate) mod assembly;
 pub(crate) mod goal;
+pub(crate) mod justification;
+pub(crate) mod outlook;
+pub(crate) mod planner;
 pub(crate) mod priced;

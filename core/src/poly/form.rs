@@ -1,8 +1,8 @@
 //! Homogeneous polynomials, and their restrictions to the faces of the simplex of exponents.
 
 use super::term::{Exponents, GENERATOR, SLOTS, Term, lift_coefficient, members};
-use crate::arith::ring::Ring;
-use crate::arith::ring::unramified::Unramified;
+use crate::arith::residues::Residues;
+use crate::arith::unramified::Unramified;
 use crate::runtime::fault::Result;
 use crate::runtime::workspace::Workspace;
 
@@ -49,7 +49,7 @@ impl<'a> Face<'a> {
     }
 
     fn project(mask: u16, term: &Term) -> Option<Exponents> {
-        if crate::FULL && mask & (mask + 1) == 0 {
+        if mask & (mask + 1) == 0 {
             // The face's variables are the first ones, and stay where they are.
             let (mut exponents, kept) = (term.exponents, mask.trailing_ones() as usize);
             exponents[GENERATOR] = 0;
@@ -63,21 +63,22 @@ impl<'a> Face<'a> {
     /// For each monomial, the a × a matrix of multiplication by its coefficient, column by column.
     ///
     /// Replacing Z_q by these matrices over Z_p is how every engine and formula handles extension fields.
-    pub(crate) fn blocks<'w, R: Ring>(
+    pub(crate) fn coefficient_matrices<'w>(
         &self,
-        extension: &Unramified<'_, R>,
+        extension: Unramified<'_>,
         workspace: &mut Workspace<'w>,
-    ) -> Result<&'w mut [R::Elem]> {
-        let a = extension.degree();
-        let blocks = workspace.take(self.monomials().count() * a * a)?;
-        for ((_, group), block) in self.monomials().zip(blocks.chunks_exact_mut(a * a)) {
-            lift_coefficient(&extension.ring, group, &mut block[..a]);
+    ) -> Result<&'w Residues> {
+        let (ring, a) = (extension.ring, extension.degree());
+        let matrices = ring.take(self.monomials().count() * a * a, workspace)?;
+        for (m, (_, group)) in self.monomials().enumerate() {
+            let matrix = ring.slice_mut(matrices, m * a * a..);
+            lift_coefficient(ring, group, ring.slice_mut(matrix, ..a));
             for k in 1..a {
-                block.copy_within((k - 1) * a..k * a, k * a);
-                extension.shift(&mut block[k * a..][..a]);
+                ring.copy_within(matrix, (k - 1) * a..k * a, k * a);
+                extension.multiply_by_generator(ring.slice_mut(matrix, k * a..(k + 1) * a));
             }
         }
-        Ok(blocks)
+        Ok(matrices)
     }
 }
 

@@ -4,7 +4,7 @@
 //! position ignores the first exponent, so multiplying by x_0 embeds B_h as the start of B_(h+1).
 
 use super::term::{Exponents, SLOTS};
-use crate::runtime::real::Real;
+use crate::profile::Real;
 
 /// The number of exponent vectors of a degree, which may be negative.
 #[inline(never)]

@@ -1,11 +1,9 @@
 //! Terms: an integer times a monomial in the variables and in the generator of the field.
 
-use crate::arith::ring::Ring;
+use crate::arith::residues::{ResidueRing, Residues};
+use crate::profile::{HAS_EXTENSION_FIELDS, MAX_VARIABLES};
 use bytemuck::Pod;
 use bytemuck::Zeroable;
-
-/// The most variables in an equation.
-pub const MAX_VARIABLES: usize = if crate::FULL { 14 } else { 6 };
 
 /// The largest degree of an equation.
 pub const MAX_DEGREE: usize = 30000;
@@ -38,7 +36,7 @@ impl Term {
 
     /// Whether two terms have the same monomial in the variables.
     pub(crate) fn is_alike(&self, other: &Self) -> bool {
-        crate::FULL && self.exponents[..GENERATOR] == other.exponents[..GENERATOR]
+        HAS_EXTENSION_FIELDS && self.exponents[..GENERATOR] == other.exponents[..GENERATOR]
     }
 
     /// The variables that occur, as a bit mask.
@@ -53,11 +51,11 @@ pub(crate) fn coefficients(terms: &[Term]) -> impl Iterator<Item = &[Term]> + Cl
     terms.chunk_by(Term::is_alike)
 }
 
-/// Writes the coefficient that the terms of one monomial stand for.
-pub(crate) fn lift_coefficient<R: Ring>(ring: &R, group: &[Term], value: &mut [R::Elem]) {
-    value.fill(ring.zero());
+/// Writes the element of Z_q that the terms of one monomial stand for.
+pub(crate) fn lift_coefficient(ring: &ResidueRing, group: &[Term], value: &mut Residues) {
+    value.clear();
     for term in group {
-        value[term.exponents[GENERATOR] as usize] = ring.integer(term.coefficient);
+        ring.set(value, term.exponents[GENERATOR] as usize, ring.integer(term.coefficient));
     }
 }
 

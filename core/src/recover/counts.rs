@@ -1,43 +1,58 @@
 //! Exact counts, from their residues and an interval that holds them.
 
-use super::Shape;
-use super::evidence::{Demand, Evidence, Range};
+use super::evidence::{Congruence, Evidence};
+use super::interface::{Attempt, Solve, Unknown};
 use crate::arith::int::Int;
+use crate::formula::interface::{CountRanges, Demand};
 use crate::runtime::cost::Cost;
 use crate::runtime::fault::{Result, ensure};
 use crate::runtime::run::Run;
 use crate::runtime::workspace::Workspace;
 
 /// N_1..N_count, each known to lie in an interval.
-pub(crate) struct Counts<'a> {
+pub(crate) struct UnknownCounts<'a> {
     pub(crate) count: usize,
     /// The least and the greatest possible N_r.
     pub(crate) interval: &'a dyn Fn(usize) -> (Int, Int),
 }
 
-impl Range for Counts<'_> {
+impl CountRanges for UnknownCounts<'_> {
     fn range(&self, r: usize) -> Int {
         let (least, greatest) = (self.interval)(r);
         greatest - least
     }
 }
 
-impl Shape for Counts<'_> {
+impl Unknown for UnknownCounts<'_> {
     fn demand(&self) -> Demand<'_> {
-        Demand { needed: self.count, wanted: self.count, range: self, factor: None }
+        Demand { needed: self.count, wanted: self.count, ranges: self, middle_factor: None }
     }
 
     fn cost(&self, _: usize) -> Result<Cost> {
         (self.interval)(self.count).1.checked().map(|_| Cost::FREE)
     }
 
-    fn solve(&self, evidence: &Evidence<'_>, answer: &mut [Int], _: &mut Run<'_>, _: Workspace<'_>) -> Result<bool> {
-        for (r, count) in (1..=self.count).zip(answer) {
+    fn length(&self) -> usize {
+        self.count
+    }
+}
+
+impl Solve for UnknownCounts<'_> {
+    type Findings = ();
+
+    fn solve(
+        &self,
+        evidence: &Evidence<'_>,
+        counts: &mut [Int],
+        _: &mut Run<'_>,
+        _: Workspace<'_>,
+    ) -> Result<Attempt<()>> {
+        for (r, count) in (1..=self.count).zip(counts) {
             let (least, greatest) = (self.interval)(r);
-            let (value, modulus) = evidence.get(r, greatest);
+            let Congruence { value, modulus } = evidence.get(r, greatest);
             *count = if modulus == Int::ZERO { value } else { least + (value - least).div_rem(modulus).1 };
             ensure!((least..=greatest).contains(count), "a count is outside its bounds")?;
         }
-        Ok(true)
+        Ok(Attempt::Proved(()))
     }
 }

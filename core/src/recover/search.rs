@@ -4,23 +4,38 @@
 //! coefficient has a short list of candidates, and the search runs through them depth first. The true polynomial
 //! passes every test, so it is always among those found.
 
+use super::evidence::Congruence;
 use crate::arith::int::Int;
 use crate::arith::natural::gcd;
+use crate::arith::newton;
+use crate::profile::Real;
+use crate::runtime::cost::Cost;
 use crate::runtime::fault::Result;
-use crate::runtime::workspace::Workspace;
+use crate::runtime::workspace::{Workspace, room};
+use crate::tuning;
 use crate::zeta::weil::WeilBounds;
 
 /// The most candidates that a search looks at before it asks for more evidence.
 const MOST_CANDIDATES: u32 = 4096;
 
-/// What is known about index i: a value, and a modulus that is zero if the value is exact.
+/// What is known about index i of the polynomial.
 #[derive(Clone, Copy)]
 pub(crate) enum Clue {
-    Sum(Int, Int),
-    Coefficient(Int, Int),
+    /// The power sum s_i.
+    PowerSum(Congruence),
+    /// The coefficient a_i.
+    Coefficient(Congruence),
     None,
 }
 
+/// The last power sum to test: past the degree, the evidence, and the point where a root that is too large by √q shows.
+fn last_sum(factor: &WeilBounds, evidence: usize) -> usize {
+    let bits = factor.order.to_i64().map_or(63, i64::ilog2) as usize;
+    let revealing = (2 * (4 * factor.degree + 1).ilog2() as usize + 2).div_ceil(bits);
+    factor.degree.max(evidence).max(revealing)
+}
+
+/// A search for the polynomials within some bounds.
 pub(crate) struct Search<'w> {
     factor: WeilBounds,
     coefficients: &'w mut [Int],
@@ -31,8 +46,16 @@ pub(crate) struct Search<'w> {
 }
 
 impl<'w> Search<'w> {
+    /// Its cost with this many values of evidence, or the error that its numbers would overflow.
+    pub(crate) fn cost(factor: &WeilBounds, evidence: usize) -> Result<Cost> {
+        let last = last_sum(factor, evidence);
+        // The terms of Newton's identities are at most 2^b times the last bound.
+        (factor.bound(last) * Int::from(2).pow(factor.degree + 2)).checked()?;
+        Ok(Cost::of(room::<Int>(4.0 * (last + 1) as Real), (last * last) as Real * tuning::recovery::NEWTON_TERM))
+    }
+
     pub(crate) fn new(factor: WeilBounds, evidence: usize, workspace: &mut Workspace<'w>) -> Result<Self> {
-        let length = factor.last(evidence) + 1;
+        let length = last_sum(&factor, evidence) + 1;
         let (first, second) = workspace.take::<Int>(4 * length)?.split_at_mut(2 * length);
         let ((coefficients, sums), (bounds, strides)) = (first.split_at_mut(length), second.split_at_mut(length));
         for (r, bound) in bounds.iter_mut().enumerate() {
@@ -44,9 +67,8 @@ impl<'w> Search<'w> {
 
     /// a_1·s_(i−1) + … + a_(i−1)·s_1, so that i·a_i + s_i is minus this.
     #[inline(never)]
-    fn centre(&self, i: usize) -> Result<Int> {
-        (1..i.min(self.factor.degree + 1))
-            .fold(Int::ZERO, |sum, j| sum + self.coefficients[j] * self.sums[i - j])
+    fn cross_terms(&self, i: usize) -> Result<Int> {
+        newton::cross_terms(i, self.factor.degree, Int::ZERO, |sum, j, k| sum + self.coefficients[j] * self.sums[k])
             .checked()
     }
 
@@ -54,26 +76,26 @@ impl<'w> Search<'w> {
     #[inline(never)]
     fn set(&mut self, i: usize, coefficient: Int) -> Result<bool> {
         self.coefficients[i] = coefficient;
-        self.sums[i] = (-self.centre(i)? - Int::from(i as i64) * coefficient).checked()?;
+        self.sums[i] = (-self.cross_terms(i)? - Int::from(i as i64) * coefficient).checked()?;
         Ok(self.sums[i].abs() <= self.bounds[i])
     }
 
     /// Sets a_i to its least candidate, and says whether there is one.
-    fn first(&mut self, i: usize, clue: Clue) -> Result<bool> {
-        let (index, centre) = (Int::from(i as i64), self.centre(i)?);
+    fn set_least(&mut self, i: usize, clue: Clue) -> Result<bool> {
+        let (index, cross_terms) = (Int::from(i as i64), self.cross_terms(i)?);
         let (value, stride) = match clue {
             Clue::None => (Int::ZERO, Int::ONE),
-            Clue::Coefficient(value, modulus) => (value, modulus),
-            Clue::Sum(value, modulus) => {
+            Clue::Coefficient(Congruence { value, modulus }) => (value, modulus),
+            Clue::PowerSum(Congruence { value, modulus }) => {
                 let lifts = (0..if modulus == Int::ZERO { 1 } else { i as i64 })
-                    .map(|k| (-centre - value - Int::from(k) * modulus).div_rem(index));
+                    .map(|k| (-cross_terms - value - Int::from(k) * modulus).div_rem(index));
                 let Some((value, _)) = lifts.into_iter().find(|(_, rest)| *rest == Int::ZERO) else { return Ok(false) };
                 let common = gcd(i as u64, modulus.div_rem(index).1.to_i64().unwrap_or(0) as u64);
                 (value, modulus.div_rem(Int::from(common as i64)).0)
             }
         };
         self.strides[i] = stride;
-        let least = -(centre + self.bounds[i]).div_rem(index).0;
+        let least = -(cross_terms + self.bounds[i]).div_rem(index).0;
         self.set(i, if stride == Int::ZERO { value } else { least + (value - least).div_rem(stride).1 })
     }
 
@@ -89,8 +111,8 @@ impl<'w> Search<'w> {
                 return Ok(false);
             }
             let (difference, modulus) = match clue(i) {
-                Clue::Sum(value, modulus) => (self.sums[i] - value, modulus),
-                Clue::Coefficient(value, modulus) => (self.coefficients[i] - value, modulus),
+                Clue::PowerSum(Congruence { value, modulus }) => (self.sums[i] - value, modulus),
+                Clue::Coefficient(Congruence { value, modulus }) => (self.coefficients[i] - value, modulus),
                 Clue::None => continue,
             };
             if Int::ZERO != if modulus == Int::ZERO { difference } else { difference.div_rem(modulus).1 }.checked()? {
@@ -105,7 +127,7 @@ impl<'w> Search<'w> {
         let WeilBounds { degree, weight, pure, .. } = self.factor;
         let (free, mut depth) = (self.factor.free(), 0);
         for _ in 0..MOST_CANDIDATES {
-            while depth < free && self.first(depth + 1, clue(depth + 1))? {
+            while depth < free && self.set_least(depth + 1, clue(depth + 1))? {
                 depth += 1;
             }
             for sign in [1, -1].into_iter().take(if pure && weight % 2 == 0 { 2 } else { 1 }) {

@@ -7,113 +7,80 @@
 //! H and C are the cycle types of the connected and of the one-dimensional irreducible components over the algebraic
 //! closure, U is a product of cyclotomic polynomials, and L is the L-polynomial of the smooth model.
 
-use super::Shape;
-use super::evidence::{Demand, Evidence, Range};
+use super::attempt::AMBIGUOUS;
+use super::evidence::{Congruence, Evidence};
+use super::interface::{Attempt, Solve, Unknown};
+use super::odometer::Odometer;
 use super::search::{Clue, Search};
 use crate::arith::field::base::BaseField;
 use crate::arith::int::Int;
+use crate::formula::interface::{CountRanges, Demand};
 use crate::geometry::curve_bounds::CurveBounds;
+use crate::profile::{MAX_POINT_DEGREE, Real};
 use crate::runtime::cost::Cost;
 use crate::runtime::error::Error;
 use crate::runtime::fault::{Result, ensure};
 use crate::runtime::key::{Key, StateKind};
-use crate::runtime::real::Real;
-use crate::runtime::resume::{STAGE_BYTES, Stage, remember};
+use crate::runtime::resume::{STAGE_BYTES, Stage};
 use crate::runtime::run::Run;
 use crate::runtime::workspace::{Workspace, room};
-use crate::zeta::closed_points::{ClosedPointCounts, MAX_POINT_DEGREE};
+use crate::tuning;
+use crate::zeta::closed_points::ClosedPointCounts;
 use crate::zeta::weil::WeilBounds;
+use bytemuck::Pod;
+use bytemuck::Zeroable;
 
-/// The measured time to try one form.
-const FORM_SECONDS: Real = 6e-7;
-
-/// Steps through the products of some [`ClosedPointCounts`] whose total degree is bounded, the empty product first.
-struct Odometer {
-    atom: fn(usize) -> ClosedPointCounts,
-    sizes: [u8; MAX_POINT_DEGREE],
-    uses: [u8; MAX_POINT_DEGREE],
-    spare: usize,
-    product: ClosedPointCounts,
-}
-
-impl Odometer {
-    fn new(atom: fn(usize) -> ClosedPointCounts, most: usize) -> Self {
-        let mut sizes = [0; MAX_POINT_DEGREE];
-        (1..).zip(&mut sizes).for_each(|(k, size)| *size = atom(k).degree() as u8);
-        Self { atom, sizes, uses: [0; MAX_POINT_DEGREE], spare: most, product: ClosedPointCounts::NONE }
-    }
-
-    fn cycle_types(most: usize) -> Self {
-        Self::new(|m| ClosedPointCounts::of(m, 1), most)
-    }
-
-    /// Moves to the next product, or back to the first and returns false.
-    fn turn(&mut self) -> bool {
-        for (i, (uses, size)) in self.uses.iter_mut().zip(self.sizes.iter().map(|&size| usize::from(size))).enumerate()
-        {
-            if size <= self.spare {
-                (*uses, self.spare) = (*uses + 1, self.spare - size);
-                self.product.add(&(self.atom)(i + 1), 1);
-                return true;
-            } else if *uses > 0 {
-                self.product.add(&(self.atom)(i + 1), -i16::from(*uses));
-                self.spare += size * usize::from(core::mem::take(uses));
-            }
-        }
-        false
-    }
-
-    /// The number of products, by the usual count of ways to make change.
-    fn count(&self) -> Real {
-        let mut ways = [1u32; MAX_POINT_DEGREE + 1];
-        for size in self.sizes.iter().map(|&size| usize::from(size)) {
-            (size..=self.spare).for_each(|total| ways[total] += ways[total - size]);
-        }
-        ways[self.spare] as Real
-    }
-}
-
-/// The sieve for one scheme. Its answer is [`Sieve::answer_length`] numbers, which [`Sieve::read`] explains.
-pub(crate) struct Sieve<'a> {
+/// The zeta function of one curve.
+pub(crate) struct UnknownCurve<'a> {
     pub(crate) field: BaseField<'a>,
     pub(crate) bounds: CurveBounds,
     /// The points of the projective scheme that the evidence leaves out.
     pub(crate) boundary: ClosedPointCounts,
 }
 
-/// Z = `lpoly`(T) times the zeta function of `points`, and that of `components` at qT.
-pub(crate) struct CurveZeta<'a> {
-    pub(crate) lpoly: &'a [Int],
+/// What is found beside L. Z(T) is L(T) times the zeta function of `points`, and that of `components` at qT.
+#[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct CurveFindings {
+    /// The number of coefficients of L, which is 0 as long as nothing has been found.
+    pub(crate) length: u64,
     pub(crate) points: ClosedPointCounts,
     pub(crate) components: ClosedPointCounts,
 }
 
-/// The numbers that hold the genus and two [`ClosedPointCounts`] at the start of an answer.
-const HEAD: usize = 1 + (4 * MAX_POINT_DEGREE).div_ceil(size_of::<Int>());
+/// The count N_r of the projective scheme, with the size q^r of its field.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Count {
+    congruence: Congruence,
+    order: Int,
+}
 
-impl Sieve<'_> {
-    pub(crate) fn answer_length(&self) -> usize {
-        HEAD + 2 * self.bounds.genus + 1
+/// The zeta function that has been found so far, which is what a checkpoint saves.
+struct Survivor<'a> {
+    findings: &'a mut CurveFindings,
+    lpoly: &'a mut [Int],
+}
+
+impl<'a> Survivor<'a> {
+    fn in_bytes(bytes: &'a mut [u8]) -> Self {
+        let (findings, lpoly) = bytes.split_at_mut(size_of::<CurveFindings>());
+        Self { findings: bytemuck::from_bytes_mut(findings), lpoly: bytemuck::cast_slice_mut(lpoly) }
     }
 
-    pub(crate) fn read(answer: &[Int]) -> CurveZeta<'_> {
-        let (genus, cycles): (_, &[i16]) =
-            (answer[0].to_i64().unwrap_or(0) as usize, bytemuck::cast_slice(&answer[1..HEAD]));
-        let part =
-            |start: usize| ClosedPointCounts(cycles[start..].first_chunk().copied().unwrap_or([0; MAX_POINT_DEGREE]));
-        CurveZeta { lpoly: &answer[HEAD..][..=2 * genus], points: part(0), components: part(MAX_POINT_DEGREE) }
+    /// Keeps a zeta function that fits, and says whether it is still the only one. H and U can cancel, so one zeta function may
+    /// turn up under several forms.
+    fn keep(&mut self, findings: CurveFindings, lpoly: &[Int]) -> bool {
+        let is_only = self.findings.length == 0 || *self.findings == findings && self.lpoly[..lpoly.len()] == *lpoly;
+        *self.findings = findings;
+        self.lpoly[..lpoly.len()].copy_from_slice(lpoly);
+        is_only
     }
+}
 
-    fn write(zeta: &CurveZeta<'_>, answer: &mut [Int]) {
-        answer[0] = Int::from(zeta.lpoly.len() as i64 / 2);
-        let cycles: &mut [i16] = bytemuck::cast_slice_mut(&mut answer[1..HEAD]);
-        cycles[..MAX_POINT_DEGREE].copy_from_slice(&zeta.points.0);
-        cycles[MAX_POINT_DEGREE..2 * MAX_POINT_DEGREE].copy_from_slice(&zeta.components.0);
-        answer[HEAD..][..zeta.lpoly.len()].copy_from_slice(zeta.lpoly);
-    }
-
+impl UnknownCurve<'_> {
     fn factor(&self, genus: usize) -> WeilBounds {
-        WeilBounds { order: self.field.order(), degree: 2 * genus, weight: 1, pure: true }
+        WeilBounds::of_curve(self.field, genus)
     }
 
     /// A curve of degree D has at most D·(Q + 1) points.
@@ -129,128 +96,137 @@ impl Sieve<'_> {
             .all(|(m, most)| components.pole(m) <= most.into());
         orbits && genus <= CurveBounds::plane_genus(self.bounds.degree + 1 - components.degree() as usize)
     }
+
+    fn survivor_bytes(&self) -> usize {
+        size_of::<CurveFindings>() + self.length() * size_of::<Int>()
+    }
+
+    /// Says whether at most one zeta function has these counts. The stage holds the [`Survivor`].
+    fn try_every_form(
+        &self,
+        counts: &[Count],
+        stage: &mut Stage<'_, [u8]>,
+        run: &mut Run<'_>,
+        mut workspace: Workspace<'_>,
+    ) -> Result<bool> {
+        for genus in 0..=self.bounds.genus {
+            let mut workspace = workspace.scope();
+            let mut search = Search::new(self.factor(genus), counts.len(), &mut workspace)?;
+            let (mut components, mut pieces) =
+                (Odometer::cycle_types(self.bounds.degree), Odometer::cycle_types(self.bounds.pieces));
+            let mut loops = Odometer::cyclotomic_products(self.bounds.arithmetic_genus - genus);
+            let seconds = loops.count() * tuning::recovery::SIEVE_FORM;
+            while components.turn() {
+                while self.allows(genus, &components.product) && pieces.turn() {
+                    let form = CurveFindings {
+                        length: 2 * genus as u64 + 1,
+                        points: pieces.product,
+                        components: components.product,
+                    };
+                    // A step that finds a second answer must not be saved as done, so it fails.
+                    let step = stage.step(run, seconds, |survivor, _| {
+                        let is_only =
+                            try_every_loop(form, &mut loops, &mut search, counts, Survivor::in_bytes(survivor))?;
+                        if is_only { Ok(()) } else { Err(&AMBIGUOUS) }
+                    });
+                    match step {
+                        Err(&AMBIGUOUS) => return Ok(false),
+                        other => other?,
+                    }
+                }
+            }
+        }
+        Ok(true)
+    }
 }
 
-impl Range for Sieve<'_> {
-    /// A rational component shows only past Q.
+/// Tries one form of H and C with every U, and says whether at most one zeta function has fitted so far.
+fn try_every_loop(
+    form: CurveFindings,
+    loops: &mut Odometer,
+    search: &mut Search<'_>,
+    counts: &[Count],
+    mut survivor: Survivor<'_>,
+) -> Result<bool> {
+    loop {
+        let mut findings = form;
+        findings.points.add(&loops.product, -1);
+        let clue = |r: usize| {
+            counts.get(r - 1).map_or(Clue::None, |&Count { congruence, order }| {
+                let known = order * findings.components.count(r).into() + findings.points.count(r).into();
+                Clue::PowerSum(Congruence { value: known - congruence.value, ..congruence })
+            })
+        };
+        if !search.run(&clue, &mut |lpoly| survivor.keep(findings, lpoly))? {
+            return Ok(false);
+        } else if !loops.turn() {
+            return Ok(true);
+        }
+    }
+}
+
+impl CountRanges for UnknownCurve<'_> {
+    /// Each rational component adds Q to N_1, so the modulus must exceed Q for it to show.
     fn range(&self, r: usize) -> Int {
         let range = self.factor(self.bounds.genus).range(r, self.field.p).least(self.ceiling(r));
         if r == 1 { range.max(self.field.order()) } else { range }
     }
 }
 
-impl Shape for Sieve<'_> {
+impl Unknown for UnknownCurve<'_> {
     fn demand(&self) -> Demand<'_> {
         let CurveBounds { genus, arithmetic_genus, pieces, .. } = self.bounds;
-        Demand { needed: genus.max(1), wanted: 2 * (arithmetic_genus + pieces) + 2, range: self, factor: None }
+        Demand { needed: genus.max(1), wanted: 2 * (arithmetic_genus + pieces) + 2, ranges: self, middle_factor: None }
     }
 
-    fn cost(&self, evidence: usize) -> Result<Cost> {
+    fn cost(&self, values: usize) -> Result<Cost> {
         let CurveBounds { degree, genus, arithmetic_genus, pieces, .. } = self.bounds;
         self.bounds.check()?;
-        let loops = || -> Real {
-            (0..=genus)
-                .map(|genus| Odometer::new(ClosedPointCounts::cyclotomic, arithmetic_genus - genus).count())
-                .sum()
-        };
-        let forms = || loops() * Odometer::cycle_types(degree).count() * (Odometer::cycle_types(pieces).count() - 1.0);
-        self.ceiling(evidence).checked()?;
-        let search = self.factor(genus).cost(evidence)?;
-        Ok(Cost::of(
-            search.bytes + STAGE_BYTES + room::<Int>((3 * evidence + self.answer_length()) as Real),
-            search.seconds + if crate::FULL { forms() * FORM_SECONDS } else { 0.0 },
-        ))
+        self.ceiling(values).checked()?;
+        let loops: Real =
+            (0..=genus).map(|genus| Odometer::cyclotomic_products(arithmetic_genus - genus).count()).sum();
+        let forms = loops * Odometer::cycle_types(degree).count() * (Odometer::cycle_types(pieces).count() - 1.0);
+        let held = STAGE_BYTES + room::<Count>(values as Real) + self.survivor_bytes() as Real;
+        Ok(Search::cost(&self.factor(genus), values)?
+            .then(Cost::of(0.0, forms * tuning::recovery::SIEVE_FORM))
+            .above(held))
     }
+
+    fn length(&self) -> usize {
+        2 * self.bounds.genus + 1
+    }
+}
+
+impl Solve for UnknownCurve<'_> {
+    type Findings = CurveFindings;
 
     fn solve(
         &self,
         evidence: &Evidence<'_>,
-        answer: &mut [Int],
+        lpoly: &mut [Int],
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
-    ) -> Result<bool> {
-        let counts = workspace.take::<[Int; 3]>(evidence.len())?;
+    ) -> Result<Attempt<CurveFindings>> {
+        let counts = workspace.take::<Count>(evidence.len())?;
         for (r, count) in (1..).zip(counts.iter_mut()) {
-            let (value, modulus) = evidence.get(r, self.ceiling(r));
-            *count = [value + self.boundary.count(r).into(), modulus, self.field.order().pow(r)];
+            let Congruence { value, modulus } = evidence.get(r, self.ceiling(r));
+            let congruence = Congruence { value: value + self.boundary.count(r).into(), modulus };
+            *count = Count { congruence, order: self.field.order().pow(r) };
         }
         let CurveBounds { degree, genus, arithmetic_genus, pieces, orbits, .. } = &self.bounds;
-        let key = run.may_jump().then(|| {
-            Key::new(StateKind::Sieve)
-                .with_all(&[*degree, *genus, *arithmetic_genus, *pieces])
-                .with_all(orbits)
-                .with_all(counts)
-        });
-        remember(key, answer, run, |answer, run| {
-            let mut stage = Stage::new(self.answer_length(), key, run, &mut workspace)?;
-            let is_unique = self.try_every_form(counts, &mut stage, run, workspace)?;
-            answer.copy_from_slice(stage.entries());
-            stage.finish(run);
-            Ok(is_unique)
-        })
-    }
-}
-
-impl Sieve<'_> {
-    /// Says whether just one zeta function has these counts, each given as a residue, its modulus and the size of its
-    /// field. The stage holds the one that has been found so far.
-    fn try_every_form(
-        &self,
-        counts: &[[Int; 3]],
-        stage: &mut Stage<'_, Int>,
-        run: &mut Run<'_>,
-        mut workspace: Workspace<'_>,
-    ) -> Result<bool> {
-        // An L-polynomial starts with 1, so an answer that has not been written shows there.
-        let is_written = |answer: &[Int]| answer[HEAD] != Int::ZERO;
-        for genus in 0..=self.bounds.genus {
-            let mut workspace = workspace.scope();
-            let mut search = Search::new(self.factor(genus), counts.len(), &mut workspace)?;
-            let (mut components, mut pieces) =
-                (Odometer::cycle_types(self.bounds.degree), Odometer::cycle_types(self.bounds.pieces));
-            let mut loops = Odometer::new(ClosedPointCounts::cyclotomic, self.bounds.arithmetic_genus - genus);
-            let (seconds, mut is_unique) = (loops.count() * FORM_SECONDS, true);
-            while components.turn() {
-                while self.allows(genus, &components.product) && pieces.turn() {
-                    stage
-                        .step(run, seconds, |answer, _| {
-                            loop {
-                                let (mut points, components) = (pieces.product, components.product);
-                                points.add(&loops.product, -1);
-                                let clue = |r: usize| match counts.get(r - 1) {
-                                    Some(&[value, modulus, order]) => {
-                                        let known = order * components.count(r).into() + points.count(r).into();
-                                        Clue::Sum(known - value, modulus)
-                                    }
-                                    None => Clue::None,
-                                };
-                                // H and U can cancel, so one zeta function may turn up under several forms.
-                                is_unique = search.run(&clue, &mut |lpoly| {
-                                    let earlier = Self::read(answer);
-                                    let is_another = is_written(answer)
-                                        && (earlier.lpoly, earlier.points, earlier.components)
-                                            != (lpoly, points, components);
-                                    Self::write(&CurveZeta { lpoly, points, components }, answer);
-                                    !is_another
-                                })?;
-                                // A step that finds a second answer must not be saved as done.
-                                if !is_unique {
-                                    return Err(&crate::recover::AMBIGUOUS);
-                                } else if !loops.turn() {
-                                    return Ok(());
-                                }
-                            }
-                        })
-                        .or_else(|fault| if is_unique { Err(fault) } else { Ok(()) })?;
-                    if !is_unique {
-                        return Ok(false);
-                    }
-                }
-            }
+        let sizes = [*degree, *genus, *arithmetic_genus, *pieces];
+        let key = run.may_jump().then(|| Key::new(StateKind::Sieve).with_all(&sizes).with_all(orbits).with_all(counts));
+        // A finished search stays in the journal as its last state, so that a resumed run passes over all its steps.
+        let mut stage = Stage::new(self.survivor_bytes(), key, run, &mut workspace)?;
+        if !self.try_every_form(counts, &mut stage, run, workspace)? {
+            return Ok(Attempt::Undecided { least_counts: 0 });
         }
-        if crate::FULL && self.bounds.is_genus_assumed && !is_written(stage.entries()) {
+        let survivor = Survivor::in_bytes(stage.entries());
+        if survivor.findings.length == 0 && self.bounds.is_genus_assumed {
             return Err(&Error::Unproved("no curve of the assumed genus has these residues"));
         }
-        ensure!(is_written(stage.entries()), "no zeta function of a curve fits the residues").map(|()| true)
+        ensure!(survivor.findings.length > 0, "no zeta function of a curve fits the residues")?;
+        lpoly.copy_from_slice(survivor.lpoly);
+        Ok(Attempt::Proved(*survivor.findings))
     }
 }

@@ -1,125 +1,178 @@
-//! Zeta functions that are known but for one factor: smooth hypersurfaces, curves whose singular points are
-//! resolve_plane_curve, and surfaces with isolated singularities.
+//! Zeta functions that are known but for one factor: smooth hypersurfaces and complete intersections, curves whose singular
+//! points have been resolved, and surfaces with isolated singularities.
 
-use super::Shape;
-use super::evidence::{Demand, Evidence, Range};
+use super::evidence::{Congruence, Evidence};
+use super::interface::{Attempt, Solve, Unknown};
 use super::search::{Clue, Search};
 use crate::arith::int::Int;
+use crate::arith::newton;
+use crate::formula::interface::{CountRanges, Demand, Values};
+use crate::profile::Real;
 use crate::runtime::cost::Cost;
-use crate::runtime::fault::{Result, ensure};
-use crate::runtime::real::Real;
+use crate::runtime::error::Error;
+use crate::runtime::fault::Result;
 use crate::runtime::run::Run;
 use crate::runtime::workspace::{Workspace, room};
 use crate::zeta::weil::WeilBounds;
+use bytemuck::Pod;
+use bytemuck::Zeroable;
 
-type Test<'a> = &'a dyn Fn(&[Int]) -> bool;
+/// What is known about the scheme, beyond the bounds on its factor.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "singular surfaces and Jacobians need a heap"))]
+pub(crate) enum Knowledge<'a> {
+    /// Nothing more.
+    Bounds,
+    /// It is a curve, and the true factor passes this test in its Jacobian. The test is sharp enough to stand in for all digits
+    /// but those of N_1.
+    JacobianTest(&'a dyn Fn(&[Int]) -> bool),
+    /// It is a smooth projective hypersurface.
+    SmoothHypersurface,
+    /// It is a surface in P³ with rational double points. The factor is pure, but may have any degree up to the bound.
+    DoublePoints,
+    /// It is a surface in P³ with isolated singular points. The factor of H³ is 1, or one of these polynomials in qT, which are
+    /// given without their constant term.
+    IsolatedSingularities { h3_candidates: &'a [&'a [Int]] },
+}
 
-/// Counts of the form N_r = known(r) + (−1)^w·(s_r − t_r), with s_r and t_r the power sums of two polynomials.
+/// A factor of weight w, of a scheme whose counts are N_r = known(r) + (−1)^w·(s_r − t_r).
 ///
-/// The first is the unknown factor. The second is 1, or one of a few `h3_candidates`.
+/// Here s_r is the r-th power sum of the inverse roots of the factor. So is t_r for the factor of H³ of a singular surface, and
+/// otherwise it is zero.
 pub(crate) struct UnknownWeilFactor<'a> {
     pub(crate) p: u64,
-    pub(crate) factor: WeilBounds,
-    /// Whether the factor, though pure, may have any degree up to the given one.
-    pub(crate) may_be_shorter: bool,
+    pub(crate) bounds: WeilBounds,
     pub(crate) known: &'a dyn Fn(usize) -> Int,
-    /// A bound on N_r that may be better than the factor's.
+    /// A bound on N_r that may be better than the one from the factor.
     pub(crate) ceiling: &'a dyn Fn(usize) -> Int,
-    /// Whether the scheme is a projective hypersurface of dimension w ≥ 2, with known(r) = #P^w.
-    pub(crate) graded: bool,
-    /// Polynomials in qT, without their constant term. The answer is the factor and then its rival's place here, from 1.
-    pub(crate) h3_candidates: &'a [&'a [Int]],
-    /// A test that the true factor passes, and that is sharp enough to stand in for all digits but those of N_1.
-    pub(crate) test: Option<Test<'a>>,
+    pub(crate) knowledge: Knowledge<'a>,
+}
+
+/// What is found beside the coefficients of the factor.
+#[derive(Clone, Copy)]
+pub(crate) struct FactorFindings {
+    pub(crate) degree: usize,
+    /// The index of the factor of H³ among its candidates, unless it is 1.
+    #[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "singular surfaces need a heap"))]
+    pub(crate) h3: Option<usize>,
+}
+
+/// What the evidence says about index r of the factor, under one assumption about H³.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Derived {
+    clue: Congruence,
+    /// What later indices need of this one: the coefficient of the evidence, or the power sum t_r.
+    carried: Int,
 }
 
 impl UnknownWeilFactor<'_> {
     fn h3_candidates(&self) -> &[&[Int]] {
-        if crate::FULL { self.h3_candidates } else { &[] }
-    }
-
-    /// The entries of an answer.
-    pub(crate) fn answer_length(&self) -> usize {
-        self.factor.degree + 1 + usize::from(!self.h3_candidates().is_empty())
+        if let Knowledge::IsolatedSingularities { h3_candidates } = self.knowledge { h3_candidates } else { &[] }
     }
 
     fn ceiling(&self, r: usize) -> Int {
-        // A rival's roots are larger than the factor's.
-        let by_roots = Some((self.known)(r) + self.factor.bound(r)).filter(|_| self.h3_candidates().is_empty());
+        // The roots of H³ are larger than those of the factor, so with them its bound says nothing.
+        let by_roots = Some((self.known)(r) + self.bounds.bound(r)).filter(|_| self.h3_candidates().is_empty());
         by_roots.map_or((self.ceiling)(r), |by_roots| by_roots.least((self.ceiling)(r)))
     }
 
-    /// Writes what the evidence says about the factor, as values and moduli, if this is the rival.
-    fn clues(&self, evidence: &Evidence<'_>, rival: &[Int], clues: &mut [[Int; 3]]) {
-        let rival = if crate::FULL { rival } else { &[] };
-        for r in 1..=clues.len() {
-            let (value, modulus) = evidence.get(r, self.ceiling(r));
-            let terms = (1..r).zip(rival);
-            let own = rival.get(r - 1).copied().unwrap_or(Int::ZERO);
-            clues[r - 1] = if evidence.is_series() {
-                [terms.fold(value + own, |sum, (j, &c)| sum + c * clues[r - j - 1][2]), modulus, value]
-            } else {
-                let sum = -terms.fold(Int::from(r as i64) * own, |sum, (j, &c)| sum + c * clues[r - j - 1][2]);
-                let excess = value - (self.known)(r);
-                [sum + if self.factor.weight.is_multiple_of(2) { excess } else { -excess }, modulus, sum]
+    /// Works out what the evidence says about the factor, if `h3` is the factor of H³.
+    #[inline(never)]
+    fn derive_clues(&self, evidence: &Evidence<'_>, h3: &[Int], derived: &mut [Derived]) -> Result<()> {
+        for r in 1..=derived.len() {
+            let Congruence { value, modulus } = evidence.get(r, self.ceiling(r));
+            let own = h3.get(r - 1).copied().unwrap_or(Int::ZERO);
+            let cross =
+                newton::cross_terms(r, h3.len(), Int::ZERO, |sum, j, k| sum + h3[j - 1] * derived[k - 1].carried);
+            let (value, carried) = match evidence.kind() {
+                // The series is the factor over that of H³, so it is multiplied by that.
+                Values::Coefficients => (value + own + cross, value),
+                Values::Counts => {
+                    let (h3_sum, excess) = (-(Int::from(r as i64) * own + cross), value - (self.known)(r));
+                    (h3_sum + if self.bounds.weight.is_multiple_of(2) { excess } else { -excess }, h3_sum)
+                }
             };
+            derived[r - 1] = Derived { clue: Congruence { value: value.checked()?, modulus }, carried };
+        }
+        Ok(())
+    }
+
+    /// The counts that show the sign of the functional equation, given a factor of degree b that fits with one of the signs.
+    ///
+    /// If a_j is the last of the first half that is not zero, then a_(b−j) is the first that the sign changes.
+    fn counts_for_sign(&self, candidate: &[Int]) -> usize {
+        let is_sign_open = self.bounds.pure
+            && self.bounds.weight.is_multiple_of(2)
+            && !matches!(self.knowledge, Knowledge::DoublePoints);
+        let last = candidate[..=self.bounds.free()].iter().rposition(|&a| a != Int::ZERO);
+        last.filter(|_| is_sign_open).map_or(0, |j| self.bounds.degree - j)
+    }
+}
+
+impl CountRanges for UnknownWeilFactor<'_> {
+    fn range(&self, r: usize) -> Int {
+        let r = if matches!(self.knowledge, Knowledge::JacobianTest(_)) { 1 } else { r };
+        self.bounds.range(r, self.p).least(self.ceiling(r))
+    }
+}
+
+impl Unknown for UnknownWeilFactor<'_> {
+    fn demand(&self) -> Demand<'_> {
+        let WeilBounds { degree, weight, pure, .. } = self.bounds;
+        // An odd degree has no middle coefficient that could show the sign.
+        let needed = self.bounds.free() + usize::from(pure && degree % 2 == 1);
+        let wanted = if pure && weight % 2 == 0 { degree.max(needed + 2) } else { needed + 2 };
+        let is_hypersurface = !matches!(self.knowledge, Knowledge::Bounds | Knowledge::JacobianTest(_));
+        Demand {
+            needed,
+            wanted,
+            ranges: self,
+            middle_factor: (is_hypersurface && weight > 1 && degree > 0).then_some(self.bounds),
         }
     }
-}
 
-impl Range for UnknownWeilFactor<'_> {
-    fn range(&self, r: usize) -> Int {
-        let r = if crate::FULL && self.test.is_some() { 1 } else { r };
-        self.factor.range(r, self.p).least(self.ceiling(r))
+    fn cost(&self, values: usize) -> Result<Cost> {
+        (self.known)(values).checked()?;
+        Ok(Search::cost(&self.bounds, values)?.above(room::<Derived>(values as Real)))
+    }
+
+    fn length(&self) -> usize {
+        self.bounds.degree + 1
     }
 }
 
-impl Shape for UnknownWeilFactor<'_> {
-    fn demand(&self) -> Demand<'_> {
-        let WeilBounds { degree, weight, pure, .. } = self.factor;
-        // An odd degree has no middle coefficient that could show the sign.
-        let needed = self.factor.free() + usize::from(pure && degree % 2 == 1);
-        let wanted = if pure && weight % 2 == 0 { degree.max(needed + 2) } else { needed + 2 };
-        Demand { needed, wanted, range: self, factor: self.graded.then_some(self.factor) }
-    }
-
-    fn cost(&self, evidence: usize) -> Result<Cost> {
-        (self.known)(evidence).checked()?;
-        Ok(self.factor.cost(evidence)?.above(room::<Int>(3.0 * evidence as Real)))
-    }
+impl Solve for UnknownWeilFactor<'_> {
+    type Findings = FactorFindings;
 
     fn solve(
         &self,
         evidence: &Evidence<'_>,
-        answer: &mut [Int],
+        coefficients: &mut [Int],
         _: &mut Run<'_>,
         mut workspace: Workspace<'_>,
-    ) -> Result<bool> {
-        let clues = workspace.take::<[Int; 3]>(evidence.len())?;
-        let shortfalls = if crate::FULL && self.may_be_shorter { self.factor.degree } else { 0 };
-        let (mut survivors, kind) = (0, if evidence.is_series() { Clue::Coefficient } else { Clue::Sum });
-        let h3_candidates = (0..).zip(core::iter::once(&[][..]).chain(self.h3_candidates().iter().copied()));
-        for (shortfall, (place, rival)) in
-            (0..shortfalls + 1).flat_map(|shortfall| core::iter::repeat(shortfall).zip(h3_candidates.clone()))
-        {
-            let factor = WeilBounds { degree: self.factor.degree - shortfall, ..self.factor };
-            let mut search = Search::new(factor, evidence.len(), &mut workspace.scope())?;
-            self.clues(evidence, rival, clues);
-            clues.iter().try_for_each(|clue| clue[0].checked().map(drop))?;
-            let complete =
-                search.run(&|i| clues.get(i - 1).map_or(Clue::None, |clue| kind(clue[0], clue[1])), &mut |factor| {
-                    if crate::FULL && self.test.is_some_and(|test| !test(factor)) {
+    ) -> Result<Attempt<FactorFindings>> {
+        let (derived, mut found) = (workspace.take::<Derived>(evidence.len())?, None);
+        let least_degree = if matches!(self.knowledge, Knowledge::DoublePoints) { 0 } else { self.bounds.degree };
+        let clue_of = if evidence.kind() == Values::Coefficients { Clue::Coefficient } else { Clue::PowerSum };
+        for degree in (least_degree..self.bounds.degree + 1).rev() {
+            for h3 in (0..self.h3_candidates().len() + 1).map(|place| place.checked_sub(1)) {
+                let mut search =
+                    Search::new(WeilBounds { degree, ..self.bounds }, evidence.len(), &mut workspace.scope())?;
+                self.derive_clues(evidence, h3.map_or(&[], |index| self.h3_candidates()[index]), derived)?;
+                let clue = |r: usize| derived.get(r - 1).map_or(Clue::None, |derived| clue_of(derived.clue));
+                let has_ended = search.run(&clue, &mut |factor| {
+                    if matches!(self.knowledge, Knowledge::JacobianTest(test) if !test(factor)) {
                         return true;
                     }
-                    answer[..factor.len()].copy_from_slice(factor);
-                    answer[factor.len()..self.answer_length()].fill(Int::from(place));
-                    survivors += 1;
-                    survivors == 1
+                    coefficients[..factor.len()].copy_from_slice(factor);
+                    found.replace(FactorFindings { degree, h3 }).is_none()
                 })?;
-            if !complete {
-                return Ok(false);
+                if !has_ended {
+                    return Ok(Attempt::Undecided { least_counts: self.counts_for_sign(coefficients) });
+                }
             }
         }
-        ensure!(survivors == 1, "no polynomial fits the Weil bounds and the spare residues").map(|()| true)
+        found.map(Attempt::Proved).ok_or(&Error::Internal("no polynomial fits the Weil bounds and the spare residues"))
     }
 }

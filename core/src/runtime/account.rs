@@ -48,9 +48,16 @@ pub(crate) enum Role {
 
 impl Account<'_> {
     /// Runs a job on a new account.
-    pub(crate) fn open<T>(options: &Options, monitor: &mut dyn Monitor, job: impl FnOnce(&Account<'_>) -> T) -> T {
+    ///
+    /// A refusal for memory then names the caller's whole bound, whatever part of it the stage that was refused had.
+    pub(crate) fn open<T>(
+        options: &Options,
+        monitor: &mut dyn Monitor,
+        job: impl FnOnce(&Account<'_>) -> Result<T>,
+    ) -> Result<T> {
         let monitor: RefCell<&mut dyn Monitor> = RefCell::new(monitor);
         job(&Account { options, monitor: &monitor, spent: Cell::new(0.0), is_cancelled: Cell::new(false) })
+            .map_err(|error| error.within(options.memory))
     }
 
     pub(crate) fn spent(&self) -> f64 {

@@ -4,7 +4,8 @@ use super::algorithm::Algorithm;
 use super::error::{self, Error};
 use super::fault::{Fault, Result};
 use super::options::Options;
-use super::real::{Real, widen};
+use super::real::widen;
+use crate::profile::Real;
 
 /// What a computation will do and cost, known before it starts.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -129,15 +129,11 @@ impl fmt::Display for Error {
             Self::Memory { needed, available } => {
                 write!(f, "not enough memory: {needed} bytes needed, {available} available")
             }
-            Self::Time { .. } | Self::Analysis { .. } | Self::TooLarge { .. } if !crate::FULL => {
-                f.write_str("estimated to take longer than the time limit")
-            }
+
             Self::Time { estimate, limit } => {
                 write!(f, "estimated to take {} s, past the time limit of {} s", estimate as u64, limit as u64)
             }
-            Self::Analysis { limit } => {
-                write!(f, "the equations are too large to analyse within the time limit of {limit} s")
-            }
+            Self::Analysis { .. } => f.write_str("the equations are too large to analyse within the time limit"),
             Self::TooLarge { degree } => write!(
                 f,
                 "Z(T) has an unknown factor of degree {degree}, and no engine can find one of that degree over a field of this size"

@@ -12,7 +12,7 @@ pub(crate) enum StateKind {
     /// The points on a range of fibres.
     Tally = 3,
     /// The two ends of the recurrence in one variable.
-    SweepEnds = 4,
+    UnivariateEnds = 4,
     /// A finished product over one period.
     Product = 5,
     /// The buffer of a [`Stage`](crate::runtime::resume::Stage).

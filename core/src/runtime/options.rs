@@ -1,47 +1,10 @@
 //! What the caller allows a computation to use.
 
 use super::algorithm::Algorithm;
-use super::real::{Real, widen};
+use super::real::widen;
+use crate::arch::Kernel;
+use crate::profile::{HAS_THREADS, MOST_MEMORY, Real};
 use core::num::NonZero;
-
-/// A family of inner loops, from the plainest to the fastest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub enum Kernel {
-    /// 32-bit words with no division and no 64-bit product, for microcontrollers.
-    Portable32,
-    /// 64-bit words.
-    Portable,
-    /// Four lanes of AVX2.
-    Avx2,
-    /// F64x8 lanes of AVX-512 with IFMA.
-    Avx512,
-}
-
-impl Kernel {
-    /// Every family, whether or not this machine has it.
-    pub const ALL: &[Self] = &[Self::Portable32, Self::Portable, Self::Avx2, Self::Avx512];
-
-    /// Whether this build can run the family on this processor.
-    pub fn is_available(self) -> bool {
-        match self {
-            Self::Portable32 => true,
-            Self::Portable => crate::FULL,
-            Self::Avx2 | Self::Avx512 => crate::arch::has(self),
-        }
-    }
-
-    /// The name used on the command line and in plans.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Portable32 => "portable32",
-            Self::Portable => "portable",
-            Self::Avx2 => "avx2",
-            Self::Avx512 => "avx512",
-        }
-    }
-}
 
 /// Runs two tasks, at the same time if it can, and returns when both have ended. `rayon::join` has this shape.
 pub type Join = fn(&mut (dyn FnMut() + Send), &mut (dyn FnMut() + Send));
@@ -50,6 +13,7 @@ pub type Join = fn(&mut (dyn FnMut() + Send), &mut (dyn FnMut() + Send));
 #[derive(Clone, Debug)]
 pub struct Options {
     pub(crate) algorithm: Option<Algorithm>,
+    /// The fastest kernel that is both allowed and available.
     pub(crate) kernel: Kernel,
     pub(crate) memory: Real,
     pub(crate) seconds: Real,
@@ -57,17 +21,14 @@ pub struct Options {
     pub(crate) threads: usize,
     pub(crate) join: Join,
     pub(crate) pace: u64,
-    /// Set inside a sweep.
-    #[cfg(feature = "alloc")]
-    pub(crate) company: Option<alloc::sync::Arc<dyn core::any::Any + Send + Sync>>,
 }
 
 impl Default for Options {
     fn default() -> Self {
         Self {
             algorithm: None,
-            kernel: Kernel::Avx512,
-            memory: if crate::FULL { usize::MAX / 4 } else { 1 << 20 } as Real,
+            kernel: Kernel::FASTEST.best_available(),
+            memory: MOST_MEMORY,
             seconds: Real::INFINITY,
             slowdown: || 1.0,
             threads: 1,
@@ -76,8 +37,6 @@ impl Default for Options {
                 right();
             },
             pace: u64::MAX,
-            #[cfg(feature = "alloc")]
-            company: None,
         }
     }
 }
@@ -95,13 +54,13 @@ impl Options {
     /// Uses no family of inner loops beyond this one.
     #[must_use]
     pub fn kernel(self, kernel: Kernel) -> Self {
-        Self { kernel, ..self }
+        Self { kernel: kernel.best_available(), ..self }
     }
 
     /// Bounds the working memory, in bytes over all threads.
     #[must_use]
     pub fn memory(self, bytes: u64) -> Self {
-        Self { memory: (bytes as Real).min(Self::default().memory), ..self }
+        Self { memory: (bytes as Real).min(MOST_MEMORY), ..self }
     }
 
     /// Refuses a job whose estimate is longer. That counts the analysis of the scheme, every attempt and the output.
@@ -121,7 +80,7 @@ impl Options {
 
     /// Refuses an estimate that is past the time limit on this machine.
     pub(crate) fn check_time(&self, seconds: Real) -> crate::Result<()> {
-        let is_near = crate::FULL && seconds * Self::MOST_SLOWDOWN as Real > self.seconds;
+        let is_near = seconds * Self::MOST_SLOWDOWN as Real > self.seconds;
         let estimate = if is_near { seconds * (self.slowdown)() as Real } else { seconds };
         if estimate > self.seconds {
             return Err(crate::Error::Time { estimate: widen(estimate), limit: widen(self.seconds) });
@@ -144,7 +103,7 @@ impl Options {
     /// The threads to use where `useful` of them would pay. A small build has one, whatever it is offered.
     #[inline(always)]
     pub(crate) fn workers(&self, useful: Real) -> usize {
-        if crate::FULL { (useful as usize).clamp(1, self.threads) } else { 1 }
+        if HAS_THREADS { (useful as usize).clamp(1, self.threads) } else { 1 }
     }
 
     /// Whether the caller has asked to hear from the computation more often than it would report by itself.

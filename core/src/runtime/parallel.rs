@@ -2,25 +2,27 @@
 
 use super::fault::Result;
 use super::options::Options;
+use crate::profile::HAS_THREADS;
 
-type Task<'a, A, B> = &'a (dyn Fn(&mut [A], &mut [B]) -> Result<()> + Sync);
+type ChunkTask<'a, A, B> = &'a (dyn Fn(&mut [A], &mut [B]) -> Result<()> + Sync);
 
 /// Runs `task` on `count` equal chunks of two slices, in parallel, and returns the first error.
 pub(crate) fn in_parallel<A: Send, B: Send>(
     options: &Options,
     count: usize,
-    (first, second): (&mut [A], &mut [B]),
-    task: Task<'_, A, B>,
+    first: &mut [A],
+    second: &mut [B],
+    task: ChunkTask<'_, A, B>,
 ) -> Result<()> {
-    if count <= 1 || !crate::FULL {
+    if count <= 1 || !HAS_THREADS {
         return task(first, second);
     }
     let half = count / 2;
     let first = first.split_at_mut(first.len() / count * half);
     let second = second.split_at_mut(second.len() / count * half);
     let (mut left, mut right) = (Ok(()), Ok(()));
-    (options.join)(&mut || left = in_parallel(options, half, (first.0, second.0), task), &mut || {
-        right = in_parallel(options, count - half, (first.1, second.1), task);
+    (options.join)(&mut || left = in_parallel(options, half, first.0, second.0, task), &mut || {
+        right = in_parallel(options, count - half, first.1, second.1, task);
     });
     left.and(right)
 }

@@ -1,12 +1,6 @@
 //! The floating-point arithmetic that sizes and times are planned in.
 
-/// The numbers that sizes and times are planned in. They are exact for anything that fits the memory bound, and a
-/// hopeless job cannot overflow them.
-#[cfg(feature = "full")]
-pub(crate) type Real = f64;
-
-#[cfg(not(feature = "full"))]
-pub(crate) type Real = f32;
+use crate::profile::Real;
 
 pub(crate) fn widen(x: impl Into<f64>) -> f64 {
     x.into()

@@ -2,9 +2,9 @@
 
 use super::fault::Result;
 use super::key::{Key, StateKind};
-use super::real::Real;
 use super::run::Run;
 use super::workspace::Workspace;
+use crate::profile::{HAS_JOURNAL, Real};
 use bytemuck::{Pod, Zeroable};
 use core::marker::PhantomData;
 
@@ -22,20 +22,36 @@ struct Header {
 }
 
 /// A small build has no journal, and so no use for a header.
-const HEADER_WORDS: usize = if crate::FULL { size_of::<Header>() / 8 } else { 0 };
+const HEADER_WORDS: usize = if HAS_JOURNAL { size_of::<Header>() / 8 } else { 0 };
 
 /// The workspace that a [`Stage`] takes beside its entries.
 pub(crate) const STAGE_BYTES: Real = (8 * HEADER_WORDS) as Real;
+
+/// What a stage or a remembered result holds: plain data, which is saved as its bytes.
+pub(crate) trait Contents {
+    fn in_bytes(bytes: &mut [u8]) -> &mut Self;
+    fn bytes_mut(&mut self) -> &mut [u8];
+}
+
+impl<T: Pod> Contents for [T] {
+    fn in_bytes(bytes: &mut [u8]) -> &mut Self {
+        bytemuck::cast_slice_mut(bytes)
+    }
+
+    fn bytes_mut(&mut self) -> &mut [u8] {
+        bytemuck::cast_slice_mut(self)
+    }
+}
 
 /// A fixed sequence of steps that keep everything they change in one buffer of entries.
 ///
 /// A resumed run goes through the same calls to [`Self::step`], with the buffer as it was saved, and those that were
 /// done already do nothing. So the sequence must depend only on what the key covers.
-pub(crate) struct Stage<'w, T> {
+pub(crate) struct Stage<'w, T: ?Sized> {
     key: Option<Key>,
     /// The header, and then the entries.
     words: &'w mut [u64],
-    length: usize,
+    bytes: usize,
     /// The calls to [`Self::step`] so far, and the steps that the buffer had been through when it was recalled.
     calls: u64,
     recalled_steps: u64,
@@ -45,21 +61,21 @@ pub(crate) struct Stage<'w, T> {
     entry: PhantomData<T>,
 }
 
-impl<'w, T: Pod> Stage<'w, T> {
-    /// Takes `length` entries, which are zero unless a state is saved under `key`.
+impl<'w, T: Contents + ?Sized> Stage<'w, T> {
+    /// Takes `bytes` of entries, which are zero unless a state is saved under `key`.
     pub(crate) fn new(
-        length: usize,
+        bytes: usize,
         key: Option<Key>,
         run: &mut Run<'_>,
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
-        let words = workspace.take::<u64>(HEADER_WORDS + size_of::<T>().saturating_mul(length).div_ceil(8))?;
-        let key = key.filter(|_| crate::FULL).map(|key| key.then(StateKind::Stage).with(length as u64));
+        let words = workspace.take::<u64>(HEADER_WORDS + bytes.div_ceil(8))?;
+        let key = key.filter(|_| HAS_JOURNAL).map(|key| key.then(StateKind::Stage).with(bytes as u64));
         let reported_before = run.reported;
         let mut stage = Self {
             key,
             words,
-            length,
+            bytes,
             calls: 0,
             recalled_steps: 0,
             reported_before,
@@ -78,9 +94,8 @@ impl<'w, T: Pod> Stage<'w, T> {
         &mut bytemuck::cast_slice_mut(&mut self.words[..HEADER_WORDS])[0]
     }
 
-    pub(crate) fn entries(&mut self) -> &mut [T] {
-        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut self.words[HEADER_WORDS..]);
-        bytemuck::cast_slice_mut(&mut bytes[..self.length * size_of::<T>()])
+    pub(crate) fn entries(&mut self) -> &mut T {
+        T::in_bytes(&mut bytemuck::cast_slice_mut(&mut self.words[HEADER_WORDS..])[..self.bytes])
     }
 
     /// Starts afresh if the recalled buffer has been through more than this many steps.
@@ -94,7 +109,7 @@ impl<'w, T: Pod> Stage<'w, T> {
 
     /// Whether the next `count` steps were all done in an earlier run.
     pub(crate) fn has_done(&self, count: usize) -> bool {
-        crate::FULL && self.calls + count as u64 <= self.recalled_steps
+        HAS_JOURNAL && self.calls + count as u64 <= self.recalled_steps
     }
 
     /// Takes the next step, unless an earlier run did. `seconds` is its planned time, beyond what it reports itself.
@@ -103,7 +118,7 @@ impl<'w, T: Pod> Stage<'w, T> {
         &mut self,
         run: &mut Run<'_>,
         seconds: Real,
-        work: impl FnOnce(&mut [T], &mut Run<'_>) -> Result<()>,
+        work: impl FnOnce(&mut T, &mut Run<'_>) -> Result<()>,
     ) -> Result<()> {
         let is_done = self.has_done(1);
         self.calls += 1;
@@ -118,7 +133,7 @@ impl<'w, T: Pod> Stage<'w, T> {
     #[inline(never)]
     fn report(&mut self, run: &mut Run<'_>) -> Result<()> {
         let seconds = core::mem::take(&mut self.unreported);
-        if let Some(key) = self.key.filter(|_| crate::FULL && run.is_whole()) {
+        if let Some(key) = self.key.filter(|_| HAS_JOURNAL && run.is_whole()) {
             *self.header() = Header {
                 steps: self.calls,
                 seconds: run.reported - self.reported_before + crate::runtime::real::widen(seconds),
@@ -138,18 +153,18 @@ impl<'w, T: Pod> Stage<'w, T> {
 
 /// Recalls the result and the verdict of some work, or else does the work and records them.
 #[inline(always)]
-pub(crate) fn remember<T: Pod>(
+pub(crate) fn remember<T: Contents + ?Sized>(
     key: Option<Key>,
-    result: &mut [T],
+    result: &mut T,
     run: &mut Run<'_>,
-    work: impl FnOnce(&mut [T], &mut Run<'_>) -> Result<bool>,
+    work: impl FnOnce(&mut T, &mut Run<'_>) -> Result<bool>,
 ) -> Result<bool> {
-    let key = key.filter(|_| crate::FULL);
+    let key = key.filter(|_| HAS_JOURNAL);
     // The verdict as 0 or 1, and then the planned time.
     let mut verdict = [0f64; 2];
     if let Some(key) = key
         && run.recall(key.then(StateKind::Verdict), bytemuck::cast_slice_mut(&mut verdict))
-        && run.recall(key, bytemuck::cast_slice_mut(result))
+        && run.recall(key, result.bytes_mut())
     {
         return run.progress(verdict[1] as Real).map(|()| verdict[0] == 1.0);
     }
@@ -157,7 +172,7 @@ pub(crate) fn remember<T: Pod>(
     let found = work(result, run)?;
     if let Some(key) = key.filter(|_| run.is_whole()) {
         verdict = [u8::from(found).into(), run.reported - reported_before];
-        run.record(key, bytemuck::cast_slice(result));
+        run.record(key, result.bytes_mut());
         run.record(key.then(StateKind::Verdict), bytemuck::cast_slice(&verdict));
     }
     Ok(found)

@@ -6,8 +6,9 @@ use super::fault::Result;
 use super::key::Key;
 use super::monitor::{Journal, Monitor};
 use super::options::Options;
-use super::real::{Real, widen};
+use super::real::widen;
 use super::workspace::Workspace;
+use crate::profile::{HAS_JOURNAL, Real};
 use core::ops::ControlFlow;
 
 /// The options and the monitor of a running computation.
@@ -40,7 +41,7 @@ impl<'a> Run<'a> {
     }
 
     pub(crate) fn progress(&mut self, seconds: Real) -> Result<()> {
-        if crate::FULL {
+        if HAS_JOURNAL {
             self.reported += widen(seconds);
         }
         match self.monitor.progress(widen(seconds)) {
@@ -50,7 +51,7 @@ impl<'a> Run<'a> {
     }
 
     fn journal(&mut self) -> Option<&mut dyn Journal> {
-        if crate::FULL { self.monitor.journal() } else { None }
+        if HAS_JOURNAL { self.monitor.journal() } else { None }
     }
 
     pub(crate) fn has_journal(&mut self) -> bool {
@@ -96,6 +97,6 @@ impl<'a> Run<'a> {
 
     /// Whether every piece of work so far was done or recalled.
     pub(crate) fn is_whole(&self) -> bool {
-        !crate::FULL || !self.declined
+        !HAS_JOURNAL || !self.declined
     }
 }

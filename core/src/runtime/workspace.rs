@@ -2,7 +2,7 @@
 
 use super::error::Error;
 use super::fault::Result;
-use super::real::Real;
+use crate::profile::Real;
 use bytemuck::Pod;
 
 /// Working memory, lent as a slice of words and handed out like a stack.

@@ -1,21 +1,50 @@
-//! What an analysis finds: a zeta function as known cells and jobs for the engines, with the theorems it rests on.
+//! What an analysis finds: a zeta function as known cells and jobs for the formulas, with the theorems that it rests on.
 
+use super::theorem::{AFFINE_SPACES, Cohomology, Theorem};
 use crate::job::Job;
-use crate::recover::justification::Justification;
 use crate::zeta::cells::Cells;
 use crate::zeta::lefschetz::LefschetzPolynomial;
-use alloc::string::String;
 use alloc::vec::Vec;
+use core::fmt;
+
+/// The theorems that a decomposition rests on. They display as the reason why its answer is the only one.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Theorems {
+    /// The theorem about the scheme itself or its closure, unless it was cut up first.
+    pub(crate) own: Option<&'static Theorem>,
+    /// The theorems about the pieces that were cut from it.
+    pieces: Vec<&'static Theorem>,
+}
+
+impl Theorems {
+    pub(crate) fn include(&self, theorem: &'static Theorem) -> bool {
+        self.own.iter().chain(&self.pieces).any(|used| used.is(theorem))
+    }
+
+    pub(crate) fn is_own(&self, theorem: &'static Theorem) -> bool {
+        self.own.is_some_and(|own| own.is(theorem))
+    }
+}
+
+/// What holds for a piece is never said of the whole.
+impl fmt::Display for Theorems {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self.own {
+            Some(own) => own.clause,
+            None if self.pieces.is_empty() => AFFINE_SPACES.clause,
+            None => "its counts are sums of those of smaller pieces",
+        })?;
+        let piece = if self.own.is_some() { "a piece at its boundary" } else { "one piece" };
+        self.pieces.iter().try_for_each(|theorem| write!(f, "; for {piece}, {}", theorem.clause))
+    }
+}
 
 /// A zeta function as known cells, and jobs each with the class that multiplies it.
-#[derive(Clone, Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Decomposition {
     pub(crate) cells: Cells,
     pub(crate) jobs: Vec<(Job, LefschetzPolynomial)>,
-    /// The theorem about the scheme itself or its closure, unless it was cut up first.
-    pub(crate) own: Option<Justification>,
-    /// The theorems about the pieces that were cut from it.
-    pieces: Vec<Justification>,
+    pub(crate) theorems: Theorems,
     /// Whether the scheme is a projective cone over a connected base.
     pub(crate) is_connected_cone: bool,
     /// Whether a bound on the genus was taken on trust.
@@ -23,39 +52,45 @@ pub(crate) struct Decomposition {
 }
 
 impl Decomposition {
-    pub(crate) fn known(cells: Cells, own: Justification) -> Self {
-        Self { cells, own: Some(own), ..Self::default() }
+    /// One that needs no job.
+    pub(crate) fn known(cells: Cells, own: &'static Theorem) -> Self {
+        Self { cells, theorems: Theorems { own: Some(own), pieces: Vec::new() }, ..Self::default() }
     }
 
-    /// Adds the product of a class and the decomposition of a piece.
+    /// Adds the product of a class and a piece.
     pub(crate) fn add(&mut self, piece: Self, class: &[i64]) {
         self.cells.add(&piece.cells, class);
         self.jobs.reserve_exact(piece.jobs.len());
         self.jobs.extend(piece.jobs.into_iter().map(|(job, own)| (job, own.times(class))));
-        for justification in piece.own.into_iter().chain(piece.pieces) {
-            if justification != Justification::AffineSpaces && !self.pieces.contains(&justification) {
-                self.pieces.push(justification);
+        for theorem in piece.theorems.own.into_iter().chain(piece.theorems.pieces) {
+            if !theorem.is(&AFFINE_SPACES) && !self.theorems.pieces.iter().any(|used| used.is(theorem)) {
+                self.theorems.pieces.push(theorem);
             }
         }
         self.is_assumed |= piece.is_assumed;
     }
 
-    pub(crate) fn rests_on(&self, justification: Justification) -> bool {
-        self.own == Some(justification) || self.pieces.contains(&justification)
+    /// What it proves about the cohomology, if the scheme is projective.
+    pub(crate) fn cohomology(&self) -> Cohomology {
+        match self.theorems.own {
+            _ if self.is_assumed => Cohomology::Unknown,
+            // The only equations in projective space that can all be solved are those of a linear space.
+            Some(own) if own.is(&AFFINE_SPACES) && self.cells.size().0 > 0 => Cohomology::Smooth,
+            Some(own) if own.cohomology != Cohomology::Unknown => own.cohomology,
+            _ if self.is_connected_cone => Cohomology::ConnectedCone,
+            _ => Cohomology::Unknown,
+        }
     }
 
-    /// Why the answer is the only one, in words. What holds for a piece is never said of the whole.
-    pub(crate) fn basis(&self) -> String {
-        let whole = match self.own {
-            Some(own) => own.clause(),
-            None if self.pieces.is_empty() => Justification::AffineSpaces.clause(),
-            None => "its counts are sums of those of smaller pieces",
-        };
-        let piece = if self.own.is_some() { "; for a piece at its boundary, " } else { "; for one piece, " };
-        self.pieces.iter().fold(whole.into(), |text: String, justification| text + piece + justification.clause())
+    /// The genus of a curve, if only L-polynomials are left to find.
+    pub(crate) fn genus(&self) -> Option<usize> {
+        let genera =
+            self.jobs.iter().map(|(job, class)| job.sought.genus().filter(|_| *class == LefschetzPolynomial::point()));
+        genera.sum::<Option<usize>>().filter(|_| self.cells.size().1 == 1)
     }
 
+    /// About the bytes that it holds.
     pub(crate) fn bytes(&self) -> f64 {
-        self.jobs.iter().map(|(job, _)| job.bytes()).sum::<f64>() + (48 * self.cells.size().0.min(4096) + 256) as f64
+        self.jobs.iter().map(|(job, _)| job.bytes()).sum::<f64>() + (self.cells.bytes() + 2 * size_of::<Self>()) as f64
     }
 }

@@ -1,53 +1,25 @@
-//! The closed points of finite schemes.
+//! Finite schemes of several equations. Their closed points are found by Gröbner bases and factoring.
 
-use super::analysis::Analysis;
-use crate::algebra::groebner::Basis;
-use crate::algebra::multivariate::Polynomial;
-use crate::algebra::quotient::Quotient;
-use crate::algebra::univariate::Univariate;
-use crate::arith::field::Field;
-use crate::geometry::variety::Variety;
-use crate::poly::term::Exponents;
+use super::analysis::{Analysis, Candidate};
+use super::decomposition::Decomposition;
+use super::theorem::{COUNTED_POINTS, FACTORED};
+use crate::geometry::finite::closed_points;
+use crate::geometry::ideal::Closure;
+use crate::job::points::SoughtPoints;
 use crate::runtime::error::Result;
 use crate::zeta::cells::Cells;
-use alloc::vec;
-use alloc::vec::Vec;
+use alloc::boxed::Box;
 
-impl Analysis<'_> {
-    /// The common zeros of nonzero forms in one or two variables.
-    pub(crate) fn points_on_line(&self, variety: &Variety) -> Result<Cells> {
-        let (field, space, polynomials) = (&self.tower, variety.space, variety.polynomials(&self.tower)?);
-        let mut common = Univariate::new();
-        for f in polynomials.iter().filter(|_| space.variables == 2) {
-            field.meter.hold(field.bytes(4 * f.degree()))?;
-            field.meter.afford(field.work(f.degree() * common.len()))?;
-            let mut dense = vec![field.zero(); f.degree() + 1];
-            f.0.iter().for_each(|(u, c)| dense[u[0] as usize] = c.clone());
-            common = field.gcd(&dense, &common);
+pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+    let (Closure { basis, hilbert }, variety) = (candidate.closure(&analysis.tower)?, &candidate.variety);
+    Ok(match hilbert.dimension {
+        None => Some(Decomposition::known(Cells::default(), &FACTORED)),
+        Some(0) if candidate.force_engine => {
+            Some(analysis.job(variety.clone(), Box::new(SoughtPoints(hilbert.degree)), &COUNTED_POINTS))
         }
-        let mut points = Cells::points(field.factor_degrees(&common)?);
-        if space.variables == 2 {
-            let is_zero =
-                |variable: usize| i64::from(polynomials.iter().all(|f| f.degree_in(variable) < f.degree() as i16));
-            points.push(
-                (0, 1),
-                is_zero(0) * i64::from(space.nonzero & 2 == 0) - is_zero(1) * i64::from(space.nonzero & 1),
-            );
+        Some(0) => {
+            Some(Decomposition::known(closed_points(&analysis.tower, &basis.0, variety.space.variables)?, &FACTORED))
         }
-        Ok(points)
-    }
-
-    /// The points of a finite projective scheme, chart by chart.
-    pub(crate) fn points_of(&self, forms: &[Polynomial], variables: usize) -> Result<Cells> {
-        let (field, mut points) = (&self.tower, Cells::default());
-        for lead in 0..variables {
-            let on_chart = |mut u: Exponents| {
-                u[lead] = 0;
-                u[lead..].iter().all(|&e| e == 0).then_some(u)
-            };
-            let basis = Basis::new(field, &forms.iter().map(|f| f.map(field, on_chart)).collect::<Vec<_>>())?;
-            points.add(&Cells::points(Quotient::new(field, &basis, lead)?.point_degrees()?), &[1]);
-        }
-        Ok(points)
-    }
+        Some(_) => None,
+    })
 }

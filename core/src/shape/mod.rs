@@ -1,8 +1,31 @@
-//! The theorems about the form of a zeta function.
+//! Shapes: the theorems about the form of a zeta function. docs/proofs.md has their proofs.
+//!
+//! An [analysis](analysis::Analysis) first peels a variety by identities between counts. What is left goes to the first shape that
+//! applies, which gives a [decomposition](decomposition::Decomposition): cells that are known, and jobs for the formulas.
 
 pub(crate) mod analysis;
+pub(crate) mod complete_intersection;
+pub(crate) mod cone;
 pub(crate) mod decomposition;
 pub(crate) mod finite;
 pub(crate) mod hypersurface;
 pub(crate) mod plane_curve;
-pub(crate) mod system;
+pub(crate) mod points_on_line;
+pub(crate) mod simpler_equations;
+pub(crate) mod singular_surface;
+pub(crate) mod space_curve;
+pub(crate) mod theorem;
+
+use analysis::Shape;
+
+/// Every shape, in the order in which they are tried.
+pub(crate) const SHAPES: &[Shape] = &[
+    points_on_line::decompose,
+    plane_curve::decompose,
+    cone::decompose,
+    hypersurface::decompose,
+    finite::decompose,
+    simpler_equations::decompose,
+    complete_intersection::decompose,
+    space_curve::decompose,
+];

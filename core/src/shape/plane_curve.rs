@@ -1,7 +1,8 @@
-//! Plane curves of every kind. With their singular points and components known, only L is left to find.
+//! Plane curves of every kind. With their singular points and their components known, only L is left to find.
 
-use super::analysis::Analysis;
+use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
+use super::theorem::{self, SIEVED, Theorem};
 use crate::algebra::multivariate::Polynomial;
 use crate::geometry::components::components;
 use crate::geometry::cover::Cover;
@@ -9,91 +10,122 @@ use crate::geometry::curve_bounds::CurveBounds;
 use crate::geometry::singularities::{Singularities, chart};
 use crate::geometry::variety::Variety;
 use crate::geometry::{line_sections, smoothness};
-use crate::job::{Extent, Unknown};
-use crate::recover::justification::Justification;
+use crate::job::curve::SoughtCurve;
+use crate::job::factor::{FactorOf, SoughtFactor};
+use crate::job::trial::Wanted;
 use crate::runtime::error::{Error, Result};
-use crate::runtime::fault::ensure;
 use crate::runtime::workspace::{Workspace, allocate};
 use crate::zeta::cells::Cells;
 use crate::zeta::closed_points::ClosedPointCounts;
-use crate::zeta::lefschetz::LefschetzPolynomial;
 use crate::zeta::weil::WeilBounds;
+use alloc::boxed::Box;
 
 /// Past this, looking for singular points is quicker than the rank test.
 const RANK_TEST_SECONDS: f64 = 5e-3;
 
-impl Analysis<'_> {
-    /// The decomposition of the curve's projective closure, less its points outside the ambient.
-    pub(crate) fn plane_curve(&self, variety: Variety) -> Result<Decomposition> {
-        let closure = variety.within(0);
-        let mut decomposition = match self.resolve_plane_curve(&closure) {
-            Err(refusal @ Error::Memory { .. }) => self.sieved(closure).ok_or(refusal)?,
-            other => other?,
-        };
-        decomposition.cells.add(&self.boundary(&variety)?.cells, &[-1]);
-        Ok(decomposition)
-    }
+static CYCLIC_COVER: Theorem = Theorem::about_counts(
+    "it is a cyclic cover with known branch points, and at most one L-polynomial fits the Weil bounds and what was computed",
+);
+static RESOLVED: Theorem = Theorem::about_counts(
+    "its singular points were resolved, and at most one L-polynomial of the resulting genus fits the Weil bounds and the residues",
+);
 
-    /// The decomposition of a projective curve by the sieve, which needs no algebra, if its first attempt fits the memory.
-    fn sieved(&self, closure: Variety) -> Option<Decomposition> {
-        let form = closure.forms()[0];
-        // With the genus left open, the sieve is right for a smooth curve too.
-        let singular = CurveBounds::singular_plane(form.degree());
-        let mut bounds = CurveBounds { genus: singular.arithmetic_genus, ..singular };
-        bounds.check().ok()?;
-        if self.field.degree() == 1 {
-            let mut words = allocate(line_sections::bytes(form.degree()) as u64).ok()?;
-            line_sections::bound_orbits(self.field.p, form, &mut bounds, Workspace::new(&mut words)).ok()?;
-        }
-        let decomposition =
-            self.job(Unknown::Curve { bounds, boundary: ClosedPointCounts::NONE }, closure, Justification::Sieved);
-        let first = decomposition.jobs[0].0.estimate(self.field, (Extent::Whole, 0), self.options).ok()?;
-        (first.cost.bytes + decomposition.bytes() <= self.options.memory).then_some(decomposition)
+/// The decomposition of the curve's projective closure, less its points outside the ambient space.
+pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+    let variety = &candidate.variety;
+    if (variety.space.variables, variety.equations.len()) != (3, 1) {
+        return Ok(None);
     }
+    let closure = variety.within(0);
+    let mut whole = match with_known_genus(analysis, &closure) {
+        Err(refusal @ Error::Memory { .. }) => by_sieve(analysis, closure).ok_or(refusal)?,
+        other => other?,
+    };
+    whole.cells.add(&analysis.boundary(variety)?.cells, &[-1]);
+    Ok(Some(whole))
+}
 
-    fn lpoly_job(&self, (genus, known): (usize, Cells), model: Variety, reason: Justification) -> Decomposition {
-        let factor = WeilBounds { order: self.field.order(), degree: 2 * genus, weight: 1, pure: true };
-        self.job(Unknown::Factor { factor, known }, model, reason)
+/// A projective curve whose zeta function is that of `known`, times the L-polynomial of a smooth curve of this genus.
+fn lpoly_job(
+    analysis: &Analysis<'_>,
+    curve: Variety,
+    genus: usize,
+    known: Cells,
+    theorem: &'static Theorem,
+) -> Decomposition {
+    let bounds = WeilBounds::of_curve(analysis.context.field, genus);
+    analysis.factor_job(curve, SoughtFactor { bounds, known, of: FactorOf::AnyVariety }, theorem)
+}
+
+/// The decomposition of a projective curve, by the quickest way to its genus.
+fn with_known_genus(analysis: &Analysis<'_>, closure: &Variety) -> Result<Decomposition> {
+    let form = closure.forms()[0];
+    if let Some(cover) = as_cyclic_cover(analysis, closure)? {
+        Ok(cover)
+    } else if smoothness::cost(analysis.context.field, form).seconds < RANK_TEST_SECONDS && analysis.is_smooth(form)? {
+        Ok(lpoly_job(
+            analysis,
+            closure.clone(),
+            CurveBounds::plane_genus(form.degree()),
+            Cells::projective_space(1),
+            &theorem::SMOOTH,
+        ))
+    } else {
+        resolve_plane_curve(analysis, closure)
     }
+}
 
-    fn resolve_plane_curve(&self, closure: &Variety) -> Result<Decomposition> {
-        let (field, form) = (&self.tower, closure.forms()[0]);
-        let charts = (0..3)
-            .rev()
-            .filter(|&z| form.terms.iter().any(|term| term.exponents[z] == 0))
-            .map(|z| closure.swapped(z, 2).within(4));
-        let covers = charts
-            .filter_map(|chart| Cover::find(field, &chart).transpose().map(|cover| cover.map(|cover| (cover, chart))));
-        if let Some((cover, chart)) =
-            covers.collect::<Result<alloc::vec::Vec<_>>>()?.into_iter().min_by_key(|(cover, _)| cover.m)
+/// The decomposition of a projective curve that is a cyclic cover in one of its three charts. The least order wins.
+fn as_cyclic_cover(analysis: &Analysis<'_>, closure: &Variety) -> Result<Option<Decomposition>> {
+    const LAST_COORDINATE: u16 = 1 << 2;
+    let mut best: Option<(Cover, Variety)> = None;
+    // A chart must not leave out a whole component.
+    for z in (0..3).rev().filter(|&z| closure.equations[0].iter().any(|term| term.exponents[z] == 0)) {
+        let chart = closure.swapped(z, 2).within(LAST_COORDINATE);
+        if let Some(cover) = Cover::find(&analysis.tower, &chart)?
+            && best.as_ref().is_none_or(|(best, _)| cover.m < best.m)
         {
-            let infinity = self.boundary(&chart)?.cells;
-            let mut decomposition = self.lpoly_job(cover.curve(field)?, chart, Justification::CyclicCover);
-            decomposition.cells.add(&infinity, &[1]);
-            return Ok(decomposition);
+            best = Some((cover, chart));
         }
-        if smoothness::cost(self.field, form).seconds < RANK_TEST_SECONDS && self.is_smooth(form)? {
-            return Ok(self.lpoly_job(
-                (CurveBounds::plane_genus(form.degree()), Cells::of(&LefschetzPolynomial([1, 1].into()))),
-                closure.clone(),
-                Justification::Smooth,
-            ));
-        }
-
-        let given = Polynomial::from_terms(field, form.terms)?;
-        let affine = chart(field, &given, (0, 1))?.radical(field)?;
-        let has_line = given.0.iter().all(|(u, _)| u[2] > 0);
-        let degree = affine.degree() + usize::from(has_line);
-        let homogeneous = |(i, j): (usize, usize)| core::array::from_fn(|k| [i, j, degree - i - j, 0][k.min(3)] as i16);
-        let reduced = Polynomial::new(field, affine.terms().map(|(powers, c)| (homogeneous(powers), c.clone())));
-        let Singularities { delta, mut excess } = Singularities::of(field, &reduced)?;
-        // Two components meet, by Bézout's theorem, often enough to make δ at least d − 1.
-        let mut orbits = if delta + 1 < degree { Cells::points([1]) } else { components(field, &affine)? };
-        orbits.push((0, 1), has_line.into());
-        let genus = (CurveBounds::plane_genus(degree) + orbits.size().0).checked_sub(delta + 1);
-        ensure!(genus.is_some(), "a curve has more singular points than its degree allows")?;
-        excess.add(&orbits, &[1, 1]);
-        let model = Variety::from_polynomials(field, closure.space, &[reduced]);
-        Ok(self.lpoly_job((genus.unwrap_or(0), excess), model, Justification::Resolved))
     }
+    let Some((cover, chart)) = best else { return Ok(None) };
+    let (infinity, (genus, known)) = (analysis.boundary(&chart)?.cells, cover.curve(&analysis.tower)?);
+    let mut whole = lpoly_job(analysis, chart, genus, known, &CYCLIC_COVER);
+    whole.cells.add(&infinity, &[1]);
+    Ok(Some(whole))
+}
+
+/// The decomposition of any projective curve, from the singular points and the components of its radical.
+fn resolve_plane_curve(analysis: &Analysis<'_>, closure: &Variety) -> Result<Decomposition> {
+    let field = &analysis.tower;
+    let given = Polynomial::from_terms(field, &closure.equations[0])?;
+    let affine = chart(field, &given, (0, 1))?.radical(field)?;
+    let has_line_at_infinity = given.0.iter().all(|(u, _)| u[2] > 0);
+    let degree = affine.degree() + usize::from(has_line_at_infinity);
+    let homogeneous = |(i, j): (usize, usize)| core::array::from_fn(|k| [i, j, degree - i - j, 0][k.min(3)] as i16);
+    let reduced = Polynomial::new(field, affine.terms().map(|(powers, c)| (homogeneous(powers), c.clone())));
+    let Singularities { delta, mut excess } = Singularities::of(field, &reduced)?;
+    // Two components meet, by Bézout's theorem, often enough to make δ at least d − 1.
+    let mut orbits = if delta + 1 < degree { Cells::points([1]) } else { components(field, &affine)? };
+    orbits.push((0, 1), has_line_at_infinity.into());
+    let genus = (CurveBounds::plane_genus(degree) + orbits.size().0).checked_sub(delta + 1);
+    let genus = genus.ok_or(Error::Internal("a curve has more singular points than its degree allows"))?;
+    excess.add(&orbits, &[1, 1]);
+    Ok(lpoly_job(analysis, Variety::from_polynomials(field, closure.space, &[reduced]), genus, excess, &RESOLVED))
+}
+
+/// The decomposition of a projective curve by the sieve, which needs no algebra, if its first attempt fits the memory.
+fn by_sieve(analysis: &Analysis<'_>, closure: Variety) -> Option<Decomposition> {
+    let (form, context) = (closure.forms()[0], analysis.context);
+    // With the genus left open, the sieve is right for a smooth curve too.
+    let singular = CurveBounds::singular_plane(form.degree());
+    let mut bounds = CurveBounds { genus: singular.arithmetic_genus, ..singular };
+    bounds.check().ok()?;
+    if context.field.degree() == 1 {
+        let mut words = allocate(line_sections::bytes(form.degree()) as u64).ok()?;
+        line_sections::bound_orbits(context.field.p, form, &mut bounds, Workspace::new(&mut words)).ok()?;
+    }
+    let whole = analysis.job(closure, Box::new(SoughtCurve { bounds, boundary: ClosedPointCounts::NONE }), &SIEVED);
+    let first = whole.jobs[0].0.estimate(context, Wanted::ZetaFunction, 0).ok()?;
+    (first.cost.bytes + whole.bytes() <= context.options.memory).then_some(whole)
 }

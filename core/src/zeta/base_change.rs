@@ -8,23 +8,20 @@ use crate::runtime::error::{Error, Result};
 use crate::runtime::key::{Key, StateKind};
 use crate::runtime::real::log2;
 use crate::runtime::saved::{saved_fields, words_of};
+use crate::tuning;
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
 use dashu_int::IBig;
 
-/// The measured time of a product of two words inside a long product, and of the work around a product of integers.
-const WORD_SECONDS: f64 = 1.2e-9;
-const INTEGER_SECONDS: f64 = 3e-8;
-/// From this many words on, Karatsuba's method saves a quarter of the work each time that the length doubles.
-const KARATSUBA_WORDS: f64 = 32.0;
 /// The power sums that are found between two reports.
 const SUMS_IN_STEP: usize = 16;
 
 /// The time of one product of integers with these numbers of bits.
 pub(crate) fn product_seconds(first: f64, second: f64) -> f64 {
     let (short, long) = (1.0 + first.min(second) / 64.0, 1.0 + first.max(second) / 64.0);
-    let doublings = log2((short / KARATSUBA_WORDS).max(1.0)) as usize;
-    INTEGER_SECONDS + (short + 1.0) * long * WORD_SECONDS * crate::runtime::real::power(0.75, doublings)
+    let doublings = log2((short / tuning::recovery::KARATSUBA_WORDS).max(1.0)) as usize;
+    tuning::recovery::INTEGER_PRODUCT
+        + (short + 1.0) * long * tuning::recovery::WORD_PRODUCT * crate::runtime::real::power(0.75, doublings)
 }
 
 /// The time to change the base of a pure factor of this degree, whose inverse roots have this many bits.

@@ -28,6 +28,12 @@ impl Cells {
         cells
     }
 
+    /// The cells of projective space.
+    pub(crate) fn projective_space(dimension: usize) -> Self {
+        Self::of(&LefschetzPolynomial(alloc::vec![1; dimension + 1]))
+    }
+
+    /// The affine spaces of a class.
     pub(crate) fn of(class: &LefschetzPolynomial) -> Self {
         let mut cells = Self::default();
         cells.add(&Self::points([1]), &class.0);
@@ -54,6 +60,11 @@ impl Cells {
     pub(crate) fn count(&self, order: Int, r: usize) -> Int {
         let rational = self.0.iter().filter(|((_, m), _)| r.is_multiple_of(*m));
         rational.fold(Int::ZERO, |sum, &((j, m), count)| sum + Int::from(count * m as i64) * order.pow(j * r))
+    }
+
+    /// About the bytes that it holds, with room to grow.
+    pub(crate) fn bytes(&self) -> usize {
+        2 * size_of_val(&self.0[..])
     }
 
     /// The total degree of its zeta function, and the highest dimension.

@@ -1,38 +1,39 @@
 //! Zeta functions of finite sets of closed points, with no heap.
 
 use crate::arith::natural::moebius;
-
-/// The longest cycle.
-pub(crate) const MAX_POINT_DEGREE: usize = if crate::FULL { 30 } else { 18 };
+use crate::profile::MAX_POINT_DEGREE;
+use bytemuck::Pod;
+use bytemuck::Zeroable;
 
 /// The product of (1 − T^m)^−n_m, by the n_m for m = 1, 2, …: the zeta function of n_m points of each degree m.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(transparent)]
 pub(crate) struct ClosedPointCounts(pub(crate) [i16; MAX_POINT_DEGREE]);
 
 impl ClosedPointCounts {
     pub(crate) const NONE: Self = Self([0; MAX_POINT_DEGREE]);
 
-    /// `count` cycles of length m.
+    /// `count` closed points of degree m.
     pub(crate) fn of(m: usize, count: i16) -> Self {
-        let mut cycles = Self::NONE;
-        cycles.0[m - 1] = count;
-        cycles
+        let mut points = Self::NONE;
+        points.0[m - 1] = count;
+        points
     }
 
     /// The points whose numbers over the extensions of degree 1, 2, … are `counts`, if no degree is past the last.
     pub(crate) fn from_counts(counts: impl Iterator<Item = i64>) -> Self {
-        let mut cycles = Self::NONE;
+        let mut points = Self::NONE;
         (1..=MAX_POINT_DEGREE)
             .zip(counts)
-            .for_each(|(m, count)| cycles.0[m - 1] = ((count - cycles.count(m)) / m as i64) as i16);
-        cycles
+            .for_each(|(m, count)| points.0[m - 1] = ((count - points.count(m)) / m as i64) as i16);
+        points
     }
 
     /// One over the cyclotomic polynomial of order k.
     pub(crate) fn cyclotomic(k: usize) -> Self {
-        let mut cycles = Self::NONE;
-        (1..=k).filter(|&m| k.is_multiple_of(m)).for_each(|m| cycles.0[m - 1] = moebius(k / m));
-        cycles
+        let mut points = Self::NONE;
+        (1..=k).filter(|&m| k.is_multiple_of(m)).for_each(|m| points.0[m - 1] = moebius(k / m));
+        points
     }
 
     #[inline(never)]

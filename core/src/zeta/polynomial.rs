@@ -1,6 +1,7 @@
 //! Integer polynomials with constant term one, and the power sums of their inverse roots.
 
 use crate::arith::natural::totient;
+use crate::arith::newton;
 use alloc::vec;
 use alloc::vec::Vec;
 use dashu_int::IBig;
@@ -71,18 +72,18 @@ pub(crate) fn are_plainly_coprime(f: &[IBig], g: &[IBig]) -> bool {
     crate::arith::field::univariate::gcd(&crate::arith::field::prime::PrimeField::new(PRIME), &mut f, &mut g).len() == 1
 }
 
-/// The power sum s_r by Newton's identity, from those before it, newest first.
-pub(crate) fn next_power_sum<'a>(f: &[IBig], r: usize, recent: impl IntoIterator<Item = &'a IBig>) -> IBig {
+/// The power sum s_r by Newton's identity, from the last of those before it, newest first.
+pub(crate) fn next_power_sum(f: &[IBig], r: usize, recent: &[IBig]) -> IBig {
     let own = f.get(r).map_or(IBig::ZERO, |c| c * r);
-    -f[1..].iter().zip(recent).fold(own, |sum, (c, s)| sum + c * s)
+    -newton::cross_terms(r, f.len() - 1, own, |sum, j, _| sum + &f[j] * &recent[j - 1])
 }
 
 /// s_1, s_2, …, keeping only as many as the recurrence needs.
 pub(crate) fn power_sums(f: &[IBig]) -> impl Iterator<Item = IBig> {
-    let mut recent = alloc::collections::VecDeque::new();
+    let mut recent = Vec::new();
     (1usize..).map(move |r| {
         let sum = next_power_sum(f, r, &recent);
-        recent.push_front(sum.clone());
+        recent.insert(0, sum.clone());
         recent.truncate(f.len());
         sum
     })
@@ -92,8 +93,8 @@ pub(crate) fn power_sums(f: &[IBig]) -> impl Iterator<Item = IBig> {
 pub(crate) fn from_power_sums(sums: &[IBig]) -> Option<Vec<IBig>> {
     let mut series = vec![IBig::ONE];
     for r in 1..=sums.len() {
-        let (c, rest) =
-            series.iter().zip(sums[..r].iter().rev()).map(|(c, s)| c * s).sum::<IBig>().div_rem(IBig::from(r));
+        let (c, rest) = newton::cross_terms(r, r, sums[r - 1].clone(), |sum, j, k| sum + &series[j] * &sums[k - 1])
+            .div_rem(IBig::from(r));
         series.push(rest.is_zero().then(|| -c)?);
     }
     Some(series)

@@ -4,19 +4,19 @@ use crate::arith::field::base::BaseField;
 use crate::arith::int::Int;
 use crate::arith::natural::split_natural;
 use crate::poly::form::Form;
-use crate::runtime::cost::Cost;
+use crate::profile::Real;
 use crate::runtime::error::Error;
 use crate::runtime::fault::Result;
-use crate::runtime::real::{Real, power};
-use crate::runtime::workspace::room;
+use crate::runtime::real::power;
 
 /// A polynomial with constant term one, whose inverse roots are at most q^(w/2) in size.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct WeilBounds {
+    /// The size q of the field.
     pub(crate) order: Int,
     /// A bound on the degree b, attained if the factor is pure.
     pub(crate) degree: usize,
-    /// w.
+    /// The weight w.
     pub(crate) weight: usize,
     /// Whether a_(b−i) = ±q^((b−2i)·w/2)·a_i. The sign is + if w is odd.
     pub(crate) pure: bool,
@@ -28,7 +28,7 @@ impl WeilBounds {
         if self.pure { self.degree / 2 } else { self.degree }
     }
 
-    /// ⌊b·q^(r·w/2)⌋, which bounds s_r.
+    /// The bound ⌊b·q^(r·w/2)⌋ on the power sum s_r.
     pub(crate) fn bound(&self, r: usize) -> Int {
         let (degree, halves) = (Int::from(self.degree as i64), r * self.weight);
         let whole = degree * self.order.pow(halves / 2);
@@ -44,29 +44,17 @@ impl WeilBounds {
     pub(crate) fn range(&self, r: usize, p: u64) -> Int {
         (self.bound(r) * Int::from(2)).div_rem(Int::from(split_natural(r as u64, p).1 as i64)).0
     }
-
-    /// The last power sum to test: past the degree, the evidence, and the point where a root too large by √q shows.
-    pub(crate) fn last(&self, evidence: usize) -> usize {
-        let bits = self.order.to_i64().map_or(63, i64::ilog2) as usize;
-        let revealing = (2 * (4 * self.degree + 1).ilog2() as usize + 2).div_ceil(bits);
-        self.degree.max(evidence).max(revealing)
-    }
-
-    /// The cost of a [`Search`], or the error that its numbers would overflow.
-    pub(crate) fn cost(&self, evidence: usize) -> Result<Cost> {
-        let last = self.last(evidence);
-        // The terms of Newton's identities are at most 2^b times the last bound.
-        (self.bound(last) * Int::from(2).pow(self.degree + 2)).checked()?;
-        Ok(Cost::of(room::<Int>(4.0 * (last + 1) as Real), (last * last) as Real * 2e-7))
-    }
 }
 
 impl WeilBounds {
-    pub(crate) const TOO_LARGE: Error = Error::Unsupported(if crate::FULL {
-        "the degree of the equations is too large for their dimension: the middle factor of Z(T) can have degree over 1000"
-    } else {
-        "the degree of the zeta function is too large"
-    });
+    pub(crate) const TOO_LARGE: Error = Error::Unsupported(
+        "the degree of the equations is too large for their dimension: the middle factor of Z(T) can have degree over 1000",
+    );
+
+    /// The L-polynomial of a smooth curve.
+    pub(crate) fn of_curve(field: BaseField<'_>, genus: usize) -> Self {
+        Self { order: field.order(), degree: 2 * genus, weight: 1, pure: true }
+    }
 
     /// The primitive middle factor of a form's zeros, if they are smooth.
     pub(crate) fn of_hypersurface(field: BaseField<'_>, form: Form<'_>) -> Result<Self> {

@@ -3,12 +3,14 @@
 use super::Hypersurface;
 use crate::arith::field::prime::prime_field;
 use crate::arith::field::{Enumerable, Field, univariate};
-use crate::formula::Piece;
-use crate::geometry::space::{Ambient, Space};
+use crate::formula::cover::CyclicCover;
+use crate::formula::piece::Piece;
+use crate::geometry::ambient::Ambient;
+use crate::geometry::space::Space;
 use crate::poly::form::Form;
 use crate::poly::term::Term;
+use crate::profile::Real;
 use crate::runtime::error::Result;
-use crate::runtime::real::Real;
 use crate::runtime::workspace::{Workspace, room};
 use crate::zeta::closed_points::ClosedPointCounts;
 
@@ -85,7 +87,8 @@ impl<'w> Hyperelliptic<'w> {
             _ => ClosedPointCounts::of(2, 1),
         };
         let form = Form { terms: bytemuck::cast_slice(workspace.take_words(count * size_of::<Term>())?), variables: 2 };
-        let piece = Piece { form, space: Space { variables: 2, nonzero: 2 }, cover: Some(2), multiplicity: 1 };
+        let piece =
+            Piece { form, space: Space { variables: 2, nonzero: 2 }, formula: &CyclicCover { m: 2 }, multiplicity: 1 };
         Ok(Some(Self { piece: [piece], genus: (degree - 1) / 2, infinity }))
     }
 }

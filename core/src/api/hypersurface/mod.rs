@@ -1,40 +1,35 @@
 //! The heap-free interface: one equation, in a workspace that the caller lends.
 
 pub(crate) mod answer;
+pub(crate) mod factored;
 pub(crate) mod hyperelliptic;
 pub(crate) mod zeta;
 
 use crate::arith::int::Int;
-use crate::formula::Piece;
-use crate::formula::enumerate::System;
-use crate::geometry::space::{Ambient, Space, hypersurface_ceiling};
+use crate::engine::Engines;
+use crate::formula::enumerate::system::System;
+use crate::formula::harvey::Zeros;
+use crate::formula::interface::CountingProblem;
+use crate::formula::piece::Piece;
+use crate::geometry::ambient::Ambient;
+use crate::geometry::space::{Space, hypersurface_ceiling};
 use crate::parse::coefficients::Coefficients;
 use crate::parse::names::{Scope, Variables};
 use crate::parse::reading::Reading;
 use crate::parse::survey::Survey;
 use crate::poly::form::Form;
 use crate::poly::term::Term;
-use crate::recover::evidence::CountingProblem;
+use crate::profile::Real;
+use crate::recover::attempt::{Estimate, Trial, prove};
+use crate::recover::counts::UnknownCounts;
+use crate::recover::limits::check_count;
 use crate::runtime::cost::Plan;
-use crate::runtime::error::{Error, Result};
+use crate::runtime::error::Result;
 use crate::runtime::monitor::Monitor;
 use crate::runtime::options::Options;
-use crate::runtime::real::Real;
 use crate::runtime::run::Run;
 use crate::runtime::workspace::{Workspace, room};
 use answer::Counts;
-
-/// The most counts in one request.
-pub const MAX_COUNTS: usize = 1000;
-
-/// Checks the number of counts that is asked for.
-pub(crate) fn check_count(count: usize) -> Result<()> {
-    match count {
-        0 => Err(Error::Input("the number of counts must be at least 1")),
-        1..=MAX_COUNTS => Ok(()),
-        _ => Err(Error::Limit { what: "the number of counts", limit: MAX_COUNTS as u64 }),
-    }
-}
 
 /// The zeros of one equation over a finite field. Nothing here uses a heap.
 ///
@@ -59,7 +54,7 @@ pub struct Hypersurface<'w> {
     ambient: Ambient,
     space: Space,
     /// Whether the points are those of `space` times a one-dimensional torus.
-    cone: bool,
+    is_cone: bool,
     form: [Form<'w>; 1],
 }
 
@@ -89,12 +84,12 @@ impl<'w> Hypersurface<'w> {
         let terms =
             survey.expand(text, Scope { variables: &variables, generator: field.generator }, field.field, workspace)?;
         // In a torus, a homogeneous equation does not need the extra coordinate.
-        let cone = ambient == Ambient::Torus
+        let is_cone = ambient == Ambient::Torus
             && variables.len() > 2
             && terms.iter().map(Term::degree).min() == terms.iter().map(Term::degree).max();
-        let space = Space::of(ambient, variables.len() - usize::from(cone));
+        let space = ambient.space(variables.len() - usize::from(is_cone));
         space.homogenise(terms)?;
-        Ok(Self { field, variables, ambient, space, cone, form: [Form { terms, variables: space.variables }] })
+        Ok(Self { field, variables, ambient, space, is_cone, form: [Form { terms, variables: space.variables }] })
     }
 
     /// The field.
@@ -112,39 +107,38 @@ impl<'w> Hypersurface<'w> {
         &self.variables
     }
 
-    /// Calls `visit` with the zeros of a form in a space, described for every engine.
-    fn with_problem<T>(
-        &self,
-        (form, space): (&[Form<'w>; 1], Space),
-        visit: impl FnOnce(&[CountingProblem<'_>]) -> T,
-    ) -> T {
-        let piece = [Piece { form: form[0], space, cover: None, multiplicity: 1 }];
+    /// Calls `visit` with the zeros of the form in a space, described for every formula.
+    fn with_problem<T>(&self, space: Space, visit: impl FnOnce(&[CountingProblem<'_>]) -> T) -> T {
+        let form = &self.form;
+        let piece = [Piece { form: form[0], space, formula: &Zeros, multiplicity: 1 }];
         let is_unit = !form[0].terms.is_empty() && form[0].degree() == 0;
         let system = System { field: self.field.field, space, equations: form };
-        visit(&[CountingProblem { system, pieces: Some(if is_unit { &[] } else { &piece }) }])
+        visit(&[CountingProblem {
+            system,
+            pieces: Some(if is_unit { &[] } else { &piece }),
+            engines: Engines::default(),
+        }])
     }
 
     fn with_counts<T>(
         &self,
         count: usize,
-        visit: impl FnOnce(&[CountingProblem<'_>], &crate::recover::counts::Counts<'_>) -> Result<T>,
+        visit: impl FnOnce(&[CountingProblem<'_>], &UnknownCounts<'_>) -> Result<T>,
     ) -> Result<T> {
         check_count(count)?;
         let order = self.field.field.order();
         self.space.points(order.pow(count)).checked()?;
         let interval = |r| (Int::ZERO, hypersurface_ceiling(self.form[0], self.space, order.pow(r)));
-        self.with_problem((&self.form, self.space), |problems| {
-            visit(problems, &crate::recover::counts::Counts { count, interval: &interval })
-        })
+        self.with_problem(self.space, |problems| visit(problems, &UnknownCounts { count, interval: &interval }))
     }
 
     /// What [`Self::count`] would do, and the workspace that it needs.
     pub fn count_plan(&self, count: usize, options: &Options) -> Result<Plan> {
         let held = room::<Int>(count as Real);
-        let crate::recover::Estimate { digits, cost, .. } = self.with_counts(count, |problems, shape| {
-            Ok(crate::recover::estimate(problems, (shape, 0), options, options.memory - held)?)
+        let Estimate { precision, cost, .. } = self.with_counts(count, |problems, unknown| {
+            Ok(Trial { problems, effort: 0 }.estimate(unknown, options, options.memory - held)?)
         })?;
-        cost.above(held).admit(digits, options)
+        cost.above(held).admit(precision.digits, options)
     }
 
     /// The exact numbers of points over the extensions of degree 1 to `count`, however singular the hypersurface is.
@@ -160,10 +154,9 @@ impl<'w> Hypersurface<'w> {
         let mut run = Run::new(options, monitor, workspace);
         workspace.require(room::<Int>(count as Real))?;
         let counts = workspace.take::<Int>(count)?;
-        let plan = self.with_counts(count, |problems, shape| {
-            crate::recover::prove(problems, shape, counts, &mut run, workspace.scope())
-        })?;
-        for (r, count) in (1..).zip(counts.iter_mut()).filter(|_| self.cone) {
+        let ((), plan) =
+            self.with_counts(count, |problems, unknown| prove(problems, unknown, counts, &mut run, workspace.scope()))?;
+        for (r, count) in (1..).zip(counts.iter_mut()).filter(|_| self.is_cone) {
             *count = (*count * (self.field.field.order().pow(r) - Int::ONE)).checked()?;
         }
         Ok(Counts { counts: bytemuck::cast_slice(counts), basis: crate::recover::justification::counts(&plan), plan })

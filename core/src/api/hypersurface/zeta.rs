@@ -2,71 +2,32 @@
 
 use super::Hypersurface;
 use super::answer::Zeta;
+use super::factored::Factored;
 use super::hyperelliptic::Hyperelliptic;
 use crate::arith::int::Int;
-use crate::formula::enumerate::System;
+use crate::engine::Engines;
+use crate::formula::enumerate::system::System;
+use crate::formula::interface::CountingProblem;
+use crate::geometry::ambient::Ambient;
 use crate::geometry::curve_bounds::CurveBounds;
-use crate::geometry::space::{Ambient, Space, hypersurface_ceiling};
+use crate::geometry::space::{Space, hypersurface_ceiling};
 use crate::geometry::{line_sections, smoothness};
 use crate::poly::form::Form;
 use crate::poly::term::Term;
-use crate::recover::evidence::CountingProblem;
-use crate::recover::sieve::Sieve;
-use crate::recover::weil_factor::UnknownWeilFactor;
-use crate::recover::{self, Shape, justification};
+use crate::profile::{MAX_POINT_DEGREE, Real};
+use crate::recover::attempt::{Estimate, Trial, prove};
+use crate::recover::interface::Unknown;
+use crate::recover::justification;
+use crate::recover::sieve::UnknownCurve;
+use crate::recover::weil_factor::{FactorFindings, Knowledge, UnknownWeilFactor};
 use crate::runtime::cost::{Cost, Plan};
 use crate::runtime::error::{Error, Result};
 use crate::runtime::monitor::{Monitor, Phase};
 use crate::runtime::options::Options;
-use crate::runtime::real::Real;
 use crate::runtime::run::Run;
 use crate::runtime::workspace::{Workspace, room};
-use crate::zeta::closed_points::{ClosedPointCounts, MAX_POINT_DEGREE};
+use crate::zeta::closed_points::ClosedPointCounts;
 use crate::zeta::weil::WeilBounds;
-
-/// A zeta function in factors: `lpoly` above the bar or below it, and for each j the zeta function of some points at q^j·T.
-struct Factored<'a> {
-    lpoly: &'a [Int],
-    above: bool,
-    /// Those for j = 0 and j = 1. For the other j up to `dimension` it is one point.
-    cycles: [ClosedPointCounts; 2],
-    dimension: usize,
-}
-
-impl Factored<'_> {
-    /// The points whose zeta function, at q^j·T, is the part of weight 2j below the bar, or above it.
-    fn part(&self, j: usize, above: bool) -> ClosedPointCounts {
-        let (whole, mut part) =
-            (self.cycles.get(j).copied().unwrap_or(ClosedPointCounts::of(1, 1)), ClosedPointCounts::NONE);
-        (1..=MAX_POINT_DEGREE).for_each(|k| {
-            part.add(&ClosedPointCounts::cyclotomic(k), (if above { -whole.pole(k) } else { whole.pole(k) }).max(0))
-        });
-        part
-    }
-
-    /// The numerator or the denominator.
-    #[inline(never)]
-    fn side<'w>(&self, order: Int, above: bool, workspace: &mut Workspace<'w>) -> Result<&'w [Int]> {
-        let lpoly = if above == self.above { self.lpoly } else { &[Int::ONE] };
-        let degree: i64 = (0..=self.dimension).map(|j| self.part(j, above).degree()).sum();
-        let product = workspace.take::<Int>(lpoly.len() + degree as usize)?;
-        product[..lpoly.len()].copy_from_slice(lpoly);
-        // The result is a polynomial, so working with truncated series loses nothing.
-        for j in 0..=self.dimension {
-            for (m, times) in (1..).zip(self.part(j, above).0).filter(|&(_, times)| times != 0) {
-                let root = order.pow(j * m);
-                for _ in 0..times.abs() {
-                    for i in m..product.len() {
-                        let i = if times > 0 { product.len() - 1 + m - i } else { i };
-                        product[i] = product[i] + Int::from(-i64::from(times.signum())) * root * product[i - m];
-                    }
-                }
-            }
-        }
-        product.iter().try_for_each(|c| c.checked().map(drop))?;
-        Ok(product)
-    }
-}
 
 impl Hypersurface<'_> {
     /// The projective space of the closure.
@@ -75,7 +36,7 @@ impl Hypersurface<'_> {
     }
 
     fn is_curve(&self) -> bool {
-        self.space.variables == 3 && !self.cone
+        self.space.variables == 3 && !self.is_cone
     }
 
     fn check_shape(&self) -> Result<()> {
@@ -90,52 +51,41 @@ impl Hypersurface<'_> {
         }
     }
 
+    /// Calls `visit` with the projective closure and its unknown factor, as they are if it is smooth.
     fn with_smooth<T>(
         &self,
         visit: impl FnOnce(&[CountingProblem<'_>], &UnknownWeilFactor<'_>) -> Result<T>,
     ) -> Result<T> {
-        let factor = WeilBounds::of_hypersurface(self.field.field, self.form[0])?;
-        let known = |r| Space { variables: self.space.variables - 1, nonzero: 0 }.points(factor.order.pow(r));
-        let ceiling = |r| hypersurface_ceiling(self.form[0], self.closure(), factor.order.pow(r));
-        let graded = factor.weight > 1 && factor.degree > 0;
-        let shape = UnknownWeilFactor {
+        let bounds = WeilBounds::of_hypersurface(self.field.field, self.form[0])?;
+        let known = |r| Space::projective(bounds.weight).points(bounds.order.pow(r));
+        let ceiling = |r| hypersurface_ceiling(self.form[0], self.closure(), bounds.order.pow(r));
+        let unknown = UnknownWeilFactor {
             p: self.field.p(),
-            factor,
+            bounds,
             known: &known,
             ceiling: &ceiling,
-            graded,
-            h3_candidates: &[],
-            test: None,
-            may_be_shorter: false,
+            knowledge: Knowledge::SmoothHypersurface,
         };
-        self.with_problem((&self.form, self.closure()), |problems| visit(problems, &shape))
+        self.with_problem(self.closure(), |problems| visit(problems, &unknown))
     }
 
+    /// Calls `visit` with the curve as a double cover, and its unknown L-polynomial.
     fn with_cover<T>(
         &self,
         cover: &Hyperelliptic<'_>,
         visit: impl FnOnce(&[CountingProblem<'_>], &UnknownWeilFactor<'_>) -> Result<T>,
     ) -> Result<T> {
-        let (order, system) =
-            (self.field.field.order(), System { field: self.field.field, space: self.space, equations: &self.form });
-        let factor = WeilBounds { order, degree: 2 * cover.genus, weight: 1, pure: true };
-        let (known, ceiling) =
-            (|r| order.pow(r) + Int::from(1 - cover.infinity.count(r)), |r| order.pow(r) * Int::from(2));
-        let shape = UnknownWeilFactor {
-            p: self.field.p(),
-            factor,
-            known: &known,
-            ceiling: &ceiling,
-            graded: false,
-            h3_candidates: &[],
-            test: None,
-            may_be_shorter: false,
-        };
-        visit(&[CountingProblem { system, pieces: Some(&cover.piece) }], &shape)
+        let (field, bounds) = (self.field.field, WeilBounds::of_curve(self.field.field, cover.genus));
+        let known = |r| bounds.order.pow(r) + Int::from(1 - cover.infinity.count(r));
+        let ceiling = |r| bounds.order.pow(r) * Int::from(2);
+        let unknown =
+            UnknownWeilFactor { p: field.p, bounds, known: &known, ceiling: &ceiling, knowledge: Knowledge::Bounds };
+        let system = System { field, space: self.space, equations: &self.form };
+        visit(&[CountingProblem { system, pieces: Some(&cover.piece), engines: Engines::default() }], &unknown)
     }
 
-    fn sieve(&self) -> Sieve<'_> {
-        Sieve {
+    fn singular_curve(&self) -> UnknownCurve<'_> {
+        UnknownCurve {
             field: self.field.field,
             bounds: CurveBounds::singular_plane(self.form[0].degree()),
             boundary: ClosedPointCounts::NONE,
@@ -199,22 +149,21 @@ impl Hypersurface<'_> {
         self.check_shape()?;
         let (before, mut workspace) = (workspace.used(), workspace.scope());
         let cover = Hyperelliptic::find(self, &mut workspace)?;
-        let price = |problems: &[CountingProblem<'_>], shape: &dyn Shape, answer: usize| -> Result<(u32, Cost)> {
+        let price = |problems: &[CountingProblem<'_>], unknown: &dyn Unknown| -> Result<(u32, Cost)> {
+            let answer = unknown.length();
             let held = room::<Int>(answer as Real) + (workspace.used() - before) as Real;
-            let recover::Estimate { digits, cost, .. } =
-                recover::estimate(problems, (shape, 0), options, options.memory - held)?;
+            let Estimate { precision, cost, .. } =
+                Trial { problems, effort: 0 }.estimate(unknown, options, options.memory - held)?;
             let cost = cost.then(self.side_cost(answer)).above(held);
-            Ok((digits, cost.then(Cost::of(self.zeta_plan_bytes() as Real, 0.0))))
+            Ok((precision.digits, cost.then(Cost::of(self.zeta_plan_bytes() as Real, 0.0))))
         };
         if let Some(cover) = cover {
-            let (digits, cost) =
-                self.with_cover(&cover, |problems, shape| price(problems, shape, shape.answer_length()))?;
+            let (digits, cost) = self.with_cover(&cover, |problems, unknown| price(problems, unknown))?;
             return cost.admit(digits, options);
         }
-        let (digits, cost) = self.with_smooth(|problems, shape| price(problems, shape, shape.answer_length()))?;
-        let sieved =
-            |problems: &[CountingProblem<'_>]| price(problems, &self.sieve(), self.sieve().answer_length()).ok();
-        let singular = self.is_curve().then(|| self.with_problem((&self.form, self.closure()), sieved)).flatten();
+        let (digits, cost) = self.with_smooth(|problems, unknown| price(problems, unknown))?;
+        let sieved = |problems: &[CountingProblem<'_>]| price(problems, &self.singular_curve()).ok();
+        let singular = self.is_curve().then(|| self.with_problem(self.closure(), sieved)).flatten();
         let bytes = singular.map_or(0.0, |(_, cost)| cost.bytes).min(options.memory);
         cost.then(Cost::of(bytes, 0.0)).then(smoothness::cost(self.field.field, self.form[0])).admit(digits, options)
     }
@@ -229,20 +178,24 @@ impl Hypersurface<'_> {
         let (field, form) = (self.field.field, self.form[0]);
         let test = run.admit(smoothness::cost(field, form), 0, workspace)?;
         let mut found = if smoothness::is_smooth(field, form, run, workspace.scope())? {
-            self.with_smooth(|problems, shape| self.prove_factor(problems, shape, run, workspace))?
+            self.with_smooth(|problems, unknown| self.prove_factor(problems, unknown, run, workspace))?
         } else if self.is_curve() {
-            let mut sieve = self.sieve();
+            let mut sieve = self.singular_curve();
             workspace.require(line_sections::bytes(form.degree()))?;
             if field.degree() == 1 {
                 line_sections::bound_orbits(field.p, form, &mut sieve.bounds, workspace.scope())?;
             }
-            let answer = self.answer(sieve.answer_length(), workspace)?;
-            let plan = self.with_problem((&self.form, self.closure()), |problems| {
-                recover::prove(problems, &sieve, answer, run, workspace.scope())
-            })?;
-            let found = Sieve::read(answer);
+            let answer = self.answer(sieve.length(), workspace)?;
+            let (found, plan) =
+                self.with_problem(self.closure(), |problems| prove(problems, &sieve, answer, run, workspace.scope()))?;
+
             (
-                Factored { lpoly: found.lpoly, above: true, cycles: [found.points, found.components], dimension: 1 },
+                Factored {
+                    lpoly: &answer[..found.length as usize],
+                    above: true,
+                    points: [found.points, found.components],
+                    dimension: 1,
+                },
                 plan,
                 justification::SIEVE,
             )
@@ -270,13 +223,13 @@ impl Hypersurface<'_> {
         let cover = Hyperelliptic::find(self, workspace)?;
         let (mut zeta, mut plan, basis) = match &cover {
             Some(cover) => {
-                self.with_cover(cover, |problems, shape| self.prove_factor(problems, shape, &mut run, workspace))?
+                self.with_cover(cover, |problems, unknown| self.prove_factor(problems, unknown, &mut run, workspace))?
             }
             None => self.closure_zeta(&mut run, workspace)?,
         };
         let outside =
             cover.map_or_else(|| self.boundary_points(&mut run, workspace.scope()), |cover| Ok(cover.infinity))?;
-        zeta.cycles[0].add(&outside, -1);
+        zeta.points[0].add(&outside, -1);
         let order = self.field.field.order();
         let (numerator, denominator) = (zeta.side(order, true, workspace)?, zeta.side(order, false, workspace)?);
         plan.bytes = plan.bytes.max(workspace.used() as u64);
@@ -295,14 +248,19 @@ impl Hypersurface<'_> {
     fn prove_factor<'r>(
         &self,
         problems: &[CountingProblem<'_>],
-        shape: &UnknownWeilFactor<'_>,
+        unknown: &UnknownWeilFactor<'_>,
         run: &mut Run<'_>,
         workspace: &mut Workspace<'r>,
     ) -> Result<(Factored<'r>, Plan, &'static str)> {
-        let (lpoly, weight) = (self.answer(shape.answer_length(), workspace)?, shape.factor.weight);
-        let plan = recover::prove(problems, shape, lpoly, run, workspace.scope())?;
+        let (lpoly, weight) = (self.answer(unknown.length(), workspace)?, unknown.bounds.weight);
+        let (FactorFindings { degree, .. }, plan) = prove(problems, unknown, lpoly, run, workspace.scope())?;
         Ok((
-            Factored { lpoly, above: weight % 2 == 1, cycles: [ClosedPointCounts::of(1, 1); 2], dimension: weight },
+            Factored {
+                lpoly: &lpoly[..=degree],
+                above: weight % 2 == 1,
+                points: [ClosedPointCounts::of(1, 1); 2],
+                dimension: weight,
+            },
             plan,
             justification::SMOOTH,
         ))

@@ -1,15 +1,18 @@
 //! Prices a range of primes, from the plans at a few of them.
 
-use super::{Block, DEMAND_SHARE, PRIME_SECONDS, Sweep, without_tree};
-use crate::api::solve::Trials;
+use super::Sweep;
+use super::block::{NEEDS_SHARE, PrimeBlock, beside_forests, without_tree};
 use crate::arith::field::prime::Prime;
-use crate::engine::tree::Visit;
+use crate::engine::Engines;
+use crate::engine::tree::context::Visit;
+use crate::plan::planner::Trials;
 use crate::runtime::account::Account;
 use crate::runtime::algorithm::Algorithm;
 use crate::runtime::cost::Plan;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::options::Options;
 use crate::runtime::real::log2;
+use crate::tuning;
 use core::ops::Range;
 
 /// A range is cut into this many parts, and each is priced at its middle.
@@ -43,17 +46,18 @@ impl Sweep<'_> {
     /// The plan for one prime of a block: with the tree engine if that is the named one or the best, and can serve it.
     ///
     /// The time of the analyses that this takes is added to `spent`.
-    pub(crate) fn plan_at(&self, p: Prime, options: &Options, block: Block, spent: &mut f64) -> Result<Plan> {
+    pub(crate) fn plan_at(&self, p: Prime, options: &Options, block: PrimeBlock, spent: &mut f64) -> Result<Plan> {
         let (scheme, options) = (self.scheme(p)?, &Options { threads: 1, ..options.clone() });
-        let mut plan = |options: &Options| {
+        let mut plan = |engines: Engines<'_>, options: &Options| {
             Account::open(options, &mut (), |account| {
-                let plan = scheme.plan_on(self.goal, self.assumption, account, Trials::Skipped);
+                let plan = scheme.planner(engines, account, Trials::Skipped).plan(self.goal, self.assumption);
                 *spent += account.spent();
-                plan.map_err(|error| error.within(options.memory))
+                plan
             })
         };
         if options.allows(Algorithm::Tree) {
-            match plan(&self.in_company(options, block, Visit::First(Default::default()))) {
+            let context = self.context(options, block, Visit::First(Default::default()));
+            match plan(Engines { sweep: Some(&context) }, &beside_forests(options)) {
                 Ok(shared) if shared.algorithm == Algorithm::Tree => return Ok(shared),
                 // With a forest the planner has every engine to choose from, so these would only be found again.
                 Err(error @ (Error::Analysis { .. } | Error::TooLarge { .. } | Error::Unproved(_))) => {
@@ -62,23 +66,22 @@ impl Sweep<'_> {
                 _ => {}
             }
         }
-        plan(&without_tree(options))
+        plan(Engines::default(), &without_tree(options))
     }
 
     /// The memory of a whole sweep, from the plan at one of its last primes.
-    fn bytes(&self, (p, plan): (Prime, &Plan), options: &Options, block: Block) -> u64 {
+    fn bytes(&self, (p, plan): (Prime, &Plan), options: &Options, block: PrimeBlock) -> u64 {
         let side_by_side = plan.bytes as f64 * options.workers(block.count) as f64;
-        let orders = (plan.algorithm == Algorithm::Tree).then(|| self.orders(&[p], options, block));
-        let forests = orders.map_or(0.0, |orders| {
-            orders.least_bytes() + (block.count * orders.bytes()).min(DEMAND_SHARE * options.memory)
-        });
+        let plans = (plan.algorithm == Algorithm::Tree).then(|| self.forest_plans(&[p], options, block));
+        let forests = plans
+            .map_or(0.0, |plans| plans.least_bytes() + (block.count * plans.bytes()).min(NEEDS_SHARE * options.memory));
         (side_by_side + forests).min(options.memory) as u64
     }
 
     /// The plan for the last primes of a range, with the time and the memory of the whole range.
     pub fn plan(&self, range: Range<u64>, options: &Options) -> Result<Plan> {
         let count = range.end.saturating_sub(range.start) as f64 * density(range.end);
-        let block = Block { last: range.end, count: count.max(1.0) };
+        let block = PrimeBlock { last: range.end, count: count.max(1.0) };
         let (mut last, mut refusal) = (None::<(Prime, Plan)>, None);
         let (mut seconds, mut pricing, mut each) = (0.0, 0.0, 0.0);
         for (samples, count) in parts(range) {
@@ -95,7 +98,7 @@ impl Sweep<'_> {
                     }
                 }
                 let primes = if index == 0 { 1.0 } else { (count - 1.0).max(1.0) };
-                seconds += primes * (each + PRIME_SECONDS) / options.threads as f64;
+                seconds += primes * (each + tuning::recovery::SWEEP_PRIME) / options.threads as f64;
             }
         }
         options.check_time(seconds)?;

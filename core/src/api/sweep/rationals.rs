@@ -1,20 +1,22 @@
 //! What a sweep knows about its scheme over the rationals, learnt from two very large primes.
 
 use crate::api::scheme::{EquationError, Scheme};
-use crate::api::solve::on_account;
 use crate::arith::field::prime::Prime;
 use crate::arith::ring::Ring;
 use crate::arith::ring::single::Single;
-use crate::job::{Job, Unknown};
+use crate::engine::Engines;
+use crate::job::counts::SoughtCounts;
+use crate::job::trial::JobContext;
 use crate::parse::reading::Reading;
 use crate::poly::term::Term;
-use crate::recover::justification::Justification;
+use crate::runtime::account::Account;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::monitor::Monitor;
 use crate::runtime::options::Options;
+use crate::shape::SHAPES;
 use crate::shape::analysis::Analysis;
-use crate::shape::decomposition::Decomposition;
-use crate::zeta::lefschetz::LefschetzPolynomial;
+use crate::shape::theorem::BOUNDED_COUNTS;
+use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use spin::Once;
@@ -52,15 +54,6 @@ fn denominator(first: &[Term], second: &[Term]) -> u64 {
     first.iter().zip(second).try_fold(1, clear).unwrap_or(1)
 }
 
-/// The genus of a curve whose decomposition leaves only L-polynomials to find.
-fn genus_of(decomposition: &Decomposition) -> Option<usize> {
-    let genus = |(job, class): &(Job, LefschetzPolynomial)| match job.unknown {
-        Unknown::Factor { factor, .. } if factor.weight == 1 && class.0 == [1] => Some(factor.degree / 2),
-        _ => None,
-    };
-    decomposition.jobs.iter().map(genus).sum::<Option<usize>>().filter(|_| decomposition.cells.size().1 == 1)
-}
-
 /// What `visit` finds in an analysis of a scheme.
 fn analyse<T>(
     scheme: &Scheme,
@@ -68,8 +61,9 @@ fn analyse<T>(
     monitor: &mut dyn Monitor,
     visit: impl FnOnce(&Analysis<'_>) -> Result<T>,
 ) -> Result<T> {
-    on_account(options, monitor, |account| {
-        visit(&Analysis::new(scheme.definition().0, options, account, f64::INFINITY))
+    Account::open(options, monitor, |account| {
+        let context = JobContext { field: scheme.definition().0, options, engines: Engines::default() };
+        visit(&Analysis::new(SHAPES, context, account, f64::INFINITY))
     })
 }
 
@@ -108,8 +102,8 @@ impl OverRationals {
         let options = Options { algorithm: None, seconds: 0.5 * options.seconds, ..options.clone() };
         let mut genus = None;
         for scheme in &self.reductions {
-            match analyse(scheme, &options, monitor, |analysis| analysis.decomposition(scheme.variety.clone())) {
-                Ok(decomposition) => genus = genus.max(genus_of(&decomposition)),
+            match analyse(scheme, &options, monitor, |analysis| analysis.decompose(scheme.variety.clone())) {
+                Ok(decomposition) => genus = genus.max(decomposition.genus()),
                 Err(Error::Unproved(_) | Error::Unsupported(_) | Error::TooLarge { .. }) => {}
                 Err(Error::Analysis { limit }) => return Err(Error::Analysis { limit: 2.0 * limit }),
                 Err(error) => return Err(error),
@@ -128,14 +122,13 @@ impl OverRationals {
         let find = || {
             let (scheme, options) = (self.without_denominators(self.generic().clone()), brief(0.1 * options.seconds));
             let for_counts = analyse(&scheme, &options, &mut (), |analysis| {
-                let job = |variety| Ok(analysis.job(Unknown::Counts(None), variety, Justification::BoundedCounts));
-                analysis.reduced(scheme.variety.clone(), &job)
+                let job = |variety| Ok(analysis.job(variety, Box::new(SoughtCounts(None)), &BOUNDED_COUNTS));
+                analysis.peel(scheme.variety.clone(), &job)
             });
-            let for_zeta =
-                analyse(&scheme, &options, &mut (), |analysis| analysis.decomposition(scheme.variety.clone()));
+            let for_zeta = analyse(&scheme, &options, &mut (), |analysis| analysis.decompose(scheme.variety.clone()));
             let mut jobs: Vec<_> =
                 [for_counts, for_zeta].into_iter().flatten().flat_map(|decomposition| decomposition.jobs).collect();
-            Arc::new(jobs.iter_mut().flat_map(|(job, _)| job.forms_mut()).map(core::mem::take).collect())
+            Arc::new(jobs.iter_mut().flat_map(|(job, _)| job.description.forms_mut()).map(core::mem::take).collect())
         };
         self.lifts.call_once(find).clone()
     }

@@ -1,19 +1,22 @@
 //! Takes a sweep through its blocks of primes: the two visits of each, its forests and its threads.
 
-use super::{Answer, Block, DEMAND_SHARE, PRIME_SECONDS, Sink, Sweep, with_tree, without_tree};
+use super::block::{FOREST_SHARE, NEEDS_SHARE, PrimeBlock, with_tree, without_tree};
+use super::{Sink, Sweep};
 use crate::arith::field::prime::Prime;
+use crate::engine::Engines;
+use crate::engine::tree::context::{ForestPlans, Visit};
 use crate::engine::tree::forest::Forest;
-use crate::engine::tree::integers::Multiplier;
-use crate::engine::tree::{Orders, SweepContext, Visit};
+use crate::engine::tree::integers::BatchMultiplier;
 use crate::plan::goal::Goal;
 use crate::runtime::algorithm::Algorithm;
 use crate::runtime::cost::Plan;
 use crate::runtime::error::{Error, ErrorKind, Result};
 use crate::runtime::key::{Key, StateKind};
-use crate::runtime::monitor::{Journal, Monitor, Phase};
+use crate::runtime::monitor::{Journal, Monitor};
 use crate::runtime::options::Options;
 use crate::runtime::parallel::map_in_parallel;
 use crate::runtime::saved::{self, saved_fields};
+use crate::tuning;
 use alloc::vec::Vec;
 use core::iter::Peekable;
 use core::ops::ControlFlow;
@@ -21,34 +24,33 @@ use core::ops::ControlFlow;
 /// The last prime of a block is at most this many times its first, so that results start early.
 const BLOCK_GROWTH: u64 = 32;
 const LEAST_BLOCK_END: u64 = 1024;
-/// The least memory that the demands of one prime take, and the most primes of a block.
-const DEMAND_BYTES: f64 = 200.0;
+/// The least memory that the needs of one prime take, and the most primes of a block.
+const NEEDS_BYTES: f64 = 200.0;
 const MOST_IN_BLOCK: f64 = 1e7;
 /// A batch of primes lasts about this long.
 const BATCH_SECONDS: f64 = 0.25;
 const MOST_IN_BATCH: usize = 512;
 /// A prime that takes longer than this runs on its own, with all the threads and the monitor.
 const LONGEST_IN_BATCH_SECONDS: f64 = 2.0;
-/// The memory that makes another thread worth while in a first visit and in a second, and that a waiting result takes.
-const FIRST_VISIT_BYTES: f64 = 4e6;
+/// The memory that makes another thread worth while in a second visit, and that a waiting result takes.
 const SECOND_VISIT_BYTES: f64 = 131072.0;
 const RESULT_BYTES: f64 = 32768.0;
 
 /// How far a block has come. A checkpoint saves this, so that its forests are never grown twice.
 struct Progress {
-    block: Block,
+    block: PrimeBlock,
     /// The forests have dropped the leaves of the primes before `first`.
     first: u64,
     /// The last prime of the first visit so far, and the number of them.
     visited: u64,
     visits: usize,
-    /// Their demands, until the first visit ends.
-    orders: Option<Orders>,
+    /// Their needs, until the first visit ends.
+    plans: Option<ForestPlans>,
     forests: Vec<Forest>,
     /// The memory of the forests.
     bytes: f64,
 }
-saved_fields!(Progress { block, first, visited, visits, orders, forests, bytes });
+saved_fields!(Progress { block, first, visited, visits, plans, forests, bytes });
 
 pub(crate) struct Runner<'a> {
     sweep: &'a Sweep<'a>,
@@ -61,36 +63,17 @@ pub(crate) struct Runner<'a> {
 }
 
 impl Sweep<'_> {
-    /// The first visit of some primes: what they would ask of the forests.
-    pub(crate) fn orders(&self, primes: &[Prime], options: &Options, block: Block) -> Orders {
-        let workers = options.workers((primes.len() as f64 / 8.0).min(options.memory / FIRST_VISIT_BYTES));
-        let found = map_in_parallel(options, workers, 0..primes.len(), &|part| {
-            let single = Options { threads: 1, pace: u64::MAX, ..with_tree(options) };
-            let mut own = self.in_company(&single, block, Visit::First(Default::default()));
-            own.memory /= workers as f64;
-            for &p in &primes[part] {
-                let monitor = &mut FirstVisit { is_in_engine: false };
-                self.scheme(p).and_then(|scheme| scheme.answer(self.goal, self.assumption, &own, monitor)).ok();
-            }
-            let Some(SweepContext { visit: Visit::First(orders), .. }) = SweepContext::of(&own) else {
-                return Vec::new();
-            };
-            alloc::vec![core::mem::take(&mut *orders.lock())]
-        });
-        let mut orders = Orders::default();
-        found.into_iter().for_each(|more| orders.merge(more));
-        orders
-    }
-
-    /// The answer at one prime. If the tree engine is named and cannot give it, another does.
-    fn answer_at(&self, p: Prime, options: &Options, monitor: &mut dyn Monitor) -> Result<Answer> {
-        let scheme = self.scheme(p)?;
-        match scheme.answer(self.goal, self.assumption, options, monitor) {
-            Err(error) if options.algorithm == Some(Algorithm::Tree) && error.is_refusal() => {
-                scheme.answer(self.goal, self.assumption, &without_tree(options), monitor)
-            }
-            other => other,
-        }
+    /// Answers at each of some increasing primes. A prime that must be refused does not end the sweep.
+    ///
+    /// The time limit applies to each prime here: [`Self::plan`] is what holds a whole range against it. Where the named
+    /// engine is [`Algorithm::Tree`] and cannot serve a prime, another does, and that prime's plan says so.
+    pub fn run(
+        &self,
+        primes: impl Iterator<Item = Prime> + Clone,
+        options: &Options,
+        sink: &mut dyn Sink,
+    ) -> Result<()> {
+        Runner::new(self, options, sink).run(primes.peekable())
     }
 }
 
@@ -118,9 +101,9 @@ impl<'a> Runner<'a> {
 
     pub(crate) fn run(mut self, mut primes: Peekable<impl Iterator<Item = Prime> + Clone>) -> Result<()> {
         let saved = self.sink.journal().and_then(|journal| saved::recall::<Progress>(journal, self.key));
-        let mut saved = saved.filter(|saved| saved.bytes <= crate::api::sweep::FOREST_SHARE * self.options.memory);
+        let mut saved = saved.filter(|saved| saved.bytes <= FOREST_SHARE * self.options.memory);
         while let Some(first) = primes.peek().map(|p| p.get()) {
-            saved.take_if(|saved| first > if saved.orders.is_some() { saved.block.last } else { saved.visited });
+            saved.take_if(|saved| first > if saved.plans.is_some() { saved.block.last } else { saved.visited });
             let mut progress = match saved.take_if(|saved| saved.first <= first) {
                 Some(saved) => saved,
                 None => self.begin_block(primes.clone(), saved.as_ref().map_or(u64::MAX, |saved| saved.first)),
@@ -139,11 +122,11 @@ impl<'a> Runner<'a> {
     fn begin_block(&self, mut primes: Peekable<impl Iterator<Item = Prime>>, end: u64) -> Progress {
         let first = primes.peek().map_or(0, |p| p.get());
         let end = first.saturating_mul(BLOCK_GROWTH).max(LEAST_BLOCK_END).min(end);
-        // Looking further ahead than memory could hold demands for would be wasted.
-        let most = (self.options.memory / DEMAND_BYTES).clamp(1.0, MOST_IN_BLOCK) as usize;
+        // Looking further ahead than memory could hold needs for would be wasted.
+        let most = (self.options.memory / NEEDS_BYTES).clamp(1.0, MOST_IN_BLOCK) as usize;
         let ahead = primes.take_while(|p| p.get() < end).take(most);
         let (last, count) = ahead.fold((None, 0), |(_, count), p| (Some(p), count + 1));
-        let block = Block { last: last.map_or(first, Prime::get), count: count as f64 };
+        let block = PrimeBlock { last: last.map_or(first, Prime::get), count: count as f64 };
         let is_tree = |p| {
             self.sweep.plan_at(p, self.options, block, &mut 0.0).is_ok_and(|plan| plan.algorithm == Algorithm::Tree)
         };
@@ -151,33 +134,36 @@ impl<'a> Runner<'a> {
             Some(named) => named == Algorithm::Tree,
             None => last.is_some_and(is_tree),
         };
-        let (visited, orders) = if is_shared { (0, Some(Orders::default())) } else { (block.last, None) };
-        Progress { block, first, visited, visits: 0, orders, forests: Vec::new(), bytes: 0.0 }
+        let (visited, plans) = if is_shared { (0, Some(ForestPlans::default())) } else { (block.last, None) };
+        Progress { block, first, visited, visits: 0, plans, forests: Vec::new(), bytes: 0.0 }
     }
 
     /// Visits primes for the first time until the block ends or their forests fill the memory, and plants the forests.
     fn first_visit(&mut self, progress: &mut Progress, primes: impl Iterator<Item = Prime>) -> Result<()> {
         let (block, visited) = (progress.block, progress.visited);
         let mut primes = primes.skip_while(|p| p.get() <= visited).take_while(|p| p.get() <= block.last);
-        while let Some(orders) = &mut progress.orders {
-            // A batch adds at most an eighth to the demands, so they stop near the bound.
+        while let Some(plans) = &mut progress.plans {
+            // A batch adds at most an eighth to the needs, so they stop near the bound.
             let batch: Vec<Prime> = primes.by_ref().take((progress.visits / 8).clamp(1, MOST_IN_BATCH)).collect();
-            orders.merge(self.sweep.orders(&batch, self.options, block));
-            progress.bytes = orders.bytes() + orders.least_bytes();
+            plans.merge(self.sweep.forest_plans(&batch, self.options, block));
+            progress.bytes = plans.bytes() + plans.least_bytes();
             progress.visited = batch.last().map_or(progress.visited, |p| p.get());
             progress.visits += batch.len();
-            if batch.is_empty() || orders.bytes() > DEMAND_SHARE * self.options.memory {
+            if batch.is_empty() || plans.bytes() > NEEDS_SHARE * self.options.memory {
                 let least = progress.visits.div_ceil(if self.options.algorithm.is_some() { 8 } else { 3 });
-                progress.forests = progress.orders.take().unwrap_or_default().forests(least);
+                progress.forests = progress.plans.take().unwrap_or_default().plant(least);
             }
-            self.save_and_tick(progress, 0.5 * PRIME_SECONDS * batch.len() as f64 / self.options.threads as f64)?;
+            self.save_and_tick(
+                progress,
+                0.5 * tuning::recovery::SWEEP_PRIME * batch.len() as f64 / self.options.threads as f64,
+            )?;
         }
         Ok(())
     }
 
     /// Grows the forests until they have served every prime up to `last`.
     fn grow(&mut self, progress: &mut Progress, last: u64) -> Result<()> {
-        let mut multiplier = Multiplier::new(self.options);
+        let mut multiplier = BatchMultiplier::new(self.options);
         for i in 0..progress.forests.len() {
             while progress.forests[i].next_prime().is_some_and(|next| next <= last) {
                 let seconds = progress.forests[i].advance(&mut multiplier)?;
@@ -199,21 +185,25 @@ impl<'a> Runner<'a> {
             self.grow(&mut progress, last)?;
             let leaves = progress.forests.iter().flat_map(|forest| &forest.leaves);
             let near = leaves.filter(|leaf| leaf.first_prime() <= last).cloned().collect();
-            let options = if progress.forests.is_empty() {
-                without_tree(self.options)
-            } else {
-                self.sweep.in_company(&with_tree(self.options), progress.block, Visit::Second(near))
-            };
-            self.answer_batch(&batch, &options, progress.bytes)?;
+            let has_forests = !progress.forests.is_empty();
+            let context = has_forests.then(|| self.sweep.context(self.options, progress.block, Visit::Second(near)));
+            let options = if has_forests { with_tree(self.options) } else { without_tree(self.options) };
+            self.answer_batch(&batch, Engines { sweep: context.as_ref() }, &options, progress.bytes)?;
         }
     }
 
     /// Answers at some primes side by side. `alone` are the options of one that has all the threads.
-    fn answer_batch(&mut self, batch: &[Prime], alone: &Options, forest_bytes: f64) -> Result<()> {
+    fn answer_batch(
+        &mut self,
+        batch: &[Prime],
+        engines: Engines<'_>,
+        alone: &Options,
+        forest_bytes: f64,
+    ) -> Result<()> {
         // Threads share the memory, and the results wait in it. A prime that then is short of either runs on its own.
         let (sweep, workers) = (self.sweep, alone.workers((batch.len() as f64).min(alone.memory / SECOND_VISIT_BYTES)));
         let shared = Options { threads: 1, memory: 0.75 * alone.memory / workers as f64, ..alone.clone() };
-        let quick = |&p: &Prime| match sweep.answer_at(p, &shared, &mut InBatch { seconds: 0.0 }) {
+        let quick = |&p: &Prime| match sweep.answer_at(p, engines, &shared, &mut InBatch { seconds: 0.0 }) {
             Err(error) if error.kind() != ErrorKind::BadInput => None,
             result => Some(result),
         };
@@ -223,7 +213,7 @@ impl<'a> Runner<'a> {
         };
         let mut slowest = 0f64;
         for (&p, result) in batch.iter().zip(results) {
-            let mut result = result.unwrap_or_else(|| sweep.answer_at(p, alone, &mut Alone(self.sink)));
+            let mut result = result.unwrap_or_else(|| sweep.answer_at(p, engines, alone, &mut Alone(self.sink)));
             match &mut result {
                 Err(error @ (Error::Cancelled | Error::Internal(_))) => return Err(*error),
                 Ok(answer) if answer.plan().algorithm == Algorithm::Tree => {
@@ -231,7 +221,7 @@ impl<'a> Runner<'a> {
                 }
                 _ => {}
             }
-            let seconds = result.as_ref().map_or(0.0, |answer| answer.plan().seconds) + PRIME_SECONDS;
+            let seconds = result.as_ref().map_or(0.0, |answer| answer.plan().seconds) + tuning::recovery::SWEEP_PRIME;
             slowest = slowest.max(seconds);
             if self.sink.answer(p, result).is_break() {
                 return Err(Error::Cancelled);
@@ -241,21 +231,6 @@ impl<'a> Runner<'a> {
         let by_time = (BATCH_SECONDS * alone.threads as f64 / slowest).min(alone.memory / RESULT_BYTES) as usize;
         self.batch = by_time.min(4 * self.batch).clamp(1, MOST_IN_BATCH);
         Ok(())
-    }
-}
-
-/// Stops a first visit as soon as any engine but the tree does some work.
-struct FirstVisit {
-    is_in_engine: bool,
-}
-
-impl Monitor for FirstVisit {
-    fn phase(&mut self, phase: Phase) {
-        self.is_in_engine = phase == Phase::Engine;
-    }
-
-    fn progress(&mut self, _: f64) -> ControlFlow<()> {
-        if self.is_in_engine { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
 

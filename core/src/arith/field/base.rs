@@ -2,11 +2,12 @@
 
 use super::prime::Prime;
 use crate::arith::int::Int;
+use crate::profile::HAS_EXTENSION_FIELDS;
 
 /// A degree a, in a form that tells the compiler that a small build has only prime fields.
 #[inline(always)]
 pub(crate) fn extension_degree(a: usize) -> usize {
-    if crate::FULL { a } else { 1 }
+    if HAS_EXTENSION_FIELDS { a } else { 1 }
 }
 
 /// The field of definition F_q = F_p[g]/f.

@@ -3,11 +3,9 @@
 use super::{Enumerable, Field};
 use crate::arith::ring::Ring;
 use crate::arith::ring::small::Small;
+use crate::profile::MAX_PACKED_DEGREE;
 use crate::runtime::error::Error;
 use crate::runtime::fault::Result;
-
-/// The largest degree in odd characteristic.
-const MOST: usize = if crate::FULL { 32 } else { 10 };
 
 /// F_p[x]/f for a primitive f, so that x generates the multiplicative group.
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +28,7 @@ impl Packed {
 
     /// Whether elements of F_{p^degree} fit a word.
     pub(crate) fn holds(p: u64, degree: usize) -> bool {
-        p < 1 << 30 && (p == 2 || degree <= MOST) && Self::width(p) as usize * degree <= 62
+        p < 1 << 30 && (p == 2 || degree <= MAX_PACKED_DEGREE) && Self::width(p) as usize * degree <= 62
     }
 
     pub(crate) fn new(p: u64, degree: usize) -> Result<Self> {
@@ -140,7 +138,7 @@ impl Field for Packed {
             return (0..k).rfold(0, |sum, i| (sum << 1 & self.ones) ^ (self.wrap & bit(sum, k - 1)) ^ (x & bit(*y, i)));
         }
         // Each sum has fewer than 2k terms below p², and k·log p is at most 60.
-        let mut sums = [0u64; 2 * MOST];
+        let mut sums = [0u64; 2 * MAX_PACKED_DEGREE];
         let add = |sums: &mut [u64], scale: u32, word: u64| {
             sums.iter_mut().zip(self.coordinates(word)).for_each(|(sum, c)| *sum += u64::from(scale) * u64::from(c));
         };

@@ -1,10 +1,10 @@
 //! Primes, and the prime field F_p.
 
-use super::packed::Packed;
 use super::{Enumerable, Field};
 use crate::arith::natural::inverse_mod;
 use crate::arith::ring::Ring;
 use crate::arith::ring::single::Single;
+use crate::profile;
 use crate::runtime::error::{Error, Result};
 
 /// A prime below 2^62, or 2^30 without the feature `full`.
@@ -14,7 +14,7 @@ pub struct Prime(u64);
 
 impl Prime {
     /// The largest characteristic is the last prime up to this.
-    pub const LIMIT: u64 = (1 << if crate::FULL { 62 } else { 30 }) - 1;
+    pub const LIMIT: u64 = (1 << profile::PRIME_BITS) - 1;
 
     /// Checks that `p` is a prime within the limit.
     pub fn new(p: u64) -> Result<Self> {
@@ -48,8 +48,8 @@ pub(crate) fn prime_field(p: u64) -> crate::runtime::fault::Result<PrimeField> {
 }
 
 #[cfg(not(feature = "full"))]
-pub(crate) fn prime_field(p: u64) -> crate::runtime::fault::Result<Packed> {
-    Packed::new(p, 1)
+pub(crate) fn prime_field(p: u64) -> crate::runtime::fault::Result<crate::arith::field::packed::Packed> {
+    crate::arith::field::packed::Packed::new(p, 1)
 }
 
 /// The prime field.

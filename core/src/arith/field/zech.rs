@@ -2,8 +2,8 @@
 
 use super::packed::Packed;
 use super::{Enumerable, Field};
+use crate::profile::Real;
 use crate::runtime::fault::Result;
-use crate::runtime::real::Real;
 use crate::runtime::workspace::{Workspace, room};
 
 type Log = u32;

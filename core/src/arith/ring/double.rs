@@ -1,6 +1,6 @@
 //! Moduli below 2^126: two limbs, by Montgomery reduction, or by masking for p = 2.
 
-use super::{Ring, Width};
+use super::Ring;
 
 /// Z/p^k with p^k below 2^126. Residues are plain, so a product takes two Montgomery reductions, and so does a sum of
 /// any number of products.
@@ -64,7 +64,6 @@ impl Ring for Double {
     /// Little-endian, and kept below modulus·2^128.
     type Sum = [[u64; 2]; 2];
     const LIMBS: usize = 2;
-    const WIDTH: Width = Width::Bits126;
 
     fn new(p: u64, digits: u32) -> Self {
         let modulus = u128::from(p).pow(digits);
@@ -139,6 +138,12 @@ impl Ring for Double {
     #[inline(always)]
     fn montgomery_reduce(&self, [low, high]: [[u64; 2]; 2]) -> [u64; 2] {
         part(if self.p == 2 { join(low) & (self.modulus - 1) } else { self.montgomery((join(low), join(high))) })
+    }
+
+    #[cfg(feature = "alloc")]
+    #[inline]
+    fn montgomery_dot(&self, x: &[[u64; 2]], y: &[[u64; 2]]) -> [u64; 2] {
+        self.montgomery_reduce(x.iter().zip(y).fold([[0; 2]; 2], |sum, (&x, &y)| self.mul_add(sum, x, y)))
     }
 
     #[inline]

@@ -1,20 +1,23 @@
-//! Z/p^k in fixed-width integers, its unramified extensions, and exact integers.
+//! Z/p^k in fixed-width integers, with one type for each range of sizes of p^k.
 //!
 //! A residue is a plain integer below the modulus, and the modulus lives in a shared context. So p = 2 needs no
 //! special case, and a residue modulo p^k is also a representative modulo every lower power.
+//!
+//! Only inner loops are generic over these types. All else works with a [`ResidueRing`](super::residues::ResidueRing).
 
+#[cfg(feature = "full")]
 pub(crate) mod double;
 pub(crate) mod single;
 pub(crate) mod small;
 #[cfg(all(test, feature = "full"))]
 mod tests;
-pub(crate) mod unramified;
+#[cfg(feature = "full")]
 pub(crate) mod wide;
+pub(crate) mod width;
 
 use super::natural::{inverse_mod, split_natural};
 use crate::runtime::error::Error;
 use crate::runtime::fault::Result;
-use crate::runtime::real::{Real, log2};
 use bytemuck::{Pod, Zeroable};
 
 /// Z/p^k, for one range of sizes of p^k.
@@ -25,9 +28,8 @@ pub(crate) trait Ring: Copy + Send + Sync {
     type Sum: Pod + Send + Sync;
     /// The number of 64-bit limbs that cover a residue.
     const LIMBS: usize;
-    const WIDTH: Width;
 
-    /// The ring modulo `p^digits`, which [`Width::of`] has placed in this type's range.
+    /// The ring modulo `p^digits`, which must be within the range of this type.
     fn new(p: u64, digits: u32) -> Self;
     fn p(&self) -> u64;
     /// The residue of a little-endian number of any length.
@@ -94,18 +96,26 @@ pub(crate) trait Ring: Copy + Send + Sync {
         power
     }
 
-    /// x·ρ, for the unit ρ that [`Self::montgomery_reduce`] divides by.
+    /// The product of x and the Montgomery radix ρ, which is the unit that [`Self::montgomery_reduce`] divides by. It is one in a
+    /// ring that does not use Montgomery's method.
     #[cfg(feature = "alloc")]
     #[inline]
     fn to_montgomery(&self, x: Self::Elem) -> Self::Elem {
         x
     }
 
-    /// The value of a sum over some fixed unit ρ, where that is quicker than [`Self::finish`].
+    /// The value of a sum, divided by ρ. That is quicker than [`Self::finish`].
     #[cfg(feature = "alloc")]
     #[inline]
     fn montgomery_reduce(&self, sum: Self::Sum) -> Self::Elem {
         self.finish(sum)
+    }
+
+    /// A dot product, divided by ρ.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    fn montgomery_dot(&self, x: &[Self::Elem], y: &[Self::Elem]) -> Self::Elem {
+        self.dot(x, y)
     }
 
     /// Adds a product with a natural number below 2^62, which need not be reduced, to a sum of a few others like it.
@@ -128,7 +138,7 @@ pub(crate) trait Ring: Copy + Send + Sync {
         }
     }
 
-    /// The product of the numbers in `from + 1..=to`, each without its factors p.
+    /// The product of the numbers in `from + 1..=to`, each without its factors p. From 0, it is the unit part of a factorial.
     fn unit_product(&self, from: u64, to: u64) -> Self::Elem {
         let (p, one) = (self.p(), self.one());
         let (mut product, mut factor, mut multiple) = (one, self.natural(from), from - from % p + p);
@@ -144,7 +154,7 @@ pub(crate) trait Ring: Copy + Send + Sync {
     }
 
     /// `(v, x / p^v)` for the largest v that is at most `most`.
-    fn split(&self, mut x: Self::Elem, most: u32) -> (u32, Self::Elem) {
+    fn remove_p(&self, mut x: Self::Elem, most: u32) -> (u32, Self::Elem) {
         for valuation in 0..most {
             match Self::div_rem(x, self.p()) {
                 (quotient, 0) => x = quotient,
@@ -154,87 +164,3 @@ pub(crate) trait Ring: Copy + Send + Sync {
         (most, x)
     }
 }
-
-/// Which [`Ring`] holds a modulus.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Width {
-    Bits16,
-    Bits31,
-    Bits63,
-    Bits126,
-    Bits250,
-    Bits1000,
-}
-
-impl Width {
-    /// The narrowest ring for `p^digits`. A small build carries only one.
-    pub(crate) fn of(p: u64, digits: u32) -> Result<Self> {
-        let width = match p.checked_pow(digits) {
-            Some(0..0x1_0000) if crate::FULL => return Ok(Self::Bits16),
-            Some(0..0x8000_0000) => return Ok(Self::Bits31),
-            _ if !crate::FULL => return Err(&Error::Unsupported("this job needs residues of more than 31 bits")),
-            Some(0..0x8000_0000_0000_0000) => return Ok(Self::Bits63),
-            _ => digits as Real * log2(p as Real),
-        };
-        match width {
-            ..126.0 => Ok(Self::Bits126),
-            ..250.0 => Ok(Self::Bits250),
-            ..1000.0 => Ok(Self::Bits1000),
-            _ => Err(&Error::Unsupported("this job needs more p-adic digits than the engines can hold")),
-        }
-    }
-
-    /// The bytes of a residue.
-    pub(crate) fn bytes(self) -> usize {
-        [2, 4, 8, 16, 32, 128][self as usize]
-    }
-
-    /// The bytes of a [`Ring::Sum`].
-    pub(crate) fn sum_bytes(self) -> usize {
-        [8, 8, 16, 32, 32, 128][self as usize]
-    }
-
-    /// The measured time of one term of a long [`Ring::dot`].
-    pub(crate) fn term_seconds(self) -> Real {
-        [0.12e-9, 0.15e-9, 0.8e-9, 6e-9, 70e-9, 700e-9][self as usize]
-    }
-
-    /// The measured time of one [`Ring::mul`].
-    pub(crate) fn product_seconds(self) -> Real {
-        [2e-9, 2e-9, 3e-9, 12e-9, 70e-9, 700e-9][self as usize]
-    }
-}
-
-/// Evaluates `$body` with `$R` naming the ring of a [`Width`].
-macro_rules! with_ring {
-    ($width:expr, $R:ident => $body:expr) => {{
-        use $crate::arith::ring::{Width, double::Double, single::Single, small::Small, wide::Wide};
-        match $width {
-            Width::Bits16 if $crate::FULL => {
-                type $R = Small<u16>;
-                $body
-            }
-            Width::Bits63 if $crate::FULL => {
-                type $R = Single;
-                $body
-            }
-            Width::Bits126 if $crate::FULL => {
-                type $R = Double;
-                $body
-            }
-            Width::Bits250 if $crate::FULL => {
-                type $R = Wide<{ crypto_bigint::nlimbs(256) }>;
-                $body
-            }
-            Width::Bits1000 if $crate::FULL => {
-                type $R = Wide<{ crypto_bigint::nlimbs(1024) }>;
-                $body
-            }
-            _ => {
-                type $R = Small<u32>;
-                $body
-            }
-        }
-    }};
-}
-pub(crate) use with_ring;

@@ -1,6 +1,7 @@
 //! Moduli below 2^63: one limb, divided by a precomputed reciprocal.
 
-use super::{Ring, Width};
+use super::Ring;
+use crate::profile::HAS_64_BIT_ARITHMETIC;
 
 /// Z/p^k with p^k below 2^63.
 #[derive(Clone, Copy, Debug)]
@@ -18,7 +19,7 @@ impl Single {
     #[cfg_attr(feature = "full", inline(always))]
     fn remainder(&self, x: u128) -> u64 {
         // A small build uses this ring only modulo p, which is below 2^30, and never in a hot loop.
-        if !crate::FULL {
+        if !HAS_64_BIT_ARITHMETIC {
             return x as u64 % self.modulus;
         }
         let (x, divisor) = (x << (self.shift & 63), self.modulus << self.shift);
@@ -35,7 +36,6 @@ impl Ring for Single {
     /// Little-endian, and kept below modulus·2^64 < 2^127, so that one more product cannot overflow it.
     type Sum = [u64; 2];
     const LIMBS: usize = 1;
-    const WIDTH: Width = Width::Bits63;
 
     /// With one digit, `p` may be any number from 2 up.
     fn new(p: u64, digits: u32) -> Self {
@@ -45,7 +45,7 @@ impl Ring for Single {
             p,
             modulus,
             shift,
-            reciprocal: if crate::FULL { (u128::MAX / u128::from(modulus << shift)) as u64 } else { 0 },
+            reciprocal: if HAS_64_BIT_ARITHMETIC { (u128::MAX / u128::from(modulus << shift)) as u64 } else { 0 },
         }
     }
 

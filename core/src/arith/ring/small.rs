@@ -1,6 +1,7 @@
 //! Moduli below 2^31, by Barrett reduction.
 
-use super::{Ring, Width};
+use super::Ring;
+use crate::profile::HAS_64_BIT_ARITHMETIC;
 use bytemuck::Pod;
 use core::marker::PhantomData;
 
@@ -37,7 +38,7 @@ pub(crate) struct Small<S> {
 #[cfg_attr(not(feature = "full"), inline(never))]
 fn barrett(x: u64, modulus: u32, reciprocal: u64) -> u32 {
     // Without a 64-bit product this test is far cheaper than what follows, and most conversions pass it.
-    if !crate::FULL && x < modulus.into() {
+    if !HAS_64_BIT_ARITHMETIC && x < modulus.into() {
         return x as u32;
     }
     let quotient = ((u128::from(x) * u128::from(reciprocal)) >> 64) as u32;
@@ -56,7 +57,6 @@ impl<S: Storage> Ring for Small<S> {
     /// Kept below modulus·2^32 < 2^63, so that one more product, below 2^62, cannot overflow it.
     type Sum = u64;
     const LIMBS: usize = 1;
-    const WIDTH: Width = if size_of::<S>() == 2 { Width::Bits16 } else { Width::Bits31 };
 
     fn new(p: u64, digits: u32) -> Self {
         let modulus = (p as u32).pow(digits);
@@ -117,7 +117,7 @@ impl<S: Storage> Ring for Small<S> {
     /// Sums the halves of the products apart, which vectorises and cannot overflow below 2^32 terms.
     #[cfg_attr(feature = "full", inline(always))]
     fn dot(&self, x: &[S], y: &[S]) -> S {
-        if !crate::FULL {
+        if !HAS_64_BIT_ARITHMETIC {
             return self.finish(x.iter().zip(y).fold(0, |sum, (&x, &y)| self.mul_add(sum, x, y)));
         }
         let (mut total, mut high) = (0u64, 0u64);

@@ -1,9 +1,10 @@
 //! Every ring against an independent big-integer library.
 
-use super::single::Single;
-use super::unramified::Unramified;
+use super::width::Width;
 use super::*;
 use crate::arith::int::Int;
+use crate::arith::residues::{ResidueRing, Residues, with_ring};
+use crate::arith::unramified::Unramified;
 use crate::runtime::workspace::Workspace;
 use dashu_int::{IBig, UBig};
 use std::string::ToString;
@@ -13,8 +14,8 @@ fn value<R: Ring>(x: R::Elem) -> UBig {
     (0..R::LIMBS).rev().fold(UBig::ZERO, |high, i| (high << 64) + R::limb(x, i))
 }
 
-fn agrees<R: Ring>(p: u64, digits: u32, rng: &mut fastrand::Rng) {
-    let (ring, modulus) = (R::new(p, digits), UBig::from(p).pow(digits as usize));
+fn agrees<R: Ring>(ring: R, p: u64, digits: u32, rng: &mut fastrand::Rng) {
+    let modulus = UBig::from(p).pow(digits as usize);
     let mut elements = std::vec![ring.zero(), ring.one(), ring.integer(-1), ring.integer(-2)];
     for length in 1..20 {
         let limbs: Vec<u64> = (0..length).map(|_| if rng.bool() { rng.u64(..) } else { u64::MAX }).collect();
@@ -46,7 +47,7 @@ fn rings_agree_with_big_integers_on_both_sides_of_every_boundary() {
         for digits in 1.. {
             let Ok(width) = Width::of(p, digits) else { break };
             if digits == 1 || Width::of(p, digits - 1) != Ok(width) || Width::of(p, digits + 1) != Ok(width) {
-                with_ring!(width, R => agrees::<R>(p, digits, &mut rng));
+                with_ring!(ResidueRing::new(width, p, digits), ring => agrees(ring, p, digits, &mut rng));
             }
         }
     }
@@ -84,10 +85,10 @@ fn an_overflow_sticks() {
 fn the_inverse_frobenius_of_a_root_of_unity_is_a_power_of_it() {
     // g is a primitive fifth root of unity, so φ⁻¹(g) = g^(1/p) exactly.
     for (p, inverse) in [(2, 3), (3, 2), (1000003, 2)] {
-        let ring = Single::new(p, 3);
+        let ring = &ResidueRing::new(Width::Bits63, p, 3);
         let extension = Unramified { ring, modulus: &[1, 1, 1, 1] };
         let (mut root, mut expected) = ([0; 4], [0; 4]);
-        extension.inverse_frobenius(&mut root, 3, Workspace::new(&mut [0; 20])).unwrap();
+        extension.inverse_frobenius(Residues::in_words(&mut root), Workspace::new(&mut [0; 20])).unwrap();
         expected[inverse] = 1;
         assert_eq!(root, expected);
     }

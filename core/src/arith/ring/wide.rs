@@ -1,6 +1,7 @@
 //! Moduli past two limbs, on crypto-bigint.
 
-use super::{Ring, Width};
+use super::Ring;
+use crate::arith::int::{divisor, limb_of};
 use crypto_bigint::{NonZero, Uint, Word};
 
 /// Z/p^k with p^k a few bits below `N` machine words.
@@ -10,23 +11,10 @@ pub(crate) struct Wide<const N: usize> {
     modulus: NonZero<Uint<N>>,
 }
 
-/// One 64-bit limb of a number in machine words.
-pub(crate) fn limb_of(words: &[Word], index: usize) -> u64 {
-    let per_limb = 8 / size_of::<Word>();
-    let parts = words.iter().skip(index * per_limb).take(per_limb);
-    (0..).zip(parts).map(|(i, &word)| (u128::from(word) << (i * Word::BITS)) as u64).sum()
-}
-
-/// A divisor; zero, which no caller passes, becomes one.
-pub(crate) fn divisor<const N: usize>(x: Uint<N>) -> NonZero<Uint<N>> {
-    x.to_nz_vartime().unwrap_or(NonZero::<Uint<N>>::ONE)
-}
-
 impl<const N: usize> Ring for Wide<N> {
     type Elem = [Word; N];
     type Sum = [Word; N];
     const LIMBS: usize = N * size_of::<Word>() / 8;
-    const WIDTH: Width = if Self::LIMBS == 4 { Width::Bits250 } else { Width::Bits1000 };
 
     #[inline(never)]
     fn new(p: u64, digits: u32) -> Self {

@@ -1,57 +1,52 @@
-//! An accumulating remainder forest: the products of the first steps of one pencil, each modulo its own prime power.
+//! An accumulating remainder forest: the products of the first steps of one matrix, each modulo its own prime power.
 //!
-//! The period and the parameters are formal multiples of a generic prime, so entries are truncated polynomials in them.
+//! The period and the parameters are formal multiples of p, so entries are truncated polynomials in them.
 //! Steps are grouped in leaves, and the forest is walked one tree at a time, keeping only the product so far. The walk
 //! keeps its own stacks in place of recursion, so that it can be saved between any two products.
 
-use super::integers::{Multiplier, Pattern, bits, from_limbs};
-use super::{Demand, Family, Leaf};
-use crate::poly::monomial::{self, Monomials};
+use super::integers::{BatchMultiplier, Pattern, bits, from_limbs};
+use super::matrix::{FormalMatrix, Leaf, PolynomialMatrix, PrimeNeed};
+use crate::poly::monomial;
 use crate::poly::term::{Exponents, SLOTS};
 use crate::runtime::fault::Result;
 use crate::runtime::real::log2;
 use crate::runtime::saved::{Saved, write_list};
+use crate::tuning;
 use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 use dashu_int::IBig;
 
-/// Products up to this many bits are built step by step.
-const DIRECT_BITS: f64 = 1300.0;
-
-/// A square matrix by rows. Each entry is the coefficients of a polynomial, in the order of [`Monomials`].
-pub(crate) type Matrix = Vec<IBig>;
-
-/// One move of the walk. Its demands are a range of those of the forest.
+/// One move of the walk. Its needs are a range of those of the forest.
 #[derive(Clone, Debug)]
 enum Move {
-    /// Serves the demands, whose lengths lie after the start of `steps` and up to their end, from the newest prefix.
+    /// Serves the needs, whose lengths lie after the start of `steps` and up to their end, from the newest prefix.
     /// Pushes the product of the steps, or an empty matrix if that is not wanted.
     Descend {
         steps: Range<u64>,
-        demands: Range<u64>,
+        needs: Range<u64>,
         is_wanted: bool,
     },
     /// Replaces the two newest products by theirs, or by an empty matrix if that is not wanted.
     Join {
         is_wanted: bool,
     },
-    /// Pushes the newest prefix, modulo the demands.
+    /// Pushes the newest prefix, modulo the needs.
     Narrow {
-        demands: Range<u64>,
+        needs: Range<u64>,
     },
-    /// Pushes the newest product times the newest prefix, modulo the demands.
+    /// Pushes the newest product times the newest prefix, modulo the needs.
     Extend {
-        demands: Range<u64>,
+        needs: Range<u64>,
     },
     DropPrefix,
-    /// Makes the newest prefix the leaf for the demands.
+    /// Makes the newest prefix the leaf for the needs.
     Serve {
         length: u64,
-        demands: Range<u64>,
+        needs: Range<u64>,
     },
-    /// Ends a tree that has served the first demands, and keeps only the newest prefix.
+    /// Ends a tree that has served the first needs, and keeps only the newest prefix.
     EndTree {
         served: u64,
     },
@@ -60,49 +55,49 @@ enum Move {
 impl Saved for Move {
     fn write(&self, words: &mut Vec<u64>) {
         words.extend(match self {
-            Self::Descend { steps, demands, is_wanted } => {
-                [0, demands.start, demands.end, steps.start, steps.end, (*is_wanted).into()]
+            Self::Descend { steps, needs, is_wanted } => {
+                [0, needs.start, needs.end, steps.start, steps.end, (*is_wanted).into()]
             }
             Self::Join { is_wanted } => [1, 0, 0, 0, 0, (*is_wanted).into()],
-            Self::Narrow { demands } => [2, demands.start, demands.end, 0, 0, 0],
-            Self::Extend { demands } => [3, demands.start, demands.end, 0, 0, 0],
+            Self::Narrow { needs } => [2, needs.start, needs.end, 0, 0, 0],
+            Self::Extend { needs } => [3, needs.start, needs.end, 0, 0, 0],
             Self::DropPrefix => [4, 0, 0, 0, 0, 0],
-            Self::Serve { length, demands } => [5, demands.start, demands.end, 0, *length, 0],
+            Self::Serve { length, needs } => [5, needs.start, needs.end, 0, *length, 0],
             Self::EndTree { served } => [6, 0, *served, 0, 0, 0],
         });
     }
 
     fn read(words: &mut &[u64]) -> Option<Self> {
-        let (kind, demands, steps, is_wanted) =
+        let (kind, needs, steps, is_wanted) =
             (u64::read(words)?, Range::read(words)?, Range::read(words)?, bool::read(words)?);
         Some(match kind {
-            0 => Self::Descend { steps, demands, is_wanted },
+            0 => Self::Descend { steps, needs, is_wanted },
             1 => Self::Join { is_wanted },
-            2 => Self::Narrow { demands },
-            3 => Self::Extend { demands },
+            2 => Self::Narrow { needs },
+            3 => Self::Extend { needs },
             4 => Self::DropPrefix,
-            5 => Self::Serve { length: steps.end, demands },
-            6 => Self::EndTree { served: demands.end },
+            5 => Self::Serve { length: steps.end, needs },
+            6 => Self::EndTree { served: needs.end },
             _ => return None,
         })
     }
 }
 
 pub(crate) struct Forest {
-    pub(crate) family: Arc<Family>,
+    pub(crate) matrix: Arc<FormalMatrix>,
     /// Those not served by a finished tree, by length, which is a multiple of `span`.
-    demands: Vec<Demand>,
+    needs: Vec<PrimeNeed>,
     span: u64,
     next_prime: Option<u64>,
     /// The first step of the next tree.
     position: u64,
     /// The moves that are left in the current tree, the next one last.
     moves: Vec<Move>,
-    /// Products of all the steps before some point, each modulo some demands. `None` is the identity, or one that no demand
+    /// Products of all the steps before some point, each modulo some needs. `None` is the identity, or one that no prime
     /// needs. The oldest is that of the steps before the current tree.
-    prefixes: Vec<Option<Matrix>>,
+    prefixes: Vec<Option<PolynomialMatrix>>,
     /// Exact products of stretches of steps.
-    products: Vec<Matrix>,
+    products: Vec<PolynomialMatrix>,
     /// The products that are ready for their primes.
     pub(crate) leaves: Vec<Arc<Leaf>>,
     pattern: Pattern,
@@ -113,8 +108,8 @@ pub(crate) struct Forest {
 
 impl Saved for Forest {
     fn write(&self, words: &mut Vec<u64>) {
-        self.family.write(words);
-        self.demands.write(words);
+        self.matrix.write(words);
+        self.needs.write(words);
         ((self.span, self.seconds), (self.position, self.growth)).write(words);
         self.moves.write(words);
         self.prefixes.write(words);
@@ -122,27 +117,27 @@ impl Saved for Forest {
         self.leaves.len().write(words);
         for leaf in &self.leaves {
             leaf.length.write(words);
-            write_list(&leaf.demands, words);
-            leaf.matrix.write(words);
+            write_list(&leaf.needs, words);
+            leaf.product.write(words);
         }
     }
 
     fn read(words: &mut &[u64]) -> Option<Self> {
-        let (family, demands) = (Arc::new(Family::read(words)?), Vec::read(words)?);
+        let (matrix, needs) = (Arc::new(FormalMatrix::read(words)?), Vec::read(words)?);
         let ((span, seconds), (position, growth)) = Saved::read(words)?;
         let (moves, prefixes, products) = (Vec::read(words)?, Vec::read(words)?, Vec::read(words)?);
-        let leaf = |(length, (demands, matrix))| Arc::new(Leaf { family: family.clone(), length, demands, matrix });
+        let leaf = |(length, (needs, product))| Arc::new(Leaf { matrix: matrix.clone(), length, needs, product });
         let leaves = Vec::read(words)?.into_iter().map(leaf).collect();
-        Some(Self { position, growth, moves, prefixes, products, leaves, ..Self::new(family, demands, span, seconds) })
+        Some(Self { position, growth, moves, prefixes, products, leaves, ..Self::new(matrix, needs, span, seconds) })
     }
 }
 
-/// The product of the prime powers of some demands.
-fn modulus(demands: &[Demand]) -> IBig {
-    match demands {
+/// The product of the prime powers of some needs.
+fn modulus(needs: &[PrimeNeed]) -> IBig {
+    match needs {
         [] => IBig::ONE,
-        [demand] => IBig::from(demand.p).pow(demand.digits as usize),
-        _ => modulus(&demands[..demands.len() / 2]) * modulus(&demands[demands.len() / 2..]),
+        [need] => IBig::from(need.p).pow(need.digits as usize),
+        _ => modulus(&needs[..needs.len() / 2]) * modulus(&needs[needs.len() / 2..]),
     }
 }
 
@@ -159,27 +154,27 @@ fn add_multiple(sum: &mut [u64], x: &[u64], scale: i64) {
 }
 
 impl Forest {
-    pub(crate) fn new(family: Arc<Family>, mut demands: Vec<Demand>, span: u64, seconds: f64) -> Self {
-        demands.iter_mut().for_each(|demand| demand.length -= demand.length % span);
-        demands.retain(|demand| demand.length > 0);
-        demands.sort_unstable();
-        demands.dedup();
-        let (size, terms) = (family.size, family.monomials());
+    pub(crate) fn new(matrix: Arc<FormalMatrix>, mut needs: Vec<PrimeNeed>, span: u64, seconds: f64) -> Self {
+        needs.iter_mut().for_each(|need| need.length -= need.length % span);
+        needs.retain(|need| need.length > 0);
+        needs.sort_unstable();
+        needs.dedup();
+        let (size, terms) = (matrix.size, matrix.monomials());
         let pairs = |w: &Exponents| -> Vec<(usize, usize)> {
             let rest = |u: &Exponents| core::array::from_fn(|i| if i == 0 { 0 } else { w[i] - u[i] });
             let divisors = (0..).zip(&terms).filter(|(_, u)| (1..SLOTS).all(|i| u[i] <= w[i]));
-            divisors.map(|(i, u)| (i, monomial::rank(family.variables(), &rest(u)))).collect()
+            divisors.map(|(i, u)| (i, monomial::rank(matrix.variables(), &rest(u)))).collect()
         };
         let (pairs, c): (Vec<_>, _) = (terms.iter().map(pairs).collect(), terms.len());
         let entry = |column: usize, pairs: &[(usize, usize)]| {
             (0..size).flat_map(|k| pairs.iter().map(move |&(i, j)| (k * c + i, (k * size + column) * c + j))).collect()
         };
         let pattern = (0..size).flat_map(|column| pairs.iter().map(move |pairs| entry(column, pairs))).collect();
-        let growth = log2(family.norm(demands.last().map_or(1, |demand| demand.length)));
+        let growth = log2(matrix.norm(needs.last().map_or(1, |need| need.length)));
         Self {
-            family,
-            next_prime: demands.iter().map(|demand| demand.p).min(),
-            demands,
+            matrix,
+            next_prime: needs.iter().map(|need| need.p).min(),
+            needs,
             span,
             position: 0,
             moves: Vec::new(),
@@ -197,24 +192,29 @@ impl Forest {
         self.next_prime
     }
 
-    fn multiply(&self, multiplier: &mut Multiplier<'_>, later: &[IBig], earlier: &[IBig]) -> Result<Matrix> {
-        multiplier.products((later, later.len() / self.family.size), earlier, &self.pattern)
+    fn multiply(
+        &self,
+        multiplier: &mut BatchMultiplier<'_>,
+        later: &[IBig],
+        earlier: &[IBig],
+    ) -> Result<PolynomialMatrix> {
+        multiplier.products((later, later.len() / self.matrix.size), earlier, &self.pattern)
     }
 
     /// A short product, with every entry in the same number of limbs.
-    fn direct(&self, steps: Range<u64>) -> Matrix {
-        let (family, terms, norm) = (&self.family, self.family.monomials(), log2(self.family.norm(steps.end)));
-        let (size, c, limbs) = (family.size, terms.len(), |steps: u64| {
+    fn direct(&self, steps: Range<u64>) -> PolynomialMatrix {
+        let (matrix, terms, norm) = (&self.matrix, self.matrix.monomials(), log2(self.matrix.norm(steps.end)));
+        let (size, c, limbs) = (matrix.size, terms.len(), |steps: u64| {
             (steps as f64 * norm) as usize / 64 + 1 + usize::from(steps as f64 * norm % 64.0 > 62.0)
         });
         // Where a coefficient goes when it is multiplied by each formal variable.
         let raise = |u: &Exponents, variable: usize| {
             (u[0] > 0).then(|| {
-                monomial::position(family.variables(), u, &core::array::from_fn(|i| (i == variable).into()), 0)
+                monomial::position(matrix.variables(), u, &core::array::from_fn(|i| (i == variable).into()), 0)
             })
         };
         let raised: Vec<Vec<Option<usize>>> =
-            (1..family.variables()).map(|variable| terms.iter().map(|u| raise(u, variable)).collect()).collect();
+            (1..matrix.variables()).map(|variable| terms.iter().map(|u| raise(u, variable)).collect()).collect();
         let (stride, mut width) = (limbs(steps.end - steps.start), 1);
         let (mut old, mut new) = (vec![0u64; size * size * c * stride], vec![0u64; size * size * c * stride]);
         (0..size).for_each(|i| old[(i * size + i) * c * stride] = 1);
@@ -224,7 +224,7 @@ impl Forest {
                 width += 1;
             }
             new.fill(0);
-            for entry in &family.entries {
+            for entry in &matrix.summands {
                 let source = &old[entry.column as usize * size * c * stride..][..size * c * stride];
                 let target = &mut new[entry.row as usize * size * c * stride..][..size * c * stride];
                 let formal = [
@@ -254,14 +254,14 @@ impl Forest {
         old.chunks_exact_mut(stride).map(from_limbs).collect()
     }
 
-    fn demands(&self, range: &Range<u64>) -> &[Demand] {
-        &self.demands[range.start as usize..range.end as usize]
+    fn needs(&self, range: &Range<u64>) -> &[PrimeNeed] {
+        &self.needs[range.start as usize..range.end as usize]
     }
 
-    /// The demands of a range whose length is at most `length`, and the others.
-    fn split(&self, demands: &Range<u64>, length: u64) -> (Range<u64>, Range<u64>) {
-        let middle = demands.start + self.demands(demands).partition_point(|demand| demand.length <= length) as u64;
-        (demands.start..middle, middle..demands.end)
+    /// The needs of a range whose length is at most `length`, and the others.
+    fn split(&self, needs: &Range<u64>, length: u64) -> (Range<u64>, Range<u64>) {
+        let middle = needs.start + self.needs(needs).partition_point(|need| need.length <= length) as u64;
+        (needs.start..middle, middle..needs.end)
     }
 
     /// Puts some moves next in line, in this order.
@@ -271,46 +271,46 @@ impl Forest {
 
     /// Begins the next tree, whose product is about as long as the modulus that is left.
     fn begin_tree(&mut self) {
-        let size: f64 = self.demands.iter().map(|demand| f64::from(demand.digits) * log2(demand.p as f64)).sum();
+        let size: f64 = self.needs.iter().map(|need| f64::from(need.digits) * log2(need.p as f64)).sum();
         let size = size.max(self.prefixes.iter().flatten().map(bits).max().unwrap_or(0) as f64);
-        let last = self.demands.last().map_or(0, |demand| demand.length);
+        let last = self.needs.last().map_or(0, |need| need.length);
         let steps =
             self.position..last.min(self.position + ((size / self.growth) as u64 / self.span).max(1) * self.span);
-        let (now, later) = self.split(&(0..self.demands.len() as u64), steps.end);
+        let (now, later) = self.split(&(0..self.needs.len() as u64), steps.end);
         self.position = steps.end;
         self.schedule([
-            Move::Narrow { demands: now.clone() },
-            Move::Descend { steps, demands: now.clone(), is_wanted: !later.is_empty() },
+            Move::Narrow { needs: now.clone() },
+            Move::Descend { steps, needs: now.clone(), is_wanted: !later.is_empty() },
             Move::DropPrefix,
-            Move::Extend { demands: later },
+            Move::Extend { needs: later },
             Move::EndTree { served: now.end },
         ]);
     }
 
     /// Makes the move [`Move::Descend`], mostly by scheduling others. Returns the steps that it multiplied.
-    fn descend(&mut self, steps: Range<u64>, demands: Range<u64>, is_wanted: bool) -> u64 {
+    fn descend(&mut self, steps: Range<u64>, needs: Range<u64>, is_wanted: bool) -> u64 {
         let length = steps.end - steps.start;
-        let product = |steps| Move::Descend { steps, demands: 0..0, is_wanted: true };
-        if demands.is_empty() && !is_wanted {
+        let product = |steps| Move::Descend { steps, needs: 0..0, is_wanted: true };
+        if needs.is_empty() && !is_wanted {
             self.products.push(Vec::new());
-        } else if demands.is_empty() && (length == 1 || length as f64 * self.growth <= DIRECT_BITS) {
+        } else if needs.is_empty() && (length == 1 || length as f64 * self.growth <= tuning::tree::DIRECT_BITS) {
             self.products.push(self.direct(steps));
             return length;
-        } else if demands.is_empty() {
+        } else if needs.is_empty() {
             let middle = steps.start + length / 2;
             self.schedule([product(steps.start..middle), product(middle..steps.end), Move::Join { is_wanted }]);
         } else if length == self.span {
-            let serve = Move::Serve { length: steps.end, demands: demands.clone() };
-            self.schedule([product(steps), Move::Extend { demands }, serve]);
+            let serve = Move::Serve { length: steps.end, needs: needs.clone() };
+            self.schedule([product(steps), Move::Extend { needs }, serve]);
         } else {
             let middle = steps.start + length / self.span / 2 * self.span;
-            let (early, late) = self.split(&demands, middle);
+            let (early, late) = self.split(&needs, middle);
             self.schedule([
-                Move::Narrow { demands: early.clone() },
-                Move::Descend { steps: steps.start..middle, demands: early, is_wanted: is_wanted || !late.is_empty() },
+                Move::Narrow { needs: early.clone() },
+                Move::Descend { steps: steps.start..middle, needs: early, is_wanted: is_wanted || !late.is_empty() },
                 Move::DropPrefix,
-                Move::Extend { demands: late.clone() },
-                Move::Descend { steps: middle..steps.end, demands: late, is_wanted },
+                Move::Extend { needs: late.clone() },
+                Move::Descend { steps: middle..steps.end, needs: late, is_wanted },
                 Move::DropPrefix,
                 Move::Join { is_wanted },
             ]);
@@ -318,18 +318,18 @@ impl Forest {
         0
     }
 
-    /// The newest prefix, or `product` times it, modulo some demands.
+    /// The newest prefix, or `product` times it, modulo some needs.
     fn reduced(
         &self,
-        product: Option<&Matrix>,
-        demands: &[Demand],
-        multiplier: &mut Multiplier<'_>,
-    ) -> Result<Option<Matrix>> {
+        product: Option<&PolynomialMatrix>,
+        needs: &[PrimeNeed],
+        multiplier: &mut BatchMultiplier<'_>,
+    ) -> Result<Option<PolynomialMatrix>> {
         let prefix = self.prefixes.last().and_then(Option::as_ref);
-        if demands.is_empty() || product.is_none() && prefix.is_none() {
+        if needs.is_empty() || product.is_none() && prefix.is_none() {
             return Ok(None);
         }
-        let modulus = modulus(demands);
+        let modulus = modulus(needs);
         let product = product.map(|product| multiplier.reduce(product, &modulus)).transpose()?;
         let prefix = prefix.map(|prefix| multiplier.reduce(prefix, &modulus)).transpose()?;
         let (Some(later), Some(earlier)) = (&product, &prefix) else { return Ok(product.or(prefix)) };
@@ -339,11 +339,11 @@ impl Forest {
     }
 
     /// Makes one move, and returns the planned time that it stands for.
-    pub(crate) fn advance(&mut self, multiplier: &mut Multiplier<'_>) -> Result<f64> {
+    pub(crate) fn advance(&mut self, multiplier: &mut BatchMultiplier<'_>) -> Result<f64> {
         match self.moves.pop() {
             None => self.begin_tree(),
-            Some(Move::Descend { steps, demands, is_wanted }) => {
-                return Ok(self.descend(steps, demands, is_wanted) as f64 * self.seconds);
+            Some(Move::Descend { steps, needs, is_wanted }) => {
+                return Ok(self.descend(steps, needs, is_wanted) as f64 * self.seconds);
             }
             Some(Move::Join { is_wanted }) => {
                 let (later, earlier) =
@@ -351,50 +351,27 @@ impl Forest {
                 let product = if is_wanted { self.multiply(multiplier, &later, &earlier)? } else { Vec::new() };
                 self.products.push(product);
             }
-            Some(Move::Narrow { demands }) => {
-                let narrowed = self.reduced(None, self.demands(&demands), multiplier)?;
+            Some(Move::Narrow { needs }) => {
+                let narrowed = self.reduced(None, self.needs(&needs), multiplier)?;
                 self.prefixes.push(narrowed);
             }
-            Some(Move::Extend { demands }) => {
-                let extended = self.reduced(self.products.last(), self.demands(&demands), multiplier)?;
+            Some(Move::Extend { needs }) => {
+                let extended = self.reduced(self.products.last(), self.needs(&needs), multiplier)?;
                 self.prefixes.push(extended);
             }
             Some(Move::DropPrefix) => drop(self.prefixes.pop()),
-            Some(Move::Serve { length, demands }) => {
-                let (family, demands) = (self.family.clone(), self.demands(&demands).to_vec());
-                let matrix = self.prefixes.pop().flatten().unwrap_or_default();
-                self.leaves.push(Arc::new(Leaf { family, length, demands, matrix }));
+            Some(Move::Serve { length, needs }) => {
+                let (matrix, needs) = (self.matrix.clone(), self.needs(&needs).to_vec());
+                let product = self.prefixes.pop().flatten().unwrap_or_default();
+                self.leaves.push(Arc::new(Leaf { matrix, length, needs, product }));
             }
             Some(Move::EndTree { served }) => {
                 self.prefixes.drain(..self.prefixes.len() - 1);
                 self.products.clear();
-                self.demands.drain(..served as usize);
-                self.next_prime = self.demands.iter().map(|demand| demand.p).min();
+                self.needs.drain(..served as usize);
+                self.next_prime = self.needs.iter().map(|need| need.p).min();
             }
         }
         Ok(0.0)
-    }
-}
-
-impl Family {
-    /// The formal variables, with one more that makes their monomials homogeneous.
-    pub(crate) fn variables(&self) -> usize {
-        self.parameters + 2
-    }
-
-    /// The monomials of degree below μ in the period and the parameters.
-    pub(crate) fn monomials(&self) -> Vec<Exponents> {
-        Monomials::all(self.variables(), self.digits as usize - 1).collect()
-    }
-
-    /// A bound on how much a step up to `last` multiplies the sizes of the coefficients by.
-    pub(crate) fn norm(&self, last: u64) -> f64 {
-        let size = |entry: &crate::engine::pencil::Entry| {
-            (entry.constant.abs() + entry.weight.abs()) as f64 + entry.slope.abs() as f64 * (last + 1) as f64
-        };
-        self.entries
-            .chunk_by(|first, second| first.row == second.row)
-            .map(|row| row.iter().map(size).sum())
-            .fold(2.0, f64::max)
     }
 }

@@ -1,11 +1,12 @@
 //! Many sums of products of large integers at once, with each factor transformed only once.
 
-use crate::arith::ntt::lanes::F64x8;
+use crate::arch::lanes::F64x8;
 use crate::arith::ntt::{self, Ntt, flat};
 use crate::runtime::fault::Result;
 use crate::runtime::options::Options;
 use crate::runtime::parallel::map_in_parallel;
 use crate::runtime::workspace::Workspace;
+use crate::tuning;
 use alloc::vec;
 use alloc::vec::Vec;
 use dashu_int::ops::BitTest;
@@ -14,8 +15,6 @@ use dashu_int::{IBig, Sign, UBig};
 /// Two primes hold a convolution whose terms have this many bits.
 const PRIMES: usize = 2;
 const TERM_BITS: usize = 95;
-/// With a factor shorter than this, plain products are faster.
-const FEW_BITS: usize = 400;
 
 /// For each result, the pairs (left, right) whose products it sums.
 pub(crate) type Pattern = Vec<Vec<(usize, usize)>>;
@@ -53,7 +52,7 @@ pub(crate) fn from_limbs(limbs: &mut [u64]) -> IBig {
 }
 
 /// The transform's tables, which grow as they are needed.
-pub(crate) struct Multiplier<'a> {
+pub(crate) struct BatchMultiplier<'a> {
     pub(crate) options: &'a Options,
     words: Vec<u64>,
     length: usize,
@@ -121,7 +120,7 @@ impl Cut {
     }
 }
 
-impl<'a> Multiplier<'a> {
+impl<'a> BatchMultiplier<'a> {
     pub(crate) fn new(options: &'a Options) -> Self {
         Self { options, words: Vec::new(), length: 0 }
     }
@@ -134,7 +133,7 @@ impl<'a> Multiplier<'a> {
         pattern: &Pattern,
     ) -> Result<Vec<IBig>> {
         let (sizes, groups, options) = ((bits(lefts), bits(rights)), lefts.len() / width, self.options);
-        if sizes.0.min(sizes.1) < FEW_BITS {
+        if sizes.0.min(sizes.1) < tuning::tree::FEW_BITS {
             let sums = lefts.chunks(width).flat_map(|group| {
                 pattern.iter().map(move |pairs| pairs.iter().map(|&(l, r)| &group[l] * &rights[r]).sum())
             });
@@ -148,7 +147,8 @@ impl<'a> Multiplier<'a> {
             Ntt::new(PRIMES, self.length, options.kernel, &mut Workspace::new(&mut self.words))?;
         }
         let ntt = &Ntt::reopen(PRIMES, self.length, options.kernel, &mut Workspace::new(&mut self.words))?;
-        let workers = options.workers((cut.length * (lefts.len() + rights.len())) as f64 * 4e-5);
+        let workers =
+            options.workers((cut.length * (lefts.len() + rights.len())) as f64 / tuning::tree::POINTS_FOR_A_THREAD);
         let spectra = |numbers: &[IBig], scratch: &mut [F64x8]| {
             numbers.iter().map(|n| cut.forward(ntt, n, scratch)).collect::<Vec<_>>()
         };
@@ -183,7 +183,7 @@ impl<'a> Multiplier<'a> {
         let (size, most, single) = (bits([modulus]), bits(numbers), vec![vec![(0, 0)]]);
         if most <= size + 2 {
             return Ok(numbers.to_vec());
-        } else if size < 6 * FEW_BITS {
+        } else if size < 6 * tuning::tree::FEW_BITS {
             let divisor = dashu_int::fast_div::ConstDivisor::new(modulus.as_ubig().cloned().unwrap_or(UBig::ONE));
             return Ok(numbers.iter().map(|n| n % &divisor).collect());
         } else if most > 2 * size + 64 {
@@ -225,7 +225,7 @@ mod tests {
     #[test]
     fn products_and_remainders_agree_with_plain_ones() {
         let (mut rng, options) = (fastrand::Rng::with_seed(9), Options::default());
-        let mut multiplier = Multiplier::new(&options);
+        let mut multiplier = BatchMultiplier::new(&options);
         for _ in 0..60 {
             let mut random = |count: usize| {
                 let most = 1 << rng.usize(2..11);

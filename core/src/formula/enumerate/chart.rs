@@ -1,17 +1,15 @@
 //! An affine chart of a space, and the roots along its fibres.
 
-use super::{Speed, System};
-use crate::arith::field::base::BaseField;
+use super::representation::FieldCosts;
+use super::system::System;
 use crate::arith::field::{Enumerable, univariate};
 use crate::arith::int::Int;
 use crate::poly::term::{GENERATOR, Term, members};
+use crate::profile::Real;
 use crate::runtime::fault::Result;
-use crate::runtime::real::{Real, log2, power};
+use crate::runtime::real::{log2, power};
 use crate::runtime::workspace::{Workspace, room, room_for};
 use bytemuck::{Pod, Zeroable};
-
-/// The measured time to find a term of a chart, and its exponent of one coordinate.
-const TERM_SECONDS: Real = 12e-9;
 
 /// The points whose last nonzero coordinate is a given one, scaled to one.
 pub(crate) struct Chart<'a> {
@@ -97,22 +95,27 @@ impl<'a> Chart<'a> {
         self.fibre.map_or(Int::ONE, |_| order - Int::from(i64::from(self.is_nonzero(self.fibre))))
     }
 
-    /// The average time of a fibre over F_Q = F_(q^r), where one in r is looked at.
-    pub(crate) fn fibre_seconds(&self, p: u64, (order, r): (Real, usize), speed: &Speed) -> Real {
-        let n = self.degree(self.fibre) as Real;
-        let euclid = n * (1.5 * n * speed.product + speed.inverse);
-        let roots = match if crate::FULL { n as usize } else { usize::MAX } {
-            _ if crate::FULL && self.system.equations.len() > 1 => euclid,
-            0 | 1 => speed.product,
-            2 if p > 2 => 3.0 * speed.product + speed.inverse + speed.power,
-            _ => euclid + log2(order) * n * (if p == 2 { n } else { 1.5 * n + 1.0 } * speed.product + 4e-9),
+    /// The average time of a fibre over the extension of degree r, which has `order` elements. One fibre in r is looked at.
+    pub(crate) fn fibre_seconds(&self, order: Real, r: usize, costs: &FieldCosts) -> Real {
+        use crate::tuning::enumerate as measured;
+        let (p, degree) = (self.system.field.p, self.degree(self.fibre));
+        let n = degree as Real;
+        let euclid = n * (1.5 * n * costs.product + costs.inverse);
+        let roots = match degree {
+            _ if self.system.equations.len() > 1 => euclid,
+            0 | 1 => costs.product,
+            2 if p > 2 => 3.0 * costs.product + costs.inverse + costs.power,
+            _ => {
+                let products_in_coefficient = if p == 2 { n } else { 1.5 * n + 1.0 };
+                euclid + log2(order) * n * (products_in_coefficient * costs.product + measured::COEFFICIENT)
+            }
         };
-        let values = (self.terms().count() + self.degree(self.inner())) as Real * speed.product;
-        let orbit = if r > 1 && self.listed() == 1 { 2.0 * speed.power / r as Real } else { 0.0 };
+        let values = (self.terms().count() + self.degree(self.inner())) as Real * costs.product;
+        let orbit = if r > 1 && self.listed() == 1 { 2.0 * costs.power / r as Real } else { 0.0 };
         // Each new value of the other coordinates is put into every term, and serves one line of fibres.
         let outer = (self.listed().saturating_sub(1) * self.terms().count() as u32) as Real;
-        let substitution = outer * (TERM_SECONDS + 2.0 * speed.product) / order;
-        orbit + substitution + (15e-9 + values + roots) / if self.listed == 0 { 1.0 } else { r as Real }
+        let substitution = outer * (measured::TERM + 2.0 * costs.product) / order;
+        orbit + substitution + (measured::FIBRE + values + roots) / if self.listed == 0 { 1.0 } else { r as Real }
     }
 
     /// The workspace of [`Fibres::new`], for elements of `size` bytes.
@@ -143,10 +146,11 @@ struct Place {
 pub(crate) struct Fibres<'a, F: Enumerable> {
     field: &'a F,
     chart: &'a Chart<'a>,
-    /// q and r.
+    /// The size q of the field of definition, and the degree r of F_Q over it.
     frobenius: (u64, usize),
     /// The degree of F_Q over `field`.
     extension: usize,
+    /// The degrees of the equations in the innermost coordinate, and in that of the fibre.
     degrees: (usize, usize),
     places: &'a [Place],
     coefficients: &'a [F::Elem],
@@ -156,11 +160,11 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
     pub(crate) fn new<'w: 'a>(
         field: &'a F,
         chart: &'a Chart<'a>,
-        (base, r): (BaseField<'_>, usize),
+        r: usize,
         generator: F::Elem,
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
-        let count = chart.terms().count();
+        let (base, count) = (chart.system.field, chart.terms().count());
         let (places, coefficients) = (workspace.take::<Place>(count)?, workspace.take::<F::Elem>(count)?);
         let mut terms = chart.terms().peekable();
         for (place, coefficient) in places.iter_mut().zip(coefficients.iter_mut()) {

@@ -2,59 +2,86 @@
 
 use super::block::Block;
 use crate::arith::int::Int;
-use crate::arith::ring::Ring;
+use crate::arith::residues::{ResidueRing, Residues};
+use crate::arith::ring::width::Width;
 use crate::formula::charpoly;
+use crate::profile::Real;
+use crate::runtime::cost::Cost;
 use crate::runtime::fault::Result;
-use crate::runtime::workspace::Workspace;
+use crate::runtime::workspace::{Workspace, room_for};
 
-impl Block<'_> {
-    /// Joins the parts into det(1 − T·B) over a wide ring, and writes the traces of the powers of B^a.
-    pub(crate) fn traces<R: Ring>(
-        &self,
-        ring: &R,
-        parts: &[Int],
-        traces: &mut [R::Elem],
-        mut workspace: Workspace<'_>,
-    ) -> Result<()> {
-        let (length, low) = (self.terms + 1, (parts.len() / (self.terms + 1) - 1).isqrt());
-        let (spare, entries) = workspace.take::<R::Elem>(parts.len() + 2 * length)?.split_at_mut(2 * length);
-        let power = |exponent: usize| ring.pow(ring.natural(self.field.p), exponent as u64);
-        let (determinant, entries) = entries.split_at_mut(length);
-        for k in 0..length {
-            determinant[k] = ring.mul(parts[k].residue(ring), power(k * self.shift));
-            for (index, entry) in entries.chunks_exact_mut(length).enumerate() {
-                entry[k] = match k {
-                    0 => ring.natural((index % (low + 1) == 0).into()),
-                    _ => {
-                        ring.neg(ring.mul(parts[(index + 1) * length + k - 1].residue(ring), power(k * self.shift - 1)))
-                    }
-                };
-            }
-        }
-        // Gaussian elimination, where every pivot is a series that starts with one.
-        let (ratio, product) = spare.split_at_mut(length);
-        let convolve = |x: &[R::Elem], y: &[R::Elem], k: usize, from: usize| {
-            (from..=k).fold(ring.zero(), |sum, j| ring.add(sum, ring.mul(x[j], y[k - j])))
-        };
-        for pivot in 0..low {
-            let (above, below) = entries.split_at_mut((pivot + 1) * low * length);
-            let entry = |column: usize| &above[(pivot * low + column) * length..][..length];
-            (0..length).for_each(|k| product[k] = convolve(entry(pivot), determinant, k, 0));
-            determinant.copy_from_slice(product);
-            for row in below.chunks_exact_mut(low * length) {
-                (0..length)
-                    .for_each(|k| ratio[k] = ring.sub(row[pivot * length + k], convolve(entry(pivot), ratio, k, 1)));
-                for (column, k) in (pivot + 1..low).flat_map(|column| (0..length).map(move |k| (column, k))) {
-                    row[column * length + k] = ring.sub(row[column * length + k], convolve(entry(column), ratio, k, 0));
-                }
-            }
-        }
-        // The lifts are arbitrary past the digits that are known, so only the powers of T^a mean anything.
-        determinant
-            .iter_mut()
-            .enumerate()
-            .filter(|(k, _)| k % self.field.degree() != 0)
-            .for_each(|(_, x)| *x = ring.zero());
-        charpoly::power_sums(ring, determinant, self.field.degree(), traces)
+/// The cost of [`write_traces`].
+pub(crate) fn cost(block: &Block<'_>, wide: Width) -> Cost {
+    let (entries, length) = (block.parts_length(), (block.terms + 1) as Real);
+    Cost::of(
+        room_for(wide.bytes(), entries + 2.0 * length),
+        entries * length * (1.0 + block.low) * wide.product_seconds(),
+    )
+}
+
+/// Adds `sign` times the product of two series to a third. All are truncated at one length.
+fn add_product(ring: &ResidueRing, sum: &mut Residues, sign: i64, first: &Residues, second: &Residues) {
+    for k in 0..ring.len(sum) {
+        ring.add_multiple(ring.slice_mut(sum, k..), ring.mul(ring.integer(sign), ring.get(first, k)), second);
     }
+}
+
+/// Divides a series by one that starts with 1.
+fn divide(ring: &ResidueRing, series: &mut Residues, divisor: &Residues) {
+    for k in 0..ring.len(series) - 1 {
+        let quotient = ring.neg(ring.get(series, k));
+        ring.add_multiple(ring.slice_mut(series, k + 1..), quotient, ring.slice(divisor, 1..));
+    }
+}
+
+/// Joins the parts into det(1 − T·B), and writes the traces of the powers of B^a.
+pub(crate) fn write_traces(
+    block: &Block<'_>,
+    ring: &ResidueRing,
+    parts: &[Int],
+    traces: &mut Residues,
+    mut workspace: Workspace<'_>,
+) -> Result<()> {
+    let (length, low) = (block.terms + 1, block.low as usize);
+    let (ratio, rest) = ring.split(ring.take(parts.len() + 2 * length, &mut workspace)?, length);
+    let (product, rest) = ring.split(rest, length);
+    let (determinant, entries) = ring.split(rest, length);
+    let place = |row: usize, column: usize| (row * low + column) * length..(row * low + column + 1) * length;
+    // The determinant starts as det(1 − p^shift·T·H), and the entries as those of 1 − p^(shift−1)·T·Z(p^shift·T).
+    for k in 0..length {
+        ring.set(determinant, k, ring.mul(ring.residue(&parts[k]), ring.p_power((k * block.shift) as u64)));
+        for index in 0..low * low {
+            let entry = match k {
+                0 => ring.natural((index % (low + 1) == 0).into()),
+                _ => ring.neg(ring.mul(
+                    ring.residue(&parts[(index + 1) * length + k - 1]),
+                    ring.p_power((k * block.shift - 1) as u64),
+                )),
+            };
+            ring.set(entries, index * length + k, entry);
+        }
+    }
+    // Gaussian elimination, in which every pivot is a series that starts with 1.
+    for pivot in 0..low {
+        let (above, below) = ring.split(entries, place(pivot + 1, 0).start);
+        product.clear();
+        add_product(ring, product, 1, ring.slice(above, place(pivot, pivot)), determinant);
+        determinant.copy_from(product);
+        for row in 0..low - pivot - 1 {
+            ratio.copy_from(ring.slice(below, place(row, pivot)));
+            divide(ring, ratio, ring.slice(above, place(pivot, pivot)));
+            for column in pivot + 1..low {
+                add_product(
+                    ring,
+                    ring.slice_mut(below, place(row, column)),
+                    -1,
+                    ratio,
+                    ring.slice(above, place(pivot, column)),
+                );
+            }
+        }
+    }
+    // The lifts are arbitrary past the digits that are known, so only the powers of T^a mean anything, and only they are read.
+    charpoly::power_sums(ring, determinant, block.field.degree(), traces);
+    Ok(())
 }

@@ -1,46 +1,120 @@
-//! The graded trace formula: Dwork's operator in the windows of the recurrence, for projective hypersurfaces.
+//! The graded trace formula: Dwork's operator in the windows of the recurrence.
 //!
-//! On the points u of levels s = 1..N of a face, with ψ as in the paper,
+//! - **Computes** the first coefficients of the series P(T) with N_r = #P^(n−1)(F_Q) + (−1)^(n−1)·(the r-th power sum of the
+//!   inverse roots of P). On the points u of levels s = 1..N of a face, with ψ as in Harvey's paper, its matrix is
 //!
-//! ```text
-//! B[(m,v),(s,u)] = (1/p)·Σ_k (−p)^k/(pk − s)! · (−1)^(m−k)/(m − k)! · [x^v] F^(m−k)·ψ(x^u·F^(pk−s)).
-//! ```
-//!
-//! Rows of level m are divisible by p^(m−1), so the later coefficients of det(1 − T·B) are known to many more digits
-//! than B is. docs/surfaces.md has the proofs.
+//!   ```text
+//!   B[(m,v),(s,u)] = (1/p)·Σ_k (−p)^k/(pk − s)! · (−1)^(m−k)/(m − k)! · [x^v] F^(m−k)·ψ(x^u·F^(pk−s)).
+//!   ```
+//! - **Needs** a projective hypersurface of degree at least 2 in at least three variables, smooth or not, and p ≥ N + 2.
+//! - **Precision.** Rows of level m are divisible by p^(m−1), so the later coefficients of det(1 − T·B) are known to many more
+//!   digits than the N of B: see [`Graded::digits`].
+//! - **Source.** It is not in Harvey's paper. docs/surfaces.md has the proofs.
 
 pub(crate) mod block;
+pub(crate) mod determinant;
 pub(crate) mod join;
+pub(crate) mod matrix;
 #[cfg(all(test, feature = "full"))]
 mod tests;
 
-use super::{add_weighted, faces};
+use super::interface::{CountingProblem, Demand, Formula, Precision, Values};
+use super::piece::{add_stratum, faces};
 use crate::arith::field::base::BaseField;
 use crate::arith::int::Int;
 use crate::arith::natural::{factorial_valuation, split_natural};
-use crate::arith::ring::{Ring, Width, with_ring};
+use crate::arith::newton;
+use crate::arith::residues::ResidueRing;
+use crate::arith::ring::width::Width;
+use crate::engine::Engines;
 use crate::poly::form::Form;
 use crate::poly::monomial;
+use crate::profile::Real;
+use crate::runtime::algorithm::Algorithm;
 use crate::runtime::cost::Cost;
 use crate::runtime::error::Error;
 use crate::runtime::fault::{Result, ensure};
 use crate::runtime::options::Options;
-use crate::runtime::real::Real;
 use crate::runtime::run::Run;
 use crate::runtime::workspace::{Workspace, room, room_for};
+use crate::zeta::weil::WeilBounds;
 use block::Block;
 
+pub(crate) struct GradedFormula;
+
 /// The formula for one hypersurface, cut off at some level.
-///
-/// It yields the series P(T) with N_r = #P^(n−1)(F_Q) + (−1)^(n−1)·(the r-th power sum of the inverse roots of P).
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub(crate) struct Graded<'a> {
     field: BaseField<'a>,
     form: Form<'a>,
-    /// N.
-    pub(crate) levels: usize,
+    engines: Engines<'a>,
+    /// The number N of levels, which is also the digits of the matrix.
+    levels: usize,
     /// The last coefficient of P that is wanted.
     count: usize,
+}
+
+/// The fewest levels that leave one candidate for each coefficient of a factor, and `effort` more.
+fn least_precision(problem: &CountingProblem<'_>, factor: &WeilBounds, effort: u32) -> Result<Precision> {
+    // Late coefficients come almost free. They fix the sign of the functional equation, and check the rest.
+    let count = if factor.weight % 2 == 1 {
+        factor.degree.min(factor.free() + 3)
+    } else {
+        factor.degree.max(factor.free() + 2)
+    };
+    let (p, levels) = (problem.system.field.p, Graded::least_levels(problem.system.equations[0]));
+    let mut graded = Graded::of(problem, Precision { count, digits: 0, levels });
+    for i in 1..=factor.free() {
+        let needed = (factor.bound(i) * Int::from(2)).div_rem(Int::from(i as i64)).0.digits(p)?;
+        graded.levels += needed.saturating_sub(graded.digits(i)) as usize;
+    }
+    let levels = graded.levels + effort as usize;
+    if p < levels as u64 + 2 {
+        return Err(&Error::Unsupported("p is too small for the graded trace formula"));
+    }
+    Ok(Precision { count, digits: levels as u32, levels })
+}
+
+impl Formula for GradedFormula {
+    fn values(&self) -> Values {
+        Values::Coefficients
+    }
+
+    fn precision(
+        &self,
+        problem: &CountingProblem<'_>,
+        demand: &Demand<'_>,
+        effort: u32,
+        options: &Options,
+    ) -> Option<Result<Precision>> {
+        let factor = demand.middle_factor.filter(|_| options.algorithm != Some(Algorithm::Enumerate))?;
+        Some(least_precision(problem, &factor, effort))
+    }
+
+    fn proved_digits(&self, problem: &CountingProblem<'_>, precision: Precision, r: usize) -> Option<u32> {
+        Some(Graded::of(problem, precision).digits(r))
+    }
+
+    fn cost(
+        &self,
+        problem: &CountingProblem<'_>,
+        precision: Precision,
+        options: &Options,
+        budget: Real,
+    ) -> Result<Cost> {
+        Graded::of(problem, precision).cost(options, budget)
+    }
+
+    fn evaluate(
+        &self,
+        problem: &CountingProblem<'_>,
+        precision: Precision,
+        values: &mut [Int],
+        run: &mut Run<'_>,
+        workspace: Workspace<'_>,
+    ) -> Result<()> {
+        Graded::of(problem, precision).series(values, run, workspace)
+    }
 }
 
 /// The valuation of the rows of the lowest level that has interior points.
@@ -49,12 +123,8 @@ fn least_valuation(variables: usize, degree: usize) -> usize {
 }
 
 impl<'a> Graded<'a> {
-    /// For a form of degree at least 2 in at least three variables.
-    pub(crate) fn new(field: BaseField<'a>, form: Form<'a>, levels: usize, count: usize) -> Result<Self> {
-        if field.p < levels as u64 + 2 {
-            return Err(&Error::Unsupported("p is too small for the graded trace formula"));
-        }
-        Ok(Self { field, form, levels, count })
+    fn of(problem: &CountingProblem<'a>, Precision { levels, count, .. }: Precision) -> Self {
+        Self { field: problem.system.field, form: problem.system.equations[0], engines: problem.engines, levels, count }
     }
 
     /// The fewest levels that the bound on the precision is proved for.
@@ -62,7 +132,7 @@ impl<'a> Graded<'a> {
         least_valuation(form.variables, form.degree()) + 1
     }
 
-    /// ρ: every row but those of the whole simplex's lowest level has this valuation, once its face's twist is counted.
+    /// The valuation ρ that every row has, once its face's twist is counted, but those of the lowest level of the whole simplex.
     fn slope(&self) -> usize {
         least_valuation(self.form.variables - 1, self.form.degree()) + 1
     }
@@ -80,64 +150,57 @@ impl<'a> Graded<'a> {
     }
 
     fn blocks(&self) -> impl Iterator<Item = Block<'a>> {
-        let Self { field, form, levels, count } = *self;
-        let slope = self.slope();
+        let (Self { field, form, engines, levels, count }, slope) = (*self, self.slope());
         faces(form).filter_map(move |face| {
             let (codimension, least) =
                 (form.variables - face.variables(), least_valuation(face.variables(), form.degree()));
             let shift = if codimension == 0 { slope } else { least };
             let levels = levels.checked_sub(codimension).filter(|&levels| levels > least)?;
-            Some(Block::new(field, face, levels, shift, field.degree() * count))
+            Some(Block::new(field, face, engines, levels, shift, field.degree() * count))
         })
     }
 
     /// The cost of [`Self::series`].
     pub(crate) fn cost(&self, options: &Options, budget: Real) -> Result<Cost> {
-        let wide = Width::of(self.field.p, self.series_digits())?;
-        Cost::holding(room_for(wide.bytes(), 2.0 * self.count as Real), budget, |budget| {
-            self.blocks().try_fold(Cost::FREE, |total, block| {
-                let (low, length) = (block.low, block.terms as Real + 1.0);
-                let entries = (1.0 + low * low) * length;
-                let join = Cost::of(
-                    room_for(wide.bytes(), entries + 2.0 * length),
-                    entries * length * (1.0 + low) * wide.product_seconds(),
-                );
-                Ok(total.then(Cost::holding(room::<Int>(entries), budget, |budget| {
-                    Ok(block.cost(options, budget)?.then(join))
-                })?))
-            })
-        })
+        let (wide, mut total) = (Width::of(self.field.p, self.series_digits())?, Cost::FREE);
+        let fixed = room_for(wide.bytes(), 2.0 * self.count as Real);
+        for block in self.blocks() {
+            let held = room::<Int>(block.parts_length());
+            total = total.then(
+                determinant::cost(&block, options, budget - fixed - held)?.then(join::cost(&block, wide)).above(held),
+            );
+        }
+        Ok(total.above(fixed))
     }
 
     /// Writes representatives of the coefficients 1..=count of P.
-    pub(crate) fn series(&self, series: &mut [Int], run: &mut Run<'_>, workspace: Workspace<'_>) -> Result<()> {
-        with_ring!(Width::of(self.field.p, self.series_digits())?, R => self.series_in::<R>(series, run, workspace))
-    }
-
-    fn series_in<R: Ring>(&self, series: &mut [Int], run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<()> {
-        let (ring, n) = (R::new(self.field.p, self.series_digits()), self.form.variables - 1);
-        let q = ring.pow(ring.natural(self.field.p), self.field.degree() as u64);
-        let (sums, traces) = workspace.take::<R::Elem>(2 * self.count)?.split_at_mut(self.count);
-        traces.fill(ring.one());
-        add_weighted(&ring, q, (0, n), traces, sums);
+    pub(crate) fn series(&self, series: &mut [Int], run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<()> {
+        let (p, digits, n) = (self.field.p, self.series_digits(), self.form.variables - 1);
+        let ring = &ResidueRing::new(Width::of(p, digits)?, p, digits);
+        let (sums, traces) = ring.split(ring.take(2 * self.count, &mut workspace)?, self.count);
+        // The empty face gives Q^n.
+        (0..self.count).for_each(|r| ring.set(traces, r, ring.one()));
+        add_stratum(ring, self.field, (0, n), traces, sums);
         for block in self.blocks() {
-            let (mut workspace, low) = (workspace.scope(), block.low as usize);
-            let parts = workspace.take::<Int>((1 + low * low) * (block.terms + 1))?;
-            with_ring!(block.width()?, Narrow => block.parts::<Narrow>(parts, run, workspace.scope()))?;
+            let mut workspace = workspace.scope();
+            let parts = workspace.take::<Int>(block.parts_length() as usize)?;
+            determinant::write_parts(&block, parts, run, workspace.scope())?;
             if run.is_whole() {
-                block.traces(&ring, parts, traces, workspace)?;
-                add_weighted(&ring, q, (block.face.variables(), n + 1 - block.face.variables()), traces, sums);
+                join::write_traces(&block, ring, parts, traces, workspace)?;
+                add_stratum(ring, self.field, (block.face.variables(), n + 1 - block.face.variables()), traces, sums);
             }
         }
-        // These are the power sums of a series with integer coefficients, so the divisions are exact.
-        let coefficients = traces;
+        // These are the power sums of a series with integer coefficients, up to sign, so the divisions are exact.
+        let (coefficients, sign) = (traces, ring.integer(if n % 2 == 0 { 1 } else { -1 }));
         for i in (1..=self.count).filter(|_| run.is_whole()) {
-            let sum = (1..i).fold(sums[i - 1], |sum, j| ring.add(sum, ring.mul(coefficients[j - 1], sums[i - j - 1])));
-            let (valuation, unit) = split_natural(i as u64, self.field.p);
-            let (found, quotient) = ring.split(if n % 2 == 0 { sum } else { ring.neg(sum) }, valuation);
-            ensure!(found == valuation, "a power sum of the graded formula is not integral")?;
-            coefficients[i - 1] = ring.mul(quotient, ring.invert(ring.natural(unit))?);
-            series[i - 1] = Int::lift::<R>(coefficients[i - 1]);
+            let add_product =
+                |sum, j: usize, k: usize| ring.add(sum, ring.product_at(coefficients, j - 1, sums, k - 1));
+            let total = newton::cross_terms(i, i, ring.get(sums, i - 1), add_product);
+            let ((valuation, unit), coefficient) = (split_natural(i as u64, p), ring.slice_mut(coefficients, i - 1..i));
+            ring.set(coefficient, 0, ring.mul(sign, total));
+            ensure!(ring.divide_by_p(coefficient, valuation), "a power sum of the graded formula is not integral")?;
+            ring.scale(coefficient, ring.invert(ring.natural(unit))?);
+            series[i - 1] = ring.lift(ring.get(coefficient, 0));
         }
         Ok(())
     }

@@ -1,0 +1,114 @@
+//! A block of primes that share their forests, and one prime within it.
+
+use super::Sweep;
+use crate::api::answer::Answer;
+use crate::arith::field::prime::Prime;
+use crate::engine::Engines;
+use crate::engine::tree::context::{ForestPlans, SweepContext, Visit};
+use crate::runtime::algorithm::Algorithm;
+use crate::runtime::error::Result;
+use crate::runtime::monitor::{Monitor, Phase};
+use crate::runtime::options::Options;
+use crate::runtime::parallel::map_in_parallel;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::ops::ControlFlow;
+
+/// The shares of the memory for the forests, and for the part of that which grows with the number of primes.
+pub(crate) const FOREST_SHARE: f64 = 0.75;
+pub(crate) const NEEDS_SHARE: f64 = 0.4;
+
+/// The memory that makes another thread worth while in a first visit, and the primes that do.
+const FIRST_VISIT_BYTES: f64 = 4e6;
+const FIRST_VISIT_PRIMES: f64 = 8.0;
+
+/// Consecutive primes that share their forests.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PrimeBlock {
+    pub(crate) last: u64,
+    /// About how many they are.
+    pub(crate) count: f64,
+}
+
+crate::runtime::saved::saved_fields!(PrimeBlock { last, count });
+
+/// The options that leave the forests their share of the memory.
+pub(crate) fn beside_forests(options: &Options) -> Options {
+    Options { memory: options.memory - FOREST_SHARE * options.memory, ..options.clone() }
+}
+
+/// Once forests are to be grown, pricing the other engines at every prime would cost more than it could save.
+pub(crate) fn with_tree(options: &Options) -> Options {
+    beside_forests(options).algorithm(Some(Algorithm::Tree))
+}
+
+pub(crate) fn without_tree(options: &Options) -> Options {
+    Options { algorithm: options.algorithm.filter(|&named| named != Algorithm::Tree), ..options.clone() }
+}
+
+impl Sweep<'_> {
+    /// What the primes of a block know of each other on one of their visits.
+    pub(crate) fn context(
+        &self,
+        options: &Options,
+        PrimeBlock { last, count }: PrimeBlock,
+        visit: Visit,
+    ) -> SweepContext {
+        let (lifts, bytes) = (self.rationals.lifts(options), FOREST_SHARE * options.memory);
+        SweepContext { lifts, last, steps_per_prime: last as f64 / count, bytes, visit }
+    }
+
+    /// The first visit of some primes: what they would ask of the forests.
+    pub(crate) fn forest_plans(&self, primes: &[Prime], options: &Options, block: PrimeBlock) -> ForestPlans {
+        let workers =
+            options.workers((primes.len() as f64 / FIRST_VISIT_PRIMES).min(options.memory / FIRST_VISIT_BYTES));
+        let shared = with_tree(options);
+        let single = Options { threads: 1, pace: u64::MAX, memory: shared.memory / workers as f64, ..shared };
+        let found = map_in_parallel(options, workers, 0..primes.len(), &|part| {
+            let context = self.context(options, block, Visit::First(Default::default()));
+            for scheme in primes[part].iter().filter_map(|&p| self.scheme(p).ok()) {
+                // This never gives an answer: the tree engine only takes notes, and the monitor stops any other.
+                let monitor = &mut FirstVisit { is_in_engine: false };
+                scheme
+                    .answer_with(Engines { sweep: Some(&context) }, self.goal, self.assumption, &single, monitor)
+                    .ok();
+            }
+            if let Visit::First(plans) = context.visit { vec![plans.into_inner()] } else { Vec::new() }
+        });
+        let mut plans = ForestPlans::default();
+        found.into_iter().for_each(|more| plans.merge(more));
+        plans
+    }
+
+    /// The answer at one prime. If the tree engine is named and cannot give it, another does.
+    pub(crate) fn answer_at(
+        &self,
+        p: Prime,
+        engines: Engines<'_>,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Answer> {
+        let scheme = self.scheme(p)?;
+        match scheme.answer_with(engines, self.goal, self.assumption, options, monitor) {
+            Err(error) if options.algorithm == Some(Algorithm::Tree) && error.is_refusal() => {
+                scheme.answer(self.goal, self.assumption, &without_tree(options), monitor)
+            }
+            other => other,
+        }
+    }
+}
+
+/// Stops a first visit as soon as any engine but the tree does some work.
+struct FirstVisit {
+    is_in_engine: bool,
+}
+
+impl Monitor for FirstVisit {
+    fn phase(&mut self, phase: Phase) {
+        self.is_in_engine = phase == Phase::Engine;
+    }
+
+    fn progress(&mut self, _: f64) -> ControlFlow<()> {
+        if self.is_in_engine { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}

@@ -1,0 +1,100 @@
+//! Four lanes of AVX2, with limbs of 31 bits.
+
+use super::lanes::{DoubleLanes, DoubleModulus, Enable, F64x8, InstructionSet, LimbLanes, ROUNDER, WordLanes};
+use super::portable::Portable;
+use crate::profile::MAX_LANES;
+use crate::tuning;
+use crate::tuning::instructions::InstructionSpeed;
+use bytemuck::cast;
+use core::arch::x86_64::{__m256d, __m256i};
+
+pulp::simd_type! {
+    /// Proof that the processor has AVX2.
+    pub(crate) struct Avx2 {
+        pub(crate) avx: "avx",
+        pub(crate) avx2: "avx2",
+        pub(crate) bmi2: "bmi2",
+        pub(crate) fma: "fma",
+    }
+}
+
+impl InstructionSet for Avx2 {
+    const SPEED: InstructionSpeed = tuning::instructions::AVX2;
+
+    #[inline]
+    fn detect() -> Option<Self> {
+        Self::try_new()
+    }
+
+    fn word_lanes(self) -> Option<impl WordLanes> {
+        None::<Portable>
+    }
+}
+
+impl Enable for Avx2 {
+    #[inline(always)]
+    fn enable<T>(self, work: impl FnOnce() -> T) -> T {
+        self.vectorize(work)
+    }
+}
+
+impl LimbLanes for Avx2 {
+    const BITS: u32 = 31;
+    const SPLITS: bool = false;
+    type Limb = __m256i;
+    type Accumulator = __m256i;
+
+    #[inline(always)]
+    fn limbs(self, lanes: [u64; MAX_LANES]) -> __m256i {
+        cast([lanes[0], lanes[1], lanes[2], lanes[3]])
+    }
+
+    #[inline(always)]
+    fn accumulator(self, x: u128) -> __m256i {
+        cast([x as u64; 4])
+    }
+
+    #[inline(always)]
+    fn product(self, low: &mut __m256i, _: &mut __m256i, x: __m256i, y: __m256i) {
+        *low = self.sum(*low, self.avx2._mm256_mul_epu32(x, y));
+    }
+
+    #[inline(always)]
+    fn sum(self, x: __m256i, y: __m256i) -> __m256i {
+        self.avx2._mm256_add_epi64(x, y)
+    }
+
+    #[inline(always)]
+    fn difference(self, x: __m256i, y: __m256i) -> __m256i {
+        self.avx2._mm256_sub_epi64(x, y)
+    }
+
+    #[inline(always)]
+    fn truncated(self, x: __m256i, y: __m256i) -> __m256i {
+        self.carry(self.avx2._mm256_mul_epu32(x, y)).0
+    }
+
+    #[inline(always)]
+    fn carry(self, x: __m256i) -> (__m256i, __m256i) {
+        (self.avx2._mm256_and_si256(x, self.accumulator((1 << 31) - 1)), self.avx2._mm256_srli_epi64::<31>(x))
+    }
+}
+
+impl Avx2 {
+    #[inline(always)]
+    fn product(self, x: __m256d, y: __m256d, modulus: DoubleModulus) -> __m256d {
+        let (avx, fma, rounder) = (self.avx, self.fma, cast([ROUNDER; 4]));
+        let high = avx._mm256_mul_pd(x, y);
+        let quotient = avx._mm256_sub_pd(fma._mm256_fmadd_pd(high, cast([modulus.reciprocal; 4]), rounder), rounder);
+        avx._mm256_add_pd(fma._mm256_fnmadd_pd(quotient, cast([modulus.n; 4]), high), fma._mm256_fmsub_pd(x, y, high))
+    }
+}
+
+/// With fused products, the rounding error of x·y is itself a double, and so is the remainder.
+impl DoubleLanes for Avx2 {
+    #[inline(always)]
+    fn mul(self, x: F64x8, y: F64x8, modulus: DoubleModulus) -> F64x8 {
+        let (x, y): ([__m256d; 2], [__m256d; 2]) = (cast(x), cast(y));
+        cast([self.product(x[0], y[0], modulus), self.product(x[1], y[1], modulus)])
+    }
+}

@@ -1,0 +1,161 @@
+//! Eight lanes of AVX-512 with IFMA, with limbs of 52 bits.
+
+use super::lanes::{DoubleLanes, DoubleModulus, Enable, F64x8, InstructionSet, LimbLanes, ROUNDER, WordLanes};
+use crate::profile::MAX_LANES;
+use crate::tuning;
+use crate::tuning::instructions::InstructionSpeed;
+use bytemuck::cast;
+use core::arch::x86_64::{__m512d, __m512i};
+
+pulp::simd_type! {
+    /// Proof that the processor has AVX-512 with IFMA.
+    pub(crate) struct Avx512 {
+        pub(crate) bmi2: "bmi2",
+        pub(crate) f: "avx512f",
+        pub(crate) bw: "avx512bw",
+        pub(crate) dq: "avx512dq",
+        pub(crate) vl: "avx512vl",
+        pub(crate) ifma: "avx512ifma",
+    }
+}
+
+impl InstructionSet for Avx512 {
+    const SPEED: InstructionSpeed = tuning::instructions::AVX512;
+
+    #[inline]
+    fn detect() -> Option<Self> {
+        Self::try_new()
+    }
+
+    fn word_lanes(self) -> Option<impl WordLanes> {
+        Some(self)
+    }
+}
+
+impl Enable for Avx512 {
+    #[inline(always)]
+    fn enable<T>(self, work: impl FnOnce() -> T) -> T {
+        self.vectorize(work)
+    }
+}
+
+impl WordLanes for Avx512 {
+    type Int = __m512i;
+    type Float = __m512d;
+
+    #[inline(always)]
+    fn ints(self, lanes: [i64; MAX_LANES]) -> __m512i {
+        cast(lanes)
+    }
+
+    #[inline(always)]
+    fn splat(self, x: f64) -> __m512d {
+        cast([x; 8])
+    }
+
+    #[inline(always)]
+    fn plus(self, x: __m512i, y: __m512i) -> __m512i {
+        self.f._mm512_add_epi64(x, y)
+    }
+
+    #[inline(always)]
+    fn minus(self, x: __m512i, y: __m512i) -> __m512i {
+        self.f._mm512_sub_epi64(x, y)
+    }
+
+    #[inline(always)]
+    fn low_product(self, x: __m512i, y: __m512i) -> __m512i {
+        self.dq._mm512_mullo_epi64(x, y)
+    }
+
+    #[inline(always)]
+    fn to_float(self, x: __m512i) -> __m512d {
+        self.dq._mm512_cvtepi64_pd(x)
+    }
+
+    #[inline(always)]
+    fn scaled(self, x: __m512d, y: __m512d) -> __m512d {
+        self.f._mm512_mul_pd(x, y)
+    }
+
+    #[inline(always)]
+    fn rounded(self, x: __m512d, y: __m512d, z: __m512d) -> __m512i {
+        self.dq._mm512_cvtpd_epi64(self.f._mm512_fmsub_pd(x, y, z))
+    }
+}
+
+impl LimbLanes for Avx512 {
+    const BITS: u32 = 52;
+    const SPLITS: bool = true;
+    type Limb = __m512i;
+    type Accumulator = __m512i;
+
+    #[inline(always)]
+    fn limbs(self, lanes: [u64; MAX_LANES]) -> __m512i {
+        cast(lanes)
+    }
+
+    #[inline(always)]
+    fn accumulator(self, x: u128) -> __m512i {
+        cast([x as u64; 8])
+    }
+
+    #[inline(always)]
+    fn product(self, low: &mut __m512i, high: &mut __m512i, x: __m512i, y: __m512i) {
+        *low = self.ifma._mm512_madd52lo_epu64(*low, x, y);
+        *high = self.ifma._mm512_madd52hi_epu64(*high, x, y);
+    }
+
+    #[inline(always)]
+    fn sum(self, x: __m512i, y: __m512i) -> __m512i {
+        self.plus(x, y)
+    }
+
+    #[inline(always)]
+    fn difference(self, x: __m512i, y: __m512i) -> __m512i {
+        self.minus(x, y)
+    }
+
+    #[inline(always)]
+    fn truncated(self, x: __m512i, y: __m512i) -> __m512i {
+        self.ifma._mm512_madd52lo_epu64(self.accumulator(0), x, y)
+    }
+
+    #[inline(always)]
+    fn carry(self, x: __m512i) -> (__m512i, __m512i) {
+        (self.f._mm512_and_si512(x, self.accumulator((1 << 52) - 1)), self.f._mm512_srli_epi64::<52>(x))
+    }
+}
+
+impl Avx512 {
+    #[inline(always)]
+    fn remainder(self, x: __m512d, modulus: DoubleModulus) -> __m512d {
+        let (f, rounder) = (self.f, cast([ROUNDER; 8]));
+        let quotient = f._mm512_sub_pd(f._mm512_fmadd_pd(x, cast([modulus.reciprocal; 8]), rounder), rounder);
+        f._mm512_fnmadd_pd(quotient, cast([modulus.n; 8]), x)
+    }
+}
+
+/// With fused products, the rounding error of x·y is itself a double, and so is the remainder.
+impl DoubleLanes for Avx512 {
+    #[inline(always)]
+    fn mul(self, x: F64x8, y: F64x8, modulus: DoubleModulus) -> F64x8 {
+        let (f, high) = (self.f, self.f._mm512_mul_pd(cast(x), cast(y)));
+        cast(f._mm512_add_pd(self.remainder(high, modulus), f._mm512_fmsub_pd(cast(x), cast(y), high)))
+    }
+
+    #[inline(always)]
+    fn add(self, x: F64x8, y: F64x8) -> F64x8 {
+        cast(self.f._mm512_add_pd(cast(x), cast(y)))
+    }
+
+    #[inline(always)]
+    fn sub(self, x: F64x8, y: F64x8) -> F64x8 {
+        cast(self.f._mm512_sub_pd(cast(x), cast(y)))
+    }
+
+    #[inline(always)]
+    fn reduce(self, x: F64x8, modulus: DoubleModulus) -> F64x8 {
+        cast(self.remainder(cast(x), modulus))
+    }
+}

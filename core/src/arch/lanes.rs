@@ -1,0 +1,106 @@
+//! What an instruction set must supply: lanes of words, of limbs and of doubles, each with a few operations.
+
+use crate::profile::MAX_LANES;
+use crate::tuning::instructions::InstructionSpeed;
+use bytemuck::Pod;
+use bytemuck::Zeroable;
+
+/// The operations of one family of processors. A value of the type proves that this processor has them.
+pub(crate) trait InstructionSet: LimbLanes + DoubleLanes {
+    const SPEED: InstructionSpeed;
+
+    /// The proof, if the processor has these instructions.
+    #[allow(dead_code, reason = "a build with no vector instructions has nothing to detect")]
+    fn detect() -> Option<Self>;
+    /// Its lanes of signed words, if it can multiply 64-bit lanes.
+    fn word_lanes(self) -> Option<impl WordLanes>;
+}
+
+/// Instructions that the compiler may use only inside [`Self::enable`].
+pub(crate) trait Enable: Copy {
+    /// Runs `work` with these instructions. Mark the closure `#[inline(always)]`, or it will be compiled without them.
+    fn enable<T>(self, work: impl FnOnce() -> T) -> T;
+}
+
+/// Lanes of wrapping 64-bit integers and of doubles.
+pub(crate) trait WordLanes: Enable {
+    type Int: Pod;
+    /// The same size as `Int`.
+    type Float: Pod;
+
+    /// The first of some integers, one in each lane.
+    fn ints(self, lanes: [i64; MAX_LANES]) -> Self::Int;
+    fn splat(self, x: f64) -> Self::Float;
+    fn plus(self, x: Self::Int, y: Self::Int) -> Self::Int;
+    fn minus(self, x: Self::Int, y: Self::Int) -> Self::Int;
+    /// The products modulo 2^64.
+    fn low_product(self, x: Self::Int, y: Self::Int) -> Self::Int;
+    fn to_float(self, x: Self::Int) -> Self::Float;
+    fn scaled(self, x: Self::Float, y: Self::Float) -> Self::Float;
+    /// `x·y − z`, rounded to the nearest integer, which is below 2^50 in size.
+    fn rounded(self, x: Self::Float, y: Self::Float, z: Self::Float) -> Self::Int;
+}
+
+/// Lanes of limbs, and of wrapping accumulators for their products.
+pub(crate) trait LimbLanes: Enable {
+    /// The bits W of a limb.
+    const BITS: u32;
+    /// Whether a product is split at W bits. If not, an accumulator has 2W + 2 bits and takes it whole.
+    const SPLITS: bool;
+    /// 64-bit lanes.
+    type Limb: Pod;
+    type Accumulator: Copy;
+
+    /// The first of some limbs, one in each lane.
+    fn limbs(self, lanes: [u64; MAX_LANES]) -> Self::Limb;
+    /// The same number in every lane.
+    fn accumulator(self, x: u128) -> Self::Accumulator;
+    /// Adds `x·y` to `low + 2^W·high`.
+    fn product(self, low: &mut Self::Accumulator, high: &mut Self::Accumulator, x: Self::Limb, y: Self::Limb);
+    fn sum(self, x: Self::Accumulator, y: Self::Accumulator) -> Self::Accumulator;
+    fn difference(self, x: Self::Accumulator, y: Self::Accumulator) -> Self::Accumulator;
+    /// `x·y` modulo 2^W.
+    fn truncated(self, x: Self::Accumulator, y: Self::Limb) -> Self::Limb;
+    /// `x` modulo 2^W, and the rest.
+    fn carry(self, x: Self::Accumulator) -> (Self::Limb, Self::Accumulator);
+}
+
+/// Eight integers, held as doubles.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct F64x8(pub(crate) [f64; 8]);
+
+/// A prime n below 2^49.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct DoubleModulus {
+    pub(crate) n: f64,
+    pub(crate) reciprocal: f64,
+}
+
+/// Adding and subtracting this rounds a number below 2^51 to an integer.
+pub(crate) const ROUNDER: f64 = 6755399441055744.0;
+
+/// Arithmetic modulo a prime n on [`F64x8`], for number-theoretic transforms. Sums are exact below 2^53 = 16n.
+#[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "only the engines with a heap use transforms"))]
+pub(crate) trait DoubleLanes: Enable {
+    /// x·y modulo n, for |x·y| ≤ 4n². The estimated quotient has a relative error of 3·2^-53 at most, so the result is
+    /// within n/2 + (3/16)·|x·y|/n.
+    fn mul(self, x: F64x8, y: F64x8, modulus: DoubleModulus) -> F64x8;
+
+    #[inline(always)]
+    fn add(self, x: F64x8, y: F64x8) -> F64x8 {
+        F64x8(core::array::from_fn(|i| x.0[i] + y.0[i]))
+    }
+
+    #[inline(always)]
+    fn sub(self, x: F64x8, y: F64x8) -> F64x8 {
+        F64x8(core::array::from_fn(|i| x.0[i] - y.0[i]))
+    }
+
+    /// A number below 15n, brought within n/2 and a trifle.
+    #[inline(always)]
+    fn reduce(self, x: F64x8, modulus: DoubleModulus) -> F64x8 {
+        F64x8(core::array::from_fn(|i| x.0[i] - (x.0[i] * modulus.reciprocal + ROUNDER - ROUNDER) * modulus.n))
+    }
+}

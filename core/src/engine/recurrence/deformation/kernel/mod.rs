@@ -1,0 +1,13 @@
+//! The arithmetic under the stencil: how a residue is laid out in the lanes of a vector, and what a step then costs.
+//!
+//! All multipliers in a step are short: a coefficient of F, or a number about as large as K. So each layout sums without
+//! reducing, reduces by one word at most, and costs time linear in the number of limbs.
+
+pub(crate) mod arithmetic;
+pub(crate) mod family;
+pub(crate) mod general;
+pub(crate) mod half;
+pub(crate) mod lanes;
+pub(crate) mod long;
+pub(crate) mod short;
+pub(crate) mod sizes;

@@ -1,0 +1,28 @@
+//! Recurrences: linear steps, about p of them for each level, that lead from something known to a window of F^K.
+
+pub(crate) mod deformation;
+pub(crate) mod interface;
+#[cfg(feature = "alloc")]
+pub(crate) mod leap;
+#[cfg(feature = "alloc")]
+pub(crate) mod step_matrix;
+#[cfg(feature = "full")]
+pub(crate) mod univariate;
+
+use crate::arith::field::base::BaseField;
+use crate::poly::form::Face;
+use deformation::DeformationRecurrence;
+use interface::Recurrence;
+#[cfg(feature = "full")]
+use univariate::UnivariateRecurrence;
+
+/// The recurrences that serve only some forms, the most preferred first.
+const SPECIAL: &[&dyn Recurrence] = &[
+    #[cfg(feature = "full")]
+    &UnivariateRecurrence,
+];
+
+/// The recurrence for a form in at least two variables. The deformation recurrence serves them all.
+pub(crate) fn for_face(field: BaseField<'_>, face: &Face<'_>) -> &'static dyn Recurrence {
+    SPECIAL.iter().copied().find(|recurrence| recurrence.serves(field, face)).unwrap_or(&DeformationRecurrence)
+}

@@ -1,0 +1,75 @@
+//! The recurrence in one variable, which runs along the coefficients of f^K and so serves all the rows of a level at once.
+//!
+//! - **Computes** the windows of a binary form over F_p. With f_0 a unit, the coefficients c_j of f^K satisfy
+//!   j·f_0·c_j = Σ_i ((K + 1)·i − j)·f_i·c_(j−i).
+//! - **Needs** nothing more, since a power of x can be divided out of f. It pays only with a 64-bit multiplier.
+//! - **Precision.** An error in that equation reaches c only through an integral, so all the divisions up to index j together
+//!   lose ⌊log_p j⌋ digits, and one modulus serves throughout.
+//! - **Source.** It is the differential equation f·c' = K·f'·c, as used by Bostan, Gaudry and Schost.
+
+pub(crate) mod end;
+#[cfg(feature = "alloc")]
+pub(crate) mod leaps;
+pub(crate) mod stream;
+
+use super::interface::Recurrence;
+#[cfg(feature = "alloc")]
+use super::leap::{PeriodProducts, ProductNeed};
+use crate::arith::field::base::BaseField;
+use crate::engine::feed::RowFeed;
+use crate::engine::interface::Quote;
+use crate::engine::request::Request;
+use crate::poly::form::Face;
+use crate::profile::Real;
+#[cfg(feature = "alloc")]
+use crate::runtime::cost::Cost;
+use crate::runtime::fault::Result;
+use crate::runtime::options::Options;
+use crate::runtime::workspace::Workspace;
+
+pub(crate) struct UnivariateRecurrence;
+
+impl Recurrence for UnivariateRecurrence {
+    fn serves(&self, field: BaseField<'_>, face: &Face<'_>) -> bool {
+        face.variables() == 2 && field.degree() == 1
+    }
+
+    fn lost_digits(&self, p: u64, _: u64, rows: usize) -> u32 {
+        end::lost_digits(p, rows)
+    }
+
+    fn quote_steps(&self, request: &Request<'_>, options: &Options, _: Real) -> Result<Quote> {
+        Ok(stream::quote(request, options))
+    }
+
+    fn run_steps(
+        &self,
+        request: &Request<'_>,
+        quote: &Quote,
+        feed: &mut RowFeed<'_, '_>,
+        workspace: Workspace<'_>,
+    ) -> Result<()> {
+        stream::run(request, quote, feed, workspace)
+    }
+
+    #[cfg(feature = "alloc")]
+    fn for_each_need(&self, request: &Request<'_>, visit: &mut dyn FnMut(&ProductNeed<'_>)) {
+        leaps::for_each_need(request, visit);
+    }
+
+    #[cfg(feature = "alloc")]
+    fn leaps_cost(&self, request: &Request<'_>) -> Cost {
+        leaps::cost(request)
+    }
+
+    #[cfg(feature = "alloc")]
+    fn run_leaps(
+        &self,
+        request: &Request<'_>,
+        products: &mut dyn PeriodProducts,
+        feed: &mut RowFeed<'_, '_>,
+        workspace: Workspace<'_>,
+    ) -> Result<()> {
+        leaps::run(request, products, feed, workspace)
+    }
+}

@@ -1,0 +1,114 @@
+//! What a formula asks of an engine: windows of coefficients of powers of a form F, modulo p^λ.
+
+use crate::arith::field::base::BaseField;
+use crate::arith::residues::{ResidueRing, Residues};
+use crate::arith::ring::width::Width;
+use crate::geometry::polytope::Polytope;
+use crate::poly::form::Face;
+use crate::poly::monomial;
+use crate::poly::term::Exponents;
+use crate::profile::Real;
+use crate::runtime::error::Error;
+use crate::runtime::fault::Result;
+use crate::runtime::workspace::room_for;
+use bytemuck::Pod;
+use bytemuck::Zeroable;
+
+/// The rows that share one power of F.
+///
+/// A row is an interior point v of degree `rows` in the cone over the Newton polytope. Its *window* holds the
+/// coefficient of x^(pv − u) in F^`power` for every interior point u of degree `columns`, in order.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Level {
+    pub(crate) power: u64,
+    pub(crate) rows: usize,
+    pub(crate) columns: usize,
+    /// The number of rows.
+    pub(crate) count: Real,
+}
+
+/// The bounds that keep exponents within 15 bits, and the centres of windows within 63, even after F is multiplied by a
+/// variable.
+pub(crate) const MOST_DEGREE: usize = 16000;
+const MOST_POWER_DEGREE: u64 = 1 << 61;
+
+impl Level {
+    /// The level with rows and columns of these degrees. `p·rows − columns` must be a multiple of the degree of the form,
+    /// and not negative.
+    pub(crate) fn new(p: u64, face: &Face<'_>, polytope: &Polytope, rows: usize, columns: usize) -> Result<Self> {
+        let total = p
+            .checked_mul(rows as u64)
+            .filter(|&total| total < MOST_POWER_DEGREE && rows.max(columns) < MOST_DEGREE)
+            .ok_or(&Error::Unsupported("the powers of the equation that this needs are out of reach"))?;
+        Ok(Self { power: (total - columns as u64) / face.degree() as u64, rows, columns, count: polytope.count(rows) })
+    }
+}
+
+/// One row of a [`Request`].
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Row {
+    /// Its level's place in the request.
+    pub(crate) level: u32,
+    /// Its place among the rows of its level.
+    pub(crate) index: u32,
+    /// The exponent vector v.
+    pub(crate) point: Exponents,
+}
+
+/// Receives each row with its window, in any order. An entry of the window is its a coordinates over Z/p^λ.
+pub(crate) type WindowReceiver<'a> = &'a mut dyn FnMut(&Row, &Residues);
+
+/// A set of windows to compute.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub(crate) field: BaseField<'a>,
+    pub(crate) face: Face<'a>,
+    pub(crate) polytope: &'a Polytope,
+    /// At least one, by decreasing power.
+    pub(crate) levels: &'a [Level],
+    /// The precision λ of the windows.
+    pub(crate) digits: u32,
+    /// The width of all residues. It must hold the digits that the recurrence loses too.
+    pub(crate) width: Width,
+}
+
+impl Request<'_> {
+    /// The integers modulo p^`digits`, at the width of this request.
+    pub(crate) fn ring(&self, digits: u32) -> ResidueRing {
+        ResidueRing::new(self.width, self.field.p, digits)
+    }
+
+    pub(crate) fn level(&self, row: &Row) -> &Level {
+        &self.levels[row.level as usize]
+    }
+
+    pub(crate) fn row_count(&self) -> Real {
+        self.levels.iter().map(|level| level.count).sum()
+    }
+
+    /// The residues in the window of a row of this level.
+    pub(crate) fn window_length(&self, level: &Level) -> Real {
+        monomial::count_interior(self.face.variables(), level.columns) * self.field.degree() as Real
+    }
+
+    pub(crate) fn widest_window(&self) -> Real {
+        self.levels.iter().map(|level| self.window_length(level)).fold(0.0, Real::max)
+    }
+
+    /// The workspace of this many residues.
+    pub(crate) fn room(&self, residues: Real) -> Real {
+        room_for(self.width.bytes(), residues)
+    }
+}
+
+/// The degree d of the form that Theorem 4.1 runs on. That form is x_0·F if p divides the degree of F, and otherwise F.
+pub(crate) fn deformation_degree(p: u64, face: &Face<'_>) -> usize {
+    face.degree() + usize::from((face.degree() as u64).is_multiple_of(p))
+}
+
+/// The degree h of the window that Theorem 4.1 carries in order to deliver columns of this degree. Levels of one depth can
+/// share a request at no cost.
+pub(crate) fn deformation_depth(p: u64, face: &Face<'_>, columns: usize) -> usize {
+    columns.saturating_sub(face.variables()).max((deformation_degree(p, face) - 1) * face.variables() + 1)
+}

@@ -1,0 +1,62 @@
+//! Invariants of the ideal of a variety, from Gröbner bases.
+
+use super::variety::Variety;
+use crate::algebra::groebner::{Basis, Hilbert};
+use crate::algebra::multivariate::Polynomial;
+use crate::algebra::tower::FieldTower;
+use crate::arith::int::Int;
+use crate::poly::term::members;
+use crate::runtime::error::Result;
+use alloc::vec::Vec;
+
+/// Bézout's bound on the sum of the degrees of all components, of whatever dimension.
+pub(crate) fn bezout(variety: &Variety) -> Int {
+    let degrees = variety
+        .equations
+        .iter()
+        .rev()
+        .take(variety.space.variables - 1)
+        .map(|terms| Int::from(i64::from(terms[0].degree())));
+    degrees.fold(Int::ONE, |product, degree| product * degree)
+}
+
+/// The forms that vanish on the part where some coordinates are nonzero.
+///
+/// In reverse lexicographic order, dividing a basis by the last variable removes what lies in its hyperplane.
+fn saturate(field: &FieldTower, mut forms: Vec<Polynomial>, variables: usize, nonzero: u16) -> Result<Basis> {
+    for i in members(nonzero) {
+        let swap = |f: &Polynomial, divided: i16| {
+            f.map(field, |mut u| {
+                u[variables - 1] -= divided;
+                u.swap(i, variables - 1);
+                Some(u)
+            })
+        };
+        let basis = Basis::new(field, &forms.iter().map(|f| swap(f, 0)).collect::<Vec<_>>())?;
+        forms = basis.0.iter().map(|f| swap(f, f.lead()[variables - 1])).collect();
+    }
+    Basis::new(field, &forms)
+}
+
+/// The projective closure of a variety.
+pub(crate) struct Closure {
+    pub(crate) basis: Basis,
+    pub(crate) hilbert: Hilbert,
+}
+
+impl Closure {
+    pub(crate) fn of(field: &FieldTower, variety: &Variety) -> Result<Self> {
+        let basis = saturate(field, variety.polynomials(field)?, variety.space.variables, variety.space.nonzero)?;
+        Ok(Self { hilbert: basis.hilbert(field, variety.space.variables)?, basis })
+    }
+}
+
+/// The invariants of the common zeros of two lists of forms.
+pub(crate) fn hilbert_of(
+    field: &FieldTower,
+    forms: &[Polynomial],
+    more: &[Polynomial],
+    variables: usize,
+) -> Result<Hilbert> {
+    Basis::new(field, &[forms, more].concat())?.hilbert(field, variables)
+}

@@ -1,0 +1,143 @@
+//! A variety, described in every way that some formula can count.
+
+use crate::algebra::multivariate::Polynomial;
+use crate::algebra::tower::FieldTower;
+use crate::arith::field::base::BaseField;
+use crate::arith::int::Int;
+use crate::engine::Engines;
+use crate::formula::cover::CyclicCover;
+use crate::formula::enumerate::system::System;
+use crate::formula::harvey::Zeros;
+use crate::formula::interface::CountingProblem;
+use crate::formula::piece::Piece;
+use crate::geometry::cover::Cover;
+use crate::geometry::space::hypersurface_ceiling;
+use crate::geometry::variety::Variety;
+use crate::jacobian::genus_two::Jacobian;
+use crate::poly::form::Form;
+use crate::poly::term::Term;
+use crate::runtime::error::Result;
+use alloc::vec;
+use alloc::vec::Vec;
+
+/// The most equations whose products are formed for inclusion and exclusion.
+const MOST_EQUATIONS: usize = 6;
+
+/// The most monomials in such a product.
+const MOST_MONOMIALS: f64 = 3000.0;
+
+/// The product of each set of some equations, with its sign.
+type Products = Vec<(Vec<Term>, i64)>;
+
+/// The points of an intersection are an alternating sum of those of unions (section 1.3 of the paper).
+fn signed_products(field: &FieldTower, variety: &Variety) -> Result<Option<Products>> {
+    let degree = variety.forms().iter().map(|form| form.degree() as i64).sum();
+    if !(2..=MOST_EQUATIONS).contains(&variety.equations.len())
+        || crate::poly::monomial::count(variety.space.variables, degree) > MOST_MONOMIALS
+    {
+        return Ok(None);
+    }
+    let mut products: Vec<(Polynomial, i64)> = Vec::new();
+    for f in variety.polynomials(field)? {
+        for i in 0..products.len() {
+            products.push((products[i].0.product(field, &f)?, -products[i].1));
+            field.meter.hold(Polynomial::bytes(field, 3 * products.iter().map(|(f, _)| f.0.len()).sum::<usize>()))?;
+        }
+        products.push((f, 1));
+    }
+    Ok(Some(products.iter().map(|(f, sign)| (f.to_terms(field), *sign)).collect()))
+}
+
+pub(crate) struct Description {
+    pub(crate) variety: Variety,
+    /// For several equations, unless they are too large.
+    products: Option<Products>,
+    /// For a hypersurface that is a cyclic cover.
+    cover: Option<Cover>,
+}
+
+impl Description {
+    pub(crate) fn new(field: &FieldTower, variety: Variety) -> Self {
+        // Each of these only adds a way to count, so it can be left out if it does not fit.
+        let (products, cover) =
+            (signed_products(field, &variety).unwrap_or(None), Cover::find(field, &variety).unwrap_or(None));
+        Self { variety, products, cover }
+    }
+
+    /// The forms that engines may be run on.
+    pub(crate) fn forms_mut(&mut self) -> impl Iterator<Item = &mut Vec<Term>> {
+        let products = self.products.iter_mut().flatten().map(|(terms, _)| terms);
+        self.variety.equations.iter_mut().chain(products).chain(self.cover.as_mut().map(|cover| &mut cover.terms))
+    }
+
+    /// The bytes that it holds, with those of its pieces while a formula runs.
+    pub(crate) fn bytes(&self) -> f64 {
+        const PIECE_BYTES: usize = 200;
+        let others =
+            self.products.iter().flatten().map(|(terms, _)| terms).chain(self.cover.as_ref().map(|cover| &cover.terms));
+        self.variety.bytes()
+            + others.map(|terms| size_of::<Term>() * terms.capacity() + PIECE_BYTES).sum::<usize>() as f64
+    }
+
+    /// Calls `visit` with the variety as zeros of forms, and also as a cyclic cover if it is one.
+    pub(crate) fn with_problems<T>(
+        &self,
+        field: BaseField<'_>,
+        engines: Engines<'_>,
+        visit: impl FnOnce(&[CountingProblem<'_>]) -> T,
+    ) -> T {
+        let (equations, solutions) =
+            (self.variety.forms(), CyclicCover { m: self.cover.as_ref().map_or(1, |cover| cover.m) });
+        let (system, zeros, covering) = (
+            System { field, space: self.variety.space, equations: &equations },
+            self.zeros(),
+            self.covering(&solutions),
+        );
+        let problems =
+            [zeros.as_deref(), covering.as_deref()].map(|pieces| CountingProblem { system, pieces, engines });
+        visit(&problems[..1 + usize::from(covering.is_some())])
+    }
+
+    fn zeros(&self) -> Option<Vec<Piece<'_>>> {
+        let space = self.variety.space;
+        let piece = |terms, multiplicity| Piece {
+            form: Form { terms, variables: space.variables },
+            space,
+            formula: &Zeros,
+            multiplicity,
+        };
+        match &self.variety.equations[..] {
+            [terms] => Some(vec![piece(terms, 1)]),
+            _ => Some(self.products.as_ref()?.iter().map(|(terms, sign)| piece(terms, *sign)).collect()),
+        }
+    }
+
+    /// The solutions of y^m = F, less those with y = 0 if y must be a unit.
+    fn covering<'a>(&'a self, solutions: &'a CyclicCover) -> Option<Vec<Piece<'a>>> {
+        let Cover { terms, space, is_unit, .. } = self.cover.as_ref()?;
+        let all = Piece {
+            form: Form { terms, variables: space.variables },
+            space: *space,
+            formula: solutions,
+            multiplicity: 1,
+        };
+        Some(if *is_unit { vec![all, Piece { formula: &Zeros, multiplicity: -1, ..all }] } else { vec![all] })
+    }
+
+    /// A bound on N_r, from the degree of each equation.
+    pub(crate) fn ceiling(&self, field: BaseField<'_>, r: usize) -> Int {
+        let (order, space) = (field.order().pow(r), self.variety.space);
+        let each = |terms: &Vec<Term>| hypersurface_ceiling(Form { terms, variables: space.variables }, space, order);
+        self.variety.equations.iter().map(each).fold(space.points(order), Int::least)
+    }
+
+    /// The Jacobian of a curve that is known to have genus 2, if it is a double cover by a sextic over a large prime field.
+    pub(crate) fn genus_two_jacobian(&self, field: BaseField<'_>) -> Option<Jacobian> {
+        let (Cover { m, terms, space, .. }, mut sextic) = (self.cover.as_ref()?, [0; 7]);
+        if (*m, space.variables, terms.first()?.degree(), field.degree()) != (2, 2, 6, 1) {
+            return None;
+        }
+        terms.iter().for_each(|term| sextic[term.exponents[0] as usize] = term.coefficient);
+        Jacobian::new(field.p, sextic)
+    }
+}

@@ -1,0 +1,171 @@
+//! The job of finding the one factor of a zeta function that is not known.
+
+use super::interface::{AnswerSize, Doubt, Found, Sought};
+use super::trial::{Admitted, JobContext, JobTrial, NOT_ON_ITS_OWN, Wanted};
+use crate::arith::int::Int;
+use crate::formula::interface::Values;
+use crate::geometry::variety::Variety;
+use crate::recover::attempt::Estimate;
+use crate::recover::counts::UnknownCounts;
+use crate::recover::interface::Attempt;
+use crate::recover::weil_factor::{FactorFindings, Knowledge, UnknownWeilFactor};
+use crate::runtime::account::Account;
+use crate::runtime::cost::Cost;
+use crate::runtime::error::{Error, Result};
+use crate::zeta::cells::Cells;
+use crate::zeta::product::ZetaProduct;
+use crate::zeta::weil::WeilBounds;
+use alloc::vec::Vec;
+
+/// The most that H³ of a singular surface adds to the degree of its zeta function.
+const MOST_H3_DEGREE: usize = 6;
+
+/// Finds the candidates other than 1 for the factor of H³ of a surface.
+pub(crate) type FindH3Candidates = fn(&Variety, JobContext<'_>, &Account<'_>) -> Result<Vec<Vec<Int>>>;
+
+/// What kind of variety has the factor. The variants are those of [`Knowledge`].
+pub(crate) enum FactorOf {
+    /// A curve, or a smooth complete intersection.
+    AnyVariety,
+    SmoothHypersurface,
+    DoublePoints,
+    /// A surface with isolated singular points, before the candidates for its H³ have been found, and after.
+    UnexaminedSurface {
+        cost: Cost,
+        find: FindH3Candidates,
+    },
+    IsolatedSingularities {
+        h3_candidates: Vec<Vec<Int>>,
+    },
+}
+
+/// The variety's zeta function is that of `known` times the factor, or over it if its weight is even.
+pub(crate) struct SoughtFactor {
+    pub(crate) bounds: WeilBounds,
+    pub(crate) known: Cells,
+    pub(crate) of: FactorOf,
+}
+
+impl SoughtFactor {
+    fn h3_candidates(&self) -> &[Vec<Int>] {
+        if let FactorOf::IsolatedSingularities { h3_candidates } = &self.of { h3_candidates } else { &[] }
+    }
+
+    fn with_factor<T>(&self, trial: &JobTrial<'_>, visit: impl FnOnce(&UnknownWeilFactor<'_>) -> T) -> T {
+        let (bounds, field) = (self.bounds, trial.context.field);
+        let h3_candidates: Vec<&[Int]> = self.h3_candidates().iter().map(Vec::as_slice).collect();
+        let jacobian = if self.genus() == Some(2) { trial.description.genus_two_jacobian(field) } else { None };
+        let test = |lpoly: &[Int]| jacobian.as_ref().is_none_or(|jacobian| jacobian.allows(lpoly));
+        let knowledge = match self.of {
+            _ if jacobian.is_some() => Knowledge::JacobianTest(&test),
+            FactorOf::AnyVariety => Knowledge::Bounds,
+            FactorOf::SmoothHypersurface => Knowledge::SmoothHypersurface,
+            FactorOf::DoublePoints => Knowledge::DoublePoints,
+            _ => Knowledge::IsolatedSingularities { h3_candidates: &h3_candidates },
+        };
+        // With rational double points, whatever degree the factor has, it has a functional equation.
+        let bounds = WeilBounds { pure: bounds.pure || matches!(self.of, FactorOf::DoublePoints), ..bounds };
+        let (known, ceiling) = (|r| self.known.count(bounds.order, r), |r| trial.ceiling(r));
+        visit(&UnknownWeilFactor { p: field.p, bounds, known: &known, ceiling: &ceiling, knowledge })
+    }
+
+    /// The first counts alone, within the Weil bounds.
+    fn with_counts<T>(
+        &self,
+        trial: &JobTrial<'_>,
+        count: usize,
+        visit: impl FnOnce(&UnknownCounts<'_>) -> Result<T>,
+    ) -> Result<T> {
+        if !self.bounds.pure {
+            return Err(NOT_ON_ITS_OWN);
+        }
+        let interval = |r| {
+            let (centre, radius) = (self.known.count(self.bounds.order, r), self.bounds.bound(r));
+            ((centre - radius).max(Int::ZERO), (centre + radius).least(trial.ceiling(r)))
+        };
+        visit(&UnknownCounts { count, interval: &interval })
+    }
+
+    fn zeta(&self, coefficients: &[Int], findings: FactorFindings) -> Result<ZetaProduct> {
+        let (WeilBounds { order, weight, pure, .. }, mut zeta) = (self.bounds, ZetaProduct::default());
+        let (factor, q) = (coefficients[..=findings.degree].iter().map(|n| n.to_big()).collect(), order.to_big());
+        let exponent = if weight % 2 == 1 { 1 } else { -1 };
+        if pure {
+            zeta.push(factor, exponent, Some(weight));
+        } else {
+            zeta.push_mixed(factor, exponent, weight, &q)?;
+        }
+        zeta.extract_cyclotomic(&q, 0);
+        if let Some(index) = findings.h3 {
+            zeta.push([Int::ONE].iter().chain(&self.h3_candidates()[index]).map(|n| n.to_big()).collect(), 1, Some(3));
+        }
+        Ok(zeta)
+    }
+}
+
+impl Sought for SoughtFactor {
+    fn estimate(&self, trial: &JobTrial<'_>) -> Result<Estimate> {
+        if let Wanted::Counts(count) = trial.wanted {
+            return self.with_counts(trial, count, |counts| trial.estimate(counts));
+        }
+        match self.with_factor(trial, |factor| trial.estimate(factor)) {
+            // When every formula has its own obstacle, the cause that they share is the one to name.
+            Err(Error::Unsupported(_)) if trial.context.options.algorithm.is_none() => {
+                Err(Error::TooLarge { degree: self.bounds.degree as u64 })
+            }
+            estimate => estimate,
+        }
+    }
+
+    fn attempt(&self, trial: &JobTrial<'_>, admitted: Admitted<'_>) -> Result<Attempt<Found>> {
+        match trial.wanted {
+            Wanted::Counts(count) => {
+                self.with_counts(trial, count, |counts| trial.make(counts, admitted))?.then(|(counts, ())| {
+                    let share = |(r, count): (usize, Int)| (count - self.known.count(self.bounds.order, r)).to_big();
+                    Ok(Found::Counts((1..).zip(counts).map(share).collect()))
+                })
+            }
+            Wanted::ZetaFunction => self
+                .with_factor(trial, |factor| trial.make(factor, admitted))?
+                .then(|(coefficients, findings)| self.zeta(&coefficients, findings).map(Found::Zeta)),
+        }
+    }
+
+    fn size(&self, _: &Variety) -> AnswerSize {
+        let WeilBounds { degree, weight, pure, .. } = self.bounds;
+        AnswerSize { degree: degree + if pure { 0 } else { MOST_H3_DEGREE }, factor_degree: degree, weight }
+    }
+
+    fn doubt(&self, trial: &JobTrial<'_>, estimate: &Estimate) -> Doubt {
+        let WeilBounds { degree, weight, pure, .. } = self.bounds;
+        if matches!(self.of, FactorOf::DoublePoints) {
+            // The degree itself is unknown, and the spare counts must rule out the others.
+            Doubt::likely_if(trial.effort == 0)
+        } else if pure && weight % 2 == 0 && degree > 0 && estimate.values == Values::Counts {
+            // The first counts leave the sign of the functional equation open if the last coefficient that they give is
+            // zero. In even degree the sign − forces that.
+            Doubt::likely_if(trial.effort == 0 && degree % 2 == 0)
+        } else {
+            Doubt::None
+        }
+    }
+
+    fn preparation(&self) -> Option<Cost> {
+        if let FactorOf::UnexaminedSurface { cost, .. } = self.of { Some(cost) } else { None }
+    }
+
+    fn prepare(&mut self, variety: &Variety, context: JobContext<'_>, account: &Account<'_>) -> Result<()> {
+        if let FactorOf::UnexaminedSurface { find, .. } = self.of {
+            self.of = FactorOf::IsolatedSingularities { h3_candidates: find(variety, context, account)? };
+        }
+        Ok(())
+    }
+
+    fn genus(&self) -> Option<usize> {
+        (self.bounds.weight == 1).then_some(self.bounds.degree / 2)
+    }
+
+    fn held_bytes(&self) -> usize {
+        self.known.bytes()
+    }
+}

@@ -1,0 +1,75 @@
+//! What every kind of job provides.
+
+use super::trial::{Admitted, JobContext, JobTrial};
+use crate::geometry::variety::Variety;
+use crate::recover::attempt::Estimate;
+use crate::recover::interface::Attempt;
+use crate::runtime::account::Account;
+use crate::runtime::cost::Cost;
+use crate::runtime::error::Result;
+use crate::zeta::product::ZetaProduct;
+use alloc::vec::Vec;
+use dashu_int::IBig;
+
+/// What a job found.
+pub(crate) enum Found {
+    Zeta(ZetaProduct),
+    Counts(Vec<IBig>),
+}
+
+/// Whether an attempt will leave several answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Doubt {
+    /// It cannot, or does so only by a rare coincidence.
+    None,
+    Possible,
+    Likely,
+}
+
+impl Doubt {
+    pub(crate) fn likely_if(is_likely: bool) -> Self {
+        if is_likely { Self::Likely } else { Self::Possible }
+    }
+}
+
+/// Bounds on the size of a job's zeta function, before it is known.
+#[derive(Clone, Copy)]
+pub(crate) struct AnswerSize {
+    /// The degrees of its numerator and its denominator together.
+    pub(crate) degree: usize,
+    /// The degree and the weight of its factor that need not be cyclotomic.
+    pub(crate) factor_degree: usize,
+    pub(crate) weight: usize,
+}
+
+/// What is sought of a variety, with all that a theorem says about it.
+pub(crate) trait Sought {
+    fn estimate(&self, trial: &JobTrial<'_>) -> Result<Estimate>;
+    fn attempt(&self, trial: &JobTrial<'_>, admitted: Admitted<'_>) -> Result<Attempt<Found>>;
+    fn size(&self, variety: &Variety) -> AnswerSize;
+
+    /// Whether an attempt at the whole zeta function will leave several answers.
+    fn doubt(&self, _trial: &JobTrial<'_>, _estimate: &Estimate) -> Doubt {
+        Doubt::None
+    }
+
+    /// The cost of the work that must come before the first attempt, as long as that is still to do.
+    fn preparation(&self) -> Option<Cost> {
+        None
+    }
+
+    /// Does that work.
+    fn prepare(&mut self, _variety: &Variety, _context: JobContext<'_>, _account: &Account<'_>) -> Result<()> {
+        Ok(())
+    }
+
+    /// The genus, if only the L-polynomial of a curve is sought.
+    fn genus(&self) -> Option<usize> {
+        None
+    }
+
+    /// The bytes that it holds on the heap, beside its own.
+    fn held_bytes(&self) -> usize {
+        0
+    }
+}

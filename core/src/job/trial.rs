@@ -1,0 +1,88 @@
+//! One attempt at a job, on the heap.
+
+use super::description::Description;
+use crate::arith::field::base::BaseField;
+use crate::arith::int::Int;
+use crate::engine::Engines;
+use crate::recover::attempt::{Estimate, Trial};
+use crate::recover::interface::{Attempt, Solve, Unknown};
+use crate::runtime::account::{Account, Role};
+use crate::runtime::cost::Cost;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::options::Options;
+use crate::runtime::run::Run;
+use crate::runtime::workspace::{Workspace, allocate, room};
+use alloc::vec;
+use alloc::vec::Vec;
+
+/// What the jobs of one scheme are priced and run with.
+#[derive(Clone, Copy)]
+pub(crate) struct JobContext<'a> {
+    /// The field of definition.
+    pub(crate) field: BaseField<'a>,
+    pub(crate) options: &'a Options,
+    pub(crate) engines: Engines<'a>,
+}
+
+/// How much of a job's answer is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    ZetaFunction,
+    /// Its share of this many counts.
+    Counts(usize),
+}
+
+pub(crate) const NOT_ON_ITS_OWN: Error = Error::Unsupported("this part of the answer cannot be found on its own");
+
+/// An attempt whose cost has been held against the limits, and the account that it is charged to.
+#[derive(Clone, Copy)]
+pub(crate) struct Admitted<'a> {
+    pub(crate) cost: Cost,
+    pub(crate) account: &'a Account<'a>,
+    pub(crate) role: Role,
+}
+
+/// One attempt at a job.
+pub(crate) struct JobTrial<'a> {
+    pub(crate) description: &'a Description,
+    pub(crate) context: JobContext<'a>,
+    pub(crate) wanted: Wanted,
+    pub(crate) effort: u32,
+}
+
+impl JobTrial<'_> {
+    fn with_trial<T>(&self, visit: impl FnOnce(Trial<'_>) -> T) -> T {
+        self.description.with_problems(self.context.field, self.context.engines, |problems| {
+            visit(Trial { problems, effort: self.effort })
+        })
+    }
+
+    /// A bound on N_r.
+    pub(crate) fn ceiling(&self, r: usize) -> Int {
+        self.description.ceiling(self.context.field, r)
+    }
+
+    /// Prices it for an unknown, within the memory of the options if that is possible.
+    pub(crate) fn estimate(&self, unknown: &dyn Unknown) -> Result<Estimate> {
+        let (options, held) = (self.context.options, room::<Int>(unknown.length() as f64));
+        let estimate = self.with_trial(|trial| trial.estimate(unknown, options, options.memory - held))?;
+        Ok(Estimate { cost: estimate.cost.above(held), ..estimate })
+    }
+
+    /// Makes it. The workspace is freed before the answer is returned, which leaves room for reading that.
+    pub(crate) fn make<S: Solve>(
+        &self,
+        unknown: &S,
+        Admitted { cost, account, role }: Admitted<'_>,
+    ) -> Result<Attempt<(Vec<Int>, S::Findings)>> {
+        account.charge(cost.seconds);
+        let mut numbers = vec![Int::ZERO; unknown.length()];
+        let mut words = allocate(cost.bytes as u64 - size_of_val(&numbers[..]) as u64)?;
+        let attempt = account.lend(role, |monitor| {
+            let workspace = Workspace::new(&mut words);
+            let mut run = Run::new(self.context.options, monitor, &workspace);
+            self.with_trial(|trial| trial.make(unknown, &mut numbers, &mut run, workspace))
+        })?;
+        attempt.then(|findings| Ok((numbers, findings)))
+    }
+}

@@ -1,0 +1,301 @@
+//! Chooses how to answer a question about a scheme, and answers it.
+
+use super::goal::{Assumption, Goal};
+use super::justification::Justification;
+use super::priced::{Outcome, PricedPlan};
+use crate::arith::field::base::BaseField;
+use crate::engine::Engines;
+use crate::geometry::ideal::{Closure, bezout};
+use crate::geometry::variety::Variety;
+use crate::job::counts::{SoughtCounts, VarietySize};
+use crate::job::trial::JobContext;
+use crate::recover::limits::check_count;
+use crate::runtime::account::{Account, Role};
+use crate::runtime::cost::{Choice, Plan};
+use crate::runtime::error::{Error, Result};
+use crate::runtime::monitor::Phase;
+use crate::runtime::options::Options;
+use crate::shape::SHAPES;
+use crate::shape::analysis::Analysis;
+use crate::shape::decomposition::Decomposition;
+use crate::shape::theorem::{BOUNDED_COUNTS, Cohomology, SIEVED};
+use crate::zeta::product::FactorPower;
+use crate::zeta::reconstruct;
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use dashu_int::IBig;
+
+/// Where an answer can be had without it, an analysis may take a fifth of the time of that answer, but no more than
+/// this long and a hundredth of it.
+const OPTIONAL_ANALYSIS_SECONDS: f64 = 0.6;
+/// Before an assumption is used, the search for a proof may take this long at most.
+const ANALYSIS_BEFORE_ASSUMPTION_SECONDS: f64 = 60.0;
+/// Below this, counting directly is safer than sieving a curve, whose number of attempts is hard to foresee.
+const SIEVE_SECONDS: f64 = 10.0;
+/// Counts that take less than this are not worth an analysis.
+const PLAIN_SECONDS: f64 = 1e-3;
+/// The bytes of the small values that a computation keeps on the heap.
+const OVERHEAD_BYTES: f64 = 600.0;
+
+/// Where the bounds on counts come from. The tighter they are, the fewer digits an engine needs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum CountBounds {
+    /// The degree of each equation.
+    Plain,
+    /// Bézout's theorem, with the dimension from a Gröbner basis.
+    Bezout,
+    /// All that is known about the zeta function.
+    Shape,
+}
+
+/// Whether a plan makes the quick attempts that the rest of it hinges on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Trials {
+    Made,
+    Skipped,
+}
+
+/// The time for an analysis that could only speed up an answer which takes this long without it.
+fn optional_seconds(without: f64) -> f64 {
+    (0.2 * without).min(OPTIONAL_ANALYSIS_SECONDS + 0.01 * without)
+}
+
+/// The counts that a reconstruction starts with.
+fn first_count(assumption: Assumption) -> usize {
+    if let Assumption::Degree(degree) = assumption { degree.saturating_mul(2).max(1) } else { 3 }
+}
+
+/// The way to a zeta function.
+enum ZetaMethod<'a> {
+    /// From the shape of the scheme.
+    Decomposed(Box<PricedPlan<'a>>),
+    /// From counts, under [`Assumption::Degree`] or [`Assumption::Guess`].
+    Reconstructed(Assumption),
+}
+
+/// An answer, with why it is right and how it was found.
+pub(crate) struct Answered<T> {
+    pub(crate) answer: T,
+    pub(crate) justification: Justification,
+    pub(crate) plan: Plan,
+}
+
+/// A zeta function in coprime factors, with what is proved about the cohomology if the scheme is projective.
+pub(crate) struct FactoredZeta {
+    pub(crate) powers: Vec<FactorPower>,
+    pub(crate) cohomology: Cohomology,
+}
+
+/// The planner for one scheme.
+#[derive(Clone, Copy)]
+pub(crate) struct Planner<'a> {
+    pub(crate) variety: &'a Variety,
+    /// The field that the equations are defined over, and the degree over it of the field that is asked about.
+    pub(crate) field: BaseField<'a>,
+    pub(crate) extension: usize,
+    pub(crate) engines: Engines<'a>,
+    pub(crate) account: &'a Account<'a>,
+    pub(crate) trials: Trials,
+}
+
+impl<'a> Planner<'a> {
+    /// The size of the field that is asked about.
+    fn order(&self) -> IBig {
+        self.field.big_order().pow(self.extension)
+    }
+
+    /// Prices the decomposition that `decompose` finds, in an analysis of at most `seconds`.
+    fn price(
+        &self,
+        goal: Goal,
+        seconds: f64,
+        decompose: &dyn Fn(&mut Analysis<'_>, Variety) -> Result<Decomposition>,
+    ) -> Result<PricedPlan<'a>> {
+        let (Self { field, engines, account, .. }, base) = (*self, self.variety.bytes() + OVERHEAD_BYTES);
+        account.lend(Role::Main, |monitor| monitor.phase(Phase::Shape));
+        let options = &Options { memory: account.options.memory - base, ..account.options.clone() };
+        let mut analysis = Analysis::new(SHAPES, JobContext { field, options, engines }, account, seconds);
+        let mut decomposition = decompose(&mut analysis, self.variety.clone())?;
+        if let Some(sweep) = engines.sweep {
+            sweep.adopt_lifts(field.p, decomposition.jobs.iter_mut().flat_map(|(job, _)| job.description.forms_mut()));
+        }
+        PricedPlan::new(&analysis, decomposition, field, engines, self.extension, goal, base)
+    }
+
+    fn after_trials(&self, mut plan: PricedPlan<'a>) -> Result<PricedPlan<'a>> {
+        if self.trials == Trials::Made {
+            plan.settle_doubts(self.account)?;
+        }
+        Ok(plan)
+    }
+
+    /// The zeta function from the shape of the scheme, if that is within the limits. The analysis takes at most `seconds`.
+    fn decomposed(&self, assumed_genus: Option<usize>, seconds: f64) -> Result<ZetaMethod<'a>> {
+        let plan = self.after_trials(self.price(Goal::Zeta, seconds, &|analysis, variety| {
+            analysis.force_engine = self.account.options.algorithm.is_some();
+            (analysis.checks_reach, analysis.assumed_genus) = (true, assumed_genus);
+            analysis.decompose(variety)
+        })?)?;
+        plan.admit(self.account)?;
+        Ok(ZetaMethod::Decomposed(plan.into()))
+    }
+
+    /// A proof if one is within the limits, and otherwise the assumption.
+    fn zeta_method(&self, assumption: Option<Assumption>) -> Result<ZetaMethod<'a>> {
+        match assumption {
+            None => self.decomposed(None, f64::INFINITY),
+            Some(Assumption::Genus(genus)) => match self.decomposed(None, f64::INFINITY) {
+                Err(error) if error.is_refusal() => self.decomposed(Some(genus), f64::INFINITY),
+                method => method,
+            },
+            // An analysis that does not end must leave time for the counts, unless those are out of reach too.
+            Some(assumption) => {
+                let seconds = optional_seconds(self.account.options.seconds).min(ANALYSIS_BEFORE_ASSUMPTION_SECONDS);
+                let has_counts =
+                    || Self { trials: Trials::Skipped, ..*self }.plan_counts(first_count(assumption)).is_ok();
+                match self.decomposed(None, seconds) {
+                    Err(Error::Analysis { .. }) if !has_counts() => self.decomposed(None, f64::INFINITY),
+                    Err(error) if error.is_refusal() => Ok(ZetaMethod::Reconstructed(assumption)),
+                    method => method,
+                }
+            }
+        }
+    }
+
+    /// The plan for some counts with one kind of bounds, after an analysis of at most `seconds`.
+    fn counts_within(&self, bounds: CountBounds, count: usize, seconds: f64) -> Result<PricedPlan<'a>> {
+        self.price(Goal::Counts(count), seconds, &|analysis, variety| {
+            if bounds == CountBounds::Shape {
+                return analysis.decompose(variety);
+            }
+            analysis.peel(variety, &|variety| {
+                let mut size = None;
+                if bounds == CountBounds::Bezout {
+                    let dimension = Closure::of(&analysis.tower, &variety)?.hilbert.dimension.unwrap_or(0);
+                    size = Some(VarietySize { dimension, degree: bezout(&variety) });
+                }
+                Ok(analysis.job(variety, Box::new(SoughtCounts(size)), &BOUNDED_COUNTS))
+            })
+        })
+    }
+
+    /// Whether counts may be read from the zeta function: not if that leaves a named engine idle, or needs a sieve to save little.
+    fn serves_counts(&self, decomposition: &Decomposition, plain_seconds: f64) -> bool {
+        let is_idle = decomposition.jobs.is_empty() && self.account.options.algorithm.is_some();
+        let is_needless_sieve = decomposition.theorems.include(&SIEVED) && plain_seconds < SIEVE_SECONDS;
+        !is_idle && !is_needless_sieve
+    }
+
+    /// The cheapest plan for some counts, over all the kinds of bounds.
+    fn cheapest_counts(&self, count: usize) -> Result<PricedPlan<'a>> {
+        check_count(count)?;
+        let (options, plain) = (self.account.options, self.counts_within(CountBounds::Plain, count, f64::INFINITY));
+        let plain_cost = plain.as_ref().map_err(|error| *error).and_then(|plan| Ok(plan.remaining()?.0));
+        let plain_seconds =
+            plain_cost.ok().filter(|cost| cost.bytes <= options.memory).map_or(f64::INFINITY, |cost| cost.seconds);
+        if plain_seconds < PLAIN_SECONDS {
+            return plain;
+        }
+        // Only prices are kept while the next kind is tried, so any winner but the last is worked out again.
+        drop(plain);
+        let (mut choice, mut last) = (Choice::within(options.memory), None);
+        choice.offer(CountBounds::Plain, plain_cost);
+        let is_plain_enough = plain_seconds.is_finite() && options.check_time(plain_seconds).is_ok();
+        let seconds = if is_plain_enough { optional_seconds(plain_seconds) } else { f64::INFINITY };
+        // For one equation, Bézout's theorem says no more than its degree does.
+        let tighter = if self.variety.equations.len() < 2 {
+            &[CountBounds::Shape][..]
+        } else {
+            &[CountBounds::Bezout, CountBounds::Shape]
+        };
+        for &bounds in tighter {
+            last = None;
+            match self.counts_within(bounds, count, seconds) {
+                Ok(plan) if bounds == CountBounds::Shape && !self.serves_counts(&plan.decomposition, plain_seconds) => {
+                }
+                Ok(plan) => {
+                    choice.offer(bounds, plan.remaining().map(|(cost, _)| cost));
+                    last = Some((bounds, plan));
+                }
+                Err(error @ (Error::Cancelled | Error::Internal(_))) => return Err(error),
+                Err(error) => choice.reject(error),
+            }
+        }
+        let (best, _) = choice.best()?;
+        match last.filter(|(bounds, _)| *bounds == best) {
+            Some((_, plan)) => Ok(plan),
+            None => self.counts_within(best, count, f64::INFINITY),
+        }
+    }
+
+    /// If the equations hold everywhere or nowhere, the sum that a named engine is asked for is empty. It is still that engine's
+    /// answer, and the plan names it.
+    fn with_idle_engine(&self, plan: Plan) -> Plan {
+        let named = || self.account.options.algorithm.filter(|_| self.variety.is_everything_or_nothing());
+        Plan { engine: plan.engine.or_else(named), ..plan }
+    }
+
+    fn plan_counts(&self, count: usize) -> Result<Plan> {
+        Ok(self.with_idle_engine(self.after_trials(self.cheapest_counts(count)?)?.admit(self.account)?))
+    }
+
+    /// What [`Self::zeta`] or [`Self::counts`] would do, or why it would refuse.
+    pub(crate) fn plan(&self, goal: Goal, assumption: Option<Assumption>) -> Result<Plan> {
+        match goal {
+            Goal::Counts(count) => self.plan_counts(count),
+            Goal::Zeta => match self.zeta_method(assumption)? {
+                ZetaMethod::Decomposed(plan) => plan.admit(self.account),
+                ZetaMethod::Reconstructed(assumption) => self.plan_counts(first_count(assumption)),
+            },
+        }
+    }
+
+    pub(crate) fn counts(&self, count: usize) -> Result<Answered<Vec<IBig>>> {
+        let priced = self.after_trials(self.cheapest_counts(count)?)?;
+        let is_direct = priced.decomposition.theorems.include(&BOUNDED_COUNTS);
+        let Outcome { zeta, mut counts, plan } = priced.run(self.account)?;
+        counts.iter_mut().zip(zeta.counts(&self.order(), count)).for_each(|(count, more)| *count += more);
+        let justification = if is_direct { Justification::Counts(plan) } else { Justification::CountsFromZeta };
+        Ok(Answered { answer: counts, justification, plan: self.with_idle_engine(plan) })
+    }
+
+    pub(crate) fn zeta(&self, assumption: Option<Assumption>) -> Result<Answered<FactoredZeta>> {
+        let priced = match self.zeta_method(assumption)? {
+            ZetaMethod::Decomposed(priced) => priced,
+            ZetaMethod::Reconstructed(assumption) => return self.reconstruct(assumption),
+        };
+        let (decomposition, is_projective) = (&priced.decomposition, self.variety.space.nonzero == 0);
+        let cohomology = if is_projective { decomposition.cohomology() } else { Cohomology::Unknown };
+        let justification = match assumption {
+            Some(Assumption::Genus(genus)) if decomposition.is_assumed => {
+                Justification::AssumedGenus(genus, decomposition.theorems.clone())
+            }
+            _ => Justification::Theorems(decomposition.theorems.clone()),
+        };
+        let Outcome { zeta, plan, .. } = priced.run(self.account)?;
+        Ok(Answered { answer: FactoredZeta { powers: zeta.factors(&self.order()), cohomology }, justification, plan })
+    }
+
+    /// The zeta function from more and more counts, until they fix it under an assumption.
+    fn reconstruct(&self, assumption: Assumption) -> Result<Answered<FactoredZeta>> {
+        let mut count = first_count(assumption);
+        loop {
+            let Answered { answer: counts, plan, .. } = self.counts(count)?;
+            let found = match assumption {
+                Assumption::Degree(degree) => {
+                    let zeta = reconstruct::with_degree(&counts, degree);
+                    let zeta =
+                        zeta.ok_or(Error::Unproved("no zeta function of the assumed degree has these counts"))?;
+                    Some((zeta, Justification::AssumedDegree { degree, counts: count }))
+                }
+                _ => reconstruct::guess(&counts).map(|zeta| (zeta, Justification::Guess { counts: count - 1 })),
+            };
+            if let Some((mut zeta, justification)) = found {
+                zeta.extract_cyclotomic(&self.order(), self.variety.space.variables);
+                let answer = FactoredZeta { powers: zeta.factors(&self.order()), cohomology: Cohomology::Unknown };
+                return Ok(Answered { answer, justification, plan });
+            }
+            count += 1;
+        }
+    }
+}

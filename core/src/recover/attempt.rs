@@ -1,0 +1,158 @@
+//! Chooses the cheapest formula for an unknown, and makes attempts with it until one answer is left.
+
+use super::evidence::{Evidence, Method};
+use super::interface::{Attempt, Solve, Unknown};
+use crate::arith::int::Int;
+use crate::formula::FORMULAS;
+use crate::formula::interface::{CountingProblem, Precision, Values};
+use crate::geometry::polytope::Polytope;
+use crate::profile::Real;
+use crate::runtime::cost::{Choice, Cost, Plan};
+use crate::runtime::error::Error;
+use crate::runtime::fault::{Fault, Result};
+use crate::runtime::monitor::Phase;
+use crate::runtime::options::Options;
+use crate::runtime::run::Run;
+use crate::runtime::workspace::{Workspace, room};
+
+/// The most times that more evidence is gathered before giving up.
+pub(crate) const MOST_EFFORT: u32 = 12;
+pub(crate) const AMBIGUOUS: Error = Error::Unproved("several zeta functions fit all the counts that were tried");
+
+/// Pricing that is quicker than this is never worth avoiding, or counting.
+const NOTICEABLE_PRICING_SECONDS: Real = 1e-3;
+const SLOW_PRICING: Error =
+    Error::Unsupported("these equations have too many variables to plan for within the time limit");
+
+/// What an attempt would do.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "only the full planner looks ahead to later attempts"))]
+pub(crate) struct Estimate {
+    /// It includes the time of choosing the formula, since the attempt makes that choice again.
+    pub(crate) cost: Cost,
+    pub(crate) precision: Precision,
+    pub(crate) values: Values,
+    /// The time that this estimate took.
+    pub(crate) pricing_seconds: Real,
+}
+
+/// One attempt at an unknown.
+#[derive(Clone, Copy)]
+pub(crate) struct Trial<'a> {
+    /// Descriptions of the scheme, which all have the same counts.
+    pub(crate) problems: &'a [CountingProblem<'a>],
+    /// The digits or counts that are taken beyond those that should be enough.
+    pub(crate) effort: u32,
+}
+
+/// About the time that pricing a trace formula takes. With many variables it is long, since a simplex has many faces.
+fn pricing_seconds(problem: &CountingProblem<'_>, precision: Precision) -> Real {
+    let pieces = problem.pieces.filter(|_| precision.levels > 0).unwrap_or_default();
+    pieces.iter().map(|piece| Polytope::pricing_seconds(piece.form, precision.levels)).sum()
+}
+
+impl<'a> Trial<'a> {
+    /// The cheapest method within `budget` bytes, or else the leanest.
+    #[inline(never)]
+    fn choose(&self, unknown: &dyn Unknown, options: &Options, budget: Real) -> Result<(Method<'a>, Estimate)> {
+        let (demand, mut choice, mut pricing) = (unknown.demand(), Choice::<_, Fault>::within(budget), 0.0);
+        for (problem, &formula) in self.problems.iter().flat_map(|problem| core::iter::repeat(problem).zip(FORMULAS)) {
+            let precision = match formula.precision(problem, &demand, self.effort, options) {
+                None => continue,
+                Some(Ok(precision)) => precision,
+                Some(Err(obstacle)) => {
+                    choice.reject(obstacle);
+                    continue;
+                }
+            };
+            let seconds = pricing_seconds(problem, precision);
+            if seconds > NOTICEABLE_PRICING_SECONDS {
+                // A method is of no use if only pricing it takes longer than another method, or than the time limit.
+                if choice.has_one_within(seconds) || options.check_time(seconds).is_err() {
+                    choice.reject(&SLOW_PRICING);
+                    continue;
+                }
+                pricing += seconds;
+            }
+            let stages =
+                |budget| Ok(formula.cost(problem, precision, options, budget)?.then(unknown.cost(precision.count)?));
+            choice.offer(
+                Method { formula, problem, precision },
+                Cost::holding(room::<Int>(precision.count as Real), budget, stages),
+            );
+        }
+        let (method, cost) = choice.best()?;
+        let (cost, values) = (cost.then(Cost::of(0.0, pricing)), method.formula.values());
+        Ok((method, Estimate { cost, precision: method.precision, values, pricing_seconds: pricing }))
+    }
+
+    /// Prices it. The integers of the answer are not counted.
+    pub(crate) fn estimate(&self, unknown: &dyn Unknown, options: &Options, budget: Real) -> Result<Estimate> {
+        Ok(self.choose(unknown, options, budget)?.1)
+    }
+
+    /// Evaluates the cheapest formula that fits the workspace.
+    #[inline(never)]
+    fn gather<'w: 'a>(
+        &self,
+        unknown: &dyn Unknown,
+        run: &mut Run<'_>,
+        workspace: &mut Workspace<'w>,
+    ) -> Result<Evidence<'a>> {
+        let (method, _) = self.choose(unknown, run.options, run.budget(workspace))?;
+        run.monitor.phase(Phase::Engine);
+        let values = workspace.take::<Int>(method.precision.count)?;
+        method.formula.evaluate(method.problem, method.precision, values, run, workspace.scope())?;
+        values.iter().try_for_each(|value| value.checked().map(drop))?;
+        if !run.is_whole() {
+            return Err(&Error::Cancelled);
+        }
+        run.monitor.phase(Phase::Recovery);
+        Ok(Evidence { method, values })
+    }
+
+    /// Makes the attempt, which has been admitted. `numbers` has the [length](Unknown::length) of the unknown.
+    pub(crate) fn make<S: Solve>(
+        &self,
+        unknown: &S,
+        numbers: &mut [Int],
+        run: &mut Run<'_>,
+        mut workspace: Workspace<'_>,
+    ) -> Result<Attempt<S::Findings>> {
+        let trial = Trial { problems: self.problems, effort: self.effort };
+        let evidence = trial.gather(unknown, run, &mut workspace)?;
+        numbers.fill(Int::ZERO);
+        unknown.solve(&evidence, numbers, run, workspace)
+    }
+}
+
+/// Makes attempts with more and more effort, until one answer is left.
+#[inline(always)]
+pub(crate) fn until_proved<A>(mut attempt: impl FnMut(u32) -> crate::Result<Attempt<A>>) -> crate::Result<A> {
+    for effort in 0..=MOST_EFFORT {
+        if let Attempt::Proved(answer) = attempt(effort)? {
+            return Ok(answer);
+        }
+    }
+    Err(AMBIGUOUS)
+}
+
+/// Finds an unknown in a lent workspace, and returns the last plan too. Its bytes count what the workspace holds already.
+pub(crate) fn prove<S: Solve>(
+    problems: &[CountingProblem<'_>],
+    unknown: &S,
+    numbers: &mut [Int],
+    run: &mut Run<'_>,
+    mut workspace: Workspace<'_>,
+) -> crate::Result<(S::Findings, Plan)> {
+    until_proved(|effort| {
+        let trial = Trial { problems, effort };
+        let Estimate { cost, precision, .. } = trial.estimate(unknown, run.options, run.budget(&workspace))?;
+        let plan = run.admit(cost, precision.digits, &workspace)?;
+        run.monitor.plan(&plan);
+        Ok(match trial.make(unknown, numbers, run, workspace.scope())? {
+            Attempt::Proved(findings) => Attempt::Proved((findings, plan)),
+            Attempt::Undecided { least_counts } => Attempt::Undecided { least_counts },
+        })
+    })
+}

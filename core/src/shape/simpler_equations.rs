@@ -1,0 +1,18 @@
+//! Systems whose Gröbner basis is shorter than they are, or has a linear form that can be solved. The analysis starts again on that.
+
+use super::analysis::{Analysis, Candidate};
+use super::decomposition::Decomposition;
+use crate::algebra::multivariate::Polynomial;
+use crate::geometry::variety::Variety;
+use crate::poly::term::members;
+use crate::runtime::error::Result;
+
+pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+    let (basis, space) = (&candidate.closure(&analysis.tower)?.basis.0, candidate.variety.space);
+    let is_solvable =
+        |f: &Polynomial| f.degree() == 1 && f.0.iter().any(|(u, _)| members(!space.nonzero).any(|i| u[i] == 1));
+    if basis.len() >= candidate.variety.equations.len() && !basis.iter().any(is_solvable) {
+        return Ok(None);
+    }
+    analysis.decompose_part(Variety::from_polynomials(&analysis.tower, space, basis)).map(Some)
+}

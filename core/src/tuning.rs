@@ -1,0 +1,255 @@
+//! Every measured constant of the cost model.
+//!
+//! The times are in seconds on one core of the reference machine, an AMD Zen 4. They choose between methods and feed the
+//! estimates, and no answer depends on them. `bench/run.py planner` compares the estimates with real times.
+
+#![cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "some of the measured stages need a heap"))]
+
+use crate::profile::Real;
+
+const NANOSECOND: Real = 1e-9;
+
+/// A time of the form `fixed` + n·`each`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Affine {
+    fixed: Real,
+    each: Real,
+}
+
+impl Affine {
+    const fn nanoseconds(fixed: Real, each: Real) -> Self {
+        Self { fixed: fixed * NANOSECOND, each: each * NANOSECOND }
+    }
+
+    pub(crate) fn at(self, n: Real) -> Real {
+        self.fixed + self.each * n
+    }
+}
+
+/// The arithmetic of Z/p^k, for moduli of up to 16, 31, 63, 126, 250 and 1000 bits.
+pub(crate) mod residues {
+    use super::Real;
+
+    /// One term of a long dot product.
+    pub(crate) const TERM: [Real; 6] = [0.12e-9, 0.15e-9, 0.8e-9, 6e-9, 70e-9, 700e-9];
+    /// One product with its reduction.
+    pub(crate) const PRODUCT: [Real; 6] = [2e-9, 2e-9, 3e-9, 12e-9, 70e-9, 700e-9];
+}
+
+/// The instruction sets.
+pub(crate) mod instructions {
+    use super::{Affine, Real};
+
+    /// One product and one finished entry in a step of a recurrence, on all lanes, by the limbs of a residue.
+    #[derive(Clone, Copy, Debug)]
+    pub(crate) struct StepSpeed {
+        pub(crate) product: Affine,
+        pub(crate) entry: Affine,
+    }
+
+    #[derive(Clone, Copy, Debug)]
+    pub(crate) struct InstructionSpeed {
+        /// With a residue in one signed word, if the instruction set can hold it so.
+        pub(crate) word: StepSpeed,
+        /// With a residue in several unsigned limbs.
+        pub(crate) limbs: StepSpeed,
+        /// One point on one level of a number-theoretic transform.
+        pub(crate) butterfly: Real,
+    }
+
+    const fn step(product: (Real, Real), entry: (Real, Real)) -> StepSpeed {
+        StepSpeed { product: Affine::nanoseconds(product.0, product.1), entry: Affine::nanoseconds(entry.0, entry.1) }
+    }
+
+    /// With a residue in one 32-bit word.
+    pub(crate) const HALF_WORD: StepSpeed = step((2.2, 0.0), (8.0, 0.0));
+    pub(crate) const PORTABLE: InstructionSpeed =
+        InstructionSpeed { word: step((0.9, 0.0), (3.5, 0.0)), limbs: step((0.0, 1.6), (3.0, 6.0)), butterfly: 1.9e-9 };
+    #[cfg(all(feature = "simd", target_arch = "x86_64"))]
+    pub(crate) const AVX2: InstructionSpeed =
+        InstructionSpeed { limbs: step((0.25, 0.38), (1.5, 2.2)), butterfly: 0.24e-9, ..PORTABLE };
+    #[cfg(all(feature = "simd", target_arch = "x86_64"))]
+    pub(crate) const AVX512: InstructionSpeed = InstructionSpeed {
+        word: step((0.6, 0.0), (4.6, 0.0)),
+        limbs: step((0.0, 1.1), (2.5, 5.0)),
+        butterfly: 0.18e-9,
+    };
+    /// The work around a transform takes as long as this many more levels would.
+    pub(crate) const TRANSFORM_OVERHEAD_LEVELS: Real = 6.0;
+}
+
+/// The deformation recurrence.
+pub(crate) mod deformation {
+    use super::Real;
+
+    /// The start of a step.
+    pub(crate) const STEP: Real = 15e-9;
+    /// Starting and finishing one entry of one row.
+    pub(crate) const ENTRY: Real = 12e-9;
+    /// In the ring's own arithmetic: the least time of a product, and the products that finish an entry.
+    pub(crate) const LEAST_PRODUCT: Real = 1e-9;
+    pub(crate) const PRODUCTS_IN_ENTRY: Real = 3.0;
+    /// Below this much work a second thread costs more than it saves.
+    pub(crate) const WORK_FOR_A_THREAD: Real = 2e-4;
+}
+
+/// The recurrence in one variable.
+pub(crate) mod univariate {
+    use super::Real;
+
+    /// A step takes this time and this many terms of a dot product for each degree of the polynomial, and some products.
+    pub(crate) const DEGREE: Real = 0.9e-9;
+    pub(crate) const TERMS_IN_DEGREE: Real = 1.3;
+    pub(crate) const PRODUCTS_IN_STEP: Real = 7.0;
+    /// The speed-up from giving each end of the polynomial a thread.
+    pub(crate) const TWO_THREADS: Real = 1.7;
+}
+
+/// The single steps between the leaps of the engines `sqrt` and `tree`.
+pub(crate) mod leaps {
+    use super::Real;
+
+    /// One summand of the matrix of a step, beside its arithmetic.
+    pub(crate) const SUMMAND: Real = 2e-9;
+    /// Starting and finishing one row.
+    pub(crate) const ROW: Real = 3e-6;
+    /// Below this prime the engine `sqrt` never wins, so the planner does not price it.
+    pub(crate) const LEAST_SQRT_PRIME: u64 = 5000;
+}
+
+/// The engine `sqrt`.
+pub(crate) mod sqrt {
+    use super::Real;
+
+    /// A shifted value takes this many transforms and reads a digit for each prime. It also takes some products and time.
+    pub(crate) const TRANSFORMS_IN_SHIFT: Real = 2.8;
+    pub(crate) const DIGIT: Real = 1.5e-9;
+    pub(crate) const PRODUCTS_IN_SHIFT: Real = 1.2;
+    pub(crate) const VALUE: Real = 6e-9;
+    /// The tables of a shift take as long as shifting this many more entries would.
+    pub(crate) const TABLE_ENTRIES: Real = 8.0;
+    /// In a product of matrices: finishing an entry, and moving one.
+    pub(crate) const ENTRY: Real = 3e-9;
+    pub(crate) const MOVE: Real = 7e-9;
+    /// Finding one prime of the transform, and its roots of unity.
+    pub(crate) const PRIME: Real = 4e-5;
+    /// The values to shift that make another thread worth while.
+    pub(crate) const VALUES_FOR_A_THREAD: Real = 1e5;
+}
+
+/// The engine `tree`.
+pub(crate) mod tree {
+    use super::Real;
+
+    /// For one bit of a step's growth on one level of a tree: an entry, and a product of two.
+    pub(crate) const ENTRY: Real = 1.5e-9;
+    pub(crate) const PAIR: Real = 3.2e-11;
+    /// A step adds about this many bits more than a prime has.
+    pub(crate) const EXTRA_BITS: Real = 6.0;
+    /// A tree has this many levels fewer than a prime has bits, and a step takes this time at its bottom.
+    pub(crate) const MISSING_LEVELS: Real = 4.0;
+    pub(crate) const STEP: Real = 5e-8;
+    /// The peak memory of a forest, in copies of its running product.
+    pub(crate) const COPIES: Real = 40.0;
+    /// Products up to this many bits are quickest built step by step.
+    pub(crate) const DIRECT_BITS: Real = 1300.0;
+    /// With a factor of fewer bits, plain products are faster than transforms.
+    pub(crate) const FEW_BITS: usize = 400;
+    /// The points to transform that make another thread worth while.
+    pub(crate) const POINTS_FOR_A_THREAD: Real = 25000.0;
+}
+
+/// The engine `expand`.
+pub(crate) mod expand {
+    use super::Real;
+
+    /// Starting one term on one line of a power, and reading one entry of a window.
+    pub(crate) const LINE: Real = 9e-9;
+    pub(crate) const READ: Real = 8e-9;
+    /// The terms of a dot product that a product of coefficients is worth, and the products that a reduction is.
+    pub(crate) const TERMS_IN_PRODUCT: Real = 2.0;
+    pub(crate) const PRODUCTS_IN_REDUCTION: Real = 0.5;
+}
+
+/// The engine `enumerate`.
+pub(crate) mod enumerate {
+    use super::{Affine, Real};
+
+    /// In F_p: a product added to a sum, and an inverse for each bit of p.
+    pub(crate) const PRIME_PRODUCT: Real = 3.2e-9;
+    pub(crate) const PRIME_INVERSE: Real = 4e-9;
+    /// A product in a polynomial basis of degree k: in characteristic 2, and otherwise, with a further time for each k².
+    pub(crate) const BINARY_PRODUCT: Affine = Affine::nanoseconds(3.0, 1.1);
+    pub(crate) const PACKED_PRODUCT: Affine = Affine::nanoseconds(12.0, 7.0);
+    pub(crate) const PACKED_PAIR: Real = 1.6e-9;
+    /// The products in a power, for each bit of the exponent, and in the search for a primitive polynomial.
+    pub(crate) const PRODUCTS_IN_BIT: Real = 1.5;
+    pub(crate) const PRODUCTS_IN_SETUP: Real = 400.0;
+    /// A product by Zech logarithms in a field below each size, as the table outgrows one cache after another.
+    pub(crate) const ZECH_PRODUCT: [(Real, Real); 3] = [(3e5, 2.6e-9), (8e6, 5e-9), (Real::INFINITY, 25e-9)];
+    pub(crate) const ZECH_INVERSE: Real = 1e-9;
+    pub(crate) const ZECH_POWER: Real = 6e-9;
+    /// Writing one entry of that table, by the degree of the field.
+    pub(crate) const ZECH_ENTRY: Affine = Affine::nanoseconds(8.0, 1.5);
+    /// Starting a fibre; finding a term of a chart with its exponent; one coefficient of a power modulo a polynomial.
+    pub(crate) const FIBRE: Real = 15e-9;
+    pub(crate) const TERM: Real = 12e-9;
+    pub(crate) const COEFFICIENT: Real = 4e-9;
+}
+
+/// The matrices of the trace formulas, and the rank test for smoothness.
+pub(crate) mod matrices {
+    use super::Real;
+
+    /// A column of a Hessenberg form takes this many terms of a dot product for each entry of the matrix, and this time
+    /// for each row.
+    pub(crate) const HESSENBERG_TERMS: Real = 0.83;
+    pub(crate) const HESSENBERG_ROW: Real = 22e-9;
+    /// The same for each row of an echelon form.
+    pub(crate) const ECHELON_TERMS: Real = 0.2;
+    pub(crate) const ECHELON_ENTRY: Real = 3e-9;
+    /// A multiplication of rows by the form: in reduced products for a cover, and in terms for the graded formula.
+    pub(crate) const COVER_PRODUCTS: Real = 0.5;
+    pub(crate) const GRADED_TERMS: Real = 2.0;
+    /// Assembling the graded matrix: the reduced products that one of its products is worth, the share that each level adds
+    /// to them, and the passes over the whole matrix.
+    pub(crate) const ASSEMBLY_PRODUCTS: Real = 0.6;
+    pub(crate) const ASSEMBLY_LEVEL: Real = 0.3;
+    pub(crate) const ASSEMBLY_PASSES: Real = 3.0;
+    /// Testing one point against a Newton polytope, and looking at one term of a form on a face.
+    pub(crate) const POLYTOPE_POINT: Real = 1.2e-8;
+    pub(crate) const POLYTOPE_TERM: Real = 2e-8;
+}
+
+/// From residues to an answer, and from there to the output.
+pub(crate) mod recovery {
+    use super::Real;
+
+    /// One term of Newton's identities in the search for a factor, and one form that the sieve tries.
+    pub(crate) const NEWTON_TERM: Real = 2e-7;
+    pub(crate) const SIEVE_FORM: Real = 6e-7;
+    /// A product of two words inside a long product, and the work around a product of integers.
+    pub(crate) const WORD_PRODUCT: Real = 1.2e-9;
+    pub(crate) const INTEGER_PRODUCT: Real = 3e-8;
+    /// From this many words on, Karatsuba's method saves a quarter of the work each time that the length doubles.
+    pub(crate) const KARATSUBA_WORDS: Real = 32.0;
+    /// Writing a number in decimal takes about as long as this many products of its halves.
+    pub(crate) const PRODUCTS_IN_DECIMAL: Real = 4.0;
+    /// What a prime of a sweep costs beside its plan: reading the equations again, and passing on the answer.
+    pub(crate) const SWEEP_PRIME: Real = 6e-5;
+}
+
+/// Computer algebra.
+pub(crate) mod algebra {
+    use super::Real;
+
+    /// One product in a prime field, with the work around it. The work of an analysis is counted in this unit.
+    pub(crate) const PRODUCT: Real = 1e-8;
+    /// In that unit, for long polynomials over F_p: a term of a dot product, a term of Euclid's algorithm, and converting and
+    /// reducing one coefficient.
+    pub(crate) const TERM_WORK: Real = 0.08;
+    pub(crate) const EUCLID_WORK: Real = 0.4;
+    pub(crate) const COEFFICIENT_WORK: Real = 2.0;
+    /// Reading one digit of a convolution and adding it to a residue.
+    pub(crate) const DIGIT: Real = 3e-9;
+}
