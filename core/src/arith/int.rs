@@ -110,8 +110,21 @@ impl Int {
     }
 
     /// The square root of a non-negative number, rounded down.
+    ///
+    /// crypto-bigint has one, but its Karatsuba products take 32 KB of stack on a Cortex-M0, where there are 8.
     pub(crate) fn sqrt(self) -> Self {
-        if self <= Self::ZERO { self } else { Self(self.size().floor_sqrt_vartime().to_words()) }
+        if self <= Self::ZERO {
+            return self;
+        }
+        // Newton's iteration falls to the root from any start above it.
+        let mut root = Self::from(2).pow(self.size().bit_width_vartime().div_ceil(2) as usize);
+        loop {
+            let next = (root + self.div_rem(root).0).div_rem(2.into()).0;
+            if next >= root {
+                return root;
+            }
+            root = next;
+        }
     }
 
     /// The least k for which p^k exceeds this number.

@@ -200,6 +200,7 @@ impl Unknown for UnknownCurve<'_> {
 impl Solve for UnknownCurve<'_> {
     type Findings = CurveFindings;
 
+    #[inline(never)]
     fn solve(
         &self,
         evidence: &Evidence<'_>,

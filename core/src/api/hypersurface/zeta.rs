@@ -29,6 +29,13 @@ use crate::runtime::workspace::{Workspace, room};
 use crate::zeta::closed_points::ClosedPointCounts;
 use crate::zeta::weil::WeilBounds;
 
+/// The zeta function of a projective model, with how it was found and why it is right.
+struct Proved<'r> {
+    zeta: Factored<'r>,
+    plan: Plan,
+    justification: &'static str,
+}
+
 impl Hypersurface<'_> {
     /// The projective space of the closure.
     fn closure(&self) -> Space {
@@ -52,6 +59,7 @@ impl Hypersurface<'_> {
     }
 
     /// Calls `visit` with the projective closure and its unknown factor, as they are if it is smooth.
+    #[inline(never)]
     fn with_smooth<T>(
         &self,
         visit: impl FnOnce(&[CountingProblem<'_>], &UnknownWeilFactor<'_>) -> Result<T>,
@@ -70,6 +78,7 @@ impl Hypersurface<'_> {
     }
 
     /// Calls `visit` with the curve as a double cover, and its unknown L-polynomial.
+    #[inline(never)]
     fn with_cover<T>(
         &self,
         cover: &Hyperelliptic<'_>,
@@ -168,44 +177,33 @@ impl Hypersurface<'_> {
         cost.then(Cost::of(bytes, 0.0)).then(smoothness::cost(self.field.field, self.form[0])).admit(digits, options)
     }
 
-    /// The zeta function of the projective closure, with the plan and the basis.
+    /// Whether the projective closure is smooth, and the bytes that the test took.
     #[inline(never)]
-    fn closure_zeta<'r>(
-        &self,
-        run: &mut Run<'_>,
-        workspace: &mut Workspace<'r>,
-    ) -> Result<(Factored<'r>, Plan, &'static str)> {
+    fn test_smoothness(&self, run: &mut Run<'_>, workspace: Workspace<'_>) -> Result<(bool, u64)> {
         let (field, form) = (self.field.field, self.form[0]);
-        let test = run.admit(smoothness::cost(field, form), 0, workspace)?;
-        let mut found = if smoothness::is_smooth(field, form, run, workspace.scope())? {
-            self.with_smooth(|problems, unknown| self.prove_factor(problems, unknown, run, workspace))?
-        } else if self.is_curve() {
-            let mut sieve = self.singular_curve();
-            workspace.require(line_sections::bytes(form.degree()))?;
-            if field.degree() == 1 {
-                line_sections::bound_orbits(field.p, form, &mut sieve.bounds, workspace.scope())?;
-            }
-            let answer = self.answer(sieve.length(), workspace)?;
-            let (found, plan) =
-                self.with_problem(self.closure(), |problems| prove(problems, &sieve, answer, run, workspace.scope()))?;
+        let test = run.admit(smoothness::cost(field, form), 0, &workspace)?;
+        Ok((smoothness::is_smooth(field, form, run, workspace)?, test.bytes))
+    }
 
-            (
-                Factored {
-                    lpoly: &answer[..found.length as usize],
-                    above: true,
-                    points: [found.points, found.components],
-                    dimension: 1,
-                },
-                plan,
-                justification::SIEVE,
-            )
-        } else {
+    /// The zeta function of the projective closure, if that is singular.
+    #[inline(never)]
+    fn prove_singular<'r>(&self, run: &mut Run<'_>, workspace: &mut Workspace<'r>) -> Result<Proved<'r>> {
+        if !self.is_curve() {
             return Err(Error::Unsupported(
                 "the hypersurface is singular, and with no heap only its counts can be found",
             ));
-        };
-        found.1.bytes = found.1.bytes.max(test.bytes);
-        Ok(found)
+        }
+        let (field, form, mut sieve) = (self.field.field, self.form[0], self.singular_curve());
+        workspace.require(line_sections::bytes(form.degree()))?;
+        if field.degree() == 1 {
+            line_sections::bound_orbits(field.p, form, &mut sieve.bounds, workspace.scope())?;
+        }
+        let answer = self.answer(sieve.length(), workspace)?;
+        let (found, plan) =
+            self.with_problem(self.closure(), |problems| prove(problems, &sieve, answer, run, workspace.scope()))?;
+        let (lpoly, points) = (&answer[..found.length as usize], [found.points, found.components]);
+        let zeta = Factored { lpoly, above: true, points, dimension: 1 };
+        Ok(Proved { zeta, plan, justification: justification::SIEVE })
     }
 
     /// The proved zeta function of a plane curve, which may be singular, reducible or not reduced, and projective,
@@ -221,20 +219,32 @@ impl Hypersurface<'_> {
         let mut run = Run::new(options, monitor, workspace);
         run.monitor.phase(Phase::Shape);
         let cover = Hyperelliptic::find(self, workspace)?;
-        let (mut zeta, mut plan, basis) = match &cover {
-            Some(cover) => {
-                self.with_cover(cover, |problems, unknown| self.prove_factor(problems, unknown, &mut run, workspace))?
-            }
-            None => self.closure_zeta(&mut run, workspace)?,
+        let (is_smooth, test_bytes) =
+            if cover.is_some() { (true, 0) } else { self.test_smoothness(&mut run, workspace.scope())? };
+        let mut prove_factor = |problems: &[CountingProblem<'_>], unknown: &UnknownWeilFactor<'_>| {
+            self.prove_factor(problems, unknown, &mut run, workspace)
         };
+        let mut proved = match &cover {
+            Some(cover) => self.with_cover(cover, &mut prove_factor),
+            None if is_smooth => self.with_smooth(&mut prove_factor),
+            None => self.prove_singular(&mut run, workspace),
+        };
+        let Proved { zeta, plan, justification } = proved.as_mut().map_err(|error| *error)?;
         let outside =
             cover.map_or_else(|| self.boundary_points(&mut run, workspace.scope()), |cover| Ok(cover.infinity))?;
         zeta.points[0].add(&outside, -1);
         let order = self.field.field.order();
         let (numerator, denominator) = (zeta.side(order, true, workspace)?, zeta.side(order, false, workspace)?);
-        plan.bytes = plan.bytes.max(workspace.used() as u64);
+        plan.bytes = plan.bytes.max(test_bytes).max(workspace.used() as u64);
         let [numerator, denominator, lpoly] = [numerator, denominator, zeta.lpoly].map(bytemuck::cast_slice);
-        Ok(Zeta { numerator, denominator, lpoly, genus: self.is_curve().then_some(lpoly.len() / 2), basis, plan })
+        Ok(Zeta {
+            numerator,
+            denominator,
+            lpoly,
+            genus: self.is_curve().then_some(lpoly.len() / 2),
+            basis: justification,
+            plan: *plan,
+        })
     }
 
     /// Takes the room for an answer, if the steps after the engine will fit beside it.
@@ -251,18 +261,11 @@ impl Hypersurface<'_> {
         unknown: &UnknownWeilFactor<'_>,
         run: &mut Run<'_>,
         workspace: &mut Workspace<'r>,
-    ) -> Result<(Factored<'r>, Plan, &'static str)> {
+    ) -> Result<Proved<'r>> {
         let (lpoly, weight) = (self.answer(unknown.length(), workspace)?, unknown.bounds.weight);
         let (FactorFindings { degree, .. }, plan) = prove(problems, unknown, lpoly, run, workspace.scope())?;
-        Ok((
-            Factored {
-                lpoly: &lpoly[..=degree],
-                above: weight % 2 == 1,
-                points: [ClosedPointCounts::of(1, 1); 2],
-                dimension: weight,
-            },
-            plan,
-            justification::SMOOTH,
-        ))
+        let points = [ClosedPointCounts::of(1, 1); 2];
+        let zeta = Factored { lpoly: &lpoly[..=degree], above: weight % 2 == 1, points, dimension: weight };
+        Ok(Proved { zeta, plan, justification: justification::SMOOTH })
     }
 }
