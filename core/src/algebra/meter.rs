@@ -101,12 +101,12 @@ impl<'a> Meter<'a> {
         self.random.set(seed);
     }
 
-    /// The next number of a fixed sequence (SplitMix64). Choices affect how long an analysis takes, never its result.
+    /// The next number of a fixed random sequence. Choices affect how long an analysis takes, never its result.
     pub(crate) fn random(&self) -> u64 {
-        self.random.set(self.random.get().wrapping_add(0x9e37_79b9_7f4a_7c15));
-        let mixed = [(30, 0xbf58_476d_1ce4_e5b9), (27, 0x94d0_49bb_1331_11eb)].iter();
-        let x = mixed.fold(self.random.get(), |x, &(shift, odd)| (x ^ x >> shift).wrapping_mul(odd));
-        x ^ x >> 31
+        let mut generator = fastrand::Rng::with_seed(self.random.get());
+        let number = generator.u64(..);
+        self.random.set(generator.get_seed());
+        number
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::tower::{Element, FieldTower};
 use crate::arith::field::{Field, univariate};
+use crate::runtime::error;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -120,7 +121,7 @@ impl FieldTower<'_> {
     /// The monic polynomial of least degree whose recurrence a sequence follows, by Berlekamp and Massey's algorithm.
     ///
     /// It is that of the whole sequence if there are at least twice as many terms as its degree.
-    pub(crate) fn minimal_polynomial(&self, sequence: &[Element]) -> crate::Result<Univariate> {
+    pub(crate) fn minimal_polynomial(&self, sequence: &[Element]) -> error::Result<Univariate> {
         let (mut current, mut order) = (vec![self.one()], 0);
         let (mut earlier, mut earlier_inverse, mut gap) = (current.clone(), self.one(), 1);
         for n in 0..sequence.len() {

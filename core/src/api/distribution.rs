@@ -14,12 +14,6 @@ pub struct TraceDistribution {
     sums: [f64; Self::MOMENTS + 1],
 }
 
-/// The square root of a number that is at least one, by Newton's iteration from above.
-fn square_root(x: f64) -> f64 {
-    let roots = core::iter::successors(Some(x), |&root| Some(0.5 * (root + x / root)).filter(|&next| next < root));
-    roots.last().unwrap_or(x)
-}
-
 impl TraceDistribution {
     /// The number of moments.
     pub const MOMENTS: usize = 8;
@@ -34,7 +28,7 @@ impl TraceDistribution {
     /// Adds the factor 1 + `a_1`·T + …, whose inverse roots have size p^(`halves`/2). Returns false, and adds nothing, if
     /// its trace is too large for that.
     pub fn add(&mut self, a_1: &BigInteger, (p, halves): (u64, usize)) -> bool {
-        let trace = -a_1.to_f64() / crate::runtime::real::power(square_root(p as f64), halves);
+        let trace = -a_1.to_f64() / crate::runtime::real::power(libm::sqrt(p as f64), halves);
         let place = 0.5 * (trace / self.degree as f64 + 1.0);
         if !(-1e-9..=1.0 + 1e-9).contains(&place) {
             return false;

@@ -55,15 +55,11 @@ impl FiniteField {
         if order.bit_len() > MAX_FIELD_BITS as usize {
             return Err(Error::Limit { what: "the size of the field in bits", limit: MAX_FIELD_BITS.into() });
         }
-        // Each root that could be a prime within the limit is tried, by bisection.
+        // Each root that could be a prime within the limit is tried.
         let candidates = (order.bit_len().div_ceil(62).max(1)..order.bit_len()).filter_map(|degree| {
-            let (mut low, mut high) =
-                (1u64 << ((order.bit_len() - 1) / degree), 2u64 << ((order.bit_len() - 1) / degree));
-            while high - low > 1 {
-                let middle = low + (high - low) / 2;
-                *if dashu_int::UBig::from(middle).pow(degree) <= *order { &mut low } else { &mut high } = middle;
-            }
-            Some((Prime::new(low).ok().filter(|_| dashu_int::UBig::from(low).pow(degree) == *order)?, degree))
+            let root = order.nth_root(degree);
+            let p = Prime::new(u64::try_from(&root).ok()?).ok()?;
+            (root.pow(degree) == *order).then_some((p, degree))
         });
         let (p, degree) = candidates
             .into_iter()

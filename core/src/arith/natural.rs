@@ -53,3 +53,11 @@ pub(crate) fn totient(k: usize) -> usize {
 pub(crate) fn odd_inverse(n: u64) -> u64 {
     (0..5).fold(n, |x, _| x.wrapping_mul(2u64.wrapping_sub(n.wrapping_mul(x))))
 }
+
+/// The next state of Knuth's linear congruential generator.
+///
+/// It picks the moduli of the fields that enumeration works in, and the lines that bound a curve's components. Stored
+/// checkpoints and shards depend on both choices, so the sequence must never change, which a crate would not promise.
+pub(crate) fn next_scattered(state: u64) -> u64 {
+    state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407)
+}

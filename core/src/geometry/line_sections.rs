@@ -6,6 +6,7 @@
 use super::curve_bounds::CurveBounds;
 use crate::arith::field::prime::prime_field;
 use crate::arith::field::{Field, univariate};
+use crate::arith::natural::next_scattered;
 use crate::poly::form::Form;
 use crate::profile::{MAX_POINT_DEGREE, Real};
 use crate::runtime::fault::Result;
@@ -35,7 +36,7 @@ pub(crate) fn bound_orbits(
         // The line t ↦ base + t·direction.
         let mut line = [[0; 2]; 3];
         for coordinate in line.as_flattened_mut() {
-            state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            state = next_scattered(state);
             *coordinate = (state >> 24) % p;
         }
         section.fill(0);

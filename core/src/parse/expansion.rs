@@ -14,7 +14,7 @@ use crate::arith::ring::width::Width;
 use crate::arith::unramified::Unramified;
 use crate::poly::term::{Exponents, GENERATOR, SLOTS, Term};
 use crate::profile::HAS_EXTENSION_FIELDS;
-use crate::runtime::error::Error;
+use crate::runtime::error::{self, Error};
 use crate::runtime::fault::Result;
 use crate::runtime::workspace::Workspace;
 
@@ -192,7 +192,7 @@ impl Survey {
         scope: Scope<'_>,
         field: BaseField<'_>,
         workspace: &mut Workspace<'w>,
-    ) -> crate::Result<&'w mut [Term]> {
+    ) -> error::Result<&'w mut [Term]> {
         workspace.require(self.bytes(field.degree()))?;
         let (ring, mut scratch) = (Single::new(field.p, 1), workspace.scope());
         let mut expansion =

@@ -4,7 +4,7 @@ use super::lexer::{Lexer, Token};
 use super::names::Scope;
 use super::span::{Span, syntax};
 use crate::profile::{MAX_NESTING, READS_PASTED_TEXT};
-use crate::runtime::error::Error;
+use crate::runtime::error::{self, Error};
 use crate::runtime::fault::{Fault, Result};
 
 /// A builder's values. Each level of brackets holds a sum and a product at most.
@@ -63,7 +63,7 @@ struct Parser<'a> {
 
 /// Leaves `lhs − rhs`, or an expression, on the builder's stack.
 #[inline(never)]
-pub(crate) fn parse(text: &str, scope: Scope<'_>, builder: &mut dyn Builder) -> crate::Result<()> {
+pub(crate) fn parse(text: &str, scope: Scope<'_>, builder: &mut dyn Builder) -> error::Result<()> {
     let (lexer, outer) = (Lexer::new(text, Some(scope)), heapless::Vec::new());
     let mut parser = Parser { scope, lexer, token: Token::End, builder, level: Level::default(), outer, right: false };
     parser.equation().map_err(|fault| parser.lexer.place.locate(fault))

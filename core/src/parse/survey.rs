@@ -8,7 +8,7 @@ use crate::geometry::ambient::Ambient;
 use crate::poly::monomial;
 use crate::poly::term::{GENERATOR, MAX_DEGREE, Term};
 use crate::profile::{EXACT_COUNTS, Real};
-use crate::runtime::error::Error;
+use crate::runtime::error::{self, Error};
 use crate::runtime::fault::Result;
 use crate::runtime::real::power;
 use crate::runtime::workspace::room;
@@ -52,7 +52,7 @@ pub(crate) struct Survey {
 
 impl Survey {
     #[inline(never)]
-    pub(crate) fn of(text: &str, scope: Scope<'_>) -> crate::Result<Self> {
+    pub(crate) fn of(text: &str, scope: Scope<'_>) -> error::Result<Self> {
         if text.len() > MAX_TEXT {
             return Err(Error::Limit { what: "the length of an equation in bytes", limit: MAX_TEXT as u64 });
         }
@@ -71,7 +71,7 @@ impl Survey {
     }
 
     /// Refuses what has no meaning, or two, in this ambient.
-    pub(crate) fn check(&self, ambient: Ambient) -> crate::Result<()> {
+    pub(crate) fn check(&self, ambient: Ambient) -> error::Result<()> {
         match (ambient.kind().has_negative_exponents, self.laurent, self.fraction) {
             (true, _, Some(place)) => Err(place.error(BAR)),
             (false, Some(place), _) => {
@@ -83,7 +83,7 @@ impl Survey {
 
     /// Refuses equations that are too large together, though none is alone.
     #[cfg(feature = "alloc")]
-    pub(crate) fn check_together(surveys: &[Self], most_terms: usize) -> crate::Result<()> {
+    pub(crate) fn check_together(surveys: &[Self], most_terms: usize) -> error::Result<()> {
         let terms: usize = surveys.iter().map(|survey| survey.whole.terms as usize).sum();
         if terms > most_terms || surveys.iter().map(|survey| survey.work).sum::<Real>() > MAX_WORK {
             return Err(Error::Limit { what: "the size of all the equations, in terms,", limit: most_terms as u64 });
@@ -93,7 +93,7 @@ impl Survey {
 
     /// Refuses an equation that uses the generator of a field whose degree is past the limit for that.
     #[cfg(feature = "alloc")]
-    pub(crate) fn check_generator(&self, field_degree: usize) -> crate::Result<()> {
+    pub(crate) fn check_generator(&self, field_degree: usize) -> error::Result<()> {
         if self.whole.slots >> GENERATOR == 1 && field_degree > MAX_MODULUS_DEGREE {
             let what = "the degree of a modulus whose generator the equations use";
             return Err(Error::Limit { what, limit: MAX_MODULUS_DEGREE as u64 });

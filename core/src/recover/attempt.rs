@@ -8,7 +8,7 @@ use crate::formula::interface::{CountingProblem, Precision, Values};
 use crate::geometry::polytope::Polytope;
 use crate::profile::Real;
 use crate::runtime::cost::{Choice, Cost, Plan};
-use crate::runtime::error::Error;
+use crate::runtime::error::{self, Error};
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::monitor::Phase;
 use crate::runtime::options::Options;
@@ -128,7 +128,7 @@ impl<'a> Trial<'a> {
 
 /// Makes attempts with more and more effort, until one answer is left.
 #[inline(always)]
-pub(crate) fn until_proved<A>(mut attempt: impl FnMut(u32) -> crate::Result<Attempt<A>>) -> crate::Result<A> {
+pub(crate) fn until_proved<A>(mut attempt: impl FnMut(u32) -> error::Result<Attempt<A>>) -> error::Result<A> {
     for effort in 0..=MOST_EFFORT {
         if let Attempt::Proved(answer) = attempt(effort)? {
             return Ok(answer);
@@ -144,7 +144,7 @@ pub(crate) fn prove<S: Solve>(
     numbers: &mut [Int],
     run: &mut Run<'_>,
     mut workspace: Workspace<'_>,
-) -> crate::Result<(S::Findings, Plan)> {
+) -> error::Result<(S::Findings, Plan)> {
     until_proved(|effort| {
         let trial = Trial { problems, effort };
         let Estimate { cost, precision, .. } = trial.estimate(unknown, run.options, run.budget(&workspace))?;

@@ -4,6 +4,8 @@ use super::evidence::Evidence;
 use crate::arith::int::Int;
 use crate::formula::interface::Demand;
 use crate::runtime::cost::Cost;
+#[cfg(feature = "alloc")]
+use crate::runtime::error;
 use crate::runtime::fault::Result;
 use crate::runtime::run::Run;
 use crate::runtime::workspace::Workspace;
@@ -45,7 +47,7 @@ pub(crate) enum Attempt<A> {
 #[cfg(feature = "alloc")]
 impl<A> Attempt<A> {
     /// Turns a proved answer into another form.
-    pub(crate) fn then<B>(self, read: impl FnOnce(A) -> crate::Result<B>) -> crate::Result<Attempt<B>> {
+    pub(crate) fn then<B>(self, read: impl FnOnce(A) -> error::Result<B>) -> error::Result<Attempt<B>> {
         match self {
             Self::Proved(answer) => read(answer).map(Attempt::Proved),
             Self::Undecided { least_counts } => Ok(Attempt::Undecided { least_counts }),

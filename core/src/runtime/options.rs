@@ -1,6 +1,7 @@
 //! What the caller allows a computation to use.
 
 use super::algorithm::Algorithm;
+use super::error;
 use super::real::widen;
 use crate::arch::Kernel;
 use crate::profile::{HAS_THREADS, MOST_MEMORY, Real};
@@ -79,11 +80,11 @@ impl Options {
     }
 
     /// Refuses an estimate that is past the time limit on this machine.
-    pub(crate) fn check_time(&self, seconds: Real) -> crate::Result<()> {
+    pub(crate) fn check_time(&self, seconds: Real) -> error::Result<()> {
         let is_near = seconds * Self::MOST_SLOWDOWN as Real > self.seconds;
         let estimate = if is_near { seconds * (self.slowdown)() as Real } else { seconds };
         if estimate > self.seconds {
-            return Err(crate::Error::Time { estimate: widen(estimate), limit: widen(self.seconds) });
+            return Err(error::Error::Time { estimate: widen(estimate), limit: widen(self.seconds) });
         }
         Ok(())
     }

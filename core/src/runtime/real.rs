@@ -1,6 +1,7 @@
 //! The floating-point arithmetic that sizes and times are planned in.
 
 use crate::profile::Real;
+use libm::Libm;
 
 pub(crate) fn widen(x: impl Into<f64>) -> f64 {
     x.into()
@@ -12,18 +13,10 @@ pub(crate) fn power(base: Real, exponent: usize) -> Real {
     (0..exponent.min(2048)).fold(1.0, |product, _| product * base)
 }
 
-/// The binary logarithm of a positive number, rounded up by at most 2^-16.
+/// The binary logarithm of a positive number, rounded up to a multiple of 2^-16. It is finite even for zero and infinity.
 #[inline(never)]
 pub(crate) fn log2(x: Real) -> Real {
-    const FRACTION: u32 = Real::MANTISSA_DIGITS - 1;
-    let (bits, one) = (x.to_bits(), Real::to_bits(1.0));
-    let mut mantissa = Real::from_bits(bits & ((1 << FRACTION) - 1) | one);
-    let mut scaled = (bits >> FRACTION) as i32 - (one >> FRACTION) as i32;
-    for _ in 0..16 {
-        (mantissa, scaled) = (mantissa * mantissa, 2 * scaled);
-        if mantissa >= 2.0 {
-            (mantissa, scaled) = (mantissa * 0.5, scaled + 1);
-        }
-    }
-    (scaled + 1) as Real * (1.0 / 65536.0)
+    const STEPS: Real = 65536.0;
+    let exact = Libm::<Real>::log2(if x < Real::MAX { x.max(Real::MIN_POSITIVE) } else { Real::MAX });
+    (Libm::<Real>::floor(exact * STEPS) + 1.0) / STEPS
 }

@@ -1,7 +1,7 @@
 //! The context of a running computation.
 
 use super::cost::{Cost, Plan};
-use super::error::Error;
+use super::error::{self, Error};
 use super::fault::Result;
 use super::key::Key;
 use super::monitor::{Journal, Monitor};
@@ -34,7 +34,7 @@ impl<'a> Run<'a> {
     }
 
     /// The plan for a stage on top of what the workspace holds, or its refusal.
-    pub(crate) fn admit(&self, cost: Cost, digits: u32, workspace: &Workspace<'_>) -> crate::Result<Plan> {
+    pub(crate) fn admit(&self, cost: Cost, digits: u32, workspace: &Workspace<'_>) -> error::Result<Plan> {
         let used = workspace.used() as Real;
         let options = Options { memory: used + self.budget(workspace), ..self.options.clone() };
         cost.above(used).admit(digits, &options)

@@ -2,7 +2,6 @@
 
 use super::key::Key;
 use super::monitor::Journal;
-use crate::poly::term::Exponents;
 use alloc::vec::Vec;
 use dashu_int::{IBig, Sign, UBig};
 use smallvec::SmallVec;
@@ -111,7 +110,8 @@ impl Saved for core::ops::Range<u64> {
     }
 }
 
-impl Saved for Exponents {
+/// The exponents of a monomial.
+impl Saved for [i16; 16] {
     fn write(&self, words: &mut Vec<u64>) {
         words.extend(bytemuck::cast::<_, [u64; 4]>(*self));
     }

@@ -1,6 +1,6 @@
 //! Working memory lent by the caller.
 
-use super::error::Error;
+use super::error::{self, Error};
 use super::fault::Result;
 use crate::profile::Real;
 use bytemuck::Pod;
@@ -38,7 +38,7 @@ impl<'w> Workspace<'w> {
 
     /// Refuses unless this many more bytes are free.
     #[inline(never)]
-    pub(crate) fn require(&self, bytes: Real) -> crate::Result<()> {
+    pub(crate) fn require(&self, bytes: Real) -> error::Result<()> {
         let (needed, available) =
             ((bytes as u64).saturating_add(self.used as u64), (self.used + self.available()) as u64);
         if needed > available { Err(Error::Memory { needed, available }) } else { Ok(()) }
@@ -98,7 +98,7 @@ pub(crate) fn room_for(size: usize, count: Real) -> Real {
 
 /// A workspace on the heap, or a refusal if the machine cannot supply it.
 #[cfg(feature = "alloc")]
-pub(crate) fn allocate(bytes: u64) -> crate::Result<alloc::vec::Vec<u64>> {
+pub(crate) fn allocate(bytes: u64) -> error::Result<alloc::vec::Vec<u64>> {
     let (mut words, length) = (alloc::vec::Vec::new(), bytes.div_ceil(8) as usize);
     words
         .try_reserve_exact(length)

@@ -1,6 +1,7 @@
 //! F_{p^k} in a polynomial basis, with the coordinates of an element packed into one word.
 
 use super::{Enumerable, Field};
+use crate::arith::natural::next_scattered;
 use crate::arith::ring::Ring;
 use crate::arith::ring::small::Small;
 use crate::profile::MAX_PACKED_DEGREE;
@@ -41,7 +42,7 @@ impl Packed {
         // Scattered candidates, since whole runs of consecutive ones can fail. Only a field has a unit of this order.
         let mut state = 1u64;
         loop {
-            state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            state = next_scattered(state);
             field.wrap = field.element((state >> 2 ^ state >> 35) % order);
             if field.is_primitive() {
                 return Ok(field);
