@@ -3,13 +3,14 @@
 use crate::args::{Format, Question};
 use crate::checkpoint::Checkpoint;
 use crate::failure::{Failure, Result, Status, say};
-use crate::input::{self, Entry, System};
+use crate::input::{self, Entry};
 use crate::machine::Machine;
 use crate::one_prime::OnePrime;
 use crate::output::{Layout, Printer};
 use crate::record::{Part, Record, Subject, question_name, to_json};
 use crate::remedies::{self, Refused};
 use crate::shard::{Dealer, Shard, Task};
+use crate::system::System;
 use crate::watch::Watch;
 use arithzeta_core::{
     Algorithm, Answer, Assumption, Error, FiniteField, Goal, Journal, Monitor, Options, Plan, Prime, Scheme, Sink,
@@ -138,8 +139,9 @@ impl Session<'_> {
     fn generic_genus(&mut self, system: &System) -> Result<Option<usize>> {
         match self.format {
             Format::Lpdata => {
-                let genus =
-                    system.with_sweep(self.question, |sweep| Ok(sweep.genus_with(&self.options, &mut self.watch)))?;
+                let genus = system.with_sweep(self.question.goal(), self.question.assumption(), |sweep| {
+                    Ok(sweep.genus_with(&self.options, &mut self.watch))
+                })?;
                 self.watch.check()?;
                 let unknown =
                     || Failure::input("lpdata is for curves whose genus is known beforehand").hint("use --json");
@@ -320,9 +322,9 @@ pub(crate) fn answer(question: &Question) -> Result<()> {
         session.watch.begin_job(job.resources.time_limit);
         match (&field, &job.primes) {
             (Some(field), _) => session.one_field(system, field),
-            (_, primes) => {
-                system.with_sweep(question, |sweep| session.sweep(&entry, sweep, &primes.clone().unwrap_or_default()))
-            }
+            (_, primes) => system.with_sweep(question.goal(), question.assumption(), |sweep| {
+                session.sweep(&entry, sweep, &primes.clone().unwrap_or_default())
+            }),
         }
     });
     let saved = session.watch.save();

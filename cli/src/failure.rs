@@ -6,22 +6,30 @@ use arithzeta_core::{Error, ErrorKind};
 use std::io::Write;
 use std::process::ExitCode;
 
-pub(crate) type Result<T> = std::result::Result<T, Failure>;
+/// A value, or why there is none.
+pub type Result<T> = std::result::Result<T, Failure>;
 
-/// The exit statuses.
+/// The kinds of failure. Each has the value of the exit status that the command gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Status {
+#[non_exhaustive]
+pub enum Status {
     /// The reader of the output has gone, which is its own business.
     Closed = 0,
+    /// A claim was found to be wrong.
     Wrong = 1,
+    /// The input is at fault.
     BadInput = 2,
+    /// The job is past a limit, or has no proof within the limits.
     Refused = 3,
+    /// A check inside the program failed.
     Internal = 4,
+    /// The run was asked to stop.
     Interrupted = 130,
 }
 
+/// Why there is no result. It displays as one sentence.
 #[derive(Clone, Debug)]
-pub(crate) struct Failure {
+pub struct Failure {
     pub(crate) status: Status,
     pub(crate) message: String,
     /// The text at fault, and the bytes in it.
@@ -29,7 +37,20 @@ pub(crate) struct Failure {
     hints: Vec<String>,
 }
 
+impl std::fmt::Display for Failure {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Failure {}
+
 impl Failure {
+    /// What kind of failure it is.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
     pub(crate) fn new(status: Status, message: impl Into<String>) -> Self {
         Self { status, message: message.into(), place: None, hints: Vec::new() }
     }

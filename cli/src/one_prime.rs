@@ -4,7 +4,7 @@
 
 use crate::args::Question;
 use crate::failure::Result;
-use crate::input::System;
+use crate::system::System;
 use crate::watch::Watch;
 use arithzeta_core::{Algorithm, Answer, Error, Journal, Monitor, Options, Plan, Prime, Scheme, Sink, Sweep};
 use std::ops::ControlFlow;
@@ -58,7 +58,9 @@ impl OnePrime<'_> {
 
     pub(crate) fn plan(&self, watch: &mut Watch) -> Verdict<Plan> {
         if self.is_by_tree() {
-            return self.system.with_sweep(self.question, |sweep| Ok(self.tree_plan(sweep)));
+            return self
+                .system
+                .with_sweep(self.question.goal(), self.question.assumption(), |sweep| Ok(self.tree_plan(sweep)));
         }
         Ok(self.scheme.plan_with(self.question.goal(), self.question.assumption(), self.options, watch))
     }
@@ -67,7 +69,7 @@ impl OnePrime<'_> {
         if !self.is_by_tree() {
             return Ok(self.scheme.answer(self.question.goal(), self.question.assumption(), self.options, watch));
         }
-        self.system.with_sweep(self.question, |sweep| {
+        self.system.with_sweep(self.question.goal(), self.question.assumption(), |sweep| {
             let mut only = Only { watch, found: Err(UNSERVED) };
             let ran = self.tree_plan(sweep).and_then(|plan| {
                 only.watch.plan(&plan);

@@ -4,13 +4,15 @@ use crate::args::{Format, Question};
 use crate::calibration;
 use crate::compute::{format_of, sweep_plan};
 use crate::failure::Result;
-use crate::input::{self, System};
+use crate::input;
 use crate::machine::Machine;
 use crate::one_prime::OnePrime;
-use crate::output::{print, text};
+use crate::output::text;
 use crate::quantity::show_seconds;
 use crate::record::{Provenance, Record, Subject, to_json};
 use crate::remedies::{self, Refused};
+use crate::system::System;
+use crate::terminal::print;
 use crate::watch::Watch;
 use arithzeta_core::{Assumption, FiniteField, Options, Plan};
 use std::ops::Range;
@@ -37,7 +39,7 @@ pub(crate) fn plan(question: &Question) -> Result<()> {
         let (system, range) = (&entry.system, job.primes.clone().unwrap_or_default());
         let (subject, mut plan) = match &field {
             Some(field) => over_field(system, field, question, &options)?,
-            None => system.with_sweep(question, |sweep| {
+            None => system.with_sweep(question.goal(), question.assumption(), |sweep| {
                 let plan = sweep_plan(sweep, &range, question, &options).map_err(|refusal| refusal.failure)?;
                 Ok((Subject::new(system, sweep.generic(), None), plan))
             })?,

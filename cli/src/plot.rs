@@ -4,7 +4,7 @@ use crate::checkpoint::CRC;
 use crate::failure::{Failure, Result};
 use crate::input::lines::Lines;
 use crate::input::results::{Item, Results, Row};
-use crate::output::{inert, print};
+use crate::terminal::{inert, print};
 use arithzeta_core::{BigInteger, Goal, Options, Prime, TraceDistribution};
 use plotters::prelude::*;
 use std::collections::BTreeMap;

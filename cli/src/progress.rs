@@ -58,10 +58,16 @@ pub(crate) struct Progress {
 
 impl Progress {
     pub(crate) fn new() -> Self {
+        let mut progress = Self::hidden();
+        progress.started = std::io::stderr().is_terminal().then(Instant::now);
+        progress
+    }
+
+    /// One that is never drawn.
+    pub(crate) fn hidden() -> Self {
         let now = Instant::now();
-        let started = std::io::stderr().is_terminal().then_some(now);
         Self {
-            started,
+            started: None,
             quiet_since: now,
             advanced_at: now,
             drawn_at: now,

@@ -1,6 +1,6 @@
 //! A result with everything needed to recompute it: one line of JSON.
 
-use crate::input::{Place, System};
+use crate::system::{Place, System, field_of};
 use arithzeta_core::{
     Algorithm, Ambient, Answer, BigInteger, FiniteField, Goal, Plan, PointCounts, Scheme, ZetaFunction,
 };
@@ -11,6 +11,9 @@ pub(crate) const FORMAT: u32 = 1;
 
 /// The `algorithm` of an answer that algebra alone gave.
 pub(crate) const NO_ENGINE: &str = "none";
+
+/// What a reader must know about the L-polynomial at a prime where the genus drops.
+pub(crate) const BAD_PRIME: &str = "the genus drops at this prime, so L(T) need not be the Euler factor";
 
 /// More digits than any answer has.
 const MAX_DIGITS: usize = arithzeta_core::limits::MAX_ANSWER_BITS as usize / 3;
@@ -141,8 +144,9 @@ pub(crate) struct Provenance {
     pub(crate) shard: Option<Part>,
 }
 
+/// A result with everything needed to recompute it. docs/formats.md lists the fields of its JSON.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub(crate) struct Record {
+pub struct Record {
     #[serde(flatten)]
     pub(crate) subject: Subject,
     #[serde(flatten)]
@@ -180,7 +184,7 @@ impl Subject {
             return Err(crate::failure::Failure::input("the ambient must be projective, affine or torus"));
         }
         let p = arithzeta_core::Prime::new(self.p)?;
-        Ok((system, crate::input::field_of(p, Some(self.a), self.modulus.as_deref())?))
+        Ok((system, field_of(p, Some(self.a), self.modulus.as_deref())?))
     }
 
     pub(crate) fn new(system: &System, scheme: &Scheme, modulus: Option<&str>) -> Self {
@@ -257,7 +261,13 @@ impl Record {
         Ok(Self { subject, claims: from_json(line)?, provenance: from_json(line)? })
     }
 
-    pub(crate) fn to_json(&self) -> String {
+    /// Reads one line of JSON, as this release or an earlier one wrote it.
+    pub fn from_json(line: &str) -> crate::failure::Result<Self> {
+        Self::parse(line).map_err(crate::failure::Failure::input)
+    }
+
+    /// One line of JSON, with its ending.
+    pub fn to_json(&self) -> String {
         to_json(self)
     }
 

@@ -2,8 +2,8 @@
 
 use crate::checkpoint::CRC;
 use crate::failure::Result;
-use crate::output::print;
 use crate::record::{FORMAT, Subject, from_json, to_json};
+use crate::terminal::print;
 use arithzeta_core::{Assumption, Goal};
 use serde::{Deserialize, Serialize};
 use std::collections::HashSet;

@@ -72,8 +72,13 @@ impl Watch {
                 .and_then(|_| signal_hook::flag::register(signal, interrupted.clone()))
                 .ok();
         }
+        Self { progress: Progress::new(), ..Self::silent(checkpoint, interrupted) }
+    }
+
+    /// A watch that draws nothing and leaves signals alone. It saves and stops once `interrupted` is set.
+    pub(crate) fn silent(checkpoint: Option<Checkpoint>, interrupted: Arc<AtomicBool>) -> Self {
         Self {
-            progress: Progress::new(),
+            progress: Progress::hidden(),
             checkpoint,
             dealer: None,
             interrupted,
@@ -108,7 +113,7 @@ impl Watch {
     /// The result with this number, if an earlier run finished it.
     pub(crate) fn replay(&mut self, number: u64) -> Result<Option<Record>> {
         let line = self.checkpoint.as_mut().map_or(Ok(None), |checkpoint| checkpoint.replay(number))?;
-        line.map(|line| Record::parse(&line).map_err(|why| Failure::input(why).within("the checkpoint"))).transpose()
+        line.map(|line| Record::from_json(&line).map_err(|failure| failure.within("the checkpoint"))).transpose()
     }
 
     /// Keeps a result for later runs. A refusal is not kept, since they may have more memory or time.

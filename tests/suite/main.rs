@@ -7,6 +7,8 @@ mod firmware;
 mod fuzz;
 mod heap_free;
 mod input;
+mod layers;
+mod library;
 mod limits;
 mod lpdata;
 #[cfg(unix)]

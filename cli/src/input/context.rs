@@ -1,8 +1,8 @@
 //! What pasted text says about its field and its ambient space, and whether the command agrees.
 
-use super::System;
 use super::pattern::pattern;
 use crate::failure::{Failure, Result};
+use crate::system::System;
 use arithzeta_core::{Ambient, FiniteField};
 
 /// A field that a text names.
@@ -79,7 +79,7 @@ impl Context {
         if !is_built_on_another && (Self::is_rational(text) || self.find_field(text)? || is_identifier(text)) {
             return Ok(());
         }
-        let ring = crate::output::inert(&text.chars().take(60).collect::<String>());
+        let ring = crate::terminal::inert(&text.chars().take(60).collect::<String>());
         Err(Failure::input(format!("the text is over \"{ring}\", which is neither a finite field nor the rationals"))
             .hint("give only the equations; --modulus names an algebraic number by its minimal polynomial"))
     }

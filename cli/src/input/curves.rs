@@ -1,9 +1,9 @@
 //! Curves as databases write them.
 
-use super::System;
 use super::pattern::pattern;
 use super::split::{bracketed, parts};
 use crate::failure::{Failure, Result};
+use crate::system::System;
 use arithzeta_core::{Ambient, FiniteField};
 
 const FORMS: &str = "a curve is [a1,a2,a3,a4,a6], [a4,a6], [f0,…,f5,…], [[f0,f1,…],[h0,…]], [f,h] or [F], and \"label:\" may precede it";

@@ -1,8 +1,8 @@
 //! Notices a coordinate that was probably meant as an element of the field.
 
-use super::System;
 use super::pattern::pattern;
 use crate::failure::{Failure, Result};
+use crate::system::System;
 use arithzeta_core::FiniteField;
 
 /// Whether people, or Sage, Magma or PARI, tend to call the generator of a finite field by this name.

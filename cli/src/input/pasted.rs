@@ -1,10 +1,11 @@
 //! From pasted text to equations: reads what Sage, Magma, PARI, Singular and Macaulay2 print or take around them.
 
+use super::constructors;
 use super::context::Context;
 use super::pattern::pattern;
 use super::split::{self, bracketed, parts};
-use super::{System, constructors};
 use crate::failure::{Failure, Result};
+use crate::system::System;
 use arithzeta_core::FiniteField;
 use arithzeta_core::limits::MAX_TEXT;
 

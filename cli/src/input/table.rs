@@ -8,9 +8,9 @@
 
 use super::curves::{self, Curve};
 use super::split::{bracketed, parts};
-use super::{Place, System};
 use crate::failure::{Failure, Result};
 use crate::output::lpdata;
+use crate::system::{Place, System};
 use arithzeta_core::{Ambient, Options};
 use std::ops::Range;
 use std::sync::OnceLock;

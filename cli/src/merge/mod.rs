@@ -3,6 +3,7 @@
 mod pieces;
 mod sorter;
 mod sweeps;
+mod wording;
 
 use crate::args::{Format, Merge};
 use crate::failure::{Failure, Result};
@@ -10,20 +11,6 @@ use crate::input::lines::Lines;
 use crate::input::results::{Item, Results};
 use pieces::Pieces;
 use sweeps::Sweeps;
-
-/// The missing primes, shards or curves that are named.
-const NAMED: usize = 8;
-
-/// The first few of some items, if there are any.
-fn listed(items: impl Iterator<Item = String>) -> Option<String> {
-    let mut items: Vec<String> = items.take(NAMED + 1).collect();
-    items.get_mut(NAMED).into_iter().for_each(|last| *last = "…".into());
-    (!items.is_empty()).then(|| items.join(", "))
-}
-
-fn temporary_file_failure(error: std::io::Error) -> Failure {
-    Failure::refused(format!("cannot use a temporary file: {error}")).hint("TMPDIR names the folder for it")
-}
 
 #[derive(Default)]
 struct Merger {

@@ -1,6 +1,6 @@
 //! Joins the shards of one prime, and finishes their job. The pieces wait in a temporary file.
 
-use super::{listed, temporary_file_failure};
+use super::wording::{listed, temporary_file_failure};
 use crate::args::{Format, Merge};
 use crate::checkpoint::Checkpoint;
 use crate::failure::{Failure, Result, say};

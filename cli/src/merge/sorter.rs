@@ -69,7 +69,7 @@ impl Default for Sorter {
 impl Sorter {
     pub(super) fn push(&mut self, (curve, p): (u64, u64), place: &str, text: String) -> io::Result<()> {
         self.held_bytes += size_of::<Line>() + place.len() + text.capacity();
-        self.held.push(Line { curve, p, arrival: self.count, place: crate::output::inert(place), text });
+        self.held.push(Line { curve, p, arrival: self.count, place: crate::terminal::inert(place), text });
         self.count += 1;
         if self.held_bytes > self.most_bytes { self.write_run() } else { Ok(()) }
     }

@@ -1,14 +1,15 @@
 //! Joins the lines of sweeps, as JSON or as `lpdata`. They are sorted on disk, checked, and only then printed.
 
 use super::sorter::{Line, Sorter};
-use super::{listed, temporary_file_failure};
+use super::wording::{listed, temporary_file_failure};
 use crate::args::Format;
 use crate::failure::{Failure, Result};
-use crate::input::Place;
 use crate::input::results::Row;
 use crate::input::table::Table;
-use crate::output::{Layout, Printer, inert, lpdata, print};
+use crate::output::{Layout, Printer, lpdata};
 use crate::record::{Record, Subject, question_name, to_json};
+use crate::system::Place;
+use crate::terminal::{inert, print};
 use arithzeta_core::{Goal, Prime};
 use std::collections::{BTreeSet, HashMap};
 use std::hash::{BuildHasher, RandomState};
@@ -260,7 +261,8 @@ impl Gaps {
     /// Moves on to a prime that has a line.
     fn pass(&mut self, p: u64) {
         if p >= self.rest.start {
-            let skipped = Prime::range(self.rest.start..p).take((super::NAMED + 1).saturating_sub(self.missing.len()));
+            let skipped =
+                Prime::range(self.rest.start..p).take((super::wording::NAMED + 1).saturating_sub(self.missing.len()));
             self.missing.extend((self.passed..).zip(skipped.map(Prime::get)));
             (self.rest.start, self.passed) = (p.saturating_add(1), self.passed + usize::from(p != HEADER_PRIME));
         }

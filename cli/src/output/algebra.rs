@@ -3,9 +3,11 @@
 //! They assign `Z` and `L`, or `N`. With several results these are maps, from the prime, from the number of the curve,
 //! or from the pair of both.
 
-use super::{BAD_PRIME, Layout, Printer, expression, inert, text};
+use super::layout::Layout;
+use super::{expression, text};
 use crate::args::Format;
-use crate::record::Record;
+use crate::record::{BAD_PRIME, Record};
+use crate::terminal::inert;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Dialect {
@@ -52,10 +54,11 @@ impl Dialect {
         )
     }
 
-    pub(super) fn result(self, record: &Record, printer: &Printer) -> String {
+    /// The assignments for one result. `curve` is the number of its curve.
+    pub(super) fn result(self, record: &Record, layout: Layout, curve: usize, is_bad_prime: bool) -> String {
         let Record { subject, claims, provenance } = record;
-        let (curve, p) = (printer.curve, subject.p);
-        let key = match (printer.layout.by_curve, printer.layout.by_prime) {
+        let p = subject.p;
+        let key = match (layout.by_curve, layout.by_prime) {
             (true, true) => {
                 Some(self.pick([format!("[{curve}, {p}]"), format!("({curve}, {p})"), format!("<{curve}, {p}>")]))
             }
@@ -76,7 +79,7 @@ impl Dialect {
         let label = subject.label.as_ref().map_or(String::new(), |label| format!("{label}: "));
         let verdict = match (&provenance.error, provenance.proved) {
             (Some(error), _) => format!("refused: {error}"),
-            (_, Some(true)) if printer.is_bad_prime(record) => format!("proved; {BAD_PRIME}"),
+            (_, Some(true)) if is_bad_prime => format!("proved; {BAD_PRIME}"),
             (_, Some(true)) => "proved".into(),
             _ => format!("NOT PROVED: {}", provenance.basis.as_deref().unwrap_or_default()),
         };

@@ -38,3 +38,8 @@ pub(super) fn zeta(factors: &[Factor], times: &str) -> String {
 pub(super) fn list(numbers: &[Number]) -> String {
     numbers.iter().map(|n| n.0.to_string()).collect::<Vec<_>>().join(", ")
 }
+
+/// Whether an equation has two sides, and is not an expression that equals zero.
+pub(super) fn is_equality(text: &str) -> bool {
+    text.contains(['=', '≡']) || text.contains("\\equiv")
+}

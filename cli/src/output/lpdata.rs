@@ -2,9 +2,10 @@
 //!
 //! smalljac passes over the inside of the brackets, so all else that `verify` needs goes there.
 
-use super::inert;
-use crate::input::{Place, System};
+use super::expression;
 use crate::record::Record;
+use crate::system::{Place, System};
+use crate::terminal::inert;
 use std::ops::Range;
 
 /// The inside of the brackets: `equations | ambient variables`, and then `| label` if there is one.
@@ -13,7 +14,7 @@ pub(crate) fn curve(system: &System) -> String {
     let equation = |text: &String| {
         let text =
             inert(text).replace("\\[", " ").replace("\\]", " ").replace("][", ",").replace('[', "_{").replace(']', "}");
-        if super::is_equality(&text) { text } else { text + " = 0" }
+        if expression::is_equality(&text) { text } else { text + " = 0" }
     };
     let equations: Vec<String> = system.equations.iter().map(equation).collect();
     let ambient = system.ambient.map_or("", |ambient| ambient.name());

@@ -2,24 +2,16 @@
 
 mod algebra;
 mod expression;
+mod layout;
 pub(crate) mod lpdata;
 pub(crate) mod text;
 
 use crate::args::Format;
 use crate::failure::Result;
-use crate::input::Place;
 use crate::record::{Record, Subject};
-use std::io::Write;
-
-/// What a reader must know about the L-polynomial at a prime where the genus drops.
-pub(crate) const BAD_PRIME: &str = "the genus drops at this prime, so L(T) need not be the Euler factor";
-
-/// What varies between the results of a run.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Layout {
-    pub(crate) by_curve: bool,
-    pub(crate) by_prime: bool,
-}
+use crate::system::Place;
+use crate::terminal::print;
+pub(crate) use layout::Layout;
 
 /// Writes results to standard output, one at a time.
 #[derive(Clone, Debug)]
@@ -31,24 +23,6 @@ pub(crate) struct Printer {
     genus: Option<usize>,
     /// What is to come before the next result.
     pending: String,
-}
-
-/// Users' text on one line, with nothing that a terminal or another system's comment syntax would act on.
-pub(crate) fn inert(text: &str) -> String {
-    let is_active = |c: char| {
-        c.is_control()
-            || matches!(c, '\u{2028}' | '\u{2029}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
-    };
-    text.chars().map(|c| if is_active(c) { ' ' } else { c }).collect()
-}
-
-/// Whether an equation has two sides, and is not an expression that equals zero.
-fn is_equality(text: &str) -> bool {
-    text.contains(['=', '≡']) || text.contains("\\equiv")
-}
-
-pub(crate) fn print(text: &str) -> Result<()> {
-    Ok(std::io::stdout().write_all(text.as_bytes())?)
 }
 
 impl Printer {
@@ -90,7 +64,9 @@ impl Printer {
         self.pending += &match self.format {
             Format::Json => record.to_json(),
             Format::Lpdata => lpdata::line(record, self.genus),
-            _ if let Some(dialect) = algebra::Dialect::of(self.format) => dialect.result(record, self),
+            _ if let Some(dialect) = algebra::Dialect::of(self.format) => {
+                dialect.result(record, self.layout, self.curve, self.is_bad_prime(record))
+            }
             _ if self.layout.by_prime => text::line(record, self.is_bad_prime(record)),
             _ => text::report(record, self.is_bad_prime(record)),
         };

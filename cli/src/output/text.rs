@@ -1,8 +1,9 @@
 //! Results for people to read.
 
-use super::{BAD_PRIME, expression, inert};
+use super::expression;
 use crate::quantity::show_bytes;
-use crate::record::{NO_ENGINE, Provenance, Record, Subject};
+use crate::record::{BAD_PRIME, NO_ENGINE, Provenance, Record, Subject};
+use crate::terminal::inert;
 
 /// The field with p^a elements.
 pub(crate) fn field_name(p: u64, a: usize) -> String {
@@ -31,7 +32,8 @@ pub(super) fn space(subject: &Subject) -> String {
 /// What is counted, and over which fields.
 pub(crate) fn heading(subject: &Subject, fields: Option<&str>) -> String {
     let label = subject.label.as_ref().map_or(String::new(), |label| format!("{}: ", inert(label)));
-    let equation = |text: &String| format!("  {}{}\n", inert(text), if super::is_equality(text) { "" } else { " = 0" });
+    let equation =
+        |text: &String| format!("  {}{}\n", inert(text), if expression::is_equality(text) { "" } else { " = 0" });
     let equations: String = subject.equations.iter().map(equation).collect();
     format!("{label}In {} over {}:\n{equations}\n", space(subject), fields.map_or_else(|| field(subject), String::from))
 }

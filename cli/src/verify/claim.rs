@@ -1,11 +1,11 @@
 //! What someone says about a scheme, and how it differs from what was found.
 
-use super::Verdict;
+use super::finding::Verdict;
 use crate::failure::{Failure, Result};
 use crate::input::curves::Curve;
 use crate::input::results::{Item, Row};
-use crate::output::BAD_PRIME;
-use crate::record::{Claims, Number, Record, Subject, numbers};
+
+use crate::record::{BAD_PRIME, Claims, Number, Record, Subject, numbers};
 use arithzeta_core::{Answer, BigInteger, FiniteField, Goal, Prime, ZetaFunction};
 
 pub(super) struct Claim {

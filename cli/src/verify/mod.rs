@@ -1,6 +1,8 @@
 //! The command `verify`: recompute claims, and never call one confirmed that was not.
 
+pub(crate) mod check;
 mod claim;
+pub(crate) mod finding;
 mod lpoly;
 mod route;
 
@@ -11,11 +13,12 @@ use crate::input::curves::Curve;
 use crate::input::lines::Lines;
 use crate::input::results::{Item, Results};
 use crate::machine::Machine;
-use crate::output::{inert, print};
 use crate::record::to_json;
+use crate::terminal::{inert, print};
 use crate::watch::Watch;
-use arithzeta_core::{Monitor, Options};
+use check::{check, claim_or_finding};
 use claim::Claim;
+use finding::{Finding, Verdict};
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -23,46 +26,6 @@ use serde::Serialize;
 const SHARE_BYTES: u64 = 1 << 22;
 const SHARE_SECONDS: f64 = 2.0;
 const LINES_PER_THREAD: usize = 8;
-
-/// From the best to the worst, which decides the exit status.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "snake_case")]
-enum Verdict {
-    /// The line is a refusal, or marks a bad prime.
-    NoClaim,
-    Confirmed,
-    Unchecked,
-    Unreadable,
-    Wrong,
-}
-
-#[derive(Serialize)]
-struct Finding {
-    verdict: Verdict,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    p: Option<u64>,
-    /// The route that was taken, what differs, or why nothing was found.
-    detail: String,
-}
-
-fn check(claim: &Claim, (options, is_named): (&Options, bool), monitor: &mut dyn Monitor) -> Result<Finding> {
-    let finding = |verdict, detail: String| Ok(Finding { verdict, p: Some(claim.field.p().get()), detail });
-    let recomputed = claim
-        .curve
-        .system
-        .scheme(&claim.field)
-        .and_then(|scheme| route::recompute(claim, &scheme, (options, is_named), monitor));
-    match recomputed {
-        Ok((answer, route)) => match claim.judge(&answer) {
-            (verdict, None) => finding(verdict, route),
-            (Verdict::Confirmed, Some(remark)) => finding(Verdict::Confirmed, format!("{route}; {remark}")),
-            (verdict, Some(why)) => finding(verdict, format!("{why} ({route})")),
-        },
-        Err(failure) if failure.status == Status::BadInput => finding(Verdict::Unreadable, failure.message),
-        Err(failure) if failure.status == Status::Refused => finding(Verdict::Unchecked, failure.message),
-        Err(failure) => Err(failure),
-    }
-}
 
 struct Verifier<'a> {
     arguments: &'a Verify,
@@ -79,14 +42,7 @@ impl Verifier<'_> {
     }
 
     fn add(&mut self, place: String, claim: Result<Option<Claim>>) -> Result<()> {
-        let finding = |verdict, detail: String| Finding { verdict, p: None, detail };
-        let claim = claim.map_err(|failure| finding(Verdict::Unreadable, failure.message));
-        self.waiting.push((
-            place,
-            claim.and_then(|claim| {
-                claim.ok_or_else(|| finding(Verdict::NoClaim, "it is a refusal, or marks a bad prime".into()))
-            }),
-        ));
+        self.waiting.push((place, claim_or_finding(claim)));
         if self.waiting.len() > (self.workers() - 1) * 2 * LINES_PER_THREAD { self.drain() } else { Ok(()) }
     }
 
@@ -94,7 +50,7 @@ impl Verifier<'_> {
     fn check_alone(&self, claim: &Claim) -> Result<Finding> {
         let (resources, mut watch) = (&self.arguments.resources, Watch::new(None));
         watch.begin_job(resources.time_limit);
-        let finding = check(claim, (&self.machine.options(), resources.algorithm.is_some()), &mut watch);
+        let finding = check(claim, &self.machine.options(), resources.algorithm.is_some(), &mut watch);
         let p = Some(claim.field.p().get());
         watch.check().err().map_or(finding, |stop| Ok(Finding { verdict: Verdict::Unchecked, p, detail: stop.message }))
     }
@@ -106,7 +62,7 @@ impl Verifier<'_> {
             .share(self.machine.threads.get())
             .time_limit(SHARE_SECONDS.min(self.arguments.resources.time_limit));
         let quick = |claim: &Claim| {
-            check(claim, (&shared, is_named), &mut ()).ok().filter(|finding| finding.verdict != Verdict::Unchecked)
+            check(claim, &shared, is_named, &mut ()).ok().filter(|finding| finding.verdict != Verdict::Unchecked)
         };
         let early: Vec<_> = if waiting.len() > 1 {
             waiting.par_iter().map(|(_, claim)| quick(claim.as_ref().ok()?)).collect()

@@ -17,7 +17,8 @@ const ENGINES: [Algorithm; 4] = [Algorithm::Enumerate, Algorithm::Expand, Algori
 pub(super) fn recompute(
     claim: &Claim,
     scheme: &Scheme,
-    (options, is_named): (&Options, bool),
+    options: &Options,
+    is_named: bool,
     monitor: &mut dyn Monitor,
 ) -> Result<(Answer, String)> {
     let goal = claim.goal()?;

@@ -24,7 +24,7 @@ use core::fmt;
 /// The most equations of one scheme.
 pub const MAX_EQUATIONS: usize = 1000;
 /// The most terms in all of them, after expansion.
-const MAX_TOTAL_TERMS: usize = 5 * crate::limits::MAX_TERMS;
+const MAX_TOTAL_TERMS: usize = 5 * crate::parse::survey::MAX_TERMS;
 
 /// An error in a list of equations.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -139,7 +139,12 @@ impl Scheme {
     /// What [`Self::zeta`] or [`Self::count`] would do, with the attempts that are likely, or why it would refuse.
     ///
     /// It analyses the scheme. It runs an engine only for a fraction of a second, where the rest hinges on the result.
-    pub fn plan(&self, goal: Goal, assumption: Option<Assumption>, options: &Options) -> crate::Result<Plan> {
+    pub fn plan(
+        &self,
+        goal: Goal,
+        assumption: Option<Assumption>,
+        options: &Options,
+    ) -> crate::runtime::error::Result<Plan> {
         self.plan_with(goal, assumption, options, &mut ())
     }
 
@@ -150,14 +155,19 @@ impl Scheme {
         assumption: Option<Assumption>,
         options: &Options,
         monitor: &mut dyn Monitor,
-    ) -> crate::Result<Plan> {
+    ) -> crate::runtime::error::Result<Plan> {
         Account::open(options, monitor, |account| {
             self.planner(Engines::default(), account, Trials::Made).plan(goal, assumption)
         })
     }
 
     /// The exact numbers of points over the extensions of degree 1 to `count`.
-    pub fn count(&self, count: usize, options: &Options, monitor: &mut dyn Monitor) -> crate::Result<PointCounts> {
+    pub fn count(
+        &self,
+        count: usize,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> crate::runtime::error::Result<PointCounts> {
         Account::open(options, monitor, |account| self.planner(Engines::default(), account, Trials::Made).counts(count))
             .map(PointCounts::new)
     }
@@ -168,7 +178,7 @@ impl Scheme {
         assumption: Option<Assumption>,
         options: &Options,
         monitor: &mut dyn Monitor,
-    ) -> crate::Result<ZetaFunction> {
+    ) -> crate::runtime::error::Result<ZetaFunction> {
         Account::open(options, monitor, |account| {
             self.planner(Engines::default(), account, Trials::Made).zeta(assumption)
         })
@@ -182,7 +192,7 @@ impl Scheme {
         assumption: Option<Assumption>,
         options: &Options,
         monitor: &mut dyn Monitor,
-    ) -> crate::Result<Answer> {
+    ) -> crate::runtime::error::Result<Answer> {
         self.answer_with(Engines::default(), goal, assumption, options, monitor)
     }
 
@@ -193,7 +203,7 @@ impl Scheme {
         assumption: Option<Assumption>,
         options: &Options,
         monitor: &mut dyn Monitor,
-    ) -> crate::Result<Answer> {
+    ) -> crate::runtime::error::Result<Answer> {
         Account::open(options, monitor, |account| {
             let planner = self.planner(engines, account, Trials::Made);
             Ok(match goal {

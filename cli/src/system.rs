@@ -1,0 +1,93 @@
+//! A system of equations as the user wrote it, and the field that it is read over.
+
+use crate::failure::{Failure, Result};
+use arithzeta_core::{
+    Ambient, Assumption, EquationError, Error, FiniteField, Goal, Options, Prime, Reading, Scheme, Sweep, Variables,
+};
+
+/// One scheme as the user wrote it, before any field is chosen.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct System {
+    pub(crate) label: Option<String>,
+    pub(crate) equations: Vec<String>,
+    pub(crate) ambient: Option<Ambient>,
+    pub(crate) variables: Option<String>,
+}
+
+impl System {
+    /// Calls `visit` with the texts and the way to read them, and explains any error in an equation.
+    pub(crate) fn read<T>(
+        &self,
+        visit: impl FnOnce(&[&str], Reading<'_>) -> std::result::Result<T, EquationError>,
+    ) -> Result<T> {
+        let listed = self
+            .variables
+            .as_ref()
+            .map(|list| Variables::new(list).map_err(|error| Failure::reading(error, list).within("--vars")));
+        let (listed, texts): (_, Vec<&str>) =
+            (listed.transpose()?, self.equations.iter().map(String::as_str).collect());
+        visit(&texts, Reading::default().ambient(self.ambient).variables(listed.as_ref()))
+            .map_err(|error| self.explain(error))
+    }
+
+    pub(crate) fn explain(&self, EquationError { equation, error, .. }: EquationError) -> Failure {
+        let failure = Failure::reading(error, self.equations.get(equation).map_or("", String::as_str));
+        if self.equations.len() > 1 && !matches!(error, Error::Limit { .. }) {
+            failure.within(format!("equation {}", equation + 1))
+        } else {
+            failure
+        }
+    }
+
+    pub(crate) fn scheme(&self, field: &FiniteField) -> Result<Scheme> {
+        self.read(|texts, reading| Scheme::parse(texts, field, reading))
+    }
+
+    /// Calls `visit` with the sweep that asks a question about it at every prime.
+    pub(crate) fn with_sweep<T>(
+        &self,
+        goal: Goal,
+        assumption: Option<Assumption>,
+        visit: impl FnOnce(&Sweep<'_>) -> Result<T>,
+    ) -> Result<T> {
+        self.read(|texts, reading| Ok(visit(&Sweep::new(texts, reading, goal, assumption)?)))?
+    }
+
+    /// The genus over the rationals, if it is a curve whose genus can be found within the limits.
+    pub(crate) fn generic_genus(&self, options: &Options) -> Option<usize> {
+        let genus =
+            self.read(|texts, reading| Ok(Sweep::new(texts, reading, Goal::Zeta, None)?.genus_with(options, &mut ())));
+        genus.ok()?.ok()?
+    }
+
+    /// The names of its coordinates, over a field or over the rationals.
+    pub(crate) fn coordinates(&self, field: Option<&FiniteField>) -> Result<Vec<String>> {
+        let names = |scheme: &Scheme| scheme.variables().iter().map(String::from).collect();
+        match field {
+            Some(field) => Ok(names(&self.scheme(field)?)),
+            None => self.read(|texts, reading| Ok(names(Sweep::new(texts, reading, Goal::Zeta, None)?.generic()))),
+        }
+    }
+}
+
+/// The place of a curve in a file of curves.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Place {
+    /// From 1.
+    pub(crate) number: u64,
+    pub(crate) last: bool,
+}
+
+/// F_(p^degree), with the generator that `modulus` names if there is one.
+pub(crate) fn field_of(p: Prime, degree: Option<usize>, modulus: Option<&str>) -> Result<FiniteField> {
+    let Some(text) = modulus else { return Ok(FiniteField::new(p, degree.unwrap_or(1))?) };
+    let field = FiniteField::with_modulus(p, text).map_err(|error| Failure::reading(error, text))?;
+    match degree.filter(|&degree| degree != field.degree()) {
+        Some(degree) => Err(Failure::input(format!(
+            "the modulus has degree {}, but the field has degree {degree} over F_{}",
+            field.degree(),
+            p.get()
+        ))),
+        None => Ok(field),
+    }
+}

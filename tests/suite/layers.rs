@@ -1,0 +1,53 @@
+//! Imports run one way, in the order that docs/architecture.md gives.
+
+use std::path::{Path, PathBuf};
+
+/// The modules of each crate. One may use only those before it.
+const CORE: &str = "profile tuning arch runtime arith poly algebra zeta geometry parse engine formula jacobian recover \
+                    job shape plan api";
+const CLI: &str = "quantity failure terminal checkpoint system record shard args calibration machine progress watch \
+                   output input remedies one_prime compute plan plot merge verify problem command";
+
+fn sources(path: &Path) -> Vec<PathBuf> {
+    match std::fs::read_dir(path) {
+        Ok(entries) => entries.flat_map(|entry| sources(&entry.unwrap().path())).collect(),
+        Err(_) => vec![path.into()],
+    }
+}
+
+/// The first name of each path from the crate's root, outside comments and tests.
+fn imported(source: &str) -> Vec<String> {
+    let code = source.lines().take_while(|line| *line != "mod tests {").filter(|line| !line.trim().starts_with("//"));
+    let first_name = |path: &str| path.chars().take_while(|c| c.is_alphanumeric() || *c == '_').collect();
+    let names = |rest: &str| match rest.strip_prefix('{') {
+        Some(list) => list.split([',', '}']).map(|path| first_name(path.trim())).collect(),
+        None => vec![first_name(rest)],
+    };
+    code.flat_map(|line| line.split("crate::").skip(1).flat_map(names))
+        .filter(|name: &String| !name.is_empty())
+        .collect()
+}
+
+fn imports_against_the_order(folder: &str, order: &str) -> Vec<String> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(folder);
+    let rank = |name: &str| order.split_whitespace().position(|module| module == name);
+    let mut faults = Vec::new();
+    for file in sources(&root).into_iter().filter(|file| !file.ends_with("tests.rs")) {
+        let module = Path::new(file.strip_prefix(&root).unwrap().iter().next().unwrap()).file_stem().unwrap();
+        if module != "lib" && module != "main" {
+            let own = rank(module.to_str().unwrap()).unwrap_or_else(|| panic!("{module:?} has no place in the order"));
+            let names = imported(&std::fs::read_to_string(&file).unwrap());
+            let later = names.into_iter().filter(|name| rank(name).is_none_or(|rank| rank > own));
+            faults.extend(later.map(|name| format!("{} uses {name}", file.display())));
+        }
+    }
+    faults
+}
+
+#[test]
+fn imports_run_one_way() {
+    assert_eq!(imports_against_the_order("core/src", CORE), [""; 0]);
+    assert_eq!(imports_against_the_order("cli/src", CLI), [""; 0]);
+    let backwards: Vec<&str> = CORE.split_whitespace().rev().collect();
+    assert!(!imports_against_the_order("core/src", &backwards.join(" ")).is_empty());
+}
