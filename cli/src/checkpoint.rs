@@ -307,7 +307,9 @@ impl Checkpoint {
     /// Writes an entry, whose contents `fill` passes to [`Self::write`].
     fn write_entry(
         &mut self,
-        (kind, key, length): (Kind, u128, u64),
+        kind: Kind,
+        key: u128,
+        length: u64,
         fill: impl FnOnce(&mut Self) -> io::Result<()>,
     ) -> io::Result<()> {
         let (head, before) =
@@ -320,7 +322,7 @@ impl Checkpoint {
 
     /// Adds an entry, which counts from the next [`Self::save`].
     pub(crate) fn append(&mut self, kind: Kind, key: u128, contents: &[u8]) -> Result<()> {
-        self.write_entry((kind, key, contents.len() as u64), |log| log.write(contents))
+        self.write_entry(kind, key, contents.len() as u64, |log| log.write(contents))
             .map_err(|error| self.failure(&error))
     }
 
@@ -344,7 +346,7 @@ impl Checkpoint {
             {
                 // A state may be as large as the memory bound, so it is copied in blocks.
                 let mut block = [0; BLOCK];
-                fresh.write_entry((place.kind, place.key, place.length), |fresh| {
+                fresh.write_entry(place.kind, place.key, place.length, |fresh| {
                     (place.offset..place.end()).step_by(BLOCK).try_for_each(|offset| {
                         let block = &mut block[..(place.end() - offset).min(BLOCK as u64) as usize];
                         self.read_into(Place { offset, ..place }, block).and_then(|()| fresh.write(block))

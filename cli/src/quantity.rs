@@ -37,7 +37,7 @@ pub(crate) fn characteristic(text: &str) -> Result<u64, String> {
     natural(text).map_err(|_| "expected a prime below 2^62, such as 10007 or 2^31-1".into())
 }
 
-/// `A..B` or `..B`.
+/// Reads a range that is written `A..B` or `..B`.
 pub(crate) fn range(text: &str) -> Result<std::ops::Range<u64>, String> {
     let (start, end) = text.split_once("..").ok_or("expected A..B or ..B")?;
     let bound = |text| natural(text).map_err(|_| "expected a bound of at most 2^62, such as 1000, 1e6 or 2^20");

@@ -73,7 +73,7 @@ impl System {
 /// The place of a curve in a file of curves.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Place {
-    /// From 1.
+    /// Its number in the file, from 1.
     pub(crate) number: u64,
     pub(crate) last: bool,
 }

@@ -34,7 +34,7 @@ pub(crate) const MAX_LOOPS: usize = by_build(11, 7);
 /// The largest degree of a field of odd characteristic that is enumerated.
 pub(crate) const MAX_PACKED_DEGREE: usize = by_build(32, 10);
 /// The most half-spaces that describe a Newton polytope. With none, every row of a matrix is kept.
-pub(crate) const MAX_POLYTOPE_CUTS: usize = by_build(40, 0);
+pub(crate) const MAX_HALF_SPACES: usize = by_build(40, 0);
 /// The bound on working memory when the caller names none.
 pub(crate) const MOST_MEMORY: Real = by_build(usize::MAX / 4, 1 << 20) as Real;
 

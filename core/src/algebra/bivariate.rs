@@ -42,8 +42,8 @@ impl Bivariate {
             }
             rows[j][i] = c;
         }
-        field.meter.count(size);
-        field.meter.afford(0.0).map(|()| Self(rows))
+        field.meter.count_products(size);
+        field.meter.check().map(|()| Self(rows))
     }
 
     /// The nonzero terms.
@@ -70,7 +70,7 @@ impl Bivariate {
         self.map(field, |i, j| (j, i))
     }
 
-    /// f(x + by, y).
+    /// The translate f(x + by, y).
     pub(crate) fn translated(mut self, field: &FieldTower, by: &Element) -> Result<Self> {
         field.meter.afford(if field.is_zero(by) {
             0.0
@@ -86,7 +86,7 @@ impl Bivariate {
         field.trim(self.0.iter().map(|row| field.evaluate(row, x)).collect())
     }
 
-    /// ∂/∂x and ∂/∂y.
+    /// The partial derivatives in x and in y.
     pub(crate) fn gradient(&self, field: &FieldTower) -> [Self; 2] {
         let by_y = (0..).zip(&self.0).skip(1).map(|(j, row)| field.scaled(row, &field.integer(j)));
         [Self::trimmed(self.0.iter().map(|row| field.derivative(row)).collect()), Self::trimmed(by_y.collect())]
@@ -97,12 +97,12 @@ impl Bivariate {
     }
 
     /// Subtracts `scale`·y^shift·`other`.
-    fn subtract(&mut self, field: &FieldTower, (scale, shift): (&[Element], usize), other: &Self) -> Result<()> {
+    fn subtract(&mut self, field: &FieldTower, scale: &[Element], shift: usize, other: &Self) -> Result<()> {
         let (size, other_size) =
             (self.0.iter().map(Vec::len).sum::<usize>(), other.0.iter().map(Vec::len).sum::<usize>());
         field.meter.hold(field.bytes(6 * (size + other_size + other.0.len() * (scale.len() + 2))))?;
-        field.meter.count(2 * other_size);
-        field.meter.afford(0.0)?;
+        field.meter.count_products(2 * other_size);
+        field.meter.check()?;
         self.0.resize(self.0.len().max(shift + other.0.len()), Vec::new());
         for (row, term) in self.0[shift..].iter_mut().zip(&other.0) {
             *row = field.difference(row, &field.product(scale, term));
@@ -116,7 +116,7 @@ impl Bivariate {
         self.0
             .iter()
             .enumerate()
-            .try_for_each(|(j, row)| product.subtract(field, (&field.difference(&[], row), j), other))?;
+            .try_for_each(|(j, row)| product.subtract(field, &field.difference(&[], row), j, other))?;
         Ok(product)
     }
 
@@ -126,7 +126,7 @@ impl Bivariate {
         let mut rows = vec![Vec::new(); self.0.len().saturating_sub(top)];
         for (shift, row) in rows.iter_mut().enumerate().rev() {
             *row = rest.0.get(shift + top).map_or(Vec::new(), |lead| field.quotient(lead, &by.0[top]));
-            rest.subtract(field, (row, shift), by)?;
+            rest.subtract(field, row, shift, by)?;
         }
         crate::runtime::fault::ensure!(rest.0.is_empty(), "a division of polynomials was not exact")?;
         Ok(Self::trimmed(rows))
@@ -161,7 +161,7 @@ impl Bivariate {
             if let Some(top) = f.0.last().filter(|_| f.0.len() >= g.0.len()).cloned() {
                 let (common, shift) = (field.gcd(lead, &top), f.0.len() - g.0.len());
                 *f = f.scaled(field, &field.quotient(lead, &common));
-                f.subtract(field, (&field.quotient(&top, &common), shift), g)?;
+                f.subtract(field, &field.quotient(&top, &common), shift, g)?;
             } else {
                 let (content, rest) = core::mem::replace(f, Self(Vec::new())).split_content(field);
                 contents.push(content);

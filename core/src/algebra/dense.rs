@@ -43,7 +43,7 @@ impl FieldTower<'_> {
     }
 
     fn count_work(&self, work: f64, coefficients: usize) {
-        self.meter.count((work + tuning::algebra::COEFFICIENT_WORK * coefficients as f64) as usize);
+        self.meter.count_products((work + tuning::algebra::COEFFICIENT_WORK * coefficients as f64) as usize);
     }
 
     /// The product of two nonzero polynomials.

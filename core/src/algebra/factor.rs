@@ -40,7 +40,7 @@ struct Tables<'a> {
 }
 
 impl Tables<'_> {
-    /// f^(q^j), as f(x^(q^j)).
+    /// The power f^(q^j), found by putting x^(q^j) in the place of x.
     fn frobenius(&mut self, f: &[Element], babies: &[Univariate], j: usize) -> Result<Univariate> {
         let powers = match self.powers.take().filter(|(index, _)| *index == j) {
             Some((_, powers)) => powers,
@@ -114,7 +114,7 @@ impl FieldTower<'_> {
             let mut repeated = self.gcd(&rest, &self.derivative(&rest));
             let (mut active, mut multiplicity) = (self.quotient(&rest, &repeated), scale);
             while active.len() > 1 {
-                self.meter.afford(0.0)?;
+                self.meter.check()?;
                 let more = self.gcd(&active, &repeated);
                 parts.extend(Some((self.quotient(&active, &more), multiplicity)).filter(|(part, _)| part.len() > 1));
                 (repeated, active, multiplicity) = (self.quotient(&repeated, &more), more, multiplicity + scale);
@@ -188,7 +188,7 @@ impl FieldTower<'_> {
             }
             let part = self.gcd(&self.difference(&residues.pow(&trace, self.p() / 2)?, &[self.one()]), &f);
             pending.extend([self.quotient(&f, &part), part].into_iter().filter(|part| part.len() > 1));
-            self.meter.afford(0.0)?;
+            self.meter.check()?;
         }
         Ok(factors)
     }

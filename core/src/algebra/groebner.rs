@@ -17,18 +17,18 @@ pub(crate) struct Basis(pub(crate) Vec<Polynomial>);
 saved_fields!(Basis { 0 });
 
 /// Two elements of a basis, with the least common multiple of their leading monomials.
-struct Pair {
+struct CriticalPair {
     common: Exponents,
     first: usize,
     second: usize,
 }
-saved_fields!(Pair { common, first, second });
+saved_fields!(CriticalPair { common, first, second });
 
 /// Buchberger's algorithm under way.
 struct Buchberger {
     basis: Basis,
     /// The pairs whose S-polynomials have yet to be reduced.
-    pairs: Vec<Pair>,
+    pairs: Vec<CriticalPair>,
     /// The generators that have been taken in.
     taken: usize,
 }
@@ -38,16 +38,16 @@ impl Buchberger {
     /// The S-polynomial or the generator of least degree that is still to be reduced. `generators` are by degree.
     fn next(&mut self, field: &FieldTower<'_>, generators: &[&Polynomial]) -> Option<Polynomial> {
         let (pairs, generator) = (&mut self.pairs, generators.get(self.taken));
-        field.meter.count(pairs.len());
+        field.meter.count_products(pairs.len());
         let least = (0..pairs.len()).min_by(|&i, &j| compare(&pairs[i].common, &pairs[j].common));
         let Some(i) = least.filter(|&i| generator.is_none_or(|f| degree(&pairs[i].common) as usize <= f.degree()))
         else {
             self.taken += 1;
             return generator.copied().cloned();
         };
-        let (Pair { common, first, second }, mut difference) = (pairs.swap_remove(i), Polynomial::default());
+        let (CriticalPair { common, first, second }, mut difference) = (pairs.swap_remove(i), Polynomial::default());
         for (f, sign) in [(&self.basis.0[first], 1), (&self.basis.0[second], -1)] {
-            difference.add(field, (&field.integer(sign), &combine(&common, &f.lead(), |e, f| e - f)), f);
+            difference.add(field, &field.integer(sign), &combine(&common, &f.lead(), |e, f| e - f), f);
         }
         Some(difference)
     }
@@ -56,11 +56,11 @@ impl Buchberger {
 /// The numerical invariants of a projective scheme.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Hilbert {
-    /// `None` if it is empty.
+    /// The dimension, or `None` if the scheme is empty.
     pub(crate) dimension: Option<usize>,
-    /// If it is empty, the length of the graded ring.
+    /// The degree, or if the scheme is empty the length of its graded ring.
     pub(crate) degree: usize,
-    /// For a curve, 1 − χ(O).
+    /// For a curve, its arithmetic genus 1 − χ(O).
     pub(crate) arithmetic_genus: i64,
 }
 
@@ -87,7 +87,7 @@ impl Basis {
                     if reduced.degree() > MAX_DEGREE / 2 {
                         return Err(crate::algebra::meter::Meter::TOO_LARGE);
                     }
-                    field.meter.count(pairs.len() + basis.0.len() * basis.0.len() / 4);
+                    field.meter.count_products(pairs.len() + basis.0.len() * basis.0.len() / 4);
                     basis.extend_pairs(pairs, &reduced.lead());
                     basis.0.push(reduced.scaled(field, &field.invert(lead)));
                 }
@@ -98,9 +98,9 @@ impl Basis {
     }
 
     /// Adds the pairs of a new element, without those that the chain and product criteria of Gebauer and Möller rule out.
-    fn extend_pairs(&self, pairs: &mut Vec<Pair>, lead: &Exponents) {
+    fn extend_pairs(&self, pairs: &mut Vec<CriticalPair>, lead: &Exponents) {
         let commons: Vec<Exponents> = self.0.iter().map(|f| lcm(&f.lead(), lead)).collect();
-        pairs.retain(|Pair { common, first, second }| {
+        pairs.retain(|CriticalPair { common, first, second }| {
             !divides(lead, common) || commons[*first] == *common || commons[*second] == *common
         });
         let is_coprime = |i: usize| degree(&commons[i]) == degree(lead) + self.0[i].degree() as i32;
@@ -108,7 +108,7 @@ impl Basis {
             let covers =
                 |j: usize| if commons[j] == *common { j < i || is_coprime(j) } else { divides(&commons[j], common) };
             if !(0..commons.len()).any(covers) {
-                pairs.push(Pair { common: *common, first: i, second: self.0.len() });
+                pairs.push(CriticalPair { common: *common, first: i, second: self.0.len() });
             }
         }
     }
@@ -130,7 +130,7 @@ impl Basis {
         !self.0.iter().any(|f| divides(&f.lead(), u))
     }
 
-    /// The normal form.
+    /// The normal form of a polynomial: its remainder on division by the basis.
     pub(crate) fn reduce(&self, field: &FieldTower, f: Polynomial) -> Result<Polynomial> {
         self.reduce_holding(field, f, self.0.iter().map(|f| f.0.len()).sum())
     }
@@ -138,11 +138,11 @@ impl Basis {
     fn reduce_holding(&self, field: &FieldTower, mut f: Polynomial, held: usize) -> Result<Polynomial> {
         let mut standard = Vec::new();
         while let Some((u, c)) = f.0.last() {
-            field.meter.count(self.0.len() / 8);
+            field.meter.count_products(self.0.len() / 8);
             if let Some(g) = self.0.iter().find(|g| divides(&g.lead(), u)) {
                 field.meter.hold(Polynomial::bytes(field, held + 2 * (f.0.len() + g.0.len() + standard.len())))?;
-                field.meter.afford(0.0)?;
-                f.add(field, (&field.neg(c), &combine(u, &g.lead(), |e, f| e - f)), g);
+                field.meter.check()?;
+                f.add(field, &field.neg(c), &combine(u, &g.lead(), |e, f| e - f), g);
             } else {
                 standard.extend(f.0.pop());
             }
@@ -176,8 +176,8 @@ impl Basis {
 fn hilbert_numerator(field: &FieldTower, leads: Vec<Exponents>) -> Result<Vec<i64>> {
     let (mut total, mut pending) = (Vec::new(), vec![(0, leads)]);
     while let Some((shift, mut leads)) = pending.pop() {
-        field.meter.count(leads.len() * (4 + leads.len() / 4));
-        field.meter.afford(0.0)?;
+        field.meter.count_products(leads.len() * (4 + leads.len() / 4));
+        field.meter.check()?;
         leads.sort_by(compare);
         let mut minimal: Vec<Exponents> = Vec::new();
         leads.iter().for_each(|u| minimal.extend(Some(u).filter(|u| !minimal.iter().any(|v| divides(v, u)))));

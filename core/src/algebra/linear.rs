@@ -6,14 +6,14 @@ use crate::runtime::error::Result;
 use alloc::vec::Vec;
 
 /// The span of the vectors offered so far, which all have the same length.
-pub(crate) struct Span<'a> {
+pub(crate) struct LinearSpan<'a> {
     field: &'a FieldTower<'a>,
     offered: usize,
     /// Each has a pivot, and is followed by the combination of offered vectors that it is.
     rows: Vec<(usize, Vec<Element>)>,
 }
 
-impl<'a> Span<'a> {
+impl<'a> LinearSpan<'a> {
     pub(crate) fn new(field: &'a FieldTower<'a>) -> Self {
         Self { field, offered: 0, rows: Vec::new() }
     }
@@ -22,7 +22,7 @@ impl<'a> Span<'a> {
     pub(crate) fn offer(&mut self, mut vector: Vec<Element>) -> Result<Option<Vec<Element>>> {
         let (field, length) = (self.field, vector.len());
         field.meter.hold(field.bytes((self.rows.len() + 8) * (length + self.offered + 2)))?;
-        field.meter.afford(0.0)?;
+        field.meter.check()?;
         vector.extend((0..=self.offered).map(|i| field.integer((i == self.offered).into())));
         self.offered += 1;
         for (pivot, row) in &self.rows {

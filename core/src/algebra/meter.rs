@@ -9,6 +9,7 @@ use core::cell::{Cell, RefCell};
 /// Work is charged to the account, and the monitor hears of it, after this many products.
 const PRODUCTS_IN_REPORT: u64 = 200_000;
 
+/// The time and the memory of one analysis, and its source of random numbers.
 pub(crate) struct Meter<'a> {
     pub(crate) account: &'a Account<'a>,
     /// The products that have not been charged yet.
@@ -41,8 +42,14 @@ impl<'a> Meter<'a> {
         }
     }
 
-    pub(crate) fn count(&self, products: usize) {
+    /// Notes work that has been done, in products of the prime field.
+    pub(crate) fn count_products(&self, products: usize) {
         self.products.set(self.products.get().saturating_add(products as u64));
+    }
+
+    /// Fails if the work so far has taken too long, or if the monitor asks to stop. Every long loop calls this.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.afford_seconds(0.0)
     }
 
     /// Fails if the work so far and `products` more would take too long, or if the monitor asks to stop.

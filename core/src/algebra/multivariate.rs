@@ -100,8 +100,8 @@ impl Polynomial {
     }
 
     /// Adds `scale`·x^shift·`other`.
-    pub(crate) fn add(&mut self, field: &FieldTower, (scale, shift): (&Element, &Exponents), other: &Self) {
-        field.meter.count(self.0.len() + 2 * other.0.len());
+    pub(crate) fn add(&mut self, field: &FieldTower, scale: &Element, shift: &Exponents, other: &Self) {
+        field.meter.count_products(self.0.len() + 2 * other.0.len());
         let mut old = core::mem::take(&mut self.0).into_iter().peekable();
         self.0.reserve_exact(old.len() + other.0.len());
         for (v, c) in &other.0 {
@@ -116,7 +116,7 @@ impl Polynomial {
 
     pub(crate) fn scaled(&self, field: &FieldTower, scale: &Element) -> Self {
         let mut scaled = Self::default();
-        scaled.add(field, (scale, &[0; SLOTS]), self);
+        scaled.add(field, scale, &[0; SLOTS], self);
         scaled
     }
 
@@ -128,8 +128,8 @@ impl Polynomial {
         let mut product = Self::default();
         for (u, c) in &short.0 {
             field.meter.hold(Self::bytes(field, 2 * product.0.len() + 3 * long.0.len()))?;
-            field.meter.afford(0.0)?;
-            product.add(field, (c, u), long);
+            field.meter.check()?;
+            product.add(field, c, u, long);
         }
         Ok(product)
     }
@@ -152,7 +152,7 @@ impl Polynomial {
     pub(crate) fn substitute(&self, field: &FieldTower, variable: usize, value: &Self) -> Result<Self> {
         (0..=self.degree_in(variable)).rev().try_fold(Self::default(), |high, exponent| {
             let mut sum = high.product(field, value)?;
-            sum.add(field, (&field.one(), &[0; SLOTS]), &self.coefficient(field, variable, exponent));
+            sum.add(field, &field.one(), &[0; SLOTS], &self.coefficient(field, variable, exponent));
             Ok(sum)
         })
     }

@@ -5,7 +5,7 @@
 //! points are counted by the fixed spaces of Frobenius.
 
 use super::groebner::Basis;
-use super::linear::Span;
+use super::linear::LinearSpan;
 use super::multivariate::{Polynomial, combine, unit};
 use super::tower::{Element, FieldTower};
 use super::univariate::Univariate;
@@ -54,7 +54,7 @@ impl<'a> Quotient<'a> {
         let (times, mut steps, mut done) = (|u: &Exponents, i| combine(u, &unit(i), |e, f| e + f), Vec::new(), 0);
         while done < monomials.len() {
             field.meter.hold(Polynomial::bytes(field, (2 * variables + 2) * monomials.len()))?;
-            field.meter.count(variables * (8 + basis.0.len() / 8));
+            field.meter.count_products(variables * (8 + basis.0.len() / 8));
             // Even the quick way takes the square of the dimension.
             field.meter.afford(field.work(monomials.len() * monomials.len()))?;
             for (i, u) in (0..variables).map(|i| (i, times(&monomials[done], i))).collect::<Vec<_>>() {
@@ -168,7 +168,7 @@ impl<'a> Quotient<'a> {
 
     fn times(&self, form: &Operator, x: &[Element]) -> Result<Vector> {
         let (field, mut image) = (self.field, self.zero());
-        field.meter.afford(0.0)?;
+        field.meter.check()?;
         for (index, column) in &form.sparse {
             column.iter().for_each(|(i, c)| field.mul_add(&mut image[*i], &x[*index], c));
         }
@@ -211,7 +211,7 @@ impl<'a> Quotient<'a> {
         let mut rest = Self { field, steps: Vec::new(), products: Vec::new() };
         // The multiples of h(u)² by the monomials of the new basis, and the place in it of each vector that was offered.
         let (mut multiples, mut places) = (vec![times_h(&times_h(&self.one())?)?], vec![Some(0)]);
-        let mut span = Span::new(field);
+        let mut span = LinearSpan::new(field);
         if span.offer(multiples[0].clone())?.is_some() {
             return Ok(None);
         }
@@ -240,7 +240,7 @@ impl<'a> Quotient<'a> {
     fn images(&self, first: Vector, step: impl Fn(&[Element], usize) -> Vector) -> Result<Vec<Vector>> {
         self.steps.iter().try_fold(vec![first], |mut images, &(earlier, variable)| {
             images.push(step(&images[earlier], variable));
-            self.field.meter.afford(0.0).map(|()| images)
+            self.field.meter.check().map(|()| images)
         })
     }
 
@@ -256,7 +256,7 @@ impl<'a> Quotient<'a> {
     }
 
     fn nullity(&self, columns: impl Iterator<Item = Vector>) -> Result<usize> {
-        let mut span = Span::new(self.field);
+        let mut span = LinearSpan::new(self.field);
         columns.map(|column| Ok(usize::from(span.offer(column)?.is_some()))).sum()
     }
 

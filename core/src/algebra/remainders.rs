@@ -46,7 +46,7 @@ impl<'a> Remainders<'a> {
     /// The product of two residues.
     pub(crate) fn mul(&self, f: &[Element], g: &[Element]) -> Result<Univariate> {
         let (field, degree) = (self.field, self.degree());
-        field.meter.afford(0.0)?;
+        field.meter.check()?;
         let mut product = field.product(f, g);
         if self.reciprocal.is_empty() || product.len() <= degree {
             return Ok(field.remainder(&product, &self.monic));
@@ -67,7 +67,7 @@ impl<'a> Remainders<'a> {
         })
     }
 
-    /// f^q.
+    /// The q-th power of a residue.
     pub(crate) fn frobenius(&self, f: &[Element]) -> Result<Univariate> {
         (0..self.field.degree()).try_fold(f.to_vec(), |power, _| self.pow(&power, self.field.p()))
     }

@@ -122,7 +122,7 @@ fn a_basis_holds_its_ideal_and_has_the_hilbert_polynomial_of_a_complete_intersec
             let mut member = Polynomial::default();
             for f in &forms {
                 let multiple = f.product(field, &random_form(field, variables, 5 - f.degree())).unwrap();
-                member.add(field, (&field.one(), &exponents(&[])), &multiple);
+                member.add(field, &field.one(), &exponents(&[]), &multiple);
             }
             assert!(basis.reduce(field, member).unwrap().0.is_empty());
             assert!(!basis.reduce(field, random_form(field, variables, 5)).unwrap().0.is_empty());

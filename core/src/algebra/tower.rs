@@ -64,7 +64,7 @@ impl<'a> FieldTower<'a> {
         (0..self.degree).map(|_| self.meter.random() % self.p()).collect()
     }
 
-    /// x^(p^times).
+    /// The image x^(p^times) of an element under a power of Frobenius.
     pub(crate) fn frobenius(&self, x: &Element, times: usize) -> Element {
         (0..times % self.degree).fold(x.clone(), |x, _| self.pow(&x, self.p()))
     }
@@ -174,7 +174,7 @@ impl Field for FieldTower<'_> {
     #[inline]
     fn mul_add(&self, sum: &mut Element, x: &Element, y: &Element) {
         if self.degree == 1 {
-            self.meter.count(1);
+            self.meter.count_products(1);
             self.prime.mul_add(&mut sum[0], &x[0], &y[0]);
         } else {
             sum.iter_mut().zip(self.mul(x, y)).for_each(|(sum, c)| *sum = self.prime.add(sum, &c));
@@ -183,14 +183,14 @@ impl Field for FieldTower<'_> {
 
     fn mul(&self, x: &Element, y: &Element) -> Element {
         let Some((below, monic)) = self.step.as_deref() else {
-            self.meter.count(1);
+            self.meter.count_products(1);
             return smallvec![self.prime.mul(&x[0], &y[0])];
         };
         if below.degree > 1 {
             return self
                 .join(&below.remainder(&below.product(&Self::chunks(below, x), &Self::chunks(below, y)), monic));
         }
-        self.meter.count(2 + self.degree * self.degree / 4);
+        self.meter.count_products(2 + self.degree * self.degree / 4);
         let monic: SmallVec<[u64; 16]> = monic.iter().map(|c| c[0]).collect();
         let mut product: SmallVec<[u64; 32]> = smallvec![0; 2 * self.degree - 1];
         univariate::multiply(&self.prime, &mut product, x, y);

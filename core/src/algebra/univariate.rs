@@ -108,7 +108,7 @@ impl FieldTower<'_> {
         f.iter().rfold(self.zero(), |high, c| self.add(&self.mul(&high, x), &self.embed(c)))
     }
 
-    /// f(x + by).
+    /// Replaces f(x) by f(x + by).
     pub(crate) fn translate(&self, f: &mut [Element], by: &Element) {
         for start in (0..f.len()).filter(|_| !self.is_zero(by)) {
             for i in (start + 1..f.len()).rev() {
@@ -125,7 +125,7 @@ impl FieldTower<'_> {
         let (mut current, mut order) = (vec![self.one()], 0);
         let (mut earlier, mut earlier_inverse, mut gap) = (current.clone(), self.one(), 1);
         for n in 0..sequence.len() {
-            self.meter.afford(0.0)?;
+            self.meter.check()?;
             let mut defect = self.zero();
             current.iter().zip(sequence[..=n].iter().rev()).for_each(|(c, x)| self.mul_add(&mut defect, c, x));
             if !self.is_zero(&defect) {

@@ -16,7 +16,7 @@ use dashu_int::IBig;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct PointCounts {
-    /// N_1, N_2, ….
+    /// The numbers N_1, N_2, … of points over the extensions of degree 1, 2, ….
     pub counts: Vec<BigInteger>,
     /// Why they are the only possible ones.
     pub basis: String,

@@ -26,7 +26,7 @@ const MAX_UNUSED_MODULUS_DEGREE: usize = 1024;
 pub struct FiniteField {
     p: Prime,
     degree: usize,
-    /// That of the prime field if no generator has been named.
+    /// The modulus without its leading term. If no generator has been named, it is that of the prime field.
     modulus: Vec<i64>,
     generator: Option<Name>,
 }
@@ -81,8 +81,9 @@ impl FiniteField {
                 Ok(field.factor_degrees(&monic)? == [degree])
             })
         };
-        let (limited, workspace) = ((modulus, MAX_UNUSED_MODULUS_DEGREE), &mut Workspace::new(&mut words));
-        let Coefficients { field, generator } = Coefficients::with_test(p, limited, &mut is_irreducible, workspace)?;
+        let workspace = &mut Workspace::new(&mut words);
+        let Coefficients { field, generator } =
+            Coefficients::with_test(p, modulus, MAX_UNUSED_MODULUS_DEGREE, &mut is_irreducible, workspace)?;
         Ok(Self { p, degree: field.degree(), modulus: field.modulus.to_vec(), generator })
     }
 

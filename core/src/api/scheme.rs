@@ -14,7 +14,7 @@ use crate::plan::planner::{Planner, Trials};
 use crate::poly::term::uses_generator;
 use crate::runtime::account::Account;
 use crate::runtime::cost::Plan;
-use crate::runtime::error::Error;
+use crate::runtime::error::{self, Error};
 use crate::runtime::monitor::Monitor;
 use crate::runtime::options::Options;
 use crate::runtime::workspace::{Workspace, allocate};
@@ -139,12 +139,7 @@ impl Scheme {
     /// What [`Self::zeta`] or [`Self::count`] would do, with the attempts that are likely, or why it would refuse.
     ///
     /// It analyses the scheme. It runs an engine only for a fraction of a second, where the rest hinges on the result.
-    pub fn plan(
-        &self,
-        goal: Goal,
-        assumption: Option<Assumption>,
-        options: &Options,
-    ) -> crate::runtime::error::Result<Plan> {
+    pub fn plan(&self, goal: Goal, assumption: Option<Assumption>, options: &Options) -> error::Result<Plan> {
         self.plan_with(goal, assumption, options, &mut ())
     }
 
@@ -155,19 +150,14 @@ impl Scheme {
         assumption: Option<Assumption>,
         options: &Options,
         monitor: &mut dyn Monitor,
-    ) -> crate::runtime::error::Result<Plan> {
+    ) -> error::Result<Plan> {
         Account::open(options, monitor, |account| {
             self.planner(Engines::default(), account, Trials::Made).plan(goal, assumption)
         })
     }
 
     /// The exact numbers of points over the extensions of degree 1 to `count`.
-    pub fn count(
-        &self,
-        count: usize,
-        options: &Options,
-        monitor: &mut dyn Monitor,
-    ) -> crate::runtime::error::Result<PointCounts> {
+    pub fn count(&self, count: usize, options: &Options, monitor: &mut dyn Monitor) -> error::Result<PointCounts> {
         Account::open(options, monitor, |account| self.planner(Engines::default(), account, Trials::Made).counts(count))
             .map(PointCounts::new)
     }
@@ -178,7 +168,7 @@ impl Scheme {
         assumption: Option<Assumption>,
         options: &Options,
         monitor: &mut dyn Monitor,
-    ) -> crate::runtime::error::Result<ZetaFunction> {
+    ) -> error::Result<ZetaFunction> {
         Account::open(options, monitor, |account| {
             self.planner(Engines::default(), account, Trials::Made).zeta(assumption)
         })
@@ -192,7 +182,7 @@ impl Scheme {
         assumption: Option<Assumption>,
         options: &Options,
         monitor: &mut dyn Monitor,
-    ) -> crate::runtime::error::Result<Answer> {
+    ) -> error::Result<Answer> {
         self.answer_with(Engines::default(), goal, assumption, options, monitor)
     }
 
@@ -203,7 +193,7 @@ impl Scheme {
         assumption: Option<Assumption>,
         options: &Options,
         monitor: &mut dyn Monitor,
-    ) -> crate::runtime::error::Result<Answer> {
+    ) -> error::Result<Answer> {
         Account::open(options, monitor, |account| {
             let planner = self.planner(engines, account, Trials::Made);
             Ok(match goal {

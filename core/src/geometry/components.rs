@@ -4,7 +4,7 @@
 //! the first polynomial to vanish on its branch further than Bézout's theorem allows any other to.
 
 use crate::algebra::bivariate::Bivariate;
-use crate::algebra::linear::Span;
+use crate::algebra::linear::LinearSpan;
 use crate::algebra::tower::{Element, FieldTower};
 use crate::algebra::univariate::Univariate;
 use crate::arith::field::Field;
@@ -18,7 +18,7 @@ use alloc::vec::Vec;
 /// The lines tried over one field before moving to a larger one.
 const TRIES: usize = 12;
 
-/// The orbits of components, as closed points.
+/// The orbits of Frobenius on the components of the curve f = 0, each as a closed point whose degree is the size of the orbit.
 pub(crate) fn components(base: &FieldTower, f: &Bivariate) -> Result<Cells> {
     let (degree, mut orbits) = (f.degree(), Cells::default());
     let (field, line, section) = transversal(base, f)?;
@@ -64,7 +64,7 @@ fn transversal<'a>(base: &FieldTower<'a>, f: &Bivariate) -> Result<(FieldTower<'
             if section.len() == f.degree() + 1 && field.gcd(&section, &field.derivative(&section)).len() == 1 {
                 return Ok((field, line, section));
             }
-            field.meter.afford(0.0)?;
+            field.meter.check()?;
         }
     }
     Err(Error::Internal("no line meets a reduced curve in distinct points"))
@@ -108,7 +108,7 @@ fn through(field: &FieldTower, f: &Bivariate, line: &[Element], x: Element) -> R
     field.meter.hold(field.bytes(length * (3 * degree + 16)))?;
     let [y, x] = branch(field, f, line, x, length)?;
     // The monomials x^i·y^j of one degree within the curve's bidegree, by increasing j.
-    let (mut span, mut layer) = (Span::new(field), vec![((0, 0), vec![field.one()])]);
+    let (mut span, mut layer) = (LinearSpan::new(field), vec![((0, 0), vec![field.one()])]);
     for own_degree in 0..degree {
         for (_, series) in &layer {
             let padded = series.iter().cloned().chain(core::iter::repeat(field.zero())).take(length);

@@ -55,7 +55,7 @@ impl Cover {
         let (c, h) = (f.coefficient(field, y, m).0[0].1.clone(), f.coefficient(field, y, 1));
         let scale = field.mul(&field.pow(&c, m as u64 - 1), &field.integer(if h.0.is_empty() { -1 } else { -4 }));
         let mut right = h.product(field, &h)?;
-        right.add(field, (&scale, &[0; SLOTS]), &f.coefficient(field, y, 0));
+        right.add(field, &scale, &[0; SLOTS], &f.coefficient(field, y, 0));
         let padded = right.degree().next_multiple_of(m as usize);
         if padded == 0 || padded > crate::poly::term::MAX_DEGREE {
             return Ok(None);

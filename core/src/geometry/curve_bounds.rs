@@ -14,13 +14,13 @@ const TOO_MANY_FORMS: Error = Error::Unproved(
 pub(crate) struct CurveBounds {
     /// A bound on the degree of its one-dimensional part.
     pub(crate) degree: usize,
-    /// Bounds on g, and on g + deg U.
+    /// A bound on the genus g of its smooth model. The next bounds g plus the number of loops that its singular points close.
     pub(crate) genus: usize,
     pub(crate) arithmetic_genus: usize,
     /// Whether the bound on g was taken on trust.
     pub(crate) is_genus_assumed: bool,
     /// A bound on the number of its connected components.
-    pub(crate) pieces: usize,
+    pub(crate) connected: usize,
     /// For each m, a bound on the number of orbits of components whose size is a multiple of m.
     pub(crate) orbits: [u8; MAX_POINT_DEGREE],
 }
@@ -33,7 +33,7 @@ impl CurveBounds {
 
     /// Refuses a curve that has too many forms to try.
     pub(crate) fn check(&self) -> Result<()> {
-        if self.arithmetic_genus > MAX_LOOPS || self.degree.max(self.pieces) > MAX_POINT_DEGREE {
+        if self.arithmetic_genus > MAX_LOOPS || self.degree.max(self.connected) > MAX_POINT_DEGREE {
             return Err(&TOO_MANY_FORMS);
         }
         Ok(())
@@ -60,7 +60,7 @@ impl CurveBounds {
             genus: arithmetic_genus.saturating_sub(1),
             arithmetic_genus,
             is_genus_assumed: false,
-            pieces: 1,
+            connected: 1,
             orbits: [u8::MAX; MAX_POINT_DEGREE],
         }
     }

@@ -20,7 +20,7 @@ pub(crate) fn bytes(degree: usize) -> Real {
     room::<u64>(7.0 * (degree + 1) as Real)
 }
 
-/// Tightens `bounds.orbits`.
+/// Tightens `bounds.orbits` by the sections of the curve with some lines.
 #[inline(never)]
 pub(crate) fn bound_orbits(
     p: u64,
@@ -58,7 +58,7 @@ pub(crate) fn bound_orbits(
         univariate::make_monic(&field, section);
         let points = ClosedPointCounts::from_counts((1..=degree).map(|r| {
             term.copy_from_slice(section);
-            univariate::count_roots(&field, term, (p, r), scratch) as i64
+            univariate::count_roots(&field, term, p, r, scratch) as i64
         }));
         bounds.learn_from_section(&points);
     }

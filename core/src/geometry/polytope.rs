@@ -3,18 +3,18 @@
 use crate::poly::form::{Face, Form};
 use crate::poly::monomial::{Monomials, count_interior};
 use crate::poly::term::Exponents;
-use crate::profile::{MAX_POLYTOPE_CUTS, Real};
+use crate::profile::{MAX_HALF_SPACES, Real};
 use crate::tuning;
 
 /// The half-space `weights · (u_i, u_j) ≤ bound` for exponent vectors u of the form's degree.
 #[derive(Clone, Copy, Debug)]
-struct Cut {
+struct HalfSpace {
     axes: [u8; 2],
     weights: [i16; 2],
     bound: i32,
 }
 
-impl Cut {
+impl HalfSpace {
     fn height(&self, u: &Exponents) -> i32 {
         (0..2).map(|k| i32::from(self.weights[k]) * i32::from(u[usize::from(self.axes[k])])).sum()
     }
@@ -23,10 +23,10 @@ impl Cut {
 /// The intersection of the shadows of a Newton polytope on all coordinate planes.
 ///
 /// In up to three variables that is the polytope itself. Any convex set that contains it gives the same traces, so
-/// cuts past the capacity are simply left out.
+/// half-spaces past the capacity are simply left out.
 #[derive(Clone, Debug)]
 pub(crate) struct Polytope {
-    cuts: heapless::Vec<Cut, MAX_POLYTOPE_CUTS>,
+    half_spaces: heapless::Vec<HalfSpace, MAX_HALF_SPACES>,
     variables: usize,
     degree: i64,
 }
@@ -37,13 +37,13 @@ impl Polytope {
 
     pub(crate) fn of(face: &Face<'_>) -> Self {
         let (variables, degree) = (face.variables(), face.degree());
-        let mut polytope = Self { cuts: heapless::Vec::new(), variables, degree: degree as i64 };
-        if MAX_POLYTOPE_CUTS == 0 || Self::has_every_vertex(face) {
+        let mut polytope = Self { half_spaces: heapless::Vec::new(), variables, degree: degree as i64 };
+        if MAX_HALF_SPACES == 0 || Self::has_every_vertex(face) {
             return polytope;
         }
         for i in 0..variables as u8 {
-            polytope.cut(face, [i, i], [1, 0]);
-            polytope.cut(face, [i, i], [-1, 0]);
+            polytope.add_half_space(face, [i, i], [1, 0]);
+            polytope.add_half_space(face, [i, i], [-1, 0]);
             for j in 0..if variables == 3 { i.min(1) } else { i } {
                 polytope.wrap(face, [i, j]);
             }
@@ -52,11 +52,11 @@ impl Polytope {
     }
 
     /// Adds the supporting half-space in one direction, unless the whole simplex lies in it.
-    fn cut(&mut self, face: &Face<'_>, axes: [u8; 2], weights: [i16; 2]) {
-        let mut cut = Cut { axes, weights, bound: 0 };
-        cut.bound = face.monomials().map(|(y, _)| cut.height(&y)).max().unwrap_or(0);
-        if i64::from(cut.bound) < self.degree * i64::from(weights[0].max(weights[1]).max(0)) {
-            self.cuts.push(cut).ok();
+    fn add_half_space(&mut self, face: &Face<'_>, axes: [u8; 2], weights: [i16; 2]) {
+        let mut half_space = HalfSpace { axes, weights, bound: 0 };
+        half_space.bound = face.monomials().map(|(y, _)| half_space.height(&y)).max().unwrap_or(0);
+        if i64::from(half_space.bound) < self.degree * i64::from(weights[0].max(weights[1]).max(0)) {
+            self.half_spaces.push(half_space).ok();
         }
     }
 
@@ -73,7 +73,7 @@ impl Polytope {
                 if turn < 0 || turn == 0 && longer { next } else { best }
             });
             if !edge.contains(&0) {
-                self.cut(face, axes, [edge[1] as i16, -edge[0] as i16]);
+                self.add_half_space(face, axes, [edge[1] as i16, -edge[0] as i16]);
             }
             corner = [corner[0] + edge[0], corner[1] + edge[1]];
             if corner == start {
@@ -83,13 +83,15 @@ impl Polytope {
     }
 
     fn filters(&self, degree: usize) -> bool {
-        !self.cuts.is_empty() && count_interior(self.variables, degree) <= Self::LARGEST
+        !self.half_spaces.is_empty() && count_interior(self.variables, degree) <= Self::LARGEST
     }
 
     /// Whether a vector of this degree lies in the cone over the polytope, or nothing of its degree is dropped.
     pub(crate) fn keeps(&self, u: &Exponents, degree: usize) -> bool {
-        let inside = |cut: &Cut| i64::from(cut.height(u)) * self.degree <= i64::from(cut.bound) * degree as i64;
-        self.cuts.iter().all(inside) || !self.filters(degree)
+        let inside = |half_space: &HalfSpace| {
+            i64::from(half_space.height(u)) * self.degree <= i64::from(half_space.bound) * degree as i64
+        };
+        self.half_spaces.iter().all(inside) || !self.filters(degree)
     }
 
     /// The interior points of the simplex of this degree that are kept, each with its position among them all.
@@ -100,11 +102,11 @@ impl Polytope {
     /// About the time to make the polytopes of all the faces of a form, and count their points at levels 1 to `levels`.
     pub(crate) fn pricing_seconds(form: Form<'_>, levels: usize) -> Real {
         let (n, mut faces, mut seconds) = (form.variables, 1.0, 0.0);
-        let has_cuts = !Self::has_every_vertex(&form.whole());
+        let has_half_spaces = !Self::has_every_vertex(&form.whole());
         for k in 1..=n {
             faces *= (n + 1 - k) as Real / k as Real;
             let counts = (1..=levels).map(|level| count_interior(k, level * form.degree()));
-            let points: Real = counts.take_while(|&count| has_cuts && count <= Self::LARGEST).sum();
+            let points: Real = counts.take_while(|&count| has_half_spaces && count <= Self::LARGEST).sum();
             seconds += faces
                 * (points * tuning::matrices::POLYTOPE_POINT
                     + (form.terms.len() * (k + levels)) as Real * tuning::matrices::POLYTOPE_TERM);

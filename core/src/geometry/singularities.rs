@@ -14,13 +14,14 @@ use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
 /// A form with two of its three variables as x and y, and the third set to one.
-pub(crate) fn chart(field: &FieldTower, form: &Polynomial, (x, y): (usize, usize)) -> Result<Bivariate> {
+pub(crate) fn chart(field: &FieldTower, form: &Polynomial, x: usize, y: usize) -> Result<Bivariate> {
     Bivariate::new(field, form.0.iter().map(|(u, c)| ((u[x] as usize, u[y] as usize), c.clone())))
 }
 
+/// What resolving the singular points of a curve has found.
 #[derive(Default)]
 pub(crate) struct Singularities {
-    /// δ, summed over the algebraic closure: how far the genus falls.
+    /// The δ-invariants of the singular points, summed over the algebraic closure: how far the genus falls.
     pub(crate) delta: usize,
     /// The singular points, less the points above them on the smooth model.
     pub(crate) excess: Cells,
@@ -29,7 +30,7 @@ saved_fields!(Singularities { delta, excess });
 
 impl Singularities {
     pub(crate) fn of(field: &FieldTower, form: &Polynomial) -> Result<Self> {
-        let (mut found, affine) = (Self::default(), chart(field, form, (0, 1))?);
+        let (mut found, affine) = (Self::default(), chart(field, form, 0, 1)?);
         let candidates = field.factor(&abscissas(field, &affine)?)?;
         let describe = |words: &mut Vec<u64>| affine.write(words);
         (_, found) = field.resumable(StateKind::SingularPoints, describe, (0usize, found), |(done, found)| {
@@ -39,8 +40,8 @@ impl Singularities {
         })?;
         // The line at infinity is x = 0 in the chart y = 1, and its last point is the origin of the chart x = 1.
         let origin = [field.zero(), field.one()];
-        found.over(field, &chart(field, form, (2, 0))?, &origin, false)?;
-        found.over(field, &chart(field, form, (2, 1))?, &origin, true)?;
+        found.over(field, &chart(field, form, 2, 0)?, &origin, false)?;
+        found.over(field, &chart(field, form, 2, 1)?, &origin, true)?;
         Ok(found)
     }
 

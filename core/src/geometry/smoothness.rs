@@ -45,7 +45,7 @@ pub(crate) fn cost(field: BaseField<'_>, form: Form<'_>) -> Cost {
     )
 }
 
-/// For a nonzero form of positive degree.
+/// Whether the zeros of a nonzero form of positive degree are smooth in projective space.
 pub(crate) fn is_smooth(
     field: BaseField<'_>,
     form: Form<'_>,

@@ -1,7 +1,7 @@
 //! Homogeneous equations in a space, and the cuts and pastes that make them smaller without changing any count.
 
 use super::space::Space;
-use crate::algebra::linear::Span;
+use crate::algebra::linear::LinearSpan;
 use crate::algebra::multivariate::{Polynomial, unit};
 use crate::algebra::tower::{Element, FieldTower};
 use crate::arith::field::Field;
@@ -164,7 +164,7 @@ impl Variety {
         let mut places: Vec<_> = movable.iter().flat_map(|&i| partials(i).map(|(place, _)| place)).collect();
         places.sort_unstable();
         places.dedup();
-        let mut span = Span::new(field);
+        let mut span = LinearSpan::new(field);
         for &i in &movable {
             let mut vector = vec![field.zero(); places.len()];
             partials(i).for_each(|(place, c)| vector[places.partition_point(|other| *other < place)] = c);

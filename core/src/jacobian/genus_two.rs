@@ -15,7 +15,7 @@ const PASSES: usize = 2;
 
 /// The points (x, v_0 + v_1·x) at the roots of x² + u_1·x + u_0.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Pair {
+struct DivisorClass {
     u: [u64; 2],
     v: [u64; 2],
 }
@@ -43,7 +43,10 @@ impl Jacobian {
             let sign = if attempt.is_multiple_of(2) { 1 } else { -1 };
             let order = 1 + p * p + i128::from(sign * first) * (1 + p) + i128::from(second);
             let (model, pair) = self.class(sign, 61 * attempt + 5)?;
-            Some(model.multiple(pair, order as u128 - 1)? == Pair { v: pair.v.map(|c| self.ring.neg(c)), ..pair })
+            Some(
+                model.multiple(pair, order as u128 - 1)?
+                    == DivisorClass { v: pair.v.map(|c| self.ring.neg(c)), ..pair },
+            )
         };
         (0..CLASSES).filter_map(kills).take(PASSES).all(|is_killed| is_killed)
     }
@@ -65,12 +68,12 @@ impl Jacobian {
 
     /// A model of the curve, or for sign −1 of its twist, with twice a point on it. No square root is needed, since
     /// y² = g(0)·g(x) has the point (0, g(0)).
-    fn class(&self, sign: i64, start: u64) -> Option<(Self, Pair)> {
+    fn class(&self, sign: i64, start: u64) -> Option<(Self, DivisorClass)> {
         let (ring, mut sextic) = (self.ring, self.centred(-sign, start)?);
         sextic.reverse();
         let g = Self { ring, sextic }.centred(sign, start)?;
         let slope = ring.mul(g[1], ring.p().div_ceil(2));
-        Some((Self { ring, sextic: g.map(|c| ring.mul(c, g[0])) }, Pair { u: [0; 2], v: [g[0], slope] }))
+        Some((Self { ring, sextic: g.map(|c| ring.mul(c, g[0])) }, DivisorClass { u: [0; 2], v: [g[0], slope] }))
     }
 
     /// The quotient by a monic quadratic, after the two coefficients of the remainder.
@@ -110,8 +113,8 @@ impl Jacobian {
     }
 
     /// The sum, unless it is a special case. The cubic through both pairs meets the curve in its negative.
-    fn add(&self, first: Pair, second: Pair) -> Option<Pair> {
-        let (ring, Pair { u, v }) = (&self.ring, first);
+    fn add(&self, first: DivisorClass, second: DivisorClass) -> Option<DivisorClass> {
+        let (ring, DivisorClass { u, v }) = (&self.ring, first);
         let less = |a: [u64; 2], b: [u64; 2]| [ring.sub(a[0], b[0]), ring.sub(a[1], b[1])];
         let s = if first == second {
             let [low, high, ..] = self.divide(self.cofactor(&v, u), u);
@@ -129,10 +132,10 @@ impl Jacobian {
         let inverse = ring.invert(lead).ok()?;
         let u = [constant, linear].map(|c| ring.mul(c, inverse));
         let [low, high, ..] = self.divide(cubic, u);
-        Some(Pair { u, v: [low, high].map(|c| ring.neg(c)) })
+        Some(DivisorClass { u, v: [low, high].map(|c| ring.neg(c)) })
     }
 
-    fn multiple(&self, pair: Pair, n: u128) -> Option<Pair> {
+    fn multiple(&self, pair: DivisorClass, n: u128) -> Option<DivisorClass> {
         (0..n.checked_ilog2()?).rev().try_fold(pair, |sum, bit| {
             let double = self.add(sum, sum)?;
             if n >> bit & 1 == 1 { self.add(double, pair) } else { Some(double) }

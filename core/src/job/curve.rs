@@ -41,8 +41,8 @@ impl Sought for SoughtCurve {
     }
 
     fn size(&self, _: &Variety) -> AnswerSize {
-        let CurveBounds { degree, genus, arithmetic_genus, pieces, .. } = self.bounds;
-        AnswerSize { degree: 2 * arithmetic_genus + degree + pieces, factor_degree: 2 * genus, weight: 1 }
+        let CurveBounds { degree, genus, arithmetic_genus, connected, .. } = self.bounds;
+        AnswerSize { degree: 2 * arithmetic_genus + degree + connected, factor_degree: 2 * genus, weight: 1 }
     }
 
     /// An orbit of m components adds m·q^m to N_m, and nothing to the earlier counts. A loop is as hard to see.

@@ -48,6 +48,7 @@ fn signed_products(field: &FieldTower, variety: &Variety) -> Result<Option<Produ
     Ok(Some(products.iter().map(|(f, sign)| (f.to_terms(field), *sign)).collect()))
 }
 
+/// The equations of a variety, with the other forms whose points add up to its own.
 pub(crate) struct Description {
     pub(crate) variety: Variety,
     /// For several equations, unless they are too large.

@@ -20,6 +20,7 @@ use description::Description;
 use interface::{Found, Sought};
 use trial::{Admitted, JobContext, JobTrial, Wanted};
 
+/// A variety whose points a formula will count, and what is to be learnt from that.
 pub(crate) struct Job {
     pub(crate) description: Description,
     pub(crate) sought: Box<dyn Sought>,

@@ -33,7 +33,8 @@ impl<'w> Coefficients<'w> {
     pub fn extension(p: Prime, modulus: &str, workspace: &mut Workspace<'w>) -> Result<Self> {
         Self::with_test(
             p,
-            (modulus, MAX_MODULUS_DEGREE),
+            modulus,
+            MAX_MODULUS_DEGREE,
             &mut |monic, scratch| Ok(is_irreducible(&PrimeField::new(p.get()), monic, scratch)),
             workspace,
         )
@@ -42,7 +43,8 @@ impl<'w> Coefficients<'w> {
     /// The same, for a modulus up to some degree, with a test of irreducibility that is lent 5n + 1 words of scratch.
     pub(crate) fn with_test(
         p: Prime,
-        (modulus, most_degree): (&str, usize),
+        modulus: &str,
+        most_degree: usize,
         is_irreducible: IrreducibilityTest<'_>,
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
@@ -123,7 +125,7 @@ fn is_irreducible(field: &PrimeField, monic: &[u64], scratch: &mut [u64]) -> boo
     (0..degree / 2).all(|round| {
         other.copy_from_slice(power);
         other[1] += u64::from(round == 0);
-        univariate::pow_mod(field, power, (other, field.p()), monic, scratch);
+        univariate::pow_mod(field, power, other, field.p(), monic, scratch);
         other.copy_from_slice(power);
         other[1] = field.sub(&other[1], &1);
         scratch[..=degree].copy_from_slice(monic);

@@ -27,16 +27,16 @@ pub(crate) trait Builder {
 
 /// What an open bracket began.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Role {
+enum BracketRole {
     #[default]
     Group,
     Numerator,
     Denominator,
 }
 
-/// A sum being read.
+/// A sum that is being read: the whole side of an equation, or the inside of a bracket.
 #[derive(Clone, Copy, Default)]
-struct Level {
+struct OpenSum {
     /// Whether the stack holds a sum of earlier terms, and a product of earlier factors.
     has_sum: bool,
     has_product: bool,
@@ -47,7 +47,7 @@ struct Level {
     /// Where this level's bracket opened, and whether it is a brace.
     start: usize,
     is_brace: bool,
-    role: Role,
+    role: BracketRole,
 }
 
 struct Parser<'a> {
@@ -55,8 +55,8 @@ struct Parser<'a> {
     lexer: Lexer<'a>,
     token: Token,
     builder: &'a mut dyn Builder,
-    level: Level,
-    outer: heapless::Vec<Level, MAX_NESTING>,
+    level: OpenSum,
+    outer: heapless::Vec<OpenSum, MAX_NESTING>,
     /// Whether the right-hand side has begun.
     right: bool,
 }
@@ -65,7 +65,8 @@ struct Parser<'a> {
 #[inline(never)]
 pub(crate) fn parse(text: &str, scope: Scope<'_>, builder: &mut dyn Builder) -> error::Result<()> {
     let (lexer, outer) = (Lexer::new(text, Some(scope)), heapless::Vec::new());
-    let mut parser = Parser { scope, lexer, token: Token::End, builder, level: Level::default(), outer, right: false };
+    let mut parser =
+        Parser { scope, lexer, token: Token::End, builder, level: OpenSum::default(), outer, right: false };
     parser.equation().map_err(|fault| parser.lexer.place.locate(fault))
 }
 
@@ -89,11 +90,11 @@ impl Parser<'_> {
     }
 
     /// Opens a level at the current token.
-    fn enter(&mut self, role: Role) -> Result<()> {
+    fn enter(&mut self, role: BracketRole) -> Result<()> {
         let Token::Open { is_brace } = self.token else { return Err(syntax!("\\frac takes two groups in braces")) };
         let outer = core::mem::replace(
             &mut self.level,
-            Level { start: self.lexer.place.0, is_brace, role, ..Level::default() },
+            OpenSum { start: self.lexer.place.0, is_brace, role, ..OpenSum::default() },
         );
         self.outer.push(outer).map_err(|_| &Error::Limit { what: "the nesting of brackets", limit: MAX_NESTING as u64 })
     }
@@ -111,13 +112,13 @@ impl Parser<'_> {
                 }
                 Token::Plus => {}
                 Token::Minus => self.level.negative ^= true,
-                Token::Open { .. } => self.enter(Role::Group)?,
+                Token::Open { .. } => self.enter(BracketRole::Group)?,
                 Token::Fraction if READS_PASTED_TEXT => {
                     // The two groups are multiplied in a level of their own, so that the fraction is one factor.
                     self.token = Token::Open { is_brace: true };
-                    self.enter(Role::Group)?;
+                    self.enter(BracketRole::Group)?;
                     self.advance()?;
-                    self.enter(Role::Numerator)?;
+                    self.enter(BracketRole::Numerator)?;
                 }
                 Token::End => return Err(syntax!("the equation ends where a term is expected")),
                 _ => return Err(syntax!("a number, a variable or a bracket is expected here")),
@@ -200,20 +201,20 @@ impl Parser<'_> {
                     return Err(syntax!("this bracket is never closed"));
                 }
                 Token::Close { is_brace } => {
-                    let role = if READS_PASTED_TEXT { self.level.role } else { Role::Group };
+                    let role = if READS_PASTED_TEXT { self.level.role } else { BracketRole::Group };
                     (place, is_number) = (self.leave(is_brace)?, false);
-                    if role != Role::Group {
+                    if role != BracketRole::Group {
                         self.factor(place)?;
                     }
-                    if role == Role::Denominator {
+                    if role == BracketRole::Denominator {
                         place = self.leave(true)?;
                     }
-                    if role != Role::Numerator {
+                    if role != BracketRole::Numerator {
                         continue;
                     }
                     self.level.dividing = true;
                     self.advance()?;
-                    self.enter(Role::Denominator)?;
+                    self.enter(BracketRole::Denominator)?;
                 }
             }
             return self.advance().map(|()| false);

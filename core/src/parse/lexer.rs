@@ -255,7 +255,7 @@ impl<'a> Lexer<'a> {
             _ if is_minus(first) => Token::Minus,
             '\\' if READS_PASTED_TEXT => {
                 while self.eat_if(is_letter) {}
-                return Err(self.blame(start, syntax!("this LaTeX command is not resolve_plane_curve")));
+                return Err(self.blame(start, syntax!("this LaTeX command is not understood")));
             }
             _ => return Err(self.blame(start, syntax!("this character has no meaning in an equation"))),
         })

@@ -10,16 +10,16 @@ use core::fmt;
 /// A name in one spelling: `x1` stands for `x_1`, `x_{1}`, `x(1)`, `x[1]` and `x₁` too, and `x1_2` for `x_{1,2}`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Name {
-    bytes: [u8; Self::MAX_POINT_DEGREE],
+    bytes: [u8; Self::MAX_BYTES],
     length: u8,
 }
 
 impl Name {
-    const MAX_POINT_DEGREE: usize = 15;
+    const MAX_BYTES: usize = 15;
 
     /// The name with these characters, if it is short enough.
     pub(crate) fn new(characters: &mut dyn Iterator<Item = char>) -> Option<Self> {
-        let mut name = Self { bytes: [0; Self::MAX_POINT_DEGREE], length: 0 };
+        let mut name = Self { bytes: [0; Self::MAX_BYTES], length: 0 };
         for character in characters {
             character.encode_utf8(name.bytes[usize::from(name.length)..].get_mut(..character.len_utf8())?);
             name.length += character.len_utf8() as u8;

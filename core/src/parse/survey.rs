@@ -24,7 +24,7 @@ const MAX_WORK: Real = 5e6;
 
 /// Bounds on one subexpression.
 #[derive(Clone, Copy, Debug, Default)]
-struct Bounds {
+struct ExpressionBounds {
     /// The number of terms. It is 0 only for a literal zero, which has every degree.
     terms: u32,
     /// The least and the greatest degree in the variables.
@@ -41,7 +41,7 @@ struct Bounds {
 /// What is known about an equation before it is expanded.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Survey {
-    whole: Bounds,
+    whole: ExpressionBounds,
     /// The most terms that the stack will hold, and the operations on them.
     peak: usize,
     work: Real,
@@ -116,19 +116,19 @@ impl Survey {
 
 struct Surveyor {
     survey: Survey,
-    stack: Stack<Bounds>,
+    stack: Stack<ExpressionBounds>,
     /// The terms that the stack would hold now.
     live: usize,
 }
 
 impl Surveyor {
-    fn pop(&mut self) -> Result<Bounds> {
+    fn pop(&mut self) -> Result<ExpressionBounds> {
         self.stack.pop().inspect(|bounds| self.live -= bounds.terms as usize).ok_or(STACK_FAULT)
     }
 
     /// Pushes a result of at most `terms` terms, which is made beside `held` others in `copies` times its own room.
     #[inline(never)]
-    fn push(&mut self, mut result: Bounds, mut terms: Real, (held, copies): (u32, u32)) -> Result<()> {
+    fn push(&mut self, mut result: ExpressionBounds, mut terms: Real, held: u32, copies: u32) -> Result<()> {
         if result.size.max(result.generator) > MAX_DEGREE as i32 {
             return Err(&Error::Limit { what: "the degree", limit: MAX_DEGREE as u64 });
         }
@@ -165,7 +165,7 @@ impl Surveyor {
     }
 }
 
-impl Bounds {
+impl ExpressionBounds {
     /// The bounds of a sum or a product, from how each of them combines the least degrees and the other numbers.
     fn with(self, other: Self, least: fn(i32, i32) -> i32, rest: fn(i32, i32) -> i32) -> Self {
         Self {
@@ -183,23 +183,24 @@ impl Bounds {
 impl Builder for Surveyor {
     fn number(&mut self, digits: &str, _: Option<u64>) -> Result<()> {
         self.push(
-            Bounds::default(),
+            ExpressionBounds::default(),
             if radix_and_digits(digits.as_bytes()).1.iter().all(|&digit| digit == b'0') { 0.0 } else { 1.0 },
-            (0, 1),
+            0,
+            1,
         )
     }
 
     fn variable(&mut self, slot: usize) -> Result<()> {
         let degree = i32::from(slot != GENERATOR);
-        let bounds = Bounds {
+        let bounds = ExpressionBounds {
             least: degree,
             most: degree,
             size: degree,
             generator: 1 - degree,
             slots: 1 << slot,
-            ..Bounds::default()
+            ..ExpressionBounds::default()
         };
-        self.push(bounds, 1.0, (0, 1))
+        self.push(bounds, 1.0, 0, 1)
     }
 
     fn negate(&mut self) -> Result<()> {
@@ -216,13 +217,13 @@ impl Builder for Surveyor {
         } else {
             x.with(y, i32::min, i32::max)
         };
-        self.push(sum, (x.terms + y.terms) as Real, (0, 0))
+        self.push(sum, (x.terms + y.terms) as Real, 0, 0)
     }
 
     fn multiply(&mut self) -> Result<()> {
         let (y, x) = (self.pop()?, self.pop()?);
         let products = (x.terms * y.terms) as Real;
-        self.push(x.with(y, i32::wrapping_add, i32::wrapping_add), products, (x.terms + y.terms, 1))?;
+        self.push(x.with(y, i32::wrapping_add, i32::wrapping_add), products, x.terms + y.terms, 1)?;
         self.charge(products)
     }
 
@@ -247,9 +248,14 @@ impl Builder for Surveyor {
         // Past the limit on the degree, every exponent has the same effect.
         let e = e.min(MAX_DEGREE as i32 + 1);
         self.push(
-            x.with(Bounds { least: e, most: e, size: e, generator: e, ..x }, i32::wrapping_mul, i32::wrapping_mul),
+            x.with(
+                ExpressionBounds { least: e, most: e, size: e, generator: e, ..x },
+                i32::wrapping_mul,
+                i32::wrapping_mul,
+            ),
             terms,
-            (x.terms, 2),
+            x.terms,
+            2,
         )?;
         self.charge(x.terms as Real * (1.0 + if x.terms > 1 { exponent as Real * self.top_terms() } else { 0.0 }))
     }

@@ -38,14 +38,14 @@ impl Letters {
 
 /// A longest run of ASCII letters, with the text on either side.
 #[derive(Clone, Copy)]
-struct Run<'a> {
+struct LetterRun<'a> {
     before: &'a [u8],
     letters: &'a [u8],
     after: &'a [u8],
 }
 
 /// The runs of a text, without LaTeX's commands, PARI's `Mod` and the letters inside a number such as `0x1f`.
-fn runs(text: &str) -> impl Iterator<Item = Run<'_>> {
+fn runs(text: &str) -> impl Iterator<Item = LetterRun<'_>> {
     let (text, mut at) = (text.as_bytes(), 0);
     core::iter::from_fn(move || {
         loop {
@@ -59,13 +59,13 @@ fn runs(text: &str) -> impl Iterator<Item = Run<'_>> {
             at += literal.unwrap_or(length).max(1);
             let (letters, after) = rest.split_at(length);
             if length > 0 && before.last() != Some(&b'\\') && !rest.starts_with(b"Mod(") {
-                return Some(Run { before, letters, after });
+                return Some(LetterRun { before, letters, after });
             }
         }
     })
 }
 
-impl Run<'_> {
+impl LetterRun<'_> {
     fn is_among(&self, words: &str) -> bool {
         words.as_bytes().split(|&byte| byte == b' ').any(|word| word.eq_ignore_ascii_case(self.letters))
     }

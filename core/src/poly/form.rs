@@ -10,12 +10,12 @@ use crate::runtime::workspace::Workspace;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Form<'a> {
     pub(crate) terms: &'a [Term],
-    /// n + 1.
+    /// The number n + 1 of its variables.
     pub(crate) variables: usize,
 }
 
 impl<'a> Form<'a> {
-    /// d, or 0 for the zero form.
+    /// The degree d, or 0 for the zero form.
     pub(crate) fn degree(&self) -> usize {
         self.terms.first().map_or(0, |term| term.degree() as usize)
     }
@@ -34,7 +34,7 @@ pub(crate) struct Face<'a> {
 }
 
 impl<'a> Face<'a> {
-    /// dim σ + 1.
+    /// The number of variables on the face, which is one more than its dimension.
     pub(crate) fn variables(&self) -> usize {
         self.mask.count_ones() as usize
     }

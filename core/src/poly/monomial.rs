@@ -57,7 +57,7 @@ pub(crate) struct Monomials {
 }
 
 impl Monomials {
-    /// B_degree.
+    /// All the exponent vectors of a degree: the set B_h of the paper.
     pub(crate) fn all(variables: usize, degree: usize) -> Self {
         Self::from(variables, degree, 0)
     }

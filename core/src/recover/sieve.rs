@@ -86,7 +86,7 @@ impl UnknownCurve<'_> {
     /// A curve of degree D has at most D·(Q + 1) points.
     fn ceiling(&self, r: usize) -> Int {
         Int::from(self.bounds.degree as i64) * (self.field.order().pow(r) + Int::ONE)
-            + Int::from(self.bounds.pieces as i64 - 1)
+            + Int::from(self.bounds.connected as i64 - 1)
     }
 
     /// Whether a curve of this genus can have these components: the others each take at least one from the degree.
@@ -112,15 +112,15 @@ impl UnknownCurve<'_> {
         for genus in 0..=self.bounds.genus {
             let mut workspace = workspace.scope();
             let mut search = Search::new(self.factor(genus), counts.len(), &mut workspace)?;
-            let (mut components, mut pieces) =
-                (Odometer::cycle_types(self.bounds.degree), Odometer::cycle_types(self.bounds.pieces));
+            let (mut components, mut connected) =
+                (Odometer::cycle_types(self.bounds.degree), Odometer::cycle_types(self.bounds.connected));
             let mut loops = Odometer::cyclotomic_products(self.bounds.arithmetic_genus - genus);
             let seconds = loops.count() * tuning::recovery::SIEVE_FORM;
             while components.turn() {
-                while self.allows(genus, &components.product) && pieces.turn() {
+                while self.allows(genus, &components.product) && connected.turn() {
                     let form = CurveFindings {
                         length: 2 * genus as u64 + 1,
-                        points: pieces.product,
+                        points: connected.product,
                         components: components.product,
                     };
                     // A step that finds a second answer must not be saved as done, so it fails.
@@ -175,17 +175,22 @@ impl CountRanges for UnknownCurve<'_> {
 
 impl Unknown for UnknownCurve<'_> {
     fn demand(&self) -> Demand<'_> {
-        let CurveBounds { genus, arithmetic_genus, pieces, .. } = self.bounds;
-        Demand { needed: genus.max(1), wanted: 2 * (arithmetic_genus + pieces) + 2, ranges: self, middle_factor: None }
+        let CurveBounds { genus, arithmetic_genus, connected, .. } = self.bounds;
+        Demand {
+            needed: genus.max(1),
+            wanted: 2 * (arithmetic_genus + connected) + 2,
+            ranges: self,
+            middle_factor: None,
+        }
     }
 
     fn cost(&self, values: usize) -> Result<Cost> {
-        let CurveBounds { degree, genus, arithmetic_genus, pieces, .. } = self.bounds;
+        let CurveBounds { degree, genus, arithmetic_genus, connected, .. } = self.bounds;
         self.bounds.check()?;
         self.ceiling(values).checked()?;
         let loops: Real =
             (0..=genus).map(|genus| Odometer::cyclotomic_products(arithmetic_genus - genus).count()).sum();
-        let forms = loops * Odometer::cycle_types(degree).count() * (Odometer::cycle_types(pieces).count() - 1.0);
+        let forms = loops * Odometer::cycle_types(degree).count() * (Odometer::cycle_types(connected).count() - 1.0);
         let held = STAGE_BYTES + room::<Count>(values as Real) + self.survivor_bytes() as Real;
         Ok(Search::cost(&self.factor(genus), values)?
             .then(Cost::of(0.0, forms * tuning::recovery::SIEVE_FORM))
@@ -214,8 +219,8 @@ impl Solve for UnknownCurve<'_> {
             let congruence = Congruence { value: value + self.boundary.count(r).into(), modulus };
             *count = Count { congruence, order: self.field.order().pow(r) };
         }
-        let CurveBounds { degree, genus, arithmetic_genus, pieces, orbits, .. } = &self.bounds;
-        let sizes = [*degree, *genus, *arithmetic_genus, *pieces];
+        let CurveBounds { degree, genus, arithmetic_genus, connected, orbits, .. } = &self.bounds;
+        let sizes = [*degree, *genus, *arithmetic_genus, *connected];
         let key = run.may_jump().then(|| Key::new(StateKind::Sieve).with_all(&sizes).with_all(orbits).with_all(counts));
         // A finished search stays in the journal as its last state, so that a resumed run passes over all its steps.
         let mut stage = Stage::new(self.survivor_bytes(), key, run, &mut workspace)?;

@@ -21,7 +21,7 @@ use bytemuck::Zeroable;
 #[derive(Clone, Copy)]
 #[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "singular surfaces and Jacobians need a heap"))]
 pub(crate) enum Knowledge<'a> {
-    /// Nothing more.
+    /// Nothing but the bounds is known.
     Bounds,
     /// It is a curve, and the true factor passes this test in its Jacobian. The test is sharp enough to stand in for all digits
     /// but those of N_1.

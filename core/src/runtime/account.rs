@@ -26,6 +26,7 @@ impl SharedMonitor for RefCell<&mut dyn Monitor> {
     }
 }
 
+/// The estimated time that one job has spent, and the monitor that hears of it.
 pub(crate) struct Account<'a> {
     /// The caller's options, whose time limit this account keeps to.
     pub(crate) options: &'a Options,

@@ -86,9 +86,10 @@ impl<'a> Analysis<'a> {
         self.decompose_forcing(variety, false)
     }
 
+    /// The decomposition by the first shape that applies, once the variety has been peeled.
     pub(crate) fn decompose_forcing(&self, variety: Variety, force_engine: bool) -> Result<Decomposition> {
         self.peel(variety, &|variety| {
-            self.tower.meter.afford(0.0)?;
+            self.tower.meter.check()?;
             let candidate = Candidate { variety, force_engine, closure: OnceCell::new() };
             let found = self.shapes.iter().find_map(|shape| shape(self, &candidate).transpose());
             found.unwrap_or(Err(Error::Unproved(

@@ -51,7 +51,8 @@ fn minor(field: &FieldTower, forms: &[Polynomial], variables: u16) -> Result<Pol
         if !partial.0.is_empty() {
             sum.add(
                 field,
-                (&field.integer(sign), &[0; SLOTS]),
+                &field.integer(sign),
+                &[0; SLOTS],
                 &partial.product(field, &minor(field, rest, variables & !(1 << i))?)?,
             );
         }

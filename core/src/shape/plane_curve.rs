@@ -99,7 +99,7 @@ fn as_cyclic_cover(analysis: &Analysis<'_>, closure: &Variety) -> Result<Option<
 fn resolve_plane_curve(analysis: &Analysis<'_>, closure: &Variety) -> Result<Decomposition> {
     let field = &analysis.tower;
     let given = Polynomial::from_terms(field, &closure.equations[0])?;
-    let affine = chart(field, &given, (0, 1))?.radical(field)?;
+    let affine = chart(field, &given, 0, 1)?.radical(field)?;
     let has_line_at_infinity = given.0.iter().all(|(u, _)| u[2] > 0);
     let degree = affine.degree() + usize::from(has_line_at_infinity);
     let homogeneous = |(i, j): (usize, usize)| core::array::from_fn(|k| [i, j, degree - i - j, 0][k.min(3)] as i16);

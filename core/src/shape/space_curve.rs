@@ -28,16 +28,22 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Resul
     }
     let (space, degree) = (variety.space, closure.hilbert.degree);
     let is_intersection = space.nonzero == 0 && variety.equations.len() + 2 == space.variables;
-    let (mut arithmetic_genus, mut pieces) = (CurveBounds::plane_genus(degree), 1);
+    let (mut arithmetic_genus, mut connected) = (CurveBounds::plane_genus(degree), 1);
     if is_intersection || is_cohen_macaulay(field, closure, space.variables)? {
         arithmetic_genus = arithmetic_genus.min(closure.hilbert.arithmetic_genus as usize);
     } else {
-        pieces = bezout(variety).to_i64().map_or(usize::MAX, |bound| bound as usize);
+        connected = bezout(variety).to_i64().map_or(usize::MAX, |bound| bound as usize);
     }
     let genus = analysis.assumed_genus.map_or(arithmetic_genus, |assumed| assumed.min(arithmetic_genus));
     let is_genus_assumed = genus < arithmetic_genus;
-    let mut bounds =
-        CurveBounds { degree, genus, arithmetic_genus, is_genus_assumed, pieces, orbits: [u8::MAX; MAX_POINT_DEGREE] };
+    let mut bounds = CurveBounds {
+        degree,
+        genus,
+        arithmetic_genus,
+        is_genus_assumed,
+        connected,
+        orbits: [u8::MAX; MAX_POINT_DEGREE],
+    };
     bounds.check()?;
     bound_orbits(field, &closure.basis, space.variables, &mut bounds)?;
     // The closure meets each hyperplane that is left out in at most `degree` points.

@@ -1,6 +1,6 @@
 //! From a zeta function over F_q to the one over an extension, whose inverse roots are the e-th powers of its own.
 
-use super::polynomial::{self, Polynomial};
+use super::polynomial::{self, IntegerPolynomial};
 use super::product::{FactorPower, ZetaProduct};
 use crate::arith::natural::gcd;
 use crate::runtime::account::Account;
@@ -35,7 +35,7 @@ struct PowerSums {
     /// The number of power sums so far, and the last of them, newest first.
     count: usize,
     recent: Vec<IBig>,
-    /// s_e, s_2e, ….
+    /// The sums s_e, s_2e, …, which are those of the e-th powers of the inverse roots.
     kept: Vec<IBig>,
 }
 saved_fields!(PowerSums { count, recent, kept });
@@ -48,7 +48,7 @@ impl FactorPower {
     }
 
     /// The polynomial whose inverse roots are the e-th powers of those of a pure one of this weight.
-    fn base_change(&self, weight: usize, (q, e): (&IBig, usize), account: &Account<'_>) -> Result<Polynomial> {
+    fn base_change(&self, weight: usize, q: &IBig, e: usize, account: &Account<'_>) -> Result<IntegerPolynomial> {
         let (f, degree) = (&self.polynomial, self.polynomial.len() - 1);
         let (wanted, key) = (degree / 2 * e, || Key::new(StateKind::BaseChange).with(e as u64).with_all(&words_of(f)));
         let sum_seconds = base_change_seconds(degree, self.root_bits(), e) / wanted.max(1) as f64;
@@ -90,7 +90,7 @@ impl ZetaProduct {
         }
         for power in &self.powers {
             let weight = power.weight.ok_or(Error::Internal("a factor of unknown weight met a base change"))?;
-            changed.push(power.base_change(weight, (q, e), account)?, power.exponent, power.weight);
+            changed.push(power.base_change(weight, q, e, account)?, power.exponent, power.weight);
         }
         Ok(changed)
     }

@@ -12,6 +12,7 @@ pub(crate) struct Cells(pub(crate) Vec<((usize, usize), i64)>);
 crate::runtime::saved::saved_fields!(Cells { 0 });
 
 impl Cells {
+    /// Adds `count` copies of A^j over F_(q^m), where `key` is (j, m).
     pub(crate) fn push(&mut self, key: (usize, usize), count: i64) {
         match self.0.binary_search_by_key(&key, |entry| entry.0) {
             Ok(i) if self.0[i].1 == -count => drop(self.0.remove(i)),
@@ -44,12 +45,12 @@ impl Cells {
         Self((1..).zip(cycles.0).filter(|&(_, n)| n != 0).map(|(m, n)| ((0, m), n.into())).collect())
     }
 
-    /// Closed points whose degrees are at most `longest`, as cycles.
+    /// The same points in the form that needs no heap. They must be closed points of degree at most `longest`.
     pub(crate) fn to_closed_points(&self, longest: usize) -> ClosedPointCounts {
         ClosedPointCounts::from_counts((1..=longest).map(|r| self.count(Int::ONE, r).to_i64().unwrap_or(0)))
     }
 
-    /// Adds the product of `other` and a class.
+    /// Adds the product of `other` and a class, which is given by its coefficients on A^0, A^1, ….
     pub(crate) fn add(&mut self, other: &Self, class: &[i64]) {
         for (shift, times) in class.iter().enumerate() {
             other.0.iter().for_each(|&((j, m), count)| self.push((j + shift, m), times * count));

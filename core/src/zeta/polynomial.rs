@@ -8,14 +8,14 @@ use dashu_int::IBig;
 use dashu_int::ops::{DivRem, Gcd, RemEuclid};
 
 /// Coefficients with the constant first and no leading zeros.
-pub(crate) type Polynomial = Vec<IBig>;
+pub(crate) type IntegerPolynomial = Vec<IBig>;
 
-pub(crate) fn trim(mut f: Polynomial) -> Polynomial {
+pub(crate) fn trim(mut f: IntegerPolynomial) -> IntegerPolynomial {
     f.truncate(f.iter().rposition(|c| !c.is_zero()).map_or(0, |top| top + 1));
     f
 }
 
-pub(crate) fn product(f: &[IBig], g: &[IBig]) -> Polynomial {
+pub(crate) fn product(f: &[IBig], g: &[IBig]) -> IntegerPolynomial {
     let mut product = vec![IBig::ZERO; f.len() + g.len() - 1];
     for (i, c) in g.iter().enumerate().filter(|(_, c)| !c.is_zero()) {
         product[i..].iter_mut().zip(f).for_each(|(sum, d)| *sum += c * d);
@@ -23,8 +23,8 @@ pub(crate) fn product(f: &[IBig], g: &[IBig]) -> Polynomial {
     product
 }
 
-/// f/g, if it is a polynomial.
-pub(crate) fn quotient(f: &[IBig], g: &[IBig]) -> Option<Polynomial> {
+/// The quotient f/g, if it is a polynomial.
+pub(crate) fn quotient(f: &[IBig], g: &[IBig]) -> Option<IntegerPolynomial> {
     let (mut rest, length) = (f.to_vec(), (f.len() + 1).checked_sub(g.len())?);
     for i in 0..length {
         let (low, high) = rest.split_at_mut(i + 1);
@@ -34,14 +34,14 @@ pub(crate) fn quotient(f: &[IBig], g: &[IBig]) -> Option<Polynomial> {
 }
 
 /// Divides by the gcd of the coefficients, and makes the first positive.
-pub(crate) fn primitive(f: Polynomial) -> Polynomial {
+pub(crate) fn primitive(f: IntegerPolynomial) -> IntegerPolynomial {
     let content = f.iter().filter(|c| !c.is_zero()).fold(IBig::ZERO, |content, c| (&content).gcd(c).into());
     let content = if f.first().is_some_and(|c| *c < IBig::ZERO) { -content } else { content };
     if content.is_zero() { f } else { f.into_iter().map(|c| c / &content).collect() }
 }
 
 /// The greatest common divisor, by cancelling constant terms.
-pub(crate) fn gcd(f: &[IBig], g: &[IBig]) -> Polynomial {
+pub(crate) fn gcd(f: &[IBig], g: &[IBig]) -> IntegerPolynomial {
     let (mut f, mut g) = (f.to_vec(), g.to_vec());
     while !g.is_empty() {
         if f.len() > g.len() {
@@ -53,13 +53,13 @@ pub(crate) fn gcd(f: &[IBig], g: &[IBig]) -> Polynomial {
     f
 }
 
-/// f(scale·T).
-pub(crate) fn stretch(f: &[IBig], scale: &IBig) -> Polynomial {
+/// The polynomial f(scale·T), whose inverse roots are `scale` times those of f.
+pub(crate) fn stretch(f: &[IBig], scale: &IBig) -> IntegerPolynomial {
     f.iter().scan(IBig::ONE, |power, c| Some(c * core::mem::replace(power, &*power * scale))).collect()
 }
 
 /// The primitive polynomial whose inverse roots are `scale`/α, for the inverse roots α of f.
-pub(crate) fn reflection(f: &[IBig], scale: &IBig) -> Polynomial {
+pub(crate) fn reflection(f: &[IBig], scale: &IBig) -> IntegerPolynomial {
     primitive(stretch(&f.iter().rev().cloned().collect::<Vec<_>>(), scale))
 }
 
@@ -78,7 +78,7 @@ pub(crate) fn next_power_sum(f: &[IBig], r: usize, recent: &[IBig]) -> IBig {
     -newton::cross_terms(r, f.len() - 1, own, |sum, j, _| sum + &f[j] * &recent[j - 1])
 }
 
-/// s_1, s_2, …, keeping only as many as the recurrence needs.
+/// The power sums s_1, s_2, …, keeping only as many as the recurrence needs.
 pub(crate) fn power_sums(f: &[IBig]) -> impl Iterator<Item = IBig> {
     let mut recent = Vec::new();
     (1usize..).map(move |r| {
@@ -101,7 +101,7 @@ pub(crate) fn from_power_sums(sums: &[IBig]) -> Option<Vec<IBig>> {
 }
 
 /// The k-th cyclotomic polynomial, with 1 − T for k = 1.
-pub(crate) fn cyclotomic(k: usize) -> Polynomial {
+pub(crate) fn cyclotomic(k: usize) -> IntegerPolynomial {
     let mut series = vec![0i64; totient(k) + 1];
     series[0] = 1;
     for m in (1..=k).filter(|&m| k.is_multiple_of(m)) {

@@ -2,7 +2,7 @@
 
 use super::cells::Cells;
 use super::lefschetz::LefschetzPolynomial;
-use super::polynomial::{self, Polynomial};
+use super::polynomial::{self, IntegerPolynomial};
 use crate::arith::natural::totient;
 use crate::runtime::error::Result;
 use crate::runtime::fault::ensure;
@@ -13,11 +13,11 @@ use dashu_int::IBig;
 /// A power of a polynomial in Z(T).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct FactorPower {
-    pub(crate) polynomial: Polynomial,
+    pub(crate) polynomial: IntegerPolynomial,
     pub(crate) exponent: i64,
     /// The weight w of its inverse roots, which all have size q^(w/2), if that is known.
     pub(crate) weight: Option<usize>,
-    /// k, if it is the cyclotomic polynomial Φ_k(q^(weight/2)·T).
+    /// The order k, if it is the cyclotomic polynomial Φ_k(q^(weight/2)·T).
     pub(crate) order: Option<usize>,
 }
 
@@ -29,7 +29,8 @@ pub(crate) struct ZetaProduct {
 }
 
 impl ZetaProduct {
-    pub(crate) fn push(&mut self, polynomial: Polynomial, exponent: i64, weight: Option<usize>) {
+    /// Multiplies by a power of a polynomial, whose inverse roots have this weight if that is known.
+    pub(crate) fn push(&mut self, polynomial: IntegerPolynomial, exponent: i64, weight: Option<usize>) {
         let polynomial = polynomial::trim(polynomial);
         if let Some(same) = self.powers.iter_mut().find(|power| power.polynomial == polynomial) {
             same.exponent += exponent;
@@ -42,7 +43,7 @@ impl ZetaProduct {
     /// Multiplies by a power of a polynomial whose inverse roots are Weil numbers of weight at most `top`, split by weight.
     ///
     /// If no root has weight above w, those of weight w are exactly the α for which q^w/α is a root too.
-    pub(crate) fn push_mixed(&mut self, mixed: Polynomial, exponent: i64, top: usize, q: &IBig) -> Result<()> {
+    pub(crate) fn push_mixed(&mut self, mixed: IntegerPolynomial, exponent: i64, top: usize, q: &IBig) -> Result<()> {
         let mut rest = polynomial::trim(mixed);
         for weight in (0..=top).rev() {
             let pure = polynomial::gcd(&rest, &polynomial::reflection(&rest, &q.pow(weight)));
@@ -66,7 +67,7 @@ impl ZetaProduct {
         }
     }
 
-    /// N_1..N_count over F_q.
+    /// The counts N_1..N_count that it encodes, as a zeta function over F_q.
     pub(crate) fn counts(&self, q: &IBig, count: usize) -> Vec<IBig> {
         let cells = |r: usize| {
             self.cells
@@ -155,7 +156,7 @@ impl ZetaProduct {
 }
 
 /// The product of the powers that `exponent` gives a positive number for.
-pub(crate) fn expand(powers: &[FactorPower], exponent: impl Fn(&FactorPower) -> i64) -> Polynomial {
+pub(crate) fn expand(powers: &[FactorPower], exponent: impl Fn(&FactorPower) -> i64) -> IntegerPolynomial {
     let repeated =
         powers.iter().flat_map(|power| core::iter::repeat_n(&power.polynomial, exponent(power).max(0) as usize));
     repeated.fold(vec![IBig::ONE], |product, factor| polynomial::product(&product, factor))

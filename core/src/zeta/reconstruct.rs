@@ -1,19 +1,19 @@
 //! A rational function from the first counts, given a bound on its degree or by guessing one.
 
-use super::polynomial::{self, Polynomial};
+use super::polynomial::{self, IntegerPolynomial};
 use super::product::ZetaProduct;
 use alloc::vec;
 use alloc::vec::Vec;
 use dashu_int::IBig;
 
 /// The shortest linear recurrence of a sequence, by Berlekamp and Massey: its polynomial and its order.
-fn recurrence(sequence: &[IBig]) -> (Polynomial, usize) {
+fn recurrence(sequence: &[IBig]) -> (IntegerPolynomial, usize) {
     let (mut current, mut order) = (vec![IBig::ONE], 0);
     let (mut earlier, mut earlier_defect, mut gap) = (current.clone(), IBig::ONE, 1);
     for n in 0..sequence.len() {
         let defect: IBig = current.iter().zip(sequence[..=n].iter().rev()).map(|(c, x)| c * x).sum();
         if !defect.is_zero() {
-            let mut next: Polynomial = current.iter().map(|c| c * &earlier_defect).collect();
+            let mut next: IntegerPolynomial = current.iter().map(|c| c * &earlier_defect).collect();
             next.resize(next.len().max(earlier.len() + gap), IBig::ZERO);
             next[gap..].iter_mut().zip(&earlier).for_each(|(x, c)| *x -= c * &defect);
             let replaced = core::mem::replace(&mut current, polynomial::primitive(polynomial::trim(next)));

@@ -44,7 +44,7 @@ impl defmt::Format for Integer {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub struct Counts<'w> {
-    /// N_1, N_2, ….
+    /// The numbers N_1, N_2, … of points over the extensions of degree 1, 2, ….
     pub counts: &'w [Integer],
     /// Why they are the only possible ones.
     pub basis: &'static str,

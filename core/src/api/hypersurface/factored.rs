@@ -11,7 +11,7 @@ pub(crate) struct Factored<'a> {
     pub(crate) lpoly: &'a [Int],
     /// Whether `lpoly` is above the bar.
     pub(crate) above: bool,
-    /// Those for j = 0 and j = 1. For the other j up to `dimension` it is one point.
+    /// The points for j = 0 and for j = 1. For the other j up to `dimension` it is one point.
     pub(crate) points: [ClosedPointCounts; 2],
     pub(crate) dimension: usize,
 }

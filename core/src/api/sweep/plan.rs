@@ -70,7 +70,7 @@ impl Sweep<'_> {
     }
 
     /// The memory of a whole sweep, from the plan at one of its last primes.
-    fn bytes(&self, (p, plan): (Prime, &Plan), options: &Options, block: PrimeBlock) -> u64 {
+    fn bytes(&self, p: Prime, plan: &Plan, options: &Options, block: PrimeBlock) -> u64 {
         let side_by_side = plan.bytes as f64 * options.workers(block.count) as f64;
         let plans = (plan.algorithm == Algorithm::Tree).then(|| self.forest_plans(&[p], options, block));
         let forests = plans
@@ -103,6 +103,6 @@ impl Sweep<'_> {
         }
         options.check_time(seconds)?;
         let (p, plan) = last.ok_or(refusal.unwrap_or(Error::Input("there is no prime in the range")))?;
-        Ok(Plan { seconds, bytes: self.bytes((p, &plan), options, block), ..plan })
+        Ok(Plan { seconds, bytes: self.bytes(p, &plan, options, block), ..plan })
     }
 }

@@ -18,7 +18,7 @@ pub(crate) struct Packed {
     /// A one at the bottom of every coordinate.
     ones: u64,
     order: u64,
-    /// x^degree.
+    /// The element x^degree, which is what a product wraps round to.
     wrap: u64,
 }
 

@@ -75,7 +75,8 @@ pub(crate) fn gcd<'a, F: Field>(field: &F, mut f: &'a mut [F::Elem], mut g: &'a 
 pub(crate) fn pow_mod<F: Field>(
     field: &F,
     power: &mut [F::Elem],
-    (base, exponent): (&[F::Elem], u64),
+    base: &[F::Elem],
+    exponent: u64,
     monic: &[F::Elem],
     scratch: &mut [F::Elem],
 ) {
@@ -102,7 +103,8 @@ pub(crate) fn pow_mod<F: Field>(
 pub(crate) fn count_roots<F: Field>(
     field: &F,
     monic: &mut [F::Elem],
-    (order, extension): (u64, usize),
+    order: u64,
+    extension: usize,
     scratch: &mut [F::Elem],
 ) -> usize {
     let degree = monic.len() - 1;
@@ -112,7 +114,7 @@ pub(crate) fn count_roots<F: Field>(
     power[1] = field.one();
     for _ in 0..extension {
         base.clone_from_slice(power);
-        pow_mod(field, power, (base, order), monic, scratch);
+        pow_mod(field, power, base, order, monic, scratch);
     }
     power[1] = field.sub(&power[1], &field.one());
     gcd(field, monic, power).len() - 1

@@ -15,7 +15,7 @@ const ZERO: Log = Log::MAX;
 pub(crate) struct Zech<'w> {
     p: u64,
     degree: usize,
-    /// log(−1).
+    /// The logarithm of −1.
     minus: Log,
     /// log(1 + x^i) for every i below the number of units.
     successor: &'w [Log],

@@ -35,7 +35,7 @@ fn widening(x: u128, y: u128) -> (u128, u128) {
 }
 
 impl Double {
-    /// x / 2^128, for x below modulus·2^128.
+    /// Montgomery's reduction: x / 2^128 in the ring, for an x below modulus·2^128.
     #[inline(always)]
     fn montgomery(&self, (low, high): (u128, u128)) -> u128 {
         self.lower(

@@ -73,7 +73,7 @@ impl Engine for Sqrt {
 
 /// How the products of one matrix over one length are found.
 #[derive(Clone, Copy, Debug)]
-struct Method {
+struct ProductMethod {
     steps: BabySteps,
     /// The parameters that are interpolated, beside the period: all of them or none.
     interpolated: usize,
@@ -99,7 +99,7 @@ struct Uses {
 
 impl Uses {
     /// The fastest method within `budget`, or the leanest, and its cost. There is none for a stretch that is too short.
-    fn best_method(&self, options: &Options, budget: f64) -> Option<(Method, Cost)> {
+    fn best_method(&self, options: &Options, budget: f64) -> Option<(ProductMethod, Cost)> {
         let (Self { size, width, rows, .. }, periods) = (self, self.periods as f64);
         let (mut choice, square) = (Choice::<_, Fault>::within(budget), size.rows * size.rows);
         for steps in BabySteps::choices(size, self.p, self.digits, self.length, options) {
@@ -112,7 +112,7 @@ impl Uses {
                     + room_for(width.bytes(), samples * square + 2.0 * size.summands)
                     + room_for(width.sum_bytes(), size.rows);
                 choice.offer(
-                    Method { steps, interpolated, seconds },
+                    ProductMethod { steps, interpolated, seconds },
                     Ok(Cost::of(cache + bytes, products * seconds + interpolation)),
                 );
             }
@@ -175,7 +175,7 @@ impl PeriodProducts for Interpolator<'_> {
         let Some((size, rows)) = self.announced else { return Ok(0) };
         let uses = Uses { size, p, digits, width: ring.width, length, periods: digits.into(), rows };
         let chosen = uses.best_method(run.options, budget).filter(|(_, cost)| cost.bytes <= budget);
-        let Some((Method { steps, interpolated, seconds }, _)) = chosen else { return Ok(0) };
+        let Some((ProductMethod { steps, interpolated, seconds }, _)) = chosen else { return Ok(0) };
         let matrix_key = Key::new(StateKind::Product)
             .with_all(&[p, digits.into(), steps.covered(length)])
             .with_all(matrix.summands)

@@ -83,6 +83,7 @@ impl Saved for Move {
     }
 }
 
+/// The walk through the forest of one matrix, as far as it has come.
 pub(crate) struct Forest {
     pub(crate) matrix: Arc<FormalMatrix>,
     /// Those not served by a finished tree, by length, which is a multiple of `span`.
@@ -198,7 +199,7 @@ impl Forest {
         later: &[IBig],
         earlier: &[IBig],
     ) -> Result<PolynomialMatrix> {
-        multiplier.products((later, later.len() / self.matrix.size), earlier, &self.pattern)
+        multiplier.products(later, later.len() / self.matrix.size, earlier, &self.pattern)
     }
 
     /// A short product, with every entry in the same number of limbs.

@@ -60,12 +60,12 @@ pub(crate) struct BatchMultiplier<'a> {
 
 /// How numbers are cut for one batch of products.
 #[derive(Clone, Copy)]
-struct Cut {
+struct Splitting {
     bits: usize,
     length: usize,
 }
 
-impl Cut {
+impl Splitting {
     fn new((left, right): (usize, usize), terms: usize) -> Self {
         let fits = |&bits: &usize| {
             2 * bits + (left.min(right).div_ceil(bits) * terms).next_power_of_two().ilog2() as usize <= TERM_BITS
@@ -128,7 +128,8 @@ impl<'a> BatchMultiplier<'a> {
     /// For each group of `width` left factors in turn, the sums of products that `pattern` names.
     pub(crate) fn products(
         &mut self,
-        (lefts, width): (&[IBig], usize),
+        lefts: &[IBig],
+        width: usize,
         rights: &[IBig],
         pattern: &Pattern,
     ) -> Result<Vec<IBig>> {
@@ -140,7 +141,7 @@ impl<'a> BatchMultiplier<'a> {
             return Ok(sums.collect());
         }
         let terms = pattern.iter().map(Vec::len).max().unwrap_or(1);
-        let (cut, size) = (Cut::new(sizes, terms), sizes.0 + sizes.1 + terms.bit_len());
+        let (cut, size) = (Splitting::new(sizes, terms), sizes.0 + sizes.1 + terms.bit_len());
         if cut.length > self.length {
             self.length = cut.length;
             self.words = vec![0; Ntt::bytes(PRIMES, self.length as f64) as usize / 8];
@@ -191,7 +192,7 @@ impl<'a> BatchMultiplier<'a> {
             let (count, base) = (most.div_ceil(size), (IBig::ONE << size) % modulus);
             let mut powers = vec![IBig::ONE];
             while powers.len() < count {
-                let next = self.products((&powers[powers.len() - 1..], 1), core::slice::from_ref(&base), &single)?;
+                let next = self.products(&powers[powers.len() - 1..], 1, core::slice::from_ref(&base), &single)?;
                 powers.push(&next[0] % modulus);
             }
             let pieces = numbers.iter().flat_map(|n| {
@@ -203,7 +204,8 @@ impl<'a> BatchMultiplier<'a> {
                 })
             });
             let folded = self.products(
-                (&pieces.collect::<Vec<_>>(), count),
+                &pieces.collect::<Vec<_>>(),
+                count,
                 &powers,
                 &vec![(0..count).map(|i| (i, i)).collect()],
             )?;
@@ -211,9 +213,9 @@ impl<'a> BatchMultiplier<'a> {
         }
         // Barrett's quotient is off by two at most.
         let tops: Vec<IBig> = numbers.iter().map(|n| n >> (size - 1)).collect();
-        let estimates = self.products((&tops, 1), &[(IBig::ONE << most) / modulus], &single)?;
+        let estimates = self.products(&tops, 1, &[(IBig::ONE << most) / modulus], &single)?;
         let quotients: Vec<IBig> = estimates.into_iter().map(|estimate| estimate >> (most + 1 - size)).collect();
-        let multiples = self.products((&quotients, 1), core::slice::from_ref(modulus), &single)?;
+        let multiples = self.products(&quotients, 1, core::slice::from_ref(modulus), &single)?;
         Ok(numbers.iter().zip(multiples).map(|(n, multiple)| n - multiple).collect())
     }
 }
@@ -239,7 +241,7 @@ mod tests {
                 (0..count).map(number).collect::<Vec<_>>()
             };
             let (x, y, modulus) = (random(4), random(2), random(1)[0].sqr() + 2u8);
-            let found = multiplier.products((&x, 2), &y, &vec![vec![(0, 0), (1, 1)], vec![(1, 0)]]).unwrap();
+            let found = multiplier.products(&x, 2, &y, &vec![vec![(0, 0), (1, 1)], vec![(1, 0)]]).unwrap();
             assert_eq!(
                 found,
                 [&x[0] * &y[0] + &x[1] * &y[1], &x[1] * &y[0], &x[2] * &y[0] + &x[3] * &y[1], &x[3] * &y[0]]

@@ -121,7 +121,7 @@ impl<'a> Chart<'a> {
     /// The workspace of [`Fibres::new`], for elements of `size` bytes.
     pub(crate) fn shared_bytes(&self, size: usize) -> Real {
         let terms = self.terms().count() as Real;
-        room::<Place>(terms) + room_for(size, terms)
+        room::<TermPlace>(terms) + room_for(size, terms)
     }
 
     /// The scratch of [`Fibres::count`].
@@ -136,7 +136,7 @@ impl<'a> Chart<'a> {
 /// The exponents of a term on the innermost coordinate and on the fibre, and whether it ends its equation.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Place {
+struct TermPlace {
     inner: u16,
     fibre: u16,
     last: u16,
@@ -152,7 +152,7 @@ pub(crate) struct Fibres<'a, F: Enumerable> {
     extension: usize,
     /// The degrees of the equations in the innermost coordinate, and in that of the fibre.
     degrees: (usize, usize),
-    places: &'a [Place],
+    places: &'a [TermPlace],
     coefficients: &'a [F::Elem],
 }
 
@@ -165,13 +165,13 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
         let (base, count) = (chart.system.field, chart.terms().count());
-        let (places, coefficients) = (workspace.take::<Place>(count)?, workspace.take::<F::Elem>(count)?);
+        let (places, coefficients) = (workspace.take::<TermPlace>(count)?, workspace.take::<F::Elem>(count)?);
         let mut terms = chart.terms().peekable();
         for (place, coefficient) in places.iter_mut().zip(coefficients.iter_mut()) {
             let Some((equation, term)) = terms.next() else { break };
             let exponent = |variable: Option<usize>| variable.map_or(0, |i| term.exponents[i] as u16);
             let last = terms.peek().is_none_or(|next| next.0 != equation);
-            *place = Place { inner: exponent(chart.inner()), fibre: exponent(chart.fibre), last: last.into() };
+            *place = TermPlace { inner: exponent(chart.inner()), fibre: exponent(chart.fibre), last: last.into() };
             *coefficient =
                 field.mul(&field.integer(term.coefficient), &field.pow(&generator, exponent(Some(GENERATOR)).into()));
         }
@@ -266,7 +266,7 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
                 let discriminant = field.sub(&field.mul(b, b), &field.add(&twice, &twice));
                 if field.is_zero(&discriminant) { 1 } else { 2 * usize::from(field.is_square(&discriminant)) }
             }
-            monic => univariate::count_roots(field, monic, (field.order(), self.extension), scratch),
+            monic => univariate::count_roots(field, monic, field.order(), self.extension, scratch),
         };
         Some(roots - excluded)
     }

@@ -35,6 +35,7 @@ use system::System;
 /// The most fibres in a chart, so that a tally fits its words.
 const MAX_FIBRES: Real = 2.8e14;
 
+/// How one count is enumerated.
 #[derive(Clone, Copy, Debug)]
 struct Setting {
     representation: Representation,
@@ -138,7 +139,7 @@ impl System<'_> {
         Ok(self.choose(r, options, budget)?.1)
     }
 
-    /// N_r.
+    /// The number N_r of points over the extension of degree r.
     #[inline(never)]
     pub(crate) fn count(&self, r: usize, run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<Int> {
         let (setting, _) = self.choose(r, run.options, run.budget(&workspace))?;

@@ -74,7 +74,7 @@ pub(crate) fn cost(block: &Block<'_>, width: Width, options: &Options, budget: R
     Ok(windows.then(own).above(held))
 }
 
-/// Writes B.
+/// Writes the matrix B at the start of the stage.
 pub(crate) fn assemble(
     block: &Block<'_>,
     ring: &ResidueRing,

@@ -54,7 +54,7 @@ struct Output {
 pub(crate) struct Spacing {
     /// The sites that a step handles together.
     pub(crate) block: usize,
-    /// An [`WindowOffset`] is the index of an entry times this, which an address calculation then scales for free.
+    /// A [`WindowOffset`] is the index of an entry times this, which an address calculation then scales for free.
     pub(crate) offset_unit: usize,
 }
 
