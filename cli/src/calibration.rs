@@ -19,11 +19,11 @@ const LEAST_SLOWDOWN: f64 = 0.25;
 /// A shorter estimate is shown as it is.
 const LONG_SECONDS: f64 = 0.05;
 
-static KERNEL: OnceLock<Kernel> = OnceLock::new();
+static KERNEL: OnceLock<Option<Kernel>> = OnceLock::new();
 static SLOWDOWN: OnceLock<f64> = OnceLock::new();
 
 /// Sets the factor if the user gave one, and otherwise the kernel to measure it with.
-pub(crate) fn prepare(slowdown: Option<f64>, kernel: Kernel) {
+pub(crate) fn prepare(slowdown: Option<f64>, kernel: Option<Kernel>) {
     KERNEL.get_or_init(|| kernel);
     if let Some(factor) = slowdown {
         SLOWDOWN.get_or_init(|| factor);
@@ -32,7 +32,8 @@ pub(crate) fn prepare(slowdown: Option<f64>, kernel: Kernel) {
 
 /// The time of a job over its estimate.
 fn ratio(engine: Algorithm, p: u64) -> arithzeta_core::Result<f64> {
-    let options = Options::default().algorithm(Some(engine)).kernel(KERNEL.get().copied().unwrap_or(Kernel::Avx512));
+    let options = Options::default().algorithm(Some(engine));
+    let options = KERNEL.get().copied().flatten().into_iter().fold(options, Options::kernel);
     let mut words = vec![0; WORKSPACE_WORDS];
     let mut workspace = Workspace::new(&mut words);
     let curve = Hypersurface::parse(CURVE, Prime::new(p)?.into(), Reading::default(), &mut workspace)?;

@@ -21,6 +21,7 @@ mod compute;
 mod failure;
 mod input;
 mod machine;
+mod memory;
 mod merge;
 mod one_prime;
 mod output;

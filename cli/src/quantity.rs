@@ -81,7 +81,7 @@ fn with_unit(text: &str, units: &[(&str, f64)]) -> Option<f64> {
 pub(crate) fn memory(text: &str) -> Result<u64, String> {
     let Some(percent) = text.trim().strip_suffix('%') else { return bytes(text) };
     let percent = percent.trim().parse::<f64>().ok().filter(|percent| (0.0..=100.0).contains(percent));
-    Ok((percent.ok_or("expected a percentage up to 100%")? / 100.0 * crate::machine::total_bytes() as f64) as u64)
+    Ok((percent.ok_or("expected a percentage up to 100%")? / 100.0 * crate::memory::total_bytes() as f64) as u64)
 }
 
 pub(crate) fn slowdown(text: &str) -> Result<f64, String> {

@@ -3,7 +3,7 @@
 use crate::args::Question;
 use crate::calibration;
 use crate::failure::{Failure, Status};
-use crate::machine;
+use crate::memory;
 use crate::quantity::{YEAR, show_bytes, show_seconds};
 use crate::watch::Allowance;
 use arithzeta_core::{Assumption, Error, Goal, Options, Plan, Result, Scheme, Sweep};
@@ -61,7 +61,7 @@ impl Search<'_> {
 
     fn more_memory(&mut self, mut bytes: u64) -> Option<String> {
         for _ in 0..MEMORY_ROUNDS {
-            if bytes > machine::total_bytes() {
+            if bytes > memory::total_bytes() {
                 return None;
             }
             match self.plan_with(&self.options.clone().memory(bytes)) {
@@ -80,7 +80,7 @@ impl Search<'_> {
     /// More memory can allow a quicker method.
     fn all_memory(&mut self) -> Option<String> {
         self.question.job().resources.memory?;
-        let plan = self.plan_with(&self.options.clone().memory(machine::default_bytes())).ok()?;
+        let plan = self.plan_with(&self.options.clone().memory(memory::default_bytes())).ok()?;
         let time = show_seconds(calibration::scaled(plan.seconds));
         Some(format!("without --memory it would take about {time}, in {}", show_bytes(plan.bytes)))
     }

@@ -93,7 +93,7 @@ impl Table {
 
     /// The genus of the curve over the rationals, as this program finds it.
     pub(crate) fn found_genus(&self) -> Option<usize> {
-        let options = || Options::default().time_limit(GENUS_SECONDS).memory(crate::machine::default_bytes());
+        let options = || Options::default().time_limit(GENUS_SECONDS).memory(crate::memory::default_bytes());
         *self.found_genus.get_or_init(|| self.curve.as_ref().ok()?.system.generic_genus(&options()))
     }
 

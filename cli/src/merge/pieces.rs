@@ -93,7 +93,7 @@ impl Pieces {
         let engine =
             Algorithm::ALL.iter().copied().find(|engine| Some(engine.name()) == tally.task.algorithm.as_deref());
         let options =
-            Options::default().algorithm(engine).memory(arguments.memory.unwrap_or_else(crate::machine::default_bytes));
+            Options::default().algorithm(engine).memory(arguments.memory.unwrap_or_else(crate::memory::default_bytes));
         let open = |path| Checkpoint::open(path, &to_json(&("merge", &subject, &tally.task)));
         let watch = Watch::new(arguments.checkpoint.as_deref().map(open).transpose()?);
         let mut finishing = Finishing { pieces: self, watch, has_extra_work: false, failure: None };
