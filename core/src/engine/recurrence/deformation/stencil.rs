@@ -335,11 +335,12 @@ impl<'w> Stencil<'w> {
                             }
                         }
                     }
-                    let (mut folded, mut rest) = ([arithmetic.fold(plain[0]); B], plain);
+                    let (mut folded, mut rest) = ([arithmetic.fold(plain[0]); B], [arithmetic.zero(); B]);
                     each_site!(b in B, { (folded[b], rest[b]) = (arithmetic.fold(plain[b]), arithmetic.times(plain[b], self.degree)) });
                     for axis in 0..usize::from(axes) {
                         if axis == last {
-                            weighted = rest;
+                            // Copying the whole array would call `memcpy`, and take the sums out of their registers.
+                            each_site!(b in B, { weighted[b] = rest[b] });
                         } else if axis > 0 {
                             let length = (*group).length as usize;
                             weighted = accumulate(
