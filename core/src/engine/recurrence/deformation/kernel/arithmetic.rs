@@ -4,17 +4,21 @@ use crate::arith::residues::{Residue, ResidueRing};
 use crate::profile::MAX_LANES;
 use bytemuck::Pod;
 
-/// Loops over the sites of a block. A build for size would keep even a loop of one turn, so that case is spelled out.
+/// Runs a body for each site of a block, which has one site or four.
+///
+/// It is spelled out and not a loop. With constant indices the compiler keeps the sums of a block in registers, which measured a tenth
+/// faster with AVX2, and a build for size would keep even a loop of one turn.
 macro_rules! each_site {
     ($site:ident in $block:ident, $body:block) => {
-        if $block == 1 {
-            let $site = 0;
-            $body
-        } else {
-            #[allow(clippy::needless_range_loop, reason = "the bodies index several arrays by site")]
-            for $site in 0..$block $body
-        }
+        each_site!(@ $site in $block, $body, 0 1 2 3)
     };
+    (@ $site:ident in $block:ident, $body:block, $($index:literal)+) => {{
+        const { assert!($block <= 4) };
+        $(if const { $index < $block } {
+            let $site = const { $index % $block };
+            $body
+        })+
+    }};
 }
 pub(crate) use each_site;
 

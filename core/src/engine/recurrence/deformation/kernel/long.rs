@@ -3,7 +3,7 @@
 //! With limbs of W bits, a value is any number below 2^(W·L), and the odd modulus is below half of that. A sum is
 //! signed limb by limb; adding a multiple of the modulus with large limbs makes it positive again.
 
-use super::arithmetic::{Arithmetic, short_coefficient};
+use super::arithmetic::{Arithmetic, each_site, short_coefficient};
 use super::sizes::StepSizes;
 use crate::arch::lanes::LimbLanes;
 use crate::arith::natural::odd_inverse;
@@ -166,15 +166,15 @@ impl<V: LimbLanes, const L: usize> Arithmetic for Long<V, L> {
     fn mul_add<const B: usize>(&self, sums: &mut [Sum<V, L>; B], coefficient: i64, values: [&[V::Limb; L]; B]) {
         let size = self.word.limbs([coefficient.unsigned_abs(); MAX_LANES]);
         if coefficient < 0 {
-            for b in 0..B {
+            each_site!(b in B, {
                 let mut product = self.zero();
                 self.accumulate(&mut product, size, values[b]);
                 sums[b] = self.sub(sums[b], product);
-            }
+            });
         } else {
-            for b in 0..B {
+            each_site!(b in B, {
                 self.accumulate(&mut sums[b], size, values[b]);
-            }
+            });
         }
     }
 

@@ -3,7 +3,7 @@
 //! The result a·S − b·T overflows the word, but its quotient by the modulus is short. That is found in floating point,
 //! and the remainder is then right modulo 2^64, hence right.
 
-use super::arithmetic::{Arithmetic, short_coefficient, word_modulus};
+use super::arithmetic::{Arithmetic, each_site, short_coefficient, word_modulus};
 use super::sizes::StepSizes;
 use crate::arch::lanes::WordLanes;
 use crate::arith::natural::odd_inverse;
@@ -86,9 +86,9 @@ impl<V: WordLanes> Arithmetic for Short<V> {
     #[inline(always)]
     fn mul_add<const B: usize>(&self, sums: &mut [V::Int; B], coefficient: i64, values: [&V::Int; B]) {
         let (v, coefficient) = (self.lanes, self.all(coefficient));
-        for b in 0..B {
+        each_site!(b in B, {
             sums[b] = v.plus(sums[b], v.low_product(coefficient, *values[b]));
-        }
+        });
     }
 
     #[inline(always)]
