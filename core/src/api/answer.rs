@@ -173,9 +173,9 @@ impl ZetaFunction {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Answer {
-    /// For [`Goal::Zeta`].
+    /// For [`Goal::Zeta`](crate::Goal::Zeta).
     Zeta(ZetaFunction),
-    /// For [`Goal::Counts`].
+    /// For [`Goal::Counts`](crate::Goal::Counts).
     Counts(PointCounts),
 }
 
