@@ -70,6 +70,7 @@ pub use runtime::cost::Plan;
 pub use runtime::error::{Error, ErrorKind, Result};
 pub use runtime::monitor::{Journal, Monitor, Phase};
 pub use runtime::options::{Join, Options};
+pub use runtime::trace_formula::{Repertoire, TraceFormula};
 pub use runtime::workspace::Workspace;
 
 /// The sizes past which input is refused.

@@ -166,6 +166,8 @@ pub(crate) mod expand {
     /// Starting one term on one line of a power, and reading one entry of a window.
     pub(crate) const LINE: Real = 9e-9;
     pub(crate) const READ: Real = 8e-9;
+    /// Finding one selected entry among the lines of a sparse power.
+    pub(crate) const SEARCH: Real = 4e-8;
     /// The terms of a dot product that a product of coefficients is worth, and the products that a reduction is.
     pub(crate) const TERMS_IN_PRODUCT: Real = 2.0;
     pub(crate) const PRODUCTS_IN_REDUCTION: Real = 0.5;
@@ -216,6 +218,8 @@ pub(crate) mod matrices {
     pub(crate) const ASSEMBLY_PRODUCTS: Real = 0.6;
     pub(crate) const ASSEMBLY_LEVEL: Real = 0.3;
     pub(crate) const ASSEMBLY_PASSES: Real = 3.0;
+    /// Lifting Frobenius to Z_q takes a round for each digit, and as long as this many more.
+    pub(crate) const FROBENIUS_ROUNDS: Real = 8.0;
     /// Testing one point against a Newton polytope, and looking at one term of a form on a face.
     pub(crate) const POLYTOPE_POINT: Real = 1.2e-8;
     pub(crate) const POLYTOPE_TERM: Real = 2e-8;
@@ -252,4 +256,50 @@ pub(crate) mod algebra {
     pub(crate) const COEFFICIENT_WORK: Real = 2.0;
     /// Reading one digit of a convolution and adding it to a residue.
     pub(crate) const DIGIT: Real = 3e-9;
+}
+
+/// Linear combinations of vectors over Z_q/p^k.
+#[cfg(feature = "full")]
+pub(crate) mod vectors {
+    use super::Real;
+
+    /// One operation on a vector, however short, and starting the products with one coordinate of an entry.
+    pub(crate) const CALL: Real = 12e-9;
+    pub(crate) const ROW: Real = 2e-9;
+    /// One product added to a sum, for each width of residues.
+    pub(crate) const TERM: [Real; 6] = [0.25e-9, 0.25e-9, 1.1e-9, 4e-9, 70e-9, 700e-9];
+}
+
+/// The Cartier formula.
+#[cfg(feature = "full")]
+pub(crate) mod cartier {
+    use super::Real;
+
+    /// Finding one line of lattice points, and the divisor and the place of one monomial.
+    pub(crate) const LINE: Real = 3e-8;
+    pub(crate) const MONOMIAL: Real = 2e-7;
+    /// How often the lines of a coset are gone through, to count them and to list them.
+    pub(crate) const LISTINGS: Real = 4.0;
+    /// One coordinate of one relation in an identity.
+    pub(crate) const WEIGHT: Real = 3e-9;
+    /// An elimination tries about this many relations for each of its columns.
+    pub(crate) const RELATIONS_FOR_A_COLUMN: Real = 2.5;
+    /// Clearing one byte of memory.
+    pub(crate) const BYTE: Real = 4e-10;
+    /// Setting up one coset, however small.
+    pub(crate) const COSET: Real = 5e-5;
+}
+
+/// The sums of multinomial coefficients.
+#[cfg(feature = "full")]
+pub(crate) mod multinomials {
+    use super::Real;
+
+    /// One factor, beside its share of a product of residues, and starting one sum.
+    pub(crate) const FACTOR: Real = 1.5e-9;
+    pub(crate) const SUM: Real = 2e-6;
+    /// An average sum has this many factors for each power of the form, after its first term.
+    pub(crate) const SHARE_OF_LINE: Real = 1.0;
+    /// The products of residues in one term of a sum.
+    pub(crate) const PRODUCTS_IN_TERM: Real = 7.0;
 }

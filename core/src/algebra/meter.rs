@@ -18,6 +18,8 @@ pub(crate) struct Meter<'a> {
     deadline: f64,
     bytes: f64,
     peak: Cell<f64>,
+    /// The bytes that the callers of the present step keep. See [`Self::keeping`].
+    kept: Cell<f64>,
     /// The bytes that are set aside for transforms, beside those that are held.
     reserved: Cell<f64>,
     pub(crate) transforms: RefCell<Transforms>,
@@ -36,6 +38,7 @@ impl<'a> Meter<'a> {
             deadline: account.spent() + seconds,
             bytes,
             peak: Cell::new(0.0),
+            kept: Cell::new(0.0),
             reserved: Cell::new(0.0),
             transforms: RefCell::default(),
             random: Cell::new(0),
@@ -71,6 +74,7 @@ impl<'a> Meter<'a> {
 
     /// Announces that up to `bytes` will be in use, or fails if they are too many.
     pub(crate) fn hold(&self, bytes: f64) -> Result<()> {
+        let bytes = bytes + self.kept.get();
         if bytes + self.reserved.get() > self.bytes {
             self.reserved.set(0.0);
             self.transforms.take();
@@ -83,6 +87,15 @@ impl<'a> Meter<'a> {
         }
         self.peak.set(self.peak.get().max(bytes + self.reserved.get()));
         Ok(())
+    }
+
+    /// Does some work while the caller keeps `bytes`, which leaves that much less for the work.
+    pub(crate) fn keeping<T>(&self, bytes: f64, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.hold(bytes)?;
+        let before = self.kept.replace(self.kept.get() + bytes);
+        let outcome = work();
+        self.kept.set(before);
+        outcome
     }
 
     /// Whether `bytes` more would fit easily. A method that is only quicker asks this before it takes them.

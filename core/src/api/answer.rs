@@ -62,12 +62,12 @@ pub struct ZetaFunction {
     pub denominator: Vec<BigInteger>,
     /// Z(T) in factors, by weight.
     pub factors: Vec<ZetaFactor>,
-    /// For a curve, the L-polynomial of its smooth model. For a smooth projective hypersurface or complete
-    /// intersection, the primitive middle factor.
+    /// For a curve, the L-polynomial of its smooth model. For a smooth projective hypersurface or complete intersection, or a
+    /// quasi-smooth weighted hypersurface, the primitive middle factor. For a nondegenerate hypersurface in a torus, the pure one.
     pub lpoly: Option<Vec<BigInteger>>,
     /// For a curve, half the degree of `lpoly`.
     pub genus: Option<usize>,
-    /// For a projective surface whose H² is known: one that is smooth, one in P³ with isolated singular points, or a cone
+    /// For a projective surface whose H² is known: one that is smooth or quasi-smooth, one with isolated singular points, or a cone
     /// over a connected curve.
     pub picard: Option<Picard>,
     /// False if an [`Assumption`](crate::Assumption) was used.
@@ -102,7 +102,7 @@ impl Picard {
 impl ZetaFunction {
     /// Reads everything off the factors.
     pub(crate) fn new(Answered { answer, justification, plan }: Answered<FactoredZeta>) -> Self {
-        let FactoredZeta { powers, cohomology } = answer;
+        let FactoredZeta { powers, cohomology, pure_factor } = answer;
         // The top pole is at q^−dimension, unless a reconstruction left factors whose weight is unknown.
         let weights: Option<Vec<usize>> = powers.iter().map(|power| power.weight).collect();
         let dimension = weights.and_then(|weights| Some(weights.into_iter().max()? / 2));
@@ -110,8 +110,9 @@ impl ZetaFunction {
         let middle = |power: &FactorPower| {
             if power.weight == dimension { power.exponent.abs() - i64::from(power.order == Some(1)) } else { 0 }
         };
-        let lpoly =
-            (dimension == Some(1) || cohomology == Cohomology::Smooth).then(|| product::expand(&powers, middle));
+        let lpoly = (dimension == Some(1) || cohomology == Cohomology::Smooth)
+            .then(|| product::expand(&powers, middle))
+            .or(pure_factor);
         let picard = Picard::of_surface(&powers, cohomology).filter(|_| dimension == Some(2));
         Self {
             numerator: public(product::expand(&powers, |power| power.exponent)),

@@ -43,7 +43,9 @@ impl Scheme {
             || core::iter::repeat_with(|| field.random()).find(|x| !field.is_zero(x)).unwrap_or_else(|| field.one());
         // Each step adds a multiple of one coordinate to another that may be zero, or scales one.
         let shears = members(space.all() & !space.nonzero).flat_map(|i| (0..=last).map(move |j| (i, j)));
-        let shears = shears.filter(|&(i, j)| i != j && (mixing == Mixing::Full || (i, j) == (0, last)));
+        let shears = shears.filter(|&(i, j)| {
+            i != j && self.grading.have_one_degree(i, j) && (mixing == Mixing::Full || (i, j) == (0, last))
+        });
         let mut equations = self.variety.polynomials(field)?;
         for (i, j) in (0..=last).map(|i| (i, i)).chain(shears) {
             let value = Polynomial::new(
@@ -52,12 +54,14 @@ impl Scheme {
             );
             equations = equations.iter().map(|f| f.substitute(field, i, &value)).collect::<Result<_>>()?;
         }
-        Ok(Self { variety: Variety::from_polynomials(field, space, &equations), ..self.clone() })
+        let mut mixed = self.clone();
+        mixed.variety = Variety::from_polynomials(field, space, &equations);
+        Ok(mixed)
     }
 
     /// Whether two schemes have the same equations, term for term, in the same space over the same field.
     pub fn has_equations_of(&self, other: &Self) -> bool {
-        (&self.field, self.variety.space, &self.variety.equations)
-            == (&other.field, other.variety.space, &other.variety.equations)
+        (&self.field, self.variety.space, &self.grading, &self.variety.equations)
+            == (&other.field, other.variety.space, &other.grading, &other.variety.equations)
     }
 }

@@ -5,6 +5,7 @@ use super::finite_field::FiniteField;
 use crate::arith::field::base::BaseField;
 use crate::engine::Engines;
 use crate::geometry::ambient::Ambient;
+use crate::geometry::grading::{Grading, fitting_weights};
 use crate::geometry::variety::Variety;
 use crate::parse::names::{Scope, Variables};
 use crate::parse::reading::Reading;
@@ -56,7 +57,8 @@ impl fmt::Display for EquationError {
 
 impl core::error::Error for EquationError {}
 
-/// The common zeros of any number of equations, in projective space, affine space or a torus.
+/// The common zeros of any number of equations, in affine space, a torus, a projective space, which may be weighted, or a product of
+/// projective spaces.
 ///
 /// ```
 /// use arithzeta_core::{Options, Prime, Reading, Scheme};
@@ -75,6 +77,23 @@ pub struct Scheme {
     pub(crate) ambient: Ambient,
     pub(crate) variables: Variables,
     pub(crate) variety: Variety,
+    pub(crate) grading: Grading,
+    /// As they were given or found.
+    weights: Option<Vec<u32>>,
+}
+
+fn grading_of(variables: &Variables, weights: Option<&[u32]>) -> error::Result<Grading> {
+    match (weights, variables.factor_starts) {
+        (None, 0) => Ok(Grading::Standard),
+        (Some(weights), 0) => Grading::weighted(weights, variables.len()),
+        (Some(_), _) => Err(Error::Input("a product of projective spaces cannot have weights")),
+        (None, _) => {
+            let masks = variables
+                .factors()
+                .scan(0, |start, count| Some(((1 << count) - 1) << core::mem::replace(start, *start + count)));
+            Ok(Grading::Product(masks.collect()))
+        }
+    }
 }
 
 impl Scheme {
@@ -101,10 +120,25 @@ impl Scheme {
             let mut words = allocate(survey.bytes(coefficients.degree()) as u64).map_err(at(i))?;
             let terms =
                 survey.expand(text, scope, coefficients.field, &mut Workspace::new(&mut words)).map_err(at(i))?;
-            variety.space.homogenise(terms).map_err(at(i))?;
             variety.equations.push(terms.to_vec());
         }
-        Ok(Self { field: field.clone(), ambient, variables, variety })
+        let found = || reading.finds_weights.then(|| fitting_weights(&variety.equations, variables.len())).transpose();
+        let weights = reading.weights.map_or_else(found, |given| Ok(Some(given.to_vec()))).map_err(at(0))?;
+        let grading = grading_of(&variables, weights.as_deref()).map_err(at(0))?;
+        for (i, terms) in variety.equations.iter_mut().enumerate() {
+            grading.homogenise(variety.space, terms).map_err(at(i))?;
+        }
+        Ok(Self { field: field.clone(), ambient, variables, variety, grading, weights })
+    }
+
+    /// The weights of the coordinates, if the ambient is a weighted projective space.
+    pub fn weights(&self) -> Option<&[u32]> {
+        self.weights.as_deref()
+    }
+
+    /// For a scheme in affine space: the weights that make its equations homogeneous, if there is just one choice.
+    pub fn fitting_weights(&self) -> Option<Vec<u32>> {
+        fitting_weights(&self.variety.equations, self.variables.len()).ok().filter(|_| self.ambient == Ambient::Affine)
     }
 
     /// The field.
@@ -133,7 +167,7 @@ impl Scheme {
 
     pub(crate) fn planner<'a>(&'a self, engines: Engines<'a>, account: &'a Account<'a>, trials: Trials) -> Planner<'a> {
         let (field, extension) = self.definition();
-        Planner { variety: &self.variety, field, extension, engines, account, trials }
+        Planner { variety: &self.variety, grading: &self.grading, field, extension, engines, account, trials }
     }
 
     /// What [`Self::zeta`] or [`Self::count`] would do, with the attempts that are likely, or why it would refuse.

@@ -1,11 +1,17 @@
 //! Arithmetic: integers, the rings Z/p^k and their unramified extensions, finite fields, and convolutions.
 
+#[cfg(feature = "full")]
+pub(crate) mod echelon;
 pub(crate) mod field;
 pub(crate) mod int;
 pub(crate) mod natural;
 pub(crate) mod newton;
 #[cfg(feature = "alloc")]
 pub(crate) mod ntt;
+#[cfg(feature = "full")]
+pub(crate) mod pivoting;
 pub(crate) mod residues;
 pub(crate) mod ring;
 pub(crate) mod unramified;
+#[cfg(feature = "full")]
+pub(crate) mod vectors;

@@ -69,6 +69,11 @@ impl Residues {
         if self.0.is_empty() { &mut [] } else { bytemuck::cast_slice_mut(&mut self.0) }
     }
 
+    #[cfg(feature = "full")]
+    pub(crate) fn is_zero(&self) -> bool {
+        self.0.iter().all(|&byte| byte == 0)
+    }
+
     /// Sets them all to zero.
     pub(crate) fn clear(&mut self) {
         self.0.fill(0);
@@ -236,6 +241,12 @@ impl ResidueRing {
         Int::from_limbs(&self.limbs(x)[..self.width.bytes().div_ceil(8)])
     }
 
+    /// The class of the integer that represents a residue of another ring.
+    #[cfg(feature = "full")]
+    pub(crate) fn convert(&self, other: &Self, x: Residue) -> Residue {
+        self.reduce(&other.limbs(x)[..other.width.bytes().div_ceil(8)])
+    }
+
     /// The residue class of a non-negative integer.
     #[cfg(feature = "full")]
     pub(crate) fn residue(&self, n: &Int) -> Residue {
@@ -344,6 +355,16 @@ impl ResidueRing {
     pub(crate) fn add_multiple(&self, sums: &mut Residues, factor: Residue, list: &Residues) {
         with_ring!(self, ring => for (sum, &x) in sums.typed_mut().iter_mut().zip(list.typed()) {
             *sum = ring.add(*sum, ring.mul(factor.typed(), x));
+        })
+    }
+
+    /// The least valuation of the entries, or `most` if none is less.
+    #[inline(never)]
+    #[cfg(feature = "full")]
+    pub(crate) fn valuation(&self, list: &Residues, most: u32) -> u32 {
+        with_ring!(self, ring => {
+            let nonzero = list.typed().iter().filter(|&&x| x != ring.zero());
+            nonzero.fold(most, |least, &x| ring.remove_p(x, least).0)
         })
     }
 

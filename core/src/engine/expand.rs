@@ -47,8 +47,8 @@ fn total_monomials(request: &Request<'_>, variables: usize) -> f64 {
 }
 
 impl Engine for Expand {
-    fn is_candidate(&self, _: &Request<'_>, options: &Options) -> bool {
-        options.allows(Algorithm::Expand)
+    fn is_candidate(&self, request: &Request<'_>, options: &Options) -> bool {
+        options.allows(Algorithm::Expand) && request.selection.is_none()
     }
 
     fn quote(&self, request: &Request<'_>, options: &Options, _: f64) -> Result<Quote> {
@@ -84,17 +84,14 @@ impl Engine for Expand {
         feed: &mut RowFeed<'_, '_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (rows, mut count) = (workspace.take::<Row>(request.row_count() as usize)?, 0);
-        while let Some(row) = feed.next()? {
-            (rows[count], count) = (row, count + 1);
-        }
+        let rows = feed.collect(&mut workspace)?;
         let ring = &request.ring(request.digits);
         let form = LineMultiplier::new(request, ring, quote.kernel, &mut workspace)?;
         let power_length = form.a * form.plane;
         // The even powers of F are in the first half of the stage, and the odd ones in the second.
         let key = feed.request_key().map(|key| key.then(StateKind::ExpandedPower));
         let mut stage = ring.stage(2 * power_length, key, feed.run, &mut workspace)?;
-        stage.rewind_if_past(rows[..count].last().map_or(0, |row| request.level(row).power));
+        stage.rewind_if_past(rows.last().map_or(0, |row| request.level(row).power));
         let sums = ring.take_sums(top_degree(request) as usize + 1, &mut workspace)?;
         let window = ring.take(request.widest_window() as usize, &mut workspace)?;
         let entry_seconds =
@@ -103,7 +100,7 @@ impl Engine for Expand {
             ring.set(stage.entries(), 0, ring.one());
         }
         let mut power = 0;
-        for row in rows[..count].iter().rev() {
+        for row in rows.iter().rev() {
             while power < request.level(row).power as usize {
                 power += 1;
                 let degree = power * request.face.degree();

@@ -2,6 +2,8 @@
 
 use super::request::{Request, Row, WindowReceiver, deformation_depth};
 use crate::arith::field::base::BaseField;
+#[cfg(feature = "full")]
+use crate::arith::residues::ResidueRing;
 use crate::arith::residues::Residues;
 use crate::arith::ring::width::Width;
 use crate::poly::form::Face;
@@ -36,6 +38,19 @@ pub(crate) struct RowFeed<'a, 'r> {
     /// Room for the widest window.
     recalled: &'a mut Residues,
     receiver: WindowReceiver<'a>,
+    /// For a request with a selection: the ring of the engines' windows, and that of the delivered ones.
+    #[cfg(feature = "full")]
+    rings: Option<[ResidueRing; 2]>,
+}
+
+/// The journal key of a request, from which those of its rows are made.
+fn request_key(request: &Request<'_>) -> Key {
+    let key = |width| face_key(StateKind::Window, request.field, &request.face, request.digits, width);
+    #[cfg(feature = "full")]
+    if let Some(selection) = request.selection {
+        return key(selection.width).with_all(selection.columns);
+    }
+    key(request.width)
 }
 
 impl<'a, 'r> RowFeed<'a, 'r> {
@@ -48,8 +63,7 @@ impl<'a, 'r> RowFeed<'a, 'r> {
         run: &'a mut Run<'r>,
         receiver: WindowReceiver<'a>,
     ) -> Self {
-        let key = || face_key(StateKind::Window, request.field, &request.face, request.digits, request.width);
-        let (key, count) = (run.has_journal().then(key), request.row_count());
+        let (key, count) = (run.has_journal().then(|| request_key(request)), request.row_count());
         Self {
             run,
             request,
@@ -61,6 +75,10 @@ impl<'a, 'r> RowFeed<'a, 'r> {
             row_seconds: seconds / count,
             recalled,
             receiver,
+            #[cfg(feature = "full")]
+            rings: request.selection.map(|selection| {
+                [request.width, selection.width].map(|width| ResidueRing::new(width, request.field.p, request.digits))
+            }),
         }
     }
 
@@ -80,7 +98,7 @@ impl<'a, 'r> RowFeed<'a, 'r> {
     }
 
     fn window_bytes(&self, row: &Row) -> usize {
-        self.request.window_length(self.request.level(row)) as usize * self.request.width.bytes()
+        self.request.delivered_bytes(self.request.level(row)) as usize
     }
 
     /// The measure by which rows are dealt out to shards: the steps of Theorem 4.1, times the entries of each. It must
@@ -111,7 +129,20 @@ impl<'a, 'r> RowFeed<'a, 'r> {
         Ok(None)
     }
 
-    /// The next rows that have to be computed, as far as they belong to one level. `rows` has room for a level.
+    /// All the rows that have to be computed. They take the room of all the rows of the request.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn collect<'w>(
+        &mut self,
+        workspace: &mut crate::runtime::workspace::Workspace<'w>,
+    ) -> Result<&'w [Row]> {
+        let (rows, mut count) = (workspace.take::<Row>(self.request.row_count() as usize)?, 0);
+        while let Some(row) = self.next()? {
+            (rows[count], count) = (row, count + 1);
+        }
+        Ok(&rows[..count])
+    }
+
+    /// The next rows that have to be computed, as far as they belong to one level, by increasing second exponent. `rows` has room for a level.
     #[cfg(feature = "full")]
     pub(crate) fn next_level<'b>(&mut self, rows: &'b mut [Row]) -> Result<Option<&'b mut [Row]>> {
         let mut count = 0;
@@ -122,11 +153,37 @@ impl<'a, 'r> RowFeed<'a, 'r> {
             }
             (rows[count], count) = (row, count + 1);
         }
+        rows[..count].sort_unstable_by_key(|row| row.point[1]);
         Ok((count > 0).then(|| &mut rows[..count]))
     }
 
-    /// Passes on a row's window, which is the start of `entries`.
+    /// Passes on a row's window, from the whole one at the start of `entries`.
     pub(crate) fn deliver(&mut self, row: &Row, entries: &mut Residues) {
+        #[cfg(feature = "full")]
+        if let Some(selection) = self.request.selection {
+            let variables = self.request.face.variables();
+            let places = selection.columns.iter().map(|u| monomial::position(variables, u, &[0; _], -1));
+            return self.deliver_from(row, entries, &mut { places });
+        }
+        self.deliver_as_is(row, entries);
+    }
+
+    /// Passes on a window whose selected columns are at some places of `entries`.
+    #[cfg(feature = "full")]
+    pub(crate) fn deliver_from(&mut self, row: &Row, entries: &Residues, places: &mut dyn Iterator<Item = usize>) {
+        let (a, window) =
+            (self.request.field.degree(), core::mem::replace(&mut self.recalled, Residues::in_words(&mut [])));
+        if let Some([wide, narrow]) = &self.rings {
+            for (to, from) in places.flat_map(|place| place * a..(place + 1) * a).enumerate() {
+                narrow.set(window, to, narrow.convert(wide, wide.get(entries, from)));
+            }
+        }
+        self.deliver_as_is(row, window);
+        self.recalled = window;
+    }
+
+    /// Passes on the start of `entries`, which has the columns and the width that the request delivers.
+    pub(crate) fn deliver_as_is(&mut self, row: &Row, entries: &mut Residues) {
         let window = &mut entries.bytes_mut()[..self.window_bytes(row)];
         if let Some(key) = self.key(row) {
             self.run.record(key, window);

@@ -18,8 +18,8 @@ use crate::runtime::workspace::Workspace;
 pub(crate) struct Linear;
 
 impl Engine for Linear {
-    fn is_candidate(&self, _: &Request<'_>, options: &Options) -> bool {
-        options.allows(Algorithm::Linear)
+    fn is_candidate(&self, request: &Request<'_>, options: &Options) -> bool {
+        options.allows(Algorithm::Linear) && request.suits_recurrences()
     }
 
     fn quote(&self, request: &Request<'_>, options: &Options, budget: Real) -> Result<Quote> {

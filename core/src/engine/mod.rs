@@ -7,9 +7,15 @@ pub(crate) mod expand;
 pub(crate) mod feed;
 pub(crate) mod interface;
 pub(crate) mod linear;
+#[cfg(feature = "full")]
+pub(crate) mod multinomials;
 pub(crate) mod one_variable;
 pub(crate) mod recurrence;
 pub(crate) mod request;
+#[cfg(feature = "full")]
+pub(crate) mod selection;
+#[cfg(feature = "alloc")]
+pub(crate) mod sparse_expand;
 #[cfg(feature = "alloc")]
 pub(crate) mod sqrt;
 #[cfg(all(test, feature = "full"))]
@@ -26,7 +32,7 @@ use crate::runtime::fault::{Fault, Result};
 use crate::runtime::options::Options;
 use crate::runtime::resume::Contents;
 use crate::runtime::run::Run;
-use crate::runtime::workspace::Workspace;
+use crate::runtime::workspace::{Workspace, room};
 #[cfg(feature = "alloc")]
 use expand::Expand;
 use feed::RowFeed;
@@ -63,8 +69,12 @@ impl Engines<'_> {
     ) -> Result<T> {
         let engines: &[&dyn Engine] = &[
             &Linear,
+            #[cfg(feature = "full")]
+            &multinomials::Multinomials,
             #[cfg(feature = "alloc")]
             &Expand,
+            #[cfg(feature = "alloc")]
+            &sparse_expand::SparseExpand,
             #[cfg(feature = "alloc")]
             &Sqrt,
             #[cfg(feature = "alloc")]
@@ -77,7 +87,7 @@ impl Engines<'_> {
 
     /// The cost of [`Self::windows`], with at most `budget` bytes if that is possible.
     pub(crate) fn cost(&self, request: &Request<'_>, options: &Options, budget: Real) -> Result<Cost> {
-        Cost::holding(request.room(request.widest_window()), budget, |budget| {
+        Cost::holding(room::<u8>(request.most_delivered_bytes()), budget, |budget| {
             self.with_best(request, options, budget, |_, quote| Ok(quote.cost))
         })
     }
@@ -91,9 +101,9 @@ impl Engines<'_> {
         mut workspace: Workspace<'_>,
         receiver: WindowReceiver<'_>,
     ) -> Result<()> {
-        let recalled = Residues::in_bytes(workspace.take(request.widest_window() as usize * request.width.bytes())?);
+        let recalled = Residues::in_bytes(workspace.take(request.most_delivered_bytes() as usize)?);
         let mut rows = (0..).zip(request.levels).flat_map(|(level, degrees)| {
-            (0..).zip(request.polytope.points(degrees.rows)).map(move |(index, (_, point))| Row { level, index, point })
+            (0..).zip(request.rows(degrees)).map(move |(index, point)| Row { level, index, point })
         });
         self.with_best(request, run.options, run.budget(&workspace), |engine, quote| {
             let mut feed = RowFeed::new(request, quote.cost.seconds, &mut rows, recalled, run, receiver);

@@ -36,11 +36,16 @@ impl Level {
     /// The level with rows and columns of these degrees. `p·rows − columns` must be a multiple of the degree of the form,
     /// and not negative.
     pub(crate) fn new(p: u64, face: &Face<'_>, polytope: &Polytope, rows: usize, columns: usize) -> Result<Self> {
+        Ok(Self { power: Self::power(p, face, rows, columns)?, rows, columns, count: polytope.count(rows) })
+    }
+
+    /// The power of the form in such a level.
+    pub(crate) fn power(p: u64, face: &Face<'_>, rows: usize, columns: usize) -> Result<u64> {
         let total = p
             .checked_mul(rows as u64)
             .filter(|&total| total < MOST_POWER_DEGREE && rows.max(columns) < MOST_DEGREE)
             .ok_or(&Error::Unsupported("the powers of the equation that this needs are out of reach"))?;
-        Ok(Self { power: (total - columns as u64) / face.degree() as u64, rows, columns, count: polytope.count(rows) })
+        Ok((total - columns as u64) / face.degree() as u64)
     }
 }
 
@@ -71,6 +76,9 @@ pub(crate) struct Request<'a> {
     pub(crate) digits: u32,
     /// The width of all residues. It must hold the digits that the recurrence loses too.
     pub(crate) width: Width,
+    /// The rows and the columns, unless they are all that the polytope keeps and all interior points.
+    #[cfg(feature = "full")]
+    pub(crate) selection: Option<&'a crate::engine::selection::Selection<'a>>,
 }
 
 impl Request<'_> {
@@ -83,15 +91,50 @@ impl Request<'_> {
         &self.levels[row.level as usize]
     }
 
+    /// The rows of a level, in order.
+    pub(crate) fn rows(&self, level: &Level) -> impl Iterator<Item = Exponents> + Clone {
+        let kept = self.polytope.points(level.rows).map(|(_, point)| point);
+        #[cfg(feature = "full")]
+        let kept = {
+            let selected = self.selection.map(|selection| selection.rows.points(level.rows));
+            selected.into_iter().flatten().chain(self.selection.is_none().then_some(kept).into_iter().flatten())
+        };
+        kept
+    }
+
+    /// The bytes in which a window of this level is delivered.
+    pub(crate) fn delivered_bytes(&self, level: &Level) -> Real {
+        #[cfg(feature = "full")]
+        if let Some(selection) = self.selection {
+            return (selection.window_length(self.field.degree()) * selection.width.bytes()) as Real;
+        }
+        self.window_length(level) * self.width.bytes() as Real
+    }
+
+    /// The most of those over all levels.
+    pub(crate) fn most_delivered_bytes(&self) -> Real {
+        self.levels.iter().map(|level| self.delivered_bytes(level)).fold(0.0, Real::max)
+    }
+
+    /// Whether its width holds the digits that a recurrence loses.
+    pub(crate) fn suits_recurrences(&self) -> bool {
+        #[cfg(feature = "full")]
+        if let Some(selection) = self.selection {
+            return selection.suits_recurrences;
+        }
+        true
+    }
+
     pub(crate) fn row_count(&self) -> Real {
         self.levels.iter().map(|level| level.count).sum()
     }
 
-    /// The residues in the window of a row of this level.
+    /// The residues in the whole window of a row of this level.
     pub(crate) fn window_length(&self, level: &Level) -> Real {
         monomial::count_interior(self.face.variables(), level.columns) * self.field.degree() as Real
     }
 
+    #[cfg(feature = "full")]
     pub(crate) fn widest_window(&self) -> Real {
         self.levels.iter().map(|level| self.window_length(level)).fold(0.0, Real::max)
     }

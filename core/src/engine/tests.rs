@@ -63,7 +63,7 @@ impl Case {
         let field = BaseField { p: self.p, modulus: self.modulus };
         let lost = levels.iter().map(|level| lost_digits(field, &face, level.power, level.rows)).max()?;
         let width = Width::of(self.p, self.digits + lost).unwrap();
-        Some(visit(&Request { field, face, polytope, levels: &levels, digits: self.digits, width }))
+        Some(visit(&Request { field, face, polytope, levels: &levels, digits: self.digits, width, selection: None }))
     }
 }
 
@@ -231,4 +231,110 @@ fn every_kernel_agrees_with_the_portable_one_at_larger_primes_and_on_threads() {
             }
         });
     }
+}
+
+/// A form whose exponents lie in a random lattice, with the whole windows as the oracle for the selected ones.
+#[test]
+#[cfg(feature = "alloc")]
+fn every_engine_gives_the_selected_columns_of_a_coset() {
+    use super::selection::Selection;
+    use crate::geometry::cone::Lattices;
+    use crate::poly::{lattice::Lattice, region::Region};
+    let fields: [(u64, &[i64]); 7] =
+        [(2, &[0]), (3, &[0]), (5, &[0]), (7, &[0]), (13, &[0]), (2, &[1, 1]), (5, &[2, 0])];
+    let (mut rng, mut thin, mut nonzero) = (fastrand::Rng::with_seed(8), 0, 0);
+    for _ in 0..150 {
+        let (variables, d) = [(2, 4), (2, 6), (3, 3), (3, 4), (3, 6), (4, 3)][rng.usize(..6)];
+        let mut case = Case::random(&mut rng, &fields, (variables, d));
+        let mut monomials: Vec<Exponents> = Monomials::all(variables, d).collect();
+        rng.shuffle(&mut monomials);
+        monomials.truncate(variables + rng.usize(..3));
+        case.terms = monomials
+            .iter()
+            .map(|&exponents| Term { exponents, coefficient: 1 + case.p as i64 * rng.i64(-3..4) })
+            .collect();
+        case.terms[0].exponents[GENERATOR] = case.modulus.len() as i16 - 1;
+        case.terms.sort_by(|s, t| t.cmp(s));
+        let lattice = Lattice::zero(variables).with_all(monomials).unwrap();
+        if !lattice.has_full_rank() {
+            continue;
+        }
+        let lattices = Lattices::new(Lattice::of_multiples(&[1; 4][..variables]).unwrap(), lattice, d).unwrap();
+        let (lattice, columns) = (&lattices.exponents, rng.usize(2..=3));
+        case.levels = (2..=4).rev().map(|rows| (rows, columns)).collect();
+        let some_row = Monomials::interior(variables, 4 * d).nth(rng.usize(..7)).unwrap();
+        let rows = Region::closed(lattice, lattice.coset_of(&some_row), &[]).interior();
+        let columns: Vec<Exponents> =
+            Region { coset: lattice.multiple(&rows.coset, case.p), ..rows }.points(columns * d).step_by(2).collect();
+        case.digits = case.digits.min(12);
+        case.with_request(|whole| {
+            let (polytope, narrow) = (&Polytope::whole(&whole.face), Width::of(case.p, case.digits).unwrap());
+            let (with_vertices, column_count, a) = (&lattices.with_vertices, columns.len(), case.modulus.len());
+            let selection = &Selection {
+                rows,
+                with_vertices,
+                columns: &columns,
+                column_count,
+                width: narrow,
+                suits_recurrences: true,
+            };
+            let levels = whole.levels.iter().map(|level| Level { count: rows.count(level.rows) as f64, ..*level });
+            let levels: Vec<Level> = levels.filter(|level| level.count > 0.0).collect();
+            if levels.is_empty() || columns.is_empty() {
+                return;
+            }
+            let request = &Request { polytope, levels: &levels, selection: Some(selection), ..*whole };
+            let all = naive(&Request { selection: None, ..*request });
+            let mut expected = Windows::new();
+            for (number, level) in (0..).zip(&levels) {
+                for (index, row) in (0..).zip(rows.points(level.rows)) {
+                    let place = |u: &Exponents| crate::poly::monomial::position(variables, u, &[0; _], -1);
+                    let window = &all[&(number, place(&row) as u32)];
+                    expected.insert(
+                        (number, index),
+                        columns.iter().flat_map(|u| window[place(u) * a..][..a].to_vec()).collect(),
+                    );
+                }
+            }
+            nonzero += expected.values().flatten().filter(|entry| *entry != "0").count();
+            thin += usize::from(recurrence::deformation::window::WindowShape::of(request).is_thin());
+            let options = Options::default().pace(NonZero::new(rng.u32(1..9)).unwrap());
+            let engines: [&dyn Engine; 4] = [&Linear, &multinomials::Multinomials, &sparse_expand::SparseExpand, &Sqrt];
+            for (number, engine) in engines
+                .into_iter()
+                .enumerate()
+                .filter(|(number, engine)| *number == 3 || engine.is_candidate(request, &options))
+            {
+                assert_eq!(
+                    by_engine(engine, request, &options),
+                    expected,
+                    "engine {number} at p = {} on {:?}",
+                    case.p,
+                    case.terms
+                );
+            }
+        });
+    }
+    assert!(thin > 20 && nonzero > 2000, "{thin} thin states and {nonzero} entries that are not zero");
+}
+
+/// The selected windows by one engine, whether or not it is the best.
+#[cfg(feature = "alloc")]
+fn by_engine(engine: &dyn Engine, request: &Request<'_>, options: &Options) -> Windows {
+    let ring =
+        crate::arith::residues::ResidueRing::new(request.selection.unwrap().width, request.field.p, request.digits);
+    let (quote, mut windows) = (engine.quote(request, options, 1e9).unwrap(), Windows::new());
+    let (mut words, mut recalled, mut monitor) = (std::vec![u64::MAX; quote.cost.bytes as usize / 8], [0; 4096], ());
+    let mut rows = (0..).zip(request.levels).flat_map(|(level, degrees)| {
+        (0..).zip(request.rows(degrees)).map(move |(index, point)| Row { level, index, point })
+    });
+    let mut receive = |row: &Row, window: &Residues| {
+        let entries = (0..ring.len(window)).map(|i| ring.lift(ring.get(window, i)).to_string());
+        windows.insert((row.level, row.index), entries.collect());
+    };
+    let workspace = Workspace::new(&mut words);
+    let mut run = Run::new(options, &mut monitor, &workspace);
+    let mut feed = RowFeed::new(request, 1.0, &mut rows, Residues::in_words(&mut recalled), &mut run, &mut receive);
+    engine.run(request, &quote, &mut feed, workspace).unwrap();
+    windows
 }

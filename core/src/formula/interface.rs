@@ -2,6 +2,8 @@
 
 use super::enumerate::system::System;
 use super::piece::Piece;
+
+use crate::arith::field::base::BaseField;
 use crate::arith::int::Int;
 use crate::engine::Engines;
 use crate::profile::Real;
@@ -9,16 +11,41 @@ use crate::runtime::cost::Cost;
 use crate::runtime::fault::Result;
 use crate::runtime::options::Options;
 use crate::runtime::run::Run;
+use crate::runtime::trace_formula::TraceFormula;
 use crate::runtime::workspace::Workspace;
 use crate::zeta::weil::WeilBounds;
 
-/// A scheme, described for every formula.
+/// A scheme, or a part of its cohomology, described for some of the formulas. Each takes the description that it can use.
 #[derive(Clone, Copy)]
 pub(crate) struct CountingProblem<'a> {
-    pub(crate) system: System<'a>,
-    /// The same points as a signed sum, unless that would be too large.
-    pub(crate) pieces: Option<&'a [Piece<'a>]>,
+    pub(crate) field: BaseField<'a>,
     pub(crate) engines: Engines<'a>,
+    /// The points as those of some disjoint systems.
+    pub(crate) systems: Option<&'a [System<'a>]>,
+    /// The same points as a signed sum.
+    pub(crate) pieces: Option<&'a [Piece<'a>]>,
+    /// For a projective hypersurface, its form and the weights of its space.
+    #[cfg(feature = "full")]
+    pub(crate) hypersurface: Option<(crate::poly::form::Form<'a>, &'a crate::poly::weights::Weights)>,
+    /// The cohomology on which Frobenius has the factor that is sought.
+    #[cfg(feature = "full")]
+    pub(crate) cohomology: Option<&'a crate::geometry::eigenspace::CohomologyBlock<'a>>,
+}
+
+impl<'a> CountingProblem<'a> {
+    /// One with no description yet.
+    pub(crate) fn over(field: BaseField<'a>, engines: Engines<'a>) -> Self {
+        Self {
+            field,
+            engines,
+            systems: None,
+            pieces: None,
+            #[cfg(feature = "full")]
+            hypersurface: None,
+            #[cfg(feature = "full")]
+            cohomology: None,
+        }
+    }
 }
 
 /// How wide the interval is that each count is known to lie in.
@@ -38,6 +65,21 @@ pub(crate) struct Demand<'a> {
     /// coefficients would then do in place of the counts.
     #[cfg_attr(not(feature = "full"), expect(dead_code, reason = "a small build has no formula for surfaces"))]
     pub(crate) middle_factor: Option<WeilBounds>,
+    /// The bounds on the factor that is sought, if it is pure of a known degree.
+    #[cfg_attr(not(feature = "full"), expect(dead_code, reason = "a small build has no Cartier formula"))]
+    pub(crate) pure_factor: Option<WeilBounds>,
+    /// Whether a candidate for it is dropped unless all its roots have exactly the right size.
+    #[cfg_attr(not(feature = "full"), expect(dead_code, reason = "a small build has no Cartier formula"))]
+    pub(crate) tests_roots: bool,
+}
+
+/// The number of digits that stands for an exact value.
+pub(crate) const EXACT: u32 = u32::MAX;
+
+/// Where a formula writes its values, which are zero beforehand, and the digits to which it has proved each.
+pub(crate) struct FoundValues<'a> {
+    pub(crate) values: &'a mut [Int],
+    pub(crate) digits: &'a mut [u32],
 }
 
 /// How far a formula is taken.
@@ -62,12 +104,15 @@ pub(crate) enum Values {
 
 /// A way to find counts, or coefficients of a zeta function.
 pub(crate) trait Formula {
+    /// The name that results give it. Enumeration has none.
+    fn name(&self) -> Option<TraceFormula>;
+
     fn values(&self) -> Values {
         Values::Counts
     }
 
     /// The least precision that meets a demand, with `effort` more digits or counts. It is `None` if the formula is not meant
-    /// for this problem or these options, and an error if it is but cannot do it.
+    /// for this problem, and an error if it is but cannot do it.
     fn precision(
         &self,
         problem: &CountingProblem<'_>,
@@ -75,9 +120,6 @@ pub(crate) trait Formula {
         effort: u32,
         options: &Options,
     ) -> Option<Result<Precision>>;
-
-    /// The digits to which the r-th value is proved to be right, or `None` if it is exact.
-    fn proved_digits(&self, problem: &CountingProblem<'_>, precision: Precision, r: usize) -> Option<u32>;
 
     /// The cost of [`Self::evaluate`], with at most `budget` bytes if that is possible.
     fn cost(
@@ -88,12 +130,12 @@ pub(crate) trait Formula {
         budget: Real,
     ) -> Result<Cost>;
 
-    /// Writes the values, which are zero beforehand.
+    /// Finds the values.
     fn evaluate(
         &self,
         problem: &CountingProblem<'_>,
         precision: Precision,
-        values: &mut [Int],
+        found: FoundValues<'_>,
         run: &mut Run<'_>,
         workspace: Workspace<'_>,
     ) -> Result<()>;

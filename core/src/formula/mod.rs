@@ -4,8 +4,12 @@
 //! face σ of the simplex, and a block depends only on F restricted to its face. Its entries are windows, which an
 //! [engine](crate::engine) supplies.
 
+#[cfg(feature = "full")]
+pub(crate) mod cartier;
 pub(crate) mod charpoly;
 pub(crate) mod cover;
+#[cfg(feature = "full")]
+pub(crate) mod enough;
 pub(crate) mod enumerate;
 #[cfg(feature = "full")]
 pub(crate) mod graded;
@@ -27,4 +31,6 @@ pub(crate) const FORMULAS: &[&dyn Formula] = &[
     &SumOverFaces,
     #[cfg(feature = "full")]
     &GradedFormula,
+    #[cfg(feature = "full")]
+    &cartier::CartierFormula,
 ];

@@ -15,6 +15,8 @@ use crate::poly::monomial;
 use crate::profile::Real;
 use crate::runtime::fault::Result;
 use crate::runtime::workspace::{Workspace, room, room_for};
+#[cfg(feature = "full")]
+use crate::tuning;
 use bytemuck::Zeroable;
 
 /// Marks an interior point outside the Newton polytope.
@@ -73,6 +75,19 @@ impl<'a> SemilinearWriter<'a> {
             }
         }
         Ok(Self { extension, images, element })
+    }
+
+    /// About the time of [`Self::new`].
+    #[cfg(feature = "full")]
+    pub(crate) fn seconds(a: usize, digits: u32, width: Width) -> Real {
+        let (a, rounds) = (a as Real, Real::from(digits) + tuning::matrices::FROBENIUS_ROUNDS);
+        if a > 1.0 { 2.0 * rounds * a * a * a * width.product_seconds() } else { 0.0 }
+    }
+
+    /// φ⁻¹(g^k), for each k below a.
+    #[cfg(feature = "full")]
+    pub(crate) fn conjugates(&self) -> &'a Residues {
+        self.images
     }
 
     pub(crate) fn ring(&self) -> &'a ResidueRing {

@@ -111,7 +111,16 @@ impl<'a> FaceProblem<'a> {
 
     /// The request for the windows of some levels.
     pub(crate) fn request(&self, polytope: &'a Polytope, levels: &'a [Level], width: Width) -> Request<'a> {
-        Request { field: self.field, face: self.face, polytope, levels, digits: self.most_digits(), width }
+        Request {
+            field: self.field,
+            face: self.face,
+            polytope,
+            levels,
+            digits: self.most_digits(),
+            width,
+            #[cfg(feature = "full")]
+            selection: None,
+        }
     }
 }
 

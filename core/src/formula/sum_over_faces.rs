@@ -5,7 +5,7 @@
 //! - **Precision.** That of the [`DigitSchedule`]. A face whose weight has a factor Q^j needs fewer digits.
 //! - **Source.** Harvey's Theorem 3.1, and his section 1.3 for the sum over pieces.
 
-use super::interface::{CountingProblem, Demand, Formula, Precision};
+use super::interface::{CountingProblem, Demand, Formula, FoundValues, Precision};
 use super::piece::{DigitSchedule, FaceProblem, Piece, add_stratum, faces};
 use crate::arith::field::base::BaseField;
 use crate::arith::int::Int;
@@ -14,18 +14,18 @@ use crate::arith::ring::width::Width;
 use crate::engine::lost_digits;
 use crate::poly::form::Face;
 use crate::profile::Real;
-use crate::runtime::algorithm::Algorithm;
 use crate::runtime::cost::Cost;
 use crate::runtime::error::Error;
 use crate::runtime::fault::Result;
 use crate::runtime::options::Options;
 use crate::runtime::run::Run;
+use crate::runtime::trace_formula::TraceFormula;
 use crate::runtime::workspace::{Workspace, room_for};
 
 pub(crate) struct SumOverFaces;
 
 fn schedule(problem: &CountingProblem<'_>, precision: Precision) -> DigitSchedule {
-    DigitSchedule::new(problem.system.field, precision.count, precision.digits, precision.levels)
+    DigitSchedule::new(problem.field, precision.count, precision.digits, precision.levels)
 }
 
 /// The least precision that gives the needed counts. Later counts get what then comes free.
@@ -41,21 +41,24 @@ fn least_precision(field: BaseField<'_>, demand: &Demand<'_>, effort: u32) -> Re
 }
 
 impl Formula for SumOverFaces {
+    fn name(&self) -> Option<TraceFormula> {
+        Some(TraceFormula::Harvey)
+    }
+
     fn precision(
         &self,
         problem: &CountingProblem<'_>,
         demand: &Demand<'_>,
         effort: u32,
-        options: &Options,
+        _: &Options,
     ) -> Option<Result<Precision>> {
-        (options.algorithm != Some(Algorithm::Enumerate)).then(|| match problem.pieces {
-            Some(_) => least_precision(problem.system.field, demand, effort),
-            None => Err(&Error::Unsupported("the products of these equations are too large for the trace formula")),
-        })
-    }
-
-    fn proved_digits(&self, problem: &CountingProblem<'_>, precision: Precision, r: usize) -> Option<u32> {
-        Some(schedule(problem, precision).digits(r))
+        match (problem.pieces, problem.systems) {
+            (Some(_), _) => Some(least_precision(problem.field, demand, effort)),
+            (None, Some(_)) => {
+                Some(Err(&Error::Unsupported("the products of these equations are too large for the trace formula")))
+            }
+            (None, None) => None,
+        }
     }
 
     fn cost(
@@ -82,13 +85,14 @@ impl Formula for SumOverFaces {
         &self,
         problem: &CountingProblem<'_>,
         precision: Precision,
-        values: &mut [Int],
+        found: FoundValues<'_>,
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
+        (1..).zip(found.digits).for_each(|(r, digits)| *digits = schedule(problem, precision).digits(r));
         for piece in problem.pieces.unwrap_or_default() {
             PieceSum { problem, piece, schedule: schedule(problem, precision) }.add_counts(
-                values,
+                found.values,
                 run,
                 workspace.scope(),
             )?;
@@ -107,7 +111,7 @@ struct PieceSum<'a> {
 impl<'a> PieceSum<'a> {
     fn face_problems(&self) -> impl Iterator<Item = FaceProblem<'a>> {
         let on_face = |face: Face<'a>| {
-            let field = self.problem.system.field;
+            let field = self.problem.field;
             let free_digits = (field.degree() * self.piece.space.stratum_exponents(face.mask).1) as u32;
             FaceProblem { field, face, schedule: self.schedule, free_digits, engines: self.problem.engines }
         };
@@ -117,7 +121,7 @@ impl<'a> PieceSum<'a> {
     /// The width that holds every residue on the way.
     #[inline(never)]
     fn width(&self) -> Result<Width> {
-        let (field, mut digits) = (self.problem.system.field, self.schedule.most);
+        let (field, mut digits) = (self.problem.field, self.schedule.most);
         for problem in self.face_problems() {
             let level = self.piece.formula.top_level(&problem);
             let (power, rows) = (field.p.saturating_mul(level as u64) - 1, level * self.piece.form.degree());
@@ -128,7 +132,7 @@ impl<'a> PieceSum<'a> {
 
     /// Adds to `counts[r − 1]` a number that is congruent to this piece's share of N_r.
     fn add_counts(&self, counts: &mut [Int], run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<()> {
-        let (field, Piece { space, formula, .. }) = (self.problem.system.field, self.piece);
+        let (field, Piece { space, formula, .. }) = (self.problem.field, self.piece);
         let ring = &ResidueRing::new(self.width()?, field.p, self.schedule.most);
         let (totals, terms) = ring.split(ring.take(2 * counts.len(), &mut workspace)?, counts.len());
         for problem in self.face_problems() {
@@ -144,7 +148,7 @@ impl<'a> PieceSum<'a> {
 
     #[inline(never)]
     fn add_totals(&self, ring: &ResidueRing, totals: &Residues, counts: &mut [Int]) {
-        let (field, piece) = (self.problem.system.field, self.piece);
+        let (field, piece) = (self.problem.field, self.piece);
         for (r, count) in (1..).zip(counts) {
             // A power of q that vanishes modulo p^λ stands in for all the higher ones.
             let order = Int::from(field.p as i64).pow((field.degree() * r).min(ring.digits as usize));

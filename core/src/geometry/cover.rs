@@ -2,11 +2,13 @@
 
 use super::space::Space;
 use super::variety::Variety;
+use super::weighted::WeightedHypersurface;
 use crate::algebra::multivariate::Polynomial;
 use crate::algebra::tower::{Element, FieldTower};
 use crate::arith::field::Field;
 use crate::arith::natural::gcd;
 use crate::poly::term::{SLOTS, Term, coefficients, members};
+use crate::poly::weights::Weights;
 use crate::runtime::error::Result;
 use crate::zeta::cells::Cells;
 use alloc::vec;
@@ -24,6 +26,16 @@ pub(crate) struct Cover {
     pub(crate) space: Space,
     /// Whether y must be nonzero.
     pub(crate) is_unit: bool,
+}
+
+/// The F for which y^m = F is isomorphic to f = 0, where f is c·y^m + g, or c·y² + h·y + g, with a constant c.
+pub(crate) fn branch_polynomial(field: &FieldTower, f: &Polynomial, y: usize, m: i16) -> Result<Polynomial> {
+    // Scaling y, and not dividing by c, keeps an equation over the integers integral.
+    let (c, h) = (f.coefficient(field, y, m).0[0].1.clone(), f.coefficient(field, y, 1));
+    let scale = field.mul(&field.pow(&c, m as u64 - 1), &field.integer(if h.0.is_empty() { -1 } else { -4 }));
+    let mut branch = h.product(field, &h)?;
+    branch.add(field, &scale, &[0; SLOTS], &f.coefficient(field, y, 0));
+    Ok(branch)
 }
 
 impl Cover {
@@ -51,11 +63,7 @@ impl Cover {
             level.into_iter().for_each(|z| u[z] = 0);
             Some(u)
         });
-        // Scaling y, and not dividing by c, keeps an equation over the integers integral.
-        let (c, h) = (f.coefficient(field, y, m).0[0].1.clone(), f.coefficient(field, y, 1));
-        let scale = field.mul(&field.pow(&c, m as u64 - 1), &field.integer(if h.0.is_empty() { -1 } else { -4 }));
-        let mut right = h.product(field, &h)?;
-        right.add(field, &scale, &[0; SLOTS], &f.coefficient(field, y, 0));
+        let right = branch_polynomial(field, &f, y, m)?;
         let padded = right.degree().next_multiple_of(m as usize);
         if padded == 0 || padded > crate::poly::term::MAX_DEGREE {
             return Ok(None);
@@ -68,15 +76,52 @@ impl Cover {
         Ok(Some(Self { m: m as usize, terms: equations.remove(0), space: below, is_unit: space.nonzero >> y & 1 == 1 }))
     }
 
+    /// For an affine curve y^m = f(x), the coefficients of f.
+    fn univariate(&self, field: &FieldTower) -> Result<Vec<Element>> {
+        let sparse = Polynomial::from_terms(field, &self.terms)?;
+        field.meter.hold(field.bytes(4 * sparse.degree()))?;
+        let mut f = vec![field.zero(); sparse.degree_in(0) as usize + 1];
+        sparse.0.iter().for_each(|(u, c)| f[u[0] as usize] = c.clone());
+        Ok(f)
+    }
+
+    /// For an affine curve y^m = f(x): the branch points of a quasi-smooth model, on a weighted projective line. There is one if f is
+    /// an m-th power times a squarefree polynomial that is not constant.
+    pub(crate) fn smooth_branch_points(&self, field: &FieldTower) -> Result<Option<WeightedHypersurface>> {
+        let (m, f) = (self.m, self.univariate(field)?);
+        let mut squarefree = vec![f[f.len() - 1].clone()];
+        for (part, e) in field.squarefree_parts(&f)? {
+            match e % m {
+                0 => {}
+                1 => squarefree = field.product(&squarefree, &part),
+                _ => return Ok(None),
+            }
+        }
+        // The degree must be a multiple of m. A simple root at infinity may make it one, or else x takes a weight.
+        let (degree, mut weights) = (squarefree.len() - 1, Weights::ONES);
+        let (weight, whole) = if (degree + 1).is_multiple_of(m) {
+            (1, degree + 1)
+        } else {
+            (m / gcd(m as u64, degree as u64) as usize, degree)
+        };
+        if degree == 0 || weight * whole > crate::poly::term::MAX_DEGREE {
+            return Ok(None);
+        }
+        weights.0[0] = weight as i16;
+        let monomial = |i: usize| core::array::from_fn(|k| [i, weight * (whole - i), 0][k.min(2)] as i16);
+        let form = Polynomial::new(field, squarefree.into_iter().enumerate().map(|(i, c)| (monomial(i), c)));
+        Ok(Some(WeightedHypersurface {
+            variety: Variety::from_polynomials(field, Space::projective(1), &[form]),
+            weights,
+        }))
+    }
+
     /// For an affine curve y^m = f(x): the genus of its smooth model, and its zeta function without L.
     ///
     /// Over a place where f is a unit u times the e-th power of a parameter, the smooth model has the points of
     /// t^gcd(m, e) = u. Its components are those of t^n = c, where f = c·g^n with n | m as large as can be.
     pub(crate) fn curve(&self, field: &FieldTower) -> Result<(usize, Cells)> {
-        let (m, sparse) = (self.m, Polynomial::from_terms(field, &self.terms)?);
-        field.meter.hold(field.bytes(4 * sparse.degree()))?;
-        let mut f = vec![field.zero(); sparse.degree_in(0) as usize + 1];
-        sparse.0.iter().for_each(|(u, c)| f[u[0] as usize] = c.clone());
+        let (m, f) = (self.m, self.univariate(field)?);
         let (degree, lead) = (f.len() - 1, &f[f.len() - 1]);
         let sheets = |e: usize| gcd(m as u64, e as u64) as usize;
         let radicals = |field: &FieldTower, n: usize, unit: &Element| {

@@ -29,15 +29,34 @@ pub(crate) struct Polytope {
     half_spaces: heapless::Vec<HalfSpace, MAX_HALF_SPACES>,
     variables: usize,
     degree: i64,
+    /// In a weighted space, only the points whose exponents are multiples of the weights are kept.
+    #[cfg(feature = "full")]
+    weights: Option<crate::poly::weights::Weights>,
 }
 
 impl Polytope {
     /// Above this many interior points nothing is dropped, so that planning a hopeless job stays quick.
     const LARGEST: Real = 30000.0;
 
+    /// The whole simplex.
+    pub(crate) fn whole(face: &Face<'_>) -> Self {
+        Self {
+            half_spaces: heapless::Vec::new(),
+            variables: face.variables(),
+            degree: face.degree() as i64,
+            #[cfg(feature = "full")]
+            weights: None,
+        }
+    }
+
+    /// The monomials of the simplex in a space with some weights.
+    #[cfg(feature = "full")]
+    pub(crate) fn weighted(face: &Face<'_>, weights: &crate::poly::weights::Weights) -> Self {
+        Self { weights: Some(*weights).filter(|weights| weights.largest() > 1), ..Self::whole(face) }
+    }
+
     pub(crate) fn of(face: &Face<'_>) -> Self {
-        let (variables, degree) = (face.variables(), face.degree());
-        let mut polytope = Self { half_spaces: heapless::Vec::new(), variables, degree: degree as i64 };
+        let (variables, mut polytope) = (face.variables(), Self::whole(face));
         if MAX_HALF_SPACES == 0 || Self::has_every_vertex(face) {
             return polytope;
         }
@@ -88,6 +107,10 @@ impl Polytope {
 
     /// Whether a vector of this degree lies in the cone over the polytope, or nothing of its degree is dropped.
     pub(crate) fn keeps(&self, u: &Exponents, degree: usize) -> bool {
+        #[cfg(feature = "full")]
+        if let Some(weights) = &self.weights {
+            return u[..self.variables].iter().zip(weights.0).all(|(e, w)| e % w == 0);
+        }
         let inside = |half_space: &HalfSpace| {
             i64::from(half_space.height(u)) * self.degree <= i64::from(half_space.bound) * degree as i64
         };
@@ -120,6 +143,17 @@ impl Polytope {
 
     /// The number of [`Self::points`].
     pub(crate) fn count(&self, degree: usize) -> Real {
+        #[cfg(feature = "full")]
+        if let Some(lattice) =
+            self.weights.and_then(|weights| crate::poly::lattice::Lattice::of_multiples(&weights.0[..self.variables]))
+        {
+            let region = crate::poly::region::Region::closed(&lattice, Default::default(), &[]).interior();
+            return if self.variables > 1 {
+                region.count_or_bound(degree)
+            } else {
+                self.points(degree).count() as Real
+            };
+        }
         if self.filters(degree) { self.points(degree).count() as Real } else { count_interior(self.variables, degree) }
     }
 }

@@ -36,7 +36,7 @@ impl Singularities {
         (_, found) = field.resumable(StateKind::SingularPoints, describe, (0usize, found), |(done, found)| {
             let Some((abscissa, _)) = candidates.get(*done) else { return Ok(ControlFlow::Break(())) };
             *done += 1;
-            found.over(field, &affine, abscissa, false).map(ControlFlow::Continue)
+            found.over(field, &affine, abscissa, false).map(|_| ControlFlow::Continue(()))
         })?;
         // The line at infinity is x = 0 in the chart y = 1, and its last point is the origin of the chart x = 1.
         let origin = [field.zero(), field.one()];
@@ -45,29 +45,59 @@ impl Singularities {
         Ok(found)
     }
 
-    /// Resolves the singular points whose x is a root of an irreducible polynomial, or only the one where y is zero.
-    fn over(&mut self, base: &FieldTower, f: &Bivariate, abscissa: &[Element], only_origin: bool) -> Result<()> {
+    /// The sum of the indices of the singular points, if they are all of type A, D or E and the curve is reduced. p is odd.
+    ///
+    /// The form may be weighted. Only the points are looked at where one of the coordinates `linear`, of weight 1, is not zero.
+    pub(crate) fn simple_index(field: &FieldTower, form: &Polynomial, linear: &[usize]) -> Result<Option<usize>> {
+        let (mut found, origin) = (Self::default(), vec![field.zero(), field.one()]);
+        // Each chart adds the points where the coordinates of the earlier ones are zero. They come first among its own.
+        for (earlier, &one) in linear.iter().enumerate() {
+            let own: Vec<usize> = linear.iter().copied().chain(0..3).filter(|&i| i != one).collect();
+            let affine = chart(field, form, own[0], 3 - one - own[0])?;
+            if affine.radical(field)?.degree() < affine.degree() {
+                return Ok(None);
+            }
+            let lines =
+                if earlier == 0 { field.factor(&abscissas(field, &affine)?)? } else { vec![(origin.clone(), 1)] };
+            for (abscissa, _) in lines {
+                if !found.over(field, &affine, &abscissa, earlier == 2)? {
+                    return Ok(None);
+                }
+            }
+        }
+        // A point with r branches has the index 2δ − r + 1, and the excess is the sum of the 1 − r.
+        let excess: i64 = found.excess.0.iter().map(|&((_, degree), count)| degree as i64 * count).sum();
+        Ok(Some((2 * found.delta as i64 + excess) as usize))
+    }
+
+    /// Resolves the singular points whose x is a root of an irreducible polynomial, or only the one where y is zero. Says whether
+    /// they are all simple.
+    fn over(&mut self, base: &FieldTower, f: &Bivariate, abscissa: &[Element], only_origin: bool) -> Result<bool> {
         let (field, x) = base.adjoin(abscissa);
         let common = f
             .gradient(base)
             .iter()
             .fold(f.at(&field, &x), |common, partial| field.gcd(&common, &partial.at(&field, &x)));
         let common = if only_origin { field.gcd(&common, &[field.zero(), field.one()]) } else { common };
+        let mut are_simple = true;
         for (ordinate, _) in field.factor(&common)? {
             let (residues, y) = field.adjoin(&ordinate);
             let centred = f.map(&residues, |i, j| (i, j))?.translated(&residues, &residues.embed(&x))?;
             self.excess.push((0, residues.degree() / base.degree()), 1);
-            self.resolve(base, residues.clone(), centred.swapped(&residues)?.translated(&residues, &y)?)?;
+            are_simple &=
+                self.resolve(base, residues.clone(), centred.swapped(&residues)?.translated(&residues, &y)?)?;
         }
-        Ok(())
+        Ok(are_simple)
     }
 
-    /// Blows up the origin, and then every singular point above it.
-    fn resolve(&mut self, base: &FieldTower, field: FieldTower, f: Bivariate) -> Result<()> {
-        let mut pending = vec![(field, f)];
+    /// Blows up the origin, and then every singular point above it. Says whether it is *simple*: a double point, or a triple point
+    /// with none above it.
+    fn resolve(&mut self, base: &FieldTower, field: FieldTower, f: Bivariate) -> Result<bool> {
+        let (mut pending, mut beyond_double) = (vec![(field, f)], 0);
         while let Some((field, f)) = pending.pop() {
             let (degree, multiplicity) =
                 (field.degree() / base.degree(), f.terms().map(|((i, j), _)| i + j).min().unwrap_or(0));
+            beyond_double += multiplicity.saturating_sub(2);
             self.delta += degree * multiplicity * multiplicity.saturating_sub(1) / 2;
             // The tangents are the lines x = t·y for the roots t of this polynomial, and y = 0 for its missing degree.
             let mut tangents = vec![field.zero(); multiplicity + 1];
@@ -92,7 +122,7 @@ impl Singularities {
             let held = pending.iter().map(|(field, f)| field.bytes(f.0.iter().map(|row| row.len() + 1).sum()));
             base.meter.hold(8.0 * held.sum::<f64>())?;
         }
-        Ok(())
+        Ok(beyond_double <= 1)
     }
 }
 

@@ -1,14 +1,15 @@
 //! The job of finding counts when nothing is known about the zeta function.
 
+use super::description::Description;
 use super::interface::{AnswerSize, Found, Sought};
 use super::trial::{Admitted, JobTrial, NOT_ON_ITS_OWN, Wanted};
 use crate::arith::int::Int;
 use crate::geometry::space::Space;
-use crate::geometry::variety::Variety;
 use crate::recover::attempt::Estimate;
 use crate::recover::counts::UnknownCounts;
 use crate::recover::interface::Attempt;
 use crate::runtime::error::Result;
+use alloc::vec::Vec;
 
 /// Bounds on a variety: its dimension, and the sum of the degrees of all its components.
 #[derive(Clone, Copy)]
@@ -44,7 +45,7 @@ impl Sought for SoughtCounts {
         attempt.then(|(counts, ())| Ok(Found::Counts(counts.iter().map(|n| n.to_big()).collect())))
     }
 
-    fn size(&self, variety: &Variety) -> AnswerSize {
-        AnswerSize { degree: 0, factor_degree: 0, weight: 2 * variety.space.variables }
+    fn size(&self, description: &Description) -> AnswerSize {
+        AnswerSize { degree: 0, factor_degrees: Vec::new(), weight: 2 * description.variables() }
     }
 }

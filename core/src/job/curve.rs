@@ -1,9 +1,9 @@
 //! The job of finding the whole zeta function of a curve by the sieve.
 
+use super::description::Description;
 use super::interface::{AnswerSize, Doubt, Found, Sought};
 use super::trial::{Admitted, JobTrial, NOT_ON_ITS_OWN, Wanted};
 use crate::geometry::curve_bounds::CurveBounds;
-use crate::geometry::variety::Variety;
 use crate::recover::attempt::Estimate;
 use crate::recover::interface::Attempt;
 use crate::recover::sieve::UnknownCurve;
@@ -11,6 +11,7 @@ use crate::runtime::error::Result;
 use crate::zeta::cells::Cells;
 use crate::zeta::closed_points::ClosedPointCounts;
 use crate::zeta::product::ZetaProduct;
+use alloc::vec;
 
 /// The zeta function of a curve's closure, which has the further points of `boundary`.
 pub(crate) struct SoughtCurve {
@@ -40,9 +41,9 @@ impl Sought for SoughtCurve {
         })
     }
 
-    fn size(&self, _: &Variety) -> AnswerSize {
+    fn size(&self, _: &Description) -> AnswerSize {
         let CurveBounds { degree, genus, arithmetic_genus, connected, .. } = self.bounds;
-        AnswerSize { degree: 2 * arithmetic_genus + degree + connected, factor_degree: 2 * genus, weight: 1 }
+        AnswerSize { degree: 2 * arithmetic_genus + degree + connected, factor_degrees: vec![2 * genus], weight: 1 }
     }
 
     /// An orbit of m components adds m·q^m to N_m, and nothing to the earlier counts. A loop is as hard to see.

@@ -1,5 +1,6 @@
 //! A variety, described in every way that some formula can count.
 
+use super::blocks::ModelProgress;
 use crate::algebra::multivariate::Polynomial;
 use crate::algebra::tower::FieldTower;
 use crate::arith::field::base::BaseField;
@@ -11,11 +12,14 @@ use crate::formula::harvey::Zeros;
 use crate::formula::interface::CountingProblem;
 use crate::formula::piece::Piece;
 use crate::geometry::cover::Cover;
+use crate::geometry::model::Model;
 use crate::geometry::space::hypersurface_ceiling;
 use crate::geometry::variety::Variety;
+use crate::geometry::weighted::WeightedHypersurface;
 use crate::jacobian::genus_two::Jacobian;
 use crate::poly::form::Form;
 use crate::poly::term::Term;
+use crate::poly::weights::Weights;
 use crate::runtime::error::Result;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -48,55 +52,32 @@ fn signed_products(field: &FieldTower, variety: &Variety) -> Result<Option<Produ
     Ok(Some(products.iter().map(|(f, sign)| (f.to_terms(field), *sign)).collect()))
 }
 
-/// The equations of a variety, with the other forms whose points add up to its own.
-pub(crate) struct Description {
-    pub(crate) variety: Variety,
+/// The equations of a variety in an ordinary space, with the other forms whose points add up to its own.
+struct Part {
+    variety: Variety,
     /// For several equations, unless they are too large.
     products: Option<Products>,
     /// For a hypersurface that is a cyclic cover.
     cover: Option<Cover>,
 }
 
-impl Description {
-    pub(crate) fn new(field: &FieldTower, variety: Variety) -> Self {
+impl Part {
+    fn new(field: &FieldTower, variety: Variety) -> Self {
         // Each of these only adds a way to count, so it can be left out if it does not fit.
         let (products, cover) =
             (signed_products(field, &variety).unwrap_or(None), Cover::find(field, &variety).unwrap_or(None));
         Self { variety, products, cover }
     }
 
-    /// The forms that engines may be run on.
-    pub(crate) fn forms_mut(&mut self) -> impl Iterator<Item = &mut Vec<Term>> {
-        let products = self.products.iter_mut().flatten().map(|(terms, _)| terms);
-        self.variety.equations.iter_mut().chain(products).chain(self.cover.as_mut().map(|cover| &mut cover.terms))
-    }
-
     /// The bytes that it holds, with those of its pieces while a formula runs.
-    pub(crate) fn bytes(&self) -> f64 {
+    fn bytes(&self) -> f64 {
         const PIECE_BYTES: usize = 200;
         let others =
             self.products.iter().flatten().map(|(terms, _)| terms).chain(self.cover.as_ref().map(|cover| &cover.terms));
         self.variety.bytes()
-            + others.map(|terms| size_of::<Term>() * terms.capacity() + PIECE_BYTES).sum::<usize>() as f64
-    }
-
-    /// Calls `visit` with the variety as zeros of forms, and also as a cyclic cover if it is one.
-    pub(crate) fn with_problems<T>(
-        &self,
-        field: BaseField<'_>,
-        engines: Engines<'_>,
-        visit: impl FnOnce(&[CountingProblem<'_>]) -> T,
-    ) -> T {
-        let (equations, solutions) =
-            (self.variety.forms(), CyclicCover { m: self.cover.as_ref().map_or(1, |cover| cover.m) });
-        let (system, zeros, covering) = (
-            System { field, space: self.variety.space, equations: &equations },
-            self.zeros(),
-            self.covering(&solutions),
-        );
-        let problems =
-            [zeros.as_deref(), covering.as_deref()].map(|pieces| CountingProblem { system, pieces, engines });
-        visit(&problems[..1 + usize::from(covering.is_some())])
+            + (size_of::<Self>()
+                + others.map(|terms| size_of::<Term>() * terms.capacity() + PIECE_BYTES).sum::<usize>())
+                as f64
     }
 
     fn zeros(&self) -> Option<Vec<Piece<'_>>> {
@@ -108,6 +89,7 @@ impl Description {
             multiplicity,
         };
         match &self.variety.equations[..] {
+            [terms] if terms.first().is_some_and(|term| term.degree() == 0) => Some(Vec::new()),
             [terms] => Some(vec![piece(terms, 1)]),
             _ => Some(self.products.as_ref()?.iter().map(|(terms, sign)| piece(terms, *sign)).collect()),
         }
@@ -124,17 +106,124 @@ impl Description {
         };
         Some(if *is_unit { vec![all, Piece { formula: &Zeros, multiplicity: -1, ..all }] } else { vec![all] })
     }
+}
+
+/// All the descriptions of the variety of a job.
+#[derive(Default)]
+pub(crate) struct Description {
+    /// Its points are those of these together. The pure part of a cohomology has no points, and so has none.
+    parts: Vec<Part>,
+    /// For a hypersurface in a weighted space, its [scaled](Weights::scaled) form, the number of its variables, and their weights.
+    weighted: Option<(Vec<Term>, usize, Weights)>,
+    /// Smooth hypersurfaces whose cohomology has the factor that is sought.
+    pub(crate) models: Vec<ModelProgress>,
+}
+
+impl Description {
+    pub(crate) fn new(field: &FieldTower, variety: Variety) -> Self {
+        Self { parts: vec![Part::new(field, variety)], ..Self::default() }
+    }
+
+    pub(crate) fn of_hypersurface(field: &FieldTower, hypersurface: &WeightedHypersurface) -> Result<Self> {
+        let (&WeightedHypersurface { weights, .. }, charts) =
+            (hypersurface, hypersurface.grading().charts(&hypersurface.variety)?);
+        let weighted = (!hypersurface.is_ordinary())
+            .then(|| (weights.scaled(hypersurface.terms()), hypersurface.variables(), weights));
+        Ok(Self {
+            parts: charts.into_iter().map(|chart| Part::new(field, chart)).collect(),
+            weighted,
+            models: Vec::new(),
+        })
+    }
+
+    /// The same with one more model, if there is one.
+    pub(crate) fn with_model(mut self, model: Option<Model>) -> Self {
+        self.models.extend(model.map(ModelProgress::new));
+        self
+    }
+
+    /// The most coordinates of a part.
+    pub(crate) fn variables(&self) -> usize {
+        self.parts.iter().map(|part| part.variety.space.variables).max().unwrap_or(0)
+    }
+
+    /// The forms that engines may be run on.
+    pub(crate) fn forms_mut(&mut self) -> impl Iterator<Item = &mut Vec<Term>> {
+        let of_parts = self.parts.iter_mut().flat_map(|part| {
+            let products = part.products.iter_mut().flatten().map(|(terms, _)| terms);
+            part.variety.equations.iter_mut().chain(products).chain(part.cover.as_mut().map(|cover| &mut cover.terms))
+        });
+        let of_models = self.models.iter_mut().map(|progress| &mut progress.model.cone.terms);
+        of_parts.chain(self.weighted.as_mut().map(|(terms, ..)| terms)).chain(of_models)
+    }
+
+    /// The bytes that it holds, with those of its pieces while a formula runs.
+    pub(crate) fn bytes(&self) -> f64 {
+        let weighted = self.weighted.as_ref().map_or(0, |(terms, ..)| size_of::<Term>() * terms.capacity());
+        self.parts.iter().map(Part::bytes).chain(self.models.iter().map(ModelProgress::bytes)).sum::<f64>()
+            + weighted as f64
+    }
+
+    /// The form and the weights, if the variety is a projective hypersurface.
+    fn hypersurface(&self) -> Option<(Form<'_>, &Weights)> {
+        match (&self.weighted, &self.parts[..]) {
+            (Some((terms, variables, weights)), _) => Some((Form { terms, variables: *variables }, weights)),
+            (None, [Part { variety, .. }]) if variety.space.nonzero == 0 && variety.equations.len() == 1 => {
+                Some((variety.forms()[0], &Weights::ONES))
+            }
+            _ => None,
+        }
+    }
+
+    /// Calls `visit` with the variety as zeros of forms, and also with its first part as a cyclic cover if it is one.
+    pub(crate) fn with_problems<T>(
+        &self,
+        field: BaseField<'_>,
+        engines: Engines<'_>,
+        visit: impl FnOnce(&[CountingProblem<'_>]) -> T,
+    ) -> T {
+        let Some((first, others)) = self.parts.split_first() else { return visit(&[]) };
+        let equations: Vec<_> = self.parts.iter().map(|part| part.variety.forms()).collect();
+        let systems: Vec<_> = self
+            .parts
+            .iter()
+            .zip(&equations)
+            .map(|(part, equations)| System { field, space: part.variety.space, equations })
+            .collect();
+        let solutions = CyclicCover { m: first.cover.as_ref().map_or(1, |cover| cover.m) };
+        let [zeros, covering] = [first.zeros(), first.covering(&solutions)].map(|own| {
+            others.iter().try_fold(own?, |mut pieces, part| {
+                pieces.extend(part.zeros()?);
+                Some(pieces)
+            })
+        });
+        let bare = CountingProblem::over(field, engines);
+        let problems = [
+            CountingProblem {
+                systems: Some(&systems),
+                pieces: zeros.as_deref(),
+                hypersurface: self.hypersurface(),
+                ..bare
+            },
+            CountingProblem { pieces: covering.as_deref(), ..bare },
+        ];
+        visit(&problems[..1 + usize::from(covering.is_some())])
+    }
 
     /// A bound on N_r, from the degree of each equation.
     pub(crate) fn ceiling(&self, field: BaseField<'_>, r: usize) -> Int {
-        let (order, space) = (field.order().pow(r), self.variety.space);
-        let each = |terms: &Vec<Term>| hypersurface_ceiling(Form { terms, variables: space.variables }, space, order);
-        self.variety.equations.iter().map(each).fold(space.points(order), Int::least)
+        let order = field.order().pow(r);
+        let of_part = |Part { variety: Variety { space, equations }, .. }: &Part| {
+            let each =
+                |terms: &Vec<Term>| hypersurface_ceiling(Form { terms, variables: space.variables }, *space, order);
+            equations.iter().map(each).fold(space.points(order), Int::least)
+        };
+        self.parts.iter().map(of_part).fold(Int::ZERO, |sum, ceiling| sum + ceiling)
     }
 
     /// The Jacobian of a curve that is known to have genus 2, if it is a double cover by a sextic over a large prime field.
     pub(crate) fn genus_two_jacobian(&self, field: BaseField<'_>) -> Option<Jacobian> {
-        let (Cover { m, terms, space, .. }, mut sextic) = (self.cover.as_ref()?, [0; 7]);
+        let (Cover { m, terms, space, .. }, mut sextic) = (self.parts.first()?.cover.as_ref()?, [0; 7]);
         if (*m, space.variables, terms.first()?.degree(), field.degree()) != (2, 2, 6, 1) {
             return None;
         }

@@ -1,36 +1,47 @@
 //! The job of finding the one factor of a zeta function that is not known.
 
+use super::blocks::BlocksTrial;
+use super::description::Description;
 use super::interface::{AnswerSize, Doubt, Found, Sought};
 use super::trial::{Admitted, JobContext, JobTrial, NOT_ON_ITS_OWN, Wanted};
 use crate::arith::int::Int;
 use crate::formula::interface::Values;
-use crate::geometry::variety::Variety;
+use crate::geometry::model::ModelBlock;
+use crate::geometry::weighted::WeightedHypersurface;
 use crate::recover::attempt::Estimate;
 use crate::recover::counts::UnknownCounts;
 use crate::recover::interface::Attempt;
 use crate::recover::weil_factor::{FactorFindings, Knowledge, UnknownWeilFactor};
 use crate::runtime::account::Account;
-use crate::runtime::cost::Cost;
+use crate::runtime::cost::{Choice, Cost};
 use crate::runtime::error::{Error, Result};
+use crate::runtime::trace_formula::Repertoire;
 use crate::zeta::cells::Cells;
+use crate::zeta::polynomial::IntegerPolynomial;
 use crate::zeta::product::ZetaProduct;
 use crate::zeta::weil::WeilBounds;
+use alloc::vec;
 use alloc::vec::Vec;
 
 /// The most that H³ of a singular surface adds to the degree of its zeta function.
 const MOST_H3_DEGREE: usize = 6;
 
+/// A job that another formula does in this time is not worth a model, or the pricing of one.
+pub(crate) const QUICK_SECONDS: f64 = 1e-3;
+
 /// Finds the candidates other than 1 for the factor of H³ of a surface.
-pub(crate) type FindH3Candidates = fn(&Variety, JobContext<'_>, &Account<'_>) -> Result<Vec<Vec<Int>>>;
+pub(crate) type FindH3Candidates = fn(&WeightedHypersurface, JobContext<'_>, &Account<'_>) -> Result<Vec<Vec<Int>>>;
 
 /// What kind of variety has the factor. The variants are those of [`Knowledge`].
 pub(crate) enum FactorOf {
-    /// A curve, or a smooth complete intersection.
+    /// A curve, a smooth complete intersection, or the pure part of a hypersurface in a torus.
     AnyVariety,
+    /// A projective hypersurface whose primitive cohomology is pure of a known degree.
     SmoothHypersurface,
     DoublePoints,
     /// A surface with isolated singular points, before the candidates for its H³ have been found, and after.
     UnexaminedSurface {
+        surface: WeightedHypersurface,
         cost: Cost,
         find: FindH3Candidates,
     },
@@ -66,7 +77,52 @@ impl SoughtFactor {
         // With rational double points, whatever degree the factor has, it has a functional equation.
         let bounds = WeilBounds { pure: bounds.pure || matches!(self.of, FactorOf::DoublePoints), ..bounds };
         let (known, ceiling) = (|r| self.known.count(bounds.order, r), |r| trial.ceiling(r));
-        visit(&UnknownWeilFactor { p: field.p, bounds, known: &known, ceiling: &ceiling, knowledge })
+        let has_root_test = self.bounds.pure && trial.context.options.repertoire >= Repertoire::Second;
+        let root_test =
+            has_root_test.then_some(crate::zeta::roots::has_roots_on_circle as fn(&[Int], &WeilBounds) -> bool);
+        visit(&UnknownWeilFactor { p: field.p, bounds, known: &known, ceiling: &ceiling, knowledge, root_test })
+    }
+
+    fn blocks<'a>(&self, trial: &'a JobTrial<'a>, model: usize) -> BlocksTrial<'a> {
+        BlocksTrial {
+            progress: &trial.description.models[model],
+            context: trial.context,
+            bounds: self.bounds,
+            effort: trial.effort,
+        }
+    }
+
+    /// The cheapest way to the whole factor: at once, or block by block on one of the models.
+    fn cheapest(&self, trial: &JobTrial<'_>) -> Result<Estimate> {
+        let (options, mut choice) = (trial.context.options, Choice::<_, Error>::within(trial.context.options.memory));
+        let (whole, mut enough) = (self.with_factor(trial, |factor| trial.estimate(factor)), options.seconds);
+        if let Ok(whole) = whole {
+            choice.offer(whole, Ok(whole.cost));
+            enough = if whole.cost.bytes <= options.memory { enough.min(whole.cost.seconds) } else { enough };
+        }
+        let models = if choice.has_one_within(QUICK_SECONDS) { 0 } else { trial.description.models.len() };
+        for model in 0..models {
+            match self.blocks(trial, model).estimate(enough) {
+                Ok(estimate) => choice.offer(Estimate { model: Some(model), ..estimate }, Ok(estimate.cost)),
+                Err(error) => choice.reject(error),
+            }
+        }
+        whole.err().into_iter().for_each(|error| choice.reject(error));
+        Ok(choice.best()?.0)
+    }
+
+    /// The exponent of the factor in Z(T).
+    fn exponent(&self) -> i64 {
+        if self.bounds.weight % 2 == 1 { 1 } else { -1 }
+    }
+
+    fn zeta_of_blocks(&self, blocks: Vec<(IntegerPolynomial, usize)>) -> ZetaProduct {
+        let mut zeta = ZetaProduct::default();
+        blocks
+            .into_iter()
+            .for_each(|(f, times)| zeta.push(f, self.exponent() * times as i64, Some(self.bounds.weight)));
+        zeta.extract_cyclotomic(&self.bounds.order.to_big(), 0);
+        zeta
     }
 
     /// The first counts alone, within the Weil bounds.
@@ -89,7 +145,7 @@ impl SoughtFactor {
     fn zeta(&self, coefficients: &[Int], findings: FactorFindings) -> Result<ZetaProduct> {
         let (WeilBounds { order, weight, pure, .. }, mut zeta) = (self.bounds, ZetaProduct::default());
         let (factor, q) = (coefficients[..=findings.degree].iter().map(|n| n.to_big()).collect(), order.to_big());
-        let exponent = if weight % 2 == 1 { 1 } else { -1 };
+        let exponent = self.exponent();
         if pure {
             zeta.push(factor, exponent, Some(weight));
         } else {
@@ -108,9 +164,9 @@ impl Sought for SoughtFactor {
         if let Wanted::Counts(count) = trial.wanted {
             return self.with_counts(trial, count, |counts| trial.estimate(counts));
         }
-        match self.with_factor(trial, |factor| trial.estimate(factor)) {
+        match self.cheapest(trial) {
             // When every formula has its own obstacle, the cause that they share is the one to name.
-            Err(Error::Unsupported(_)) if trial.context.options.algorithm.is_none() => {
+            Err(Error::Unsupported(_)) if !trial.context.options.names_method() => {
                 Err(Error::TooLarge { degree: self.bounds.degree as u64 })
             }
             estimate => estimate,
@@ -125,15 +181,21 @@ impl Sought for SoughtFactor {
                     Ok(Found::Counts((1..).zip(counts).map(share).collect()))
                 })
             }
+            Wanted::ZetaFunction if let Some(model) = admitted.model => {
+                self.blocks(trial, model).make(admitted)?.then(|blocks| Ok(Found::Zeta(self.zeta_of_blocks(blocks))))
+            }
             Wanted::ZetaFunction => self
                 .with_factor(trial, |factor| trial.make(factor, admitted))?
                 .then(|(coefficients, findings)| self.zeta(&coefficients, findings).map(Found::Zeta)),
         }
     }
 
-    fn size(&self, _: &Variety) -> AnswerSize {
+    fn size(&self, description: &Description) -> AnswerSize {
         let WeilBounds { degree, weight, pure, .. } = self.bounds;
-        AnswerSize { degree: degree + if pure { 0 } else { MOST_H3_DEGREE }, factor_degree: degree, weight }
+        // A factor that splits into blocks is nearly always found that way.
+        let blocks = description.models.iter().map(|progress| &progress.model.blocks).max_by_key(|blocks| blocks.len());
+        let factor_degrees = blocks.map_or(vec![degree], |blocks| blocks.iter().map(ModelBlock::dimension).collect());
+        AnswerSize { degree: degree + if pure { 0 } else { MOST_H3_DEGREE }, factor_degrees, weight }
     }
 
     fn doubt(&self, trial: &JobTrial<'_>, estimate: &Estimate) -> Doubt {
@@ -154,9 +216,9 @@ impl Sought for SoughtFactor {
         if let FactorOf::UnexaminedSurface { cost, .. } = self.of { Some(cost) } else { None }
     }
 
-    fn prepare(&mut self, variety: &Variety, context: JobContext<'_>, account: &Account<'_>) -> Result<()> {
-        if let FactorOf::UnexaminedSurface { find, .. } = self.of {
-            self.of = FactorOf::IsolatedSingularities { h3_candidates: find(variety, context, account)? };
+    fn prepare(&mut self, context: JobContext<'_>, account: &Account<'_>) -> Result<()> {
+        if let FactorOf::UnexaminedSurface { surface, find, .. } = &self.of {
+            self.of = FactorOf::IsolatedSingularities { h3_candidates: find(surface, context, account)? };
         }
         Ok(())
     }
@@ -167,5 +229,10 @@ impl Sought for SoughtFactor {
 
     fn held_bytes(&self) -> usize {
         self.known.bytes()
+            + if let FactorOf::UnexaminedSurface { surface, .. } = &self.of {
+                surface.variety.bytes() as usize
+            } else {
+                0
+            }
     }
 }

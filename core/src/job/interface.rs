@@ -1,7 +1,7 @@
 //! What every kind of job provides.
 
+use super::description::Description;
 use super::trial::{Admitted, JobContext, JobTrial};
-use crate::geometry::variety::Variety;
 use crate::recover::attempt::Estimate;
 use crate::recover::interface::Attempt;
 use crate::runtime::account::Account;
@@ -33,12 +33,11 @@ impl Doubt {
 }
 
 /// Bounds on the size of a job's zeta function, before it is known.
-#[derive(Clone, Copy)]
 pub(crate) struct AnswerSize {
     /// The degrees of its numerator and its denominator together.
     pub(crate) degree: usize,
-    /// The degree and the weight of its factor that need not be cyclotomic.
-    pub(crate) factor_degree: usize,
+    /// The degrees and the weight of its factors that need not be cyclotomic.
+    pub(crate) factor_degrees: Vec<usize>,
     pub(crate) weight: usize,
 }
 
@@ -46,7 +45,7 @@ pub(crate) struct AnswerSize {
 pub(crate) trait Sought {
     fn estimate(&self, trial: &JobTrial<'_>) -> Result<Estimate>;
     fn attempt(&self, trial: &JobTrial<'_>, admitted: Admitted<'_>) -> Result<Attempt<Found>>;
-    fn size(&self, variety: &Variety) -> AnswerSize;
+    fn size(&self, description: &Description) -> AnswerSize;
 
     /// Whether an attempt at the whole zeta function will leave several answers.
     fn doubt(&self, _trial: &JobTrial<'_>, _estimate: &Estimate) -> Doubt {
@@ -59,7 +58,7 @@ pub(crate) trait Sought {
     }
 
     /// Does that work.
-    fn prepare(&mut self, _variety: &Variety, _context: JobContext<'_>, _account: &Account<'_>) -> Result<()> {
+    fn prepare(&mut self, _context: JobContext<'_>, _account: &Account<'_>) -> Result<()> {
         Ok(())
     }
 

@@ -1,5 +1,6 @@
 //! Jobs: the parts of an answer that need a formula. Each is a variety, and what is sought of it.
 
+pub(crate) mod blocks;
 pub(crate) mod counts;
 pub(crate) mod curve;
 pub(crate) mod description;
@@ -8,9 +9,7 @@ pub(crate) mod interface;
 pub(crate) mod points;
 pub(crate) mod trial;
 
-use crate::algebra::tower::FieldTower;
 use crate::arith::int::Int;
-use crate::geometry::variety::Variety;
 use crate::recover::attempt::{Estimate, until_proved};
 use crate::recover::limits::MAX_COUNTS;
 use crate::runtime::account::{Account, Role};
@@ -27,10 +26,6 @@ pub(crate) struct Job {
 }
 
 impl Job {
-    pub(crate) fn new(field: &FieldTower, variety: Variety, sought: Box<dyn Sought>) -> Self {
-        Self { description: Description::new(field, variety), sought }
-    }
-
     /// The bytes that it holds, in a list that may grow.
     pub(crate) fn bytes(&self) -> f64 {
         self.description.bytes()
@@ -48,7 +43,7 @@ impl Job {
         }
         match self.sought.estimate(&self.trial(context, wanted, effort)) {
             // When every formula has its own obstacle, the cause that they share is the one to name.
-            Err(Error::Unsupported(_)) if context.options.algorithm.is_none() => Err(Error::Unsupported(
+            Err(Error::Unsupported(_)) if !context.options.names_method() => Err(Error::Unsupported(
                 "no engine can count these points: the degree of the equations, their dimension or the largest field is too large",
             )),
             estimate => estimate,
@@ -58,11 +53,11 @@ impl Job {
     /// Finds the whole zeta function, as a smaller question that an analysis asks.
     pub(crate) fn solve(&self, context: JobContext<'_>, account: &Account<'_>) -> Result<Found> {
         until_proved(|effort| {
-            let Estimate { cost, precision, .. } = self.estimate(context, Wanted::ZetaFunction, effort)?;
+            let Estimate { cost, precision, model, .. } = self.estimate(context, Wanted::ZetaFunction, effort)?;
             account.admit(cost, precision.digits, context.options)?;
             self.sought.attempt(
                 &self.trial(context, Wanted::ZetaFunction, effort),
-                Admitted { cost, account, role: Role::Auxiliary },
+                Admitted { cost, model, account, role: Role::Auxiliary },
             )
         })
     }

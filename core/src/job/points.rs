@@ -1,14 +1,15 @@
 //! The job of finding the closed points of a finite scheme by counting. Factoring is quicker, so this is only for a named engine.
 
+use super::description::Description;
 use super::interface::{AnswerSize, Found, Sought};
 use super::trial::{Admitted, JobTrial, NOT_ON_ITS_OWN, Wanted};
 use crate::arith::int::Int;
-use crate::geometry::variety::Variety;
 use crate::recover::attempt::Estimate;
 use crate::recover::counts::UnknownCounts;
 use crate::recover::interface::Attempt;
 use crate::runtime::error::Result;
 use crate::zeta::product::ZetaProduct;
+use alloc::vec::Vec;
 
 /// The zeta function of at most this many points over the algebraic closure. That many counts fix it.
 pub(crate) struct SoughtPoints(pub(crate) usize);
@@ -40,7 +41,7 @@ impl Sought for SoughtPoints {
         })
     }
 
-    fn size(&self, _: &Variety) -> AnswerSize {
-        AnswerSize { degree: self.0, factor_degree: 0, weight: 0 }
+    fn size(&self, _: &Description) -> AnswerSize {
+        AnswerSize { degree: self.0, factor_degrees: Vec::new(), weight: 0 }
     }
 }

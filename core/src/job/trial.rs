@@ -38,6 +38,8 @@ pub(crate) const NOT_ON_ITS_OWN: Error = Error::Unsupported("this part of the an
 #[derive(Clone, Copy)]
 pub(crate) struct Admitted<'a> {
     pub(crate) cost: Cost,
+    /// The model that its estimate was for.
+    pub(crate) model: Option<usize>,
     pub(crate) account: &'a Account<'a>,
     pub(crate) role: Role,
 }
@@ -64,25 +66,40 @@ impl JobTrial<'_> {
 
     /// Prices it for an unknown, within the memory of the options if that is possible.
     pub(crate) fn estimate(&self, unknown: &dyn Unknown) -> Result<Estimate> {
-        let (options, held) = (self.context.options, room::<Int>(unknown.length() as f64));
-        let estimate = self.with_trial(|trial| trial.estimate(unknown, options, options.memory - held))?;
-        Ok(Estimate { cost: estimate.cost.above(held), ..estimate })
+        self.with_trial(|trial| estimate(trial, unknown, self.context.options))
     }
 
-    /// Makes it. The workspace is freed before the answer is returned, which leaves room for reading that.
+    /// Makes it.
     pub(crate) fn make<S: Solve>(
         &self,
         unknown: &S,
-        Admitted { cost, account, role }: Admitted<'_>,
+        admitted: Admitted<'_>,
     ) -> Result<Attempt<(Vec<Int>, S::Findings)>> {
-        account.charge(cost.seconds);
-        let mut numbers = vec![Int::ZERO; unknown.length()];
-        let mut words = allocate(cost.bytes as u64 - size_of_val(&numbers[..]) as u64)?;
-        let attempt = account.lend(role, |monitor| {
-            let workspace = Workspace::new(&mut words);
-            let mut run = Run::new(self.context.options, monitor, &workspace);
-            self.with_trial(|trial| trial.make(unknown, &mut numbers, &mut run, workspace))
-        })?;
-        attempt.then(|findings| Ok((numbers, findings)))
+        self.with_trial(|trial| make(trial, unknown, self.context.options, admitted))
     }
+}
+
+/// Prices a trial with the integers of its answer.
+pub(crate) fn estimate(trial: Trial<'_>, unknown: &dyn Unknown, options: &Options) -> Result<Estimate> {
+    let held = room::<Int>(unknown.length() as f64);
+    let estimate = trial.estimate(unknown, options, options.memory - held)?;
+    Ok(Estimate { cost: estimate.cost.above(held), ..estimate })
+}
+
+/// Makes a trial on the heap. The workspace is freed before the answer is returned, which leaves room for reading that.
+pub(crate) fn make<S: Solve>(
+    trial: Trial<'_>,
+    unknown: &S,
+    options: &Options,
+    Admitted { cost, account, role, .. }: Admitted<'_>,
+) -> Result<Attempt<(Vec<Int>, S::Findings)>> {
+    account.charge(cost.seconds);
+    let mut numbers = vec![Int::ZERO; unknown.length()];
+    let mut words = allocate(cost.bytes as u64 - size_of_val(&numbers[..]) as u64)?;
+    let attempt = account.lend(role, |monitor| {
+        let workspace = Workspace::new(&mut words);
+        let mut run = Run::new(options, monitor, &workspace);
+        trial.make(unknown, &mut numbers, &mut run, workspace)
+    })?;
+    attempt.then(|findings| Ok((numbers, findings)))
 }

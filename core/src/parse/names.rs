@@ -2,7 +2,7 @@
 
 use super::lexer::{Index, Lexer, Token};
 use super::span::Span;
-use crate::poly::term::GENERATOR;
+use crate::poly::term::{GENERATOR, members};
 use crate::profile::MAX_VARIABLES;
 use crate::runtime::error::{Error, Result};
 use core::fmt;
@@ -51,23 +51,40 @@ pub struct Variables {
     names: heapless::Vec<Name, MAX_VARIABLES>,
     /// Whether the user listed them, which allows long names and Singular's short exponents.
     pub(crate) declared: bool,
+    /// For a product of projective spaces, the variables that begin its factors after the first, as a bit mask.
+    pub(crate) factor_starts: u16,
 }
 
 impl Variables {
     const TOO_MANY: Error = Error::Limit { what: "the number of variables", limit: MAX_VARIABLES as u64 };
 
-    /// Reads a list of names separated by commas or spaces, such as `x,y,z`.
+    /// Reads a list of names separated by commas or spaces, such as `x,y,z`. Semicolons separate the factors of a product of
+    /// projective spaces, as in `x0,x1;y0,y1,y2`.
     ///
     /// In equations these names are matched longest first, and digits after one are an exponent.
     pub fn new(list: &str) -> Result<Self> {
-        let mut variables = Self { names: heapless::Vec::new(), declared: true };
+        let mut variables = Self { names: heapless::Vec::new(), declared: true, factor_starts: 0 };
+        for factor in list.split(';') {
+            let before = variables.len();
+            variables.add_names(list, factor)?;
+            if variables.len() == before && factor.len() < list.len() {
+                let start = factor.as_ptr().addr() - list.as_ptr().addr();
+                return Err(Span(start, start + factor.len()).error("each factor of a product needs a coordinate"));
+            }
+            variables.factor_starts |= u16::from(before > 0) << before;
+        }
+        Ok(variables)
+    }
+
+    /// Adds the names in a part of a list.
+    fn add_names(&mut self, list: &str, part: &str) -> Result<()> {
         // A comma inside brackets belongs to a double index.
         let mut depth = 0;
         let separates = |c: char| {
             depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
             depth <= 0 && (c == ',' || c.is_whitespace())
         };
-        for word in list.split(separates).filter(|word| !word.is_empty()) {
+        for word in part.split(separates).filter(|word| !word.is_empty()) {
             let start = word.as_ptr().addr() - list.as_ptr().addr();
             let place = Span(start, start + word.len());
             let is_word = word.starts_with(char::is_alphabetic)
@@ -78,19 +95,19 @@ impl Variables {
                 _ => Name::new(&mut word.chars()).filter(|_| is_word),
             };
             let name = name.ok_or(place.error("a name is a letter and then letters or digits, 15 bytes at most"))?;
-            if variables.names.contains(&name) {
+            if self.names.contains(&name) {
                 return Err(place.error("this variable is listed twice"));
             }
-            variables.names.push(name).map_err(|_| Self::TOO_MANY)?;
+            self.names.push(name).map_err(|_| Self::TOO_MANY)?;
         }
-        Ok(variables)
+        Ok(())
     }
 
     /// The variables that occur in equations, in natural order. An error comes with the index of its equation.
     #[inline(never)]
     pub(crate) fn discover(texts: &[&str], generator: Option<Name>) -> core::result::Result<Self, (usize, Error)> {
         crate::parse::words::check(texts, generator)?;
-        let mut variables = Self { names: heapless::Vec::new(), declared: false };
+        let mut variables = Self { names: heapless::Vec::new(), declared: false, factor_starts: 0 };
         // In `y2` the digit is an index only if something else in the text shows that indices are in use.
         let (mut doubtful, mut indexed) = (None, false);
         for (number, text) in texts.iter().enumerate() {
@@ -160,6 +177,12 @@ impl Variables {
     /// Whether there are none.
     pub fn is_empty(&self) -> bool {
         self.names.is_empty()
+    }
+
+    /// The number of coordinates in each factor of a product of projective spaces. There is one factor unless semicolons made more.
+    pub fn factors(&self) -> impl Iterator<Item = usize> {
+        let ends = members(self.factor_starts).chain([self.len()]);
+        ends.scan(0, |start, end| Some(end - core::mem::replace(start, end)))
     }
 
     /// The names, in order.

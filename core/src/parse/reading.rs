@@ -13,6 +13,8 @@ use crate::runtime::error::{Error, Result};
 pub struct Reading<'a> {
     pub(crate) ambient: Option<Ambient>,
     pub(crate) variables: Option<&'a Variables>,
+    pub(crate) weights: Option<&'a [u32]>,
+    pub(crate) finds_weights: bool,
 }
 
 impl<'a> Reading<'a> {
@@ -26,6 +28,25 @@ impl<'a> Reading<'a> {
     #[must_use]
     pub fn variables(self, variables: Option<&'a Variables>) -> Self {
         Self { variables, ..self }
+    }
+
+    /// Makes the ambient a weighted projective space, with a weight for each coordinate in their order.
+    #[must_use]
+    pub fn weights(self, weights: Option<&'a [u32]>) -> Self {
+        Self { weights, ..self }
+    }
+
+    /// Makes the ambient a weighted projective space. Unless its weights are given, the equations must allow only one choice.
+    #[must_use]
+    pub fn find_weights(self, finds_weights: bool) -> Self {
+        Self { finds_weights, ..self }
+    }
+
+    /// Whether the ambient is a weighted projective space or a product.
+    pub(crate) fn is_graded(&self) -> bool {
+        self.weights.is_some()
+            || self.finds_weights
+            || self.variables.is_some_and(|variables| variables.factor_starts != 0)
     }
 
     /// The coordinates of some equations. An error comes with the index of its equation, if it has one.
@@ -48,6 +69,11 @@ impl<'a> Reading<'a> {
         if variables.is_empty() {
             return Err(Error::Input("the equations have no variable: list the coordinates"));
         }
-        Ok(self.ambient.unwrap_or_else(|| default_ambient(surveys)))
+        match self.ambient {
+            None if !self.is_graded() => Ok(default_ambient(surveys)),
+            Some(ambient) if !self.is_graded() => Ok(ambient),
+            None | Some(Ambient::Projective) => Ok(Ambient::Projective),
+            Some(_) => Err(Error::Input("only a projective space can have weights, or be a product of several")),
+        }
     }
 }

@@ -5,6 +5,7 @@ use super::justification::Justification;
 use super::priced::{Outcome, PricedPlan};
 use crate::arith::field::base::BaseField;
 use crate::engine::Engines;
+use crate::geometry::grading::Grading;
 use crate::geometry::ideal::{Closure, bezout};
 use crate::geometry::variety::Variety;
 use crate::job::counts::{SoughtCounts, VarietySize};
@@ -15,10 +16,11 @@ use crate::runtime::cost::{Choice, Plan};
 use crate::runtime::error::{Error, Result};
 use crate::runtime::monitor::Phase;
 use crate::runtime::options::Options;
-use crate::shape::SHAPES;
 use crate::shape::analysis::Analysis;
 use crate::shape::decomposition::Decomposition;
 use crate::shape::theorem::{BOUNDED_COUNTS, Cohomology, SIEVED};
+use crate::shape::{SHAPES, graded_space};
+use crate::zeta::polynomial::IntegerPolynomial;
 use crate::zeta::product::FactorPower;
 use crate::zeta::reconstruct;
 use alloc::boxed::Box;
@@ -84,12 +86,16 @@ pub(crate) struct Answered<T> {
 pub(crate) struct FactoredZeta {
     pub(crate) powers: Vec<FactorPower>,
     pub(crate) cohomology: Cohomology,
+    /// For a nondegenerate hypersurface in a torus, the pure factor of its middle cohomology.
+    pub(crate) pure_factor: Option<IntegerPolynomial>,
 }
 
 /// The planner for one scheme.
 #[derive(Clone, Copy)]
 pub(crate) struct Planner<'a> {
     pub(crate) variety: &'a Variety,
+    /// What its equations are homogeneous for.
+    pub(crate) grading: &'a Grading,
     /// The field that the equations are defined over, and the degree over it of the field that is asked about.
     pub(crate) field: BaseField<'a>,
     pub(crate) extension: usize,
@@ -109,13 +115,13 @@ impl<'a> Planner<'a> {
         &self,
         goal: Goal,
         seconds: f64,
-        decompose: &dyn Fn(&mut Analysis<'_>, Variety) -> Result<Decomposition>,
+        decompose: &dyn Fn(&mut Analysis<'_>) -> Result<Decomposition>,
     ) -> Result<PricedPlan<'a>> {
         let (Self { field, engines, account, .. }, base) = (*self, self.variety.bytes() + OVERHEAD_BYTES);
         account.lend(Role::Main, |monitor| monitor.phase(Phase::Shape));
         let options = &Options { memory: account.options.memory - base, ..account.options.clone() };
         let mut analysis = Analysis::new(SHAPES, JobContext { field, options, engines }, account, seconds);
-        let mut decomposition = decompose(&mut analysis, self.variety.clone())?;
+        let mut decomposition = decompose(&mut analysis)?;
         if let Some(sweep) = engines.sweep {
             sweep.adopt_lifts(field.p, decomposition.jobs.iter_mut().flat_map(|(job, _)| job.description.forms_mut()));
         }
@@ -131,10 +137,10 @@ impl<'a> Planner<'a> {
 
     /// The zeta function from the shape of the scheme, if that is within the limits. The analysis takes at most `seconds`.
     fn decomposed(&self, assumed_genus: Option<usize>, seconds: f64) -> Result<ZetaMethod<'a>> {
-        let plan = self.after_trials(self.price(Goal::Zeta, seconds, &|analysis, variety| {
+        let plan = self.after_trials(self.price(Goal::Zeta, seconds, &|analysis| {
             analysis.force_engine = self.account.options.algorithm.is_some();
             (analysis.checks_reach, analysis.assumed_genus) = (true, assumed_genus);
-            analysis.decompose(variety)
+            graded_space::decompose(analysis, self.grading, self.variety)
         })?)?;
         plan.admit(self.account)?;
         Ok(ZetaMethod::Decomposed(plan.into()))
@@ -164,18 +170,19 @@ impl<'a> Planner<'a> {
 
     /// The plan for some counts with one kind of bounds, after an analysis of at most `seconds`.
     fn counts_within(&self, bounds: CountBounds, count: usize, seconds: f64) -> Result<PricedPlan<'a>> {
-        self.price(Goal::Counts(count), seconds, &|analysis, variety| {
+        self.price(Goal::Counts(count), seconds, &|analysis| {
             if bounds == CountBounds::Shape {
-                return analysis.decompose(variety);
+                return graded_space::decompose(analysis, self.grading, self.variety);
             }
-            analysis.peel(variety, &|variety| {
+            let bounded = |variety| {
                 let mut size = None;
                 if bounds == CountBounds::Bezout {
                     let dimension = Closure::of(&analysis.tower, &variety)?.hilbert.dimension.unwrap_or(0);
                     size = Some(VarietySize { dimension, degree: bezout(&variety) });
                 }
                 Ok(analysis.job(variety, Box::new(SoughtCounts(size)), &BOUNDED_COUNTS))
-            })
+            };
+            graded_space::by_charts(self.grading, self.variety, &|_, chart| analysis.peel(chart, &bounded))
         })
     }
 
@@ -253,7 +260,7 @@ impl<'a> Planner<'a> {
     pub(crate) fn counts(&self, count: usize) -> Result<Answered<Vec<IBig>>> {
         let priced = self.after_trials(self.cheapest_counts(count)?)?;
         let is_direct = priced.decomposition.theorems.include(&BOUNDED_COUNTS);
-        let Outcome { zeta, mut counts, plan } = priced.run(self.account)?;
+        let Outcome { zeta, mut counts, plan, .. } = priced.run(self.account)?;
         counts.iter_mut().zip(zeta.counts(&self.order(), count)).for_each(|(count, more)| *count += more);
         let justification = if is_direct { Justification::Counts(plan) } else { Justification::CountsFromZeta };
         Ok(Answered { answer: counts, justification, plan: self.with_idle_engine(plan) })
@@ -272,8 +279,15 @@ impl<'a> Planner<'a> {
             }
             _ => Justification::Theorems(decomposition.theorems.clone()),
         };
-        let Outcome { zeta, plan, .. } = priced.run(self.account)?;
-        Ok(Answered { answer: FactoredZeta { powers: zeta.factors(&self.order()), cohomology }, justification, plan })
+        let Outcome { zeta, pure_factor, plan, .. } = priced.run(self.account)?;
+        let pure_factor = pure_factor.filter(|_| self.variety.space.is_torus());
+        let pure_factor = pure_factor
+            .map(|part| crate::zeta::product::expand(&part.factors(&self.order()), |power| power.exponent.abs()));
+        Ok(Answered {
+            answer: FactoredZeta { powers: zeta.factors(&self.order()), cohomology, pure_factor },
+            justification,
+            plan,
+        })
     }
 
     /// The zeta function from more and more counts, until they fix it under an assumption.
@@ -292,7 +306,11 @@ impl<'a> Planner<'a> {
             };
             if let Some((mut zeta, justification)) = found {
                 zeta.extract_cyclotomic(&self.order(), self.variety.space.variables);
-                let answer = FactoredZeta { powers: zeta.factors(&self.order()), cohomology: Cohomology::Unknown };
+                let answer = FactoredZeta {
+                    powers: zeta.factors(&self.order()),
+                    cohomology: Cohomology::Unknown,
+                    pure_factor: None,
+                };
                 return Ok(Answered { answer, justification, plan });
             }
             count += 1;

@@ -8,6 +8,7 @@ use super::goal::Goal;
 use super::outlook::Outlook;
 use crate::arith::field::base::BaseField;
 use crate::engine::Engines;
+use crate::job::Job;
 use crate::job::interface::{AnswerSize, Doubt, Found};
 use crate::job::trial::{Admitted, JobContext, Wanted};
 use crate::recover::attempt::Estimate;
@@ -17,7 +18,7 @@ use crate::runtime::cost::{Choice, Cost, Plan};
 use crate::runtime::error::{Error, Result};
 use crate::runtime::options::Options;
 use crate::shape::analysis::Analysis;
-use crate::shape::decomposition::Decomposition;
+use crate::shape::decomposition::{Decomposition, PureFactor};
 use crate::zeta::product::ZetaProduct;
 use alloc::vec::Vec;
 use dashu_int::IBig;
@@ -47,6 +48,8 @@ pub(crate) struct PricedPlan<'a> {
     states: Vec<State>,
     /// The options of the jobs, whose memory is what is left beside `held`.
     options: Options,
+    /// The same for the jobs of less than the top weight, which a named formula does not bind.
+    lesser_options: Options,
     held: f64,
     /// The memory and the main engine of all that has been done, and its most digits.
     done: Cost,
@@ -57,6 +60,8 @@ pub(crate) struct PricedPlan<'a> {
 pub(crate) struct Outcome {
     pub(crate) zeta: ZetaProduct,
     pub(crate) counts: Vec<IBig>,
+    /// The pure factor of a nondegenerate hypersurface in a torus, as a zeta function of its own.
+    pub(crate) pure_factor: Option<ZetaProduct>,
     pub(crate) plan: Plan,
 }
 
@@ -79,6 +84,7 @@ impl<'a> PricedPlan<'a> {
             extension,
             goal,
             states: Vec::new(),
+            lesser_options: options.clone(),
             options,
             held: base,
             done,
@@ -88,12 +94,13 @@ impl<'a> PricedPlan<'a> {
         let waiting = plan.assembly()?.base_change.bytes;
         let held = plan.decomposition.bytes() + if plan.decomposition.jobs.len() > 1 { waiting } else { 0.0 };
         (plan.held, plan.options.memory) = (base + held, plan.options.memory - held);
-        for (job, _) in &plan.decomposition.jobs {
+        plan.lesser_options = plan.options.clone().formula(None);
+        for (i, (job, _)) in plan.decomposition.jobs.iter().enumerate() {
             // Counts can be had on their own, or read from the job's zeta function.
             let counts = if let Goal::Counts(count) = goal { Some(Wanted::Counts(count * extension)) } else { None };
             let mut choice = Choice::within(plan.options.memory);
             for wanted in counts.into_iter().chain([Wanted::ZetaFunction]) {
-                match Outlook::of(job, plan.context(), wanted, 0) {
+                match Outlook::of(job, plan.context(i), wanted, 0) {
                     Ok(outlook) => {
                         analysis.account().report(outlook.next.pricing_seconds)?;
                         choice.offer(outlook, Ok(outlook.cost.then(job.sought.preparation().unwrap_or(Cost::FREE))));
@@ -106,8 +113,15 @@ impl<'a> PricedPlan<'a> {
         Ok(plan)
     }
 
-    fn context(&self) -> JobContext<'_> {
-        JobContext { field: self.field, options: &self.options, engines: self.engines }
+    fn context(&self, i: usize) -> JobContext<'_> {
+        let weight = |(job, _): &(Job, _)| job.sought.size(&job.description).weight;
+        let jobs = &self.decomposition.jobs;
+        let is_lesser = self.options.formula.is_some() && jobs.iter().any(|other| weight(other) > weight(&jobs[i]));
+        JobContext {
+            field: self.field,
+            options: if is_lesser { &self.lesser_options } else { &self.options },
+            engines: self.engines,
+        }
     }
 
     fn preparation(&self, i: usize) -> Option<Cost> {
@@ -119,7 +133,7 @@ impl<'a> PricedPlan<'a> {
         let (degree, dimension) = self.decomposition.cells.size();
         let mut size = ZetaSize { degree, dimension, factors: Vec::new() };
         for (i, (job, class)) in self.decomposition.jobs.iter().enumerate() {
-            let AnswerSize { degree, factor_degree, weight } = job.sought.size(&job.description.variety);
+            let AnswerSize { degree, factor_degrees, weight } = job.sought.size(&job.description);
             let factors = match self.states.get(i) {
                 Some(State::Done(Found::Zeta(zeta))) => zeta
                     .powers
@@ -129,7 +143,7 @@ impl<'a> PricedPlan<'a> {
                 Some(State::Done(Found::Counts(_)) | State::Pending(Outlook { wanted: Wanted::Counts(_), .. })) => {
                     Vec::new()
                 }
-                _ => alloc::vec![(factor_degree, weight)],
+                _ => factor_degrees.into_iter().map(|degree| (degree, weight)).collect(),
             };
             for (j, _) in class.0.iter().enumerate().filter(|(_, times)| **times != 0) {
                 size.factors.extend(factors.iter().map(|&(degree, weight)| (degree, weight + 2 * j)));
@@ -163,15 +177,13 @@ impl<'a> PricedPlan<'a> {
     /// Does the work that must come before the first attempt at a job, if there is any.
     fn prepare(&mut self, i: usize, account: &Account<'_>) -> Result<()> {
         let Some(cost) = self.preparation(i) else { return Ok(()) };
-        let (context, job) = (
-            JobContext { field: self.field, options: &self.options, engines: self.engines },
-            &mut self.decomposition.jobs[i].0,
-        );
-        job.sought.prepare(&job.description.variety, context, account)?;
+        let context = JobContext { field: self.field, options: &self.options, engines: self.engines };
+        self.decomposition.jobs[i].0.sought.prepare(context, account)?;
         self.done = self.done.then(Cost::of(self.held + cost.bytes, 0.0));
         // What it has found can change the price.
         if let State::Pending(Outlook { wanted, effort, .. }) = self.states[i] {
-            self.states[i] = State::Pending(Outlook::of(job, context, wanted, effort)?);
+            self.states[i] =
+                State::Pending(Outlook::of(&self.decomposition.jobs[i].0, self.context(i), wanted, effort)?);
         }
         Ok(())
     }
@@ -179,11 +191,11 @@ impl<'a> PricedPlan<'a> {
     /// Makes the next attempt at a job.
     fn attempt(&mut self, i: usize, account: &Account<'_>, role: Role) -> Result<()> {
         let (job, &State::Pending(outlook)) = (&self.decomposition.jobs[i].0, &self.states[i]) else { return Ok(()) };
-        let (trial, Estimate { cost, precision, .. }) =
-            (job.trial(self.context(), outlook.wanted, outlook.effort), outlook.next);
-        self.states[i] = match job.sought.attempt(&trial, Admitted { cost, account, role })? {
+        let (trial, Estimate { cost, precision, model, .. }) =
+            (job.trial(self.context(i), outlook.wanted, outlook.effort), outlook.next);
+        self.states[i] = match job.sought.attempt(&trial, Admitted { cost, model, account, role })? {
             Attempt::Proved(found) => State::Done(found),
-            Attempt::Undecided { least_counts } => State::Pending(outlook.after(job, self.context(), least_counts)?),
+            Attempt::Undecided { least_counts } => State::Pending(outlook.after(job, self.context(i), least_counts)?),
         };
         (self.done, self.done_digits) = (self.done.then(cost.above(self.held)), self.done_digits.max(precision.digits));
         Ok(())
@@ -252,6 +264,14 @@ impl<'a> PricedPlan<'a> {
         }
         let (plan, AssemblyCost { output, .. }) = (self.admit(account)?, self.assembly()?);
         let (q, e) = (self.field.big_order(), self.extension);
+        let pure_factor =
+            match (self.decomposition.pure_factor.filter(|_| self.goal == Goal::Zeta), self.states.first()) {
+                (Some(PureFactor::FirstJob), Some(State::Done(Found::Zeta(part)))) => {
+                    Some(part.clone().base_change(&q, e, account)?)
+                }
+                (Some(PureFactor::One), _) => Some(ZetaProduct::default()),
+                _ => None,
+            };
         let mut zeta = ZetaProduct { cells: self.decomposition.cells, powers: Vec::new() };
         let mut counts = alloc::vec![IBig::ZERO; if let Goal::Counts(count) = self.goal { count } else { 0 }];
         for (state, (_, class)) in self.states.into_iter().zip(self.decomposition.jobs) {
@@ -264,6 +284,6 @@ impl<'a> PricedPlan<'a> {
             }
         }
         account.charge(output.seconds);
-        Ok(Outcome { zeta: zeta.base_change(&q, e, account)?, counts, plan })
+        Ok(Outcome { zeta: zeta.base_change(&q, e, account)?, counts, pure_factor, plan })
     }
 }

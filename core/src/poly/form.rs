@@ -60,6 +60,22 @@ impl<'a> Face<'a> {
         (term.support() & !mask == 0).then_some(exponents)
     }
 
+    /// Its monomials, and the vector of their coefficients.
+    #[cfg(feature = "full")]
+    pub(crate) fn terms<'w>(
+        &self,
+        vectors: &crate::arith::vectors::Vectors<'_>,
+        workspace: &mut Workspace<'w>,
+    ) -> Result<(&'w [Exponents], &'w Residues)> {
+        let monomials = workspace.take::<Exponents>(self.monomials().count())?;
+        let coefficients = vectors.take(monomials.len(), workspace)?;
+        for (m, (y, group)) in self.monomials().enumerate() {
+            monomials[m] = y;
+            lift_coefficient(vectors.ring, group, vectors.part_mut(coefficients, m, 1));
+        }
+        Ok((monomials, coefficients))
+    }
+
     /// For each monomial, the a × a matrix of multiplication by its coefficient, column by column.
     ///
     /// Replacing Z_q by these matrices over Z_p is how every engine and formula handles extension fields.

@@ -44,6 +44,7 @@ pub(crate) fn position(variables: usize, u: &Exponents, v: &Exponents, shift: i1
 
 /// The position of `u` among the vectors of its degree.
 #[inline]
+#[cfg(any(test, feature = "alloc"))]
 pub(crate) fn rank(variables: usize, u: &Exponents) -> usize {
     position(variables, u, &[0; SLOTS], 0)
 }

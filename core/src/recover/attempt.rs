@@ -4,7 +4,7 @@ use super::evidence::{Evidence, Method};
 use super::interface::{Attempt, Solve, Unknown};
 use crate::arith::int::Int;
 use crate::formula::FORMULAS;
-use crate::formula::interface::{CountingProblem, Precision, Values};
+use crate::formula::interface::{CountingProblem, FoundValues, Precision, Values};
 use crate::geometry::polytope::Polytope;
 use crate::profile::Real;
 use crate::runtime::cost::{Choice, Cost, Plan};
@@ -19,6 +19,7 @@ use crate::runtime::workspace::{Workspace, room};
 pub(crate) const MOST_EFFORT: u32 = 12;
 pub(crate) const AMBIGUOUS: Error = Error::Unproved("several zeta functions fit all the counts that were tried");
 
+pub(crate) const UNSERVED: Error = Error::Unsupported("the named formula cannot serve this input");
 /// Pricing that is quicker than this is never worth avoiding, or counting.
 const NOTICEABLE_PRICING_SECONDS: Real = 1e-3;
 const SLOW_PRICING: Error =
@@ -34,6 +35,8 @@ pub(crate) struct Estimate {
     pub(crate) values: Values,
     /// The time that this estimate took.
     pub(crate) pricing_seconds: Real,
+    /// Which of a job's models it is for, if the factor is to be found block by block.
+    pub(crate) model: Option<usize>,
 }
 
 /// One attempt at an unknown.
@@ -57,6 +60,9 @@ impl<'a> Trial<'a> {
     fn choose(&self, unknown: &dyn Unknown, options: &Options, budget: Real) -> Result<(Method<'a>, Estimate)> {
         let (demand, mut choice, mut pricing) = (unknown.demand(), Choice::<_, Fault>::within(budget), 0.0);
         for (problem, &formula) in self.problems.iter().flat_map(|problem| core::iter::repeat(problem).zip(FORMULAS)) {
+            if !options.allows_formula(formula.name()) {
+                continue;
+            }
             let precision = match formula.precision(problem, &demand, self.effort, options) {
                 None => continue,
                 Some(Ok(precision)) => precision,
@@ -74,16 +80,20 @@ impl<'a> Trial<'a> {
                 }
                 pricing += seconds;
             }
-            let stages =
-                |budget| Ok(formula.cost(problem, precision, options, budget)?.then(unknown.cost(precision.count)?));
-            choice.offer(
-                Method { formula, problem, precision },
-                Cost::holding(room::<Int>(precision.count as Real), budget, stages),
-            );
+            let stages = |budget| {
+                // The search is priced first, since that is quick and turns away the factors that are far too large.
+                let search = unknown.cost(precision.count)?;
+                Ok(formula.cost(problem, precision, options, budget)?.by_formula(formula.name()).then(search))
+            };
+            let held = room::<Int>(precision.count as Real) + room::<u32>(precision.count as Real);
+            choice.offer(Method { formula, problem, precision }, Cost::holding(held, budget, stages));
+        }
+        if options.formula.is_some() {
+            choice.reject(&UNSERVED);
         }
         let (method, cost) = choice.best()?;
         let (cost, values) = (cost.then(Cost::of(0.0, pricing)), method.formula.values());
-        Ok((method, Estimate { cost, precision: method.precision, values, pricing_seconds: pricing }))
+        Ok((method, Estimate { cost, precision: method.precision, values, pricing_seconds: pricing, model: None }))
     }
 
     /// Prices it. The integers of the answer are not counted.
@@ -101,14 +111,21 @@ impl<'a> Trial<'a> {
     ) -> Result<Evidence<'a>> {
         let (method, _) = self.choose(unknown, run.options, run.budget(workspace))?;
         run.monitor.phase(Phase::Engine);
-        let values = workspace.take::<Int>(method.precision.count)?;
-        method.formula.evaluate(method.problem, method.precision, values, run, workspace.scope())?;
+        let (values, digits) =
+            (workspace.take::<Int>(method.precision.count)?, workspace.take::<u32>(method.precision.count)?);
+        method.formula.evaluate(
+            method.problem,
+            method.precision,
+            FoundValues { values, digits },
+            run,
+            workspace.scope(),
+        )?;
         values.iter().try_for_each(|value| value.checked().map(drop))?;
         if !run.is_whole() {
             return Err(&Error::Cancelled);
         }
         run.monitor.phase(Phase::Recovery);
-        Ok(Evidence { method, values })
+        Ok(Evidence { kind: method.formula.values(), p: method.problem.field.p, values, digits })
     }
 
     /// Makes the attempt, which has been admitted. `numbers` has the [length](Unknown::length) of the unknown.

@@ -25,7 +25,14 @@ impl CountRanges for UnknownCounts<'_> {
 
 impl Unknown for UnknownCounts<'_> {
     fn demand(&self) -> Demand<'_> {
-        Demand { needed: self.count, wanted: self.count, ranges: self, middle_factor: None }
+        Demand {
+            needed: self.count,
+            wanted: self.count,
+            ranges: self,
+            middle_factor: None,
+            pure_factor: None,
+            tests_roots: false,
+        }
     }
 
     fn cost(&self, _: usize) -> Result<Cost> {

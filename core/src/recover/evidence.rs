@@ -1,7 +1,7 @@
 //! What a formula has found about a scheme.
 
 use crate::arith::int::Int;
-use crate::formula::interface::{CountingProblem, Formula, Precision, Values};
+use crate::formula::interface::{CountingProblem, EXACT, Formula, Precision, Values};
 use bytemuck::Pod;
 use bytemuck::Zeroable;
 
@@ -24,8 +24,11 @@ pub(crate) struct Congruence {
 
 /// The values that a method has found.
 pub(crate) struct Evidence<'a> {
-    pub(crate) method: Method<'a>,
+    pub(crate) kind: Values,
+    pub(crate) p: u64,
     pub(crate) values: &'a [Int],
+    /// The digits to which each is proved.
+    pub(crate) digits: &'a [u32],
 }
 
 impl Evidence<'_> {
@@ -33,18 +36,13 @@ impl Evidence<'_> {
         self.values.len()
     }
 
-    pub(crate) fn kind(&self) -> Values {
-        self.method.formula.values()
-    }
-
     /// The r-th value. A count is exact if only one number in `0..=ceiling` has its residue.
     pub(crate) fn get(&self, r: usize, ceiling: Int) -> Congruence {
-        let Method { formula, problem, precision } = self.method;
-        let Some(digits) = formula.proved_digits(problem, precision, r) else {
+        if self.digits[r - 1] == EXACT {
             return Congruence { value: self.values[r - 1], modulus: Int::ZERO };
-        };
-        let modulus = Int::from(problem.system.field.p as i64).pow(digits as usize);
-        let is_exact = self.kind() == Values::Counts && ceiling.checked().is_ok_and(|ceiling| ceiling < modulus);
+        }
+        let modulus = Int::from(self.p as i64).pow(self.digits[r - 1] as usize);
+        let is_exact = self.kind == Values::Counts && ceiling.checked().is_ok_and(|ceiling| ceiling < modulus);
         Congruence { value: self.values[r - 1].div_rem(modulus).1, modulus: if is_exact { Int::ZERO } else { modulus } }
     }
 }

@@ -181,6 +181,8 @@ impl Unknown for UnknownCurve<'_> {
             wanted: 2 * (arithmetic_genus + connected) + 2,
             ranges: self,
             middle_factor: None,
+            pure_factor: None,
+            tests_roots: false,
         }
     }
 

@@ -26,11 +26,11 @@ pub(crate) enum Knowledge<'a> {
     /// It is a curve, and the true factor passes this test in its Jacobian. The test is sharp enough to stand in for all digits
     /// but those of N_1.
     JacobianTest(&'a dyn Fn(&[Int]) -> bool),
-    /// It is a smooth projective hypersurface.
+    /// It is a smooth projective hypersurface, or a quasi-smooth one in a weighted space.
     SmoothHypersurface,
-    /// It is a surface in P³ with rational double points. The factor is pure, but may have any degree up to the bound.
+    /// It is a surface in a projective space of dimension 3 with rational double points. The factor is pure, but may have any degree up to the bound.
     DoublePoints,
-    /// It is a surface in P³ with isolated singular points. The factor of H³ is 1, or one of these polynomials in qT, which are
+    /// It is a surface in a projective space of dimension 3 with isolated singular points. The factor of H³ is 1, or one of these polynomials in qT, which are
     /// given without their constant term.
     IsolatedSingularities { h3_candidates: &'a [&'a [Int]] },
 }
@@ -46,6 +46,8 @@ pub(crate) struct UnknownWeilFactor<'a> {
     /// A bound on N_r that may be better than the one from the factor.
     pub(crate) ceiling: &'a dyn Fn(usize) -> Int,
     pub(crate) knowledge: Knowledge<'a>,
+    /// Says whether all the inverse roots of a pure candidate have exactly the right size. That takes integers on the heap.
+    pub(crate) root_test: Option<fn(&[Int], &WeilBounds) -> bool>,
 }
 
 /// What is found beside the coefficients of the factor.
@@ -85,7 +87,7 @@ impl UnknownWeilFactor<'_> {
             let own = h3.get(r - 1).copied().unwrap_or(Int::ZERO);
             let cross =
                 newton::cross_terms(r, h3.len(), Int::ZERO, |sum, j, k| sum + h3[j - 1] * derived[k - 1].carried);
-            let (value, carried) = match evidence.kind() {
+            let (value, carried) = match evidence.kind {
                 // The series is the factor over that of H³, so it is multiplied by that.
                 Values::Coefficients => (value + own + cross, value),
                 Values::Counts => {
@@ -129,6 +131,9 @@ impl Unknown for UnknownWeilFactor<'_> {
             wanted,
             ranges: self,
             middle_factor: (is_hypersurface && weight > 1 && degree > 0).then_some(self.bounds),
+            pure_factor: (pure && degree > 0 && !matches!(self.knowledge, Knowledge::DoublePoints))
+                .then_some(self.bounds),
+            tests_roots: self.root_test.is_some(),
         }
     }
 
@@ -152,9 +157,9 @@ impl Solve for UnknownWeilFactor<'_> {
         _: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<Attempt<FactorFindings>> {
-        let (derived, mut found) = (workspace.take::<Derived>(evidence.len())?, None);
+        let (derived, mut found) = (workspace.take::<Derived>(evidence.len())?, None::<FactorFindings>);
         let least_degree = if matches!(self.knowledge, Knowledge::DoublePoints) { 0 } else { self.bounds.degree };
-        let clue_of = if evidence.kind() == Values::Coefficients { Clue::Coefficient } else { Clue::PowerSum };
+        let clue_of = if evidence.kind == Values::Coefficients { Clue::Coefficient } else { Clue::PowerSum };
         for degree in (least_degree..self.bounds.degree + 1).rev() {
             for h3 in (0..self.h3_candidates().len() + 1).map(|place| place.checked_sub(1)) {
                 let mut search =
@@ -164,6 +169,13 @@ impl Solve for UnknownWeilFactor<'_> {
                 let has_ended = search.run(&clue, &mut |factor| {
                     if matches!(self.knowledge, Knowledge::JacobianTest(test) if !test(factor)) {
                         return true;
+                    }
+                    // The roots are tested only once there is a rival.
+                    if let Some((test, rival)) = self.root_test.zip(found).filter(|_| self.bounds.pure) {
+                        if !test(factor, &self.bounds) {
+                            return true;
+                        }
+                        found = found.filter(|_| test(&coefficients[..=rival.degree], &self.bounds));
                     }
                     coefficients[..factor.len()].copy_from_slice(factor);
                     found.replace(FactorFindings { degree, h3 }).is_none()

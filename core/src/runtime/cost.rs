@@ -5,6 +5,7 @@ use super::error::{self, Error};
 use super::fault::{Fault, Result};
 use super::options::Options;
 use super::real::widen;
+use super::trace_formula::TraceFormula;
 use crate::profile::Real;
 
 /// What a computation will do and cost, known before it starts.
@@ -17,6 +18,8 @@ pub struct Plan {
     pub algorithm: Algorithm,
     /// The same, or `None` if no engine has anything to do.
     pub engine: Option<Algorithm>,
+    /// The formula that the main work serves, unless the points are enumerated or there is no such work.
+    pub formula: Option<TraceFormula>,
     /// The p-adic digits λ sought, or 0 if the counts are found exactly.
     pub digits: u32,
     /// The peak working memory.
@@ -30,8 +33,15 @@ pub struct Plan {
 pub(crate) struct Cost {
     pub(crate) bytes: Real,
     pub(crate) seconds: Real,
-    /// The engine of the longest stage, with that stage's time.
-    main: Option<(Algorithm, Real)>,
+    main: Option<MainStage>,
+}
+
+/// The longest stage that belongs to an engine or a formula.
+#[derive(Clone, Copy, Debug)]
+struct MainStage {
+    engine: Option<Algorithm>,
+    formula: Option<TraceFormula>,
+    seconds: Real,
 }
 
 impl Cost {
@@ -44,14 +54,23 @@ impl Cost {
 
     /// A stage that an engine carries out.
     pub(crate) fn engine(algorithm: Algorithm, bytes: Real, seconds: Real) -> Self {
-        Self { bytes, seconds, main: Some((algorithm, seconds)) }
+        Self { bytes, seconds, main: Some(MainStage { engine: Some(algorithm), formula: None, seconds }) }
+    }
+
+    /// The same, as the whole work of a formula.
+    pub(crate) fn by_formula(self, formula: Option<TraceFormula>) -> Self {
+        let engine = self.main.and_then(|main| main.engine);
+        Self {
+            main: Some(MainStage { engine, formula, seconds: if engine.is_some() { self.seconds } else { 0.0 } }),
+            ..self
+        }
     }
 
     /// This stage and then another, which reuses its memory.
     #[inline(never)]
     pub(crate) fn then(self, next: Self) -> Self {
         let main = match (self.main, next.main) {
-            (Some(first), Some(second)) if second.1 > first.1 => next.main,
+            (Some(first), Some(second)) if second.seconds > first.seconds => next.main,
             _ => self.main.or(next.main),
         };
         Self { bytes: self.bytes.max(next.bytes), seconds: self.seconds + next.seconds, main }
@@ -90,9 +109,10 @@ impl Cost {
             return Err(Error::Memory { needed: bytes, available: options.memory as u64 });
         }
         options.check_time(self.seconds)?;
-        let engine = self.main.map(|main| main.0);
+        let engine = self.main.and_then(|main| main.engine);
+        let formula = self.main.and_then(|main| main.formula).filter(|_| engine.is_some());
         let algorithm = engine.or(options.algorithm).unwrap_or(Algorithm::Enumerate);
-        Ok(Plan { algorithm, engine, digits, bytes, seconds: widen(self.seconds) })
+        Ok(Plan { algorithm, engine, formula, digits, bytes, seconds: widen(self.seconds) })
     }
 }
 

@@ -34,6 +34,15 @@ pub(crate) enum StateKind {
     FixedDimensions = 20,
     BaseChange = 21,
     Forests = 22,
+    /// The Cartier matrix from one eigenspace to the next, and the determinant on one orbit of them.
+    CartierBlock = 23,
+    CartierOrbit = 24,
+    /// The rank test in a cone.
+    ConeRankTest = 25,
+    /// A power of a form on the points of its lattice.
+    SparsePower = 26,
+    /// The sums of multinomial coefficients for one row.
+    Multinomials = 27,
 }
 
 /// Builds a journal key: 128-bit FNV-1a over whole words, with a fold that carries high bits down.

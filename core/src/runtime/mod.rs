@@ -15,4 +15,5 @@ pub(crate) mod resume;
 pub(crate) mod run;
 #[cfg(feature = "alloc")]
 pub(crate) mod saved;
+pub(crate) mod trace_formula;
 pub(crate) mod workspace;

@@ -3,6 +3,7 @@
 use super::algorithm::Algorithm;
 use super::error;
 use super::real::widen;
+use super::trace_formula::{Repertoire, TraceFormula};
 use crate::arch::Kernel;
 use crate::profile::{HAS_THREADS, MOST_MEMORY, Real};
 use core::num::NonZero;
@@ -14,6 +15,8 @@ pub type Join = fn(&mut (dyn FnMut() + Send), &mut (dyn FnMut() + Send));
 #[derive(Clone, Debug)]
 pub struct Options {
     pub(crate) algorithm: Option<Algorithm>,
+    pub(crate) formula: Option<TraceFormula>,
+    pub(crate) repertoire: Repertoire,
     /// The fastest kernel that is both allowed and available.
     pub(crate) kernel: Kernel,
     pub(crate) memory: Real,
@@ -28,6 +31,8 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             algorithm: None,
+            formula: None,
+            repertoire: Repertoire::LATEST,
             kernel: Kernel::FASTEST.best_available(),
             memory: MOST_MEMORY,
             seconds: Real::INFINITY,
@@ -50,6 +55,18 @@ impl Options {
     #[must_use]
     pub fn algorithm(self, algorithm: Option<Algorithm>) -> Self {
         Self { algorithm, ..self }
+    }
+
+    /// Makes this formula do the main work, or refuse. `None` lets the planner choose.
+    #[must_use]
+    pub fn formula(self, formula: Option<TraceFormula>) -> Self {
+        Self { formula, ..self }
+    }
+
+    /// Uses only the methods of some release, so that the work which that release saved is used again.
+    #[must_use]
+    pub fn repertoire(self, repertoire: Repertoire) -> Self {
+        Self { repertoire, ..self }
     }
 
     /// Uses no family of inner loops beyond this one.
@@ -110,6 +127,25 @@ impl Options {
     /// Whether the caller has asked to hear from the computation more often than it would report by itself.
     pub(crate) fn is_paced(&self) -> bool {
         self.pace < u64::MAX
+    }
+
+    /// Whether the caller has named the engine or the formula.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn names_method(&self) -> bool {
+        self.algorithm.is_some() || self.formula.is_some()
+    }
+
+    /// The same limits, for work that is not the main work, which any method may do.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn by_any_method(&self) -> Self {
+        Self { algorithm: None, formula: None, ..self.clone() }
+    }
+
+    /// Whether the planner may give the main work to a formula, or with `None` to enumeration.
+    pub(crate) fn allows_formula(&self, formula: Option<TraceFormula>) -> bool {
+        let suits_engine = self.algorithm.is_none_or(|named| (named == Algorithm::Enumerate) == formula.is_none());
+        let is_known = formula != Some(TraceFormula::Cartier) || self.repertoire >= Repertoire::Second;
+        suits_engine && is_known && (self.formula.is_none() || self.formula == formula)
     }
 
     /// Whether the planner may give the main work to this engine.

@@ -4,23 +4,27 @@ use super::decomposition::Decomposition;
 use super::theorem::{self, AFFINE_SPACES, Theorem};
 use crate::algebra::meter::Meter;
 use crate::algebra::tower::FieldTower;
+use crate::geometry::cone::ConeKind;
 use crate::geometry::ideal::Closure;
+use crate::geometry::model::{Model, OwnedCone};
 use crate::geometry::smoothness;
 use crate::geometry::variety::Variety;
 use crate::job::Job;
+use crate::job::description::Description;
 use crate::job::factor::SoughtFactor;
 use crate::job::interface::Sought;
 use crate::job::trial::{JobContext, Wanted};
 use crate::poly::form::Form;
 use crate::poly::term::members;
+use crate::poly::weights::Weights;
 use crate::runtime::account::{Account, Role};
 use crate::runtime::error::{Error, Result};
 use crate::runtime::run::Run;
+use crate::runtime::trace_formula::TraceFormula;
 use crate::runtime::workspace::{Workspace, allocate};
 use crate::zeta::cells::Cells;
 use crate::zeta::lefschetz::LefschetzPolynomial;
 use alloc::boxed::Box;
-use alloc::vec;
 use core::cell::OnceCell;
 
 /// A theorem about the form of a zeta function, applied to a variety that cannot be peeled any further.
@@ -127,21 +131,23 @@ impl<'a> Analysis<'a> {
 
     /// The decomposition that is one job.
     pub(crate) fn job(&self, variety: Variety, sought: Box<dyn Sought>, theorem: &'static Theorem) -> Decomposition {
-        let jobs = vec![(Job::new(&self.tower, variety, sought), LefschetzPolynomial::point())];
-        Decomposition { jobs, ..Decomposition::known(Cells::default(), theorem) }
+        Decomposition::of_job(Job { description: Description::new(&self.tower, variety), sought }, theorem)
     }
 
     /// The decomposition of a variety whose zeta function is known but for one factor.
     pub(crate) fn factor_job(
         &self,
-        variety: Variety,
+        description: Description,
         sought: SoughtFactor,
         theorem: &'static Theorem,
     ) -> Decomposition {
         if sought.bounds.degree == 0 && !self.force_engine {
             return Decomposition::known(sought.known, theorem);
         }
-        Decomposition { cells: sought.known.clone(), ..self.job(variety, Box::new(sought), theorem) }
+        Decomposition {
+            cells: sought.known.clone(),
+            ..Decomposition::of_job(Job { description, sought: Box::new(sought) }, theorem)
+        }
     }
 
     /// The points of a variety's equations in all of projective space that its own space leaves out.
@@ -161,6 +167,39 @@ impl<'a> Analysis<'a> {
             self.account().admit(first.cost, first.precision.digits, self.context.options)?;
         }
         Ok(())
+    }
+
+    /// Whether the Cartier formula may be used, so that a model is worth making.
+    pub(crate) fn wants_models(&self) -> bool {
+        self.context.options.allows_formula(Some(TraceFormula::Cartier))
+    }
+
+    /// The model of a cone that is an orthant, unless it is out of reach. A model only adds a way to the answer, so it is left out
+    /// if it does not fit the memory.
+    pub(crate) fn model(&self, cone: Option<Box<OwnedCone>>) -> Result<Option<Model>> {
+        let Some(cone) =
+            cone.filter(|_| self.wants_models() && self.tower.meter.has_room(4.0 * size_of::<OwnedCone>() as f64))
+        else {
+            return Ok(None);
+        };
+        match Model::of_orthant(cone, self.context.field.p, &self.tower.meter) {
+            Err(Error::Memory { .. }) => Ok(None),
+            model => model,
+        }
+    }
+
+    /// Whether the hypersurface of a cone is quasi-smooth or nondegenerate.
+    pub(crate) fn is_cone_smooth(&self, cone: &OwnedCone) -> Result<bool> {
+        let view = cone.cone();
+        // One dense matrix in an ordinary space has a quicker test of its own.
+        if view.kind != ConeKind::Toric
+            && view.degree() > 1
+            && (1..view.variables()).all(|i| cone.lattices.exponents.pivot(i) == 1)
+            && *view.weights() == Weights::ONES
+        {
+            return self.is_smooth(view.form);
+        }
+        crate::geometry::cone_test::is_smooth(&view, self.context.field, self.context.options, &self.tower.meter)
     }
 
     /// Whether the zeros of a form in projective space are smooth.

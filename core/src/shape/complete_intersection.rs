@@ -9,6 +9,7 @@ use crate::arith::field::Field;
 use crate::arith::int::Int;
 use crate::geometry::ideal::{bezout, hilbert_of};
 use crate::geometry::variety::Variety;
+use crate::job::description::Description;
 use crate::job::factor::{FactorOf, SoughtFactor};
 use crate::poly::term::{SLOTS, members};
 use crate::runtime::error::Result;
@@ -37,7 +38,7 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Resul
     let degree = primitive_betti_number(variety, dimension).ok_or(WeilBounds::TOO_LARGE)?;
     let bounds = WeilBounds { order: analysis.context.field.order(), degree, weight: dimension, pure: true };
     let sought = SoughtFactor { bounds, known: Cells::projective_space(dimension), of: FactorOf::AnyVariety };
-    let mut whole = analysis.factor_job(variety.within(0), sought, &theorem::SMOOTH);
+    let mut whole = analysis.factor_job(Description::new(field, variety.within(0)), sought, &theorem::SMOOTH);
     whole.add(analysis.boundary(variety)?, &[-1]);
     Ok(Some(whole))
 }

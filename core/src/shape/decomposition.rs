@@ -4,6 +4,7 @@ use super::theorem::{AFFINE_SPACES, Cohomology, Theorem};
 use crate::job::Job;
 use crate::zeta::cells::Cells;
 use crate::zeta::lefschetz::LefschetzPolynomial;
+use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt;
 
@@ -39,6 +40,14 @@ impl fmt::Display for Theorems {
     }
 }
 
+/// The factor of the pure part of a cohomology.
+#[derive(Clone, Copy)]
+pub(crate) enum PureFactor {
+    One,
+    /// It is what the first job finds.
+    FirstJob,
+}
+
 /// A zeta function as known cells, and jobs each with the class that multiplies it.
 #[derive(Default)]
 pub(crate) struct Decomposition {
@@ -47,6 +56,10 @@ pub(crate) struct Decomposition {
     pub(crate) theorems: Theorems,
     /// Whether the scheme is a projective cone over a connected base.
     pub(crate) is_connected_cone: bool,
+    /// Whether it is a smooth projective surface, though the theorems are about its pieces.
+    pub(crate) is_smooth_surface: bool,
+    /// For a nondegenerate hypersurface in a torus, where the pure factor of its middle cohomology is.
+    pub(crate) pure_factor: Option<PureFactor>,
     /// Whether a bound on the genus was taken on trust.
     pub(crate) is_assumed: bool,
 }
@@ -55,6 +68,11 @@ impl Decomposition {
     /// One that needs no job.
     pub(crate) fn known(cells: Cells, own: &'static Theorem) -> Self {
         Self { cells, theorems: Theorems { own: Some(own), pieces: Vec::new() }, ..Self::default() }
+    }
+
+    /// One that is a single job.
+    pub(crate) fn of_job(job: Job, own: &'static Theorem) -> Self {
+        Self { jobs: vec![(job, LefschetzPolynomial::point())], ..Self::known(Cells::default(), own) }
     }
 
     /// Adds the product of a class and a piece.
@@ -77,6 +95,7 @@ impl Decomposition {
             // The only equations in projective space that can all be solved are those of a linear space.
             Some(own) if own.is(&AFFINE_SPACES) && self.cells.size().0 > 0 => Cohomology::Smooth,
             Some(own) if own.cohomology != Cohomology::Unknown => own.cohomology,
+            _ if self.is_smooth_surface => Cohomology::PureH3,
             _ if self.is_connected_cone => Cohomology::ConnectedCone,
             _ => Cohomology::Unknown,
         }

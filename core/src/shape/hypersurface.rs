@@ -1,23 +1,55 @@
-//! Hypersurfaces of dimension two and more: the smooth ones, singular surfaces, and those that are linear in a variable.
+//! Hypersurfaces of dimension two and more. They are taken through a closure, through the tori of their space, or fibre by fibre.
 
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
-use super::{singular_surface, theorem};
+use super::{graded_space, nondegenerate, projective_hypersurface};
+use crate::geometry::grading::Grading;
 use crate::geometry::variety::Variety;
-use crate::job::factor::{FactorOf, SoughtFactor};
+use crate::geometry::weighted::WeightedHypersurface;
 use crate::runtime::error::{Error, Result};
-use crate::zeta::cells::Cells;
-use crate::zeta::weil::WeilBounds;
+use crate::runtime::trace_formula::Repertoire;
+use alloc::vec::Vec;
+
+/// The most weighted closures of an affine hypersurface that are tried.
+const MOST_CLOSURES: usize = 3;
+
+/// A way to a decomposition. It is `None` where it does not apply.
+pub(crate) type Way<'a> = &'a dyn Fn() -> Result<Option<Decomposition>>;
+
+/// The decomposition by the first way that is not refused. Otherwise the refusal is the first that a larger limit could cure, if there
+/// is one.
+pub(crate) fn first_open(ways: &[Way<'_>]) -> Result<Option<Decomposition>> {
+    let mut refusal = None;
+    for way in ways {
+        match way() {
+            Ok(None) => {}
+            Err(error) if error.is_refusal() => {
+                let is_curable =
+                    |error: &Error| matches!(error, Error::Time { .. } | Error::Memory { .. } | Error::Analysis { .. });
+                refusal = refusal.filter(|earlier| is_curable(earlier) || !is_curable(&error)).or(Some(error));
+            }
+            outcome => return outcome,
+        }
+    }
+    refusal.map_or(Ok(None), Err)
+}
 
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
     let variety = &candidate.variety;
     if variety.equations.len() != 1 {
         return Ok(None);
     }
-    match by_closure(analysis, variety) {
-        Err(refusal) if refusal.is_refusal() => by_fibres(analysis, variety, refusal).map(Some),
-        other => other.map(Some),
-    }
+    // The tori give a whole zeta function, and show the pure factor of a hypersurface in one. A closure can give a few counts for less.
+    let has_tori_first = variety.space.is_torus() && analysis.checks_reach;
+    let through_tori =
+        |is_now: bool| if is_now { nondegenerate::decompose(analysis, &Grading::Standard, variety) } else { Ok(None) };
+    first_open(&[
+        &|| through_tori(has_tori_first),
+        &|| by_weighted_closure(analysis, variety),
+        &|| by_closure(analysis, variety).map(Some),
+        &|| by_fibres(analysis, variety),
+        &|| through_tori(!has_tori_first),
+    ])
 }
 
 /// The decomposition of the projective closure, less its points outside the ambient space.
@@ -27,38 +59,41 @@ fn by_closure(analysis: &Analysis<'_>, variety: &Variety) -> Result<Decompositio
     let cone = if variety.space.nonzero == 0 { None } else { closure.straightened(&analysis.tower)? };
     let mut whole = match cone {
         Some(cone) => analysis.decompose(cone)?,
-        None => projective(analysis, &closure)?,
+        None => projective_hypersurface::decompose(analysis, &WeightedHypersurface::ordinary(closure))?,
     };
     whole.is_connected_cone = false;
-    whole.add(analysis.boundary(variety)?, &[-1]);
+    whole.add(analysis.tower.meter.keeping(whole.bytes(), || analysis.boundary(variety))?, &[-1]);
     Ok(whole)
 }
 
-fn projective(analysis: &Analysis<'_>, closure: &Variety) -> Result<Decomposition> {
-    let form = closure.forms()[0];
-    let bounds = WeilBounds::of_hypersurface(analysis.context.field, form)?;
-    let sought =
-        SoughtFactor { bounds, known: Cells::projective_space(bounds.weight), of: FactorOf::SmoothHypersurface };
-    let smooth = analysis.factor_job(closure.clone(), sought, &theorem::SMOOTH);
-    analysis.check_reach(&smooth)?;
-    if analysis.is_smooth(form)? {
-        Ok(smooth)
-    } else if bounds.weight == 2 {
-        singular_surface::decompose(analysis, closure, bounds)
-    } else {
-        Err(Error::Unproved("the hypersurface, or its closure, is singular and has dimension three or more"))
+/// The same for an affine hypersurface and a weighted space in which its closure has less cohomology.
+fn by_weighted_closure(analysis: &Analysis<'_>, variety: &Variety) -> Result<Option<Decomposition>> {
+    let last = variety.space.variables - 1;
+    if variety.space.nonzero != 1 << last || analysis.context.options.repertoire < Repertoire::Second {
+        return Ok(None);
     }
+    let ordinary = WeightedHypersurface::ordinary(variety.within(0));
+    let is_better = |closure: &WeightedHypersurface| closure.rough_betti_number() < ordinary.rough_betti_number();
+    let closures: Vec<_> =
+        WeightedHypersurface::closures(variety).into_iter().filter(is_better).take(MOST_CLOSURES).collect();
+    let by = |closure: &WeightedHypersurface| {
+        let (mut whole, infinity) = (projective_hypersurface::decompose(analysis, closure)?, closure.section(last));
+        let at_infinity = || graded_space::decompose_part(analysis, &infinity.grading(), &infinity.variety);
+        whole.add(analysis.tower.meter.keeping(whole.bytes(), at_infinity)?, &[-1]);
+        Ok(Some(whole))
+    };
+    let ways: Vec<_> = closures.iter().map(|closure| move || by(closure)).collect();
+    // Where none has a proof, it is the ordinary closure that should say why.
+    first_open(&ways.iter().map(|way| way as Way<'_>).collect::<Vec<_>>())
+        .or_else(|error| if matches!(error, Error::Unproved(_)) { Ok(None) } else { Err(error) })
 }
 
-/// A hypersurface that is linear in some variable as a sum over a smaller space, or else the refusal that led here.
-fn by_fibres(analysis: &Analysis<'_>, variety: &Variety, refusal: Error) -> Result<Decomposition> {
+/// A hypersurface that is linear in some variable, as a sum over a smaller space.
+fn by_fibres(analysis: &Analysis<'_>, variety: &Variety) -> Result<Option<Decomposition>> {
+    let Some(parts) = variety.fibred(&analysis.tower)? else { return Ok(None) };
     let mut whole = Decomposition::default();
-    for (class, part) in variety.fibred(&analysis.tower)?.ok_or(refusal)? {
-        // A larger time limit or memory bound could cure the part, and then it should be the one that is named.
-        let piece = analysis
-            .decompose_part(part)
-            .map_err(|error| if matches!(error, Error::Unproved(_)) { refusal } else { error });
-        whole.add(piece?, &class.0);
+    for (class, part) in parts {
+        whole.add(analysis.decompose_part(part)?, &class.0);
     }
-    Ok(whole)
+    Ok(Some(whole))
 }

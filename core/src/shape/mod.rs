@@ -6,11 +6,15 @@
 pub(crate) mod analysis;
 pub(crate) mod complete_intersection;
 pub(crate) mod cone;
+pub(crate) mod curve_models;
 pub(crate) mod decomposition;
 pub(crate) mod finite;
+pub(crate) mod graded_space;
 pub(crate) mod hypersurface;
+pub(crate) mod nondegenerate;
 pub(crate) mod plane_curve;
 pub(crate) mod points_on_line;
+pub(crate) mod projective_hypersurface;
 pub(crate) mod simpler_equations;
 pub(crate) mod singular_surface;
 pub(crate) mod space_curve;

@@ -1,6 +1,7 @@
 //! Plane curves of every kind. With their singular points and their components known, only L is left to find.
 
 use super::analysis::{Analysis, Candidate};
+use super::curve_models::CurveForm;
 use super::decomposition::Decomposition;
 use super::theorem::{self, SIEVED, Theorem};
 use crate::algebra::multivariate::Polynomial;
@@ -11,6 +12,7 @@ use crate::geometry::singularities::{Singularities, chart};
 use crate::geometry::variety::Variety;
 use crate::geometry::{line_sections, smoothness};
 use crate::job::curve::SoughtCurve;
+use crate::job::description::Description;
 use crate::job::factor::{FactorOf, SoughtFactor};
 use crate::job::trial::Wanted;
 use crate::runtime::error::{Error, Result};
@@ -49,12 +51,20 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Resul
 fn lpoly_job(
     analysis: &Analysis<'_>,
     curve: Variety,
+    form: CurveForm<'_>,
     genus: usize,
     known: Cells,
     theorem: &'static Theorem,
-) -> Decomposition {
-    let bounds = WeilBounds::of_curve(analysis.context.field, genus);
-    analysis.factor_job(curve, SoughtFactor { bounds, known, of: FactorOf::AnyVariety }, theorem)
+) -> Result<Decomposition> {
+    let (sought, closure) = (
+        SoughtFactor { bounds: WeilBounds::of_curve(analysis.context.field, genus), known, of: FactorOf::AnyVariety },
+        curve.within(0),
+    );
+    let mut whole = analysis.factor_job(Description::new(&analysis.tower, curve), sought, theorem);
+    if let Some((job, _)) = whole.jobs.first_mut() {
+        super::curve_models::add_models(analysis, job, &closure, form)?;
+    }
+    Ok(whole)
 }
 
 /// The decomposition of a projective curve, by the quickest way to its genus.
@@ -63,13 +73,14 @@ fn with_known_genus(analysis: &Analysis<'_>, closure: &Variety) -> Result<Decomp
     if let Some(cover) = as_cyclic_cover(analysis, closure)? {
         Ok(cover)
     } else if smoothness::cost(analysis.context.field, form).seconds < RANK_TEST_SECONDS && analysis.is_smooth(form)? {
-        Ok(lpoly_job(
+        lpoly_job(
             analysis,
             closure.clone(),
+            CurveForm::Smooth,
             CurveBounds::plane_genus(form.degree()),
             Cells::projective_space(1),
             &theorem::SMOOTH,
-        ))
+        )
     } else {
         resolve_plane_curve(analysis, closure)
     }
@@ -90,7 +101,7 @@ fn as_cyclic_cover(analysis: &Analysis<'_>, closure: &Variety) -> Result<Option<
     }
     let Some((cover, chart)) = best else { return Ok(None) };
     let (infinity, (genus, known)) = (analysis.boundary(&chart)?.cells, cover.curve(&analysis.tower)?);
-    let mut whole = lpoly_job(analysis, chart, genus, known, &CYCLIC_COVER);
+    let mut whole = lpoly_job(analysis, chart, CurveForm::Cover(&cover), genus, known, &CYCLIC_COVER)?;
     whole.cells.add(&infinity, &[1]);
     Ok(Some(whole))
 }
@@ -111,7 +122,8 @@ fn resolve_plane_curve(analysis: &Analysis<'_>, closure: &Variety) -> Result<Dec
     let genus = (CurveBounds::plane_genus(degree) + orbits.size().0).checked_sub(delta + 1);
     let genus = genus.ok_or(Error::Internal("a curve has more singular points than its degree allows"))?;
     excess.add(&orbits, &[1, 1]);
-    Ok(lpoly_job(analysis, Variety::from_polynomials(field, closure.space, &[reduced]), genus, excess, &RESOLVED))
+    let form = if delta == 0 { CurveForm::Smooth } else { CurveForm::Singular };
+    lpoly_job(analysis, Variety::from_polynomials(field, closure.space, &[reduced]), form, genus, excess, &RESOLVED)
 }
 
 /// The decomposition of a projective curve by the sieve, which needs no algebra, if its first attempt fits the memory.

@@ -1,7 +1,8 @@
-//! Surfaces in P³ with isolated singular points. docs/surfaces.md has the proofs.
+//! Surfaces with isolated singular points, in P³ or in a weighted space with a coordinate of weight 1. docs/surfaces.md has the proofs.
 
 use super::analysis::Analysis;
 use super::decomposition::Decomposition;
+use super::projective_hypersurface::{is_quasi_smooth, smooth_bounds};
 use super::theorem::{Cohomology, Theorem};
 use crate::algebra::groebner::Basis;
 use crate::algebra::multivariate::Polynomial;
@@ -10,10 +11,13 @@ use crate::arith::field::Field;
 use crate::arith::field::base::BaseField;
 use crate::arith::int::Int;
 use crate::engine::Engines;
-use crate::geometry::curve_bounds::CurveBounds;
 use crate::geometry::finite::closed_points;
+use crate::geometry::ideal::hilbert_of;
+use crate::geometry::singularities::Singularities;
 use crate::geometry::variety::Variety;
+use crate::geometry::weighted::WeightedHypersurface;
 use crate::job::Job;
+use crate::job::description::Description;
 use crate::job::factor::{FactorOf, SoughtFactor};
 use crate::job::interface::Found;
 use crate::job::trial::{JobContext, Wanted};
@@ -46,25 +50,79 @@ static DOUBLE_POINTS: Theorem = Theorem {
     clause: "its singular points are rational double points, and one factor for H^2 fits the Weil bounds, a functional equation and the residues",
     cohomology: Cohomology::PureH3,
 };
+static SIMPLE_BRANCH_CURVE: Theorem = Theorem {
+    clause: "it is a double cover whose branch curve has simple singular points, and one factor for H^2 fits the Weil bounds, the functional equation and the residues",
+    cohomology: Cohomology::PureH3,
+};
 static ISOLATED_SINGULARITIES: Theorem = Theorem {
     clause: "its singular points are isolated, plane sections bound H^3, and one factor for H^2 fits Deligne's bounds and the residues",
     cohomology: Cohomology::PureH3,
 };
 
 /// The decomposition of a singular projective surface, from the bounds that it would have if it were smooth.
-pub(crate) fn decompose(analysis: &Analysis<'_>, surface: &Variety, smooth: WeilBounds) -> Result<Decomposition> {
-    let (of, theorem) = if analysis.context.field.p < LEAST_GRADED_PRIME && has_double_points(&analysis.tower, surface)?
-    {
+pub(crate) fn decompose(
+    analysis: &Analysis<'_>,
+    surface: &WeightedHypersurface,
+    smooth: WeilBounds,
+) -> Result<Decomposition> {
+    if let Some(whole) = with_simple_branch_curve(analysis, surface, smooth)? {
+        return Ok(whole);
+    }
+    let is_tiny = analysis.context.field.p < LEAST_GRADED_PRIME && surface.is_ordinary();
+    let (of, theorem) = if is_tiny && has_double_points(&analysis.tower, &surface.variety)? {
         (FactorOf::DoublePoints, &DOUBLE_POINTS)
     } else {
         // A plane meets every curve, so one smooth section shows that the singular points are isolated.
         let cost = sections_cost(analysis, surface)?.ok_or(Error::Unproved(
             "the surface, or its closure, has no smooth plane section, so it may be singular along a curve",
         ))?;
-        (FactorOf::UnexaminedSurface { cost, find: h3_candidates }, &ISOLATED_SINGULARITIES)
+        (FactorOf::UnexaminedSurface { surface: surface.clone(), cost, find: h3_candidates }, &ISOLATED_SINGULARITIES)
     };
     let sought = SoughtFactor { bounds: WeilBounds { pure: false, ..smooth }, known: Cells::projective_space(2), of };
-    Ok(analysis.factor_job(surface.clone(), sought, theorem))
+    within_reach(analysis, surface, sought, theorem)
+}
+
+fn within_reach(
+    analysis: &Analysis<'_>,
+    surface: &WeightedHypersurface,
+    sought: SoughtFactor,
+    theorem: &'static Theorem,
+) -> Result<Decomposition> {
+    let whole = analysis.factor_job(Description::of_hypersurface(&analysis.tower, surface)?, sought, theorem);
+    analysis.check_reach(&whole).map(|()| whole)
+}
+
+/// The decomposition of a weighted surface that is a double cover, if its singular points are all rational double points where some
+/// coordinate of weight 1 is not zero. A point of type A_n, D_n or E_n then takes n from the degree of the factor.
+pub(crate) fn with_simple_branch_curve(
+    analysis: &Analysis<'_>,
+    surface: &WeightedHypersurface,
+    smooth: WeilBounds,
+) -> Result<Option<Decomposition>> {
+    let field = &analysis.tower;
+    let Some((branch, 2)) = surface.as_cover(field)?.filter(|_| !surface.is_ordinary()) else { return Ok(None) };
+    let (linear, f) = (branch.linear_coordinates(), Polynomial::from_terms(field, branch.terms())?);
+    // Where those coordinates all vanish, the branch curve must be quasi-smooth.
+    let scaled = |g: Polynomial| g.map(field, |u| Some(core::array::from_fn(|i| u[i] * branch.weights.0[i])));
+    let singular: Vec<_> = (0..3).map(|i| f.derivative(field, i)).chain([f.clone()]).map(scaled).collect();
+    let coordinates: Vec<_> =
+        linear.iter().map(|&i| Polynomial::monomial(field, crate::algebra::multivariate::unit(i))).collect();
+    if linear.len() < 2 || linear.len() < 3 && hilbert_of(field, &singular, &coordinates, 3)?.dimension.is_some() {
+        return Ok(None);
+    }
+    let Some(index) = Singularities::simple_index(field, &f, &linear)?.filter(|&index| index > 0) else {
+        return Ok(None);
+    };
+    let degree = smooth
+        .degree
+        .checked_sub(index)
+        .ok_or(Error::Internal("a surface has more singular points than its degree allows"))?;
+    let sought = SoughtFactor {
+        bounds: WeilBounds { degree, ..smooth },
+        known: Cells::projective_space(2),
+        of: FactorOf::SmoothHypersurface,
+    };
+    within_reach(analysis, surface, sought, &SIMPLE_BRANCH_CURVE).map(Some)
 }
 
 /// Whether the Tjurina numbers of a surface's singular points show that all are rational double points.
@@ -87,7 +145,9 @@ fn over_extension<'a>(analysis: &Analysis<'a>) -> Option<Analysis<'a>> {
     let modulus: &[i64] = match (p, analysis.context.field.degree()) {
         (2, 1) => &[1, 1, 0, 0],
         (3, 1) => &[1, -1, 0],
-        (5, 1) => &[2, 0],
+        (5 | 13, 1) => &[2, 0],
+        (7 | 11 | 19 | 23, 1) => &[1, 0],
+        (17, 1) => &[3, 0],
         _ => return None,
     };
     Some(Analysis::new(
@@ -100,47 +160,64 @@ fn over_extension<'a>(analysis: &Analysis<'a>) -> Option<Analysis<'a>> {
 
 /// Calls `visit` with the job of finding the L-polynomial of a smooth plane section. That is not the main work, so any engine may
 /// do it.
-fn with_section_job<T>(analysis: &Analysis<'_>, curve: Variety, visit: impl FnOnce(&Job, JobContext<'_>) -> T) -> T {
+fn with_section_job<T>(
+    analysis: &Analysis<'_>,
+    curve: &WeightedHypersurface,
+    visit: impl FnOnce(&Job, JobContext<'_>) -> Result<T>,
+) -> Result<T> {
     let JobContext { field, options, .. } = analysis.context;
-    let bounds = WeilBounds::of_curve(field, CurveBounds::plane_genus(curve.forms()[0].degree()));
-    let sought = SoughtFactor { bounds, known: Cells::projective_space(1), of: FactorOf::AnyVariety };
-    let options = &Options { algorithm: None, memory: 0.5 * options.memory, ..options.clone() };
+    let sought = Box::new(SoughtFactor {
+        bounds: smooth_bounds(analysis, curve)?,
+        known: Cells::projective_space(1),
+        of: FactorOf::AnyVariety,
+    });
+    let options = &Options { memory: 0.5 * options.memory, ..options.by_any_method() };
     visit(
-        &Job::new(&analysis.tower, curve, Box::new(sought)),
+        &Job { description: Description::of_hypersurface(&analysis.tower, curve)?, sought },
         JobContext { field, options, engines: Engines::default() },
     )
 }
 
 /// The likely cost of [`h3_candidates`], or `None` if no plane section is smooth.
-fn sections_cost(analysis: &Analysis<'_>, surface: &Variety) -> Result<Option<Cost>> {
+fn sections_cost(analysis: &Analysis<'_>, surface: &WeightedHypersurface) -> Result<Option<Cost>> {
     let Some(curve) = smooth_sections(analysis, surface).next().transpose()? else {
         return over_extension(analysis).map_or(Ok(None), |larger| sections_cost(&larger, surface));
     };
-    with_section_job(analysis, curve, |job, context| {
+    with_section_job(analysis, &curve, |job, context| {
         let one = job.estimate(context, Wanted::ZetaFunction, 0)?.cost;
         Ok(Some(Cost::of(one.bytes + job.bytes(), LIKELY_SECTIONS as f64 * one.seconds)))
     })
 }
 
-/// The smooth ones among some random plane sections.
-fn smooth_sections<'a>(analysis: &'a Analysis<'a>, surface: &'a Variety) -> impl Iterator<Item = Result<Variety>> {
-    let field = &analysis.tower;
-    let section = move |attempt: usize| -> Result<Option<Variety>> {
-        let solved = attempt % 4;
-        let plane = Polynomial::linear(field, (0..4).map(|_| field.random())).coefficient(field, solved, 0);
-        let curve = Polynomial::from_terms(field, &surface.equations[0])?.substitute(field, solved, &plane)?;
-        let curve = Variety::from_polynomials(field, surface.space, &[curve]).section(solved);
-        Ok((!curve.equations[0].is_empty() && analysis.is_smooth(curve.forms()[0])?).then_some(curve))
+/// The quasi-smooth ones among the sections by some random forms of degree 1.
+fn smooth_sections<'a>(
+    analysis: &'a Analysis<'a>,
+    surface: &'a WeightedHypersurface,
+) -> impl Iterator<Item = Result<WeightedHypersurface>> {
+    let (field, linear) = (&analysis.tower, surface.linear_coordinates());
+    // With one coordinate of weight 1 there is only one plane.
+    let planes = if linear.len() > 1 { PLANES } else { linear.len() };
+    let section = move |attempt: usize| -> Result<Option<WeightedHypersurface>> {
+        let solved = linear[attempt % linear.len()];
+        let random = (0..4).map(|i| if linear.contains(&i) { field.random() } else { field.zero() });
+        let plane = Polynomial::linear(field, random).coefficient(field, solved, 0);
+        let form = Polynomial::from_terms(field, surface.terms())?.substitute(field, solved, &plane)?;
+        let curve = WeightedHypersurface {
+            variety: Variety::from_polynomials(field, surface.variety.space, &[form]),
+            weights: surface.weights,
+        }
+        .section(solved);
+        Ok(is_quasi_smooth(analysis, &curve)?.then_some(curve))
     };
-    (0..PLANES).filter_map(move |attempt| section(attempt).transpose())
+    (0..planes).filter_map(move |attempt| section(attempt).transpose())
 }
 
 /// The greatest common divisor of the L-polynomials of some smooth plane sections, or zero if there is none.
-fn common_factor(analysis: &Analysis<'_>, surface: &Variety) -> Result<Vec<IBig>> {
+fn common_factor(analysis: &Analysis<'_>, surface: &WeightedHypersurface) -> Result<Vec<IBig>> {
     let mut common = Vec::new();
     for curve in smooth_sections(analysis, surface).take(SECTIONS) {
         if let Found::Zeta(zeta) =
-            with_section_job(analysis, curve?, |job, context| job.solve(context, analysis.account()))?
+            with_section_job(analysis, &curve?, |job, context| job.solve(context, analysis.account()))?
         {
             common = polynomial::gcd(&product::expand(&zeta.powers, |power| power.exponent), &common);
         }
@@ -154,7 +231,11 @@ fn common_factor(analysis: &Analysis<'_>, surface: &Variety) -> Result<Vec<IBig>
 /// The candidates other than 1 for the factor of H³.
 ///
 /// That factor divides L(qT) for every smooth plane section, and has a functional equation of its own.
-fn h3_candidates(surface: &Variety, context: JobContext<'_>, account: &Account<'_>) -> Result<Vec<Vec<Int>>> {
+fn h3_candidates(
+    surface: &WeightedHypersurface,
+    context: JobContext<'_>,
+    account: &Account<'_>,
+) -> Result<Vec<Vec<Int>>> {
     let analysis = Analysis::new(&[], context, account, f64::INFINITY);
     let (order, common) = (context.field.order(), common_factor(&analysis, surface)?);
     if common.len() == 1 {

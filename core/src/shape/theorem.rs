@@ -7,7 +7,7 @@ use crate::recover::justification;
 pub(crate) enum Cohomology {
     /// Nothing: factors of different cohomology groups may have cancelled in Z(T).
     Unknown,
-    /// That of a smooth projective complete intersection.
+    /// That of a smooth projective complete intersection, or of a quasi-smooth hypersurface in a weighted projective space.
     Smooth,
     /// That of a projective surface whose H³ is pure, so that nothing cancels a root of weight 2 in H².
     PureH3,

@@ -13,6 +13,20 @@ impl LefschetzPolynomial {
         Self(vec![1])
     }
 
+    /// The class of a torus.
+    pub(crate) fn torus(dimension: usize) -> Self {
+        (0..dimension).fold(Self::point(), |class, _| class.times(&[-1, 1]))
+    }
+
+    pub(crate) fn is_zero(&self) -> bool {
+        self.0.iter().all(|&c| c == 0)
+    }
+
+    pub(crate) fn add(&mut self, other: &[i64]) {
+        self.0.resize(self.0.len().max(other.len()), 0);
+        self.0.iter_mut().zip(other).for_each(|(sum, c)| *sum += c);
+    }
+
     pub(crate) fn times(&self, other: &[i64]) -> Self {
         let mut product = vec![0; (self.0.len() + other.len()).saturating_sub(1)];
         for (i, c) in other.iter().enumerate() {

@@ -13,4 +13,6 @@ pub(crate) mod polynomial;
 pub(crate) mod product;
 #[cfg(feature = "alloc")]
 pub(crate) mod reconstruct;
+#[cfg(feature = "alloc")]
+pub(crate) mod roots;
 pub(crate) mod weil;

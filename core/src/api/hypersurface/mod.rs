@@ -24,7 +24,7 @@ use crate::recover::attempt::{Estimate, Trial, prove};
 use crate::recover::counts::UnknownCounts;
 use crate::recover::limits::check_count;
 use crate::runtime::cost::Plan;
-use crate::runtime::error::Result;
+use crate::runtime::error::{Error, Result};
 use crate::runtime::monitor::Monitor;
 use crate::runtime::options::Options;
 use crate::runtime::run::Run;
@@ -79,6 +79,9 @@ impl<'w> Hypersurface<'w> {
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
         let (variables, survey) = Self::survey(text, &field, reading)?;
+        if reading.is_graded() {
+            return Err(Error::Unsupported("weighted projective spaces and products need a heap"));
+        }
         let ambient = reading.space(&[survey], &variables)?;
         survey.check(ambient)?;
         let terms =
@@ -109,14 +112,15 @@ impl<'w> Hypersurface<'w> {
 
     /// Calls `visit` with the zeros of the form in a space, described for every formula.
     fn with_problem<T>(&self, space: Space, visit: impl FnOnce(&[CountingProblem<'_>]) -> T) -> T {
-        let form = &self.form;
+        let (field, form) = (self.field.field, &self.form);
         let piece = [Piece { form: form[0], space, formula: &Zeros, multiplicity: 1 }];
         let is_unit = !form[0].terms.is_empty() && form[0].degree() == 0;
-        let system = System { field: self.field.field, space, equations: form };
         visit(&[CountingProblem {
-            system,
+            systems: Some(&[System { field, space, equations: form }]),
             pieces: Some(if is_unit { &[] } else { &piece }),
-            engines: Engines::default(),
+            #[cfg(feature = "full")]
+            hypersurface: (space.nonzero == 0).then_some((form[0], &crate::poly::weights::Weights::ONES)),
+            ..CountingProblem::over(field, Engines::default())
         }])
     }
 

@@ -11,9 +11,16 @@ use crate::formula::interface::CountingProblem;
 use crate::geometry::ambient::Ambient;
 use crate::geometry::curve_bounds::CurveBounds;
 use crate::geometry::space::{Space, hypersurface_ceiling};
+#[cfg(feature = "full")]
+use crate::geometry::{
+    cone::{Cone, ConeKind, Lattices},
+    eigenspace::{CohomologyBlock, Eigenspace},
+};
 use crate::geometry::{line_sections, smoothness};
 use crate::poly::form::Form;
 use crate::poly::term::Term;
+#[cfg(feature = "full")]
+use crate::poly::weights::Weights;
 use crate::profile::{MAX_POINT_DEGREE, Real};
 use crate::recover::attempt::{Estimate, Trial, prove};
 use crate::recover::interface::Unknown;
@@ -34,6 +41,27 @@ struct Proved<'r> {
     zeta: Factored<'r>,
     plan: Plan,
     justification: &'static str,
+}
+
+/// Calls `visit` with a problem and the cohomology that its factor belongs to: that of a smooth form, or of a cover of this order
+/// whose characters are one orbit. A small build has no formula for that.
+#[inline(always)]
+#[cfg_attr(not(feature = "full"), expect(unused_variables, reason = "a small build has no Cartier formula"))]
+fn with_cohomology<T>(
+    problems: &[CountingProblem<'_>],
+    form: Form<'_>,
+    cover: usize,
+    visit: impl FnOnce(&[CountingProblem<'_>]) -> T,
+) -> T {
+    #[cfg(feature = "full")]
+    if let Some(lattices) = &Lattices::unsplit(form, &Weights::ONES) {
+        let cone = Cone { form, kind: ConeKind::Orthant { weights: Weights::ONES, cover }, facets: &[], lattices };
+        let lowest = core::array::from_fn(|i| if i == 0 { (form.degree() / cover) as i16 } else { 0 });
+        let eigenspaces = &[Eigenspace::of_orthant(&cone, lattices.exponents.coset_of(&lowest))];
+        let block = CohomologyBlock { cone, eigenspaces, orbit: 1 };
+        return visit(&[CountingProblem { cohomology: Some(&block), ..problems[0] }]);
+    }
+    visit(problems)
 }
 
 impl Hypersurface<'_> {
@@ -73,8 +101,11 @@ impl Hypersurface<'_> {
             known: &known,
             ceiling: &ceiling,
             knowledge: Knowledge::SmoothHypersurface,
+            root_test: None,
         };
-        self.with_problem(self.closure(), |problems| visit(problems, &unknown))
+        self.with_problem(self.closure(), |problems| {
+            with_cohomology(problems, self.form[0], 1, |problems| visit(problems, &unknown))
+        })
     }
 
     /// Calls `visit` with the curve as a double cover, and its unknown L-polynomial.
@@ -87,10 +118,21 @@ impl Hypersurface<'_> {
         let (field, bounds) = (self.field.field, WeilBounds::of_curve(self.field.field, cover.genus));
         let known = |r| bounds.order.pow(r) + Int::from(1 - cover.infinity.count(r));
         let ceiling = |r| bounds.order.pow(r) * Int::from(2);
-        let unknown =
-            UnknownWeilFactor { p: field.p, bounds, known: &known, ceiling: &ceiling, knowledge: Knowledge::Bounds };
-        let system = System { field, space: self.space, equations: &self.form };
-        visit(&[CountingProblem { system, pieces: Some(&cover.piece), engines: Engines::default() }], &unknown)
+        let unknown = UnknownWeilFactor {
+            p: field.p,
+            bounds,
+            known: &known,
+            ceiling: &ceiling,
+            knowledge: Knowledge::Bounds,
+            root_test: None,
+        };
+        let systems = [System { field, space: self.space, equations: &self.form }];
+        let problem = CountingProblem {
+            systems: Some(&systems),
+            pieces: Some(&cover.piece),
+            ..CountingProblem::over(field, Engines::default())
+        };
+        with_cohomology(&[problem], cover.piece[0].form, 2, |problems| visit(problems, &unknown))
     }
 
     fn singular_curve(&self) -> UnknownCurve<'_> {

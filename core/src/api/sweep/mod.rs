@@ -90,6 +90,8 @@ impl<'a> Sweep<'a> {
     }
 
     fn scheme(&self, p: Prime) -> Result<Scheme> {
-        Ok(self.rationals.without_denominators(Scheme::parse(self.equations, &p.into(), self.reading)?))
+        // Weights that are found are those over the rationals, whatever terms vanish at this prime.
+        let reading = self.reading.weights(self.generic().weights());
+        Ok(self.rationals.without_denominators(Scheme::parse(self.equations, &p.into(), reading)?))
     }
 }

@@ -13,9 +13,9 @@ use crate::runtime::account::Account;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::monitor::Monitor;
 use crate::runtime::options::Options;
-use crate::shape::SHAPES;
 use crate::shape::analysis::Analysis;
 use crate::shape::theorem::BOUNDED_COUNTS;
+use crate::shape::{SHAPES, graded_space};
 use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -99,10 +99,12 @@ impl OverRationals {
 
     /// The larger of the genera at the two primes, for a curve whose genus needs no engine.
     pub(crate) fn genus(&self, options: &Options, monitor: &mut dyn Monitor) -> Result<Option<usize>> {
-        let options = Options { algorithm: None, seconds: 0.5 * options.seconds, ..options.clone() };
+        let options = Options { seconds: 0.5 * options.seconds, ..options.by_any_method() };
         let mut genus = None;
         for scheme in &self.reductions {
-            match analyse(scheme, &options, monitor, |analysis| analysis.decompose(scheme.variety.clone())) {
+            match analyse(scheme, &options, monitor, |analysis| {
+                graded_space::decompose(analysis, &scheme.grading, &scheme.variety)
+            }) {
                 Ok(decomposition) => genus = genus.max(decomposition.genus()),
                 Err(Error::Unproved(_) | Error::Unsupported(_) | Error::TooLarge { .. }) => {}
                 Err(Error::Analysis { limit }) => return Err(Error::Analysis { limit: 2.0 * limit }),
@@ -120,12 +122,17 @@ impl OverRationals {
     /// here only keeps the tree engine from its job.
     pub(crate) fn lifts(&self, options: &Options) -> Arc<Vec<Vec<Term>>> {
         let find = || {
-            let (scheme, options) = (self.without_denominators(self.generic().clone()), brief(0.1 * options.seconds));
+            let (scheme, options) = (
+                self.without_denominators(self.generic().clone()),
+                brief(0.1 * options.seconds).formula(options.formula).repertoire(options.repertoire),
+            );
             let for_counts = analyse(&scheme, &options, &mut (), |analysis| {
                 let job = |variety| Ok(analysis.job(variety, Box::new(SoughtCounts(None)), &BOUNDED_COUNTS));
-                analysis.peel(scheme.variety.clone(), &job)
+                graded_space::by_charts(&scheme.grading, &scheme.variety, &|_, chart| analysis.peel(chart, &job))
             });
-            let for_zeta = analyse(&scheme, &options, &mut (), |analysis| analysis.decompose(scheme.variety.clone()));
+            let for_zeta = analyse(&scheme, &options, &mut (), |analysis| {
+                graded_space::decompose(analysis, &scheme.grading, &scheme.variety)
+            });
             let mut jobs: Vec<_> =
                 [for_counts, for_zeta].into_iter().flatten().flat_map(|decomposition| decomposition.jobs).collect();
             Arc::new(jobs.iter_mut().flat_map(|(job, _)| job.description.forms_mut()).map(core::mem::take).collect())

@@ -37,7 +37,8 @@ pub(crate) struct Sqrt;
 
 impl Engine for Sqrt {
     fn is_candidate(&self, request: &Request<'_>, options: &Options) -> bool {
-        options.algorithm.map_or(request.field.p > tuning::leaps::LEAST_SQRT_PRIME, |named| named == Algorithm::Sqrt)
+        let is_large = request.field.p > tuning::leaps::LEAST_SQRT_PRIME;
+        request.suits_recurrences() && options.algorithm.map_or(is_large, |named| named == Algorithm::Sqrt)
     }
 
     fn quote(&self, request: &Request<'_>, options: &Options, budget: f64) -> Result<Quote> {

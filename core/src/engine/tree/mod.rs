@@ -96,8 +96,8 @@ fn is_served(need: &ProductNeed<'_>, p: u64, sweep: &SweepContext, leaves: &[Arc
 }
 
 impl Engine for Tree<'_> {
-    fn is_candidate(&self, _: &Request<'_>, options: &Options) -> bool {
-        options.algorithm.map_or(self.0.is_some(), |named| named == Algorithm::Tree)
+    fn is_candidate(&self, request: &Request<'_>, options: &Options) -> bool {
+        request.suits_recurrences() && options.algorithm.map_or(self.0.is_some(), |named| named == Algorithm::Tree)
     }
 
     fn quote(&self, request: &Request<'_>, options: &Options, _: f64) -> Result<Quote> {

@@ -17,6 +17,7 @@ use crate::arith::field::packed::Packed;
 use crate::arith::field::prime::PrimeField;
 use crate::arith::field::zech::Zech;
 use crate::arith::int::Int;
+use crate::formula::interface::{EXACT, FoundValues};
 use crate::profile::{HAS_FIELD_TABLES, Real};
 use crate::runtime::algorithm::Algorithm;
 use crate::runtime::cost::{Choice, Cost};
@@ -26,6 +27,7 @@ use crate::runtime::key::{Key, StateKind};
 use crate::runtime::options::Options;
 use crate::runtime::real::power;
 use crate::runtime::run::Run;
+use crate::runtime::trace_formula::TraceFormula;
 use crate::runtime::workspace::{Workspace, room};
 use chart::{Chart, Fibres, Tally};
 use fibre_ranges::{FibreRanges, SLICE_SECONDS};
@@ -48,7 +50,16 @@ const SPARE_SECONDS: Real = 4e-5;
 
 pub(crate) struct Enumeration;
 
+/// The cost of N_r for a disjoint union.
+fn union_cost(systems: &[System<'_>], r: usize, options: &Options, budget: Real) -> Result<Cost> {
+    systems.iter().try_fold(Cost::FREE, |cost, system| Ok(cost.then(system.cost(r, options, budget)?)))
+}
+
 impl Formula for Enumeration {
+    fn name(&self) -> Option<TraceFormula> {
+        None
+    }
+
     fn precision(
         &self,
         problem: &CountingProblem<'_>,
@@ -56,17 +67,10 @@ impl Formula for Enumeration {
         effort: u32,
         options: &Options,
     ) -> Option<Result<Precision>> {
-        options.allows(Algorithm::Enumerate).then(|| {
-            let count = demand.needed + effort as usize;
-            let is_cheap = || {
-                problem.system.cost(count + 1, options, options.memory).is_ok_and(|cost| cost.seconds < SPARE_SECONDS)
-            };
-            Ok(Precision { count: count + usize::from(count < demand.wanted && is_cheap()), digits: 0, levels: 0 })
-        })
-    }
-
-    fn proved_digits(&self, _: &CountingProblem<'_>, _: Precision, _: usize) -> Option<u32> {
-        None
+        let (systems, count) = (problem.systems?, demand.needed + effort as usize);
+        let is_cheap =
+            || union_cost(systems, count + 1, options, options.memory).is_ok_and(|cost| cost.seconds < SPARE_SECONDS);
+        Some(Ok(Precision { count: count + usize::from(count < demand.wanted && is_cheap()), digits: 0, levels: 0 }))
     }
 
     fn cost(
@@ -76,19 +80,23 @@ impl Formula for Enumeration {
         options: &Options,
         budget: Real,
     ) -> Result<Cost> {
-        (1..=precision.count).try_fold(Cost::FREE, |cost, r| Ok(cost.then(problem.system.cost(r, options, budget)?)))
+        let systems = problem.systems.unwrap_or_default();
+        (1..=precision.count).try_fold(Cost::FREE, |cost, r| Ok(cost.then(union_cost(systems, r, options, budget)?)))
     }
 
     fn evaluate(
         &self,
         problem: &CountingProblem<'_>,
         _: Precision,
-        values: &mut [Int],
+        found: FoundValues<'_>,
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        for (r, value) in (1..).zip(values) {
-            *value = problem.system.count(r, run, workspace.scope())?;
+        found.digits.fill(EXACT);
+        for (r, value) in (1..).zip(found.values) {
+            for system in problem.systems.unwrap_or_default() {
+                *value = *value + system.count(r, run, workspace.scope())?;
+            }
         }
         Ok(())
     }

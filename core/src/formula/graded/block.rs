@@ -4,8 +4,10 @@ use crate::arith::field::base::BaseField;
 use crate::arith::residues::{ResidueRing, Residues};
 use crate::arith::ring::width::Width;
 use crate::engine::{Engines, lost_digits};
+use crate::geometry::cone::Lattices;
 use crate::geometry::polytope::Polytope;
 use crate::poly::form::Face;
+use crate::poly::weights::Weights;
 use crate::profile::Real;
 use crate::runtime::fault::Result;
 
@@ -18,6 +20,8 @@ pub(crate) struct Block<'a> {
     pub(crate) field: BaseField<'a>,
     pub(crate) face: Face<'a>,
     pub(crate) polytope: Polytope,
+    /// For the whole simplex of a weighted space, the lattices that let an engine keep to its monomials.
+    pub(crate) lattices: Option<Lattices>,
     pub(crate) engines: Engines<'a>,
     pub(crate) levels: usize,
     pub(crate) shift: usize,
@@ -45,13 +49,17 @@ impl<'a> Block<'a> {
     pub(crate) fn new(
         field: BaseField<'a>,
         face: Face<'a>,
+        weights: &Weights,
         engines: Engines<'a>,
         levels: usize,
         shift: usize,
         terms: usize,
     ) -> Self {
-        let block =
-            Self { field, face, polytope: Polytope::of(&face), engines, levels, shift, terms, size: 0.0, low: 0.0 };
+        let own = weights.of_face(face.mask);
+        let polytope = if own == Weights::ONES { Polytope::of(&face) } else { Polytope::weighted(&face, &own) };
+        let is_thin = own != Weights::ONES && face == face.form.whole();
+        let lattices = is_thin.then(|| Lattices::unsplit(face.form, weights)).flatten();
+        let block = Self { field, face, polytope, lattices, engines, levels, shift, terms, size: 0.0, low: 0.0 };
         Self { size: block.rows_below(levels + 1), low: block.rows_below(shift + 1), ..block }
     }
 

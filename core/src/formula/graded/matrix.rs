@@ -5,10 +5,14 @@ use super::block::{Block, BlockState};
 use crate::arith::residues::{ResidueRing, Residues, with_ring};
 use crate::arith::ring::Ring;
 use crate::arith::ring::width::Width;
-use crate::engine::request::{Level, Request};
+use crate::engine::request::{Level, Request, Row};
+use crate::engine::selection::Selection;
 use crate::formula::operator::{FormMultiplier, SemilinearWriter, column_places, column_places_bytes};
 use crate::formula::piece::{PerLevel, TOO_MANY_LEVELS};
+use crate::poly::lattice::Coset;
 use crate::poly::monomial::{self, Monomials};
+use crate::poly::region::Region;
+use crate::poly::term::Exponents;
 use crate::profile::Real;
 use crate::runtime::cost::Cost;
 use crate::runtime::fault::Result;
@@ -35,20 +39,38 @@ fn requested_levels(block: &Block<'_>) -> Result<PerLevel<Level>> {
     Ok(levels)
 }
 
-fn request<'r>(block: &'r Block<'r>, levels: &'r [Level], width: Width) -> Request<'r> {
-    Request {
-        field: block.field,
-        face: block.face,
-        polytope: &block.polytope,
-        levels,
-        digits: block.levels as u32,
+/// Calls `visit` with the request for some levels. `columns` are those of the last level, if the block has lattices and is being run.
+fn with_request<T>(
+    block: &Block<'_>,
+    levels: &[Level],
+    width: Width,
+    columns: &[Exponents],
+    visit: impl FnOnce(&Request<'_>) -> T,
+) -> T {
+    let selection = block.lattices.as_ref().map(|lattices| Selection {
+        rows: Region::closed(&lattices.exponents, Coset::default(), &[]).interior(),
+        with_vertices: &lattices.with_vertices,
+        columns,
+        column_count: selected_columns(block) as usize,
         width,
-    }
+        suits_recurrences: true,
+    });
+    let (&Block { field, face, .. }, selection) = (block, selection.as_ref());
+    visit(&Request { field, face, polytope: &block.polytope, levels, digits: block.levels as u32, width, selection })
 }
 
-/// The interior points of a level, whether or not the polytope keeps them.
+/// The number of columns that the request lists.
+fn selected_columns(block: &Block<'_>) -> Real {
+    if block.lattices.is_some() { points(block, block.levels) } else { 0.0 }
+}
+
+/// The entries of a window of some level: all the interior points, or in a weighted space only its monomials.
 fn points(block: &Block<'_>, level: usize) -> Real {
-    monomial::count_interior(block.face.variables(), block.degree(level))
+    if block.lattices.is_some() {
+        block.polytope.count(block.degree(level))
+    } else {
+        monomial::count_interior(block.face.variables(), block.degree(level))
+    }
 }
 
 /// The cost of [`assemble`].
@@ -60,7 +82,10 @@ pub(crate) fn cost(block: &Block<'_>, width: Width, options: &Options, budget: R
         + room_for(width.bytes(), monomials * a * a)
         + room_for(width.bytes(), 2.0 * a * points(block, n))
         + room::<u32>(lower_points * monomials)
+        + room::<Exponents>(selected_columns(block))
+        + room::<u32>(selected_columns(block))
         + (1..=n).map(|level| column_places_bytes(face, block.degree(level))).sum::<Real>();
+
     let products = size * a * lower_points * monomials * (1.0 + measured::ASSEMBLY_LEVEL * n as Real)
         + measured::ASSEMBLY_PASSES * size * size
         + (n as u64 * block.field.p) as Real;
@@ -69,7 +94,7 @@ pub(crate) fn cost(block: &Block<'_>, width: Width, options: &Options, budget: R
     let windows = if levels.is_empty() {
         Cost::FREE
     } else {
-        block.engines.cost(&request(block, &levels, width), options, budget - held)?
+        with_request(block, &levels, width, &[], |request| block.engines.cost(request, options, budget - held))?
     };
     Ok(windows.then(own).above(held))
 }
@@ -149,18 +174,29 @@ impl Assembly<'_> {
         let (n, a, size, monomials) =
             (block.levels, block.field.degree(), block.size as usize, block.face.monomials().count());
         let windows = ring.take(2 * a * points(block, n) as usize, &mut workspace)?;
-        let (all_reads, mut columns) = (self.reads(&mut workspace)?, PerLevel::new());
+        let mut columns = PerLevel::new();
         for level in 1..=n {
             let places = column_places(&block.face, &block.polytope, block.degree(level), &mut workspace)?;
             columns.push((block.rows_below(level) as usize, places)).map_err(|_| TOO_MANY_LEVELS)?;
         }
-        let request = request(block, levels, ring.width);
-        block.engines.windows(&request, run, workspace, &mut |row, window| {
-            let k = request.level(row).rows / block.face.degree();
-            let first_entry = (columns[k - 1].0 + row.index as usize * a) * size;
+        let all_reads = self.reads(&columns, &mut workspace)?;
+        // A window with selected columns has no entry to drop.
+        let in_order = workspace.take::<u32>(selected_columns(block) as usize)?;
+        (0..).zip(in_order.iter_mut()).for_each(|(place, entry)| *entry = place);
+        let selected = workspace.take::<Exponents>(in_order.len())?;
+        selected.iter_mut().zip(block.polytope.points(block.degree(n))).for_each(|(column, (_, u))| *column = u);
+        let position = |u: &Exponents| monomial::position(block.face.variables(), u, &[0; _], -1);
+        let mut receive = |row: &Row, window: &Residues| {
+            let k = levels[row.level as usize].rows / block.face.degree();
+            let first_entry = (columns[k - 1].0 + columns[k - 1].1[position(&row.point)] as usize * a) * size;
             let ((mut upper, mut lower), mut reads) = (ring.split(windows, ring.len(window)), all_reads);
             upper.copy_from(window);
             for (s, &(first_column, places)) in columns.iter().enumerate().rev() {
+                let places = if block.lattices.is_some() {
+                    &in_order[..(columns.get(s + 1).map_or(size, |next| next.0) - first_column) / a]
+                } else {
+                    places
+                };
                 if s + 1 < n {
                     let own_reads = reads.split_off(..places.len() * monomials).unwrap_or_default();
                     with_ring!(ring, ring => multiply_window(ring, self.form.matrices.typed(), a, own_reads, upper.typed(), lower.typed_mut()));
@@ -169,19 +205,25 @@ impl Assembly<'_> {
                 let rows = ring.slice_mut(matrix, first_entry + first_column..);
                 writer.write(upper, places, ring.get(scales, (k - 1) * n + s), rows, size);
             }
+        };
+        with_request(block, levels, ring.width, selected, |request| {
+            block.engines.windows(request, run, workspace, &mut receive)
         })
     }
 
     /// The window of level s is F times that of level s + 1, so its entry u reads the entries u + y. These are their places, for
-    /// each level from N − 1 down, each u and each monomial y.
-    fn reads<'w>(&self, workspace: &mut Workspace<'w>) -> Result<&'w [u32]> {
+    /// each level from N − 1 down, each u and each monomial y. `columns` has the first column and the places of each level.
+    fn reads<'w>(&self, columns: &[(usize, &[u32])], workspace: &mut Workspace<'w>) -> Result<&'w [u32]> {
         let (block, face, mut count) = (self.block, &self.block.face, 0);
         let lower_points: usize = (1..block.levels).map(|level| points(block, level) as usize).sum();
         let reads = workspace.take::<u32>(lower_points * face.monomials().count())?;
         for level in (1..block.levels).rev() {
-            for u in Monomials::interior(face.variables(), block.degree(level)) {
+            let is_in_window = |u: &Exponents| block.lattices.is_none() || block.polytope.keeps(u, block.degree(level));
+            for u in Monomials::interior(face.variables(), block.degree(level)).filter(is_in_window) {
                 for (y, _) in face.monomials() {
-                    reads[count] = (monomial::position(face.variables(), &u, &y, -1) * block.field.degree()) as u32;
+                    let position = monomial::position(face.variables(), &u, &y, -1);
+                    let place = if block.lattices.is_some() { columns[level].1[position] as usize } else { position };
+                    reads[count] = (place * block.field.degree()) as u32;
                     count += 1;
                 }
             }

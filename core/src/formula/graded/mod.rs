@@ -6,7 +6,7 @@
 //!   ```text
 //!   B[(m,v),(s,u)] = (1/p)·Σ_k (−p)^k/(pk − s)! · (−1)^(m−k)/(m − k)! · [x^v] F^(m−k)·ψ(x^u·F^(pk−s)).
 //!   ```
-//! - **Needs** a projective hypersurface of degree at least 2 in at least three variables, smooth or not, and p ≥ N + 2.
+//! - **Needs** a hypersurface in at least three variables, smooth or not, whose degree exceeds their weights, and p ≥ N + 2.
 //! - **Precision.** Rows of level m are divisible by p^(m−1), so the later coefficients of det(1 − T·B) are known to many more
 //!   digits than the N of B: see [`Graded::digits`].
 //! - **Source.** It is not in Harvey's paper. docs/surfaces.md has the proofs.
@@ -27,15 +27,18 @@ use crate::arith::newton;
 use crate::arith::residues::ResidueRing;
 use crate::arith::ring::width::Width;
 use crate::engine::Engines;
+use crate::formula::interface::FoundValues;
+use crate::geometry::polytope::Polytope;
 use crate::poly::form::Form;
-use crate::poly::monomial;
+use crate::poly::term::members;
+use crate::poly::weights::Weights;
 use crate::profile::Real;
-use crate::runtime::algorithm::Algorithm;
 use crate::runtime::cost::Cost;
 use crate::runtime::error::Error;
 use crate::runtime::fault::{Result, ensure};
 use crate::runtime::options::Options;
 use crate::runtime::run::Run;
+use crate::runtime::trace_formula::TraceFormula;
 use crate::runtime::workspace::{Workspace, room, room_for};
 use crate::zeta::weil::WeilBounds;
 use block::Block;
@@ -47,6 +50,7 @@ pub(crate) struct GradedFormula;
 pub(crate) struct Graded<'a> {
     field: BaseField<'a>,
     form: Form<'a>,
+    weights: &'a Weights,
     engines: Engines<'a>,
     /// The number N of levels, which is also the digits of the matrix.
     levels: usize,
@@ -54,19 +58,26 @@ pub(crate) struct Graded<'a> {
     count: usize,
 }
 
-/// The fewest levels that leave one candidate for each coefficient of a factor, and `effort` more.
-fn least_precision(problem: &CountingProblem<'_>, factor: &WeilBounds, effort: u32) -> Result<Precision> {
+/// The fewest levels that should leave one candidate for a factor, and `effort` more.
+fn least_precision(mut graded: Graded<'_>, factor: &WeilBounds, tests_roots: bool, effort: u32) -> Result<Precision> {
     // Late coefficients come almost free. They fix the sign of the functional equation, and check the rest.
     let count = if factor.weight % 2 == 1 {
         factor.degree.min(factor.free() + 3)
     } else {
         factor.degree.max(factor.free() + 2)
     };
-    let (p, levels) = (problem.system.field.p, Graded::least_levels(problem.system.equations[0]));
-    let mut graded = Graded::of(problem, Precision { count, digits: 0, levels });
+    let p = graded.field.p;
+    graded.levels = graded.least_levels();
     for i in 1..=factor.free() {
         let needed = (factor.bound(i) * Int::from(2)).div_rem(Int::from(i as i64)).0.digits(p)?;
         graded.levels += needed.saturating_sub(graded.digits(i)) as usize;
+    }
+    let fewer = Graded { levels: graded.levels - 1, ..graded };
+    if tests_roots
+        && fewer.levels > graded.least_levels() + 1
+        && super::enough::are_digits_enough(graded.field, factor, true, |i| fewer.digits(i))
+    {
+        graded = fewer;
     }
     let levels = graded.levels + effort as usize;
     if p < levels as u64 + 2 {
@@ -76,6 +87,10 @@ fn least_precision(problem: &CountingProblem<'_>, factor: &WeilBounds, effort: u
 }
 
 impl Formula for GradedFormula {
+    fn name(&self) -> Option<TraceFormula> {
+        Some(TraceFormula::Graded)
+    }
+
     fn values(&self) -> Values {
         Values::Coefficients
     }
@@ -85,14 +100,11 @@ impl Formula for GradedFormula {
         problem: &CountingProblem<'_>,
         demand: &Demand<'_>,
         effort: u32,
-        options: &Options,
+        _: &Options,
     ) -> Option<Result<Precision>> {
-        let factor = demand.middle_factor.filter(|_| options.algorithm != Some(Algorithm::Enumerate))?;
-        Some(least_precision(problem, &factor, effort))
-    }
-
-    fn proved_digits(&self, problem: &CountingProblem<'_>, precision: Precision, r: usize) -> Option<u32> {
-        Some(Graded::of(problem, precision).digits(r))
+        let (graded, factor) =
+            (Graded::of(problem, Precision { count: 0, digits: 0, levels: 0 }).ok()?, demand.middle_factor?);
+        Some(least_precision(graded, &factor, demand.tests_roots && factor.pure, effort))
     }
 
     fn cost(
@@ -102,45 +114,51 @@ impl Formula for GradedFormula {
         options: &Options,
         budget: Real,
     ) -> Result<Cost> {
-        Graded::of(problem, precision).cost(options, budget)
+        Graded::of(problem, precision)?.cost(options, budget)
     }
 
     fn evaluate(
         &self,
         problem: &CountingProblem<'_>,
         precision: Precision,
-        values: &mut [Int],
+        found: FoundValues<'_>,
         run: &mut Run<'_>,
         workspace: Workspace<'_>,
     ) -> Result<()> {
-        Graded::of(problem, precision).series(values, run, workspace)
+        let graded = Graded::of(problem, precision)?;
+        (1..).zip(found.digits).for_each(|(i, digits)| *digits = graded.digits(i));
+        graded.series(found.values, run, workspace)
     }
-}
-
-/// The valuation of the rows of the lowest level that has interior points.
-fn least_valuation(variables: usize, degree: usize) -> usize {
-    variables.div_ceil(degree) - 1
 }
 
 impl<'a> Graded<'a> {
-    fn of(problem: &CountingProblem<'a>, Precision { levels, count, .. }: Precision) -> Self {
-        Self { field: problem.system.field, form: problem.system.equations[0], engines: problem.engines, levels, count }
+    fn of(problem: &CountingProblem<'a>, Precision { levels, count, .. }: Precision) -> Result<Self> {
+        let (form, weights) =
+            problem.hypersurface.ok_or(&Error::Internal("the graded formula has no hypersurface to work on"))?;
+        Ok(Self { field: problem.field, form, weights, engines: problem.engines, levels, count })
+    }
+
+    /// The valuation of the rows of the lowest level that can have interior points on a face.
+    fn least_valuation(&self, face: u16) -> usize {
+        self.weights.sum(face).div_ceil(self.form.degree()) - 1
     }
 
     /// The fewest levels that the bound on the precision is proved for.
-    pub(crate) fn least_levels(form: Form<'_>) -> usize {
-        least_valuation(form.variables, form.degree()) + 1
+    pub(crate) fn least_levels(&self) -> usize {
+        self.least_valuation(self.form.whole().mask) + 1
     }
 
     /// The valuation ρ that every row has, once its face's twist is counted, but those of the lowest level of the whole simplex.
     fn slope(&self) -> usize {
-        least_valuation(self.form.variables - 1, self.form.degree()) + 1
+        let whole = self.form.whole().mask;
+        // A face of higher codimension can have a lower level only by as much as its twist gains, since no weight exceeds d.
+        members(whole).map(|i| self.least_valuation(whole & !(1 << i)) + 1).min().unwrap_or(1)
     }
 
     /// The digits to which coefficient i ≥ 1 of P is right: N and the ai − 1 smallest valuations of rows.
     pub(crate) fn digits(&self, i: usize) -> u32 {
         let (a, slope) = (self.field.degree(), self.slope());
-        let low = a as Real * monomial::count_interior(self.form.variables, slope * self.form.degree());
+        let low = a as Real * Polytope::weighted(&self.form.whole(), self.weights).count(slope * self.form.degree());
         (self.levels + (a * i - 1) * slope - (low as usize).min(a * i - 1)) as u32
     }
 
@@ -150,13 +168,12 @@ impl<'a> Graded<'a> {
     }
 
     fn blocks(&self) -> impl Iterator<Item = Block<'a>> {
-        let (Self { field, form, engines, levels, count }, slope) = (*self, self.slope());
+        let (Self { field, form, weights, engines, levels, count }, slope) = (*self, self.slope());
         faces(form).filter_map(move |face| {
-            let (codimension, least) =
-                (form.variables - face.variables(), least_valuation(face.variables(), form.degree()));
+            let (codimension, least) = (form.variables - face.variables(), self.least_valuation(face.mask));
             let shift = if codimension == 0 { slope } else { least };
             let levels = levels.checked_sub(codimension).filter(|&levels| levels > least)?;
-            Some(Block::new(field, face, engines, levels, shift, field.degree() * count))
+            Some(Block::new(field, face, weights, engines, levels, shift, field.degree() * count))
         })
     }
 

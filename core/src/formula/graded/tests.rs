@@ -30,9 +30,10 @@ fn one_more_level_never_changes_a_claimed_digit() {
         }
         terms.sort_by(|s, t| t.cmp(s));
         let (field, form) = (BaseField { p, modulus }, Form { terms: &terms, variables });
-        let levels = rng.usize(Graded::least_levels(form)..=if p > 5 && modulus.len() == 1 { 3 } else { 2 });
-        let [fewer, more] =
-            [levels, levels + 1].map(|levels| Graded { field, form, engines: Engines::default(), levels, count: 8 });
+        let graded =
+            |levels| Graded { field, form, weights: &Weights::ONES, engines: Engines::default(), levels, count: 8 };
+        let levels = rng.usize(graded(0).least_levels()..=if p > 5 && modulus.len() == 1 { 3 } else { 2 });
+        let [fewer, more] = [levels, levels + 1].map(graded);
         for (i, (x, y)) in (1..).zip(series(fewer).into_iter().zip(series(more))) {
             let agree = |digits: u32| (x - y).div_rem(Int::from(p as i64).pow(digits as usize)).1 == Int::ZERO;
             assert!(agree(fewer.digits(i)), "coefficient {i} at p = {p}, with {levels} levels");

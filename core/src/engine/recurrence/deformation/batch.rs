@@ -6,6 +6,7 @@
 use super::kernel::family::LaneFamily;
 use super::kernel::lanes::{LaneInputs, Lanes, with_lanes};
 use super::kernel::sizes::StepSizes;
+use super::points::StatePoints;
 use super::stencil::{Spacing, Stencil};
 use super::window::{self, WindowShape};
 use crate::arith::natural::{factorial_valuation, split_natural};
@@ -83,6 +84,7 @@ pub(crate) fn bytes(request: &Request<'_>, shape: &WindowShape, family: LaneFami
 pub(crate) struct Batches<'a> {
     request: &'a Request<'a>,
     shape: WindowShape,
+    points: StatePoints<'a>,
     sizes: StepSizes,
     family: LaneFamily,
     /// The most steps in a slice.
@@ -109,8 +111,20 @@ impl<'a> Batches<'a> {
             request.face.coefficient_matrices(Unramified { ring: &top, modulus: request.field.modulus }, workspace)?;
         let is_zero = |source: usize| shape.coordinates > 1 && top.get(sources, source) == Residue::ZERO;
         let spacing = Spacing { block: family.block(), offset_unit: family.offset_unit() };
-        let stencil = Stencil::new(&request.face, &shape, spacing, &is_zero, workspace)?;
-        Ok(Self { request, shape, sizes: StepSizes::of(request, &shape), family, pace, top, result, stencil, sources })
+        let points = StatePoints::new(request, &shape, workspace)?;
+        let stencil = Stencil::new(&request.face, &shape, &points, spacing, &is_zero, workspace)?;
+        Ok(Self {
+            request,
+            shape,
+            points,
+            sizes: StepSizes::of(request, &shape),
+            family,
+            pace,
+            top,
+            result,
+            stencil,
+            sources,
+        })
     }
 
     /// The words of a slot, and of a worker's scratch.
@@ -176,7 +190,7 @@ impl<'a> Batches<'a> {
         let Batch { header, states, .. } = self.open(slot);
         let seconds = core::mem::take(&mut header.seconds[0]);
         for (lane, row) in header.rows().iter().enumerate().filter(|_| is_finished) {
-            feed.deliver(row, self.state(states, lane));
+            self.points.deliver(self.request, row, self.state(states, lane), feed);
         }
         match key {
             Some(key) if is_finished => feed.run.forget(key),
@@ -197,7 +211,7 @@ impl<'a> Batches<'a> {
             self.result.set(batch.units, i, self.result.one());
         }
         for (lane, row) in batch.header.rows().iter().enumerate() {
-            self.shape.write_start(self.request, &self.top, row, self.state(batch.states, lane));
+            self.shape.write_start(self.request, &self.points, &self.top, row, self.state(batch.states, lane));
         }
     }
 
@@ -275,7 +289,12 @@ impl<'a> Batches<'a> {
             if power == to {
                 let degree = ring.pow(ring.natural(self.shape.degree as u64), power);
                 let inverse = ring.invert(ring.mul(degree, ring.get(batch.units, DENOMINATORS + lane)))?;
-                let length = self.request.window_length(self.request.level(row)) as usize;
+                // The window is the start of a whole state, and is scattered over a thin one.
+                let length = if self.shape.is_thin() {
+                    self.shape.entries
+                } else {
+                    self.request.window_length(self.request.level(row))
+                } as usize;
                 let window = ring.slice_mut(self.state(batch.states, lane), ..length);
                 lanes.store(lane, window);
                 ring.scale(window, ring.mul(ring.get(batch.units, MONTGOMERY_POWER), inverse));

@@ -1,5 +1,6 @@
 //! The deformation recurrence, with leaps. Each row walks by itself, and all the divisions are made at its end.
 
+use super::points::StatePoints;
 use super::window::{self, WindowShape};
 use crate::arith::natural::factorial_valuation;
 use crate::arith::residues::{Residue, ResidueRing, Residues};
@@ -8,7 +9,7 @@ use crate::engine::feed::RowFeed;
 use crate::engine::recurrence::leap::{PeriodProducts, Periods, ProductNeed};
 use crate::engine::recurrence::step_matrix::{MatrixSize, RingMatrix, StepMatrix, Summand};
 use crate::engine::request::{Level, Request, Row};
-use crate::poly::monomial::{self, Monomials};
+
 use crate::poly::term::SLOTS;
 use crate::profile::RESIDUE_WORDS;
 use crate::runtime::cost::Cost;
@@ -16,6 +17,7 @@ use crate::runtime::fault::{Result, ensure};
 use crate::runtime::run::Run;
 use crate::runtime::workspace::{Workspace, room};
 use crate::tuning;
+use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -40,11 +42,13 @@ impl StepMatrix for DeformationMatrix<'_> {
     /// The entry for t and y is (c_i − t'_i − (ℓ + 1)·y_i)·F_y, which is the stencil's step with its two sums in one.
     fn for_each_summand(&self, visit: &mut dyn FnMut(Summand)) {
         let (shape, a) = (self.shape, self.shape.coordinates);
-        for (index, t) in Monomials::all(shape.variables, shape.depth).enumerate() {
+        let mut words = vec![0; StatePoints::bytes(shape) as usize / 8];
+        let Ok(points) = StatePoints::new(self.request, shape, &mut Workspace::new(&mut words)) else { return };
+        for (index, t) in points.of_degree(shape.depth).enumerate() {
             let (axis, site) = shape.site_of(t);
             for j in 0..a {
                 for (m, y) in shape.exponents(&self.request.face).enumerate() {
-                    let (entry, height) = (monomial::position(shape.variables, &site, &y, 0), i64::from(y[axis]));
+                    let (entry, height) = (points.place(&site, &y), i64::from(y[axis]));
                     for k in 0..a {
                         visit(Summand {
                             row: (index * a + j) as u32,
@@ -118,7 +122,9 @@ pub(crate) fn cost(request: &Request<'_>) -> Cost {
     let (shape, top) = (&WindowShape::of(request), &request.levels[0]);
     let matrix = DeformationMatrix { request, shape, level: top };
     let (size, exponents) = (matrix.size(), (top.rows + 1) as f64);
-    let bytes = request.room(shape.monomials * (shape.coordinates * shape.coordinates) as f64)
+    // The matrix lists the points of a state again while it writes itself out.
+    let bytes = 2.0 * StatePoints::bytes(shape)
+        + request.room(shape.monomials * (shape.coordinates * shape.coordinates) as f64)
         + room::<Summand>(size.summands)
         + request.room(2.0 * (size.summands + size.rows + exponents));
     let margin = Periods::of(request).margin as f64 * matrix.step_seconds(request.width);
@@ -161,6 +167,7 @@ pub(crate) fn run(
     let (ring, result) = (&request.ring(window::working_digits(request)), &request.ring(request.digits));
     let sources =
         request.face.coefficient_matrices(Unramified { ring, modulus: request.field.modulus }, &mut workspace)?;
+    let points = &StatePoints::new(request, shape, &mut workspace)?;
     let size = DeformationMatrix { request, shape, level: &request.levels[0] }.size();
     let (summands, entries) = (workspace.take::<Summand>(size.summands as usize)?, size.rows as usize);
     let buffers = ring.take(2 * (summands.len() + entries + request.levels[0].rows + 1), &mut workspace)?;
@@ -184,7 +191,7 @@ pub(crate) fn run(
         }
         let matrix = RingMatrix { ring, summands, sources, parameters: row.point.map(|e| e as u64) };
         let steps = matrix.steps_from(0, values);
-        shape.write_start(request, ring, &row, old);
+        shape.write_start(request, points, ring, &row, old);
         for period in 0..level.power.div_ceil(p) {
             let leapt = products.leap(&matrix, periods.stretch(period, level.power), old, feed.run)?;
             for j in period * p + leapt..level.power.min((period + 1) * p) {
@@ -202,7 +209,7 @@ pub(crate) fn run(
             divisor = result.mul(divisor, result.get(factorials, factorial_slot(row.point[axis] as usize, axis)));
         }
         result.scale(old, result.invert(divisor)?);
-        feed.deliver(&row, old);
+        points.deliver(request, &row, old, feed);
     }
     Ok(())
 }

@@ -9,6 +9,7 @@ pub(crate) mod batch;
 pub(crate) mod kernel;
 #[cfg(feature = "alloc")]
 pub(crate) mod leaps;
+pub(crate) mod points;
 pub(crate) mod stencil;
 pub(crate) mod stream;
 pub(crate) mod window;

@@ -10,11 +10,12 @@
 //! S_i follows from Σ_i S_i = d·S, so two of the sums cost no products.
 
 use super::kernel::arithmetic::{Arithmetic, each_site};
+use super::points::StatePoints;
 use super::window::WindowShape;
 use crate::arith::field::base::extension_degree;
 use crate::engine::request::Request;
 use crate::poly::form::Face;
-use crate::poly::monomial::{self, Monomials};
+
 use crate::poly::term::Exponents;
 use crate::profile::{Real, WindowOffset};
 use crate::runtime::error::Error;
@@ -101,7 +102,7 @@ struct Sizes {
 impl Sizes {
     #[inline(never)]
     fn of(face: &Face<'_>, shape: &WindowShape, block: usize) -> Self {
-        let (a, padded) = (extension_degree(shape.coordinates), |axis| shape.sites(axis) + (block - 1) as Real);
+        let (a, padded) = (extension_degree(shape.coordinates), |axis| shape.most_sites(axis) + (block - 1) as Real);
         let groups = (a * (shape.monomials as usize + shape.variables)) as Real;
         let mut sizes = Self { taps: 0.0, groups, blocks: padded(0) / block as Real, inputs: 0.0, outputs: 0.0 };
         for axis in 0..shape.variables {
@@ -113,10 +114,11 @@ impl Sizes {
     }
 }
 
-/// The workspace of a stencil, with that of the coefficients that its taps refer to.
+/// The workspace of a stencil, with that of the points and the coefficients that it refers to.
 pub(crate) fn bytes(request: &Request<'_>, shape: &WindowShape, block: usize) -> Real {
     let (a, sizes) = (extension_degree(shape.coordinates) as Real, Sizes::of(&request.face, shape, block));
-    request.room(shape.monomials * a * a)
+    StatePoints::bytes(shape)
+        + request.room(shape.monomials * a * a)
         + room::<Tap>(sizes.taps + sizes.groups + a)
         + room::<u8>(sizes.blocks)
         + room::<WindowOffset>(sizes.inputs)
@@ -148,6 +150,7 @@ impl<'w, T: Pod> Table<'w, T> {
 struct TableWriter<'a> {
     face: &'a Face<'a>,
     shape: &'a WindowShape,
+    points: &'a StatePoints<'a>,
     spacing: Spacing,
     is_zero: &'a dyn Fn(usize) -> bool,
     sizes: Sizes,
@@ -202,7 +205,8 @@ impl TableWriter<'_> {
     fn sites(&self) -> impl Iterator<Item = (Exponents, usize)> {
         let WindowShape { variables, depth, degree, .. } = *self.shape;
         (1..=variables).rev().flat_map(move |axes| {
-            Monomials::all(variables, depth - degree)
+            self.points
+                .of_degree(depth - degree)
                 .filter(move |site| self.shape.axes(site) == axes)
                 .map(move |site| (site, axes))
         })
@@ -248,14 +252,14 @@ impl TableWriter<'_> {
             for axis in 0..served {
                 if axis + 1 < variables {
                     self.for_each_tap(coordinate, axis, &mut |y, k, _| {
-                        inputs[input] = offset(monomial::position(variables, site, y, 0), k);
+                        inputs[input] = offset(self.points.place(site, y), k);
                         input += block;
                     });
                 }
                 let mut t = *site;
                 t[axis] += degree as i16;
                 let factor = (axis * (depth - degree + 1) + site[axis] as usize) as WindowOffset;
-                outputs[output] = Output { target: offset(monomial::rank(variables, &t), coordinate), factor };
+                outputs[output] = Output { target: offset(self.points.place(&t, &[0; _]), coordinate), factor };
                 output += block;
             }
         }
@@ -270,6 +274,7 @@ impl<'w> Stencil<'w> {
     pub(crate) fn new(
         face: &Face<'_>,
         shape: &WindowShape,
+        points: &StatePoints<'_>,
         spacing: Spacing,
         is_zero: &dyn Fn(usize) -> bool,
         workspace: &mut Workspace<'w>,
@@ -278,7 +283,8 @@ impl<'w> Stencil<'w> {
         if entries.saturating_mul(spacing.offset_unit).max(factors) > WindowOffset::MAX as usize {
             return Err(&Error::Unsupported("the window of the recurrence is too large"));
         }
-        let writer = TableWriter { face, shape, spacing, is_zero, sizes: Sizes::of(face, shape, spacing.block) };
+        let writer =
+            TableWriter { face, shape, points, spacing, is_zero, sizes: Sizes::of(face, shape, spacing.block) };
         let (sums, sites) = (writer.sum_tables(workspace)?, writer.site_tables(workspace)?);
         let is_entry = |offset: WindowOffset| (offset as usize) < entries * spacing.offset_unit;
         let is_output = |output: &Output| is_entry(output.target) && (output.factor as usize) < factors;

@@ -3,6 +3,7 @@
 //! A state holds the coefficients of x^(c − t) for t in B_h, the exponent vectors of degree h. The vector c is the *centre* of the
 //! row.
 
+use super::points::StatePoints;
 use crate::arith::field::base::extension_degree;
 use crate::arith::natural::factorial_valuation;
 use crate::arith::residues::{ResidueRing, Residues};
@@ -25,9 +26,12 @@ pub(crate) struct WindowShape {
     pub(crate) depth: usize,
     /// The degree a of the field, which is the number of residues in a coefficient.
     pub(crate) coordinates: usize,
-    /// The residues of a state: a·|B_h|.
+    /// The residues of a state: a for each of its points.
     pub(crate) entries: Real,
     pub(crate) monomials: Real,
+    /// The number of sites, if the state has only [one coset](super::points).
+    #[cfg(feature = "full")]
+    coset_sites: Option<Real>,
 }
 
 impl WindowShape {
@@ -37,7 +41,47 @@ impl WindowShape {
         let (variables, degree) = (face.variables(), deformation_degree(p, face));
         let entries = monomial::count(variables, depth as i64) * coordinates as Real;
         let monomials = face.monomials().count() as Real;
-        Self { p, variables, degree, lift: (degree - face.degree()) as i16, depth, coordinates, entries, monomials }
+        #[cfg(feature = "full")]
+        let (entries, coset_sites) = match super::points::state_coset(request, depth) {
+            Some(region) => {
+                (region.count_or_bound(depth) * coordinates as Real, Some(region.count_or_bound(depth - degree)))
+            }
+            None => (entries, None),
+        };
+        Self {
+            p,
+            variables,
+            degree,
+            lift: (degree - face.degree()) as i16,
+            depth,
+            coordinates,
+            entries,
+            monomials,
+            #[cfg(feature = "full")]
+            coset_sites,
+        }
+    }
+
+    fn coset_sites(&self) -> Option<Real> {
+        #[cfg(feature = "full")]
+        return self.coset_sites;
+        #[cfg(not(feature = "full"))]
+        None
+    }
+
+    /// Whether the state has only one coset.
+    pub(crate) fn is_thin(&self) -> bool {
+        self.coset_sites().is_some()
+    }
+
+    /// About the number of sites that serve an axis.
+    pub(crate) fn sites(&self, axis: usize) -> Real {
+        self.all_sites(axis) * self.coset_sites().map_or(1.0, |sites| sites / self.all_sites(0))
+    }
+
+    /// A bound on that.
+    pub(crate) fn most_sites(&self, axis: usize) -> Real {
+        self.coset_sites().unwrap_or_else(|| self.all_sites(axis))
     }
 
     /// The monomials of the lifted form.
@@ -64,8 +108,8 @@ impl WindowShape {
         if axis == 0 { padding - 1 } else { -1 }
     }
 
-    /// The number of sites t' = t − d·e_i that serve the axis i: those whose exponents on all earlier axes are below d.
-    pub(crate) fn sites(&self, axis: usize) -> Real {
+    /// The number of sites t' = t − d·e_i in all cosets that serve the axis i: those whose exponents on all earlier axes are below d.
+    fn all_sites(&self, axis: usize) -> Real {
         let beyond = |k: usize| monomial::count(self.variables, self.depth as i64 - ((k + 1) * self.degree) as i64);
         (0..=axis)
             .map(|k| monomial::count(k + 1, (axis - k) as i64) * beyond(k) * if k % 2 == 0 { 1.0 } else { -1.0 })
@@ -103,7 +147,14 @@ impl WindowShape {
     }
 
     /// Writes the window of (Σ x_i^d)^K, divided by the unit part of K! and times those of the factorials of the anchors.
-    pub(crate) fn write_start(&self, request: &Request<'_>, ring: &ResidueRing, row: &Row, state: &mut Residues) {
+    pub(crate) fn write_start(
+        &self,
+        request: &Request<'_>,
+        points: &StatePoints<'_>,
+        ring: &ResidueRing,
+        row: &Row,
+        state: &mut Residues,
+    ) {
         let (d, power, axes) = (self.degree as i64, request.level(row).power, 0..self.variables);
         // The entries that are not zero have t ≡ c (mod d): t is the remainder of c, plus d times a small vector.
         let (mut least, mut spare) = ([0; SLOTS], self.depth as i64);
@@ -124,7 +175,7 @@ impl WindowShape {
             for axis in axes.clone() {
                 value = ring.mul(value, ring.unit_product(k(axis) as u64, self.anchor(request, row, axis)));
             }
-            let entry = monomial::position(self.variables, &least, &small.map(|e| e * d as i16), 0);
+            let entry = points.place(&least, &small.map(|e| e * d as i16));
             ring.set(state, entry * self.coordinates, value);
         }
     }

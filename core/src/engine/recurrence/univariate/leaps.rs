@@ -98,8 +98,8 @@ fn working_digits(request: &Request<'_>) -> u32 {
 pub(crate) fn for_each_need(request: &Request<'_>, visit: &mut dyn FnMut(&ProductNeed<'_>)) {
     let (end, periods, digits) = (starting_end(request), Periods::of(request), working_digits(request));
     for (number, level) in (0..).zip(request.levels) {
-        let goal = |(_, point)| last_leap_step(request, end, level, &Row { level: number, index: 0, point });
-        let (matrix, goals) = (UnivariateMatrix { request, end, level }, request.polytope.points(level.rows).map(goal));
+        let goal = |point| last_leap_step(request, end, level, &Row { level: number, index: 0, point });
+        let (matrix, goals) = (UnivariateMatrix { request, end, level }, request.rows(level).map(goal));
         let farthest = goals.clone().max();
         for goal in goals {
             // The rows share one walk, so the whole periods count only for the farthest.

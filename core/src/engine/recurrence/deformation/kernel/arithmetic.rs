@@ -71,8 +71,11 @@ pub(crate) trait Arithmetic: Copy {
     #[inline(always)]
     fn times(&self, x: Self::Sum, n: usize) -> Self::Sum {
         let mut multiple = x;
-        for _ in 1..n {
-            multiple = self.add(multiple, x);
+        for bit in (0..n.max(1).ilog2()).rev() {
+            multiple = self.add(multiple, multiple);
+            if n >> bit & 1 == 1 {
+                multiple = self.add(multiple, x);
+            }
         }
         multiple
     }

@@ -1,0 +1,152 @@
+//! Finds a pure factor block by block, by the Cartier formula on a model.
+
+use super::trial::{self, Admitted, JobContext};
+use crate::arith::int::Int;
+use crate::formula::interface::{CountingProblem, Precision, Values};
+use crate::geometry::model::{Model, ModelBlock};
+use crate::recover::attempt::{Estimate, Trial};
+use crate::recover::interface::Attempt;
+use crate::recover::weil_factor::{Knowledge, UnknownWeilFactor};
+use crate::runtime::cost::Cost;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::trace_formula::TraceFormula;
+use crate::zeta::polynomial::IntegerPolynomial;
+use crate::zeta::weil::WeilBounds;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::cell::RefCell;
+
+/// The bytes of a coefficient that has been found, beside its bits.
+const COEFFICIENT_BYTES: f64 = 64.0;
+
+/// The price of a block, with the effort and the memory that it is for.
+#[derive(Clone, Copy)]
+struct BlockPrice {
+    setting: (u32, f64),
+    estimate: Estimate,
+}
+
+/// A model, with what is known of each of its blocks.
+pub(crate) struct ModelProgress {
+    pub(crate) model: Model,
+    polynomials: RefCell<Vec<Option<IntegerPolynomial>>>,
+    /// The last price of each block. Pricing many small blocks takes as long as running them.
+    prices: RefCell<Vec<Option<BlockPrice>>>,
+}
+
+/// One attempt at the blocks of a factor.
+pub(crate) struct BlocksTrial<'a> {
+    pub(crate) progress: &'a ModelProgress,
+    pub(crate) context: JobContext<'a>,
+    pub(crate) bounds: WeilBounds,
+    pub(crate) effort: u32,
+}
+
+impl ModelProgress {
+    pub(crate) fn new(model: Model) -> Self {
+        Self {
+            polynomials: vec![None; model.blocks.len()].into(),
+            prices: vec![None; model.blocks.len()].into(),
+            model,
+        }
+    }
+
+    /// The bytes that it holds, with room for the polynomials, whose coefficients fit an [`Int`].
+    pub(crate) fn bytes(&self) -> f64 {
+        let each = |block: &ModelBlock| {
+            (block.dimension() + 1) as f64 * (COEFFICIENT_BYTES + size_of::<Int>() as f64)
+                + 2.0 * size_of::<Estimate>() as f64
+        };
+        self.model.bytes() + self.model.blocks.iter().map(each).sum::<f64>() + 4.0 * size_of::<Self>() as f64
+    }
+
+    /// The blocks whose polynomials are still to be found.
+    fn pending(&self) -> Vec<usize> {
+        self.polynomials
+            .borrow()
+            .iter()
+            .enumerate()
+            .filter(|(_, found)| found.is_none())
+            .map(|(index, _)| index)
+            .collect()
+    }
+}
+
+impl BlocksTrial<'_> {
+    fn with_block<T>(&self, index: usize, visit: impl FnOnce(Trial<'_>, &UnknownWeilFactor<'_>) -> T) -> T {
+        let (JobContext { field, engines, .. }, model) = (self.context, &self.progress.model);
+        let problem =
+            CountingProblem { cohomology: Some(&model.block(index)), ..CountingProblem::over(field, engines) };
+        // The formula gives coefficients, so nothing is asked about counts.
+        let (bounds, no_counts) =
+            (WeilBounds { degree: model.blocks[index].dimension(), ..self.bounds }, &|_| Int::ZERO);
+        let root_test = Some(crate::zeta::roots::has_roots_on_circle as fn(&[Int], &WeilBounds) -> bool);
+        let unknown = UnknownWeilFactor {
+            p: field.p,
+            bounds,
+            known: no_counts,
+            ceiling: no_counts,
+            knowledge: Knowledge::Bounds,
+            root_test,
+        };
+        visit(Trial { problems: &[problem], effort: self.effort }, &unknown)
+    }
+
+    fn price(&self, index: usize) -> Result<Estimate> {
+        let (setting, last) =
+            ((self.effort, self.context.options.memory), &mut self.progress.prices.borrow_mut()[index]);
+        // What the engine `tree` costs depends on the rest of the sweep.
+        if let Some(BlockPrice { estimate, .. }) =
+            last.filter(|last| last.setting == setting && self.context.engines.sweep.is_none())
+        {
+            return Ok(estimate);
+        }
+        let estimate =
+            self.with_block(index, |trial, unknown| trial::estimate(trial, unknown, self.context.options))?;
+        *last = Some(BlockPrice { setting, estimate });
+        Ok(estimate)
+    }
+
+    /// The price of the blocks that are left, with the most digits of any. Pricing stops once it is past `enough` seconds.
+    pub(crate) fn estimate(&self, enough: f64) -> Result<Estimate> {
+        let precision = Precision { count: self.bounds.degree, digits: 0, levels: 0 };
+        let mut total =
+            Estimate { cost: Cost::FREE, precision, values: Values::Coefficients, pricing_seconds: 0.0, model: None };
+        let pending = self.progress.pending();
+        for (done, &index) in (1..).zip(&pending) {
+            let own = self.price(index)?;
+            (total.cost, total.precision.digits) =
+                (total.cost.then(own.cost), total.precision.digits.max(own.precision.digits));
+            if total.cost.seconds > enough {
+                total.cost = total.cost.lasting(total.cost.seconds * pending.len() as f64 / f64::from(done));
+                break;
+            }
+        }
+        Ok(Estimate { cost: total.cost.by_formula(Some(TraceFormula::Cartier)), ..total })
+    }
+
+    /// Makes an attempt at each block that is left. Once all are known, the answer is their polynomials with their multiplicities.
+    pub(crate) fn make(&self, admitted: Admitted<'_>) -> Result<Attempt<Vec<(IntegerPolynomial, usize)>>> {
+        let mut is_whole = true;
+        for index in self.progress.pending() {
+            let admitted = Admitted { cost: self.price(index)?.cost, ..admitted };
+            match self.with_block(index, |trial, unknown| trial::make(trial, unknown, self.context.options, admitted)) {
+                Ok(Attempt::Proved((coefficients, _))) => {
+                    self.progress.polynomials.borrow_mut()[index] =
+                        Some(coefficients.iter().map(|c| c.to_big()).collect());
+                }
+                Ok(Attempt::Undecided { .. }) => {}
+                // The journal left some of this block to another process, which is no reason to skip the next.
+                Err(Error::Cancelled) if !admitted.account.is_cancelled() => is_whole = false,
+                Err(error) => return Err(error),
+            }
+        }
+        if !is_whole {
+            return Err(Error::Cancelled);
+        }
+        let (polynomials, blocks) = (self.progress.polynomials.borrow(), &self.progress.model.blocks);
+        let found: Option<Vec<_>> =
+            polynomials.iter().zip(blocks).map(|(f, block)| Some((f.clone()?, block.multiplicity))).collect();
+        Ok(found.map_or(Attempt::Undecided { least_counts: 0 }, Attempt::Proved))
+    }
+}

@@ -1,0 +1,101 @@
+//! Smooth models of a plane curve for the Cartier formula. Any that is birational to the curve has its L-polynomial.
+
+use super::analysis::Analysis;
+use super::projective_hypersurface::smallest_cone;
+use crate::geometry::cover::Cover;
+use crate::geometry::model::{Model, OwnedCone};
+use crate::geometry::toric::Laurent;
+use crate::geometry::variety::Variety;
+use crate::geometry::weighted::WeightedHypersurface;
+use crate::job::Job;
+use crate::job::blocks::ModelProgress;
+use crate::job::factor::QUICK_SECONDS;
+use crate::job::trial::{JobContext, Wanted};
+use crate::poly::term::coefficients;
+use crate::runtime::error::{Error, Result};
+use alloc::vec::Vec;
+
+/// The most weighted closures that are tried.
+const MOST_CLOSURES: usize = 2;
+
+/// What is known about the form of a curve.
+pub(crate) enum CurveForm<'a> {
+    Smooth,
+    /// Its equation is that of a cyclic cover of the affine line.
+    Cover(&'a Cover),
+    /// It is reduced.
+    Singular,
+}
+
+/// Gives the job of a curve its models, unless another formula is quick enough. `curve` is its projective closure.
+pub(crate) fn add_models(analysis: &Analysis<'_>, job: &mut Job, curve: &Variety, form: CurveForm<'_>) -> Result<()> {
+    let (JobContext { field, options, engines }, genus) = (analysis.context, job.sought.genus().unwrap_or(0));
+    if options.formula.is_none() {
+        // Over F_p the trace formulas of a small genus take the same windows, and their matrices are small too.
+        let is_small = genus <= 2 && field.degree() == 1 || engines.sweep.is_some();
+        let is_quick = || {
+            job.estimate(analysis.context, Wanted::ZetaFunction, 0)
+                .is_ok_and(|estimate| estimate.cost.seconds < QUICK_SECONDS && estimate.cost.bytes < options.memory)
+        };
+        if is_small || is_quick() {
+            return Ok(());
+        }
+    }
+    if analysis.wants_models() && genus > 0 {
+        // The search keeps two models at most while it makes another.
+        let kept = job.bytes() + 2.0 * (size_of::<OwnedCone>() as f64 + 4.0 * curve.bytes());
+        match analysis.tower.meter.keeping(kept, || models(analysis, curve, form, genus)) {
+            Ok(models) => job.description.models.extend(models.into_iter().map(ModelProgress::new)),
+            // A model only adds a way to the answer.
+            Err(Error::Memory { .. } | Error::Unproved(_)) => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(())
+}
+
+fn models(analysis: &Analysis<'_>, curve: &Variety, form: CurveForm<'_>, genus: usize) -> Result<Vec<Model>> {
+    let (field, p) = (&analysis.tower, analysis.context.field.p);
+    let has_genus = |model: &Model| model.dimension() == 2 * genus;
+    let mut models = Vec::new();
+    match form {
+        CurveForm::Smooth => models.extend(analysis.model(WeightedHypersurface::ordinary(curve.clone()).cone(1, p))?),
+        CurveForm::Cover(cover) => models
+            .extend(analysis.model(cover.smooth_branch_points(field)?.and_then(|branch| branch.cone(cover.m, p)))?),
+        CurveForm::Singular => {}
+    }
+    crate::runtime::fault::ensure!(
+        models.iter().all(has_genus),
+        "a smooth model of a curve has another genus than the curve"
+    )?;
+    let terms = &curve.equations[0];
+    // A curve whose polygon is the whole triangle gains nothing in the torus, and neither does a cover.
+    let has_every_vertex =
+        terms.iter().filter(|term| term.support().count_ones() == 1).fold(0, |mask, term| mask | term.support())
+            == curve.space.all();
+    if !models.is_empty() && (has_every_vertex || matches!(form, CurveForm::Cover(_))) {
+        return Ok(models);
+    }
+    // The curve in the torus or in a chart lacks at most some lines, which have no H¹.
+    let laurent =
+        Laurent::new(coefficients(terms).collect(), &field.meter)?.filter(|laurent| laurent.polytope.dimension == 2);
+    let toric = laurent.map(|laurent| laurent.model(p, &field.meter)).transpose()?.flatten();
+    if let Some(model) = toric.filter(has_genus)
+        && analysis.is_cone_smooth(&model.cone)?
+    {
+        models.push(model);
+    }
+    let closures = (0..3).rev().flat_map(|z| WeightedHypersurface::closures(&curve.swapped(z, 2).within(1 << 2)));
+    for closure in closures
+        .filter(|closure| closure.may_be_quasi_smooth() && closure.betti_number() == Some(2 * genus))
+        .take(MOST_CLOSURES)
+    {
+        if models.is_empty()
+            && let Some(model) = analysis.model(smallest_cone(analysis, &closure)?)?.filter(has_genus)
+            && analysis.is_cone_smooth(&model.cone)?
+        {
+            models.push(model);
+        }
+    }
+    Ok(models)
+}

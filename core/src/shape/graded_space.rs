@@ -1,0 +1,91 @@
+//! Schemes in weighted projective spaces and in products of projective spaces.
+
+use super::analysis::Analysis;
+use super::decomposition::Decomposition;
+use super::hypersurface::first_open;
+use super::{nondegenerate, projective_hypersurface};
+use crate::algebra::groebner::Basis;
+use crate::algebra::multivariate::Polynomial;
+use crate::algebra::tower::FieldTower;
+use crate::geometry::grading::Grading;
+use crate::geometry::variety::Variety;
+use crate::geometry::weighted::WeightedHypersurface;
+use crate::poly::term::members;
+use crate::runtime::error::Result;
+use alloc::vec::Vec;
+
+/// The decomposition of the scheme itself, whose equations are homogeneous for some grading.
+pub(crate) fn decompose(analysis: &Analysis<'_>, grading: &Grading, variety: &Variety) -> Result<Decomposition> {
+    decompose_with(analysis, grading, variety, &|largest| analysis.decompose(largest))
+}
+
+/// The same for a part that is cut out of something larger.
+pub(crate) fn decompose_part(analysis: &Analysis<'_>, grading: &Grading, variety: &Variety) -> Result<Decomposition> {
+    decompose_with(analysis, grading, variety, &|largest| analysis.decompose_part(largest))
+}
+
+/// The sum over the charts of a variety, where `decompose` takes each with its number.
+pub(crate) fn by_charts(
+    grading: &Grading,
+    variety: &Variety,
+    decompose: &dyn Fn(usize, Variety) -> Result<Decomposition>,
+) -> Result<Decomposition> {
+    if *grading == Grading::Standard {
+        return decompose(0, variety.clone());
+    }
+    let mut whole = Decomposition::default();
+    for (number, chart) in grading.charts(variety)?.into_iter().enumerate() {
+        whole.add(decompose(number, chart)?, &[1]);
+    }
+    Ok(whole)
+}
+
+fn decompose_with(
+    analysis: &Analysis<'_>,
+    grading: &Grading,
+    variety: &Variety,
+    decompose_largest: &dyn Fn(Variety) -> Result<Decomposition>,
+) -> Result<Decomposition> {
+    let charts = || {
+        by_charts(grading, variety, &|number, chart| {
+            if number == 0 { decompose_largest(chart) } else { analysis.decompose_part(chart) }
+        })
+    };
+    let is_hypersurface =
+        matches!(&variety.equations[..], [terms] if terms.first().is_some_and(|term| term.degree() > 0));
+    // The charts of a curve are plane curves, which need nothing more.
+    let dimension = grading.dimension(variety.space).saturating_sub(1);
+    if *grading == Grading::Standard || !is_hypersurface || dimension < 2 {
+        return charts();
+    }
+    let whole = || match grading {
+        Grading::Weighted(weights) => projective_hypersurface::decompose(
+            analysis,
+            &WeightedHypersurface { variety: variety.clone(), weights: *weights },
+        )
+        .map(Some),
+        _ if analysis.checks_reach => nondegenerate::decompose(analysis, grading, variety),
+        _ => Ok(None),
+    };
+    let mut found = first_open(&[&whole, &|| charts().map(Some)])?.unwrap_or_default();
+    if let Grading::Product(factors) = grading {
+        found.is_smooth_surface =
+            dimension == 2 && analysis.checks_reach && is_smooth_in_product(&analysis.tower, factors, variety)?;
+    }
+    Ok(found)
+}
+
+/// Whether a hypersurface in a product is smooth: on each standard open set, its equation and the derivatives have no common zero.
+fn is_smooth_in_product(field: &FieldTower, factors: &[u16], variety: &Variety) -> Result<bool> {
+    let form = Polynomial::from_terms(field, &variety.equations[0])?;
+    let is_choice = |ones: &u16| factors.iter().all(|factor| (factor & ones).count_ones() == 1);
+    for ones in (1..=variety.space.all()).filter(is_choice) {
+        let f = form.map(field, |u| Some(core::array::from_fn(|i| if ones >> i & 1 == 1 { 0 } else { u[i] })));
+        let equations: Vec<_> =
+            members(variety.space.all() & !ones).map(|i| f.derivative(field, i)).chain([f.clone()]).collect();
+        if !Basis::new(field, &equations)?.0.iter().any(|g| g.degree() == 0) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

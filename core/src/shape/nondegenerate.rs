@@ -1,0 +1,161 @@
+//! Hypersurfaces that are nondegenerate for their Newton polytope. docs/cartier.md has the formula.
+//!
+//! The ambient space is a union of tori, on each of which the equation is its restriction to a face. With n the dimension of that face,
+//! s_σ the trace on the pure part of a face σ of it, and g_σ Stanley's polynomial of the faces between them, its zeros number
+//!
+//! ```text
+//! N = ((Q − 1)^n + (−1)^(n+1)·g_∅(Q))/Q + (−1)^(n+1)·Σ_σ g_σ(Q)·s_σ.
+//! ```
+
+use super::analysis::Analysis;
+use super::decomposition::{Decomposition, PureFactor};
+use super::theorem::Theorem;
+use crate::algebra::multivariate::Polynomial;
+use crate::algebra::tower::FieldTower;
+use crate::arith::field::Field;
+use crate::geometry::grading::{Grading, Stratum};
+use crate::geometry::newton::PolytopeFace;
+use crate::geometry::toric::Laurent;
+use crate::geometry::variety::Variety;
+use crate::job::Job;
+use crate::job::description::Description;
+use crate::job::factor::{FactorOf, SoughtFactor};
+use crate::poly::term::coefficients;
+use crate::runtime::error::Result;
+use crate::zeta::cells::Cells;
+use crate::zeta::lefschetz::LefschetzPolynomial;
+use crate::zeta::weil::WeilBounds;
+use alloc::boxed::Box;
+use alloc::vec;
+use alloc::vec::Vec;
+
+static NONDEGENERATE: Theorem = Theorem::about_counts(
+    "it is nondegenerate for its Newton polytope, and for each face one pure factor fits the Weil bounds, the functional equation and the computed residues",
+);
+
+/// The decomposition of a hypersurface, if it is nondegenerate and its polytope is within the limits.
+pub(crate) fn decompose(
+    analysis: &Analysis<'_>,
+    grading: &Grading,
+    variety: &Variety,
+) -> Result<Option<Decomposition>> {
+    let meter = &analysis.tower.meter;
+    let ([terms], true) = (&variety.equations[..], analysis.wants_models()) else { return Ok(None) };
+    let Some(laurent) = Laurent::new(coefficients(terms).collect(), meter)? else { return Ok(None) };
+    let (polytope, mut whole) = (&laurent.polytope, Decomposition::known(Cells::default(), &NONDEGENERATE));
+    let classes = classes_of_faces(&laurent, grading.strata(variety.space), &mut whole.cells);
+    let is_in_own_torus = variety.space.is_torus() && polytope.dimension == grading.dimension(variety.space);
+    // The polytope itself comes first, since it is the costliest, and the test on it covers all its faces.
+    for (face, class) in polytope.faces.iter().zip(&classes).rev().filter(|(face, _)| face.dimension > 0) {
+        let is_whole = face.dimension == polytope.dimension;
+        let kept = whole.bytes() + 2.0 * polytope.bytes();
+        let Some(restricted) = meter.keeping(kept, || laurent.on_face(face, meter))? else { return Ok(None) };
+        if restricted.is_linear() || class.is_zero() && !is_whole {
+            continue;
+        }
+        let Some(part) =
+            meter.keeping(kept + restricted.polytope.bytes(), || pure_part(analysis, &restricted, is_whole))?
+        else {
+            return Ok(None);
+        };
+        if is_whole && is_in_own_torus && !part.jobs.is_empty() {
+            whole.pure_factor = Some(PureFactor::FirstJob);
+        }
+        // The counts of a factor of weight w are (−1)^w times its traces.
+        whole.add(
+            Decomposition { theorems: Default::default(), ..part },
+            &class.times(&[if face.dimension % 2 == 1 { 1 } else { -1 }]).0,
+        );
+        meter.hold(2.0 * whole.bytes())?;
+    }
+    whole.pure_factor = whole.pure_factor.or(is_in_own_torus.then_some(PureFactor::One));
+    Ok(Some(whole))
+}
+
+/// The class that multiplies the trace on the pure part of each face. The rest of the count is added to `cells`.
+fn classes_of_faces(
+    laurent: &Laurent<'_>,
+    strata: impl Iterator<Item = Stratum>,
+    cells: &mut Cells,
+) -> Vec<LefschetzPolynomial> {
+    let (polytope, zero) = (&laurent.polytope, LefschetzPolynomial(Vec::new()));
+    let monomials: Vec<_> =
+        laurent.coefficients.iter().enumerate().map(|(k, group)| (group[0].support(), polytope.facets_at(k))).collect();
+    // For each face, the tori on which the equation is its restriction to that face, over the torus of the face itself.
+    let (mut tori, mut known) = (vec![zero.clone(); polytope.faces.len()], zero.clone());
+    for Stratum { coordinates, dimension } in strata {
+        let facets = monomials
+            .iter()
+            .filter(|(support, _)| support & !coordinates == 0)
+            .map(|&(_, facets)| facets)
+            .reduce(|x, y| x & y);
+        match polytope.faces.iter().position(|face| Some(face.facets) == facets) {
+            Some(index) => tori[index].add(&LefschetzPolynomial::torus(dimension - polytope.faces[index].dimension).0),
+            None => known.add(&LefschetzPolynomial::torus(dimension).0),
+        }
+    }
+    let sign = |face: &PolytopeFace| [if face.dimension % 2 == 1 { 1 } else { -1 }];
+    for ((face, class), g) in polytope.faces.iter().zip(&tori).zip(polytope.g_polynomials(None)) {
+        let mut own = LefschetzPolynomial(g).times(&sign(face));
+        own.add(&LefschetzPolynomial::torus(face.dimension).0);
+        known.add(&class.times(&own.0[1..]).0);
+    }
+    cells.add(&Cells::of(&known), &[1]);
+    let class_of = |bottom: usize| {
+        let mut sum = zero.clone();
+        for ((face, class), g) in polytope.faces.iter().zip(&tori).zip(polytope.g_polynomials(Some(bottom))) {
+            sum.add(&class.times(&g).times(&sign(face)).0);
+        }
+        sum.0.truncate(sum.0.iter().rposition(|&c| c != 0).map_or(0, |top| top + 1));
+        sum
+    };
+    (0..polytope.faces.len()).map(class_of).collect()
+}
+
+/// The pure part of a polynomial in its own torus. It is `None` if it is out of reach, or if it is tested and is degenerate.
+fn pure_part(analysis: &Analysis<'_>, laurent: &Laurent<'_>, is_tested: bool) -> Result<Option<Decomposition>> {
+    let (field, dimension) = (&analysis.tower, laurent.polytope.dimension);
+    if dimension == 1 {
+        return roots_less_one(field, laurent)
+            .map(|cells| cells.map(|cells| Decomposition::known(cells, &NONDEGENERATE)));
+    }
+    let Some(model) = laurent.model(field.p(), &field.meter)? else { return Ok(None) };
+    let bounds = WeilBounds {
+        order: analysis.context.field.order(),
+        degree: model.dimension(),
+        weight: dimension - 1,
+        pure: true,
+    };
+    let sought = Box::new(SoughtFactor { bounds, known: Cells::default(), of: FactorOf::AnyVariety });
+    let mut part = Decomposition::of_job(
+        Job { description: Description::default().with_model(Some(model)), sought },
+        &NONDEGENERATE,
+    );
+    if bounds.degree > 0 {
+        analysis.check_reach(&part)?;
+    }
+    if is_tested
+        && !field
+            .meter
+            .keeping(part.bytes(), || analysis.is_cone_smooth(&part.jobs[0].0.description.models[0].model.cone))?
+    {
+        return Ok(None);
+    }
+    part.jobs.retain(|_| bounds.degree > 0);
+    Ok(Some(part))
+}
+
+/// The pure part of an edge: the roots of a polynomial in one variable, less a point. It is `None` if one is repeated.
+fn roots_less_one(field: &FieldTower, laurent: &Laurent<'_>) -> Result<Option<Cells>> {
+    let exponents = laurent.polytope.points.iter().map(|point| point[0]);
+    let (least, most) = (exponents.clone().min().unwrap_or(0), exponents.clone().max().unwrap_or(0));
+    field.meter.hold(field.bytes(4 * (most - least + 1) as usize))?;
+    let mut f = vec![field.zero(); (most - least + 1) as usize];
+    for (exponent, group) in exponents.zip(&laurent.coefficients) {
+        f[(exponent - least) as usize] = Polynomial::from_terms(field, group)?.0.remove(0).1;
+    }
+    let mut cells = Cells::points(field.factor_degrees(&f)?);
+    let is_squarefree = cells.size().0 + 1 == f.len();
+    cells.push((0, 1), -1);
+    Ok(is_squarefree.then_some(cells))
+}

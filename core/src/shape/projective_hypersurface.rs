@@ -1,0 +1,100 @@
+//! Hypersurfaces of dimension two and more in a projective space, which may be weighted. If one is quasi-smooth, Z(T) is that of a
+//! projective space and one pure factor.
+
+use super::analysis::Analysis;
+use super::decomposition::Decomposition;
+use super::theorem::{Cohomology, Theorem};
+use super::{singular_surface, theorem};
+use crate::algebra::meter::Meter;
+use crate::arith::int::Int;
+use crate::geometry::model::OwnedCone;
+use crate::geometry::smoothness;
+use crate::geometry::weighted::WeightedHypersurface;
+use crate::job::description::Description;
+use crate::job::factor::{FactorOf, QUICK_SECONDS, SoughtFactor};
+use crate::runtime::error::{Error, Result};
+use crate::runtime::trace_formula::Repertoire;
+use crate::zeta::cells::Cells;
+use crate::zeta::weil::WeilBounds;
+use alloc::boxed::Box;
+
+static QUASI_SMOOTH: Theorem = Theorem {
+    clause: "it is quasi-smooth in a weighted projective space, and one polynomial fits the Weil bounds, the functional equation and the computed residues",
+    cohomology: Cohomology::Smooth,
+};
+
+pub(crate) fn decompose(analysis: &Analysis<'_>, hypersurface: &WeightedHypersurface) -> Result<Decomposition> {
+    let (field, weight) = (analysis.context.field, hypersurface.variables() - 2);
+    let may_be_smooth = hypersurface.may_be_quasi_smooth();
+    let model = if may_be_smooth && analysis.wants_models() {
+        analysis.model(smallest_cone(analysis, hypersurface)?)?
+    } else {
+        None
+    };
+    let bounds = match &model {
+        Some(model) if model.blocks.len() > 1 || !hypersurface.is_ordinary() => {
+            WeilBounds { order: field.order(), degree: model.dimension(), weight, pure: true }
+        }
+        _ => smooth_bounds(analysis, hypersurface)?,
+    };
+    if may_be_smooth {
+        let sought = SoughtFactor { bounds, known: Cells::projective_space(weight), of: FactorOf::SmoothHypersurface };
+        let description = Description::of_hypersurface(&analysis.tower, hypersurface)?.with_model(model);
+        let smooth = analysis.factor_job(
+            description,
+            sought,
+            if hypersurface.is_ordinary() { &theorem::SMOOTH } else { &QUASI_SMOOTH },
+        );
+        match analysis.check_reach(&smooth) {
+            // A singular double cover can have far less cohomology than a smooth one.
+            Err(refusal) if !hypersurface.is_ordinary() && weight == 2 && refusal.is_refusal() => {
+                return singular_surface::with_simple_branch_curve(analysis, hypersurface, bounds)?.ok_or(refusal);
+            }
+            reach => reach?,
+        }
+        if analysis.tower.meter.keeping(smooth.bytes(), || is_quasi_smooth(analysis, hypersurface))? {
+            return Ok(smooth);
+        }
+    }
+    if weight != 2 {
+        return Err(Error::Unproved("the hypersurface, or its closure, is singular and has dimension three or more"));
+    }
+    singular_surface::decompose(analysis, hypersurface, bounds)
+}
+
+/// The bounds on the primitive middle factor of a quasi-smooth hypersurface of this degree.
+pub(crate) fn smooth_bounds(analysis: &Analysis<'_>, hypersurface: &WeightedHypersurface) -> Result<WeilBounds> {
+    let field = analysis.context.field;
+    if hypersurface.is_ordinary() {
+        return Ok(WeilBounds::of_hypersurface(field, hypersurface.variety.forms()[0])?);
+    }
+    let degree =
+        hypersurface.betti_number().filter(|&degree| degree <= Int::BITS as usize).ok_or(WeilBounds::TOO_LARGE)?;
+    Ok(WeilBounds { order: field.order(), degree, weight: hypersurface.variables() - 2, pure: true })
+}
+
+/// The cone of a hypersurface, with a variable fewer if it is a cyclic cover.
+pub(crate) fn smallest_cone(
+    analysis: &Analysis<'_>,
+    hypersurface: &WeightedHypersurface,
+) -> Result<Option<Box<OwnedCone>>> {
+    let p = analysis.context.field.p;
+    Ok(hypersurface.as_cover(&analysis.tower)?.map_or_else(|| hypersurface.cone(1, p), |(branch, m)| branch.cone(m, p)))
+}
+
+/// Whether the affine cone over a hypersurface is smooth away from its vertex.
+pub(crate) fn is_quasi_smooth(analysis: &Analysis<'_>, hypersurface: &WeightedHypersurface) -> Result<bool> {
+    if hypersurface.terms().is_empty() || !hypersurface.may_be_quasi_smooth() {
+        return Ok(false);
+    }
+    // A small matrix is quicker to reduce than to split.
+    let is_plain = hypersurface.is_ordinary() && {
+        let seconds = smoothness::cost(analysis.context.field, hypersurface.variety.forms()[0]).seconds;
+        seconds < QUICK_SECONDS || analysis.context.options.repertoire < Repertoire::Second
+    };
+    match if is_plain { None } else { smallest_cone(analysis, hypersurface)? } {
+        Some(cone) => analysis.is_cone_smooth(&cone),
+        None if hypersurface.is_ordinary() => analysis.is_smooth(hypersurface.variety.forms()[0]),
+        None => Err(Meter::TOO_LARGE),
+    }
+}
