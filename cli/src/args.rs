@@ -2,7 +2,8 @@
 
 use crate::quantity::{self, FieldSize};
 use crate::shard::Shard;
-use arithzeta_core::{Algorithm, Ambient, Assumption, Goal, Kernel};
+use crate::system::{System, Weighting};
+use arithzeta_core::{Algorithm, Ambient, Assumption, Goal, Kernel, TraceFormula};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use std::ffi::OsString;
@@ -14,6 +15,7 @@ const EXAMPLES: &str = "\
 Examples:
   arithzeta zeta \"x^3*y + y^3*z + z^3*x\" -p 10007
   arithzeta zeta \"y^2 = x^5 + g*x + 1\" -q 7^2 --modulus \"g^2 + 6g + 3\"
+  arithzeta zeta \"w^2 = x^6 + y^6 + z^6 + x*y*z^4\" --ambient weighted -p 31
   arithzeta count \"x^2 + y^2 = 9\" \"z^2 = x*y\" -p 13 -r 3
   arithzeta zeta --curve \"[[1,0,2,0,0,1],[0,1]]\" --primes ..1e5 --format lpdata
   arithzeta plan zeta \"x^4 + y^4 + z^4 + w^4 + x*y*z*w\" -p 1009 --memory 4MiB
@@ -190,11 +192,37 @@ pub(crate) struct Source {
     #[arg(long, value_name = "FILE")]
     pub(crate) curves: Option<PathBuf>,
     /// The space of solutions [default: projective if every equation is homogeneous as typed, otherwise affine]
-    #[arg(long, value_parser = named(Ambient::ALL, Ambient::name))]
-    pub(crate) ambient: Option<Ambient>,
-    /// The coordinates, such as x,y,z [default: those that occur]
+    #[arg(long, value_parser = space())]
+    pub(crate) ambient: Option<Space>,
+    /// The coordinates, such as x,y,z. Semicolons separate the factors of a product of projective spaces [default: those that occur]
     #[arg(long, value_name = "NAMES")]
     pub(crate) vars: Option<String>,
+    /// The weights of a weighted projective space, in the order of the coordinates, such as 1,1,1,3
+    #[arg(long, value_name = "WEIGHTS", value_parser = quantity::weights)]
+    pub(crate) weights: Option<std::vec::Vec<u32>>,
+}
+
+/// A value of `--ambient`.
+#[derive(Clone, Copy)]
+pub(crate) enum Space {
+    Ambient(Ambient),
+    /// A weighted projective space, whose weights the equations fix unless they are given.
+    Weighted,
+}
+
+impl Source {
+    /// What the options say about the space and its coordinates.
+    pub(crate) fn given(&self) -> System {
+        let found = matches!(self.ambient, Some(Space::Weighted)).then_some(Weighting::Found);
+        System {
+            ambient: self
+                .ambient
+                .map(|space| if let Space::Ambient(ambient) = space { ambient } else { Ambient::Projective }),
+            variables: self.vars.clone(),
+            weights: self.weights.clone().map(Weighting::Given).or(found),
+            ..System::default()
+        }
+    }
 }
 
 #[derive(Args)]
@@ -215,8 +243,11 @@ pub(crate) struct Field {
 #[command(next_help_heading = "Method and limits")]
 pub(crate) struct Resources {
     /// The engine that does the main work; a run that it cannot do is refused
-    #[arg(long, default_value = "auto", value_parser = engine())]
+    #[arg(long, default_value = "auto", value_parser = named_or_auto(Algorithm::ALL, Algorithm::name))]
     pub(crate) algorithm: std::option::Option<Algorithm>,
+    /// The formula that does the main work; a run that it cannot do is refused
+    #[arg(long, default_value = "auto", value_parser = named_or_auto(TraceFormula::ALL, TraceFormula::name))]
+    pub(crate) formula: std::option::Option<TraceFormula>,
     /// A hard bound on working memory over all threads, such as 64KiB or 10% [default: half of the machine's]
     #[arg(long, value_name = "BYTES", value_parser = quantity::memory)]
     pub(crate) memory: Option<u64>,
@@ -268,10 +299,30 @@ fn named<T: Copy + Send + Sync + 'static>(
     names.try_map(move |text| all.iter().copied().find(|&value| name(value) == text).ok_or("unknown name"))
 }
 
-fn engine() -> impl TypedValueParser<Value = Option<Algorithm>> {
-    let names =
-        PossibleValuesParser::new(["auto"].into_iter().chain(Algorithm::ALL.iter().map(|engine| engine.name())));
-    names.map(|text| Algorithm::ALL.iter().copied().find(|engine| engine.name() == text))
+/// The same, or `auto` for none of them.
+fn named_or_auto<T: Copy + Send + Sync + 'static>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = Option<T>> {
+    let names = PossibleValuesParser::new(["auto"].into_iter().chain(all.iter().map(|&value| name(value))));
+    names.map(move |text| all.iter().copied().find(|&value| name(value) == text))
+}
+
+fn space() -> impl TypedValueParser<Value = Space> {
+    let names = PossibleValuesParser::new(Ambient::ALL.iter().map(|ambient| ambient.name()).chain(["weighted"]));
+    names.map(|text| {
+        Ambient::ALL
+            .iter()
+            .find(|ambient| ambient.name() == text)
+            .map_or(Space::Weighted, |&ambient| Space::Ambient(ambient))
+    })
+}
+
+impl Resources {
+    /// Whether the engine or the formula is named.
+    pub(crate) fn names_method(&self) -> bool {
+        self.algorithm.is_some() || self.formula.is_some()
+    }
 }
 
 /// Whether an argument that begins with one minus sign is an option, and not an equation.

@@ -8,6 +8,7 @@
 //! later run tries them again, and its results then follow later ones in the log.
 
 use crate::failure::{Failure, Result};
+use arithzeta_core::Repertoire;
 use crc::{CRC_64_XZ, Crc, Digest, Table};
 use std::collections::HashMap;
 use std::fs::{File, OpenOptions};
@@ -96,6 +97,8 @@ pub(crate) struct Checkpoint {
     path: PathBuf,
     file: File,
     job: u64,
+    /// The methods that its work was done with.
+    pub(crate) repertoire: Repertoire,
     /// The end of the log and its checksum, with what has been appended since the last save.
     end: u64,
     digest: Digest<'static, u64, Table<16>>,
@@ -108,6 +111,13 @@ pub(crate) struct Checkpoint {
     pub(crate) finished: Finished,
     states: HashMap<u128, Place>,
     result_bytes: u64,
+}
+
+/// The checksum of a job. It covers the methods that the job may use, unless they are those of the first release.
+fn job_checksum(description: &str, repertoire: Repertoire) -> u64 {
+    let methods =
+        if repertoire == Repertoire::First { String::new() } else { format!("repertoire {}", repertoire.number()) };
+    CRC.checksum((description.to_string() + &methods).as_bytes())
 }
 
 fn header(job: u64, length: u64, checksum: u64) -> Vec<u8> {
@@ -138,6 +148,7 @@ impl Checkpoint {
             path: path.into(),
             file,
             job,
+            repertoire: Repertoire::LATEST,
             end: HEADER,
             digest: CRC.digest(),
             saved: 0,
@@ -162,18 +173,18 @@ impl Checkpoint {
         }
         let (size, mut checkpoint) = (
             file.metadata().ok().filter(|about| about.is_file()),
-            Self::empty(path, file, CRC.checksum(description.as_bytes())),
+            Self::empty(path, file, job_checksum(description, Repertoire::LATEST)),
         );
         match size.ok_or_else(|| refusal(&"is not a regular file"))?.len() {
             0 => checkpoint.save()?,
-            size => checkpoint.load(size).map_err(|why| {
+            size => checkpoint.load(size, description).map_err(|why| {
                 refusal(&why).hint("it was left as it is: name another file, or delete it to start again")
             })?,
         }
         Ok(checkpoint)
     }
 
-    fn load(&mut self, size: u64) -> std::result::Result<(), &'static str> {
+    fn load(&mut self, size: u64, description: &str) -> std::result::Result<(), &'static str> {
         const DAMAGED: &str = "is damaged";
         let mut reader = BufReader::with_capacity(4096, &self.file);
         let head: [u8; HEADER as usize] = read_array(&mut reader).map_err(|_| "is damaged, or is not a checkpoint")?;
@@ -182,10 +193,12 @@ impl Checkpoint {
             _ if !head.starts_with(MAGIC) => return Err("is damaged, or is not a checkpoint"),
             [.., own] if own != CRC.checksum(&head[..head.len() - 8]) => return Err(DAMAGED),
             [version, ..] if version != VERSION => return Err("was written by a later version"),
-            [_, job, ..] if job != self.job => return Err("belongs to another job"),
+
             [_, _, length, ..] if length > size - HEADER => return Err("is damaged: its end is missing"),
             _ => {}
         }
+        let repertoire = Repertoire::ALL.iter().find(|&&repertoire| job_checksum(description, repertoire) == words[1]);
+        (self.job, self.repertoire) = (words[1], *repertoire.ok_or("belongs to another job")?);
         let (end, mut block) = (HEADER + words[2], [0; BLOCK]);
         for start in (HEADER..end).step_by(block.len()) {
             let block = &mut block[..(end - start).min(BLOCK as u64) as usize];
@@ -338,6 +351,7 @@ impl Checkpoint {
     fn compact(&mut self, spare: &Path) -> io::Result<()> {
         let mut fresh =
             Self::empty(&self.path, OpenOptions::new().read(true).write(true).create_new(true).open(spare)?, self.job);
+        fresh.repertoire = self.repertoire;
         let mut start = HEADER;
         fresh.file.try_lock().ok();
         while start < self.end {

@@ -14,7 +14,7 @@ use crate::system::System;
 use crate::watch::Watch;
 use arithzeta_core::{
     Algorithm, Answer, Assumption, Error, FiniteField, Goal, Journal, Monitor, Options, Plan, Prime, Scheme, Sink,
-    Sweep,
+    Sweep, TraceFormula,
 };
 use std::ops::{ControlFlow, Range};
 
@@ -203,22 +203,28 @@ impl Session<'_> {
             Some(Assumption::Genus(genus)) => Some(genus),
             Some(_) => return Err(Failure::input("a reconstruction cannot be sharded").hint("shard `count` instead")),
         };
-        // The time limit applies to this part. The engine is named, so that machines of all kinds do the same work.
+        // The time limit applies to this part. The engine and the formula are named, so that machines of all kinds do the same work.
         let time_limit = question.job().resources.time_limit * f64::from(shard.count);
         let options = self.options.clone().time_limit(time_limit);
         self.watch.begin_job(time_limit);
         let plan = scheme.plan_with(goal, assumption, &options, &mut self.watch);
         self.watch.check()?;
-        let algorithm =
-            plan.map_err(|error| remedies::explain(error, Refused::Scheme(scheme), question, &options))?.engine;
+        let Plan { engine: algorithm, formula, .. } =
+            plan.map_err(|error| remedies::explain(error, Refused::Scheme(scheme), question, &options))?;
         self.watch.dealer = Some(Dealer::new(shard));
-        let outcome = scheme.answer(goal, assumption, &options.algorithm(algorithm), &mut self.watch);
+        let outcome = scheme.answer(goal, assumption, &options.algorithm(algorithm).formula(formula), &mut self.watch);
         self.watch.check()?;
         if let Some(error) = outcome.err().filter(|error| *error != Error::Cancelled) {
             return Err(error.into());
         }
         let r = if let Goal::Counts(r) = goal { Some(r) } else { None };
-        let task = Task { r, assume_genus, algorithm: algorithm.map(|engine| engine.name().into()) };
+        let task = Task {
+            r,
+            assume_genus,
+            algorithm: algorithm.map(|engine| engine.name().into()),
+            formula: formula.map(|formula| formula.name().into()),
+            repertoire: Some(self.watch.repertoire().number()),
+        };
         self.watch.dealer.as_ref().map_or(Ok(()), |dealer| dealer.close(subject, task))
     }
 
@@ -272,7 +278,7 @@ fn assumption_of(question: &Question) -> Option<(&'static str, usize)> {
 fn description(question: &Question, system: &System, field: Option<&FiniteField>) -> String {
     let job = question.job();
     // What a pasted header says is left out: this text is part of the format of checkpoints.
-    let ambient = if job.source.curve.is_some() { system.ambient } else { job.source.ambient };
+    let ambient = if job.source.curve.is_some() { system.ambient } else { job.source.given().ambient };
     let equations = job
         .source
         .curves
@@ -281,7 +287,18 @@ fn description(question: &Question, system: &System, field: Option<&FiniteField>
     let field = field.map(|field| (field.p().get(), field.degree(), &job.field.modulus));
     let assumption = assumption_of(question);
     let r = if let Goal::Counts(r) = question.goal() { r } else { 0 };
-    to_json(&(r, assumption, equations, field, &job.primes, job.shard, job.resources.algorithm.map(Algorithm::name)))
+    let first = to_json(&(
+        r,
+        assumption,
+        equations,
+        field,
+        &job.primes,
+        job.shard,
+        job.resources.algorithm.map(Algorithm::name),
+    ));
+    // Options that came later are added only where they are used.
+    let later = (job.source.given().weights, job.resources.formula.map(TraceFormula::name));
+    if later == (None, None) { first } else { first + &to_json(&later) }
 }
 
 /// The format of the results, if the question can be answered in it.
@@ -318,6 +335,7 @@ pub(crate) fn answer(question: &Question) -> Result<()> {
             // A mistyped equation should not leave a checkpoint behind that the corrected one is then refused.
             system.coordinates(field.as_ref())?;
             session.watch = Watch::new(Some(Checkpoint::open(path, &description(question, system, field.as_ref()))?));
+            session.options = session.options.clone().repertoire(session.watch.repertoire());
         }
         session.watch.begin_job(job.resources.time_limit);
         match (&field, &job.primes) {

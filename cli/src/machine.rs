@@ -30,7 +30,10 @@ impl Machine {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(wanted.min(MOST_THREADS)).use_current_thread();
         let threads = if wanted > 1 && pool.build_global().is_ok() { wanted.min(MOST_THREADS) } else { 1 };
         calibration::prepare(resources.slowdown, resources.kernel);
-        let base = Options::default().algorithm(resources.algorithm).time_limit(resources.time_limit);
+        let base = Options::default()
+            .algorithm(resources.algorithm)
+            .formula(resources.formula)
+            .time_limit(resources.time_limit);
         Ok(Self {
             bytes: resources.memory.unwrap_or_else(default_bytes),
             threads: NonZero::new(threads).unwrap_or(NonZero::<usize>::MIN),

@@ -89,7 +89,7 @@ impl Problem {
         if let Some(record) = watch.replay(0)? {
             return Ok(record);
         }
-        let outcome = self.solve(goal, None, options, &mut watch);
+        let outcome = self.solve(goal, None, &options.clone().repertoire(watch.repertoire()), &mut watch);
         let record = watch.check().and(outcome)?;
         watch.keep(0, &record)?;
         watch.save()?;

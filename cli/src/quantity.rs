@@ -135,6 +135,13 @@ pub(crate) fn show_seconds(seconds: f64) -> String {
     )
 }
 
+/// A list of weights such as `1,1,1,3`, with or without brackets.
+pub(crate) fn weights(text: &str) -> Result<Vec<u32>, String> {
+    let words = text.trim().trim_matches(['(', ')', '[', ']']).split([',', ' ']).filter(|word| !word.is_empty());
+    let weights: Option<Vec<u32>> = words.map(|word| word.parse().ok()).collect();
+    weights.filter(|weights| !weights.is_empty()).ok_or_else(|| "weights are positive integers, such as 1,1,1,3".into())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,6 +1,6 @@
 //! A result with everything needed to recompute it: one line of JSON.
 
-use crate::system::{Place, System, field_of};
+use crate::system::{Place, System, Weighting, field_of};
 use arithzeta_core::{
     Algorithm, Ambient, Answer, BigInteger, FiniteField, Goal, Plan, PointCounts, Scheme, ZetaFunction,
 };
@@ -100,6 +100,11 @@ pub(crate) struct Subject {
     pub(crate) modulus: Option<String>,
     pub(crate) ambient: String,
     pub(crate) variables: Vec<String>,
+    /// The weights of a weighted projective space, and the number of coordinates in each factor of a product.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) weights: Option<Vec<u32>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) blocks: Option<Vec<usize>>,
     pub(crate) equations: Vec<String>,
 }
 
@@ -133,6 +138,8 @@ pub(crate) struct Provenance {
     pub(crate) basis: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) algorithm: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) formula: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) digits: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -173,8 +180,17 @@ impl Subject {
             label: self.label.clone(),
             equations: self.equations.clone(),
             ambient: Ambient::ALL.iter().copied().find(|ambient| ambient.name() == self.ambient),
-            variables: Some(self.variables.join(",")),
+            variables: Some(self.factors().iter().map(|names| names.join(",")).collect::<Vec<_>>().join(";")),
+            weights: self.weights.clone().map(Weighting::Given),
         }
+    }
+
+    /// The coordinates of each factor of the space. Unless it is a product, there is one.
+    pub(crate) fn factors(&self) -> Vec<&[String]> {
+        let mut rest = &self.variables[..];
+        let mut factors: Vec<_> = self.blocks.iter().flatten().filter_map(|&count| rest.split_off(..count)).collect();
+        factors.extend(Some(rest).filter(|rest| !rest.is_empty() || self.blocks.is_none()));
+        factors
     }
 
     /// The equations again, and their field.
@@ -182,6 +198,13 @@ impl Subject {
         let system = self.system();
         if system.ambient.is_none() {
             return Err(crate::failure::Failure::input("the ambient must be projective, affine or torus"));
+        }
+        if self
+            .blocks
+            .as_ref()
+            .is_some_and(|blocks| !blocks.iter().copied().eq(self.factors().iter().map(|names| names.len())))
+        {
+            return Err(crate::failure::Failure::input("the blocks do not add up to the number of variables"));
         }
         let p = arithzeta_core::Prime::new(self.p)?;
         Ok((system, field_of(p, Some(self.a), self.modulus.as_deref())?))
@@ -196,6 +219,8 @@ impl Subject {
             modulus: modulus.map(|text| text.trim().into()),
             ambient: scheme.ambient().name().into(),
             variables: scheme.variables().iter().map(String::from).collect(),
+            weights: scheme.weights().map(Vec::from),
+            blocks: Some(scheme.variables().factors().collect::<Vec<_>>()).filter(|blocks| blocks.len() > 1),
             equations: system.equations.clone(),
         }
     }
@@ -215,6 +240,7 @@ impl Provenance {
     pub(crate) fn planned(plan: &Plan) -> Self {
         Self {
             algorithm: Some(engine_name(plan).into()),
+            formula: plan.formula.map(|formula| formula.name().into()),
             digits: Some(plan.digits),
             workspace_bytes: Some(plan.bytes),
             ..Self::default()

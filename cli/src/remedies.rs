@@ -1,6 +1,6 @@
 //! What a user can do about a refusal. A remedy is named only if the planner accepts the job with it.
 
-use crate::args::Question;
+use crate::args::{Question, Resources};
 use crate::calibration;
 use crate::failure::{Failure, Status};
 use crate::memory;
@@ -85,10 +85,15 @@ impl Search<'_> {
         Some(format!("without --memory it would take about {time}, in {}", show_bytes(plan.bytes)))
     }
 
-    fn another_engine(&mut self) -> Option<String> {
-        self.question.job().resources.algorithm?;
-        let plan = self.plan_with(&self.options.clone().algorithm(None)).ok()?;
-        Some(format!("without --algorithm it would take about {}", show_seconds(calibration::scaled(plan.seconds))))
+    fn another_method(&mut self) -> Option<String> {
+        let named = match &self.question.job().resources {
+            Resources { algorithm: None, formula: None, .. } => return None,
+            Resources { formula: None, .. } => "--algorithm",
+            Resources { algorithm: None, .. } => "--formula",
+            _ => "--algorithm and --formula",
+        };
+        let plan = self.plan_with(&self.options.clone().algorithm(None).formula(None)).ok()?;
+        Some(format!("without {named} it would take about {}", show_seconds(calibration::scaled(plan.seconds))))
     }
 
     fn assumed_genus(&mut self) -> Option<String> {
@@ -100,7 +105,7 @@ impl Search<'_> {
 
     /// The counts that are within the limits, and what they would be enough for.
     fn counts(&mut self, is_unproved: bool) -> Vec<String> {
-        let options = self.options.clone().algorithm(None);
+        let options = self.options.clone().algorithm(None).formula(None);
         let Ok(first) = self.plan(Goal::Counts(1), None, &options) else { return Vec::new() };
         let mut hints =
             vec![format!("`count` would find N_1 in about {}", show_seconds(calibration::scaled(first.seconds)))];
@@ -140,7 +145,7 @@ impl Search<'_> {
             }
             _ => {}
         }
-        hints.extend(self.another_engine());
+        hints.extend(self.another_method());
         if self.question.goal() == Goal::Zeta && matches!(self.refused, Refused::Scheme(_)) {
             let is_unproved = matches!(error, Error::Unproved(_));
             if !is_unproved && self.question.assumption().is_none() {

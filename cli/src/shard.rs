@@ -1,10 +1,10 @@
 //! Parts of a job for many machines. A sweep is dealt out prime by prime, and one large prime row by row.
 
 use crate::checkpoint::CRC;
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::record::{FORMAT, Subject, from_json, to_json};
 use crate::terminal::print;
-use arithzeta_core::{Assumption, Goal};
+use arithzeta_core::{Algorithm, Assumption, Goal, Options, Repertoire, TraceFormula};
 use serde::{Deserialize, Serialize};
 use std::collections::HashSet;
 
@@ -80,9 +80,28 @@ pub(crate) struct Task {
     pub(crate) r: Option<usize>,
     pub(crate) assume_genus: Option<usize>,
     pub(crate) algorithm: Option<String>,
+    /// The formula, and the number of the methods that the planner had. The first release wrote neither.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) formula: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) repertoire: Option<u32>,
 }
 
 impl Task {
+    /// The options under which the shards did their work.
+    pub(crate) fn options(&self) -> Result<Options> {
+        let repertoire = Repertoire::ALL
+            .iter()
+            .copied()
+            .find(|known| known.number() == self.repertoire.unwrap_or(Repertoire::First.number()));
+        let repertoire = repertoire.ok_or_else(|| {
+            Failure::input("these shards were made by a later version, with methods that this one lacks")
+        })?;
+        let engine = Algorithm::ALL.iter().copied().find(|engine| Some(engine.name()) == self.algorithm.as_deref());
+        let formula = TraceFormula::ALL.iter().copied().find(|formula| Some(formula.name()) == self.formula.as_deref());
+        Ok(Options::default().algorithm(engine).formula(formula).repertoire(repertoire))
+    }
+
     pub(crate) fn question(&self) -> (Goal, Option<Assumption>) {
         (self.r.map_or(Goal::Zeta, Goal::Counts), self.assume_genus.map(Assumption::Genus))
     }

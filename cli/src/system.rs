@@ -12,6 +12,20 @@ pub(crate) struct System {
     pub(crate) equations: Vec<String>,
     pub(crate) ambient: Option<Ambient>,
     pub(crate) variables: Option<String>,
+    pub(crate) weights: Option<Weighting>,
+}
+
+/// The weights of a weighted projective space.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+pub(crate) enum Weighting {
+    Given(Vec<u32>),
+    /// The equations allow only one choice.
+    Found,
+}
+
+/// A list of weights, as `--weights` reads it.
+pub(crate) fn weights_text(weights: &[u32]) -> String {
+    weights.iter().map(u32::to_string).collect::<Vec<_>>().join(",")
 }
 
 impl System {
@@ -26,8 +40,24 @@ impl System {
             .map(|list| Variables::new(list).map_err(|error| Failure::reading(error, list).within("--vars")));
         let (listed, texts): (_, Vec<&str>) =
             (listed.transpose()?, self.equations.iter().map(String::as_str).collect());
-        visit(&texts, Reading::default().ambient(self.ambient).variables(listed.as_ref()))
-            .map_err(|error| self.explain(error))
+        let reading = Reading::default().ambient(self.ambient).variables(listed.as_ref());
+        let reading = match &self.weights {
+            Some(Weighting::Given(weights)) => reading.weights(Some(weights)),
+            other => reading.find_weights(other.is_some()),
+        };
+        visit(&texts, reading).map_err(|error| {
+            let failure = self.explain(error);
+            // Weights go by the order of the coordinates, which the user may not have had in mind.
+            let names =
+                || System { ambient: Some(Ambient::Affine), weights: None, ..self.clone() }.coordinates(None).ok();
+            match matches!((&self.weights, &self.variables), (Some(Weighting::Given(_)), None)).then(names).flatten() {
+                Some(names) => failure.hint(format!(
+                    "the weights go to the variables in the order {}, and --vars gives another",
+                    names.join(",")
+                )),
+                None => failure,
+            }
+        })
     }
 
     pub(crate) fn explain(&self, EquationError { equation, error, .. }: EquationError) -> Failure {
@@ -62,10 +92,14 @@ impl System {
 
     /// The names of its coordinates, over a field or over the rationals.
     pub(crate) fn coordinates(&self, field: Option<&FiniteField>) -> Result<Vec<String>> {
-        let names = |scheme: &Scheme| scheme.variables().iter().map(String::from).collect();
+        self.with_scheme(field, |scheme| scheme.variables().iter().map(String::from).collect())
+    }
+
+    /// Calls `visit` with the scheme over a field, or as it is over the rationals.
+    pub(crate) fn with_scheme<T>(&self, field: Option<&FiniteField>, visit: impl FnOnce(&Scheme) -> T) -> Result<T> {
         match field {
-            Some(field) => Ok(names(&self.scheme(field)?)),
-            None => self.read(|texts, reading| Ok(names(Sweep::new(texts, reading, Goal::Zeta, None)?.generic()))),
+            Some(field) => Ok(visit(&self.scheme(field)?)),
+            None => self.read(|texts, reading| Ok(visit(Sweep::new(texts, reading, Goal::Zeta, None)?.generic()))),
         }
     }
 }

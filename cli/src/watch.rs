@@ -6,7 +6,7 @@ use crate::progress::Progress;
 use crate::quantity::show_seconds;
 use crate::record::Record;
 use crate::shard::Dealer;
-use arithzeta_core::{Algorithm, Journal, Monitor, Phase, Plan};
+use arithzeta_core::{Algorithm, Journal, Monitor, Phase, Plan, Repertoire};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::collections::HashSet;
 use std::ops::ControlFlow;
@@ -89,6 +89,11 @@ impl Watch {
             stopping: None,
             failure: None,
         }
+    }
+
+    /// The methods that the checkpoint was begun with.
+    pub(crate) fn repertoire(&self) -> Repertoire {
+        self.checkpoint.as_ref().map_or(Repertoire::LATEST, |checkpoint| checkpoint.repertoire)
     }
 
     /// Starts the clock for a job with this time limit.

@@ -2,7 +2,7 @@
 
 use super::pattern::pattern;
 use crate::failure::{Failure, Result};
-use crate::system::System;
+use crate::system::{System, Weighting, weights_text};
 use arithzeta_core::{Ambient, FiniteField};
 
 /// A field that a text names.
@@ -19,6 +19,10 @@ struct NamedField {
 pub(super) struct Context {
     fields: Vec<NamedField>,
     ambient: Option<Ambient>,
+    /// Whether the space is said to be weighted, its weights if they are listed, and whether it is said to be a product.
+    is_weighted: bool,
+    weights: Option<Vec<u32>>,
+    is_product: bool,
     dimension: Option<usize>,
     variables: Option<Vec<String>>,
 }
@@ -104,15 +108,20 @@ impl Context {
 
     /// Takes note of the ambient space that a header or a declaration names, if it names one.
     pub(super) fn find_ambient(&mut self, text: &str) -> Result<()> {
-        let other = pattern!(
-            r"(?i)product\s*(of\s+)?projective|weighted|toric|jacobian|ProjectiveSpace\([^\[]*\[\s*\d|quotient\s+of"
-        );
-        if let Some(found) = other.find(text) {
+        if let Some(found) = pattern!(r"(?i)toric|jacobian|quotient\s+of").find(text) {
             return Err(Failure::input(format!(
-                "the text says \"{}\", and only projective space, affine space and the torus are known here",
+                "the text says \"{}\", and only projective spaces, affine space and the torus are known here",
                 found.as_str()
             )));
+        } else if pattern!(r"(?i)product\s*(of\s+)?projective").is_match(text) {
+            self.is_product = true;
+            return Ok(());
         }
+        let list =
+            pattern!(r"(?i)(?:ProjectiveSpace\([^\[]*\[|\bweights\s*[(\[]|\bgrading\s+is:?)\s*(\d+(?:\s*,\s*\d+)+)")
+                .captures(text);
+        self.weights = list.and_then(|found| crate::quantity::weights(&found[1]).ok()).or(self.weights.take());
+        self.is_weighted |= self.weights.is_some() || pattern!(r"(?i)weighted|\bgrading").is_match(text);
         let space = pattern!(r"(Projective|Affine)\s*(?:Space(?:\s+of\s+dimension\s+(\d+))?|(Plane|Conic)|Curve)");
         if let Some(found) = space.captures(text) {
             self.ambient = Some(if &found[1] == "Affine" { Ambient::Affine } else { Ambient::Projective });
@@ -151,6 +160,31 @@ impl Context {
         Ok(())
     }
 
+    /// Fills in the weights, and refuses a command whose space is graded in another way.
+    fn apply_grading(&self, system: &mut System) -> Result<()> {
+        let has_factors = system.variables.as_ref().is_some_and(|list| list.contains(';'));
+        if self.is_product && !has_factors {
+            return Err(Failure::input("the text says that the space is a product of projective spaces, and does not say which coordinates each has")
+                .hint("list them with semicolons between the factors, as in --vars \"x0,x1;y0,y1,y2\""));
+        }
+        match (&self.weights, &system.weights) {
+            (Some(named), Some(Weighting::Given(asked))) if named != asked => Err(Failure::input(format!(
+                "the text gives the weights {}, but --weights is {}",
+                weights_text(named),
+                weights_text(asked)
+            ))),
+            (Some(named), _) => {
+                system.weights = Some(Weighting::Given(named.clone()));
+                Ok(())
+            }
+            (None, None) if self.is_weighted => {
+                Err(Failure::input("the text says that the space is weighted, and does not give its weights")
+                    .hint("give them as --weights"))
+            }
+            (None, _) => Ok(()),
+        }
+    }
+
     /// Fills in what the command leaves open, and refuses what it contradicts.
     pub(super) fn apply(&self, mut system: System, field: Option<&FiniteField>) -> Result<System> {
         self.check_field(field, &system.equations)?;
@@ -166,6 +200,7 @@ impl Context {
         let named = self.variables.as_ref().map(|names| names.join(","));
         let is_listed = system.variables.is_some();
         system.variables = system.variables.or(named);
+        self.apply_grading(&mut system)?;
         if self.dimension.is_none() && (self.variables.is_none() || !is_listed) {
             return Ok(system);
         }

@@ -192,7 +192,10 @@ pub(crate) fn curve(spec: &str, field: Option<&FiniteField>) -> Result<Curve> {
     let (equation, is_weierstrass) = match &entries[..] {
         [entry] => {
             let (equations, ambient) = from_one_entry(entry, field)?;
-            return Ok(Curve { system: System { label, equations, ambient, variables: None }, is_weierstrass: false });
+            return Ok(Curve {
+                system: System { label, equations, ambient, ..System::default() },
+                is_weierstrass: false,
+            });
         }
         [f, h] if is_pair(f, h) => (cover(2, f, h, field)?, false),
         _ if entries.len() >= LEAST_COEFFICIENTS => (cover(2, &format!("[{inside}]"), "0", field)?, false),
@@ -201,7 +204,10 @@ pub(crate) fn curve(spec: &str, field: Option<&FiniteField>) -> Result<Curve> {
     let not_a_curve =
         || Failure::input(format!("a list of these {} entries is not a curve", entries.len())).hint(FORMS);
     let equations = vec![equation.ok_or_else(not_a_curve)?];
-    Ok(Curve { system: System { label, equations, ambient: Some(Ambient::Affine), variables: None }, is_weierstrass })
+    Ok(Curve {
+        system: System { label, equations, ambient: Some(Ambient::Affine), ..System::default() },
+        is_weierstrass,
+    })
 }
 
 #[cfg(test)]

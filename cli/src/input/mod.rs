@@ -14,9 +14,10 @@ pub(crate) mod table;
 use crate::args::{Field, Source};
 use crate::failure::{Failure, Result, say};
 use crate::quantity::FieldSize;
+use crate::system::weights_text;
 use crate::system::{Place, System, field_of};
 use crate::terminal::inert;
-use arithzeta_core::{Error, FiniteField, Prime, limits};
+use arithzeta_core::{Error, FiniteField, Prime, Scheme, limits};
 use curves::Curve;
 use lines::Lines;
 use pasted::Pasted;
@@ -52,22 +53,36 @@ pub(crate) fn read_texts(
     let system = pasted.finish(given, field)?;
     pasted.notes.extend(generator::check(&system, field)?);
     system.coordinates(field)?;
+    pasted.notes.extend(weights_note(&system, field));
     Ok((system, pasted.notes))
+}
+
+/// The note for equations that are affine by default, but would fit one weighted projective space of some dimension.
+fn weights_note(system: &System, field: Option<&FiniteField>) -> Option<String> {
+    let note = |scheme: &Scheme| {
+        let weights = scheme.fitting_weights().filter(|weights| weights.len() > 2 && weights.iter().any(|&w| w > 1))?;
+        let names = scheme.variables().iter().collect::<Vec<_>>().join(",");
+        Some(format!(
+            "this is read in affine space; --ambient weighted reads it in the weighted projective space where {names} have the weights {}",
+            weights_text(&weights)
+        ))
+    };
+    system.ambient.is_none().then(|| system.with_scheme(field, note).ok())??
 }
 
 /// The curve that a list of coefficients names. `given` holds what is known apart from the list.
 pub(crate) fn read_curve(spec: &str, given: &System, field: Option<&FiniteField>) -> Result<Curve> {
     let Curve { system, is_weierstrass } = curves::curve(spec, field)?;
-    let system = System { ambient: given.ambient.or(system.ambient), variables: given.variables.clone(), ..system };
+    let system = System {
+        ambient: given.ambient.or(system.ambient),
+        variables: given.variables.clone(),
+        weights: given.weights.clone(),
+        ..system
+    };
     match generator::check(&system, field)? {
         Some(note) => Err(Failure::input(format!("this is not a curve, since {note}"))),
         None => Ok(Curve { system, is_weierstrass }),
     }
-}
-
-/// What the options say about the space and its coordinates.
-fn given_by(source: &Source) -> System {
-    System { ambient: source.ambient, variables: source.vars.clone(), ..System::default() }
 }
 
 /// The scheme of some equations on the command line, or of a file of them.
@@ -80,7 +95,7 @@ fn pasted_system(source: &Source, field: Option<&FiniteField>) -> Result<System>
         }
         None => source.equations.clone(),
     };
-    let (system, mut notes) = read_texts(&texts, given_by(source), field)
+    let (system, mut notes) = read_texts(&texts, source.given(), field)
         .map_err(|failure| other_option(source).into_iter().fold(failure, Failure::hint))?;
     if let [text] = &source.equations[..]
         && std::path::Path::new(text).is_file()
@@ -102,7 +117,7 @@ pub(crate) fn for_each_system(
     mut visit: impl FnMut(Entry) -> Result<()>,
 ) -> Result<()> {
     let mut visit_curve = |spec: &str, place: Option<Place>| {
-        let Curve { system, is_weierstrass } = read_curve(spec, &given_by(source), field)?;
+        let Curve { system, is_weierstrass } = read_curve(spec, &source.given(), field)?;
         visit(Entry { system, is_weierstrass, place })
     };
     if let Some(spec) = &source.curve {

@@ -388,9 +388,8 @@ mod tests {
             ),
             (
                 "Closed subscheme of Product of projective spaces P^1 x P^1 over Rational Field defined by: x*y",
-                "Product",
+                "which coordinates each has",
             ),
-            ("P<x,y,z> := ProjectiveSpace(GF(7), [1,1,3]); z^2 - x^6", "only projective"),
             ("x + y\nCurve defined by x*y", "before"),
             ("Curve(x^2 - y); Curve(x - y)", "more than one"),
         ] {

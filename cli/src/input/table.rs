@@ -10,6 +10,8 @@ use super::curves::{self, Curve};
 use super::split::{bracketed, parts};
 use crate::failure::{Failure, Result};
 use crate::output::lpdata;
+use crate::output::lpdata::WEIGHTS;
+use crate::system::Weighting;
 use crate::system::{Place, System};
 use arithzeta_core::{Ambient, Options};
 use std::ops::Range;
@@ -32,10 +34,14 @@ pub(crate) struct Table {
     pub(crate) place: Option<Place>,
 }
 
-/// Our own equations, with the words `ambient variables`.
+/// Our own equations, with the words `ambient variables`, and then `weights=…` in a weighted space.
 fn own_system(equations: &str, words: &[&str], label: &str) -> Option<System> {
     let ambient = Ambient::ALL.iter().copied().find(|ambient| Some(&ambient.name()) == words.first())?;
+    let weights =
+        words.last().and_then(|word| word.strip_prefix(WEIGHTS)).map(crate::quantity::weights).transpose().ok()?;
+    let words = &words[..words.len() - usize::from(weights.is_some())];
     Some(System {
+        weights: weights.map(Weighting::Given),
         label: Some(label.trim().to_string()).filter(|label| !label.is_empty()),
         equations: parts(equations, &[';']),
         ambient: Some(ambient),

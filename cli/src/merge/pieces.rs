@@ -8,7 +8,7 @@ use crate::output::{Layout, Printer};
 use crate::record::{Record, to_json};
 use crate::shard::{Closing, Piece};
 use crate::watch::Watch;
-use arithzeta_core::{Algorithm, Journal, Monitor, Options, Phase, Plan};
+use arithzeta_core::{Journal, Monitor, Phase, Plan};
 use std::collections::{BTreeSet, HashMap};
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -90,10 +90,7 @@ impl Pieces {
             return Err(Failure::input(format!("gap: shard {shards} is missing")));
         }
         let ((system, field), (goal, assumption)) = (subject.restore()?, tally.task.question());
-        let engine =
-            Algorithm::ALL.iter().copied().find(|engine| Some(engine.name()) == tally.task.algorithm.as_deref());
-        let options =
-            Options::default().algorithm(engine).memory(arguments.memory.unwrap_or_else(crate::memory::default_bytes));
+        let options = tally.task.options()?.memory(arguments.memory.unwrap_or_else(crate::memory::default_bytes));
         let open = |path| Checkpoint::open(path, &to_json(&("merge", &subject, &tally.task)));
         let watch = Watch::new(arguments.checkpoint.as_deref().map(open).transpose()?);
         let mut finishing = Finishing { pieces: self, watch, has_extra_work: false, failure: None };

@@ -5,10 +5,14 @@
 use super::expression;
 use crate::record::Record;
 use crate::system::{Place, System};
+use crate::system::{Weighting, weights_text};
 use crate::terminal::inert;
 use std::ops::Range;
 
-/// The inside of the brackets: `equations | ambient variables`, and then `| label` if there is one.
+/// What the weights of a weighted space follow.
+pub(crate) const WEIGHTS: &str = "weights=";
+
+/// The inside of the brackets: `equations | ambient variables`, then any weights, and then `| label` if there is one.
 pub(crate) fn curve(system: &System) -> String {
     // The first closing bracket ends the curve for smalljac. In an equation one can only belong to an index, or to LaTeX.
     let equation = |text: &String| {
@@ -19,8 +23,13 @@ pub(crate) fn curve(system: &System) -> String {
     let equations: Vec<String> = system.equations.iter().map(equation).collect();
     let ambient = system.ambient.map_or("", |ambient| ambient.name());
     let label = system.label.as_ref().map(|label| format!(" | {}", inert(label).replace(['[', ']', '|', '#'], " ")));
+    let weights = if let Some(Weighting::Given(weights)) = &system.weights {
+        format!(" {WEIGHTS}{}", weights_text(weights))
+    } else {
+        String::new()
+    };
     format!(
-        "{} | {ambient} {}{}",
+        "{} | {ambient} {}{weights}{}",
         equations.join("; "),
         system.variables.as_deref().unwrap_or_default(),
         label.unwrap_or_default()

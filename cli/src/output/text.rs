@@ -3,6 +3,7 @@
 use super::expression;
 use crate::quantity::show_bytes;
 use crate::record::{BAD_PRIME, NO_ENGINE, Provenance, Record, Subject};
+use crate::system::weights_text;
 use crate::terminal::inert;
 
 /// The field with p^a elements.
@@ -23,7 +24,15 @@ pub(crate) fn fields(primes: &std::ops::Range<u64>) -> String {
 pub(super) fn space(subject: &Subject) -> String {
     let (count, names) = (subject.variables.len(), &subject.variables);
     match subject.ambient.as_str() {
-        "projective" => format!("projective {}-space ({})", count.saturating_sub(1), names.join(" : ")),
+        "projective" if let Some(weights) = &subject.weights => {
+            format!("weighted projective space P({}) ({})", weights_text(weights), names.join(" : "))
+        }
+        "projective" => {
+            let factor = |names: &&[String]| {
+                format!("projective {}-space ({})", names.len().saturating_sub(1), names.join(" : "))
+            };
+            subject.factors().iter().map(factor).collect::<Vec<_>>().join(" × ")
+        }
         "affine" => format!("affine {count}-space ({})", names.join(", ")),
         _ => format!("the {count}-torus ({}), all nonzero", names.join(", ")),
     }
@@ -47,7 +56,9 @@ pub(crate) fn method(provenance: &Provenance) -> String {
     let (engine, bytes) =
         (provenance.algorithm.as_deref().unwrap_or_default(), provenance.workspace_bytes.unwrap_or(0));
     let engine = if engine == NO_ENGINE { "algebra alone" } else { engine };
-    format!("{engine}{digits}, {} of working memory", show_bytes(bytes))
+    let formula =
+        provenance.formula.as_ref().map_or(String::new(), |formula| format!(", the {} formula", inert(formula)));
+    format!("{engine}{formula}{digits}, {} of working memory", show_bytes(bytes))
 }
 
 pub(super) fn report(Record { subject, claims, provenance }: &Record, is_bad_prime: bool) -> String {
@@ -62,6 +73,7 @@ pub(super) fn report(Record { subject, claims, provenance }: &Record, is_bad_pri
             claims.isogeny_label.as_ref().map_or(String::new(), |label| format!(", in the isogeny class {label}"));
         lines.push(match claims.genus {
             Some(genus) => format!("\nThe smooth model has genus {genus}{class}:\nL(T) = {lpoly}"),
+            None if subject.ambient == "torus" => format!("\nThe pure middle factor:\nP(T) = {lpoly}"),
             None => format!("\nThe primitive middle factor:\nP(T) = {lpoly}"),
         });
     }

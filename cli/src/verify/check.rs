@@ -18,7 +18,7 @@ pub(super) fn claim_or_finding(read: Result<Option<Claim>>) -> std::result::Resu
     Err(Finding { verdict, p: None, detail })
 }
 
-/// Recomputes a claim. If `is_named`, the engine of `options` is the only one to use.
+/// Recomputes a claim. If `is_named`, the method of `options` is the only one to use.
 pub(super) fn check(claim: &Claim, options: &Options, is_named: bool, monitor: &mut dyn Monitor) -> Result<Finding> {
     let finding = |verdict, detail: String| Ok(Finding { verdict, p: Some(claim.field.p().get()), detail });
     let recomputed = claim

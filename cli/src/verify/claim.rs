@@ -12,8 +12,9 @@ pub(super) struct Claim {
     pub(super) curve: Curve,
     pub(super) field: FiniteField,
     said: Said,
-    /// The engine that is said to have found it.
+    /// The engine and the formula that are said to have found it.
     pub(super) engine: Option<String>,
+    pub(super) formula: Option<String>,
 }
 
 enum Said {
@@ -39,7 +40,7 @@ fn lpoly_difference(claimed: &[BigInteger], found: &[BigInteger]) -> Option<Stri
     difference(&numbers(claimed), &numbers(found), |i| format!("coefficient {i} of lpoly"))
 }
 
-const NO_LPOLY: &str = "the scheme is neither a curve nor smooth, so it has no L-polynomial";
+const NO_LPOLY: &str = "the scheme is not a curve, and is neither smooth nor nondegenerate, so it has no L-polynomial";
 
 fn judge_fields(claims: &Claims, answer: &Answer, field: &FiniteField) -> Judgement {
     let found = Record::new(Subject::default(), field, answer.clone()).claims;
@@ -87,14 +88,20 @@ impl Claim {
             Item::Record(record) if record.claims != Claims::default() => {
                 let (system, field) = record.subject.restore()?;
                 let (curve, said) = (Curve { system, is_weierstrass: false }, Said::Fields(record.claims.into()));
-                Ok(Some(Self { curve, field, said, engine: record.provenance.algorithm }))
+                Ok(Some(Self {
+                    curve,
+                    field,
+                    said,
+                    engine: record.provenance.algorithm,
+                    formula: record.provenance.formula,
+                }))
             }
             Item::Record(record) if record.provenance.error.is_none() => {
                 Err(Failure::input("this line has no counts, zeta function or L-polynomial"))
             }
             Item::Row(row) if row.coefficients.is_some() => {
                 let (curve, field) = (row.table.curve.clone()?, Prime::new(row.p)?.into());
-                Ok(Some(Self { curve, field, said: Said::Row(row), engine: None }))
+                Ok(Some(Self { curve, field, said: Said::Row(row), engine: None, formula: None }))
             }
             Item::Piece(_) | Item::Closing(_) => Err(Failure::input("this is part of a shard: merge the shards first")),
             _ => Ok(None),
@@ -107,7 +114,7 @@ impl Claim {
         lpoly: &[BigInteger],
         generic_genus: Option<usize>,
     ) -> Self {
-        Self { curve, field, said: Said::Polynomial(lpoly.to_vec(), generic_genus), engine: None }
+        Self { curve, field, said: Said::Polynomial(lpoly.to_vec(), generic_genus), engine: None, formula: None }
     }
 
     /// What must be computed to check it.

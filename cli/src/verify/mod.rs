@@ -50,13 +50,13 @@ impl Verifier<'_> {
     fn check_alone(&self, claim: &Claim) -> Result<Finding> {
         let (resources, mut watch) = (&self.arguments.resources, Watch::new(None));
         watch.begin_job(resources.time_limit);
-        let finding = check(claim, &self.machine.options(), resources.algorithm.is_some(), &mut watch);
+        let finding = check(claim, &self.machine.options(), resources.names_method(), &mut watch);
         let p = Some(claim.field.p().get());
         watch.check().err().map_or(finding, |stop| Ok(Finding { verdict: Verdict::Unchecked, p, detail: stop.message }))
     }
 
     fn drain(&mut self) -> Result<()> {
-        let (waiting, is_named) = (std::mem::take(&mut self.waiting), self.arguments.resources.algorithm.is_some());
+        let (waiting, is_named) = (std::mem::take(&mut self.waiting), self.arguments.resources.names_method());
         let shared = self
             .machine
             .share(self.machine.threads.get())
@@ -120,6 +120,7 @@ pub(crate) fn verify(arguments: &Verify) -> Result<()> {
         || source.file.is_some()
         || source.curves.is_some()
         || source.ambient.is_some()
+        || source.weights.is_some()
         || field.p.is_some()
         || field.q.is_some();
     let outcome = match &arguments.lpoly {

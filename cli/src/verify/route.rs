@@ -4,16 +4,16 @@ use super::claim::Claim;
 use crate::failure::Result;
 use crate::record::engine_name;
 use crate::watch::Allowance;
-use arithzeta_core::{Algorithm, Answer, ErrorKind, Mixing, Monitor, Options, Scheme};
+use arithzeta_core::{Algorithm, Answer, ErrorKind, Mixing, Monitor, Options, Plan, Scheme, TraceFormula};
 use std::hash::BuildHasher;
 
 /// Independence is worth this many times the cheapest route, or this long.
 const WORTH: f64 = 6.0;
 const WORTH_SECONDS: f64 = 2e-3;
-/// From the least related to the others.
-const ENGINES: [Algorithm; 4] = [Algorithm::Enumerate, Algorithm::Expand, Algorithm::Linear, Algorithm::Sqrt];
+/// The engines that compute windows, from the least related to the others.
+const WINDOW_ENGINES: [Algorithm; 3] = [Algorithm::Expand, Algorithm::Linear, Algorithm::Sqrt];
 
-/// What was found, and in words how. If `is_named`, the engine of `options` is the only one to use.
+/// What was found, and in words how. If `is_named`, the method of `options` is the only one to use.
 pub(super) fn recompute(
     claim: &Claim,
     scheme: &Scheme,
@@ -35,27 +35,57 @@ pub(super) fn recompute(
     let changed =
         changes.into_iter().find(|changed| !changed.has_equations_of(scheme) && is_affordable(changed, options));
     let subject = changed.as_ref().unwrap_or(scheme);
-    // Where the claim does not name its engine, it was most likely made by the cheapest.
-    let made_by = claim.engine.as_deref().unwrap_or(engine_name(&cheapest));
-    let others = ENGINES
-        .into_iter()
-        .filter(|engine| !is_named && engine.name() != made_by)
-        .map(|engine| options.clone().algorithm(Some(engine)));
-    let other = others.into_iter().find(|options| is_affordable(subject, options));
-
+    // Where the claim does not name its method, it was most likely made by the cheapest.
+    let engine = claim.engine.as_deref().unwrap_or(engine_name(&cheapest));
+    let formula = claim
+        .formula
+        .as_deref()
+        .or(cheapest.formula.map(TraceFormula::name).filter(|_| engine != Algorithm::Enumerate.name()));
+    let other = (!is_named)
+        .then(|| other_method(options, engine, formula, &|options| is_affordable(subject, options)))
+        .flatten();
     // A route that turns out not to give a proof is no reason to leave the claim unchecked.
     let (answer, is_changed) = match subject.answer(goal, None, other.as_ref().unwrap_or(options), monitor) {
         Err(error) if error.kind() == ErrorKind::Refused => (scheme.answer(goal, None, options, monitor)?, false),
         answer => (answer?, changed.is_some()),
     };
-    let engine = answer.plan().engine.map_or("algebra alone", Algorithm::name);
+    let Plan { engine, formula: own_formula, .. } = *answer.plan();
+    let method = engine.map_or("algebra alone", Algorithm::name).to_string()
+        + &own_formula.map_or(String::new(), |formula| format!(" and the {formula} formula"));
     let route = match (is_changed, claim.engine.as_deref()) {
-        (true, _) => format!("recomputed by {engine}, after a random change of coordinates"),
+        (true, _) => format!("recomputed by {method}, after a random change of coordinates"),
         (false, Some(made_by)) if made_by != engine_name(answer.plan()) => {
-            format!("recomputed by {engine}, where the claim was made by {made_by}")
+            format!("recomputed by {method}, where the claim was made by {made_by}")
         }
-        (false, Some(_)) => format!("recomputed by {engine} again, since no independent route was within reach"),
-        (false, None) => format!("recomputed by {engine}"),
+        (false, Some(_))
+            if let Some(formula) = formula.filter(|&formula| Some(formula) != own_formula.map(TraceFormula::name)) =>
+        {
+            format!("recomputed by {method}, where the claim was made by the {formula} formula")
+        }
+        (false, Some(_)) => format!("recomputed by {method} again, since no independent route was within reach"),
+        (false, None) => format!("recomputed by {method}"),
     };
     Ok((answer, route))
+}
+
+/// The options for the affordable method that is least like one with this engine and formula. Enumeration shares nothing with the
+/// others. After it, another formula matters more than another engine.
+fn other_method(
+    options: &Options,
+    engine: &str,
+    formula: Option<&str>,
+    is_affordable: &dyn Fn(&Options) -> bool,
+) -> Option<Options> {
+    let by_other = |engines: &[Algorithm], options: &Options| {
+        engines
+            .iter()
+            .filter(|other| other.name() != engine)
+            .map(|&other| options.clone().algorithm(Some(other)))
+            .find(is_affordable)
+    };
+    by_other(&[Algorithm::Enumerate], options).or_else(|| {
+        let formulas = TraceFormula::ALL.iter().filter(|other| formula.is_some_and(|formula| other.name() != formula));
+        let by_formula = formulas.map(|&other| options.clone().formula(Some(other))).find(is_affordable);
+        by_other(&WINDOW_ENGINES, by_formula.as_ref().unwrap_or(options)).or(by_formula)
+    })
 }
