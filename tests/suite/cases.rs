@@ -20,12 +20,13 @@ fn series(result: &Value, count: usize) -> Vec<IBig> {
     bottom.iter().zip(top).map(|(b, t)| b - t).collect()
 }
 
-/// The oracle of a case that no other program here reaches. `job` is an equation and its field.
+/// The oracle of a case that no other program here reaches. `job` is an equation with its field and its space.
 fn check_by_other_routes(id: &Value, job: &[&str], result: &Value, enumerated: usize) {
     let mut count = command(&format!("count -r {enumerated} --algorithm enumerate --json"));
     let counted = Outcome::of(count.args(job), b"").results().remove(0);
     assert_eq!(series(result, enumerated), integers(&counted["counts"]), "{id}");
-    feed("verify -", result.to_string()).expect(0, "coordinates");
+    let verdict = feed("verify -", result.to_string()).expect(0, "confirmed").out;
+    assert!(verdict.contains("coordinates") || verdict.contains("where the claim was made by"), "{id}: {verdict}");
 }
 
 fn compare(id: &Value, result: &Value, expected: &Value) {
@@ -59,7 +60,8 @@ fn check(name: &str) {
             assert_eq!(results.len(), 1, "{id}");
             compare(id, &results[0], expected);
             if let Some(enumerated) = case["enumerated"].as_u64() {
-                check_by_other_routes(id, &arguments[1..4], &results[0], enumerated as usize);
+                let job = arguments[1..].split(|&argument| argument == "--algorithm").next().unwrap();
+                check_by_other_routes(id, job, &results[0], enumerated as usize);
             }
             continue;
         };
@@ -89,6 +91,11 @@ fn reports() {
 #[test]
 fn surfaces() {
     check("surfaces");
+}
+
+#[test]
+fn cartier() {
+    check("cartier");
 }
 
 #[test]

@@ -1,17 +1,15 @@
 //! The heap-free `Hypersurface` against `Scheme`, which shares its engines but none of its analysis.
 
 use arithzeta_core::{
-    Ambient, BigInteger, ErrorKind, Hypersurface, Integer, Prime, Reading, Result, Scheme, Variables, Workspace,
+    Algorithm, Ambient, BigInteger, Hypersurface, Integer, Options, Prime, Reading, Scheme, TraceFormula, Variables,
+    Workspace,
 };
+use arithzeta_tests::compare::{answered, checked_zeta};
 use arithzeta_tests::program::options;
 use arithzeta_tests::random::{Form, NAMES, for_seeds, pick, univariate};
 
 fn grown(numbers: &[Integer]) -> Vec<BigInteger> {
     numbers.iter().map(|n| n.to_string().parse().unwrap()).collect()
-}
-
-fn answered<T>(result: Result<T>, case: &str) -> Option<T> {
-    result.inspect_err(|error| assert_eq!(error.kind(), ErrorKind::Refused, "{case}: {error}")).ok()
 }
 
 #[test]
@@ -51,4 +49,30 @@ fn both_interfaces_give_the_same_answers() {
         }
     });
     assert!(4 * counts > 3 * cases && 2 * zetas > cases, "{counts} counts and {zetas} zeta functions in {cases} cases");
+}
+
+#[test]
+fn the_cartier_formula_needs_no_heap() {
+    let cases = [
+        ("x^4+2y^4+z^4+w^4+x*y*z*w+x^3*y+z^2*w*y+x*w^3", 3),
+        ("x^2*y+y^2*z+z^2*w+w^2*x+x^3+x*y*z", 3),
+        ("y^2=x^11+x^4+2x+1", 3),
+        ("x^3*y+y^3*z+z^3*x+x*y*z^2", 2),
+    ];
+    for (text, p) in cases {
+        let (p, options, mut words) = (
+            Prime::new(p).unwrap(),
+            options().formula(Some(TraceFormula::Cartier)).algorithm(Some(Algorithm::Linear)),
+            vec![0; 1 << 20],
+        );
+        let mut workspace = Workspace::new(&mut words);
+        let mut found = None;
+        let counted = allocation_counter::measure(|| {
+            let hypersurface = Hypersurface::parse(text, p.into(), Reading::default(), &mut workspace).unwrap();
+            found = Some(hypersurface.zeta(&options, &mut (), &mut workspace).unwrap());
+        });
+        let scheme = Scheme::parse(&[text], &p.into(), Reading::default()).unwrap();
+        let expected = checked_zeta(&scheme, &Options::default(), text).unwrap();
+        assert_eq!((counted.count_total, Some(grown(found.unwrap().lpoly))), (0, expected.lpoly), "{text}");
+    }
 }

@@ -46,7 +46,7 @@ fn bad_input_is_a_failure_of_that_kind() {
 
 #[test]
 fn a_stopped_run_goes_on_from_its_checkpoint() {
-    let (folder, field) = (tempfile::tempdir().unwrap(), Field::new(1009, 1, None).unwrap());
+    let (folder, field) = (tempfile::tempdir().unwrap(), Field::new(100003, 1, None).unwrap());
     let (path, options) = (folder.path().join("checkpoint"), Options::default().algorithm(Some(Algorithm::Linear)));
     let run = |problem: &Problem, is_stopped| {
         problem.solve_with_checkpoint(Goal::Zeta, &options, &path, Arc::new(AtomicBool::new(is_stopped)))

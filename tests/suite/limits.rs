@@ -28,7 +28,7 @@ fn a_base_change_is_priced_by_the_factors_that_it_must_change() {
 #[test]
 fn a_plan_counts_a_second_attempt_that_is_needed() {
     // The first three counts of this cubic surface leave the sign of its functional equation open.
-    let job = "zeta x^2*y+y^2*z+z^2*w+g*w^2*x+x*y*z -q 9 --modulus g^2+1 --time-limit 2s --threads 1";
+    let job = "zeta x^2*y+y^2*z+z^2*w+g*w^2*x+x*y*z -q 9 --modulus g^2+1 --time-limit 2s --threads 1 --formula harvey";
     for command in [format!("plan {job}"), job.into()] {
         run(&command).expect(3, "time limit");
     }
@@ -42,7 +42,7 @@ fn a_plan_and_a_run_accept_the_same_jobs() {
         "zeta x^2+y^2+z^2=1 x^2+y^2=x -p 1009",
         "zeta x*z-y^2 y*w-z^2 x*w-y*z -p 101",
         "zeta x^3+y^3+z^3+w^3+x*y*z -p 5",
-        "zeta x^2*y^2+z^3*w+w^3*x -p 2",
+        "zeta (x+y)^2*z*w+(z+w)^2*x*y -p 2",
         "count x^3+y^3+z^3+x*y*z -p 1000003 -r 3 --algorithm enumerate",
         "zeta y^2=x^5+x+3 -p 3 --algorithm tree",
         "count y^2=x^3+x+1 -p 5 --format lpdata",
@@ -74,10 +74,10 @@ fn an_option_is_suggested_only_where_it_helps() {
         let refusal = run(job).expect(3, "error").err;
         ["--guess", "--assume-genus", "--algorithm", "--time-limit"].map(|option| refusal.contains(option))
     };
-    assert_eq!(hints("zeta x^2*y*z+w^3*y+w^2*z^2+x*w*y^2 -p 2"), [true, false, false, false]);
-    assert_eq!(hints("zeta x^2*y^2+z^3*w+w^3*x -p 1000000007"), [false; 4]);
+    assert_eq!(hints("zeta (x+y)^2*z+(z+w)^2*x -p 2"), [true, false, false, false]);
+    assert_eq!(hints("zeta (x+y)^2*z*w+(z+w)^2*x*y -p 1000000007"), [false; 4]);
     assert_eq!(hints(&format!("zeta {QUARTIC} -p 1000003 --algorithm enumerate")), [false, false, true, false]);
     assert_eq!(hints(&format!("zeta {QUARTIC} -p 1000003 --time-limit 1ms")), [false, false, false, true]);
-    assert_eq!(hints("zeta x^9+y^9+z^9+x*y*z^7 -p 1000003"), [false; 4]);
-    run("zeta x^5+y^5+z^5+w^5+v^5+x*y*z*w*v -p 7").expect(3, "factor of degree 204");
+    assert_eq!(hints("zeta (x+y+z)^9+x^9+y^9+x*y*z^7 -p 1000003"), [false; 4]);
+    run("zeta (x+y+z+w+v)^5+x^5+y^5+z^5+w^5+v^5+x*y*z*w*v -p 7").expect(3, "factor of degree 204");
 }

@@ -1,10 +1,12 @@
 //! The end-to-end tests, as one program so that they link once.
 
+mod cartier;
 mod cases;
 #[cfg(unix)]
 mod checkpoints;
 mod firmware;
 mod fuzz;
+mod graded_spaces;
 mod heap_free;
 mod input;
 mod layers;

@@ -5,6 +5,8 @@ use arithzeta_core::{
     Algorithm, Answer, Error, ErrorKind, Goal, Hypersurface, Monitor, Prime, Reading, Result, Scheme, Sink, Sweep,
     Workspace,
 };
+use arithzeta_tests::compare::field;
+use arithzeta_tests::graded::Space;
 use arithzeta_tests::program::options;
 use arithzeta_tests::random::{Form, NAMES, for_seeds, pick};
 use std::ops::ControlFlow;
@@ -79,6 +81,32 @@ fn a_scheme_never_exceeds_its_memory_bound() {
         cases += 1;
     });
     assert!(3 * answered > cases, "{answered} of {cases}");
+}
+
+#[test]
+fn the_cartier_formula_and_its_analysis_never_exceed_the_memory_bound() {
+    let spaces = [
+        (Space::Weighted(&[1, 1, 1, 3]), 6, 0.6),
+        (Space::Weighted(&[1, 1, 1, 1]), 4, 0.8),
+        (Space::Torus(3), 2, 0.3),
+        (Space::Product(&[2, 3]), 2, 1.0),
+        (Space::Affine(2), 6, 0.4),
+    ];
+    let (mut cases, mut answered) = (0, 0);
+    for_seeds(60, |rng| {
+        let ((space, degree, density), p, bound) =
+            (pick(rng, &spaces), pick(rng, &[3, 5, 11, 31]), pick(rng, &[1 << 16, 1 << 18, 1 << 19, 1 << 21]));
+        let text = space.polynomial(rng, degree, density).text("1");
+        let (scheme, options) =
+            (space.scheme(std::slice::from_ref(&text), &field(p, "")), options().memory(bound).time_limit(0.1));
+        let counted = measure(|| match scheme.zeta(None, &options, &mut ()) {
+            Ok(_) => answered += 1,
+            Err(error) => assert_eq!(error.kind(), ErrorKind::Refused, "{text} at {p}: {error}"),
+        });
+        assert!(counted.bytes_max <= bound, "{} of {bound} for {text} in {space:?} at {p}", counted.bytes_max);
+        cases += 1;
+    });
+    assert!(4 * answered > cases, "{answered} of {cases}");
 }
 
 #[test]

@@ -1,8 +1,7 @@
 //! Seeded random schemes: engines against enumeration, and zeta functions against counts and changes of coordinates.
 
-use arithzeta_core::{
-    Algorithm, Ambient, ErrorKind, FiniteField, Options, Prime, Reading, Result, Scheme, Variables, ZetaFunction,
-};
+use arithzeta_core::{Algorithm, Ambient, Options, Reading, Scheme, TraceFormula, Variables};
+use arithzeta_tests::compare::{answered, checked_zeta, field};
 use arithzeta_tests::program::options;
 use arithzeta_tests::random::{Form, NAMES, coordinates, for_seeds, pick, univariate};
 
@@ -10,19 +9,13 @@ use arithzeta_tests::random::{Form, NAMES, coordinates, for_seeds, pick, univari
 const SECONDS: f64 = 0.06;
 
 fn scheme(equations: &[String], (p, modulus): (u64, &str), ambient: Ambient, variables: usize) -> Scheme {
-    let (p, variables) = (Prime::new(p).unwrap(), Variables::new(&NAMES[..variables].join(",")).unwrap());
-    let field = if modulus.is_empty() { p.into() } else { FiniteField::with_modulus(p, modulus).unwrap() };
+    let (field, variables) = (field(p, modulus), Variables::new(&NAMES[..variables].join(",")).unwrap());
     let reading = Reading::default().ambient(Some(ambient)).variables(Some(&variables));
     Scheme::parse(&equations.iter().map(String::as_str).collect::<Vec<_>>(), &field, reading).unwrap()
 }
 
 fn by(algorithm: Option<Algorithm>) -> Options {
     options().algorithm(algorithm).time_limit(SECONDS)
-}
-
-/// An answer, unless it was refused. Any other error fails the test.
-fn answered<T>(result: Result<T>, case: &str) -> Option<T> {
-    result.inspect_err(|error| assert_eq!(error.kind(), ErrorKind::Refused, "{case}: {error}")).ok()
 }
 
 /// Compares every engine with `enumerate`, and returns how many took part.
@@ -34,17 +27,6 @@ fn compare_engines(scheme: &Scheme, count: usize, case: &str) -> usize {
         .into_iter()
         .filter_map(|engine| counts(engine).map(|found| assert_eq!(found, expected, "{case} by {engine:?}")))
         .count()
-}
-
-/// The zeta function, once it has been compared with as many enumerated counts as are cheap, and at least one.
-fn checked_zeta(scheme: &Scheme, options: &Options, case: &str) -> Option<ZetaFunction> {
-    let zeta = answered(scheme.zeta(None, options, &mut ()), case)?;
-    assert!(zeta.proved, "{case}");
-    let enumerated = |r, seconds| scheme.count(r, &by(Some(Algorithm::Enumerate)).time_limit(seconds), &mut ());
-    let found =
-        (2..=8).rev().find_map(|r| enumerated(r, 0.01).ok()).unwrap_or_else(|| enumerated(1, f64::INFINITY).unwrap());
-    assert_eq!(zeta.counts(found.counts.len()), found.counts, "{case}");
-    Some(zeta)
 }
 
 fn naive_count(forms: &[Form], p: i64, ambient: Ambient, variables: usize) -> i64 {
@@ -179,14 +161,12 @@ fn surfaces_by_the_graded_formula_agree_with_enumeration() {
     for_seeds(12, |rng| {
         let (p, degree) = (pick(rng, &[11, 13, 17, 19]), pick(rng, &[3, 4]));
         let form = if rng.bool() { Form::dense(rng, 4, degree) } else { Form::awkward(rng, 4, degree) };
-        let (texts, options) = ([form.text(&NAMES)], by(Some(Algorithm::Linear)).time_limit(3.0));
+        let (texts, options) =
+            ([form.text(&NAMES)], by(Some(Algorithm::Linear)).formula(Some(TraceFormula::Graded)).time_limit(3.0));
         let zeta =
             checked_zeta(&scheme(&texts, (p, ""), Ambient::Projective, 4), &options, &format!("{texts:?} p = {p}"));
-        // Theorem 3.1 needs more digits than this for any cubic or quartic surface, and a cone needs no surface at all.
-        let is_surface = |zeta: &ZetaFunction| {
-            zeta.basis.starts_with("it is smooth") || zeta.basis.starts_with("its singular points are isolated")
-        };
-        let is_graded = zeta.is_some_and(|zeta| is_surface(&zeta) && zeta.plan.digits <= 2 * degree - 3);
+
+        let is_graded = zeta.is_some_and(|zeta| zeta.plan.formula == Some(TraceFormula::Graded));
         (cases, compared) = (cases + 1, compared + usize::from(is_graded));
     });
     assert!(2 * compared >= cases, "{compared} of {cases}");

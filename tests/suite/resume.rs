@@ -1,7 +1,8 @@
 //! Runs that are stopped by their own progress, and resumed from a journal in memory.
 
 use arithzeta_core::{
-    Algorithm, Answer, Error, FiniteField, Goal, Journal, Monitor, Options, Prime, Reading, Result, Scheme, Sink, Sweep,
+    Algorithm, Answer, Error, FiniteField, Goal, Journal, Monitor, Options, Prime, Reading, Repertoire, Result, Scheme,
+    Sink, Sweep, TraceFormula,
 };
 use arithzeta_tests::program::{options, root};
 use std::collections::{HashMap, HashSet};
@@ -130,12 +131,26 @@ fn every_engine_resumes_wherever_it_is_stopped() {
 #[test]
 fn the_linear_algebra_of_every_formula_resumes() {
     // With a large pace the engines offer few states, and most of the stops fall between the steps on a matrix.
-    let options = paced(Algorithm::Linear, 1 << 30);
+    let options = paced(Algorithm::Linear, 1 << 30).repertoire(Repertoire::First);
     check(&["y^3=x^5+3x^2+x+1"], prime(101), Goal::Zeta, &options);
     check(&["x^5+y^5+z^5+x^2*y^2*z+3x*y*z^3"], prime(11), Goal::Zeta, &options);
     check(&["x^4+2y^4+3z^4+w^4+x*y*z*w+x^3*y+z^2*w*y"], prime(23), Goal::Zeta, &options);
     check(&["w^2*(x^2+y^2+z^2)+w*x*y*z+x^4+2y^4+3z^4"], prime(23), Goal::Zeta, &options);
     check(&["x^2+y^2+z^2=1", "x^2+y^2=x"], prime(31), Goal::Zeta, &options);
+}
+
+#[test]
+fn every_stage_of_the_cartier_formula_resumes() {
+    let cartier = |engine, steps| paced(engine, steps).formula(Some(TraceFormula::Cartier));
+    check(&["x^4+2y^4+z^4+w^4+x*y*z*w+x^3*y+z^2*w*y+x*w^3"], prime(3), Goal::Zeta, &cartier(Algorithm::Expand, 1));
+    check(
+        &["x^4+2y^4+z^4+w^4+x*y*z*w+x^3*y+z^2*w*y+x*w^3"],
+        prime(3),
+        Goal::Zeta,
+        &cartier(Algorithm::Linear, 1 << 30).memory(1 << 20),
+    );
+    check(&["y^3=x^20+3x^2+x+1"], prime(5), Goal::Zeta, &cartier(Algorithm::Linear, 1 << 30));
+    check(&["x^4+y^4+z^4+w^4+3x*y*z*w"], prime(5003), Goal::Zeta, &cartier(Algorithm::Linear, 10));
 }
 
 #[test]
@@ -178,6 +193,6 @@ fn the_rows_that_a_release_stored_are_recalled_and_not_computed_again() {
     let keys: HashSet<u128> = states.keys().copied().collect();
     let mut store = Store { states, finished: keys.clone(), allowance: usize::MAX, ..Store::default() };
     let scheme = Scheme::parse(&[QUARTIC], &prime(100003), Reading::default()).unwrap();
-    scheme.zeta(None, &options().algorithm(Some(Algorithm::Linear)), &mut store).unwrap();
+    scheme.zeta(None, &options().algorithm(Some(Algorithm::Linear)).repertoire(Repertoire::First), &mut store).unwrap();
     assert!(keys.len() > 10 && store.recalled.is_superset(&keys) && store.repeated == 0);
 }

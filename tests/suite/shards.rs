@@ -17,6 +17,9 @@ fn shards_merge_in_any_order_and_a_gap_is_named() {
         "count x^3+y^3+z^3+w^3+x*y*z+y*z*w -p 211 --json --algorithm linear",
         "zeta y^2=x^5+x+3 -p 100003 --json --algorithm sqrt",
         "count x^4+y^3+x*y*z^2+z+1 -p 101 --json --algorithm enumerate",
+        "zeta x+y+z+w+1/(x*y*z*w)+1 --ambient torus -p 1009 --json",
+        "zeta w^2=x^6+y^6+z^6+x*y*z^4+2x^2*y^3*z --ambient weighted -p 3 --json",
+        "zeta x^4+y^4+z^4+w^4+3x*y*z*w -p 211 --json --formula cartier",
     ] {
         let folder = sharded(job);
         assert_eq!(claims(&folder.run("merge 3 1 2").results()), claims(&run(job).results()), "{job}");
