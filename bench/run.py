@@ -29,6 +29,20 @@ def speed():
     row("genus 2", "all below 2^18", results[-1]["algorithm"], seconds, "")
 
 
+def cohomology():
+    """The seed of each form is the first for which it is smooth."""
+    heading("job", "p", "`--memory`", "engine", "seconds", "workspace, MiB")
+    for name, variables, degree, p, bound in [
+        ("quartic K3", 4, 4, 3, "64MiB"), ("quartic K3", 4, 4, 5, "64MiB"), ("quintic surface", 4, 5, 7, "256MiB"),
+        ("quintic surface", 4, 5, 101, "256MiB"), ("cubic fourfold", 6, 3, 11, "256MiB"), ("cubic fourfold", 6, 3, 17, "256MiB"),
+    ]:
+        jobs = (["zeta", dense(variables, degree, seed, p - 1), "-p", p, "--memory", bound] for seed in range(1, 20))
+        job = next(job for job in jobs if run("plan", *job, "--formula", "cartier")[0])
+        [result], seconds = best(*job)
+        assert "it is smooth" in result["basis"]
+        row(name, p, bound, result["algorithm"], seconds, result["workspace_bytes"] / 2**20)
+
+
 def kernels():
     heading("kernel", "threads", "seconds")
     for kernel, threads in [("avx512", 1), ("avx512", 2), ("avx2", 1), ("portable", 1)]:
@@ -104,7 +118,7 @@ def firmware():
         row(name, p, reply["algorithm"], round(reply["instructions"] / 1e6), reply["workspace_bytes"], reply["stack_bytes"])
 
 
-TABLES = {table.__name__: table for table in [speed, kernels, memory, growth, crossovers, planner, firmware]}
+TABLES = {table.__name__: table for table in [speed, cohomology, kernels, memory, growth, crossovers, planner, firmware]}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(TABLES):
