@@ -3,7 +3,7 @@
 use crate::quantity::{self, FieldSize};
 use crate::shard::Shard;
 use crate::system::{System, Weighting};
-use arithzeta_core::{Algorithm, Ambient, Assumption, Goal, Kernel, TraceFormula};
+use arithzeta_core::{Algorithm, Ambient, Assumption, Goal, Kernel, RecurrenceKind, TraceFormula};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use std::ffi::OsString;
@@ -248,6 +248,9 @@ pub(crate) struct Resources {
     /// The formula that does the main work; a run that it cannot do is refused
     #[arg(long, default_value = "auto", value_parser = named_or_auto(TraceFormula::ALL, TraceFormula::name))]
     pub(crate) formula: std::option::Option<TraceFormula>,
+    /// The recurrence that does the main work; a run that it cannot do is refused
+    #[arg(long, default_value = "auto", value_parser = named_or_auto(RecurrenceKind::ALL, RecurrenceKind::name))]
+    pub(crate) recurrence: std::option::Option<RecurrenceKind>,
     /// A hard bound on working memory over all threads, such as 64KiB or 10% [default: half of the machine's]
     #[arg(long, value_name = "BYTES", value_parser = quantity::memory)]
     pub(crate) memory: Option<u64>,
@@ -319,9 +322,9 @@ fn space() -> impl TypedValueParser<Value = Space> {
 }
 
 impl Resources {
-    /// Whether the engine or the formula is named.
+    /// Whether the engine, the formula or the recurrence is named.
     pub(crate) fn names_method(&self) -> bool {
-        self.algorithm.is_some() || self.formula.is_some()
+        self.algorithm.is_some() || self.formula.is_some() || self.recurrence.is_some()
     }
 }
 

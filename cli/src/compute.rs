@@ -13,8 +13,8 @@ use crate::shard::{Dealer, Shard, Task};
 use crate::system::System;
 use crate::watch::Watch;
 use arithzeta_core::{
-    Algorithm, Answer, Assumption, Error, FiniteField, Goal, Journal, Monitor, Options, Plan, Prime, Scheme, Sink,
-    Sweep, TraceFormula,
+    Algorithm, Answer, Assumption, Error, FiniteField, Goal, Journal, Monitor, Options, Plan, Prime, RecurrenceKind,
+    Scheme, Sink, Sweep, TraceFormula,
 };
 use std::ops::{ControlFlow, Range};
 
@@ -223,6 +223,7 @@ impl Session<'_> {
             assume_genus,
             algorithm: algorithm.map(|engine| engine.name().into()),
             formula: formula.map(|formula| formula.name().into()),
+            recurrence: question.job().resources.recurrence.map(|recurrence| recurrence.name().into()),
             repertoire: Some(self.watch.repertoire().number()),
         };
         self.watch.dealer.as_ref().map_or(Ok(()), |dealer| dealer.close(subject, task))
@@ -297,8 +298,12 @@ fn description(question: &Question, system: &System, field: Option<&FiniteField>
         job.resources.algorithm.map(Algorithm::name),
     ));
     // Options that came later are added only where they are used.
-    let later = (job.source.given().weights, job.resources.formula.map(TraceFormula::name));
-    if later == (None, None) { first } else { first + &to_json(&later) }
+    let later = (
+        job.source.given().weights,
+        job.resources.formula.map(TraceFormula::name),
+        job.resources.recurrence.map(RecurrenceKind::name),
+    );
+    if later == (None, None, None) { first } else { first + &to_json(&later) }
 }
 
 /// The format of the results, if the question can be answered in it.

@@ -33,6 +33,7 @@ impl Machine {
         let base = Options::default()
             .algorithm(resources.algorithm)
             .formula(resources.formula)
+            .recurrence(resources.recurrence)
             .time_limit(resources.time_limit);
         Ok(Self {
             bytes: resources.memory.unwrap_or_else(default_bytes),

@@ -141,6 +141,8 @@ pub(crate) struct Provenance {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) formula: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) recurrence: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) digits: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) workspace_bytes: Option<u64>,
@@ -241,6 +243,7 @@ impl Provenance {
         Self {
             algorithm: Some(engine_name(plan).into()),
             formula: plan.formula.map(|formula| formula.name().into()),
+            recurrence: plan.recurrence.map(|recurrence| recurrence.name().into()),
             digits: Some(plan.digits),
             workspace_bytes: Some(plan.bytes),
             ..Self::default()

@@ -86,13 +86,18 @@ impl Search<'_> {
     }
 
     fn another_method(&mut self) -> Option<String> {
-        let named = match &self.question.job().resources {
-            Resources { algorithm: None, formula: None, .. } => return None,
-            Resources { formula: None, .. } => "--algorithm",
-            Resources { algorithm: None, .. } => "--formula",
-            _ => "--algorithm and --formula",
-        };
-        let plan = self.plan_with(&self.options.clone().algorithm(None).formula(None)).ok()?;
+        let Resources { algorithm, formula, recurrence, .. } = &self.question.job().resources;
+        let options = [
+            ("--algorithm", algorithm.is_some()),
+            ("--formula", formula.is_some()),
+            ("--recurrence", recurrence.is_some()),
+        ];
+        let named = options
+            .iter()
+            .filter(|(_, is_named)| *is_named)
+            .map(|(name, _)| name.to_string())
+            .reduce(|all, name| all + " and " + &name)?;
+        let plan = self.plan_with(&self.options.clone().algorithm(None).formula(None).recurrence(None)).ok()?;
         Some(format!("without {named} it would take about {}", show_seconds(calibration::scaled(plan.seconds))))
     }
 
@@ -105,7 +110,7 @@ impl Search<'_> {
 
     /// The counts that are within the limits, and what they would be enough for.
     fn counts(&mut self, is_unproved: bool) -> Vec<String> {
-        let options = self.options.clone().algorithm(None).formula(None);
+        let options = self.options.clone().algorithm(None).formula(None).recurrence(None);
         let Ok(first) = self.plan(Goal::Counts(1), None, &options) else { return Vec::new() };
         let mut hints =
             vec![format!("`count` would find N_1 in about {}", show_seconds(calibration::scaled(first.seconds)))];

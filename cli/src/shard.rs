@@ -4,7 +4,7 @@ use crate::checkpoint::CRC;
 use crate::failure::{Failure, Result};
 use crate::record::{FORMAT, Subject, from_json, to_json};
 use crate::terminal::print;
-use arithzeta_core::{Algorithm, Assumption, Goal, Options, Repertoire, TraceFormula};
+use arithzeta_core::{Algorithm, Assumption, Goal, Options, RecurrenceKind, Repertoire, TraceFormula};
 use serde::{Deserialize, Serialize};
 use std::collections::HashSet;
 
@@ -80,9 +80,11 @@ pub(crate) struct Task {
     pub(crate) r: Option<usize>,
     pub(crate) assume_genus: Option<usize>,
     pub(crate) algorithm: Option<String>,
-    /// The formula, and the number of the methods that the planner had. The first release wrote neither.
+    /// The formula, any recurrence that was named, and the number of the methods that the planner had. The first release wrote none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) formula: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) recurrence: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) repertoire: Option<u32>,
 }
@@ -99,7 +101,9 @@ impl Task {
         })?;
         let engine = Algorithm::ALL.iter().copied().find(|engine| Some(engine.name()) == self.algorithm.as_deref());
         let formula = TraceFormula::ALL.iter().copied().find(|formula| Some(formula.name()) == self.formula.as_deref());
-        Ok(Options::default().algorithm(engine).formula(formula).repertoire(repertoire))
+        let recurrence =
+            RecurrenceKind::ALL.iter().copied().find(|kind| Some(kind.name()) == self.recurrence.as_deref());
+        Ok(Options::default().algorithm(engine).formula(formula).recurrence(recurrence).repertoire(repertoire))
     }
 
     pub(crate) fn question(&self) -> (Goal, Option<Assumption>) {

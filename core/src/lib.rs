@@ -9,7 +9,7 @@
 //! | feature | adds |
 //! |---|---|
 //! | `full`, the default | extension fields, every p < 2^62, surfaces, journals, threads and pasted text, with no heap |
-//! | `simd` | AVX-512 and AVX2 kernels, chosen at run time |
+//! | `simd` | AVX-512, AVX2 and NEON kernels, chosen at run time |
 //! | `alloc` | general schemes, their planner, and the engines `expand`, `sqrt` and `tree` |
 //! | `defmt` | `defmt::Format` for the heap-free types |
 //!
@@ -70,6 +70,7 @@ pub use runtime::cost::Plan;
 pub use runtime::error::{Error, ErrorKind, Result};
 pub use runtime::monitor::{Journal, Monitor, Phase};
 pub use runtime::options::{Join, Options};
+pub use runtime::recurrence_kind::RecurrenceKind;
 pub use runtime::trace_formula::{Repertoire, TraceFormula};
 pub use runtime::workspace::Workspace;
 

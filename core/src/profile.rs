@@ -27,6 +27,11 @@ pub(crate) const CONVERSION_WORDS: usize = by_build(128, 4);
 pub(crate) const MAX_LEVELS: usize = by_build(48, 6);
 /// The most rows that go through a recurrence side by side.
 pub(crate) const MAX_LANES: usize = by_build(8, 1);
+/// The most coordinates of the coefficients on the edge of a plane curve, for the strip recurrence: a for each power of x.
+pub(crate) const MAX_EDGE_COORDINATES: usize = by_build(128, 8);
+/// The steps of that recurrence that share one inversion.
+pub(crate) const STEPS_FOR_AN_INVERSION: usize = by_build(128, 16);
+
 /// The largest degree of a closed point that is recorded with no heap.
 pub(crate) const MAX_POINT_DEGREE: usize = by_build(30, 18);
 /// The largest n such that every cyclotomic polynomial of degree up to n has order at most [`MAX_POINT_DEGREE`].

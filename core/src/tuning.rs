@@ -21,6 +21,11 @@ impl Affine {
         Self { fixed: fixed * NANOSECOND, each: each * NANOSECOND }
     }
 
+    /// A number of products, and not a time.
+    const fn products(fixed: Real, each: Real) -> Self {
+        Self { fixed, each }
+    }
+
     pub(crate) fn at(self, n: Real) -> Real {
         self.fixed + self.each * n
     }
@@ -53,6 +58,11 @@ pub(crate) mod instructions {
         pub(crate) word: StepSpeed,
         /// With a residue in several unsigned limbs.
         pub(crate) limbs: StepSpeed,
+        /// With a residue in the limbs of doubles.
+        pub(crate) doubles: StepSpeed,
+        /// One operation on a vector of doubles, in a long run of them.
+        #[cfg_attr(not(feature = "full"), allow(dead_code, reason = "a small build has no doubles"))]
+        pub(crate) operation: Real,
         /// One point on one level of a number-theoretic transform.
         pub(crate) butterfly: Real,
     }
@@ -63,17 +73,25 @@ pub(crate) mod instructions {
 
     /// With a residue in one 32-bit word.
     pub(crate) const HALF_WORD: StepSpeed = step((2.2, 0.0), (8.0, 0.0));
-    pub(crate) const PORTABLE: InstructionSpeed =
-        InstructionSpeed { word: step((0.9, 0.0), (3.5, 0.0)), limbs: step((0.0, 1.6), (3.0, 6.0)), butterfly: 1.9e-9 };
+    pub(crate) const PORTABLE: InstructionSpeed = InstructionSpeed {
+        word: step((0.9, 0.0), (3.5, 0.0)),
+        limbs: step((0.0, 1.6), (3.0, 6.0)),
+        doubles: step((0.1, 0.3), (1.0, 2.0)),
+        operation: 0.22e-9,
+        butterfly: 1.9e-9,
+    };
     #[cfg(all(feature = "simd", target_arch = "x86_64"))]
     pub(crate) const AVX2: InstructionSpeed =
         InstructionSpeed { limbs: step((0.25, 0.38), (1.5, 2.2)), butterfly: 0.24e-9, ..PORTABLE };
+    /// These have not been measured. They are those of AVX2, on half the lanes.
+    #[cfg(all(feature = "simd", target_arch = "aarch64"))]
+    pub(crate) const NEON: InstructionSpeed = InstructionSpeed { butterfly: 0.48e-9, ..PORTABLE };
     #[cfg(all(feature = "simd", target_arch = "x86_64"))]
-    pub(crate) const AVX512: InstructionSpeed = InstructionSpeed {
-        word: step((0.6, 0.0), (4.6, 0.0)),
-        limbs: step((0.0, 1.1), (2.5, 5.0)),
-        butterfly: 0.18e-9,
-    };
+    pub(crate) const AVX512F: InstructionSpeed =
+        InstructionSpeed { doubles: step((0.1, 0.5), (1.5, 3.5)), operation: 0.36e-9, butterfly: 0.18e-9, ..PORTABLE };
+    #[cfg(all(feature = "simd", target_arch = "x86_64"))]
+    pub(crate) const AVX512: InstructionSpeed =
+        InstructionSpeed { word: step((0.6, 0.0), (4.6, 0.0)), limbs: step((0.0, 1.1), (2.5, 5.0)), ..AVX512F };
     /// The work around a transform takes as long as this many more levels would.
     pub(crate) const TRANSFORM_OVERHEAD_LEVELS: Real = 6.0;
 }
@@ -93,6 +111,21 @@ pub(crate) mod deformation {
     pub(crate) const WORK_FOR_A_THREAD: Real = 2e-4;
 }
 
+/// The strip recurrence.
+pub(crate) mod strip {
+    use super::Real;
+
+    /// A step takes this time beside its operations, and this many products of residues for its inverse.
+    pub(crate) const STEP: Real = 20e-9;
+    pub(crate) const PRODUCTS_IN_STEP: Real = 5.0;
+    /// In the ring's own arithmetic, the least time of a product.
+    pub(crate) const LEAST_PRODUCT: Real = 1e-9;
+    /// Reading one entry of a window.
+    pub(crate) const ENTRY: Real = 4e-8;
+    /// Setting up a request, however small.
+    pub(crate) const START: Real = 1e-5;
+}
+
 /// The recurrence in one variable.
 pub(crate) mod univariate {
     use super::Real;
@@ -103,6 +136,18 @@ pub(crate) mod univariate {
     pub(crate) const PRODUCTS_IN_STEP: Real = 7.0;
     /// The speed-up from giving each end of the polynomial a thread.
     pub(crate) const TWO_THREADS: Real = 1.7;
+}
+
+/// The first rows of Hasse–Witt matrices.
+pub(crate) mod first_rows {
+    use super::{Affine, Real};
+
+    /// The operations that a step on a vector of primes is worth, by the number of those in its rows.
+    pub(crate) const OPERATIONS: Affine = Affine::products(16.0, 1.0);
+    /// In a forest: one step of one row, for each entry of its matrix and each pair of bits of the last prime.
+    pub(crate) const FOREST_STEP: Real = 1e-9;
+    /// What a prime costs beside its rows and its Jacobian, with passing on its answer.
+    pub(crate) const PRIME: Real = 1e-5;
 }
 
 /// The single steps between the leaps of the engines `sqrt` and `tree`.
@@ -302,4 +347,27 @@ pub(crate) mod multinomials {
     pub(crate) const SHARE_OF_LINE: Real = 1.0;
     /// The products of residues in one term of a sum.
     pub(crate) const PRODUCTS_IN_TERM: Real = 7.0;
+}
+
+/// The group laws in Jacobians.
+pub(crate) mod jacobian {
+    use super::{Affine, Real};
+
+    /// In F_p: a product, and an inversion for each bit of p.
+    pub(crate) const PRODUCT: Real = 1.5e-9;
+    pub(crate) const INVERSION_BIT: Real = 3e-9;
+    /// A product in an extension, with the sums that go with it, by its degree.
+    pub(crate) const BINARY_PRODUCT: Affine = Affine::nanoseconds(5.0, 2.0);
+    pub(crate) const EXTENSION_PRODUCT: Affine = Affine::nanoseconds(10.0, 12.0);
+    /// The products that a sum is worth: on an elliptic curve, by Cantor's law for each g², and by chords for each g³.
+    pub(crate) const ELLIPTIC_PRODUCTS: Real = 12.0;
+    pub(crate) const CANTOR_PRODUCTS: Affine = Affine::products(200.0, 50.0);
+    pub(crate) const CHORD_PRODUCTS: Affine = Affine::products(1500.0, 110.0);
+    /// A sum by chords is a special case about this many times in q.
+    pub(crate) const SPECIAL_CASES: Real = 25.0;
+    /// A look at a table of more baby steps than this misses the cache.
+    pub(crate) const CACHED_STEPS: Real = 2e5;
+    pub(crate) const LOOKUP: Real = 6e-8;
+    /// Setting up a search.
+    pub(crate) const START: Real = 2e-5;
 }

@@ -75,7 +75,10 @@ fn singular_double_planes_and_elliptic_surfaces_agree_with_enumeration() {
                 zeta.basis.contains("simple singular points") && zeta.plan.formula == Some(TraceFormula::Graded),
             );
             others += usize::from(zeta.basis.contains("isolated"));
-            assert!(zeta.picard.is_some() || !zeta.basis.contains("singular points"), "{case}");
+            assert!(
+                zeta.picard.is_some() || zeta.basis.contains("piece") || !zeta.basis.contains("singular points"),
+                "{case}"
+            );
         }
     });
     assert!(3 * simple > cases && others > 0, "{simple} and {others} of {cases}");

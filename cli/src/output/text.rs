@@ -5,6 +5,7 @@ use crate::quantity::show_bytes;
 use crate::record::{BAD_PRIME, NO_ENGINE, Provenance, Record, Subject};
 use crate::system::weights_text;
 use crate::terminal::inert;
+use arithzeta_core::RecurrenceKind;
 
 /// The field with p^a elements.
 pub(crate) fn field_name(p: u64, a: usize) -> String {
@@ -58,7 +59,8 @@ pub(crate) fn method(provenance: &Provenance) -> String {
     let engine = if engine == NO_ENGINE { "algebra alone" } else { engine };
     let formula =
         provenance.formula.as_ref().map_or(String::new(), |formula| format!(", the {} formula", inert(formula)));
-    format!("{engine}{formula}{digits}, {} of working memory", show_bytes(bytes))
+    let strips = if provenance.recurrence.as_deref() == Some(RecurrenceKind::Strip.name()) { " on strips" } else { "" };
+    format!("{engine}{strips}{formula}{digits}, {} of working memory", show_bytes(bytes))
 }
 
 pub(super) fn report(Record { subject, claims, provenance }: &Record, is_bad_prime: bool) -> String {

@@ -12,9 +12,10 @@ pub(super) struct Claim {
     pub(super) curve: Curve,
     pub(super) field: FiniteField,
     said: Said,
-    /// The engine and the formula that are said to have found it.
+    /// The engine, the formula and the recurrence that are said to have found it.
     pub(super) engine: Option<String>,
     pub(super) formula: Option<String>,
+    pub(super) recurrence: Option<String>,
 }
 
 enum Said {
@@ -94,6 +95,7 @@ impl Claim {
                     said,
                     engine: record.provenance.algorithm,
                     formula: record.provenance.formula,
+                    recurrence: record.provenance.recurrence,
                 }))
             }
             Item::Record(record) if record.provenance.error.is_none() => {
@@ -101,7 +103,7 @@ impl Claim {
             }
             Item::Row(row) if row.coefficients.is_some() => {
                 let (curve, field) = (row.table.curve.clone()?, Prime::new(row.p)?.into());
-                Ok(Some(Self { curve, field, said: Said::Row(row), engine: None, formula: None }))
+                Ok(Some(Self { curve, field, said: Said::Row(row), engine: None, formula: None, recurrence: None }))
             }
             Item::Piece(_) | Item::Closing(_) => Err(Failure::input("this is part of a shard: merge the shards first")),
             _ => Ok(None),
@@ -114,7 +116,14 @@ impl Claim {
         lpoly: &[BigInteger],
         generic_genus: Option<usize>,
     ) -> Self {
-        Self { curve, field, said: Said::Polynomial(lpoly.to_vec(), generic_genus), engine: None, formula: None }
+        Self {
+            curve,
+            field,
+            said: Said::Polynomial(lpoly.to_vec(), generic_genus),
+            engine: None,
+            formula: None,
+            recurrence: None,
+        }
     }
 
     /// What must be computed to check it.

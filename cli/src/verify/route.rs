@@ -4,7 +4,9 @@ use super::claim::Claim;
 use crate::failure::Result;
 use crate::record::engine_name;
 use crate::watch::Allowance;
-use arithzeta_core::{Algorithm, Answer, ErrorKind, Mixing, Monitor, Options, Plan, Scheme, TraceFormula};
+use arithzeta_core::{
+    Algorithm, Answer, ErrorKind, Mixing, Monitor, Options, Plan, RecurrenceKind, Scheme, TraceFormula,
+};
 use std::hash::BuildHasher;
 
 /// Independence is worth this many times the cheapest route, or this long.
@@ -41,15 +43,16 @@ pub(super) fn recompute(
         .formula
         .as_deref()
         .or(cheapest.formula.map(TraceFormula::name).filter(|_| engine != Algorithm::Enumerate.name()));
+    let recurrence = claim.recurrence.as_deref().or(cheapest.recurrence.map(RecurrenceKind::name));
     let other = (!is_named)
-        .then(|| other_method(options, engine, formula, &|options| is_affordable(subject, options)))
+        .then(|| other_method(options, (engine, formula, recurrence), &|options| is_affordable(subject, options)))
         .flatten();
     // A route that turns out not to give a proof is no reason to leave the claim unchecked.
     let (answer, is_changed) = match subject.answer(goal, None, other.as_ref().unwrap_or(options), monitor) {
         Err(error) if error.kind() == ErrorKind::Refused => (scheme.answer(goal, None, options, monitor)?, false),
         answer => (answer?, changed.is_some()),
     };
-    let Plan { engine, formula: own_formula, .. } = *answer.plan();
+    let Plan { engine, formula: own_formula, recurrence: own_recurrence, .. } = *answer.plan();
     let method = engine.map_or("algebra alone", Algorithm::name).to_string()
         + &own_formula.map_or(String::new(), |formula| format!(" and the {formula} formula"));
     let route = match (is_changed, claim.engine.as_deref()) {
@@ -62,18 +65,23 @@ pub(super) fn recompute(
         {
             format!("recomputed by {method}, where the claim was made by the {formula} formula")
         }
+        (false, Some(_))
+            if let Some(recurrence) =
+                recurrence.filter(|&name| Some(name) != own_recurrence.map(RecurrenceKind::name)) =>
+        {
+            format!("recomputed by {method}, where the claim was made by the {recurrence} recurrence")
+        }
         (false, Some(_)) => format!("recomputed by {method} again, since no independent route was within reach"),
         (false, None) => format!("recomputed by {method}"),
     };
     Ok((answer, route))
 }
 
-/// The options for the affordable method that is least like one with this engine and formula. Enumeration shares nothing with the
-/// others. After it, another formula matters more than another engine.
+/// The options for the affordable method that is least like one with this engine, formula and recurrence. Enumeration shares nothing
+/// with the others. After it, another formula matters most, and another engine least.
 fn other_method(
     options: &Options,
-    engine: &str,
-    formula: Option<&str>,
+    (engine, formula, recurrence): (&str, Option<&str>, Option<&str>),
     is_affordable: &dyn Fn(&Options) -> bool,
 ) -> Option<Options> {
     let by_other = |engines: &[Algorithm], options: &Options| {
@@ -86,6 +94,11 @@ fn other_method(
     by_other(&[Algorithm::Enumerate], options).or_else(|| {
         let formulas = TraceFormula::ALL.iter().filter(|other| formula.is_some_and(|formula| other.name() != formula));
         let by_formula = formulas.map(|&other| options.clone().formula(Some(other))).find(is_affordable);
-        by_other(&WINDOW_ENGINES, by_formula.as_ref().unwrap_or(options)).or(by_formula)
+        let by_deformation =
+            by_formula.as_ref().unwrap_or(options).clone().recurrence(Some(RecurrenceKind::Deformation));
+        let so_far = Some(by_deformation)
+            .filter(|options| recurrence == Some(RecurrenceKind::Strip.name()) && is_affordable(options))
+            .or(by_formula);
+        by_other(&WINDOW_ENGINES, so_far.as_ref().unwrap_or(options)).or(so_far)
     })
 }

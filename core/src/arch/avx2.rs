@@ -1,6 +1,6 @@
-//! Four lanes of AVX2, with limbs of 31 bits.
+//! Four lanes of AVX2: doubles, and limbs of 31 bits for the moduli that those cannot take.
 
-use super::lanes::{DoubleLanes, DoubleModulus, Enable, F64x8, InstructionSet, LimbLanes, ROUNDER, WordLanes};
+use super::lanes::{Enable, FloatLanes, FusedLanes, InstructionSet, LimbLanes, WordLanes};
 use super::portable::Portable;
 use crate::profile::MAX_LANES;
 use crate::tuning;
@@ -28,6 +28,10 @@ impl InstructionSet for Avx2 {
 
     fn word_lanes(self) -> Option<impl WordLanes> {
         None::<Portable>
+    }
+
+    fn limb_lanes(self) -> Option<impl LimbLanes> {
+        Some(self)
     }
 }
 
@@ -80,21 +84,38 @@ impl LimbLanes for Avx2 {
     }
 }
 
-impl Avx2 {
+impl FloatLanes for Avx2 {
+    type Doubles = __m256d;
+
     #[inline(always)]
-    fn product(self, x: __m256d, y: __m256d, modulus: DoubleModulus) -> __m256d {
-        let (avx, fma, rounder) = (self.avx, self.fma, cast([ROUNDER; 4]));
-        let high = avx._mm256_mul_pd(x, y);
-        let quotient = avx._mm256_sub_pd(fma._mm256_fmadd_pd(high, cast([modulus.reciprocal; 4]), rounder), rounder);
-        avx._mm256_add_pd(fma._mm256_fnmadd_pd(quotient, cast([modulus.n; 4]), high), fma._mm256_fmsub_pd(x, y, high))
+    fn broadcast(self, x: f64) -> __m256d {
+        cast([x; 4])
+    }
+
+    #[inline(always)]
+    fn added(self, x: __m256d, y: __m256d) -> __m256d {
+        self.avx._mm256_add_pd(x, y)
+    }
+
+    #[inline(always)]
+    fn subtracted(self, x: __m256d, y: __m256d) -> __m256d {
+        self.avx._mm256_sub_pd(x, y)
+    }
+
+    #[inline(always)]
+    fn multiplied(self, x: __m256d, y: __m256d) -> __m256d {
+        self.avx._mm256_mul_pd(x, y)
+    }
+
+    #[inline(always)]
+    fn plus_product(self, sum: __m256d, x: __m256d, y: __m256d) -> __m256d {
+        self.fma._mm256_fmadd_pd(x, y, sum)
+    }
+
+    #[inline(always)]
+    fn minus_product(self, sum: __m256d, x: __m256d, y: __m256d) -> __m256d {
+        self.fma._mm256_fnmadd_pd(x, y, sum)
     }
 }
 
-/// With fused products, the rounding error of x·y is itself a double, and so is the remainder.
-impl DoubleLanes for Avx2 {
-    #[inline(always)]
-    fn mul(self, x: F64x8, y: F64x8, modulus: DoubleModulus) -> F64x8 {
-        let (x, y): ([__m256d; 2], [__m256d; 2]) = (cast(x), cast(y));
-        cast([self.product(x[0], y[0], modulus), self.product(x[1], y[1], modulus)])
-    }
-}
+impl FusedLanes for Avx2 {}

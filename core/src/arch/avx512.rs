@@ -1,6 +1,6 @@
 //! Eight lanes of AVX-512 with IFMA, with limbs of 52 bits.
 
-use super::lanes::{DoubleLanes, DoubleModulus, Enable, F64x8, InstructionSet, LimbLanes, ROUNDER, WordLanes};
+use super::lanes::{Enable, InstructionSet, LimbLanes, WordLanes};
 use crate::profile::MAX_LANES;
 use crate::tuning;
 use crate::tuning::instructions::InstructionSpeed;
@@ -28,6 +28,10 @@ impl InstructionSet for Avx512 {
     }
 
     fn word_lanes(self) -> Option<impl WordLanes> {
+        Some(self)
+    }
+
+    fn limb_lanes(self) -> Option<impl LimbLanes> {
         Some(self)
     }
 }
@@ -124,38 +128,5 @@ impl LimbLanes for Avx512 {
     #[inline(always)]
     fn carry(self, x: __m512i) -> (__m512i, __m512i) {
         (self.f._mm512_and_si512(x, self.accumulator((1 << 52) - 1)), self.f._mm512_srli_epi64::<52>(x))
-    }
-}
-
-impl Avx512 {
-    #[inline(always)]
-    fn remainder(self, x: __m512d, modulus: DoubleModulus) -> __m512d {
-        let (f, rounder) = (self.f, cast([ROUNDER; 8]));
-        let quotient = f._mm512_sub_pd(f._mm512_fmadd_pd(x, cast([modulus.reciprocal; 8]), rounder), rounder);
-        f._mm512_fnmadd_pd(quotient, cast([modulus.n; 8]), x)
-    }
-}
-
-/// With fused products, the rounding error of x·y is itself a double, and so is the remainder.
-impl DoubleLanes for Avx512 {
-    #[inline(always)]
-    fn mul(self, x: F64x8, y: F64x8, modulus: DoubleModulus) -> F64x8 {
-        let (f, high) = (self.f, self.f._mm512_mul_pd(cast(x), cast(y)));
-        cast(f._mm512_add_pd(self.remainder(high, modulus), f._mm512_fmsub_pd(cast(x), cast(y), high)))
-    }
-
-    #[inline(always)]
-    fn add(self, x: F64x8, y: F64x8) -> F64x8 {
-        cast(self.f._mm512_add_pd(cast(x), cast(y)))
-    }
-
-    #[inline(always)]
-    fn sub(self, x: F64x8, y: F64x8) -> F64x8 {
-        cast(self.f._mm512_sub_pd(cast(x), cast(y)))
-    }
-
-    #[inline(always)]
-    fn reduce(self, x: F64x8, modulus: DoubleModulus) -> F64x8 {
-        cast(self.remainder(cast(x), modulus))
     }
 }

@@ -6,7 +6,7 @@ use bytemuck::Pod;
 use bytemuck::Zeroable;
 
 /// The operations of one family of processors. A value of the type proves that this processor has them.
-pub(crate) trait InstructionSet: LimbLanes + DoubleLanes {
+pub(crate) trait InstructionSet: Enable {
     const SPEED: InstructionSpeed;
 
     /// The proof, if the processor has these instructions.
@@ -14,6 +14,9 @@ pub(crate) trait InstructionSet: LimbLanes + DoubleLanes {
     fn detect() -> Option<Self>;
     /// Its lanes of signed words, if it can multiply 64-bit lanes.
     fn word_lanes(self) -> Option<impl WordLanes>;
+
+    /// Its lanes of limbs, if those are ever quicker than doubles, or reach further.
+    fn limb_lanes(self) -> Option<impl LimbLanes>;
 }
 
 /// Instructions that the compiler may use only inside [`Self::enable`].
@@ -21,6 +24,34 @@ pub(crate) trait Enable: Copy {
     /// Runs `work` with these instructions. Mark the closure `#[inline(always)]`, or it will be compiled without them.
     fn enable<T>(self, work: impl FnOnce() -> T) -> T;
 }
+
+/// Lanes of doubles. Products may be fused with sums or not, so a caller that wants exact results keeps both below 2^53.
+#[cfg(feature = "full")]
+pub(crate) trait FloatLanes: Enable {
+    type Doubles: Pod;
+
+    fn broadcast(self, x: f64) -> Self::Doubles;
+    fn added(self, x: Self::Doubles, y: Self::Doubles) -> Self::Doubles;
+    fn subtracted(self, x: Self::Doubles, y: Self::Doubles) -> Self::Doubles;
+    fn multiplied(self, x: Self::Doubles, y: Self::Doubles) -> Self::Doubles;
+    /// `sum + x·y`.
+    fn plus_product(self, sum: Self::Doubles, x: Self::Doubles, y: Self::Doubles) -> Self::Doubles;
+    /// `sum − x·y`.
+    fn minus_product(self, sum: Self::Doubles, x: Self::Doubles, y: Self::Doubles) -> Self::Doubles;
+
+    /// The quotient of an integer below 2^52 by one of at least 2 whose reciprocal is given, and the remainder. That is at most half
+    /// the divisor, plus one.
+    #[inline(always)]
+    fn divided(self, x: Self::Doubles, divisor: Self::Doubles, reciprocal: Self::Doubles) -> [Self::Doubles; 2] {
+        let quotient =
+            self.subtracted(self.plus_product(self.broadcast(ROUNDER), x, reciprocal), self.broadcast(ROUNDER));
+        [quotient, self.minus_product(x, quotient, divisor)]
+    }
+}
+
+/// Lanes of doubles whose products are fused with sums.
+#[cfg(feature = "simd")]
+pub(crate) trait FusedLanes: FloatLanes {}
 
 /// Lanes of wrapping 64-bit integers and of doubles.
 pub(crate) trait WordLanes: Enable {
@@ -102,5 +133,64 @@ pub(crate) trait DoubleLanes: Enable {
     #[inline(always)]
     fn reduce(self, x: F64x8, modulus: DoubleModulus) -> F64x8 {
         F64x8(core::array::from_fn(|i| x.0[i] - (x.0[i] * modulus.reciprocal + ROUNDER - ROUNDER) * modulus.n))
+    }
+}
+
+/// Applies an operation to each vector of two lists of eight.
+#[cfg(feature = "simd")]
+#[inline(always)]
+fn by_vectors<V: FusedLanes>(mut x: F64x8, y: F64x8, each: impl Fn(V::Doubles, V::Doubles) -> V::Doubles) -> F64x8 {
+    let others: &[V::Doubles] = bytemuck::cast_slice(core::slice::from_ref(&y));
+    for (own, &other) in bytemuck::cast_slice_mut(core::slice::from_mut(&mut x)).iter_mut().zip(others) {
+        *own = each(*own, other);
+    }
+    x
+}
+
+/// With fused products, the rounding error of x·y is itself a double, and so is the remainder.
+#[cfg(feature = "simd")]
+impl<V: FusedLanes> DoubleLanes for V {
+    #[inline(always)]
+    fn mul(self, x: F64x8, y: F64x8, modulus: DoubleModulus) -> F64x8 {
+        by_vectors::<V>(
+            x,
+            y,
+            #[inline(always)]
+            |x, y| {
+                let high = self.multiplied(x, y);
+                let [_, rest] = self.divided(high, self.broadcast(modulus.n), self.broadcast(modulus.reciprocal));
+                self.subtracted(rest, self.minus_product(high, x, y))
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn add(self, x: F64x8, y: F64x8) -> F64x8 {
+        by_vectors::<V>(
+            x,
+            y,
+            #[inline(always)]
+            |x, y| self.added(x, y),
+        )
+    }
+
+    #[inline(always)]
+    fn sub(self, x: F64x8, y: F64x8) -> F64x8 {
+        by_vectors::<V>(
+            x,
+            y,
+            #[inline(always)]
+            |x, y| self.subtracted(x, y),
+        )
+    }
+
+    #[inline(always)]
+    fn reduce(self, x: F64x8, modulus: DoubleModulus) -> F64x8 {
+        by_vectors::<V>(
+            x,
+            x,
+            #[inline(always)]
+            |x, _| self.divided(x, self.broadcast(modulus.n), self.broadcast(modulus.reciprocal))[1],
+        )
     }
 }

@@ -1,5 +1,7 @@
 //! One lane of ordinary 64-bit arithmetic, for every processor.
 
+#[cfg(feature = "full")]
+use super::lanes::FloatLanes;
 use super::lanes::{DoubleLanes, DoubleModulus, Enable, F64x8, InstructionSet, LimbLanes, ROUNDER, WordLanes};
 use crate::profile::MAX_LANES;
 use crate::tuning;
@@ -17,6 +19,10 @@ impl InstructionSet for Portable {
     }
 
     fn word_lanes(self) -> Option<impl WordLanes> {
+        Some(self)
+    }
+
+    fn limb_lanes(self) -> Option<impl LimbLanes> {
         Some(self)
     }
 }
@@ -123,5 +129,40 @@ impl DoubleLanes for Portable {
             let quotient = (x.0[i] * y.0[i] * modulus.reciprocal + ROUNDER - ROUNDER) as i64;
             (x.0[i] as i64).wrapping_mul(y.0[i] as i64).wrapping_sub(quotient.wrapping_mul(modulus.n as i64)) as f64
         }))
+    }
+}
+
+#[cfg(feature = "full")]
+impl FloatLanes for Portable {
+    type Doubles = f64;
+
+    #[inline(always)]
+    fn broadcast(self, x: f64) -> f64 {
+        x
+    }
+
+    #[inline(always)]
+    fn added(self, x: f64, y: f64) -> f64 {
+        x + y
+    }
+
+    #[inline(always)]
+    fn subtracted(self, x: f64, y: f64) -> f64 {
+        x - y
+    }
+
+    #[inline(always)]
+    fn multiplied(self, x: f64, y: f64) -> f64 {
+        x * y
+    }
+
+    #[inline(always)]
+    fn plus_product(self, sum: f64, x: f64, y: f64) -> f64 {
+        sum + x * y
+    }
+
+    #[inline(always)]
+    fn minus_product(self, sum: f64, x: f64, y: f64) -> f64 {
+        sum - x * y
     }
 }

@@ -4,6 +4,8 @@
 pub(crate) mod echelon;
 pub(crate) mod field;
 pub(crate) mod int;
+#[cfg(feature = "full")]
+pub(crate) mod limbs;
 pub(crate) mod natural;
 pub(crate) mod newton;
 #[cfg(feature = "alloc")]

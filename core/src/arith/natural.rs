@@ -4,7 +4,8 @@
 pub(crate) fn inverse_mod(x: u64, modulus: u64) -> Option<u64> {
     let (mut r, mut s) = ((modulus, x % modulus), (0i64, 1i64));
     while r.1 != 0 {
-        let quotient = r.0 / r.1;
+        // Older processors divide half words three times as fast.
+        let quotient = if r.0 >> 32 == 0 { (r.0 as u32 / r.1 as u32).into() } else { r.0 / r.1 };
         r = (r.1, r.0 - quotient * r.1);
         s = (s.1, s.0 - quotient as i64 * s.1);
     }

@@ -6,7 +6,7 @@
 use super::ring::Ring;
 use super::ring::single::Single;
 use crate::arch::lanes::{DoubleLanes, DoubleModulus, Enable, F64x8, ROUNDER};
-use crate::arch::{Kernel, with_instruction_set};
+use crate::arch::{Kernel, with_doubles};
 use crate::runtime::fault::Result;
 use crate::runtime::real::log2;
 use crate::runtime::workspace::{Workspace, room};
@@ -47,7 +47,7 @@ pub(crate) fn seconds(length: f64, kernel: Kernel) -> f64 {
 /// Evaluates `$body` with the instructions of a kernel enabled, and its lanes of doubles in `$lanes`.
 macro_rules! with_lanes {
     ($kernel:expr, $lanes:ident => $body:expr) => {
-        with_instruction_set!($kernel, $lanes => $lanes.enable(#[inline(always)] || $body))
+        with_doubles!($kernel.of_doubles(), $lanes => $lanes.enable(#[inline(always)] || $body))
     };
 }
 

@@ -228,6 +228,10 @@ impl ResidueRing {
         with_ring!(self, ring => ring.centred(x.typed()))
     }
 
+    pub(crate) fn is_unit(&self, x: Residue) -> bool {
+        with_ring!(self, ring => ring.remove_p(x.typed(), 1).0 == 0)
+    }
+
     /// The 64-bit limbs of the integer that represents `x`, lowest first.
     #[inline(never)]
     pub(crate) fn limbs(&self, x: Residue) -> [u64; RESIDUE_WORDS] {

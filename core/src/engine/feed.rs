@@ -2,9 +2,7 @@
 
 use super::request::{Request, Row, WindowReceiver, deformation_depth};
 use crate::arith::field::base::BaseField;
-#[cfg(feature = "full")]
-use crate::arith::residues::ResidueRing;
-use crate::arith::residues::Residues;
+use crate::arith::residues::{ResidueRing, Residues};
 use crate::arith::ring::width::Width;
 use crate::poly::form::Face;
 use crate::poly::monomial;
@@ -26,6 +24,10 @@ pub(crate) struct RowFeed<'a, 'r> {
     pub(crate) run: &'a mut Run<'r>,
     request: &'a Request<'a>,
     rows: &'a mut dyn Iterator<Item = Row>,
+    /// Whether shards take whole strips, which are the rows of a level that have one first exponent. If so, the last strip that was
+    /// met, with whether it is this process's.
+    pub(crate) deals_strips: bool,
+    strip: Option<((u32, i16), bool)>,
     /// The number of rows not handed out yet.
     left: usize,
     /// The first row of the next level, if [`Self::next_level`] has met it.
@@ -68,6 +70,8 @@ impl<'a, 'r> RowFeed<'a, 'r> {
             run,
             request,
             rows,
+            deals_strips: false,
+            strip: None,
             left: count as usize,
             #[cfg(feature = "full")]
             waiting: None,
@@ -109,13 +113,27 @@ impl<'a, 'r> RowFeed<'a, 'r> {
         level.power as Real * monomial::count(face.variables(), depth as i64)
     }
 
+    /// Whether a row with some key is this process's to do.
+    fn claims(&mut self, row: &Row, key: Key) -> bool {
+        let strip = (row.level, row.point[0]);
+        match self.strip {
+            _ if !self.deals_strips => self.run.claims(key, self.work(row)),
+            Some((last, is_claimed)) if last == strip => is_claimed,
+            _ => {
+                let rows = self.request.level(row).rows as Real - 1.0 - Real::from(row.point[0]);
+                let is_claimed = self.run.claims(key.then(StateKind::Strip), rows * self.work(row));
+                self.strip.insert((strip, is_claimed)).1
+            }
+        }
+    }
+
     /// The next row that has to be computed.
     pub(crate) fn next(&mut self) -> Result<Option<Row>> {
         while let Some(row) = self.rows.next() {
             self.left -= 1;
             let Some(key) = self.key(&row) else { return Ok(Some(row)) };
             // The claim comes first, so that it is made for the same rows however many are recalled.
-            let (is_claimed, bytes) = (self.run.claims(key, self.work(&row)), self.window_bytes(&row));
+            let (is_claimed, bytes) = (self.claims(&row, key), self.window_bytes(&row));
             let window = &mut self.recalled.bytes_mut()[..bytes];
             if self.run.recall(key, window) {
                 (self.receiver)(&row, Residues::in_bytes(window));
@@ -130,7 +148,6 @@ impl<'a, 'r> RowFeed<'a, 'r> {
     }
 
     /// All the rows that have to be computed. They take the room of all the rows of the request.
-    #[cfg(feature = "alloc")]
     pub(crate) fn collect<'w>(
         &mut self,
         workspace: &mut crate::runtime::workspace::Workspace<'w>,
@@ -160,10 +177,20 @@ impl<'a, 'r> RowFeed<'a, 'r> {
     /// Passes on a row's window, from the whole one at the start of `entries`.
     pub(crate) fn deliver(&mut self, row: &Row, entries: &mut Residues) {
         #[cfg(feature = "full")]
+        if let Some([wide, _]) = self.rings {
+            return self.deliver_whole(row, &wide, entries);
+        }
+        self.deliver_as_is(row, entries);
+    }
+
+    /// The same, for entries in some ring. Without a selection that must have the width of the request.
+    #[cfg_attr(not(feature = "full"), expect(unused_variables, reason = "a small build has no selections"))]
+    pub(crate) fn deliver_whole(&mut self, row: &Row, ring: &ResidueRing, entries: &mut Residues) {
+        #[cfg(feature = "full")]
         if let Some(selection) = self.request.selection {
             let variables = self.request.face.variables();
             let places = selection.columns.iter().map(|u| monomial::position(variables, u, &[0; _], -1));
-            return self.deliver_from(row, entries, &mut { places });
+            return self.deliver_places(row, ring, entries, &mut { places });
         }
         self.deliver_as_is(row, entries);
     }
@@ -171,11 +198,24 @@ impl<'a, 'r> RowFeed<'a, 'r> {
     /// Passes on a window whose selected columns are at some places of `entries`.
     #[cfg(feature = "full")]
     pub(crate) fn deliver_from(&mut self, row: &Row, entries: &Residues, places: &mut dyn Iterator<Item = usize>) {
+        if let Some([wide, _]) = self.rings {
+            self.deliver_places(row, &wide, entries, places);
+        }
+    }
+
+    #[cfg(feature = "full")]
+    fn deliver_places(
+        &mut self,
+        row: &Row,
+        ring: &ResidueRing,
+        entries: &Residues,
+        places: &mut dyn Iterator<Item = usize>,
+    ) {
         let (a, window) =
             (self.request.field.degree(), core::mem::replace(&mut self.recalled, Residues::in_words(&mut [])));
-        if let Some([wide, narrow]) = &self.rings {
+        if let Some([_, narrow]) = &self.rings {
             for (to, from) in places.flat_map(|place| place * a..(place + 1) * a).enumerate() {
-                narrow.set(window, to, narrow.convert(wide, wide.get(entries, from)));
+                narrow.set(window, to, narrow.convert(ring, ring.get(entries, from)));
             }
         }
         self.deliver_as_is(row, window);

@@ -7,6 +7,7 @@ use crate::profile::Real;
 use crate::runtime::cost::Cost;
 use crate::runtime::fault::Result;
 use crate::runtime::options::Options;
+use crate::runtime::recurrence_kind::RecurrenceKind;
 use crate::runtime::workspace::Workspace;
 
 /// An engine's price for one request, with the settings that the price assumes.
@@ -28,6 +29,11 @@ impl Quote {
 pub(crate) trait Engine {
     /// Whether the options allow it, and it has a chance to be the best.
     fn is_candidate(&self, request: &Request<'_>, options: &Options) -> bool;
+    /// The recurrence that it runs, if it runs one.
+    fn recurrence(&self) -> Option<RecurrenceKind> {
+        None
+    }
+
     /// Its fastest settings within `budget` bytes, or else its leanest.
     fn quote(&self, request: &Request<'_>, options: &Options, budget: Real) -> Result<Quote>;
     /// Delivers the window of every row that the feed hands out, in no more workspace than the quote names.

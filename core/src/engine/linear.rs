@@ -7,23 +7,29 @@
 
 use super::feed::RowFeed;
 use super::interface::{Engine, Quote};
-use super::recurrence;
+use super::recurrence::interface::Recurrence;
 use super::request::Request;
 use crate::profile::Real;
 use crate::runtime::algorithm::Algorithm;
 use crate::runtime::fault::Result;
 use crate::runtime::options::Options;
+use crate::runtime::recurrence_kind::RecurrenceKind;
 use crate::runtime::workspace::Workspace;
 
-pub(crate) struct Linear;
+/// The engine, with the recurrence that it runs.
+pub(crate) struct Linear(pub(crate) &'static dyn Recurrence);
 
 impl Engine for Linear {
     fn is_candidate(&self, request: &Request<'_>, options: &Options) -> bool {
         options.allows(Algorithm::Linear) && request.suits_recurrences()
     }
 
+    fn recurrence(&self) -> Option<RecurrenceKind> {
+        Some(self.0.kind())
+    }
+
     fn quote(&self, request: &Request<'_>, options: &Options, budget: Real) -> Result<Quote> {
-        recurrence::for_face(request.field, &request.face).quote_steps(request, options, budget)
+        self.0.quote_steps(request, options, budget)
     }
 
     fn run(
@@ -33,6 +39,6 @@ impl Engine for Linear {
         feed: &mut RowFeed<'_, '_>,
         workspace: Workspace<'_>,
     ) -> Result<()> {
-        recurrence::for_face(request.field, &request.face).run_steps(request, quote, feed, workspace)
+        self.0.run_steps(request, quote, feed, workspace)
     }
 }

@@ -5,6 +5,8 @@
 #[cfg(feature = "alloc")]
 pub(crate) mod expand;
 pub(crate) mod feed;
+#[cfg(feature = "alloc")]
+pub(crate) mod first_rows;
 pub(crate) mod interface;
 pub(crate) mod linear;
 #[cfg(feature = "full")]
@@ -28,6 +30,7 @@ use crate::arith::residues::Residues;
 use crate::poly::form::Face;
 use crate::profile::Real;
 use crate::runtime::cost::{Choice, Cost};
+use crate::runtime::error::Error;
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::options::Options;
 use crate::runtime::resume::Contents;
@@ -39,6 +42,7 @@ use feed::RowFeed;
 use interface::{Engine, Quote};
 use linear::Linear;
 use one_variable::OneVariable;
+use recurrence::strip::{self, StripRecurrence};
 use request::{Request, Row, WindowReceiver};
 #[cfg(feature = "alloc")]
 use sqrt::Sqrt;
@@ -46,6 +50,8 @@ use sqrt::Sqrt;
 use tree::Tree;
 #[cfg(feature = "alloc")]
 use tree::context::SweepContext;
+
+pub(crate) const UNSERVED: Fault = &Error::Unsupported("the named recurrence cannot serve this input");
 
 /// The engines that one computation can use.
 #[derive(Clone, Copy, Default)]
@@ -67,8 +73,16 @@ impl Engines<'_> {
         budget: Real,
         visit: impl FnOnce(&dyn Engine, &Quote) -> Result<T>,
     ) -> Result<T> {
-        let engines: &[&dyn Engine] = &[
-            &Linear,
+        let usual = recurrence::for_face(request.field, &request.face);
+        let by_strips: &[&dyn Engine] = &[
+            &Linear(&StripRecurrence),
+            #[cfg(feature = "alloc")]
+            &Sqrt(&StripRecurrence),
+            #[cfg(feature = "alloc")]
+            &Tree(&StripRecurrence, self.sweep),
+        ];
+        let others: &[&dyn Engine] = &[
+            &Linear(usual),
             #[cfg(feature = "full")]
             &multinomials::Multinomials,
             #[cfg(feature = "alloc")]
@@ -76,12 +90,13 @@ impl Engines<'_> {
             #[cfg(feature = "alloc")]
             &sparse_expand::SparseExpand,
             #[cfg(feature = "alloc")]
-            &Sqrt,
+            &Sqrt(usual),
             #[cfg(feature = "alloc")]
-            &Tree(self.sweep),
+            &Tree(usual, self.sweep),
         ];
-        let engines = if request.face.variables() == 1 { &[&OneVariable as &dyn Engine] } else { engines };
-        let (engine, quote) = choose(engines, request, options, budget)?;
+        let others = if request.face.variables() == 1 { &[&OneVariable as &dyn Engine] } else { others };
+        let has_strips = options.allows_strip() && strip::serves(request);
+        let (engine, quote) = choose([others, if has_strips { by_strips } else { &[] }], request, options, budget)?;
         visit(engine, &quote)
     }
 
@@ -107,6 +122,7 @@ impl Engines<'_> {
         });
         self.with_best(request, run.options, run.budget(&workspace), |engine, quote| {
             let mut feed = RowFeed::new(request, quote.cost.seconds, &mut rows, recalled, run, receiver);
+            feed.deals_strips = feed.run.options.allows_strip() && feed.run.has_journal() && strip::serves(request);
             engine.run(request, quote, &mut feed, workspace)
         })
     }
@@ -114,22 +130,32 @@ impl Engines<'_> {
 
 #[inline(never)]
 fn choose<'e>(
-    engines: &[&'e dyn Engine],
+    engines: [&[&'e dyn Engine]; 2],
     request: &Request<'_>,
     options: &Options,
     budget: Real,
 ) -> Result<(&'e dyn Engine, Quote)> {
     let mut choice = Choice::<_, Fault>::within(budget);
-    for &engine in engines.iter().filter(|engine| engine.is_candidate(request, options)) {
-        match engine.quote(request, options, budget) {
-            Ok(quote) => choice.offer((engine, quote), Ok(quote.cost)),
+    for &engine in engines.into_iter().flatten().filter(|engine| engine.is_candidate(request, options)) {
+        // A recurrence that is named binds the faces with three variables or more. The work on the others is done aside.
+        let is_other = options.recurrence.is_some_and(|named| engine.recurrence() != Some(named));
+        match if is_other && request.face.variables() > 2 {
+            Err(UNSERVED)
+        } else {
+            engine.quote(request, options, budget)
+        } {
+            Ok(quote) => {
+                let cost = if is_other { quote.cost.aside() } else { quote.cost.by_recurrence(engine.recurrence()) };
+                choice.offer((engine, Quote { cost, ..quote }), Ok(cost));
+            }
             Err(obstacle) => choice.reject(obstacle),
         }
     }
     Ok(choice.best()?.0)
 }
 
-/// The most digits that any engine loses on the way to the windows of F^`power` at rows of some degree.
+/// The digits that the width of a request must hold beyond those of its windows, for F^`power` at rows of some degree. The strip
+/// recurrence chooses a width of its own.
 pub(crate) fn lost_digits(field: BaseField<'_>, face: &Face<'_>, power: u64, rows: usize) -> u32 {
     if face.variables() == 1 { 0 } else { recurrence::for_face(field, face).lost_digits(field.p, power, rows) }
 }

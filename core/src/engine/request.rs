@@ -134,7 +134,15 @@ impl Request<'_> {
         monomial::count_interior(self.face.variables(), level.columns) * self.field.degree() as Real
     }
 
-    #[cfg(feature = "full")]
+    /// The width in which windows are delivered.
+    pub(crate) fn delivered_width(&self) -> Width {
+        #[cfg(feature = "full")]
+        if let Some(selection) = self.selection {
+            return selection.width;
+        }
+        self.width
+    }
+
     pub(crate) fn widest_window(&self) -> Real {
         self.levels.iter().map(|level| self.window_length(level)).fold(0.0, Real::max)
     }

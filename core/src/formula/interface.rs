@@ -71,6 +71,8 @@ pub(crate) struct Demand<'a> {
     /// Whether a candidate for it is dropped unless all its roots have exactly the right size.
     #[cfg_attr(not(feature = "full"), expect(dead_code, reason = "a small build has no Cartier formula"))]
     pub(crate) tests_roots: bool,
+    /// This many digits will do, whatever the ranges are, since a Jacobian finds the rest.
+    pub(crate) most_digits: u32,
 }
 
 /// The number of digits that stands for an exact value.

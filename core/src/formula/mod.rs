@@ -15,6 +15,8 @@ pub(crate) mod enumerate;
 pub(crate) mod graded;
 pub(crate) mod harvey;
 pub(crate) mod interface;
+#[cfg(feature = "alloc")]
+pub(crate) mod nothing;
 pub(crate) mod operator;
 pub(crate) mod piece;
 pub(crate) mod sum_over_faces;
@@ -27,6 +29,8 @@ use sum_over_faces::SumOverFaces;
 
 /// Every formula. The planner prices them all and takes the cheapest, or the first of those that cost the same.
 pub(crate) const FORMULAS: &[&dyn Formula] = &[
+    #[cfg(feature = "alloc")]
+    &nothing::NoDigits,
     &Enumeration,
     &SumOverFaces,
     #[cfg(feature = "full")]

@@ -33,7 +33,7 @@ fn least_precision(field: BaseField<'_>, demand: &Demand<'_>, effort: u32) -> Re
     let mut precision = Precision { count: demand.wanted + effort as usize, digits: 1, levels: 1 };
     let schedule = DigitSchedule::new(field, precision.count, 1, 1);
     for r in 1..=demand.needed {
-        let digits = demand.ranges.range(r).digits(field.p)? + effort;
+        let digits = demand.ranges.range(r).digits(field.p)?.min(demand.most_digits) + effort;
         precision.digits = precision.digits.max(digits);
         precision.levels = precision.levels.max(schedule.levels_for(digits, r));
     }

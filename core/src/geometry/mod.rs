@@ -42,6 +42,7 @@ pub(crate) mod space;
 pub(crate) mod splitting;
 #[cfg(feature = "alloc")]
 pub(crate) mod toric;
+pub(crate) mod transversal;
 #[cfg(feature = "alloc")]
 pub(crate) mod variety;
 #[cfg(feature = "alloc")]

@@ -4,7 +4,8 @@ use super::trial::{self, Admitted, JobContext};
 use crate::arith::int::Int;
 use crate::formula::interface::{CountingProblem, Precision, Values};
 use crate::geometry::model::{Model, ModelBlock};
-use crate::recover::attempt::{Estimate, Trial};
+use crate::recover::attempt::{Estimate, Route, Trial};
+use crate::recover::by_jacobian::LastDigits;
 use crate::recover::interface::Attempt;
 use crate::recover::weil_factor::{Knowledge, UnknownWeilFactor};
 use crate::runtime::cost::Cost;
@@ -19,10 +20,10 @@ use core::cell::RefCell;
 /// The bytes of a coefficient that has been found, beside its bits.
 const COEFFICIENT_BYTES: f64 = 64.0;
 
-/// The price of a block, with the effort and the memory that it is for.
+/// The price of a block, with the effort and the memory that it is for, and whether a Jacobian helps.
 #[derive(Clone, Copy)]
 struct BlockPrice {
-    setting: (u32, f64),
+    setting: (u32, f64, bool),
     estimate: Estimate,
 }
 
@@ -40,6 +41,8 @@ pub(crate) struct BlocksTrial<'a> {
     pub(crate) context: JobContext<'a>,
     pub(crate) bounds: WeilBounds,
     pub(crate) effort: u32,
+    /// Only for a model that is one block.
+    pub(crate) last_digits: Option<LastDigits<'a>>,
 }
 
 impl ModelProgress {
@@ -93,16 +96,19 @@ impl BlocksTrial<'_> {
     }
 
     fn price(&self, index: usize) -> Result<Estimate> {
-        let (setting, last) =
-            ((self.effort, self.context.options.memory), &mut self.progress.prices.borrow_mut()[index]);
+        let (setting, last) = (
+            (self.effort, self.context.options.memory, self.last_digits.is_some()),
+            &mut self.progress.prices.borrow_mut()[index],
+        );
         // What the engine `tree` costs depends on the rest of the sweep.
         if let Some(BlockPrice { estimate, .. }) =
             last.filter(|last| last.setting == setting && self.context.engines.sweep.is_none())
         {
             return Ok(estimate);
         }
-        let estimate =
-            self.with_block(index, |trial, unknown| trial::estimate(trial, unknown, self.context.options))?;
+        let estimate = self.with_block(index, |trial, unknown| {
+            trial::estimate_factor(trial, unknown, self.last_digits, self.context.options)
+        })?;
         *last = Some(BlockPrice { setting, estimate });
         Ok(estimate)
     }
@@ -110,8 +116,13 @@ impl BlocksTrial<'_> {
     /// The price of the blocks that are left, with the most digits of any. Pricing stops once it is past `enough` seconds.
     pub(crate) fn estimate(&self, enough: f64) -> Result<Estimate> {
         let precision = Precision { count: self.bounds.degree, digits: 0, levels: 0 };
-        let mut total =
-            Estimate { cost: Cost::FREE, precision, values: Values::Coefficients, pricing_seconds: 0.0, model: None };
+        let mut total = Estimate {
+            cost: Cost::FREE,
+            precision,
+            values: Values::Coefficients,
+            pricing_seconds: 0.0,
+            route: Route::default(),
+        };
         let pending = self.progress.pending();
         for (done, &index) in (1..).zip(&pending) {
             let own = self.price(index)?;
@@ -130,7 +141,9 @@ impl BlocksTrial<'_> {
         let mut is_whole = true;
         for index in self.progress.pending() {
             let admitted = Admitted { cost: self.price(index)?.cost, ..admitted };
-            match self.with_block(index, |trial, unknown| trial::make(trial, unknown, self.context.options, admitted)) {
+            match self.with_block(index, |trial, unknown| {
+                trial::make_factor(trial, unknown, self.last_digits, self.context.options, admitted)
+            }) {
                 Ok(Attempt::Proved((coefficients, _))) => {
                     self.progress.polynomials.borrow_mut()[index] =
                         Some(coefficients.iter().map(|c| c.to_big()).collect());

@@ -1,6 +1,7 @@
 //! A variety, described in every way that some formula can count.
 
 use super::blocks::ModelProgress;
+use super::trial::JobContext;
 use crate::algebra::multivariate::Polynomial;
 use crate::algebra::tower::FieldTower;
 use crate::arith::field::base::BaseField;
@@ -16,7 +17,7 @@ use crate::geometry::model::Model;
 use crate::geometry::space::hypersurface_ceiling;
 use crate::geometry::variety::Variety;
 use crate::geometry::weighted::WeightedHypersurface;
-use crate::jacobian::genus_two::Jacobian;
+use crate::jacobian::Jacobian;
 use crate::poly::form::Form;
 use crate::poly::term::Term;
 use crate::poly::weights::Weights;
@@ -115,8 +116,12 @@ pub(crate) struct Description {
     parts: Vec<Part>,
     /// For a hypersurface in a weighted space, its [scaled](Weights::scaled) form, the number of its variables, and their weights.
     weighted: Option<(Vec<Term>, usize, Weights)>,
+    /// For a projective plane curve, its form in other coordinates, if the strip recurrence needs that.
+    moved: Option<Vec<Term>>,
     /// Smooth hypersurfaces whose cohomology has the factor that is sought.
     pub(crate) models: Vec<ModelProgress>,
+    /// For a curve, the Jacobian of its smooth model.
+    pub(crate) jacobian: Option<Jacobian>,
 }
 
 impl Description {
@@ -132,8 +137,15 @@ impl Description {
         Ok(Self {
             parts: charts.into_iter().map(|chart| Part::new(field, chart)).collect(),
             weighted,
-            models: Vec::new(),
+            ..Self::default()
         })
+    }
+
+    /// The same, with a plane curve also in coordinates that suit the strip recurrence.
+    pub(crate) fn with_moved_curve(mut self, JobContext { field, options, .. }: JobContext<'_>) -> Self {
+        let form = self.hypersurface().filter(|_| self.weighted.is_none() && options.allows_strip());
+        self.moved = form.and_then(|(form, _)| crate::geometry::transversal::moved(field, form));
+        self
     }
 
     /// The same with one more model, if there is one.
@@ -154,14 +166,20 @@ impl Description {
             part.variety.equations.iter_mut().chain(products).chain(part.cover.as_mut().map(|cover| &mut cover.terms))
         });
         let of_models = self.models.iter_mut().map(|progress| &mut progress.model.cone.terms);
-        of_parts.chain(self.weighted.as_mut().map(|(terms, ..)| terms)).chain(of_models)
+        of_parts.chain(self.weighted.as_mut().map(|(terms, ..)| terms)).chain(&mut self.moved).chain(of_models)
     }
 
     /// The bytes that it holds, with those of its pieces while a formula runs.
     pub(crate) fn bytes(&self) -> f64 {
-        let weighted = self.weighted.as_ref().map_or(0, |(terms, ..)| size_of::<Term>() * terms.capacity());
+        let others = self
+            .weighted
+            .iter()
+            .map(|(terms, ..)| terms)
+            .chain(&self.moved)
+            .map(|terms| size_of::<Term>() * terms.capacity());
         self.parts.iter().map(Part::bytes).chain(self.models.iter().map(ModelProgress::bytes)).sum::<f64>()
-            + weighted as f64
+            + others.sum::<usize>() as f64
+            + self.jacobian.as_ref().map_or(0.0, Jacobian::bytes)
     }
 
     /// The form and the weights, if the variety is a projective hypersurface.
@@ -175,7 +193,7 @@ impl Description {
         }
     }
 
-    /// Calls `visit` with the variety as zeros of forms, and also with its first part as a cyclic cover if it is one.
+    /// Calls `visit` with the variety as zeros of forms, and also with its first part as a cyclic cover, and in other coordinates.
     pub(crate) fn with_problems<T>(
         &self,
         field: BaseField<'_>,
@@ -197,7 +215,10 @@ impl Description {
                 Some(pieces)
             })
         });
-        let bare = CountingProblem::over(field, engines);
+        let piece = |terms| {
+            [Piece { form: Form { terms, variables: 3 }, space: first.variety.space, formula: &Zeros, multiplicity: 1 }]
+        };
+        let (bare, moved) = (CountingProblem::over(field, engines), self.moved.as_deref().map(piece));
         let problems = [
             CountingProblem {
                 systems: Some(&systems),
@@ -206,8 +227,9 @@ impl Description {
                 ..bare
             },
             CountingProblem { pieces: covering.as_deref(), ..bare },
+            CountingProblem { pieces: moved.as_ref().map(|piece| &piece[..]), ..bare },
         ];
-        visit(&problems[..1 + usize::from(covering.is_some())])
+        visit(&problems)
     }
 
     /// A bound on N_r, from the degree of each equation.
@@ -221,13 +243,14 @@ impl Description {
         self.parts.iter().map(of_part).fold(Int::ZERO, |sum, ceiling| sum + ceiling)
     }
 
-    /// The Jacobian of a curve that is known to have genus 2, if it is a double cover by a sextic over a large prime field.
-    pub(crate) fn genus_two_jacobian(&self, field: BaseField<'_>) -> Option<Jacobian> {
-        let (Cover { m, terms, space, .. }, mut sextic) = (self.parts.first()?.cover.as_ref()?, [0; 7]);
-        if (*m, space.variables, terms.first()?.degree(), field.degree()) != (2, 2, 6, 1) {
-            return None;
-        }
-        terms.iter().for_each(|term| sextic[term.exponents[0] as usize] = term.coefficient);
-        Jacobian::new(field.p, sextic)
+    /// Whether version 0.1.0 used the Jacobian of this curve of genus 2. It did for a double cover by a sextic over a large prime field.
+    pub(crate) fn is_sextic_cover(&self, field: BaseField<'_>) -> bool {
+        const LEAST_PRIME: u64 = 2000;
+        let cover = self.parts.first().and_then(|part| part.cover.as_ref());
+        field.degree() == 1
+            && field.p > LEAST_PRIME
+            && cover.is_some_and(|Cover { m, terms, space, .. }| {
+                (*m, space.variables, terms.first().map(Term::degree)) == (2, 2, Some(6))
+            })
     }
 }

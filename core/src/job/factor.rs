@@ -3,12 +3,13 @@
 use super::blocks::BlocksTrial;
 use super::description::Description;
 use super::interface::{AnswerSize, Doubt, Found, Sought};
-use super::trial::{Admitted, JobContext, JobTrial, NOT_ON_ITS_OWN, Wanted};
+use super::trial::{self, Admitted, JobContext, JobTrial, NOT_ON_ITS_OWN, Wanted};
 use crate::arith::int::Int;
 use crate::formula::interface::Values;
 use crate::geometry::model::ModelBlock;
 use crate::geometry::weighted::WeightedHypersurface;
-use crate::recover::attempt::Estimate;
+use crate::recover::attempt::{Estimate, Route};
+use crate::recover::by_jacobian::LastDigits;
 use crate::recover::counts::UnknownCounts;
 use crate::recover::interface::Attempt;
 use crate::recover::weil_factor::{FactorFindings, Knowledge, UnknownWeilFactor};
@@ -28,6 +29,10 @@ const MOST_H3_DEGREE: usize = 6;
 
 /// A job that another formula does in this time is not worth a model, or the pricing of one.
 pub(crate) const QUICK_SECONDS: f64 = 1e-3;
+
+/// The share of the memory that a table of baby steps may take, and of the time below which a search is surely worth while.
+const TABLE_SHARE: f64 = 0.25;
+const SEARCH_SHARE: f64 = 0.3;
 
 /// Finds the candidates other than 1 for the factor of H³ of a surface.
 pub(crate) type FindH3Candidates = fn(&WeightedHypersurface, JobContext<'_>, &Account<'_>) -> Result<Vec<Vec<Int>>>;
@@ -65,10 +70,8 @@ impl SoughtFactor {
     fn with_factor<T>(&self, trial: &JobTrial<'_>, visit: impl FnOnce(&UnknownWeilFactor<'_>) -> T) -> T {
         let (bounds, field) = (self.bounds, trial.context.field);
         let h3_candidates: Vec<&[Int]> = self.h3_candidates().iter().map(Vec::as_slice).collect();
-        let jacobian = if self.genus() == Some(2) { trial.description.genus_two_jacobian(field) } else { None };
-        let test = |lpoly: &[Int]| jacobian.as_ref().is_none_or(|jacobian| jacobian.allows(lpoly));
+
         let knowledge = match self.of {
-            _ if jacobian.is_some() => Knowledge::JacobianTest(&test),
             FactorOf::AnyVariety => Knowledge::Bounds,
             FactorOf::SmoothHypersurface => Knowledge::SmoothHypersurface,
             FactorOf::DoublePoints => Knowledge::DoublePoints,
@@ -83,31 +86,64 @@ impl SoughtFactor {
         visit(&UnknownWeilFactor { p: field.p, bounds, known: &known, ceiling: &ceiling, knowledge, root_test })
     }
 
-    fn blocks<'a>(&self, trial: &'a JobTrial<'a>, model: usize) -> BlocksTrial<'a> {
+    /// The search in the Jacobian, if there is one and it can save a digit.
+    fn last_digits<'a>(trial: &JobTrial<'a>) -> Option<LastDigits<'a>> {
+        let (JobContext { field, options, .. }, jacobian) = (trial.context, trial.description.jacobian.as_ref()?);
+        // A method that is named must have something to do.
+        let digits = jacobian.least_digits(field, (options.names_method() || jacobian.genus() > 1).into())?;
+        let size = jacobian.search_size(field, digits + trial.effort, TABLE_SHARE * options.memory, options.threads);
+        Some(LastDigits { field, jacobian, digits, size })
+    }
+
+    fn blocks<'a>(
+        &self,
+        trial: &'a JobTrial<'a>,
+        model: usize,
+        last_digits: Option<LastDigits<'a>>,
+    ) -> BlocksTrial<'a> {
         BlocksTrial {
             progress: &trial.description.models[model],
             context: trial.context,
             bounds: self.bounds,
             effort: trial.effort,
+            last_digits,
         }
     }
 
-    /// The cheapest way to the whole factor: at once, or block by block on one of the models.
+    /// The cheapest way to the whole factor: at once or block by block on one of the models, and with the Jacobian or without.
     fn cheapest(&self, trial: &JobTrial<'_>) -> Result<Estimate> {
-        let (options, mut choice) = (trial.context.options, Choice::<_, Error>::within(trial.context.options.memory));
-        let (whole, mut enough) = (self.with_factor(trial, |factor| trial.estimate(factor)), options.seconds);
-        if let Ok(whole) = whole {
-            choice.offer(whole, Ok(whole.cost));
-            enough = if whole.cost.bytes <= options.memory { enough.min(whole.cost.seconds) } else { enough };
-        }
-        let models = if choice.has_one_within(QUICK_SECONDS) { 0 } else { trial.description.models.len() };
-        for model in 0..models {
-            match self.blocks(trial, model).estimate(enough) {
-                Ok(estimate) => choice.offer(Estimate { model: Some(model), ..estimate }, Ok(estimate.cost)),
-                Err(error) => choice.reject(error),
+        let (options, models, search) = (trial.context.options, &trial.description.models, Self::last_digits(trial));
+        let (mut choice, mut obstacle) = (Choice::<_, Error>::within(options.memory), None);
+        // The first release had no choice, and used the Jacobian wherever it could.
+        let without = (search.is_none() || options.repertoire > Repertoire::First).then_some(None);
+        for last_digits in search.map(Some).into_iter().chain(without) {
+            let whole = self.with_factor(trial, |factor| {
+                trial.with_trial(|own| trial::estimate_factor(own, factor, last_digits, options))
+            });
+            match whole {
+                Ok(whole) => choice.offer(whole, Ok(whole.cost)),
+                Err(error) => obstacle = Some(error),
+            }
+            let is_one_block = |model: &usize| models[*model].model.blocks[0].dimension() == self.bounds.degree;
+            for model in (0..models.len()).filter(|model| last_digits.is_none() || is_one_block(model)) {
+                if choice.has_one_within(QUICK_SECONDS) {
+                    break;
+                }
+                let route = Route { model: Some(model), has_jacobian: last_digits.is_some() };
+                match self.blocks(trial, model, last_digits).estimate(choice.seconds().min(options.seconds)) {
+                    Ok(estimate) => choice.offer(Estimate { route, ..estimate }, Ok(estimate.cost)),
+                    Err(error) => choice.reject(error),
+                }
+            }
+            // More digits cost more than these, so they can only win by saving a search that takes most of the time.
+            if last_digits.is_some_and(|search| {
+                (SEARCH_SHARE * choice.seconds() > search.size.seconds || choice.has_one_within(0.1 * QUICK_SECONDS))
+                    && choice.seconds().is_finite()
+            }) {
+                break;
             }
         }
-        whole.err().into_iter().for_each(|error| choice.reject(error));
+        obstacle.into_iter().for_each(|error| choice.reject(error));
         Ok(choice.best()?.0)
     }
 
@@ -174,6 +210,7 @@ impl Sought for SoughtFactor {
     }
 
     fn attempt(&self, trial: &JobTrial<'_>, admitted: Admitted<'_>) -> Result<Attempt<Found>> {
+        let last_digits = Self::last_digits(trial).filter(|_| admitted.route.has_jacobian);
         match trial.wanted {
             Wanted::Counts(count) => {
                 self.with_counts(trial, count, |counts| trial.make(counts, admitted))?.then(|(counts, ())| {
@@ -181,11 +218,15 @@ impl Sought for SoughtFactor {
                     Ok(Found::Counts((1..).zip(counts).map(share).collect()))
                 })
             }
-            Wanted::ZetaFunction if let Some(model) = admitted.model => {
-                self.blocks(trial, model).make(admitted)?.then(|blocks| Ok(Found::Zeta(self.zeta_of_blocks(blocks))))
-            }
+            Wanted::ZetaFunction if let Some(model) = admitted.route.model => self
+                .blocks(trial, model, last_digits)
+                .make(admitted)?
+                .then(|blocks| Ok(Found::Zeta(self.zeta_of_blocks(blocks)))),
             Wanted::ZetaFunction => self
-                .with_factor(trial, |factor| trial.make(factor, admitted))?
+                .with_factor(trial, |factor| {
+                    trial
+                        .with_trial(|own| trial::make_factor(own, factor, last_digits, trial.context.options, admitted))
+                })?
                 .then(|(coefficients, findings)| self.zeta(&coefficients, findings).map(Found::Zeta)),
         }
     }

@@ -53,11 +53,11 @@ impl Job {
     /// Finds the whole zeta function, as a smaller question that an analysis asks.
     pub(crate) fn solve(&self, context: JobContext<'_>, account: &Account<'_>) -> Result<Found> {
         until_proved(|effort| {
-            let Estimate { cost, precision, model, .. } = self.estimate(context, Wanted::ZetaFunction, effort)?;
+            let Estimate { cost, precision, route, .. } = self.estimate(context, Wanted::ZetaFunction, effort)?;
             account.admit(cost, precision.digits, context.options)?;
             self.sought.attempt(
                 &self.trial(context, Wanted::ZetaFunction, effort),
-                Admitted { cost, model, account, role: Role::Auxiliary },
+                Admitted { cost, route, account, role: Role::Auxiliary },
             )
         })
     }

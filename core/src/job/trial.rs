@@ -4,8 +4,10 @@ use super::description::Description;
 use crate::arith::field::base::BaseField;
 use crate::arith::int::Int;
 use crate::engine::Engines;
-use crate::recover::attempt::{Estimate, Trial};
+use crate::recover::attempt::{Estimate, Route, Trial};
+use crate::recover::by_jacobian::{LastDigits, UnknownLPolynomial};
 use crate::recover::interface::{Attempt, Solve, Unknown};
+use crate::recover::weil_factor::{FactorFindings, UnknownWeilFactor};
 use crate::runtime::account::{Account, Role};
 use crate::runtime::cost::Cost;
 use crate::runtime::error::{Error, Result};
@@ -38,8 +40,8 @@ pub(crate) const NOT_ON_ITS_OWN: Error = Error::Unsupported("this part of the an
 #[derive(Clone, Copy)]
 pub(crate) struct Admitted<'a> {
     pub(crate) cost: Cost,
-    /// The model that its estimate was for.
-    pub(crate) model: Option<usize>,
+    /// The route that its estimate was for.
+    pub(crate) route: Route,
     pub(crate) account: &'a Account<'a>,
     pub(crate) role: Role,
 }
@@ -53,7 +55,7 @@ pub(crate) struct JobTrial<'a> {
 }
 
 impl JobTrial<'_> {
-    fn with_trial<T>(&self, visit: impl FnOnce(Trial<'_>) -> T) -> T {
+    pub(crate) fn with_trial<T>(&self, visit: impl FnOnce(Trial<'_>) -> T) -> T {
         self.description.with_problems(self.context.field, self.context.engines, |problems| {
             visit(Trial { problems, effort: self.effort })
         })
@@ -102,4 +104,34 @@ pub(crate) fn make<S: Solve>(
         trial.make(unknown, &mut numbers, &mut run, workspace)
     })?;
     attempt.then(|findings| Ok((numbers, findings)))
+}
+
+/// Prices a trial at a factor, whose last digits a Jacobian may find.
+pub(crate) fn estimate_factor(
+    trial: Trial<'_>,
+    factor: &UnknownWeilFactor<'_>,
+    last_digits: Option<LastDigits<'_>>,
+    options: &Options,
+) -> Result<Estimate> {
+    let Some(last_digits) = last_digits else { return estimate(trial, factor, options) };
+    let heap = last_digits.size.heap_bytes;
+    let own = estimate(
+        trial,
+        &UnknownLPolynomial { factor, last_digits },
+        &Options { memory: options.memory - heap, ..options.clone() },
+    )?;
+    Ok(Estimate { cost: own.cost.above(heap), route: Route { has_jacobian: true, ..own.route }, ..own })
+}
+
+/// Makes such a trial.
+pub(crate) fn make_factor(
+    trial: Trial<'_>,
+    factor: &UnknownWeilFactor<'_>,
+    last_digits: Option<LastDigits<'_>>,
+    options: &Options,
+    admitted: Admitted<'_>,
+) -> Result<Attempt<(Vec<Int>, FactorFindings)>> {
+    let Some(last_digits) = last_digits else { return make(trial, factor, options, admitted) };
+    let cost = admitted.cost.above(-last_digits.size.heap_bytes);
+    make(trial, &UnknownLPolynomial { factor, last_digits }, options, Admitted { cost, ..admitted })
 }

@@ -6,6 +6,8 @@
 pub(crate) mod coefficients;
 pub(crate) mod expansion;
 pub(crate) mod grammar;
+#[cfg(feature = "alloc")]
+pub(crate) mod integers;
 pub(crate) mod lexer;
 pub(crate) mod names;
 pub(crate) mod reading;

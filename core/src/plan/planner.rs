@@ -273,13 +273,12 @@ impl<'a> Planner<'a> {
         };
         let (decomposition, is_projective) = (&priced.decomposition, self.variety.space.nonzero == 0);
         let cohomology = if is_projective { decomposition.cohomology() } else { Cohomology::Unknown };
+        let is_assumed = decomposition.is_assumed;
+        let Outcome { zeta, pure_factor, theorems, plan, .. } = priced.run(self.account)?;
         let justification = match assumption {
-            Some(Assumption::Genus(genus)) if decomposition.is_assumed => {
-                Justification::AssumedGenus(genus, decomposition.theorems.clone())
-            }
-            _ => Justification::Theorems(decomposition.theorems.clone()),
+            Some(Assumption::Genus(genus)) if is_assumed => Justification::AssumedGenus(genus, theorems),
+            _ => Justification::Theorems(theorems),
         };
-        let Outcome { zeta, pure_factor, plan, .. } = priced.run(self.account)?;
         let pure_factor = pure_factor.filter(|_| self.variety.space.is_torus());
         let pure_factor = pure_factor
             .map(|part| crate::zeta::product::expand(&part.factors(&self.order()), |power| power.exponent.abs()));

@@ -18,7 +18,7 @@ use crate::runtime::cost::{Choice, Cost, Plan};
 use crate::runtime::error::{Error, Result};
 use crate::runtime::options::Options;
 use crate::shape::analysis::Analysis;
-use crate::shape::decomposition::{Decomposition, PureFactor};
+use crate::shape::decomposition::{Decomposition, PureFactor, Theorems};
 use crate::zeta::product::ZetaProduct;
 use alloc::vec::Vec;
 use dashu_int::IBig;
@@ -48,7 +48,7 @@ pub(crate) struct PricedPlan<'a> {
     states: Vec<State>,
     /// The options of the jobs, whose memory is what is left beside `held`.
     options: Options,
-    /// The same for the jobs of less than the top weight, which a named formula does not bind.
+    /// The same for the jobs of less than the top weight, which a named formula or recurrence does not bind.
     lesser_options: Options,
     held: f64,
     /// The memory and the main engine of all that has been done, and its most digits.
@@ -62,6 +62,7 @@ pub(crate) struct Outcome {
     pub(crate) counts: Vec<IBig>,
     /// The pure factor of a nondegenerate hypersurface in a torus, as a zeta function of its own.
     pub(crate) pure_factor: Option<ZetaProduct>,
+    pub(crate) theorems: Theorems,
     pub(crate) plan: Plan,
 }
 
@@ -94,7 +95,7 @@ impl<'a> PricedPlan<'a> {
         let waiting = plan.assembly()?.base_change.bytes;
         let held = plan.decomposition.bytes() + if plan.decomposition.jobs.len() > 1 { waiting } else { 0.0 };
         (plan.held, plan.options.memory) = (base + held, plan.options.memory - held);
-        plan.lesser_options = plan.options.clone().formula(None);
+        plan.lesser_options = plan.options.clone().formula(None).recurrence(None);
         for (i, (job, _)) in plan.decomposition.jobs.iter().enumerate() {
             // Counts can be had on their own, or read from the job's zeta function.
             let counts = if let Goal::Counts(count) = goal { Some(Wanted::Counts(count * extension)) } else { None };
@@ -113,15 +114,21 @@ impl<'a> PricedPlan<'a> {
         Ok(plan)
     }
 
+    /// Whether a job is of less than the top weight, and so is not bound by a method that is named for the main work.
+    fn is_lesser(&self, i: usize) -> bool {
+        let (jobs, weight) = (&self.decomposition.jobs, |(job, _): &(Job, _)| job.sought.size(&job.description).weight);
+        (self.options.formula.is_some() || self.options.recurrence.is_some())
+            && jobs.iter().any(|other| weight(other) > weight(&jobs[i]))
+    }
+
+    /// The cost of some work on a job, as a part of the whole.
+    fn share(&self, i: usize, cost: Cost) -> Cost {
+        if self.is_lesser(i) { cost.aside() } else { cost }
+    }
+
     fn context(&self, i: usize) -> JobContext<'_> {
-        let weight = |(job, _): &(Job, _)| job.sought.size(&job.description).weight;
-        let jobs = &self.decomposition.jobs;
-        let is_lesser = self.options.formula.is_some() && jobs.iter().any(|other| weight(other) > weight(&jobs[i]));
-        JobContext {
-            field: self.field,
-            options: if is_lesser { &self.lesser_options } else { &self.options },
-            engines: self.engines,
-        }
+        let options = if self.is_lesser(i) { &self.lesser_options } else { &self.options };
+        JobContext { field: self.field, options, engines: self.engines }
     }
 
     fn preparation(&self, i: usize) -> Option<Cost> {
@@ -158,9 +165,9 @@ impl<'a> PricedPlan<'a> {
     pub(crate) fn remaining(&self) -> Result<(Cost, u32)> {
         let AssemblyCost { base_change, output } = self.assembly()?;
         let (mut cost, mut digits) = (base_change.then(output), self.done_digits);
-        for (state, (job, _)) in self.states.iter().zip(&self.decomposition.jobs) {
+        for (i, state) in self.states.iter().enumerate() {
             if let State::Pending(outlook) = state {
-                cost = cost.then(job.sought.preparation().unwrap_or(Cost::FREE)).then(outlook.cost);
+                cost = cost.then(self.preparation(i).unwrap_or(Cost::FREE)).then(self.share(i, outlook.cost));
                 digits = digits.max(outlook.digits);
             }
         }
@@ -191,13 +198,17 @@ impl<'a> PricedPlan<'a> {
     /// Makes the next attempt at a job.
     fn attempt(&mut self, i: usize, account: &Account<'_>, role: Role) -> Result<()> {
         let (job, &State::Pending(outlook)) = (&self.decomposition.jobs[i].0, &self.states[i]) else { return Ok(()) };
-        let (trial, Estimate { cost, precision, model, .. }) =
+        let (trial, Estimate { cost, precision, route, .. }) =
             (job.trial(self.context(i), outlook.wanted, outlook.effort), outlook.next);
-        self.states[i] = match job.sought.attempt(&trial, Admitted { cost, model, account, role })? {
+        self.states[i] = match job.sought.attempt(&trial, Admitted { cost, route, account, role })? {
             Attempt::Proved(found) => State::Done(found),
             Attempt::Undecided { least_counts } => State::Pending(outlook.after(job, self.context(i), least_counts)?),
         };
-        (self.done, self.done_digits) = (self.done.then(cost.above(self.held)), self.done_digits.max(precision.digits));
+        (self.done, self.done_digits) =
+            (self.done.then(self.share(i, cost).above(self.held)), self.done_digits.max(precision.digits));
+        if route.has_jacobian && matches!(self.states[i], State::Done(_)) {
+            self.decomposition.theorems.has_jacobian = true;
+        }
         Ok(())
     }
 
@@ -284,6 +295,12 @@ impl<'a> PricedPlan<'a> {
             }
         }
         account.charge(output.seconds);
-        Ok(Outcome { zeta: zeta.base_change(&q, e, account)?, counts, pure_factor, plan })
+        Ok(Outcome {
+            zeta: zeta.base_change(&q, e, account)?,
+            counts,
+            pure_factor,
+            theorems: self.decomposition.theorems,
+            plan,
+        })
     }
 }

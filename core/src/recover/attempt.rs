@@ -35,8 +35,17 @@ pub(crate) struct Estimate {
     pub(crate) values: Values,
     /// The time that this estimate took.
     pub(crate) pricing_seconds: Real,
-    /// Which of a job's models it is for, if the factor is to be found block by block.
+    pub(crate) route: Route,
+}
+
+/// Which way to a factor an estimate is for.
+#[derive(Clone, Copy, Default)]
+#[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "only the full planner has a choice of routes"))]
+pub(crate) struct Route {
+    /// One of the job's models, if the factor is to be found block by block.
     pub(crate) model: Option<usize>,
+    /// Whether the curve's Jacobian finds the last digits.
+    pub(crate) has_jacobian: bool,
 }
 
 /// One attempt at an unknown.
@@ -60,7 +69,7 @@ impl<'a> Trial<'a> {
     fn choose(&self, unknown: &dyn Unknown, options: &Options, budget: Real) -> Result<(Method<'a>, Estimate)> {
         let (demand, mut choice, mut pricing) = (unknown.demand(), Choice::<_, Fault>::within(budget), 0.0);
         for (problem, &formula) in self.problems.iter().flat_map(|problem| core::iter::repeat(problem).zip(FORMULAS)) {
-            if !options.allows_formula(formula.name()) {
+            if !options.allows_formula(formula.name()) || options.recurrence.is_some() && formula.name().is_none() {
                 continue;
             }
             let precision = match formula.precision(problem, &demand, self.effort, options) {
@@ -83,17 +92,27 @@ impl<'a> Trial<'a> {
             let stages = |budget| {
                 // The search is priced first, since that is quick and turns away the factors that are far too large.
                 let search = unknown.cost(precision.count)?;
-                Ok(formula.cost(problem, precision, options, budget)?.by_formula(formula.name()).then(search))
+                let cost = formula.cost(problem, precision, options, budget)?;
+                if options.recurrence.is_some_and(|named| cost.recurrence() != Some(named)) {
+                    return Err(crate::engine::UNSERVED);
+                }
+                Ok(cost.by_formula(formula.name()).then(search))
             };
             let held = room::<Int>(precision.count as Real) + room::<u32>(precision.count as Real);
             choice.offer(Method { formula, problem, precision }, Cost::holding(held, budget, stages));
+            if precision.count == 0 && choice.has_one_within(Real::INFINITY) {
+                break;
+            }
         }
         if options.formula.is_some() {
             choice.reject(&UNSERVED);
         }
         let (method, cost) = choice.best()?;
         let (cost, values) = (cost.then(Cost::of(0.0, pricing)), method.formula.values());
-        Ok((method, Estimate { cost, precision: method.precision, values, pricing_seconds: pricing, model: None }))
+        Ok((
+            method,
+            Estimate { cost, precision: method.precision, values, pricing_seconds: pricing, route: Route::default() },
+        ))
     }
 
     /// Prices it. The integers of the answer are not counted.

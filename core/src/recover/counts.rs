@@ -32,6 +32,7 @@ impl Unknown for UnknownCounts<'_> {
             middle_factor: None,
             pure_factor: None,
             tests_roots: false,
+            most_digits: u32::MAX,
         }
     }
 

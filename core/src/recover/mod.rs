@@ -4,6 +4,8 @@
 //! both that theorem and the evidence that a formula supplies. If several fit, the formula is asked for more.
 
 pub(crate) mod attempt;
+#[cfg(feature = "alloc")]
+pub(crate) mod by_jacobian;
 pub(crate) mod counts;
 pub(crate) mod evidence;
 pub(crate) mod interface;

@@ -122,6 +122,60 @@ impl<'w> Search<'w> {
         Ok(true)
     }
 
+    /// Moves on to the next candidate for the last coefficient up to `depth` that has one, and returns its index, or else 0.
+    fn advance(&mut self, mut depth: usize) -> Result<usize> {
+        while depth > 0
+            && (self.strides[depth] == Int::ZERO || !self.set(depth, self.coefficients[depth] + self.strides[depth])?)
+        {
+            depth -= 1;
+        }
+        Ok(depth)
+    }
+
+    /// Shows `found` each choice of all the free coefficients but the last, with the least candidate for that after them, and the
+    /// stride and the number of its candidates. It stops when that returns false, and says whether it reached its end.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn run_to_last(
+        &mut self,
+        clue: &dyn Fn(usize) -> Clue,
+        found: &mut dyn FnMut(&[Int], Int, Int) -> bool,
+    ) -> Result<bool> {
+        let (free, mut depth) = (self.factor.free(), 0);
+        for _ in 0..MOST_CANDIDATES {
+            while depth < free && self.set_least(depth + 1, clue(depth + 1))? {
+                depth += 1;
+            }
+            if depth == free {
+                // Each step lowers the last power sum by its index times the stride.
+                let (stride, room) = (self.strides[free], self.sums[free] + self.bounds[free]);
+                let later =
+                    if stride == Int::ZERO { Int::ZERO } else { room.div_rem(stride * Int::from(free as i64)).0 };
+                if !found(&self.coefficients[..=free], stride.max(Int::ONE), later.checked()? + Int::ONE) {
+                    return Ok(false);
+                }
+            }
+            depth = self.advance(depth.min(free - 1))?;
+            if depth == 0 {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The polynomial of odd weight with these free coefficients, if it fits the bounds and the later clues.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn completed(
+        &mut self,
+        free: impl Iterator<Item = Int>,
+        clue: &dyn Fn(usize) -> Clue,
+    ) -> Result<Option<&[Int]>> {
+        let mut fits = true;
+        for (i, coefficient) in (1..).zip(free) {
+            fits &= self.set(i, coefficient)?;
+        }
+        Ok((fits && self.complete(1, clue)?).then(|| &self.coefficients[..=self.factor.degree]))
+    }
+
     /// Shows `found` each polynomial that fits, until it returns false. Says whether the search reached its end.
     pub(crate) fn run(&mut self, clue: &dyn Fn(usize) -> Clue, found: &mut dyn FnMut(&[Int]) -> bool) -> Result<bool> {
         let WeilBounds { degree, weight, pure, .. } = self.factor;
@@ -135,12 +189,7 @@ impl<'w> Search<'w> {
                     return Ok(false);
                 }
             }
-            while depth > 0
-                && (self.strides[depth] == Int::ZERO
-                    || !self.set(depth, self.coefficients[depth] + self.strides[depth])?)
-            {
-                depth -= 1;
-            }
+            depth = self.advance(depth)?;
             if depth == 0 {
                 return Ok(true);
             }

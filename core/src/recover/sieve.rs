@@ -183,6 +183,7 @@ impl Unknown for UnknownCurve<'_> {
             middle_factor: None,
             pure_factor: None,
             tests_roots: false,
+            most_digits: u32::MAX,
         }
     }
 

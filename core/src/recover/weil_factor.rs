@@ -19,13 +19,10 @@ use bytemuck::Zeroable;
 
 /// What is known about the scheme, beyond the bounds on its factor.
 #[derive(Clone, Copy)]
-#[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "singular surfaces and Jacobians need a heap"))]
+#[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "singular surfaces need a heap"))]
 pub(crate) enum Knowledge<'a> {
     /// Nothing but the bounds is known.
     Bounds,
-    /// It is a curve, and the true factor passes this test in its Jacobian. The test is sharp enough to stand in for all digits
-    /// but those of N_1.
-    JacobianTest(&'a dyn Fn(&[Int]) -> bool),
     /// It is a smooth projective hypersurface, or a quasi-smooth one in a weighted space.
     SmoothHypersurface,
     /// It is a surface in a projective space of dimension 3 with rational double points. The factor is pure, but may have any degree up to the bound.
@@ -62,10 +59,18 @@ pub(crate) struct FactorFindings {
 /// What the evidence says about index r of the factor, under one assumption about H³.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Derived {
+pub(crate) struct Derived {
     clue: Congruence,
     /// What later indices need of this one: the coefficient of the evidence, or the power sum t_r.
     carried: Int,
+}
+
+impl Derived {
+    /// The clue about index r, from evidence of some kind.
+    pub(crate) fn clue(all: &[Self], kind: Values, r: usize) -> Clue {
+        let clue_of = if kind == Values::Coefficients { Clue::Coefficient } else { Clue::PowerSum };
+        all.get(r - 1).map_or(Clue::None, |derived| clue_of(derived.clue))
+    }
 }
 
 impl UnknownWeilFactor<'_> {
@@ -81,7 +86,7 @@ impl UnknownWeilFactor<'_> {
 
     /// Works out what the evidence says about the factor, if `h3` is the factor of H³.
     #[inline(never)]
-    fn derive_clues(&self, evidence: &Evidence<'_>, h3: &[Int], derived: &mut [Derived]) -> Result<()> {
+    pub(crate) fn derive_clues(&self, evidence: &Evidence<'_>, h3: &[Int], derived: &mut [Derived]) -> Result<()> {
         for r in 1..=derived.len() {
             let Congruence { value, modulus } = evidence.get(r, self.ceiling(r));
             let own = h3.get(r - 1).copied().unwrap_or(Int::ZERO);
@@ -114,7 +119,6 @@ impl UnknownWeilFactor<'_> {
 
 impl CountRanges for UnknownWeilFactor<'_> {
     fn range(&self, r: usize) -> Int {
-        let r = if matches!(self.knowledge, Knowledge::JacobianTest(_)) { 1 } else { r };
         self.bounds.range(r, self.p).least(self.ceiling(r))
     }
 }
@@ -125,7 +129,7 @@ impl Unknown for UnknownWeilFactor<'_> {
         // An odd degree has no middle coefficient that could show the sign.
         let needed = self.bounds.free() + usize::from(pure && degree % 2 == 1);
         let wanted = if pure && weight % 2 == 0 { degree.max(needed + 2) } else { needed + 2 };
-        let is_hypersurface = !matches!(self.knowledge, Knowledge::Bounds | Knowledge::JacobianTest(_));
+        let is_hypersurface = !matches!(self.knowledge, Knowledge::Bounds);
         Demand {
             needed,
             wanted,
@@ -134,6 +138,7 @@ impl Unknown for UnknownWeilFactor<'_> {
             pure_factor: (pure && degree > 0 && !matches!(self.knowledge, Knowledge::DoublePoints))
                 .then_some(self.bounds),
             tests_roots: self.root_test.is_some(),
+            most_digits: u32::MAX,
         }
     }
 
@@ -159,17 +164,14 @@ impl Solve for UnknownWeilFactor<'_> {
     ) -> Result<Attempt<FactorFindings>> {
         let (derived, mut found) = (workspace.take::<Derived>(evidence.len())?, None::<FactorFindings>);
         let least_degree = if matches!(self.knowledge, Knowledge::DoublePoints) { 0 } else { self.bounds.degree };
-        let clue_of = if evidence.kind == Values::Coefficients { Clue::Coefficient } else { Clue::PowerSum };
+
         for degree in (least_degree..self.bounds.degree + 1).rev() {
             for h3 in (0..self.h3_candidates().len() + 1).map(|place| place.checked_sub(1)) {
                 let mut search =
                     Search::new(WeilBounds { degree, ..self.bounds }, evidence.len(), &mut workspace.scope())?;
                 self.derive_clues(evidence, h3.map_or(&[], |index| self.h3_candidates()[index]), derived)?;
-                let clue = |r: usize| derived.get(r - 1).map_or(Clue::None, |derived| clue_of(derived.clue));
+                let clue = |r: usize| Derived::clue(derived, evidence.kind, r);
                 let has_ended = search.run(&clue, &mut |factor| {
-                    if matches!(self.knowledge, Knowledge::JacobianTest(test) if !test(factor)) {
-                        return true;
-                    }
                     // The roots are tested only once there is a rival.
                     if let Some((test, rival)) = self.root_test.zip(found).filter(|_| self.bounds.pure) {
                         if !test(factor, &self.bounds) {

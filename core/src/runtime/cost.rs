@@ -5,6 +5,7 @@ use super::error::{self, Error};
 use super::fault::{Fault, Result};
 use super::options::Options;
 use super::real::widen;
+use super::recurrence_kind::RecurrenceKind;
 use super::trace_formula::TraceFormula;
 use crate::profile::Real;
 
@@ -20,6 +21,8 @@ pub struct Plan {
     pub engine: Option<Algorithm>,
     /// The formula that the main work serves, unless the points are enumerated or there is no such work.
     pub formula: Option<TraceFormula>,
+    /// The recurrence that the engine runs, if it runs one.
+    pub recurrence: Option<RecurrenceKind>,
     /// The p-adic digits λ sought, or 0 if the counts are found exactly.
     pub digits: u32,
     /// The peak working memory.
@@ -41,6 +44,7 @@ pub(crate) struct Cost {
 struct MainStage {
     engine: Option<Algorithm>,
     formula: Option<TraceFormula>,
+    recurrence: Option<RecurrenceKind>,
     seconds: Real,
 }
 
@@ -54,14 +58,33 @@ impl Cost {
 
     /// A stage that an engine carries out.
     pub(crate) fn engine(algorithm: Algorithm, bytes: Real, seconds: Real) -> Self {
-        Self { bytes, seconds, main: Some(MainStage { engine: Some(algorithm), formula: None, seconds }) }
+        Self {
+            bytes,
+            seconds,
+            main: Some(MainStage { engine: Some(algorithm), formula: None, recurrence: None, seconds }),
+        }
+    }
+
+    /// The same, where the engine runs this recurrence.
+    pub(crate) fn by_recurrence(self, recurrence: Option<RecurrenceKind>) -> Self {
+        Self { main: self.main.map(|main| MainStage { recurrence, ..main }), ..self }
+    }
+
+    /// The recurrence of the main work.
+    pub(crate) fn recurrence(&self) -> Option<RecurrenceKind> {
+        self.main.and_then(|main| main.recurrence)
     }
 
     /// The same, as the whole work of a formula.
     pub(crate) fn by_formula(self, formula: Option<TraceFormula>) -> Self {
         let engine = self.main.and_then(|main| main.engine);
         Self {
-            main: Some(MainStage { engine, formula, seconds: if engine.is_some() { self.seconds } else { 0.0 } }),
+            main: Some(MainStage {
+                engine,
+                formula,
+                recurrence: self.recurrence(),
+                seconds: if engine.is_some() { self.seconds } else { 0.0 },
+            }),
             ..self
         }
     }
@@ -74,6 +97,11 @@ impl Cost {
             _ => self.main.or(next.main),
         };
         Self { bytes: self.bytes.max(next.bytes), seconds: self.seconds + next.seconds, main }
+    }
+
+    /// The same, as work that is not the main work, however long it is.
+    pub(crate) fn aside(self) -> Self {
+        Self { main: None, ..self }
     }
 
     /// The same memory and engine, for this much time.
@@ -112,7 +140,15 @@ impl Cost {
         let engine = self.main.and_then(|main| main.engine);
         let formula = self.main.and_then(|main| main.formula).filter(|_| engine.is_some());
         let algorithm = engine.or(options.algorithm).unwrap_or(Algorithm::Enumerate);
-        Ok(Plan { algorithm, engine, formula, digits, bytes, seconds: widen(self.seconds) })
+        Ok(Plan {
+            algorithm,
+            engine,
+            formula,
+            recurrence: self.recurrence(),
+            digits,
+            bytes,
+            seconds: widen(self.seconds),
+        })
     }
 }
 
@@ -147,6 +183,15 @@ impl<M, E: From<Fault>> Choice<M, E> {
     /// Whether a method that fits the budget and takes no longer than this has been offered.
     pub(crate) fn has_one_within(&self, seconds: Real) -> bool {
         self.best.as_ref().is_some_and(|(_, cost)| cost.bytes <= self.budget && cost.seconds <= seconds)
+    }
+
+    /// The time of the best method so far, which is infinite unless that fits the budget.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn seconds(&self) -> Real {
+        self.best
+            .as_ref()
+            .filter(|(_, cost)| cost.bytes <= self.budget)
+            .map_or(Real::INFINITY, |(_, cost)| cost.seconds)
     }
 
     pub(crate) fn reject(&mut self, error: E) {

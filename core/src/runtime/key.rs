@@ -43,6 +43,12 @@ pub(crate) enum StateKind {
     SparsePower = 26,
     /// The sums of multinomial coefficients for one row.
     Multinomials = 27,
+    /// The giant steps through a progression of orders of a Jacobian.
+    GiantSteps = 28,
+    /// The first rows of the strips of a request, a batch of strips, and the claim on one.
+    StripStarts = 29,
+    StripBatch = 30,
+    Strip = 31,
 }
 
 /// Builds a journal key: 128-bit FNV-1a over whole words, with a fold that carries high bits down.

@@ -11,6 +11,7 @@ pub(crate) mod monitor;
 pub(crate) mod options;
 pub(crate) mod parallel;
 pub(crate) mod real;
+pub(crate) mod recurrence_kind;
 pub(crate) mod resume;
 pub(crate) mod run;
 #[cfg(feature = "alloc")]

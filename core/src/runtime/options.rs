@@ -3,6 +3,7 @@
 use super::algorithm::Algorithm;
 use super::error;
 use super::real::widen;
+use super::recurrence_kind::RecurrenceKind;
 use super::trace_formula::{Repertoire, TraceFormula};
 use crate::arch::Kernel;
 use crate::profile::{HAS_THREADS, MOST_MEMORY, Real};
@@ -16,6 +17,7 @@ pub type Join = fn(&mut (dyn FnMut() + Send), &mut (dyn FnMut() + Send));
 pub struct Options {
     pub(crate) algorithm: Option<Algorithm>,
     pub(crate) formula: Option<TraceFormula>,
+    pub(crate) recurrence: Option<RecurrenceKind>,
     pub(crate) repertoire: Repertoire,
     /// The fastest kernel that is both allowed and available.
     pub(crate) kernel: Kernel,
@@ -32,6 +34,7 @@ impl Default for Options {
         Self {
             algorithm: None,
             formula: None,
+            recurrence: None,
             repertoire: Repertoire::LATEST,
             kernel: Kernel::FASTEST.best_available(),
             memory: MOST_MEMORY,
@@ -61,6 +64,12 @@ impl Options {
     #[must_use]
     pub fn formula(self, formula: Option<TraceFormula>) -> Self {
         Self { formula, ..self }
+    }
+
+    /// Makes this recurrence do the main work, or refuse. `None` lets the planner choose.
+    #[must_use]
+    pub fn recurrence(self, recurrence: Option<RecurrenceKind>) -> Self {
+        Self { recurrence, ..self }
     }
 
     /// Uses only the methods of some release, so that the work which that release saved is used again.
@@ -129,16 +138,16 @@ impl Options {
         self.pace < u64::MAX
     }
 
-    /// Whether the caller has named the engine or the formula.
+    /// Whether the caller has named the engine, the formula or the recurrence.
     #[cfg(feature = "alloc")]
     pub(crate) fn names_method(&self) -> bool {
-        self.algorithm.is_some() || self.formula.is_some()
+        self.algorithm.is_some() || self.formula.is_some() || self.recurrence.is_some()
     }
 
     /// The same limits, for work that is not the main work, which any method may do.
     #[cfg(feature = "alloc")]
     pub(crate) fn by_any_method(&self) -> Self {
-        Self { algorithm: None, formula: None, ..self.clone() }
+        Self { algorithm: None, formula: None, recurrence: None, ..self.clone() }
     }
 
     /// Whether the planner may give the main work to a formula, or with `None` to enumeration.
@@ -146,6 +155,11 @@ impl Options {
         let suits_engine = self.algorithm.is_none_or(|named| (named == Algorithm::Enumerate) == formula.is_none());
         let is_known = formula != Some(TraceFormula::Cartier) || self.repertoire >= Repertoire::Second;
         suits_engine && is_known && (self.formula.is_none() || self.formula == formula)
+    }
+
+    /// Whether the planner may use the strip recurrence.
+    pub(crate) fn allows_strip(&self) -> bool {
+        self.repertoire >= Repertoire::Second && self.recurrence.is_none_or(|named| named == RecurrenceKind::Strip)
     }
 
     /// Whether the planner may give the main work to this engine.

@@ -131,7 +131,10 @@ impl<'a> Analysis<'a> {
 
     /// The decomposition that is one job.
     pub(crate) fn job(&self, variety: Variety, sought: Box<dyn Sought>, theorem: &'static Theorem) -> Decomposition {
-        Decomposition::of_job(Job { description: Description::new(&self.tower, variety), sought }, theorem)
+        Decomposition::of_job(
+            Job { description: Description::new(&self.tower, variety).with_moved_curve(self.context), sought },
+            theorem,
+        )
     }
 
     /// The decomposition of a variety whose zeta function is known but for one factor.
@@ -186,6 +189,17 @@ impl<'a> Analysis<'a> {
             Err(Error::Memory { .. }) => Ok(None),
             model => model,
         }
+    }
+
+    /// For the model of a plane curve, or of a cover that is branched over one: the same in coordinates that suit the strip recurrence,
+    /// if its own do not.
+    pub(crate) fn moved_model(&self, model: Option<&Model>) -> Result<Option<Model>> {
+        let (JobContext { field, options, .. }, cone) = (self.context, model.map(|model| model.cone.cone()));
+        let Some(cone) = cone.filter(|cone| options.allows_strip() && *cone.weights() == Weights::ONES) else {
+            return Ok(None);
+        };
+        let terms = crate::geometry::transversal::moved(field, cone.form);
+        self.model(terms.and_then(|terms| OwnedCone::orthant(terms, 3, Weights::ONES, cone.cover(), field.p)))
     }
 
     /// Whether the hypersurface of a cone is quasi-smooth or nondegenerate.

@@ -7,12 +7,15 @@ use crate::geometry::model::{Model, OwnedCone};
 use crate::geometry::toric::Laurent;
 use crate::geometry::variety::Variety;
 use crate::geometry::weighted::WeightedHypersurface;
+use crate::jacobian::Jacobian;
 use crate::job::Job;
 use crate::job::blocks::ModelProgress;
 use crate::job::factor::QUICK_SECONDS;
 use crate::job::trial::{JobContext, Wanted};
 use crate::poly::term::coefficients;
+use crate::runtime::algorithm::Algorithm;
 use crate::runtime::error::{Error, Result};
+use crate::runtime::trace_formula::Repertoire;
 use alloc::vec::Vec;
 
 /// The most weighted closures that are tried.
@@ -27,9 +30,18 @@ pub(crate) enum CurveForm<'a> {
     Singular,
 }
 
-/// Gives the job of a curve its models, unless another formula is quick enough. `curve` is its projective closure.
+/// Gives the job of a curve its Jacobian, and its models unless another formula is quick enough. `curve` is its projective closure.
 pub(crate) fn add_models(analysis: &Analysis<'_>, job: &mut Job, curve: &Variety, form: CurveForm<'_>) -> Result<()> {
     let (JobContext { field, options, engines }, genus) = (analysis.context, job.sought.genus().unwrap_or(0));
+    let is_allowed = options.repertoire > Repertoire::First || genus == 2 && job.description.is_sextic_cover(field);
+    if genus > 0 && is_allowed && Jacobian::serves(field) && options.algorithm != Some(Algorithm::Enumerate) {
+        job.description.jacobian = optional(
+            analysis
+                .tower
+                .meter
+                .keeping(job.bytes(), || super::curve_jacobian::jacobian(&analysis.tower, curve, &form, genus)),
+        )?;
+    }
     if options.formula.is_none() {
         // Over F_p the trace formulas of a small genus take the same windows, and their matrices are small too.
         let is_small = genus <= 2 && field.degree() == 1 || engines.sweep.is_some();
@@ -44,14 +56,17 @@ pub(crate) fn add_models(analysis: &Analysis<'_>, job: &mut Job, curve: &Variety
     if analysis.wants_models() && genus > 0 {
         // The search keeps two models at most while it makes another.
         let kept = job.bytes() + 2.0 * (size_of::<OwnedCone>() as f64 + 4.0 * curve.bytes());
-        match analysis.tower.meter.keeping(kept, || models(analysis, curve, form, genus)) {
-            Ok(models) => job.description.models.extend(models.into_iter().map(ModelProgress::new)),
-            // A model only adds a way to the answer.
-            Err(Error::Memory { .. } | Error::Unproved(_)) => {}
-            Err(error) => return Err(error),
-        }
+        let models = optional(analysis.tower.meter.keeping(kept, || models(analysis, curve, form, genus)))?;
+        job.description.models.extend(models.into_iter().map(ModelProgress::new));
     }
     Ok(())
+}
+
+/// A model or a Jacobian only adds a way to the answer, so it is left out if it is out of reach.
+fn optional<T: Default>(found: Result<T>) -> Result<T> {
+    found.or_else(|error| {
+        if matches!(error, Error::Memory { .. } | Error::Unproved(_)) { Ok(T::default()) } else { Err(error) }
+    })
 }
 
 fn models(analysis: &Analysis<'_>, curve: &Variety, form: CurveForm<'_>, genus: usize) -> Result<Vec<Model>> {
@@ -64,6 +79,7 @@ fn models(analysis: &Analysis<'_>, curve: &Variety, form: CurveForm<'_>, genus: 
             .extend(analysis.model(cover.smooth_branch_points(field)?.and_then(|branch| branch.cone(cover.m, p)))?),
         CurveForm::Singular => {}
     }
+    models.extend(analysis.moved_model(models.first())?);
     crate::runtime::fault::ensure!(
         models.iter().all(has_genus),
         "a smooth model of a curve has another genus than the curve"

@@ -15,9 +15,15 @@ pub(crate) struct Theorems {
     pub(crate) own: Option<&'static Theorem>,
     /// The theorems about the pieces that were cut from it.
     pieces: Vec<&'static Theorem>,
+    /// Whether a Jacobian has dropped some of the candidates.
+    pub(crate) has_jacobian: bool,
 }
 
 impl Theorems {
+    pub(crate) fn of(own: &'static Theorem) -> Self {
+        Self { own: Some(own), ..Self::default() }
+    }
+
     pub(crate) fn include(&self, theorem: &'static Theorem) -> bool {
         self.own.iter().chain(&self.pieces).any(|used| used.is(theorem))
     }
@@ -36,7 +42,12 @@ impl fmt::Display for Theorems {
             None => "its counts are sums of those of smaller pieces",
         })?;
         let piece = if self.own.is_some() { "a piece at its boundary" } else { "one piece" };
-        self.pieces.iter().try_for_each(|theorem| write!(f, "; for {piece}, {}", theorem.clause))
+        self.pieces.iter().try_for_each(|theorem| write!(f, "; for {piece}, {}", theorem.clause))?;
+        f.write_str(if self.has_jacobian {
+            "; divisor classes in the Jacobian ruled out the other candidates"
+        } else {
+            ""
+        })
     }
 }
 
@@ -67,7 +78,7 @@ pub(crate) struct Decomposition {
 impl Decomposition {
     /// One that needs no job.
     pub(crate) fn known(cells: Cells, own: &'static Theorem) -> Self {
-        Self { cells, theorems: Theorems { own: Some(own), pieces: Vec::new() }, ..Self::default() }
+        Self { cells, theorems: Theorems::of(own), ..Self::default() }
     }
 
     /// One that is a single job.

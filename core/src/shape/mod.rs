@@ -6,6 +6,7 @@
 pub(crate) mod analysis;
 pub(crate) mod complete_intersection;
 pub(crate) mod cone;
+pub(crate) mod curve_jacobian;
 pub(crate) mod curve_models;
 pub(crate) mod decomposition;
 pub(crate) mod finite;

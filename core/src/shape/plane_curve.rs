@@ -25,7 +25,7 @@ use alloc::boxed::Box;
 /// Past this, looking for singular points is quicker than the rank test.
 const RANK_TEST_SECONDS: f64 = 5e-3;
 
-static CYCLIC_COVER: Theorem = Theorem::about_counts(
+pub(crate) static CYCLIC_COVER: Theorem = Theorem::about_counts(
     "it is a cyclic cover with known branch points, and at most one L-polynomial fits the Weil bounds and what was computed",
 );
 static RESOLVED: Theorem = Theorem::about_counts(
@@ -60,7 +60,11 @@ fn lpoly_job(
         SoughtFactor { bounds: WeilBounds::of_curve(analysis.context.field, genus), known, of: FactorOf::AnyVariety },
         curve.within(0),
     );
-    let mut whole = analysis.factor_job(Description::new(&analysis.tower, curve), sought, theorem);
+    let mut whole = analysis.factor_job(
+        Description::new(&analysis.tower, curve).with_moved_curve(analysis.context),
+        sought,
+        theorem,
+    );
     if let Some((job, _)) = whole.jobs.first_mut() {
         super::curve_models::add_models(analysis, job, &closure, form)?;
     }

@@ -7,7 +7,7 @@ use super::theorem::{Cohomology, Theorem};
 use super::{singular_surface, theorem};
 use crate::algebra::meter::Meter;
 use crate::arith::int::Int;
-use crate::geometry::model::OwnedCone;
+use crate::geometry::model::{Model, OwnedCone};
 use crate::geometry::smoothness;
 use crate::geometry::weighted::WeightedHypersurface;
 use crate::job::description::Description;
@@ -39,7 +39,12 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, hypersurface: &WeightedHypersur
     };
     if may_be_smooth {
         let sought = SoughtFactor { bounds, known: Cells::projective_space(weight), of: FactorOf::SmoothHypersurface };
-        let description = Description::of_hypersurface(&analysis.tower, hypersurface)?.with_model(model);
+        let moved = analysis
+            .tower
+            .meter
+            .keeping(model.as_ref().map_or(0.0, Model::bytes), || analysis.moved_model(model.as_ref()))?;
+        let description =
+            Description::of_hypersurface(&analysis.tower, hypersurface)?.with_model(model).with_model(moved);
         let smooth = analysis.factor_job(
             description,
             sought,

@@ -173,7 +173,10 @@ fn with_section_job<T>(
     });
     let options = &Options { memory: 0.5 * options.memory, ..options.by_any_method() };
     visit(
-        &Job { description: Description::of_hypersurface(&analysis.tower, curve)?, sought },
+        &Job {
+            description: Description::of_hypersurface(&analysis.tower, curve)?.with_moved_curve(analysis.context),
+            sought,
+        },
         JobContext { field, options, engines: Engines::default() },
     )
 }

@@ -60,6 +60,11 @@ impl Sweep<'_> {
 
     /// The first visit of some primes: what they would ask of the forests.
     pub(crate) fn forest_plans(&self, primes: &[Prime], options: &Options, block: PrimeBlock) -> ForestPlans {
+        if let Some(route) = self.direct(options)
+            && route.forest_seconds(block).is_some()
+        {
+            return route.forest_plans(primes, block);
+        }
         let workers =
             options.workers((primes.len() as f64 / FIRST_VISIT_PRIMES).min(options.memory / FIRST_VISIT_BYTES));
         let shared = with_tree(options);

@@ -1,19 +1,29 @@
 //! One scheme over the integers, at many primes.
 
 pub(crate) mod block;
+pub(crate) mod double_cover;
+pub(crate) mod hyperelliptic;
 pub(crate) mod plan;
 pub(crate) mod rationals;
 pub(crate) mod runner;
 
 use super::answer::Answer;
 use super::scheme::{EquationError, Scheme};
+use crate::api::sweep::double_cover::DoubleCover;
+use crate::api::sweep::hyperelliptic::DirectRoute;
 use crate::arith::field::prime::Prime;
+use crate::geometry::ambient::Ambient;
+use crate::parse::integers::IntegerEquation;
+use crate::parse::names::Scope;
 use crate::parse::reading::Reading;
 use crate::plan::goal::{Assumption, Goal};
 use crate::recover::limits::check_count;
+use crate::runtime::algorithm::Algorithm;
 use crate::runtime::error::Result;
 use crate::runtime::monitor::Monitor;
 use crate::runtime::options::Options;
+use crate::runtime::trace_formula::Repertoire;
+use crate::tuning;
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
 use rationals::OverRationals;
@@ -57,6 +67,8 @@ pub struct Sweep<'a> {
     goal: Goal,
     assumption: Option<Assumption>,
     rationals: OverRationals,
+    /// The scheme over the integers, if it is a curve of small genus whose zeta functions are asked for.
+    curve: Option<DoubleCover>,
 }
 
 impl<'a> Sweep<'a> {
@@ -71,7 +83,12 @@ impl<'a> Sweep<'a> {
         if let Goal::Counts(count) = goal {
             check_count(count).map_err(|error| (0, error))?;
         }
-        Ok(Self { equations, reading, goal, assumption, rationals })
+        let generic = rationals.generic();
+        let is_plane_curve = goal == Goal::Zeta
+            && (generic.ambient, generic.variables.len(), equations.len()) == (Ambient::Affine, 2, 1);
+        let scope = Scope { variables: &generic.variables, generator: generic.field.coefficients().generator };
+        let curve = is_plane_curve.then(|| DoubleCover::of(&IntegerEquation::read(equations[0], scope)?)).flatten();
+        Ok(Self { equations, reading, goal, assumption, rationals, curve })
     }
 
     /// The scheme at a very large prime, for its ambient and its variables.
@@ -87,6 +104,28 @@ impl<'a> Sweep<'a> {
     /// The same, by an analysis that may take as long as the options allow.
     pub fn genus_with(&self, options: &Options, monitor: &mut dyn Monitor) -> Result<Option<usize>> {
         self.rationals.genus(options, monitor)
+    }
+
+    /// The route that needs no analysis at each prime, if the scheme has one and the options allow it.
+    fn direct<'r>(&'r self, options: &'r Options) -> Option<DirectRoute<'r>> {
+        let suits_engine = |curve: &&DoubleCover| {
+            options
+                .algorithm
+                .is_none_or(|named| curve.genus > 1 && [Algorithm::Linear, Algorithm::Tree].contains(&named))
+        };
+        let is_free =
+            options.formula.is_none() && options.recurrence.is_none() && options.repertoire >= Repertoire::Second;
+        let has_room = options.memory >= hyperelliptic::LEAST_BYTES / (1.0 - block::FOREST_SHARE);
+        self.curve
+            .as_ref()
+            .filter(suits_engine)
+            .filter(|_| is_free && has_room)
+            .map(|curve| DirectRoute { curve, options })
+    }
+
+    /// What a prime costs beside its plan.
+    fn prime_seconds(&self, options: &Options) -> f64 {
+        if self.direct(options).is_some() { tuning::first_rows::PRIME } else { tuning::recovery::SWEEP_PRIME }
     }
 
     fn scheme(&self, p: Prime) -> Result<Scheme> {

@@ -12,7 +12,6 @@ use crate::runtime::cost::Plan;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::options::Options;
 use crate::runtime::real::log2;
-use crate::tuning;
 use core::ops::Range;
 
 /// A range is cut into this many parts, and each is priced at its middle.
@@ -47,6 +46,9 @@ impl Sweep<'_> {
     ///
     /// The time of the analyses that this takes is added to `spent`.
     pub(crate) fn plan_at(&self, p: Prime, options: &Options, block: PrimeBlock, spent: &mut f64) -> Result<Plan> {
+        if let Some(plan) = self.direct(options).and_then(|route| route.plan(p, block)) {
+            return plan;
+        }
         let (scheme, options) = (self.scheme(p)?, &Options { threads: 1, ..options.clone() });
         let mut plan = |engines: Engines<'_>, options: &Options| {
             Account::open(options, &mut (), |account| {
@@ -98,7 +100,7 @@ impl Sweep<'_> {
                     }
                 }
                 let primes = if index == 0 { 1.0 } else { (count - 1.0).max(1.0) };
-                seconds += primes * (each + tuning::recovery::SWEEP_PRIME) / options.threads as f64;
+                seconds += primes * (each + self.prime_seconds(options)) / options.threads as f64;
             }
         }
         options.check_time(seconds)?;

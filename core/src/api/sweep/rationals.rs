@@ -124,7 +124,10 @@ impl OverRationals {
         let find = || {
             let (scheme, options) = (
                 self.without_denominators(self.generic().clone()),
-                brief(0.1 * options.seconds).formula(options.formula).repertoire(options.repertoire),
+                brief(0.1 * options.seconds)
+                    .formula(options.formula)
+                    .recurrence(options.recurrence)
+                    .repertoire(options.repertoire),
             );
             let for_counts = analyse(&scheme, &options, &mut (), |analysis| {
                 let job = |variety| Ok(analysis.job(variety, Box::new(SoughtCounts(None)), &BOUNDED_COUNTS));

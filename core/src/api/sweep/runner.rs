@@ -1,10 +1,12 @@
 //! Takes a sweep through its blocks of primes: the two visits of each, its forests and its threads.
 
 use super::block::{FOREST_SHARE, NEEDS_SHARE, PrimeBlock, with_tree, without_tree};
+use super::hyperelliptic::LEAST_BYTES;
 use super::{Sink, Sweep};
 use crate::arith::field::prime::Prime;
 use crate::engine::Engines;
-use crate::engine::tree::context::{ForestPlans, Visit};
+use crate::engine::first_rows::{MOST_LANE_PRIME, primes_side_by_side};
+use crate::engine::tree::context::{ForestPlans, SweepContext, Visit};
 use crate::engine::tree::forest::Forest;
 use crate::engine::tree::integers::BatchMultiplier;
 use crate::plan::goal::Goal;
@@ -16,10 +18,9 @@ use crate::runtime::monitor::{Journal, Monitor};
 use crate::runtime::options::Options;
 use crate::runtime::parallel::map_in_parallel;
 use crate::runtime::saved::{self, saved_fields};
-use crate::tuning;
 use alloc::vec::Vec;
 use core::iter::Peekable;
-use core::ops::ControlFlow;
+use core::ops::{ControlFlow, Range};
 
 /// The last prime of a block is at most this many times its first, so that results start early.
 const BLOCK_GROWTH: u64 = 32;
@@ -132,6 +133,11 @@ impl<'a> Runner<'a> {
         };
         let is_shared = match self.options.algorithm {
             Some(named) => named == Algorithm::Tree,
+            None if let Some(route) = self.sweep.direct(self.options)
+                && block.last < MOST_LANE_PRIME =>
+            {
+                route.forest_seconds(block).is_some()
+            }
             None => last.is_some_and(is_tree),
         };
         let (visited, plans) = if is_shared { (0, Some(ForestPlans::default())) } else { (block.last, None) };
@@ -155,7 +161,7 @@ impl<'a> Runner<'a> {
             }
             self.save_and_tick(
                 progress,
-                0.5 * tuning::recovery::SWEEP_PRIME * batch.len() as f64 / self.options.threads as f64,
+                0.5 * self.sweep.prime_seconds(self.options) * batch.len() as f64 / self.options.threads as f64,
             )?;
         }
         Ok(())
@@ -188,7 +194,7 @@ impl<'a> Runner<'a> {
             let has_forests = !progress.forests.is_empty();
             let context = has_forests.then(|| self.sweep.context(self.options, progress.block, Visit::Second(near)));
             let options = if has_forests { with_tree(self.options) } else { without_tree(self.options) };
-            self.answer_batch(&batch, Engines { sweep: context.as_ref() }, &options, progress.bytes)?;
+            self.answer_batch(&batch, Engines { sweep: context.as_ref() }, &options, &progress)?;
         }
     }
 
@@ -198,7 +204,7 @@ impl<'a> Runner<'a> {
         batch: &[Prime],
         engines: Engines<'_>,
         alone: &Options,
-        forest_bytes: f64,
+        progress: &Progress,
     ) -> Result<()> {
         // Threads share the memory, and the results wait in it. A prime that then is short of either runs on its own.
         let (sweep, workers) = (self.sweep, alone.workers((batch.len() as f64).min(alone.memory / SECOND_VISIT_BYTES)));
@@ -207,21 +213,36 @@ impl<'a> Runner<'a> {
             Err(error) if error.kind() != ErrorKind::BadInput => None,
             result => Some(result),
         };
-        let results = match batch.len() {
-            1 => alloc::vec![None],
-            length => map_in_parallel(alone, workers, 0..length, &|part| batch[part].iter().map(quick).collect()),
+        let (direct, block) = (sweep.direct(self.options), progress.block);
+        let leaves =
+            if let Some(SweepContext { visit: Visit::Second(leaves), .. }) = engines.sweep { &leaves[..] } else { &[] };
+        let of_part = |part: Range<usize>| {
+            let mut found =
+                direct.map(|route| route.answers(&batch[part.clone()], block, leaves)).unwrap_or_default().into_iter();
+            let answer = |p| {
+                found
+                    .next()
+                    .flatten()
+                    .map(|answer| Ok(answer?))
+                    .or_else(|| (batch.len() > 1).then(|| quick(p)).flatten())
+            };
+            batch[part].iter().map(answer).collect()
         };
+        let workers =
+            if direct.is_some() { workers.min((alone.memory / LEAST_BYTES) as usize).max(1) } else { workers };
+        let results: Vec<_> = map_in_parallel(alone, workers, 0..batch.len(), &of_part);
         let mut slowest = 0f64;
         for (&p, result) in batch.iter().zip(results) {
             let mut result = result.unwrap_or_else(|| sweep.answer_at(p, engines, alone, &mut Alone(self.sink)));
             match &mut result {
                 Err(error @ (Error::Cancelled | Error::Internal(_))) => return Err(*error),
                 Ok(answer) if answer.plan().algorithm == Algorithm::Tree => {
-                    answer.plan_mut().bytes += forest_bytes as u64
+                    answer.plan_mut().bytes += progress.bytes as u64
                 }
                 _ => {}
             }
-            let seconds = result.as_ref().map_or(0.0, |answer| answer.plan().seconds) + tuning::recovery::SWEEP_PRIME;
+            let seconds =
+                result.as_ref().map_or(0.0, |answer| answer.plan().seconds) + sweep.prime_seconds(self.options);
             slowest = slowest.max(seconds);
             if self.sink.answer(p, result).is_break() {
                 return Err(Error::Cancelled);
@@ -229,7 +250,11 @@ impl<'a> Runner<'a> {
             self.tick(seconds / workers as f64)?;
         }
         let by_time = (BATCH_SECONDS * alone.threads as f64 / slowest).min(alone.memory / RESULT_BYTES) as usize;
-        self.batch = by_time.min(4 * self.batch).clamp(1, MOST_IN_BATCH);
+        // The lanes of a vector take as long when they are empty.
+        let lanes = direct
+            .filter(|_| batch[0].get() < MOST_LANE_PRIME)
+            .map_or(1, |_| workers * primes_side_by_side(alone.kernel));
+        self.batch = by_time.min(4 * self.batch).clamp(1, MOST_IN_BATCH).next_multiple_of(lanes);
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use super::prime::Prime;
 use crate::arith::int::Int;
-use crate::profile::HAS_EXTENSION_FIELDS;
+use crate::profile::{HAS_EXTENSION_FIELDS, Real};
 
 /// A degree a, in a form that tells the compiler that a small build has only prime fields.
 #[inline(always)]
@@ -26,6 +26,12 @@ impl BaseField<'_> {
     /// The degree a over the prime field.
     pub(crate) fn degree(&self) -> usize {
         extension_degree(self.modulus.len())
+    }
+
+    /// A bound on the sum of a row of the matrix of any g^k, for k below a.
+    pub(crate) fn coefficient_growth(&self) -> Real {
+        let (a, spread) = (self.degree(), self.modulus.iter().map(|f| f.unsigned_abs()).max().unwrap_or(0) as Real);
+        if a > 1 { a as Real * crate::runtime::real::power(1.0 + spread, a - 1) } else { 1.0 }
     }
 
     /// The number of elements q.

@@ -1,10 +1,14 @@
 //! Finite fields, and polynomials in one variable over them.
 
 pub(crate) mod base;
+#[cfg(feature = "alloc")]
+pub(crate) mod montgomery;
 pub(crate) mod packed;
 pub(crate) mod prime;
 #[cfg(all(test, feature = "full"))]
 mod tests;
+#[cfg(feature = "alloc")]
+pub(crate) mod two_words;
 pub(crate) mod univariate;
 pub(crate) mod zech;
 
@@ -72,5 +76,34 @@ pub(crate) trait Enumerable: Field<Elem: bytemuck::Pod + Ord + Send + Sync> + Sy
     /// Whether a nonzero element is a square, in odd characteristic.
     fn is_square(&self, x: &Self::Elem) -> bool {
         self.pow(x, self.order() / 2) == self.one()
+    }
+}
+
+/// A field whose elements fit a word or two, and are quick to copy.
+#[cfg(feature = "alloc")]
+pub(crate) trait QuickField: Field<Elem: Copy + Into<u128> + Send + Sync> + Sync {
+    /// The element with these coordinates over the prime field, which are below p.
+    fn with_coordinates(&self, coordinates: impl Iterator<Item = u64>) -> Self::Elem;
+
+    /// The sum of the products of some pairs.
+    #[inline]
+    fn dot(&self, pairs: impl Iterator<Item = (Self::Elem, Self::Elem)>) -> Self::Elem {
+        pairs.fold(self.zero(), |sum, (x, y)| self.add(&sum, &self.mul(&x, &y)))
+    }
+
+    fn random(&self, random: &mut fastrand::Rng) -> Self::Elem {
+        self.with_coordinates((0..self.degree()).map(|_| random.u64(..self.p())))
+    }
+
+    /// For p odd, the quadratic character of an element that is not zero. For p = 2, the additive character of any element.
+    fn character(&self, x: &Self::Elem) -> i8 {
+        let is_binary = self.p() == 2;
+        let first = if is_binary { *x } else { self.pow(x, self.p() / 2) };
+        // The trace or the norm of that, by Horner's rule in Frobenius.
+        let conjugate = |x: Self::Elem| self.pow(&x, self.p());
+        let total = (1..self.degree()).fold(first, |total, _| {
+            if is_binary { self.add(&conjugate(total), &first) } else { self.mul(&conjugate(total), &first) }
+        });
+        if total == if is_binary { self.zero() } else { self.one() } { 1 } else { -1 }
     }
 }

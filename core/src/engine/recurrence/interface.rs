@@ -12,6 +12,7 @@ use crate::profile::Real;
 use crate::runtime::cost::Cost;
 use crate::runtime::fault::Result;
 use crate::runtime::options::Options;
+use crate::runtime::recurrence_kind::RecurrenceKind;
 use crate::runtime::workspace::Workspace;
 
 /// A recurrence for the windows of powers of a form.
@@ -19,6 +20,8 @@ use crate::runtime::workspace::Workspace;
 /// The engine `linear` has it take every step. The engines `sqrt` and `tree` supply it with products of its matrix over
 /// most of each period of p steps, and it takes only the steps in between.
 pub(crate) trait Recurrence {
+    fn kind(&self) -> RecurrenceKind;
+
     /// Whether it applies to this form.
     fn serves(&self, field: BaseField<'_>, face: &Face<'_>) -> bool;
     /// The digits that its divisions lose on the way to the windows of F^`power` at rows of some degree.

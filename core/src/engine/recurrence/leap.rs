@@ -2,6 +2,7 @@
 
 use super::step_matrix::{RingMatrix, StepMatrix};
 use crate::arith::residues::Residues;
+use crate::arith::ring::width::Width;
 use crate::engine::request::Request;
 use crate::runtime::fault::Result;
 use crate::runtime::run::Run;
@@ -32,6 +33,7 @@ pub(crate) trait PeriodProducts {
 pub(crate) struct ProductNeed<'a> {
     pub(crate) matrix: &'a dyn StepMatrix,
     pub(crate) digits: u32,
+    pub(crate) width: Width,
     pub(crate) length: u64,
     /// The periods that have such a stretch, and the rows that each need them.
     pub(crate) periods: u64,
@@ -45,12 +47,13 @@ pub(crate) struct Periods {
     /// The steps at the end of a period that are always taken singly. With them, all walks that end near the end of a
     /// period can use the same product.
     pub(crate) margin: u64,
+    /// The width of the products.
+    width: Width,
 }
-
 impl Periods {
     pub(crate) fn of(request: &Request<'_>) -> Self {
         let widest = request.levels.iter().map(|level| level.columns as u64).max().unwrap_or(0);
-        Self { p: request.field.p, margin: (widest + 2).min(request.field.p) }
+        Self { p: request.field.p, margin: (widest + 2).min(request.field.p), width: request.width }
     }
 
     /// The length of the stretch of a period that is passed through.
@@ -73,7 +76,14 @@ impl Periods {
     ) -> [Option<ProductNeed<'a>>; 2] {
         let last = self.stretch(goal / self.p, goal).length;
         let need = |length: u64, periods: u64| {
-            (length > 0 && periods > 0).then_some(ProductNeed { matrix, digits, length, periods, rows })
+            (length > 0 && periods > 0).then_some(ProductNeed {
+                matrix,
+                digits,
+                width: self.width,
+                length,
+                periods,
+                rows,
+            })
         };
         [
             need(self.longest(), goal / self.p + u64::from(last == self.longest())),

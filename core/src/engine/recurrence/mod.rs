@@ -4,8 +4,10 @@ pub(crate) mod deformation;
 pub(crate) mod interface;
 #[cfg(feature = "alloc")]
 pub(crate) mod leap;
+pub(crate) mod slices;
 #[cfg(feature = "alloc")]
 pub(crate) mod step_matrix;
+pub(crate) mod strip;
 #[cfg(feature = "full")]
 pub(crate) mod univariate;
 

@@ -12,13 +12,13 @@ pub(crate) mod shift;
 
 use super::feed::RowFeed;
 use super::interface::{Engine, Quote};
-use super::recurrence;
 use super::recurrence::leap::{PeriodProducts, ProductNeed, Stretch};
 use super::recurrence::step_matrix::{MatrixSize, RingMatrix, StepMatrix};
 use super::request::Request;
 use crate::arith::natural::split_natural;
 use crate::arith::residues::{Residue, ResidueRing, Residues};
 use crate::arith::ring::width::Width;
+use crate::engine::recurrence::interface::Recurrence;
 use crate::poly::monomial::{self, Monomials};
 use crate::poly::term::{Exponents, SLOTS};
 use crate::runtime::algorithm::Algorithm;
@@ -26,6 +26,7 @@ use crate::runtime::cost::{Choice, Cost};
 use crate::runtime::fault::{Fault, Result};
 use crate::runtime::key::{Key, StateKind};
 use crate::runtime::options::Options;
+use crate::runtime::recurrence_kind::RecurrenceKind;
 use crate::runtime::resume::Contents;
 use crate::runtime::run::Run;
 use crate::runtime::workspace::{Workspace, room, room_for};
@@ -33,7 +34,8 @@ use crate::tuning;
 use baby_steps::BabySteps;
 use product::Product;
 
-pub(crate) struct Sqrt;
+/// The engine, with the recurrence that it runs.
+pub(crate) struct Sqrt(pub(crate) &'static dyn Recurrence);
 
 impl Engine for Sqrt {
     fn is_candidate(&self, request: &Request<'_>, options: &Options) -> bool {
@@ -41,16 +43,19 @@ impl Engine for Sqrt {
         request.suits_recurrences() && options.algorithm.map_or(is_large, |named| named == Algorithm::Sqrt)
     }
 
+    fn recurrence(&self) -> Option<RecurrenceKind> {
+        Some(self.0.kind())
+    }
+
     fn quote(&self, request: &Request<'_>, options: &Options, budget: f64) -> Result<Quote> {
-        let recurrence = recurrence::for_face(request.field, &request.face);
+        let recurrence = self.0;
         let (walk, mut products) = (recurrence.leaps_cost(request), Cost::FREE);
         recurrence.for_each_need(request, &mut |need| {
-            let ProductNeed { matrix, digits, length, periods, rows } = *need;
-            let uses =
-                Uses { size: matrix.size(), p: request.field.p, digits, width: request.width, length, periods, rows };
+            let ProductNeed { matrix, digits, width, length, periods, rows } = *need;
+            let uses = Uses { size: matrix.size(), p: request.field.p, digits, width, length, periods, rows };
             let chosen = uses.best_method(options, budget - walk.bytes);
             let left = length - chosen.map_or(0, |(method, _)| method.steps.covered(length));
-            let singly = Cost::of(0.0, left as f64 * periods as f64 * rows * matrix.step_seconds(request.width));
+            let singly = Cost::of(0.0, left as f64 * periods as f64 * rows * matrix.step_seconds(width));
             products = products.then(singly).then(chosen.map_or(Cost::FREE, |(_, cost)| cost));
         });
         Ok(Quote::plain(
@@ -66,7 +71,7 @@ impl Engine for Sqrt {
         feed: &mut RowFeed<'_, '_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let recurrence = recurrence::for_face(request.field, &request.face);
+        let recurrence = self.0;
         let words = workspace.take_words((quote.cost.bytes - recurrence.leaps_cost(request).bytes) as usize)?;
         recurrence.run_leaps(request, &mut Interpolator { words, announced: None, cached: None }, feed, workspace)
     }

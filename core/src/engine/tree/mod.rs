@@ -12,13 +12,13 @@ pub(crate) mod matrix;
 
 use super::feed::RowFeed;
 use super::interface::{Engine, Quote};
-use super::recurrence;
 use super::recurrence::leap::{PeriodProducts, ProductNeed, Stretch};
 use super::recurrence::step_matrix::{MatrixSize, RingMatrix, StepMatrix};
 use super::request::Request;
 use crate::arith::residues::{Residues, with_ring};
 use crate::arith::ring::Ring;
 use crate::arith::ring::width::Width;
+use crate::engine::recurrence::interface::Recurrence;
 use crate::poly::monomial;
 use crate::poly::term::Exponents;
 use crate::runtime::algorithm::Algorithm;
@@ -27,8 +27,9 @@ use crate::runtime::error::Error;
 use crate::runtime::fault::Result;
 use crate::runtime::options::Options;
 use crate::runtime::real::log2;
+use crate::runtime::recurrence_kind::RecurrenceKind;
 use crate::runtime::run::Run;
-use crate::runtime::workspace::Workspace;
+use crate::runtime::workspace::{Workspace, room_for};
 use crate::tuning::tree as measured;
 use alloc::sync::Arc;
 use alloc::vec;
@@ -46,8 +47,8 @@ const COEFFICIENT_BYTES: f64 = 6000.0;
 const PAIR_BYTES: f64 = 32.0;
 const TABLE_BYTES: f64 = 20000.0;
 
-/// The engine, with the sweep that it works in, if there is one.
-pub(crate) struct Tree<'a>(pub(crate) Option<&'a SweepContext>);
+/// The engine, with the recurrence that it runs, and the sweep that it works in if there is one.
+pub(crate) struct Tree<'a>(pub(crate) &'static dyn Recurrence, pub(crate) Option<&'a SweepContext>);
 
 /// The measures of the forest for one need.
 struct ForestSize {
@@ -87,6 +88,11 @@ impl ForestSize {
     }
 }
 
+/// The least memory of the forest of a matrix with no parameters, modulo the primes themselves.
+pub(crate) fn least_forest_bytes(matrix: MatrixSize) -> f64 {
+    ForestSize { matrix, terms: 1.0, pairs: 1.0 }.least_bytes()
+}
+
 /// Whether a leaf has the product that a prime needs.
 fn is_served(need: &ProductNeed<'_>, p: u64, sweep: &SweepContext, leaves: &[Arc<Leaf>]) -> bool {
     // Writing a matrix out is slow, and most that are priced have no leaf of their size.
@@ -97,29 +103,35 @@ fn is_served(need: &ProductNeed<'_>, p: u64, sweep: &SweepContext, leaves: &[Arc
 
 impl Engine for Tree<'_> {
     fn is_candidate(&self, request: &Request<'_>, options: &Options) -> bool {
-        request.suits_recurrences() && options.algorithm.map_or(self.0.is_some(), |named| named == Algorithm::Tree)
+        request.suits_recurrences() && options.algorithm.map_or(self.1.is_some(), |named| named == Algorithm::Tree)
+    }
+
+    fn recurrence(&self) -> Option<RecurrenceKind> {
+        Some(self.0.kind())
     }
 
     fn quote(&self, request: &Request<'_>, options: &Options, _: f64) -> Result<Quote> {
         let sweep = self
-            .0
+            .1
             .ok_or(&Error::Unsupported("the tree engine is for equations over the integers, at a range of primes"))?;
-        let (recurrence, p, width) =
-            (recurrence::for_face(request.field, &request.face), request.field.p, request.width);
+        let (recurrence, p) = (self.0, request.field.p);
         let Cost { bytes, mut seconds, .. } = recurrence.leaps_cost(request);
-        let (mut obstacle, mut is_idle, mut residues, mut last_forest) = (None, true, 0f64, None);
+        let (mut obstacle, mut is_idle, mut product_bytes, mut last_forest) = (None, true, 0f64, None);
         recurrence.for_each_need(request, &mut |need| {
-            let size = ForestSize::of(need);
+            let (size, width) = (ForestSize::of(need), need.width);
             let (step, span) = size.step_and_span(need, sweep, width);
             let each_use = 0.5 * span as f64 * need.matrix.step_seconds(width)
                 + size.terms * size.matrix.nonzero * width.product_seconds();
             seconds += need.periods as f64 * need.rows * each_use;
-            (is_idle, residues) = (is_idle && need.length < span, residues.max(size.residues()));
+            (is_idle, product_bytes) =
+                (is_idle && need.length < span, product_bytes.max(room_for(width.bytes(), size.residues())));
             // Consecutive needs of one size share a forest.
             let is_new_forest =
                 last_forest.replace((size.matrix.rows, need.digits)) != Some((size.matrix.rows, need.digits));
             if !need.matrix.is_same_at_every_prime() {
-                obstacle = Some(&Error::Unsupported("the tree engine cannot serve a prime that divides the degree"));
+                obstacle = Some(&Error::Unsupported(
+                    "the tree engine cannot serve a prime that divides the degree, or coefficients this large",
+                ));
             } else if size.least_bytes() > sweep.bytes {
                 obstacle = Some(&Error::Unsupported("the tree engine does not fit the memory bound"));
             } else if let Visit::Second(leaves) = &sweep.visit {
@@ -133,7 +145,7 @@ impl Engine for Tree<'_> {
         match obstacle {
             Some(obstacle) => Err(obstacle),
             None if is_idle => Err(&Error::Unsupported("this prime is too small for the tree engine")),
-            None => Ok(Quote::plain(Cost::engine(Algorithm::Tree, bytes + request.room(residues), seconds), options)),
+            None => Ok(Quote::plain(Cost::engine(Algorithm::Tree, bytes + product_bytes, seconds), options)),
         }
     }
 
@@ -144,15 +156,15 @@ impl Engine for Tree<'_> {
         feed: &mut RowFeed<'_, '_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let sweep = self.0.ok_or(&Error::Internal("the tree engine ran outside a sweep"))?;
-        let (recurrence, p) = (recurrence::for_face(request.field, &request.face), request.field.p);
+        let sweep = self.1.ok_or(&Error::Internal("the tree engine ran outside a sweep"))?;
+        let (recurrence, p) = (self.0, request.field.p);
         match &sweep.visit {
             Visit::First(plans) => {
                 recurrence.for_each_need(request, &mut |need| {
                     let Some(matrix) = FormalMatrix::of(need.matrix, need.digits, sweep.last) else { return };
                     let (size, needs) =
                         (ForestSize::of(need), vec![PrimeNeed { length: need.length, p, digits: need.digits }]);
-                    let (step_seconds, span) = size.step_and_span(need, sweep, request.width);
+                    let (step_seconds, span) = size.step_and_span(need, sweep, need.width);
                     plans.lock().add(ForestPlan { matrix, needs, step_seconds, span, least_bytes: size.least_bytes() });
                 });
                 feed.run.skip();

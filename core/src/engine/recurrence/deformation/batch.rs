@@ -1,7 +1,4 @@
 //! A batch of rows on its way through the deformation recurrence: its start, its exact divisions, and its end.
-//!
-//! The work comes in *slices*. Between two of them a batch is plain residues in one slot of words, so it can be saved, or moved
-//! to another thread.
 
 use super::kernel::family::LaneFamily;
 use super::kernel::lanes::{LaneInputs, Lanes, with_lanes};
@@ -13,21 +10,15 @@ use crate::arith::natural::{factorial_valuation, split_natural};
 use crate::arith::residues::{Residue, ResidueRing, Residues};
 use crate::arith::unramified::Unramified;
 use crate::engine::feed::RowFeed;
+use crate::engine::recurrence::slices::{Batching, slice_seconds};
 use crate::engine::request::{Request, Row};
-use crate::profile::{HAS_THREADS, MAX_LANES, Real};
+use crate::profile::{MAX_LANES, Real};
 use crate::runtime::fault::{Result, ensure};
 use crate::runtime::key::{Key, StateKind};
 use crate::runtime::workspace::Workspace;
 use bytemuck::Pod;
 use bytemuck::Zeroable;
 use core::ops::Range;
-
-/// A slice lasts about this long, but has at least enough steps to pay for loading and storing its state.
-const SLICE_SECONDS: Real = 1.5e-3;
-const SLICE_STEPS: Real = 100.0;
-/// Threads wait for each other after every slice, so a long batch takes longer ones, as long as it has enough of them.
-const LONG_SLICE_SECONDS: Real = 2.5e-2;
-const FEWEST_SLICES: Real = 12.0;
 
 /// The start of a slot. This and the residues after it are part of the format of checkpoints.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -127,12 +118,6 @@ impl<'a> Batches<'a> {
         })
     }
 
-    /// The words of a slot, and of a worker's scratch.
-    pub(crate) fn words(&self) -> (usize, usize) {
-        let scratch = self.family.scratch_bytes(&self.sizes, self.top.digits, self.request.width);
-        (bytes(self.request, &self.shape, self.family) as usize / 8, scratch as usize / 8)
-    }
-
     fn power(&self, row: &Row) -> u64 {
         self.request.level(row).power
     }
@@ -157,49 +142,6 @@ impl<'a> Batches<'a> {
         self.family.step_seconds(&self.sizes, digits, self.request.width)
     }
 
-    /// Fills a slot with the next rows, or with their saved state, and says whether there were any.
-    pub(crate) fn start(&self, slot: &mut [u64], feed: &mut RowFeed<'_, '_>) -> Result<bool> {
-        slot.fill(0);
-        let header = self.open(slot).header;
-        while (header.lanes as usize) < self.family.lanes()
-            && let Some(row) = feed.next()?
-        {
-            header.rows[header.lanes as usize] = row;
-            header.lanes += 1;
-        }
-        if header.lanes == 0 {
-            return Ok(false);
-        }
-        if let Some(key) = self.key(slot, feed)
-            && feed.run.recall(key, bytemuck::cast_slice_mut(slot))
-        {
-            let header = self.open(slot).header;
-            header.seconds[0] = header.step as Real * self.step_seconds(self.request.digits);
-        }
-        Ok(true)
-    }
-
-    pub(crate) fn steps_left(&self, slot: &[u64]) -> u64 {
-        let header = BatchHeader::of(slot);
-        self.power(&header.rows[0]) - header.step
-    }
-
-    /// After a slice: delivers a finished batch or saves an unfinished one, and returns the time to report.
-    pub(crate) fn deliver_or_save(&self, slot: &mut [u64], feed: &mut RowFeed<'_, '_>) -> Real {
-        let (key, is_finished) = (self.key(slot, feed), self.steps_left(slot) == 0);
-        let Batch { header, states, .. } = self.open(slot);
-        let seconds = core::mem::take(&mut header.seconds[0]);
-        for (lane, row) in header.rows().iter().enumerate().filter(|_| is_finished) {
-            self.points.deliver(self.request, row, self.state(states, lane), feed);
-        }
-        match key {
-            Some(key) if is_finished => feed.run.forget(key),
-            Some(key) => feed.run.snapshot(key, bytemuck::cast_slice(slot)),
-            None => {}
-        }
-        seconds
-    }
-
     /// The digits that a batch still needs at its current step. They drop by one at each division by p.
     fn digits(&self, header: &BatchHeader) -> u32 {
         self.request.digits + factorial_valuation(self.power(&header.rows[0]) - header.step, self.shape.p)
@@ -213,30 +155,6 @@ impl<'a> Batches<'a> {
         for (lane, row) in batch.header.rows().iter().enumerate() {
             self.shape.write_start(self.request, &self.points, &self.top, row, self.state(batch.states, lane));
         }
-    }
-
-    /// Advances a batch by one slice.
-    #[inline(never)]
-    pub(crate) fn advance(&self, slot: &mut [u64], mut scratch: Workspace<'_>) -> Result<()> {
-        let batch = &mut self.open(slot);
-        if batch.header.step == 0 {
-            self.write_start(batch);
-        }
-        let end = self.power(&batch.header.rows[0]);
-        let mut allowance = SLICE_SECONDS.max(SLICE_STEPS * self.step_seconds(self.digits(batch.header)));
-        if HAS_THREADS {
-            let whole = end as Real * self.step_seconds(self.request.digits + factorial_valuation(end, self.shape.p));
-            allowance = allowance.max(LONG_SLICE_SECONDS.min(whole / FEWEST_SLICES));
-        }
-        let limit = end.min(batch.header.step.saturating_add(self.pace));
-        while batch.header.step < limit && allowance > 0.0 {
-            let (start, each) = (batch.header.step, self.step_seconds(self.digits(batch.header)));
-            self.run_in_one_layout(batch, limit.min(start + 1 + (allowance / each) as u64), scratch.scope())?;
-            let seconds = (batch.header.step - start) as Real * each;
-            batch.header.seconds[0] += seconds;
-            allowance -= seconds;
-        }
-        Ok(())
     }
 
     /// Takes steps until `stop`, or until so many digits have dropped that the residues fit a faster layout.
@@ -321,5 +239,76 @@ impl<'a> Batches<'a> {
             }
             steps.start = next;
         }
+    }
+}
+
+impl Batching for Batches<'_> {
+    fn is_at_last(&self, _: usize, feed: &RowFeed<'_, '_>) -> bool {
+        feed.left() <= self.family.lanes()
+    }
+
+    fn words(&self) -> (usize, usize) {
+        let scratch = self.family.scratch_bytes(&self.sizes, self.top.digits, self.request.width);
+        (bytes(self.request, &self.shape, self.family) as usize / 8, scratch as usize / 8)
+    }
+
+    fn start(&self, _: usize, slot: &mut [u64], feed: &mut RowFeed<'_, '_>) -> Result<bool> {
+        slot.fill(0);
+        let header = self.open(slot).header;
+        while (header.lanes as usize) < self.family.lanes()
+            && let Some(row) = feed.next()?
+        {
+            header.rows[header.lanes as usize] = row;
+            header.lanes += 1;
+        }
+        if header.lanes == 0 {
+            return Ok(false);
+        }
+        if let Some(key) = self.key(slot, feed)
+            && feed.run.recall(key, bytemuck::cast_slice_mut(slot))
+        {
+            let header = self.open(slot).header;
+            header.seconds[0] = header.step as Real * self.step_seconds(self.request.digits);
+        }
+        Ok(true)
+    }
+
+    fn steps_left(&self, slot: &[u64]) -> u64 {
+        let header = BatchHeader::of(slot);
+        self.power(&header.rows[0]) - header.step
+    }
+
+    fn advance(&self, slot: &mut [u64], mut scratch: Workspace<'_>) -> Result<()> {
+        let batch = &mut self.open(slot);
+        if batch.header.step == 0 {
+            self.write_start(batch);
+        }
+        let end = self.power(&batch.header.rows[0]);
+        let whole = end as Real * self.step_seconds(self.request.digits + factorial_valuation(end, self.shape.p));
+        let mut allowance = slice_seconds(self.step_seconds(self.digits(batch.header)), whole);
+        let limit = end.min(batch.header.step.saturating_add(self.pace));
+        while batch.header.step < limit && allowance > 0.0 {
+            let (start, each) = (batch.header.step, self.step_seconds(self.digits(batch.header)));
+            self.run_in_one_layout(batch, limit.min(start + 1 + (allowance / each) as u64), scratch.scope())?;
+            let seconds = (batch.header.step - start) as Real * each;
+            batch.header.seconds[0] += seconds;
+            allowance -= seconds;
+        }
+        Ok(())
+    }
+
+    fn deliver_or_save(&self, slot: &mut [u64], feed: &mut RowFeed<'_, '_>) -> Result<Real> {
+        let (key, is_finished) = (self.key(slot, feed), self.steps_left(slot) == 0);
+        let Batch { header, states, .. } = self.open(slot);
+        let seconds = core::mem::take(&mut header.seconds[0]);
+        for (lane, row) in header.rows().iter().enumerate().filter(|_| is_finished) {
+            self.points.deliver(self.request, row, self.state(states, lane), feed);
+        }
+        match key {
+            Some(key) if is_finished => feed.run.forget(key),
+            Some(key) => feed.run.snapshot(key, bytemuck::cast_slice(slot)),
+            None => {}
+        }
+        Ok(seconds)
     }
 }

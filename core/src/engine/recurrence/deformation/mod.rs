@@ -28,11 +28,16 @@ use crate::profile::Real;
 use crate::runtime::cost::Cost;
 use crate::runtime::fault::Result;
 use crate::runtime::options::Options;
+use crate::runtime::recurrence_kind::RecurrenceKind;
 use crate::runtime::workspace::Workspace;
 
 pub(crate) struct DeformationRecurrence;
 
 impl Recurrence for DeformationRecurrence {
+    fn kind(&self) -> RecurrenceKind {
+        RecurrenceKind::Deformation
+    }
+
     fn serves(&self, _: BaseField<'_>, _: &Face<'_>) -> bool {
         true
     }

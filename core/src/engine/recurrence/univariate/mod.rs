@@ -25,11 +25,16 @@ use crate::profile::Real;
 use crate::runtime::cost::Cost;
 use crate::runtime::fault::Result;
 use crate::runtime::options::Options;
+use crate::runtime::recurrence_kind::RecurrenceKind;
 use crate::runtime::workspace::Workspace;
 
 pub(crate) struct UnivariateRecurrence;
 
 impl Recurrence for UnivariateRecurrence {
+    fn kind(&self) -> RecurrenceKind {
+        RecurrenceKind::Univariate
+    }
+
     fn serves(&self, field: BaseField<'_>, face: &Face<'_>) -> bool {
         face.variables() == 2 && field.degree() == 1
     }

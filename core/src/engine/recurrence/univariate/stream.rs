@@ -47,7 +47,9 @@ fn speed_up(workers: usize) -> Real {
 pub(crate) fn quote(request: &Request<'_>, options: &Options) -> Quote {
     let end = End::of(&request.face, 0);
     // The two ends stop at the rows that are nearest the middle, which lie p apart.
-    let steps = |level: &Level| (level.power as Real * end.degree as Real - request.field.p as Real).max(1.0);
+    // If there is only one, it is at most half way.
+    let length = |level: &Level| level.power as Real * end.degree as Real;
+    let steps = |level: &Level| (length(level) - request.field.p as Real).max(0.5 * length(level)).max(1.0);
     let seconds = request.levels.iter().map(steps).sum::<Real>() * end.step_seconds(request.width);
     let rows = request.levels.iter().map(|level| level.count).fold(0.0, Real::max);
     let (workers, (state, scratch)) = (options.workers(0.5 * seconds / SLICE_SECONDS).min(2), words(request, &end));

@@ -2,7 +2,7 @@
 
 use super::sizes::StepSizes;
 use super::{half, long, short};
-use crate::arch::lanes::InstructionSet;
+use crate::arch::lanes::{InstructionSet, LimbLanes};
 use crate::arch::{Kernel, with_instruction_set};
 use crate::arith::ring::width::Width;
 use crate::profile::{HAS_64_BIT_ARITHMETIC, Real};
@@ -20,6 +20,9 @@ pub(crate) enum LimbLayout {
     Short,
     /// This many limbs.
     Long(usize),
+    /// This many limbs of doubles.
+    #[cfg(feature = "full")]
+    Doubles(usize),
     /// As the ring itself holds them, on one lane.
     General,
 }
@@ -29,6 +32,7 @@ pub(crate) enum LimbLayout {
 pub(crate) struct LaneFamily {
     pub(crate) kernel: Kernel,
     lanes: u8,
+    /// It is 0 if there are no lanes of limbs.
     limb_bits: u8,
     splits_products: bool,
     has_word_lanes: bool,
@@ -37,16 +41,16 @@ pub(crate) struct LaneFamily {
 impl LaneFamily {
     /// For a kernel that is available.
     pub(crate) fn of(kernel: Kernel) -> Self {
-        fn describe<S: InstructionSet>(kernel: Kernel, set: S) -> LaneFamily {
-            LaneFamily {
-                kernel,
-                lanes: (size_of::<S::Limb>() / 8) as u8,
-                limb_bits: S::BITS as u8,
-                splits_products: S::SPLITS,
-                has_word_lanes: set.word_lanes().is_some(),
-            }
+        fn limbs<V: LimbLanes>(lanes: Option<V>) -> (u8, bool) {
+            lanes.map_or((0, false), |_| (V::BITS as u8, V::SPLITS))
         }
-        with_instruction_set!(kernel, set => describe(kernel, set))
+        let ((limb_bits, splits_products), has_word_lanes) =
+            with_instruction_set!(kernel, set => (limbs(set.limb_lanes()), set.word_lanes().is_some()));
+        #[cfg(feature = "full")]
+        let lanes = kernel.double_lanes() as u8;
+        #[cfg(not(feature = "full"))]
+        let lanes = 1;
+        Self { kernel, lanes, limb_bits, splits_products, has_word_lanes }
     }
 
     /// Whether it is the kernel for 32-bit processors, which uses no instruction set.
@@ -71,11 +75,19 @@ impl LaneFamily {
     /// The fastest layout for the modulus p^`digits`. Whatever serves a modulus serves the smaller ones too.
     pub(crate) fn layout(self, sizes: &StepSizes, digits: u32) -> LimbLayout {
         let modulus = power(sizes.p as Real, digits as usize);
+        // Where there are lanes of words, integers are quicker than doubles.
+        #[cfg(feature = "full")]
+        if !self.is_32_bit()
+            && !self.has_word_lanes
+            && let Some(radix) = super::doubles::radix(sizes, digits)
+        {
+            return LimbLayout::Doubles(radix.limbs);
+        }
         if self.is_32_bit() {
             half::serves(sizes, modulus).map_or(LimbLayout::General, |has_wide_sums| LimbLayout::Half { has_wide_sums })
         } else if self.has_word_lanes && short::serves(sizes, modulus) {
             LimbLayout::Short
-        } else if self.splits_products && sizes.gross_taps > long::SPLIT_TAPS {
+        } else if self.limb_bits == 0 || self.splits_products && sizes.gross_taps > long::SPLIT_TAPS {
             LimbLayout::General
         } else {
             long::limbs(sizes, modulus, self.limb_bits.into()).map_or(LimbLayout::General, LimbLayout::Long)
@@ -95,6 +107,8 @@ impl LaneFamily {
             None | Some(LimbLayout::Half { .. }) => at(tuning::instructions::HALF_WORD, 1),
             Some(LimbLayout::Short) => at(self.kernel.speed().word, 1),
             Some(LimbLayout::Long(limbs)) => at(self.kernel.speed().limbs, limbs),
+            #[cfg(feature = "full")]
+            Some(LimbLayout::Doubles(limbs)) => at(self.kernel.speed().doubles, limbs),
             Some(LimbLayout::General) => (
                 width.term_seconds().max(measured::LEAST_PRODUCT),
                 measured::PRODUCTS_IN_ENTRY * width.product_seconds(),
@@ -108,7 +122,12 @@ impl LaneFamily {
         let (word, lanes) = (if self.is_32_bit() { 4 } else { 8 }, self.lanes());
         let (value, coefficient) = match self.layout(sizes, digits) {
             LimbLayout::General => (width.bytes().max(word), width.bytes().max(word)),
-            LimbLayout::Long(limbs) => (word * lanes * limbs, word),
+            // As the digits drop, doubles may take over, with more limbs.
+            LimbLayout::Long(limbs) => {
+                (word * lanes * if self.has_word_lanes { limbs } else { long::MOST_LIMBS }, word)
+            }
+            #[cfg(feature = "full")]
+            LimbLayout::Doubles(limbs) => (word * lanes * limbs, word),
             _ => (word * lanes, word),
         };
         let factor = coefficient.max(if self.is_32_bit() { word } else { 2 * word * lanes });

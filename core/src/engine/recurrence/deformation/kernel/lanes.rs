@@ -154,11 +154,37 @@ pub(crate) fn with_lanes(
         LimbLayout::General => {
             with_ring!(ring, ring => set_up::<_, SITES_IN_BLOCK>(General(ring), inputs, scratch, work))
         }
+        #[cfg(feature = "full")]
+        LimbLayout::Doubles(_) => {
+            crate::arch::with_doubles!(family.kernel, set => set_up_doubles(set, inputs, scratch, work))
+        }
         _ => with_instruction_set!(family.kernel, set => set_up_in(set, layout, inputs, scratch, work)),
     }
 }
 
 const NO_SUCH_LAYOUT: Fault = &Error::Internal("a layout of residues was chosen that the kernel lacks");
+
+#[cfg(feature = "full")]
+fn set_up_doubles<V: crate::arch::lanes::FloatLanes>(
+    lanes: V,
+    inputs: &LaneInputs<'_>,
+    scratch: Workspace<'_>,
+    work: LaneWork<'_>,
+) -> Result<()> {
+    use super::doubles::{self, Doubles};
+    const B: usize = SITES_IN_BLOCK;
+    // One lane is never laid out so, and this keeps the compiler from making code for it.
+    if const { size_of::<V::Doubles>() == 8 } {
+        return Err(NO_SUCH_LAYOUT);
+    }
+    let (sizes, radix) = (inputs.sizes, doubles::radix(inputs.sizes, inputs.ring.digits).ok_or(NO_SUCH_LAYOUT)?);
+    match radix.limbs {
+        1 => set_up::<_, B>(Doubles::<V, 1>::new(lanes, radix, sizes), inputs, scratch, work),
+        2 => set_up::<_, B>(Doubles::<V, 2>::new(lanes, radix, sizes), inputs, scratch, work),
+        3 => set_up::<_, B>(Doubles::<V, 3>::new(lanes, radix, sizes), inputs, scratch, work),
+        _ => set_up::<_, B>(Doubles::<V, 4>::new(lanes, radix, sizes), inputs, scratch, work),
+    }
+}
 
 fn set_up_in<S: InstructionSet>(
     set: S,
@@ -169,14 +195,15 @@ fn set_up_in<S: InstructionSet>(
 ) -> Result<()> {
     const B: usize = SITES_IN_BLOCK;
     let LaneInputs { ring, sizes, .. } = *inputs;
+    if layout == LimbLayout::Short {
+        return set_up::<_, B>(Short::new(set.word_lanes().ok_or(NO_SUCH_LAYOUT)?, ring), inputs, scratch, work);
+    }
+    let lanes = set.limb_lanes().ok_or(NO_SUCH_LAYOUT)?;
     match layout {
-        LimbLayout::Short => {
-            set_up::<_, B>(Short::new(set.word_lanes().ok_or(NO_SUCH_LAYOUT)?, ring), inputs, scratch, work)
-        }
-        LimbLayout::Long(1) => set_up::<_, B>(Long::<S, 1>::new(set, ring, sizes), inputs, scratch, work),
-        LimbLayout::Long(2) => set_up::<_, B>(Long::<S, 2>::new(set, ring, sizes), inputs, scratch, work),
-        LimbLayout::Long(3) => set_up::<_, B>(Long::<S, 3>::new(set, ring, sizes), inputs, scratch, work),
-        LimbLayout::Long(4) => set_up::<_, B>(Long::<S, 4>::new(set, ring, sizes), inputs, scratch, work),
+        LimbLayout::Long(1) => set_up::<_, B>(Long::<_, 1>::new(lanes, ring, sizes), inputs, scratch, work),
+        LimbLayout::Long(2) => set_up::<_, B>(Long::<_, 2>::new(lanes, ring, sizes), inputs, scratch, work),
+        LimbLayout::Long(3) => set_up::<_, B>(Long::<_, 3>::new(lanes, ring, sizes), inputs, scratch, work),
+        LimbLayout::Long(4) => set_up::<_, B>(Long::<_, 4>::new(lanes, ring, sizes), inputs, scratch, work),
         _ => Err(NO_SUCH_LAYOUT),
     }
 }

@@ -12,7 +12,7 @@ use crate::profile::{MAX_LANES, Real};
 use crate::runtime::real::power;
 use bytemuck::Pod;
 
-const MOST_LIMBS: usize = 4;
+pub(crate) const MOST_LIMBS: usize = 4;
 /// The most taps that a 64-bit accumulator of split 52-bit products can take, twice over for the sign.
 pub(crate) const SPLIT_TAPS: Real = 1500.0;
 

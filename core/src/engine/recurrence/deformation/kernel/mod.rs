@@ -4,6 +4,8 @@
 //! reducing, reduces by one word at most, and costs time linear in the number of limbs.
 
 pub(crate) mod arithmetic;
+#[cfg(feature = "full")]
+pub(crate) mod doubles;
 pub(crate) mod family;
 pub(crate) mod general;
 pub(crate) mod half;

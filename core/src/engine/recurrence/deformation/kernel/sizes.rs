@@ -4,7 +4,6 @@ use crate::engine::recurrence::deformation::window::WindowShape;
 use crate::engine::request::Request;
 use crate::poly::term::Exponents;
 use crate::profile::Real;
-use crate::runtime::real::power;
 
 /// The sizes that decide which layout can run a request, and how long a step takes.
 #[derive(Clone, Copy, Debug)]
@@ -29,9 +28,7 @@ pub(crate) struct StepSizes {
 impl StepSizes {
     pub(crate) fn of(request: &Request<'_>, shape: &WindowShape) -> Self {
         let (WindowShape { p, variables, degree, depth, .. }, coordinates) = (*shape, request.field.degree());
-        // An entry of the matrix of g^k is at most this.
-        let spread = request.field.modulus.iter().map(|f| f.unsigned_abs()).max().unwrap_or(0) as Real;
-        let growth = if coordinates > 1 { coordinates as Real * power(1.0 + spread, coordinates - 1) } else { 1.0 };
+        let growth = request.field.coefficient_growth();
         let weighted = |weight: &dyn Fn(&Exponents) -> i16| -> Real {
             let sizes = request
                 .face

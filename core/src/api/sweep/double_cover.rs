@@ -1,0 +1,78 @@
+//! A curve c·y² + h(x)·y + g(x) = 0 of genus 1, 2 or 3, analysed once over the integers.
+
+use crate::engine::first_rows::MOST_BRANCH_DEGREE;
+use crate::parse::integers::IntegerEquation;
+use crate::zeta::polynomial::{self, IntegerPolynomial};
+use alloc::vec;
+use alloc::vec::Vec;
+use dashu_int::IBig;
+
+/// The curve as y² = f(x).
+#[derive(Debug)]
+pub(crate) struct DoubleCover {
+    pub(crate) genus: usize,
+    /// For g integers a where f is not zero, a and the coefficients of f(x + a).
+    pub(crate) translates: Vec<(i64, IntegerPolynomial)>,
+    /// At a prime that does not divide this, f keeps its degree and is squarefree, no f(a) vanishes, and the equation is that curve.
+    pub(crate) bad_primes: IBig,
+}
+
+impl DoubleCover {
+    /// From an equation in two affine coordinates, if it has that form.
+    pub(crate) fn of(IntegerEquation { terms, denominators }: &IntegerEquation) -> Option<Self> {
+        let parts = |y: usize| {
+            let mut parts: [IntegerPolynomial; 3] = core::array::from_fn(|_| vec![IBig::ZERO; MOST_BRANCH_DEGREE + 1]);
+            for (u, c) in terms {
+                parts.get_mut(u[y] as usize)?.get_mut(u[1 - y] as usize)?.clone_from(c);
+            }
+            Some(parts.map(polynomial::trim)).filter(|[.., square]| square.len() == 1)
+        };
+        let [g, h, c] = parts(1).or_else(|| parts(0))?;
+        let mut f = if h.is_empty() { Vec::new() } else { polynomial::product(&h, &h) };
+        f.resize(f.len().max(g.len()), IBig::ZERO);
+        // With no linear term, y need not be doubled.
+        f.iter_mut().zip(&g).for_each(|(x, g)| *x -= g * &c[0] * if h.is_empty() { 1 } else { 4 });
+        let f = Some(polynomial::trim(f)).filter(|f| (4..=MOST_BRANCH_DEGREE + 1).contains(&f.len()))?;
+        let (genus, near_zero) = (f.len() / 2 - 1, (1..).map(|k| if k % 2 == 0 { k / 2 } else { -(k / 2) }));
+        let translates: Vec<_> =
+            near_zero.map(|a| (a, translated(f.clone(), a))).filter(|(_, f)| !f[0].is_zero()).take(genus).collect();
+        let values: IBig = translates.iter().map(|(_, f)| &f[0]).filter(|_| genus > 1).product();
+        let bad_primes = resultant_with_derivative(&f) * denominators * &c[0] * values * 2;
+        Some(Self { genus, translates, bad_primes }).filter(|curve| !curve.bad_primes.is_zero())
+    }
+
+    pub(crate) fn degree(&self) -> usize {
+        self.translates[0].1.len() - 1
+    }
+}
+
+/// f(x + a).
+fn translated(mut f: IntegerPolynomial, a: i64) -> IntegerPolynomial {
+    for done in 1..f.len() {
+        (done..f.len()).rev().for_each(|i| f[i - 1] = &f[i - 1] + &f[i] * a);
+    }
+    f
+}
+
+/// The discriminant times the leading coefficient, up to sign. It is the determinant of Sylvester's matrix, by Bareiss's elimination.
+fn resultant_with_derivative(f: &[IBig]) -> IBig {
+    let (degree, derivative): (_, Vec<IBig>) = (f.len() - 1, (1..f.len()).map(|i| &f[i] * i).collect());
+    let shifted = |g: &[IBig], by: usize| {
+        (0..2 * degree - 1)
+            .map(|j: usize| j.checked_sub(by).and_then(|j| g.get(j)).cloned().unwrap_or_default())
+            .collect()
+    };
+    let mut rows: Vec<Vec<IBig>> =
+        (0..degree - 1).map(|by| shifted(f, by)).chain((0..degree).map(|by| shifted(&derivative, by))).collect();
+    let mut determinant = IBig::ONE;
+    for k in 0..rows.len() {
+        let Some(found) = rows.iter().position(|row| !row[k].is_zero()) else { return IBig::ZERO };
+        let pivot = rows.swap_remove(found);
+        for row in &mut rows {
+            let times = row[k].clone();
+            row.iter_mut().zip(&pivot).for_each(|(x, other)| *x = (&*x * &pivot[k] - &times * other) / &determinant);
+        }
+        determinant = pivot[k].clone();
+    }
+    determinant
+}

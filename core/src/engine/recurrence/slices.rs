@@ -1,0 +1,109 @@
+//! Takes batches of rows through a recurrence a slice at a time, on threads.
+//!
+//! Between two slices a batch is plain words in one slot, so it can be saved, or moved to another thread.
+
+use crate::engine::feed::RowFeed;
+use crate::profile::{HAS_THREADS, Real};
+use crate::runtime::fault::Result;
+use crate::runtime::parallel::in_parallel;
+use crate::runtime::workspace::Workspace;
+
+/// A slice lasts about this long, but has at least enough steps to pay for loading and storing its state.
+const SLICE_SECONDS: Real = 1.5e-3;
+const SLICE_STEPS: Real = 100.0;
+/// Threads wait for each other after every slice, so a long batch takes longer ones, as long as it has enough of them.
+const LONG_SLICE_SECONDS: Real = 2.5e-2;
+const FEWEST_SLICES: Real = 12.0;
+
+/// The time of a slice, from that of a step and that of the whole batch.
+pub(crate) fn slice_seconds(step: Real, whole: Real) -> Real {
+    let least = SLICE_SECONDS.max(SLICE_STEPS * step);
+    if HAS_THREADS { least.max(LONG_SLICE_SECONDS.min(whole / FEWEST_SLICES)) } else { least }
+}
+
+/// The batches that are kept. With several workers there is one more, so that the last few can be shared out in slices.
+pub(crate) fn slot_count(workers: usize) -> usize {
+    workers + usize::from(workers > 1)
+}
+
+/// The batches of one request.
+pub(crate) trait Batching: Sync {
+    /// The words of a slot, and of a worker's scratch.
+    fn words(&self) -> (usize, usize);
+
+    /// Whether at most one batch is still to come, after some have been started.
+    fn is_at_last(&self, started: usize, feed: &RowFeed<'_, '_>) -> bool;
+
+    /// Fills a slot with the next batch, or with its saved state, and says whether there was one.
+    fn start(&self, started: usize, slot: &mut [u64], feed: &mut RowFeed<'_, '_>) -> Result<bool>;
+
+    fn steps_left(&self, slot: &[u64]) -> u64;
+
+    /// Advances a batch by one slice.
+    fn advance(&self, slot: &mut [u64], scratch: Workspace<'_>) -> Result<()>;
+
+    /// After a slice: delivers a finished batch or saves an unfinished one, and returns the time to report.
+    fn deliver_or_save(&self, slot: &mut [u64], feed: &mut RowFeed<'_, '_>) -> Result<Real>;
+}
+
+/// The batches under way, each in a slot of words. The active ones come first.
+struct Slots<'w> {
+    words: &'w mut [u64],
+    each: usize,
+    active: usize,
+}
+
+impl Slots<'_> {
+    fn get(&mut self, i: usize) -> &mut [u64] {
+        &mut self.words[i * self.each..][..self.each]
+    }
+
+    fn swap(&mut self, low: usize, high: usize) {
+        if low < high {
+            let (before, after) = self.words.split_at_mut(high * self.each);
+            before[low * self.each..][..self.each].swap_with_slice(&mut after[..self.each]);
+        }
+    }
+}
+
+/// Delivers all the rows of some batches.
+pub(crate) fn run(
+    batches: &dyn Batching,
+    workers: usize,
+    feed: &mut RowFeed<'_, '_>,
+    mut workspace: Workspace<'_>,
+) -> Result<()> {
+    let (options, workers, (each, scratch_words)) =
+        (feed.run.options, if HAS_THREADS { workers } else { 1 }, batches.words());
+    let mut slots = Slots { words: workspace.take_words(8 * each * slot_count(workers))?, each, active: 0 };
+    let (scratch, mut started) = (workspace.take_words(8 * scratch_words * workers)?, 0);
+    loop {
+        // The spare slot is only for the last batch.
+        while (slots.active < workers || slots.active < slot_count(workers) && batches.is_at_last(started, feed))
+            && batches.start(started, slots.get(slots.active), feed)?
+        {
+            (slots.active, started) = (slots.active + 1, started + 1);
+        }
+        let running = slots.active.min(workers);
+        if running == 0 {
+            return Ok(());
+        } else if running < slots.active {
+            // The batch that is nearest its end sits this round out.
+            let resting = (0..slots.active).min_by_key(|&i| batches.steps_left(slots.get(i))).unwrap_or(running);
+            slots.swap(resting, running);
+        }
+        let (active, scratch) = (&mut slots.words[..running * each], &mut scratch[..running * scratch_words]);
+        in_parallel(options, running, active, scratch, &|slot, scratch| {
+            batches.advance(slot, Workspace::new(scratch))
+        })?;
+        let mut seconds = 0.0;
+        for i in (0..running).rev() {
+            seconds += batches.deliver_or_save(slots.get(i), feed)?;
+            if batches.steps_left(slots.get(i)) == 0 {
+                slots.active -= 1;
+                slots.swap(i, slots.active);
+            }
+        }
+        feed.run.progress(seconds / workers as Real)?;
+    }
+}

@@ -1,0 +1,117 @@
+//! Cantor's group law on y² = f(x), for f monic of degree 2g + 2 in odd characteristic.
+//!
+//! The curve has two rational points at infinity, P and P'. A class is written in just one way as
+//! (u, v) + n·P + (g − deg u − n)·P' − ⌈g/2⌉·P − ⌊g/2⌋·P', where (u, v) is the affine divisor u(x) = y − v(x) = 0 and no coefficient is
+//! negative. These are the balanced divisors of Galbraith, Harrison and Mireles Morales.
+
+use super::group::{Group, fingerprint};
+use super::polynomials::{Polynomials, Short};
+use crate::arith::field::QuickField;
+
+pub(crate) struct SplitModel<'a, F: QuickField> {
+    field: &'a F,
+    genus: usize,
+    f: Short<F>,
+    /// The monic V of degree g + 1 whose square agrees with f down to that degree. y − V vanishes at P.
+    root: Short<F>,
+}
+
+/// A divisor class.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Balanced<P> {
+    u: P,
+    v: P,
+    n: isize,
+}
+
+impl<'a, F: QuickField> SplitModel<'a, F> {
+    /// The class P − P' for a random point P of the curve y² = F, for the sign 1, or of its quadratic twist, for −1.
+    ///
+    /// The point is moved to infinity, and the twist is the one that makes it rational.
+    pub(crate) fn random_class(
+        field: &'a F,
+        form: &[F::Elem],
+        random: &mut fastrand::Rng,
+    ) -> Option<(Self, Balanced<Short<F>>, i8)> {
+        let (genus, mut moved) = ((form.len() - 3) / 2, field.padded(form, 0));
+        field.translate(&mut moved, &field.random(random));
+        let sign = field.character(moved.first().filter(|value| !field.is_zero(value))?);
+        moved.reverse();
+        let (f, half, mut root) = (field.monic(moved), field.invert(&field.integer(2)), field.zeros(genus + 2));
+        root[genus + 1] = field.one();
+        for k in (0..=genus).rev() {
+            root[k] = field.mul(&half, &field.sub(&f[k + genus + 1], &field.product_at(&root, &root, k + genus + 1)));
+        }
+        let model = Self { field, genus, f, root };
+        let class = Balanced { n: model.zero().n - 1, ..model.zero() };
+        Some((model, class, sign))
+    }
+
+    /// The sum of the affine parts, without the pairs of opposite points. Each of those is equivalent to P + P'.
+    fn compose(&self, x: &Balanced<Short<F>>, y: &Balanced<Short<F>>) -> Balanced<Short<F>> {
+        let field = self.field;
+        let (shared, cofactor) =
+            if x.u == y.u { (x.u.clone(), field.zeros(0)) } else { field.gcd_with_cofactor(&x.u, &y.u) };
+        let mut slope = field.times(&cofactor, &field.minus(&y.v, &x.v));
+        let (mut first, mut second, mut pairs) = (x.u.clone(), y.u.clone(), 0);
+        if shared.len() > 1 {
+            let sum = field.plus(&x.v, &y.v);
+            let (opposite, of_sum) = field.gcd_with_cofactor(&sum, &shared);
+            if !slope.is_empty() {
+                slope = field.times(&slope, &field.over(&field.minus(&opposite, &field.times(&of_sum, &sum)), &shared));
+            }
+            slope = field.plus(&slope, &field.times(&of_sum, &self.residual(&x.u, &x.v)));
+            if opposite.len() > 1 {
+                (first, second, pairs) =
+                    (field.over(&first, &opposite), field.over(&second, &opposite), opposite.len() - 1);
+            }
+        }
+        let (u, v) =
+            (field.times(&first, &second), field.plus(&x.v, &field.times(&first, &field.modulo(&slope, &second))));
+        Balanced { v: if pairs > 0 { field.modulo(&v, &u) } else { v }, u, n: x.n + y.n + pairs as isize }
+    }
+
+    /// (f − v²)/u.
+    fn residual(&self, u: &[F::Elem], v: &[F::Elem]) -> Short<F> {
+        self.field.over(&self.field.minus(&self.f, &self.field.times(v, v)), u)
+    }
+}
+
+impl<F: QuickField> Group for SplitModel<'_, F> {
+    type Class = Balanced<Short<F>>;
+
+    fn zero(&self) -> Self::Class {
+        Balanced {
+            u: self.field.polynomial(&[self.field.one()]),
+            v: self.field.zeros(0),
+            n: self.genus.div_ceil(2) as isize,
+        }
+    }
+
+    fn add(&self, x: &Self::Class, y: &Self::Class) -> Option<Self::Class> {
+        let (field, g, Balanced { mut u, mut v, mut n }) = (self.field, self.genus as isize, self.compose(x, y));
+        n -= self.genus.div_ceil(2) as isize;
+        loop {
+            let degree = u.len() as isize - 1;
+            if degree <= g + 1 {
+                if (0..=g - degree).contains(&n) {
+                    return Some(Balanced { u, v, n });
+                }
+                // A multiple of u brings v near to −V or to V, which moves the divisor towards one point at infinity.
+                let multiple = field.minus(&self.root, &field.modulo(&self.root, &u));
+                v = if n < 0 { field.minus(&v, &multiple) } else { field.plus(&v, &multiple) };
+            }
+            // The function y − v vanishes on (u, v) and on a residual divisor, and its poles at P and P' have the degrees of V − v and
+            // V + v. At least one of those is the larger of g + 1 and the degree of v, and together they are the number of zeros.
+            let residual = field.monic(self.residual(&u, &v));
+            let (zeros, larger) = (degree + residual.len() as isize - 1, (v.len() as isize - 1).max(g + 1));
+            let pole = if v.len() == self.root.len() && v.last() == self.root.last() { zeros - larger } else { larger };
+            n += pole - (residual.len() as isize - 1);
+            (v, u) = (field.minus(&[], &field.modulo(&v, &residual)), residual);
+        }
+    }
+
+    fn fingerprint(&self, x: &Self::Class) -> u64 {
+        fingerprint(x.u.iter().chain(&x.v).map(|&c| c.into()).chain([x.n as u128]))
+    }
+}

@@ -1,0 +1,120 @@
+//! Expands a small equation over the rationals, so that a sweep need not read it again at every prime.
+
+use super::grammar::{self, Builder, STACK_FAULT};
+use super::lexer::radix_and_digits;
+use super::names::Scope;
+use super::span::Span;
+use crate::poly::term::{Exponents, SLOTS};
+use crate::runtime::error::Error;
+use crate::runtime::fault::{Fault, Result};
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+use dashu_int::IBig;
+use dashu_int::ops::{BitTest, UnsignedAbs};
+
+/// The most terms of any polynomial on the way, and the most bits of any number.
+const MOST_TERMS: usize = 100;
+const MOST_BITS: usize = 4096;
+const UNSUITED: Fault = &Error::Unsupported("this is not a small polynomial over the rationals");
+
+/// A polynomial over the integers, with no terms that are zero.
+pub(crate) type IntegerTerms = BTreeMap<Exponents, IBig>;
+
+/// An equation with its denominators cleared.
+pub(crate) struct IntegerEquation {
+    pub(crate) terms: IntegerTerms,
+    /// At a prime that does not divide this, the text reads as a unit times those terms.
+    pub(crate) denominators: IBig,
+}
+
+/// A stack of polynomials, each with its denominator.
+struct Rationals {
+    stack: Vec<(IntegerTerms, IBig)>,
+    denominators: IBig,
+}
+
+impl IntegerEquation {
+    /// There is none if the text is large, divides by a variable, or names a characteristic.
+    pub(crate) fn read(text: &str, scope: Scope<'_>) -> Option<Self> {
+        let mut rationals = Rationals { stack: Vec::new(), denominators: IBig::ONE };
+        grammar::parse(text, scope, &mut rationals).ok()?;
+        Some(Self { terms: rationals.stack.pop()?.0, denominators: rationals.denominators })
+    }
+}
+
+/// The sum of some terms.
+fn collect(terms: impl IntoIterator<Item = (Exponents, IBig)>) -> IntegerTerms {
+    let mut sum = IntegerTerms::new();
+    terms.into_iter().for_each(|(u, c)| *sum.entry(u).or_default() += c);
+    sum.retain(|_, c| !c.is_zero());
+    sum
+}
+
+impl Rationals {
+    fn push(&mut self, terms: IntegerTerms, denominator: IBig) -> Result<()> {
+        let is_small = terms.len() <= MOST_TERMS
+            && terms
+                .values()
+                .chain([&denominator, &self.denominators])
+                .all(|c| c.unsigned_abs().bit_len() <= MOST_BITS);
+        self.stack.push((terms, denominator));
+        if is_small { Ok(()) } else { Err(UNSUITED) }
+    }
+
+    fn pop(&mut self) -> Result<(IntegerTerms, IBig)> {
+        self.stack.pop().ok_or(STACK_FAULT)
+    }
+}
+
+impl Builder for Rationals {
+    fn number(&mut self, digits: &str, modulus: Option<u64>) -> Result<()> {
+        if modulus.is_some() || digits.len() > MOST_BITS {
+            return Err(UNSUITED);
+        }
+        let (radix, digits) = radix_and_digits(digits.as_bytes());
+        let number = digits
+            .iter()
+            .filter_map(|&digit| char::from(digit).to_digit(radix))
+            .fold(IBig::ZERO, |high, digit| high * radix + digit);
+        self.push(collect([([0; SLOTS], number)]), IBig::ONE)
+    }
+
+    fn variable(&mut self, slot: usize) -> Result<()> {
+        self.push(collect([(core::array::from_fn(|i| (i == slot).into()), IBig::ONE)]), IBig::ONE)
+    }
+
+    fn negate(&mut self) -> Result<()> {
+        let (terms, denominator) = self.pop()?;
+        self.push(terms, -denominator)
+    }
+
+    fn add(&mut self) -> Result<()> {
+        let ((f, below_f), (g, below_g)) = (self.pop()?, self.pop()?);
+        let scaled = f.into_iter().map(|(u, c)| (u, c * &below_g)).chain(g.into_iter().map(|(u, c)| (u, c * &below_f)));
+        self.push(collect(scaled), below_f * below_g)
+    }
+
+    fn multiply(&mut self) -> Result<()> {
+        let ((f, below_f), (g, below_g)) = (self.pop()?, self.pop()?);
+        let products = f.iter().flat_map(|(u, c)| {
+            g.iter().map(move |(v, other)| (core::array::from_fn(|i| u[i].saturating_add(v[i])), c * other))
+        });
+        self.push(collect(products), below_f * below_g)
+    }
+
+    fn invert(&mut self, _: Span) -> Result<()> {
+        let (mut terms, denominator) = self.pop()?;
+        let constant = terms.remove(&[0; SLOTS]).filter(|_| terms.is_empty()).ok_or(UNSUITED)?;
+        self.denominators *= &constant;
+        self.push(collect([([0; SLOTS], denominator)]), constant)
+    }
+
+    fn power(&mut self, exponent: u32) -> Result<()> {
+        let base = self.pop().ok().filter(|_| exponent as usize <= MOST_BITS).ok_or(UNSUITED)?;
+        self.number("1", None)?;
+        (0..exponent).try_for_each(|_| {
+            self.stack.push(base.clone());
+            self.multiply()
+        })
+    }
+}
