@@ -15,18 +15,21 @@ CUBIC, QUARTIC, K3 = dense(3, 3), dense(3, 4), dense(4, 4)
 
 
 def speed():
-    heading("job", "p", "engine", "seconds", "workspace, KiB")
+    heading("job", "p", "engine", "seconds with AVX2", "with the best kernel", "workspace, KiB")
     for name, equation, p, *more in [
-        ("plane quartic", QUARTIC, 65537), ("plane quintic", dense(3, 5), 257), ("plane sextic", dense(3, 6), 257),
+        ("plane quartic", QUARTIC, 65537), ("plane quartic", QUARTIC, 16777259), ("plane quintic", dense(3, 5), 257),
+        ("plane sextic", dense(3, 6), 257), ("plane octic", dense(3, 8), 257, "--memory", "32MiB"),
+        ("elliptic curve", "y^2=x^3+314159*x+271828", 2**61 - 1),
         ("genus 2", f"y^2={GENUS_2}", 16777259), ("genus 2", f"y^2={GENUS_2}", 4294967311),
         ("genus 3, hyperelliptic", f"y^2={GENUS_3}", 16777259), ("quartic K3", K3, 23),
         ("quartic K3, `--memory 4MiB`", K3, 1009, "--memory", "4MiB"),
         ("cubic threefold", dense(5, 3), 23), ("cubic fourfold", dense(6, 3), 31),
+        ("elliptic curve", "y^2=x^3+314159*x+271828", "..2^20"), ("genus 2", f"y^2={GENUS_2}", "..2^18"),
+        ("genus 3, hyperelliptic", f"y^2={GENUS_3}", "..2^16"), ("plane quartic", QUARTIC, "..2^13"),
     ]:
-        [result], seconds = best("zeta", equation, "-p", p, *more)
-        row(name, p, result["algorithm"], seconds, result["workspace_bytes"] // 1024)
-    results, seconds = run("zeta", f"y^2={GENUS_2}", "--primes", "..2^18")
-    row("genus 2", "all below 2^18", results[-1]["algorithm"], seconds, "")
+        job = ["zeta", equation, "--primes" if isinstance(p, str) else "-p", p, *more]
+        results, seconds = best(*job, "--kernel", "avx2")
+        row(name, p, results[-1]["algorithm"], seconds, best(*job)[1], results[-1]["workspace_bytes"] // 1024)
 
 
 def cohomology():
@@ -44,15 +47,23 @@ def cohomology():
 
 
 def kernels():
-    heading("kernel", "threads", "seconds")
-    for kernel, threads in [("avx512", 1), ("avx512", 2), ("avx2", 1), ("portable", 1)]:
-        row(kernel, threads, best("zeta", QUARTIC, "-p", 262147, "--kernel", kernel, threads=threads, budget=3)[1])
+    heading("kernel", "sextic, on strips", "K3, by deformation")
+    for kernel in ["avx2", "avx512f", "avx512", "portable"]:
+        row(kernel, *(best("zeta", equation, "-p", p, "--kernel", kernel, budget=3)[1] for equation, p in [(dense(3, 6), 4099), (K3, 1009)]))
+
+
+def threads():
+    heading("job", "one thread", "two threads", "speed-up")
+    for name, *job in [("plane sextic, p = 16411", dense(3, 6), "-p", 16411), ("quartic K3, p = 4099", K3, "-p", 4099),
+                       ("genus 2, all p < 2^18", f"y^2={GENUS_2}", "--primes", "..2^18"), ("plane quartic, all p < 2^13", QUARTIC, "--primes", "..2^13")]:
+        one, two = (best("zeta", *job, "--kernel", "avx2", threads=count, budget=6)[1] for count in (1, 2))
+        row(name, one, two, one / two)
 
 
 def memory():
     """Needs GNU time."""
     heading("p", "seconds", "workspace, bytes", "peak RSS, KiB")
-    for p in [1009, 100003, 1000003]:
+    for p in [1009, 100003, 1000003, 16777259]:
         with tempfile.NamedTemporaryFile("r") as peak:
             [result], seconds = run("zeta", QUARTIC, "-p", p, "--memory", "32KiB", prefix=["time", "-f%M", "-o", peak.name])
             row(p, seconds, result["workspace_bytes"], peak.read().strip())
@@ -61,11 +72,10 @@ def memory():
 def growth():
     heading("curve", "engine", "from", "seconds", "to", "seconds", "ratio")
     for name, equation, engine, flag, small, large in [
-        ("plane quartic", QUARTIC, "linear", "-p", 10007, 100003),
+        ("plane quartic", QUARTIC, "linear", "-p", 100003, 1000003),
         ("genus 2", f"y^2={GENUS_2}", "sqrt", "-p", 20000003, 320000077),
-        ("plane cubic", CUBIC, "sqrt", "-p", 2000003, 32000011),
+        ("plane quartic", QUARTIC, "sqrt", "-p", 2000003, 32000011),
         ("genus 2", f"y^2={GENUS_2}", "tree", "--primes", "..32768", "..131072"),
-        ("plane cubic", CUBIC, "tree", "--primes", "..4096", "..16384"),
     ]:
         first, second = (best("zeta", equation, flag, size, "--algorithm", engine)[1] for size in (small, large))
         row(name, engine, small, first, large, second, second / first)
@@ -77,7 +87,7 @@ def crossovers():
     primes = [5, 11, 17, 37, 67, 131, 257, 521, 1031, 2053, 4099, 8209, 16411, 32771, 65537, 131101, 262147, 524309,
               1048583, 2097169, 4194319, 8388617, 16777259, 33554467, 67108879, 134217757, 268435459, 536870923,
               1073741827, 2147483659, 4294967311]
-    shapes = [("genus 2", f"y^2={GENUS_2}"), ("genus 3, hyperelliptic", f"y^2={GENUS_3}"), ("plane cubic", CUBIC), ("plane quartic", QUARTIC)]
+    shapes = [("genus 2", f"y^2={GENUS_2}"), ("genus 3, hyperelliptic", f"y^2={GENUS_3}"), ("plane quartic", QUARTIC)]
     for name, equation in shapes:
         for suffix, fields in [("", [("-p", p) for p in primes]), (", sweep", [("--primes", f"..2^{k}") for k in range(10, 25)])]:
             plans = [(run("plan", "zeta", equation, *field, "--time-limit", "none")[0][0]["algorithm"], field[1]) for field in fields]
@@ -118,7 +128,7 @@ def firmware():
         row(name, p, reply["algorithm"], round(reply["instructions"] / 1e6), reply["workspace_bytes"], reply["stack_bytes"])
 
 
-TABLES = {table.__name__: table for table in [speed, cohomology, kernels, memory, growth, crossovers, planner, firmware]}
+TABLES = {table.__name__: table for table in [speed, cohomology, kernels, threads, memory, growth, crossovers, planner, firmware]}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(TABLES):

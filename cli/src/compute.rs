@@ -60,7 +60,8 @@ impl<Primes: Iterator<Item = Prime>> Sweeping<'_, '_, Primes> {
 
 impl<Primes> Monitor for Sweeping<'_, '_, Primes> {
     fn progress(&mut self, seconds: f64) -> ControlFlow<()> {
-        self.session.watch.progress(seconds)
+        self.failure = self.failure.take().or_else(|| self.session.printer.flush_if_due().err());
+        if self.failure.is_some() { ControlFlow::Break(()) } else { self.session.watch.progress(seconds) }
     }
 
     fn journal(&mut self) -> Option<&mut dyn Journal> {
@@ -256,13 +257,14 @@ impl Session<'_> {
             curve: *place,
         });
         let mut sweeping = Sweeping { session: self, subject, part, unshown: primes, failure: None };
-        sweeping.show_saved()?;
+        sweeping.show_saved().and(sweeping.session.printer.flush())?;
         plan.iter().for_each(|plan| sweeping.session.watch.plan(plan));
         let outcome = sweep.run(missing, &options, &mut sweeping);
         let failure = sweeping.failure;
         self.watch.progress.clear();
-        failure.map_or(Ok(()), Err).and(self.watch.check())?;
-        outcome.map_err(Failure::from).and_then(|()| self.printer.flush())
+        let written = self.printer.flush();
+        failure.map_or(written, Err).and(self.watch.check())?;
+        outcome.map_err(Failure::from)
     }
 }
 

@@ -72,3 +72,7 @@ pub(crate) const HAS_JOURNAL: bool = IS_FULL;
 pub(crate) const HAS_THREADS: bool = IS_FULL;
 /// Whether the lexer reads LaTeX, Greek letters and the notation of other systems.
 pub(crate) const READS_PASTED_TEXT: bool = IS_FULL;
+
+/// Whether a trace formula first tries a modulus that is just short of a sure answer. In a small build one more digit does not fit, and
+/// the alternative is to enumerate.
+pub(crate) const TRIES_FEWER_DIGITS: bool = !IS_FULL;

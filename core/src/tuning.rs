@@ -363,8 +363,10 @@ pub(crate) mod jacobian {
     pub(crate) const ELLIPTIC_PRODUCTS: Real = 12.0;
     pub(crate) const CANTOR_PRODUCTS: Affine = Affine::products(200.0, 50.0);
     pub(crate) const CHORD_PRODUCTS: Affine = Affine::products(1500.0, 110.0);
+    /// The share of that which the general case takes in genus 2 and 3.
+    pub(crate) const GENERAL_SUM: Real = 0.35;
     /// A sum by chords is a special case about this many times in q.
-    pub(crate) const SPECIAL_CASES: Real = 25.0;
+    pub(crate) const SPECIAL_CASES: Real = 20.0;
     /// A look at a table of more baby steps than this misses the cache.
     pub(crate) const CACHED_STEPS: Real = 2e5;
     pub(crate) const LOOKUP: Real = 6e-8;

@@ -32,7 +32,10 @@ fn imports_against_the_order(folder: &str, order: &str) -> Vec<String> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(folder);
     let rank = |name: &str| order.split_whitespace().position(|module| module == name);
     let mut faults = Vec::new();
-    for file in sources(&root).into_iter().filter(|file| !file.ends_with("tests.rs")) {
+    for file in sources(&root)
+        .into_iter()
+        .filter(|file| !file.ends_with("tests.rs") && !file.parent().unwrap().ends_with("tests"))
+    {
         let module = Path::new(file.strip_prefix(&root).unwrap().iter().next().unwrap()).file_stem().unwrap();
         if module != "lib" && module != "main" {
             let own = rank(module.to_str().unwrap()).unwrap_or_else(|| panic!("{module:?} has no place in the order"));

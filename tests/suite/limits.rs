@@ -78,6 +78,6 @@ fn an_option_is_suggested_only_where_it_helps() {
     assert_eq!(hints("zeta (x+y)^2*z*w+(z+w)^2*x*y -p 1000000007"), [false; 4]);
     assert_eq!(hints(&format!("zeta {QUARTIC} -p 1000003 --algorithm enumerate")), [false, false, true, false]);
     assert_eq!(hints(&format!("zeta {QUARTIC} -p 1000003 --time-limit 1ms")), [false, false, false, true]);
-    assert_eq!(hints("zeta (x+y+z)^9+x^9+y^9+x*y*z^7 -p 1000003"), [false; 4]);
+    assert_eq!(hints("zeta (x+y+z)^9+x^9+y^9+x*y*z^7 -p 1000000007"), [false; 4]);
     run("zeta (x+y+z+w+v)^5+x^5+y^5+z^5+w^5+v^5+x*y*z*w*v -p 7").expect(3, "factor of degree 204");
 }

@@ -4,6 +4,7 @@ mod cartier;
 mod cases;
 #[cfg(unix)]
 mod checkpoints;
+mod fast_curves;
 mod firmware;
 mod fuzz;
 mod graded_spaces;

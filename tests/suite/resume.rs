@@ -1,5 +1,6 @@
 //! Runs that are stopped by their own progress, and resumed from a journal in memory.
 
+use arithzeta_core::RecurrenceKind;
 use arithzeta_core::{
     Algorithm, Answer, Error, FiniteField, Goal, Journal, Monitor, Options, Prime, Reading, Repertoire, Result, Scheme,
     Sink, Sweep, TraceFormula,
@@ -126,6 +127,14 @@ fn every_engine_resumes_wherever_it_is_stopped() {
     check(&["y^2=x^5+3x^2+x+1"], prime(100003), Goal::Zeta, &paced(Algorithm::Sqrt, 1));
     check(&[QUARTIC], prime(23), Goal::Zeta, &paced(Algorithm::Expand, 1));
     check(&["x^4+y^3+x*y*z^3+z+1"], prime(53), Goal::Counts(1), &paced(Algorithm::Enumerate, 100));
+}
+
+#[test]
+fn both_recurrences_and_the_giant_steps_resume() {
+    for recurrence in [RecurrenceKind::Strip, RecurrenceKind::Deformation] {
+        check(&[QUARTIC], prime(5003), Goal::Counts(2), &paced(Algorithm::Linear, 100).recurrence(Some(recurrence)));
+    }
+    check(&["y^2=x^3+3x+7"], prime((1 << 61) - 1), Goal::Zeta, &options().memory(1 << 17));
 }
 
 #[test]

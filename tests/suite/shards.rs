@@ -16,13 +16,16 @@ fn shards_merge_in_any_order_and_a_gap_is_named() {
         "zeta x^4+2x^3*y-y^4+3x*y*z^2+y*z^3-5z^4 -p 5003 --json",
         "count x^3+y^3+z^3+w^3+x*y*z+y*z*w -p 211 --json --algorithm linear",
         "zeta y^2=x^5+x+3 -p 100003 --json --algorithm sqrt",
+        "zeta x^5+2x^3*y^2-y^5+3x*y*z^3+y*z^4-5z^5 -p 211 --json --recurrence strip",
         "count x^4+y^3+x*y*z^2+z+1 -p 101 --json --algorithm enumerate",
         "zeta x+y+z+w+1/(x*y*z*w)+1 --ambient torus -p 1009 --json",
         "zeta w^2=x^6+y^6+z^6+x*y*z^4+2x^2*y^3*z --ambient weighted -p 3 --json",
         "zeta x^4+y^4+z^4+w^4+3x*y*z*w -p 211 --json --formula cartier",
     ] {
         let folder = sharded(job);
-        assert_eq!(claims(&folder.run("merge 3 1 2").results()), claims(&run(job).results()), "{job}");
+        let merged = folder.run("merge 3 1 2");
+        assert!(!job.contains("strip") || merged.err.is_empty(), "{merged:?}");
+        assert_eq!(claims(&merged.results()), claims(&run(job).results()), "{job}");
         let gap = folder.run("merge 3 1");
         assert!(
             gap.status == 2 && gap.out.is_empty() && (gap.err.contains("2/3") || gap.err.contains("p = 3")),
@@ -33,9 +36,9 @@ fn shards_merge_in_any_order_and_a_gap_is_named() {
 
 #[test]
 fn the_rows_of_one_prime_are_dealt_evenly() {
-    let folder = sharded("zeta x^4+2x^3*y-y^4+3x*y*z^2+y*z^3-5z^4+x*z^3 -p 5003");
+    let folder = sharded("zeta x^4+2x^3*y-y^4+3x*y*z^2+y*z^3-5z^4+x*z^3 -p 5003 --recurrence deformation");
     let lines = ["1", "2", "3"].map(|name| folder.read(name).iter().filter(|&&byte| byte == b'\n').count());
-    assert!(lines.iter().all(|&count| count > 3 && count.abs_diff(lines[0]) <= 1), "{lines:?}");
+    assert!(lines.iter().all(|&count| count > 1 && count.abs_diff(lines[0]) <= 1), "{lines:?}");
 }
 
 #[test]

@@ -12,6 +12,11 @@ use crate::record::{Record, Subject};
 use crate::system::Place;
 use crate::terminal::print;
 pub(crate) use layout::Layout;
+use std::io::IsTerminal;
+use std::time::{Duration, Instant};
+
+/// In a sweep, results wait at most about this long, so that one write serves many quick primes.
+const LONGEST_WAIT: Duration = Duration::from_millis(5);
 
 /// Writes results to standard output, one at a time.
 #[derive(Clone, Debug)]
@@ -23,12 +28,24 @@ pub(crate) struct Printer {
     genus: Option<usize>,
     /// What is to come before the next result.
     pending: String,
+    /// When it last wrote.
+    written: Instant,
+    /// Whether results may wait. At a terminal they would run into the progress bar.
+    may_wait: bool,
 }
 
 impl Printer {
     pub(crate) fn new(format: Format, layout: Layout, is_zeta: bool) -> Self {
         let pending = algebra::Dialect::of(format).map_or(String::new(), |dialect| dialect.preamble(layout, is_zeta));
-        Self { format, layout, curve: 0, genus: None, pending }
+        Self {
+            format,
+            layout,
+            curve: 0,
+            genus: None,
+            pending,
+            written: Instant::now(),
+            may_wait: layout.by_prime && !std::io::stdout().is_terminal(),
+        }
     }
 
     /// Begins the results for one scheme, at the primes of a range.
@@ -70,10 +87,15 @@ impl Printer {
             _ if self.layout.by_prime => text::line(record, self.is_bad_prime(record)),
             _ => text::report(record, self.is_bad_prime(record)),
         };
-        self.flush()
+        if self.may_wait { self.flush_if_due() } else { self.flush() }
+    }
+
+    pub(crate) fn flush_if_due(&mut self) -> Result<()> {
+        if self.pending.is_empty() || self.written.elapsed() < LONGEST_WAIT { Ok(()) } else { self.flush() }
     }
 
     pub(crate) fn flush(&mut self) -> Result<()> {
+        self.written = Instant::now();
         print(&std::mem::take(&mut self.pending))
     }
 }

@@ -38,7 +38,8 @@ macro_rules! dispatch {
                 }
             };
         }
-        pub(crate) use $dispatch;
+        #[allow(unused_imports, reason = "a small build has no doubles")]
+pub(crate) use $dispatch;
     };
 }
 

@@ -15,6 +15,9 @@ use bytemuck::Pod;
 /// Two thirds of 2^52, so that a limb is below 2^52 even when a carry has added to it.
 pub(crate) const EXACT: f64 = 2.9e15;
 
+/// Just below 2^53.
+const MOST_IN_ONE_LIMB: f64 = 9.0e15;
+
 /// The words of the largest integer that is converted.
 pub(crate) const MOST_WORDS: usize = 4;
 
@@ -31,6 +34,14 @@ impl Radix {
     pub(crate) fn new(p: u64, digits: u32, limbs: usize) -> Option<Self> {
         let radix = p.checked_pow(digits.div_ceil(limbs as u32)).filter(|&radix| (radix as f64) < EXACT)?;
         (power(radix as f64, limbs) < power(2.0, 64 * MOST_WORDS - 2)).then_some(Self { p, radix, limbs })
+    }
+
+    /// Whether the sums are exact whose limbs are bounded by some function of the bound on a limb.
+    ///
+    /// A single limb takes no carry, so its sums may come near 2^53. The remainder of such a sum can be one larger than usual.
+    pub(crate) fn is_exact(&self, largest_sum: impl Fn(f64) -> f64) -> bool {
+        largest_sum(self.limb_bound()) < EXACT
+            || self.limbs == 1 && self.radix > 8 && largest_sum(self.limb_bound() + 1.0) < MOST_IN_ONE_LIMB
     }
 
     pub(crate) fn limb_bound(&self) -> f64 {
@@ -75,7 +86,7 @@ impl Radix {
         with_ring!(ring, ring => split_all(self, ring, residues.typed(), limbs));
     }
 
-    /// Writes the least natural number that some carried limbs stand for.
+    /// Writes the least natural number that some limbs stand for. Each is at most 2R − 2 in size.
     #[inline]
     pub(crate) fn join<const L: usize>(&self, limbs: [f64; L], words: &mut [u64]) {
         let (radix, mut carry) = (self.radix as i64, 0);

@@ -12,6 +12,8 @@ pub(crate) mod newton;
 pub(crate) mod ntt;
 #[cfg(feature = "full")]
 pub(crate) mod pivoting;
+#[cfg(feature = "full")]
+pub(crate) mod prime_sieve;
 pub(crate) mod residues;
 pub(crate) mod ring;
 pub(crate) mod unramified;

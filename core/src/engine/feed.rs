@@ -121,7 +121,7 @@ impl<'a, 'r> RowFeed<'a, 'r> {
             Some((last, is_claimed)) if last == strip => is_claimed,
             _ => {
                 let rows = self.request.level(row).rows as Real - 1.0 - Real::from(row.point[0]);
-                let is_claimed = self.run.claims(key.then(StateKind::Strip), rows * self.work(row));
+                let is_claimed = self.run.claims(key, rows * self.work(row));
                 self.strip.insert((strip, is_claimed)).1
             }
         }

@@ -222,8 +222,7 @@ impl StepMatrix for FirstRowMatrix<'_> {
 /// Finds one row from a leaf of its forest, by taking the steps that are left.
 pub(crate) fn from_leaf(field: &Montgomery, row: &mut FirstRow, leaf: &Leaf) {
     let (degree, f) = (leaf.matrix.size, *row);
-    let mut state: FirstRow =
-        core::array::from_fn(|i| leaf.product.get((i + 1) * degree - 1).map_or(0, |x| field.residue(x)));
+    let mut state: FirstRow = core::array::from_fn(|i| leaf.product.get(i).map_or(0, |x| field.residue(x)));
     for k in leaf.length as i64 + 1..field.p() as i64 {
         let next = (1..=degree).fold(0, |sum, i| {
             field.add(&sum, &field.mul(&field.mul(&f[i], &field.integer(i as i64 - 2 * k)), &state[degree - i]))

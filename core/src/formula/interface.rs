@@ -66,7 +66,6 @@ pub(crate) struct Demand<'a> {
     #[cfg_attr(not(feature = "full"), expect(dead_code, reason = "a small build has no formula for surfaces"))]
     pub(crate) middle_factor: Option<WeilBounds>,
     /// The bounds on the factor that is sought, if it is pure of a known degree.
-    #[cfg_attr(not(feature = "full"), expect(dead_code, reason = "a small build has no Cartier formula"))]
     pub(crate) pure_factor: Option<WeilBounds>,
     /// Whether a candidate for it is dropped unless all its roots have exactly the right size.
     #[cfg_attr(not(feature = "full"), expect(dead_code, reason = "a small build has no Cartier formula"))]

@@ -14,6 +14,7 @@ use crate::arith::ring::width::Width;
 use crate::engine::lost_digits;
 use crate::poly::form::Face;
 use crate::profile::Real;
+use crate::profile::TRIES_FEWER_DIGITS;
 use crate::runtime::cost::Cost;
 use crate::runtime::error::Error;
 use crate::runtime::fault::Result;
@@ -24,16 +25,26 @@ use crate::runtime::workspace::{Workspace, room_for};
 
 pub(crate) struct SumOverFaces;
 
+/// From this count on, a power sum of a pure factor is almost never within one part in [`NARROWING`] of an end of its range. If it is,
+/// the search finds two candidates, and another attempt follows.
+const LEAST_NARROW_COUNT: usize = 3;
+const NARROWING: i64 = 8;
+
 fn schedule(problem: &CountingProblem<'_>, precision: Precision) -> DigitSchedule {
     DigitSchedule::new(problem.field, precision.count, precision.digits, precision.levels)
 }
 
 /// The least precision that gives the needed counts. Later counts get what then comes free.
-fn least_precision(field: BaseField<'_>, demand: &Demand<'_>, effort: u32) -> Result<Precision> {
+fn least_precision(field: BaseField<'_>, demand: &Demand<'_>, effort: u32, options: &Options) -> Result<Precision> {
     let mut precision = Precision { count: demand.wanted + effort as usize, digits: 1, levels: 1 };
     let schedule = DigitSchedule::new(field, precision.count, 1, 1);
     for r in 1..=demand.needed {
-        let digits = demand.ranges.range(r).digits(field.p)?.min(demand.most_digits) + effort;
+        let mut range = demand.ranges.range(r);
+        if TRIES_FEWER_DIGITS && r >= LEAST_NARROW_COUNT && demand.pure_factor.is_some() && options.algorithm.is_none()
+        {
+            range = range - range.div_rem(Int::from(NARROWING)).0;
+        }
+        let digits = range.digits(field.p)?.min(demand.most_digits) + effort;
         precision.digits = precision.digits.max(digits);
         precision.levels = precision.levels.max(schedule.levels_for(digits, r));
     }
@@ -50,10 +61,10 @@ impl Formula for SumOverFaces {
         problem: &CountingProblem<'_>,
         demand: &Demand<'_>,
         effort: u32,
-        _: &Options,
+        options: &Options,
     ) -> Option<Result<Precision>> {
         match (problem.pieces, problem.systems) {
-            (Some(_), _) => Some(least_precision(problem.field, demand, effort)),
+            (Some(_), _) => Some(least_precision(problem.field, demand, effort, options)),
             (None, Some(_)) => {
                 Some(Err(&Error::Unsupported("the products of these equations are too large for the trace formula")))
             }

@@ -3,7 +3,8 @@
 use super::group::Stop;
 use alloc::vec::Vec;
 use bytemuck::{Pod, Zeroable};
-use dashu_int::IBig;
+use dashu_int::ops::{Abs, DivEuclid, SquareRoot};
+use dashu_int::{IBig, UBig};
 
 /// About the bytes of one progression, beside its earlier coefficients.
 pub(crate) const BYTES: f64 = 300.0;
@@ -48,6 +49,14 @@ impl Progression {
         &self.first + &self.stride * place
     }
 
+    fn keep_between(&mut self, least: &IBig, most: &IBig) {
+        let up_to = |bound: IBig| {
+            ((bound - &self.first).div_euclid(&self.stride) + IBig::ONE).clamp(IBig::ZERO, self.count.into())
+        };
+        let [first, end] = [least - 1, most.clone()].map(|bound| u64::try_from(up_to(bound)).unwrap_or(0));
+        (self.first, self.count) = (self.at(first), end.saturating_sub(first));
+    }
+
     fn negated(&self) -> Self {
         Self { first: -self.at(self.count - 1), ..self.clone() }
     }
@@ -70,6 +79,33 @@ pub(crate) struct Candidates {
 impl Candidates {
     pub(crate) fn count(&self) -> u64 {
         self.families.iter().fold(0, |count, (_, middle)| count.saturating_add(middle.count))
+    }
+
+    /// In genus 2 and 3, drops most of those whose inverse roots α cannot all have the size √q.
+    ///
+    /// The numbers α + q/α are the roots of a monic polynomial h of degree g, whose constant term moves with a_g. They must be real, which
+    /// is a condition on its discriminant, and lie within ±2√q, which gives the signs of h there.
+    pub(crate) fn keep_real_roots(&mut self) {
+        let root = |n: &IBig| -> IBig { IBig::from(n.as_ubig().map_or(UBig::ZERO, UBig::sqrt)) + 1 };
+        let (q, end) = (&self.order, &root(&(&self.order * 4)));
+        for (earlier, middle) in &mut self.families {
+            let (least, most): (IBig, IBig) = match &earlier[..] {
+                // h = x² + a_1·x + a_2 − 2q.
+                [_, a] => (a.abs() * end - end * end + q * 2, a * a / 4 + q * 2),
+                // h = x³ + a_1·x² + b·x + a_3 − 2q·a_1, with b = a_2 − 3q.
+                [_, a, second] => {
+                    let b = &(second - q * 3);
+                    let (centre, spread): (IBig, IBig) = (a * b * 9 - a.pow(3) * 2, a * a - b * 3);
+                    let radius = if spread < IBig::ZERO { -q } else { root(&spread.pow(3)) * 2 };
+                    let (even, odd) = (-(a * end * end), end.pow(3) + b * end);
+                    let (least, most): (IBig, IBig) = ((&centre - &radius) / 27 - 1, (centre + radius) / 27 + 1);
+                    (least.max(&even - &odd) + a * q * 2, most.min(even + odd) + a * q * 2)
+                }
+                _ => return,
+            };
+            middle.keep_between(&least, &most);
+        }
+        self.families.retain(|(_, middle)| middle.count > 0);
     }
 
     /// The coefficients a_0, …, a_g of each.

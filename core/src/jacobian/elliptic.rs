@@ -4,6 +4,8 @@ use super::group::{Group, fingerprint};
 use crate::arith::field::Field;
 use crate::arith::field::QuickField;
 use alloc::vec::Vec;
+use dashu_int::UBig;
+use dashu_int::ops::BitTest;
 
 /// The sums that share one inversion.
 pub(crate) const BATCH: usize = 256;
@@ -11,7 +13,7 @@ pub(crate) const BATCH: usize = 256;
 /// The coefficients that the group law needs.
 pub(crate) struct Weierstrass<'a, F: QuickField> {
     field: &'a F,
-    /// a_1, a_2, a_3 and a_4.
+    /// a_1, a_2, a_3 and a_4. In odd characteristic a_1 and a_3 are zero.
     a: [F::Elem; 4],
 }
 
@@ -83,6 +85,40 @@ impl<F: QuickField> Group for Weierstrass<'_, F> {
         let (Some(first), Some(second)) = (x, y) else { return Some(x.or(*y)) };
         let (field, [rise, run]) = (self.field, self.slope(first, second));
         Some(if field.is_zero(&run) { None } else { self.sum(first, second, &field.mul(&rise, &field.invert(&run))) })
+    }
+
+    /// With the square completed, the point (X/Z², Y/Z³) is doubled and added to with no inversion. Any special case makes Z zero for good.
+    fn quick_multiple(&self, point: &Point<F>, times: &UBig) -> Option<Point<F>> {
+        let (field, [_, a2, _, a4], [own_x, own_y]) = (self.field, self.a, point.filter(|_| self.field.p() > 2)?);
+        let (product, twice) = (|x: F::Elem, y: F::Elem| field.mul(&x, &y), |x: F::Elem| field.add(&x, &x));
+        // The sum of two points with abscissae x and `other`, from the numerator of their slope, all over powers of the new Z.
+        let sum = |[x, y, z]: [F::Elem; 3], other: F::Elem, rise: F::Elem| {
+            let third =
+                field.sub(&field.sub(&product(rise, rise), &product(a2, product(z, z))), &field.add(&x, &other));
+            [third, field.sub(&product(rise, field.sub(&x, &third)), &y), z]
+        };
+        let rescaled = |[x, y, z]: [F::Elem; 3], run: F::Elem, square: F::Elem| {
+            [product(x, square), product(product(y, run), square), product(z, run)]
+        };
+        let mut multiple = [own_x, own_y, field.one()];
+        for bit in (0..times.bit_len() - 1).rev() {
+            let ([x, y, _], z2) = (multiple, product(multiple[2], multiple[2]));
+            let rise = field.add(
+                &product(x, field.add(&twice(field.add(&x, &product(a2, z2))), &x)),
+                &product(product(a4, z2), z2),
+            );
+            let scaled = rescaled(multiple, twice(y), product(twice(y), twice(y)));
+            multiple = sum(scaled, scaled[0], rise);
+            if times.bit(bit) {
+                let ([x, y, z], z2) = (multiple, product(multiple[2], multiple[2]));
+                let (other, rise) = (product(own_x, z2), field.sub(&product(product(own_y, z), z2), &y));
+                let run = field.sub(&other, &x);
+                multiple = sum(rescaled(multiple, run, product(run, run)), product(other, product(run, run)), rise);
+            }
+        }
+        let [x, y, z] = multiple;
+        let scale = field.invert(Some(&z).filter(|z| !field.is_zero(z))?);
+        Some(Some([product(x, product(scale, scale)), product(product(y, scale), product(scale, scale))]))
     }
 
     #[inline]

@@ -19,6 +19,9 @@ impl From<Fault> for Stop {
     }
 }
 
+/// Sees the classes of a walk, each with its number.
+type Visitor<'a, Class> = &'a mut dyn FnMut(u64, &Class) -> Result<ControlFlow<()>, Stop>;
+
 /// A group of divisor classes.
 pub(crate) trait Group: Sync {
     /// Each class has just one representation.
@@ -39,13 +42,26 @@ pub(crate) trait Group: Sync {
         classes.iter_mut().try_for_each(|class| self.add(class, step).map(|sum| *class = sum))
     }
 
+    /// A multiple that is not zero, if there is a quicker way to it than by [`Self::add`].
+    fn quick_multiple(&self, _x: &Self::Class, _times: &UBig) -> Option<Self::Class> {
+        None
+    }
+
     fn multiple(&self, x: &Self::Class, times: &UBig) -> Result<Self::Class, Stop> {
         let Some(top) = times.bit_len().checked_sub(1) else { return Ok(self.zero()) };
+        if let Some(multiple) = (top > 0).then(|| self.quick_multiple(x, times)).flatten() {
+            return Ok(multiple);
+        }
         let double_and_add = |half: Self::Class, bit: usize| {
             let even = self.add(&half, &half)?;
             if times.bit(bit) { self.add(&even, x) } else { Some(even) }
         };
         (0..top).rev().try_fold(x.clone(), double_and_add).ok_or(Stop::SpecialCase)
+    }
+
+    /// A multiple of the class that the group was made with.
+    fn first_multiple(&self, class: &Self::Class, times: &UBig) -> Result<Self::Class, Stop> {
+        self.multiple(class, times)
     }
 
     /// Shows `visit` the classes start + i·step for each i below `count`, in order, until it breaks.
@@ -54,7 +70,7 @@ pub(crate) trait Group: Sync {
         start: Self::Class,
         step: &Self::Class,
         count: u64,
-        visit: &mut dyn FnMut(u64, &Self::Class) -> Result<ControlFlow<()>, Stop>,
+        visit: Visitor<'_, Self::Class>,
     ) -> Result<(), Stop> {
         // The batch doubles until it is full, and `jump` is the step times its length.
         let (mut batch, mut jump, mut fresh, mut done) = (vec![start], step.clone(), 0, 0);

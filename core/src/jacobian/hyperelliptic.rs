@@ -4,9 +4,13 @@
 //! (u, v) + n·P + (g − deg u − n)·P' − ⌈g/2⌉·P − ⌊g/2⌋·P', where (u, v) is the affine divisor u(x) = y − v(x) = 0 and no coefficient is
 //! negative. These are the balanced divisors of Galbraith, Harrison and Mireles Morales.
 
+use super::general_sum;
 use super::group::{Group, fingerprint};
 use super::polynomials::{Polynomials, Short};
 use crate::arith::field::QuickField;
+
+/// In a small genus this multiple of P − P' has an affine part of full degree, so sums with it are the general case.
+const FIRST_MULTIPLE: u8 = 3;
 
 pub(crate) struct SplitModel<'a, F: QuickField> {
     field: &'a F,
@@ -25,7 +29,7 @@ pub(crate) struct Balanced<P> {
 }
 
 impl<'a, F: QuickField> SplitModel<'a, F> {
-    /// The class P − P' for a random point P of the curve y² = F, for the sign 1, or of its quadratic twist, for −1.
+    /// A multiple of the class P − P' for a random point P of the curve y² = F, for the sign 1, or of its quadratic twist, for −1.
     ///
     /// The point is moved to infinity, and the twist is the one that makes it rational.
     pub(crate) fn random_class(
@@ -43,7 +47,9 @@ impl<'a, F: QuickField> SplitModel<'a, F> {
             root[k] = field.mul(&half, &field.sub(&f[k + genus + 1], &field.product_at(&root, &root, k + genus + 1)));
         }
         let model = Self { field, genus, f, root };
-        let class = Balanced { n: model.zero().n - 1, ..model.zero() };
+
+        let first = Balanced { n: model.zero().n - 1, ..model.zero() };
+        let class = model.multiple(&first, &FIRST_MULTIPLE.into()).ok()?;
         Some((model, class, sign))
     }
 
@@ -71,6 +77,21 @@ impl<'a, F: QuickField> SplitModel<'a, F> {
         Balanced { v: if pairs > 0 { field.modulo(&v, &u) } else { v }, u, n: x.n + y.n + pairs as isize }
     }
 
+    /// The sum by the quick formulas, where they apply. They are worth their code only in a field of one word.
+    fn general_sum(&self, x: &Balanced<Short<F>>, y: &Balanced<Short<F>>) -> Option<Balanced<Short<F>>> {
+        let (field, g, first, second) = (self.field, self.genus, [&x.u[..], &x.v[..]], [&y.u[..], &y.v[..]]);
+        if const { size_of::<F::Elem>() > 8 } {
+            return None;
+        }
+        let [u, v] = match g {
+            _ if x.u.len() <= g || y.u.len() <= g => None,
+            2 => general_sum::sum::<F, 2>(field, &self.f, first, second),
+            3 => general_sum::sum::<F, 3>(field, &self.f, first, second),
+            _ => None,
+        }?;
+        Some(Balanced { u: field.polynomial(&u[..=g]), v: field.polynomial(&v[..g]), n: 0 })
+    }
+
     /// (f − v²)/u.
     fn residual(&self, u: &[F::Elem], v: &[F::Elem]) -> Short<F> {
         self.field.over(&self.field.minus(&self.f, &self.field.times(v, v)), u)
@@ -89,6 +110,9 @@ impl<F: QuickField> Group for SplitModel<'_, F> {
     }
 
     fn add(&self, x: &Self::Class, y: &Self::Class) -> Option<Self::Class> {
+        if let Some(sum) = self.general_sum(x, y) {
+            return Some(sum);
+        }
         let (field, g, Balanced { mut u, mut v, mut n }) = (self.field, self.genus as isize, self.compose(x, y));
         n -= self.genus.div_ceil(2) as isize;
         loop {

@@ -9,6 +9,7 @@
 
 pub(crate) mod candidates;
 pub(crate) mod elliptic;
+mod general_sum;
 mod group;
 mod hyperelliptic;
 mod plane;
@@ -116,6 +117,9 @@ impl Jacobian {
     /// The size of the search after some digits, with a table of at most `bytes`.
     pub(crate) fn search_size(&self, field: BaseField<'_>, digits: u32, bytes: f64, threads: usize) -> SearchSize {
         let ((prefixes, all), g, a) = (self.choices(field, digits), self.genus() as f64, field.degree() as f64);
+        // In genus 3 the roots rule out most candidates beforehand.
+        let (families, prefixes, all) =
+            if g == 3.0 { (prefixes, 0.7 * prefixes, 0.25 * all) } else { (prefixes, prefixes, all) };
         let fitting = libm::exp2(libm::floor(log2((bytes / 16.0).max(2.0))));
         let (babies, bits) = (libm::ceil(libm::sqrt(all)).min(MOST_BABY_STEPS).min(fitting), a * log2(field.p as f64));
         let (product, inversion) = match (field.degree(), field.p) {
@@ -132,7 +136,8 @@ impl Jacobian {
                 (batched + inversion, batched, 160.0 * babies.min(elliptic::BATCH as f64))
             }
             CurveKind::Hyperelliptic => {
-                let single = measured::CANTOR_PRODUCTS.at(g * g) * product + (0.5 * g + 1.5) * inversion;
+                let share = if g <= 3.0 && a == 1.0 { measured::GENERAL_SUM } else { 1.0 };
+                let single = share * (measured::CANTOR_PRODUCTS.at(g * g) * product + (0.5 * g + 1.5) * inversion);
                 (single, single, 2000.0 * g)
             }
             CurveKind::Plane(_) => {
@@ -140,8 +145,9 @@ impl Jacobian {
                 (single, single, 3000.0 * g + 300.0 * g * g)
             }
         };
-        let multiples =
-            1.5 * (g * bits + f64::from(digits) * bits / a + (prefixes - 1.0) * 0.6 * bits + 2.0 * log2(babies));
+        let for_a_bit = if matches!(self.kind, CurveKind::Plane(_)) { 0.75 } else { 1.5 };
+        let multiples = for_a_bit * (g + f64::from(digits) / a) * bits
+            + 1.5 * ((prefixes - 1.0).max(0.0) * 0.6 * bits + log2(babies));
         let (giants, lookup) = (all / babies, if babies > measured::CACHED_STEPS { measured::LOOKUP } else { 0.0 });
         let workers = (giants / steps::GIANT_STEPS_IN_PIECE as f64).clamp(1.0, threads as f64);
         let mut seconds = multiples * single + (babies + giants / workers) * (batched + lookup);
@@ -150,7 +156,7 @@ impl Jacobian {
             let expected = measured::SPECIAL_CASES * (multiples + babies + giants) / libm::exp2(bits);
             seconds *= libm::expm1(expected.min(50.0)) / expected;
         }
-        let families = 2 * prefixes as usize + 2;
+        let families = 2 * families as usize + 2;
         let heap_bytes =
             8.0 * libm::ceil((heap_bytes * workers + families as f64 * (candidates::BYTES + 40.0 * g)) / 8.0);
         SearchSize {

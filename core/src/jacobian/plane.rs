@@ -4,11 +4,14 @@
 //! passes through X + Y + B, and it meets the curve in a further divisor X∗Y of degree g. With such a divisor O as the origin, the sum
 //! is O∗(X∗Y), as on a cubic. Only the general case is computed, and every other is noticed.
 
+use super::group::Stop;
 use super::group::{Group, fingerprint};
 use super::polynomials::{Polynomials, Short};
 use crate::arith::field::{QuickField, univariate};
 use alloc::vec;
 use alloc::vec::Vec;
+use dashu_int::ops::BitTest;
+use dashu_int::{IBig, UBig};
 
 /// The vertical lines that are tried for each point.
 const LINES_FOR_A_POINT: usize = 30;
@@ -34,7 +37,7 @@ pub(crate) struct PlaneModel<'a, F: QuickField> {
 }
 
 impl<'a, F: QuickField> PlaneModel<'a, F> {
-    /// A random class, in random coordinates and with a random origin. The sign is 1, since there is no twist.
+    /// The class O∗O, in random coordinates and with a random origin. The sign is 1, since there is no twist.
     pub(crate) fn random_class(
         field: &'a F,
         d: usize,
@@ -55,13 +58,13 @@ impl<'a, F: QuickField> PlaneModel<'a, F> {
         };
         let mut points =
             |count: usize| (0..count).try_fold(nothing.clone(), |sum, _| model.with_random_point(&sum, random));
-        let [base, first, second] = [points(degree * d - 3 * genus)?, points(genus)?, points(genus)?];
+        let [base, first] = [points(degree * d - 3 * genus)?, points(genus)?];
         let mut rows = vec![Vec::new(); base.u.len() - 1];
         model.for_each_monomial(&base, |value| rows.iter_mut().zip(value).for_each(|(row, &c)| row.push(c)));
         (model.base, model.through_base) = (base.u, solved(field, rows)?);
         // A divisor that a chord gives is the only effective one in its class.
         model.origin = model.chord(&first, &first)?;
-        let class = model.chord(&first, &second)?;
+        let class = model.chord(&model.origin, &model.origin)?;
         Some((model, class, 1))
     }
 
@@ -178,6 +181,17 @@ impl<F: QuickField> Group for PlaneModel<'_, F> {
             [_, true] => Some(x.clone()),
             _ => self.chord(&self.origin, &self.chord(x, y)?),
         }
+    }
+
+    /// For D = O∗O, the chord of a·D and b·D is (1 − a − b)·D. So an odd multiple takes one chord, from a multiple half as large.
+    fn first_multiple(&self, _: &Self::Class, times: &UBig) -> Result<Self::Class, Stop> {
+        let (mut n, mut are_odd) = (IBig::from(times.clone()), Vec::new());
+        while !n.is_zero() {
+            are_odd.push(n.bit(0));
+            n = (IBig::ONE - &n) >> usize::from(n.bit(0));
+        }
+        let step = |x: Self::Class, &is_odd: &bool| self.chord(&x, if is_odd { &x } else { &self.origin });
+        are_odd.iter().rev().try_fold(self.origin.clone(), step).ok_or(Stop::SpecialCase)
     }
 
     fn fingerprint(&self, x: &Self::Class) -> u64 {

@@ -64,7 +64,9 @@ pub(crate) trait Polynomials: QuickField + Sized {
 
     fn times(&self, f: &[Self::Elem], g: &[Self::Elem]) -> Short<Self> {
         let mut product = self.zeros(if f.is_empty() || g.is_empty() { 0 } else { f.len() + g.len() - 1 });
-        product.iter_mut().enumerate().for_each(|(k, c)| *c = self.product_at(f, g, k));
+        if !self.convolve(f, g, &mut product) {
+            product.iter_mut().enumerate().for_each(|(k, c)| *c = self.product_at(f, g, k));
+        }
         product
     }
 

@@ -63,7 +63,7 @@ fn natural(n: &IBig) -> Result<&UBig, Stop> {
 
 impl<G: Group> BabySteps<G> {
     fn new(group: &G, class: &G::Class, stride: &IBig, total: u64, scan: &mut Scan<'_, '_>) -> Result<Self, Stop> {
-        let (step, zero) = (group.multiple(class, natural(stride)?)?, group.zero());
+        let (step, zero) = (group.first_multiple(class, natural(stride)?)?, group.zero());
         let most = (total.isqrt() + 1).min(scan.table.len() as u64 / 2);
         let words = (2 * most as usize).next_power_of_two();
         let (table, mut count, mut giant) = (&mut scan.table[..words], 0, zero.clone());
@@ -111,7 +111,7 @@ impl<G: Group> BabySteps<G> {
             }
         }
         let number = first + length - &self.stride;
-        let landed = group.multiple(class, natural(&number)?)?;
+        let landed = group.first_multiple(class, natural(&number)?)?;
         self.landing = Some((number, landed.clone()));
         Ok((self.count - 1, landed))
     }

@@ -66,6 +66,7 @@ impl LastDigits<'_> {
             return Ok(false);
         }
         let candidates = &mut Candidates { order: self.field.big_order(), families };
+        candidates.keep_real_roots();
         self.jacobian.sieve(self.field, candidates, self.size, workspace.take_dirty(self.size.table_words)?, run)?;
         if candidates.count() > MOST_SURVIVORS {
             return Ok(false);

@@ -45,10 +45,9 @@ pub(crate) enum StateKind {
     Multinomials = 27,
     /// The giant steps through a progression of orders of a Jacobian.
     GiantSteps = 28,
-    /// The first rows of the strips of a request, a batch of strips, and the claim on one.
+    /// The first lines of the strips of a request, and a batch of strips.
     StripStarts = 29,
     StripBatch = 30,
-    Strip = 31,
 }
 
 /// Builds a journal key: 128-bit FNV-1a over whole words, with a fold that carries high bits down.

@@ -110,9 +110,9 @@ impl<'w> Hypersurface<'w> {
         &self.variables
     }
 
-    /// Calls `visit` with the zeros of the form in a space, described for every formula.
-    fn with_problem<T>(&self, space: Space, visit: impl FnOnce(&[CountingProblem<'_>]) -> T) -> T {
-        let (field, form) = (self.field.field, &self.form);
+    /// Calls `visit` with the zeros of a form in a space, described for every formula.
+    fn with_problem<T>(&self, form: Form<'_>, space: Space, visit: impl FnOnce(&[CountingProblem<'_>]) -> T) -> T {
+        let (field, form) = (self.field.field, &[form]);
         let piece = [Piece { form: form[0], space, formula: &Zeros, multiplicity: 1 }];
         let is_unit = !form[0].terms.is_empty() && form[0].degree() == 0;
         visit(&[CountingProblem {
@@ -133,7 +133,9 @@ impl<'w> Hypersurface<'w> {
         let order = self.field.field.order();
         self.space.points(order.pow(count)).checked()?;
         let interval = |r| (Int::ZERO, hypersurface_ceiling(self.form[0], self.space, order.pow(r)));
-        self.with_problem(self.space, |problems| visit(problems, &UnknownCounts { count, interval: &interval }))
+        self.with_problem(self.form[0], self.space, |problems| {
+            visit(problems, &UnknownCounts { count, interval: &interval })
+        })
     }
 
     /// What [`Self::count`] would do, and the workspace that it needs.

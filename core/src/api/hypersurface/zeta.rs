@@ -16,7 +16,7 @@ use crate::geometry::{
     cone::{Cone, ConeKind, Lattices},
     eigenspace::{CohomologyBlock, Eigenspace},
 };
-use crate::geometry::{line_sections, smoothness};
+use crate::geometry::{line_sections, smoothness, transversal};
 use crate::poly::form::Form;
 use crate::poly::term::Term;
 #[cfg(feature = "full")]
@@ -86,10 +86,11 @@ impl Hypersurface<'_> {
         }
     }
 
-    /// Calls `visit` with the projective closure and its unknown factor, as they are if it is smooth.
+    /// Calls `visit` with the projective closure and its unknown factor, as they are if it is smooth. `form` is its form, in any coordinates.
     #[inline(never)]
     fn with_smooth<T>(
         &self,
+        form: Form<'_>,
         visit: impl FnOnce(&[CountingProblem<'_>], &UnknownWeilFactor<'_>) -> Result<T>,
     ) -> Result<T> {
         let bounds = WeilBounds::of_hypersurface(self.field.field, self.form[0])?;
@@ -103,8 +104,8 @@ impl Hypersurface<'_> {
             knowledge: Knowledge::SmoothHypersurface,
             root_test: None,
         };
-        self.with_problem(self.closure(), |problems| {
-            with_cohomology(problems, self.form[0], 1, |problems| visit(problems, &unknown))
+        self.with_problem(form, self.closure(), |problems| {
+            with_cohomology(problems, form, 1, |problems| visit(problems, &unknown))
         })
     }
 
@@ -187,9 +188,51 @@ impl Hypersurface<'_> {
         Cost::of(boundary.max(sides).max(line_sections::bytes(degree)), 0.0)
     }
 
-    /// The workspace that [`Self::zeta_plan`] needs, which is little: it is used only to complete a square.
+    /// The workspace that [`Self::zeta_plan`] needs, which is little: it is used only to complete a square, or to change coordinates.
     pub fn zeta_plan_bytes(&self) -> usize {
-        Hyperelliptic::variable(self).map_or(0, |_| Hyperelliptic::bytes(self) as usize)
+        Hyperelliptic::variable(self)
+            .map_or(0.0, |_| Hyperelliptic::bytes(self))
+            .max(room::<Term>(self.moved_terms() as Real)) as usize
+    }
+
+    /// The room for terms that it takes to move a plane curve for the strip recurrence, if it needs that.
+    fn moved_terms(&self) -> usize {
+        let (field, form) = (self.field.field, self.form[0]);
+        if self.is_curve() && transversal::needs_moving(field, form) {
+            transversal::most_terms(field, form.degree())
+        } else {
+            0
+        }
+    }
+
+    /// The form of a smooth closure, in the coordinates that make it the cheaper within `budget` bytes. Moved terms stay in the workspace.
+    #[inline(never)]
+    fn cheaper_form<'a, 'r: 'a>(
+        &'a self,
+        options: &Options,
+        budget: Real,
+        workspace: &mut Workspace<'r>,
+    ) -> Result<Form<'a>> {
+        let (mut scratch, own) = (workspace.scope(), self.form[0]);
+        let Some(terms) =
+            scratch.take::<Term>(self.moved_terms()).ok().filter(|terms| !terms.is_empty() && options.allows_strip())
+        else {
+            return Ok(own);
+        };
+        let count = transversal::write_moved(self.field.field, own, terms);
+        let price = |form: Form<'_>, held: Real| {
+            self.with_smooth(form, |problems, unknown| {
+                let held = held + room::<Int>(unknown.length() as Real);
+                Ok(Trial { problems, effort: 0 }.estimate(unknown, options, budget - held)?.cost.above(held))
+            })
+        };
+        let moved = (count > 0)
+            .then(|| price(Form { terms: &terms[..count], ..own }, room::<Term>(count as Real)).ok())
+            .flatten();
+        if moved.is_none_or(|moved| price(own, 0.0).is_ok_and(|cost| !moved.beats(&cost, budget))) {
+            return Ok(own);
+        }
+        Ok(Form { terms: bytemuck::cast_slice(workspace.take_words(count * size_of::<Term>())?), ..own })
     }
 
     /// What [`Self::zeta`] would do if the hypersurface is smooth, and the workspace that it needs.
@@ -200,6 +243,8 @@ impl Hypersurface<'_> {
         self.check_shape()?;
         let (before, mut workspace) = (workspace.used(), workspace.scope());
         let cover = Hyperelliptic::find(self, &mut workspace)?;
+        let form =
+            if cover.is_some() { self.form[0] } else { self.cheaper_form(options, options.memory, &mut workspace)? };
         let price = |problems: &[CountingProblem<'_>], unknown: &dyn Unknown| -> Result<(u32, Cost)> {
             let answer = unknown.length();
             let held = room::<Int>(answer as Real) + (workspace.used() - before) as Real;
@@ -212,9 +257,9 @@ impl Hypersurface<'_> {
             let (digits, cost) = self.with_cover(&cover, |problems, unknown| price(problems, unknown))?;
             return cost.admit(digits, options);
         }
-        let (digits, cost) = self.with_smooth(|problems, unknown| price(problems, unknown))?;
+        let (digits, cost) = self.with_smooth(form, |problems, unknown| price(problems, unknown))?;
         let sieved = |problems: &[CountingProblem<'_>]| price(problems, &self.singular_curve()).ok();
-        let singular = self.is_curve().then(|| self.with_problem(self.closure(), sieved)).flatten();
+        let singular = self.is_curve().then(|| self.with_problem(self.form[0], self.closure(), sieved)).flatten();
         let bytes = singular.map_or(0.0, |(_, cost)| cost.bytes).min(options.memory);
         cost.then(Cost::of(bytes, 0.0)).then(smoothness::cost(self.field.field, self.form[0])).admit(digits, options)
     }
@@ -241,8 +286,8 @@ impl Hypersurface<'_> {
             line_sections::bound_orbits(field.p, form, &mut sieve.bounds, workspace.scope())?;
         }
         let answer = self.answer(sieve.length(), workspace)?;
-        let (found, plan) =
-            self.with_problem(self.closure(), |problems| prove(problems, &sieve, answer, run, workspace.scope()))?;
+        let (found, plan) = self
+            .with_problem(form, self.closure(), |problems| prove(problems, &sieve, answer, run, workspace.scope()))?;
         let (lpoly, points) = (&answer[..found.length as usize], [found.points, found.components]);
         let zeta = Factored { lpoly, above: true, points, dimension: 1 };
         Ok(Proved { zeta, plan, justification: justification::SIEVE })
@@ -263,12 +308,17 @@ impl Hypersurface<'_> {
         let cover = Hyperelliptic::find(self, workspace)?;
         let (is_smooth, test_bytes) =
             if cover.is_some() { (true, 0) } else { self.test_smoothness(&mut run, workspace.scope())? };
+        let form = if is_smooth && cover.is_none() {
+            self.cheaper_form(options, run.budget(workspace), workspace)?
+        } else {
+            self.form[0]
+        };
         let mut prove_factor = |problems: &[CountingProblem<'_>], unknown: &UnknownWeilFactor<'_>| {
             self.prove_factor(problems, unknown, &mut run, workspace)
         };
         let mut proved = match &cover {
             Some(cover) => self.with_cover(cover, &mut prove_factor),
-            None if is_smooth => self.with_smooth(&mut prove_factor),
+            None if is_smooth => self.with_smooth(form, &mut prove_factor),
             None => self.prove_singular(&mut run, workspace),
         };
         let Proved { zeta, plan, justification } = proved.as_mut().map_err(|error| *error)?;

@@ -92,6 +92,22 @@ impl Field for Montgomery {
 }
 
 impl QuickField for Montgomery {
+    #[inline(always)]
+    fn convolve(&self, f: &[u64], g: &[u64], product: &mut [u64]) -> bool {
+        // At most 2^8 products of 28 bits fit a word.
+        let fits = self.p >> 28 == 0 && f.len() >> 8 == 0;
+        if fits && !g.is_empty() {
+            for (i, &x) in f.iter().enumerate() {
+                product[i..]
+                    .iter_mut()
+                    .zip(g)
+                    .for_each(|(sum, &y)| *sum = sum.wrapping_add(u64::from(x as u32) * u64::from(y as u32)));
+            }
+            product.iter_mut().for_each(|sum| *sum = self.reduce((*sum).into()));
+        }
+        fits
+    }
+
     fn with_coordinates(&self, mut coordinates: impl Iterator<Item = u64>) -> u64 {
         self.mul(&coordinates.next().unwrap_or(0), &self.radix[1])
     }

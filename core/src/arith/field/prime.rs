@@ -30,9 +30,17 @@ impl Prime {
 
     /// The primes in a range, in order.
     pub fn range(range: core::ops::Range<u64>) -> impl Iterator<Item = Self> + Clone {
-        (range.start..range.end.min(Self::LIMIT + 1))
-            .filter(|n| n % 2 == 1 || *n == 2)
-            .filter_map(|n| Self::new(n).ok())
+        let range = range.start..range.end.min(Self::LIMIT + 1);
+        #[cfg(feature = "full")]
+        let primes = range
+            .contains(&2)
+            .then_some(2)
+            .into_iter()
+            .chain(crate::arith::prime_sieve::OddPrimes::new(range))
+            .map(Self);
+        #[cfg(not(feature = "full"))]
+        let primes = range.filter_map(|n| Self::new(n).ok());
+        primes
     }
 
     /// The prime as a number.

@@ -171,6 +171,7 @@ impl Forest {
             (0..size).flat_map(|k| pairs.iter().map(move |&(i, j)| (k * c + i, (k * size + column) * c + j))).collect()
         };
         let pattern = (0..size).flat_map(|column| pairs.iter().map(move |pairs| entry(column, pairs))).collect();
+        let start = matrix.wants_last_column().then(|| (1..=size).map(|i| IBig::from(u8::from(i == size))).collect());
         let growth = log2(matrix.norm(needs.last().map_or(1, |need| need.length)));
         Self {
             matrix,
@@ -179,7 +180,7 @@ impl Forest {
             span,
             position: 0,
             moves: Vec::new(),
-            prefixes: vec![None],
+            prefixes: vec![start],
             products: Vec::new(),
             leaves: Vec::new(),
             pattern,
@@ -199,7 +200,11 @@ impl Forest {
         later: &[IBig],
         earlier: &[IBig],
     ) -> Result<PolynomialMatrix> {
-        multiplier.products(later, later.len() / self.matrix.size, earlier, &self.pattern)
+        let size = self.matrix.size;
+        if self.matrix.wants_last_column() && earlier.len() == size {
+            return multiplier.products(later, size, earlier, &vec![(0..size).map(|k| (k, k)).collect()]);
+        }
+        multiplier.products(later, later.len() / size, earlier, &self.pattern)
     }
 
     /// A short product, with every entry in the same number of limbs.
@@ -331,7 +336,11 @@ impl Forest {
             return Ok(None);
         }
         let modulus = modulus(needs);
-        let product = product.map(|product| multiplier.reduce(product, &modulus)).transpose()?;
+        // A column is quicker to reduce afterwards than a matrix is beforehand.
+        let narrow = |product: &PolynomialMatrix| {
+            if self.matrix.wants_last_column() { Ok(product.clone()) } else { multiplier.reduce(product, &modulus) }
+        };
+        let product = product.map(narrow).transpose()?;
         let prefix = prefix.map(|prefix| multiplier.reduce(prefix, &modulus)).transpose()?;
         let (Some(later), Some(earlier)) = (&product, &prefix) else { return Ok(product.or(prefix)) };
         let whole = self.multiply(multiplier, later, earlier)?;

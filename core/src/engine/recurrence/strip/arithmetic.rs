@@ -1,11 +1,13 @@
-//! The two layouts of the residues of a strip: the limbs of doubles on the lanes of a vector, and the ring's own on one lane.
+//! The layouts of the residues of a strip: limbs of doubles on the lanes of a vector, or on one lane [halves](super::halves) of a word or the
+//! ring's own.
 
+use super::halves::Halves;
 use super::shape::StripShape;
 use crate::arch::Kernel;
 #[cfg(feature = "full")]
 use crate::arch::lanes::FloatLanes;
 #[cfg(feature = "full")]
-use crate::arith::limbs::{EXACT, Limbs, MOST_WORDS, Radix};
+use crate::arith::limbs::{Limbs, MOST_WORDS, Radix};
 use crate::arith::residues::{Residue, ResidueRing, Residues};
 use crate::arith::ring::Ring;
 use crate::engine::request::Request;
@@ -54,29 +56,29 @@ pub(crate) trait StripArithmetic: Copy {
 #[derive(Clone, Copy)]
 pub(crate) enum StripLayout {
     InRing,
+    Halves(Halves),
     #[cfg(feature = "full")]
     Doubles(Kernel, Radix),
 }
 
 impl StripLayout {
-    /// That of a kernel: the fewest limbs of doubles that keep a step exact, if there are any.
+    /// That of a kernel: the fewest limbs that keep a step exact, if there are any.
     ///
     /// With H the bound on a limb, a sum has coefficients of total size at most the weight, and one product whose first factor is at
     /// most d·H, or else a product for each residue of a line. So each of its limbs is at most H·(weight + 2da·L·H).
-    #[cfg_attr(not(feature = "full"), expect(unused_variables, reason = "a small build has no doubles"))]
     pub(crate) fn of(shape: &StripShape<'_>, kernel: Kernel) -> Self {
+        let Request { field, face, .. } = shape.request;
+        let sizes = face.monomials().flat_map(|(_, group)| group).map(|term| term.coefficient.unsigned_abs() as Real);
+        let weight = shape.d as Real * sizes.sum::<Real>() * field.coefficient_growth();
+        let largest_sum = |limbs: usize, bound: Real| bound * (weight + (shape.line() * limbs) as Real * bound);
+        if kernel == Kernel::Portable32 {
+            return Halves::new(shape.p, shape.digits, |bound, most| largest_sum(2, bound) < most)
+                .map_or(Self::InRing, Self::Halves);
+        }
         #[cfg(feature = "full")]
-        if kernel > Kernel::Portable32 && shape.width.bytes() <= 8 * MOST_WORDS {
-            let Request { field, face, .. } = shape.request;
-            let sizes =
-                face.monomials().flat_map(|(_, group)| group).map(|term| term.coefficient.unsigned_abs() as Real);
-            let weight = shape.d as Real * sizes.sum::<Real>() * field.coefficient_growth();
-            let is_exact = |radix: &Radix| {
-                radix.limb_bound() * (weight + (shape.line() * radix.limbs) as Real * radix.limb_bound()) < EXACT
-            };
-            if let Some(radix) =
-                (1..=MOST_LIMBS).filter_map(|limbs| Radix::new(shape.p, shape.digits, limbs)).find(is_exact)
-            {
+        if shape.width.bytes() <= 8 * MOST_WORDS {
+            let mut radices = (1..=MOST_LIMBS).filter_map(|limbs| Radix::new(shape.p, shape.digits, limbs));
+            if let Some(radix) = radices.find(|radix| radix.is_exact(|bound| largest_sum(radix.limbs, bound))) {
                 return Self::Doubles(kernel.of_doubles(), radix);
             }
         }
@@ -85,7 +87,7 @@ impl StripLayout {
 
     pub(crate) fn lanes(self) -> usize {
         match self {
-            Self::InRing => 1,
+            Self::InRing | Self::Halves(_) => 1,
             #[cfg(feature = "full")]
             Self::Doubles(kernel, _) => kernel.double_lanes(),
         }
@@ -95,6 +97,7 @@ impl StripLayout {
     pub(crate) fn scalar_bytes(self, shape: &StripShape<'_>) -> (usize, usize) {
         match self {
             Self::InRing => (shape.width.bytes(), shape.width.bytes()),
+            Self::Halves(_) => (8, 4),
             #[cfg(feature = "full")]
             Self::Doubles(_, radix) => (8 * radix.limbs, 8),
         }
@@ -105,8 +108,12 @@ impl StripLayout {
         use crate::tuning::strip as measured;
         let (line, width) = (shape.line() as Real, shape.width);
         let (shorts, products, sums) =
-            ((3 * shape.d * shape.taps()) as Real, line * (line + 1.0) + 2.0, 2.5 * line + 2.0);
+            ((3 * shape.d * shape.taps) as Real, line * (line + 1.0) + 2.0, 2.5 * line + 2.0);
         let own = match self {
+            Self::Halves(_) => {
+                let speed = crate::tuning::instructions::HALF_WORD;
+                (2.0 * shorts + 3.0 * products) * speed.product.at(1.0) + sums * speed.entry.at(1.0)
+            }
             Self::InRing => {
                 (shorts + products) * width.term_seconds().max(measured::LEAST_PRODUCT) + sums * width.product_seconds()
             }

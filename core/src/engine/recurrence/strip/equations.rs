@@ -117,7 +117,7 @@ impl<'w> Equations<'w> {
     pub(crate) fn bytes(shape: &StripShape<'_>) -> (Real, Real) {
         let (sources, square) =
             (shape.request.face.monomials().count() * shape.a * shape.a, shape.room(shape.line() * shape.line()));
-        (2.0 * shape.room(sources) + room::<StripTap>(shape.taps() as Real) + square, square)
+        (2.0 * shape.room(sources) + room::<StripTap>(shape.taps as Real) + square, square)
     }
 
     pub(crate) fn seconds(shape: &StripShape<'_>) -> Real {
@@ -130,7 +130,7 @@ impl<'w> Equations<'w> {
         let sources =
             request.face.coefficient_matrices(Unramified { ring, modulus: request.field.modulus }, workspace)?;
         let (taps, inverse, mut count) =
-            (workspace.take::<StripTap>(shape.taps())?, ring.take(size * size, workspace)?, 0);
+            (workspace.take::<StripTap>(shape.taps)?, ring.take(size * size, workspace)?, 0);
         for coordinate in 0..shape.a {
             for_each_tap(shape, coordinate, &mut |tap| (taps[count], count) = (tap, count + 1));
         }

@@ -60,7 +60,7 @@ pub(crate) fn cost(shape: &StripShape<'_>) -> Cost {
     let buffers = shape.room(matrices::source_count(shape) + shape.state() + rows) + Windows::bytes(shape);
     let strips = equations + solving.max(buffers + step::scratch_bytes(shape, StripLayout::InRing));
     let singly = Periods::of(request).margin as f64 * StripLayout::InRing.step_seconds(shape) + tuning::leaps::ROW;
-    let sources = (5 * shape.line() * shape.d * shape.taps()) as f64 * tuning::strip::ENTRY;
+    let sources = (5 * shape.line() * shape.d * shape.taps) as f64 * tuning::strip::ENTRY;
     Cost::of(
         shared + edge.max(strips),
         request.row_count() * singly + Equations::seconds(shape) + sources + Windows::seconds(shape),

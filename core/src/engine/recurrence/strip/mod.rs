@@ -9,6 +9,7 @@
 pub(crate) mod arithmetic;
 pub(crate) mod edge;
 pub(crate) mod equations;
+pub(crate) mod halves;
 #[cfg(feature = "alloc")]
 pub(crate) mod leaps;
 #[cfg(feature = "alloc")]

@@ -20,6 +20,8 @@ pub(crate) struct StripShape<'a> {
     /// The degree d of the form, and the degree a of the field.
     pub(crate) d: usize,
     pub(crate) a: usize,
+    /// The products in one of the sums of a step, over all coordinates, at most.
+    pub(crate) taps: usize,
     /// The digits and the width of the strips, and those of their first lines.
     pub(crate) digits: u32,
     pub(crate) width: Width,
@@ -30,7 +32,7 @@ pub(crate) struct StripShape<'a> {
 impl<'a> StripShape<'a> {
     #[inline(never)]
     pub(crate) fn of(request: &'a Request<'a>) -> Result<Self> {
-        let (p, d, top) = (request.field.p, request.face.degree(), &request.levels[0]);
+        let (p, d, a, top) = (request.field.p, request.face.degree(), request.field.degree(), &request.levels[0]);
         let (last, always) = (p * periods(top).max(1) as u64 - 1, 2 * (d as u64 * (top.power + 2)).ilog(p));
         // A short strip divides by fewer factors p than that. Its first line must then be right to all its digits.
         let (by_divisions, on_edge) = (factorial_valuation(last, p), last.ilog(p));
@@ -41,7 +43,8 @@ impl<'a> StripShape<'a> {
             request,
             p,
             d,
-            a: request.field.degree(),
+            a,
+            taps: request.face.monomials().filter(|(y, _)| y[1] > 0).count() * a * a,
             digits,
             width: Width::of(p, digits)?,
             edge_digits,
@@ -65,11 +68,6 @@ impl<'a> StripShape<'a> {
     /// The residues of the state of a strip, which is its last d lines.
     pub(crate) fn state(&self) -> usize {
         self.d * self.line()
-    }
-
-    /// The products in one of the sums of a step, over all coordinates, at most.
-    pub(crate) fn taps(&self) -> usize {
-        self.request.face.monomials().filter(|(y, _)| y[1] > 0).count() * self.a * self.a
     }
 
     /// The strips of the first levels.

@@ -21,6 +21,7 @@ use crate::arith::natural::split_natural;
 use crate::arith::residues::{ResidueRing, Residues, with_ring};
 use crate::arith::ring::Ring;
 use crate::profile::{RESIDUE_WORDS, Real, STEPS_FOR_AN_INVERSION};
+#[cfg(feature = "full")]
 use crate::runtime::error::Error;
 use crate::runtime::fault::{Result, ensure};
 use crate::runtime::workspace::{Workspace, room_for};
@@ -64,7 +65,7 @@ struct TypedLanes<'a, A: StripArithmetic> {
 /// The scratch of [`StripSetting::with_lanes`].
 pub(crate) fn scratch_bytes(shape: &StripShape<'_>, layout: StripLayout) -> Real {
     let ((scalar, short), line, lanes) = (layout.scalar_bytes(shape), shape.line(), layout.lanes());
-    room_for(short, (3 * shape.taps()) as Real)
+    room_for(short, (3 * shape.taps) as Real)
         + room_for(scalar, (line * line + STEPS_FOR_AN_INVERSION) as Real)
         + room_for(scalar * lanes, (2 + line + 2 * shape.state()) as Real)
         + (8 * (lanes - 1)) as Real
@@ -85,6 +86,7 @@ impl StripSetting<'_> {
     /// Sets up lanes whose states are zero, and gives them to `work`.
     pub(crate) fn with_lanes(self, layout: StripLayout, scratch: Workspace<'_>, work: LaneWork<'_>) -> Result<()> {
         match layout {
+            StripLayout::Halves(halves) => self.set_up(halves, scratch, work),
             StripLayout::InRing => with_ring!(self.ring, ring => self.set_up(InRing(ring), scratch, work)),
             #[cfg(feature = "full")]
             StripLayout::Doubles(kernel, radix) => {

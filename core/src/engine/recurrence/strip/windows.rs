@@ -84,7 +84,7 @@ impl<'a> Windows<'a> {
     pub(crate) fn seconds(shape: &StripShape<'_>) -> Real {
         let of_level = |level: &Level| {
             let beyond = monomial::count(3, level.columns as i64 - 2 * shape.d as i64 - 3)
-                * (shape.taps() + shape.d * shape.a * shape.a) as Real;
+                * (shape.taps + shape.d * shape.a * shape.a) as Real;
             level.count
                 * (shape.request.window_length(level).min(length(shape) as Real) + level.columns as Real + beyond)
         };

@@ -11,23 +11,46 @@ use crate::profile::MAX_LANES;
 /// The fewest limbs that keep a step exact. A limb of a partial sum is at most the gross weight times the bound on a limb, and one of
 /// a·S − b·T, once S and T are carried, at most twice the largest factor times that bound.
 pub(crate) fn radix(sizes: &StepSizes, digits: u32) -> Option<Radix> {
-    let is_exact = |radix: &Radix| sizes.gross_weight.max(2.0 * sizes.factor) * radix.limb_bound() < EXACT;
+    let is_exact = |radix: &Radix| {
+        sizes.gross_weight.max(2.0 * sizes.factor) * radix.limb_bound() < EXACT
+            || radix.limbs == 1 && may_split(sizes, radix)
+    };
     (1..=MOST_LIMBS).filter_map(|limbs| Radix::new(sizes.p, digits, limbs)).find(is_exact)
+}
+
+/// Whether one limb will do if a·S and b·T are each reduced by itself, as a double and its rounding error.
+///
+/// The quotient of either by R is below 2^45, so it is off by less than 0.51, and that error is below R/100. A value then stays below
+/// 1.1·R.
+fn may_split(sizes: &StepSizes, radix: &Radix) -> bool {
+    sizes.factor * sizes.weight < 3e13 && 2.2 * sizes.gross_weight * radix.limb_bound() < EXACT
+}
+
+/// How a·S − b·T is kept exact.
+#[derive(Clone, Copy, PartialEq)]
+enum Products {
+    /// It is small enough as it is.
+    Direct,
+    /// S and T are carried first.
+    Carried,
+    /// See [`may_split`].
+    Split,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Doubles<V: FloatLanes, const L: usize> {
     limbs: Limbs<V, L>,
-    /// Whether S and T must be carried before they are multiplied.
-    carries_sums: bool,
+    products: Products,
 }
 
 impl<V: FloatLanes, const L: usize> Doubles<V, L> {
     pub(crate) fn new(lanes: V, radix: Radix, sizes: &StepSizes) -> Self {
-        Self {
-            limbs: Limbs::new(lanes, radix),
-            carries_sums: 2.0 * sizes.factor * sizes.weight * radix.limb_bound() >= EXACT,
-        }
+        let products = match 2.0 * sizes.factor * radix.limb_bound() {
+            size if size * sizes.weight < EXACT => Products::Direct,
+            size if size < EXACT => Products::Carried,
+            _ => Products::Split,
+        };
+        Self { limbs: Limbs::new(lanes, radix), products }
     }
 
     #[inline(always)]
@@ -38,6 +61,13 @@ impl<V: FloatLanes, const L: usize> Doubles<V, L> {
             #[inline(always)]
             |x, _| self.limbs.lanes.multiplied(short, x),
         )
+    }
+
+    /// The product of a factor and a sum of one limb. This needs fused products, which all lanes of vectors have.
+    #[inline(always)]
+    fn reduced_product(&self, short: V::Doubles, x: [V::Doubles; L]) -> [V::Doubles; L] {
+        let (lanes, rounded) = (self.limbs.lanes, self.scaled(short, x));
+        [lanes.subtracted(self.limbs.carry(rounded)[0], lanes.minus_product(rounded[0], short, x[0])); L]
     }
 }
 
@@ -108,11 +138,14 @@ impl<V: FloatLanes, const L: usize> Arithmetic for Doubles<V, L> {
 
     #[inline(always)]
     fn fold(&self, sum: Self::Sum) -> Self::Folded {
-        if self.carries_sums { self.limbs.carry(sum) } else { sum }
+        if self.products == Products::Carried { self.limbs.carry(sum) } else { sum }
     }
 
     #[inline(always)]
     fn combine(&self, a: &V::Doubles, s: &Self::Folded, minus_b: &V::Doubles, t: Self::Sum) -> Self::Value {
+        if L == 1 && self.products == Products::Split {
+            return self.add(self.reduced_product(*a, *s), self.reduced_product(*minus_b, t));
+        }
         self.limbs.carry(self.limbs.add_multiple(self.scaled(*a, *s), *minus_b, &self.fold(t)))
     }
 

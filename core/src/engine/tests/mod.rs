@@ -1,5 +1,7 @@
 //! Every engine and kernel against a naive power.
 
+mod strips;
+
 use super::request::Level;
 use super::*;
 use crate::arch::Kernel;
@@ -9,6 +11,7 @@ use crate::poly::form::Form;
 use crate::poly::monomial::Monomials;
 use crate::poly::term::{Exponents, GENERATOR, Term};
 use crate::runtime::algorithm::Algorithm;
+use crate::runtime::recurrence_kind::RecurrenceKind;
 use core::num::NonZero;
 use dashu_int::IBig;
 use dashu_int::ops::RemEuclid;
@@ -123,22 +126,24 @@ fn naive(request: &Request<'_>) -> Windows {
 }
 
 fn linear(kernel: Kernel) -> Options {
-    Options::default().algorithm(Some(Algorithm::Linear)).kernel(kernel)
+    Options::default().algorithm(Some(Algorithm::Linear)).recurrence(Some(RecurrenceKind::Deformation)).kernel(kernel)
 }
 
 /// The kernels that this machine can run. The standard library's own detection must agree that no other could be run.
 fn kernels() -> impl Iterator<Item = Kernel> {
-    #[cfg(all(feature = "simd", target_arch = "x86_64"))]
+    #[cfg(target_arch = "x86_64")]
     let has_vectors = [
+        false,
         std::is_x86_feature_detected!("avx2")
             && std::is_x86_feature_detected!("fma")
             && std::is_x86_feature_detected!("bmi2"),
+        std::is_x86_feature_detected!("avx512f") && std::is_x86_feature_detected!("avx512dq"),
         std::is_x86_feature_detected!("avx512ifma") && std::is_x86_feature_detected!("avx512vl"),
     ];
-    #[cfg(not(all(feature = "simd", target_arch = "x86_64")))]
-    let has_vectors = [false; 2];
+    #[cfg(not(target_arch = "x86_64"))]
+    let has_vectors = [cfg!(target_arch = "aarch64"), false, false, false];
     let available: Vec<bool> = Kernel::ALL.iter().map(|kernel| kernel.is_available()).collect();
-    assert_eq!(available, [[true; 2], has_vectors].concat());
+    assert_eq!(available, [&[true; 2], &has_vectors.map(|has| has && cfg!(feature = "simd"))[..]].concat());
     Kernel::ALL.iter().copied().filter(|kernel| kernel.is_available())
 }
 
@@ -189,7 +194,8 @@ fn every_engine_and_kernel_agrees_with_a_naive_power() {
             #[cfg(feature = "alloc")]
             for algorithm in [Algorithm::Expand, Algorithm::Sqrt] {
                 for kernel in kernels().skip(1) {
-                    let options = Options::default().algorithm(Some(algorithm)).kernel(kernel);
+                    let recurrence = (algorithm == Algorithm::Sqrt).then_some(RecurrenceKind::Deformation);
+                    let options = Options::default().algorithm(Some(algorithm)).recurrence(recurrence).kernel(kernel);
                     assert_eq!(computed(request, &options), expected, "{algorithm} on {kernel:?}");
                 }
             }
@@ -211,7 +217,7 @@ fn every_kernel_agrees_with_the_portable_one_at_larger_primes_and_on_threads() {
             let expected = computed(request, &linear(Kernel::Portable));
             #[cfg(feature = "alloc")]
             for memory in [20000, 1 << 30] {
-                let options = Options::default()
+                let options = linear(Kernel::FASTEST)
                     .algorithm(Some(Algorithm::Sqrt))
                     .memory(memory)
                     .threads(NonZero::new(2).unwrap(), join);
@@ -299,7 +305,9 @@ fn every_engine_gives_the_selected_columns_of_a_coset() {
             nonzero += expected.values().flatten().filter(|entry| *entry != "0").count();
             thin += usize::from(recurrence::deformation::window::WindowShape::of(request).is_thin());
             let options = Options::default().pace(NonZero::new(rng.u32(1..9)).unwrap());
-            let engines: [&dyn Engine; 4] = [&Linear, &multinomials::Multinomials, &sparse_expand::SparseExpand, &Sqrt];
+            let usual = recurrence::for_face(request.field, &request.face);
+            let engines: [&dyn Engine; 4] =
+                [&Linear(usual), &multinomials::Multinomials, &sparse_expand::SparseExpand, &Sqrt(usual)];
             for (number, engine) in engines
                 .into_iter()
                 .enumerate()
