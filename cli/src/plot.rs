@@ -5,7 +5,7 @@ use crate::failure::{Failure, Result};
 use crate::input::lines::Lines;
 use crate::input::results::{Item, Results, Row};
 use crate::terminal::{inert, print};
-use arithzeta_core::{BigInteger, Goal, Options, Prime, TraceDistribution};
+use arithzeta_core::{BigInteger, Options, Prime, TraceDistribution};
 use plotters::prelude::*;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -42,8 +42,7 @@ struct Trace {
 fn is_singular_fibre(Row { table, p, .. }: &Row, a_1: &BigInteger) -> bool {
     let is_smooth = || {
         let scheme = table.curve.as_ref().ok()?.system.scheme(&Prime::new(*p).ok()?.into()).ok()?;
-        // A singular cubic needs no engine, so a plan shows it at little cost.
-        Some(scheme.plan(Goal::Zeta, None, &Options::default()).ok()?.engine.is_some())
+        Some(scheme.zeta(None, &Options::default(), &mut ()).ok()?.genus == Some(1))
     };
     !table.is_own && table.genus() == Some(1) && matches!(a_1.to_i64(), Some(-1..=1)) && is_smooth() == Some(false)
 }

@@ -16,6 +16,7 @@ use crate::runtime::error::{Error, ErrorKind, Result};
 use crate::runtime::key::{Key, StateKind};
 use crate::runtime::monitor::{Journal, Monitor};
 use crate::runtime::options::Options;
+use crate::runtime::parallel::in_parallel;
 use crate::runtime::parallel::map_in_parallel;
 use crate::runtime::saved::{self, saved_fields};
 use alloc::vec::Vec;
@@ -31,6 +32,7 @@ const MOST_IN_BLOCK: f64 = 1e7;
 /// A batch of primes lasts about this long.
 const BATCH_SECONDS: f64 = 0.25;
 const MOST_IN_BATCH: usize = 512;
+
 /// A prime that takes longer than this runs on its own, with all the threads and the monitor.
 const LONGEST_IN_BATCH_SECONDS: f64 = 2.0;
 /// The memory that makes another thread worth while in a second visit, and that a waiting result takes.
@@ -167,14 +169,30 @@ impl<'a> Runner<'a> {
         Ok(())
     }
 
-    /// Grows the forests until they have served every prime up to `last`.
+    /// Grows the forests until they have served every prime up to `last`. Those of one curve are alike, so they go side by side.
     fn grow(&mut self, progress: &mut Progress, last: u64) -> Result<()> {
-        let mut multiplier = BatchMultiplier::new(self.options);
-        for i in 0..progress.forests.len() {
-            while progress.forests[i].next_prime().is_some_and(|next| next <= last) {
-                let seconds = progress.forests[i].advance(&mut multiplier)?;
-                self.save_and_tick(progress, seconds / self.options.threads as f64)?;
-            }
+        let (options, workers) = (self.options, self.options.workers(progress.forests.len() as f64));
+        let mut multipliers: Vec<_> = (0..workers).map(|_| (BatchMultiplier::new(options), 0.0)).collect();
+        let is_behind = |forest: &Forest| forest.next_prime().is_some_and(|next| next <= last);
+        // A forest whose leaves are mere columns may run ahead, so that its thread is not idle.
+        let may_grow = |forest: &Forest| {
+            is_behind(forest) || workers > 1 && forest.next_prime().is_some() && forest.matrix.wants_last_column()
+        };
+        while progress.forests.iter().any(is_behind) {
+            let mut growing: Vec<&mut Forest> = progress.forests.iter_mut().filter(|forest| may_grow(forest)).collect();
+            growing.sort_by_key(|forest| forest.next_prime());
+            growing.truncate(workers);
+            let count = growing.len();
+            in_parallel(options, count, &mut growing, &mut multipliers[..count], &|forest, own| {
+                let (forest, (multiplier, seconds)) = (&mut *forest[0], &mut own[0]);
+                *seconds = forest.advance(multiplier)?;
+                while count > 1 && *seconds < BATCH_SECONDS && may_grow(forest) && !forest.has_long_moves() {
+                    *seconds += forest.advance(multiplier)?;
+                }
+                Ok(())
+            })?;
+            let seconds: f64 = multipliers.iter_mut().map(|(_, seconds)| core::mem::take(seconds)).sum();
+            self.save_and_tick(progress, seconds / options.threads as f64)?;
         }
         Ok(())
     }

@@ -194,6 +194,12 @@ impl Forest {
         self.next_prime
     }
 
+    /// Whether its newest product is so large that the next move may take a good part of a second.
+    pub(crate) fn has_long_moves(&self) -> bool {
+        const LONG_BITS: usize = 1 << 26;
+        self.products.last().is_some_and(|product| bits(product) * product.len() > LONG_BITS)
+    }
+
     fn multiply(
         &self,
         multiplier: &mut BatchMultiplier<'_>,

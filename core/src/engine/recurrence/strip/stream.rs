@@ -34,6 +34,8 @@ struct Header {
     unreported: u64,
 }
 
+const SHORT_BATCH_SECONDS: Real = 0.05;
+
 const HEADER_WORDS: usize = size_of::<Header>() / 8;
 
 fn slot_bytes(shape: &StripShape<'_>, lanes: usize) -> Real {
@@ -177,7 +179,8 @@ impl Batching for Batches<'_> {
     fn advance(&self, slot: &mut [u64], scratch: Workspace<'_>) -> Result<()> {
         let (header, states, windows) = self.open(slot);
         let (strips, end, setting) = (self.batch(header.number), self.end(header.number), self.windows.setting);
-        let steps = (slice_seconds(self.step_seconds, end as Real * self.step_seconds) / self.step_seconds) as u64;
+        // Batches differ in length, so all take slices as for a short one. No thread then waits long for another.
+        let steps = (slice_seconds(self.step_seconds, SHORT_BATCH_SECONDS) / self.step_seconds) as u64;
         let lines = header.line..end.min(header.line + steps.min(self.pace));
         (header.line, header.unreported) = (lines.end, header.unreported + lines.end - lines.start);
         setting.with_lanes(self.layout, scratch, &mut |lanes| {
