@@ -23,6 +23,11 @@ Examples:
 Exit status:
   0 success, 1 verify found a wrong result, 2 bad input, 3 refused, 4 an internal check failed";
 
+const DIRICHLET_EXAMPLES: &str = "\
+Examples:
+  arithzeta dirichlet \"y^2 + y = x^3 - x^2\" --terms 100
+  arithzeta dirichlet \"y^2 = x^5 - x + 1\" --terms 1e6 --euler-factor 2=1 --format gp";
+
 const VERIFY_INPUT: &str = "Files of JSON results or of lpdata, or - for standard input. With --lpoly, the equations";
 const VERIFY_EXAMPLES: &str = "\
 Examples:
@@ -49,6 +54,9 @@ pub(crate) enum Command {
         #[command(subcommand)]
         question: Question,
     },
+    /// List the coefficients of a curve's L-series over Q, or of the zeta function of any other scheme over Z
+    #[command(after_help = DIRICHLET_EXAMPLES)]
+    Dirichlet(Box<Series>),
     /// Recompute results by another route, and say whether they are right
     #[command(after_help = VERIFY_EXAMPLES)]
     Verify(Box<Verify>),
@@ -84,6 +92,9 @@ pub(crate) enum Question {
         /// The number of counts
         #[arg(short = 'r', value_name = "R", default_value = "1", value_parser = quantity::size)]
         count: usize,
+        /// For a curve, count the points of its smooth projective model
+        #[arg(long)]
+        smooth_model: bool,
         #[command(flatten)]
         job: Job,
     },
@@ -96,7 +107,11 @@ impl Question {
     }
 
     pub(crate) fn goal(&self) -> Goal {
-        if let Self::Count { count, .. } = self { Goal::Counts(*count) } else { Goal::Zeta }
+        match *self {
+            Self::Count { count, smooth_model: true, .. } => Goal::ModelCounts(count),
+            Self::Count { count, .. } => Goal::Counts(count),
+            Self::Zeta { .. } => Goal::Zeta,
+        }
     }
 
     pub(crate) fn assumption(&self) -> Option<Assumption> {
@@ -123,6 +138,25 @@ pub(crate) struct Job {
     /// Do part I of N, from 1, of a sweep or of one large prime; `merge` joins the parts
     #[arg(long, value_name = "I/N", help_heading = "Long runs")]
     pub(crate) shard: Option<Shard>,
+    #[command(flatten)]
+    pub(crate) output: Output,
+}
+
+#[derive(Args)]
+pub(crate) struct Series {
+    /// The number N of coefficients a_1..a_N, such as 1000 or 1e6
+    #[arg(long, value_name = "N", value_parser = quantity::size)]
+    pub(crate) terms: usize,
+    /// The polynomial P for which 1/P(p^-s) is the Euler factor at a bad prime, such as 2=1,1,2 or "2=1+T+2T^2"; may be repeated
+    #[arg(long, value_name = "P=POLYNOMIAL")]
+    pub(crate) euler_factor: Vec<String>,
+    /// Save progress to this file every few seconds and on Ctrl-C, and resume from it
+    #[arg(long, value_name = "FILE", conflicts_with = "curves")]
+    pub(crate) checkpoint: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) source: Source,
+    #[command(flatten)]
+    pub(crate) resources: Resources,
     #[command(flatten)]
     pub(crate) output: Output,
 }

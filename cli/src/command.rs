@@ -19,6 +19,7 @@ fn run(command: Command) -> Result<()> {
     match command {
         Command::Ask(question) => compute::answer(&question),
         Command::Plan { question } => plan::plan(&question),
+        Command::Dirichlet(arguments) => crate::dirichlet::dirichlet(&arguments),
         Command::Verify(arguments) => verify::verify(&arguments),
         Command::Merge(arguments) => merge::merge(&arguments),
         Command::Plot { file, output } => plot::plot(&file, &output),

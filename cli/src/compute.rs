@@ -12,6 +12,7 @@ use crate::remedies::{self, Refused};
 use crate::shard::{Dealer, Shard, Task};
 use crate::system::System;
 use crate::watch::Watch;
+use arithzeta_core::CurveOverRationals;
 use arithzeta_core::{
     Algorithm, Answer, Assumption, Error, FiniteField, Goal, Journal, Monitor, Options, Plan, Prime, RecurrenceKind,
     Scheme, Sink, Sweep, TraceFormula,
@@ -38,6 +39,8 @@ struct Session<'a> {
 struct Sweeping<'a, 'q, Primes> {
     session: &'a mut Session<'q>,
     subject: Subject,
+    /// The scheme over the rationals, if it is a plane curve.
+    curve: Option<CurveOverRationals>,
     part: Option<Part>,
     /// The primes whose lines are still to be shown, whether they are saved or not.
     unshown: Primes,
@@ -72,9 +75,15 @@ impl<Primes> Monitor for Sweeping<'_, '_, Primes> {
 impl<Primes: Iterator<Item = Prime>> Sink for Sweeping<'_, '_, Primes> {
     fn answer(&mut self, p: Prime, answer: std::result::Result<Answer, Error>) -> ControlFlow<()> {
         let subject = Subject { p: p.get(), ..self.subject.clone() };
-        let mut record = match answer {
-            Ok(answer) => Record::new(subject, &p.into(), answer),
-            Err(error) => Record::refusal(subject, Failure::from(error).message),
+        let Session { options, watch, .. } = &mut *self.session;
+        let record = match answer {
+            Ok(answer) => Record::with_reduction(subject, &p.into(), answer, self.curve.as_ref(), (options, watch)),
+            Err(error) => Ok(Record::refusal(subject, Failure::from(error).message)),
+        };
+        let Ok(mut record) =
+            record.inspect_err(|&error| self.failure = Some(watch.check().err().unwrap_or(error.into())))
+        else {
+            return ControlFlow::Break(());
         };
         record.provenance.shard.clone_from(&self.part);
         self.failure = self.session.keep_and_show(&record).and_then(|()| self.show_saved()).err();
@@ -160,6 +169,8 @@ impl Session<'_> {
     fn compute(&mut self, system: &System, scheme: &Scheme, subject: Subject) -> Result<Record> {
         let (question, options) = (self.question, &self.options);
         let answer = OnePrime { system, scheme, question, options }.answer(&mut self.watch)?;
+        let answer =
+            answer.and_then(|answer| Record::of_scheme(subject.clone(), scheme, answer, options, &mut self.watch));
         self.watch.progress.clear();
         let is_in_file = question.job().source.curves.is_some();
         let explain = |error| {
@@ -173,7 +184,7 @@ impl Session<'_> {
             Err(failure) if failure.status == Status::Refused && is_in_file => {
                 Ok(Record::refusal(subject, failure.message))
             }
-            answer => Ok(Record::new(subject, scheme.field(), answer?)),
+            record => record,
         }
     }
 
@@ -189,7 +200,12 @@ impl Session<'_> {
             Some(record) => (true, record),
             None => (false, self.compute(system, &scheme, subject)?),
         };
-        if genus.is_none() && record.claims.genus.is_some() && field.degree() == 1 && field.generator().is_none() {
+        if genus.is_none()
+            && record.claims.genus.is_some()
+            && record.claims.good_reduction.is_none()
+            && field.degree() == 1
+            && field.generator().is_none()
+        {
             let genus = self.generic_genus(system)?;
             self.printer.set_genus(genus);
         }
@@ -218,9 +234,9 @@ impl Session<'_> {
         if let Some(error) = outcome.err().filter(|error| *error != Error::Cancelled) {
             return Err(error.into());
         }
-        let r = if let Goal::Counts(r) = goal { Some(r) } else { None };
         let task = Task {
-            r,
+            r: goal.counts(),
+            smooth_model: matches!(goal, Goal::ModelCounts(_)).then_some(true),
             assume_genus,
             algorithm: algorithm.map(|engine| engine.name().into()),
             formula: formula.map(|formula| formula.name().into()),
@@ -256,7 +272,14 @@ impl Session<'_> {
             assumption: assumption_of(question).map(|(kind, bound)| format!("{kind} {bound}")),
             curve: *place,
         });
-        let mut sweeping = Sweeping { session: self, subject, part, unshown: primes, failure: None };
+        let mut sweeping = Sweeping {
+            session: self,
+            curve: subject.curve(sweep.generic()),
+            subject,
+            part,
+            unshown: primes,
+            failure: None,
+        };
         sweeping.show_saved().and(sweeping.session.printer.flush())?;
         plan.iter().for_each(|plan| sweeping.session.watch.plan(plan));
         let outcome = sweep.run(missing, &options, &mut sweeping);
@@ -289,7 +312,7 @@ fn description(question: &Question, system: &System, field: Option<&FiniteField>
         .then(|| (&system.equations, ambient.map(|ambient| ambient.name()), &job.source.vars));
     let field = field.map(|field| (field.p().get(), field.degree(), &job.field.modulus));
     let assumption = assumption_of(question);
-    let r = if let Goal::Counts(r) = question.goal() { r } else { 0 };
+    let r = question.goal().counts().unwrap_or(0);
     let first = to_json(&(
         r,
         assumption,
@@ -305,7 +328,8 @@ fn description(question: &Question, system: &System, field: Option<&FiniteField>
         job.resources.formula.map(TraceFormula::name),
         job.resources.recurrence.map(RecurrenceKind::name),
     );
-    if later == (None, None, None) { first } else { first + &to_json(&later) }
+    let model = if matches!(question.goal(), Goal::ModelCounts(_)) { "smooth model" } else { "" };
+    (if later == (None, None, None) { first } else { first + &to_json(&later) }) + model
 }
 
 /// The format of the results, if the question can be answered in it.

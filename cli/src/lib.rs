@@ -18,6 +18,7 @@ mod calibration;
 mod checkpoint;
 mod command;
 mod compute;
+mod dirichlet;
 mod failure;
 mod input;
 mod machine;

@@ -41,7 +41,7 @@ struct Trace {
 /// Whether a row is at a bad prime of an elliptic curve, where smalljac writes the a_p of the singular fibre.
 fn is_singular_fibre(Row { table, p, .. }: &Row, a_1: &BigInteger) -> bool {
     let is_smooth = || {
-        let scheme = table.curve.as_ref().ok()?.system.scheme(&Prime::new(*p).ok()?.into()).ok()?;
+        let scheme = table.curve.as_ref().ok()?.scheme(&Prime::new(*p).ok()?.into()).ok()?;
         Some(scheme.zeta(None, &Options::default(), &mut ()).ok()?.genus == Some(1))
     };
     !table.is_own && table.genus() == Some(1) && matches!(a_1.to_i64(), Some(-1..=1)) && is_smooth() == Some(false)
@@ -53,7 +53,7 @@ fn trace_of(item: &Item) -> Option<Trace> {
         Item::Row(row) => {
             let (table, coefficients) = (&row.table, row.coefficients.as_ref()?);
             let a_1 = coefficients.first().filter(|a_1| !is_singular_fibre(row, a_1))?.clone();
-            let title = table.curve.as_ref().map_or(table.text.clone(), |curve| curve.system.equations.join(", "));
+            let title = table.curve.as_ref().map_or(table.text.clone(), |curve| curve.equations.join(", "));
             Some(Trace { title, p: row.p, degree: 2 * table.genus().unwrap_or(coefficients.len()), halves: 1, a_1 })
         }
         Item::Record(record) if record.provenance.proved != Some(false) => {

@@ -48,7 +48,7 @@ impl Problem {
     /// Reads a curve from its list of coefficients, as `--curve` does.
     pub fn from_curve(coefficients: &str, field: &Field) -> Result<Self> {
         let curve = input::read_curve(coefficients, &System::default(), Some(&field.field))?;
-        Self::new(&curve.system, Vec::new(), field)
+        Self::new(&curve, Vec::new(), field)
     }
 
     /// What the user should be told about how the text was read.
@@ -70,7 +70,7 @@ impl Problem {
         monitor: &mut dyn Monitor,
     ) -> Result<Record> {
         let answer = self.scheme.answer(goal, assumption, options, monitor)?;
-        Ok(Record::new(self.subject.clone(), self.scheme.field(), answer))
+        Ok(Record::of_scheme(self.subject.clone(), &self.scheme, answer, options, monitor)?)
     }
 
     /// Answers a question with no assumption, and saves its progress in a file about once a second.

@@ -4,6 +4,7 @@ use crate::system::{Place, System, Weighting, field_of};
 use arithzeta_core::{
     Algorithm, Ambient, Answer, BigInteger, FiniteField, Goal, Plan, PointCounts, Scheme, ZetaFunction,
 };
+use arithzeta_core::{CurveOverRationals, DirichletSeries, Monitor, Options, Reduction};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// The version of the fields below. Later versions may add fields, and never change these.
@@ -113,6 +114,9 @@ pub(crate) struct Subject {
 pub(crate) struct Claims {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) counts: Option<Vec<Number>>,
+    /// Present, and true, if those are the counts of the smooth model of a curve.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) smooth_model: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) numerator: Option<Vec<Number>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -123,6 +127,15 @@ pub(crate) struct Claims {
     pub(crate) genus: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) isogeny_label: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) model_points: Option<Number>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) jacobian_order: Option<Number>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) good_reduction: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) euler_factor: Option<Vec<Number>>,
+
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) picard: Option<Picard>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -187,6 +200,11 @@ impl Subject {
         }
     }
 
+    /// The curve over the rationals that a scheme with these equations is a reduction of, if it is a plane one.
+    pub(crate) fn curve(&self, scheme: &Scheme) -> Option<CurveOverRationals> {
+        CurveOverRationals::new(self.equations.first()?, scheme)
+    }
+
     /// The coordinates of each factor of the space. Unless it is a product, there is one.
     pub(crate) fn factors(&self) -> Vec<&[String]> {
         let mut rest = &self.variables[..];
@@ -235,7 +253,26 @@ pub(crate) fn engine_name(plan: &Plan) -> &'static str {
 
 /// A goal in words.
 pub(crate) fn question_name(goal: Goal) -> String {
-    if let Goal::Counts(count) = goal { format!("count -r {count}") } else { "zeta".into() }
+    match goal {
+        Goal::Counts(count) => format!("count -r {count}"),
+        Goal::ModelCounts(count) => format!("count -r {count} --smooth-model"),
+        _ => "zeta".into(),
+    }
+}
+
+impl Claims {
+    /// The goal that its counts answer, if it has any.
+    pub(crate) fn counting_goal(&self) -> Option<Goal> {
+        self.counts
+            .as_ref()
+            .map(|counts| if self.smooth_model == Some(true) { Goal::ModelCounts } else { Goal::Counts }(counts.len()))
+    }
+}
+
+/// The first coefficients of the Dirichlet series of some equations. The prime of the subject has no meaning.
+pub(crate) struct SeriesRecord {
+    pub(crate) subject: Subject,
+    pub(crate) series: DirichletSeries,
 }
 
 impl Provenance {
@@ -269,7 +306,37 @@ fn isogeny_label(field: &FiniteField, lpoly: &[BigInteger]) -> Option<String> {
 }
 
 impl Record {
-    pub(crate) fn new(subject: Subject, field: &FiniteField, answer: Answer) -> Self {
+    /// The result for an answer, with what it shows about a curve over the rationals.
+    pub(crate) fn with_reduction(
+        subject: Subject,
+        field: &FiniteField,
+        answer: Answer,
+        curve: Option<&CurveOverRationals>,
+        (options, monitor): (&Options, &mut dyn Monitor),
+    ) -> arithzeta_core::Result<Self> {
+        let reduction = match (&answer, curve) {
+            (Answer::Zeta(zeta), Some(curve)) => curve.reduction(field.p(), zeta, options, monitor)?,
+            _ => Reduction::default(),
+        };
+        let mut record = Self::new(subject, field, answer);
+        record.claims.good_reduction = reduction.is_good;
+        record.claims.euler_factor = reduction.euler_factor.map(|factor| factor.into_iter().map(Number).collect());
+        Ok(record)
+    }
+
+    /// The same, for one scheme over one field.
+    pub(crate) fn of_scheme(
+        subject: Subject,
+        scheme: &Scheme,
+        answer: Answer,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> arithzeta_core::Result<Self> {
+        let curve = matches!(answer, Answer::Zeta(_)).then(|| subject.curve(scheme)).flatten();
+        Self::with_reduction(subject, scheme.field(), answer, curve.as_ref(), (options, monitor))
+    }
+
+    fn new(subject: Subject, field: &FiniteField, answer: Answer) -> Self {
         match answer {
             Answer::Counts(found) => Self::of_counts(subject, found),
             Answer::Zeta(found) => Self::of_zeta(subject, field, found),
@@ -301,14 +368,20 @@ impl Record {
     }
 
     fn of_counts(subject: Subject, found: PointCounts) -> Self {
+        let smooth_model = found.is_of_smooth_model().then_some(true);
         let provenance =
             Provenance { proved: Some(true), basis: Some(found.basis), ..Provenance::planned(&found.plan) };
-        Self { subject, claims: Claims { counts: Some(numbers(&found.counts)), ..Claims::default() }, provenance }
+        Self {
+            subject,
+            claims: Claims { counts: Some(numbers(&found.counts)), smooth_model, ..Claims::default() },
+            provenance,
+        }
     }
 
     fn of_zeta(subject: Subject, field: &FiniteField, found: ZetaFunction) -> Self {
         let claims = Claims {
-            counts: None,
+            model_points: found.model_points.map(Number),
+            jacobian_order: found.jacobian_order.map(Number),
             numerator: Some(numbers(&found.numerator)),
             denominator: Some(numbers(&found.denominator)),
             lpoly: found.lpoly.as_deref().map(numbers),
@@ -326,6 +399,7 @@ impl Record {
                     .map(|factor| Factor { coefficients: numbers(&factor.coefficients), exponent: factor.exponent })
                     .collect(),
             ),
+            ..Claims::default()
         };
         Self {
             subject,

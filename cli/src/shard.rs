@@ -78,6 +78,8 @@ impl Piece {
 pub(crate) struct Task {
     /// R, or nothing for the zeta function.
     pub(crate) r: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) smooth_model: Option<bool>,
     pub(crate) assume_genus: Option<usize>,
     pub(crate) algorithm: Option<String>,
     /// The formula, any recurrence that was named, and the number of the methods that the planner had. The first release wrote none.
@@ -107,7 +109,10 @@ impl Task {
     }
 
     pub(crate) fn question(&self) -> (Goal, Option<Assumption>) {
-        (self.r.map_or(Goal::Zeta, Goal::Counts), self.assume_genus.map(Assumption::Genus))
+        (
+            self.r.map_or(Goal::Zeta, if self.smooth_model == Some(true) { Goal::ModelCounts } else { Goal::Counts }),
+            self.assume_genus.map(Assumption::Genus),
+        )
     }
 }
 

@@ -56,7 +56,9 @@ pub use api::{
     coordinates::Mixing,
     distribution::TraceDistribution,
     finite_field::FiniteField,
+    reduction::{CurveOverRationals, Reduction},
     scheme::{EquationError, Scheme},
+    sweep::dirichlet::{Dirichlet, DirichletSeries, SeriesError},
     sweep::{Sink, Sweep},
 };
 pub use arch::Kernel;
@@ -77,7 +79,7 @@ pub use runtime::workspace::Workspace;
 /// The sizes past which input is refused.
 pub mod limits {
     #[cfg(feature = "alloc")]
-    pub use crate::api::{finite_field::MAX_FIELD_BITS, scheme::MAX_EQUATIONS};
+    pub use crate::api::{finite_field::MAX_FIELD_BITS, scheme::MAX_EQUATIONS, sweep::dirichlet::MAX_SERIES_TERMS};
     pub use crate::parse::survey::{MAX_MODULUS_DEGREE, MAX_TERMS, MAX_TEXT};
     #[cfg(feature = "alloc")]
     pub use crate::plan::assembly::MAX_ANSWER_BITS;

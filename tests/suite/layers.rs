@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 const CORE: &str = "profile tuning arch runtime arith poly algebra zeta geometry parse engine formula jacobian recover \
                     job shape plan api";
 const CLI: &str = "memory quantity failure terminal checkpoint system record shard args calibration machine progress watch \
-                   output input remedies one_prime compute plan plot merge verify problem command";
+                   output input remedies one_prime compute dirichlet plan plot merge verify problem command";
 
 fn sources(path: &Path) -> Vec<PathBuf> {
     match std::fs::read_dir(path) {

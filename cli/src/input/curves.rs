@@ -11,14 +11,6 @@ const FORMS: &str = "a curve is [a1,a2,a3,a4,a6], [a4,a6], [f0,…,f5,…], [[f0
 /// A list of at least this many numbers is the coefficients of f, and no Weierstrass equation with an entry missing.
 const LEAST_COEFFICIENTS: usize = 6;
 
-/// A curve as one entry of a table gives it.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Curve {
-    pub(crate) system: System,
-    /// Whether it was given by the coefficients of a Weierstrass equation.
-    pub(crate) is_weierstrass: bool,
-}
-
 fn is_number(text: &str) -> bool {
     !text.is_empty() && text.trim_start_matches(['-', '+', '−']).chars().all(|c| c.is_ascii_digit() || "/ ".contains(c))
 }
@@ -177,7 +169,7 @@ fn from_one_entry(entry: &str, field: Option<&FiniteField>) -> Result<(Vec<Strin
 }
 
 /// Reads `label:[…]`. `field` is `None` for equations over the rationals.
-pub(crate) fn curve(spec: &str, field: Option<&FiniteField>) -> Result<Curve> {
+pub(crate) fn curve(spec: &str, field: Option<&FiniteField>) -> Result<System> {
     let (label, inside) = label_and_entries(spec.split('#').next().unwrap_or_default().trim().trim_start_matches('"'))?;
     let entries = parts(inside, &[',']);
     if entries.iter().any(String::is_empty) {
@@ -189,25 +181,19 @@ pub(crate) fn curve(spec: &str, field: Option<&FiniteField>) -> Result<Curve> {
         list(f).or(list(h)).is_some()
             || variables(&[f, h], field).is_none_or(|names| names.iter().any(|name| name == "x" || has_power()))
     };
-    let (equation, is_weierstrass) = match &entries[..] {
+    let equation = match &entries[..] {
         [entry] => {
             let (equations, ambient) = from_one_entry(entry, field)?;
-            return Ok(Curve {
-                system: System { label, equations, ambient, ..System::default() },
-                is_weierstrass: false,
-            });
+            return Ok(System { label, equations, ambient, ..System::default() });
         }
-        [f, h] if is_pair(f, h) => (cover(2, f, h, field)?, false),
-        _ if entries.len() >= LEAST_COEFFICIENTS => (cover(2, &format!("[{inside}]"), "0", field)?, false),
-        _ => (weierstrass(&entries, field)?, true),
+        [f, h] if is_pair(f, h) => cover(2, f, h, field)?,
+        _ if entries.len() >= LEAST_COEFFICIENTS => cover(2, &format!("[{inside}]"), "0", field)?,
+        _ => weierstrass(&entries, field)?,
     };
     let not_a_curve =
         || Failure::input(format!("a list of these {} entries is not a curve", entries.len())).hint(FORMS);
     let equations = vec![equation.ok_or_else(not_a_curve)?];
-    Ok(Curve {
-        system: System { label, equations, ambient: Some(Ambient::Affine), ..System::default() },
-        is_weierstrass,
-    })
+    Ok(System { label, equations, ambient: Some(Ambient::Affine), ..System::default() })
 }
 
 #[cfg(test)]
@@ -217,7 +203,7 @@ mod tests {
 
     fn read(spec: &str) -> Result<System> {
         let field = FiniteField::with_modulus(Prime::new(7).unwrap(), "g^2+1").unwrap();
-        curve(spec, Some(&field)).map(|curve| curve.system)
+        curve(spec, Some(&field))
     }
 
     #[test]

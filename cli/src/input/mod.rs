@@ -5,6 +5,7 @@ mod context;
 pub(crate) mod curves;
 mod generator;
 pub(crate) mod lines;
+pub(crate) mod lpoly;
 mod pasted;
 pub(crate) mod pattern;
 pub(crate) mod results;
@@ -18,15 +19,14 @@ use crate::system::weights_text;
 use crate::system::{Place, System, field_of};
 use crate::terminal::inert;
 use arithzeta_core::{Error, FiniteField, Prime, Scheme, limits};
-use curves::Curve;
+
 use lines::Lines;
 use pasted::Pasted;
 
 /// A scheme that the arguments name.
 pub(crate) struct Entry {
     pub(crate) system: System,
-    /// Whether it was given by the coefficients of a Weierstrass equation.
-    pub(crate) is_weierstrass: bool,
+
     /// Its place in a file of curves.
     pub(crate) place: Option<Place>,
 }
@@ -71,8 +71,8 @@ fn weights_note(system: &System, field: Option<&FiniteField>) -> Option<String> 
 }
 
 /// The curve that a list of coefficients names. `given` holds what is known apart from the list.
-pub(crate) fn read_curve(spec: &str, given: &System, field: Option<&FiniteField>) -> Result<Curve> {
-    let Curve { system, is_weierstrass } = curves::curve(spec, field)?;
+pub(crate) fn read_curve(spec: &str, given: &System, field: Option<&FiniteField>) -> Result<System> {
+    let system = curves::curve(spec, field)?;
     let system = System {
         ambient: given.ambient.or(system.ambient),
         variables: given.variables.clone(),
@@ -81,7 +81,7 @@ pub(crate) fn read_curve(spec: &str, given: &System, field: Option<&FiniteField>
     };
     match generator::check(&system, field)? {
         Some(note) => Err(Failure::input(format!("this is not a curve, since {note}"))),
-        None => Ok(Curve { system, is_weierstrass }),
+        None => Ok(system),
     }
 }
 
@@ -116,15 +116,13 @@ pub(crate) fn for_each_system(
     is_placed: bool,
     mut visit: impl FnMut(Entry) -> Result<()>,
 ) -> Result<()> {
-    let mut visit_curve = |spec: &str, place: Option<Place>| {
-        let Curve { system, is_weierstrass } = read_curve(spec, &source.given(), field)?;
-        visit(Entry { system, is_weierstrass, place })
-    };
+    let mut visit_curve =
+        |spec: &str, place: Option<Place>| visit(Entry { system: read_curve(spec, &source.given(), field)?, place });
     if let Some(spec) = &source.curve {
         return visit_curve(spec, None);
     }
     let Some(path) = &source.curves else {
-        return visit(Entry { system: pasted_system(source, field)?, is_weierstrass: false, place: None });
+        return visit(Entry { system: pasted_system(source, field)?, place: None });
     };
     let mut lines = Lines::open(path)?;
     let mut next =

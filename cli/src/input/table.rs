@@ -6,7 +6,7 @@
 //! | `[curve] A B`, `[anything] genus G A B` | smalljac | A ≤ p ≤ B |
 //! | `label:[equations] A B ambient variables` | version 0.1.0 of this program | A ≤ p < B |
 
-use super::curves::{self, Curve};
+use super::curves;
 use super::split::{bracketed, parts};
 use crate::failure::{Failure, Result};
 use crate::output::lpdata;
@@ -23,7 +23,7 @@ const GENUS_SECONDS: f64 = 60.0;
 #[derive(Debug)]
 pub(crate) struct Table {
     /// The curve, or why the inside of the brackets is not one that can be read.
-    pub(crate) curve: Result<Curve>,
+    pub(crate) curve: Result<System>,
     /// The inside of the brackets, as a header of this table is to be written.
     pub(crate) text: String,
     /// Whether this program wrote it, and so left a `?` at every bad prime.
@@ -87,7 +87,7 @@ impl Table {
         };
         let (is_own, text) = (own.is_some(), own.as_ref().map_or_else(|| inside.into(), lpdata::curve));
         let curve = match own {
-            Some(system) => Ok(Curve { system, is_weierstrass: false }),
+            Some(system) => Ok(system),
             None => curves::curve(&line[..line.len() - rest.len()], None),
         };
         // With its genus a table can be plotted and merged, whatever is in its brackets.
@@ -100,7 +100,7 @@ impl Table {
     /// The genus of the curve over the rationals, as this program finds it.
     pub(crate) fn found_genus(&self) -> Option<usize> {
         let options = || Options::default().time_limit(GENUS_SECONDS).memory(crate::memory::default_bytes());
-        *self.found_genus.get_or_init(|| self.curve.as_ref().ok()?.system.generic_genus(&options()))
+        *self.found_genus.get_or_init(|| self.curve.as_ref().ok()?.generic_genus(&options()))
     }
 
     /// The genus that the header states, or else the curve's.

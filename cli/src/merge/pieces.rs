@@ -94,10 +94,13 @@ impl Pieces {
         let open = |path| Checkpoint::open(path, &to_json(&("merge", &subject, &tally.task)));
         let watch = Watch::new(arguments.checkpoint.as_deref().map(open).transpose()?);
         let mut finishing = Finishing { pieces: self, watch, has_extra_work: false, failure: None };
-        let answer = system.scheme(&field)?.answer(goal, assumption, &options, &mut finishing);
+        let scheme = system.scheme(&field)?;
+        let answer = scheme.answer(goal, assumption, &options, &mut finishing);
+        let record =
+            answer.and_then(|answer| Record::of_scheme(subject.clone(), &scheme, answer, &options, &mut finishing));
         finishing.watch.progress.clear();
         finishing.failure.map_or(Ok(()), Err).and(finishing.watch.check()).and(finishing.watch.save())?;
-        let record = Record::new(subject.clone(), &field, answer?);
+        let record = record?;
         if finishing.has_extra_work {
             say("note: the proof needed more than the shards had computed, and that was done here");
         }

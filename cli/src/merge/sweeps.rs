@@ -118,11 +118,7 @@ impl Sweeps {
 
     pub(super) fn add_record(&mut self, mut record: Record, place: &str) -> Result<()> {
         let (p, part, claims) = (record.subject.p, record.provenance.shard.take(), &record.claims);
-        let goal = claims
-            .counts
-            .as_ref()
-            .map(|counts| Goal::Counts(counts.len()))
-            .or(claims.numerator.as_ref().map(|_| Goal::Zeta));
+        let goal = claims.counting_goal().or(claims.numerator.as_ref().map(|_| Goal::Zeta));
         self.question.check(goal.map(question_name), place)?;
         let (identity, shards) =
             (to_json(&Subject { p: 0, ..record.subject.clone() }), part.as_ref().map(|part| part.count));

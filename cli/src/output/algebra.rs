@@ -24,7 +24,7 @@ impl Dialect {
             .map(|pair| pair.1)
     }
 
-    fn pick<T>(self, [gp, sage, magma]: [T; 3]) -> T {
+    pub(super) fn pick<T>(self, [gp, sage, magma]: [T; 3]) -> T {
         match self {
             Self::Gp => gp,
             Self::Sage => sage,
@@ -42,7 +42,7 @@ impl Dialect {
 
     /// A comment. Whatever could continue it on the next line, open a longer one or declare the
     /// encoding of a Python file, is replaced.
-    fn comment(self, remark: &str) -> String {
+    pub(super) fn comment(self, remark: &str) -> String {
         format!(
             "{} {}\n",
             self.pick(["\\\\", "#", "//"]),
@@ -79,7 +79,14 @@ impl Dialect {
         let label = subject.label.as_ref().map_or(String::new(), |label| format!("{label}: "));
         let verdict = match (&provenance.error, provenance.proved) {
             (Some(error), _) => format!("refused: {error}"),
+            (_, Some(true)) if let Some(factor) = claims.euler_factor.as_ref().filter(|_| is_bad_prime) => {
+                format!(
+                    "proved; the genus drops at this prime, and the Euler factor is {}",
+                    expression::polynomial(factor, "*")
+                )
+            }
             (_, Some(true)) if is_bad_prime => format!("proved; {BAD_PRIME}"),
+            (_, Some(true)) if claims.smooth_model.is_some() => "proved, for the smooth model".into(),
             (_, Some(true)) => "proved".into(),
             _ => format!("NOT PROVED: {}", provenance.basis.as_deref().unwrap_or_default()),
         };

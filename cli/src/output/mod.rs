@@ -4,6 +4,7 @@ mod algebra;
 mod expression;
 mod layout;
 pub(crate) mod lpdata;
+pub(crate) mod series;
 pub(crate) mod text;
 
 use crate::args::Format;
@@ -74,7 +75,8 @@ impl Printer {
 
     /// Whether the genus of a curve is less at this prime than at good ones.
     fn is_bad_prime(&self, record: &Record) -> bool {
-        record.claims.genus.zip(self.genus).is_some_and(|(here, generic)| here < generic)
+        record.claims.good_reduction == Some(false)
+            || record.claims.genus.zip(self.genus).is_some_and(|(here, generic)| here < generic)
     }
 
     pub(crate) fn result(&mut self, record: &Record) -> Result<()> {

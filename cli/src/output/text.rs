@@ -2,6 +2,7 @@
 
 use super::expression;
 use crate::quantity::show_bytes;
+use crate::record::Claims;
 use crate::record::{BAD_PRIME, NO_ENGINE, Provenance, Record, Subject};
 use crate::system::weights_text;
 use crate::terminal::inert;
@@ -63,6 +64,17 @@ pub(crate) fn method(provenance: &Provenance) -> String {
     format!("{engine}{strips}{formula}{digits}, {} of working memory", show_bytes(bytes))
 }
 
+/// What a reader must know at a prime where the genus drops.
+fn bad_prime(claims: &Claims) -> String {
+    match &claims.euler_factor {
+        Some(factor) => format!(
+            "the genus drops at this prime, and the Euler factor over Q is {}",
+            expression::polynomial(factor, "")
+        ),
+        None => format!("{BAD_PRIME}, which is not known"),
+    }
+}
+
 pub(super) fn report(Record { subject, claims, provenance }: &Record, is_bad_prime: bool) -> String {
     if let Some(error) = &provenance.error {
         return format!("{}Refused: {error}.\n", heading(subject, None));
@@ -79,7 +91,11 @@ pub(super) fn report(Record { subject, claims, provenance }: &Record, is_bad_pri
             None => format!("\nThe primitive middle factor:\nP(T) = {lpoly}"),
         });
     }
-    lines.extend(is_bad_prime.then(|| format!("Note: {BAD_PRIME}.")));
+    if let Some((points, order)) = claims.model_points.as_ref().zip(claims.jacobian_order.as_ref()) {
+        lines.push(format!("It has N_1 = {}, and its Jacobian has order {}.", points.0, order.0));
+    }
+    lines.extend(claims.smooth_model.map(|_| "These are the counts of the smooth projective model.".into()));
+    lines.extend(is_bad_prime.then(|| format!("Note: {}.", bad_prime(claims))));
     if let Some(picard) = &claims.picard {
         let powers: Vec<String> = picard
             .cyclotomic
@@ -106,11 +122,12 @@ pub(super) fn line(Record { subject, claims, provenance }: &Record, is_bad_prime
         (_, Some(factors)) => format!("Z(T) = {}", expression::zeta(factors, "")),
         _ => format!("refused: {}", inert(provenance.error.as_deref().unwrap_or_default())),
     };
-    let genus = claims.genus.map(|genus| format!("genus {genus}"));
+    let genus =
+        claims.genus.map(|genus| format!("genus {genus}")).or(claims.smooth_model.map(|_| "smooth model".into()));
     let engine = provenance.algorithm.clone().filter(|engine| engine != NO_ENGINE);
     let unproved = provenance.proved.filter(|proved| !proved).map(|_| "NOT PROVED".into());
     let remarks: Vec<String> =
-        [genus, engine, unproved, is_bad_prime.then(|| BAD_PRIME.into())].into_iter().flatten().collect();
+        [genus, engine, unproved, is_bad_prime.then(|| bad_prime(claims))].into_iter().flatten().collect();
     format!(
         "p = {}: {answer}{}\n",
         subject.p,

@@ -6,6 +6,7 @@ use super::route;
 use crate::failure::{Result, Status};
 use crate::input::results::Item;
 use crate::record::Record;
+use crate::record::Subject;
 use arithzeta_core::{Monitor, Options};
 
 /// The claim that was read, or else what there is to say about a line that has none.
@@ -21,13 +22,13 @@ pub(super) fn claim_or_finding(read: Result<Option<Claim>>) -> std::result::Resu
 /// Recomputes a claim. If `is_named`, the method of `options` is the only one to use.
 pub(super) fn check(claim: &Claim, options: &Options, is_named: bool, monitor: &mut dyn Monitor) -> Result<Finding> {
     let finding = |verdict, detail: String| Ok(Finding { verdict, p: Some(claim.field.p().get()), detail });
-    let recomputed = claim
-        .curve
-        .system
-        .scheme(&claim.field)
-        .and_then(|scheme| route::recompute(claim, &scheme, options, is_named, monitor));
+    let recomputed = claim.system.scheme(&claim.field).and_then(|scheme| {
+        let (answer, route) = route::recompute(claim, &scheme, options, is_named, monitor)?;
+        let subject = Subject { equations: claim.system.equations.clone(), ..Subject::default() };
+        Ok((Record::of_scheme(subject, &scheme, answer.clone(), options, monitor)?.claims, answer, route))
+    });
     match recomputed {
-        Ok((answer, route)) => match claim.judge(&answer) {
+        Ok((found, answer, route)) => match claim.judge(&answer, &found) {
             (verdict, None) => finding(verdict, route),
             (Verdict::Confirmed, Some(remark)) => finding(Verdict::Confirmed, format!("{route}; {remark}")),
             (verdict, Some(why)) => finding(verdict, format!("{why} ({route})")),

@@ -2,14 +2,14 @@
 
 use super::finding::Verdict;
 use crate::failure::{Failure, Result};
-use crate::input::curves::Curve;
 use crate::input::results::{Item, Row};
+use crate::system::System;
 
-use crate::record::{BAD_PRIME, Claims, Number, Record, Subject, numbers};
-use arithzeta_core::{Answer, BigInteger, FiniteField, Goal, Prime, ZetaFunction};
+use crate::record::{BAD_PRIME, Claims, Number, numbers};
+use arithzeta_core::{Answer, BigInteger, FiniteField, Goal, Prime};
 
 pub(super) struct Claim {
-    pub(super) curve: Curve,
+    pub(super) system: System,
     pub(super) field: FiniteField,
     said: Said,
     /// The engine, the formula and the recurrence that are said to have found it.
@@ -43,8 +43,7 @@ fn lpoly_difference(claimed: &[BigInteger], found: &[BigInteger]) -> Option<Stri
 
 const NO_LPOLY: &str = "the scheme is not a curve, and is neither smooth nor nondegenerate, so it has no L-polynomial";
 
-fn judge_fields(claims: &Claims, answer: &Answer, field: &FiniteField) -> Judgement {
-    let found = Record::new(Subject::default(), field, answer.clone()).claims;
+fn judge_fields(claims: &Claims, answer: &Answer, found: &Claims) -> Judgement {
     let list = |claimed: &Option<Vec<Number>>, found: &Option<Vec<Number>>, name: &dyn Fn(usize) -> String| {
         difference(claimed.as_ref()?, found.as_ref()?, name)
     };
@@ -68,6 +67,13 @@ fn judge_fields(claims: &Claims, answer: &Answer, field: &FiniteField) -> Judgem
         list(&claims.denominator, &found.denominator, &|i| format!("coefficient {i} of the denominator")),
         other("genus", claims.genus.is_some() && claims.genus != found.genus),
         other("isogeny_label", claims.isogeny_label.is_some() && claims.isogeny_label != found.isogeny_label),
+        other("model_points", claims.model_points.is_some() && claims.model_points != found.model_points),
+        other("jacobian_order", claims.jacobian_order.is_some() && claims.jacobian_order != found.jacobian_order),
+        other(
+            "good_reduction",
+            claims.good_reduction.zip(found.good_reduction).is_some_and(|(claimed, found)| claimed != found),
+        ),
+        list(&claims.euler_factor, &found.euler_factor, &|i| format!("coefficient {i} of the Euler factor")),
         other("picard", is_picard_wrong),
         other("factors", are_factors_wrong),
     ];
@@ -78,6 +84,14 @@ fn judge_fields(claims: &Claims, answer: &Answer, field: &FiniteField) -> Judgem
             Verdict::Unchecked,
             Some("Z(T) is right, but it does not prove a bound on the Picard number of this surface".into()),
         ),
+        None if claims.euler_factor.is_some() && found.euler_factor.is_none()
+            || claims.good_reduction.is_some() && found.good_reduction.is_none() =>
+        {
+            (
+                Verdict::Unchecked,
+                Some("Z(T) is right, but this model does not show the reduction of a curve over the rationals".into()),
+            )
+        }
         None => (Verdict::Confirmed, None),
     }
 }
@@ -88,9 +102,9 @@ impl Claim {
         match item {
             Item::Record(record) if record.claims != Claims::default() => {
                 let (system, field) = record.subject.restore()?;
-                let (curve, said) = (Curve { system, is_weierstrass: false }, Said::Fields(record.claims.into()));
+                let said = Said::Fields(record.claims.into());
                 Ok(Some(Self {
-                    curve,
+                    system,
                     field,
                     said,
                     engine: record.provenance.algorithm,
@@ -102,8 +116,8 @@ impl Claim {
                 Err(Failure::input("this line has no counts, zeta function or L-polynomial"))
             }
             Item::Row(row) if row.coefficients.is_some() => {
-                let (curve, field) = (row.table.curve.clone()?, Prime::new(row.p)?.into());
-                Ok(Some(Self { curve, field, said: Said::Row(row), engine: None, formula: None, recurrence: None }))
+                let (system, field) = (row.table.curve.clone()?, Prime::new(row.p)?.into());
+                Ok(Some(Self { system, field, said: Said::Row(row), engine: None, formula: None, recurrence: None }))
             }
             Item::Piece(_) | Item::Closing(_) => Err(Failure::input("this is part of a shard: merge the shards first")),
             _ => Ok(None),
@@ -111,13 +125,13 @@ impl Claim {
     }
 
     pub(super) fn of_lpoly(
-        curve: Curve,
+        system: System,
         field: FiniteField,
         lpoly: &[BigInteger],
         generic_genus: Option<usize>,
     ) -> Self {
         Self {
-            curve,
+            system,
             field,
             said: Said::Polynomial(lpoly.to_vec(), generic_genus),
             engine: None,
@@ -129,18 +143,19 @@ impl Claim {
     /// What must be computed to check it.
     pub(super) fn goal(&self) -> Result<Goal> {
         let Said::Fields(claims) = &self.said else { return Ok(Goal::Zeta) };
-        match &claims.counts {
+        match claims.counting_goal() {
             None => Ok(Goal::Zeta),
-            Some(counts) if **claims == (Claims { counts: Some(counts.clone()), ..Claims::default() }) => {
-                Ok(Goal::Counts(counts.len()))
+            Some(goal) if (Claims { counts: None, smooth_model: None, ..(**claims).clone() }) == Claims::default() => {
+                Ok(goal)
             }
             Some(_) => Err(Failure::input("a result has counts or a zeta function, and not both")),
         }
     }
 
-    pub(super) fn judge(&self, answer: &Answer) -> Judgement {
+    /// `found` has the fields of a result with this answer.
+    pub(super) fn judge(&self, answer: &Answer, found: &Claims) -> Judgement {
         match (&self.said, answer) {
-            (Said::Fields(claims), _) => judge_fields(claims, answer, &self.field),
+            (Said::Fields(claims), _) => judge_fields(claims, answer, found),
             (Said::Polynomial(claimed, generic_genus), Answer::Zeta(zeta)) if let Some(lpoly) = &zeta.lpoly => {
                 match (
                     generic_genus.filter(|&genus| zeta.genus.is_some_and(|here| here < genus)),
@@ -149,62 +164,67 @@ impl Claim {
                     (None, None) => (Verdict::Confirmed, None),
                     (None, difference) => (Verdict::Wrong, difference),
                     (Some(_), None) => {
-                        (Verdict::Confirmed, Some(format!("it is L(T) of the smooth model; {BAD_PRIME}")))
+                        let remark = match &found.euler_factor {
+                            Some(factor) if *factor == numbers(claimed) => {
+                                "it is both L(T) of the smooth model and the Euler factor".into()
+                            }
+                            Some(_) => {
+                                "it is L(T) of the smooth model, and is not the Euler factor at this bad prime".into()
+                            }
+                            None => format!("it is L(T) of the smooth model; {BAD_PRIME}"),
+                        };
+                        (Verdict::Confirmed, Some(remark))
                     }
                     (Some(genus), Some(_)) => {
                         let could_be = claimed.len() <= 2 * genus + 1 && zeta.lpoly_divides(claimed);
-                        self.judge_euler_factor(claimed, could_be, zeta)
+                        judge_euler_factor(claimed, could_be, found)
                     }
                 }
             }
-            (Said::Row(row), Answer::Zeta(zeta)) if let Some(lpoly) = &zeta.lpoly => self.judge_row(row, lpoly, zeta),
+            (Said::Row(row), Answer::Zeta(zeta)) if let Some(lpoly) = &zeta.lpoly => judge_row(row, lpoly, found),
             _ => (Verdict::Unchecked, Some(NO_LPOLY.into())),
         }
     }
+}
 
-    fn judge_row(&self, row: &Row, lpoly: &[BigInteger], zeta: &ZetaFunction) -> Judgement {
-        let claimed = [&[BigInteger::from(1)], row.coefficients.as_deref().unwrap_or_default()].concat();
-        let (given, genus) = (claimed.len() - 1, lpoly.len() / 2);
-        let difference = lpoly_difference(&claimed, &lpoly[..lpoly.len().min(claimed.len())]);
-        if row.table.found_genus().is_some_and(|generic| genus < generic) {
-            // A row of genus 1 is a whole Euler factor at a bad prime, in which a last coefficient 0 stands for nothing.
-            let length = claimed.iter().rposition(|c| *c != BigInteger::default()).map_or(1, |last| last + 1);
-            return self.judge_euler_factor(&claimed[..length], true, zeta);
-        }
-        match difference {
-            Some(difference) if !row.is_ended => {
-                (Verdict::Wrong, Some(difference + "; the line has no ending, so it may be cut off"))
-            }
-            Some(difference) => (Verdict::Wrong, Some(difference)),
-            None if given == 0 && genus > 0 => (Verdict::Unchecked, Some("the row has no coefficient".into())),
-            None if given < genus => {
-                (Verdict::Confirmed, Some(format!("the row gives only {given} of the {genus} coefficients")))
-            }
-            None => (Verdict::Confirmed, None),
-        }
-    }
-
-    /// Judges a claim at a bad prime as the Euler factor of the curve over the rationals.
-    ///
-    /// For a Weierstrass equation the numerator of Z(T) is 1 − a_p·T. That is the Euler factor if the model is minimal, which
-    /// it is if the singular point is a node.
-    fn judge_euler_factor(&self, claimed: &[BigInteger], could_be: bool, zeta: &ZetaFunction) -> Judgement {
-        let (is_same, is_node) = (claimed == zeta.numerator, zeta.numerator.len() == 2);
-        let (verdict, why) = match (self.curve.is_weierstrass, is_same, is_node) {
-            (true, true, true) => (Verdict::Confirmed, "the reduction has a node, and this is its Euler factor"),
-            (true, true, false) => {
-                (Verdict::Confirmed, "the reduction has a cusp, and this is its Euler factor if the model is minimal")
-            }
-            (true, false, true) => (Verdict::Wrong, "the reduction has a node, and this is not its Euler factor"),
-            _ if could_be => (
-                Verdict::Unchecked,
-                "the genus drops at this prime, and the claim may be the Euler factor, which this model does not determine",
-            ),
-            _ => (
-                Verdict::Wrong,
-                "the genus drops at this prime, and the claim is neither L(T) of the smooth model nor a multiple that could be the Euler factor",
-            ),
+fn judge_row(row: &Row, lpoly: &[BigInteger], found: &Claims) -> Judgement {
+    let claimed = [&[BigInteger::from(1)], row.coefficients.as_deref().unwrap_or_default()].concat();
+    let (given, genus) = (claimed.len() - 1, lpoly.len() / 2);
+    let difference = lpoly_difference(&claimed, &lpoly[..lpoly.len().min(claimed.len())]);
+    if row.table.found_genus().is_some_and(|generic| genus < generic) {
+        // At a bad prime a row has the first coefficients of the Euler factor, which may have a lower degree.
+        let first = |factor: &Vec<Number>| {
+            factor.iter().cloned().chain(std::iter::repeat(Number(0.into()))).take(claimed.len()).collect()
         };
-        (verdict, Some(why.into()))
+        let found = Claims { euler_factor: found.euler_factor.as_ref().map(first), ..Claims::default() };
+        return judge_euler_factor(&claimed, true, &found);
     }
+    match difference {
+        Some(difference) if !row.is_ended => {
+            (Verdict::Wrong, Some(difference + "; the line has no ending, so it may be cut off"))
+        }
+        Some(difference) => (Verdict::Wrong, Some(difference)),
+        None if given == 0 && genus > 0 => (Verdict::Unchecked, Some("the row has no coefficient".into())),
+        None if given < genus => {
+            (Verdict::Confirmed, Some(format!("the row gives only {given} of the {genus} coefficients")))
+        }
+        None => (Verdict::Confirmed, None),
+    }
+}
+
+/// Judges a claim at a bad prime as the Euler factor of the curve over the rationals.
+fn judge_euler_factor(claimed: &[BigInteger], could_be: bool, found: &Claims) -> Judgement {
+    let (verdict, why) = match found.euler_factor.as_ref().map(|factor| *factor == numbers(claimed)) {
+        Some(true) => (Verdict::Confirmed, "the genus drops at this prime, and this is the Euler factor"),
+        Some(false) => (Verdict::Wrong, "the genus drops at this prime, and this is not the Euler factor"),
+        None if could_be => (
+            Verdict::Unchecked,
+            "the genus drops at this prime, and the claim may be the Euler factor, which this model does not determine",
+        ),
+        None => (
+            Verdict::Wrong,
+            "the genus drops at this prime, and the claim is neither L(T) of the smooth model nor a multiple that could be the Euler factor",
+        ),
+    };
+    (verdict, Some(why.into()))
 }

@@ -3,13 +3,12 @@
 pub(crate) mod check;
 mod claim;
 pub(crate) mod finding;
-mod lpoly;
+
 mod route;
 
 use crate::args::Verify;
 use crate::failure::{Failure, Result, Status, say};
 use crate::input;
-use crate::input::curves::Curve;
 use crate::input::lines::Lines;
 use crate::input::results::{Item, Results};
 use crate::machine::Machine;
@@ -125,12 +124,12 @@ pub(crate) fn verify(arguments: &Verify) -> Result<()> {
         || field.q.is_some();
     let outcome = match &arguments.lpoly {
         Some(lpoly) => {
-            let (field, (lpoly, order)) = (input::field(field)?, lpoly::lpoly(lpoly)?);
-            input::for_each_system(source, Some(&field), false, |input::Entry { system, is_weierstrass, .. }| {
+            let (field, (lpoly, order)) = (input::field(field)?, input::lpoly::lpoly(lpoly)?);
+            input::for_each_system(source, Some(&field), false, |input::Entry { system, .. }| {
                 system.scheme(&field)?;
                 let is_over_rationals = field.degree() == 1 && field.generator().is_none();
                 let genus = is_over_rationals.then(|| system.generic_genus(&verifier.machine.options())).flatten();
-                let claim = Claim::of_lpoly(Curve { system, is_weierstrass }, field.clone(), &lpoly, genus);
+                let claim = Claim::of_lpoly(system, field.clone(), &lpoly, genus);
                 verifier.add(format!("the claim, read {order}"), Ok(Some(claim)))
             })
         }

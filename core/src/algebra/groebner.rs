@@ -34,7 +34,43 @@ struct Buchberger {
 }
 saved_fields!(Buchberger { basis, pairs, taken });
 
+fn by_degree(generators: &[Polynomial]) -> Vec<&Polynomial> {
+    let mut by_degree: Vec<&Polynomial> = generators.iter().rev().collect();
+    by_degree.sort_by_key(|f| f.degree());
+    by_degree
+}
+
+/// The fewest of some forms that generate their ideal. Buchberger's algorithm goes by degree, so it reduces the others to zero.
+pub(crate) fn minimal_generators(field: &FieldTower<'_>, generators: &[Polynomial]) -> Result<Vec<Polynomial>> {
+    let (by_degree, mut state, mut needed) = (by_degree(generators), Buchberger::START, Vec::new());
+    while let Some(&generator) = by_degree.get(state.taken) {
+        let before = state.taken;
+        let Some(candidate) = state.next(field, &by_degree) else { break };
+        if state.absorb(field, candidate, generators)? && state.taken > before {
+            needed.push(generator.clone());
+        }
+    }
+    Ok(needed)
+}
+
 impl Buchberger {
+    const START: Self = Self { basis: Basis(Vec::new()), pairs: Vec::new(), taken: 0 };
+
+    /// Adds the remainder of a polynomial to the basis, and says whether it was not zero.
+    fn absorb(&mut self, field: &FieldTower<'_>, candidate: Polynomial, generators: &[Polynomial]) -> Result<bool> {
+        let (Self { basis, pairs, .. }, given) = (self, generators.iter().map(|f| f.0.len()).sum::<usize>());
+        let held = 2 * given + pairs.len() + basis.0.iter().map(|f| f.0.len() + 2).sum::<usize>();
+        let reduced = basis.reduce_holding(field, candidate, held)?;
+        let Some((_, lead)) = reduced.0.last() else { return Ok(false) };
+        if reduced.degree() > MAX_DEGREE / 2 {
+            return Err(crate::algebra::meter::Meter::TOO_LARGE);
+        }
+        field.meter.count_products(pairs.len() + basis.0.len() * basis.0.len() / 4);
+        basis.extend_pairs(pairs, &reduced.lead());
+        basis.0.push(reduced.scaled(field, &field.invert(lead)));
+        Ok(true)
+    }
+
     /// The S-polynomial or the generator of least degree that is still to be reduced. `generators` are by degree.
     fn next(&mut self, field: &FieldTower<'_>, generators: &[&Polynomial]) -> Option<Polynomial> {
         let (pairs, generator) = (&mut self.pairs, generators.get(self.taken));
@@ -70,28 +106,14 @@ fn lcm(u: &Exponents, v: &Exponents) -> Exponents {
 
 impl Basis {
     pub(crate) fn new(field: &FieldTower<'_>, generators: &[Polynomial]) -> Result<Self> {
-        let mut by_degree: Vec<&Polynomial> = generators.iter().rev().collect();
-        by_degree.sort_by_key(|f| f.degree());
-        let given: usize = generators.iter().map(|f| f.0.len()).sum();
-        let first = Buchberger { basis: Self(Vec::new()), pairs: Vec::new(), taken: 0 };
+        let by_degree = by_degree(generators);
         let last = field.resumable(
             StateKind::GroebnerBasis,
             |words| write_list(generators, words),
-            first,
+            Buchberger::START,
             |state| {
                 let Some(candidate) = state.next(field, &by_degree) else { return Ok(ControlFlow::Break(())) };
-                let Buchberger { basis, pairs, .. } = state;
-                let held = 2 * given + pairs.len() + basis.0.iter().map(|f| f.0.len() + 2).sum::<usize>();
-                let reduced = basis.reduce_holding(field, candidate, held)?;
-                if let Some((_, lead)) = reduced.0.last() {
-                    if reduced.degree() > MAX_DEGREE / 2 {
-                        return Err(crate::algebra::meter::Meter::TOO_LARGE);
-                    }
-                    field.meter.count_products(pairs.len() + basis.0.len() * basis.0.len() / 4);
-                    basis.extend_pairs(pairs, &reduced.lead());
-                    basis.0.push(reduced.scaled(field, &field.invert(lead)));
-                }
-                Ok(ControlFlow::Continue(()))
+                state.absorb(field, candidate, generators).map(|_| ControlFlow::Continue(()))
             },
         )?;
         Ok(last.basis.minimal())

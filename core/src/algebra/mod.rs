@@ -2,8 +2,11 @@
 
 pub(crate) mod bivariate;
 pub(crate) mod dense;
+pub(crate) mod elimination;
 pub(crate) mod factor;
+pub(crate) mod factor_forms;
 pub(crate) mod groebner;
+pub(crate) mod line_test;
 pub(crate) mod linear;
 pub(crate) mod meter;
 pub(crate) mod multivariate;

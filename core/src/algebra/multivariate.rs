@@ -134,6 +134,55 @@ impl Polynomial {
         Ok(product)
     }
 
+    /// The quotient by a polynomial that is not zero, if it is exact.
+    pub(crate) fn quotient(&self, field: &FieldTower, by: &Self) -> Result<Option<Self>> {
+        let (mut rest, mut quotient, scale) = (self.clone(), Vec::new(), field.invert(&by.0[by.0.len() - 1].1));
+        while let Some((u, c)) = rest.0.last() {
+            if !divides(&by.lead(), u) {
+                return Ok(None);
+            }
+            field.meter.hold(Self::bytes(field, self.0.len() + quotient.len() + 2 * (rest.0.len() + by.0.len())))?;
+            field.meter.check()?;
+            let (shift, c) = (combine(u, &by.lead(), |e, f| e - f), field.mul(c, &scale));
+            rest.add(field, &field.neg(&c), &shift, by);
+            quotient.push((shift, c));
+        }
+        quotient.reverse();
+        Ok(Some(Self(quotient)))
+    }
+
+    /// The variables that occur, as a bit mask.
+    pub(crate) fn support(&self) -> u16 {
+        (0..GENERATOR).filter(|&i| self.degree_in(i) > 0).fold(0, |mask, i| mask | 1 << i)
+    }
+
+    /// Puts x_moved + by·x_added in the place of x_moved.
+    pub(crate) fn sheared(&self, field: &FieldTower, moved: usize, added: usize, by: &Element) -> Result<Self> {
+        if field.is_zero(by) {
+            return Ok(self.clone());
+        }
+        self.substitute(field, moved, &Self::new(field, [(unit(moved), field.one()), (unit(added), by.clone())]))
+    }
+
+    /// The value of the polynomial at x = −b/a, times the power of a that its degree in x calls for. `reduce` may replace each partial
+    /// result by a congruent one.
+    pub(crate) fn at_fraction(
+        &self,
+        field: &FieldTower,
+        x: usize,
+        [a, b]: [&Self; 2],
+        reduce: &dyn Fn(Self) -> Result<Self>,
+    ) -> Result<Self> {
+        let (top, minus_b) = (self.degree_in(x), b.scaled(field, &field.integer(-1)));
+        let (mut value, mut power) = (self.coefficient(field, x, top), Self::monomial(field, [0; SLOTS]));
+        for exponent in (0..top).rev() {
+            (value, power) = (value.product(field, &minus_b)?, reduce(power.product(field, a)?)?);
+            value.add(field, &field.one(), &[0; SLOTS], &power.product(field, &self.coefficient(field, x, exponent))?);
+            value = reduce(value)?;
+        }
+        reduce(value)
+    }
+
     pub(crate) fn derivative(&self, field: &FieldTower, variable: usize) -> Self {
         let lowered = |u: &Exponents| combine(u, &unit(variable), |e, f| e - f);
         Self::new(field, self.0.iter().map(|(u, c)| (lowered(u), field.mul(c, &field.integer(u[variable].into())))))

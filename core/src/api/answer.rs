@@ -3,6 +3,7 @@
 use super::big_integer::{BigInteger, private, public};
 use crate::arith::natural::totient;
 use crate::plan::planner::{Answered, FactoredZeta};
+use crate::plan::smooth_model::SmoothModel;
 use crate::runtime::cost::Plan;
 use crate::shape::theorem::Cohomology;
 use crate::zeta::polynomial;
@@ -22,11 +23,23 @@ pub struct PointCounts {
     pub basis: String,
     /// How they were found.
     pub plan: Plan,
+    /// If the counts are those of the smooth model of a curve, all that was found about that.
+    pub(crate) model: Option<SmoothModel>,
 }
 
 impl PointCounts {
+    /// Whether they are the counts of the smooth model of a curve, and not of the scheme as given.
+    pub fn is_of_smooth_model(&self) -> bool {
+        self.model.is_some()
+    }
+
+    pub(crate) fn of_model(Answered { mut answer, justification, plan }: Answered<SmoothModel>) -> Self {
+        let counts = core::mem::take(&mut answer.counts);
+        Self { model: Some(answer), ..Self::new(Answered { answer: counts, justification, plan }) }
+    }
+
     pub(crate) fn new(Answered { answer, justification, plan }: Answered<Vec<IBig>>) -> Self {
-        Self { counts: public(answer), basis: format!("{justification}"), plan }
+        Self { counts: public(answer), basis: format!("{justification}"), plan, model: None }
     }
 }
 
@@ -67,6 +80,10 @@ pub struct ZetaFunction {
     pub lpoly: Option<Vec<BigInteger>>,
     /// For a curve, half the degree of `lpoly`.
     pub genus: Option<usize>,
+    /// For a geometrically irreducible curve, the number of rational points of its smooth projective model.
+    pub model_points: Option<BigInteger>,
+    /// For the same, the order L(1) of the group of rational points of its Jacobian.
+    pub jacobian_order: Option<BigInteger>,
     /// For a projective surface whose H² is known: one that is smooth or quasi-smooth, one with isolated singular points, or a cone
     /// over a connected curve.
     pub picard: Option<Picard>,
@@ -114,7 +131,16 @@ impl ZetaFunction {
             .then(|| product::expand(&powers, middle))
             .or(pure_factor);
         let picard = Picard::of_surface(&powers, cohomology).filter(|_| dimension == Some(2));
+        // One component gives the single pole 1 − qT of weight 2.
+        let mut poles = powers.iter().filter(|power| dimension == Some(1) && power.weight == Some(2));
+        let irreducible = poles
+            .next()
+            .filter(|pole| (pole.order, pole.exponent) == (Some(1), -1) && poles.next().is_none())
+            .zip(lpoly.as_ref());
         Self {
+            model_points: irreducible
+                .map(|(pole, lpoly)| BigInteger(IBig::ONE - &pole.polynomial[1] + lpoly.get(1).unwrap_or(&IBig::ZERO))),
+            jacobian_order: irreducible.map(|(_, lpoly)| BigInteger(lpoly.iter().sum())),
             numerator: public(product::expand(&powers, |power| power.exponent)),
             denominator: public(product::expand(&powers, |power| -power.exponent)),
             genus: lpoly.as_ref().filter(|_| dimension == Some(1)).map(|lpoly| lpoly.len() / 2),
@@ -176,7 +202,7 @@ impl ZetaFunction {
 pub enum Answer {
     /// For [`Goal::Zeta`](crate::Goal::Zeta).
     Zeta(ZetaFunction),
-    /// For [`Goal::Counts`](crate::Goal::Counts).
+    /// For [`Goal::Counts`](crate::Goal::Counts) and [`Goal::ModelCounts`](crate::Goal::ModelCounts).
     Counts(PointCounts),
 }
 

@@ -12,6 +12,8 @@ pub(crate) mod distribution;
 pub(crate) mod finite_field;
 pub(crate) mod hypersurface;
 #[cfg(feature = "alloc")]
+pub(crate) mod reduction;
+#[cfg(feature = "alloc")]
 pub(crate) mod scheme;
 #[cfg(feature = "alloc")]
 pub(crate) mod sweep;

@@ -233,6 +233,7 @@ impl Scheme {
             Ok(match goal {
                 Goal::Zeta => Answer::Zeta(ZetaFunction::new(planner.zeta(assumption)?)),
                 Goal::Counts(count) => Answer::Counts(PointCounts::new(planner.counts(count)?)),
+                Goal::ModelCounts(count) => Answer::Counts(PointCounts::of_model(planner.smooth_model(count)?)),
             })
         })
     }

@@ -2,10 +2,14 @@
 
 use super::variety::Variety;
 use crate::algebra::groebner::{Basis, Hilbert};
+use crate::algebra::meter::Meter;
 use crate::algebra::multivariate::Polynomial;
+use crate::algebra::multivariate::unit;
 use crate::algebra::tower::FieldTower;
+use crate::arith::field::Field;
 use crate::arith::int::Int;
 use crate::poly::term::members;
+use crate::poly::term::{GENERATOR, SLOTS};
 use crate::runtime::error::Result;
 use alloc::vec::Vec;
 
@@ -36,6 +40,30 @@ fn saturate(field: &FieldTower, mut forms: Vec<Polynomial>, variables: usize, no
         forms = basis.0.iter().map(|f| swap(f, f.lead()[variables - 1])).collect();
     }
     Basis::new(field, &forms)
+}
+
+/// The forms that vanish on the part where a form h of degree k is not zero. There must be room for one more variable.
+///
+/// That variable w has w^k = h. The ideal is graded by the exponent of w modulo k, so after the division only powers of w^k are left.
+pub(crate) fn away_from(
+    field: &FieldTower,
+    forms: &[Polynomial],
+    variables: usize,
+    h: &Polynomial,
+) -> Result<Vec<Polynomial>> {
+    if variables >= GENERATOR {
+        return Err(Meter::TOO_LARGE);
+    }
+    let (w, k) = (variables, h.degree() as i16);
+    let mut root = Polynomial::monomial(field, unit(w).map(|e| e * k));
+    root.add(field, &field.integer(-1), &[0; SLOTS], h);
+    let without_root = |f: &Polynomial| {
+        let least = f.lead()[w];
+        f.map(field, |u| Some(core::array::from_fn(|i| if i == w { (u[w] - least) / k } else { u[i] })))
+            .substitute(field, w, h)
+    };
+    let divided: Result<Vec<_>> = Basis::new(field, &[forms, &[root]].concat())?.0.iter().map(without_root).collect();
+    Ok(Basis::new(field, &divided?)?.0)
 }
 
 /// The projective closure of a variety.

@@ -19,6 +19,8 @@ pub(crate) mod finite;
 #[cfg(feature = "alloc")]
 pub(crate) mod grading;
 #[cfg(feature = "alloc")]
+pub(crate) mod hidden_cover;
+#[cfg(feature = "alloc")]
 pub(crate) mod hull;
 #[cfg(feature = "alloc")]
 pub(crate) mod ideal;
@@ -28,6 +30,12 @@ pub(crate) mod model;
 #[cfg(feature = "alloc")]
 pub(crate) mod newton;
 pub(crate) mod polytope;
+#[cfg(feature = "alloc")]
+pub(crate) mod projection;
+#[cfg(feature = "alloc")]
+pub(crate) mod quadric;
+#[cfg(feature = "alloc")]
+pub(crate) mod rational_point;
 #[cfg(feature = "full")]
 pub(crate) mod relations;
 #[cfg(feature = "alloc")]

@@ -74,18 +74,14 @@ impl Singularities {
     /// they are all simple.
     fn over(&mut self, base: &FieldTower, f: &Bivariate, abscissa: &[Element], only_origin: bool) -> Result<bool> {
         let (field, x) = base.adjoin(abscissa);
-        let common = f
-            .gradient(base)
-            .iter()
-            .fold(f.at(&field, &x), |common, partial| field.gcd(&common, &partial.at(&field, &x)));
+        let common = ordinates(base, f, &field, &x);
         let common = if only_origin { field.gcd(&common, &[field.zero(), field.one()]) } else { common };
         let mut are_simple = true;
         for (ordinate, _) in field.factor(&common)? {
             let (residues, y) = field.adjoin(&ordinate);
-            let centred = f.map(&residues, |i, j| (i, j))?.translated(&residues, &residues.embed(&x))?;
+
             self.excess.push((0, residues.degree() / base.degree()), 1);
-            are_simple &=
-                self.resolve(base, residues.clone(), centred.swapped(&residues)?.translated(&residues, &y)?)?;
+            are_simple &= self.resolve(base, residues.clone(), centred(&residues, f, &x, &y)?)?;
         }
         Ok(are_simple)
     }
@@ -126,11 +122,21 @@ impl Singularities {
     }
 }
 
+/// The polynomial whose roots are the y of the singular points with some x, which lies in an extension `field`.
+pub(crate) fn ordinates(base: &FieldTower, f: &Bivariate, field: &FieldTower, x: &Element) -> Univariate {
+    f.gradient(base).iter().fold(f.at(field, x), |common, partial| field.gcd(&common, &partial.at(field, x)))
+}
+
+/// A curve over the field of one of its points, with that point as the origin. Its two coordinates are exchanged.
+pub(crate) fn centred(residues: &FieldTower, f: &Bivariate, x: &Element, y: &Element) -> Result<Bivariate> {
+    f.map(residues, |i, j| (i, j))?.translated(residues, &residues.embed(x))?.swapped(residues)?.translated(residues, y)
+}
+
 /// A nonzero polynomial in x that vanishes at every singular point of a squarefree f.
 ///
 /// The factors of f that divide one partial derivative do not divide the other. So each part of f can be eliminated
 /// against one of them, and doing it both ways round leaves little but the singular points.
-fn abscissas(field: &FieldTower, f: &Bivariate) -> Result<Univariate> {
+pub(crate) fn abscissas(field: &FieldTower, f: &Bivariate) -> Result<Univariate> {
     let (gradient, mut common) = (f.gradient(field), Vec::new());
     for (first, second) in [(&gradient[1], &gradient[0]), (&gradient[0], &gradient[1])] {
         let (shared, mut seen) = f.gcd(field, first)?;

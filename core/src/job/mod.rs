@@ -7,6 +7,7 @@ pub(crate) mod description;
 pub(crate) mod factor;
 pub(crate) mod interface;
 pub(crate) mod points;
+pub(crate) mod product;
 pub(crate) mod trial;
 
 use crate::arith::int::Int;

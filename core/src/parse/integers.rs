@@ -1,4 +1,4 @@
-//! Expands a small equation over the rationals, so that a sweep need not read it again at every prime.
+//! Expands a small equation over the rationals, for what must be known about it at every prime.
 
 use super::grammar::{self, Builder, STACK_FAULT};
 use super::lexer::radix_and_digits;
@@ -13,8 +13,10 @@ use dashu_int::IBig;
 use dashu_int::ops::{BitTest, UnsignedAbs};
 
 /// The most terms of any polynomial on the way, and the most bits of any number.
-const MOST_TERMS: usize = 100;
+const MOST_TERMS: usize = 1000;
 const MOST_BITS: usize = 4096;
+/// The most products of terms in one product of polynomials.
+const MOST_PRODUCTS: usize = 20_000;
 const UNSUITED: Fault = &Error::Unsupported("this is not a small polynomial over the rationals");
 
 /// A polynomial over the integers, with no terms that are zero.
@@ -43,7 +45,7 @@ impl IntegerEquation {
 }
 
 /// The sum of some terms.
-fn collect(terms: impl IntoIterator<Item = (Exponents, IBig)>) -> IntegerTerms {
+pub(crate) fn collect(terms: impl IntoIterator<Item = (Exponents, IBig)>) -> IntegerTerms {
     let mut sum = IntegerTerms::new();
     terms.into_iter().for_each(|(u, c)| *sum.entry(u).or_default() += c);
     sum.retain(|_, c| !c.is_zero());
@@ -89,9 +91,13 @@ impl Builder for Rationals {
     }
 
     fn add(&mut self) -> Result<()> {
-        let ((f, below_f), (g, below_g)) = (self.pop()?, self.pop()?);
-        let scaled = f.into_iter().map(|(u, c)| (u, c * &below_g)).chain(g.into_iter().map(|(u, c)| (u, c * &below_f)));
-        self.push(collect(scaled), below_f * below_g)
+        let ((mut f, below_f), (g, below_g)) = (self.pop()?, self.pop()?);
+        if !below_g.is_one() {
+            f.values_mut().for_each(|c| *c *= &below_g);
+        }
+        g.into_iter().for_each(|(u, c)| *f.entry(u).or_default() += c * &below_f);
+        f.retain(|_, c| !c.is_zero());
+        self.push(f, below_f * below_g)
     }
 
     fn multiply(&mut self) -> Result<()> {
@@ -99,7 +105,7 @@ impl Builder for Rationals {
         let products = f.iter().flat_map(|(u, c)| {
             g.iter().map(move |(v, other)| (core::array::from_fn(|i| u[i].saturating_add(v[i])), c * other))
         });
-        self.push(collect(products), below_f * below_g)
+        if f.len() * g.len() > MOST_PRODUCTS { Err(UNSUITED) } else { self.push(collect(products), below_f * below_g) }
     }
 
     fn invert(&mut self, _: Span) -> Result<()> {

@@ -8,6 +8,19 @@ pub enum Goal {
     Zeta,
     /// The counts N_1..N_R.
     Counts(usize),
+    /// The counts N_1..N_R of the smooth projective model of a curve. For a reducible curve that is the disjoint union of the models
+    /// of its components.
+    ModelCounts(usize),
+}
+
+impl Goal {
+    /// The number R of counts, unless the zeta function is asked for.
+    pub fn counts(self) -> Option<usize> {
+        match self {
+            Self::Zeta => None,
+            Self::Counts(count) | Self::ModelCounts(count) => Some(count),
+        }
+    }
 }
 /// Something to take on trust where no proof is within reach. An answer that rests on one is marked as unproved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

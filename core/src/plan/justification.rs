@@ -10,6 +10,8 @@ pub(crate) enum Justification {
     Counts(Plan),
     CountsFromZeta,
     Theorems(Theorems),
+    /// The counts of a smooth model, from the theorems about the curve.
+    SmoothModel(Theorems),
     /// The same, with a bound on the genus taken on trust.
     AssumedGenus(usize, Theorems),
     /// A reconstruction from some counts, with a bound on the degree taken on trust.
@@ -26,7 +28,7 @@ pub(crate) enum Justification {
 impl Justification {
     /// Whether it takes nothing on trust.
     pub(crate) fn is_proof(&self) -> bool {
-        matches!(self, Self::Counts(_) | Self::CountsFromZeta | Self::Theorems(_))
+        matches!(self, Self::Counts(_) | Self::CountsFromZeta | Self::Theorems(_) | Self::SmoothModel(_))
     }
 }
 
@@ -36,6 +38,9 @@ impl fmt::Display for Justification {
             Self::Counts(plan) => f.write_str(crate::recover::justification::counts(plan)),
             Self::CountsFromZeta => f.write_str("the counts follow from the proved form of the zeta function"),
             Self::Theorems(theorems) => theorems.fmt(f),
+            Self::SmoothModel(theorems) => {
+                write!(f, "the smooth model has the components and the L-polynomial of the curve; {theorems}")
+            }
             Self::AssumedGenus(genus, theorems) => write!(f, "assuming that the genus is at most {genus}: {theorems}"),
             Self::AssumedDegree { degree, counts } => write!(
                 f,

@@ -6,3 +6,4 @@ pub(crate) mod justification;
 pub(crate) mod outlook;
 pub(crate) mod planner;
 pub(crate) mod priced;
+pub(crate) mod smooth_model;

@@ -106,12 +106,12 @@ pub(crate) struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     /// The size of the field that is asked about.
-    fn order(&self) -> IBig {
+    pub(super) fn order(&self) -> IBig {
         self.field.big_order().pow(self.extension)
     }
 
     /// Prices the decomposition that `decompose` finds, in an analysis of at most `seconds`.
-    fn price(
+    pub(super) fn price(
         &self,
         goal: Goal,
         seconds: f64,
@@ -128,7 +128,7 @@ impl<'a> Planner<'a> {
         PricedPlan::new(&analysis, decomposition, field, engines, self.extension, goal, base)
     }
 
-    fn after_trials(&self, mut plan: PricedPlan<'a>) -> Result<PricedPlan<'a>> {
+    pub(super) fn after_trials(&self, mut plan: PricedPlan<'a>) -> Result<PricedPlan<'a>> {
         if self.trials == Trials::Made {
             plan.settle_doubts(self.account)?;
         }
@@ -250,6 +250,7 @@ impl<'a> Planner<'a> {
     pub(crate) fn plan(&self, goal: Goal, assumption: Option<Assumption>) -> Result<Plan> {
         match goal {
             Goal::Counts(count) => self.plan_counts(count),
+            Goal::ModelCounts(count) => self.plan_model(count),
             Goal::Zeta => match self.zeta_method(assumption)? {
                 ZetaMethod::Decomposed(plan) => plan.admit(self.account),
                 ZetaMethod::Reconstructed(assumption) => self.plan_counts(first_count(assumption)),

@@ -48,6 +48,8 @@ pub(crate) enum StateKind {
     /// The first lines of the strips of a request, and a batch of strips.
     StripStarts = 29,
     StripBatch = 30,
+    /// The coefficients of a Dirichlet series so far.
+    DirichletSeries = 31,
 }
 
 /// Builds a journal key: 128-bit FNV-1a over whole words, with a fold that carries high bits down.

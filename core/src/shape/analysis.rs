@@ -3,6 +3,7 @@
 use super::decomposition::Decomposition;
 use super::theorem::{self, AFFINE_SPACES, Theorem};
 use crate::algebra::meter::Meter;
+use crate::algebra::multivariate::Polynomial;
 use crate::algebra::tower::FieldTower;
 use crate::geometry::cone::ConeKind;
 use crate::geometry::ideal::Closure;
@@ -20,11 +21,14 @@ use crate::poly::weights::Weights;
 use crate::runtime::account::{Account, Role};
 use crate::runtime::error::{Error, Result};
 use crate::runtime::run::Run;
+use crate::runtime::trace_formula::Repertoire;
 use crate::runtime::trace_formula::TraceFormula;
 use crate::runtime::workspace::{Workspace, allocate};
 use crate::zeta::cells::Cells;
 use crate::zeta::lefschetz::LefschetzPolynomial;
 use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::cell::Cell;
 use core::cell::OnceCell;
 
 /// A theorem about the form of a zeta function, applied to a variety that cannot be peeled any further.
@@ -51,6 +55,16 @@ impl Candidate {
     }
 }
 
+/// The most pieces that a scheme is cut into, and the most that lie one inside another.
+const MOST_PIECES: usize = 50_000;
+const MOST_DEPTH: usize = 80;
+
+/// With less memory than this, a way that does not fit is passed over for a leaner one.
+const AMPLE_BYTES: f64 = 1e8;
+
+/// A piece of a formal sum, with the class that multiplies it.
+pub(crate) type Summand = (LefschetzPolynomial, Variety);
+
 /// The analysis of one scheme.
 pub(crate) struct Analysis<'a> {
     pub(crate) context: JobContext<'a>,
@@ -62,6 +76,9 @@ pub(crate) struct Analysis<'a> {
     /// Whether the whole zeta function will be computed, so that a job which is past the limits ends the analysis.
     pub(crate) checks_reach: bool,
     pub(crate) assumed_genus: Option<usize>,
+    /// The pieces that have been met, and those that are being decomposed.
+    pieces: Cell<usize>,
+    depth: Cell<usize>,
 }
 
 impl<'a> Analysis<'a> {
@@ -73,7 +90,16 @@ impl<'a> Analysis<'a> {
         seconds: f64,
     ) -> Self {
         let tower = FieldTower::new(context.field, Meter::new(account, seconds, context.options.memory));
-        Self { context, tower, shapes, force_engine: false, checks_reach: false, assumed_genus: None }
+        Self {
+            context,
+            tower,
+            shapes,
+            force_engine: false,
+            checks_reach: false,
+            assumed_genus: None,
+            pieces: Cell::new(0),
+            depth: Cell::new(0),
+        }
     }
 
     pub(crate) fn account(&self) -> &'a Account<'a> {
@@ -94,12 +120,48 @@ impl<'a> Analysis<'a> {
     pub(crate) fn decompose_forcing(&self, variety: Variety, force_engine: bool) -> Result<Decomposition> {
         self.peel(variety, &|variety| {
             self.tower.meter.check()?;
-            let candidate = Candidate { variety, force_engine, closure: OnceCell::new() };
-            let found = self.shapes.iter().find_map(|shape| shape(self, &candidate).transpose());
+if self.pieces.replace(self.pieces.get() + 1) > MOST_PIECES || self.depth.get() > MOST_DEPTH {
+return Err(Error::Unproved("the scheme falls into too many pieces"));
+}
+let candidate = Candidate { variety, force_engine, closure: OnceCell::new() };
+            let depth = self.depth.replace(self.depth.get() + 1);
+let found = self.shapes.iter().find_map(|shape| shape(self, &candidate).transpose());
+self.depth.set(depth);
             found.unwrap_or(Err(Error::Unproved(
-                "the scheme has dimension two or more, and is not a smooth complete intersection",
+                "the scheme has dimension two or more, is not a smooth complete intersection, and does not fall into simpler pieces",
             )))
         })
+    }
+
+    /// The decomposition of a formal sum. A named engine may be forced on its first piece.
+    pub(crate) fn sum(&self, mut pieces: Vec<Summand>, mut force_engine: bool) -> Result<Decomposition> {
+        let mut whole = Decomposition::default();
+        pieces.reverse();
+        while let Some((class, piece)) = pieces.pop() {
+            let kept = whole.bytes() + pieces.iter().map(|(_, piece)| piece.bytes()).sum::<f64>();
+            whole.add(
+                self.tower.meter.keeping(kept, || self.decompose_forcing(piece, core::mem::take(&mut force_engine)))?,
+                &class.0,
+            );
+        }
+        Ok(whole)
+    }
+
+    /// The decomposition by a way that version 0.1.0 lacked, if that is allowed and fits the memory. `candidate` is kept meanwhile.
+    pub(crate) fn by_later_way(
+        &self,
+        candidate: &Candidate,
+        way: impl FnOnce() -> Result<Option<Decomposition>>,
+    ) -> Result<Option<Decomposition>> {
+        if self.context.options.repertoire < Repertoire::Second {
+            return Ok(None);
+        }
+        let terms = candidate.closure.get().map_or(0, |closure| closure.basis.0.iter().map(|f| f.0.len() + 1).sum());
+        match self.tower.meter.keeping(2.0 * candidate.variety.bytes() + Polynomial::bytes(&self.tower, 3 * terms), way)
+        {
+            Err(Error::Memory { .. }) if self.context.options.memory < AMPLE_BYTES => Ok(None),
+            outcome => outcome,
+        }
     }
 
     /// Peels linear equations, free variables and cones off a variety, and has `decompose` deal with what is left.
@@ -117,10 +179,13 @@ impl<'a> Analysis<'a> {
             // Solving equations leaves an isomorphic scheme.
             Some((class, rest)) if class == LefschetzPolynomial::point() => whole = decompose(rest)?,
             Some((class, base)) => {
-                let is_hypersurface = base.equations.len() == 1 && base.space.variables > 2;
+                // Fewer than n equations in P^n define something connected.
+                let has_few_equations = base.equations.len() + 2 <= base.space.variables;
                 let piece = decompose(base)?;
-                let is_connected =
-                    is_hypersurface || piece.theorems.is_own(&theorem::SMOOTH) || piece.is_connected_cone;
+                let is_connected = has_few_equations
+                    || piece.theorems.is_own(&theorem::SMOOTH)
+                    || piece.is_connected_cone
+                    || piece.is_connected;
                 // A cone whose vertex is more than a point is a cone over a cone, which is connected.
                 whole.is_connected_cone = is_projective && (is_connected || class.0.len() > 2);
                 whole.add(piece, &class.0);

@@ -3,8 +3,19 @@
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
 use crate::runtime::error::Result;
+use crate::zeta::lefschetz::LefschetzPolynomial;
 
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
     let straightened = candidate.variety.straightened(&analysis.tower)?;
     straightened.map(|cone| analysis.decompose_forcing(cone, candidate.force_engine)).transpose()
+}
+
+/// The vertex of a cone in affine space may be anywhere, and then only the equations in projective space show it.
+pub(crate) fn in_closure(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+    analysis.by_later_way(candidate, || {
+        let Some(cone) = candidate.variety.within(0).straightened(&analysis.tower)? else { return Ok(None) };
+        let mut whole = analysis.sum(alloc::vec![(LefschetzPolynomial::point(), cone)], candidate.force_engine)?;
+        whole.add(analysis.tower.meter.keeping(whole.bytes(), || analysis.boundary(&candidate.variety))?, &[-1]);
+        Ok(Some(whole))
+    })
 }

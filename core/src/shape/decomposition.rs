@@ -17,6 +17,10 @@ pub(crate) struct Theorems {
     pieces: Vec<&'static Theorem>,
     /// Whether a Jacobian has dropped some of the candidates.
     pub(crate) has_jacobian: bool,
+    /// Whether the scheme is a curve that was carried to another model.
+    pub(crate) has_other_model: bool,
+    /// Whether the pieces are more than its boundary, though it has a theorem of its own.
+    pub(crate) are_pieces_inside: bool,
 }
 
 impl Theorems {
@@ -38,10 +42,13 @@ impl fmt::Display for Theorems {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self.own {
             Some(own) => own.clause,
+            None if self.has_other_model => {
+                "a checked birational map carries it to a simpler curve, but for finitely many points"
+            }
             None if self.pieces.is_empty() => AFFINE_SPACES.clause,
             None => "its counts are sums of those of smaller pieces",
         })?;
-        let piece = if self.own.is_some() { "a piece at its boundary" } else { "one piece" };
+        let piece = if self.own.is_some() && !self.are_pieces_inside { "a piece at its boundary" } else { "one piece" };
         self.pieces.iter().try_for_each(|theorem| write!(f, "; for {piece}, {}", theorem.clause))?;
         f.write_str(if self.has_jacobian {
             "; divisor classes in the Jacobian ruled out the other candidates"
@@ -67,6 +74,8 @@ pub(crate) struct Decomposition {
     pub(crate) theorems: Theorems,
     /// Whether the scheme is a projective cone over a connected base.
     pub(crate) is_connected_cone: bool,
+    /// Whether it is a curve that is known to be connected.
+    pub(crate) is_connected: bool,
     /// Whether it is a smooth projective surface, though the theorems are about its pieces.
     pub(crate) is_smooth_surface: bool,
     /// For a nondegenerate hypersurface in a torus, where the pure factor of its middle cohomology is.

@@ -13,6 +13,9 @@ use alloc::vec::Vec;
 /// The most weighted closures of an affine hypersurface that are tried.
 const MOST_CLOSURES: usize = 3;
 
+/// Up to this degree, factoring the equation is the first way that is tried. Past it, that is the last.
+const QUICKLY_FACTORED_DEGREE: usize = 12;
+
 /// A way to a decomposition. It is `None` where it does not apply.
 pub(crate) type Way<'a> = &'a dyn Fn() -> Result<Option<Decomposition>>;
 
@@ -43,12 +46,16 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Resul
     let has_tori_first = variety.space.is_torus() && analysis.checks_reach;
     let through_tori =
         |is_now: bool| if is_now { nondegenerate::decompose(analysis, &Grading::Standard, variety) } else { Ok(None) };
+    let is_small = variety.forms()[0].degree() <= QUICKLY_FACTORED_DEGREE;
+    let by_factors = |is_now: bool| if is_now { super::union::of_hypersurface(analysis, candidate) } else { Ok(None) };
     first_open(&[
+        &|| by_factors(is_small),
         &|| through_tori(has_tori_first),
         &|| by_weighted_closure(analysis, variety),
         &|| by_closure(analysis, variety).map(Some),
         &|| by_fibres(analysis, variety),
         &|| through_tori(!has_tori_first),
+        &|| by_factors(!is_small),
     ])
 }
 

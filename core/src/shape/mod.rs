@@ -12,14 +12,19 @@ pub(crate) mod decomposition;
 pub(crate) mod finite;
 pub(crate) mod graded_space;
 pub(crate) mod hypersurface;
+pub(crate) mod linear_variable;
 pub(crate) mod nondegenerate;
 pub(crate) mod plane_curve;
+pub(crate) mod plane_model;
 pub(crate) mod points_on_line;
+pub(crate) mod product;
 pub(crate) mod projective_hypersurface;
+pub(crate) mod quadric;
 pub(crate) mod simpler_equations;
 pub(crate) mod singular_surface;
 pub(crate) mod space_curve;
 pub(crate) mod theorem;
+pub(crate) mod union;
 
 use analysis::Shape;
 
@@ -28,9 +33,15 @@ pub(crate) const SHAPES: &[Shape] = &[
     points_on_line::decompose,
     plane_curve::decompose,
     cone::decompose,
+    quadric::decompose,
     hypersurface::decompose,
+    product::decompose,
     finite::decompose,
     simpler_equations::decompose,
+    union::decompose,
+    plane_model::decompose,
     complete_intersection::decompose,
+    cone::in_closure,
+    linear_variable::decompose,
     space_curve::decompose,
 ];

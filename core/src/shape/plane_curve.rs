@@ -4,10 +4,14 @@ use super::analysis::{Analysis, Candidate};
 use super::curve_models::CurveForm;
 use super::decomposition::Decomposition;
 use super::theorem::{self, SIEVED, Theorem};
+use super::union;
+use crate::algebra::line_test::LineTest;
 use crate::algebra::multivariate::Polynomial;
+use crate::algebra::tower::FieldTower;
 use crate::geometry::components::components;
 use crate::geometry::cover::Cover;
 use crate::geometry::curve_bounds::CurveBounds;
+use crate::geometry::hidden_cover::hidden_cover;
 use crate::geometry::singularities::{Singularities, chart};
 use crate::geometry::variety::Variety;
 use crate::geometry::{line_sections, smoothness};
@@ -25,6 +29,9 @@ use alloc::boxed::Box;
 /// Past this, looking for singular points is quicker than the rank test.
 const RANK_TEST_SECONDS: f64 = 5e-3;
 
+/// Past this degree, some lines are tried before the components are computed, since they may show that there is just one.
+const LEAST_TESTED_DEGREE: usize = 6;
+
 pub(crate) static CYCLIC_COVER: Theorem = Theorem::about_counts(
     "it is a cyclic cover with known branch points, and at most one L-polynomial fits the Weil bounds and what was computed",
 );
@@ -39,7 +46,7 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Resul
         return Ok(None);
     }
     let closure = variety.within(0);
-    let mut whole = match with_known_genus(analysis, &closure) {
+    let mut whole = match with_known_genus(analysis, candidate, &closure) {
         Err(refusal @ Error::Memory { .. }) => by_sieve(analysis, closure).ok_or(refusal)?,
         other => other?,
     };
@@ -72,7 +79,7 @@ fn lpoly_job(
 }
 
 /// The decomposition of a projective curve, by the quickest way to its genus.
-fn with_known_genus(analysis: &Analysis<'_>, closure: &Variety) -> Result<Decomposition> {
+fn with_known_genus(analysis: &Analysis<'_>, candidate: &Candidate, closure: &Variety) -> Result<Decomposition> {
     let form = closure.forms()[0];
     if let Some(cover) = as_cyclic_cover(analysis, closure)? {
         Ok(cover)
@@ -85,9 +92,31 @@ fn with_known_genus(analysis: &Analysis<'_>, closure: &Variety) -> Result<Decomp
             Cells::projective_space(1),
             &theorem::SMOOTH,
         )
+    } else if let Some(whole) =
+        analysis.by_later_way(candidate, || by_simpler_curves(analysis, closure, candidate.force_engine))?
+    {
+        Ok(whole)
     } else {
         resolve_plane_curve(analysis, closure)
     }
+}
+
+/// The decomposition of a singular projective curve by its factors, or by a cyclic cover that is birational to it.
+fn by_simpler_curves(analysis: &Analysis<'_>, closure: &Variety, force_engine: bool) -> Result<Option<Decomposition>> {
+    let (field, form) = (&analysis.tower, &closure.polynomials(&analysis.tower)?[0]);
+    if let Some(factors) =
+        (form.degree() <= union::MOST_DEGREE).then(|| union::proper_factors(analysis, form)).transpose()?.flatten()
+    {
+        return union::by_factors(analysis, closure.space, &[], factors, force_engine).map(Some);
+    }
+    let Some(pieces) =
+        analysis.context.options.recurrence.is_none().then(|| hidden_cover(field, form)).transpose()?.flatten()
+    else {
+        return Ok(None);
+    };
+    let mut whole = analysis.sum(pieces, force_engine)?;
+    whole.theorems.has_other_model = true;
+    Ok(Some(whole))
 }
 
 /// The decomposition of a projective curve that is a cyclic cover in one of its three charts. The least order wins.
@@ -121,7 +150,16 @@ fn resolve_plane_curve(analysis: &Analysis<'_>, closure: &Variety) -> Result<Dec
     let reduced = Polynomial::new(field, affine.terms().map(|(powers, c)| (homogeneous(powers), c.clone())));
     let Singularities { delta, mut excess } = Singularities::of(field, &reduced)?;
     // Two components meet, by Bézout's theorem, often enough to make δ at least d − 1.
-    let mut orbits = if delta + 1 < degree { Cells::points([1]) } else { components(field, &affine)? };
+    let is_irreducible = || {
+        let test = |field: &FieldTower| LineTest::of(field, &reduced, LineTest::is_absolutely_irreducible);
+        Result::Ok(
+            !has_line_at_infinity
+                && degree > LEAST_TESTED_DEGREE
+                && test(&field.with_general_lines(degree)?)?.is_absolutely_irreducible(),
+        )
+    };
+    let mut orbits =
+        if delta + 1 < degree || is_irreducible()? { Cells::points([1]) } else { components(field, &affine)? };
     orbits.push((0, 1), has_line_at_infinity.into());
     let genus = (CurveBounds::plane_genus(degree) + orbits.size().0).checked_sub(delta + 1);
     let genus = genus.ok_or(Error::Internal("a curve has more singular points than its degree allows"))?;

@@ -15,4 +15,6 @@ pub(crate) mod product;
 pub(crate) mod reconstruct;
 #[cfg(feature = "alloc")]
 pub(crate) mod roots;
+#[cfg(feature = "alloc")]
+pub(crate) mod tensor;
 pub(crate) mod weil;

@@ -1,10 +1,11 @@
-//! The zeta functions of a [`DoubleCover`] at its good primes, with no further analysis or planning.
+//! The zeta functions and the counts of a [`DoubleCover`] at its good primes, with no further analysis or planning.
 //!
 //! The first rows of g translates give the Hasse–Witt matrix, and so L modulo p. The Jacobian finds the rest. docs/jacobians.md has
 //! the proof. A prime that this does not settle is left to the general planner.
 
 use super::block::{FOREST_SHARE, PrimeBlock};
 use super::double_cover::DoubleCover;
+use crate::api::answer::PointCounts;
 use crate::api::answer::{Answer, ZetaFunction};
 use crate::arith::field::base::BaseField;
 use crate::arith::field::montgomery::Montgomery;
@@ -19,8 +20,10 @@ use crate::engine::tree::matrix::{FormalMatrix, Leaf, PrimeNeed};
 use crate::jacobian::candidates::{Candidates, Progression};
 use crate::jacobian::elliptic::weierstrass_equation;
 use crate::jacobian::{CurveKind, Jacobian};
+use crate::plan::goal::Goal;
 use crate::plan::justification::Justification;
 use crate::plan::planner::{Answered, FactoredZeta};
+use crate::plan::smooth_model::SmoothModel;
 use crate::recover::by_jacobian::LastDigits;
 use crate::recover::evidence::Congruence;
 use crate::recover::search::Clue;
@@ -38,6 +41,7 @@ use crate::shape::plane_curve::CYCLIC_COVER;
 use crate::shape::theorem::Cohomology;
 use crate::tuning::first_rows as measured;
 use crate::zeta::cells::Cells;
+use crate::zeta::polynomial;
 use crate::zeta::product::ZetaProduct;
 use alloc::sync::Arc;
 use alloc::vec;
@@ -60,6 +64,7 @@ const SPAN: u64 = 128;
 pub(crate) struct DirectRoute<'a> {
     pub(crate) curve: &'a DoubleCover,
     pub(crate) options: &'a Options,
+    pub(crate) goal: Goal,
 }
 
 impl DirectRoute<'_> {
@@ -79,7 +84,7 @@ impl DirectRoute<'_> {
 
     /// The time that the forests take for each prime of a block, if they are the way to go.
     pub(crate) fn forest_seconds(&self, block: PrimeBlock) -> Option<f64> {
-        let (Self { curve, options }, matrices) = (self, self.matrices(block.last)?);
+        let (Self { curve, options, .. }, matrices) = (self, self.matrices(block.last)?);
         let seconds = curve.genus as f64 * self.step_seconds(block) * block.last as f64 / block.count;
         // The primes of a block are on average about half its last, unless there are few.
         let middle = block.last - (0.35 * block.count * log2(block.last as f64)).min(0.5 * block.last as f64) as u64;
@@ -105,6 +110,11 @@ impl DirectRoute<'_> {
             });
         }
         plans
+    }
+
+    /// Whether only s_1 is wanted, and the rows give that. It is below 2g·√p in size, which is less than p/2 at the primes of this route.
+    fn is_trace_enough(&self) -> bool {
+        self.goal.counts() == Some(1) && self.curve.genus > 1
     }
 
     fn is_good(&self, p: Prime) -> bool {
@@ -142,7 +152,7 @@ impl DirectRoute<'_> {
 
     /// The plan at a prime, for some search. `forest` is its share of the time of the forests, if it has one.
     fn plan_of(&self, search: &LastDigits<'_>, forest: Option<f64>) -> crate::runtime::error::Result<Plan> {
-        let (Self { curve, options }, p) = (self, search.field.p);
+        let (Self { curve, options, .. }, p) = (self, search.field.p);
         let rows = match forest {
             _ if curve.genus == 1 => Cost::FREE,
             Some(seconds) => Cost::engine(Algorithm::Tree, 0.0, seconds),
@@ -153,8 +163,8 @@ impl DirectRoute<'_> {
             ),
         };
         let rows = rows.by_recurrence(Some(RecurrenceKind::Univariate)).by_formula(Some(TraceFormula::Cartier));
-        rows.then(Cost::of(Self::workspace_bytes(search) + search.size.heap_bytes, search.size.seconds))
-            .admit(search.digits, options)
+        let rest = Cost::of(Self::workspace_bytes(search) + search.size.heap_bytes, search.size.seconds);
+        rows.then(if self.is_trace_enough() { Cost::FREE } else { rest }).admit(search.digits, options)
     }
 
     fn workspace_bytes(search: &LastDigits<'_>) -> f64 {
@@ -239,23 +249,20 @@ impl DirectRoute<'_> {
         core::iter::successors(Some(matrix.clone()), next).take(g).map(trace).collect()
     }
 
-    /// The answer at a prime whose first rows have been found, unless several L-polynomials are left.
-    fn answer(&self, p: Prime, found: &PrimeRows, forest: Option<f64>) -> Result<Option<Answer>> {
-        let (PrimeRows { field, rows: forms }, g, q) = (self.reduced(p), self.curve.genus, IBig::from(p.get()));
-        let jacobian = &self.jacobian(&field, &forms[0]);
-        let search = self.last_digits(p, jacobian);
-        let Ok(plan) = self.plan_of(&search, forest) else { return Ok(None) };
-        let (mut words, mut monitor) = (vec![0; Self::workspace_bytes(&search) as usize / 8], ());
+    /// The L-polynomial at a prime whose first rows have been found, unless several are left.
+    fn lpoly(&self, search: &LastDigits<'_>, found: &PrimeRows, forms: &[FirstRow]) -> Result<Option<Vec<IBig>>> {
+        let (jacobian, p, g, q) = (search.jacobian, search.field.p, self.curve.genus, IBig::from(search.field.p));
+        let (mut words, mut monitor) = (vec![0; Self::workspace_bytes(search) as usize / 8], ());
         let run = &mut Run::new(self.options, &mut monitor, &Workspace::new(&mut words));
-        let lpoly = if g == 1 {
-            let bound = (4 * p.get()).isqrt();
+        Ok(if g == 1 {
+            let bound = (4 * p).isqrt();
             let middle = Progression { first: -IBig::from(bound), stride: IBig::ONE, count: 2 * bound + 1 };
             let candidates = &mut Candidates { order: q.clone(), families: vec![(vec![IBig::ONE], middle)] };
             jacobian.sieve(search.field, candidates, search.size, &mut words, run)?;
             candidates.iter().next().filter(|_| candidates.count() == 1).map(|half| [half, vec![q.clone()]].concat())
         } else {
             let (sums, mut lpoly, modulus) =
-                (self.power_sums(found, &forms), vec![Int::ZERO; 2 * g + 1], Int::from(p.get() as i64));
+                (self.power_sums(found, forms), vec![Int::ZERO; 2 * g + 1], Int::from(p as i64));
             let clue = |r: usize| {
                 sums.get(r - 1)
                     .map_or(Clue::None, |&sum| Clue::PowerSum(Congruence { value: Int::from(sum as i64), modulus }))
@@ -263,24 +270,56 @@ impl DirectRoute<'_> {
             search
                 .single_out(g, &clue, &mut lpoly, run, Workspace::new(&mut words))?
                 .then(|| lpoly.iter().map(|c| c.to_big()).collect())
+        })
+    }
+
+    /// The answer at such a prime.
+    fn answer(&self, p: Prime, found: &PrimeRows, forest: Option<f64>) -> Result<Option<Answer>> {
+        let (PrimeRows { field, rows: forms }, q) = (self.reduced(p), IBig::from(p.get()));
+        let jacobian = &self.jacobian(&field, &forms[0]);
+        let search = self.last_digits(p, jacobian);
+        let Ok(plan) = self.plan_of(&search, forest) else { return Ok(None) };
+        // A polynomial with the same first power sum does as well as L for the first count.
+        let lpoly = if self.is_trace_enough() {
+            let trace = self.power_sums(found, &forms)[0];
+            Some(vec![IBig::ONE, if trace > p.get() / 2 { &q - trace } else { -IBig::from(trace) }])
+        } else {
+            self.lpoly(&search, found, &forms)?
         };
         let Some(lpoly) = lpoly else { return Ok(None) };
-        // The affine curve lacks the points of its smooth model at infinity.
         let (mut zeta, degree) =
             (ZetaProduct { cells: Cells::projective_space(1), powers: Vec::new() }, self.curve.degree());
+        let mut theorems = Theorems::of(&CYCLIC_COVER);
+        theorems.has_jacobian = !self.is_trace_enough();
+        if let Goal::ModelCounts(count) = self.goal {
+            let traces: Vec<IBig> = polynomial::power_sums(&lpoly).take(count).collect();
+            let counts = (1..).zip(&traces).map(|(r, trace)| q.pow(r) + 1 - trace).collect();
+            let answer = SmoothModel { counts, traces, components: 1, genus: self.curve.genus };
+            let justification = Justification::SmoothModel(theorems);
+            return Ok(Some(Answer::Counts(PointCounts::of_model(Answered { answer, justification, plan }))));
+        }
+        // The affine curve lacks the points of its smooth model at infinity.
         match degree % 2 {
             1 => zeta.cells.push((0, 1), -1),
             _ if field.character(&forms[0][degree]) == 1 => zeta.cells.push((0, 1), -2),
             _ => zeta.cells.push((0, 2), -1),
         }
         zeta.push(lpoly, 1, Some(1));
-        let mut theorems = Theorems::of(&CYCLIC_COVER);
-        theorems.has_jacobian = true;
-        let answer = FactoredZeta { powers: zeta.factors(&q), cohomology: Cohomology::Unknown, pure_factor: None };
-        Ok(Some(Answer::Zeta(ZetaFunction::new(Answered {
-            answer,
-            justification: Justification::Theorems(theorems),
-            plan,
-        }))))
+        Ok(Some(match self.goal.counts() {
+            Some(count) => Answer::Counts(PointCounts::new(Answered {
+                answer: zeta.counts(&q, count),
+                justification: Justification::CountsFromZeta,
+                plan,
+            })),
+            None => {
+                let answer =
+                    FactoredZeta { powers: zeta.factors(&q), cohomology: Cohomology::Unknown, pure_factor: None };
+                Answer::Zeta(ZetaFunction::new(Answered {
+                    answer,
+                    justification: Justification::Theorems(theorems),
+                    plan,
+                }))
+            }
+        }))
     }
 }

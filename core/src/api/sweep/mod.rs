@@ -1,6 +1,7 @@
 //! One scheme over the integers, at many primes.
 
 pub(crate) mod block;
+pub(crate) mod dirichlet;
 pub(crate) mod double_cover;
 pub(crate) mod hyperelliptic;
 pub(crate) mod plan;
@@ -67,7 +68,7 @@ pub struct Sweep<'a> {
     goal: Goal,
     assumption: Option<Assumption>,
     rationals: OverRationals,
-    /// The scheme over the integers, if it is a curve of small genus whose zeta functions are asked for.
+    /// The scheme over the integers, if it is a hyperelliptic curve of small genus.
     curve: Option<DoubleCover>,
 }
 
@@ -80,12 +81,11 @@ impl<'a> Sweep<'a> {
         assumption: Option<Assumption>,
     ) -> core::result::Result<Self, EquationError> {
         let rationals = OverRationals::new(equations, reading)?;
-        if let Goal::Counts(count) = goal {
+        if let Some(count) = goal.counts() {
             check_count(count).map_err(|error| (0, error))?;
         }
         let generic = rationals.generic();
-        let is_plane_curve = goal == Goal::Zeta
-            && (generic.ambient, generic.variables.len(), equations.len()) == (Ambient::Affine, 2, 1);
+        let is_plane_curve = (generic.ambient, generic.variables.len(), equations.len()) == (Ambient::Affine, 2, 1);
         let scope = Scope { variables: &generic.variables, generator: generic.field.coefficients().generator };
         let curve = is_plane_curve.then(|| DoubleCover::of(&IntegerEquation::read(equations[0], scope)?)).flatten();
         Ok(Self { equations, reading, goal, assumption, rationals, curve })
@@ -116,11 +116,11 @@ impl<'a> Sweep<'a> {
         let is_free =
             options.formula.is_none() && options.recurrence.is_none() && options.repertoire >= Repertoire::Second;
         let has_room = options.memory >= hyperelliptic::LEAST_BYTES / (1.0 - block::FOREST_SHARE);
-        self.curve
-            .as_ref()
-            .filter(suits_engine)
-            .filter(|_| is_free && has_room)
-            .map(|curve| DirectRoute { curve, options })
+        self.curve.as_ref().filter(suits_engine).filter(|_| is_free && has_room).map(|curve| DirectRoute {
+            curve,
+            options,
+            goal: self.goal,
+        })
     }
 
     /// What a prime costs beside its plan.

@@ -5,6 +5,7 @@ use crate::arith::field::prime::Prime;
 use crate::arith::ring::Ring;
 use crate::arith::ring::single::Single;
 use crate::engine::Engines;
+use crate::geometry::ideal::Closure;
 use crate::job::counts::SoughtCounts;
 use crate::job::trial::JobContext;
 use crate::parse::reading::Reading;
@@ -22,7 +23,7 @@ use alloc::vec::Vec;
 use spin::Once;
 
 /// Two primes so large that they show a scheme as it is over the rationals, short of a wild coincidence.
-const GENERIC_PRIMES: [u64; 2] = [4611686018427387847, 4611686018427387817];
+pub(crate) const GENERIC_PRIMES: [u64; 2] = [4611686018427387847, 4611686018427387817];
 /// The time and the memory of an analysis that nothing is refused for the lack of.
 const BRIEF_SECONDS: f64 = 0.6;
 const BRIEF_BYTES: u64 = 1 << 26;
@@ -112,6 +113,30 @@ impl OverRationals {
             }
         }
         Ok(genus)
+    }
+
+    /// The number of components over the algebraic closure, if the scheme is a curve.
+    pub(crate) fn components(&self, options: &Options, monitor: &mut dyn Monitor) -> Result<Option<usize>> {
+        let scheme = self.generic();
+        analyse(scheme, &options.by_any_method(), monitor, |analysis| {
+            let mut dimension = None;
+            for chart in scheme.grading.charts(&scheme.variety)? {
+                // One equation lowers the dimension by one at most.
+                let is_large = chart.equations.len() + 2 < chart.space.variables && chart.space.nonzero == 0;
+                dimension = dimension.max(if is_large {
+                    Some(2)
+                } else {
+                    Closure::of(&analysis.tower, &chart)?.hilbert.dimension
+                });
+            }
+            let cells = (dimension == Some(1))
+                .then(|| graded_space::decompose(analysis, &scheme.grading, &scheme.variety))
+                .transpose()?;
+            Ok(cells.map(|whole| {
+                whole.cells.0.iter().filter(|((j, _), _)| *j == 1).map(|&((_, m), count)| m as i64 * count).sum::<i64>()
+                    as usize
+            }))
+        })
     }
 
     pub(crate) fn brief_genus(&self) -> Option<usize> {

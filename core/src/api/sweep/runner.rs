@@ -9,7 +9,6 @@ use crate::engine::first_rows::{MOST_LANE_PRIME, primes_side_by_side};
 use crate::engine::tree::context::{ForestPlans, SweepContext, Visit};
 use crate::engine::tree::forest::Forest;
 use crate::engine::tree::integers::BatchMultiplier;
-use crate::plan::goal::Goal;
 use crate::runtime::algorithm::Algorithm;
 use crate::runtime::cost::Plan;
 use crate::runtime::error::{Error, ErrorKind, Result};
@@ -82,8 +81,7 @@ impl Sweep<'_> {
 
 impl<'a> Runner<'a> {
     pub(crate) fn new(sweep: &'a Sweep<'a>, options: &'a Options, sink: &'a mut dyn Sink) -> Self {
-        let (generic, counts) =
-            (&sweep.generic().variety, if let Goal::Counts(count) = sweep.goal { count } else { 0 });
+        let (generic, counts) = (&sweep.generic().variety, sweep.goal.counts().unwrap_or(0));
         let key =
             Key::new(StateKind::Forests).with_all(&[counts, generic.space.variables, generic.space.nonzero.into()]);
         let key = generic.equations.iter().fold(key, |key, terms| key.with_all(terms));

@@ -1,4 +1,4 @@
-//! Reads the argument of `--lpoly`.
+//! Reads an L-polynomial or an Euler factor from the command line.
 
 use crate::failure::{Failure, Result};
 use arithzeta_core::BigInteger;
@@ -26,7 +26,7 @@ fn polynomial(text: &str, letter: char) -> Option<Vec<BigInteger>> {
 }
 
 /// An L-polynomial from the command line, constant first, and in words the order that it was given in.
-pub(super) fn lpoly(text: &str) -> Result<(Vec<BigInteger>, &'static str)> {
+pub(crate) fn lpoly(text: &str) -> Result<(Vec<BigInteger>, &'static str)> {
     let text = text.replace(['−', '–'], "-");
     let text = text.trim().trim_matches(['[', ']', '(', ')']);
     let letter = text.chars().find(|c| c.is_alphabetic());
@@ -38,7 +38,7 @@ pub(super) fn lpoly(text: &str) -> Result<(Vec<BigInteger>, &'static str)> {
         None => text.split_whitespace().map(|number| number.parse().ok()).collect(),
     };
     let mut coefficients: Vec<BigInteger> = read.ok_or_else(|| {
-        Failure::input("--lpoly takes integers separated by commas, or an expanded polynomial in one letter")
+        Failure::input("an L-polynomial is integers separated by commas, or an expanded polynomial in one letter")
     })?;
     let one = Some(&BigInteger::from(1));
     if coefficients.first() == one {

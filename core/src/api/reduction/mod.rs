@@ -1,0 +1,231 @@
+//! The reduction of a plane or hyperelliptic curve over the rationals at a prime, and its Euler factor. docs/l-series.md has the proofs.
+
+mod elliptic;
+mod model;
+mod plane_polynomial;
+
+use super::answer::ZetaFunction;
+use super::big_integer::{BigInteger, private, public};
+use super::scheme::Scheme;
+use super::sweep::rationals::GENERIC_PRIMES;
+use crate::arith::field::base::BaseField;
+use crate::arith::field::prime::Prime;
+use crate::engine::Engines;
+use crate::geometry::ambient::Ambient;
+use crate::geometry::curve_bounds::CurveBounds;
+use crate::geometry::grading::Grading;
+use crate::job::trial::JobContext;
+use crate::parse::integers::IntegerEquation;
+use crate::parse::names::Scope;
+use crate::plan::planner::{Planner, Trials};
+use crate::runtime::account::{Account, Role};
+use crate::runtime::error::{Error, Result};
+use crate::runtime::monitor::Monitor;
+use crate::runtime::options::Options;
+use crate::shape::{SHAPES, analysis::Analysis};
+use crate::zeta::cells::Cells;
+use crate::zeta::polynomial::{self, IntegerPolynomial};
+use crate::zeta::product::{ZetaProduct, expand};
+use alloc::{vec, vec::Vec};
+use dashu_int::IBig;
+use elliptic::ShortWeierstrass;
+use model::Model;
+use plane_polynomial::PlanePolynomial;
+use spin::Once;
+
+/// For a remark beside a zeta function, each analysis may take this long.
+const REMARK_SECONDS: f64 = 0.5;
+
+/// A plane curve with rational coefficients.
+///
+/// ```
+/// use arithzeta_core::{CurveOverRationals, Options, Prime, Reading, Scheme};
+///
+/// let (text, p, options) = ("y^2 + y = x^3 - x^2", Prime::new(11)?, Options::default());
+/// let scheme = Scheme::parse(&[text], &p.into(), Reading::default())?;
+/// let zeta = scheme.zeta(None, &options, &mut ())?;
+/// let reduction = CurveOverRationals::new(text, &scheme).unwrap().reduction(p, &zeta, &options, &mut ())?;
+/// assert_eq!((reduction.is_good, reduction.euler_factor), (Some(false), Some(vec![1.into(), (-1).into()])));
+/// # Ok::<(), arithzeta_core::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct CurveOverRationals {
+    /// An affine equation, with no common factor in its coefficients.
+    equation: PlanePolynomial,
+    /// The F for which it is y² = F(x), if it is quadratic in some coordinate with a constant leading coefficient.
+    branch: Option<PlanePolynomial>,
+    /// Bounds on the genus over the rationals: from the form of the equation, and from its reduction at large primes.
+    most_genus: usize,
+    least_genus: Once<Option<usize>>,
+}
+
+/// What is proved about a curve over the rationals at one prime.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reduction {
+    /// Whether the equation as given keeps its genus there.
+    pub is_good: Option<bool>,
+    /// The polynomial P, constant first, for which 1/P(p^−s) is the Euler factor of the L-function.
+    pub euler_factor: Option<Vec<BigInteger>>,
+}
+
+/// The F of a chart c·y² + h(x)·y + g(x), which is h² − 4cg.
+fn branch_polynomial(chart: &PlanePolynomial) -> Option<PlanePolynomial> {
+    let [g, h, c] = [0, 1, 2].map(|power| chart.map(|[i, j]| (j == power).then_some([i, 0])));
+    let is_quadratic = chart.0.keys().all(|&[i, j]| j < 2 || [i, j] == [0, 2]) && !c.0.is_empty();
+    is_quadratic.then(|| h.times(&h).plus(-4, &c.times(&g))).filter(|branch| branch.degree() > 0)
+}
+
+/// What `visit` finds with an analysis over F_p of at most `seconds`.
+fn analyse<T>(
+    p: Prime,
+    account: &Account<'_>,
+    seconds: f64,
+    visit: impl FnOnce(&Analysis<'_>) -> Result<T>,
+) -> Result<T> {
+    let context = JobContext { field: BaseField::prime(p), options: account.options, engines: Engines::default() };
+    visit(&Analysis::new(SHAPES, context, account, seconds))
+}
+
+impl CurveOverRationals {
+    /// From the text of an equation, and the scheme that it was read as over some prime field.
+    ///
+    /// There is none unless that is a curve in a plane, which may be weighted, with at most 1,000 terms.
+    pub fn new(equation: &str, scheme: &Scheme) -> Option<Self> {
+        let weights: Vec<usize> = match (&scheme.grading, scheme.ambient, scheme.variables.len()) {
+            _ if scheme.variety.equations.len() != 1
+                || scheme.field.degree() > 1
+                || scheme.field.generator().is_some() =>
+            {
+                return None;
+            }
+            (Grading::Standard, Ambient::Projective, 3) => vec![1; 3],
+            (Grading::Weighted(weights), _, 3) => weights.0[..3].iter().map(|&w| w as usize).collect(),
+            (Grading::Standard, Ambient::Affine | Ambient::Torus, 2) => vec![0, 0, 1],
+            _ => return None,
+        };
+        let terms = IntegerEquation::read(equation, Scope { variables: &scheme.variables, generator: None })?.terms;
+        let mut degrees = terms.keys().map(|u| weights.iter().zip(u).map(|(w, &e)| w * e as usize).sum::<usize>());
+        let (degree, z) = (degrees.next()?, weights.iter().rposition(|&w| w == 1)?);
+        let in_chart = |(u, c): (&[i16; _], &IBig)| ([0, 1].map(|i| u[i + usize::from(i >= z)] as usize), c.clone());
+        let equation = Some(PlanePolynomial::new(terms.iter().map(in_chart)))
+            .filter(|f| f.degree() > 0 && degrees.all(|own| own == degree))?;
+        let content = equation.content();
+        let equation = equation.each(|c| c / &content);
+        let charts = equation.charts().into_iter().flat_map(|chart| [chart.map(|[i, j]| Some([j, i])), chart]);
+        let branch = charts.filter_map(|chart| branch_polynomial(&chart)).min_by_key(PlanePolynomial::degree);
+        let most_genus =
+            branch.iter().map(|branch| (branch.degree() - 1) / 2).fold(equation.interior_points(), usize::min);
+        Some(Self { equation, branch, most_genus, least_genus: Once::new() })
+    }
+
+    /// The genus over the rationals, if the two bounds on it agree.
+    pub(crate) fn genus(&self, account: &Account<'_>, seconds: f64) -> Result<Option<usize>> {
+        Ok(self.least_genus(account, seconds)?.filter(|&genus| genus == self.most_genus))
+    }
+
+    /// No reduction has a larger genus than the curve itself.
+    fn least_genus(&self, account: &Account<'_>, seconds: f64) -> Result<Option<usize>> {
+        let find = || {
+            let genus = analyse(Prime::new(GENERIC_PRIMES[0])?, account, seconds, |analysis| {
+                Ok(analysis.decompose_part(self.equation.zeros(&analysis.tower))?.genus())
+            });
+            genus.or_else(|error| if error.is_refusal() { Ok(None) } else { Err(error) })
+        };
+        self.least_genus.try_call_once(find).copied()
+    }
+
+    /// What the zeta function of the reduction at p shows, with the Euler factor if that can be proved within the limits.
+    pub fn reduction(
+        &self,
+        p: Prime,
+        zeta: &ZetaFunction,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Reduction> {
+        let (Some(genus), Some(lpoly), true) = (zeta.genus, &zeta.lpoly, zeta.proved) else {
+            return Ok(Reduction::default());
+        };
+        if genus == self.most_genus {
+            return Ok(Reduction { is_good: Some(true), euler_factor: Some(lpoly.clone()) });
+        }
+        let outer = |account: &Account<'_>| {
+            let is_good =
+                self.least_genus(account, REMARK_SECONDS)?.is_some_and(|least| genus < least).then_some(false);
+            // The L-polynomial of any model divides that of the one that is used, so the same degree means the same polynomial.
+            let own = |planner: &Planner<'_>, own_genus: usize| {
+                Ok(if own_genus == genus {
+                    private(lpoly)
+                } else {
+                    private(&ZetaFunction::new(planner.zeta(None)?).lpoly.unwrap_or_default())
+                })
+            };
+            let factor = self
+                .bad_factor(p, account, REMARK_SECONDS, &own)
+                .or_else(|error| if error.is_refusal() { Ok(None) } else { Err(error) })?;
+            Ok(Reduction { is_good, euler_factor: factor.map(public) })
+        };
+        // This is not the main work, so every process does it whole.
+        let options = &options.by_any_method();
+        Account::open(options, monitor, |account| {
+            account.lend(Role::Auxiliary, |monitor| Account::open(options, monitor, outer))
+        })
+    }
+
+    /// A model whose special fibre shows the Euler factor, if one is found. The genus must be known.
+    fn model(&self, analysis: &Analysis<'_>) -> Result<Option<Model>> {
+        let (p, genus, degree) = (analysis.context.field.p, self.most_genus, self.equation.degree());
+        // A model is smooth over the rationals if its degree allows no larger genus.
+        let branch = self.branch.as_ref().filter(|branch| (branch.degree() - 1) / 2 == genus);
+        if genus == 1 {
+            let curve = branch
+                .map(ShortWeierstrass::of_quartic)
+                .or_else(|| ShortWeierstrass::of_cubic(Some(&self.equation).filter(|_| degree == 3)?));
+            return Ok(curve.map(|curve| Model::weighted(curve.minimal(p), 1)));
+        }
+        let plane = || (CurveBounds::plane_genus(degree) == genus).then(|| Model::plane(&self.equation));
+        let Some(model) = branch.map(|branch| Model::of_double_cover(branch, genus, p)).or_else(plane) else {
+            return Ok(None);
+        };
+        Ok(model.is_nodal_or_regular(&analysis.tower)?.then_some(model))
+    }
+
+    /// The Euler factor at any prime, if a model shows it. `lpoly` finds L of a curve of some genus, as far as it is wanted.
+    pub(crate) fn bad_factor(
+        &self,
+        p: Prime,
+        account: &Account<'_>,
+        seconds: f64,
+        lpoly: &dyn Fn(&Planner<'_>, usize) -> Result<IntegerPolynomial>,
+    ) -> Result<Option<IntegerPolynomial>> {
+        if self.genus(account, seconds)?.is_none() {
+            return Ok(None);
+        }
+        let found = analyse(p, account, seconds, |analysis| {
+            let Some(mut fibre) = self.model(analysis)?.map(|model| model.fibre(&analysis.tower)) else {
+                return Ok(None);
+            };
+            let mut whole = analysis.decompose_part(fibre[0].clone())?;
+            for piece in fibre.drain(1..) {
+                whole.add(analysis.decompose_part(piece)?, &[1]);
+            }
+            Ok(whole.genus().map(|genus| (fibre.remove(0), genus, whole.cells)))
+        })?;
+        let Some((variety, genus, mut cells)) = found else { return Ok(None) };
+        // The fibre is connected, so all of weight 0 but one pole comes from its loops.
+        cells.push((0, 1), -1);
+        let loops = ZetaProduct {
+            cells: Cells(cells.0.into_iter().filter(|((j, _), _)| *j == 0).collect()),
+            powers: Vec::new(),
+        };
+        let loops = loops.factors(&p.get().into());
+        if loops.iter().any(|power| power.exponent < 0) {
+            return Err(Error::Internal("the special fibre of a curve is not connected"));
+        }
+        let (field, grading, engines) = (BaseField::prime(p), &Grading::Standard, Engines::default());
+        let planner =
+            Planner { variety: &variety, grading, field, extension: 1, engines, account, trials: Trials::Made };
+        let own = if genus == 0 { vec![IBig::ONE] } else { lpoly(&planner, genus)? };
+        Ok(Some(polynomial::product(&own, &expand(&loops, |power| power.exponent))))
+    }
+}

@@ -1,0 +1,46 @@
+//! Systems with an equation A·x + B = 0. Where A is not zero, x is solved for. Where it is, B is zero too.
+
+use super::analysis::{Analysis, Candidate};
+use super::decomposition::Decomposition;
+use crate::algebra::multivariate::Polynomial;
+use crate::geometry::ideal::away_from;
+use crate::geometry::variety::Variety;
+use crate::poly::term::members;
+use crate::runtime::error::Result;
+use crate::zeta::lefschetz::LefschetzPolynomial;
+use alloc::{vec, vec::Vec};
+
+pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+    analysis.by_later_way(candidate, || {
+        let (field, space, closure) = (&analysis.tower, candidate.variety.space, candidate.closure(&analysis.tower)?);
+        let equations = candidate.variety.polynomials(field)?;
+        let mut choices = Vec::new();
+        for (k, x) in (0..equations.len()).flat_map(|k| members(space.all() & !space.nonzero).map(move |x| (k, x))) {
+            let a = equations[k].coefficient(field, x, 1);
+            if equations[k].degree_in(x) == 1 && a.degree() > 0 && !closure.basis.reduce(field, a.clone())?.0.is_empty()
+            {
+                // The degrees of the other equations grow with their degrees in x.
+                let growth: i16 = equations.iter().map(|f| f.degree_in(x)).sum();
+                choices.push(((growth, (a.support() & !space.nonzero).count_ones(), a.0.len()), k, x));
+            }
+        }
+        let Some((_, k, x)) = choices.into_iter().min() else { return Ok(None) };
+        let (others, [a, b]) = (
+            [&equations[..k], &equations[k + 1..]].concat(),
+            [1, 0].map(|power| equations[k].coefficient(field, x, power)),
+        );
+        let mut image = others.iter().map(|f| f.at_fraction(field, x, [&a, &b], &Ok)).collect::<Result<Vec<_>>>()?;
+        if image != others && a.support() & !space.nonzero != 0 {
+            image = away_from(field, &image, space.variables, &a)?;
+        }
+        let zeros = |first: &[Polynomial], more: &[Polynomial]| {
+            Variety::from_polynomials(field, space, &[first, more].concat())
+        };
+        let pieces = vec![
+            (LefschetzPolynomial::point(), zeros(&image, &[]).section(x)),
+            (LefschetzPolynomial(vec![-1]), zeros(&image, core::slice::from_ref(&a)).section(x)),
+            (LefschetzPolynomial::point(), zeros(&others, &[a, b])),
+        ];
+        analysis.sum(pieces, candidate.force_engine).map(Some)
+    })
+}

@@ -1,0 +1,80 @@
+//! Schemes with an equation that factors. Its radical has the same zeros, and those of a product follow by inclusion and exclusion.
+
+use super::analysis::{Analysis, Candidate};
+use super::decomposition::Decomposition;
+use crate::algebra::multivariate::Polynomial;
+use crate::geometry::space::Space;
+use crate::geometry::variety::Variety;
+use crate::runtime::error::Result;
+use crate::zeta::lefschetz::LefschetzPolynomial;
+use alloc::{vec, vec::Vec};
+
+/// An equation of a larger degree is not factored.
+pub(crate) const MOST_DEGREE: usize = 100;
+
+/// For several equations. A form of their Gröbner basis may factor where none of them does.
+pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+    analysis.by_later_way(candidate, || {
+        let (space, basis) = (candidate.variety.space, &candidate.closure(&analysis.tower)?.basis.0);
+        let found =
+            by_any_equation(analysis, space, &candidate.variety.polynomials(&analysis.tower)?, candidate.force_engine)?;
+        found.map_or_else(|| by_any_equation(analysis, space, basis, candidate.force_engine), |found| Ok(Some(found)))
+    })
+}
+
+/// For one equation.
+pub(crate) fn of_hypersurface(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+    let (variety, force_engine) = (&candidate.variety, candidate.force_engine);
+    analysis.by_later_way(candidate, || {
+        by_any_equation(analysis, variety.space, &variety.polynomials(&analysis.tower)?, force_engine)
+    })
+}
+
+fn by_any_equation(
+    analysis: &Analysis<'_>,
+    space: Space,
+    equations: &[Polynomial],
+    force_engine: bool,
+) -> Result<Option<Decomposition>> {
+    for (k, form) in equations.iter().enumerate().filter(|(_, form)| form.degree() <= MOST_DEGREE) {
+        if let Some(factors) = proper_factors(analysis, form)? {
+            return by_factors(
+                analysis,
+                space,
+                &[&equations[..k], &equations[k + 1..]].concat(),
+                factors,
+                force_engine,
+            )
+            .map(Some);
+        }
+    }
+    Ok(None)
+}
+
+/// The distinct factors of a form from the largest degree down, unless it seems to be irreducible.
+pub(crate) fn proper_factors(analysis: &Analysis<'_>, form: &Polynomial) -> Result<Option<Vec<Polynomial>>> {
+    let mut factors = analysis.tower.distinct_factors(form)?;
+    factors.sort_by_key(|factor| core::cmp::Reverse(factor.degree()));
+    Ok(Some(factors).filter(|factors| factors.first().is_some_and(|first| first.degree() < form.degree())))
+}
+
+/// The common zeros of some equations and a product. Each factor adds its own, less those of the earlier ones.
+pub(crate) fn by_factors(
+    analysis: &Analysis<'_>,
+    space: Space,
+    equations: &[Polynomial],
+    factors: Vec<Polynomial>,
+    force_engine: bool,
+) -> Result<Decomposition> {
+    let (field, mut pieces, mut earlier) = (&analysis.tower, Vec::new(), None::<Polynomial>);
+    let with = |more: &[Polynomial]| Variety::from_polynomials(field, space, &[equations, more].concat());
+    field.meter.hold(4.0 * factors.len() as f64 * with(&factors).bytes())?;
+    for factor in factors {
+        pieces.push((LefschetzPolynomial::point(), with(core::slice::from_ref(&factor))));
+        pieces.extend(
+            earlier.as_ref().map(|earlier| (LefschetzPolynomial(vec![-1]), with(&[factor.clone(), earlier.clone()]))),
+        );
+        earlier = Some(earlier.map_or(Ok(factor.clone()), |earlier| earlier.product(field, &factor))?);
+    }
+    analysis.sum(pieces, force_engine)
+}
