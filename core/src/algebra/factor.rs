@@ -159,15 +159,20 @@ impl FieldTower<'_> {
         Ok(search.parts)
     }
 
-    /// The degrees of the distinct irreducible factors of a nonzero polynomial.
-    pub(crate) fn factor_degrees(&self, f: &[Element]) -> Result<Vec<usize>> {
-        let mut degrees = Vec::new();
-        for (squarefree, _) in self.squarefree_parts(f)? {
+    /// The degree and the multiplicity of each irreducible factor of a nonzero polynomial.
+    pub(crate) fn factor_pattern(&self, f: &[Element]) -> Result<Vec<(usize, usize)>> {
+        let mut pattern = Vec::new();
+        for (squarefree, multiplicity) in self.squarefree_parts(f)? {
             for (part, degree) in self.parts_by_degree(squarefree)? {
-                degrees.extend(core::iter::repeat_n(degree, (part.len() - 1) / degree));
+                pattern.extend(core::iter::repeat_n((degree, multiplicity), (part.len() - 1) / degree));
             }
         }
-        Ok(degrees)
+        Ok(pattern)
+    }
+
+    /// The degrees of the distinct irreducible factors of a nonzero polynomial.
+    pub(crate) fn factor_degrees(&self, f: &[Element]) -> Result<Vec<usize>> {
+        Ok(self.factor_pattern(f)?.into_iter().map(|(degree, _)| degree).collect())
     }
 
     /// Splits a product of distinct irreducible polynomials of one degree.

@@ -167,7 +167,7 @@ impl FieldTower<'_> {
             test = LineTest::of(field, form, LineTest::is_irreducible)?;
         }
         let Some(section) = test.best.as_ref().filter(|_| !test.is_irreducible()) else { return Ok(None) };
-        let (lifting, factors) = (Lifting::new(field, form, section)?, &section.factors);
+        let (lifting, factors) = (Lifting::new(field, form, section)?, field.factor(&section.on_line)?);
         // The sets of factors with one multiplicity, from the smallest up.
         let (mut sets, mut next): (Vec<Vec<usize>>, _) = ((0..factors.len()).map(|k| vec![k]).collect(), 0);
         while let Some(set) = sets.get(next).cloned() {

@@ -18,8 +18,10 @@ pub(crate) struct Section {
     pub(crate) axes: [usize; 2],
     /// Each other variable is a·y + b·z on it, and so is z itself, with b = 1.
     pub(crate) slopes: Vec<(usize, [Element; 2])>,
-    /// The monic irreducible factors in y where z is 1, with their multiplicities. Their degrees add up to that of the form.
-    pub(crate) factors: Vec<(Univariate, usize)>,
+    /// The polynomial in y that is left where z is 1. It has the degree of the form.
+    pub(crate) on_line: Univariate,
+    /// The degree and the multiplicity of each of its irreducible factors.
+    factors: Vec<(usize, usize)>,
 }
 
 /// What has been seen on the lines.
@@ -55,11 +57,12 @@ impl Section {
         if field.is_zero(&on_line[form.degree()]) {
             return Ok(None);
         }
-        Ok(Some(Self { axes: [variables[0], variables[1]], slopes, factors: field.factor(&on_line)? }))
+        let factors = field.factor_pattern(&on_line)?;
+        Ok(Some(Self { axes: [variables[0], variables[1]], slopes, on_line, factors }))
     }
 
     fn merit(&self) -> (usize, core::cmp::Reverse<usize>) {
-        (self.factors.iter().map(|(factor, _)| factor.len() - 1).sum(), core::cmp::Reverse(self.factors.len()))
+        (self.factors.iter().map(|(degree, _)| degree).sum(), core::cmp::Reverse(self.factors.len()))
     }
 }
 
@@ -70,10 +73,9 @@ impl LineTest {
         for _ in 0..LINES {
             let Some(section) = Section::random(field, form)? else { continue };
             let mut sums: Vec<bool> = (0..=form.degree()).map(|degree| degree == 0).collect();
-            for (factor, times) in &section.factors {
-                let degree = factor.len() - 1;
-                (0..*times).flat_map(|_| (degree..=form.degree()).rev()).for_each(|k| sums[k] |= sums[k - degree]);
-                test.smooth_degrees = gcd(test.smooth_degrees, if *times == 1 { degree as u64 } else { 0 });
+            for &(degree, times) in &section.factors {
+                (0..times).flat_map(|_| (degree..=form.degree()).rev()).for_each(|k| sums[k] |= sums[k - degree]);
+                test.smooth_degrees = gcd(test.smooth_degrees, if times == 1 { degree as u64 } else { 0 });
             }
             test.degrees.iter_mut().zip(sums).for_each(|(may_occur, is_sum)| *may_occur &= is_sum);
             test.best = test.best.into_iter().chain([section]).max_by_key(Section::merit);

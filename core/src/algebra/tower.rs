@@ -17,6 +17,10 @@ use smallvec::{SmallVec, smallvec};
 /// The coordinates of an element over the prime field. Those over the field below are consecutive chunks.
 pub(crate) type Element = SmallVec<[u64; 2]>;
 
+/// Below this prime and up to this degree, a product is worked out in 32 bits, and each coefficient is reduced only once.
+const SMALL_PRIME: u64 = 1 << 12;
+const SMALL_DEGREE: usize = 32;
+
 /// A finite field. It is cheap to clone.
 #[derive(Clone)]
 pub(crate) struct FieldTower<'a> {
@@ -121,6 +125,25 @@ impl<'a> FieldTower<'a> {
             * if self.degree == 1 { tuning::algebra::TERM_WORK } else { 2.0 + (self.degree * self.degree / 4) as f64 }
     }
 
+    /// The product modulo a monic polynomial over a small prime field.
+    fn small_product(&self, x: &[u64], y: &[u64], monic: &[Element]) -> Element {
+        let (p, degree) = (self.p() as u32, self.degree);
+        let (mut product, mut factor) = ([0; 2 * SMALL_DEGREE], [0; SMALL_DEGREE]);
+        // Whole vectors are added at a time, so the factor is padded with zeros.
+        let width = degree.next_multiple_of(4);
+        let add = |sum: &mut [u32], scale: u32, factor: &[u32]| {
+            sum.iter_mut().zip(&factor[..width]).for_each(|(sum, c)| *sum += scale * c)
+        };
+        factor.iter_mut().zip(y).for_each(|(own, &c)| *own = c as u32);
+        x.iter().enumerate().for_each(|(i, &scale)| add(&mut product[i..], scale as u32, &factor));
+        factor.iter_mut().zip(&monic[..degree]).for_each(|(own, c)| *own = p - c[0] as u32);
+        for i in (0..degree - 1).rev() {
+            let top = product[i + degree] % p;
+            add(&mut product[i..], top, &factor);
+        }
+        product[..degree].iter().map(|c| u64::from(c % p)).collect()
+    }
+
     fn chunks(below: &Self, x: &Element) -> Univariate {
         below.trim(x.chunks(below.degree).map(Element::from_slice).collect())
     }
@@ -191,6 +214,10 @@ impl Field for FieldTower<'_> {
                 .join(&below.remainder(&below.product(&Self::chunks(below, x), &Self::chunks(below, y)), monic));
         }
         self.meter.count_products(2 + self.degree * self.degree / 4);
+        if self.p() < SMALL_PRIME && self.degree <= SMALL_DEGREE {
+            return self.small_product(x, y, monic);
+        }
+
         let monic: SmallVec<[u64; 16]> = monic.iter().map(|c| c[0]).collect();
         let mut product: SmallVec<[u64; 32]> = smallvec![0; 2 * self.degree - 1];
         univariate::multiply(&self.prime, &mut product, x, y);

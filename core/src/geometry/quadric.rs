@@ -4,7 +4,7 @@ use crate::algebra::multivariate::Polynomial;
 use crate::algebra::tower::{Element, FieldTower};
 use crate::arith::field::Field;
 use crate::runtime::error::Result;
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 
 /// A quadratic form, up to what its zeros depend on.
 pub(crate) struct QuadricKind {
@@ -30,7 +30,7 @@ impl QuadricKind {
                 };
                 form = form.sheared(field, i, k, &step(&c, &u, &v))?.sheared(field, j, k, &step(&a, &v, &u))?;
             }
-            let has_zeros = field.is_zero(&a) || field.factor_degrees(&vec![c, b, a])? != [2];
+            let has_zeros = field.is_zero(&a) || field.factor_degrees(&[c, b, a])? != [2];
             kind = Self { rank: kind.rank + 2, is_split: kind.is_split == has_zeros };
         }
         // What is left is a multiple of a square.
