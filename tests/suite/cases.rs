@@ -34,6 +34,10 @@ fn compare(id: &Value, result: &Value, expected: &Value) {
     for (field, wanted) in expected.as_object().unwrap() {
         if field == "series" {
             assert_eq!(series(result, integers(wanted).len()), integers(wanted), "{id}");
+        } else if field == "if_present" {
+            let mut present = wanted.clone();
+            present.as_object_mut().unwrap().retain(|name, _| !result[name].is_null());
+            compare(id, result, &present);
         } else if wanted.is_array() {
             assert_eq!(integers(&result[field]), integers(wanted), "{id}: {field}");
         } else {
@@ -106,4 +110,9 @@ fn input() {
 #[test]
 fn large_primes() {
     check("large-primes");
+}
+
+#[test]
+fn models() {
+    check("models");
 }

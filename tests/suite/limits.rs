@@ -51,7 +51,7 @@ fn a_plan_and_a_run_accept_the_same_jobs() {
         assert_eq!(plan, answer, "{job}");
         accepted += usize::from(plan == 0);
     }
-    assert!((4..=5).contains(&accepted), "{accepted} were accepted, and the jobs should be of both kinds");
+    assert!((4..=6).contains(&accepted), "{accepted} were accepted, and the jobs should be of both kinds");
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod fuzz;
 mod graded_spaces;
 mod heap_free;
 mod input;
+mod l_series;
 mod layers;
 mod library;
 mod limits;
@@ -17,6 +18,7 @@ mod lpdata;
 #[cfg(unix)]
 mod manual;
 mod memory;
+mod models;
 mod output;
 mod planner;
 mod properties;

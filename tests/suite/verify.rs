@@ -83,11 +83,13 @@ fn factors_may_come_in_any_order_and_grouping() {
 #[test]
 fn at_a_bad_prime_the_euler_factor_is_told_from_the_polynomial_of_the_smooth_model() {
     // The Euler factor of the curve 37a at 37 is 1 + T.
-    run("verify --curve [0,0,1,-1,0] -p 37 --lpoly 1,1").expect(0, "its Euler factor");
-    run("verify --curve [0,0,1,-1,0] -p 37 --lpoly 1,-1").expect(1, "not its Euler factor");
-    run("verify y^2+y=x^3-x -p 37 --lpoly 1").expect(0, "need not be the Euler factor");
-    run("verify y^2+y=x^3-x -p 37 --lpoly 1,1").expect(3, "may be the Euler factor");
-    run("verify y^2+y=x^3-x -p 37 --lpoly 1,1,1,1").expect(1, "genus drops");
+    run("verify --curve [0,0,1,-1,0] -p 37 --lpoly 1,1").expect(0, "this is the Euler factor");
+    run("verify --curve [0,0,1,-1,0] -p 37 --lpoly 1,-1").expect(1, "not the Euler factor");
+    run("verify y^2+y=x^3-x -p 37 --lpoly 1").expect(0, "is not the Euler factor");
+    // This model is neither nodal nor regular at 2.
+    run("verify y^2=x^5-x+1 -p 2 --lpoly 1").expect(0, "need not be the Euler factor");
+    run("verify y^2=x^5-x+1 -p 2 --lpoly 1,1").expect(3, "may be the Euler factor");
+    run("verify y^2=x^5-x+1 -p 2 --lpoly 1,1,1,1,1,1").expect(1, "genus drops");
 }
 
 #[test]

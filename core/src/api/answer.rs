@@ -187,7 +187,12 @@ impl ZetaFunction {
 
     /// The counts N_1..N_count that it encodes.
     pub fn counts(&self, count: usize) -> Vec<BigInteger> {
-        let (above, below) = (private(&self.numerator), private(&self.denominator));
+        Self::counts_of(&self.numerator, &self.denominator, count)
+    }
+
+    /// The same, for a quotient of two polynomials whose constant terms are 1 and come first.
+    pub fn counts_of(numerator: &[BigInteger], denominator: &[BigInteger], count: usize) -> Vec<BigInteger> {
+        let (above, below) = (private(numerator), private(denominator));
         polynomial::power_sums(&below)
             .zip(polynomial::power_sums(&above))
             .take(count)

@@ -28,8 +28,7 @@ use crate::zeta::cells::Cells;
 use crate::zeta::lefschetz::LefschetzPolynomial;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::cell::Cell;
-use core::cell::OnceCell;
+use core::cell::{Cell, OnceCell};
 
 /// A theorem about the form of a zeta function, applied to a variety that cannot be peeled any further.
 ///
@@ -58,6 +57,11 @@ impl Candidate {
 /// The most pieces that a scheme is cut into, and the most that lie one inside another.
 const MOST_PIECES: usize = 50_000;
 const MOST_DEPTH: usize = 80;
+
+const NO_SHAPE: Error = Error::Unproved(
+    "the scheme has dimension two or more, is not a smooth complete intersection, and does not fall into simpler \
+     pieces",
+);
 
 /// With less memory than this, a way that does not fit is passed over for a leaner one.
 const AMPLE_BYTES: f64 = 1e8;
@@ -120,16 +124,14 @@ impl<'a> Analysis<'a> {
     pub(crate) fn decompose_forcing(&self, variety: Variety, force_engine: bool) -> Result<Decomposition> {
         self.peel(variety, &|variety| {
             self.tower.meter.check()?;
-if self.pieces.replace(self.pieces.get() + 1) > MOST_PIECES || self.depth.get() > MOST_DEPTH {
-return Err(Error::Unproved("the scheme falls into too many pieces"));
-}
-let candidate = Candidate { variety, force_engine, closure: OnceCell::new() };
+            if self.pieces.replace(self.pieces.get() + 1) > MOST_PIECES || self.depth.get() > MOST_DEPTH {
+                return Err(Error::Unproved("the scheme falls into too many pieces"));
+            }
+            let candidate = Candidate { variety, force_engine, closure: OnceCell::new() };
             let depth = self.depth.replace(self.depth.get() + 1);
-let found = self.shapes.iter().find_map(|shape| shape(self, &candidate).transpose());
-self.depth.set(depth);
-            found.unwrap_or(Err(Error::Unproved(
-                "the scheme has dimension two or more, is not a smooth complete intersection, and does not fall into simpler pieces",
-            )))
+            let found = self.shapes.iter().find_map(|shape| shape(self, &candidate).transpose());
+            self.depth.set(depth);
+            found.unwrap_or(Err(NO_SHAPE))
         })
     }
 

@@ -1,7 +1,11 @@
 //! A curve c·y² + h(x)·y + g(x) = 0 of genus 1, 2 or 3, analysed once over the integers.
 
+use crate::api::scheme::Scheme;
 use crate::engine::first_rows::MOST_BRANCH_DEGREE;
-use crate::parse::integers::IntegerEquation;
+use crate::geometry::ambient::Ambient;
+use crate::geometry::grading::Grading;
+use crate::parse::integers::{IntegerEquation, collect};
+use crate::poly::term::Exponents;
 use crate::zeta::polynomial::{self, IntegerPolynomial};
 use alloc::vec;
 use alloc::vec::Vec;
@@ -15,11 +19,40 @@ pub(crate) struct DoubleCover {
     pub(crate) translates: Vec<(i64, IntegerPolynomial)>,
     /// At a prime that does not divide this, f keeps its degree and is squarefree, no f(a) vanishes, and the equation is that curve.
     pub(crate) bad_primes: IBig,
+    /// Whether the scheme has the points of the smooth model at infinity too.
+    pub(crate) is_complete: bool,
 }
 
 impl DoubleCover {
-    /// From an equation in two affine coordinates, if it has that form.
-    pub(crate) fn of(IntegerEquation { terms, denominators }: &IntegerEquation) -> Option<Self> {
+    /// From the equation of a scheme, if that is such a curve in the affine plane, or is its smooth model.
+    pub(crate) fn of(equation: &IntegerEquation, scheme: &Scheme) -> Option<Self> {
+        match (scheme.ambient, &scheme.grading, scheme.variables.len()) {
+            (Ambient::Affine, _, 2) => Self::affine(equation),
+            (Ambient::Projective, Grading::Standard, 3) => Self::complete(equation, [1; 3]),
+            (Ambient::Projective, Grading::Weighted(weights), 3) => {
+                Self::complete(equation, core::array::from_fn(|i| weights.0[i] as usize))
+            }
+            _ => None,
+        }
+    }
+
+    /// A plane cubic of genus 1 is smooth. So is a curve of genus g and degree 2g + 2 where y has the weight g + 1.
+    fn complete(IntegerEquation { terms, denominators }: &IntegerEquation, weights: [usize; 3]) -> Option<Self> {
+        let mut degrees = terms.keys().map(|u| (0..3).map(|i| weights[i] * u[i] as usize).sum::<usize>());
+        let degree = degrees.next().filter(|&first| degrees.all(|other| other == first))?;
+        let in_chart = |[x, y, z]: [usize; 3]| {
+            let term = |(u, c): (&Exponents, &IBig)| (core::array::from_fn(|i| [u[x], u[y], 0][i.min(2)]), c.clone());
+            let chart = IntegerEquation { terms: collect(terms.iter().map(term)), denominators: denominators.clone() };
+            let curve = Self::affine(&chart)?;
+            let is_cubic = weights == [1; 3] && degree == 3;
+            let has_square = terms.keys().any(|u| u[y] == 2);
+            let is_model = [weights[x], weights[y], weights[z], degree] == [1, curve.genus + 1, 1, 2 * curve.genus + 2];
+            (is_cubic || is_model && has_square).then_some(Self { is_complete: true, ..curve })
+        };
+        [[0, 1, 2], [1, 2, 0], [2, 0, 1]].into_iter().find_map(in_chart)
+    }
+
+    fn affine(IntegerEquation { terms, denominators }: &IntegerEquation) -> Option<Self> {
         let parts = |y: usize| {
             let mut parts: [IntegerPolynomial; 3] = core::array::from_fn(|_| vec![IBig::ZERO; MOST_BRANCH_DEGREE + 1]);
             for (u, c) in terms {
@@ -38,7 +71,7 @@ impl DoubleCover {
             near_zero.map(|a| (a, translated(f.clone(), a))).filter(|(_, f)| !f[0].is_zero()).take(genus).collect();
         let values: IBig = translates.iter().map(|(_, f)| &f[0]).filter(|_| genus > 1).product();
         let bad_primes = resultant_with_derivative(&f) * denominators * &c[0] * values * 2;
-        Some(Self { genus, translates, bad_primes }).filter(|curve| !curve.bad_primes.is_zero())
+        Some(Self { genus, translates, bad_primes, is_complete: false }).filter(|curve| !curve.bad_primes.is_zero())
     }
 
     pub(crate) fn degree(&self) -> usize {

@@ -300,6 +300,7 @@ impl DirectRoute<'_> {
         }
         // The affine curve lacks the points of its smooth model at infinity.
         match degree % 2 {
+            _ if self.curve.is_complete => {}
             1 => zeta.cells.push((0, 1), -1),
             _ if field.character(&forms[0][degree]) == 1 => zeta.cells.push((0, 1), -2),
             _ => zeta.cells.push((0, 2), -1),

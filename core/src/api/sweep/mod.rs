@@ -13,7 +13,6 @@ use super::scheme::{EquationError, Scheme};
 use crate::api::sweep::double_cover::DoubleCover;
 use crate::api::sweep::hyperelliptic::DirectRoute;
 use crate::arith::field::prime::Prime;
-use crate::geometry::ambient::Ambient;
 use crate::parse::integers::IntegerEquation;
 use crate::parse::names::Scope;
 use crate::parse::reading::Reading;
@@ -85,9 +84,10 @@ impl<'a> Sweep<'a> {
             check_count(count).map_err(|error| (0, error))?;
         }
         let generic = rationals.generic();
-        let is_plane_curve = (generic.ambient, generic.variables.len(), equations.len()) == (Ambient::Affine, 2, 1);
+        let is_plane_curve = generic.variables.len() <= 3 && equations.len() == 1;
         let scope = Scope { variables: &generic.variables, generator: generic.field.coefficients().generator };
-        let curve = is_plane_curve.then(|| DoubleCover::of(&IntegerEquation::read(equations[0], scope)?)).flatten();
+        let curve =
+            is_plane_curve.then(|| DoubleCover::of(&IntegerEquation::read(equations[0], scope)?, generic)).flatten();
         Ok(Self { equations, reading, goal, assumption, rationals, curve })
     }
 

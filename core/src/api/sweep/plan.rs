@@ -10,9 +10,10 @@ use crate::runtime::account::Account;
 use crate::runtime::algorithm::Algorithm;
 use crate::runtime::cost::Plan;
 use crate::runtime::error::{Error, Result};
+use crate::runtime::monitor::Monitor;
 use crate::runtime::options::Options;
 use crate::runtime::real::log2;
-use core::ops::Range;
+use core::ops::{ControlFlow, Range};
 
 /// A range is cut into this many parts, and each is priced at its middle.
 const PARTS: u64 = 8;
@@ -21,6 +22,15 @@ const TINY: u64 = 12;
 /// Once pricing has taken this long, or this share of the time limit, the last price stands for the parts that are left.
 const PRICING_SECONDS: f64 = 0.5;
 const PRICING_SHARE: f64 = 0.1;
+
+/// Passes progress on, and keeps the analyses of the samples out of any journal.
+struct OnlyProgress<'a>(&'a mut dyn Monitor);
+
+impl Monitor for OnlyProgress<'_> {
+    fn progress(&mut self, _: f64) -> ControlFlow<()> {
+        self.0.progress(0.0)
+    }
+}
 
 /// The share of the numbers near `at` that are prime.
 fn density(at: u64) -> f64 {
@@ -45,13 +55,20 @@ impl Sweep<'_> {
     /// The plan for one prime of a block: with the tree engine if that is the named one or the best, and can serve it.
     ///
     /// The time of the analyses that this takes is added to `spent`.
-    pub(crate) fn plan_at(&self, p: Prime, options: &Options, block: PrimeBlock, spent: &mut f64) -> Result<Plan> {
+    pub(crate) fn plan_at(
+        &self,
+        p: Prime,
+        options: &Options,
+        block: PrimeBlock,
+        spent: &mut f64,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Plan> {
         if let Some(plan) = self.direct(options).and_then(|route| route.plan(p, block)) {
             return plan;
         }
         let (scheme, options) = (self.scheme(p)?, &Options { threads: 1, ..options.clone() });
         let mut plan = |engines: Engines<'_>, options: &Options| {
-            Account::open(options, &mut (), |account| {
+            Account::open(options, monitor, |account| {
                 let plan = scheme.planner(engines, account, Trials::Skipped).plan(self.goal, self.assumption);
                 *spent += account.spent();
                 plan
@@ -62,7 +79,9 @@ impl Sweep<'_> {
             match plan(Engines { sweep: Some(&context) }, &beside_forests(options)) {
                 Ok(shared) if shared.algorithm == Algorithm::Tree => return Ok(shared),
                 // With a forest the planner has every engine to choose from, so these would only be found again.
-                Err(error @ (Error::Analysis { .. } | Error::TooLarge { .. } | Error::Unproved(_))) => {
+                Err(
+                    error @ (Error::Cancelled | Error::Analysis { .. } | Error::TooLarge { .. } | Error::Unproved(_)),
+                ) => {
                     return Err(error);
                 }
                 _ => {}
@@ -82,6 +101,11 @@ impl Sweep<'_> {
 
     /// The plan for the last primes of a range, with the time and the memory of the whole range.
     pub fn plan(&self, range: Range<u64>, options: &Options) -> Result<Plan> {
+        self.plan_with(range, options, &mut ())
+    }
+
+    /// The same, with a monitor that can stop its analyses.
+    pub fn plan_with(&self, range: Range<u64>, options: &Options, monitor: &mut dyn Monitor) -> Result<Plan> {
         let count = range.end.saturating_sub(range.start) as f64 * density(range.end);
         let block = PrimeBlock { last: range.end, count: count.max(1.0) };
         let (mut last, mut refusal) = (None::<(Prime, Plan)>, None);
@@ -90,7 +114,8 @@ impl Sweep<'_> {
             for (index, p) in samples.enumerate() {
                 if pricing <= PRICING_SECONDS.min(PRICING_SHARE * options.seconds) {
                     let before = pricing;
-                    match self.plan_at(p, options, block, &mut pricing) {
+                    match self.plan_at(p, options, block, &mut pricing, &mut OnlyProgress(monitor)) {
+                        Err(Error::Cancelled) => return Err(Error::Cancelled),
                         Ok(plan) => (each, last) = (plan.seconds, last.or(Some((p, plan)))),
                         // If the last primes are out of time, so is the sweep. An earlier one only gets a refusal of its own.
                         Err(error @ (Error::Time { .. } | Error::Analysis { .. })) if last.is_none() && index == 0 => {

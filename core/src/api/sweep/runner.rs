@@ -129,7 +129,9 @@ impl<'a> Runner<'a> {
         let (last, count) = ahead.fold((None, 0), |(_, count), p| (Some(p), count + 1));
         let block = PrimeBlock { last: last.map_or(first, Prime::get), count: count as f64 };
         let is_tree = |p| {
-            self.sweep.plan_at(p, self.options, block, &mut 0.0).is_ok_and(|plan| plan.algorithm == Algorithm::Tree)
+            self.sweep
+                .plan_at(p, self.options, block, &mut 0.0, &mut ())
+                .is_ok_and(|plan| plan.algorithm == Algorithm::Tree)
         };
         let is_shared = match self.options.algorithm {
             Some(named) => named == Algorithm::Tree,

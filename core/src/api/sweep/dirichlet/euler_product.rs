@@ -1,0 +1,189 @@
+//! Multiplies the Euler factors of a Dirichlet series together, as sweeps find them.
+
+use super::{Dirichlet, DirichletSeries, SeriesError, UNKNOWN_FACTOR, list};
+use crate::api::answer::{Answer, PointCounts};
+use crate::api::big_integer::{BigInteger, private, public};
+use crate::api::sweep::Sink;
+use crate::arith::field::prime::Prime;
+use crate::plan::planner::Planner;
+use crate::runtime::account::Account;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::key::Key;
+use crate::runtime::monitor::{Journal, Monitor};
+use crate::runtime::options::Options;
+use crate::runtime::saved::{self, saved_fields};
+use crate::zeta::polynomial::{from_power_sums, power_sums};
+use alloc::{format, vec, vec::Vec};
+use core::ops::ControlFlow;
+use dashu_int::IBig;
+
+/// Once an Euler factor is lacking, the primes up to this are still visited, so that most of the others are named with it.
+const SURVEYED_PRIME: u64 = 1000;
+
+const CURVE_BASIS: &str = "each Euler factor comes from exact counts on a reduction that keeps the genus, or on a \
+                           nodal, regular or minimal model";
+
+/// A curve over the rationals.
+#[derive(Clone, Copy)]
+pub(super) struct Curve {
+    pub(super) genus: usize,
+    pub(super) components: usize,
+    pub(super) is_genus_proved: bool,
+}
+
+/// The product of the Euler factors so far.
+pub(super) struct Progress {
+    /// The first prime that it lacks, or a smaller number.
+    pub(super) next: u64,
+    /// Entry n is a_n.
+    coefficients: Vec<IBig>,
+    /// The bad primes, and those where a factor that was supplied had to be trusted.
+    bad: Vec<u64>,
+    trusted: Vec<u64>,
+}
+
+saved_fields!(Progress { next, coefficients, bad, trusted });
+
+impl Progress {
+    /// The empty product, to some number of terms.
+    pub(super) fn first(terms: usize) -> Self {
+        let coefficients = (0..=terms).map(|n| u8::from(n == 1).into()).collect();
+        Self { next: 2, coefficients, bad: Vec::new(), trusted: Vec::new() }
+    }
+}
+
+/// Multiplies the Euler factors together as a sweep finds them.
+pub(super) struct Product<'a> {
+    pub(super) source: &'a Dirichlet<'a>,
+    pub(super) curve: Option<Curve>,
+    pub(super) supplied: &'a [(Prime, Vec<BigInteger>)],
+    pub(super) options: &'a Options,
+    pub(super) monitor: &'a mut dyn Monitor,
+    pub(super) key: Key,
+    pub(super) progress: Progress,
+    pub(super) failure: Option<SeriesError>,
+}
+
+impl Product<'_> {
+    /// The power sums s_1..s_count of the Euler factor of a curve, from the answer at its prime.
+    fn curve_sums(&mut self, curve: Curve, p: Prime, count: usize, answer: Result<Answer>) -> Result<Vec<IBig>> {
+        let supplied = self
+            .supplied
+            .iter()
+            .find(|(own, _)| *own == p)
+            .map(|(_, factor)| power_sums(&private(factor)).take(count).collect::<Vec<_>>());
+        // A plane curve stays flat whatever becomes of its components.
+        let is_plane = self.source.plane_curve.is_some();
+        let found = match answer {
+            Ok(Answer::Counts(PointCounts { model: Some(model), .. }))
+                if model.genus == curve.genus && (is_plane || model.components == curve.components) =>
+            {
+                Some(model.traces)
+            }
+            Err(error) if error.is_refusal() && supplied.is_none() => return Err(error),
+            _ => {
+                self.progress.bad.push(p.get());
+                self.bad_sums(curve, p, count)?
+            }
+        };
+        match (found, supplied) {
+            (Some(found), Some(supplied)) if found != supplied => {
+                Err(Error::Input("the Euler factor that was supplied is not that of this curve"))
+            }
+            (Some(found), _) => Ok(found),
+            (None, supplied) => supplied.inspect(|_| self.progress.trusted.push(p.get())).ok_or(UNKNOWN_FACTOR),
+        }
+    }
+
+    /// The same at a bad prime, if they can be proved.
+    fn bad_sums(&mut self, curve: Curve, p: Prime, count: usize) -> Result<Option<Vec<IBig>>> {
+        let Some(plane_curve) = self.source.plane_curve.as_ref().filter(|_| curve.genus > 0) else {
+            return Ok((curve.genus == 0).then(|| vec![IBig::ZERO; count]));
+        };
+        let first_terms = |planner: &Planner<'_>, _| {
+            from_power_sums(&planner.smooth_model(count)?.answer.traces)
+                .ok_or(Error::Internal("an L-polynomial is not integral"))
+        };
+        let factor = Account::open(&self.options.by_any_method(), self.monitor, |account| {
+            plane_curve.bad_factor(p, account, f64::INFINITY, &first_terms)
+        })?;
+        Ok(factor.map(|factor| power_sums(&factor).take(count).collect()))
+    }
+
+    fn multiply(&mut self, p: Prime, answer: Result<Answer>) -> Result<()> {
+        let (terms, prime) = (self.progress.coefficients.len() - 1, p.get() as usize);
+        // The logarithm of the local series has these numbers over r as its coefficients.
+        let sums = match (self.curve, answer) {
+            (Some(curve), answer) => self.curve_sums(curve, p, terms.ilog(prime) as usize, answer)?,
+            (None, Ok(Answer::Counts(found))) => private(&found.counts),
+            (None, answer) => return Err(answer.err().unwrap_or(Error::Internal("a sweep answered another question"))),
+        };
+        let local = from_power_sums(&sums.into_iter().map(|sum| -sum).collect::<Vec<_>>());
+        let (local, a) =
+            (local.ok_or(Error::Internal("an Euler factor is not integral"))?, &mut self.progress.coefficients);
+        // From the top down, so that each n is still prime to p, or has the coefficient zero.
+        for n in (1..=terms / prime).rev() {
+            let multiples = core::iter::successors(Some(n * prime), |index| index.checked_mul(prime))
+                .take_while(|&index| index <= terms);
+            for (index, c) in multiples.zip(&local[1..]) {
+                a[index] = &a[index] + &a[n] * c;
+            }
+        }
+        self.progress.next = p.get() + 1;
+        Ok(())
+    }
+
+    pub(super) fn finish(self) -> DirichletSeries {
+        let (Progress { mut coefficients, bad, trusted, .. }, mut assumptions) = (self.progress, Vec::new());
+        if let Some(Curve { genus, is_genus_proved: false, .. }) = self.curve {
+            assumptions.push(format!("the genus over the rationals is {genus}, as it is at two primes near 2^62"));
+        }
+        assumptions.extend(
+            (!trusted.is_empty()).then(|| format!("the Euler factors supplied at p = {} are right", list(&trusted))),
+        );
+        let reason = match self.curve {
+            Some(_) => CURVE_BASIS,
+            None => "each local factor comes from exact counts",
+        };
+        let basis = if assumptions.is_empty() {
+            reason.into()
+        } else {
+            format!("assuming that {}: {reason}", assumptions.join(", and that "))
+        };
+        coefficients.remove(0);
+        let genus = self.curve.map(|curve| curve.genus);
+        DirichletSeries {
+            coefficients: public(coefficients),
+            genus,
+            bad_primes: bad,
+            proved: assumptions.is_empty(),
+            basis,
+        }
+    }
+}
+
+impl Monitor for Product<'_> {
+    fn progress(&mut self, seconds: f64) -> ControlFlow<()> {
+        if let Some(journal) = self.monitor.journal().filter(|_| self.failure.is_none()) {
+            saved::snapshot(journal, self.key, &self.progress);
+        }
+        self.monitor.progress(seconds)
+    }
+
+    fn journal(&mut self) -> Option<&mut dyn Journal> {
+        self.monitor.journal()
+    }
+}
+
+impl Sink for Product<'_> {
+    fn answer(&mut self, p: Prime, answer: Result<Answer>) -> ControlFlow<()> {
+        match (self.multiply(p, answer), &mut self.failure) {
+            (Ok(()), None) => return ControlFlow::Continue(()),
+            (Ok(()), Some(_)) => {}
+            (Err(UNKNOWN_FACTOR), Some(failure)) => failure.primes.push(p.get()),
+            (Err(error), failure) => *failure = Some(SeriesError { primes: vec![p.get()], error }),
+        }
+        let goes_on = p.get() < SURVEYED_PRIME && self.failure.as_ref().is_some_and(SeriesError::lacks_euler_factors);
+        if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
+}

@@ -1,0 +1,229 @@
+//! The coefficients of the L-series of a curve over the rationals, or of the zeta function of any other scheme over the integers.
+//!
+//! Up to N, a prime p matters only through the counts with p^r ≤ N. So each range of primes with one r is a sweep for r counts.
+
+mod euler_product;
+
+use super::Sweep;
+use crate::api::big_integer::{BigInteger, private};
+use crate::api::reduction::CurveOverRationals;
+use crate::api::scheme::EquationError;
+use crate::arith::field::prime::Prime;
+use crate::parse::reading::Reading;
+use crate::plan::goal::Goal;
+use crate::runtime::account::Account;
+use crate::runtime::cost::{Cost, Plan};
+use crate::runtime::error::{Error, Result};
+use crate::runtime::key::{Key, StateKind};
+use crate::runtime::monitor::Monitor;
+use crate::runtime::options::Options;
+use crate::runtime::saved;
+use crate::zeta::polynomial;
+use alloc::{format, string::String, vec, vec::Vec};
+use core::ops::Range;
+use euler_product::{Curve, Product, Progress};
+
+/// The most coefficients of a Dirichlet series.
+pub const MAX_SERIES_TERMS: usize = 1_000_000_000;
+/// The memory of one coefficient, with its copy in a checkpoint.
+const TERM_BYTES: f64 = 64.0;
+const UNKNOWN_FACTOR: Error = Error::Unproved("the reduction is bad, and this model does not show the Euler factor");
+
+/// The first coefficients of a Dirichlet series.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DirichletSeries {
+    /// The numbers a_1, a_2, ….
+    pub coefficients: Vec<BigInteger>,
+    /// For a curve, its genus. The series is then its L-series, and otherwise it is the zeta function of the scheme.
+    pub genus: Option<usize>,
+    /// For a curve, the primes up to the last index where the equations do not keep their genus.
+    pub bad_primes: Vec<u64>,
+    /// False if an Euler factor or the genus was taken on trust.
+    pub proved: bool,
+    /// What it rests on, with any assumption spelled out.
+    pub basis: String,
+}
+
+/// Why there is no series.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SeriesError {
+    /// The primes that are at fault, if any are.
+    pub primes: Vec<u64>,
+    /// What is wrong.
+    pub error: Error,
+}
+
+impl From<Error> for SeriesError {
+    fn from(error: Error) -> Self {
+        Self { primes: Vec::new(), error }
+    }
+}
+
+impl SeriesError {
+    /// Whether supplying the Euler factors at its primes would cure it.
+    pub fn lacks_euler_factors(&self) -> bool {
+        self.error == UNKNOWN_FACTOR
+    }
+}
+
+impl core::fmt::Display for SeriesError {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        if !self.primes.is_empty() {
+            write!(f, "at p = {}: ", list(&self.primes))?;
+        }
+        self.error.fmt(f)
+    }
+}
+
+impl core::error::Error for SeriesError {}
+
+fn list(primes: &[u64]) -> String {
+    primes.iter().map(|p| format!("{p}")).collect::<Vec<_>>().join(", ")
+}
+
+/// Equations with rational coefficients, whose Dirichlet series is wanted.
+///
+/// ```
+/// use arithzeta_core::{Dirichlet, Options, Reading};
+///
+/// let curve = Dirichlet::new(&["y^2 + y = x^3 - x^2"], Reading::default())?;
+/// let series = curve.series(11, &[], &Options::default(), &mut ())?;
+/// assert_eq!(series.coefficients, [1, -2, -1, 2, 1, 2, -2, 0, -2, -2, 1].map(Into::into));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Dirichlet<'a> {
+    sweep: Sweep<'a>,
+    plane_curve: Option<CurveOverRationals>,
+}
+
+impl<'a> Dirichlet<'a> {
+    /// Reads the equations.
+    pub fn new(equations: &'a [&'a str], reading: Reading<'a>) -> core::result::Result<Self, EquationError> {
+        let sweep = Sweep::new(equations, reading, Goal::Zeta, None)?;
+        Ok(Self {
+            plane_curve: equations.first().and_then(|text| CurveOverRationals::new(text, sweep.generic())),
+            sweep,
+        })
+    }
+
+    fn curve(&self, options: &Options, monitor: &mut dyn Monitor) -> Result<Option<Curve>> {
+        let Some(components) = self.sweep.rationals.components(options, monitor)? else { return Ok(None) };
+        let proved = |curve: &CurveOverRationals| {
+            Account::open(&options.by_any_method(), monitor, |account| curve.genus(account, f64::INFINITY))
+        };
+        let proved = self.plane_curve.as_ref().map(proved).transpose()?.flatten();
+        let genus = proved.map_or_else(|| self.sweep.genus_with(options, monitor), |genus| Ok(Some(genus)))?;
+        let genus = genus.ok_or(Error::Unproved("the genus of this curve over the rationals was not found"))?;
+        Ok(Some(Curve { genus, components, is_genus_proved: proved.is_some() }))
+    }
+
+    /// For each r from the largest down, the sweep for r counts and the range of the primes with just r powers up to `terms`.
+    fn sweeps(&self, terms: usize, curve: Option<Curve>) -> Result<Vec<(Sweep<'a>, Range<u64>)>> {
+        let past_root = |r: usize| u64::try_from(dashu_int::UBig::from(terms).nth_root(r)).unwrap_or(0) + 1;
+        let ranges = (1..=terms.ilog2() as usize).rev().map(|r| (r, past_root(r + 1)..past_root(r)));
+        let sweep = |(r, range): (usize, Range<u64>)| {
+            let goal = if curve.is_some() { Goal::ModelCounts(r) } else { Goal::Counts(r) };
+            Ok((Sweep::new(self.sweep.equations, self.sweep.reading, goal, None)?, range))
+        };
+        ranges.filter(|(_, range)| Prime::range(range.clone()).next().is_some()).map(sweep).collect()
+    }
+
+    /// The method for the last primes of a series, with the time and the memory of all of it.
+    pub fn plan(&self, terms: usize, options: &Options, monitor: &mut dyn Monitor) -> Result<Plan> {
+        let options = &beside_terms(terms, options)?;
+        let plan = plan_of(&self.sweeps(terms, self.curve(options, monitor)?)?, options, monitor)?;
+        Ok(Plan { bytes: plan.bytes + TERM_BYTES as u64 * terms as u64, ..plan })
+    }
+
+    /// The coefficients a_1 to a_`terms`.
+    ///
+    /// For a curve, each of `supplied` is a polynomial P, constant first, for which 1/P(p^−s) is the Euler factor at its prime. It is
+    /// taken on trust where the equations do not show that factor, and is checked where they do.
+    pub fn series(
+        &self,
+        terms: usize,
+        supplied: &[(Prime, Vec<BigInteger>)],
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> core::result::Result<DirichletSeries, SeriesError> {
+        let options = &beside_terms(terms, options)?;
+        let curve = self.curve(options, monitor)?;
+        check_supplied(supplied, curve)?;
+        let key = self
+            .sweep
+            .generic()
+            .variety
+            .equations
+            .iter()
+            .fold(Key::new(StateKind::DirichletSeries), |key, terms| key.with_all(terms));
+        let key = supplied.iter().fold(key.with(terms as u64), |key, (p, factor)| {
+            key.with(p.get()).with_all(&saved::words_of(&private(factor)))
+        });
+        let progress = monitor.journal().and_then(|journal| saved::recall(journal, key));
+        let progress = progress.unwrap_or_else(|| Progress::first(terms));
+        let mut sweeps = self.sweeps(terms, curve)?;
+        sweeps.retain_mut(|(_, range)| {
+            range.start = range.start.max(progress.next);
+            !range.is_empty()
+        });
+        let plan = plan_of(&sweeps, options, monitor)?;
+        monitor.plan(&plan);
+        let mut product = Product { source: self, curve, supplied, options, monitor, key, progress, failure: None };
+        let outcome =
+            sweeps.into_iter().try_for_each(|(sweep, range)| sweep.run(Prime::range(range), options, &mut product));
+        product.failure.take().map_or(outcome.map_err(SeriesError::from), Err)?;
+        Ok(product.finish())
+    }
+}
+
+fn check_supplied(
+    supplied: &[(Prime, Vec<BigInteger>)],
+    curve: Option<Curve>,
+) -> core::result::Result<(), SeriesError> {
+    for (k, (p, factor)) in supplied.iter().enumerate() {
+        let why = match curve {
+            None => "an Euler factor can be supplied only for a curve",
+            _ if factor.first() != Some(&1.into()) => "an Euler factor has the constant term 1",
+            Some(curve) if polynomial::trim(private(factor)).len() > 2 * curve.genus + 1 => {
+                "the degree of an Euler factor is at most twice the genus"
+            }
+            _ if supplied[..k].iter().any(|(earlier, _)| earlier == p) => "two Euler factors are supplied",
+            _ => continue,
+        };
+        return Err(SeriesError { primes: vec![p.get()], error: Error::Input(why) });
+    }
+    Ok(())
+}
+
+/// The options for the sweeps, with the memory that the coefficients leave. They may take half of it.
+fn beside_terms(terms: usize, options: &Options) -> Result<Options> {
+    let bytes = TERM_BYTES * terms as f64;
+    match terms {
+        0 => Err(Error::Input("at least one term must be asked for")),
+        _ if terms > MAX_SERIES_TERMS => {
+            Err(Error::Limit { what: "the number of terms", limit: MAX_SERIES_TERMS as u64 })
+        }
+        _ if 2.0 * bytes > options.memory => {
+            Err(Error::Memory { needed: 2 * bytes as u64, available: options.memory as u64 })
+        }
+        _ => Ok(Options { memory: options.memory - bytes, ..options.clone() }),
+    }
+}
+
+/// The plan of some sweeps, if they fit the time limit. Any other obstacle is left for its prime to report.
+fn plan_of(sweeps: &[(Sweep<'_>, Range<u64>)], options: &Options, monitor: &mut dyn Monitor) -> Result<Plan> {
+    let mut whole = Cost::FREE.admit(0, options)?;
+    for (sweep, range) in sweeps {
+        match sweep.plan_with(range.clone(), options, monitor) {
+            Ok(plan) => {
+                whole = Plan { seconds: whole.seconds + plan.seconds, bytes: whole.bytes.max(plan.bytes), ..plan }
+            }
+            Err(error @ (Error::Time { .. } | Error::Analysis { .. } | Error::Cancelled)) => return Err(error),
+            Err(_) => {}
+        }
+    }
+    options.check_time(whole.seconds).map(|()| whole)
+}
