@@ -48,11 +48,11 @@ pub(crate) struct Arguments {
 #[derive(Subcommand)]
 pub(crate) enum Command {
     #[command(flatten)]
-    Ask(Question),
+    Ask(Box<Question>),
     /// Show the method, digits, memory and estimated time of a job
     Plan {
         #[command(subcommand)]
-        question: Question,
+        job: Planned,
     },
     /// List the coefficients of a curve's L-series over Q, or of the zeta function of any other scheme over Z
     #[command(after_help = DIRICHLET_EXAMPLES)]
@@ -74,6 +74,26 @@ pub(crate) enum Command {
     Completions { shell: clap_complete::Shell },
     /// Print the man page
     Man,
+}
+
+impl Command {
+    /// The method and the limits, for a command that computes.
+    pub(crate) fn resources(&self) -> Option<&Resources> {
+        match self {
+            Self::Ask(question) | Self::Plan { job: Planned::Ask(question) } => Some(&question.job().resources),
+            Self::Dirichlet(series) | Self::Plan { job: Planned::Dirichlet(series) } => Some(&series.resources),
+            Self::Verify(verify) => Some(&verify.resources),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Planned {
+    #[command(flatten)]
+    Ask(Box<Question>),
+    /// List the coefficients of a Dirichlet series
+    Dirichlet(Box<Series>),
 }
 
 #[derive(Subcommand)]
@@ -382,6 +402,17 @@ pub(crate) fn parse() -> Command {
         _ => argument,
     };
     Arguments::parse_from(std::env::args_os().map(protect)).command
+}
+
+/// Reads the arguments that come after the name of the program.
+pub(crate) fn parse_list<'a>(arguments: impl Iterator<Item = &'a str>) -> crate::failure::Result<Command> {
+    let parsed = Arguments::try_parse_from(["arithzeta"].into_iter().chain(arguments));
+    parsed.map(|arguments| arguments.command).map_err(|error| {
+        // The paragraphs after the first are about the usage at a shell.
+        let text = error.to_string();
+        let first = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+        crate::failure::Failure::input(first.split_whitespace().collect::<Vec<_>>().join(" "))
+    })
 }
 
 /// Writes one man page for the program and all its commands.

@@ -5,6 +5,7 @@
 
 use arithzeta_core::{Algorithm, Hypersurface, Kernel, Options, Prime, Reading, Workspace};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 const CURVE: &str = "x^3 + 2x^2*y - 3x*y^2 + 5y^3 + x^2*z + 7x*y*z - y^2*z + 4x*z^2 - 6y*z^2 + 9z^3";
@@ -20,14 +21,14 @@ const LEAST_SLOWDOWN: f64 = 0.25;
 const LONG_SECONDS: f64 = 0.05;
 
 static KERNEL: OnceLock<Option<Kernel>> = OnceLock::new();
-static SLOWDOWN: OnceLock<f64> = OnceLock::new();
+static MEASURED: OnceLock<f64> = OnceLock::new();
+/// The bits of the factor that the latest command was given, or zero.
+static GIVEN: AtomicU64 = AtomicU64::new(0);
 
 /// Sets the factor if the user gave one, and otherwise the kernel to measure it with.
 pub(crate) fn prepare(slowdown: Option<f64>, kernel: Option<Kernel>) {
     KERNEL.get_or_init(|| kernel);
-    if let Some(factor) = slowdown {
-        SLOWDOWN.get_or_init(|| factor);
-    }
+    GIVEN.store(slowdown.map_or(0, f64::to_bits), Ordering::Relaxed);
 }
 
 /// The time of a job over its estimate.
@@ -45,7 +46,10 @@ fn ratio(engine: Algorithm, p: u64) -> arithzeta_core::Result<f64> {
 }
 
 pub(crate) fn slowdown() -> f64 {
-    *SLOWDOWN.get_or_init(|| {
+    if let bits @ 1.. = GIVEN.load(Ordering::Relaxed) {
+        return f64::from_bits(bits);
+    }
+    *MEASURED.get_or_init(|| {
         let [vector, scalar] = JOBS.map(|(engine, p, usual)| ratio(engine, p).map_or(1.0, |ratio| ratio / usual));
         (vector * scalar).sqrt().clamp(LEAST_SLOWDOWN, Options::MOST_SLOWDOWN)
     })

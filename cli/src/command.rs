@@ -1,8 +1,8 @@
 //! The command line: parses the arguments, and runs the command that they name.
 
-use crate::args::{self, Command};
+use crate::args::{self, Command, Planned};
 use crate::failure::Result;
-use crate::{compute, merge, plan, plot, verify};
+use crate::{compute, dirichlet, merge, plan, plot, verify};
 use clap::CommandFactory;
 use std::io::Write;
 use std::process::ExitCode;
@@ -15,11 +15,12 @@ pub fn run_command_line() -> ExitCode {
     }
 }
 
-fn run(command: Command) -> Result<()> {
+pub(crate) fn run(command: Command) -> Result<()> {
     match command {
         Command::Ask(question) => compute::answer(&question),
-        Command::Plan { question } => plan::plan(&question),
-        Command::Dirichlet(arguments) => crate::dirichlet::dirichlet(&arguments),
+        Command::Plan { job: Planned::Ask(question) } => plan::plan(&question),
+        Command::Plan { job: Planned::Dirichlet(arguments) } => plan::plan_series(&arguments),
+        Command::Dirichlet(arguments) => dirichlet::dirichlet(&arguments),
         Command::Verify(arguments) => verify::verify(&arguments),
         Command::Merge(arguments) => merge::merge(&arguments),
         Command::Plot { file, output } => plot::plot(&file, &output),

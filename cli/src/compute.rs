@@ -2,7 +2,7 @@
 
 use crate::args::{Format, Question};
 use crate::checkpoint::Checkpoint;
-use crate::failure::{Failure, Result, Status, say};
+use crate::failure::{Failure, Result, Status};
 use crate::input::{self, Entry};
 use crate::machine::Machine;
 use crate::one_prime::OnePrime;
@@ -11,6 +11,7 @@ use crate::record::{Part, Record, Subject, question_name, to_json};
 use crate::remedies::{self, Refused};
 use crate::shard::{Dealer, Shard, Task};
 use crate::system::System;
+use crate::terminal::say;
 use crate::watch::Watch;
 use arithzeta_core::CurveOverRationals;
 use arithzeta_core::{
@@ -93,8 +94,8 @@ impl<Primes: Iterator<Item = Prime>> Sink for Sweeping<'_, '_, Primes> {
 
 /// Why a sweep has no plan.
 pub(crate) struct SweepRefusal {
-    /// Whether the whole sweep is too long. Any other obstacle may stand at only some of its primes.
-    is_for_time: bool,
+    /// Whether the whole sweep is too long, or was stopped. Any other obstacle may stand at only some of its primes.
+    is_final: bool,
     pub(crate) failure: Failure,
 }
 
@@ -104,12 +105,16 @@ pub(crate) fn sweep_plan(
     range: &Range<u64>,
     question: &Question,
     options: &Options,
+    watch: &mut Watch,
 ) -> std::result::Result<Plan, SweepRefusal> {
     let parts = f64::from(question.job().shard.unwrap_or(Shard::WHOLE).count);
     let options = options.clone().time_limit(question.job().resources.time_limit * parts);
-    let mut plan = sweep.plan(range.clone(), &options).map_err(|error| SweepRefusal {
-        is_for_time: matches!(error, Error::Time { .. } | Error::Analysis { .. }),
-        failure: remedies::explain(error, Refused::Sweep(sweep, range), question, &options),
+    let mut plan = sweep.plan_with(range.clone(), &options, watch).map_err(|error| SweepRefusal {
+        is_final: matches!(error, Error::Time { .. } | Error::Analysis { .. } | Error::Cancelled),
+        failure: watch
+            .check()
+            .err()
+            .unwrap_or_else(|| remedies::explain(error, Refused::Sweep(sweep, range), question, &options)),
     })?;
     plan.seconds /= parts;
     Ok(plan)
@@ -249,8 +254,8 @@ impl Session<'_> {
     fn sweep(&mut self, Entry { system, place, .. }: &Entry, sweep: &Sweep<'_>, range: &Range<u64>) -> Result<()> {
         let (question, options) = (self.question, self.options.clone());
         let (shard, subject) = (question.job().shard, Subject::new(system, sweep.generic(), None));
-        let mut plan = match sweep_plan(sweep, range, question, &options) {
-            Err(SweepRefusal { is_for_time: true, failure }) => return Err(failure),
+        let mut plan = match sweep_plan(sweep, range, question, &options, &mut self.watch) {
+            Err(SweepRefusal { is_final: true, failure }) => return Err(failure),
             plan => plan.ok(),
         };
         let genus = self.generic_genus(system)?;
@@ -260,7 +265,8 @@ impl Session<'_> {
             (shard.unwrap_or(Shard::WHOLE).deal(Prime::range(range.clone())), self.watch.finished());
         let saved = finished.end().saturating_sub(self.number()) as usize;
         if let Some(first) = primes.clone().nth(saved).filter(|_| saved > 0) {
-            plan = sweep_plan(sweep, &(first.get()..range.end), question, &options).ok().or(plan);
+            plan =
+                sweep_plan(sweep, &(first.get()..range.end), question, &options, &mut Watch::new(None)).ok().or(plan);
         }
         let missing =
             (self.number()..).zip(primes.clone()).filter(|&(number, _)| !finished.contains(number)).map(|(_, p)| p);

@@ -7,75 +7,63 @@ use crate::input::{self, Entry};
 use crate::machine::Machine;
 use crate::output::series;
 use crate::quantity;
-use crate::record::{SeriesRecord, Subject, to_json};
-use crate::system::System;
+use crate::record::{Subject, to_json};
 use crate::watch::Watch;
-use arithzeta_core::{BigInteger, Dirichlet, Error, Monitor, Options, Prime, SeriesError};
+use arithzeta_core::{BigInteger, Dirichlet, Error, Options, Prime, SeriesError};
+
+const WHY_UNKNOWN: &str = "the reduction is bad there, and the factor is known only for an elliptic curve, or for a smooth \
+                           plane or hyperelliptic model that is nodal or regular";
 
 /// A prime with the polynomial of its Euler factor.
-pub(crate) type EulerFactor = (Prime, Vec<BigInteger>);
-
-fn euler_factor(text: &str) -> Result<EulerFactor> {
+fn euler_factor(text: &str) -> Result<(Prime, Vec<BigInteger>)> {
     let (p, polynomial) =
         text.split_once(['=', ':']).ok_or_else(|| Failure::input("it must be P=POLYNOMIAL, such as 2=1,1,2"))?;
     Ok((Prime::new(quantity::characteristic(p.trim()).map_err(Failure::input)?)?, input::lpoly::lpoly(polynomial)?.0))
 }
 
-fn explain(error: SeriesError) -> Failure {
+pub(crate) fn explain(error: SeriesError) -> Failure {
     let (failure, primes) = (Failure::from(error.error), error.primes.iter().map(u64::to_string).collect::<Vec<_>>());
     match (primes.first(), error.error) {
-        (Some(first), _) if error.lacks_euler_factors() => Failure::refused(format!("the Euler factor at p = {} is not known", primes.join(", ")))
-            .hint("the reduction is bad there, and this model is neither nodal nor regular, or is not a smooth plane or hyperelliptic one")
-            .hint(format!("--euler-factor {first}=POLYNOMIAL supplies one, and another model of the curve may show it")),
+        (Some(first), _) if error.lacks_euler_factors() => {
+            let remedy = format!("--euler-factor {first}=POLYNOMIAL supplies one, and another model may show it");
+            let (factors, are) = if primes.len() > 1 { ("factors", "are") } else { ("factor", "is") };
+            let message = format!("the Euler {factors} at p = {} {are} not known", primes.join(", "));
+            Failure::refused(message).hint(WHY_UNKNOWN).hint(remedy)
+        }
         (Some(first), _) => failure.within(format!("at p = {first}")),
         (None, Error::Time { .. }) => failure.hint("fewer --terms or a longer --time-limit would allow it"),
         (None, _) => failure,
     }
 }
 
-/// The first coefficients of the series of a system.
-pub(crate) fn series_of(
-    system: &System,
-    terms: usize,
-    supplied: &[EulerFactor],
-    options: &Options,
-    monitor: &mut dyn Monitor,
-) -> Result<SeriesRecord> {
-    let subject = system.with_scheme(None, |scheme| Subject::new(system, scheme, None))?;
-    let found =
-        system.read(|texts, reading| Ok(Dirichlet::new(texts, reading)?.series(terms, supplied, options, monitor)))?;
-    Ok(SeriesRecord { subject, series: found.map_err(explain)? })
+/// The options of a series, if it can be written in the format that is asked for.
+pub(crate) fn options_of(arguments: &Series) -> Result<Options> {
+    match arguments.output.chosen() {
+        Some(Format::Lpdata) => Err(Failure::input("lpdata is for `zeta` over prime fields")),
+        Some(Format::Gp | Format::Sage | Format::Magma) if arguments.source.curves.is_some() => {
+            Err(Failure::input("the series of a file of curves are written as text or as json"))
+        }
+        _ => Ok(Machine::new(&arguments.resources)?.options()),
+    }
 }
 
 pub(crate) fn dirichlet(arguments: &Series) -> Result<()> {
-    let format = arguments.output.chosen().unwrap_or(Format::Text);
-    if format == Format::Lpdata {
-        return Err(Failure::input("lpdata is for `zeta` over prime fields"));
-    } else if arguments.source.curves.is_some() && ![Format::Text, Format::Json].contains(&format) {
-        return Err(Failure::input("the series of a file of curves are written as text or as json"));
-    }
-    let supplied = arguments
-        .euler_factor
-        .iter()
-        .map(|text| euler_factor(text).map_err(|failure| failure.within("--euler-factor")));
-    let (supplied, options) = (supplied.collect::<Result<Vec<_>>>()?, Machine::new(&arguments.resources)?.options());
+    let (options, terms) = (options_of(arguments)?, arguments.terms);
+    let supplied: Result<Vec<_>> = arguments.euler_factor.iter().map(|text| euler_factor(text)).collect();
+    let supplied = supplied.map_err(|failure| failure.within("--euler-factor"))?;
     input::for_each_system(&arguments.source, None, false, |Entry { system, .. }| {
         // The factors that are supplied may change between runs, since the first may have stopped for the lack of one.
-        let description = to_json(&(
-            "dirichlet",
-            arguments.terms,
-            system.with_scheme(None, |scheme| Subject::new(&system, scheme, None))?,
-        ));
-        let mut watch =
-            Watch::new(arguments.checkpoint.as_ref().map(|path| Checkpoint::open(path, &description)).transpose()?);
+        let subject = Subject::over_rationals(&system)?;
+        let description = to_json(&("dirichlet", terms, &subject));
+        let checkpoint = arguments.checkpoint.as_ref().map(|path| Checkpoint::open(path, &description));
+        let mut watch = Watch::new(checkpoint.transpose()?);
         watch.begin_job(arguments.resources.time_limit);
-        let record =
-            series_of(&system, arguments.terms, &supplied, &options.clone().repertoire(watch.repertoire()), &mut watch);
+        let options = options.clone().repertoire(watch.repertoire());
+        let found = system.read(|texts, reading| {
+            Ok(Dirichlet::new(texts, reading)?.series(terms, &supplied, &options, &mut watch))
+        })?;
         watch.progress.clear();
-        series::write(
-            &watch.check().and(watch.save()).and(record)?,
-            format,
-            &mut std::io::BufWriter::new(std::io::stdout().lock()),
-        )
+        watch.check().and(watch.save())?;
+        series::write(&subject, &found.map_err(explain)?, arguments.output.chosen().unwrap_or(Format::Text))
     })
 }

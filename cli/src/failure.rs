@@ -84,8 +84,8 @@ impl Failure {
         self
     }
 
-    /// Prints it to standard error.
-    pub(crate) fn report(self) -> ExitCode {
+    /// All that the command prints for it: the sentence, the place of a fault in a text, and what would help.
+    pub fn explanation(&self) -> String {
         let mut report = annotate_snippets::Group::with_title(Level::ERROR.primary_title(&self.message));
         // A long text is cut down to the part around the place.
         let place = self.place.as_ref().map(|(text, bytes)| {
@@ -99,16 +99,16 @@ impl Failure {
             report = report.element(Snippet::source(text).annotation(AnnotationKind::Primary.span(bytes.clone())));
         }
         report = report.elements(self.hints.iter().map(|hint| Level::HELP.message(hint)));
+        Renderer::plain().term_width(200).render(&[report])
+    }
+
+    /// Prints it to standard error, if that is still there.
+    pub(crate) fn report(self) -> ExitCode {
         if self.status != Status::Closed {
-            say(Renderer::plain().term_width(200).render(&[report]));
+            writeln!(std::io::stderr(), "{}", self.explanation()).ok();
         }
         ExitCode::from(self.status as u8)
     }
-}
-
-/// Writes a line to standard error, if it is still there.
-pub(crate) fn say(line: impl std::fmt::Display) {
-    writeln!(std::io::stderr(), "{line}").ok();
 }
 
 impl From<Error> for Failure {

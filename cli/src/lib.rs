@@ -15,6 +15,7 @@
 
 mod args;
 mod calibration;
+mod caller;
 mod checkpoint;
 mod command;
 mod compute;
@@ -33,15 +34,18 @@ mod progress;
 mod quantity;
 mod record;
 mod remedies;
+mod running;
 mod shard;
 mod system;
 mod terminal;
 mod verify;
 mod watch;
 
+pub use caller::{Estimate, Event};
 pub use command::run_command_line;
 pub use failure::{Failure, Result, Status};
 pub use problem::{Field, Problem};
 pub use record::Record;
+pub use running::Running;
 pub use verify::check::verify;
 pub use verify::finding::{Finding, Verdict};

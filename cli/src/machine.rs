@@ -10,6 +10,12 @@ use std::num::NonZero;
 /// More threads than this would only cost their stacks.
 const MOST_THREADS: usize = 1024;
 
+/// The number of threads that a command asks for.
+pub(crate) fn threads(resources: &Resources) -> usize {
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    resources.threads.map_or_else(cores, |count| count.get().into()).min(MOST_THREADS)
+}
+
 /// What the options of a command grant.
 pub(crate) struct Machine {
     pub(crate) bytes: u64,
@@ -19,16 +25,14 @@ pub(crate) struct Machine {
 }
 
 impl Machine {
-    /// Starts the threads.
+    /// Starts the threads, unless the command is already on a pool of them.
     pub(crate) fn new(resources: &Resources) -> Result<Self> {
         if let Some(kernel) = resources.kernel.filter(|kernel| !kernel.is_available()) {
             return Err(Failure::refused(format!("this processor cannot run the {} kernel", kernel.name())));
         }
-        let wanted = resources
-            .threads
-            .map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), |n| n.get().into());
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(wanted.min(MOST_THREADS)).use_current_thread();
-        let threads = if wanted > 1 && pool.build_global().is_ok() { wanted.min(MOST_THREADS) } else { 1 };
+        let (wanted, is_in_pool) = (threads(resources), rayon::current_thread_index().is_some());
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(wanted).use_current_thread();
+        let threads = if wanted > 1 && (is_in_pool || pool.build_global().is_ok()) { wanted } else { 1 };
         calibration::prepare(resources.slowdown, resources.kernel);
         let base = Options::default()
             .algorithm(resources.algorithm)

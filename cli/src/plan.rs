@@ -1,8 +1,9 @@
 //! The command `plan`.
 
-use crate::args::{Format, Question};
+use crate::args::{Format, Output, Question, Series};
 use crate::calibration;
 use crate::compute::{format_of, sweep_plan};
+use crate::dirichlet;
 use crate::failure::Result;
 use crate::input;
 use crate::machine::Machine;
@@ -14,7 +15,7 @@ use crate::remedies::{self, Refused};
 use crate::system::System;
 use crate::terminal::print;
 use crate::watch::Watch;
-use arithzeta_core::{Assumption, FiniteField, Options, Plan};
+use arithzeta_core::{Assumption, Dirichlet, FiniteField, Options, Plan};
 use std::ops::Range;
 
 /// The plan over one field, or of one of its shards.
@@ -37,27 +38,42 @@ pub(crate) fn plan(question: &Question) -> Result<()> {
     let field = job.primes.is_none().then(|| input::field(&job.field)).transpose()?;
     input::for_each_system(&job.source, field.as_ref(), false, |entry| {
         let (system, range) = (&entry.system, job.primes.clone().unwrap_or_default());
-        let (subject, mut plan) = match &field {
+        let (subject, plan) = match &field {
             Some(field) => over_field(system, field, question, &options)?,
             None => system.with_sweep(question.goal(), question.assumption(), |sweep| {
-                let plan = sweep_plan(sweep, &range, question, &options).map_err(|refusal| refusal.failure)?;
+                let plan = sweep_plan(sweep, &range, question, &options, &mut Watch::new(None))
+                    .map_err(|refusal| refusal.failure)?;
                 Ok((Subject::new(system, sweep.generic(), None), plan))
             })?,
         };
-        plan.seconds = calibration::scaled(plan.seconds);
-        let fields = job.primes.as_ref().map(text::fields);
         let is_guess = question.assumption() == Some(Assumption::Guess);
         let more = if is_guess { " If a guess is needed, that is only for its first three counts." } else { "" };
-        print(&if job.output.chosen() == Some(Format::Json) {
-            plan_json(&subject, job.primes.as_ref(), &plan)
-        } else {
-            let method = text::method(&Provenance::planned(&plan));
-            format!(
-                "{}Method: {method}.\nEstimated time: {}.{more}\n",
-                text::heading(&subject, fields.as_deref()),
-                show_seconds(plan.seconds)
-            )
-        })
+        show(&subject, job.primes.as_ref(), plan, &job.output, more)
+    })
+}
+
+pub(crate) fn plan_series(arguments: &Series) -> Result<()> {
+    let options = dirichlet::options_of(arguments)?;
+    input::for_each_system(&arguments.source, None, false, |input::Entry { system, .. }| {
+        let (terms, mut watch) = (arguments.terms, Watch::new(None));
+        watch.begin_job(arguments.resources.time_limit);
+        let plan =
+            system.read(|texts, reading| Ok(Dirichlet::new(texts, reading)?.plan(terms, &options, &mut watch)))?;
+        watch.check()?;
+        let plan = plan.map_err(|error| dirichlet::explain(error.into()))?;
+        show(&Subject::over_rationals(&system)?, Some(&(2..terms as u64 + 1)), plan, &arguments.output, "")
+    })
+}
+
+/// Prints a plan, for one field or for a range of primes. `more` is a remark for people.
+fn show(subject: &Subject, primes: Option<&Range<u64>>, mut plan: Plan, output: &Output, more: &str) -> Result<()> {
+    plan.seconds = calibration::scaled(plan.seconds);
+    print(&if output.chosen() == Some(Format::Json) {
+        plan_json(subject, primes, &plan)
+    } else {
+        let heading = text::heading(subject, primes.map(text::fields).as_deref());
+        let (method, time) = (text::method(&Provenance::planned(&plan)), show_seconds(plan.seconds));
+        format!("{heading}Method: {method}.\nEstimated time: {time}.{more}\n")
     })
 }
 

@@ -1,9 +1,12 @@
-//! A progress bar on standard error, for long runs at a terminal.
+//! The progress of a long run: a bar on standard error at a terminal, or an estimate for a [`Caller`].
 
 use crate::calibration;
+use crate::caller::{Caller, Estimate};
 use crate::quantity::show_seconds;
+use crate::terminal::is_screen;
 use indicatif::{ProgressBar, ProgressStyle};
-use std::io::IsTerminal;
+
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 /// A run shorter than this shows nothing.
@@ -45,8 +48,10 @@ impl Work {
 }
 
 pub(crate) struct Progress {
-    /// When the run began, if there is a terminal to draw on.
+    /// When the run began, if its progress is shown.
     started: Option<Instant>,
+    /// Where a caller looks for it.
+    estimate: Option<Arc<Mutex<Option<Estimate>>>>,
     quiet_since: Instant,
     advanced_at: Instant,
     drawn_at: Instant,
@@ -59,7 +64,8 @@ pub(crate) struct Progress {
 impl Progress {
     pub(crate) fn new() -> Self {
         let mut progress = Self::hidden();
-        progress.started = std::io::stderr().is_terminal().then(Instant::now);
+        progress.estimate = Caller::with(|caller| caller.estimate.clone());
+        progress.started = (progress.estimate.is_some() || is_screen(std::io::stderr())).then(Instant::now);
         progress
     }
 
@@ -68,6 +74,7 @@ impl Progress {
         let now = Instant::now();
         Self {
             started: None,
+            estimate: None,
             quiet_since: now,
             advanced_at: now,
             drawn_at: now,
@@ -91,7 +98,7 @@ impl Progress {
 
     /// Takes the bar away if results go to the same screen, and keeps it away while they keep coming.
     pub(crate) fn make_way(&mut self) {
-        if self.started.is_some() && std::io::stdout().is_terminal() {
+        if self.started.is_some() && is_screen(std::io::stdout()) {
             self.quiet_since = Instant::now();
             self.clear();
         }
@@ -104,6 +111,13 @@ impl Progress {
             return;
         }
         self.drawn_at = now;
+        let (done, seconds_left) =
+            ((self.work.done / self.work.total).min(0.999), self.work.left(calibration::slowdown()));
+        if let Some(estimate) = &self.estimate {
+            *estimate.lock().unwrap_or_else(PoisonError::into_inner) =
+                self.label.is_some().then_some(Estimate { done, seconds_left });
+            return;
+        }
         let bar = self.bar.get_or_insert_with(|| {
             let template = match self.label {
                 Some(_) => "{prefix} [{wide_bar}] {percent:>2}%  {elapsed} gone, about {msg} left",
@@ -114,8 +128,8 @@ impl Progress {
             bar.with_elapsed(now - started).with_prefix(self.label.clone().unwrap_or_default())
         });
         // The message comes first, since the bar is drawn as soon as anything is set.
-        bar.set_message(show_seconds(self.work.left(calibration::slowdown()).max(1.0)));
-        bar.set_position((STEPS * (self.work.done / self.work.total).min(0.999)) as u64);
+        bar.set_message(show_seconds(seconds_left.max(1.0)));
+        bar.set_position((STEPS * done) as u64);
     }
 
     /// Takes the bar off the screen, until the next advance.

@@ -4,7 +4,7 @@ use crate::system::{Place, System, Weighting, field_of};
 use arithzeta_core::{
     Algorithm, Ambient, Answer, BigInteger, FiniteField, Goal, Plan, PointCounts, Scheme, ZetaFunction,
 };
-use arithzeta_core::{CurveOverRationals, DirichletSeries, Monitor, Options, Reduction};
+use arithzeta_core::{CurveOverRationals, Monitor, Options, Reduction};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// The version of the fields below. Later versions may add fields, and never change these.
@@ -230,6 +230,11 @@ impl Subject {
         Ok((system, field_of(p, Some(self.a), self.modulus.as_deref())?))
     }
 
+    /// For equations over the rationals. Its prime has no meaning.
+    pub(crate) fn over_rationals(system: &System) -> crate::failure::Result<Self> {
+        system.with_scheme(None, |scheme| Self::new(system, scheme, None))
+    }
+
     pub(crate) fn new(system: &System, scheme: &Scheme, modulus: Option<&str>) -> Self {
         Self {
             format: FORMAT,
@@ -267,12 +272,6 @@ impl Claims {
             .as_ref()
             .map(|counts| if self.smooth_model == Some(true) { Goal::ModelCounts } else { Goal::Counts }(counts.len()))
     }
-}
-
-/// The first coefficients of the Dirichlet series of some equations. The prime of the subject has no meaning.
-pub(crate) struct SeriesRecord {
-    pub(crate) subject: Subject,
-    pub(crate) series: DirichletSeries,
 }
 
 impl Provenance {

@@ -1,7 +1,8 @@
-//! Writing to standard output and standard error.
+//! The standard streams, or what a [`Caller`] has in their place.
 
+use crate::caller::{Caller, Event};
 use crate::failure::Result;
-use std::io::Write;
+use std::io::{IsTerminal, Read, Write};
 
 /// Users' text on one line, with nothing that a terminal or another system's comment syntax would act on.
 pub(crate) fn inert(text: &str) -> String {
@@ -13,5 +14,28 @@ pub(crate) fn inert(text: &str) -> String {
 }
 
 pub(crate) fn print(text: &str) -> Result<()> {
-    Ok(std::io::stdout().write_all(text.as_bytes())?)
+    if text.is_empty() {
+        return Ok(());
+    }
+    Caller::with(|caller| caller.tell(Event::Output(text.into())))
+        .unwrap_or_else(|| Ok(std::io::stdout().write_all(text.as_bytes())?))
+}
+
+/// Writes a line to standard error, if it is still there.
+pub(crate) fn say(line: impl std::fmt::Display) {
+    if Caller::with(|caller| caller.tell(Event::Note(line.to_string()))).is_none() {
+        writeln!(std::io::stderr(), "{line}").ok();
+    }
+}
+
+pub(crate) fn standard_input() -> Box<dyn Read> {
+    match Caller::with(|caller| std::mem::take(&mut caller.input)) {
+        Some(input) => Box::new(std::io::Cursor::new(input)),
+        None => Box::new(std::io::stdin()),
+    }
+}
+
+/// Whether what is written to a standard stream appears on a screen.
+pub(crate) fn is_screen(stream: impl IsTerminal) -> bool {
+    Caller::with(|_| ()).is_none() && stream.is_terminal()
 }

@@ -1,5 +1,6 @@
 //! Watches a run: draws its progress, saves it, deals out its pieces, and stops it on Ctrl-C or long past its time.
 
+use crate::caller::Caller;
 use crate::checkpoint::{Checkpoint, Finished, Kind};
 use crate::failure::{Failure, Result, Status};
 use crate::progress::Progress;
@@ -36,6 +37,11 @@ impl Monitor for Allowance {
     }
 }
 
+/// A moment, on a clock that stands still while the command waits for its caller.
+fn without_waits(now: Instant) -> Instant {
+    Caller::with(|caller| now.checked_sub(caller.waited)).flatten().unwrap_or(now)
+}
+
 /// A save that is due, and gathers snapshots.
 struct Saving {
     since: Instant,
@@ -64,9 +70,11 @@ pub(crate) struct Watch {
 
 impl Watch {
     /// With a checkpoint, the first Ctrl-C or termination signal saves and stops, and a second ends the process at once.
+    /// A caller deals with signals itself.
     pub(crate) fn new(checkpoint: Option<Checkpoint>) -> Self {
-        let interrupted = Arc::new(AtomicBool::new(false));
-        for signal in [SIGINT, SIGTERM].into_iter().filter(|_| checkpoint.is_some()) {
+        let stop = Caller::with(|caller| caller.stop.clone());
+        let (handles_signals, interrupted) = (stop.is_none() && checkpoint.is_some(), stop.unwrap_or_default());
+        for signal in [SIGINT, SIGTERM].into_iter().filter(|_| handles_signals) {
             // Without a handler the signal kills the process, which loses only the last second.
             signal_hook::flag::register_conditional_default(signal, interrupted.clone())
                 .and_then(|_| signal_hook::flag::register(signal, interrupted.clone()))
@@ -98,7 +106,7 @@ impl Watch {
 
     /// Starts the clock for a job with this time limit.
     pub(crate) fn begin_job(&mut self, time_limit: f64) {
-        (self.job, self.stopping) = ((Instant::now(), time_limit), None);
+        (self.job, self.stopping) = ((without_waits(Instant::now()), time_limit), None);
     }
 
     fn keep_failure(&mut self, outcome: Result<()>) {
@@ -148,7 +156,7 @@ impl Watch {
     }
 
     fn overtime(&self, now: Instant) -> Option<Failure> {
-        let (elapsed, limit) = ((now - self.job.0).as_secs_f64(), self.job.1);
+        let (elapsed, limit) = ((without_waits(now) - self.job.0).as_secs_f64(), self.job.1);
         (elapsed > (OVERTIME_FACTOR * limit).max(limit + OVERTIME_SECONDS)).then(|| {
             let (elapsed, limit) = (show_seconds(elapsed), show_seconds(limit));
             Failure::refused(format!(

@@ -28,7 +28,7 @@ impl Lines {
     /// Opens a file, or standard input for `-`.
     pub(crate) fn open(path: &Path) -> Result<Self> {
         if path == Path::new("-") {
-            return Self::new("standard input".into(), Box::new(std::io::stdin()));
+            return Self::new("standard input".into(), crate::terminal::standard_input());
         }
         let name = path.display().to_string();
         let file = std::fs::File::open(path).map_err(|error| Failure::input(format!("cannot read {name}: {error}")))?;

@@ -13,11 +13,11 @@ mod split;
 pub(crate) mod table;
 
 use crate::args::{Field, Source};
-use crate::failure::{Failure, Result, say};
+use crate::failure::{Failure, Result};
 use crate::quantity::FieldSize;
 use crate::system::weights_text;
 use crate::system::{Place, System, field_of};
-use crate::terminal::inert;
+use crate::terminal::{inert, say};
 use arithzeta_core::{Error, FiniteField, Prime, Scheme, limits};
 
 use lines::Lines;

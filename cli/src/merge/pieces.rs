@@ -3,10 +3,11 @@
 use super::wording::{listed, temporary_file_failure};
 use crate::args::{Format, Merge};
 use crate::checkpoint::Checkpoint;
-use crate::failure::{Failure, Result, say};
+use crate::failure::{Failure, Result};
 use crate::output::{Layout, Printer};
 use crate::record::{Record, to_json};
 use crate::shard::{Closing, Piece};
+use crate::terminal::say;
 use crate::watch::Watch;
 use arithzeta_core::{Journal, Monitor, Phase, Plan};
 use std::collections::{BTreeSet, HashMap};

@@ -11,9 +11,9 @@ use crate::args::Format;
 use crate::failure::Result;
 use crate::record::{Record, Subject};
 use crate::system::Place;
-use crate::terminal::print;
+use crate::terminal::{is_screen, print};
 pub(crate) use layout::Layout;
-use std::io::IsTerminal;
+
 use std::time::{Duration, Instant};
 
 /// In a sweep, results wait at most about this long, so that one write serves many quick primes.
@@ -45,7 +45,7 @@ impl Printer {
             genus: None,
             pending,
             written: Instant::now(),
-            may_wait: layout.by_prime && !std::io::stdout().is_terminal(),
+            may_wait: layout.by_prime && !is_screen(std::io::stdout()),
         }
     }
 
@@ -99,5 +99,12 @@ impl Printer {
     pub(crate) fn flush(&mut self) -> Result<()> {
         self.written = Instant::now();
         print(&std::mem::take(&mut self.pending))
+    }
+}
+
+impl Record {
+    /// The result in words, as the command prints it.
+    pub fn to_text(&self) -> String {
+        text::report(self, self.claims.good_reduction == Some(false))
     }
 }

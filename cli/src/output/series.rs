@@ -1,64 +1,79 @@
-//! The coefficients of a Dirichlet series in each format. There may be many millions, so they are written as they are formatted.
+//! The coefficients of a Dirichlet series in each format.
 
 use super::algebra::Dialect;
 use super::text;
 use crate::args::Format;
 use crate::failure::Result;
-use crate::record::{SeriesRecord, to_json};
-use arithzeta_core::DirichletSeries;
-use std::io::Write;
+use crate::record::{Subject, to_json};
+use crate::terminal::print;
+use arithzeta_core::{BigInteger, DirichletSeries};
+use serde_json::json;
 
-/// Writes the coefficients with something between them, and each inside `quote`.
-fn coefficients(series: &DirichletSeries, between: &str, quote: &str, out: &mut dyn Write) -> std::io::Result<()> {
-    (0..)
-        .zip(&series.coefficients)
-        .try_for_each(|(k, a)| write!(out, "{}{quote}{a}{quote}", if k == 0 { "" } else { between }))
+/// There may be many millions of coefficients, so they are printed this many at a time.
+const BATCH: usize = 4096;
+
+/// Prints each coefficient as `show` writes it with its index.
+fn print_each(series: &DirichletSeries, show: impl Fn(usize, &BigInteger) -> String) -> Result<()> {
+    series.coefficients.chunks(BATCH).enumerate().try_for_each(|(k, batch)| {
+        print(&batch.iter().zip(k * BATCH + 1..).map(|(a, n)| show(n, a)).collect::<String>())
+    })
 }
 
-pub(crate) fn write(
-    SeriesRecord { subject, series }: &SeriesRecord,
-    format: Format,
-    out: &mut dyn Write,
-) -> Result<()> {
-    let name = series.genus.map_or("The zeta function of the scheme over Z".into(), |genus| {
-        format!("The L-series of the curve, of genus {genus}")
-    });
-    let verdict = format!("{}: {}", if series.proved { "Proved" } else { "NOT PROVED" }, series.basis);
-    let bad_primes = series.bad_primes.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
-    if let Some(dialect) = Dialect::of(format) {
-        let (equals, end) = (dialect.pick(["=", "=", ":="]), dialect.pick([";", "", ";"]));
-        write!(out, "{}", dialect.comment(&format!("{name}. {verdict}")))?;
-        if let Some(genus) = series.genus {
-            if dialect == Dialect::Gp {
-                write!(out, "{}", dialect.comment("With the conductor N, use lfuncreate([an, 0, Vga, 2, N, 0])"))?;
-            }
-            writeln!(out, "Vga {equals} [{}]{end}", [vec!["0"; genus], vec!["1"; genus]].concat().join(", "))?;
-        }
-        write!(out, "an {equals} [")?;
-        coefficients(series, ", ", "", out)?;
-        writeln!(out, "]{end}")?;
-    } else if format == Format::Json {
-        let mut fields = serde_json::json!(subject);
-        fields
-            .as_object_mut()
-            .into_iter()
-            .for_each(|fields| fields.retain(|name, _| !["p", "a", "modulus"].contains(&name.as_str())));
-        (fields["series"], fields["terms"]) =
-            (if series.genus.is_some() { "L" } else { "zeta" }.into(), series.coefficients.len().into());
-        (fields["proved"], fields["basis"]) = (series.proved.into(), series.basis.as_str().into());
-        if let Some(genus) = series.genus {
-            (fields["genus"], fields["bad_primes"]) = (genus.into(), series.bad_primes.as_slice().into());
-        }
-        write!(out, "{},\"coefficients\":[", to_json(&fields).trim_end().strip_suffix('}').unwrap_or_default())?;
-        coefficients(series, ",", "\"", out)?;
-        writeln!(out, "]}}")?;
-    } else {
-        writeln!(out, "{}{name}:", text::heading(subject, Some("Q")))?;
-        (1..).zip(&series.coefficients).try_for_each(|(n, a)| writeln!(out, "a_{n} = {a}"))?;
-        if !bad_primes.is_empty() {
-            writeln!(out, "\nThe equations lose genus at p = {bad_primes}.")?;
-        }
-        writeln!(out, "\n{verdict}.")?;
+fn name(series: &DirichletSeries) -> String {
+    match series.genus {
+        Some(genus) => format!("The L-series of the curve, of genus {genus}"),
+        None => "The zeta function of the scheme over Z".into(),
     }
-    Ok(out.flush()?)
+}
+
+fn verdict(series: &DirichletSeries) -> String {
+    format!("{}: {}", if series.proved { "Proved" } else { "NOT PROVED" }, series.basis)
+}
+
+fn for_algebra(series: &DirichletSeries, dialect: Dialect) -> Result<()> {
+    let (equals, end) = (dialect.pick(["=", "=", ":="]), dialect.pick([";", "", ";"]));
+    print(&dialect.comment(&format!("{}. {}", name(series), verdict(series))))?;
+    if let Some(genus) = series.genus {
+        if dialect == Dialect::Gp {
+            print(&dialect.comment("With the conductor N, use lfuncreate([an, 0, Vga, 2, N, 0])"))?;
+        }
+        print(&format!("Vga {equals} [{}]{end}\n", [vec!["0"; genus], vec!["1"; genus]].concat().join(", ")))?;
+    }
+    print(&format!("an {equals} ["))?;
+    print_each(series, |n, a| format!("{}{a}", if n == 1 { "" } else { ", " }))?;
+    print(&format!("]{end}\n"))
+}
+
+fn as_json(subject: &Subject, series: &DirichletSeries) -> Result<()> {
+    let mut fields = json!(subject);
+    if let Some(fields) = fields.as_object_mut() {
+        fields.retain(|name, _| !["p", "a", "modulus"].contains(&name.as_str()));
+    }
+    fields["series"] = json!(if series.genus.is_some() { "L" } else { "zeta" });
+    fields["terms"] = json!(series.coefficients.len());
+    (fields["proved"], fields["basis"]) = (json!(series.proved), json!(series.basis));
+    if let Some(genus) = series.genus {
+        (fields["genus"], fields["bad_primes"]) = (json!(genus), json!(series.bad_primes));
+    }
+    print(&format!("{},\"coefficients\":[", to_json(&fields).trim_end().strip_suffix('}').unwrap_or_default()))?;
+    print_each(series, |n, a| format!("{}\"{a}\"", if n == 1 { "" } else { "," }))?;
+    print("]}\n")
+}
+
+fn as_text(subject: &Subject, series: &DirichletSeries) -> Result<()> {
+    print(&format!("{}{}:\n", text::heading(subject, Some("Q")), name(series)))?;
+    print_each(series, |n, a| format!("a_{n} = {a}\n"))?;
+    if !series.bad_primes.is_empty() {
+        let primes: Vec<String> = series.bad_primes.iter().map(u64::to_string).collect();
+        print(&format!("\nThe equations lose genus at p = {}.\n", primes.join(", ")))?;
+    }
+    print(&format!("\n{}.\n", verdict(series)))
+}
+
+pub(crate) fn write(subject: &Subject, series: &DirichletSeries, format: Format) -> Result<()> {
+    match Dialect::of(format) {
+        Some(dialect) => for_algebra(series, dialect),
+        None if format == Format::Json => as_json(subject, series),
+        None => as_text(subject, series),
+    }
 }

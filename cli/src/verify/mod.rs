@@ -7,13 +7,14 @@ pub(crate) mod finding;
 mod route;
 
 use crate::args::Verify;
-use crate::failure::{Failure, Result, Status, say};
+use crate::caller::Caller;
+use crate::failure::{Failure, Result, Status};
 use crate::input;
 use crate::input::lines::Lines;
 use crate::input::results::{Item, Results};
 use crate::machine::Machine;
 use crate::record::to_json;
-use crate::terminal::{inert, print};
+use crate::terminal::{inert, print, say};
 use crate::watch::Watch;
 use check::{check, claim_or_finding};
 use claim::Claim;
@@ -151,6 +152,7 @@ pub(crate) fn verify(arguments: &Verify) -> Result<()> {
         "{confirmed} confirmed, {wrong} wrong, {unchecked} not checked, {unreadable} unreadable, {idle} with no claim"
     );
     match (wrong, unreadable, unchecked, confirmed) {
+        _ if Caller::with(|_| ()).is_some() && verifier.tally != [0; 5] => outcome,
         (1.., ..) => Err(Failure::new(Status::Wrong, summary)),
         _ if outcome.is_err() => outcome,
         (_, 1.., ..) => Err(Failure::input(summary)),
