@@ -161,7 +161,7 @@ fn gp_checks_the_functional_equations_of_modular_curves() {
     // These are X_0(23), and X_0(43) as a plane quartic.
     for (curve, level, conductor) in [
         ("y^2+(x^3+x+1)*y=-2x^5-3x^2+2x-2", 23, "23^2"),
-        ("x^4+2x^2*y^2-x*y^3+3y^4-2x^2*y*z+x*y^2*z+3y^3*z+x^2*z^2+x*y*z^2+z^4", 43, "43^3"),
+        ("x^3-2x^2*(y^2-y+1)+x*(y^3+3y^2-5y+3)=9y^4-24y^3+28y^2-16y+4", 43, "43^3"),
     ] {
         let ours = run(&format!("dirichlet {curve} --terms 20000 --format gp")).text();
         let check = format!(

@@ -9,6 +9,7 @@ use arithzeta_tests::compare::field;
 use arithzeta_tests::graded::Space;
 use arithzeta_tests::program::options;
 use arithzeta_tests::random::{Form, NAMES, for_seeds, pick};
+use arithzeta_tests::systems::System;
 use std::ops::ControlFlow;
 
 fn words(bytes: u64) -> Vec<u64> {
@@ -81,6 +82,20 @@ fn a_scheme_never_exceeds_its_memory_bound() {
         cases += 1;
     });
     assert!(3 * answered > cases, "{answered} of {cases}");
+}
+
+#[test]
+fn curves_in_space_and_easy_schemes_never_exceed_the_memory_bound() {
+    let (mut cases, mut answered) = (0, 0);
+    for_seeds(300, |rng| {
+        let system = if rng.bool() { System::curve(rng) } else { System::easy(rng) };
+        let (scheme, bound) = (system.scheme(), 1 << rng.u32(14..20));
+        let options = options().memory(bound).time_limit(0.05);
+        let counted = measure(|| answered += usize::from(scheme.zeta(None, &options, &mut ()).is_ok()));
+        assert!(counted.bytes_max <= bound, "{} of {bound} for {system:?}", counted.bytes_max);
+        cases += 1;
+    });
+    assert!(2 * answered > cases, "{answered} of {cases}");
 }
 
 #[test]

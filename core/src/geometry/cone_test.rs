@@ -43,7 +43,13 @@ pub(crate) fn is_smooth(cone: &Cone<'_>, field: BaseField<'_>, options: &Options
         let work = POINT_WORK * divisors.region.count_or_bound(degree);
         meter.afford(work)?;
         meter.count_products(work as usize);
-        let cosets: BTreeSet<Coset> = divisors.region.points(degree).map(|u| lattice.coset_of(&u)).collect();
+        // Collecting them would first list the coset of every point.
+        let mut cosets = BTreeSet::<Coset>::new();
+        for u in divisors.region.points(degree) {
+            if cosets.insert(lattice.coset_of(&u)) {
+                meter.hold((3 * cosets.len() * size_of::<Coset>()) as f64)?;
+            }
+        }
         for &coset in &cosets {
             let test = RankTest::new(cone, field, coset, degree, costs);
             meter.hold(test.cost.bytes + (3 * cosets.len() * size_of::<Coset>()) as f64)?;

@@ -97,7 +97,7 @@ impl NewtonPolytope {
         let facets = if dimension == 0 { Some(Vec::new()) } else { hull::facets(&points, dimension + 1, meter)? };
         let Some(facets) = facets.filter(|facets| facets.len() <= MOST_FACETS) else { return Ok(None) };
         let mut polytope = Self { dimension, points, facets, faces: Vec::new() };
-        let Some(faces) = polytope.find_faces() else { return Ok(None) };
+        let Some(faces) = polytope.find_faces(meter)? else { return Ok(None) };
         meter.count_products(faces.len() * faces.len() / 8);
         polytope.faces = faces;
         Ok(Some(polytope))
@@ -114,14 +114,16 @@ impl NewtonPolytope {
     }
 
     /// The least face that has some points lies on the facets that they all do.
-    fn find_faces(&self) -> Option<Vec<PolytopeFace>> {
+    fn find_faces(&self, meter: &Meter<'_>) -> Result<Option<Vec<PolytopeFace>>> {
         let (own, mut sets): (BTreeSet<FacetSet>, _) =
             ((0..self.points.len()).map(|k| self.facets_at(k)).collect(), BTreeSet::new());
         for set in own {
             let joins: Vec<FacetSet> = sets.iter().map(|other| other & set).collect();
             sets.extend(joins.into_iter().chain([set]));
+            // The next point may double the sets, and each of them becomes a face in a list that grows.
+            meter.hold(self.bytes() + (6 * sets.len() * size_of::<PolytopeFace>()) as f64)?;
             if sets.len() > MOST_FACES {
-                return None;
+                return Ok(None);
             }
         }
         let mut faces: Vec<PolytopeFace> = Vec::new();
@@ -131,7 +133,7 @@ impl NewtonPolytope {
             faces.push(PolytopeFace { facets, dimension: parts.map(|part| part.dimension + 1).max().unwrap_or(0) });
         }
         faces.sort_by_key(|face| face.dimension);
-        Some(faces)
+        Ok(Some(faces))
     }
 
     /// Stanley's g-polynomials of the intervals from one face, or from the empty one, to each face. That of a face which does not

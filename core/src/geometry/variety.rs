@@ -6,7 +6,7 @@ use crate::algebra::multivariate::{Polynomial, unit};
 use crate::algebra::tower::{Element, FieldTower};
 use crate::arith::field::Field;
 use crate::poly::form::Form;
-use crate::poly::term::{GENERATOR, Term, coefficients, members};
+use crate::poly::term::{Exponents, GENERATOR, Term, coefficients, members};
 use crate::runtime::error::Result;
 use crate::zeta::lefschetz::LefschetzPolynomial;
 use alloc::vec;
@@ -121,9 +121,13 @@ impl Variety {
                 let solved = Polynomial::from_terms(field, &solved)?;
                 let scale = field.neg(&field.invert(&solved.coefficient(field, i, 1).0[0].1));
                 let value = solved.coefficient(field, i, 0).scaled(field, &scale);
-                let substituted: Result<Vec<_>> =
-                    rest.polynomials(field)?.iter().map(|f| f.substitute(field, i, &value)).collect();
-                rest = Self::from_polynomials(field, self.space, &substituted?);
+                let (given, mut substituted) = (rest.polynomials(field)?, Vec::new());
+                for f in &given {
+                    let terms = given.iter().chain(&substituted).map(|f| f.0.len() + 1).sum();
+                    let kept = 2.0 * self.bytes() + Polynomial::bytes(field, terms);
+                    substituted.push(field.meter.keeping(kept, || f.substitute(field, i, &value))?);
+                }
+                rest = Self::from_polynomials(field, self.space, &substituted);
             }
             return Ok(Some(rest.section(i)));
         }
@@ -154,6 +158,14 @@ impl Variety {
 
     /// The same variety in coordinates that show it to be a cone or a cylinder, if it is one.
     pub(crate) fn straightened(&self, field: &FieldTower) -> Result<Option<Self>> {
+        // Each derivative has at most as many terms as the equations.
+        let terms: usize = self.equations.iter().map(Vec::len).sum();
+        let places = 3 * self.unconstrained().count() * terms * size_of::<(usize, Exponents)>();
+        field.meter.keeping(Polynomial::bytes(field, 2 * terms) + places as f64, || self.along_flat_direction(field))
+    }
+
+    /// The variety where a direction that no equation depends on is an axis, if there is such a direction.
+    fn along_flat_direction(&self, field: &FieldTower) -> Result<Option<Self>> {
         let (polynomials, movable): (_, Vec<usize>) = (self.polynomials(field)?, self.unconstrained().collect());
         let partials = |i: usize| {
             polynomials

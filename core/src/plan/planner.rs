@@ -182,7 +182,7 @@ impl<'a> Planner<'a> {
                 }
                 Ok(analysis.job(variety, Box::new(SoughtCounts(size)), &BOUNDED_COUNTS))
             };
-            graded_space::by_charts(self.grading, self.variety, &|_, chart| analysis.peel(chart, &bounded))
+            graded_space::by_charts(analysis, self.grading, self.variety, &|_, chart| analysis.peel(chart, &bounded))
         })
     }
 

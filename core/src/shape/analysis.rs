@@ -159,8 +159,7 @@ impl<'a> Analysis<'a> {
             return Ok(None);
         }
         let terms = candidate.closure.get().map_or(0, |closure| closure.basis.0.iter().map(|f| f.0.len() + 1).sum());
-        match self.tower.meter.keeping(2.0 * candidate.variety.bytes() + Polynomial::bytes(&self.tower, 3 * terms), way)
-        {
+        match self.tower.meter.keeping(candidate.variety.bytes() + Polynomial::bytes(&self.tower, 3 * terms), way) {
             Err(Error::Memory { .. }) if self.context.options.memory < AMPLE_BYTES => Ok(None),
             outcome => outcome,
         }
@@ -174,6 +173,8 @@ impl<'a> Analysis<'a> {
     ) -> Result<Decomposition> {
         self.tower.meter.hold(4.0 * variety.bytes())?;
         let is_projective = variety.space.nonzero == 0;
+        // A shape keeps the variety, and may keep its closure too.
+        let decompose = |variety: Variety| self.tower.meter.keeping(2.0 * variety.bytes(), || decompose(variety));
         let (reduced, mut whole) = (variety.reduce(&self.tower)?, Decomposition::default());
         reduced.cells.iter().for_each(|class| whole.cells.add(&Cells::of(class), &[1]));
         match reduced.rest {

@@ -26,10 +26,12 @@ pub(crate) fn decompose_part(analysis: &Analysis<'_>, grading: &Grading, variety
 
 /// The sum over the charts of a variety, where `decompose` takes each with its number.
 pub(crate) fn by_charts(
+    analysis: &Analysis<'_>,
     grading: &Grading,
     variety: &Variety,
     decompose: &dyn Fn(usize, Variety) -> Result<Decomposition>,
 ) -> Result<Decomposition> {
+    analysis.tower.meter.hold(variety.bytes())?;
     if *grading == Grading::Standard {
         return decompose(0, variety.clone());
     }
@@ -47,7 +49,7 @@ fn decompose_with(
     decompose_largest: &dyn Fn(Variety) -> Result<Decomposition>,
 ) -> Result<Decomposition> {
     let charts = || {
-        by_charts(grading, variety, &|number, chart| {
+        by_charts(analysis, grading, variety, &|number, chart| {
             if number == 0 { decompose_largest(chart) } else { analysis.decompose_part(chart) }
         })
     };

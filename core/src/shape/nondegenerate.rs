@@ -29,6 +29,9 @@ use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 
+/// The memory of one polynomial in the class of the affine line, in a list with one for each face.
+const FACE_BYTES: usize = 96;
+
 static NONDEGENERATE: Theorem = Theorem::about_counts(
     "it is nondegenerate for its Newton polytope, and for each face one pure factor fits the Weil bounds, the functional equation and the computed residues",
 );
@@ -43,12 +46,14 @@ pub(crate) fn decompose(
     let ([terms], true) = (&variety.equations[..], analysis.wants_models()) else { return Ok(None) };
     let Some(laurent) = Laurent::new(coefficients(terms).collect(), meter)? else { return Ok(None) };
     let (polytope, mut whole) = (&laurent.polytope, Decomposition::known(Cells::default(), &NONDEGENERATE));
+    let lists = (polytope.faces.len() * FACE_BYTES) as f64;
+    meter.hold(2.0 * polytope.bytes() + 4.0 * lists)?;
     let classes = classes_of_faces(&laurent, grading.strata(variety.space), &mut whole.cells);
     let is_in_own_torus = variety.space.is_torus() && polytope.dimension == grading.dimension(variety.space);
     // The polytope itself comes first, since it is the costliest, and the test on it covers all its faces.
     for (face, class) in polytope.faces.iter().zip(&classes).rev().filter(|(face, _)| face.dimension > 0) {
         let is_whole = face.dimension == polytope.dimension;
-        let kept = whole.bytes() + 2.0 * polytope.bytes();
+        let kept = whole.bytes() + 2.0 * polytope.bytes() + lists;
         let Some(restricted) = meter.keeping(kept, || laurent.on_face(face, meter))? else { return Ok(None) };
         if restricted.is_linear() || class.is_zero() && !is_whole {
             continue;

@@ -156,7 +156,9 @@ impl OverRationals {
             );
             let for_counts = analyse(&scheme, &options, &mut (), |analysis| {
                 let job = |variety| Ok(analysis.job(variety, Box::new(SoughtCounts(None)), &BOUNDED_COUNTS));
-                graded_space::by_charts(&scheme.grading, &scheme.variety, &|_, chart| analysis.peel(chart, &job))
+                graded_space::by_charts(analysis, &scheme.grading, &scheme.variety, &|_, chart| {
+                    analysis.peel(chart, &job)
+                })
             });
             let for_zeta = analyse(&scheme, &options, &mut (), |analysis| {
                 graded_space::decompose(analysis, &scheme.grading, &scheme.variety)

@@ -7,7 +7,7 @@ use crate::api::sweep::Sink;
 use crate::arith::field::prime::Prime;
 use crate::plan::planner::Planner;
 use crate::runtime::account::Account;
-use crate::runtime::error::{Error, Result};
+use crate::runtime::error::{Error, ErrorKind, Result};
 use crate::runtime::key::Key;
 use crate::runtime::monitor::{Journal, Monitor};
 use crate::runtime::options::Options;
@@ -80,7 +80,11 @@ impl Product<'_> {
             {
                 Some(model.traces)
             }
-            Err(error) if error.is_refusal() && supplied.is_none() => return Err(error),
+            // Input is at fault where p divides a denominator, or where the reduction is not a curve. Those primes are bad.
+            Err(error) if error.kind() != ErrorKind::BadInput && (supplied.is_none() || !error.is_refusal()) => {
+                return Err(error);
+            }
+            Err(error) if error.is_refusal() => None,
             _ => {
                 self.progress.bad.push(p.get());
                 self.bad_sums(curve, p, count)?
