@@ -9,14 +9,14 @@ pub(crate) mod cartier;
 pub(crate) mod charpoly;
 pub(crate) mod cover;
 #[cfg(feature = "full")]
-pub(crate) mod enough;
+pub(crate) mod enough_digits;
 pub(crate) mod enumerate;
 #[cfg(feature = "full")]
 pub(crate) mod graded;
 pub(crate) mod harvey;
 pub(crate) mod interface;
 #[cfg(feature = "alloc")]
-pub(crate) mod nothing;
+pub(crate) mod no_digits;
 pub(crate) mod operator;
 pub(crate) mod piece;
 pub(crate) mod sum_over_faces;
@@ -30,7 +30,7 @@ use sum_over_faces::SumOverFaces;
 /// Every formula. The planner prices them all and takes the cheapest, or the first of those that cost the same.
 pub(crate) const FORMULAS: &[&dyn Formula] = &[
     #[cfg(feature = "alloc")]
-    &nothing::NoDigits,
+    &no_digits::NoDigits,
     &Enumeration,
     &SumOverFaces,
     #[cfg(feature = "full")]

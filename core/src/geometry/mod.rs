@@ -6,7 +6,7 @@ pub(crate) mod components;
 #[cfg(feature = "full")]
 pub(crate) mod cone;
 #[cfg(feature = "alloc")]
-pub(crate) mod cone_test;
+pub(crate) mod cone_smoothness;
 #[cfg(feature = "alloc")]
 pub(crate) mod cover;
 pub(crate) mod curve_bounds;

@@ -41,10 +41,8 @@ impl QuadricKind {
 
 /// The coefficient of x_i·x_j.
 fn entry(field: &FieldTower, form: &Polynomial, i: usize, j: usize) -> Element {
-    form.0
-        .iter()
-        .find(|(u, _)| u[i] + u[j] == if i == j { 4 } else { 2 } && u[i] == u[j])
-        .map_or(field.zero(), |(_, c)| c.clone())
+    let exponent = if i == j { 2 } else { 1 };
+    form.0.iter().find(|(u, _)| [u[i], u[j]] == [exponent; 2]).map_or(field.zero(), |(_, c)| c.clone())
 }
 
 /// The discriminant of the form on the plane of two coordinates.

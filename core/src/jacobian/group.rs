@@ -42,7 +42,7 @@ pub(crate) trait Group: Sync {
         classes.iter_mut().try_for_each(|class| self.add(class, step).map(|sum| *class = sum))
     }
 
-    /// A multiple that is not zero, if there is a quicker way to it than by [`Self::add`].
+    /// The multiple of a class by a number above 1, if there is a quicker way to it than by [`Self::add`].
     fn quick_multiple(&self, _x: &Self::Class, _times: &UBig) -> Option<Self::Class> {
         None
     }

@@ -4,7 +4,8 @@ use crate::arith::field::{Field, QuickField, univariate};
 use smallvec::SmallVec;
 
 /// Coefficients with the constant first and no leading zeros.
-pub(crate) type Short<F> = SmallVec<[<F as Field>::Elem; 13]>;
+pub(crate) type Short<F> = SmallVec<[<F as Field>::Elem; INLINE]>;
+const INLINE: usize = 13;
 
 /// The arithmetic of such polynomials.
 pub(crate) trait Polynomials: QuickField + Sized {
@@ -20,19 +21,34 @@ pub(crate) trait Polynomials: QuickField + Sized {
 
     #[inline]
     fn zeros(&self, length: usize) -> Short<Self> {
-        SmallVec::from_elem(self.zero(), length)
+        if length <= INLINE {
+            SmallVec::from_buf_and_len([self.zero(); INLINE], length)
+        } else {
+            SmallVec::from_elem(self.zero(), length)
+        }
     }
 
     fn plus(&self, f: &[Self::Elem], g: &[Self::Elem]) -> Short<Self> {
-        let mut sum = self.padded(f, g.len());
-        sum.iter_mut().zip(g).for_each(|(x, y)| *x = self.add(x, y));
-        self.trimmed(sum)
+        self.termwise(f, g, |x, y| self.add(x, y))
     }
 
     fn minus(&self, f: &[Self::Elem], g: &[Self::Elem]) -> Short<Self> {
-        let mut difference = self.padded(f, g.len());
-        difference.iter_mut().zip(g).for_each(|(x, y)| *x = self.sub(x, y));
-        self.trimmed(difference)
+        self.termwise(f, g, |x, y| self.sub(x, y))
+    }
+
+    #[inline(always)]
+    fn termwise(
+        &self,
+        f: &[Self::Elem],
+        g: &[Self::Elem],
+        each: impl Fn(&Self::Elem, &Self::Elem) -> Self::Elem,
+    ) -> Short<Self> {
+        let (mut result, zero) = (self.zeros(f.len().max(g.len())), self.zero());
+        result
+            .iter_mut()
+            .enumerate()
+            .for_each(|(k, c)| *c = each(f.get(k).unwrap_or(&zero), g.get(k).unwrap_or(&zero)));
+        self.trimmed(result)
     }
 
     /// The coefficients, with zeros up to some length.
@@ -74,6 +90,9 @@ pub(crate) trait Polynomials: QuickField + Sized {
     fn over(&self, f: &[Self::Elem], monic: &[Self::Elem]) -> Short<Self> {
         let (degree, mut quotient) = (monic.len() - 1, self.zeros((f.len() + 1).saturating_sub(monic.len())));
         let coefficients = &mut quotient[..];
+        if coefficients.is_empty() || self.divide(f, monic, coefficients, &mut []) {
+            return quotient;
+        }
         for k in (0..coefficients.len()).rev() {
             let known = self.dot(coefficients[k + 1..].iter().copied().zip(monic[..degree].iter().rev().copied()));
             coefficients[k] = self.sub(&f[k + degree], &known);
@@ -83,8 +102,14 @@ pub(crate) trait Polynomials: QuickField + Sized {
 
     /// The remainder by a monic polynomial.
     fn modulo(&self, f: &[Self::Elem], monic: &[Self::Elem]) -> Short<Self> {
-        let (quotient, mut rest) = (self.over(f, monic), SmallVec::from_slice(&f[..f.len().min(monic.len() - 1)]));
-        rest.iter_mut().enumerate().for_each(|(k, c)| *c = self.sub(c, &self.product_at(&quotient, monic, k)));
+        if f.len() < monic.len() {
+            return self.polynomial(f);
+        }
+        let mut rest = self.zeros(monic.len() - 1);
+        if !self.divide(f, monic, &mut self.zeros(f.len() + 1 - monic.len()), &mut rest) {
+            let quotient = self.over(f, monic);
+            rest.iter_mut().enumerate().for_each(|(k, c)| *c = self.sub(&f[k], &self.product_at(&quotient, monic, k)));
+        }
         self.trimmed(rest)
     }
 

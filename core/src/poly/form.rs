@@ -51,9 +51,10 @@ impl<'a> Face<'a> {
     fn project(mask: u16, term: &Term) -> Option<Exponents> {
         if mask & (mask + 1) == 0 {
             // The face's variables are the first ones, and stay where they are.
-            let (mut exponents, kept) = (term.exponents, mask.trailing_ones() as usize);
+            let (mut exponents, kept) = (term.exponents, mask.trailing_ones() as i16);
             exponents[GENERATOR] = 0;
-            return exponents[kept..].iter().all(|&e| e == 0).then_some(exponents);
+            let others = (0..).zip(exponents).fold(0, |any, (i, e)| any | if i < kept { 0 } else { e });
+            return (others == 0).then_some(exponents);
         }
         let mut exponents = [0; SLOTS];
         exponents.iter_mut().zip(members(mask)).for_each(|(e, i)| *e = term.exponents[i]);

@@ -36,7 +36,8 @@ impl Term {
 
     /// Whether two terms have the same monomial in the variables.
     pub(crate) fn is_alike(&self, other: &Self) -> bool {
-        HAS_EXTENSION_FIELDS && self.exponents[..GENERATOR] == other.exponents[..GENERATOR]
+        // Most terms differ early, which this finds sooner than a comparison of slices does.
+        HAS_EXTENSION_FIELDS && (0..GENERATOR).all(|i| self.exponents[i] == other.exponents[i])
     }
 
     /// The variables that occur, as a bit mask.

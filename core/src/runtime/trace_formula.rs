@@ -42,7 +42,7 @@ impl fmt::Display for TraceFormula {
 pub enum Repertoire {
     /// Those of version 0.1.0.
     First = 1,
-    /// Those, the Cartier formula, closures in weighted projective spaces, the strip recurrence, and the Jacobians of more curves.
+    /// Those, the Cartier formula, closures in weighted projective spaces, the strip recurrence, the Jacobians of more curves, plane models, and the splitting of schemes into pieces.
     Second = 2,
 }
 

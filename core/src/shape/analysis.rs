@@ -281,7 +281,7 @@ impl<'a> Analysis<'a> {
         {
             return self.is_smooth(view.form);
         }
-        crate::geometry::cone_test::is_smooth(&view, self.context.field, self.context.options, &self.tower.meter)
+        crate::geometry::cone_smoothness::is_smooth(&view, self.context.field, self.context.options, &self.tower.meter)
     }
 
     /// Whether the zeros of a form in projective space are smooth.

@@ -87,6 +87,17 @@ pub(crate) trait QuickField: Field<Elem: Copy + Into<u128> + Send + Sync> + Sync
         false
     }
 
+    /// The same for the quotient and the remainder of f by a monic polynomial that is no longer.
+    fn divide(
+        &self,
+        _f: &[Self::Elem],
+        _monic: &[Self::Elem],
+        _quotient: &mut [Self::Elem],
+        _rest: &mut [Self::Elem],
+    ) -> bool {
+        false
+    }
+
     /// The element with these coordinates over the prime field, which are below p.
     fn with_coordinates(&self, coordinates: impl Iterator<Item = u64>) -> Self::Elem;
 

@@ -38,6 +38,59 @@ impl Montgomery {
     }
 }
 
+/// Below this many bits, a word holds the sum of far more products than a short polynomial has coefficients.
+const SMALL_PRIME_BITS: u32 = 28;
+
+/// Does some work with a short length as a constant, and says whether it was short. The sums then stay in registers.
+macro_rules! by_length {
+    ($length:expr, $name:ident => $work:expr) => {
+        by_length!($length, $name => $work, 1 2 3 4 5 6 7 8)
+    };
+    ($length:expr, $name:ident => $work:expr, $($each:literal)+) => {
+        match $length {
+            $($each => {
+                const $name: usize = $each;
+                $work;
+                true
+            })+
+            _ => false,
+        }
+    };
+}
+
+impl Montgomery {
+    /// Adds a multiple of some coefficients to the sums that are under way, and takes the first of those away.
+    #[inline(always)]
+    fn next_sum<const N: usize>(sums: &mut [u64; N], times: u64, coefficients: &[u64; N]) -> u64 {
+        let sum = |i: usize| sums[i].wrapping_add(times.wrapping_mul(coefficients[i]));
+        let first = sum(0);
+        *sums = core::array::from_fn(|i| if i + 1 < N { sum(i + 1) } else { 0 });
+        first
+    }
+
+    /// Writes the product of a polynomial with N coefficients and another.
+    #[inline(never)]
+    fn multiply_by<const N: usize>(&self, short: &[u64], long: &[u64], product: &mut [u64]) {
+        let (short, mut sums): ([u64; N], _) = (core::array::from_fn(|i| short[i]), [0; N]);
+        let (body, tail) = product.split_at_mut(long.len());
+        body.iter_mut().zip(long).for_each(|(c, &y)| *c = self.reduce(Self::next_sum(&mut sums, y, &short).into()));
+        tail.iter_mut().zip(sums).for_each(|(c, sum)| *c = self.reduce(sum.into()));
+    }
+
+    /// Writes the quotient by a monic polynomial of degree N, from the top down, and as much of the remainder as is wanted.
+    #[inline(never)]
+    fn divide_by<const N: usize>(&self, f: &[u64], monic: &[u64], quotient: &mut [u64], rest: &mut [u64]) {
+        let (lower, mut sums, mut due): ([u64; N], _, _) = (core::array::from_fn(|i| monic[N - 1 - i]), [0; N], 0u64);
+        for (q, c) in quotient.iter_mut().zip(&f[N..]).rev() {
+            *q = self.sub(c, &self.reduce(due.into()));
+            due = Self::next_sum(&mut sums, *q, &lower);
+        }
+        for (k, c) in rest.iter_mut().enumerate() {
+            *c = self.sub(&f[k], &self.reduce(if k + 1 == N { due } else { sums[N - 2 - k] }.into()));
+        }
+    }
+}
+
 impl Field for Montgomery {
     type Elem = u64;
 
@@ -94,18 +147,14 @@ impl Field for Montgomery {
 impl QuickField for Montgomery {
     #[inline(always)]
     fn convolve(&self, f: &[u64], g: &[u64], product: &mut [u64]) -> bool {
-        // At most 2^8 products of 28 bits fit a word.
-        let fits = self.p >> 28 == 0 && f.len() >> 8 == 0;
-        if fits && !g.is_empty() {
-            for (i, &x) in f.iter().enumerate() {
-                product[i..]
-                    .iter_mut()
-                    .zip(g)
-                    .for_each(|(sum, &y)| *sum = sum.wrapping_add(u64::from(x as u32) * u64::from(y as u32)));
-            }
-            product.iter_mut().for_each(|sum| *sum = self.reduce((*sum).into()));
-        }
-        fits
+        let (short, long) = if f.len() < g.len() { (f, g) } else { (g, f) };
+        self.p >> SMALL_PRIME_BITS == 0 && by_length!(short.len(), N => self.multiply_by::<N>(short, long, product))
+    }
+
+    #[inline(always)]
+    fn divide(&self, f: &[u64], monic: &[u64], quotient: &mut [u64], rest: &mut [u64]) -> bool {
+        self.p >> SMALL_PRIME_BITS == 0
+            && by_length!(monic.len() - 1, N => self.divide_by::<N>(f, monic, quotient, rest))
     }
 
     fn with_coordinates(&self, mut coordinates: impl Iterator<Item = u64>) -> u64 {

@@ -24,7 +24,7 @@ pub(crate) fn least(
 ) -> Result<u32> {
     let is_enough = |digits: u32| {
         let precision = planned(block, field.degree(), digits);
-        crate::formula::enough::are_digits_enough(field, factor, tests_roots, |i| {
+        crate::formula::enough_digits::are_digits_enough(field, factor, tests_roots, |i| {
             precision.coefficient_digits(field.degree() * i)
         })
     };

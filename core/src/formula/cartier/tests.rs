@@ -5,7 +5,7 @@ use crate::algebra::meter::Meter;
 use crate::arith::field::base::BaseField;
 use crate::arith::int::Int;
 use crate::engine::Engines;
-use crate::geometry::cone_test::is_smooth;
+use crate::geometry::cone_smoothness::is_smooth;
 use crate::geometry::model::{Model, OwnedCone};
 use crate::geometry::toric::Laurent;
 use crate::poly::monomial::Monomials;

@@ -75,7 +75,7 @@ fn least_precision(mut graded: Graded<'_>, factor: &WeilBounds, tests_roots: boo
     let fewer = Graded { levels: graded.levels - 1, ..graded };
     if tests_roots
         && fewer.levels > graded.least_levels() + 1
-        && super::enough::are_digits_enough(graded.field, factor, true, |i| fewer.digits(i))
+        && super::enough_digits::are_digits_enough(graded.field, factor, true, |i| fewer.digits(i))
     {
         graded = fewer;
     }

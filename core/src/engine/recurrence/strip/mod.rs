@@ -58,7 +58,7 @@ impl Recurrence for StripRecurrence {
             && transversal::is_transversal(field, face)
     }
 
-    /// Its own residues have a width of their own.
+    /// A strip chooses its own modulus, so the request need not carry the digits that it loses.
     fn lost_digits(&self, _: u64, _: u64, _: usize) -> u32 {
         0
     }
