@@ -167,7 +167,8 @@ pub(crate) struct Series {
     /// The number N of coefficients a_1..a_N, such as 1000 or 1e6
     #[arg(long, value_name = "N", value_parser = quantity::size)]
     pub(crate) terms: usize,
-    /// The polynomial P for which 1/P(p^-s) is the Euler factor at a bad prime, such as 2=1,1,2 or "2=1+T+2T^2"; may be repeated
+    /// The polynomial P for which 1/P(p^-s) is the Euler factor at a bad prime, such as 2=1,1,2 or "2=1+T+2T^2"; may be
+    /// repeated
     #[arg(long, value_name = "P=POLYNOMIAL")]
     pub(crate) euler_factor: Vec<String>,
     /// Save progress to this file every few seconds and on Ctrl-C, and resume from it
@@ -248,7 +249,8 @@ pub(crate) struct Source {
     /// The space of solutions [default: projective if every equation is homogeneous as typed, otherwise affine]
     #[arg(long, value_parser = space())]
     pub(crate) ambient: Option<Space>,
-    /// The coordinates, such as x,y,z. Semicolons separate the factors of a product of projective spaces [default: those that occur]
+    /// The coordinates, such as x,y,z. Semicolons separate the factors of a product of projective spaces [default:
+    /// those that occur]
     #[arg(long, value_name = "NAMES")]
     pub(crate) vars: Option<String>,
     /// The weights of a weighted projective space, in the order of the coordinates, such as 1,1,1,3

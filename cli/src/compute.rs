@@ -225,7 +225,8 @@ impl Session<'_> {
             Some(Assumption::Genus(genus)) => Some(genus),
             Some(_) => return Err(Failure::input("a reconstruction cannot be sharded").hint("shard `count` instead")),
         };
-        // The time limit applies to this part. The engine and the formula are named, so that machines of all kinds do the same work.
+        // The time limit applies to this part. The engine and the formula are named, so that machines of all kinds do
+        // the same work.
         let time_limit = question.job().resources.time_limit * f64::from(shard.count);
         let options = self.options.clone().time_limit(time_limit);
         self.watch.begin_job(time_limit);

@@ -75,8 +75,9 @@ impl Problem {
 
     /// Answers a question with no assumption, and saves its progress in a file about once a second.
     ///
-    /// Setting `stop` makes it save and fail with [`Status::Interrupted`](crate::Status::Interrupted). The same call then goes
-    /// on from the file. A file that was made for another job, or by the command, is refused and left as it is.
+    /// Setting `stop` makes it save and fail with [`Status::Interrupted`](crate::Status::Interrupted). The same call
+    /// then goes on from the file. A file that was made for another job, or by the command, is refused and left as it
+    /// is.
     pub fn solve_with_checkpoint(
         &self,
         goal: Goal,

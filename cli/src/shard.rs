@@ -82,7 +82,8 @@ pub(crate) struct Task {
     pub(crate) smooth_model: Option<bool>,
     pub(crate) assume_genus: Option<usize>,
     pub(crate) algorithm: Option<String>,
-    /// The formula, any recurrence that was named, and the number of the methods that the planner had. The first release wrote none.
+    /// The formula, any recurrence that was named, and the number of the methods that the planner had. The first
+    /// release wrote none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) formula: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -1,9 +1,9 @@
 //! What each build of the core can hold and do.
 //!
 //! The *full* build is the default. The *small* one, without the feature `full`, is for a Cortex-M0 with 16 KiB of RAM.
-//! It leaves out what would not fit that memory or is of no use without a wide multiplier. The capabilities here are constants, so
-//! the compiler drops the code that a build cannot reach. A small build also lacks some entries of lists: the rings but that of 31
-//! bits, the recurrence in one variable, and the graded formula.
+//! It leaves out what would not fit that memory or is of no use without a wide multiplier. The capabilities here are
+//! constants, so the compiler drops the code that a build cannot reach. A small build also lacks some entries of lists:
+//! the rings but that of 31 bits, the recurrence in one variable, and the graded formula.
 
 const IS_FULL: bool = cfg!(feature = "full");
 
@@ -73,6 +73,6 @@ pub(crate) const HAS_THREADS: bool = IS_FULL;
 /// Whether the lexer reads LaTeX, Greek letters and the notation of other systems.
 pub(crate) const READS_PASTED_TEXT: bool = IS_FULL;
 
-/// Whether a trace formula first tries a modulus that is just short of a sure answer. In a small build one more digit does not fit, and
-/// the alternative is to enumerate.
+/// Whether a trace formula first tries a modulus that is just short of a sure answer. In a small build one more digit
+/// does not fit, and the alternative is to enumerate.
 pub(crate) const TRIES_FEWER_DIGITS: bool = !IS_FULL;

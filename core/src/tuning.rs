@@ -370,6 +370,8 @@ pub(crate) mod jacobian {
     /// A look at a table of more baby steps than this misses the cache.
     pub(crate) const CACHED_STEPS: Real = 2e5;
     pub(crate) const LOOKUP: Real = 6e-8;
+    /// A product of two coordinates of 128 bits, in a canonical lift.
+    pub(crate) const LIFTED_PRODUCT: Real = 0.7e-9;
     /// Setting up a search.
     pub(crate) const START: Real = 2e-5;
 }

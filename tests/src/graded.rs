@@ -45,7 +45,8 @@ impl Space {
         sizes.into_iter().map(|size| point.split_off(..size).unwrap()).collect()
     }
 
-    /// A polynomial of some degree, in each factor of a product. Each monomial is in it with some probability, and one always is.
+    /// A polynomial of some degree, in each factor of a product. Each monomial is in it with some probability, and one
+    /// always is.
     pub fn polynomial(self, rng: &mut Rng, degree: u32, density: f64) -> Polynomial {
         let fits = |u: &Vec<u32>| match self {
             Self::Weighted(weights) => u.iter().zip(weights).map(|(e, w)| e * w).sum::<u32>() == degree,

@@ -56,15 +56,15 @@ impl System {
             most_degree /= degree;
             match rng.u8(..5) {
                 0 if degree > 1 => format!("{}*{}", self.polynomial(rng, 1), self.polynomial(rng, degree - 1)),
-                1 if degree % 2 == 0 => format!("{}^2", self.polynomial(rng, degree / 2)),
+                1 if degree.is_multiple_of(2) => format!("{}^2", self.polynomial(rng, degree / 2)),
                 _ => self.polynomial(rng, degree),
             }
         };
         (0..count).map(equation).collect()
     }
 
-    /// A system that usually has dimension 1 and degree at most 12: a complete intersection, a union, a thickening, the minors of a
-    /// matrix, or a tower.
+    /// A system that usually has dimension 1 and degree at most 12: a complete intersection, a union, a thickening, the
+    /// minors of a matrix, or a tower.
     pub fn curve(rng: &mut Rng) -> Self {
         let (ambient, dimension) = (pick(rng, Ambient::ALL), pick(rng, &[3, 3, 4]));
         let mut system = Self::empty(rng, ambient, dimension + usize::from(ambient == Ambient::Projective));

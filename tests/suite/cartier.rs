@@ -158,7 +158,8 @@ fn an_answer_may_be_far_past_the_integers_of_the_engines() {
 
 #[test]
 fn singular_and_degenerate_input_takes_another_route_or_is_refused() {
-    // A surface with a node, a Laurent polynomial with a singular point in its torus, and one that is degenerate only on an edge.
+    // A surface with a node, a Laurent polynomial with a singular point in its torus, and one that is degenerate only
+    // on an edge.
     for job in [
         "w^2*((x-w)^2+(y-w)^2+(z-w)^2)+(x-w)^4+2(y-w)^4+3(z-w)^4+(x-w)^3*(y-w) -p 23",
         "x+y+z+1/(x*y*z)-4 --ambient torus -p 23",

@@ -146,3 +146,18 @@ fn the_tree_runs_on_strips() {
         assert!(tree.iter().filter(|line| line["algorithm"] == "tree" && line["recurrence"] == "strip").count() > 7);
     }
 }
+
+#[test]
+fn a_binary_elliptic_curve_has_the_trace_that_pari_finds() {
+    for (degree, lower, trace) in [
+        (39, "g^4", 361873i64),
+        (40, "g^5+g^4+g^3", 960995i64),
+        (41, "g^3", -1011369i64),
+        (113, "g^9", -18214079542912563i64),
+        (120, "g^4+g^3+g", 2694571809531397i64),
+    ] {
+        let job =
+            format!("zeta y^2+g*x*y+(g^7+1)*y=x^3+g^5*x^2+g^3*x+g^11+1 -q 2^{degree} --modulus g^{degree}+{lower}+1");
+        assert_eq!(run(&format!("{job} --json")).results()[0]["lpoly"][1], (-trace).to_string(), "2^{degree}");
+    }
+}

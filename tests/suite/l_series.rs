@@ -38,7 +38,8 @@ fn elliptic_curves_have_the_coefficients_of_their_newforms() {
 
 #[test]
 fn any_other_scheme_has_its_own_zeta_function() {
-    // The coefficient of the Gaussian integers counts the ideals of norm n, and that of the projective plane is Σ b·c² over abc = n.
+    // The coefficient of the Gaussian integers counts the ideals of norm n, and that of the projective plane is Σ b·c²
+    // over abc = n.
     let ideals = |n: i64| (1..=n).flat_map(|a| (0..=n).map(move |b| a * a + b * b)).filter(|&norm| norm == n).count();
     assert_eq!(coefficients("x^2+1 --terms 60"), (1..=60).map(|n| ideals(n).into()).collect::<Vec<IBig>>());
     let divisors = |n: i64| (1..=n).filter(move |d| n % d == 0);
@@ -144,12 +145,12 @@ fn gp_finds_the_same_series_in_genus_two() {
         let (f, h) = (polynomial(rng, 6), polynomial(rng, 3));
         let ours = run(&format!("dirichlet y^2+{h}*y={f} --terms 300 --format gp"));
         if ours.status == 0 && ours.out.contains("genus 2") {
-            // PARI does not know every factor at 2.
-            let check = format!(
-                "bn = lfunan(lfungenus2([{f}, {h}]), 300); print(vector(150, k, an[2*k-1] - bn[2*k-1]) == 0)\n"
-            );
-            assert_eq!(gp(&(ours.out + &check)), "1", "{f}, {h}");
-            compared += 1;
+            // PARI does not know every factor at 2, and fails on a discriminant with a prime factor past 2^64.
+            let theirs = format!("bn = iferr(lfunan(lfungenus2([{f}, {h}]), 300), e, 0);\n");
+            let check = "print(if(bn == 0, 2, vector(150, k, an[2*k-1] - bn[2*k-1]) == 0))\n";
+            let verdict = gp(&(ours.out + &theirs + check));
+            assert!(verdict == "1" || verdict == "2", "{f}, {h}");
+            compared += usize::from(verdict == "1");
         }
     });
     assert!(compared >= 20, "{compared}");

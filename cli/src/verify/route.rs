@@ -77,8 +77,8 @@ pub(super) fn recompute(
     Ok((answer, route))
 }
 
-/// The options for the affordable method that is least like one with this engine, formula and recurrence. Enumeration shares nothing
-/// with the others. After it, another formula matters most, and another engine least.
+/// The options for the affordable method that is least like one with this engine, formula and recurrence. Enumeration
+/// shares nothing with the others. After it, another formula matters most, and another engine least.
 fn other_method(
     options: &Options,
     (engine, formula, recurrence): (&str, Option<&str>, Option<&str>),

@@ -1,5 +1,5 @@
-//! The forms of an ideal that involve only some variables, or are linear in one more. They are found degree by degree, as linear
-//! relations among normal forms.
+//! The forms of an ideal that involve only some variables, or are linear in one more. They are found degree by degree,
+//! as linear relations among normal forms.
 
 use super::groebner::Basis;
 use super::linear::LinearSpan;
@@ -19,7 +19,8 @@ pub(crate) struct Elimination<'a> {
     basis: &'a Basis,
     /// The variables that are kept, as a bit mask.
     kept: u16,
-    /// The degree that has been reached, and the monomials of that degree in those variables which are independent modulo the ideal.
+    /// The degree that has been reached, and the monomials of that degree in those variables which are independent
+    /// modulo the ideal.
     pub(crate) degree: usize,
     independent: Vec<Reduced>,
     /// A Gröbner basis, up to that degree, of the forms of the ideal in those variables.
@@ -56,8 +57,8 @@ impl<'a> Elimination<'a> {
         products.into_iter().map(reduced).collect()
     }
 
-    /// Goes on to the next degree. If a variable x is named, returns a form A·x + B of the ideal in that degree, if there is one whose
-    /// A is not in the ideal.
+    /// Goes on to the next degree. If a variable x is named, returns a form A·x + B of the ideal in that degree, if
+    /// there is one whose A is not in the ideal.
     pub(crate) fn advance(&mut self, x: Option<usize>) -> Result<Option<Polynomial>> {
         let (field, plain) = (self.field, self.products(self.kept)?);
         let (count, candidates) = (plain.len(), [plain, self.products(x.map_or(0, |x| 1 << x))?].concat());

@@ -57,7 +57,8 @@ impl<'a> Lifting<'a> {
         field.scaled(&factors.1, &field.invert(&rests.1[0]))
     }
 
-    /// The factor of the form that is some monic polynomial on the line, where it is prime to its cofactor, if there seems to be one.
+    /// The factor of the form that is some monic polynomial on the line, where it is prime to its cofactor, if there
+    /// seems to be one.
     fn lift(&self, on_line: Univariate) -> Result<Option<Polynomial>> {
         let (field, [y, z], degree) = (self.field, self.section.axes, on_line.len() - 1);
         let cofactor = field.quotient(&self.layers[0][&[0; SLOTS]], &on_line);

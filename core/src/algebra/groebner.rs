@@ -40,7 +40,8 @@ fn by_degree(generators: &[Polynomial]) -> Vec<&Polynomial> {
     by_degree
 }
 
-/// The fewest of some forms that generate their ideal. Buchberger's algorithm goes by degree, so it reduces the others to zero.
+/// The fewest of some forms that generate their ideal. Buchberger's algorithm goes by degree, so it reduces the others
+/// to zero.
 pub(crate) fn minimal_generators(field: &FieldTower<'_>, generators: &[Polynomial]) -> Result<Vec<Polynomial>> {
     let (by_degree, mut state, mut needed) = (by_degree(generators), Buchberger::START, Vec::new());
     while let Some(&generator) = by_degree.get(state.taken) {

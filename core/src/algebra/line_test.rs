@@ -91,7 +91,8 @@ impl LineTest {
         !self.degrees[1..self.degrees.len() - 1].contains(&true)
     }
 
-    /// The same over the algebraic closure. If there were m conjugate components, m would divide the degree of every smooth point.
+    /// The same over the algebraic closure. If there were m conjugate components, m would divide the degree of every
+    /// smooth point.
     pub(crate) fn is_absolutely_irreducible(&self) -> bool {
         self.is_irreducible() && self.smooth_degrees == 1
     }

@@ -164,8 +164,8 @@ impl Polynomial {
         self.substitute(field, moved, &Self::new(field, [(unit(moved), field.one()), (unit(added), by.clone())]))
     }
 
-    /// The value of the polynomial at x = −b/a, times the power of a that its degree in x calls for. `reduce` may replace each partial
-    /// result by a congruent one.
+    /// The value of the polynomial at x = −b/a, times the power of a that its degree in x calls for. `reduce` may
+    /// replace each partial result by a congruent one.
     pub(crate) fn at_fraction(
         &self,
         field: &FieldTower,

@@ -78,7 +78,8 @@ impl<'a> FieldTower<'a> {
         (elements * (2 * size_of::<Element>() + if self.degree > 2 { 8 * self.degree } else { 0 })) as f64
     }
 
-    /// Repeats `step` on a state until it breaks, as [`Account::resumable`](crate::runtime::account::Account::resumable) does.
+    /// Repeats `step` on a state until it breaks, as
+    /// [`Account::resumable`](crate::runtime::account::Account::resumable) does.
     ///
     /// `describe` writes all that the steps depend on, beside this field and its random numbers.
     pub(crate) fn resumable<S: Saved>(

@@ -75,8 +75,9 @@ pub struct ZetaFunction {
     pub denominator: Vec<BigInteger>,
     /// Z(T) in factors, by weight.
     pub factors: Vec<ZetaFactor>,
-    /// For a curve, the L-polynomial of its smooth model. For a smooth projective hypersurface or complete intersection, or a
-    /// quasi-smooth weighted hypersurface, the primitive middle factor. For a nondegenerate hypersurface in a torus, the pure one.
+    /// For a curve, the L-polynomial of its smooth model. For a smooth projective hypersurface or complete
+    /// intersection, or a quasi-smooth weighted hypersurface, the primitive middle factor. For a nondegenerate
+    /// hypersurface in a torus, the pure one.
     pub lpoly: Option<Vec<BigInteger>>,
     /// For a curve, half the degree of `lpoly`.
     pub genus: Option<usize>,
@@ -84,8 +85,8 @@ pub struct ZetaFunction {
     pub model_points: Option<BigInteger>,
     /// For the same, the order L(1) of the group of rational points of its Jacobian.
     pub jacobian_order: Option<BigInteger>,
-    /// For a projective surface whose H² is known: one that is smooth or quasi-smooth, one with isolated singular points, or a cone
-    /// over a connected curve.
+    /// For a projective surface whose H² is known: one that is smooth or quasi-smooth, one with isolated singular
+    /// points, or a cone over a connected curve.
     pub picard: Option<Picard>,
     /// False if an [`Assumption`](crate::Assumption) was used.
     pub proved: bool,

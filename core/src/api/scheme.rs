@@ -57,8 +57,8 @@ impl fmt::Display for EquationError {
 
 impl core::error::Error for EquationError {}
 
-/// The common zeros of any number of equations, in affine space, a torus, a projective space, which may be weighted, or a product of
-/// projective spaces.
+/// The common zeros of any number of equations, in affine space, a torus, a projective space, which may be weighted, or
+/// a product of projective spaces.
 ///
 /// ```
 /// use arithzeta_core::{Options, Prime, Reading, Scheme};

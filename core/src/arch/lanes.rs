@@ -39,8 +39,8 @@ pub(crate) trait FloatLanes: Enable {
     /// `sum − x·y`.
     fn minus_product(self, sum: Self::Doubles, x: Self::Doubles, y: Self::Doubles) -> Self::Doubles;
 
-    /// The quotient of an integer below 2^52 by one of at least 2 whose reciprocal is given, and the remainder. That is at most half
-    /// the divisor, plus one.
+    /// The quotient of an integer below 2^52 by one of at least 2 whose reciprocal is given, and the remainder. That is
+    /// at most half the divisor, plus one.
     #[inline(always)]
     fn divided(self, x: Self::Doubles, divisor: Self::Doubles, reciprocal: Self::Doubles) -> [Self::Doubles; 2] {
         let quotient =

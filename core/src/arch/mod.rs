@@ -18,8 +18,8 @@ use crate::tuning::instructions::InstructionSpeed;
 use core::cmp::Ordering;
 use lanes::{Enable, InstructionSet};
 
-/// Defines a macro that evaluates an expression with a variable that holds the instruction set of a kernel. That is the portable
-/// one unless the kernel is among these and the processor has it. `$d` is a dollar sign.
+/// Defines a macro that evaluates an expression with a variable that holds the instruction set of a kernel. That is the
+/// portable one unless the kernel is among these and the processor has it. `$d` is a dollar sign.
 macro_rules! dispatch {
     ($d:tt $dispatch:ident: $($module:ident::$set:ident if $built:meta;)+) => {
         macro_rules! $dispatch {
@@ -43,8 +43,8 @@ pub(crate) use $dispatch;
     };
 }
 
-/// Defines [`Kernel`], [`with_instruction_set`] and [`with_doubles`] from the list of vector instruction sets. Each has a number, which
-/// never changes. The last add integer instructions to an earlier one, whose doubles they share.
+/// Defines [`Kernel`], [`with_instruction_set`] and [`with_doubles`] from the list of vector instruction sets. Each has
+/// a number, which never changes. The last add integer instructions to an earlier one, whose doubles they share.
 macro_rules! instruction_sets {
     (
         $d:tt

@@ -123,8 +123,9 @@ impl<'a> Echelon<'a> {
         Ok(true)
     }
 
-    /// Clears the later pivots from row r, once that has been done for all the rows after it. From the place of the rank on, the
-    /// row is then the value of its pivot in terms of the other columns and the tail. `sums` is scratch for a row.
+    /// Clears the later pivots from row r, once that has been done for all the rows after it. From the place of the
+    /// rank on, the row is then the value of its pivot in terms of the other columns and the tail. `sums` is scratch
+    /// for a row.
     pub(crate) fn solve_row(&mut self, r: usize, sums: &mut [u64]) {
         let (vectors, rank, width) = (self.vectors, self.rank(), self.size.width());
         let sums = vectors.sums(sums, 0, width - rank);

@@ -1,10 +1,12 @@
 //! Residues in doubles: signed limbs in a radix R that is a power of p, on the lanes of a vector.
 //!
-//! L limbs hold a residue modulo R^L. Nothing is ever divided by the modulus: what is carried out of the last limb is dropped. A
-//! product with a short integer is one instruction for each limb, and a product of two residues is L(L + 1)/2.
+//! L limbs hold a residue modulo R^L. Nothing is ever divided by the modulus: what is carried out of the last limb is
+//! dropped. A product with a short integer is one instruction for each limb, and a product of two residues is L(L +
+//! 1)/2.
 //!
-//! **Exactness.** After a carry each limb is at most [`Radix::limb_bound`] in size. Every operation here is exact on integers, as long
-//! as each limb of each sum, and of each partial sum, is below [`EXACT`]. It is the caller who must make sure of that.
+//! **Exactness.** After a carry each limb is at most [`Radix::limb_bound`] in size. Every operation here is exact on
+//! integers, as long as each limb of each sum, and of each partial sum, is below [`EXACT`]. It is the caller who must
+//! make sure of that.
 
 use super::residues::{ResidueRing, Residues, with_ring};
 use super::ring::Ring;
@@ -38,7 +40,8 @@ impl Radix {
 
     /// Whether the sums are exact whose limbs are bounded by some function of the bound on a limb.
     ///
-    /// A single limb takes no carry, so its sums may come near 2^53. The remainder of such a sum can be one larger than usual.
+    /// A single limb takes no carry, so its sums may come near 2^53. The remainder of such a sum can be one larger than
+    /// usual.
     pub(crate) fn is_exact(&self, largest_sum: impl Fn(f64) -> f64) -> bool {
         largest_sum(self.limb_bound()) < EXACT
             || self.limbs == 1 && self.radix > 8 && largest_sum(self.limb_bound() + 1.0) < MOST_IN_ONE_LIMB

@@ -1,8 +1,9 @@
 //! Gauss–Jordan elimination over Z_q/p^k with pivots of least valuation.
 //!
-//! Each pivot row is divided by its pivot. So the rows that result are a basis of the saturation of the lattice that the given
-//! ones span, and the valuations of the pivots are its elementary divisors, in increasing order. A pivot of valuation v costs its
-//! row v digits, and costs the rows that are not pivots yet nothing, since they take multiples of p^v of it.
+//! Each pivot row is divided by its pivot. So the rows that result are a basis of the saturation of the lattice that
+//! the given ones span, and the valuations of the pivots are its elementary divisors, in increasing order. A pivot of
+//! valuation v costs its row v digits, and costs the rows that are not pivots yet nothing, since they take multiples of
+//! p^v of it.
 
 use super::residues::Residues;
 use super::vectors::{VectorCosts, Vectors};

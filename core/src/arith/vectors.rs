@@ -168,7 +168,8 @@ impl<'a> Vectors<'a> {
         self.add_multiple(sums, residue, vector);
     }
 
-    /// Writes the sum of some natural numbers times the first entries of a vector, and says whether it is not zero. `sum` is scratch.
+    /// Writes the sum of some natural numbers times the first entries of a vector, and says whether it is not zero.
+    /// `sum` is scratch.
     #[inline]
     pub(crate) fn integer_combination(
         &self,

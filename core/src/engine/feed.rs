@@ -24,8 +24,8 @@ pub(crate) struct RowFeed<'a, 'r> {
     pub(crate) run: &'a mut Run<'r>,
     request: &'a Request<'a>,
     rows: &'a mut dyn Iterator<Item = Row>,
-    /// Whether shards take whole strips, which are the rows of a level that have one first exponent. If so, the last strip that was
-    /// met, with whether it is this process's.
+    /// Whether shards take whole strips, which are the rows of a level that have one first exponent. If so, the last
+    /// strip that was met, with whether it is this process's.
     pub(crate) deals_strips: bool,
     strip: Option<((u32, i16), bool)>,
     /// The number of rows not handed out yet.
@@ -159,7 +159,8 @@ impl<'a, 'r> RowFeed<'a, 'r> {
         Ok(&rows[..count])
     }
 
-    /// The next rows that have to be computed, as far as they belong to one level, by increasing second exponent. `rows` has room for a level.
+    /// The next rows that have to be computed, as far as they belong to one level, by increasing second exponent.
+    /// `rows` has room for a level.
     #[cfg(feature = "full")]
     pub(crate) fn next_level<'b>(&mut self, rows: &'b mut [Row]) -> Result<Option<&'b mut [Row]>> {
         let mut count = 0;

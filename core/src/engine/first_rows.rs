@@ -1,11 +1,12 @@
 //! The first rows of the Hasse–Witt matrices of y² = f(x), at many primes.
 //!
-//! - **Computes** c_(p−1), …, c_(p−g) modulo p, where Σ c_k·x^k = (f/f_0)^((p−1)/2). The primes are the lanes of a vector, or else
-//!   share a [forest](super::tree::forest).
+//! - **Computes** c_(p−1), …, c_(p−g) modulo p, where Σ c_k·x^k = (f/f_0)^((p−1)/2). The primes are the lanes of a
+//!   vector, or else share a [forest](super::tree::forest).
 //! - **Needs** an odd p that does not divide f_0.
-//! - **Precision.** Modulo p the exponent is −1/2, so 2k·f_0·c_k = Σ_i (i − 2k)·f_i·c_(k−i) at every prime, and no k below p loses a
-//!   digit.
-//! - **Source.** Harvey and Sutherland, *Computing Hasse–Witt matrices of hyperelliptic curves in average polynomial time, II*.
+//! - **Precision.** Modulo p the exponent is −1/2, so 2k·f_0·c_k = Σ_i (i − 2k)·f_i·c_(k−i) at every prime, and no k
+//!   below p loses a digit.
+//! - **Source.** Harvey and Sutherland, *Computing Hasse–Witt matrices of hyperelliptic curves in average polynomial
+//!   time, II*.
 
 use super::tree::matrix::Leaf;
 use crate::arch::{Kernel, lanes::FloatLanes, with_doubles};

@@ -154,8 +154,8 @@ fn choose<'e>(
     Ok(choice.best()?.0)
 }
 
-/// The digits that the width of a request must hold beyond those of its windows, for F^`power` at rows of some degree. The strip
-/// recurrence chooses a width of its own.
+/// The digits that the width of a request must hold beyond those of its windows, for F^`power` at rows of some degree.
+/// The strip recurrence chooses a width of its own.
 pub(crate) fn lost_digits(field: BaseField<'_>, face: &Face<'_>, power: u64, rows: usize) -> u32 {
     if face.variables() == 1 { 0 } else { recurrence::for_face(field, face).lost_digits(field.p, power, rows) }
 }

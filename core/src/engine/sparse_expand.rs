@@ -1,4 +1,5 @@
-//! The engine `expand` for a request with a selection. It multiplies F^K out on the points of its own lattice and Newton polytope.
+//! The engine `expand` for a request with a selection. It multiplies F^K out on the points of its own lattice and
+//! Newton polytope.
 //!
 //! - **Computes** the selected columns of all rows at once.
 //! - **Needs** memory for two powers, whose degree must be below [`MOST_DEGREE`].

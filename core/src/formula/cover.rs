@@ -1,7 +1,7 @@
 //! A trace formula for cyclic covers y^m = F that has no variable y.
 //!
-//! - **Computes** the face's share of the sums of the nontrivial characters χ^j(F), which count the y. With θ = j/m, and θ' = j'/m
-//!   where p·j' ≡ j (mod m), they are the traces, on an orbit of j, of the operator
+//! - **Computes** the face's share of the sums of the nontrivial characters χ^j(F), which count the y. With θ = j/m,
+//!   and θ' = j'/m where p·j' ≡ j (mod m), they are the traces, on an orbit of j, of the operator
 //!
 //!   ```text
 //!   G ↦ Σ_{t<λ} w_t · F^(λ−1−t) · ψ(G·F^(p(θ'+t) − (θ+λ−1))),   Σ_t w_t·X^t ≡ X^(−θ') mod (X − 1)^λ,

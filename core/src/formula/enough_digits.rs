@@ -1,13 +1,13 @@
-//! Whether the digits of the coefficients of a factor should single it out. This only plans the first attempt: the search then tries
-//! every candidate, and asks for more digits if two are left.
+//! Whether the digits of the coefficients of a factor should single it out. This only plans the first attempt: the
+//! search then tries every candidate, and asks for more digits if two are left.
 
 use crate::arith::field::base::BaseField;
 use crate::profile::Real;
 use crate::runtime::real::log2;
 use crate::zeta::weil::WeilBounds;
 
-/// Where the sizes of the roots are tested exactly, residues need not rule out all the false candidates. Those seldom pass that test if
-/// they differ by at least this many times q^(iw/2) in each coefficient a_i.
+/// Where the sizes of the roots are tested exactly, residues need not rule out all the false candidates. Those seldom
+/// pass that test if they differ by at least this many times q^(iw/2) in each coefficient a_i.
 const LEAST_GAP: Real = 4.9;
 /// The search then meets about as many candidates as the product of their numbers for each a_i, which may be up to this.
 const MOST_CANDIDATES: Real = 200.0;

@@ -1,4 +1,5 @@
-//! The formula for a demand of no digits, which is what the Jacobian of an elliptic curve leaves. It finds no values, at no cost.
+//! The formula for a demand of no digits, which is what the Jacobian of an elliptic curve leaves. It finds no values,
+//! at no cost.
 
 use super::interface::{CountingProblem, Demand, Formula, FoundValues, Precision};
 use crate::profile::Real;

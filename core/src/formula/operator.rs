@@ -94,8 +94,8 @@ impl<'a> SemilinearWriter<'a> {
         self.extension.ring
     }
 
-    /// For each entry w of a window that `places` keeps, writes the block of x ↦ φ⁻¹(`scale`·w·x) into the first a of some rows,
-    /// which are `stride` apart.
+    /// For each entry w of a window that `places` keeps, writes the block of x ↦ φ⁻¹(`scale`·w·x) into the first a of
+    /// some rows, which are `stride` apart.
     pub(crate) fn write(
         &mut self,
         window: &Residues,

@@ -1,7 +1,8 @@
 //! Counts modulo powers of p, as a signed sum over pieces and over the faces of each.
 //!
 //! - **Computes** N_1, N_2, … of any scheme, in any ambient space, singular or not.
-//! - **Needs** the scheme as a sum of [`Piece`]s. Each brings its own formula: [`harvey`](super::harvey) or [`cover`](super::cover).
+//! - **Needs** the scheme as a sum of [`Piece`]s. Each brings its own formula: [`harvey`](super::harvey) or
+//!   [`cover`](super::cover).
 //! - **Precision.** That of the [`DigitSchedule`]. A face whose weight has a factor Q^j needs fewer digits.
 //! - **Source.** Harvey's Theorem 3.1, and his section 1.3 for the sum over pieces.
 
@@ -25,8 +26,8 @@ use crate::runtime::workspace::{Workspace, room_for};
 
 pub(crate) struct SumOverFaces;
 
-/// From this count on, a power sum of a pure factor is almost never within one part in [`NARROWING`] of an end of its range. If it is,
-/// the search finds two candidates, and another attempt follows.
+/// From this count on, a power sum of a pure factor is almost never within one part in [`NARROWING`] of an end of its
+/// range. If it is, the search finds two candidates, and another attempt follows.
 const LEAST_NARROW_COUNT: usize = 3;
 const NARROWING: i64 = 8;
 

@@ -18,7 +18,8 @@ use alloc::vec::Vec;
 /// The lines tried over one field before moving to a larger one.
 const TRIES: usize = 12;
 
-/// The orbits of Frobenius on the components of the curve f = 0, each as a closed point whose degree is the size of the orbit.
+/// The orbits of Frobenius on the components of the curve f = 0, each as a closed point whose degree is the size of the
+/// orbit.
 pub(crate) fn components(base: &FieldTower, f: &Bivariate) -> Result<Cells> {
     let (degree, mut orbits) = (f.degree(), Cells::default());
     let (field, line, section) = transversal(base, f)?;

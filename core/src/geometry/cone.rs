@@ -1,7 +1,7 @@
 //! The cones whose monomials present the cohomology of a smooth hypersurface. docs/cartier.md describes them.
 //!
-//! In every case F is an ordinary form of degree d in n + 1 variables, and a monomial of degree k·d has the *level* k. It stands for
-//! a differential form with a pole of order k along F = 0.
+//! In every case F is an ordinary form of degree d in n + 1 variables, and a monomial of degree k·d has the *level* k.
+//! It stands for a differential form with a pole of order k along F = 0.
 
 use crate::arith::field::base::BaseField;
 use crate::poly::form::Form;
@@ -13,11 +13,12 @@ use crate::runtime::key::{Key, StateKind};
 /// What kind of hypersurface a form describes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ConeKind {
-    /// F = 0 in a weighted projective space if `cover` is 1, and otherwise y^`cover` = F, whose levels are fractions. The cone is
-    /// the orthant, and its interior monomials present the cohomology.
+    /// F = 0 in a weighted projective space if `cover` is 1, and otherwise y^`cover` = F, whose levels are fractions.
+    /// The cone is the orthant, and its interior monomials present the cohomology.
     Orthant { weights: Weights, cover: usize },
-    /// A hypersurface in a torus, in the barycentric coordinates of a simplex around its Newton polytope. All the monomials of
-    /// the cone over that polytope present the cohomology, and the interior ones span its pure part. p does not divide d.
+    /// A hypersurface in a torus, in the barycentric coordinates of a simplex around its Newton polytope. All the
+    /// monomials of the cone over that polytope present the cohomology, and the interior ones span its pure part. p
+    /// does not divide d.
     Toric,
 }
 
@@ -104,8 +105,8 @@ impl<'a> Cone<'a> {
         self.generators_in(&self.lattices.exponents, coset)
     }
 
-    /// The dimension of the Jacobian ring in one degree of a coset, in characteristic zero. The derivatives of F are a regular
-    /// sequence, so this is the Euler characteristic of their Koszul complex.
+    /// The dimension of the Jacobian ring in one degree of a coset, in characteristic zero. The derivatives of F are a
+    /// regular sequence, so this is the Euler characteristic of their Koszul complex.
     pub(crate) fn jacobian_dimension(&self, coset: Coset, degree: usize) -> usize {
         let (region, variables) = (self.generators(coset), self.variables());
         let term = |derivatives: u16| {

@@ -1,7 +1,7 @@
 //! Whether the hypersurface of a cone is quasi-smooth or nondegenerate, as the ranks of some matrices over F_q.
 //!
-//! It is so exactly when every generator of the [spanning degrees](Cone::spanning_degree) is the top of some relations. The cosets
-//! of Λ never meet in a relation, so each has a matrix of its own.
+//! It is so exactly when every generator of the [spanning degrees](Cone::spanning_degree) is the top of some relations.
+//! The cosets of Λ never meet in a relation, so each has a matrix of its own.
 
 use super::cone::{Cone, ConeKind};
 use super::divisors::Divisors;

@@ -85,8 +85,8 @@ impl Cover {
         Ok(f)
     }
 
-    /// For an affine curve y^m = f(x): the branch points of a quasi-smooth model, on a weighted projective line. There is one if f is
-    /// an m-th power times a squarefree polynomial that is not constant.
+    /// For an affine curve y^m = f(x): the branch points of a quasi-smooth model, on a weighted projective line. There
+    /// is one if f is an m-th power times a squarefree polynomial that is not constant.
     pub(crate) fn smooth_branch_points(&self, field: &FieldTower) -> Result<Option<WeightedHypersurface>> {
         let (m, f) = (self.m, self.univariate(field)?);
         let mut squarefree = vec![f[f.len() - 1].clone()];

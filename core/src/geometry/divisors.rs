@@ -1,7 +1,7 @@
 //! Small monomials that divide all the large ones of a coset.
 //!
-//! If the hypersurface is smooth, each is the top of a combination of relations. Multiplying that combination by a monomial then
-//! lowers the level of any multiple.
+//! If the hypersurface is smooth, each is the top of a combination of relations. Multiplying that combination by a
+//! monomial then lowers the level of any multiple.
 
 use super::cone::{Cone, ConeKind};
 use super::relations::Relations;

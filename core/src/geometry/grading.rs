@@ -181,7 +181,8 @@ fn chart(
     Ok(Variety { space, equations })
 }
 
-/// The positive weights of the first coordinates for which some equations are homogeneous, if there is just one choice up to scale.
+/// The positive weights of the first coordinates for which some equations are homogeneous, if there is just one choice
+/// up to scale.
 pub(crate) fn fitting_weights(equations: &[Vec<Term>], variables: usize) -> Result<Vec<u32>> {
     const NONE: Error = Error::Input("no positive weights make the equations homogeneous");
     let mut solutions = unit_vectors(variables);

@@ -18,7 +18,8 @@ impl Support {
     }
 }
 
-/// The primitive forms of the facets, for points that span a space with `size` coordinates. It is `None` if those grow too large.
+/// The primitive forms of the facets, for points that span a space with `size` coordinates. It is `None` if those grow
+/// too large.
 pub(crate) fn facets(points: &[SmallVector], size: usize, meter: &Meter<'_>) -> Result<Option<Vec<SmallVector>>> {
     // The forms that vanish at all the points so far, and the facets within their span.
     let (mut vanishing, mut supports) = (unit_vectors(size), Vec::<Support>::new());

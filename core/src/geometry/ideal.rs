@@ -44,7 +44,8 @@ fn saturate(field: &FieldTower, mut forms: Vec<Polynomial>, variables: usize, no
 
 /// The forms that vanish on the part where a form h of degree k is not zero. There must be room for one more variable.
 ///
-/// That variable w has w^k = h. The ideal is graded by the exponent of w modulo k, so after the division only powers of w^k are left.
+/// That variable w has w^k = h. The ideal is graded by the exponent of w modulo k, so after the division only powers of
+/// w^k are left.
 pub(crate) fn away_from(
     field: &FieldTower,
     forms: &[Polynomial],

@@ -136,8 +136,8 @@ impl NewtonPolytope {
         Ok(Some(faces))
     }
 
-    /// Stanley's g-polynomials of the intervals from one face, or from the empty one, to each face. That of a face which does not
-    /// contain it is the empty list.
+    /// Stanley's g-polynomials of the intervals from one face, or from the empty one, to each face. That of a face
+    /// which does not contain it is the empty list.
     pub(crate) fn g_polynomials(&self, bottom: Option<usize>) -> Vec<Vec<i64>> {
         let rank = |face: &PolytopeFace| {
             bottom.map_or(face.dimension + 1, |bottom| face.dimension - self.faces[bottom].dimension)
@@ -151,7 +151,8 @@ impl NewtonPolytope {
                 all.push(vec![1]);
                 continue;
             }
-            // The interval is that of the faces of a polytope. Its h-polynomial is Σ g·(t − 1)^codimension over the proper ones.
+            // The interval is that of the faces of a polytope. Its h-polynomial is Σ g·(t − 1)^codimension over the
+            // proper ones.
             let below = self.faces.iter().zip(&all).filter(|(face, g)| !g.is_empty() && top.contains(face.facets));
             let mut h = LefschetzPolynomial(Vec::new());
             for (own_rank, g) in

@@ -1,8 +1,8 @@
 //! The projection of a projective curve X from a point, with the check that it is birational.
 //!
-//! Put the centre where only the coordinate x is not zero. If the ideal has a form A·x + B, then x = −B/A inverts the projection wherever
-//! A is not zero. Let Y be defined by some forms of the ideal that lack x. If every equation of X at x = −B/A is in the ideal of Y, then X
-//! and Y are isomorphic outside A = 0.
+//! Put the centre where only the coordinate x is not zero. If the ideal has a form A·x + B, then x = −B/A inverts the
+//! projection wherever A is not zero. Let Y be defined by some forms of the ideal that lack x. If every equation of X
+//! at x = −B/A is in the ideal of Y, then X and Y are isomorphic outside A = 0.
 
 use super::ideal::hilbert_of;
 use crate::algebra::elimination::Elimination;
@@ -37,7 +37,8 @@ impl SpaceCurve {
         self.equations.iter().all(|f| (f.degree_in(x) as usize) < f.degree())
     }
 
-    /// The curve in coordinates where a point is such a vertex, and the coordinate of that vertex. The point has a coordinate 1.
+    /// The curve in coordinates where a point is such a vertex, and the coordinate of that vertex. The point has a
+    /// coordinate 1.
     pub(crate) fn centred(&self, field: &FieldTower, point: &[Element]) -> Result<(Self, usize)> {
         let x = point.iter().position(|c| *c == field.one()).unwrap_or(0);
         let moved = |f: &Polynomial| {

@@ -1,8 +1,9 @@
 //! A small simplex around a Newton polytope.
 //!
-//! In its barycentric coordinates a Laurent polynomial is an ordinary form, which the engines can take. The deformation recurrence
-//! then carries about as many entries as the simplex has volume, in the lattice that its vertices span with the monomials. Any simplex
-//! gives the same answer. The search is a descent from a few starting points, and stored shards depend on where it ends.
+//! In its barycentric coordinates a Laurent polynomial is an ordinary form, which the engines can take. The deformation
+//! recurrence then carries about as many entries as the simplex has volume, in the lattice that its vertices span with
+//! the monomials. Any simplex gives the same answer. The search is a descent from a few starting points, and stored
+//! shards depend on where it ends.
 
 use super::newton::NewtonPolytope;
 use super::small_matrix::{SmallVector, determinant, dot, primitive, unit_vectors};

@@ -47,7 +47,8 @@ impl Singularities {
 
     /// The sum of the indices of the singular points, if they are all of type A, D or E and the curve is reduced. p is odd.
     ///
-    /// The form may be weighted. Only the points are looked at where one of the coordinates `linear`, of weight 1, is not zero.
+    /// The form may be weighted. Only the points are looked at where one of the coordinates `linear`, of weight 1, is
+    /// not zero.
     pub(crate) fn simple_index(field: &FieldTower, form: &Polynomial, linear: &[usize]) -> Result<Option<usize>> {
         let (mut found, origin) = (Self::default(), vec![field.zero(), field.one()]);
         // Each chart adds the points where the coordinates of the earlier ones are zero. They come first among its own.
@@ -70,8 +71,8 @@ impl Singularities {
         Ok(Some((2 * found.delta as i64 + excess) as usize))
     }
 
-    /// Resolves the singular points whose x is a root of an irreducible polynomial, or only the one where y is zero. Says whether
-    /// they are all simple.
+    /// Resolves the singular points whose x is a root of an irreducible polynomial, or only the one where y is zero.
+    /// Says whether they are all simple.
     fn over(&mut self, base: &FieldTower, f: &Bivariate, abscissa: &[Element], only_origin: bool) -> Result<bool> {
         let (field, x) = base.adjoin(abscissa);
         let common = ordinates(base, f, &field, &x);
@@ -86,8 +87,8 @@ impl Singularities {
         Ok(are_simple)
     }
 
-    /// Blows up the origin, and then every singular point above it. Says whether it is *simple*: a double point, or a triple point
-    /// with none above it.
+    /// Blows up the origin, and then every singular point above it. Says whether it is *simple*: a double point, or a
+    /// triple point with none above it.
     fn resolve(&mut self, base: &FieldTower, field: FieldTower, f: Bivariate) -> Result<bool> {
         let (mut pending, mut beyond_double) = (vec![(field, f)], 0);
         while let Some((field, f)) = pending.pop() {

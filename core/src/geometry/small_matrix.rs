@@ -25,7 +25,8 @@ pub(crate) fn primitive(vector: [i128; SLOTS]) -> Option<SmallVector> {
     reduced.iter().all(|x| x.abs() <= MOST_ENTRY.into()).then(|| reduced.map(|x| x as i64))
 }
 
-/// The primitive combination of two forms that vanishes at a point. `first` has a positive coefficient if `second` is positive there.
+/// The primitive combination of two forms that vanishes at a point. `first` has a positive coefficient if `second` is
+/// positive there.
 pub(crate) fn vanishing_at(point: &SmallVector, first: &SmallVector, second: &SmallVector) -> Option<SmallVector> {
     let [own, other] = [first, second].map(|form| i128::from(dot(form, point)));
     primitive(core::array::from_fn(|i| other * i128::from(first[i]) - own * i128::from(second[i])))

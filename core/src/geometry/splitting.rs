@@ -1,7 +1,7 @@
 //! Groups the eigenspaces of a cohomology into blocks.
 //!
-//! The cosets of Λ are the characters of a group of diagonal automorphisms. Those that generate one cyclic subgroup are conjugate over
-//! the rationals, so Frobenius has an integer polynomial on the sum of their eigenspaces.
+//! The cosets of Λ are the characters of a group of diagonal automorphisms. Those that generate one cyclic subgroup are
+//! conjugate over the rationals, so Frobenius has an integer polynomial on the sum of their eigenspaces.
 
 use super::cone::Cone;
 use super::eigenspace::Eigenspace;
@@ -24,7 +24,8 @@ const COSET_BYTES: f64 = 200.0;
 /// For each variable, the one whose exponent it takes.
 pub(crate) type Permutation = [usize; SLOTS];
 
-/// Some permutations of the variables that keep a form and its weights. They are looked for only if there are cosets to permute.
+/// Some permutations of the variables that keep a form and its weights. They are looked for only if there are cosets to
+/// permute.
 pub(crate) fn symmetries(cone: &Cone<'_>) -> Vec<Permutation> {
     let (variables, identity): (_, Permutation) = (cone.variables(), core::array::from_fn(|i| i));
     let swapped = |mut permutation: Permutation, i: usize, j: usize| {
@@ -59,8 +60,8 @@ fn cosets(cone: &OwnedCone) -> impl Iterator<Item = Coset> {
     })
 }
 
-/// The generators of the cyclic subgroup of a coset, orbit by orbit as [`CohomologyBlock`](super::eigenspace::CohomologyBlock) has
-/// them, and the length of an orbit.
+/// The generators of the cyclic subgroup of a coset, orbit by orbit as
+/// [`CohomologyBlock`](super::eigenspace::CohomologyBlock) has them, and the length of an orbit.
 fn conjugates(lattice: &Lattice, coset: Coset, p: u64) -> (Vec<Coset>, usize) {
     let next = |multiple: &Coset| Some(lattice.sum(multiple, &coset)).filter(|sum| *sum != Coset::default());
     let multiples: Vec<Coset> = core::iter::successors(Some(Coset::default()), next).collect();
@@ -91,8 +92,8 @@ fn permuted(lattice: &Lattice, coset: &Coset, permutation: &Permutation) -> Cose
     }))
 }
 
-/// The blocks that are not zero, one from each set that the symmetries permute. There are none if `eigenspace` has no answer for a
-/// coset, or if its answers cannot be those of a smooth hypersurface.
+/// The blocks that are not zero, one from each set that the symmetries permute. There are none if `eigenspace` has no
+/// answer for a coset, or if its answers cannot be those of a smooth hypersurface.
 pub(crate) fn blocks(
     cone: &OwnedCone,
     p: u64,

@@ -118,8 +118,8 @@ struct PureParts<'a> {
 }
 
 impl PureParts<'_> {
-    /// The Jacobian ring of a face is the sum of the pure parts of its own faces, each times a g-polynomial. Its dimensions come from
-    /// the numbers of lattice points, so the pure parts can be found from the bottom up.
+    /// The Jacobian ring of a face is the sum of the pure parts of its own faces, each times a g-polynomial. Its
+    /// dimensions come from the numbers of lattice points, so the pure parts can be found from the bottom up.
     fn eigenspace(&self, coset: Coset) -> Option<Eigenspace> {
         let (levels, region) = (self.cone.variables(), self.cone.closed(coset));
         let mut counts: BTreeMap<FacetSet, [i64; SLOTS]> = BTreeMap::new();

@@ -11,7 +11,8 @@ use crate::poly::form::{Face, Form};
 use crate::poly::term::{GENERATOR, SLOTS, Term, lift_coefficient};
 use crate::profile::{HAS_EVERY_WIDTH, MAX_EDGE_COORDINATES};
 
-/// The changes of coordinates that are tried. Their entries start from 0 and ±1, and grow by one after each group of this many.
+/// The changes of coordinates that are tried. Their entries start from 0 and ±1, and grow by one after each group of
+/// this many.
 const CHANGES: i64 = 96;
 const CHANGES_OF_ONE_SIZE: i64 = 16;
 
@@ -67,8 +68,8 @@ pub(crate) fn needs_moving(field: BaseField<'_>, form: Form<'_>) -> bool {
     form.variables == 3 && is_of_use(field, form.degree()) && !is_transversal(field, &form.whole())
 }
 
-/// Writes the terms of such a form after a change of coordinates with small integer entries, and returns their number. There are none
-/// if no change that is tried makes the line transversal.
+/// Writes the terms of such a form after a change of coordinates with small integer entries, and returns their number.
+/// There are none if no change that is tried makes the line transversal.
 #[inline(never)]
 pub(crate) fn write_moved(field: BaseField<'_>, form: Form<'_>, terms: &mut [Term]) -> usize {
     let (mut dense, mut state) =

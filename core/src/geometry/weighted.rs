@@ -78,7 +78,8 @@ impl WeightedHypersurface {
         is_small.then(|| Eigenspace::of_orthant(&cone, Coset::default()).dimension())
     }
 
-    /// Whether each axis has a monomial that keeps it from being singular: a power of its coordinate, times at most one other.
+    /// Whether each axis has a monomial that keeps it from being singular: a power of its coordinate, times at most one
+    /// other.
     pub(crate) fn may_be_quasi_smooth(&self) -> bool {
         (0..self.variables()).all(|i| self.terms().iter().any(|term| term.degree() - i32::from(term.exponents[i]) <= 1))
     }
@@ -91,7 +92,8 @@ impl WeightedHypersurface {
         }
     }
 
-    /// The branch locus and the order of a cyclic cover that it is isomorphic to, with the least order that any coordinate shows.
+    /// The branch locus and the order of a cyclic cover that it is isomorphic to, with the least order that any
+    /// coordinate shows.
     ///
     /// That coordinate y occurs only as c·y^m, or as c·y² + h·y, and p does not divide m.
     pub(crate) fn as_cover(&self, field: &FieldTower) -> Result<Option<(Self, usize)>> {
@@ -115,10 +117,11 @@ impl WeightedHypersurface {
         OwnedCone::orthant(self.weights.scaled(self.terms()), self.variables(), self.weights, cover, p)
     }
 
-    /// The closures of an affine hypersurface in weighted spaces that are not ordinary, from the one with the least cohomology.
+    /// The closures of an affine hypersurface in weighted spaces that are not ordinary, from the one with the least
+    /// cohomology.
     ///
-    /// A variable that the equation is monic in may take the weight that gives its top power the degree of the form. The others, and
-    /// the last, which homogenises, have the weight 1.
+    /// A variable that the equation is monic in may take the weight that gives its top power the degree of the form.
+    /// The others, and the last, which homogenises, have the weight 1.
     pub(crate) fn closures(affine: &Variety) -> Vec<Self> {
         let (terms, last) = (&affine.equations[0], affine.space.variables - 1);
         let top_power = |i: usize| {
@@ -146,7 +149,8 @@ impl WeightedHypersurface {
         closures
     }
 
-    /// The closure of degree d in which some variables with their top powers have weights, if no monomial has a larger degree.
+    /// The closure of degree d in which some variables with their top powers have weights, if no monomial has a larger
+    /// degree.
     fn closure(affine: &Variety, chosen: &[(usize, u64)], d: u64) -> Option<Self> {
         let (mut weights, last) = (Weights::ONES, affine.space.variables - 1);
         chosen.iter().for_each(|&(i, top)| weights.0[i] = (d / top) as i16);

@@ -49,7 +49,7 @@ impl Progression {
         &self.first + &self.stride * place
     }
 
-    fn keep_between(&mut self, least: &IBig, most: &IBig) {
+    pub(crate) fn keep_between(&mut self, least: &IBig, most: &IBig) {
         let up_to = |bound: IBig| {
             ((bound - &self.first).div_euclid(&self.stride) + IBig::ONE).clamp(IBig::ZERO, self.count.into())
         };
@@ -83,8 +83,8 @@ impl Candidates {
 
     /// In genus 2 and 3, drops most of those whose inverse roots α cannot all have the size √q.
     ///
-    /// The numbers α + q/α are the roots of a monic polynomial h of degree g, whose constant term moves with a_g. They must be real, which
-    /// is a condition on its discriminant, and lie within ±2√q, which gives the signs of h there.
+    /// The numbers α + q/α are the roots of a monic polynomial h of degree g, whose constant term moves with a_g. They
+    /// must be real, which is a condition on its discriminant, and lie within ±2√q, which gives the signs of h there.
     pub(crate) fn keep_real_roots(&mut self) {
         let root = |n: &IBig| -> IBig { IBig::from(n.as_ubig().map_or(UBig::ZERO, UBig::sqrt)) + 1 };
         let (q, end) = (&self.order, &root(&(&self.order * 4)));
@@ -115,7 +115,8 @@ impl Candidates {
         })
     }
 
-    /// Keeps those whose values L(sign) are at the places that `select` finds. It is shown the progressions from the least up.
+    /// Keeps those whose values L(sign) are at the places that `select` finds. It is shown the progressions from the
+    /// least up.
     pub(crate) fn keep(
         &mut self,
         sign: i8,

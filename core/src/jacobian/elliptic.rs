@@ -87,11 +87,13 @@ impl<F: QuickField> Group for Weierstrass<'_, F> {
         Some(if field.is_zero(&run) { None } else { self.sum(first, second, &field.mul(&rise, &field.invert(&run))) })
     }
 
-    /// With the square completed, the point (X/Z², Y/Z³) is doubled and added to with no inversion. Any special case makes Z zero for good.
+    /// With the square completed, the point (X/Z², Y/Z³) is doubled and added to with no inversion. Any special case
+    /// makes Z zero for good.
     fn quick_multiple(&self, point: &Point<F>, times: &UBig) -> Option<Point<F>> {
         let (field, [_, a2, _, a4], [own_x, own_y]) = (self.field, self.a, point.filter(|_| self.field.p() > 2)?);
         let (product, twice) = (|x: F::Elem, y: F::Elem| field.mul(&x, &y), |x: F::Elem| field.add(&x, &x));
-        // The sum of two points with abscissae x and `other`, from the numerator of their slope, all over powers of the new Z.
+        // The sum of two points with abscissae x and `other`, from the numerator of their slope, all over powers of the
+        // new Z.
         let sum = |[x, y, z]: [F::Elem; 3], other: F::Elem, rise: F::Elem| {
             let third =
                 field.sub(&field.sub(&product(rise, rise), &product(a2, product(z, z))), &field.add(&x, &other));
@@ -153,8 +155,9 @@ impl<F: QuickField> Group for Weierstrass<'_, F> {
     }
 }
 
-/// The a_1, a_2, a_3, a_4 and a_6 of the Jacobian of y² + h·y = f, for binary forms of degrees 2 and 4. Over a finite field that curve has
-/// a point, and so is isomorphic to its Jacobian. The formulas are those of Cremona, Fisher and Stoll, for every characteristic.
+/// The a_1, a_2, a_3, a_4 and a_6 of the Jacobian of y² + h·y = f, for binary forms of degrees 2 and 4. Over a finite
+/// field that curve has a point, and so is isomorphic to its Jacobian. The formulas are those of Cremona, Fisher and
+/// Stoll, for every characteristic.
 pub(crate) fn weierstrass_equation<F: Field>(
     field: &F,
     [h2, h1, h0]: &[F::Elem; 3],

@@ -1,5 +1,5 @@
-//! Cantor's law in its general case, for genus 2 and 3. Every length here is a constant, so the compiler spells the loops out. That
-//! measured four times as fast as the law for all cases.
+//! Cantor's law in its general case, for genus 2 and 3. Every length here is a constant, so the compiler spells the
+//! loops out. That measured four times as fast as the law for all cases.
 
 use super::polynomials::Polynomials;
 use crate::arith::field::QuickField;
@@ -155,7 +155,8 @@ pub(crate) fn sum<F: QuickField, const G: usize>(
     };
     let (cofactors, resultant) = adjugate::<F, G>(field, &below, &other_u);
     let s = modulo(field, &times(field, &above[..G], &cofactors[..G])[..2 * G - 1], &other_u[..=G]);
-    // One inversion gives s, and the inverse of the leading coefficient of the residual, which is `lead` over the resultant squared.
+    // One inversion gives s, and the inverse of the leading coefficient of the residual, which is `lead` over the
+    // resultant squared.
     let squares = [resultant, s[G - 1]].map(|x| field.mul(&x, &x));
     let lead = if G == 2 { field.sub(&squares[0], &squares[1]) } else { field.neg(&squares[1]) };
     let both = field.invert(Some(&field.mul(&resultant, &lead)).filter(|x| !field.is_zero(x))?);

@@ -1,7 +1,7 @@
 //! Cantor's group law on y² = f(x), for f monic of degree 2g + 2 in odd characteristic.
 //!
-//! The curve has two rational points at infinity, P and P'. A class is written in just one way as
-//! (u, v) + n·P + (g − deg u − n)·P' − ⌈g/2⌉·P − ⌊g/2⌋·P', where (u, v) is the affine divisor u(x) = y − v(x) = 0 and no coefficient is
+//! The curve has two rational points at infinity, P and P'. A class is written in just one way as (u, v) + n·P + (g −
+//! deg u − n)·P' − ⌈g/2⌉·P − ⌊g/2⌋·P', where (u, v) is the affine divisor u(x) = y − v(x) = 0 and no coefficient is
 //! negative. These are the balanced divisors of Galbraith, Harrison and Mireles Morales.
 
 use super::general_sum;
@@ -29,7 +29,8 @@ pub(crate) struct Balanced<P> {
 }
 
 impl<'a, F: QuickField> SplitModel<'a, F> {
-    /// A multiple of the class P − P' for a random point P of the curve y² = F, for the sign 1, or of its quadratic twist, for −1.
+    /// A multiple of the class P − P' for a random point P of the curve y² = F, for the sign 1, or of its quadratic
+    /// twist, for −1.
     ///
     /// The point is moved to infinity, and the twist is the one that makes it rational.
     pub(crate) fn random_class(
@@ -125,8 +126,9 @@ impl<F: QuickField> Group for SplitModel<'_, F> {
                 let multiple = field.minus(&self.root, &field.modulo(&self.root, &u));
                 v = if n < 0 { field.minus(&v, &multiple) } else { field.plus(&v, &multiple) };
             }
-            // The function y − v vanishes on (u, v) and on a residual divisor, and its poles at P and P' have the degrees of V − v and
-            // V + v. At least one of those is the larger of g + 1 and the degree of v, and together they are the number of zeros.
+            // The function y − v vanishes on (u, v) and on a residual divisor, and its poles at P and P' have the
+            // degrees of V − v and V + v. At least one of those is the larger of g + 1 and the degree of v, and
+            // together they are the number of zeros.
             let residual = field.monic(self.residual(&u, &v));
             let (zeros, larger) = (degree + residual.len() as isize - 1, (v.len() as isize - 1).max(g + 1));
             let pole = if v.len() == self.root.len() && v.last() == self.root.last() { zeros - larger } else { larger };

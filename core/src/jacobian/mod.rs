@@ -1,13 +1,15 @@
 //! The Jacobian of a curve finds the last digits of its L-polynomial. docs/jacobians.md has the proofs.
 //!
-//! - **Computes** which of some candidates L have an L(1) that kills random divisor classes of the curve, and an L(−1) that kills
-//!   those of its quadratic twist. A candidate is dropped only when a class is shown to survive it.
+//! - **Computes** which of some candidates L have an L(1) that kills random divisor classes of the curve, and an L(−1)
+//!   that kills those of its quadratic twist. A candidate is dropped only when a class is shown to survive it.
 //! - **Needs** an elliptic curve, a hyperelliptic curve in odd characteristic, or a smooth plane curve, over a field whose
 //!   elements fit 127 bits.
-//! - **Precision.** Over F_p it leaves ⌊g/2⌋ digits for a formula to find.
+//! - **Precision.** Over F_p it leaves ⌊g/2⌋ digits for a formula to find. An ordinary elliptic curve over a large field of
+//!   characteristic 2 needs no search: see [`canonical_lift`].
 //! - **Source.** Shanks's baby steps and giant steps, as Mestre, and Kedlaya and Sutherland, use them.
 
 pub(crate) mod candidates;
+mod canonical_lift;
 pub(crate) mod elliptic;
 mod general_sum;
 mod group;
@@ -36,7 +38,8 @@ use hyperelliptic::SplitModel;
 use plane::PlaneModel;
 use steps::Scan;
 
-/// Past this size of field, an elliptic curve and its twist always leave one candidate, by a theorem of Cremona and Sutherland.
+/// Past this size of field, an elliptic curve and its twist always leave one candidate, by a theorem of Cremona and
+/// Sutherland.
 const MOST_AMBIGUOUS_ORDER: f64 = 49.0;
 /// The most choices of the coefficients before the middle one, and the most candidates.
 const MOST_PREFIXES: f64 = 32.0;
@@ -46,6 +49,9 @@ const MOST_BABY_STEPS: f64 = (1 << 24) as f64;
 /// The classes that are tried, for an elliptic curve and for any other, and those in a row that may drop nothing.
 const MOST_CLASSES: [u64; 2] = [400, 60];
 const MOST_IDLE_CLASSES: [u64; 2] = [400, 6];
+
+/// The memory of a canonical lift, for each degree of the field.
+const LIFT_BYTES: usize = 400;
 
 /// The kinds of equation that have a group law here.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -95,6 +101,15 @@ impl Jacobian {
         self.coefficients.iter().map(each).sum::<usize>() as f64
     }
 
+    /// Whether it is an elliptic curve whose trace comes from its canonical lift.
+    fn is_lifted(&self, field: BaseField<'_>) -> bool {
+        let is_ordinary = || self.coefficients[0].iter().any(|&c| c != 0);
+        self.kind == CurveKind::Elliptic
+            && field.p == 2
+            && canonical_lift::DEGREES.contains(&field.degree())
+            && is_ordinary()
+    }
+
     /// About the numbers of candidates that some digits leave: for the coefficients before the middle one, and for all.
     fn choices(&self, field: BaseField<'_>, digits: u32) -> (f64, f64) {
         let (g, bits) = (self.genus(), log2(field.p as f64));
@@ -108,7 +123,7 @@ impl Jacobian {
 
     /// The fewest digits, from some number on, that a search can start from. There are none if those leave it nothing to do.
     pub(crate) fn least_digits(&self, field: BaseField<'_>, least: u32) -> Option<u32> {
-        let is_enough = |(prefixes, all)| prefixes <= MOST_PREFIXES && all <= MOST_CANDIDATES;
+        let is_enough = |(prefixes, all)| prefixes <= MOST_PREFIXES && all <= MOST_CANDIDATES || self.is_lifted(field);
         (least..)
             .find(|&digits| is_enough(self.choices(field, digits)))
             .filter(|&digits| self.choices(field, digits).1 > 1.0)
@@ -116,6 +131,15 @@ impl Jacobian {
 
     /// The size of the search after some digits, with a table of at most `bytes`.
     pub(crate) fn search_size(&self, field: BaseField<'_>, digits: u32, bytes: f64, threads: usize) -> SearchSize {
+        if self.is_lifted(field) {
+            let seconds = measured::START + measured::LIFTED_PRODUCT * canonical_lift::products(field.degree());
+            return SearchSize {
+                families: 1,
+                table_words: 2,
+                heap_bytes: (LIFT_BYTES * field.degree()) as f64,
+                seconds,
+            };
+        }
         let ((prefixes, all), g, a) = (self.choices(field, digits), self.genus() as f64, field.degree() as f64);
         // In genus 3 the roots rule out most candidates beforehand.
         let (families, prefixes, all) =
@@ -187,11 +211,29 @@ impl Jacobian {
                 / (candidates.count() as f64 / size.table_words as f64 * 2.0 + size.table_words as f64),
             run,
         };
-        if field.degree() == 1 {
+        if self.is_lifted(field) {
+            self.keep_lifted_trace(field, candidates, scan)
+        } else if field.degree() == 1 {
             self.sieve_in(&Montgomery::new(field.p), candidates, scan)
         } else {
             self.sieve_in(&TwoWords::new(field), candidates, scan)
         }
+    }
+
+    /// Keeps the candidate that the canonical lift gives. A random point then checks it, and drops it if it is wrong.
+    fn keep_lifted_trace(
+        &self,
+        base: BaseField<'_>,
+        candidates: &mut Candidates,
+        scan: &mut Scan<'_, '_>,
+    ) -> Result<()> {
+        let field = &TwoWords::new(base);
+        let coefficients = core::array::from_fn(|i| field.with_coordinates(self.coefficients[i].iter().copied()));
+        let middle = &(-canonical_lift::trace(base, field, coefficients)).into();
+        candidates.families.iter_mut().for_each(|(_, own)| own.keep_between(middle, middle));
+        candidates.families.retain(|(_, own)| own.count > 0);
+        let point = Weierstrass::random_class(field, &coefficients, &mut fastrand::Rng::with_seed(0));
+        if let Err(Stop::Fault(fault)) = try_class(point, candidates, scan) { Err(fault) } else { Ok(()) }
     }
 
     fn sieve_in<F: QuickField>(&self, field: &F, candidates: &mut Candidates, scan: &mut Scan<'_, '_>) -> Result<()> {

@@ -1,8 +1,9 @@
 //! The group law on a smooth plane curve of genus g, by chords.
 //!
-//! Fix an effective divisor B, with 3g + deg B = m·d. For general effective divisors X and Y of degree g, just one form of degree m
-//! passes through X + Y + B, and it meets the curve in a further divisor X∗Y of degree g. With such a divisor O as the origin, the sum
-//! is O∗(X∗Y), as on a cubic. Only the general case is computed, and every other is noticed.
+//! Fix an effective divisor B, with 3g + deg B = m·d. For general effective divisors X and Y of degree g, just one form
+//! of degree m passes through X + Y + B, and it meets the curve in a further divisor X∗Y of degree g. With such a
+//! divisor O as the origin, the sum is O∗(X∗Y), as on a cubic. Only the general case is computed, and every other is
+//! noticed.
 
 use super::group::Stop;
 use super::group::{Group, fingerprint};
@@ -183,7 +184,8 @@ impl<F: QuickField> Group for PlaneModel<'_, F> {
         }
     }
 
-    /// For D = O∗O, the chord of a·D and b·D is (1 − a − b)·D. So an odd multiple takes one chord, from a multiple half as large.
+    /// For D = O∗O, the chord of a·D and b·D is (1 − a − b)·D. So an odd multiple takes one chord, from a multiple half
+    /// as large.
     fn first_multiple(&self, _: &Self::Class, times: &UBig) -> Result<Self::Class, Stop> {
         let (mut n, mut are_odd) = (IBig::from(times.clone()), Vec::new());
         while !n.is_zero() {
@@ -242,7 +244,8 @@ fn solved<F: QuickField>(field: &F, mut rows: Vec<Vec<F::Elem>>) -> Option<Vec<V
     Some(rows.into_iter().map(|mut row| row.split_off(count)).collect())
 }
 
-/// The one solution, up to scale, of conditions on the unknowns from `first` on, which are one more than they. The others are zero.
+/// The one solution, up to scale, of conditions on the unknowns from `first` on, which are one more than they. The
+/// others are zero.
 fn kernel<F: QuickField>(field: &F, rows: &mut [F::Elem], width: usize, first: usize) -> Option<Vec<F::Elem>> {
     let count = rows.len() / width;
     for (k, column) in (first..width - 1).enumerate() {
@@ -266,7 +269,8 @@ fn kernel<F: QuickField>(field: &F, rows: &mut [F::Elem], width: usize, first: u
     Some(solution)
 }
 
-/// The next subresultant after two whose degrees in y differ by one, up to a unit. There is none if the second has a lower degree.
+/// The next subresultant after two whose degrees in y differ by one, up to a unit. There is none if the second has a
+/// lower degree.
 fn subresultant<F: QuickField>(field: &F, f: &[Short<F>], g: &[Short<F>]) -> Option<Vec<Short<F>>> {
     let (n, nothing) = (g.len() - 1, field.zeros(0));
     let (own, lead) = (&f[n + 1], Some(&g[n]).filter(|lead| !lead.is_empty())?);

@@ -1,7 +1,7 @@
 //! Baby steps and giant steps: all the numbers N of a progression for which N·D is zero.
 //!
-//! With s the stride and m baby steps, a table holds j·s·D for each j below m. A giant step lands on N·D for every m-th N, and if
-//! the table has that class at j, then N − j·s kills D.
+//! With s the stride and m baby steps, a table holds j·s·D for each j below m. A giant step lands on N·D for every m-th
+//! N, and if the table has that class at j, then N − j·s kills D.
 
 use super::candidates::{Places, Progression};
 use super::group::{Group, Stop};

@@ -1,8 +1,10 @@
 //! The searches, against orders that PARI/GP's `hyperellcharpoly` and `ellap` give.
 
 use super::candidates::{Candidates, Progression};
-use super::{CurveKind, Jacobian};
+use super::{CurveKind, Jacobian, canonical_lift};
+use crate::arith::field::Field;
 use crate::arith::field::base::BaseField;
+use crate::arith::field::two_words::TwoWords;
 use crate::runtime::options::Options;
 use crate::runtime::run::Run;
 use crate::runtime::workspace::Workspace;
@@ -86,4 +88,27 @@ fn the_test_on_real_roots_keeps_every_product_of_elliptic_factors() {
         kept = kept.max(candidates.count());
     }
     assert!(kept < 40, "{kept}");
+}
+
+/// The formulas hold in fields that are far smaller than those where they are used.
+#[test]
+fn the_canonical_lift_gives_the_trace_that_enumeration_does() {
+    let random = &mut fastrand::Rng::with_seed(1);
+    for modulus in [&[1, 1, 0, 0, 0, 0][..], &[1, 1, 0, 0, 0, 0, 0], &[1, 1, 0, 1, 1, 0, 0, 0]] {
+        let (base, q) = (BaseField { p: 2, modulus }, 1u128 << modulus.len());
+        let field = &TwoWords::new(base);
+        // These are all the values of 1/j, in random coordinates: y + s·x + t for y, and then a scaling by u.
+        for c in 1..q {
+            let ([twist, s, t], u) = ([(); 3].map(|()| random.u128(..q)), random.u128(1..q));
+            let square = |x: u128| field.mul(&x, &x);
+            let moved = [(1, 1), (twist ^ s ^ square(s), 2), (0, 3), (t, 4), (c ^ square(t), 6)];
+            let [a1, a2, _, a4, a6] = moved.map(|(a, weight)| field.mul(&a, &field.pow(&u, weight)));
+            // Then x + r for x.
+            let (r, times) = (random.u128(..q), |x: u128, y: u128| field.mul(&x, &y));
+            let right = |x: u128| times(times(x ^ a2, x) ^ a4, x) ^ a6;
+            let curve = [a1, a2 ^ r, times(a1, r), a4 ^ square(r), right(r)];
+            let affine = (0..q).flat_map(|x| (0..q).filter(move |&y| times(y, y ^ times(a1, x)) == right(x))).count();
+            assert_eq!(canonical_lift::trace(base, field, curve), q as i64 - affine as i64, "{curve:?} over F_{q}");
+        }
+    }
 }

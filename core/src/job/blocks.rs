@@ -136,7 +136,8 @@ impl BlocksTrial<'_> {
         Ok(Estimate { cost: total.cost.by_formula(Some(TraceFormula::Cartier)), ..total })
     }
 
-    /// Makes an attempt at each block that is left. Once all are known, the answer is their polynomials with their multiplicities.
+    /// Makes an attempt at each block that is left. Once all are known, the answer is their polynomials with their
+    /// multiplicities.
     pub(crate) fn make(&self, admitted: Admitted<'_>) -> Result<Attempt<Vec<(IntegerPolynomial, usize)>>> {
         let mut is_whole = true;
         for index in self.progress.pending() {

@@ -114,7 +114,8 @@ impl Part {
 pub(crate) struct Description {
     /// Its points are those of these together. The pure part of a cohomology has no points, and so has none.
     parts: Vec<Part>,
-    /// For a hypersurface in a weighted space, its [scaled](Weights::scaled) form, the number of its variables, and their weights.
+    /// For a hypersurface in a weighted space, its [scaled](Weights::scaled) form, the number of its variables, and
+    /// their weights.
     weighted: Option<(Vec<Term>, usize, Weights)>,
     /// For a projective plane curve, its form in other coordinates, if the strip recurrence needs that.
     moved: Option<Vec<Term>>,
@@ -193,7 +194,8 @@ impl Description {
         }
     }
 
-    /// Calls `visit` with the variety as zeros of forms, and also with its first part as a cyclic cover, and in other coordinates.
+    /// Calls `visit` with the variety as zeros of forms, and also with its first part as a cyclic cover, and in other
+    /// coordinates.
     pub(crate) fn with_problems<T>(
         &self,
         field: BaseField<'_>,
@@ -243,7 +245,8 @@ impl Description {
         self.parts.iter().map(of_part).fold(Int::ZERO, |sum, ceiling| sum + ceiling)
     }
 
-    /// Whether version 0.1.0 used the Jacobian of this curve of genus 2. It did for a double cover by a sextic over a large prime field.
+    /// Whether version 0.1.0 used the Jacobian of this curve of genus 2. It did for a double cover by a sextic over a
+    /// large prime field.
     pub(crate) fn is_sextic_cover(&self, field: BaseField<'_>) -> bool {
         const LEAST_PRIME: u64 = 2000;
         let cover = self.parts.first().and_then(|part| part.cover.as_ref());

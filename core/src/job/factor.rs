@@ -110,7 +110,8 @@ impl SoughtFactor {
         }
     }
 
-    /// The cheapest way to the whole factor: at once or block by block on one of the models, and with the Jacobian or without.
+    /// The cheapest way to the whole factor: at once or block by block on one of the models, and with the Jacobian or
+    /// without.
     fn cheapest(&self, trial: &JobTrial<'_>) -> Result<Estimate> {
         let (options, models, search) = (trial.context.options, &trial.description.models, Self::last_digits(trial));
         let (mut choice, mut obstacle) = (Choice::<_, Error>::within(options.memory), None);

@@ -1,4 +1,5 @@
-//! The job of finding the closed points of a finite scheme by counting. Factoring is quicker, so this is only for a named engine.
+//! The job of finding the closed points of a finite scheme by counting. Factoring is quicker, so this is only for a
+//! named engine.
 
 use super::description::Description;
 use super::interface::{AnswerSize, Found, Sought};

@@ -18,7 +18,8 @@ pub(crate) enum Index {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Token {
-    /// Digits, which may be wrapped over lines or follow a prefix such as `0x`, and the modulus if they stood in PARI's `Mod(n, p)`.
+    /// Digits, which may be wrapped over lines or follow a prefix such as `0x`, and the modulus if they stood in PARI's
+    /// `Mod(n, p)`.
     Number(Span, Option<u64>),
     Variable(Name, Index),
     Power(i32),

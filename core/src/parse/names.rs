@@ -179,7 +179,8 @@ impl Variables {
         self.names.is_empty()
     }
 
-    /// The number of coordinates in each factor of a product of projective spaces. There is one factor unless semicolons made more.
+    /// The number of coordinates in each factor of a product of projective spaces. There is one factor unless
+    /// semicolons made more.
     pub fn factors(&self) -> impl Iterator<Item = usize> {
         let ends = members(self.factor_starts).chain([self.len()]);
         ends.scan(0, |start, end| Some(end - core::mem::replace(start, end)))

@@ -8,8 +8,8 @@ pub enum Goal {
     Zeta,
     /// The counts N_1..N_R.
     Counts(usize),
-    /// The counts N_1..N_R of the smooth projective model of a curve. For a reducible curve that is the disjoint union of the models
-    /// of its components.
+    /// The counts N_1..N_R of the smooth projective model of a curve. For a reducible curve that is the disjoint union
+    /// of the models of its components.
     ModelCounts(usize),
 }
 

@@ -186,7 +186,8 @@ impl<'a> Planner<'a> {
         })
     }
 
-    /// Whether counts may be read from the zeta function: not if that leaves a named engine idle, or needs a sieve to save little.
+    /// Whether counts may be read from the zeta function: not if that leaves a named engine idle, or needs a sieve to
+    /// save little.
     fn serves_counts(&self, decomposition: &Decomposition, plain_seconds: f64) -> bool {
         let is_idle = decomposition.jobs.is_empty() && self.account.options.algorithm.is_some();
         let is_needless_sieve = decomposition.theorems.include(&SIEVED) && plain_seconds < SIEVE_SECONDS;
@@ -235,8 +236,8 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// If the equations hold everywhere or nowhere, the sum that a named engine is asked for is empty. It is still that engine's
-    /// answer, and the plan names it.
+    /// If the equations hold everywhere or nowhere, the sum that a named engine is asked for is empty. It is still that
+    /// engine's answer, and the plan names it.
     fn with_idle_engine(&self, plan: Plan) -> Plan {
         let named = || self.account.options.algorithm.filter(|_| self.variety.is_everything_or_nothing());
         Plan { engine: plan.engine.or_else(named), ..plan }

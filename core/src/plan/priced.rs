@@ -25,8 +25,8 @@ use dashu_int::IBig;
 
 /// The attempts that a plan makes to settle its doubts take at most this long together.
 const TRIAL_SECONDS: f64 = 0.3;
-/// The preparation of a job, such as the plane sections of a singular surface, decides whether it can be done at all. So a plan may
-/// spend longer on that.
+/// The preparation of a job, such as the plane sections of a singular surface, decides whether it can be done at all.
+/// So a plan may spend longer on that.
 const PREPARATION_SECONDS: f64 = 2.0;
 /// A base change that is priced above this is in doubt, since the factors that it would change may be cyclotomic.
 const DOUBTFUL_BASE_CHANGE_SECONDS: f64 = 1e-2;

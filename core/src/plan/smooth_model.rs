@@ -1,7 +1,8 @@
 //! The counts of the smooth projective model of a curve.
 //!
-//! Points and loops have weight 0, so they do not matter. The part of N_r of weight 2 is c_r·q^r, where c_r components are defined over
-//! F_(q^r), and the part of weight 1 is −s_r for the power sums of L. The smooth model has c_r·(q^r + 1) − s_r points.
+//! Points and loops have weight 0, so they do not matter. The part of N_r of weight 2 is c_r·q^r, where c_r components
+//! are defined over F_(q^r), and the part of weight 1 is −s_r for the power sums of L. The smooth model has c_r·(q^r +
+//! 1) − s_r points.
 
 use super::goal::Goal;
 use super::justification::Justification;

@@ -1,7 +1,7 @@
 //! Lattices of exponent vectors, and their cosets.
 //!
-//! Inside this module a vector has its degree first, and then all its exponents but the last. A lattice has a triangular basis in
-//! those coordinates, so the vectors of one degree in a coset can be listed one exponent at a time.
+//! Inside this module a vector has its degree first, and then all its exponents but the last. A lattice has a
+//! triangular basis in those coordinates, so the vectors of one degree in a coset can be listed one exponent at a time.
 
 use super::term::{Exponents, SLOTS};
 use crate::arith::natural::gcd;

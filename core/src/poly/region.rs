@@ -23,7 +23,8 @@ pub(crate) struct Region<'a> {
     pub(crate) lattice: &'a Lattice,
     pub(crate) coset: Coset,
     pub(crate) facets: &'a [Facet],
-    /// The exponents that must be positive, as a bit mask. The others may be zero. If all must be positive, so must the heights.
+    /// The exponents that must be positive, as a bit mask. The others may be zero. If all must be positive, so must the
+    /// heights.
     pub(crate) positive: u16,
 }
 

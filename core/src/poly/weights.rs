@@ -1,6 +1,7 @@
 //! The weights of the coordinates of a weighted projective space.
 //!
-//! The formulas see a weighted form after x_i ↦ x_i^(w_i). It is then an ordinary form, whose exponents are multiples of the weights.
+//! The formulas see a weighted form after x_i ↦ x_i^(w_i). It is then an ordinary form, whose exponents are multiples
+//! of the weights.
 
 use super::term::{Exponents, SLOTS, members};
 #[cfg(feature = "alloc")]

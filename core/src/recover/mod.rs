@@ -1,7 +1,7 @@
 //! Recovery: from residues to the one answer that fits.
 //!
-//! An [`Unknown`](interface::Unknown) is an answer with a theorem about its form. It is proved when it is the only one that fits
-//! both that theorem and the evidence that a formula supplies. If several fit, the formula is asked for more.
+//! An [`Unknown`](interface::Unknown) is an answer with a theorem about its form. It is proved when it is the only one
+//! that fits both that theorem and the evidence that a formula supplies. If several fit, the formula is asked for more.
 
 pub(crate) mod attempt;
 #[cfg(feature = "alloc")]

@@ -132,8 +132,9 @@ impl<'w> Search<'w> {
         Ok(depth)
     }
 
-    /// Shows `found` each choice of all the free coefficients but the last, with the least candidate for that after them, and the
-    /// stride and the number of its candidates. It stops when that returns false, and says whether it reached its end.
+    /// Shows `found` each choice of all the free coefficients but the last, with the least candidate for that after
+    /// them, and the stride and the number of its candidates. It stops when that returns false, and says whether it
+    /// reached its end.
     #[cfg(feature = "alloc")]
     pub(crate) fn run_to_last(
         &mut self,

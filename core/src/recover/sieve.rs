@@ -68,8 +68,8 @@ impl<'a> Survivor<'a> {
         Self { findings: bytemuck::from_bytes_mut(findings), lpoly: bytemuck::cast_slice_mut(lpoly) }
     }
 
-    /// Keeps a zeta function that fits, and says whether it is still the only one. H and U can cancel, so one zeta function may
-    /// turn up under several forms.
+    /// Keeps a zeta function that fits, and says whether it is still the only one. H and U can cancel, so one zeta
+    /// function may turn up under several forms.
     fn keep(&mut self, findings: CurveFindings, lpoly: &[Int]) -> bool {
         let is_only = self.findings.length == 0 || *self.findings == findings && self.lpoly[..lpoly.len()] == *lpoly;
         *self.findings = findings;

@@ -25,17 +25,18 @@ pub(crate) enum Knowledge<'a> {
     Bounds,
     /// It is a smooth projective hypersurface, or a quasi-smooth one in a weighted space.
     SmoothHypersurface,
-    /// It is a surface in a projective space of dimension 3 with rational double points. The factor is pure, but may have any degree up to the bound.
+    /// It is a surface in a projective space of dimension 3 with rational double points. The factor is pure, but may
+    /// have any degree up to the bound.
     DoublePoints,
-    /// It is a surface in a projective space of dimension 3 with isolated singular points. The factor of H³ is 1, or one of these polynomials in qT, which are
-    /// given without their constant term.
+    /// It is a surface in a projective space of dimension 3 with isolated singular points. The factor of H³ is 1, or
+    /// one of these polynomials in qT, which are given without their constant term.
     IsolatedSingularities { h3_candidates: &'a [&'a [Int]] },
 }
 
 /// A factor of weight w, of a scheme whose counts are N_r = known(r) + (−1)^w·(s_r − t_r).
 ///
-/// Here s_r is the r-th power sum of the inverse roots of the factor. So is t_r for the factor of H³ of a singular surface, and
-/// otherwise it is zero.
+/// Here s_r is the r-th power sum of the inverse roots of the factor. So is t_r for the factor of H³ of a singular
+/// surface, and otherwise it is zero.
 pub(crate) struct UnknownWeilFactor<'a> {
     pub(crate) p: u64,
     pub(crate) bounds: WeilBounds,

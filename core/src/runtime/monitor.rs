@@ -26,7 +26,8 @@ pub trait Monitor {
     /// A plan is about to be carried out. A second one follows if the first leaves several answers possible.
     fn plan(&mut self, _plan: &Plan) {}
 
-    /// Work that the plan counted as `seconds` has been done. Breaking ends the run with [`Error::Cancelled`](crate::Error::Cancelled).
+    /// Work that the plan counted as `seconds` has been done. Breaking ends the run with
+    /// [`Error::Cancelled`](crate::Error::Cancelled).
     fn progress(&mut self, _seconds: f64) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }
@@ -59,8 +60,9 @@ pub trait Journal {
     /// Whether this process should carry out a piece of work that costs about `work`, in units that do not depend on
     /// the machine.
     ///
-    /// Declining some spreads one computation over several machines. The run then ends with [`Error::Cancelled`](crate::Error::Cancelled) once
-    /// the other pieces are recorded, and a last run that can recall them all gives the answer.
+    /// Declining some spreads one computation over several machines. The run then ends with
+    /// [`Error::Cancelled`](crate::Error::Cancelled) once the other pieces are recorded, and a last run that can recall
+    /// them all gives the answer.
     fn claims(&mut self, _key: u128, _work: f64) -> bool {
         true
     }

@@ -9,7 +9,8 @@ use core::fmt;
 pub enum TraceFormula {
     /// Harvey's Theorem 3.1, and its variant for cyclic covers. It gives the counts of any scheme.
     Harvey,
-    /// Dwork's operator, for projective hypersurfaces of dimension at least 2, smooth or not. It needs p ≥ N + 2 for N digits.
+    /// Dwork's operator, for projective hypersurfaces of dimension at least 2, smooth or not. It needs p ≥ N + 2 for N
+    /// digits.
     Graded,
     /// Frobenius on cohomology, for hypersurfaces and cyclic covers that are smooth or nondegenerate, at any p.
     Cartier,
@@ -35,14 +36,16 @@ impl fmt::Display for TraceFormula {
     }
 }
 
-/// The methods that the planner may choose among. Work that a release has saved is of use only under the methods of that release.
+/// The methods that the planner may choose among. Work that a release has saved is of use only under the methods of
+/// that release.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Repertoire {
     /// Those of version 0.1.0.
     First = 1,
-    /// Those, the Cartier formula, closures in weighted projective spaces, the strip recurrence, the Jacobians of more curves, plane models, and the splitting of schemes into pieces.
+    /// Those, the Cartier formula, closures in weighted projective spaces, the strip recurrence, the Jacobians of more
+    /// curves, plane models, and the splitting of schemes into pieces.
     Second = 2,
 }
 

@@ -63,6 +63,9 @@ const NO_SHAPE: Error = Error::Unproved(
      pieces",
 );
 
+/// What an analysis holds beside the copies of its equations: its field, its meter and some short lists.
+const OWN_BYTES: f64 = 1024.0;
+
 /// With less memory than this, a way that does not fit is passed over for a leaner one.
 const AMPLE_BYTES: f64 = 1e8;
 
@@ -149,7 +152,8 @@ impl<'a> Analysis<'a> {
         Ok(whole)
     }
 
-    /// The decomposition by a way that version 0.1.0 lacked, if that is allowed and fits the memory. `candidate` is kept meanwhile.
+    /// The decomposition by a way that version 0.1.0 lacked, if that is allowed and fits the memory. `candidate` is
+    /// kept meanwhile.
     pub(crate) fn by_later_way(
         &self,
         candidate: &Candidate,
@@ -171,7 +175,7 @@ impl<'a> Analysis<'a> {
         variety: Variety,
         decompose: &dyn Fn(Variety) -> Result<Decomposition>,
     ) -> Result<Decomposition> {
-        self.tower.meter.hold(4.0 * variety.bytes())?;
+        self.tower.meter.hold(OWN_BYTES + 4.0 * variety.bytes())?;
         let is_projective = variety.space.nonzero == 0;
         // A shape keeps the variety, and may keep its closure too.
         let decompose = |variety: Variety| self.tower.meter.keeping(2.0 * variety.bytes(), || decompose(variety));
@@ -245,8 +249,8 @@ impl<'a> Analysis<'a> {
         self.context.options.allows_formula(Some(TraceFormula::Cartier))
     }
 
-    /// The model of a cone that is an orthant, unless it is out of reach. A model only adds a way to the answer, so it is left out
-    /// if it does not fit the memory.
+    /// The model of a cone that is an orthant, unless it is out of reach. A model only adds a way to the answer, so it
+    /// is left out if it does not fit the memory.
     pub(crate) fn model(&self, cone: Option<Box<OwnedCone>>) -> Result<Option<Model>> {
         let Some(cone) =
             cone.filter(|_| self.wants_models() && self.tower.meter.has_room(4.0 * size_of::<OwnedCone>() as f64))
@@ -259,8 +263,8 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    /// For the model of a plane curve, or of a cover that is branched over one: the same in coordinates that suit the strip recurrence,
-    /// if its own do not.
+    /// For the model of a plane curve, or of a cover that is branched over one: the same in coordinates that suit the
+    /// strip recurrence, if its own do not.
     pub(crate) fn moved_model(&self, model: Option<&Model>) -> Result<Option<Model>> {
         let (JobContext { field, options, .. }, cone) = (self.context, model.map(|model| model.cone.cone()));
         let Some(cone) = cone.filter(|cone| options.allows_strip() && *cone.weights() == Weights::ONES) else {

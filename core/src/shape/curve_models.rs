@@ -30,7 +30,8 @@ pub(crate) enum CurveForm<'a> {
     Singular,
 }
 
-/// Gives the job of a curve its Jacobian, and its models unless another formula is quick enough. `curve` is its projective closure.
+/// Gives the job of a curve its Jacobian, and its models unless another formula is quick enough. `curve` is its
+/// projective closure.
 pub(crate) fn add_models(analysis: &Analysis<'_>, job: &mut Job, curve: &Variety, form: CurveForm<'_>) -> Result<()> {
     let (JobContext { field, options, engines }, genus) = (analysis.context, job.sought.genus().unwrap_or(0));
     let is_allowed = options.repertoire > Repertoire::First || genus == 2 && job.description.is_sextic_cover(field);

@@ -50,11 +50,7 @@ impl fmt::Display for Theorems {
         })?;
         let piece = if self.own.is_some() && !self.are_pieces_inside { "a piece at its boundary" } else { "one piece" };
         self.pieces.iter().try_for_each(|theorem| write!(f, "; for {piece}, {}", theorem.clause))?;
-        f.write_str(if self.has_jacobian {
-            "; divisor classes in the Jacobian ruled out the other candidates"
-        } else {
-            ""
-        })
+        f.write_str(if self.has_jacobian { "; the order of the Jacobian ruled out the other candidates" } else { "" })
     }
 }
 

@@ -77,7 +77,8 @@ fn decompose_with(
     Ok(found)
 }
 
-/// Whether a hypersurface in a product is smooth: on each standard open set, its equation and the derivatives have no common zero.
+/// Whether a hypersurface in a product is smooth: on each standard open set, its equation and the derivatives have no
+/// common zero.
 fn is_smooth_in_product(field: &FieldTower, factors: &[u16], variety: &Variety) -> Result<bool> {
     let form = Polynomial::from_terms(field, &variety.equations[0])?;
     let is_choice = |ones: &u16| factors.iter().all(|factor| (factor & ones).count_ones() == 1);

@@ -1,4 +1,5 @@
-//! Hypersurfaces of dimension two and more. They are taken through a closure, through the tori of their space, or fibre by fibre.
+//! Hypersurfaces of dimension two and more. They are taken through a closure, through the tori of their space, or fibre
+//! by fibre.
 
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
@@ -19,8 +20,8 @@ const QUICKLY_FACTORED_DEGREE: usize = 12;
 /// A way to a decomposition. It is `None` where it does not apply.
 pub(crate) type Way<'a> = &'a dyn Fn() -> Result<Option<Decomposition>>;
 
-/// The decomposition by the first way that is not refused. Otherwise the refusal is the first that a larger limit could cure, if there
-/// is one.
+/// The decomposition by the first way that is not refused. Otherwise the refusal is the first that a larger limit could
+/// cure, if there is one.
 pub(crate) fn first_open(ways: &[Way<'_>]) -> Result<Option<Decomposition>> {
     let mut refusal = None;
     for way in ways {
@@ -42,7 +43,8 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Resul
     if variety.equations.len() != 1 {
         return Ok(None);
     }
-    // The tori give a whole zeta function, and show the pure factor of a hypersurface in one. A closure can give a few counts for less.
+    // The tori give a whole zeta function, and show the pure factor of a hypersurface in one. A closure can give a few
+    // counts for less.
     let has_tori_first = variety.space.is_torus() && analysis.checks_reach;
     let through_tori =
         |is_now: bool| if is_now { nondegenerate::decompose(analysis, &Grading::Standard, variety) } else { Ok(None) };

@@ -1,7 +1,8 @@
 //! Shapes: the theorems about the form of a zeta function. docs/proofs.md has their proofs.
 //!
-//! An [analysis](analysis::Analysis) first peels a variety by identities between counts. What is left goes to the first shape that
-//! applies, which gives a [decomposition](decomposition::Decomposition): cells that are known, and jobs for the formulas.
+//! An [analysis](analysis::Analysis) first peels a variety by identities between counts. What is left goes to the first
+//! shape that applies, which gives a [decomposition](decomposition::Decomposition): cells that are known, and jobs for
+//! the formulas.
 
 pub(crate) mod analysis;
 pub(crate) mod complete_intersection;

@@ -1,7 +1,8 @@
 //! Hypersurfaces that are nondegenerate for their Newton polytope. docs/cartier.md has the formula.
 //!
-//! The ambient space is a union of tori, on each of which the equation is its restriction to a face. With n the dimension of that face,
-//! s_σ the trace on the pure part of a face σ of it, and g_σ Stanley's polynomial of the faces between them, its zeros number
+//! The ambient space is a union of tori, on each of which the equation is its restriction to a face. With n the
+//! dimension of that face, s_σ the trace on the pure part of a face σ of it, and g_σ Stanley's polynomial of the faces
+//! between them, its zeros number
 //!
 //! ```text
 //! N = ((Q − 1)^n + (−1)^(n+1)·g_∅(Q))/Q + (−1)^(n+1)·Σ_σ g_σ(Q)·s_σ.

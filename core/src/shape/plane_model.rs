@@ -1,4 +1,5 @@
-//! Curves in a space of any dimension. Each [projection](crate::geometry::projection) takes off one coordinate, until they are plane.
+//! Curves in a space of any dimension. Each [projection](crate::geometry::projection) takes off one coordinate, until
+//! they are plane.
 //!
 //! With X and its image Y isomorphic outside A = 0, the class of X is that of Y, less Y ∩ {A = 0}, plus X ∩ {A = 0}.
 
@@ -128,7 +129,8 @@ fn of_closure(analysis: &Analysis<'_>, curve: &SpaceCurve, force_engine: bool) -
         let x;
         (moved, x) = moved.centred(field, &point)?;
         found = Attempt::new(field, (moved.clone(), x))?;
-        // No projection is birational on a component that is thick in every direction. The equation of its image is then a power.
+        // No projection is birational on a component that is thick in every direction. The equation of its image is
+        // then a power.
         let kept = (1..=3).fold(0, |kept, i| kept | 1 << ((x + i) % variables));
         if found.is_none()
             && let Some(factors) = union::proper_factors(analysis, &moved.eliminant(field, kept)?)?

@@ -1,5 +1,5 @@
-//! Systems that fall into two, in separate variables. In an affine space or a torus that is a product X × Y. In a projective space it is a
-//! join, whose class is X + Y + (L − 1)·X·Y for the class L of the affine line.
+//! Systems that fall into two, in separate variables. In an affine space or a torus that is a product X × Y. In a
+//! projective space it is a join, whose class is X + Y + (L − 1)·X·Y for the class L of the affine line.
 
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;

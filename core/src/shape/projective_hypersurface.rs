@@ -1,5 +1,5 @@
-//! Hypersurfaces of dimension two and more in a projective space, which may be weighted. If one is quasi-smooth, Z(T) is that of a
-//! projective space and one pure factor.
+//! Hypersurfaces of dimension two and more in a projective space, which may be weighted. If one is quasi-smooth, Z(T)
+//! is that of a projective space and one pure factor.
 
 use super::analysis::Analysis;
 use super::decomposition::Decomposition;

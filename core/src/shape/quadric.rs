@@ -1,7 +1,7 @@
 //! Quadrics, whose zeta function has a closed form.
 //!
-//! In P^n a quadric has as many points as a hyperplane if its rank is odd. If the rank is 2m, it has ε^r·q^(r(n−m)) more over F_(q^r),
-//! where ε is 1 if it is split and −1 if not.
+//! In P^n a quadric has as many points as a hyperplane if its rank is odd. If the rank is 2m, it has ε^r·q^(r(n−m))
+//! more over F_(q^r), where ε is 1 if it is split and −1 if not.
 
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
@@ -23,7 +23,8 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Resul
     if variety.equations.len() != 1 || variety.forms()[0].degree() != 2 || analysis.context.options.names_method() {
         return Ok(None);
     }
-    // In a torus the pure factor is wanted too. It comes from the faces of the Newton polytope, as far as those are within reach.
+    // In a torus the pure factor is wanted too. It comes from the faces of the Newton polytope, as far as those are
+    // within reach.
     if variety.space.is_torus() && analysis.checks_reach {
         match super::nondegenerate::decompose(analysis, &Grading::Standard, variety) {
             Ok(None) => {}

@@ -1,4 +1,5 @@
-//! Surfaces with isolated singular points, in P³ or in a weighted space with a coordinate of weight 1. docs/surfaces.md has the proofs.
+//! Surfaces with isolated singular points, in P³ or in a weighted space with a coordinate of weight 1. docs/surfaces.md
+//! has the proofs.
 
 use super::analysis::Analysis;
 use super::decomposition::Decomposition;
@@ -42,7 +43,8 @@ const LIKELY_SECTIONS: usize = 2;
 const LEAST_GRADED_PRIME: u64 = 7;
 /// Every isolated singular point of a surface that is not a rational double point has a larger Tjurina number.
 const MOST_TJURINA: usize = 6;
-/// The factor of H³ is looked for among the divisors of a polynomial of at most this degree, whose traces are below this size.
+/// The factor of H³ is looked for among the divisors of a polynomial of at most this degree, whose traces are below
+/// this size.
 const MOST_COMMON_DEGREE: usize = 6;
 const MOST_TRACE: i64 = 1 << 20;
 
@@ -92,8 +94,9 @@ fn within_reach(
     analysis.check_reach(&whole).map(|()| whole)
 }
 
-/// The decomposition of a weighted surface that is a double cover, if its singular points are all rational double points where some
-/// coordinate of weight 1 is not zero. A point of type A_n, D_n or E_n then takes n from the degree of the factor.
+/// The decomposition of a weighted surface that is a double cover, if its singular points are all rational double
+/// points where some coordinate of weight 1 is not zero. A point of type A_n, D_n or E_n then takes n from the degree
+/// of the factor.
 pub(crate) fn with_simple_branch_curve(
     analysis: &Analysis<'_>,
     surface: &WeightedHypersurface,
@@ -158,8 +161,8 @@ fn over_extension<'a>(analysis: &Analysis<'a>) -> Option<Analysis<'a>> {
     ))
 }
 
-/// Calls `visit` with the job of finding the L-polynomial of a smooth plane section. That is not the main work, so any engine may
-/// do it.
+/// Calls `visit` with the job of finding the L-polynomial of a smooth plane section. That is not the main work, so any
+/// engine may do it.
 fn with_section_job<T>(
     analysis: &Analysis<'_>,
     curve: &WeightedHypersurface,

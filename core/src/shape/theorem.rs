@@ -15,7 +15,8 @@ pub(crate) enum Cohomology {
     ConnectedCone,
 }
 
-/// A theorem that gives the zeta function of a scheme, or of a piece of one. Each is a `static` beside the code that applies it.
+/// A theorem that gives the zeta function of a scheme, or of a piece of one. Each is a `static` beside the code that
+/// applies it.
 #[derive(Debug)]
 pub(crate) struct Theorem {
     /// Why the answer is the only one, as a clause about "it".

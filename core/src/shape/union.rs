@@ -1,4 +1,5 @@
-//! Schemes with an equation that factors. Its radical has the same zeros, and those of a product follow by inclusion and exclusion.
+//! Schemes with an equation that factors. Its radical has the same zeros, and those of a product follow by inclusion
+//! and exclusion.
 
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;

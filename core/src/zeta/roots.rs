@@ -40,8 +40,8 @@ fn real_polynomial(f: &[IBig], size: &IBig) -> IntegerPolynomial {
     real
 }
 
-/// By Sturm's theorem all the roots are real exactly when his sequence drops one degree at a time, with positive leading terms,
-/// until it ends.
+/// By Sturm's theorem all the roots are real exactly when his sequence drops one degree at a time, with positive
+/// leading terms, until it ends.
 fn has_real_roots(f: &[IBig]) -> bool {
     let (mut f, mut g): (IntegerPolynomial, IntegerPolynomial) =
         (f.to_vec(), (1..f.len()).map(|i| &f[i] * i).collect());

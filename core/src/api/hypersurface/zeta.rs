@@ -43,8 +43,8 @@ struct Proved<'r> {
     justification: &'static str,
 }
 
-/// Calls `visit` with a problem and the cohomology that its factor belongs to: that of a smooth form, or of a cover of this order
-/// whose characters are one orbit. A small build has no formula for that.
+/// Calls `visit` with a problem and the cohomology that its factor belongs to: that of a smooth form, or of a cover of
+/// this order whose characters are one orbit. A small build has no formula for that.
 #[inline(always)]
 #[cfg_attr(not(feature = "full"), expect(unused_variables, reason = "a small build has no Cartier formula"))]
 fn with_cohomology<T>(
@@ -86,7 +86,8 @@ impl Hypersurface<'_> {
         }
     }
 
-    /// Calls `visit` with the projective closure and its unknown factor, as they are if it is smooth. `form` is its form, in any coordinates.
+    /// Calls `visit` with the projective closure and its unknown factor, as they are if it is smooth. `form` is its
+    /// form, in any coordinates.
     #[inline(never)]
     fn with_smooth<T>(
         &self,
@@ -188,7 +189,8 @@ impl Hypersurface<'_> {
         Cost::of(boundary.max(sides).max(line_sections::bytes(degree)), 0.0)
     }
 
-    /// The workspace that [`Self::zeta_plan`] needs, which is little: it is used only to complete a square, or to change coordinates.
+    /// The workspace that [`Self::zeta_plan`] needs, which is little: it is used only to complete a square, or to
+    /// change coordinates.
     pub fn zeta_plan_bytes(&self) -> usize {
         Hyperelliptic::variable(self)
             .map_or(0.0, |_| Hyperelliptic::bytes(self))
@@ -205,7 +207,8 @@ impl Hypersurface<'_> {
         }
     }
 
-    /// The form of a smooth closure, in the coordinates that make it the cheaper within `budget` bytes. Moved terms stay in the workspace.
+    /// The form of a smooth closure, in the coordinates that make it the cheaper within `budget` bytes. Moved terms
+    /// stay in the workspace.
     #[inline(never)]
     fn cheaper_form<'a, 'r: 'a>(
         &'a self,

@@ -54,8 +54,8 @@ impl ShortWeierstrass {
 
     /// The polynomial y² + a_1·xy + a_3·y − x³ − a_2·x² − a_4·x − a_6 of an equation that is minimal at p.
     ///
-    /// An equation that is not minimal stays integral under some substitution x = p²·x' + r, y = p³·y' + s·p²·x' + t. Only r modulo p², s
-    /// modulo p and t modulo p³ matter, and from p = 5 on they can be zero.
+    /// An equation that is not minimal stays integral under some substitution x = p²·x' + r, y = p³·y' + s·p²·x' + t.
+    /// Only r modulo p², s modulo p and t modulo p³ matter, and from p = 5 on they can be zero.
     pub(super) fn minimal(&self, p: u64) -> PlanePolynomial {
         const WEIGHTS: [usize; 5] = [1, 2, 3, 4, 6];
         let (mut a, size) = (

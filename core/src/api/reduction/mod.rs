@@ -1,4 +1,5 @@
-//! The reduction of a plane or hyperelliptic curve over the rationals at a prime, and its Euler factor. docs/l-series.md has the proofs.
+//! The reduction of a plane or hyperelliptic curve over the rationals at a prime, and its Euler factor.
+//! docs/l-series.md has the proofs.
 
 mod elliptic;
 mod model;
@@ -152,7 +153,8 @@ impl CurveOverRationals {
         let outer = |account: &Account<'_>| {
             let is_good =
                 self.least_genus(account, REMARK_SECONDS)?.is_some_and(|least| genus < least).then_some(false);
-            // The L-polynomial of any model divides that of the one that is used, so the same degree means the same polynomial.
+            // The L-polynomial of any model divides that of the one that is used, so the same degree means the same
+            // polynomial.
             let own = |planner: &Planner<'_>, own_genus: usize| {
                 Ok(if own_genus == genus {
                     private(lpoly)

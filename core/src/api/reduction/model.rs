@@ -9,7 +9,8 @@ use crate::runtime::error::Result;
 use alloc::{vec, vec::Vec};
 use dashu_int::IBig;
 
-/// A flat projective model, by its affine charts. The line x = 0 of the second, and the origin of any third, are all that the first lacks.
+/// A flat projective model, by its affine charts. The line x = 0 of the second, and the origin of any third, are all
+/// that the first lacks.
 pub(super) struct Model {
     charts: Vec<PlanePolynomial>,
 }

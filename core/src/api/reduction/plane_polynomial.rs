@@ -62,8 +62,8 @@ impl PlanePolynomial {
         self.0.values().fold(IBig::ZERO, |content, c| (&content).gcd(c).into())
     }
 
-    /// The three charts of its closure in the projective plane. The first is itself. The line x = 0 of the second and the origin of the third
-    /// are all that it lacks.
+    /// The three charts of its closure in the projective plane. The first is itself. The line x = 0 of the second and
+    /// the origin of the third are all that it lacks.
     pub(super) fn charts(&self) -> [Self; 3] {
         let d = self.degree();
         [self.clone(), self.map(|[i, j]| Some([d - i - j, i])), self.map(|[i, j]| Some([d - i - j, j]))]

@@ -17,7 +17,8 @@ pub(crate) struct DoubleCover {
     pub(crate) genus: usize,
     /// For g integers a where f is not zero, a and the coefficients of f(x + a).
     pub(crate) translates: Vec<(i64, IntegerPolynomial)>,
-    /// At a prime that does not divide this, f keeps its degree and is squarefree, no f(a) vanishes, and the equation is that curve.
+    /// At a prime that does not divide this, f keeps its degree and is squarefree, no f(a) vanishes, and the equation
+    /// is that curve.
     pub(crate) bad_primes: IBig,
     /// Whether the scheme has the points of the smooth model at infinity too.
     pub(crate) is_complete: bool,
@@ -87,7 +88,8 @@ fn translated(mut f: IntegerPolynomial, a: i64) -> IntegerPolynomial {
     f
 }
 
-/// The discriminant times the leading coefficient, up to sign. It is the determinant of Sylvester's matrix, by Bareiss's elimination.
+/// The discriminant times the leading coefficient, up to sign. It is the determinant of Sylvester's matrix, by
+/// Bareiss's elimination.
 fn resultant_with_derivative(f: &[IBig]) -> IBig {
     let (degree, derivative): (_, Vec<IBig>) = (f.len() - 1, (1..f.len()).map(|i| &f[i] * i).collect());
     let shifted = |g: &[IBig], by: usize| {

@@ -1,7 +1,7 @@
 //! The zeta functions and the counts of a [`DoubleCover`] at its good primes, with no further analysis or planning.
 //!
-//! The first rows of g translates give the Hasse–Witt matrix, and so L modulo p. The Jacobian finds the rest. docs/jacobians.md has
-//! the proof. A prime that this does not settle is left to the general planner.
+//! The first rows of g translates give the Hasse–Witt matrix, and so L modulo p. The Jacobian finds the rest.
+//! docs/jacobians.md has the proof. A prime that this does not settle is left to the general planner.
 
 use super::block::{FOREST_SHARE, PrimeBlock};
 use super::double_cover::DoubleCover;
@@ -112,7 +112,8 @@ impl DirectRoute<'_> {
         plans
     }
 
-    /// Whether only s_1 is wanted, and the rows give that. It is below 2g·√p in size, which is less than p/2 at the primes of this route.
+    /// Whether only s_1 is wanted, and the rows give that. It is below 2g·√p in size, which is less than p/2 at the
+    /// primes of this route.
     fn is_trace_enough(&self) -> bool {
         self.goal.counts() == Some(1) && self.curve.genus > 1
     }

@@ -30,7 +30,8 @@ use rationals::OverRationals;
 
 /// Watches a sweep, and receives its answers.
 pub trait Sink: Monitor {
-    /// The next prime, with its answer or with why it has none. Breaking ends the sweep with [`Error::Cancelled`](crate::Error::Cancelled).
+    /// The next prime, with its answer or with why it has none. Breaking ends the sweep with
+    /// [`Error::Cancelled`](crate::Error::Cancelled).
     fn answer(&mut self, p: Prime, answer: Result<Answer>) -> ControlFlow<()>;
 }
 

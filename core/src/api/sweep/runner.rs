@@ -169,7 +169,8 @@ impl<'a> Runner<'a> {
         Ok(())
     }
 
-    /// Grows the forests until they have served every prime up to `last`. Those of one curve are alike, so they go side by side.
+    /// Grows the forests until they have served every prime up to `last`. Those of one curve are alike, so they go side
+    /// by side.
     fn grow(&mut self, progress: &mut Progress, last: u64) -> Result<()> {
         let (options, workers) = (self.options, self.options.workers(progress.forests.len() as f64));
         let mut multipliers: Vec<_> = (0..workers).map(|_| (BatchMultiplier::new(options), 0.0)).collect();

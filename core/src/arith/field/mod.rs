@@ -82,7 +82,8 @@ pub(crate) trait Enumerable: Field<Elem: bytemuck::Pod + Ord + Send + Sync> + Sy
 /// A field whose elements fit a word or two, and are quick to copy.
 #[cfg(feature = "alloc")]
 pub(crate) trait QuickField: Field<Elem: Copy + Into<u128> + Send + Sync> + Sync {
-    /// Writes the product of two polynomials over zeros, if this field has a quicker way than by [`Self::dot`]. Says whether it has.
+    /// Writes the product of two polynomials over zeros, if this field has a quicker way than by [`Self::dot`]. Says
+    /// whether it has.
     fn convolve(&self, _f: &[Self::Elem], _g: &[Self::Elem], _product: &mut [Self::Elem]) -> bool {
         false
     }

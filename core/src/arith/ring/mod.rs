@@ -96,8 +96,8 @@ pub(crate) trait Ring: Copy + Send + Sync {
         power
     }
 
-    /// The product of x and the Montgomery radix ρ, which is the unit that [`Self::montgomery_reduce`] divides by. It is one in a
-    /// ring that does not use Montgomery's method.
+    /// The product of x and the Montgomery radix ρ, which is the unit that [`Self::montgomery_reduce`] divides by. It
+    /// is one in a ring that does not use Montgomery's method.
     #[cfg(feature = "alloc")]
     #[inline]
     fn to_montgomery(&self, x: Self::Elem) -> Self::Elem {

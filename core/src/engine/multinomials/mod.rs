@@ -1,9 +1,9 @@
 //! The engine `linear` for a form with very few terms, whose powers have explicit coefficients.
 //!
-//! - **Computes** the selected columns of windows, in time linear in p and space O(log p). The coefficient of x^c in F^K is the sum of
-//!   K!·Π F_y^(n_y)/n_y! over the multiplicities n_y ≥ 0 with Σ n_y·y = c.
-//! - **Needs** a form over F_p in n + 1 variables with n + 1 terms, for which the sum has one term, or with n + 2, for which it runs
-//!   along a line. Fermat and Dwork hypersurfaces are such.
+//! - **Computes** the selected columns of windows, in time linear in p and space O(log p). The coefficient of x^c in
+//!   F^K is the sum of K!·Π F_y^(n_y)/n_y! over the multiplicities n_y ≥ 0 with Σ n_y·y = c.
+//! - **Needs** a form over F_p in n + 1 variables with n + 1 terms, for which the sum has one term, or with n + 2, for
+//!   which it runs along a line. Fermat and Dwork hypersurfaces are such.
 //! - **Precision.** Units and powers of p are kept apart, so it loses no digit.
 //! - **Source.** The multinomial theorem.
 

@@ -1,6 +1,7 @@
 //! One hypergeometric sum of multinomial coefficients, a few factors at a time.
 //!
-//! The current term is p^valuation·numerator/denominator, and the sum so far is total/denominator. So the only inversion is at the end.
+//! The current term is p^valuation·numerator/denominator, and the sum so far is total/denominator. So the only
+//! inversion is at the end.
 
 use super::solutions::{Multiplicities, Solver};
 use crate::arith::natural::odd_inverse;
@@ -14,8 +15,8 @@ use bytemuck::{Pod, Zeroable};
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct MultinomialSum {
-    /// The multiplicities of the current term, and those of the first term of the sum. The walk to that starts from a power of a
-    /// single monomial.
+    /// The multiplicities of the current term, and those of the first term of the sum. The walk to that starts from a
+    /// power of a single monomial.
     current: Multiplicities,
     first: Multiplicities,
     /// The terms of the sum, and how many of them have been added.

@@ -66,7 +66,8 @@ impl Periods {
         Stretch { period, length: (goal - period * self.p).min(self.longest()) }
     }
 
-    /// What some rows need for a walk up to step `goal`: the longest stretches, and the shorter last one, where there are any.
+    /// What some rows need for a walk up to step `goal`: the longest stretches, and the shorter last one, where there
+    /// are any.
     pub(crate) fn needs<'a>(
         &self,
         matrix: &'a dyn StepMatrix,

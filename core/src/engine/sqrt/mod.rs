@@ -2,8 +2,9 @@
 //!
 //! - **Computes** any windows, in time and space about √p. With less memory it takes shorter baby steps.
 //! - **Needs** a heap-sized workspace, and nothing of the form or of p. A stretch that is too short is left to single steps.
-//! - **Precision.** Modulo p^μ a period's product is a polynomial of degree below μ in the period and the parameters. So it is
-//!   computed at the lattice points of a simplex, each when first needed, and interpolated exactly everywhere else.
+//! - **Precision.** Modulo p^μ a period's product is a polynomial of degree below μ in the period and the parameters.
+//!   So it is computed at the lattice points of a simplex, each when first needed, and interpolated exactly everywhere
+//!   else.
 //! - **Source.** Harvey's Theorem 1.3, with the products of Bostan, Gaudry and Schost.
 
 pub(crate) mod baby_steps;

@@ -32,8 +32,8 @@ pub(crate) struct Product<'a> {
 
 /// The buffers of a product.
 struct Buffers<'w> {
-    /// For each entry of the matrix, its values at twice the points of the last doubling. After them comes the transpose of the
-    /// product of the giant steps so far.
+    /// For each entry of the matrix, its values at twice the points of the last doubling. After them comes the
+    /// transpose of the product of the giant steps so far.
     stage: Stage<'w, Residues>,
     tables: ShiftTables<'w>,
     /// Three matrices, and the sums of one row.

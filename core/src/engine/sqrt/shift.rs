@@ -1,7 +1,7 @@
 //! Takes the values of polynomials of degree below n at 0, 1, …, n − 1 to those at a + 0, …, a + n − 1, for several a.
 //!
-//! By Lagrange's formula value i is Π_j (a + i − j) times Σ_j weight_j·value_j/(a + i − j). That sum is a middle product, which
-//! one transform finds for all i. The product before it is the *outer factor*.
+//! By Lagrange's formula value i is Π_j (a + i − j) times Σ_j weight_j·value_j/(a + i − j). That sum is a middle
+//! product, which one transform finds for all i. The product before it is the *outer factor*.
 
 use super::baby_steps::BabySteps;
 use crate::arch::lanes::F64x8;
@@ -27,8 +27,9 @@ pub(crate) struct ShiftTables<'w> {
     values: usize,
     /// The products of the first primes of the transform, which are the radices of its digits.
     radices: &'w Residues,
-    /// The n weights, and n spare residues. Then for each a: the 2n − 1 inverses and one unused place, and for each i the outer
-    /// factor times each radix and times what corrects for [`OFFSET`]. Weights and outer factors are in Montgomery form.
+    /// The n weights, and n spare residues. Then for each a: the 2n − 1 inverses and one unused place, and for each i
+    /// the outer factor times each radix and times what corrects for [`OFFSET`]. Weights and outer factors are in
+    /// Montgomery form.
     tables: &'w mut Residues,
     /// For each a, the transform of its inverses.
     spectra: &'w mut [F64x8],

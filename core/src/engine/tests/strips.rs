@@ -74,8 +74,8 @@ fn strips_agree_with_the_deformation_at_larger_primes_with_leaps_and_on_threads(
     }
 }
 
-/// A layout is kept as long as its sums are sure to be exact, and the workspace grows where it is left. So the coefficients are made as
-/// large as they can be before that happens, and then just larger.
+/// A layout is kept as long as its sums are sure to be exact, and the workspace grows where it is left. So the
+/// coefficients are made as large as they can be before that happens, and then just larger.
 #[test]
 fn both_recurrences_agree_at_the_edge_of_every_limb_bound() {
     let (mut rng, mut edges) = (fastrand::Rng::with_seed(11), 0);

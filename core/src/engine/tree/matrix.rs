@@ -48,8 +48,8 @@ impl FormalMatrix {
         fits.then_some(Self { size: size.rows as usize, parameters: size.parameters, digits, summands })
     }
 
-    /// Whether only the last column of its products is wanted. That is so for the [first rows](crate::engine::first_rows), whose matrices
-    /// are the only ones with several rows and no parameter.
+    /// Whether only the last column of its products is wanted. That is so for the [first
+    /// rows](crate::engine::first_rows), whose matrices are the only ones with several rows and no parameter.
     pub(crate) fn wants_last_column(&self) -> bool {
         self.parameters == 0 && self.size > 1
     }

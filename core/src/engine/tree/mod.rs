@@ -1,6 +1,7 @@
 //! The engine `tree`, which finds the products over periods for many primes at once.
 //!
-//! - **Computes** the windows of a form over the integers at every prime of a block, in time that is on average a power of log p.
+//! - **Computes** the windows of a form over the integers at every prime of a block, in time that is on average a power
+//!   of log p.
 //! - **Needs** a [`SweepContext`], a prime that does not divide the degree, and entries of a step that fit 64 bits.
 //! - **Precision.** Each product is exact as a polynomial in p, truncated at the digits that the recurrence works with.
 //! - **Source.** Harvey's Theorem 1.4, with the remainder forest of Harvey and Sutherland.
@@ -41,8 +42,8 @@ use matrix::{FormalMatrix, Leaf, PrimeNeed};
 /// The most steps in a leaf, and the fewest leaves that the steps up to the last prime are cut into.
 const MOST_SPAN: u64 = 4096;
 const FEWEST_LEAVES: u64 = 64;
-/// The least memory of a forest: the shortest transform of each coefficient, each pair of factors in a product of matrices, and
-/// its own tables.
+/// The least memory of a forest: the shortest transform of each coefficient, each pair of factors in a product of
+/// matrices, and its own tables.
 const COEFFICIENT_BYTES: f64 = 6000.0;
 const PAIR_BYTES: f64 = 32.0;
 const TABLE_BYTES: f64 = 20000.0;

@@ -1,8 +1,8 @@
 //! The low levels of a coset, which present its cohomology, and the choice of a basis.
 //!
-//! Each level is eliminated in turn. The monomials that are left without a pivot become *free classes*, and a table gives every
-//! monomial in terms of those. If p divides d, there can be too many, and a multiple of p of some relation holds among them. It is
-//! divided by p, which drops the torsion and costs the table a digit.
+//! Each level is eliminated in turn. The monomials that are left without a pivot become *free classes*, and a table
+//! gives every monomial in terms of those. If p divides d, there can be too many, and a multiple of p of some relation
+//! holds among them. It is divided by p, which drops the torsion and costs the table a digit.
 
 use super::levels::{LevelPoints, LevelSizes};
 use crate::arith::echelon::{Echelon, EchelonSize};

@@ -1,8 +1,8 @@
 //! The images under ψ of a basis, level by level from the top.
 //!
-//! Each generator has a vector of sums, with one entry for each monomial of the basis. A window is added to the vector of its row as
-//! it arrives. Then the identities move each vector one level down, and on the low levels the table turns it into free classes. So
-//! only the levels of one request, and the one below them, are in memory at a time.
+//! Each generator has a vector of sums, with one entry for each monomial of the basis. A window is added to the vector
+//! of its row as it arrives. Then the identities move each vector one level down, and on the low levels the table turns
+//! it into free classes. So only the levels of one request, and the one below them, are in memory at a time.
 
 use super::base::{BaseSize, table_rows};
 use super::identities::{Identities, IdentityCosts};

@@ -175,8 +175,8 @@ impl<'a> Identities<'a> {
         self.relations.vectors.over_prime_field().add_multiple(sum, one, one);
     }
 
-    /// Writes a generator as a combination of those one level lower: `visit` is called with the index of each, and its coefficient.
-    /// `weight` is scratch for one entry, and `sum` for one sum.
+    /// Writes a generator as a combination of those one level lower: `visit` is called with the index of each, and its
+    /// coefficient. `weight` is scratch for one entry, and `sum` for one sum.
     pub(crate) fn lower(
         &self,
         u: &Exponents,

@@ -386,8 +386,8 @@ impl MapRun<'_> {
 
     /// Turns the images of the monomials of the source into those of its coordinate vectors.
     ///
-    /// Over Z/p^k the row for g^k times a monomial has its coordinates, and then those of its image. An elimination makes the first
-    /// half the identity. The first word of the images then holds the digits that are right.
+    /// Over Z/p^k the row for g^k times a monomial has its coordinates, and then those of its image. An elimination
+    /// makes the first half the identity. The first word of the images then holds the digits that are right.
     fn solve(
         &self,
         layout: Layout,

@@ -1,11 +1,12 @@
 //! The Cartier formula: Frobenius on cohomology itself, from the same windows as the trace formulas.
 //!
-//! - **Computes** the first coefficients of det(1 − T·ψ) on a block of the primitive or pure cohomology. The matrix has the size of
-//!   that block. [`series`] states its entries.
-//! - **Needs** a hypersurface that is smooth, quasi-smooth in a weighted projective space, or nondegenerate in a torus, or a cyclic
-//!   cover with such a branch locus. Every p will do.
-//! - **Precision.** If the matrix is right modulo p^N, coefficient i is right to N digits and the valuations of the i − 1 smallest
-//!   elementary divisors. N is planned from the Hodge numbers, and the digits are claimed from the divisors that are found.
+//! - **Computes** the first coefficients of det(1 − T·ψ) on a block of the primitive or pure cohomology. The matrix has
+//!   the size of that block. [`series`] states its entries.
+//! - **Needs** a hypersurface that is smooth, quasi-smooth in a weighted projective space, or nondegenerate in a torus,
+//!   or a cyclic cover with such a branch locus. Every p will do.
+//! - **Precision.** If the matrix is right modulo p^N, coefficient i is right to N digits and the valuations of the i −
+//!   1 smallest elementary divisors. N is planned from the Hodge numbers, and the digits are claimed from the divisors
+//!   that are found.
 //! - **Source.** It is not in Harvey's paper. docs/cartier.md has the proofs.
 
 pub(crate) mod base;
@@ -40,7 +41,8 @@ use crate::runtime::workspace::{Workspace, room_for};
 use bytemuck::Zeroable;
 use map::{MapSetting, series_of};
 
-/// Each division by p that drops torsion costs a digit. Where that can happen, this many more are carried for each factor p of d.
+/// Each division by p that drops torsion costs a digit. Where that can happen, this many more are carried for each
+/// factor p of d.
 const TORSION_DIGITS: u32 = 1;
 
 pub(crate) struct CartierFormula;

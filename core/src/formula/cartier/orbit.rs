@@ -35,7 +35,8 @@ pub(crate) struct MatrixPrecision {
 impl MatrixPrecision {
     const WORDS: usize = size_of::<Self>() / 8;
 
-    /// The digits to which coefficient i ≥ 1 of det(1 − T·M) is right: N, and the i − 1 least valuations, none counted above N.
+    /// The digits to which coefficient i ≥ 1 of det(1 − T·M) is right: N, and the i − 1 least valuations, none counted
+    /// above N.
     pub(crate) fn coefficient_digits(&self, i: usize) -> u32 {
         let (mut left, mut digits) = (i as u64 - 1, self.digits);
         for (valuation, &count) in (0..).zip(&self.divisors) {

@@ -1,7 +1,7 @@
 //! The series for ψ on the monomials of one level, and where it is cut off. docs/cartier.md proves the bounds.
 //!
-//! Let the columns u have level s, let κ be the least level of the rows' coset with pκ ≥ s, and put γ(k) = (k − 1)·(k − 2)·…, as far
-//! as the factors are positive. With J terms,
+//! Let the columns u have level s, let κ be the least level of the rows' coset with pκ ≥ s, and put γ(k) = (k − 1)·(k −
+//! 2)·…, as far as the factors are positive. With J terms,
 //!
 //! ```text
 //! ψ(e_u) = ±γ(s)/γ(κ) · Σ_{t<J} binom(κ + J − 1, J − 1 − t)/t! · Σ_v φ⁻¹([x^(pv − u)] F^(p(κ+t) − s))·e_v,

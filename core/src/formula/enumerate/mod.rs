@@ -1,7 +1,7 @@
 //! Enumeration, which lists all coordinates but one over F_Q, and counts the roots along each fibre.
 //!
-//! - **Computes** N_r exactly, for any system, in time about Q^(n−1)/r. It is the fastest way in tiny fields, and the engine that
-//!   results call `enumerate`.
+//! - **Computes** N_r exactly, for any system, in time about Q^(n−1)/r. It is the fastest way in tiny fields, and the
+//!   engine that results call `enumerate`.
 //! - **Needs** an element of F_Q to fit a word, unless r = 1.
 //! - **Precision.** Exact.
 //! - **Source.** Elementary. It shares no idea with the trace formulas, which makes it their check.

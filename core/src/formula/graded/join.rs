@@ -81,7 +81,8 @@ pub(crate) fn write_traces(
             }
         }
     }
-    // The lifts are arbitrary past the digits that are known, so only the powers of T^a mean anything, and only they are read.
+    // The lifts are arbitrary past the digits that are known, so only the powers of T^a mean anything, and only they
+    // are read.
     charpoly::power_sums(ring, determinant, block.field.degree(), traces);
     Ok(())
 }

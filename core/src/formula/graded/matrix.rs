@@ -39,7 +39,8 @@ fn requested_levels(block: &Block<'_>) -> Result<PerLevel<Level>> {
     Ok(levels)
 }
 
-/// Calls `visit` with the request for some levels. `columns` are those of the last level, if the block has lattices and is being run.
+/// Calls `visit` with the request for some levels. `columns` are those of the last level, if the block has lattices and
+/// is being run.
 fn with_request<T>(
     block: &Block<'_>,
     levels: &[Level],
@@ -211,8 +212,9 @@ impl Assembly<'_> {
         })
     }
 
-    /// The window of level s is F times that of level s + 1, so its entry u reads the entries u + y. These are their places, for
-    /// each level from N − 1 down, each u and each monomial y. `columns` has the first column and the places of each level.
+    /// The window of level s is F times that of level s + 1, so its entry u reads the entries u + y. These are their
+    /// places, for each level from N − 1 down, each u and each monomial y. `columns` has the first column and the
+    /// places of each level.
     fn reads<'w>(&self, columns: &[(usize, &[u32])], workspace: &mut Workspace<'w>) -> Result<&'w [u32]> {
         let (block, face, mut count) = (self.block, &self.block.face, 0);
         let lower_points: usize = (1..block.levels).map(|level| points(block, level) as usize).sum();

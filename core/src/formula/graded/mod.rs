@@ -7,8 +7,8 @@
 //!   B[(m,v),(s,u)] = (1/p)·Σ_k (−p)^k/(pk − s)! · (−1)^(m−k)/(m − k)! · [x^v] F^(m−k)·ψ(x^u·F^(pk−s)).
 //!   ```
 //! - **Needs** a hypersurface in at least three variables, smooth or not, whose degree exceeds their weights, and p ≥ N + 2.
-//! - **Precision.** Rows of level m are divisible by p^(m−1), so the later coefficients of det(1 − T·B) are known to many more
-//!   digits than the N of B: see [`Graded::digits`].
+//! - **Precision.** Rows of level m are divisible by p^(m−1), so the later coefficients of det(1 − T·B) are known to
+//!   many more digits than the N of B: see [`Graded::digits`].
 //! - **Source.** It is not in Harvey's paper. docs/surfaces.md has the proofs.
 
 pub(crate) mod block;
@@ -148,7 +148,8 @@ impl<'a> Graded<'a> {
         self.least_valuation(self.form.whole().mask) + 1
     }
 
-    /// The valuation ρ that every row has, once its face's twist is counted, but those of the lowest level of the whole simplex.
+    /// The valuation ρ that every row has, once its face's twist is counted, but those of the lowest level of the whole
+    /// simplex.
     fn slope(&self) -> usize {
         let whole = self.form.whole().mask;
         // A face of higher codimension can have a lower level only by as much as its twist gains, since no weight exceeds d.

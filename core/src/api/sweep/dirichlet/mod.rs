@@ -1,6 +1,8 @@
-//! The coefficients of the L-series of a curve over the rationals, or of the zeta function of any other scheme over the integers.
+//! The coefficients of the L-series of a curve over the rationals, or of the zeta function of any other scheme over the
+//! integers.
 //!
-//! Up to N, a prime p matters only through the counts with p^r ≤ N. So each range of primes with one r is a sweep for r counts.
+//! Up to N, a prime p matters only through the counts with p^r ≤ N. So each range of primes with one r is a sweep for r
+//! counts.
 
 mod euler_product;
 
@@ -140,8 +142,8 @@ impl<'a> Dirichlet<'a> {
 
     /// The coefficients a_1 to a_`terms`.
     ///
-    /// For a curve, each of `supplied` is a polynomial P, constant first, for which 1/P(p^−s) is the Euler factor at its prime. It is
-    /// taken on trust where the equations do not show that factor, and is checked where they do.
+    /// For a curve, each of `supplied` is a polynomial P, constant first, for which 1/P(p^−s) is the Euler factor at
+    /// its prime. It is taken on trust where the equations do not show that factor, and is checked where they do.
     pub fn series(
         &self,
         terms: usize,

@@ -1,7 +1,7 @@
 //! The points t of a state, and their places in it.
 //!
-//! A step adds a monomial of the form to t, and takes a vertex of the simplex from it. So where the request selects a coset, the
-//! state needs only one coset of the lattice of those monomials and vertices.
+//! A step adds a monomial of the form to t, and takes a vertex of the simplex from it. So where the request selects a
+//! coset, the state needs only one coset of the lattice of those monomials and vertices.
 
 use super::window::WindowShape;
 use crate::arith::residues::Residues;

@@ -236,7 +236,8 @@ impl TableWriter<'_> {
         Ok(SiteTables { axes: axes.filled(), inputs: inputs.filled(), outputs: outputs.filled() })
     }
 
-    /// Writes the inputs and the outputs of one site, one in every `block` places, and returns the places that its block takes.
+    /// Writes the inputs and the outputs of one site, one in every `block` places, and returns the places that its
+    /// block takes.
     fn write_site(
         &self,
         site: &Exponents,

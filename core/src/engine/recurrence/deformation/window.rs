@@ -1,7 +1,7 @@
 //! The window that the deformation recurrence carries, and the vector that it starts from.
 //!
-//! A state holds the coefficients of x^(c − t) for t in B_h, the exponent vectors of degree h. The vector c is the *centre* of the
-//! row.
+//! A state holds the coefficients of x^(c − t) for t in B_h, the exponent vectors of degree h. The vector c is the
+//! *centre* of the row.
 
 use super::points::StatePoints;
 use crate::arith::field::base::extension_degree;
@@ -95,8 +95,8 @@ impl WindowShape {
 
     /// The coordinate c_i of a row's centre.
     ///
-    /// It is pv − (1, …, 1), with as much added to c_0 as makes the degrees agree. Then the column u is at t = u − (1, …, 1), with
-    /// the same amount added to t_0, so the columns are the first entries of the state, in their order.
+    /// It is pv − (1, …, 1), with as much added to c_0 as makes the degrees agree. Then the column u is at t = u − (1,
+    /// …, 1), with the same amount added to t_0, so the columns are the first entries of the state, in their order.
     pub(crate) fn centre(&self, request: &Request<'_>, row: &Row, axis: usize) -> i64 {
         self.p as i64 * i64::from(row.point[axis]) + self.offset(request.level(row), axis)
     }
@@ -108,7 +108,8 @@ impl WindowShape {
         if axis == 0 { padding - 1 } else { -1 }
     }
 
-    /// The number of sites t' = t − d·e_i in all cosets that serve the axis i: those whose exponents on all earlier axes are below d.
+    /// The number of sites t' = t − d·e_i in all cosets that serve the axis i: those whose exponents on all earlier
+    /// axes are below d.
     fn all_sites(&self, axis: usize) -> Real {
         let beyond = |k: usize| monomial::count(self.variables, self.depth as i64 - ((k + 1) * self.degree) as i64);
         (0..=axis)
@@ -140,8 +141,8 @@ impl WindowShape {
         site[..self.variables].iter().position(|&e| e as usize >= self.degree).map_or(self.variables, |axis| axis + 1)
     }
 
-    /// The largest k such that k! is in the denominator of one of the multinomials that a row starts from, on one axis. The other
-    /// such factorials are reached from it by a few factors.
+    /// The largest k such that k! is in the denominator of one of the multinomials that a row starts from, on one axis.
+    /// The other such factorials are reached from it by a few factors.
     pub(crate) fn anchor(&self, request: &Request<'_>, row: &Row, axis: usize) -> u64 {
         (self.centre(request, row, axis) as u64 / self.degree as u64).min(request.level(row).power)
     }

@@ -1,5 +1,5 @@
-//! The layouts of the residues of a strip: limbs of doubles on the lanes of a vector, or on one lane [halves](super::halves) of a word or the
-//! ring's own.
+//! The layouts of the residues of a strip: limbs of doubles on the lanes of a vector, or on one lane
+//! [halves](super::halves) of a word or the ring's own.
 
 use super::halves::Halves;
 use super::shape::StripShape;
@@ -64,8 +64,9 @@ pub(crate) enum StripLayout {
 impl StripLayout {
     /// That of a kernel: the fewest limbs that keep a step exact, if there are any.
     ///
-    /// With H the bound on a limb, a sum has coefficients of total size at most the weight, and one product whose first factor is at
-    /// most d·H, or else a product for each residue of a line. So each of its limbs is at most H·(weight + 2da·L·H).
+    /// With H the bound on a limb, a sum has coefficients of total size at most the weight, and one product whose first
+    /// factor is at most d·H, or else a product for each residue of a line. So each of its limbs is at most H·(weight +
+    /// 2da·L·H).
     pub(crate) fn of(shape: &StripShape<'_>, kernel: Kernel) -> Self {
         let Request { field, face, .. } = shape.request;
         let sizes = face.monomials().flat_map(|(_, group)| group).map(|term| term.coefficient.unsigned_abs() as Real);

@@ -17,8 +17,8 @@ use crate::runtime::resume::{STAGE_BYTES, Stage};
 use crate::runtime::workspace::{Workspace, room_for};
 use core::ops::Range;
 
-/// The journal and the monitor hear from the walk after this many steps, and a step is so short that this many count as one towards
-/// the caller's pace.
+/// The journal and the monitor hear from the walk after this many steps, and a step is so short that this many count as
+/// one towards the caller's pace.
 const STEPS_IN_SLICE: u64 = 1 << 14;
 const STEPS_IN_PACE: u64 = 16;
 

@@ -1,6 +1,7 @@
 //! The strip recurrence, with leaps. Each strip walks by itself.
 //!
-//! A period starts with the one step that divides by p, and ends with the lines of its windows. A leap passes over all in between.
+//! A period starts with the one step that divides by p, and ends with the lines of its windows. A leap passes over all
+//! in between.
 
 use super::arithmetic::StripLayout;
 use super::edge::Edge;

@@ -1,7 +1,8 @@
 //! The steps of a strip and of its edge as matrices, for leaps.
 //!
-//! Each is multiplied by d and by the number of its step, and has a last entry that gathers those factors. With R the degree of the rows
-//! and C that of the columns, d·(K + 1) = p·R + d − C. The parameters are R and the first exponent of the strip.
+//! Each is multiplied by d and by the number of its step, and has a last entry that gathers those factors. With R the
+//! degree of the rows and C that of the columns, d·(K + 1) = p·R + d − C. The parameters are R and the first exponent
+//! of the strip.
 
 use super::arithmetic::StripLayout;
 use super::edge::Edge;
@@ -32,7 +33,8 @@ pub(crate) struct StripMatrix<'a> {
     pub(crate) integers: &'a OnceCell<Option<Vec<i64>>>,
 }
 
-/// The summand that only multiplies by d times the number of the step, and by the source that all the others are a multiple of.
+/// The summand that only multiplies by d times the number of the step, and by the source that all the others are a
+/// multiple of.
 fn shift(shape: &StripShape<'_>, row: usize, column: usize, source: usize) -> Summand {
     Summand {
         row: row as u32,
@@ -102,8 +104,8 @@ pub(crate) fn source_count(shape: &StripShape<'_>) -> usize {
     (shape.line() - shape.a) * place(shape, shape.state()) * PARTS
 }
 
-/// Calls `visit` with each term of each of those sources: its place, an entry of the inverse of Sylvester's matrix, a source of the
-/// form, and an integer.
+/// Calls `visit` with each term of each of those sources: its place, an entry of the inverse of Sylvester's matrix, a
+/// source of the form, and an integer.
 pub(crate) fn for_each_source_term(shape: &StripShape<'_>, visit: &mut dyn FnMut(usize, usize, usize, i64)) {
     let (&StripShape { d, a, .. }, line, size) = (shape, shape.line(), place(shape, shape.state()));
     for c in 0..a {

@@ -1,8 +1,9 @@
 //! The strip recurrence, which walks through the coefficients of a power of a plane curve, from one window to the next.
 //!
-//! - **Computes** the windows of a form in three variables, over any F_q, with 2d new coefficients in a step. [`step`] states it.
-//! - **Needs** p > d, and a curve that meets the line y = 0 [transversally](crate::geometry::transversal). It may be singular or
-//!   reducible.
+//! - **Computes** the windows of a form in three variables, over any F_q, with 2d new coefficients in a step. [`step`]
+//!   states it.
+//! - **Needs** p > d, and a curve that meets the line y = 0 [transversally](crate::geometry::transversal). It may be
+//!   singular or reducible.
 //! - **Precision.** It loses at most 2·⌊log_p d(K + 2)⌋ digits in all, with one modulus throughout.
 //! - **Source.** It is not in Harvey's paper. docs/strip.md has the proofs.
 
@@ -39,7 +40,8 @@ use crate::runtime::workspace::Workspace;
 
 pub(crate) struct StripRecurrence;
 
-/// Whether it can compute a request. A window that is wider than a strip is completed by dividing by numbers that must be below p.
+/// Whether it can compute a request. A window that is wider than a strip is completed by dividing by numbers that must
+/// be below p.
 pub(crate) fn serves(request: &Request<'_>) -> bool {
     let is_narrow = |level: &Level| level.columns as u64 <= request.field.p + 2 * request.face.degree() as u64;
     StripRecurrence.serves(request.field, &request.face)

@@ -1,7 +1,8 @@
 //! The dimensions and the precision of the strips of a request.
 //!
-//! A *strip* serves the rows v of one level that have one first exponent. It holds the coefficients of x^i·y^b in F^K for the 2d values
-//! of i below p·v_x, and passes through every b from 0 up to its last window. The coefficients with one b are a *line*.
+//! A *strip* serves the rows v of one level that have one first exponent. It holds the coefficients of x^i·y^b in F^K
+//! for the 2d values of i below p·v_x, and passes through every b from 0 up to its last window. The coefficients with
+//! one b are a *line*.
 
 use crate::arith::field::base::extension_degree;
 use crate::arith::natural::{factorial_valuation, split_natural};
@@ -95,7 +96,8 @@ pub(crate) fn periods(level: &Level) -> usize {
     level.rows.saturating_sub(2)
 }
 
-/// Writes `scale`/b for some consecutive b, with one inversion. Only the first b may be a multiple of p, and its factors p are left out.
+/// Writes `scale`/b for some consecutive b, with one inversion. Only the first b may be a multiple of p, and its
+/// factors p are left out.
 #[inline]
 pub(crate) fn write_reciprocals<R: Ring>(
     ring: R,

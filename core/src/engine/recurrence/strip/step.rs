@@ -1,7 +1,7 @@
 //! The steps of some strips, on the lanes of a vector. Its callers are not generic over the layout of a residue.
 //!
-//! Write F(x, y, 1) = Σ f_ij·x^i·y^j, and h(n, b) for the coefficients of its K-th power. For each of the upper d values of n, let S, S_x
-//! and S_y be the sums of f_ij·h(n − i, b − j) over j ≥ 1, weighted by 1, by i and by j. Then
+//! Write F(x, y, 1) = Σ f_ij·x^i·y^j, and h(n, b) for the coefficients of its K-th power. For each of the upper d
+//! values of n, let S, S_x and S_y be the sums of f_ij·h(n − i, b − j) over j ≥ 1, weighted by 1, by i and by j. Then
 //!
 //! ```text
 //! Σ_i f_i0·h(n − i, b) = ((K + 1)/b)·S_y − S,      Σ_i i·f_i0·h(n − i, b) = (n/b)·S_y − S_x.

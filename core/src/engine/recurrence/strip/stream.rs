@@ -1,6 +1,7 @@
 //! The strip recurrence, step by step.
 //!
-//! Strips share their equations and their line b, so a *batch* of them fills the lanes of a vector, and batches go to threads.
+//! Strips share their equations and their line b, so a *batch* of them fills the lanes of a vector, and batches go to
+//! threads.
 
 use super::arithmetic::StripLayout;
 use super::edge::Edge;

@@ -185,7 +185,8 @@ impl<'a> Windows<'a> {
         Ok(())
     }
 
-    /// Fills in the columns whose first exponent is past 2d. The first equation of a step gives each from those nearer the strip.
+    /// Fills in the columns whose first exponent is past 2d. The first equation of a step gives each from those nearer
+    /// the strip.
     fn widen(&self, row: &Row, window: &mut Residues) -> Result<()> {
         let (ring, StripSetting { shape, equations, ring: own }) = (&self.ring, self.setting);
         let (&StripShape { request, p, d, a, .. }, &Level { power, columns, .. }) = (shape, shape.request.level(row));

@@ -154,8 +154,8 @@ impl<R: Ring> Step<'_, R> {
         Ok(())
     }
 
-    /// Writes the inverses of j·f_0 from j = `first` on, with one inversion. The factors p of the first are left out, and their
-    /// number is returned.
+    /// Writes the inverses of j·f_0 from j = `first` on, with one inversion. The factors p of the first are left out,
+    /// and their number is returned.
     #[inline]
     fn invert_divisors(&self, first: u64, inverses: &mut [R::Elem]) -> Result<u32> {
         let (ring, (lost, unit)) = (self.ring, split_natural(first, self.ring.p()));

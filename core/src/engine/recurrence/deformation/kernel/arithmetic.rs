@@ -6,8 +6,8 @@ use bytemuck::Pod;
 
 /// Runs a body for each site of a block, which has one site or four.
 ///
-/// It is spelled out and not a loop. With constant indices the compiler keeps the sums of a block in registers, which measured a tenth
-/// faster with AVX2, and a build for size would keep even a loop of one turn.
+/// It is spelled out and not a loop. With constant indices the compiler keeps the sums of a block in registers, which
+/// measured a tenth faster with AVX2, and a build for size would keep even a loop of one turn.
 macro_rules! each_site {
     ($site:ident in $block:ident, $body:block) => {
         each_site!(@ $site in $block, $body, 0 1 2 3)

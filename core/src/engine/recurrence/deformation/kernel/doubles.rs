@@ -8,8 +8,8 @@ use crate::arith::limbs::{EXACT, Limbs, Radix, lanes_of};
 use crate::arith::residues::{Residue, ResidueRing};
 use crate::profile::MAX_LANES;
 
-/// The fewest limbs that keep a step exact. A limb of a partial sum is at most the gross weight times the bound on a limb, and one of
-/// a·S − b·T, once S and T are carried, at most twice the largest factor times that bound.
+/// The fewest limbs that keep a step exact. A limb of a partial sum is at most the gross weight times the bound on a
+/// limb, and one of a·S − b·T, once S and T are carried, at most twice the largest factor times that bound.
 pub(crate) fn radix(sizes: &StepSizes, digits: u32) -> Option<Radix> {
     let is_exact = |radix: &Radix| {
         sizes.gross_weight.max(2.0 * sizes.factor) * radix.limb_bound() < EXACT
@@ -20,8 +20,8 @@ pub(crate) fn radix(sizes: &StepSizes, digits: u32) -> Option<Radix> {
 
 /// Whether one limb will do if a·S and b·T are each reduced by itself, as a double and its rounding error.
 ///
-/// The quotient of either by R is below 2^45, so it is off by less than 0.51, and that error is below R/100. A value then stays below
-/// 1.1·R.
+/// The quotient of either by R is below 2^45, so it is off by less than 0.51, and that error is below R/100. A value
+/// then stays below 1.1·R.
 fn may_split(sizes: &StepSizes, radix: &Radix) -> bool {
     sizes.factor * sizes.weight < 3e13 && 2.2 * sizes.gross_weight * radix.limb_bound() < EXACT
 }

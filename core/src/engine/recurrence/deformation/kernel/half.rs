@@ -10,8 +10,8 @@ use crate::profile::{HAS_64_BIT_ARITHMETIC, MAX_LANES, Real};
 
 /// Residues in one 32-bit word, with sums in N words.
 ///
-/// With N = 2 a sum outgrows the word. It is then kept modulo 2^32, beside a *rough* sum of the same values without their low bits,
-/// which supplies the rest.
+/// With N = 2 a sum outgrows the word. It is then kept modulo 2^32, beside a *rough* sum of the same values without
+/// their low bits, which supplies the rest.
 #[derive(Clone, Copy)]
 pub(crate) struct Half<const N: usize> {
     p: i32,
