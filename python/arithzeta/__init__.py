@@ -1,0 +1,41 @@
+"""Exact point counts and proved zeta functions of schemes over finite fields.
+
+>>> import arithzeta
+>>> z = arithzeta.zeta("x^3*y + y^3*z + z^3*x", p=10007)
+>>> z.lpoly, z.counts(2), z.proved
+([1, 0, 0, -1995800, 0, 0, 1002101470343], [10008, 100140050], True)
+
+A scheme is text, a dictionary of exponents, a SymPy expression, or a Sage polynomial, ideal, curve or scheme. The
+options of the command `arithzeta` are keywords, so `--time-limit 2h` is `time_limit="2h"`.
+"""
+
+from ._commands import Sweep, count, dirichlet, plan, sweep, verify, zeta
+from ._native import VERSION
+from ._results import Counts, Finding, Picard, Plan, Series, Verification, Zeta
+from ._running import Progress
+from .errors import Error, InputError, InternalError, Note, RefusedError
+
+__version__: str = VERSION
+
+__all__ = [
+    "Counts",
+    "Error",
+    "Finding",
+    "InputError",
+    "InternalError",
+    "Note",
+    "Picard",
+    "Plan",
+    "Progress",
+    "RefusedError",
+    "Series",
+    "Sweep",
+    "Verification",
+    "Zeta",
+    "count",
+    "dirichlet",
+    "plan",
+    "sweep",
+    "verify",
+    "zeta",
+]

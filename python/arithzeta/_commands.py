@@ -1,0 +1,209 @@
+"""The commands. Each hands its arguments to the code of the command line, and reads the JSON that comes back."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import os
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
+
+from ._arguments import arguments
+from ._numbers import integer_text
+from ._options import CountOptions, Job, PlanOptions, Primes, SweepOptions, VerifyOptions, ZetaOptions, check_keywords
+from ._results import Counts, Finding, Plan, Series, Verification, Zeta
+from ._running import Watcher, lines, warn
+from .errors import InputError, RefusedError
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Answer = TypeVar("Answer", Zeta, Counts)
+OnRefusal = Literal["raise", "warn"]
+
+
+def _only_line(command: list[str], progress: Watcher) -> str:
+    [line] = lines(command, progress)
+    return line
+
+
+def zeta(scheme: object = None, *, progress: Watcher = False, **options: Unpack[ZetaOptions]) -> Zeta:
+    """The zeta function of a scheme over F_p or F_q.
+
+    `progress` is True for a line on standard error, or a function that takes a `Progress`.
+
+    >>> zeta("y^2 = x^3 + x + 1", p=101)
+    Z(T) = (1 + 3T + 101T^2) / (1 - 101T)
+    >>> zeta(curve=[0, -1, 1, 0, 0], q=49).lpoly
+    [1, 10, 49]
+    """
+    check_keywords("zeta", options, ZetaOptions)
+    return Zeta(_only_line(["zeta", *arguments(scheme, options)], progress))
+
+
+def count(scheme: object = None, *, r: int = 1, progress: Watcher = False, **options: Unpack[CountOptions]) -> Counts:
+    """The exact numbers of points over F_q, …, F_(q^r), for any scheme.
+
+    >>> count(["x^2 + y^2 = 9", "z^2 = x*y"], p=13, r=3)
+    [20, 156, 2180]
+    """
+    check_keywords("count", options, CountOptions)
+    return Counts(_only_line(["count", *arguments(scheme, {**options, "r": r})], progress))
+
+
+class Sweep(Iterator[Answer]):
+    """The results at the primes of a range, in order. Its work pauses while none is taken, and ends with `close`.
+
+    A prime that is refused raises `RefusedError`, and `next` then goes on to the following one.
+    """
+
+    def __init__(self, source: Generator[str, None, None], read: Callable[[str], Answer], on_refusal: OnRefusal):
+        self._source = source
+        self._read: Callable[[str], Answer] = read
+        self._on_refusal = on_refusal
+
+    def __next__(self) -> Answer:
+        for line in self._source:
+            fields = json.loads(line) if '"error":' in line else {}
+            if "error" not in fields:
+                return self._read(line)
+            message = f"p = {fields['p']} was refused: {fields['error']}"
+            if self._on_refusal == "raise":
+                raise RefusedError(message)
+            warn(message)
+        raise StopIteration
+
+    def close(self) -> None:
+        """Stops the work, and saves any checkpoint."""
+        self._source.close()
+
+    def __enter__(self) -> Sweep[Answer]:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+@overload
+def sweep(
+    scheme: object = None,
+    *,
+    primes: Primes,
+    r: None = None,
+    on_refusal: OnRefusal = "raise",
+    progress: Watcher = False,
+    **options: Unpack[SweepOptions],
+) -> Sweep[Zeta]: ...
+@overload
+def sweep(
+    scheme: object = None,
+    *,
+    primes: Primes,
+    r: int,
+    on_refusal: OnRefusal = "raise",
+    progress: Watcher = False,
+    **options: Unpack[SweepOptions],
+) -> Sweep[Counts]: ...
+def sweep(
+    scheme: object = None,
+    *,
+    primes: Primes,
+    r: int | None = None,
+    on_refusal: OnRefusal = "raise",
+    progress: Watcher = False,
+    **options: Unpack[SweepOptions],
+) -> Sweep[Zeta] | Sweep[Counts]:
+    """The zeta functions of a scheme over Q at a range of primes, bad ones included, or with `r` its first counts.
+
+    `primes` is a bound, a range or a pair. Nothing is computed until the first result is asked for. With
+    `on_refusal="warn"`, a prime that is refused is passed over with a warning.
+
+    >>> [(z.p, z.euler_factor) for z in sweep("y^2 + y = x^3 - x^2", primes=range(7, 14))]
+    [(7, [1, 2, 7]), (11, [1, -1]), (13, [1, -4, 13])]
+    """
+    check_keywords("sweep", options, SweepOptions)
+    if on_refusal not in ("raise", "warn"):
+        raise InputError('on_refusal must be "raise" or "warn"')
+    if r is None and options.get("smooth_model"):
+        raise InputError("smooth_model is for counts, so it needs r")
+    own = arguments(scheme, {**options, "primes": primes, "r": r})
+    if r is None:
+        return Sweep(lines(["zeta", *own], progress), Zeta, on_refusal)
+    return Sweep(lines(["count", *own], progress), Counts, on_refusal)
+
+
+def _polynomial_text(polynomial: Any) -> str:
+    """An L-polynomial or an Euler factor: a list of coefficients, text, or a polynomial of Sage or SymPy."""
+    if isinstance(polynomial, list | tuple):
+        return ",".join(map(integer_text, polynomial))
+    return str(polynomial.as_expr() if hasattr(polynomial, "as_expr") else polynomial)
+
+
+def dirichlet(
+    scheme: object = None,
+    *,
+    terms: int | float | str,
+    euler_factors: Mapping[int, object] | None = None,
+    progress: Watcher = False,
+    **options: Unpack[Job],
+) -> Series:
+    """The coefficients a_1 to a_terms of a curve's L-series over Q, or of the zeta function of any other scheme over Z.
+
+    `euler_factors` maps a bad prime p to the polynomial P for which 1/P(p^−s) is its factor.
+
+    >>> dirichlet("y^2 + y = x^3 - x^2", terms=11)
+    [1, -2, -1, 2, 1, 2, -2, 0, -2, -2, 1]
+    """
+    check_keywords("dirichlet", options, Job)
+    supplied = [f"--euler-factor={integer_text(p)}={_polynomial_text(f)}" for p, f in (euler_factors or {}).items()]
+    own = arguments(scheme, {**options, "terms": terms}, only_smooth_model=True)
+    return Series(_only_line(["dirichlet", *supplied, *own], progress))
+
+
+def plan(scheme: object = None, *, progress: Watcher = False, **options: Unpack[PlanOptions]) -> Plan:
+    """The plan of `zeta`; or with `r` of `count`, with `primes` of `sweep`, and with `terms` of `dirichlet`.
+
+    >>> plan("x^4 + y^4 + z^4 + w^4 + x*y*z*w", p=1009, memory="4MiB").formula
+    'cartier'
+    """
+    check_keywords("plan", options, PlanOptions)
+    is_series, is_count = options.get("terms") is not None, options.get("r") is not None or options.get("smooth_model")
+    command = "dirichlet" if is_series else "count" if is_count else "zeta"
+    fields = json.loads(_only_line(["plan", command, *arguments(scheme, options, is_series)], progress))
+    return Plan(*(fields.get(field.name) for field in dataclasses.fields(Plan)))
+
+
+def _claims(claims: object) -> tuple[str, str]:
+    """The file that holds some claims, and their text if that is standard input."""
+    if isinstance(claims, Zeta | Counts):
+        return "-", claims.to_json()
+    if isinstance(claims, Mapping):
+        return "-", json.dumps(claims)
+    if isinstance(claims, str) and (claims.lstrip().startswith(("{", "[")) or "\n" in claims):
+        return "-", claims
+    if isinstance(claims, str | os.PathLike):
+        return os.fsdecode(claims), ""
+    if isinstance(claims, Iterable) and not isinstance(claims, Series | bytes):
+        parts = [_claims(claim) for claim in claims]
+        if all(file == "-" for file, _ in parts):
+            return "-", "".join(text + "\n" for _, text in parts)
+    raise InputError("verify takes results of zeta, count or sweep, their JSON, one file, or a scheme with lpoly")
+
+
+def verify(
+    claims: object = None, *, lpoly: object = None, progress: Watcher = False, **options: Unpack[VerifyOptions]
+) -> Verification:
+    """Recomputes results by another route. They may be objects, JSON or lpdata as text, or the path of a file.
+
+    With `lpoly`, the first argument is a scheme. A wrong claim is a finding, and not an exception.
+
+    >>> verify(zeta("x^3*y + y^3*z + z^3*x", p=1009), memory="64KiB").verdict
+    'confirmed'
+    >>> verify("y^2 = x^3 + x + 1", p=101, lpoly=[1, 4, 101]).verdict
+    'wrong'
+    """
+    check_keywords("verify", options, VerifyOptions)
+    source, text = _claims(claims) if lpoly is None else (claims, "")
+    own = arguments(source, {**options, "lpoly": None if lpoly is None else _polynomial_text(lpoly)})
+    found = map(json.loads, lines(["verify", *own], progress, text))
+    return Verification(Finding(line["verdict"], line["detail"], line["place"], line.get("p")) for line in found)

@@ -1,0 +1,95 @@
+"""Reads Sage's polynomials, ideals, curves and schemes. It only calls their methods, and imports nothing of Sage."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ._numbers import integer_text, rational_text
+from ._system import System, checked_name, polynomial_text
+from .errors import InputError
+
+# The exponents and the coefficient of each term.
+Terms = list[tuple[tuple[int, ...], Any]]
+
+
+def _is_a(item: Any, *prefixes: str) -> bool:
+    """Whether the name of one of its classes begins in one of these ways."""
+    return any(kind.__name__.startswith(prefixes) for kind in type(item).__mro__)
+
+
+def _terms(polynomial: Any) -> Terms:
+    items = polynomial.dict().items()
+    return [(tuple(key) if hasattr(key, "__iter__") else (key,), coefficient) for key, coefficient in items]
+
+
+def _system(equations: Sequence[Terms], ring: Any, names: Sequence[str]) -> System:
+    """The equations with these terms, whose coefficients are in `ring`."""
+    names = [checked_name(name) for name in names]
+    system = System(variables=",".join(names))
+    if ring.is_finite() and ring.is_field():
+        system.p, system.degree = int(ring.characteristic()), int(ring.degree())
+    elif not _is_a(ring, "IntegerRing_class", "RationalField"):
+        raise InputError(f"the coefficients must be in ZZ, QQ or a finite field, and not in {ring}")
+    generator = next(letter for letter in "gatbcdefhijklmnopqrsuvw" if not any(letter in name for name in names))
+
+    def in_generator(polynomial: Any) -> str:
+        return polynomial_text([(power, integer_text(int(c))) for power, c in _terms(polynomial)], [generator])
+
+    def coefficient(value: Any) -> str:
+        if system.degree == 1:
+            return integer_text(int(value)) if system.p else rational_text(value)
+        if value.polynomial().degree() > 0:
+            system.modulus = system.modulus or in_generator(ring.modulus())
+        return in_generator(value.polynomial())
+
+    system.equations = [polynomial_text([(u, coefficient(c)) for u, c in terms], names) for terms in equations] or ["0"]
+    return system
+
+
+def _of_polynomials(polynomials: Sequence[Any], ring: Any) -> System:
+    if not _is_a(ring, "PolynomialRing", "MPolynomialRing", "LaurentPolynomialRing"):
+        raise InputError(f"the equations must be in a ring of polynomials, and not in {ring}")
+    if _is_a(ring, "PolynomialQuotientRing") or any(f.parent() != ring for f in polynomials):
+        raise InputError("the polynomials must all be in one ring")
+    system = _system([_terms(f) for f in polynomials], ring.base_ring(), ring.variable_names())
+    system.ambient = "torus" if _is_a(ring, "LaurentPolynomialRing") else None
+    return system
+
+
+def _of_hyperelliptic_curve(curve: Any) -> System:
+    """Sage counts the points of the smooth model, which is the closure where y has the weight g + 1."""
+    (f, h), weight, ring = curve.hyperelliptic_polynomials(), int(curve.genus()) + 1, curve.base_ring()
+    terms = [((0, 2), ring(1))] + [((i, 1), c) for (i,), c in _terms(h)] + [((i, 0), -c) for (i,), c in _terms(f)]
+    system = _system([[((i, j, (2 - j) * weight - i), c) for (i, j), c in terms]], ring, ["x", "y", "z"])
+    system.ambient, system.weights = "projective", f"1,{weight},1"
+    system.affine_part = _system([list(terms)], ring, ["x", "y"])
+    return system
+
+
+def _of_scheme(scheme: Any) -> System:
+    space = scheme.ambient_space()
+    if scheme is not space and not hasattr(scheme, "defining_polynomials"):
+        raise InputError(f"{scheme} is not a closed subscheme of its space")
+    equations = [] if scheme is space else [_terms(f) for f in scheme.defining_polynomials()]
+    system = _system(equations, space.base_ring(), space.variable_names())
+    system.ambient = "affine" if _is_a(space, "AffineSpace") else "projective"
+    if _is_a(space, "WeightedProjectiveSpace"):
+        system.weights = ",".join(map(integer_text, space.weights()))
+    elif _is_a(space, "ProductProjectiveSpaces"):
+        system.variables = ";".join(",".join(factor.variable_names()) for factor in space.components())
+    elif not _is_a(space, "AffineSpace", "ProjectiveSpace"):
+        raise InputError(f"the space must be affine, projective, weighted or a product, and not {space}")
+    return system
+
+
+def read_sage(items: Sequence[Any]) -> System:
+    """The system of some polynomials, or of one ideal or scheme."""
+    first = items[0]
+    if len(items) == 1 and hasattr(first, "hyperelliptic_polynomials") and not _is_a(first, "EllipticCurve"):
+        return _of_hyperelliptic_curve(first)
+    if len(items) == 1 and _is_a(first, "AlgebraicScheme", "AmbientSpace"):
+        return _of_scheme(first)
+    if len(items) == 1 and _is_a(first, "Ideal_generic"):
+        return _of_polynomials(first.gens(), first.ring())
+    if all(_is_a(item, "CommutativePolynomial", "Polynomial", "MPolynomial", "LaurentPolynomial") for item in items):
+        return _of_polynomials(items, first.parent())
+    raise InputError(f"{first} is not a polynomial, an ideal or a scheme; str() of an expression is read as text")

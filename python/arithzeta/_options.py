@@ -1,0 +1,74 @@
+"""The keywords, for type checkers. docs/commands.md says what each option does."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypedDict
+
+Path = str | os.PathLike[str]
+# A bound B for the primes below it, a range or a pair (A, B) for A ≤ p < B, or text such as "2^19..2^20".
+Primes = int | float | range | tuple[int, int] | str
+
+
+class Limits(TypedDict, total=False):
+    algorithm: Literal["auto", "linear", "sqrt", "tree", "expand", "enumerate"] | None
+    formula: Literal["auto", "harvey", "graded", "cartier"] | None
+    recurrence: Literal["auto", "deformation", "strip", "univariate"] | None
+    memory: int | str | None
+    threads: int | None
+    time_limit: float | str | None
+    slowdown: float | None
+    kernel: Literal["avx512", "avx512f", "avx2", "neon", "portable"] | None
+
+
+class Source(Limits, total=False):
+    curve: str | Sequence[Any] | None
+    file: Path | None
+    ambient: Literal["projective", "affine", "torus", "weighted"] | None
+    vars: str | Sequence[Any] | None
+    weights: Sequence[int] | str | None
+
+
+class Field(TypedDict, total=False):
+    p: int | str | None
+    q: int | str | None
+    modulus: object
+
+
+class Trust(TypedDict, total=False):
+    assume_genus: int | None
+    assume_degree: int | None
+    guess: bool
+
+
+class Job(Source, total=False):
+    checkpoint: Path | None
+
+
+class ZetaOptions(Job, Field, Trust, total=False):
+    pass
+
+
+class CountOptions(Job, Field, total=False):
+    smooth_model: bool
+
+
+class SweepOptions(Job, Trust, total=False):
+    smooth_model: bool
+    shard: tuple[int, int] | str | None
+
+
+class PlanOptions(Source, Field, Trust, total=False):
+    primes: Primes | None
+    r: int | None
+    smooth_model: bool
+    terms: int | float | str | None
+
+
+class VerifyOptions(Source, Field, total=False):
+    pass
+
+
+def check_keywords(function: str, options: Mapping[str, object], known: Any) -> None:
+    """Fails as Python does for a keyword that a function does not have."""
+    for name in options.keys() - known.__optional_keys__:
+        raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")

@@ -1,0 +1,82 @@
+//! The module `arithzeta._native`. It runs the commands of the crate `arithzeta`, and the Python code beside it reads
+//! their JSON.
+
+#![cfg(feature = "extension")]
+
+use arithzeta::{Event, Failure, Record, Running, Status};
+use arithzeta_core::{BigInteger, ZetaFunction, limits};
+use pyo3::prelude::*;
+use std::time::Duration;
+
+pyo3::import_exception!(arithzeta.errors, InputError);
+pyo3::import_exception!(arithzeta.errors, RefusedError);
+pyo3::import_exception!(arithzeta.errors, InternalError);
+
+fn exception(failure: Failure) -> PyErr {
+    let message = failure.explanation().trim_start_matches("error: ").to_string();
+    match failure.status() {
+        Status::BadInput => InputError::new_err(message),
+        Status::Refused => RefusedError::new_err(message),
+        _ => InternalError::new_err(message),
+    }
+}
+
+/// A command that is at work on threads of its own. It stops when it is deleted.
+#[pyclass(frozen, module = "arithzeta._native")]
+struct Command(Running);
+
+#[pymethods]
+impl Command {
+    #[new]
+    fn new(arguments: Vec<String>, input: &[u8]) -> PyResult<Self> {
+        Running::start(&arguments, input.into()).map(Self).map_err(exception)
+    }
+
+    /// Waits for at most some milliseconds, without the interpreter's lock. It returns the kind of an event, with its text.
+    fn wait(&self, python: Python<'_>, milliseconds: u64) -> PyResult<(&'static str, String)> {
+        Ok(match python.detach(|| self.0.next_event(Duration::from_millis(milliseconds))) {
+            Some(Event::Output(text)) => ("output", text),
+            Some(Event::Note(text)) => ("note", text),
+            Some(Event::Finished(outcome)) => outcome.map(|()| ("end", String::new())).map_err(exception)?,
+            _ => ("nothing", String::new()),
+        })
+    }
+
+    /// The share of the present stage that is done, and the seconds that are left.
+    fn estimate(&self) -> Option<(f64, f64)> {
+        self.0.estimate().map(|estimate| (estimate.done, estimate.seconds_left))
+    }
+
+    fn stop(&self) {
+        self.0.stop();
+    }
+}
+
+/// A line of JSON, as the command shows that result to people.
+#[pyfunction]
+fn report(line: &str) -> PyResult<String> {
+    Record::from_json(line).map(|record| record.to_text()).map_err(exception)
+}
+
+/// The first counts of a zeta function. Every integer is in decimal.
+#[pyfunction]
+fn counts(python: Python<'_>, numerator: Vec<String>, denominator: Vec<String>, count: i64) -> PyResult<Vec<String>> {
+    let out_of_range = || InputError::new_err(format!("the number of counts must be from 0 to {}", limits::MAX_COUNTS));
+    let count = usize::try_from(count).ok().filter(|&count| count <= limits::MAX_COUNTS).ok_or_else(out_of_range)?;
+    let read = |texts: Vec<String>| {
+        let coefficients: Option<Vec<BigInteger>> = texts.iter().map(|text| text.parse().ok()).collect();
+        let coefficients = coefficients.filter(|coefficients| coefficients.first() == Some(&1.into()));
+        coefficients.ok_or_else(|| InputError::new_err("this is not an integer polynomial with the constant term 1"))
+    };
+    let (numerator, denominator) = (read(numerator)?, read(denominator)?);
+    Ok(python
+        .detach(|| ZetaFunction::counts_of(&numerator, &denominator, count).iter().map(ToString::to_string).collect()))
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<Command>()?;
+    module.add_function(wrap_pyfunction!(report, module)?)?;
+    module.add_function(wrap_pyfunction!(counts, module)?)
+}
