@@ -3,6 +3,7 @@
 
 Usage, after `cargo build --release`: bench/run.py [TABLE...]
 """
+import itertools
 import json
 import subprocess
 import sys
@@ -44,6 +45,21 @@ def cohomology():
         [result], seconds = best(*job)
         assert "it is smooth" in result["basis"]
         row(name, p, bound, result["algorithm"], seconds, result["workspace_bytes"] / 2**20)
+
+
+def models():
+    """A canonical curve of genus 6 is a quadric section of the quintic del Pezzo surface, which has five Pfaffians as equations."""
+    heading("job", "seconds")
+    entries = {(i, j): f"({dense(6, 1, 5 * i + j)})" for i in range(5) for j in range(i + 1, 5)}
+    pfaffians = [f"{entries[a, b]}*{entries[c, d]}-{entries[a, c]}*{entries[b, d]}+{entries[a, d]}*{entries[b, c]}"
+                 for a, b, c, d in itertools.combinations(range(5), 4)]
+    for genus, equations in [(4, [dense(4, 2), dense(4, 3)]), (5, [dense(5, 2, seed) for seed in range(3)]), (6, [*pfaffians, dense(6, 2)])]:
+        [result], seconds = best("zeta", ",".join(equations), "-p", 101)
+        assert result["genus"] == genus
+        row(f"`zeta` of a canonical curve of genus {genus}, p = 101", seconds)
+    curve = "y^2+(x^3+1)*y=x^2+x"
+    row("`dirichlet --terms 1e6` in genus 2", best("dirichlet", curve, "--terms", "1e6")[1])
+    row("`count --primes ..1e6` of the same curve", best("count", curve, "--primes", "..1e6")[1])
 
 
 def kernels():
@@ -128,7 +144,7 @@ def firmware():
         row(name, p, reply["algorithm"], round(reply["instructions"] / 1e6), reply["workspace_bytes"], reply["stack_bytes"])
 
 
-TABLES = {table.__name__: table for table in [speed, cohomology, kernels, threads, memory, growth, crossovers, planner, firmware]}
+TABLES = {table.__name__: table for table in [speed, cohomology, models, kernels, threads, memory, growth, crossovers, planner, firmware]}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(TABLES):

@@ -1,27 +1,79 @@
 //! The examples in the README and the manual do what they show.
 
 use arithzeta_tests::program::{Folder, root};
+use std::path::{Path, PathBuf};
 
+/// What marks a command that needs more than Rust. The other commands of a section with the firmware need its answer.
+const GP: &str = "| gp ";
+const FIRMWARE: &str = "answer.json";
+
+fn pages() -> impl Iterator<Item = PathBuf> {
+    let files = std::fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    files.chain([root().join("README.md")]).filter(|file| file.extension().is_some_and(|kind| kind == "md"))
+}
+
+/// Runs the commands of a page that need no other tool than `tool`, and returns how many needed that one.
+///
 /// In a `console` block a command follows `$ `. Each line under it must be in its output, and `…` stands for any text.
+fn check(page: &Path, tool: Option<&str>) -> usize {
+    let (folder, text, mut commands) = (Folder::default(), std::fs::read_to_string(page).unwrap(), 0);
+    let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
+    for example in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
+        let (command, shown) = example.split_once('\n').unwrap_or((example, ""));
+        let needed = [GP, FIRMWARE].into_iter().find(|&mark| command.contains(mark));
+        if needed.is_some() && needed != tool {
+            continue;
+        }
+        let firmware = format!("'{}'/", root().join("firmware-example").display());
+        let script = command.replace("cargo run --release --", "arithzeta").replace("firmware-example/", &firmware);
+        let printed = folder.shell(&format!("({script}) 2>&1")).text();
+        for part in shown.split(['\n', '…']) {
+            assert!(
+                printed.contains(part.trim()),
+                "{}: `{command}` printed\n{printed}without {part:?}",
+                page.display()
+            );
+        }
+        commands += usize::from(needed == tool);
+    }
+    commands
+}
+
 #[test]
 fn the_examples_print_what_is_shown() {
-    let (mut commands, pages) = (0, std::fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path()));
-    for page in pages.chain([root().join("README.md")]) {
-        let (folder, text) = (Folder::default(), std::fs::read_to_string(&page).unwrap());
-        let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
-        for example in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
-            let (command, shown) = example.split_once('\n').unwrap_or((example, ""));
-            let printed =
-                folder.shell(&format!("({}) 2>&1", command.replace("cargo run --release --", "arithzeta"))).text();
-            for part in shown.split(['\n', '…']) {
-                assert!(
-                    printed.contains(part.trim()),
-                    "{}: `{command}` printed\n{printed}without {part:?}",
-                    page.display()
-                );
-            }
-            commands += 1;
+    assert!(pages().map(|page| check(&page, None)).sum::<usize>() >= 40);
+}
+
+#[test]
+#[ignore = "needs PARI/GP"]
+fn gp_does_what_the_tutorial_shows() {
+    assert_eq!(check(&root().join("docs/tutorial.md"), Some(GP)), 3);
+}
+
+#[test]
+#[ignore = "needs QEMU and a Cortex-M0 target, which firmware-example/run.sh sets up"]
+fn the_firmware_does_what_the_tutorial_shows() {
+    assert_eq!(check(&root().join("docs/tutorial.md"), Some(FIRMWARE)), 3);
+}
+
+#[test]
+fn every_link_leads_to_a_page_and_a_heading() {
+    let anchor = |line: &str| -> String {
+        let title = line.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        title.chars().filter(|&c| c.is_alphanumeric() || c == '-' || c == '_').collect()
+    };
+    let mut links = 0;
+    for page in pages() {
+        let text = std::fs::read_to_string(&page).unwrap();
+        let prose = text.lines().filter(|line| !line.starts_with("    "));
+        for link in prose.flat_map(|line| line.split("](").skip(1)).map(|rest| rest.split(')').next().unwrap()) {
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let target = std::fs::read_to_string(target).unwrap_or_else(|_| panic!("{}: {link}", page.display()));
+            let mut headings = target.lines().filter(|line| line.starts_with('#')).map(anchor);
+            assert!(heading.is_empty() || headings.any(|own| own == heading), "{}: {link}", page.display());
+            links += 1;
         }
     }
-    assert!(commands >= 10);
+    assert!(links > 50);
 }
