@@ -8,6 +8,8 @@ use core::cell::{Cell, RefCell};
 
 /// Work is charged to the account, and the monitor hears of it, after this many products.
 const PRODUCTS_IN_REPORT: u64 = 200_000;
+/// The steps after one that does not fit are likely to need more still, so a refusal asks for this many times its bytes.
+const SPARE_FACTOR: f64 = 1.5;
 
 /// The time and the memory of one analysis, and its source of random numbers.
 pub(crate) struct Meter<'a> {
@@ -81,7 +83,7 @@ impl<'a> Meter<'a> {
         }
         if bytes > self.bytes {
             return Err(Error::Memory {
-                needed: crate::runtime::cost::whole_bytes(bytes),
+                needed: crate::runtime::cost::whole_bytes(SPARE_FACTOR * bytes),
                 available: self.bytes as u64,
             });
         }

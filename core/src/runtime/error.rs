@@ -35,7 +35,7 @@ pub enum Error {
     /// No method fits the working memory.
     #[non_exhaustive]
     Memory {
-        /// Bytes that the leanest method needs.
+        /// Bytes that the leanest method needs. For an analysis, whose needs are not known beforehand, it is an estimate.
         needed: u64,
         /// Bytes on offer.
         available: u64,
