@@ -1,4 +1,5 @@
-//! Cantor's group law on y² = f(x), for f monic of degree 2g + 2 in odd characteristic.
+//! Cantor's group law on y² + h(x)·y = f(x). In odd characteristic h is zero, and f is monic of degree 2g + 2. In
+//! characteristic 2 it is h that is monic, of degree g + 1, and f has a degree below 2g + 2.
 //!
 //! The curve has two rational points at infinity, P and P'. A class is written in just one way as (u, v) + n·P + (g −
 //! deg u − n)·P' − ⌈g/2⌉·P − ⌊g/2⌋·P', where (u, v) is the affine divisor u(x) = y − v(x) = 0 and no coefficient is
@@ -16,8 +17,10 @@ pub(crate) struct SplitModel<'a, F: QuickField> {
     field: &'a F,
     genus: usize,
     f: Short<F>,
-    /// The monic V of degree g + 1 whose square agrees with f down to that degree. y − V vanishes at P.
-    root: Short<F>,
+    h: Short<F>,
+    /// The V for which V² + h·V agrees with f down to the degree g + 1. The first is monic of that degree, and y − V
+    /// vanishes at P. The second is −h − V, and belongs to P'.
+    roots: [Short<F>; 2],
 }
 
 /// A divisor class.
@@ -29,29 +32,55 @@ pub(crate) struct Balanced<P> {
 }
 
 impl<'a, F: QuickField> SplitModel<'a, F> {
-    /// A multiple of the class P − P' for a random point P of the curve y² = F, for the sign 1, or of its quadratic
-    /// twist, for −1.
+    /// A multiple of the class P − P' for a random point P of a curve, for the sign 1, or of its quadratic twist, for −1.
+    /// The curve has the binary forms f and h, of degrees 2g + 2 and g + 1. In odd characteristic h is empty.
     ///
     /// The point is moved to infinity, and the twist is the one that makes it rational.
     pub(crate) fn random_class(
         field: &'a F,
-        form: &[F::Elem],
+        [f, h]: [&[F::Elem]; 2],
         random: &mut fastrand::Rng,
     ) -> Option<(Self, Balanced<Short<F>>, i8)> {
-        let (genus, mut moved) = ((form.len() - 3) / 2, field.padded(form, 0));
-        field.translate(&mut moved, &field.random(random));
-        let sign = field.character(moved.first().filter(|value| !field.is_zero(value))?);
-        moved.reverse();
-        let (f, half, mut root) = (field.monic(moved), field.invert(&field.integer(2)), field.zeros(genus + 2));
-        root[genus + 1] = field.one();
-        for k in (0..=genus).rev() {
-            root[k] = field.mul(&half, &field.sub(&f[k + genus + 1], &field.product_at(&root, &root, k + genus + 1)));
-        }
-        let model = Self { field, genus, f, root };
-
+        let (genus, x) = ((f.len() - 3) / 2, field.random(random));
+        let [f, h] = [f, h].map(|form| {
+            let mut moved = field.padded(form, 0);
+            field.translate(&mut moved, &x);
+            moved.reverse();
+            moved
+        });
+        let lead = *h.last().or(f.last()).filter(|value| !field.is_zero(value))?;
+        let (model, sign) = if h.is_empty() {
+            (Self::new(field, genus, field.monic(f), h), field.character(&lead))
+        } else {
+            // Adding c·h² to f twists the curve by the trace of c.
+            let inverse = field.invert(&lead);
+            let (f, h) = (field.scaled(&f, &field.mul(&inverse, &inverse)), field.scaled(&h, &inverse));
+            let c = f[2 * genus + 2];
+            let twisted = field.plus(&f, &field.scaled(&field.times(&h, &h), &c));
+            (Self::new(field, genus, twisted, h), field.character(&c))
+        };
         let first = Balanced { n: model.zero().n - 1, ..model.zero() };
         let class = model.multiple(&first, &FIRST_MULTIPLE.into()).ok()?;
         Some((model, class, sign))
+    }
+
+    fn new(field: &'a F, genus: usize, f: Short<F>, h: Short<F>) -> Self {
+        // The leading coefficient of 2V + h is 2, or in characteristic 2 it is 1.
+        let slope = if h.is_empty() { field.invert(&field.integer(2)) } else { field.one() };
+        let (padded, mut root) = (field.padded(&f, 2 * genus + 3), field.zeros(genus + 2));
+        root[genus + 1] = field.one();
+        for k in (0..=genus).rev() {
+            let known = field.product_at(&root, &field.padded(&field.plus(&root, &h), genus + 2), k + genus + 1);
+            root[k] = field.mul(&slope, &field.sub(&padded[k + genus + 1], &known));
+        }
+        let other = field.minus(&[], &field.plus(&root, &h));
+        Self { field, genus, f, h, roots: [root, other] }
+    }
+
+    /// v + h.
+    #[inline]
+    fn plus_h(&self, v: Short<F>) -> Short<F> {
+        if self.h.is_empty() { v } else { self.field.plus(&v, &self.h) }
     }
 
     /// The sum of the affine parts, without the pairs of opposite points. Each of those is equivalent to P + P'.
@@ -62,7 +91,7 @@ impl<'a, F: QuickField> SplitModel<'a, F> {
         let mut slope = field.times(&cofactor, &field.minus(&y.v, &x.v));
         let (mut first, mut second, mut pairs) = (x.u.clone(), y.u.clone(), 0);
         if shared.len() > 1 {
-            let sum = field.plus(&x.v, &y.v);
+            let sum = self.plus_h(field.plus(&x.v, &y.v));
             let (opposite, of_sum) = field.gcd_with_cofactor(&sum, &shared);
             if !slope.is_empty() {
                 slope = field.times(&slope, &field.over(&field.minus(&opposite, &field.times(&of_sum, &sum)), &shared));
@@ -81,7 +110,7 @@ impl<'a, F: QuickField> SplitModel<'a, F> {
     /// The sum by the quick formulas, where they apply. They are worth their code only in a field of one word.
     fn general_sum(&self, x: &Balanced<Short<F>>, y: &Balanced<Short<F>>) -> Option<Balanced<Short<F>>> {
         let (field, g, first, second) = (self.field, self.genus, [&x.u[..], &x.v[..]], [&y.u[..], &y.v[..]]);
-        if const { size_of::<F::Elem>() > 8 } {
+        if const { size_of::<F::Elem>() > 8 } || !self.h.is_empty() {
             return None;
         }
         let [u, v] = match g {
@@ -93,9 +122,10 @@ impl<'a, F: QuickField> SplitModel<'a, F> {
         Some(Balanced { u: field.polynomial(&u[..=g]), v: field.polynomial(&v[..g]), n: 0 })
     }
 
-    /// (f − v²)/u.
+    /// (f − h·v − v²)/u.
     fn residual(&self, u: &[F::Elem], v: &[F::Elem]) -> Short<F> {
-        self.field.over(&self.field.minus(&self.f, &self.field.times(v, v)), u)
+        let field = self.field;
+        field.over(&field.minus(&self.f, &field.times(v, &self.plus_h(field.padded(v, 0)))), u)
     }
 }
 
@@ -122,18 +152,19 @@ impl<F: QuickField> Group for SplitModel<'_, F> {
                 if (0..=g - degree).contains(&n) {
                     return Some(Balanced { u, v, n });
                 }
-                // A multiple of u brings v near to −V or to V, which moves the divisor towards one point at infinity.
-                let multiple = field.minus(&self.root, &field.modulo(&self.root, &u));
-                v = if n < 0 { field.minus(&v, &multiple) } else { field.plus(&v, &multiple) };
+                // A multiple of u brings v near to one of the roots, which moves the divisor towards one point at infinity.
+                let root = &self.roots[usize::from(n < 0)];
+                v = field.plus(&v, &field.minus(root, &field.modulo(root, &u)));
             }
             // The function y − v vanishes on (u, v) and on a residual divisor, and its poles at P and P' have the
-            // degrees of V − v and V + v. At least one of those is the larger of g + 1 and the degree of v, and
+            // degrees of the roots less v. At least one of those is the larger of g + 1 and the degree of v, and
             // together they are the number of zeros.
             let residual = field.monic(self.residual(&u, &v));
             let (zeros, larger) = (degree + residual.len() as isize - 1, (v.len() as isize - 1).max(g + 1));
-            let pole = if v.len() == self.root.len() && v.last() == self.root.last() { zeros - larger } else { larger };
+            let pole =
+                if v.len() == self.genus + 2 && v.last() == Some(&field.one()) { zeros - larger } else { larger };
             n += pole - (residual.len() as isize - 1);
-            (v, u) = (field.minus(&[], &field.modulo(&v, &residual)), residual);
+            (v, u) = (field.minus(&[], &field.modulo(&self.plus_h(v), &residual)), residual);
         }
     }
 

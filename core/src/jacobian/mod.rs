@@ -2,7 +2,7 @@
 //!
 //! - **Computes** which of some candidates L have an L(1) that kills random divisor classes of the curve, and an L(−1)
 //!   that kills those of its quadratic twist. A candidate is dropped only when a class is shown to survive it.
-//! - **Needs** an elliptic curve, a hyperelliptic curve in odd characteristic, or a smooth plane curve, over a field whose
+//! - **Needs** an elliptic curve, a hyperelliptic curve, or a smooth plane curve, over a field whose
 //!   elements fit 127 bits.
 //! - **Precision.** Over F_p it leaves ⌊g/2⌋ digits for a formula to find. An ordinary elliptic curve over a large field of
 //!   characteristic 2 needs no search: see [`canonical_lift`].
@@ -60,6 +60,8 @@ pub(crate) enum CurveKind {
     Elliptic,
     /// y² = F(x, z), for a squarefree form of degree 2g + 2. The coefficients are those of F(x, 1), constant first.
     Hyperelliptic,
+    /// A smooth curve y² + H·y = F in characteristic 2, where H has degree g + 1. Its coefficients follow those of F.
+    BinaryHyperelliptic,
     /// A smooth plane curve of this degree d ≥ 4. Coefficient j·(d + 1) + i is that of x^i·y^j.
     Plane(usize),
 }
@@ -91,6 +93,7 @@ impl Jacobian {
         match self.kind {
             CurveKind::Elliptic => 1,
             CurveKind::Hyperelliptic => (self.coefficients.len() - 3) / 2,
+            CurveKind::BinaryHyperelliptic => (self.coefficients.len() - 5) / 3,
             CurveKind::Plane(d) => (d - 1) * (d - 2) / 2,
         }
     }
@@ -159,7 +162,7 @@ impl Jacobian {
                 let batched = measured::ELLIPTIC_PRODUCTS * product;
                 (batched + inversion, batched, 160.0 * babies.min(elliptic::BATCH as f64))
             }
-            CurveKind::Hyperelliptic => {
+            CurveKind::Hyperelliptic | CurveKind::BinaryHyperelliptic => {
                 let share = if g <= 3.0 && a == 1.0 { measured::GENERAL_SUM } else { 1.0 };
                 let single = share * (measured::CANTOR_PRODUCTS.at(g * g) * product + (0.5 * g + 1.5) * inversion);
                 (single, single, 2000.0 * g)
@@ -251,8 +254,9 @@ impl Jacobian {
                 CurveKind::Elliptic => {
                     try_class(Weierstrass::random_class(field, &coefficients, random), candidates, scan)
                 }
-                CurveKind::Hyperelliptic => {
-                    try_class(SplitModel::random_class(field, &coefficients, random), candidates, scan)
+                CurveKind::Hyperelliptic | CurveKind::BinaryHyperelliptic => {
+                    let forms = coefficients.split_at(2 * self.genus() + 3).into();
+                    try_class(SplitModel::random_class(field, forms, random), candidates, scan)
                 }
                 CurveKind::Plane(d) => {
                     try_class(PlaneModel::random_class(field, d, &coefficients, random), candidates, scan)

@@ -33,7 +33,7 @@ pub(crate) fn jacobian(
     // Only a smooth curve has the largest genus that its degree allows.
     let d = curve.forms()[0].degree();
     if genus != CurveBounds::plane_genus(d) || d > MOST_PLANE_DEGREE {
-        return Ok(None);
+        return if field.p() == 2 { of_binary_double_cover(field, curve, genus) } else { Ok(None) };
     }
     let f = Polynomial::from_terms(field, &curve.equations[0])?;
     if d == 3 {
@@ -58,6 +58,28 @@ fn of_double_cover(field: &FieldTower, coefficients: Vec<Element>) -> Jacobian {
         Ok(quartic) => of_quartic(field, &core::array::from_fn(|_| field.zero()), quartic),
         Err(_) => Jacobian { kind: CurveKind::Hyperelliptic, coefficients },
     }
+}
+
+/// For a·y² + h·y + c = 0 in characteristic 2, in any chart. With a·y for y it is y² + h·y = a·c. That model is smooth if
+/// its degrees allow no larger genus than the curve has.
+fn of_binary_double_cover(field: &FieldTower, curve: &Variety, genus: usize) -> Result<Option<Jacobian>> {
+    let form = Polynomial::from_terms(field, &curve.equations[0])?;
+    for (x, y) in [(0, 1), (2, 1), (1, 0), (2, 0), (0, 2), (1, 2)].into_iter().filter(|&(_, y)| form.degree_in(y) == 2)
+    {
+        let [c, h, a] = [0, 1, 2].map(|power| {
+            form.map(field, |u| (u[y] == power).then(|| core::array::from_fn(|i| if i == 0 { u[x] } else { 0 })))
+        });
+        let f = a.product(field, &c)?;
+        if h.degree_in(0) as usize <= genus + 1 && f.degree_in(0) as usize <= 2 * genus + 2 {
+            field.meter.hold(field.bytes(6 * genus + 10))?;
+            let (f, h) = (binary_form(field, &f, 2 * genus + 2), binary_form(field, &h, genus + 1));
+            return Ok(Some(match (h.first_chunk(), f.first_chunk()) {
+                (Some(h), Some(f)) if genus == 1 => of_quartic(field, h, f),
+                _ => Jacobian { kind: CurveKind::BinaryHyperelliptic, coefficients: [f, h].concat() },
+            }));
+        }
+    }
+    Ok(None)
 }
 
 /// For y² + h·y = f, with binary forms of degrees 2 and 4.
