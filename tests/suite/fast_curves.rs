@@ -1,6 +1,8 @@
 //! The quick routes for curves against the slow ones: Jacobians, strips, and sweeps that are analysed once.
 
-use arithzeta_core::{Algorithm, FiniteField, Options, Reading, RecurrenceKind, Repertoire, Scheme, ZetaFunction};
+use arithzeta_core::{
+    Algorithm, FiniteField, Options, Reading, RecurrenceKind, Repertoire, Scheme, TraceFormula, ZetaFunction,
+};
 use arithzeta_tests::compare::{answered, checked_zeta, field};
 use arithzeta_tests::program::{claims, options, run};
 use arithzeta_tests::random::{Form, NAMES, for_seeds, pick, univariate};
@@ -71,6 +73,25 @@ fn the_jacobian_never_drops_the_true_candidate_of_a_random_curve() {
     assert!(2 * by_jacobian > cases, "{by_jacobian} of {cases}");
 }
 
+/// The curves with a constant h are supersingular, and those with an odd degree have one point at infinity.
+#[test]
+fn the_jacobian_never_drops_the_true_candidate_of_a_binary_hyperelliptic_curve() {
+    let (mut cases, mut by_jacobian) = (0, 0);
+    for_seeds(10, |rng| {
+        let (genus, modulus) =
+            pick(rng, &[(1, "g^13+g^4+g^3+g+1"), (2, "g^8+g^4+g^3+g+1"), (2, "g^9+g^4+1"), (3, "g^6+g+1")]);
+        let (of_h, of_f) = (rng.u32(..=genus + 1), 2 * genus + rng.u32(1..3));
+        let mut polynomial = |degree| (0..=degree).map(|i| format!("+g^{}*x^{i}", rng.u32(..60))).collect::<String>();
+        let text = format!("y^2+({})*y={}", polynomial(of_h), polynomial(of_f));
+        let scheme = scheme(&text, &field(2, modulus));
+        let found = scheme.zeta(None, &options().formula(Some(TraceFormula::Cartier)), &mut ()).unwrap();
+        let enumerated = scheme.count(genus as usize, &options().algorithm(Some(Algorithm::Enumerate)), &mut ());
+        assert_eq!(found.counts(genus as usize), enumerated.unwrap().counts, "{text} modulo {modulus}");
+        (cases, by_jacobian) = (cases + 1, by_jacobian + usize::from(has_used_jacobian(&found)));
+    });
+    assert!(2 * by_jacobian > cases, "{by_jacobian} of {cases}");
+}
+
 /// Their Jacobians are split or have complex multiplication, and at some of these primes they are supersingular.
 #[test]
 fn the_jacobian_never_drops_the_true_candidate_where_it_is_far_from_cyclic() {
@@ -89,7 +110,7 @@ fn the_jacobian_never_drops_the_true_candidate_where_it_is_far_from_cyclic() {
     for text in curves {
         // These are −1 and 1 modulo 168, and 5 modulo 8.
         for p in [5039, 4201, 4013] {
-            let own = options().algorithm(Some(Algorithm::Linear)).formula(Some(arithzeta_core::TraceFormula::Harvey));
+            let own = options().algorithm(Some(Algorithm::Linear)).formula(Some(TraceFormula::Harvey));
             by_jacobian += usize::from(compare_with_digits(text, &field(p, ""), &own));
         }
     }
@@ -134,6 +155,26 @@ fn a_sweep_that_is_analysed_once_agrees_with_one_that_is_not() {
         for engine in ["auto", "linear", "tree"] {
             assert_eq!(claims(&run(&format!("{job} --algorithm {engine}")).results()), expected, "{job} by {engine}");
         }
+    });
+}
+
+#[test]
+fn a_sweep_of_a_cubic_or_of_two_quadrics_agrees_with_one_that_is_analysed_at_each_prime() {
+    for_seeds(12, |rng| {
+        // At 211 the first coordinate all but vanishes, and 223 is in a denominator.
+        let (names, is_plane) = ([pick(rng, &["x", "211*x", "x/223"]), "y", "z", "w"], rng.bool());
+        let mut form = |variables, degree| {
+            let make = pick(rng, &[Form::dense, Form::dense, Form::dense, Form::awkward]);
+            make(rng, variables, degree).text(&names[..variables])
+        };
+        let equations = if is_plane { form(3, 3) } else { format!("{},{}", form(4, 2), form(4, 2)) };
+        let job = format!("zeta {equations} --vars x,y,z{} --primes 200..290 --json", if is_plane { "" } else { ",w" });
+        let [once, each] = ["", " --formula harvey"].map(|more| {
+            // The prime in a denominator has an error on its line, and that sets the status.
+            let out = run(&format!("{job}{more}")).out;
+            out.lines().map(|line| serde_json::from_str(line).unwrap()).collect::<Vec<_>>()
+        });
+        assert_eq!((once.len(), claims(&once)), (15, claims(&each)), "{job}");
     });
 }
 

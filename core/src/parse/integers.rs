@@ -42,6 +42,11 @@ impl IntegerEquation {
         grammar::parse(text, scope, &mut rationals).ok()?;
         Some(Self { terms: rationals.stack.pop()?.0, denominators: rationals.denominators })
     }
+
+    /// Whether every term has this degree.
+    pub(crate) fn has_degree(&self, degree: i16) -> bool {
+        self.terms.keys().all(|u| u.iter().try_fold(degree, |left, &e| left.checked_sub(e)) == Some(0))
+    }
 }
 
 /// The sum of some terms.

@@ -5,7 +5,7 @@ use dashu_int::IBig;
 
 /// The curve y² = x³ + A·x + B, by A and B. It is not singular.
 #[derive(Clone, Debug)]
-pub(super) struct ShortWeierstrass([IBig; 2]);
+pub(super) struct ShortWeierstrass(pub(super) [IBig; 2]);
 
 /// Minus half the Hessian of a cubic form, both with z = 1.
 fn hessian(cubic: &PlanePolynomial) -> PlanePolynomial {

@@ -16,7 +16,7 @@ use crate::geometry::ambient::Ambient;
 use crate::geometry::curve_bounds::CurveBounds;
 use crate::geometry::grading::Grading;
 use crate::job::trial::JobContext;
-use crate::parse::integers::IntegerEquation;
+use crate::parse::integers::{IntegerEquation, IntegerTerms};
 use crate::parse::names::Scope;
 use crate::plan::planner::{Planner, Trials};
 use crate::runtime::account::{Account, Role};
@@ -75,6 +75,12 @@ fn branch_polynomial(chart: &PlanePolynomial) -> Option<PlanePolynomial> {
     let [g, h, c] = [0, 1, 2].map(|power| chart.map(|[i, j]| (j == power).then_some([i, 0])));
     let is_quadratic = chart.0.keys().all(|&[i, j]| j < 2 || [i, j] == [0, 2]) && !c.0.is_empty();
     is_quadratic.then(|| h.times(&h).plus(-4, &c.times(&g))).filter(|branch| branch.degree() > 0)
+}
+
+/// The A and B of y² = x³ + A·x + B, which is the Jacobian of a ternary cubic form if that is smooth.
+pub(crate) fn jacobian_of_cubic(form: &IntegerTerms) -> Option<[IBig; 2]> {
+    let chart = PlanePolynomial::new(form.iter().map(|(u, c)| ([u[0] as usize, u[1] as usize], c.clone())));
+    ShortWeierstrass::of_cubic(&chart).map(|curve| curve.0)
 }
 
 /// What `visit` finds with an analysis over F_p of at most `seconds`.

@@ -1,11 +1,17 @@
 //! A curve c·y² + h(x)·y + g(x) = 0 of genus 1, 2 or 3, analysed once over the integers.
+//!
+//! A smooth plane cubic, or a smooth intersection of two quadrics in P³, has the zeta function of its Jacobian, and so
+//! counts as such a curve too.
 
+use crate::api::reduction::jacobian_of_cubic;
 use crate::api::scheme::Scheme;
 use crate::engine::first_rows::MOST_BRANCH_DEGREE;
 use crate::geometry::ambient::Ambient;
 use crate::geometry::grading::Grading;
 use crate::parse::integers::{IntegerEquation, collect};
-use crate::poly::term::Exponents;
+use crate::poly::term::{Exponents, members};
+use crate::shape::plane_curve::CYCLIC_COVER;
+use crate::shape::theorem::{SMOOTH, Theorem};
 use crate::zeta::polynomial::{self, IntegerPolynomial};
 use alloc::vec;
 use alloc::vec::Vec;
@@ -22,19 +28,44 @@ pub(crate) struct DoubleCover {
     pub(crate) bad_primes: IBig,
     /// Whether the scheme has the points of the smooth model at infinity too.
     pub(crate) is_complete: bool,
+    /// What its zeta function rests on.
+    pub(crate) theorem: &'static Theorem,
 }
 
 impl DoubleCover {
-    /// From the equation of a scheme, if that is such a curve in the affine plane, or is its smooth model.
-    pub(crate) fn of(equation: &IntegerEquation, scheme: &Scheme) -> Option<Self> {
-        match (scheme.ambient, &scheme.grading, scheme.variables.len()) {
-            (Ambient::Affine, _, 2) => Self::affine(equation),
-            (Ambient::Projective, Grading::Standard, 3) => Self::complete(equation, [1; 3]),
-            (Ambient::Projective, Grading::Weighted(weights), 3) => {
+    /// From the equations of a scheme, if that is such a curve in the affine plane, or is its smooth model.
+    pub(crate) fn of(equations: &[IntegerEquation], scheme: &Scheme) -> Option<Self> {
+        match (equations, scheme.ambient, &scheme.grading, scheme.variables.len()) {
+            ([equation], Ambient::Affine, _, 2) => Self::affine(equation),
+            ([equation], Ambient::Projective, Grading::Standard, 3) => {
+                Self::complete(equation, [1; 3]).or_else(|| Self::of_cubic(equation))
+            }
+            ([equation], Ambient::Projective, Grading::Weighted(weights), 3) => {
                 Self::complete(equation, core::array::from_fn(|i| weights.0[i] as usize))
             }
+            ([first, second], Ambient::Projective, Grading::Standard, 4) => Self::of_quadrics([first, second]),
             _ => None,
         }
+    }
+
+    /// A cubic is smooth wherever the discriminant of its Jacobian is a unit.
+    fn of_cubic(cubic: &IntegerEquation) -> Option<Self> {
+        let [a, b] = jacobian_of_cubic(Some(&cubic.terms).filter(|_| cubic.has_degree(3))?)?;
+        let curve = Self::of_branch(vec![b, a, IBig::ZERO, IBig::ONE], &cubic.denominators * 3)?;
+        Some(Self { is_complete: true, theorem: &SMOOTH, ..curve })
+    }
+
+    /// With A and B the matrices of the quadrics, the curve is smooth wherever y² = det(x·A + B) is, and the two have
+    /// the same Jacobian.
+    fn of_quadrics(quadrics: [&IntegerEquation; 2]) -> Option<Self> {
+        let entry = |i: usize, j: usize| {
+            let monomial = core::array::from_fn(|k| i16::from(k == i) + i16::from(k == j));
+            let of = |quadric: &IntegerEquation| quadric.terms.get(&monomial).cloned().unwrap_or_default();
+            quadrics.map(|quadric| of(quadric) * (1 + i32::from(i == j)))
+        };
+        let f = quadrics.iter().all(|quadric| quadric.has_degree(2)).then(|| minor(&entry, 0b1111))?;
+        let curve = Self::of_branch(f, &quadrics[0].denominators * &quadrics[1].denominators)?;
+        Some(Self { is_complete: true, theorem: &SMOOTH, ..curve })
     }
 
     /// A plane cubic of genus 1 is smooth. So is a curve of genus g and degree 2g + 2 where y has the weight g + 1.
@@ -66,18 +97,35 @@ impl DoubleCover {
         f.resize(f.len().max(g.len()), IBig::ZERO);
         // With no linear term, y need not be doubled.
         f.iter_mut().zip(&g).for_each(|(x, g)| *x -= g * &c[0] * if h.is_empty() { 1 } else { 4 });
+        Self::of_branch(f, denominators * &c[0])
+    }
+
+    /// The affine curve y² = f(x), which stands for the scheme at the primes that do not divide `excluded`.
+    fn of_branch(f: IntegerPolynomial, excluded: IBig) -> Option<Self> {
         let f = Some(polynomial::trim(f)).filter(|f| (4..=MOST_BRANCH_DEGREE + 1).contains(&f.len()))?;
         let (genus, near_zero) = (f.len() / 2 - 1, (1..).map(|k| if k % 2 == 0 { k / 2 } else { -(k / 2) }));
         let translates: Vec<_> =
             near_zero.map(|a| (a, translated(f.clone(), a))).filter(|(_, f)| !f[0].is_zero()).take(genus).collect();
         let values: IBig = translates.iter().map(|(_, f)| &f[0]).filter(|_| genus > 1).product();
-        let bad_primes = resultant_with_derivative(&f) * denominators * &c[0] * values * 2;
-        Some(Self { genus, translates, bad_primes, is_complete: false }).filter(|curve| !curve.bad_primes.is_zero())
+        let bad_primes = resultant_with_derivative(&f) * excluded * values * 2;
+        Some(Self { genus, translates, bad_primes, is_complete: false, theorem: &CYCLIC_COVER })
+            .filter(|curve| !curve.bad_primes.is_zero())
     }
 
     pub(crate) fn degree(&self) -> usize {
         self.translates[0].1.len() - 1
     }
+}
+
+/// The determinant of some columns and of as many of the first rows, for a matrix of linear polynomials.
+fn minor(entry: &dyn Fn(usize, usize) -> [IBig; 2], columns: u16) -> IntegerPolynomial {
+    let Some(row) = (columns.count_ones() as usize).checked_sub(1) else { return vec![IBig::ONE] };
+    let mut sum = vec![IBig::ZERO; row + 2];
+    for (place, column) in members(columns).enumerate() {
+        let term = polynomial::product(&entry(row, column), &minor(entry, columns & !(1 << column)));
+        sum.iter_mut().zip(term).for_each(|(x, c)| *x += if (row + place) % 2 == 0 { c } else { -c });
+    }
+    sum
 }
 
 /// f(x + a).

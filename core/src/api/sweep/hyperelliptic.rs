@@ -37,8 +37,6 @@ use crate::runtime::run::Run;
 use crate::runtime::trace_formula::TraceFormula;
 use crate::runtime::workspace::Workspace;
 use crate::shape::decomposition::Theorems;
-use crate::shape::plane_curve::CYCLIC_COVER;
-use crate::shape::theorem::Cohomology;
 use crate::tuning::first_rows as measured;
 use crate::zeta::cells::Cells;
 use crate::zeta::polynomial;
@@ -290,7 +288,7 @@ impl DirectRoute<'_> {
         let Some(lpoly) = lpoly else { return Ok(None) };
         let (mut zeta, degree) =
             (ZetaProduct { cells: Cells::projective_space(1), powers: Vec::new() }, self.curve.degree());
-        let mut theorems = Theorems::of(&CYCLIC_COVER);
+        let mut theorems = Theorems::of(self.curve.theorem);
         theorems.has_jacobian = !self.is_trace_enough();
         if let Goal::ModelCounts(count) = self.goal {
             let traces: Vec<IBig> = polynomial::power_sums(&lpoly).take(count).collect();
@@ -314,8 +312,11 @@ impl DirectRoute<'_> {
                 plan,
             })),
             None => {
-                let answer =
-                    FactoredZeta { powers: zeta.factors(&q), cohomology: Cohomology::Unknown, pure_factor: None };
+                let answer = FactoredZeta {
+                    powers: zeta.factors(&q),
+                    cohomology: self.curve.theorem.cohomology,
+                    pure_factor: None,
+                };
                 Answer::Zeta(ZetaFunction::new(Answered {
                     answer,
                     justification: Justification::Theorems(theorems),

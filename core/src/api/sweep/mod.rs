@@ -68,7 +68,7 @@ pub struct Sweep<'a> {
     goal: Goal,
     assumption: Option<Assumption>,
     rationals: OverRationals,
-    /// The scheme over the integers, if it is a hyperelliptic curve of small genus.
+    /// The scheme over the integers, if it is a hyperelliptic curve of small genus, or has the zeta function of one.
     curve: Option<DoubleCover>,
 }
 
@@ -85,10 +85,10 @@ impl<'a> Sweep<'a> {
             check_count(count).map_err(|error| (0, error))?;
         }
         let generic = rationals.generic();
-        let is_plane_curve = generic.variables.len() <= 3 && equations.len() == 1;
+        let is_small = generic.variables.len() <= 4 && equations.len() <= 2;
         let scope = Scope { variables: &generic.variables, generator: generic.field.coefficients().generator };
-        let curve =
-            is_plane_curve.then(|| DoubleCover::of(&IntegerEquation::read(equations[0], scope)?, generic)).flatten();
+        let read = || equations.iter().map(|text| IntegerEquation::read(text, scope)).collect::<Option<Vec<_>>>();
+        let curve = is_small.then(|| DoubleCover::of(&read()?, generic)).flatten();
         Ok(Self { equations, reading, goal, assumption, rationals, curve })
     }
 
