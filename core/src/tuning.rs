@@ -37,6 +37,11 @@ pub(crate) mod residues {
 
     /// One term of a long dot product.
     pub(crate) const TERM: [Real; 6] = [0.12e-9, 0.15e-9, 0.8e-9, 6e-9, 70e-9, 700e-9];
+    /// In the linear algebra, where a long dot product of the two widest rings is reduced only once.
+    pub(crate) const MATRIX_TERM: [Real; 6] = [0.12e-9, 0.15e-9, 0.8e-9, 4e-9, 15e-9, 250e-9];
+    /// The same in doubles: for one word, for two words in one limb, and for two words in two limbs.
+    #[cfg(feature = "full")]
+    pub(crate) const TERM_IN_DOUBLES: [Real; 3] = [0.6e-9, 1.1e-9, 1.9e-9];
     /// One product with its reduction.
     pub(crate) const PRODUCT: [Real; 6] = [2e-9, 2e-9, 3e-9, 12e-9, 70e-9, 700e-9];
 }
@@ -128,7 +133,7 @@ pub(crate) mod strip {
 
 /// The recurrence in one variable.
 pub(crate) mod univariate {
-    use super::Real;
+    use super::{Affine, Real};
 
     /// A step takes this time and this many terms of a dot product for each degree of the polynomial, and some products.
     pub(crate) const DEGREE: Real = 0.9e-9;
@@ -136,6 +141,10 @@ pub(crate) mod univariate {
     pub(crate) const PRODUCTS_IN_STEP: Real = 7.0;
     /// The speed-up from giving each end of the polynomial a thread.
     pub(crate) const TWO_THREADS: Real = 1.7;
+    /// In doubles: the wait for the carries of a step, by the limbs of a residue.
+    pub(crate) const CARRIES: Affine = Affine::nanoseconds(6.0, 10.0);
+    /// Loading and storing one lane, by the limbs of its history.
+    pub(crate) const LANE: Affine = Affine::nanoseconds(2000.0, 25.0);
 }
 
 /// The first rows of Hasse–Witt matrices.

@@ -2,8 +2,8 @@
 
 use arithzeta_core::RecurrenceKind;
 use arithzeta_core::{
-    Algorithm, Answer, Error, FiniteField, Goal, Journal, Monitor, Options, Prime, Reading, Repertoire, Result, Scheme,
-    Sink, Sweep, TraceFormula,
+    Algorithm, Answer, Error, FiniteField, Goal, Journal, Kernel, Monitor, Options, Prime, Reading, Repertoire, Result,
+    Scheme, Sink, Sweep, TraceFormula,
 };
 use arithzeta_tests::program::{options, root};
 use std::collections::{HashMap, HashSet};
@@ -123,7 +123,8 @@ const QUARTIC: &str = "x^4+2x^3*y-y^4+3x*y*z^2+y*z^3-5z^4";
 #[test]
 fn every_engine_resumes_wherever_it_is_stopped() {
     check(&[QUARTIC], prime(1009), Goal::Zeta, &paced(Algorithm::Linear, 100));
-    check(&["y^2=x^5+3x^2+x+1"], prime(10007), Goal::Zeta, &paced(Algorithm::Linear, 50));
+    check(&["y^2=x^5+3x^2+x+1"], prime(10007), Goal::Zeta, &paced(Algorithm::Linear, 50).kernel(Kernel::Portable));
+    check(&["y^2=x^13+3x^2+x+1"], prime(1009), Goal::Zeta, &paced(Algorithm::Linear, 20));
     check(&["y^2=x^5+3x^2+x+1"], prime(100003), Goal::Zeta, &paced(Algorithm::Sqrt, 1));
     check(&[QUARTIC], prime(23), Goal::Zeta, &paced(Algorithm::Expand, 1));
     check(&["x^4+y^3+x*y*z^3+z+1"], prime(53), Goal::Counts(1), &paced(Algorithm::Enumerate, 100));

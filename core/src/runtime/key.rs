@@ -50,6 +50,8 @@ pub(crate) enum StateKind {
     StripBatch = 30,
     /// The coefficients of a Dirichlet series so far.
     DirichletSeries = 31,
+    /// The ends of some levels of the recurrence in one variable, on the lanes of a vector.
+    UnivariateBatch = 32,
 }
 
 /// Builds a journal key: 128-bit FNV-1a over whole words, with a fold that carries high bits down.

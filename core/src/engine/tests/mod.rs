@@ -1,5 +1,6 @@
 //! Every engine and kernel against a naive power.
 
+mod one_variable;
 mod strips;
 
 use super::request::Level;
@@ -211,7 +212,8 @@ fn every_kernel_agrees_with_the_portable_one_at_larger_primes_and_on_threads() {
     for _ in 0..40 {
         let shape = [(2, 2), (2, 5), (3, 2), (3, 3)][rng.usize(..4)];
         let mut case = Case::random(&mut rng, &fields, shape);
-        case.digits = case.digits.min(12);
+        // The ring's own arithmetic would take seconds on a plane curve with many digits of a large prime.
+        case.digits = case.digits.min(if shape.0 == 3 && case.p > 200 { 4 } else { 12 });
         case.levels.drain(..case.levels.len().saturating_sub(2));
         case.with_request(|request| {
             let expected = computed(request, &linear(Kernel::Portable));

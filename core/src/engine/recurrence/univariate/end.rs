@@ -12,10 +12,17 @@ use core::ops::Range;
 
 /// The steps that share one inversion.
 pub(crate) const BLOCK: usize = 192;
+/// A step here is so short that this many count as one towards the caller's pace.
+pub(crate) const STEPS_IN_PACE: u64 = 16;
 
 /// The digits that are lost on the way to rows of some degree, whose indices are below p times that.
 pub(crate) fn lost_digits(p: u64, rows: usize) -> u32 {
     1 + (rows as u64).ilog(p)
+}
+
+/// The digits that the steps of a request carry.
+pub(crate) fn working_digits(request: &Request<'_>) -> u32 {
+    request.digits + request.levels.iter().map(|level| lost_digits(request.field.p, level.rows)).max().unwrap_or(0)
 }
 
 /// A binary form seen from one end: x^`least` times a polynomial f in x, whose constant term is a unit.

@@ -7,6 +7,8 @@
 //!   lose ⌊log_p j⌋ digits, and one modulus serves throughout.
 //! - **Source.** It is the differential equation f·c' = K·f'·c, as used by Bostan, Gaudry and Schost.
 
+mod batches;
+mod doubles;
 pub(crate) mod end;
 #[cfg(feature = "alloc")]
 pub(crate) mod leaps;
@@ -21,6 +23,7 @@ use crate::engine::interface::Quote;
 use crate::engine::request::Request;
 use crate::poly::form::Face;
 use crate::profile::Real;
+use crate::runtime::cost::Choice;
 #[cfg(feature = "alloc")]
 use crate::runtime::cost::Cost;
 use crate::runtime::fault::Result;
@@ -43,8 +46,11 @@ impl Recurrence for UnivariateRecurrence {
         end::lost_digits(p, rows)
     }
 
-    fn quote_steps(&self, request: &Request<'_>, options: &Options, _: Real) -> Result<Quote> {
-        Ok(stream::quote(request, options))
+    fn quote_steps(&self, request: &Request<'_>, options: &Options, budget: Real) -> Result<Quote> {
+        let (mut choice, single) = (Choice::within(budget), stream::quote(request, options));
+        choice.offer(single, Ok(single.cost));
+        batches::offer(request, options, budget, &mut choice);
+        Ok(choice.best()?.0)
     }
 
     fn run_steps(
@@ -54,7 +60,8 @@ impl Recurrence for UnivariateRecurrence {
         feed: &mut RowFeed<'_, '_>,
         workspace: Workspace<'_>,
     ) -> Result<()> {
-        stream::run(request, quote, feed, workspace)
+        let run = if quote.kernel.double_lanes() > 1 { batches::run } else { stream::run };
+        run(request, quote, feed, workspace)
     }
 
     #[cfg(feature = "alloc")]

@@ -1,6 +1,7 @@
-//! The recurrence in one variable, step by step. It runs from both ends of f^K, and each row is reached from the nearer.
+//! The recurrence in one variable, step by step in the ring's own arithmetic. It runs from both ends of f^K, and each row is reached from the nearer.
 
 use super::end::{self, BLOCK, End, PowerCoefficients};
+use crate::arch::Kernel;
 use crate::arith::residues::{ResidueRing, Residues};
 use crate::engine::feed::RowFeed;
 use crate::engine::interface::Quote;
@@ -19,8 +20,6 @@ use bytemuck::Zeroable;
 
 /// The journal and the monitor hear from the recurrence about this often.
 const SLICE_SECONDS: Real = 2e-3;
-/// A step here is so short that this many count as one towards the caller's pace.
-const STEPS_IN_PACE: u64 = 16;
 
 /// What the saved state of one end starts with. Its history follows.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -54,7 +53,11 @@ pub(crate) fn quote(request: &Request<'_>, options: &Options) -> Quote {
     let rows = request.levels.iter().map(|level| level.count).fold(0.0, Real::max);
     let (workers, (state, scratch)) = (options.workers(0.5 * seconds / SLICE_SECONDS).min(2), words(request, &end));
     let bytes = room::<Row>(rows) + 8.0 * (2.0 * state + scratch * workers as Real);
-    Quote { workers, ..Quote::plain(Cost::engine(Algorithm::Linear, bytes, seconds / speed_up(workers)), options) }
+    Quote {
+        cost: Cost::engine(Algorithm::Linear, bytes, seconds / speed_up(workers)),
+        kernel: Kernel::Portable,
+        workers,
+    }
 }
 
 pub(crate) fn run(
@@ -66,11 +69,11 @@ pub(crate) fn run(
     let ends = [0, 1].map(|axis| End::of(&request.face, axis));
     let (state_words, scratch_words) = words(request, &ends[0]);
     let rows = workspace.take::<Row>(request.levels.iter().map(|level| level.count as usize).max().unwrap_or(0))?;
-    let lost = request.levels.iter().map(|level| end::lost_digits(request.field.p, level.rows)).max().unwrap_or(0);
+
     let mut both = BothEnds {
         request,
         ends,
-        ring: request.ring(request.digits + lost),
+        ring: request.ring(end::working_digits(request)),
         result: request.ring(request.digits),
         workers: quote.workers,
         states: workspace.take_words(2 * 8 * state_words as usize)?,
@@ -113,8 +116,9 @@ impl BothEnds<'_> {
     fn run_level(&mut self, rows: &[Row], feed: &mut RowFeed<'_, '_>) -> Result<()> {
         let (power, options) = (self.request.level(&rows[0]).power, feed.run.options);
         let step_seconds = self.ends[0].step_seconds(self.request.width);
-        let slice =
-            ((SLICE_SECONDS / step_seconds) as u64).max(BLOCK as u64).min(options.pace.saturating_mul(STEPS_IN_PACE));
+        let slice = ((SLICE_SECONDS / step_seconds) as u64)
+            .max(BLOCK as u64)
+            .min(options.pace.saturating_mul(end::STEPS_IN_PACE));
         // Rows come by increasing second exponent, so the end on that axis takes them from the front.
         let (mut front, mut back) = rows.split_at(rows.partition_point(|row| self.reach(1, row) <= self.reach(0, row)));
         let key = feed.request_key().map(|key| key.then(StateKind::UnivariateEnds).with(power));
