@@ -202,18 +202,24 @@ impl<'a> Windows<'a> {
         for y in (1..columns.saturating_sub(2 * d + 1)).rev() {
             let scale =
                 ring.mul(ring.natural(power + 1), ring.invert(ring.natural(p * row.point[1] as u64 - y as u64))?);
-            for x in 2 * d + 1..columns - y {
-                let unknown = place(x, y, columns) * a;
-                for (m, (u, _)) in request.face.monomials().enumerate().filter(|(_, (u, _))| u[0] as usize != d) {
-                    let (known, weight) = (
-                        place(x - d + u[0] as usize, y + u[1] as usize, columns) * a,
-                        ring.sub(ring.mul(scale, ring.natural(u[1] as u64)), ring.one()),
-                    );
-                    for (c, k) in (0..a).flat_map(|c| (0..a).map(move |k| (c, k))) {
-                        let coefficient = ring.mul(weight, narrowed(equations.over_leading, (m * a + k) * a + c));
-                        ring.add_at(window, unknown + c, ring.mul(coefficient, ring.get(window, known + k)));
+            let mut add_term = |(m, u): (usize, Exponents), exponents: Range<usize>| {
+                let weight = ring.sub(ring.mul(scale, ring.natural(u[1] as u64)), ring.one());
+                for (c, k) in (0..a).flat_map(|c| (0..a).map(move |k| (c, k))) {
+                    let coefficient = ring.mul(weight, narrowed(equations.over_leading, (m * a + k) * a + c));
+                    for x in exponents.clone() {
+                        let known = ring.get(window, place(x - d + u[0] as usize, y + u[1] as usize, columns) * a + k);
+                        ring.add_at(window, place(x, y, columns) * a + c, ring.mul(coefficient, known));
                     }
                 }
+            };
+            // The terms with y in them read lines that are complete. The others read this line, and so must go in order.
+            let (terms, unknown) = (request.face.monomials().map(|(u, _)| u).enumerate(), 2 * d + 1..columns - y);
+            terms.clone().filter(|(_, u)| u[1] > 0).for_each(|term| add_term(term, unknown.clone()));
+            for x in unknown {
+                terms
+                    .clone()
+                    .filter(|(_, u)| u[1] == 0 && u[0] as usize != d)
+                    .for_each(|term| add_term(term, x..x + 1));
             }
         }
         Ok(())
