@@ -29,6 +29,8 @@ pub(crate) trait Enable: Copy {
 #[cfg(feature = "full")]
 pub(crate) trait FloatLanes: Enable {
     type Doubles: Pod;
+    /// Whether they are fused, so that a product and a sum are rounded only once.
+    const IS_FUSED: bool = true;
 
     fn broadcast(self, x: f64) -> Self::Doubles;
     fn added(self, x: Self::Doubles, y: Self::Doubles) -> Self::Doubles;

@@ -135,6 +135,7 @@ impl DoubleLanes for Portable {
 #[cfg(feature = "full")]
 impl FloatLanes for Portable {
     type Doubles = f64;
+    const IS_FUSED: bool = false;
 
     #[inline(always)]
     fn broadcast(self, x: f64) -> f64 {

@@ -1,5 +1,8 @@
 //! Arithmetic: integers, the rings Z/p^k and their unramified extensions, finite fields, and convolutions.
 
+pub(crate) mod dot_products;
+#[cfg(feature = "full")]
+pub(crate) mod double_products;
 #[cfg(feature = "full")]
 pub(crate) mod echelon;
 pub(crate) mod field;

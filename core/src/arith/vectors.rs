@@ -3,6 +3,7 @@
 //! A vector is a list of residues, with the a coordinates of each entry side by side. Products are added to *sums*, which are
 //! reduced only when they are read: modulo p^k, and modulo the polynomial that defines Z_q.
 
+use super::double_products::Multiples;
 use super::field::base::BaseField;
 use super::residues::{ResidueRing, Residues, with_ring};
 use super::ring::Ring;
@@ -24,6 +25,7 @@ pub(crate) struct Vectors<'a> {
     /// The coordinates of g^a.
     top_power: &'a Residues,
     kernel: Kernel,
+    multiples: Option<Multiples>,
 }
 
 /// The sizes and times of that arithmetic, for planning.
@@ -81,7 +83,7 @@ impl<'a> Vectors<'a> {
     ) -> Result<Self> {
         let top_power = ring.take(field.degree(), workspace)?;
         field.modulus.iter().enumerate().for_each(|(k, &f)| ring.set(top_power, k, ring.integer(-f)));
-        Ok(Self { ring, a: field.degree(), top_power, kernel })
+        Ok(Self { ring, a: field.degree(), top_power, kernel, multiples: Multiples::in_ring(ring, kernel) })
     }
 
     /// The same arithmetic over Z/p^k.
@@ -138,18 +140,38 @@ impl<'a> Vectors<'a> {
     /// Adds an entry times a vector to some sums, as far as both go. The entry may be one residue, for a factor in Z/p^k.
     #[inline(never)]
     pub(crate) fn add_multiple(&self, sums: &mut [u64], factor: &Residues, vector: &Residues) {
+        if let Some(multiples) = self.multiples.filter(|_| self.a == 1) {
+            return multiples.add(sums.as_chunks_mut().0, factor.typed()[0], vector.typed());
+        }
         with_ring!(self.ring, ring => self.add_multiple_in(ring, bytemuck::cast_slice_mut(sums), factor.typed(), vector.typed()));
     }
 
     #[inline]
     fn add_multiple_in<R: Ring>(&self, ring: R, sums: &mut [R::Sum], factor: &[R::Elem], vector: &[R::Elem]) {
-        // Over Z/p^k the whole vector is one run of products.
-        let (run, stride) = if self.a == 1 { (vector.len().max(1), usize::MAX) } else { (self.a, 2 * self.a - 1) };
+        if self.a > 1 {
+            return self.add_multiple_over_extension(ring, sums, factor, vector);
+        }
+        let Some(&factor) = factor.first().filter(|&&factor| factor != ring.zero()) else { return };
+        vectorize(
+            self.kernel,
+            #[inline(always)]
+            move || sums.iter_mut().zip(vector).for_each(|(sum, &x)| *sum = ring.mul_add(*sum, factor, x)),
+        );
+    }
+
+    #[inline]
+    fn add_multiple_over_extension<R: Ring>(
+        &self,
+        ring: R,
+        sums: &mut [R::Sum],
+        factor: &[R::Elem],
+        vector: &[R::Elem],
+    ) {
         vectorize(
             self.kernel,
             #[inline(always)]
             || {
-                for (sums, entry) in sums.chunks_mut(stride).zip(vector.chunks(run)) {
+                for (sums, entry) in sums.chunks_mut(2 * self.a - 1).zip(vector.chunks(self.a)) {
                     for (k, &coordinate) in factor.iter().enumerate().filter(|(_, c)| **c != ring.zero()) {
                         for (sum, &x) in sums[k..].iter_mut().zip(entry) {
                             *sum = ring.mul_add(*sum, coordinate, x);

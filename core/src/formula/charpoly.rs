@@ -1,10 +1,10 @@
 //! The first coefficients of det(1 − T·M) over Z/p^k, in place and with no loss of digits, by way of a Hessenberg form.
 
-use crate::arch::{Kernel, vectorize};
+use crate::arith::dot_products::DotProducts;
 use crate::arith::newton;
 use crate::arith::residues::{Residue, ResidueRing, Residues, with_ring};
 use crate::arith::ring::Ring;
-use crate::arith::ring::width::Width;
+
 use crate::profile::Real;
 use crate::runtime::cost::Cost;
 use crate::runtime::fault::{Result, ensure};
@@ -14,21 +14,22 @@ use crate::runtime::workspace::{Workspace, room_for};
 use core::ops::Range;
 
 /// The cost of [`StagedMatrix::determinant`] for `terms` coefficients after the constant one.
-pub(crate) fn cost(size: Real, terms: Real, width: Width) -> Cost {
+pub(crate) fn cost(size: Real, terms: Real, products: DotProducts) -> Cost {
+    let width = products.width;
     let bytes = room_for(width.bytes(), 2.0 * size) + room_for(width.bytes(), (terms.min(size) + 1.0) * (terms + 1.0));
-    Cost::of(bytes, size * column_seconds(size, width) + size * terms * terms.min(size) * width.product_seconds())
+    Cost::of(bytes, size * column_seconds(size, products) + size * terms * terms.min(size) * width.product_seconds())
 }
 
 /// The cost of [`StagedMatrix::traces`], for `count` of them.
-pub(crate) fn traces_cost(size: Real, a: usize, count: usize, width: Width) -> Cost {
-    cost(size, (a * count) as Real, width).above(room_for(width.bytes(), (a * count + 1) as Real))
+pub(crate) fn traces_cost(size: Real, a: usize, count: usize, products: DotProducts) -> Cost {
+    cost(size, (a * count) as Real, products).above(room_for(products.width.bytes(), (a * count + 1) as Real))
 }
 
-fn column_seconds(size: Real, width: Width) -> Real {
+fn column_seconds(size: Real, products: DotProducts) -> Real {
     use crate::tuning::matrices as measured;
-    size * (size * measured::HESSENBERG_TERMS * width.term_seconds()
+    size * (size * measured::HESSENBERG_TERMS * products.term_seconds
         + measured::HESSENBERG_ROW
-        + width.product_seconds())
+        + products.width.product_seconds())
 }
 
 /// A square matrix M, by rows, at some place in a resumable stage.
@@ -47,14 +48,14 @@ impl StagedMatrix<'_, '_> {
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
         let Self { ring, stage, place } = self;
-        let (size, length) = (place.len().isqrt(), ring.len(series));
+        let (size, length, products) = (place.len().isqrt(), ring.len(series), DotProducts::in_ring(ring, run.options));
         let (basis, column) = ring.split(ring.take(2 * size, &mut workspace)?, size);
         for step in 0..size {
-            stage.step(run, column_seconds(size as Real, ring.width), |entries, run| {
+            stage.step(run, column_seconds(size as Real, products), |entries, _| {
                 let (matrix, digits) = (ring.slice_mut(entries, place.clone()), ring.digits);
                 with_ring!(ring, ring => {
                     let mut reduction = Hessenberg { ring, digits, matrix: matrix.typed_mut(), column: column.typed_mut() };
-                    reduction.write_column(step, basis.typed_mut(), run.options.kernel)
+                    reduction.write_column(step, basis.typed_mut(), products)
                 })
             })?;
         }
@@ -125,20 +126,19 @@ struct Hessenberg<'a, R: Ring> {
 impl<R: Ring> Hessenberg<'_, R> {
     /// Writes column `step`. `basis` has room for a column of L.
     #[inline(never)]
-    fn write_column(&mut self, step: usize, basis: &mut [R::Elem], kernel: Kernel) -> Result<()> {
+    fn write_column(&mut self, step: usize, basis: &mut [R::Elem], products: DotProducts) -> Result<()> {
         let (ring, size, matrix, column) = (self.ring, self.column.len(), &mut *self.matrix, &mut *self.column);
         basis[step] = ring.one();
         for i in step + 1..size {
             basis[i] = if step == 0 { ring.zero() } else { matrix[i * size + step - 1] };
         }
-        vectorize(
-            kernel,
+        products.vectorize(
             #[inline(always)]
             || {
                 for (i, row) in matrix.chunks_exact(size).enumerate() {
                     let known = i.min(step + 1).max(1);
-                    column[i] = ring
-                        .sub(ring.dot(&row[step..], &basis[step..]), ring.dot(&row[..known - 1], &column[1..known]));
+                    let earlier = products.dot(&ring, &row[..known - 1], &column[1..known]);
+                    column[i] = ring.sub(products.dot(&ring, &row[step..], &basis[step..]), earlier);
                 }
             },
         );
@@ -174,6 +174,7 @@ mod tests {
     use super::*;
     use crate::Options;
     use crate::arith::ring::single::Single;
+    use crate::arith::ring::width::Width;
     use std::vec::Vec;
 
     #[test]

@@ -15,6 +15,7 @@
 use super::charpoly::{self, StagedMatrix};
 use super::operator::{FormMultiplier, SemilinearWriter, column_places, column_places_bytes};
 use super::piece::{FaceFormula, FaceProblem, PerLevel, TOO_MANY_LEVELS};
+use crate::arith::dot_products::DotProducts;
 use crate::arith::natural::inverse_mod;
 use crate::arith::residues::{Residue, ResidueRing, Residues};
 use crate::arith::ring::width::Width;
@@ -66,12 +67,13 @@ impl FaceFormula for CyclicCover {
     fn cost(&self, problem: &FaceProblem<'_>, width: Width, options: &Options, budget: Real) -> Result<Cost> {
         let (a, count, polytope, mut total) =
             (problem.field.degree(), problem.count(), Polytope::of(&problem.face), Cost::FREE);
+        let products = DotProducts::new(options, width, problem.field.p, problem.most_digits());
         let fixed = SemilinearWriter::bytes(a, width)
             + room_for(width.bytes(), (problem.face.monomials().count() * a * a) as Real)
             + room_for(width.bytes(), count as Real);
         for orbit in self.orbits(problem, &polytope, width) {
             let held = STAGE_BYTES + room_for(width.bytes(), orbit.size() * orbit.size());
-            let mut cost = charpoly::traces_cost(orbit.size(), a, count, width);
+            let mut cost = charpoly::traces_cost(orbit.size(), a, count, products);
             for j in orbit.members() {
                 cost = cost.then(orbit.block_cost(j, options, budget - fixed - held)?);
             }

@@ -8,6 +8,7 @@
 use super::charpoly::{self, StagedMatrix};
 use super::operator::{SemilinearWriter, column_places, column_places_bytes};
 use super::piece::{FaceFormula, FaceProblem, PerLevel, TOO_MANY_LEVELS};
+use crate::arith::dot_products::DotProducts;
 use crate::arith::residues::{ResidueRing, Residues};
 use crate::arith::ring::width::Width;
 use crate::engine::feed::face_key;
@@ -82,6 +83,7 @@ impl FaceFormula for Zeros {
 
     fn cost(&self, problem: &FaceProblem<'_>, width: Width, options: &Options, budget: Real) -> Result<Cost> {
         let (a, count, mut total) = (problem.field.degree(), problem.count(), Cost::FREE);
+        let products = DotProducts::new(options, width, problem.field.p, problem.most_digits());
         let fixed =
             SemilinearWriter::bytes(a, width) + room_for(width.bytes(), (count + self.top_level(problem) + 1) as Real);
         self.for_each_request(problem, width, &mut |matrices| {
@@ -91,7 +93,7 @@ impl FaceFormula for Zeros {
             let held = fixed + STAGE_BYTES + request.room(matrices.entries_before(request.levels.len())) + places;
             let mut cost = problem.engines.cost(request, options, budget - held)?;
             for level in matrices.stored_levels() {
-                cost = cost.then(charpoly::traces_cost(level.count * a as Real, a, count, width));
+                cost = cost.then(charpoly::traces_cost(level.count * a as Real, a, count, products));
             }
             total = total.then(cost.above(held));
             Ok(())

@@ -93,3 +93,10 @@ fn the_inverse_frobenius_of_a_root_of_unity_is_a_power_of_it() {
         assert_eq!(root, expected);
     }
 }
+
+#[test]
+fn a_long_dot_product_may_outgrow_twice_the_width_of_its_ring() {
+    let ring = super::wide::Wide::<{ crypto_bigint::nlimbs(256) }>::new(3, 157);
+    let many = std::vec![ring.integer(-1); 50_000];
+    assert_eq!(ring.dot(&many, &many), ring.natural(50_000));
+}

@@ -2,7 +2,7 @@
 
 use super::Ring;
 use crate::arith::int::{divisor, limb_of};
-use crypto_bigint::{NonZero, Uint, Word};
+use crypto_bigint::{Limb, NonZero, Uint, Word};
 
 /// Z/p^k with p^k a few bits below `N` machine words.
 #[derive(Clone, Copy, Debug)]
@@ -66,5 +66,21 @@ impl<const N: usize> Ring for Wide<N> {
 
     fn finish(&self, sum: Self::Sum) -> Self::Elem {
         sum
+    }
+
+    /// Adds up whole products, with a word for their carries, and divides only at the end.
+    #[inline(never)]
+    fn dot(&self, x: &[Self::Elem], y: &[Self::Elem]) -> Self::Elem {
+        let (mut low, mut high, mut carries) = (Uint::<N>::ZERO, Uint::<N>::ZERO, 0);
+        for (&x, &y) in x.iter().zip(y) {
+            let (product, mut carry) = (Uint::from_words(x).widening_mul(&Uint::from_words(y)), Limb::ZERO);
+            (low, carry) = low.carrying_add(&product.0, carry);
+            (high, carry) = high.carrying_add(&product.1, carry);
+            carries += carry.0;
+        }
+        if carries > 0 {
+            high = Uint::rem_wide_vartime((high, Uint::from_word(carries)), &self.modulus);
+        }
+        Uint::rem_wide_vartime((low, high), &self.modulus).to_words()
     }
 }

@@ -131,7 +131,8 @@ impl<'a> Cartier<'a> {
     }
 
     fn orbits(&self) -> impl Iterator<Item = Orbit<'a>> {
-        let orbit = |eigenspaces| Orbit { setting: self.setting, eigenspaces, terms: self.terms(), wide: self.wide };
+        let Self { setting, wide_digits, wide, .. } = *self;
+        let orbit = move |eigenspaces| Orbit { setting, eigenspaces, terms: self.terms(), wide_digits, wide };
         self.block.eigenspaces.chunks(self.block.orbit).map(orbit)
     }
 

@@ -1,6 +1,7 @@
 //! Frobenius on one orbit of eigenspaces: its matrix, its elementary divisors and its determinant.
 
 use super::map::{CartierMap, MapSetting, SAVED_SECONDS};
+use crate::arith::dot_products::DotProducts;
 use crate::arith::pivoting::Pivoting;
 use crate::arith::residues::{ResidueRing, Residues};
 use crate::arith::ring::width::Width;
@@ -59,8 +60,9 @@ impl MatrixPrecision {
 pub(crate) struct Orbit<'a> {
     pub(crate) setting: MapSetting<'a>,
     pub(crate) eigenspaces: &'a [Eigenspace],
-    /// The last coefficient of the determinant over Z_p that is wanted, and the width that it is found in.
+    /// The last coefficient of the determinant over Z_p that is wanted, and the digits and the width that it is found in.
     pub(crate) terms: usize,
+    pub(crate) wide_digits: u32,
     pub(crate) wide: Width,
 }
 
@@ -92,10 +94,10 @@ impl<'a> Orbit<'a> {
         0.5 * Pivoting::step_seconds(each, each, VectorCosts { a: 1, ..self.setting.costs() })
     }
 
-    fn determinant_cost(&self) -> Cost {
+    fn determinant_cost(&self, options: &Options) -> Cost {
+        let products = DotProducts::new(options, self.wide, self.setting.field.p, self.wide_digits);
         let size = self.sizes().1 as Real;
-        charpoly::cost(size, self.terms as Real, self.wide)
-            .above(STAGE_BYTES + room_for(self.wide.bytes(), size * size))
+        charpoly::cost(size, self.terms as Real, products).above(STAGE_BYTES + room_for(self.wide.bytes(), size * size))
     }
 
     /// The cost of [`Self::write`].
@@ -114,7 +116,7 @@ impl<'a> Orbit<'a> {
                     + Pivoting::scratch_bytes(each as Real, costs),
                 size as Real * self.divisor_seconds(),
             );
-            Ok(cost.then(divisors).then(self.determinant_cost()))
+            Ok(cost.then(divisors).then(self.determinant_cost(options)))
         })
     }
 
@@ -129,7 +131,8 @@ impl<'a> Orbit<'a> {
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
         let (MapSetting { cone, field, wanted, digits, width, .. }, (each, size)) = (self.setting, self.sizes());
-        let is_long = self.determinant_cost().seconds + size as Real * self.divisor_seconds() > SAVED_SECONDS;
+        let is_long =
+            self.determinant_cost(run.options).seconds + size as Real * self.divisor_seconds() > SAVED_SECONDS;
         let key = (is_long && run.may_jump()).then(|| {
             let key =
                 cone.key(StateKind::CartierOrbit, field).with_all(&[wanted, digits, wide.digits, self.terms as u32]);

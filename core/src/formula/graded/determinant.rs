@@ -2,7 +2,7 @@
 
 use super::block::{Block, BlockState};
 use super::matrix;
-use crate::arch::{Kernel, vectorize};
+use crate::arith::dot_products::DotProducts;
 use crate::arith::int::Int;
 use crate::arith::residues::{ResidueRing, Residues, with_ring};
 use crate::arith::ring::Ring;
@@ -20,9 +20,10 @@ use crate::runtime::workspace::{Workspace, room_for};
 /// The cost of [`write_parts`].
 pub(crate) fn cost(block: &Block<'_>, options: &Options, budget: Real) -> Result<Cost> {
     let (width, size, terms) = (block.width()?, block.size, block.terms as Real);
+    let products = DotProducts::new(options, width, block.field.p, block.levels as u32);
     Cost::holding(STAGE_BYTES + room_for(width.bytes(), block.state_length()), budget, |budget| {
-        let schur = Cost::of(room_for(width.bytes(), size), block.low * terms * size * size * width.term_seconds());
-        let high = charpoly::cost(size, terms, width).above(room_for(width.bytes(), terms + 1.0));
+        let schur = Cost::of(room_for(width.bytes(), size), block.low * terms * size * size * products.term_seconds);
+        let high = charpoly::cost(size, terms, products).above(room_for(width.bytes(), terms + 1.0));
         Ok(matrix::cost(block, width, options, budget)?.then(schur).then(high))
     })
 }
@@ -98,16 +99,16 @@ fn write_schur_complement(
     mut workspace: Workspace<'_>,
 ) -> Result<()> {
     let (size, low) = (block.size as usize, block.low as usize);
-    let next = ring.take(size, &mut workspace)?;
+    let (next, products) = (ring.take(size, &mut workspace)?, DotProducts::in_ring(ring, run.options));
     for j in 0..low {
         for k in 0..block.terms {
-            stage.step(run, (size * size) as Real * ring.width.term_seconds(), |entries, run| {
+            stage.step(run, (size * size) as Real * products.term_seconds, |entries, _| {
                 let BlockState { matrix, column, complement, .. } = block.state(ring, entries);
                 if k == 0 {
                     (0..size).for_each(|i| ring.set(column, i, ring.get(matrix, i * size + j)));
                 }
                 (0..low).for_each(|i| ring.set(complement, (i * low + j) * block.terms + k, ring.get(column, i)));
-                with_ring!(ring, ring => multiply_high_part(ring, run.options.kernel, matrix.typed(), low, column.typed(), next.typed_mut()));
+                with_ring!(ring, ring => multiply_high_part(ring, products, matrix.typed(), low, column.typed(), next.typed_mut()));
                 column.copy_from(next);
                 Ok(())
             })?;
@@ -120,18 +121,17 @@ fn write_schur_complement(
 #[inline(never)]
 fn multiply_high_part<R: Ring>(
     ring: R,
-    kernel: Kernel,
+    products: DotProducts,
     matrix: &[R::Elem],
     low: usize,
     column: &[R::Elem],
     product: &mut [R::Elem],
 ) {
-    vectorize(
-        kernel,
+    products.vectorize(
         #[inline(always)]
         || {
             for (x, row) in product.iter_mut().zip(matrix.chunks_exact(column.len())) {
-                *x = ring.dot(&row[low..], &column[low..]);
+                *x = products.dot(&ring, &row[low..], &column[low..]);
             }
         },
     );
