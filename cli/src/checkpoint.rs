@@ -8,6 +8,7 @@
 //! later run tries them again, and its results then follow later ones in the log.
 
 use crate::failure::{Failure, Result};
+use crate::lock::Lock;
 use arithzeta_core::Repertoire;
 use crc::{CRC_64_XZ, Crc, Digest, Table};
 use std::collections::HashMap;
@@ -96,6 +97,7 @@ impl Finished {
 pub(crate) struct Checkpoint {
     path: PathBuf,
     file: File,
+    _lock: Lock,
     job: u64,
     /// The methods that its work was done with.
     pub(crate) repertoire: Repertoire,
@@ -143,10 +145,11 @@ fn read_place(source: &mut impl Read, start: u64) -> io::Result<Place> {
 }
 
 impl Checkpoint {
-    fn empty(path: &Path, file: File, job: u64) -> Self {
+    fn empty(path: &Path, file: File, lock: Lock, job: u64) -> Self {
         Self {
             path: path.into(),
             file,
+            _lock: lock,
             job,
             repertoire: Repertoire::LATEST,
             end: HEADER,
@@ -167,13 +170,10 @@ impl Checkpoint {
         let refusal = |why: &dyn std::fmt::Display| Failure::input(format!("the checkpoint {} {why}", path.display()));
         let file = OpenOptions::new().read(true).write(true).create(true).truncate(false).open(path);
         let file = file.map_err(|error| refusal(&format_args!("cannot be opened: {error}")))?;
-        // Some network file systems have no locks, which is no reason to refuse them.
-        if matches!(file.try_lock(), Err(std::fs::TryLockError::WouldBlock)) {
-            return Err(refusal(&"is in use by another process"));
-        }
+        let lock = Lock::of(&file).ok_or_else(|| refusal(&"is in use by another process"))?;
         let (size, mut checkpoint) = (
             file.metadata().ok().filter(|about| about.is_file()),
-            Self::empty(path, file, job_checksum(description, Repertoire::LATEST)),
+            Self::empty(path, file, lock, job_checksum(description, Repertoire::LATEST)),
         );
         match size.ok_or_else(|| refusal(&"is not a regular file"))?.len() {
             0 => checkpoint.save()?,
@@ -349,11 +349,11 @@ impl Checkpoint {
 
     /// Writes the live entries to a new file, which then takes this one's name.
     fn compact(&mut self, spare: &Path) -> io::Result<()> {
-        let mut fresh =
-            Self::empty(&self.path, OpenOptions::new().read(true).write(true).create_new(true).open(spare)?, self.job);
+        let file = OpenOptions::new().read(true).write(true).create_new(true).open(spare)?;
+        let lock = Lock::of(&file).ok_or(io::ErrorKind::WouldBlock)?;
+        let mut fresh = Self::empty(&self.path, file, lock, self.job);
         fresh.repertoire = self.repertoire;
         let mut start = HEADER;
-        fresh.file.try_lock().ok();
         while start < self.end {
             let place = self.place_at(start)?;
             if place.kind == Kind::Result || self.states.get(&place.key).is_some_and(|live| live.offset == place.offset)

@@ -22,6 +22,7 @@ mod compute;
 mod dirichlet;
 mod failure;
 mod input;
+mod lock;
 mod machine;
 mod memory;
 mod merge;

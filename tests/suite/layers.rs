@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 /// The modules of each crate. One may use only those before it.
 const CORE: &str = "profile tuning arch runtime arith poly algebra zeta geometry parse engine formula jacobian recover \
                     job shape plan api";
-const CLI: &str = "memory quantity failure caller terminal checkpoint system record shard args calibration machine progress watch \
+const CLI: &str = "memory quantity failure caller terminal lock checkpoint system record shard args calibration machine progress watch \
                    output input remedies one_prime compute dirichlet plan plot merge verify problem command running";
 
 fn sources(path: &Path) -> Vec<PathBuf> {
