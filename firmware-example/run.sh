@@ -3,6 +3,7 @@
 #
 # Requests are read from standard input, answers go to standard output, and the log goes to standard error.
 # Ctrl-C cancels the running job, and the end of the input ends the run. Arguments are passed to QEMU.
+# ARITHZETA_LOG=off drops the log, which saves building its decoder.
 set -euo pipefail
 cd "$(dirname "$0")"
 source ./toolchain.sh
@@ -10,7 +11,7 @@ source ./toolchain.sh
 {
     use_targets thumbv6m-none-eabi
     use_qemu
-    use_defmt_print
+    [ "${ARITHZETA_LOG-}" = off ] || use_defmt_print
     cargo build --quiet --release --locked --target thumbv6m-none-eabi --features qemu --target-dir target
 } </dev/null >&2
 image=target/thumbv6m-none-eabi/release/arithzeta-firmware
@@ -27,7 +28,7 @@ trap 'printf "\003" >&3' INT
 helpers+=($!)
 cat "$pipes/uart.out" &
 answers=$!
-defmt-print -e "$image" <"$pipes/log" >&2 &
+if [ "${ARITHZETA_LOG-}" = off ]; then cat >/dev/null; else defmt-print -e "$image" >&2; fi <"$pipes/log" &
 log=$!
 $(command -v setsid || true) qemu-system-arm -machine microbit -display none -monitor none -icount shift=10,sleep=off \
     -serial "pipe:$pipes/uart" -semihosting-config enable=on,target=native -kernel "$image" "$@" >"$pipes/log" &
