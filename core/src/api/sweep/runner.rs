@@ -15,8 +15,7 @@ use crate::runtime::error::{Error, ErrorKind, Result};
 use crate::runtime::key::{Key, StateKind};
 use crate::runtime::monitor::{Journal, Monitor};
 use crate::runtime::options::Options;
-use crate::runtime::parallel::in_parallel;
-use crate::runtime::parallel::map_in_parallel;
+use crate::runtime::parallel::{in_parallel, map_by_turns};
 use crate::runtime::saved::{self, saved_fields};
 use alloc::vec::Vec;
 use core::iter::Peekable;
@@ -31,6 +30,8 @@ const MOST_IN_BLOCK: f64 = 1e7;
 /// A batch of primes lasts about this long.
 const BATCH_SECONDS: f64 = 0.25;
 const MOST_IN_BATCH: usize = 512;
+/// A thread takes its share of a batch in about this many parts, so that a slow one holds the others up only briefly.
+const TURNS_IN_BATCH: usize = 16;
 
 /// A prime that takes longer than this runs on its own, with all the threads and the monitor.
 const LONGEST_IN_BATCH_SECONDS: f64 = 2.0;
@@ -249,7 +250,11 @@ impl<'a> Runner<'a> {
         };
         let workers =
             if direct.is_some() { workers.min((alone.memory / LEAST_BYTES) as usize).max(1) } else { workers };
-        let results: Vec<_> = map_in_parallel(alone, workers, 0..batch.len(), &of_part);
+        // The lanes of a vector take as long when they are empty.
+        let lanes =
+            direct.filter(|_| batch[0].get() < MOST_LANE_PRIME).map_or(1, |_| primes_side_by_side(alone.kernel));
+        let grain = batch.len().div_ceil(TURNS_IN_BATCH * workers).next_multiple_of(lanes);
+        let results: Vec<_> = map_by_turns(alone, workers, (batch.len(), grain), &of_part);
         let mut slowest = 0f64;
         for (&p, result) in batch.iter().zip(results) {
             let mut result = result.unwrap_or_else(|| sweep.answer_at(p, engines, alone, &mut Alone(self.sink)));
@@ -269,10 +274,7 @@ impl<'a> Runner<'a> {
             self.tick(seconds / workers as f64)?;
         }
         let by_time = (BATCH_SECONDS * alone.threads as f64 / slowest).min(alone.memory / RESULT_BYTES) as usize;
-        // The lanes of a vector take as long when they are empty.
-        let lanes = direct
-            .filter(|_| batch[0].get() < MOST_LANE_PRIME)
-            .map_or(1, |_| workers * primes_side_by_side(alone.kernel));
+        let lanes = if lanes > 1 { workers * lanes } else { 1 };
         self.batch = by_time.min(4 * self.batch).clamp(1, MOST_IN_BATCH).next_multiple_of(lanes);
         Ok(())
     }
