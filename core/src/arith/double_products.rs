@@ -89,10 +89,8 @@ impl DoubleDot {
             match shape {
                 _ if const { !V::IS_FUSED } => None,
                 (1, 1) => columns::<V, 1, 1>(lanes, x, y),
-
                 (2, 1) => columns::<V, 2, 1>(lanes, x, y),
                 (2, 2) => columns::<V, 2, 2>(lanes, x, y),
-
                 _ => None,
             }
         }

@@ -67,5 +67,6 @@ fn vectors_agree_with_one_lane_at_the_edge_of_every_limb_bound() {
             (low, edges) = (high, edges + 1);
         }
     }
-    assert!(edges >= 4 * vector_kernels().count(), "{edges} edges");
+    // Two lanes are the quicker way only with few limbs, so they meet fewer edges.
+    assert!(edges >= vector_kernels().map(|kernel| kernel.double_lanes().min(4)).sum::<usize>(), "{edges} edges");
 }
