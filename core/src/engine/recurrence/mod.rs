@@ -4,7 +4,7 @@ pub(crate) mod deformation;
 pub(crate) mod interface;
 #[cfg(feature = "alloc")]
 pub(crate) mod leap;
-pub(crate) mod slices;
+pub(crate) mod rounds;
 #[cfg(feature = "alloc")]
 pub(crate) mod step_matrix;
 pub(crate) mod strip;

@@ -10,7 +10,7 @@ use crate::arith::natural::{factorial_valuation, split_natural};
 use crate::arith::residues::{Residue, ResidueRing, Residues};
 use crate::arith::unramified::Unramified;
 use crate::engine::feed::RowFeed;
-use crate::engine::recurrence::slices::{Batching, slice_seconds};
+use crate::engine::recurrence::rounds::{Batching, Round, round_seconds};
 use crate::engine::request::{Request, Row};
 use crate::profile::{MAX_LANES, Real};
 use crate::runtime::fault::{Result, ensure};
@@ -78,7 +78,7 @@ pub(crate) struct Batches<'a> {
     points: StatePoints<'a>,
     sizes: StepSizes,
     family: LaneFamily,
-    /// The most steps in a slice.
+    /// The most steps in a round.
     pace: u64,
     /// The ring of the first step, and that of the windows.
     top: ResidueRing,
@@ -157,10 +157,11 @@ impl<'a> Batches<'a> {
         }
     }
 
-    /// Takes steps until `stop`, or until so many digits have dropped that the residues fit a faster layout.
-    fn run_in_one_layout(&self, batch: &mut Batch<'_>, stop: u64, scratch: Workspace<'_>) -> Result<()> {
+    /// Takes steps until `stop` or the end of the round, or until so many digits have dropped that the residues fit a
+    /// faster layout.
+    fn run_in_one_layout(&self, batch: &mut Batch<'_>, stop: u64, round: &Round, scratch: Workspace<'_>) -> Result<()> {
         let (ring, rows) = (&self.request.ring(self.digits(batch.header)), batch.header.rows);
-        let layout = self.family.layout(&self.sizes, ring.digits);
+        let (layout, step_seconds) = (self.family.layout(&self.sizes, ring.digits), self.step_seconds(ring.digits));
         let inputs = LaneInputs {
             ring,
             stencil: &self.stencil,
@@ -177,7 +178,10 @@ impl<'a> Batches<'a> {
                 lanes.load(lane, self.state(batch.states, lane));
             }
             while batch.header.step < stop && self.family.layout(&self.sizes, self.digits(batch.header)) == layout {
-                self.run_to_next_division(batch, stop, lanes)?;
+                self.run_to_next_division(batch, round.next_look(batch.header.step, stop, step_seconds), lanes)?;
+                if round.is_over() {
+                    break;
+                }
             }
             for lane in unfinished(batch.header) {
                 lanes.store(lane, self.state(batch.states, lane));
@@ -278,21 +282,24 @@ impl Batching for Batches<'_> {
         self.power(&header.rows[0]) - header.step
     }
 
-    fn advance(&self, slot: &mut [u64], mut scratch: Workspace<'_>) -> Result<()> {
+    fn advance(&self, slot: &mut [u64], round: &Round, mut scratch: Workspace<'_>) -> Result<()> {
         let batch = &mut self.open(slot);
         if batch.header.step == 0 {
             self.write_start(batch);
         }
         let end = self.power(&batch.header.rows[0]);
         let whole = end as Real * self.step_seconds(self.request.digits + factorial_valuation(end, self.shape.p));
-        let mut allowance = slice_seconds(self.step_seconds(self.digits(batch.header)), whole);
+        let mut allowance = round_seconds(self.step_seconds(self.digits(batch.header)), whole);
         let limit = end.min(batch.header.step.saturating_add(self.pace));
         while batch.header.step < limit && allowance > 0.0 {
             let (start, each) = (batch.header.step, self.step_seconds(self.digits(batch.header)));
-            self.run_in_one_layout(batch, limit.min(start + 1 + (allowance / each) as u64), scratch.scope())?;
+            self.run_in_one_layout(batch, limit.min(start + 1 + (allowance / each) as u64), round, scratch.scope())?;
             let seconds = (batch.header.step - start) as Real * each;
             batch.header.seconds[0] += seconds;
             allowance -= seconds;
+            if round.is_over() {
+                break;
+            }
         }
         Ok(())
     }

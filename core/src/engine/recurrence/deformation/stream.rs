@@ -10,7 +10,7 @@ use super::window::{self, WindowShape};
 use crate::arith::natural::factorial_valuation;
 use crate::engine::feed::RowFeed;
 use crate::engine::interface::Quote;
-use crate::engine::recurrence::slices::{self, slot_count};
+use crate::engine::recurrence::rounds::{self, slot_count};
 use crate::engine::request::Request;
 use crate::profile::Real;
 use crate::runtime::algorithm::Algorithm;
@@ -65,5 +65,5 @@ pub(crate) fn run(
     mut workspace: Workspace<'_>,
 ) -> Result<()> {
     let batches = Batches::new(request, LaneFamily::of(quote.kernel), feed.run.options.pace, &mut workspace)?;
-    slices::run(&batches, quote.workers, feed, workspace)
+    rounds::run(&batches, quote.workers, feed, workspace)
 }

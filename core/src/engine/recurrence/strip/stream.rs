@@ -12,7 +12,7 @@ use super::windows::{self, Strip, Windows};
 use crate::arith::residues::Residues;
 use crate::engine::feed::RowFeed;
 use crate::engine::interface::Quote;
-use crate::engine::recurrence::slices::{self, Batching, slice_seconds, slot_count};
+use crate::engine::recurrence::rounds::{self, Batching, Round, round_seconds, slot_count};
 use crate::engine::request::Row;
 use crate::profile::Real;
 use crate::runtime::algorithm::Algorithm;
@@ -34,8 +34,6 @@ struct Header {
     /// The lines that have not been reported yet.
     unreported: u64,
 }
-
-const SHORT_BATCH_SECONDS: Real = 0.05;
 
 const HEADER_WORDS: usize = size_of::<Header>() / 8;
 
@@ -92,7 +90,7 @@ pub(crate) fn run(
     let (pace, step_seconds) = (feed.run.options.pace, layout.step_seconds(shape));
     let batches =
         Batches { windows, strips: &strips[..count], first_lines: first_lines.entries(), layout, pace, step_seconds };
-    slices::run(&batches, quote.workers, feed, workspace)?;
+    rounds::run(&batches, quote.workers, feed, workspace)?;
     first_lines.finish(feed.run);
     Ok(())
 }
@@ -103,7 +101,7 @@ struct Batches<'a> {
     strips: &'a [Strip],
     first_lines: &'a Residues,
     layout: StripLayout,
-    /// The most steps in a slice.
+    /// The most steps in a round.
     pace: u64,
     step_seconds: Real,
 }
@@ -177,21 +175,26 @@ impl Batching for Batches<'_> {
         self.end(header.number) - header.line
     }
 
-    fn advance(&self, slot: &mut [u64], scratch: Workspace<'_>) -> Result<()> {
+    fn advance(&self, slot: &mut [u64], round: &Round, scratch: Workspace<'_>) -> Result<()> {
         let (header, states, windows) = self.open(slot);
         let (strips, end, setting) = (self.batch(header.number), self.end(header.number), self.windows.setting);
-        // Batches differ in length, so all take slices as for a short one. No thread then waits long for another.
-        let steps = (slice_seconds(self.step_seconds, SHORT_BATCH_SECONDS) / self.step_seconds) as u64;
-        let lines = header.line..end.min(header.line + steps.min(self.pace));
-        (header.line, header.unreported) = (lines.end, header.unreported + lines.end - lines.start);
+        let steps = (round_seconds(self.step_seconds, end as Real * self.step_seconds) / self.step_seconds) as u64;
+        let stop = end.min(header.line + steps.min(self.pace));
         setting.with_lanes(self.layout, scratch, &mut |lanes| {
             for (lane, strip) in strips.iter().enumerate() {
                 self.windows.aim(lanes, lane, strip);
                 lanes.load(lane, self.state(states, lane));
             }
-            self.windows.walk(lanes, strips, lines.clone(), windows)?;
+            loop {
+                let lines = header.line..round.next_look(header.line, stop, self.step_seconds);
+                (header.line, header.unreported) = (lines.end, header.unreported + lines.end - lines.start);
+                self.windows.walk(lanes, strips, lines, windows)?;
+                if header.line == stop || round.is_over() {
+                    break;
+                }
+            }
             (0..strips.len())
-                .filter(|_| lines.end < end)
+                .filter(|_| header.line < end)
                 .for_each(|lane| lanes.read(lane, 0, setting.ring, self.state(states, lane)));
             Ok(())
         })

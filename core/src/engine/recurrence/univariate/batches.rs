@@ -8,7 +8,7 @@ use crate::arch::Kernel;
 use crate::arith::residues::{ResidueRing, Residues};
 use crate::engine::feed::RowFeed;
 use crate::engine::interface::Quote;
-use crate::engine::recurrence::slices::{self, Batching, slice_seconds, slot_count};
+use crate::engine::recurrence::rounds::{self, Batching, Round, round_seconds, slot_count};
 use crate::engine::request::{Level, Request, Row};
 use crate::profile::{MAX_LANES, Real};
 use crate::runtime::algorithm::Algorithm;
@@ -24,8 +24,6 @@ use bytemuck::{Pod, Zeroable};
 
 /// Below this prime, the vectors would spend their time on being loaded and stored at each multiple of p.
 const LEAST_PRIME: u64 = 100;
-/// Batches differ in length, so all take slices as for one of this time.
-const SHORT_BATCH_SECONDS: Real = 0.05;
 
 /// The start of a slot. The history of each lane follows, and then room for a window. They are part of the format of checkpoints.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -114,7 +112,7 @@ pub(super) fn run(
         ring: request.ring(end::working_digits(request)),
         pace: feed.run.options.pace.saturating_mul(end::STEPS_IN_PACE),
     };
-    slices::run(&batches, quote.workers, feed, workspace)
+    rounds::run(&batches, quote.workers, feed, workspace)
 }
 
 /// Everything that the batches of a request share.
@@ -123,7 +121,7 @@ struct Batches<'a> {
     /// The rows to compute, level after level.
     rows: &'a [Row],
     ring: ResidueRing,
-    /// The most steps in a slice.
+    /// The most steps in a round.
     pace: u64,
 }
 
@@ -198,28 +196,33 @@ impl Batching for Batches<'_> {
         self.reaches(header.number).max().unwrap_or(0) + 1 - header.passed
     }
 
-    fn advance(&self, slot: &mut [u64], mut scratch: Workspace<'_>) -> Result<()> {
+    fn advance(&self, slot: &mut [u64], round: &Round, mut scratch: Workspace<'_>) -> Result<()> {
         let (BatchShape { request, ends, kept, layout }, (header, histories)) = (self.shape, open(slot));
         let (ring, face, p, step) = (&self.ring, &request.face, request.field.p, self.shape.step_seconds());
         let both = |level: &Level| ends.map(|end| PowerCoefficients { ring, face, end, power: level.power });
         let powers: heapless::Vec<_, MAX_LANES> = self.levels(header.number).iter().flat_map(both).collect();
         let histories = ring.slice_mut(histories, ..powers.len() * kept);
-        let limit = header.reached + ((slice_seconds(step, SHORT_BATCH_SECONDS) / step) as u64).min(self.pace);
+        let whole = self.reaches(header.number).max().unwrap_or(0) as Real * step;
+        let limit = header.reached + ((round_seconds(step, whole) / step) as u64).min(self.pace);
         let goal = self.reaches(header.number).filter(|&reach| reach >= header.passed).fold(limit, u64::min);
-        header.unreported += goal - header.reached;
+
         while header.reached < goal {
             let (from, mut scratch) = (header.reached, scratch.scope());
             if from % p > 0 {
-                header.reached = goal.min(from.next_multiple_of(p));
+                header.reached = round.next_look(from, goal.min(from.next_multiple_of(p)), step);
                 layout.advance(&powers, from..header.reached, histories, scratch)?;
-                continue;
+            } else {
+                // A step that divides by a multiple of p is taken in the ring's own arithmetic.
+                let single = ring.take(ends[0].scratch_length(request), &mut scratch)?;
+                for (lane, power) in powers.iter().enumerate() {
+                    power.advance(from..from + 1, ring.slice_mut(histories, lane * kept..(lane + 1) * kept), single)?;
+                }
+                header.reached += 1;
             }
-            // A step that divides by a multiple of p is taken in the ring's own arithmetic.
-            let single = ring.take(ends[0].scratch_length(request), &mut scratch)?;
-            for (lane, power) in powers.iter().enumerate() {
-                power.advance(from..from + 1, ring.slice_mut(histories, lane * kept..(lane + 1) * kept), single)?;
+            header.unreported += header.reached - from;
+            if round.is_over() {
+                break;
             }
-            header.reached += 1;
         }
         Ok(())
     }

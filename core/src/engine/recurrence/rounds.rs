@@ -1,27 +1,50 @@
-//! Takes batches of rows through a recurrence a slice at a time, on threads.
+//! Takes batches of rows through a recurrence in *rounds*, one batch on each thread.
 //!
-//! Between two slices a batch is plain words in one slot, so it can be saved, or moved to another thread.
+//! Between two rounds a batch is plain words in one slot, so it can be saved, or moved to another thread. A round ends for
+//! all the threads when the first of them is done. So a core that runs slowly does not hold the others up.
 
 use crate::engine::feed::RowFeed;
 use crate::profile::{HAS_THREADS, Real};
 use crate::runtime::fault::Result;
 use crate::runtime::parallel::in_parallel;
 use crate::runtime::workspace::Workspace;
+use core::sync::atomic::{AtomicBool, Ordering};
 
-/// A slice lasts about this long, but has at least enough steps to pay for loading and storing its state.
-const SLICE_SECONDS: Real = 1.5e-3;
-const SLICE_STEPS: Real = 100.0;
-/// Threads wait for each other after every slice, so a long batch takes longer ones, as long as it has enough of them.
-const LONG_SLICE_SECONDS: Real = 2.5e-2;
-const FEWEST_SLICES: Real = 12.0;
+/// A round lasts at least this long, and has enough steps to pay for loading and storing its states.
+const SHORT_ROUND_SECONDS: Real = 1.5e-3;
+const FEWEST_STEPS: Real = 100.0;
+/// A long batch takes longer rounds, as long as it has enough of them to be shared out evenly.
+const LONG_ROUND_SECONDS: Real = 5e-2;
+const FEWEST_ROUNDS: Real = 12.0;
+/// A thread looks this often whether its round is over.
+const LOOK_SECONDS: Real = 3e-4;
 
-/// The time of a slice, from that of a step and that of the whole batch.
-pub(crate) fn slice_seconds(step: Real, whole: Real) -> Real {
-    let least = SLICE_SECONDS.max(SLICE_STEPS * step);
-    if HAS_THREADS { least.max(LONG_SLICE_SECONDS.min(whole / FEWEST_SLICES)) } else { least }
+/// The longest time that a batch spends in one round, from that of a step and that of the whole batch.
+pub(crate) fn round_seconds(step: Real, whole: Real) -> Real {
+    let least = SHORT_ROUND_SECONDS.max(FEWEST_STEPS * step);
+    if HAS_THREADS { least.max(LONG_ROUND_SECONDS.min(whole / FEWEST_ROUNDS)) } else { least }
 }
 
-/// The batches that are kept. With several workers there is one more, so that the last few can be shared out in slices.
+/// What the threads of one round know of each other.
+pub(crate) struct Round {
+    has_several_threads: bool,
+    is_over: AtomicBool,
+}
+
+impl Round {
+    /// Where a thread that is to take the steps `from..to` should next look whether the round is over.
+    pub(crate) fn next_look(&self, from: u64, to: u64, step_seconds: Real) -> u64 {
+        let is_shared = HAS_THREADS && self.has_several_threads;
+        if is_shared { to.min(from + 1 + (LOOK_SECONDS / step_seconds) as u64) } else { to }
+    }
+
+    /// Whether another thread is done, and waits for this one.
+    pub(crate) fn is_over(&self) -> bool {
+        HAS_THREADS && self.is_over.load(Ordering::Relaxed)
+    }
+}
+
+/// The batches that are kept. With several workers there is one more, so that the last few can be shared out in rounds.
 pub(crate) fn slot_count(workers: usize) -> usize {
     workers + usize::from(workers > 1)
 }
@@ -39,10 +62,10 @@ pub(crate) trait Batching: Sync {
 
     fn steps_left(&self, slot: &[u64]) -> u64;
 
-    /// Advances a batch by one slice.
-    fn advance(&self, slot: &mut [u64], scratch: Workspace<'_>) -> Result<()>;
+    /// Advances a batch by one round. It takes some steps even if the round is over already.
+    fn advance(&self, slot: &mut [u64], round: &Round, scratch: Workspace<'_>) -> Result<()>;
 
-    /// After a slice: delivers a finished batch or saves an unfinished one, and returns the time to report.
+    /// After a round: delivers a finished batch or saves an unfinished one, and returns the time to report.
     fn deliver_or_save(&self, slot: &mut [u64], feed: &mut RowFeed<'_, '_>) -> Result<Real>;
 }
 
@@ -93,8 +116,11 @@ pub(crate) fn run(
             slots.swap(resting, running);
         }
         let (active, scratch) = (&mut slots.words[..running * each], &mut scratch[..running * scratch_words]);
+        let round = Round { has_several_threads: running > 1, is_over: AtomicBool::new(false) };
         in_parallel(options, running, active, scratch, &|slot, scratch| {
-            batches.advance(slot, Workspace::new(scratch))
+            let outcome = batches.advance(slot, &round, Workspace::new(scratch));
+            round.is_over.store(true, Ordering::Relaxed);
+            outcome
         })?;
         let mut seconds = 0.0;
         for i in (0..running).rev() {
