@@ -203,6 +203,9 @@ pub(crate) mod tree {
     /// A tree has this many levels fewer than a prime has bits, and a step takes this time at its bottom.
     pub(crate) const MISSING_LEVELS: Real = 4.0;
     pub(crate) const STEP: Real = 5e-8;
+    /// A product of two short integers, added to a sum, and the products of matrices that fall to each leaf.
+    pub(crate) const SHORT_PRODUCT: Real = 1.5e-8;
+    pub(crate) const PRODUCTS_IN_LEAF: Real = 2.0;
     /// The peak memory of a forest, in copies of its running product.
     pub(crate) const COPIES: Real = 40.0;
     /// Products up to this many bits are quickest built step by step.

@@ -136,7 +136,11 @@ impl<'a> BatchMultiplier<'a> {
         let (sizes, groups, options) = ((bits(lefts), bits(rights)), lefts.len() / width, self.options);
         if sizes.0.min(sizes.1) < tuning::tree::FEW_BITS {
             let sums = lefts.chunks(width).flat_map(|group| {
-                pattern.iter().map(move |pairs| pairs.iter().map(|&(l, r)| &group[l] * &rights[r]).sum())
+                // A product of a few steps is mostly zeros.
+                let product = move |&(l, r): &(usize, usize)| {
+                    (!group[l].is_zero() && !rights[r].is_zero()).then(|| &group[l] * &rights[r])
+                };
+                pattern.iter().map(move |pairs| pairs.iter().filter_map(product).sum())
             });
             return Ok(sums.collect());
         }

@@ -47,6 +47,8 @@ const FEWEST_LEAVES: u64 = 64;
 const COEFFICIENT_BYTES: f64 = 6000.0;
 const PAIR_BYTES: f64 = 32.0;
 const TABLE_BYTES: f64 = 20000.0;
+/// A forest cannot be saved or stopped within a product. It is not planted if even its first ones would take this long.
+const LONGEST_PRODUCT_SECONDS: f64 = 0.5;
 
 /// The engine, with the recurrence that it runs, and the sweep that it works in if there is one.
 pub(crate) struct Tree<'a>(pub(crate) &'static dyn Recurrence, pub(crate) Option<&'a SweepContext>);
@@ -73,6 +75,11 @@ impl ForestSize {
         self.matrix.rows * self.matrix.rows * (self.terms * COEFFICIENT_BYTES + self.pairs * PAIR_BYTES) + TABLE_BYTES
     }
 
+    /// The least time of a product of two matrices, however short their entries.
+    fn least_product_seconds(&self) -> f64 {
+        self.matrix.rows * self.matrix.rows * self.matrix.rows * self.pairs * measured::SHORT_PRODUCT
+    }
+
     /// The time that the forest takes for one step, and the span of a leaf at which single steps cost about one level.
     fn step_and_span(&self, need: &ProductNeed<'_>, sweep: &SweepContext, width: Width) -> (f64, u64) {
         let bits = log2(sweep.last as f64);
@@ -80,7 +87,9 @@ impl ForestSize {
         let level = (bits + measured::EXTRA_BITS) * self.matrix.nonzero * entry;
         let singly = need.periods.max(need.digits.into()) as f64 * need.rows * need.matrix.step_seconds(width);
         let span = ((level * bits / singly) as u64).clamp(1, (sweep.last / FEWEST_LEAVES).clamp(1, MOST_SPAN));
-        (level * (bits - measured::MISSING_LEVELS).max(2.0) + measured::STEP, 1 << span.ilog2())
+        let span = 1u64 << span.ilog2();
+        let short_products = measured::PRODUCTS_IN_LEAF * self.least_product_seconds() / span as f64;
+        (level * (bits - measured::MISSING_LEVELS).max(2.0) + short_products + measured::STEP, span)
     }
 
     /// The residues of a product in the ring, and of a state.
@@ -135,6 +144,8 @@ impl Engine for Tree<'_> {
                 ));
             } else if size.least_bytes() > sweep.bytes {
                 obstacle = Some(&Error::Unsupported("the tree engine does not fit the memory bound"));
+            } else if size.least_product_seconds() > LONGEST_PRODUCT_SECONDS {
+                obstacle = Some(&Error::Unsupported("the matrices are too large for the tree engine"));
             } else if let Visit::Second(leaves) = &sweep.visit {
                 if is_new_forest && need.length >= span && !is_served(need, p, sweep, leaves) {
                     obstacle = Some(&Error::Unsupported("the tree engine has no product for this prime"));
