@@ -23,6 +23,22 @@ fn the_tree_agrees_with_the_linear_engine() {
 }
 
 #[test]
+fn a_plan_names_the_tree_only_where_the_run_uses_it() {
+    let jobs = [
+        ("count y^2=x^9+2x+5 --primes 200..400", true),
+        // The matrices of a surface are too large, and this curve has another plane model at each prime.
+        ("zeta x^3+2y^3+3z^3+5w^3+xyz-yzw+x^2w+2y^2x-z^2y+w^2z --primes 11..40", false),
+        ("count x^2+y^2+z^2+xy+1 x^3+yz+2z^2+x --primes 11..60", false),
+    ];
+    for (job, has_tree) in jobs {
+        for command in [format!("plan {job}"), job.to_owned()] {
+            let results = run(&format!("{command} --algorithm tree --json")).results();
+            assert_eq!(results.last().unwrap()["algorithm"] == "tree", has_tree, "{command}");
+        }
+    }
+}
+
+#[test]
 fn genus_two_by_the_jacobian_agrees_with_its_elliptic_quotients() {
     // y² = f(x²) covers y² = f(x) and y² = x³·f(1/x). The first two curves are supersingular at half of the primes.
     for [a, b, c, d] in [[1, 0, 0, 1], [1, -5, -5, 1], [3, 1, -4, 7], [2, 0, 9, 5]] {

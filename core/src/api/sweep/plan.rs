@@ -1,7 +1,7 @@
 //! Prices a range of primes, from the plans at a few of them.
 
 use super::Sweep;
-use super::block::{NEEDS_SHARE, PrimeBlock, beside_forests, without_tree};
+use super::block::{NEEDS_SHARE, PRIMES_FOR_NAMED_FOREST, PrimeBlock, beside_forests, without_tree};
 use crate::arith::field::prime::Prime;
 use crate::engine::Engines;
 use crate::engine::tree::context::Visit;
@@ -13,6 +13,8 @@ use crate::runtime::error::{Error, Result};
 use crate::runtime::monitor::Monitor;
 use crate::runtime::options::Options;
 use crate::runtime::real::log2;
+use alloc::vec::Vec;
+use core::cell::OnceCell;
 use core::ops::{ControlFlow, Range};
 
 /// A range is cut into this many parts, and each is priced at its middle.
@@ -22,6 +24,8 @@ const TINY: u64 = 12;
 /// Once pricing has taken this long, or this share of the time limit, the last price stands for the parts that are left.
 const PRICING_SECONDS: f64 = 0.5;
 const PRICING_SHARE: f64 = 0.1;
+/// Among this many consecutive primes, two are likely to be good and to need as many digits as each other.
+const NEAR_PRIMES: usize = 4;
 
 /// Passes progress on, and keeps the analyses of the samples out of any journal.
 struct OnlyProgress<'a>(&'a mut dyn Monitor);
@@ -54,12 +58,13 @@ fn parts(range: Range<u64>) -> impl Iterator<Item = (impl Iterator<Item = Prime>
 impl Sweep<'_> {
     /// The plan for one prime of a block: with the tree engine if that is the named one or the best, and can serve it.
     ///
-    /// The time of the analyses that this takes is added to `spent`.
+    /// `is_planted` says whether the block would plant the forests that this prime asks for. The time of the analyses that this takes is added to `spent`.
     pub(crate) fn plan_at(
         &self,
         p: Prime,
         options: &Options,
         block: PrimeBlock,
+        is_planted: &dyn Fn() -> bool,
         spent: &mut f64,
         monitor: &mut dyn Monitor,
     ) -> Result<Plan> {
@@ -77,7 +82,7 @@ impl Sweep<'_> {
         if options.allows(Algorithm::Tree) {
             let context = self.context(options, block, Visit::First(Default::default()));
             match plan(Engines { sweep: Some(&context) }, &beside_forests(options)) {
-                Ok(shared) if shared.algorithm == Algorithm::Tree => return Ok(shared),
+                Ok(shared) if shared.algorithm == Algorithm::Tree && is_planted() => return Ok(shared),
                 // With a forest the planner has every engine to choose from, so these would only be found again.
                 Err(
                     error @ (Error::Cancelled | Error::Analysis { .. } | Error::TooLarge { .. } | Error::Unproved(_)),
@@ -88,6 +93,12 @@ impl Sweep<'_> {
             }
         }
         plan(Engines::default(), &without_tree(options))
+    }
+
+    /// Whether primes near p ask for the same forest. They do not if the analysis changes the equations modulo each.
+    fn shares_forests(&self, p: Prime, options: &Options, block: PrimeBlock) -> bool {
+        let near: Vec<Prime> = Prime::range(p.get()..u64::MAX).take(NEAR_PRIMES).collect();
+        block.count <= PRIMES_FOR_NAMED_FOREST as f64 || self.forest_plans(&near, options, block).are_shared()
     }
 
     /// The memory of a whole sweep, from the plan at one of its last primes.
@@ -109,12 +120,13 @@ impl Sweep<'_> {
         let count = range.end.saturating_sub(range.start) as f64 * density(range.end);
         let block = PrimeBlock { last: range.end, count: count.max(1.0) };
         let (mut last, mut refusal) = (None::<(Prime, Plan)>, None);
-        let (mut seconds, mut pricing, mut each) = (0.0, 0.0, 0.0);
+        let (mut seconds, mut pricing, mut each, is_shared) = (0.0, 0.0, 0.0, OnceCell::new());
         for (samples, count) in parts(range) {
             for (index, p) in samples.enumerate() {
                 if pricing <= PRICING_SECONDS.min(PRICING_SHARE * options.seconds) {
                     let before = pricing;
-                    match self.plan_at(p, options, block, &mut pricing, &mut OnlyProgress(monitor)) {
+                    let is_planted = || *is_shared.get_or_init(|| self.shares_forests(p, options, block));
+                    match self.plan_at(p, options, block, &is_planted, &mut pricing, &mut OnlyProgress(monitor)) {
                         Err(Error::Cancelled) => return Err(Error::Cancelled),
                         Ok(plan) => (each, last) = (plan.seconds, last.or(Some((p, plan)))),
                         // If the last primes are out of time, so is the sweep. An earlier one only gets a refusal of its own.

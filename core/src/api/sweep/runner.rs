@@ -1,6 +1,8 @@
 //! Takes a sweep through its blocks of primes: the two visits of each, its forests and its threads.
 
-use super::block::{FOREST_SHARE, NEEDS_SHARE, PrimeBlock, with_tree, without_tree};
+use super::block::{
+    FOREST_SHARE, NEEDS_SHARE, PRIMES_FOR_CHOSEN_FOREST, PRIMES_FOR_NAMED_FOREST, PrimeBlock, with_tree, without_tree,
+};
 use super::hyperelliptic::LEAST_BYTES;
 use super::{Sink, Sweep};
 use crate::arith::field::prime::Prime;
@@ -20,6 +22,7 @@ use crate::runtime::saved::{self, saved_fields};
 use alloc::vec::Vec;
 use core::iter::Peekable;
 use core::ops::{ControlFlow, Range};
+use core::sync::atomic::{AtomicBool, Ordering};
 
 /// The last prime of a block is at most this many times its first, so that results start early.
 const BLOCK_GROWTH: u64 = 32;
@@ -131,7 +134,7 @@ impl<'a> Runner<'a> {
         let block = PrimeBlock { last: last.map_or(first, Prime::get), count: count as f64 };
         let is_tree = |p| {
             self.sweep
-                .plan_at(p, self.options, block, &mut 0.0, &mut ())
+                .plan_at(p, self.options, block, &|| true, &mut 0.0, &mut ())
                 .is_ok_and(|plan| plan.algorithm == Algorithm::Tree)
         };
         let is_shared = match self.options.algorithm {
@@ -159,7 +162,11 @@ impl<'a> Runner<'a> {
             progress.visited = batch.last().map_or(progress.visited, |p| p.get());
             progress.visits += batch.len();
             if batch.is_empty() || plans.bytes() > NEEDS_SHARE * self.options.memory {
-                let least = progress.visits.div_ceil(if self.options.algorithm.is_some() { 8 } else { 3 });
+                let least = progress.visits.div_ceil(if self.options.algorithm.is_some() {
+                    PRIMES_FOR_NAMED_FOREST
+                } else {
+                    PRIMES_FOR_CHOSEN_FOREST
+                });
                 progress.forests = progress.plans.take().unwrap_or_default().plant(least);
             }
             self.save_and_tick(
@@ -184,13 +191,20 @@ impl<'a> Runner<'a> {
             let mut growing: Vec<&mut Forest> = progress.forests.iter_mut().filter(|forest| may_grow(forest)).collect();
             growing.sort_by_key(|forest| forest.next_prime());
             growing.truncate(workers);
-            let count = growing.len();
+            // All the threads stop when the first does, so that none waits for a slower one.
+            let (count, is_over) = (growing.len(), AtomicBool::new(false));
             in_parallel(options, count, &mut growing, &mut multipliers[..count], &|forest, own| {
                 let (forest, (multiplier, seconds)) = (&mut *forest[0], &mut own[0]);
                 *seconds = forest.advance(multiplier)?;
-                while count > 1 && *seconds < BATCH_SECONDS && may_grow(forest) && !forest.has_long_moves() {
+                while count > 1
+                    && *seconds < BATCH_SECONDS
+                    && may_grow(forest)
+                    && !forest.has_long_moves()
+                    && !is_over.load(Ordering::Relaxed)
+                {
                     *seconds += forest.advance(multiplier)?;
                 }
+                is_over.store(true, Ordering::Relaxed);
                 Ok(())
             })?;
             let seconds: f64 = multipliers.iter_mut().map(|(_, seconds)| core::mem::take(seconds)).sum();

@@ -24,6 +24,13 @@ pub(crate) struct ForestPlan {
 }
 saved_fields!(ForestPlan { matrix, needs, step_seconds, span, least_bytes });
 
+impl ForestPlan {
+    /// The number of primes that need it.
+    fn primes(&self) -> usize {
+        self.needs.chunk_by(|first, second| first.p == second.p).count()
+    }
+}
+
 /// The forests that a block of primes calls for.
 #[derive(Debug, Default)]
 pub(crate) struct ForestPlans(Vec<ForestPlan>);
@@ -58,10 +65,14 @@ impl ForestPlans {
         self.0.iter().map(|plan| plan.least_bytes).fold(0.0, f64::max)
     }
 
+    /// Whether two primes need the same matrix.
+    pub(crate) fn are_shared(&self) -> bool {
+        self.0.iter().any(|plan| plan.primes() > 1)
+    }
+
     /// A forest for each matrix that at least `least` primes need. The others are not worth one.
     pub(crate) fn plant(self, least: usize) -> Vec<Forest> {
-        let primes = |plan: &ForestPlan| plan.needs.chunk_by(|first, second| first.p == second.p).count();
-        let shared = self.0.into_iter().filter(|plan| primes(plan) >= least);
+        let shared = self.0.into_iter().filter(|plan| plan.primes() >= least);
         shared.map(|plan| Forest::new(Arc::new(plan.matrix), plan.needs, plan.span, plan.step_seconds)).collect()
     }
 }
