@@ -33,6 +33,17 @@ def speed():
         row(name, p, results[-1]["algorithm"], seconds, best(*job)[1], results[-1]["workspace_bytes"] // 1024)
 
 
+def traces():
+    heading("job", "engine", "seconds")
+    for name, equation, *where in [
+        ("genus 2, all p < 2^16", f"y^2={GENUS_2}", "--primes", "..2^16"),
+        ("hyperelliptic of genus 4, all p < 2^16", "y^2=x^9+3*x^5+x^2-x+7", "--primes", "..2^16"),
+        ("hyperelliptic of genus 20, p = 10000019", "y^2=x^41+x+3", "-p", 10000019),
+    ]:
+        results, seconds = best("count", equation, *where, "--kernel", "avx2")
+        row(name, results[-1]["algorithm"], seconds)
+
+
 def cohomology():
     """The seed of each form is the first for which it is smooth."""
     heading("job", "p", "`--memory`", "engine", "seconds", "workspace, MiB")
@@ -144,7 +155,7 @@ def firmware():
         row(name, p, reply["algorithm"], round(reply["instructions"] / 1e6), reply["workspace_bytes"], reply["stack_bytes"])
 
 
-TABLES = {table.__name__: table for table in [speed, cohomology, models, kernels, threads, memory, growth, crossovers, planner, firmware]}
+TABLES = {table.__name__: table for table in [speed, traces, cohomology, models, kernels, threads, memory, growth, crossovers, planner, firmware]}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(TABLES):

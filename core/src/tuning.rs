@@ -250,6 +250,9 @@ pub(crate) mod enumerate {
     pub(crate) const ZECH_POWER: Real = 6e-9;
     /// Writing one entry of that table, by the degree of the field.
     pub(crate) const ZECH_ENTRY: Affine = Affine::nanoseconds(8.0, 1.5);
+    /// A bit in the table of squares for p below each size, and one finite difference of a discriminant at one point.
+    pub(crate) const SQUARE_BIT: [(Real, Real); 3] = [(1.2e7, 1.2e-9), (2.5e7, 8e-9), (Real::INFINITY, 25e-9)];
+    pub(crate) const DIFFERENCE: Real = 1.3e-10;
     /// Starting a fibre; finding a term of a chart with its exponent; one coefficient of a power modulo a polynomial.
     pub(crate) const FIBRE: Real = 15e-9;
     pub(crate) const TERM: Real = 12e-9;

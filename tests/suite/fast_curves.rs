@@ -1,7 +1,7 @@
 //! The quick routes for curves against the slow ones: Jacobians, strips, and sweeps that are analysed once.
 
 use arithzeta_core::{
-    Algorithm, FiniteField, Options, Reading, RecurrenceKind, Repertoire, Scheme, TraceFormula, ZetaFunction,
+    Algorithm, Ambient, FiniteField, Options, Reading, RecurrenceKind, Repertoire, Scheme, TraceFormula, ZetaFunction,
 };
 use arithzeta_tests::compare::{answered, checked_zeta, field};
 use arithzeta_tests::program::{claims, options, run};
@@ -201,4 +201,29 @@ fn a_binary_elliptic_curve_has_the_trace_that_pari_finds() {
             format!("zeta y^2+g*x*y+(g^7+1)*y=x^3+g^5*x^2+g^3*x+g^11+1 -q 2^{degree} --modulus g^{degree}+{lower}+1");
         assert_eq!(run(&format!("{job} --json")).results()[0]["lpoly"][1], (-trace).to_string(), "2^{degree}");
     }
+}
+
+#[test]
+fn a_table_of_squares_counts_as_the_roots_of_each_fibre_do() {
+    let mut with_table = 0;
+    for_seeds(60, |rng| {
+        let is_surface = rng.u32(..3) == 0;
+        let (p, degree) = if is_surface { (pick(rng, &[131, 257]), 5) } else { (pick(rng, &[1009, 4099, 70001]), 33) };
+        // On a surface, the coefficient of y² may vanish along a whole line.
+        let (a, more) = if is_surface { (pick(rng, &["1", "(t^2-4)", "x"]), "+t^3*x^2-t*y+t^5") } else { ("-3", "") };
+        let [b, c] = [degree, 2 * degree].map(|bound| {
+            let degree = rng.u32(1..bound);
+            univariate(rng, degree)
+        });
+        let equation = format!("{a}*y^2+{}*({b})*y+({c})*{}{more}", rng.u32(..2), pick(rng, &["1", "x", "(x-1)^2"]));
+        let reading = Reading::default().ambient(Some(pick(rng, &[Ambient::Affine, Ambient::Affine, Ambient::Torus])));
+        let scheme = Scheme::parse(&[&equation], &field(p, ""), reading).unwrap();
+        let [new, old] = [Repertoire::LATEST, Repertoire::First].map(|repertoire| {
+            let options = options().algorithm(Some(Algorithm::Enumerate)).repertoire(repertoire);
+            scheme.count(1, &options.pace(pick(rng, &[777, u32::MAX]).try_into().unwrap()), &mut ()).unwrap()
+        });
+        assert_eq!(new.counts, old.counts, "{equation} at p = {p}");
+        with_table += usize::from(5.0 * new.plan.seconds < old.plan.seconds);
+    });
+    assert!(with_table > 12, "only {with_table} were quicker with a table");
 }

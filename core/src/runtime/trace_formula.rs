@@ -45,7 +45,7 @@ pub enum Repertoire {
     /// Those of version 0.1.0.
     First = 1,
     /// Those, the Cartier formula, closures in weighted projective spaces, the strip recurrence, the Jacobians of more
-    /// curves, plane models, and the splitting of schemes into pieces.
+    /// curves, plane models, the splitting of schemes into pieces, and enumeration with a table of squares.
     Second = 2,
 }
 

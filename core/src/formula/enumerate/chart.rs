@@ -1,15 +1,17 @@
 //! An affine chart of a space, and the roots along its fibres.
 
+use super::quadratic::{self, Squares};
 use super::representation::FieldCosts;
 use super::system::System;
 use crate::arith::field::{Enumerable, univariate};
 use crate::arith::int::Int;
 use crate::poly::term::{GENERATOR, Term, members};
-use crate::profile::Real;
+use crate::profile::{HAS_FIELD_TABLES, Real};
 use crate::runtime::fault::Result;
 use crate::runtime::real::{log2, power};
 use crate::runtime::workspace::{Workspace, room, room_for};
 use bytemuck::{Pod, Zeroable};
+use core::ops::Range;
 
 /// The points whose last nonzero coordinate is a given one, scaled to one.
 pub(crate) struct Chart<'a> {
@@ -95,6 +97,21 @@ impl<'a> Chart<'a> {
         self.fibre.map_or(Int::ONE, |_| order - Int::from(i64::from(self.is_nonzero(self.fibre))))
     }
 
+    /// A bound on the degree of the discriminant, if the fibres are [quadratic](super::quadratic).
+    pub(crate) fn discriminant_degree(&self) -> Option<usize> {
+        let (inner, fibre) = self.inner().zip(self.fibre)?;
+        let of_term = |(_, term): (usize, &Term)| match [term.exponents[fibre], term.exponents[inner]] {
+            [0, e] => Some(e as usize),
+            [1, e] => Some(2 * e as usize),
+            [2, 0] => Some(0),
+            _ => None,
+        };
+        let degree = self.terms().map(of_term).try_fold(0, |most: usize, degree| Some(most.max(degree?)))?;
+        let is_quadratic =
+            self.system.equations.len() == 1 && self.degree(self.fibre) == 2 && !self.is_nonzero(self.fibre);
+        (is_quadratic && degree <= quadratic::MOST_DEGREE).then_some(degree)
+    }
+
     /// The average time of a fibre over the extension of degree r, which has `order` elements. One fibre in r is looked at.
     pub(crate) fn fibre_seconds(&self, order: Real, r: usize, costs: &FieldCosts) -> Real {
         use crate::tuning::enumerate as measured;
@@ -115,6 +132,12 @@ impl<'a> Chart<'a> {
         // Each new value of the other coordinates is put into every term, and serves one line of fibres.
         let outer = (self.listed().saturating_sub(1) * self.terms().count() as u32) as Real;
         let substitution = outer * (measured::TERM + 2.0 * costs.product) / order;
+        if HAS_FIELD_TABLES
+            && costs.has_squares
+            && let Some(degree) = self.discriminant_degree()
+        {
+            return substitution + Squares::fibre_seconds(p, degree, self.terms().count());
+        }
         orbit + substitution + (measured::FIBRE + values + roots) / if self.listed == 0 { 1.0 } else { r as Real }
     }
 
@@ -136,11 +159,15 @@ impl<'a> Chart<'a> {
 /// The exponents of a term on the innermost coordinate and on the fibre, and whether it ends its equation.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct TermPlace {
-    inner: u16,
-    fibre: u16,
+pub(crate) struct TermPlace {
+    pub(crate) inner: u16,
+    pub(crate) fibre: u16,
     last: u16,
 }
+
+/// Counts the points on the fibres over some values of the innermost coordinate at once, if it can. It is given the terms
+/// of the equation, with the other coordinates put into their coefficients.
+pub(crate) type CountLine<'a, E> = &'a (dyn Fn(&[TermPlace], &[E], Range<u64>) -> Option<u64> + Sync);
 
 /// A chart over a field.
 pub(crate) struct Fibres<'a, F: Enumerable> {
@@ -203,8 +230,13 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
         if by_orbits { r as u64 } else { 1 }
     }
 
-    /// Counts over the fibres `tally.next..tally.end`.
-    pub(crate) fn count(&self, tally: &mut Tally, scratch: &mut [u64]) -> Result<()> {
+    /// Counts over the fibres `tally.next..tally.end`, a line at a time if there is a way to.
+    pub(crate) fn count(
+        &self,
+        by_lines: Option<CountLine<'_, F::Elem>>,
+        tally: &mut Tally,
+        scratch: &mut [u64],
+    ) -> Result<()> {
         let (field, chart, order) = (self.field, self.chart, self.field.order());
         let (partial, rest) = bytemuck::cast_slice_mut::<_, F::Elem>(scratch).split_at_mut(self.places.len());
         let (powers, polynomials) = rest.split_at_mut(self.degrees.0 + 1);
@@ -221,6 +253,13 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
                 for (value, (_, term)) in partial.iter_mut().zip(chart.terms()).filter(|_| weight > 0) {
                     *value = field.mul(value, &field.pow(&x, term.exponents[variable] as u64));
                 }
+            }
+            if HAS_FIELD_TABLES
+                && let Some(count_line) = by_lines.filter(|_| weight > 0)
+                && let Some(roots) = count_line(self.places, partial, from.max(chart.is_nonzero(inner).into())..to)
+            {
+                tally.roots += weight * roots;
+                continue;
             }
             for x in (from..to).filter(|_| weight > 0).map(|index| field.element(index)) {
                 let weight = weight * self.weight(inner, x, chart.listed() == 1);

@@ -8,6 +8,7 @@
 
 pub(crate) mod chart;
 pub(crate) mod fibre_ranges;
+pub(crate) mod quadratic;
 pub(crate) mod representation;
 pub(crate) mod system;
 
@@ -27,10 +28,11 @@ use crate::runtime::key::{Key, StateKind};
 use crate::runtime::options::Options;
 use crate::runtime::real::power;
 use crate::runtime::run::Run;
-use crate::runtime::trace_formula::TraceFormula;
+use crate::runtime::trace_formula::{Repertoire, TraceFormula};
 use crate::runtime::workspace::{Workspace, room};
-use chart::{Chart, Fibres, Tally};
+use chart::{Chart, CountLine, Fibres, Tally};
 use fibre_ranges::{FibreRanges, SLICE_SECONDS};
+use quadratic::Squares;
 use representation::{FieldCosts, Representation};
 use system::System;
 
@@ -139,6 +141,14 @@ impl System<'_> {
         if HAS_FIELD_TABLES && order <= Zech::LARGEST {
             offer(Representation::Zech);
         }
+        if is_prime_field
+            && r == 1
+            && (3..Squares::PRIME_BOUND).contains(&self.field.p)
+            && options.repertoire >= Repertoire::Second
+            && Chart::all(self).any(|chart| chart.discriminant_degree().is_some())
+        {
+            offer(Representation::Squares);
+        }
         choice.best()
     }
 
@@ -152,13 +162,17 @@ impl System<'_> {
     pub(crate) fn count(&self, r: usize, run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<Int> {
         let (setting, _) = self.choose(r, run.options, run.budget(&workspace))?;
         if HAS_FIELD_TABLES && setting.representation == Representation::Prime {
-            return self.count_over(&PrimeField::new(self.field.p), r, setting, run, workspace);
+            return self.count_over(&PrimeField::new(self.field.p), None, r, setting, run, workspace);
+        } else if HAS_FIELD_TABLES && setting.representation == Representation::Squares {
+            let squares = Squares::new(self.field.p, &mut workspace)?;
+            let by_lines: CountLine<'_, u64> = &|places, coefficients, xs| squares.roots(places, coefficients, xs);
+            return self.count_over(&PrimeField::new(self.field.p), Some(by_lines), r, setting, run, workspace);
         }
         let packed = Packed::new(self.field.p, self.field.degree() * r)?;
         if !HAS_FIELD_TABLES || setting.representation == Representation::Packed {
-            return self.count_over(&packed, r, setting, run, workspace);
+            return self.count_over(&packed, None, r, setting, run, workspace);
         }
-        self.count_over(&Zech::new(&packed, &mut workspace)?, r, setting, run, workspace)
+        self.count_over(&Zech::new(&packed, &mut workspace)?, None, r, setting, run, workspace)
     }
 
     /// A root of the modulus of F_q, found among the powers of a generator of that subfield.
@@ -181,9 +195,11 @@ impl System<'_> {
             .ok_or(&Error::Internal("the modulus has no root in an extension of its field"))
     }
 
+    /// The count in one representation of the field. `by_lines` is for the charts whose fibres are quadratic.
     fn count_over<F: Enumerable>(
         &self,
         field: &F,
+        by_lines: Option<CountLine<'_, F::Elem>>,
         r: usize,
         setting: Setting,
         run: &mut Run<'_>,
@@ -205,7 +221,8 @@ impl System<'_> {
                 workers: setting.workers,
                 key,
             };
-            let tally = ranges.tally(&|tally, scratch| fibres.count(tally, scratch), run, workspace)?;
+            let by_lines = by_lines.filter(|_| chart.discriminant_degree().is_some());
+            let tally = ranges.tally(&|tally, scratch| fibres.count(by_lines, tally, scratch), run, workspace)?;
             count = count
                 + Int::from(tally.roots as i64)
                 + Int::from(tally.whole as i64) * chart.whole_fibre(self.field.order().pow(r));

@@ -1,5 +1,6 @@
 //! The ways to hold the field F_Q while its elements are listed, and what its operations cost in each.
 
+use super::quadratic::Squares;
 use crate::arith::field::zech::Zech;
 use crate::profile::Real;
 use crate::runtime::real::{log2, power};
@@ -13,6 +14,8 @@ pub(crate) enum Representation {
     Packed,
     /// Logarithms, with a table of Zech's logarithms for sums.
     Zech,
+    /// The prime field, with a table of its squares for quadratic fibres.
+    Squares,
 }
 
 /// The times of a field's operations, and what it takes to set the field up.
@@ -27,6 +30,7 @@ pub(crate) struct FieldCosts {
     pub(crate) table_bytes: Real,
     pub(crate) setup_bytes: Real,
     pub(crate) element_bytes: usize,
+    pub(crate) has_squares: bool,
 }
 
 impl Representation {
@@ -41,12 +45,27 @@ impl Representation {
         let packed_setup = measured::PRODUCTS_IN_SETUP * packed_product;
         let without_tables = |product: Real, setup: Real| {
             let power = measured::PRODUCTS_IN_BIT * log2(order) * product;
-            FieldCosts { product, inverse: power, power, setup, table_bytes: 0.0, setup_bytes: 0.0, element_bytes: 8 }
+            FieldCosts {
+                product,
+                inverse: power,
+                power,
+                setup,
+                table_bytes: 0.0,
+                setup_bytes: 0.0,
+                element_bytes: 8,
+                has_squares: false,
+            }
         };
         match self {
             Self::Prime => FieldCosts {
                 inverse: measured::PRIME_INVERSE * log2(p as Real),
                 ..without_tables(measured::PRIME_PRODUCT, 0.0)
+            },
+            Self::Squares => FieldCosts {
+                setup: 0.5 * order * Squares::bit_seconds(p),
+                table_bytes: Squares::bytes(p),
+                has_squares: true,
+                ..Self::Prime.costs(p, degree)
             },
             Self::Packed => without_tables(packed_product, packed_setup),
             Self::Zech => {
@@ -60,6 +79,7 @@ impl Representation {
                     table_bytes,
                     setup_bytes,
                     element_bytes: 4,
+                    has_squares: false,
                 }
             }
         }
