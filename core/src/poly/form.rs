@@ -44,21 +44,10 @@ impl<'a> Face<'a> {
     }
 
     /// Each monomial, in the face's own variables, with the terms of its coefficient.
+    #[inline(never)]
     pub(crate) fn monomials(&self) -> FaceMonomials<'a> {
-        FaceMonomials { terms: self.form.terms, mask: self.mask }
-    }
-
-    fn project(mask: u16, term: &Term) -> Option<Exponents> {
-        if mask & (mask + 1) == 0 {
-            // The face's variables are the first ones, and stay where they are.
-            let (mut exponents, kept) = (term.exponents, mask.trailing_ones() as i16);
-            exponents[GENERATOR] = 0;
-            let others = (0..).zip(exponents).fold(0, |any, (i, e)| any | if i < kept { 0 } else { e });
-            return (others == 0).then_some(exponents);
-        }
-        let mut exponents = [0; SLOTS];
-        exponents.iter_mut().zip(members(mask)).for_each(|(e, i)| *e = term.exponents[i]);
-        (term.support() & !mask == 0).then_some(exponents)
+        let outside = core::array::from_fn(|i| -i16::from(i < GENERATOR && self.mask >> i & 1 == 0));
+        FaceMonomials { terms: self.form.terms, mask: self.mask, outside }
     }
 
     /// Its monomials, and the vector of their coefficients.
@@ -104,6 +93,23 @@ impl<'a> Face<'a> {
 pub(crate) struct FaceMonomials<'a> {
     terms: &'a [Term],
     mask: u16,
+    /// All bits are set for the variables that vanish on the face, so that a term is tested in a few vector instructions.
+    outside: Exponents,
+}
+
+impl FaceMonomials<'_> {
+    /// The exponents of a term in the face's own variables, unless it vanishes on the face.
+    fn project(&self, term: &Term) -> Option<Exponents> {
+        if (0..SLOTS).fold(0, |any, i| any | term.exponents[i] & self.outside[i]) != 0 {
+            return None;
+        } else if self.mask & (self.mask + 1) == 0 {
+            // The face's variables are the first ones, and stay where they are.
+            return Some(core::array::from_fn(|i| if i < GENERATOR { term.exponents[i] } else { 0 }));
+        }
+        let mut exponents = [0; SLOTS];
+        exponents.iter_mut().zip(members(self.mask)).for_each(|(e, i)| *e = term.exponents[i]);
+        Some(exponents)
+    }
 }
 
 impl<'a> Iterator for FaceMonomials<'a> {
@@ -114,7 +120,7 @@ impl<'a> Iterator for FaceMonomials<'a> {
         loop {
             let (first, rest) = self.terms.split_first()?;
             let group = self.terms.split_off(..=rest.iter().take_while(|term| term.is_alike(first)).count())?;
-            if let Some(exponents) = Face::project(self.mask, first) {
+            if let Some(exponents) = self.project(first) {
                 return Some((exponents, group));
             }
         }
