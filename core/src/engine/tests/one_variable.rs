@@ -19,7 +19,7 @@ fn vector_kernels() -> impl Iterator<Item = Kernel> {
 }
 
 #[test]
-fn vectors_agree_with_one_lane_in_slices_and_on_threads() {
+fn vectors_agree_with_one_lane_in_short_rounds_and_on_threads() {
     let fields: [(u64, &[i64]); 3] = [(101, &[0]), (257, &[0]), (1021, &[0])];
     let join: crate::Join = |left, right| std::thread::scope(|scope| drop((scope.spawn(left), right())));
     let (mut rng, mut on_vectors) = (fastrand::Rng::with_seed(14), 0);
