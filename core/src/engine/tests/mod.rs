@@ -204,10 +204,21 @@ fn every_engine_and_kernel_agrees_with_a_naive_power() {
     }
 }
 
+/// Real threads, or one task after the other. In that case the second always finds its round over, and cuts it short.
+fn any_join(rng: &mut fastrand::Rng) -> crate::Join {
+    if rng.bool() {
+        |left, right| std::thread::scope(|scope| drop((scope.spawn(left), right())))
+    } else {
+        |left, right| {
+            left();
+            right();
+        }
+    }
+}
+
 #[test]
 fn every_kernel_agrees_with_the_portable_one_at_larger_primes_and_on_threads() {
     let fields: [(u64, &[i64]); 5] = [(101, &[0]), (257, &[0]), (1021, &[0]), (4099, &[0]), (211, &[1, 0])];
-    let join: crate::Join = |left, right| std::thread::scope(|scope| drop((scope.spawn(left), right())));
     let mut rng = fastrand::Rng::with_seed(6);
     for _ in 0..40 {
         let shape = [(2, 2), (2, 5), (3, 2), (3, 3)][rng.usize(..4)];
@@ -222,13 +233,13 @@ fn every_kernel_agrees_with_the_portable_one_at_larger_primes_and_on_threads() {
                 let options = linear(Kernel::FASTEST)
                     .algorithm(Some(Algorithm::Sqrt))
                     .memory(memory)
-                    .threads(NonZero::new(2).unwrap(), join);
+                    .threads(NonZero::new(2).unwrap(), any_join(&mut rng));
                 if request.face.variables() == 2 || request.digits < 3 {
                     assert_eq!(computed(request, &options), expected, "sqrt at p = {}, {} digits", case.p, case.digits);
                 }
             }
             for kernel in kernels().filter(|&kernel| kernel != Kernel::Portable) {
-                let options = linear(kernel).threads(NonZero::new(rng.usize(1..4)).unwrap(), join);
+                let options = linear(kernel).threads(NonZero::new(rng.usize(1..4)).unwrap(), any_join(&mut rng));
                 assert_eq!(
                     computed(request, &options),
                     expected,

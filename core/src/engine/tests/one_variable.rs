@@ -21,7 +21,6 @@ fn vector_kernels() -> impl Iterator<Item = Kernel> {
 #[test]
 fn vectors_agree_with_one_lane_in_short_rounds_and_on_threads() {
     let fields: [(u64, &[i64]); 3] = [(101, &[0]), (257, &[0]), (1021, &[0])];
-    let join: crate::Join = |left, right| std::thread::scope(|scope| drop((scope.spawn(left), right())));
     let (mut rng, mut on_vectors) = (fastrand::Rng::with_seed(14), 0);
     for round in 0..40 {
         let mut case = Case::random(&mut rng, &fields, (2, 3 + round % 9));
@@ -30,7 +29,8 @@ fn vectors_agree_with_one_lane_in_short_rounds_and_on_threads() {
         case.with_request(|request| {
             let expected = computed(request, &in_one_variable(Kernel::Portable));
             for kernel in vector_kernels() {
-                let options = in_one_variable(kernel).threads(NonZero::new(rng.usize(1..4)).unwrap(), join);
+                let options =
+                    in_one_variable(kernel).threads(NonZero::new(rng.usize(1..4)).unwrap(), any_join(&mut rng));
                 let options = options.pace(NonZero::new(rng.u32(1..80)).unwrap());
                 assert_eq!(computed(request, &options), expected, "{kernel:?} at p = {} on {:?}", case.p, case.terms);
                 on_vectors += usize::from(vector_bytes(request, &options).is_some());

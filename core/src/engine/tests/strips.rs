@@ -46,7 +46,6 @@ fn strips_agree_with_a_naive_power() {
 #[test]
 fn strips_agree_with_the_deformation_at_larger_primes_with_leaps_and_on_threads() {
     let fields: [(u64, &[i64]); 5] = [(17, &[0]), (101, &[0]), (1021, &[0]), (4099, &[0]), (211, &[1, 0])];
-    let join: crate::Join = |left, right| std::thread::scope(|scope| drop((scope.spawn(left), right())));
     let mut rng = fastrand::Rng::with_seed(10);
     for round in 0..18 {
         let case = served_case(&mut rng, &fields, 2 + round % 3, |case| {
@@ -56,7 +55,7 @@ fn strips_agree_with_the_deformation_at_larger_primes_with_leaps_and_on_threads(
         case.with_request(|request| {
             let expected = computed(request, &linear(Kernel::FASTEST));
             for kernel in kernels() {
-                let options = on_strips(kernel).threads(NonZero::new(rng.usize(1..4)).unwrap(), join);
+                let options = on_strips(kernel).threads(NonZero::new(rng.usize(1..4)).unwrap(), any_join(&mut rng));
                 assert_eq!(
                     computed(request, &options),
                     expected,
