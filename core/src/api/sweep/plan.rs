@@ -58,7 +58,8 @@ fn parts(range: Range<u64>) -> impl Iterator<Item = (impl Iterator<Item = Prime>
 impl Sweep<'_> {
     /// The plan for one prime of a block: with the tree engine if that is the named one or the best, and can serve it.
     ///
-    /// `is_planted` says whether the block would plant the forests that this prime asks for. The time of the analyses that this takes is added to `spent`.
+    /// `is_planted` says whether the block would plant the forests that this prime asks for. The time of the
+    /// analyses is added to `spent`.
     pub(crate) fn plan_at(
         &self,
         p: Prime,

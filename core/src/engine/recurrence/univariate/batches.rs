@@ -205,7 +205,6 @@ impl Batching for Batches<'_> {
         let whole = self.reaches(header.number).max().unwrap_or(0) as Real * step;
         let limit = header.reached + ((round_seconds(step, whole) / step) as u64).min(self.pace);
         let goal = self.reaches(header.number).filter(|&reach| reach >= header.passed).fold(limit, u64::min);
-
         while header.reached < goal {
             let (from, mut scratch) = (header.reached, scratch.scope());
             if from % p > 0 {
