@@ -257,6 +257,11 @@ pub(crate) mod enumerate {
     pub(crate) const FIBRE: Real = 15e-9;
     pub(crate) const TERM: Real = 12e-9;
     pub(crate) const COEFFICIENT: Real = 4e-9;
+
+    /// The time in a field of some order, from the times below each of some sizes.
+    pub(crate) fn by_size(times: [(Real, Real); 3], order: Real) -> Real {
+        times.iter().find(|size| order < size.0).map_or(0.0, |size| size.1)
+    }
 }
 
 /// The matrices of the trace formulas, and the rank test for smoothness.

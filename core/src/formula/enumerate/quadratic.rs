@@ -41,12 +41,11 @@ impl<'w> Squares<'w> {
 
     /// The time to read or to set one bit.
     pub(crate) fn bit_seconds(p: u64) -> Real {
-        measured::SQUARE_BIT.iter().find(|size| (p as Real) < size.0).map_or(0.0, |size| size.1)
+        measured::by_size(measured::SQUARE_BIT, p as Real)
     }
 
     pub(crate) fn new(p: u64, workspace: &mut Workspace<'w>) -> Result<Self> {
         let (bits, mut square) = (workspace.take::<u32>(p.div_ceil(32) as usize)?, 0);
-        bits.fill(0);
         for odd in (1..=p as i32).step_by(2) {
             bits[square as usize / 32] |= 1 << (square & 31);
             square = add(square, odd, p as i32);

@@ -69,7 +69,7 @@ impl Representation {
             },
             Self::Packed => without_tables(packed_product, packed_setup),
             Self::Zech => {
-                let product = measured::ZECH_PRODUCT.iter().find(|size| order < size.0).map_or(0.0, |size| size.1);
+                let product = measured::by_size(measured::ZECH_PRODUCT, order);
                 let (table_bytes, setup_bytes) = Zech::bytes(order);
                 FieldCosts {
                     product,
