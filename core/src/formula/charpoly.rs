@@ -4,7 +4,6 @@ use crate::arith::dot_products::DotProducts;
 use crate::arith::newton;
 use crate::arith::residues::{Residue, ResidueRing, Residues, with_ring};
 use crate::arith::ring::Ring;
-
 use crate::profile::Real;
 use crate::runtime::cost::Cost;
 use crate::runtime::fault::{Result, ensure};

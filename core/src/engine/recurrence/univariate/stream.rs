@@ -1,4 +1,5 @@
-//! The recurrence in one variable, step by step in the ring's own arithmetic. It runs from both ends of f^K, and each row is reached from the nearer.
+//! The recurrence in one variable, step by step in the ring's own arithmetic. It runs from both ends of f^K, and each
+//! row is reached from the nearer.
 
 use super::end::{self, BLOCK, End, PowerCoefficients};
 use crate::arch::Kernel;
@@ -69,7 +70,6 @@ pub(crate) fn run(
     let ends = [0, 1].map(|axis| End::of(&request.face, axis));
     let (state_words, scratch_words) = words(request, &ends[0]);
     let rows = workspace.take::<Row>(request.levels.iter().map(|level| level.count as usize).max().unwrap_or(0))?;
-
     let mut both = BothEnds {
         request,
         ends,
