@@ -13,6 +13,7 @@ pub(crate) mod parallel;
 pub(crate) mod real;
 pub(crate) mod recurrence_kind;
 pub(crate) mod resume;
+pub(crate) mod round;
 pub(crate) mod run;
 #[cfg(feature = "alloc")]
 pub(crate) mod saved;

@@ -17,12 +17,12 @@ use crate::runtime::error::{Error, ErrorKind, Result};
 use crate::runtime::key::{Key, StateKind};
 use crate::runtime::monitor::{Journal, Monitor};
 use crate::runtime::options::Options;
-use crate::runtime::parallel::{in_parallel, map_by_turns};
+use crate::runtime::parallel::map_by_turns;
+use crate::runtime::round::in_one_round;
 use crate::runtime::saved::{self, saved_fields};
 use alloc::vec::Vec;
 use core::iter::Peekable;
 use core::ops::{ControlFlow, Range};
-use core::sync::atomic::{AtomicBool, Ordering};
 
 /// The last prime of a block is at most this many times its first, so that results start early.
 const BLOCK_GROWTH: u64 = 32;
@@ -191,20 +191,18 @@ impl<'a> Runner<'a> {
             let mut growing: Vec<&mut Forest> = progress.forests.iter_mut().filter(|forest| may_grow(forest)).collect();
             growing.sort_by_key(|forest| forest.next_prime());
             growing.truncate(workers);
-            // All the threads stop when the first does, so that none waits for a slower one.
-            let (count, is_over) = (growing.len(), AtomicBool::new(false));
-            in_parallel(options, count, &mut growing, &mut multipliers[..count], &|forest, own| {
+            let count = growing.len();
+            in_one_round(options, count, &mut growing, &mut multipliers[..count], |forest, own, round| {
                 let (forest, (multiplier, seconds)) = (&mut *forest[0], &mut own[0]);
                 *seconds = forest.advance(multiplier)?;
                 while count > 1
                     && *seconds < BATCH_SECONDS
                     && may_grow(forest)
                     && !forest.has_long_moves()
-                    && !is_over.load(Ordering::Relaxed)
+                    && !round.is_over()
                 {
                     *seconds += forest.advance(multiplier)?;
                 }
-                is_over.store(true, Ordering::Relaxed);
                 Ok(())
             })?;
             let seconds: f64 = multipliers.iter_mut().map(|(_, seconds)| core::mem::take(seconds)).sum();

@@ -1,14 +1,12 @@
-//! Takes batches of rows through a recurrence in *rounds*, one batch on each thread.
+//! Takes batches of rows through a recurrence in [rounds](crate::runtime::round), one batch on each thread.
 //!
-//! Between two rounds a batch is plain words in one slot, so it can be saved, or moved to another thread. A round ends for
-//! all the threads when the first of them is done. So a core that runs slowly does not hold the others up.
+//! Between two rounds a batch is plain words in one slot, so it can be saved, or moved to another thread.
 
 use crate::engine::feed::RowFeed;
 use crate::profile::{HAS_THREADS, Real};
 use crate::runtime::fault::Result;
-use crate::runtime::parallel::in_parallel;
+use crate::runtime::round::{Round, in_one_round};
 use crate::runtime::workspace::Workspace;
-use core::sync::atomic::{AtomicBool, Ordering};
 
 /// A round lasts at least this long, and has enough steps to pay for loading and storing its states.
 const SHORT_ROUND_SECONDS: Real = 1.5e-3;
@@ -16,32 +14,11 @@ const FEWEST_STEPS: Real = 100.0;
 /// A long batch takes longer rounds, as long as it has enough of them to be shared out evenly.
 const LONG_ROUND_SECONDS: Real = 5e-2;
 const FEWEST_ROUNDS: Real = 12.0;
-/// A thread looks this often whether its round is over.
-const LOOK_SECONDS: Real = 3e-4;
 
 /// The longest time that a batch spends in one round, from that of a step and that of the whole batch.
 pub(crate) fn round_seconds(step: Real, whole: Real) -> Real {
     let least = SHORT_ROUND_SECONDS.max(FEWEST_STEPS * step);
     if HAS_THREADS { least.max(LONG_ROUND_SECONDS.min(whole / FEWEST_ROUNDS)) } else { least }
-}
-
-/// What the threads of one round know of each other.
-pub(crate) struct Round {
-    has_several_threads: bool,
-    is_over: AtomicBool,
-}
-
-impl Round {
-    /// Where a thread that is to take the steps `from..to` should next look whether the round is over.
-    pub(crate) fn next_look(&self, from: u64, to: u64, step_seconds: Real) -> u64 {
-        let is_shared = HAS_THREADS && self.has_several_threads;
-        if is_shared { to.min(from + 1 + (LOOK_SECONDS / step_seconds) as u64) } else { to }
-    }
-
-    /// Whether another thread is done, and waits for this one.
-    pub(crate) fn is_over(&self) -> bool {
-        HAS_THREADS && self.is_over.load(Ordering::Relaxed)
-    }
 }
 
 /// The batches that are kept. With several workers there is one more, so that the last few can be shared out in rounds.
@@ -116,11 +93,8 @@ pub(crate) fn run(
             slots.swap(resting, running);
         }
         let (active, scratch) = (&mut slots.words[..running * each], &mut scratch[..running * scratch_words]);
-        let round = Round { has_several_threads: running > 1, is_over: AtomicBool::new(false) };
-        in_parallel(options, running, active, scratch, &|slot, scratch| {
-            let outcome = batches.advance(slot, &round, Workspace::new(scratch));
-            round.is_over.store(true, Ordering::Relaxed);
-            outcome
+        in_one_round(options, running, active, scratch, |slot, scratch, round| {
+            batches.advance(slot, round, Workspace::new(scratch))
         })?;
         let mut seconds = 0.0;
         for i in (0..running).rev() {
