@@ -19,7 +19,7 @@ pub(super) fn polynomial(coefficients: &[Number], times: &str) -> String {
 
 /// The factors above the bar or below it, with their number.
 fn side(factors: &[Factor], above: bool, times: &str) -> (String, usize) {
-    let power = |factor: &Factor| match factor.exponent.abs() {
+    let power = |factor: &Factor| match factor.exponent.unsigned_abs() {
         1 => format!("({})", polynomial(&factor.coefficients, times)),
         exponent => format!("({})^{exponent}", polynomial(&factor.coefficients, times)),
     };

@@ -30,7 +30,8 @@ saved_fields!(Summand { row, column, source, parameter, constant, slope, weight 
 
 /// A bound on the size of a summand at any step up to `last`.
 fn summand_bound(summand: &Summand, last: u64) -> f64 {
-    (summand.constant.abs() + summand.weight.abs()) as f64 + summand.slope.abs() as f64 * last as f64
+    let [constant, weight, slope] = [summand.constant, summand.weight, summand.slope].map(|x| x.unsigned_abs() as f64);
+    constant + weight + slope * last as f64
 }
 
 impl FormalMatrix {
@@ -40,10 +41,13 @@ impl FormalMatrix {
         let (mut summands, mut fits) = (Vec::new(), matrix.is_same_at_every_prime() && size.parameters + 2 <= SLOTS);
         matrix.for_each_summand(&mut |summand| {
             let source = sources.get(summand.source as usize).copied().unwrap_or(1);
-            fits &= summand_bound(&summand, last) * (source.abs() as f64) < LARGEST_ENTRY;
-            let [constant, slope, weight] =
-                [summand.constant, summand.slope, summand.weight].map(|x| x.wrapping_mul(source));
-            summands.push(Summand { source: NO_COEFFICIENT, constant, slope, weight, ..summand });
+            fits &= summand_bound(&summand, last) * (source.unsigned_abs() as f64) < LARGEST_ENTRY;
+            match [summand.constant, summand.slope, summand.weight].map(|x| x.checked_mul(source)) {
+                [Some(constant), Some(slope), Some(weight)] => {
+                    summands.push(Summand { source: NO_COEFFICIENT, constant, slope, weight, ..summand });
+                }
+                _ => fits = false,
+            }
         });
         fits.then_some(Self { size: size.rows as usize, parameters: size.parameters, digits, summands })
     }
