@@ -116,7 +116,7 @@ impl DirectRoute<'_> {
         self.goal.counts() == Some(1) && self.curve.genus > 1
     }
 
-    fn is_good(&self, p: Prime) -> bool {
+    pub(super) fn is_good(&self, p: Prime) -> bool {
         let is_in_range = p.get() > LEAST_PRIME && (self.curve.genus > 1 || p.get() < MOST_ELLIPTIC_PRIME);
         is_in_range && &self.curve.bad_primes % p.get() as i64 != 0
     }

@@ -7,6 +7,7 @@ pub(crate) mod hyperelliptic;
 pub(crate) mod plan;
 pub(crate) mod rationals;
 pub(crate) mod runner;
+mod spot_check;
 
 use super::answer::Answer;
 use super::scheme::{EquationError, Scheme};

@@ -27,8 +27,8 @@ const PRICING_SHARE: f64 = 0.1;
 /// Among this many consecutive primes, two are likely to be good and to need as many digits as each other.
 const NEAR_PRIMES: usize = 4;
 
-/// Passes progress on, and keeps the analyses of the samples out of any journal.
-struct OnlyProgress<'a>(&'a mut dyn Monitor);
+/// Passes progress on, and keeps the work on samples out of any journal.
+pub(super) struct OnlyProgress<'a>(pub(super) &'a mut dyn Monitor);
 
 impl Monitor for OnlyProgress<'_> {
     fn progress(&mut self, _: f64) -> ControlFlow<()> {

@@ -4,6 +4,7 @@ use super::block::{
     FOREST_SHARE, NEEDS_SHARE, PRIMES_FOR_CHOSEN_FOREST, PRIMES_FOR_NAMED_FOREST, PrimeBlock, with_tree, without_tree,
 };
 use super::hyperelliptic::LEAST_BYTES;
+use super::spot_check::SpotChecks;
 use super::{Sink, Sweep};
 use crate::arith::field::prime::Prime;
 use crate::engine::Engines;
@@ -66,6 +67,7 @@ pub(crate) struct Runner<'a> {
     key: Key,
     /// The primes in the next batch.
     batch: usize,
+    checks: SpotChecks,
 }
 
 impl Sweep<'_> {
@@ -89,7 +91,7 @@ impl<'a> Runner<'a> {
         let key =
             Key::new(StateKind::Forests).with_all(&[counts, generic.space.variables, generic.space.nonzero.into()]);
         let key = generic.equations.iter().fold(key, |key, terms| key.with_all(terms));
-        Self { sweep, options, sink, key, batch: 1 }
+        Self { sweep, options, sink, key, batch: 1, checks: SpotChecks::default() }
     }
 
     fn tick(&mut self, seconds: f64) -> Result<()> {
@@ -213,6 +215,7 @@ impl<'a> Runner<'a> {
 
     /// Answers at the primes of a block, a batch at a time.
     fn second_visit(&mut self, mut progress: Progress, mut primes: impl Iterator<Item = Prime>) -> Result<()> {
+        self.checks = SpotChecks::default();
         loop {
             let batch: Vec<Prime> = primes.by_ref().take(self.batch).collect();
             let (Some(first), Some(last)) = (batch.first().map(|p| p.get()), batch.last().map(|p| p.get())) else {
@@ -280,6 +283,9 @@ impl<'a> Runner<'a> {
             let seconds =
                 result.as_ref().map_or(0.0, |answer| answer.plan().seconds) + sweep.prime_seconds(self.options);
             slowest = slowest.max(seconds);
+            if let Some(answer) = result.as_ref().ok().filter(|answer| sweep.is_fast(p, answer, self.options)) {
+                self.checks.offer(sweep, (p, answer), seconds / workers as f64, alone, self.sink)?;
+            }
             if self.sink.answer(p, result).is_break() {
                 return Err(Error::Cancelled);
             }
@@ -320,5 +326,43 @@ impl Monitor for Alone<'_> {
 
     fn journal(&mut self) -> Option<&mut dyn Journal> {
         self.0.journal()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::spot_check::MISMATCH;
+    use super::*;
+    use crate::parse::reading::Reading;
+    use crate::plan::goal::Goal;
+    use alloc::sync::Arc;
+
+    #[test]
+    fn a_fault_in_the_first_rows_is_caught_before_any_answer_is_passed_on() {
+        for engine in [Algorithm::Linear, Algorithm::Tree] {
+            let mut sweep = Sweep::new(&["y^2 = x^5 - x + 3"], Reading::default(), Goal::Counts(1), None).unwrap();
+            let (options, mut answers) = (Options::default().algorithm(Some(engine)), Vec::new());
+            assert_eq!(sweep.run(Prime::range(211..900), &options, &mut Vec::new()), Ok(()));
+            sweep.curve.as_mut().unwrap().translates[0].1[2] += 1;
+            assert_eq!(sweep.run(Prime::range(211..900), &options, &mut answers), Err(MISMATCH));
+            assert!(answers.is_empty());
+        }
+    }
+
+    /// The fault begins late in the block, so only a check that the sweep has earned on its way can find it.
+    #[test]
+    fn a_fault_in_the_later_leaves_of_a_forest_is_caught() {
+        let sweep = Sweep::new(&["y^2 = x^5 - x + 3"], Reading::default(), Goal::Counts(1), None).unwrap();
+        let (options, primes) = (Options::default().algorithm(Some(Algorithm::Tree)), Prime::range(1000..30000));
+        let mut answers = Vec::new();
+        let mut runner = Runner::new(&sweep, &options, &mut answers);
+        let mut progress = runner.begin_block(primes.clone().peekable(), u64::MAX);
+        runner.first_visit(&mut progress, primes.clone()).unwrap();
+        runner.grow(&mut progress, u64::MAX).unwrap();
+        for leaf in progress.forests[0].leaves.iter_mut().filter(|leaf| leaf.first_prime() > 10000) {
+            Arc::get_mut(leaf).unwrap().product[4] += 1;
+        }
+        assert_eq!(runner.second_visit(progress, primes), Err(MISMATCH));
+        assert!(answers.last().unwrap().0.get() > 9000);
     }
 }

@@ -1,0 +1,75 @@
+//! Recomputes a sample of the answers that a forest or the lanes gave.
+//!
+//! One p-adic digit of a trace fits the Weil bounds too often for them to test it. So some primes are answered again as
+//! they would be on their own, which takes neither a forest nor the lanes.
+
+use super::Sweep;
+use super::plan::OnlyProgress;
+use crate::api::answer::Answer;
+use crate::arith::field::prime::Prime;
+use crate::runtime::algorithm::Algorithm;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::monitor::Monitor;
+use crate::runtime::options::Options;
+use crate::tuning;
+
+/// The share of a sweep's time that the checks may take.
+const CHECK_SHARE: f64 = 0.02;
+
+pub(super) const MISMATCH: Error =
+    Error::Internal("an answer of the sweep differs from that of the same prime on its own");
+
+/// The checks of one block of primes. Its first fast answer is always checked, before it is passed on.
+#[derive(Default)]
+pub(super) struct SpotChecks {
+    /// The time that the answers since the last check have earned for the next.
+    earned: f64,
+    /// The time of the last check, divided by its prime. No check grows faster than the prime.
+    rate: f64,
+}
+
+fn agree(fast: &Answer, alone: &Answer) -> bool {
+    match (fast, alone) {
+        (Answer::Counts(fast), Answer::Counts(alone)) => fast.counts == alone.counts,
+        (Answer::Zeta(fast), Answer::Zeta(alone)) => {
+            !(fast.proved && alone.proved)
+                || (&fast.numerator, &fast.denominator) == (&alone.numerator, &alone.denominator)
+        }
+        _ => false,
+    }
+}
+
+impl Sweep<'_> {
+    /// Whether an answer came from a forest or from the lanes.
+    pub(super) fn is_fast(&self, p: Prime, answer: &Answer, options: &Options) -> bool {
+        answer.plan().algorithm == Algorithm::Tree
+            || self.direct(options).is_some_and(|route| route.curve.genus > 1 && route.is_good(p))
+    }
+}
+
+impl SpotChecks {
+    /// Notes that a fast answer took `seconds` of the sweep's time, and checks it if enough time has been earned.
+    pub(super) fn offer(
+        &mut self,
+        sweep: &Sweep<'_>,
+        (p, answer): (Prime, &Answer),
+        seconds: f64,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> Result<()> {
+        self.earned += CHECK_SHARE * seconds;
+        if self.earned < self.rate * p.get() as f64 {
+            return Ok(());
+        }
+        let (options, monitor) = (&options.by_any_method(), &mut OnlyProgress(monitor));
+        let planned = match sweep.scheme(p)?.answer(sweep.goal, sweep.assumption, options, monitor) {
+            Ok(alone) if agree(answer, &alone) => alone.plan().seconds,
+            Ok(_) => return Err(MISMATCH),
+            // The limits leave this prime no other route, and a later one may have one.
+            Err(error) if error.is_refusal() => seconds,
+            Err(error) => return Err(error),
+        };
+        *self = Self { earned: 0.0, rate: (planned + tuning::recovery::SWEEP_PRIME) / p.get() as f64 };
+        Ok(())
+    }
+}
