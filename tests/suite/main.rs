@@ -27,3 +27,4 @@ mod shards;
 mod statements;
 mod sweeps;
 mod verify;
+mod word_limits;

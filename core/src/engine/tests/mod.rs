@@ -204,6 +204,38 @@ fn every_engine_and_kernel_agrees_with_a_naive_power() {
     }
 }
 
+/// Sums of products are largest when every term is present, with one sign, and as large as its word or its modulus allows.
+#[test]
+fn every_engine_and_kernel_is_exact_when_each_coefficient_is_at_a_limit() {
+    let mut rng = fastrand::Rng::with_seed(7);
+    let limits = [15, 16, 23, 24, 26, 31, 32, 47, 48, 52, 53, 60].map(|bits| 1i64 << bits);
+    for limit in limits.into_iter().flat_map(|limit| [limit - 1, limit, 1 - limit, -limit]).chain([-1]) {
+        // These moduli are just below the sizes at which a residue takes another limb.
+        for bits in [26, 32, 50, 52, 64, 104, 128] {
+            let (variables, degree) = [(2, 3), (2, 6), (3, 3)][rng.usize(..3)];
+            let p = [2, 3, 5, 7].into_iter().cycle().skip(rng.usize(..4)).find(|&p| limit % p as i64 != 0).unwrap();
+            let mut terms: Vec<Term> =
+                Monomials::all(variables, degree).map(|exponents| Term { exponents, coefficient: limit }).collect();
+            terms.sort_by(|s, t| t.cmp(s));
+            let digits = (f64::from(bits) / (p as f64).log2()) as u32 - rng.u32(..3);
+            let case = Case { p, modulus: &[0], terms, variables, digits, levels: std::vec![(2, 2), (1, 1)] };
+            case.with_request(|request| {
+                let expected = naive(request);
+                for kernel in kernels() {
+                    let what = std::format!("{limit} modulo {p}^{digits} on {kernel:?}");
+                    assert_eq!(computed(request, &linear(kernel)), expected, "{what}");
+                    #[cfg(feature = "alloc")]
+                    for algorithm in [Algorithm::Expand, Algorithm::Sqrt] {
+                        let recurrence = (algorithm == Algorithm::Sqrt).then_some(RecurrenceKind::Deformation);
+                        let options = linear(kernel).algorithm(Some(algorithm)).recurrence(recurrence);
+                        assert_eq!(computed(request, &options), expected, "{what} by {algorithm}");
+                    }
+                }
+            });
+        }
+    }
+}
+
 /// Real threads, or one task after the other. In that case the second always finds its round over, and cuts it short.
 fn any_join(rng: &mut fastrand::Rng) -> crate::Join {
     if rng.bool() {

@@ -228,6 +228,26 @@ impl<'a> BatchMultiplier<'a> {
 mod tests {
     use super::*;
 
+    /// Every piece is then at its largest, and so is the middle term of the convolution.
+    #[test]
+    fn sums_of_products_of_numbers_whose_bits_are_all_set_are_exact() {
+        let options = Options::default();
+        let mut multiplier = BatchMultiplier::new(&options);
+        for (piece_bits, terms) in
+            (38..ntt::PIECE_BITS.min(45)).flat_map(|bits| [1, 2, 8, 64].map(|terms| (bits, terms)))
+        {
+            let most_pieces = (1usize << (TERM_BITS - 2 * piece_bits)) / terms;
+            for size in [0, 1].map(|more| piece_bits * most_pieces.clamp(1, 1 << 11) + more) {
+                for n in [1, -1].map(|sign| ((IBig::ONE << size) - 1) * sign) {
+                    let (lefts, rights) = (vec![n; terms], vec![(IBig::ONE << size) - 1; terms]);
+                    let pattern = vec![(0..terms).map(|i| (i, i)).collect()];
+                    let found = multiplier.products(&lefts, terms, &rights, &pattern).unwrap();
+                    assert!(found == [&lefts[0] * &rights[0] * terms], "{terms} products of {size} bits");
+                }
+            }
+        }
+    }
+
     #[test]
     fn products_and_remainders_agree_with_plain_ones() {
         let (mut rng, options) = (fastrand::Rng::with_seed(9), Options::default());
