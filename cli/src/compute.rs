@@ -29,8 +29,10 @@ struct Session<'a> {
     question: &'a Question,
     options: Options,
     format: Format,
-    printer: Printer,
+    printer: &'a mut Printer,
     watch: Watch,
+    /// The number of the current curve in a file of curves.
+    curve: Option<u64>,
     /// The results that were answered, and those that were refused. Together they are the number of the next.
     answered: u64,
     refused: u64,
@@ -54,7 +56,7 @@ impl<Primes: Iterator<Item = Prime>> Sweeping<'_, '_, Primes> {
     fn show_saved(&mut self) -> Result<()> {
         for p in self.unshown.by_ref() {
             match self.session.replay(&Subject { p: p.get(), ..self.subject.clone() })? {
-                Some(record) => self.session.show(&record)?,
+                Some(record) => self.session.show(record)?,
                 None => break,
             }
         }
@@ -87,7 +89,7 @@ impl<Primes: Iterator<Item = Prime>> Sink for Sweeping<'_, '_, Primes> {
             return ControlFlow::Break(());
         };
         record.provenance.shard.clone_from(&self.part);
-        self.failure = self.session.keep_and_show(&record).and_then(|()| self.show_saved()).err();
+        self.failure = self.session.keep_and_show(record).and_then(|()| self.show_saved()).err();
         if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
@@ -125,19 +127,21 @@ impl Session<'_> {
         self.answered + self.refused
     }
 
-    fn show(&mut self, record: &Record) -> Result<()> {
+    fn show(&mut self, mut record: Record) -> Result<()> {
+        record.provenance.curve = self.curve;
+        record.provenance.primes = self.question.job().primes.as_ref().map(|range| (range.start, range.end));
         *if record.provenance.error.is_some() { &mut self.refused } else { &mut self.answered } += 1;
         if let Some(why) = record.provenance.error.as_ref().filter(|_| self.format == Format::Lpdata) {
             self.watch.progress.clear();
             say(format_args!("p = {} was refused: {why}", record.subject.p));
         }
         self.watch.progress.make_way();
-        self.printer.result(record)
+        self.printer.result(&record)
     }
 
     /// A result is shown even if it cannot be saved, and saved even if it cannot be shown.
-    fn keep_and_show(&mut self, record: &Record) -> Result<()> {
-        self.watch.keep(self.number(), record).and(self.show(record))
+    fn keep_and_show(&mut self, record: Record) -> Result<()> {
+        self.watch.keep(self.number(), &record).and(self.show(record))
     }
 
     /// The next result, which is about this subject, if the checkpoint has it.
@@ -214,7 +218,7 @@ impl Session<'_> {
             let genus = self.generic_genus(system)?;
             self.printer.set_genus(genus);
         }
-        if is_saved { self.show(&record) } else { self.keep_and_show(&record).and_then(|()| self.watch.pause()) }
+        if is_saved { self.show(record) } else { self.keep_and_show(record).and_then(|()| self.watch.pause()) }
     }
 
     /// This shard's rows of one prime.
@@ -359,16 +363,21 @@ pub(crate) fn format_of(question: &Question) -> Result<Format> {
 pub(crate) fn answer(question: &Question) -> Result<()> {
     let (job, format) = (question.job(), format_of(question)?);
     let field = job.primes.is_none().then(|| input::field(&job.field)).transpose()?;
-    let printer = Printer::new(
-        format,
-        Layout { by_curve: job.source.curves.is_some(), by_prime: field.is_none() },
-        question.goal() == Goal::Zeta,
-    );
+    let layout = Layout { by_curve: job.source.curves.is_some(), by_prime: field.is_none() };
     let options = Machine::new(&job.resources)?.options();
-    let mut session = Session { question, options, format, printer, watch: Watch::new(None), answered: 0, refused: 0 };
+    Printer::with(format, layout, question.goal() == Goal::Zeta, |printer| {
+        let watch = Watch::new(None);
+        answer_all(Session { question, options, format, printer, watch, curve: None, answered: 0, refused: 0 }, field)
+    })
+}
+
+/// Answers for each scheme that the arguments name. `field` is `None` for a sweep.
+fn answer_all(mut session: Session<'_>, field: Option<FiniteField>) -> Result<()> {
+    let (question, job) = (session.question, session.question.job());
     let mut checkpoint = job.checkpoint.as_ref();
     let outcome = input::for_each_system(&job.source, field.as_ref(), job.shard.is_some(), |entry| {
         let system = &entry.system;
+        session.curve = job.source.curves.as_ref().map(|_| session.curve.unwrap_or(0) + 1);
         if let Some(path) = checkpoint.take() {
             // A mistyped equation should not leave a checkpoint behind that the corrected one is then refused.
             system.coordinates(field.as_ref())?;

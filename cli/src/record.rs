@@ -161,6 +161,12 @@ pub(crate) struct Provenance {
     pub(crate) workspace_bytes: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) error: Option<String>,
+    /// The range of the sweep that this line belongs to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) primes: Option<(u64, u64)>,
+    /// The number of its curve in a file of curves, from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) curve: Option<u64>,
     /// The part of a sweep that this line belongs to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) shard: Option<Part>,

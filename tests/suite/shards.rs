@@ -35,6 +35,43 @@ fn shards_merge_in_any_order_and_a_gap_is_named() {
 }
 
 #[test]
+fn a_merge_prints_what_a_direct_run_does_in_every_format() {
+    let folder = Folder::default();
+    folder.write("curves", "b:[1,1]\n[0,0,1,-1,0]\nb:[1,1]\na:[2,3]\n");
+    let jobs = [
+        "--curve [1,1] --primes ..100",
+        "--curves curves --primes 8..40",
+        "--curves curves -p 7",
+        "--curve [1,1] -p 7",
+    ];
+    for job in jobs.map(|job| format!("arithzeta zeta {job} --threads 1")) {
+        for format in ["text", "json", "gp", "sage", "magma", "lpdata"] {
+            let direct = folder.shell(&format!("{job} --format {format}")).text();
+            assert!(direct.contains("y^2 = x^3 + x + 1"), "{direct}");
+            let mut sources = vec![format!("{job} --json")];
+            sources.extend((format == "lpdata").then(|| format!("{job} --format lpdata")));
+            if job.contains("--primes") {
+                // The lines come last to first, so nothing can be taken from their order.
+                sources.push(format!("({job} --shard 1/2; {job} --shard 2/2) | sed -n '1!G;h;$p'"));
+                let tables = format!("({job} --shard 2/2 --format lpdata; {job} --shard 1/2 --format lpdata)");
+                sources.extend((format == "lpdata").then_some(tables));
+            }
+            for source in sources {
+                let merged = folder.shell(&format!("{source} | arithzeta merge - --format {format}")).text();
+                assert_eq!(merged, direct, "{source} as {format}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_sweep_that_was_cut_short_is_merged_with_a_remark() {
+    let job = "arithzeta zeta --curve [1,1] --primes ..100 --json | sed 4q | arithzeta merge - --format lpdata";
+    let merged = Folder::default().shell(job).expect(0, "cover only F_p for 2 ≤ p < 8");
+    assert!(merged.out.contains("genus 1 0 7\n"), "{}", merged.out);
+}
+
+#[test]
 fn the_rows_of_one_prime_are_dealt_evenly() {
     let folder = sharded("zeta x^4+2x^3*y-y^4+3x*y*z^2+y*z^3-5z^4+x*z^3 -p 5003 --recurrence deformation");
     let lines = ["1", "2", "3"].map(|name| folder.read(name).iter().filter(|&&byte| byte == b'\n').count());

@@ -32,6 +32,8 @@ pub(crate) struct Table {
     found_genus: OnceLock<Option<usize>>,
     pub(crate) primes: Option<Range<u64>>,
     pub(crate) place: Option<Place>,
+    /// Its number among the tables of its run, if an earlier one has the same curve.
+    pub(crate) copy: Option<u64>,
 }
 
 /// Our own equations, with the words `ambient variables`, and then `weights=…` in a weighted space.
@@ -85,6 +87,7 @@ impl Table {
             ["curve", number, last @ ..] => number.parse().ok().map(|number| Place { number, last: last == ["last"] }),
             _ => None,
         };
+        let copy = if let [lpdata::COPY, number] = after { number.parse().ok() } else { None };
         let (is_own, text) = (own.is_some(), own.as_ref().map_or_else(|| inside.into(), lpdata::curve));
         let curve = match own {
             Some(system) => Ok(system),
@@ -94,7 +97,7 @@ impl Table {
         if let (Err(failure), None) = (&curve, stated_genus) {
             return Err(failure.clone());
         }
-        Ok(Self { curve, text, is_own, stated_genus, found_genus: OnceLock::new(), primes, place })
+        Ok(Self { curve, text, is_own, stated_genus, found_genus: OnceLock::new(), primes, place, copy })
     }
 
     /// The genus of the curve over the rationals, as this program finds it.

@@ -105,10 +105,11 @@ impl Pieces {
         if finishing.has_extra_work {
             say("note: the proof needed more than the shards had computed, and that was done here");
         }
-        let mut printer =
-            Printer::new(arguments.output.chosen().unwrap_or(Format::Json), Layout::default(), tally.task.r.is_none());
-        printer.begin(&subject, &(subject.p..subject.p + 1), record.claims.genus, None);
-        printer.result(&record)
+        let format = arguments.output.chosen().unwrap_or(Format::Json);
+        Printer::with(format, Layout::default(), tally.task.r.is_none(), |printer| {
+            printer.begin(&subject, &(subject.p..subject.p + 1), record.claims.genus, None);
+            printer.result(&record)
+        })
     }
 }
 

@@ -12,6 +12,8 @@ const RUN_BYTES: usize = 1 << 22;
 /// A line, in the order in which it is sorted. Neither text holds a line break.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Line {
+    /// The place of its curve in the file that was sharded, or 0.
+    rank: u64,
     pub(super) curve: u64,
     pub(super) p: u64,
     /// Keeps lines that are otherwise equal in the order in which they came.
@@ -22,17 +24,17 @@ pub(super) struct Line {
 
 impl Line {
     fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        writeln!(out, "{} {} {} {}\n{}", self.curve, self.p, self.arrival, self.place, self.text)
+        writeln!(out, "{} {} {} {} {}\n{}", self.rank, self.curve, self.p, self.arrival, self.place, self.text)
     }
 
     fn read(source: &mut impl BufRead) -> io::Result<Option<Self>> {
         let mut lines = source.lines();
         let Some(head) = lines.next().transpose()? else { return Ok(None) };
-        let mut words = head.splitn(4, ' ');
+        let mut words = head.splitn(5, ' ');
         let mut number = || words.next().and_then(|word| word.parse().ok()).ok_or(io::ErrorKind::InvalidData);
-        let (curve, p, arrival) = (number()?, number()?, number()?);
+        let (rank, curve, p, arrival) = (number()?, number()?, number()?, number()?);
         let text = lines.next().ok_or(io::ErrorKind::UnexpectedEof)??;
-        Ok(Some(Self { curve, p, arrival, place: words.next().unwrap_or_default().into(), text }))
+        Ok(Some(Self { rank, curve, p, arrival, place: words.next().unwrap_or_default().into(), text }))
     }
 }
 
@@ -67,9 +69,9 @@ impl Default for Sorter {
 }
 
 impl Sorter {
-    pub(super) fn push(&mut self, (curve, p): (u64, u64), place: &str, text: String) -> io::Result<()> {
+    pub(super) fn push(&mut self, (rank, curve, p): (u64, u64, u64), place: &str, text: String) -> io::Result<()> {
         self.held_bytes += size_of::<Line>() + place.len() + text.capacity();
-        self.held.push(Line { curve, p, arrival: self.count, place: crate::terminal::inert(place), text });
+        self.held.push(Line { rank, curve, p, arrival: self.count, place: crate::terminal::inert(place), text });
         self.count += 1;
         if self.held_bytes > self.most_bytes { self.write_run() } else { Ok(()) }
     }
@@ -117,7 +119,7 @@ mod tests {
     fn lines_come_back_in_order_through_many_runs() {
         let (mut sorter, mut rng) = (Sorter { most_bytes: 2000, ..Sorter::default() }, fastrand::Rng::with_seed(3));
         let mut expected: Vec<_> = (0..1000)
-            .map(|i| ((rng.u64(..5), rng.u64(..50)), format!("a file, line {i}"), "é ".repeat(i % 4)))
+            .map(|i| ((rng.u64(..2), rng.u64(..5), rng.u64(..50)), format!("a file, line {i}"), "é ".repeat(i % 4)))
             .collect();
         expected.iter().for_each(|(key, place, text)| sorter.push(*key, place, text.clone()).unwrap());
         expected.sort_by_key(|(key, ..)| *key);
@@ -126,7 +128,7 @@ mod tests {
             let found = sorter
                 .sorted()
                 .unwrap()
-                .map(|line| line.map(|line| ((line.curve, line.p), line.place, line.text)).unwrap());
+                .map(|line| line.map(|line| ((line.rank, line.curve, line.p), line.place, line.text)).unwrap());
             assert_eq!(found.collect::<Vec<_>>(), expected);
         }
     }

@@ -6,10 +6,10 @@ use crate::args::Format;
 use crate::failure::{Failure, Result};
 use crate::input::results::Row;
 use crate::input::table::Table;
-use crate::output::{Layout, Printer, lpdata};
+use crate::output::{Layout, Printer, lpdata, text};
 use crate::record::{Record, Subject, question_name, to_json};
 use crate::system::Place;
-use crate::terminal::{inert, print};
+use crate::terminal::{inert, print, say};
 use arithzeta_core::{Goal, Prime};
 use std::collections::{BTreeSet, HashMap};
 use std::hash::{BuildHasher, RandomState};
@@ -20,12 +20,47 @@ const HEADER_PRIME: u64 = 0;
 
 /// What is known about the sweep of one curve. It holds none of its text, so that a million of them are small.
 struct Curve {
+    /// The range in which no prime may be missing.
     primes: Range<u64>,
+    /// The range that its lines say was asked for.
+    asked: Range<u64>,
+    /// Its number in a file of curves, where a line gives one.
+    number: Option<u64>,
+    /// The place in that file that it is printed at, or 0 if it is printed in the order in which it came.
+    rank: u64,
     /// The number of shards, if all its lines agree on one.
     shards: Option<u32>,
     genus: Option<usize>,
     /// The coefficients in a row of its table.
     width: Option<usize>,
+}
+
+/// The least range that holds two others.
+fn hull(first: &Range<u64>, second: &Range<u64>) -> Range<u64> {
+    match (first.is_empty(), second.is_empty()) {
+        (true, _) => second.clone(),
+        (_, true) => first.clone(),
+        _ => first.start.min(second.start)..first.end.max(second.end),
+    }
+}
+
+impl Curve {
+    /// Its range, with as much of what was asked for as lacks no prime.
+    fn range(&self) -> Range<u64> {
+        let Range { start, end } = hull(&self.primes, &self.asked);
+        let has_prime = |range: Range<u64>| Prime::range(range).next().is_some();
+        let start = if has_prime(start..self.primes.start) { self.primes.start } else { start };
+        start..if has_prime(self.primes.end..end) { self.primes.end } else { end }
+    }
+}
+
+/// What tells the lines of one curve from those of another.
+struct Identity<'a> {
+    text: &'a str,
+    /// Equal lines of a file of curves differ in this.
+    number: Option<u64>,
+    /// Its place in that file, if the line is from a shard.
+    place: Option<Place>,
 }
 
 /// Something that all the lines must agree on, with the place of the first that said it.
@@ -53,6 +88,8 @@ pub(super) struct Sweeps {
     /// The places of the curves in their file, and the greatest that is known to be the last.
     numbers: BTreeSet<u64>,
     last_number: u64,
+    /// Whether any line is known to come from a sweep, and whether any comes from a file of curves.
+    layout: Layout,
     question: Agreed,
     assumption: Agreed,
     lines: Sorter,
@@ -87,61 +124,70 @@ impl Sweeps {
     }
 
     /// The index of a curve, whose range is widened to hold some more primes.
-    fn index(&mut self, identity: &str, primes: Range<u64>, shards: Option<u32>) -> usize {
-        let index = *self
-            .indices
-            .entry(self.hashers.each_ref().map(|hasher| hasher.hash_one(identity)))
-            .or_insert(self.curves.len());
+    fn index(&mut self, identity: &Identity<'_>, primes: Range<u64>, shards: Option<u32>) -> usize {
+        let Identity { text, number, place } = *identity;
+        let key = |copy: Option<u64>| self.hashers.each_ref().map(|hasher| hasher.hash_one((text, copy)));
+        let first_number = self.indices.get(&key(None)).and_then(|&first| self.curves[first].number);
+        let copy = number.filter(|_| first_number.is_some() && first_number != number);
+        let index = *self.indices.entry(key(copy)).or_insert(self.curves.len());
         if index == self.curves.len() {
-            self.curves.push(Curve { primes: 0..0, shards, genus: None, width: None });
+            let rank = place.map_or(0, |place| place.number);
+            self.curves.push(Curve { primes: 0..0, asked: 0..0, number, rank, shards, genus: None, width: None });
         }
-        let curve = &mut self.curves[index];
-        curve.shards = curve.shards.filter(|_| curve.shards == shards);
-        if curve.primes.is_empty() {
-            curve.primes = primes;
-        } else if !primes.is_empty() {
-            curve.primes = curve.primes.start.min(primes.start)..curve.primes.end.max(primes.end);
-        }
-        index
-    }
-
-    fn note_place(&mut self, place: Option<Place>) {
         if let Some(Place { number, last }) = place {
             self.numbers.insert(number);
             self.last_number = self.last_number.max(if last { number } else { 0 });
         }
+        let curve = &mut self.curves[index];
+        curve.number = curve.number.or(number);
+        curve.shards = curve.shards.filter(|_| curve.shards == shards);
+        curve.primes = hull(&curve.primes, &primes);
+        index
+    }
+
+    /// The same for the curve of a table.
+    fn table_index(&mut self, table: &Table, primes: Range<u64>) -> usize {
+        let text = &to_json(&(&table.text, table.copy));
+        self.index(&Identity { text, number: table.place.map(|place| place.number), place: table.place }, primes, None)
     }
 
     fn push(&mut self, (index, p): (usize, u64), place: &str, text: String) -> Result<()> {
-        self.lines.push((index as u64, p), place, text).map_err(temporary_file_failure)
+        self.lines.push((self.curves[index].rank, index as u64, p), place, text).map_err(temporary_file_failure)
     }
 
     pub(super) fn add_record(&mut self, mut record: Record, place: &str) -> Result<()> {
         let (p, part, claims) = (record.subject.p, record.provenance.shard.take(), &record.claims);
         let goal = claims.counting_goal().or(claims.numerator.as_ref().map(|_| Goal::Zeta));
         self.question.check(goal.map(question_name), place)?;
-        let (identity, shards) =
-            (to_json(&Subject { p: 0, ..record.subject.clone() }), part.as_ref().map(|part| part.count));
-        let index = self.index(&identity, p..p.saturating_add(1), shards);
+        let in_file = part.as_ref().and_then(|part| part.curve);
+        let identity = Identity {
+            text: &to_json(&Subject { p: 0, ..record.subject.clone() }),
+            number: record.provenance.curve.or(in_file.map(|place| place.number)),
+            place: in_file,
+        };
+        let primes = part.as_ref().map_or(0..0, |part| part.primes.0..part.primes.1);
+        let index =
+            self.index(&identity, hull(&primes, &(p..p.saturating_add(1))), part.as_ref().map(|part| part.count));
+        let (curve, asked) = (&mut self.curves[index], record.provenance.primes);
+        curve.genus = curve.genus.max(record.claims.genus);
+        curve.asked = hull(&curve.asked, &asked.map_or(0..0, |(start, end)| start..end));
+        self.layout.by_prime |= asked.is_some() || part.is_some();
+        self.layout.by_curve |= identity.number.is_some();
         if let Some(part) = part {
-            self.index(&identity, part.primes.0..part.primes.1, shards);
             self.question.check(part.question, place)?;
             self.assumption.check(part.assumption, place)?;
-            self.note_place(part.curve);
         }
-        self.curves[index].genus = self.curves[index].genus.max(record.claims.genus);
         self.push((index, p), place, record.to_json().trim_end().into())
     }
 
     pub(super) fn add_header(&mut self, table: &Table, place: &str) -> Result<()> {
-        let index = self.index(&table.text, table.primes.clone().unwrap_or_default(), None);
+        let index = self.table_index(table, table.primes.clone().unwrap_or_default());
         let (known, genus) =
             (&mut self.curves[index].genus, if table.is_own { table.genus() } else { table.stated_genus });
         if known.zip(genus).is_some_and(|(known, genus)| known != genus) {
             return Err(Failure::input("conflict: an earlier header gives this curve another genus").within(place));
         }
         *known = known.or(genus);
-        self.note_place(table.place);
         self.push((index, HEADER_PRIME), place, inert(&table.text))
     }
 
@@ -150,7 +196,7 @@ impl Sweeps {
             return Err(Failure::input("this line has no ending, so it may have been cut off").within(place));
         }
         Prime::new(*p).map_err(|error| Failure::from(error).within(place))?;
-        let index = self.index(&table.text, *p..p + 1, None);
+        let index = self.table_index(table, *p..p + 1);
         if let Some(width) = coefficients.as_ref().map(Vec::len)
             && *self.curves[index].width.get_or_insert(width) != width
         {
@@ -211,26 +257,41 @@ impl Sweeps {
     pub(super) fn print_records(mut self, format: Format) -> Result<()> {
         self.check(settle_records)?;
         let is_zeta = self.question.0.as_ref().is_some_and(|(question, _)| *question == question_name(Goal::Zeta));
-        let mut printer = Printer::new(format, Layout { by_curve: self.curves.len() > 1, by_prime: true }, is_zeta);
-        self.for_each_line(settle_records, |curve, line, is_first| {
-            if format == Format::Json {
-                return print(&format!("{}\n", line.text));
-            }
-            let record = Record::parse(&line.text).map_err(Failure::input)?;
-            if format == Format::Lpdata && (curve.genus.is_none() || record.subject.a != 1) {
-                return Err(Failure::input("lpdata is for the zeta functions of curves over prime fields"));
-            } else if is_first {
-                printer.begin(&record.subject, &curve.primes, curve.genus, None);
-            }
-            printer.result(&record)
+        let is_one_prime =
+            |curve: &Curve| curve.primes == self.curves[0].primes && curve.primes.clone().nth(1).is_none();
+        let layout = Layout {
+            by_curve: self.layout.by_curve || self.curves.len() > 1,
+            by_prime: self.layout.by_prime || !self.curves.iter().all(is_one_prime),
+        };
+        let mut range = 0..0;
+        Printer::with(format, layout, is_zeta, |printer| {
+            self.for_each_line(settle_records, |curve, line, is_first| {
+                let mut record = Record::parse(&line.text).map_err(Failure::input)?;
+                if format == Format::Lpdata && (curve.genus.is_none() || record.subject.a != 1) {
+                    return Err(Failure::input("lpdata is for the zeta functions of curves over prime fields"));
+                } else if is_first {
+                    range = curve.range();
+                    if hull(&range, &curve.asked) != range {
+                        let (asked, found) = (text::fields(&curve.asked), text::fields(&range));
+                        say(format_args!(
+                            "note: {}: the sweep was over {asked}, but the lines cover only {found}",
+                            title(line)
+                        ));
+                    }
+                    printer.begin(&record.subject, &range, curve.genus, None);
+                }
+                record.provenance.primes = (!curve.asked.is_empty()).then_some((range.start, range.end));
+                printer.result(&record)
+            })
         })
     }
 
     pub(super) fn print_tables(mut self) -> Result<()> {
         self.check(settle_rows)?;
+        let mut headers = lpdata::Headers::default();
         self.for_each_line(settle_rows, |curve, line, is_first| {
             print(&if is_first {
-                lpdata::header(&line.text, curve.genus, &curve.primes, None)
+                headers.next(&line.text, curve.genus, &curve.primes, None)
             } else {
                 format!("{}\n", line.text)
             })

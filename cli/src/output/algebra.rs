@@ -6,7 +6,7 @@
 use super::layout::Layout;
 use super::{expression, text};
 use crate::args::Format;
-use crate::record::{BAD_PRIME, Record};
+use crate::record::{BAD_PRIME, Record, Subject};
 use crate::terminal::inert;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -52,6 +52,11 @@ impl Dialect {
                 .replace("coding:", "coding :")
                 .replace("coding=", "coding =")
         )
+    }
+
+    /// The equations as they were read, each in a comment.
+    pub(super) fn equations(self, subject: &Subject) -> String {
+        subject.equations.iter().map(|equation| self.comment(&text::equation(equation))).collect()
     }
 
     /// The assignments for one result. `curve` is the number of its curve.

@@ -3,14 +3,20 @@
 //! smalljac passes over the inside of the brackets, so all else that `verify` needs goes there.
 
 use super::expression;
+use crate::checkpoint::CRC;
 use crate::record::Record;
 use crate::system::{Place, System};
 use crate::system::{Weighting, weights_text};
 use crate::terminal::inert;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 /// What the weights of a weighted space follow.
 pub(crate) const WEIGHTS: &str = "weights=";
+/// What the number of a table follows, if an earlier table has the same curve.
+pub(crate) const COPY: &str = "copy";
+/// This many curves are remembered. Any later one could be a copy.
+const REMEMBERED_CURVES: usize = 1 << 14;
 
 /// The inside of the brackets: `equations | ambient variables`, then any weights, and then `| label` if there is one.
 pub(crate) fn curve(system: &System) -> String {
@@ -36,12 +42,33 @@ pub(crate) fn curve(system: &System) -> String {
     )
 }
 
-/// The header of a table. `place` is for a shard of a file of curves.
-pub(crate) fn header(curve: &str, genus: Option<usize>, primes: &Range<u64>, place: Option<Place>) -> String {
-    let genus = genus.map_or(String::new(), |genus| format!(" genus {genus}"));
-    let place = place
-        .map_or(String::new(), |Place { number, last }| format!(" curve {number}{}", if last { " last" } else { "" }));
-    format!("[{curve}]{genus} {} {}{place}\n", primes.start, primes.end.saturating_sub(1))
+/// The headers of the tables of one run. They tell equal curves apart, so that `merge` keeps each.
+#[derive(Debug, Default)]
+pub(crate) struct Headers {
+    count: u64,
+    /// The checksums of the curves so far.
+    seen: BTreeSet<u64>,
+}
+
+impl Headers {
+    /// The header of the next table. `place` is for a shard of a file of curves.
+    pub(crate) fn next(
+        &mut self,
+        curve: &str,
+        genus: Option<usize>,
+        primes: &Range<u64>,
+        place: Option<Place>,
+    ) -> String {
+        self.count += 1;
+        let is_copy = self.seen.len() == REMEMBERED_CURVES || !self.seen.insert(CRC.checksum(curve.as_bytes()));
+        let place = match place {
+            Some(Place { number, last }) => format!(" curve {number}{}", if last { " last" } else { "" }),
+            None if is_copy => format!(" {COPY} {}", self.count),
+            None => String::new(),
+        };
+        let genus = genus.map_or(String::new(), |genus| format!(" genus {genus}"));
+        format!("[{curve}]{genus} {} {}{place}\n", primes.start, primes.end.saturating_sub(1))
+    }
 }
 
 /// A prime gets `?` if the genus there is not `genus`, or if it has no proved answer.

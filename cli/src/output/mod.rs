@@ -19,16 +19,18 @@ use std::time::{Duration, Instant};
 /// In a sweep, results wait at most about this long, so that one write serves many quick primes.
 const LONGEST_WAIT: Duration = Duration::from_millis(5);
 
-/// Writes results to standard output, one at a time.
-#[derive(Clone, Debug)]
+/// Writes results to standard output, one at a time. It exists only inside [`Self::with`], which writes all that it holds.
+#[derive(Debug)]
 pub(crate) struct Printer {
     format: Format,
     layout: Layout,
     /// The number of the current curve, from 1, and its genus at good primes.
     curve: usize,
     genus: Option<usize>,
-    /// What is to come before the next result.
+    headers: lpdata::Headers,
+    /// What has not been written yet, and whether a result is part of it.
     pending: String,
+    holds_result: bool,
     /// When it last wrote.
     written: Instant,
     /// Whether results may wait. At a terminal they would run into the progress bar.
@@ -36,17 +38,29 @@ pub(crate) struct Printer {
 }
 
 impl Printer {
-    pub(crate) fn new(format: Format, layout: Layout, is_zeta: bool) -> Self {
+    /// Lends `visit` a printer. Every result that it is given is written, even if `visit` then fails.
+    pub(crate) fn with<T>(
+        format: Format,
+        layout: Layout,
+        is_zeta: bool,
+        visit: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         let pending = algebra::Dialect::of(format).map_or(String::new(), |dialect| dialect.preamble(layout, is_zeta));
-        Self {
+        let mut printer = Self {
             format,
             layout,
             curve: 0,
             genus: None,
+            headers: lpdata::Headers::default(),
             pending,
+            holds_result: false,
             written: Instant::now(),
             may_wait: layout.by_prime && !is_screen(std::io::stdout()),
-        }
+        };
+        let outcome = visit(&mut printer);
+        // A refusal prints no heading.
+        let written = if outcome.is_ok() || printer.holds_result { printer.flush() } else { Ok(()) };
+        outcome.and_then(|value| written.map(|()| value))
     }
 
     /// Begins the results for one scheme, at the primes of a range.
@@ -60,7 +74,10 @@ impl Printer {
         (self.curve, self.genus) = (self.curve + 1, genus);
         match self.format {
             Format::Text if self.curve > 1 => self.pending += "\n",
-            Format::Lpdata => self.pending += &lpdata::header(&lpdata::curve(&subject.system()), genus, primes, place),
+            Format::Lpdata => {
+                self.pending += &self.headers.next(&lpdata::curve(&subject.system()), genus, primes, place)
+            }
+            _ if let Some(dialect) = algebra::Dialect::of(self.format) => self.pending += &dialect.equations(subject),
             _ => {}
         }
         if self.format == Format::Text && self.layout.by_prime {
@@ -89,6 +106,7 @@ impl Printer {
             _ if self.layout.by_prime => text::line(record, self.is_bad_prime(record)),
             _ => text::report(record, self.is_bad_prime(record)),
         };
+        self.holds_result = true;
         if self.may_wait { self.flush_if_due() } else { self.flush() }
     }
 
@@ -97,7 +115,7 @@ impl Printer {
     }
 
     pub(crate) fn flush(&mut self) -> Result<()> {
-        self.written = Instant::now();
+        (self.written, self.holds_result) = (Instant::now(), false);
         print(&std::mem::take(&mut self.pending))
     }
 }

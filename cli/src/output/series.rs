@@ -30,8 +30,9 @@ fn verdict(series: &DirichletSeries) -> String {
     format!("{}: {}", if series.proved { "Proved" } else { "NOT PROVED" }, series.basis)
 }
 
-fn for_algebra(series: &DirichletSeries, dialect: Dialect) -> Result<()> {
+fn for_algebra(subject: &Subject, series: &DirichletSeries, dialect: Dialect) -> Result<()> {
     let (equals, end) = (dialect.pick(["=", "=", ":="]), dialect.pick([";", "", ";"]));
+    print(&(dialect.equations(subject) + &dialect.comment(&format!("{} over Q", text::space(subject)))))?;
     print(&dialect.comment(&format!("{}. {}", name(series), verdict(series))))?;
     if let Some(genus) = series.genus {
         if dialect == Dialect::Gp {
@@ -72,7 +73,7 @@ fn as_text(subject: &Subject, series: &DirichletSeries) -> Result<()> {
 
 pub(crate) fn write(subject: &Subject, series: &DirichletSeries, format: Format) -> Result<()> {
     match Dialect::of(format) {
-        Some(dialect) => for_algebra(series, dialect),
+        Some(dialect) => for_algebra(subject, series, dialect),
         None if format == Format::Json => as_json(subject, series),
         None => as_text(subject, series),
     }

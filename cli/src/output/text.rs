@@ -40,12 +40,15 @@ pub(super) fn space(subject: &Subject) -> String {
     }
 }
 
+/// An equation with both its sides.
+pub(super) fn equation(text: &str) -> String {
+    inert(text) + if expression::is_equality(text) { "" } else { " = 0" }
+}
+
 /// What is counted, and over which fields.
 pub(crate) fn heading(subject: &Subject, fields: Option<&str>) -> String {
     let label = subject.label.as_ref().map_or(String::new(), |label| format!("{}: ", inert(label)));
-    let equation =
-        |text: &String| format!("  {}{}\n", inert(text), if expression::is_equality(text) { "" } else { " = 0" });
-    let equations: String = subject.equations.iter().map(equation).collect();
+    let equations: String = subject.equations.iter().map(|text| format!("  {}\n", equation(text))).collect();
     format!("{label}In {} over {}:\n{equations}\n", space(subject), fields.map_or_else(|| field(subject), String::from))
 }
 
