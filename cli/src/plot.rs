@@ -47,6 +47,13 @@ fn is_singular_fibre(Row { table, p, .. }: &Row, a_1: &BigInteger) -> bool {
     !table.is_own && table.genus() == Some(1) && matches!(a_1.to_i64(), Some(-1..=1)) && is_smooth() == Some(false)
 }
 
+/// The h for which the inverse roots of a pure polynomial have size p^(h/2). Their product is its leading coefficient.
+fn halves(leading: &BigInteger, degree: usize, p: u64) -> usize {
+    let digits = leading.to_string().replace('-', "");
+    let logarithm = format!("0.{digits}").parse().map_or(0.0, f64::log10) + digits.len() as f64;
+    (2.0 * logarithm / (degree as f64 * (p as f64).log10())).round() as usize
+}
+
 /// The trace that a line gives, if it gives a proved one.
 fn trace_of(item: &Item) -> Option<Trace> {
     match item {
@@ -60,8 +67,10 @@ fn trace_of(item: &Item) -> Option<Trace> {
             let (subject, [_, a_1, rest @ ..]) = (&record.subject, record.claims.lpoly.as_deref()?) else {
                 return None;
             };
-            let dimension = subject.variables.len().saturating_sub(1 + subject.equations.len());
-            let halves = subject.a.saturating_mul(if record.claims.genus.is_some() { 1 } else { dimension });
+            let halves = match record.claims.genus {
+                Some(_) => subject.a,
+                None => halves(&rest.last().unwrap_or(a_1).0, rest.len() + 1, subject.p),
+            };
             Some(Trace {
                 title: subject.equations.join(", "),
                 p: subject.p,
@@ -75,7 +84,7 @@ fn trace_of(item: &Item) -> Option<Trace> {
 }
 
 fn read(path: &Path) -> Result<Traces> {
-    let (mut results, mut traces) = (Results::new(Lines::open(path)?), None::<Traces>);
+    let (mut results, mut traces) = (Results::of_whole_tables(Lines::open(path)?), None::<Traces>);
     while let Some(item) = results.next()? {
         let fail = |why: &str| Failure::input(why).within(results.lines.place());
         let item = item.map_err(|failure| failure.within(results.lines.place()))?;

@@ -183,6 +183,49 @@ pub struct Record {
     pub(crate) provenance: Provenance,
 }
 
+/// What `dirichlet` prints as JSON.
+#[derive(Debug, Deserialize)]
+pub(crate) struct SeriesRecord {
+    format: u32,
+    ambient: String,
+    variables: Vec<String>,
+    weights: Option<Vec<u32>>,
+    blocks: Option<Vec<usize>>,
+    equations: Vec<String>,
+    /// `L` or `zeta`.
+    pub(crate) series: String,
+    pub(crate) terms: Option<usize>,
+    pub(crate) proved: Option<bool>,
+    pub(crate) genus: Option<usize>,
+    pub(crate) bad_primes: Option<Vec<u64>>,
+    pub(crate) coefficients: Vec<Number>,
+}
+
+impl SeriesRecord {
+    pub(crate) fn parse(line: &str) -> Result<Self, String> {
+        from_json(line).and_then(|series: Self| check_format(series.format).map(|()| series))
+    }
+
+    /// The scheme over the rationals.
+    pub(crate) fn subject(&self) -> Subject {
+        Subject {
+            ambient: self.ambient.clone(),
+            variables: self.variables.clone(),
+            weights: self.weights.clone(),
+            blocks: self.blocks.clone(),
+            equations: self.equations.clone(),
+            ..Subject::default()
+        }
+    }
+}
+
+fn check_format(format: u32) -> Result<(), String> {
+    match format {
+        FORMAT => Ok(()),
+        _ => Err(format!("this result has format {format}, and this version reads format {FORMAT}")),
+    }
+}
+
 pub(crate) fn from_json<T: serde::de::DeserializeOwned>(line: &str) -> Result<T, String> {
     serde_json::from_str(line).map_err(|error| {
         format!("this is not a result: {}", error.to_string().replace(" at line 1 column", " at column"))
@@ -219,8 +262,8 @@ impl Subject {
         factors
     }
 
-    /// The equations again, and their field.
-    pub(crate) fn restore(&self) -> crate::failure::Result<(System, FiniteField)> {
+    /// The equations again, unless the fields that name their space are at fault.
+    pub(crate) fn checked_system(&self) -> crate::failure::Result<System> {
         let system = self.system();
         if system.ambient.is_none() {
             return Err(crate::failure::Failure::input("the ambient must be projective, affine or torus"));
@@ -232,7 +275,12 @@ impl Subject {
         {
             return Err(crate::failure::Failure::input("the blocks do not add up to the number of variables"));
         }
-        let p = arithzeta_core::Prime::new(self.p)?;
+        Ok(system)
+    }
+
+    /// The equations again, and their field.
+    pub(crate) fn restore(&self) -> crate::failure::Result<(System, FiniteField)> {
+        let (system, p) = (self.checked_system()?, arithzeta_core::Prime::new(self.p)?);
         Ok((system, field_of(p, Some(self.a), self.modulus.as_deref())?))
     }
 
@@ -356,9 +404,7 @@ impl Record {
     /// Reads a line. Fields that it does not know are ignored, and a later format is refused.
     pub(crate) fn parse(line: &str) -> Result<Self, String> {
         let subject: Subject = from_json(line)?;
-        if subject.format != FORMAT {
-            return Err(format!("this result has format {}, and this version reads format {FORMAT}", subject.format));
-        }
+        check_format(subject.format)?;
         Ok(Self { subject, claims: from_json(line)?, provenance: from_json(line)? })
     }
 

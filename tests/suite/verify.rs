@@ -1,6 +1,6 @@
 //! `verify` confirms what is right, and nothing else.
 
-use arithzeta_tests::program::{feed, integers, run};
+use arithzeta_tests::program::{Folder, feed, integers, run};
 use serde_json::json;
 
 const QUARTIC: &str = "x^4+2x^3*y-y^4+3x*y*z^2+y*z^3-5z^4";
@@ -101,4 +101,63 @@ fn results_may_be_an_array_or_spread_over_lines() {
         feed("verify -", text).expect(0, "2 confirmed");
         feed("verify -", &text[..text.len() - 30]).expect(2, "1 confirmed");
     }
+}
+
+#[test]
+fn a_factor_that_other_coordinates_would_hide_is_confirmed() {
+    let result = run("zeta x+y+z+1/(x*y*z)+3 --ambient torus -p 11 --json").text();
+    assert!(result.contains("lpoly"));
+    feed("verify -", &result).expect(0, "1 confirmed");
+    feed("verify -", result.replace(r#""lpoly":["1","#, r#""lpoly":["1","1","#)).expect(1, "of lpoly");
+}
+
+#[test]
+fn a_claim_need_not_be_in_normal_form() {
+    let mut result = run("zeta x^3+y^3+z^3+2*w^3 -p 7 --json").results().remove(0);
+    let cyclotomic = result["picard"]["cyclotomic"].as_array_mut().unwrap();
+    assert!(cyclotomic.len() > 1);
+    cyclotomic.reverse();
+    result["denominator"].as_array_mut().unwrap().push(json!(0));
+    feed("verify -", result.to_string()).expect(0, "1 confirmed");
+    result["picard"]["cyclotomic"][0][1] = json!(9);
+    feed("verify -", result.to_string()).expect(1, "picard");
+    run("verify y^2=x^3+x+1 -p 101 --lpoly 1+3T+101T^2+0T^3").expect(0, "  y^2=x^3+x+1");
+}
+
+#[test]
+fn an_unknown_key_and_a_short_table_get_a_remark() {
+    let result = run("zeta y^2=x^3+x+1 -p 101 --json").text();
+    assert!(!feed("verify -", &result).text().contains("not checked"));
+    feed("verify -", result.replace("jacobian_order", "jacobian_ordre")).expect(0, "`jacobian_ordre` is not known");
+    let table = run("zeta --curve [1,1] --primes ..30 --format lpdata").text();
+    let (short, folder) = (table.split("19,").next().unwrap(), Folder::default());
+    for job in ["verify -".into(), format!("plot - -o {}", folder.path("traces.svg").display())] {
+        assert!(!feed(&job, &table).expect(0, "").err.contains("note"));
+        feed(&job, short).expect(0, "ends before p = 19");
+    }
+}
+
+#[test]
+fn a_dirichlet_series_is_recomputed() {
+    for (job, remark) in [
+        ("y^2+y=x^3-x --terms 300", "recomputed by"),
+        ("x*y*z=1 --terms 30", "recomputed by"),
+        ("y^2=x^5-x+1 --terms 40 --euler-factor 2=1,1", "at p = 2 are assumed"),
+    ] {
+        let series = run(&format!("dirichlet {job} --json")).results().remove(0);
+        assert!(!feed("verify -", series.to_string()).expect(0, remark).out.contains("not known"));
+        let mut forged = series.clone();
+        forged["coefficients"][20] = json!(1000);
+        feed("verify -", forged.to_string()).expect(1, "a_21 is claimed to be 1000");
+        forged = series.clone();
+        (forged["proved"], forged["series"]) = (json!(true), json!("M"));
+        assert_ne!(feed("verify -", forged.to_string()).status, 0);
+    }
+}
+
+#[test]
+fn the_traces_of_a_surface_in_a_torus_are_plotted() {
+    let job =
+        "arithzeta zeta 'x+y+z+1/(x*y*z)+3' --ambient torus --primes 11..30 --json | arithzeta plot - -o traces.svg";
+    Folder::default().shell(job).expect(0, "good primes up to 29");
 }

@@ -3,11 +3,13 @@
 use super::lines::{Lines, MAX_LINE};
 use super::table::Table;
 use crate::failure::{Failure, Result};
-use crate::record::{Record, from_json};
+use crate::record::{Record, SeriesRecord, from_json};
 use crate::shard::{Closing, Piece};
-use arithzeta_core::BigInteger;
+use crate::terminal::say;
+use arithzeta_core::{BigInteger, Prime};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// The most digits of a coefficient in `lpdata`.
@@ -29,6 +31,7 @@ pub(crate) enum Item {
     Refusal,
     Header(Arc<Table>),
     Row(Row),
+    Series(Box<SeriesRecord>),
     Piece(Piece),
     Closing(Box<Closing>),
 }
@@ -40,6 +43,7 @@ struct Kind {
     error: Option<IgnoredAny>,
     piece: Option<IgnoredAny>,
     pieces: Option<IgnoredAny>,
+    series: Option<IgnoredAny>,
 }
 
 pub(crate) struct Results {
@@ -47,6 +51,12 @@ pub(crate) struct Results {
     table: Option<Arc<Table>>,
     /// The most coefficients in a row of that table so far.
     width: usize,
+    /// The part of that table's range that comes after its rows so far, and the place of its header.
+    unread: Option<(Range<u64>, String)>,
+    /// Whether a table that ends before its range does gets a remark.
+    has_remarks: bool,
+    /// The text of the last item of JSON.
+    json: String,
     /// The rest of the current line, inside a JSON array or an object that is spread over lines.
     document: Option<Document>,
 }
@@ -100,6 +110,7 @@ fn json(line: &str) -> std::result::Result<Item, String> {
     Ok(match from_json(line)? {
         Kind { piece: Some(_), .. } => Item::Piece(from_json(line)?),
         Kind { pieces: Some(_), .. } => Item::Closing(Box::new(Closing::parse(line)?)),
+        Kind { series: Some(_), .. } => Item::Series(Box::new(SeriesRecord::parse(line)?)),
         Kind { format: None, error: Some(_), .. } => Item::Refusal,
         _ => Item::Record(Box::new(Record::parse(line)?)),
     })
@@ -107,7 +118,33 @@ fn json(line: &str) -> std::result::Result<Item, String> {
 
 impl Results {
     pub(crate) fn new(lines: Lines) -> Self {
-        Self { lines, table: None, width: 0, document: None }
+        Self { lines, table: None, width: 0, unread: None, has_remarks: false, json: String::new(), document: None }
+    }
+
+    /// For a reader that expects whole tables, and not shards.
+    pub(crate) fn of_whole_tables(lines: Lines) -> Self {
+        Self { has_remarks: true, ..Self::new(lines) }
+    }
+
+    /// The text of the last item, if it was JSON.
+    pub(crate) fn json(&self) -> &str {
+        &self.json
+    }
+
+    fn read_json(&mut self, text: String) -> Result<Item> {
+        self.json = text;
+        json(&self.json).map_err(Failure::input)
+    }
+
+    fn end_table(&mut self) {
+        if let Some((range, place)) = self.unread.take().filter(|_| self.has_remarks)
+            && let Some(p) = Prime::range(range.clone()).next()
+        {
+            let (p, last) = (p.get(), range.end - 1);
+            say(format_args!(
+                "note: {place}: this table ends before p = {p}, but its range goes on to {last}; it may have been cut off, or be a shard"
+            ));
+        }
     }
 
     fn row(&mut self, line: &str) -> Result<Item> {
@@ -117,7 +154,8 @@ impl Results {
             .ok_or_else(|| Failure::input("a line of lpdata must come after a header that names the curve"))?;
         let (mut fields, malformed) =
             (line.split(',').map(str::trim), || Failure::input("a line of lpdata is p,a1,…,ag or p,?"));
-        let p = fields.next().and_then(|p| p.parse().ok()).ok_or_else(malformed)?;
+        let p: u64 = fields.next().and_then(|p| p.parse().ok()).ok_or_else(malformed)?;
+        self.unread.iter_mut().for_each(|(range, _)| range.start = range.start.max(p.saturating_add(1)));
         let coefficients: Option<Vec<BigInteger>> = match fields.collect::<Vec<_>>()[..] {
             ["?"] => None,
             ref numbers => Some(
@@ -148,21 +186,26 @@ impl Results {
                 && let Some(object) = document.next(&mut self.lines).transpose()
             {
                 self.document = object.is_ok().then_some(document);
-                return Ok(Some(object.and_then(|object| json(&object).map_err(Failure::input))));
+                return Ok(Some(object.and_then(|object| self.read_json(object))));
             }
-            let Some(line) = self.lines.next_content()? else { return Ok(None) };
+            let Some(line) = self.lines.next_content()? else {
+                self.end_table();
+                return Ok(None);
+            };
             let inside = line.strip_prefix('[').map(str::trim_start);
             if line == "{"
                 || inside.is_some_and(|inside| inside.is_empty() || inside.starts_with("{\"") || inside == "{")
             {
                 self.document = Some(Document { line, ..Document::default() });
             } else if line.starts_with('{') {
-                return Ok(Some(json(&line).map_err(Failure::input)));
+                return Ok(Some(self.read_json(line)));
             } else if !line.contains('[') && line.starts_with(|c: char| c.is_ascii_digit()) {
                 return Ok(Some(self.row(&line)));
             } else {
                 // The rows after a bad header must not be taken for those of the table before.
                 let table = Table::parse(&line).map(Arc::new);
+                self.end_table();
+                self.unread = table.as_ref().ok().and_then(|table| Some((table.primes.clone()?, self.lines.place())));
                 (self.table, self.width) = (table.as_ref().ok().cloned(), 0);
                 return Ok(Some(table.map(Item::Header)));
             }

@@ -27,6 +27,7 @@ impl Merger {
             Item::Row(row) => self.tables.add_row(&row, place),
             Item::Piece(piece) => self.pieces.add(&piece, place),
             Item::Closing(closing) => self.pieces.close(*closing, place),
+            Item::Series(_) => Err(Failure::input("a Dirichlet series has no parts to merge").within(place)),
             Item::Refusal => Err(Failure::input("this refusal does not say what it refuses").within(place)),
         }
     }

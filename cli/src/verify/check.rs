@@ -3,7 +3,7 @@
 use super::claim::Claim;
 use super::finding::{Finding, Verdict};
 use super::route;
-use crate::failure::{Result, Status};
+use crate::failure::Result;
 use crate::input::results::Item;
 use crate::record::Record;
 use crate::record::Subject;
@@ -33,9 +33,7 @@ pub(super) fn check(claim: &Claim, options: &Options, is_named: bool, monitor: &
             (Verdict::Confirmed, Some(remark)) => finding(Verdict::Confirmed, format!("{route}; {remark}")),
             (verdict, Some(why)) => finding(verdict, format!("{why} ({route})")),
         },
-        Err(failure) if failure.status == Status::BadInput => finding(Verdict::Unreadable, failure.message),
-        Err(failure) if failure.status == Status::Refused => finding(Verdict::Unchecked, failure.message),
-        Err(failure) => Err(failure),
+        Err(failure) => Finding::of_failure(Some(claim.field.p().get()), failure),
     }
 }
 

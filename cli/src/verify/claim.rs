@@ -6,7 +6,8 @@ use crate::input::results::{Item, Row};
 use crate::system::System;
 
 use crate::record::{BAD_PRIME, Claims, Number, numbers};
-use arithzeta_core::{Answer, BigInteger, FiniteField, Goal, Prime};
+use arithzeta_core::{Answer, BigInteger, FiniteField, Goal, Prime, ZetaFunction};
+use std::collections::BTreeMap;
 
 pub(super) struct Claim {
     pub(super) system: System,
@@ -31,10 +32,29 @@ enum Said {
 pub(super) type Judgement = (Verdict, Option<String>);
 
 /// The first place where two lists differ. `name` gives the name of an entry from its index.
-fn difference(claimed: &[Number], found: &[Number], name: impl Fn(usize) -> String) -> Option<String> {
+pub(super) fn difference(claimed: &[Number], found: &[Number], name: impl Fn(usize) -> String) -> Option<String> {
     let show = |list: &[Number], i: usize| list.get(i).map_or("absent".into(), |n| n.0.to_string());
     let i = (0..claimed.len().max(found.len())).find(|&i| claimed.get(i) != found.get(i))?;
     Some(format!("{} is claimed to be {}, but is {}", name(i), show(claimed, i), show(found, i)))
+}
+
+/// Drops the zeros at the top of a polynomial.
+fn trim<T: PartialEq>(polynomial: &mut Vec<T>, zero: &T) {
+    polynomial.truncate(polynomial.iter().rposition(|c| c != zero).map_or(1, |degree| degree + 1));
+}
+
+/// Puts claims in the form that a result has: no zeros at the top of a polynomial, and each Φ_n once and in order.
+fn normalise(claims: &mut Claims) {
+    let Claims { numerator, denominator, lpoly, euler_factor, picard, .. } = claims;
+    let polynomials = [numerator, denominator, lpoly, euler_factor].into_iter().flatten();
+    polynomials.for_each(|polynomial| trim(polynomial, &Number(0.into())));
+    if let Some(picard) = picard {
+        let mut powers = BTreeMap::<usize, usize>::new();
+        for &(n, times) in picard.cyclotomic.iter().filter(|(_, times)| *times > 0) {
+            powers.entry(n).and_modify(|sum| *sum = sum.saturating_add(times)).or_insert(times);
+        }
+        picard.cyclotomic = powers.into_iter().collect();
+    }
 }
 
 fn lpoly_difference(claimed: &[BigInteger], found: &[BigInteger]) -> Option<String> {
@@ -100,7 +120,8 @@ impl Claim {
     /// The claim of a line, if it makes one.
     pub(super) fn of(item: Item) -> Result<Option<Self>> {
         match item {
-            Item::Record(record) if record.claims != Claims::default() => {
+            Item::Record(mut record) if record.claims != Claims::default() => {
+                normalise(&mut record.claims);
                 let (system, field) = record.subject.restore()?;
                 let said = Said::Fields(record.claims.into());
                 Ok(Some(Self {
@@ -130,10 +151,12 @@ impl Claim {
         lpoly: &[BigInteger],
         generic_genus: Option<usize>,
     ) -> Self {
+        let mut lpoly = lpoly.to_vec();
+        trim(&mut lpoly, &0.into());
         Self {
             system,
             field,
-            said: Said::Polynomial(lpoly.to_vec(), generic_genus),
+            said: Said::Polynomial(lpoly, generic_genus),
             engine: None,
             formula: None,
             recurrence: None,
@@ -150,6 +173,12 @@ impl Claim {
             }
             Some(_) => Err(Failure::input("a result has counts or a zeta function, and not both")),
         }
+    }
+
+    /// Whether it speaks of a factor that this answer does not single out.
+    pub(super) fn has_more_than(&self, zeta: &ZetaFunction) -> bool {
+        let Said::Fields(claims) = &self.said else { return zeta.lpoly.is_none() };
+        claims.lpoly.is_some() && zeta.lpoly.is_none() || claims.picard.is_some() && zeta.picard.is_none()
     }
 
     /// `found` has the fields of a result with this answer.

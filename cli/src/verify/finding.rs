@@ -1,5 +1,6 @@
 //! The outcome of checking one claim.
 
+use crate::failure::{Failure, Result, Status};
 use serde::Serialize;
 
 /// What a check came to, from the best to the worst.
@@ -30,4 +31,16 @@ pub struct Finding {
     pub p: Option<u64>,
     /// The route that was taken, what differs, or why nothing was found.
     pub detail: String,
+}
+
+impl Finding {
+    /// The finding for a claim that could not be recomputed. A cancelled run or a fault of the program stays an error.
+    pub(super) fn of_failure(p: Option<u64>, failure: Failure) -> Result<Self> {
+        let verdict = match failure.status {
+            Status::BadInput => Verdict::Unreadable,
+            Status::Refused => Verdict::Unchecked,
+            _ => return Err(failure),
+        };
+        Ok(Self { verdict, p, detail: failure.message })
+    }
 }

@@ -3,8 +3,9 @@
 pub(crate) mod check;
 mod claim;
 pub(crate) mod finding;
-
 mod route;
+mod series;
+mod unknown_keys;
 
 use crate::args::Verify;
 use crate::caller::Caller;
@@ -13,9 +14,11 @@ use crate::input;
 use crate::input::lines::Lines;
 use crate::input::results::{Item, Results};
 use crate::machine::Machine;
-use crate::record::to_json;
+use crate::output::text;
+use crate::record::{Subject, to_json};
 use crate::terminal::{inert, print, say};
 use crate::watch::Watch;
+use arithzeta_core::Options;
 use check::{check, claim_or_finding};
 use claim::Claim;
 use finding::{Finding, Verdict};
@@ -27,11 +30,19 @@ const SHARE_BYTES: u64 = 1 << 22;
 const SHARE_SECONDS: f64 = 2.0;
 const LINES_PER_THREAD: usize = 8;
 
+/// Where a claim was read, and what its reader should be told beside its verdict.
+struct Origin {
+    place: String,
+    remark: Option<String>,
+    /// The scheme, where the arguments gave it.
+    subject: Option<Subject>,
+}
+
 struct Verifier<'a> {
     arguments: &'a Verify,
     machine: Machine,
-    /// The lines that have been read and not yet reported, each with its place.
-    waiting: Vec<(String, std::result::Result<Claim, Finding>)>,
+    /// The lines that have been read and not yet reported.
+    waiting: Vec<(Origin, std::result::Result<Claim, Finding>)>,
     /// How many lines got each verdict.
     tally: [usize; 5],
 }
@@ -41,18 +52,35 @@ impl Verifier<'_> {
         self.machine.threads.get().min((self.machine.bytes / SHARE_BYTES) as usize).max(1)
     }
 
-    fn add(&mut self, place: String, claim: Result<Option<Claim>>) -> Result<()> {
-        self.waiting.push((place, claim_or_finding(claim)));
+    fn add(&mut self, origin: Origin, claim: Result<Option<Claim>>) -> Result<()> {
+        self.waiting.push((origin, claim_or_finding(claim)));
         if self.waiting.len() > (self.workers() - 1) * 2 * LINES_PER_THREAD { self.drain() } else { Ok(()) }
     }
 
-    /// Checks a claim with the whole machine.
-    fn check_alone(&self, claim: &Claim) -> Result<Finding> {
-        let (resources, mut watch) = (&self.arguments.resources, Watch::new(None));
-        watch.begin_job(resources.time_limit);
-        let finding = check(claim, &self.machine.options(), resources.names_method(), &mut watch);
-        let p = Some(claim.field.p().get());
+    /// Makes a check with the whole machine. `p` is the prime of its claim.
+    fn check_alone(
+        &self,
+        p: Option<u64>,
+        check: impl FnOnce(&Options, &mut Watch) -> Result<Finding>,
+    ) -> Result<Finding> {
+        let mut watch = Watch::new(None);
+        watch.begin_job(self.arguments.resources.time_limit);
+        let finding = check(&self.machine.options(), &mut watch);
+        watch.progress.clear();
         watch.check().err().map_or(finding, |stop| Ok(Finding { verdict: Verdict::Unchecked, p, detail: stop.message }))
+    }
+
+    fn report(&mut self, Origin { place, remark, subject }: Origin, mut finding: Finding) -> Result<()> {
+        self.tally[finding.verdict as usize] += 1;
+        finding.detail.extend(remark.map(|remark| format!("; {remark}")));
+        let word = ["no claim", "confirmed", "NOT CHECKED", "UNREADABLE", "WRONG"][finding.verdict as usize];
+        let prime = finding.p.map_or(String::new(), |p| format!(", p = {p}"));
+        if self.arguments.json {
+            let equations = subject.as_ref().map(|subject| &subject.equations[..]);
+            return print(&to_json(&Line { place: &place, finding: &finding, equations }));
+        }
+        subject.iter().for_each(|subject| say(text::heading(subject, None).trim_end()));
+        print(&(inert(&format!("{place}{prime}: {word}: {}", finding.detail)) + "\n"))
     }
 
     fn drain(&mut self) -> Result<()> {
@@ -69,36 +97,41 @@ impl Verifier<'_> {
         } else {
             vec![None]
         };
-        for ((place, claim), early) in waiting.into_iter().zip(early) {
+        for ((origin, claim), early) in waiting.into_iter().zip(early) {
             let finding = match (claim, early) {
                 (Err(finding), _) | (_, Some(finding)) => finding,
-                (Ok(claim), None) => self.check_alone(&claim).map_err(|failure| failure.within(&place))?,
+                (Ok(claim), None) => self
+                    .check_alone(Some(claim.field.p().get()), |options, watch| check(&claim, options, is_named, watch))
+                    .map_err(|failure| failure.within(&origin.place))?,
             };
-            self.tally[finding.verdict as usize] += 1;
-            let word = ["no claim", "confirmed", "NOT CHECKED", "UNREADABLE", "WRONG"][finding.verdict as usize];
-            let prime = finding.p.map_or(String::new(), |p| format!(", p = {p}"));
-            print(&if self.arguments.json {
-                to_json(&Line { place: &place, finding: &finding })
-            } else {
-                inert(&format!("{place}{prime}: {word}: {}", finding.detail)) + "\n"
-            })?;
+            self.report(origin, finding)?;
         }
         Ok(())
     }
 
     fn read(&mut self, path: &str) -> Result<()> {
-        let mut results = Results::new(Lines::open(path.as_ref())?);
+        let mut results = Results::of_whole_tables(Lines::open(path.as_ref())?);
         while let Some(item) = results.next()? {
+            let remark = item.as_ref().ok().and_then(|item| unknown_keys::remark(item, results.json()));
+            let origin = Origin { place: results.lines.place(), remark, subject: None };
             match &item {
                 Ok(Item::Header(table)) => {
                     if let Some((stated, found)) =
                         table.stated_genus.zip(table.found_genus()).filter(|(stated, found)| stated != found)
                     {
                         let why = format!("the header gives the genus {stated}, but the curve has genus {found}");
-                        self.add(results.lines.place(), Err(Failure::input(why)))?;
+                        self.add(origin, Err(Failure::input(why)))?;
                     }
                 }
-                _ => self.add(results.lines.place(), item.and_then(Claim::of))?,
+                Ok(Item::Series(claim)) => {
+                    self.drain()?;
+                    let is_named = self.arguments.resources.names_method();
+                    let finding =
+                        self.check_alone(None, |options, watch| series::check(claim, options, is_named, watch));
+                    let finding = finding.map_err(|failure| failure.within(&origin.place))?;
+                    self.report(origin, finding)?;
+                }
+                _ => self.add(origin, item.and_then(Claim::of))?,
             }
         }
         Ok(())
@@ -110,6 +143,8 @@ struct Line<'a> {
     place: &'a str,
     #[serde(flatten)]
     finding: &'a Finding,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    equations: Option<&'a [String]>,
 }
 
 pub(crate) fn verify(arguments: &Verify) -> Result<()> {
@@ -127,11 +162,12 @@ pub(crate) fn verify(arguments: &Verify) -> Result<()> {
         Some(lpoly) => {
             let (field, (lpoly, order)) = (input::field(field)?, input::lpoly::lpoly(lpoly)?);
             input::for_each_system(source, Some(&field), false, |input::Entry { system, .. }| {
-                system.scheme(&field)?;
+                let subject = Some(Subject::new(&system, &system.scheme(&field)?, arguments.field.modulus.as_deref()));
                 let is_over_rationals = field.degree() == 1 && field.generator().is_none();
                 let genus = is_over_rationals.then(|| system.generic_genus(&verifier.machine.options())).flatten();
                 let claim = Claim::of_lpoly(system, field.clone(), &lpoly, genus);
-                verifier.add(format!("the claim, read {order}"), Ok(Some(claim)))
+                verifier
+                    .add(Origin { place: format!("the claim, read {order}"), remark: None, subject }, Ok(Some(claim)))
             })
         }
         None if has_job_options || source.equations.is_empty() => {

@@ -5,13 +5,13 @@ use crate::failure::Result;
 use crate::record::engine_name;
 use crate::watch::Allowance;
 use arithzeta_core::{
-    Algorithm, Answer, ErrorKind, Mixing, Monitor, Options, Plan, RecurrenceKind, Scheme, TraceFormula,
+    Algorithm, Answer, Error, ErrorKind, Mixing, Monitor, Options, Plan, RecurrenceKind, Scheme, TraceFormula,
 };
 use std::hash::BuildHasher;
 
 /// Independence is worth this many times the cheapest route, or this long.
-const WORTH: f64 = 6.0;
-const WORTH_SECONDS: f64 = 2e-3;
+pub(super) const WORTH: f64 = 6.0;
+pub(super) const WORTH_SECONDS: f64 = 2e-3;
 /// The engines that compute windows, from the least related to the others.
 const WINDOW_ENGINES: [Algorithm; 3] = [Algorithm::Expand, Algorithm::Linear, Algorithm::Sqrt];
 
@@ -50,6 +50,15 @@ pub(super) fn recompute(
     // A route that turns out not to give a proof is no reason to leave the claim unchecked.
     let (answer, is_changed) = match subject.answer(goal, None, other.as_ref().unwrap_or(options), monitor) {
         Err(error) if error.kind() == ErrorKind::Refused => (scheme.answer(goal, None, options, monitor)?, false),
+        // Other coordinates keep Z(T), but they may hide the shape that singles out one of its factors.
+        Ok(Answer::Zeta(mut zeta)) if claim.has_more_than(&zeta) && (changed.is_some() || other.is_some()) => {
+            let direct = scheme.zeta(None, options, monitor)?;
+            if (&zeta.numerator, &zeta.denominator) != (&direct.numerator, &direct.denominator) {
+                return Err(Error::Internal("two routes gave different zeta functions").into());
+            }
+            (zeta.lpoly, zeta.picard) = (zeta.lpoly.or(direct.lpoly), zeta.picard.or(direct.picard));
+            (Answer::Zeta(zeta), changed.is_some())
+        }
         answer => (answer?, changed.is_some()),
     };
     let Plan { engine, formula: own_formula, recurrence: own_recurrence, .. } = *answer.plan();
