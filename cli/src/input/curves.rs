@@ -1,15 +1,15 @@
 //! Curves as databases write them.
 
-use super::pattern::pattern;
+use super::row::Row;
 use super::split::{bracketed, parts};
 use crate::failure::{Failure, Result};
 use crate::system::System;
 use arithzeta_core::{Ambient, FiniteField};
 
-const FORMS: &str = "a curve is [a1,a2,a3,a4,a6], [a4,a6], [f0,…,f5,…], [[f0,f1,…],[h0,…]], [f,h] or [F], and \"label:\" may precede it";
+pub(super) const FORMS: &str = "a curve is [a1,a2,a3,a4,a6], [a4,a6], [f0,…,f5,…], [[f0,f1,…],[h0,…]], [f,h] or [F], and \"label:\" may precede it";
 
 /// A list of at least this many numbers is the coefficients of f, and no Weierstrass equation with an entry missing.
-const LEAST_COEFFICIENTS: usize = 6;
+pub(super) const LEAST_COEFFICIENTS: usize = 6;
 
 fn is_number(text: &str) -> bool {
     !text.is_empty() && text.trim_start_matches(['-', '+', '−']).chars().all(|c| c.is_ascii_digit() || "/ ".contains(c))
@@ -77,7 +77,7 @@ pub(super) fn weierstrass(invariants: &[String], field: Option<&FiniteField>) ->
 }
 
 /// The entries of a text that is one list in square brackets.
-fn list(text: &str) -> Option<Vec<String>> {
+pub(super) fn list(text: &str) -> Option<Vec<String>> {
     let (inside, _) = bracketed(text).filter(|(_, rest)| text.starts_with('[') && rest.is_empty())?;
     Some(if inside.trim().is_empty() { Vec::new() } else { parts(inside, &[',']) })
 }
@@ -116,42 +116,6 @@ pub(super) fn cover(m: u32, f: &str, h: &str, field: Option<&FiniteField>) -> Re
     Ok(Some(format!("{} = {f}", sum([("1", format!("{other}^{m}")), (&h, other.into())]))))
 }
 
-/// The label of a line, and the inside of its curve's brackets.
-///
-/// A label ends with a colon, a tab, a comma or a space. Further fields may follow the curve, as in Cremona's tables.
-fn label_and_entries(line: &str) -> Result<(Option<String>, &str)> {
-    let not_a_curve = || Failure::input("this is not a curve").hint(FORMS);
-    let (before, body) = line.split_at(line.find('[').ok_or_else(not_a_curve)?);
-    let (inside, after) = bracketed(body).ok_or_else(not_a_curve)?;
-    if after.trim_start().starts_with('/') {
-        return Err(Failure::input(
-            "this curve is over a number field, and only curves over the rationals or a finite field are read",
-        ));
-    }
-    let (before, after) = (before.trim_end_matches('"'), after.trim_start_matches('"'));
-    let label = match before.trim_end().strip_suffix(':') {
-        Some(label) => label.trim().into(),
-        None if before.trim().is_empty() => String::new(),
-        None if let Some(row) = pattern!(r"^(\d+)\s+([a-zA-Z]+)\s+(\d+)\s+$").captures(before) => {
-            return Ok((Some([&row[1], &row[2], &row[3]].concat()), inside));
-        }
-        None if let Some(found) = pattern!(r#"^([\w.:\-\s,;"]*\w)"?\s*[\s,;]$"#).captures(before) => {
-            found[1].replace('"', "")
-        }
-        None => return Err(not_a_curve()),
-    };
-    // Another list straight after the curve could be its h.
-    let next = after.trim_start_matches([' ', '\t', ';', ',', '"']);
-    if after.starts_with(':')
-        || next.is_empty()
-        || next.len() < after.len() && next.starts_with(|c: char| c.is_alphanumeric())
-    {
-        Ok((Some(label).filter(|label| !label.is_empty()), inside))
-    } else {
-        Err(not_a_curve())
-    }
-}
-
 /// A curve that is one entry: a polynomial in one variable, or else the equation of a plane curve.
 fn from_one_entry(entry: &str, field: Option<&FiniteField>) -> Result<(Vec<String>, Option<Ambient>)> {
     if list(entry).is_some_and(|entries| [2, 5].contains(&entries.len())) {
@@ -168,9 +132,9 @@ fn from_one_entry(entry: &str, field: Option<&FiniteField>) -> Result<(Vec<Strin
     })
 }
 
-/// Reads `label:[…]`. `field` is `None` for equations over the rationals.
-pub(crate) fn curve(spec: &str, field: Option<&FiniteField>) -> Result<System> {
-    let (label, inside) = label_and_entries(spec.split('#').next().unwrap_or_default().trim().trim_start_matches('"'))?;
+/// The curve of a row. `field` is `None` for equations over the rationals.
+pub(super) fn curve(Row { label, curve }: Row, field: Option<&FiniteField>) -> Result<System> {
+    let inside = &curve[1..curve.len() - 1];
     let entries = parts(inside, &[',']);
     if entries.iter().any(String::is_empty) {
         return Err(Failure::input("an entry of the curve is missing").hint(FORMS));
@@ -203,7 +167,7 @@ mod tests {
 
     fn read(spec: &str) -> Result<System> {
         let field = FiniteField::with_modulus(Prime::new(7).unwrap(), "g^2+1").unwrap();
-        curve(spec, Some(&field))
+        curve(crate::input::row::row(spec)?, Some(&field))
     }
 
     #[test]
@@ -241,21 +205,6 @@ mod tests {
             "[0,1] / (a^2-2)",
         ] {
             assert!(read(spec).is_err(), "{spec}");
-        }
-    }
-
-    #[test]
-    fn a_label_may_come_first_and_other_fields_last() {
-        for (spec, label) in [
-            ("169:a: [0,1]:rest", "169:a"),
-            ("11 a 1 [0,1] 0 5", "11a1"),
-            ("37 a 1 [0,1] 1 [] [0:0:1]", "37a1"),
-            ("11.a1\t[0,1]\t5", "11.a1"),
-            ("11a1,[0,1]", "11a1"),
-            ("\"11a1\",\"[0,1]\",0", "11a1"),
-        ] {
-            let system = read(spec).unwrap();
-            assert_eq!((system.label.as_deref(), &system.equations[0][..]), (Some(label), "y^2 = x^3 + 1"));
         }
     }
 }

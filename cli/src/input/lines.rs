@@ -116,9 +116,14 @@ impl Lines {
 
     /// The next line that is neither blank nor a comment, trimmed.
     pub(crate) fn next_content(&mut self) -> Result<Option<String>> {
+        Ok(self.next_untrimmed()?.map(|line| line.trim().into()))
+    }
+
+    /// The next line that is neither blank nor a comment.
+    pub(crate) fn next_untrimmed(&mut self) -> Result<Option<String>> {
         while let Some(line) = self.next_within(MAX_LINE)? {
             if !line.trim().is_empty() && !line.trim_start().starts_with('#') {
-                return Ok(Some(line.trim().into()));
+                return Ok(Some(line));
             }
         }
         Ok(None)

@@ -2,13 +2,15 @@
 
 mod constructors;
 mod context;
-pub(crate) mod curves;
+mod curves;
 mod generator;
 pub(crate) mod lines;
 pub(crate) mod lpoly;
 mod pasted;
 pub(crate) mod pattern;
 pub(crate) mod results;
+mod row;
+mod rows;
 mod split;
 pub(crate) mod table;
 
@@ -22,6 +24,8 @@ use arithzeta_core::{Error, FiniteField, Prime, Scheme, limits};
 
 use lines::Lines;
 use pasted::Pasted;
+use row::Row;
+use rows::Rows;
 
 /// A scheme that the arguments name.
 pub(crate) struct Entry {
@@ -38,7 +42,9 @@ fn other_option(source: &Source) -> Option<String> {
     if pattern::pattern!(r"^[\w./\\~-]+\.[A-Za-z]\w*$").is_match(text) || std::path::Path::new(text).is_file() {
         Some(format!("--file {} reads the equations from that file", inert(text)))
     } else {
-        curves::curve(text, None).is_ok().then(|| "--curve reads a list of coefficients as a curve".into())
+        read_curve(text, &System::default(), None)
+            .is_ok()
+            .then(|| "--curve reads a list of coefficients as a curve".into())
     }
 }
 
@@ -72,7 +78,11 @@ fn weights_note(system: &System, field: Option<&FiniteField>) -> Option<String> 
 
 /// The curve that a list of coefficients names. `given` holds what is known apart from the list.
 pub(crate) fn read_curve(spec: &str, given: &System, field: Option<&FiniteField>) -> Result<System> {
-    let system = curves::curve(spec, field)?;
+    read_row(row::row(spec)?, given, field)
+}
+
+fn read_row(row: Row, given: &System, field: Option<&FiniteField>) -> Result<System> {
+    let system = curves::curve(row, field)?;
     let system = System {
         ambient: given.ambient.or(system.ambient),
         variables: given.variables.clone(),
@@ -116,27 +126,27 @@ pub(crate) fn for_each_system(
     is_placed: bool,
     mut visit: impl FnMut(Entry) -> Result<()>,
 ) -> Result<()> {
-    let mut visit_curve =
-        |spec: &str, place: Option<Place>| visit(Entry { system: read_curve(spec, &source.given(), field)?, place });
     if let Some(spec) = &source.curve {
-        return visit_curve(spec, None);
+        return visit(Entry { system: read_curve(spec, &source.given(), field)?, place: None });
     }
     let Some(path) = &source.curves else {
         return visit(Entry { system: pasted_system(source, field)?, place: None });
     };
-    let mut lines = Lines::open(path)?;
+    let mut rows = Rows::new(Lines::open(path)?);
     let mut next =
-        Some(lines.next_content()?.ok_or_else(|| Failure::input(format!("{} holds no curve", lines.name())))?);
+        Ok(Some(rows.next()?.ok_or_else(|| Failure::input(format!("{} holds no curve", rows.lines().name())))?));
     for number in 1.. {
-        let Some(line) = next.take() else { break };
-        let position = lines.place();
+        let Some(row) = std::mem::replace(&mut next, Ok(None))? else { break };
+        let position = rows.lines().place();
         if is_placed {
-            next = lines.next_content()?;
+            next = rows.next();
         }
-        visit_curve(&line, is_placed.then_some(Place { number, last: next.is_none() }))
+        let place = is_placed.then_some(Place { number, last: matches!(next, Ok(None)) });
+        read_row(row, &source.given(), field)
+            .and_then(|system| visit(Entry { system, place }))
             .map_err(|failure| failure.within(position))?;
         if !is_placed {
-            next = lines.next_content()?;
+            next = rows.next();
         }
     }
     Ok(())

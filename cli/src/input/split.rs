@@ -6,7 +6,7 @@ const SIGNS: [char; 4] = ['+', '-', '−', '–'];
 const OPERATORS: [char; 9] = ['*', '/', '^', '=', '·', '×', '⋅', '&', '≡'];
 
 /// The change in depth that a character makes.
-fn nesting(c: char) -> i32 {
+pub(super) fn nesting(c: char) -> i32 {
     i32::from("([{".contains(c)) - i32::from(")]}".contains(c))
 }
 
@@ -22,6 +22,29 @@ pub(super) fn parts(text: &str, separators: &[char]) -> Vec<String> {
         escaped = c == '\\';
     }
     parts.iter().map(|part| part.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
+}
+
+/// The cells of a row, trimmed: its parts between the separators that are outside all brackets and double quotes.
+pub(super) fn cells(row: &str, separator: char) -> Vec<&str> {
+    let (mut depth, mut is_quoted) = (0, false);
+    let is_end = |c: char| {
+        is_quoted ^= c == '"';
+        depth += if is_quoted { 0 } else { nesting(c) };
+        c == separator && depth <= 0 && !is_quoted
+    };
+    row.split(is_end).map(str::trim).filter(|cell| separator != ' ' || !cell.is_empty()).collect()
+}
+
+/// A text without the quotes around it, if it has them.
+pub(super) fn unquoted(text: &str) -> &str {
+    ['"', '\''].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(text)
+}
+
+/// The start of some of the user's text, for a message.
+pub(super) fn excerpt(text: &str) -> String {
+    const MOST_CHARACTERS: usize = 60;
+    let cut = text.char_indices().nth(MOST_CHARACTERS).map(|(at, _)| format!("{}…", &text[..at]));
+    crate::terminal::inert(cut.as_deref().unwrap_or(text))
 }
 
 /// The inside of a bracket that opens a text, and what follows it.

@@ -91,7 +91,7 @@ impl Table {
         let (is_own, text) = (own.is_some(), own.as_ref().map_or_else(|| inside.into(), lpdata::curve));
         let curve = match own {
             Some(system) => Ok(system),
-            None => curves::curve(&line[..line.len() - rest.len()], None),
+            None => super::row::row(&line[..line.len() - rest.len()]).and_then(|row| curves::curve(row, None)),
         };
         // With its genus a table can be plotted and merged, whatever is in its brackets.
         if let (Err(failure), None) = (&curve, stated_genus) {
