@@ -4,6 +4,7 @@ use crate::failure::{Failure, Result};
 use arithzeta_core::{
     Ambient, Assumption, EquationError, Error, FiniteField, Goal, Options, Prime, Reading, Scheme, Sweep, Variables,
 };
+use std::borrow::Cow;
 
 /// One scheme as the user wrote it, before any field is chosen.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -26,6 +27,13 @@ pub(crate) enum Weighting {
 /// A list of weights, as `--weights` reads it.
 pub(crate) fn weights_text(weights: &[u32]) -> String {
     weights.iter().map(u32::to_string).collect::<Vec<_>>().join(",")
+}
+
+/// Whether a name is one of the letters s to z, in either case and with any index.
+pub(crate) fn is_usual_coordinate(name: &str) -> bool {
+    let mut characters = name.chars();
+    characters.next().is_some_and(|first| matches!(first.to_ascii_lowercase(), 's'..='z'))
+        && characters.all(|c| c.is_ascii_digit() || c == '_')
 }
 
 impl System {
@@ -70,7 +78,18 @@ impl System {
     }
 
     pub(crate) fn scheme(&self, field: &FiniteField) -> Result<Scheme> {
-        self.read(|texts, reading| Scheme::parse(texts, field, reading))
+        self.read(|texts, reading| Scheme::parse(texts, &self.field_beside_coordinates(field), reading))
+    }
+
+    /// The field as the equations see it. If the letter of its modulus is a usual coordinate and is listed as one, as the x
+    /// of Sage's moduli may be, the generator has no name.
+    pub(crate) fn field_beside_coordinates<'a>(&self, field: &'a FiniteField) -> Cow<'a, FiniteField> {
+        let is_listed = |name: &str| {
+            let listed = self.variables.as_deref().and_then(|list| Variables::new(list).ok());
+            listed.is_some_and(|listed| listed.iter().any(|other| other == name))
+        };
+        let unnamed = field.generator().filter(|name| is_usual_coordinate(name) && is_listed(name));
+        unnamed.and_then(|_| FiniteField::new(field.p(), field.degree()).ok()).map_or(Cow::Borrowed(field), Cow::Owned)
     }
 
     /// Calls `visit` with the sweep that asks a question about it at every prime.

@@ -77,3 +77,33 @@ fn an_argument_that_belongs_to_an_option_gets_a_hint() {
     folder.write("xy", "x + y");
     folder.run("count xy -p 7").expect(0, "--file xy");
 }
+
+#[test]
+fn a_generator_never_takes_over_a_coordinate() {
+    // y² = x³ + x + 1 has 5 points over F_7, and so 55 over F_49, one of them at infinity.
+    for (job, modulus) in [
+        ("--curve [1,1]", "x^2+6x+3"),
+        ("--curve [1,1]", "y^2+6y+3"),
+        ("--curve [[1,1,0,1],[]]", "x^2+6x+3"),
+        ("--curve [t^3+t+1]", "y^2+6y+3"),
+        ("--curve [x^3+x+1] --vars x,y", "x^2+6x+3"),
+        ("y^2=x^3+x+1 --vars x,y", "x^2+6x+3"),
+        ("v^2=u^3+u-x^2", "x^2+1"),
+        ("y^2=x^3+x-z^2", "z^2+1"),
+    ] {
+        let counted = run(&format!("count {job} -q 49 --modulus {modulus} --json")).expect(0, "[\"54\"]");
+        feed("verify -", counted.out).expect(0, "confirmed");
+    }
+    run("count y^2=x^2 --vars y -q 49 --modulus x^2+1").expect(0, "N_1 = 2");
+    for (job, letter) in [
+        ("y^2=x^3+x+1", "x"),
+        ("y^2=x^3+x+1", "y"),
+        ("--curve [x^3+x+1]", "x"),
+        ("--curve [x^5+1,x]", "x"),
+        ("x^3+y^3+z^3", "z"),
+        ("w^2=x^6+y^6+z^6", "w"),
+        ("x0*x1+x2", "x0"),
+    ] {
+        run(&format!("count {job} -q 49 --modulus {letter}^2+1")).expect(2, "could be a coordinate");
+    }
+}

@@ -1,5 +1,7 @@
 //! Curves as databases write them.
 
+use super::generator;
+use super::pasted::has_word;
 use super::row::Row;
 use super::split::{bracketed, parts};
 use crate::failure::{Failure, Result};
@@ -63,6 +65,15 @@ fn stray_variable(name: &str) -> Failure {
         .hint(format!("if {name} generates F_q, give its minimal polynomial as --modulus"))
 }
 
+/// The letters of a curve's two coordinates: x and y, with a capital for one that the generator of the field has.
+fn letters(field: Option<&FiniteField>) -> [&'static str; 2] {
+    match field.and_then(FiniteField::generator) {
+        Some("x") => ["X", "y"],
+        Some("y") => ["x", "Y"],
+        _ => ["x", "y"],
+    }
+}
+
 /// The Weierstrass equation with two or five coefficients, if they are that many.
 pub(super) fn weierstrass(invariants: &[String], field: Option<&FiniteField>) -> Result<Option<String>> {
     let [a1, a2, a3, a4, a6] = match invariants {
@@ -71,7 +82,9 @@ pub(super) fn weierstrass(invariants: &[String], field: Option<&FiniteField>) ->
         _ => return Ok(None),
     };
     check_constant(invariants, field)?;
-    let side = |terms: &[(&str, &str)]| sum(terms.iter().map(|&(c, monomial)| (c, monomial.to_string())));
+    let [x, y] = letters(field);
+    let side =
+        |terms: &[(&str, &str)]| sum(terms.iter().map(|&(c, monomial)| (c, monomial.replace('x', x).replace('y', y))));
     let left = side(&[("1", "y^2"), (a1, "x*y"), (a3, "y")]);
     Ok(Some(format!("{left} = {}", side(&[("1", "x^3"), (a2, "x^2"), (a4, "x"), (a6, "")]))))
 }
@@ -86,7 +99,8 @@ pub(super) fn list(text: &str) -> Option<Vec<String>> {
 fn polynomial(text: &str, field: Option<&FiniteField>) -> Result<String> {
     let Some(coefficients) = list(text) else { return Ok(text.into()) };
     check_constant(&coefficients, field)?;
-    let monomial = |i: usize| ["", "x"].get(i).map_or_else(|| format!("x^{i}"), |&small| small.into());
+    let [x, _] = letters(field);
+    let monomial = |i: usize| ["", x].get(i).map_or_else(|| format!("{x}^{i}"), |&small| small.into());
     Ok(sum(coefficients.iter().enumerate().rev().map(|(i, c)| (c.as_str(), monomial(i)))))
 }
 
@@ -99,15 +113,16 @@ pub(super) fn cover(m: u32, f: &str, h: &str, field: Option<&FiniteField>) -> Re
     // What cannot be read is kept, so that the error can point into the equation.
     let names = variables(&[&f, &h], field).unwrap_or_else(|| vec!["x".into()]);
     let lacks_modulus = field.is_some_and(|field| field.degree() > 1 && field.generator().is_none());
+    let [x, y] = letters(field);
     let other = match &names[..] {
-        [name] if name == "y" => "x",
-        [name] if name != "x" && lacks_modulus && super::generator::is_usual_name(name) => {
+        [name] if name == "y" => x,
+        [name] if name != "x" && lacks_modulus && generator::is_usual_name(name) => {
             return Err(stray_variable(name));
         }
-        [] | [_] => "y",
+        [] | [_] => y,
         [first, second]
             if lacks_modulus
-                && let Some(name) = [first, second].into_iter().find(|name| super::generator::is_usual_name(name)) =>
+                && let Some(name) = [first, second].into_iter().find(|name| generator::is_usual_name(name)) =>
         {
             return Err(stray_variable(name));
         }
@@ -151,6 +166,7 @@ pub(super) fn curve(Row { label, curve }: Row, field: Option<&FiniteField>) -> R
             return Ok(System { label, equations, ambient, ..System::default() });
         }
         [f, h] if is_pair(f, h) => cover(2, f, h, field)?,
+        [_, _] if letters(field)[0] != "x" && has_word(inside, "x") => return Err(generator::doubt("x")),
         _ if entries.len() >= LEAST_COEFFICIENTS => cover(2, &format!("[{inside}]"), "0", field)?,
         _ => weierstrass(&entries, field)?,
     };

@@ -1,13 +1,49 @@
-//! Notices a coordinate that was probably meant as an element of the field.
+//! Keeps the generator of the field and the coordinates apart.
 
 use super::pattern::pattern;
 use crate::failure::{Failure, Result};
-use crate::system::System;
-use arithzeta_core::FiniteField;
+use crate::system::{System, is_usual_coordinate};
+use arithzeta_core::{Ambient, FiniteField};
 
 /// Whether people, or Sage, Magma or PARI, tend to call the generator of a finite field by this name.
 pub(super) fn is_usual_name(name: &str) -> bool {
     ["a", "b", "c", "g", "i", "t", "w", "α", "β", "γ", "ζ", "θ", "ξ", "ω", "$.1"].contains(&name)
+}
+
+/// The refusal of a text in which the letter of the modulus could be the generator or a coordinate.
+pub(super) fn doubt(name: &str) -> Failure {
+    Failure::input(format!(
+        "{name} could be a coordinate, or the generator of the field, since --modulus is written in {name}"
+    ))
+    .hint(format!("list the coordinates with --vars, with or without {name}, or write --modulus in another letter"))
+}
+
+/// Refuses equations whose writer may have meant the letter of the modulus as one more coordinate.
+fn check_not_a_coordinate(system: &System, field: &FiniteField) -> Result<()> {
+    let Some(name) = field.generator().filter(|name| is_usual_coordinate(name)) else { return Ok(()) };
+    let bare = System { equations: system.equations.clone(), ..System::default() };
+    let reading = |scheme: &arithzeta_core::Scheme| {
+        (scheme.variables().iter().map(String::from).collect::<Vec<_>>(), scheme.ambient())
+    };
+    // Equations that cannot be read with it as a coordinate leave no doubt.
+    let Ok((names, ambient)) = bare.with_scheme(Some(&FiniteField::new(field.p(), field.degree())?), reading) else {
+        return Ok(());
+    };
+    let others: Vec<&String> = names.iter().filter(|other| *other != name).collect();
+    let are_among = |letters: &str| others.iter().all(|other| other.len() == 1 && letters.contains(other.as_str()));
+    let is_alone = |side: &str| side.split(['^', '²', '³']).next().is_some_and(|base| base.trim() == name);
+    let is_coordinate = match name {
+        "x" | "y" => are_among("xyzw"),
+        "X" | "Y" => are_among("XYZW"),
+        // x0 beside x1 and x2.
+        _ if name.len() > 1 && others.iter().any(|other| other.len() > 1 && other.starts_with(&name[..1])) => true,
+        // z and w are usual names of a generator too. They are coordinates in x^3 + y^3 + z^3, and in z^2 = f(x, y).
+        _ => {
+            ambient == Ambient::Projective
+                || system.equations.iter().any(|text| text.split_once('=').is_some_and(|(left, _)| is_alone(left)))
+        }
+    };
+    if is_coordinate && others.len() < names.len() { Err(doubt(name)) } else { Ok(()) }
 }
 
 /// The note for equations that seem to use a generator which the field has not been told of, or the refusal if that is
@@ -23,6 +59,7 @@ pub(super) fn check(system: &System, field: Option<&FiniteField>) -> Result<Opti
         return Err(Failure::input("Z(q) is GAP's name for a generator of the field, which is not known here")
             .hint("write a letter for it, and give its minimal polynomial as --modulus"));
     }
+    field.map_or(Ok(()), |field| check_not_a_coordinate(system, field))?;
     let Some(field) = field.filter(|field| field.degree() > 1) else { return Ok(None) };
     // Sage's name is z and the degree, and Magma's is the name of the field and `.1`.
     let sage = format!("z{}", field.degree());

@@ -54,7 +54,8 @@ pub(crate) fn read_texts(
     given: System,
     field: Option<&FiniteField>,
 ) -> Result<(System, Vec<String>)> {
-    let mut pasted = Pasted::default();
+    let field = field.map(|field| given.field_beside_coordinates(field));
+    let (field, mut pasted) = (field.as_deref(), Pasted::default());
     texts.iter().try_for_each(|text| pasted.read(text, field))?;
     let system = pasted.finish(given, field)?;
     pasted.notes.extend(generator::check(&system, field)?);
@@ -82,6 +83,8 @@ pub(crate) fn read_curve(spec: &str, given: &System, field: Option<&FiniteField>
 }
 
 fn read_row(row: Row, given: &System, field: Option<&FiniteField>) -> Result<System> {
+    let field = field.map(|field| given.field_beside_coordinates(field));
+    let field = field.as_deref();
     let system = curves::curve(row, field)?;
     let system = System {
         ambient: given.ambient.or(system.ambient),
