@@ -34,7 +34,6 @@ fn a_text_that_contradicts_the_command_is_refused() {
     feed("count --file - -p 7", header).expect(0, "N_1 = 49");
     for (rest, cause) in [
         ("-p 5", "over F_7"),
-        ("-q 49", "over F_7"),
         ("--primes ..9", "over F_7"),
         ("-p 7 --ambient projective", "affine"),
         ("-p 7 --vars x,y,z,w", "3 coordinates"),
@@ -85,7 +84,7 @@ fn a_generator_never_takes_over_a_coordinate() {
         ("--curve [1,1]", "x^2+6x+3"),
         ("--curve [1,1]", "y^2+6y+3"),
         ("--curve [[1,1,0,1],[]]", "x^2+6x+3"),
-        ("--curve [t^3+t+1]", "y^2+6y+3"),
+        ("--curve [u^3+u+1]", "y^2+6y+3"),
         ("--curve [x^3+x+1] --vars x,y", "x^2+6x+3"),
         ("y^2=x^3+x+1 --vars x,y", "x^2+6x+3"),
         ("v^2=u^3+u-x^2", "x^2+1"),

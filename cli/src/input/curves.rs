@@ -1,7 +1,7 @@
 //! Curves as databases write them.
 
 use super::generator;
-use super::pasted::has_word;
+use super::pasted::words::has_word;
 use super::row::Row;
 use super::split::{bracketed, parts};
 use crate::failure::{Failure, Result};
@@ -96,12 +96,16 @@ pub(super) fn list(text: &str) -> Option<Vec<String>> {
 }
 
 /// A polynomial, from its text or from the list of its coefficients in x.
-fn polynomial(text: &str, field: Option<&FiniteField>) -> Result<String> {
+pub(super) fn polynomial(text: &str, field: Option<&FiniteField>) -> Result<String> {
     let Some(coefficients) = list(text) else { return Ok(text.into()) };
     check_constant(&coefficients, field)?;
-    let [x, _] = letters(field);
+    Ok(in_powers(&coefficients, letters(field)[0]))
+}
+
+/// The polynomial in a variable with some coefficients, from the constant term up.
+pub(super) fn in_powers(coefficients: &[String], x: &str) -> String {
     let monomial = |i: usize| ["", x].get(i).map_or_else(|| format!("{x}^{i}"), |&small| small.into());
-    Ok(sum(coefficients.iter().enumerate().rev().map(|(i, c)| (c.as_str(), monomial(i)))))
+    sum(coefficients.iter().enumerate().rev().map(|(i, c)| (c.as_str(), monomial(i))))
 }
 
 /// The equation y^m + h·y = f, if f and h are polynomials in one variable.

@@ -1,5 +1,6 @@
 //! Keeps the generator of the field and the coordinates apart.
 
+use super::pasted::words::has_word;
 use super::pattern::pattern;
 use crate::failure::{Failure, Result};
 use crate::system::{System, is_usual_coordinate};
@@ -73,12 +74,12 @@ pub(super) fn check(system: &System, field: Option<&FiniteField>) -> Result<Opti
                 "if {} is a generator of the field, write a letter for it and give --modulus",
                 found.as_str()
             )),
-            None if super::pasted::has_word(&text, &sage) => failure.hint(hint(&sage)),
+            None if has_word(&text, &sage) => failure.hint(hint(&sage)),
             None => failure,
         })?;
     let is_coordinate = |name: &&String| name.starts_with(['x', 'y', 'z', 'X', 'Y', 'Z']) && **name != sage;
     let others: Vec<&String> = names.iter().filter(|name| !is_coordinate(name)).collect();
-    let is_generator_used = field.generator().is_some_and(|name| super::pasted::has_word(&text, name));
+    let is_generator_used = field.generator().is_some_and(|name| has_word(&text, name));
     Ok(match others[..] {
         // Four letters x, y, z and w are the usual coordinates of P³.
         [name] if name == "w" && names.len() == 4 => None,

@@ -1,7 +1,5 @@
 //! From arguments and files to equations and a field.
 
-mod constructors;
-mod context;
 mod curves;
 mod generator;
 pub(crate) mod lines;
@@ -23,7 +21,6 @@ use crate::terminal::{inert, say};
 use arithzeta_core::{Error, FiniteField, Prime, Scheme, limits};
 
 use lines::Lines;
-use pasted::Pasted;
 use row::Row;
 use rows::Rows;
 
@@ -55,13 +52,12 @@ pub(crate) fn read_texts(
     field: Option<&FiniteField>,
 ) -> Result<(System, Vec<String>)> {
     let field = field.map(|field| given.field_beside_coordinates(field));
-    let (field, mut pasted) = (field.as_deref(), Pasted::default());
-    texts.iter().try_for_each(|text| pasted.read(text, field))?;
-    let system = pasted.finish(given, field)?;
-    pasted.notes.extend(generator::check(&system, field)?);
+    let field = field.as_deref();
+    let (system, mut notes) = pasted::read(texts, given, field)?;
+    notes.extend(generator::check(&system, field)?);
     system.coordinates(field)?;
-    pasted.notes.extend(weights_note(&system, field));
-    Ok((system, pasted.notes))
+    notes.extend(weights_note(&system, field));
+    Ok((system, notes))
 }
 
 /// The note for equations that are affine by default, but would fit one weighted projective space of some dimension.

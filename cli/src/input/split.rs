@@ -5,6 +5,11 @@ use crate::failure::{Failure, Result};
 const SIGNS: [char; 4] = ['+', '-', '−', '–'];
 const OPERATORS: [char; 9] = ['*', '/', '^', '=', '·', '×', '⋅', '&', '≡'];
 
+/// Whether a character stands between two operands.
+pub(super) fn is_operator(c: char) -> bool {
+    SIGNS.contains(&c) || OPERATORS.contains(&c)
+}
+
 /// The change in depth that a character makes.
 pub(super) fn nesting(c: char) -> i32 {
     i32::from("([{".contains(c)) - i32::from(")]}".contains(c))
@@ -55,19 +60,17 @@ pub(super) fn bracketed(text: &str) -> Option<(&str, &str)> {
     ["()", "[]", "{}"].contains(&&*format!("{open}{close}")).then(|| (&text[1..end], &text[end + 1..]))
 }
 
-/// A text without its comments. Its lines keep their numbers.
-pub(super) fn without_comments(text: &str) -> String {
-    let lines = text.trim_start_matches('\u{feff}').lines();
-    let cut = lines.map(|line| ["#", "//"].iter().fold(line, |line, mark| line.split(mark).next().unwrap_or_default()));
-    cut.collect::<Vec<_>>().join("\n")
-}
-
 /// The lines of a text that hold something, without LaTeX's environments, each with its number.
 fn content(text: &str) -> Vec<(usize, String)> {
     let mut lines: Vec<(usize, String)> = Vec::new();
     let mut is_wrapped = false;
-    for (index, line) in text.lines().enumerate() {
-        let mut line = line.replace("\\\\", " ");
+    for (index, line) in
+        text.lines().enumerate().flat_map(|(index, line)| line.split('\r').map(move |line| (index, line)))
+    {
+        // A prompt is no part of a command, even of one that goes on from the line before.
+        let prompts = ["sage:", "....:", "julia>", "gp >", ">>> ", "> ", "? "];
+        let mut line =
+            prompts.iter().find_map(|prompt| line.trim_start().strip_prefix(prompt)).unwrap_or(line).to_string();
         for command in ["\\begin{", "\\end{"] {
             let mut pieces = line.split(command);
             line = pieces
@@ -92,8 +95,7 @@ fn content(text: &str) -> Vec<(usize, String)> {
 /// Refuses text that would split into equations which its writer did not mean.
 fn check_doubts(lines: &[(usize, String)]) -> Result<()> {
     for (index, (number, line)) in lines.iter().enumerate() {
-        let follows_operator =
-            index > 0 && lines[index - 1].1.trim_end().ends_with(|c| SIGNS.contains(&c) || OPERATORS.contains(&c));
+        let follows_operator = index > 0 && lines[index - 1].1.trim_end().ends_with(is_operator);
         if lines.len() > 1 && !follows_operator && line.chars().all(|c| c.is_ascii_digit() || c.is_whitespace()) {
             let failure = Failure::input(format!(
                 "line {number} holds only digits: it could be a wrapped number, or exponents printed above the next line"
@@ -102,7 +104,9 @@ fn check_doubts(lines: &[(usize, String)]) -> Result<()> {
         }
         let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
         // The arguments of a function are separated by commas as a matter of course.
-        let is_call = ["Mod(", "Curve(", "ellinit(", "GF("].iter().any(|name| line.contains(name));
+        let is_call = ["Mod(", "Curve(", "ellinit(", "GF(", "Cover(", "Pol(", "Polynomial(", "Space("]
+            .iter()
+            .any(|name| line.contains(name));
         let is_doubtful =
             |at: usize| line[..at].ends_with(|c: char| c.is_ascii_digit()) && digits(&line[at + 1..]) == 3;
         if !is_call && line.match_indices(',').any(|(at, _)| is_doubtful(at)) {
@@ -120,12 +124,12 @@ fn join(lines: &[(usize, String)], notes: &mut Vec<String>) -> String {
     let (mut joined, mut depth, mut doubtful) = (String::new(), 0, Vec::new());
     for (number, line) in lines {
         let is_open =
-            depth > 0 || joined.ends_with(|c| SIGNS.contains(&c) || OPERATORS.contains(&c) || ",;".contains(c));
+            depth > 0 || joined.ends_with(|c| is_operator(c) || ",;".contains(c)) && !joined.ends_with(" import *");
         let start = line.trim_start_matches(['&', ' ']);
         if !is_open && !joined.is_empty() && start.starts_with(SIGNS) {
             doubtful.push(number.to_string());
         }
-        joined += if is_open || start.starts_with(SIGNS) || start.starts_with(OPERATORS) { " " } else { ";" };
+        joined += if is_open || start.starts_with(is_operator) { " " } else { ";" };
         joined += line.trim_end();
         depth += line.chars().map(nesting).sum::<i32>();
     }
