@@ -116,3 +116,8 @@ fn large_primes() {
 fn models() {
     check("models");
 }
+
+#[test]
+fn misread() {
+    check("misread");
+}

@@ -27,6 +27,7 @@ pub(crate) mod ideal;
 pub(crate) mod line_sections;
 #[cfg(feature = "alloc")]
 pub(crate) mod model;
+pub(crate) mod monomial_map;
 #[cfg(feature = "alloc")]
 pub(crate) mod newton;
 pub(crate) mod polytope;

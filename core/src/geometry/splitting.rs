@@ -93,7 +93,7 @@ fn permuted(lattice: &Lattice, coset: &Coset, permutation: &Permutation) -> Cose
 }
 
 /// The blocks that are not zero, one from each set that the symmetries permute. There are none if `eigenspace` has no
-/// answer for a coset, or if its answers cannot be those of a smooth hypersurface.
+/// answer for a coset, or if its answers cannot be those of a smooth hypersurface. For a singular one they mean nothing.
 pub(crate) fn blocks(
     cone: &OwnedCone,
     p: u64,

@@ -15,7 +15,7 @@ use crate::zeta::polynomial::IntegerPolynomial;
 use crate::zeta::weil::WeilBounds;
 use alloc::vec;
 use alloc::vec::Vec;
-use core::cell::RefCell;
+use core::cell::{Cell, RefCell};
 
 /// The bytes of a coefficient that has been found, beside its bits.
 const COEFFICIENT_BYTES: f64 = 64.0;
@@ -33,6 +33,8 @@ pub(crate) struct ModelProgress {
     polynomials: RefCell<Vec<Option<IntegerPolynomial>>>,
     /// The last price of each block. Pricing many small blocks takes as long as running them.
     prices: RefCell<Vec<Option<BlockPrice>>>,
+    /// What stopped the formula on this model once it had begun, as torsion can. The model is then not offered again.
+    obstacle: Cell<Option<Error>>,
 }
 
 /// One attempt at the blocks of a factor.
@@ -50,6 +52,7 @@ impl ModelProgress {
         Self {
             polynomials: vec![None; model.blocks.len()].into(),
             prices: vec![None; model.blocks.len()].into(),
+            obstacle: Cell::new(None),
             model,
         }
     }
@@ -115,6 +118,7 @@ impl BlocksTrial<'_> {
 
     /// The price of the blocks that are left, with the most digits of any. Pricing stops once it is past `enough` seconds.
     pub(crate) fn estimate(&self, enough: f64) -> Result<Estimate> {
+        self.progress.obstacle.get().map_or(Ok(()), Err)?;
         let precision = Precision { count: self.bounds.degree, digits: 0, levels: 0 };
         let mut total = Estimate {
             cost: Cost::FREE,
@@ -152,6 +156,10 @@ impl BlocksTrial<'_> {
                 Ok(Attempt::Undecided { .. }) => {}
                 // The journal left some of this block to another process, which is no reason to skip the next.
                 Err(Error::Cancelled) if !admitted.account.is_cancelled() => is_whole = false,
+                Err(error @ Error::Unsupported(_)) => {
+                    self.progress.obstacle.set(Some(error));
+                    return Err(error);
+                }
                 Err(error) => return Err(error),
             }
         }

@@ -12,11 +12,13 @@ use alloc::vec::Vec;
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, UnsignedAbs};
 
-/// The most terms of any polynomial on the way, and the most bits of any number.
+/// The most terms of any polynomial on the way, the most bits of any number, and the most bits of all its coefficients.
 const MOST_TERMS: usize = 1000;
-const MOST_BITS: usize = 4096;
-/// The most products of terms in one product of polynomials.
+const MOST_BITS: usize = 1 << 15;
+const MOST_TOTAL_BITS: usize = 1 << 22;
+/// The most products of terms in one product of polynomials, and the most bits of those products together.
 const MOST_PRODUCTS: usize = 20_000;
+const MOST_PRODUCT_BITS: usize = 40 * MOST_TOTAL_BITS;
 const UNSUITED: Fault = &Error::Unsupported("this is not a small polynomial over the rationals");
 
 /// A polynomial over the integers, with no terms that are zero.
@@ -57,9 +59,15 @@ pub(crate) fn collect(terms: impl IntoIterator<Item = (Exponents, IBig)>) -> Int
     sum
 }
 
+/// The bits of all the coefficients of a polynomial.
+fn bits(terms: &IntegerTerms) -> usize {
+    terms.values().map(|c| c.unsigned_abs().bit_len()).sum()
+}
+
 impl Rationals {
     fn push(&mut self, terms: IntegerTerms, denominator: IBig) -> Result<()> {
         let is_small = terms.len() <= MOST_TERMS
+            && bits(&terms) <= MOST_TOTAL_BITS
             && terms
                 .values()
                 .chain([&denominator, &self.denominators])
@@ -110,7 +118,9 @@ impl Builder for Rationals {
         let products = f.iter().flat_map(|(u, c)| {
             g.iter().map(move |(v, other)| (core::array::from_fn(|i| u[i].saturating_add(v[i])), c * other))
         });
-        if f.len() * g.len() > MOST_PRODUCTS { Err(UNSUITED) } else { self.push(collect(products), below_f * below_g) }
+        let is_small =
+            f.len() * g.len() <= MOST_PRODUCTS && f.len() * bits(&g) + g.len() * bits(&f) <= MOST_PRODUCT_BITS;
+        if is_small { self.push(collect(products), below_f * below_g) } else { Err(UNSUITED) }
     }
 
     fn invert(&mut self, _: Span) -> Result<()> {

@@ -200,9 +200,16 @@ impl<'a> PricedPlan<'a> {
         let (job, &State::Pending(outlook)) = (&self.decomposition.jobs[i].0, &self.states[i]) else { return Ok(()) };
         let (trial, Estimate { cost, precision, route, .. }) =
             (job.trial(self.context(i), outlook.wanted, outlook.effort), outlook.next);
-        self.states[i] = match job.sought.attempt(&trial, Admitted { cost, route, account, role })? {
-            Attempt::Proved(found) => State::Done(found),
-            Attempt::Undecided { least_counts } => State::Pending(outlook.after(job, self.context(i), least_counts)?),
+        self.states[i] = match job.sought.attempt(&trial, Admitted { cost, route, account, role }) {
+            Ok(Attempt::Proved(found)) => State::Done(found),
+            Ok(Attempt::Undecided { least_counts }) => {
+                State::Pending(outlook.after(job, self.context(i), least_counts)?)
+            }
+            // The model has taken note of its obstacle, so the same attempt now goes to the next formula.
+            Err(obstacle @ Error::Unsupported(_)) if route.model.is_some() => {
+                State::Pending(Outlook::of(job, self.context(i), outlook.wanted, outlook.effort).or(Err(obstacle))?)
+            }
+            Err(error) => return Err(error),
         };
         (self.done, self.done_digits) =
             (self.done.then(self.share(i, cost).above(self.held)), self.done_digits.max(precision.digits));

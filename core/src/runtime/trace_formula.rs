@@ -42,18 +42,20 @@ impl fmt::Display for TraceFormula {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Repertoire {
-    /// Those of version 0.1.0.
+    /// Those of the first release.
     First = 1,
     /// Those, the Cartier formula, closures in weighted projective spaces, the strip recurrence, the Jacobians of more
     /// curves, plane models, the splitting of schemes into pieces, and enumeration with a table of squares.
     Second = 2,
+    /// Those, and monomial maps.
+    Third = 3,
 }
 
 impl Repertoire {
     /// Those of every release, in order.
-    pub const ALL: &[Self] = &[Self::First, Self::Second];
+    pub const ALL: &[Self] = &[Self::First, Self::Second, Self::Third];
     /// Every method of this release.
-    pub const LATEST: Self = Self::Second;
+    pub const LATEST: Self = Self::Third;
 
     /// Its number, for storing beside saved work.
     pub fn number(self) -> u32 {

@@ -3,7 +3,7 @@
 
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
-use super::{graded_space, nondegenerate, projective_hypersurface};
+use super::{graded_space, monomial_map, nondegenerate, projective_hypersurface};
 use crate::geometry::grading::Grading;
 use crate::geometry::variety::Variety;
 use crate::geometry::weighted::WeightedHypersurface;
@@ -53,11 +53,13 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Resul
     first_open(&[
         &|| by_factors(is_small),
         &|| through_tori(has_tori_first),
+        &|| monomial_map::to_simpler_kind(analysis, candidate),
         &|| by_weighted_closure(analysis, variety),
         &|| by_closure(analysis, variety).map(Some),
         &|| by_fibres(analysis, variety),
         &|| through_tori(!has_tori_first),
         &|| by_factors(!is_small),
+        &|| monomial_map::decompose(analysis, candidate),
     ])
 }
 

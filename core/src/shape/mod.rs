@@ -14,6 +14,7 @@ pub(crate) mod finite;
 pub(crate) mod graded_space;
 pub(crate) mod hypersurface;
 pub(crate) mod linear_variable;
+pub(crate) mod monomial_map;
 pub(crate) mod nondegenerate;
 pub(crate) mod plane_curve;
 pub(crate) mod plane_model;
@@ -45,4 +46,5 @@ pub(crate) const SHAPES: &[Shape] = &[
     cone::in_closure,
     linear_variable::decompose,
     space_curve::decompose,
+    monomial_map::decompose,
 ];

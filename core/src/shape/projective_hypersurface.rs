@@ -31,13 +31,14 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, hypersurface: &WeightedHypersur
     } else {
         None
     };
-    let bounds = match &model {
-        Some(model) if model.blocks.len() > 1 || !hypersurface.is_ordinary() => {
-            WeilBounds { order: field.order(), degree: model.dimension(), weight, pure: true }
-        }
-        _ => smooth_bounds(analysis, hypersurface)?,
-    };
     if may_be_smooth {
+        // The dimension of a model means nothing unless the hypersurface turns out to be quasi-smooth.
+        let bounds = match &model {
+            Some(model) if model.blocks.len() > 1 || !hypersurface.is_ordinary() => {
+                WeilBounds { order: field.order(), degree: model.dimension(), weight, pure: true }
+            }
+            _ => smooth_bounds(analysis, hypersurface)?,
+        };
         let sought = SoughtFactor { bounds, known: Cells::projective_space(weight), of: FactorOf::SmoothHypersurface };
         let moved = analysis
             .tower
@@ -53,7 +54,7 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, hypersurface: &WeightedHypersur
         match analysis.check_reach(&smooth) {
             // A singular double cover can have far less cohomology than a smooth one.
             Err(refusal) if !hypersurface.is_ordinary() && weight == 2 && refusal.is_refusal() => {
-                return singular_surface::with_simple_branch_curve(analysis, hypersurface, bounds)?.ok_or(refusal);
+                return singular_surface::with_simple_branch_curve(analysis, hypersurface)?.ok_or(refusal);
             }
             reach => reach?,
         }
@@ -64,7 +65,7 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, hypersurface: &WeightedHypersur
     if weight != 2 {
         return Err(Error::Unproved("the hypersurface, or its closure, is singular and has dimension three or more"));
     }
-    singular_surface::decompose(analysis, hypersurface, bounds)
+    singular_surface::decompose(analysis, hypersurface)
 }
 
 /// The bounds on the primitive middle factor of a quasi-smooth hypersurface of this degree.

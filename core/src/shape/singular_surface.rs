@@ -61,13 +61,10 @@ static ISOLATED_SINGULARITIES: Theorem = Theorem {
     cohomology: Cohomology::PureH3,
 };
 
-/// The decomposition of a singular projective surface, from the bounds that it would have if it were smooth.
-pub(crate) fn decompose(
-    analysis: &Analysis<'_>,
-    surface: &WeightedHypersurface,
-    smooth: WeilBounds,
-) -> Result<Decomposition> {
-    if let Some(whole) = with_simple_branch_curve(analysis, surface, smooth)? {
+/// The decomposition of a singular projective surface.
+pub(crate) fn decompose(analysis: &Analysis<'_>, surface: &WeightedHypersurface) -> Result<Decomposition> {
+    let smooth = smooth_bounds(analysis, surface)?;
+    if let Some(whole) = with_simple_branch_curve(analysis, surface)? {
         return Ok(whole);
     }
     let is_tiny = analysis.context.field.p < LEAST_GRADED_PRIME && surface.is_ordinary();
@@ -100,7 +97,6 @@ fn within_reach(
 pub(crate) fn with_simple_branch_curve(
     analysis: &Analysis<'_>,
     surface: &WeightedHypersurface,
-    smooth: WeilBounds,
 ) -> Result<Option<Decomposition>> {
     let field = &analysis.tower;
     let Some((branch, 2)) = surface.as_cover(field)?.filter(|_| !surface.is_ordinary()) else { return Ok(None) };
@@ -116,6 +112,7 @@ pub(crate) fn with_simple_branch_curve(
     let Some(index) = Singularities::simple_index(field, &f, &linear)?.filter(|&index| index > 0) else {
         return Ok(None);
     };
+    let smooth = smooth_bounds(analysis, surface)?;
     let degree = smooth
         .degree
         .checked_sub(index)

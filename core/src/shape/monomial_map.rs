@@ -1,0 +1,36 @@
+//! Schemes in affine space or a torus that a monomial map carries to simpler ones. The analysis starts again on those.
+
+use super::analysis::{Analysis, Candidate};
+use super::decomposition::Decomposition;
+use crate::geometry::monomial_map::Image;
+use crate::runtime::error::Result;
+use crate::runtime::trace_formula::Repertoire;
+
+fn by_image(
+    analysis: &Analysis<'_>,
+    candidate: &Candidate,
+    is_wanted: fn(&Image) -> bool,
+) -> Result<Option<Decomposition>> {
+    if analysis.context.options.repertoire < Repertoire::Third {
+        return Ok(None);
+    }
+    analysis.by_later_way(candidate, || {
+        let image =
+            candidate.variety.monomial_image(analysis.context.field.p, &analysis.tower.meter)?.filter(is_wanted);
+        let Some(Image { variety, .. }) = image else { return Ok(None) };
+        // The map is no isomorphism, so what is proved about the image is said only of a piece.
+        let mut whole = Decomposition::default();
+        whole.add(analysis.decompose_forcing(variety, candidate.force_engine)?, &[1]);
+        Ok(Some(whole))
+    })
+}
+
+/// By a map that removes a coordinate or a p-th power.
+pub(crate) fn to_simpler_kind(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+    by_image(analysis, candidate, |image| image.is_simpler_in_kind)
+}
+
+/// By any map that helps, even if it only lowers the degree.
+pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+    by_image(analysis, candidate, |_| true)
+}
