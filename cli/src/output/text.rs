@@ -110,6 +110,13 @@ pub(super) fn report(Record { subject, claims, provenance }: &Record, is_bad_pri
             "The Picard number is at most {} over F_q, and at most {} over its closure.",
             picard.over_field, picard.over_closure
         ));
+        // A surface in an ordinary space that has a pure middle factor is smooth.
+        if claims.lpoly.is_none() || subject.weights.is_some() {
+            lines.push(
+                "That is for this surface itself. A resolution of any singular points adds their exceptional curves."
+                    .into(),
+            );
+        }
     }
     let (verdict, basis) = (
         if provenance.proved == Some(true) { "Proved" } else { "NOT PROVED" },

@@ -113,6 +113,11 @@ impl<'a> Analysis<'a> {
         self.tower.meter.account
     }
 
+    /// Whether a shape that is at work has the scheme itself, and not a piece of it.
+    pub(crate) fn is_on_the_whole(&self) -> bool {
+        self.depth.get() <= 1
+    }
+
     /// The decomposition of the scheme itself, or of one with the same zeta function.
     pub(crate) fn decompose(&self, variety: Variety) -> Result<Decomposition> {
         self.decompose_forcing(variety, self.force_engine)

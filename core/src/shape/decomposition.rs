@@ -72,8 +72,8 @@ pub(crate) struct Decomposition {
     pub(crate) is_connected_cone: bool,
     /// Whether it is a curve that is known to be connected.
     pub(crate) is_connected: bool,
-    /// Whether it is a smooth projective surface, though the theorems are about its pieces.
-    pub(crate) is_smooth_surface: bool,
+    /// What was proved about the cohomology of the whole, though the theorems are about its pieces.
+    pub(crate) examined: Option<Cohomology>,
     /// For a nondegenerate hypersurface in a torus, where the pure factor of its middle cohomology is.
     pub(crate) pure_factor: Option<PureFactor>,
     /// Whether a bound on the genus was taken on trust.
@@ -111,7 +111,7 @@ impl Decomposition {
             // The only equations in projective space that can all be solved are those of a linear space.
             Some(own) if own.is(&AFFINE_SPACES) && self.cells.size().0 > 0 => Cohomology::Smooth,
             Some(own) if own.cohomology != Cohomology::Unknown => own.cohomology,
-            _ if self.is_smooth_surface => Cohomology::PureH3,
+            _ if let Some(examined) = self.examined => examined,
             _ if self.is_connected_cone => Cohomology::ConnectedCone,
             _ => Cohomology::Unknown,
         }

@@ -3,6 +3,7 @@
 use super::analysis::Analysis;
 use super::decomposition::Decomposition;
 use super::hypersurface::first_open;
+use super::theorem::Cohomology;
 use super::{nondegenerate, projective_hypersurface};
 use crate::algebra::groebner::Basis;
 use crate::algebra::multivariate::Polynomial;
@@ -71,8 +72,15 @@ fn decompose_with(
     };
     let mut found = first_open(&[&whole, &|| charts().map(Some)])?.unwrap_or_default();
     if let Grading::Product(factors) = grading {
-        found.is_smooth_surface =
+        let is_smooth_surface =
             dimension == 2 && analysis.checks_reach && is_smooth_in_product(&analysis.tower, factors, variety)?;
+        found.examined = is_smooth_surface.then_some(Cohomology::PureH3);
+    } else if let Grading::Weighted(weights) = *grading {
+        projective_hypersurface::examine(
+            analysis,
+            &WeightedHypersurface { variety: variety.clone(), weights },
+            &mut found,
+        )?;
     }
     Ok(found)
 }

@@ -50,7 +50,7 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Resul
         |is_now: bool| if is_now { nondegenerate::decompose(analysis, &Grading::Standard, variety) } else { Ok(None) };
     let is_small = variety.forms()[0].degree() <= QUICKLY_FACTORED_DEGREE;
     let by_factors = |is_now: bool| if is_now { super::union::of_hypersurface(analysis, candidate) } else { Ok(None) };
-    first_open(&[
+    let mut found = first_open(&[
         &|| by_factors(is_small),
         &|| through_tori(has_tori_first),
         &|| monomial_map::to_simpler_kind(analysis, candidate),
@@ -60,7 +60,11 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Resul
         &|| through_tori(!has_tori_first),
         &|| by_factors(!is_small),
         &|| monomial_map::decompose(analysis, candidate),
-    ])
+    ])?;
+    if let Some(whole) = found.as_mut().filter(|_| variety.space.nonzero == 0) {
+        projective_hypersurface::examine(analysis, &WeightedHypersurface::ordinary(variety.clone()), whole)?;
+    }
+    Ok(found)
 }
 
 /// The decomposition of the projective closure, less its points outside the ambient space.

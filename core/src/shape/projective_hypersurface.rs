@@ -23,6 +23,9 @@ static QUASI_SMOOTH: Theorem = Theorem {
     cohomology: Cohomology::Smooth,
 };
 
+/// A hypersurface with more cohomology than this is not tested for smoothness once its zeta function is in reach.
+const MOST_EXAMINED_BETTI_NUMBER: f64 = 200.0;
+
 pub(crate) fn decompose(analysis: &Analysis<'_>, hypersurface: &WeightedHypersurface) -> Result<Decomposition> {
     let (field, weight) = (analysis.context.field, hypersurface.variables() - 2);
     let may_be_smooth = hypersurface.may_be_quasi_smooth();
@@ -66,6 +69,32 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, hypersurface: &WeightedHypersur
         return Err(Error::Unproved("the hypersurface, or its closure, is singular and has dimension three or more"));
     }
     singular_surface::decompose(analysis, hypersurface)
+}
+
+/// Finds what holds for the cohomology of a hypersurface that was cut into pieces, so that the fields of its answer do not
+/// depend on the way to it.
+pub(crate) fn examine(
+    analysis: &Analysis<'_>,
+    hypersurface: &WeightedHypersurface,
+    whole: &mut Decomposition,
+) -> Result<()> {
+    let is_wanted = analysis.is_on_the_whole() && analysis.checks_reach && whole.cohomology() == Cohomology::Unknown;
+    if !is_wanted || hypersurface.rough_betti_number() > MOST_EXAMINED_BETTI_NUMBER {
+        return Ok(());
+    }
+    let find = || {
+        if is_quasi_smooth(analysis, hypersurface)? {
+            return Ok(Some(Cohomology::Smooth));
+        }
+        let is_isolated =
+            hypersurface.variables() == 4 && singular_surface::has_smooth_section(analysis, hypersurface)?;
+        Ok(is_isolated.then_some(Cohomology::PureH3))
+    };
+    whole.examined = match analysis.tower.meter.keeping(whole.bytes(), find) {
+        Err(Error::Memory { .. } | Error::Unsupported(_) | Error::TooLarge { .. }) => None,
+        found => found?,
+    };
+    Ok(())
 }
 
 /// The bounds on the primitive middle factor of a quasi-smooth hypersurface of this degree.

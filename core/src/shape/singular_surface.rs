@@ -192,6 +192,14 @@ fn sections_cost(analysis: &Analysis<'_>, surface: &WeightedHypersurface) -> Res
     })
 }
 
+/// Whether some plane section is smooth, which shows that the singular points are isolated.
+pub(crate) fn has_smooth_section(analysis: &Analysis<'_>, surface: &WeightedHypersurface) -> Result<bool> {
+    if smooth_sections(analysis, surface).next().transpose()?.is_some() {
+        return Ok(true);
+    }
+    over_extension(analysis).map_or(Ok(false), |larger| has_smooth_section(&larger, surface))
+}
+
 /// The quasi-smooth ones among the sections by some random forms of degree 1.
 fn smooth_sections<'a>(
     analysis: &'a Analysis<'a>,
