@@ -6,7 +6,8 @@ pub(crate) mod double_cover;
 pub(crate) mod hyperelliptic;
 pub(crate) mod plan;
 pub(crate) mod rationals;
-pub(crate) mod runner;
+pub(crate) mod route;
+mod runner;
 mod spot_check;
 
 use super::answer::Answer;

@@ -1,12 +1,9 @@
 //! Prices a range of primes, from the plans at a few of them.
 
 use super::Sweep;
-use super::block::{NEEDS_SHARE, PRIMES_FOR_NAMED_FOREST, PrimeBlock, beside_forests, without_tree};
+use super::block::{NEEDS_SHARE, PrimeBlock};
+use super::route::{Pricer, block_end, most_in_block};
 use crate::arith::field::prime::Prime;
-use crate::engine::Engines;
-use crate::engine::tree::context::Visit;
-use crate::plan::planner::Trials;
-use crate::runtime::account::Account;
 use crate::runtime::algorithm::Algorithm;
 use crate::runtime::cost::Plan;
 use crate::runtime::error::{Error, Result};
@@ -14,18 +11,22 @@ use crate::runtime::monitor::Monitor;
 use crate::runtime::options::Options;
 use crate::runtime::real::log2;
 use alloc::vec::Vec;
-use core::cell::OnceCell;
 use core::ops::{ControlFlow, Range};
 
-/// A range is cut into this many parts, and each is priced at its middle.
+/// A range is cut into about this many parts, and also where a block ends. Each part is priced by primes from its middle.
 const PARTS: u64 = 8;
 /// The primes below this can be far harder than the rest, so each is priced by itself.
 const TINY: u64 = 12;
 /// Once pricing has taken this long, or this share of the time limit, the last price stands for the parts that are left.
 const PRICING_SECONDS: f64 = 0.5;
 const PRICING_SHARE: f64 = 0.1;
-/// Among this many consecutive primes, two are likely to be good and to need as many digits as each other.
-const NEAR_PRIMES: usize = 4;
+/// Of two primes, at least one is likely to be good. The work can also depend on p modulo a small number, so a part is priced
+/// by more of them for as long as that takes only this share of the sweep's time.
+const LEAST_SAMPLES: usize = 2;
+const MOST_SAMPLES: usize = 16;
+const SAMPLING_SHARE: f64 = 0.02;
+/// The primes of a range up to this long are counted, and those of a longer one estimated.
+const MOST_COUNTED: u64 = 1 << 10;
 
 /// Passes progress on, and keeps the work on samples out of any journal.
 pub(super) struct OnlyProgress<'a>(pub(super) &'a mut dyn Monitor);
@@ -36,73 +37,84 @@ impl Monitor for OnlyProgress<'_> {
     }
 }
 
-/// The share of the numbers near `at` that are prime.
-fn density(at: u64) -> f64 {
-    (1.0 / (core::f64::consts::LN_2 * log2(at as f64 + 2.0))).min(1.0)
+/// About how many primes a range has, by Simpson's rule for the logarithmic integral.
+fn primes_in(range: &Range<u64>) -> f64 {
+    let length = range.end - range.start;
+    if length <= MOST_COUNTED && range.end >> 32 == 0 {
+        return Prime::range(range.clone()).count() as f64;
+    }
+    let density = |quarters: f64| {
+        1.0 / (core::f64::consts::LN_2 * log2(range.start as f64 + 0.25 * quarters * length as f64 + 2.0))
+    };
+    length as f64 * (density(0.0) + 4.0 * density(1.0) + 2.0 * density(2.0) + 4.0 * density(3.0) + density(4.0)) / 12.0
 }
 
-/// The parts of a range from the last to the first, each with the primes to price it by and about how many it has.
-fn parts(range: Range<u64>) -> impl Iterator<Item = (impl Iterator<Item = Prime>, f64)> {
-    let (start, end) = (range.start.max(TINY).min(range.end), range.end);
-    let width = (end - start).div_ceil(PARTS).max(1);
-    let large =
-        (0..(end - start).div_ceil(width)).rev().map(move |i| start + i * width..end.min(start + (i + 1) * width));
-    large.chain((range.start..start).rev().map(|n| n..n + 1)).map(|part| {
-        let middle = part.start + (part.end - part.start) / 2;
-        // Of two primes, at least one is likely to be good.
-        let samples = Prime::range(middle..part.end).chain(Prime::range(part.start..middle)).take(2);
-        (samples, (part.end - part.start) as f64 * density(middle))
-    })
+/// Some consecutive primes, with what their samples have cost.
+struct Part {
+    range: Range<u64>,
+    count: f64,
+    /// The block that its middle lies in, the first number of that block, and whether it gets forests.
+    block: PrimeBlock,
+    first: u64,
+    has_forests: Option<bool>,
+    samples: usize,
+    seconds: f64,
+    /// The plan of its dearest sample.
+    dearest: Option<(Prime, Plan)>,
+}
+
+impl Part {
+    /// A part of a stage, which is one block unless the memory cuts it into several.
+    fn new(range: Range<u64>, stage: &Range<u64>, options: &Options) -> Self {
+        let (all, most) = (primes_in(stage).max(1.0), most_in_block(options) as f64);
+        let span = if all <= most {
+            stage.clone()
+        } else {
+            let (middle, length) =
+                (range.start.midpoint(range.end), (most / all * (stage.end - stage.start) as f64) as u64);
+            let end = (middle + length / 2 + 1).min(stage.end);
+            end.saturating_sub(length + 1).max(stage.start)..end
+        };
+        let block = PrimeBlock { last: span.end - 1, count: all.min(most) };
+        let count = primes_in(&range).max(1.0);
+        Self { range, count, block, first: span.start, has_forests: None, samples: 0, seconds: 0.0, dearest: None }
+    }
+
+    fn next_sample(&self) -> Option<Prime> {
+        let (Range { start, end }, middle) = (self.range.clone(), self.range.start.midpoint(self.range.end));
+        Prime::range(middle..end).chain(Prime::range(start..middle)).nth(self.samples)
+    }
+}
+
+/// The parts of a range that hold a prime, from the last to the first.
+fn parts(range: Range<u64>, options: &Options) -> Vec<Part> {
+    let (width, mut parts, mut start) =
+        ((range.end.saturating_sub(range.start)).div_ceil(PARTS), Vec::new(), range.start);
+    while let Some(first) = Prime::range(start..range.end).next().map(Prime::get) {
+        let stage = first..block_end(first).min(range.end);
+        start = first;
+        while start < stage.end {
+            let end = if start < TINY { start + 1 } else { (start + width).min(stage.end) };
+            parts.extend(Some(Part::new(start..end, &stage, options)).filter(|part| part.next_sample().is_some()));
+            start = end;
+        }
+    }
+    parts.reverse();
+    parts
 }
 
 impl Sweep<'_> {
-    /// The plan for one prime of a block: with the tree engine if that is the named one or the best, and can serve it.
-    ///
-    /// `is_planted` says whether the block would plant the forests that this prime asks for. The time of the
-    /// analyses is added to `spent`.
-    pub(crate) fn plan_at(
-        &self,
-        p: Prime,
-        options: &Options,
-        block: PrimeBlock,
-        is_planted: &dyn Fn() -> bool,
-        spent: &mut f64,
-        monitor: &mut dyn Monitor,
-    ) -> Result<Plan> {
-        if let Some(plan) = self.direct(options).and_then(|route| route.plan(p, block)) {
-            return plan;
+    /// The time of some parts. One that has no sample takes the price of the next part that has.
+    fn seconds_of(&self, parts: &[Part], options: &Options) -> f64 {
+        let (mut seconds, mut each) = (0.0, 0.0);
+        for part in parts {
+            each = if part.samples > 0 { part.seconds / part.samples as f64 } else { each };
+            seconds += part.count * (each + self.prime_seconds(options));
         }
-        let (scheme, options) = (self.scheme(p)?, &Options { threads: 1, ..options.clone() });
-        let mut plan = |engines: Engines<'_>, options: &Options| {
-            Account::open(options, monitor, |account| {
-                let plan = scheme.planner(engines, account, Trials::Skipped).plan(self.goal, self.assumption);
-                *spent += account.spent();
-                plan
-            })
-        };
-        if options.allows(Algorithm::Tree) {
-            let context = self.context(options, block, Visit::First(Default::default()));
-            match plan(Engines { sweep: Some(&context) }, &beside_forests(options)) {
-                Ok(shared) if shared.algorithm == Algorithm::Tree && is_planted() => return Ok(shared),
-                // With a forest the planner has every engine to choose from, so these would only be found again.
-                Err(
-                    error @ (Error::Cancelled | Error::Analysis { .. } | Error::TooLarge { .. } | Error::Unproved(_)),
-                ) => {
-                    return Err(error);
-                }
-                _ => {}
-            }
-        }
-        plan(Engines::default(), &without_tree(options))
+        seconds / options.threads as f64
     }
 
-    /// Whether primes near p ask for the same forest. They do not if the analysis changes the equations modulo each.
-    fn shares_forests(&self, p: Prime, options: &Options, block: PrimeBlock) -> bool {
-        let near: Vec<Prime> = Prime::range(p.get()..u64::MAX).take(NEAR_PRIMES).collect();
-        block.count <= PRIMES_FOR_NAMED_FOREST as f64 || self.forest_plans(&near, options, block).are_shared()
-    }
-
-    /// The memory of a whole sweep, from the plan at one of its last primes.
+    /// The memory of a whole block, from the plan at one of its primes.
     fn bytes(&self, p: Prime, plan: &Plan, options: &Options, block: PrimeBlock) -> u64 {
         let side_by_side = plan.bytes as f64 * options.workers(block.count) as f64;
         let plans = (plan.algorithm == Algorithm::Tree).then(|| self.forest_plans(&[p], options, block));
@@ -111,38 +123,58 @@ impl Sweep<'_> {
         (side_by_side + forests).min(options.memory) as u64
     }
 
-    /// The plan for the last primes of a range, with the time and the memory of the whole range.
+    /// The plan for the primes that take most of the time of a range, with the time and the memory of the whole range.
     pub fn plan(&self, range: Range<u64>, options: &Options) -> Result<Plan> {
         self.plan_with(range, options, &mut ())
     }
 
     /// The same, with a monitor that can stop its analyses.
     pub fn plan_with(&self, range: Range<u64>, options: &Options, monitor: &mut dyn Monitor) -> Result<Plan> {
-        let count = range.end.saturating_sub(range.start) as f64 * density(range.end);
-        let block = PrimeBlock { last: range.end, count: count.max(1.0) };
-        let (mut last, mut refusal) = (None::<(Prime, Plan)>, None);
-        let (mut seconds, mut pricing, mut each, is_shared) = (0.0, 0.0, 0.0, OnceCell::new());
-        for (samples, count) in parts(range) {
-            for (index, p) in samples.enumerate() {
-                if pricing <= PRICING_SECONDS.min(PRICING_SHARE * options.seconds) {
-                    let before = pricing;
-                    let is_planted = || *is_shared.get_or_init(|| self.shares_forests(p, options, block));
-                    match self.plan_at(p, options, block, &is_planted, &mut pricing, &mut OnlyProgress(monitor)) {
-                        Err(Error::Cancelled) => return Err(Error::Cancelled),
-                        Ok(plan) => (each, last) = (plan.seconds, last.or(Some((p, plan)))),
-                        // If the last primes are out of time, so is the sweep. An earlier one only gets a refusal of its own.
-                        Err(error @ (Error::Time { .. } | Error::Analysis { .. })) if last.is_none() && index == 0 => {
-                            return Err(error);
-                        }
-                        Err(error) => (each, refusal) = (pricing - before, refusal.or(Some(error))),
+        let mut pricer = Pricer { sweep: self, options, monitor: &mut OnlyProgress(monitor), spent: 0.0 };
+        let (mut parts, mut refusal) = (parts(range, options), None);
+        for round in 0..MOST_SAMPLES {
+            let most = PRICING_SECONDS.min(PRICING_SHARE * options.seconds);
+            let most =
+                if round < LEAST_SAMPLES { most } else { most.min(SAMPLING_SHARE * self.seconds_of(&parts, options)) };
+            for at in 0..parts.len() {
+                let Some(p) = parts[at].next_sample().filter(|_| pricer.spent <= most) else { continue };
+                let Part { first, block, .. } = parts[at];
+                let known = parts.iter().find(|part| part.first == first).and_then(|part| part.has_forests);
+                let has_forests = known.unwrap_or_else(|| {
+                    // A forest that is asked for by name is still planted only if primes share it.
+                    pricer.has_forests(first, block) && (options.algorithm.is_none() || pricer.shares_forests(p, block))
+                });
+                let (part, before) = (&mut parts[at], pricer.spent);
+                (part.has_forests, part.samples) = (Some(has_forests), part.samples + 1);
+                match pricer.plan_at(p, block, has_forests) {
+                    Err(Error::Cancelled) => return Err(Error::Cancelled),
+                    Ok(plan) => {
+                        part.seconds += plan.seconds;
+                        part.dearest =
+                            part.dearest.filter(|(_, other)| other.seconds >= plan.seconds).or(Some((p, plan)));
+                    }
+                    // If the last primes are out of time, so is the sweep. An earlier one only gets a refusal of its own.
+                    Err(error @ (Error::Time { .. } | Error::Analysis { .. })) if round == 0 && at == 0 => {
+                        return Err(error);
+                    }
+                    Err(error) => {
+                        part.seconds += pricer.spent - before;
+                        refusal = refusal.or(Some(error));
                     }
                 }
-                let primes = if index == 0 { 1.0 } else { (count - 1.0).max(1.0) };
-                seconds += primes * (each + self.prime_seconds(options)) / options.threads as f64;
             }
         }
+        let seconds = self.seconds_of(&parts, options);
         options.check_time(seconds)?;
-        let (p, plan) = last.ok_or(refusal.unwrap_or(Error::Input("there is no prime in the range")))?;
-        Ok(Plan { seconds, bytes: self.bytes(p, &plan, options, block), ..plan })
+        let priced = || parts.iter().filter_map(|part| Some((part, part.dearest?)));
+        let share = |part: &Part| part.count * part.seconds / part.samples as f64;
+        let main = priced().rev().max_by(|(x, _), (y, _)| share(x).total_cmp(&share(y)));
+        let (_, (_, plan)) = main.ok_or(refusal.unwrap_or(Error::Input("there is no prime in the range")))?;
+        // The first of the parts that a forest serves has the largest.
+        let mut has_forest = false;
+        let needed = priced()
+            .filter(|(_, (_, plan))| plan.algorithm != Algorithm::Tree || !core::mem::replace(&mut has_forest, true));
+        let bytes = needed.map(|(part, (p, plan))| self.bytes(p, &plan, options, part.block)).max();
+        Ok(Plan { seconds, bytes: bytes.unwrap_or(plan.bytes), ..plan })
     }
 }

@@ -4,6 +4,7 @@ use super::block::{
     FOREST_SHARE, NEEDS_SHARE, PRIMES_FOR_CHOSEN_FOREST, PRIMES_FOR_NAMED_FOREST, PrimeBlock, with_tree, without_tree,
 };
 use super::hyperelliptic::LEAST_BYTES;
+use super::route::{Pricer, block_end, most_in_block};
 use super::spot_check::SpotChecks;
 use super::{Sink, Sweep};
 use crate::arith::field::prime::Prime;
@@ -25,12 +26,6 @@ use alloc::vec::Vec;
 use core::iter::Peekable;
 use core::ops::{ControlFlow, Range};
 
-/// The last prime of a block is at most this many times its first, so that results start early.
-const BLOCK_GROWTH: u64 = 32;
-const LEAST_BLOCK_END: u64 = 1024;
-/// The least memory that the needs of one prime take, and the most primes of a block.
-const NEEDS_BYTES: f64 = 200.0;
-const MOST_IN_BLOCK: f64 = 1e7;
 /// A batch of primes lasts about this long.
 const BATCH_SECONDS: f64 = 0.25;
 const MOST_IN_BATCH: usize = 512;
@@ -128,26 +123,12 @@ impl<'a> Runner<'a> {
     /// A block of the next primes below `end`, with a first visit to come if the tree engine is to serve it.
     fn begin_block(&self, mut primes: Peekable<impl Iterator<Item = Prime>>, end: u64) -> Progress {
         let first = primes.peek().map_or(0, |p| p.get());
-        let end = first.saturating_mul(BLOCK_GROWTH).max(LEAST_BLOCK_END).min(end);
-        // Looking further ahead than memory could hold needs for would be wasted.
-        let most = (self.options.memory / NEEDS_BYTES).clamp(1.0, MOST_IN_BLOCK) as usize;
-        let ahead = primes.take_while(|p| p.get() < end).take(most);
+        let end = block_end(first).min(end);
+        let ahead = primes.take_while(|p| p.get() < end).take(most_in_block(self.options));
         let (last, count) = ahead.fold((None, 0), |(_, count), p| (Some(p), count + 1));
         let block = PrimeBlock { last: last.map_or(first, Prime::get), count: count as f64 };
-        let is_tree = |p| {
-            self.sweep
-                .plan_at(p, self.options, block, &|| true, &mut 0.0, &mut ())
-                .is_ok_and(|plan| plan.algorithm == Algorithm::Tree)
-        };
-        let is_shared = match self.options.algorithm {
-            Some(named) => named == Algorithm::Tree,
-            None if let Some(route) = self.sweep.direct(self.options)
-                && block.last < MOST_LANE_PRIME =>
-            {
-                route.forest_seconds(block).is_some()
-            }
-            None => last.is_some_and(is_tree),
-        };
+        let is_shared =
+            Pricer { sweep: self.sweep, options: self.options, monitor: &mut (), spent: 0.0 }.has_forests(first, block);
         let (visited, plans) = if is_shared { (0, Some(ForestPlans::default())) } else { (block.last, None) };
         Progress { block, first, visited, visits: 0, plans, forests: Vec::new(), bytes: 0.0 }
     }
