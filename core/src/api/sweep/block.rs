@@ -18,9 +18,8 @@ use core::ops::ControlFlow;
 pub(crate) const FOREST_SHARE: f64 = 0.75;
 pub(crate) const NEEDS_SHARE: f64 = 0.4;
 
-/// A forest is planted if one prime in this many needs it: when the tree engine is named, and when it is chosen.
-pub(crate) const PRIMES_FOR_NAMED_FOREST: usize = 8;
-pub(crate) const PRIMES_FOR_CHOSEN_FOREST: usize = 3;
+/// A forest is planted if one prime in this many needs it.
+pub(crate) const PRIMES_FOR_A_FOREST: usize = 8;
 
 /// The memory that makes another thread worth while in a first visit, and the primes that do.
 const FIRST_VISIT_BYTES: f64 = 4e6;

@@ -2,7 +2,7 @@
 
 use super::Sweep;
 use super::block::{NEEDS_SHARE, PrimeBlock};
-use super::route::{Pricer, block_end, most_in_block};
+use super::route::{Forests, Pricer, block_end, most_in_block};
 use crate::arith::field::prime::Prime;
 use crate::runtime::algorithm::Algorithm;
 use crate::runtime::cost::Plan;
@@ -53,10 +53,10 @@ fn primes_in(range: &Range<u64>) -> f64 {
 struct Part {
     range: Range<u64>,
     count: f64,
-    /// The block that its middle lies in, the first number of that block, and whether it gets forests.
+    /// The block that its middle lies in, the first number of that block, and its forests once they have been decided.
     block: PrimeBlock,
     first: u64,
-    has_forests: Option<bool>,
+    forests: Option<Option<Forests>>,
     samples: usize,
     seconds: f64,
     /// The plan of its dearest sample.
@@ -77,7 +77,7 @@ impl Part {
         };
         let block = PrimeBlock { last: span.end - 1, count: all.min(most) };
         let count = primes_in(&range).max(1.0);
-        Self { range, count, block, first: span.start, has_forests: None, samples: 0, seconds: 0.0, dearest: None }
+        Self { range, count, block, first: span.start, forests: None, samples: 0, seconds: 0.0, dearest: None }
     }
 
     fn next_sample(&self) -> Option<Prime> {
@@ -139,14 +139,11 @@ impl Sweep<'_> {
             for at in 0..parts.len() {
                 let Some(p) = parts[at].next_sample().filter(|_| pricer.spent <= most) else { continue };
                 let Part { first, block, .. } = parts[at];
-                let known = parts.iter().find(|part| part.first == first).and_then(|part| part.has_forests);
-                let has_forests = known.unwrap_or_else(|| {
-                    // A forest that is asked for by name is still planted only if primes share it.
-                    pricer.has_forests(first, block) && (options.algorithm.is_none() || pricer.shares_forests(p, block))
-                });
+                let known = parts.iter().find(|part| part.first == first).and_then(|part| part.forests);
+                let forests = known.unwrap_or_else(|| pricer.forests(first, block));
                 let (part, before) = (&mut parts[at], pricer.spent);
-                (part.has_forests, part.samples) = (Some(has_forests), part.samples + 1);
-                match pricer.plan_at(p, block, has_forests) {
+                (part.forests, part.samples) = (Some(forests), part.samples + 1);
+                match pricer.plan_at(p, block, forests) {
                     Err(Error::Cancelled) => return Err(Error::Cancelled),
                     Ok(plan) => {
                         part.seconds += plan.seconds;

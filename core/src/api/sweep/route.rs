@@ -1,7 +1,7 @@
 //! How a sweep cuts its primes into blocks, and whether a block gets forests. A plan and a run both ask here.
 
 use super::Sweep;
-use super::block::{PRIMES_FOR_NAMED_FOREST, PrimeBlock, beside_forests, with_tree, without_tree};
+use super::block::{PRIMES_FOR_A_FOREST, PrimeBlock, beside_forests, with_tree, without_tree};
 use crate::arith::field::prime::Prime;
 use crate::engine::Engines;
 use crate::engine::first_rows::MOST_LANE_PRIME;
@@ -21,8 +21,8 @@ const LEAST_BLOCK_END: u64 = 1024;
 /// The least memory that the needs of one prime take, and the most primes of a block.
 const NEEDS_BYTES: f64 = 200.0;
 const MOST_IN_BLOCK: f64 = 1e7;
-/// Among this many consecutive primes, two are likely to be good and to need as many digits as each other.
-const NEAR_PRIMES: usize = 4;
+/// This many consecutive primes show which share of a block needs each forest.
+const NEAR_PRIMES: usize = 2 * PRIMES_FOR_A_FOREST;
 
 /// The end of a block that begins at a prime, unless it is full before that.
 pub(super) fn block_end(first: u64) -> u64 {
@@ -32,6 +32,14 @@ pub(super) fn block_end(first: u64) -> u64 {
 /// The most primes of a block. Looking further ahead than memory could hold needs for would be wasted.
 pub(super) fn most_in_block(options: &Options) -> usize {
     (options.memory / NEEDS_BYTES).clamp(1.0, MOST_IN_BLOCK) as usize
+}
+
+/// The forests of a block.
+#[derive(Clone, Copy)]
+pub(super) struct Forests {
+    /// The time of a prime that they serve, over its plan. That plan takes every prime of the block to share their cost, and
+    /// every thread to have work.
+    overhead: f64,
 }
 
 /// Prices the primes of a sweep one at a time.
@@ -56,45 +64,54 @@ impl Pricer<'_> {
         })
     }
 
-    /// Whether a block that begins at `first` gets forests.
+    /// The forests of a block that begins at `first`, if it gets any.
     ///
     /// They cost each of its primes alike, while any other engine's time grows with p. So the two are compared in the middle
     /// of the block.
-    pub(super) fn has_forests(&mut self, first: u64, block: PrimeBlock) -> bool {
-        let (sweep, options) = (self.sweep, self.options);
-        match (options.algorithm, sweep.direct(options)) {
-            (Some(named), _) => return named == Algorithm::Tree,
-            (None, Some(route)) if block.last < MOST_LANE_PRIME => return route.forest_seconds(block).is_some(),
-            _ => {}
+    pub(super) fn forests(&mut self, first: u64, block: PrimeBlock) -> Option<Forests> {
+        let (options, direct) = (self.options, self.sweep.direct(self.options));
+        let is_named = options.algorithm == Some(Algorithm::Tree);
+        if !options.allows(Algorithm::Tree) {
+            return None;
+        } else if let Some(route) = direct.filter(|_| is_named || block.last < MOST_LANE_PRIME) {
+            return route.forest_seconds(block).map(|_| Forests { overhead: 1.0 });
         }
-        let middle = first + (block.last - first) / 2;
-        for p in Prime::range(middle..block.last + 1).take(NEAR_PRIMES) {
-            let direct = sweep.direct(options).and_then(|route| route.plan(p, block));
-            match direct.unwrap_or_else(|| self.plan(p, &beside_forests(options), Some(block))) {
-                // A prime at which algebra alone gives the answer says nothing about the others.
-                Ok(Plan { engine: None, .. }) => {}
-                Ok(plan) => return plan.algorithm == Algorithm::Tree && self.shares_forests(p, block),
-                Err(_) => return false,
+        for p in Prime::range(first.midpoint(block.last)..block.last + 1).take(NEAR_PRIMES) {
+            if let Some(plan) = direct.and_then(|route| route.plan(p, block)) {
+                return (plan.ok()?.algorithm == Algorithm::Tree).then_some(Forests { overhead: 1.0 });
+            }
+            let shared = self.plan(p, &beside_forests(options), Some(block)).ok()?;
+            // A prime at which algebra alone gives the answer says nothing about the others.
+            if shared.engine.is_some() {
+                let forests = (shared.algorithm == Algorithm::Tree).then(|| self.forests_near(p, block))??;
+                let is_quicker = |alone: Plan| alone.seconds < forests.overhead * shared.seconds;
+                return (is_named || !self.plan(p, options, None).is_ok_and(is_quicker)).then_some(forests);
             }
         }
-        false
+        None
     }
 
-    /// Whether primes near p ask for the same forest. They do not if the analysis changes the equations modulo each.
-    pub(super) fn shares_forests(&self, p: Prime, block: PrimeBlock) -> bool {
-        let near: Vec<Prime> = Prime::range(p.get()..u64::MAX).take(NEAR_PRIMES).collect();
-        block.count <= PRIMES_FOR_NAMED_FOREST as f64
-            || self.sweep.forest_plans(&near, self.options, block).are_shared()
+    /// The forests that primes near p share. They share none if the analysis changes the equations modulo each.
+    fn forests_near(&self, p: Prime, block: PrimeBlock) -> Option<Forests> {
+        let near: Vec<Prime> = Prime::range(p.get()..u64::MAX).take(NEAR_PRIMES.min(block.count as usize)).collect();
+        let plans = self.sweep.forest_plans(&near, self.options, block);
+        let (count, served) = plans.planted(near.len().div_ceil(PRIMES_FOR_A_FOREST));
+        // A forest keeps one thread busy.
+        let idleness = self.options.threads as f64 / self.options.workers(count as f64) as f64;
+        Some(Forests { overhead: idleness * near.len() as f64 / served? as f64 })
     }
 
     /// The plan for one prime of a block. Where there are forests the tree engine has it, unless that cannot serve it.
-    pub(super) fn plan_at(&mut self, p: Prime, block: PrimeBlock, has_forests: bool) -> Result<Plan> {
+    pub(super) fn plan_at(&mut self, p: Prime, block: PrimeBlock, forests: Option<Forests>) -> Result<Plan> {
         let options = self.options;
         if let Some(plan) = self.sweep.direct(options).and_then(|route| route.plan(p, block)) {
             return plan;
         }
-        match has_forests.then(|| self.plan(p, &with_tree(options), Some(block))) {
-            Some(outcome @ (Ok(_) | Err(Error::Cancelled | Error::Analysis { .. }))) => outcome,
+        match forests.map(|forests| (self.plan(p, &with_tree(options), Some(block)), forests.overhead)) {
+            Some((Ok(plan), overhead)) if plan.algorithm == Algorithm::Tree => {
+                Ok(Plan { seconds: overhead * plan.seconds, ..plan })
+            }
+            Some((outcome @ (Ok(_) | Err(Error::Cancelled | Error::Analysis { .. })), _)) => outcome,
             _ => self.plan(p, &without_tree(options), None),
         }
     }

@@ -1,8 +1,6 @@
 //! Takes a sweep through its blocks of primes: the two visits of each, its forests and its threads.
 
-use super::block::{
-    FOREST_SHARE, NEEDS_SHARE, PRIMES_FOR_CHOSEN_FOREST, PRIMES_FOR_NAMED_FOREST, PrimeBlock, with_tree, without_tree,
-};
+use super::block::{FOREST_SHARE, NEEDS_SHARE, PRIMES_FOR_A_FOREST, PrimeBlock, with_tree, without_tree};
 use super::hyperelliptic::LEAST_BYTES;
 use super::route::{Pricer, block_end, most_in_block};
 use super::spot_check::SpotChecks;
@@ -127,8 +125,10 @@ impl<'a> Runner<'a> {
         let ahead = primes.take_while(|p| p.get() < end).take(most_in_block(self.options));
         let (last, count) = ahead.fold((None, 0), |(_, count), p| (Some(p), count + 1));
         let block = PrimeBlock { last: last.map_or(first, Prime::get), count: count as f64 };
-        let is_shared =
-            Pricer { sweep: self.sweep, options: self.options, monitor: &mut (), spent: 0.0 }.has_forests(first, block);
+        let is_shared = self.options.algorithm == Some(Algorithm::Tree)
+            || Pricer { sweep: self.sweep, options: self.options, monitor: &mut (), spent: 0.0 }
+                .forests(first, block)
+                .is_some();
         let (visited, plans) = if is_shared { (0, Some(ForestPlans::default())) } else { (block.last, None) };
         Progress { block, first, visited, visits: 0, plans, forests: Vec::new(), bytes: 0.0 }
     }
@@ -145,11 +145,7 @@ impl<'a> Runner<'a> {
             progress.visited = batch.last().map_or(progress.visited, |p| p.get());
             progress.visits += batch.len();
             if batch.is_empty() || plans.bytes() > NEEDS_SHARE * self.options.memory {
-                let least = progress.visits.div_ceil(if self.options.algorithm.is_some() {
-                    PRIMES_FOR_NAMED_FOREST
-                } else {
-                    PRIMES_FOR_CHOSEN_FOREST
-                });
+                let least = progress.visits.div_ceil(PRIMES_FOR_A_FOREST);
                 progress.forests = progress.plans.take().unwrap_or_default().plant(least);
             }
             self.save_and_tick(

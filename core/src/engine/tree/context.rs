@@ -65,9 +65,10 @@ impl ForestPlans {
         self.0.iter().map(|plan| plan.least_bytes).fold(0.0, f64::max)
     }
 
-    /// Whether two primes need the same matrix.
-    pub(crate) fn are_shared(&self) -> bool {
-        self.0.iter().any(|plan| plan.primes() > 1)
+    /// The number of forests that [`Self::plant`] would give, and the number of primes that the least needed of them serves.
+    pub(crate) fn planted(&self, least: usize) -> (usize, Option<usize>) {
+        let served = || self.0.iter().map(ForestPlan::primes).filter(|&primes| primes >= least);
+        (served().count(), served().min())
     }
 
     /// A forest for each matrix that at least `least` primes need. The others are not worth one.
