@@ -267,8 +267,8 @@ pub(crate) enum Space {
 }
 
 impl Source {
-    /// What the options say about the space and its coordinates.
-    pub(crate) fn given(&self) -> System {
+    /// What the options say about the space, its coordinates and the time for reading.
+    pub(crate) fn given(&self, resources: &Resources) -> System {
         let found = matches!(self.ambient, Some(Space::Weighted)).then_some(Weighting::Found);
         System {
             ambient: self
@@ -276,6 +276,7 @@ impl Source {
                 .map(|space| if let Space::Ambient(ambient) = space { ambient } else { Ambient::Projective }),
             variables: self.vars.clone(),
             weights: self.weights.clone().map(Weighting::Given).or(found),
+            time_limit: Some(resources.time_limit),
             ..System::default()
         }
     }

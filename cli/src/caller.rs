@@ -7,7 +7,6 @@ use std::cell::RefCell;
 use std::sync::atomic::AtomicBool;
 use std::sync::mpsc::SyncSender;
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
 
 /// What a [`Running`](crate::Running) command has to tell.
 #[derive(Debug)]
@@ -38,8 +37,6 @@ pub(crate) struct Caller {
     /// The caller sets this where a user would press Ctrl-C.
     pub(crate) stop: Arc<AtomicBool>,
     pub(crate) estimate: Arc<Mutex<Option<Estimate>>>,
-    /// The time that the command has spent in waiting for the caller to take its output.
-    pub(crate) waited: Duration,
 }
 
 thread_local! {
@@ -65,9 +62,6 @@ impl Caller {
 
     /// Waits until the caller has room for an event. It fails if the caller has gone.
     pub(crate) fn tell(&mut self, event: Event) -> Result<()> {
-        let start = Instant::now();
-        let sent = self.events.send(event);
-        self.waited += start.elapsed();
-        sent.map_err(|_| Failure::new(Status::Closed, "the output is no longer wanted"))
+        self.events.send(event).map_err(|_| Failure::new(Status::Closed, "the output is no longer wanted"))
     }
 }

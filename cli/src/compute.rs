@@ -315,7 +315,7 @@ fn assumption_of(question: &Question) -> Option<(&'static str, usize)> {
 fn description(question: &Question, system: &System, field: Option<&FiniteField>) -> String {
     let job = question.job();
     // What a pasted header says is left out: this text is part of the format of checkpoints.
-    let ambient = if job.source.curve.is_some() { system.ambient } else { job.source.given().ambient };
+    let ambient = if job.source.curve.is_some() { system.ambient } else { job.source.given(&job.resources).ambient };
     let equations = job
         .source
         .curves
@@ -335,7 +335,7 @@ fn description(question: &Question, system: &System, field: Option<&FiniteField>
     ));
     // Options that came later are added only where they are used.
     let later = (
-        job.source.given().weights,
+        job.source.given(&job.resources).weights,
         job.resources.formula.map(TraceFormula::name),
         job.resources.recurrence.map(RecurrenceKind::name),
     );
@@ -375,7 +375,7 @@ pub(crate) fn answer(question: &Question) -> Result<()> {
 fn answer_all(mut session: Session<'_>, field: Option<FiniteField>) -> Result<()> {
     let (question, job) = (session.question, session.question.job());
     let mut checkpoint = job.checkpoint.as_ref();
-    let outcome = input::for_each_system(&job.source, field.as_ref(), job.shard.is_some(), |entry| {
+    let outcome = input::for_each_system(&job.source, &job.resources, field.as_ref(), job.shard.is_some(), |entry| {
         let system = &entry.system;
         session.curve = job.source.curves.as_ref().map(|_| session.curve.unwrap_or(0) + 1);
         if let Some(path) = checkpoint.take() {

@@ -9,7 +9,7 @@ use crate::output::series;
 use crate::quantity;
 use crate::record::{Subject, to_json};
 use crate::watch::Watch;
-use arithzeta_core::{BigInteger, Dirichlet, Error, Options, Prime, SeriesError};
+use arithzeta_core::{BigInteger, Dirichlet, Options, Prime, SeriesError};
 
 const WHY_UNKNOWN: &str = "the reduction is bad there, and the factor is known only for an elliptic curve, or for a smooth \
                            plane or hyperelliptic model that is nodal or regular";
@@ -31,7 +31,6 @@ pub(crate) fn explain(error: SeriesError) -> Failure {
             Failure::refused(message).hint(WHY_UNKNOWN).hint(remedy)
         }
         (Some(first), _) => failure.within(format!("at p = {first}")),
-        (None, Error::Time { .. }) => failure.hint("fewer --terms or a longer --time-limit would allow it"),
         (None, _) => failure,
     }
 }
@@ -51,7 +50,7 @@ pub(crate) fn dirichlet(arguments: &Series) -> Result<()> {
     let (options, terms) = (options_of(arguments)?, arguments.terms);
     let supplied: Result<Vec<_>> = arguments.euler_factor.iter().map(|text| euler_factor(text)).collect();
     let supplied = supplied.map_err(|failure| failure.within("--euler-factor"))?;
-    input::for_each_system(&arguments.source, None, false, |Entry { system, .. }| {
+    input::for_each_system(&arguments.source, &arguments.resources, None, false, |Entry { system, .. }| {
         // The factors that are supplied may change between runs, since the first may have stopped for the lack of one.
         let subject = Subject::over_rationals(&system)?;
         let description = to_json(&("dirichlet", terms, &subject));
@@ -60,10 +59,15 @@ pub(crate) fn dirichlet(arguments: &Series) -> Result<()> {
         watch.begin_job(arguments.resources.time_limit);
         let options = options.clone().repertoire(watch.repertoire());
         let found = system.read(|texts, reading| {
-            Ok(Dirichlet::new(texts, reading)?.series(terms, &supplied, &options, &mut watch))
+            let series = Dirichlet::new(texts, reading)?.saved(arguments.checkpoint.is_some());
+            let with_remedies = |error: SeriesError| match error.primes[..] {
+                [] => crate::remedies::explain_series(error.error, &series, arguments, &options),
+                _ => explain(error),
+            };
+            Ok(series.series(terms, &supplied, &options, &mut watch).map_err(with_remedies))
         })?;
         watch.progress.clear();
         watch.check().and(watch.save())?;
-        series::write(&subject, &found.map_err(explain)?, arguments.output.chosen().unwrap_or(Format::Text))
+        series::write(&subject, &found?, arguments.output.chosen().unwrap_or(Format::Text))
     })
 }

@@ -20,12 +20,25 @@ fn group_limit() -> Option<u64> {
     files.filter_map(|file| read(&file).trim().parse().ok()).min()
 }
 
+/// What is left under `ulimit -v` and `ulimit -d`, where Linux has such limits.
+fn address_limit() -> Option<u64> {
+    let number_after = |text: &str, name: &str| {
+        text.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse::<u64>().ok())
+    };
+    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
+    let left = |(limit, used): (&str, &str)| {
+        let (limit, status) = (number_after(&limits, limit)?, std::fs::read_to_string("/proc/self/status").ok()?);
+        Some(limit.saturating_sub(number_after(&status, used)? << 10))
+    };
+    [("Max address space", "VmSize:"), ("Max data size", "VmData:")].into_iter().filter_map(left).min()
+}
+
 /// The memory of the machine, as far as this process may use it.
 pub(crate) fn total_bytes() -> u64 {
     let system =
         System::new_with_specifics(RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()));
     let total = Some(system.total_memory()).filter(|&bytes| bytes > 0).unwrap_or(FALLBACK_BYTES);
-    total.min(group_limit().unwrap_or(u64::MAX))
+    [group_limit(), address_limit()].into_iter().flatten().fold(total, u64::min)
 }
 
 /// The bound on working memory where none is given.

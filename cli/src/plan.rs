@@ -36,7 +36,7 @@ pub(crate) fn plan(question: &Question) -> Result<()> {
     format_of(question)?;
     let options = Machine::new(&job.resources)?.options();
     let field = job.primes.is_none().then(|| input::field(&job.field)).transpose()?;
-    input::for_each_system(&job.source, field.as_ref(), false, |entry| {
+    input::for_each_system(&job.source, &job.resources, field.as_ref(), false, |entry| {
         let (system, range) = (&entry.system, job.primes.clone().unwrap_or_default());
         let (subject, plan) = match &field {
             Some(field) => over_field(system, field, question, &options)?,
@@ -54,26 +54,36 @@ pub(crate) fn plan(question: &Question) -> Result<()> {
 
 pub(crate) fn plan_series(arguments: &Series) -> Result<()> {
     let options = dirichlet::options_of(arguments)?;
-    input::for_each_system(&arguments.source, None, false, |input::Entry { system, .. }| {
+    input::for_each_system(&arguments.source, &arguments.resources, None, false, |input::Entry { system, .. }| {
         let (terms, mut watch) = (arguments.terms, Watch::new(None));
         watch.begin_job(arguments.resources.time_limit);
-        let plan =
-            system.read(|texts, reading| Ok(Dirichlet::new(texts, reading)?.plan(terms, &options, &mut watch)))?;
-        watch.check()?;
-        let plan = plan.map_err(|error| dirichlet::explain(error.into()))?;
+        let plan = system.read(|texts, reading| {
+            let series = Dirichlet::new(texts, reading)?.saved(arguments.checkpoint.is_some());
+            let plan = series.plan(terms, &options, &mut watch);
+            Ok(watch.check().and(plan.map_err(|error| remedies::explain_series(error, &series, arguments, &options))))
+        })??;
         show(&Subject::over_rationals(&system)?, Some(&(2..terms as u64 + 1)), plan, &arguments.output, "")
     })
 }
 
 /// Prints a plan, for one field or for a range of primes. `more` is a remark for people.
 fn show(subject: &Subject, primes: Option<&Range<u64>>, mut plan: Plan, output: &Output, more: &str) -> Result<()> {
-    plan.seconds = calibration::scaled(plan.seconds);
+    (plan.seconds, plan.worst_seconds) =
+        (calibration::scaled(plan.seconds), plan.worst_seconds.map(calibration::scaled));
     print(&if output.chosen() == Some(Format::Json) {
         plan_json(subject, primes, &plan)
     } else {
         let heading = text::heading(subject, primes.map(text::fields).as_deref());
         let (method, time) = (text::method(&Provenance::planned(&plan)), show_seconds(plan.seconds));
-        format!("{heading}Method: {method}.\nEstimated time: {time}.{more}\n")
+        let worst = plan.worst_seconds.map_or(String::new(), |seconds| {
+            let outcome = if seconds.is_finite() {
+                format!("it takes up to {}", show_seconds(seconds))
+            } else {
+                "it may be refused".into()
+            };
+            format!(" If those counts leave the functional equation open, {outcome}.")
+        });
+        format!("{heading}Method: {method}.\nEstimated time: {time}.{worst}{more}\n")
     })
 }
 
@@ -84,6 +94,9 @@ fn plan_json(subject: &Subject, primes: Option<&Range<u64>>, plan: &Plan) -> Str
         ..Record::default()
     });
     line["estimated_seconds"] = plan.seconds.min(f64::MAX).into();
+    if let Some(seconds) = plan.worst_seconds {
+        line["worst_seconds"] = seconds.min(f64::MAX).into();
+    }
     if let Some(range) = primes {
         (line["p"], line["primes"]) = (serde_json::Value::Null, [range.start, range.end].into());
     }

@@ -241,6 +241,7 @@ impl Subject {
     /// The equations again. The ambient is missing if its name is not known.
     pub(crate) fn system(&self) -> System {
         System {
+            time_limit: None,
             label: self.label.clone(),
             equations: self.equations.clone(),
             ambient: Ambient::ALL.iter().copied().find(|ambient| ambient.name() == self.ambient),

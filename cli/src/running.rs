@@ -47,7 +47,7 @@ impl Running {
         let (sender, receiver) = sync_channel(1);
         let running = Self { events: Mutex::new(receiver), stop: Arc::default(), estimate: Arc::default() };
         let (stop, estimate) = (running.stop.clone(), running.estimate.clone());
-        let caller = Caller { events: sender, input, stop, estimate, waited: Duration::ZERO };
+        let caller = Caller { events: sender, input, stop, estimate };
         pool.spawn(|| caller.serve(|| command::run(command)));
         Ok(running)
     }

@@ -14,6 +14,8 @@ pub(crate) struct System {
     pub(crate) ambient: Option<Ambient>,
     pub(crate) variables: Option<String>,
     pub(crate) weights: Option<Weighting>,
+    /// The time that expanding its equations may take.
+    pub(crate) time_limit: Option<f64>,
 }
 
 /// The weights of a weighted projective space.
@@ -48,7 +50,7 @@ impl System {
             .map(|list| Variables::new(list).map_err(|error| Failure::reading(error, list).within("--vars")));
         let (listed, texts): (_, Vec<&str>) =
             (listed.transpose()?, self.equations.iter().map(String::as_str).collect());
-        let reading = Reading::default().ambient(self.ambient).variables(listed.as_ref());
+        let reading = Reading::default().ambient(self.ambient).variables(listed.as_ref()).time_limit(self.time_limit);
         let reading = match &self.weights {
             Some(Weighting::Given(weights)) => reading.weights(Some(weights)),
             other => reading.find_weights(other.is_some()),
@@ -69,6 +71,11 @@ impl System {
     }
 
     pub(crate) fn explain(&self, EquationError { equation, error, .. }: EquationError) -> Failure {
+        if let Error::Time { .. } = error {
+            return Failure::from(error)
+                .within("expanding the equations")
+                .hint("a longer --time-limit lets them be read");
+        }
         let failure = Failure::reading(error, self.equations.get(equation).map_or("", String::as_str));
         if self.equations.len() > 1 && !matches!(error, Error::Limit { .. }) {
             failure.within(format!("equation {}", equation + 1))

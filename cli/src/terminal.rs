@@ -2,7 +2,9 @@
 
 use crate::caller::{Caller, Event};
 use crate::failure::Result;
+use std::cell::Cell;
 use std::io::{IsTerminal, Read, Write};
+use std::time::{Duration, Instant};
 
 /// Users' text on one line, with nothing that a terminal or another system's comment syntax would act on.
 pub(crate) fn inert(text: &str) -> String {
@@ -13,19 +15,40 @@ pub(crate) fn inert(text: &str) -> String {
     text.chars().map(|c| if is_active(c) { ' ' } else { c }).collect()
 }
 
+thread_local! {
+    /// The time that this thread's command has spent in waiting for its output to be taken.
+    static WAITED: Cell<Duration> = const { Cell::new(Duration::ZERO) };
+}
+
+/// Does something that waits for a pipe or a caller, which no time limit counts.
+fn waiting<T>(write: impl FnOnce() -> T) -> T {
+    let (start, outcome) = (Instant::now(), write());
+    WAITED.set(WAITED.get() + start.elapsed());
+    outcome
+}
+
+/// A moment, on a clock that stands still while the command waits for its output to be taken.
+pub(crate) fn without_waits(now: Instant) -> Instant {
+    now.checked_sub(WAITED.get()).unwrap_or(now)
+}
+
 pub(crate) fn print(text: &str) -> Result<()> {
     if text.is_empty() {
         return Ok(());
     }
-    Caller::with(|caller| caller.tell(Event::Output(text.into())))
-        .unwrap_or_else(|| Ok(std::io::stdout().write_all(text.as_bytes())?))
+    waiting(|| {
+        Caller::with(|caller| caller.tell(Event::Output(text.into())))
+            .unwrap_or_else(|| Ok(std::io::stdout().write_all(text.as_bytes())?))
+    })
 }
 
 /// Writes a line to standard error, if it is still there.
 pub(crate) fn say(line: impl std::fmt::Display) {
-    if Caller::with(|caller| caller.tell(Event::Note(line.to_string()))).is_none() {
-        writeln!(std::io::stderr(), "{line}").ok();
-    }
+    waiting(|| {
+        if Caller::with(|caller| caller.tell(Event::Note(line.to_string()))).is_none() {
+            writeln!(std::io::stderr(), "{line}").ok();
+        }
+    });
 }
 
 pub(crate) fn standard_input() -> Box<dyn Read> {

@@ -7,6 +7,7 @@ use crate::progress::Progress;
 use crate::quantity::show_seconds;
 use crate::record::Record;
 use crate::shard::Dealer;
+use crate::terminal::without_waits;
 use arithzeta_core::{Algorithm, Journal, Monitor, Phase, Plan, Repertoire};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::collections::HashSet;
@@ -35,11 +36,6 @@ impl Monitor for Allowance {
         self.0 -= seconds;
         if self.0 < 0.0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
-}
-
-/// A moment, on a clock that stands still while the command waits for its caller.
-fn without_waits(now: Instant) -> Instant {
-    Caller::with(|caller| now.checked_sub(caller.waited)).flatten().unwrap_or(now)
 }
 
 /// A save that is due, and gathers snapshots.

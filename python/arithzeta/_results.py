@@ -216,7 +216,10 @@ class Series(_Integers, _Result):
 
 @dataclass(frozen=True)
 class Plan:
-    """The method that a job would take, with its p-adic precision, its working memory and its time."""
+    """The method that a job would take, with its p-adic precision, its working memory and its time.
+
+    `worst_seconds` is the time if the first counts leave the answer open, where they could.
+    """
 
     algorithm: str
     formula: str | None
@@ -224,6 +227,7 @@ class Plan:
     digits: int
     workspace_bytes: int
     estimated_seconds: float
+    worst_seconds: float | None = None
 
 
 @dataclass(frozen=True)

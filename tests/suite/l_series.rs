@@ -63,7 +63,8 @@ fn an_unknown_factor_is_named_and_a_supplied_one_is_marked_or_checked() {
     run("dirichlet x^2+1 --terms 0").expect(2, "at least one");
     run("dirichlet x^2+1 --terms 1e10").expect(2, "limit");
     for command in ["", "plan "] {
-        run(&format!("{command}dirichlet y^2=x^5+x+3 --terms 1e6 --time-limit 0.5s")).expect(3, "fewer --terms");
+        run(&format!("{command}dirichlet y^2=x^5+x+3 --terms 1e6 --time-limit 0.5s"))
+            .expect(3, "a longer --time-limit allows it");
         run(&format!("{command}dirichlet x^2+1 --terms 1e6 --memory 1MiB")).expect(3, "memory");
     }
 }

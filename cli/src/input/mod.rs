@@ -12,7 +12,7 @@ mod rows;
 mod split;
 pub(crate) mod table;
 
-use crate::args::{Field, Source};
+use crate::args::{Field, Resources, Source};
 use crate::failure::{Failure, Result};
 use crate::quantity::FieldSize;
 use crate::system::weights_text;
@@ -86,6 +86,7 @@ fn read_row(row: Row, given: &System, field: Option<&FiniteField>) -> Result<Sys
         ambient: given.ambient.or(system.ambient),
         variables: given.variables.clone(),
         weights: given.weights.clone(),
+        time_limit: given.time_limit,
         ..system
     };
     match generator::check(&system, field)? {
@@ -95,7 +96,7 @@ fn read_row(row: Row, given: &System, field: Option<&FiniteField>) -> Result<Sys
 }
 
 /// The scheme of some equations on the command line, or of a file of them.
-fn pasted_system(source: &Source, field: Option<&FiniteField>) -> Result<System> {
+fn pasted_system(source: &Source, given: System, field: Option<&FiniteField>) -> Result<System> {
     let texts = match &source.file {
         Some(path) => vec![Lines::open(path)?.rest(limits::MAX_TEXT)?],
         None if source.equations.is_empty() => {
@@ -104,7 +105,7 @@ fn pasted_system(source: &Source, field: Option<&FiniteField>) -> Result<System>
         }
         None => source.equations.clone(),
     };
-    let (system, mut notes) = read_texts(&texts, source.given(), field)
+    let (system, mut notes) = read_texts(&texts, given, field)
         .map_err(|failure| other_option(source).into_iter().fold(failure, Failure::hint))?;
     if let [text] = &source.equations[..]
         && std::path::Path::new(text).is_file()
@@ -121,15 +122,17 @@ fn pasted_system(source: &Source, field: Option<&FiniteField>) -> Result<System>
 /// is not given.
 pub(crate) fn for_each_system(
     source: &Source,
+    resources: &Resources,
     field: Option<&FiniteField>,
     is_placed: bool,
     mut visit: impl FnMut(Entry) -> Result<()>,
 ) -> Result<()> {
+    let given = source.given(resources);
     if let Some(spec) = &source.curve {
-        return visit(Entry { system: read_curve(spec, &source.given(), field)?, place: None });
+        return visit(Entry { system: read_curve(spec, &given, field)?, place: None });
     }
     let Some(path) = &source.curves else {
-        return visit(Entry { system: pasted_system(source, field)?, place: None });
+        return visit(Entry { system: pasted_system(source, given, field)?, place: None });
     };
     let mut rows = Rows::new(Lines::open(path)?);
     let mut next =
@@ -141,7 +144,7 @@ pub(crate) fn for_each_system(
             next = rows.next();
         }
         let place = is_placed.then_some(Place { number, last: matches!(next, Ok(None)) });
-        read_row(row, &source.given(), field)
+        read_row(row, &given, field)
             .and_then(|system| visit(Entry { system, place }))
             .map_err(|failure| failure.within(position))?;
         if !is_placed {

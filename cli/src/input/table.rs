@@ -43,6 +43,7 @@ fn own_system(equations: &str, words: &[&str], label: &str) -> Option<System> {
         words.last().and_then(|word| word.strip_prefix(WEIGHTS)).map(crate::quantity::weights).transpose().ok()?;
     let words = &words[..words.len() - usize::from(weights.is_some())];
     Some(System {
+        time_limit: None,
         weights: weights.map(Weighting::Given),
         label: Some(label.trim().to_string()).filter(|label| !label.is_empty()),
         equations: parts(equations, &[';']),

@@ -86,6 +86,8 @@ impl<'a> Meter<'a> {
                 needed: crate::runtime::cost::whole_bytes(SPARE_FACTOR * bytes),
                 available: self.bytes as u64,
             });
+        } else if bytes > self.account.options.planning_memory {
+            return Err(Error::Cancelled);
         }
         self.peak.set(self.peak.get().max(bytes + self.reserved.get()));
         Ok(())

@@ -24,6 +24,8 @@ use core::fmt;
 
 /// The most equations of one scheme.
 pub const MAX_EQUATIONS: usize = 1000;
+/// Equations that are expanded in this time are read whatever the limit, so that the refusal can be about the job.
+const UNTIMED_READING_SECONDS: f64 = 0.02;
 /// The most terms in all of them, after expansion.
 const MAX_TOTAL_TERMS: usize = 5 * crate::parse::survey::MAX_TERMS;
 
@@ -112,6 +114,10 @@ impl Scheme {
             .map(|(i, text)| Survey::of(text, scope).map_err(at(i)))
             .collect::<Result<Vec<_>, _>>()?;
         Survey::check_together(&surveys, MAX_TOTAL_TERMS).map_err(at(0))?;
+        let estimate: f64 = surveys.iter().map(Survey::seconds).sum();
+        if let Some(limit) = reading.seconds.filter(|&limit| estimate > limit.max(UNTIMED_READING_SECONDS)) {
+            return Err(at(0)(Error::Time { estimate, limit }));
+        }
         let ambient = reading.space(&surveys, &variables).map_err(at(0))?;
         let mut variety =
             Variety { space: ambient.space(variables.len()), equations: Vec::with_capacity(equations.len()) };
@@ -154,6 +160,11 @@ impl Scheme {
     /// The coordinates.
     pub fn variables(&self) -> &Variables {
         &self.variables
+    }
+
+    /// The number of its equations.
+    pub fn equation_count(&self) -> usize {
+        self.variety.equations.len()
     }
 
     /// The field that the equations are defined over, and the degree of the scheme's field over it.

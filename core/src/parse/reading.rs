@@ -15,6 +15,8 @@ pub struct Reading<'a> {
     pub(crate) variables: Option<&'a Variables>,
     pub(crate) weights: Option<&'a [u32]>,
     pub(crate) finds_weights: bool,
+    #[cfg(feature = "alloc")]
+    pub(crate) seconds: Option<f64>,
 }
 
 impl<'a> Reading<'a> {
@@ -40,6 +42,13 @@ impl<'a> Reading<'a> {
     #[must_use]
     pub fn find_weights(self, finds_weights: bool) -> Self {
         Self { finds_weights, ..self }
+    }
+
+    /// Refuses equations whose expansion is estimated to take longer.
+    #[cfg(feature = "alloc")]
+    #[must_use]
+    pub fn time_limit(self, seconds: Option<f64>) -> Self {
+        Self { seconds, ..self }
     }
 
     /// Whether the ambient is a weighted projective space or a product.

@@ -51,6 +51,12 @@ pub(crate) struct Survey {
 }
 
 impl Survey {
+    /// The time that expanding the equation will take.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn seconds(&self) -> f64 {
+        self.work * crate::tuning::algebra::PRODUCT
+    }
+
     #[inline(never)]
     pub(crate) fn of(text: &str, scope: Scope<'_>) -> error::Result<Self> {
         if text.len() > MAX_TEXT {

@@ -253,6 +253,7 @@ impl<'a> Planner<'a> {
             Goal::Counts(count) => self.plan_counts(count),
             Goal::ModelCounts(count) => self.plan_model(count),
             Goal::Zeta => match self.zeta_method(assumption)? {
+                ZetaMethod::Decomposed(plan) if self.trials == Trials::Made => plan.with_worst_case(self.account),
                 ZetaMethod::Decomposed(plan) => plan.admit(self.account),
                 ZetaMethod::Reconstructed(assumption) => self.plan_counts(first_count(assumption)),
             },

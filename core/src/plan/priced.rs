@@ -181,6 +181,20 @@ impl<'a> PricedPlan<'a> {
         account.admit(cost, digits, account.options)
     }
 
+    /// The same plan, with the time that it takes if the first attempts leave the answer open and every count is needed.
+    pub(crate) fn with_worst_case(&self, account: &Account<'_>) -> Result<Plan> {
+        let (plan, mut further) = (self.admit(account)?, 0.0);
+        for (i, (state, (job, _))) in self.states.iter().zip(&self.decomposition.jobs).enumerate() {
+            if let State::Pending(outlook) = state
+                && outlook.doubt != Doubt::None
+            {
+                let last = outlook.after(job, self.context(i), job.sought.size(&job.description).degree);
+                further += last.map_or(f64::INFINITY, |last| last.next.cost.seconds);
+            }
+        }
+        Ok(Plan { worst_seconds: (further > 0.0).then_some(plan.seconds + further), ..plan })
+    }
+
     /// Does the work that must come before the first attempt at a job, if there is any.
     fn prepare(&mut self, i: usize, account: &Account<'_>) -> Result<()> {
         let Some(cost) = self.preparation(i) else { return Ok(()) };
@@ -236,6 +250,7 @@ impl<'a> PricedPlan<'a> {
                 && (doubt != Doubt::None || is_base_change_in_doubt)
                 && next.cost.seconds <= allowance
                 && self.preparation(i).is_none()
+                && next.cost.bytes <= account.options.planning_memory
                 && let Ok(plan) = account.admit(next.cost.above(self.held), next.precision.digits, account.options)
             {
                 allowance -= next.cost.seconds;

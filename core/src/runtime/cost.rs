@@ -29,6 +29,10 @@ pub struct Plan {
     pub bytes: u64,
     /// The estimated time on a desktop processor.
     pub seconds: f64,
+    /// If the first counts could leave the answer open, as they can the sign of a functional equation: the time when all the
+    /// further counts are needed. It is infinite if those are out of reach.
+    #[cfg(feature = "alloc")]
+    pub worst_seconds: Option<f64>,
 }
 
 /// The cost of one stage, or of several in a row.
@@ -148,6 +152,8 @@ impl Cost {
             digits,
             bytes,
             seconds: widen(self.seconds),
+            #[cfg(feature = "alloc")]
+            worst_seconds: None,
         })
     }
 }

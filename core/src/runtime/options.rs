@@ -22,6 +22,8 @@ pub struct Options {
     /// The fastest kernel that is both allowed and available.
     pub(crate) kernel: Kernel,
     pub(crate) memory: Real,
+    #[cfg(feature = "alloc")]
+    pub(crate) planning_memory: f64,
     pub(crate) seconds: Real,
     pub(crate) slowdown: fn() -> f64,
     pub(crate) threads: usize,
@@ -38,6 +40,8 @@ impl Default for Options {
             repertoire: Repertoire::LATEST,
             kernel: Kernel::FASTEST.best_available(),
             memory: MOST_MEMORY,
+            #[cfg(feature = "alloc")]
+            planning_memory: f64::INFINITY,
             seconds: Real::INFINITY,
             slowdown: || 1.0,
             threads: 1,
@@ -88,6 +92,14 @@ impl Options {
     #[must_use]
     pub fn memory(self, bytes: u64) -> Self {
         Self { memory: (bytes as Real).min(MOST_MEMORY), ..self }
+    }
+
+    /// Bounds the memory that making a plan may itself use, so that a job can be planned for more than there is. A plan
+    /// whose analysis needs more is cancelled.
+    #[cfg(feature = "alloc")]
+    #[must_use]
+    pub fn planning_memory(self, bytes: u64) -> Self {
+        Self { planning_memory: bytes as f64, ..self }
     }
 
     /// Refuses a job whose estimate is longer. That counts the analysis of the scheme, every attempt and the output.

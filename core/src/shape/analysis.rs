@@ -63,6 +63,32 @@ const NO_SHAPE: Error = Error::Unproved(
      pieces",
 );
 
+/// The refusals that describe the variety at hand. They would mislead if that is only a piece or a model of the scheme.
+pub(crate) const SINGULAR_HYPERSURFACE: Error =
+    Error::Unproved("the hypersurface is singular, or not quasi-smooth, and has dimension three or more");
+pub(crate) const NO_SMOOTH_SECTION: Error = Error::Unproved(
+    "the surface is singular, or not quasi-smooth, and no plane section shows that it is so only at isolated points",
+);
+pub(crate) const LARGE_H3: Error = Error::Unproved(
+    "this singular surface may have a large H^3, since the L-polynomials of its plane sections have much in common",
+);
+
+/// The same refusals, of the scheme that such a variety came from.
+pub(crate) const OF_A_PIECE: Error = Error::Unproved(
+    "no theorem here covers this scheme as a whole, nor all the pieces or models that it can be reduced to",
+);
+pub(crate) const OF_THE_CLOSURE: Error =
+    Error::Unproved("no theorem here covers this hypersurface, since its closure in projective space is too singular");
+
+/// The refusal of a scheme, from that of a variety that was made from it.
+pub(crate) fn restated(error: Error, outer: Error) -> Error {
+    if [NO_SHAPE, SINGULAR_HYPERSURFACE, NO_SMOOTH_SECTION, LARGE_H3, OF_THE_CLOSURE].contains(&error) {
+        outer
+    } else {
+        error
+    }
+}
+
 /// What an analysis holds beside the copies of its equations: its field, its meter and some short lists.
 const OWN_BYTES: f64 = 1024.0;
 
@@ -139,7 +165,7 @@ impl<'a> Analysis<'a> {
             let depth = self.depth.replace(self.depth.get() + 1);
             let found = self.shapes.iter().find_map(|shape| shape(self, &candidate).transpose());
             self.depth.set(depth);
-            found.unwrap_or(Err(NO_SHAPE))
+            found.unwrap_or(Err(NO_SHAPE)).map_err(|error| if depth > 0 { restated(error, OF_A_PIECE) } else { error })
         })
     }
 

@@ -1,6 +1,6 @@
 //! Schemes in weighted projective spaces and in products of projective spaces.
 
-use super::analysis::Analysis;
+use super::analysis::{Analysis, OF_A_PIECE, restated};
 use super::decomposition::Decomposition;
 use super::hypersurface::first_open;
 use super::theorem::Cohomology;
@@ -38,7 +38,7 @@ pub(crate) fn by_charts(
     }
     let mut whole = Decomposition::default();
     for (number, chart) in grading.charts(variety)?.into_iter().enumerate() {
-        whole.add(decompose(number, chart)?, &[1]);
+        whole.add(decompose(number, chart).map_err(|error| restated(error, OF_A_PIECE))?, &[1]);
     }
     Ok(whole)
 }

@@ -1,7 +1,7 @@
 //! Hypersurfaces of dimension two and more. They are taken through a closure, through the tori of their space, or fibre
 //! by fibre.
 
-use super::analysis::{Analysis, Candidate};
+use super::analysis::{Analysis, Candidate, OF_THE_CLOSURE, restated};
 use super::decomposition::Decomposition;
 use super::{graded_space, monomial_map, nondegenerate, projective_hypersurface};
 use crate::geometry::grading::Grading;
@@ -74,7 +74,8 @@ fn by_closure(analysis: &Analysis<'_>, variety: &Variety) -> Result<Decompositio
     let cone = if variety.space.nonzero == 0 { None } else { closure.straightened(&analysis.tower)? };
     let mut whole = match cone {
         Some(cone) => analysis.decompose(cone)?,
-        None => projective_hypersurface::decompose(analysis, &WeightedHypersurface::ordinary(closure))?,
+        None => projective_hypersurface::decompose(analysis, &WeightedHypersurface::ordinary(closure))
+            .map_err(|error| if variety.space.nonzero == 0 { error } else { restated(error, OF_THE_CLOSURE) })?,
     };
     whole.is_connected_cone = false;
     whole.add(analysis.tower.meter.keeping(whole.bytes(), || analysis.boundary(variety))?, &[-1]);

@@ -1,7 +1,7 @@
 //! Hypersurfaces of dimension two and more in a projective space, which may be weighted. If one is quasi-smooth, Z(T)
 //! is that of a projective space and one pure factor.
 
-use super::analysis::Analysis;
+use super::analysis::{Analysis, SINGULAR_HYPERSURFACE};
 use super::decomposition::Decomposition;
 use super::theorem::{Cohomology, Theorem};
 use super::{singular_surface, theorem};
@@ -66,7 +66,7 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, hypersurface: &WeightedHypersur
         }
     }
     if weight != 2 {
-        return Err(Error::Unproved("the hypersurface, or its closure, is singular and has dimension three or more"));
+        return Err(SINGULAR_HYPERSURFACE);
     }
     singular_surface::decompose(analysis, hypersurface)
 }

@@ -1,7 +1,7 @@
 //! Surfaces with isolated singular points, in P³ or in a weighted space with a coordinate of weight 1. docs/surfaces.md
 //! has the proofs.
 
-use super::analysis::Analysis;
+use super::analysis::{Analysis, LARGE_H3, NO_SMOOTH_SECTION};
 use super::decomposition::Decomposition;
 use super::projective_hypersurface::{is_quasi_smooth, smooth_bounds};
 use super::theorem::{Cohomology, Theorem};
@@ -72,9 +72,7 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, surface: &WeightedHypersurface)
         (FactorOf::DoublePoints, &DOUBLE_POINTS)
     } else {
         // A plane meets every curve, so one smooth section shows that the singular points are isolated.
-        let cost = sections_cost(analysis, surface)?.ok_or(Error::Unproved(
-            "the surface, or its closure, has no smooth plane section, so it may be singular along a curve",
-        ))?;
+        let cost = sections_cost(analysis, surface)?.ok_or(NO_SMOOTH_SECTION)?;
         (FactorOf::UnexaminedSurface { surface: surface.clone(), cost, find: h3_candidates }, &ISOLATED_SINGULARITIES)
     };
     let sought = SoughtFactor { bounds: WeilBounds { pure: false, ..smooth }, known: Cells::projective_space(2), of };
@@ -258,9 +256,7 @@ fn h3_candidates(
     }
     // Up to degree 6, a proper divisor with a functional equation is quadratic or the cofactor of a quadratic.
     let most_trace = (order * Int::from(4)).sqrt().to_i64().filter(|&trace| trace < MOST_TRACE);
-    let most_trace = most_trace.filter(|_| (3..=MOST_COMMON_DEGREE + 1).contains(&common.len())).ok_or(Error::Unproved(
-        "this singular surface may have a large H^3, since the L-polynomials of its plane sections have much in common",
-    ))?;
+    let most_trace = most_trace.filter(|_| (3..=MOST_COMMON_DEGREE + 1).contains(&common.len())).ok_or(LARGE_H3)?;
     let (q, mut divisors) = (order.to_big(), vec![common.clone()]);
     for quadratic in (-most_trace..=most_trace).map(|trace| vec![IBig::ONE, trace.into(), q.clone()]) {
         let Some(cofactor) = polynomial::quotient(&common, &quadratic) else { continue };

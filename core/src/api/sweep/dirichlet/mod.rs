@@ -27,8 +27,15 @@ use euler_product::{Curve, Product, Progress};
 
 /// The most coefficients of a Dirichlet series.
 pub const MAX_SERIES_TERMS: usize = 1_000_000_000;
-/// The memory of one coefficient, with its copy in a checkpoint.
-const TERM_BYTES: f64 = 64.0;
+/// The memory of a coefficient that has at most this many bits, which is then kept without a block of its own.
+const TERM_BYTES: f64 = size_of::<dashu_int::IBig>() as f64;
+const INLINE_BITS: f64 = 2.0 * dashu_int::Word::BITS as f64;
+/// What a block on the heap takes beside the bits of its number.
+const BLOCK_BYTES: f64 = 48.0;
+/// A journal is offered a copy of the coefficients, in a list that may have grown to twice their size.
+const COPIES_WITH_JOURNAL: f64 = 3.0;
+/// The least memory that is left for the sweeps.
+const LEAST_SWEEP_BYTES: f64 = 4096.0;
 const UNKNOWN_FACTOR: Error = Error::Unproved("the reduction is bad, and this model does not show the Euler factor");
 
 /// The first coefficients of a Dirichlet series.
@@ -99,6 +106,7 @@ fn list(primes: &[u64]) -> String {
 pub struct Dirichlet<'a> {
     sweep: Sweep<'a>,
     plane_curve: Option<CurveOverRationals>,
+    is_saved: bool,
 }
 
 impl<'a> Dirichlet<'a> {
@@ -108,7 +116,35 @@ impl<'a> Dirichlet<'a> {
         Ok(Self {
             plane_curve: equations.first().and_then(|text| CurveOverRationals::new(text, sweep.generic())),
             sweep,
+            is_saved: false,
         })
+    }
+
+    /// Makes a plan allow for the memory of saving the series, as a run does when its monitor has a journal.
+    #[must_use]
+    pub fn saved(self, is_saved: bool) -> Self {
+        Self { is_saved, ..self }
+    }
+
+    /// The memory of the coefficients, and the options for the sweeps with what that leaves.
+    fn beside_terms(&self, terms: usize, options: &Options, monitor: &mut dyn Monitor) -> Result<(f64, Options)> {
+        // In dimension d the coefficient a_n is about n^d, times a power of the number of divisors of n.
+        let generic = self.sweep.generic();
+        let bits = (generic.variables.len() + 1) as f64 * crate::runtime::real::log2(terms as f64 + 1.0);
+        let each = TERM_BYTES + if bits > INLINE_BITS { BLOCK_BYTES + bits / 8.0 } else { 0.0 };
+        let copies = if self.is_saved || monitor.journal().is_some() { COPIES_WITH_JOURNAL } else { 1.0 };
+        let bytes = copies * each * (terms as f64 + 1.0);
+        let least = bytes + LEAST_SWEEP_BYTES.min(bytes);
+        match terms {
+            0 => Err(Error::Input("at least one term must be asked for")),
+            _ if terms > MAX_SERIES_TERMS => {
+                Err(Error::Limit { what: "the number of terms", limit: MAX_SERIES_TERMS as u64 })
+            }
+            _ if least > options.memory => {
+                Err(Error::Memory { needed: least as u64, available: options.memory as u64 })
+            }
+            _ => Ok((bytes, Options { memory: options.memory - bytes, ..options.clone() })),
+        }
     }
 
     fn curve(&self, options: &Options, monitor: &mut dyn Monitor) -> Result<Option<Curve>> {
@@ -135,9 +171,10 @@ impl<'a> Dirichlet<'a> {
 
     /// The method for the last primes of a series, with the time and the memory of all of it.
     pub fn plan(&self, terms: usize, options: &Options, monitor: &mut dyn Monitor) -> Result<Plan> {
-        let options = &beside_terms(terms, options)?;
-        let plan = plan_of(&self.sweeps(terms, self.curve(options, monitor)?)?, options, monitor)?;
-        Ok(Plan { bytes: plan.bytes + TERM_BYTES as u64 * terms as u64, ..plan })
+        let (bytes, left) = &self.beside_terms(terms, options, monitor)?;
+        let plan = self.curve(left, monitor).and_then(|curve| plan_of(&self.sweeps(terms, curve)?, left, monitor));
+        let plan = plan.map_err(|error| error.within(options.memory))?;
+        Ok(Plan { bytes: plan.bytes.max(LEAST_SWEEP_BYTES as u64) + *bytes as u64, ..plan })
     }
 
     /// The coefficients a_1 to a_`terms`.
@@ -151,8 +188,8 @@ impl<'a> Dirichlet<'a> {
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> core::result::Result<DirichletSeries, SeriesError> {
-        let options = &beside_terms(terms, options)?;
-        let curve = self.curve(options, monitor)?;
+        let (bound, (_, options)) = (options.memory, &self.beside_terms(terms, options, monitor)?);
+        let curve = self.curve(options, monitor).map_err(|error| error.within(bound))?;
         check_supplied(supplied, curve)?;
         let key = self
             .sweep
@@ -171,7 +208,7 @@ impl<'a> Dirichlet<'a> {
             range.start = range.start.max(progress.next);
             !range.is_empty()
         });
-        let plan = plan_of(&sweeps, options, monitor)?;
+        let plan = plan_of(&sweeps, options, monitor).map_err(|error| error.within(bound))?;
         monitor.plan(&plan);
         let mut product = Product { source: self, curve, supplied, options, monitor, key, progress, failure: None };
         let outcome =
@@ -200,22 +237,7 @@ fn check_supplied(
     Ok(())
 }
 
-/// The options for the sweeps, with the memory that the coefficients leave. They may take half of it.
-fn beside_terms(terms: usize, options: &Options) -> Result<Options> {
-    let bytes = TERM_BYTES * terms as f64;
-    match terms {
-        0 => Err(Error::Input("at least one term must be asked for")),
-        _ if terms > MAX_SERIES_TERMS => {
-            Err(Error::Limit { what: "the number of terms", limit: MAX_SERIES_TERMS as u64 })
-        }
-        _ if 2.0 * bytes > options.memory => {
-            Err(Error::Memory { needed: 2 * bytes as u64, available: options.memory as u64 })
-        }
-        _ => Ok(Options { memory: options.memory - bytes, ..options.clone() }),
-    }
-}
-
-/// The plan of some sweeps, if they fit the time limit. Any other obstacle is left for its prime to report.
+/// The plan of some sweeps, if they fit the limits. Any other obstacle is left for its prime to report.
 fn plan_of(sweeps: &[(Sweep<'_>, Range<u64>)], options: &Options, monitor: &mut dyn Monitor) -> Result<Plan> {
     let mut whole = Cost::FREE.admit(0, options)?;
     for (sweep, range) in sweeps {
@@ -223,7 +245,9 @@ fn plan_of(sweeps: &[(Sweep<'_>, Range<u64>)], options: &Options, monitor: &mut 
             Ok(plan) => {
                 whole = Plan { seconds: whole.seconds + plan.seconds, bytes: whole.bytes.max(plan.bytes), ..plan }
             }
-            Err(error @ (Error::Time { .. } | Error::Analysis { .. } | Error::Cancelled)) => return Err(error),
+            Err(error @ (Error::Time { .. } | Error::Analysis { .. } | Error::Memory { .. } | Error::Cancelled)) => {
+                return Err(error);
+            }
             Err(_) => {}
         }
     }
