@@ -55,18 +55,39 @@ def read_system(scheme: object, variables: str | None, modulus: str | None) -> S
     if all(package_of(item) == "sympy" for item in items):
         return read_sympy(items, modulus)
     if all(package_of(item) == "sage" for item in items):
-        return read_sage(items)
+        return read_sage(items, modulus)
     raise InputError(
         "equations are text, dictionaries of exponents, or objects of SymPy or Sage, all of one kind; "
         "curve= takes a list of coefficients"
     )
 
 
-def _list_text(value: object) -> str:
+def _is_array(value: object) -> bool:
+    """Whether it is an array of NumPy, or a vector of Sage, and no single number."""
+    return getattr(value, "ndim", 0) > 0 or getattr(value, "is_vector", bool)() is True
+
+
+def _list_text(value: Any) -> str:
     """Nested lists, as `--curve` reads them."""
-    if isinstance(value, list | tuple):
+    if _is_array(value) or isinstance(value, list | tuple):
         return "[" + ",".join(map(_list_text, value)) + "]"
-    return integer_text(value) if hasattr(value, "__index__") else str(value).replace("**", "^")
+    if hasattr(value, "as_expr"):
+        value = value.as_expr()
+    try:
+        return (
+            rational_text(value)
+            if hasattr(value, "__index__") and hasattr(value, "denominator")
+            else integer_text(value)
+        )
+    except InputError:
+        return str(value).replace("**", "^")
+
+
+def _modulus_text(value: Any) -> str:
+    """A polynomial, or the list of its coefficients from the constant term up, which is a polynomial in g."""
+    if _is_array(value) or isinstance(value, list | tuple):
+        return polynomial_text([((power,), rational_text(c)) for power, c in enumerate(value)], ["g"])
+    return _list_text(value)
 
 
 def _variables_text(value: Any) -> str:
@@ -112,7 +133,9 @@ def _value_text(name: str, value: Any) -> str:
             return _variables_text(value)
         case "primes":
             return _primes_text(value)
-        case "curve" | "weights" | "modulus" | "lpoly":
+        case "modulus":
+            return _modulus_text(value)
+        case "curve" | "weights" | "lpoly":
             return _list_text(value)
         case "shard" if isinstance(value, tuple):
             return "/".join(map(integer_text, value))

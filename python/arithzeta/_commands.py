@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import dataclasses
+import inspect
 import json
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 from ._arguments import arguments
+from ._keywords import with_keywords, with_known_options
 from ._numbers import integer_text
-from ._options import CountOptions, Job, PlanOptions, Primes, SweepOptions, VerifyOptions, ZetaOptions, check_keywords
+from ._options import CountOptions, Job, PlanOptions, Primes, SweepOptions, VerifyOptions, ZetaOptions
 from ._results import Counts, Finding, Plan, Series, Verification, Zeta
 from ._running import Watcher, lines, warn
-from .errors import InputError, RefusedError
+from .errors import Error, InputError, RefusedError
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -27,27 +29,27 @@ def _only_line(command: list[str], progress: Watcher) -> str:
     return line
 
 
+@with_keywords(ZetaOptions)
 def zeta(scheme: object = None, *, progress: Watcher = False, **options: Unpack[ZetaOptions]) -> Zeta:
     """The zeta function of a scheme over F_p or F_q.
 
     `progress` is True for a line on standard error, or a function that takes a `Progress`.
 
     >>> zeta("y^2 = x^3 + x + 1", p=101)
-    Z(T) = (1 + 3T + 101T^2) / (1 - 101T)
+    Z(T) = (1 + 3T + 101T^2) / (1 - 101T) for y^2 = x^3 + x + 1 in affine (x, y) over F_101
     >>> zeta(curve=[0, -1, 1, 0, 0], q=49).lpoly
     [1, 10, 49]
     """
-    check_keywords("zeta", options, ZetaOptions)
     return Zeta(_only_line(["zeta", *arguments(scheme, options)], progress))
 
 
+@with_keywords(CountOptions)
 def count(scheme: object = None, *, r: int = 1, progress: Watcher = False, **options: Unpack[CountOptions]) -> Counts:
     """The exact numbers of points over F_q, …, F_(q^r), for any scheme.
 
     >>> count(["x^2 + y^2 = 9", "z^2 = x*y"], p=13, r=3)
-    [20, 156, 2180]
+    [20, 156, 2180] for x^2 + y^2 = 9, z^2 = x*y in affine (x, y, z) over F_13
     """
-    check_keywords("count", options, CountOptions)
     return Counts(_only_line(["count", *arguments(scheme, {**options, "r": r})], progress))
 
 
@@ -62,8 +64,15 @@ class Sweep(Iterator[Answer]):
         self._read: Callable[[str], Answer] = read
         self._on_refusal = on_refusal
 
+    def _next_line(self) -> str | None:
+        try:
+            return next(self._source, None)
+        except Error as error:
+            error.args = (with_known_options(str(error), inspect.signature(sweep).parameters),)
+            raise
+
     def __next__(self) -> Answer:
-        for line in self._source:
+        while (line := self._next_line()) is not None:
             fields = json.loads(line) if '"error":' in line else {}
             if "error" not in fields:
                 return self._read(line)
@@ -104,6 +113,7 @@ def sweep(
     progress: Watcher = False,
     **options: Unpack[SweepOptions],
 ) -> Sweep[Counts]: ...
+@with_keywords(SweepOptions)
 def sweep(
     scheme: object = None,
     *,
@@ -121,7 +131,6 @@ def sweep(
     >>> [(z.p, z.euler_factor) for z in sweep("y^2 + y = x^3 - x^2", primes=range(7, 14))]
     [(7, [1, 2, 7]), (11, [1, -1]), (13, [1, -4, 13])]
     """
-    check_keywords("sweep", options, SweepOptions)
     if on_refusal not in ("raise", "warn"):
         raise InputError('on_refusal must be "raise" or "warn"')
     if r is None and options.get("smooth_model"):
@@ -139,6 +148,7 @@ def _polynomial_text(polynomial: Any) -> str:
     return str(polynomial.as_expr() if hasattr(polynomial, "as_expr") else polynomial)
 
 
+@with_keywords(Job)
 def dirichlet(
     scheme: object = None,
     *,
@@ -152,21 +162,20 @@ def dirichlet(
     `euler_factors` maps a bad prime p to the polynomial P for which 1/P(p^−s) is its factor.
 
     >>> dirichlet("y^2 + y = x^3 - x^2", terms=11)
-    [1, -2, -1, 2, 1, 2, -2, 0, -2, -2, 1]
+    [1, -2, -1, 2, 1, 2, -2, 0, -2, -2, 1] for y^2 + y = x^3 - x^2 in affine (x, y) over Q
     """
-    check_keywords("dirichlet", options, Job)
     supplied = [f"--euler-factor={integer_text(p)}={_polynomial_text(f)}" for p, f in (euler_factors or {}).items()]
     own = arguments(scheme, {**options, "terms": terms}, only_smooth_model=True)
     return Series(_only_line(["dirichlet", *supplied, *own], progress))
 
 
+@with_keywords(PlanOptions)
 def plan(scheme: object = None, *, progress: Watcher = False, **options: Unpack[PlanOptions]) -> Plan:
     """The plan of `zeta`; or with `r` of `count`, with `primes` of `sweep`, and with `terms` of `dirichlet`.
 
     >>> plan("x^4 + y^4 + z^4 + w^4 + x*y*z*w", p=1009, memory="4MiB").formula
     'cartier'
     """
-    check_keywords("plan", options, PlanOptions)
     is_series, is_count = options.get("terms") is not None, options.get("r") is not None or options.get("smooth_model")
     command = "dirichlet" if is_series else "count" if is_count else "zeta"
     fields = json.loads(_only_line(["plan", command, *arguments(scheme, options, is_series)], progress))
@@ -175,7 +184,7 @@ def plan(scheme: object = None, *, progress: Watcher = False, **options: Unpack[
 
 def _claims(claims: object) -> tuple[str, str]:
     """The file that holds some claims, and their text if that is standard input."""
-    if isinstance(claims, Zeta | Counts):
+    if isinstance(claims, Zeta | Counts | Series):
         return "-", claims.to_json()
     if isinstance(claims, Mapping):
         return "-", json.dumps(claims)
@@ -183,13 +192,16 @@ def _claims(claims: object) -> tuple[str, str]:
         return "-", claims
     if isinstance(claims, str | os.PathLike):
         return os.fsdecode(claims), ""
-    if isinstance(claims, Iterable) and not isinstance(claims, Series | bytes):
+    if isinstance(claims, Iterable) and not isinstance(claims, bytes):
         parts = [_claims(claim) for claim in claims]
         if all(file == "-" for file, _ in parts):
             return "-", "".join(text + "\n" for _, text in parts)
-    raise InputError("verify takes results of zeta, count or sweep, their JSON, one file, or a scheme with lpoly")
+    raise InputError(
+        "verify takes results of zeta, count, sweep or dirichlet, their JSON, one file, or a scheme with lpoly"
+    )
 
 
+@with_keywords(VerifyOptions)
 def verify(
     claims: object = None, *, lpoly: object = None, progress: Watcher = False, **options: Unpack[VerifyOptions]
 ) -> Verification:
@@ -202,8 +214,9 @@ def verify(
     >>> verify("y^2 = x^3 + x + 1", p=101, lpoly=[1, 4, 101]).verdict
     'wrong'
     """
-    check_keywords("verify", options, VerifyOptions)
     source, text = _claims(claims) if lpoly is None else (claims, "")
     own = arguments(source, {**options, "lpoly": None if lpoly is None else _polynomial_text(lpoly)})
     found = map(json.loads, lines(["verify", *own], progress, text))
-    return Verification(Finding(line["verdict"], line["detail"], line["place"], line.get("p")) for line in found)
+    return Verification(
+        Finding(line["verdict"], line["detail"], line["place"], line.get("p"), line.get("equations")) for line in found
+    )

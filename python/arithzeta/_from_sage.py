@@ -1,10 +1,11 @@
 """Reads Sage's polynomials, ideals, curves and schemes. It only calls their methods, and imports nothing of Sage."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from ._numbers import integer_text, rational_text
-from ._system import System, checked_name, polynomial_text
+from ._system import System, checked_name, listed_variables, polynomial_text
 from .errors import InputError
 
 # The exponents and the coefficient of each term.
@@ -21,12 +22,28 @@ def _terms(polynomial: Any) -> Terms:
     return [(tuple(key) if hasattr(key, "__iter__") else (key,), coefficient) for key, coefficient in items]
 
 
+def _representative(value: Any) -> Any:
+    """An element of an extension, as a polynomial over its base field."""
+    return value.lift() if _is_a(value, "PolynomialQuotientRingElement") else value.polynomial()
+
+
+def _in_prime_field(value: Any) -> int:
+    """An element of a tower of finite fields, which must lie at its bottom."""
+    while value.parent().cardinality() != value.parent().characteristic():
+        if _representative(value).degree() > 0:
+            raise InputError(f"{value} is in a tower of fields: map the equations to one field GF(q) first")
+        value = _representative(value)[0]
+    return int(value)
+
+
 def _system(equations: Sequence[Terms], ring: Any, names: Sequence[str]) -> System:
     """The equations with these terms, whose coefficients are in `ring`."""
     names = [checked_name(name) for name in names]
     system = System(variables=",".join(names))
     if ring.is_finite() and ring.is_field():
-        system.p, system.degree = int(ring.characteristic()), int(ring.degree())
+        system.p = int(ring.characteristic())
+        # The method `degree` is that over the base field, which need not be the prime field.
+        system.degree = round(math.log(int(ring.cardinality()), system.p))
     elif not _is_a(ring, "IntegerRing_class", "RationalField"):
         raise InputError(f"the coefficients must be in ZZ, QQ or a finite field, and not in {ring}")
     generator = next(letter for letter in "gatbcdefhijklmnopqrsuvw" if not any(letter in name for name in names))
@@ -37,9 +54,11 @@ def _system(equations: Sequence[Terms], ring: Any, names: Sequence[str]) -> Syst
     def coefficient(value: Any) -> str:
         if system.degree == 1:
             return integer_text(int(value)) if system.p else rational_text(value)
-        if value.polynomial().degree() > 0:
+        if int(ring.degree()) != system.degree:
+            return integer_text(_in_prime_field(value))
+        if _representative(value).degree() > 0:
             system.modulus = system.modulus or in_generator(ring.modulus())
-        return in_generator(value.polynomial())
+        return in_generator(_representative(value))
 
     system.equations = [polynomial_text([(u, coefficient(c)) for u, c in terms], names) for terms in equations] or ["0"]
     return system
@@ -81,8 +100,22 @@ def _of_scheme(scheme: Any) -> System:
     return system
 
 
-def read_sage(items: Sequence[Any]) -> System:
-    """The system of some polynomials, or of one ideal or scheme."""
+def _expression_text(node: Any) -> str:
+    """Only what a Laurent polynomial over the rationals is made of is let through."""
+    operation, operands = getattr(node.operator(), "__name__", None), node.operands()
+    if node.is_symbol():
+        return checked_name(str(node))
+    if node.is_numeric():
+        return rational_text(node.pyobject())
+    if operation == "pow" and operands[1].is_numeric() and _is_a(operands[1].pyobject(), "Integer", "int"):
+        return f"({_expression_text(operands[0])})^({integer_text(operands[1].pyobject())})"
+    if sign := {"add_vararg": " + ", "mul_vararg": "*", "eq": " = "}.get(str(operation)):
+        return sign.join(f"({_expression_text(part)})" if sign == "*" else _expression_text(part) for part in operands)
+    raise InputError(f"{node} is not a polynomial with rational coefficients")
+
+
+def read_sage(items: Sequence[Any], modulus: str | None) -> System:
+    """The system of some polynomials or symbolic expressions, or of one ideal or scheme."""
     first = items[0]
     if len(items) == 1 and hasattr(first, "hyperelliptic_polynomials") and not _is_a(first, "EllipticCurve"):
         return _of_hyperelliptic_curve(first)
@@ -92,4 +125,7 @@ def read_sage(items: Sequence[Any]) -> System:
         return _of_polynomials(first.gens(), first.ring())
     if all(_is_a(item, "CommutativePolynomial", "Polynomial", "MPolynomial", "LaurentPolynomial") for item in items):
         return _of_polynomials(items, first.parent())
-    raise InputError(f"{first} is not a polynomial, an ideal or a scheme; str() of an expression is read as text")
+    if all(_is_a(item, "Expression") for item in items):
+        names = {str(symbol) for item in items for symbol in item.variables()}
+        return System([_expression_text(item) for item in items], listed_variables([], names, modulus))
+    raise InputError(f"{first} is not a polynomial, an expression, an ideal or a scheme")

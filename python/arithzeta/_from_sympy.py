@@ -1,11 +1,11 @@
 """Reads SymPy's expressions, equations and polynomials."""
 
-import re
+import importlib
 from collections.abc import Sequence
 from typing import Any
 
 from ._numbers import integer_text, rational_text
-from ._system import System, checked_name
+from ._system import System, checked_name, listed_variables
 from .errors import InputError
 
 
@@ -30,8 +30,16 @@ def _operand(node: Any) -> str:
     return _text(node) if is_simple else f"({_text(node)})"
 
 
-def _natural_order(name: str) -> list[str | int]:
-    return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
+def _characteristic(polynomial: Any) -> int | None:
+    """The prime that a `Poly` is modulo, even through a ring such as GF(7)[y]."""
+    domain = polynomial.domain
+    while domain.is_Composite:
+        domain = domain.domain
+    if not domain.is_FiniteField:
+        return None
+    if not importlib.import_module("sympy").isprime(int(domain.mod)):
+        raise InputError(f"{polynomial} is modulo {domain.mod}, which is not a prime, so its ring is no field")
+    return int(domain.mod)
 
 
 def read_sympy(items: Sequence[Any], modulus: str | None) -> System:
@@ -40,10 +48,10 @@ def read_sympy(items: Sequence[Any], modulus: str | None) -> System:
     for item in items:
         if getattr(item, "is_Poly", False):
             generators += [checked_name(str(generator)) for generator in item.gens]
-            if item.domain.is_FiniteField:
-                if system.p not in (None, item.get_modulus()):
+            if p := _characteristic(item):
+                if system.p not in (None, p):
                     raise InputError("the polynomials are over different fields")
-                system.p = int(item.get_modulus())
+                system.p = p
             item = item.as_expr()
         elif getattr(item, "is_Equality", False):
             item = item.lhs - item.rhs
@@ -54,8 +62,5 @@ def read_sympy(items: Sequence[Any], modulus: str | None) -> System:
     names = {symbol.name for symbol in symbols}
     if len(names) < len(symbols):
         raise InputError("two different symbols have the same name")
-    # The command line has its own order for single letters. Longer names must be listed.
-    if generators or any(len(name) > 1 for name in names):
-        listed = dict.fromkeys(generators + sorted(names, key=_natural_order))
-        system.variables = ",".join(name for name in listed if name not in re.findall(r"[^\W\d]\w*", modulus or ""))
+    system.variables = listed_variables(generators, names, modulus)
     return system

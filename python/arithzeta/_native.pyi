@@ -1,6 +1,8 @@
 from typing import Literal, final
 
 VERSION: str
+MAX_COUNTS: int
+MAX_ANSWER_BITS: int
 
 @final
 class Command:
@@ -10,4 +12,3 @@ class Command:
     def stop(self) -> None: ...
 
 def report(line: str) -> str: ...
-def counts(numerator: list[str], denominator: list[str], count: int) -> list[str]: ...

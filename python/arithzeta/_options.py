@@ -1,7 +1,7 @@
-"""The keywords, for type checkers. docs/commands.md says what each option does."""
+"""The keywords of the functions. docs/commands.md says what each option does."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, Literal, TypedDict
 
 Path = str | os.PathLike[str]
@@ -66,9 +66,3 @@ class PlanOptions(Source, Field, Trust, total=False):
 
 class VerifyOptions(Source, Field, total=False):
     pass
-
-
-def check_keywords(function: str, options: Mapping[str, object], known: Any) -> None:
-    """Fails as Python does for a keyword that a function does not have."""
-    for name in options.keys() - known.__optional_keys__:
-        raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")

@@ -7,11 +7,14 @@ from typing import Any, Literal, NamedTuple
 
 from . import _native
 from ._convert import latex_product, sage_integers, sage_polynomial, sympy_product
+from ._counts import counts_of
 from ._numbers import integer_text, read_integer, read_integers
 from .errors import InputError
 
 # A list shows this many of its numbers in a notebook.
 SHOWN_TERMS = 12
+# A repr shows this many characters of the equations.
+SHOWN_CHARACTERS = 240
 
 Part = Literal["zeta", "lpoly", "euler_factor", "numerator", "denominator"]
 Verdict = Literal["no_claim", "confirmed", "unchecked", "unreadable", "wrong"]
@@ -38,6 +41,18 @@ class _Result:
         """The line that the command prints with `--json`."""
         return self._line
 
+    def _field_name(self) -> str:
+        return "Q"
+
+    def _described(self, value: str) -> str:
+        """A value, with the scheme as it was read."""
+        equations = ", ".join(self.equations)
+        shown = equations if len(equations) <= SHOWN_CHARACTERS else equations[:SHOWN_CHARACTERS] + "…"
+        weights = f" with weights {tuple(self.weights)}" if self.weights else ""
+        factors = f" in factors of {tuple(self.blocks)}" if self.blocks else ""
+        space = f"{self.ambient} ({', '.join(self.variables)}){weights}{factors}"
+        return f"{value} for {shown} in {space} over {self._field_name()}" + ("" if self.proved else "  (NOT PROVED)")
+
     def _latex_(self) -> str:
         raise NotImplementedError
 
@@ -63,6 +78,10 @@ class _OverField(_Result):
         self.digits: int = fields["digits"]
         self.workspace_bytes: int = fields["workspace_bytes"]
         return fields
+
+    def _field_name(self) -> str:
+        field = f"F_{self.p}" if self.a == 1 else f"F_({self.p}^{self.a})"
+        return f"{field}, where {self.modulus} = 0" if self.modulus else field
 
     def report(self) -> str:
         """The result in words, as the command prints it."""
@@ -104,8 +123,7 @@ class Zeta(_OverField):
 
     def counts(self, r: int) -> list[int]:
         """The numbers N_1, …, N_r of points over F_q, …, F_(q^r)."""
-        above, below = (list(map(integer_text, part)) for part in (self.numerator, self.denominator))
-        return read_integers(_native.counts(above, below, r))
+        return counts_of(self.factors, r)
 
     def _polynomial(self, part: Part) -> list[int]:
         found: list[int] | None = getattr(self, part, None)
@@ -137,7 +155,7 @@ class Zeta(_OverField):
 
     def __repr__(self) -> str:
         formula = next(line for line in reversed(self.report().splitlines()) if line.startswith("Z(T) = "))
-        return formula if self.proved else formula + "  (NOT PROVED)"
+        return self._described(formula)
 
     def __eq__(self, other: object) -> bool:
         """Two results are equal if they are the same function."""
@@ -158,7 +176,7 @@ class _Integers(list[int]):
         """The same list, in the integers of SymPy."""
         return list(map(importlib.import_module("sympy").Integer, self))
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
         return "[" + ", ".join(map(integer_text, self)) + "]"
 
 
@@ -173,6 +191,9 @@ class Counts(_Integers, _OverField):
     @property
     def counts(self) -> list[int]:
         return list(self)
+
+    def __repr__(self) -> str:
+        return self._described(str(self) + (" of the smooth model" if self.smooth_model else ""))
 
     def _latex_(self) -> str:
         shown = [f"N_{{{r}}} = {integer_text(n)}" for r, n in enumerate(self[:SHOWN_TERMS], 1)]
@@ -210,8 +231,11 @@ class Series(_Integers, _Result):
         ]
         return self._marked(("L" if self.series == "L" else r"\zeta") + "(s) = 1" + "".join(terms) + r" + \cdots")
 
+    def __str__(self) -> str:
+        return super().__str__() + ("" if self.proved else "  (NOT PROVED)")
+
     def __repr__(self) -> str:
-        return super().__repr__() + ("" if self.proved else "  (NOT PROVED)")
+        return self._described(super().__str__())
 
 
 @dataclass(frozen=True)
@@ -238,6 +262,8 @@ class Finding:
     detail: str
     place: str
     p: int | None
+    # For a claim about a scheme that was given with `lpoly`, its equations as they were read.
+    equations: list[str] | None = None
 
     def __bool__(self) -> bool:
         return self.verdict == "confirmed"

@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator
 from typing import NamedTuple
 
 from ._native import Command
-from .errors import Error, Note
+from .errors import Error, InputError, Note
 
 # Python attends to signals between two waits.
 WAIT_MILLISECONDS = 50
@@ -81,9 +81,11 @@ def _stop(command: Command) -> None:
 def lines(arguments: list[str], watcher: Watcher = False, text: str = "") -> Generator[str, None, None]:
     """The lines that a command prints. It starts when the first is asked for, and `text` is its standard input."""
     command, display, parts = Command(arguments, text.encode()), _Display(watcher), []
-    is_running = True
+    is_running, process = True, os.getpid()
     try:
         while is_running:
+            if os.getpid() != process:
+                raise InputError("this sweep was begun before a fork, and goes on only in the parent: begin another")
             try:
                 kind, event = command.wait(WAIT_MILLISECONDS)
             except Error:
@@ -101,5 +103,5 @@ def lines(arguments: list[str], watcher: Watcher = False, text: str = "") -> Gen
             display.update(command)
     finally:
         display.clear()
-        if is_running:
+        if is_running and os.getpid() == process:
             _stop(command)

@@ -31,6 +31,25 @@ def checked_name(name: str) -> str:
     return name
 
 
+def _natural_order(name: str) -> list[str | int]:
+    return [int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", name)]
+
+
+def listed_variables(generators: Sequence[str], used: set[str], modulus: str | None) -> str | None:
+    """The coordinates of expressions that use some symbols, or None if the command line can find them.
+
+    A symbol that `modulus` uses is no coordinate. The command line says whether it could be meant as one.
+    """
+    listed = list(dict.fromkeys([*generators, *sorted(used, key=_natural_order)]))
+    letters = set(re.findall(r"[^\W\d]\w*", modulus or "")) & set(listed)
+    # The command line has its own order for single letters. Longer names must be listed.
+    is_plain = all(len(name) == 1 for name in listed) and used == set(listed)
+    if is_plain and (not generators or letters & set("stuvwxyz")):
+        return None
+    # x, as in Sage's moduli, stays a coordinate if it is a generator of the ring.
+    return ",".join(name for name in listed if name not in letters or name in generators and name in ("x", "y"))
+
+
 def polynomial_text(terms: Iterable[tuple[Sequence[object], str]], names: Sequence[str]) -> str:
     """The sum of some terms, each of which is its exponents and the text of its coefficient."""
     text = ""

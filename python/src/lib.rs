@@ -4,7 +4,7 @@
 #![cfg(feature = "extension")]
 
 use arithzeta::{Event, Failure, Record, Running, Status};
-use arithzeta_core::{BigInteger, ZetaFunction, limits};
+use arithzeta_core::limits;
 use pyo3::prelude::*;
 use std::time::Duration;
 
@@ -58,25 +58,11 @@ fn report(line: &str) -> PyResult<String> {
     Record::from_json(line).map(|record| record.to_text()).map_err(exception)
 }
 
-/// The first counts of a zeta function. Every integer is in decimal.
-#[pyfunction]
-fn counts(python: Python<'_>, numerator: Vec<String>, denominator: Vec<String>, count: i64) -> PyResult<Vec<String>> {
-    let out_of_range = || InputError::new_err(format!("the number of counts must be from 0 to {}", limits::MAX_COUNTS));
-    let count = usize::try_from(count).ok().filter(|&count| count <= limits::MAX_COUNTS).ok_or_else(out_of_range)?;
-    let read = |texts: Vec<String>| {
-        let coefficients: Option<Vec<BigInteger>> = texts.iter().map(|text| text.parse().ok()).collect();
-        let coefficients = coefficients.filter(|coefficients| coefficients.first() == Some(&1.into()));
-        coefficients.ok_or_else(|| InputError::new_err("this is not an integer polynomial with the constant term 1"))
-    };
-    let (numerator, denominator) = (read(numerator)?, read(denominator)?);
-    Ok(python
-        .detach(|| ZetaFunction::counts_of(&numerator, &denominator, count).iter().map(ToString::to_string).collect()))
-}
-
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<Command>()?;
-    module.add_function(wrap_pyfunction!(report, module)?)?;
-    module.add_function(wrap_pyfunction!(counts, module)?)
+    module.add("MAX_COUNTS", limits::MAX_COUNTS)?;
+    module.add("MAX_ANSWER_BITS", limits::MAX_ANSWER_BITS)?;
+    module.add_function(wrap_pyfunction!(report, module)?)
 }

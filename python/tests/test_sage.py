@@ -135,3 +135,27 @@ def test_sage_reads_the_output_of_the_command(tmp_path, arguments, check):
 def test_a_result_converts_where_sage_has_not_been_imported():
     script = "import arithzeta; print(arithzeta.zeta('x^2 + 1', p=3).to_sage())"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "1/(-T^2 + 1)\n"
+
+
+def test_a_tower_of_fields_has_its_degree_over_the_prime_field():
+    base = GF(4, "a")
+    t = sage.PolynomialRing(base, "t").gen()
+    top = base.extension(t**2 + t + base.gen(), "b")
+    line = sage.AffineSpace(top, 1)
+    assert count(line) == [16]
+    x = sage.PolynomialRing(top, "x").gen()
+    assert count(x**5 + 1) == [5]
+    with pytest.raises(InputError, match="tower"):
+        count(x**5 + top.gen())
+
+
+def test_rationals_vectors_and_symbolic_expressions_are_read():
+    expected = zeta("y^2 = x^3 - x/2 + 3", p=101)
+    assert zeta(curve=[QQ(-1) / 2, QQ(3)], p=101) == zeta(curve=sage.vector(QQ, [QQ(-1) / 2, 3]), p=101) == expected
+    symbolics = pytest.importorskip("passagemath_symbolics")
+    x, y = symbolics.SR.var("x,y")
+    assert zeta(y**2 == x**3 - x / 2 + 3, p=101) == expected
+    assert count(x + 1 / x + y, ambient="torus", p=7) == [6]
+    for other in (y - symbolics.sqrt(x), y - symbolics.pi * x, y - 0.5 * x, y < x, y - symbolics.I * x):
+        with pytest.raises(InputError):
+            count(other, p=7)

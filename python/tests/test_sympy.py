@@ -48,3 +48,23 @@ def test_the_series_of_the_logarithm_gives_the_counts():
     series = sympy.series(sympy.log(sympy.sympify(found)), T, 0, 4)
     assert [r * series.coeff(T, r) for r in (1, 2, 3)] == count("x^3 + y^3 + z^3 + x*y*z", p=5, r=3).to_sympy()
     assert verify(x**3 + y**3 + z**3 + x * y * z, p=5, lpoly=found.to_sympy("lpoly"))
+
+
+def test_a_poly_is_read_only_over_its_own_prime():
+    with pytest.raises(InputError, match="not a prime"):
+        count(sympy.Poly(x**2 + y, x, y, modulus=9))
+    nested = sympy.Poly(x**2 + 3 * y**2 + 1, x, domain=sympy.GF(7)[y])
+    assert count(nested) == count("x^2 + 3*y^2 + 1", p=7)
+    with pytest.raises(InputError, match="F_7"):
+        count(nested, p=5)
+
+
+def test_a_modulus_may_be_a_list_or_a_poly_and_takes_no_coordinate():
+    g = sympy.Symbol("g")
+    expected = count("y^2 = x^3 + g*x + 1", q=49, modulus="g^2 + 6*g + 3")
+    for modulus in ([3, 6, 1], sympy.Poly(g**2 + 6 * g + 3, g, modulus=7)):
+        assert count(y**2 - x**3 - g * x - 1, q=49, modulus=modulus) == expected
+    curve = sympy.Poly(y**2 - x**3 - x - 1, x, y)
+    with pytest.raises(InputError, match="could be a coordinate"):
+        count(curve, q=49, modulus=x**2 + 1)
+    assert count(curve, q=49, modulus=x**2 + 1, vars="x,y") == [54]

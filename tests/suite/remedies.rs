@@ -81,7 +81,7 @@ fn a_refusal_describes_the_scheme_that_was_given() {
     // This is smooth, though its closure is not.
     run("plan zeta x^2*y^2*z^2+x^2*w^2+y^3+z^3+w^3+x^2+x*y*z+1 -p 7").expect(3, "closure");
     let long: Vec<String> = (1..7).map(|i| format!("(x+y+{i})^50")).collect();
-    let system = vec![long.join("+"); 6].join(";");
+    let system = vec![long.join("+"); 4].join(";");
     run_with(&["count", &system, "-p", "1000003", "--time-limit", "10ms"]).expect(3, "expanding the equations");
 }
 
