@@ -81,3 +81,13 @@ fn an_option_is_suggested_only_where_it_helps() {
     assert_eq!(hints("zeta (x+y+z)^9+x^9+y^9+x*y*z^7 -p 1000000007"), [false; 4]);
     run("zeta (x+y+z+w+v)^5+x^5+y^5+z^5+w^5+v^5+x*y*z*w*v -p 7").expect(3, "factor of degree 204");
 }
+
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+#[test]
+#[ignore = "needs QEMU"]
+fn tool_qemu_runs_it_where_the_system_has_not_enabled_avx() {
+    let job = "zeta 'x^3*y+y^3*z+z^3*x+x*y*z^2' -p 1009 --format gp";
+    let folder = arithzeta_tests::program::Folder::default();
+    let emulated = folder.shell(&format!("qemu-x86_64 -cpu Haswell,-xsave \"$(command -v arithzeta)\" {job}"));
+    assert_eq!((emulated.status, emulated.out), (0, folder.shell(&format!("arithzeta {job}")).text()));
+}

@@ -23,7 +23,7 @@ impl InstructionSet for Avx2 {
 
     #[inline]
     fn detect() -> Option<Self> {
-        Self::try_new()
+        Self::try_new().filter(|_| super::registers::has_256_bits())
     }
 
     fn word_lanes(self) -> Option<impl WordLanes> {

@@ -24,7 +24,7 @@ impl InstructionSet for Avx512 {
 
     #[inline]
     fn detect() -> Option<Self> {
-        Self::try_new()
+        Self::try_new().filter(|_| super::registers::has_512_bits())
     }
 
     fn word_lanes(self) -> Option<impl WordLanes> {

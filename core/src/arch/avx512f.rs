@@ -22,7 +22,7 @@ impl InstructionSet for Avx512F {
 
     #[inline]
     fn detect() -> Option<Self> {
-        Self::try_new()
+        Self::try_new().filter(|_| super::registers::has_512_bits())
     }
 
     fn word_lanes(self) -> Option<impl WordLanes> {

@@ -12,6 +12,8 @@ pub(crate) mod lanes;
 #[cfg(all(feature = "simd", target_arch = "aarch64"))]
 pub(crate) mod neon;
 pub(crate) mod portable;
+#[cfg(all(feature = "simd", target_arch = "x86_64"))]
+mod registers;
 
 use crate::profile::HAS_64_BIT_ARITHMETIC;
 use crate::tuning::instructions::InstructionSpeed;
