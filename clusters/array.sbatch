@@ -16,14 +16,28 @@ count=${SHARDS:-$SLURM_ARRAY_TASK_COUNT}
 index=$(((SLURM_ARRAY_TASK_ID + count - 1) % count + 1))
 threads=${SLURM_CPUS_PER_TASK:-1}
 
-# Unless the arguments bound the memory, a task takes half of what Slurm grants it, or of its cores' share of the machine.
-granted=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * threads))}
-memory=(--memory "$(awk -v mebibytes="$granted" -v threads="$threads" -v cores="$(getconf _NPROCESSORS_ONLN)" \
-    'BEGIN { if (mebibytes > 1) printf "%dMiB", mebibytes / 2; else printf "%.3f%%", 50 * threads / cores }')")
-[[ " $* " == *" --memory"[\ =]* ]] && memory=()
+command=$1 has_memory= job=()
+shift
+while (($#)); do
+    case $1 in
+    --json) ;;
+    --format | --format=*) echo "shards are always JSON: give --format to merge" >&2 && exit 2 ;;
+    --threads) threads=$2 && shift ;;
+    --threads=*) threads=${1#*=} ;;
+    --memory | --memory=*) has_memory=1 && job+=("$1") ;;
+    *) job+=("$1") ;;
+    esac
+    shift
+done
 
 shard=shards/$index
+options=(--shard "$index/$count" --threads "$threads" --checkpoint "$shard.checkpoint" --json)
+# Unless the arguments bound the memory, a task takes half of what Slurm grants it, or of its cores' share of the machine.
+cpus=${SLURM_CPUS_PER_TASK:-1}
+granted=${SLURM_MEM_PER_NODE:-$((${SLURM_MEM_PER_CPU:-0} * cpus))}
+[ "$has_memory" ] || options+=(--memory "$(LC_ALL=C awk -v mebibytes="$granted" -v cpus="$cpus" -v cores="$(getconf _NPROCESSORS_ONLN)" \
+    'BEGIN { if (mebibytes > 1) printf "%dMiB", mebibytes / 2; else printf "%.3f%%", 50 * cpus / cores }')")
+
 mkdir -p shards
-"${ARITHZETA:-arithzeta}" "$@" --shard "$index/$count" --threads "$threads" ${memory[@]+"${memory[@]}"} \
-    --checkpoint "$shard.checkpoint" --json >"$shard.partial"
+"${ARITHZETA:-arithzeta}" "$command" "${options[@]}" "${job[@]}" >"$shard.partial"
 mv "$shard.partial" "$shard.jsonl"

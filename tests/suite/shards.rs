@@ -152,3 +152,15 @@ fn a_slurm_array_may_start_at_zero() {
     (0..3).for_each(|id| drop(task(id, if id == 1 { "--memory 1MiB" } else { "" })));
     assert_eq!(folder.shell("arithzeta merge shards/*.jsonl").results().len(), 15);
 }
+
+#[cfg(unix)]
+#[test]
+#[ignore = "needs GNU parallel"]
+fn tool_parallel_passes_on_options_and_errors() {
+    let (folder, script) = (Folder::default(), root().join("clusters/parallel.sh"));
+    let through = |job: &str| folder.shell(&format!("rm -rf shards; bash '{}' 3 {job}", script.display()));
+    let job = "zeta y^2=x^3+x+1 --primes ..50";
+    assert_eq!(through(&format!("{job} --format gp --threads 2")).text(), run(&format!("{job} --format gp")).text());
+    assert_eq!(through(&format!("{job} --json --memory 1MiB")).results().len(), 15);
+    assert!(through("zeta y^^2 --primes ..50").err.contains("an exponent must be an integer"));
+}
