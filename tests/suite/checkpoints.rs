@@ -126,7 +126,7 @@ fn a_full_disk_or_a_closed_pipe_leaves_a_checkpoint_that_resumes() {
 #[test]
 fn files_of_format_1_still_open() {
     let (folder, stored) =
-        (Folder::default(), |name: &str| std::fs::read(root().join("tests/stored").join(name)).unwrap());
+        (Folder::default(), |name: &str| std::fs::read(root().join("tests/stored/d8e96fa").join(name)).unwrap());
     folder.write("state", stored("sweep.checkpoint"));
     assert_eq!(claims(&folder.run(&saving(SHORT)).results()), claims(&run(SHORT).results()));
     // A result that was computed again would have been added to the file.

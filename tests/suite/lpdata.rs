@@ -25,7 +25,7 @@ fn the_range_of_a_header_includes_its_end_unless_version_1_wrote_it() {
     feed("merge -", table.strip_suffix("19,1\n").unwrap()).expect(2, "no result at p = 19");
     let half_open = "E:[y^2 = x^3 + x + 1] 5 11 affine x,y\n5,3\n7,-3\n";
     assert_eq!(feed("merge -", half_open).text(), "[y^2 = x^3 + x + 1 | affine x,y | E] genus 1 5 10\n5,3\n7,-3\n");
-    let stored = std::fs::read_to_string(root().join("tests/stored/sweep.lpdata")).unwrap();
+    let stored = std::fs::read_to_string(root().join("tests/stored/d8e96fa/sweep.lpdata")).unwrap();
     assert!(feed("merge -", &stored).text().lines().skip(1).eq(stored.lines().skip(1)));
 }
 

@@ -199,7 +199,7 @@ fn finished_states(file: &[u8]) -> HashMap<u128, Vec<u8>> {
 
 #[test]
 fn the_rows_that_a_release_stored_are_recalled_and_not_computed_again() {
-    let states = finished_states(&std::fs::read(root().join("tests/stored/rows.checkpoint")).unwrap());
+    let states = finished_states(&std::fs::read(root().join("tests/stored/d8e96fa/rows.checkpoint")).unwrap());
     let keys: HashSet<u128> = states.keys().copied().collect();
     let mut store = Store { states, finished: keys.clone(), allowance: usize::MAX, ..Store::default() };
     let scheme = Scheme::parse(&[QUARTIC], &prime(100003), Reading::default()).unwrap();
