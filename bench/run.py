@@ -80,11 +80,11 @@ def kernels():
 
 
 def threads():
-    heading("job", "one thread", "two threads", "speed-up")
+    heading("job", "speed-up of two threads")
     for name, *job in [("plane sextic, p = 16411", dense(3, 6), "-p", 16411), ("quartic K3, p = 4099", K3, "-p", 4099),
                        ("genus 2, all p < 2^18", f"y^2={GENUS_2}", "--primes", "..2^18"), ("plane quartic, all p < 2^13", QUARTIC, "--primes", "..2^13")]:
         one, two = (best("zeta", *job, "--kernel", "avx2", threads=count, budget=6)[1] for count in (1, 2))
-        row(name, one, two, one / two)
+        row(name, one / two)
 
 
 def memory():

@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | `[equations \| ambient variables \| label] genus G A B` | this program | A ≤ p ≤ B |
 //! | `[curve] A B`, `[anything] genus G A B` | smalljac | A ≤ p ≤ B |
-//! | `label:[equations] A B ambient variables` | version 0.1.0 of this program | A ≤ p < B |
+//! | `label:[equations] A B ambient variables` | the first release of this program | A ≤ p < B |
 
 use super::curves;
 use super::split::{bracketed, parts};

@@ -245,7 +245,7 @@ impl Description {
         self.parts.iter().map(of_part).fold(Int::ZERO, |sum, ceiling| sum + ceiling)
     }
 
-    /// Whether version 0.1.0 used the Jacobian of this curve of genus 2. It did for a double cover by a sextic over a
+    /// Whether the first release used the Jacobian of this curve of genus 2. It did for a double cover by a sextic over a
     /// large prime field.
     pub(crate) fn is_sextic_cover(&self, field: BaseField<'_>) -> bool {
         const LEAST_PRIME: u64 = 2000;

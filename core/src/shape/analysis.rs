@@ -183,7 +183,7 @@ impl<'a> Analysis<'a> {
         Ok(whole)
     }
 
-    /// The decomposition by a way that version 0.1.0 lacked, if that is allowed and fits the memory. `candidate` is
+    /// The decomposition by a way that the first release lacked, if that is allowed and fits the memory. `candidate` is
     /// kept meanwhile.
     pub(crate) fn by_later_way(
         &self,
