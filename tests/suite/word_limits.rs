@@ -77,7 +77,7 @@ fn the_general_route_of_a_sweep_is_exact_at_every_limit() {
     let (mut rng, mut by_tree) = (fastrand::Rng::with_seed(2), 0);
     for limit in &limits() {
         let mut curve = cyclic_cover(3, pick(&mut rng, &[3, 4]), (rng.u32(..3), limit));
-        curve.0.extend(rng.bool().then(|| (IBig::ONE, [1, 1])));
+        curve.0.extend(rng.bool().then_some((IBig::ONE, [1, 1])));
         by_tree += curve.check("count", "--primes 211..230", "tree");
     }
     assert!(by_tree > 30, "{by_tree}");
