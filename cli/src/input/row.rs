@@ -105,7 +105,14 @@ fn choose(columns: &[Column<'_>]) -> Result<usize> {
             || other.form != Form::NoCurve
                 && (!is_passed || at > 0 && other.is_labelled() || place > 0 && chosen.is_labelled())
     };
-    let candidates = columns.iter().enumerate().filter(|&(at, other)| at == place || is_rival(at, other));
+    // A table may show one curve in two columns.
+    let is_repeat = |other: &Column<'_>| {
+        chosen.form > Form::TwoNumbers
+            && other.before.ends_with('\t')
+            && other.text.split(' ').flat_map(str::chars).eq(chosen.text.split(' ').flat_map(str::chars))
+    };
+    let candidates =
+        columns.iter().enumerate().filter(|&(at, other)| at == place || is_rival(at, other) && !is_repeat(other));
     match &candidates.map(|(_, column)| excerpt(column.text)).collect::<Vec<_>>()[..] {
         [_] => Ok(place),
         names => Err(Failure::input(format!("more than one list here could be the curve: {}", names.join(" and ")))
@@ -126,6 +133,7 @@ fn label(before: &str) -> Result<String> {
         None if let Some(found) = pattern!(r#"^([\w.:\-\s,;"]*\w)"?\s*[\s,;]$"#).captures(before) => {
             found[1].replace('"', "")
         }
+        None if let Some((first, _)) = before.split_once('\t') => first.trim_matches('"').into(),
         None => return Err(not_a_curve()),
     })
 }

@@ -41,15 +41,32 @@ struct Header {
     label: Option<usize>,
 }
 
+/// The text of a cell, without its quotes or the link that the LMFDB puts around it for spreadsheets.
+fn shown(cell: &str) -> &str {
+    let text = unquoted(cell);
+    let linked = text.strip_prefix("=HYPERLINK(").and_then(|link| link.rsplit_once("\",")?.1.strip_suffix(')'));
+    linked.map_or(text, |name| name.trim_matches([' ', '"']))
+}
+
+/// The list whose entries are some cells. A spreadsheet's 1,000 and its (10) for −10 are refused.
+fn list_of(entries: &[&str]) -> Result<String> {
+    let is_doubtful = |entry: &&&str| cells(entry, ',').len() > 1 || pattern!(r"^\([\d\s]+\)$").is_match(entry);
+    match entries.iter().find(is_doubtful) {
+        Some(entry) => Err(Failure::input(format!("the cell {} is not a plain coefficient", excerpt(entry)))),
+        None => Ok(format!("[{}]", entries.join(","))),
+    }
+}
+
 impl Header {
     fn new(names: &[&str]) -> Self {
+        let names: Vec<&str> = names.iter().map(|name| shown(name)).collect();
         let key = |name: &&str| name.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase();
         let keys: Vec<String> = names.iter().map(key).collect();
         let place = |name: &&str| keys.iter().position(|key| key == name);
         // Some of a1, a2 and a3 without the others would be dropped by the shorter form.
         let has_others = |form: &[&str]| form.len() == 2 && ["a1", "a2", "a3"].iter().any(|name| place(name).is_some());
         Self {
-            names: names.iter().map(|name| unquoted(name).into()).collect(),
+            names: names.iter().map(|name| name.to_string()).collect(),
             whole: CURVE_COLUMNS.iter().filter_map(place).collect(),
             spread: SPREAD_COLUMNS
                 .iter()
@@ -68,15 +85,19 @@ impl Header {
             let (found, expected) = (cells.len(), self.names.len());
             return Err(Failure::input(format!("this row has {found} columns, and the header has {expected}")));
         }
-        let cell = |at: usize| unquoted(cells[at]);
+        let cell = |at: usize| shown(cells[at]);
         // A column that is called "curve" may hold a label, and a list is preferred to the same curve typeset.
         let holding = |marks: &[char]| self.whole.iter().copied().filter(|&at| cell(at).contains(marks)).collect();
         let lists: Vec<usize> = holding(&['[']);
-        let whole = if lists.is_empty() { holding(&['^', '=', '*', '²']) } else { lists };
+        let mut whole: Vec<usize> = if lists.is_empty() { holding(&['^', '=', '*', '²']) } else { lists };
+        whole.dedup_by_key(|at| cell(*at).replace(' ', ""));
         let curve = match (&whole[..], &self.spread) {
             (&[at], _) if cell(at).starts_with('[') => row(cell(at))?.curve,
             (&[at], _) => format!("[{}]", cell(at)),
-            ([], Some(places)) => format!("[{}]", places.iter().map(|&at| cell(at)).collect::<Vec<_>>().join(",")),
+            ([], Some(places)) => list_of(&places.iter().map(|&at| cell(at)).collect::<Vec<_>>())?,
+            ([], None) if let Some(&at) = self.whole.iter().find(|&&at| Some(at) != self.label) => {
+                return Err(Failure::input(format!("the column {} holds no curve here", excerpt(&self.names[at]))));
+            }
             _ => {
                 let candidates: Vec<usize> = if whole.is_empty() { (0..cells.len()).collect() } else { whole };
                 let names: Vec<String> = candidates.iter().map(|&at| excerpt(&self.names[at])).collect();
@@ -117,11 +138,6 @@ pub(super) struct Rows {
     items: VecDeque<String>,
 }
 
-/// The inside of `[…]`, or of Magma's `[* … *]`.
-fn inside(item: &str) -> Option<&str> {
-    Some(item.strip_prefix('[')?.strip_suffix(']')?.trim_matches('*'))
-}
-
 impl Rows {
     pub(super) fn new(lines: Lines) -> Self {
         Self { lines, part: Part::Start, header: None, labels: VecDeque::new(), items: VecDeque::new() }
@@ -133,7 +149,7 @@ impl Rows {
 
     /// Reads a line before the first row, unless it is that row.
     fn read_start(&mut self, line: &str) -> Result<bool> {
-        if let Some(found) = pattern!(r"^(columns|labels|data)\s*:?=\s*\[\*?").captures(line) {
+        if let Some(found) = pattern!(r"^(columns|labels|data)\s*:?=\s*\{?\[\*?").captures(line) {
             let rest = &line[found[0].len()..];
             if &found[1] == "columns" {
                 self.header = Some(Header::new(&cells(rest.trim_end_matches([';', ']', '*', ' ']), ',')));
@@ -143,7 +159,7 @@ impl Rows {
             }
             return Ok(true);
         }
-        if line.contains(['[', '^', '=']) {
+        if line.replace("=HYPERLINK", "").contains(['[', '^', '=']) {
             // A download may declare the ring of its polynomials.
             return Ok(pattern!(r"^\w+\.?<\w+>\s*:?=\s*(PolynomialRing\((Rationals\(\)|QQ|ZZ)\)|(QQ|ZZ)\[\]);?$")
                 .is_match(line));
@@ -159,13 +175,13 @@ impl Rows {
 
     /// Reads one line of the list of labels or of the data, which may end that list.
     fn read_items(&mut self, line: &str) -> Result<()> {
-        let (line, mut depth) = (line.trim_end_matches('\\'), 0);
+        let (line, mut depth) = (&line.trim_end_matches('\\').replace("[*", "[").replace("*]", "]")[..], 0);
         let end = line.find(|c| (depth += nesting(c), depth < 0).1);
         if depth > 0 {
             return Err(Failure::input("a row of the data does not end on its line"));
         }
-        let (items, after) = end.map_or((line, ""), |end| (line[..end].trim_end_matches('*'), &line[end + 1..]));
-        if !after.trim_matches([';', ' ']).is_empty() {
+        let (items, after) = end.map_or((line, ""), |end| (&line[..end], &line[end + 1..]));
+        if !after.trim_matches([';', ' ', '}']).is_empty() {
             return Err(Failure::input(format!("{} follows the end of the list", excerpt(after))));
         }
         let items = cells(items, ',').into_iter().filter(|item| !item.is_empty());
@@ -185,7 +201,7 @@ impl Rows {
 
     /// The row that is one item of a download's data.
     fn read_item(&mut self, item: &str) -> Result<Row> {
-        let entries = cells(inside(item).unwrap_or(item), ',');
+        let entries = cells(item.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(item), ',');
         let mut found = match (&self.header, &entries[..]) {
             (Some(header), _) => header.read(&entries)?,
             (None, [only]) if only.starts_with('[') => row(only)?,
@@ -215,6 +231,7 @@ impl Rows {
                 Err(Failure::input("there is another list after the end of the data"))
             }
             (Part::End, _) => Ok(None),
+            (&Part::Table(separator), _) if line.trim_matches([separator, ' ']).is_empty() => Ok(None),
             (&Part::Table(separator), Some(header)) => header.read(&cells(line, separator)).map(Some),
             _ => {
                 self.part = Part::Plain;
@@ -267,6 +284,11 @@ mod tests {
             "// Search\ncolumns := [\"label\", \"ainvs\"];\ndata := [*\n[* \"a\", [1, 1, 1, -10, -10] *],\n\
              [* \"b\", [0, 0, 1, -1, 0] *]\n*];\n",
             "\\\\ Search\nlabels = [\\\n\"a\",\\\n\"b\"];\ndata = [\\\n[[1,1,1,-10,-10]],\\\n[[0,0,1,-1,0]]];\n",
+            "columns = [\"label\", \"ainvs\", \"equation\"];\ndata = {[\n[\"a\", [1,1,1,-10,-10], [1, 1, 1, -10, -10]],\n\
+             [\"b\", [0,0,1,-1,0], [0,0,1,-1,0]]\n]};\n",
+            "\"=HYPERLINK(\"\"https://example.org/label\"\", \"\"label\"\")\",\"=HYPERLINK(\"\"k\"\", \"\"ainvs\"\")\"\n\
+             a,\"[1,1,1,-10,-10]\"\n,\nb,\"[0,0,1,-1,0]\"",
+            "\"a\"\t-1/15\t[1,1,1,-10,-10]\t[1,1,1,-10,-10]\n\"b\"\t110592/37\t[0,0,1,-1,0]",
             "data = [['a', [2, 4], [1,1,1,-10,-10]], ['b', [], [0,0,1,-1,0]]]",
         ] {
             assert_eq!(read(text).expect(text), ["a:[1,1,1,-10,-10]", "b:[0,0,1,-1,0]"], "{text}");
@@ -281,6 +303,9 @@ mod tests {
             ("label,torsion,points\na,\"[2,4]\",\"[1,2]\"", "label, torsion, points"),
             ("ainvs,eqn\n[1,2],[3,4]", "ainvs, eqn"),
             ("label,a2,a4,a6\na,1,2,3", "which of"),
+            ("a4,a6\n\"1,000\",2", "1,000"),
+            ("a4,a6\n(10),2", "(10)"),
+            ("label,ainvs\na,", "holds no curve"),
             ("label,ainvs\na,3,[1,2]", "3 columns"),
             ("data = [\n[1,2],", "ends before"),
             ("data = [\n[1,\n2]]", "does not end"),
