@@ -8,6 +8,9 @@ use crate::failure::{Failure, Result};
 /// The most invariant factors that the torsion of an abelian surface over the rationals has.
 const MOST_TORSION_FACTORS: usize = 4;
 
+/// The most candidates that a refusal names.
+const MOST_NAMED: usize = 6;
+
 /// The text of a curve, with the label that its row gives it.
 #[derive(Debug, PartialEq)]
 pub(super) struct Row {
@@ -113,7 +116,7 @@ fn choose(columns: &[Column<'_>]) -> Result<usize> {
     };
     let candidates =
         columns.iter().enumerate().filter(|&(at, other)| at == place || is_rival(at, other) && !is_repeat(other));
-    match &candidates.map(|(_, column)| excerpt(column.text)).collect::<Vec<_>>()[..] {
+    match &candidates.map(|(_, column)| excerpt(column.text)).take(MOST_NAMED).collect::<Vec<_>>()[..] {
         [_] => Ok(place),
         names => Err(Failure::input(format!("more than one list here could be the curve: {}", names.join(" and ")))
             .hint("give one curve on a line, or begin the table with a header that calls its column \"curve\"")),

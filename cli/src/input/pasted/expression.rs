@@ -15,6 +15,8 @@ use std::rc::Rc;
 
 /// The most lists and calls that may stand inside one another.
 const MAX_DEPTH: usize = 24;
+/// The most entries of a list or a call, which is enough for the coefficients of a polynomial of the largest degree.
+const MAX_ENTRIES: usize = arithzeta_core::limits::MAX_DEGREE + 1;
 
 /// Functions that ask about a scheme or print something. They make no other scheme, so a script may end with them.
 const QUESTIONS: &str = "print show printf Genus genus arithmetic_genus Dimension dimension dim Degree degree Discriminant \
@@ -105,6 +107,9 @@ impl Evaluator<'_> {
 
     /// The value of a list, a call or a ring in square brackets, unless the text is a formula that ends with a bracket.
     fn compound(&mut self, head: &str, open: char, inside: &str, depth: usize) -> Result<Option<Value>> {
+        if inside.matches(',').count() >= MAX_ENTRIES {
+            return Err(Failure::input(format!("a list is past the limit of {MAX_ENTRIES} entries")));
+        }
         match (open, function(head)) {
             ('[', _) if head.is_empty() => self.list(inside, depth).map(Some),
             ('<', _) if head.is_empty() => self.call(None, "ideal", inside, depth),

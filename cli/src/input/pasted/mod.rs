@@ -20,13 +20,16 @@ pub(super) mod words;
 use super::split;
 use crate::failure::{Failure, Result};
 use crate::system::System;
-use arithzeta_core::limits::MAX_TEXT;
+use arithzeta_core::limits::{MAX_EQUATIONS, MAX_TEXT};
 use arithzeta_core::{Ambient, FiniteField};
 use context::Context;
 use expression::Evaluator;
 use names::Names;
 use script::{Item, Script};
 use value::{Formula, Made};
+
+/// The most statements of a script.
+const MAX_STATEMENTS: usize = 4 * MAX_EQUATIONS;
 
 /// Whether a text is surely nothing but equations, so that no pattern need be compiled for it.
 fn is_plain(text: &str) -> bool {
@@ -49,7 +52,12 @@ fn read_text(script: &mut Script<'_>, text: &str, notes: &mut Vec<String>) -> Re
         script.items.push(Item::Equations(formulas.collect()));
     } else {
         let text = script.context.without_description(&comments::without_comments(text)?)?;
-        split::statements(&text, notes)?.iter().try_for_each(|statement| script.read(statement))?;
+        let mut statements = split::statements(&text, notes)?;
+        statements.retain(|statement| !statement.is_empty());
+        if statements.len() > MAX_STATEMENTS {
+            return Err(Failure::input(format!("the text is past the limit of {MAX_STATEMENTS} statements")));
+        }
+        statements.iter().try_for_each(|statement| script.read(statement))?;
     }
     let is_blank = |item: &Item| matches!(item, Item::Equations(formulas) if formulas.iter().all(|formula| choice::is_blank(&formula.text)));
     if script.items[start..].iter().all(is_blank)
@@ -73,6 +81,8 @@ pub(super) fn read(texts: &[String], given: System, field: Option<&FiniteField>)
     let Made { mut equations, mut context, is_ideal, dimension, has_undefined_space } = script.choose(&mut notes)?;
     if equations.is_empty() {
         return Err(Failure::input("the equation is empty"));
+    } else if equations.len() > MAX_EQUATIONS {
+        return Err(Failure::input(format!("the number of equations is past the limit of {MAX_EQUATIONS}")));
     } else if !is_ideal {
         notes.push(format!("the scheme is read as {}", equations.join(", ")));
     }

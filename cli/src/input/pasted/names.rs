@@ -146,7 +146,11 @@ impl Names {
         let Definition { name, parameters, .. } = &self.definitions[at];
         let formula = value.formula().map_err(|failure| failure.within(name))?;
         let is_constant = words(&formula.text).next().is_none();
-        let Some((inside, _)) = bracketed(after).filter(|_| !is_constant) else { return Ok((formula, 0)) };
+        if is_constant || !after.starts_with(['(', '[']) {
+            return Ok((formula, 0));
+        }
+        let (inside, _) =
+            bracketed(after).ok_or_else(|| Failure::input(format!("the bracket after {name} is not closed")))?;
         let arguments = inside.replace(' ', "");
         let is_its_variable = is_word(&arguments) && words(&formula.text).all(|place| formula.text[place] == arguments);
         if after.starts_with('(') && parameters.as_ref().map_or(is_its_variable, |own| *own == arguments) {

@@ -12,9 +12,6 @@ use crate::input::pattern::pattern;
 use crate::input::split::{cells, excerpt};
 use std::rc::Rc;
 
-/// The most definitions that a text may have.
-const MAX_DEFINITIONS: usize = 4 * arithzeta_core::limits::MAX_EQUATIONS;
-
 /// What a statement leaves behind.
 pub(super) enum Item {
     /// Equations that stand by themselves.
@@ -95,9 +92,6 @@ impl Script<'_> {
         let uses = std::mem::take(&mut names.used);
         let equations = if is_certain { None } else { Some(self.equations(text)?) };
         let names = &mut self.evaluator.names;
-        if names.definitions.len() == MAX_DEFINITIONS {
-            return Err(Failure::input(format!("the text is past the limit of {MAX_DEFINITIONS} definitions")));
-        }
         // What failed to be a scheme is none, even if one was made inside it.
         self.evaluator.made.take_if(|_| value.is_err());
         let at = names.define(Definition { name: name.into(), parameters, value, is_certain, uses });
