@@ -27,6 +27,7 @@ pub(crate) mod ideal;
 pub(crate) mod line_sections;
 #[cfg(feature = "alloc")]
 pub(crate) mod model;
+#[cfg(feature = "alloc")]
 pub(crate) mod monomial_map;
 #[cfg(feature = "alloc")]
 pub(crate) mod newton;
