@@ -173,3 +173,10 @@ fn gp_checks_the_functional_equations_of_modular_curves() {
         assert_eq!(gp(&(ours + &check)), "[1, 1]", "{curve}");
     }
 }
+
+#[test]
+fn a_long_coefficient_has_its_factor_at_two() {
+    // Dividing x by 2^2 and y by 2^3, many times over, leaves the shorter equation.
+    let series = |equation: &str| run(&format!("dirichlet {equation} --terms 30 --json")).results().remove(0);
+    assert_eq!(series("y^2=x^3-2^5004*x+2^7504")["coefficients"], series("y^2=x^3-16*x+16")["coefficients"]);
+}

@@ -22,6 +22,7 @@ mod models;
 mod output;
 mod planner;
 mod properties;
+mod reductions;
 mod releases;
 mod remedies;
 mod resume;

@@ -15,7 +15,7 @@ fn the_bound_on_memory_that_is_named_is_accepted_and_is_near_the_least() {
     for job in [
         "zeta x^3*y+y^3*z+z^3*x+x*y*z^2 -p 101",
         "zeta x^3+y^3+z^3+w^3+x*y*z -p 2",
-        "count y^2=x^7+x+3 -p 10007 -r 2",
+        "count y^2=x^7+x+3 -p 211 -r 2",
         "dirichlet y^2+y=x^3-x --terms 20000",
     ] {
         let refusal = run(&format!("{job} --memory 2KiB")).expect(3, "with --memory ").err;
