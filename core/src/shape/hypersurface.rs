@@ -59,7 +59,7 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Resul
         &|| by_fibres(analysis, variety),
         &|| through_tori(!has_tori_first),
         &|| by_factors(!is_small),
-        &|| monomial_map::decompose(analysis, candidate),
+        &|| monomial_map::to_lower_degree(analysis, candidate),
     ])?;
     if let Some(whole) = found.as_mut().filter(|_| variety.space.nonzero == 0) {
         projective_hypersurface::examine(analysis, &WeightedHypersurface::ordinary(variety.clone()), whole)?;

@@ -30,6 +30,11 @@ pub(crate) fn to_simpler_kind(analysis: &Analysis<'_>, candidate: &Candidate) ->
     by_image(analysis, candidate, |image| image.is_simpler_in_kind)
 }
 
+/// By a map that only lowers the degree.
+pub(crate) fn to_lower_degree(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+    by_image(analysis, candidate, |image| !image.is_simpler_in_kind)
+}
+
 /// By any map that helps, even if it only lowers the degree.
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
     by_image(analysis, candidate, |_| true)
