@@ -143,7 +143,7 @@ impl Search<'_> {
             .map(|(name, _)| name.to_string())
             .reduce(|all, name| all + " and " + &name)?;
         let plan = self.plan_with(&self.options.clone().algorithm(None).formula(None).recurrence(None)).ok()?;
-        Some(format!("without {named} it would take about {}", show_seconds(calibration::scaled(plan.seconds))))
+        Some(format!("without {named} it would take about {}", time_of(&plan)))
     }
 
     fn assumed_genus(&mut self) -> Option<String> {
@@ -163,8 +163,7 @@ impl Search<'_> {
     fn counts(&mut self, is_unproved: bool) -> Vec<String> {
         let options = self.options.clone().algorithm(None).formula(None).recurrence(None);
         let Ok(first) = self.plan(Goal::Counts(1), None, &options) else { return Vec::new() };
-        let mut hints =
-            vec![format!("`count` would find N_1 in about {}", show_seconds(calibration::scaled(first.seconds)))];
+        let mut hints = vec![format!("`count` would find N_1 in about {}", time_of(&first))];
         if is_unproved && self.assumption.is_none() {
             let most =
                 (2..=MOST_COUNTS).take_while(|&count| self.plan(Goal::Counts(count), None, &options).is_ok()).last();

@@ -31,11 +31,15 @@ pub(crate) fn weights_text(weights: &[u32]) -> String {
     weights.iter().map(u32::to_string).collect::<Vec<_>>().join(",")
 }
 
-/// Whether a name is one of the letters s to z, in either case and with any index.
+/// Whether a character is one of the letters s to z, in either case.
+pub(crate) fn is_coordinate_letter(c: char) -> bool {
+    matches!(c.to_ascii_lowercase(), 's'..='z')
+}
+
+/// Whether a name is such a letter, with any index.
 pub(crate) fn is_usual_coordinate(name: &str) -> bool {
     let mut characters = name.chars();
-    characters.next().is_some_and(|first| matches!(first.to_ascii_lowercase(), 's'..='z'))
-        && characters.all(|c| c.is_ascii_digit() || c == '_')
+    characters.next().is_some_and(is_coordinate_letter) && characters.all(|c| c.is_ascii_digit() || c == '_')
 }
 
 impl System {

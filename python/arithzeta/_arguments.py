@@ -62,14 +62,16 @@ def read_system(scheme: object, variables: str | None, modulus: str | None) -> S
     )
 
 
-def _is_array(value: object) -> bool:
-    """Whether it is an array of NumPy, or a vector of Sage, and no single number."""
+def _is_list(value: object) -> bool:
+    """Whether it is a list, a tuple, an array of NumPy or a vector of Sage."""
+    if isinstance(value, list | tuple):
+        return True
     return getattr(value, "ndim", 0) > 0 or getattr(value, "is_vector", bool)() is True
 
 
 def _list_text(value: Any) -> str:
     """Nested lists, as `--curve` reads them."""
-    if _is_array(value) or isinstance(value, list | tuple):
+    if _is_list(value):
         return "[" + ",".join(map(_list_text, value)) + "]"
     if hasattr(value, "as_expr"):
         value = value.as_expr()
@@ -85,7 +87,7 @@ def _list_text(value: Any) -> str:
 
 def _modulus_text(value: Any) -> str:
     """A polynomial, or the list of its coefficients from the constant term up, which is a polynomial in g."""
-    if _is_array(value) or isinstance(value, list | tuple):
+    if _is_list(value):
         return polynomial_text([((power,), rational_text(c)) for power, c in enumerate(value)], ["g"])
     return _list_text(value)
 

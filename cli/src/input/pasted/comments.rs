@@ -6,15 +6,15 @@
 use crate::failure::{Failure, Result};
 use crate::input::pattern::pattern;
 use crate::input::split::is_operator;
+use crate::system::is_coordinate_letter;
 
 /// Whether a text holds something that is a word, and no product of coordinates such as `xyz`.
 fn has_prose(text: &str) -> bool {
     let is_prose = |word: &str| {
-        let is_coordinate = |c: char| matches!(c.to_ascii_lowercase(), 's'..='z');
         !word.starts_with('\\')
             && word.len() > 1
             && word != "Mod"
-            && word.chars().filter(|&c| !is_coordinate(c)).count() > 1
+            && word.chars().filter(|&c| !is_coordinate_letter(c)).count() > 1
     };
     pattern!(r"\\?[A-Za-z]+").find_iter(text).any(|word| is_prose(word.as_str()))
 }

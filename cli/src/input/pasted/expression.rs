@@ -9,7 +9,7 @@ use super::words::is_word;
 use crate::failure::{Failure, Result};
 use crate::input::pattern::pattern;
 use crate::input::split::{cells, excerpt, nesting, parts, unquoted};
-use crate::system::is_usual_coordinate;
+use crate::system::is_coordinate_letter;
 use arithzeta_core::FiniteField;
 use std::rc::Rc;
 
@@ -181,7 +181,7 @@ impl Evaluator<'_> {
         }
         let defined = self.names.definition(name, true).filter(|_| object.is_none());
         let is_ring = defined.is_some_and(|at| matches!(self.names.definitions[at].value, Ok(Value::Ring(_))));
-        let is_short = name.chars().filter(|c| c.is_alphabetic() && !is_usual_coordinate(&c.to_string())).count() < 2;
+        let is_short = name.chars().filter(|&c| c.is_alphabetic() && !is_coordinate_letter(c)).count() < 2;
         let is_product = is_short && !["Qp", "Zp", "ext"].contains(&name) || name == "Mod";
         if object.is_none() && !is_ring && (defined.is_some() || is_product && !inside.starts_with('[')) {
             return Ok(None);
