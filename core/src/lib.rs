@@ -23,29 +23,15 @@ extern crate alloc;
 #[cfg(test)]
 extern crate std;
 
-#[cfg(feature = "alloc")]
-mod algebra;
 mod api;
-mod arch;
-mod arith;
-mod engine;
-mod formula;
-mod geometry;
-#[cfg(feature = "alloc")]
-mod jacobian;
 #[cfg(feature = "alloc")]
 mod job;
 mod parse;
 #[cfg(feature = "alloc")]
 mod plan;
-mod poly;
-mod profile;
 mod recover;
-mod runtime;
 #[cfg(feature = "alloc")]
 mod shape;
-mod tuning;
-mod zeta;
 
 pub use api::hypersurface::Hypersurface;
 pub use api::hypersurface::answer::{Counts, Integer, Zeta};
@@ -61,20 +47,20 @@ pub use api::{
     sweep::dirichlet::{Dirichlet, DirichletSeries, SeriesError},
     sweep::{Sink, Sweep},
 };
-pub use arch::Kernel;
-pub use arith::field::prime::Prime;
-pub use geometry::ambient::Ambient;
+pub use arithzeta_base::arch::Kernel;
+pub use arithzeta_base::arith::field::prime::Prime;
+pub use arithzeta_base::geometry::spaces::ambient::Ambient;
+pub use arithzeta_base::runtime::algorithm::Algorithm;
+pub use arithzeta_base::runtime::cost::Plan;
+pub use arithzeta_base::runtime::error::{Error, ErrorKind, Result};
+pub use arithzeta_base::runtime::monitor::{Journal, Monitor, Phase};
+pub use arithzeta_base::runtime::options::{Join, Options};
+pub use arithzeta_base::runtime::recurrence_kind::RecurrenceKind;
+pub use arithzeta_base::runtime::trace_formula::{Repertoire, TraceFormula};
+pub use arithzeta_base::runtime::workspace::Workspace;
 pub use parse::{coefficients::Coefficients, names::Variables, reading::Reading};
 #[cfg(feature = "alloc")]
 pub use plan::goal::{Assumption, Goal};
-pub use runtime::algorithm::Algorithm;
-pub use runtime::cost::Plan;
-pub use runtime::error::{Error, ErrorKind, Result};
-pub use runtime::monitor::{Journal, Monitor, Phase};
-pub use runtime::options::{Join, Options};
-pub use runtime::recurrence_kind::RecurrenceKind;
-pub use runtime::trace_formula::{Repertoire, TraceFormula};
-pub use runtime::workspace::Workspace;
 
 /// The sizes past which input is refused.
 pub mod limits {
@@ -83,7 +69,7 @@ pub mod limits {
     pub use crate::parse::survey::{MAX_MODULUS_DEGREE, MAX_TERMS, MAX_TEXT};
     #[cfg(feature = "alloc")]
     pub use crate::plan::assembly::MAX_ANSWER_BITS;
-    pub use crate::poly::term::MAX_DEGREE;
-    pub use crate::profile::{MAX_NESTING, MAX_VARIABLES};
     pub use crate::recover::limits::MAX_COUNTS;
+    pub use arithzeta_base::poly::term::MAX_DEGREE;
+    pub use arithzeta_base::profile::{MAX_NESTING, MAX_VARIABLES};
 }

@@ -2,11 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-/// The modules of each crate. One may use only those before it.
-const CORE: &str = "profile tuning arch runtime arith poly algebra zeta geometry parse engine formula jacobian recover \
-                    job shape plan api";
-const CLI: &str = "memory quantity failure caller terminal lock checkpoint system record shard args calibration machine progress watch \
-                   output input remedies one_prime compute dirichlet plan plot merge verify problem command running";
+/// The source folder of each crate, with its modules. One may use only those before it. Cargo keeps the crates in order.
+const CRATES: [(&str, &str); 5] = [
+    ("core/base/src", "profile tuning arch runtime arith poly zeta geometry"),
+    ("core/engines/src", "engine formula"),
+    ("core/algebra/src", "algebra geometry jacobian"),
+    ("core/src", "parse recover job shape plan api"),
+    (
+        "cli/src",
+        "memory quantity failure caller terminal lock checkpoint system record shard args calibration machine progress watch \
+         output input remedies one_prime compute dirichlet plan plot merge verify problem command running",
+    ),
+];
 
 fn sources(path: &Path) -> Vec<PathBuf> {
     match std::fs::read_dir(path) {
@@ -49,8 +56,9 @@ fn imports_against_the_order(folder: &str, order: &str) -> Vec<String> {
 
 #[test]
 fn imports_run_one_way() {
-    assert_eq!(imports_against_the_order("core/src", CORE), [""; 0]);
-    assert_eq!(imports_against_the_order("cli/src", CLI), [""; 0]);
-    let backwards: Vec<&str> = CORE.split_whitespace().rev().collect();
-    assert!(!imports_against_the_order("core/src", &backwards.join(" ")).is_empty());
+    for (folder, order) in CRATES {
+        assert_eq!(imports_against_the_order(folder, order), [""; 0]);
+        let backwards: Vec<&str> = order.split_whitespace().rev().collect();
+        assert!(!imports_against_the_order(folder, &backwards.join(" ")).is_empty());
+    }
 }

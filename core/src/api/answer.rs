@@ -1,16 +1,16 @@
 //! Results that own their numbers.
 
 use super::big_integer::{BigInteger, private, public};
-use crate::arith::natural::totient;
 use crate::plan::planner::{Answered, FactoredZeta};
 use crate::plan::smooth_model::SmoothModel;
-use crate::runtime::cost::Plan;
 use crate::shape::theorem::Cohomology;
-use crate::zeta::polynomial;
-use crate::zeta::product::{self, FactorPower};
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
+use arithzeta_base::arith::natural::totient;
+use arithzeta_base::runtime::cost::Plan;
+use arithzeta_base::zeta::polynomial;
+use arithzeta_base::zeta::product::{self, FactorPower};
 use dashu_int::IBig;
 
 /// Proved point counts.

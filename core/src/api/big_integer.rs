@@ -1,7 +1,7 @@
 //! Integers of any size, as callers see them.
 
-use crate::runtime::error::Error;
 use alloc::vec::Vec;
+use arithzeta_base::runtime::error::Error;
 use core::fmt;
 use dashu_int::IBig;
 

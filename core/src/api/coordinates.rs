@@ -1,15 +1,15 @@
 //! Random changes of coordinates. They change every intermediate number and no answer, which makes them a check.
 
 use super::scheme::Scheme;
-use crate::algebra::meter::Meter;
-use crate::algebra::multivariate::{Polynomial, unit};
-use crate::algebra::tower::FieldTower;
-use crate::arith::field::Field;
-use crate::geometry::variety::Variety;
-use crate::poly::term::members;
-use crate::runtime::account::Account;
-use crate::runtime::error::Result;
-use crate::runtime::options::Options;
+use arithzeta_algebra::algebra::meter::Meter;
+use arithzeta_algebra::algebra::multivariate::{Polynomial, unit};
+use arithzeta_algebra::algebra::tower::FieldTower;
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_base::arith::field::Field;
+use arithzeta_base::poly::term::members;
+use arithzeta_base::runtime::account::Account;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::options::Options;
 
 /// The longest that a change may take.
 const SECONDS: f64 = 0.3;

@@ -28,14 +28,14 @@ impl TraceDistribution {
     /// Adds the factor 1 + `a_1`·T + …, whose inverse roots have size p^(`halves`/2). Returns false, and adds nothing, if
     /// its trace is too large for that.
     pub fn add(&mut self, a_1: &BigInteger, (p, halves): (u64, usize)) -> bool {
-        let trace = -a_1.to_f64() / crate::runtime::real::power(libm::sqrt(p as f64), halves);
+        let trace = -a_1.to_f64() / arithzeta_base::runtime::real::power(libm::sqrt(p as f64), halves);
         let place = 0.5 * (trace / self.degree as f64 + 1.0);
         if !(-1e-9..=1.0 + 1e-9).contains(&place) {
             return false;
         }
         self.bins[((place * Self::BINS as f64) as usize).min(Self::BINS - 1)] += 1;
         self.zeros += u64::from(a_1.0.is_zero());
-        self.sums.iter_mut().enumerate().for_each(|(k, sum)| *sum += crate::runtime::real::power(trace, k));
+        self.sums.iter_mut().enumerate().for_each(|(k, sum)| *sum += arithzeta_base::runtime::real::power(trace, k));
         true
     }
 

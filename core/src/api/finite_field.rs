@@ -1,19 +1,19 @@
 //! Finite fields that own their description.
 
-use crate::algebra::meter::Meter;
-use crate::algebra::tower::FieldTower;
-use crate::arith::field::Field;
-use crate::arith::field::base::BaseField;
-use crate::arith::field::prime::Prime;
 use crate::parse::coefficients::Coefficients;
 use crate::parse::names::Name;
-use crate::runtime::account::Account;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::options::Options;
-use crate::runtime::real::log2;
-use crate::runtime::workspace::{Workspace, allocate};
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_algebra::algebra::meter::Meter;
+use arithzeta_algebra::algebra::tower::FieldTower;
+use arithzeta_base::arith::field::Field;
+use arithzeta_base::arith::field::base::BaseField;
+use arithzeta_base::arith::field::prime::Prime;
+use arithzeta_base::runtime::account::Account;
+use arithzeta_base::runtime::error::{Error, Result, past_limit};
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::real::log2;
+use arithzeta_base::runtime::workspace::{Workspace, allocate};
 use dashu_int::IBig;
 
 /// The most bits in the number of elements of a field.
@@ -43,7 +43,7 @@ impl FiniteField {
         if degree == 0 {
             return Err(Error::Input("the degree of a field must be at least 1"));
         } else if degree as f64 * log2(p.get() as f64) > f64::from(MAX_FIELD_BITS) + 1.0 {
-            return Err(Error::Limit { what: "the size of the field in bits", limit: MAX_FIELD_BITS.into() });
+            return Err(past_limit("the size of the field in bits", MAX_FIELD_BITS.into()));
         }
         Ok(Self { degree, ..p.into() })
     }
@@ -53,7 +53,7 @@ impl FiniteField {
         use dashu_int::ops::BitTest;
         let order = order.0.as_ubig().ok_or(Error::Input("the size of a field must be a power of a prime"))?;
         if order.bit_len() > MAX_FIELD_BITS as usize {
-            return Err(Error::Limit { what: "the size of the field in bits", limit: MAX_FIELD_BITS.into() });
+            return Err(past_limit("the size of the field in bits", MAX_FIELD_BITS.into()));
         }
         // Each root that could be a prime within the limit is tried.
         let candidates = (order.bit_len().div_ceil(62).max(1)..order.bit_len()).filter_map(|degree| {

@@ -2,24 +2,25 @@
 
 use super::answer::{Answer, PointCounts, ZetaFunction};
 use super::finite_field::FiniteField;
-use crate::arith::field::base::BaseField;
-use crate::engine::Engines;
-use crate::geometry::ambient::Ambient;
-use crate::geometry::grading::{Grading, fitting_weights};
-use crate::geometry::variety::Variety;
 use crate::parse::names::{Scope, Variables};
 use crate::parse::reading::Reading;
 use crate::parse::survey::Survey;
 use crate::plan::goal::{Assumption, Goal};
 use crate::plan::planner::{Planner, Trials};
-use crate::poly::term::uses_generator;
-use crate::runtime::account::Account;
-use crate::runtime::cost::Plan;
-use crate::runtime::error::{self, Error};
-use crate::runtime::monitor::Monitor;
-use crate::runtime::options::Options;
-use crate::runtime::workspace::{Workspace, allocate};
 use alloc::vec::Vec;
+use arithzeta_algebra::geometry::varieties::grading::{Grading, fitting_weights};
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_base::arith::field::base::BaseField;
+use arithzeta_base::geometry::spaces::ambient::Ambient;
+use arithzeta_base::geometry::spaces::space::Space;
+use arithzeta_base::poly::term::uses_generator;
+use arithzeta_base::runtime::account::Account;
+use arithzeta_base::runtime::cost::Plan;
+use arithzeta_base::runtime::error::{self, Error, out_of_time, past_limit};
+use arithzeta_base::runtime::monitor::Monitor;
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::workspace::{Workspace, allocate};
+use arithzeta_engines::engine::Engines;
 use core::fmt;
 
 /// The most equations of one scheme.
@@ -104,7 +105,7 @@ impl Scheme {
         let (coefficients, at) =
             (field.coefficients(), |equation: usize| move |error| EquationError { equation, error });
         if equations.len() > MAX_EQUATIONS {
-            return Err(at(0)(Error::Limit { what: "the number of equations", limit: MAX_EQUATIONS as u64 }));
+            return Err(at(0)(past_limit("the number of equations", MAX_EQUATIONS as u64)));
         }
         let variables = reading.coordinates(equations, &coefficients)?;
         let scope = Scope { variables: &variables, generator: coefficients.generator };
@@ -116,11 +117,13 @@ impl Scheme {
         Survey::check_together(&surveys, MAX_TOTAL_TERMS).map_err(at(0))?;
         let estimate: f64 = surveys.iter().map(Survey::seconds).sum();
         if let Some(limit) = reading.seconds.filter(|&limit| estimate > limit.max(UNTIMED_READING_SECONDS)) {
-            return Err(at(0)(Error::Time { estimate, limit }));
+            return Err(at(0)(out_of_time(estimate, limit)));
         }
         let ambient = reading.space(&surveys, &variables).map_err(at(0))?;
-        let mut variety =
-            Variety { space: ambient.space(variables.len()), equations: Vec::with_capacity(equations.len()) };
+        let mut variety = Variety {
+            space: Space::of_ambient(ambient, variables.len()),
+            equations: Vec::with_capacity(equations.len()),
+        };
         for (i, (text, survey)) in equations.iter().zip(&surveys).enumerate() {
             survey.check(ambient).and_then(|()| survey.check_generator(coefficients.degree())).map_err(at(i))?;
             let mut words = allocate(survey.bytes(coefficients.degree()) as u64).map_err(at(i))?;

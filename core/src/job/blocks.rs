@@ -1,20 +1,20 @@
 //! Finds a pure factor block by block, by the Cartier formula on a model.
 
 use super::trial::{self, Admitted, JobContext};
-use crate::arith::int::Int;
-use crate::formula::interface::{CountingProblem, Precision, Values};
-use crate::geometry::model::{Model, ModelBlock};
 use crate::recover::attempt::{Estimate, Route, Trial};
 use crate::recover::by_jacobian::LastDigits;
 use crate::recover::interface::Attempt;
 use crate::recover::weil_factor::{Knowledge, UnknownWeilFactor};
-use crate::runtime::cost::Cost;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::trace_formula::TraceFormula;
-use crate::zeta::polynomial::IntegerPolynomial;
-use crate::zeta::weil::WeilBounds;
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_algebra::geometry::cohomology::presentation::{Model, ModelBlock};
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::runtime::cost::Cost;
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::trace_formula::TraceFormula;
+use arithzeta_base::zeta::polynomial::IntegerPolynomial;
+use arithzeta_base::zeta::weil::WeilBounds;
+use arithzeta_engines::formula::interface::{CountingProblem, Precision, Values};
 use core::cell::{Cell, RefCell};
 
 /// The bytes of a coefficient that has been found, beside its bits.
@@ -86,7 +86,7 @@ impl BlocksTrial<'_> {
         // The formula gives coefficients, so nothing is asked about counts.
         let (bounds, no_counts) =
             (WeilBounds { degree: model.blocks[index].dimension(), ..self.bounds }, &|_| Int::ZERO);
-        let root_test = Some(crate::zeta::roots::has_roots_on_circle as fn(&[Int], &WeilBounds) -> bool);
+        let root_test = Some(arithzeta_base::zeta::roots::has_roots_on_circle as fn(&[Int], &WeilBounds) -> bool);
         let unknown = UnknownWeilFactor {
             p: field.p,
             bounds,

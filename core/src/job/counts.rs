@@ -3,13 +3,13 @@
 use super::description::Description;
 use super::interface::{AnswerSize, Found, Sought};
 use super::trial::{Admitted, JobTrial, NOT_ON_ITS_OWN, Wanted};
-use crate::arith::int::Int;
-use crate::geometry::space::Space;
 use crate::recover::attempt::Estimate;
 use crate::recover::counts::UnknownCounts;
 use crate::recover::interface::Attempt;
-use crate::runtime::error::Result;
 use alloc::vec::Vec;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::geometry::spaces::space::Space;
+use arithzeta_base::runtime::error::Result;
 
 /// Bounds on a variety: its dimension, and the sum of the degrees of all its components.
 #[derive(Clone, Copy)]

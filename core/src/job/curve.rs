@@ -3,15 +3,15 @@
 use super::description::Description;
 use super::interface::{AnswerSize, Doubt, Found, Sought};
 use super::trial::{Admitted, JobTrial, NOT_ON_ITS_OWN, Wanted};
-use crate::geometry::curve_bounds::CurveBounds;
 use crate::recover::attempt::Estimate;
 use crate::recover::interface::Attempt;
 use crate::recover::sieve::UnknownCurve;
-use crate::runtime::error::Result;
-use crate::zeta::cells::Cells;
-use crate::zeta::closed_points::ClosedPointCounts;
-use crate::zeta::product::ZetaProduct;
 use alloc::vec;
+use arithzeta_base::geometry::curves::bounds::CurveBounds;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::zeta::cells::Cells;
+use arithzeta_base::zeta::closed_points::ClosedPointCounts;
+use arithzeta_base::zeta::product::ZetaProduct;
 
 /// The zeta function of a curve's closure, which has the further points of `boundary`.
 pub(crate) struct SoughtCurve {

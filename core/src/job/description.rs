@@ -2,28 +2,28 @@
 
 use super::blocks::ModelProgress;
 use super::trial::JobContext;
-use crate::algebra::multivariate::Polynomial;
-use crate::algebra::tower::FieldTower;
-use crate::arith::field::base::BaseField;
-use crate::arith::int::Int;
-use crate::engine::Engines;
-use crate::formula::cover::CyclicCover;
-use crate::formula::enumerate::system::System;
-use crate::formula::harvey::Zeros;
-use crate::formula::interface::CountingProblem;
-use crate::formula::piece::Piece;
-use crate::geometry::cover::Cover;
-use crate::geometry::model::Model;
-use crate::geometry::space::hypersurface_ceiling;
-use crate::geometry::variety::Variety;
-use crate::geometry::weighted::WeightedHypersurface;
-use crate::jacobian::Jacobian;
-use crate::poly::form::Form;
-use crate::poly::term::Term;
-use crate::poly::weights::Weights;
-use crate::runtime::error::Result;
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_algebra::algebra::multivariate::Polynomial;
+use arithzeta_algebra::algebra::tower::FieldTower;
+use arithzeta_algebra::geometry::cohomology::presentation::Model;
+use arithzeta_algebra::geometry::varieties::cover::Cover;
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
+use arithzeta_algebra::jacobian::Jacobian;
+use arithzeta_base::arith::field::base::BaseField;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::geometry::spaces::space::hypersurface_ceiling;
+use arithzeta_base::poly::form::Form;
+use arithzeta_base::poly::term::Term;
+use arithzeta_base::poly::weights::Weights;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_engines::engine::Engines;
+use arithzeta_engines::formula::cover::CyclicCover;
+use arithzeta_engines::formula::enumerate::system::System;
+use arithzeta_engines::formula::harvey::Zeros;
+use arithzeta_engines::formula::interface::CountingProblem;
+use arithzeta_engines::formula::piece::Piece;
 
 /// The most equations whose products are formed for inclusion and exclusion.
 const MOST_EQUATIONS: usize = 6;
@@ -38,7 +38,7 @@ type Products = Vec<(Vec<Term>, i64)>;
 fn signed_products(field: &FieldTower, variety: &Variety) -> Result<Option<Products>> {
     let degree = variety.forms().iter().map(|form| form.degree() as i64).sum();
     if !(2..=MOST_EQUATIONS).contains(&variety.equations.len())
-        || crate::poly::monomial::count(variety.space.variables, degree) > MOST_MONOMIALS
+        || arithzeta_base::poly::monomial::count(variety.space.variables, degree) > MOST_MONOMIALS
     {
         return Ok(None);
     }
@@ -145,7 +145,7 @@ impl Description {
     /// The same, with a plane curve also in coordinates that suit the strip recurrence.
     pub(crate) fn with_moved_curve(mut self, JobContext { field, options, .. }: JobContext<'_>) -> Self {
         let form = self.hypersurface().filter(|_| self.weighted.is_none() && options.allows_strip());
-        self.moved = form.and_then(|(form, _)| crate::geometry::transversal::moved(field, form));
+        self.moved = form.and_then(|(form, _)| arithzeta_base::geometry::curves::transversal::moved(field, form));
         self
     }
 

@@ -4,25 +4,25 @@ use super::blocks::BlocksTrial;
 use super::description::Description;
 use super::interface::{AnswerSize, Doubt, Found, Sought};
 use super::trial::{self, Admitted, JobContext, JobTrial, NOT_ON_ITS_OWN, Wanted};
-use crate::arith::int::Int;
-use crate::formula::interface::Values;
-use crate::geometry::model::ModelBlock;
-use crate::geometry::weighted::WeightedHypersurface;
 use crate::recover::attempt::{Estimate, Route};
 use crate::recover::by_jacobian::LastDigits;
 use crate::recover::counts::UnknownCounts;
 use crate::recover::interface::Attempt;
 use crate::recover::weil_factor::{FactorFindings, Knowledge, UnknownWeilFactor};
-use crate::runtime::account::Account;
-use crate::runtime::cost::{Choice, Cost};
-use crate::runtime::error::{Error, Result};
-use crate::runtime::trace_formula::Repertoire;
-use crate::zeta::cells::Cells;
-use crate::zeta::polynomial::IntegerPolynomial;
-use crate::zeta::product::ZetaProduct;
-use crate::zeta::weil::WeilBounds;
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_algebra::geometry::cohomology::presentation::ModelBlock;
+use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::runtime::account::Account;
+use arithzeta_base::runtime::cost::{Choice, Cost};
+use arithzeta_base::runtime::error::{Error, Result, factor_too_large};
+use arithzeta_base::runtime::trace_formula::Repertoire;
+use arithzeta_base::zeta::cells::Cells;
+use arithzeta_base::zeta::polynomial::IntegerPolynomial;
+use arithzeta_base::zeta::product::ZetaProduct;
+use arithzeta_base::zeta::weil::WeilBounds;
+use arithzeta_engines::formula::interface::Values;
 
 /// The most that H³ of a singular surface adds to the degree of its zeta function.
 const MOST_H3_DEGREE: usize = 6;
@@ -81,8 +81,8 @@ impl SoughtFactor {
         let bounds = WeilBounds { pure: bounds.pure || matches!(self.of, FactorOf::DoublePoints), ..bounds };
         let (known, ceiling) = (|r| self.known.count(bounds.order, r), |r| trial.ceiling(r));
         let has_root_test = self.bounds.pure && trial.context.options.repertoire >= Repertoire::Second;
-        let root_test =
-            has_root_test.then_some(crate::zeta::roots::has_roots_on_circle as fn(&[Int], &WeilBounds) -> bool);
+        let root_test = has_root_test
+            .then_some(arithzeta_base::zeta::roots::has_roots_on_circle as fn(&[Int], &WeilBounds) -> bool);
         visit(&UnknownWeilFactor { p: field.p, bounds, known: &known, ceiling: &ceiling, knowledge, root_test })
     }
 
@@ -204,7 +204,7 @@ impl Sought for SoughtFactor {
         match self.cheapest(trial) {
             // When every formula has its own obstacle, the cause that they share is the one to name.
             Err(Error::Unsupported(_)) if !trial.context.options.names_method() => {
-                Err(Error::TooLarge { degree: self.bounds.degree as u64 })
+                Err(factor_too_large(self.bounds.degree as u64))
             }
             estimate => estimate,
         }

@@ -4,11 +4,11 @@ use super::description::Description;
 use super::trial::{Admitted, JobContext, JobTrial};
 use crate::recover::attempt::Estimate;
 use crate::recover::interface::Attempt;
-use crate::runtime::account::Account;
-use crate::runtime::cost::Cost;
-use crate::runtime::error::Result;
-use crate::zeta::product::ZetaProduct;
 use alloc::vec::Vec;
+use arithzeta_base::runtime::account::Account;
+use arithzeta_base::runtime::cost::Cost;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::zeta::product::ZetaProduct;
 use dashu_int::IBig;
 
 /// What a job found.

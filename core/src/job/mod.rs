@@ -1,6 +1,8 @@
 //! Jobs: the parts of an answer that need a formula. Each is a variety, and what is sought of it.
 
 pub(crate) mod blocks;
+#[cfg(test)]
+mod cartier_tests;
 pub(crate) mod counts;
 pub(crate) mod curve;
 pub(crate) mod description;
@@ -10,12 +12,12 @@ pub(crate) mod points;
 pub(crate) mod product;
 pub(crate) mod trial;
 
-use crate::arith::int::Int;
 use crate::recover::attempt::{Estimate, until_proved};
 use crate::recover::limits::MAX_COUNTS;
-use crate::runtime::account::{Account, Role};
-use crate::runtime::error::{Error, Result};
 use alloc::boxed::Box;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::runtime::account::{Account, Role};
+use arithzeta_base::runtime::error::{Error, Result};
 use description::Description;
 use interface::{Found, Sought};
 use trial::{Admitted, JobContext, JobTrial, Wanted};

@@ -4,13 +4,13 @@
 use super::description::Description;
 use super::interface::{AnswerSize, Found, Sought};
 use super::trial::{Admitted, JobTrial, NOT_ON_ITS_OWN, Wanted};
-use crate::arith::int::Int;
 use crate::recover::attempt::Estimate;
 use crate::recover::counts::UnknownCounts;
 use crate::recover::interface::Attempt;
-use crate::runtime::error::Result;
-use crate::zeta::product::ZetaProduct;
 use alloc::vec::Vec;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::zeta::product::ZetaProduct;
 
 /// The zeta function of at most this many points over the algebraic closure. That many counts fix it.
 pub(crate) struct SoughtPoints(pub(crate) usize);

@@ -4,16 +4,16 @@ use super::Job;
 use super::description::Description;
 use super::interface::{AnswerSize, Found, Sought};
 use super::trial::{Admitted, JobContext, JobTrial, NOT_ON_ITS_OWN, Wanted};
-use crate::formula::interface::{Precision, Values};
 use crate::recover::attempt::{Estimate, Route};
 use crate::recover::interface::Attempt;
-use crate::runtime::cost::Cost;
-use crate::runtime::error::Result;
-use crate::zeta::base_change::product_seconds;
-use crate::zeta::cells::Cells;
-use crate::zeta::lefschetz::LefschetzPolynomial;
-use crate::zeta::product::ZetaProduct;
 use alloc::vec::Vec;
+use arithzeta_base::runtime::cost::Cost;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::zeta::base_change::product_seconds;
+use arithzeta_base::zeta::cells::Cells;
+use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
+use arithzeta_base::zeta::product::ZetaProduct;
+use arithzeta_engines::formula::interface::{Precision, Values};
 
 /// One factor: known cells, and jobs each with the class that multiplies it.
 pub(crate) struct ProductFactor {

@@ -1,21 +1,21 @@
 //! One attempt at a job, on the heap.
 
 use super::description::Description;
-use crate::arith::field::base::BaseField;
-use crate::arith::int::Int;
-use crate::engine::Engines;
 use crate::recover::attempt::{Estimate, Route, Trial};
 use crate::recover::by_jacobian::{LastDigits, UnknownLPolynomial};
 use crate::recover::interface::{Attempt, Solve, Unknown};
 use crate::recover::weil_factor::{FactorFindings, UnknownWeilFactor};
-use crate::runtime::account::{Account, Role};
-use crate::runtime::cost::Cost;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::options::Options;
-use crate::runtime::run::Run;
-use crate::runtime::workspace::{Workspace, allocate, room};
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_base::arith::field::base::BaseField;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::runtime::account::{Account, Role};
+use arithzeta_base::runtime::cost::Cost;
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::run::Run;
+use arithzeta_base::runtime::workspace::{Workspace, allocate, room};
+use arithzeta_engines::engine::Engines;
 
 /// What the jobs of one scheme are priced and run with.
 #[derive(Clone, Copy)]

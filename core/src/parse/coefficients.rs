@@ -2,15 +2,15 @@
 
 use super::names::{Name, Scope, Variables};
 use super::survey::{MAX_MODULUS_DEGREE, Survey};
-use crate::arith::field::base::BaseField;
-use crate::arith::field::prime::{Prime, PrimeField};
-use crate::arith::field::{Field, univariate};
-use crate::arith::ring::Ring;
-use crate::arith::ring::single::Single;
-use crate::geometry::ambient::Ambient;
-use crate::profile::{HAS_EXTENSION_FIELDS, Real};
-use crate::runtime::error::{Error, Result};
-use crate::runtime::workspace::{Workspace, room};
+use arithzeta_base::arith::field::base::BaseField;
+use arithzeta_base::arith::field::prime::{Prime, PrimeField};
+use arithzeta_base::arith::field::{Field, univariate};
+use arithzeta_base::arith::ring::Ring;
+use arithzeta_base::arith::ring::single::Single;
+use arithzeta_base::geometry::spaces::ambient::Ambient;
+use arithzeta_base::profile::{HAS_EXTENSION_FIELDS, Real};
+use arithzeta_base::runtime::error::{Error, Result, past_limit};
+use arithzeta_base::runtime::workspace::{Workspace, room};
 
 /// Says whether a monic polynomial over F_p is irreducible, given its coefficients and some scratch.
 type IrreducibilityTest<'a> = &'a mut dyn FnMut(&[u64], &mut [u64]) -> Result<bool>;
@@ -94,7 +94,7 @@ impl<'w> Coefficients<'w> {
         let survey = Survey::of(modulus, Scope { variables: &variables, generator: None })?;
         survey.check(Ambient::Affine)?;
         if survey.degree() > most_degree {
-            return Err(Error::Limit { what: "the degree of the modulus", limit: most_degree as u64 });
+            return Err(past_limit("the degree of the modulus", most_degree as u64));
         }
         Ok((variables, survey))
     }

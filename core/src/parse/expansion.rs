@@ -5,18 +5,18 @@ use super::lexer::radix_and_digits;
 use super::names::Scope;
 use super::span::{Span, syntax};
 use super::survey::Survey;
-use crate::arith::field::base::BaseField;
-use crate::arith::natural::inverse_mod;
-use crate::arith::residues::{ResidueRing, Residues};
-use crate::arith::ring::Ring;
-use crate::arith::ring::single::Single;
-use crate::arith::ring::width::Width;
-use crate::arith::unramified::Unramified;
-use crate::poly::term::{Exponents, GENERATOR, SLOTS, Term};
-use crate::profile::HAS_EXTENSION_FIELDS;
-use crate::runtime::error::{self, Error};
-use crate::runtime::fault::Result;
-use crate::runtime::workspace::Workspace;
+use arithzeta_base::arith::field::base::BaseField;
+use arithzeta_base::arith::natural::inverse_mod;
+use arithzeta_base::arith::residues::{ResidueRing, Residues};
+use arithzeta_base::arith::ring::Ring;
+use arithzeta_base::arith::ring::single::Single;
+use arithzeta_base::arith::ring::width::Width;
+use arithzeta_base::arith::unramified::Unramified;
+use arithzeta_base::poly::term::{Exponents, GENERATOR, SLOTS, Term};
+use arithzeta_base::profile::HAS_EXTENSION_FIELDS;
+use arithzeta_base::runtime::error::{self, Error};
+use arithzeta_base::runtime::fault::Result;
+use arithzeta_base::runtime::workspace::Workspace;
 
 /// A stack of polynomials, each sorted. Coefficients are residues below p.
 struct Expansion<'t> {

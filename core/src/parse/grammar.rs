@@ -3,9 +3,9 @@
 use super::lexer::{Lexer, Token};
 use super::names::Scope;
 use super::span::{Span, syntax};
-use crate::profile::{MAX_NESTING, READS_PASTED_TEXT};
-use crate::runtime::error::{self, Error};
-use crate::runtime::fault::{Fault, Result};
+use arithzeta_base::profile::{MAX_NESTING, READS_PASTED_TEXT};
+use arithzeta_base::runtime::error::{self, Error, past_limit};
+use arithzeta_base::runtime::fault::{Fault, Result};
 
 /// A builder's values. Each level of brackets holds a sum and a product at most.
 pub(crate) type Stack<T> = heapless::Vec<T, { 2 * MAX_NESTING + 4 }>;
@@ -96,7 +96,7 @@ impl Parser<'_> {
             &mut self.level,
             OpenSum { start: self.lexer.place.0, is_brace, role, ..OpenSum::default() },
         );
-        self.outer.push(outer).map_err(|_| &Error::Limit { what: "the nesting of brackets", limit: MAX_NESTING as u64 })
+        self.outer.push(outer).map_err(|_| &const { past_limit("the nesting of brackets", MAX_NESTING as u64) })
     }
 
     /// Reads signs and opening brackets up to a number or a variable, and says whether it was a number.

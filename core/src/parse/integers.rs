@@ -4,11 +4,11 @@ use super::grammar::{self, Builder, STACK_FAULT};
 use super::lexer::radix_and_digits;
 use super::names::Scope;
 use super::span::Span;
-use crate::poly::term::{Exponents, SLOTS};
-use crate::runtime::error::Error;
-use crate::runtime::fault::{Fault, Result};
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
+use arithzeta_base::poly::term::{Exponents, SLOTS};
+use arithzeta_base::runtime::error::Error;
+use arithzeta_base::runtime::fault::{Fault, Result};
 use dashu_int::IBig;
 use dashu_int::ops::{BitTest, UnsignedAbs};
 

@@ -4,8 +4,8 @@
 
 use super::names::{Name, Scope};
 use super::span::{Span, syntax};
-use crate::profile::READS_PASTED_TEXT;
-use crate::runtime::fault::{Fault, Result};
+use arithzeta_base::profile::READS_PASTED_TEXT;
+use arithzeta_base::runtime::fault::{Fault, Result};
 
 /// How a variable's index was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

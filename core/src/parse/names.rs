@@ -2,9 +2,9 @@
 
 use super::lexer::{Index, Lexer, Token};
 use super::span::Span;
-use crate::poly::term::{GENERATOR, members};
-use crate::profile::MAX_VARIABLES;
-use crate::runtime::error::{Error, Result};
+use arithzeta_base::poly::term::{GENERATOR, members};
+use arithzeta_base::profile::MAX_VARIABLES;
+use arithzeta_base::runtime::error::{Error, Result, past_limit};
 use core::fmt;
 
 /// A name in one spelling: `x1` stands for `x_1`, `x_{1}`, `x(1)`, `x[1]` and `x₁` too, and `x1_2` for `x_{1,2}`.
@@ -56,7 +56,7 @@ pub struct Variables {
 }
 
 impl Variables {
-    const TOO_MANY: Error = Error::Limit { what: "the number of variables", limit: MAX_VARIABLES as u64 };
+    const TOO_MANY: Error = past_limit("the number of variables", MAX_VARIABLES as u64);
 
     /// Reads a list of names separated by commas or spaces, such as `x,y,z`. Semicolons separate the factors of a product of
     /// projective spaces, as in `x0,x1;y0,y1,y2`.

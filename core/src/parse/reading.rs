@@ -3,8 +3,8 @@
 use super::coefficients::Coefficients;
 use super::names::Variables;
 use super::survey::{Survey, default_ambient};
-use crate::geometry::ambient::Ambient;
-use crate::runtime::error::{Error, Result};
+use arithzeta_base::geometry::spaces::ambient::Ambient;
+use arithzeta_base::runtime::error::{Error, Result};
 
 /// How to read equations. By default the ambient is projective if every equation is homogeneous as typed and affine
 /// otherwise, and the coordinates are the variables that occur, in natural order.

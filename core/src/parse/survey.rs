@@ -4,14 +4,14 @@ use super::grammar::{BAR, Builder, STACK_FAULT, Stack, parse};
 use super::lexer::radix_and_digits;
 use super::names::Scope;
 use super::span::{Span, syntax};
-use crate::geometry::ambient::Ambient;
-use crate::poly::monomial;
-use crate::poly::term::{GENERATOR, MAX_DEGREE, Term};
-use crate::profile::{EXACT_COUNTS, Real};
-use crate::runtime::error::{self, Error};
-use crate::runtime::fault::Result;
-use crate::runtime::real::power;
-use crate::runtime::workspace::room;
+use arithzeta_base::geometry::spaces::ambient::Ambient;
+use arithzeta_base::poly::monomial;
+use arithzeta_base::poly::term::{GENERATOR, MAX_DEGREE, Term};
+use arithzeta_base::profile::{EXACT_COUNTS, Real};
+use arithzeta_base::runtime::error::{self, past_limit};
+use arithzeta_base::runtime::fault::Result;
+use arithzeta_base::runtime::real::power;
+use arithzeta_base::runtime::workspace::room;
 
 /// The longest equation, in bytes.
 pub const MAX_TEXT: usize = 1 << 20;
@@ -54,13 +54,13 @@ impl Survey {
     /// The time that expanding the equation will take.
     #[cfg(feature = "alloc")]
     pub(crate) fn seconds(&self) -> f64 {
-        self.work * crate::tuning::algebra::PRODUCT
+        self.work * arithzeta_base::tuning::algebra::PRODUCT
     }
 
     #[inline(never)]
     pub(crate) fn of(text: &str, scope: Scope<'_>) -> error::Result<Self> {
         if text.len() > MAX_TEXT {
-            return Err(Error::Limit { what: "the length of an equation in bytes", limit: MAX_TEXT as u64 });
+            return Err(past_limit("the length of an equation in bytes", MAX_TEXT as u64));
         }
         let mut surveyor = Surveyor { survey: Self::default(), stack: Stack::new(), live: 0 };
         parse(text, scope, &mut surveyor)?;
@@ -78,7 +78,7 @@ impl Survey {
 
     /// Refuses what has no meaning, or two, in this ambient.
     pub(crate) fn check(&self, ambient: Ambient) -> error::Result<()> {
-        match (ambient.kind().has_negative_exponents, self.laurent, self.fraction) {
+        match (ambient == Ambient::Torus, self.laurent, self.fraction) {
             (true, _, Some(place)) => Err(place.error(BAR)),
             (false, Some(place), _) => {
                 Err(place.error("dividing by a variable is possible only when the ambient space is the torus"))
@@ -92,7 +92,7 @@ impl Survey {
     pub(crate) fn check_together(surveys: &[Self], most_terms: usize) -> error::Result<()> {
         let terms: usize = surveys.iter().map(|survey| survey.whole.terms as usize).sum();
         if terms > most_terms || surveys.iter().map(|survey| survey.work).sum::<Real>() > MAX_WORK {
-            return Err(Error::Limit { what: "the size of all the equations, in terms,", limit: most_terms as u64 });
+            return Err(past_limit("the size of all the equations, in terms,", most_terms as u64));
         }
         Ok(())
     }
@@ -102,7 +102,7 @@ impl Survey {
     pub(crate) fn check_generator(&self, field_degree: usize) -> error::Result<()> {
         if self.whole.slots >> GENERATOR == 1 && field_degree > MAX_MODULUS_DEGREE {
             let what = "the degree of a modulus whose generator the equations use";
-            return Err(Error::Limit { what, limit: MAX_MODULUS_DEGREE as u64 });
+            return Err(past_limit(what, MAX_MODULUS_DEGREE as u64));
         }
         Ok(())
     }
@@ -136,7 +136,7 @@ impl Surveyor {
     #[inline(never)]
     fn push(&mut self, mut result: ExpressionBounds, mut terms: Real, held: u32, copies: u32) -> Result<()> {
         if result.size.max(result.generator) > MAX_DEGREE as i32 {
-            return Err(&Error::Limit { what: "the degree", limit: MAX_DEGREE as u64 });
+            return Err(&const { past_limit("the degree", MAX_DEGREE as u64) });
         }
         let variables = (result.slots & !(1 << GENERATOR)).count_ones() as usize;
         let up_to = |degree: i32| monomial::count(variables + 1, degree.into());
@@ -147,7 +147,7 @@ impl Surveyor {
             terms = terms.min((up_to(result.most) - up_to(result.least - 1)) * (result.generator + 1) as Real);
         }
         if terms > MAX_TERMS as Real {
-            return Err(&Error::Limit { what: "the number of terms after expansion", limit: MAX_TERMS as u64 });
+            return Err(&const { past_limit("the number of terms after expansion", MAX_TERMS as u64) });
         }
         result.terms = terms as u32;
         self.survey.peak = self.survey.peak.max(self.live + (held + copies * result.terms) as usize);
@@ -158,10 +158,7 @@ impl Surveyor {
     fn charge(&mut self, work: Real) -> Result<()> {
         self.survey.work += work;
         if self.survey.work > MAX_WORK || self.survey.peak > 16 * MAX_TERMS {
-            return Err(&Error::Limit {
-                what: "the work of expanding the equation, in products,",
-                limit: MAX_WORK as u64,
-            });
+            return Err(&const { past_limit("the work of expanding the equation, in products,", MAX_WORK as u64) });
         }
         Ok(())
     }

@@ -3,12 +3,12 @@
 use super::coefficients::Coefficients;
 use super::names::{Scope, Variables};
 use super::survey::Survey;
-use crate::arith::field::prime::Prime;
-use crate::arith::ring::Ring;
-use crate::arith::ring::single::Single;
-use crate::poly::term::Term;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::workspace::Workspace;
+use arithzeta_base::arith::field::prime::Prime;
+use arithzeta_base::arith::ring::Ring;
+use arithzeta_base::arith::ring::single::Single;
+use arithzeta_base::poly::term::Term;
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::workspace::Workspace;
 use std::string::String;
 use std::vec::Vec;
 
@@ -102,7 +102,7 @@ fn errors_point_at_their_place() {
         ("x^99999999999999999999", "^99999999999999999999", "too large"),
         ("x+", "", "ends"),
     ] {
-        let Err(Error::Syntax { message, start, end }) = read(text, None, modulo(7)) else {
+        let Err(Error::Syntax { message, start, end, .. }) = read(text, None, modulo(7)) else {
             panic!("{text} was accepted")
         };
         assert!(&text[start..end] == place && message.contains(hint), "{text}: {message} at {}", &text[start..end]);

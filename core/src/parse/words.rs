@@ -5,7 +5,7 @@
 
 use super::names::Name;
 use super::span::Span;
-use crate::runtime::error::Error;
+use arithzeta_base::runtime::error::Error;
 
 /// Words that are never products.
 const WORDS: &str = "sqrt sin cos tan exp log mod alpha beta gamma delta lambda theta zeta omega and where over curve";

@@ -1,13 +1,13 @@
 //! The cost of putting an answer together and writing it out, in integers that grow.
 
 use super::goal::Goal;
-use crate::arith::field::base::BaseField;
-use crate::runtime::cost::Cost;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::real::log2;
-use crate::tuning;
-use crate::zeta::base_change::{base_change_seconds, product_seconds};
 use alloc::vec::Vec;
+use arithzeta_base::arith::field::base::BaseField;
+use arithzeta_base::runtime::cost::Cost;
+use arithzeta_base::runtime::error::{Result, past_limit};
+use arithzeta_base::runtime::real::log2;
+use arithzeta_base::tuning;
+use arithzeta_base::zeta::base_change::{base_change_seconds, product_seconds};
 
 /// The most bits in the numbers of one answer, taken together.
 pub const MAX_ANSWER_BITS: u64 = 1 << 27;
@@ -41,7 +41,7 @@ impl ZetaSize {
         let root_bits = (self.dimension * e) as f64 * field_bits;
         let bits = numbers * (1.0 + root_bits);
         if numbers * bits > MAX_ANSWER_BITS as f64 && self.dimension > 0 {
-            return Err(Error::Limit { what: "the size of the answer in bits", limit: MAX_ANSWER_BITS });
+            return Err(past_limit("the size of the answer in bits", MAX_ANSWER_BITS));
         }
         // The cyclotomic polynomials of a finite scheme multiply to small coefficients.
         let bits = if self.dimension == 0 { bits.min(1024.0) } else { bits };

@@ -1,7 +1,7 @@
 //! Why an answer is the only one.
 
-use crate::runtime::cost::Plan;
 use crate::shape::decomposition::Theorems;
+use arithzeta_base::runtime::cost::Plan;
 use core::fmt;
 
 /// The argument behind an answer. It displays as the `basis` of a result.

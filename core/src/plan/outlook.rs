@@ -1,12 +1,12 @@
 //! The attempts that one job is likely to need.
 
-use crate::formula::interface::Values;
 use crate::job::Job;
 use crate::job::interface::Doubt;
 use crate::job::trial::{JobContext, Wanted};
 use crate::recover::attempt::{AMBIGUOUS, Estimate, MOST_EFFORT};
-use crate::runtime::cost::Cost;
-use crate::runtime::error::Result;
+use arithzeta_base::runtime::cost::Cost;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_engines::formula::interface::Values;
 
 /// The attempts that a job is likely to need from here on.
 #[derive(Clone, Copy)]

@@ -3,28 +3,28 @@
 use super::goal::{Assumption, Goal};
 use super::justification::Justification;
 use super::priced::{Outcome, PricedPlan};
-use crate::arith::field::base::BaseField;
-use crate::engine::Engines;
-use crate::geometry::grading::Grading;
-use crate::geometry::ideal::{Closure, bezout};
-use crate::geometry::variety::Variety;
 use crate::job::counts::{SoughtCounts, VarietySize};
 use crate::job::trial::JobContext;
 use crate::recover::limits::check_count;
-use crate::runtime::account::{Account, Role};
-use crate::runtime::cost::{Choice, Plan};
-use crate::runtime::error::{Error, Result};
-use crate::runtime::monitor::Phase;
-use crate::runtime::options::Options;
 use crate::shape::analysis::Analysis;
 use crate::shape::decomposition::Decomposition;
 use crate::shape::theorem::{BOUNDED_COUNTS, Cohomology, SIEVED};
 use crate::shape::{SHAPES, graded_space};
-use crate::zeta::polynomial::IntegerPolynomial;
-use crate::zeta::product::FactorPower;
-use crate::zeta::reconstruct;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use arithzeta_algebra::geometry::varieties::grading::Grading;
+use arithzeta_algebra::geometry::varieties::ideal::{Closure, bezout};
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_base::arith::field::base::BaseField;
+use arithzeta_base::runtime::account::{Account, Role};
+use arithzeta_base::runtime::cost::{Choice, Plan};
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::monitor::Phase;
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::zeta::polynomial::IntegerPolynomial;
+use arithzeta_base::zeta::product::FactorPower;
+use arithzeta_base::zeta::reconstruct;
+use arithzeta_engines::engine::Engines;
 use dashu_int::IBig;
 
 /// Where an answer can be had without it, an analysis may take a fifth of the time of that answer, but no more than
@@ -238,9 +238,10 @@ impl<'a> Planner<'a> {
 
     /// If the equations hold everywhere or nowhere, the sum that a named engine is asked for is empty. It is still that
     /// engine's answer, and the plan names it.
-    fn with_idle_engine(&self, plan: Plan) -> Plan {
+    fn with_idle_engine(&self, mut plan: Plan) -> Plan {
         let named = || self.account.options.algorithm.filter(|_| self.variety.is_everything_or_nothing());
-        Plan { engine: plan.engine.or_else(named), ..plan }
+        plan.engine = plan.engine.or_else(named);
+        plan
     }
 
     fn plan_counts(&self, count: usize) -> Result<Plan> {
@@ -283,8 +284,9 @@ impl<'a> Planner<'a> {
             _ => Justification::Theorems(theorems),
         };
         let pure_factor = pure_factor.filter(|_| self.variety.space.is_torus());
-        let pure_factor = pure_factor
-            .map(|part| crate::zeta::product::expand(&part.factors(&self.order()), |power| power.exponent.abs()));
+        let pure_factor = pure_factor.map(|part| {
+            arithzeta_base::zeta::product::expand(&part.factors(&self.order()), |power| power.exponent.abs())
+        });
         Ok(Answered {
             answer: FactoredZeta { powers: zeta.factors(&self.order()), cohomology, pure_factor },
             justification,

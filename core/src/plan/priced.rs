@@ -6,21 +6,21 @@
 use super::assembly::{AssemblyCost, ZetaSize};
 use super::goal::Goal;
 use super::outlook::Outlook;
-use crate::arith::field::base::BaseField;
-use crate::engine::Engines;
 use crate::job::Job;
 use crate::job::interface::{AnswerSize, Doubt, Found};
 use crate::job::trial::{Admitted, JobContext, Wanted};
 use crate::recover::attempt::Estimate;
 use crate::recover::interface::Attempt;
-use crate::runtime::account::{Account, Role};
-use crate::runtime::cost::{Choice, Cost, Plan};
-use crate::runtime::error::{Error, Result};
-use crate::runtime::options::Options;
 use crate::shape::analysis::Analysis;
 use crate::shape::decomposition::{Decomposition, PureFactor, Theorems};
-use crate::zeta::product::ZetaProduct;
 use alloc::vec::Vec;
+use arithzeta_base::arith::field::base::BaseField;
+use arithzeta_base::runtime::account::{Account, Role};
+use arithzeta_base::runtime::cost::{Choice, Cost, Plan};
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::zeta::product::ZetaProduct;
+use arithzeta_engines::engine::Engines;
 use dashu_int::IBig;
 
 /// The attempts that a plan makes to settle its doubts take at most this long together.
@@ -183,7 +183,7 @@ impl<'a> PricedPlan<'a> {
 
     /// The same plan, with the time that it takes if the first attempts leave the answer open and every count is needed.
     pub(crate) fn with_worst_case(&self, account: &Account<'_>) -> Result<Plan> {
-        let (plan, mut further) = (self.admit(account)?, 0.0);
+        let (mut plan, mut further) = (self.admit(account)?, 0.0);
         for (i, (state, (job, _))) in self.states.iter().zip(&self.decomposition.jobs).enumerate() {
             if let State::Pending(outlook) = state
                 && outlook.doubt != Doubt::None
@@ -192,7 +192,8 @@ impl<'a> PricedPlan<'a> {
                 further += last.map_or(f64::INFINITY, |last| last.next.cost.seconds);
             }
         }
-        Ok(Plan { worst_seconds: (further > 0.0).then_some(plan.seconds + further), ..plan })
+        plan.worst_seconds = (further > 0.0).then_some(plan.seconds + further);
+        Ok(plan)
     }
 
     /// Does the work that must come before the first attempt at a job, if there is any.
@@ -254,7 +255,7 @@ impl<'a> PricedPlan<'a> {
                 && let Ok(plan) = account.admit(next.cost.above(self.held), next.precision.digits, account.options)
             {
                 allowance -= next.cost.seconds;
-                account.lend(Role::Trial, |monitor| monitor.plan(&Plan { seconds: next.cost.seconds, ..plan }));
+                account.lend(Role::Trial, |monitor| monitor.plan(&plan.lasting(next.cost.seconds)));
                 self.attempt(i, account, Role::Trial)?;
             }
         }
@@ -264,7 +265,7 @@ impl<'a> PricedPlan<'a> {
     /// Admits what is left, and tells the monitor of it.
     fn announce(&self, account: &Account<'_>) -> Result<()> {
         let plan = self.admit(account)?;
-        account.lend(Role::Main, |monitor| monitor.plan(&Plan { seconds: plan.seconds - account.spent(), ..plan }));
+        account.lend(Role::Main, |monitor| monitor.plan(&plan.lasting(plan.seconds - account.spent())));
         Ok(())
     }
 

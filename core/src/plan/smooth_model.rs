@@ -9,11 +9,11 @@ use super::justification::Justification;
 use super::planner::{Answered, Planner};
 use super::priced::{Outcome, PricedPlan};
 use crate::recover::limits::check_count;
-use crate::runtime::cost::Plan;
-use crate::runtime::error::{Error, Result};
 use crate::shape::graded_space;
-use crate::zeta::product::ZetaProduct;
 use alloc::vec::Vec;
+use arithzeta_base::runtime::cost::Plan;
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::zeta::product::ZetaProduct;
 use dashu_int::IBig;
 
 const NOT_A_CURVE: Error = Error::Input("only a curve has a smooth model, and this scheme has another dimension");

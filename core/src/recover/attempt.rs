@@ -2,18 +2,18 @@
 
 use super::evidence::{Evidence, Method};
 use super::interface::{Attempt, Solve, Unknown};
-use crate::arith::int::Int;
-use crate::formula::FORMULAS;
-use crate::formula::interface::{CountingProblem, FoundValues, Precision, Values};
-use crate::geometry::polytope::Polytope;
-use crate::profile::Real;
-use crate::runtime::cost::{Choice, Cost, Plan};
-use crate::runtime::error::{self, Error};
-use crate::runtime::fault::{Fault, Result};
-use crate::runtime::monitor::Phase;
-use crate::runtime::options::Options;
-use crate::runtime::run::Run;
-use crate::runtime::workspace::{Workspace, room};
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::geometry::polytope::Polytope;
+use arithzeta_base::profile::Real;
+use arithzeta_base::runtime::cost::{Choice, Cost, Plan};
+use arithzeta_base::runtime::error::{self, Error};
+use arithzeta_base::runtime::fault::{Fault, Result};
+use arithzeta_base::runtime::monitor::Phase;
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::run::Run;
+use arithzeta_base::runtime::workspace::{Workspace, room};
+use arithzeta_engines::formula::FORMULAS;
+use arithzeta_engines::formula::interface::{CountingProblem, FoundValues, Precision, Values};
 
 /// The most times that more evidence is gathered before giving up.
 pub(crate) const MOST_EFFORT: u32 = 12;
@@ -94,7 +94,7 @@ impl<'a> Trial<'a> {
                 let search = unknown.cost(precision.count)?;
                 let cost = formula.cost(problem, precision, options, budget)?;
                 if options.recurrence.is_some_and(|named| cost.recurrence() != Some(named)) {
-                    return Err(crate::engine::UNSERVED);
+                    return Err(arithzeta_engines::engine::UNSERVED);
                 }
                 Ok(cost.by_formula(formula.name()).then(search))
             };

@@ -2,12 +2,12 @@
 
 use super::evidence::{Congruence, Evidence};
 use super::interface::{Attempt, Solve, Unknown};
-use crate::arith::int::Int;
-use crate::formula::interface::{CountRanges, Demand};
-use crate::runtime::cost::Cost;
-use crate::runtime::fault::{Result, ensure};
-use crate::runtime::run::Run;
-use crate::runtime::workspace::Workspace;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::runtime::cost::Cost;
+use arithzeta_base::runtime::fault::{Result, ensure};
+use arithzeta_base::runtime::run::Run;
+use arithzeta_base::runtime::workspace::Workspace;
+use arithzeta_engines::formula::interface::{CountRanges, Demand};
 
 /// N_1..N_count, each known to lie in an interval.
 pub(crate) struct UnknownCounts<'a> {

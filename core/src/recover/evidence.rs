@@ -1,7 +1,7 @@
 //! What a formula has found about a scheme.
 
-use crate::arith::int::Int;
-use crate::formula::interface::{CountingProblem, EXACT, Formula, Precision, Values};
+use arithzeta_base::arith::int::Int;
+use arithzeta_engines::formula::interface::{CountingProblem, EXACT, Formula, Precision, Values};
 use bytemuck::Pod;
 use bytemuck::Zeroable;
 

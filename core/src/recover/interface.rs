@@ -1,14 +1,14 @@
 //! What every kind of unknown answer provides.
 
 use super::evidence::Evidence;
-use crate::arith::int::Int;
-use crate::formula::interface::Demand;
-use crate::runtime::cost::Cost;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::runtime::cost::Cost;
 #[cfg(feature = "alloc")]
-use crate::runtime::error;
-use crate::runtime::fault::Result;
-use crate::runtime::run::Run;
-use crate::runtime::workspace::Workspace;
+use arithzeta_base::runtime::error;
+use arithzeta_base::runtime::fault::Result;
+use arithzeta_base::runtime::run::Run;
+use arithzeta_base::runtime::workspace::Workspace;
+use arithzeta_engines::formula::interface::Demand;
 
 /// An answer that is to be found, as the planner sees it.
 pub(crate) trait Unknown {

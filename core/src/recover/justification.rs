@@ -1,6 +1,6 @@
 //! Why an answer that needs no heap is the only one, in words. The arguments are in docs/proofs.md.
 
-use crate::runtime::cost::Plan;
+use arithzeta_base::runtime::cost::Plan;
 
 /// Why counts that were found directly are right.
 pub(crate) fn counts(plan: &Plan) -> &'static str {

@@ -1,6 +1,6 @@
 //! How many counts may be asked for.
 
-use crate::runtime::error::{self, Error};
+use arithzeta_base::runtime::error::{self, Error, past_limit};
 
 /// The most counts in one request.
 pub const MAX_COUNTS: usize = 1000;
@@ -10,6 +10,6 @@ pub(crate) fn check_count(count: usize) -> error::Result<()> {
     match count {
         0 => Err(Error::Input("the number of counts must be at least 1")),
         1..=MAX_COUNTS => Ok(()),
-        _ => Err(Error::Limit { what: "the number of counts", limit: MAX_COUNTS as u64 }),
+        _ => Err(past_limit("the number of counts", MAX_COUNTS as u64)),
     }
 }

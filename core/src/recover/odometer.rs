@@ -1,7 +1,7 @@
 //! Lists the cycle types, or the products of cyclotomic polynomials, up to some degree.
 
-use crate::profile::{MAX_POINT_DEGREE, Real};
-use crate::zeta::closed_points::ClosedPointCounts;
+use arithzeta_base::profile::{MAX_POINT_DEGREE, Real};
+use arithzeta_base::zeta::closed_points::ClosedPointCounts;
 
 /// Steps through the products of some [`ClosedPointCounts`] whose total degree is bounded, the empty product first.
 pub(crate) struct Odometer {

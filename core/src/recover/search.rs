@@ -5,15 +5,15 @@
 //! passes every test, so it is always among those found.
 
 use super::evidence::Congruence;
-use crate::arith::int::Int;
-use crate::arith::natural::gcd;
-use crate::arith::newton;
-use crate::profile::Real;
-use crate::runtime::cost::Cost;
-use crate::runtime::fault::Result;
-use crate::runtime::workspace::{Workspace, room};
-use crate::tuning;
-use crate::zeta::weil::WeilBounds;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::arith::natural::gcd;
+use arithzeta_base::arith::newton;
+use arithzeta_base::profile::Real;
+use arithzeta_base::runtime::cost::Cost;
+use arithzeta_base::runtime::fault::Result;
+use arithzeta_base::runtime::workspace::{Workspace, room};
+use arithzeta_base::tuning;
+use arithzeta_base::zeta::weil::WeilBounds;
 
 /// The most candidates that a search looks at before it asks for more evidence.
 const MOST_CANDIDATES: u32 = 4096;

@@ -4,16 +4,16 @@
 use super::evidence::{Congruence, Evidence};
 use super::interface::{Attempt, Solve, Unknown};
 use super::search::{Clue, Search};
-use crate::arith::int::Int;
-use crate::arith::newton;
-use crate::formula::interface::{CountRanges, Demand, Values};
-use crate::profile::Real;
-use crate::runtime::cost::Cost;
-use crate::runtime::error::Error;
-use crate::runtime::fault::Result;
-use crate::runtime::run::Run;
-use crate::runtime::workspace::{Workspace, room};
-use crate::zeta::weil::WeilBounds;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::arith::newton;
+use arithzeta_base::profile::Real;
+use arithzeta_base::runtime::cost::Cost;
+use arithzeta_base::runtime::error::Error;
+use arithzeta_base::runtime::fault::Result;
+use arithzeta_base::runtime::run::Run;
+use arithzeta_base::runtime::workspace::{Workspace, room};
+use arithzeta_base::zeta::weil::WeilBounds;
+use arithzeta_engines::formula::interface::{CountRanges, Demand, Values};
 use bytemuck::Pod;
 use bytemuck::Zeroable;
 

@@ -2,32 +2,32 @@
 
 use super::decomposition::Decomposition;
 use super::theorem::{self, AFFINE_SPACES, Theorem};
-use crate::algebra::meter::Meter;
-use crate::algebra::multivariate::Polynomial;
-use crate::algebra::tower::FieldTower;
-use crate::geometry::cone::ConeKind;
-use crate::geometry::ideal::Closure;
-use crate::geometry::model::{Model, OwnedCone};
-use crate::geometry::smoothness;
-use crate::geometry::variety::Variety;
 use crate::job::Job;
 use crate::job::description::Description;
 use crate::job::factor::SoughtFactor;
 use crate::job::interface::Sought;
 use crate::job::trial::{JobContext, Wanted};
-use crate::poly::form::Form;
-use crate::poly::term::members;
-use crate::poly::weights::Weights;
-use crate::runtime::account::{Account, Role};
-use crate::runtime::error::{Error, Result};
-use crate::runtime::run::Run;
-use crate::runtime::trace_formula::Repertoire;
-use crate::runtime::trace_formula::TraceFormula;
-use crate::runtime::workspace::{Workspace, allocate};
-use crate::zeta::cells::Cells;
-use crate::zeta::lefschetz::LefschetzPolynomial;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use arithzeta_algebra::algebra::meter::Meter;
+use arithzeta_algebra::algebra::multivariate::Polynomial;
+use arithzeta_algebra::algebra::tower::FieldTower;
+use arithzeta_algebra::geometry::cohomology::presentation::{Model, OwnedCone};
+use arithzeta_algebra::geometry::varieties::ideal::Closure;
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_base::geometry::cones::cone::ConeKind;
+use arithzeta_base::geometry::smoothness;
+use arithzeta_base::poly::form::Form;
+use arithzeta_base::poly::term::members;
+use arithzeta_base::poly::weights::Weights;
+use arithzeta_base::runtime::account::{Account, Role};
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::run::Run;
+use arithzeta_base::runtime::trace_formula::Repertoire;
+use arithzeta_base::runtime::trace_formula::TraceFormula;
+use arithzeta_base::runtime::workspace::{Workspace, allocate};
+use arithzeta_base::zeta::cells::Cells;
+use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
 use core::cell::{Cell, OnceCell};
 
 /// A theorem about the form of a zeta function, applied to a variety that cannot be peeled any further.
@@ -301,7 +301,7 @@ impl<'a> Analysis<'a> {
         let Some(cone) = cone.filter(|cone| options.allows_strip() && *cone.weights() == Weights::ONES) else {
             return Ok(None);
         };
-        let terms = crate::geometry::transversal::moved(field, cone.form);
+        let terms = arithzeta_base::geometry::curves::transversal::moved(field, cone.form);
         self.model(terms.and_then(|terms| OwnedCone::orthant(terms, 3, Weights::ONES, cone.cover(), field.p)))
     }
 
@@ -316,7 +316,12 @@ impl<'a> Analysis<'a> {
         {
             return self.is_smooth(view.form);
         }
-        crate::geometry::cone_smoothness::is_smooth(&view, self.context.field, self.context.options, &self.tower.meter)
+        arithzeta_algebra::geometry::cohomology::cone_smoothness::is_smooth(
+            &view,
+            self.context.field,
+            self.context.options,
+            &self.tower.meter,
+        )
     }
 
     /// Whether the zeros of a form in projective space are smooth.

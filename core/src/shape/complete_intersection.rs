@@ -3,20 +3,20 @@
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
 use super::theorem;
-use crate::algebra::multivariate::Polynomial;
-use crate::algebra::tower::FieldTower;
-use crate::arith::field::Field;
-use crate::arith::int::Int;
-use crate::geometry::ideal::{bezout, hilbert_of};
-use crate::geometry::variety::Variety;
 use crate::job::description::Description;
 use crate::job::factor::{FactorOf, SoughtFactor};
-use crate::poly::term::{SLOTS, members};
-use crate::runtime::error::Result;
-use crate::zeta::cells::Cells;
-use crate::zeta::weil::WeilBounds;
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_algebra::algebra::multivariate::Polynomial;
+use arithzeta_algebra::algebra::tower::FieldTower;
+use arithzeta_algebra::geometry::varieties::ideal::{bezout, hilbert_of};
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_base::arith::field::Field;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::poly::term::{SLOTS, members};
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::zeta::cells::Cells;
+use arithzeta_base::zeta::weil::WeilBounds;
 
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
     let (field, variety) = (&analysis.tower, &candidate.variety);

@@ -2,8 +2,8 @@
 
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
-use crate::runtime::error::Result;
-use crate::zeta::lefschetz::LefschetzPolynomial;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
 
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
     let straightened = candidate.variety.straightened(&analysis.tower)?;

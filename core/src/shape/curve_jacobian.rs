@@ -1,16 +1,16 @@
 //! Brings a plane curve into a form whose Jacobian has a group law here.
 
 use super::curve_models::CurveForm;
-use crate::algebra::multivariate::Polynomial;
-use crate::algebra::tower::{Element, FieldTower};
-use crate::arith::field::Field;
-use crate::geometry::cover::Cover;
-use crate::geometry::curve_bounds::CurveBounds;
-use crate::geometry::variety::Variety;
-use crate::jacobian::{CurveKind, Jacobian};
-use crate::runtime::error::Result;
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_algebra::algebra::multivariate::Polynomial;
+use arithzeta_algebra::algebra::tower::{Element, FieldTower};
+use arithzeta_algebra::geometry::varieties::cover::Cover;
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_algebra::jacobian::{CurveKind, Jacobian};
+use arithzeta_base::arith::field::Field;
+use arithzeta_base::geometry::curves::bounds::CurveBounds;
+use arithzeta_base::runtime::error::Result;
 
 /// A plane cubic is searched for a rational point on this many lines.
 const LINES: usize = 60;
@@ -86,7 +86,7 @@ fn of_binary_double_cover(field: &FieldTower, curve: &Variety, genus: usize) -> 
 fn of_quartic(field: &FieldTower, h: &[Element; 3], f: &[Element; 5]) -> Jacobian {
     Jacobian {
         kind: CurveKind::Elliptic,
-        coefficients: crate::jacobian::elliptic::weierstrass_equation(field, h, f).into(),
+        coefficients: arithzeta_algebra::jacobian::elliptic::weierstrass_equation(field, h, f).into(),
     }
 }
 

@@ -2,21 +2,21 @@
 
 use super::analysis::Analysis;
 use super::projective_hypersurface::smallest_cone;
-use crate::geometry::cover::Cover;
-use crate::geometry::model::{Model, OwnedCone};
-use crate::geometry::toric::Laurent;
-use crate::geometry::variety::Variety;
-use crate::geometry::weighted::WeightedHypersurface;
-use crate::jacobian::Jacobian;
 use crate::job::Job;
 use crate::job::blocks::ModelProgress;
 use crate::job::factor::QUICK_SECONDS;
 use crate::job::trial::{JobContext, Wanted};
-use crate::poly::term::coefficients;
-use crate::runtime::algorithm::Algorithm;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::trace_formula::Repertoire;
 use alloc::vec::Vec;
+use arithzeta_algebra::geometry::cohomology::presentation::{Model, OwnedCone};
+use arithzeta_algebra::geometry::cohomology::toric::Laurent;
+use arithzeta_algebra::geometry::varieties::cover::Cover;
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
+use arithzeta_algebra::jacobian::Jacobian;
+use arithzeta_base::poly::term::coefficients;
+use arithzeta_base::runtime::algorithm::Algorithm;
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::trace_formula::Repertoire;
 
 /// The most weighted closures that are tried.
 const MOST_CLOSURES: usize = 2;
@@ -81,7 +81,7 @@ fn models(analysis: &Analysis<'_>, curve: &Variety, form: CurveForm<'_>, genus: 
         CurveForm::Singular => {}
     }
     models.extend(analysis.moved_model(models.first())?);
-    crate::runtime::fault::ensure!(
+    arithzeta_base::runtime::fault::ensure!(
         models.iter().all(has_genus),
         "a smooth model of a curve has another genus than the curve"
     )?;

@@ -2,10 +2,10 @@
 
 use super::theorem::{AFFINE_SPACES, Cohomology, Theorem};
 use crate::job::Job;
-use crate::zeta::cells::Cells;
-use crate::zeta::lefschetz::LefschetzPolynomial;
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_base::zeta::cells::Cells;
+use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
 use core::fmt;
 
 /// The theorems that a decomposition rests on. They display as the reason why its answer is the only one.

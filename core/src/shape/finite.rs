@@ -3,12 +3,12 @@
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
 use super::theorem::{COUNTED_POINTS, FACTORED};
-use crate::geometry::finite::closed_points;
-use crate::geometry::ideal::Closure;
 use crate::job::points::SoughtPoints;
-use crate::runtime::error::Result;
-use crate::zeta::cells::Cells;
 use alloc::boxed::Box;
+use arithzeta_algebra::geometry::varieties::finite::closed_points;
+use arithzeta_algebra::geometry::varieties::ideal::Closure;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::zeta::cells::Cells;
 
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
     let (Closure { basis, hilbert }, variety) = (candidate.closure(&analysis.tower)?, &candidate.variety);

@@ -5,15 +5,15 @@ use super::decomposition::Decomposition;
 use super::hypersurface::first_open;
 use super::theorem::Cohomology;
 use super::{nondegenerate, projective_hypersurface};
-use crate::algebra::groebner::Basis;
-use crate::algebra::multivariate::Polynomial;
-use crate::algebra::tower::FieldTower;
-use crate::geometry::grading::Grading;
-use crate::geometry::variety::Variety;
-use crate::geometry::weighted::WeightedHypersurface;
-use crate::poly::term::members;
-use crate::runtime::error::Result;
 use alloc::vec::Vec;
+use arithzeta_algebra::algebra::groebner::Basis;
+use arithzeta_algebra::algebra::multivariate::Polynomial;
+use arithzeta_algebra::algebra::tower::FieldTower;
+use arithzeta_algebra::geometry::varieties::grading::Grading;
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
+use arithzeta_base::poly::term::members;
+use arithzeta_base::runtime::error::Result;
 
 /// The decomposition of the scheme itself, whose equations are homogeneous for some grading.
 pub(crate) fn decompose(analysis: &Analysis<'_>, grading: &Grading, variety: &Variety) -> Result<Decomposition> {

@@ -4,12 +4,12 @@
 use super::analysis::{Analysis, Candidate, OF_THE_CLOSURE, restated};
 use super::decomposition::Decomposition;
 use super::{graded_space, monomial_map, nondegenerate, projective_hypersurface};
-use crate::geometry::grading::Grading;
-use crate::geometry::variety::Variety;
-use crate::geometry::weighted::WeightedHypersurface;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::trace_formula::Repertoire;
 use alloc::vec::Vec;
+use arithzeta_algebra::geometry::varieties::grading::Grading;
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::trace_formula::Repertoire;
 
 /// The most weighted closures of an affine hypersurface that are tried.
 const MOST_CLOSURES: usize = 3;

@@ -2,13 +2,13 @@
 
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
-use crate::algebra::multivariate::Polynomial;
-use crate::geometry::ideal::away_from;
-use crate::geometry::variety::Variety;
-use crate::poly::term::members;
-use crate::runtime::error::Result;
-use crate::zeta::lefschetz::LefschetzPolynomial;
 use alloc::{vec, vec::Vec};
+use arithzeta_algebra::algebra::multivariate::Polynomial;
+use arithzeta_algebra::geometry::varieties::ideal::away_from;
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_base::poly::term::members;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
 
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
     analysis.by_later_way(candidate, || {

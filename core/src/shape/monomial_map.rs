@@ -2,9 +2,9 @@
 
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
-use crate::geometry::monomial_map::Image;
-use crate::runtime::error::Result;
-use crate::runtime::trace_formula::Repertoire;
+use arithzeta_algebra::geometry::varieties::monomial_map::Image;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::trace_formula::Repertoire;
 
 fn by_image(
     analysis: &Analysis<'_>,

@@ -11,24 +11,24 @@
 use super::analysis::Analysis;
 use super::decomposition::{Decomposition, PureFactor};
 use super::theorem::Theorem;
-use crate::algebra::multivariate::Polynomial;
-use crate::algebra::tower::FieldTower;
-use crate::arith::field::Field;
-use crate::geometry::grading::{Grading, Stratum};
-use crate::geometry::newton::PolytopeFace;
-use crate::geometry::toric::Laurent;
-use crate::geometry::variety::Variety;
 use crate::job::Job;
 use crate::job::description::Description;
 use crate::job::factor::{FactorOf, SoughtFactor};
-use crate::poly::term::coefficients;
-use crate::runtime::error::Result;
-use crate::zeta::cells::Cells;
-use crate::zeta::lefschetz::LefschetzPolynomial;
-use crate::zeta::weil::WeilBounds;
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_algebra::algebra::multivariate::Polynomial;
+use arithzeta_algebra::algebra::tower::FieldTower;
+use arithzeta_algebra::geometry::cohomology::toric::Laurent;
+use arithzeta_algebra::geometry::polytopes::newton::PolytopeFace;
+use arithzeta_algebra::geometry::varieties::grading::{Grading, Stratum};
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_base::arith::field::Field;
+use arithzeta_base::poly::term::coefficients;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::zeta::cells::Cells;
+use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
+use arithzeta_base::zeta::weil::WeilBounds;
 
 /// The memory of one polynomial in the class of the affine line, in a list with one for each face.
 const FACE_BYTES: usize = 96;

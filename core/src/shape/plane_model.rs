@@ -1,4 +1,4 @@
-//! Curves in a space of any dimension. Each [projection](crate::geometry::projection) takes off one coordinate, until
+//! Curves in a space of any dimension. Each [projection](arithzeta_algebra::geometry::curves::projection) takes off one coordinate, until
 //! they are plane.
 //!
 //! With X and its image Y isomorphic outside A = 0, the class of X is that of Y, less Y ∩ {A = 0}, plus X ∩ {A = 0}.
@@ -6,19 +6,19 @@
 use super::analysis::{Analysis, Candidate, Summand};
 use super::decomposition::Decomposition;
 use super::union;
-use crate::algebra::groebner::minimal_generators;
-use crate::algebra::multivariate::Polynomial;
-use crate::algebra::tower::{Element, FieldTower};
-use crate::arith::field::Field;
-use crate::geometry::finite::closed_points;
-use crate::geometry::ideal::away_from;
-use crate::geometry::projection::{Projection, SpaceCurve};
-use crate::geometry::rational_point::rational_point;
-use crate::geometry::space::Space;
-use crate::geometry::variety::Variety;
-use crate::runtime::error::Result;
-use crate::zeta::lefschetz::LefschetzPolynomial;
 use alloc::{vec, vec::Vec};
+use arithzeta_algebra::algebra::groebner::minimal_generators;
+use arithzeta_algebra::algebra::multivariate::Polynomial;
+use arithzeta_algebra::algebra::tower::{Element, FieldTower};
+use arithzeta_algebra::geometry::curves::projection::{Projection, SpaceCurve};
+use arithzeta_algebra::geometry::curves::rational_point::rational_point;
+use arithzeta_algebra::geometry::varieties::finite::closed_points;
+use arithzeta_algebra::geometry::varieties::ideal::away_from;
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_base::arith::field::Field;
+use arithzeta_base::geometry::spaces::space::Space;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
 
 /// The random centres that are tried where no better one serves.
 const RANDOM_CENTRES: usize = 16;

@@ -4,8 +4,8 @@ use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
 use super::theorem::{COUNTED_POINTS, FACTORED};
 use crate::job::points::SoughtPoints;
-use crate::runtime::error::Result;
 use alloc::boxed::Box;
+use arithzeta_base::runtime::error::Result;
 
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
     let variety = &candidate.variety;
@@ -15,6 +15,9 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Resul
     Ok(Some(if candidate.force_engine {
         analysis.job(variety.clone(), Box::new(SoughtPoints(variety.forms()[0].degree())), &COUNTED_POINTS)
     } else {
-        Decomposition::known(crate::geometry::finite::points_on_line(&analysis.tower, variety)?, &FACTORED)
+        Decomposition::known(
+            arithzeta_algebra::geometry::varieties::finite::points_on_line(&analysis.tower, variety)?,
+            &FACTORED,
+        )
     }))
 }

@@ -4,15 +4,15 @@
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
 use super::theorem::Theorem;
-use crate::geometry::variety::Variety;
 use crate::job::Job;
 use crate::job::description::Description;
 use crate::job::product::{ProductFactor, SoughtProduct};
-use crate::poly::term::{Term, members};
-use crate::runtime::error::Result;
-use crate::zeta::lefschetz::LefschetzPolynomial;
-use crate::zeta::product::ZetaProduct;
 use alloc::{boxed::Box, vec, vec::Vec};
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_base::poly::term::{Term, members};
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
+use arithzeta_base::zeta::product::ZetaProduct;
 
 static PRODUCT: Theorem =
     Theorem::about_counts("it is a product or a join, whose zeta function follows from those of its factors");

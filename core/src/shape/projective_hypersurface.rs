@@ -5,18 +5,18 @@ use super::analysis::{Analysis, SINGULAR_HYPERSURFACE};
 use super::decomposition::Decomposition;
 use super::theorem::{Cohomology, Theorem};
 use super::{singular_surface, theorem};
-use crate::algebra::meter::Meter;
-use crate::arith::int::Int;
-use crate::geometry::model::{Model, OwnedCone};
-use crate::geometry::smoothness;
-use crate::geometry::weighted::WeightedHypersurface;
 use crate::job::description::Description;
 use crate::job::factor::{FactorOf, QUICK_SECONDS, SoughtFactor};
-use crate::runtime::error::{Error, Result};
-use crate::runtime::trace_formula::Repertoire;
-use crate::zeta::cells::Cells;
-use crate::zeta::weil::WeilBounds;
 use alloc::boxed::Box;
+use arithzeta_algebra::algebra::meter::Meter;
+use arithzeta_algebra::geometry::cohomology::presentation::{Model, OwnedCone};
+use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::geometry::smoothness;
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::trace_formula::Repertoire;
+use arithzeta_base::zeta::cells::Cells;
+use arithzeta_base::zeta::weil::WeilBounds;
 
 static QUASI_SMOOTH: Theorem = Theorem {
     clause: "it is quasi-smooth in a weighted projective space, and one polynomial fits the Weil bounds, the functional equation and the computed residues",

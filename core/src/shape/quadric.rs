@@ -6,10 +6,10 @@
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
 use super::theorem::{Cohomology, Theorem};
-use crate::geometry::grading::Grading;
-use crate::geometry::quadric::QuadricKind;
-use crate::runtime::error::Result;
-use crate::zeta::cells::Cells;
+use arithzeta_algebra::geometry::varieties::grading::Grading;
+use arithzeta_algebra::geometry::varieties::quadric::QuadricKind;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::zeta::cells::Cells;
 
 static SMOOTH_QUADRIC: Theorem = Theorem {
     clause: "it is smooth, and is a quadric or an open part of one, whose kind gives the counts",

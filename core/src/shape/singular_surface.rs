@@ -5,33 +5,33 @@ use super::analysis::{Analysis, LARGE_H3, NO_SMOOTH_SECTION};
 use super::decomposition::Decomposition;
 use super::projective_hypersurface::{is_quasi_smooth, smooth_bounds};
 use super::theorem::{Cohomology, Theorem};
-use crate::algebra::groebner::Basis;
-use crate::algebra::multivariate::Polynomial;
-use crate::algebra::tower::FieldTower;
-use crate::arith::field::Field;
-use crate::arith::field::base::BaseField;
-use crate::arith::int::Int;
-use crate::engine::Engines;
-use crate::geometry::finite::closed_points;
-use crate::geometry::ideal::hilbert_of;
-use crate::geometry::singularities::Singularities;
-use crate::geometry::variety::Variety;
-use crate::geometry::weighted::WeightedHypersurface;
 use crate::job::Job;
 use crate::job::description::Description;
 use crate::job::factor::{FactorOf, SoughtFactor};
 use crate::job::interface::Found;
 use crate::job::trial::{JobContext, Wanted};
-use crate::runtime::account::Account;
-use crate::runtime::cost::Cost;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::options::Options;
-use crate::zeta::cells::Cells;
-use crate::zeta::weil::WeilBounds;
-use crate::zeta::{polynomial, product};
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_algebra::algebra::groebner::Basis;
+use arithzeta_algebra::algebra::multivariate::Polynomial;
+use arithzeta_algebra::algebra::tower::FieldTower;
+use arithzeta_algebra::geometry::curves::singularities::Singularities;
+use arithzeta_algebra::geometry::varieties::finite::closed_points;
+use arithzeta_algebra::geometry::varieties::ideal::hilbert_of;
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
+use arithzeta_base::arith::field::Field;
+use arithzeta_base::arith::field::base::BaseField;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::runtime::account::Account;
+use arithzeta_base::runtime::cost::Cost;
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::zeta::cells::Cells;
+use arithzeta_base::zeta::weil::WeilBounds;
+use arithzeta_base::zeta::{polynomial, product};
+use arithzeta_engines::engine::Engines;
 use dashu_int::IBig;
 
 /// The planes tried, and the smooth sections whose L-polynomials are compared.
@@ -102,8 +102,10 @@ pub(crate) fn with_simple_branch_curve(
     // Where those coordinates all vanish, the branch curve must be quasi-smooth.
     let scaled = |g: Polynomial| g.map(field, |u| Some(core::array::from_fn(|i| u[i] * branch.weights.0[i])));
     let singular: Vec<_> = (0..3).map(|i| f.derivative(field, i)).chain([f.clone()]).map(scaled).collect();
-    let coordinates: Vec<_> =
-        linear.iter().map(|&i| Polynomial::monomial(field, crate::algebra::multivariate::unit(i))).collect();
+    let coordinates: Vec<_> = linear
+        .iter()
+        .map(|&i| Polynomial::monomial(field, arithzeta_algebra::algebra::multivariate::unit(i)))
+        .collect();
     if linear.len() < 2 || linear.len() < 3 && hilbert_of(field, &singular, &coordinates, 3)?.dimension.is_some() {
         return Ok(None);
     }

@@ -3,17 +3,17 @@
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
 use super::theorem::SIEVED;
-use crate::algebra::groebner::{Basis, Hilbert};
-use crate::algebra::multivariate::{Polynomial, combine, unit};
-use crate::algebra::tower::FieldTower;
-use crate::geometry::curve_bounds::CurveBounds;
-use crate::geometry::finite::closed_points;
-use crate::geometry::ideal::{Closure, bezout, hilbert_of};
 use crate::job::curve::SoughtCurve;
-use crate::poly::term::{SLOTS, members};
-use crate::profile::MAX_POINT_DEGREE;
-use crate::runtime::error::Result;
 use alloc::boxed::Box;
+use arithzeta_algebra::algebra::groebner::{Basis, Hilbert};
+use arithzeta_algebra::algebra::multivariate::{Polynomial, combine, unit};
+use arithzeta_algebra::algebra::tower::FieldTower;
+use arithzeta_algebra::geometry::varieties::finite::closed_points;
+use arithzeta_algebra::geometry::varieties::ideal::{Closure, bezout, hilbert_of};
+use arithzeta_base::geometry::curves::bounds::CurveBounds;
+use arithzeta_base::poly::term::{SLOTS, members};
+use arithzeta_base::profile::MAX_POINT_DEGREE;
+use arithzeta_base::runtime::error::Result;
 
 /// The pairs of linear forms tried in showing that a curve is arithmetically Cohen–Macaulay.
 const PAIRS: usize = 6;

@@ -3,12 +3,12 @@
 
 use super::analysis::{Analysis, Candidate};
 use super::decomposition::Decomposition;
-use crate::algebra::multivariate::Polynomial;
-use crate::geometry::space::Space;
-use crate::geometry::variety::Variety;
-use crate::runtime::error::Result;
-use crate::zeta::lefschetz::LefschetzPolynomial;
 use alloc::{vec, vec::Vec};
+use arithzeta_algebra::algebra::multivariate::Polynomial;
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_base::geometry::spaces::space::Space;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
 
 /// An equation of a larger degree is not factored.
 pub(crate) const MOST_DEGREE: usize = 100;

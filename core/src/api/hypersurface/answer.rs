@@ -1,7 +1,7 @@
 //! Results that live in a workspace.
 
-use crate::arith::int::Int;
-use crate::runtime::cost::Plan;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::runtime::cost::Plan;
 use bytemuck::{Pod, Zeroable};
 use core::fmt;
 

@@ -1,10 +1,10 @@
 //! Multiplies a zeta function out, with no heap.
 
-use crate::arith::int::Int;
-use crate::profile::MAX_POINT_DEGREE;
-use crate::runtime::error::Result;
-use crate::runtime::workspace::Workspace;
-use crate::zeta::closed_points::ClosedPointCounts;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::profile::MAX_POINT_DEGREE;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::workspace::Workspace;
+use arithzeta_base::zeta::closed_points::ClosedPointCounts;
 
 /// A zeta function in factors: `lpoly` above the bar or below it, and for each j the zeta function of some points at q^j·T.
 pub(crate) struct Factored<'a> {

@@ -1,18 +1,18 @@
 //! Smooth affine curves c·y² + h(x)·y = f(x) over F_p with p odd, which need only a binary form.
 
 use super::Hypersurface;
-use crate::arith::field::prime::prime_field;
-use crate::arith::field::{Enumerable, Field, univariate};
-use crate::formula::cover::CyclicCover;
-use crate::formula::piece::Piece;
-use crate::geometry::ambient::Ambient;
-use crate::geometry::space::Space;
-use crate::poly::form::Form;
-use crate::poly::term::Term;
-use crate::profile::Real;
-use crate::runtime::error::Result;
-use crate::runtime::workspace::{Workspace, room};
-use crate::zeta::closed_points::ClosedPointCounts;
+use arithzeta_base::arith::field::prime::prime_field;
+use arithzeta_base::arith::field::{Enumerable, Field, univariate};
+use arithzeta_base::geometry::spaces::ambient::Ambient;
+use arithzeta_base::geometry::spaces::space::Space;
+use arithzeta_base::poly::form::Form;
+use arithzeta_base::poly::term::Term;
+use arithzeta_base::profile::Real;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::workspace::{Workspace, room};
+use arithzeta_base::zeta::closed_points::ClosedPointCounts;
+use arithzeta_engines::formula::cover::CyclicCover;
+use arithzeta_engines::formula::piece::Piece;
 
 /// The curve as y² = F(x, z) over the affine line.
 pub(crate) struct Hyperelliptic<'w> {

@@ -5,31 +5,31 @@ pub(crate) mod factored;
 pub(crate) mod hyperelliptic;
 pub(crate) mod zeta;
 
-use crate::arith::int::Int;
-use crate::engine::Engines;
-use crate::formula::enumerate::system::System;
-use crate::formula::harvey::Zeros;
-use crate::formula::interface::CountingProblem;
-use crate::formula::piece::Piece;
-use crate::geometry::ambient::Ambient;
-use crate::geometry::space::{Space, hypersurface_ceiling};
 use crate::parse::coefficients::Coefficients;
 use crate::parse::names::{Scope, Variables};
 use crate::parse::reading::Reading;
 use crate::parse::survey::Survey;
-use crate::poly::form::Form;
-use crate::poly::term::Term;
-use crate::profile::Real;
 use crate::recover::attempt::{Estimate, Trial, prove};
 use crate::recover::counts::UnknownCounts;
 use crate::recover::limits::check_count;
-use crate::runtime::cost::Plan;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::monitor::Monitor;
-use crate::runtime::options::Options;
-use crate::runtime::run::Run;
-use crate::runtime::workspace::{Workspace, room};
 use answer::Counts;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::geometry::spaces::ambient::Ambient;
+use arithzeta_base::geometry::spaces::space::{Space, hypersurface_ceiling};
+use arithzeta_base::poly::form::Form;
+use arithzeta_base::poly::term::Term;
+use arithzeta_base::profile::Real;
+use arithzeta_base::runtime::cost::Plan;
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::monitor::Monitor;
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::run::Run;
+use arithzeta_base::runtime::workspace::{Workspace, room};
+use arithzeta_engines::engine::Engines;
+use arithzeta_engines::formula::enumerate::system::System;
+use arithzeta_engines::formula::harvey::Zeros;
+use arithzeta_engines::formula::interface::CountingProblem;
+use arithzeta_engines::formula::piece::Piece;
 
 /// The zeros of one equation over a finite field. Nothing here uses a heap.
 ///
@@ -90,7 +90,7 @@ impl<'w> Hypersurface<'w> {
         let is_cone = ambient == Ambient::Torus
             && variables.len() > 2
             && terms.iter().map(Term::degree).min() == terms.iter().map(Term::degree).max();
-        let space = ambient.space(variables.len() - usize::from(is_cone));
+        let space = Space::of_ambient(ambient, variables.len() - usize::from(is_cone));
         space.homogenise(terms)?;
         Ok(Self { field, variables, ambient, space, is_cone, form: [Form { terms, variables: space.variables }] })
     }
@@ -119,7 +119,7 @@ impl<'w> Hypersurface<'w> {
             systems: Some(&[System { field, space, equations: form }]),
             pieces: Some(if is_unit { &[] } else { &piece }),
             #[cfg(feature = "full")]
-            hypersurface: (space.nonzero == 0).then_some((form[0], &crate::poly::weights::Weights::ONES)),
+            hypersurface: (space.nonzero == 0).then_some((form[0], &arithzeta_base::poly::weights::Weights::ONES)),
             ..CountingProblem::over(field, Engines::default())
         }])
     }

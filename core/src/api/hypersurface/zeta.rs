@@ -4,37 +4,38 @@ use super::Hypersurface;
 use super::answer::Zeta;
 use super::factored::Factored;
 use super::hyperelliptic::Hyperelliptic;
-use crate::arith::int::Int;
-use crate::engine::Engines;
-use crate::formula::enumerate::system::System;
-use crate::formula::interface::CountingProblem;
-use crate::geometry::ambient::Ambient;
-use crate::geometry::curve_bounds::CurveBounds;
-use crate::geometry::space::{Space, hypersurface_ceiling};
-#[cfg(feature = "full")]
-use crate::geometry::{
-    cone::{Cone, ConeKind, Lattices},
-    eigenspace::{CohomologyBlock, Eigenspace},
-};
-use crate::geometry::{line_sections, smoothness, transversal};
-use crate::poly::form::Form;
-use crate::poly::term::Term;
-#[cfg(feature = "full")]
-use crate::poly::weights::Weights;
-use crate::profile::{MAX_POINT_DEGREE, Real};
 use crate::recover::attempt::{Estimate, Trial, prove};
 use crate::recover::interface::Unknown;
 use crate::recover::justification;
 use crate::recover::sieve::UnknownCurve;
 use crate::recover::weil_factor::{FactorFindings, Knowledge, UnknownWeilFactor};
-use crate::runtime::cost::{Cost, Plan};
-use crate::runtime::error::{Error, Result};
-use crate::runtime::monitor::{Monitor, Phase};
-use crate::runtime::options::Options;
-use crate::runtime::run::Run;
-use crate::runtime::workspace::{Workspace, room};
-use crate::zeta::closed_points::ClosedPointCounts;
-use crate::zeta::weil::WeilBounds;
+use arithzeta_base::arith::int::Int;
+#[cfg(feature = "full")]
+use arithzeta_base::geometry::cones::cone::{Cone, ConeKind, Lattices};
+#[cfg(feature = "full")]
+use arithzeta_base::geometry::cones::eigenspace::{CohomologyBlock, Eigenspace};
+use arithzeta_base::geometry::curves::bounds::CurveBounds;
+use arithzeta_base::geometry::curves::line_sections;
+use arithzeta_base::geometry::curves::transversal;
+use arithzeta_base::geometry::smoothness;
+use arithzeta_base::geometry::spaces::ambient::Ambient;
+use arithzeta_base::geometry::spaces::space::{Space, hypersurface_ceiling};
+use arithzeta_base::poly::form::Form;
+use arithzeta_base::poly::term::Term;
+#[cfg(feature = "full")]
+use arithzeta_base::poly::weights::Weights;
+use arithzeta_base::profile::{MAX_POINT_DEGREE, Real};
+use arithzeta_base::runtime::cost::{Cost, Plan};
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::monitor::{Monitor, Phase};
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::run::Run;
+use arithzeta_base::runtime::workspace::{Workspace, room};
+use arithzeta_base::zeta::closed_points::ClosedPointCounts;
+use arithzeta_base::zeta::weil::WeilBounds;
+use arithzeta_engines::engine::Engines;
+use arithzeta_engines::formula::enumerate::system::System;
+use arithzeta_engines::formula::interface::CountingProblem;
 
 /// The zeta function of a projective model, with how it was found and why it is right.
 struct Proved<'r> {
@@ -147,7 +148,7 @@ impl Hypersurface<'_> {
 
     /// The lines that a curve's ambient leaves out of the projective plane, each by the coordinate that is zero on it.
     fn boundary_lines(&self) -> impl Iterator<Item = usize> + use<> {
-        crate::poly::term::members(self.space.nonzero)
+        arithzeta_base::poly::term::members(self.space.nonzero)
     }
 
     /// The binary form on a boundary line, and the part of that line which no earlier one has.

@@ -1,12 +1,12 @@
 //! Projective models of a curve over the p-adic integers, and the test that their special fibre shows the Euler factor.
 
 use super::plane_polynomial::PlanePolynomial;
-use crate::algebra::tower::{Element, FieldTower};
-use crate::arith::field::Field;
-use crate::geometry::singularities::{abscissas, centred, ordinates};
-use crate::geometry::variety::Variety;
-use crate::runtime::error::Result;
 use alloc::{vec, vec::Vec};
+use arithzeta_algebra::algebra::tower::{Element, FieldTower};
+use arithzeta_algebra::geometry::curves::singularities::{abscissas, centred, ordinates};
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_base::arith::field::Field;
+use arithzeta_base::runtime::error::Result;
 use dashu_int::IBig;
 
 /// A flat projective model, by its affine charts. The line x = 0 of the second, and the origin of any third, are all

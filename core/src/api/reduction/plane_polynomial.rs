@@ -1,14 +1,14 @@
 //! Polynomials in x and y over the integers.
 
-use crate::algebra::bivariate::Bivariate;
-use crate::algebra::multivariate::Polynomial;
-use crate::algebra::tower::{Element, FieldTower};
-use crate::arith::field::Field;
-use crate::geometry::space::Space;
-use crate::geometry::variety::Variety;
-use crate::runtime::error::Result;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
+use arithzeta_algebra::algebra::bivariate::Bivariate;
+use arithzeta_algebra::algebra::multivariate::Polynomial;
+use arithzeta_algebra::algebra::tower::{Element, FieldTower};
+use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_base::arith::field::Field;
+use arithzeta_base::geometry::spaces::space::Space;
+use arithzeta_base::runtime::error::Result;
 use dashu_int::IBig;
 use dashu_int::ops::{Gcd, RemEuclid};
 
@@ -84,7 +84,8 @@ impl PlanePolynomial {
             }
             for (&from, &to) in hull.iter().zip(hull.iter().skip(1)) {
                 twice_area += cross([0, 0], from, to);
-                boundary += crate::arith::natural::gcd(from[0].abs_diff(to[0]), from[1].abs_diff(to[1])) as i64;
+                boundary +=
+                    arithzeta_base::arith::natural::gcd(from[0].abs_diff(to[0]), from[1].abs_diff(to[1])) as i64;
             }
         }
         if twice_area == 0 { 0 } else { ((twice_area - boundary) / 2 + 1) as usize }

@@ -2,16 +2,16 @@
 
 use super::Sweep;
 use crate::api::answer::Answer;
-use crate::arith::field::prime::Prime;
-use crate::engine::Engines;
-use crate::engine::tree::context::{ForestPlans, SweepContext, Visit};
-use crate::runtime::algorithm::Algorithm;
-use crate::runtime::error::Result;
-use crate::runtime::monitor::{Monitor, Phase};
-use crate::runtime::options::Options;
-use crate::runtime::parallel::map_in_parallel;
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_base::arith::field::prime::Prime;
+use arithzeta_base::runtime::algorithm::Algorithm;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::monitor::{Monitor, Phase};
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::parallel::map_in_parallel;
+use arithzeta_engines::engine::Engines;
+use arithzeta_engines::engine::tree::context::{ForestPlans, SweepContext, Visit};
 use core::ops::ControlFlow;
 
 /// The shares of the memory for the forests, and for the part of that which grows with the number of primes.
@@ -33,7 +33,7 @@ pub(crate) struct PrimeBlock {
     pub(crate) count: f64,
 }
 
-crate::runtime::saved::saved_fields!(PrimeBlock { last, count });
+arithzeta_base::runtime::saved::saved_fields!(PrimeBlock { last, count });
 
 /// The options that leave the forests their share of the memory.
 pub(crate) fn beside_forests(options: &Options) -> Options {

@@ -5,16 +5,16 @@
 
 use crate::api::reduction::jacobian_of_cubic;
 use crate::api::scheme::Scheme;
-use crate::engine::first_rows::MOST_BRANCH_DEGREE;
-use crate::geometry::ambient::Ambient;
-use crate::geometry::grading::Grading;
 use crate::parse::integers::{IntegerEquation, collect};
-use crate::poly::term::{Exponents, members};
 use crate::shape::plane_curve::CYCLIC_COVER;
 use crate::shape::theorem::{SMOOTH, Theorem};
-use crate::zeta::polynomial::{self, IntegerPolynomial};
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_algebra::geometry::varieties::grading::Grading;
+use arithzeta_base::geometry::spaces::ambient::Ambient;
+use arithzeta_base::poly::term::{Exponents, members};
+use arithzeta_base::zeta::polynomial::{self, IntegerPolynomial};
+use arithzeta_engines::engine::first_rows::MOST_BRANCH_DEGREE;
 use dashu_int::IBig;
 
 /// The curve as y² = f(x).

@@ -7,19 +7,6 @@ use super::block::{FOREST_SHARE, PrimeBlock};
 use super::double_cover::DoubleCover;
 use crate::api::answer::PointCounts;
 use crate::api::answer::{Answer, ZetaFunction};
-use crate::arith::field::base::BaseField;
-use crate::arith::field::montgomery::Montgomery;
-use crate::arith::field::prime::Prime;
-use crate::arith::field::{Field, QuickField};
-use crate::arith::int::Int;
-use crate::engine::first_rows::{self, FirstRow, FirstRowMatrix, MOST_LANE_PRIME, PrimeRows};
-use crate::engine::recurrence::step_matrix::{MatrixSize, StepMatrix};
-use crate::engine::tree::context::{ForestPlan, ForestPlans};
-use crate::engine::tree::least_forest_bytes;
-use crate::engine::tree::matrix::{FormalMatrix, Leaf, PrimeNeed};
-use crate::jacobian::candidates::{Candidates, Progression};
-use crate::jacobian::elliptic::weierstrass_equation;
-use crate::jacobian::{CurveKind, Jacobian};
 use crate::plan::goal::Goal;
 use crate::plan::justification::Justification;
 use crate::plan::planner::{Answered, FactoredZeta};
@@ -27,23 +14,36 @@ use crate::plan::smooth_model::SmoothModel;
 use crate::recover::by_jacobian::LastDigits;
 use crate::recover::evidence::Congruence;
 use crate::recover::search::Clue;
-use crate::runtime::algorithm::Algorithm;
-use crate::runtime::cost::{Cost, Plan};
-use crate::runtime::fault::Result;
-use crate::runtime::options::Options;
-use crate::runtime::real::{log2, power};
-use crate::runtime::recurrence_kind::RecurrenceKind;
-use crate::runtime::run::Run;
-use crate::runtime::trace_formula::TraceFormula;
-use crate::runtime::workspace::Workspace;
 use crate::shape::decomposition::Theorems;
-use crate::tuning::first_rows as measured;
-use crate::zeta::cells::Cells;
-use crate::zeta::polynomial;
-use crate::zeta::product::ZetaProduct;
 use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_algebra::jacobian::candidates::{Candidates, Progression};
+use arithzeta_algebra::jacobian::elliptic::weierstrass_equation;
+use arithzeta_algebra::jacobian::{CurveKind, Jacobian};
+use arithzeta_base::arith::field::base::BaseField;
+use arithzeta_base::arith::field::montgomery::Montgomery;
+use arithzeta_base::arith::field::prime::Prime;
+use arithzeta_base::arith::field::{Field, QuickField};
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::runtime::algorithm::Algorithm;
+use arithzeta_base::runtime::cost::{Cost, Plan};
+use arithzeta_base::runtime::fault::Result;
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::real::{log2, power};
+use arithzeta_base::runtime::recurrence_kind::RecurrenceKind;
+use arithzeta_base::runtime::run::Run;
+use arithzeta_base::runtime::trace_formula::TraceFormula;
+use arithzeta_base::runtime::workspace::Workspace;
+use arithzeta_base::tuning::first_rows as measured;
+use arithzeta_base::zeta::cells::Cells;
+use arithzeta_base::zeta::polynomial;
+use arithzeta_base::zeta::product::ZetaProduct;
+use arithzeta_engines::engine::first_rows::{self, FirstRow, FirstRowMatrix, MOST_LANE_PRIME, PrimeRows};
+use arithzeta_engines::engine::recurrence::step_matrix::{MatrixSize, StepMatrix};
+use arithzeta_engines::engine::tree::context::{ForestPlan, ForestPlans};
+use arithzeta_engines::engine::tree::least_forest_bytes;
+use arithzeta_engines::engine::tree::matrix::{FormalMatrix, Leaf, PrimeNeed};
 use dashu_int::IBig;
 use smallvec::{SmallVec, smallvec};
 
@@ -150,7 +150,7 @@ impl DirectRoute<'_> {
     }
 
     /// The plan at a prime, for some search. `forest` is its share of the time of the forests, if it has one.
-    fn plan_of(&self, search: &LastDigits<'_>, forest: Option<f64>) -> crate::runtime::error::Result<Plan> {
+    fn plan_of(&self, search: &LastDigits<'_>, forest: Option<f64>) -> arithzeta_base::runtime::error::Result<Plan> {
         let (Self { curve, options, .. }, p) = (self, search.field.p);
         let rows = match forest {
             _ if curve.genus == 1 => Cost::FREE,
@@ -172,7 +172,7 @@ impl DirectRoute<'_> {
     }
 
     /// The plan at a prime of a block, if it takes this route.
-    pub(crate) fn plan(&self, p: Prime, block: PrimeBlock) -> Option<crate::runtime::error::Result<Plan>> {
+    pub(crate) fn plan(&self, p: Prime, block: PrimeBlock) -> Option<arithzeta_base::runtime::error::Result<Plan>> {
         let (forest, PrimeRows { field, rows }) =
             (self.forest_seconds(block), self.is_good(p).then(|| self.reduced(p))?);
         (forest.is_some() || self.has_lane(p.get()))

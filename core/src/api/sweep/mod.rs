@@ -14,19 +14,19 @@ use super::answer::Answer;
 use super::scheme::{EquationError, Scheme};
 use crate::api::sweep::double_cover::DoubleCover;
 use crate::api::sweep::hyperelliptic::DirectRoute;
-use crate::arith::field::prime::Prime;
 use crate::parse::integers::IntegerEquation;
 use crate::parse::names::Scope;
 use crate::parse::reading::Reading;
 use crate::plan::goal::{Assumption, Goal};
 use crate::recover::limits::check_count;
-use crate::runtime::algorithm::Algorithm;
-use crate::runtime::error::Result;
-use crate::runtime::monitor::Monitor;
-use crate::runtime::options::Options;
-use crate::runtime::trace_formula::Repertoire;
-use crate::tuning;
 use alloc::vec::Vec;
+use arithzeta_base::arith::field::prime::Prime;
+use arithzeta_base::runtime::algorithm::Algorithm;
+use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::monitor::Monitor;
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::trace_formula::Repertoire;
+use arithzeta_base::tuning;
 use core::ops::ControlFlow;
 use rationals::OverRationals;
 
@@ -36,8 +36,6 @@ pub trait Sink: Monitor {
     /// [`Error::Cancelled`](crate::Error::Cancelled).
     fn answer(&mut self, p: Prime, answer: Result<Answer>) -> ControlFlow<()>;
 }
-
-impl Monitor for Vec<(Prime, Result<Answer>)> {}
 
 /// Collects the answers.
 impl Sink for Vec<(Prime, Result<Answer>)> {

@@ -3,14 +3,14 @@
 use super::Sweep;
 use super::block::{NEEDS_SHARE, PrimeBlock};
 use super::route::{Forests, Pricer, block_end, most_in_block};
-use crate::arith::field::prime::Prime;
-use crate::runtime::algorithm::Algorithm;
-use crate::runtime::cost::Plan;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::monitor::Monitor;
-use crate::runtime::options::Options;
-use crate::runtime::real::log2;
 use alloc::vec::Vec;
+use arithzeta_base::arith::field::prime::Prime;
+use arithzeta_base::runtime::algorithm::Algorithm;
+use arithzeta_base::runtime::cost::Plan;
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::monitor::Monitor;
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::real::log2;
 use core::ops::{ControlFlow, Range};
 
 /// A range is cut into about this many parts, and also where a block ends. Each part is priced by primes from its middle.
@@ -166,12 +166,13 @@ impl Sweep<'_> {
         let priced = || parts.iter().filter_map(|part| Some((part, part.dearest?)));
         let share = |part: &Part| part.count * part.seconds / part.samples as f64;
         let main = priced().rev().max_by(|(x, _), (y, _)| share(x).total_cmp(&share(y)));
-        let (_, (_, plan)) = main.ok_or(refusal.unwrap_or(Error::Input("there is no prime in the range")))?;
+        let (_, (_, mut plan)) = main.ok_or(refusal.unwrap_or(Error::Input("there is no prime in the range")))?;
         // The first of the parts that a forest serves has the largest.
         let mut has_forest = false;
         let needed = priced()
             .filter(|(_, (_, plan))| plan.algorithm != Algorithm::Tree || !core::mem::replace(&mut has_forest, true));
         let bytes = needed.map(|(part, (p, plan))| self.bytes(p, &plan, options, part.block)).max();
-        Ok(Plan { seconds, bytes: bytes.unwrap_or(plan.bytes), ..plan })
+        plan.bytes = bytes.unwrap_or(plan.bytes);
+        Ok(plan.lasting(seconds))
     }
 }

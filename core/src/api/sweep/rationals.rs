@@ -1,25 +1,25 @@
 //! What a sweep knows about its scheme over the rationals, learnt from two very large primes.
 
 use crate::api::scheme::{EquationError, Scheme};
-use crate::arith::field::prime::Prime;
-use crate::arith::ring::Ring;
-use crate::arith::ring::single::Single;
-use crate::engine::Engines;
-use crate::geometry::ideal::Closure;
 use crate::job::counts::SoughtCounts;
 use crate::job::trial::JobContext;
 use crate::parse::reading::Reading;
-use crate::poly::term::Term;
-use crate::runtime::account::Account;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::monitor::Monitor;
-use crate::runtime::options::Options;
 use crate::shape::analysis::Analysis;
 use crate::shape::theorem::BOUNDED_COUNTS;
 use crate::shape::{SHAPES, graded_space};
 use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
+use arithzeta_algebra::geometry::varieties::ideal::Closure;
+use arithzeta_base::arith::field::prime::Prime;
+use arithzeta_base::arith::ring::Ring;
+use arithzeta_base::arith::ring::single::Single;
+use arithzeta_base::poly::term::Term;
+use arithzeta_base::runtime::account::Account;
+use arithzeta_base::runtime::error::{Error, Result, analysis_too_long};
+use arithzeta_base::runtime::monitor::Monitor;
+use arithzeta_base::runtime::options::Options;
+use arithzeta_engines::engine::Engines;
 use spin::Once;
 
 /// Two primes so large that they show a scheme as it is over the rationals, short of a wild coincidence.
@@ -108,7 +108,7 @@ impl OverRationals {
             }) {
                 Ok(decomposition) => genus = genus.max(decomposition.genus()),
                 Err(Error::Unproved(_) | Error::Unsupported(_) | Error::TooLarge { .. }) => {}
-                Err(Error::Analysis { limit }) => return Err(Error::Analysis { limit: 2.0 * limit }),
+                Err(Error::Analysis { limit, .. }) => return Err(analysis_too_long(2.0 * limit)),
                 Err(error) => return Err(error),
             }
         }

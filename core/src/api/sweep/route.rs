@@ -2,18 +2,18 @@
 
 use super::Sweep;
 use super::block::{PRIMES_FOR_A_FOREST, PrimeBlock, beside_forests, with_tree, without_tree};
-use crate::arith::field::prime::Prime;
-use crate::engine::Engines;
-use crate::engine::first_rows::MOST_LANE_PRIME;
-use crate::engine::tree::context::Visit;
 use crate::plan::planner::Trials;
-use crate::runtime::account::Account;
-use crate::runtime::algorithm::Algorithm;
-use crate::runtime::cost::Plan;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::monitor::Monitor;
-use crate::runtime::options::Options;
 use alloc::vec::Vec;
+use arithzeta_base::arith::field::prime::Prime;
+use arithzeta_base::runtime::account::Account;
+use arithzeta_base::runtime::algorithm::Algorithm;
+use arithzeta_base::runtime::cost::Plan;
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::monitor::Monitor;
+use arithzeta_base::runtime::options::Options;
+use arithzeta_engines::engine::Engines;
+use arithzeta_engines::engine::first_rows::MOST_LANE_PRIME;
+use arithzeta_engines::engine::tree::context::Visit;
 
 /// The last prime of a block is at most this many times its first, so that results start early.
 const BLOCK_GROWTH: u64 = 32;
@@ -109,7 +109,7 @@ impl Pricer<'_> {
         }
         match forests.map(|forests| (self.plan(p, &with_tree(options), Some(block)), forests.overhead)) {
             Some((Ok(plan), overhead)) if plan.algorithm == Algorithm::Tree => {
-                Ok(Plan { seconds: overhead * plan.seconds, ..plan })
+                Ok(plan.lasting(overhead * plan.seconds))
             }
             Some((outcome @ (Ok(_) | Err(Error::Cancelled | Error::Analysis { .. })), _)) => outcome,
             _ => self.plan(p, &without_tree(options), None),

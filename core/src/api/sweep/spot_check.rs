@@ -6,12 +6,12 @@
 use super::Sweep;
 use super::plan::OnlyProgress;
 use crate::api::answer::Answer;
-use crate::arith::field::prime::Prime;
-use crate::runtime::algorithm::Algorithm;
-use crate::runtime::error::{Error, Result};
-use crate::runtime::monitor::Monitor;
-use crate::runtime::options::Options;
-use crate::tuning;
+use arithzeta_base::arith::field::prime::Prime;
+use arithzeta_base::runtime::algorithm::Algorithm;
+use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::monitor::Monitor;
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::tuning;
 
 /// The share of a sweep's time that the checks may take.
 const CHECK_SHARE: f64 = 0.02;

@@ -10,18 +10,18 @@ use super::Sweep;
 use crate::api::big_integer::{BigInteger, private};
 use crate::api::reduction::CurveOverRationals;
 use crate::api::scheme::EquationError;
-use crate::arith::field::prime::Prime;
 use crate::parse::reading::Reading;
 use crate::plan::goal::Goal;
-use crate::runtime::account::Account;
-use crate::runtime::cost::{Cost, Plan};
-use crate::runtime::error::{Error, Result};
-use crate::runtime::key::{Key, StateKind};
-use crate::runtime::monitor::Monitor;
-use crate::runtime::options::Options;
-use crate::runtime::saved;
-use crate::zeta::polynomial;
 use alloc::{format, string::String, vec, vec::Vec};
+use arithzeta_base::arith::field::prime::Prime;
+use arithzeta_base::runtime::account::Account;
+use arithzeta_base::runtime::cost::{Cost, Plan};
+use arithzeta_base::runtime::error::{Error, Result, out_of_memory, past_limit};
+use arithzeta_base::runtime::key::{Key, StateKind};
+use arithzeta_base::runtime::monitor::Monitor;
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::saved;
+use arithzeta_base::zeta::polynomial;
 use core::ops::Range;
 use euler_product::{Curve, Product, Progress};
 
@@ -130,19 +130,15 @@ impl<'a> Dirichlet<'a> {
     fn beside_terms(&self, terms: usize, options: &Options, monitor: &mut dyn Monitor) -> Result<(f64, Options)> {
         // In dimension d the coefficient a_n is about n^d, times a power of the number of divisors of n.
         let generic = self.sweep.generic();
-        let bits = (generic.variables.len() + 1) as f64 * crate::runtime::real::log2(terms as f64 + 1.0);
+        let bits = (generic.variables.len() + 1) as f64 * arithzeta_base::runtime::real::log2(terms as f64 + 1.0);
         let each = TERM_BYTES + if bits > INLINE_BITS { BLOCK_BYTES + bits / 8.0 } else { 0.0 };
         let copies = if self.is_saved || monitor.journal().is_some() { COPIES_WITH_JOURNAL } else { 1.0 };
         let bytes = copies * each * (terms as f64 + 1.0);
         let least = bytes + LEAST_SWEEP_BYTES.min(bytes);
         match terms {
             0 => Err(Error::Input("at least one term must be asked for")),
-            _ if terms > MAX_SERIES_TERMS => {
-                Err(Error::Limit { what: "the number of terms", limit: MAX_SERIES_TERMS as u64 })
-            }
-            _ if least > options.memory => {
-                Err(Error::Memory { needed: least as u64, available: options.memory as u64 })
-            }
+            _ if terms > MAX_SERIES_TERMS => Err(past_limit("the number of terms", MAX_SERIES_TERMS as u64)),
+            _ if least > options.memory => Err(out_of_memory(least as u64, options.memory as u64)),
             _ => Ok((bytes, Options { memory: options.memory - bytes, ..options.clone() })),
         }
     }
@@ -173,8 +169,9 @@ impl<'a> Dirichlet<'a> {
     pub fn plan(&self, terms: usize, options: &Options, monitor: &mut dyn Monitor) -> Result<Plan> {
         let (bytes, left) = &self.beside_terms(terms, options, monitor)?;
         let plan = self.curve(left, monitor).and_then(|curve| plan_of(&self.sweeps(terms, curve)?, left, monitor));
-        let plan = plan.map_err(|error| error.within(options.memory))?;
-        Ok(Plan { bytes: plan.bytes.max(LEAST_SWEEP_BYTES as u64) + *bytes as u64, ..plan })
+        let mut plan = plan.map_err(|error| error.within(options.memory))?;
+        plan.bytes = plan.bytes.max(LEAST_SWEEP_BYTES as u64) + *bytes as u64;
+        Ok(plan)
     }
 
     /// The coefficients a_1 to a_`terms`.
@@ -243,7 +240,9 @@ fn plan_of(sweeps: &[(Sweep<'_>, Range<u64>)], options: &Options, monitor: &mut 
     for (sweep, range) in sweeps {
         match sweep.plan_with(range.clone(), options, monitor) {
             Ok(plan) => {
-                whole = Plan { seconds: whole.seconds + plan.seconds, bytes: whole.bytes.max(plan.bytes), ..plan }
+                let bytes = whole.bytes.max(plan.bytes);
+                whole = plan.lasting(whole.seconds + plan.seconds);
+                whole.bytes = bytes;
             }
             Err(error @ (Error::Time { .. } | Error::Analysis { .. } | Error::Memory { .. } | Error::Cancelled)) => {
                 return Err(error);

@@ -1,0 +1,18 @@
+//! Computer algebra over finite fields, on the heap: what it takes to learn the shape of a scheme.
+
+pub mod bivariate;
+pub(crate) mod dense;
+pub(crate) mod elimination;
+pub mod factor;
+pub(crate) mod factor_forms;
+pub mod groebner;
+pub mod line_test;
+pub mod linear;
+pub mod meter;
+pub mod multivariate;
+pub mod quotient;
+pub(crate) mod remainders;
+#[cfg(test)]
+pub mod tests;
+pub mod tower;
+pub mod univariate;

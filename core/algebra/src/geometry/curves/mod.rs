@@ -1,0 +1,7 @@
+//! The singular points and the components of plane curves, and the maps that make a curve plane.
+
+pub mod components;
+pub mod hidden_cover;
+pub mod projection;
+pub mod rational_point;
+pub mod singularities;

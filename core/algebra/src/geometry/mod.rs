@@ -1,0 +1,6 @@
+//! The geometry that needs a heap.
+
+pub mod cohomology;
+pub mod curves;
+pub mod polytopes;
+pub mod varieties;

@@ -1,0 +1,86 @@
+//! Invariants of the ideal of a variety, from Gröbner bases.
+
+use crate::algebra::groebner::{Basis, Hilbert};
+use crate::algebra::meter::Meter;
+use crate::algebra::multivariate::Polynomial;
+use crate::algebra::multivariate::unit;
+use crate::algebra::tower::FieldTower;
+use crate::geometry::varieties::variety::Variety;
+use alloc::vec::Vec;
+use arithzeta_base::arith::field::Field;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::poly::term::members;
+use arithzeta_base::poly::term::{GENERATOR, SLOTS};
+use arithzeta_base::runtime::error::Result;
+
+/// Bézout's bound on the sum of the degrees of all components, of whatever dimension.
+pub fn bezout(variety: &Variety) -> Int {
+    let degrees = variety
+        .equations
+        .iter()
+        .rev()
+        .take(variety.space.variables - 1)
+        .map(|terms| Int::from(i64::from(terms[0].degree())));
+    degrees.fold(Int::ONE, |product, degree| product * degree)
+}
+
+/// The forms that vanish on the part where some coordinates are nonzero.
+///
+/// In reverse lexicographic order, dividing a basis by the last variable removes what lies in its hyperplane.
+fn saturate(field: &FieldTower, mut forms: Vec<Polynomial>, variables: usize, nonzero: u16) -> Result<Basis> {
+    for i in members(nonzero) {
+        let swap = |f: &Polynomial, divided: i16| {
+            f.map(field, |mut u| {
+                u[variables - 1] -= divided;
+                u.swap(i, variables - 1);
+                Some(u)
+            })
+        };
+        let basis = Basis::new(field, &forms.iter().map(|f| swap(f, 0)).collect::<Vec<_>>())?;
+        forms = basis.0.iter().map(|f| swap(f, f.lead()[variables - 1])).collect();
+    }
+    Basis::new(field, &forms)
+}
+
+/// The forms that vanish on the part where a form h of degree k is not zero. There must be room for one more variable.
+///
+/// That variable w has w^k = h. The ideal is graded by the exponent of w modulo k, so after the division only powers of
+/// w^k are left.
+pub fn away_from(
+    field: &FieldTower,
+    forms: &[Polynomial],
+    variables: usize,
+    h: &Polynomial,
+) -> Result<Vec<Polynomial>> {
+    if variables >= GENERATOR {
+        return Err(Meter::TOO_LARGE);
+    }
+    let (w, k) = (variables, h.degree() as i16);
+    let mut root = Polynomial::monomial(field, unit(w).map(|e| e * k));
+    root.add(field, &field.integer(-1), &[0; SLOTS], h);
+    let without_root = |f: &Polynomial| {
+        let least = f.lead()[w];
+        f.map(field, |u| Some(core::array::from_fn(|i| if i == w { (u[w] - least) / k } else { u[i] })))
+            .substitute(field, w, h)
+    };
+    let divided: Result<Vec<_>> = Basis::new(field, &[forms, &[root]].concat())?.0.iter().map(without_root).collect();
+    Ok(Basis::new(field, &divided?)?.0)
+}
+
+/// The projective closure of a variety.
+pub struct Closure {
+    pub basis: Basis,
+    pub hilbert: Hilbert,
+}
+
+impl Closure {
+    pub fn of(field: &FieldTower, variety: &Variety) -> Result<Self> {
+        let basis = saturate(field, variety.polynomials(field)?, variety.space.variables, variety.space.nonzero)?;
+        Ok(Self { hilbert: basis.hilbert(field, variety.space.variables)?, basis })
+    }
+}
+
+/// The invariants of the common zeros of two lists of forms.
+pub fn hilbert_of(field: &FieldTower, forms: &[Polynomial], more: &[Polynomial], variables: usize) -> Result<Hilbert> {
+    Basis::new(field, &[forms, more].concat())?.hilbert(field, variables)
+}

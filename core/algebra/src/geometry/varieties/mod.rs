@@ -1,0 +1,10 @@
+//! Varieties in ordinary, weighted and product spaces, their ideals, and the special kinds that equations show.
+
+pub mod cover;
+pub mod finite;
+pub mod grading;
+pub mod ideal;
+pub mod monomial_map;
+pub mod quadric;
+pub mod variety;
+pub mod weighted;

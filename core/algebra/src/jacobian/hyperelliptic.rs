@@ -1,0 +1,174 @@
+//! Cantor's group law on y² + h(x)·y = f(x). In odd characteristic h is zero, and f is monic of degree 2g + 2. In
+//! characteristic 2 it is h that is monic, of degree g + 1, and f has a degree below 2g + 2.
+//!
+//! The curve has two rational points at infinity, P and P'. A class is written in just one way as (u, v) + n·P + (g −
+//! deg u − n)·P' − ⌈g/2⌉·P − ⌊g/2⌋·P', where (u, v) is the affine divisor u(x) = y − v(x) = 0 and no coefficient is
+//! negative. These are the balanced divisors of Galbraith, Harrison and Mireles Morales.
+
+use super::general_sum;
+use super::group::{Group, fingerprint};
+use super::polynomials::{Polynomials, Short};
+use arithzeta_base::arith::field::QuickField;
+
+/// In a small genus this multiple of P − P' has an affine part of full degree, so sums with it are the general case.
+const FIRST_MULTIPLE: u8 = 3;
+
+pub(crate) struct SplitModel<'a, F: QuickField> {
+    field: &'a F,
+    genus: usize,
+    f: Short<F>,
+    h: Short<F>,
+    /// The V for which V² + h·V agrees with f down to the degree g + 1. The first is monic of that degree, and y − V
+    /// vanishes at P. The second is −h − V, and belongs to P'.
+    roots: [Short<F>; 2],
+}
+
+/// A divisor class.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Balanced<P> {
+    u: P,
+    v: P,
+    n: isize,
+}
+
+impl<'a, F: QuickField> SplitModel<'a, F> {
+    /// A multiple of the class P − P' for a random point P of a curve, for the sign 1, or of its quadratic twist, for −1.
+    /// The curve has the binary forms f and h, of degrees 2g + 2 and g + 1. In odd characteristic h is empty.
+    ///
+    /// The point is moved to infinity, and the twist is the one that makes it rational.
+    pub(crate) fn random_class(
+        field: &'a F,
+        [f, h]: [&[F::Elem]; 2],
+        random: &mut fastrand::Rng,
+    ) -> Option<(Self, Balanced<Short<F>>, i8)> {
+        let (genus, x) = ((f.len() - 3) / 2, field.random(random));
+        let [f, h] = [f, h].map(|form| {
+            let mut moved = field.padded(form, 0);
+            field.translate(&mut moved, &x);
+            moved.reverse();
+            moved
+        });
+        let lead = *h.last().or(f.last()).filter(|value| !field.is_zero(value))?;
+        let (model, sign) = if h.is_empty() {
+            (Self::new(field, genus, field.monic(f), h), field.character(&lead))
+        } else {
+            // Adding c·h² to f twists the curve by the trace of c.
+            let inverse = field.invert(&lead);
+            let (f, h) = (field.scaled(&f, &field.mul(&inverse, &inverse)), field.scaled(&h, &inverse));
+            let c = f[2 * genus + 2];
+            let twisted = field.plus(&f, &field.scaled(&field.times(&h, &h), &c));
+            (Self::new(field, genus, twisted, h), field.character(&c))
+        };
+        let first = Balanced { n: model.zero().n - 1, ..model.zero() };
+        let class = model.multiple(&first, &FIRST_MULTIPLE.into()).ok()?;
+        Some((model, class, sign))
+    }
+
+    fn new(field: &'a F, genus: usize, f: Short<F>, h: Short<F>) -> Self {
+        // The leading coefficient of 2V + h is 2, or in characteristic 2 it is 1.
+        let slope = if h.is_empty() { field.invert(&field.integer(2)) } else { field.one() };
+        let (padded, mut root) = (field.padded(&f, 2 * genus + 3), field.zeros(genus + 2));
+        root[genus + 1] = field.one();
+        for k in (0..=genus).rev() {
+            let known = field.product_at(&root, &field.padded(&field.plus(&root, &h), genus + 2), k + genus + 1);
+            root[k] = field.mul(&slope, &field.sub(&padded[k + genus + 1], &known));
+        }
+        let other = field.minus(&[], &field.plus(&root, &h));
+        Self { field, genus, f, h, roots: [root, other] }
+    }
+
+    /// v + h.
+    #[inline]
+    fn plus_h(&self, v: Short<F>) -> Short<F> {
+        if self.h.is_empty() { v } else { self.field.plus(&v, &self.h) }
+    }
+
+    /// The sum of the affine parts, without the pairs of opposite points. Each of those is equivalent to P + P'.
+    fn compose(&self, x: &Balanced<Short<F>>, y: &Balanced<Short<F>>) -> Balanced<Short<F>> {
+        let field = self.field;
+        let (shared, cofactor) =
+            if x.u == y.u { (x.u.clone(), field.zeros(0)) } else { field.gcd_with_cofactor(&x.u, &y.u) };
+        let mut slope = field.times(&cofactor, &field.minus(&y.v, &x.v));
+        let (mut first, mut second, mut pairs) = (x.u.clone(), y.u.clone(), 0);
+        if shared.len() > 1 {
+            let sum = self.plus_h(field.plus(&x.v, &y.v));
+            let (opposite, of_sum) = field.gcd_with_cofactor(&sum, &shared);
+            if !slope.is_empty() {
+                slope = field.times(&slope, &field.over(&field.minus(&opposite, &field.times(&of_sum, &sum)), &shared));
+            }
+            slope = field.plus(&slope, &field.times(&of_sum, &self.residual(&x.u, &x.v)));
+            if opposite.len() > 1 {
+                (first, second, pairs) =
+                    (field.over(&first, &opposite), field.over(&second, &opposite), opposite.len() - 1);
+            }
+        }
+        let (u, v) =
+            (field.times(&first, &second), field.plus(&x.v, &field.times(&first, &field.modulo(&slope, &second))));
+        Balanced { v: if pairs > 0 { field.modulo(&v, &u) } else { v }, u, n: x.n + y.n + pairs as isize }
+    }
+
+    /// The sum by the quick formulas, where they apply. They are worth their code only in a field of one word.
+    fn general_sum(&self, x: &Balanced<Short<F>>, y: &Balanced<Short<F>>) -> Option<Balanced<Short<F>>> {
+        let (field, g, first, second) = (self.field, self.genus, [&x.u[..], &x.v[..]], [&y.u[..], &y.v[..]]);
+        if const { size_of::<F::Elem>() > 8 } || !self.h.is_empty() {
+            return None;
+        }
+        let [u, v] = match g {
+            _ if x.u.len() <= g || y.u.len() <= g => None,
+            2 => general_sum::sum::<F, 2>(field, &self.f, first, second),
+            3 => general_sum::sum::<F, 3>(field, &self.f, first, second),
+            _ => None,
+        }?;
+        Some(Balanced { u: field.polynomial(&u[..=g]), v: field.polynomial(&v[..g]), n: 0 })
+    }
+
+    /// (f − h·v − v²)/u.
+    fn residual(&self, u: &[F::Elem], v: &[F::Elem]) -> Short<F> {
+        let field = self.field;
+        field.over(&field.minus(&self.f, &field.times(v, &self.plus_h(field.padded(v, 0)))), u)
+    }
+}
+
+impl<F: QuickField> Group for SplitModel<'_, F> {
+    type Class = Balanced<Short<F>>;
+
+    fn zero(&self) -> Self::Class {
+        Balanced {
+            u: self.field.polynomial(&[self.field.one()]),
+            v: self.field.zeros(0),
+            n: self.genus.div_ceil(2) as isize,
+        }
+    }
+
+    fn add(&self, x: &Self::Class, y: &Self::Class) -> Option<Self::Class> {
+        if let Some(sum) = self.general_sum(x, y) {
+            return Some(sum);
+        }
+        let (field, g, Balanced { mut u, mut v, mut n }) = (self.field, self.genus as isize, self.compose(x, y));
+        n -= self.genus.div_ceil(2) as isize;
+        loop {
+            let degree = u.len() as isize - 1;
+            if degree <= g + 1 {
+                if (0..=g - degree).contains(&n) {
+                    return Some(Balanced { u, v, n });
+                }
+                // A multiple of u brings v near to one of the roots, which moves the divisor towards one point at infinity.
+                let root = &self.roots[usize::from(n < 0)];
+                v = field.plus(&v, &field.minus(root, &field.modulo(root, &u)));
+            }
+            // The function y − v vanishes on (u, v) and on a residual divisor, and its poles at P and P' have the
+            // degrees of the roots less v. At least one of those is the larger of g + 1 and the degree of v, and
+            // together they are the number of zeros.
+            let residual = field.monic(self.residual(&u, &v));
+            let (zeros, larger) = (degree + residual.len() as isize - 1, (v.len() as isize - 1).max(g + 1));
+            let pole =
+                if v.len() == self.genus + 2 && v.last() == Some(&field.one()) { zeros - larger } else { larger };
+            n += pole - (residual.len() as isize - 1);
+            (v, u) = (field.minus(&[], &field.modulo(&self.plus_h(v), &residual)), residual);
+        }
+    }
+
+    fn fingerprint(&self, x: &Self::Class) -> u64 {
+        fingerprint(x.u.iter().chain(&x.v).map(|&c| c.into()).chain([x.n as u128]))
+    }
+}

@@ -1,0 +1,68 @@
+//! Spreads work over the threads that the caller supplies.
+
+use super::fault::Result;
+use super::options::Options;
+use crate::profile::HAS_THREADS;
+
+type ChunkTask<'a, A, B> = &'a (dyn Fn(&mut [A], &mut [B]) -> Result<()> + Sync);
+
+/// Runs `task` on `count` equal chunks of two slices, in parallel, and returns the first error.
+pub fn in_parallel<A: Send, B: Send>(
+    options: &Options,
+    count: usize,
+    first: &mut [A],
+    second: &mut [B],
+    task: ChunkTask<'_, A, B>,
+) -> Result<()> {
+    if count <= 1 || !HAS_THREADS {
+        return task(first, second);
+    }
+    let half = count / 2;
+    let first = first.split_at_mut(first.len() / count * half);
+    let second = second.split_at_mut(second.len() / count * half);
+    let (mut left, mut right) = (Ok(()), Ok(()));
+    (options.join)(&mut || left = in_parallel(options, half, first.0, second.0, task), &mut || {
+        right = in_parallel(options, count - half, first.1, second.1, task);
+    });
+    left.and(right)
+}
+
+/// Runs `task` on up to `count` parts of a range, in parallel, and joins the lists that it returns.
+#[cfg(feature = "alloc")]
+pub fn map_in_parallel<T: Send>(
+    options: &Options,
+    count: usize,
+    range: core::ops::Range<usize>,
+    task: &(dyn Fn(core::ops::Range<usize>) -> alloc::vec::Vec<T> + Sync),
+) -> alloc::vec::Vec<T> {
+    if count.min(range.len()) <= 1 {
+        return task(range);
+    }
+    let (half, [mut left, mut right]) = (count / 2, [alloc::vec::Vec::new(), alloc::vec::Vec::new()]);
+    let middle = range.start + (range.len() * half / count).max(1);
+    (options.join)(&mut || left = map_in_parallel(options, half, range.start..middle, task), &mut || {
+        right = map_in_parallel(options, count - half, middle..range.end, task);
+    });
+    left.append(&mut right);
+    left
+}
+
+/// The same for `length` items whose times are hard to foresee. Each thread takes the next `grain` of them when it is free.
+#[cfg(feature = "alloc")]
+pub fn map_by_turns<T: Send>(
+    options: &Options,
+    count: usize,
+    (length, grain): (usize, usize),
+    task: &(dyn Fn(core::ops::Range<usize>) -> alloc::vec::Vec<T> + Sync),
+) -> alloc::vec::Vec<T> {
+    if count <= 1 {
+        return task(0..length);
+    }
+    let starts = spin::Mutex::new((0..length).step_by(grain));
+    let mut parts = map_in_parallel(options, count, 0..count, &|_| {
+        let own = core::iter::from_fn(|| starts.lock().next());
+        own.map(|start| (start, task(start..length.min(start + grain)))).collect()
+    });
+    parts.sort_by_key(|&(start, _)| start);
+    parts.into_iter().flat_map(|(_, part)| part).collect()
+}

@@ -1,0 +1,179 @@
+//! The Cartier formula: Frobenius on cohomology itself, from the same windows as the trace formulas.
+//!
+//! - **Computes** the first coefficients of det(1 − T·ψ) on a block of the primitive or pure cohomology. The matrix has
+//!   the size of that block. [`series`] states its entries.
+//! - **Needs** a hypersurface that is smooth, quasi-smooth in a weighted projective space, or nondegenerate in a torus,
+//!   or a cyclic cover with such a branch locus. Every p will do.
+//! - **Precision.** If the matrix is right modulo p^N, coefficient i is right to N digits and the valuations of the i −
+//!   1 smallest elementary divisors. N is planned from the Hodge numbers, and the digits are claimed from the divisors
+//!   that are found.
+//! - **Source.** It is not in Harvey's paper. docs/cartier.md has the proofs.
+
+pub mod base;
+pub(crate) mod descent;
+pub mod digits;
+pub(crate) mod identities;
+pub mod levels;
+pub mod map;
+pub mod orbit;
+pub mod series;
+
+use crate::formula::cartier::orbit::{MatrixPrecision, Orbit};
+use crate::formula::interface::{CountingProblem, Demand, Formula, FoundValues, Precision, Values};
+use crate::formula::operator::SemilinearWriter;
+use arithzeta_base::arith::natural::split_natural;
+use arithzeta_base::arith::residues::{Residue, ResidueRing};
+use arithzeta_base::arith::ring::width::Width;
+use arithzeta_base::arith::vectors::Vectors;
+use arithzeta_base::geometry::cones::eigenspace::CohomologyBlock;
+use arithzeta_base::geometry::cones::relations::Relations;
+use arithzeta_base::poly::lattice::Coset;
+use arithzeta_base::profile::Real;
+use arithzeta_base::runtime::cost::Cost;
+use arithzeta_base::runtime::error::Error;
+use arithzeta_base::runtime::fault::Result;
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::run::Run;
+use arithzeta_base::runtime::trace_formula::TraceFormula;
+use arithzeta_base::runtime::workspace::{Workspace, room_for};
+use bytemuck::Zeroable;
+use map::{MapSetting, series_of};
+
+/// Each division by p that drops torsion costs a digit. Where that can happen, this many more are carried for each
+/// factor p of d.
+const TORSION_DIGITS: u32 = 1;
+
+pub struct CartierFormula;
+
+/// The formula for one block, to some precision.
+struct Cartier<'a> {
+    block: &'a CohomologyBlock<'a>,
+    setting: MapSetting<'a>,
+    /// The last coefficient that is wanted, and the digits and the width that the determinant is taken in.
+    count: usize,
+    wide_digits: u32,
+    wide: Width,
+}
+
+impl Formula for CartierFormula {
+    fn name(&self) -> Option<TraceFormula> {
+        Some(TraceFormula::Cartier)
+    }
+
+    fn values(&self) -> Values {
+        Values::Coefficients
+    }
+
+    fn precision(
+        &self,
+        problem: &CountingProblem<'_>,
+        demand: &Demand<'_>,
+        effort: u32,
+        _: &Options,
+    ) -> Option<Result<Precision>> {
+        let ((block, factor), field) = (problem.cohomology.zip(demand.pure_factor)?, problem.field);
+        Some(digits::least(block, field, &factor, demand.tests_roots).map(|least| {
+            let least = least.min(demand.most_digits.max(1));
+            let (digits, planned) = (least + effort, digits::planned(block, field.degree(), least + effort));
+            // The later coefficients fix the sign of the functional equation, and check the rest.
+            let wanted = if factor.weight % 2 == 1 { factor.degree.min(factor.free() + 1) } else { factor.degree };
+            let is_held =
+                |&count: &usize| Width::of(field.p, planned.coefficient_digits(field.degree() * count)).is_ok();
+            Precision { count: (factor.free()..=wanted).rfind(is_held).unwrap_or(wanted), digits, levels: 0 }
+        }))
+    }
+
+    fn cost(
+        &self,
+        problem: &CountingProblem<'_>,
+        precision: Precision,
+        options: &Options,
+        budget: Real,
+    ) -> Result<Cost> {
+        Cartier::of(problem, precision)?.cost(options, budget)
+    }
+
+    fn evaluate(
+        &self,
+        problem: &CountingProblem<'_>,
+        precision: Precision,
+        found: FoundValues<'_>,
+        run: &mut Run<'_>,
+        workspace: Workspace<'_>,
+    ) -> Result<()> {
+        Cartier::of(problem, precision)?.coefficients(found, run, workspace)
+    }
+}
+
+impl<'a> Cartier<'a> {
+    fn of(problem: &CountingProblem<'a>, Precision { count, digits: wanted, .. }: Precision) -> Result<Self> {
+        let block = problem.cohomology.ok_or(&Error::Internal("the Cartier formula has no cohomology to work on"))?;
+        let (cone, field, p) = (&block.cone, problem.field, problem.field.p);
+        let maps =
+            block.eigenspaces.chunks(block.orbit).flat_map(|orbit| orbit.iter().zip(orbit.iter().cycle().skip(1)));
+        let needed = maps
+            .map(|(source, target)| series_of(cone, p, source, target, wanted))
+            .map(|series| series.tail + series.guard_digits());
+        let has_torsion = cone.cover() == 1 && block.eigenspaces[0].coset == Coset::default();
+        let spare = if has_torsion { TORSION_DIGITS * split_natural(cone.degree() as u64, p).0 } else { 0 };
+        let digits = needed.max().unwrap_or(wanted) + spare;
+        let setting =
+            MapSetting { cone, field, engines: problem.engines, wanted, digits, width: Width::of(p, digits)? };
+        let wide_digits = digits::planned(block, field.degree(), wanted).coefficient_digits(field.degree() * count);
+        Ok(Self { block, setting, count, wide_digits, wide: Width::of(p, wide_digits)? })
+    }
+
+    /// The last coefficient of the determinant over Z_p. That is a series in T^a, as far as it is right.
+    fn terms(&self) -> usize {
+        self.count * self.setting.field.degree()
+    }
+
+    fn orbits(&self) -> impl Iterator<Item = Orbit<'a>> {
+        let Self { setting, wide_digits, wide, .. } = *self;
+        let orbit = move |eigenspaces| Orbit { setting, eigenspaces, terms: self.terms(), wide_digits, wide };
+        self.block.eigenspaces.chunks(self.block.orbit).map(orbit)
+    }
+
+    fn cost(&self, options: &Options, budget: Real) -> Result<Cost> {
+        let (costs, length) = (self.setting.costs(), (self.terms() + 1) as Real);
+        let arithmetic = costs.entries(1.0)
+            + Relations::bytes(self.setting.cone, costs)
+            + SemilinearWriter::bytes(costs.a, costs.width);
+        let held =
+            arithmetic + Orbit::result_bytes(self.terms(), self.wide) + room_for(self.wide.bytes(), 2.0 * length);
+        Cost::holding(held, budget, |budget| {
+            let product = Cost::of(0.0, 0.5 * length * length * self.wide.product_seconds());
+            let conjugates = Cost::of(0.0, SemilinearWriter::seconds(costs.a, self.setting.digits, costs.width));
+            self.orbits()
+                .try_fold(conjugates, |total, orbit| Ok(total.then(orbit.cost(options, budget)?).then(product)))
+        })
+    }
+
+    /// Writes the coefficients 1..=count, each with the digits to which it is proved.
+    fn coefficients(&self, found: FoundValues<'_>, run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<()> {
+        let (MapSetting { cone, field, digits, width, .. }, length) = (self.setting, self.terms() + 1);
+        let (ring, wide) =
+            (&ResidueRing::new(width, field.p, digits), &ResidueRing::new(self.wide, field.p, self.wide_digits));
+        let vectors = &Vectors::new(ring, field, run.options.kernel, &mut workspace)?;
+        let (relations, writer) =
+            (&Relations::new(cone, vectors, &mut workspace)?, SemilinearWriter::new(ring, field, &mut workspace)?);
+        let result = workspace.take::<u64>(Orbit::result_bytes(self.terms(), self.wide) as usize / 8)?;
+        let (product, earlier) = wide.split(wide.take(2 * length, &mut workspace)?, length);
+        let mut precision = MatrixPrecision { digits: u64::MAX, ..Zeroable::zeroed() };
+        wide.set(product, 0, wide.one());
+        for orbit in self.orbits() {
+            orbit.write(relations, writer.conjugates(), wide, result, run, workspace.scope())?;
+            let (own, series) = Orbit::open_result(result);
+            precision = precision.with(own);
+            earlier.copy_from(product);
+            for k in (1..length).filter(|&k| wide.get(series, k) != Residue::ZERO) {
+                wide.add_multiple(wide.slice_mut(product, k..), wide.get(series, k), earlier);
+            }
+        }
+        for (i, (value, digits)) in (1..).zip(found.values.iter_mut().zip(found.digits)) {
+            *value = wide.lift(wide.get(product, i * field.degree()));
+            *digits = precision.coefficient_digits(i * field.degree()).min(self.wide_digits);
+        }
+        Ok(())
+    }
+}

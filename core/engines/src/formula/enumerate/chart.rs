@@ -1,0 +1,312 @@
+//! An affine chart of a space, and the roots along its fibres.
+
+use super::quadratic::{self, Squares};
+use super::representation::FieldCosts;
+use super::system::System;
+use arithzeta_base::arith::field::{Enumerable, univariate};
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::poly::term::{GENERATOR, Term, members};
+use arithzeta_base::profile::{HAS_FIELD_TABLES, Real};
+use arithzeta_base::runtime::fault::Result;
+use arithzeta_base::runtime::real::{log2, power};
+use arithzeta_base::runtime::workspace::{Workspace, room, room_for};
+use bytemuck::{Pod, Zeroable};
+use core::ops::Range;
+
+/// The points whose last nonzero coordinate is a given one, scaled to one.
+pub(crate) struct Chart<'a> {
+    system: &'a System<'a>,
+    /// The coordinates that are not set to zero.
+    live: u16,
+    /// The coordinate that is solved for, if any is left, and those that are listed.
+    fibre: Option<usize>,
+    listed: u16,
+}
+
+/// The count over a range of fibres.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Tally {
+    pub next: u64,
+    pub end: u64,
+    /// Isolated points, and fibres on which every equation vanishes.
+    pub roots: u64,
+    pub whole: u64,
+}
+
+impl Tally {
+    pub(crate) fn absorb(&mut self, other: &Self) {
+        self.roots += other.roots;
+        self.whole += other.whole;
+    }
+}
+
+impl<'a> Chart<'a> {
+    pub(crate) fn all(system: &'a System<'a>) -> impl Iterator<Item = Self> {
+        let space = system.space;
+        let fixed = members(space.nonzero).last();
+        (0..space.variables).filter(move |&lead| fixed.is_none_or(|fixed| fixed == lead)).map(move |lead| {
+            let live = if fixed.is_some() { space.all() } else { (2 << lead) - 1 };
+            let mut chart = Self { system, live, fibre: None, listed: live & !(1 << lead) };
+            chart.fibre = members(chart.listed).min_by_key(|&i| chart.degree(Some(i)));
+            chart.listed &= !chart.fibre.map_or(0, |fibre| 1 << fibre);
+            chart
+        })
+    }
+
+    /// Each term that does not vanish on the chart, with the index of its equation.
+    fn terms(&self) -> impl Iterator<Item = (usize, &'a Term)> + use<'a> {
+        let live = self.live;
+        let all = self
+            .system
+            .equations
+            .iter()
+            .enumerate()
+            .flat_map(|(index, form)| form.terms.iter().map(move |term| (index, term)));
+        all.filter(move |(_, term)| term.support() & !live == 0)
+    }
+
+    #[inline(never)]
+    fn degree(&self, variable: Option<usize>) -> usize {
+        variable.and_then(|i| self.terms().map(|(_, term)| term.exponents[i] as usize).max()).unwrap_or(0)
+    }
+
+    /// The listed coordinate that changes fastest.
+    fn inner(&self) -> Option<usize> {
+        members(self.listed).last()
+    }
+
+    fn is_nonzero(&self, variable: Option<usize>) -> bool {
+        variable.is_some_and(|i| self.system.space.nonzero >> i & 1 == 1)
+    }
+
+    pub(crate) fn id(&self) -> u64 {
+        u64::from(self.live) << 32 | u64::from(self.listed) << 16 | u64::from(self.system.space.nonzero)
+    }
+
+    pub(crate) fn listed(&self) -> u32 {
+        self.listed.count_ones()
+    }
+
+    pub(crate) fn fibres(&self, order: Real) -> Real {
+        power(order, self.listed() as usize)
+    }
+
+    /// The points on a fibre.
+    pub(crate) fn whole_fibre(&self, order: Int) -> Int {
+        self.fibre.map_or(Int::ONE, |_| order - Int::from(i64::from(self.is_nonzero(self.fibre))))
+    }
+
+    /// A bound on the degree of the discriminant, if the fibres are [quadratic](super::quadratic).
+    pub(crate) fn discriminant_degree(&self) -> Option<usize> {
+        let (inner, fibre) = self.inner().zip(self.fibre)?;
+        let of_term = |(_, term): (usize, &Term)| match [term.exponents[fibre], term.exponents[inner]] {
+            [0, e] => Some(e as usize),
+            [1, e] => Some(2 * e as usize),
+            [2, 0] => Some(0),
+            _ => None,
+        };
+        let degree = self.terms().map(of_term).try_fold(0, |most: usize, degree| Some(most.max(degree?)))?;
+        let is_quadratic =
+            self.system.equations.len() == 1 && self.degree(self.fibre) == 2 && !self.is_nonzero(self.fibre);
+        (is_quadratic && degree <= quadratic::MOST_DEGREE).then_some(degree)
+    }
+
+    /// The average time of a fibre over the extension of degree r, which has `order` elements. One fibre in r is looked at.
+    pub(crate) fn fibre_seconds(&self, order: Real, r: usize, costs: &FieldCosts) -> Real {
+        use arithzeta_base::tuning::enumerate as measured;
+        let (p, degree) = (self.system.field.p, self.degree(self.fibre));
+        let n = degree as Real;
+        let euclid = n * (1.5 * n * costs.product + costs.inverse);
+        let roots = match degree {
+            _ if self.system.equations.len() > 1 => euclid,
+            0 | 1 => costs.product,
+            2 if p > 2 => 3.0 * costs.product + costs.inverse + costs.power,
+            _ => {
+                let products_in_coefficient = if p == 2 { n } else { 1.5 * n + 1.0 };
+                euclid + log2(order) * n * (products_in_coefficient * costs.product + measured::COEFFICIENT)
+            }
+        };
+        let values = (self.terms().count() + self.degree(self.inner())) as Real * costs.product;
+        let orbit = if r > 1 && self.listed() == 1 { 2.0 * costs.power / r as Real } else { 0.0 };
+        // Each new value of the other coordinates is put into every term, and serves one line of fibres.
+        let outer = (self.listed().saturating_sub(1) * self.terms().count() as u32) as Real;
+        let substitution = outer * (measured::TERM + 2.0 * costs.product) / order;
+        if HAS_FIELD_TABLES
+            && costs.has_squares
+            && let Some(degree) = self.discriminant_degree()
+        {
+            return substitution + Squares::fibre_seconds(p, degree, self.terms().count());
+        }
+        orbit + substitution + (measured::FIBRE + values + roots) / if self.listed == 0 { 1.0 } else { r as Real }
+    }
+
+    /// The workspace of [`Fibres::new`], for elements of `size` bytes.
+    pub(crate) fn shared_bytes(&self, size: usize) -> Real {
+        let terms = self.terms().count() as Real;
+        room::<TermPlace>(terms) + room_for(size, terms)
+    }
+
+    /// The scratch of [`Fibres::count`].
+    pub(crate) fn worker_bytes(&self, size: usize) -> Real {
+        room_for(
+            size,
+            (self.terms().count() + self.degree(self.inner()) + 1 + 6 * (self.degree(self.fibre) + 1)) as Real,
+        )
+    }
+}
+
+/// The exponents of a term on the innermost coordinate and on the fibre, and whether it ends its equation.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct TermPlace {
+    pub inner: u16,
+    pub fibre: u16,
+    last: u16,
+}
+
+/// Counts the points on the fibres over some values of the innermost coordinate at once, if it can. It is given the terms
+/// of the equation, with the other coordinates put into their coefficients.
+pub(crate) type CountLine<'a, E> = &'a (dyn Fn(&[TermPlace], &[E], Range<u64>) -> Option<u64> + Sync);
+
+/// A chart over a field.
+pub(crate) struct Fibres<'a, F: Enumerable> {
+    field: &'a F,
+    chart: &'a Chart<'a>,
+    /// The size q of the field of definition, and the degree r of F_Q over it.
+    frobenius: (u64, usize),
+    /// The degree of F_Q over `field`.
+    extension: usize,
+    /// The degrees of the equations in the innermost coordinate, and in that of the fibre.
+    degrees: (usize, usize),
+    places: &'a [TermPlace],
+    coefficients: &'a [F::Elem],
+}
+
+impl<'a, F: Enumerable> Fibres<'a, F> {
+    pub(crate) fn new<'w: 'a>(
+        field: &'a F,
+        chart: &'a Chart<'a>,
+        r: usize,
+        generator: F::Elem,
+        workspace: &mut Workspace<'w>,
+    ) -> Result<Self> {
+        let (base, count) = (chart.system.field, chart.terms().count());
+        let (places, coefficients) = (workspace.take::<TermPlace>(count)?, workspace.take::<F::Elem>(count)?);
+        let mut terms = chart.terms().peekable();
+        for (place, coefficient) in places.iter_mut().zip(coefficients.iter_mut()) {
+            let Some((equation, term)) = terms.next() else { break };
+            let exponent = |variable: Option<usize>| variable.map_or(0, |i| term.exponents[i] as u16);
+            let last = terms.peek().is_none_or(|next| next.0 != equation);
+            *place = TermPlace { inner: exponent(chart.inner()), fibre: exponent(chart.fibre), last: last.into() };
+            *coefficient =
+                field.mul(&field.integer(term.coefficient), &field.pow(&generator, exponent(Some(GENERATOR)).into()));
+        }
+        let (frobenius, extension) = ((base.p.pow(base.degree() as u32), r), base.degree() * r / field.degree());
+        Ok(Self {
+            field,
+            chart,
+            frobenius,
+            extension,
+            degrees: (chart.degree(chart.inner()), chart.degree(chart.fibre)),
+            places,
+            coefficients,
+        })
+    }
+
+    /// How many values of a coordinate `x` stands for: its orbit under Frobenius if it is the least, and else none.
+    #[inline]
+    fn weight(&self, variable: Option<usize>, x: F::Elem, by_orbits: bool) -> u64 {
+        if self.field.is_zero(&x) {
+            return (!self.chart.is_nonzero(variable)).into();
+        }
+        let ((q, r), mut conjugate) = (self.frobenius, x);
+        for size in (1..r as u64).filter(|_| by_orbits) {
+            conjugate = self.field.pow(&conjugate, q);
+            if conjugate <= x {
+                return if conjugate == x { size } else { 0 };
+            }
+        }
+        if by_orbits { r as u64 } else { 1 }
+    }
+
+    /// Counts over the fibres `tally.next..tally.end`, a line at a time if there is a way to.
+    pub(crate) fn count(
+        &self,
+        by_lines: Option<CountLine<'_, F::Elem>>,
+        tally: &mut Tally,
+        scratch: &mut [u64],
+    ) -> Result<()> {
+        let (field, chart, order) = (self.field, self.chart, self.field.order());
+        let (partial, rest) = bytemuck::cast_slice_mut::<_, F::Elem>(scratch).split_at_mut(self.places.len());
+        let (powers, polynomials) = rest.split_at_mut(self.degrees.0 + 1);
+        let (inner, outer) = (chart.inner(), members(chart.listed).filter(|&i| Some(i) != chart.inner()));
+        while tally.next < tally.end {
+            let (mut digits, from) = (tally.next / order, tally.next % order);
+            let to = order.min(from + (tally.end - tally.next));
+            tally.next += to - from;
+            let mut weight = 1;
+            partial.copy_from_slice(self.coefficients);
+            for (place, variable) in outer.clone().enumerate() {
+                let x = field.element(digits % order);
+                (digits, weight) = (digits / order, weight * self.weight(Some(variable), x, place == 0));
+                for (value, (_, term)) in partial.iter_mut().zip(chart.terms()).filter(|_| weight > 0) {
+                    *value = field.mul(value, &field.pow(&x, term.exponents[variable] as u64));
+                }
+            }
+            if HAS_FIELD_TABLES
+                && let Some(count_line) = by_lines.filter(|_| weight > 0)
+                && let Some(roots) = count_line(self.places, partial, from.max(chart.is_nonzero(inner).into())..to)
+            {
+                tally.roots += weight * roots;
+                continue;
+            }
+            for x in (from..to).filter(|_| weight > 0).map(|index| field.element(index)) {
+                let weight = weight * self.weight(inner, x, chart.listed() == 1);
+                if weight > 0 {
+                    powers[0] = field.one();
+                    (1..powers.len()).for_each(|i| powers[i] = field.mul(&powers[i - 1], &x));
+                    match self.roots(partial, powers, polynomials) {
+                        Some(roots) => tally.roots += weight * roots as u64,
+                        None => tally.whole += weight,
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The number of common roots on one fibre, or `None` if every equation vanishes on it.
+    #[inline]
+    fn roots(&self, partial: &[F::Elem], powers: &[F::Elem], polynomials: &mut [F::Elem]) -> Option<usize> {
+        let (field, width) = (self.field, self.degrees.1 + 1);
+        let (common, rest) = polynomials.split_at_mut(width);
+        let (next, scratch) = rest.split_at_mut(width);
+        let mut length = 0;
+        next.fill(field.zero());
+        for (place, value) in self.places.iter().zip(partial) {
+            field.mul_add(&mut next[usize::from(place.fibre)], value, &powers[usize::from(place.inner)]);
+            if place.last == 1 {
+                let divisor = univariate::gcd(field, next, &mut common[..length]);
+                length = divisor.len();
+                if length == 1 {
+                    return Some(0);
+                }
+                scratch[..length].copy_from_slice(divisor);
+                common[..length].copy_from_slice(&scratch[..length]);
+                next.fill(field.zero());
+            }
+        }
+        let excluded = usize::from(field.is_zero(common[..length].first()?) && self.chart.is_nonzero(self.chart.fibre));
+        let roots = match &mut common[..length] {
+            [_, _] => 1,
+            [c, b, _] if field.p() > 2 && self.extension == 1 => {
+                let twice = field.add(c, c);
+                let discriminant = field.sub(&field.mul(b, b), &field.add(&twice, &twice));
+                if field.is_zero(&discriminant) { 1 } else { 2 * usize::from(field.is_square(&discriminant)) }
+            }
+            monic => univariate::count_roots(field, monic, field.order(), self.extension, scratch),
+        };
+        Some(roots - excluded)
+    }
+}

@@ -1,0 +1,44 @@
+use super::*;
+use arithzeta_base::poly::monomial::Monomials;
+use arithzeta_base::poly::term::{GENERATOR, Term};
+use std::vec::Vec;
+
+fn series(graded: Graded<'_>) -> Vec<Int> {
+    let (options, mut monitor, mut series) = (Options::default(), (), std::vec![Int::ZERO; graded.count]);
+    let mut words = std::vec![0; graded.cost(&options, 1e9).unwrap().bytes as usize / 8];
+    let workspace = Workspace::new(&mut words);
+    graded.series(&mut series, &mut Run::new(&options, &mut monitor, &workspace), workspace).unwrap();
+    series
+}
+
+#[test]
+fn one_more_level_never_changes_a_claimed_digit() {
+    let (mut rng, mut sharp) = (fastrand::Rng::with_seed(9), 0);
+    let fields: [(u64, &[i64]); 4] = [(5, &[0]), (7, &[0]), (11, &[0]), (7, &[1, 0])];
+    for _ in 0..40 {
+        let ((p, modulus), (variables, degree)) =
+            (fields[rng.usize(..4)], [(3, 4), (4, 3), (4, 4), (4, 4), (5, 3), (4, 2)][rng.usize(..6)]);
+        let (density, mut terms) = (0.3 + rng.f64(), Vec::new());
+        for (mut exponents, k) in
+            Monomials::all(variables, degree).flat_map(|y| (0..modulus.len()).map(move |k| (y, k)))
+        {
+            exponents[GENERATOR] = k as i16;
+            terms.extend(
+                (terms.is_empty() || rng.f64() < density)
+                    .then(|| Term { exponents, coefficient: rng.i64(1..p as i64) }),
+            );
+        }
+        terms.sort_by(|s, t| t.cmp(s));
+        let (field, form) = (BaseField { p, modulus }, Form { terms: &terms, variables });
+        let graded =
+            |levels| Graded { field, form, weights: &Weights::ONES, engines: Engines::default(), levels, count: 8 };
+        let levels = rng.usize(graded(0).least_levels()..=if p > 5 && modulus.len() == 1 { 3 } else { 2 });
+        let [fewer, more] = [levels, levels + 1].map(graded);
+        for (i, (x, y)) in (1..).zip(series(fewer).into_iter().zip(series(more))) {
+            let agree = |digits: u32| (x - y).div_rem(Int::from(p as i64).pow(digits as usize)).1 == Int::ZERO;
+            assert!(agree(fewer.digits(i)), "coefficient {i} at p = {p}, with {levels} levels");
+            sharp += usize::from(!agree(fewer.digits(i) + 1));
+        }
+    }
+    assert!(sharp > 20, "the comparison saw only {sharp} digits that were not claimed");
+}
