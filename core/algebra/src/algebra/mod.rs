@@ -12,7 +12,5 @@ pub mod meter;
 pub mod multivariate;
 pub mod quotient;
 pub(crate) mod remainders;
-#[cfg(test)]
-pub mod tests;
 pub mod tower;
 pub mod univariate;

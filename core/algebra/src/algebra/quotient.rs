@@ -31,7 +31,7 @@ type Vector = Vec<Element>;
 type Sparse = Vec<(usize, Element)>;
 
 /// A finite-dimensional algebra, on a basis of monomials that starts with 1.
-pub(crate) struct Quotient<'a> {
+pub struct Quotient<'a> {
     field: &'a FieldTower<'a>,
     /// Each monomial but the first, as an earlier one and a variable.
     steps: Vec<(usize, usize)>,
@@ -48,7 +48,7 @@ struct Operator {
 
 impl<'a> Quotient<'a> {
     /// The quotient by a zero-dimensional ideal in this many variables, on its standard monomials.
-    pub(crate) fn new(field: &'a FieldTower<'a>, basis: &Basis, variables: usize) -> Result<Self> {
+    pub fn new(field: &'a FieldTower<'a>, basis: &Basis, variables: usize) -> Result<Self> {
         let mut monomials: Vec<Exponents> = Some([0; SLOTS]).filter(|one| basis.is_standard(one)).into_iter().collect();
         let mut places: BTreeMap<Exponents, usize> = monomials.iter().map(|&one| (one, 0)).collect();
         let (times, mut steps, mut done) = (|u: &Exponents, i| combine(u, &unit(i), |e, f| e + f), Vec::new(), 0);
@@ -108,7 +108,7 @@ impl<'a> Quotient<'a> {
     }
 
     /// The degrees of the closed points.
-    pub(crate) fn point_degrees(&self) -> Result<Vec<usize>> {
+    pub fn point_degrees(&self) -> Result<Vec<usize>> {
         if self.dimension() <= SMALL_DIMENSION {
             return self.degrees_by_frobenius();
         }

@@ -69,7 +69,7 @@ impl<'a> FieldTower<'a> {
     }
 
     /// The image x^(p^times) of an element under a power of Frobenius.
-    pub(crate) fn frobenius(&self, x: &Element, times: usize) -> Element {
+    pub fn frobenius(&self, x: &Element, times: usize) -> Element {
         (0..times % self.degree).fold(x.clone(), |x, _| self.pow(&x, self.p()))
     }
 

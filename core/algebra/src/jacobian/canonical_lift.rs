@@ -67,12 +67,12 @@ impl TwoAdic<'_> {
 }
 
 /// The products of coordinates that [`trace`] takes, at most.
-pub(crate) fn products(degree: usize) -> f64 {
+pub fn products(degree: usize) -> f64 {
     ((degree + degree / 2 + SPARE_MEANS) * (3 * NEWTON_ROUNDS + 2) * 2 * degree * degree) as f64
 }
 
 /// The trace of Frobenius of the curve with the coefficients a_1, a_2, a_3, a_4 and a_6.
-pub(crate) fn trace(base: BaseField<'_>, field: &TwoWords, [a1, a2, a3, a4, a6]: [u128; 5]) -> i64 {
+pub fn trace(base: BaseField<'_>, field: &TwoWords, [a1, a2, a3, a4, a6]: [u128; 5]) -> i64 {
     let (ring, degree, scale) = (TwoAdic(base.modulus), base.degree(), field.invert(&a1));
     let times = |factors: &[u128]| factors.iter().fold(1, |product, x| field.mul(&product, x));
     // The curve is isomorphic to y² + xy = x³ + twist·x² + c, where c is the discriminant over a_1^12. Here a sum is `^`.

@@ -9,7 +9,7 @@
 //! - **Source.** Shanks's baby steps and giant steps, as Mestre, and Kedlaya and Sutherland, use them.
 
 pub mod candidates;
-mod canonical_lift;
+pub mod canonical_lift;
 pub mod elliptic;
 mod general_sum;
 mod group;
@@ -17,8 +17,6 @@ mod hyperelliptic;
 mod plane;
 mod polynomials;
 mod steps;
-#[cfg(test)]
-mod tests;
 
 use crate::algebra::tower::Element;
 use alloc::vec::Vec;

@@ -29,7 +29,7 @@ use core::ops::Range;
 /// The number of powers whose sizes are sampled to price them all.
 const SAMPLES: u64 = 16;
 
-pub(crate) struct Expand;
+pub struct Expand;
 
 /// The degree of the highest power.
 fn top_degree(request: &Request<'_>) -> f64 {

@@ -57,7 +57,7 @@ fn request_key(request: &Request<'_>) -> Key {
 
 impl<'a, 'r> RowFeed<'a, 'r> {
     /// `rows` lists all the rows of the request, which is planned to take `seconds`.
-    pub(crate) fn new(
+    pub fn new(
         request: &'a Request<'a>,
         seconds: Real,
         rows: &'a mut dyn Iterator<Item = Row>,
@@ -92,12 +92,12 @@ impl<'a, 'r> RowFeed<'a, 'r> {
     }
 
     /// The journal key of a row's window, if there is a journal.
-    pub(crate) fn key(&self, row: &Row) -> Option<Key> {
+    pub fn key(&self, row: &Row) -> Option<Key> {
         Some(self.request_key()?.with(self.request.level(row).power).with_all(&row.point))
     }
 
     /// At most this many rows are still to come.
-    pub(crate) fn left(&self) -> usize {
+    pub fn left(&self) -> usize {
         self.left
     }
 
@@ -128,7 +128,7 @@ impl<'a, 'r> RowFeed<'a, 'r> {
     }
 
     /// The next row that has to be computed.
-    pub(crate) fn next(&mut self) -> Result<Option<Row>> {
+    pub fn next(&mut self) -> Result<Option<Row>> {
         while let Some(row) = self.rows.next() {
             self.left -= 1;
             let Some(key) = self.key(&row) else { return Ok(Some(row)) };
@@ -148,7 +148,7 @@ impl<'a, 'r> RowFeed<'a, 'r> {
     }
 
     /// All the rows that have to be computed. They take the room of all the rows of the request.
-    pub(crate) fn collect<'w>(
+    pub fn collect<'w>(
         &mut self,
         workspace: &mut arithzeta_base::runtime::workspace::Workspace<'w>,
     ) -> Result<&'w [Row]> {

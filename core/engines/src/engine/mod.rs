@@ -4,24 +4,22 @@
 
 #[cfg(feature = "alloc")]
 pub mod expand;
-pub(crate) mod feed;
+pub mod feed;
 #[cfg(feature = "alloc")]
 pub mod first_rows;
 pub mod interface;
 pub mod linear;
 #[cfg(feature = "full")]
-pub(crate) mod multinomials;
+pub mod multinomials;
 pub(crate) mod one_variable;
 pub mod recurrence;
 pub mod request;
 #[cfg(feature = "full")]
-pub(crate) mod selection;
+pub mod selection;
 #[cfg(feature = "alloc")]
-pub(crate) mod sparse_expand;
+pub mod sparse_expand;
 #[cfg(feature = "alloc")]
 pub mod sqrt;
-#[cfg(all(test, feature = "full"))]
-mod tests;
 #[cfg(feature = "alloc")]
 pub mod tree;
 
@@ -109,7 +107,7 @@ impl Engines<'_> {
 
     /// Computes every window of a request, by the fastest engine that fits.
     #[inline(never)]
-    pub(crate) fn windows(
+    pub fn windows(
         &self,
         request: &Request<'_>,
         run: &mut Run<'_>,
@@ -156,6 +154,6 @@ fn choose<'e>(
 
 /// The digits that the width of a request must hold beyond those of its windows, for F^`power` at rows of some degree.
 /// The strip recurrence chooses a width of its own.
-pub(crate) fn lost_digits(field: BaseField<'_>, face: &Face<'_>, power: u64, rows: usize) -> u32 {
+pub fn lost_digits(field: BaseField<'_>, face: &Face<'_>, power: u64, rows: usize) -> u32 {
     if face.variables() == 1 { 0 } else { recurrence::for_face(field, face).lost_digits(field.p, power, rows) }
 }

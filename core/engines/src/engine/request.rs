@@ -29,18 +29,18 @@ pub struct Level {
 
 /// The bounds that keep exponents within 15 bits, and the centres of windows within 63, even after F is multiplied by a
 /// variable.
-pub(crate) const MOST_DEGREE: usize = 16000;
+pub const MOST_DEGREE: usize = 16000;
 const MOST_POWER_DEGREE: u64 = 1 << 61;
 
 impl Level {
     /// The level with rows and columns of these degrees. `p·rows − columns` must be a multiple of the degree of the form,
     /// and not negative.
-    pub(crate) fn new(p: u64, face: &Face<'_>, polytope: &Polytope, rows: usize, columns: usize) -> Result<Self> {
+    pub fn new(p: u64, face: &Face<'_>, polytope: &Polytope, rows: usize, columns: usize) -> Result<Self> {
         Ok(Self { power: Self::power(p, face, rows, columns)?, rows, columns, count: polytope.count(rows) })
     }
 
     /// The power of the form in such a level.
-    pub(crate) fn power(p: u64, face: &Face<'_>, rows: usize, columns: usize) -> Result<u64> {
+    pub fn power(p: u64, face: &Face<'_>, rows: usize, columns: usize) -> Result<u64> {
         let total = p
             .checked_mul(rows as u64)
             .filter(|&total| total < MOST_POWER_DEGREE && rows.max(columns) < MOST_DEGREE)
@@ -78,21 +78,21 @@ pub struct Request<'a> {
     pub width: Width,
     /// The rows and the columns, unless they are all that the polytope keeps and all interior points.
     #[cfg(feature = "full")]
-    pub(crate) selection: Option<&'a crate::engine::selection::Selection<'a>>,
+    pub selection: Option<&'a crate::engine::selection::Selection<'a>>,
 }
 
 impl Request<'_> {
     /// The integers modulo p^`digits`, at the width of this request.
-    pub(crate) fn ring(&self, digits: u32) -> ResidueRing {
+    pub fn ring(&self, digits: u32) -> ResidueRing {
         ResidueRing::new(self.width, self.field.p, digits)
     }
 
-    pub(crate) fn level(&self, row: &Row) -> &Level {
+    pub fn level(&self, row: &Row) -> &Level {
         &self.levels[row.level as usize]
     }
 
     /// The rows of a level, in order.
-    pub(crate) fn rows(&self, level: &Level) -> impl Iterator<Item = Exponents> + Clone {
+    pub fn rows(&self, level: &Level) -> impl Iterator<Item = Exponents> + Clone {
         let kept = self.polytope.points(level.rows).map(|(_, point)| point);
         #[cfg(feature = "full")]
         let kept = {
@@ -117,7 +117,7 @@ impl Request<'_> {
     }
 
     /// Whether its width holds the digits that a recurrence loses.
-    pub(crate) fn suits_recurrences(&self) -> bool {
+    pub fn suits_recurrences(&self) -> bool {
         #[cfg(feature = "full")]
         if let Some(selection) = self.selection {
             return selection.suits_recurrences;
@@ -148,7 +148,7 @@ impl Request<'_> {
     }
 
     /// The workspace of this many residues.
-    pub(crate) fn room(&self, residues: Real) -> Real {
+    pub fn room(&self, residues: Real) -> Real {
         room_for(self.width.bytes(), residues)
     }
 }

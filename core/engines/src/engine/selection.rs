@@ -7,19 +7,19 @@ use arithzeta_base::poly::term::Exponents;
 
 /// The part of the windows that a request wants. A window is then delivered as just these columns.
 #[derive(Clone, Copy)]
-pub(crate) struct Selection<'a> {
+pub struct Selection<'a> {
     /// The rows of a level are the points of this region. Its facets hold the Newton polytope.
     pub rows: Region<'a>,
     /// The lattice of that region, with the vertices of the simplex.
-    pub(crate) with_vertices: &'a Lattice,
+    pub with_vertices: &'a Lattice,
     /// The columns: interior points in p times the coset of the rows. All levels have the same. A request that is only priced
     /// needs no more than their number.
     pub columns: &'a [Exponents],
-    pub(crate) column_count: usize,
+    pub column_count: usize,
     /// The width in which windows are delivered. It need not hold the digits that a recurrence loses.
     pub width: Width,
     /// Whether the width of the request does.
-    pub(crate) suits_recurrences: bool,
+    pub suits_recurrences: bool,
 }
 
 impl Selection<'_> {

@@ -33,7 +33,7 @@ use bytemuck::{Pod, Zeroable};
 const SAMPLED_POWER: usize = 3;
 const SAMPLES: u64 = 16;
 
-pub(crate) struct SparseExpand;
+pub struct SparseExpand;
 
 /// A line of the coefficients of a power: its first point, packed, and where its coefficients start and end.
 #[derive(Clone, Copy, Pod, Zeroable)]

@@ -12,7 +12,7 @@ pub mod cover;
 pub(crate) mod enough_digits;
 pub mod enumerate;
 #[cfg(feature = "full")]
-pub(crate) mod graded;
+pub mod graded;
 pub mod harvey;
 pub mod interface;
 #[cfg(feature = "alloc")]

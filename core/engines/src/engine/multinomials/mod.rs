@@ -7,8 +7,8 @@
 //! - **Precision.** Units and powers of p are kept apart, so it loses no digit.
 //! - **Source.** The multinomial theorem.
 
-pub(crate) mod solutions;
-pub(crate) mod sum;
+pub mod solutions;
+pub mod sum;
 
 use crate::engine::feed::RowFeed;
 use crate::engine::interface::{Engine, Quote};
@@ -35,7 +35,7 @@ const FACTORS_IN_SLICE: u64 = 1 << 19;
 const FACTORS_IN_PACE: u64 = 64;
 const UNSERVED: Fault = &Error::Unsupported("the equation has too many terms for sums of multinomial coefficients");
 
-pub(crate) struct Multinomials;
+pub struct Multinomials;
 
 impl Engine for Multinomials {
     fn is_candidate(&self, request: &Request<'_>, options: &Options) -> bool {

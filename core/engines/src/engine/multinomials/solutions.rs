@@ -4,7 +4,7 @@ use arithzeta_base::poly::form::Face;
 use arithzeta_base::poly::term::SLOTS;
 
 /// The most terms of such a form.
-pub(crate) const MOST_TERMS: usize = SLOTS;
+pub const MOST_TERMS: usize = SLOTS;
 
 /// How often each term of the form is taken.
 pub(crate) type Multiplicities = [i64; MOST_TERMS];

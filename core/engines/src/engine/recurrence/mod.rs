@@ -1,13 +1,13 @@
 //! Recurrences: linear steps, about p of them for each level, that lead from something known to a window of F^K.
 
-pub(crate) mod deformation;
+pub mod deformation;
 pub mod interface;
 #[cfg(feature = "alloc")]
 pub(crate) mod leap;
 pub(crate) mod rounds;
 #[cfg(feature = "alloc")]
 pub mod step_matrix;
-pub(crate) mod strip;
+pub mod strip;
 #[cfg(feature = "full")]
 pub mod univariate;
 
@@ -25,6 +25,6 @@ const SPECIAL: &[&dyn Recurrence] = &[
 ];
 
 /// The recurrence for a form in at least two variables. The deformation recurrence serves them all.
-pub(crate) fn for_face(field: BaseField<'_>, face: &Face<'_>) -> &'static dyn Recurrence {
+pub fn for_face(field: BaseField<'_>, face: &Face<'_>) -> &'static dyn Recurrence {
     SPECIAL.iter().copied().find(|recurrence| recurrence.serves(field, face)).unwrap_or(&DeformationRecurrence)
 }

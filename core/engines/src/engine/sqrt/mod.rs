@@ -36,7 +36,7 @@ use baby_steps::BabySteps;
 use product::Product;
 
 /// The engine, with the recurrence that it runs.
-pub(crate) struct Sqrt(pub &'static dyn Recurrence);
+pub struct Sqrt(pub &'static dyn Recurrence);
 
 impl Engine for Sqrt {
     fn is_candidate(&self, request: &Request<'_>, options: &Options) -> bool {

@@ -121,7 +121,7 @@ pub(crate) struct DescentState<'s> {
     /// For each column, its image as a sum over the free classes.
     pub(crate) images: &'s mut [u64],
     /// The vectors of the generators that are in memory.
-    pub(crate) vectors: &'s mut [u64],
+    pub vectors: &'s mut [u64],
 }
 
 /// The time to move the vector of one generator: through the table, and through an identity.
@@ -146,7 +146,7 @@ pub(crate) struct Descent<'a> {
     pub base: &'a BaseSize<'a>,
     pub points: &'a LevelPoints<'a>,
     pub(crate) identities: &'a Identities<'a>,
-    pub(crate) vectors: &'a Vectors<'a>,
+    pub vectors: &'a Vectors<'a>,
     /// φ⁻¹(g^k) for each k below a.
     pub(crate) conjugates: &'a Residues,
     pub seconds: [Real; 2],

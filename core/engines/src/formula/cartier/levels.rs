@@ -17,7 +17,7 @@ pub(crate) const OUT_OF_REACH: Fault = &Error::Unsupported("the Cartier formula 
 /// The numbers of the generators of a coset, on its lowest levels. They are numbered from zero on the lowest level.
 #[derive(Clone)]
 pub(crate) struct LevelSizes<'a> {
-    pub(crate) region: Region<'a>,
+    pub region: Region<'a>,
     lowest_degree: usize,
     d: usize,
     /// The number of the first generator of each level, and then the number of them all.

@@ -63,7 +63,7 @@ pub(crate) struct Orbit<'a> {
     /// The last coefficient of the determinant over Z_p that is wanted, and the digits and the width that it is found in.
     pub terms: usize,
     pub(crate) wide_digits: u32,
-    pub(crate) wide: Width,
+    pub wide: Width,
 }
 
 impl<'a> Orbit<'a> {

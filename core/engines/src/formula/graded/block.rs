@@ -16,7 +16,7 @@ use arithzeta_base::runtime::fault::Result;
 /// Its rows are divided by p^shift, and the few *low* rows that this would leave fractional by one power less. With H the
 /// block of the other rows, det(1 − T·B) = det(1 − p^shift·T·H)·det(1 − p^(shift−1)·T·Z), where the small matrix of
 /// series Z is a Schur complement. So the large matrix is only ever handled modulo p^N.
-pub(crate) struct Block<'a> {
+pub struct Block<'a> {
     pub field: BaseField<'a>,
     pub face: Face<'a>,
     pub polytope: Polytope,
@@ -29,7 +29,7 @@ pub(crate) struct Block<'a> {
     pub terms: usize,
     /// The rows of B, and the low ones.
     pub size: Real,
-    pub(crate) low: Real,
+    pub low: Real,
 }
 
 /// Everything that changes while the determinant is found, which is what a checkpoint saves.

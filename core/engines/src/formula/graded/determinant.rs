@@ -18,7 +18,7 @@ use arithzeta_base::runtime::run::Run;
 use arithzeta_base::runtime::workspace::{Workspace, room_for};
 
 /// The cost of [`write_parts`].
-pub(crate) fn cost(block: &Block<'_>, options: &Options, budget: Real) -> Result<Cost> {
+pub fn cost(block: &Block<'_>, options: &Options, budget: Real) -> Result<Cost> {
     let (width, size, terms) = (block.width()?, block.size, block.terms as Real);
     let products = DotProducts::new(options, width, block.field.p, block.levels as u32);
     Cost::holding(STAGE_BYTES + room_for(width.bytes(), block.state_length()), budget, |budget| {

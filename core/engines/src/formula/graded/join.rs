@@ -11,7 +11,7 @@ use arithzeta_base::runtime::fault::Result;
 use arithzeta_base::runtime::workspace::{Workspace, room_for};
 
 /// The cost of [`write_traces`].
-pub(crate) fn cost(block: &Block<'_>, wide: Width) -> Cost {
+pub fn cost(block: &Block<'_>, wide: Width) -> Cost {
     let (entries, length) = (block.parts_length(), (block.terms + 1) as Real);
     Cost::of(
         room_for(wide.bytes(), entries + 2.0 * length),

@@ -75,7 +75,7 @@ fn points(block: &Block<'_>, level: usize) -> Real {
 }
 
 /// The cost of [`assemble`].
-pub(crate) fn cost(block: &Block<'_>, width: Width, options: &Options, budget: Real) -> Result<Cost> {
+pub fn cost(block: &Block<'_>, width: Width, options: &Options, budget: Real) -> Result<Cost> {
     let (levels, n, size, face) = (requested_levels(block)?, block.levels, block.size, &block.face);
     let (a, monomials) = (block.field.degree() as Real, face.monomials().count() as Real);
     let lower_points: Real = (1..n).map(|level| points(block, level)).sum();

@@ -11,12 +11,10 @@
 //!   many more digits than the N of B: see [`Graded::digits`].
 //! - **Source.** It is not in Harvey's paper. docs/surfaces.md has the proofs.
 
-pub(crate) mod block;
-pub(crate) mod determinant;
-pub(crate) mod join;
-pub(crate) mod matrix;
-#[cfg(all(test, feature = "full"))]
-mod tests;
+pub mod block;
+pub mod determinant;
+pub mod join;
+pub mod matrix;
 
 use super::interface::{CountingProblem, Demand, Formula, Precision, Values};
 use super::piece::{add_stratum, faces};
@@ -47,15 +45,15 @@ pub(crate) struct GradedFormula;
 
 /// The formula for one hypersurface, cut off at some level.
 #[derive(Clone, Copy)]
-pub(crate) struct Graded<'a> {
-    field: BaseField<'a>,
-    form: Form<'a>,
-    weights: &'a Weights,
-    engines: Engines<'a>,
+pub struct Graded<'a> {
+    pub field: BaseField<'a>,
+    pub form: Form<'a>,
+    pub weights: &'a Weights,
+    pub engines: Engines<'a>,
     /// The number N of levels, which is also the digits of the matrix.
-    levels: usize,
+    pub levels: usize,
     /// The last coefficient of P that is wanted.
-    count: usize,
+    pub count: usize,
 }
 
 /// The fewest levels that should leave one candidate for a factor, and `effort` more.
@@ -144,7 +142,7 @@ impl<'a> Graded<'a> {
     }
 
     /// The fewest levels that the bound on the precision is proved for.
-    pub(crate) fn least_levels(&self) -> usize {
+    pub fn least_levels(&self) -> usize {
         self.least_valuation(self.form.whole().mask) + 1
     }
 
@@ -157,7 +155,7 @@ impl<'a> Graded<'a> {
     }
 
     /// The digits to which coefficient i ≥ 1 of P is right: N and the ai − 1 smallest valuations of rows.
-    pub(crate) fn digits(&self, i: usize) -> u32 {
+    pub fn digits(&self, i: usize) -> u32 {
         let (a, slope) = (self.field.degree(), self.slope());
         let low = a as Real * Polytope::weighted(&self.form.whole(), self.weights).count(slope * self.form.degree());
         (self.levels + (a * i - 1) * slope - (low as usize).min(a * i - 1)) as u32
@@ -179,7 +177,7 @@ impl<'a> Graded<'a> {
     }
 
     /// The cost of [`Self::series`].
-    pub(crate) fn cost(&self, options: &Options, budget: Real) -> Result<Cost> {
+    pub fn cost(&self, options: &Options, budget: Real) -> Result<Cost> {
         let (wide, mut total) = (Width::of(self.field.p, self.series_digits())?, Cost::FREE);
         let fixed = room_for(wide.bytes(), 2.0 * self.count as Real);
         for block in self.blocks() {
@@ -192,7 +190,7 @@ impl<'a> Graded<'a> {
     }
 
     /// Writes representatives of the coefficients 1..=count of P.
-    pub(crate) fn series(&self, series: &mut [Int], run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<()> {
+    pub fn series(&self, series: &mut [Int], run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<()> {
         let (p, digits, n) = (self.field.p, self.series_digits(), self.form.variables - 1);
         let ring = &ResidueRing::new(Width::of(p, digits)?, p, digits);
         let (sums, traces) = ring.split(ring.take(2 * self.count, &mut workspace)?, self.count);

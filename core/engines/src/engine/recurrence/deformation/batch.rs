@@ -67,7 +67,7 @@ const FACTORIAL: usize = 1;
 const DENOMINATORS: usize = 2;
 
 /// The size of a slot.
-pub(crate) fn bytes(request: &Request<'_>, shape: &WindowShape, family: LaneFamily) -> Real {
+pub fn bytes(request: &Request<'_>, shape: &WindowShape, family: LaneFamily) -> Real {
     size_of::<BatchHeader>() as Real
         + request.room(DENOMINATORS as Real + family.lanes() as Real * (1.0 + shape.entries))
 }

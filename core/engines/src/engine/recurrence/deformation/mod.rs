@@ -5,14 +5,14 @@
 //! - **Precision.** The steps divide by d^K·K!, so they lose v_p(K!) digits.
 //! - **Source.** Harvey's Theorem 4.1. [`stencil`] states the step.
 
-pub(crate) mod batch;
-pub(crate) mod kernel;
+pub mod batch;
+pub mod kernel;
 #[cfg(feature = "alloc")]
 pub(crate) mod leaps;
-pub(crate) mod points;
+pub mod points;
 pub(crate) mod stencil;
 pub(crate) mod stream;
-pub(crate) mod window;
+pub mod window;
 
 use super::interface::Recurrence;
 #[cfg(feature = "alloc")]

@@ -15,7 +15,7 @@ use arithzeta_base::profile::Real;
 
 /// The dimensions of the recurrence for one request.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct WindowShape {
+pub struct WindowShape {
     pub p: u64,
     pub variables: usize,
     /// The degree d of the form, which is prime to p.
@@ -35,7 +35,7 @@ pub(crate) struct WindowShape {
 }
 
 impl WindowShape {
-    pub(crate) fn of(request: &Request<'_>) -> Self {
+    pub fn of(request: &Request<'_>) -> Self {
         let (p, face, coordinates) = (request.field.p, &request.face, request.field.degree());
         let depth = request.levels.iter().map(|level| deformation_depth(p, face, level.columns)).max().unwrap_or(0);
         let (variables, degree) = (face.variables(), deformation_degree(p, face));
@@ -70,7 +70,7 @@ impl WindowShape {
     }
 
     /// Whether the state has only one coset.
-    pub(crate) fn is_thin(&self) -> bool {
+    pub fn is_thin(&self) -> bool {
         self.coset_sites().is_some()
     }
 
@@ -85,7 +85,7 @@ impl WindowShape {
     }
 
     /// The monomials of the lifted form.
-    pub(crate) fn exponents<'a>(&self, face: &Face<'a>) -> impl Iterator<Item = Exponents> + use<'a> {
+    pub fn exponents<'a>(&self, face: &Face<'a>) -> impl Iterator<Item = Exponents> + use<'a> {
         let lift = self.lift;
         face.monomials().map(move |(mut y, _)| {
             y[0] += lift;
@@ -97,7 +97,7 @@ impl WindowShape {
     ///
     /// It is pv − (1, …, 1), with as much added to c_0 as makes the degrees agree. Then the column u is at t = u − (1,
     /// …, 1), with the same amount added to t_0, so the columns are the first entries of the state, in their order.
-    pub(crate) fn centre(&self, request: &Request<'_>, row: &Row, axis: usize) -> i64 {
+    pub fn centre(&self, request: &Request<'_>, row: &Row, axis: usize) -> i64 {
         self.p as i64 * i64::from(row.point[axis]) + self.offset(request.level(row), axis)
     }
 
@@ -118,7 +118,7 @@ impl WindowShape {
     }
 
     /// The number of values c_i − t'_i.
-    pub(crate) fn factors(&self) -> usize {
+    pub fn factors(&self) -> usize {
         self.variables * (self.depth - self.degree + 1)
     }
 

@@ -23,7 +23,7 @@ pub(crate) struct StripTap {
     pub j: u16,
 }
 
-pub(crate) struct Equations<'w> {
+pub struct Equations<'w> {
     /// The matrices of the coefficients of the form.
     pub(crate) sources: &'w Residues,
     /// The same, each divided by the coefficient of x^d.
@@ -62,7 +62,7 @@ pub(crate) fn for_each_sylvester_entry(shape: &StripShape<'_>, visit: &mut dyn F
 
 /// Replaces a square matrix by its inverse, by Gauss and Jordan's elimination. `scratch` has room for another.
 #[inline(never)]
-pub(crate) fn invert(ring: &ResidueRing, size: usize, matrix: &mut Residues, scratch: &mut Residues) -> Result<()> {
+pub fn invert(ring: &ResidueRing, size: usize, matrix: &mut Residues, scratch: &mut Residues) -> Result<()> {
     scratch.copy_from(matrix);
     matrix.clear();
     (0..size).for_each(|i| ring.set(matrix, i * (size + 1), ring.one()));

@@ -9,16 +9,16 @@
 
 pub(crate) mod arithmetic;
 pub(crate) mod edge;
-pub(crate) mod equations;
-pub(crate) mod halves;
+pub mod equations;
+pub mod halves;
 #[cfg(feature = "alloc")]
 pub(crate) mod leaps;
 #[cfg(feature = "alloc")]
-pub(crate) mod matrices;
-pub(crate) mod shape;
-pub(crate) mod step;
+pub mod matrices;
+pub mod shape;
+pub mod step;
 pub(crate) mod stream;
-pub(crate) mod windows;
+pub mod windows;
 
 use super::interface::Recurrence;
 #[cfg(feature = "alloc")]
@@ -42,7 +42,7 @@ pub(crate) struct StripRecurrence;
 
 /// Whether it can compute a request. A window that is wider than a strip is completed by dividing by numbers that must
 /// be below p.
-pub(crate) fn serves(request: &Request<'_>) -> bool {
+pub fn serves(request: &Request<'_>) -> bool {
     let is_narrow = |level: &Level| level.columns as u64 <= request.field.p + 2 * request.face.degree() as u64;
     StripRecurrence.serves(request.field, &request.face)
         && request.levels.iter().all(is_narrow)

@@ -15,8 +15,8 @@ use arithzeta_base::runtime::fault::Result;
 use arithzeta_base::runtime::workspace::room_for;
 
 #[derive(Clone, Copy)]
-pub(crate) struct StripShape<'a> {
-    pub(crate) request: &'a Request<'a>,
+pub struct StripShape<'a> {
+    pub request: &'a Request<'a>,
     pub p: u64,
     /// The degree d of the form, and the degree a of the field.
     pub d: usize,

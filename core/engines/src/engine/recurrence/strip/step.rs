@@ -76,7 +76,7 @@ type LaneWork<'a> = &'a mut dyn FnMut(&mut dyn StripLanes) -> Result<()>;
 
 /// What the lanes are set up from.
 #[derive(Clone, Copy)]
-pub(crate) struct StripSetting<'a> {
+pub struct StripSetting<'a> {
     pub shape: &'a StripShape<'a>,
     pub ring: &'a ResidueRing,
     pub equations: &'a Equations<'a>,

@@ -17,7 +17,7 @@ use core::ops::Range;
 /// The rows of one strip that have to be computed, as places in the list of them all.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Strip {
+pub struct Strip {
     first: u32,
     count: u32,
     /// The largest second exponent among them.
@@ -26,13 +26,13 @@ pub(crate) struct Strip {
 
 impl Strip {
     /// Sorts strips from the longest to the shortest.
-    pub(crate) fn order(&self) -> impl Ord + use<> {
+    pub fn order(&self) -> impl Ord + use<> {
         (core::cmp::Reverse(self.periods), self.first)
     }
 }
 
 /// The strips of some rows, which come in the order of their request.
-pub(crate) fn strips(rows: &[Row]) -> impl Iterator<Item = Strip> {
+pub fn strips(rows: &[Row]) -> impl Iterator<Item = Strip> {
     let mut first = 0;
     rows.chunk_by(|one, other| (one.level, one.point[0]) == (other.level, other.point[0])).map(move |own| {
         first += own.len() as u32;
@@ -45,7 +45,7 @@ pub(crate) fn strips(rows: &[Row]) -> impl Iterator<Item = Strip> {
 }
 
 /// The windows of the strips of a request, while they are gathered.
-pub(crate) struct Windows<'a> {
+pub struct Windows<'a> {
     pub setting: StripSetting<'a>,
     rows: &'a [Row],
     /// The ring that they are delivered in, and the residues that are kept for each.
@@ -76,12 +76,12 @@ fn place(x: usize, y: usize, columns: usize) -> usize {
 
 impl<'a> Windows<'a> {
     /// The bytes of the windows of one strip.
-    pub(crate) fn bytes(shape: &StripShape<'_>) -> Real {
+    pub fn bytes(shape: &StripShape<'_>) -> Real {
         room_for(shape.request.delivered_width().bytes(), (periods(&shape.request.levels[0]) * length(shape)) as Real)
     }
 
     /// The time of gathering them all.
-    pub(crate) fn seconds(shape: &StripShape<'_>) -> Real {
+    pub fn seconds(shape: &StripShape<'_>) -> Real {
         let of_level = |level: &Level| {
             let beyond = monomial::count(3, level.columns as i64 - 2 * shape.d as i64 - 3)
                 * (shape.taps + shape.d * shape.a * shape.a) as Real;
@@ -91,7 +91,7 @@ impl<'a> Windows<'a> {
         shape.request.levels.iter().map(of_level).sum::<Real>() * tuning::strip::ENTRY
     }
 
-    pub(crate) fn new(setting: StripSetting<'a>, rows: &'a [Row]) -> Self {
+    pub fn new(setting: StripSetting<'a>, rows: &'a [Row]) -> Self {
         let request = setting.shape.request;
         Self {
             setting,

@@ -16,7 +16,7 @@ pub(crate) const BLOCK: usize = 192;
 pub(crate) const STEPS_IN_PACE: u64 = 16;
 
 /// The digits that are lost on the way to rows of some degree, whose indices are below p times that.
-pub(crate) fn lost_digits(p: u64, rows: usize) -> u32 {
+pub fn lost_digits(p: u64, rows: usize) -> u32 {
     1 + (rows as u64).ilog(p)
 }
 

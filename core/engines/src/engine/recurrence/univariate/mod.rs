@@ -31,7 +31,7 @@ use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::recurrence_kind::RecurrenceKind;
 use arithzeta_base::runtime::workspace::Workspace;
 
-pub(crate) struct UnivariateRecurrence;
+pub struct UnivariateRecurrence;
 
 impl Recurrence for UnivariateRecurrence {
     fn kind(&self) -> RecurrenceKind {

@@ -29,7 +29,7 @@ pub(crate) enum LimbLayout {
 
 /// The layouts of one kernel. They have the same lanes, so a batch can move among them as its digits drop.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct LaneFamily {
+pub struct LaneFamily {
     pub kernel: Kernel,
     lanes: u8,
     /// It is 0 if there are no lanes of limbs.

@@ -29,7 +29,7 @@ const ROUGH: u32 = 13;
 
 /// Whether the layout serves a modulus, and then whether its sums are wide.
 #[inline(never)]
-pub(crate) fn serves(sizes: &StepSizes, modulus: Real) -> Option<bool> {
+pub fn serves(sizes: &StepSizes, modulus: Real) -> Option<bool> {
     const WORD: Real = 2.147e9;
     // One reduction takes x to at most |x|/2^16 + modulus/2. Values must come back within this size after a step.
     let size = 0.625 * modulus;

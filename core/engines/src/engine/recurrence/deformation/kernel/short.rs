@@ -22,7 +22,7 @@ pub(crate) struct Short<V> {
 
 /// A quotient is below 2·factor·weight ≤ 2^43 and has a relative error below 2^-50, so it is off by less than 0.51.
 /// Values then stay within 0.51 times the modulus, and sums within the word.
-pub(crate) fn serves(sizes: &StepSizes, modulus: Real) -> bool {
+pub fn serves(sizes: &StepSizes, modulus: Real) -> bool {
     sizes.factor * sizes.weight <= 4.39e12 && 0.51 * modulus * sizes.weight.max(2.0) < 9.2e18
 }
 

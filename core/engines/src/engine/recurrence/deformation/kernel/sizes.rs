@@ -7,7 +7,7 @@ use arithzeta_base::profile::Real;
 
 /// The sizes that decide which layout can run a request, and how long a step takes.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct StepSizes {
+pub struct StepSizes {
     pub p: u64,
     /// A bound on Σ|F_y| and on every Σ y_i·|F_y|, over the taps of one sum.
     pub weight: Real,

@@ -1,6 +1,7 @@
 //! The strip recurrence against a naive power and against the deformation recurrence.
 
 use super::*;
+use arithzeta_engines::engine::recurrence::strip;
 
 fn on_strips(kernel: Kernel) -> Options {
     linear(kernel).recurrence(Some(RecurrenceKind::Strip))
@@ -80,7 +81,7 @@ fn both_recurrences_agree_at_the_edge_of_every_limb_bound() {
     let (mut rng, mut edges) = (fastrand::Rng::with_seed(11), 0);
     for (field, digits) in [(7, 7), (13, 9), (101, 3), (101, 8), (31, 20), (1009, 2), (1009, 7), (13, 40)] {
         let mut case =
-            served_case(&mut rng, &[(field, &[0])], 3, |case| (case.digits, case.levels) = (digits, std::vec![(2, 2)]));
+            served_case(&mut rng, &[(field, &[0])], 3, |case| (case.digits, case.levels) = (digits, vec![(2, 2)]));
         let residues: Vec<i64> = case.terms.iter().map(|term| term.coefficient.rem_euclid(field as i64)).collect();
         let sign = if rng.bool() { 1 } else { -1 };
         let resize = |case: &mut Case, size: i64| {

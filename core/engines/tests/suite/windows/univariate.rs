@@ -1,8 +1,8 @@
 //! The recurrence in one variable on the lanes of a vector, against the same in the ring's own arithmetic.
 
 use super::*;
-use crate::engine::recurrence::interface::Recurrence;
-use crate::engine::recurrence::univariate::UnivariateRecurrence;
+use arithzeta_engines::engine::recurrence::interface::Recurrence;
+use arithzeta_engines::engine::recurrence::univariate::UnivariateRecurrence;
 
 fn in_one_variable(kernel: Kernel) -> Options {
     linear(kernel).recurrence(Some(RecurrenceKind::Univariate))
@@ -49,7 +49,7 @@ fn vectors_agree_with_one_lane_at_the_edge_of_every_limb_bound() {
             let term = |exponents: Exponents| Term { exponents, coefficient: 1 + i64::from(exponents[0]) + size * p };
             let mut terms: Vec<Term> = Monomials::all(2, degree).map(term).collect();
             terms.sort_by(|s, t| t.cmp(s));
-            Case { p: p as u64, modulus: &[0], terms, variables: 2, digits, levels: std::vec![(2, 1), (1, 1)] }
+            Case { p: p as u64, modulus: &[0], terms, variables: 2, digits, levels: vec![(2, 1), (1, 1)] }
         };
         let options = &in_one_variable(kernel);
         let bytes = |size| case(size).with_request(|request| vector_bytes(request, options)).flatten();

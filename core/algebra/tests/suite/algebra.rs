@@ -1,13 +1,11 @@
 //! The algebra against definitions that need none of it.
 
-use super::groebner::Basis;
-use super::meter::Meter;
-use super::multivariate::Polynomial;
-use super::quotient::Quotient;
-use super::tower::{Element, FieldTower};
-use super::univariate::Univariate;
-use alloc::vec;
-use alloc::vec::Vec;
+use arithzeta_algebra::algebra::groebner::Basis;
+use arithzeta_algebra::algebra::meter::Meter;
+use arithzeta_algebra::algebra::multivariate::Polynomial;
+use arithzeta_algebra::algebra::quotient::Quotient;
+use arithzeta_algebra::algebra::tower::{Element, FieldTower};
+use arithzeta_algebra::algebra::univariate::Univariate;
 use arithzeta_base::arch::Kernel;
 use arithzeta_base::arith::field::Field;
 use arithzeta_base::arith::field::base::BaseField;
@@ -17,7 +15,7 @@ use arithzeta_base::runtime::account::Account;
 use arithzeta_base::runtime::options::Options;
 
 /// Calls `visit` with a field that has as much time and memory as it likes.
-pub fn over(p: u64, modulus: &[i64], visit: impl FnOnce(&FieldTower<'_>)) {
+pub(crate) fn over(p: u64, modulus: &[i64], visit: impl FnOnce(&FieldTower<'_>)) {
     within(&Options::default(), BaseField { p, modulus }, visit);
 }
 
@@ -33,7 +31,7 @@ fn random_monic(field: &FieldTower<'_>, degree: usize) -> Univariate {
     (0..degree).map(|_| field.random()).chain([field.one()]).collect()
 }
 
-pub fn exponents(of: &[usize]) -> Exponents {
+pub(crate) fn exponents(of: &[usize]) -> Exponents {
     core::array::from_fn(|i| of.get(i).map_or(0, |&e| e as i16))
 }
 

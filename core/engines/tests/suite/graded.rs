@@ -1,11 +1,20 @@
-use super::*;
+//! The digits that the graded formula claims, against the same formula with one more level.
+
+use arithzeta_base::arith::field::base::BaseField;
+use arithzeta_base::arith::int::Int;
+use arithzeta_base::poly::form::Form;
 use arithzeta_base::poly::monomial::Monomials;
 use arithzeta_base::poly::term::{GENERATOR, Term};
-use std::vec::Vec;
+use arithzeta_base::poly::weights::Weights;
+use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::run::Run;
+use arithzeta_base::runtime::workspace::Workspace;
+use arithzeta_engines::engine::Engines;
+use arithzeta_engines::formula::graded::Graded;
 
 fn series(graded: Graded<'_>) -> Vec<Int> {
-    let (options, mut monitor, mut series) = (Options::default(), (), std::vec![Int::ZERO; graded.count]);
-    let mut words = std::vec![0; graded.cost(&options, 1e9).unwrap().bytes as usize / 8];
+    let (options, mut monitor, mut series) = (Options::default(), (), vec![Int::ZERO; graded.count]);
+    let mut words = vec![0; graded.cost(&options, 1e9).unwrap().bytes as usize / 8];
     let workspace = Workspace::new(&mut words);
     graded.series(&mut series, &mut Run::new(&options, &mut monitor, &workspace), workspace).unwrap();
     series

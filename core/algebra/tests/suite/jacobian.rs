@@ -1,7 +1,7 @@
 //! The searches, against orders that PARI/GP's `hyperellcharpoly` and `ellap` give.
 
-use super::candidates::{Candidates, Progression};
-use super::{CurveKind, Jacobian, canonical_lift};
+use arithzeta_algebra::jacobian::candidates::{Candidates, Progression};
+use arithzeta_algebra::jacobian::{CurveKind, Jacobian, canonical_lift};
 use arithzeta_base::arith::field::Field;
 use arithzeta_base::arith::field::base::BaseField;
 use arithzeta_base::arith::field::two_words::TwoWords;
@@ -9,8 +9,6 @@ use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::run::Run;
 use arithzeta_base::runtime::workspace::Workspace;
 use dashu_int::IBig;
-use std::vec;
-use std::vec::Vec;
 
 /// The values of a_g in a range that the Jacobian leaves, with a table of some bytes.
 fn survivors(

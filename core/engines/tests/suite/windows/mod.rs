@@ -1,24 +1,29 @@
 //! Every engine and kernel against a naive power.
 
-mod one_variable;
 mod strips;
+mod univariate;
 
-use super::request::Level;
-use super::*;
 use arithzeta_base::arch::Kernel;
+use arithzeta_base::arith::field::base::BaseField;
+use arithzeta_base::arith::residues::Residues;
 use arithzeta_base::arith::ring::width::Width;
 use arithzeta_base::geometry::polytope::Polytope;
 use arithzeta_base::poly::form::Form;
 use arithzeta_base::poly::monomial::Monomials;
 use arithzeta_base::poly::term::{Exponents, GENERATOR, Term};
 use arithzeta_base::runtime::algorithm::Algorithm;
+use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::recurrence_kind::RecurrenceKind;
+use arithzeta_base::runtime::run::Run;
+use arithzeta_base::runtime::workspace::Workspace;
+use arithzeta_engines::engine::request::{Level, Request, Row};
+use arithzeta_engines::engine::{Engines, lost_digits, recurrence};
+#[cfg(feature = "alloc")]
+use arithzeta_engines::engine::{feed::RowFeed, interface::Engine};
 use core::num::NonZero;
 use dashu_int::IBig;
 use dashu_int::ops::RemEuclid;
 use std::collections::BTreeMap;
-use std::string::{String, ToString};
-use std::vec::Vec;
 
 type Windows = BTreeMap<(u32, u32), Vec<String>>;
 
@@ -75,7 +80,7 @@ impl Case {
 fn computed(request: &Request<'_>, options: &Options) -> Windows {
     let (engines, ring) = (Engines::default(), request.ring(request.digits));
     let bytes = engines.cost(request, options, options.memory).unwrap().bytes;
-    let (mut words, mut monitor, mut windows) = (std::vec![u64::MAX; bytes as usize / 8], (), Windows::new());
+    let (mut words, mut monitor, mut windows) = (vec![u64::MAX; bytes as usize / 8], (), Windows::new());
     let workspace = Workspace::new(&mut words);
     let options = &options.clone().memory(bytes as u64);
     let mut run = Run::new(options, &mut monitor, &workspace);
@@ -218,11 +223,11 @@ fn every_engine_and_kernel_is_exact_when_each_coefficient_is_at_a_limit() {
                 Monomials::all(variables, degree).map(|exponents| Term { exponents, coefficient: limit }).collect();
             terms.sort_by(|s, t| t.cmp(s));
             let digits = (f64::from(bits) / (p as f64).log2()) as u32 - rng.u32(..3);
-            let case = Case { p, modulus: &[0], terms, variables, digits, levels: std::vec![(2, 2), (1, 1)] };
+            let case = Case { p, modulus: &[0], terms, variables, digits, levels: vec![(2, 2), (1, 1)] };
             case.with_request(|request| {
                 let expected = naive(request);
                 for kernel in kernels() {
-                    let what = std::format!("{limit} modulo {p}^{digits} on {kernel:?}");
+                    let what = format!("{limit} modulo {p}^{digits} on {kernel:?}");
                     assert_eq!(computed(request, &linear(kernel)), expected, "{what}");
                     #[cfg(feature = "alloc")]
                     for algorithm in [Algorithm::Expand, Algorithm::Sqrt] {
@@ -288,9 +293,10 @@ fn every_kernel_agrees_with_the_portable_one_at_larger_primes_and_on_threads() {
 #[test]
 #[cfg(feature = "alloc")]
 fn every_engine_gives_the_selected_columns_of_a_coset() {
-    use super::selection::Selection;
     use arithzeta_base::geometry::cones::cone::Lattices;
     use arithzeta_base::poly::{lattice::Lattice, region::Region};
+    use arithzeta_engines::engine::selection::Selection;
+    use arithzeta_engines::engine::{linear::Linear, multinomials, sparse_expand, sqrt::Sqrt};
     let fields: [(u64, &[i64]); 7] =
         [(2, &[0]), (3, &[0]), (5, &[0]), (7, &[0]), (13, &[0]), (2, &[1, 1]), (5, &[2, 0])];
     let (mut rng, mut thin, mut nonzero) = (fastrand::Rng::with_seed(8), 0, 0);
@@ -380,7 +386,7 @@ fn by_engine(engine: &dyn Engine, request: &Request<'_>, options: &Options) -> W
         request.digits,
     );
     let (quote, mut windows) = (engine.quote(request, options, 1e9).unwrap(), Windows::new());
-    let (mut words, mut recalled, mut monitor) = (std::vec![u64::MAX; quote.cost.bytes as usize / 8], [0; 4096], ());
+    let (mut words, mut recalled, mut monitor) = (vec![u64::MAX; quote.cost.bytes as usize / 8], [0; 4096], ());
     let mut rows = (0..).zip(request.levels).flat_map(|(level, degrees)| {
         (0..).zip(request.rows(degrees)).map(move |(index, point)| Row { level, index, point })
     });

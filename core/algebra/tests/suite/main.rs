@@ -1,0 +1,5 @@
+//! The tests that reach most of the crate. They stand outside the library, so that it is compiled only once.
+
+mod algebra;
+mod jacobian;
+mod singularities;
