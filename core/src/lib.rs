@@ -56,7 +56,8 @@ pub use arithzeta_base::runtime::error::{Error, ErrorKind, Result};
 pub use arithzeta_base::runtime::monitor::{Journal, Monitor, Phase};
 pub use arithzeta_base::runtime::options::{Join, Options};
 pub use arithzeta_base::runtime::recurrence_kind::RecurrenceKind;
-pub use arithzeta_base::runtime::trace_formula::{Repertoire, TraceFormula};
+pub use arithzeta_base::runtime::repertoire::Repertoire;
+pub use arithzeta_base::runtime::trace_formula::TraceFormula;
 pub use arithzeta_base::runtime::workspace::Workspace;
 pub use parse::{coefficients::Coefficients, names::Variables, reading::Reading};
 #[cfg(feature = "alloc")]

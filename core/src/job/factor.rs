@@ -17,7 +17,7 @@ use arithzeta_base::arith::int::Int;
 use arithzeta_base::runtime::account::Account;
 use arithzeta_base::runtime::cost::{Choice, Cost};
 use arithzeta_base::runtime::error::{Error, Result, factor_too_large};
-use arithzeta_base::runtime::trace_formula::Repertoire;
+use arithzeta_base::runtime::repertoire::Method;
 use arithzeta_base::zeta::cells::Cells;
 use arithzeta_base::zeta::polynomial::IntegerPolynomial;
 use arithzeta_base::zeta::product::ZetaProduct;
@@ -80,7 +80,7 @@ impl SoughtFactor {
         // With rational double points, whatever degree the factor has, it has a functional equation.
         let bounds = WeilBounds { pure: bounds.pure || matches!(self.of, FactorOf::DoublePoints), ..bounds };
         let (known, ceiling) = (|r| self.known.count(bounds.order, r), |r| trial.ceiling(r));
-        let has_root_test = self.bounds.pure && trial.context.options.repertoire >= Repertoire::Second;
+        let has_root_test = self.bounds.pure && trial.context.options.has(Method::RootTest);
         let root_test = has_root_test
             .then_some(arithzeta_base::zeta::roots::has_roots_on_circle as fn(&[Int], &WeilBounds) -> bool);
         visit(&UnknownWeilFactor { p: field.p, bounds, known: &known, ceiling: &ceiling, knowledge, root_test })
@@ -115,8 +115,7 @@ impl SoughtFactor {
     fn cheapest(&self, trial: &JobTrial<'_>) -> Result<Estimate> {
         let (options, models, search) = (trial.context.options, &trial.description.models, Self::last_digits(trial));
         let (mut choice, mut obstacle) = (Choice::<_, Error>::within(options.memory), None);
-        // The first release had no choice, and used the Jacobian wherever it could.
-        let without = (search.is_none() || options.repertoire > Repertoire::First).then_some(None);
+        let without = (search.is_none() || options.has(Method::Jacobians)).then_some(None);
         for last_digits in search.map(Some).into_iter().chain(without) {
             let whole = self.with_factor(trial, |factor| {
                 trial.with_trial(|own| trial::estimate_factor(own, factor, last_digits, options))

@@ -1,6 +1,8 @@
 //! Finds what can be proved about a variety's zeta function before any formula is evaluated.
 
 use super::decomposition::Decomposition;
+use super::interface::{Candidate, Kind, Shape, Verdict, first_decomposition};
+use super::projective_hypersurface::examine;
 use super::theorem::{self, AFFINE_SPACES, Theorem};
 use crate::job::Job;
 use crate::job::description::Description;
@@ -10,11 +12,10 @@ use crate::job::trial::{JobContext, Wanted};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use arithzeta_algebra::algebra::meter::Meter;
-use arithzeta_algebra::algebra::multivariate::Polynomial;
 use arithzeta_algebra::algebra::tower::FieldTower;
 use arithzeta_algebra::geometry::cohomology::presentation::{Model, OwnedCone};
-use arithzeta_algebra::geometry::varieties::ideal::Closure;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
+use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
 use arithzeta_base::geometry::cones::cone::ConeKind;
 use arithzeta_base::geometry::smoothness;
 use arithzeta_base::poly::form::Form;
@@ -22,71 +23,29 @@ use arithzeta_base::poly::term::members;
 use arithzeta_base::poly::weights::Weights;
 use arithzeta_base::runtime::account::{Account, Role};
 use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::repertoire::Method;
 use arithzeta_base::runtime::run::Run;
-use arithzeta_base::runtime::trace_formula::Repertoire;
 use arithzeta_base::runtime::trace_formula::TraceFormula;
 use arithzeta_base::runtime::workspace::{Workspace, allocate};
 use arithzeta_base::zeta::cells::Cells;
 use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
-use core::cell::{Cell, OnceCell};
-
-/// A theorem about the form of a zeta function, applied to a variety that cannot be peeled any further.
-///
-/// It returns `None` if the variety is not of its kind, and a refusal if it is but the answer is out of reach.
-pub(crate) type Shape = fn(&Analysis<'_>, &Candidate) -> Result<Option<Decomposition>>;
-
-/// A variety that the shapes are tried on.
-pub(crate) struct Candidate {
-    pub(crate) variety: Variety,
-    /// Whether a named engine is to be run on it even where algebra alone gives the answer.
-    pub(crate) force_engine: bool,
-    closure: OnceCell<Closure>,
-}
-
-impl Candidate {
-    /// Its closure, which is computed when the first shape asks for it.
-    pub(crate) fn closure(&self, field: &FieldTower) -> Result<&Closure> {
-        if let Some(closure) = self.closure.get() {
-            return Ok(closure);
-        }
-        let closure = Closure::of(field, &self.variety)?;
-        Ok(self.closure.get_or_init(|| closure))
-    }
-}
+use core::cell::Cell;
 
 /// The most pieces that a scheme is cut into, and the most that lie one inside another.
 const MOST_PIECES: usize = 50_000;
 const MOST_DEPTH: usize = 80;
 
-const NO_SHAPE: Error = Error::Unproved(
-    "the scheme has dimension two or more, is not a smooth complete intersection, and does not fall into simpler \
-     pieces",
-);
+const NO_SHAPE: &str = "the scheme has dimension two or more, is not a smooth complete intersection, and does not fall into \
+                        simpler pieces";
 
-/// The refusals that describe the variety at hand. They would mislead if that is only a piece or a model of the scheme.
-pub(crate) const SINGULAR_HYPERSURFACE: Error =
-    Error::Unproved("the hypersurface is singular, or not quasi-smooth, and has dimension three or more");
-pub(crate) const NO_SMOOTH_SECTION: Error = Error::Unproved(
-    "the surface is singular, or not quasi-smooth, and no plane section shows that it is so only at isolated points",
-);
-pub(crate) const LARGE_H3: Error = Error::Unproved(
-    "this singular surface may have a large H^3, since the L-polynomials of its plane sections have much in common",
-);
-
-/// The same refusals, of the scheme that such a variety came from.
-pub(crate) const OF_A_PIECE: Error = Error::Unproved(
-    "no theorem here covers this scheme as a whole, nor all the pieces or models that it can be reduced to",
-);
-pub(crate) const OF_THE_CLOSURE: Error =
-    Error::Unproved("no theorem here covers this hypersurface, since its closure in projective space is too singular");
-
-/// The refusal of a scheme, from that of a variety that was made from it.
-pub(crate) fn restated(error: Error, outer: Error) -> Error {
-    if [NO_SHAPE, SINGULAR_HYPERSURFACE, NO_SMOOTH_SECTION, LARGE_H3, OF_THE_CLOSURE].contains(&error) {
-        outer
-    } else {
-        error
-    }
+/// How the variety at hand is related to the scheme that was asked about.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kinship {
+    Itself,
+    /// It is the closure of that hypersurface in projective space.
+    Closure,
+    /// It is a chart, a piece or an image of it.
+    Piece,
 }
 
 /// What an analysis holds beside the copies of its equations: its field, its meter and some short lists.
@@ -112,6 +71,7 @@ pub(crate) struct Analysis<'a> {
     /// The pieces that have been met, and those that are being decomposed.
     pieces: Cell<usize>,
     depth: Cell<usize>,
+    kinship: Cell<Kinship>,
 }
 
 impl<'a> Analysis<'a> {
@@ -132,6 +92,7 @@ impl<'a> Analysis<'a> {
             assumed_genus: None,
             pieces: Cell::new(0),
             depth: Cell::new(0),
+            kinship: Cell::new(Kinship::Itself),
         }
     }
 
@@ -154,18 +115,58 @@ impl<'a> Analysis<'a> {
         self.decompose_forcing(variety, false)
     }
 
-    /// The decomposition by the first shape that applies, once the variety has been peeled.
+    /// The decomposition by the first shape that gives one, once the variety has been peeled.
     pub(crate) fn decompose_forcing(&self, variety: Variety, force_engine: bool) -> Result<Decomposition> {
         self.peel(variety, &|variety| {
             self.tower.meter.check()?;
-            if self.pieces.replace(self.pieces.get() + 1) > MOST_PIECES || self.depth.get() > MOST_DEPTH {
+            let depth = self.depth.get();
+            if self.pieces.replace(self.pieces.get() + 1) > MOST_PIECES || depth > MOST_DEPTH {
                 return Err(Error::Unproved("the scheme falls into too many pieces"));
             }
-            let candidate = Candidate { variety, force_engine, closure: OnceCell::new() };
-            let depth = self.depth.replace(self.depth.get() + 1);
-            let found = self.shapes.iter().find_map(|shape| shape(self, &candidate).transpose());
+            let kinship = if depth == 0 { Kinship::Itself } else { Kinship::Piece };
+            self.depth.set(depth + 1);
+            let found = self.working_on(kinship, || self.by_shapes(&Candidate::new(variety, force_engine)));
             self.depth.set(depth);
-            found.unwrap_or(Err(NO_SHAPE)).map_err(|error| if depth > 0 { restated(error, OF_A_PIECE) } else { error })
+            found
+        })
+    }
+
+    fn by_shapes(&self, candidate: &Candidate) -> Result<Decomposition> {
+        let options = self.context.options;
+        let kind = candidate.kind();
+        let shapes = self.shapes.iter().filter(|shape| shape.is_tried_on(kind, options));
+        let mut verdicts = shapes.map(|shape| (shape.decompose)(self, candidate));
+        let found = if kind == Kind::Hypersurface || options.has(Method::NextShape) {
+            first_decomposition(verdicts)?
+        } else {
+            verdicts.find_map(Result::transpose).transpose()?
+        };
+        let mut whole = found.ok_or(self.no_proof(NO_SHAPE))?;
+        if kind == Kind::Hypersurface && candidate.variety.space.nonzero == 0 {
+            examine(self, &WeightedHypersurface::ordinary(candidate.variety.clone()), &mut whole)?;
+        }
+        Ok(whole)
+    }
+
+    /// Does some work on a variety that is related in this way to the one at hand.
+    pub(crate) fn working_on<T>(&self, kinship: Kinship, work: impl FnOnce() -> T) -> T {
+        let before = self.kinship.replace(kinship.max(self.kinship.get()));
+        let outcome = work();
+        self.kinship.set(before);
+        outcome
+    }
+
+    /// The refusal for a reason that describes the variety at hand. That reason would mislead unless the variety is the
+    /// scheme itself, so it is given only then.
+    pub(crate) fn no_proof(&self, why: &'static str) -> Error {
+        Error::Unproved(match self.kinship.get() {
+            Kinship::Itself => why,
+            Kinship::Closure => {
+                "no theorem here covers this hypersurface, since its closure in projective space is too singular"
+            }
+            Kinship::Piece => {
+                "no theorem here covers this scheme as a whole, nor all the pieces or models that it can be reduced to"
+            }
         })
     }
 
@@ -183,18 +184,10 @@ impl<'a> Analysis<'a> {
         Ok(whole)
     }
 
-    /// The decomposition by a way that the first release lacked, if that is allowed and fits the memory. `candidate` is
-    /// kept meanwhile.
-    pub(crate) fn by_later_way(
-        &self,
-        candidate: &Candidate,
-        way: impl FnOnce() -> Result<Option<Decomposition>>,
-    ) -> Result<Option<Decomposition>> {
-        if self.context.options.repertoire < Repertoire::Second {
-            return Ok(None);
-        }
-        let terms = candidate.closure.get().map_or(0, |closure| closure.basis.0.iter().map(|f| f.0.len() + 1).sum());
-        match self.tower.meter.keeping(candidate.variety.bytes() + Polynomial::bytes(&self.tower, 3 * terms), way) {
+    /// The verdict of a way that works while `candidate` is kept. Where memory is scarce and it does not fit, it is passed
+    /// over for a leaner one.
+    pub(crate) fn if_it_fits(&self, candidate: &Candidate, way: impl FnOnce() -> Verdict) -> Verdict {
+        match self.tower.meter.keeping(candidate.bytes(&self.tower), way) {
             Err(Error::Memory { .. }) if self.context.options.memory < AMPLE_BYTES => Ok(None),
             outcome => outcome,
         }

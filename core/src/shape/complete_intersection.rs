@@ -1,7 +1,7 @@
 //! Smooth complete intersections. By Lefschetz and Deligne, Z(T) is that of a projective space and one pure factor.
 
-use super::analysis::{Analysis, Candidate};
-use super::decomposition::Decomposition;
+use super::analysis::Analysis;
+use super::interface::{Candidate, Verdict};
 use super::theorem;
 use crate::job::description::Description;
 use crate::job::factor::{FactorOf, SoughtFactor};
@@ -18,7 +18,7 @@ use arithzeta_base::runtime::error::Result;
 use arithzeta_base::zeta::cells::Cells;
 use arithzeta_base::zeta::weil::WeilBounds;
 
-pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     let (field, variety) = (&analysis.tower, &candidate.variety);
     let (space, count) = (variety.space, variety.equations.len());
     let dimension = candidate.closure(field)?.hilbert.dimension;

@@ -16,7 +16,7 @@ use arithzeta_algebra::jacobian::Jacobian;
 use arithzeta_base::poly::term::coefficients;
 use arithzeta_base::runtime::algorithm::Algorithm;
 use arithzeta_base::runtime::error::{Error, Result};
-use arithzeta_base::runtime::trace_formula::Repertoire;
+use arithzeta_base::runtime::repertoire::Method;
 
 /// The most weighted closures that are tried.
 const MOST_CLOSURES: usize = 2;
@@ -34,7 +34,7 @@ pub(crate) enum CurveForm<'a> {
 /// projective closure.
 pub(crate) fn add_models(analysis: &Analysis<'_>, job: &mut Job, curve: &Variety, form: CurveForm<'_>) -> Result<()> {
     let (JobContext { field, options, engines }, genus) = (analysis.context, job.sought.genus().unwrap_or(0));
-    let is_allowed = options.repertoire > Repertoire::First || genus == 2 && job.description.is_sextic_cover(field);
+    let is_allowed = options.has(Method::Jacobians) || genus == 2 && job.description.is_sextic_cover(field);
     if genus > 0 && is_allowed && Jacobian::serves(field) && options.algorithm != Some(Algorithm::Enumerate) {
         job.description.jacobian = optional(
             analysis

@@ -1,16 +1,16 @@
 //! Finite schemes of several equations. Their closed points are found by Gröbner bases and factoring.
 
-use super::analysis::{Analysis, Candidate};
+use super::analysis::Analysis;
 use super::decomposition::Decomposition;
+use super::interface::{Candidate, Verdict};
 use super::theorem::{COUNTED_POINTS, FACTORED};
 use crate::job::points::SoughtPoints;
 use alloc::boxed::Box;
 use arithzeta_algebra::geometry::varieties::finite::closed_points;
 use arithzeta_algebra::geometry::varieties::ideal::Closure;
-use arithzeta_base::runtime::error::Result;
 use arithzeta_base::zeta::cells::Cells;
 
-pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     let (Closure { basis, hilbert }, variety) = (candidate.closure(&analysis.tower)?, &candidate.variety);
     Ok(match hilbert.dimension {
         None => Some(Decomposition::known(Cells::default(), &FACTORED)),

@@ -1,8 +1,9 @@
 //! Schemes in weighted projective spaces and in products of projective spaces.
 
-use super::analysis::{Analysis, OF_A_PIECE, restated};
+use super::analysis::Analysis;
+use super::analysis::Kinship;
 use super::decomposition::Decomposition;
-use super::hypersurface::first_open;
+use super::interface::first_decomposition;
 use super::theorem::Cohomology;
 use super::{nondegenerate, projective_hypersurface};
 use alloc::vec::Vec;
@@ -14,6 +15,7 @@ use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
 use arithzeta_base::poly::term::members;
 use arithzeta_base::runtime::error::Result;
+use core::iter::once_with;
 
 /// The decomposition of the scheme itself, whose equations are homogeneous for some grading.
 pub(crate) fn decompose(analysis: &Analysis<'_>, grading: &Grading, variety: &Variety) -> Result<Decomposition> {
@@ -38,7 +40,7 @@ pub(crate) fn by_charts(
     }
     let mut whole = Decomposition::default();
     for (number, chart) in grading.charts(variety)?.into_iter().enumerate() {
-        whole.add(decompose(number, chart).map_err(|error| restated(error, OF_A_PIECE))?, &[1]);
+        whole.add(analysis.working_on(Kinship::Piece, || decompose(number, chart))?, &[1]);
     }
     Ok(whole)
 }
@@ -70,7 +72,8 @@ fn decompose_with(
         _ if analysis.checks_reach => nondegenerate::decompose(analysis, grading, variety),
         _ => Ok(None),
     };
-    let mut found = first_open(&[&whole, &|| charts().map(Some)])?.unwrap_or_default();
+    let verdicts = once_with(whole).chain(once_with(|| charts().map(Some)));
+    let mut found = first_decomposition(verdicts)?.unwrap_or_default();
     if let Grading::Product(factors) = grading {
         let is_smooth_surface =
             dimension == 2 && analysis.checks_reach && is_smooth_in_product(&analysis.tower, factors, variety)?;

@@ -1,7 +1,8 @@
-//! Systems with an equation A·x + B = 0. Where A is not zero, x is solved for. Where it is, B is zero too.
+//! Schemes with an equation A·x + B = 0. Where A is not zero, x is solved for. Where it is, B is zero too.
 
-use super::analysis::{Analysis, Candidate};
+use super::analysis::Analysis;
 use super::decomposition::Decomposition;
+use super::interface::{Candidate, Verdict};
 use alloc::{vec, vec::Vec};
 use arithzeta_algebra::algebra::multivariate::Polynomial;
 use arithzeta_algebra::geometry::varieties::ideal::away_from;
@@ -10,8 +11,19 @@ use arithzeta_base::poly::term::members;
 use arithzeta_base::runtime::error::Result;
 use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
 
-pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
-    analysis.by_later_way(candidate, || {
+/// One equation, as a sum over the space without x.
+pub(crate) fn of_hypersurface(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
+    let Some(parts) = candidate.variety.fibred(&analysis.tower)? else { return Ok(None) };
+    let mut whole = Decomposition::default();
+    for (class, part) in parts {
+        whole.add(analysis.decompose_part(part)?, &class.0);
+    }
+    Ok(Some(whole))
+}
+
+/// Several equations, where x is put into the others.
+pub(crate) fn of_system(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
+    analysis.if_it_fits(candidate, || {
         let (field, space, closure) = (&analysis.tower, candidate.variety.space, candidate.closure(&analysis.tower)?);
         let equations = candidate.variety.polynomials(field)?;
         let mut choices = Vec::new();

@@ -2,9 +2,10 @@
 //!
 //! An [analysis](analysis::Analysis) first peels a variety by identities between counts. What is left goes to the first
 //! shape that applies, which gives a [decomposition](decomposition::Decomposition): cells that are known, and jobs for
-//! the formulas.
+//! the formulas. If that shape refuses, the next is tried.
 
 pub(crate) mod analysis;
+pub(crate) mod closure;
 pub(crate) mod complete_intersection;
 pub(crate) mod cone;
 pub(crate) mod curve_jacobian;
@@ -12,7 +13,7 @@ pub(crate) mod curve_models;
 pub(crate) mod decomposition;
 pub(crate) mod finite;
 pub(crate) mod graded_space;
-pub(crate) mod hypersurface;
+pub(crate) mod interface;
 pub(crate) mod linear_variable;
 pub(crate) mod monomial_map;
 pub(crate) mod nondegenerate;
@@ -28,23 +29,35 @@ pub(crate) mod space_curve;
 pub(crate) mod theorem;
 pub(crate) mod union;
 
-use analysis::Shape;
+use arithzeta_base::runtime::repertoire::Method;
+use interface::Kind::{Hypersurface, PlaneCurve, PointsOnLine, System};
+use interface::Shape;
 
-/// Every shape, in the order in which they are tried.
+/// Every shape, in the order in which they are tried on a variety of their kind.
 pub(crate) const SHAPES: &[Shape] = &[
-    points_on_line::decompose,
-    plane_curve::decompose,
-    cone::decompose,
-    quadric::decompose,
-    hypersurface::decompose,
-    product::decompose,
-    finite::decompose,
-    simpler_equations::decompose,
-    union::decompose,
-    plane_model::decompose,
-    complete_intersection::decompose,
-    cone::in_closure,
-    linear_variable::decompose,
-    space_curve::decompose,
-    monomial_map::decompose,
+    Shape::of(&[PointsOnLine], points_on_line::decompose),
+    Shape::of(&[PlaneCurve], plane_curve::decompose),
+    Shape::of(&[Hypersurface, System], cone::decompose),
+    Shape::of(&[Hypersurface], quadric::through_tori),
+    Shape::of(&[Hypersurface], quadric::decompose).needing(Method::Pieces),
+    Shape::of(&[Hypersurface], union::of_small_degree).needing(Method::Pieces),
+    Shape::of(&[Hypersurface], nondegenerate::before_closure),
+    Shape::of(&[Hypersurface], monomial_map::to_simpler_kind).needing(Method::MonomialMaps),
+    Shape::of(&[Hypersurface], closure::in_weighted_space).needing(Method::WeightedClosures),
+    Shape::of(&[Hypersurface], closure::in_ordinary_space),
+    Shape::of(&[Hypersurface], linear_variable::of_hypersurface),
+    Shape::of(&[Hypersurface], nondegenerate::after_closure),
+    Shape::of(&[Hypersurface], union::of_large_degree).needing(Method::Pieces),
+    Shape::of(&[Hypersurface], monomial_map::to_lower_degree).needing(Method::MonomialMaps),
+    Shape::of(&[System], product::decompose).needing(Method::Pieces),
+    Shape::of(&[System], finite::decompose),
+    Shape::of(&[System], simpler_equations::by_basis),
+    Shape::of(&[System], simpler_equations::by_minimal_generators).needing(Method::Pieces),
+    Shape::of(&[System], union::of_system).needing(Method::Pieces),
+    Shape::of(&[System], plane_model::decompose).needing(Method::PlaneModels),
+    Shape::of(&[System], complete_intersection::decompose),
+    Shape::of(&[System], cone::in_closure).needing(Method::Pieces),
+    Shape::of(&[System], linear_variable::of_system).needing(Method::Pieces),
+    Shape::of(&[System], space_curve::decompose),
+    Shape::of(&[System], monomial_map::decompose).needing(Method::MonomialMaps),
 ];

@@ -1,20 +1,12 @@
 //! Schemes in affine space or a torus that a monomial map carries to simpler ones. The analysis starts again on those.
 
-use super::analysis::{Analysis, Candidate};
+use super::analysis::Analysis;
 use super::decomposition::Decomposition;
+use super::interface::{Candidate, Verdict};
 use arithzeta_algebra::geometry::varieties::monomial_map::Image;
-use arithzeta_base::runtime::error::Result;
-use arithzeta_base::runtime::trace_formula::Repertoire;
 
-fn by_image(
-    analysis: &Analysis<'_>,
-    candidate: &Candidate,
-    is_wanted: fn(&Image) -> bool,
-) -> Result<Option<Decomposition>> {
-    if analysis.context.options.repertoire < Repertoire::Third {
-        return Ok(None);
-    }
-    analysis.by_later_way(candidate, || {
+fn by_image(analysis: &Analysis<'_>, candidate: &Candidate, is_wanted: fn(&Image) -> bool) -> Verdict {
+    analysis.if_it_fits(candidate, || {
         let image =
             candidate.variety.monomial_image(analysis.context.field.p, &analysis.tower.meter)?.filter(is_wanted);
         let Some(Image { variety, .. }) = image else { return Ok(None) };
@@ -26,16 +18,16 @@ fn by_image(
 }
 
 /// By a map that removes a coordinate or a p-th power.
-pub(crate) fn to_simpler_kind(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+pub(crate) fn to_simpler_kind(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     by_image(analysis, candidate, |image| image.is_simpler_in_kind)
 }
 
 /// By a map that only lowers the degree.
-pub(crate) fn to_lower_degree(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+pub(crate) fn to_lower_degree(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     by_image(analysis, candidate, |image| !image.is_simpler_in_kind)
 }
 
 /// By any map that helps, even if it only lowers the degree.
-pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     by_image(analysis, candidate, |_| true)
 }

@@ -10,6 +10,7 @@
 
 use super::analysis::Analysis;
 use super::decomposition::{Decomposition, PureFactor};
+use super::interface::{Candidate, Verdict};
 use super::theorem::Theorem;
 use crate::job::Job;
 use crate::job::description::Description;
@@ -37,12 +38,24 @@ static NONDEGENERATE: Theorem = Theorem::about_counts(
     "it is nondegenerate for its Newton polytope, and for each face one pure factor fits the Weil bounds, the functional equation and the computed residues",
 );
 
+/// Whether the tori are tried before the closure. They give a whole zeta function, and show the pure factor of a
+/// hypersurface in a torus. A closure can give a few counts for less.
+fn come_first(analysis: &Analysis<'_>, candidate: &Candidate) -> bool {
+    candidate.variety.space.is_torus() && analysis.checks_reach
+}
+
+/// The shape, where the tori come first.
+pub(crate) fn before_closure(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
+    if come_first(analysis, candidate) { decompose(analysis, &Grading::Standard, &candidate.variety) } else { Ok(None) }
+}
+
+/// The shape, where they do not.
+pub(crate) fn after_closure(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
+    if come_first(analysis, candidate) { Ok(None) } else { decompose(analysis, &Grading::Standard, &candidate.variety) }
+}
+
 /// The decomposition of a hypersurface, if it is nondegenerate and its polytope is within the limits.
-pub(crate) fn decompose(
-    analysis: &Analysis<'_>,
-    grading: &Grading,
-    variety: &Variety,
-) -> Result<Option<Decomposition>> {
+pub(crate) fn decompose(analysis: &Analysis<'_>, grading: &Grading, variety: &Variety) -> Verdict {
     let meter = &analysis.tower.meter;
     let ([terms], true) = (&variety.equations[..], analysis.wants_models()) else { return Ok(None) };
     let Some(laurent) = Laurent::new(coefficients(terms).collect(), meter)? else { return Ok(None) };
@@ -119,7 +132,7 @@ fn classes_of_faces(
 }
 
 /// The pure part of a polynomial in its own torus. It is `None` if it is out of reach, or if it is tested and is degenerate.
-fn pure_part(analysis: &Analysis<'_>, laurent: &Laurent<'_>, is_tested: bool) -> Result<Option<Decomposition>> {
+fn pure_part(analysis: &Analysis<'_>, laurent: &Laurent<'_>, is_tested: bool) -> Verdict {
     let (field, dimension) = (&analysis.tower, laurent.polytope.dimension);
     if dimension == 1 {
         return roots_less_one(field, laurent)

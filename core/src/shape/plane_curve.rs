@@ -1,8 +1,9 @@
 //! Plane curves of every kind. With their singular points and their components known, only L is left to find.
 
-use super::analysis::{Analysis, Candidate};
+use super::analysis::Analysis;
 use super::curve_models::CurveForm;
 use super::decomposition::Decomposition;
+use super::interface::{Candidate, Verdict};
 use super::theorem::{self, SIEVED, Theorem};
 use super::union;
 use crate::job::curve::SoughtCurve;
@@ -22,6 +23,7 @@ use arithzeta_base::geometry::curves::bounds::CurveBounds;
 use arithzeta_base::geometry::curves::line_sections;
 use arithzeta_base::geometry::smoothness;
 use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::repertoire::Method;
 use arithzeta_base::runtime::workspace::{Workspace, allocate};
 use arithzeta_base::zeta::cells::Cells;
 use arithzeta_base::zeta::closed_points::ClosedPointCounts;
@@ -41,11 +43,8 @@ static RESOLVED: Theorem = Theorem::about_counts(
 );
 
 /// The decomposition of the curve's projective closure, less its points outside the ambient space.
-pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     let variety = &candidate.variety;
-    if (variety.space.variables, variety.equations.len()) != (3, 1) {
-        return Ok(None);
-    }
     let closure = variety.within(0);
     let mut whole = match with_known_genus(analysis, candidate, &closure) {
         Err(refusal @ Error::Memory { .. }) => by_sieve(analysis, closure).ok_or(refusal)?,
@@ -93,8 +92,9 @@ fn with_known_genus(analysis: &Analysis<'_>, candidate: &Candidate, closure: &Va
             Cells::projective_space(1),
             &theorem::SMOOTH,
         )
-    } else if let Some(whole) =
-        analysis.by_later_way(candidate, || by_simpler_curves(analysis, closure, candidate.force_engine))?
+    } else if analysis.context.options.has(Method::Pieces)
+        && let Some(whole) =
+            analysis.if_it_fits(candidate, || by_simpler_curves(analysis, closure, candidate.force_engine))?
     {
         Ok(whole)
     } else {
@@ -103,7 +103,7 @@ fn with_known_genus(analysis: &Analysis<'_>, candidate: &Candidate, closure: &Va
 }
 
 /// The decomposition of a singular projective curve by its factors, or by a cyclic cover that is birational to it.
-fn by_simpler_curves(analysis: &Analysis<'_>, closure: &Variety, force_engine: bool) -> Result<Option<Decomposition>> {
+fn by_simpler_curves(analysis: &Analysis<'_>, closure: &Variety, force_engine: bool) -> Verdict {
     let (field, form) = (&analysis.tower, &closure.polynomials(&analysis.tower)?[0]);
     if let Some(factors) =
         (form.degree() <= union::MOST_DEGREE).then(|| union::proper_factors(analysis, form)).transpose()?.flatten()
@@ -121,7 +121,7 @@ fn by_simpler_curves(analysis: &Analysis<'_>, closure: &Variety, force_engine: b
 }
 
 /// The decomposition of a projective curve that is a cyclic cover in one of its three charts. The least order wins.
-fn as_cyclic_cover(analysis: &Analysis<'_>, closure: &Variety) -> Result<Option<Decomposition>> {
+fn as_cyclic_cover(analysis: &Analysis<'_>, closure: &Variety) -> Verdict {
     const LAST_COORDINATE: u16 = 1 << 2;
     let mut best: Option<(Cover, Variety)> = None;
     // A chart must not leave out a whole component.

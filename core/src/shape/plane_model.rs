@@ -3,8 +3,8 @@
 //!
 //! With X and its image Y isomorphic outside A = 0, the class of X is that of Y, less Y ∩ {A = 0}, plus X ∩ {A = 0}.
 
-use super::analysis::{Analysis, Candidate, Summand};
-use super::decomposition::Decomposition;
+use super::analysis::{Analysis, Summand};
+use super::interface::{Candidate, Verdict};
 use super::union;
 use alloc::{vec, vec::Vec};
 use arithzeta_algebra::algebra::groebner::minimal_generators;
@@ -30,12 +30,12 @@ struct Attempt {
     projection: Projection,
 }
 
-pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     let (field, space, closure) = (&analysis.tower, candidate.variety.space, candidate.closure(&analysis.tower)?);
     if closure.hilbert.dimension != Some(1) || space.variables < 4 {
         return Ok(None);
     }
-    analysis.by_later_way(candidate, || {
+    analysis.if_it_fits(candidate, || {
         let (equations, basis) = (minimal_generators(field, &closure.basis.0)?, closure.basis.clone());
         let curve = SpaceCurve { variables: space.variables, degree: closure.hilbert.degree, equations, basis };
         let Some(mut whole) = of_closure(analysis, &curve, candidate.force_engine)? else { return Ok(None) };
@@ -116,7 +116,7 @@ fn best_attempt(field: &FieldTower, curve: &SpaceCurve) -> Result<Option<Attempt
     Ok(best)
 }
 
-fn of_closure(analysis: &Analysis<'_>, curve: &SpaceCurve, force_engine: bool) -> Result<Option<Decomposition>> {
+fn of_closure(analysis: &Analysis<'_>, curve: &SpaceCurve, force_engine: bool) -> Verdict {
     let (field, variables) = (&analysis.tower, curve.variables);
     let held = Polynomial::bytes(field, 6 * curve.basis.0.iter().map(|f| f.0.len()).sum::<usize>());
     let (mut found, mut moved) = (field.meter.keeping(held, || best_attempt(field, curve))?, curve.clone());

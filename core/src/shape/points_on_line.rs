@@ -1,17 +1,14 @@
 //! Forms in one or two variables, whose zeros are finitely many points. They are found by factoring.
 
-use super::analysis::{Analysis, Candidate};
+use super::analysis::Analysis;
 use super::decomposition::Decomposition;
+use super::interface::{Candidate, Verdict};
 use super::theorem::{COUNTED_POINTS, FACTORED};
 use crate::job::points::SoughtPoints;
 use alloc::boxed::Box;
-use arithzeta_base::runtime::error::Result;
 
-pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     let variety = &candidate.variety;
-    if variety.space.variables > 2 {
-        return Ok(None);
-    }
     Ok(Some(if candidate.force_engine {
         analysis.job(variety.clone(), Box::new(SoughtPoints(variety.forms()[0].degree())), &COUNTED_POINTS)
     } else {

@@ -1,8 +1,9 @@
 //! Systems that fall into two, in separate variables. In an affine space or a torus that is a product X × Y. In a
 //! projective space it is a join, whose class is X + Y + (L − 1)·X·Y for the class L of the affine line.
 
-use super::analysis::{Analysis, Candidate};
+use super::analysis::Analysis;
 use super::decomposition::Decomposition;
+use super::interface::{Candidate, Verdict};
 use super::theorem::Theorem;
 use crate::job::Job;
 use crate::job::description::Description;
@@ -34,11 +35,11 @@ fn factors(variety: &Variety) -> Option<[Variety; 2]> {
     (second != 0).then(|| [first, second].map(factor))
 }
 
-pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     let Some(factors) = factors(&candidate.variety).filter(|_| !analysis.context.options.names_method()) else {
         return Ok(None);
     };
-    analysis.by_later_way(candidate, || {
+    analysis.if_it_fits(candidate, || {
         let is_join = candidate.variety.space.nonzero == 0;
         let first = analysis.decompose_part(factors[0].clone())?;
         let second = analysis.tower.meter.keeping(first.bytes(), || analysis.decompose_part(factors[1].clone()))?;

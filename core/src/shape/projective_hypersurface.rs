@@ -1,7 +1,7 @@
 //! Hypersurfaces of dimension two and more in a projective space, which may be weighted. If one is quasi-smooth, Z(T)
 //! is that of a projective space and one pure factor.
 
-use super::analysis::{Analysis, SINGULAR_HYPERSURFACE};
+use super::analysis::Analysis;
 use super::decomposition::Decomposition;
 use super::theorem::{Cohomology, Theorem};
 use super::{singular_surface, theorem};
@@ -14,7 +14,7 @@ use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
 use arithzeta_base::arith::int::Int;
 use arithzeta_base::geometry::smoothness;
 use arithzeta_base::runtime::error::{Error, Result};
-use arithzeta_base::runtime::trace_formula::Repertoire;
+use arithzeta_base::runtime::repertoire::Method;
 use arithzeta_base::zeta::cells::Cells;
 use arithzeta_base::zeta::weil::WeilBounds;
 
@@ -66,7 +66,9 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, hypersurface: &WeightedHypersur
         }
     }
     if weight != 2 {
-        return Err(SINGULAR_HYPERSURFACE);
+        return Err(
+            analysis.no_proof("the hypersurface is singular, or not quasi-smooth, and has dimension three or more")
+        );
     }
     singular_surface::decompose(analysis, hypersurface)
 }
@@ -125,7 +127,7 @@ pub(crate) fn is_quasi_smooth(analysis: &Analysis<'_>, hypersurface: &WeightedHy
     // A small matrix is quicker to reduce than to split.
     let is_plain = hypersurface.is_ordinary() && {
         let seconds = smoothness::cost(analysis.context.field, hypersurface.variety.forms()[0]).seconds;
-        seconds < QUICK_SECONDS || analysis.context.options.repertoire < Repertoire::Second
+        seconds < QUICK_SECONDS || !analysis.context.options.has(Method::SplitRankTest)
     };
     match if is_plain { None } else { smallest_cone(analysis, hypersurface)? } {
         Some(cone) => analysis.is_cone_smooth(&cone),

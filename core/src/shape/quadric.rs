@@ -3,12 +3,12 @@
 //! In P^n a quadric has as many points as a hyperplane if its rank is odd. If the rank is 2m, it has ε^r·q^(r(n−m))
 //! more over F_(q^r), where ε is 1 if it is split and −1 if not.
 
-use super::analysis::{Analysis, Candidate};
+use super::analysis::Analysis;
 use super::decomposition::Decomposition;
+use super::interface::{Candidate, Verdict};
+use super::nondegenerate;
 use super::theorem::{Cohomology, Theorem};
-use arithzeta_algebra::geometry::varieties::grading::Grading;
 use arithzeta_algebra::geometry::varieties::quadric::QuadricKind;
-use arithzeta_base::runtime::error::Result;
 use arithzeta_base::zeta::cells::Cells;
 
 static SMOOTH_QUADRIC: Theorem = Theorem {
@@ -18,21 +18,25 @@ static SMOOTH_QUADRIC: Theorem = Theorem {
 static QUADRIC: Theorem =
     Theorem::about_counts("it is a quadric or an open part of one, whose rank and kind give the counts");
 
-pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
-    let (field, variety, variables) = (&analysis.tower, &candidate.variety, candidate.variety.space.variables);
-    if variety.equations.len() != 1 || variety.forms()[0].degree() != 2 || analysis.context.options.names_method() {
+/// Whether it is a quadric, and no method is named that would be left idle.
+fn has_closed_form(analysis: &Analysis<'_>, candidate: &Candidate) -> bool {
+    candidate.variety.forms()[0].degree() == 2 && !analysis.context.options.names_method()
+}
+
+/// In a torus the pure factor is wanted too. It comes from the faces of the Newton polytope, as far as those are within
+/// reach.
+pub(crate) fn through_tori(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
+    if has_closed_form(analysis, candidate) { nondegenerate::before_closure(analysis, candidate) } else { Ok(None) }
+}
+
+pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
+    if !has_closed_form(analysis, candidate) {
         return Ok(None);
     }
-    // In a torus the pure factor is wanted too. It comes from the faces of the Newton polytope, as far as those are
-    // within reach.
-    if variety.space.is_torus() && analysis.checks_reach {
-        match super::nondegenerate::decompose(analysis, &Grading::Standard, variety) {
-            Ok(None) => {}
-            Err(error) if error.is_refusal() => {}
-            found => return found,
-        }
-    }
-    analysis.by_later_way(candidate, || {
+    let field = &analysis.tower;
+    let variety = &candidate.variety;
+    let variables = variety.space.variables;
+    analysis.if_it_fits(candidate, || {
         let QuadricKind { rank, is_split } = QuadricKind::of(field, &variety.polynomials(field)?[0], variables)?;
         let (mut cells, dimension) = (Cells::projective_space(variables - 2), variables - 1 - rank / 2);
         if rank % 2 == 0 {

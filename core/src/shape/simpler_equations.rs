@@ -1,30 +1,42 @@
 //! Systems whose ideal needs fewer generators than they have, or has a linear form that can be solved.
 //! The analysis starts again on that.
 
-use super::analysis::{Analysis, Candidate};
-use super::decomposition::Decomposition;
+use super::analysis::Analysis;
+use super::interface::{Candidate, Verdict};
+use arithzeta_algebra::algebra::groebner::minimal_generators;
 use arithzeta_algebra::algebra::multivariate::Polynomial;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_base::poly::term::members;
-use arithzeta_base::runtime::error::Result;
 
-pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
-    let (basis, space) = (&candidate.closure(&analysis.tower)?.basis.0, candidate.variety.space);
+/// Whether the Gröbner basis of the closure is shorter than the system, or has a linear form that can be solved.
+fn is_basis_simpler(candidate: &Candidate, basis: &[Polynomial]) -> bool {
+    let may_be_zero = !candidate.variety.space.nonzero;
     let is_solvable =
-        |f: &Polynomial| f.degree() == 1 && f.0.iter().any(|(u, _)| members(!space.nonzero).any(|i| u[i] == 1));
-    if basis.len() >= candidate.variety.equations.len() && !basis.iter().any(is_solvable) {
-        return analysis.by_later_way(candidate, || {
-            let fewest = arithzeta_algebra::algebra::groebner::minimal_generators(&analysis.tower, basis)?;
-            let is_fewer = fewest.len() < candidate.variety.equations.len();
-            is_fewer
-                .then(|| {
-                    analysis.decompose_forcing(
-                        Variety::from_polynomials(&analysis.tower, space, &fewest),
-                        candidate.force_engine,
-                    )
-                })
-                .transpose()
-        });
+        |f: &Polynomial| f.degree() == 1 && f.0.iter().any(|(u, _)| members(may_be_zero).any(|i| u[i] == 1));
+    basis.len() < candidate.variety.equations.len() || basis.iter().any(is_solvable)
+}
+
+/// With that basis as the equations.
+pub(crate) fn by_basis(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
+    let basis = &candidate.closure(&analysis.tower)?.basis.0;
+    if !is_basis_simpler(candidate, basis) {
+        return Ok(None);
     }
-    analysis.decompose_part(Variety::from_polynomials(&analysis.tower, space, basis)).map(Some)
+    analysis.decompose_part(Variety::from_polynomials(&analysis.tower, candidate.variety.space, basis)).map(Some)
+}
+
+/// With the fewest of its forms that generate the ideal. If the basis itself is simpler, it has been tried already.
+pub(crate) fn by_minimal_generators(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
+    let basis = &candidate.closure(&analysis.tower)?.basis.0;
+    if is_basis_simpler(candidate, basis) {
+        return Ok(None);
+    }
+    analysis.if_it_fits(candidate, || {
+        let fewest = minimal_generators(&analysis.tower, basis)?;
+        if fewest.len() >= candidate.variety.equations.len() {
+            return Ok(None);
+        }
+        let variety = Variety::from_polynomials(&analysis.tower, candidate.variety.space, &fewest);
+        analysis.decompose_forcing(variety, candidate.force_engine).map(Some)
+    })
 }

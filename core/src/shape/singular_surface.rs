@@ -1,8 +1,9 @@
 //! Surfaces with isolated singular points, in P³ or in a weighted space with a coordinate of weight 1. docs/surfaces.md
 //! has the proofs.
 
-use super::analysis::{Analysis, LARGE_H3, NO_SMOOTH_SECTION};
+use super::analysis::Analysis;
 use super::decomposition::Decomposition;
+use super::interface::Verdict;
 use super::projective_hypersurface::{is_quasi_smooth, smooth_bounds};
 use super::theorem::{Cohomology, Theorem};
 use crate::job::Job;
@@ -48,6 +49,12 @@ const MOST_TJURINA: usize = 6;
 const MOST_COMMON_DEGREE: usize = 6;
 const MOST_TRACE: i64 = 1 << 20;
 
+const NO_SMOOTH_SECTION: &str =
+    "the surface is singular, or not quasi-smooth, and no plane section shows that it is so only at isolated points";
+const LARGE_H3: Error = Error::Unproved(
+    "this singular surface may have a large H^3, since the L-polynomials of its plane sections have much in common",
+);
+
 static DOUBLE_POINTS: Theorem = Theorem {
     clause: "its singular points are rational double points, and one factor for H^2 fits the Weil bounds, a functional equation and the residues",
     cohomology: Cohomology::PureH3,
@@ -72,7 +79,7 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, surface: &WeightedHypersurface)
         (FactorOf::DoublePoints, &DOUBLE_POINTS)
     } else {
         // A plane meets every curve, so one smooth section shows that the singular points are isolated.
-        let cost = sections_cost(analysis, surface)?.ok_or(NO_SMOOTH_SECTION)?;
+        let cost = sections_cost(analysis, surface)?.ok_or(analysis.no_proof(NO_SMOOTH_SECTION))?;
         (FactorOf::UnexaminedSurface { surface: surface.clone(), cost, find: h3_candidates }, &ISOLATED_SINGULARITIES)
     };
     let sought = SoughtFactor { bounds: WeilBounds { pure: false, ..smooth }, known: Cells::projective_space(2), of };
@@ -92,10 +99,7 @@ fn within_reach(
 /// The decomposition of a weighted surface that is a double cover, if its singular points are all rational double
 /// points where some coordinate of weight 1 is not zero. A point of type A_n, D_n or E_n then takes n from the degree
 /// of the factor.
-pub(crate) fn with_simple_branch_curve(
-    analysis: &Analysis<'_>,
-    surface: &WeightedHypersurface,
-) -> Result<Option<Decomposition>> {
+pub(crate) fn with_simple_branch_curve(analysis: &Analysis<'_>, surface: &WeightedHypersurface) -> Verdict {
     let field = &analysis.tower;
     let Some((branch, 2)) = surface.as_cover(field)?.filter(|_| !surface.is_ordinary()) else { return Ok(None) };
     let (linear, f) = (branch.linear_coordinates(), Polynomial::from_terms(field, branch.terms())?);

@@ -1,7 +1,7 @@
 //! Curves of several equations. Their degree and their arithmetic genus bound the forms that the sieve has to try.
 
-use super::analysis::{Analysis, Candidate};
-use super::decomposition::Decomposition;
+use super::analysis::Analysis;
+use super::interface::{Candidate, Verdict};
 use super::theorem::SIEVED;
 use crate::job::curve::SoughtCurve;
 use alloc::boxed::Box;
@@ -21,7 +21,7 @@ const PAIRS: usize = 6;
 /// The hyperplanes tried in bounding the orbits of its components.
 const HYPERPLANES: usize = 24;
 
-pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     let (field, variety, closure) = (&analysis.tower, &candidate.variety, candidate.closure(&analysis.tower)?);
     if closure.hilbert.dimension != Some(1) {
         return Ok(None);

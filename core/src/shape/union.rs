@@ -1,8 +1,9 @@
 //! Schemes with an equation that factors. Its radical has the same zeros, and those of a product follow by inclusion
 //! and exclusion.
 
-use super::analysis::{Analysis, Candidate};
+use super::analysis::Analysis;
 use super::decomposition::Decomposition;
+use super::interface::{Candidate, Verdict};
 use alloc::{vec, vec::Vec};
 use arithzeta_algebra::algebra::multivariate::Polynomial;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
@@ -14,8 +15,8 @@ use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
 pub(crate) const MOST_DEGREE: usize = 100;
 
 /// For several equations. A form of their Gröbner basis may factor where none of them does.
-pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
-    analysis.by_later_way(candidate, || {
+pub(crate) fn of_system(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
+    analysis.if_it_fits(candidate, || {
         let (space, basis) = (candidate.variety.space, &candidate.closure(&analysis.tower)?.basis.0);
         let found =
             by_any_equation(analysis, space, &candidate.variety.polynomials(&analysis.tower)?, candidate.force_engine)?;
@@ -23,20 +24,29 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Resul
     })
 }
 
-/// For one equation.
-pub(crate) fn of_hypersurface(analysis: &Analysis<'_>, candidate: &Candidate) -> Result<Option<Decomposition>> {
+/// For one equation that is quick to factor. This is among the first shapes that are tried.
+pub(crate) fn of_small_degree(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
+    if is_quickly_factored(candidate) { of_hypersurface(analysis, candidate) } else { Ok(None) }
+}
+
+/// For any other. This is among the last.
+pub(crate) fn of_large_degree(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
+    if is_quickly_factored(candidate) { Ok(None) } else { of_hypersurface(analysis, candidate) }
+}
+
+fn is_quickly_factored(candidate: &Candidate) -> bool {
+    const MOST_QUICK_DEGREE: usize = 12;
+    candidate.variety.forms()[0].degree() <= MOST_QUICK_DEGREE
+}
+
+fn of_hypersurface(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     let (variety, force_engine) = (&candidate.variety, candidate.force_engine);
-    analysis.by_later_way(candidate, || {
+    analysis.if_it_fits(candidate, || {
         by_any_equation(analysis, variety.space, &variety.polynomials(&analysis.tower)?, force_engine)
     })
 }
 
-fn by_any_equation(
-    analysis: &Analysis<'_>,
-    space: Space,
-    equations: &[Polynomial],
-    force_engine: bool,
-) -> Result<Option<Decomposition>> {
+fn by_any_equation(analysis: &Analysis<'_>, space: Space, equations: &[Polynomial], force_engine: bool) -> Verdict {
     for (k, form) in equations.iter().enumerate().filter(|(_, form)| form.degree() <= MOST_DEGREE) {
         if let Some(factors) = proper_factors(analysis, form)? {
             return by_factors(

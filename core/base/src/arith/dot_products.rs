@@ -8,7 +8,7 @@ use super::ring::width::Width;
 use crate::arch::{Kernel, vectorize};
 use crate::profile::Real;
 use crate::runtime::options::Options;
-use crate::runtime::trace_formula::Repertoire;
+use crate::runtime::repertoire::Method;
 use crate::tuning;
 
 /// Dot products in one ring.
@@ -28,12 +28,11 @@ impl DotProducts {
     pub fn new(options: &Options, width: Width, p: u64, digits: u32) -> Self {
         #[cfg(feature = "full")]
         let doubles = DoubleDot::new(options.kernel, width, p, digits);
-        let term_seconds = match options.repertoire {
-            // The plans of the first release must keep their prices.
-            Repertoire::First => width.term_seconds(),
+        let term_seconds = match options.has(Method::MatrixPrices) {
+            false => width.term_seconds(),
             #[cfg(feature = "full")]
-            _ if let Some(doubles) = doubles => doubles.term_seconds(),
-            _ => tuning::residues::MATRIX_TERM[width as usize],
+            true if let Some(doubles) = doubles => doubles.term_seconds(),
+            true => tuning::residues::MATRIX_TERM[width as usize],
         };
         Self {
             width,

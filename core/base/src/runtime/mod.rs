@@ -12,6 +12,7 @@ pub mod options;
 pub mod parallel;
 pub mod real;
 pub mod recurrence_kind;
+pub mod repertoire;
 pub mod resume;
 pub mod round;
 pub mod run;

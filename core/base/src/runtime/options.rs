@@ -4,7 +4,8 @@ use super::algorithm::Algorithm;
 use super::error;
 use super::real::widen;
 use super::recurrence_kind::RecurrenceKind;
-use super::trace_formula::{Repertoire, TraceFormula};
+use super::repertoire::{Method, Repertoire};
+use super::trace_formula::TraceFormula;
 use crate::arch::Kernel;
 use crate::profile::{HAS_THREADS, MOST_MEMORY, Real};
 use core::num::NonZero;
@@ -178,18 +179,24 @@ impl Options {
         Self { algorithm: None, formula: None, recurrence: None, ..self.clone() }
     }
 
+    /// Whether the repertoire has a method.
+    #[doc(hidden)]
+    pub fn has(&self, method: Method) -> bool {
+        self.repertoire >= method.since()
+    }
+
     /// Whether the planner may give the main work to a formula, or with `None` to enumeration.
     #[doc(hidden)]
     pub fn allows_formula(&self, formula: Option<TraceFormula>) -> bool {
         let suits_engine = self.algorithm.is_none_or(|named| (named == Algorithm::Enumerate) == formula.is_none());
-        let is_known = formula != Some(TraceFormula::Cartier) || self.repertoire >= Repertoire::Second;
+        let is_known = formula != Some(TraceFormula::Cartier) || self.has(Method::CartierFormula);
         suits_engine && is_known && (self.formula.is_none() || self.formula == formula)
     }
 
     /// Whether the planner may use the strip recurrence.
     #[doc(hidden)]
     pub fn allows_strip(&self) -> bool {
-        self.repertoire >= Repertoire::Second && self.recurrence.is_none_or(|named| named == RecurrenceKind::Strip)
+        self.has(Method::StripRecurrence) && self.recurrence.is_none_or(|named| named == RecurrenceKind::Strip)
     }
 
     /// Whether the planner may give the main work to this engine.

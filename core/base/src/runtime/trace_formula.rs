@@ -35,30 +35,3 @@ impl fmt::Display for TraceFormula {
         f.write_str(self.name())
     }
 }
-
-/// The methods that the planner may choose among. Work that a release has saved is of use only under the methods of
-/// that release.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub enum Repertoire {
-    /// Those of the first release.
-    First = 1,
-    /// Those, the Cartier formula, closures in weighted projective spaces, the strip recurrence, the Jacobians of more
-    /// curves, plane models, the splitting of schemes into pieces, and enumeration with a table of squares.
-    Second = 2,
-    /// Those, and monomial maps.
-    Third = 3,
-}
-
-impl Repertoire {
-    /// Those of every release, in order.
-    pub const ALL: &[Self] = &[Self::First, Self::Second, Self::Third];
-    /// Every method of this release.
-    pub const LATEST: Self = Self::Third;
-
-    /// Its number, for storing beside saved work.
-    pub fn number(self) -> u32 {
-        self as u32
-    }
-}

@@ -25,7 +25,7 @@ use arithzeta_base::runtime::algorithm::Algorithm;
 use arithzeta_base::runtime::error::Result;
 use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
-use arithzeta_base::runtime::trace_formula::Repertoire;
+use arithzeta_base::runtime::repertoire::Method;
 use arithzeta_base::tuning;
 use core::ops::ControlFlow;
 use rationals::OverRationals;
@@ -114,8 +114,7 @@ impl<'a> Sweep<'a> {
                 .algorithm
                 .is_none_or(|named| curve.genus > 1 && [Algorithm::Linear, Algorithm::Tree].contains(&named))
         };
-        let is_free =
-            options.formula.is_none() && options.recurrence.is_none() && options.repertoire >= Repertoire::Second;
+        let is_free = options.formula.is_none() && options.recurrence.is_none() && options.has(Method::FirstRows);
         let has_room = options.memory >= hyperelliptic::LEAST_BYTES / (1.0 - block::FOREST_SHARE);
         self.curve.as_ref().filter(suits_engine).filter(|_| is_free && has_room).map(|curve| DirectRoute {
             curve,

@@ -27,8 +27,9 @@ use arithzeta_base::runtime::fault::Result;
 use arithzeta_base::runtime::key::{Key, StateKind};
 use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::real::power;
+use arithzeta_base::runtime::repertoire::Method;
 use arithzeta_base::runtime::run::Run;
-use arithzeta_base::runtime::trace_formula::{Repertoire, TraceFormula};
+use arithzeta_base::runtime::trace_formula::TraceFormula;
 use arithzeta_base::runtime::workspace::{Workspace, room};
 use chart::{Chart, CountLine, Fibres, Tally};
 use fibre_ranges::{FibreRanges, SLICE_SECONDS};
@@ -144,7 +145,7 @@ impl System<'_> {
         if is_prime_field
             && r == 1
             && (3..Squares::PRIME_BOUND).contains(&self.field.p)
-            && options.repertoire >= Repertoire::Second
+            && options.has(Method::TableOfSquares)
             && Chart::all(self).any(|chart| chart.discriminant_degree().is_some())
         {
             offer(Representation::Squares);

@@ -17,8 +17,8 @@ use arithzeta_base::runtime::error::Error;
 use arithzeta_base::runtime::fault::{Fault, Result};
 use arithzeta_base::runtime::key::{Key, StateKind};
 use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::repertoire::Method;
 use arithzeta_base::runtime::round::Round;
-use arithzeta_base::runtime::trace_formula::Repertoire;
 use arithzeta_base::runtime::workspace::{Workspace, room};
 use arithzeta_base::tuning;
 use bytemuck::{Pod, Zeroable};
@@ -83,7 +83,7 @@ fn shape_of<'a>(request: &'a Request<'a>, kernel: Kernel) -> Option<BatchShape<'
 
 /// Offers a quote for each kernel that can serve a request.
 pub(super) fn offer(request: &Request<'_>, options: &Options, budget: Real, choice: &mut Choice<Quote, Fault>) {
-    if request.field.p < LEAST_PRIME || options.repertoire < Repertoire::Second {
+    if request.field.p < LEAST_PRIME || !options.has(Method::LevelsAsLanes) {
         return;
     }
     for kernel in options.kernel.available().filter(|&kernel| kernel == kernel.of_doubles()) {
