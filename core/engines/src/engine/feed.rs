@@ -1,5 +1,7 @@
 //! Hands rows to an engine and their windows to the formula, and keeps the journal in between.
 
+use super::recurrence::interface::{Bundle, Bundling};
+use super::recurrence::serving;
 use super::request::{Request, Row, WindowReceiver, deformation_depth};
 use arithzeta_base::arith::field::base::BaseField;
 use arithzeta_base::arith::residues::{ResidueRing, Residues};
@@ -24,10 +26,10 @@ pub struct RowFeed<'a, 'r> {
     pub run: &'a mut Run<'r>,
     request: &'a Request<'a>,
     rows: &'a mut dyn Iterator<Item = Row>,
-    /// Whether shards take whole strips, which are the rows of a level that have one first exponent. If so, the last
-    /// strip that was met, with whether it is this process's.
-    pub(crate) deals_strips: bool,
-    strip: Option<((u32, i16), bool)>,
+    /// How shards take rows, unless that is one by one. Then the level and the name of the last bundle that was met, with
+    /// whether it is this process's.
+    bundling: Option<Bundling>,
+    last_bundle: Option<((u32, i16), bool)>,
     /// The number of rows not handed out yet.
     left: usize,
     /// The first row of the next level, if [`Self::next_level`] has met it.
@@ -66,12 +68,14 @@ impl<'a, 'r> RowFeed<'a, 'r> {
         receiver: WindowReceiver<'a>,
     ) -> Self {
         let (key, count) = (run.has_journal().then(|| request_key(request)), request.row_count());
+        // This must not depend on the engine, since the machines of several shards may choose different ones.
+        let bundling = key.and_then(|_| serving(request, run.options).into_iter().find_map(|found| found?.bundling()));
         Self {
             run,
             request,
             rows,
-            deals_strips: false,
-            strip: None,
+            bundling,
+            last_bundle: None,
             left: count as usize,
             #[cfg(feature = "full")]
             waiting: None,
@@ -115,14 +119,14 @@ impl<'a, 'r> RowFeed<'a, 'r> {
 
     /// Whether a row with some key is this process's to do.
     fn claims(&mut self, row: &Row, key: Key) -> bool {
-        let strip = (row.level, row.point[0]);
-        match self.strip {
-            _ if !self.deals_strips => self.run.claims(key, self.work(row)),
-            Some((last, is_claimed)) if last == strip => is_claimed,
+        let Some(bundling) = self.bundling else { return self.run.claims(key, self.work(row)) };
+        let Bundle { name, rows } = bundling(self.request.level(row), row);
+        match self.last_bundle {
+            Some((last, is_claimed)) if last == (row.level, name) => is_claimed,
             _ => {
-                let rows = self.request.level(row).rows as Real - 1.0 - Real::from(row.point[0]);
                 let is_claimed = self.run.claims(key, rows * self.work(row));
-                self.strip.insert((strip, is_claimed)).1
+                self.last_bundle = Some(((row.level, name), is_claimed));
+                is_claimed
             }
         }
     }

@@ -9,9 +9,9 @@ pub mod feed;
 pub mod first_rows;
 pub mod interface;
 pub mod linear;
+pub(crate) mod monomial_power;
 #[cfg(feature = "full")]
 pub mod multinomials;
-pub(crate) mod one_variable;
 pub mod recurrence;
 pub mod request;
 #[cfg(feature = "full")]
@@ -39,8 +39,8 @@ use expand::Expand;
 use feed::RowFeed;
 use interface::{Engine, Quote};
 use linear::Linear;
-use one_variable::OneVariable;
-use recurrence::strip::{self, StripRecurrence};
+use monomial_power::MonomialPower;
+use recurrence::RECURRENCES;
 use request::{Request, Row, WindowReceiver};
 #[cfg(feature = "alloc")]
 use sqrt::Sqrt;
@@ -50,6 +50,16 @@ use tree::Tree;
 use tree::context::SweepContext;
 
 pub const UNSERVED: Fault = &Error::Unsupported("the named recurrence cannot serve this input");
+
+/// The engines that run no recurrence.
+const WITHOUT_RECURRENCE: &[&dyn Engine] = &[
+    #[cfg(feature = "full")]
+    &multinomials::Multinomials,
+    #[cfg(feature = "alloc")]
+    &Expand,
+    #[cfg(feature = "alloc")]
+    &sparse_expand::SparseExpand,
+];
 
 /// The engines that one computation can use.
 #[derive(Clone, Copy, Default)]
@@ -71,30 +81,18 @@ impl Engines<'_> {
         budget: Real,
         visit: impl FnOnce(&dyn Engine, &Quote) -> Result<T>,
     ) -> Result<T> {
-        let usual = recurrence::for_face(request.field, &request.face);
-        let by_strips: &[&dyn Engine] = &[
-            &Linear(&StripRecurrence),
-            #[cfg(feature = "alloc")]
-            &Sqrt(&StripRecurrence),
-            #[cfg(feature = "alloc")]
-            &Tree(&StripRecurrence, self.sweep),
-        ];
-        let others: &[&dyn Engine] = &[
-            &Linear(usual),
-            #[cfg(feature = "full")]
-            &multinomials::Multinomials,
-            #[cfg(feature = "alloc")]
-            &Expand,
-            #[cfg(feature = "alloc")]
-            &sparse_expand::SparseExpand,
-            #[cfg(feature = "alloc")]
-            &Sqrt(usual),
-            #[cfg(feature = "alloc")]
-            &Tree(usual, self.sweep),
-        ];
-        let others = if request.face.variables() == 1 { &[&OneVariable as &dyn Engine] } else { others };
-        let has_strips = options.allows_strip() && strip::serves(request);
-        let (engine, quote) = choose([others, if has_strips { by_strips } else { &[] }], request, options, budget)?;
+        let is_monomial = request.face.variables() == 1;
+        let recurrences = if is_monomial { [None; _] } else { recurrence::serving(request, options) };
+        let others = if is_monomial { &[&MonomialPower as &dyn Engine] } else { WITHOUT_RECURRENCE };
+        let linear = recurrences.map(|recurrence| recurrence.map(Linear));
+        #[cfg(feature = "alloc")]
+        let sqrt = recurrences.map(|recurrence| recurrence.map(Sqrt));
+        #[cfg(feature = "alloc")]
+        let tree = recurrences.map(|recurrence| Some(Tree(recurrence?, self.sweep)));
+        let engines = listed(&linear).chain(others.iter().copied());
+        #[cfg(feature = "alloc")]
+        let engines = engines.chain(listed(&sqrt)).chain(listed(&tree));
+        let (engine, quote) = choose(engines, request, options, budget)?;
         visit(engine, &quote)
     }
 
@@ -120,21 +118,24 @@ impl Engines<'_> {
         });
         self.with_best(request, run.options, run.budget(&workspace), |engine, quote| {
             let mut feed = RowFeed::new(request, quote.cost.seconds, &mut rows, recalled, run, receiver);
-            feed.deals_strips = feed.run.options.allows_strip() && feed.run.has_journal() && strip::serves(request);
             engine.run(request, quote, &mut feed, workspace)
         })
     }
 }
 
+fn listed<E: Engine>(engines: &[Option<E>]) -> impl Iterator<Item = &dyn Engine> {
+    engines.iter().flatten().map(|engine| engine as &dyn Engine)
+}
+
 #[inline(never)]
 fn choose<'e>(
-    engines: [&[&'e dyn Engine]; 2],
+    engines: impl Iterator<Item = &'e dyn Engine>,
     request: &Request<'_>,
     options: &Options,
     budget: Real,
 ) -> Result<(&'e dyn Engine, Quote)> {
     let mut choice = Choice::<_, Fault>::within(budget);
-    for &engine in engines.into_iter().flatten().filter(|engine| engine.is_candidate(request, options)) {
+    for engine in engines.filter(|engine| engine.is_candidate(request, options)) {
         // A recurrence that is named binds the faces with three variables or more. The work on the others is done aside.
         let is_other = options.recurrence.is_some_and(|named| engine.recurrence() != Some(named));
         match if is_other && request.face.variables() > 2 {
@@ -153,7 +154,9 @@ fn choose<'e>(
 }
 
 /// The digits that the width of a request must hold beyond those of its windows, for F^`power` at rows of some degree.
-/// The strip recurrence chooses a width of its own.
 pub fn lost_digits(field: BaseField<'_>, face: &Face<'_>, power: u64, rows: usize) -> u32 {
-    if face.variables() == 1 { 0 } else { recurrence::for_face(field, face).lost_digits(field.p, power, rows) }
+    if face.variables() == 1 {
+        return 0;
+    }
+    RECURRENCES.iter().filter_map(|recurrence| recurrence.lost_digits(field, face, power, rows)).max().unwrap_or(0)
 }

@@ -11,20 +11,30 @@ pub mod strip;
 #[cfg(feature = "full")]
 pub mod univariate;
 
+use super::request::Request;
 use arithzeta_base::arith::field::base::BaseField;
 use arithzeta_base::poly::form::Face;
+use arithzeta_base::runtime::options::Options;
 use deformation::DeformationRecurrence;
 use interface::Recurrence;
+use strip::StripRecurrence;
 #[cfg(feature = "full")]
 use univariate::UnivariateRecurrence;
 
-/// The recurrences that serve only some forms, the most preferred first.
-const SPECIAL: &[&dyn Recurrence] = &[
+/// Every recurrence. Each that serves a request is priced under `linear`, `sqrt` and `tree`.
+pub const RECURRENCES: &[&dyn Recurrence] = &[
     #[cfg(feature = "full")]
     &UnivariateRecurrence,
+    &DeformationRecurrence,
+    &StripRecurrence,
 ];
 
-/// The recurrence for a form in at least two variables. The deformation recurrence serves them all.
-pub fn for_face(field: BaseField<'_>, face: &Face<'_>) -> &'static dyn Recurrence {
-    SPECIAL.iter().copied().find(|recurrence| recurrence.serves(field, face)).unwrap_or(&DeformationRecurrence)
+/// Those that can compute a request under some options, each in its place in the list.
+pub fn serving(request: &Request<'_>, options: &Options) -> [Option<&'static dyn Recurrence>; RECURRENCES.len()] {
+    core::array::from_fn(|i| RECURRENCES[i].serves(request, options).then_some(RECURRENCES[i]))
+}
+
+/// Whether a form is one in two variables over a prime field, in a build that has the recurrence for those.
+fn is_univariate(field: BaseField<'_>, face: &Face<'_>) -> bool {
+    cfg!(feature = "full") && face.variables() == 2 && field.degree() == 1
 }

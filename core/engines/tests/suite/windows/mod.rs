@@ -356,7 +356,7 @@ fn every_engine_gives_the_selected_columns_of_a_coset() {
             nonzero += expected.values().flatten().filter(|entry| *entry != "0").count();
             thin += usize::from(recurrence::deformation::window::WindowShape::of(request).is_thin());
             let options = Options::default().pace(NonZero::new(rng.u32(1..9)).unwrap());
-            let usual = recurrence::for_face(request.field, &request.face);
+            let usual = recurrence::serving(request, &options).into_iter().flatten().next().unwrap();
             let engines: [&dyn Engine; 4] =
                 [&Linear(usual), &multinomials::Multinomials, &sparse_expand::SparseExpand, &Sqrt(usual)];
             for (number, engine) in engines

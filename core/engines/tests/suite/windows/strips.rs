@@ -1,7 +1,7 @@
 //! The strip recurrence against a naive power and against the deformation recurrence.
 
 use super::*;
-use arithzeta_engines::engine::recurrence::strip;
+use arithzeta_engines::engine::recurrence::{interface::Recurrence, strip::StripRecurrence};
 
 fn on_strips(kernel: Kernel) -> Options {
     linear(kernel).recurrence(Some(RecurrenceKind::Strip))
@@ -17,7 +17,7 @@ fn served_case(
     loop {
         let mut case = Case::random(rng, fields, (3, degree));
         adjust(&mut case);
-        if case.with_request(strip::serves) == Some(true) {
+        if case.with_request(|request| StripRecurrence.serves(request, &Options::default())) == Some(true) {
             return case;
         }
     }

@@ -38,12 +38,13 @@ impl Recurrence for DeformationRecurrence {
         RecurrenceKind::Deformation
     }
 
-    fn serves(&self, _: BaseField<'_>, _: &Face<'_>) -> bool {
-        true
+    /// It would serve every form, but the recurrence in one variable is always quicker.
+    fn serves(&self, request: &Request<'_>, _: &Options) -> bool {
+        !super::is_univariate(request.field, &request.face)
     }
 
-    fn lost_digits(&self, p: u64, power: u64, _: usize) -> u32 {
-        factorial_valuation(power, p)
+    fn lost_digits(&self, field: BaseField<'_>, face: &Face<'_>, power: u64, _: usize) -> Option<u32> {
+        (!super::is_univariate(field, face)).then(|| factorial_valuation(power, field.p))
     }
 
     fn quote_steps(&self, request: &Request<'_>, options: &Options, budget: Real) -> Result<Quote> {

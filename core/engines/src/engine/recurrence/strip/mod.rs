@@ -21,15 +21,14 @@ pub(crate) mod stream;
 pub mod windows;
 
 use super::interface::Recurrence;
+use super::interface::{Bundle, Bundling};
 #[cfg(feature = "alloc")]
 use super::leap::{PeriodProducts, ProductNeed};
 use crate::engine::feed::RowFeed;
 use crate::engine::interface::Quote;
 use crate::engine::recurrence::strip::shape::StripShape;
 use crate::engine::request::{Level, Request};
-use arithzeta_base::arith::field::base::BaseField;
 use arithzeta_base::geometry::curves::transversal;
-use arithzeta_base::poly::form::Face;
 use arithzeta_base::profile::Real;
 #[cfg(feature = "alloc")]
 use arithzeta_base::runtime::cost::Cost;
@@ -38,31 +37,28 @@ use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::recurrence_kind::RecurrenceKind;
 use arithzeta_base::runtime::workspace::Workspace;
 
-pub(crate) struct StripRecurrence;
-
-/// Whether it can compute a request. A window that is wider than a strip is completed by dividing by numbers that must
-/// be below p.
-pub fn serves(request: &Request<'_>) -> bool {
-    let is_narrow = |level: &Level| level.columns as u64 <= request.field.p + 2 * request.face.degree() as u64;
-    StripRecurrence.serves(request.field, &request.face)
-        && request.levels.iter().all(is_narrow)
-        && StripShape::of(request).is_ok()
-}
+pub struct StripRecurrence;
 
 impl Recurrence for StripRecurrence {
     fn kind(&self) -> RecurrenceKind {
         RecurrenceKind::Strip
     }
 
-    fn serves(&self, field: BaseField<'_>, face: &Face<'_>) -> bool {
-        face.variables() == 3
-            && transversal::is_of_use(field, face.degree())
-            && transversal::is_transversal(field, face)
+    fn serves(&self, request: &Request<'_>, options: &Options) -> bool {
+        let Request { field, face, .. } = request;
+        // A window that is wider than a strip is completed by dividing by numbers that must be below p.
+        let is_narrow = |level: &Level| level.columns as u64 <= field.p + 2 * face.degree() as u64;
+        options.allows_strip()
+            && face.variables() == 3
+            && transversal::is_of_use(*field, face.degree())
+            && transversal::is_transversal(*field, face)
+            && request.levels.iter().all(is_narrow)
+            && StripShape::of(request).is_ok()
     }
 
-    /// A strip chooses its own modulus, so the request need not carry the digits that it loses.
-    fn lost_digits(&self, _: u64, _: u64, _: usize) -> u32 {
-        0
+    /// A strip holds the rows of a level that have one first exponent.
+    fn bundling(&self) -> Option<Bundling> {
+        Some(|level, row| Bundle { name: row.point[0], rows: level.rows as Real - 1.0 - Real::from(row.point[0]) })
     }
 
     fn quote_steps(&self, request: &Request<'_>, options: &Options, budget: Real) -> Result<Quote> {

@@ -38,12 +38,12 @@ impl Recurrence for UnivariateRecurrence {
         RecurrenceKind::Univariate
     }
 
-    fn serves(&self, field: BaseField<'_>, face: &Face<'_>) -> bool {
-        face.variables() == 2 && field.degree() == 1
+    fn serves(&self, request: &Request<'_>, _: &Options) -> bool {
+        super::is_univariate(request.field, &request.face)
     }
 
-    fn lost_digits(&self, p: u64, _: u64, rows: usize) -> u32 {
-        end::lost_digits(p, rows)
+    fn lost_digits(&self, field: BaseField<'_>, face: &Face<'_>, _: u64, rows: usize) -> Option<u32> {
+        super::is_univariate(field, face).then(|| end::lost_digits(field.p, rows))
     }
 
     fn quote_steps(&self, request: &Request<'_>, options: &Options, budget: Real) -> Result<Quote> {

@@ -11,9 +11,9 @@ use arithzeta_base::runtime::fault::Result;
 use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::workspace::Workspace;
 
-pub(crate) struct OneVariable;
+pub(crate) struct MonomialPower;
 
-impl Engine for OneVariable {
+impl Engine for MonomialPower {
     fn is_candidate(&self, _: &Request<'_>, _: &Options) -> bool {
         true
     }
