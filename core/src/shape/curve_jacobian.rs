@@ -3,6 +3,7 @@
 use super::curve_models::CurveForm;
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_algebra::algebra::coefficients::MeteredField;
 use arithzeta_algebra::algebra::multivariate::Polynomial;
 use arithzeta_algebra::algebra::tower::{Element, FieldTower};
 use arithzeta_algebra::geometry::varieties::cover::Cover;

@@ -95,7 +95,7 @@ impl Decomposition {
     pub(crate) fn add(&mut self, piece: Self, class: &[i64]) {
         self.cells.add(&piece.cells, class);
         self.jobs.reserve_exact(piece.jobs.len());
-        self.jobs.extend(piece.jobs.into_iter().map(|(job, own)| (job, own.times(class))));
+        self.jobs.extend(piece.jobs.into_iter().map(|(job, own)| (job, own.product(class))));
         for theorem in piece.theorems.own.into_iter().chain(piece.theorems.pieces) {
             if !theorem.is(&AFFINE_SPACES) && !self.theorems.pieces.iter().any(|used| used.is(theorem)) {
                 self.theorems.pieces.push(theorem);

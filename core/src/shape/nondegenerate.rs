@@ -18,6 +18,7 @@ use crate::job::factor::{FactorOf, SoughtFactor};
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_algebra::algebra::coefficients::MeteredField;
 use arithzeta_algebra::algebra::multivariate::Polynomial;
 use arithzeta_algebra::algebra::tower::FieldTower;
 use arithzeta_algebra::geometry::cohomology::toric::Laurent;
@@ -83,7 +84,7 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, grading: &Grading, variety: &Va
         // The counts of a factor of weight w are (−1)^w times its traces.
         whole.add(
             Decomposition { theorems: Default::default(), ..part },
-            &class.times(&[if face.dimension % 2 == 1 { 1 } else { -1 }]).0,
+            &class.product(&[if face.dimension % 2 == 1 { 1 } else { -1 }]).0,
         );
         meter.hold(2.0 * whole.bytes())?;
     }
@@ -115,15 +116,15 @@ fn classes_of_faces(
     }
     let sign = |face: &PolytopeFace| [if face.dimension % 2 == 1 { 1 } else { -1 }];
     for ((face, class), g) in polytope.faces.iter().zip(&tori).zip(polytope.g_polynomials(None)) {
-        let mut own = LefschetzPolynomial(g).times(&sign(face));
+        let mut own = LefschetzPolynomial(g).product(&sign(face));
         own.add(&LefschetzPolynomial::torus(face.dimension).0);
-        known.add(&class.times(&own.0[1..]).0);
+        known.add(&class.product(&own.0[1..]).0);
     }
     cells.add(&Cells::of(&known), &[1]);
     let class_of = |bottom: usize| {
         let mut sum = zero.clone();
         for ((face, class), g) in polytope.faces.iter().zip(&tori).zip(polytope.g_polynomials(Some(bottom))) {
-            sum.add(&class.times(&g).times(&sign(face)).0);
+            sum.add(&class.product(&g).product(&sign(face)).0);
         }
         sum.0.truncate(sum.0.iter().rposition(|&c| c != 0).map_or(0, |top| top + 1));
         sum

@@ -2,9 +2,11 @@
 
 use super::tower::{Element, FieldTower};
 use super::univariate::Univariate;
+use crate::algebra::coefficients::MeteredField;
 use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::Field;
+use arithzeta_base::arith::field::univariate;
 use arithzeta_base::runtime::error::Result;
 use arithzeta_base::runtime::key::StateKind;
 use arithzeta_base::runtime::saved::{Saved, saved_fields};
@@ -77,7 +79,7 @@ impl Bivariate {
         } else {
             self.0.iter().map(|row| (row.len() * row.len() / 2) as f64).sum()
         })?;
-        self.0.iter_mut().for_each(|row| field.translate(row, by));
+        self.0.iter_mut().for_each(|row| univariate::translate(field, row, by));
         Ok(self)
     }
 

@@ -3,6 +3,7 @@
 use super::remainders::Remainders;
 use super::tower::{Element, FieldTower};
 use super::univariate::Univariate;
+use crate::algebra::coefficients::MeteredField;
 use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::Field;

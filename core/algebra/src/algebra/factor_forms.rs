@@ -6,6 +6,7 @@ use super::line_test::{LineTest, Section};
 use super::multivariate::{Polynomial, combine, unit};
 use super::tower::FieldTower;
 use super::univariate::Univariate;
+use crate::algebra::coefficients::MeteredField;
 use alloc::collections::BTreeMap;
 use alloc::{vec, vec::Vec};
 use arithzeta_base::arith::field::Field;

@@ -1,10 +1,12 @@
 //! Gröbner bases by Buchberger's algorithm, and the Hilbert series that they give.
 
+use super::meter::Meter;
 use super::multivariate::{Polynomial, combine, compare, degree, divides, unit};
-use super::tower::FieldTower;
+use super::tower::Element;
+use crate::algebra::coefficients::{Coefficient, MeteredField};
 use alloc::vec;
 use alloc::vec::Vec;
-use arithzeta_base::arith::field::Field;
+use arithzeta_base::poly::term::SLOTS;
 use arithzeta_base::poly::term::{Exponents, MAX_DEGREE};
 use arithzeta_base::runtime::error::Result;
 use arithzeta_base::runtime::key::StateKind;
@@ -13,8 +15,8 @@ use core::ops::ControlFlow;
 
 /// A minimal Gröbner basis of monic polynomials.
 #[derive(Clone, Debug)]
-pub struct Basis(pub Vec<Polynomial>);
-saved_fields!(Basis { 0 });
+pub struct Basis<E = Element>(pub Vec<Polynomial<E>>);
+saved_fields!(Basis<E> { 0 } where E);
 
 /// Two elements of a basis, with the least common multiple of their leading monomials.
 struct CriticalPair {
@@ -25,24 +27,27 @@ struct CriticalPair {
 saved_fields!(CriticalPair { common, first, second });
 
 /// Buchberger's algorithm under way.
-struct Buchberger {
-    basis: Basis,
+struct Buchberger<E> {
+    basis: Basis<E>,
     /// The pairs whose S-polynomials have yet to be reduced.
     pairs: Vec<CriticalPair>,
     /// The generators that have been taken in.
     taken: usize,
 }
-saved_fields!(Buchberger { basis, pairs, taken });
+saved_fields!(Buchberger<E> { basis, pairs, taken } where E);
 
-fn by_degree(generators: &[Polynomial]) -> Vec<&Polynomial> {
-    let mut by_degree: Vec<&Polynomial> = generators.iter().rev().collect();
+fn by_degree<E: Coefficient>(generators: &[Polynomial<E>]) -> Vec<&Polynomial<E>> {
+    let mut by_degree: Vec<&Polynomial<E>> = generators.iter().rev().collect();
     by_degree.sort_by_key(|f| f.degree());
     by_degree
 }
 
 /// The fewest of some forms that generate their ideal. Buchberger's algorithm goes by degree, so it reduces the others
 /// to zero.
-pub fn minimal_generators(field: &FieldTower<'_>, generators: &[Polynomial]) -> Result<Vec<Polynomial>> {
+pub fn minimal_generators<E: Coefficient>(
+    field: &impl MeteredField<Elem = E>,
+    generators: &[Polynomial<E>],
+) -> Result<Vec<Polynomial<E>>> {
     let (by_degree, mut state, mut needed) = (by_degree(generators), Buchberger::START, Vec::new());
     while let Some(&generator) = by_degree.get(state.taken) {
         let before = state.taken;
@@ -54,28 +59,33 @@ pub fn minimal_generators(field: &FieldTower<'_>, generators: &[Polynomial]) -> 
     Ok(needed)
 }
 
-impl Buchberger {
+impl<E: Coefficient> Buchberger<E> {
     const START: Self = Self { basis: Basis(Vec::new()), pairs: Vec::new(), taken: 0 };
 
     /// Adds the remainder of a polynomial to the basis, and says whether it was not zero.
-    fn absorb(&mut self, field: &FieldTower<'_>, candidate: Polynomial, generators: &[Polynomial]) -> Result<bool> {
+    fn absorb(
+        &mut self,
+        field: &impl MeteredField<Elem = E>,
+        candidate: Polynomial<E>,
+        generators: &[Polynomial<E>],
+    ) -> Result<bool> {
         let (Self { basis, pairs, .. }, given) = (self, generators.iter().map(|f| f.0.len()).sum::<usize>());
         let held = 2 * given + pairs.len() + basis.0.iter().map(|f| f.0.len() + 2).sum::<usize>();
         let reduced = basis.reduce_holding(field, candidate, held)?;
         let Some((_, lead)) = reduced.0.last() else { return Ok(false) };
         if reduced.degree() > MAX_DEGREE / 2 {
-            return Err(crate::algebra::meter::Meter::TOO_LARGE);
+            return Err(Meter::TOO_LARGE);
         }
-        field.meter.count_products(pairs.len() + basis.0.len() * basis.0.len() / 4);
+        field.meter().count_products(pairs.len() + basis.0.len() * basis.0.len() / 4);
         basis.extend_pairs(pairs, &reduced.lead());
         basis.0.push(reduced.scaled(field, &field.invert(lead)));
         Ok(true)
     }
 
     /// The S-polynomial or the generator of least degree that is still to be reduced. `generators` are by degree.
-    fn next(&mut self, field: &FieldTower<'_>, generators: &[&Polynomial]) -> Option<Polynomial> {
+    fn next(&mut self, field: &impl MeteredField<Elem = E>, generators: &[&Polynomial<E>]) -> Option<Polynomial<E>> {
         let (pairs, generator) = (&mut self.pairs, generators.get(self.taken));
-        field.meter.count_products(pairs.len());
+        field.meter().count_products(pairs.len());
         let least = (0..pairs.len()).min_by(|&i, &j| compare(&pairs[i].common, &pairs[j].common));
         let Some(i) = least.filter(|&i| generator.is_none_or(|f| degree(&pairs[i].common) as usize <= f.degree()))
         else {
@@ -105,8 +115,8 @@ fn lcm(u: &Exponents, v: &Exponents) -> Exponents {
     combine(u, v, i16::max)
 }
 
-impl Basis {
-    pub fn new(field: &FieldTower<'_>, generators: &[Polynomial]) -> Result<Self> {
+impl<E: Coefficient> Basis<E> {
+    pub fn new(field: &impl MeteredField<Elem = E>, generators: &[Polynomial<E>]) -> Result<Self> {
         let by_degree = by_degree(generators);
         let last = field.resumable(
             StateKind::GroebnerBasis,
@@ -154,17 +164,36 @@ impl Basis {
     }
 
     /// The normal form of a polynomial: its remainder on division by the basis.
-    pub fn reduce(&self, field: &FieldTower, f: Polynomial) -> Result<Polynomial> {
+    pub fn reduce(&self, field: &impl MeteredField<Elem = E>, f: Polynomial<E>) -> Result<Polynomial<E>> {
         self.reduce_holding(field, f, self.0.iter().map(|f| f.0.len()).sum())
     }
 
-    fn reduce_holding(&self, field: &FieldTower, mut f: Polynomial, held: usize) -> Result<Polynomial> {
+    /// The normal forms of 1, t, …, t^`last`.
+    pub(crate) fn powers(
+        &self,
+        field: &impl MeteredField<Elem = E>,
+        t: &Polynomial<E>,
+        last: usize,
+    ) -> Result<Vec<Polynomial<E>>> {
+        let mut powers = vec![Polynomial::monomial(field, [0; SLOTS])];
+        for k in 0..last {
+            powers.push(self.reduce(field, powers[k].product(field, t)?)?);
+        }
+        Ok(powers)
+    }
+
+    fn reduce_holding(
+        &self,
+        field: &impl MeteredField<Elem = E>,
+        mut f: Polynomial<E>,
+        held: usize,
+    ) -> Result<Polynomial<E>> {
         let mut standard = Vec::new();
         while let Some((u, c)) = f.0.last() {
-            field.meter.count_products(self.0.len() / 8);
+            field.meter().count_products(self.0.len() / 8);
             if let Some(g) = self.0.iter().find(|g| divides(&g.lead(), u)) {
-                field.meter.hold(Polynomial::bytes(field, held + 2 * (f.0.len() + g.0.len() + standard.len())))?;
-                field.meter.check()?;
+                field.meter().hold(Polynomial::bytes(field, held + 2 * (f.0.len() + g.0.len() + standard.len())))?;
+                field.meter().check()?;
                 f.add(field, &field.neg(c), &combine(u, &g.lead(), |e, f| e - f), g);
             } else {
                 standard.extend(f.0.pop());
@@ -175,8 +204,8 @@ impl Basis {
     }
 
     /// The invariants of the scheme in projective space, for a basis of forms in this many variables.
-    pub fn hilbert(&self, field: &FieldTower, variables: usize) -> Result<Hilbert> {
-        let mut numerator = hilbert_numerator(field, self.0.iter().map(Polynomial::lead).collect())?;
+    pub fn hilbert(&self, field: &impl MeteredField<Elem = E>, variables: usize) -> Result<Hilbert> {
+        let mut numerator = hilbert_numerator(field.meter(), self.0.iter().map(Polynomial::lead).collect())?;
         let mut poles = variables;
         // Each division by 1 − t multiplies the sizes by the length at most.
         let is_small =
@@ -186,7 +215,7 @@ impl Basis {
             poles -= 1;
         }
         if !is_small(&numerator) {
-            return Err(crate::algebra::meter::Meter::TOO_LARGE);
+            return Err(Meter::TOO_LARGE);
         }
         let (degree, slope): (i64, i64) = (numerator.iter().sum(), (0..).zip(&numerator).map(|(i, c)| i * c).sum());
         Ok(Hilbert { dimension: poles.checked_sub(1), degree: degree as usize, arithmetic_genus: 1 - degree + slope })
@@ -196,18 +225,16 @@ impl Basis {
 /// The Hilbert series of the quotient by a monomial ideal, times (1 − t) for each variable.
 ///
 /// If a power x^e divides two generators, the series is that of I + (x^e), plus t^e times that of I : x^e.
-fn hilbert_numerator(field: &FieldTower, leads: Vec<Exponents>) -> Result<Vec<i64>> {
+fn hilbert_numerator(meter: &Meter<'_>, leads: Vec<Exponents>) -> Result<Vec<i64>> {
     let (mut total, mut pending) = (Vec::new(), vec![(0, leads)]);
     while let Some((shift, mut leads)) = pending.pop() {
-        field.meter.count_products(leads.len() * (4 + leads.len() / 4));
-        field.meter.check()?;
+        meter.count_products(leads.len() * (4 + leads.len() / 4));
+        meter.check()?;
         leads.sort_by(compare);
         let mut minimal: Vec<Exponents> = Vec::new();
         leads.iter().for_each(|u| minimal.extend(Some(u).filter(|u| !minimal.iter().any(|v| divides(v, u)))));
         let users = |i: usize| minimal.iter().map(move |u| u[i]).filter(|&e| e > 0);
-        if let Some(i) =
-            (0..arithzeta_base::poly::term::SLOTS).filter(|&i| users(i).count() > 1).max_by_key(|&i| users(i).count())
-        {
+        if let Some(i) = (0..SLOTS).filter(|&i| users(i).count() > 1).max_by_key(|&i| users(i).count()) {
             let pivot = unit(i).map(|e| e * users(i).min().unwrap_or(1));
             pending.push((
                 shift + pivot[i] as usize,

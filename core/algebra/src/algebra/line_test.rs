@@ -3,6 +3,7 @@
 use super::multivariate::Polynomial;
 use super::tower::{Element, FieldTower};
 use super::univariate::Univariate;
+use crate::algebra::coefficients::MeteredField;
 use alloc::{vec, vec::Vec};
 use arithzeta_base::arith::field::Field;
 use arithzeta_base::arith::natural::gcd;

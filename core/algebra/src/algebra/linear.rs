@@ -1,28 +1,30 @@
 //! Linear dependence, one vector at a time.
 
-use super::tower::{Element, FieldTower};
+use super::coefficients::{Coefficient, MeteredField};
+use super::multivariate::Polynomial;
+use alloc::vec;
 use alloc::vec::Vec;
-use arithzeta_base::arith::field::Field;
+use arithzeta_base::poly::term::Exponents;
 use arithzeta_base::runtime::error::Result;
 
 /// The span of the vectors offered so far, which all have the same length.
-pub(crate) struct LinearSpan<'a> {
-    field: &'a FieldTower<'a>,
+pub(crate) struct LinearSpan<'a, F: MeteredField> {
+    field: &'a F,
     offered: usize,
     /// Each has a pivot, and is followed by the combination of offered vectors that it is.
-    rows: Vec<(usize, Vec<Element>)>,
+    rows: Vec<(usize, Vec<F::Elem>)>,
 }
 
-impl<'a> LinearSpan<'a> {
-    pub(crate) fn new(field: &'a FieldTower<'a>) -> Self {
+impl<'a, F: MeteredField> LinearSpan<'a, F> {
+    pub(crate) fn new(field: &'a F) -> Self {
         Self { field, offered: 0, rows: Vec::new() }
     }
 
     /// Adds a vector. If it depends on the earlier ones, returns the relation, whose last coefficient is one.
-    pub(crate) fn offer(&mut self, mut vector: Vec<Element>) -> Result<Option<Vec<Element>>> {
+    pub(crate) fn offer(&mut self, mut vector: Vec<F::Elem>) -> Result<Option<Vec<F::Elem>>> {
         let (field, length) = (self.field, vector.len());
-        field.meter.hold(field.bytes((self.rows.len() + 8) * (length + self.offered + 2)))?;
-        field.meter.check()?;
+        field.meter().hold(field.bytes((self.rows.len() + 8) * (length + self.offered + 2)))?;
+        field.meter().check()?;
         vector.extend((0..=self.offered).map(|i| field.integer((i == self.offered).into())));
         self.offered += 1;
         for (pivot, row) in &self.rows {
@@ -38,4 +40,24 @@ impl<'a> LinearSpan<'a> {
         self.rows.push((pivot, vector.iter().map(|x| field.mul(x, &scale)).collect()));
         Ok(None)
     }
+}
+
+/// The relation between the first of some polynomials that depends on those before it, and those. Its last coefficient is one.
+pub(crate) fn first_relation<E: Coefficient>(
+    field: &impl MeteredField<Elem = E>,
+    polynomials: &[Polynomial<E>],
+) -> Result<Option<Vec<E>>> {
+    let mut monomials: Vec<Exponents> = polynomials.iter().flat_map(|f| f.0.iter().map(|(u, _)| *u)).collect();
+    field.meter().hold(Polynomial::bytes(field, 3 * monomials.len()))?;
+    monomials.sort_unstable();
+    monomials.dedup();
+    let mut span = LinearSpan::new(field);
+    for f in polynomials {
+        let mut vector = vec![field.zero(); monomials.len()];
+        f.0.iter().for_each(|(u, c)| vector[monomials.partition_point(|other| other < u)] = c.clone());
+        if let Some(relation) = span.offer(vector)? {
+            return Ok(Some(relation));
+        }
+    }
+    Ok(None)
 }

@@ -1,16 +1,24 @@
-//! Sparse polynomials over F_q, in graded reverse lexicographic order.
+//! Sparse polynomials over a field, in graded reverse lexicographic order.
 
 use super::tower::{Element, FieldTower};
+use crate::algebra::coefficients::{Coefficient, MeteredField};
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::Field;
 use arithzeta_base::poly::term::{Exponents, GENERATOR, MAX_DEGREE, SLOTS, Term, coefficients};
 use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::saved::saved_fields;
 use core::cmp::Ordering;
 
 /// Nonzero terms, the greatest last.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Polynomial(pub Vec<(Exponents, Element)>);
-arithzeta_base::runtime::saved::saved_fields!(Polynomial { 0 });
+#[derive(Clone, Debug, PartialEq)]
+pub struct Polynomial<E = Element>(pub Vec<(Exponents, E)>);
+saved_fields!(Polynomial<E> { 0 } where E);
+
+impl<E> Default for Polynomial<E> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
 
 pub fn degree(u: &Exponents) -> i32 {
     u.iter().map(|&e| i32::from(e)).sum()
@@ -34,15 +42,6 @@ pub fn unit(variable: usize) -> Exponents {
 }
 
 impl Polynomial {
-    /// From terms in any order, which may repeat or be zero.
-    pub fn new(field: &FieldTower, terms: impl IntoIterator<Item = (Exponents, Element)>) -> Self {
-        let mut terms: Vec<_> = terms.into_iter().collect();
-        terms.sort_unstable_by(|s, t| compare(&s.0, &t.0));
-        terms.dedup_by(|next, kept| next.0 == kept.0 && (kept.1 = field.add(&kept.1, &next.1), true).1);
-        terms.retain(|(_, c)| !field.is_zero(c));
-        Self(terms)
-    }
-
     pub fn from_terms(field: &FieldTower, terms: &[Term]) -> Result<Self> {
         field.meter.hold(Self::bytes(field, 2 * terms.len()))?;
         let term = |group: &[Term]| {
@@ -70,18 +69,29 @@ impl Polynomial {
         terms.shrink_to_fit();
         terms
     }
+}
+
+impl<E: Coefficient> Polynomial<E> {
+    /// From terms in any order, which may repeat or be zero.
+    pub fn new(field: &impl MeteredField<Elem = E>, terms: impl IntoIterator<Item = (Exponents, E)>) -> Self {
+        let mut terms: Vec<_> = terms.into_iter().collect();
+        terms.sort_unstable_by(|s, t| compare(&s.0, &t.0));
+        terms.dedup_by(|next, kept| next.0 == kept.0 && (kept.1 = field.add(&kept.1, &next.1), true).1);
+        terms.retain(|(_, c)| !field.is_zero(c));
+        Self(terms)
+    }
 
     /// The bytes of this many terms in a vector that has grown by doubling.
-    pub fn bytes(field: &FieldTower, terms: usize) -> f64 {
+    pub fn bytes(field: &impl MeteredField<Elem = E>, terms: usize) -> f64 {
         field.bytes(terms) + (2 * terms * size_of::<Exponents>()) as f64
     }
 
-    pub fn monomial(field: &FieldTower, exponents: Exponents) -> Self {
+    pub fn monomial(field: &impl MeteredField<Elem = E>, exponents: Exponents) -> Self {
         Self(alloc::vec![(exponents, field.one())])
     }
 
     /// The sum of `coefficients[i]`·x_i.
-    pub fn linear(field: &FieldTower, coefficients: impl IntoIterator<Item = Element>) -> Self {
+    pub fn linear(field: &impl MeteredField<Elem = E>, coefficients: impl IntoIterator<Item = E>) -> Self {
         Self::new(field, (0..).map(unit).zip(coefficients))
     }
 
@@ -95,13 +105,13 @@ impl Polynomial {
     }
 
     /// Changes the exponents of every term, or drops it.
-    pub fn map(&self, field: &FieldTower, to: impl Fn(Exponents) -> Option<Exponents>) -> Self {
+    pub fn map(&self, field: &impl MeteredField<Elem = E>, to: impl Fn(Exponents) -> Option<Exponents>) -> Self {
         Self::new(field, self.0.iter().filter_map(|(u, c)| Some((to(*u)?, c.clone()))))
     }
 
     /// Adds `scale`·x^shift·`other`.
-    pub fn add(&mut self, field: &FieldTower, scale: &Element, shift: &Exponents, other: &Self) {
-        field.meter.count_products(self.0.len() + 2 * other.0.len());
+    pub fn add(&mut self, field: &impl MeteredField<Elem = E>, scale: &E, shift: &Exponents, other: &Self) {
+        field.meter().count_products(self.0.len() + 2 * other.0.len());
         let mut old = core::mem::take(&mut self.0).into_iter().peekable();
         self.0.reserve_exact(old.len() + other.0.len());
         for (v, c) in &other.0 {
@@ -114,35 +124,35 @@ impl Polynomial {
         self.0.extend(old);
     }
 
-    pub fn scaled(&self, field: &FieldTower, scale: &Element) -> Self {
+    pub fn scaled(&self, field: &impl MeteredField<Elem = E>, scale: &E) -> Self {
         let mut scaled = Self::default();
         scaled.add(field, scale, &[0; SLOTS], self);
         scaled
     }
 
-    pub fn product(&self, field: &FieldTower, other: &Self) -> Result<Self> {
+    pub fn product(&self, field: &impl MeteredField<Elem = E>, other: &Self) -> Result<Self> {
         if self.degree() + other.degree() > MAX_DEGREE {
             return Err(Error::Unsupported("a product of these equations has too large a degree"));
         }
         let (short, long) = if self.0.len() < other.0.len() { (self, other) } else { (other, self) };
         let mut product = Self::default();
         for (u, c) in &short.0 {
-            field.meter.hold(Self::bytes(field, 2 * product.0.len() + 3 * long.0.len()))?;
-            field.meter.check()?;
+            field.meter().hold(Self::bytes(field, 2 * product.0.len() + 3 * long.0.len()))?;
+            field.meter().check()?;
             product.add(field, c, u, long);
         }
         Ok(product)
     }
 
     /// The quotient by a polynomial that is not zero, if it is exact.
-    pub fn quotient(&self, field: &FieldTower, by: &Self) -> Result<Option<Self>> {
+    pub fn quotient(&self, field: &impl MeteredField<Elem = E>, by: &Self) -> Result<Option<Self>> {
         let (mut rest, mut quotient, scale) = (self.clone(), Vec::new(), field.invert(&by.0[by.0.len() - 1].1));
         while let Some((u, c)) = rest.0.last() {
             if !divides(&by.lead(), u) {
                 return Ok(None);
             }
-            field.meter.hold(Self::bytes(field, self.0.len() + quotient.len() + 2 * (rest.0.len() + by.0.len())))?;
-            field.meter.check()?;
+            field.meter().hold(Self::bytes(field, self.0.len() + quotient.len() + 2 * (rest.0.len() + by.0.len())))?;
+            field.meter().check()?;
             let (shift, c) = (combine(u, &by.lead(), |e, f| e - f), field.mul(c, &scale));
             rest.add(field, &field.neg(&c), &shift, by);
             quotient.push((shift, c));
@@ -157,7 +167,13 @@ impl Polynomial {
     }
 
     /// Puts x_moved + by·x_added in the place of x_moved.
-    pub(crate) fn sheared(&self, field: &FieldTower, moved: usize, added: usize, by: &Element) -> Result<Self> {
+    pub(crate) fn sheared(
+        &self,
+        field: &impl MeteredField<Elem = E>,
+        moved: usize,
+        added: usize,
+        by: &E,
+    ) -> Result<Self> {
         if field.is_zero(by) {
             return Ok(self.clone());
         }
@@ -168,7 +184,7 @@ impl Polynomial {
     /// replace each partial result by a congruent one.
     pub fn at_fraction(
         &self,
-        field: &FieldTower,
+        field: &impl MeteredField<Elem = E>,
         x: usize,
         [a, b]: [&Self; 2],
         reduce: &dyn Fn(Self) -> Result<Self>,
@@ -183,13 +199,13 @@ impl Polynomial {
         reduce(value)
     }
 
-    pub fn derivative(&self, field: &FieldTower, variable: usize) -> Self {
+    pub fn derivative(&self, field: &impl MeteredField<Elem = E>, variable: usize) -> Self {
         let lowered = |u: &Exponents| combine(u, &unit(variable), |e, f| e - f);
         Self::new(field, self.0.iter().map(|(u, c)| (lowered(u), field.mul(c, &field.integer(u[variable].into())))))
     }
 
     /// The coefficient of a power of one variable.
-    pub fn coefficient(&self, field: &FieldTower, variable: usize, exponent: i16) -> Self {
+    pub fn coefficient(&self, field: &impl MeteredField<Elem = E>, variable: usize, exponent: i16) -> Self {
         self.map(field, |mut u| (core::mem::take(&mut u[variable]) == exponent).then_some(u))
     }
 
@@ -198,7 +214,7 @@ impl Polynomial {
     }
 
     /// Puts a polynomial in the place of a variable.
-    pub fn substitute(&self, field: &FieldTower, variable: usize, value: &Self) -> Result<Self> {
+    pub fn substitute(&self, field: &impl MeteredField<Elem = E>, variable: usize, value: &Self) -> Result<Self> {
         (0..=self.degree_in(variable)).rev().try_fold(Self::default(), |high, exponent| {
             let mut sum = high.product(field, value)?;
             sum.add(field, &field.one(), &[0; SLOTS], &self.coefficient(field, variable, exponent));

@@ -4,6 +4,7 @@
 //! tells apart from the others, and a count of dimensions proves that it did. The rest is a smaller algebra, whose
 //! points are counted by the fixed spaces of Frobenius.
 
+use super::coefficients::MeteredField;
 use super::groebner::Basis;
 use super::linear::LinearSpan;
 use super::multivariate::{Polynomial, combine, unit};
@@ -167,7 +168,7 @@ impl<'a> Quotient<'a> {
         Ok(form)
     }
 
-    fn times(&self, form: &Operator, x: &[Element]) -> Result<Vector> {
+    fn image_under(&self, form: &Operator, x: &[Element]) -> Result<Vector> {
         let (field, mut image) = (self.field, self.zero());
         field.meter.check()?;
         for (index, column) in &form.sparse {
@@ -189,7 +190,7 @@ impl<'a> Quotient<'a> {
             let mut coordinate = field.zero();
             weights.iter().zip(&*power).for_each(|(weight, x)| field.mul_add(&mut coordinate, weight, x));
             sequence.push(coordinate);
-            *power = self.times(form, power)?;
+            *power = self.image_under(form, power)?;
             Ok(if sequence.len() < 2 * self.dimension() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
         })?;
         field.minimal_polynomial(&sequence)
@@ -204,7 +205,7 @@ impl<'a> Quotient<'a> {
         let (field, expected) = (self.field, self.dimension() + 1 - h.len());
         let times_h = |x: &Vector| {
             h.iter().try_rfold(self.zero(), |high, c| {
-                let mut sum = self.times(form, &high)?;
+                let mut sum = self.image_under(form, &high)?;
                 sum.iter_mut().zip(x).for_each(|(sum, x)| field.mul_add(sum, c, x));
                 Result::Ok(sum)
             })

@@ -2,6 +2,7 @@
 
 use super::tower::{Element, FieldTower};
 use super::univariate::Univariate;
+use crate::algebra::coefficients::MeteredField;
 use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::Field;

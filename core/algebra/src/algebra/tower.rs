@@ -1,5 +1,6 @@
 //! Finite fields of any size, as towers of simple extensions.
 
+use super::coefficients::MeteredField;
 use super::meter::Meter;
 use super::univariate::Univariate;
 use alloc::rc::Rc;
@@ -73,40 +74,6 @@ impl<'a> FieldTower<'a> {
         (0..times % self.degree).fold(x.clone(), |x, _| self.pow(&x, self.p()))
     }
 
-    /// The bytes of this many elements in a vector that has grown by doubling.
-    pub fn bytes(&self, elements: usize) -> f64 {
-        (elements * (2 * size_of::<Element>() + if self.degree > 2 { 8 * self.degree } else { 0 })) as f64
-    }
-
-    /// Repeats `step` on a state until it breaks, as
-    /// [`Account::resumable`](arithzeta_base::runtime::account::Account::resumable) does.
-    ///
-    /// `describe` writes all that the steps depend on, beside this field and its random numbers.
-    pub(crate) fn resumable<S: Saved>(
-        &self,
-        layout: StateKind,
-        describe: impl FnOnce(&mut Vec<u64>),
-        first: S,
-        mut step: impl FnMut(&mut S) -> Result<ControlFlow<()>>,
-    ) -> Result<S> {
-        let random = &self.meter.random;
-        let seed = random.get();
-        let key = || {
-            let mut words = alloc::vec![self.p(), seed];
-            let steps = core::iter::successors(self.step.as_deref(), |(below, _)| below.step.as_deref());
-            steps.for_each(|(_, monic)| monic.write(&mut words));
-            describe(&mut words);
-            Key::new(layout).with_all(&words)
-        };
-        // The random numbers are part of the state, so that a resumed analysis makes the same choices afterwards.
-        let (seed, state) = self.meter.account.resumable(key, (seed, first), |(seed, state)| {
-            random.set(*seed);
-            step(state).inspect(|_| *seed = random.get())
-        })?;
-        random.set(seed);
-        Ok(state)
-    }
-
     /// The result of some work, which a journal keeps if it took long.
     pub(crate) fn remembered<S: Saved + Default>(
         &self,
@@ -153,6 +120,41 @@ impl<'a> FieldTower<'a> {
         let mut joined = self.zero();
         joined.iter_mut().zip(chunks.iter().flatten()).for_each(|(x, &c)| *x = c);
         joined
+    }
+}
+
+impl MeteredField for FieldTower<'_> {
+    fn meter(&self) -> &Meter<'_> {
+        &self.meter
+    }
+
+    fn bytes(&self, elements: usize) -> f64 {
+        (elements * (2 * size_of::<Element>() + if self.degree > 2 { 8 * self.degree } else { 0 })) as f64
+    }
+
+    fn resumable<S: Saved>(
+        &self,
+        layout: StateKind,
+        describe: impl FnOnce(&mut Vec<u64>),
+        first: S,
+        mut step: impl FnMut(&mut S) -> Result<ControlFlow<()>>,
+    ) -> Result<S> {
+        let random = &self.meter.random;
+        let seed = random.get();
+        let key = || {
+            let mut words = alloc::vec![self.p(), seed];
+            let steps = core::iter::successors(self.step.as_deref(), |(below, _)| below.step.as_deref());
+            steps.for_each(|(_, monic)| monic.write(&mut words));
+            describe(&mut words);
+            Key::new(layout).with_all(&words)
+        };
+        // The random numbers are part of the state, so that a resumed analysis makes the same choices afterwards.
+        let (seed, state) = self.meter.account.resumable(key, (seed, first), |(seed, state)| {
+            random.set(*seed);
+            step(state).inspect(|_| *seed = random.get())
+        })?;
+        random.set(seed);
+        Ok(state)
     }
 }
 

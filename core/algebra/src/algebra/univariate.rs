@@ -108,16 +108,6 @@ impl FieldTower<'_> {
         f.iter().rfold(self.zero(), |high, c| self.add(&self.mul(&high, x), &self.embed(c)))
     }
 
-    /// Replaces f(x) by f(x + by).
-    pub(crate) fn translate(&self, f: &mut [Element], by: &Element) {
-        for start in (0..f.len()).filter(|_| !self.is_zero(by)) {
-            for i in (start + 1..f.len()).rev() {
-                let (low, high) = f.split_at_mut(i);
-                self.mul_add(&mut low[i - 1], by, &high[0]);
-            }
-        }
-    }
-
     /// The monic polynomial of least degree whose recurrence a sequence follows, by Berlekamp and Massey's algorithm.
     ///
     /// It is that of the whole sequence if there are at least twice as many terms as its degree.

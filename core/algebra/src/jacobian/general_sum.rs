@@ -19,7 +19,7 @@ fn fixed<F: QuickField>(field: &F, length: usize, coefficient: impl Fn(usize) ->
 }
 
 #[inline(always)]
-fn times<F: QuickField>(field: &F, f: &[F::Elem], g: &[F::Elem]) -> Fixed<F> {
+fn fixed_product<F: QuickField>(field: &F, f: &[F::Elem], g: &[F::Elem]) -> Fixed<F> {
     fixed(
         field,
         f.len() + g.len() - 1,
@@ -30,7 +30,7 @@ fn times<F: QuickField>(field: &F, f: &[F::Elem], g: &[F::Elem]) -> Fixed<F> {
 
 /// The quotient by a monic polynomial. Only the leading coefficients of f are read.
 #[inline(always)]
-fn over<F: QuickField>(field: &F, f: &[F::Elem], monic: &[F::Elem]) -> Fixed<F> {
+fn fixed_quotient<F: QuickField>(field: &F, f: &[F::Elem], monic: &[F::Elem]) -> Fixed<F> {
     let (degree, mut quotient) = (monic.len() - 1, [field.zero(); LENGTH]);
     let length = f.len() - degree;
     macro_rules! spell_out {
@@ -44,8 +44,8 @@ fn over<F: QuickField>(field: &F, f: &[F::Elem], monic: &[F::Elem]) -> Fixed<F> 
 }
 
 #[inline(always)]
-fn modulo<F: QuickField>(field: &F, f: &[F::Elem], monic: &[F::Elem]) -> Fixed<F> {
-    let quotient = &over(field, f, monic)[..f.len() + 1 - monic.len()];
+fn fixed_remainder<F: QuickField>(field: &F, f: &[F::Elem], monic: &[F::Elem]) -> Fixed<F> {
+    let quotient = &fixed_quotient(field, f, monic)[..f.len() + 1 - monic.len()];
     fixed(
         field,
         monic.len() - 1,
@@ -63,7 +63,7 @@ fn residual<F: QuickField>(field: &F, f: &Fixed<F>, length: usize, u: &[F::Elem]
         #[inline(always)]
         |k| if k < 2 * v.len() - 1 { field.sub(&f[k], &field.product_at(v, v, k)) } else { f[k] },
     );
-    over(field, &difference[..length], u)
+    fixed_quotient(field, &difference[..length], u)
 }
 
 #[inline(always)]
@@ -97,7 +97,7 @@ fn reflect<F: QuickField>(field: &F, residual: Fixed<F>, degree: usize, unit: F:
         #[inline(always)]
         |k| if k < degree { field.mul(&residual[k], &unit) } else { field.one() },
     );
-    let v = modulo(field, v, &u[..=degree]);
+    let v = fixed_remainder(field, v, &u[..=degree]);
     [
         u,
         fixed(
@@ -147,22 +147,22 @@ pub(crate) fn sum<F: QuickField, const G: usize>(
     // The curve y = v + s·u passes through both, where s is a ratio modulo the second u.
     let [above, below] = if u == other_u && v == other_v {
         [
-            modulo(field, &residual(field, f, 2 * G + 3, &u[..=G], &v[..G])[..G + 3], &u[..=G]),
+            fixed_remainder(field, &residual(field, f, 2 * G + 3, &u[..=G], &v[..G])[..G + 3], &u[..=G]),
             fixed(field, G, |k| field.add(&v[k], &v[k])),
         ]
     } else {
         [fixed(field, G, |k| field.sub(&other_v[k], &v[k])), fixed(field, G, |k| field.sub(&u[k], &other_u[k]))]
     };
     let (cofactors, resultant) = adjugate::<F, G>(field, &below, &other_u);
-    let s = modulo(field, &times(field, &above[..G], &cofactors[..G])[..2 * G - 1], &other_u[..=G]);
+    let s = fixed_remainder(field, &fixed_product(field, &above[..G], &cofactors[..G])[..2 * G - 1], &other_u[..=G]);
     // One inversion gives s, and the inverse of the leading coefficient of the residual, which is `lead` over the
     // resultant squared.
     let squares = [resultant, s[G - 1]].map(|x| field.mul(&x, &x));
     let lead = if G == 2 { field.sub(&squares[0], &squares[1]) } else { field.neg(&squares[1]) };
     let both = field.invert(Some(&field.mul(&resultant, &lead)).filter(|x| !field.is_zero(x))?);
     let (scale, unit) = (field.mul(&both, &lead), field.mul(&field.mul(&both, &resultant), &squares[0]));
-    let slope = times(field, &fixed(field, G, |k| field.mul(&s[k], &scale))[..G], &u[..=G]);
-    let (v, u) = (fixed(field, 2 * G, |k| field.add(&v[k], &slope[k])), times(field, &u[..=G], &other_u[..=G]));
+    let slope = fixed_product(field, &fixed(field, G, |k| field.mul(&s[k], &scale))[..G], &u[..=G]);
+    let (v, u) = (fixed(field, 2 * G, |k| field.add(&v[k], &slope[k])), fixed_product(field, &u[..=G], &other_u[..=G]));
 
     let [u, v] = reflect(field, residual(field, f, 4 * G - 1, &u[..=2 * G], &v[..2 * G]), 2 * G - 2, unit, &v[..2 * G]);
     if G == 2 {

@@ -9,6 +9,7 @@ use super::general_sum;
 use super::group::{Group, fingerprint};
 use super::polynomials::{Polynomials, Short};
 use arithzeta_base::arith::field::QuickField;
+use arithzeta_base::arith::field::univariate;
 
 /// In a small genus this multiple of P − P' has an affine part of full degree, so sums with it are the general case.
 const FIRST_MULTIPLE: u8 = 3;
@@ -44,7 +45,7 @@ impl<'a, F: QuickField> SplitModel<'a, F> {
         let (genus, x) = ((f.len() - 3) / 2, field.random(random));
         let [f, h] = [f, h].map(|form| {
             let mut moved = field.padded(form, 0);
-            field.translate(&mut moved, &x);
+            univariate::translate(field, &mut moved, &x);
             moved.reverse();
             moved
         });
@@ -56,7 +57,7 @@ impl<'a, F: QuickField> SplitModel<'a, F> {
             let inverse = field.invert(&lead);
             let (f, h) = (field.scaled(&f, &field.mul(&inverse, &inverse)), field.scaled(&h, &inverse));
             let c = f[2 * genus + 2];
-            let twisted = field.plus(&f, &field.scaled(&field.times(&h, &h), &c));
+            let twisted = field.sum(&f, &field.scaled(&field.product(&h, &h), &c));
             (Self::new(field, genus, twisted, h), field.character(&c))
         };
         let first = Balanced { n: model.zero().n - 1, ..model.zero() };
@@ -70,17 +71,17 @@ impl<'a, F: QuickField> SplitModel<'a, F> {
         let (padded, mut root) = (field.padded(&f, 2 * genus + 3), field.zeros(genus + 2));
         root[genus + 1] = field.one();
         for k in (0..=genus).rev() {
-            let known = field.product_at(&root, &field.padded(&field.plus(&root, &h), genus + 2), k + genus + 1);
+            let known = field.product_at(&root, &field.padded(&field.sum(&root, &h), genus + 2), k + genus + 1);
             root[k] = field.mul(&slope, &field.sub(&padded[k + genus + 1], &known));
         }
-        let other = field.minus(&[], &field.plus(&root, &h));
+        let other = field.difference(&[], &field.sum(&root, &h));
         Self { field, genus, f, h, roots: [root, other] }
     }
 
     /// v + h.
     #[inline]
     fn plus_h(&self, v: Short<F>) -> Short<F> {
-        if self.h.is_empty() { v } else { self.field.plus(&v, &self.h) }
+        if self.h.is_empty() { v } else { self.field.sum(&v, &self.h) }
     }
 
     /// The sum of the affine parts, without the pairs of opposite points. Each of those is equivalent to P + P'.
@@ -88,23 +89,28 @@ impl<'a, F: QuickField> SplitModel<'a, F> {
         let field = self.field;
         let (shared, cofactor) =
             if x.u == y.u { (x.u.clone(), field.zeros(0)) } else { field.gcd_with_cofactor(&x.u, &y.u) };
-        let mut slope = field.times(&cofactor, &field.minus(&y.v, &x.v));
+        let mut slope = field.product(&cofactor, &field.difference(&y.v, &x.v));
         let (mut first, mut second, mut pairs) = (x.u.clone(), y.u.clone(), 0);
         if shared.len() > 1 {
-            let sum = self.plus_h(field.plus(&x.v, &y.v));
+            let sum = self.plus_h(field.sum(&x.v, &y.v));
             let (opposite, of_sum) = field.gcd_with_cofactor(&sum, &shared);
             if !slope.is_empty() {
-                slope = field.times(&slope, &field.over(&field.minus(&opposite, &field.times(&of_sum, &sum)), &shared));
+                slope = field.product(
+                    &slope,
+                    &field.quotient(&field.difference(&opposite, &field.product(&of_sum, &sum)), &shared),
+                );
             }
-            slope = field.plus(&slope, &field.times(&of_sum, &self.residual(&x.u, &x.v)));
+            slope = field.sum(&slope, &field.product(&of_sum, &self.residual(&x.u, &x.v)));
             if opposite.len() > 1 {
                 (first, second, pairs) =
-                    (field.over(&first, &opposite), field.over(&second, &opposite), opposite.len() - 1);
+                    (field.quotient(&first, &opposite), field.quotient(&second, &opposite), opposite.len() - 1);
             }
         }
-        let (u, v) =
-            (field.times(&first, &second), field.plus(&x.v, &field.times(&first, &field.modulo(&slope, &second))));
-        Balanced { v: if pairs > 0 { field.modulo(&v, &u) } else { v }, u, n: x.n + y.n + pairs as isize }
+        let (u, v) = (
+            field.product(&first, &second),
+            field.sum(&x.v, &field.product(&first, &field.remainder(&slope, &second))),
+        );
+        Balanced { v: if pairs > 0 { field.remainder(&v, &u) } else { v }, u, n: x.n + y.n + pairs as isize }
     }
 
     /// The sum by the quick formulas, where they apply. They are worth their code only in a field of one word.
@@ -125,7 +131,7 @@ impl<'a, F: QuickField> SplitModel<'a, F> {
     /// (f − h·v − v²)/u.
     fn residual(&self, u: &[F::Elem], v: &[F::Elem]) -> Short<F> {
         let field = self.field;
-        field.over(&field.minus(&self.f, &field.times(v, &self.plus_h(field.padded(v, 0)))), u)
+        field.quotient(&field.difference(&self.f, &field.product(v, &self.plus_h(field.padded(v, 0)))), u)
     }
 }
 
@@ -154,7 +160,7 @@ impl<F: QuickField> Group for SplitModel<'_, F> {
                 }
                 // A multiple of u brings v near to one of the roots, which moves the divisor towards one point at infinity.
                 let root = &self.roots[usize::from(n < 0)];
-                v = field.plus(&v, &field.minus(root, &field.modulo(root, &u)));
+                v = field.sum(&v, &field.difference(root, &field.remainder(root, &u)));
             }
             // The function y − v vanishes on (u, v) and on a residual divisor, and its poles at P and P' have the
             // degrees of the roots less v. At least one of those is the larger of g + 1 and the degree of v, and
@@ -164,7 +170,7 @@ impl<F: QuickField> Group for SplitModel<'_, F> {
             let pole =
                 if v.len() == self.genus + 2 && v.last() == Some(&field.one()) { zeros - larger } else { larger };
             n += pole - (residual.len() as isize - 1);
-            (v, u) = (field.minus(&[], &field.modulo(&self.plus_h(v), &residual)), residual);
+            (v, u) = (field.difference(&[], &field.remainder(&self.plus_h(v), &residual)), residual);
         }
     }
 

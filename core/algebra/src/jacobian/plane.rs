@@ -75,18 +75,18 @@ impl<'a, F: QuickField> PlaneModel<'a, F> {
         (0..LINES_FOR_A_POINT).find_map(|_| {
             let (x, identity) = (field.random(random), [field.zero(), field.one()]);
             let fibre: Short<F> = self.curve.iter().map(|c| field.value(c, &x)).collect();
-            let times = |f: &Short<F>, g: &Short<F>| field.modulo(&field.times(f, g), &fibre);
+            let times = |f: &Short<F>, g: &Short<F>| field.remainder(&field.product(f, g), &fibre);
             let frobenius =
                 |y: Short<F>, _| arithzeta_base::arith::field::double_and_add(field.zeros(0), &y, field.p(), times);
             let power = (0..field.degree()).fold(field.polynomial(&identity), frobenius);
-            let [constant, _] = field.gcd_with_cofactor(&field.minus(&power, &identity), &fibre).0[..] else {
+            let [constant, _] = field.gcd_with_cofactor(&field.difference(&power, &identity), &fibre).0[..] else {
                 return None;
             };
             let line = [field.neg(&x), field.one()];
-            let slope = field.ratio(&field.plus(&divisor.v, &[constant]), &divisor.u, &line)?;
+            let slope = field.ratio(&field.sum(&divisor.v, &[constant]), &divisor.u, &line)?;
             Some(Divisor {
-                u: field.times(&divisor.u, &line),
-                v: field.minus(&divisor.v, &field.times(&slope, &divisor.u)),
+                u: field.product(&divisor.u, &line),
+                v: field.difference(&divisor.v, &field.product(&slope, &divisor.u)),
             })
         })
     }
@@ -98,7 +98,7 @@ impl<'a, F: QuickField> PlaneModel<'a, F> {
         let mut power = field.polynomial(&[field.one()]);
         for j in (0..self.curve.len() - 1).filter(|_| length > 0) {
             if j > 0 {
-                power = field.modulo(&field.times(&power, v), u);
+                power = field.remainder(&field.product(&power, v), u);
             }
             let value = &mut field.padded(&power, length)[..];
             visit(value);
@@ -112,14 +112,14 @@ impl<'a, F: QuickField> PlaneModel<'a, F> {
 
     /// Twice a divisor, by a step of Newton's iteration.
     fn doubled(&self, Divisor { u, v }: &Divisor<Short<F>>) -> Option<Divisor<Short<F>>> {
-        let (field, square) = (self.field, self.field.times(u, u));
+        let (field, square) = (self.field, self.field.product(u, u));
         let (mut value, mut slope) = (field.zeros(0), field.zeros(0));
         for c in self.curve.iter().rev() {
-            slope = field.modulo(&field.plus(&field.times(&slope, v), &value), u);
-            value = field.modulo(&field.plus(&field.times(&value, v), c), &square);
+            slope = field.remainder(&field.sum(&field.product(&slope, v), &value), u);
+            value = field.remainder(&field.sum(&field.product(&value, v), c), &square);
         }
-        let step = field.ratio(&field.over(&value, u), &slope, u)?;
-        Some(Divisor { v: field.minus(v, &field.times(&step, u)), u: square })
+        let step = field.ratio(&field.quotient(&value, u), &slope, u)?;
+        Some(Divisor { v: field.difference(v, &field.product(&step, u)), u: square })
     }
 
     /// The one form through B and some divisors of total degree 2g, by powers of y.
@@ -165,8 +165,8 @@ impl<'a, F: QuickField> PlaneModel<'a, F> {
             return None;
         }
         let u = field
-            .monic([&x.u, &y.u, &self.base].iter().fold(resultant.clone(), |rest, known| field.over(&rest, known)));
-        Some(Divisor { v: field.minus(&[], &field.ratio(&linear[0], &linear[1], &u)?), u })
+            .monic([&x.u, &y.u, &self.base].iter().fold(resultant.clone(), |rest, known| field.quotient(&rest, known)));
+        Some(Divisor { v: field.difference(&[], &field.ratio(&linear[0], &linear[1], &u)?), u })
     }
 }
 
@@ -220,7 +220,7 @@ fn in_random_coordinates<F: QuickField>(
                 exponents[1] * (d + 1) + exponents[0]
             };
             let mut binary: Short<F> = (0..=degree).map(|k| form[place(k)]).collect();
-            field.translate(&mut binary, &by);
+            univariate::translate(field, &mut binary, &by);
             binary.into_iter().enumerate().for_each(|(k, c)| form[place(k)] = c);
         }
     }
@@ -276,13 +276,14 @@ fn subresultant<F: QuickField>(field: &F, f: &[Short<F>], g: &[Short<F>]) -> Opt
     let (n, nothing) = (g.len() - 1, field.zeros(0));
     let (own, lead) = (&f[n + 1], Some(&g[n]).filter(|lead| !lead.is_empty())?);
     // The pseudo-remainder is lead²·f − (high·y + low)·g, and the square of the leading coefficient of f divides it.
-    let (high, low) = (field.times(lead, own), field.minus(&field.times(lead, &f[n]), &field.times(own, &g[n - 1])));
-    let (square, divisor) = (field.times(lead, lead), (own.len() > 1).then(|| field.monic(field.times(own, own))));
+    let (high, low) =
+        (field.product(lead, own), field.difference(&field.product(lead, &f[n]), &field.product(own, &g[n - 1])));
+    let (square, divisor) = (field.product(lead, lead), (own.len() > 1).then(|| field.monic(field.product(own, own))));
     let coefficient = |k: usize| {
         let multiple =
-            field.plus(&field.times(&low, &g[k]), &field.times(&high, k.checked_sub(1).map_or(&nothing, |k| &g[k])));
-        let rest = field.minus(&field.times(&square, &f[k]), &multiple);
-        divisor.as_ref().map(|divisor| field.over(&rest, divisor)).unwrap_or(rest)
+            field.sum(&field.product(&low, &g[k]), &field.product(&high, k.checked_sub(1).map_or(&nothing, |k| &g[k])));
+        let rest = field.difference(&field.product(&square, &f[k]), &multiple);
+        divisor.as_ref().map(|divisor| field.quotient(&rest, divisor)).unwrap_or(rest)
     };
     Some((0..n).map(coefficient).collect())
 }

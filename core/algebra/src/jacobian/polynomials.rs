@@ -28,11 +28,11 @@ pub(crate) trait Polynomials: QuickField + Sized {
         }
     }
 
-    fn plus(&self, f: &[Self::Elem], g: &[Self::Elem]) -> Short<Self> {
+    fn sum(&self, f: &[Self::Elem], g: &[Self::Elem]) -> Short<Self> {
         self.termwise(f, g, |x, y| self.add(x, y))
     }
 
-    fn minus(&self, f: &[Self::Elem], g: &[Self::Elem]) -> Short<Self> {
+    fn difference(&self, f: &[Self::Elem], g: &[Self::Elem]) -> Short<Self> {
         self.termwise(f, g, |x, y| self.sub(x, y))
     }
 
@@ -78,7 +78,7 @@ pub(crate) trait Polynomials: QuickField + Sized {
         self.dot(f[first.min(f.len())..].iter().copied().zip(g[..k + 1 - first].iter().rev().copied()))
     }
 
-    fn times(&self, f: &[Self::Elem], g: &[Self::Elem]) -> Short<Self> {
+    fn product(&self, f: &[Self::Elem], g: &[Self::Elem]) -> Short<Self> {
         let mut product = self.zeros(if f.is_empty() || g.is_empty() { 0 } else { f.len() + g.len() - 1 });
         if !self.convolve(f, g, &mut product) {
             product.iter_mut().enumerate().for_each(|(k, c)| *c = self.product_at(f, g, k));
@@ -87,7 +87,7 @@ pub(crate) trait Polynomials: QuickField + Sized {
     }
 
     /// The quotient by a monic polynomial.
-    fn over(&self, f: &[Self::Elem], monic: &[Self::Elem]) -> Short<Self> {
+    fn quotient(&self, f: &[Self::Elem], monic: &[Self::Elem]) -> Short<Self> {
         let (degree, mut quotient) = (monic.len() - 1, self.zeros((f.len() + 1).saturating_sub(monic.len())));
         let coefficients = &mut quotient[..];
         if coefficients.is_empty() || self.divide(f, monic, coefficients, &mut []) {
@@ -101,13 +101,13 @@ pub(crate) trait Polynomials: QuickField + Sized {
     }
 
     /// The remainder by a monic polynomial.
-    fn modulo(&self, f: &[Self::Elem], monic: &[Self::Elem]) -> Short<Self> {
+    fn remainder(&self, f: &[Self::Elem], monic: &[Self::Elem]) -> Short<Self> {
         if f.len() < monic.len() {
             return self.polynomial(f);
         }
         let mut rest = self.zeros(monic.len() - 1);
         if !self.divide(f, monic, &mut self.zeros(f.len() + 1 - monic.len()), &mut rest) {
-            let quotient = self.over(f, monic);
+            let quotient = self.quotient(f, monic);
             rest.iter_mut().enumerate().for_each(|(k, c)| *c = self.sub(&f[k], &self.product_at(&quotient, monic, k)));
         }
         self.trimmed(rest)
@@ -142,19 +142,12 @@ pub(crate) trait Polynomials: QuickField + Sized {
 
     /// f/g modulo a monic polynomial, if g is prime to that.
     fn ratio(&self, f: &[Self::Elem], g: &[Self::Elem], monic: &[Self::Elem]) -> Option<Short<Self>> {
-        let (common, inverse) = self.gcd_with_cofactor(&self.modulo(g, monic), monic);
-        (common.len() == 1).then(|| self.modulo(&self.times(&self.modulo(f, monic), &inverse), monic))
+        let (common, inverse) = self.gcd_with_cofactor(&self.remainder(g, monic), monic);
+        (common.len() == 1).then(|| self.remainder(&self.product(&self.remainder(f, monic), &inverse), monic))
     }
 
     fn value(&self, f: &[Self::Elem], x: &Self::Elem) -> Self::Elem {
         f.iter().rfold(self.zero(), |high, c| self.add(&self.mul(&high, x), c))
-    }
-
-    /// Replaces f(x) by f(x + by).
-    fn translate(&self, f: &mut [Self::Elem], by: &Self::Elem) {
-        for done in 1..f.len() {
-            (done..f.len()).rev().for_each(|i| f[i - 1] = self.add(&f[i - 1], &self.mul(by, &f[i])));
-        }
     }
 }
 

@@ -1,5 +1,7 @@
 //! Arithmetic: integers, the rings Z/p^k and their unramified extensions, finite fields, and convolutions.
 
+#[cfg(feature = "alloc")]
+pub mod bareiss;
 pub mod dot_products;
 #[cfg(feature = "full")]
 pub(crate) mod double_products;
@@ -19,6 +21,7 @@ pub mod pivoting;
 pub(crate) mod prime_sieve;
 pub mod residues;
 pub mod ring;
+pub mod taylor;
 pub mod unramified;
 #[cfg(feature = "full")]
 pub mod vectors;

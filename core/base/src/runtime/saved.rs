@@ -16,8 +16,8 @@ pub trait Saved: Sized {
 /// Implements [`Saved`] for a struct, field by field.
 #[macro_export]
 macro_rules! saved_fields {
-    ($name:ty { $($field:tt),+ }) => {
-        impl $crate::runtime::saved::Saved for $name {
+    ($name:ty { $($field:tt),+ } $(where $parameter:ident)?) => {
+        impl$(<$parameter: $crate::runtime::saved::Saved>)? $crate::runtime::saved::Saved for $name {
             fn write(&self, words: &mut alloc::vec::Vec<u64>) {
                 $($crate::runtime::saved::Saved::write(&self.$field, words);)+
             }

@@ -15,7 +15,7 @@ impl LefschetzPolynomial {
 
     /// The class of a torus.
     pub fn torus(dimension: usize) -> Self {
-        (0..dimension).fold(Self::point(), |class, _| class.times(&[-1, 1]))
+        (0..dimension).fold(Self::point(), |class, _| class.product(&[-1, 1]))
     }
 
     pub fn is_zero(&self) -> bool {
@@ -27,7 +27,7 @@ impl LefschetzPolynomial {
         self.0.iter_mut().zip(other).for_each(|(sum, c)| *sum += c);
     }
 
-    pub fn times(&self, other: &[i64]) -> Self {
+    pub fn product(&self, other: &[i64]) -> Self {
         let mut product = vec![0; (self.0.len() + other.len()).saturating_sub(1)];
         for (i, c) in other.iter().enumerate() {
             product[i..].iter_mut().zip(&self.0).for_each(|(sum, d)| *sum += c * d);

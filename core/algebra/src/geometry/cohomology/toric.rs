@@ -137,9 +137,9 @@ impl PureParts<'_> {
                 .iter()
                 .filter(|&(&facets, _)| face.contains(facets))
                 .for_each(|(_, counts)| own.add(&counts[..levels]));
-            own = (0..=face.dimension).fold(own, |series, _| series.times(&[1, -1]));
+            own = (0..=face.dimension).fold(own, |series, _| series.product(&[1, -1]));
             for (part, g) in pure.iter().zip(&self.g_polynomials).filter(|(_, g)| !g[index].is_empty()) {
-                own.add(&LefschetzPolynomial(g[index].clone()).times(part).times(&[-1]).0);
+                own.add(&LefschetzPolynomial(g[index].clone()).product(part).product(&[-1]).0);
             }
             own.0.truncate(face.dimension + 1);
             pure.push(own.0);

@@ -4,6 +4,7 @@
 //! the first polynomial to vanish on its branch further than Bézout's theorem allows any other to.
 
 use crate::algebra::bivariate::Bivariate;
+use crate::algebra::coefficients::MeteredField;
 use crate::algebra::linear::LinearSpan;
 use crate::algebra::tower::{Element, FieldTower};
 use crate::algebra::univariate::Univariate;

@@ -1,10 +1,9 @@
 //! Looks for a rational point of a projective curve.
 
 use crate::algebra::groebner::Basis;
-use crate::algebra::linear::LinearSpan;
+use crate::algebra::linear::first_relation;
 use crate::algebra::multivariate::{Polynomial, unit};
 use crate::algebra::tower::{Element, FieldTower};
-use crate::algebra::univariate::Univariate;
 use alloc::{vec, vec::Vec};
 use arithzeta_base::arith::field::Field;
 use arithzeta_base::poly::term::{Exponents, SLOTS};
@@ -55,15 +54,16 @@ fn complete(
     }
     let Some(next) = point.iter().rposition(Option::is_none) else { return Ok(point.into_iter().collect()) };
     // Few isolated points are expected. A coordinate with no minimal polynomial of about that degree is taken to be free.
-    let roots = match minimal_polynomial(field, &basis, next, 2 * degree + 2)? {
-        Some(f) => field
-            .factor(&f)?
-            .iter()
-            .filter(|(factor, _)| factor.len() == 2)
-            .map(|(factor, _)| field.neg(&factor[0]))
-            .collect(),
-        None => vec![field.random()],
-    };
+    let roots =
+        match first_relation(field, &basis.powers(field, &Polynomial::monomial(field, unit(next)), 2 * degree + 2)?)? {
+            Some(f) => field
+                .factor(&f)?
+                .iter()
+                .filter(|(factor, _)| factor.len() == 2)
+                .map(|(factor, _)| field.neg(&factor[0]))
+                .collect(),
+            None => vec![field.random()],
+        };
     for root in roots {
         let mut point = point.clone();
         point[next] = Some(root);
@@ -72,23 +72,4 @@ fn complete(
         }
     }
     Ok(None)
-}
-
-/// The minimal polynomial of a variable modulo an ideal, if it has at most some degree.
-fn minimal_polynomial(field: &FieldTower, basis: &Basis, variable: usize, most: usize) -> Result<Option<Univariate>> {
-    let mut powers = vec![Polynomial::monomial(field, [0; SLOTS])];
-    for k in 0..most {
-        powers.push(basis.reduce(field, powers[k].product(field, &Polynomial::monomial(field, unit(variable)))?)?);
-    }
-    let mut places: Vec<Exponents> = powers.iter().flat_map(|power| power.0.iter().map(|(u, _)| *u)).collect();
-    field.meter.hold(Polynomial::bytes(field, 3 * places.len()))?;
-    places.sort_unstable();
-    places.dedup();
-    let mut span = LinearSpan::new(field);
-    let offer = |power: Polynomial| {
-        let mut vector = vec![field.zero(); places.len()];
-        power.0.into_iter().for_each(|(u, c)| vector[places.partition_point(|other| *other < u)] = c);
-        span.offer(vector).transpose()
-    };
-    powers.into_iter().find_map(offer).transpose()
 }

@@ -1,6 +1,7 @@
 //! The singular points of a reduced plane curve, resolved by blowing up.
 
 use crate::algebra::bivariate::Bivariate;
+use crate::algebra::coefficients::MeteredField;
 use crate::algebra::multivariate::Polynomial;
 use crate::algebra::tower::{Element, FieldTower};
 use crate::algebra::univariate::Univariate;
@@ -36,12 +37,12 @@ impl Singularities {
         (_, found) = field.resumable(StateKind::SingularPoints, describe, (0usize, found), |(done, found)| {
             let Some((abscissa, _)) = candidates.get(*done) else { return Ok(ControlFlow::Break(())) };
             *done += 1;
-            found.over(field, &affine, abscissa, false).map(|_| ControlFlow::Continue(()))
+            found.resolve_over(field, &affine, abscissa, false).map(|_| ControlFlow::Continue(()))
         })?;
         // The line at infinity is x = 0 in the chart y = 1, and its last point is the origin of the chart x = 1.
         let origin = [field.zero(), field.one()];
-        found.over(field, &chart(field, form, 2, 0)?, &origin, false)?;
-        found.over(field, &chart(field, form, 2, 1)?, &origin, true)?;
+        found.resolve_over(field, &chart(field, form, 2, 0)?, &origin, false)?;
+        found.resolve_over(field, &chart(field, form, 2, 1)?, &origin, true)?;
         Ok(found)
     }
 
@@ -61,7 +62,7 @@ impl Singularities {
             let lines =
                 if earlier == 0 { field.factor(&abscissas(field, &affine)?)? } else { vec![(origin.clone(), 1)] };
             for (abscissa, _) in lines {
-                if !found.over(field, &affine, &abscissa, earlier == 2)? {
+                if !found.resolve_over(field, &affine, &abscissa, earlier == 2)? {
                     return Ok(None);
                 }
             }
@@ -73,7 +74,13 @@ impl Singularities {
 
     /// Resolves the singular points whose x is a root of an irreducible polynomial, or only the one where y is zero.
     /// Says whether they are all simple.
-    fn over(&mut self, base: &FieldTower, f: &Bivariate, abscissa: &[Element], only_origin: bool) -> Result<bool> {
+    fn resolve_over(
+        &mut self,
+        base: &FieldTower,
+        f: &Bivariate,
+        abscissa: &[Element],
+        only_origin: bool,
+    ) -> Result<bool> {
         let (field, x) = base.adjoin(abscissa);
         let common = ordinates(base, f, &field, &x);
         let common = if only_origin { field.gcd(&common, &[field.zero(), field.one()]) } else { common };

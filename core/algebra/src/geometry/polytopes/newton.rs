@@ -158,9 +158,9 @@ impl NewtonPolytope {
             for (own_rank, g) in
                 below.map(|(face, g)| (rank(face), &g[..])).chain(bottom.is_none().then_some((0, &[1][..])))
             {
-                h.add(&LefschetzPolynomial::torus(rank(top) - 1 - own_rank).times(g).0);
+                h.add(&LefschetzPolynomial::torus(rank(top) - 1 - own_rank).product(g).0);
             }
-            let mut g = h.times(&[1, -1]).0;
+            let mut g = h.product(&[1, -1]).0;
             g.truncate((rank(top) - 1) / 2 + 1);
             all.push(g);
         }

@@ -1,6 +1,7 @@
 //! Small vectors and matrices of integers, for the geometry of exponents. Whatever would overflow is `None`.
 
 use alloc::vec::Vec;
+use arithzeta_base::arith::bareiss::{self, Eliminated};
 use arithzeta_base::poly::term::SLOTS;
 
 /// A vector, with zeros in the places that are not used.
@@ -37,23 +38,9 @@ pub(crate) fn unit_vectors(size: usize) -> Vec<SmallVector> {
     (0..size).map(|i| core::array::from_fn(|j| (i == j).into())).collect()
 }
 
-/// The determinant of a square matrix with these entries, by Bareiss's elimination.
+/// The determinant of a square matrix with these entries.
 pub(crate) fn determinant(size: usize, entry: impl Fn(usize, usize) -> i64) -> Option<i64> {
-    let mut rows: smallvec::SmallVec<[i64; 64]> = (0..size * size).map(|k| entry(k / size, k % size)).collect();
-    let (mut sign, mut previous) = (1, 1);
-    for k in 0..size {
-        let Some(pivot) = (k..size).find(|&i| rows[i * size + k] != 0) else { return Some(0) };
-        if pivot != k {
-            (k..size).for_each(|j| rows.swap(k * size + j, pivot * size + j));
-            sign = -sign;
-        }
-        for (i, j) in (k + 1..size).flat_map(|i| (k + 1..size).map(move |j| (i, j))) {
-            let cross = rows[i * size + j]
-                .checked_mul(rows[k * size + k])?
-                .checked_sub(rows[i * size + k].checked_mul(rows[k * size + j])?)?;
-            rows[i * size + j] = cross.checked_div(previous)?;
-        }
-        previous = rows[k * size + k];
-    }
-    previous.checked_mul(sign)
+    let mut entries: smallvec::SmallVec<[i64; 64]> = (0..size * size).map(|k| entry(k / size, k % size)).collect();
+    let Eliminated { determinant, is_odd } = bareiss::eliminate(size, &mut entries)?;
+    if is_odd { determinant.checked_neg() } else { Some(determinant) }
 }

@@ -1,5 +1,6 @@
 //! Cyclic covers y^m = f, recognised from their equations.
 
+use crate::algebra::coefficients::MeteredField;
 use crate::algebra::multivariate::Polynomial;
 use crate::algebra::tower::{Element, FieldTower};
 use crate::geometry::varieties::variety::Variety;
@@ -9,7 +10,7 @@ use alloc::vec::Vec;
 use arithzeta_base::arith::field::Field;
 use arithzeta_base::arith::natural::gcd;
 use arithzeta_base::geometry::spaces::space::Space;
-use arithzeta_base::poly::term::{SLOTS, Term, coefficients, members};
+use arithzeta_base::poly::term::{Term, coefficients, members};
 use arithzeta_base::poly::weights::Weights;
 use arithzeta_base::runtime::error::Result;
 use arithzeta_base::zeta::cells::Cells;
@@ -29,13 +30,9 @@ pub struct Cover {
 }
 
 /// The F for which y^m = F is isomorphic to f = 0, where f is c·y^m + g, or c·y² + h·y + g, with a constant c.
-pub fn branch_polynomial(field: &FieldTower, f: &Polynomial, y: usize, m: i16) -> Result<Polynomial> {
-    // Scaling y, and not dividing by c, keeps an equation over the integers integral.
-    let (c, h) = (f.coefficient(field, y, m).0[0].1.clone(), f.coefficient(field, y, 1));
-    let scale = field.mul(&field.pow(&c, m as u64 - 1), &field.integer(if h.0.is_empty() { -1 } else { -4 }));
-    let mut branch = h.product(field, &h)?;
-    branch.add(field, &scale, &[0; SLOTS], &f.coefficient(field, y, 0));
-    Ok(branch)
+pub fn branch_in(field: &FieldTower, f: &Polynomial, y: usize, m: i16) -> Result<Polynomial> {
+    let parts = [0, 1, m].map(|power| f.coefficient(field, y, power));
+    crate::algebra::identities::branch_polynomial(field, m as usize, parts)
 }
 
 impl Cover {
@@ -63,7 +60,7 @@ impl Cover {
             level.into_iter().for_each(|z| u[z] = 0);
             Some(u)
         });
-        let right = branch_polynomial(field, &f, y, m)?;
+        let right = branch_in(field, &f, y, m)?;
         let padded = right.degree().next_multiple_of(m as usize);
         if padded == 0 || padded > arithzeta_base::poly::term::MAX_DEGREE {
             return Ok(None);

@@ -1,5 +1,6 @@
 //! The closed points of finite schemes.
 
+use crate::algebra::coefficients::MeteredField;
 use crate::algebra::groebner::Basis;
 use crate::algebra::multivariate::Polynomial;
 use crate::algebra::quotient::Quotient;

@@ -1,14 +1,18 @@
 //! Invariants of the ideal of a variety, from Gröbner bases.
 
+use crate::algebra::coefficients::{Coefficient, MeteredField};
 use crate::algebra::groebner::{Basis, Hilbert};
+use crate::algebra::identities::determinant;
 use crate::algebra::meter::Meter;
 use crate::algebra::multivariate::Polynomial;
 use crate::algebra::multivariate::unit;
+use crate::algebra::tower::Element;
 use crate::algebra::tower::FieldTower;
 use crate::geometry::varieties::variety::Variety;
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::Field;
 use arithzeta_base::arith::int::Int;
+use arithzeta_base::geometry::spaces::space::Space;
 use arithzeta_base::poly::term::members;
 use arithzeta_base::poly::term::{GENERATOR, SLOTS};
 use arithzeta_base::runtime::error::Result;
@@ -27,9 +31,13 @@ pub fn bezout(variety: &Variety) -> Int {
 /// The forms that vanish on the part where some coordinates are nonzero.
 ///
 /// In reverse lexicographic order, dividing a basis by the last variable removes what lies in its hyperplane.
-fn saturate(field: &FieldTower, mut forms: Vec<Polynomial>, variables: usize, nonzero: u16) -> Result<Basis> {
+fn saturate<E: Coefficient>(
+    field: &impl MeteredField<Elem = E>,
+    mut forms: Vec<Polynomial<E>>,
+    Space { variables, nonzero }: Space,
+) -> Result<Basis<E>> {
     for i in members(nonzero) {
-        let swap = |f: &Polynomial, divided: i16| {
+        let swap = |f: &Polynomial<E>, divided: i16| {
             f.map(field, |mut u| {
                 u[variables - 1] -= divided;
                 u.swap(i, variables - 1);
@@ -68,19 +76,53 @@ pub fn away_from(
 }
 
 /// The projective closure of a variety.
-pub struct Closure {
-    pub basis: Basis,
+pub struct Closure<E = Element> {
+    pub basis: Basis<E>,
     pub hilbert: Hilbert,
 }
 
 impl Closure {
     pub fn of(field: &FieldTower, variety: &Variety) -> Result<Self> {
-        let basis = saturate(field, variety.polynomials(field)?, variety.space.variables, variety.space.nonzero)?;
-        Ok(Self { hilbert: basis.hilbert(field, variety.space.variables)?, basis })
+        Self::of_forms(field, variety.polynomials(field)?, variety.space)
+    }
+}
+
+impl<E: Coefficient> Closure<E> {
+    /// For the zeros of some forms in a space.
+    pub(crate) fn of_forms(
+        field: &impl MeteredField<Elem = E>,
+        forms: Vec<Polynomial<E>>,
+        space: Space,
+    ) -> Result<Self> {
+        let basis = saturate(field, forms, space)?;
+        Ok(Self { hilbert: basis.hilbert(field, space.variables)?, basis })
     }
 }
 
 /// The invariants of the common zeros of two lists of forms.
-pub fn hilbert_of(field: &FieldTower, forms: &[Polynomial], more: &[Polynomial], variables: usize) -> Result<Hilbert> {
+pub fn hilbert_of<E: Coefficient>(
+    field: &impl MeteredField<Elem = E>,
+    forms: &[Polynomial<E>],
+    more: &[Polynomial<E>],
+    variables: usize,
+) -> Result<Hilbert> {
     Basis::new(field, &[forms, more].concat())?.hilbert(field, variables)
+}
+
+/// Whether the Jacobian matrix of some forms has full rank at all their zeros but the origin. Those are then smooth, or
+/// quasi-smooth if the forms are weighted, and have the expected dimension.
+pub fn has_full_rank<E: Coefficient>(
+    field: &impl MeteredField<Elem = E>,
+    forms: &[Polynomial<E>],
+    variables: usize,
+) -> Result<bool> {
+    let mut minors = Vec::new();
+    for chosen in (0..1u16 << variables).filter(|chosen| chosen.count_ones() as usize == forms.len()) {
+        let columns: Vec<usize> = members(chosen).collect();
+        minors.push(determinant(field, forms.len(), &|row, column| forms[row].derivative(field, columns[column]))?);
+        field
+            .meter()
+            .hold(Polynomial::bytes(field, 3 * minors.iter().map(|minor| minor.0.len() + 1).sum::<usize>()))?;
+    }
+    Ok(hilbert_of(field, forms, &minors, variables)?.dimension.is_none())
 }

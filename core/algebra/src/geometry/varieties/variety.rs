@@ -140,13 +140,13 @@ impl Variety {
         while self.tidy() {
             let used = self.equations.iter().flatten().fold(0, |used, term| used | term.support());
             if self.equations.is_empty() {
-                cells.push(class.times(&self.space.class().0));
+                cells.push(class.product(&self.space.class().0));
                 break;
             } else if let Some(i) = members(self.space.all() & !used).next() {
                 // If every other coordinate may be zero, the point where they all are lies on the variety.
                 let (is_unit, others) = (self.space.nonzero >> i & 1 == 1, self.space.nonzero & !(1 << i));
                 cells.extend((others == 0).then(|| class.clone()));
-                (class, self) = (class.times(&[-i64::from(is_unit), 1]), self.section(i));
+                (class, self) = (class.product(&[-i64::from(is_unit), 1]), self.section(i));
             } else if let Some(smaller) = self.solve_one(field)? {
                 self = smaller;
             } else {

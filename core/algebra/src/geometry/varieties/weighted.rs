@@ -105,7 +105,7 @@ impl WeightedHypersurface {
             (is_cover && m > 1 && !(m as u64).is_multiple_of(field.p()) && self.variables() > 2).then_some((m, y))
         };
         let Some((m, y)) = (0..self.variables()).filter_map(order).min() else { return Ok(None) };
-        let branch = crate::geometry::varieties::cover::branch_polynomial(
+        let branch = crate::geometry::varieties::cover::branch_in(
             field,
             &Polynomial::from_terms(field, self.terms())?,
             y,

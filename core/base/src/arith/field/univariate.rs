@@ -38,6 +38,18 @@ pub fn multiply<F: Field>(field: &F, product: &mut [F::Elem], f: &[F::Elem], g: 
     }
 }
 
+/// Replaces f(x) by f(x + by).
+#[inline]
+pub fn translate<F: Field>(field: &F, f: &mut [F::Elem], by: &F::Elem) {
+    if field.is_zero(by) {
+        return;
+    }
+    crate::arith::taylor::shift(f.len(), |k| {
+        let (low, high) = f.split_at_mut(k);
+        field.mul_add(&mut low[k - 1], by, &high[0]);
+    });
+}
+
 #[inline]
 fn square<F: Field>(field: &F, product: &mut [F::Elem], f: &[F::Elem]) {
     product.fill(field.zero());

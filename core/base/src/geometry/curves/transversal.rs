@@ -125,7 +125,7 @@ impl DenseForm<'_> {
     fn shear(&mut self, moved: usize, added: usize, by: i64) {
         let (ring, d, a, by) = (self.ring, self.d, self.a, self.ring.integer(by));
         for (degree, coordinate) in (1..=d).flat_map(|degree| (0..a).map(move |coordinate| (degree, coordinate))) {
-            for k in (1..=degree).flat_map(|done| (done..=degree).rev()) {
+            crate::arith::taylor::shift(degree + 1, |k| {
                 let [low, high] = [k - 1, k].map(|k| {
                     let mut exponents = [d - degree; 3];
                     (exponents[moved], exponents[added]) = (k, degree - k);
@@ -134,7 +134,7 @@ impl DenseForm<'_> {
                 self.terms[low].coefficient = ring
                     .add(self.terms[low].coefficient as u64, ring.mul(by, self.terms[high].coefficient as u64))
                     as i64;
-            }
+            });
         }
     }
 

@@ -53,7 +53,7 @@ impl Space {
             return LefschetzPolynomial(alloc::vec![1; self.variables]);
         }
         let (units, free) = self.stratum_exponents(0);
-        (0..units + free).fold(LefschetzPolynomial::point(), |class, i| class.times(&[-i64::from(i < units), 1]))
+        (0..units + free).fold(LefschetzPolynomial::point(), |class, i| class.product(&[-i64::from(i < units), 1]))
     }
 
     /// Makes an equation a form on this space, with the same zeros. On a torus it loses any monomial factor.

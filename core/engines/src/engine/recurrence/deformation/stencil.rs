@@ -338,12 +338,12 @@ impl<'w> Stencil<'w> {
                             0 => break,
                             1 => each_site!(b in B, { weighted[b] = arithmetic.add(weighted[b], plain[b]) }),
                             _ => {
-                                each_site!(b in B, { weighted[b] = arithmetic.add(weighted[b], arithmetic.times(plain[b], drop)) })
+                                each_site!(b in B, { weighted[b] = arithmetic.add(weighted[b], arithmetic.multiple(plain[b], drop)) })
                             }
                         }
                     }
                     let (mut folded, mut rest) = ([arithmetic.fold(plain[0]); B], [arithmetic.zero(); B]);
-                    each_site!(b in B, { (folded[b], rest[b]) = (arithmetic.fold(plain[b]), arithmetic.times(plain[b], self.degree)) });
+                    each_site!(b in B, { (folded[b], rest[b]) = (arithmetic.fold(plain[b]), arithmetic.multiple(plain[b], self.degree)) });
                     for axis in 0..usize::from(axes) {
                         if axis == last {
                             // Copying the whole array would call `memcpy`, and take the sums out of their registers.

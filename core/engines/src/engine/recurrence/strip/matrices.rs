@@ -12,6 +12,7 @@ use crate::engine::recurrence::step_matrix::{MatrixSize, StepMatrix, Summand};
 use crate::engine::request::Level;
 use alloc::vec;
 use alloc::vec::Vec;
+use arithzeta_base::arith::bareiss;
 use arithzeta_base::arith::natural::gcd;
 use arithzeta_base::arith::ring::width::Width;
 use core::cell::OnceCell;
@@ -128,26 +129,18 @@ pub(crate) fn for_each_source_term(shape: &StripShape<'_>, visit: &mut dyn FnMut
 fn integer_sources(shape: &StripShape<'_>) -> Option<Vec<i64>> {
     let (size, coefficients): (_, Vec<i64>) =
         (shape.line(), shape.request.face.monomials().map(|(_, group)| group[0].coefficient).collect());
-    // Bareiss's elimination turns Sylvester's matrix and the identity into the determinant and the adjugate.
-    let mut rows: Vec<Vec<i128>> = (0..size).map(|i| (0..2 * size).map(|j| (j == size + i).into()).collect()).collect();
+    // Sylvester's matrix stands beside the identity, which becomes its adjugate. The sign of both is immaterial.
+    let width = 2 * size;
+    let mut entries: Vec<i128> = (0..size * width).map(|k| (k % width == size + k / width).into()).collect();
     for_each_sylvester_entry(shape, &mut |row, column, source, times| {
-        rows[row][column] = i128::from(coefficients[source]) * i128::from(times)
+        entries[row * width + column] = i128::from(coefficients[source]) * i128::from(times)
     });
-    let mut determinant = 1;
-    for k in 0..size {
-        let found = (k..size).find(|&row| rows[row][k] != 0)?;
-        rows.swap(k, found);
-        let pivot = rows[k].clone();
-        for (_, row) in rows.iter_mut().enumerate().filter(|(i, _)| *i != k) {
-            let times = row[k];
-            for (x, &other) in row.iter_mut().zip(&pivot) {
-                *x = x.checked_mul(pivot[k])?.checked_sub(times.checked_mul(other)?)? / determinant;
-            }
-        }
-        determinant = pivot[k];
+    let determinant = bareiss::eliminate(size, &mut entries)?.determinant;
+    if determinant == 0 {
+        return None;
     }
-    let adjugate: Vec<i64> = rows
-        .iter()
+    let adjugate: Vec<i64> = entries
+        .chunks(width)
         .flat_map(|row| &row[size..])
         .chain([&determinant])
         .map(|&x| x.try_into().ok())

@@ -69,7 +69,7 @@ pub(crate) trait Arithmetic: Copy {
 
     /// A positive multiple of a sum.
     #[inline(always)]
-    fn times(&self, x: Self::Sum, n: usize) -> Self::Sum {
+    fn multiple(&self, x: Self::Sum, n: usize) -> Self::Sum {
         let mut multiple = x;
         for bit in (0..n.max(1).ilog2()).rev() {
             multiple = self.add(multiple, multiple);

@@ -132,7 +132,7 @@ impl<V: FloatLanes, const L: usize> Arithmetic for Doubles<V, L> {
     }
 
     #[inline(always)]
-    fn times(&self, x: Self::Sum, n: usize) -> Self::Sum {
+    fn multiple(&self, x: Self::Sum, n: usize) -> Self::Sum {
         self.scaled(self.limbs.lanes.broadcast(n as i32 as f64), x)
     }
 

@@ -62,7 +62,7 @@ impl<R: Ring> Arithmetic for General<R> {
     }
 
     #[inline]
-    fn times(&self, x: R::Sum, n: usize) -> R::Sum {
+    fn multiple(&self, x: R::Sum, n: usize) -> R::Sum {
         self.0.mul_add(self.zero(), self.0.finish(x), self.0.natural(n as u64))
     }
 

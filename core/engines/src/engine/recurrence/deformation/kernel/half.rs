@@ -130,7 +130,7 @@ impl<const N: usize> Arithmetic for Half<N> {
     }
 
     #[inline(always)]
-    fn times(&self, x: [i32; N], n: usize) -> [i32; N] {
+    fn multiple(&self, x: [i32; N], n: usize) -> [i32; N] {
         sum(x[0].wrapping_mul(n as i32), x[N - 1].wrapping_mul(n as i32))
     }
 

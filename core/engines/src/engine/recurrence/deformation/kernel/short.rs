@@ -102,7 +102,7 @@ impl<V: WordLanes> Arithmetic for Short<V> {
     }
 
     #[inline(always)]
-    fn times(&self, x: V::Int, n: usize) -> V::Int {
+    fn multiple(&self, x: V::Int, n: usize) -> V::Int {
         self.lanes.low_product(x, self.all(n as i64))
     }
 
