@@ -23,7 +23,13 @@ extern crate alloc;
 #[cfg(test)]
 extern crate std;
 
+#[cfg(feature = "alloc")]
+mod answer;
+#[cfg(feature = "alloc")]
 mod api;
+#[cfg(feature = "alloc")]
+mod global;
+mod heap_free;
 #[cfg(feature = "alloc")]
 mod job;
 mod parse;
@@ -31,21 +37,18 @@ mod parse;
 mod plan;
 mod recover;
 #[cfg(feature = "alloc")]
+mod scheme;
+#[cfg(feature = "alloc")]
 mod shape;
 
-pub use api::hypersurface::Hypersurface;
-pub use api::hypersurface::answer::{Counts, Integer, Zeta};
 #[cfg(feature = "alloc")]
-pub use api::{
+pub use self::{
     answer::{Answer, Picard, PointCounts, ZetaFactor, ZetaFunction},
-    big_integer::BigInteger,
-    coordinates::Mixing,
-    distribution::TraceDistribution,
-    finite_field::FiniteField,
-    reduction::{CurveOverRationals, Reduction},
-    scheme::{EquationError, Scheme},
-    sweep::dirichlet::{Dirichlet, DirichletSeries, SeriesError},
-    sweep::{Sink, Sweep},
+    answer::{big_integer::BigInteger, distribution::TraceDistribution},
+    global::dirichlet::{Dirichlet, DirichletSeries, SeriesError},
+    global::reduction::{CurveOverRationals, Reduction},
+    global::sweep::{Sink, Sweep},
+    scheme::{EquationError, Scheme, coordinates::Mixing, finite_field::FiniteField},
 };
 pub use arithzeta_base::arch::Kernel;
 pub use arithzeta_base::arith::field::prime::Prime;
@@ -59,18 +62,20 @@ pub use arithzeta_base::runtime::recurrence_kind::RecurrenceKind;
 pub use arithzeta_base::runtime::repertoire::Repertoire;
 pub use arithzeta_base::runtime::trace_formula::TraceFormula;
 pub use arithzeta_base::runtime::workspace::Workspace;
+pub use heap_free::Hypersurface;
+pub use heap_free::answer::{Counts, Integer, Zeta};
 pub use parse::{coefficients::Coefficients, names::Variables, reading::Reading};
 #[cfg(feature = "alloc")]
 pub use plan::goal::{Assumption, Goal};
 
 /// The sizes past which input is refused.
 pub mod limits {
-    #[cfg(feature = "alloc")]
-    pub use crate::api::{finite_field::MAX_FIELD_BITS, scheme::MAX_EQUATIONS, sweep::dirichlet::MAX_SERIES_TERMS};
     pub use crate::parse::survey::{MAX_MODULUS_DEGREE, MAX_TERMS, MAX_TEXT};
     #[cfg(feature = "alloc")]
     pub use crate::plan::assembly::MAX_ANSWER_BITS;
     pub use crate::recover::limits::MAX_COUNTS;
+    #[cfg(feature = "alloc")]
+    pub use crate::{global::dirichlet::MAX_SERIES_TERMS, scheme::MAX_EQUATIONS, scheme::finite_field::MAX_FIELD_BITS};
     pub use arithzeta_base::poly::term::MAX_DEGREE;
     pub use arithzeta_base::profile::{MAX_NESTING, MAX_VARIABLES};
 }

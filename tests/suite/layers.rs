@@ -7,7 +7,7 @@ const CRATES: [(&str, &str); 5] = [
     ("core/base/src", "profile tuning arch runtime arith poly zeta geometry"),
     ("core/engines/src", "engine formula"),
     ("core/algebra/src", "algebra geometry jacobian"),
-    ("core/src", "parse recover job shape plan api"),
+    ("core/src", "parse recover heap_free job shape plan answer scheme global api"),
     (
         "cli/src",
         "memory quantity failure caller terminal lock checkpoint system record shard args calibration machine progress watch \

@@ -49,7 +49,7 @@ impl FiniteField {
     }
 
     /// The field with this many elements.
-    pub fn with_order(order: &crate::api::big_integer::BigInteger) -> Result<Self> {
+    pub fn with_order(order: &crate::answer::big_integer::BigInteger) -> Result<Self> {
         use dashu_int::ops::BitTest;
         let order = order.0.as_ubig().ok_or(Error::Input("the size of a field must be a power of a prime"))?;
         if order.bit_len() > MAX_FIELD_BITS as usize {
@@ -103,8 +103,8 @@ impl FiniteField {
     }
 
     /// The number of elements q.
-    pub fn order(&self) -> crate::api::big_integer::BigInteger {
-        crate::api::big_integer::BigInteger(IBig::from(self.p.get()).pow(self.degree))
+    pub fn order(&self) -> crate::answer::big_integer::BigInteger {
+        crate::answer::big_integer::BigInteger(IBig::from(self.p.get()).pow(self.degree))
     }
 
     pub(crate) fn coefficients(&self) -> Coefficients<'_> {

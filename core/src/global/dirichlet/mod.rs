@@ -6,12 +6,12 @@
 
 mod euler_product;
 
-use super::Sweep;
-use crate::api::big_integer::{BigInteger, private};
-use crate::api::reduction::CurveOverRationals;
-use crate::api::scheme::EquationError;
+use super::sweep::Sweep;
+use crate::answer::big_integer::{BigInteger, private};
+use crate::global::reduction::CurveOverRationals;
 use crate::parse::reading::Reading;
 use crate::plan::goal::Goal;
+use crate::scheme::EquationError;
 use alloc::{format, string::String, vec, vec::Vec};
 use arithzeta_base::arith::field::prime::Prime;
 use arithzeta_base::runtime::account::Account;

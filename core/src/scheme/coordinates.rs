@@ -1,6 +1,6 @@
 //! Random changes of coordinates. They change every intermediate number and no answer, which makes them a check.
 
-use super::scheme::Scheme;
+use crate::scheme::Scheme;
 use arithzeta_algebra::algebra::meter::Meter;
 use arithzeta_algebra::algebra::multivariate::{Polynomial, unit};
 use arithzeta_algebra::algebra::tower::FieldTower;

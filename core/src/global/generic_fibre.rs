@@ -1,9 +1,9 @@
 //! What a sweep knows about its scheme over the rationals, learnt from two very large primes.
 
-use crate::api::scheme::{EquationError, Scheme};
 use crate::job::counts::SoughtCounts;
 use crate::job::trial::JobContext;
 use crate::parse::reading::Reading;
+use crate::scheme::{EquationError, Scheme};
 use crate::shape::analysis::Analysis;
 use crate::shape::theorem::BOUNDED_COUNTS;
 use crate::shape::{SHAPES, graded_space};

@@ -1,7 +1,7 @@
 //! A block of primes that share their forests, and one prime within it.
 
 use super::Sweep;
-use crate::api::answer::Answer;
+use crate::answer::Answer;
 use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::prime::Prime;

@@ -5,14 +5,14 @@ mod elliptic;
 mod model;
 mod plane_polynomial;
 
-use super::answer::ZetaFunction;
-use super::big_integer::{BigInteger, private, public};
-use super::scheme::Scheme;
-use super::sweep::rationals::GENERIC_PRIMES;
+use crate::answer::ZetaFunction;
+use crate::answer::big_integer::{BigInteger, private, public};
+use crate::global::generic_fibre::GENERIC_PRIMES;
 use crate::job::trial::JobContext;
 use crate::parse::integers::{IntegerEquation, IntegerTerms};
 use crate::parse::names::Scope;
 use crate::plan::planner::{Planner, Trials};
+use crate::scheme::Scheme;
 use crate::shape::{SHAPES, analysis::Analysis};
 use alloc::{vec, vec::Vec};
 use arithzeta_algebra::geometry::varieties::grading::Grading;

@@ -4,9 +4,9 @@
 //! docs/jacobians.md has the proof. A prime that this does not settle is left to the general planner.
 
 use super::block::{FOREST_SHARE, PrimeBlock};
-use super::double_cover::DoubleCover;
-use crate::api::answer::PointCounts;
-use crate::api::answer::{Answer, ZetaFunction};
+use crate::answer::PointCounts;
+use crate::answer::{Answer, ZetaFunction};
+use crate::global::double_cover::DoubleCover;
 use crate::plan::goal::Goal;
 use crate::plan::justification::Justification;
 use crate::plan::planner::{Answered, FactoredZeta};

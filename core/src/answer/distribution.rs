@@ -1,6 +1,6 @@
 //! The distribution of normalised traces of Frobenius, as in the Sato–Tate conjecture.
 
-use super::big_integer::BigInteger;
+use crate::answer::big_integer::BigInteger;
 use alloc::vec;
 use alloc::vec::Vec;
 

@@ -5,7 +5,7 @@
 
 use super::Sweep;
 use super::plan::OnlyProgress;
-use crate::api::answer::Answer;
+use crate::answer::Answer;
 use arithzeta_base::arith::field::prime::Prime;
 use arithzeta_base::runtime::algorithm::Algorithm;
 use arithzeta_base::runtime::error::{Error, Result};

@@ -1,24 +1,22 @@
 //! One scheme over the integers, at many primes.
 
 pub(crate) mod block;
-pub(crate) mod dirichlet;
-pub(crate) mod double_cover;
 pub(crate) mod hyperelliptic;
 pub(crate) mod plan;
-pub(crate) mod rationals;
 pub(crate) mod route;
 mod runner;
 mod spot_check;
 
-use super::answer::Answer;
-use super::scheme::{EquationError, Scheme};
-use crate::api::sweep::double_cover::DoubleCover;
-use crate::api::sweep::hyperelliptic::DirectRoute;
+use super::generic_fibre::OverRationals;
+use crate::answer::Answer;
+use crate::global::double_cover::DoubleCover;
+use crate::global::sweep::hyperelliptic::DirectRoute;
 use crate::parse::integers::IntegerEquation;
 use crate::parse::names::Scope;
 use crate::parse::reading::Reading;
 use crate::plan::goal::{Assumption, Goal};
 use crate::recover::limits::check_count;
+use crate::scheme::{EquationError, Scheme};
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::prime::Prime;
 use arithzeta_base::runtime::algorithm::Algorithm;
@@ -28,7 +26,6 @@ use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::repertoire::Method;
 use arithzeta_base::tuning;
 use core::ops::ControlFlow;
-use rationals::OverRationals;
 
 /// Watches a sweep, and receives its answers.
 pub trait Sink: Monitor {
@@ -63,11 +60,11 @@ impl Sink for Vec<(Prime, Result<Answer>)> {
 /// ```
 #[derive(Debug)]
 pub struct Sweep<'a> {
-    equations: &'a [&'a str],
-    reading: Reading<'a>,
+    pub(super) equations: &'a [&'a str],
+    pub(super) reading: Reading<'a>,
     goal: Goal,
     assumption: Option<Assumption>,
-    rationals: OverRationals,
+    pub(super) rationals: OverRationals,
     /// The scheme over the integers, if it is a hyperelliptic curve of small genus, or has the zeta function of one.
     curve: Option<DoubleCover>,
 }

@@ -1,9 +1,9 @@
 //! Multiplies the Euler factors of a Dirichlet series together, as sweeps find them.
 
 use super::{Dirichlet, DirichletSeries, SeriesError, UNKNOWN_FACTOR, list};
-use crate::api::answer::{Answer, PointCounts};
-use crate::api::big_integer::{BigInteger, private, public};
-use crate::api::sweep::Sink;
+use crate::answer::big_integer::{BigInteger, private, public};
+use crate::answer::{Answer, PointCounts};
+use crate::global::sweep::Sink;
 use crate::plan::planner::Planner;
 use alloc::{format, vec, vec::Vec};
 use arithzeta_base::arith::field::prime::Prime;

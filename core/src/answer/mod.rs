@@ -1,6 +1,9 @@
 //! Results that own their numbers.
 
-use super::big_integer::{BigInteger, private, public};
+pub(crate) mod big_integer;
+pub(crate) mod distribution;
+
+use crate::answer::big_integer::{BigInteger, private, public};
 use crate::plan::planner::{Answered, FactoredZeta};
 use crate::plan::smooth_model::SmoothModel;
 use crate::shape::theorem::Cohomology;

@@ -3,9 +3,9 @@
 //! A smooth plane cubic, or a smooth intersection of two quadrics in P³, has the zeta function of its Jacobian, and so
 //! counts as such a curve too.
 
-use crate::api::reduction::jacobian_of_cubic;
-use crate::api::scheme::Scheme;
+use crate::global::reduction::jacobian_of_cubic;
 use crate::parse::integers::{IntegerEquation, collect};
+use crate::scheme::Scheme;
 use crate::shape::plane_curve::CYCLIC_COVER;
 use crate::shape::theorem::{SMOOTH, Theorem};
 use alloc::vec;
