@@ -45,9 +45,12 @@ mod shape;
 pub use self::{
     answer::{Answer, Picard, PointCounts, ZetaFactor, ZetaFunction},
     answer::{big_integer::BigInteger, distribution::TraceDistribution},
+    api::sweep::Sink,
     global::dirichlet::{Dirichlet, DirichletSeries, SeriesError},
     global::reduction::{CurveOverRationals, Reduction},
-    global::sweep::{Sink, Sweep},
+    global::runner::{Delivery, Portion, Recipient},
+    global::{batch::Batch, sweep::Sweep},
+    global::{integer_scheme::IntegerScheme, place::Place},
     scheme::{EquationError, Scheme, coordinates::Mixing, finite_field::FiniteField},
 };
 pub use arithzeta_base::arch::Kernel;
@@ -75,7 +78,9 @@ pub mod limits {
     pub use crate::plan::assembly::MAX_ANSWER_BITS;
     pub use crate::recover::limits::MAX_COUNTS;
     #[cfg(feature = "alloc")]
-    pub use crate::{global::dirichlet::MAX_SERIES_TERMS, scheme::MAX_EQUATIONS, scheme::finite_field::MAX_FIELD_BITS};
+    pub use crate::{
+        global::dirichlet::MAX_SERIES_TERMS, scheme::finite_field::MAX_FIELD_BITS, scheme::outline::MAX_EQUATIONS,
+    };
     pub use arithzeta_base::poly::term::MAX_DEGREE;
     pub use arithzeta_base::profile::{MAX_NESTING, MAX_VARIABLES};
 }

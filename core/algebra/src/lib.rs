@@ -11,5 +11,6 @@ extern crate alloc;
 extern crate std;
 
 pub mod algebra;
+pub mod generic;
 pub mod geometry;
 pub mod jacobian;

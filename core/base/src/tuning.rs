@@ -314,6 +314,11 @@ pub mod algebra {
 
     /// One product in a prime field, with the work around it. The work of an analysis is counted in this unit.
     pub const PRODUCT: Real = 1e-8;
+
+    /// A sum or a product of two fractions, in such products, by the words of the result. Most of it is a gcd.
+    pub const fn products_in_fraction(words: usize) -> usize {
+        8 + 30 * words + words * words / 4
+    }
     /// In that unit, for long polynomials over F_p: a term of a dot product, a term of Euclid's algorithm, and converting and
     /// reducing one coefficient.
     pub const TERM_WORK: Real = 0.08;

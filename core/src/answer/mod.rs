@@ -4,6 +4,8 @@ pub(crate) mod big_integer;
 pub(crate) mod distribution;
 
 use crate::answer::big_integer::{BigInteger, private, public};
+use crate::plan::goal::{Assumption, Goal};
+use crate::plan::planner::Planner;
 use crate::plan::planner::{Answered, FactoredZeta};
 use crate::plan::smooth_model::SmoothModel;
 use crate::shape::theorem::Cohomology;
@@ -12,6 +14,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use arithzeta_base::arith::natural::totient;
 use arithzeta_base::runtime::cost::Plan;
+use arithzeta_base::runtime::error::Result;
 use arithzeta_base::zeta::polynomial;
 use arithzeta_base::zeta::product::{self, FactorPower};
 use dashu_int::IBig;
@@ -216,6 +219,17 @@ pub enum Answer {
 }
 
 impl Answer {
+    /// What a planner finds for a goal.
+    pub(crate) fn find(planner: &Planner<'_>, goal: Goal, assumption: Option<Assumption>) -> Result<Self> {
+        planner.by_any_way(|planner| {
+            Ok(match goal {
+                Goal::Zeta => Self::Zeta(ZetaFunction::new(planner.zeta(assumption)?)),
+                Goal::Counts(count) => Self::Counts(PointCounts::new(planner.counts(count)?)),
+                Goal::ModelCounts(count) => Self::Counts(PointCounts::of_model(planner.smooth_model(count)?)),
+            })
+        })
+    }
+
     /// How it was found.
     pub fn plan(&self) -> &Plan {
         match self {

@@ -2,14 +2,12 @@
 
 use crate::answer::{Answer, PointCounts, ZetaFunction};
 use crate::plan::goal::{Assumption, Goal};
-use crate::plan::planner::Trials;
 use crate::scheme::Scheme;
 use arithzeta_base::runtime::account::Account;
 use arithzeta_base::runtime::cost::Plan;
 use arithzeta_base::runtime::error::Result;
 use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
-use arithzeta_engines::engine::Engines;
 
 impl Scheme {
     /// What [`Self::zeta`] or [`Self::count`] would do, with the attempts that are likely, or why it would refuse.
@@ -27,15 +25,12 @@ impl Scheme {
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> Result<Plan> {
-        Account::open(options, monitor, |account| {
-            self.planner(Engines::default(), account, Trials::Made).plan(goal, assumption)
-        })
+        Account::open(options, monitor, |account| self.planner(account).plan(goal, assumption))
     }
 
     /// The exact numbers of points over the extensions of degree 1 to `count`.
     pub fn count(&self, count: usize, options: &Options, monitor: &mut dyn Monitor) -> Result<PointCounts> {
-        Account::open(options, monitor, |account| self.planner(Engines::default(), account, Trials::Made).counts(count))
-            .map(PointCounts::new)
+        Account::open(options, monitor, |account| self.planner(account).counts(count)).map(PointCounts::new)
     }
 
     /// The zeta function: proved if that is within the limits, and otherwise unproved under `assumption`, or refused.
@@ -45,10 +40,7 @@ impl Scheme {
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> Result<ZetaFunction> {
-        Account::open(options, monitor, |account| {
-            self.planner(Engines::default(), account, Trials::Made).zeta(assumption)
-        })
-        .map(ZetaFunction::new)
+        Account::open(options, monitor, |account| self.planner(account).zeta(assumption)).map(ZetaFunction::new)
     }
 
     /// [`Self::zeta`] or [`Self::count`], as the goal says.
@@ -59,6 +51,6 @@ impl Scheme {
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> Result<Answer> {
-        self.answer_with(Engines::default(), goal, assumption, options, monitor)
+        Account::open(options, monitor, |account| Answer::find(&self.planner(account), goal, assumption))
     }
 }

@@ -1,8 +1,13 @@
 //! Schemes over the integers: their reductions, what holds for almost all of those, and the runs over many places.
 //! docs/sweeps.md has the proofs.
 
+pub(crate) mod batch;
 pub(crate) mod dirichlet;
 pub(crate) mod double_cover;
 pub(crate) mod generic_fibre;
+pub(crate) mod inheritance;
+pub(crate) mod integer_scheme;
+pub(crate) mod place;
 pub(crate) mod reduction;
+pub(crate) mod runner;
 pub(crate) mod sweep;

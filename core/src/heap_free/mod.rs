@@ -82,7 +82,7 @@ impl<'w> Hypersurface<'w> {
         if reading.is_graded() {
             return Err(Error::Unsupported("weighted projective spaces and products need a heap"));
         }
-        let ambient = reading.space(&[survey], &variables)?;
+        let ambient = reading.space(survey.is_homogeneous(), &variables)?;
         survey.check(ambient)?;
         let terms =
             survey.expand(text, Scope { variables: &variables, generator: field.generator }, field.field, workspace)?;

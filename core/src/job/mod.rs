@@ -7,6 +7,7 @@ pub(crate) mod counts;
 pub(crate) mod curve;
 pub(crate) mod description;
 pub(crate) mod factor;
+pub(crate) mod first_rows;
 pub(crate) mod interface;
 pub(crate) mod points;
 pub(crate) mod product;

@@ -18,6 +18,9 @@ use arithzeta_base::runtime::error::{self, Error};
 use arithzeta_base::runtime::fault::Result;
 use arithzeta_base::runtime::workspace::Workspace;
 
+pub(super) const OTHER_CHARACTERISTIC: &str = "this residue belongs to another characteristic";
+pub(crate) const ZERO_DENOMINATOR: &str = "this denominator is zero modulo p";
+
 /// A stack of polynomials, each sorted. Coefficients are residues below p.
 struct Expansion<'t> {
     ring: Single,
@@ -122,7 +125,7 @@ impl Expansion<'_> {
 impl Builder for Expansion<'_> {
     fn number(&mut self, digits: &str, modulus: Option<u64>) -> Result<()> {
         if modulus.is_some_and(|modulus| modulus != self.ring.p()) {
-            return Err(syntax!("this residue belongs to another characteristic"));
+            return Err(syntax!(OTHER_CHARACTERISTIC));
         }
         let (ring, (radix, digits)) = (self.ring, radix_and_digits(digits.as_bytes()));
         let digits = digits.iter().filter_map(|&digit| char::from(digit).to_digit(radix));
@@ -159,7 +162,7 @@ impl Builder for Expansion<'_> {
 
     fn invert(&mut self, _: Span) -> Result<()> {
         let ring = self.ring;
-        let [term] = self.newest() else { return Err(syntax!("this denominator is zero modulo p")) };
+        let [term] = self.newest() else { return Err(syntax!(ZERO_DENOMINATOR)) };
         term.exponents.iter_mut().for_each(|e| *e = -*e);
         term.coefficient = inverse_mod(term.coefficient as u64, ring.p()).ok_or(STACK_FAULT)? as i64;
         Ok(())

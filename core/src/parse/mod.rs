@@ -4,10 +4,10 @@
 //! first two need no workspace, so oversized input is refused before anything is built.
 
 pub(crate) mod coefficients;
+#[cfg(feature = "alloc")]
+pub(crate) mod exact;
 pub(crate) mod expansion;
 pub(crate) mod grammar;
-#[cfg(feature = "alloc")]
-pub(crate) mod integers;
 pub(crate) mod lexer;
 pub(crate) mod names;
 pub(crate) mod reading;

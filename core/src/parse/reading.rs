@@ -2,7 +2,6 @@
 
 use super::coefficients::Coefficients;
 use super::names::Variables;
-use super::survey::{Survey, default_ambient};
 use arithzeta_base::geometry::spaces::ambient::Ambient;
 use arithzeta_base::runtime::error::{Error, Result};
 
@@ -73,13 +72,13 @@ impl<'a> Reading<'a> {
         }
     }
 
-    /// The ambient of some equations in these coordinates.
-    pub(crate) fn space(&self, surveys: &[Survey], variables: &Variables) -> Result<Ambient> {
+    /// The ambient of some equations in these coordinates, given whether all are homogeneous as typed.
+    pub(crate) fn space(&self, are_homogeneous: bool, variables: &Variables) -> Result<Ambient> {
         if variables.is_empty() {
             return Err(Error::Input("the equations have no variable: list the coordinates"));
         }
         match self.ambient {
-            None if !self.is_graded() => Ok(default_ambient(surveys)),
+            None if !self.is_graded() && !are_homogeneous => Ok(Ambient::Affine),
             Some(ambient) if !self.is_graded() => Ok(ambient),
             None | Some(Ambient::Projective) => Ok(Ambient::Projective),
             Some(_) => Err(Error::Input("only a projective space can have weights, or be a product of several")),

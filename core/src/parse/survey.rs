@@ -267,8 +267,3 @@ impl Builder for Surveyor {
         self.survey.fraction = self.survey.fraction.or(Some(place));
     }
 }
-
-/// The ambient that equations call for when none is named: projective if all are homogeneous as typed.
-pub(crate) fn default_ambient(surveys: &[Survey]) -> Ambient {
-    if surveys.iter().all(Survey::is_homogeneous) { Ambient::Projective } else { Ambient::Affine }
-}

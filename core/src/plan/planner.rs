@@ -8,12 +8,13 @@ use crate::job::trial::JobContext;
 use crate::recover::limits::check_count;
 use crate::shape::analysis::Analysis;
 use crate::shape::decomposition::Decomposition;
+use crate::shape::heritage::Heritage;
 use crate::shape::theorem::{BOUNDED_COUNTS, Cohomology, SIEVED};
 use crate::shape::{SHAPES, graded_space};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use arithzeta_algebra::geometry::varieties::grading::Grading;
-use arithzeta_algebra::geometry::varieties::ideal::{Closure, bezout};
+use arithzeta_algebra::geometry::varieties::ideal::bezout;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_base::arith::field::base::BaseField;
 use arithzeta_base::runtime::account::{Account, Role};
@@ -100,11 +101,26 @@ pub(crate) struct Planner<'a> {
     pub(crate) field: BaseField<'a>,
     pub(crate) extension: usize,
     pub(crate) engines: Engines<'a>,
+    pub(crate) heritage: Heritage<'a>,
     pub(crate) account: &'a Account<'a>,
     pub(crate) trials: Trials,
 }
 
 impl<'a> Planner<'a> {
+    /// For a variety in an ordinary space, over its own field.
+    pub(crate) fn new(variety: &'a Variety, field: BaseField<'a>, account: &'a Account<'a>) -> Self {
+        Self {
+            variety,
+            grading: &Grading::Standard,
+            field,
+            extension: 1,
+            engines: Engines::default(),
+            heritage: Heritage::default(),
+            account,
+            trials: Trials::Made,
+        }
+    }
+
     /// The size of the field that is asked about.
     pub(super) fn order(&self) -> IBig {
         self.field.big_order().pow(self.extension)
@@ -117,15 +133,35 @@ impl<'a> Planner<'a> {
         seconds: f64,
         decompose: &dyn Fn(&mut Analysis<'_>) -> Result<Decomposition>,
     ) -> Result<PricedPlan<'a>> {
-        let (Self { field, engines, account, .. }, base) = (*self, self.variety.bytes() + OVERHEAD_BYTES);
+        let Self { field, engines, account, heritage, .. } = *self;
+        let base = self.variety.bytes() + heritage.bytes + OVERHEAD_BYTES;
         account.lend(Role::Main, |monitor| monitor.phase(Phase::Shape));
         let options = &Options { memory: account.options.memory - base, ..account.options.clone() };
         let mut analysis = Analysis::new(SHAPES, JobContext { field, options, engines }, account, seconds);
+        analysis.facts.facts = heritage.facts;
         let mut decomposition = decompose(&mut analysis)?;
         if let Some(sweep) = engines.sweep {
             sweep.adopt_lifts(field.p, decomposition.jobs.iter_mut().flat_map(|(job, _)| job.description.forms_mut()));
         }
         PricedPlan::new(&analysis, decomposition, field, engines, self.extension, goal, base)
+    }
+
+    /// The decomposition of the whole zeta function: the one that the scheme inherits, or else that of its shapes.
+    pub(super) fn by_shape(&self, analysis: &Analysis<'_>) -> Result<Decomposition> {
+        match self.heritage.cover {
+            Some(cover) => cover.decompose(analysis),
+            None => graded_space::decompose(analysis, self.grading, self.variety),
+        }
+    }
+
+    /// What `ask` gets from this planner. If an inherited cover does not settle that, the shapes are asked instead.
+    pub(crate) fn by_any_way<T>(&self, ask: impl Fn(&Self) -> Result<T>) -> Result<T> {
+        match ask(self) {
+            Err(error) if error.is_refusal() && self.heritage.cover.is_some() => {
+                ask(&Self { heritage: Heritage { cover: None, ..self.heritage }, ..*self })
+            }
+            outcome => outcome,
+        }
     }
 
     pub(super) fn after_trials(&self, mut plan: PricedPlan<'a>) -> Result<PricedPlan<'a>> {
@@ -140,7 +176,7 @@ impl<'a> Planner<'a> {
         let plan = self.after_trials(self.price(Goal::Zeta, seconds, &|analysis| {
             analysis.force_engine = self.account.options.algorithm.is_some();
             (analysis.checks_reach, analysis.assumed_genus) = (true, assumed_genus);
-            graded_space::decompose(analysis, self.grading, self.variety)
+            self.by_shape(analysis)
         })?)?;
         plan.admit(self.account)?;
         Ok(ZetaMethod::Decomposed(plan.into()))
@@ -149,6 +185,8 @@ impl<'a> Planner<'a> {
     /// A proof if one is within the limits, and otherwise the assumption.
     fn zeta_method(&self, assumption: Option<Assumption>) -> Result<ZetaMethod<'a>> {
         match assumption {
+            // The shapes must have their turn before anything is assumed.
+            _ if self.heritage.cover.is_some() => self.decomposed(None, f64::INFINITY),
             None => self.decomposed(None, f64::INFINITY),
             Some(Assumption::Genus(genus)) => match self.decomposed(None, f64::INFINITY) {
                 Err(error) if error.is_refusal() => self.decomposed(Some(genus), f64::INFINITY),
@@ -172,12 +210,12 @@ impl<'a> Planner<'a> {
     fn counts_within(&self, bounds: CountBounds, count: usize, seconds: f64) -> Result<PricedPlan<'a>> {
         self.price(Goal::Counts(count), seconds, &|analysis| {
             if bounds == CountBounds::Shape {
-                return graded_space::decompose(analysis, self.grading, self.variety);
+                return self.by_shape(analysis);
             }
             let bounded = |variety| {
                 let mut size = None;
                 if bounds == CountBounds::Bezout {
-                    let dimension = Closure::of(&analysis.tower, &variety)?.hilbert.dimension.unwrap_or(0);
+                    let dimension = analysis.closure(&variety)?.hilbert.dimension.unwrap_or(0);
                     size = Some(VarietySize { dimension, degree: bezout(&variety) });
                 }
                 Ok(analysis.job(variety, Box::new(SoughtCounts(size)), &BOUNDED_COUNTS))
@@ -197,6 +235,9 @@ impl<'a> Planner<'a> {
     /// The cheapest plan for some counts, over all the kinds of bounds.
     fn cheapest_counts(&self, count: usize) -> Result<PricedPlan<'a>> {
         check_count(count)?;
+        if self.heritage.cover.is_some() {
+            return self.counts_within(CountBounds::Shape, count, f64::INFINITY);
+        }
         let (options, plain) = (self.account.options, self.counts_within(CountBounds::Plain, count, f64::INFINITY));
         let plain_cost = plain.as_ref().map_err(|error| *error).and_then(|plan| Ok(plan.remaining()?.0));
         let plain_seconds =

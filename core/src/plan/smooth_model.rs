@@ -9,7 +9,6 @@ use super::justification::Justification;
 use super::planner::{Answered, Planner};
 use super::priced::{Outcome, PricedPlan};
 use crate::recover::limits::check_count;
-use crate::shape::graded_space;
 use alloc::vec::Vec;
 use arithzeta_base::runtime::cost::Plan;
 use arithzeta_base::runtime::error::{Error, Result};
@@ -34,7 +33,7 @@ impl<'a> Planner<'a> {
         check_count(count)?;
         let price = |goal| {
             self.price(goal, f64::INFINITY, &|analysis| {
-                let whole = graded_space::decompose(analysis, self.grading, self.variety)?;
+                let whole = self.by_shape(analysis)?;
                 let dimension = whole.cells.size().1;
                 if dimension > 1 || dimension == 0 && whole.jobs.is_empty() { Err(NOT_A_CURVE) } else { Ok(whole) }
             })

@@ -2,13 +2,11 @@
 
 pub(crate) mod coordinates;
 pub(crate) mod finite_field;
+pub(crate) mod outline;
 
-use crate::answer::{Answer, PointCounts, ZetaFunction};
-use crate::parse::names::{Scope, Variables};
+use crate::parse::names::Variables;
 use crate::parse::reading::Reading;
-use crate::parse::survey::Survey;
-use crate::plan::goal::{Assumption, Goal};
-use crate::plan::planner::{Planner, Trials};
+use crate::plan::planner::Planner;
 use crate::scheme::finite_field::FiniteField;
 use alloc::vec::Vec;
 use arithzeta_algebra::geometry::varieties::grading::{Grading, fitting_weights};
@@ -16,21 +14,13 @@ use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_base::arith::field::base::BaseField;
 use arithzeta_base::geometry::spaces::ambient::Ambient;
 use arithzeta_base::geometry::spaces::space::Space;
+use arithzeta_base::poly::term::Term;
 use arithzeta_base::poly::term::uses_generator;
 use arithzeta_base::runtime::account::Account;
-use arithzeta_base::runtime::error::{self, Error, out_of_time, past_limit};
-use arithzeta_base::runtime::monitor::Monitor;
-use arithzeta_base::runtime::options::Options;
-use arithzeta_base::runtime::workspace::{Workspace, allocate};
-use arithzeta_engines::engine::Engines;
+use arithzeta_base::runtime::error::{self, Error};
+use arithzeta_base::runtime::key::Key;
 use core::fmt;
-
-/// The most equations of one scheme.
-pub const MAX_EQUATIONS: usize = 1000;
-/// Equations that are expanded in this time are read whatever the limit, so that the refusal can be about the job.
-const UNTIMED_READING_SECONDS: f64 = 0.02;
-/// The most terms in all of them, after expansion.
-const MAX_TOTAL_TERMS: usize = 5 * crate::parse::survey::MAX_TERMS;
+use outline::Outline;
 
 /// An error in a list of equations.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -88,58 +78,65 @@ pub struct Scheme {
 }
 
 fn grading_of(variables: &Variables, weights: Option<&[u32]>) -> error::Result<Grading> {
-    match (weights, variables.factor_starts) {
-        (None, 0) => Ok(Grading::Standard),
-        (Some(weights), 0) => Grading::weighted(weights, variables.len()),
-        (Some(_), _) => Err(Error::Input("a product of projective spaces cannot have weights")),
-        (None, _) => {
-            let masks = variables
-                .factors()
-                .scan(0, |start, count| Some(((1 << count) - 1) << core::mem::replace(start, *start + count)));
-            Ok(Grading::Product(masks.collect()))
+    let is_product = variables.factor_starts != 0;
+    match weights {
+        Some(_) if is_product => Err(Error::Input("a product of projective spaces cannot have weights")),
+        Some(weights) => Grading::weighted(weights, variables.len()),
+        None if is_product => {
+            let mut masks = Vec::new();
+            let mut start = 0;
+            for count in variables.factors() {
+                masks.push(((1 << count) - 1) << start);
+                start += count;
+            }
+            Ok(Grading::Product(masks))
         }
+        None => Ok(Grading::Standard),
     }
 }
 
 impl Scheme {
     /// Reads one equation from each text. With no equation, `reading` must list the coordinates.
     pub fn parse(equations: &[&str], field: &FiniteField, reading: Reading<'_>) -> Result<Self, EquationError> {
-        let (coefficients, at) =
-            (field.coefficients(), |equation: usize| move |error| EquationError { equation, error });
-        if equations.len() > MAX_EQUATIONS {
-            return Err(at(0)(past_limit("the number of equations", MAX_EQUATIONS as u64)));
-        }
-        let variables = reading.coordinates(equations, &coefficients)?;
-        let scope = Scope { variables: &variables, generator: coefficients.generator };
-        let surveys = equations
-            .iter()
-            .enumerate()
-            .map(|(i, text)| Survey::of(text, scope).map_err(at(i)))
-            .collect::<Result<Vec<_>, _>>()?;
-        Survey::check_together(&surveys, MAX_TOTAL_TERMS).map_err(at(0))?;
-        let estimate: f64 = surveys.iter().map(Survey::seconds).sum();
-        if let Some(limit) = reading.seconds.filter(|&limit| estimate > limit.max(UNTIMED_READING_SECONDS)) {
-            return Err(at(0)(out_of_time(estimate, limit)));
-        }
-        let ambient = reading.space(&surveys, &variables).map_err(at(0))?;
-        let mut variety = Variety {
-            space: Space::of_ambient(ambient, variables.len()),
-            equations: Vec::with_capacity(equations.len()),
-        };
+        let coefficients = field.coefficients();
+        let (outline, surveys) = Outline::of_texts(equations, &coefficients, reading)?;
+        let mut expanded = Vec::with_capacity(equations.len());
         for (i, (text, survey)) in equations.iter().zip(&surveys).enumerate() {
-            survey.check(ambient).and_then(|()| survey.check_generator(coefficients.degree())).map_err(at(i))?;
-            let mut words = allocate(survey.bytes(coefficients.degree()) as u64).map_err(at(i))?;
-            let terms =
-                survey.expand(text, scope, coefficients.field, &mut Workspace::new(&mut words)).map_err(at(i))?;
-            variety.equations.push(terms.to_vec());
+            expanded.push(outline.expand(text, survey, &coefficients).map_err(|error| (i, error))?);
         }
-        let found = || reading.finds_weights.then(|| fitting_weights(&variety.equations, variables.len())).transpose();
-        let weights = reading.weights.map_or_else(found, |given| Ok(Some(given.to_vec()))).map_err(at(0))?;
-        let grading = grading_of(&variables, weights.as_deref()).map_err(at(0))?;
-        for (i, terms) in variety.equations.iter_mut().enumerate() {
-            grading.homogenise(variety.space, terms).map_err(at(i))?;
+        Self::new(field.clone(), outline, expanded, reading)
+    }
+
+    /// The scheme of some expanded equations, which are not yet homogeneous. `reading` gives the weights, or has them found.
+    pub(crate) fn new(
+        field: FiniteField,
+        Outline { ambient, variables }: Outline,
+        mut equations: Vec<Vec<Term>>,
+        reading: Reading<'_>,
+    ) -> Result<Self, EquationError> {
+        let weights = match reading.weights {
+            Some(given) => Some(given.to_vec()),
+            None if reading.finds_weights => {
+                Some(fitting_weights(&equations, variables.len()).map_err(|error| (0, error))?)
+            }
+            None => None,
+        };
+        let grading = grading_of(&variables, weights.as_deref()).map_err(|error| (0, error))?;
+        let space = Space::of_ambient(ambient, variables.len());
+        for (i, terms) in equations.iter_mut().enumerate() {
+            grading.homogenise(space, terms).map_err(|error| (i, error))?;
         }
-        Ok(Self { field: field.clone(), ambient, variables, variety, grading, weights })
+        Ok(Self { field, ambient, variables, variety: Variety { space, equations }, grading, weights })
+    }
+
+    /// Its ambient and its coordinates.
+    pub(crate) fn outline(&self) -> Outline {
+        Outline { ambient: self.ambient, variables: self.variables.clone() }
+    }
+
+    /// The key of some saved work about it, from a key for the kind of work.
+    pub(crate) fn key(&self, kind: Key) -> Key {
+        self.variety.equations.iter().fold(kind, |key, terms| key.with_all(terms))
     }
 
     /// The weights of the coordinates, if the ambient is a weighted projective space.
@@ -181,26 +178,9 @@ impl Scheme {
         }
     }
 
-    pub(crate) fn planner<'a>(&'a self, engines: Engines<'a>, account: &'a Account<'a>, trials: Trials) -> Planner<'a> {
+    /// Its planner. A scheme that is not a fibre in a sweep has the default engines and inherits nothing.
+    pub(crate) fn planner<'a>(&'a self, account: &'a Account<'a>) -> Planner<'a> {
         let (field, extension) = self.definition();
-        Planner { variety: &self.variety, grading: &self.grading, field, extension, engines, account, trials }
-    }
-
-    pub(crate) fn answer_with(
-        &self,
-        engines: Engines<'_>,
-        goal: Goal,
-        assumption: Option<Assumption>,
-        options: &Options,
-        monitor: &mut dyn Monitor,
-    ) -> error::Result<Answer> {
-        Account::open(options, monitor, |account| {
-            let planner = self.planner(engines, account, Trials::Made);
-            Ok(match goal {
-                Goal::Zeta => Answer::Zeta(ZetaFunction::new(planner.zeta(assumption)?)),
-                Goal::Counts(count) => Answer::Counts(PointCounts::new(planner.counts(count)?)),
-                Goal::ModelCounts(count) => Answer::Counts(PointCounts::of_model(planner.smooth_model(count)?)),
-            })
-        })
+        Planner { grading: &self.grading, extension, ..Planner::new(&self.variety, field, account) }
     }
 }

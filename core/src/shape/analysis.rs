@@ -13,7 +13,10 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use arithzeta_algebra::algebra::meter::Meter;
 use arithzeta_algebra::algebra::tower::FieldTower;
+use arithzeta_algebra::generic::fact::{Claim, Conjecture};
+use arithzeta_algebra::generic::local::LocalFacts;
 use arithzeta_algebra::geometry::cohomology::presentation::{Model, OwnedCone};
+use arithzeta_algebra::geometry::varieties::ideal::Closure;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
 use arithzeta_base::geometry::cones::cone::ConeKind;
@@ -30,6 +33,7 @@ use arithzeta_base::runtime::workspace::{Workspace, allocate};
 use arithzeta_base::zeta::cells::Cells;
 use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
 use core::cell::Cell;
+use core::cell::RefCell;
 
 /// The most pieces that a scheme is cut into, and the most that lie one inside another.
 const MOST_PIECES: usize = 50_000;
@@ -47,6 +51,12 @@ pub(crate) enum Kinship {
     /// It is a chart, a piece or an image of it.
     Piece,
 }
+
+/// The most conjectures of one analysis, and the most bytes of the equations of each.
+const MOST_CONJECTURES: usize = 32;
+const MOST_CONJECTURE_BYTES: f64 = 16384.0;
+/// The memory of all of them.
+pub(crate) const CONJECTURES_BYTES: f64 = MOST_CONJECTURES as f64 * MOST_CONJECTURE_BYTES;
 
 /// What an analysis holds beside the copies of its equations: its field, its meter and some short lists.
 const OWN_BYTES: f64 = 1024.0;
@@ -68,6 +78,10 @@ pub(crate) struct Analysis<'a> {
     /// Whether the whole zeta function will be computed, so that a job which is past the limits ends the analysis.
     pub(crate) checks_reach: bool,
     pub(crate) assumed_genus: Option<usize>,
+    /// What is known over the rationals.
+    pub(crate) facts: LocalFacts<'a>,
+    /// At a generic prime, the claims that it has found to hold. They are worth proving over the rationals.
+    pub(crate) conjectures: Option<RefCell<Vec<Conjecture>>>,
     /// The pieces that have been met, and those that are being decomposed.
     pieces: Cell<usize>,
     depth: Cell<usize>,
@@ -90,6 +104,8 @@ impl<'a> Analysis<'a> {
             force_engine: false,
             checks_reach: false,
             assumed_genus: None,
+            facts: LocalFacts { facts: &[], p: context.field.p },
+            conjectures: None,
             pieces: Cell::new(0),
             depth: Cell::new(0),
             kinship: Cell::new(Kinship::Itself),
@@ -98,6 +114,43 @@ impl<'a> Analysis<'a> {
 
     pub(crate) fn account(&self) -> &'a Account<'a> {
         self.tower.meter.account
+    }
+
+    /// Notes that a claim holds for a variety, if conjectures are being gathered.
+    pub(crate) fn conjecture(&self, variety: &Variety, claim: Claim) {
+        let Some(mut list) = self.conjectures.as_ref().map(RefCell::borrow_mut) else { return };
+        let is_new = !list.iter().any(|other| other.claim == claim && other.variety == *variety);
+        if is_new && list.len() < MOST_CONJECTURES && variety.bytes() <= MOST_CONJECTURE_BYTES {
+            list.push(Conjecture { variety: variety.clone(), claim });
+        }
+    }
+
+    /// Does some work on varieties that depend on a choice modulo p, so that no conjecture about them is of use.
+    pub(crate) fn at_this_prime_only<T>(&self, work: impl FnOnce() -> T) -> T {
+        let before = self.conjectures.as_ref().map_or(0, |list| list.borrow().len());
+        let outcome = work();
+        if let Some(list) = &self.conjectures {
+            list.borrow_mut().truncate(before);
+        }
+        outcome
+    }
+
+    /// The closure of a variety in projective space.
+    pub(crate) fn closure(&self, variety: &Variety) -> Result<Closure> {
+        self.conjecture(variety, Claim::Closure);
+        match self.facts.closure(&self.tower, variety)? {
+            Some(closure) => Ok(closure),
+            None => Closure::of(&self.tower, variety),
+        }
+    }
+
+    /// Whether the equations of a variety are smooth outside the origin: by a fact over the rationals, or else by a test.
+    pub(crate) fn has_smooth_cone(&self, variety: &Variety, test: impl FnOnce() -> Result<bool>) -> Result<bool> {
+        let is_smooth = self.facts.is_smooth(&variety.equations, variety.space.variables) || test()?;
+        if is_smooth {
+            self.conjecture(variety, Claim::Smooth);
+        }
+        Ok(is_smooth)
     }
 
     /// Whether a shape that is at work has the scheme itself, and not a piece of it.
@@ -134,7 +187,12 @@ impl<'a> Analysis<'a> {
     fn by_shapes(&self, candidate: &Candidate) -> Result<Decomposition> {
         let options = self.context.options;
         let kind = candidate.kind();
-        let shapes = self.shapes.iter().filter(|shape| shape.is_tried_on(kind, options));
+        let variety = &candidate.variety;
+        let is_general = matches!(kind, Kind::Hypersurface | Kind::System)
+            && (self.facts.is_smooth(&variety.equations, variety.space.variables)
+                || self.facts.is_finite_or_projects(variety));
+        let is_tried = |shape: &&Shape| shape.is_tried_on(kind, options) && !(is_general && shape.seeks_degeneracy);
+        let shapes = self.shapes.iter().filter(is_tried);
         let mut verdicts = shapes.map(|shape| (shape.decompose)(self, candidate));
         let found = if kind == Kind::Hypersurface || options.has(Method::NextShape) {
             first_decomposition(verdicts)?

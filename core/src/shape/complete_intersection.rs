@@ -15,11 +15,11 @@ use arithzeta_base::zeta::weil::WeilBounds;
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     let (field, variety) = (&analysis.tower, &candidate.variety);
     let (space, count) = (variety.space, variety.equations.len());
-    let dimension = candidate.closure(field)?.hilbert.dimension;
+    let dimension = candidate.closure(analysis)?.hilbert.dimension;
     let Some(dimension) = dimension.filter(|dimension| dimension + count + 1 == space.variables) else {
         return Ok(None);
     };
-    if !has_full_rank(field, &variety.polynomials(field)?, space.variables)? {
+    if !analysis.has_smooth_cone(variety, || has_full_rank(field, &variety.polynomials(field)?, space.variables))? {
         return Ok(None);
     }
     let degree = primitive_betti_number(variety, dimension).ok_or(WeilBounds::TOO_LARGE)?;

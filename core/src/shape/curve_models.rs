@@ -43,6 +43,10 @@ pub(crate) fn add_models(analysis: &Analysis<'_>, job: &mut Job, curve: &Variety
                 .keeping(job.bytes(), || super::curve_jacobian::jacobian(&analysis.tower, curve, &form, genus)),
         )?;
     }
+    // The polygon of such a curve is the whole triangle, so it is singular in the torus and in every weighted plane too.
+    if matches!(form, CurveForm::Singular) && has_every_vertex(curve) {
+        return Ok(());
+    }
     if options.formula.is_none() {
         // Over F_p the trace formulas of a small genus take the same windows, and their matrices are small too.
         let is_small = genus <= 2 && field.degree() == 1 || engines.sweep.is_some();
@@ -61,6 +65,11 @@ pub(crate) fn add_models(analysis: &Analysis<'_>, job: &mut Job, curve: &Variety
         job.description.models.extend(models.into_iter().map(ModelProgress::new));
     }
     Ok(())
+}
+
+/// Whether the equation of a plane curve has a power of each coordinate.
+fn has_every_vertex(curve: &Variety) -> bool {
+    (0..3).all(|i| curve.equations[0].iter().any(|term| term.support() == 1 << i))
 }
 
 /// A model or a Jacobian only adds a way to the answer, so it is left out if it is out of reach.
@@ -87,10 +96,7 @@ fn models(analysis: &Analysis<'_>, curve: &Variety, form: CurveForm<'_>, genus: 
     )?;
     let terms = &curve.equations[0];
     // A curve whose polygon is the whole triangle gains nothing in the torus, and neither does a cover.
-    let has_every_vertex =
-        terms.iter().filter(|term| term.support().count_ones() == 1).fold(0, |mask, term| mask | term.support())
-            == curve.space.all();
-    if !models.is_empty() && (has_every_vertex || matches!(form, CurveForm::Cover(_))) {
+    if !models.is_empty() && (has_every_vertex(curve) || matches!(form, CurveForm::Cover(_))) {
         return Ok(models);
     }
     // The curve in the torus or in a chart lacks at most some lines, which have no H¹.

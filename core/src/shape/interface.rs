@@ -31,16 +31,22 @@ pub(crate) struct Shape {
     kinds: &'static [Kind],
     /// Its entry in the table of methods, unless every release had it.
     method: Option<Method>,
+    /// Whether it looks for a cone, a union or simpler equations. Facts over the rationals can show that to be needless.
+    pub(crate) seeks_degeneracy: bool,
     pub(crate) decompose: fn(&Analysis<'_>, &Candidate) -> Verdict,
 }
 
 impl Shape {
     pub(crate) const fn of(kinds: &'static [Kind], decompose: fn(&Analysis<'_>, &Candidate) -> Verdict) -> Self {
-        Self { kinds, method: None, decompose }
+        Self { kinds, method: None, seeks_degeneracy: false, decompose }
     }
 
     pub(crate) const fn needing(self, method: Method) -> Self {
         Self { method: Some(method), ..self }
+    }
+
+    pub(crate) const fn if_degenerate(self) -> Self {
+        Self { seeks_degeneracy: true, ..self }
     }
 
     pub(crate) fn is_tried_on(&self, kind: Kind, options: &Options) -> bool {
@@ -77,11 +83,11 @@ impl Candidate {
     }
 
     /// Its closure, which is computed when the first shape asks for it.
-    pub(crate) fn closure(&self, field: &FieldTower) -> Result<&Closure> {
+    pub(crate) fn closure(&self, analysis: &Analysis<'_>) -> Result<&Closure> {
         if let Some(closure) = self.closure.get() {
             return Ok(closure);
         }
-        let closure = Closure::of(field, &self.variety)?;
+        let closure = analysis.closure(&self.variety)?;
         Ok(self.closure.get_or_init(|| closure))
     }
 }

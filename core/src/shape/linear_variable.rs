@@ -24,7 +24,7 @@ pub(crate) fn of_hypersurface(analysis: &Analysis<'_>, candidate: &Candidate) ->
 /// Several equations, where x is put into the others.
 pub(crate) fn of_system(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     analysis.if_it_fits(candidate, || {
-        let (field, space, closure) = (&analysis.tower, candidate.variety.space, candidate.closure(&analysis.tower)?);
+        let (field, space, closure) = (&analysis.tower, candidate.variety.space, candidate.closure(analysis)?);
         let equations = candidate.variety.polynomials(field)?;
         let mut choices = Vec::new();
         for (k, x) in (0..equations.len()).flat_map(|k| members(space.all() & !space.nonzero).map(move |x| (k, x))) {

@@ -10,9 +10,12 @@ pub(crate) mod complete_intersection;
 pub(crate) mod cone;
 pub(crate) mod curve_jacobian;
 pub(crate) mod curve_models;
+pub(crate) mod curve_on_quadric;
 pub(crate) mod decomposition;
+pub(crate) mod double_cover;
 pub(crate) mod finite;
 pub(crate) mod graded_space;
+pub(crate) mod heritage;
 pub(crate) mod interface;
 pub(crate) mod linear_variable;
 pub(crate) mod monomial_map;
@@ -37,10 +40,10 @@ use interface::Shape;
 pub(crate) const SHAPES: &[Shape] = &[
     Shape::of(&[PointsOnLine], points_on_line::decompose),
     Shape::of(&[PlaneCurve], plane_curve::decompose),
-    Shape::of(&[Hypersurface, System], cone::decompose),
+    Shape::of(&[Hypersurface, System], cone::decompose).if_degenerate(),
     Shape::of(&[Hypersurface], quadric::through_tori),
     Shape::of(&[Hypersurface], quadric::decompose).needing(Method::Pieces),
-    Shape::of(&[Hypersurface], union::of_small_degree).needing(Method::Pieces),
+    Shape::of(&[Hypersurface], union::of_small_degree).if_degenerate().needing(Method::Pieces),
     Shape::of(&[Hypersurface], nondegenerate::before_closure),
     Shape::of(&[Hypersurface], monomial_map::to_simpler_kind).needing(Method::MonomialMaps),
     Shape::of(&[Hypersurface], closure::in_weighted_space).needing(Method::WeightedClosures),
@@ -49,11 +52,12 @@ pub(crate) const SHAPES: &[Shape] = &[
     Shape::of(&[Hypersurface], nondegenerate::after_closure),
     Shape::of(&[Hypersurface], union::of_large_degree).needing(Method::Pieces),
     Shape::of(&[Hypersurface], monomial_map::to_lower_degree).needing(Method::MonomialMaps),
-    Shape::of(&[System], product::decompose).needing(Method::Pieces),
+    Shape::of(&[System], product::decompose).if_degenerate().needing(Method::Pieces),
+    Shape::of(&[System], curve_on_quadric::decompose).needing(Method::Inheritance),
     Shape::of(&[System], finite::decompose),
-    Shape::of(&[System], simpler_equations::by_basis),
-    Shape::of(&[System], simpler_equations::by_minimal_generators).needing(Method::Pieces),
-    Shape::of(&[System], union::of_system).needing(Method::Pieces),
+    Shape::of(&[System], simpler_equations::by_basis).if_degenerate(),
+    Shape::of(&[System], simpler_equations::by_minimal_generators).if_degenerate().needing(Method::Pieces),
+    Shape::of(&[System], union::of_system).if_degenerate().needing(Method::Pieces),
     Shape::of(&[System], plane_model::decompose).needing(Method::PlaneModels),
     Shape::of(&[System], complete_intersection::decompose),
     Shape::of(&[System], cone::in_closure).needing(Method::Pieces),

@@ -14,6 +14,7 @@ use alloc::boxed::Box;
 use arithzeta_algebra::algebra::line_test::LineTest;
 use arithzeta_algebra::algebra::multivariate::Polynomial;
 use arithzeta_algebra::algebra::tower::FieldTower;
+use arithzeta_algebra::generic::fact::Claim;
 use arithzeta_algebra::geometry::curves::components::components;
 use arithzeta_algebra::geometry::curves::hidden_cover::hidden_cover;
 use arithzeta_algebra::geometry::curves::singularities::{Singularities, chart};
@@ -80,41 +81,49 @@ fn lpoly_job(
 
 /// The decomposition of a projective curve, by the quickest way to its genus.
 fn with_known_genus(analysis: &Analysis<'_>, candidate: &Candidate, closure: &Variety) -> Result<Decomposition> {
-    let form = closure.forms()[0];
     if let Some(cover) = as_cyclic_cover(analysis, closure)? {
-        Ok(cover)
-    } else if smoothness::cost(analysis.context.field, form).seconds < RANK_TEST_SECONDS && analysis.is_smooth(form)? {
-        lpoly_job(
-            analysis,
-            closure.clone(),
-            CurveForm::Smooth,
-            CurveBounds::plane_genus(form.degree()),
-            Cells::projective_space(1),
-            &theorem::SMOOTH,
-        )
-    } else if analysis.context.options.has(Method::Pieces)
-        && let Some(whole) =
-            analysis.if_it_fits(candidate, || by_simpler_curves(analysis, closure, candidate.force_engine))?
-    {
-        Ok(whole)
-    } else {
-        resolve_plane_curve(analysis, closure)
+        return Ok(cover);
     }
+    let form = closure.forms()[0];
+    let inherited = analysis.facts.singularities(&analysis.tower, closure)?;
+    let is_smooth = || match &inherited {
+        Some(known) => Ok(known.delta == 0),
+        None => analysis.has_smooth_cone(closure, || analysis.is_smooth(form)),
+    };
+    if smoothness::cost(analysis.context.field, form).seconds < RANK_TEST_SECONDS && is_smooth()? {
+        let genus = CurveBounds::plane_genus(form.degree());
+        let line = Cells::projective_space(1);
+        return lpoly_job(analysis, closure.clone(), CurveForm::Smooth, genus, line, &theorem::SMOOTH);
+    }
+    let may_factor = inherited.as_ref().is_none_or(|known| may_be_reducible(form.degree(), known.delta));
+    if analysis.context.options.has(Method::Pieces)
+        && let Some(whole) = analysis
+            .if_it_fits(candidate, || by_simpler_curves(analysis, closure, may_factor, candidate.force_engine))?
+    {
+        return Ok(whole);
+    }
+    resolve_plane_curve(analysis, closure, inherited)
+}
+
+/// Two components meet, by Bézout's theorem, often enough to make δ at least d − 1.
+fn may_be_reducible(degree: usize, delta: usize) -> bool {
+    delta + 1 >= degree
 }
 
 /// The decomposition of a singular projective curve by its factors, or by a cyclic cover that is birational to it.
-fn by_simpler_curves(analysis: &Analysis<'_>, closure: &Variety, force_engine: bool) -> Verdict {
-    let (field, form) = (&analysis.tower, &closure.polynomials(&analysis.tower)?[0]);
-    if let Some(factors) =
-        (form.degree() <= union::MOST_DEGREE).then(|| union::proper_factors(analysis, form)).transpose()?.flatten()
+fn by_simpler_curves(analysis: &Analysis<'_>, closure: &Variety, may_factor: bool, force_engine: bool) -> Verdict {
+    let field = &analysis.tower;
+    let form = &closure.polynomials(field)?[0];
+    if may_factor
+        && form.degree() <= union::MOST_DEGREE
+        && let Some(factors) = union::proper_factors(analysis, form)?
     {
         return union::by_factors(analysis, closure.space, &[], factors, force_engine).map(Some);
     }
-    let Some(pieces) =
-        analysis.context.options.recurrence.is_none().then(|| hidden_cover(field, form)).transpose()?.flatten()
-    else {
+    if analysis.context.options.recurrence.is_some() {
         return Ok(None);
-    };
+    }
+    let Some(pieces) = hidden_cover(field, form)? else { return Ok(None) };
     let mut whole = analysis.sum(pieces, force_engine)?;
     whole.theorems.has_other_model = true;
     Ok(Some(whole))
@@ -140,29 +149,50 @@ fn as_cyclic_cover(analysis: &Analysis<'_>, closure: &Variety) -> Verdict {
     Ok(Some(whole))
 }
 
-/// The decomposition of any projective curve, from the singular points and the components of its radical.
-fn resolve_plane_curve(analysis: &Analysis<'_>, closure: &Variety) -> Result<Decomposition> {
+/// The form of a projective curve without its repeated factors.
+fn radical(field: &FieldTower, form: &Polynomial) -> Result<Polynomial> {
+    let affine = chart(field, form, 0, 1)?.radical(field)?;
+    let degree = affine.degree() + usize::from(has_line_at_infinity(form));
+    let homogeneous = |(i, j): (usize, usize)| core::array::from_fn(|k| [i, j, degree - i - j, 0][k.min(3)] as i16);
+    Ok(Polynomial::new(field, affine.terms().map(|(powers, c)| (homogeneous(powers), c.clone()))))
+}
+
+fn has_line_at_infinity(form: &Polynomial) -> bool {
+    form.0.iter().all(|(u, _)| u[2] > 0)
+}
+
+/// The orbits of the components of a reduced projective curve, as closed points.
+fn component_orbits(field: &FieldTower, form: &Polynomial, delta: usize) -> Result<Cells> {
+    let degree = form.degree();
+    let passes_line_test = || {
+        let test = LineTest::of(&field.with_general_lines(degree)?, form, LineTest::is_absolutely_irreducible)?;
+        Result::Ok(test.is_absolutely_irreducible())
+    };
+    let is_worth_testing = !has_line_at_infinity(form) && degree > LEAST_TESTED_DEGREE;
+    let mut orbits = if !may_be_reducible(degree, delta) || is_worth_testing && passes_line_test()? {
+        Cells::points([1])
+    } else {
+        components(field, &chart(field, form, 0, 1)?)?
+    };
+    orbits.push((0, 1), has_line_at_infinity(form).into());
+    Ok(orbits)
+}
+
+/// The decomposition of any projective curve, from the singular points and the components of its radical. A curve whose
+/// singular points are `inherited` is reduced.
+fn resolve_plane_curve(
+    analysis: &Analysis<'_>,
+    closure: &Variety,
+    inherited: Option<Singularities>,
+) -> Result<Decomposition> {
     let field = &analysis.tower;
     let given = Polynomial::from_terms(field, &closure.equations[0])?;
-    let affine = chart(field, &given, 0, 1)?.radical(field)?;
-    let has_line_at_infinity = given.0.iter().all(|(u, _)| u[2] > 0);
-    let degree = affine.degree() + usize::from(has_line_at_infinity);
-    let homogeneous = |(i, j): (usize, usize)| core::array::from_fn(|k| [i, j, degree - i - j, 0][k.min(3)] as i16);
-    let reduced = Polynomial::new(field, affine.terms().map(|(powers, c)| (homogeneous(powers), c.clone())));
-    let Singularities { delta, mut excess } = Singularities::of(field, &reduced)?;
-    // Two components meet, by Bézout's theorem, often enough to make δ at least d − 1.
-    let is_irreducible = || {
-        let test = |field: &FieldTower| LineTest::of(field, &reduced, LineTest::is_absolutely_irreducible);
-        Result::Ok(
-            !has_line_at_infinity
-                && degree > LEAST_TESTED_DEGREE
-                && test(&field.with_general_lines(degree)?)?.is_absolutely_irreducible(),
-        )
-    };
-    let mut orbits =
-        if delta + 1 < degree || is_irreducible()? { Cells::points([1]) } else { components(field, &affine)? };
-    orbits.push((0, 1), has_line_at_infinity.into());
-    let genus = (CurveBounds::plane_genus(degree) + orbits.size().0).checked_sub(delta + 1);
+    let reduced = if inherited.is_some() { given } else { radical(field, &given)? };
+    let Singularities { delta, mut excess } = inherited.map_or_else(|| Singularities::of(field, &reduced), Ok)?;
+    analysis.conjecture(closure, if delta == 0 { Claim::Smooth } else { Claim::Nodal });
+    let orbits = component_orbits(field, &reduced, delta)?;
+    // The sum of the genera of c components is (d − 1)(d − 2)/2 − δ + c − 1.
+    let genus = (CurveBounds::plane_genus(reduced.degree()) + orbits.size().0).checked_sub(delta + 1);
     let genus = genus.ok_or(Error::Internal("a curve has more singular points than its degree allows"))?;
     excess.add(&orbits, &[1, 1]);
     let form = if delta == 0 { CurveForm::Smooth } else { CurveForm::Singular };

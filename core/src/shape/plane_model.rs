@@ -4,12 +4,14 @@
 //! With X and its image Y isomorphic outside A = 0, the class of X is that of Y, less Y ∩ {A = 0}, plus X ∩ {A = 0}.
 
 use super::analysis::{Analysis, Summand};
+use super::curve_on_quadric;
 use super::interface::{Candidate, Verdict};
 use super::union;
 use alloc::{vec, vec::Vec};
 use arithzeta_algebra::algebra::groebner::minimal_generators;
 use arithzeta_algebra::algebra::multivariate::Polynomial;
 use arithzeta_algebra::algebra::tower::{Element, FieldTower};
+use arithzeta_algebra::generic::fact::Claim;
 use arithzeta_algebra::geometry::curves::projection::{Projection, SpaceCurve};
 use arithzeta_algebra::geometry::curves::rational_point::rational_point;
 use arithzeta_algebra::geometry::varieties::finite::closed_points;
@@ -28,27 +30,43 @@ struct Attempt {
     curve: SpaceCurve,
     x: usize,
     projection: Projection,
+    /// Whether those are the coordinates that the curve was given in.
+    is_unmoved: bool,
 }
 
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
-    let (field, space, closure) = (&analysis.tower, candidate.variety.space, candidate.closure(&analysis.tower)?);
+    let (field, space, closure) = (&analysis.tower, candidate.variety.space, candidate.closure(analysis)?);
     if closure.hilbert.dimension != Some(1) || space.variables < 4 {
         return Ok(None);
     }
     analysis.if_it_fits(candidate, || {
         let (equations, basis) = (minimal_generators(field, &closure.basis.0)?, closure.basis.clone());
         let curve = SpaceCurve { variables: space.variables, degree: closure.hilbert.degree, equations, basis };
-        let Some(mut whole) = of_closure(analysis, &curve, candidate.force_engine)? else { return Ok(None) };
+        let Some(mut whole) = of_closure(analysis, candidate, &curve)? else { return Ok(None) };
         whole.is_connected = space.nonzero == 0 && curve.equations.len() + 2 == space.variables;
-        let left_out = Polynomial::monomial(field, core::array::from_fn(|i| (space.nonzero >> i & 1) as i16));
-        whole.cells.add(&closed_points(field, &[&curve.basis.0[..], &[left_out]].concat(), space.variables)?, &[-1]);
+        if space.nonzero != 0 {
+            let left_out = Polynomial::monomial(field, core::array::from_fn(|i| (space.nonzero >> i & 1) as i16));
+            let boundary = closed_points(field, &[&curve.basis.0[..], &[left_out]].concat(), space.variables)?;
+            whole.cells.add(&boundary, &[-1]);
+        }
         Ok(Some(whole))
     })
 }
 
 impl Attempt {
-    fn new(field: &FieldTower, (curve, x): (SpaceCurve, usize)) -> Result<Option<Self>> {
-        Ok(curve.project(field, x)?.map(|projection| Self { curve, x, projection }))
+    /// From the vertex of one coordinate.
+    fn from_vertex(field: &FieldTower, curve: &SpaceCurve, x: usize) -> Result<Option<Self>> {
+        Ok(curve.project(field, x)?.map(|projection| Self { curve: curve.clone(), x, projection, is_unmoved: true }))
+    }
+
+    /// From the same vertex of a curve that has been moved.
+    fn from_moved_vertex(field: &FieldTower, moved: &SpaceCurve, x: usize) -> Result<Option<Self>> {
+        Ok(Self::from_vertex(field, moved, x)?.map(|attempt| Self { is_unmoved: false, ..attempt }))
+    }
+
+    /// Whether it splits the curve, or its image has a lower degree.
+    fn is_progress(&self) -> bool {
+        !matches!(self.projection, Projection::Birational { degree, .. } if degree == self.curve.degree)
     }
 
     /// A split comes first, then a plane image that is a cyclic cover, and then the least degree.
@@ -90,36 +108,54 @@ impl Attempt {
 
 /// The best projection from a vertex or from a rational point of the curve. A centre on the curve lowers its degree.
 fn best_attempt(field: &FieldTower, curve: &SpaceCurve) -> Result<Option<Attempt>> {
-    let mut best = None::<Attempt>;
-    let mut offer = |centred| {
-        best =
-            best.take().into_iter().chain(Attempt::new(field, centred)?).min_by_key(|attempt| attempt.rank(field.p()));
-        Result::Ok(
-            best.as_ref()
-                .map(|best| &best.projection)
-                .map(|found| !matches!(found, Projection::Birational { degree, .. } if *degree == curve.degree)),
-        )
+    let better = |best: Option<Attempt>, other: Option<Attempt>| {
+        best.into_iter().chain(other).min_by_key(|attempt| attempt.rank(field.p()))
     };
     // The last projection may show a cover from any vertex.
-    let (is_last, mut is_lower) = (curve.variables == 4, None);
-    for x in (0..curve.variables).filter(|&x| is_last || curve.has_vertex(x)) {
-        is_lower = offer((curve.clone(), x))?;
+    let (early, late): (Vec<usize>, Vec<usize>) =
+        (0..curve.variables).partition(|&x| curve.variables == 4 || curve.has_vertex(x));
+    let mut best = None;
+    for x in early {
+        best = better(best, Attempt::from_vertex(field, curve, x)?);
     }
-    if is_lower != Some(true)
+    if !best.as_ref().is_some_and(Attempt::is_progress)
         && let Some(point) = rational_point(field, &curve.equations, curve.variables, curve.degree)?
     {
-        is_lower = offer(curve.centred(field, &point)?)?;
+        let (moved, x) = curve.centred(field, &point)?;
+        best = better(best, Attempt::from_moved_vertex(field, &moved, x)?);
     }
-    for x in (0..curve.variables).filter(|&x| !is_last && !curve.has_vertex(x)) {
-        is_lower = if is_lower.is_none() { offer((curve.clone(), x))? } else { is_lower };
+    for x in late {
+        if best.is_none() {
+            best = Attempt::from_vertex(field, curve, x)?;
+        }
     }
     Ok(best)
 }
 
-fn of_closure(analysis: &Analysis<'_>, curve: &SpaceCurve, force_engine: bool) -> Verdict {
-    let (field, variables) = (&analysis.tower, curve.variables);
+/// The projection that is known over the rationals, or else the best one here.
+fn first_attempt(analysis: &Analysis<'_>, variety: &Variety, curve: &SpaceCurve) -> Result<Option<Attempt>> {
+    if let Some((x, projection)) = analysis.facts.projection(&analysis.tower, variety)? {
+        return Ok(Some(Attempt { curve: curve.clone(), x, projection, is_unmoved: true }));
+    }
+    let best = best_attempt(&analysis.tower, curve)?;
+    match best {
+        Some(Attempt { x, projection: Projection::Birational { .. }, is_unmoved: true, .. }) => {
+            analysis.conjecture(variety, Claim::Projects(x));
+        }
+        // The centre differs from prime to prime, but the search is needless for a smooth curve on a quadric.
+        _ if curve_on_quadric::has_its_degrees(variety) => analysis.conjecture(variety, Claim::Smooth),
+        _ => {}
+    }
+    Ok(best)
+}
+
+fn of_closure(analysis: &Analysis<'_>, candidate: &Candidate, curve: &SpaceCurve) -> Verdict {
+    let field = &analysis.tower;
+    let variables = curve.variables;
+    let force_engine = candidate.force_engine;
     let held = Polynomial::bytes(field, 6 * curve.basis.0.iter().map(|f| f.0.len()).sum::<usize>());
-    let (mut found, mut moved) = (field.meter.keeping(held, || best_attempt(field, curve))?, curve.clone());
+    let mut found = field.meter.keeping(held, || first_attempt(analysis, &candidate.variety, curve))?;
+    let mut moved = curve.clone();
     for attempt in 0..RANDOM_CENTRES {
         if found.is_some() {
             break;
@@ -128,7 +164,7 @@ fn of_closure(analysis: &Analysis<'_>, curve: &SpaceCurve, force_engine: bool) -
             (0..variables).map(|i| if i == attempt % variables { field.one() } else { field.random() }).collect();
         let x;
         (moved, x) = moved.centred(field, &point)?;
-        found = Attempt::new(field, (moved.clone(), x))?;
+        found = Attempt::from_moved_vertex(field, &moved, x)?;
         // No projection is birational on a component that is thick in every direction. The equation of its image is
         // then a power.
         let kept = (1..=3).fold(0, |kept, i| kept | 1 << ((x + i) % variables));
@@ -147,8 +183,10 @@ fn of_closure(analysis: &Analysis<'_>, curve: &SpaceCurve, force_engine: bool) -
     }
     let Some(attempt) = found else { return Ok(None) };
     let (is_birational, pieces) = (matches!(attempt.projection, Projection::Birational { .. }), attempt.pieces(field)?);
+    let is_unmoved = attempt.is_unmoved;
     drop((attempt, moved));
-    let mut whole = analysis.sum(pieces, force_engine)?;
+    let sum = || analysis.sum(pieces, force_engine);
+    let mut whole = if is_unmoved { sum()? } else { analysis.at_this_prime_only(sum)? };
     whole.theorems.has_other_model = is_birational;
     Ok(Some(whole))
 }

@@ -124,14 +124,17 @@ pub(crate) fn is_quasi_smooth(analysis: &Analysis<'_>, hypersurface: &WeightedHy
     if hypersurface.terms().is_empty() || !hypersurface.may_be_quasi_smooth() {
         return Ok(false);
     }
-    // A small matrix is quicker to reduce than to split.
-    let is_plain = hypersurface.is_ordinary() && {
-        let seconds = smoothness::cost(analysis.context.field, hypersurface.variety.forms()[0]).seconds;
-        seconds < QUICK_SECONDS || !analysis.context.options.has(Method::SplitRankTest)
-    };
-    match if is_plain { None } else { smallest_cone(analysis, hypersurface)? } {
-        Some(cone) => analysis.is_cone_smooth(&cone),
-        None if hypersurface.is_ordinary() => analysis.is_smooth(hypersurface.variety.forms()[0]),
-        None => Err(Meter::TOO_LARGE),
-    }
+    analysis.has_smooth_cone(&hypersurface.variety, || {
+        // A small matrix is quicker to reduce than to split.
+        let form = hypersurface.variety.forms()[0];
+        let is_plain = hypersurface.is_ordinary()
+            && (smoothness::cost(analysis.context.field, form).seconds < QUICK_SECONDS
+                || !analysis.context.options.has(Method::SplitRankTest));
+        let cone = if is_plain { None } else { smallest_cone(analysis, hypersurface)? };
+        match cone {
+            Some(cone) => analysis.is_cone_smooth(&cone),
+            None if hypersurface.is_ordinary() => analysis.is_smooth(form),
+            None => Err(Meter::TOO_LARGE),
+        }
+    })
 }

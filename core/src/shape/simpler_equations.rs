@@ -18,7 +18,7 @@ fn is_basis_simpler(candidate: &Candidate, basis: &[Polynomial]) -> bool {
 
 /// With that basis as the equations.
 pub(crate) fn by_basis(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
-    let basis = &candidate.closure(&analysis.tower)?.basis.0;
+    let basis = &candidate.closure(analysis)?.basis.0;
     if !is_basis_simpler(candidate, basis) {
         return Ok(None);
     }
@@ -27,7 +27,7 @@ pub(crate) fn by_basis(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdic
 
 /// With the fewest of its forms that generate the ideal. If the basis itself is simpler, it has been tried already.
 pub(crate) fn by_minimal_generators(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
-    let basis = &candidate.closure(&analysis.tower)?.basis.0;
+    let basis = &candidate.closure(analysis)?.basis.0;
     if is_basis_simpler(candidate, basis) {
         return Ok(None);
     }

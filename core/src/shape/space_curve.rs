@@ -22,7 +22,7 @@ const PAIRS: usize = 6;
 const HYPERPLANES: usize = 24;
 
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
-    let (field, variety, closure) = (&analysis.tower, &candidate.variety, candidate.closure(&analysis.tower)?);
+    let (field, variety, closure) = (&analysis.tower, &candidate.variety, candidate.closure(analysis)?);
     if closure.hilbert.dimension != Some(1) {
         return Ok(None);
     }

@@ -17,7 +17,7 @@ pub(crate) const MOST_DEGREE: usize = 100;
 /// For several equations. A form of their Gröbner basis may factor where none of them does.
 pub(crate) fn of_system(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     analysis.if_it_fits(candidate, || {
-        let (space, basis) = (candidate.variety.space, &candidate.closure(&analysis.tower)?.basis.0);
+        let (space, basis) = (candidate.variety.space, &candidate.closure(analysis)?.basis.0);
         let found =
             by_any_equation(analysis, space, &candidate.variety.polynomials(&analysis.tower)?, candidate.force_engine)?;
         found.map_or_else(|| by_any_equation(analysis, space, basis, candidate.force_engine), |found| Ok(Some(found)))

@@ -210,6 +210,18 @@ impl FieldTower<'_> {
         Ok(factors)
     }
 
+    /// The distinct roots of a polynomial of positive degree over a prime field. They are those of its gcd with x^p − x.
+    pub(crate) fn roots(&self, f: &[Element]) -> Result<Vec<Element>> {
+        let f = self.monic(f.to_vec());
+        let x = self.remainder(&[self.zero(), self.one()], &f);
+        let power = Remainders::new(self, f.clone()).pow(&x, self.p())?;
+        let rational = self.gcd(&self.difference(&power, &x), &f);
+        if rational.len() < 2 {
+            return Ok(Vec::new());
+        }
+        Ok(self.split(rational, 1)?.iter().map(|factor| self.neg(&factor[0])).collect())
+    }
+
     /// An extension of this degree.
     pub fn extension(&self, degree: usize) -> Result<Self> {
         loop {

@@ -67,7 +67,7 @@ impl<'a> Meter<'a> {
         if self.products.get() >= PRODUCTS_IN_REPORT {
             self.account.report(self.products.take() as f64 * tuning::algebra::PRODUCT)?;
         }
-        let total = self.account.spent() + self.products.get() as f64 * tuning::algebra::PRODUCT + seconds;
+        let total = self.seconds() + seconds;
         if total > self.deadline || self.account.options.check_time(total).is_err() {
             return Err(analysis_too_long(self.account.options.seconds));
         }
@@ -115,6 +115,11 @@ impl<'a> Meter<'a> {
             self.peak.set(self.peak.get() + more);
         }
         bytes <= self.reserved.get()
+    }
+
+    /// The time that its account has spent, with the work that is yet to be charged.
+    pub fn seconds(&self) -> f64 {
+        self.account.spent() + self.products.get() as f64 * tuning::algebra::PRODUCT
     }
 
     pub fn peak(&self) -> f64 {

@@ -62,6 +62,8 @@ pub enum Method {
     MonomialMaps,
     /// Going on to the next shape when one refuses a system. For a hypersurface that was always done.
     NextShape,
+    /// What a sweep proves once over the rationals, beyond the double covers that [`Self::FirstRows`] served.
+    Inheritance,
 }
 
 impl Method {
@@ -80,7 +82,7 @@ impl Method {
             | Self::WeightedClosures
             | Self::Pieces
             | Self::PlaneModels => Repertoire::Second,
-            Self::MonomialMaps | Self::NextShape => Repertoire::Third,
+            Self::MonomialMaps | Self::NextShape | Self::Inheritance => Repertoire::Third,
         }
     }
 }

@@ -32,6 +32,7 @@ const STEPS_IN_RUN: usize = 32;
 pub type FirstRow = [u64; MOST_BRANCH_DEGREE + 1];
 
 /// One prime, with some polynomials of one degree.
+#[derive(Clone)]
 pub struct PrimeRows {
     pub field: Montgomery,
     pub rows: smallvec::SmallVec<[FirstRow; 3]>,

@@ -14,6 +14,8 @@ pub mod enumerate;
 #[cfg(feature = "full")]
 pub mod graded;
 pub mod harvey;
+#[cfg(feature = "alloc")]
+pub mod hasse_witt;
 pub mod interface;
 #[cfg(feature = "alloc")]
 pub(crate) mod no_digits;

@@ -1,9 +1,10 @@
 //! Multiplies the Euler factors of a Dirichlet series together, as sweeps find them.
 
-use super::{Dirichlet, DirichletSeries, SeriesError, UNKNOWN_FACTOR, list};
+use super::{Dirichlet, DirichletSeries, SeriesError, list};
 use crate::answer::big_integer::{BigInteger, private, public};
 use crate::answer::{Answer, PointCounts};
-use crate::global::sweep::Sink;
+use crate::global::place::Place;
+use crate::global::runner::{Delivery, Recipient};
 use crate::plan::planner::Planner;
 use alloc::{format, vec, vec::Vec};
 use arithzeta_base::arith::field::prime::Prime;
@@ -65,8 +66,14 @@ pub(super) struct Product<'a> {
 }
 
 impl Product<'_> {
-    /// The power sums s_1..s_count of the Euler factor of a curve, from the answer at its prime.
-    fn curve_sums(&mut self, curve: Curve, p: Prime, count: usize, answer: Result<Answer>) -> Result<Vec<IBig>> {
+    /// The power sums s_1..s_count of the Euler factor of a curve, from the answer at its prime, unless they are not known.
+    fn curve_sums(
+        &mut self,
+        curve: Curve,
+        p: Prime,
+        count: usize,
+        answer: Result<Answer>,
+    ) -> Result<Option<Vec<IBig>>> {
         let supplied = self
             .supplied
             .iter()
@@ -94,8 +101,12 @@ impl Product<'_> {
             (Some(found), Some(supplied)) if found != supplied => {
                 Err(Error::Input("the Euler factor that was supplied is not that of this curve"))
             }
-            (Some(found), _) => Ok(found),
-            (None, supplied) => supplied.inspect(|_| self.progress.trusted.push(p.get())).ok_or(UNKNOWN_FACTOR),
+            (Some(found), _) => Ok(Some(found)),
+            (None, Some(supplied)) => {
+                self.progress.trusted.push(p.get());
+                Ok(Some(supplied))
+            }
+            (None, None) => Ok(None),
         }
     }
 
@@ -114,14 +125,20 @@ impl Product<'_> {
         Ok(factor.map(|factor| power_sums(&factor).take(count).collect()))
     }
 
-    fn multiply(&mut self, p: Prime, answer: Result<Answer>) -> Result<()> {
-        let (terms, prime) = (self.progress.coefficients.len() - 1, p.get() as usize);
-        // The logarithm of the local series has these numbers over r as its coefficients.
-        let sums = match (self.curve, answer) {
-            (Some(curve), answer) => self.curve_sums(curve, p, terms.ilog(prime) as usize, answer)?,
-            (None, Ok(Answer::Counts(found))) => private(&found.counts),
-            (None, answer) => return Err(answer.err().unwrap_or(Error::Internal("a sweep answered another question"))),
-        };
+    /// The numbers s_r for which the local series at p is exp(Σ s_r·T^r/r), unless they are not known.
+    fn local_sums(&mut self, p: Prime, answer: Result<Answer>) -> Result<Option<Vec<IBig>>> {
+        let count = (self.progress.coefficients.len() - 1).ilog(p.get() as usize) as usize;
+        match (self.curve, answer) {
+            (Some(curve), answer) => self.curve_sums(curve, p, count, answer),
+            (None, Ok(Answer::Counts(found))) => Ok(Some(private(&found.counts))),
+            (None, answer) => Err(answer.err().unwrap_or(Error::Internal("a sweep answered another question"))),
+        }
+    }
+
+    /// Multiplies by the local series at p.
+    fn multiply(&mut self, p: Prime, sums: Vec<IBig>) -> Result<()> {
+        let terms = self.progress.coefficients.len() - 1;
+        let prime = p.get() as usize;
         let local = from_power_sums(&sums.into_iter().map(|sum| -sum).collect::<Vec<_>>());
         let (local, a) =
             (local.ok_or(Error::Internal("an Euler factor is not integral"))?, &mut self.progress.coefficients);
@@ -179,13 +196,20 @@ impl Monitor for Product<'_> {
     }
 }
 
-impl Sink for Product<'_> {
-    fn answer(&mut self, p: Prime, answer: Result<Answer>) -> ControlFlow<()> {
-        match (self.multiply(p, answer), &mut self.failure) {
+impl Recipient<Place> for Product<'_> {
+    fn receive(&mut self, place: Place, delivery: Delivery) -> ControlFlow<()> {
+        let Delivery::Computed(answer) = delivery else { return ControlFlow::Continue(()) };
+        let p = place.characteristic();
+        let outcome = match self.local_sums(p, answer) {
+            Ok(Some(sums)) => self.multiply(p, sums).map_err(|error| SeriesError::at(p, error)),
+            Ok(None) => Err(SeriesError::lacking_euler_factor(p)),
+            Err(error) => Err(SeriesError::at(p, error)),
+        };
+        match (outcome, &mut self.failure) {
             (Ok(()), None) => return ControlFlow::Continue(()),
             (Ok(()), Some(_)) => {}
-            (Err(UNKNOWN_FACTOR), Some(failure)) => failure.primes.push(p.get()),
-            (Err(error), failure) => *failure = Some(SeriesError { primes: vec![p.get()], error }),
+            (Err(next), Some(earlier)) if next.lacks_euler_factors() => earlier.primes.push(p.get()),
+            (Err(next), failure) => *failure = Some(next),
         }
         let goes_on = p.get() < SURVEYED_PRIME && self.failure.as_ref().is_some_and(SeriesError::lacks_euler_factors);
         if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }

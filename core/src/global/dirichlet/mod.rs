@@ -6,12 +6,16 @@
 
 mod euler_product;
 
+use super::generic_fibre::GenericFibre;
+use super::integer_scheme::IntegerScheme;
+use super::runner::Portion;
 use super::sweep::Sweep;
 use crate::answer::big_integer::{BigInteger, private};
 use crate::global::reduction::CurveOverRationals;
 use crate::parse::reading::Reading;
 use crate::plan::goal::Goal;
 use crate::scheme::EquationError;
+use alloc::sync::Arc;
 use alloc::{format, string::String, vec, vec::Vec};
 use arithzeta_base::arith::field::prime::Prime;
 use arithzeta_base::runtime::account::Account;
@@ -22,6 +26,7 @@ use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::saved;
 use arithzeta_base::zeta::polynomial;
+use core::marker::PhantomData;
 use core::ops::Range;
 use euler_product::{Curve, Product, Progress};
 
@@ -62,18 +67,27 @@ pub struct SeriesError {
     pub primes: Vec<u64>,
     /// What is wrong.
     pub error: Error,
+    lacks_euler_factors: bool,
 }
 
 impl From<Error> for SeriesError {
     fn from(error: Error) -> Self {
-        Self { primes: Vec::new(), error }
+        Self { primes: Vec::new(), error, lacks_euler_factors: false }
     }
 }
 
 impl SeriesError {
+    fn at(p: Prime, error: Error) -> Self {
+        Self { primes: vec![p.get()], ..error.into() }
+    }
+
+    fn lacking_euler_factor(p: Prime) -> Self {
+        Self { lacks_euler_factors: true, ..Self::at(p, UNKNOWN_FACTOR) }
+    }
+
     /// Whether supplying the Euler factors at its primes would cure it.
     pub fn lacks_euler_factors(&self) -> bool {
-        self.error == UNKNOWN_FACTOR
+        self.lacks_euler_factors
     }
 }
 
@@ -104,20 +118,23 @@ fn list(primes: &[u64]) -> String {
 /// ```
 #[derive(Debug)]
 pub struct Dirichlet<'a> {
-    sweep: Sweep<'a>,
+    fibre: Arc<GenericFibre>,
     plane_curve: Option<CurveOverRationals>,
     is_saved: bool,
+    /// It borrows nothing, but programs name this lifetime.
+    texts: PhantomData<&'a str>,
 }
 
 impl<'a> Dirichlet<'a> {
     /// Reads the equations.
     pub fn new(equations: &'a [&'a str], reading: Reading<'a>) -> core::result::Result<Self, EquationError> {
-        let sweep = Sweep::new(equations, reading, Goal::Zeta, None)?;
-        Ok(Self {
-            plane_curve: equations.first().and_then(|text| CurveOverRationals::new(text, sweep.generic())),
-            sweep,
-            is_saved: false,
-        })
+        Ok(Self::of(IntegerScheme::parse(equations, reading)?))
+    }
+
+    /// The series of a scheme that has been read, or built from its terms.
+    pub fn of(scheme: IntegerScheme) -> Self {
+        let plane_curve = CurveOverRationals::of(&scheme);
+        Self { fibre: Arc::new(GenericFibre::of(scheme)), plane_curve, is_saved: false, texts: PhantomData }
     }
 
     /// Makes a plan allow for the memory of saving the series, as a run does when its monitor has a journal.
@@ -129,7 +146,7 @@ impl<'a> Dirichlet<'a> {
     /// The memory of the coefficients, and the options for the sweeps with what that leaves.
     fn beside_terms(&self, terms: usize, options: &Options, monitor: &mut dyn Monitor) -> Result<(f64, Options)> {
         // In dimension d the coefficient a_n is about n^d, times a power of the number of divisors of n.
-        let generic = self.sweep.generic();
+        let generic = self.fibre.scheme.generic();
         let bits = (generic.variables.len() + 1) as f64 * arithzeta_base::runtime::real::log2(terms as f64 + 1.0);
         let each = TERM_BYTES + if bits > INLINE_BITS { BLOCK_BYTES + bits / 8.0 } else { 0.0 };
         let copies = if self.is_saved || monitor.journal().is_some() { COPIES_WITH_JOURNAL } else { 1.0 };
@@ -144,23 +161,25 @@ impl<'a> Dirichlet<'a> {
     }
 
     fn curve(&self, options: &Options, monitor: &mut dyn Monitor) -> Result<Option<Curve>> {
-        let Some(components) = self.sweep.rationals.components(options, monitor)? else { return Ok(None) };
-        let proved = |curve: &CurveOverRationals| {
-            Account::open(&options.by_any_method(), monitor, |account| curve.genus(account, f64::INFINITY))
+        let Some(components) = self.fibre.components(options, monitor)? else { return Ok(None) };
+        let proved = match &self.plane_curve {
+            Some(curve) => {
+                Account::open(&options.by_any_method(), monitor, |account| curve.genus(account, f64::INFINITY))?
+            }
+            None => None,
         };
-        let proved = self.plane_curve.as_ref().map(proved).transpose()?.flatten();
-        let genus = proved.map_or_else(|| self.sweep.genus_with(options, monitor), |genus| Ok(Some(genus)))?;
+        let genus = if proved.is_some() { proved } else { self.fibre.genus(options, monitor)? };
         let genus = genus.ok_or(Error::Unproved("the genus of this curve over the rationals was not found"))?;
         Ok(Some(Curve { genus, components, is_genus_proved: proved.is_some() }))
     }
 
     /// For each r from the largest down, the sweep for r counts and the range of the primes with just r powers up to `terms`.
-    fn sweeps(&self, terms: usize, curve: Option<Curve>) -> Result<Vec<(Sweep<'a>, Range<u64>)>> {
+    fn sweeps(&self, terms: usize, curve: Option<Curve>) -> Vec<(Sweep<'a>, Range<u64>)> {
         let past_root = |r: usize| u64::try_from(dashu_int::UBig::from(terms).nth_root(r)).unwrap_or(0) + 1;
         let ranges = (1..=terms.ilog2() as usize).rev().map(|r| (r, past_root(r + 1)..past_root(r)));
         let sweep = |(r, range): (usize, Range<u64>)| {
             let goal = if curve.is_some() { Goal::ModelCounts(r) } else { Goal::Counts(r) };
-            Ok((Sweep::new(self.sweep.equations, self.sweep.reading, goal, None)?, range))
+            (Sweep::over(self.fibre.clone(), goal, None), range)
         };
         ranges.filter(|(_, range)| Prime::range(range.clone()).next().is_some()).map(sweep).collect()
     }
@@ -168,7 +187,7 @@ impl<'a> Dirichlet<'a> {
     /// The method for the last primes of a series, with the time and the memory of all of it.
     pub fn plan(&self, terms: usize, options: &Options, monitor: &mut dyn Monitor) -> Result<Plan> {
         let (bytes, left) = &self.beside_terms(terms, options, monitor)?;
-        let plan = self.curve(left, monitor).and_then(|curve| plan_of(&self.sweeps(terms, curve)?, left, monitor));
+        let plan = self.curve(left, monitor).and_then(|curve| plan_of(&self.sweeps(terms, curve), left, monitor));
         let mut plan = plan.map_err(|error| error.within(options.memory))?;
         plan.bytes = plan.bytes.max(LEAST_SWEEP_BYTES as u64) + *bytes as u64;
         Ok(plan)
@@ -188,19 +207,13 @@ impl<'a> Dirichlet<'a> {
         let (bound, (_, options)) = (options.memory, &self.beside_terms(terms, options, monitor)?);
         let curve = self.curve(options, monitor).map_err(|error| error.within(bound))?;
         check_supplied(supplied, curve)?;
-        let key = self
-            .sweep
-            .generic()
-            .variety
-            .equations
-            .iter()
-            .fold(Key::new(StateKind::DirichletSeries), |key, terms| key.with_all(terms));
+        let key = self.fibre.scheme.generic().key(Key::new(StateKind::DirichletSeries));
         let key = supplied.iter().fold(key.with(terms as u64), |key, (p, factor)| {
             key.with(p.get()).with_all(&saved::words_of(&private(factor)))
         });
         let progress = monitor.journal().and_then(|journal| saved::recall(journal, key));
         let progress = progress.unwrap_or_else(|| Progress::first(terms));
-        let mut sweeps = self.sweeps(terms, curve)?;
+        let mut sweeps = self.sweeps(terms, curve);
         sweeps.retain_mut(|(_, range)| {
             range.start = range.start.max(progress.next);
             !range.is_empty()
@@ -208,8 +221,9 @@ impl<'a> Dirichlet<'a> {
         let plan = plan_of(&sweeps, options, monitor).map_err(|error| error.within(bound))?;
         monitor.plan(&plan);
         let mut product = Product { source: self, curve, supplied, options, monitor, key, progress, failure: None };
-        let outcome =
-            sweeps.into_iter().try_for_each(|(sweep, range)| sweep.run(Prime::range(range), options, &mut product));
+        let outcome = sweeps.into_iter().try_for_each(|(sweep, range)| {
+            sweep.run_blocks(Prime::range(range), Portion::default(), options, &mut product)
+        });
         product.failure.take().map_or(outcome.map_err(SeriesError::from), Err)?;
         Ok(product.finish())
     }
@@ -229,7 +243,7 @@ fn check_supplied(
             _ if supplied[..k].iter().any(|(earlier, _)| earlier == p) => "two Euler factors are supplied",
             _ => continue,
         };
-        return Err(SeriesError { primes: vec![p.get()], error: Error::Input(why) });
+        return Err(SeriesError::at(*p, Error::Input(why)));
     }
     Ok(())
 }
@@ -238,7 +252,7 @@ fn check_supplied(
 fn plan_of(sweeps: &[(Sweep<'_>, Range<u64>)], options: &Options, monitor: &mut dyn Monitor) -> Result<Plan> {
     let mut whole = Cost::FREE.admit(0, options)?;
     for (sweep, range) in sweeps {
-        match sweep.plan_with(range.clone(), options, monitor) {
+        match sweep.price_range(range.clone(), options, monitor) {
             Ok(plan) => {
                 let bytes = whole.bytes.max(plan.bytes);
                 whole = plan.lasting(whole.seconds + plan.seconds);

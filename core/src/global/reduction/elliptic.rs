@@ -1,6 +1,8 @@
 //! The minimal Weierstrass equation, at one prime, of the Jacobian of a curve of genus 1.
 
-use super::plane_polynomial::PlanePolynomial;
+use arithzeta_algebra::algebra::identities::determinant;
+use arithzeta_algebra::algebra::over_integers::Integers;
+use arithzeta_algebra::geometry::curves::plane_polynomial::PlanePolynomial;
 use dashu_int::IBig;
 
 /// The curve y² = x³ + A·x + B, by A and B. It is not singular.
@@ -21,18 +23,14 @@ fn hessian(cubic: &PlanePolynomial) -> PlanePolynomial {
         };
         PlanePolynomial::new(cubic.0.iter().map(term))
     };
-    let cofactor = |k: usize| {
-        second(1, (k + 1) % 3)
-            .times(&second(2, (k + 2) % 3))
-            .plus(-1, &second(1, (k + 2) % 3).times(&second(2, (k + 1) % 3)))
-    };
-    (0..3).fold(PlanePolynomial::default(), |sum, k| sum.plus(1, &second(0, k).times(&cofactor(k)))).each(|c| c / -2)
+    let hessian = determinant(&Integers::default(), 3, &second).unwrap_or_default();
+    hessian.map_coefficients(|c| c / -2)
 }
 
 impl ShortWeierstrass {
     /// For y² = F(x), with F squarefree of degree 3 or 4, from the invariants I and J of that binary quartic.
     pub(super) fn of_quartic(quartic: &PlanePolynomial) -> Self {
-        let [e, d, c, b, a] = &[0, 1, 2, 3, 4].map(|i| quartic.at([i, 0]));
+        let [e, d, c, b, a] = &[0, 1, 2, 3, 4].map(|i| quartic.coefficient([i, 0]));
         let i: IBig = a * e * 12 - b * d * 3 + c * c;
         let j: IBig = a * c * e * 72 + b * c * d * 9 - (a * d * d + e * b * b) * 27 - c * c * c * 2;
         Self([i * -27, j * -27])
@@ -41,9 +39,10 @@ impl ShortWeierstrass {
     /// For a smooth cubic U with the Hessian H. Its invariants satisfy H(U + H) + H(U − H) = 12·c_6·U + 2·(1 − 3·c_4)·H.
     pub(super) fn of_cubic(cubic: &PlanePolynomial) -> Option<Self> {
         let own = hessian(cubic);
-        let sum = hessian(&cubic.plus(1, &own)).plus(1, &hessian(&cubic.plus(-1, &own)));
-        let minor =
-            |f: &PlanePolynomial, g: &PlanePolynomial, [u, v]: [[usize; 2]; 2]| f.at(u) * g.at(v) - f.at(v) * g.at(u);
+        let sum = hessian(&cubic.sum_with(1, &own)).sum_with(1, &hessian(&cubic.sum_with(-1, &own)));
+        let minor = |f: &PlanePolynomial, g: &PlanePolynomial, [u, v]: [[usize; 2]; 2]| {
+            f.coefficient(u) * g.coefficient(v) - f.coefficient(v) * g.coefficient(u)
+        };
         let mut pairs = cubic.0.keys().flat_map(|&u| own.0.keys().map(move |&v| [u, v]));
         let pair = pairs.find(|&pair| !minor(cubic, &own, pair).is_zero())?;
         let determinant = minor(cubic, &own, pair);

@@ -2,19 +2,22 @@
 //! docs/l-series.md has the proofs.
 
 mod elliptic;
-mod model;
-mod plane_polynomial;
+mod integral_model;
 
+use super::integer_scheme::{IntegerScheme, generic_prime};
 use crate::answer::ZetaFunction;
 use crate::answer::big_integer::{BigInteger, private, public};
-use crate::global::generic_fibre::GENERIC_PRIMES;
 use crate::job::trial::JobContext;
-use crate::parse::integers::{IntegerEquation, IntegerTerms};
+use crate::parse::exact::RationalEquation;
 use crate::parse::names::Scope;
-use crate::plan::planner::{Planner, Trials};
+use crate::parse::survey::Survey;
+use crate::plan::planner::Planner;
 use crate::scheme::Scheme;
 use crate::shape::{SHAPES, analysis::Analysis};
 use alloc::{vec, vec::Vec};
+use arithzeta_algebra::algebra::identities::discriminant;
+use arithzeta_algebra::algebra::over_integers::{Integers, PolynomialOverZ};
+use arithzeta_algebra::geometry::curves::plane_polynomial::PlanePolynomial;
 use arithzeta_algebra::geometry::varieties::grading::Grading;
 use arithzeta_base::arith::field::base::BaseField;
 use arithzeta_base::arith::field::prime::Prime;
@@ -30,8 +33,7 @@ use arithzeta_base::zeta::product::{ZetaProduct, expand};
 use arithzeta_engines::engine::Engines;
 use dashu_int::IBig;
 use elliptic::ShortWeierstrass;
-use model::Model;
-use plane_polynomial::PlanePolynomial;
+use integral_model::IntegralModel;
 use spin::Once;
 
 /// For a remark beside a zeta function, each analysis may take this long.
@@ -72,15 +74,27 @@ pub struct Reduction {
 
 /// The F of a chart c·y² + h(x)·y + g(x), which is h² − 4cg.
 fn branch_polynomial(chart: &PlanePolynomial) -> Option<PlanePolynomial> {
-    let [g, h, c] = [0, 1, 2].map(|power| chart.map(|[i, j]| (j == power).then_some([i, 0])));
-    let is_quadratic = chart.0.keys().all(|&[i, j]| j < 2 || [i, j] == [0, 2]) && !c.0.is_empty();
-    is_quadratic.then(|| h.times(&h).plus(-4, &c.times(&g))).filter(|branch| branch.degree() > 0)
+    let parts = [0, 1, 2].map(|power| chart.map(|[i, j]| (j == power).then_some([i, 0])));
+    if parts[2].0.is_empty() || chart.0.keys().any(|&[i, j]| j >= 2 && [i, j] != [0, 2]) {
+        return None;
+    }
+    discriminant(&Integers::default(), &parts).ok().filter(|branch| branch.degree() > 0)
 }
 
 /// The A and B of y² = x³ + A·x + B, which is the Jacobian of a ternary cubic form if that is smooth.
-pub(crate) fn jacobian_of_cubic(form: &IntegerTerms) -> Option<[IBig; 2]> {
-    let chart = PlanePolynomial::new(form.iter().map(|(u, c)| ([u[0] as usize, u[1] as usize], c.clone())));
+pub(crate) fn jacobian_of_cubic(form: &PolynomialOverZ) -> Option<[IBig; 2]> {
+    let chart = form.map(|u| Some([u[0] as usize, u[1] as usize]));
     ShortWeierstrass::of_cubic(&chart).map(|curve| curve.0)
+}
+
+/// The weights that the equation of a plane curve is homogeneous for. In the affine plane a third coordinate has all of it.
+fn plane_weights(scheme: &Scheme) -> Option<[usize; 3]> {
+    match (scheme.equation_count(), &scheme.grading, scheme.ambient, scheme.variables.len()) {
+        (1, Grading::Standard, Ambient::Projective, 3) => Some([1; 3]),
+        (1, Grading::Weighted(weights), _, 3) => Some(core::array::from_fn(|i| weights.0[i] as usize)),
+        (1, Grading::Standard, Ambient::Affine | Ambient::Torus, 2) => Some([0, 0, 1]),
+        _ => None,
+    }
 }
 
 /// What `visit` finds with an analysis over F_p of at most `seconds`.
@@ -99,26 +113,36 @@ impl CurveOverRationals {
     ///
     /// There is none unless that is a curve in a plane, which may be weighted, with at most 1,000 terms.
     pub fn new(equation: &str, scheme: &Scheme) -> Option<Self> {
-        let weights: Vec<usize> = match (&scheme.grading, scheme.ambient, scheme.variables.len()) {
-            _ if scheme.variety.equations.len() != 1
-                || scheme.field.degree() > 1
-                || scheme.field.generator().is_some() =>
-            {
-                return None;
-            }
-            (Grading::Standard, Ambient::Projective, 3) => vec![1; 3],
-            (Grading::Weighted(weights), _, 3) => weights.0[..3].iter().map(|&w| w as usize).collect(),
-            (Grading::Standard, Ambient::Affine | Ambient::Torus, 2) => vec![0, 0, 1],
-            _ => return None,
-        };
-        let terms = IntegerEquation::read(equation, Scope { variables: &scheme.variables, generator: None })?.terms;
-        let mut degrees = terms.keys().map(|u| weights.iter().zip(u).map(|(w, &e)| w * e as usize).sum::<usize>());
-        let (degree, z) = (degrees.next()?, weights.iter().rposition(|&w| w == 1)?);
-        let in_chart = |(u, c): (&[i16; _], &IBig)| ([0, 1].map(|i| u[i + usize::from(i >= z)] as usize), c.clone());
-        let equation = Some(PlanePolynomial::new(terms.iter().map(in_chart)))
-            .filter(|f| f.degree() > 0 && degrees.all(|own| own == degree))?;
+        if scheme.field.degree() > 1 || scheme.field.generator().is_some() {
+            return None;
+        }
+        let weights = plane_weights(scheme)?;
+        let scope = Scope { variables: &scheme.variables, generator: None };
+        Survey::of(equation, scope).ok()?;
+        Self::of_equation(&RationalEquation::expand(equation, scope).ok()??, weights)
+    }
+
+    /// The same, for a scheme that has been read over the integers.
+    pub fn of(scheme: &IntegerScheme) -> Option<Self> {
+        let weights = plane_weights(scheme.generic())?;
+        Self::of_equation(scheme.small_equations()?[0], weights)
+    }
+
+    fn of_equation(given: &RationalEquation, weights: [usize; 3]) -> Option<Self> {
+        if !given.is_small_polynomial() {
+            return None;
+        }
+        let mut degrees =
+            given.numerator.0.keys().map(|u| weights.iter().zip(u).map(|(w, &e)| w * e as usize).sum::<usize>());
+        let degree = degrees.next()?;
+        // The chart is that of the last coordinate of weight 1.
+        let z = weights.iter().rposition(|&w| w == 1)?;
+        let equation = given.numerator.map(|u| Some([0, 1].map(|i| u[i + usize::from(i >= z)] as usize)));
+        if equation.degree() == 0 || degrees.any(|other| other != degree) {
+            return None;
+        }
         let content = equation.content();
-        let equation = equation.each(|c| c / &content);
+        let equation = equation.map_coefficients(|c| c / &content);
         let charts = equation.charts().into_iter().flat_map(|chart| [chart.map(|[i, j]| Some([j, i])), chart]);
         let branch = charts.filter_map(|chart| branch_polynomial(&chart)).min_by_key(PlanePolynomial::degree);
         let most_genus =
@@ -134,7 +158,7 @@ impl CurveOverRationals {
     /// No reduction has a larger genus than the curve itself.
     fn least_genus(&self, account: &Account<'_>, seconds: f64) -> Result<Option<usize>> {
         let find = || {
-            let genus = analyse(Prime::new(GENERIC_PRIMES[0])?, account, seconds, |analysis| {
+            let genus = analyse(generic_prime(0)?, account, seconds, |analysis| {
                 Ok(analysis.decompose_part(self.equation.zeros(&analysis.tower))?.genus())
             });
             genus.or_else(|error| if error.is_refusal() { Ok(None) } else { Err(error) })
@@ -181,7 +205,7 @@ impl CurveOverRationals {
     }
 
     /// A model whose special fibre shows the Euler factor, if one is found. The genus must be known.
-    fn model(&self, analysis: &Analysis<'_>) -> Result<Option<Model>> {
+    fn model(&self, analysis: &Analysis<'_>) -> Result<Option<IntegralModel>> {
         let (p, genus, degree) = (analysis.context.field.p, self.most_genus, self.equation.degree());
         // A model is smooth over the rationals if its degree allows no larger genus.
         let branch = self.branch.as_ref().filter(|branch| (branch.degree() - 1) / 2 == genus);
@@ -189,10 +213,10 @@ impl CurveOverRationals {
             let curve = branch
                 .map(ShortWeierstrass::of_quartic)
                 .or_else(|| ShortWeierstrass::of_cubic(Some(&self.equation).filter(|_| degree == 3)?));
-            return Ok(curve.map(|curve| Model::weighted(curve.minimal(p), 1)));
+            return Ok(curve.map(|curve| IntegralModel::weighted(curve.minimal(p), 1)));
         }
-        let plane = || (CurveBounds::plane_genus(degree) == genus).then(|| Model::plane(&self.equation));
-        let Some(model) = branch.map(|branch| Model::of_double_cover(branch, genus, p)).or_else(plane) else {
+        let plane = || (CurveBounds::plane_genus(degree) == genus).then(|| IntegralModel::plane(&self.equation));
+        let Some(model) = branch.map(|branch| IntegralModel::of_double_cover(branch, genus, p)).or_else(plane) else {
             return Ok(None);
         };
         Ok(model.is_nodal_or_regular(&analysis.tower)?.then_some(model))
@@ -230,9 +254,7 @@ impl CurveOverRationals {
         if loops.iter().any(|power| power.exponent < 0) {
             return Err(Error::Internal("the special fibre of a curve is not connected"));
         }
-        let (field, grading, engines) = (BaseField::prime(p), &Grading::Standard, Engines::default());
-        let planner =
-            Planner { variety: &variety, grading, field, extension: 1, engines, account, trials: Trials::Made };
+        let planner = Planner::new(&variety, BaseField::prime(p), account);
         let own = if genus == 0 { vec![IBig::ONE] } else { lpoly(&planner, genus)? };
         Ok(Some(polynomial::product(&own, &expand(&loops, |power| power.exponent))))
     }

@@ -1,7 +1,8 @@
 //! A block of primes that share their forests, and one prime within it.
 
-use super::Sweep;
+use super::{Shared, Sweep};
 use crate::answer::Answer;
+use crate::shape::heritage::Heritage;
 use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::prime::Prime;
@@ -57,49 +58,53 @@ impl Sweep<'_> {
         PrimeBlock { last, count }: PrimeBlock,
         visit: Visit,
     ) -> SweepContext {
-        let (lifts, bytes) = (self.rationals.lifts(options), FOREST_SHARE * options.memory);
-        SweepContext { lifts, last, steps_per_prime: last as f64 / count, bytes, visit }
+        let lifts = self.fibre.lifts(options);
+        SweepContext { lifts, last, steps_per_prime: last as f64 / count, bytes: FOREST_SHARE * options.memory, visit }
     }
 
     /// The first visit of some primes: what they would ask of the forests.
-    pub(crate) fn forest_plans(&self, primes: &[Prime], options: &Options, block: PrimeBlock) -> ForestPlans {
-        if let Some(route) = self.direct(options)
-            && route.forest_seconds(block).is_some()
-        {
-            return route.forest_plans(primes, block);
+    pub(super) fn forest_plans(
+        &self,
+        primes: &[Prime],
+        heritage: Heritage<'_>,
+        options: &Options,
+        block: PrimeBlock,
+    ) -> ForestPlans {
+        if let Some(plans) = self.row_supply(options).and_then(|supply| supply.forest_plans(primes, block)) {
+            return plans;
         }
         let workers =
             options.workers((primes.len() as f64 / FIRST_VISIT_PRIMES).min(options.memory / FIRST_VISIT_BYTES));
-        let shared = with_tree(options);
-        let single = Options { threads: 1, pace: u64::MAX, memory: shared.memory / workers as f64, ..shared };
+        let beside = with_tree(options);
+        let single = Options { threads: 1, pace: u64::MAX, memory: beside.memory / workers as f64, ..beside };
         let found = map_in_parallel(options, workers, 0..primes.len(), &|part| {
             let context = self.context(options, block, Visit::First(Default::default()));
-            for scheme in primes[part].iter().filter_map(|&p| self.scheme(p).ok()) {
+            let shared = Shared { engines: Engines { sweep: Some(&context) }, heritage };
+            for &p in &primes[part] {
                 // This never gives an answer: the tree engine only takes notes, and the monitor stops any other.
-                let monitor = &mut FirstVisit { is_in_engine: false };
-                scheme
-                    .answer_with(Engines { sweep: Some(&context) }, self.goal, self.assumption, &single, monitor)
-                    .ok();
+                self.answer_with(p, shared, &single, &mut FirstVisit { is_in_engine: false }).ok();
             }
             if let Visit::First(plans) = context.visit { vec![plans.into_inner()] } else { Vec::new() }
         });
         let mut plans = ForestPlans::default();
-        found.into_iter().for_each(|more| plans.merge(more));
+        for more in found {
+            plans.merge(more);
+        }
         plans
     }
 
     /// The answer at one prime. If the tree engine is named and cannot give it, another does.
-    pub(crate) fn answer_at(
+    pub(super) fn answer_at(
         &self,
         p: Prime,
-        engines: Engines<'_>,
+        shared: Shared<'_>,
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> Result<Answer> {
-        let scheme = self.scheme(p)?;
-        match scheme.answer_with(engines, self.goal, self.assumption, options, monitor) {
+        match self.answer_with(p, shared, options, monitor) {
             Err(error) if options.algorithm == Some(Algorithm::Tree) && error.is_refusal() => {
-                scheme.answer(self.goal, self.assumption, &without_tree(options), monitor)
+                let alone = Shared { engines: Engines::default(), ..shared };
+                self.answer_with(p, alone, &without_tree(options), monitor)
             }
             other => other,
         }

@@ -1,46 +1,27 @@
-//! One scheme over the integers, at many primes.
+//! One question about a scheme over the integers, at many primes.
 
-pub(crate) mod block;
-pub(crate) mod hyperelliptic;
-pub(crate) mod plan;
-pub(crate) mod route;
-mod runner;
+mod block;
+mod first_rows;
+mod plan;
+mod route;
 mod spot_check;
+mod visits;
 
-use super::generic_fibre::OverRationals;
+use super::generic_fibre::GenericFibre;
 use crate::answer::Answer;
-use crate::global::double_cover::DoubleCover;
-use crate::global::sweep::hyperelliptic::DirectRoute;
-use crate::parse::integers::IntegerEquation;
-use crate::parse::names::Scope;
-use crate::parse::reading::Reading;
 use crate::plan::goal::{Assumption, Goal};
-use crate::recover::limits::check_count;
-use crate::scheme::{EquationError, Scheme};
-use alloc::vec::Vec;
+use crate::plan::planner::Planner;
+use crate::shape::heritage::Heritage;
+use alloc::sync::Arc;
 use arithzeta_base::arith::field::prime::Prime;
-use arithzeta_base::runtime::algorithm::Algorithm;
+use arithzeta_base::runtime::account::Account;
 use arithzeta_base::runtime::error::Result;
 use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
-use arithzeta_base::runtime::repertoire::Method;
 use arithzeta_base::tuning;
-use core::ops::ControlFlow;
-
-/// Watches a sweep, and receives its answers.
-pub trait Sink: Monitor {
-    /// The next prime, with its answer or with why it has none. Breaking ends the sweep with
-    /// [`Error::Cancelled`](crate::Error::Cancelled).
-    fn answer(&mut self, p: Prime, answer: Result<Answer>) -> ControlFlow<()>;
-}
-
-/// Collects the answers.
-impl Sink for Vec<(Prime, Result<Answer>)> {
-    fn answer(&mut self, p: Prime, answer: Result<Answer>) -> ControlFlow<()> {
-        self.push((p, answer));
-        ControlFlow::Continue(())
-    }
-}
+use arithzeta_engines::engine::Engines;
+use core::marker::PhantomData;
+use first_rows::RowSupply;
 
 /// Equations with rational coefficients, to be solved over many prime fields.
 ///
@@ -60,74 +41,55 @@ impl Sink for Vec<(Prime, Result<Answer>)> {
 /// ```
 #[derive(Debug)]
 pub struct Sweep<'a> {
-    pub(super) equations: &'a [&'a str],
-    pub(super) reading: Reading<'a>,
+    pub(crate) fibre: Arc<GenericFibre>,
     goal: Goal,
     assumption: Option<Assumption>,
-    pub(super) rationals: OverRationals,
-    /// The scheme over the integers, if it is a hyperelliptic curve of small genus, or has the zeta function of one.
-    curve: Option<DoubleCover>,
+    /// It borrows nothing, but programs name this lifetime.
+    texts: PhantomData<&'a str>,
 }
 
-impl<'a> Sweep<'a> {
-    /// Reads the equations.
-    pub fn new(
-        equations: &'a [&'a str],
-        reading: Reading<'a>,
-        goal: Goal,
-        assumption: Option<Assumption>,
-    ) -> core::result::Result<Self, EquationError> {
-        let rationals = OverRationals::new(equations, reading)?;
-        if let Some(count) = goal.counts() {
-            check_count(count).map_err(|error| (0, error))?;
-        }
-        let generic = rationals.generic();
-        let is_small = generic.variables.len() <= 4 && equations.len() <= 2;
-        let scope = Scope { variables: &generic.variables, generator: generic.field.coefficients().generator };
-        let read = || equations.iter().map(|text| IntegerEquation::read(text, scope)).collect::<Option<Vec<_>>>();
-        let curve = is_small.then(|| DoubleCover::of(&read()?, generic)).flatten();
-        Ok(Self { equations, reading, goal, assumption, rationals, curve })
+/// What the other primes of a sweep give to one of them.
+#[derive(Clone, Copy, Default)]
+struct Shared<'a> {
+    engines: Engines<'a>,
+    heritage: Heritage<'a>,
+}
+
+impl Sweep<'_> {
+    pub(crate) fn over(fibre: Arc<GenericFibre>, goal: Goal, assumption: Option<Assumption>) -> Self {
+        Self { fibre, goal, assumption, texts: PhantomData }
     }
 
-    /// The scheme at a very large prime, for its ambient and its variables.
-    pub fn generic(&self) -> &Scheme {
-        self.rationals.generic()
-    }
-
-    /// For a curve whose genus a brief analysis finds, the genus over the rationals. A prime where it is less is a bad one.
-    pub fn genus(&self) -> Option<usize> {
-        self.rationals.brief_genus()
-    }
-
-    /// The same, by an analysis that may take as long as the options allow.
-    pub fn genus_with(&self, options: &Options, monitor: &mut dyn Monitor) -> Result<Option<usize>> {
-        self.rationals.genus(options, monitor)
-    }
-
-    /// The route that needs no analysis at each prime, if the scheme has one and the options allow it.
-    fn direct<'r>(&'r self, options: &'r Options) -> Option<DirectRoute<'r>> {
-        let suits_engine = |curve: &&DoubleCover| {
-            options
-                .algorithm
-                .is_none_or(|named| curve.genus > 1 && [Algorithm::Linear, Algorithm::Tree].contains(&named))
-        };
-        let is_free = options.formula.is_none() && options.recurrence.is_none() && options.has(Method::FirstRows);
-        let has_room = options.memory >= hyperelliptic::LEAST_BYTES / (1.0 - block::FOREST_SHARE);
-        self.curve.as_ref().filter(suits_engine).filter(|_| is_free && has_room).map(|curve| DirectRoute {
-            curve,
-            options,
-            goal: self.goal,
-        })
+    /// The supply of first rows, if the scheme is a double cover and the options allow that.
+    fn row_supply<'r>(&'r self, options: &'r Options) -> Option<RowSupply<'r>> {
+        RowSupply::new(self.fibre.cover.as_ref()?, options)
     }
 
     /// What a prime costs beside its plan.
     fn prime_seconds(&self, options: &Options) -> f64 {
-        if self.direct(options).is_some() { tuning::first_rows::PRIME } else { tuning::recovery::SWEEP_PRIME }
+        if self.row_supply(options).is_some() { tuning::first_rows::PRIME } else { tuning::recovery::SWEEP_PRIME }
     }
 
-    fn scheme(&self, p: Prime) -> Result<Scheme> {
-        // Weights that are found are those over the rationals, whatever terms vanish at this prime.
-        let reading = self.reading.weights(self.generic().weights());
-        Ok(self.rationals.without_denominators(Scheme::parse(self.equations, &p.into(), reading)?))
+    /// What `ask` gets from the planner of the fibre at a prime.
+    fn with_planner<T>(
+        &self,
+        p: Prime,
+        Shared { engines, heritage }: Shared<'_>,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+        ask: impl FnOnce(Planner<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let scheme = self.fibre.scheme.at(p.into())?;
+        Account::open(options, monitor, |account| ask(Planner { engines, heritage, ..scheme.planner(account) }))
+    }
+
+    fn answer_with(
+        &self,
+        p: Prime,
+        shared: Shared<'_>,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Answer> {
+        self.with_planner(p, shared, options, monitor, |planner| Answer::find(&planner, self.goal, self.assumption))
     }
 }

@@ -3,6 +3,7 @@
 use super::Sweep;
 use super::block::{NEEDS_SHARE, PrimeBlock};
 use super::route::{Forests, Pricer, block_end, most_in_block};
+use crate::shape::heritage::Heritage;
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::prime::Prime;
 use arithzeta_base::runtime::algorithm::Algorithm;
@@ -117,19 +118,16 @@ impl Sweep<'_> {
     /// The memory of a whole block, from the plan at one of its primes.
     fn bytes(&self, p: Prime, plan: &Plan, options: &Options, block: PrimeBlock) -> u64 {
         let side_by_side = plan.bytes as f64 * options.workers(block.count) as f64;
-        let plans = (plan.algorithm == Algorithm::Tree).then(|| self.forest_plans(&[p], options, block));
-        let forests = plans
-            .map_or(0.0, |plans| plans.least_bytes() + (block.count * plans.bytes()).min(NEEDS_SHARE * options.memory));
+        let mut forests = 0.0;
+        if plan.algorithm == Algorithm::Tree {
+            let plans = self.forest_plans(&[p], Heritage::default(), options, block);
+            forests = plans.least_bytes() + (block.count * plans.bytes()).min(NEEDS_SHARE * options.memory);
+        }
         (side_by_side + forests).min(options.memory) as u64
     }
 
     /// The plan for the primes that take most of the time of a range, with the time and the memory of the whole range.
-    pub fn plan(&self, range: Range<u64>, options: &Options) -> Result<Plan> {
-        self.plan_with(range, options, &mut ())
-    }
-
-    /// The same, with a monitor that can stop its analyses.
-    pub fn plan_with(&self, range: Range<u64>, options: &Options, monitor: &mut dyn Monitor) -> Result<Plan> {
+    pub(crate) fn price_range(&self, range: Range<u64>, options: &Options, monitor: &mut dyn Monitor) -> Result<Plan> {
         let mut pricer = Pricer { sweep: self, options, monitor: &mut OnlyProgress(monitor), spent: 0.0 };
         let (mut parts, mut refusal) = (parts(range, options), None);
         for round in 0..MOST_SAMPLES {
@@ -137,7 +135,10 @@ impl Sweep<'_> {
             let most =
                 if round < LEAST_SAMPLES { most } else { most.min(SAMPLING_SHARE * self.seconds_of(&parts, options)) };
             for at in 0..parts.len() {
-                let Some(p) = parts[at].next_sample().filter(|_| pricer.spent <= most) else { continue };
+                if pricer.spent > most {
+                    break;
+                }
+                let Some(p) = parts[at].next_sample() else { continue };
                 let Part { first, block, .. } = parts[at];
                 let known = parts.iter().find(|part| part.first == first).and_then(|part| part.forests);
                 let forests = known.unwrap_or_else(|| pricer.forests(first, block));

@@ -1,11 +1,12 @@
 //! How a sweep cuts its primes into blocks, and whether a block gets forests. A plan and a run both ask here.
 
-use super::Sweep;
 use super::block::{PRIMES_FOR_A_FOREST, PrimeBlock, beside_forests, with_tree, without_tree};
+use super::{Shared, Sweep};
+use crate::plan::planner::Planner;
 use crate::plan::planner::Trials;
+use crate::shape::heritage::Heritage;
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::prime::Prime;
-use arithzeta_base::runtime::account::Account;
 use arithzeta_base::runtime::algorithm::Algorithm;
 use arithzeta_base::runtime::cost::Plan;
 use arithzeta_base::runtime::error::{Error, Result};
@@ -54,14 +55,24 @@ pub(super) struct Pricer<'a> {
 impl Pricer<'_> {
     /// The plan for one prime by itself, or with the forests of a block to choose from.
     fn plan(&mut self, p: Prime, options: &Options, forests: Option<PrimeBlock>) -> Result<Plan> {
-        let (sweep, spent) = (self.sweep, &mut self.spent);
-        let context = forests.map(|block| sweep.context(self.options, block, Visit::First(Default::default())));
-        let (scheme, engines) = (sweep.scheme(p)?, Engines { sweep: context.as_ref() });
-        Account::open(&Options { threads: 1, ..options.clone() }, self.monitor, |account| {
-            let plan = scheme.planner(engines, account, Trials::Skipped).plan(sweep.goal, sweep.assumption);
-            *spent += account.spent();
+        let context = forests.map(|block| self.sweep.context(self.options, block, Visit::First(Default::default())));
+        self.plan_with(p, Shared { engines: Engines { sweep: context.as_ref() }, ..Shared::default() }, options)
+    }
+
+    fn plan_with(&mut self, p: Prime, shared: Shared<'_>, options: &Options) -> Result<Plan> {
+        let sweep = self.sweep;
+        sweep.with_planner(p, shared, &Options { threads: 1, ..options.clone() }, self.monitor, |planner| {
+            let plan = Planner { trials: Trials::Skipped, ..planner }.plan(sweep.goal, sweep.assumption);
+            self.spent += planner.account.spent();
             plan
         })
+    }
+
+    /// The plan for a prime of a block as a double cover, if its first rows are supplied.
+    fn plan_as_cover(&mut self, p: Prime, block: PrimeBlock) -> Option<Result<Plan>> {
+        let fibre = self.sweep.row_supply(self.options)?.priced_fibre(p, block)?;
+        let heritage = Heritage { cover: Some(&fibre), ..Heritage::default() };
+        Some(self.plan_with(p, Shared { heritage, ..Shared::default() }, self.options))
     }
 
     /// The forests of a block that begins at `first`, if it gets any.
@@ -69,21 +80,27 @@ impl Pricer<'_> {
     /// They cost each of its primes alike, while any other engine's time grows with p. So the two are compared in the middle
     /// of the block.
     pub(super) fn forests(&mut self, first: u64, block: PrimeBlock) -> Option<Forests> {
-        let (options, direct) = (self.options, self.sweep.direct(self.options));
+        let options = self.options;
         let is_named = options.algorithm == Some(Algorithm::Tree);
         if !options.allows(Algorithm::Tree) {
             return None;
-        } else if let Some(route) = direct.filter(|_| is_named || block.last < MOST_LANE_PRIME) {
-            return route.forest_seconds(block).map(|_| Forests { overhead: 1.0 });
+        }
+        if let Some(supply) = self.sweep.row_supply(options)
+            && (is_named || block.last < MOST_LANE_PRIME)
+        {
+            return supply.has_forests(block).then_some(Forests { overhead: 1.0 });
         }
         for p in Prime::range(first.midpoint(block.last)..block.last + 1).take(NEAR_PRIMES) {
-            if let Some(plan) = direct.and_then(|route| route.plan(p, block)) {
+            if let Some(plan) = self.plan_as_cover(p, block) {
                 return (plan.ok()?.algorithm == Algorithm::Tree).then_some(Forests { overhead: 1.0 });
             }
             let shared = self.plan(p, &beside_forests(options), Some(block)).ok()?;
             // A prime at which algebra alone gives the answer says nothing about the others.
             if shared.engine.is_some() {
-                let forests = (shared.algorithm == Algorithm::Tree).then(|| self.forests_near(p, block))??;
+                if shared.algorithm != Algorithm::Tree {
+                    return None;
+                }
+                let forests = self.forests_near(p, block)?;
                 let is_quicker = |alone: Plan| alone.seconds < forests.overhead * shared.seconds;
                 return (is_named || !self.plan(p, options, None).is_ok_and(is_quicker)).then_some(forests);
             }
@@ -94,7 +111,7 @@ impl Pricer<'_> {
     /// The forests that primes near p share. They share none if the analysis changes the equations modulo each.
     fn forests_near(&self, p: Prime, block: PrimeBlock) -> Option<Forests> {
         let near: Vec<Prime> = Prime::range(p.get()..u64::MAX).take(NEAR_PRIMES.min(block.count as usize)).collect();
-        let plans = self.sweep.forest_plans(&near, self.options, block);
+        let plans = self.sweep.forest_plans(&near, Heritage::default(), self.options, block);
         let (count, served) = plans.planted(near.len().div_ceil(PRIMES_FOR_A_FOREST));
         // A forest keeps one thread busy.
         let idleness = self.options.threads as f64 / self.options.workers(count as f64) as f64;
@@ -104,7 +121,7 @@ impl Pricer<'_> {
     /// The plan for one prime of a block. Where there are forests the tree engine has it, unless that cannot serve it.
     pub(super) fn plan_at(&mut self, p: Prime, block: PrimeBlock, forests: Option<Forests>) -> Result<Plan> {
         let options = self.options;
-        if let Some(plan) = self.sweep.direct(options).and_then(|route| route.plan(p, block)) {
+        if let Some(plan) = self.plan_as_cover(p, block) {
             return plan;
         }
         match forests.map(|forests| (self.plan(p, &with_tree(options), Some(block)), forests.overhead)) {

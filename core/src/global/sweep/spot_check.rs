@@ -3,8 +3,8 @@
 //! One p-adic digit of a trace fits the Weil bounds too often for them to test it. So some primes are answered again as
 //! they would be on their own, which takes neither a forest nor the lanes.
 
-use super::Sweep;
 use super::plan::OnlyProgress;
+use super::{Shared, Sweep};
 use crate::answer::Answer;
 use arithzeta_base::arith::field::prime::Prime;
 use arithzeta_base::runtime::algorithm::Algorithm;
@@ -43,7 +43,7 @@ impl Sweep<'_> {
     /// Whether an answer came from a forest or from the lanes.
     pub(super) fn is_fast(&self, p: Prime, answer: &Answer, options: &Options) -> bool {
         answer.plan().algorithm == Algorithm::Tree
-            || self.direct(options).is_some_and(|route| route.curve.genus > 1 && route.is_good(p))
+            || self.row_supply(options).is_some_and(|supply| supply.has_rows() && supply.serves(p))
     }
 }
 
@@ -52,7 +52,8 @@ impl SpotChecks {
     pub(super) fn offer(
         &mut self,
         sweep: &Sweep<'_>,
-        (p, answer): (Prime, &Answer),
+        p: Prime,
+        answer: &Answer,
         seconds: f64,
         options: &Options,
         monitor: &mut dyn Monitor,
@@ -62,7 +63,7 @@ impl SpotChecks {
             return Ok(());
         }
         let (options, monitor) = (&options.by_any_method(), &mut OnlyProgress(monitor));
-        let planned = match sweep.scheme(p)?.answer(sweep.goal, sweep.assumption, options, monitor) {
+        let planned = match sweep.answer_with(p, Shared::default(), options, monitor) {
             Ok(alone) if agree(answer, &alone) => alone.plan().seconds,
             Ok(_) => return Err(MISMATCH),
             // The limits leave this prime no other route, and a later one may have one.

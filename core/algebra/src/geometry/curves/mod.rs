@@ -2,6 +2,8 @@
 
 pub mod components;
 pub mod hidden_cover;
+pub mod on_quadric;
+pub mod plane_polynomial;
 pub mod projection;
 pub mod rational_point;
 pub mod singularities;

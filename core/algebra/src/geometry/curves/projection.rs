@@ -25,6 +25,7 @@ pub struct SpaceCurve<E = Element> {
 }
 
 /// What an attempt to project has found.
+#[derive(Debug)]
 pub enum Projection<E = Element> {
     /// The curve meets A = 0 in finitely many points, and is isomorphic to an image of some degree outside them.
     /// There x is −B/A.

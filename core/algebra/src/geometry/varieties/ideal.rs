@@ -76,6 +76,7 @@ pub fn away_from(
 }
 
 /// The projective closure of a variety.
+#[derive(Debug)]
 pub struct Closure<E = Element> {
     pub basis: Basis<E>,
     pub hilbert: Hilbert,

@@ -13,7 +13,7 @@ use arithzeta_base::runtime::error::Result;
 use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
 
 /// The common zeros of some forms.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Variety {
     pub space: Space,
     pub equations: Vec<Vec<Term>>,

@@ -1,8 +1,8 @@
 //! Projective models of a curve over the p-adic integers, and the test that their special fibre shows the Euler factor.
 
-use super::plane_polynomial::PlanePolynomial;
 use alloc::{vec, vec::Vec};
 use arithzeta_algebra::algebra::tower::{Element, FieldTower};
+use arithzeta_algebra::geometry::curves::plane_polynomial::PlanePolynomial;
 use arithzeta_algebra::geometry::curves::singularities::{abscissas, centred, ordinates};
 use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_base::arith::field::Field;
@@ -11,11 +11,11 @@ use dashu_int::IBig;
 
 /// A flat projective model, by its affine charts. The line x = 0 of the second, and the origin of any third, are all
 /// that the first lacks.
-pub(super) struct Model {
+pub(super) struct IntegralModel {
     charts: Vec<PlanePolynomial>,
 }
 
-impl Model {
+impl IntegralModel {
     /// The closure of a primitive polynomial in the projective plane.
     pub(super) fn plane(f: &PlanePolynomial) -> Self {
         Self { charts: f.charts().into() }
@@ -31,15 +31,15 @@ impl Model {
     pub(super) fn of_double_cover(branch: &PlanePolynomial, genus: usize, p: u64) -> Self {
         let (mut branch, square) = (branch.clone(), IBig::from(p).pow(2));
         while (branch.content() % &square).is_zero() {
-            branch = branch.each(|c| c / &square);
+            branch = branch.map_coefficients(|c| c / &square);
         }
         // If F is h² modulo 4, then 2y + h takes the place of y.
-        let h = branch.each(|c| c & IBig::ONE).map(|[i, _]| (i % 2 == 0).then_some([i / 2, 0]));
-        let (rest, y_squared) = (h.times(&h).plus(-1, &branch), PlanePolynomial::new([([0, 2], IBig::ONE)]));
+        let h = branch.map_coefficients(|c| c & IBig::ONE).map(|[i, _]| (i % 2 == 0).then_some([i / 2, 0]));
+        let (rest, y_squared) = (h.product(&h).sum_with(-1, &branch), PlanePolynomial::new([([0, 2], IBig::ONE)]));
         let equation = if p == 2 && rest.0.values().all(|c| c % 4 == 0) {
-            y_squared.plus(1, &h.map(|[i, _]| Some([i, 1]))).plus(1, &rest.each(|c| c / 4))
+            y_squared.sum_with(1, &h.map(|[i, _]| Some([i, 1]))).sum_with(1, &rest.map_coefficients(|c| c / 4))
         } else {
-            y_squared.plus(-1, &branch)
+            y_squared.sum_with(-1, &branch)
         };
         Self::weighted(equation, genus)
     }

@@ -1,19 +1,26 @@
-//! Takes a sweep through its blocks of primes: the two visits of each, its forests and its threads.
+//! Takes a sweep through its blocks of primes: the two visits of each, and its forests.
 
 use super::block::{FOREST_SHARE, NEEDS_SHARE, PRIMES_FOR_A_FOREST, PrimeBlock, with_tree, without_tree};
-use super::hyperelliptic::LEAST_BYTES;
+use super::first_rows::{LEAST_BYTES, RowSupply};
+use super::plan::OnlyProgress;
 use super::route::{Pricer, block_end, most_in_block};
 use super::spot_check::SpotChecks;
-use super::{Sink, Sweep};
+use super::{Shared, Sweep};
+use crate::answer::Answer;
+use crate::global::inheritance::Inheritance;
+use crate::global::place::Place;
+use crate::global::runner::{
+    BATCH_SECONDS, BatchSize, InBatch, MOST_IN_BATCH, Portion, Recipient, Runner, WORKER_BYTES, Workload,
+};
+use crate::shape::heritage::Heritage;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::prime::Prime;
 use arithzeta_base::runtime::algorithm::Algorithm;
-use arithzeta_base::runtime::cost::Plan;
-use arithzeta_base::runtime::error::{Error, ErrorKind, Result};
+use arithzeta_base::runtime::error::Result;
 use arithzeta_base::runtime::key::{Key, StateKind};
 use arithzeta_base::runtime::monitor::{Journal, Monitor};
 use arithzeta_base::runtime::options::Options;
-use arithzeta_base::runtime::parallel::map_by_turns;
 use arithzeta_base::runtime::round::in_one_round;
 use arithzeta_base::runtime::saved::{self, saved_fields};
 use arithzeta_engines::engine::Engines;
@@ -21,20 +28,9 @@ use arithzeta_engines::engine::first_rows::{MOST_LANE_PRIME, primes_side_by_side
 use arithzeta_engines::engine::tree::context::{ForestPlans, SweepContext, Visit};
 use arithzeta_engines::engine::tree::forest::Forest;
 use arithzeta_engines::engine::tree::integers::BatchMultiplier;
+use arithzeta_engines::engine::tree::matrix::Leaf;
 use core::iter::Peekable;
-use core::ops::{ControlFlow, Range};
-
-/// A batch of primes lasts about this long.
-const BATCH_SECONDS: f64 = 0.25;
-const MOST_IN_BATCH: usize = 512;
-/// A thread takes its share of a batch in about this many parts, so that a slow one holds the others up only briefly.
-const TURNS_IN_BATCH: usize = 16;
-
-/// A prime that takes longer than this runs on its own, with all the threads and the monitor.
-const LONGEST_IN_BATCH_SECONDS: f64 = 2.0;
-/// The memory that makes another thread worth while in a second visit, and that a waiting result takes.
-const SECOND_VISIT_BYTES: f64 = 131072.0;
-const RESULT_BYTES: f64 = 32768.0;
+use core::ops::ControlFlow;
 
 /// How far a block has come. A checkpoint saves this, so that its forests are never grown twice.
 struct Progress {
@@ -52,55 +48,50 @@ struct Progress {
 }
 saved_fields!(Progress { block, first, visited, visits, plans, forests, bytes });
 
-pub(crate) struct Runner<'a> {
+/// A sweep under way.
+struct Visits<'a> {
     sweep: &'a Sweep<'a>,
     options: &'a Options,
-    sink: &'a mut dyn Sink,
+    runner: Runner<'a, Place>,
     /// The key of the [`Progress`] in the journal.
     key: Key,
-    /// The primes in the next batch.
-    batch: usize,
-    checks: SpotChecks,
+    inheritance: Inheritance,
 }
 
 impl Sweep<'_> {
-    /// Answers at each of some increasing primes. A prime that must be refused does not end the sweep.
-    ///
-    /// The time limit applies to each prime here: [`Self::plan`] is what holds a whole range against it. Where the named
-    /// engine is [`Algorithm::Tree`] and cannot serve a prime, another does, and that prime's plan says so.
-    pub fn run(
+    /// Answers at a portion of some increasing primes.
+    pub(crate) fn run_blocks(
         &self,
         primes: impl Iterator<Item = Prime> + Clone,
+        portion: Portion<'_>,
         options: &Options,
-        sink: &mut dyn Sink,
+        recipient: &mut dyn Recipient<Place>,
     ) -> Result<()> {
-        Runner::new(self, options, sink).run(primes.peekable())
+        let mut dealt = portion.deal(primes.clone().map(Place::from));
+        let runner = Runner::start(&mut dealt, recipient, BatchSize::FIRST)?;
+        Visits::new(self, options, runner).run(portion.missing(primes).peekable())
     }
 }
 
-impl<'a> Runner<'a> {
-    pub(crate) fn new(sweep: &'a Sweep<'a>, options: &'a Options, sink: &'a mut dyn Sink) -> Self {
-        let (generic, counts) = (&sweep.generic().variety, sweep.goal.counts().unwrap_or(0));
-        let key =
-            Key::new(StateKind::Forests).with_all(&[counts, generic.space.variables, generic.space.nonzero.into()]);
-        let key = generic.equations.iter().fold(key, |key, terms| key.with_all(terms));
-        Self { sweep, options, sink, key, batch: 1, checks: SpotChecks::default() }
-    }
-
-    fn tick(&mut self, seconds: f64) -> Result<()> {
-        if self.sink.progress(seconds).is_break() { Err(Error::Cancelled) } else { Ok(()) }
+impl<'a> Visits<'a> {
+    fn new(sweep: &'a Sweep<'a>, options: &'a Options, runner: Runner<'a, Place>) -> Self {
+        let generic = sweep.fibre.scheme.generic();
+        let space = generic.variety.space;
+        let question = [sweep.goal.counts().unwrap_or(0), space.variables, space.nonzero.into()];
+        let key = generic.key(Key::new(StateKind::Forests).with_all(&question));
+        Self { sweep, options, runner, key, inheritance: Inheritance::default() }
     }
 
     /// Offers the journal the progress of a block, and reports work.
     fn save_and_tick(&mut self, progress: &Progress, seconds: f64) -> Result<()> {
-        if let Some(journal) = self.sink.journal() {
+        if let Some(journal) = self.runner.recipient.journal() {
             saved::snapshot(journal, self.key, progress);
         }
-        self.tick(seconds)
+        self.runner.tick(seconds)
     }
 
-    pub(crate) fn run(mut self, mut primes: Peekable<impl Iterator<Item = Prime> + Clone>) -> Result<()> {
-        let saved = self.sink.journal().and_then(|journal| saved::recall::<Progress>(journal, self.key));
+    fn run(mut self, mut primes: Peekable<impl Iterator<Item = Prime> + Clone>) -> Result<()> {
+        let saved = self.runner.recipient.journal().and_then(|journal| saved::recall::<Progress>(journal, self.key));
         let mut saved = saved.filter(|saved| saved.bytes <= FOREST_SHARE * self.options.memory);
         while let Some(first) = primes.peek().map(|p| p.get()) {
             saved.take_if(|saved| first > if saved.plans.is_some() { saved.block.last } else { saved.visited });
@@ -108,11 +99,15 @@ impl<'a> Runner<'a> {
                 Some(saved) => saved,
                 None => self.begin_block(primes.clone(), saved.as_ref().map_or(u64::MAX, |saved| saved.first)),
             };
+            if self.sweep.row_supply(self.options).is_none() {
+                let monitor = &mut OnlyProgress(self.runner.recipient);
+                self.inheritance.extend(&self.sweep.fibre.scheme, progress.block.count, self.options, monitor)?;
+            }
             self.first_visit(&mut progress, primes.clone())?;
             let last = progress.visited;
             self.second_visit(progress, core::iter::from_fn(|| primes.next_if(|p| p.get() <= last)))?;
         }
-        if let Some(journal) = self.sink.journal() {
+        if let Some(journal) = self.runner.recipient.journal() {
             journal.forget(self.key.0);
         }
         Ok(())
@@ -140,7 +135,7 @@ impl<'a> Runner<'a> {
         while let Some(plans) = &mut progress.plans {
             // A batch adds at most an eighth to the needs, so they stop near the bound.
             let batch: Vec<Prime> = primes.by_ref().take((progress.visits / 8).clamp(1, MOST_IN_BATCH)).collect();
-            plans.merge(self.sweep.forest_plans(&batch, self.options, block));
+            plans.merge(self.sweep.forest_plans(&batch, self.inheritance.heritage(), self.options, block));
             progress.bytes = plans.bytes() + plans.least_bytes();
             progress.visited = batch.last().map_or(progress.visited, |p| p.get());
             progress.visits += batch.len();
@@ -192,104 +187,107 @@ impl<'a> Runner<'a> {
 
     /// Answers at the primes of a block, a batch at a time.
     fn second_visit(&mut self, mut progress: Progress, mut primes: impl Iterator<Item = Prime>) -> Result<()> {
-        self.checks = SpotChecks::default();
+        let sweep = self.sweep;
+        let mut checks = SpotChecks::default();
         loop {
-            let batch: Vec<Prime> = primes.by_ref().take(self.batch).collect();
-            let (Some(first), Some(last)) = (batch.first().map(|p| p.get()), batch.last().map(|p| p.get())) else {
-                return Ok(());
-            };
+            let batch: Vec<Place> = primes.by_ref().take(self.runner.batch_size.0).map(Place::from).collect();
+            let (Some(first), Some(last)) = (batch.first(), batch.last()) else { return Ok(()) };
+            let [first, last] = [first, last].map(|place| place.characteristic().get());
             progress.first = first;
-            progress.forests.iter_mut().for_each(|forest| forest.leaves.retain(|leaf| leaf.last_prime() >= first));
+            for forest in &mut progress.forests {
+                forest.leaves.retain(|leaf| leaf.last_prime() >= first);
+            }
             self.grow(&mut progress, last)?;
             let leaves = progress.forests.iter().flat_map(|forest| &forest.leaves);
             let near = leaves.filter(|leaf| leaf.first_prime() <= last).cloned().collect();
             let has_forests = !progress.forests.is_empty();
-            let context = has_forests.then(|| self.sweep.context(self.options, progress.block, Visit::Second(near)));
-            let options = if has_forests { with_tree(self.options) } else { without_tree(self.options) };
-            self.answer_batch(&batch, Engines { sweep: context.as_ref() }, &options, &progress)?;
-        }
-    }
-
-    /// Answers at some primes side by side. `alone` are the options of one that has all the threads.
-    fn answer_batch(
-        &mut self,
-        batch: &[Prime],
-        engines: Engines<'_>,
-        alone: &Options,
-        progress: &Progress,
-    ) -> Result<()> {
-        // Threads share the memory, and the results wait in it. A prime that then is short of either runs on its own.
-        let (sweep, workers) = (self.sweep, alone.workers((batch.len() as f64).min(alone.memory / SECOND_VISIT_BYTES)));
-        let shared = Options { threads: 1, memory: 0.75 * alone.memory / workers as f64, ..alone.clone() };
-        let quick = |&p: &Prime| match sweep.answer_at(p, engines, &shared, &mut InBatch { seconds: 0.0 }) {
-            Err(error) if error.kind() != ErrorKind::BadInput => None,
-            result => Some(result),
-        };
-        let (direct, block) = (sweep.direct(self.options), progress.block);
-        let leaves =
-            if let Some(SweepContext { visit: Visit::Second(leaves), .. }) = engines.sweep { &leaves[..] } else { &[] };
-        let of_part = |part: Range<usize>| {
-            let mut found =
-                direct.map(|route| route.answers(&batch[part.clone()], block, leaves)).unwrap_or_default().into_iter();
-            let answer = |p| {
-                found
-                    .next()
-                    .flatten()
-                    .map(|answer| Ok(answer?))
-                    .or_else(|| (batch.len() > 1).then(|| quick(p)).flatten())
+            let context = has_forests.then(|| sweep.context(self.options, progress.block, Visit::Second(near)));
+            let options = &if has_forests { with_tree(self.options) } else { without_tree(self.options) };
+            let workload = PlacesAtWork {
+                sweep,
+                options: self.options,
+                shared: Shared { engines: Engines { sweep: context.as_ref() }, heritage: self.inheritance.heritage() },
+                block: progress.block,
+                first,
+                has_several: batch.len() > 1,
             };
-            batch[part].iter().map(answer).collect()
-        };
-        let workers =
-            if direct.is_some() { workers.min((alone.memory / LEAST_BYTES) as usize).max(1) } else { workers };
-        // The lanes of a vector take as long when they are empty.
-        let lanes =
-            direct.filter(|_| batch[0].get() < MOST_LANE_PRIME).map_or(1, |_| primes_side_by_side(alone.kernel));
-        let grain = batch.len().div_ceil(TURNS_IN_BATCH * workers).next_multiple_of(lanes);
-        let results: Vec<_> = map_by_turns(alone, workers, (batch.len(), grain), &of_part);
-        let mut slowest = 0f64;
-        for (&p, result) in batch.iter().zip(results) {
-            let mut result = result.unwrap_or_else(|| sweep.answer_at(p, engines, alone, &mut Alone(self.sink)));
-            match &mut result {
-                Err(error @ (Error::Cancelled | Error::Internal(_))) => return Err(*error),
-                Ok(answer) if answer.plan().algorithm == Algorithm::Tree => {
-                    answer.plan_mut().bytes += progress.bytes as u64
+            self.runner.run_batch(&workload, &batch, options, &mut |place, answer, seconds, monitor| {
+                if answer.plan().algorithm == Algorithm::Tree {
+                    answer.plan_mut().bytes += progress.bytes as u64;
                 }
-                _ => {}
-            }
-            let seconds =
-                result.as_ref().map_or(0.0, |answer| answer.plan().seconds) + sweep.prime_seconds(self.options);
-            slowest = slowest.max(seconds);
-            if let Some(answer) = result.as_ref().ok().filter(|answer| sweep.is_fast(p, answer, self.options)) {
-                self.checks.offer(sweep, (p, answer), seconds / workers as f64, alone, self.sink)?;
-            }
-            if self.sink.answer(p, result).is_break() {
-                return Err(Error::Cancelled);
-            }
-            self.tick(seconds / workers as f64)?;
+                let p = place.characteristic();
+                if sweep.is_fast(p, answer, self.options) {
+                    checks.offer(sweep, p, answer, seconds, options, monitor)?;
+                }
+                Ok(())
+            })?;
         }
-        let by_time = (BATCH_SECONDS * alone.threads as f64 / slowest).min(alone.memory / RESULT_BYTES) as usize;
-        let lanes = if lanes > 1 { workers * lanes } else { 1 };
-        self.batch = by_time.min(4 * self.batch).clamp(1, MOST_IN_BATCH).next_multiple_of(lanes);
-        Ok(())
     }
 }
 
-/// Stops a prime that would hold up its batch.
-struct InBatch {
-    seconds: f64,
+/// One batch of the second visit.
+struct PlacesAtWork<'a> {
+    sweep: &'a Sweep<'a>,
+    /// Those of the whole sweep.
+    options: &'a Options,
+    shared: Shared<'a>,
+    block: PrimeBlock,
+    /// Its first prime, and whether it has another.
+    first: u64,
+    has_several: bool,
 }
 
-impl Monitor for InBatch {
-    fn plan(&mut self, plan: &Plan) {
-        if plan.seconds > LONGEST_IN_BATCH_SECONDS {
-            self.seconds += plan.seconds;
+impl PlacesAtWork<'_> {
+    fn supply(&self) -> Option<RowSupply<'_>> {
+        self.sweep.row_supply(self.options)
+    }
+
+    fn leaves(&self) -> &[Arc<Leaf>] {
+        match self.shared.engines.sweep {
+            Some(SweepContext { visit: Visit::Second(leaves), .. }) => leaves,
+            _ => &[],
+        }
+    }
+}
+
+impl Workload for PlacesAtWork<'_> {
+    type Item = Place;
+
+    fn lanes(&self) -> usize {
+        if self.supply().is_some() && self.first < MOST_LANE_PRIME {
+            primes_side_by_side(self.options.kernel)
+        } else {
+            1
         }
     }
 
-    fn progress(&mut self, seconds: f64) -> ControlFlow<()> {
-        self.seconds += seconds;
-        if self.seconds > LONGEST_IN_BATCH_SECONDS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    fn worker_bytes(&self) -> f64 {
+        if self.supply().is_some() { LEAST_BYTES } else { WORKER_BYTES }
+    }
+
+    fn overhead_seconds(&self) -> f64 {
+        self.sweep.prime_seconds(self.options)
+    }
+
+    fn together(&self, places: &[Place], options: &Options) -> Vec<Option<Result<Answer>>> {
+        let primes: Vec<Prime> = places.iter().map(|place| place.characteristic()).collect();
+        let fibres = self.supply().map(|supply| supply.fibres(&primes, self.block, self.leaves())).unwrap_or_default();
+        let answer = |(i, &p): (usize, &Prime)| {
+            // A prime by itself is better off with all the threads, unless its first rows have been found.
+            let cover = fibres.get(i).and_then(Option::as_ref);
+            if cover.is_none() && !self.has_several {
+                return None;
+            }
+            let shared = Shared { heritage: Heritage { cover, ..self.shared.heritage }, ..self.shared };
+            Some(self.sweep.answer_at(p, shared, options, &mut InBatch::default()))
+        };
+        primes.iter().enumerate().map(answer).collect()
+    }
+
+    fn alone(&self, place: Place, options: &Options, monitor: &mut dyn Monitor) -> Result<Answer> {
+        // Saved work must be found again by a run that has proved other facts.
+        let heritage = if monitor.journal().is_some() { Heritage::default() } else { self.shared.heritage };
+        self.sweep.answer_at(place.characteristic(), Shared { heritage, ..self.shared }, options, &mut Alone(monitor))
     }
 }
 
@@ -310,9 +308,21 @@ impl Monitor for Alone<'_> {
 mod tests {
     use super::super::spot_check::MISMATCH;
     use super::*;
+    use crate::global::runner::Delivery;
     use crate::parse::reading::Reading;
     use crate::plan::goal::Goal;
-    use alloc::sync::Arc;
+
+    #[derive(Default)]
+    struct Received(Vec<u64>);
+
+    impl Monitor for Received {}
+
+    impl Recipient<Place> for Received {
+        fn receive(&mut self, place: Place, _: Delivery) -> ControlFlow<()> {
+            self.0.push(place.characteristic().get());
+            ControlFlow::Continue(())
+        }
+    }
 
     #[test]
     fn a_fault_in_the_first_rows_is_caught_before_any_answer_is_passed_on() {
@@ -320,7 +330,7 @@ mod tests {
             let mut sweep = Sweep::new(&["y^2 = x^5 - x + 3"], Reading::default(), Goal::Counts(1), None).unwrap();
             let (options, mut answers) = (Options::default().algorithm(Some(engine)), Vec::new());
             assert_eq!(sweep.run(Prime::range(211..900), &options, &mut Vec::new()), Ok(()));
-            sweep.curve.as_mut().unwrap().translates[0].1[2] += 1;
+            Arc::get_mut(&mut sweep.fibre).unwrap().cover.as_mut().unwrap().translates[0].1[2] += 1;
             assert_eq!(sweep.run(Prime::range(211..900), &options, &mut answers), Err(MISMATCH));
             assert!(answers.is_empty());
         }
@@ -331,15 +341,17 @@ mod tests {
     fn a_fault_in_the_later_leaves_of_a_forest_is_caught() {
         let sweep = Sweep::new(&["y^2 = x^5 - x + 3"], Reading::default(), Goal::Counts(1), None).unwrap();
         let (options, primes) = (Options::default().algorithm(Some(Algorithm::Tree)), Prime::range(1000..30000));
-        let mut answers = Vec::new();
-        let mut runner = Runner::new(&sweep, &options, &mut answers);
-        let mut progress = runner.begin_block(primes.clone().peekable(), u64::MAX);
-        runner.first_visit(&mut progress, primes.clone()).unwrap();
-        runner.grow(&mut progress, u64::MAX).unwrap();
+        let mut answers = Received::default();
+        let mut dealt = Portion::default().deal(primes.clone().map(Place::from));
+        let mut visits =
+            Visits::new(&sweep, &options, Runner::start(&mut dealt, &mut answers, BatchSize::FIRST).unwrap());
+        let mut progress = visits.begin_block(primes.clone().peekable(), u64::MAX);
+        visits.first_visit(&mut progress, primes.clone()).unwrap();
+        visits.grow(&mut progress, u64::MAX).unwrap();
         for leaf in progress.forests[0].leaves.iter_mut().filter(|leaf| leaf.first_prime() > 10000) {
             Arc::get_mut(leaf).unwrap().product[4] += 1;
         }
-        assert_eq!(runner.second_visit(progress, primes), Err(MISMATCH));
-        assert!(answers.last().unwrap().0.get() > 9000);
+        assert_eq!(visits.second_visit(progress, primes), Err(MISMATCH));
+        assert!(*answers.0.last().unwrap() > 9000);
     }
 }

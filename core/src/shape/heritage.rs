@@ -1,0 +1,15 @@
+//! What the fibre at one place inherits from its scheme over the integers.
+
+use super::double_cover::CoverFibre;
+use arithzeta_algebra::generic::fact::Fact;
+
+/// It is empty for a scheme that was given over a finite field.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Heritage<'a> {
+    /// Facts over the rationals, about the scheme or its pieces. Each is checked to hold at this place before it is used.
+    pub(crate) facts: &'a [Fact],
+    /// The memory that they take.
+    pub(crate) bytes: f64,
+    /// The fibre as a double cover, if it is known to be one.
+    pub(crate) cover: Option<&'a CoverFibre>,
+}
