@@ -1,7 +1,7 @@
 //! The command line.
 
-use crate::quantity::{self, FieldSize};
-use crate::shard::Shard;
+use crate::host::quantity::{self, FieldSize};
+use crate::store::shard::Shard;
 use crate::system::{System, Weighting};
 use arithzeta_core::{Algorithm, Ambient, Assumption, Goal, Kernel, RecurrenceKind, TraceFormula};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -408,13 +408,13 @@ pub(crate) fn parse() -> Command {
 }
 
 /// Reads the arguments that come after the name of the program.
-pub(crate) fn parse_list<'a>(arguments: impl Iterator<Item = &'a str>) -> crate::failure::Result<Command> {
+pub(crate) fn parse_list<'a>(arguments: impl Iterator<Item = &'a str>) -> crate::host::failure::Result<Command> {
     let parsed = Arguments::try_parse_from(["arithzeta"].into_iter().chain(arguments));
     parsed.map(|arguments| arguments.command).map_err(|error| {
         // The paragraphs after the first are about the usage at a shell.
         let text = error.to_string();
         let first = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-        crate::failure::Failure::input(first.split_whitespace().collect::<Vec<_>>().join(" "))
+        crate::host::failure::Failure::input(first.split_whitespace().collect::<Vec<_>>().join(" "))
     })
 }
 

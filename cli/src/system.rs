@@ -1,6 +1,6 @@
 //! A system of equations as the user wrote it, and the field that it is read over.
 
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use arithzeta_core::{
     Ambient, Assumption, EquationError, Error, FiniteField, Goal, Options, Prime, Reading, Scheme, Sweep, Variables,
 };
@@ -134,9 +134,9 @@ impl System {
     }
 }
 
-/// The place of a curve in a file of curves.
+/// The position of a curve in a file of curves.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Place {
+pub(crate) struct Position {
     /// Its number in the file, from 1.
     pub(crate) number: u64,
     pub(crate) last: bool,

@@ -8,11 +8,7 @@ const CRATES: [(&str, &str); 5] = [
     ("core/engines/src", "engine formula"),
     ("core/algebra/src", "algebra geometry generic jacobian"),
     ("core/src", "parse recover heap_free job shape plan answer scheme global api"),
-    (
-        "cli/src",
-        "memory quantity failure caller terminal lock checkpoint system record shard args calibration machine progress watch \
-         output input remedies one_prime compute dirichlet plan plot merge verify problem command running",
-    ),
+    ("cli/src", "host system store args run output input commands library"),
 ];
 
 fn sources(path: &Path) -> Vec<PathBuf> {

@@ -4,7 +4,7 @@ use super::generator;
 use super::pasted::words::has_word;
 use super::row::Row;
 use super::split::{bracketed, parts};
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use crate::system::System;
 use arithzeta_core::{Ambient, FiniteField};
 

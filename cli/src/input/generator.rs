@@ -2,7 +2,7 @@
 
 use super::pasted::words::has_word;
 use super::pattern::pattern;
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use crate::system::{System, is_usual_coordinate};
 use arithzeta_core::{Ambient, FiniteField};
 

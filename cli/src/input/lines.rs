@@ -1,6 +1,6 @@
 //! The one place that reads text files: UTF-8 or UTF-16, with any line ending, a line at a time.
 
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
@@ -28,7 +28,7 @@ impl Lines {
     /// Opens a file, or standard input for `-`.
     pub(crate) fn open(path: &Path) -> Result<Self> {
         if path == Path::new("-") {
-            return Self::new("standard input".into(), crate::terminal::standard_input());
+            return Self::new("standard input".into(), crate::host::terminal::standard_input());
         }
         let name = path.display().to_string();
         let file = std::fs::File::open(path).map_err(|error| Failure::input(format!("cannot read {name}: {error}")))?;

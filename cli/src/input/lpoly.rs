@@ -1,6 +1,6 @@
 //! Reads an L-polynomial or an Euler factor from the command line.
 
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use arithzeta_core::BigInteger;
 
 /// The highest power in a polynomial on the command line.

@@ -13,11 +13,11 @@ mod split;
 pub(crate) mod table;
 
 use crate::args::{Field, Resources, Source};
-use crate::failure::{Failure, Result};
-use crate::quantity::FieldSize;
+use crate::host::failure::{Failure, Result};
+use crate::host::quantity::FieldSize;
+use crate::host::terminal::{inert, say};
 use crate::system::weights_text;
-use crate::system::{Place, System, field_of};
-use crate::terminal::{inert, say};
+use crate::system::{Position, System, field_of};
 use arithzeta_core::{Error, FiniteField, Prime, Scheme, limits};
 
 use lines::Lines;
@@ -29,7 +29,7 @@ pub(crate) struct Entry {
     pub(crate) system: System,
 
     /// Its place in a file of curves.
-    pub(crate) place: Option<Place>,
+    pub(crate) place: Option<Position>,
 }
 
 /// The hint for an argument that was probably meant for another option.
@@ -143,7 +143,7 @@ pub(crate) fn for_each_system(
         if is_placed {
             next = rows.next();
         }
-        let place = is_placed.then_some(Place { number, last: matches!(next, Ok(None)) });
+        let place = is_placed.then_some(Position { number, last: matches!(next, Ok(None)) });
         read_row(row, &given, field)
             .and_then(|system| visit(Entry { system, place }))
             .map_err(|failure| failure.within(position))?;

@@ -2,10 +2,10 @@
 
 use super::lines::{Lines, MAX_LINE};
 use super::table::Table;
-use crate::failure::{Failure, Result};
-use crate::record::{Record, SeriesRecord, from_json};
-use crate::shard::{Closing, Piece};
-use crate::terminal::say;
+use crate::host::failure::{Failure, Result};
+use crate::host::terminal::say;
+use crate::store::record::{Record, SeriesRecord, from_json};
+use crate::store::shard::{Closing, Piece};
 use arithzeta_core::{BigInteger, Prime};
 use serde::Deserialize;
 use serde::de::IgnoredAny;

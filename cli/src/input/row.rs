@@ -3,7 +3,7 @@
 use super::curves::{FORMS, LEAST_COEFFICIENTS, list};
 use super::pattern::pattern;
 use super::split::{bracketed, excerpt};
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 
 /// The most invariant factors that the torsion of an abelian surface over the rationals has.
 const MOST_TORSION_FACTORS: usize = 4;

@@ -4,7 +4,7 @@ use super::lines::Lines;
 use super::pattern::pattern;
 use super::row::{Row, row};
 use super::split::{cells, excerpt, nesting, unquoted};
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use std::collections::VecDeque;
 
 /// What headers call the column of the curve, in lower case and without spaces or punctuation.

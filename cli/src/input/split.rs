@@ -1,6 +1,6 @@
 //! Splits pasted text into statements, and a statement at its commas.
 
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 
 const SIGNS: [char; 4] = ['+', '-', '−', '–'];
 const OPERATORS: [char; 9] = ['*', '/', '^', '=', '·', '×', '⋅', '&', '≡'];
@@ -49,7 +49,7 @@ pub(super) fn unquoted(text: &str) -> &str {
 pub(super) fn excerpt(text: &str) -> String {
     const MOST_CHARACTERS: usize = 60;
     let cut = text.char_indices().nth(MOST_CHARACTERS).map(|(at, _)| format!("{}…", &text[..at]));
-    crate::terminal::inert(cut.as_deref().unwrap_or(text))
+    crate::host::terminal::inert(cut.as_deref().unwrap_or(text))
 }
 
 /// The inside of a bracket that opens a text, and what follows it.

@@ -8,11 +8,11 @@
 
 use super::curves;
 use super::split::{bracketed, parts};
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use crate::output::lpdata;
 use crate::output::lpdata::WEIGHTS;
 use crate::system::Weighting;
-use crate::system::{Place, System};
+use crate::system::{Position, System};
 use arithzeta_core::{Ambient, Options};
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -31,7 +31,7 @@ pub(crate) struct Table {
     pub(crate) stated_genus: Option<usize>,
     found_genus: OnceLock<Option<usize>>,
     pub(crate) primes: Option<Range<u64>>,
-    pub(crate) place: Option<Place>,
+    pub(crate) place: Option<Position>,
     /// Its number among the tables of its run, if an earlier one has the same curve.
     pub(crate) copy: Option<u64>,
 }
@@ -39,8 +39,12 @@ pub(crate) struct Table {
 /// Our own equations, with the words `ambient variables`, and then `weights=…` in a weighted space.
 fn own_system(equations: &str, words: &[&str], label: &str) -> Option<System> {
     let ambient = Ambient::ALL.iter().copied().find(|ambient| Some(&ambient.name()) == words.first())?;
-    let weights =
-        words.last().and_then(|word| word.strip_prefix(WEIGHTS)).map(crate::quantity::weights).transpose().ok()?;
+    let weights = words
+        .last()
+        .and_then(|word| word.strip_prefix(WEIGHTS))
+        .map(crate::host::quantity::weights)
+        .transpose()
+        .ok()?;
     let words = &words[..words.len() - usize::from(weights.is_some())];
     Some(System {
         time_limit: None,
@@ -85,7 +89,9 @@ impl Table {
             own_system(equations, &space.split_whitespace().collect::<Vec<_>>(), label)
         });
         let place = match after {
-            ["curve", number, last @ ..] => number.parse().ok().map(|number| Place { number, last: last == ["last"] }),
+            ["curve", number, last @ ..] => {
+                number.parse().ok().map(|number| Position { number, last: last == ["last"] })
+            }
             _ => None,
         };
         let copy = if let [lpdata::COPY, number] = after { number.parse().ok() } else { None };
@@ -103,7 +109,7 @@ impl Table {
 
     /// The genus of the curve over the rationals, as this program finds it.
     pub(crate) fn found_genus(&self) -> Option<usize> {
-        let options = || Options::default().time_limit(GENUS_SECONDS).memory(crate::memory::default_bytes());
+        let options = || Options::default().time_limit(GENUS_SECONDS).memory(crate::host::memory::default_bytes());
         *self.found_genus.get_or_init(|| self.curve.as_ref().ok()?.generic_genus(&options()))
     }
 

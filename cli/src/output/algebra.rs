@@ -6,8 +6,8 @@
 use super::layout::Layout;
 use super::{expression, text};
 use crate::args::Format;
-use crate::record::{BAD_PRIME, Record, Subject};
-use crate::terminal::inert;
+use crate::host::terminal::inert;
+use crate::store::record::{BAD_PRIME, Record, Subject};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Dialect {

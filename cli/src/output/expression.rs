@@ -1,6 +1,6 @@
 //! Polynomials and zeta functions as expressions in T.
 
-use crate::record::{Factor, Number};
+use crate::store::record::{Factor, Number};
 
 /// A polynomial, constant first. `times` stands between a coefficient and a power of T.
 pub(super) fn polynomial(coefficients: &[Number], times: &str) -> String {

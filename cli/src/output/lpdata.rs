@@ -3,11 +3,11 @@
 //! smalljac passes over the inside of the brackets, so all else that `verify` needs goes there.
 
 use super::expression;
-use crate::checkpoint::CRC;
-use crate::record::Record;
-use crate::system::{Place, System};
+use crate::host::terminal::inert;
+use crate::store::checkpoint::CRC;
+use crate::store::record::Record;
+use crate::system::{Position, System};
 use crate::system::{Weighting, weights_text};
-use crate::terminal::inert;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
@@ -57,12 +57,12 @@ impl Headers {
         curve: &str,
         genus: Option<usize>,
         primes: &Range<u64>,
-        place: Option<Place>,
+        place: Option<Position>,
     ) -> String {
         self.count += 1;
         let is_copy = self.seen.len() == REMEMBERED_CURVES || !self.seen.insert(CRC.checksum(curve.as_bytes()));
         let place = match place {
-            Some(Place { number, last }) => format!(" curve {number}{}", if last { " last" } else { "" }),
+            Some(Position { number, last }) => format!(" curve {number}{}", if last { " last" } else { "" }),
             None if is_copy => format!(" {COPY} {}", self.count),
             None => String::new(),
         };

@@ -8,10 +8,10 @@ pub(crate) mod series;
 pub(crate) mod text;
 
 use crate::args::Format;
-use crate::failure::Result;
-use crate::record::{Record, Subject};
-use crate::system::Place;
-use crate::terminal::{is_screen, print};
+use crate::host::failure::Result;
+use crate::host::terminal::{is_screen, print};
+use crate::store::record::{Record, Subject};
+use crate::system::Position;
 pub(crate) use layout::Layout;
 
 use std::time::{Duration, Instant};
@@ -69,7 +69,7 @@ impl Printer {
         subject: &Subject,
         primes: &std::ops::Range<u64>,
         genus: Option<usize>,
-        place: Option<Place>,
+        place: Option<Position>,
     ) {
         (self.curve, self.genus) = (self.curve + 1, genus);
         match self.format {

@@ -3,9 +3,9 @@
 use super::algebra::Dialect;
 use super::text;
 use crate::args::Format;
-use crate::failure::Result;
-use crate::record::{Subject, to_json};
-use crate::terminal::print;
+use crate::host::failure::Result;
+use crate::host::terminal::print;
+use crate::store::record::{Subject, to_json};
 use arithzeta_core::{BigInteger, DirichletSeries};
 use serde_json::json;
 

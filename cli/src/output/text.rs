@@ -1,11 +1,11 @@
 //! Results for people to read.
 
 use super::expression;
-use crate::quantity::show_bytes;
-use crate::record::Claims;
-use crate::record::{BAD_PRIME, NO_ENGINE, Provenance, Record, Subject};
+use crate::host::quantity::show_bytes;
+use crate::host::terminal::inert;
+use crate::store::record::Claims;
+use crate::store::record::{BAD_PRIME, NO_ENGINE, Provenance, Record, Subject};
 use crate::system::weights_text;
-use crate::terminal::inert;
 use arithzeta_core::RecurrenceKind;
 
 /// The field with p^a elements.

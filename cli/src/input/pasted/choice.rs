@@ -8,7 +8,7 @@ use super::names::Definition;
 use super::script::{Item, Script};
 use super::value::{Formula, Made, Value, ring_of};
 use super::words::words;
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use crate::input::split::excerpt;
 use crate::system::is_usual_coordinate;
 

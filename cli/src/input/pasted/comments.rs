@@ -3,7 +3,7 @@
 //! Three of their marks also have a meaning in a formula: `//` is Oscar's fraction, `\\` ends a line in LaTeX, and `--` is two
 //! signs. Where the text around such a mark does not settle which is meant, it is refused.
 
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use crate::input::pattern::pattern;
 use crate::input::split::is_operator;
 use crate::system::is_coordinate_letter;

@@ -2,7 +2,7 @@
 
 use super::context::{Context, NamedField};
 use super::value::{Call, Formula, Made, Value, ring_of};
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use crate::input::curves;
 use arithzeta_core::{Ambient, FiniteField};
 

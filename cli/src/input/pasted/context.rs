@@ -1,7 +1,7 @@
 //! What pasted text says about its field and its ambient space, and whether the command agrees.
 
 use super::words::{mentions, renamed};
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use crate::input::curves;
 use crate::system::{System, Weighting, field_of, weights_text};
 use arithzeta_core::{Ambient, FiniteField};
@@ -23,7 +23,7 @@ impl NamedField {
     /// The field with `base`^`exponent` elements.
     pub(super) fn of_size(base: &str, exponent: Option<&str>) -> Result<Self> {
         let text = exponent.map_or(base.into(), |exponent| format!("{base}^{exponent}"));
-        let field = crate::quantity::field_size(&text)
+        let field = crate::host::quantity::field_size(&text)
             .map_err(Failure::input)
             .and_then(|size| crate::input::field_of_size(&size, None));
         let field = field.map_err(|failure| failure.within("the field that the text names"))?;

@@ -2,7 +2,7 @@
 
 use super::context::{Context, NamedField};
 use super::words::is_word;
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use crate::input::pattern::pattern;
 use crate::input::split::excerpt;
 use arithzeta_core::Ambient;
@@ -83,7 +83,7 @@ impl Context {
             return Ok(());
         }
         let list = pattern!(r"(?i)(?:\bweights\s*[(\[]|\bgrading\s+is:?)\s*(\d+(?:\s*,\s*\d+)+)").captures(text);
-        self.weights = list.and_then(|found| crate::quantity::weights(&found[1]).ok()).or(self.weights.take());
+        self.weights = list.and_then(|found| crate::host::quantity::weights(&found[1]).ok()).or(self.weights.take());
         self.is_weighted |= self.weights.is_some() || pattern!(r"(?i)weighted|\bgrading").is_match(text);
         let space = pattern!(r"(Projective|Affine)\s*(?:Space(?:\s+of\s+dimension\s+(\d+))?|(Plane|Conic)|Curve)");
         if let Some(found) = space.captures(text) {

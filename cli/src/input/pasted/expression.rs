@@ -6,7 +6,7 @@ use super::names::Names;
 use super::rings::{self, field_value};
 use super::value::{Call, Formula, Made, Value, ring_of};
 use super::words::is_word;
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use crate::input::pattern::pattern;
 use crate::input::split::{cells, excerpt, nesting, parts, unquoted};
 use crate::system::is_coordinate_letter;

@@ -18,7 +18,7 @@ mod value;
 pub(super) mod words;
 
 use super::split;
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use crate::system::System;
 use arithzeta_core::limits::{MAX_EQUATIONS, MAX_TEXT};
 use arithzeta_core::{Ambient, FiniteField};

@@ -4,7 +4,7 @@ use super::context::{Context, NamedField};
 use super::rings;
 use super::value::{Formula, Value, common_ring};
 use super::words::{is_word, letters, words};
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use crate::input::split::{bracketed, excerpt};
 use crate::system::System;
 use arithzeta_core::limits::MAX_TEXT;

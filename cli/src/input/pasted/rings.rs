@@ -2,7 +2,7 @@
 
 use super::context::{Context, NamedField};
 use super::value::{Call, Value};
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use crate::input::pattern::pattern;
 use crate::system::field_of;
 use arithzeta_core::Ambient;
@@ -103,7 +103,8 @@ fn finite_field(call: &Call<'_>) -> Result<Value> {
     if pattern!(r"^[A-Za-z](\^\w+)?$").is_match(&text) {
         return Ok(field_value(None));
     }
-    let natural = |text: &str| crate::quantity::natural(text.trim_matches(['(', ')'])).ok().map(|n| n.to_string());
+    let natural =
+        |text: &str| crate::host::quantity::natural(text.trim_matches(['(', ')'])).ok().map(|n| n.to_string());
     let power = pattern!(r"^\(*(\d+|\([^()]+\))\)*\^\(*(\d+)\)*$").captures(&text);
     let mut named = match (power, rest.first().and_then(Value::natural)) {
         (Some(power), None) => NamedField::of_size(&natural(&power[1]).ok_or_else(refusal)?, Some(&power[2]))?,

@@ -7,7 +7,7 @@ use super::statement::{Assignment, Statement};
 use super::typeset;
 use super::value::{Formula, Made, Value};
 use super::words::is_word;
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use crate::input::pattern::pattern;
 use crate::input::split::{cells, excerpt};
 use std::rc::Rc;

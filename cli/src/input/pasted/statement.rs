@@ -2,7 +2,7 @@
 
 use super::context::{Context, NamedField};
 use super::rings;
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use crate::input::pattern::pattern;
 
 pub(super) struct Assignment<'a> {
@@ -55,7 +55,7 @@ fn singular_ring(text: &str) -> Result<Context> {
     }
     let graded = part(5).and_then(|order| pattern!(r"\b[wW][ps]\(([\d, ]+)\)").captures(order));
     ring.grading =
-        graded.and_then(|found| crate::quantity::weights(&found[1]).ok()).filter(|weights| weights.len() > 1);
+        graded.and_then(|found| crate::host::quantity::weights(&found[1]).ok()).filter(|weights| weights.len() > 1);
     Ok(ring)
 }
 

@@ -2,7 +2,7 @@
 
 use super::context::{Context, NamedField};
 use super::words::mentions;
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use crate::input::pattern::pattern;
 use crate::input::split::{excerpt, parts};
 

@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::words::is_word;
-use crate::failure::{Failure, Result};
+use crate::host::failure::{Failure, Result};
 use std::rc::Rc;
 
 /// A polynomial, a number or an equation, with every name that a script defined written out.
@@ -84,7 +84,7 @@ impl Value {
     /// The number that it is, without the parentheses that stand around a name's value.
     pub(super) fn natural(&self) -> Option<u64> {
         let Self::Formula(Formula { text, .. }) = self else { return None };
-        crate::quantity::natural(&text.trim_matches(['(', ')']).replace(' ', "")).ok()
+        crate::host::quantity::natural(&text.trim_matches(['(', ')']).replace(' ', "")).ok()
     }
 
     pub(super) fn formula(&self) -> Result<Formula> {

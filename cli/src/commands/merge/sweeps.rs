@@ -1,0 +1,336 @@
+//! Joins the lines of sweeps, as JSON or as `lpdata`. They are sorted on disk, checked, and only then printed.
+
+use super::sorter::{Line, Sorter};
+use super::wording::{listed, temporary_file_failure};
+use crate::args::Format;
+use crate::host::failure::{Failure, Result};
+use crate::host::terminal::{inert, print, say};
+use crate::input::results::Row;
+use crate::input::table::Table;
+use crate::output::{Layout, Printer, lpdata, text};
+use crate::store::record::{Record, Subject, question_name, to_json};
+use crate::system::Position;
+use arithzeta_core::{Goal, Prime};
+use std::collections::{BTreeSet, HashMap};
+use std::hash::{BuildHasher, RandomState};
+use std::ops::Range;
+
+/// A header is sorted as the line of this prime, before the rows.
+const HEADER_PRIME: u64 = 0;
+
+/// What is known about the sweep of one curve. It holds none of its text, so that a million of them are small.
+struct Curve {
+    /// The range in which no prime may be missing.
+    primes: Range<u64>,
+    /// The range that its lines say was asked for.
+    asked: Range<u64>,
+    /// Its number in a file of curves, where a line gives one.
+    number: Option<u64>,
+    /// The place in that file that it is printed at, or 0 if it is printed in the order in which it came.
+    rank: u64,
+    /// The number of shards, if all its lines agree on one.
+    shards: Option<u32>,
+    genus: Option<usize>,
+    /// The coefficients in a row of its table.
+    width: Option<usize>,
+}
+
+/// The least range that holds two others.
+fn hull(first: &Range<u64>, second: &Range<u64>) -> Range<u64> {
+    match (first.is_empty(), second.is_empty()) {
+        (true, _) => second.clone(),
+        (_, true) => first.clone(),
+        _ => first.start.min(second.start)..first.end.max(second.end),
+    }
+}
+
+impl Curve {
+    /// Its range, with as much of what was asked for as lacks no prime.
+    fn range(&self) -> Range<u64> {
+        let Range { start, end } = hull(&self.primes, &self.asked);
+        let has_prime = |range: Range<u64>| Prime::range(range).next().is_some();
+        let start = if has_prime(start..self.primes.start) { self.primes.start } else { start };
+        start..if has_prime(self.primes.end..end) { self.primes.end } else { end }
+    }
+}
+
+/// What tells the lines of one curve from those of another.
+struct Identity<'a> {
+    text: &'a str,
+    /// Equal lines of a file of curves differ in this.
+    number: Option<u64>,
+    /// Its place in that file, if the line is from a shard.
+    place: Option<Position>,
+}
+
+/// Something that all the lines must agree on, with the place of the first that said it.
+#[derive(Default)]
+struct Agreed(Option<(String, String)>);
+
+impl Agreed {
+    fn check(&mut self, said: Option<String>, place: &str) -> Result<()> {
+        let Some(said) = said else { return Ok(()) };
+        match self.0.get_or_insert_with(|| (said.clone(), place.into())) {
+            (first, first_place) if *first != said => Err(Failure::input(inert(&format!(
+                "conflict: these are answers to different questions: {first_place} is for `{first}`, and {place} for `{said}`"
+            )))),
+            _ => Ok(()),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Sweeps {
+    /// The index of each curve, by two independent hashes of what identifies it.
+    indices: HashMap<[u64; 2], usize>,
+    hashers: [RandomState; 2],
+    curves: Vec<Curve>,
+    /// The places of the curves in their file, and the greatest that is known to be the last.
+    numbers: BTreeSet<u64>,
+    last_number: u64,
+    /// Whether any line is known to come from a sweep, and whether any comes from a file of curves.
+    layout: Layout,
+    question: Agreed,
+    assumption: Agreed,
+    lines: Sorter,
+}
+
+/// Which of two lines for one prime to keep: `true` for the later, and neither if they conflict.
+type Settle = fn(&str, &str) -> Option<bool>;
+
+/// An answer replaces a refusal, and a proved answer one that is not.
+fn settle_records(old: &str, new: &str) -> Option<bool> {
+    let (old, new) = Record::parse(old).ok().zip(Record::parse(new).ok())?;
+    let (first, second) = (&old.claims, &new.claims);
+    let agree = (&first.counts, &first.numerator, &first.denominator)
+        == (&second.counts, &second.numerator, &second.denominator)
+        && first.lpoly.as_ref().zip(second.lpoly.as_ref()).is_none_or(|(first, second)| first == second);
+    (agree || old.provenance.error.is_some() || new.provenance.error.is_some())
+        .then_some(new.provenance.proved > old.provenance.proved)
+}
+
+fn settle_rows(old: &str, new: &str) -> Option<bool> {
+    (old == new).then_some(false)
+}
+
+/// The equations that a line is about.
+fn title(line: &Line) -> String {
+    inert(&Record::parse(&line.text).map_or_else(|_| line.text.clone(), |record| record.subject.equations.join(", ")))
+}
+
+impl Sweeps {
+    pub(super) fn is_empty(&self) -> bool {
+        self.curves.is_empty()
+    }
+
+    /// The index of a curve, whose range is widened to hold some more primes.
+    fn index(&mut self, identity: &Identity<'_>, primes: Range<u64>, shards: Option<u32>) -> usize {
+        let Identity { text, number, place } = *identity;
+        let key = |copy: Option<u64>| self.hashers.each_ref().map(|hasher| hasher.hash_one((text, copy)));
+        let first_number = self.indices.get(&key(None)).and_then(|&first| self.curves[first].number);
+        let copy = number.filter(|_| first_number.is_some() && first_number != number);
+        let index = *self.indices.entry(key(copy)).or_insert(self.curves.len());
+        if index == self.curves.len() {
+            let rank = place.map_or(0, |place| place.number);
+            self.curves.push(Curve { primes: 0..0, asked: 0..0, number, rank, shards, genus: None, width: None });
+        }
+        if let Some(Position { number, last }) = place {
+            self.numbers.insert(number);
+            self.last_number = self.last_number.max(if last { number } else { 0 });
+        }
+        let curve = &mut self.curves[index];
+        curve.number = curve.number.or(number);
+        curve.shards = curve.shards.filter(|_| curve.shards == shards);
+        curve.primes = hull(&curve.primes, &primes);
+        index
+    }
+
+    /// The same for the curve of a table.
+    fn table_index(&mut self, table: &Table, primes: Range<u64>) -> usize {
+        let text = &to_json(&(&table.text, table.copy));
+        self.index(&Identity { text, number: table.place.map(|place| place.number), place: table.place }, primes, None)
+    }
+
+    fn push(&mut self, (index, p): (usize, u64), place: &str, text: String) -> Result<()> {
+        self.lines.push((self.curves[index].rank, index as u64, p), place, text).map_err(temporary_file_failure)
+    }
+
+    pub(super) fn add_record(&mut self, mut record: Record, place: &str) -> Result<()> {
+        let (p, part, claims) = (record.subject.p, record.provenance.shard.take(), &record.claims);
+        let goal = claims.counting_goal().or(claims.numerator.as_ref().map(|_| Goal::Zeta));
+        self.question.check(goal.map(question_name), place)?;
+        let in_file = part.as_ref().and_then(|part| part.curve);
+        let identity = Identity {
+            text: &to_json(&Subject { p: 0, ..record.subject.clone() }),
+            number: record.provenance.curve.or(in_file.map(|place| place.number)),
+            place: in_file,
+        };
+        let primes = part.as_ref().map_or(0..0, |part| part.primes.0..part.primes.1);
+        let index =
+            self.index(&identity, hull(&primes, &(p..p.saturating_add(1))), part.as_ref().map(|part| part.count));
+        let (curve, asked) = (&mut self.curves[index], record.provenance.primes);
+        curve.genus = curve.genus.max(record.claims.genus);
+        curve.asked = hull(&curve.asked, &asked.map_or(0..0, |(start, end)| start..end));
+        self.layout.by_prime |= asked.is_some() || part.is_some();
+        self.layout.by_curve |= identity.number.is_some();
+        if let Some(part) = part {
+            self.question.check(part.question, place)?;
+            self.assumption.check(part.assumption, place)?;
+        }
+        self.push((index, p), place, record.to_json().trim_end().into())
+    }
+
+    pub(super) fn add_header(&mut self, table: &Table, place: &str) -> Result<()> {
+        let index = self.table_index(table, table.primes.clone().unwrap_or_default());
+        let (known, genus) =
+            (&mut self.curves[index].genus, if table.is_own { table.genus() } else { table.stated_genus });
+        if known.zip(genus).is_some_and(|(known, genus)| known != genus) {
+            return Err(Failure::input("conflict: an earlier header gives this curve another genus").within(place));
+        }
+        *known = known.or(genus);
+        self.push((index, HEADER_PRIME), place, inert(&table.text))
+    }
+
+    pub(super) fn add_row(&mut self, Row { table, p, coefficients, is_ended }: &Row, place: &str) -> Result<()> {
+        if !is_ended {
+            return Err(Failure::input("this line has no ending, so it may have been cut off").within(place));
+        }
+        Prime::new(*p).map_err(|error| Failure::from(error).within(place))?;
+        let index = self.table_index(table, *p..p + 1);
+        if let Some(width) = coefficients.as_ref().map(Vec::len)
+            && *self.curves[index].width.get_or_insert(width) != width
+        {
+            return Err(Failure::input("conflict: this row has another number of coefficients than the earlier ones")
+                .within(place));
+        }
+        let fields =
+            coefficients.as_ref().map_or(",?".into(), |row| row.iter().map(|a| format!(",{a}")).collect::<String>());
+        self.push((index, *p), place, format!("{p}{fields}"))
+    }
+
+    /// Calls `visit` with one line for each curve and prime, in order, and says whether it is the first of its curve.
+    fn for_each_line(
+        &mut self,
+        settle: Settle,
+        mut visit: impl FnMut(&Curve, &Line, bool) -> Result<()>,
+    ) -> Result<()> {
+        let (mut lines, mut previous) = (self.lines.sorted().map_err(temporary_file_failure)?.peekable(), None);
+        while let Some(mut line) = lines.next().transpose().map_err(temporary_file_failure)? {
+            let key = (line.curve, line.p);
+            while let Some(Ok(twin)) = lines.next_if(|next| next.as_ref().is_ok_and(|next| (next.curve, next.p) == key))
+            {
+                let conflict =
+                    || Failure::input(format!("conflict at p = {}: {} and {} differ", line.p, line.place, twin.place));
+                if settle(&line.text, &twin.text).ok_or_else(conflict)? {
+                    line = twin;
+                }
+            }
+            visit(&self.curves[line.curve as usize], &line, previous.replace(line.curve) != Some(line.curve))?;
+        }
+        Ok(())
+    }
+
+    /// Refuses lines with a gap or a conflict.
+    fn check(&mut self, settle: Settle) -> Result<()> {
+        let mut current: Option<Gaps> = None;
+        self.for_each_line(settle, |curve, line, is_first| {
+            if is_first {
+                current.replace(Gaps::new(curve, line.clone())).map_or(Ok(()), Gaps::finish)?;
+            }
+            current.iter_mut().for_each(|gaps| gaps.pass(line.p));
+            Ok(())
+        })?;
+        current.map_or(Ok(()), Gaps::finish)?;
+        let greatest = self.numbers.last().copied().unwrap_or(0);
+        if let Some(missing) =
+            listed((1..greatest).filter(|number| !self.numbers.contains(number)).map(|number| number.to_string()))
+        {
+            return Err(Failure::input(format!("gap: no shard has curve {missing} of the file")));
+        } else if greatest > self.last_number {
+            return Err(Failure::input(format!(
+                "gap: the file of curves goes on after curve {greatest}, but no shard does"
+            )));
+        }
+        Ok(())
+    }
+
+    pub(super) fn print_records(mut self, format: Format) -> Result<()> {
+        self.check(settle_records)?;
+        let is_zeta = self.question.0.as_ref().is_some_and(|(question, _)| *question == question_name(Goal::Zeta));
+        let is_one_prime =
+            |curve: &Curve| curve.primes == self.curves[0].primes && curve.primes.clone().nth(1).is_none();
+        let layout = Layout {
+            by_curve: self.layout.by_curve || self.curves.len() > 1,
+            by_prime: self.layout.by_prime || !self.curves.iter().all(is_one_prime),
+        };
+        let mut range = 0..0;
+        Printer::with(format, layout, is_zeta, |printer| {
+            self.for_each_line(settle_records, |curve, line, is_first| {
+                let mut record = Record::parse(&line.text).map_err(Failure::input)?;
+                if format == Format::Lpdata && (curve.genus.is_none() || record.subject.a != 1) {
+                    return Err(Failure::input("lpdata is for the zeta functions of curves over prime fields"));
+                } else if is_first {
+                    range = curve.range();
+                    if hull(&range, &curve.asked) != range {
+                        let (asked, found) = (text::fields(&curve.asked), text::fields(&range));
+                        say(format_args!(
+                            "note: {}: the sweep was over {asked}, but the lines cover only {found}",
+                            title(line)
+                        ));
+                    }
+                    printer.begin(&record.subject, &range, curve.genus, None);
+                }
+                record.provenance.primes = (!curve.asked.is_empty()).then_some((range.start, range.end));
+                printer.result(&record)
+            })
+        })
+    }
+
+    pub(super) fn print_tables(mut self) -> Result<()> {
+        self.check(settle_rows)?;
+        let mut headers = lpdata::Headers::default();
+        self.for_each_line(settle_rows, |curve, line, is_first| {
+            print(&if is_first {
+                headers.next(&line.text, curve.genus, &curve.primes, None)
+            } else {
+                format!("{}\n", line.text)
+            })
+        })
+    }
+}
+
+/// Looks for the primes of one curve's range that have no line.
+struct Gaps {
+    first_line: Line,
+    shards: Option<u32>,
+    /// The part of the range that is left, and the primes that came before it.
+    rest: Range<u64>,
+    passed: usize,
+    /// The first few that are missing, each with its place in the range.
+    missing: Vec<(usize, u64)>,
+}
+
+impl Gaps {
+    fn new(curve: &Curve, first_line: Line) -> Self {
+        Self { first_line, shards: curve.shards, rest: curve.primes.clone(), passed: 0, missing: Vec::new() }
+    }
+
+    /// Moves on to a prime that has a line.
+    fn pass(&mut self, p: u64) {
+        if p >= self.rest.start {
+            let skipped =
+                Prime::range(self.rest.start..p).take((super::wording::NAMED + 1).saturating_sub(self.missing.len()));
+            self.missing.extend((self.passed..).zip(skipped.map(Prime::get)));
+            (self.rest.start, self.passed) = (p.saturating_add(1), self.passed + usize::from(p != HEADER_PRIME));
+        }
+    }
+
+    fn finish(mut self) -> Result<()> {
+        self.pass(self.rest.end);
+        let Some(primes) = listed(self.missing.iter().map(|(_, p)| p.to_string())) else { return Ok(()) };
+        let shard = self.shards.filter(|&count| count > 0).map_or(String::new(), |count| {
+            format!("; the first belongs to shard {}/{count}", self.missing[0].0 % count as usize + 1)
+        });
+        Err(Failure::input(format!("gap: no result at p = {primes}{shard}")).within(title(&self.first_line)))
+    }
+}

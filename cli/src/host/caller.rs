@@ -1,0 +1,67 @@
+//! The program that has started a command inside its own process, and takes the place of the terminal.
+//!
+//! A command reads and writes on one thread, so that thread holds its caller.
+
+use crate::host::failure::{Failure, Result, Status};
+use std::cell::RefCell;
+use std::sync::atomic::AtomicBool;
+use std::sync::mpsc::SyncSender;
+use std::sync::{Arc, Mutex};
+
+/// What a [`Running`](crate::Running) command has to tell.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Event {
+    /// The next part of what it would write to standard output. It may end inside a line.
+    Output(String),
+    /// A line that it would write to standard error.
+    Note(String),
+    /// Its end, after which it tells nothing more.
+    Finished(Result<()>),
+}
+
+/// How far the present stage of a command has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The share of its work that is done, from 0 to 1.
+    pub done: f64,
+    /// About how many seconds the rest will take.
+    pub seconds_left: f64,
+}
+
+pub(crate) struct Caller {
+    pub(crate) events: SyncSender<Event>,
+    /// What stands for standard input.
+    pub(crate) input: Vec<u8>,
+    /// The caller sets this where a user would press Ctrl-C.
+    pub(crate) stop: Arc<AtomicBool>,
+    pub(crate) estimate: Arc<Mutex<Option<Estimate>>>,
+}
+
+thread_local! {
+    static CALLER: RefCell<Option<Caller>> = const { RefCell::new(None) };
+}
+
+impl Caller {
+    /// Runs a command for this caller, on this thread.
+    pub(crate) fn serve(self, command: impl FnOnce() -> Result<()>) {
+        CALLER.set(Some(self));
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(command));
+        let outcome =
+            outcome.unwrap_or_else(|_| Err(Failure::new(Status::Internal, "the command panicked: this is a bug")));
+        if let Some(mut caller) = CALLER.take() {
+            caller.tell(Event::Finished(outcome)).ok();
+        }
+    }
+
+    /// What `visit` does with the caller of the command on this thread, if it has one.
+    pub(crate) fn with<T>(visit: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        CALLER.with_borrow_mut(|caller| caller.as_mut().map(visit))
+    }
+
+    /// Waits until the caller has room for an event. It fails if the caller has gone.
+    pub(crate) fn tell(&mut self, event: Event) -> Result<()> {
+        self.events.send(event).map_err(|_| Failure::new(Status::Closed, "the output is no longer wanted"))
+    }
+}

@@ -1,0 +1,5 @@
+//! What is stored for another process to read: results, shards and checkpoints.
+
+pub(crate) mod checkpoint;
+pub(crate) mod record;
+pub(crate) mod shard;
