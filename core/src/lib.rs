@@ -58,7 +58,7 @@ pub use arithzeta_base::arith::field::prime::Prime;
 pub use arithzeta_base::geometry::spaces::ambient::Ambient;
 pub use arithzeta_base::runtime::algorithm::Algorithm;
 pub use arithzeta_base::runtime::cost::Plan;
-pub use arithzeta_base::runtime::error::{Error, ErrorKind, Result};
+pub use arithzeta_base::runtime::error::{Error, ErrorKind, Remedy, Result};
 pub use arithzeta_base::runtime::monitor::{Journal, Monitor, Phase};
 pub use arithzeta_base::runtime::options::{Join, Options};
 pub use arithzeta_base::runtime::recurrence_kind::RecurrenceKind;

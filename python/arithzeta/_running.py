@@ -92,7 +92,7 @@ def lines(arguments: list[str], watcher: Watcher = False, text: str = "") -> Gen
                 is_running = False
                 raise
             is_running = kind != "end"
-            if kind == "note" and "of the results were refused" not in event:
+            if kind == "note":
                 warn(event.removeprefix("note: "))
             elif kind == "output":
                 parts.append(event)

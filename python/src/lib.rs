@@ -29,7 +29,7 @@ struct Command(Running);
 impl Command {
     #[new]
     fn new(arguments: Vec<String>, input: &[u8]) -> PyResult<Self> {
-        Running::start(&arguments, input.into()).map(Self).map_err(exception)
+        Running::start_without_summary(&arguments, input.into()).map(Self).map_err(exception)
     }
 
     /// Waits for at most some milliseconds, without the interpreter's lock. It returns the kind of an event, with its text.

@@ -34,6 +34,8 @@ pub(crate) struct Caller {
     pub(crate) events: SyncSender<Event>,
     /// What stands for standard input.
     pub(crate) input: Vec<u8>,
+    /// Whether it is to be told at the end how many results were refused.
+    pub(crate) wants_summary: bool,
     /// The caller sets this where a user would press Ctrl-C.
     pub(crate) stop: Arc<AtomicBool>,
     pub(crate) estimate: Arc<Mutex<Option<Estimate>>>,

@@ -1,8 +1,8 @@
 //! Why a command ends without its result, in words and as an exit status.
 
-use crate::host::quantity::{show_bytes, show_seconds};
+use crate::host::quantity::{show_bytes, show_estimate, show_seconds};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use arithzeta_core::{Error, ErrorKind};
+use arithzeta_core::{Error, ErrorKind, Remedy};
 use std::io::Write;
 use std::process::ExitCode;
 
@@ -66,10 +66,13 @@ impl Failure {
     /// An error of the core, whose place if it has one is in `text`.
     pub(crate) fn reading(error: Error, text: &str) -> Self {
         let mut failure = Self::from(error);
-        if let Error::Syntax { start, end, message, .. } = error {
+        if let Error::Syntax { start, end, remedy, .. } = error {
             failure.place = Some((text.into(), start..end));
-            failure.hints.extend(message.contains("list").then(|| "--vars x,y,z lists the variables".into()));
-            failure.hints.extend(message.contains("torus").then(|| "--ambient torus allows negative exponents".into()));
+            match remedy {
+                Some(Remedy::ListVariables) => return failure.hint("--vars x,y,z lists the variables"),
+                Some(Remedy::UseTorus) => return failure.hint("--ambient torus allows negative exponents"),
+                _ => {}
+            }
         }
         failure
     }
@@ -125,9 +128,9 @@ impl From<Error> for Failure {
                 Self::new(status, format!("not enough memory: this needs at least {size}, and the bound is {bound}"))
             }
             Error::Time { estimate, limit, .. } => {
-                let about = if show_seconds(estimate).starts_with("more") { "" } else { "about " };
-                let (estimate, limit) = (show_seconds(estimate), show_seconds(limit));
-                Self::new(status, format!("this would take {about}{estimate}, and the time limit is {limit}"))
+                let estimate = show_estimate(estimate);
+                let limit = show_seconds(limit);
+                Self::new(status, format!("this would take {estimate}, and the time limit is {limit}"))
             }
             Error::Analysis { limit, .. } => {
                 let limit = show_seconds(limit);

@@ -3,6 +3,8 @@
 use arithzeta_core::BigInteger;
 
 pub(crate) const YEAR: f64 = 31557600.0;
+/// A longer time is not shown as a number.
+const LONGEST_SHOWN_SECONDS: f64 = 1e4 * YEAR;
 
 /// A natural number such as `10007`, `1e6`, `2^20` or `2^31-1`.
 pub(crate) fn natural(text: &str) -> Result<u64, String> {
@@ -126,13 +128,19 @@ pub(crate) fn show_bytes(bytes: u64) -> String {
 }
 
 pub(crate) fn show_seconds(seconds: f64) -> String {
-    if seconds > 1e4 * YEAR {
+    if seconds > LONGEST_SHOWN_SECONDS {
         return "more than ten thousand years".into();
     }
     scaled(
         seconds.max(1e-4),
         &[("ms", 1e-3), ("s", 1.0), ("minutes", 60.0), ("hours", 3600.0), ("days", 86400.0), ("years", YEAR)],
     )
+}
+
+/// The same for a time that is only an estimate.
+pub(crate) fn show_estimate(seconds: f64) -> String {
+    let about = if seconds > LONGEST_SHOWN_SECONDS { "" } else { "about " };
+    format!("{about}{}", show_seconds(seconds))
 }
 
 /// A list of weights such as `1,1,1,3`, with or without brackets.

@@ -39,6 +39,15 @@ impl Running {
     ///
     /// It differs from the command at a shell in one way: `verify` does not fail for the verdicts that it prints.
     pub fn start(arguments: &[impl AsRef<str>], input: Vec<u8>) -> Result<Self> {
+        Self::launch(arguments, input, true)
+    }
+
+    /// The same for a caller that reports each refused result itself. No last note says how many there were.
+    pub fn start_without_summary(arguments: &[impl AsRef<str>], input: Vec<u8>) -> Result<Self> {
+        Self::launch(arguments, input, false)
+    }
+
+    fn launch(arguments: &[impl AsRef<str>], input: Vec<u8>, wants_summary: bool) -> Result<Self> {
         let command = args::parse_list(arguments.iter().map(AsRef::as_ref))?;
         let resources = command.resources().ok_or_else(|| Failure::input("this command runs only at a shell"))?;
         // No thread outlives its command, so a process that forks between two commands can go on with others.
@@ -47,7 +56,7 @@ impl Running {
         let (sender, receiver) = sync_channel(1);
         let running = Self { events: Mutex::new(receiver), stop: Arc::default(), estimate: Arc::default() };
         let (stop, estimate) = (running.stop.clone(), running.estimate.clone());
-        let caller = Caller { events: sender, input, stop, estimate };
+        let caller = Caller { events: sender, input, wants_summary, stop, estimate };
         pool.spawn(|| caller.serve(|| commands::run(command)));
         Ok(running)
     }

@@ -250,7 +250,14 @@ impl Checkpoint {
 
     /// Whether a result is a refusal. Only entries with the key 0 can be.
     fn is_refusal(&self, extent: Extent) -> io::Result<bool> {
-        Ok(extent.key == 0 && String::from_utf8_lossy(&self.contents(extent)?).contains(",\"error\":"))
+        #[derive(serde::Deserialize)]
+        struct Outcome {
+            error: Option<serde::de::IgnoredAny>,
+        }
+        if extent.key != 0 {
+            return Ok(false);
+        }
+        Ok(serde_json::from_slice::<Outcome>(&self.contents(extent)?).is_ok_and(|outcome| outcome.error.is_some()))
     }
 
     fn read_into(&self, extent: Extent, contents: &mut [u8]) -> io::Result<()> {

@@ -4,7 +4,7 @@ use super::lexer::{Lexer, Token};
 use super::names::Scope;
 use super::span::{Span, syntax};
 use arithzeta_base::profile::{MAX_NESTING, READS_PASTED_TEXT};
-use arithzeta_base::runtime::error::{self, Error, past_limit};
+use arithzeta_base::runtime::error::{self, Error, Remedy, past_limit};
 use arithzeta_base::runtime::fault::{Fault, Result};
 
 /// A builder's values. Each level of brackets holds a sum and a product at most.
@@ -107,7 +107,10 @@ impl Parser<'_> {
                     return self.builder.number(self.lexer.slice(digits), modulus).map(|()| true);
                 }
                 Token::Variable(name, _) => {
-                    let slot = self.scope.slot(name).ok_or(syntax!("this variable is not among those listed"))?;
+                    let slot = self
+                        .scope
+                        .slot(name)
+                        .ok_or(syntax!("this variable is not among those listed", Remedy::ListVariables))?;
                     return self.builder.variable(slot).map(|()| false);
                 }
                 Token::Plus => {}

@@ -96,7 +96,7 @@ impl Variables {
             };
             let name = name.ok_or(place.error("a name is a letter and then letters or digits, 15 bytes at most"))?;
             if self.names.contains(&name) {
-                return Err(place.error("this variable is listed twice"));
+                return Err(place.naming_error("this variable is listed twice"));
             }
             self.names.push(name).map_err(|_| Self::TOO_MANY)?;
         }
@@ -136,13 +136,15 @@ impl Variables {
                 && Self::occurrences(texts, name) == 1
             {
                 let message = "this seems to name the polynomial: leave it out, or list it among the variables";
-                return Err((number, place.error(message)));
+                return Err((number, place.naming_error(message)));
             }
         }
         match doubtful {
             Some((number, place)) if !indexed => Err((
                 number,
-                place.error("these digits could be an index or an exponent: write y_2 or y^2, or list the variables"),
+                place.naming_error(
+                    "these digits could be an index or an exponent: write y_2 or y^2, or list the variables",
+                ),
             )),
             _ => Ok(variables),
         }

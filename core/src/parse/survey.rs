@@ -8,7 +8,7 @@ use arithzeta_base::geometry::spaces::ambient::Ambient;
 use arithzeta_base::poly::monomial;
 use arithzeta_base::poly::term::{GENERATOR, MAX_DEGREE, Term};
 use arithzeta_base::profile::{EXACT_COUNTS, Real};
-use arithzeta_base::runtime::error::{self, past_limit};
+use arithzeta_base::runtime::error::{self, Remedy, past_limit, syntax_error};
 use arithzeta_base::runtime::fault::Result;
 use arithzeta_base::runtime::real::power;
 use arithzeta_base::runtime::workspace::room;
@@ -80,8 +80,9 @@ impl Survey {
     pub(crate) fn check(&self, ambient: Ambient) -> error::Result<()> {
         match (ambient == Ambient::Torus, self.laurent, self.fraction) {
             (true, _, Some(place)) => Err(place.error(BAR)),
-            (false, Some(place), _) => {
-                Err(place.error("dividing by a variable is possible only when the ambient space is the torus"))
+            (false, Some(Span(start, end)), _) => {
+                let message = "dividing by a variable is possible only when the ambient space is the torus";
+                Err(syntax_error(message, Some(Remedy::UseTorus), start, end))
             }
             _ => Ok(()),
         }

@@ -5,7 +5,10 @@
 
 use super::names::Name;
 use super::span::Span;
+use super::span::syntax;
 use arithzeta_base::runtime::error::Error;
+use arithzeta_base::runtime::error::Remedy;
+use arithzeta_base::runtime::fault::Fault;
 
 /// Words that are never products.
 const WORDS: &str = "sqrt sin cos tan exp log mod alpha beta gamma delta lambda theta zeta omega and where over curve";
@@ -17,10 +20,14 @@ const LONG: usize = 4;
 /// The letters that name functions and polynomials.
 const FUNCTION_LETTERS: &[u8] = b"fghFGHO";
 
-const WORD: &str = "this looks like a word: put * between the letters of a product, or list it as a variable";
-const FUNCTION: &str =
-    "this looks like a function, which an equation cannot hold: put * before the bracket of a product";
-const POWER_OF_TEN: &str = "this could be a power of ten or a multiple of e: write the number out, or put * before e";
+const WORD: Fault = syntax!(
+    "this looks like a word: put * between the letters of a product, or list it as a variable",
+    Remedy::ListVariables
+);
+const FUNCTION: Fault =
+    syntax!("this looks like a function, which an equation cannot hold: put * before the bracket of a product");
+const POWER_OF_TEN: Fault =
+    syntax!("this could be a power of ten or a multiple of e: write the number out, or put * before e");
 
 /// A set of ASCII letters.
 #[derive(Clone, Copy, Default)]
@@ -100,7 +107,7 @@ impl LetterRun<'_> {
     }
 
     /// If it may be a word: how many of its letters must be variables nowhere else to make it one, and what it is then.
-    fn suspicion(&self) -> Option<(u32, &'static str)> {
+    fn suspicion(&self) -> Option<(u32, Fault)> {
         match self.letters {
             _ if self.is_among(WORDS) => Some((0, WORD)),
             _ if self.is_among(SHORT_WORDS) => Some((1, WORD)),
@@ -111,7 +118,8 @@ impl LetterRun<'_> {
             }
             _ if self.letters.len() == 1 || self.is_plain_product() => None,
             _ if self.bracket().is_some() => Some((2, FUNCTION)),
-            _ => Some((3, WORD)).filter(|_| self.letters.len() >= LONG),
+            _ if self.letters.len() >= LONG => Some((3, WORD)),
+            _ => None,
         }
     }
 }
@@ -125,10 +133,10 @@ pub(crate) fn check(texts: &[&str], generator: Option<Name>) -> Result<(), (usiz
     }
     for (number, text) in texts.iter().enumerate() {
         for run in runs(text) {
-            if let Some((least, message)) = run.suspicion()
+            if let Some((least, fault)) = run.suspicion()
                 && Letters::of(run.letters).count_outside(Letters(variables)) >= least
             {
-                return Err((number, Span(run.before.len(), run.before.len() + run.letters.len()).error(message)));
+                return Err((number, Span(run.before.len(), run.before.len() + run.letters.len()).locate(fault)));
             }
         }
     }

@@ -19,6 +19,8 @@ pub enum Error {
         start: usize,
         /// The offset just past the last byte at fault.
         end: usize,
+        /// The choice in reading that could cure it.
+        remedy: Option<Remedy>,
     },
     /// The characteristic given is not a prime.
     NotPrime(u64),
@@ -68,6 +70,17 @@ pub enum Error {
     Cancelled,
     /// A self-check failed: a bug, or a fault in the hardware.
     Internal(&'static str),
+}
+
+/// A choice in the reading of equations that bears on an [`Error::Syntax`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Remedy {
+    /// The list of the coordinates.
+    ListVariables,
+    /// The torus as the ambient space.
+    UseTorus,
 }
 
 /// Who can do something about an [`Error`].
@@ -150,8 +163,8 @@ impl fmt::Display for Error {
 impl core::error::Error for Error {}
 
 /// [`Error::Syntax`]. Outside this crate, the variants that may gain fields can be made only by these functions.
-pub const fn syntax_error(message: &'static str, start: usize, end: usize) -> Error {
-    Error::Syntax { message, start, end }
+pub const fn syntax_error(message: &'static str, remedy: Option<Remedy>, start: usize, end: usize) -> Error {
+    Error::Syntax { message, start, end, remedy }
 }
 
 /// [`Error::Limit`].
