@@ -129,7 +129,7 @@ impl System {
     pub(crate) fn with_scheme<T>(&self, field: Option<&FiniteField>, visit: impl FnOnce(&Scheme) -> T) -> Result<T> {
         match field {
             Some(field) => Ok(visit(&self.scheme(field)?)),
-            None => self.read(|texts, reading| Ok(visit(Sweep::new(texts, reading, Goal::Zeta, None)?.generic()))),
+            None => self.with_sweep(Goal::Zeta, None, |sweep| Ok(visit(sweep.generic()))),
         }
     }
 }

@@ -3,7 +3,7 @@
 use crate::args::{Format, Series};
 use crate::host::failure::{Failure, Result};
 use crate::host::quantity;
-use crate::input::{self, Entry};
+use crate::input::{self, entries::for_each_system};
 use crate::output::series;
 use crate::run::machine::Machine;
 use crate::run::watch::Watch;
@@ -50,9 +50,9 @@ pub(crate) fn dirichlet(arguments: &Series) -> Result<()> {
     let (options, terms) = (options_of(arguments)?, arguments.terms);
     let supplied: Result<Vec<_>> = arguments.euler_factor.iter().map(|text| euler_factor(text)).collect();
     let supplied = supplied.map_err(|failure| failure.within("--euler-factor"))?;
-    input::for_each_system(&arguments.source, &arguments.resources, None, false, |Entry { system, .. }| {
+    for_each_system(&arguments.source, &arguments.resources, None, |system| {
         // The factors that are supplied may change between runs, since the first may have stopped for the lack of one.
-        let subject = Subject::over_rationals(&system)?;
+        let subject = Subject::over_rationals(system)?;
         let description = to_json(&("dirichlet", terms, &subject));
         let checkpoint = arguments.checkpoint.as_ref().map(|path| Checkpoint::open(path, &description));
         let mut watch = Watch::new(checkpoint.transpose()?);

@@ -1,13 +1,13 @@
 //! The command `plan`.
 
 use crate::args::{Format, Output, Question, Series};
-use crate::commands::compute::{format_of, sweep_plan};
+use crate::commands::compute::{format_of, sweep::sweep_plan};
 use crate::commands::dirichlet;
 use crate::host::calibration;
 use crate::host::failure::Result;
 use crate::host::quantity::show_seconds;
 use crate::host::terminal::print;
-use crate::input;
+use crate::input::{self, entries::for_each_system};
 use crate::output::text;
 use crate::run::machine::Machine;
 use crate::run::one_prime::OnePrime;
@@ -36,8 +36,8 @@ pub(crate) fn plan(question: &Question) -> Result<()> {
     format_of(question)?;
     let options = Machine::new(&job.resources)?.options();
     let field = job.primes.is_none().then(|| input::field(&job.field)).transpose()?;
-    input::for_each_system(&job.source, &job.resources, field.as_ref(), false, |entry| {
-        let (system, range) = (&entry.system, job.primes.clone().unwrap_or_default());
+    for_each_system(&job.source, &job.resources, field.as_ref(), |system| {
+        let range = job.primes.clone().unwrap_or_default();
         let (subject, plan) = match &field {
             Some(field) => over_field(system, field, question, &options)?,
             None => system.with_sweep(question.goal(), question.assumption(), |sweep| {
@@ -54,7 +54,7 @@ pub(crate) fn plan(question: &Question) -> Result<()> {
 
 pub(crate) fn plan_series(arguments: &Series) -> Result<()> {
     let options = dirichlet::options_of(arguments)?;
-    input::for_each_system(&arguments.source, &arguments.resources, None, false, |input::Entry { system, .. }| {
+    for_each_system(&arguments.source, &arguments.resources, None, |system| {
         let (terms, mut watch) = (arguments.terms, Watch::new(None));
         watch.begin_job(arguments.resources.time_limit);
         let plan = system.read(|texts, reading| {
@@ -62,7 +62,7 @@ pub(crate) fn plan_series(arguments: &Series) -> Result<()> {
             let plan = series.plan(terms, &options, &mut watch);
             Ok(watch.check().and(plan.map_err(|error| remedies::explain_series(error, &series, arguments, &options))))
         })??;
-        show(&Subject::over_rationals(&system)?, Some(&(2..terms as u64 + 1)), plan, &arguments.output, "")
+        show(&Subject::over_rationals(system)?, Some(&(2..terms as u64 + 1)), plan, &arguments.output, "")
     })
 }
 

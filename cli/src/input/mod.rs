@@ -1,6 +1,7 @@
 //! From arguments and files to equations and a field.
 
 mod curves;
+pub(crate) mod entries;
 mod generator;
 pub(crate) mod lines;
 pub(crate) mod lpoly;
@@ -12,25 +13,16 @@ mod rows;
 mod split;
 pub(crate) mod table;
 
-use crate::args::{Field, Resources, Source};
+use crate::args::{Field, Source};
 use crate::host::failure::{Failure, Result};
 use crate::host::quantity::FieldSize;
 use crate::host::terminal::{inert, say};
 use crate::system::weights_text;
-use crate::system::{Position, System, field_of};
+use crate::system::{System, field_of};
 use arithzeta_core::{Error, FiniteField, Prime, Scheme, limits};
 
 use lines::Lines;
 use row::Row;
-use rows::Rows;
-
-/// A scheme that the arguments name.
-pub(crate) struct Entry {
-    pub(crate) system: System,
-
-    /// Its place in a file of curves.
-    pub(crate) place: Option<Position>,
-}
 
 /// The hint for an argument that was probably meant for another option.
 fn other_option(source: &Source) -> Option<String> {
@@ -114,44 +106,6 @@ fn pasted_system(source: &Source, given: System, field: Option<&FiniteField>) ->
     }
     notes.iter().for_each(|note| say(format_args!("note: {}", inert(note))));
     Ok(system)
-}
-
-/// Calls `visit` with each scheme that the arguments name. Only `--curves` names more than one.
-///
-/// `field` is `None` for a sweep. Unless `is_placed`, a curve is visited before the next line is waited for, and its place
-/// is not given.
-pub(crate) fn for_each_system(
-    source: &Source,
-    resources: &Resources,
-    field: Option<&FiniteField>,
-    is_placed: bool,
-    mut visit: impl FnMut(Entry) -> Result<()>,
-) -> Result<()> {
-    let given = source.given(resources);
-    if let Some(spec) = &source.curve {
-        return visit(Entry { system: read_curve(spec, &given, field)?, place: None });
-    }
-    let Some(path) = &source.curves else {
-        return visit(Entry { system: pasted_system(source, given, field)?, place: None });
-    };
-    let mut rows = Rows::new(Lines::open(path)?);
-    let mut next =
-        Ok(Some(rows.next()?.ok_or_else(|| Failure::input(format!("{} holds no curve", rows.lines().name())))?));
-    for number in 1.. {
-        let Some(row) = std::mem::replace(&mut next, Ok(None))? else { break };
-        let position = rows.lines().place();
-        if is_placed {
-            next = rows.next();
-        }
-        let place = is_placed.then_some(Position { number, last: matches!(next, Ok(None)) });
-        read_row(row, &given, field)
-            .and_then(|system| visit(Entry { system, place }))
-            .map_err(|failure| failure.within(position))?;
-        if !is_placed {
-            next = rows.next();
-        }
-    }
-    Ok(())
 }
 
 fn field_of_size(size: &FieldSize, modulus: Option<&str>) -> Result<FiniteField> {

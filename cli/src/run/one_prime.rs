@@ -45,7 +45,7 @@ impl Sink for Only<'_> {
 }
 
 impl OnePrime<'_> {
-    fn is_by_tree(&self) -> bool {
+    pub(crate) fn is_by_tree(&self) -> bool {
         self.question.job().resources.algorithm == Some(Algorithm::Tree) && self.scheme.field().degree() == 1
     }
 
@@ -65,10 +65,8 @@ impl OnePrime<'_> {
         Ok(self.scheme.plan_with(self.question.goal(), self.question.assumption(), self.options, watch))
     }
 
-    pub(crate) fn answer(&self, watch: &mut Watch) -> Verdict<Answer> {
-        if !self.is_by_tree() {
-            return Ok(self.scheme.answer(self.question.goal(), self.question.assumption(), self.options, watch));
-        }
+    /// The answer where the tree engine is named.
+    pub(crate) fn answer_by_tree(&self, watch: &mut Watch) -> Verdict<Answer> {
         self.system.with_sweep(self.question.goal(), self.question.assumption(), |sweep| {
             let mut only = Only { watch, found: Err(UNSERVED) };
             let ran = self.tree_plan(sweep).and_then(|plan| {

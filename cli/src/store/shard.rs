@@ -4,7 +4,7 @@ use crate::host::failure::{Failure, Result};
 use crate::host::terminal::print;
 use crate::store::checkpoint::CRC;
 use crate::store::record::{FORMAT, Subject, from_json, to_json};
-use arithzeta_core::{Algorithm, Assumption, Goal, Options, RecurrenceKind, Repertoire, TraceFormula};
+use arithzeta_core::{Algorithm, Assumption, Goal, Options, Portion, RecurrenceKind, Repertoire, TraceFormula};
 use serde::{Deserialize, Serialize};
 use std::collections::HashSet;
 
@@ -25,9 +25,9 @@ impl Shard {
         is_valid.then_some(self).ok_or(format!("a shard is I/N with 1 ≤ I ≤ N ≤ {MOST_SHARDS}"))
     }
 
-    /// Its share of a sequence. Neighbouring primes cost about the same, so dealing them in turn is even.
-    pub(crate) fn deal<T>(self, all: impl Iterator<Item = T> + Clone) -> impl Iterator<Item = T> + Clone {
-        all.skip(self.index as usize - 1).step_by(self.count as usize)
+    /// Its share of the primes of a sweep.
+    pub(crate) fn portion(self) -> Result<Portion<'static>> {
+        Ok(Portion::shard(self.index, self.count)?)
     }
 }
 

@@ -1,24 +1,26 @@
 //! The commands `zeta` and `count`.
 
+mod description;
+mod one_field;
+pub(crate) mod sweep;
+
 use crate::args::{Format, Question};
-use crate::host::failure::{Failure, Result, Status};
+use crate::host::caller::Caller;
+use crate::host::failure::{Failure, Result};
 use crate::host::terminal::say;
-use crate::input::{self, Entry};
+use crate::input::entries::Entries;
+use crate::input::{self};
 use crate::output::{Layout, Printer};
 use crate::run::machine::Machine;
-use crate::run::one_prime::OnePrime;
 use crate::run::remedies::{self, Refused};
 use crate::run::watch::Watch;
 use crate::store::checkpoint::Checkpoint;
-use crate::store::record::{Part, Record, Subject, question_name, to_json};
+use crate::store::record::{Record, Subject};
 use crate::store::shard::{Dealer, Shard, Task};
 use crate::system::System;
-use arithzeta_core::CurveOverRationals;
-use arithzeta_core::{
-    Algorithm, Answer, Assumption, Error, FiniteField, Goal, Journal, Monitor, Options, Plan, Prime, RecurrenceKind,
-    Scheme, Sink, Sweep, TraceFormula,
-};
-use std::ops::{ControlFlow, Range};
+use arithzeta_core::{Assumption, Error, FiniteField, Goal, Options, Plan, Scheme, Sweep};
+use description::description;
+use one_field::Waiting;
 
 /// Finding the genus over the rationals only for a remark may take this long, or this share of the time limit.
 const REMARK_SECONDS: f64 = 0.5;
@@ -33,93 +35,11 @@ struct Session<'a> {
     watch: Watch,
     /// The number of the current curve in a file of curves.
     curve: Option<u64>,
+    /// The last scheme whose genus was asked for, and that genus.
+    last_genus: Option<(System, Option<usize>)>,
     /// The results that were answered, and those that were refused. Together they are the number of the next.
     answered: u64,
     refused: u64,
-}
-
-/// The sweep of one scheme, as its monitor and its sink.
-struct Sweeping<'a, 'q, Primes> {
-    session: &'a mut Session<'q>,
-    subject: Subject,
-    /// The scheme over the rationals, if it is a plane curve.
-    curve: Option<CurveOverRationals>,
-    part: Option<Part>,
-    /// The primes whose lines are still to be shown, whether they are saved or not.
-    unshown: Primes,
-    /// Why the results could not be passed on.
-    failure: Option<Failure>,
-}
-
-impl<Primes: Iterator<Item = Prime>> Sweeping<'_, '_, Primes> {
-    /// Shows the saved results up to the next prime that has none, and passes over that prime.
-    fn show_saved(&mut self) -> Result<()> {
-        for p in self.unshown.by_ref() {
-            match self.session.replay(&Subject { p: p.get(), ..self.subject.clone() })? {
-                Some(record) => self.session.show(record)?,
-                None => break,
-            }
-        }
-        Ok(())
-    }
-}
-
-impl<Primes> Monitor for Sweeping<'_, '_, Primes> {
-    fn progress(&mut self, seconds: f64) -> ControlFlow<()> {
-        self.failure = self.failure.take().or_else(|| self.session.printer.flush_if_due().err());
-        if self.failure.is_some() { ControlFlow::Break(()) } else { self.session.watch.progress(seconds) }
-    }
-
-    fn journal(&mut self) -> Option<&mut dyn Journal> {
-        self.session.watch.journal()
-    }
-}
-
-impl<Primes: Iterator<Item = Prime>> Sink for Sweeping<'_, '_, Primes> {
-    fn answer(&mut self, p: Prime, answer: std::result::Result<Answer, Error>) -> ControlFlow<()> {
-        let subject = Subject { p: p.get(), ..self.subject.clone() };
-        let Session { options, watch, .. } = &mut *self.session;
-        let record = match answer {
-            Ok(answer) => Record::with_reduction(subject, &p.into(), answer, self.curve.as_ref(), (options, watch)),
-            Err(error) => Ok(Record::refusal(subject, Failure::from(error).message)),
-        };
-        let Ok(mut record) =
-            record.inspect_err(|&error| self.failure = Some(watch.check().err().unwrap_or(error.into())))
-        else {
-            return ControlFlow::Break(());
-        };
-        record.provenance.shard.clone_from(&self.part);
-        self.failure = self.session.keep_and_show(record).and_then(|()| self.show_saved()).err();
-        if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    }
-}
-
-/// Why a sweep has no plan.
-pub(crate) struct SweepRefusal {
-    /// Whether the whole sweep is too long, or was stopped. Any other obstacle may stand at only some of its primes.
-    is_final: bool,
-    pub(crate) failure: Failure,
-}
-
-/// The plan of a sweep, or of one of its shards.
-pub(crate) fn sweep_plan(
-    sweep: &Sweep<'_>,
-    range: &Range<u64>,
-    question: &Question,
-    options: &Options,
-    watch: &mut Watch,
-) -> std::result::Result<Plan, SweepRefusal> {
-    let parts = f64::from(question.job().shard.unwrap_or(Shard::WHOLE).count);
-    let options = options.clone().time_limit(question.job().resources.time_limit * parts);
-    let mut plan = sweep.plan_with(range.clone(), &options, watch).map_err(|error| SweepRefusal {
-        is_final: matches!(error, Error::Time { .. } | Error::Analysis { .. } | Error::Cancelled),
-        failure: watch
-            .check()
-            .err()
-            .unwrap_or_else(|| remedies::explain(error, Refused::Sweep(sweep, range), question, &options)),
-    })?;
-    plan.seconds /= parts;
-    Ok(plan)
 }
 
 impl Session<'_> {
@@ -144,18 +64,49 @@ impl Session<'_> {
         self.watch.keep(self.number(), &record).and(self.show(record))
     }
 
-    /// The next result, which is about this subject, if the checkpoint has it.
-    fn replay(&mut self, subject: &Subject) -> Result<Option<Record>> {
+    /// The next result, which the checkpoint has. It must be about this subject.
+    fn stored(&mut self, subject: &Subject) -> Result<Record> {
         match self.watch.replay(self.number())? {
-            Some(record) if record.subject != *subject => {
-                Err(Failure::input("the checkpoint belongs to another job, and was left as it is"))
-            }
-            record => Ok(record),
+            Some(record) if record.subject == *subject => Ok(record),
+            _ => Err(Failure::input("the checkpoint belongs to another job, and was left as it is")),
         }
+    }
+
+    /// Starts the clock of the time limit.
+    fn begin_job(&mut self) {
+        self.watch.begin_job(self.question.job().resources.time_limit);
+    }
+
+    /// Goes on to the next curve, if there is a file of them.
+    fn next_curve(&mut self) {
+        if self.question.job().source.curves.is_some() {
+            self.curve = Some(self.curve.unwrap_or(0) + 1);
+        }
+    }
+
+    /// Opens the checkpoint, if there is one. `system` is the first scheme.
+    fn open_checkpoint(&mut self, system: &System, field: Option<&FiniteField>) -> Result<()> {
+        let Some(path) = &self.question.job().checkpoint else { return Ok(()) };
+        // A mistyped equation should not leave a checkpoint behind that the corrected one is then refused.
+        system.coordinates(field)?;
+        self.watch = Watch::new(Some(Checkpoint::open(path, &description(self.question, system, field))?));
+        self.options = self.options.clone().repertoire(self.watch.repertoire());
+        Ok(())
     }
 
     /// The genus at good primes. `lpdata` needs it, and the formats for people use it to point out the bad ones.
     fn generic_genus(&mut self, system: &System) -> Result<Option<usize>> {
+        if let Some((last, genus)) = &self.last_genus
+            && last == system
+        {
+            return Ok(*genus);
+        }
+        let genus = self.find_genus(system)?;
+        self.last_genus = Some((system.clone(), genus));
+        Ok(genus)
+    }
+
+    fn find_genus(&mut self, system: &System) -> Result<Option<usize>> {
         match self.format {
             Format::Lpdata => {
                 let genus = system.with_sweep(self.question.goal(), self.question.assumption(), |sweep| {
@@ -172,53 +123,6 @@ impl Session<'_> {
                 Ok(system.generic_genus(&self.options.clone().time_limit(seconds)))
             }
         }
-    }
-
-    /// The answer for a scheme. In a file of curves, a refusal is a line like any other.
-    fn compute(&mut self, system: &System, scheme: &Scheme, subject: Subject) -> Result<Record> {
-        let (question, options) = (self.question, &self.options);
-        let answer = OnePrime { system, scheme, question, options }.answer(&mut self.watch)?;
-        let answer =
-            answer.and_then(|answer| Record::of_scheme(subject.clone(), scheme, answer, options, &mut self.watch));
-        self.watch.progress.clear();
-        let is_in_file = question.job().source.curves.is_some();
-        let explain = |error| {
-            if is_in_file {
-                Failure::from(error)
-            } else {
-                remedies::explain(error, Refused::Scheme(scheme), question, options)
-            }
-        };
-        match self.watch.check().and_then(|()| answer.map_err(explain)) {
-            Err(failure) if failure.status == Status::Refused && is_in_file => {
-                Ok(Record::refusal(subject, failure.message))
-            }
-            record => record,
-        }
-    }
-
-    fn one_field(&mut self, system: &System, field: &FiniteField) -> Result<()> {
-        let (question, scheme, p) = (self.question, system.scheme(field)?, field.p().get());
-        let subject = Subject::new(system, &scheme, question.job().field.modulus.as_deref());
-        if let Some(shard) = question.job().shard {
-            return self.rows(&scheme, subject, shard);
-        }
-        let genus = if self.format == Format::Lpdata { self.generic_genus(system)? } else { None };
-        self.printer.begin(&subject, &(p..p + 1), genus, None);
-        let (is_saved, record) = match self.replay(&subject)? {
-            Some(record) => (true, record),
-            None => (false, self.compute(system, &scheme, subject)?),
-        };
-        if genus.is_none()
-            && record.claims.genus.is_some()
-            && record.claims.good_reduction.is_none()
-            && field.degree() == 1
-            && field.generator().is_none()
-        {
-            let genus = self.generic_genus(system)?;
-            self.printer.set_genus(genus);
-        }
-        if is_saved { self.show(record) } else { self.keep_and_show(record).and_then(|()| self.watch.pause()) }
     }
 
     /// This shard's rows of one prime.
@@ -255,92 +159,6 @@ impl Session<'_> {
         };
         self.watch.dealer.as_ref().map_or(Ok(()), |dealer| dealer.close(subject, task))
     }
-
-    fn sweep(&mut self, Entry { system, place, .. }: &Entry, sweep: &Sweep<'_>, range: &Range<u64>) -> Result<()> {
-        let (question, options) = (self.question, self.options.clone());
-        let (shard, subject) = (question.job().shard, Subject::new(system, sweep.generic(), None));
-        let mut plan = match sweep_plan(sweep, range, question, &options, &mut self.watch) {
-            Err(SweepRefusal { is_final: true, failure }) => return Err(failure),
-            plan => plan.ok(),
-        };
-        let genus = self.generic_genus(system)?;
-        self.printer.begin(&subject, range, genus, *place);
-
-        let (primes, finished) =
-            (shard.unwrap_or(Shard::WHOLE).deal(Prime::range(range.clone())), self.watch.finished());
-        let saved = finished.end().saturating_sub(self.number()) as usize;
-        if let Some(first) = primes.clone().nth(saved).filter(|_| saved > 0) {
-            plan =
-                sweep_plan(sweep, &(first.get()..range.end), question, &options, &mut Watch::new(None)).ok().or(plan);
-        }
-        let missing =
-            (self.number()..).zip(primes.clone()).filter(|&(number, _)| !finished.contains(number)).map(|(_, p)| p);
-        let part = shard.map(|Shard { index, count }| Part {
-            index,
-            count,
-            primes: (range.start, range.end),
-            question: Some(question_name(question.goal())),
-            assumption: assumption_of(question).map(|(kind, bound)| format!("{kind} {bound}")),
-            curve: *place,
-        });
-        let mut sweeping = Sweeping {
-            session: self,
-            curve: subject.curve(sweep.generic()),
-            subject,
-            part,
-            unshown: primes,
-            failure: None,
-        };
-        sweeping.show_saved().and(sweeping.session.printer.flush())?;
-        plan.iter().for_each(|plan| sweeping.session.watch.plan(plan));
-        let outcome = sweep.run(missing, &options, &mut sweeping);
-        let failure = sweeping.failure;
-        self.watch.progress.clear();
-        let written = self.printer.flush();
-        failure.map_or(written, Err).and(self.watch.check())?;
-        outcome.map_err(Failure::from)
-    }
-}
-
-/// The kind of an assumption, and its bound.
-fn assumption_of(question: &Question) -> Option<(&'static str, usize)> {
-    question.assumption().map(|assumption| match assumption {
-        Assumption::Genus(genus) => ("genus", genus),
-        Assumption::Degree(degree) => ("degree", degree),
-        _ => ("guess", 0),
-    })
-}
-
-/// What a checkpoint must have been made for. Its results are checked against the curves of a file one by one.
-fn description(question: &Question, system: &System, field: Option<&FiniteField>) -> String {
-    let job = question.job();
-    // What a pasted header says is left out: this text is part of the format of checkpoints.
-    let ambient = if job.source.curve.is_some() { system.ambient } else { job.source.given(&job.resources).ambient };
-    let equations = job
-        .source
-        .curves
-        .is_none()
-        .then(|| (&system.equations, ambient.map(|ambient| ambient.name()), &job.source.vars));
-    let field = field.map(|field| (field.p().get(), field.degree(), &job.field.modulus));
-    let assumption = assumption_of(question);
-    let r = question.goal().counts().unwrap_or(0);
-    let first = to_json(&(
-        r,
-        assumption,
-        equations,
-        field,
-        &job.primes,
-        job.shard,
-        job.resources.algorithm.map(Algorithm::name),
-    ));
-    // Options that came later are added only where they are used.
-    let later = (
-        job.source.given(&job.resources).weights,
-        job.resources.formula.map(TraceFormula::name),
-        job.resources.recurrence.map(RecurrenceKind::name),
-    );
-    let model = if matches!(question.goal(), Goal::ModelCounts(_)) { "smooth model" } else { "" };
-    (if later == (None, None, None) { first } else { first + &to_json(&later) }) + model
 }
 
 /// The format of the results, if the question can be answered in it.
@@ -367,38 +185,65 @@ pub(crate) fn answer(question: &Question) -> Result<()> {
     let options = Machine::new(&job.resources)?.options();
     Printer::with(format, layout, question.goal() == Goal::Zeta, |printer| {
         let watch = Watch::new(None);
-        answer_all(Session { question, options, format, printer, watch, curve: None, answered: 0, refused: 0 }, field)
+        answer_all(
+            Session {
+                question,
+                options,
+                format,
+                printer,
+                watch,
+                curve: None,
+                last_genus: None,
+                answered: 0,
+                refused: 0,
+            },
+            field,
+        )
     })
 }
 
-/// Answers for each scheme that the arguments name. `field` is `None` for a sweep.
+/// Takes each scheme that the arguments name. `field` is `None` for a sweep.
+fn take_each(session: &mut Session<'_>, field: Option<&FiniteField>, waiting: &mut Waiting) -> Result<()> {
+    let question = session.question;
+    let job = question.job();
+    let mut entries = Entries::open(&job.source, &job.resources, field, job.shard.is_some())?;
+    let mut is_first = true;
+    while let Some(entry) = entries.next()? {
+        if is_first {
+            session.open_checkpoint(&entry.system, field).map_err(|failure| entry.blame(failure))?;
+            is_first = false;
+        }
+        session.begin_job();
+        if let Some(field) = field {
+            waiting.push(session, entry, field)?;
+            continue;
+        }
+        session.next_curve();
+        let range = job.primes.clone().unwrap_or_default();
+        let sweep = |sweep: &Sweep<'_>| session.sweep(&entry, sweep, &range);
+        entry
+            .system
+            .with_sweep(question.goal(), question.assumption(), sweep)
+            .map_err(|failure| entry.blame(failure))?;
+    }
+    Ok(())
+}
+
 fn answer_all(mut session: Session<'_>, field: Option<FiniteField>) -> Result<()> {
-    let (question, job) = (session.question, session.question.job());
-    let mut checkpoint = job.checkpoint.as_ref();
-    let outcome = input::for_each_system(&job.source, &job.resources, field.as_ref(), job.shard.is_some(), |entry| {
-        let system = &entry.system;
-        session.curve = job.source.curves.as_ref().map(|_| session.curve.unwrap_or(0) + 1);
-        if let Some(path) = checkpoint.take() {
-            // A mistyped equation should not leave a checkpoint behind that the corrected one is then refused.
-            system.coordinates(field.as_ref())?;
-            session.watch = Watch::new(Some(Checkpoint::open(path, &description(question, system, field.as_ref()))?));
-            session.options = session.options.clone().repertoire(session.watch.repertoire());
-        }
-        session.watch.begin_job(job.resources.time_limit);
-        match (&field, &job.primes) {
-            (Some(field), _) => session.one_field(system, field),
-            (_, primes) => system.with_sweep(question.goal(), question.assumption(), |sweep| {
-                session.sweep(&entry, sweep, &primes.clone().unwrap_or_default())
-            }),
-        }
-    });
+    let mut waiting = Waiting::new(&session);
+    let taken = take_each(&mut session, field.as_ref(), &mut waiting);
+    // The curves before a faulty line are answered first.
+    let answered = waiting.answer(&mut session);
     let saved = session.watch.save();
-    outcome.and(saved)?;
+    answered.and(taken).and(saved)?;
+    let wants_summary = Caller::with(|caller| caller.wants_summary).unwrap_or(true);
     match (session.answered, session.refused) {
         (0, refused @ 1..) => {
             return Err(Failure::refused(format!("all {refused} results were refused, and their lines say why")));
         }
-        (_, refused @ 1..) => say(format_args!("note: {refused} of the results were refused, and their lines say why")),
+        (_, refused @ 1..) if wants_summary => {
+            say(format_args!("note: {refused} of the results were refused, and their lines say why"))
+        }
         _ => {}
     }
     Ok(())

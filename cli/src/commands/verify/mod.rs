@@ -161,23 +161,14 @@ pub(crate) fn verify(arguments: &Verify) -> Result<()> {
     let outcome = match &arguments.lpoly {
         Some(lpoly) => {
             let (field, (lpoly, order)) = (input::field(field)?, input::lpoly::lpoly(lpoly)?);
-            input::for_each_system(
-                source,
-                &arguments.resources,
-                Some(&field),
-                false,
-                |input::Entry { system, .. }| {
-                    let subject =
-                        Some(Subject::new(&system, &system.scheme(&field)?, arguments.field.modulus.as_deref()));
-                    let is_over_rationals = field.degree() == 1 && field.generator().is_none();
-                    let genus = is_over_rationals.then(|| system.generic_genus(&verifier.machine.options())).flatten();
-                    let claim = Claim::of_lpoly(system, field.clone(), &lpoly, genus);
-                    verifier.add(
-                        Origin { place: format!("the claim, read {order}"), remark: None, subject },
-                        Ok(Some(claim)),
-                    )
-                },
-            )
+            input::entries::for_each_system(source, &arguments.resources, Some(&field), |system| {
+                let subject = Some(Subject::new(system, &system.scheme(&field)?, arguments.field.modulus.as_deref()));
+                let is_over_rationals = field.degree() == 1 && field.generator().is_none();
+                let genus = is_over_rationals.then(|| system.generic_genus(&verifier.machine.options())).flatten();
+                let claim = Claim::of_lpoly(system.clone(), field.clone(), &lpoly, genus);
+                verifier
+                    .add(Origin { place: format!("the claim, read {order}"), remark: None, subject }, Ok(Some(claim)))
+            })
         }
         None if has_job_options || source.equations.is_empty() => {
             Err(Failure::input("verify takes files of results, or equations with a field and --lpoly"))

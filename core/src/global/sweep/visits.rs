@@ -68,7 +68,9 @@ impl Sweep<'_> {
         recipient: &mut dyn Recipient<Place>,
     ) -> Result<()> {
         let mut dealt = portion.deal(primes.clone().map(Place::from));
-        let runner = Runner::start(&mut dealt, recipient, BatchSize::FIRST)?;
+        let mut runner = Runner::start(&mut dealt, recipient, BatchSize::FIRST)?;
+        // The recipient hears that the stored answers have ended, before the wait for the first new one.
+        runner.tick(0.0)?;
         Visits::new(self, options, runner).run(portion.missing(primes).peekable())
     }
 }

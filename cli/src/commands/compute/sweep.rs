@@ -1,0 +1,152 @@
+//! One scheme at a range of primes.
+
+use super::Session;
+use super::description::assumption_of;
+use crate::args::Question;
+use crate::host::failure::{Failure, Result};
+use crate::input::entries::Entry;
+use crate::run::remedies::{self, Refused};
+use crate::run::watch::Watch;
+use crate::store::record::{Part, Record, Subject, question_name};
+use crate::store::shard::Shard;
+use arithzeta_core::CurveOverRationals;
+use arithzeta_core::{Delivery, Place, Recipient};
+use arithzeta_core::{Error, Journal, Monitor, Options, Plan, Prime, Sweep};
+use std::ops::{ControlFlow, Range};
+
+/// Why a sweep has no plan.
+pub(crate) struct SweepRefusal {
+    /// Whether the whole sweep is too long, or was stopped. Any other obstacle may stand at only some of its primes.
+    is_final: bool,
+    pub(crate) failure: Failure,
+}
+
+/// The plan of a sweep, or of one of its shards.
+pub(crate) fn sweep_plan(
+    sweep: &Sweep<'_>,
+    range: &Range<u64>,
+    question: &Question,
+    options: &Options,
+    watch: &mut Watch,
+) -> std::result::Result<Plan, SweepRefusal> {
+    let parts = f64::from(question.job().shard.unwrap_or(Shard::WHOLE).count);
+    let options = options.clone().time_limit(question.job().resources.time_limit * parts);
+    let mut plan = sweep.plan_with(range.clone(), &options, watch).map_err(|error| SweepRefusal {
+        is_final: matches!(error, Error::Time { .. } | Error::Analysis { .. } | Error::Cancelled),
+        failure: watch
+            .check()
+            .err()
+            .unwrap_or_else(|| remedies::explain(error, Refused::Sweep(sweep, range), question, &options)),
+    })?;
+    plan.seconds /= parts;
+    Ok(plan)
+}
+
+/// The sweep of one scheme, as its monitor and its recipient.
+struct Sweeping<'a, 'q> {
+    session: &'a mut Session<'q>,
+    subject: Subject,
+    /// The scheme over the rationals, if it is a plane curve.
+    curve: Option<CurveOverRationals>,
+    part: Option<Part>,
+    /// The plan of what is left, and whether the work on that has begun.
+    plan: Option<Plan>,
+    has_begun: bool,
+    /// Why the results could not be passed on.
+    failure: Option<Failure>,
+}
+
+impl Monitor for Sweeping<'_, '_> {
+    fn progress(&mut self, seconds: f64) -> ControlFlow<()> {
+        if self.failure.is_none() {
+            self.failure = self.begin_work().and_then(|()| self.session.printer.flush_if_due()).err();
+        }
+        if self.failure.is_some() { ControlFlow::Break(()) } else { self.session.watch.progress(seconds) }
+    }
+
+    fn journal(&mut self) -> Option<&mut dyn Journal> {
+        self.session.watch.journal()
+    }
+}
+
+impl Recipient<Place> for Sweeping<'_, '_> {
+    fn receive(&mut self, place: Place, delivery: Delivery) -> ControlFlow<()> {
+        self.failure = self.pass_on(place, delivery).err();
+        if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+impl Sweeping<'_, '_> {
+    /// At the first sign of work, writes the stored results out and starts to show the progress.
+    fn begin_work(&mut self) -> Result<()> {
+        if !self.has_begun {
+            self.has_begun = true;
+            self.session.printer.flush()?;
+            if let Some(plan) = &self.plan {
+                self.session.watch.plan(plan);
+            }
+        }
+        Ok(())
+    }
+
+    fn pass_on(&mut self, place: Place, delivery: Delivery) -> Result<()> {
+        let subject = Subject { p: place.characteristic().get(), ..self.subject.clone() };
+        let Session { options, watch, .. } = &mut *self.session;
+        let mut record = match delivery {
+            Delivery::Computed(Ok(answer)) => {
+                Record::with_reduction(subject, &place.residue_field(), answer, self.curve.as_ref(), (options, watch))
+                    .map_err(|error| watch.check().err().unwrap_or(error.into()))?
+            }
+            Delivery::Computed(Err(error)) => Record::refusal(subject, Failure::from(error).message),
+            _ => {
+                let record = self.session.stored(&subject)?;
+                return self.session.show(record);
+            }
+        };
+        record.provenance.shard.clone_from(&self.part);
+        self.session.keep_and_show(record)
+    }
+}
+
+impl Session<'_> {
+    pub(super) fn sweep(&mut self, entry: &Entry, sweep: &Sweep<'_>, range: &Range<u64>) -> Result<()> {
+        let question = self.question;
+        let options = self.options.clone();
+        let shard = question.job().shard;
+        let subject = Subject::new(&entry.system, sweep.generic(), None);
+        let mut plan = match sweep_plan(sweep, range, question, &options, &mut self.watch) {
+            Err(SweepRefusal { is_final: true, failure }) => return Err(failure),
+            plan => plan.ok(),
+        };
+        let genus = self.generic_genus(&entry.system)?;
+        self.printer.begin(&subject, range, genus, entry.position);
+
+        let primes = Prime::range(range.clone());
+        let portion = shard.unwrap_or(Shard::WHOLE).portion()?;
+        let finished = self.watch.finished();
+        let first_number = self.number();
+        let passed = finished.end().saturating_sub(first_number) as usize;
+        if passed > 0
+            && let Some(next) = portion.missing(primes.clone()).nth(passed)
+        {
+            plan = sweep_plan(sweep, &(next.get()..range.end), question, &options, &mut Watch::new(None)).ok().or(plan);
+        }
+        let part = shard.map(|Shard { index, count }| Part {
+            index,
+            count,
+            primes: (range.start, range.end),
+            question: Some(question_name(question.goal())),
+            assumption: assumption_of(question).map(|(kind, bound)| format!("{kind} {bound}")),
+            curve: entry.position,
+        });
+        let curve = CurveOverRationals::of(sweep.scheme());
+        let mut sweeping = Sweeping { session: self, curve, subject, part, plan, has_begun: false, failure: None };
+        let is_stored = |number: u64| finished.contains(first_number + number);
+        let outcome = sweep.run_portion(primes, portion.resuming(&is_stored), &options, &mut sweeping);
+        let failure = sweeping.failure;
+        self.watch.progress.clear();
+        let written = self.printer.flush();
+        failure.map_or(written, Err).and(self.watch.check())?;
+        outcome.map_err(Failure::from)
+    }
+}
