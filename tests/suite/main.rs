@@ -10,6 +10,7 @@ mod fuzz;
 mod graded_spaces;
 mod heap_free;
 mod input;
+mod integer_schemes;
 mod l_series;
 mod layers;
 mod library;
