@@ -333,6 +333,9 @@ pub mod algebra {
 pub mod vectors {
     use super::Real;
 
+    /// On its way into an echelon form a row meets this share of the pivots, and each changes this share of its entries.
+    pub(crate) const PIVOTS_MET: Real = 0.7;
+    pub(crate) const ENTRIES_CHANGED: Real = 0.4;
     /// One operation on a vector, however short, and starting the products with one coordinate of an entry.
     pub const CALL: Real = 12e-9;
     pub const ROW: Real = 2e-9;
@@ -354,6 +357,13 @@ pub mod cartier {
     pub const WEIGHT: Real = 3e-9;
     /// An elimination tries about this many relations for each of its columns.
     pub(crate) const RELATIONS_FOR_A_COLUMN: Real = 2.5;
+    /// Solving for a pivot of a low level adds this share of the other rows, each this many times as long as the free classes.
+    pub const SOLVED_ROW_SHARE: Real = 0.3;
+    pub const SOLVED_ROW_LENGTH: Real = 1.3;
+    /// The same share for an identity.
+    pub const SOLVED_IDENTITY_SHARE: Real = 0.4;
+    /// The average step of an elimination with full pivoting, as a share of the first.
+    pub const AVERAGE_PIVOT_STEP: Real = 0.5;
     /// Clearing one byte of memory.
     pub const BYTE: Real = 4e-10;
     /// Setting up one coset, however small.
@@ -368,6 +378,10 @@ pub mod multinomials {
     /// One factor, beside its share of a product of residues, and starting one sum.
     pub const FACTOR: Real = 1.5e-9;
     pub const SUM: Real = 2e-6;
+    /// The bits of the factors that are gathered in a word before a residue is multiplied by them.
+    pub const GATHERED_BITS: Real = 56.0;
+    /// The first term of a sum has this many factors for each power of the form.
+    pub const FACTORS_IN_FIRST_TERM: Real = 1.2;
     /// An average sum has this many factors for each power of the form, after its first term.
     pub const SHARE_OF_LINE: Real = 1.0;
     /// The products of residues in one term of a sum.
@@ -384,6 +398,22 @@ pub mod jacobian {
     /// A product in an extension, with the sums that go with it, by its degree.
     pub const BINARY_PRODUCT: Affine = Affine::nanoseconds(5.0, 2.0);
     pub const EXTENSION_PRODUCT: Affine = Affine::nanoseconds(10.0, 12.0);
+    /// The weight of the square of that degree beside the degree itself.
+    pub const SQUARED_DEGREE: Real = 0.07;
+    /// An inversion in an extension, in products for each bit of q: in characteristic 2, and in any other.
+    pub const BINARY_INVERSION: Real = 2.0;
+    pub const EXTENSION_INVERSION: Real = 1.5;
+    /// The inversions in a sum: by Cantor's law for each unit of the genus, and by chords.
+    pub const CANTOR_INVERSIONS: Affine = Affine::products(1.5, 0.5);
+    pub const CHORD_INVERSIONS: Real = 8.0;
+    /// The sums for each bit of a multiple, and the same for the multiple of a point on a plane curve.
+    pub const SUMS_FOR_A_BIT: Real = 1.5;
+    pub const CHORDS_FOR_A_BIT: Real = 0.75;
+    /// The multiple for each further family of candidates has this share of the bits of q.
+    pub const FAMILY_BITS: Real = 0.6;
+    /// In genus 3 the roots leave these shares of the families and of the candidates.
+    pub const FAMILIES_LEFT: Real = 0.7;
+    pub const CANDIDATES_LEFT: Real = 0.25;
     /// The products that a sum is worth: on an elliptic curve, by Cantor's law for each g², and by chords for each g³.
     pub const ELLIPTIC_PRODUCTS: Real = 12.0;
     pub const CANTOR_PRODUCTS: Affine = Affine::products(200.0, 50.0);

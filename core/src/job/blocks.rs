@@ -1,4 +1,4 @@
-//! Finds a pure factor block by block, by the Cartier formula on a model.
+//! Finds a pure factor block by block, by the Cartier formula on a presentation.
 
 use super::trial::{self, Admitted, JobContext};
 use crate::recover::attempt::{Estimate, Route, Trial};
@@ -7,7 +7,7 @@ use crate::recover::interface::Attempt;
 use crate::recover::weil_factor::{Knowledge, UnknownWeilFactor};
 use alloc::vec;
 use alloc::vec::Vec;
-use arithzeta_algebra::geometry::cohomology::presentation::{Model, ModelBlock};
+use arithzeta_algebra::geometry::cohomology::presentation::{Presentation, PresentedBlock};
 use arithzeta_base::arith::int::Int;
 use arithzeta_base::runtime::cost::Cost;
 use arithzeta_base::runtime::error::{Error, Result};
@@ -27,43 +27,45 @@ struct BlockPrice {
     estimate: Estimate,
 }
 
-/// A model, with what is known of each of its blocks.
-pub(crate) struct ModelProgress {
-    pub(crate) model: Model,
+/// A presentation, with what is known of each of its blocks.
+pub(crate) struct PresentationProgress {
+    pub(crate) presentation: Presentation,
     polynomials: RefCell<Vec<Option<IntegerPolynomial>>>,
     /// The last price of each block. Pricing many small blocks takes as long as running them.
     prices: RefCell<Vec<Option<BlockPrice>>>,
-    /// What stopped the formula on this model once it had begun, as torsion can. The model is then not offered again.
+    /// What stopped the formula on this presentation once it had begun, as torsion can. The presentation is then not offered again.
     obstacle: Cell<Option<Error>>,
 }
 
 /// One attempt at the blocks of a factor.
 pub(crate) struct BlocksTrial<'a> {
-    pub(crate) progress: &'a ModelProgress,
+    pub(crate) progress: &'a PresentationProgress,
     pub(crate) context: JobContext<'a>,
     pub(crate) bounds: WeilBounds,
     pub(crate) effort: u32,
-    /// Only for a model that is one block.
+    /// Only for a presentation that is one block.
     pub(crate) last_digits: Option<LastDigits<'a>>,
 }
 
-impl ModelProgress {
-    pub(crate) fn new(model: Model) -> Self {
+impl PresentationProgress {
+    pub(crate) fn new(presentation: Presentation) -> Self {
         Self {
-            polynomials: vec![None; model.blocks.len()].into(),
-            prices: vec![None; model.blocks.len()].into(),
+            polynomials: vec![None; presentation.blocks.len()].into(),
+            prices: vec![None; presentation.blocks.len()].into(),
             obstacle: Cell::new(None),
-            model,
+            presentation,
         }
     }
 
     /// The bytes that it holds, with room for the polynomials, whose coefficients fit an [`Int`].
     pub(crate) fn bytes(&self) -> f64 {
-        let each = |block: &ModelBlock| {
+        let each = |block: &PresentedBlock| {
             (block.dimension() + 1) as f64 * (COEFFICIENT_BYTES + size_of::<Int>() as f64)
                 + 2.0 * size_of::<Estimate>() as f64
         };
-        self.model.bytes() + self.model.blocks.iter().map(each).sum::<f64>() + 4.0 * size_of::<Self>() as f64
+        self.presentation.bytes()
+            + self.presentation.blocks.iter().map(each).sum::<f64>()
+            + 4.0 * size_of::<Self>() as f64
     }
 
     /// The blocks whose polynomials are still to be found.
@@ -80,12 +82,12 @@ impl ModelProgress {
 
 impl BlocksTrial<'_> {
     fn with_block<T>(&self, index: usize, visit: impl FnOnce(Trial<'_>, &UnknownWeilFactor<'_>) -> T) -> T {
-        let (JobContext { field, engines, .. }, model) = (self.context, &self.progress.model);
+        let (JobContext { field, engines, .. }, presentation) = (self.context, &self.progress.presentation);
         let problem =
-            CountingProblem { cohomology: Some(&model.block(index)), ..CountingProblem::over(field, engines) };
+            CountingProblem { cohomology: Some(&presentation.block(index)), ..CountingProblem::over(field, engines) };
         // The formula gives coefficients, so nothing is asked about counts.
         let (bounds, no_counts) =
-            (WeilBounds { degree: model.blocks[index].dimension(), ..self.bounds }, &|_| Int::ZERO);
+            (WeilBounds { degree: presentation.blocks[index].dimension(), ..self.bounds }, &|_| Int::ZERO);
         let root_test = Some(arithzeta_base::zeta::roots::has_roots_on_circle as fn(&[Int], &WeilBounds) -> bool);
         let unknown = UnknownWeilFactor {
             p: field.p,
@@ -166,7 +168,7 @@ impl BlocksTrial<'_> {
         if !is_whole {
             return Err(Error::Cancelled);
         }
-        let (polynomials, blocks) = (self.progress.polynomials.borrow(), &self.progress.model.blocks);
+        let (polynomials, blocks) = (self.progress.polynomials.borrow(), &self.progress.presentation.blocks);
         let found: Option<Vec<_>> =
             polynomials.iter().zip(blocks).map(|(f, block)| Some((f.clone()?, block.multiplicity))).collect();
         Ok(found.map_or(Attempt::Undecided { least_counts: 0 }, Attempt::Proved))

@@ -2,7 +2,7 @@
 
 use arithzeta_algebra::algebra::meter::Meter;
 use arithzeta_algebra::geometry::cohomology::cone_smoothness::is_smooth;
-use arithzeta_algebra::geometry::cohomology::presentation::{Model, OwnedCone};
+use arithzeta_algebra::geometry::cohomology::presentation::{OwnedCone, Presentation};
 use arithzeta_algebra::geometry::cohomology::toric::Laurent;
 use arithzeta_base::arith::field::base::BaseField;
 use arithzeta_base::arith::int::Int;
@@ -34,8 +34,8 @@ fn claimed(block: &CohomologyBlock<'_>, field: BaseField<'_>, digits: u32, memor
     values.into_iter().zip(digits).collect()
 }
 
-/// A random model: weights, a degree, and the order of a cover, which is 0 for a torus.
-fn random_model(rng: &mut fastrand::Rng, field: BaseField<'_>, meter: &Meter<'_>) -> Option<Model> {
+/// A random presentation: weights, a degree, and the order of a cover, which is 0 for a torus.
+fn random_presentation(rng: &mut fastrand::Rng, field: BaseField<'_>, meter: &Meter<'_>) -> Option<Presentation> {
     let kinds: [(&[i16], usize, usize); 13] = [
         (&[1, 1, 1], 3, 1),
         (&[1, 1, 1], 4, 1),
@@ -67,9 +67,10 @@ fn random_model(rng: &mut fastrand::Rng, field: BaseField<'_>, meter: &Meter<'_>
         None
     } else if cover == 0 {
         let laurent = Laurent::new(coefficients(&terms).collect(), meter).unwrap()?;
-        (laurent.polytope.dimension > 1).then(|| laurent.model(field.p, meter).unwrap())?
+        (laurent.polytope.dimension > 1).then(|| laurent.presentation(field.p, meter).unwrap())?
     } else {
-        Model::of_orthant(OwnedCone::orthant(terms, own.len(), weights, cover, field.p)?, field.p, meter).unwrap()
+        Presentation::of_orthant(OwnedCone::orthant(terms, own.len(), weights, cover, field.p)?, field.p, meter)
+            .unwrap()
     }
 }
 
@@ -83,20 +84,24 @@ fn more_terms_never_change_a_claimed_digit() {
         let ((p, modulus), meter) =
             (fields[rng.usize(..fields.len())], &Meter::new(account, f64::INFINITY, f64::INFINITY));
         let field = BaseField { p, modulus };
-        let Some(model) = random_model(&mut rng, field, meter).filter(|model| !model.blocks.is_empty()) else {
+        let Some(presentation) =
+            random_presentation(&mut rng, field, meter).filter(|presentation| !presentation.blocks.is_empty())
+        else {
             return Ok(());
         };
         // At p = 2 a surface needs so many terms that it would take most of the time of this test.
-        if p == 2 && model.cone.levels.variables > 3 || !is_smooth(&model.cone.cone(), field, &options, meter)? {
+        if p == 2 && presentation.cone.levels.variables > 3
+            || !is_smooth(&presentation.cone.cone(), field, &options, meter)?
+        {
             return Ok(());
         }
-        let (block, digits) = (model.block(rng.usize(..model.blocks.len())), rng.u32(1..=3));
+        let (block, digits) = (presentation.block(rng.usize(..presentation.blocks.len())), rng.u32(1..=3));
         let (fewer, more) =
             (claimed(&block, field, digits, [0.0, 1e9][rng.usize(..2)]), claimed(&block, field, digits + 2, 1e9));
         short += usize::from(fewer[0].1 < digits);
         for (i, ((x, own), (y, _))) in (1..).zip(fewer.into_iter().zip(more)) {
             let agree = |digits: u32| (x - y).div_rem(Int::from(p as i64).pow(digits as usize)).1 == Int::ZERO;
-            assert!(agree(own), "coefficient {i} at p = {p} with {digits} digits on {:?}", model.cone.terms);
+            assert!(agree(own), "coefficient {i} at p = {p} with {digits} digits on {:?}", presentation.cone.terms);
             sharp += usize::from(!agree(own + 1));
         }
         blocks[p as usize] += 1;

@@ -1,12 +1,12 @@
 //! A variety, described in every way that some formula can count.
 
-use super::blocks::ModelProgress;
+use super::blocks::PresentationProgress;
 use super::trial::JobContext;
 use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_algebra::algebra::multivariate::Polynomial;
 use arithzeta_algebra::algebra::tower::FieldTower;
-use arithzeta_algebra::geometry::cohomology::presentation::Model;
+use arithzeta_algebra::geometry::cohomology::presentation::Presentation;
 use arithzeta_algebra::geometry::varieties::cover::Cover;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
@@ -120,7 +120,7 @@ pub(crate) struct Description {
     /// For a projective plane curve, its form in other coordinates, if the strip recurrence needs that.
     moved: Option<Vec<Term>>,
     /// Smooth hypersurfaces whose cohomology has the factor that is sought.
-    pub(crate) models: Vec<ModelProgress>,
+    pub(crate) presentations: Vec<PresentationProgress>,
     /// For a curve, the Jacobian of its smooth model.
     pub(crate) jacobian: Option<Jacobian>,
 }
@@ -149,9 +149,9 @@ impl Description {
         self
     }
 
-    /// The same with one more model, if there is one.
-    pub(crate) fn with_model(mut self, model: Option<Model>) -> Self {
-        self.models.extend(model.map(ModelProgress::new));
+    /// The same with one more presentation, if there is one.
+    pub(crate) fn with_presentation(mut self, presentation: Option<Presentation>) -> Self {
+        self.presentations.extend(presentation.map(PresentationProgress::new));
         self
     }
 
@@ -166,8 +166,8 @@ impl Description {
             let products = part.products.iter_mut().flatten().map(|(terms, _)| terms);
             part.variety.equations.iter_mut().chain(products).chain(part.cover.as_mut().map(|cover| &mut cover.terms))
         });
-        let of_models = self.models.iter_mut().map(|progress| &mut progress.model.cone.terms);
-        of_parts.chain(self.weighted.as_mut().map(|(terms, ..)| terms)).chain(&mut self.moved).chain(of_models)
+        let of_presentations = self.presentations.iter_mut().map(|progress| &mut progress.presentation.cone.terms);
+        of_parts.chain(self.weighted.as_mut().map(|(terms, ..)| terms)).chain(&mut self.moved).chain(of_presentations)
     }
 
     /// The bytes that it holds, with those of its pieces while a formula runs.
@@ -178,7 +178,11 @@ impl Description {
             .map(|(terms, ..)| terms)
             .chain(&self.moved)
             .map(|terms| size_of::<Term>() * terms.capacity());
-        self.parts.iter().map(Part::bytes).chain(self.models.iter().map(ModelProgress::bytes)).sum::<f64>()
+        self.parts
+            .iter()
+            .map(Part::bytes)
+            .chain(self.presentations.iter().map(PresentationProgress::bytes))
+            .sum::<f64>()
             + others.sum::<usize>() as f64
             + self.jacobian.as_ref().map_or(0.0, Jacobian::bytes)
     }

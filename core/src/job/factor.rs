@@ -11,7 +11,7 @@ use crate::recover::interface::Attempt;
 use crate::recover::weil_factor::{FactorFindings, Knowledge, UnknownWeilFactor};
 use alloc::vec;
 use alloc::vec::Vec;
-use arithzeta_algebra::geometry::cohomology::presentation::ModelBlock;
+use arithzeta_algebra::geometry::cohomology::presentation::PresentedBlock;
 use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
 use arithzeta_base::arith::int::Int;
 use arithzeta_base::runtime::account::Account;
@@ -27,7 +27,7 @@ use arithzeta_engines::formula::interface::Values;
 /// The most that H³ of a singular surface adds to the degree of its zeta function.
 const MOST_H3_DEGREE: usize = 6;
 
-/// A job that another formula does in this time is not worth a model, or the pricing of one.
+/// A job that another formula does in this time is not worth a presentation, or the pricing of one.
 pub(crate) const QUICK_SECONDS: f64 = 1e-3;
 
 /// The share of the memory that a table of baby steps may take, and of the time below which a search is surely worth while.
@@ -98,11 +98,11 @@ impl SoughtFactor {
     fn blocks<'a>(
         &self,
         trial: &'a JobTrial<'a>,
-        model: usize,
+        presentation: usize,
         last_digits: Option<LastDigits<'a>>,
     ) -> BlocksTrial<'a> {
         BlocksTrial {
-            progress: &trial.description.models[model],
+            progress: &trial.description.presentations[presentation],
             context: trial.context,
             bounds: self.bounds,
             effort: trial.effort,
@@ -110,10 +110,11 @@ impl SoughtFactor {
         }
     }
 
-    /// The cheapest way to the whole factor: at once or block by block on one of the models, and with the Jacobian or
+    /// The cheapest way to the whole factor: at once or block by block on one of the presentations, and with the Jacobian or
     /// without.
     fn cheapest(&self, trial: &JobTrial<'_>) -> Result<Estimate> {
-        let (options, models, search) = (trial.context.options, &trial.description.models, Self::last_digits(trial));
+        let (options, presentations, search) =
+            (trial.context.options, &trial.description.presentations, Self::last_digits(trial));
         let (mut choice, mut obstacle) = (Choice::<_, Error>::within(options.memory), None);
         let without = (search.is_none() || options.has(Method::Jacobians)).then_some(None);
         for last_digits in search.map(Some).into_iter().chain(without) {
@@ -124,13 +125,17 @@ impl SoughtFactor {
                 Ok(whole) => choice.offer(whole, Ok(whole.cost)),
                 Err(error) => obstacle = Some(error),
             }
-            let is_one_block = |model: &usize| models[*model].model.blocks[0].dimension() == self.bounds.degree;
-            for model in (0..models.len()).filter(|model| last_digits.is_none() || is_one_block(model)) {
+            let is_one_block = |presentation: &usize| {
+                presentations[*presentation].presentation.blocks[0].dimension() == self.bounds.degree
+            };
+            for presentation in
+                (0..presentations.len()).filter(|presentation| last_digits.is_none() || is_one_block(presentation))
+            {
                 if choice.has_one_within(QUICK_SECONDS) {
                     break;
                 }
-                let route = Route { model: Some(model), has_jacobian: last_digits.is_some() };
-                match self.blocks(trial, model, last_digits).estimate(choice.seconds().min(options.seconds)) {
+                let route = Route { presentation: Some(presentation), has_jacobian: last_digits.is_some() };
+                match self.blocks(trial, presentation, last_digits).estimate(choice.seconds().min(options.seconds)) {
                     Ok(estimate) => choice.offer(Estimate { route, ..estimate }, Ok(estimate.cost)),
                     Err(error) => choice.reject(error),
                 }
@@ -218,8 +223,8 @@ impl Sought for SoughtFactor {
                     Ok(Found::Counts((1..).zip(counts).map(share).collect()))
                 })
             }
-            Wanted::ZetaFunction if let Some(model) = admitted.route.model => self
-                .blocks(trial, model, last_digits)
+            Wanted::ZetaFunction if let Some(presentation) = admitted.route.presentation => self
+                .blocks(trial, presentation, last_digits)
                 .make(admitted)?
                 .then(|blocks| Ok(Found::Zeta(self.zeta_of_blocks(blocks)))),
             Wanted::ZetaFunction => self
@@ -234,8 +239,13 @@ impl Sought for SoughtFactor {
     fn size(&self, description: &Description) -> AnswerSize {
         let WeilBounds { degree, weight, pure, .. } = self.bounds;
         // A factor that splits into blocks is nearly always found that way.
-        let blocks = description.models.iter().map(|progress| &progress.model.blocks).max_by_key(|blocks| blocks.len());
-        let factor_degrees = blocks.map_or(vec![degree], |blocks| blocks.iter().map(ModelBlock::dimension).collect());
+        let blocks = description
+            .presentations
+            .iter()
+            .map(|progress| &progress.presentation.blocks)
+            .max_by_key(|blocks| blocks.len());
+        let factor_degrees =
+            blocks.map_or(vec![degree], |blocks| blocks.iter().map(PresentedBlock::dimension).collect());
         AnswerSize { degree: degree + if pure { 0 } else { MOST_H3_DEGREE }, factor_degrees, weight }
     }
 

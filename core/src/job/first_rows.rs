@@ -178,7 +178,7 @@ impl Sought for SoughtByFirstRows {
             precision: Precision { count: self.curve.genus(), digits: self.digits(), levels: 0 },
             values: Values::Coefficients,
             pricing_seconds: 0.0,
-            route: Route { model: None, has_jacobian: trial.wanted == Wanted::ZetaFunction },
+            route: Route { presentation: None, has_jacobian: trial.wanted == Wanted::ZetaFunction },
         })
     }
 

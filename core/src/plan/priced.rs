@@ -220,8 +220,8 @@ impl<'a> PricedPlan<'a> {
             Ok(Attempt::Undecided { least_counts }) => {
                 State::Pending(outlook.after(job, self.context(i), least_counts)?)
             }
-            // The model has taken note of its obstacle, so the same attempt now goes to the next formula.
-            Err(obstacle @ Error::Unsupported(_)) if route.model.is_some() => {
+            // The presentation has taken note of its obstacle, so the same attempt now goes to the next formula.
+            Err(obstacle @ Error::Unsupported(_)) if route.presentation.is_some() => {
                 State::Pending(Outlook::of(job, self.context(i), outlook.wanted, outlook.effort).or(Err(obstacle))?)
             }
             Err(error) => return Err(error),

@@ -42,8 +42,8 @@ pub(crate) struct Estimate {
 #[derive(Clone, Copy, Default)]
 #[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "only the full planner has a choice of routes"))]
 pub(crate) struct Route {
-    /// One of the job's models, if the factor is to be found block by block.
-    pub(crate) model: Option<usize>,
+    /// One of the job's presentations, if the factor is to be found block by block.
+    pub(crate) presentation: Option<usize>,
     /// Whether the curve's Jacobian finds the last digits.
     pub(crate) has_jacobian: bool,
 }

@@ -15,7 +15,7 @@ use arithzeta_algebra::algebra::meter::Meter;
 use arithzeta_algebra::algebra::tower::FieldTower;
 use arithzeta_algebra::generic::fact::{Claim, Conjecture};
 use arithzeta_algebra::generic::local::LocalFacts;
-use arithzeta_algebra::geometry::cohomology::presentation::{Model, OwnedCone};
+use arithzeta_algebra::geometry::cohomology::presentation::{OwnedCone, Presentation};
 use arithzeta_algebra::geometry::varieties::ideal::Closure;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
@@ -326,34 +326,35 @@ impl<'a> Analysis<'a> {
         Ok(())
     }
 
-    /// Whether the Cartier formula may be used, so that a model is worth making.
-    pub(crate) fn wants_models(&self) -> bool {
+    /// Whether the Cartier formula may be used, so that a presentation is worth making.
+    pub(crate) fn wants_presentations(&self) -> bool {
         self.context.options.allows_formula(Some(TraceFormula::Cartier))
     }
 
-    /// The model of a cone that is an orthant, unless it is out of reach. A model only adds a way to the answer, so it
+    /// The presentation of a cone that is an orthant, unless it is out of reach. A presentation only adds a way to the answer, so it
     /// is left out if it does not fit the memory.
-    pub(crate) fn model(&self, cone: Option<Box<OwnedCone>>) -> Result<Option<Model>> {
-        let Some(cone) =
-            cone.filter(|_| self.wants_models() && self.tower.meter.has_room(4.0 * size_of::<OwnedCone>() as f64))
+    pub(crate) fn presentation(&self, cone: Option<Box<OwnedCone>>) -> Result<Option<Presentation>> {
+        let Some(cone) = cone
+            .filter(|_| self.wants_presentations() && self.tower.meter.has_room(4.0 * size_of::<OwnedCone>() as f64))
         else {
             return Ok(None);
         };
-        match Model::of_orthant(cone, self.context.field.p, &self.tower.meter) {
+        match Presentation::of_orthant(cone, self.context.field.p, &self.tower.meter) {
             Err(Error::Memory { .. }) => Ok(None),
-            model => model,
+            presentation => presentation,
         }
     }
 
-    /// For the model of a plane curve, or of a cover that is branched over one: the same in coordinates that suit the
+    /// For the presentation of a plane curve, or of a cover that is branched over one: the same in coordinates that suit the
     /// strip recurrence, if its own do not.
-    pub(crate) fn moved_model(&self, model: Option<&Model>) -> Result<Option<Model>> {
-        let (JobContext { field, options, .. }, cone) = (self.context, model.map(|model| model.cone.cone()));
+    pub(crate) fn moved_presentation(&self, presentation: Option<&Presentation>) -> Result<Option<Presentation>> {
+        let (JobContext { field, options, .. }, cone) =
+            (self.context, presentation.map(|presentation| presentation.cone.cone()));
         let Some(cone) = cone.filter(|cone| options.allows_strip() && *cone.weights() == Weights::ONES) else {
             return Ok(None);
         };
         let terms = arithzeta_base::geometry::curves::transversal::moved(field, cone.form);
-        self.model(terms.and_then(|terms| OwnedCone::orthant(terms, 3, Weights::ONES, cone.cover(), field.p)))
+        self.presentation(terms.and_then(|terms| OwnedCone::orthant(terms, 3, Weights::ONES, cone.cover(), field.p)))
     }
 
     /// Whether the hypersurface of a cone is quasi-smooth or nondegenerate.

@@ -1,6 +1,6 @@
 //! Brings a plane curve into a form whose Jacobian has a group law here.
 
-use super::curve_models::CurveForm;
+use super::curve_presentations::CurveForm;
 use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_algebra::algebra::coefficients::MeteredField;

@@ -58,7 +58,7 @@ pub(crate) fn after_closure(analysis: &Analysis<'_>, candidate: &Candidate) -> V
 /// The decomposition of a hypersurface, if it is nondegenerate and its polytope is within the limits.
 pub(crate) fn decompose(analysis: &Analysis<'_>, grading: &Grading, variety: &Variety) -> Verdict {
     let meter = &analysis.tower.meter;
-    let ([terms], true) = (&variety.equations[..], analysis.wants_models()) else { return Ok(None) };
+    let ([terms], true) = (&variety.equations[..], analysis.wants_presentations()) else { return Ok(None) };
     let Some(laurent) = Laurent::new(coefficients(terms).collect(), meter)? else { return Ok(None) };
     let (polytope, mut whole) = (&laurent.polytope, Decomposition::known(Cells::default(), &NONDEGENERATE));
     let lists = (polytope.faces.len() * FACE_BYTES) as f64;
@@ -139,25 +139,25 @@ fn pure_part(analysis: &Analysis<'_>, laurent: &Laurent<'_>, is_tested: bool) ->
         return roots_less_one(field, laurent)
             .map(|cells| cells.map(|cells| Decomposition::known(cells, &NONDEGENERATE)));
     }
-    let Some(model) = laurent.model(field.p(), &field.meter)? else { return Ok(None) };
+    let Some(presentation) = laurent.presentation(field.p(), &field.meter)? else { return Ok(None) };
     let bounds = WeilBounds {
         order: analysis.context.field.order(),
-        degree: model.dimension(),
+        degree: presentation.dimension(),
         weight: dimension - 1,
         pure: true,
     };
     let sought = Box::new(SoughtFactor { bounds, known: Cells::default(), of: FactorOf::AnyVariety });
     let mut part = Decomposition::of_job(
-        Job { description: Description::default().with_model(Some(model)), sought },
+        Job { description: Description::default().with_presentation(Some(presentation)), sought },
         &NONDEGENERATE,
     );
     if bounds.degree > 0 {
         analysis.check_reach(&part)?;
     }
     if is_tested
-        && !field
-            .meter
-            .keeping(part.bytes(), || analysis.is_cone_smooth(&part.jobs[0].0.description.models[0].model.cone))?
+        && !field.meter.keeping(part.bytes(), || {
+            analysis.is_cone_smooth(&part.jobs[0].0.description.presentations[0].presentation.cone)
+        })?
     {
         return Ok(None);
     }

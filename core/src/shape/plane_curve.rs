@@ -1,7 +1,7 @@
 //! Plane curves of every kind. With their singular points and their components known, only L is left to find.
 
 use super::analysis::Analysis;
-use super::curve_models::CurveForm;
+use super::curve_presentations::CurveForm;
 use super::decomposition::Decomposition;
 use super::interface::{Candidate, Verdict};
 use super::theorem::{self, SIEVED, Theorem};
@@ -74,7 +74,7 @@ fn lpoly_job(
         theorem,
     );
     if let Some((job, _)) = whole.jobs.first_mut() {
-        super::curve_models::add_models(analysis, job, &closure, form)?;
+        super::curve_presentations::add_presentations(analysis, job, &closure, form)?;
     }
     Ok(whole)
 }

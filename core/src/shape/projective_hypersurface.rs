@@ -9,7 +9,7 @@ use crate::job::description::Description;
 use crate::job::factor::{FactorOf, QUICK_SECONDS, SoughtFactor};
 use alloc::boxed::Box;
 use arithzeta_algebra::algebra::meter::Meter;
-use arithzeta_algebra::geometry::cohomology::presentation::{Model, OwnedCone};
+use arithzeta_algebra::geometry::cohomology::presentation::{OwnedCone, Presentation};
 use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
 use arithzeta_base::arith::int::Int;
 use arithzeta_base::geometry::smoothness;
@@ -29,26 +29,26 @@ const MOST_EXAMINED_BETTI_NUMBER: f64 = 200.0;
 pub(crate) fn decompose(analysis: &Analysis<'_>, hypersurface: &WeightedHypersurface) -> Result<Decomposition> {
     let (field, weight) = (analysis.context.field, hypersurface.variables() - 2);
     let may_be_smooth = hypersurface.may_be_quasi_smooth();
-    let model = if may_be_smooth && analysis.wants_models() {
-        analysis.model(smallest_cone(analysis, hypersurface)?)?
+    let presentation = if may_be_smooth && analysis.wants_presentations() {
+        analysis.presentation(smallest_cone(analysis, hypersurface)?)?
     } else {
         None
     };
     if may_be_smooth {
-        // The dimension of a model means nothing unless the hypersurface turns out to be quasi-smooth.
-        let bounds = match &model {
-            Some(model) if model.blocks.len() > 1 || !hypersurface.is_ordinary() => {
-                WeilBounds { order: field.order(), degree: model.dimension(), weight, pure: true }
+        // The dimension of a presentation means nothing unless the hypersurface turns out to be quasi-smooth.
+        let bounds = match &presentation {
+            Some(presentation) if presentation.blocks.len() > 1 || !hypersurface.is_ordinary() => {
+                WeilBounds { order: field.order(), degree: presentation.dimension(), weight, pure: true }
             }
             _ => smooth_bounds(analysis, hypersurface)?,
         };
         let sought = SoughtFactor { bounds, known: Cells::projective_space(weight), of: FactorOf::SmoothHypersurface };
-        let moved = analysis
-            .tower
-            .meter
-            .keeping(model.as_ref().map_or(0.0, Model::bytes), || analysis.moved_model(model.as_ref()))?;
-        let description =
-            Description::of_hypersurface(&analysis.tower, hypersurface)?.with_model(model).with_model(moved);
+        let moved = analysis.tower.meter.keeping(presentation.as_ref().map_or(0.0, Presentation::bytes), || {
+            analysis.moved_presentation(presentation.as_ref())
+        })?;
+        let description = Description::of_hypersurface(&analysis.tower, hypersurface)?
+            .with_presentation(presentation)
+            .with_presentation(moved);
         let smooth = analysis.factor_job(
             description,
             sought,

@@ -14,7 +14,7 @@ use arithzeta_base::arith::field::univariate;
 /// In a small genus this multiple of P − P' has an affine part of full degree, so sums with it are the general case.
 const FIRST_MULTIPLE: u8 = 3;
 
-pub(crate) struct SplitModel<'a, F: QuickField> {
+pub(crate) struct CantorLaw<'a, F: QuickField> {
     field: &'a F,
     genus: usize,
     f: Short<F>,
@@ -32,7 +32,7 @@ pub(crate) struct Balanced<P> {
     n: isize,
 }
 
-impl<'a, F: QuickField> SplitModel<'a, F> {
+impl<'a, F: QuickField> CantorLaw<'a, F> {
     /// A multiple of the class P − P' for a random point P of a curve, for the sign 1, or of its quadratic twist, for −1.
     /// The curve has the binary forms f and h, of degrees 2g + 2 and g + 1. In odd characteristic h is empty.
     ///
@@ -50,7 +50,7 @@ impl<'a, F: QuickField> SplitModel<'a, F> {
             moved
         });
         let lead = *h.last().or(f.last()).filter(|value| !field.is_zero(value))?;
-        let (model, sign) = if h.is_empty() {
+        let (law, sign) = if h.is_empty() {
             (Self::new(field, genus, field.monic(f), h), field.character(&lead))
         } else {
             // Adding c·h² to f twists the curve by the trace of c.
@@ -60,9 +60,9 @@ impl<'a, F: QuickField> SplitModel<'a, F> {
             let twisted = field.sum(&f, &field.scaled(&field.product(&h, &h), &c));
             (Self::new(field, genus, twisted, h), field.character(&c))
         };
-        let first = Balanced { n: model.zero().n - 1, ..model.zero() };
-        let class = model.multiple(&first, &FIRST_MULTIPLE.into()).ok()?;
-        Some((model, class, sign))
+        let first = Balanced { n: law.zero().n - 1, ..law.zero() };
+        let class = law.multiple(&first, &FIRST_MULTIPLE.into()).ok()?;
+        Some((law, class, sign))
     }
 
     fn new(field: &'a F, genus: usize, f: Short<F>, h: Short<F>) -> Self {
@@ -135,7 +135,7 @@ impl<'a, F: QuickField> SplitModel<'a, F> {
     }
 }
 
-impl<F: QuickField> Group for SplitModel<'_, F> {
+impl<F: QuickField> Group for CantorLaw<'_, F> {
     type Class = Balanced<Short<F>>;
 
     fn zero(&self) -> Self::Class {

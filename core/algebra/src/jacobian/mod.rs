@@ -32,8 +32,8 @@ use arithzeta_base::tuning::jacobian as measured;
 use candidates::Candidates;
 use elliptic::Weierstrass;
 use group::{Group, Stop};
-use hyperelliptic::SplitModel;
-use plane::PlaneModel;
+use hyperelliptic::CantorLaw;
+use plane::ChordLaw;
 use steps::Scan;
 
 /// Past this size of field, an elliptic curve and its twist always leave one candidate, by a theorem of Cremona and
@@ -79,6 +79,13 @@ pub struct SearchSize {
     pub table_words: usize,
     pub heap_bytes: f64,
     pub seconds: f64,
+}
+
+/// The time of one sum in a Jacobian, on its own and among many that share an inversion, and the heap that sums take.
+struct SumCost {
+    single: f64,
+    batched: f64,
+    heap_bytes: f64,
 }
 
 impl Jacobian {
@@ -141,42 +148,26 @@ impl Jacobian {
                 seconds,
             };
         }
-        let ((prefixes, all), g, a) = (self.choices(field, digits), self.genus() as f64, field.degree() as f64);
-        // In genus 3 the roots rule out most candidates beforehand.
-        let (families, prefixes, all) =
-            if g == 3.0 { (prefixes, 0.7 * prefixes, 0.25 * all) } else { (prefixes, prefixes, all) };
+        let g = self.genus() as f64;
+        let a = field.degree() as f64;
+        let bits = a * log2(field.p as f64);
+        let (families, mut all) = self.choices(field, digits);
+        let mut prefixes = families;
+        if self.genus() == 3 {
+            prefixes *= measured::FAMILIES_LEFT;
+            all *= measured::CANDIDATES_LEFT;
+        }
         let fitting = libm::exp2(libm::floor(log2((bytes / 16.0).max(2.0))));
-        let (babies, bits) = (libm::ceil(libm::sqrt(all)).min(MOST_BABY_STEPS).min(fitting), a * log2(field.p as f64));
-        let (product, inversion) = match (field.degree(), field.p) {
-            (1, _) => (measured::PRODUCT, measured::INVERSION_BIT * bits),
-            (_, 2) => (measured::BINARY_PRODUCT.at(a), 2.0 * a * measured::BINARY_PRODUCT.at(a)),
-            _ => (
-                measured::EXTENSION_PRODUCT.at(a + 0.07 * a * a),
-                1.5 * bits * measured::EXTENSION_PRODUCT.at(a + 0.07 * a * a),
-            ),
-        };
-        let (single, batched, heap_bytes) = match self.kind {
-            CurveKind::Elliptic => {
-                let batched = measured::ELLIPTIC_PRODUCTS * product;
-                (batched + inversion, batched, 160.0 * babies.min(elliptic::BATCH as f64))
-            }
-            CurveKind::Hyperelliptic | CurveKind::BinaryHyperelliptic => {
-                let share = if g <= 3.0 && a == 1.0 { measured::GENERAL_SUM } else { 1.0 };
-                let single = share * (measured::CANTOR_PRODUCTS.at(g * g) * product + (0.5 * g + 1.5) * inversion);
-                (single, single, 2000.0 * g)
-            }
-            CurveKind::Plane(_) => {
-                let single = measured::CHORD_PRODUCTS.at(g * g * g) * product + 8.0 * inversion;
-                (single, single, 3000.0 * g + 300.0 * g * g)
-            }
-        };
-        let for_a_bit = if matches!(self.kind, CurveKind::Plane(_)) { 0.75 } else { 1.5 };
+        let babies = libm::ceil(libm::sqrt(all)).min(MOST_BABY_STEPS).min(fitting);
+        let SumCost { single, batched, heap_bytes } = self.sum_cost(field, babies);
+        let is_plane = matches!(self.kind, CurveKind::Plane(_));
+        let for_a_bit = if is_plane { measured::CHORDS_FOR_A_BIT } else { measured::SUMS_FOR_A_BIT };
         let multiples = for_a_bit * (g + f64::from(digits) / a) * bits
-            + 1.5 * ((prefixes - 1.0).max(0.0) * 0.6 * bits + log2(babies));
+            + measured::SUMS_FOR_A_BIT * ((prefixes - 1.0).max(0.0) * measured::FAMILY_BITS * bits + log2(babies));
         let (giants, lookup) = (all / babies, if babies > measured::CACHED_STEPS { measured::LOOKUP } else { 0.0 });
         let workers = (giants / steps::GIANT_STEPS_IN_PIECE as f64).clamp(1.0, threads as f64);
         let mut seconds = multiples * single + (babies + giants / workers) * (batched + lookup);
-        if matches!(self.kind, CurveKind::Plane(_)) {
+        if is_plane {
             // A special case ends the work on a class, and the next starts afresh.
             let expected = measured::SPECIAL_CASES * (multiples + babies + giants) / libm::exp2(bits);
             seconds *= libm::expm1(expected.min(50.0)) / expected;
@@ -189,6 +180,41 @@ impl Jacobian {
             table_words: (2 * babies as usize).next_power_of_two(),
             heap_bytes,
             seconds: seconds + measured::START,
+        }
+    }
+
+    /// The cost of a sum in it, in a search with this many baby steps.
+    fn sum_cost(&self, field: BaseField<'_>, babies: f64) -> SumCost {
+        let g = self.genus() as f64;
+        let a = field.degree() as f64;
+        let bits = a * log2(field.p as f64);
+        let product;
+        let inversion;
+        if field.degree() == 1 {
+            product = measured::PRODUCT;
+            inversion = measured::INVERSION_BIT * bits;
+        } else if field.p == 2 {
+            product = measured::BINARY_PRODUCT.at(a);
+            inversion = measured::BINARY_INVERSION * a * product;
+        } else {
+            product = measured::EXTENSION_PRODUCT.at(a + measured::SQUARED_DEGREE * a * a);
+            inversion = measured::EXTENSION_INVERSION * bits * product;
+        }
+        match self.kind {
+            CurveKind::Elliptic => {
+                let batched = measured::ELLIPTIC_PRODUCTS * product;
+                SumCost { single: batched + inversion, batched, heap_bytes: 160.0 * babies.min(elliptic::BATCH as f64) }
+            }
+            CurveKind::Hyperelliptic | CurveKind::BinaryHyperelliptic => {
+                let share = if g <= 3.0 && a == 1.0 { measured::GENERAL_SUM } else { 1.0 };
+                let single = share
+                    * (measured::CANTOR_PRODUCTS.at(g * g) * product + measured::CANTOR_INVERSIONS.at(g) * inversion);
+                SumCost { single, batched: single, heap_bytes: 2000.0 * g }
+            }
+            CurveKind::Plane(_) => {
+                let single = measured::CHORD_PRODUCTS.at(g * g * g) * product + measured::CHORD_INVERSIONS * inversion;
+                SumCost { single, batched: single, heap_bytes: 3000.0 * g + 300.0 * g * g }
+            }
         }
     }
 
@@ -254,10 +280,10 @@ impl Jacobian {
                 }
                 CurveKind::Hyperelliptic | CurveKind::BinaryHyperelliptic => {
                     let forms = coefficients.split_at(2 * self.genus() + 3).into();
-                    try_class(SplitModel::random_class(field, forms, random), candidates, scan)
+                    try_class(CantorLaw::random_class(field, forms, random), candidates, scan)
                 }
                 CurveKind::Plane(d) => {
-                    try_class(PlaneModel::random_class(field, d, &coefficients, random), candidates, scan)
+                    try_class(ChordLaw::random_class(field, d, &coefficients, random), candidates, scan)
                 }
             };
             match outcome {

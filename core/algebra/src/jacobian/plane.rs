@@ -24,7 +24,7 @@ pub(crate) struct Divisor<P> {
     v: P,
 }
 
-pub(crate) struct PlaneModel<'a, F: QuickField> {
+pub(crate) struct ChordLaw<'a, F: QuickField> {
     field: &'a F,
     genus: usize,
     /// The equation by powers of y, in which it is monic of degree d.
@@ -37,7 +37,7 @@ pub(crate) struct PlaneModel<'a, F: QuickField> {
     origin: Divisor<Short<F>>,
 }
 
-impl<'a, F: QuickField> PlaneModel<'a, F> {
+impl<'a, F: QuickField> ChordLaw<'a, F> {
     /// The class O∗O, in random coordinates and with a random origin. The sign is 1, since there is no twist.
     pub(crate) fn random_class(
         field: &'a F,
@@ -48,7 +48,7 @@ impl<'a, F: QuickField> PlaneModel<'a, F> {
         let (genus, nothing) =
             ((d - 1) * (d - 2) / 2, Divisor { u: field.polynomial(&[field.one()]), v: field.zeros(0) });
         let (curve, degree) = (in_random_coordinates(field, d, form, random)?, (3 * genus).div_ceil(d));
-        let mut model = Self {
+        let mut law = Self {
             field,
             genus,
             curve,
@@ -58,15 +58,15 @@ impl<'a, F: QuickField> PlaneModel<'a, F> {
             origin: nothing.clone(),
         };
         let mut points =
-            |count: usize| (0..count).try_fold(nothing.clone(), |sum, _| model.with_random_point(&sum, random));
+            |count: usize| (0..count).try_fold(nothing.clone(), |sum, _| law.with_random_point(&sum, random));
         let [base, first] = [points(degree * d - 3 * genus)?, points(genus)?];
         let mut rows = vec![Vec::new(); base.u.len() - 1];
-        model.for_each_monomial(&base, |value| rows.iter_mut().zip(value).for_each(|(row, &c)| row.push(c)));
-        (model.base, model.through_base) = (base.u, solved(field, rows)?);
+        law.for_each_monomial(&base, |value| rows.iter_mut().zip(value).for_each(|(row, &c)| row.push(c)));
+        (law.base, law.through_base) = (base.u, solved(field, rows)?);
         // A divisor that a chord gives is the only effective one in its class.
-        model.origin = model.chord(&first, &first)?;
-        let class = model.chord(&model.origin, &model.origin)?;
-        Some((model, class, 1))
+        law.origin = law.chord(&first, &first)?;
+        let class = law.chord(&law.origin, &law.origin)?;
+        Some((law, class, 1))
     }
 
     /// A divisor with one more rational point, on a vertical line that has just one.
@@ -170,7 +170,7 @@ impl<'a, F: QuickField> PlaneModel<'a, F> {
     }
 }
 
-impl<F: QuickField> Group for PlaneModel<'_, F> {
+impl<F: QuickField> Group for ChordLaw<'_, F> {
     type Class = Divisor<Short<F>>;
 
     fn zero(&self) -> Self::Class {

@@ -7,6 +7,7 @@ use super::vectors::{VectorCosts, Vectors};
 use crate::profile::Real;
 use crate::runtime::fault::Result;
 use crate::runtime::workspace::{Workspace, room};
+use crate::tuning;
 
 /// The dimensions of an elimination.
 #[derive(Clone, Copy)]
@@ -34,8 +35,9 @@ impl EchelonSize {
     /// The time of [`Echelon::offer`], on average, if a row involves this share of the rows before it.
     pub fn row_seconds(&self, costs: VectorCosts, density: Real) -> Real {
         let columns = self.columns as Real;
-        let reduction = costs.addition_seconds(0.4 * self.width() as Real);
-        0.7 * columns * (density * reduction + costs.finishing_seconds(1.0)) + costs.finishing_seconds(columns)
+        let reduction = costs.addition_seconds(tuning::vectors::ENTRIES_CHANGED * self.width() as Real);
+        tuning::vectors::PIVOTS_MET * columns * (density * reduction + costs.finishing_seconds(1.0))
+            + costs.finishing_seconds(columns)
     }
 }
 

@@ -11,7 +11,7 @@ use arithzeta_base::arith::residues::ResidueRing;
 use arithzeta_base::arith::ring::width::Width;
 use arithzeta_base::arith::vectors::{VectorCosts, Vectors};
 use arithzeta_base::geometry::cones::cone::{Cone, ConeKind};
-use arithzeta_base::geometry::cones::leading_monomials::Divisors;
+use arithzeta_base::geometry::cones::leading_monomials::LeadingMonomials;
 use arithzeta_base::geometry::cones::relations::{Relations, elimination_cost};
 use arithzeta_base::poly::lattice::Coset;
 use arithzeta_base::poly::point_list::{Packing, PointList};
@@ -35,8 +35,8 @@ const SAVED_SECONDS: f64 = 1e-2;
 pub fn is_smooth(cone: &Cone<'_>, field: BaseField<'_>, options: &Options, meter: &Meter<'_>) -> Result<bool> {
     let (lattice, costs) = (&cone.lattices.exponents, VectorCosts { width: Width::of(field.p, 1)?, a: field.degree() });
     let divisors = match cone.kind {
-        ConeKind::Toric => Divisors::of(cone, field.p, &Coset::default()).ok_or(Meter::TOO_LARGE)?,
-        ConeKind::Orthant { .. } => Divisors::of_all_cosets(cone, field.p),
+        ConeKind::Toric => LeadingMonomials::of(cone, field.p, &Coset::default()).ok_or(Meter::TOO_LARGE)?,
+        ConeKind::Orthant { .. } => LeadingMonomials::of_all_cosets(cone, field.p),
     };
     Packing::new(cone.variables(), divisors.degrees.end).map_err(|_| Meter::TOO_LARGE)?;
     for degree in divisors.degrees.clone() {

@@ -71,8 +71,8 @@ impl OwnedCone {
     }
 }
 
-/// A block of a model.
-pub struct ModelBlock {
+/// A block of a presentation.
+pub struct PresentedBlock {
     pub eigenspaces: Vec<Eigenspace>,
     /// The length of an orbit of Frobenius on them.
     pub orbit: usize,
@@ -80,19 +80,19 @@ pub struct ModelBlock {
     pub multiplicity: usize,
 }
 
-impl ModelBlock {
+impl PresentedBlock {
     pub fn dimension(&self) -> usize {
         self.eigenspaces.iter().map(Eigenspace::dimension).sum()
     }
 }
 
 /// A cone, with the blocks that the cohomology has if the hypersurface is smooth.
-pub struct Model {
+pub struct Presentation {
     pub cone: Box<OwnedCone>,
-    pub blocks: Vec<ModelBlock>,
+    pub blocks: Vec<PresentedBlock>,
 }
 
-impl Model {
+impl Presentation {
     /// For a cone that is an orthant. There is none if it is too large, or if no form with these monomials can be smooth.
     pub fn of_orthant(cone: Box<OwnedCone>, p: u64, meter: &Meter<'_>) -> Result<Option<Self>> {
         let view = cone.cone();
@@ -134,7 +134,7 @@ impl Model {
         let blocks = self
             .blocks
             .iter()
-            .map(|block| 2 * size_of::<ModelBlock>() + size_of::<Eigenspace>() * block.eigenspaces.capacity());
+            .map(|block| 2 * size_of::<PresentedBlock>() + size_of::<Eigenspace>() * block.eigenspaces.capacity());
         self.cone.bytes() + blocks.sum::<usize>() as f64
     }
 }

@@ -4,7 +4,7 @@
 //! conjugate over the rationals, so Frobenius has an integer polynomial on the sum of their eigenspaces.
 
 use crate::algebra::meter::Meter;
-use crate::geometry::cohomology::presentation::{ModelBlock, OwnedCone};
+use crate::geometry::cohomology::presentation::{OwnedCone, PresentedBlock};
 use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -100,7 +100,7 @@ pub(crate) fn blocks(
     symmetries: &[Permutation],
     eigenspace: &dyn Fn(Coset) -> Result<Option<Eigenspace>>,
     meter: &Meter<'_>,
-) -> Result<Option<Vec<ModelBlock>>> {
+) -> Result<Option<Vec<PresentedBlock>>> {
     let (lattice, is_cover) = (&cone.lattices.exponents, cone.cone().cover() > 1);
     meter.hold(cone.bytes() + size_of_val(symmetries) as f64 + COSET_BYTES * 2.0 * lattice.index_in(&cone.levels))?;
     let (mut seen, mut blocks) = (BTreeSet::new(), Vec::new());
@@ -135,7 +135,7 @@ pub(crate) fn blocks(
         }
         if eigenspaces[0].dimension() > 0 {
             eigenspaces.shrink_to_fit();
-            blocks.push(ModelBlock { eigenspaces, orbit, multiplicity });
+            blocks.push(PresentedBlock { eigenspaces, orbit, multiplicity });
         }
     }
     Ok(Some(blocks))

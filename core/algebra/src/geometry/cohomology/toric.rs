@@ -1,7 +1,7 @@
-//! The model of a hypersurface in a torus, and the Hodge numbers of the pure part of its cohomology.
+//! The presentation of a hypersurface in a torus, and the Hodge numbers of the pure part of its cohomology.
 
 use crate::algebra::meter::Meter;
-use crate::geometry::cohomology::presentation::{Model, OwnedCone};
+use crate::geometry::cohomology::presentation::{OwnedCone, Presentation};
 use crate::geometry::cohomology::splitting;
 use crate::geometry::polytopes::newton::{FacetSet, NewtonPolytope, PolytopeFace};
 use crate::geometry::polytopes::simplex::Simplex;
@@ -48,8 +48,8 @@ impl<'a> Laurent<'a> {
             && determinant(points.len(), |r, c| points[r][c]).is_some_and(|volume| volume.abs() == 1)
     }
 
-    /// Its model, for a polytope of positive dimension, unless that is past the limits.
-    pub fn model(&self, p: u64, meter: &Meter<'_>) -> Result<Option<Model>> {
+    /// Its presentation, for a polytope of positive dimension, unless that is past the limits.
+    pub fn presentation(&self, p: u64, meter: &Meter<'_>) -> Result<Option<Presentation>> {
         meter.hold(2.0 * size_of::<OwnedCone>() as f64 + 2.0 * self.polytope.bytes())?;
         let Some((cone, facets)) = self.cone(p, meter) else { return Ok(None) };
         let (view, faces) = (cone.cone(), &self.polytope.faces);
@@ -74,7 +74,7 @@ impl<'a> Laurent<'a> {
         };
         Ok(meter
             .keeping(lists, || splitting::blocks(&cone, p, &[], &eigenspace, meter))?
-            .map(|blocks| Model { cone, blocks }))
+            .map(|blocks| Presentation { cone, blocks }))
     }
 
     /// Its cone in barycentric coordinates, with the forms of all the facets in those.

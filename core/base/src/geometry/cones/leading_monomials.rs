@@ -13,14 +13,14 @@ use core::ops::Range;
 
 /// The divisors: the points of a region in some degrees.
 #[derive(Clone)]
-pub struct Divisors<'a> {
+pub struct LeadingMonomials<'a> {
     pub region: Region<'a>,
     pub degrees: Range<usize>,
     /// In an orthant, what a monomial may lose of each exponent at a time. Otherwise it loses monomials of the form.
     steps: Option<Exponents>,
 }
 
-impl<'a> Divisors<'a> {
+impl<'a> LeadingMonomials<'a> {
     /// Those that serve every coset of an orthant. They are in the least degrees that will do.
     pub fn of_all_cosets(cone: &Cone<'a>, p: u64) -> Self {
         let (least, weights) = (cone.spanning_degree(p), cone.weights());

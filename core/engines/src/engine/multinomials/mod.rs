@@ -51,10 +51,12 @@ impl Engine for Multinomials {
         let step_length = solver.relation.iter().map(|slope| slope.unsigned_abs()).sum::<u64>() as Real;
         let sum_seconds = |level: &Level| {
             let power = level.power as Real;
-            let factor = measured::FACTOR + 2.0 * product * log2(power + 1.0) / 56.0;
+            let factor = measured::FACTOR + 2.0 * product * log2(power + 1.0) / measured::GATHERED_BITS;
             let terms = if step_length > 0.0 { measured::SHARE_OF_LINE * power / step_length } else { 0.0 };
             let start = measured::SUM + solver.terms as Real * log2(power + 1.0) * product;
-            start + (1.2 * power + terms * step_length) * factor + terms * measured::PRODUCTS_IN_TERM * product
+            start
+                + (measured::FACTORS_IN_FIRST_TERM * power + terms * step_length) * factor
+                + terms * measured::PRODUCTS_IN_TERM * product
         };
         let workers =
             options.workers(columns.min(sum_seconds(&request.levels[0]) / tuning::deformation::WORK_FOR_A_THREAD));

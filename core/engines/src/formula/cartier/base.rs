@@ -4,143 +4,24 @@
 //! gives every monomial in terms of those. If p divides d, there can be too many, and a multiple of p of some relation
 //! holds among them. It is divided by p, which drops the torsion and costs the table a digit.
 
-use super::levels::{LevelPoints, LevelSizes};
-use arithzeta_base::arith::echelon::{Echelon, EchelonSize};
+use super::base_size::{BaseSize, MonomialBasis, Tally};
+use super::levels::LevelPoints;
+use arithzeta_base::arith::echelon::Echelon;
 use arithzeta_base::arith::pivoting::Pivoting;
 use arithzeta_base::arith::residues::Residues;
-use arithzeta_base::arith::vectors::{VectorCosts, Vectors};
-use arithzeta_base::geometry::cones::cone::{Cone, ConeKind};
-use arithzeta_base::geometry::cones::eigenspace::Eigenspace;
-use arithzeta_base::geometry::cones::relations::{Relation, Relations, elimination_cost};
-use arithzeta_base::poly::term::Exponents;
+use arithzeta_base::arith::vectors::Vectors;
+use arithzeta_base::geometry::cones::relations::{Relation, Relations};
 use arithzeta_base::profile::Real;
-use arithzeta_base::runtime::cost::Cost;
 use arithzeta_base::runtime::error::Error;
 use arithzeta_base::runtime::fault::{Fault, Result};
 use arithzeta_base::runtime::resume::Stage;
 use arithzeta_base::runtime::run::Run;
-use arithzeta_base::runtime::workspace::{Workspace, room};
-use bytemuck::{Pod, Zeroable};
+use arithzeta_base::runtime::workspace::Workspace;
 
-/// Room for the free classes that only torsion accounts for, for each variable.
-const TORSION_CLASSES: usize = 2;
 const TOO_MUCH_TORSION: Fault =
     &Error::Unsupported("the cohomology has too much torsion at this prime for the Cartier formula");
 
-/// The dimensions of the presentation of one eigenspace.
-#[derive(Clone)]
-pub(crate) struct BaseSize<'a> {
-    cone: &'a Cone<'a>,
-    sizes: &'a LevelSizes<'a>,
-    /// The levels that are below all the divisors.
-    pub levels: usize,
-    /// The dimension b of the eigenspace, and the level whose interior monomials give its basis.
-    pub dimension: usize,
-    basis_level: usize,
-    /// The most free classes, which is the length of a row of the table.
-    pub classes: usize,
-}
-
-/// What is saved beside the table.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct Tally {
-    /// The free classes so far, and how many of them a relation has yet to remove.
-    classes: u64,
-    surplus: u64,
-    /// The digits that divisions have cost the table.
-    lost: u64,
-}
-
-/// A basis of an eigenspace, after tensoring with the rationals.
-pub(crate) struct MonomialBasis<'a> {
-    /// Interior monomials of one level.
-    pub monomials: &'a mut [Exponents],
-    /// The free classes whose coefficients are coordinates on the lattice of the eigenspace.
-    pub coordinates: &'a mut [u64],
-    /// The coordinates of each of the monomials.
-    pub matrix: &'a mut Residues,
-    /// One number: the digits to which those, and the table, are right.
-    pub digits: &'a mut [u64],
-}
-
-impl<'a> MonomialBasis<'a> {
-    pub(crate) fn bytes(dimension: usize, costs: VectorCosts) -> Real {
-        let b = dimension as Real;
-        room::<Exponents>(b) + room::<u64>(b + 1.0) + costs.entries(b * b)
-    }
-
-    pub(crate) fn open(dimension: usize, words: &'a mut [u64]) -> Self {
-        let (monomials, rest) = words.split_at_mut(dimension * size_of::<Exponents>() / 8);
-        let (coordinates, rest) = rest.split_at_mut(dimension);
-        let (digits, matrix) = rest.split_at_mut(1);
-        Self { monomials: bytemuck::cast_slice_mut(monomials), coordinates, matrix: Residues::in_words(matrix), digits }
-    }
-}
-
-impl<'a> BaseSize<'a> {
-    pub(crate) fn new(
-        cone: &'a Cone<'a>,
-        p: u64,
-        eigenspace: &Eigenspace,
-        sizes: &'a LevelSizes<'a>,
-        levels: usize,
-    ) -> Self {
-        let dimension = eigenspace.dimension();
-        let classes = match cone.kind {
-            ConeKind::Toric => {
-                (0..levels).map(|level| cone.jacobian_dimension(eigenspace.coset, sizes.degree(level))).sum()
-            }
-            _ if cone.axes(p) > cone.variables() => dimension + TORSION_CLASSES * cone.variables(),
-            _ => dimension,
-        };
-        Self { cone, sizes, levels, dimension, basis_level: eigenspace.top_level(), classes }
-    }
-
-    fn echelon(&self, level: usize) -> EchelonSize {
-        EchelonSize { columns: self.sizes.count(level), tail: self.classes }
-    }
-
-    /// The bytes of the table, which the higher levels need.
-    pub(crate) fn table_bytes(&self, costs: VectorCosts) -> Real {
-        room::<Tally>(1.0) + costs.entries(self.sizes.start(self.levels) as Real * self.classes as Real)
-    }
-
-    /// The bytes of the saved state that is needed only while the table is made.
-    pub(crate) fn passing_bytes(&self, costs: VectorCosts) -> Real {
-        let candidates = self.sizes.count(self.basis_level) as Real;
-        let choice = room::<u64>(candidates) + costs.entries(candidates * self.classes as Real);
-        self.echelon(self.levels - 1).state_bytes(costs).max(choice)
-    }
-
-    /// The cost of [`Presentation::write`], beside its saved state.
-    pub(crate) fn cost(&self, costs: VectorCosts) -> Cost {
-        let classes = self.classes as Real;
-        let scratch = self.echelon(self.levels - 1).scratch_bytes(costs)
-            + costs.entries(classes + 1.0)
-            + Pivoting::scratch_bytes(classes, costs);
-        let levels = (0..self.levels).map(|level| self.level_seconds(level, costs));
-        let eliminations: Real = levels.map(|(relations, each, solving)| relations * each + solving).sum();
-        Cost::of(scratch, eliminations + self.dimension as Real * self.choice_seconds(costs))
-    }
-
-    /// The relations of a level, the time of each, and the time of solving the pivots.
-    fn level_seconds(&self, level: usize, costs: VectorCosts) -> (Real, Real, Real) {
-        let (size, degree) = (self.echelon(level), self.sizes.degree(level));
-        let (relations, seconds) = elimination_cost(self.cone, &self.sizes.region, degree, size, costs);
-        let (columns, classes) = (size.columns as Real, self.classes as Real);
-        let solving =
-            columns * (0.3 * columns * costs.addition_seconds(1.3 * classes) + 2.0 * costs.finishing_seconds(classes));
-        (relations, seconds / relations, solving)
-    }
-
-    fn choice_seconds(&self, costs: VectorCosts) -> Real {
-        0.5 * Pivoting::step_seconds(self.sizes.count(self.basis_level) as Real, self.classes as Real, costs)
-            + costs.inversion_seconds()
-    }
-}
-
-/// The parts of a saved state that the presentation works in.
+/// The parts of a saved state that this works in.
 pub(crate) struct BaseState<'s> {
     pub(crate) table: &'s mut [u64],
     pub basis: &'s mut [u64],
@@ -158,7 +39,7 @@ fn open_table(table: &mut [u64]) -> (&mut Tally, &mut Residues) {
 }
 
 /// The work of finding the table and the basis.
-pub(crate) struct Presentation<'a> {
+pub(crate) struct LowLevels<'a> {
     pub size: &'a BaseSize<'a>,
     pub(crate) relations: &'a Relations<'a>,
     pub points: &'a LevelPoints<'a>,
@@ -166,7 +47,7 @@ pub(crate) struct Presentation<'a> {
     pub open: &'a dyn Fn(&mut [u64]) -> BaseState<'_>,
 }
 
-impl Presentation<'_> {
+impl LowLevels<'_> {
     fn vectors(&self) -> &Vectors<'_> {
         self.relations.vectors
     }
@@ -205,6 +86,31 @@ impl Presentation<'_> {
         Ok(())
     }
 
+    /// The elimination of a level, in the words of the stage.
+    fn echelon<'s>(&'s self, level: usize, words: &'s mut [u64]) -> Echelon<'s> {
+        Echelon::open(self.vectors(), self.size.echelon(level), (self.open)(words).passing)
+    }
+
+    /// Offers a relation μ(u)·e_u + Σ_y μ(y)·F_y·e_(u+y) = 0 to the elimination of the level of its top. The tail of its row
+    /// has the lower part, which the table gives in free classes.
+    fn offer(
+        &self,
+        relation: &Relation,
+        level: usize,
+        words: &mut [u64],
+        row: &mut [u64],
+        workspace: Workspace<'_>,
+    ) -> Result<()> {
+        let size = self.size.echelon(level);
+        let BaseState { table, passing, .. } = (self.open)(words);
+        let mut echelon = Echelon::open(self.vectors(), size, passing);
+        self.relations.write_top(relation, &self.points.list(level), &echelon, row)?;
+        self.add_lower_part(relation, level, table_rows(table), self.vectors().sums(row, size.columns, size.tail))?;
+        echelon.offer(row, workspace)?;
+        Ok(())
+    }
+
+    /// Writes each monomial of a level in terms of the free classes, some of which may be new.
     fn eliminate(
         &self,
         level: usize,
@@ -212,36 +118,30 @@ impl Presentation<'_> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (vectors, size, tops) = (self.vectors(), self.size.echelon(level), &self.points.list(level));
-        let pivots = size.columns - self.size.cone.jacobian_dimension(self.size.sizes.region.coset, tops.degree);
-        let (_, each, solving) = self.size.level_seconds(level, vectors.costs());
+        let vectors = self.vectors();
+        let sizes = self.size.sizes;
+        let size = self.size.echelon(level);
+        let cost = self.size.level_cost(level, vectors.costs());
+        // The monomials without a pivot are a basis of the Jacobian ring in this degree.
+        let pivots = size.columns - self.size.cone.jacobian_dimension(sizes.region.coset, sizes.degree(level));
         let row = vectors.take_sums(size.columns + size.tail, &mut workspace)?;
         stage.step(run, 0.0, |words, _| {
-            Echelon::open(vectors, size, (self.open)(words).passing).clear();
+            self.echelon(level, words).clear();
             Ok(())
         })?;
         for relation in self.relations_of(level) {
-            let is_needed =
-                stage.has_done(1) || Echelon::open(vectors, size, (self.open)(stage.entries()).passing).rank() < pivots;
-            stage.step(run, if is_needed { each } else { 0.0 }, |words, _| {
-                if is_needed {
-                    let BaseState { table, passing, .. } = (self.open)(words);
-                    let mut echelon = Echelon::open(vectors, size, passing);
-                    self.relations.write_top(&relation, tops, &echelon, row)?;
-                    self.add_lower_part(
-                        &relation,
-                        level,
-                        table_rows(table),
-                        vectors.sums(row, size.columns, size.tail),
-                    )?;
-                    echelon.offer(row, workspace.scope())?;
-                }
-                Ok(())
-            })?;
+            // A relation that is not needed is still a step, since a saved state counts the steps.
+            if stage.has_done(1) || self.echelon(level, stage.entries()).rank() < pivots {
+                stage.step(run, cost.relation_seconds, |words, _| {
+                    self.offer(&relation, level, words, row, workspace.scope())
+                })?;
+            } else {
+                stage.step(run, 0.0, |_, _| Ok(()))?;
+            }
         }
         for r in (0..size.columns).rev() {
-            stage.step(run, solving / size.columns as Real, |words, _| {
-                let mut echelon = Echelon::open(vectors, size, (self.open)(words).passing);
+            stage.step(run, cost.solving_seconds / size.columns as Real, |words, _| {
+                let mut echelon = self.echelon(level, words);
                 if r < echelon.rank() {
                     echelon.solve_row(r, row);
                 }
@@ -250,7 +150,8 @@ impl Presentation<'_> {
         }
         stage.step(run, 0.0, |words, _| {
             let BaseState { table, passing, .. } = (self.open)(words);
-            let (echelon, (tally, table)) = (Echelon::open(vectors, size, passing), open_table(table));
+            let echelon = Echelon::open(vectors, size, passing);
+            let (tally, table) = open_table(table);
             tally.surplus += (pivots - echelon.rank()) as u64;
             self.write_level(level, &echelon, tally, table)?;
             self.drop_torsion(level, tally, table, workspace)
@@ -264,16 +165,14 @@ impl Presentation<'_> {
         if old + columns - rank > classes {
             return Err(TOO_MUCH_TORSION);
         }
+        // A monomial with a pivot is its solved row, in the old classes and the new. Any other is a new class.
         for place in 0..columns {
             let row =
                 vectors.part_mut(table, (self.size.sizes.start(level) + echelon.column_at(place)) * classes, classes);
             if place < rank {
                 row.copy_from(echelon.row_from(place, columns));
-                vectors.part_mut(row, old, columns - rank).copy_from(vectors.part(
-                    echelon.row_from(place, rank),
-                    0,
-                    columns - rank,
-                ));
+                let in_new_classes = vectors.part(echelon.row_from(place, rank), 0, columns - rank);
+                vectors.part_mut(row, old, columns - rank).copy_from(in_new_classes);
             } else {
                 vectors.ring.set(row, (old + place - rank) * vectors.a, vectors.ring.one());
             }
@@ -298,6 +197,7 @@ impl Presentation<'_> {
             if u64::from(valuation) + tally.lost >= ring.digits.into() {
                 return Err(TOO_MUCH_TORSION);
             }
+            // In the free classes, a relation reads value = μ(u)·e_u + Σ_y μ(y)·F_y·e_(u+y) = 0.
             for relation in self.relations_of(level) {
                 sums.fill(0);
                 self.add_lower_part(&relation, level, table, sums)?;
@@ -320,12 +220,14 @@ impl Presentation<'_> {
                 ring.scale(factor, ring.integer(-1));
                 vectors.invert(factor, workspace.scope())?;
                 vectors.scale(value, factor, sums);
+                // Now value has −1 at that class, and row ← row + row[class]·value.
                 for generator in 0..self.size.sizes.start(level + 1) {
                     let row = vectors.part_mut(table, generator * classes, classes);
                     factor.copy_from(vectors.part(row, class, 1));
                     vectors.add_to(row, factor, value, sums);
                 }
-                (tally.surplus, tally.lost) = (tally.surplus - 1, tally.lost + u64::from(found));
+                tally.surplus -= 1;
+                tally.lost += u64::from(found);
             }
             valuation += 1;
         }
@@ -357,6 +259,7 @@ impl Presentation<'_> {
             MonomialBasis::open(dimension, basis).digits[0] = u64::from(vectors.ring.digits) - tally.lost;
             Ok(())
         })?;
+        // Each pivot has the least valuation, so its row and its column leave the least index in the lattice.
         for step in 0..dimension {
             stage.step(run, self.size.choice_seconds(vectors.costs()), |words, _| {
                 let BaseState { passing, basis, .. } = (self.open)(words);

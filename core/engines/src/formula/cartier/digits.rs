@@ -1,6 +1,6 @@
 //! The digits N that the Cartier matrix needs, planned from the Hodge numbers.
 
-use super::orbit::MatrixPrecision;
+use super::precision::MatrixPrecision;
 use arithzeta_base::arith::field::base::BaseField;
 use arithzeta_base::arith::int::Int;
 use arithzeta_base::geometry::cones::eigenspace::{CohomologyBlock, Eigenspace};

@@ -4,7 +4,7 @@ use arithzeta_base::arith::echelon::{Echelon, EchelonSize};
 use arithzeta_base::arith::residues::Residues;
 use arithzeta_base::arith::vectors::VectorCosts;
 use arithzeta_base::geometry::cones::cone::Cone;
-use arithzeta_base::geometry::cones::leading_monomials::Divisors;
+use arithzeta_base::geometry::cones::leading_monomials::LeadingMonomials;
 use arithzeta_base::geometry::cones::relations::{Relation, Relations, elimination_cost};
 use arithzeta_base::poly::point_list::{Packing, PointList};
 use arithzeta_base::poly::term::{Exponents, SLOTS};
@@ -14,6 +14,7 @@ use arithzeta_base::runtime::fault::{Result, ensure};
 use arithzeta_base::runtime::resume::Stage;
 use arithzeta_base::runtime::run::Run;
 use arithzeta_base::runtime::workspace::{Workspace, room};
+use arithzeta_base::tuning;
 use bytemuck::{Pod, Zeroable};
 
 /// A relation that an elimination has kept.
@@ -37,7 +38,8 @@ fn state_bytes(divisors: usize, costs: VectorCosts) -> Real {
 }
 
 fn solving_seconds(divisors: usize, costs: VectorCosts) -> Real {
-    0.4 * divisors as Real * costs.addition_seconds(divisors as Real) + costs.finishing_seconds(divisors as Real)
+    tuning::cartier::SOLVED_IDENTITY_SHARE * divisors as Real * costs.addition_seconds(divisors as Real)
+        + costs.finishing_seconds(divisors as Real)
 }
 
 /// The sizes and times of the identities of a coset.
@@ -53,7 +55,7 @@ pub(crate) struct IdentityCosts {
 }
 
 impl IdentityCosts {
-    pub(crate) fn of(cone: &Cone<'_>, divisors: &Divisors<'_>, costs: VectorCosts) -> Self {
+    pub(crate) fn of(cone: &Cone<'_>, divisors: &LeadingMonomials<'_>, costs: VectorCosts) -> Self {
         let degrees = divisors.degrees.len() as Real;
         let mut total = Self {
             state: 0.0,
@@ -79,7 +81,7 @@ impl IdentityCosts {
 /// The identities of one coset. Their state is passed to each method.
 pub(crate) struct Identities<'a> {
     relations: &'a Relations<'a>,
-    divisors: &'a Divisors<'a>,
+    divisors: &'a LeadingMonomials<'a>,
     packing: Packing,
     /// The divisors of all degrees, packed. For each degree, where its divisors start, and where its state does.
     words: &'a [u64],
@@ -89,7 +91,7 @@ pub(crate) struct Identities<'a> {
 impl<'a> Identities<'a> {
     pub(crate) fn new<'w: 'a>(
         relations: &'a Relations<'a>,
-        divisors: &'a Divisors<'a>,
+        divisors: &'a LeadingMonomials<'a>,
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
         let (packing, starts) = (
@@ -140,6 +142,7 @@ impl<'a> Identities<'a> {
                 self.open(degree, state(words)).1.clear();
                 Ok(())
             })?;
+            // The row of a relation is its top, and then a 1 in the place that it takes if it is kept.
             for relation in self.relations.with_tops_in(&self.divisors.region, degree) {
                 let is_needed = stage.has_done(1) || self.open(degree, state(stage.entries())).1.rank() < count;
                 stage.step(run, if is_needed { seconds / tried } else { 0.0 }, |words, _| {
@@ -182,7 +185,8 @@ impl<'a> Identities<'a> {
         u: &Exponents,
         lower: &PointList<'_>,
         state: &mut [u64],
-        (weight, sum): (&mut Residues, &mut [u64]),
+        weight: &mut Residues,
+        sum: &mut [u64],
         mut visit: impl FnMut(usize, &Residues),
     ) -> Result<()> {
         let (cone, vectors, variables) = (self.relations.cone, self.relations.vectors, self.relations.cone.variables());
@@ -196,6 +200,8 @@ impl<'a> Identities<'a> {
         let (mut identity, mut next) =
             (echelon.row_from(echelon.place_of(divisors.index_of(&divisor)?), divisors.len()), 0);
         let shift = self.packing.pack(&shift);
+        // If the divisor is the top of Σ_r c_r·(relation r at the point y_r), then e_u = −Σ_r c_r·μ_r(y_r + shift)·e_(y_r + shift).
+        // The elimination has left the −c_r in `identity`.
         for at_one_point in kept.chunk_by(|first, second| first.point == second.point) {
             let mut multipliers =
                 at_one_point.iter().map(|relation| i64::from(relation.multiplier) + gains[relation.axis as usize]);

@@ -8,17 +8,26 @@
 //!   1 smallest elementary divisors. N is planned from the Hodge numbers, and the digits are claimed from the divisors
 //!   that are found.
 //! - **Source.** It is not in Harvey's paper. docs/cartier.md has the proofs.
+//!
+//! A block is a sum of [`orbit`]s of eigenspaces, and ψ is a [`map`] from each eigenspace to the next. The low levels of the
+//! target give a [`base`] for its cohomology. The [`series`] writes each image on high levels, and the [`descent`] brings it
+//! down to that base by [`identities`].
 
-pub mod base;
-pub(crate) mod descent;
+mod base;
+mod base_size;
+mod descent;
 pub mod digits;
-pub(crate) mod identities;
-pub mod levels;
-pub mod map;
-pub mod orbit;
-pub mod series;
+mod identities;
+mod layout;
+mod levels;
+mod map;
+mod map_cost;
+mod map_run;
+mod orbit;
+pub mod precision;
+mod row_groups;
+mod series;
 
-use crate::formula::cartier::orbit::{MatrixPrecision, Orbit};
 use crate::formula::interface::{CountingProblem, Demand, Formula, FoundValues, Precision, Values};
 use crate::formula::operator::SemilinearWriter;
 use arithzeta_base::arith::natural::split_natural;
@@ -36,8 +45,9 @@ use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::run::Run;
 use arithzeta_base::runtime::trace_formula::TraceFormula;
 use arithzeta_base::runtime::workspace::{Workspace, room_for};
-use bytemuck::Zeroable;
 use map::{MapSetting, series_of};
+use orbit::Orbit;
+use precision::MatrixPrecision;
 
 /// Each division by p that drops torsion costs a digit. Where that can happen, this many more are carried for each
 /// factor p of d.
@@ -109,14 +119,16 @@ impl<'a> Cartier<'a> {
     fn of(problem: &CountingProblem<'a>, Precision { count, digits: wanted, .. }: Precision) -> Result<Self> {
         let block = problem.cohomology.ok_or(&Error::Internal("the Cartier formula has no cohomology to work on"))?;
         let (cone, field, p) = (&block.cone, problem.field, problem.field.p);
-        let maps =
-            block.eigenspaces.chunks(block.orbit).flat_map(|orbit| orbit.iter().zip(orbit.iter().cycle().skip(1)));
-        let needed = maps
-            .map(|(source, target)| series_of(cone, p, source, target, wanted))
-            .map(|series| series.tail + series.guard_digits());
+        let mut needed = wanted;
+        for orbit in block.eigenspaces.chunks(block.orbit) {
+            for (i, source) in orbit.iter().enumerate() {
+                let series = series_of(cone, p, source, &orbit[(i + 1) % orbit.len()], wanted);
+                needed = needed.max(series.tail + series.guard_digits());
+            }
+        }
         let has_torsion = cone.cover() == 1 && block.eigenspaces[0].coset == Coset::default();
         let spare = if has_torsion { TORSION_DIGITS * split_natural(cone.degree() as u64, p).0 } else { 0 };
-        let digits = needed.max().unwrap_or(wanted) + spare;
+        let digits = needed + spare;
         let setting =
             MapSetting { cone, field, engines: problem.engines, wanted, digits, width: Width::of(p, digits)? };
         let wide_digits = digits::planned(block, field.degree(), wanted).coefficient_digits(field.degree() * count);
@@ -144,8 +156,11 @@ impl<'a> Cartier<'a> {
         Cost::holding(held, budget, |budget| {
             let product = Cost::of(0.0, 0.5 * length * length * self.wide.product_seconds());
             let conjugates = Cost::of(0.0, SemilinearWriter::seconds(costs.a, self.setting.digits, costs.width));
-            self.orbits()
-                .try_fold(conjugates, |total, orbit| Ok(total.then(orbit.cost(options, budget)?).then(product)))
+            let mut total = conjugates;
+            for orbit in self.orbits() {
+                total = total.then(orbit.cost(options, budget)?).then(product);
+            }
+            Ok(total)
         })
     }
 
@@ -159,8 +174,9 @@ impl<'a> Cartier<'a> {
             (&Relations::new(cone, vectors, &mut workspace)?, SemilinearWriter::new(ring, field, &mut workspace)?);
         let result = workspace.take::<u64>(Orbit::result_bytes(self.terms(), self.wide) as usize / 8)?;
         let (product, earlier) = wide.split(wide.take(2 * length, &mut workspace)?, length);
-        let mut precision = MatrixPrecision { digits: u64::MAX, ..Zeroable::zeroed() };
+        let mut precision = MatrixPrecision::OF_NOTHING;
         wide.set(product, 0, wide.one());
+        // det(1 − T·M) is the product of those of the orbits.
         for orbit in self.orbits() {
             orbit.write(relations, writer.conjugates(), wide, result, run, workspace.scope())?;
             let (own, series) = Orbit::open_result(result);
@@ -170,6 +186,7 @@ impl<'a> Cartier<'a> {
                 wide.add_multiple(wide.slice_mut(product, k..), wide.get(series, k), earlier);
             }
         }
+        // Over Z_p the determinant is P(T^a), so coefficient i of P is its coefficient i·a.
         for (i, (value, digits)) in (1..).zip(found.values.iter_mut().zip(found.digits)) {
             *value = wide.lift(wide.get(product, i * field.degree()));
             *digits = precision.coefficient_digits(i * field.degree()).min(self.wide_digits);

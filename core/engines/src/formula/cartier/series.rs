@@ -42,11 +42,12 @@ struct Product<'a> {
 
 impl Product<'_> {
     fn multiply(&mut self, numerator: usize, denominator: usize) {
-        let (ring, [above, below]) =
-            (self.ring, [numerator, denominator].map(|n| split_natural(n as u64, self.ring.p())));
-        (self.above, self.below) =
-            (ring.mul(self.above, ring.natural(above.1)), ring.mul(self.below, ring.natural(below.1)));
-        self.valuation += i64::from(above.0) - i64::from(below.0);
+        let ring = self.ring;
+        let (gained, above) = split_natural(numerator as u64, ring.p());
+        let (lost, below) = split_natural(denominator as u64, ring.p());
+        self.above = ring.mul(self.above, ring.natural(above));
+        self.below = ring.mul(self.below, ring.natural(below));
+        self.valuation += i64::from(gained) - i64::from(lost);
     }
 }
 
@@ -95,10 +96,21 @@ impl Series {
     /// The factor of the windows of level κ + t, times p to the guard digits.
     pub(crate) fn weight(&self, ring: &ResidueRing, t: usize) -> Result<Residue> {
         let mut product = Product { ring, above: ring.one(), below: ring.one(), valuation: self.guard_digits().into() };
-        self.gamma_factors(self.columns).for_each(|factor| product.multiply(factor, self.cover));
-        self.gamma_factors(self.first).for_each(|factor| product.multiply(self.cover, factor));
-        (t + 1..self.terms).for_each(|i| product.multiply(self.first + i * self.cover, (i - t) * self.cover));
-        (1..=t).for_each(|i| product.multiply(1, i));
+        // γ(s)/γ(κ).
+        for factor in self.gamma_factors(self.columns) {
+            product.multiply(factor, self.cover);
+        }
+        for factor in self.gamma_factors(self.first) {
+            product.multiply(self.cover, factor);
+        }
+        // binom(κ + J − 1, J − 1 − t) = Π_(t < i < J) (κ + i)/(i − t).
+        for i in t + 1..self.terms {
+            product.multiply(self.first + i * self.cover, (i - t) * self.cover);
+        }
+        // 1/t!.
+        for i in 1..=t {
+            product.multiply(1, i);
+        }
         let valuation = u64::try_from(product.valuation)
             .map_err(|_| &Error::Internal("a weight of the Cartier formula is not integral"))?;
         let size = ring.mul(ring.mul(product.above, ring.invert(product.below)?), ring.p_power(valuation));

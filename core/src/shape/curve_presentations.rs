@@ -1,13 +1,13 @@
-//! Smooth models of a plane curve for the Cartier formula. Any that is birational to the curve has its L-polynomial.
+//! Presentations of H¹ of a plane curve for the Cartier formula. That of any smooth birational curve has its L-polynomial.
 
 use super::analysis::Analysis;
 use super::projective_hypersurface::smallest_cone;
 use crate::job::Job;
-use crate::job::blocks::ModelProgress;
+use crate::job::blocks::PresentationProgress;
 use crate::job::factor::QUICK_SECONDS;
 use crate::job::trial::{JobContext, Wanted};
 use alloc::vec::Vec;
-use arithzeta_algebra::geometry::cohomology::presentation::{Model, OwnedCone};
+use arithzeta_algebra::geometry::cohomology::presentation::{OwnedCone, Presentation};
 use arithzeta_algebra::geometry::cohomology::toric::Laurent;
 use arithzeta_algebra::geometry::varieties::cover::Cover;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
@@ -30,9 +30,14 @@ pub(crate) enum CurveForm<'a> {
     Singular,
 }
 
-/// Gives the job of a curve its Jacobian, and its models unless another formula is quick enough. `curve` is its
+/// Gives the job of a curve its Jacobian, and its presentations unless another formula is quick enough. `curve` is its
 /// projective closure.
-pub(crate) fn add_models(analysis: &Analysis<'_>, job: &mut Job, curve: &Variety, form: CurveForm<'_>) -> Result<()> {
+pub(crate) fn add_presentations(
+    analysis: &Analysis<'_>,
+    job: &mut Job,
+    curve: &Variety,
+    form: CurveForm<'_>,
+) -> Result<()> {
     let (JobContext { field, options, engines }, genus) = (analysis.context, job.sought.genus().unwrap_or(0));
     let is_allowed = options.has(Method::Jacobians) || genus == 2 && job.description.is_sextic_cover(field);
     if genus > 0 && is_allowed && Jacobian::serves(field) && options.algorithm != Some(Algorithm::Enumerate) {
@@ -58,11 +63,12 @@ pub(crate) fn add_models(analysis: &Analysis<'_>, job: &mut Job, curve: &Variety
             return Ok(());
         }
     }
-    if analysis.wants_models() && genus > 0 {
-        // The search keeps two models at most while it makes another.
+    if analysis.wants_presentations() && genus > 0 {
+        // The search keeps two presentations at most while it makes another.
         let kept = job.bytes() + 2.0 * (size_of::<OwnedCone>() as f64 + 4.0 * curve.bytes());
-        let models = optional(analysis.tower.meter.keeping(kept, || models(analysis, curve, form, genus)))?;
-        job.description.models.extend(models.into_iter().map(ModelProgress::new));
+        let presentations =
+            optional(analysis.tower.meter.keeping(kept, || presentations(analysis, curve, form, genus)))?;
+        job.description.presentations.extend(presentations.into_iter().map(PresentationProgress::new));
     }
     Ok(())
 }
@@ -72,53 +78,61 @@ fn has_every_vertex(curve: &Variety) -> bool {
     (0..3).all(|i| curve.equations[0].iter().any(|term| term.support() == 1 << i))
 }
 
-/// A model or a Jacobian only adds a way to the answer, so it is left out if it is out of reach.
+/// A presentation or a Jacobian only adds a way to the answer, so it is left out if it is out of reach.
 fn optional<T: Default>(found: Result<T>) -> Result<T> {
     found.or_else(|error| {
         if matches!(error, Error::Memory { .. } | Error::Unproved(_)) { Ok(T::default()) } else { Err(error) }
     })
 }
 
-fn models(analysis: &Analysis<'_>, curve: &Variety, form: CurveForm<'_>, genus: usize) -> Result<Vec<Model>> {
+fn presentations(
+    analysis: &Analysis<'_>,
+    curve: &Variety,
+    form: CurveForm<'_>,
+    genus: usize,
+) -> Result<Vec<Presentation>> {
     let (field, p) = (&analysis.tower, analysis.context.field.p);
-    let has_genus = |model: &Model| model.dimension() == 2 * genus;
-    let mut models = Vec::new();
+    let has_genus = |presentation: &Presentation| presentation.dimension() == 2 * genus;
+    let mut presentations = Vec::new();
     match form {
-        CurveForm::Smooth => models.extend(analysis.model(WeightedHypersurface::ordinary(curve.clone()).cone(1, p))?),
-        CurveForm::Cover(cover) => models
-            .extend(analysis.model(cover.smooth_branch_points(field)?.and_then(|branch| branch.cone(cover.m, p)))?),
+        CurveForm::Smooth => {
+            presentations.extend(analysis.presentation(WeightedHypersurface::ordinary(curve.clone()).cone(1, p))?)
+        }
+        CurveForm::Cover(cover) => presentations.extend(
+            analysis.presentation(cover.smooth_branch_points(field)?.and_then(|branch| branch.cone(cover.m, p)))?,
+        ),
         CurveForm::Singular => {}
     }
-    models.extend(analysis.moved_model(models.first())?);
+    presentations.extend(analysis.moved_presentation(presentations.first())?);
     arithzeta_base::runtime::fault::ensure!(
-        models.iter().all(has_genus),
+        presentations.iter().all(has_genus),
         "a smooth model of a curve has another genus than the curve"
     )?;
     let terms = &curve.equations[0];
     // A curve whose polygon is the whole triangle gains nothing in the torus, and neither does a cover.
-    if !models.is_empty() && (has_every_vertex(curve) || matches!(form, CurveForm::Cover(_))) {
-        return Ok(models);
+    if !presentations.is_empty() && (has_every_vertex(curve) || matches!(form, CurveForm::Cover(_))) {
+        return Ok(presentations);
     }
     // The curve in the torus or in a chart lacks at most some lines, which have no H¹.
     let laurent =
         Laurent::new(coefficients(terms).collect(), &field.meter)?.filter(|laurent| laurent.polytope.dimension == 2);
-    let toric = laurent.map(|laurent| laurent.model(p, &field.meter)).transpose()?.flatten();
-    if let Some(model) = toric.filter(has_genus)
-        && analysis.is_cone_smooth(&model.cone)?
+    let toric = laurent.map(|laurent| laurent.presentation(p, &field.meter)).transpose()?.flatten();
+    if let Some(presentation) = toric.filter(has_genus)
+        && analysis.is_cone_smooth(&presentation.cone)?
     {
-        models.push(model);
+        presentations.push(presentation);
     }
     let closures = (0..3).rev().flat_map(|z| WeightedHypersurface::closures(&curve.swapped(z, 2).within(1 << 2)));
     for closure in closures
         .filter(|closure| closure.may_be_quasi_smooth() && closure.betti_number() == Some(2 * genus))
         .take(MOST_CLOSURES)
     {
-        if models.is_empty()
-            && let Some(model) = analysis.model(smallest_cone(analysis, &closure)?)?.filter(has_genus)
-            && analysis.is_cone_smooth(&model.cone)?
+        if presentations.is_empty()
+            && let Some(presentation) = analysis.presentation(smallest_cone(analysis, &closure)?)?.filter(has_genus)
+            && analysis.is_cone_smooth(&presentation.cone)?
         {
-            models.push(model);
+            presentations.push(presentation);
         }
     }
-    Ok(models)
+    Ok(presentations)
 }
