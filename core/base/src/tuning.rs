@@ -306,6 +306,8 @@ pub mod recovery {
     pub const PRODUCTS_IN_DECIMAL: Real = 4.0;
     /// What a prime of a sweep costs beside its plan: reading the equations again, and passing on the answer.
     pub const SWEEP_PRIME: Real = 6e-5;
+    /// The plan for one sample of its primes, beside the algebra that is metered.
+    pub const SAMPLE_PLAN: Real = 3e-4;
 }
 
 /// Computer algebra.

@@ -1,6 +1,7 @@
 //! A scheme over the integers as it is over the rationals: its genus, its components, and the forms that its jobs reduce.
 
 use super::double_cover::DoubleCover;
+use super::inheritance::Inheritance;
 use super::integer_scheme::{Denominators, GENERIC_PRIMES, IntegerScheme, generic_prime};
 use crate::job::counts::SoughtCounts;
 use crate::job::trial::JobContext;
@@ -25,11 +26,13 @@ const BRIEF_BYTES: u64 = 1 << 26;
 /// The share of the time limit that the search for lifts may take.
 const LIFTS_SHARE: f64 = 0.1;
 
-/// What all the sweeps of one scheme share. But for the cover, it is read from fibres at the generic primes, and is not proved.
+/// What all the sweeps of one scheme share. The cover and the inheritance are proved, and the rest is read from
+/// the fibres at the generic primes.
 #[derive(Debug)]
 pub(crate) struct GenericFibre {
     pub(crate) scheme: IntegerScheme,
     pub(crate) cover: Option<DoubleCover>,
+    inheritance: spin::Mutex<Inheritance>,
     genus: Once<Option<usize>>,
     lifts: Once<Arc<Vec<Vec<Term>>>>,
 }
@@ -66,7 +69,24 @@ fn is_curve(analysis: &Analysis<'_>, scheme: &Scheme) -> Result<bool> {
 
 impl GenericFibre {
     pub(crate) fn of(scheme: IntegerScheme) -> Self {
-        Self { cover: DoubleCover::of(&scheme), scheme, genus: Once::new(), lifts: Once::new() }
+        Self {
+            cover: DoubleCover::of(&scheme),
+            scheme,
+            inheritance: Default::default(),
+            genus: Once::new(),
+            lifts: Once::new(),
+        }
+    }
+
+    /// Lends what has been proved so far to a plan or a run, which may add to it. One on another thread starts afresh.
+    pub(crate) fn with_inheritance<T>(&self, options: &Options, visit: impl FnOnce(&mut Inheritance) -> T) -> T {
+        let mut inheritance = core::mem::take(&mut *self.inheritance.lock());
+        if !inheritance.suits(options) {
+            inheritance = Inheritance::default();
+        }
+        let outcome = visit(&mut inheritance);
+        *self.inheritance.lock() = inheritance;
+        outcome
     }
 
     /// The larger of the genera at the two generic primes, for a curve whose genus needs no engine.

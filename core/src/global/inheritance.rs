@@ -25,9 +25,8 @@ use dashu_int::IBig;
 const LEAST_PRIMES: f64 = 32.0;
 /// That analysis may take this long.
 const ANALYSIS_SECONDS: f64 = 0.5;
-/// The proofs may take this share of the time that the analyses at the primes to come would, and this long at most.
+/// The proofs may take this share of the time that the analyses at the primes to come would.
 const PROOF_SHARE: f64 = 0.25;
-const MOST_PROOF_SECONDS: f64 = 20.0;
 /// The shares of the memory for that analysis or a proof, and for all the facts. The forests of a block leave that much.
 const WORK_SHARE: f64 = 0.1;
 const FACTS_SHARE: f64 = 0.01;
@@ -36,7 +35,7 @@ const FACTS_SHARE: f64 = 0.01;
 const FRACTION_BOUND: i64 = 1 << 25;
 
 /// The facts about a scheme that have been proved so far, and the conjectures that are still open.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Inheritance {
     facts: Vec<Fact>,
     bytes: f64,
@@ -84,11 +83,17 @@ impl Inheritance {
         Heritage { facts: &self.facts, bytes: self.bytes, cover: None }
     }
 
-    /// Proves as much as is worth while for this many primes.
+    /// Whether what was proved under earlier options may be used under these.
+    pub(super) fn suits(&self, options: &Options) -> bool {
+        options.has(Method::Inheritance) && self.bytes <= WORK_SHARE * options.memory
+    }
+
+    /// Proves as much as is worth while for this many primes, in at most some seconds.
     pub(crate) fn extend(
         &mut self,
         scheme: &IntegerScheme,
         primes: f64,
+        most_seconds: f64,
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> Result<()> {
@@ -101,7 +106,7 @@ impl Inheritance {
             self.open = Some(open);
             self.analysis_seconds = seconds;
         }
-        let allowance = (PROOF_SHARE * primes * self.analysis_seconds).min(MOST_PROOF_SECONDS);
+        let allowance = (PROOF_SHARE * primes * self.analysis_seconds).min(most_seconds);
         if allowance > 2.0 * self.last_allowance {
             self.last_allowance = allowance;
             let lifts = Lifts::of(scheme);

@@ -221,6 +221,8 @@ impl Description {
                 Some(pieces)
             })
         });
+        // The prices of a cover change with p modulo its degree.
+        let engines = if covering.is_some() { Engines { shortlists: None, ..engines } } else { engines };
         let piece = |terms| {
             [Piece { form: Form { terms, variables: 3 }, space: first.variety.space, formula: &Zeros, multiplicity: 1 }]
         };

@@ -134,9 +134,9 @@ impl<'a> Planner<'a> {
         decompose: &dyn Fn(&mut Analysis<'_>) -> Result<Decomposition>,
     ) -> Result<PricedPlan<'a>> {
         let Self { field, engines, account, heritage, .. } = *self;
-        let base = self.variety.bytes() + heritage.bytes + OVERHEAD_BYTES;
+        let base = self.variety.bytes() + OVERHEAD_BYTES;
         account.lend(Role::Main, |monitor| monitor.phase(Phase::Shape));
-        let options = &Options { memory: account.options.memory - base, ..account.options.clone() };
+        let options = &Options { memory: account.options.memory - base - heritage.bytes, ..account.options.clone() };
         let mut analysis = Analysis::new(SHAPES, JobContext { field, options, engines }, account, seconds);
         analysis.facts.facts = heritage.facts;
         let mut decomposition = decompose(&mut analysis)?;

@@ -1,6 +1,6 @@
 //! Chooses the cheapest formula for an unknown, and makes attempts with it until one answer is left.
 
-use super::evidence::{Evidence, Method};
+use super::evidence::{Evidence, FormulaUse};
 use super::interface::{Attempt, Solve, Unknown};
 use arithzeta_base::arith::int::Int;
 use arithzeta_base::geometry::polytope::Polytope;
@@ -12,6 +12,8 @@ use arithzeta_base::runtime::monitor::Phase;
 use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::run::Run;
 use arithzeta_base::runtime::workspace::{Workspace, room};
+#[cfg(feature = "alloc")]
+use arithzeta_base::runtime::{key::Key, shortlists};
 use arithzeta_engines::formula::FORMULAS;
 use arithzeta_engines::formula::interface::{CountingProblem, FoundValues, Precision, Values};
 
@@ -65,10 +67,77 @@ fn pricing_seconds(problem: &CountingProblem<'_>, precision: Precision) -> Real 
 
 impl<'a> Trial<'a> {
     /// The cheapest method within `budget` bytes, or else the leanest.
+    fn choose(&self, unknown: &dyn Unknown, options: &Options, budget: Real) -> Result<(FormulaUse<'a>, Estimate)> {
+        #[cfg(feature = "alloc")]
+        if let Some(lists) = self.problems.first().and_then(|problem| problem.engines.shortlists) {
+            return self.choose_by_shortlist(lists, unknown, options, budget);
+        }
+        self.choose_among(u32::MAX, unknown, options, budget, &mut |_, _| {})
+    }
+
+    /// The same among the methods that were worth pricing at a nearby prime, unless none of those will do.
+    #[cfg(feature = "alloc")]
+    fn choose_by_shortlist(
+        &self,
+        lists: &shortlists::Shortlists,
+        unknown: &dyn Unknown,
+        options: &Options,
+        budget: Real,
+    ) -> Result<(FormulaUse<'a>, Estimate)> {
+        let p = self.problems[0].field.p;
+        let job = self.key(unknown);
+        if let Some(listed) = lists.near(job, p)
+            && let Ok((method, estimate)) = self.choose_among(listed, unknown, options, budget, &mut |_, _| {})
+            && estimate.cost.bytes <= budget
+        {
+            return Ok((method, estimate));
+        }
+        let mut prices = alloc::vec::Vec::new();
+        let chosen =
+            self.choose_among(u32::MAX, unknown, options, budget, &mut |bit, seconds| prices.push((bit, seconds)))?;
+        let near_best = prices.iter().filter(|(_, seconds)| *seconds <= shortlists::MARGIN * chosen.1.cost.seconds);
+        lists.keep(job, p, near_best.map(|(bit, _)| bit).sum());
+        Ok(chosen)
+    }
+
+    /// What its prices depend on, beside the prime.
+    #[cfg(feature = "alloc")]
+    fn key(&self, unknown: &dyn Unknown) -> Key {
+        let demand = unknown.demand();
+        let question = [
+            self.effort as usize,
+            unknown.length(),
+            demand.needed,
+            demand.most_digits as usize,
+            demand.pure_factor.is_some().into(),
+        ];
+        let mut key = Key::default().with_all(&question);
+        for problem in self.problems {
+            key = key.with(problem.pieces.is_some().into());
+            for piece in problem.pieces.unwrap_or_default() {
+                key = key.with_all(&[piece.form.variables, piece.form.degree(), piece.form.terms.len()]);
+            }
+        }
+        key
+    }
+
+    /// The same among some methods, which are bits in the order of the problems and then of the formulas. `note` hears the
+    /// bit and the time of each that serves.
     #[inline(never)]
-    fn choose(&self, unknown: &dyn Unknown, options: &Options, budget: Real) -> Result<(Method<'a>, Estimate)> {
+    fn choose_among(
+        &self,
+        methods: u32,
+        unknown: &dyn Unknown,
+        options: &Options,
+        budget: Real,
+        note: &mut dyn FnMut(u32, Real),
+    ) -> Result<(FormulaUse<'a>, Estimate)> {
         let (demand, mut choice, mut pricing) = (unknown.demand(), Choice::<_, Fault>::within(budget), 0.0);
-        for (problem, &formula) in self.problems.iter().flat_map(|problem| core::iter::repeat(problem).zip(FORMULAS)) {
+        let all = self.problems.iter().flat_map(|problem| core::iter::repeat(problem).zip(FORMULAS));
+        for (index, (problem, &formula)) in all.enumerate() {
+            if methods >> index & 1 == 0 {
+                continue;
+            }
             if !options.allows_formula(formula.name()) || options.recurrence.is_some() && formula.name().is_none() {
                 continue;
             }
@@ -99,7 +168,11 @@ impl<'a> Trial<'a> {
                 Ok(cost.by_formula(formula.name()).then(search))
             };
             let held = room::<Int>(precision.count as Real) + room::<u32>(precision.count as Real);
-            choice.offer(Method { formula, problem, precision }, Cost::holding(held, budget, stages));
+            let cost = Cost::holding(held, budget, stages);
+            if let Ok(cost) = cost {
+                note(1 << index, cost.seconds);
+            }
+            choice.offer(FormulaUse { formula, problem, precision }, cost);
             if precision.count == 0 && choice.has_one_within(Real::INFINITY) {
                 break;
             }

@@ -7,7 +7,7 @@ use bytemuck::Zeroable;
 
 /// A formula, with the description of the scheme that it works on and the precision that it is taken to.
 #[derive(Clone, Copy)]
-pub(crate) struct Method<'a> {
+pub(crate) struct FormulaUse<'a> {
     pub(crate) formula: &'static dyn Formula,
     pub(crate) problem: &'a CountingProblem<'a>,
     pub(crate) precision: Precision,

@@ -146,7 +146,7 @@ impl<'a> Analysis<'a> {
 
     /// Whether the equations of a variety are smooth outside the origin: by a fact over the rationals, or else by a test.
     pub(crate) fn has_smooth_cone(&self, variety: &Variety, test: impl FnOnce() -> Result<bool>) -> Result<bool> {
-        let is_smooth = self.facts.is_smooth(&variety.equations, variety.space.variables) || test()?;
+        let is_smooth = self.facts.is_smooth(variety) || test()?;
         if is_smooth {
             self.conjecture(variety, Claim::Smooth);
         }
@@ -189,8 +189,7 @@ impl<'a> Analysis<'a> {
         let kind = candidate.kind();
         let variety = &candidate.variety;
         let is_general = matches!(kind, Kind::Hypersurface | Kind::System)
-            && (self.facts.is_smooth(&variety.equations, variety.space.variables)
-                || self.facts.is_finite_or_projects(variety));
+            && (self.facts.is_smooth(variety) || self.facts.is_finite_or_projects(variety));
         let is_tried = |shape: &&Shape| shape.is_tried_on(kind, options) && !(is_general && shape.seeks_degeneracy);
         let shapes = self.shapes.iter().filter(is_tried);
         let mut verdicts = shapes.map(|shape| (shape.decompose)(self, candidate));

@@ -2,11 +2,13 @@
 //! curve of genus 4. Their genus is known, so a [plane image](arithzeta_algebra::geometry::curves::on_quadric) needs no analysis.
 
 use super::analysis::Analysis;
+use super::decomposition::Theorems;
 use super::interface::{Candidate, Verdict};
-use super::theorem::SMOOTH;
+use super::plane_curve::RESOLVED;
 use crate::job::description::Description;
 use crate::job::factor::{FactorOf, SoughtFactor};
 use arithzeta_algebra::geometry::curves::on_quadric::{PlaneImage, plane_image};
+use arithzeta_algebra::geometry::varieties::ideal::has_full_rank;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_base::geometry::spaces::space::Space;
 use arithzeta_base::zeta::cells::Cells;
@@ -21,11 +23,15 @@ pub(super) fn has_its_degrees(variety: &Variety) -> bool {
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     let field = &analysis.tower;
     let variety = &candidate.variety;
-    if !has_its_degrees(variety) || !analysis.facts.is_smooth(&variety.equations, 4) {
+    if !has_its_degrees(variety) || !analysis.facts.is_smooth_over_rationals(variety) {
         return Ok(None);
     }
     analysis.if_it_fits(candidate, || {
         let equations = variety.polynomials(field)?;
+        // Most of the exceptions come from the course of the proof, and are smooth too.
+        if !analysis.has_smooth_cone(variety, || has_full_rank(field, &equations, 4))? {
+            return Ok(None);
+        }
         let Some(PlaneImage { form, excess }) = plane_image(field, &equations[0], &equations[1])? else {
             return Ok(None);
         };
@@ -36,7 +42,9 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdi
         let image = Variety::from_polynomials(field, Space::projective(2), &[form]);
         let description = Description::new(field, image).with_moved_curve(analysis.context);
         let mut whole =
-            analysis.factor_job(description, SoughtFactor { bounds, known, of: FactorOf::AnyVariety }, &SMOOTH);
+            analysis.factor_job(description, SoughtFactor { bounds, known, of: FactorOf::AnyVariety }, &RESOLVED);
+        whole.theorems = Theorems::of_other_model(&RESOLVED);
+        whole.is_connected = variety.space.nonzero == 0;
         whole.cells.add(&excess, &[-1]);
         whole.add(analysis.boundary(variety)?, &[-1]);
         Ok(Some(whole))

@@ -1,6 +1,6 @@
 //! What an analysis finds: a zeta function as known cells and jobs for the formulas, with the theorems that it rests on.
 
-use super::theorem::{AFFINE_SPACES, Cohomology, Theorem};
+use super::theorem::{AFFINE_SPACES, Cohomology, FACTORED, Theorem};
 use crate::job::Job;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -26,6 +26,11 @@ pub(crate) struct Theorems {
 impl Theorems {
     pub(crate) fn of(own: &'static Theorem) -> Self {
         Self { own: Some(own), ..Self::default() }
+    }
+
+    /// For a curve that was carried to another model, and some finite pieces.
+    pub(crate) fn of_other_model(model: &'static Theorem) -> Self {
+        Self { pieces: vec![model, &FACTORED], has_other_model: true, ..Self::default() }
     }
 
     pub(crate) fn include(&self, theorem: &'static Theorem) -> bool {

@@ -1,7 +1,7 @@
 //! The fibre of a scheme that is known over the integers to have the L-polynomial of y² = f(x). It needs no analysis.
 
 use super::analysis::Analysis;
-use super::decomposition::Decomposition;
+use super::decomposition::{Decomposition, Theorems};
 use super::plane_curve::CYCLIC_COVER;
 use super::theorem::SMOOTH;
 use crate::job::Job;
@@ -62,9 +62,7 @@ impl CoverFibre {
         let theorem = if self.relation == Relation::SameJacobian { &SMOOTH } else { &CYCLIC_COVER };
         let mut whole = Decomposition::of_job(Job { description: Description::default(), sought }, theorem);
         if self.relation == Relation::Birational {
-            let model = core::mem::take(&mut whole);
-            whole.add(model, &[1]);
-            whole.theorems.has_other_model = true;
+            whole.theorems = Theorems::of_other_model(theorem);
         }
         whole.cells = Cells::projective_space(1);
         for (times, form) in &self.further_points {

@@ -8,7 +8,7 @@ use arithzeta_algebra::generic::fact::Fact;
 pub(crate) struct Heritage<'a> {
     /// Facts over the rationals, about the scheme or its pieces. Each is checked to hold at this place before it is used.
     pub(crate) facts: &'a [Fact],
-    /// The memory that they take.
+    /// The memory that they take, which is not open to this fibre.
     pub(crate) bytes: f64,
     /// The fibre as a double cover, if it is known to be one.
     pub(crate) cover: Option<&'a CoverFibre>,

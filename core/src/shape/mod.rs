@@ -40,6 +40,7 @@ use interface::Shape;
 pub(crate) const SHAPES: &[Shape] = &[
     Shape::of(&[PointsOnLine], points_on_line::decompose),
     Shape::of(&[PlaneCurve], plane_curve::decompose),
+    Shape::of(&[System], curve_on_quadric::decompose).needing(Method::Inheritance),
     Shape::of(&[Hypersurface, System], cone::decompose).if_degenerate(),
     Shape::of(&[Hypersurface], quadric::through_tori),
     Shape::of(&[Hypersurface], quadric::decompose).needing(Method::Pieces),
@@ -53,7 +54,6 @@ pub(crate) const SHAPES: &[Shape] = &[
     Shape::of(&[Hypersurface], union::of_large_degree).needing(Method::Pieces),
     Shape::of(&[Hypersurface], monomial_map::to_lower_degree).needing(Method::MonomialMaps),
     Shape::of(&[System], product::decompose).if_degenerate().needing(Method::Pieces),
-    Shape::of(&[System], curve_on_quadric::decompose).needing(Method::Inheritance),
     Shape::of(&[System], finite::decompose),
     Shape::of(&[System], simpler_equations::by_basis).if_degenerate(),
     Shape::of(&[System], simpler_equations::by_minimal_generators).if_degenerate().needing(Method::Pieces),

@@ -39,7 +39,7 @@ const LEAST_TESTED_DEGREE: usize = 6;
 pub(crate) static CYCLIC_COVER: Theorem = Theorem::about_counts(
     "it is a cyclic cover with known branch points, and at most one L-polynomial fits the Weil bounds and what was computed",
 );
-static RESOLVED: Theorem = Theorem::about_counts(
+pub(super) static RESOLVED: Theorem = Theorem::about_counts(
     "its singular points were resolved, and at most one L-polynomial of the resulting genus fits the Weil bounds and the residues",
 );
 

@@ -181,6 +181,18 @@ impl Field for Rationals<'_> {
         self.charged(Fraction::new(&x.numerator * &y.numerator, &x.denominator * &y.denominator))
     }
 
+    /// One gcd serves both the product and the sum.
+    fn mul_add(&self, sum: &mut Fraction, x: &Fraction, y: &Fraction) {
+        let below = &x.denominator * &y.denominator;
+        let above = &x.numerator * &y.numerator;
+        let total = if sum.numerator.is_zero() {
+            Fraction::new(above, below)
+        } else {
+            Fraction::new(&sum.numerator * &below + above * &sum.denominator, below * &sum.denominator)
+        };
+        *sum = self.charged(total);
+    }
+
     fn invert(&self, x: &Fraction) -> Fraction {
         self.exclude(&x.numerator);
         Fraction { numerator: &x.denominator * x.numerator.signum(), denominator: (&x.numerator).abs() }

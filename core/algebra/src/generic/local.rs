@@ -60,33 +60,46 @@ impl<'a> LocalFacts<'a> {
     /// space, unless it does not matter.
     fn find<T>(
         &self,
-        equations: &[impl AsRef<[Term]>],
+        equations: &[Vec<Term>],
         variables: usize,
         nonzero: Option<u16>,
         pick: impl Fn(&'a Statement) -> Option<T>,
     ) -> Option<T> {
-        let p = self.p;
-        self.facts.iter().find_map(|Fact { space, forms, statement, exceptions }| {
-            let picked = pick(statement)?;
-            let holds = space.variables == variables
-                && nonzero.is_none_or(|nonzero| nonzero == space.nonzero)
-                && forms.len() == equations.len()
-                && forms.iter().all(|form| equations.iter().any(|terms| is_reduction(terms.as_ref(), form, p)))
-                && (forms.len() == 1
-                    || equations.iter().all(|terms| forms.iter().any(|form| is_reduction(terms.as_ref(), form, p))))
-                && !exceptions.include(p);
+        self.facts.iter().find_map(|fact| {
+            let picked = pick(&fact.statement)?;
+            let holds = nonzero.is_none_or(|nonzero| nonzero == fact.space.nonzero)
+                && self.reduces_to(fact, equations, variables)
+                && !fact.exceptions.include(self.p);
             holds.then_some(picked)
         })
+    }
+
+    /// Whether the forms of a fact reduce to some equations, in any order.
+    fn reduces_to(&self, fact: &Fact, equations: &[Vec<Term>], variables: usize) -> bool {
+        let has_lift = |terms: &Vec<Term>| fact.forms.iter().any(|form| is_reduction(terms, form, self.p));
+        let has_image = |form| equations.iter().any(|terms| is_reduction(terms, form, self.p));
+        fact.space.variables == variables
+            && fact.forms.len() == equations.len()
+            && equations.iter().all(has_lift)
+            && (equations.len() == 1 || fact.forms.iter().all(has_image))
+    }
+
+    /// Whether a variety is the reduction of one that is smooth. This prime may be an exception.
+    pub fn is_smooth_over_rationals(&self, variety: &Variety) -> bool {
+        let is_about_it = |fact: &Fact| self.reduces_to(fact, &variety.equations, variety.space.variables);
+        self.facts.iter().any(|fact| matches!(fact.statement, Statement::Smooth) && is_about_it(fact))
     }
 
     fn about<T>(&self, variety: &Variety, pick: impl Fn(&'a Statement) -> Option<T>) -> Option<T> {
         self.find(&variety.equations, variety.space.variables, Some(variety.space.nonzero), pick)
     }
 
-    /// Whether the Jacobian matrix of some forms is known to have full rank at all their zeros but the origin.
-    pub fn is_smooth(&self, equations: &[impl AsRef<[Term]>], variables: usize) -> bool {
-        self.find(equations, variables, None, |statement| matches!(statement, Statement::Smooth).then_some(()))
-            .is_some()
+    /// Whether the Jacobian matrix of the equations of a variety is known to have full rank at all their zeros but the origin.
+    pub fn is_smooth(&self, variety: &Variety) -> bool {
+        self.find(&variety.equations, variety.space.variables, None, |statement| {
+            matches!(statement, Statement::Smooth).then_some(())
+        })
+        .is_some()
     }
 
     /// The singular points of a projective plane curve, if it is known to be smooth or nodal.
@@ -97,7 +110,7 @@ impl<'a> LocalFacts<'a> {
         });
         match nodes {
             Some(nodes) => nodes.at(field),
-            None => Ok(self.is_smooth(&curve.equations, 3).then(Singularities::default)),
+            None => Ok(self.is_smooth(curve).then(Singularities::default)),
         }
     }
 

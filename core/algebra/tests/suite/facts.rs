@@ -107,11 +107,11 @@ fn smoothness_is_inherited_only_where_it_holds() {
         let singular = std::cell::Cell::new(0);
         let share = share_of_use(&forms, variables, Claim::Smooth, |field, facts, variety| {
             let is_smooth = has_full_rank(field, &variety.polynomials(field).unwrap(), variables).unwrap();
-            let is_inherited = facts.is_smooth(&variety.equations, variables);
+            let is_inherited = facts.is_smooth(variety);
             assert!(is_smooth || !is_inherited, "p = {}", field.p());
             singular.set(singular.get() + usize::from(!is_smooth));
             // It says nothing about another variety.
-            assert!(!facts.is_smooth(&variety.swapped(0, 1).equations, variables));
+            assert!(!facts.is_smooth(&variety.swapped(0, 1)));
             is_inherited
         });
         assert!(share > 0.3, "{share}");

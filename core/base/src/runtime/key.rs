@@ -55,7 +55,7 @@ pub enum StateKind {
 }
 
 /// Builds a journal key: 128-bit FNV-1a over whole words, with a fold that carries high bits down.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Key(pub u128);
 
 impl Key {

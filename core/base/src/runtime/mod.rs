@@ -18,5 +18,7 @@ pub mod round;
 pub mod run;
 #[cfg(feature = "alloc")]
 pub mod saved;
+#[cfg(feature = "alloc")]
+pub mod shortlists;
 pub mod trace_formula;
 pub mod workspace;

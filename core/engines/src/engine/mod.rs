@@ -67,6 +67,9 @@ pub struct Engines<'a> {
     /// What a prime knows of the other primes of its sweep. The engine `tree` needs it.
     #[cfg(feature = "alloc")]
     pub sweep: Option<&'a SweepContext>,
+    /// In a sweep without forests, the formulas that were worth pricing at nearby primes.
+    #[cfg(feature = "alloc")]
+    pub shortlists: Option<&'a arithzeta_base::runtime::shortlists::Shortlists>,
     #[cfg(not(feature = "alloc"))]
     sweep: core::marker::PhantomData<&'a ()>,
 }

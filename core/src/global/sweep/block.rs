@@ -79,7 +79,7 @@ impl Sweep<'_> {
         let single = Options { threads: 1, pace: u64::MAX, memory: beside.memory / workers as f64, ..beside };
         let found = map_in_parallel(options, workers, 0..primes.len(), &|part| {
             let context = self.context(options, block, Visit::First(Default::default()));
-            let shared = Shared { engines: Engines { sweep: Some(&context) }, heritage };
+            let shared = Shared { engines: Engines { sweep: Some(&context), shortlists: None }, heritage };
             for &p in &primes[part] {
                 // This never gives an answer: the tree engine only takes notes, and the monitor stops any other.
                 self.answer_with(p, shared, &single, &mut FirstVisit { is_in_engine: false }).ok();

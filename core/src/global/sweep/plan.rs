@@ -21,6 +21,8 @@ const TINY: u64 = 12;
 /// Once pricing has taken this long, or this share of the time limit, the last price stands for the parts that are left.
 const PRICING_SECONDS: f64 = 0.5;
 const PRICING_SHARE: f64 = 0.1;
+/// The longest that proofs over the rationals may take before it. They make every sample quicker.
+const PROOF_SECONDS: f64 = 0.1;
 /// Of two primes, at least one is likely to be good. The work can also depend on p modulo a small number, so a part is priced
 /// by more of them for as long as that takes only this share of the sweep's time.
 const LEAST_SAMPLES: usize = 2;
@@ -128,8 +130,22 @@ impl Sweep<'_> {
 
     /// The plan for the primes that take most of the time of a range, with the time and the memory of the whole range.
     pub(crate) fn price_range(&self, range: Range<u64>, options: &Options, monitor: &mut dyn Monitor) -> Result<Plan> {
-        let mut pricer = Pricer { sweep: self, options, monitor: &mut OnlyProgress(monitor), spent: 0.0 };
-        let (mut parts, mut refusal) = (parts(range, options), None);
+        let parts = parts(range, options);
+        let monitor = &mut OnlyProgress(monitor);
+        self.fibre.with_inheritance(options, |inheritance| {
+            if self.row_supply(options).is_none() {
+                let primes = parts.iter().map(|part| part.count).sum();
+                let seconds = PROOF_SECONDS.min(PRICING_SHARE * options.seconds);
+                inheritance.extend(&self.fibre.scheme, primes, seconds, options, monitor)?;
+            }
+            let heritage = inheritance.heritage();
+            self.price_parts(parts, Pricer { sweep: self, options, heritage, monitor, spent: 0.0 })
+        })
+    }
+
+    fn price_parts(&self, mut parts: Vec<Part>, mut pricer: Pricer<'_>) -> Result<Plan> {
+        let options = pricer.options;
+        let mut refusal = None;
         for round in 0..MOST_SAMPLES {
             let most = PRICING_SECONDS.min(PRICING_SHARE * options.seconds);
             let most =

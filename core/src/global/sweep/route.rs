@@ -12,6 +12,7 @@ use arithzeta_base::runtime::cost::Plan;
 use arithzeta_base::runtime::error::{Error, Result};
 use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
+use arithzeta_base::tuning;
 use arithzeta_engines::engine::Engines;
 use arithzeta_engines::engine::first_rows::MOST_LANE_PRIME;
 use arithzeta_engines::engine::tree::context::Visit;
@@ -47,8 +48,9 @@ pub(super) struct Forests {
 pub(super) struct Pricer<'a> {
     pub(super) sweep: &'a Sweep<'a>,
     pub(super) options: &'a Options,
+    pub(super) heritage: Heritage<'a>,
     pub(super) monitor: &'a mut dyn Monitor,
-    /// The time that its analyses have taken.
+    /// The time that its plans have taken.
     pub(super) spent: f64,
 }
 
@@ -56,14 +58,18 @@ impl Pricer<'_> {
     /// The plan for one prime by itself, or with the forests of a block to choose from.
     fn plan(&mut self, p: Prime, options: &Options, forests: Option<PrimeBlock>) -> Result<Plan> {
         let context = forests.map(|block| self.sweep.context(self.options, block, Visit::First(Default::default())));
-        self.plan_with(p, Shared { engines: Engines { sweep: context.as_ref() }, ..Shared::default() }, options)
+        self.plan_with(
+            p,
+            Shared { engines: Engines { sweep: context.as_ref(), shortlists: None }, heritage: self.heritage },
+            options,
+        )
     }
 
     fn plan_with(&mut self, p: Prime, shared: Shared<'_>, options: &Options) -> Result<Plan> {
         let sweep = self.sweep;
         sweep.with_planner(p, shared, &Options { threads: 1, ..options.clone() }, self.monitor, |planner| {
             let plan = Planner { trials: Trials::Skipped, ..planner }.plan(sweep.goal, sweep.assumption);
-            self.spent += planner.account.spent();
+            self.spent += planner.account.spent() + tuning::recovery::SAMPLE_PLAN;
             plan
         })
     }
@@ -111,7 +117,7 @@ impl Pricer<'_> {
     /// The forests that primes near p share. They share none if the analysis changes the equations modulo each.
     fn forests_near(&self, p: Prime, block: PrimeBlock) -> Option<Forests> {
         let near: Vec<Prime> = Prime::range(p.get()..u64::MAX).take(NEAR_PRIMES.min(block.count as usize)).collect();
-        let plans = self.sweep.forest_plans(&near, Heritage::default(), self.options, block);
+        let plans = self.sweep.forest_plans(&near, self.heritage, self.options, block);
         let (count, served) = plans.planted(near.len().div_ceil(PRIMES_FOR_A_FOREST));
         // A forest keeps one thread busy.
         let idleness = self.options.threads as f64 / self.options.workers(count as f64) as f64;

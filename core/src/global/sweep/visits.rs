@@ -23,6 +23,7 @@ use arithzeta_base::runtime::monitor::{Journal, Monitor};
 use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::round::in_one_round;
 use arithzeta_base::runtime::saved::{self, saved_fields};
+use arithzeta_base::runtime::shortlists::Shortlists;
 use arithzeta_engines::engine::Engines;
 use arithzeta_engines::engine::first_rows::{MOST_LANE_PRIME, primes_side_by_side};
 use arithzeta_engines::engine::tree::context::{ForestPlans, SweepContext, Visit};
@@ -31,6 +32,9 @@ use arithzeta_engines::engine::tree::integers::BatchMultiplier;
 use arithzeta_engines::engine::tree::matrix::Leaf;
 use core::iter::Peekable;
 use core::ops::ControlFlow;
+
+/// The longest that the proofs over the rationals may take before a block.
+const MOST_PROOF_SECONDS: f64 = 20.0;
 
 /// How far a block has come. A checkpoint saves this, so that its forests are never grown twice.
 struct Progress {
@@ -49,13 +53,13 @@ struct Progress {
 saved_fields!(Progress { block, first, visited, visits, plans, forests, bytes });
 
 /// A sweep under way.
-struct Visits<'a> {
+struct Visits<'a, 'r> {
     sweep: &'a Sweep<'a>,
     options: &'a Options,
-    runner: Runner<'a, Place>,
+    runner: Runner<'r, Place>,
     /// The key of the [`Progress`] in the journal.
     key: Key,
-    inheritance: Inheritance,
+    inheritance: &'a mut Inheritance,
 }
 
 impl Sweep<'_> {
@@ -71,17 +75,24 @@ impl Sweep<'_> {
         let mut runner = Runner::start(&mut dealt, recipient, BatchSize::FIRST)?;
         // The recipient hears that the stored answers have ended, before the wait for the first new one.
         runner.tick(0.0)?;
-        Visits::new(self, options, runner).run(portion.missing(primes).peekable())
+        self.fibre.with_inheritance(options, |inheritance| {
+            Visits::new(self, options, runner, inheritance).run(portion.missing(primes).peekable())
+        })
     }
 }
 
-impl<'a> Visits<'a> {
-    fn new(sweep: &'a Sweep<'a>, options: &'a Options, runner: Runner<'a, Place>) -> Self {
+impl<'a, 'r> Visits<'a, 'r> {
+    fn new(
+        sweep: &'a Sweep<'a>,
+        options: &'a Options,
+        runner: Runner<'r, Place>,
+        inheritance: &'a mut Inheritance,
+    ) -> Self {
         let generic = sweep.fibre.scheme.generic();
         let space = generic.variety.space;
         let question = [sweep.goal.counts().unwrap_or(0), space.variables, space.nonzero.into()];
         let key = generic.key(Key::new(StateKind::Forests).with_all(&question));
-        Self { sweep, options, runner, key, inheritance: Inheritance::default() }
+        Self { sweep, options, runner, key, inheritance }
     }
 
     /// Offers the journal the progress of a block, and reports work.
@@ -99,12 +110,8 @@ impl<'a> Visits<'a> {
             saved.take_if(|saved| first > if saved.plans.is_some() { saved.block.last } else { saved.visited });
             let mut progress = match saved.take_if(|saved| saved.first <= first) {
                 Some(saved) => saved,
-                None => self.begin_block(primes.clone(), saved.as_ref().map_or(u64::MAX, |saved| saved.first)),
+                None => self.begin_block(primes.clone(), saved.as_ref().map_or(u64::MAX, |saved| saved.first))?,
             };
-            if self.sweep.row_supply(self.options).is_none() {
-                let monitor = &mut OnlyProgress(self.runner.recipient);
-                self.inheritance.extend(&self.sweep.fibre.scheme, progress.block.count, self.options, monitor)?;
-            }
             self.first_visit(&mut progress, primes.clone())?;
             let last = progress.visited;
             self.second_visit(progress, core::iter::from_fn(|| primes.next_if(|p| p.get() <= last)))?;
@@ -116,18 +123,28 @@ impl<'a> Visits<'a> {
     }
 
     /// A block of the next primes below `end`, with a first visit to come if the tree engine is to serve it.
-    fn begin_block(&self, mut primes: Peekable<impl Iterator<Item = Prime>>, end: u64) -> Progress {
+    fn begin_block(&mut self, mut primes: Peekable<impl Iterator<Item = Prime>>, end: u64) -> Result<Progress> {
         let first = primes.peek().map_or(0, |p| p.get());
         let end = block_end(first).min(end);
         let ahead = primes.take_while(|p| p.get() < end).take(most_in_block(self.options));
         let (last, count) = ahead.fold((None, 0), |(_, count), p| (Some(p), count + 1));
         let block = PrimeBlock { last: last.map_or(first, Prime::get), count: count as f64 };
-        let is_shared = self.options.algorithm == Some(Algorithm::Tree)
-            || Pricer { sweep: self.sweep, options: self.options, monitor: &mut (), spent: 0.0 }
-                .forests(first, block)
-                .is_some();
-        let (visited, plans) = if is_shared { (0, Some(ForestPlans::default())) } else { (block.last, None) };
-        Progress { block, first, visited, visits: 0, plans, forests: Vec::new(), bytes: 0.0 }
+        if self.sweep.row_supply(self.options).is_none() {
+            let monitor = &mut OnlyProgress(self.runner.recipient);
+            self.inheritance.extend(
+                &self.sweep.fibre.scheme,
+                block.count,
+                MOST_PROOF_SECONDS,
+                self.options,
+                monitor,
+            )?;
+        }
+        let heritage = self.inheritance.heritage();
+        let mut pricer = Pricer { sweep: self.sweep, options: self.options, heritage, monitor: &mut (), spent: 0.0 };
+        let is_shared = self.options.algorithm == Some(Algorithm::Tree) || pricer.forests(first, block).is_some();
+        let plans = is_shared.then(ForestPlans::default);
+        let visited = if is_shared { 0 } else { block.last };
+        Ok(Progress { block, first, visited, visits: 0, plans, forests: Vec::new(), bytes: 0.0 })
     }
 
     /// Visits primes for the first time until the block ends or their forests fill the memory, and plants the forests.
@@ -191,6 +208,7 @@ impl<'a> Visits<'a> {
     fn second_visit(&mut self, mut progress: Progress, mut primes: impl Iterator<Item = Prime>) -> Result<()> {
         let sweep = self.sweep;
         let mut checks = SpotChecks::default();
+        let shortlists = Shortlists::default();
         loop {
             let batch: Vec<Place> = primes.by_ref().take(self.runner.batch_size.0).map(Place::from).collect();
             let (Some(first), Some(last)) = (batch.first(), batch.last()) else { return Ok(()) };
@@ -205,10 +223,11 @@ impl<'a> Visits<'a> {
             let has_forests = !progress.forests.is_empty();
             let context = has_forests.then(|| sweep.context(self.options, progress.block, Visit::Second(near)));
             let options = &if has_forests { with_tree(self.options) } else { without_tree(self.options) };
+            let engines = Engines { sweep: context.as_ref(), shortlists: (!has_forests).then_some(&shortlists) };
             let workload = PlacesAtWork {
                 sweep,
                 options: self.options,
-                shared: Shared { engines: Engines { sweep: context.as_ref() }, heritage: self.inheritance.heritage() },
+                shared: Shared { engines, heritage: self.inheritance.heritage() },
                 block: progress.block,
                 first,
                 has_several: batch.len() > 1,
@@ -287,9 +306,13 @@ impl Workload for PlacesAtWork<'_> {
     }
 
     fn alone(&self, place: Place, options: &Options, monitor: &mut dyn Monitor) -> Result<Answer> {
-        // Saved work must be found again by a run that has proved other facts.
-        let heritage = if monitor.journal().is_some() { Heritage::default() } else { self.shared.heritage };
-        self.sweep.answer_at(place.characteristic(), Shared { heritage, ..self.shared }, options, &mut Alone(monitor))
+        let mut shared = self.shared;
+        // Saved work must be found again by a run that began at another prime, and has learnt other things.
+        if monitor.journal().is_some() {
+            shared.heritage = Heritage::default();
+            shared.engines.shortlists = None;
+        }
+        self.sweep.answer_at(place.characteristic(), shared, options, &mut Alone(monitor))
     }
 }
 
@@ -345,9 +368,10 @@ mod tests {
         let (options, primes) = (Options::default().algorithm(Some(Algorithm::Tree)), Prime::range(1000..30000));
         let mut answers = Received::default();
         let mut dealt = Portion::default().deal(primes.clone().map(Place::from));
-        let mut visits =
-            Visits::new(&sweep, &options, Runner::start(&mut dealt, &mut answers, BatchSize::FIRST).unwrap());
-        let mut progress = visits.begin_block(primes.clone().peekable(), u64::MAX);
+        let mut inheritance = Inheritance::default();
+        let runner = Runner::start(&mut dealt, &mut answers, BatchSize::FIRST).unwrap();
+        let mut visits = Visits::new(&sweep, &options, runner, &mut inheritance);
+        let mut progress = visits.begin_block(primes.clone().peekable(), u64::MAX).unwrap();
         visits.first_visit(&mut progress, primes.clone()).unwrap();
         visits.grow(&mut progress, u64::MAX).unwrap();
         for leaf in progress.forests[0].leaves.iter_mut().filter(|leaf| leaf.first_prime() > 10000) {
