@@ -424,7 +424,8 @@ pub(crate) fn manual(out: &mut dyn std::io::Write) -> std::io::Result<()> {
     program.build();
     clap_mangen::Man::new(program.clone()).render(out)?;
     for command in program.get_subcommands() {
-        let (page, mut body) = (clap_mangen::Man::new(command.clone()), Vec::new());
+        let page = clap_mangen::Man::new(command.clone());
+        let mut body = Vec::new();
         page.render_synopsis_section(&mut body)?;
         page.render_options_section(&mut body)?;
         writeln!(out, ".SH \"ARITHZETA {}\"", command.get_name().to_uppercase())?;

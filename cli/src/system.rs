@@ -52,8 +52,8 @@ impl System {
             .variables
             .as_ref()
             .map(|list| Variables::new(list).map_err(|error| Failure::reading(error, list).within("--vars")));
-        let (listed, texts): (_, Vec<&str>) =
-            (listed.transpose()?, self.equations.iter().map(String::as_str).collect());
+        let listed = listed.transpose()?;
+        let texts: Vec<&str> = self.equations.iter().map(String::as_str).collect();
         let reading = Reading::default().ambient(self.ambient).variables(listed.as_ref()).time_limit(self.time_limit);
         let reading = match &self.weights {
             Some(Weighting::Given(weights)) => reading.weights(Some(weights)),

@@ -22,7 +22,8 @@ fn euler_factor(text: &str) -> Result<(Prime, Vec<BigInteger>)> {
 }
 
 pub(crate) fn explain(error: SeriesError) -> Failure {
-    let (failure, primes) = (Failure::from(error.error), error.primes.iter().map(u64::to_string).collect::<Vec<_>>());
+    let failure = Failure::from(error.error);
+    let primes = error.primes.iter().map(u64::to_string).collect::<Vec<_>>();
     match (primes.first(), error.error) {
         (Some(first), _) if error.lacks_euler_factors() => {
             let remedy = format!("--euler-factor {first}=POLYNOMIAL supplies one, and another model may show it");
@@ -47,7 +48,8 @@ pub(crate) fn options_of(arguments: &Series) -> Result<Options> {
 }
 
 pub(crate) fn dirichlet(arguments: &Series) -> Result<()> {
-    let (options, terms) = (options_of(arguments)?, arguments.terms);
+    let options = options_of(arguments)?;
+    let terms = arguments.terms;
     let supplied: Result<Vec<_>> = arguments.euler_factor.iter().map(|text| euler_factor(text)).collect();
     let supplied = supplied.map_err(|failure| failure.within("--euler-factor"))?;
     for_each_system(&arguments.source, &arguments.resources, None, |system| {

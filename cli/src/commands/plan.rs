@@ -20,7 +20,9 @@ use std::ops::Range;
 
 /// The plan over one field, or of one of its shards.
 fn over_field(system: &System, field: &FiniteField, question: &Question, options: &Options) -> Result<(Subject, Plan)> {
-    let (job, scheme, mut watch) = (question.job(), &system.scheme(field)?, Watch::new(None));
+    let job = question.job();
+    let scheme = &system.scheme(field)?;
+    let mut watch = Watch::new(None);
     let parts = job.shard.map_or(1.0, |shard| shard.count.into());
     let options = &options.clone().time_limit(job.resources.time_limit * parts);
     watch.begin_job(job.resources.time_limit);
@@ -55,7 +57,8 @@ pub(crate) fn plan(question: &Question) -> Result<()> {
 pub(crate) fn plan_series(arguments: &Series) -> Result<()> {
     let options = dirichlet::options_of(arguments)?;
     for_each_system(&arguments.source, &arguments.resources, None, |system| {
-        let (terms, mut watch) = (arguments.terms, Watch::new(None));
+        let terms = arguments.terms;
+        let mut watch = Watch::new(None);
         watch.begin_job(arguments.resources.time_limit);
         let plan = system.read(|texts, reading| {
             let series = Dirichlet::new(texts, reading)?.saved(arguments.checkpoint.is_some());
@@ -68,13 +71,14 @@ pub(crate) fn plan_series(arguments: &Series) -> Result<()> {
 
 /// Prints a plan, for one field or for a range of primes. `more` is a remark for people.
 fn show(subject: &Subject, primes: Option<&Range<u64>>, mut plan: Plan, output: &Output, more: &str) -> Result<()> {
-    (plan.seconds, plan.worst_seconds) =
-        (calibration::scaled(plan.seconds), plan.worst_seconds.map(calibration::scaled));
+    plan.seconds = calibration::scaled(plan.seconds);
+    plan.worst_seconds = plan.worst_seconds.map(calibration::scaled);
     print(&if output.chosen() == Some(Format::Json) {
         plan_json(subject, primes, &plan)
     } else {
         let heading = text::heading(subject, primes.map(text::fields).as_deref());
-        let (method, time) = (text::method(&Provenance::planned(&plan)), show_seconds(plan.seconds));
+        let method = text::method(&Provenance::planned(&plan));
+        let time = show_seconds(plan.seconds);
         let worst = plan.worst_seconds.map_or(String::new(), |seconds| {
             let outcome = if seconds.is_finite() {
                 format!("it takes up to {}", show_seconds(seconds))

@@ -58,7 +58,8 @@ fn halves(leading: &BigInteger, degree: usize, p: u64) -> usize {
 fn trace_of(item: &Item) -> Option<Trace> {
     match item {
         Item::Row(row) => {
-            let (table, coefficients) = (&row.table, row.coefficients.as_ref()?);
+            let table = &row.table;
+            let coefficients = row.coefficients.as_ref()?;
             let a_1 = coefficients.first().filter(|a_1| !is_singular_fibre(row, a_1))?.clone();
             let title = table.curve.as_ref().map_or(table.text.clone(), |curve| curve.equations.join(", "));
             Some(Trace { title, p: row.p, degree: 2 * table.genus().unwrap_or(coefficients.len()), halves: 1, a_1 })
@@ -84,7 +85,8 @@ fn trace_of(item: &Item) -> Option<Trace> {
 }
 
 fn read(path: &Path) -> Result<Traces> {
-    let (mut results, mut traces) = (Results::of_whole_tables(Lines::open(path)?), None::<Traces>);
+    let mut results = Results::of_whole_tables(Lines::open(path)?);
+    let mut traces = None::<Traces>;
     while let Some(item) = results.next()? {
         let fail = |why: &str| Failure::input(why).within(results.lines.place());
         let item = item.map_err(|failure| failure.within(results.lines.place()))?;
@@ -117,7 +119,9 @@ fn read(path: &Path) -> Result<Traces> {
 }
 
 fn draw(traces: &Traces, lines: &[String]) -> std::result::Result<String, Box<dyn std::error::Error>> {
-    let ((count, zeros), reach, all) = (traces.distribution.count(), traces.degree as f64, TraceDistribution::BINS);
+    let (count, zeros) = traces.distribution.count();
+    let reach = traces.degree as f64;
+    let all = TraceDistribution::BINS;
     // About the square root of the number of traces, as long as that divides the bins that were kept.
     let shown = (1..=all).rfind(|&shown| all % shown == 0 && shown * shown <= count.max(9) as usize).unwrap_or(1);
     let mut bins: Vec<u64> = traces.distribution.bins().chunks(all / shown).map(|part| part.iter().sum()).collect();
@@ -173,8 +177,8 @@ pub(crate) fn plot(input: &Path, output: &Path) -> Result<()> {
             .hint("name a .svg file; a browser shows it, and rsvg-convert or Inkscape converts it"));
     }
     let traces = read(input)?;
-    let ((count, zeros), moments) =
-        (traces.distribution.count(), traces.distribution.moments().map(|moment| format!("{moment:.3}")));
+    let (count, zeros) = traces.distribution.count();
+    let moments = traces.distribution.moments().map(|moment| format!("{moment:.3}"));
     let lines = [
         format!(
             "{count} good primes up to {}, with trace 0 at {:.1}% of them.",

@@ -94,7 +94,8 @@ impl Failure {
         let place = self.place.as_ref().map(|(text, bytes)| {
             let from = text.floor_char_boundary(bytes.start.saturating_sub(50));
             let to = text.floor_char_boundary(bytes.end.min(bytes.start + 50) + 30);
-            let (before, after) = (if from > 0 { "…" } else { "" }, if to < text.len() { "…" } else { " " });
+            let before = if from > 0 { "…" } else { "" };
+            let after = if to < text.len() { "…" } else { " " };
             let shift = |at: usize| at.min(to) - from + before.len();
             (format!("{before}{}{after}", &text[from..to]), shift(bytes.start)..shift(bytes.end))
         });
@@ -124,7 +125,8 @@ impl From<Error> for Failure {
         };
         match error {
             Error::Memory { needed, available, .. } => {
-                let (size, bound) = (show_bytes(needed), show_bytes(available));
+                let size = show_bytes(needed);
+                let bound = show_bytes(available);
                 Self::new(status, format!("not enough memory: this needs at least {size}, and the bound is {bound}"))
             }
             Error::Time { estimate, limit, .. } => {

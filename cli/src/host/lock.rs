@@ -29,7 +29,8 @@ mod tests {
     #[test]
     fn it_is_released_though_the_file_stays_open() {
         let first = tempfile::NamedTempFile::new().unwrap();
-        let (lock, second) = (Lock::of(first.as_file()).unwrap(), first.reopen().unwrap());
+        let lock = Lock::of(first.as_file()).unwrap();
+        let second = first.reopen().unwrap();
         assert!(Lock::of(&second).is_none());
         drop(lock);
         assert!(Lock::of(&second).is_some());

@@ -27,7 +27,8 @@ fn address_limit() -> Option<u64> {
     };
     let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
     let left = |(limit, used): (&str, &str)| {
-        let (limit, status) = (number_after(&limits, limit)?, std::fs::read_to_string("/proc/self/status").ok()?);
+        let limit = number_after(&limits, limit)?;
+        let status = std::fs::read_to_string("/proc/self/status").ok()?;
         Some(limit.saturating_sub(number_after(&status, used)? << 10))
     };
     [("Max address space", "VmSize:"), ("Max data size", "VmData:")].into_iter().filter_map(left).min()

@@ -95,7 +95,8 @@ pub(crate) fn slowdown(text: &str) -> Result<f64, String> {
 fn bytes(text: &str) -> Result<u64, String> {
     let mut units = vec![(String::new(), 1.0), ("B".into(), 1.0)];
     for (power, prefix) in (1..).zip(["K", "M", "G", "T"]) {
-        let (binary, decimal) = (1024f64.powi(power), 1000f64.powi(power));
+        let binary = 1024f64.powi(power);
+        let decimal = 1000f64.powi(power);
         units.extend([(prefix.into(), binary), (format!("{prefix}iB"), binary), (format!("{prefix}B"), decimal)]);
     }
     let units: Vec<_> = units.iter().map(|(name, scale)| (name.as_str(), *scale)).collect();

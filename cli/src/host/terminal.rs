@@ -22,7 +22,8 @@ thread_local! {
 
 /// Does something that waits for a pipe or a caller, which no time limit counts.
 fn waiting<T>(write: impl FnOnce() -> T) -> T {
-    let (start, outcome) = (Instant::now(), write());
+    let start = Instant::now();
+    let outcome = write();
     WAITED.set(WAITED.get() + start.elapsed());
     outcome
 }

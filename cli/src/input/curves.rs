@@ -113,7 +113,8 @@ pub(super) fn cover(m: u32, f: &str, h: &str, field: Option<&FiniteField>) -> Re
     if f.contains('=') {
         return Ok(None);
     }
-    let (f, h) = (polynomial(f, field)?, polynomial(h, field)?);
+    let f = polynomial(f, field)?;
+    let h = polynomial(h, field)?;
     // What cannot be read is kept, so that the error can point into the equation.
     let names = variables(&[&f, &h], field).unwrap_or_else(|| vec!["x".into()]);
     let lacks_modulus = field.is_some_and(|field| field.degree() > 1 && field.generator().is_none());

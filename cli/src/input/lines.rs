@@ -85,7 +85,8 @@ impl Lines {
 
     /// The next line of at most `most` bytes, without its ending or any byte-order mark.
     fn next_within(&mut self, most: usize) -> Result<Option<String>> {
-        let (mut bytes, mut units) = (Vec::new(), Vec::new());
+        let mut bytes = Vec::new();
+        let mut units = Vec::new();
         self.number += 1;
         self.is_ended = loop {
             let Some(unit) = self.unit()? else { break false };

@@ -73,7 +73,10 @@ struct Document {
 impl Document {
     /// The next object, with its lines joined, or `None` after the last.
     fn next(&mut self, lines: &mut Lines) -> Result<Option<String>> {
-        let (mut object, mut depth, mut is_quoted, mut is_escaped) = (String::new(), 0usize, false, false);
+        let mut object = String::new();
+        let mut depth = 0usize;
+        let mut is_quoted = false;
+        let mut is_escaped = false;
         loop {
             let Some(c) = self.line[self.at..].chars().next() else {
                 if self.arrays == 0 && depth == 0 {
@@ -140,7 +143,8 @@ impl Results {
         if let Some((range, place)) = self.unread.take().filter(|_| self.has_remarks)
             && let Some(p) = Prime::range(range.clone()).next()
         {
-            let (p, last) = (p.get(), range.end - 1);
+            let p = p.get();
+            let last = range.end - 1;
             say(format_args!(
                 "note: {place}: this table ends before p = {p}, but its range goes on to {last}; it may have been cut off, or be a shard"
             ));
@@ -152,8 +156,8 @@ impl Results {
             .table
             .clone()
             .ok_or_else(|| Failure::input("a line of lpdata must come after a header that names the curve"))?;
-        let (mut fields, malformed) =
-            (line.split(',').map(str::trim), || Failure::input("a line of lpdata is p,a1,…,ag or p,?"));
+        let mut fields = line.split(',').map(str::trim);
+        let malformed = || Failure::input("a line of lpdata is p,a1,…,ag or p,?");
         let p: u64 = fields.next().and_then(|p| p.parse().ok()).ok_or_else(malformed)?;
         self.unread.iter_mut().for_each(|(range, _)| range.start = range.start.max(p.saturating_add(1)));
         let coefficients: Option<Vec<BigInteger>> = match fields.collect::<Vec<_>>()[..] {
@@ -206,7 +210,8 @@ impl Results {
                 let table = Table::parse(&line).map(Arc::new);
                 self.end_table();
                 self.unread = table.as_ref().ok().and_then(|table| Some((table.primes.clone()?, self.lines.place())));
-                (self.table, self.width) = (table.as_ref().ok().cloned(), 0);
+                self.table = table.as_ref().ok().cloned();
+                self.width = 0;
                 return Ok(Some(table.map(Item::Header)));
             }
         }

@@ -78,7 +78,8 @@ fn not_a_curve() -> Failure {
 
 /// The lists of a line, and what follows the last.
 fn columns(line: &str) -> Result<(Vec<Column<'_>>, &str)> {
-    let (mut columns, mut rest) = (Vec::new(), line);
+    let mut columns = Vec::new();
+    let mut rest = line;
     while let Some(at) = rest.find('[') {
         let Some((inside, after)) = bracketed(&rest[at..]) else { break };
         columns.push(Column::new(&rest[..at], &rest[at..at + inside.len() + 2]));

@@ -82,7 +82,8 @@ impl Header {
 
     fn read(&self, cells: &[&str]) -> Result<Row> {
         if cells.len() != self.names.len() {
-            let (found, expected) = (cells.len(), self.names.len());
+            let found = cells.len();
+            let expected = self.names.len();
             return Err(Failure::input(format!("this row has {found} columns, and the header has {expected}")));
         }
         let cell = |at: usize| shown(cells[at]);
@@ -168,14 +169,16 @@ impl Rows {
         let header = Header::new(&cells(line, separator));
         let is_known = header.is_known();
         if is_known {
-            (self.part, self.header) = (Part::Table(separator), Some(header));
+            self.part = Part::Table(separator);
+            self.header = Some(header);
         }
         Ok(is_known)
     }
 
     /// Reads one line of the list of labels or of the data, which may end that list.
     fn read_items(&mut self, line: &str) -> Result<()> {
-        let (line, mut depth) = (&line.trim_end_matches('\\').replace("[*", "[").replace("*]", "]")[..], 0);
+        let line = &line.trim_end_matches('\\').replace("[*", "[").replace("*]", "]")[..];
+        let mut depth = 0;
         let end = line.find(|c| (depth += nesting(c), depth < 0).1);
         if depth > 0 {
             return Err(Failure::input("a row of the data does not end on its line"));

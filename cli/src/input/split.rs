@@ -17,7 +17,9 @@ pub(super) fn nesting(c: char) -> i32 {
 
 /// The parts of a text between the separators that are outside all brackets.
 pub(super) fn parts(text: &str, separators: &[char]) -> Vec<String> {
-    let (mut parts, mut depth, mut escaped) = (vec![String::new()], 0, false);
+    let mut parts = vec![String::new()];
+    let mut depth = 0;
+    let mut escaped = false;
     for c in text.chars() {
         depth += nesting(c);
         match parts.last_mut() {
@@ -31,7 +33,8 @@ pub(super) fn parts(text: &str, separators: &[char]) -> Vec<String> {
 
 /// The cells of a row, trimmed: its parts between the separators that are outside all brackets and double quotes.
 pub(super) fn cells(row: &str, separator: char) -> Vec<&str> {
-    let (mut depth, mut is_quoted) = (0, false);
+    let mut depth = 0;
+    let mut is_quoted = false;
     let is_end = |c: char| {
         is_quoted ^= c == '"';
         depth += if is_quoted { 0 } else { nesting(c) };
@@ -121,7 +124,9 @@ fn check_doubts(lines: &[(usize, String)]) -> Result<()> {
 
 /// Joins the lines that continue one another, and ends the others with a semicolon.
 fn join(lines: &[(usize, String)], notes: &mut Vec<String>) -> String {
-    let (mut joined, mut depth, mut doubtful) = (String::new(), 0, Vec::new());
+    let mut joined = String::new();
+    let mut depth = 0;
+    let mut doubtful = Vec::new();
     for (number, line) in lines {
         let is_open =
             depth > 0 || joined.ends_with(|c| is_operator(c) || ",;".contains(c)) && !joined.ends_with(" import *");

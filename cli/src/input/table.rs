@@ -95,7 +95,8 @@ impl Table {
             _ => None,
         };
         let copy = if let [lpdata::COPY, number] = after { number.parse().ok() } else { None };
-        let (is_own, text) = (own.is_some(), own.as_ref().map_or_else(|| inside.into(), lpdata::curve));
+        let is_own = own.is_some();
+        let text = own.as_ref().map_or_else(|| inside.into(), lpdata::curve);
         let curve = match own {
             Some(system) => Ok(system),
             None => super::row::row(&line[..line.len() - rest.len()]).and_then(|row| curves::curve(row, None)),

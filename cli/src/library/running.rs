@@ -55,7 +55,8 @@ impl Running {
         let pool = pool.build().map_err(|error| Failure::refused(format!("cannot start the threads: {error}")))?;
         let (sender, receiver) = sync_channel(1);
         let running = Self { events: Mutex::new(receiver), stop: Arc::default(), estimate: Arc::default() };
-        let (stop, estimate) = (running.stop.clone(), running.estimate.clone());
+        let stop = running.stop.clone();
+        let estimate = running.estimate.clone();
         let caller = Caller { events: sender, input, wants_summary, stop, estimate };
         pool.spawn(|| caller.serve(|| commands::run(command)));
         Ok(running)

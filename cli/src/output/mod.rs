@@ -71,7 +71,8 @@ impl Printer {
         genus: Option<usize>,
         place: Option<Position>,
     ) {
-        (self.curve, self.genus) = (self.curve + 1, genus);
+        self.curve = self.curve + 1;
+        self.genus = genus;
         match self.format {
             Format::Text if self.curve > 1 => self.pending += "\n",
             Format::Lpdata => {
@@ -115,7 +116,8 @@ impl Printer {
     }
 
     pub(crate) fn flush(&mut self) -> Result<()> {
-        (self.written, self.holds_result) = (Instant::now(), false);
+        self.written = Instant::now();
+        self.holds_result = false;
         print(&std::mem::take(&mut self.pending))
     }
 }

@@ -31,7 +31,8 @@ fn verdict(series: &DirichletSeries) -> String {
 }
 
 fn for_algebra(subject: &Subject, series: &DirichletSeries, dialect: Dialect) -> Result<()> {
-    let (equals, end) = (dialect.pick(["=", "=", ":="]), dialect.pick([";", "", ";"]));
+    let equals = dialect.pick(["=", "=", ":="]);
+    let end = dialect.pick([";", "", ";"]);
     print(&(dialect.equations(subject) + &dialect.comment(&format!("{} over Q", text::space(subject)))))?;
     print(&dialect.comment(&format!("{}. {}", name(series), verdict(series))))?;
     if let Some(genus) = series.genus {

@@ -24,7 +24,8 @@ pub(crate) fn fields(primes: &std::ops::Range<u64>) -> String {
 
 /// The space and its coordinates.
 pub(super) fn space(subject: &Subject) -> String {
-    let (count, names) = (subject.variables.len(), &subject.variables);
+    let count = subject.variables.len();
+    let names = &subject.variables;
     match subject.ambient.as_str() {
         "projective" if let Some(weights) = &subject.weights => {
             format!("weighted projective space P({}) ({})", weights_text(weights), names.join(" : "))
@@ -58,8 +59,8 @@ pub(crate) fn method(provenance: &Provenance) -> String {
         Some(digits @ 2..) => format!(", {digits} p-adic digits"),
         _ => String::new(),
     };
-    let (engine, bytes) =
-        (provenance.algorithm.as_deref().unwrap_or_default(), provenance.workspace_bytes.unwrap_or(0));
+    let engine = provenance.algorithm.as_deref().unwrap_or_default();
+    let bytes = provenance.workspace_bytes.unwrap_or(0);
     let engine = if engine == NO_ENGINE { "algebra alone" } else { engine };
     let formula =
         provenance.formula.as_ref().map_or(String::new(), |formula| format!(", the {} formula", inert(formula)));
@@ -118,10 +119,8 @@ pub(super) fn report(Record { subject, claims, provenance }: &Record, is_bad_pri
             );
         }
     }
-    let (verdict, basis) = (
-        if provenance.proved == Some(true) { "Proved" } else { "NOT PROVED" },
-        provenance.basis.as_deref().unwrap_or_default(),
-    );
+    let verdict = if provenance.proved == Some(true) { "Proved" } else { "NOT PROVED" };
+    let basis = provenance.basis.as_deref().unwrap_or_default();
     format!("{}{}\n\n{verdict}: {basis}.\nMethod: {}.\n", heading(subject, None), lines.join("\n"), method(provenance))
 }
 

@@ -30,7 +30,8 @@ impl Machine {
         if let Some(kernel) = resources.kernel.filter(|kernel| !kernel.is_available()) {
             return Err(Failure::refused(format!("this processor cannot run the {} kernel", kernel.name())));
         }
-        let (wanted, is_in_pool) = (threads(resources), rayon::current_thread_index().is_some());
+        let wanted = threads(resources);
+        let is_in_pool = rayon::current_thread_index().is_some();
         let pool = rayon::ThreadPoolBuilder::new().num_threads(wanted).use_current_thread();
         let threads = if wanted > 1 && (is_in_pool || pool.build_global().is_ok()) { wanted } else { 1 };
         calibration::prepare(resources.slowdown, resources.kernel);

@@ -36,7 +36,8 @@ impl Work {
         self.done += planned;
         self.is_recalling &= planned == 0.0 || elapsed * RECALLED_SPEED < planned;
         if !self.is_recalling {
-            (self.fresh, self.elapsed) = (self.fresh + planned, self.elapsed + elapsed);
+            self.fresh = self.fresh + planned;
+            self.elapsed = self.elapsed + elapsed;
         }
     }
 
@@ -86,8 +87,9 @@ impl Progress {
 
     /// Begins a piece of work with its planned time, or an analysis if it has no label.
     pub(crate) fn begin(&mut self, label: Option<&str>, total: f64) {
-        (self.label, self.work, self.advanced_at) =
-            (label.map(String::from), Work { total, ..Work::default() }, Instant::now());
+        self.label = label.map(String::from);
+        self.work = Work { total, ..Work::default() };
+        self.advanced_at = Instant::now();
         self.clear();
     }
 
@@ -111,8 +113,8 @@ impl Progress {
             return;
         }
         self.drawn_at = now;
-        let (done, seconds_left) =
-            ((self.work.done / self.work.total).min(0.999), self.work.left(calibration::slowdown()));
+        let done = (self.work.done / self.work.total).min(0.999);
+        let seconds_left = self.work.left(calibration::slowdown());
         if let Some(estimate) = &self.estimate {
             *estimate.lock().unwrap_or_else(PoisonError::into_inner) =
                 self.label.is_some().then_some(Estimate { done, seconds_left });

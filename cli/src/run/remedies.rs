@@ -72,7 +72,8 @@ impl Search<'_> {
         if self.allowance.0 < 0.0 {
             return Err(Error::Cancelled);
         }
-        let (start, monitor) = (Instant::now(), &mut self.allowance);
+        let start = Instant::now();
+        let monitor = &mut self.allowance;
         let plan = match self.refused {
             Refused::Scheme(scheme) => return scheme.plan_with(goal, assumption, options, monitor),
             // A sweep goes on past a prime that is refused, so its last primes must be accepted by themselves.
@@ -97,12 +98,14 @@ impl Search<'_> {
     ///
     /// Each stage of a job names only its own need, so the bound is doubled until all fit, and is then narrowed down.
     fn enough_memory(&mut self, mut least: u64, needed: u64) -> Result<(u64, Plan)> {
-        let (total, mut bytes) = (memory::total_bytes(), memory_argument(needed).0);
+        let total = memory::total_bytes();
+        let mut bytes = memory_argument(needed).0;
         let mut found = loop {
             match self.plan_with(&self.options.clone().memory(bytes.min(total))) {
                 Ok(plan) => break (bytes, plan),
                 Err(Error::Memory { needed, .. }) if needed.max(bytes) < total => {
-                    (least, bytes) = (bytes, memory_argument(needed.max(bytes.saturating_mul(2))).0);
+                    least = bytes;
+                    bytes = memory_argument(needed.max(bytes.saturating_mul(2))).0;
                 }
                 // More memory can allow a quicker method.
                 Err(Error::Time { .. }) if bytes < total => {
@@ -168,7 +171,8 @@ impl Search<'_> {
             let most =
                 (2..=MOST_COUNTS).take_while(|&count| self.plan(Goal::Counts(count), None, &options).is_ok()).last();
             hints.extend(most.filter(|&most| most >= COUNTS_FOR_A_GUESS).map(|most| {
-                let (roots, degree) = ((most - 1) / 2, most / 2);
+                let roots = (most - 1) / 2;
+let degree = most / 2;
                 format!(
                     "{most} counts are within the limits. For an unproved answer, that is enough for --assume-degree up to \
                      {degree}, and for --guess if Z(T) has at most {roots} distinct zeros and poles"

@@ -69,7 +69,8 @@ impl Watch {
     /// A caller deals with signals itself.
     pub(crate) fn new(checkpoint: Option<Checkpoint>) -> Self {
         let stop = Caller::with(|caller| caller.stop.clone());
-        let (handles_signals, interrupted) = (stop.is_none() && checkpoint.is_some(), stop.unwrap_or_default());
+        let handles_signals = stop.is_none() && checkpoint.is_some();
+        let interrupted = stop.unwrap_or_default();
         for signal in [SIGINT, SIGTERM].into_iter().filter(|_| handles_signals) {
             // Without a handler the signal kills the process, which loses only the last second.
             signal_hook::flag::register_conditional_default(signal, interrupted.clone())
@@ -102,7 +103,8 @@ impl Watch {
 
     /// Starts the clock for a job with this time limit.
     pub(crate) fn begin_job(&mut self, time_limit: f64) {
-        (self.job, self.stopping) = ((without_waits(Instant::now()), time_limit), None);
+        self.job = (without_waits(Instant::now()), time_limit);
+        self.stopping = None;
     }
 
     fn keep_failure(&mut self, outcome: Result<()>) {
@@ -136,7 +138,8 @@ impl Watch {
         let start = Instant::now();
         let outcome = self.checkpoint.as_mut().map_or(Ok(()), Checkpoint::save);
         let taken = start.elapsed() + self.saving.take().map_or(Duration::ZERO, |saving| saving.writing);
-        (self.next_save, self.has_news) = (Instant::now() + SAVE_INTERVAL.max(SAVE_SPACING * taken), false);
+        self.next_save = Instant::now() + SAVE_INTERVAL.max(SAVE_SPACING * taken);
+        self.has_news = false;
         outcome
     }
 
@@ -152,9 +155,11 @@ impl Watch {
     }
 
     fn overtime(&self, now: Instant) -> Option<Failure> {
-        let (elapsed, limit) = ((without_waits(now) - self.job.0).as_secs_f64(), self.job.1);
+        let elapsed = (without_waits(now) - self.job.0).as_secs_f64();
+        let limit = self.job.1;
         (elapsed > (OVERTIME_FACTOR * limit).max(limit + OVERTIME_SECONDS)).then(|| {
-            let (elapsed, limit) = (show_seconds(elapsed), show_seconds(limit));
+            let elapsed = show_seconds(elapsed);
+            let limit = show_seconds(limit);
             Failure::refused(format!(
                 "stopped after {elapsed}: the time limit is {limit}, and the estimate was far too low"
             ))

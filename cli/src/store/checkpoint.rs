@@ -136,7 +136,9 @@ fn read_array<const N: usize>(source: &mut impl Read) -> io::Result<[u8; N]> {
 
 /// Reads the head of the entry at `start`, where `source` stands.
 fn read_extent(source: &mut impl Read, start: u64) -> io::Result<Extent> {
-    let ([kind], key, length) = (read_array(source)?, read_array(source)?, read_array(source)?);
+    let [kind] = read_array(source)?;
+    let key = read_array(source)?;
+    let length = read_array(source)?;
     let kind = [Kind::Result, Kind::Finished, Kind::Snapshot]
         .into_iter()
         .find(|&known| known as u8 == kind)
@@ -171,10 +173,8 @@ impl Checkpoint {
         let file = OpenOptions::new().read(true).write(true).create(true).truncate(false).open(path);
         let file = file.map_err(|error| refusal(&format_args!("cannot be opened: {error}")))?;
         let lock = Lock::of(&file).ok_or_else(|| refusal(&"is in use by another process"))?;
-        let (size, mut checkpoint) = (
-            file.metadata().ok().filter(|about| about.is_file()),
-            Self::empty(path, file, lock, job_checksum(description, Repertoire::LATEST)),
-        );
+        let size = file.metadata().ok().filter(|about| about.is_file());
+        let mut checkpoint = Self::empty(path, file, lock, job_checksum(description, Repertoire::LATEST));
         match size.ok_or_else(|| refusal(&"is not a regular file"))?.len() {
             0 => checkpoint.save()?,
             size => checkpoint.load(size, description).map_err(|why| {
@@ -228,7 +228,8 @@ impl Checkpoint {
 
     /// Takes account of the entry at the end of the log, and returns its number if it is a result.
     fn note(&mut self, extent: Extent) -> Option<u64> {
-        let (start, unkeyed) = (std::mem::replace(&mut self.end, extent.end()), self.unkeyed);
+        let start = std::mem::replace(&mut self.end, extent.end());
+        let unkeyed = self.unkeyed;
         let Some(number) = extent.number(&mut self.unkeyed) else {
             match (extent.kind, extent.length) {
                 (Kind::Snapshot, 0) => self.states.remove(&extent.key),
@@ -244,7 +245,8 @@ impl Checkpoint {
         if self.latest_number < Some(number) {
             self.states.retain(|_, state| state.kind == Kind::Snapshot);
         }
-        (self.last_number, self.latest_number) = (Some(number), self.latest_number.max(Some(number)));
+        self.last_number = Some(number);
+        self.latest_number = self.latest_number.max(Some(number));
         Some(number)
     }
 
@@ -285,7 +287,8 @@ impl Checkpoint {
     fn find(&mut self, number: u64) -> io::Result<Option<String>> {
         for i in 0..self.stretches.len() {
             while !self.stretches[i].bytes.is_empty() {
-                let (extent, mut unkeyed) = (self.extent_at(self.stretches[i].bytes.start)?, self.stretches[i].unkeyed);
+                let extent = self.extent_at(self.stretches[i].bytes.start)?;
+                let mut unkeyed = self.stretches[i].unkeyed;
                 let found = extent.number(&mut unkeyed);
                 if found > Some(number) {
                     break;
@@ -332,8 +335,8 @@ impl Checkpoint {
         length: u64,
         fill: impl FnOnce(&mut Self) -> io::Result<()>,
     ) -> io::Result<()> {
-        let (head, before) =
-            ([&[kind as u8][..], &key.to_le_bytes(), &length.to_le_bytes()].concat(), self.digest.clone());
+        let head = [&[kind as u8][..], &key.to_le_bytes(), &length.to_le_bytes()].concat();
+        let before = self.digest.clone();
         self.file.seek(SeekFrom::Start(self.end))?;
         self.write(&head).and_then(|()| fill(self)).inspect_err(|_| self.digest = before)?;
         self.note(Extent { kind, key, offset: self.end + ENTRY_HEAD, length });
@@ -418,7 +421,8 @@ mod tests {
         checkpoint.keep(1, "never saved").unwrap();
         drop(checkpoint);
         assert!(std::fs::metadata(&path).unwrap().len() < 101000);
-        let (mut checkpoint, mut state) = (Checkpoint::open(&path, "job").unwrap(), [0; 100000]);
+        let mut checkpoint = Checkpoint::open(&path, "job").unwrap();
+        let mut state = [0; 100000];
         assert_eq!([0, 1].map(|number| checkpoint.replay(number).unwrap()), [Some("first".into()), None]);
         assert_eq!((checkpoint.recall(7, &mut state).unwrap(), state[9]), (Some(Kind::Snapshot), 50));
         std::fs::remove_file(path).unwrap();

@@ -281,7 +281,8 @@ impl Subject {
 
     /// The equations again, and their field.
     pub(crate) fn restore(&self) -> crate::host::failure::Result<(System, FiniteField)> {
-        let (system, p) = (self.checked_system()?, arithzeta_core::Prime::new(self.p)?);
+        let system = self.checked_system()?;
+        let p = arithzeta_core::Prime::new(self.p)?;
         Ok((system, field_of(p, Some(self.a), self.modulus.as_deref())?))
     }
 

@@ -58,7 +58,8 @@ impl Piece {
     fn new(key: u128, state: &[u8]) -> Self {
         let digits =
             state.iter().flat_map(|byte| [byte / 16, byte % 16]).filter_map(|digit| char::from_digit(digit.into(), 16));
-        let (piece, state) = (format!("{key:032x}"), digits.collect::<String>());
+        let piece = format!("{key:032x}");
+        let state = digits.collect::<String>();
         Self { format: FORMAT, checksum: checksum(&piece, &state), piece, state }
     }
 
@@ -136,10 +137,8 @@ pub(crate) struct Tally {
 
 impl Closing {
     pub(crate) fn parse(line: &str) -> std::result::Result<Self, String> {
-        let (subject, tally) = (
-            crate::store::record::Record::parse(&to_json(&from_json::<Subject>(line)?))?.subject,
-            from_json::<Tally>(line)?,
-        );
+        let subject = crate::store::record::Record::parse(&to_json(&from_json::<Subject>(line)?))?.subject;
+        let tally = from_json::<Tally>(line)?;
         tally.shard.checked().map(|_| Self { subject, tally })
     }
 }

@@ -199,7 +199,8 @@ impl ZetaFunction {
 
     /// The same, for a quotient of two polynomials whose constant terms are 1 and come first.
     pub fn counts_of(numerator: &[BigInteger], denominator: &[BigInteger], count: usize) -> Vec<BigInteger> {
-        let (above, below) = (private(numerator), private(denominator));
+        let above = private(numerator);
+        let below = private(denominator);
         polynomial::power_sums(&below)
             .zip(polynomial::power_sums(&above))
             .take(count)

@@ -19,8 +19,8 @@ pub(crate) struct Factored<'a> {
 impl Factored<'_> {
     /// The points whose zeta function, at q^j·T, is the part of weight 2j below the bar, or above it.
     fn part(&self, j: usize, above: bool) -> ClosedPointCounts {
-        let (whole, mut part) =
-            (self.points.get(j).copied().unwrap_or(ClosedPointCounts::of(1, 1)), ClosedPointCounts::NONE);
+        let whole = self.points.get(j).copied().unwrap_or(ClosedPointCounts::of(1, 1));
+        let mut part = ClosedPointCounts::NONE;
         (1..=MAX_POINT_DEGREE).for_each(|k| {
             part.add(&ClosedPointCounts::cyclotomic(k), (if above { -whole.pole(k) } else { whole.pole(k) }).max(0))
         });

@@ -52,7 +52,9 @@ impl<'w> Hyperelliptic<'w> {
     pub(crate) fn find(curve: &Hypersurface<'_>, workspace: &mut Workspace<'w>) -> Result<Option<Self>> {
         let Some(y) = Self::variable(curve) else { return Ok(None) };
         workspace.require(Self::bytes(curve))?;
-        let (field, length, mut scratch) = (prime_field(curve.field.p())?, most_degree(curve) + 1, workspace.scope());
+        let field = prime_field(curve.field.p())?;
+        let length = most_degree(curve) + 1;
+        let mut scratch = workspace.scope();
         let terms = scratch.take::<Term>(length)?;
         let (right, rest) = scratch.take::<u64>(3 * length)?.split_at_mut(length);
         // The discriminant in y.
@@ -75,7 +77,8 @@ impl<'w> Hyperelliptic<'w> {
         if right.len() < 2 || univariate::gcd(&field, copy, derivative).len() > 1 {
             return Ok(None);
         }
-        let (degree, mut count) = (right.len() - 1, 0);
+        let degree = right.len() - 1;
+        let mut count = 0;
         for (i, &c) in right.iter().enumerate().rev().filter(|(_, c)| **c != 0) {
             terms[count].exponents[..2].copy_from_slice(&[i as i16, (degree.next_multiple_of(2) - i) as i16]);
             terms[count].coefficient = c as i64 - if c > field.p() / 2 { field.p() as i64 } else { 0 };

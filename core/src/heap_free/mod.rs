@@ -112,7 +112,8 @@ impl<'w> Hypersurface<'w> {
 
     /// Calls `visit` with the zeros of a form in a space, described for every formula.
     fn with_problem<T>(&self, form: Form<'_>, space: Space, visit: impl FnOnce(&[CountingProblem<'_>]) -> T) -> T {
-        let (field, form) = (self.field.field, &[form]);
+        let field = self.field.field;
+        let form = &[form];
         let piece = [Piece { form: form[0], space, formula: &Zeros, multiplicity: 1 }];
         let is_unit = !form[0].terms.is_empty() && form[0].degree() == 0;
         visit(&[CountingProblem {

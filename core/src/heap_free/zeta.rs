@@ -118,7 +118,8 @@ impl Hypersurface<'_> {
         cover: &Hyperelliptic<'_>,
         visit: impl FnOnce(&[CountingProblem<'_>], &UnknownWeilFactor<'_>) -> Result<T>,
     ) -> Result<T> {
-        let (field, bounds) = (self.field.field, WeilBounds::of_curve(self.field.field, cover.genus));
+        let field = self.field.field;
+        let bounds = WeilBounds::of_curve(self.field.field, cover.genus);
         let known = |r| bounds.order.pow(r) + Int::from(1 - cover.infinity.count(r));
         let ceiling = |r| bounds.order.pow(r) * Int::from(2);
         let unknown = UnknownWeilFactor {
@@ -165,15 +166,16 @@ impl Hypersurface<'_> {
     /// The points of the closure that are outside the ambient.
     #[inline(never)]
     fn boundary_points(&self, run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<ClosedPointCounts> {
-        let (degree, mut points) = (self.form[0].degree(), ClosedPointCounts::NONE);
+        let degree = self.form[0].degree();
+        let mut points = ClosedPointCounts::NONE;
         for line in self.boundary_lines() {
             if degree > MAX_POINT_DEGREE {
                 return Err(Error::Unsupported("with no heap, the degree of this curve is too large"));
             }
             let mut workspace = workspace.scope();
             let (form, space) = self.boundary(line, &mut workspace)?;
-            let (system, mut counts) =
-                (System { field: self.field.field, space, equations: &form }, [0; MAX_POINT_DEGREE]);
+            let system = System { field: self.field.field, space, equations: &form };
+            let mut counts = [0; MAX_POINT_DEGREE];
             for (r, count) in (1..=degree).zip(&mut counts) {
                 *count = system.count(r, run, workspace.scope())?.to_i64().unwrap_or(0) as i16;
             }
@@ -184,7 +186,8 @@ impl Hypersurface<'_> {
 
     /// A bound on the workspace of the steps around the engine.
     fn side_cost(&self, answer: usize) -> Cost {
-        let (degree, terms) = (self.form[0].degree(), self.form[0].terms.len() as Real);
+        let degree = self.form[0].degree();
+        let terms = self.form[0].terms.len() as Real;
         let boundary = room::<Term>(terms) + room::<u64>(3.0 * terms + 6.0 * degree as Real + 12.0);
         let sides = room::<Int>((2 * answer + 8 * degree + self.space.variables) as Real);
         Cost::of(boundary.max(sides).max(line_sections::bytes(degree)), 0.0)
@@ -200,7 +203,8 @@ impl Hypersurface<'_> {
 
     /// The room for terms that it takes to move a plane curve for the strip recurrence, if it needs that.
     fn moved_terms(&self) -> usize {
-        let (field, form) = (self.field.field, self.form[0]);
+        let field = self.field.field;
+        let form = self.form[0];
         if self.is_curve() && transversal::needs_moving(field, form) {
             transversal::most_terms(field, form.degree())
         } else {
@@ -217,7 +221,8 @@ impl Hypersurface<'_> {
         budget: Real,
         workspace: &mut Workspace<'r>,
     ) -> Result<Form<'a>> {
-        let (mut scratch, own) = (workspace.scope(), self.form[0]);
+        let mut scratch = workspace.scope();
+        let own = self.form[0];
         let Some(terms) =
             scratch.take::<Term>(self.moved_terms()).ok().filter(|terms| !terms.is_empty() && options.allows_strip())
         else {
@@ -245,7 +250,8 @@ impl Hypersurface<'_> {
     /// [`Self::zeta`] goes on to more digits as far as its workspace allows, and then fails with [`Error::Memory`].
     pub fn zeta_plan(&self, options: &Options, workspace: &mut Workspace<'_>) -> Result<Plan> {
         self.check_shape()?;
-        let (before, mut workspace) = (workspace.used(), workspace.scope());
+        let before = workspace.used();
+        let mut workspace = workspace.scope();
         let cover = Hyperelliptic::find(self, &mut workspace)?;
         let form =
             if cover.is_some() { self.form[0] } else { self.cheaper_form(options, options.memory, &mut workspace)? };
@@ -271,7 +277,8 @@ impl Hypersurface<'_> {
     /// Whether the projective closure is smooth, and the bytes that the test took.
     #[inline(never)]
     fn test_smoothness(&self, run: &mut Run<'_>, workspace: Workspace<'_>) -> Result<(bool, u64)> {
-        let (field, form) = (self.field.field, self.form[0]);
+        let field = self.field.field;
+        let form = self.form[0];
         let test = run.admit(smoothness::cost(field, form), 0, &workspace)?;
         Ok((smoothness::is_smooth(field, form, run, workspace)?, test.bytes))
     }
@@ -284,7 +291,9 @@ impl Hypersurface<'_> {
                 "the hypersurface is singular, and with no heap only its counts can be found",
             ));
         }
-        let (field, form, mut sieve) = (self.field.field, self.form[0], self.singular_curve());
+        let field = self.field.field;
+        let form = self.form[0];
+        let mut sieve = self.singular_curve();
         workspace.require(line_sections::bytes(form.degree()))?;
         if field.degree() == 1 {
             line_sections::bound_orbits(field.p, form, &mut sieve.bounds, workspace.scope())?;
@@ -292,7 +301,8 @@ impl Hypersurface<'_> {
         let answer = self.answer(sieve.length(), workspace)?;
         let (found, plan) = self
             .with_problem(form, self.closure(), |problems| prove(problems, &sieve, answer, run, workspace.scope()))?;
-        let (lpoly, points) = (&answer[..found.length as usize], [found.points, found.components]);
+        let lpoly = &answer[..found.length as usize];
+        let points = [found.points, found.components];
         let zeta = Factored { lpoly, above: true, points, dimension: 1 };
         Ok(Proved { zeta, plan, justification: justification::SIEVE })
     }
@@ -330,7 +340,8 @@ impl Hypersurface<'_> {
             cover.map_or_else(|| self.boundary_points(&mut run, workspace.scope()), |cover| Ok(cover.infinity))?;
         zeta.points[0].add(&outside, -1);
         let order = self.field.field.order();
-        let (numerator, denominator) = (zeta.side(order, true, workspace)?, zeta.side(order, false, workspace)?);
+        let numerator = zeta.side(order, true, workspace)?;
+        let denominator = zeta.side(order, false, workspace)?;
         plan.bytes = plan.bytes.max(test_bytes).max(workspace.used() as u64);
         let [numerator, denominator, lpoly] = [numerator, denominator, zeta.lpoly].map(bytemuck::cast_slice);
         Ok(Zeta {
@@ -358,7 +369,8 @@ impl Hypersurface<'_> {
         run: &mut Run<'_>,
         workspace: &mut Workspace<'r>,
     ) -> Result<Proved<'r>> {
-        let (lpoly, weight) = (self.answer(unknown.length(), workspace)?, unknown.bounds.weight);
+        let lpoly = self.answer(unknown.length(), workspace)?;
+        let weight = unknown.bounds.weight;
         let (FactorFindings { degree, .. }, plan) = prove(problems, unknown, lpoly, run, workspace.scope())?;
         let points = [ClosedPointCounts::of(1, 1); 2];
         let zeta = Factored { lpoly: &lpoly[..=degree], above: weight % 2 == 1, points, dimension: weight };

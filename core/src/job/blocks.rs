@@ -82,12 +82,13 @@ impl PresentationProgress {
 
 impl BlocksTrial<'_> {
     fn with_block<T>(&self, index: usize, visit: impl FnOnce(Trial<'_>, &UnknownWeilFactor<'_>) -> T) -> T {
-        let (JobContext { field, engines, .. }, presentation) = (self.context, &self.progress.presentation);
+        let JobContext { field, engines, .. } = self.context;
+        let presentation = &self.progress.presentation;
         let problem =
             CountingProblem { cohomology: Some(&presentation.block(index)), ..CountingProblem::over(field, engines) };
         // The formula gives coefficients, so nothing is asked about counts.
-        let (bounds, no_counts) =
-            (WeilBounds { degree: presentation.blocks[index].dimension(), ..self.bounds }, &|_| Int::ZERO);
+        let bounds = WeilBounds { degree: presentation.blocks[index].dimension(), ..self.bounds };
+        let no_counts = &|_| Int::ZERO;
         let root_test = Some(arithzeta_base::zeta::roots::has_roots_on_circle as fn(&[Int], &WeilBounds) -> bool);
         let unknown = UnknownWeilFactor {
             p: field.p,
@@ -101,10 +102,8 @@ impl BlocksTrial<'_> {
     }
 
     fn price(&self, index: usize) -> Result<Estimate> {
-        let (setting, last) = (
-            (self.effort, self.context.options.memory, self.last_digits.is_some()),
-            &mut self.progress.prices.borrow_mut()[index],
-        );
+        let setting = (self.effort, self.context.options.memory, self.last_digits.is_some());
+        let last = &mut self.progress.prices.borrow_mut()[index];
         // What the engine `tree` costs depends on the rest of the sweep.
         if let Some(BlockPrice { estimate, .. }) =
             last.filter(|last| last.setting == setting && self.context.engines.sweep.is_none())
@@ -132,8 +131,8 @@ impl BlocksTrial<'_> {
         let pending = self.progress.pending();
         for (done, &index) in (1..).zip(&pending) {
             let own = self.price(index)?;
-            (total.cost, total.precision.digits) =
-                (total.cost.then(own.cost), total.precision.digits.max(own.precision.digits));
+            total.cost = total.cost.then(own.cost);
+            total.precision.digits = total.precision.digits.max(own.precision.digits);
             if total.cost.seconds > enough {
                 total.cost = total.cost.lasting(total.cost.seconds * pending.len() as f64 / f64::from(done));
                 break;
@@ -168,7 +167,8 @@ impl BlocksTrial<'_> {
         if !is_whole {
             return Err(Error::Cancelled);
         }
-        let (polynomials, blocks) = (self.progress.polynomials.borrow(), &self.progress.presentation.blocks);
+        let polynomials = self.progress.polynomials.borrow();
+        let blocks = &self.progress.presentation.blocks;
         let found: Option<Vec<_>> =
             polynomials.iter().zip(blocks).map(|(f, block)| Some((f.clone()?, block.multiplicity))).collect();
         Ok(found.map_or(Attempt::Undecided { least_counts: 0 }, Attempt::Proved))

@@ -23,11 +23,15 @@ use std::vec::Vec;
 fn claimed(block: &CohomologyBlock<'_>, field: BaseField<'_>, digits: u32, memory: f64) -> Vec<(Int, u32)> {
     let problem = CountingProblem { cohomology: Some(block), ..CountingProblem::over(field, Engines::default()) };
     let count = block.hodge().iter().sum::<u32>() as usize;
-    let (options, precision) = (Options::default(), Precision { count, digits, levels: 0 });
+    let options = Options::default();
+    let precision = Precision { count, digits, levels: 0 };
     let bytes = CartierFormula.cost(&problem, precision, &options, memory).unwrap().bytes;
-    let (mut words, mut values, mut digits, mut monitor) =
-        (std::vec![u64::MAX; bytes as usize / 8], std::vec![Int::ZERO; count], std::vec![0; count], ());
-    let (workspace, found) = (Workspace::new(&mut words), FoundValues { values: &mut values, digits: &mut digits });
+    let mut words = std::vec![u64::MAX; bytes as usize / 8];
+    let mut values = std::vec![Int::ZERO; count];
+    let mut digits = std::vec![0; count];
+    let mut monitor = ();
+    let workspace = Workspace::new(&mut words);
+    let found = FoundValues { values: &mut values, digits: &mut digits };
     CartierFormula
         .evaluate(&problem, precision, found, &mut Run::new(&options, &mut monitor, &workspace), workspace)
         .unwrap();
@@ -51,9 +55,11 @@ fn random_presentation(rng: &mut fastrand::Rng, field: BaseField<'_>, meter: &Me
         (&[1, 1, 1], 5, 0),
         (&[1, 1, 1, 1], 4, 0),
     ];
-    let ((own, degree, cover), mut weights) = (kinds[rng.usize(..kinds.len())], Weights::ONES);
+    let (own, degree, cover) = kinds[rng.usize(..kinds.len())];
+    let mut weights = Weights::ONES;
     weights.0[..own.len()].copy_from_slice(own);
-    let (density, mut terms) = (if cover == 0 { 0.2 } else { 0.2 + rng.f64() }, Vec::new());
+    let density = if cover == 0 { 0.2 } else { 0.2 + rng.f64() };
+    let mut terms = Vec::new();
     for mut exponents in Monomials::all(own.len(), degree).filter(|u| u.iter().zip(weights.0).all(|(e, w)| e % w == 0))
     {
         let is_vertex = cover > 0 && exponents.contains(&(degree as i16));
@@ -78,11 +84,14 @@ fn random_presentation(rng: &mut fastrand::Rng, field: BaseField<'_>, meter: &Me
 fn more_terms_never_change_a_claimed_digit() {
     let fields: [(u64, &[i64]); 8] =
         [(2, &[0]), (2, &[0]), (3, &[0]), (3, &[0]), (5, &[0]), (7, &[0]), (2, &[1, 1]), (3, &[1, 0])];
-    let (mut rng, options, mut blocks, mut sharp) = (fastrand::Rng::with_seed(21), Options::default(), [0; 8], 0);
+    let mut rng = fastrand::Rng::with_seed(21);
+    let options = Options::default();
+    let mut blocks = [0; 8];
+    let mut sharp = 0;
     let mut short = 0;
     let mut compare = |account: &Account<'_>| {
-        let ((p, modulus), meter) =
-            (fields[rng.usize(..fields.len())], &Meter::new(account, f64::INFINITY, f64::INFINITY));
+        let (p, modulus) = fields[rng.usize(..fields.len())];
+        let meter = &Meter::new(account, f64::INFINITY, f64::INFINITY);
         let field = BaseField { p, modulus };
         let Some(presentation) =
             random_presentation(&mut rng, field, meter).filter(|presentation| !presentation.blocks.is_empty())
@@ -95,9 +104,10 @@ fn more_terms_never_change_a_claimed_digit() {
         {
             return Ok(());
         }
-        let (block, digits) = (presentation.block(rng.usize(..presentation.blocks.len())), rng.u32(1..=3));
-        let (fewer, more) =
-            (claimed(&block, field, digits, [0.0, 1e9][rng.usize(..2)]), claimed(&block, field, digits + 2, 1e9));
+        let block = presentation.block(rng.usize(..presentation.blocks.len()));
+        let digits = rng.u32(1..=3);
+        let fewer = claimed(&block, field, digits, [0.0, 1e9][rng.usize(..2)]);
+        let more = claimed(&block, field, digits + 2, 1e9);
         short += usize::from(fewer[0].1 < digits);
         for (i, ((x, own), (y, _))) in (1..).zip(fewer.into_iter().zip(more)) {
             let agree = |digits: u32| (x - y).div_rem(Int::from(p as i64).pow(digits as usize)).1 == Int::ZERO;

@@ -65,8 +65,8 @@ struct Part {
 impl Part {
     fn new(field: &FieldTower, variety: Variety) -> Self {
         // Each of these only adds a way to count, so it can be left out if it does not fit.
-        let (products, cover) =
-            (signed_products(field, &variety).unwrap_or(None), Cover::find(field, &variety).unwrap_or(None));
+        let products = signed_products(field, &variety).unwrap_or(None);
+        let cover = Cover::find(field, &variety).unwrap_or(None);
         Self { variety, products, cover }
     }
 
@@ -131,8 +131,8 @@ impl Description {
     }
 
     pub(crate) fn of_hypersurface(field: &FieldTower, hypersurface: &WeightedHypersurface) -> Result<Self> {
-        let (&WeightedHypersurface { weights, .. }, charts) =
-            (hypersurface, hypersurface.grading().charts(&hypersurface.variety)?);
+        let &WeightedHypersurface { weights, .. } = hypersurface;
+        let charts = hypersurface.grading().charts(&hypersurface.variety)?;
         let weighted = (!hypersurface.is_ordinary())
             .then(|| (weights.scaled(hypersurface.terms()), hypersurface.variables(), weights));
         Ok(Self {
@@ -226,7 +226,8 @@ impl Description {
         let piece = |terms| {
             [Piece { form: Form { terms, variables: 3 }, space: first.variety.space, formula: &Zeros, multiplicity: 1 }]
         };
-        let (bare, moved) = (CountingProblem::over(field, engines), self.moved.as_deref().map(piece));
+        let bare = CountingProblem::over(field, engines);
+        let moved = self.moved.as_deref().map(piece);
         let problems = [
             CountingProblem {
                 systems: Some(&systems),

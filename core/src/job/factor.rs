@@ -68,7 +68,8 @@ impl SoughtFactor {
     }
 
     fn with_factor<T>(&self, trial: &JobTrial<'_>, visit: impl FnOnce(&UnknownWeilFactor<'_>) -> T) -> T {
-        let (bounds, field) = (self.bounds, trial.context.field);
+        let bounds = self.bounds;
+        let field = trial.context.field;
         let h3_candidates: Vec<&[Int]> = self.h3_candidates().iter().map(Vec::as_slice).collect();
 
         let knowledge = match self.of {
@@ -79,7 +80,8 @@ impl SoughtFactor {
         };
         // With rational double points, whatever degree the factor has, it has a functional equation.
         let bounds = WeilBounds { pure: bounds.pure || matches!(self.of, FactorOf::DoublePoints), ..bounds };
-        let (known, ceiling) = (|r| self.known.count(bounds.order, r), |r| trial.ceiling(r));
+        let known = |r| self.known.count(bounds.order, r);
+        let ceiling = |r| trial.ceiling(r);
         let has_root_test = self.bounds.pure && trial.context.options.has(Method::RootTest);
         let root_test = has_root_test
             .then_some(arithzeta_base::zeta::roots::has_roots_on_circle as fn(&[Int], &WeilBounds) -> bool);
@@ -88,7 +90,8 @@ impl SoughtFactor {
 
     /// The search in the Jacobian, if there is one and it can save a digit.
     fn last_digits<'a>(trial: &JobTrial<'a>) -> Option<LastDigits<'a>> {
-        let (JobContext { field, options, .. }, jacobian) = (trial.context, trial.description.jacobian.as_ref()?);
+        let JobContext { field, options, .. } = trial.context;
+        let jacobian = trial.description.jacobian.as_ref()?;
         // A method that is named must have something to do.
         let digits = jacobian.least_digits(field, (options.names_method() || jacobian.genus() > 1).into())?;
         let size = jacobian.search_size(field, digits + trial.effort, TABLE_SHARE * options.memory, options.threads);
@@ -113,9 +116,11 @@ impl SoughtFactor {
     /// The cheapest way to the whole factor: at once or block by block on one of the presentations, and with the Jacobian or
     /// without.
     fn cheapest(&self, trial: &JobTrial<'_>) -> Result<Estimate> {
-        let (options, presentations, search) =
-            (trial.context.options, &trial.description.presentations, Self::last_digits(trial));
-        let (mut choice, mut obstacle) = (Choice::<_, Error>::within(options.memory), None);
+        let options = trial.context.options;
+        let presentations = &trial.description.presentations;
+        let search = Self::last_digits(trial);
+        let mut choice = Choice::<_, Error>::within(options.memory);
+        let mut obstacle = None;
         let without = (search.is_none() || options.has(Method::Jacobians)).then_some(None);
         for last_digits in search.map(Some).into_iter().chain(without) {
             let whole = self.with_factor(trial, |factor| {
@@ -177,15 +182,18 @@ impl SoughtFactor {
             return Err(NOT_ON_ITS_OWN);
         }
         let interval = |r| {
-            let (centre, radius) = (self.known.count(self.bounds.order, r), self.bounds.bound(r));
+            let centre = self.known.count(self.bounds.order, r);
+            let radius = self.bounds.bound(r);
             ((centre - radius).max(Int::ZERO), (centre + radius).least(trial.ceiling(r)))
         };
         visit(&UnknownCounts { count, interval: &interval })
     }
 
     fn zeta(&self, coefficients: &[Int], findings: FactorFindings) -> Result<ZetaProduct> {
-        let (WeilBounds { order, weight, pure, .. }, mut zeta) = (self.bounds, ZetaProduct::default());
-        let (factor, q) = (coefficients[..=findings.degree].iter().map(|n| n.to_big()).collect(), order.to_big());
+        let WeilBounds { order, weight, pure, .. } = self.bounds;
+        let mut zeta = ZetaProduct::default();
+        let factor = coefficients[..=findings.degree].iter().map(|n| n.to_big()).collect();
+        let q = order.to_big();
         let exponent = self.exponent();
         if pure {
             zeta.push(factor, exponent, Some(weight));

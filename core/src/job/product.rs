@@ -29,8 +29,8 @@ impl ProductFactor {
         let (degree, dimension) = self.cells.size();
         let longest = self.cells.0.iter().map(|((_, m), _)| *m).max().unwrap_or(1);
         self.jobs.iter().fold((degree, longest, 2 * dimension), |(degree, longest, weight), (job, class)| {
-            let (own, copies) =
-                (job.sought.size(&job.description), class.0.iter().map(|c| c.unsigned_abs() as usize).sum::<usize>());
+            let own = job.sought.size(&job.description);
+            let copies = class.0.iter().map(|c| c.unsigned_abs() as usize).sum::<usize>();
             (degree + own.degree * copies, longest.max(own.degree), weight.max(own.weight + 2 * class.0.len() - 2))
         })
     }
@@ -51,21 +51,23 @@ impl Sought for SoughtProduct {
         if trial.wanted != Wanted::ZetaFunction {
             return Err(NOT_ON_ITS_OWN);
         }
-        let (AnswerSize { degree, factor_degrees, weight }, field) =
-            (self.size(trial.description), trial.context.field);
+        let AnswerSize { degree, factor_degrees, weight } = self.size(trial.description);
+        let field = trial.context.field;
         let bits = 0.25 * (factor_degrees[0] * weight * field.degree()) as f64 * libm::log2(field.p as f64);
-        let (mut cost, mut digits) =
-            (Cost::of(0.0, (degree * factor_degrees[0]) as f64 * product_seconds(bits, bits)), 0);
+        let mut cost = Cost::of(0.0, (degree * factor_degrees[0]) as f64 * product_seconds(bits, bits));
+        let mut digits = 0;
         for (job, _) in self.0.iter().flat_map(|factor| &factor.jobs) {
             let own = job.estimate(trial.context, Wanted::ZetaFunction, 0)?;
-            (cost, digits) = (cost.then(own.cost), digits.max(own.precision.digits));
+            cost = cost.then(own.cost);
+            digits = digits.max(own.precision.digits);
         }
         let precision = Precision { count: 0, digits, levels: 0 };
         Ok(Estimate { cost, precision, values: Values::Coefficients, pricing_seconds: 0.0, route: Route::default() })
     }
 
     fn attempt(&self, trial: &JobTrial<'_>, admitted: Admitted<'_>) -> Result<Attempt<Found>> {
-        let (first, second) = (self.0[0].zeta(trial.context, admitted)?, self.0[1].zeta(trial.context, admitted)?);
+        let first = self.0[0].zeta(trial.context, admitted)?;
+        let second = self.0[1].zeta(trial.context, admitted)?;
         Ok(Attempt::Proved(Found::Zeta(first.tensor(second, &trial.context.field.big_order())?)))
     }
 

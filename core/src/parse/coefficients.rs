@@ -61,7 +61,8 @@ impl<'w> Coefficients<'w> {
         if degree == 0 {
             return Err(Error::Input("the modulus is constant modulo p"));
         }
-        let (field, ring) = (PrimeField::new(p.get()), Single::new(p.get(), 1));
+        let field = PrimeField::new(p.get());
+        let ring = Single::new(p.get(), 1);
         let (monic, scratch) = workspace.take::<u64>(6 * degree + 2)?.split_at_mut(degree + 1);
         terms.iter().for_each(|term| monic[term.degree() as usize] = ring.integer(term.coefficient));
         univariate::make_monic(&field, monic);

@@ -78,7 +78,8 @@ impl Expansion<'_> {
         let product = self.top;
         for j in y..product {
             for i in x..x_end {
-                let (Term { mut exponents, coefficient }, t) = (self.terms[i], &self.terms[j]);
+                let Term { mut exponents, coefficient } = self.terms[i];
+                let t = &self.terms[j];
                 exponents.iter_mut().zip(&t.exponents).for_each(|(e, more)| *e += more);
                 self.insert(product, exponents, self.ring.mul(coefficient as u64, t.coefficient as u64))?;
             }
@@ -89,7 +90,8 @@ impl Expansion<'_> {
 
     /// Rewrites powers of the generator on the basis 1, g, …, g^(a−1).
     fn reduce(&mut self, modulus: &[i64], scratch: &mut [u64]) -> Result<()> {
-        let (ring, end) = (self.ring, self.top);
+        let ring = self.ring;
+        let end = self.top;
         // A residue of this width is one word.
         let extension = Unramified { ring: &ResidueRing::new(Width::Bits63, ring.p(), 1), modulus };
         let (power, scratch) = scratch.split_at_mut(modulus.len());
@@ -127,7 +129,8 @@ impl Builder for Expansion<'_> {
         if modulus.is_some_and(|modulus| modulus != self.ring.p()) {
             return Err(syntax!(OTHER_CHARACTERISTIC));
         }
-        let (ring, (radix, digits)) = (self.ring, radix_and_digits(digits.as_bytes()));
+        let ring = self.ring;
+        let (radix, digits) = radix_and_digits(digits.as_bytes());
         let digits = digits.iter().filter_map(|&digit| char::from(digit).to_digit(radix));
         let append =
             |high, digit: u32| ring.add(ring.mul(high, ring.natural(radix.into())), ring.natural(digit.into()));
@@ -147,7 +150,8 @@ impl Builder for Expansion<'_> {
     }
 
     fn add(&mut self) -> Result<()> {
-        let (y, x) = (self.starts.pop().ok_or(STACK_FAULT)?, self.start());
+        let y = self.starts.pop().ok_or(STACK_FAULT)?;
+        let x = self.start();
         // The sum grows only over terms that have been read already.
         for i in y..core::mem::replace(&mut self.top, y) {
             self.insert(x, self.terms[i].exponents, self.terms[i].coefficient as u64)?;
@@ -156,7 +160,8 @@ impl Builder for Expansion<'_> {
     }
 
     fn multiply(&mut self) -> Result<()> {
-        let (y, x) = (self.starts.pop().ok_or(STACK_FAULT)?, self.start());
+        let y = self.starts.pop().ok_or(STACK_FAULT)?;
+        let x = self.start();
         self.scale_top((x, y), y).map(|()| self.lower(y, x))
     }
 
@@ -169,7 +174,9 @@ impl Builder for Expansion<'_> {
     }
 
     fn power(&mut self, exponent: u32) -> Result<()> {
-        let (ring, x, power) = (self.ring, self.start(), self.top);
+        let ring = self.ring;
+        let x = self.start();
+        let power = self.top;
         match self.newest() {
             [] if exponent > 0 => {}
             [term] => {
@@ -197,7 +204,8 @@ impl Survey {
         workspace: &mut Workspace<'w>,
     ) -> error::Result<&'w mut [Term]> {
         workspace.require(self.bytes(field.degree()))?;
-        let (ring, mut scratch) = (Single::new(field.p, 1), workspace.scope());
+        let ring = Single::new(field.p, 1);
+        let mut scratch = workspace.scope();
         let mut expansion =
             Expansion { ring, terms: scratch.take(self.capacity(field.degree()))?, top: 0, starts: Stack::new() };
         parse(text, scope, &mut expansion)?;

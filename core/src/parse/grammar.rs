@@ -64,7 +64,8 @@ struct Parser<'a> {
 /// Leaves `lhs − rhs`, or an expression, on the builder's stack.
 #[inline(never)]
 pub(crate) fn parse(text: &str, scope: Scope<'_>, builder: &mut dyn Builder) -> error::Result<()> {
-    let (lexer, outer) = (Lexer::new(text, Some(scope)), heapless::Vec::new());
+    let lexer = Lexer::new(text, Some(scope));
+    let outer = heapless::Vec::new();
     let mut parser =
         Parser { scope, lexer, token: Token::End, builder, level: OpenSum::default(), outer, right: false };
     parser.equation().map_err(|fault| parser.lexer.place.locate(fault))
@@ -174,7 +175,8 @@ impl Parser<'_> {
                 self.builder.power(exponent.unsigned_abs())?;
                 self.advance()?;
             }
-            let (divided, is_fraction) = (self.level.dividing, is_number && self.level.after_number);
+            let divided = self.level.dividing;
+            let is_fraction = is_number && self.level.after_number;
             self.factor(place)?;
             self.level.after_number = is_number;
             match self.token {

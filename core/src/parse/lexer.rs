@@ -328,7 +328,8 @@ impl<'a> Lexer<'a> {
 
     fn variable(&mut self, start: usize, first: char) -> Result<Token> {
         // A Greek letter in LaTeX may be listed by its name.
-        let (greek, command) = (self.greek(), self.command());
+        let greek = self.greek();
+        let command = self.command();
         let is_named = |scope: Scope<'_>| scope.longest_prefix(command).is_some_and(|name| name.as_str() == command);
         let (greek, start) = match greek {
             Some(_) if self.declared().is_some_and(is_named) => (None, start + 1),

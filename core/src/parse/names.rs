@@ -109,11 +109,14 @@ impl Variables {
         crate::parse::words::check(texts, generator)?;
         let mut variables = Self { names: heapless::Vec::new(), declared: false, factor_starts: 0 };
         // In `y2` the digit is an index only if something else in the text shows that indices are in use.
-        let (mut doubtful, mut indexed) = (None, false);
+        let mut doubtful = None;
+        let mut indexed = false;
         for (number, text) in texts.iter().enumerate() {
-            let (mut lexer, mut after_digits) = (Lexer::new(text, None), false);
+            let mut lexer = Lexer::new(text, None);
+            let mut after_digits = false;
             loop {
-                let (token, place) = (lexer.next().map_err(|fault| (number, lexer.place.locate(fault)))?, lexer.place);
+                let token = lexer.next().map_err(|fault| (number, lexer.place.locate(fault)))?;
+                let place = lexer.place;
                 indexed |= after_digits && matches!(token, Token::Power(_));
                 after_digits = false;
                 match token {

@@ -213,7 +213,8 @@ impl Builder for Surveyor {
 
     fn add(&mut self) -> Result<()> {
         self.charge(self.top_terms())?;
-        let (y, x) = (self.pop()?, self.pop()?);
+        let y = self.pop()?;
+        let x = self.pop()?;
         let sum = if x.terms == 0 {
             y
         } else if y.terms == 0 {
@@ -225,7 +226,8 @@ impl Builder for Surveyor {
     }
 
     fn multiply(&mut self) -> Result<()> {
-        let (y, x) = (self.pop()?, self.pop()?);
+        let y = self.pop()?;
+        let x = self.pop()?;
         let products = (x.terms * y.terms) as Real;
         self.push(x.with(y, i32::wrapping_add, i32::wrapping_add), products, x.terms + y.terms, 1)?;
         self.charge(products)
@@ -246,7 +248,8 @@ impl Builder for Surveyor {
     }
 
     fn power(&mut self, exponent: u32) -> Result<()> {
-        let (x, e) = (self.pop()?, exponent as i32);
+        let x = self.pop()?;
+        let e = exponent as i32;
         // A term of the power is a multiset of terms of the base.
         let terms = if x.terms == 0 && e > 0 { 0.0 } else { monomial::count(x.terms as usize, e.into()) };
         // Past the limit on the degree, every exponent has the same effect.

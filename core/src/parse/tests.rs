@@ -135,7 +135,8 @@ fn oversized_input_is_refused_before_it_is_expanded() {
 
 #[test]
 fn powers_of_the_generator_are_reduced_and_reducible_moduli_refused() {
-    let (mut words, p) = ([0; 1024], Prime::new(7).unwrap());
+    let mut words = [0; 1024];
+    let p = Prime::new(7).unwrap();
     let mut workspace = Workspace::new(&mut words);
     let field = Coefficients::extension(p, "2t^2+2", &mut workspace).unwrap();
     assert_eq!(read("t^50*x + x/t + (t+1)^2", None, field), read("-x - t*x + 2t", None, field));
@@ -154,14 +155,12 @@ fn expression(rng: &mut fastrand::Rng, depth: u32) -> (String, u64) {
         let n = rng.u64(..4) * rng.u64(..99);
         return [(std::format!("{n}"), n % 101), ("x".into(), 2), ("y".into(), 3)][rng.usize(..3)].clone();
     }
-    let ((s, u), (t, v), e) = (
-        expression(rng, depth - 1),
-        {
-            let depth = rng.u32(..depth);
-            expression(rng, depth)
-        },
-        rng.u32(..4),
-    );
+    let (s, u) = expression(rng, depth - 1);
+    let (t, v) = {
+        let depth = rng.u32(..depth);
+        expression(rng, depth)
+    };
+    let e = rng.u32(..4);
     match rng.u8(..4) {
         0 => (std::format!("{s} + {t}"), (u + v) % 101),
         1 => (std::format!("{s} - ({t})"), (u + 101 - v) % 101),
@@ -172,7 +171,8 @@ fn expression(rng: &mut fastrand::Rng, depth: u32) -> (String, u64) {
 
 #[test]
 fn expansions_keep_their_value_and_fit_their_survey() {
-    let (mut rng, ring) = (fastrand::Rng::with_seed(7), Single::new(101, 1));
+    let mut rng = fastrand::Rng::with_seed(7);
+    let ring = Single::new(101, 1);
     for _ in 0..3000 {
         let (text, value) = expression(&mut rng, 4);
         let terms = read(&text, Some("x,y"), modulo(101)).unwrap();

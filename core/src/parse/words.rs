@@ -53,7 +53,8 @@ struct LetterRun<'a> {
 
 /// The runs of a text, without LaTeX's commands, PARI's `Mod` and the letters inside a number such as `0x1f`.
 fn runs(text: &str) -> impl Iterator<Item = LetterRun<'_>> {
-    let (text, mut at) = (text.as_bytes(), 0);
+    let text = text.as_bytes();
+    let mut at = 0;
     core::iter::from_fn(move || {
         loop {
             let (before, rest) = text.split_at_checked(at).filter(|(_, rest)| !rest.is_empty())?;

@@ -36,7 +36,8 @@ pub(crate) struct AssemblyCost {
 impl ZetaSize {
     /// The cost of an answer over the extension of degree e.
     pub(crate) fn cost(&self, field: BaseField<'_>, e: usize, goal: Goal) -> Result<AssemblyCost> {
-        let (degree, field_bits) = (self.degree as f64, field.degree() as f64 * log2(field.p as f64));
+        let degree = self.degree as f64;
+        let field_bits = field.degree() as f64 * log2(field.p as f64);
         let numbers = if let Goal::Counts(count) = goal { count as f64 } else { degree + 2.0 };
         let root_bits = (self.dimension * e) as f64 * field_bits;
         let bits = numbers * (1.0 + root_bits);

@@ -35,7 +35,8 @@ impl Outlook {
         if doubt == Doubt::Likely
             && let Ok(later) = Self::of(job, context, wanted, effort + 1)
         {
-            (outlook.cost, outlook.digits) = (next.cost.then(later.cost), later.digits);
+            outlook.cost = next.cost.then(later.cost);
+            outlook.digits = later.digits;
         }
         Ok(outlook)
     }

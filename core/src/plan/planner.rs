@@ -175,7 +175,8 @@ impl<'a> Planner<'a> {
     fn decomposed(&self, assumed_genus: Option<usize>, seconds: f64) -> Result<ZetaMethod<'a>> {
         let plan = self.after_trials(self.price(Goal::Zeta, seconds, &|analysis| {
             analysis.force_engine = self.account.options.algorithm.is_some();
-            (analysis.checks_reach, analysis.assumed_genus) = (true, assumed_genus);
+            analysis.checks_reach = true;
+            analysis.assumed_genus = assumed_genus;
             self.by_shape(analysis)
         })?)?;
         plan.admit(self.account)?;
@@ -238,7 +239,8 @@ impl<'a> Planner<'a> {
         if self.heritage.cover.is_some() {
             return self.counts_within(CountBounds::Shape, count, f64::INFINITY);
         }
-        let (options, plain) = (self.account.options, self.counts_within(CountBounds::Plain, count, f64::INFINITY));
+        let options = self.account.options;
+        let plain = self.counts_within(CountBounds::Plain, count, f64::INFINITY);
         let plain_cost = plain.as_ref().map_err(|error| *error).and_then(|plan| Ok(plan.remaining()?.0));
         let plain_seconds =
             plain_cost.ok().filter(|cost| cost.bytes <= options.memory).map_or(f64::INFINITY, |cost| cost.seconds);
@@ -247,7 +249,8 @@ impl<'a> Planner<'a> {
         }
         // Only prices are kept while the next kind is tried, so any winner but the last is worked out again.
         drop(plain);
-        let (mut choice, mut last) = (Choice::within(options.memory), None);
+        let mut choice = Choice::within(options.memory);
+        let mut last = None;
         choice.offer(CountBounds::Plain, plain_cost);
         let is_plain_enough = plain_seconds.is_finite() && options.check_time(plain_seconds).is_ok();
         let seconds = if is_plain_enough { optional_seconds(plain_seconds) } else { f64::INFINITY };
@@ -316,7 +319,8 @@ impl<'a> Planner<'a> {
             ZetaMethod::Decomposed(priced) => priced,
             ZetaMethod::Reconstructed(assumption) => return self.reconstruct(assumption),
         };
-        let (decomposition, is_projective) = (&priced.decomposition, self.variety.space.nonzero == 0);
+        let decomposition = &priced.decomposition;
+        let is_projective = self.variety.space.nonzero == 0;
         let cohomology = if is_projective { decomposition.cohomology() } else { Cohomology::Unknown };
         let is_assumed = decomposition.is_assumed;
         let Outcome { zeta, pure_factor, theorems, plan, .. } = priced.run(self.account)?;

@@ -77,7 +77,8 @@ impl<'a> PricedPlan<'a> {
         goal: Goal,
         base: f64,
     ) -> Result<Self> {
-        let (options, done) = (analysis.context.options.clone(), Cost::of(base + analysis.tower.meter.peak(), 0.0));
+        let options = analysis.context.options.clone();
+        let done = Cost::of(base + analysis.tower.meter.peak(), 0.0);
         let mut plan = Self {
             decomposition,
             field,
@@ -94,7 +95,8 @@ impl<'a> PricedPlan<'a> {
         // The answers of the first jobs wait while the later ones run.
         let waiting = plan.assembly()?.base_change.bytes;
         let held = plan.decomposition.bytes() + if plan.decomposition.jobs.len() > 1 { waiting } else { 0.0 };
-        (plan.held, plan.options.memory) = (base + held, plan.options.memory - held);
+        plan.held = base + held;
+        plan.options.memory = plan.options.memory - held;
         plan.lesser_options = plan.options.clone().formula(None).recurrence(None);
         for (i, (job, _)) in plan.decomposition.jobs.iter().enumerate() {
             // Counts can be had on their own, or read from the job's zeta function.
@@ -116,7 +118,8 @@ impl<'a> PricedPlan<'a> {
 
     /// Whether a job is of less than the top weight, and so is not bound by a method that is named for the main work.
     fn is_lesser(&self, i: usize) -> bool {
-        let (jobs, weight) = (&self.decomposition.jobs, |(job, _): &(Job, _)| job.sought.size(&job.description).weight);
+        let jobs = &self.decomposition.jobs;
+        let weight = |(job, _): &(Job, _)| job.sought.size(&job.description).weight;
         (self.options.formula.is_some() || self.options.recurrence.is_some())
             && jobs.iter().any(|other| weight(other) > weight(&jobs[i]))
     }
@@ -164,7 +167,8 @@ impl<'a> PricedPlan<'a> {
     /// The likely cost of all that is left, with the memory of the whole job, and the most digits.
     pub(crate) fn remaining(&self) -> Result<(Cost, u32)> {
         let AssemblyCost { base_change, output } = self.assembly()?;
-        let (mut cost, mut digits) = (base_change.then(output), self.done_digits);
+        let mut cost = base_change.then(output);
+        let mut digits = self.done_digits;
         for (i, state) in self.states.iter().enumerate() {
             if let State::Pending(outlook) = state {
                 cost = cost.then(self.preparation(i).unwrap_or(Cost::FREE)).then(self.share(i, outlook.cost));
@@ -183,7 +187,8 @@ impl<'a> PricedPlan<'a> {
 
     /// The same plan, with the time that it takes if the first attempts leave the answer open and every count is needed.
     pub(crate) fn with_worst_case(&self, account: &Account<'_>) -> Result<Plan> {
-        let (mut plan, mut further) = (self.admit(account)?, 0.0);
+        let mut plan = self.admit(account)?;
+        let mut further = 0.0;
         for (i, (state, (job, _))) in self.states.iter().zip(&self.decomposition.jobs).enumerate() {
             if let State::Pending(outlook) = state
                 && outlook.doubt != Doubt::None
@@ -213,8 +218,8 @@ impl<'a> PricedPlan<'a> {
     /// Makes the next attempt at a job.
     fn attempt(&mut self, i: usize, account: &Account<'_>, role: Role) -> Result<()> {
         let (job, &State::Pending(outlook)) = (&self.decomposition.jobs[i].0, &self.states[i]) else { return Ok(()) };
-        let (trial, Estimate { cost, precision, route, .. }) =
-            (job.trial(self.context(i), outlook.wanted, outlook.effort), outlook.next);
+        let trial = job.trial(self.context(i), outlook.wanted, outlook.effort);
+        let Estimate { cost, precision, route, .. } = outlook.next;
         self.states[i] = match job.sought.attempt(&trial, Admitted { cost, route, account, role }) {
             Ok(Attempt::Proved(found)) => State::Done(found),
             Ok(Attempt::Undecided { least_counts }) => {
@@ -226,8 +231,8 @@ impl<'a> PricedPlan<'a> {
             }
             Err(error) => return Err(error),
         };
-        (self.done, self.done_digits) =
-            (self.done.then(self.share(i, cost).above(self.held)), self.done_digits.max(precision.digits));
+        self.done = self.done.then(self.share(i, cost).above(self.held));
+        self.done_digits = self.done_digits.max(precision.digits);
         if route.has_jacobian && matches!(self.states[i], State::Done(_)) {
             self.decomposition.theorems.has_jacobian = true;
         }
@@ -296,8 +301,10 @@ impl<'a> PricedPlan<'a> {
         if !is_whole {
             return Err(Error::Cancelled);
         }
-        let (plan, AssemblyCost { output, .. }) = (self.admit(account)?, self.assembly()?);
-        let (q, e) = (self.field.big_order(), self.extension);
+        let plan = self.admit(account)?;
+        let AssemblyCost { output, .. } = self.assembly()?;
+        let q = self.field.big_order();
+        let e = self.extension;
         let pure_factor =
             match (self.decomposition.pure_factor.filter(|_| self.goal == Goal::Zeta), self.states.first()) {
                 (Some(PureFactor::FirstJob), Some(State::Done(Found::Zeta(part)))) => {

@@ -52,7 +52,8 @@ impl<'a> Planner<'a> {
     }
 
     pub(crate) fn smooth_model(&self, count: usize) -> Result<Answered<SmoothModel>> {
-        let (priced, q) = (self.price_model(count)?, self.order());
+        let priced = self.price_model(count)?;
+        let q = self.order();
         let genus = priced.decomposition.genus();
         let Outcome { zeta, counts: shares, theorems, plan, .. } = priced.run(self.account)?;
         let factors = zeta.factors(&q);

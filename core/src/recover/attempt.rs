@@ -132,7 +132,9 @@ impl<'a> Trial<'a> {
         budget: Real,
         note: &mut dyn FnMut(u32, Real),
     ) -> Result<(FormulaUse<'a>, Estimate)> {
-        let (demand, mut choice, mut pricing) = (unknown.demand(), Choice::<_, Fault>::within(budget), 0.0);
+        let demand = unknown.demand();
+        let mut choice = Choice::<_, Fault>::within(budget);
+        let mut pricing = 0.0;
         let all = self.problems.iter().flat_map(|problem| core::iter::repeat(problem).zip(FORMULAS));
         for (index, (problem, &formula)) in all.enumerate() {
             if methods >> index & 1 == 0 {
@@ -181,7 +183,8 @@ impl<'a> Trial<'a> {
             choice.reject(&UNSERVED);
         }
         let (method, cost) = choice.best()?;
-        let (cost, values) = (cost.then(Cost::of(0.0, pricing)), method.formula.values());
+        let cost = cost.then(Cost::of(0.0, pricing));
+        let values = method.formula.values();
         Ok((
             method,
             Estimate { cost, precision: method.precision, values, pricing_seconds: pricing, route: Route::default() },
@@ -203,8 +206,8 @@ impl<'a> Trial<'a> {
     ) -> Result<Evidence<'a>> {
         let (method, _) = self.choose(unknown, run.options, run.budget(workspace))?;
         run.monitor.phase(Phase::Engine);
-        let (values, digits) =
-            (workspace.take::<Int>(method.precision.count)?, workspace.take::<u32>(method.precision.count)?);
+        let values = workspace.take::<Int>(method.precision.count)?;
+        let digits = workspace.take::<u32>(method.precision.count)?;
         method.formula.evaluate(
             method.problem,
             method.precision,

@@ -52,7 +52,8 @@ impl LastDigits<'_> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<bool> {
-        let (bounds, mut families) = (self.bounds(), Vec::new());
+        let bounds = self.bounds();
+        let mut families = Vec::new();
         let mut search = Search::new(bounds, clues, &mut workspace)?;
         let has_ended = search.run_to_last(clue, &mut |coefficients, stride, count| {
             let (Some((first, earlier)), Some(count)) = (coefficients.split_last(), count.to_i64()) else {

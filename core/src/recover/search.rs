@@ -57,7 +57,8 @@ impl<'w> Search<'w> {
     pub(crate) fn new(factor: WeilBounds, evidence: usize, workspace: &mut Workspace<'w>) -> Result<Self> {
         let length = last_sum(&factor, evidence) + 1;
         let (first, second) = workspace.take::<Int>(4 * length)?.split_at_mut(2 * length);
-        let ((coefficients, sums), (bounds, strides)) = (first.split_at_mut(length), second.split_at_mut(length));
+        let (coefficients, sums) = first.split_at_mut(length);
+        let (bounds, strides) = second.split_at_mut(length);
         for (r, bound) in bounds.iter_mut().enumerate() {
             *bound = factor.bound(r).checked()?;
         }
@@ -82,7 +83,8 @@ impl<'w> Search<'w> {
 
     /// Sets a_i to its least candidate, and says whether there is one.
     fn set_least(&mut self, i: usize, clue: Clue) -> Result<bool> {
-        let (index, cross_terms) = (Int::from(i as i64), self.cross_terms(i)?);
+        let index = Int::from(i as i64);
+        let cross_terms = self.cross_terms(i)?;
         let (value, stride) = match clue {
             Clue::None => (Int::ZERO, Int::ONE),
             Clue::Coefficient(Congruence { value, modulus }) => (value, modulus),
@@ -141,14 +143,16 @@ impl<'w> Search<'w> {
         clue: &dyn Fn(usize) -> Clue,
         found: &mut dyn FnMut(&[Int], Int, Int) -> bool,
     ) -> Result<bool> {
-        let (free, mut depth) = (self.factor.free(), 0);
+        let free = self.factor.free();
+        let mut depth = 0;
         for _ in 0..MOST_CANDIDATES {
             while depth < free && self.set_least(depth + 1, clue(depth + 1))? {
                 depth += 1;
             }
             if depth == free {
                 // Each step lowers the last power sum by its index times the stride.
-                let (stride, room) = (self.strides[free], self.sums[free] + self.bounds[free]);
+                let stride = self.strides[free];
+                let room = self.sums[free] + self.bounds[free];
                 let later =
                     if stride == Int::ZERO { Int::ZERO } else { room.div_rem(stride * Int::from(free as i64)).0 };
                 if !found(&self.coefficients[..=free], stride.max(Int::ONE), later.checked()? + Int::ONE) {
@@ -180,7 +184,8 @@ impl<'w> Search<'w> {
     /// Shows `found` each polynomial that fits, until it returns false. Says whether the search reached its end.
     pub(crate) fn run(&mut self, clue: &dyn Fn(usize) -> Clue, found: &mut dyn FnMut(&[Int]) -> bool) -> Result<bool> {
         let WeilBounds { degree, weight, pure, .. } = self.factor;
-        let (free, mut depth) = (self.factor.free(), 0);
+        let free = self.factor.free();
+        let mut depth = 0;
         for _ in 0..MOST_CANDIDATES {
             while depth < free && self.set_least(depth + 1, clue(depth + 1))? {
                 depth += 1;

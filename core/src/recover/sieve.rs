@@ -112,8 +112,8 @@ impl UnknownCurve<'_> {
         for genus in 0..=self.bounds.genus {
             let mut workspace = workspace.scope();
             let mut search = Search::new(self.factor(genus), counts.len(), &mut workspace)?;
-            let (mut components, mut connected) =
-                (Odometer::cycle_types(self.bounds.degree), Odometer::cycle_types(self.bounds.connected));
+            let mut components = Odometer::cycle_types(self.bounds.degree);
+            let mut connected = Odometer::cycle_types(self.bounds.connected);
             let mut loops = Odometer::cyclotomic_products(self.bounds.arithmetic_genus - genus);
             let seconds = loops.count() * tuning::recovery::SIEVE_FORM;
             while components.turn() {

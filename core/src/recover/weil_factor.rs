@@ -97,7 +97,8 @@ impl UnknownWeilFactor<'_> {
                 // The series is the factor over that of H³, so it is multiplied by that.
                 Values::Coefficients => (value + own + cross, value),
                 Values::Counts => {
-                    let (h3_sum, excess) = (-(Int::from(r as i64) * own + cross), value - (self.known)(r));
+                    let h3_sum = -(Int::from(r as i64) * own + cross);
+                    let excess = value - (self.known)(r);
                     (h3_sum + if self.bounds.weight.is_multiple_of(2) { excess } else { -excess }, h3_sum)
                 }
             };
@@ -163,7 +164,8 @@ impl Solve for UnknownWeilFactor<'_> {
         _: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<Attempt<FactorFindings>> {
-        let (derived, mut found) = (workspace.take::<Derived>(evidence.len())?, None::<FactorFindings>);
+        let derived = workspace.take::<Derived>(evidence.len())?;
+        let mut found = None::<FactorFindings>;
         let least_degree = if matches!(self.knowledge, Knowledge::DoublePoints) { 0 } else { self.bounds.degree };
 
         for degree in (least_degree..self.bounds.degree + 1).rev() {

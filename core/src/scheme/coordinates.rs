@@ -37,7 +37,8 @@ impl Scheme {
     }
 
     fn mixed(&self, field: &FieldTower<'_>, mixing: Mixing, seed: u64) -> Result<Self> {
-        let (space, last) = (self.variety.space, self.variety.space.variables - 1);
+        let space = self.variety.space;
+        let last = self.variety.space.variables - 1;
         field.meter.reseed(seed);
         let random_unit =
             || core::iter::repeat_with(|| field.random()).find(|x| !field.is_zero(x)).unwrap_or_else(|| field.one());

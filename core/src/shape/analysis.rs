@@ -260,7 +260,8 @@ impl<'a> Analysis<'a> {
         let is_projective = variety.space.nonzero == 0;
         // A shape keeps the variety, and may keep its closure too.
         let decompose = |variety: Variety| self.tower.meter.keeping(2.0 * variety.bytes(), || decompose(variety));
-        let (reduced, mut whole) = (variety.reduce(&self.tower)?, Decomposition::default());
+        let reduced = variety.reduce(&self.tower)?;
+        let mut whole = Decomposition::default();
         reduced.cells.iter().for_each(|class| whole.cells.add(&Cells::of(class), &[1]));
         match reduced.rest {
             None => whole.theorems.own = Some(&AFFINE_SPACES),
@@ -347,8 +348,8 @@ impl<'a> Analysis<'a> {
     /// For the presentation of a plane curve, or of a cover that is branched over one: the same in coordinates that suit the
     /// strip recurrence, if its own do not.
     pub(crate) fn moved_presentation(&self, presentation: Option<&Presentation>) -> Result<Option<Presentation>> {
-        let (JobContext { field, options, .. }, cone) =
-            (self.context, presentation.map(|presentation| presentation.cone.cone()));
+        let JobContext { field, options, .. } = self.context;
+        let cone = presentation.map(|presentation| presentation.cone.cone());
         let Some(cone) = cone.filter(|cone| options.allows_strip() && *cone.weights() == Weights::ONES) else {
             return Ok(None);
         };
@@ -377,7 +378,8 @@ impl<'a> Analysis<'a> {
 
     /// Whether the zeros of a form in projective space are smooth.
     pub(crate) fn is_smooth(&self, form: Form<'_>) -> Result<bool> {
-        let (JobContext { field, options, .. }, cost) = (self.context, smoothness::cost(self.context.field, form));
+        let JobContext { field, options, .. } = self.context;
+        let cost = smoothness::cost(self.context.field, form);
         self.tower.meter.hold(cost.bytes + (6 * size_of_val(form.terms)) as f64)?;
         self.tower.meter.afford_seconds(cost.seconds)?;
         self.account().charge(cost.seconds);

@@ -13,8 +13,10 @@ use arithzeta_base::zeta::cells::Cells;
 use arithzeta_base::zeta::weil::WeilBounds;
 
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
-    let (field, variety) = (&analysis.tower, &candidate.variety);
-    let (space, count) = (variety.space, variety.equations.len());
+    let field = &analysis.tower;
+    let variety = &candidate.variety;
+    let space = variety.space;
+    let count = variety.equations.len();
     let dimension = candidate.closure(analysis)?.hilbert.dimension;
     let Some(dimension) = dimension.filter(|dimension| dimension + count + 1 == space.variables) else {
         return Ok(None);

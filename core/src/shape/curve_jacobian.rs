@@ -73,7 +73,8 @@ fn of_binary_double_cover(field: &FieldTower, curve: &Variety, genus: usize) -> 
         let f = a.product(field, &c)?;
         if h.degree_in(0) as usize <= genus + 1 && f.degree_in(0) as usize <= 2 * genus + 2 {
             field.meter.hold(field.bytes(6 * genus + 10))?;
-            let (f, h) = (binary_form(field, &f, 2 * genus + 2), binary_form(field, &h, genus + 1));
+            let f = binary_form(field, &f, 2 * genus + 2);
+            let h = binary_form(field, &h, genus + 1);
             return Ok(Some(match (h.first_chunk(), f.first_chunk()) {
                 (Some(h), Some(f)) if genus == 1 => of_quartic(field, h, f),
                 _ => Jacobian { kind: CurveKind::BinaryHyperelliptic, coefficients: [f, h].concat() },
@@ -104,7 +105,8 @@ fn of_cubic(field: &FieldTower, f: &Polynomial) -> Result<Option<Jacobian>> {
         if let Some((linear, _)) = factors.into_iter().find(|(factor, _)| factor.len() == 2) {
             let centred = shear(&moved, 0, field.neg(&linear[0]))?;
             let [c, h, l] = [0, 1, 2].map(|power| centred.coefficient(field, 2, power));
-            let (h, right) = (binary_form(field, &h, 2), binary_form(field, &l.product(field, &c)?, 4));
+            let h = binary_form(field, &h, 2);
+            let right = binary_form(field, &l.product(field, &c)?, 4);
             return Ok(Some(of_quartic(
                 field,
                 &core::array::from_fn(|i| h[i].clone()),

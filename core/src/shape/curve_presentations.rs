@@ -38,7 +38,8 @@ pub(crate) fn add_presentations(
     curve: &Variety,
     form: CurveForm<'_>,
 ) -> Result<()> {
-    let (JobContext { field, options, engines }, genus) = (analysis.context, job.sought.genus().unwrap_or(0));
+    let JobContext { field, options, engines } = analysis.context;
+    let genus = job.sought.genus().unwrap_or(0);
     let is_allowed = options.has(Method::Jacobians) || genus == 2 && job.description.is_sextic_cover(field);
     if genus > 0 && is_allowed && Jacobian::serves(field) && options.algorithm != Some(Algorithm::Enumerate) {
         job.description.jacobian = optional(
@@ -91,7 +92,8 @@ fn presentations(
     form: CurveForm<'_>,
     genus: usize,
 ) -> Result<Vec<Presentation>> {
-    let (field, p) = (&analysis.tower, analysis.context.field.p);
+    let field = &analysis.tower;
+    let p = analysis.context.field.p;
     let has_genus = |presentation: &Presentation| presentation.dimension() == 2 * genus;
     let mut presentations = Vec::new();
     match form {

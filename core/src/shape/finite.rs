@@ -17,7 +17,8 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdi
     {
         return Ok(Some(Decomposition::known(points, &FACTORED)));
     }
-    let (Closure { basis, hilbert }, variety) = (candidate.closure(analysis)?, &candidate.variety);
+    let Closure { basis, hilbert } = candidate.closure(analysis)?;
+    let variety = &candidate.variety;
     Ok(match hilbert.dimension {
         None => Some(Decomposition::known(Cells::default(), &FACTORED)),
         Some(0) if candidate.force_engine => {

@@ -24,7 +24,9 @@ pub(crate) fn of_hypersurface(analysis: &Analysis<'_>, candidate: &Candidate) ->
 /// Several equations, where x is put into the others.
 pub(crate) fn of_system(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     analysis.if_it_fits(candidate, || {
-        let (field, space, closure) = (&analysis.tower, candidate.variety.space, candidate.closure(analysis)?);
+        let field = &analysis.tower;
+        let space = candidate.variety.space;
+        let closure = candidate.closure(analysis)?;
         let equations = candidate.variety.polynomials(field)?;
         let mut choices = Vec::new();
         for (k, x) in (0..equations.len()).flat_map(|k| members(space.all() & !space.nonzero).map(move |x| (k, x))) {
@@ -37,10 +39,8 @@ pub(crate) fn of_system(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdi
             }
         }
         let Some((_, k, x)) = choices.into_iter().min() else { return Ok(None) };
-        let (others, [a, b]) = (
-            [&equations[..k], &equations[k + 1..]].concat(),
-            [1, 0].map(|power| equations[k].coefficient(field, x, power)),
-        );
+        let others = [&equations[..k], &equations[k + 1..]].concat();
+        let [a, b] = [1, 0].map(|power| equations[k].coefficient(field, x, power));
         let mut image = others.iter().map(|f| f.at_fraction(field, x, [&a, &b], &Ok)).collect::<Result<Vec<_>>>()?;
         if image != others && a.support() & !space.nonzero != 0 {
             image = away_from(field, &image, space.variables, &a)?;

@@ -60,7 +60,8 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, grading: &Grading, variety: &Va
     let meter = &analysis.tower.meter;
     let ([terms], true) = (&variety.equations[..], analysis.wants_presentations()) else { return Ok(None) };
     let Some(laurent) = Laurent::new(coefficients(terms).collect(), meter)? else { return Ok(None) };
-    let (polytope, mut whole) = (&laurent.polytope, Decomposition::known(Cells::default(), &NONDEGENERATE));
+    let polytope = &laurent.polytope;
+    let mut whole = Decomposition::known(Cells::default(), &NONDEGENERATE);
     let lists = (polytope.faces.len() * FACE_BYTES) as f64;
     meter.hold(2.0 * polytope.bytes() + 4.0 * lists)?;
     let classes = classes_of_faces(&laurent, grading.strata(variety.space), &mut whole.cells);
@@ -98,11 +99,13 @@ fn classes_of_faces(
     strata: impl Iterator<Item = Stratum>,
     cells: &mut Cells,
 ) -> Vec<LefschetzPolynomial> {
-    let (polytope, zero) = (&laurent.polytope, LefschetzPolynomial(Vec::new()));
+    let polytope = &laurent.polytope;
+    let zero = LefschetzPolynomial(Vec::new());
     let monomials: Vec<_> =
         laurent.coefficients.iter().enumerate().map(|(k, group)| (group[0].support(), polytope.facets_at(k))).collect();
     // For each face, the tori on which the equation is its restriction to that face, over the torus of the face itself.
-    let (mut tori, mut known) = (vec![zero.clone(); polytope.faces.len()], zero.clone());
+    let mut tori = vec![zero.clone(); polytope.faces.len()];
+    let mut known = zero.clone();
     for Stratum { coordinates, dimension } in strata {
         let facets = monomials
             .iter()
@@ -134,7 +137,8 @@ fn classes_of_faces(
 
 /// The pure part of a polynomial in its own torus. It is `None` if it is out of reach, or if it is tested and is degenerate.
 fn pure_part(analysis: &Analysis<'_>, laurent: &Laurent<'_>, is_tested: bool) -> Verdict {
-    let (field, dimension) = (&analysis.tower, laurent.polytope.dimension);
+    let field = &analysis.tower;
+    let dimension = laurent.polytope.dimension;
     if dimension == 1 {
         return roots_less_one(field, laurent)
             .map(|cells| cells.map(|cells| Decomposition::known(cells, &NONDEGENERATE)));
@@ -168,7 +172,8 @@ fn pure_part(analysis: &Analysis<'_>, laurent: &Laurent<'_>, is_tested: bool) ->
 /// The pure part of an edge: the roots of a polynomial in one variable, less a point. It is `None` if one is repeated.
 fn roots_less_one(field: &FieldTower, laurent: &Laurent<'_>) -> Result<Option<Cells>> {
     let exponents = laurent.polytope.points.iter().map(|point| point[0]);
-    let (least, most) = (exponents.clone().min().unwrap_or(0), exponents.clone().max().unwrap_or(0));
+    let least = exponents.clone().min().unwrap_or(0);
+    let most = exponents.clone().max().unwrap_or(0);
     field.meter.hold(field.bytes(4 * (most - least + 1) as usize))?;
     let mut f = vec![field.zero(); (most - least + 1) as usize];
     for (exponent, group) in exponents.zip(&laurent.coefficients) {

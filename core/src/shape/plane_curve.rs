@@ -64,10 +64,9 @@ fn lpoly_job(
     known: Cells,
     theorem: &'static Theorem,
 ) -> Result<Decomposition> {
-    let (sought, closure) = (
-        SoughtFactor { bounds: WeilBounds::of_curve(analysis.context.field, genus), known, of: FactorOf::AnyVariety },
-        curve.within(0),
-    );
+    let sought =
+        SoughtFactor { bounds: WeilBounds::of_curve(analysis.context.field, genus), known, of: FactorOf::AnyVariety };
+    let closure = curve.within(0);
     let mut whole = analysis.factor_job(
         Description::new(&analysis.tower, curve).with_moved_curve(analysis.context),
         sought,
@@ -143,7 +142,8 @@ fn as_cyclic_cover(analysis: &Analysis<'_>, closure: &Variety) -> Verdict {
         }
     }
     let Some((cover, chart)) = best else { return Ok(None) };
-    let (infinity, (genus, known)) = (analysis.boundary(&chart)?.cells, cover.curve(&analysis.tower)?);
+    let infinity = analysis.boundary(&chart)?.cells;
+    let (genus, known) = cover.curve(&analysis.tower)?;
     let mut whole = lpoly_job(analysis, chart, CurveForm::Cover(&cover), genus, known, &CYCLIC_COVER)?;
     whole.cells.add(&infinity, &[1]);
     Ok(Some(whole))
@@ -201,7 +201,8 @@ fn resolve_plane_curve(
 
 /// The decomposition of a projective curve by the sieve, which needs no algebra, if its first attempt fits the memory.
 fn by_sieve(analysis: &Analysis<'_>, closure: Variety) -> Option<Decomposition> {
-    let (form, context) = (closure.forms()[0], analysis.context);
+    let form = closure.forms()[0];
+    let context = analysis.context;
     // With the genus left open, the sieve is right for a smooth curve too.
     let singular = CurveBounds::singular_plane(form.degree());
     let mut bounds = CurveBounds { genus: singular.arithmetic_genus, ..singular };

@@ -35,12 +35,15 @@ struct Attempt {
 }
 
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
-    let (field, space, closure) = (&analysis.tower, candidate.variety.space, candidate.closure(analysis)?);
+    let field = &analysis.tower;
+    let space = candidate.variety.space;
+    let closure = candidate.closure(analysis)?;
     if closure.hilbert.dimension != Some(1) || space.variables < 4 {
         return Ok(None);
     }
     analysis.if_it_fits(candidate, || {
-        let (equations, basis) = (minimal_generators(field, &closure.basis.0)?, closure.basis.clone());
+        let equations = minimal_generators(field, &closure.basis.0)?;
+        let basis = closure.basis.clone();
         let curve = SpaceCurve { variables: space.variables, degree: closure.hilbert.degree, equations, basis };
         let Some(mut whole) = of_closure(analysis, candidate, &curve)? else { return Ok(None) };
         whole.is_connected = space.nonzero == 0 && curve.equations.len() + 2 == space.variables;
@@ -83,7 +86,8 @@ impl Attempt {
 
     /// The curve as a formal sum, whose first piece is the main one.
     fn pieces(&self, field: &FieldTower) -> Result<Vec<Summand>> {
-        let (variables, basis) = (self.curve.variables, &self.curve.basis.0[..]);
+        let variables = self.curve.variables;
+        let basis = &self.curve.basis.0[..];
         let zeros = |first: &[Polynomial], more: &[Polynomial]| {
             Variety::from_polynomials(field, Space::projective(variables - 1), &[first, more].concat())
         };
@@ -182,7 +186,8 @@ fn of_closure(analysis: &Analysis<'_>, candidate: &Candidate, curve: &SpaceCurve
         }
     }
     let Some(attempt) = found else { return Ok(None) };
-    let (is_birational, pieces) = (matches!(attempt.projection, Projection::Birational { .. }), attempt.pieces(field)?);
+    let is_birational = matches!(attempt.projection, Projection::Birational { .. });
+    let pieces = attempt.pieces(field)?;
     let is_unmoved = attempt.is_unmoved;
     drop((attempt, moved));
     let sum = || analysis.sum(pieces, force_engine);

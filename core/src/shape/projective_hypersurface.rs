@@ -27,7 +27,8 @@ static QUASI_SMOOTH: Theorem = Theorem {
 const MOST_EXAMINED_BETTI_NUMBER: f64 = 200.0;
 
 pub(crate) fn decompose(analysis: &Analysis<'_>, hypersurface: &WeightedHypersurface) -> Result<Decomposition> {
-    let (field, weight) = (analysis.context.field, hypersurface.variables() - 2);
+    let field = analysis.context.field;
+    let weight = hypersurface.variables() - 2;
     let may_be_smooth = hypersurface.may_be_quasi_smooth();
     let presentation = if may_be_smooth && analysis.wants_presentations() {
         analysis.presentation(smallest_cone(analysis, hypersurface)?)?

@@ -38,7 +38,8 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdi
     let variables = variety.space.variables;
     analysis.if_it_fits(candidate, || {
         let QuadricKind { rank, is_split } = QuadricKind::of(field, &variety.polynomials(field)?[0], variables)?;
-        let (mut cells, dimension) = (Cells::projective_space(variables - 2), variables - 1 - rank / 2);
+        let mut cells = Cells::projective_space(variables - 2);
+        let dimension = variables - 1 - rank / 2;
         if rank % 2 == 0 {
             cells.push((dimension, 1), if is_split { 1 } else { -1 });
             cells.push((dimension, 2), (!is_split).into());

@@ -102,7 +102,8 @@ fn within_reach(
 pub(crate) fn with_simple_branch_curve(analysis: &Analysis<'_>, surface: &WeightedHypersurface) -> Verdict {
     let field = &analysis.tower;
     let Some((branch, 2)) = surface.as_cover(field)?.filter(|_| !surface.is_ordinary()) else { return Ok(None) };
-    let (linear, f) = (branch.linear_coordinates(), Polynomial::from_terms(field, branch.terms())?);
+    let linear = branch.linear_coordinates();
+    let f = Polynomial::from_terms(field, branch.terms())?;
     // Where those coordinates all vanish, the branch curve must be quasi-smooth.
     let scaled = |g: Polynomial| g.map(field, |u| Some(core::array::from_fn(|i| u[i] * branch.weights.0[i])));
     let singular: Vec<_> = (0..3).map(|i| f.derivative(field, i)).chain([f.clone()]).map(scaled).collect();
@@ -139,7 +140,8 @@ fn has_double_points(field: &FieldTower, surface: &Variety) -> Result<bool> {
         return Ok(false);
     }
     // Each other point takes at least 1 of the total, or 2 at p = 2, where the Hessian has rank 2 at most.
-    let (points, least) = (closed_points(field, &basis.0, 4)?.size().0, if field.p() == 2 { 2 } else { 1 });
+    let points = closed_points(field, &basis.0, 4)?.size().0;
+    let least = if field.p() == 2 { 2 } else { 1 };
     Ok(matches!(hilbert.degree.checked_sub(least * points.saturating_sub(1)), Some(..=MOST_TJURINA)))
 }
 
@@ -209,7 +211,8 @@ fn smooth_sections<'a>(
     analysis: &'a Analysis<'a>,
     surface: &'a WeightedHypersurface,
 ) -> impl Iterator<Item = Result<WeightedHypersurface>> {
-    let (field, linear) = (&analysis.tower, surface.linear_coordinates());
+    let field = &analysis.tower;
+    let linear = surface.linear_coordinates();
     // With one coordinate of weight 1 there is only one plane.
     let planes = if linear.len() > 1 { PLANES } else { linear.len() };
     let section = move |attempt: usize| -> Result<Option<WeightedHypersurface>> {
@@ -252,7 +255,8 @@ fn h3_candidates(
     account: &Account<'_>,
 ) -> Result<Vec<Vec<Int>>> {
     let analysis = Analysis::new(&[], context, account, f64::INFINITY);
-    let (order, common) = (context.field.order(), common_factor(&analysis, surface)?);
+    let order = context.field.order();
+    let common = common_factor(&analysis, surface)?;
     if common.len() == 1 {
         return Ok(Vec::new());
     } else if let Some(larger) = over_extension(&analysis)
@@ -263,7 +267,8 @@ fn h3_candidates(
     // Up to degree 6, a proper divisor with a functional equation is quadratic or the cofactor of a quadratic.
     let most_trace = (order * Int::from(4)).sqrt().to_i64().filter(|&trace| trace < MOST_TRACE);
     let most_trace = most_trace.filter(|_| (3..=MOST_COMMON_DEGREE + 1).contains(&common.len())).ok_or(LARGE_H3)?;
-    let (q, mut divisors) = (order.to_big(), vec![common.clone()]);
+    let q = order.to_big();
+    let mut divisors = vec![common.clone()];
     for quadratic in (-most_trace..=most_trace).map(|trace| vec![IBig::ONE, trace.into(), q.clone()]) {
         let Some(cofactor) = polynomial::quotient(&common, &quadratic) else { continue };
         for divisor in [cofactor, quadratic] {

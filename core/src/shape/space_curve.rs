@@ -22,13 +22,17 @@ const PAIRS: usize = 6;
 const HYPERPLANES: usize = 24;
 
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
-    let (field, variety, closure) = (&analysis.tower, &candidate.variety, candidate.closure(analysis)?);
+    let field = &analysis.tower;
+    let variety = &candidate.variety;
+    let closure = candidate.closure(analysis)?;
     if closure.hilbert.dimension != Some(1) {
         return Ok(None);
     }
-    let (space, degree) = (variety.space, closure.hilbert.degree);
+    let space = variety.space;
+    let degree = closure.hilbert.degree;
     let is_intersection = space.nonzero == 0 && variety.equations.len() + 2 == space.variables;
-    let (mut arithmetic_genus, mut connected) = (CurveBounds::plane_genus(degree), 1);
+    let mut arithmetic_genus = CurveBounds::plane_genus(degree);
+    let mut connected = 1;
     if is_intersection || is_cohen_macaulay(field, closure, space.variables)? {
         arithmetic_genus = arithmetic_genus.min(closure.hilbert.arithmetic_genus as usize);
     } else {

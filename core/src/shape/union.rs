@@ -17,7 +17,8 @@ pub(crate) const MOST_DEGREE: usize = 100;
 /// For several equations. A form of their Gröbner basis may factor where none of them does.
 pub(crate) fn of_system(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
     analysis.if_it_fits(candidate, || {
-        let (space, basis) = (candidate.variety.space, &candidate.closure(analysis)?.basis.0);
+        let space = candidate.variety.space;
+        let basis = &candidate.closure(analysis)?.basis.0;
         let found =
             by_any_equation(analysis, space, &candidate.variety.polynomials(&analysis.tower)?, candidate.force_engine)?;
         found.map_or_else(|| by_any_equation(analysis, space, basis, candidate.force_engine), |found| Ok(Some(found)))
@@ -40,7 +41,8 @@ fn is_quickly_factored(candidate: &Candidate) -> bool {
 }
 
 fn of_hypersurface(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
-    let (variety, force_engine) = (&candidate.variety, candidate.force_engine);
+    let variety = &candidate.variety;
+    let force_engine = candidate.force_engine;
     analysis.if_it_fits(candidate, || {
         by_any_equation(analysis, variety.space, &variety.polynomials(&analysis.tower)?, force_engine)
     })
@@ -77,7 +79,9 @@ pub(crate) fn by_factors(
     factors: Vec<Polynomial>,
     force_engine: bool,
 ) -> Result<Decomposition> {
-    let (field, mut pieces, mut earlier) = (&analysis.tower, Vec::new(), None::<Polynomial>);
+    let field = &analysis.tower;
+    let mut pieces = Vec::new();
+    let mut earlier = None::<Polynomial>;
     let with = |more: &[Polynomial]| Variety::from_polynomials(field, space, &[equations, more].concat());
     field.meter.hold(4.0 * factors.len() as f64 * with(&factors).bytes())?;
     for factor in factors {

@@ -127,7 +127,9 @@ impl Session<'_> {
 
     /// This shard's rows of one prime.
     fn rows(&mut self, scheme: &Scheme, subject: Subject, shard: Shard) -> Result<()> {
-        let (question, goal, assumption) = (self.question, self.question.goal(), self.question.assumption());
+        let question = self.question;
+        let goal = self.question.goal();
+        let assumption = self.question.assumption();
         let assume_genus = match assumption {
             None => None,
             Some(Assumption::Genus(genus)) => Some(genus),
@@ -179,7 +181,8 @@ pub(crate) fn format_of(question: &Question) -> Result<Format> {
 }
 
 pub(crate) fn answer(question: &Question) -> Result<()> {
-    let (job, format) = (question.job(), format_of(question)?);
+    let job = question.job();
+    let format = format_of(question)?;
     let field = job.primes.is_none().then(|| input::field(&job.field)).transpose()?;
     let layout = Layout { by_curve: job.source.curves.is_some(), by_prime: field.is_none() };
     let options = Machine::new(&job.resources)?.options();

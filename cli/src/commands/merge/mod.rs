@@ -45,7 +45,8 @@ impl Merger {
 }
 
 pub(crate) fn merge(arguments: &Merge) -> Result<()> {
-    let (mut merger, format) = (Merger::default(), arguments.output.chosen());
+    let mut merger = Merger::default();
+    let format = arguments.output.chosen();
     arguments.files.iter().try_for_each(|path| merger.read(Results::new(Lines::open(path)?)))?;
     match (merger.records.is_empty(), merger.tables.is_empty(), merger.pieces.is_empty(), format) {
         (true, true, true, _) => Err(Failure::input("there is no result to merge")),

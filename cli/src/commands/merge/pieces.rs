@@ -90,7 +90,8 @@ impl Pieces {
         if let Some(shards) = listed(missing.map(|index| format!("{index}/{}", tally.shard.count))) {
             return Err(Failure::input(format!("gap: shard {shards} is missing")));
         }
-        let ((system, field), (goal, assumption)) = (subject.restore()?, tally.task.question());
+        let (system, field) = subject.restore()?;
+        let (goal, assumption) = tally.task.question();
         let options = tally.task.options()?.memory(arguments.memory.unwrap_or_else(crate::host::memory::default_bytes));
         let open = |path| Checkpoint::open(path, &to_json(&("merge", &subject, &tally.task)));
         let watch = Watch::new(arguments.checkpoint.as_deref().map(open).transpose()?);

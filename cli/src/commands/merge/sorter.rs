@@ -32,7 +32,10 @@ impl Line {
         let Some(head) = lines.next().transpose()? else { return Ok(None) };
         let mut words = head.splitn(5, ' ');
         let mut number = || words.next().and_then(|word| word.parse().ok()).ok_or(io::ErrorKind::InvalidData);
-        let (rank, curve, p, arrival) = (number()?, number()?, number()?, number()?);
+        let rank = number()?;
+        let curve = number()?;
+        let p = number()?;
+        let arrival = number()?;
         let text = lines.next().ok_or(io::ErrorKind::UnexpectedEof)??;
         Ok(Some(Self { rank, curve, p, arrival, place: words.next().unwrap_or_default().into(), text }))
     }
@@ -84,7 +87,8 @@ impl Sorter {
         self.held.drain(..).try_for_each(|line| line.write(&mut out))?;
         out.into_inner().map_err(io::IntoInnerError::into_error)?;
         self.runs.push(start..file.stream_position()?);
-        (self.file, self.held_bytes) = (Some(file), 0);
+        self.file = Some(file);
+        self.held_bytes = 0;
         Ok(())
     }
 
@@ -117,7 +121,8 @@ mod tests {
 
     #[test]
     fn lines_come_back_in_order_through_many_runs() {
-        let (mut sorter, mut rng) = (Sorter { most_bytes: 2000, ..Sorter::default() }, fastrand::Rng::with_seed(3));
+        let mut sorter = Sorter { most_bytes: 2000, ..Sorter::default() };
+        let mut rng = fastrand::Rng::with_seed(3);
         let mut expected: Vec<_> = (0..1000)
             .map(|i| ((rng.u64(..2), rng.u64(..5), rng.u64(..50)), format!("a file, line {i}"), "é ".repeat(i % 4)))
             .collect();

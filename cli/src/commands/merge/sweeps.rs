@@ -101,7 +101,8 @@ type Settle = fn(&str, &str) -> Option<bool>;
 /// An answer replaces a refusal, and a proved answer one that is not.
 fn settle_records(old: &str, new: &str) -> Option<bool> {
     let (old, new) = Record::parse(old).ok().zip(Record::parse(new).ok())?;
-    let (first, second) = (&old.claims, &new.claims);
+    let first = &old.claims;
+    let second = &new.claims;
     let agree = (&first.counts, &first.numerator, &first.denominator)
         == (&second.counts, &second.numerator, &second.denominator)
         && first.lpoly.as_ref().zip(second.lpoly.as_ref()).is_none_or(|(first, second)| first == second);
@@ -156,7 +157,9 @@ impl Sweeps {
     }
 
     pub(super) fn add_record(&mut self, mut record: Record, place: &str) -> Result<()> {
-        let (p, part, claims) = (record.subject.p, record.provenance.shard.take(), &record.claims);
+        let p = record.subject.p;
+        let part = record.provenance.shard.take();
+        let claims = &record.claims;
         let goal = claims.counting_goal().or(claims.numerator.as_ref().map(|_| Goal::Zeta));
         self.question.check(goal.map(question_name), place)?;
         let in_file = part.as_ref().and_then(|part| part.curve);
@@ -168,7 +171,8 @@ impl Sweeps {
         let primes = part.as_ref().map_or(0..0, |part| part.primes.0..part.primes.1);
         let index =
             self.index(&identity, hull(&primes, &(p..p.saturating_add(1))), part.as_ref().map(|part| part.count));
-        let (curve, asked) = (&mut self.curves[index], record.provenance.primes);
+        let curve = &mut self.curves[index];
+        let asked = record.provenance.primes;
         curve.genus = curve.genus.max(record.claims.genus);
         curve.asked = hull(&curve.asked, &asked.map_or(0..0, |(start, end)| start..end));
         self.layout.by_prime |= asked.is_some() || part.is_some();
@@ -182,8 +186,8 @@ impl Sweeps {
 
     pub(super) fn add_header(&mut self, table: &Table, place: &str) -> Result<()> {
         let index = self.table_index(table, table.primes.clone().unwrap_or_default());
-        let (known, genus) =
-            (&mut self.curves[index].genus, if table.is_own { table.genus() } else { table.stated_genus });
+        let known = &mut self.curves[index].genus;
+        let genus = if table.is_own { table.genus() } else { table.stated_genus };
         if known.zip(genus).is_some_and(|(known, genus)| known != genus) {
             return Err(Failure::input("conflict: an earlier header gives this curve another genus").within(place));
         }
@@ -214,7 +218,8 @@ impl Sweeps {
         settle: Settle,
         mut visit: impl FnMut(&Curve, &Line, bool) -> Result<()>,
     ) -> Result<()> {
-        let (mut lines, mut previous) = (self.lines.sorted().map_err(temporary_file_failure)?.peekable(), None);
+        let mut lines = self.lines.sorted().map_err(temporary_file_failure)?.peekable();
+        let mut previous = None;
         while let Some(mut line) = lines.next().transpose().map_err(temporary_file_failure)? {
             let key = (line.curve, line.p);
             while let Some(Ok(twin)) = lines.next_if(|next| next.as_ref().is_ok_and(|next| (next.curve, next.p) == key))
@@ -272,7 +277,8 @@ impl Sweeps {
                 } else if is_first {
                     range = curve.range();
                     if hull(&range, &curve.asked) != range {
-                        let (asked, found) = (text::fields(&curve.asked), text::fields(&range));
+                        let asked = text::fields(&curve.asked);
+                        let found = text::fields(&range);
                         say(format_args!(
                             "note: {}: the sweep was over {asked}, but the lines cover only {found}",
                             title(line)
@@ -321,7 +327,8 @@ impl Gaps {
             let skipped =
                 Prime::range(self.rest.start..p).take((super::wording::NAMED + 1).saturating_sub(self.missing.len()));
             self.missing.extend((self.passed..).zip(skipped.map(Prime::get)));
-            (self.rest.start, self.passed) = (p.saturating_add(1), self.passed + usize::from(p != HEADER_PRIME));
+            self.rest.start = p.saturating_add(1);
+            self.passed = self.passed + usize::from(p != HEADER_PRIME);
         }
     }
 

@@ -137,7 +137,8 @@ impl Claim {
                 Err(Failure::input("this line has no counts, zeta function or L-polynomial"))
             }
             Item::Row(row) if row.coefficients.is_some() => {
-                let (system, field) = (row.table.curve.clone()?, Prime::new(row.p)?.into());
+                let system = row.table.curve.clone()?;
+                let field = Prime::new(row.p)?.into();
                 Ok(Some(Self { system, field, said: Said::Row(row), engine: None, formula: None, recurrence: None }))
             }
             Item::Piece(_) | Item::Closing(_) => Err(Failure::input("this is part of a shard: merge the shards first")),
@@ -218,7 +219,8 @@ impl Claim {
 
 fn judge_row(row: &Row, lpoly: &[BigInteger], found: &Claims) -> Judgement {
     let claimed = [&[BigInteger::from(1)], row.coefficients.as_deref().unwrap_or_default()].concat();
-    let (given, genus) = (claimed.len() - 1, lpoly.len() / 2);
+    let given = claimed.len() - 1;
+    let genus = lpoly.len() / 2;
     let difference = lpoly_difference(&claimed, &lpoly[..lpoly.len().min(claimed.len())]);
     if row.table.found_genus().is_some_and(|generic| genus < generic) {
         // At a bad prime a row has the first coefficients of the Euler factor, which may have a lower degree.

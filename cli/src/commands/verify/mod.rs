@@ -84,7 +84,8 @@ impl Verifier<'_> {
     }
 
     fn drain(&mut self) -> Result<()> {
-        let (waiting, is_named) = (std::mem::take(&mut self.waiting), self.arguments.resources.names_method());
+        let waiting = std::mem::take(&mut self.waiting);
+        let is_named = self.arguments.resources.names_method();
         let shared = self
             .machine
             .share(self.machine.threads.get())
@@ -148,7 +149,8 @@ struct Line<'a> {
 }
 
 pub(crate) fn verify(arguments: &Verify) -> Result<()> {
-    let (source, field) = (&arguments.source, &arguments.field);
+    let source = &arguments.source;
+    let field = &arguments.field;
     let mut verifier =
         Verifier { arguments, machine: Machine::new(&arguments.resources)?, waiting: Vec::new(), tally: [0; 5] };
     let has_job_options = [&source.curve, &source.vars, &field.modulus].iter().any(|option| option.is_some())
@@ -160,7 +162,8 @@ pub(crate) fn verify(arguments: &Verify) -> Result<()> {
         || field.q.is_some();
     let outcome = match &arguments.lpoly {
         Some(lpoly) => {
-            let (field, (lpoly, order)) = (input::field(field)?, input::lpoly::lpoly(lpoly)?);
+            let field = input::field(field)?;
+            let (lpoly, order) = input::lpoly::lpoly(lpoly)?;
             input::entries::for_each_system(source, &arguments.resources, Some(&field), |system| {
                 let subject = Some(Subject::new(system, &system.scheme(&field)?, arguments.field.modulus.as_deref()));
                 let is_over_rationals = field.degree() == 1 && field.generator().is_none();

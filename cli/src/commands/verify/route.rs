@@ -56,7 +56,8 @@ pub(super) fn recompute(
             if (&zeta.numerator, &zeta.denominator) != (&direct.numerator, &direct.denominator) {
                 return Err(Error::Internal("two routes gave different zeta functions").into());
             }
-            (zeta.lpoly, zeta.picard) = (zeta.lpoly.or(direct.lpoly), zeta.picard.or(direct.picard));
+            zeta.lpoly = zeta.lpoly.or(direct.lpoly);
+            zeta.picard = zeta.picard.or(direct.picard);
             (Answer::Zeta(zeta), changed.is_some())
         }
         answer => (answer?, changed.is_some()),

@@ -76,7 +76,8 @@ impl Script<'_> {
 
     /// The polynomials that were given names, never used and not replaced by later ones of the same names.
     fn spare_definitions(&self, is_used: &[bool]) -> Result<Vec<&Definition>> {
-        let (names, mut spare) = (&self.evaluator.names, Vec::new());
+        let names = &self.evaluator.names;
+        let mut spare = Vec::new();
         for item in &self.items {
             let &Item::Definition(at, None) = item else { continue };
             let definition = &names.definitions[at];
@@ -97,7 +98,8 @@ impl Script<'_> {
 
     /// The equations that stand by themselves, with those of the form `z = x*y`.
     fn bare_equations(&self, is_used: &[bool], notes: &mut Vec<String>) -> Vec<Formula> {
-        let (names, mut formulas) = (&self.evaluator.names, Vec::new());
+        let names = &self.evaluator.names;
+        let mut formulas = Vec::new();
         for item in &self.items {
             match item {
                 Item::Equations(equations) => formulas.extend(equations.iter().cloned()),
@@ -162,7 +164,8 @@ impl Script<'_> {
             return Err(Failure::input("there is more than one curve here").hint("--curves reads a file of them"));
         }
         let is_used = self.uses();
-        let (mut formulas, spare) = (self.bare_equations(&is_used, notes), self.spare_definitions(&is_used)?);
+        let mut formulas = self.bare_equations(&is_used, notes);
+        let spare = self.spare_definitions(&is_used)?;
         let spare_names = spare.iter().map(|definition| definition.name.as_str()).collect::<Vec<_>>().join(", ");
         if formulas.is_empty() {
             if spare.len() > 1 && spare.iter().any(|definition| matches!(definition.value, Ok(Value::List(..)))) {

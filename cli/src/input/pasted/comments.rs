@@ -62,7 +62,8 @@ fn two_readings(mark: &str, other: &str, hint: &str) -> Failure {
 /// The effect of whatever begins `rest`, which follows `before` on its line.
 fn effect(before: &str, rest: &str, backslashes: Backslashes) -> Result<Effect> {
     let after = rest.get(2..).unwrap_or_default();
-    let (left, right) = (before.trim_end(), after.trim_start());
+    let left = before.trim_end();
+    let right = after.trim_start();
     Ok(if let Some(operand) = rest.strip_prefix('#') {
         // Magma's #E is the number of points.
         if left.ends_with(":=") && operand.starts_with(char::is_alphabetic) { Effect::Nothing } else { Effect::Comment }
@@ -98,13 +99,18 @@ fn effect(before: &str, rest: &str, backslashes: Backslashes) -> Result<Effect> 
 pub(super) fn without_comments(text: &str) -> Result<String> {
     /// How much of the rest of its line is looked at to tell what a mark is.
     const SIGHT: usize = 200;
-    let (backslashes, mut kept, mut is_in_block) = (Backslashes::of(text), String::new(), false);
+    let backslashes = Backslashes::of(text);
+    let mut kept = String::new();
+    let mut is_in_block = false;
     for (index, line) in text.trim_start_matches('\u{feff}').lines().enumerate() {
-        let (start, mut rest, mut is_quoted) = (kept.len(), line, false);
+        let start = kept.len();
+        let mut rest = line;
+        let mut is_quoted = false;
         while let Some(c) = rest.chars().next() {
             let mut length = c.len_utf8();
             if !is_quoted && rest.starts_with(if is_in_block { "*/" } else { "/*" }) {
-                (is_in_block, length) = (!is_in_block, 2);
+                is_in_block = !is_in_block;
+                length = 2;
                 kept.push(' ');
             } else if !is_in_block {
                 is_quoted ^= c == '"';

@@ -87,7 +87,8 @@ fn from_equations(call: &Call<'_>, kind: Kind, arguments: Arguments<'_>) -> Resu
         return Err(call.refusal("the equations of a scheme"));
     }
     let formulas = arguments.rest.iter().map(|value| value.formulas()).collect::<Result<Vec<_>>>()?.concat();
-    let (mut context, ring) = (arguments.place, ring_of(&formulas)?.unwrap_or_default());
+    let mut context = arguments.place;
+    let ring = ring_of(&formulas)?.unwrap_or_default();
     // A space's coordinates may have been given other names since it was declared.
     context.rank = context.rank.or(context.variables.as_ref().map(Vec::len));
     context.variables = ring.variables.clone().or(context.variables);
@@ -128,7 +129,8 @@ impl PlaneCurve<'_> {
     }
 
     fn cover(&mut self, m: u64, f: &Value, h: Option<&Value>) -> Result<Option<String>> {
-        let (f, h) = (self.polynomial(f)?, h.map_or(Ok("0".into()), |h| self.polynomial(h))?);
+        let f = self.polynomial(f)?;
+        let h = h.map_or(Ok("0".into()), |h| self.polynomial(h))?;
         u32::try_from(m).map_or(Ok(None), |m| curves::cover(m, &f, &h, self.field))
     }
 

@@ -120,13 +120,15 @@ impl Context {
 
     /// Reads and removes what is printed before and after the equations. The lines keep their numbers.
     pub(super) fn without_description(&mut self, text: &str) -> Result<String> {
-        let (mut body, mut modulus) = (text.to_string(), None);
+        let mut body = text.to_string();
+        let mut modulus = None;
         if let Some(found) = pattern!(r"defined\s+by\s*:?|(?m)^\s*(Groebner basis|Basis):").find(text) {
             modulus = self.read_header(&text[..found.start()])?;
             body = "\n".repeat(text[..found.end()].matches('\n').count()) + &text[found.end()..];
         }
         if let Some(found) = pattern!(r"(?s)(?:\s|\\text\{\s*)over[\s}](.*)").captures(&body) {
-            let (start, ring) = (body.len() - found[0].len(), &found[1]);
+            let start = body.len() - found[0].len();
+            let ring = &found[1];
             if ring.contains(['=', '+', '*']) && !pattern!("defining|name|modulus").is_match(ring) {
                 return Err(Failure::input("there is more than a field after the word \"over\""));
             }

@@ -58,7 +58,8 @@ fn function(head: &str) -> Option<(Option<&str>, &str)> {
 fn entries(inside: &str) -> Vec<&str> {
     let mut entries = Vec::new();
     // A comma between single quotes, as in 'x,y', separates nothing. Nor does LaTeX's thin space.
-    let (mut start, mut quotes) = (None, 0);
+    let mut start = None;
+    let mut quotes = 0;
     for cell in cells(inside, ',') {
         let at = cell.as_ptr() as usize - inside.as_ptr() as usize;
         let from = *start.get_or_insert(at);

@@ -72,7 +72,8 @@ fn read_text(script: &mut Script<'_>, text: &str, notes: &mut Vec<String>) -> Re
 /// The scheme of some texts, and a note for each reading that was taken where there were two. `given` holds the ambient
 /// space and the coordinates of the command, where it gives them.
 pub(super) fn read(texts: &[String], given: System, field: Option<&FiniteField>) -> Result<(System, Vec<String>)> {
-    let (mut names, mut notes) = (Names::default(), Vec::new());
+    let mut names = Names::default();
+    let mut notes = Vec::new();
     let listed = given.variables.clone().unwrap_or_default();
     names.listed = listed.split([',', ';', ' ']).filter(|name| !name.is_empty()).map(String::from).collect();
     let evaluator = Evaluator { names, field, made: None };

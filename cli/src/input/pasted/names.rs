@@ -180,7 +180,9 @@ impl Names {
         if self.meanings.is_empty() && self.ring.is_none() {
             return Ok(Formula { text: text.into(), ring: None });
         }
-        let (mut result, mut end, mut ring) = (String::new(), 0, None);
+        let mut result = String::new();
+        let mut end = 0;
+        let mut ring = None;
         for place in words(text) {
             let word = &text[place.clone()];
             if place.start < end {

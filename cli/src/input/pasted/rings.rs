@@ -152,8 +152,9 @@ fn ring_or_space(call: &Call<'_>, ambient: Option<Ambient>) -> Result<Context> {
     call.allow_keywords(&["name", "names", "order", "sparse", "implementation"])?;
     let refusal = || call.refusal("a field, with a dimension, weights or names");
     let is_space = matches!(ambient, Some(Ambient::Affine | Ambient::Projective));
-    let (mut ring, mut number, mut listed) =
-        (Context::default(), None, call.keyword(&["name", "names"]).and_then(quoted_names));
+    let mut ring = Context::default();
+    let mut number = None;
+    let mut listed = call.keyword(&["name", "names"]).and_then(quoted_names);
     for argument in &call.arguments {
         if let Some(n) = argument.natural().filter(|_| number.is_none()) {
             number = usize::try_from(n).ok();

@@ -69,7 +69,9 @@ impl<'a> Statement<'a> {
         Ok(if let Some(found) = pattern!(r"^ring\s+(\w+)\s*=(.*)$").captures(text) {
             Self::Ring { name: whole(&found, 1), ring: singular_ring(whole(&found, 2))? }
         } else if let Some(found) = assignment.captures(text) {
-            let (name, generators, value) = (whole(&found, 2), part(&found, 3).or(part(&found, 4)), whole(&found, 7));
+            let name = whole(&found, 2);
+            let generators = part(&found, 3).or(part(&found, 4));
+            let value = whole(&found, 7);
             if name == "minpoly" && &found[6] == "=" {
                 return Ok(Self::MinimalPolynomial(value));
             }

@@ -63,8 +63,8 @@ pub(super) fn drop_titles(equations: &mut [String], reserved: &str) -> Vec<Strin
         let Some(found) = polynomial.captures(&equations[i]).or_else(|| entry.captures(&equations[i])) else {
             continue;
         };
-        let (name, rest) =
-            (found[1].to_string() + found.get(2).map_or("", |index| index.as_str()), found[3].to_string());
+        let name = found[1].to_string() + found.get(2).map_or("", |index| index.as_str());
+        let rest = found[3].to_string();
         let mut others = equations.iter().enumerate().map(|(j, text)| if i == j { &rest } else { text });
         if !others.any(|text| text.contains(&name[..1]) && mentions(text, &name)) && !mentions(reserved, &name) {
             notes.push(format!(

@@ -47,7 +47,8 @@ pub(super) fn mentions(text: &str, name: &str) -> bool {
 
 /// A text with another word in place of one.
 pub(super) fn renamed(text: &str, old: &str, new: &str) -> String {
-    let (mut result, mut end) = (String::new(), 0);
+    let mut result = String::new();
+    let mut end = 0;
     for place in words(text).filter(|place| &text[place.clone()] == old) {
         result.extend([&text[end..place.start], new]);
         end = place.end;

@@ -34,7 +34,8 @@ impl Bivariate {
 
     /// From distinct terms c·x^i·y^j.
     pub fn new(field: &FieldTower, terms: impl IntoIterator<Item = ((usize, usize), Element)>) -> Result<Self> {
-        let (mut rows, mut size) = (Vec::<Univariate>::new(), 0);
+        let mut rows = Vec::<Univariate>::new();
+        let mut size = 0;
         for ((i, j), c) in terms.into_iter().filter(|(_, c)| !field.is_zero(c)) {
             rows.resize(rows.len().max(j + 1), Vec::new());
             if rows[j].len() <= i {
@@ -100,8 +101,8 @@ impl Bivariate {
 
     /// Subtracts `scale`·y^shift·`other`.
     fn subtract(&mut self, field: &FieldTower, scale: &[Element], shift: usize, other: &Self) -> Result<()> {
-        let (size, other_size) =
-            (self.0.iter().map(Vec::len).sum::<usize>(), other.0.iter().map(Vec::len).sum::<usize>());
+        let size = self.0.iter().map(Vec::len).sum::<usize>();
+        let other_size = other.0.iter().map(Vec::len).sum::<usize>();
         field.meter.hold(field.bytes(6 * (size + other_size + other.0.len() * (scale.len() + 2))))?;
         field.meter.count_products(2 * other_size);
         field.meter.check()?;
@@ -124,7 +125,8 @@ impl Bivariate {
 
     /// The exact quotient by a nonzero divisor.
     pub fn quotient(&self, field: &FieldTower, by: &Self) -> Result<Self> {
-        let (mut rest, top) = (self.clone(), by.0.len() - 1);
+        let mut rest = self.clone();
+        let top = by.0.len() - 1;
         let mut rows = vec![Vec::new(); self.0.len().saturating_sub(top)];
         for (shift, row) in rows.iter_mut().enumerate().rev() {
             *row = rest.0.get(shift + top).map_or(Vec::new(), |lead| field.quotient(lead, &by.0[top]));
@@ -161,7 +163,8 @@ impl Bivariate {
             let Euclid { dividend: f, divisor: g, contents } = euclid;
             let Some(lead) = g.0.last() else { return Ok(ControlFlow::Break(())) };
             if let Some(top) = f.0.last().filter(|_| f.0.len() >= g.0.len()).cloned() {
-                let (common, shift) = (field.gcd(lead, &top), f.0.len() - g.0.len());
+                let common = field.gcd(lead, &top);
+                let shift = f.0.len() - g.0.len();
                 *f = f.scaled(field, &field.quotient(lead, &common));
                 f.subtract(field, &field.quotient(&top, &common), shift, g)?;
             } else {

@@ -64,15 +64,18 @@ impl FieldTower<'_> {
         }
         self.count_work(by_dots, count);
         g.reverse();
-        let (ring, top) = (self.ring(), g.len() - 1);
+        let ring = self.ring();
+        let top = g.len() - 1;
         (0..count).map(|k| smallvec![ring.dot(&f[k.saturating_sub(top)..], &g[top.saturating_sub(k)..])]).collect()
     }
 
     /// The product, by transforms of this length modulo this many primes.
     fn convolution(&self, f: &[u64], g: &[u64], primes: usize, length: usize) -> Result<Vec<u64>> {
-        let (kernel, tables) = (self.meter.account.options.kernel, &mut *self.meter.transforms.borrow_mut());
+        let kernel = self.meter.account.options.kernel;
+        let tables = &mut *self.meter.transforms.borrow_mut();
         if length > tables.length || primes > tables.primes {
-            (tables.primes, tables.length) = (primes.max(tables.primes), length.max(tables.length));
+            tables.primes = primes.max(tables.primes);
+            tables.length = length.max(tables.length);
             tables.words = vec![0; Ntt::bytes(tables.primes, tables.length as f64) as usize / 8];
             Ntt::new(tables.primes, tables.length, kernel, &mut Workspace::new(&mut tables.words))?;
         }
@@ -80,8 +83,8 @@ impl FieldTower<'_> {
         let planes = |count: usize| vec![F64x8([0.0; 8]); count * length / 8];
         let mut spare = planes(1);
         let [left, right] = [f, g].map(|factor| {
-            let (mut pieces, mut spectrum) =
-                (planes(self.p().ilog2() as usize / PIECE_BITS + 1), planes(tables.primes));
+            let mut pieces = planes(self.p().ilog2() as usize / PIECE_BITS + 1);
+            let mut spectrum = planes(tables.primes);
             for (plane, shift) in flat(&mut pieces).chunks_exact_mut(length).zip([0, PIECE_BITS]) {
                 plane.iter_mut().zip(factor).for_each(|(x, c)| *x = (c >> shift & ((1 << PIECE_BITS) - 1)) as f64);
             }
@@ -92,10 +95,12 @@ impl FieldTower<'_> {
         ntt.multiply(&[(&left, &right)], &mut digits);
         ntt.backward(&mut digits, &mut spare);
         // The digits are signed, and the radix of each is the product of the earlier primes.
-        let (ring, mut product) = (self.ring(), vec![0; f.len() + g.len() - 1]);
+        let ring = self.ring();
+        let mut product = vec![0; f.len() + g.len() - 1];
         let mut radix = ring.one();
         for (plane, prime) in flat(&mut digits).chunks_exact(length).zip(ntt.primes()) {
-            let (offset, correction) = (prime as i64, ring.neg(ring.mul(radix, ring.natural(prime))));
+            let offset = prime as i64;
+            let correction = ring.neg(ring.mul(radix, ring.natural(prime)));
             for (i, c) in product.iter_mut().enumerate() {
                 let digit = ntt::integer(plane[i.wrapping_neg() & (length - 1)]) + offset;
                 *c = ring.finish(ring.mul_add([ring.add(*c, correction), 0], radix, digit as u64));
@@ -107,7 +112,9 @@ impl FieldTower<'_> {
 
     /// The quotient and the remainder by a monic polynomial that is no longer than `f`.
     pub(crate) fn dense_divide(&self, f: &[Element], monic: &[Element]) -> (Univariate, Univariate) {
-        let (ring, degree, mut f) = (self.ring(), monic.len() - 1, words(f));
+        let ring = self.ring();
+        let degree = monic.len() - 1;
+        let mut f = words(f);
         let reversed: Vec<u64> = monic[..degree].iter().rev().map(|c| c[0]).collect();
         // From the top down, each entry becomes a coefficient of the quotient, and then of the remainder.
         for k in (0..f.len()).rev() {
@@ -126,7 +133,8 @@ impl FieldTower<'_> {
             }
             return;
         }
-        let (ring, mut totals) = (self.ring(), sum.iter().map(|x| [x[0], 0]).collect::<Vec<_>>());
+        let ring = self.ring();
+        let mut totals = sum.iter().map(|x| [x[0], 0]).collect::<Vec<_>>();
         for (scale, vector) in scales.iter().map(|scale| scale[0]).zip(vectors).filter(|&(scale, _)| scale != 0) {
             totals.iter_mut().zip(vector).for_each(|(total, c)| *total = ring.mul_add(*total, scale, c[0]));
             self.count_work(2.0 * self.work(vector.len()), 0);
@@ -137,7 +145,9 @@ impl FieldTower<'_> {
 
     /// The monic greatest common divisor.
     pub(crate) fn dense_gcd(&self, f: &[Element], g: &[Element]) -> Univariate {
-        let (ring, mut high, mut low) = (self.ring(), words(f), words(g));
+        let ring = self.ring();
+        let mut high = words(f);
+        let mut low = words(g);
         let trim = |f: &mut Vec<u64>| f.truncate(univariate::length(&self.prime, f));
         [&mut high, &mut low].into_iter().for_each(trim);
         let mut terms = 0;
@@ -145,7 +155,8 @@ impl FieldTower<'_> {
             let inverse = ring.neg(self.prime.invert(&lead));
             // A quotient usually has two terms, and they are taken off together.
             while let Some(shift) = high.len().checked_sub(low.len()) {
-                let (top, next) = (high[high.len() - 1], high[high.len() - 2]);
+                let top = high[high.len() - 1];
+                let next = high[high.len() - 2];
                 let upper = ring.mul(top, inverse);
                 let lower = if shift == 0 { 0 } else { ring.mul(ring.add(next, ring.mul(upper, second)), inverse) };
                 if shift > 0 {

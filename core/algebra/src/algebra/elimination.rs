@@ -59,14 +59,17 @@ impl<'a, F: MeteredField> Elimination<'a, F> {
     /// Goes on to the next degree. If a variable x is named, returns a form A·x + B of the ideal in that degree, if
     /// there is one whose A is not in the ideal.
     pub(crate) fn advance(&mut self, x: Option<usize>) -> Result<Option<Polynomial<F::Elem>>> {
-        let (field, plain) = (self.field, self.products(self.kept)?);
-        let (count, candidates) = (plain.len(), [plain, self.products(x.map_or(0, |x| 1 << x))?].concat());
+        let field = self.field;
+        let plain = self.products(self.kept)?;
+        let count = plain.len();
+        let candidates = [plain, self.products(x.map_or(0, |x| 1 << x))?].concat();
         let mut places: Vec<Exponents> =
             candidates.iter().flat_map(|(_, form)| form.0.iter().map(|(u, _)| *u)).collect();
         let held = Polynomial::bytes(field, 2 * places.len());
         places.sort_unstable();
         places.dedup();
-        (self.degree, self.independent) = (self.degree + 1, Vec::new());
+        self.degree = self.degree + 1;
+        self.independent = Vec::new();
         let mut span = LinearSpan::new(field);
         for (k, (u, form)) in candidates.iter().enumerate() {
             let mut vector = vec![field.zero(); places.len()];

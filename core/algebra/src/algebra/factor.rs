@@ -109,21 +109,26 @@ impl FieldTower<'_> {
 
     /// Coprime squarefree monic polynomials whose powers multiply to a nonzero `f`, up to a constant.
     pub(crate) fn squarefree_parts(&self, f: &[Element]) -> Result<Vec<(Univariate, usize)>> {
-        let (mut parts, mut rest, mut scale) = (Vec::new(), self.monic(f.to_vec()), 1);
+        let mut parts = Vec::new();
+        let mut rest = self.monic(f.to_vec());
+        let mut scale = 1;
         while rest.len() > 1 {
             self.budget(rest.len())?;
             let mut repeated = self.gcd(&rest, &self.derivative(&rest));
-            let (mut active, mut multiplicity) = (self.quotient(&rest, &repeated), scale);
+            let mut active = self.quotient(&rest, &repeated);
+            let mut multiplicity = scale;
             while active.len() > 1 {
                 self.meter.check()?;
                 let more = self.gcd(&active, &repeated);
                 parts.extend(Some((self.quotient(&active, &more), multiplicity)).filter(|(part, _)| part.len() > 1));
-                (repeated, active, multiplicity) = (self.quotient(&repeated, &more), more, multiplicity + scale);
+                repeated = self.quotient(&repeated, &more);
+                active = more;
+                multiplicity = multiplicity + scale;
             }
             // What is left is a p-th power.
             let step = self.p().min(repeated.len() as u64) as usize;
-            (rest, scale) =
-                (repeated.iter().step_by(step).map(|c| self.frobenius(c, self.degree() - 1)).collect(), scale * step);
+            rest = repeated.iter().step_by(step).map(|c| self.frobenius(c, self.degree() - 1)).collect();
+            scale = scale * step;
         }
         Ok(parts)
     }
@@ -178,7 +183,8 @@ impl FieldTower<'_> {
 
     /// Splits a product of distinct irreducible polynomials of one degree.
     fn split(&self, product: Univariate, degree: usize) -> Result<Vec<Univariate>> {
-        let (mut pending, mut factors) = (vec![product], Vec::new());
+        let mut pending = vec![product];
+        let mut factors = Vec::new();
         while let Some(f) = pending.pop() {
             if f.len() == degree + 1 {
                 factors.push(f);

@@ -28,7 +28,8 @@ struct Lifting<'a> {
 
 impl<'a> Lifting<'a> {
     fn new(field: &'a FieldTower<'a>, form: &Polynomial, section: &'a Section) -> Result<Self> {
-        let ([y, z], mut layers) = (section.axes, vec![Layer::new(); form.degree() + 1]);
+        let [y, z] = section.axes;
+        let mut layers = vec![Layer::new(); form.degree() + 1];
         let mut moved = Polynomial(form.0.iter().map(|(u, c)| (*u, field.embed(c))).collect());
         for (i, [a, b]) in &section.slopes {
             moved = moved.sheared(field, *i, y, a)?;
@@ -48,12 +49,13 @@ impl<'a> Lifting<'a> {
     /// The inverse of f modulo a polynomial that is prime to it.
     fn inverse(&self, f: &Univariate, modulus: &Univariate) -> Univariate {
         let field = self.field;
-        let (mut rests, mut factors) =
-            ((modulus.clone(), field.remainder(f, modulus)), (Vec::new(), vec![field.one()]));
+        let mut rests = (modulus.clone(), field.remainder(f, modulus));
+        let mut factors = (Vec::new(), vec![field.one()]);
         while rests.1.len() > 1 {
             let (quotient, rest) = field.divide(&rests.0, &rests.1);
             let factor = field.difference(&factors.0, &field.product(&quotient, &factors.1));
-            (rests, factors) = ((rests.1, rest), (factors.1, factor));
+            rests = (rests.1, rest);
+            factors = (factors.1, factor);
         }
         field.scaled(&factors.1, &field.invert(&rests.1[0]))
     }
@@ -61,7 +63,9 @@ impl<'a> Lifting<'a> {
     /// The factor of the form that is some monic polynomial on the line, where it is prime to its cofactor, if there
     /// seems to be one.
     fn lift(&self, on_line: Univariate) -> Result<Option<Polynomial>> {
-        let (field, [y, z], degree) = (self.field, self.section.axes, on_line.len() - 1);
+        let field = self.field;
+        let [y, z] = self.section.axes;
+        let degree = on_line.len() - 1;
         let cofactor = field.quotient(&self.layers[0][&[0; SLOTS]], &on_line);
         let inverse = self.inverse(&cofactor, &on_line);
         let mut parts = [&on_line, &cofactor].map(|f| vec![Layer::from([([0; SLOTS], f.clone())])]);
@@ -100,16 +104,19 @@ impl<'a> Lifting<'a> {
 
     /// The root of a form that is monic in y, if it is a power with this exponent. Otherwise the result is of no use.
     fn root(&self, mut power: Polynomial, mut exponent: usize) -> Result<Polynomial> {
-        let (field, y) = (self.field, self.section.axes[0]);
+        let field = self.field;
+        let y = self.section.axes[0];
         while (exponent as u64).is_multiple_of(field.p()) {
             let root =
                 |(u, c): &(Exponents, _)| (u.map(|e| e / field.p() as i16), field.frobenius(c, field.degree() - 1));
-            (power, exponent) = (Polynomial::new(field, power.0.iter().map(root)), exponent / field.p() as usize);
+            power = Polynomial::new(field, power.0.iter().map(root));
+            exponent = exponent / field.p() as usize;
         }
         if exponent == 1 {
             return Ok(power);
         }
-        let (top, scale) = (power.degree_in(y), field.invert(&field.integer(exponent as i64)));
+        let top = power.degree_in(y);
+        let scale = field.invert(&field.integer(exponent as i64));
         let y_to_the = |k: i16| unit(y).map(|e| e * k);
         let mut root = Polynomial::monomial(field, y_to_the(top / exponent as i16));
         for k in 1..=top / exponent as i16 {
@@ -123,7 +130,8 @@ impl<'a> Lifting<'a> {
 
     /// A polynomial in the first coordinates, times its conjugates over a smaller field.
     fn norm(&self, base: &FieldTower, mut f: Polynomial) -> Result<Polynomial> {
-        let (field, [y, z]) = (self.field, self.section.axes);
+        let field = self.field;
+        let [y, z] = self.section.axes;
         for (i, [a, b]) in self.section.slopes.iter().rev() {
             f = if *i == z { f } else { f.sheared(field, *i, z, &field.neg(b))? };
             f = f.sheared(field, *i, y, &field.neg(a))?;
@@ -169,11 +177,14 @@ impl FieldTower<'_> {
             test = LineTest::of(field, form, LineTest::is_irreducible)?;
         }
         let Some(section) = test.best.as_ref().filter(|_| !test.is_irreducible()) else { return Ok(None) };
-        let (lifting, factors) = (Lifting::new(field, form, section)?, field.factor(&section.on_line)?);
+        let lifting = Lifting::new(field, form, section)?;
+        let factors = field.factor(&section.on_line)?;
         // The sets of factors with one multiplicity, from the smallest up.
-        let (mut sets, mut next): (Vec<Vec<usize>>, _) = ((0..factors.len()).map(|k| vec![k]).collect(), 0);
+        let mut sets: Vec<Vec<usize>> = (0..factors.len()).map(|k| vec![k]).collect();
+        let mut next = 0;
         while let Some(set) = sets.get(next).cloned() {
-            let (last, times) = (set[set.len() - 1], factors[set[0]].1);
+            let last = set[set.len() - 1];
+            let times = factors[set[0]].1;
             let larger =
                 (last + 1..factors.len()).filter(|&k| factors[k].1 == times).map(|k| [&set[..], &[k]].concat());
             sets.extend(larger.take(MOST_SETS.saturating_sub(sets.len())));

@@ -48,7 +48,9 @@ pub fn minimal_generators<E: Coefficient>(
     field: &impl MeteredField<Elem = E>,
     generators: &[Polynomial<E>],
 ) -> Result<Vec<Polynomial<E>>> {
-    let (by_degree, mut state, mut needed) = (by_degree(generators), Buchberger::START, Vec::new());
+    let by_degree = by_degree(generators);
+    let mut state = Buchberger::START;
+    let mut needed = Vec::new();
     while let Some(&generator) = by_degree.get(state.taken) {
         let before = state.taken;
         let Some(candidate) = state.next(field, &by_degree) else { break };
@@ -69,7 +71,8 @@ impl<E: Coefficient> Buchberger<E> {
         candidate: Polynomial<E>,
         generators: &[Polynomial<E>],
     ) -> Result<bool> {
-        let (Self { basis, pairs, .. }, given) = (self, generators.iter().map(|f| f.0.len()).sum::<usize>());
+        let Self { basis, pairs, .. } = self;
+        let given = generators.iter().map(|f| f.0.len()).sum::<usize>();
         let held = 2 * given + pairs.len() + basis.0.iter().map(|f| f.0.len() + 2).sum::<usize>();
         let reduced = basis.reduce_holding(field, candidate, held)?;
         let Some((_, lead)) = reduced.0.last() else { return Ok(false) };
@@ -84,7 +87,8 @@ impl<E: Coefficient> Buchberger<E> {
 
     /// The S-polynomial or the generator of least degree that is still to be reduced. `generators` are by degree.
     fn next(&mut self, field: &impl MeteredField<Elem = E>, generators: &[&Polynomial<E>]) -> Option<Polynomial<E>> {
-        let (pairs, generator) = (&mut self.pairs, generators.get(self.taken));
+        let pairs = &mut self.pairs;
+        let generator = generators.get(self.taken);
         field.meter().count_products(pairs.len());
         let least = (0..pairs.len()).min_by(|&i, &j| compare(&pairs[i].common, &pairs[j].common));
         let Some(i) = least.filter(|&i| generator.is_none_or(|f| degree(&pairs[i].common) as usize <= f.degree()))
@@ -92,7 +96,8 @@ impl<E: Coefficient> Buchberger<E> {
             self.taken += 1;
             return generator.copied().cloned();
         };
-        let (CriticalPair { common, first, second }, mut difference) = (pairs.swap_remove(i), Polynomial::default());
+        let CriticalPair { common, first, second } = pairs.swap_remove(i);
+        let mut difference = Polynomial::default();
         for (f, sign) in [(&self.basis.0[first], 1), (&self.basis.0[second], -1)] {
             difference.add(field, &field.integer(sign), &combine(&common, &f.lead(), |e, f| e - f), f);
         }
@@ -217,7 +222,8 @@ impl<E: Coefficient> Basis<E> {
         if !is_small(&numerator) {
             return Err(Meter::TOO_LARGE);
         }
-        let (degree, slope): (i64, i64) = (numerator.iter().sum(), (0..).zip(&numerator).map(|(i, c)| i * c).sum());
+        let degree: i64 = numerator.iter().sum();
+        let slope: i64 = (0..).zip(&numerator).map(|(i, c)| i * c).sum();
         Ok(Hilbert { dimension: poles.checked_sub(1), degree: degree as usize, arithmetic_genus: 1 - degree + slope })
     }
 }
@@ -226,7 +232,8 @@ impl<E: Coefficient> Basis<E> {
 ///
 /// If a power x^e divides two generators, the series is that of I + (x^e), plus t^e times that of I : x^e.
 fn hilbert_numerator(meter: &Meter<'_>, leads: Vec<Exponents>) -> Result<Vec<i64>> {
-    let (mut total, mut pending) = (Vec::new(), vec![(0, leads)]);
+    let mut total = Vec::new();
+    let mut pending = vec![(0, leads)];
     while let Some((shift, mut leads)) = pending.pop() {
         meter.count_products(leads.len() * (4 + leads.len() / 4));
         meter.check()?;

@@ -47,8 +47,8 @@ impl Section {
             let powers = core::iter::successors(Some(vec![field.one()]), |power| Some(field.product(power, &linear)));
             (*i, powers.take(form.degree_in(*i) as usize + 1).collect::<Vec<_>>())
         };
-        let (powers, mut on_line): (Vec<_>, _) =
-            (slopes.iter().map(powers_of).collect(), vec![field.zero(); form.degree() + 1]);
+        let powers: Vec<_> = slopes.iter().map(powers_of).collect();
+        let mut on_line = vec![field.zero(); form.degree() + 1];
         for (u, c) in &form.0 {
             let factors = powers.iter().filter(|(i, _)| u[*i] > 0).map(|(i, powers)| &powers[u[*i] as usize]);
             let term = factors.fold(vec![field.embed(c)], |product, factor| field.product(&product, factor));
@@ -102,8 +102,8 @@ impl LineTest {
 impl FieldTower<'_> {
     /// This field or an extension, in which a random line is likely to be in general position for a form of some degree.
     pub fn with_general_lines(&self, degree: usize) -> Result<Self> {
-        let (wanted, order) =
-            ((2 * degree * degree + 16) as f64, arithzeta_base::runtime::real::power(self.p() as f64, self.degree()));
+        let wanted = (2 * degree * degree + 16) as f64;
+        let order = arithzeta_base::runtime::real::power(self.p() as f64, self.degree());
         match (1..).find(|&k| arithzeta_base::runtime::real::power(order, k) >= wanted) {
             Some(k @ 2..) => self.extension(k),
             _ => Ok(self.clone()),

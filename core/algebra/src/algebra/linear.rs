@@ -22,7 +22,8 @@ impl<'a, F: MeteredField> LinearSpan<'a, F> {
 
     /// Adds a vector. If it depends on the earlier ones, returns the relation, whose last coefficient is one.
     pub(crate) fn offer(&mut self, mut vector: Vec<F::Elem>) -> Result<Option<Vec<F::Elem>>> {
-        let (field, length) = (self.field, vector.len());
+        let field = self.field;
+        let length = vector.len();
         field.meter().hold(field.bytes((self.rows.len() + 8) * (length + self.offered + 2)))?;
         field.meter().check()?;
         vector.extend((0..=self.offered).map(|i| field.integer((i == self.offered).into())));

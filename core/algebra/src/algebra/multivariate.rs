@@ -45,7 +45,8 @@ impl Polynomial {
     pub fn from_terms(field: &FieldTower, terms: &[Term]) -> Result<Self> {
         field.meter.hold(Self::bytes(field, 2 * terms.len()))?;
         let term = |group: &[Term]| {
-            let (mut exponents, mut c) = (group[0].exponents, field.zero());
+            let mut exponents = group[0].exponents;
+            let mut c = field.zero();
             group.iter().for_each(|term| {
                 c[term.exponents[GENERATOR] as usize] = term.coefficient.rem_euclid(field.p() as i64) as u64
             });
@@ -146,14 +147,17 @@ impl<E: Coefficient> Polynomial<E> {
 
     /// The quotient by a polynomial that is not zero, if it is exact.
     pub fn quotient(&self, field: &impl MeteredField<Elem = E>, by: &Self) -> Result<Option<Self>> {
-        let (mut rest, mut quotient, scale) = (self.clone(), Vec::new(), field.invert(&by.0[by.0.len() - 1].1));
+        let mut rest = self.clone();
+        let mut quotient = Vec::new();
+        let scale = field.invert(&by.0[by.0.len() - 1].1);
         while let Some((u, c)) = rest.0.last() {
             if !divides(&by.lead(), u) {
                 return Ok(None);
             }
             field.meter().hold(Self::bytes(field, self.0.len() + quotient.len() + 2 * (rest.0.len() + by.0.len())))?;
             field.meter().check()?;
-            let (shift, c) = (combine(u, &by.lead(), |e, f| e - f), field.mul(c, &scale));
+            let shift = combine(u, &by.lead(), |e, f| e - f);
+            let c = field.mul(c, &scale);
             rest.add(field, &field.neg(&c), &shift, by);
             quotient.push((shift, c));
         }
@@ -189,8 +193,10 @@ impl<E: Coefficient> Polynomial<E> {
         [a, b]: [&Self; 2],
         reduce: &dyn Fn(Self) -> Result<Self>,
     ) -> Result<Self> {
-        let (top, minus_b) = (self.degree_in(x), b.scaled(field, &field.integer(-1)));
-        let (mut value, mut power) = (self.coefficient(field, x, top), Self::monomial(field, [0; SLOTS]));
+        let top = self.degree_in(x);
+        let minus_b = b.scaled(field, &field.integer(-1));
+        let mut value = self.coefficient(field, x, top);
+        let mut power = Self::monomial(field, [0; SLOTS]);
         for exponent in (0..top).rev() {
             (value, power) = (value.product(field, &minus_b)?, reduce(power.product(field, a)?)?);
             value.add(field, &field.one(), &[0; SLOTS], &power.product(field, &self.coefficient(field, x, exponent))?);

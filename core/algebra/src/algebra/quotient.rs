@@ -52,7 +52,9 @@ impl<'a> Quotient<'a> {
     pub fn new(field: &'a FieldTower<'a>, basis: &Basis, variables: usize) -> Result<Self> {
         let mut monomials: Vec<Exponents> = Some([0; SLOTS]).filter(|one| basis.is_standard(one)).into_iter().collect();
         let mut places: BTreeMap<Exponents, usize> = monomials.iter().map(|&one| (one, 0)).collect();
-        let (times, mut steps, mut done) = (|u: &Exponents, i| combine(u, &unit(i), |e, f| e + f), Vec::new(), 0);
+        let times = |u: &Exponents, i| combine(u, &unit(i), |e, f| e + f);
+        let mut steps = Vec::new();
+        let mut done = 0;
         while done < monomials.len() {
             field.meter.hold(Polynomial::bytes(field, (2 * variables + 2) * monomials.len()))?;
             field.meter.count_products(variables * (8 + basis.0.len() / 8));
@@ -113,7 +115,8 @@ impl<'a> Quotient<'a> {
         if self.dimension() <= SMALL_DIMENSION {
             return self.degrees_by_frobenius();
         }
-        let (field, form) = (self.field, self.random_form()?);
+        let field = self.field;
+        let form = self.random_form()?;
         // Each is a product of the irreducible factors of one degree and one multiplicity.
         let mut parts = Vec::new();
         let minimal = self.divisor_of_minimal_polynomial(&form)?;
@@ -169,7 +172,8 @@ impl<'a> Quotient<'a> {
     }
 
     fn image_under(&self, form: &Operator, x: &[Element]) -> Result<Vector> {
-        let (field, mut image) = (self.field, self.zero());
+        let field = self.field;
+        let mut image = self.zero();
         field.meter.check()?;
         for (index, column) in &form.sparse {
             column.iter().for_each(|(i, c)| field.mul_add(&mut image[*i], &x[*index], c));
@@ -202,7 +206,8 @@ impl<'a> Quotient<'a> {
     /// The quotient by h(u) has dimension at least deg h, and equality means just that. If the ideal of h(u)² has
     /// codimension deg h, equality holds, and that ideal is the ideal of h(u), so it is a direct factor of the algebra.
     fn complement(&self, form: &Operator, h: &[Element]) -> Result<Option<Self>> {
-        let (field, expected) = (self.field, self.dimension() + 1 - h.len());
+        let field = self.field;
+        let expected = self.dimension() + 1 - h.len();
         let times_h = |x: &Vector| {
             h.iter().try_rfold(self.zero(), |high, c| {
                 let mut sum = self.image_under(form, &high)?;
@@ -212,13 +217,15 @@ impl<'a> Quotient<'a> {
         };
         let mut rest = Self { field, steps: Vec::new(), products: Vec::new() };
         // The multiples of h(u)² by the monomials of the new basis, and the place in it of each vector that was offered.
-        let (mut multiples, mut places) = (vec![times_h(&times_h(&self.one())?)?], vec![Some(0)]);
+        let mut multiples = vec![times_h(&times_h(&self.one())?)?];
+        let mut places = vec![Some(0)];
         let mut span = LinearSpan::new(field);
         if span.offer(multiples[0].clone())?.is_some() {
             return Ok(None);
         }
         while rest.dimension() < multiples.len() && multiples.len() <= expected {
-            let (index, mut products) = (rest.dimension(), Vec::new());
+            let index = rest.dimension();
+            let mut products = Vec::new();
             field.meter.hold(field.bytes(3 * self.entries() + 4 * (multiples.len() + 8) * self.dimension()))?;
             for variable in 0..self.variables() {
                 let shifted = self.shift(&multiples[index], variable);
@@ -278,7 +285,8 @@ impl<'a> Quotient<'a> {
 
     /// The r-th power of Frobenius fixes gcd(r, m) dimensions for each point of degree m.
     fn degrees_by_frobenius(&self) -> Result<Vec<usize>> {
-        let (field, size) = (self.field, self.dimension());
+        let field = self.field;
+        let size = self.dimension();
         if size <= 1 {
             return Ok(vec![1; size]);
         }

@@ -25,10 +25,12 @@ fn reversed(f: &[Element]) -> Univariate {
 impl<'a> Remainders<'a> {
     /// For a monic polynomial of positive degree.
     pub(crate) fn new(field: &'a FieldTower<'a>, monic: Univariate) -> Self {
-        let (degree, mut reciprocal) = (monic.len() - 1, Vec::new());
+        let degree = monic.len() - 1;
+        let mut reciprocal = Vec::new();
         if field.degree() == 1 && degree >= LEAST_RECIPROCAL_DEGREE && field.meter.has_room(field.bytes(32 * degree)) {
             // Newton's iteration.
-            let (backward, mut known) = (reversed(&monic), 1);
+            let backward = reversed(&monic);
+            let mut known = 1;
             reciprocal.push(field.one());
             while known < degree {
                 known = degree.min(2 * known);
@@ -46,7 +48,8 @@ impl<'a> Remainders<'a> {
 
     /// The product of two residues.
     pub(crate) fn mul(&self, f: &[Element], g: &[Element]) -> Result<Univariate> {
-        let (field, degree) = (self.field, self.degree());
+        let field = self.field;
+        let degree = self.degree();
         field.meter.check()?;
         let mut product = field.product(f, g);
         if self.reciprocal.is_empty() || product.len() <= degree {
@@ -84,7 +87,8 @@ impl<'a> Remainders<'a> {
 
     /// g(h), from some powers of h, by Brent and Kung's method: Horner's rule in the last of the powers.
     pub(crate) fn substitute(&self, g: &[Element], powers: &[Univariate]) -> Result<Univariate> {
-        let (field, stride) = (self.field, powers.len() - 1);
+        let field = self.field;
+        let stride = powers.len() - 1;
         g.chunks(stride).rev().try_fold(Vec::new(), |high, chunk| {
             let mut sum = self.mul(&high, &powers[stride])?;
             sum.resize(self.degree(), field.zero());

@@ -95,8 +95,10 @@ impl<'a> FieldTower<'a> {
 
     /// The product modulo a monic polynomial over a small prime field.
     fn small_product(&self, x: &[u64], y: &[u64], monic: &[Element]) -> Element {
-        let (p, degree) = (self.p() as u32, self.degree);
-        let (mut product, mut factor) = ([0; 2 * SMALL_DEGREE], [0; SMALL_DEGREE]);
+        let p = self.p() as u32;
+        let degree = self.degree;
+        let mut product = [0; 2 * SMALL_DEGREE];
+        let mut factor = [0; SMALL_DEGREE];
         // Whole vectors are added at a time, so the factor is padded with zeros.
         let width = degree.next_multiple_of(4);
         let add = |sum: &mut [u32], scale: u32, factor: &[u32]| {
@@ -231,12 +233,13 @@ impl Field for FieldTower<'_> {
     /// By Euclid's algorithm over the field below.
     fn invert(&self, x: &Element) -> Element {
         let Some((below, monic)) = self.step.as_deref() else { return smallvec![self.prime.invert(&x[0])] };
-        let (mut rests, mut factors) =
-            ((monic.clone(), Self::chunks(below, x)), (Vec::new(), alloc::vec![below.one()]));
+        let mut rests = (monic.clone(), Self::chunks(below, x));
+        let mut factors = (Vec::new(), alloc::vec![below.one()]);
         while rests.1.len() > 1 {
             let (quotient, rest) = below.divide(&rests.0, &rests.1);
             let factor = below.difference(&factors.0, &below.product(&quotient, &factors.1));
-            (rests, factors) = ((rests.1, rest), (factors.1, factor));
+            rests = (rests.1, rest);
+            factors = (factors.1, factor);
         }
         rests.1.first().map_or(self.zero(), |unit| self.join(&below.scaled(&factors.1, &below.invert(unit))))
     }

@@ -53,7 +53,8 @@ impl FieldTower<'_> {
 
     /// The product modulo x^length.
     pub(crate) fn series_product(&self, f: &[Element], g: &[Element], length: usize) -> Univariate {
-        let (f, g) = (&f[..f.len().min(length)], &g[..g.len().min(length)]);
+        let f = &f[..f.len().min(length)];
+        let g = &g[..g.len().min(length)];
         if self.is_dense(f.len().min(g.len())) {
             let mut product = self.dense_product(f, g);
             product.truncate(length);
@@ -112,18 +113,25 @@ impl FieldTower<'_> {
     ///
     /// It is that of the whole sequence if there are at least twice as many terms as its degree.
     pub(crate) fn minimal_polynomial(&self, sequence: &[Element]) -> error::Result<Univariate> {
-        let (mut current, mut order) = (vec![self.one()], 0);
-        let (mut earlier, mut earlier_inverse, mut gap) = (current.clone(), self.one(), 1);
+        let mut current = vec![self.one()];
+        let mut order = 0;
+        let mut earlier = current.clone();
+        let mut earlier_inverse = self.one();
+        let mut gap = 1;
         for n in 0..sequence.len() {
             self.meter.check()?;
             let mut defect = self.zero();
             current.iter().zip(sequence[..=n].iter().rev()).for_each(|(c, x)| self.mul_add(&mut defect, c, x));
             if !self.is_zero(&defect) {
-                let (scale, replaced) = (self.neg(&self.mul(&defect, &earlier_inverse)), current.clone());
+                let scale = self.neg(&self.mul(&defect, &earlier_inverse));
+                let replaced = current.clone();
                 current.resize(current.len().max(earlier.len() + gap), self.zero());
                 current[gap..].iter_mut().zip(&earlier).for_each(|(x, c)| self.mul_add(x, &scale, c));
                 if 2 * order <= n {
-                    (order, earlier, earlier_inverse, gap) = (n + 1 - order, replaced, self.invert(&defect), 0);
+                    order = n + 1 - order;
+                    earlier = replaced;
+                    earlier_inverse = self.invert(&defect);
+                    gap = 0;
                 }
             }
             gap += 1;

@@ -54,7 +54,8 @@ impl Progression {
             ((bound - &self.first).div_euclid(&self.stride) + IBig::ONE).clamp(IBig::ZERO, self.count.into())
         };
         let [first, end] = [least - 1, most.clone()].map(|bound| u64::try_from(up_to(bound)).unwrap_or(0));
-        (self.first, self.count) = (self.at(first), end.saturating_sub(first));
+        self.first = self.at(first);
+        self.count = end.saturating_sub(first);
     }
 
     fn negated(&self) -> Self {
@@ -87,7 +88,8 @@ impl Candidates {
     /// must be real, which is a condition on its discriminant, and lie within ±2√q, which gives the signs of h there.
     pub fn keep_real_roots(&mut self) {
         let root = |n: &IBig| -> IBig { IBig::from(n.as_ubig().map_or(UBig::ZERO, UBig::sqrt)) + 1 };
-        let (q, end) = (&self.order, &root(&(&self.order * 4)));
+        let q = &self.order;
+        let end = &root(&(&self.order * 4));
         for (earlier, middle) in &mut self.families {
             let (least, most): (IBig, IBig) = match &earlier[..] {
                 // h = x² + a_1·x + a_2 − 2q.
@@ -95,10 +97,13 @@ impl Candidates {
                 // h = x³ + a_1·x² + b·x + a_3 − 2q·a_1, with b = a_2 − 3q.
                 [_, a, second] => {
                     let b = &(second - q * 3);
-                    let (centre, spread): (IBig, IBig) = (a * b * 9 - a.pow(3) * 2, a * a - b * 3);
+                    let centre: IBig = a * b * 9 - a.pow(3) * 2;
+                    let spread: IBig = a * a - b * 3;
                     let radius = if spread < IBig::ZERO { -q } else { root(&spread.pow(3)) * 2 };
-                    let (even, odd) = (-(a * end * end), end.pow(3) + b * end);
-                    let (least, most): (IBig, IBig) = ((&centre - &radius) / 27 - 1, (centre + radius) / 27 + 1);
+                    let even = -(a * end * end);
+                    let odd = end.pow(3) + b * end;
+                    let least: IBig = (&centre - &radius) / 27 - 1;
+                    let most: IBig = (centre + radius) / 27 + 1;
                     (least.max(&even - &odd) + a * q * 2, most.min(even + odd) + a * q * 2)
                 }
                 _ => return,

@@ -31,7 +31,8 @@ impl TwoAdic<'_> {
     }
 
     fn product(&self, x: &[u128], y: &[u128]) -> Lifted {
-        let (degree, mut product) = (self.0.len(), vec![0u128; 2 * self.0.len() - 1]);
+        let degree = self.0.len();
+        let mut product = vec![0u128; 2 * self.0.len() - 1];
         for (i, &scale) in x.iter().enumerate() {
             product[i..].iter_mut().zip(y).for_each(|(sum, &c)| *sum = sum.wrapping_add(scale.wrapping_mul(c)));
         }
@@ -73,13 +74,15 @@ pub fn products(degree: usize) -> f64 {
 
 /// The trace of Frobenius of the curve with the coefficients a_1, a_2, a_3, a_4 and a_6.
 pub fn trace(base: BaseField<'_>, field: &TwoWords, [a1, a2, a3, a4, a6]: [u128; 5]) -> i64 {
-    let (ring, degree, scale) = (TwoAdic(base.modulus), base.degree(), field.invert(&a1));
+    let ring = TwoAdic(base.modulus);
+    let degree = base.degree();
+    let scale = field.invert(&a1);
     let times = |factors: &[u128]| factors.iter().fold(1, |product, x| field.mul(&product, x));
     // The curve is isomorphic to y² + xy = x³ + twist·x² + c, where c is the discriminant over a_1^12. Here a sum is `^`.
     let b8 = times(&[a1, a1, a6]) ^ times(&[a1, a3, a4]) ^ times(&[a2, a3, a3]) ^ times(&[a4, a4]);
     let discriminant = times(&[field.pow(&a1, 4), b8]) ^ field.pow(&a3, 4) ^ field.pow(&times(&[a1, a3]), 3);
-    let (c, twist) =
-        (times(&[discriminant, field.pow(&scale, 12)]), times(&[times(&[a1, a2]) ^ a3, field.pow(&scale, 3)]));
+    let c = times(&[discriminant, field.pow(&scale, 12)]);
+    let twist = times(&[times(&[a1, a2]) ^ a3, field.pow(&scale, 3)]);
 
     let start = [ring.one(), ring.one().iter().enumerate().map(|(i, one)| one + 8 * (c >> i & 1)).collect()];
     let lift = ring.means(start, degree / 2 + SPARE_MEANS);

@@ -29,13 +29,15 @@ impl<'a, F: QuickField> Weierstrass<'a, F> {
         a: &[F::Elem],
         random: &mut fastrand::Rng,
     ) -> Option<(Self, Point<F>, i8)> {
-        let (&[a1, a2, a3, a4, a6], x) = (a.first_chunk()?, field.random(random));
+        let &[a1, a2, a3, a4, a6] = a.first_chunk()?;
+        let x = field.random(random);
         let times = |x: F::Elem, y: F::Elem| field.mul(&x, &y);
         let right = [a2, a4, a6].iter().fold(field.one(), |high, c| field.add(&times(high, x), c));
         let linear = field.add(&times(a1, x), &a3);
         if field.p() == 2 {
             // Adding c·(a_1·x + a_3)² to the right side twists the curve by the trace of c.
-            let (y, scale) = (field.random(random), field.invert(Some(&linear).filter(|h| !field.is_zero(h))?));
+            let y = field.random(random);
+            let scale = field.invert(Some(&linear).filter(|h| !field.is_zero(h))?);
             let c = times(field.add(&times(y, field.add(&y, &linear)), &right), times(scale, scale));
             let twisted = [a1, field.add(&a2, &times(c, times(a1, a1))), a3, a4];
             return Some((Self { field, a: twisted }, Some([x, y]), field.character(&c)));
@@ -44,8 +46,10 @@ impl<'a, F: QuickField> Weierstrass<'a, F> {
         // y² = x³ + d·b_2·x² + 8d²·b_4·x + …, which has the point (4d·x, 4d²).
         let [two, four] = [2, 4].map(|n| field.integer(n));
         let d = Some(field.dot([(linear, linear), (four, right)].into_iter())).filter(|d| !field.is_zero(d))?;
-        let (b2, b4) = (field.dot([(a1, a1), (four, a2)].into_iter()), field.dot([(a1, a3), (two, a4)].into_iter()));
-        let (scale, zero) = (times(four, d), field.zero());
+        let b2 = field.dot([(a1, a1), (four, a2)].into_iter());
+        let b4 = field.dot([(a1, a3), (two, a4)].into_iter());
+        let scale = times(four, d);
+        let zero = field.zero();
         let twisted = [zero, times(d, b2), zero, times(times(scale, d), times(two, b4))];
         Some((Self { field, a: twisted }, Some([times(scale, x), times(scale, d)]), field.character(&d)))
     }
@@ -53,7 +57,8 @@ impl<'a, F: QuickField> Weierstrass<'a, F> {
     /// The slope of the chord or the tangent, as a numerator and a denominator. The line is vertical if that is zero.
     #[inline(always)]
     fn slope(&self, [x, y]: &[F::Elem; 2], other: &[F::Elem; 2]) -> [F::Elem; 2] {
-        let (field, [a1, a2, a3, a4]) = (self.field, &self.a);
+        let field = self.field;
+        let [a1, a2, a3, a4] = &self.a;
         if *x != other[0] || *y != other[1] {
             return [field.sub(&other[1], y), field.sub(&other[0], x)];
         }
@@ -65,7 +70,8 @@ impl<'a, F: QuickField> Weierstrass<'a, F> {
     /// The sum of two points, from the slope of their line.
     #[inline(always)]
     fn sum(&self, [x, y]: &[F::Elem; 2], other: &[F::Elem; 2], slope: &F::Elem) -> Point<F> {
-        let (field, [a1, a2, a3, _]) = (self.field, &self.a);
+        let field = self.field;
+        let [a1, a2, a3, _] = &self.a;
         let third = field.sub(&field.mul(slope, &field.add(slope, a1)), &field.add(a2, &field.add(x, &other[0])));
         let height = field.sub(&field.mul(slope, &field.sub(x, &third)), y);
         let linear = if field.is_zero(a1) { *a3 } else { field.add(&field.mul(a1, &third), a3) };
@@ -83,15 +89,19 @@ impl<F: QuickField> Group for Weierstrass<'_, F> {
 
     fn add(&self, x: &Point<F>, y: &Point<F>) -> Option<Point<F>> {
         let (Some(first), Some(second)) = (x, y) else { return Some(x.or(*y)) };
-        let (field, [rise, run]) = (self.field, self.slope(first, second));
+        let field = self.field;
+        let [rise, run] = self.slope(first, second);
         Some(if field.is_zero(&run) { None } else { self.sum(first, second, &field.mul(&rise, &field.invert(&run))) })
     }
 
     /// With the square completed, the point (X/Z², Y/Z³) is doubled and added to with no inversion. Any special case
     /// makes Z zero for good.
     fn quick_multiple(&self, point: &Point<F>, times: &UBig) -> Option<Point<F>> {
-        let (field, [_, a2, _, a4], [own_x, own_y]) = (self.field, self.a, point.filter(|_| self.field.p() > 2)?);
-        let (product, twice) = (|x: F::Elem, y: F::Elem| field.mul(&x, &y), |x: F::Elem| field.add(&x, &x));
+        let field = self.field;
+        let [_, a2, _, a4] = self.a;
+        let [own_x, own_y] = point.filter(|_| self.field.p() > 2)?;
+        let product = |x: F::Elem, y: F::Elem| field.mul(&x, &y);
+        let twice = |x: F::Elem| field.add(&x, &x);
         // The sum of two points with abscissae x and `other`, from the numerator of their slope, all over powers of the
         // new Z.
         let sum = |[x, y, z]: [F::Elem; 3], other: F::Elem, rise: F::Elem| {
@@ -104,7 +114,8 @@ impl<F: QuickField> Group for Weierstrass<'_, F> {
         };
         let mut multiple = [own_x, own_y, field.one()];
         for bit in (0..times.bit_len() - 1).rev() {
-            let ([x, y, _], z2) = (multiple, product(multiple[2], multiple[2]));
+            let [x, y, _] = multiple;
+            let z2 = product(multiple[2], multiple[2]);
             let rise = field.add(
                 &product(x, field.add(&twice(field.add(&x, &product(a2, z2))), &x)),
                 &product(product(a4, z2), z2),
@@ -112,8 +123,10 @@ impl<F: QuickField> Group for Weierstrass<'_, F> {
             let scaled = rescaled(multiple, twice(y), product(twice(y), twice(y)));
             multiple = sum(scaled, scaled[0], rise);
             if times.bit(bit) {
-                let ([x, y, z], z2) = (multiple, product(multiple[2], multiple[2]));
-                let (other, rise) = (product(own_x, z2), field.sub(&product(product(own_y, z), z2), &y));
+                let [x, y, z] = multiple;
+                let z2 = product(multiple[2], multiple[2]);
+                let other = product(own_x, z2);
+                let rise = field.sub(&product(product(own_y, z), z2), &y);
                 let run = field.sub(&other, &x);
                 multiple = sum(rescaled(multiple, run, product(run, run)), product(other, product(run, run)), rise);
             }

@@ -31,7 +31,8 @@ fn fixed_product<F: QuickField>(field: &F, f: &[F::Elem], g: &[F::Elem]) -> Fixe
 /// The quotient by a monic polynomial. Only the leading coefficients of f are read.
 #[inline(always)]
 fn fixed_quotient<F: QuickField>(field: &F, f: &[F::Elem], monic: &[F::Elem]) -> Fixed<F> {
-    let (degree, mut quotient) = (monic.len() - 1, [field.zero(); LENGTH]);
+    let degree = monic.len() - 1;
+    let mut quotient = [field.zero(); LENGTH];
     let length = f.len() - degree;
     macro_rules! spell_out {
         ($($k:literal)+) => { $(if $k < length {
@@ -121,7 +122,8 @@ fn adjugate<F: QuickField, const G: usize>(field: &F, b: &Fixed<F>, u: &Fixed<F>
             (2, 0) => columns[1][1],
             (2, _) => field.neg(&columns[0][1]),
             _ => {
-                let (next, last) = (&columns[(k + 1) % 3], &columns[(k + 2) % 3]);
+                let next = &columns[(k + 1) % 3];
+                let last = &columns[(k + 2) % 3];
                 field.dot([(next[1], last[2]), (field.neg(&next[2]), last[1])].into_iter())
             }
         },
@@ -137,13 +139,11 @@ pub(crate) fn sum<F: QuickField, const G: usize>(
     first: [&[F::Elem]; 2],
     second: [&[F::Elem]; 2],
 ) -> Option<[Fixed<F>; 2]> {
-    let (f, u, v, other_u, other_v) = (
-        &padded(field, f, 2 * G + 3),
-        padded(field, first[0], G + 1),
-        padded(field, first[1], G),
-        padded(field, second[0], G + 1),
-        padded(field, second[1], G),
-    );
+    let f = &padded(field, f, 2 * G + 3);
+    let u = padded(field, first[0], G + 1);
+    let v = padded(field, first[1], G);
+    let other_u = padded(field, second[0], G + 1);
+    let other_v = padded(field, second[1], G);
     // The curve y = v + s·u passes through both, where s is a ratio modulo the second u.
     let [above, below] = if u == other_u && v == other_v {
         [
@@ -160,9 +160,11 @@ pub(crate) fn sum<F: QuickField, const G: usize>(
     let squares = [resultant, s[G - 1]].map(|x| field.mul(&x, &x));
     let lead = if G == 2 { field.sub(&squares[0], &squares[1]) } else { field.neg(&squares[1]) };
     let both = field.invert(Some(&field.mul(&resultant, &lead)).filter(|x| !field.is_zero(x))?);
-    let (scale, unit) = (field.mul(&both, &lead), field.mul(&field.mul(&both, &resultant), &squares[0]));
+    let scale = field.mul(&both, &lead);
+    let unit = field.mul(&field.mul(&both, &resultant), &squares[0]);
     let slope = fixed_product(field, &fixed(field, G, |k| field.mul(&s[k], &scale))[..G], &u[..=G]);
-    let (v, u) = (fixed(field, 2 * G, |k| field.add(&v[k], &slope[k])), fixed_product(field, &u[..=G], &other_u[..=G]));
+    let v = fixed(field, 2 * G, |k| field.add(&v[k], &slope[k]));
+    let u = fixed_product(field, &u[..=G], &other_u[..=G]);
 
     let [u, v] = reflect(field, residual(field, f, 4 * G - 1, &u[..=2 * G], &v[..2 * G]), 2 * G - 2, unit, &v[..2 * G]);
     if G == 2 {

@@ -73,7 +73,10 @@ pub(crate) trait Group: Sync {
         visit: Visitor<'_, Self::Class>,
     ) -> Result<(), Stop> {
         // The batch doubles until it is full, and `jump` is the step times its length.
-        let (mut batch, mut jump, mut fresh, mut done) = (vec![start], step.clone(), 0, 0);
+        let mut batch = vec![start];
+        let mut jump = step.clone();
+        let mut fresh = 0;
+        let mut done = 0;
         loop {
             for class in &batch[fresh..] {
                 if visit(done, class)?.is_break() || done + 1 >= count {
@@ -81,7 +84,8 @@ pub(crate) trait Group: Sync {
                 }
                 done += 1;
             }
-            let (length, left) = (batch.len(), (count - done).min(batch.len() as u64) as usize);
+            let length = batch.len();
+            let left = (count - done).min(batch.len() as u64) as usize;
             if length < Self::BATCH {
                 batch.extend_from_within(..left);
                 // The next jump shares the inversion of the batch.

@@ -42,7 +42,8 @@ impl<'a, F: QuickField> CantorLaw<'a, F> {
         [f, h]: [&[F::Elem]; 2],
         random: &mut fastrand::Rng,
     ) -> Option<(Self, Balanced<Short<F>>, i8)> {
-        let (genus, x) = ((f.len() - 3) / 2, field.random(random));
+        let genus = (f.len() - 3) / 2;
+        let x = field.random(random);
         let [f, h] = [f, h].map(|form| {
             let mut moved = field.padded(form, 0);
             univariate::translate(field, &mut moved, &x);
@@ -55,7 +56,8 @@ impl<'a, F: QuickField> CantorLaw<'a, F> {
         } else {
             // Adding c·h² to f twists the curve by the trace of c.
             let inverse = field.invert(&lead);
-            let (f, h) = (field.scaled(&f, &field.mul(&inverse, &inverse)), field.scaled(&h, &inverse));
+            let f = field.scaled(&f, &field.mul(&inverse, &inverse));
+            let h = field.scaled(&h, &inverse);
             let c = f[2 * genus + 2];
             let twisted = field.sum(&f, &field.scaled(&field.product(&h, &h), &c));
             (Self::new(field, genus, twisted, h), field.character(&c))
@@ -68,7 +70,8 @@ impl<'a, F: QuickField> CantorLaw<'a, F> {
     fn new(field: &'a F, genus: usize, f: Short<F>, h: Short<F>) -> Self {
         // The leading coefficient of 2V + h is 2, or in characteristic 2 it is 1.
         let slope = if h.is_empty() { field.invert(&field.integer(2)) } else { field.one() };
-        let (padded, mut root) = (field.padded(&f, 2 * genus + 3), field.zeros(genus + 2));
+        let padded = field.padded(&f, 2 * genus + 3);
+        let mut root = field.zeros(genus + 2);
         root[genus + 1] = field.one();
         for k in (0..=genus).rev() {
             let known = field.product_at(&root, &field.padded(&field.sum(&root, &h), genus + 2), k + genus + 1);
@@ -90,7 +93,9 @@ impl<'a, F: QuickField> CantorLaw<'a, F> {
         let (shared, cofactor) =
             if x.u == y.u { (x.u.clone(), field.zeros(0)) } else { field.gcd_with_cofactor(&x.u, &y.u) };
         let mut slope = field.product(&cofactor, &field.difference(&y.v, &x.v));
-        let (mut first, mut second, mut pairs) = (x.u.clone(), y.u.clone(), 0);
+        let mut first = x.u.clone();
+        let mut second = y.u.clone();
+        let mut pairs = 0;
         if shared.len() > 1 {
             let sum = self.plus_h(field.sum(&x.v, &y.v));
             let (opposite, of_sum) = field.gcd_with_cofactor(&sum, &shared);
@@ -102,20 +107,22 @@ impl<'a, F: QuickField> CantorLaw<'a, F> {
             }
             slope = field.sum(&slope, &field.product(&of_sum, &self.residual(&x.u, &x.v)));
             if opposite.len() > 1 {
-                (first, second, pairs) =
-                    (field.quotient(&first, &opposite), field.quotient(&second, &opposite), opposite.len() - 1);
+                first = field.quotient(&first, &opposite);
+                second = field.quotient(&second, &opposite);
+                pairs = opposite.len() - 1;
             }
         }
-        let (u, v) = (
-            field.product(&first, &second),
-            field.sum(&x.v, &field.product(&first, &field.remainder(&slope, &second))),
-        );
+        let u = field.product(&first, &second);
+        let v = field.sum(&x.v, &field.product(&first, &field.remainder(&slope, &second)));
         Balanced { v: if pairs > 0 { field.remainder(&v, &u) } else { v }, u, n: x.n + y.n + pairs as isize }
     }
 
     /// The sum by the quick formulas, where they apply. They are worth their code only in a field of one word.
     fn general_sum(&self, x: &Balanced<Short<F>>, y: &Balanced<Short<F>>) -> Option<Balanced<Short<F>>> {
-        let (field, g, first, second) = (self.field, self.genus, [&x.u[..], &x.v[..]], [&y.u[..], &y.v[..]]);
+        let field = self.field;
+        let g = self.genus;
+        let first = [&x.u[..], &x.v[..]];
+        let second = [&y.u[..], &y.v[..]];
         if const { size_of::<F::Elem>() > 8 } || !self.h.is_empty() {
             return None;
         }
@@ -150,7 +157,9 @@ impl<F: QuickField> Group for CantorLaw<'_, F> {
         if let Some(sum) = self.general_sum(x, y) {
             return Some(sum);
         }
-        let (field, g, Balanced { mut u, mut v, mut n }) = (self.field, self.genus as isize, self.compose(x, y));
+        let field = self.field;
+        let g = self.genus as isize;
+        let Balanced { mut u, mut v, mut n } = self.compose(x, y);
         n -= self.genus.div_ceil(2) as isize;
         loop {
             let degree = u.len() as isize - 1;
@@ -166,11 +175,13 @@ impl<F: QuickField> Group for CantorLaw<'_, F> {
             // degrees of the roots less v. At least one of those is the larger of g + 1 and the degree of v, and
             // together they are the number of zeros.
             let residual = field.monic(self.residual(&u, &v));
-            let (zeros, larger) = (degree + residual.len() as isize - 1, (v.len() as isize - 1).max(g + 1));
+            let zeros = degree + residual.len() as isize - 1;
+            let larger = (v.len() as isize - 1).max(g + 1);
             let pole =
                 if v.len() == self.genus + 2 && v.last() == Some(&field.one()) { zeros - larger } else { larger };
             n += pole - (residual.len() as isize - 1);
-            (v, u) = (field.difference(&[], &field.remainder(&self.plus_h(v), &residual)), residual);
+            v = field.difference(&[], &field.remainder(&self.plus_h(v), &residual));
+            u = residual;
         }
     }
 

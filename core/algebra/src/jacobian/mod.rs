@@ -120,7 +120,8 @@ impl Jacobian {
 
     /// About the numbers of candidates that some digits leave: for the coefficients before the middle one, and for all.
     fn choices(&self, field: BaseField<'_>, digits: u32) -> (f64, f64) {
-        let (g, bits) = (self.genus(), log2(field.p as f64));
+        let g = self.genus();
+        let bits = log2(field.p as f64);
         let of = |i: usize| {
             let spare = bits * (0.5 * (field.degree() * i) as f64 - f64::from(digits));
             (4.0 * g as f64 / i as f64 * libm::exp2(spare)).max(1.0)
@@ -164,7 +165,8 @@ impl Jacobian {
         let for_a_bit = if is_plane { measured::CHORDS_FOR_A_BIT } else { measured::SUMS_FOR_A_BIT };
         let multiples = for_a_bit * (g + f64::from(digits) / a) * bits
             + measured::SUMS_FOR_A_BIT * ((prefixes - 1.0).max(0.0) * measured::FAMILY_BITS * bits + log2(babies));
-        let (giants, lookup) = (all / babies, if babies > measured::CACHED_STEPS { measured::LOOKUP } else { 0.0 });
+        let giants = all / babies;
+        let lookup = if babies > measured::CACHED_STEPS { measured::LOOKUP } else { 0.0 };
         let workers = (giants / steps::GIANT_STEPS_IN_PIECE as f64).clamp(1.0, threads as f64);
         let mut seconds = multiples * single + (babies + giants / workers) * (batched + lookup);
         if is_plane {
@@ -266,10 +268,12 @@ impl Jacobian {
     fn sieve_in<F: QuickField>(&self, field: &F, candidates: &mut Candidates, scan: &mut Scan<'_, '_>) -> Result<()> {
         let coefficients: Vec<F::Elem> =
             self.coefficients.iter().map(|c| field.with_coordinates(c.iter().copied())).collect();
-        let (limit, mut random, mut idle) =
-            (usize::from(self.kind != CurveKind::Elliptic), fastrand::Rng::with_seed(field.p()), 0);
+        let limit = usize::from(self.kind != CurveKind::Elliptic);
+        let mut random = fastrand::Rng::with_seed(field.p());
+        let mut idle = 0;
         for _ in 0..MOST_CLASSES[limit] {
-            let (before, random) = (candidates.count(), &mut random);
+            let before = candidates.count();
+            let random = &mut random;
             if before <= 1 || idle == MOST_IDLE_CLASSES[limit] {
                 break;
             }

@@ -45,9 +45,10 @@ impl<'a, F: QuickField> ChordLaw<'a, F> {
         form: &[F::Elem],
         random: &mut fastrand::Rng,
     ) -> Option<(Self, Divisor<Short<F>>, i8)> {
-        let (genus, nothing) =
-            ((d - 1) * (d - 2) / 2, Divisor { u: field.polynomial(&[field.one()]), v: field.zeros(0) });
-        let (curve, degree) = (in_random_coordinates(field, d, form, random)?, (3 * genus).div_ceil(d));
+        let genus = (d - 1) * (d - 2) / 2;
+        let nothing = Divisor { u: field.polynomial(&[field.one()]), v: field.zeros(0) };
+        let curve = in_random_coordinates(field, d, form, random)?;
+        let degree = (3 * genus).div_ceil(d);
         let mut law = Self {
             field,
             genus,
@@ -73,7 +74,8 @@ impl<'a, F: QuickField> ChordLaw<'a, F> {
     fn with_random_point(&self, divisor: &Divisor<Short<F>>, random: &mut fastrand::Rng) -> Option<Divisor<Short<F>>> {
         let field = self.field;
         (0..LINES_FOR_A_POINT).find_map(|_| {
-            let (x, identity) = (field.random(random), [field.zero(), field.one()]);
+            let x = field.random(random);
+            let identity = [field.zero(), field.one()];
             let fibre: Short<F> = self.curve.iter().map(|c| field.value(c, &x)).collect();
             let times = |f: &Short<F>, g: &Short<F>| field.remainder(&field.product(f, g), &fibre);
             let frobenius =
@@ -94,7 +96,8 @@ impl<'a, F: QuickField> ChordLaw<'a, F> {
     /// Shows `visit` each monomial of the basis modulo a divisor, with as many coefficients as its degree.
     #[inline]
     fn for_each_monomial(&self, Divisor { u, v }: &Divisor<Short<F>>, mut visit: impl FnMut(&[F::Elem])) {
-        let (field, length) = (self.field, u.len() - 1);
+        let field = self.field;
+        let length = u.len() - 1;
         let mut power = field.polynomial(&[field.one()]);
         for j in (0..self.curve.len() - 1).filter(|_| length > 0) {
             if j > 0 {
@@ -103,7 +106,8 @@ impl<'a, F: QuickField> ChordLaw<'a, F> {
             let value = &mut field.padded(&power, length)[..];
             visit(value);
             for _ in j..self.degree {
-                let (top, mut below) = (value[length - 1], field.zero());
+                let top = value[length - 1];
+                let mut below = field.zero();
                 value.iter_mut().zip(u).for_each(|(c, u)| (*c, below) = (field.sub(&below, &field.mul(&top, u)), *c));
                 visit(value);
             }
@@ -112,8 +116,10 @@ impl<'a, F: QuickField> ChordLaw<'a, F> {
 
     /// Twice a divisor, by a step of Newton's iteration.
     fn doubled(&self, Divisor { u, v }: &Divisor<Short<F>>) -> Option<Divisor<Short<F>>> {
-        let (field, square) = (self.field, self.field.product(u, u));
-        let (mut value, mut slope) = (field.zeros(0), field.zeros(0));
+        let field = self.field;
+        let square = self.field.product(u, u);
+        let mut value = field.zeros(0);
+        let mut slope = field.zeros(0);
         for c in self.curve.iter().rev() {
             slope = field.remainder(&field.sum(&field.product(&slope, v), &value), u);
             value = field.remainder(&field.sum(&field.product(&value, v), c), &square);
@@ -124,8 +130,11 @@ impl<'a, F: QuickField> ChordLaw<'a, F> {
 
     /// The one form through B and some divisors of total degree 2g, by powers of y.
     fn form_through(&self, divisors: &[&Divisor<Short<F>>]) -> Option<Vec<Short<F>>> {
-        let (field, fixed, free) = (self.field, self.through_base.len(), 2 * self.genus + 1);
-        let (width, mut first) = (fixed + free, 0);
+        let field = self.field;
+        let fixed = self.through_base.len();
+        let free = 2 * self.genus + 1;
+        let width = fixed + free;
+        let mut first = 0;
         let mut conditions = vec![field.zero(); (free - 1) * width];
         for divisor in divisors {
             let mut column = 0;
@@ -160,7 +169,8 @@ impl<'a, F: QuickField> ChordLaw<'a, F> {
             let next = subresultant(field, sequence.0.as_ref().unwrap_or(&self.curve), &sequence.1)?;
             sequence = (Some(sequence.1), next);
         }
-        let (linear, resultant) = (sequence.0?, &sequence.1[0]);
+        let linear = sequence.0?;
+        let resultant = &sequence.1[0];
         if resultant.len() != self.degree * (self.curve.len() - 1) + 1 {
             return None;
         }
@@ -188,7 +198,8 @@ impl<F: QuickField> Group for ChordLaw<'_, F> {
     /// For D = O∗O, the chord of a·D and b·D is (1 − a − b)·D. So an odd multiple takes one chord, from a multiple half
     /// as large.
     fn first_multiple(&self, _: &Self::Class, times: &UBig) -> Result<Self::Class, Stop> {
-        let (mut n, mut are_odd) = (IBig::from(times.clone()), Vec::new());
+        let mut n = IBig::from(times.clone());
+        let mut are_odd = Vec::new();
         while !n.is_zero() {
             are_odd.push(n.bit(0));
             n = (IBig::ONE - &n) >> usize::from(n.bit(0));
@@ -254,7 +265,8 @@ fn kernel<F: QuickField>(field: &F, rows: &mut [F::Elem], width: usize, first: u
         (column..width).filter(|_| found > k).for_each(|c| rows.swap(k * width + c, found * width + c));
         let (pivot, later) = rows[k * width..].split_at_mut(width);
         for row in later.chunks_exact_mut(width) {
-            let (lead, times) = (pivot[column], field.neg(&row[column]));
+            let lead = pivot[column];
+            let times = field.neg(&row[column]);
             row.iter_mut()
                 .zip(&*pivot)
                 .skip(column + 1)
@@ -273,12 +285,15 @@ fn kernel<F: QuickField>(field: &F, rows: &mut [F::Elem], width: usize, first: u
 /// The next subresultant after two whose degrees in y differ by one, up to a unit. There is none if the second has a
 /// lower degree.
 fn subresultant<F: QuickField>(field: &F, f: &[Short<F>], g: &[Short<F>]) -> Option<Vec<Short<F>>> {
-    let (n, nothing) = (g.len() - 1, field.zeros(0));
-    let (own, lead) = (&f[n + 1], Some(&g[n]).filter(|lead| !lead.is_empty())?);
+    let n = g.len() - 1;
+    let nothing = field.zeros(0);
+    let own = &f[n + 1];
+    let lead = Some(&g[n]).filter(|lead| !lead.is_empty())?;
     // The pseudo-remainder is lead²·f − (high·y + low)·g, and the square of the leading coefficient of f divides it.
-    let (high, low) =
-        (field.product(lead, own), field.difference(&field.product(lead, &f[n]), &field.product(own, &g[n - 1])));
-    let (square, divisor) = (field.product(lead, lead), (own.len() > 1).then(|| field.monic(field.product(own, own))));
+    let high = field.product(lead, own);
+    let low = field.difference(&field.product(lead, &f[n]), &field.product(own, &g[n - 1]));
+    let square = field.product(lead, lead);
+    let divisor = (own.len() > 1).then(|| field.monic(field.product(own, own)));
     let coefficient = |k: usize| {
         let multiple =
             field.sum(&field.product(&low, &g[k]), &field.product(&high, k.checked_sub(1).map_or(&nothing, |k| &g[k])));

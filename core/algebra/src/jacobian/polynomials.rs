@@ -43,7 +43,8 @@ pub(crate) trait Polynomials: QuickField + Sized {
         g: &[Self::Elem],
         each: impl Fn(&Self::Elem, &Self::Elem) -> Self::Elem,
     ) -> Short<Self> {
-        let (mut result, zero) = (self.zeros(f.len().max(g.len())), self.zero());
+        let mut result = self.zeros(f.len().max(g.len()));
+        let zero = self.zero();
         result
             .iter_mut()
             .enumerate()
@@ -88,7 +89,8 @@ pub(crate) trait Polynomials: QuickField + Sized {
 
     /// The quotient by a monic polynomial.
     fn quotient(&self, f: &[Self::Elem], monic: &[Self::Elem]) -> Short<Self> {
-        let (degree, mut quotient) = (monic.len() - 1, self.zeros((f.len() + 1).saturating_sub(monic.len())));
+        let degree = monic.len() - 1;
+        let mut quotient = self.zeros((f.len() + 1).saturating_sub(monic.len()));
         let coefficients = &mut quotient[..];
         if coefficients.is_empty() || self.divide(f, monic, coefficients, &mut []) {
             return quotient;
@@ -119,13 +121,15 @@ pub(crate) trait Polynomials: QuickField + Sized {
         let [mut first, mut second, mut third, mut fourth] =
             [self.padded(g, 0), self.zeros(g.len()), self.padded(f, 0), self.zeros(g.len())];
         fourth[0] = self.one();
-        let (mut long, mut short) = ((&mut first[..], &mut second[..]), (&mut third[..], &mut fourth[..]));
+        let mut long = (&mut first[..], &mut second[..]);
+        let mut short = (&mut third[..], &mut fourth[..]);
         while let Some(&lead) = short.0.last() {
             if long.0.len() < short.0.len() {
                 core::mem::swap(&mut long, &mut short);
                 continue;
             }
-            let (shift, top) = (long.0.len() - short.0.len(), self.neg(&long.0[long.0.len() - 1]));
+            let shift = long.0.len() - short.0.len();
+            let top = self.neg(&long.0[long.0.len() - 1]);
             for (own, other) in [(&mut *long.0, &*short.0), (&mut *long.1, &*short.1)] {
                 let (low, high) = own.split_at_mut(shift.min(own.len()));
                 low.iter_mut().for_each(|c| *c = self.mul(c, &lead));

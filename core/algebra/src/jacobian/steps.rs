@@ -63,15 +63,19 @@ fn natural(n: &IBig) -> Result<&UBig, Stop> {
 
 impl<G: Group> BabySteps<G> {
     fn new(group: &G, class: &G::Class, stride: &IBig, total: u64, scan: &mut Scan<'_, '_>) -> Result<Self, Stop> {
-        let (step, zero) = (group.first_multiple(class, natural(stride)?)?, group.zero());
+        let step = group.first_multiple(class, natural(stride)?)?;
+        let zero = group.zero();
         let most = (total.isqrt() + 1).min(scan.table.len() as u64 / 2);
         let words = (2 * most as usize).next_power_of_two();
-        let (table, mut count, mut giant) = (&mut scan.table[..words], 0, zero.clone());
+        let table = &mut scan.table[..words];
+        let mut count = 0;
+        let mut giant = zero.clone();
         table.fill(0);
         group.walk(zero.clone(), &step, most + 1, &mut |j, class| {
             // If the step has a small order, the table ends with that.
             if j == most || j > 0 && *class == zero {
-                (count, giant) = (j, class.clone());
+                count = j;
+                giant = class.clone();
                 return Ok(ControlFlow::Break(()));
             }
             let fingerprint = group.fingerprint(class);
@@ -131,7 +135,8 @@ impl<'a, G: Group> Steps<'a, G> {
 
     /// The places of a progression whose numbers kill the class.
     pub(crate) fn killing(&mut self, orders: &Progression, scan: &mut Scan<'_, '_>) -> Result<Places, Stop> {
-        let (group, mut position) = (self.group, [Position::default()]);
+        let group = self.group;
+        let mut position = [Position::default()];
         let key = scan.key.filter(|_| self.total.isqrt() > GIANT_STEPS_IN_PIECE);
         let key = key.map(|key| key.with(orders.count).with_all(orders.first.as_sign_words().1));
         if key.is_some_and(|key| scan.run.recall(key, bytemuck::cast_slice_mut(&mut position)))
@@ -166,7 +171,8 @@ impl<'a, G: Group> Steps<'a, G> {
             && *steps < giants
             && !places.are_complete()
         {
-            let (options, done) = (scan.run.options, *steps);
+            let options = scan.run.options;
+            let done = *steps;
             let pieces = options.workers((giants - done).div_ceil(GIANT_STEPS_IN_PIECE) as f64);
             let each = |numbers: Range<usize>| numbers.map(|k| piece(done + k as u64 * GIANT_STEPS_IN_PIECE)).collect();
             for found in map_in_parallel(options, pieces, 0..pieces, &each) {

@@ -45,7 +45,8 @@ fn factors_multiply_back_and_generate_fields() {
     for (p, modulus) in [(2, &[0][..]), (2, &[1, 1]), (3, &[1, 0]), (5, &[0]), (1000003, &[0])] {
         over(p, modulus, |field| {
             for round in 0..30 {
-                let (repeated, plain) = (random_monic(field, round % 4), random_monic(field, round % 9));
+                let repeated = random_monic(field, round % 4);
+                let plain = random_monic(field, round % 9);
                 let f = (0..round % 7).fold(plain, |f, _| field.product(&f, &repeated));
                 let mut back = vec![field.one()];
                 for (factor, multiplicity) in field.factor(&f).unwrap() {

@@ -20,8 +20,10 @@ fn survivors(
     bytes: f64,
 ) -> Vec<IBig> {
     let coefficients = curve.iter().map(|c| smallvec::smallvec![c.rem_euclid(p as i64) as u64]).collect();
-    let (jacobian, field, options, mut monitor) =
-        (Jacobian { kind, coefficients }, BaseField { p, modulus: &[0] }, Options::default(), ());
+    let jacobian = Jacobian { kind, coefficients };
+    let field = BaseField { p, modulus: &[0] };
+    let options = Options::default();
+    let mut monitor = ();
     let middle =
         Progression { first: middle.start.into(), stride: IBig::ONE, count: (middle.end - middle.start) as u64 };
     let candidates =
@@ -70,7 +72,8 @@ fn a_range_without_the_true_order_is_emptied() {
 /// Every Weil polynomial is a product of factors 1 − x·T + q·T², and those with integers x reach the ends of the range.
 #[test]
 fn the_test_on_real_roots_keeps_every_product_of_elliptic_factors() {
-    let (q, bound) = (49, 14);
+    let q = 49;
+    let bound = 14;
     let triples = (-bound..=bound).flat_map(|x| (x..=bound).flat_map(move |y| (y..=bound).map(move |z| [x, y, z])));
     let mut kept = 0;
     for traces in triples.flat_map(|traces: [i64; 3]| [traces.to_vec(), traces[..2].to_vec()]) {
@@ -78,7 +81,8 @@ fn the_test_on_real_roots_keeps_every_product_of_elliptic_factors() {
         for x in &traces {
             (1..4).rev().for_each(|i| lpoly[i] += -x * lpoly[i - 1] + if i > 1 { q * lpoly[i - 2] } else { 0 });
         }
-        let (earlier, own) = (lpoly[..traces.len()].iter().map(|&a| a.into()).collect(), lpoly[traces.len()]);
+        let earlier = lpoly[..traces.len()].iter().map(|&a| a.into()).collect();
+        let own = lpoly[traces.len()];
         let middle = Progression { first: (own - 50_000).into(), stride: 100.into(), count: 1001 };
         let mut candidates = Candidates { order: q.into(), families: vec![(earlier, middle)] };
         candidates.keep_real_roots();
@@ -93,16 +97,19 @@ fn the_test_on_real_roots_keeps_every_product_of_elliptic_factors() {
 fn the_canonical_lift_gives_the_trace_that_enumeration_does() {
     let random = &mut fastrand::Rng::with_seed(1);
     for modulus in [&[1, 1, 0, 0, 0, 0][..], &[1, 1, 0, 0, 0, 0, 0], &[1, 1, 0, 1, 1, 0, 0, 0]] {
-        let (base, q) = (BaseField { p: 2, modulus }, 1u128 << modulus.len());
+        let base = BaseField { p: 2, modulus };
+        let q = 1u128 << modulus.len();
         let field = &TwoWords::new(base);
         // These are all the values of 1/j, in random coordinates: y + s·x + t for y, and then a scaling by u.
         for c in 1..q {
-            let ([twist, s, t], u) = ([(); 3].map(|()| random.u128(..q)), random.u128(1..q));
+            let [twist, s, t] = [(); 3].map(|()| random.u128(..q));
+            let u = random.u128(1..q);
             let square = |x: u128| field.mul(&x, &x);
             let moved = [(1, 1), (twist ^ s ^ square(s), 2), (0, 3), (t, 4), (c ^ square(t), 6)];
             let [a1, a2, _, a4, a6] = moved.map(|(a, weight)| field.mul(&a, &field.pow(&u, weight)));
             // Then x + r for x.
-            let (r, times) = (random.u128(..q), |x: u128, y: u128| field.mul(&x, &y));
+            let r = random.u128(..q);
+            let times = |x: u128, y: u128| field.mul(&x, &y);
             let right = |x: u128| times(times(x ^ a2, x) ^ a4, x) ^ a6;
             let curve = [a1, a2 ^ r, times(a1, r), a4 ^ square(r), right(r)];
             let affine = (0..q).flat_map(|x| (0..q).filter(move |&y| times(y, y ^ times(a1, x)) == right(x))).count();

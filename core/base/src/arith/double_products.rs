@@ -104,9 +104,11 @@ type Columns = [i128; 2 * MOST_LIMBS + 1];
 const SUM_WORDS: usize = 2 * MOST_LIMBS * LIMB_BITS / 64 + 2;
 
 fn carried(columns: Columns) -> [u64; SUM_WORDS] {
-    let (mut words, mut carry) = ([0; SUM_WORDS], 0);
+    let mut words = [0; SUM_WORDS];
+    let mut carry = 0;
     for (k, column) in columns.into_iter().enumerate() {
-        let (place, total) = (k * LIMB_BITS, column + carry);
+        let place = k * LIMB_BITS;
+        let total = column + carry;
         let shifted = (total as u128 % (1 << LIMB_BITS)) << (place % 64);
         words[place / 64] |= shifted as u64;
         words[place / 64 + 1] |= (shifted >> 64) as u64;
@@ -127,7 +129,8 @@ fn limbs_of<V: FloatLanes, const W: usize, const L: usize>(
     numbers: &[[u64; W]],
     seen: &mut [V::Doubles; W],
 ) -> [V::Doubles; L] {
-    let (mut words, mut limbs) = (*seen, [lanes.broadcast(0.0); L]);
+    let mut words = *seen;
+    let mut limbs = [lanes.broadcast(0.0); L];
     for w in 0..W {
         for lane in 0..size_of::<V::Doubles>() / 8 {
             words_of(&mut words[w])[lane] = numbers[lane][w];
@@ -135,8 +138,10 @@ fn limbs_of<V: FloatLanes, const W: usize, const L: usize>(
         }
     }
     for k in 0..L {
-        let (w, shift) = (k * LIMB_BITS / 64, k * LIMB_BITS % 64);
-        let (mut limb, mut above) = (words[w], words[(w + 1) % W]);
+        let w = k * LIMB_BITS / 64;
+        let shift = k * LIMB_BITS % 64;
+        let mut limb = words[w];
+        let mut above = words[(w + 1) % W];
         for lane in 0..size_of::<V::Doubles>() / 8 {
             let high = if w + 1 < W && shift + LIMB_BITS > 64 { words_of(&mut above)[lane] << (64 - shift) } else { 0 };
             let word = &mut words_of(&mut limb)[lane];
@@ -158,13 +163,16 @@ fn add_bits<T: Pod>(sum: &mut T, mut vector: T) {
 /// The dot product of two lists of numbers of W words, if they all fit L limbs. The lanes divide their length.
 #[inline(never)]
 fn columns<V: FloatLanes, const W: usize, const L: usize>(lanes: V, x: &[u64], y: &[u64]) -> Option<Columns> {
-    let (width, mut columns, mut seen) = (size_of::<V::Doubles>() / 8, [0; _], [lanes.broadcast(0.0); W]);
+    let width = size_of::<V::Doubles>() / 8;
+    let mut columns = [0; _];
+    let mut seen = [lanes.broadcast(0.0); W];
     let [x, y] = [x, y].map(|words| words.as_chunks::<W>().0.chunks(width * VECTORS_IN_RUN));
     for (x, y) in x.zip(y) {
         let mut sums = lanes.enable(
             #[inline(always)]
             || {
-                let (width, mut own_seen) = (size_of::<V::Doubles>() / 8, seen);
+                let width = size_of::<V::Doubles>() / 8;
+                let mut own_seen = seen;
                 let mut sums = [lanes.broadcast(0.0); 2 * MOST_LIMBS];
                 for start in (0..x.len() / width).map(|vector| vector * width) {
                     let x: [_; L] = limbs_of(lanes, &x[start..start + width], &mut own_seen);
@@ -226,7 +234,8 @@ impl Multiples {
     #[inline]
     pub(crate) fn add(&self, sums: &mut [[u64; 2]], factor: u64, list: &[u64]) {
         let length = list.len().min(sums.len());
-        let (sums, list) = (&mut sums[..length], &list[..length]);
+        let sums = &mut sums[..length];
+        let list = &list[..length];
         let done = match factor {
             0 => length,
             _ if factor >= self.modulus || length < MAX_LANES => 0,
@@ -248,8 +257,10 @@ impl Multiples {
                 if !V::IS_FUSED || list.iter().fold(0, |seen, x| seen | x) >> MOST_REDUCED_BITS != 0 {
                     return 0;
                 }
-                let (width, n) = (size_of::<V::Doubles>() / 8, modulus as i64 as f64);
-                let (factor, divisor) = (lanes.broadcast(factor as i64 as f64), lanes.broadcast(n));
+                let width = size_of::<V::Doubles>() / 8;
+                let n = modulus as i64 as f64;
+                let factor = lanes.broadcast(factor as i64 as f64);
+                let divisor = lanes.broadcast(n);
                 for (sums, entries) in sums.chunks_exact_mut(2 * width).zip(list.chunks_exact(width)) {
                     let x = naturals(lanes, |lane| entries[lane]);
                     let high = lanes.multiplied(x, factor);
@@ -311,7 +322,8 @@ mod tests {
     fn multiples_agree_with_those_of_the_ring_up_to_the_largest_modulus() {
         let random = &mut fastrand::Rng::with_seed(13);
         for (p, digits) in [(2, 49), (3, 31), (3, 2), (257, 6), ((1 << 25) - 39, 2), ((1 << 50) - 27, 1)] {
-            let (ring, typed) = (ResidueRing::new(Width::Bits63, p, digits), Single::new(p, digits));
+            let ring = ResidueRing::new(Width::Bits63, p, digits);
+            let typed = Single::new(p, digits);
             for multiples in Kernel::FASTEST.available().filter_map(|kernel| Multiples::in_ring(&ring, kernel)) {
                 let mut sums: Vec<_> = (0..19).map(|k| [u64::MAX >> (k % 3), typed.integer(-k)]).collect();
                 let mut expected = sums.clone();

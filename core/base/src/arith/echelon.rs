@@ -89,7 +89,9 @@ impl<'a> Echelon<'a> {
 
     /// Reduces a row of sums by the rows so far. If a unit is left among its columns, it joins them, and the answer is true.
     pub fn offer(&mut self, row: &mut [u64], mut workspace: Workspace<'_>) -> Result<bool> {
-        let (vectors, rank, EchelonSize { columns, tail }) = (self.vectors, self.rank(), self.size);
+        let vectors = self.vectors;
+        let rank = self.rank();
+        let EchelonSize { columns, tail } = self.size;
         // The multiples of the earlier rows that clear the pivots, and then what is left of the other columns.
         let entries = vectors.take(columns, &mut workspace)?;
         for r in 0..rank {
@@ -129,7 +131,9 @@ impl<'a> Echelon<'a> {
     /// rank on, the row is then the value of its pivot in terms of the other columns and the tail. `sums` is scratch
     /// for a row.
     pub fn solve_row(&mut self, r: usize, sums: &mut [u64]) {
-        let (vectors, rank, width) = (self.vectors, self.rank(), self.size.width());
+        let vectors = self.vectors;
+        let rank = self.rank();
+        let width = self.size.width();
         let sums = vectors.sums(sums, 0, width - rank);
         sums.fill(0);
         vectors.add_integer_multiple(sums, 1, self.row_from(r, rank));

@@ -100,7 +100,8 @@ impl Int {
             return (x.div_euclid(y).into(), x.rem_euclid(y).into());
         }
         let (quotient, rest) = self.size().div_rem_vartime(&divisor(by.size()));
-        let (quotient, rest) = (Self(quotient.to_words()), Self(rest.to_words()));
+        let quotient = Self(quotient.to_words());
+        let rest = Self(rest.to_words());
         match self.is_negative() {
             true if rest != Self::ZERO => (-quotient - Self::ONE, by - rest),
             true => (-quotient, rest),
@@ -128,8 +129,10 @@ impl Int {
 
     /// The least k for which p^k exceeds this number.
     pub fn digits(self, p: u64) -> Result<u32> {
-        let (bound, p) = (self.checked()?, Self::from(p as i64));
-        let (mut power, mut digits) = (Self::ONE, 0);
+        let bound = self.checked()?;
+        let p = Self::from(p as i64);
+        let mut power = Self::ONE;
+        let mut digits = 0;
         while power <= bound {
             (power, digits) = ((power * p).checked()?, digits + 1);
         }
@@ -201,7 +204,8 @@ impl Mul for Int {
         {
             return product.into();
         }
-        let (x, y) = (self.size(), other.size());
+        let x = self.size();
+        let y = other.size();
         if x.bit_width_vartime() + y.bit_width_vartime() >= Size::BITS {
             return Self::OVERFLOW;
         }
@@ -224,10 +228,12 @@ impl PartialOrd for Int {
 impl fmt::Display for Int {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut text = [0u8; Self::BITS as usize / 3];
-        let (mut rest, mut start) = (self.abs().checked().map_err(|_| fmt::Error)?, text.len());
+        let mut rest = self.abs().checked().map_err(|_| fmt::Error)?;
+        let mut start = text.len();
         while start == text.len() || rest != Self::ZERO {
             let (quotient, digit) = rest.div_rem(10.into());
-            (rest, start) = (quotient, start - 1);
+            rest = quotient;
+            start = start - 1;
             text[start] = b'0' + digit.0[0] as u8;
         }
         f.pad_integral(!self.is_negative(), "", core::str::from_utf8(&text[start..]).map_err(|_| fmt::Error)?)

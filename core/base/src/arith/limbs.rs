@@ -54,7 +54,9 @@ impl Radix {
     /// Writes the limbs of the residue of a natural number.
     #[inline]
     pub fn split(&self, number: &[u64], limbs: &mut [f64]) {
-        let (mut words, mut length, mut carry) = ([0; MOST_WORDS], number.len(), 0);
+        let mut words = [0; MOST_WORDS];
+        let mut length = number.len();
+        let mut carry = 0;
         words[..length].copy_from_slice(number);
         for limb in limbs {
             while length > 1 && words[length - 1] == 0 {
@@ -65,7 +67,8 @@ impl Radix {
                 (*word, rest) = if high == 0 {
                     (*word / self.radix, *word % self.radix)
                 } else {
-                    let (whole, radix) = (u128::from(high) << 64 | u128::from(*word), u128::from(self.radix));
+                    let whole = u128::from(high) << 64 | u128::from(*word);
+                    let radix = u128::from(self.radix);
                     ((whole / radix) as u64, (whole % radix) as u64)
                 };
                 rest
@@ -92,7 +95,8 @@ impl Radix {
     /// Writes the least natural number that some limbs stand for. Each is at most 2R − 2 in size.
     #[inline]
     pub fn join<const L: usize>(&self, limbs: [f64; L], words: &mut [u64]) {
-        let (radix, mut carry) = (self.radix as i64, 0);
+        let radix = self.radix as i64;
+        let mut carry = 0;
         let digits = limbs.map(|limb| {
             let digit = limb as i64 + carry;
             carry = i64::from(digit >= radix) - i64::from(digit < 0) - i64::from(digit < -radix);
@@ -210,13 +214,15 @@ impl<V: FloatLanes, const L: usize> Limbs<V, L> {
 
     /// Divides the carried residue in one lane by p, and says whether that was exact.
     pub fn divide_by_p(&self, value: &mut [V::Doubles; L], lane: usize) -> bool {
-        let (p, radix) = (self.radix.p as i64, self.radix.radix as i64);
+        let p = self.radix.p as i64;
+        let radix = self.radix.radix as i64;
         let centred = |x: i64, modulus: i64| {
             let quotient = (x + modulus / 2).div_euclid(modulus);
             (quotient, x - quotient * modulus)
         };
         // What p leaves of a limb is worth R/p in the one below.
-        let (parts, mut carry) = (value.each_mut().map(|vector| centred(lanes_of(vector)[lane] as i64, p)), 0);
+        let parts = value.each_mut().map(|vector| centred(lanes_of(vector)[lane] as i64, p));
+        let mut carry = 0;
         for (i, vector) in value.iter_mut().enumerate() {
             let limb;
             (carry, limb) =

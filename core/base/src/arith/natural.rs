@@ -2,7 +2,8 @@
 
 /// The inverse of `x` modulo a number below 2^63.
 pub fn inverse_mod(x: u64, modulus: u64) -> Option<u64> {
-    let (mut r, mut s) = ((modulus, x % modulus), (0i64, 1i64));
+    let mut r = (modulus, x % modulus);
+    let mut s = (0i64, 1i64);
     while r.1 != 0 {
         // Older processors divide half words three times as fast.
         let quotient = if r.0 >> 32 == 0 { (r.0 as u32 / r.1 as u32).into() } else { r.0 / r.1 };
@@ -23,7 +24,8 @@ pub fn gcd(mut x: u64, mut y: u64) -> u64 {
 pub fn split_natural(mut n: u64, p: u64) -> (u32, u64) {
     let mut valuation = 0;
     while n >= p && n.is_multiple_of(p) {
-        (valuation, n) = (valuation + 1, n / p);
+        valuation = valuation + 1;
+        n = n / p;
     }
     (valuation, n)
 }

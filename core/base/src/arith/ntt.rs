@@ -249,8 +249,10 @@ fn transposed(rows: [F64x8; 8]) -> [F64x8; 8] {
 fn split_two(v: impl DoubleLanes, modulus: DoubleModulus, block: &mut [F64x8], root: F64x8) {
     let (low, high) = block.split_at_mut(block.len() / 2);
     for (x, y) in low.iter_mut().zip(high) {
-        let (a, b) = (v.reduce(*x, modulus), v.mul(*y, root, modulus));
-        (*x, *y) = (v.add(a, b), v.sub(a, b));
+        let a = v.reduce(*x, modulus);
+        let b = v.mul(*y, root, modulus);
+        *x = v.add(a, b);
+        *y = v.sub(a, b);
     }
 }
 
@@ -258,7 +260,8 @@ fn split_two(v: impl DoubleLanes, modulus: DoubleModulus, block: &mut [F64x8], r
 fn quarters(block: &mut [F64x8]) -> impl Iterator<Item = ((&mut F64x8, &mut F64x8), (&mut F64x8, &mut F64x8))> {
     let quarter = block.len() / 4;
     let (low, high) = block.split_at_mut(2 * quarter);
-    let ((first, second), (third, fourth)) = (low.split_at_mut(quarter), high.split_at_mut(quarter));
+    let (first, second) = low.split_at_mut(quarter);
+    let (third, fourth) = high.split_at_mut(quarter);
     first.iter_mut().zip(second).zip(third.iter_mut().zip(fourth))
 }
 
@@ -266,10 +269,17 @@ fn quarters(block: &mut [F64x8]) -> impl Iterator<Item = ((&mut F64x8, &mut F64x
 #[inline(always)]
 fn split_four(v: impl DoubleLanes, modulus: DoubleModulus, block: &mut [F64x8], [root, left, right]: [F64x8; 3]) {
     for ((x0, x1), (x2, x3)) in quarters(block) {
-        let (a, c, d) = (v.reduce(*x0, modulus), v.mul(*x2, root, modulus), v.mul(*x3, root, modulus));
-        let (low, high) = (v.mul(v.add(*x1, d), left, modulus), v.mul(v.sub(*x1, d), right, modulus));
-        let (sum, difference) = (v.add(a, c), v.sub(a, c));
-        (*x0, *x1, *x2, *x3) = (v.add(sum, low), v.sub(sum, low), v.add(difference, high), v.sub(difference, high));
+        let a = v.reduce(*x0, modulus);
+        let c = v.mul(*x2, root, modulus);
+        let d = v.mul(*x3, root, modulus);
+        let low = v.mul(v.add(*x1, d), left, modulus);
+        let high = v.mul(v.sub(*x1, d), right, modulus);
+        let sum = v.add(a, c);
+        let difference = v.sub(a, c);
+        *x0 = v.add(sum, low);
+        *x1 = v.sub(sum, low);
+        *x2 = v.add(difference, high);
+        *x3 = v.sub(difference, high);
     }
 }
 
@@ -286,10 +296,14 @@ fn join_two(v: impl DoubleLanes, modulus: DoubleModulus, block: &mut [F64x8], ro
 #[inline(always)]
 fn join_four(v: impl DoubleLanes, modulus: DoubleModulus, block: &mut [F64x8], [root, left, right]: [F64x8; 3]) {
     for ((x0, x1), (x2, x3)) in quarters(block) {
-        let (a, b) = (v.add(*x0, *x1), v.mul(v.sub(*x0, *x1), left, modulus));
-        let (c, d) = (v.add(*x2, *x3), v.mul(v.sub(*x2, *x3), right, modulus));
-        (*x0, *x1) = (v.reduce(v.add(a, c), modulus), v.reduce(v.add(b, d), modulus));
-        (*x2, *x3) = (v.mul(v.sub(a, c), root, modulus), v.mul(v.sub(b, d), root, modulus));
+        let a = v.add(*x0, *x1);
+        let b = v.mul(v.sub(*x0, *x1), left, modulus);
+        let c = v.add(*x2, *x3);
+        let d = v.mul(v.sub(*x2, *x3), right, modulus);
+        *x0 = v.reduce(v.add(a, c), modulus);
+        *x1 = v.reduce(v.add(b, d), modulus);
+        *x2 = v.mul(v.sub(a, c), root, modulus);
+        *x3 = v.mul(v.sub(b, d), root, modulus);
     }
 }
 
@@ -312,14 +326,16 @@ mod tests {
 
     #[test]
     fn convolutions_are_exact_with_every_instruction_set() {
-        let (mut rng, mut words) = (fastrand::Rng::with_seed(8), std::vec![0; 1 << 14]);
+        let mut rng = fastrand::Rng::with_seed(8);
+        let mut words = std::vec![0; 1 << 14];
         for (&kernel, length) in
             Kernel::ALL.iter().flat_map(|kernel| [64, 128, 256, 2048].map(|length| (kernel, length)))
         {
             let ntt = Ntt::new(5, 2048, kernel, &mut Workspace::new(&mut words)).unwrap();
             let plane = |planes: usize| std::vec![splat(0.0); planes * length / 8];
             let mut input = || {
-                let (mut pieces, mut spectrum) = (plane(2), plane(5));
+                let mut pieces = plane(2);
+                let mut spectrum = plane(5);
                 flat(&mut pieces)
                     .fill_with(|| ((1u64 << PIECE_BITS) - 1 - rng.u64(..2) * rng.u64(..1 << PIECE_BITS)) as f64);
                 ntt.forward(&pieces, &mut spectrum, &mut plane(1));
@@ -332,7 +348,9 @@ mod tests {
                     spectrum,
                 )
             };
-            let ((x, first), (y, second), mut digits) = (input(), input(), plane(5));
+            let (x, first) = input();
+            let (y, second) = input();
+            let mut digits = plane(5);
             ntt.multiply(&[(&first[..], &second[..]); 50], &mut digits);
             ntt.backward(&mut digits, &mut plane(1));
             for i in (0..length).step_by(length / 64) {

@@ -60,7 +60,9 @@ impl Pivoting<'_> {
     /// right modulo p^`digits`. There is no pivot if all that are left vanish.
     pub fn step(&mut self, step: usize, digits: u32, mut workspace: Workspace<'_>) -> Result<Option<Pivot>> {
         let Some(pivot) = self.find(step, digits) else { return Ok(None) };
-        let (vectors, ring, width) = (self.vectors, self.vectors.ring, self.width);
+        let vectors = self.vectors;
+        let ring = self.vectors.ring;
+        let width = self.width;
         let (factor, negated) = ring.split(vectors.take(1 + width, &mut workspace)?, vectors.a);
         let sums = vectors.take_sums(width, &mut workspace)?;
         vectors.swap(self.entries, step * width, pivot.row * width, width);

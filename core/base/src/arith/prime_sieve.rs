@@ -7,14 +7,17 @@ const WINDOW: u64 = 2048;
 
 /// The odd primes below 2^11.
 const SIEVING_PRIMES: [u16; 308] = {
-    let (mut primes, mut count, mut n) = ([0; 308], 0, 3);
+    let mut primes = [0; 308];
+    let mut count = 0;
+    let mut n = 3;
     while count < primes.len() {
         let mut k = 0;
         while k < count && n % primes[k] != 0 {
             k += 1;
         }
         if k == count {
-            (primes[count], count) = (n, count + 1);
+            primes[count] = n;
+            count = count + 1;
         }
         n += 2;
     }
@@ -41,7 +44,8 @@ impl OddPrimes {
 
     fn sieve_from(&mut self, first: u64) {
         let length = WINDOW.min(self.rest.end - first);
-        (self.window, self.composites) = (first..first + length, [0; _]);
+        self.window = first..first + length;
+        self.composites = [0; _];
         for p in SIEVING_PRIMES.map(u64::from).into_iter().take_while(|p| p * p / 2 < first + length) {
             // The odd multiples of p have k ≡ (p − 1)/2, and those below p² have a smaller factor.
             let start = (p * p / 2).checked_sub(first).unwrap_or_else(|| (p / 2 + p - first % p) % p);
@@ -59,7 +63,8 @@ impl Iterator for OddPrimes {
             if k >= self.window.end {
                 self.sieve_from(k);
             }
-            let (place, n) = ((k - self.window.start) as usize, 2 * k + 1);
+            let place = (k - self.window.start) as usize;
+            let n = 2 * k + 1;
             if self.composites[place / 64] >> (place % 64) & 1 == 0 && (n < PROVED_BELOW || machine_prime::is_prime(n))
             {
                 return Some(n);

@@ -16,7 +16,8 @@ pub struct Unramified<'a> {
 
 /// Multiplies an element by g.
 pub fn multiply_by_generator<R: Ring>(ring: &R, modulus: &[i64], x: &mut [R::Elem]) {
-    let (top, mut below) = (x[x.len() - 1], ring.zero());
+    let top = x[x.len() - 1];
+    let mut below = ring.zero();
     for (x, &f) in x.iter_mut().zip(modulus) {
         (*x, below) = (ring.sub(below, ring.mul(top, ring.integer(f))), *x);
     }
@@ -85,7 +86,8 @@ impl Unramified<'_> {
 
     /// Writes φ⁻¹(g) to `root`: the root of f that is congruent to g^(q/p).
     pub fn inverse_frobenius(&self, root: &mut Residues, mut workspace: Workspace<'_>) -> Result<()> {
-        let (a, ring) = (self.degree(), self.ring);
+        let a = self.degree();
+        let ring = self.ring;
         let (scratch, rest) = ring.split(ring.take(Self::SCRATCH * a, &mut workspace)?, 2 * a);
         let (slope, rest) = ring.split(rest, a);
         let (value, inverse) = ring.split(rest, a);

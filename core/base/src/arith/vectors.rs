@@ -132,7 +132,8 @@ impl<'a> Vectors<'a> {
     pub fn swap(&self, vector: &mut Residues, first: usize, second: usize, length: usize) {
         if first != second {
             let (before, after) = self.ring.split(vector, first.max(second) * self.a);
-            let (low, high) = (self.part_mut(before, first.min(second), length), self.part_mut(after, 0, length));
+            let low = self.part_mut(before, first.min(second), length);
+            let high = self.part_mut(after, 0, length);
             low.bytes_mut().swap_with_slice(high.bytes_mut());
         }
     }
@@ -256,13 +257,15 @@ impl<'a> Vectors<'a> {
 
     /// Replaces a unit by its inverse.
     pub fn invert(&self, x: &mut Residues, mut workspace: Workspace<'_>) -> Result<()> {
-        let (ring, a) = (self.ring, self.a);
+        let ring = self.ring;
+        let a = self.a;
         if a == 1 {
             ring.set(x, 0, ring.invert(ring.get(x, 0))?);
             return Ok(());
         }
         let (inverse, rest) = ring.split(self.take(Self::INVERSION_ENTRIES, &mut workspace)?, a);
-        let ((conjugate, spare), sums) = (ring.split(rest, a), self.take_sums(1, &mut workspace)?);
+        let (conjugate, spare) = ring.split(rest, a);
+        let sums = self.take_sums(1, &mut workspace)?;
         // Modulo p the inverse is the product of the other conjugates, divided by the norm.
         conjugate.copy_from(x);
         ring.set(inverse, 0, ring.one());

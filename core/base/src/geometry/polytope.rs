@@ -56,7 +56,8 @@ impl Polytope {
     }
 
     pub fn of(face: &Face<'_>) -> Self {
-        let (variables, mut polytope) = (face.variables(), Self::whole(face));
+        let variables = face.variables();
+        let mut polytope = Self::whole(face);
         if MAX_HALF_SPACES == 0 || Self::has_every_vertex(face) {
             return polytope;
         }
@@ -124,7 +125,9 @@ impl Polytope {
 
     /// About the time to make the polytopes of all the faces of a form, and count their points at levels 1 to `levels`.
     pub fn pricing_seconds(form: Form<'_>, levels: usize) -> Real {
-        let (n, mut faces, mut seconds) = (form.variables, 1.0, 0.0);
+        let n = form.variables;
+        let mut faces = 1.0;
+        let mut seconds = 0.0;
         let has_half_spaces = !Self::has_every_vertex(&form.whole());
         for k in 1..=n {
             faces *= (n + 1 - k) as Real / k as Real;

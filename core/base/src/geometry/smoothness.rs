@@ -32,7 +32,8 @@ fn macaulay(p: u64, form: Form<'_>) -> (usize, i64) {
 
 /// The cost of [`is_smooth`].
 pub fn cost(field: BaseField<'_>, form: Form<'_>) -> Cost {
-    let (width, a) = (Width::of(field.p, 1).unwrap_or(Width::Bits63), field.degree() as Real);
+    let width = Width::of(field.p, 1).unwrap_or(Width::Bits63);
+    let a = field.degree() as Real;
     let size = a * monomial::count(form.variables, macaulay(field.p, form).1);
     let blocks = form.whole().monomials().count() as Real * a * a;
     let bytes = STAGE_BYTES
@@ -66,7 +67,9 @@ fn spans(
     run: &mut Run<'_>,
     mut workspace: Workspace<'_>,
 ) -> Result<bool> {
-    let (ring, a, variables) = (&ResidueRing::new(Width::of(field.p, 1)?, field.p, 1), field.degree(), form.variables);
+    let ring = &ResidueRing::new(Width::of(field.p, 1)?, field.p, 1);
+    let a = field.degree();
+    let variables = form.variables;
     let (generators, degree) = macaulay(field.p, form);
     let size = a * monomial::count(variables, degree) as usize;
     let matrices = form.whole().coefficient_matrices(Unramified { ring, modulus: field.modulus }, &mut workspace)?;
@@ -117,7 +120,8 @@ struct Multiple<'a> {
 impl Multiple<'_> {
     /// Adds its coordinates over F_p to a row.
     fn write<R: Ring>(&self, ring: R, row: &mut [R::Sum]) {
-        let (a, mut shift) = (self.a, self.monomial);
+        let a = self.a;
+        let mut shift = self.monomial;
         if let Some(i) = self.derivative {
             shift[i] -= 1;
         }
@@ -139,7 +143,8 @@ fn absorb<R: Ring>(ring: R, mut echelon: &mut [R::Elem], row: &mut [R::Sum], ker
         #[inline(always)]
         || {
             for column in 0..row.len() {
-                let (lead, row) = (ring.finish(row[column]), &mut row[column..]);
+                let lead = ring.finish(row[column]);
+                let row = &mut row[column..];
                 let pivot;
                 (pivot, echelon) = core::mem::take(&mut echelon).split_at_mut(row.len());
                 if lead != ring.zero() && pivot[0] == ring.zero() {

@@ -74,7 +74,8 @@ impl<'a> Face<'a> {
         extension: Unramified<'_>,
         workspace: &mut Workspace<'w>,
     ) -> Result<&'w Residues> {
-        let (ring, a) = (extension.ring, extension.degree());
+        let ring = extension.ring;
+        let a = extension.degree();
         let matrices = ring.take(self.monomials().count() * a * a, workspace)?;
         for (m, (_, group)) in self.monomials().enumerate() {
             let matrix = ring.slice_mut(matrices, m * a * a..);

@@ -34,7 +34,8 @@ fn below(k: usize, sum: usize) -> usize {
 /// The position of `u + v + (shift, …, shift)` among the vectors of its degree.
 #[inline]
 pub fn position(variables: usize, u: &Exponents, v: &Exponents, shift: i16) -> usize {
-    let (mut sum, mut position) = (0, 0);
+    let mut sum = 0;
+    let mut position = 0;
     for i in (1..variables).rev() {
         sum += (u[i] + v[i] + shift) as usize;
         position += below(variables - i, sum);
@@ -81,7 +82,8 @@ impl Iterator for Monomials {
 
     #[inline]
     fn next(&mut self) -> Option<Exponents> {
-        let (current, last) = (self.next?, self.variables - 1);
+        let current = self.next?;
+        let last = self.variables - 1;
         self.next = current[..last].iter().rposition(|&e| e > self.least).map(|i| {
             let mut next = current;
             next[i] -= 1;

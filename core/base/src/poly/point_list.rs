@@ -42,7 +42,8 @@ impl Packing {
         let mut u = [0; SLOTS];
         u[self.variables - 1] = degree as i16;
         for i in (0..self.variables - 1).rev() {
-            (u[i], word) = (self.last_exponent(word), word >> self.bits);
+            u[i] = self.last_exponent(word);
+            word = word >> self.bits;
             u[self.variables - 1] -= u[i];
         }
         u
@@ -60,7 +61,8 @@ pub struct PointList<'a> {
 impl<'a> PointList<'a> {
     /// It takes a word of the workspace for each point.
     pub fn new<'w: 'a>(region: &Region<'_>, degree: usize, workspace: &mut Workspace<'w>) -> Result<Self> {
-        let (packing, words) = (Packing::new(region.lattice.variables, degree)?, workspace.take(region.count(degree))?);
+        let packing = Packing::new(region.lattice.variables, degree)?;
+        let words = workspace.take(region.count(degree))?;
         words.iter_mut().zip(region.points(degree)).for_each(|(word, u)| *word = packing.pack(&u));
         Ok(Self { packing, degree, words })
     }

@@ -53,7 +53,8 @@ impl<'a> Region<'a> {
 
     /// The same points, moved to the coset of a vector's negative plus their own.
     pub fn less(self, u: &Exponents) -> Self {
-        let (own, other) = (self.coset.vector(), degree_first(u, self.lattice.variables));
+        let own = self.coset.vector();
+        let other = degree_first(u, self.lattice.variables);
         Self { coset: self.lattice.coset_of_vector(core::array::from_fn(|i| own[i] - other[i])), ..self }
     }
 
@@ -70,7 +71,8 @@ impl<'a> Region<'a> {
 
     /// The points of one degree, in lexicographic order.
     pub fn points(&self, degree: usize) -> impl Iterator<Item = Exponents> + Clone + use<'a> {
-        let (last, stride) = (self.lattice.variables - 1, self.stride());
+        let last = self.lattice.variables - 1;
+        let stride = self.stride();
         self.lines(degree).flat_map(move |Line { first, length }| {
             (0..length as i64).map(move |i| {
                 let mut u = first;
@@ -83,7 +85,8 @@ impl<'a> Region<'a> {
 
     /// The number of [`Self::points`].
     pub fn count(&self, degree: usize) -> usize {
-        let (lattice, variables) = (self.lattice, self.lattice.variables);
+        let lattice = self.lattice;
+        let variables = self.lattice.variables;
         if self.facets.is_empty() && (1..variables).all(|i| lattice.pivot(i) == 1) {
             let free = degree as i64 - i64::from(self.positive.count_ones());
             return if self.lines(degree).has_ended { 0 } else { (monomial::count(variables, free) + 0.5) as usize };
@@ -140,14 +143,18 @@ impl Lines<'_> {
 
     /// The part of the line through the vector that lies within the facets.
     fn clipped(&self) -> Option<Line> {
-        let (last, stride) = (self.region.lattice.variables - 1, self.region.stride());
-        let (spare, mut first) = (self.spare(last), [0; SLOTS]);
+        let last = self.region.lattice.variables - 1;
+        let stride = self.region.stride();
+        let spare = self.spare(last);
+        let mut first = [0; SLOTS];
         (0..last).for_each(|i| first[i] = self.vector[i + 1] as i16);
         first[last] = (spare + self.least(last)) as i16;
         let margin = i64::from(self.region.positive.count_ones() as usize > last);
-        let (mut from, mut to) = (0, spare.div_euclid(stride));
+        let mut from = 0;
+        let mut to = spare.div_euclid(stride);
         for facet in self.region.facets.iter().take_while(|_| spare >= 0) {
-            let (excess, slope) = (height(facet, &first) - margin, stride * i64::from(facet[last - 1] - facet[last]));
+            let excess = height(facet, &first) - margin;
+            let slope = stride * i64::from(facet[last - 1] - facet[last]);
             match slope {
                 1.. => from = from.max(-excess.div_euclid(slope)),
                 0 => to = if excess < 0 { -1 } else { to },
@@ -166,7 +173,8 @@ impl Iterator for Lines<'_> {
     type Item = Line;
 
     fn next(&mut self) -> Option<Line> {
-        let (lattice, last) = (self.region.lattice, self.region.lattice.variables - 1);
+        let lattice = self.region.lattice;
+        let last = self.region.lattice.variables - 1;
         while !self.has_ended {
             // Coordinate i of the vector is exponent i − 1. Those that are not settled go to their least values.
             let mut depth = self.settled - 1;
@@ -198,19 +206,22 @@ mod tests {
 
     #[test]
     fn a_region_lists_exactly_the_points_that_belong_to_it() {
-        let (mut rng, mut listed) = (fastrand::Rng::with_seed(12), 0);
+        let mut rng = fastrand::Rng::with_seed(12);
+        let mut listed = 0;
         for _ in 0..300 {
             let variables = rng.usize(2..=5);
             let mut random =
                 |size: i16| core::array::from_fn(|i| if i < variables { rng.i16(-size..=size) } else { 0 });
             let generators: Vec<Exponents> = (0..variables + 1).map(|_| random(3)).collect();
-            let (origin, facet) = (random(5), random(2).map(|x| i32::from(x) + 1));
+            let origin = random(5);
+            let facet = random(2).map(|x| i32::from(x) + 1);
             let lattice = Lattice::zero(variables).with_all(generators.iter().copied()).unwrap();
             if !lattice.has_full_rank() {
                 continue;
             }
             assert!(generators.iter().all(|u| lattice.coset_of(u) == Coset::default()));
-            let (facets, degree) = (&[facet][..rng.usize(..2)], rng.usize(..14));
+            let facets = &[facet][..rng.usize(..2)];
+            let degree = rng.usize(..14);
             let closed = Region::closed(&lattice, lattice.coset_of(&origin), facets);
             for (region, least) in [(closed, 0), (closed.interior(), 1)] {
                 let belongs = |u: &Exponents| {

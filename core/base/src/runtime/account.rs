@@ -71,7 +71,8 @@ impl Account<'_> {
 
     /// Lends the monitor to some work.
     pub fn lend<T>(&self, role: Role, work: impl FnOnce(&mut dyn Monitor) -> T) -> T {
-        let (mut work, mut result) = (Some(work), None);
+        let mut work = Some(work);
+        let mut result = None;
         self.monitor.visit(&mut |monitor| {
             result = work.take().map(|work| work(&mut Lent { monitor, role, is_cancelled: &self.is_cancelled }));
         });
@@ -116,7 +117,8 @@ impl Account<'_> {
         let key = self.with_journal(|journal| journal.stored_length(0)).map(|_| key());
         let recalled = key.and_then(|key| self.with_journal(|journal| saved::recall(journal, key)));
         // A saved state says whether it is the last.
-        let (was_recalled, spent_before) = (recalled.is_some(), self.spent());
+        let was_recalled = recalled.is_some();
+        let spent_before = self.spent();
         let mut state: (bool, S) = recalled.unwrap_or((false, first));
         while !state.0 {
             state.0 = step(&mut state.1)?.is_break();

@@ -20,7 +20,8 @@ pub fn in_parallel<A: Send, B: Send>(
     let half = count / 2;
     let first = first.split_at_mut(first.len() / count * half);
     let second = second.split_at_mut(second.len() / count * half);
-    let (mut left, mut right) = (Ok(()), Ok(()));
+    let mut left = Ok(());
+    let mut right = Ok(());
     (options.join)(&mut || left = in_parallel(options, half, first.0, second.0, task), &mut || {
         right = in_parallel(options, count - half, first.1, second.1, task);
     });
@@ -38,7 +39,8 @@ pub fn map_in_parallel<T: Send>(
     if count.min(range.len()) <= 1 {
         return task(range);
     }
-    let (half, [mut left, mut right]) = (count / 2, [alloc::vec::Vec::new(), alloc::vec::Vec::new()]);
+    let half = count / 2;
+    let [mut left, mut right] = [alloc::vec::Vec::new(), alloc::vec::Vec::new()];
     let middle = range.start + (range.len() * half / count).max(1);
     (options.join)(&mut || left = map_in_parallel(options, half, range.start..middle, task), &mut || {
         right = map_in_parallel(options, count - half, middle..range.end, task);

@@ -40,8 +40,8 @@ impl<'w> Workspace<'w> {
     #[inline(never)]
     #[doc(hidden)]
     pub fn require(&self, bytes: Real) -> error::Result<()> {
-        let (needed, available) =
-            ((bytes as u64).saturating_add(self.used as u64), (self.used + self.available()) as u64);
+        let needed = (bytes as u64).saturating_add(self.used as u64);
+        let available = (self.used + self.available()) as u64;
         if needed > available { Err(Error::Memory { needed, available }) } else { Ok(()) }
     }
 
@@ -103,7 +103,8 @@ pub fn room_for(size: usize, count: Real) -> Real {
 /// A workspace on the heap, or a refusal if the machine cannot supply it.
 #[cfg(feature = "alloc")]
 pub fn allocate(bytes: u64) -> error::Result<alloc::vec::Vec<u64>> {
-    let (mut words, length) = (alloc::vec::Vec::new(), bytes.div_ceil(8) as usize);
+    let mut words = alloc::vec::Vec::new();
+    let length = bytes.div_ceil(8) as usize;
     words
         .try_reserve_exact(length)
         .map_err(|_| Error::Unsupported("the machine cannot supply the memory that the plan needs"))?;

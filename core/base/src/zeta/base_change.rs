@@ -18,7 +18,8 @@ const SUMS_IN_STEP: usize = 16;
 
 /// The time of one product of integers with these numbers of bits.
 pub fn product_seconds(first: f64, second: f64) -> f64 {
-    let (short, long) = (1.0 + first.min(second) / 64.0, 1.0 + first.max(second) / 64.0);
+    let short = 1.0 + first.min(second) / 64.0;
+    let long = 1.0 + first.max(second) / 64.0;
     let doublings = log2((short / tuning::recovery::KARATSUBA_WORDS).max(1.0)) as usize;
     tuning::recovery::INTEGER_PRODUCT
         + (short + 1.0) * long * tuning::recovery::WORD_PRODUCT * crate::runtime::real::power(0.75, doublings)
@@ -49,12 +50,15 @@ impl FactorPower {
 
     /// The polynomial whose inverse roots are the e-th powers of those of a pure one of this weight.
     fn base_change(&self, weight: usize, q: &IBig, e: usize, account: &Account<'_>) -> Result<IntegerPolynomial> {
-        let (f, degree) = (&self.polynomial, self.polynomial.len() - 1);
-        let (wanted, key) = (degree / 2 * e, || Key::new(StateKind::BaseChange).with(e as u64).with_all(&words_of(f)));
+        let f = &self.polynomial;
+        let degree = self.polynomial.len() - 1;
+        let wanted = degree / 2 * e;
+        let key = || Key::new(StateKind::BaseChange).with(e as u64).with_all(&words_of(f));
         let sum_seconds = base_change_seconds(degree, self.root_bits(), e) / wanted.max(1) as f64;
         let first = PowerSums { count: 0, recent: Vec::new(), kept: Vec::new() };
         let sums = account.resumable(key, first, |sums| {
-            let (from, to) = (sums.count, wanted.min(sums.count + SUMS_IN_STEP));
+            let from = sums.count;
+            let to = wanted.min(sums.count + SUMS_IN_STEP);
             for r in from + 1..=to {
                 sums.recent.insert(0, polynomial::next_power_sum(f, r, &sums.recent));
                 sums.recent.truncate(degree);

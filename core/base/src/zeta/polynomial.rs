@@ -25,7 +25,8 @@ pub fn product(f: &[IBig], g: &[IBig]) -> IntegerPolynomial {
 
 /// The quotient f/g, if it is a polynomial.
 pub fn quotient(f: &[IBig], g: &[IBig]) -> Option<IntegerPolynomial> {
-    let (mut rest, length) = (f.to_vec(), (f.len() + 1).checked_sub(g.len())?);
+    let mut rest = f.to_vec();
+    let length = (f.len() + 1).checked_sub(g.len())?;
     for i in 0..length {
         let (low, high) = rest.split_at_mut(i + 1);
         high.iter_mut().zip(&g[1..]).for_each(|(x, c)| *x -= c * &low[i]);
@@ -42,7 +43,8 @@ pub fn primitive(f: IntegerPolynomial) -> IntegerPolynomial {
 
 /// The greatest common divisor, by cancelling constant terms.
 pub fn gcd(f: &[IBig], g: &[IBig]) -> IntegerPolynomial {
-    let (mut f, mut g) = (f.to_vec(), g.to_vec());
+    let mut f = f.to_vec();
+    let mut g = g.to_vec();
     while !g.is_empty() {
         if f.len() > g.len() {
             core::mem::swap(&mut f, &mut g);

@@ -8,8 +8,11 @@ use dashu_int::IBig;
 
 /// The shortest linear recurrence of a sequence, by Berlekamp and Massey: its polynomial and its order.
 fn recurrence(sequence: &[IBig]) -> (IntegerPolynomial, usize) {
-    let (mut current, mut order) = (vec![IBig::ONE], 0);
-    let (mut earlier, mut earlier_defect, mut gap) = (current.clone(), IBig::ONE, 1);
+    let mut current = vec![IBig::ONE];
+    let mut order = 0;
+    let mut earlier = current.clone();
+    let mut earlier_defect = IBig::ONE;
+    let mut gap = 1;
     for n in 0..sequence.len() {
         let defect: IBig = current.iter().zip(sequence[..=n].iter().rev()).map(|(c, x)| c * x).sum();
         if !defect.is_zero() {
@@ -18,7 +21,10 @@ fn recurrence(sequence: &[IBig]) -> (IntegerPolynomial, usize) {
             next[gap..].iter_mut().zip(&earlier).for_each(|(x, c)| *x -= c * &defect);
             let replaced = core::mem::replace(&mut current, polynomial::primitive(polynomial::trim(next)));
             if 2 * order <= n {
-                (order, earlier, earlier_defect, gap) = (n + 1 - order, replaced, defect, 0);
+                order = n + 1 - order;
+                earlier = replaced;
+                earlier_defect = defect;
+                gap = 0;
             }
         }
         gap += 1;

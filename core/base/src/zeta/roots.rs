@@ -12,7 +12,8 @@ use dashu_int::ops::UnsignedAbs;
 
 /// Whether a polynomial with the functional equation of some bounds has all its inverse roots of size q^(w/2).
 pub fn has_roots_on_circle(coefficients: &[Int], bounds: &WeilBounds) -> bool {
-    let (mut f, q): (IntegerPolynomial, _) = (coefficients.iter().map(|c| c.to_big()).collect(), bounds.order.to_big());
+    let mut f: IntegerPolynomial = coefficients.iter().map(|c| c.to_big()).collect();
+    let q = bounds.order.to_big();
     // Without the roots ±√Q, the degree is even and the sign of the functional equation is +.
     for sign in [1, -1].into_iter().filter(|_| bounds.weight.is_multiple_of(2)) {
         while let Some(rest) = polynomial::quotient(&f, &[IBig::ONE, q.pow(bounds.weight / 2) * sign]) {
@@ -30,12 +31,14 @@ fn real_polynomial(f: &[IBig], size: &IBig) -> IntegerPolynomial {
     let mut real = vec![IBig::ZERO; half + 1];
     real[0] = f[half].clone();
     // α^k + (Q/α)^k as a polynomial in β, for the last two k.
-    let (mut earlier, mut power) = (vec![IBig::from(2)], vec![IBig::ZERO, IBig::ONE]);
+    let mut earlier = vec![IBig::from(2)];
+    let mut power = vec![IBig::ZERO, IBig::ONE];
     for coefficient in f[..half].iter().rev() {
         real.iter_mut().zip(&power).for_each(|(sum, c)| *sum += c * coefficient);
         let mut next = [&[IBig::ZERO], &power[..]].concat();
         next.iter_mut().zip(&earlier).for_each(|(x, c)| *x -= c * size);
-        (earlier, power) = (power, next);
+        earlier = power;
+        power = next;
     }
     real
 }
@@ -59,7 +62,8 @@ fn has_real_roots(f: &[IBig]) -> bool {
             .filter(|c| !c.is_zero())
             .fold(dashu_int::UBig::ZERO, |content, c| dashu_int::ops::Gcd::gcd(content, c.unsigned_abs()));
         let remainder = polynomial::trim(f).into_iter().map(|c| -c / &content).collect();
-        (f, g) = (g, remainder);
+        f = g;
+        g = remainder;
     }
     true
 }
@@ -85,10 +89,14 @@ mod tests {
 
     #[test]
     fn products_of_quadratics_pass_exactly_when_each_has_roots_on_the_circle() {
-        let (mut rng, mut passed) = (fastrand::Rng::with_seed(4), 0);
+        let mut rng = fastrand::Rng::with_seed(4);
+        let mut passed = 0;
         for _ in 0..400 {
-            let (q, weight) = (rng.i64(2..8), rng.usize(1..=2));
-            let (size, mut f, mut expected) = (q.pow(weight as u32), vec![IBig::ONE], true);
+            let q = rng.i64(2..8);
+            let weight = rng.usize(1..=2);
+            let size = q.pow(weight as u32);
+            let mut f = vec![IBig::ONE];
+            let mut expected = true;
             for _ in 0..rng.usize(..5) {
                 let trace = rng.i64(-2 * size.isqrt() - 1..=2 * size.isqrt() + 1);
                 // A factor with two roots β, which are real or not.

@@ -30,7 +30,8 @@ impl WeilBounds {
 
     /// The bound ⌊b·q^(r·w/2)⌋ on the power sum s_r.
     pub fn bound(&self, r: usize) -> Int {
-        let (degree, halves) = (Int::from(self.degree as i64), r * self.weight);
+        let degree = Int::from(self.degree as i64);
+        let halves = r * self.weight;
         let whole = degree * self.order.pow(halves / 2);
         if halves % 2 == 0 {
             return whole;
@@ -58,7 +59,8 @@ impl WeilBounds {
 
     /// The primitive middle factor of a form's zeros, if they are smooth.
     pub fn of_hypersurface(field: BaseField<'_>, form: Form<'_>) -> Result<Self> {
-        let (d, variables) = (form.degree() as Real, form.variables);
+        let d = form.degree() as Real;
+        let variables = form.variables;
         let degree = (power(d - 1.0, variables) + if variables % 2 == 0 { d - 1.0 } else { 1.0 - d }) / d;
         if degree > Int::BITS as Real {
             return Err(&Self::TOO_LARGE);

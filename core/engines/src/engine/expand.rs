@@ -38,7 +38,8 @@ fn top_degree(request: &Request<'_>) -> f64 {
 
 /// About the number of monomials in some variables, summed over the degrees of all the powers.
 fn total_monomials(request: &Request<'_>, variables: usize) -> f64 {
-    let (power, degree) = (request.levels[0].power, request.face.degree() as u64);
+    let power = request.levels[0].power;
+    let degree = request.face.degree() as u64;
     let stride = power / SAMPLES + 1;
     (stride / 2..power)
         .step_by(stride as usize)
@@ -53,13 +54,16 @@ impl Engine for Expand {
 
     fn quote(&self, request: &Request<'_>, options: &Options, _: f64) -> Result<Quote> {
         use arithzeta_base::tuning::expand as measured;
-        let (variables, a, degree) = (request.face.variables(), request.field.degree() as f64, top_degree(request));
+        let variables = request.face.variables();
+        let a = request.field.degree() as f64;
+        let degree = top_degree(request);
         if degree > MOST_DEGREE as f64 {
             return Err(&Error::Unsupported(
                 "the expand engine holds powers of degree up to 16000, and this needs more",
             ));
         }
-        let (monomials, width) = (request.face.monomials().count() as f64, request.width);
+        let monomials = request.face.monomials().count() as f64;
+        let width = request.width;
         let products = monomials * a * a;
         let bytes = STAGE_BYTES
             + room::<Row>(request.row_count())
@@ -135,7 +139,8 @@ struct LineMultiplier<'w> {
 
 impl<'w> LineMultiplier<'w> {
     fn new(request: &Request<'_>, ring: &ResidueRing, kernel: Kernel, workspace: &mut Workspace<'w>) -> Result<Self> {
-        let (face, variables) = (&request.face, request.face.variables());
+        let face = &request.face;
+        let variables = request.face.variables();
         let matrices = face.coefficient_matrices(Unramified { ring, modulus: request.field.modulus }, workspace)?;
         let ways_back = workspace.take::<Exponents>(face.monomials().count())?;
         for (back, (mut y, _)) in ways_back.iter_mut().zip(face.monomials()) {
@@ -151,7 +156,8 @@ impl<'w> LineMultiplier<'w> {
     /// Writes F times `old`, which has this degree then.
     #[inline(never)]
     fn multiply<R: Ring>(&self, ring: R, degree: usize, old: &[R::Elem], new: &mut [R::Elem], sums: &mut [R::Sum]) {
-        let (&Self { variables, a, plane, .. }, matrices) = (self, self.matrices.typed::<R::Elem>());
+        let &Self { variables, a, plane, .. } = self;
+        let matrices = self.matrices.typed::<R::Elem>();
         vectorize(
             self.kernel,
             #[inline(always)]
@@ -164,7 +170,8 @@ impl<'w> LineMultiplier<'w> {
                         for (back, matrix) in self.ways_back.iter().zip(matrices.chunks_exact(a * a)) {
                             let Some(from) = self.source(&line, back) else { continue };
                             for k in 0..a {
-                                let (scale, source) = (matrix[k * a + coordinate], &old[k * plane..][from.clone()]);
+                                let scale = matrix[k * a + coordinate];
+                                let source = &old[k * plane..][from.clone()];
                                 for (sum, &x) in sums[back[GENERATOR] as usize..].iter_mut().zip(source) {
                                     *sum = ring.mul_add(*sum, scale, x);
                                 }
@@ -191,7 +198,8 @@ impl<'w> LineMultiplier<'w> {
     }
 
     fn read_window(&self, request: &Request<'_>, row: &Row, power: &Residues, window: &mut Residues) {
-        let (size, columns) = (request.width.bytes(), Monomials::interior(self.variables, request.level(row).columns));
+        let size = request.width.bytes();
+        let columns = Monomials::interior(self.variables, request.level(row).columns);
         window.clear();
         for (u, entry) in columns.zip(window.bytes_mut().chunks_mut(self.a * size)) {
             let exponents: Exponents = core::array::from_fn(|i| request.field.p as i16 * row.point[i] - u[i]);

@@ -67,7 +67,8 @@ impl<'a, 'r> RowFeed<'a, 'r> {
         run: &'a mut Run<'r>,
         receiver: WindowReceiver<'a>,
     ) -> Self {
-        let (key, count) = (run.has_journal().then(|| request_key(request)), request.row_count());
+        let key = run.has_journal().then(|| request_key(request));
+        let count = request.row_count();
         // This must not depend on the engine, since the machines of several shards may choose different ones.
         let bundling = key.and_then(|_| serving(request, run.options).into_iter().find_map(|found| found?.bundling()));
         Self {
@@ -112,7 +113,8 @@ impl<'a, 'r> RowFeed<'a, 'r> {
     /// The measure by which rows are dealt out to shards: the steps of Theorem 4.1, times the entries of each. It must
     /// never change, or shards of different releases would not fit together.
     fn work(&self, row: &Row) -> Real {
-        let (level, face) = (self.request.level(row), &self.request.face);
+        let level = self.request.level(row);
+        let face = &self.request.face;
         let depth = deformation_depth(self.request.field.p, face, level.columns);
         level.power as Real * monomial::count(face.variables(), depth as i64)
     }
@@ -137,7 +139,8 @@ impl<'a, 'r> RowFeed<'a, 'r> {
             self.left -= 1;
             let Some(key) = self.key(&row) else { return Ok(Some(row)) };
             // The claim comes first, so that it is made for the same rows however many are recalled.
-            let (is_claimed, bytes) = (self.claims(&row, key), self.window_bytes(&row));
+            let is_claimed = self.claims(&row, key);
+            let bytes = self.window_bytes(&row);
             let window = &mut self.recalled.bytes_mut()[..bytes];
             if self.run.recall(key, window) {
                 (self.receiver)(&row, Residues::in_bytes(window));
@@ -156,9 +159,11 @@ impl<'a, 'r> RowFeed<'a, 'r> {
         &mut self,
         workspace: &mut arithzeta_base::runtime::workspace::Workspace<'w>,
     ) -> Result<&'w [Row]> {
-        let (rows, mut count) = (workspace.take::<Row>(self.request.row_count() as usize)?, 0);
+        let rows = workspace.take::<Row>(self.request.row_count() as usize)?;
+        let mut count = 0;
         while let Some(row) = self.next()? {
-            (rows[count], count) = (row, count + 1);
+            rows[count] = row;
+            count = count + 1;
         }
         Ok(&rows[..count])
     }
@@ -173,7 +178,8 @@ impl<'a, 'r> RowFeed<'a, 'r> {
                 self.waiting = Some(row);
                 break;
             }
-            (rows[count], count) = (row, count + 1);
+            rows[count] = row;
+            count = count + 1;
         }
         rows[..count].sort_unstable_by_key(|row| row.point[1]);
         Ok((count > 0).then(|| &mut rows[..count]))
@@ -216,8 +222,8 @@ impl<'a, 'r> RowFeed<'a, 'r> {
         entries: &Residues,
         places: &mut dyn Iterator<Item = usize>,
     ) {
-        let (a, window) =
-            (self.request.field.degree(), core::mem::replace(&mut self.recalled, Residues::in_words(&mut [])));
+        let a = self.request.field.degree();
+        let window = core::mem::replace(&mut self.recalled, Residues::in_words(&mut []));
         if let Some([_, narrow]) = &self.rings {
             for (to, from) in places.flat_map(|place| place * a..(place + 1) * a).enumerate() {
                 narrow.set(window, to, narrow.convert(ring, ring.get(entries, from)));

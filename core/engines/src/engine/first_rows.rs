@@ -90,7 +90,9 @@ impl<V: FloatLanes> Moduli<V> {
     #[inline(always)]
     fn write_reciprocals(&self, first: u64, reciprocals: &mut [[V::Doubles; VECTORS]]) {
         let v = self.lanes;
-        let (mut products, mut k, one) = ([v.broadcast(2.0); VECTORS], v.broadcast(first as f64), v.broadcast(1.0));
+        let mut products = [v.broadcast(2.0); VECTORS];
+        let mut k = v.broadcast(first as f64);
+        let one = v.broadcast(1.0);
         let mut before = [one; VECTORS];
         for entry in reciprocals.iter_mut() {
             *entry = before;
@@ -109,8 +111,8 @@ impl<V: FloatLanes> Moduli<V> {
         for entry in reciprocals.iter_mut().rev() {
             k = v.subtracted(k, one);
             for (i, product) in products.iter_mut().enumerate() {
-                (entry[i], *product) =
-                    (self.reduce(i, v.multiplied(entry[i], *product)), self.reduce(i, v.multiplied(*product, k)));
+                entry[i] = self.reduce(i, v.multiplied(entry[i], *product));
+                *product = self.reduce(i, v.multiplied(*product, k));
             }
         }
     }
@@ -126,10 +128,8 @@ impl<V: FloatLanes> Moduli<V> {
         for row in chains {
             for (k, reciprocal) in reciprocals.iter().enumerate().take(STEPS_IN_RUN) {
                 for (i, chain) in row.iter_mut().enumerate() {
-                    let (mut plain, mut weighted) = (
-                        v.multiplied(chain.plain[0], chain.recent[k]),
-                        v.multiplied(chain.weighted[0], chain.recent[k]),
-                    );
+                    let mut plain = v.multiplied(chain.plain[0], chain.recent[k]);
+                    let mut weighted = v.multiplied(chain.weighted[0], chain.recent[k]);
                     for j in 1..D {
                         plain = v.plus_product(plain, chain.plain[j], chain.recent[k + j]);
                         weighted = v.plus_product(weighted, chain.weighted[j], chain.recent[k + j]);
@@ -145,14 +145,17 @@ impl<V: FloatLanes> Moduli<V> {
 
 #[inline(never)]
 fn walk<V: FloatLanes, const D: usize>(lanes: V, primes: &mut [PrimeRows]) {
-    let (width, zero) = (size_of::<V::Doubles>() / 8, lanes.broadcast(0.0));
+    let width = size_of::<V::Doubles>() / 8;
+    let zero = lanes.broadcast(0.0);
     // A lane with no prime of its own works modulo 3.
     let mut moduli = Moduli { lanes, primes: [[lanes.broadcast(3.0), lanes.broadcast(1.0 / 3.0)]; VECTORS] };
     let mut empty = Chain { plain: [zero; D], weighted: [zero; D], recent: [zero; MOST_BRANCH_DEGREE + STEPS_IN_RUN] };
     empty.recent[D - 1] = lanes.broadcast(1.0);
     let mut chains = vec![[empty; VECTORS]; primes.first().map_or(0, |prime| prime.rows.len())];
     for (number, PrimeRows { field, rows }) in primes.iter().enumerate() {
-        let (vector, lane, p) = (number / width, number % width, field.p() as f64);
+        let vector = number / width;
+        let lane = number % width;
+        let p = field.p() as f64;
         let centred = |x: u64| Some(field.lift(x) as f64).filter(|x| 2.0 * x < p).unwrap_or(field.lift(x) as f64 - p);
         moduli.primes[vector].iter_mut().zip([p, 1.0 / p]).for_each(|(own, x)| lanes_of(own)[lane] = x);
         for (f, chains) in rows.iter().zip(&mut chains) {
@@ -164,7 +167,8 @@ fn walk<V: FloatLanes, const D: usize>(lanes: V, primes: &mut [PrimeRows]) {
             }
         }
     }
-    let (mut reciprocals, mut k) = (vec![[zero; VECTORS]; STEPS_IN_BLOCK], 1);
+    let mut reciprocals = vec![[zero; VECTORS]; STEPS_IN_BLOCK];
+    let mut k = 1;
     for (number, PrimeRows { field, rows }) in primes.iter_mut().enumerate() {
         while k < field.p() {
             let block = &mut reciprocals[..STEPS_IN_BLOCK.min((field.p() - k) as usize)];
@@ -223,7 +227,8 @@ impl StepMatrix for FirstRowMatrix<'_> {
 
 /// Finds one row from a leaf of its forest, by taking the steps that are left.
 pub fn from_leaf(field: &Montgomery, row: &mut FirstRow, leaf: &Leaf) {
-    let (degree, f) = (leaf.matrix.size, *row);
+    let degree = leaf.matrix.size;
+    let f = *row;
     let mut state: FirstRow = core::array::from_fn(|i| leaf.product.get(i).map_or(0, |x| field.residue(x)));
     for k in leaf.length as i64 + 1..field.p() as i64 {
         let next = (1..=degree).fold(0, |sum, i| {

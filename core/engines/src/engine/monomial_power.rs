@@ -29,7 +29,8 @@ impl Engine for MonomialPower {
         feed: &mut RowFeed<'_, '_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (ring, a) = (&request.ring(request.digits), request.field.degree());
+        let ring = &request.ring(request.digits);
+        let a = request.field.degree();
         let (power, scratch) = ring.split(ring.take(3 * a, &mut workspace)?, a);
         while let Some(row) = feed.next()? {
             for (_, coefficient) in request.face.monomials() {

@@ -59,7 +59,8 @@ struct Powers<'a> {
 impl<'a> Powers<'a> {
     fn of(request: &Request<'a>) -> Result<Self> {
         const TOO_LARGE: Fault = &Error::Unsupported("the powers of the equation are too large for the expand engine");
-        let (selection, variables) = (request.selection.ok_or(TOO_LARGE)?, request.face.variables());
+        let selection = request.selection.ok_or(TOO_LARGE)?;
+        let variables = request.face.variables();
         let degree = request.levels[0].power.saturating_mul(request.face.degree() as u64);
         let degree = Some(degree as usize).filter(|_| degree <= MOST_DEGREE as u64).ok_or(TOO_LARGE)?;
         let region = Region::closed(selection.rows.lattice, Coset::default(), selection.rows.facets);
@@ -79,9 +80,10 @@ impl Engine for SparseExpand {
 
     fn quote(&self, request: &Request<'_>, options: &Options, _: Real) -> Result<Quote> {
         let Powers { selection, region, points, lines, length, .. } = Powers::of(request)?;
-        let (costs, n) =
-            (VectorCosts { width: selection.width, a: request.field.degree() }, request.face.variables() - 1);
-        let (monomials, columns) = (request.face.monomials().count() as Real, selection.column_count as Real);
+        let costs = VectorCosts { width: selection.width, a: request.field.degree() };
+        let n = request.face.variables() - 1;
+        let monomials = request.face.monomials().count() as Real;
+        let columns = selection.column_count as Real;
         let bytes = STAGE_BYTES
             + room::<Row>(request.row_count())
             + room::<Exponents>(monomials)
@@ -97,7 +99,8 @@ impl Engine for SparseExpand {
         let coordinates = request.face.form.terms.len() as Real / monomials;
         let power_seconds = |k: u64| {
             let ratio = (k + 1) as Real / (sampled + 1) as Real;
-            let (lines, length) = (sample[1] * power(ratio, n - 1), sample[0] / sample[1] * ratio);
+            let lines = sample[1] * power(ratio, n - 1);
+            let length = sample[0] / sample[1] * ratio;
             let line = monomials * costs.sparse_addition_seconds(length, coordinates) + costs.finishing_seconds(length);
             lines * (line + tuning::cartier::LINE)
         };
@@ -117,17 +120,18 @@ impl Engine for SparseExpand {
         feed: &mut RowFeed<'_, '_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (powers, d) = (&Powers::of(request)?, request.face.degree());
+        let powers = &Powers::of(request)?;
+        let d = request.face.degree();
         let rows = feed.collect(&mut workspace)?;
         let ring = &ResidueRing::new(powers.selection.width, request.field.p, request.digits);
         let vectors = &Vectors::new(ring, request.field, quote.kernel, &mut workspace)?;
         let (monomials, coefficients) = request.face.terms(vectors, &mut workspace)?;
-        let (cursors, sums) =
-            (workspace.take(monomials.len())?, vectors.take_sums(powers.length as usize, &mut workspace)?);
+        let cursors = workspace.take(monomials.len())?;
+        let sums = vectors.take_sums(powers.length as usize, &mut workspace)?;
         let mut form = Multiplier { powers, vectors, monomials, coefficients, cursors, sums };
         // The even powers of F are in the first half of the stage, and the odd ones in the second. So are their lines.
-        let (half, key) =
-            (powers.points as usize * vectors.a, feed.request_key().map(|key| key.then(StateKind::SparsePower)));
+        let half = powers.points as usize * vectors.a;
+        let key = feed.request_key().map(|key| key.then(StateKind::SparsePower));
         let mut stage = ring.stage(2 * half, key, feed.run, &mut workspace)?;
         stage.rewind_if_past(rows.last().map_or(0, |row| request.level(row).power));
         let mut lines = [LineTable::new(powers, &mut workspace)?, LineTable::new(powers, &mut workspace)?];
@@ -135,13 +139,16 @@ impl Engine for SparseExpand {
         if !stage.has_done(1) {
             ring.set(stage.entries(), 0, ring.one());
         }
-        let (n, top, mut k) = (request.face.variables() - 1, request.levels[0].power as Real, 0);
+        let n = request.face.variables() - 1;
+        let top = request.levels[0].power as Real;
+        let mut k = 0;
         for row in rows.iter().rev() {
             while k < request.level(row).power as usize {
                 k += 1;
                 let seconds = quote.cost.seconds * (n + 1) as Real / (top + 1.0) * power(k as Real / (top + 1.0), n);
                 stage.step(feed.run, seconds, |entries, _| {
-                    let ((even, odd), [even_lines, odd_lines]) = (ring.split(entries, half), &mut lines);
+                    let (even, odd) = ring.split(entries, half);
+                    let [even_lines, odd_lines] = &mut lines;
                     let ((old, old_lines), (new, new_lines)) = if k % 2 == 1 {
                         ((even, even_lines), (odd, odd_lines))
                     } else {
@@ -175,11 +182,13 @@ impl<'a> LineTable<'a> {
 
     fn of_degree(&mut self, degree: usize) -> &[LinePlace] {
         let count = self.listed.filter(|listed| listed.0 == degree).map(|listed| listed.1).unwrap_or_else(|| {
-            let (mut count, mut start) = (0, 0);
+            let mut count = 0;
+            let mut start = 0;
             for Line { first, length } in self.powers.region.lines(degree) {
                 let end = start + length as u32;
                 self.places[count] = LinePlace { first: self.powers.packing.pack(&first), start, end };
-                (count, start) = (count + 1, end);
+                count = count + 1;
+                start = end;
             }
             count
         });
@@ -208,7 +217,8 @@ impl Multiplier<'_> {
 
     /// Writes F times `old`. Each monomial takes the lines of that, in order, into lines of the product.
     fn multiply(&mut self, old_lines: &[LinePlace], old: &Residues, new_lines: &[LinePlace], new: &mut Residues) {
-        let (vectors, packing) = (self.vectors, self.powers.packing);
+        let vectors = self.vectors;
+        let packing = self.powers.packing;
         self.cursors.fill(0);
         for line in new_lines {
             let length = (line.end - line.start) as usize;
@@ -217,9 +227,10 @@ impl Multiplier<'_> {
                 let Some(source) = old_lines.get(self.cursors[m]) else { continue };
                 let word = source.first + packing.pack(y);
                 if word >> packing.bits == line.first >> packing.bits {
-                    let (offset, count) = (self.offset(line, word) as usize, (source.end - source.start) as usize);
-                    let (sums, entries) =
-                        (vectors.sums(self.sums, offset, count), vectors.part(old, source.start as usize, count));
+                    let offset = self.offset(line, word) as usize;
+                    let count = (source.end - source.start) as usize;
+                    let sums = vectors.sums(self.sums, offset, count);
+                    let entries = vectors.part(old, source.start as usize, count);
                     vectors.add_multiple(sums, vectors.part(self.coefficients, m, 1), entries);
                     self.cursors[m] += 1;
                 }
@@ -229,7 +240,9 @@ impl Multiplier<'_> {
     }
 
     fn read_window(&self, row: &Exponents, lines: &[LinePlace], power: &Residues, window: &mut Residues) {
-        let (vectors, packing, p) = (self.vectors, self.powers.packing, self.vectors.ring.p() as i16);
+        let vectors = self.vectors;
+        let packing = self.powers.packing;
+        let p = self.vectors.ring.p() as i16;
         window.clear();
         for (j, u) in self.powers.selection.columns.iter().enumerate() {
             let exponents: Exponents = core::array::from_fn(|i| p * row[i] - u[i]);

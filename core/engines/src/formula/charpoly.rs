@@ -47,11 +47,14 @@ impl StagedMatrix<'_, '_> {
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
         let Self { ring, stage, place } = self;
-        let (size, length, products) = (place.len().isqrt(), ring.len(series), DotProducts::in_ring(ring, run.options));
+        let size = place.len().isqrt();
+        let length = ring.len(series);
+        let products = DotProducts::in_ring(ring, run.options);
         let (basis, column) = ring.split(ring.take(2 * size, &mut workspace)?, size);
         for step in 0..size {
             stage.step(run, column_seconds(size as Real, products), |entries, _| {
-                let (matrix, digits) = (ring.slice_mut(entries, place.clone()), ring.digits);
+                let matrix = ring.slice_mut(entries, place.clone());
+let digits = ring.digits;
                 with_ring!(ring, ring => {
                     let mut reduction = Hessenberg { ring, digits, matrix: matrix.typed_mut(), column: column.typed_mut() };
                     reduction.write_column(step, basis.typed_mut(), products)
@@ -59,7 +62,8 @@ impl StagedMatrix<'_, '_> {
             })?;
         }
         // Expanding along its last column gives each leading minor from the earlier ones, of which few are within reach.
-        let (matrix, kept) = (ring.slice(stage.entries(), place), length.min(size + 1));
+        let matrix = ring.slice(stage.entries(), place);
+        let kept = length.min(size + 1);
         let minors = ring.take(kept * length, &mut workspace)?;
         ring.set(minors, 0, ring.one());
         series.copy_from(ring.slice(minors, ..length));
@@ -126,7 +130,10 @@ impl<R: Ring> Hessenberg<'_, R> {
     /// Writes column `step`. `basis` has room for a column of L.
     #[inline(never)]
     fn write_column(&mut self, step: usize, basis: &mut [R::Elem], products: DotProducts) -> Result<()> {
-        let (ring, size, matrix, column) = (self.ring, self.column.len(), &mut *self.matrix, &mut *self.column);
+        let ring = self.ring;
+        let size = self.column.len();
+        let matrix = &mut *self.matrix;
+        let column = &mut *self.column;
         basis[step] = ring.one();
         for i in step + 1..size {
             basis[i] = if step == 0 { ring.zero() } else { matrix[i * size + step - 1] };
@@ -141,11 +148,13 @@ impl<R: Ring> Hessenberg<'_, R> {
                 }
             },
         );
-        let (mut pivot, mut least) = (step + 1, self.digits);
+        let mut pivot = step + 1;
+        let mut least = self.digits;
         for (i, &entry) in column.iter().enumerate().skip(step + 1) {
             let valuation = ring.remove_p(entry, least).0;
             if valuation < least {
-                (pivot, least) = (i, valuation);
+                pivot = i;
+                least = valuation;
             }
         }
         if least < self.digits {
@@ -180,12 +189,16 @@ mod tests {
     fn traces_agree_with_matrix_powers_even_when_pivots_are_not_units() {
         let mut rng = fastrand::Rng::with_seed(4);
         for _ in 0..300 {
-            let (p, digits, size) = ([2u64, 3, 101][rng.usize(..3)], rng.u32(1..7), rng.usize(0..12));
+            let p = [2u64, 3, 101][rng.usize(..3)];
+            let digits = rng.u32(1..7);
+            let size = rng.usize(0..12);
             let ring = Single::new(p, digits);
             let matrix: Vec<u64> =
                 (0..size * size).map(|_| ring.natural(rng.u64(..1 << 20) * p.pow(rng.u32(..4)))).collect();
             let mut found = std::vec![0; rng.usize(1..16)];
-            let (options, mut monitor, mut words) = (Options::default(), (), [u64::MAX; 600]);
+            let options = Options::default();
+            let mut monitor = ();
+            let mut words = [u64::MAX; 600];
             let mut run = Run::new(&options, &mut monitor, &Workspace::new(&mut []));
             let mut workspace = Workspace::new(&mut words);
             let residues = &ResidueRing::new(Width::Bits63, p, digits);

@@ -47,7 +47,8 @@ impl CyclicCover {
         polytope: &'a Polytope,
         width: Width,
     ) -> impl Iterator<Item = Orbit<'a>> {
-        let (m, inverse_of_p) = (self.m, inverse_mod(problem.field.p, self.m as u64).unwrap_or(1) as usize);
+        let m = self.m;
+        let inverse_of_p = inverse_mod(problem.field.p, self.m as u64).unwrap_or(1) as usize;
         let top = problem.most_digits() as usize - 1;
         // An orbit has no trace on a power of Frobenius that moves its characters.
         let is_seen = |orbit: &Orbit<'_>| {
@@ -65,8 +66,10 @@ impl FaceFormula for CyclicCover {
     }
 
     fn cost(&self, problem: &FaceProblem<'_>, width: Width, options: &Options, budget: Real) -> Result<Cost> {
-        let (a, count, polytope, mut total) =
-            (problem.field.degree(), problem.count(), Polytope::of(&problem.face), Cost::FREE);
+        let a = problem.field.degree();
+        let count = problem.count();
+        let polytope = Polytope::of(&problem.face);
+        let mut total = Cost::FREE;
         let products = DotProducts::new(options, width, problem.field.p, problem.most_digits());
         let fixed = SemilinearWriter::bytes(a, width)
             + room_for(width.bytes(), (problem.face.monomials().count() * a * a) as Real)
@@ -90,12 +93,15 @@ impl FaceFormula for CyclicCover {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (field, face, polytope) = (problem.field, &problem.face, &Polytope::of(&problem.face));
+        let field = problem.field;
+        let face = &problem.face;
+        let polytope = &Polytope::of(&problem.face);
         let mut writer = SemilinearWriter::new(ring, field, &mut workspace)?;
         let form = FormMultiplier::new(ring, field, face, polytope, run.options.kernel, &mut workspace)?;
         let traces = ring.take(ring.len(terms), &mut workspace)?;
         for orbit in self.orbits(problem, polytope, ring.width) {
-            let (mut workspace, length) = (workspace.scope(), (orbit.size() as usize).pow(2));
+            let mut workspace = workspace.scope();
+            let length = (orbit.size() as usize).pow(2);
             let key = run.may_jump().then(|| {
                 face_key(StateKind::CoverTraces, field, face, ring.digits, ring.width).with_all(&[
                     self.m,
@@ -172,7 +178,9 @@ impl Orbit<'_> {
 
     /// The levels of the block that leaves character j, without those that have no rows.
     fn levels(&self, j: usize) -> Result<PerLevel<Level>> {
-        let (p, columns, mut levels) = (self.problem.field.p, self.degree(j, self.top), PerLevel::new());
+        let p = self.problem.field.p;
+        let columns = self.degree(j, self.top);
+        let mut levels = PerLevel::new();
         if p.saturating_mul(self.degree(self.next(j), 0) as u64) <= columns as u64 {
             return Err(&Error::Unsupported("p is too small for the trace formula of a cyclic cover"));
         }
@@ -211,12 +219,14 @@ impl Orbit<'_> {
     }
 
     fn block_cost(&self, j: usize, options: &Options, budget: Real) -> Result<Cost> {
-        let (levels, stride, face) = (self.levels(j)?, self.rows(j, self.top), &self.problem.face);
+        let levels = self.levels(j)?;
+        let stride = self.rows(j, self.top);
+        let face = &self.problem.face;
         if levels.is_empty() {
             return Ok(Cost::FREE);
         }
-        let (request, entries) =
-            (self.problem.request(self.polytope, &levels, self.width), self.rows_below(j, self.top + 1) * stride);
+        let request = self.problem.request(self.polytope, &levels, self.width);
+        let entries = self.rows_below(j, self.top + 1) * stride;
         let held = request.room(entries + (self.top + 1) as Real) + column_places_bytes(face, self.degree(j, self.top));
         let products = entries * (face.monomials().count() * self.problem.field.degree()) as Real;
         let seconds = products * tuning::matrices::COVER_PRODUCTS * self.width.product_seconds();
@@ -235,17 +245,22 @@ impl Orbit<'_> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (levels, top, ring, face) = (self.levels(j)?, self.top, writer.ring(), &self.problem.face);
+        let levels = self.levels(j)?;
+        let top = self.top;
+        let ring = writer.ring();
+        let face = &self.problem.face;
         if levels.is_empty() {
             return Ok(());
         }
-        let (a, stride) = (self.problem.field.degree(), self.rows(j, top) as usize);
+        let a = self.problem.field.degree();
+        let stride = self.rows(j, top) as usize;
         let start = |t: usize| self.rows_below(j, t) as usize * stride;
         let (weights, rows) = ring.split(ring.take(top + 1 + start(top + 1), &mut workspace)?, top + 1);
         let places = column_places(face, self.polytope, self.degree(j, top), &mut workspace)?;
         self.write_weights(ring, self.next(j), weights)?;
         // Finding the start of a level counts points, so it is done only when the level changes.
-        let (request, mut current) = (self.problem.request(self.polytope, &levels, self.width), (usize::MAX, 0));
+        let request = self.problem.request(self.polytope, &levels, self.width);
+        let mut current = (usize::MAX, 0);
         self.problem.engines.windows(&request, run, workspace.scope(), &mut |row, window| {
             let t = request.level(row).rows / face.degree();
             current = if current.0 == t { current } else { (t, start(t)) };
@@ -264,7 +279,9 @@ impl Orbit<'_> {
                 workspace.scope(),
             )?;
         }
-        let (size, first_row, first_column) = (self.size() as usize, self.start(self.next(j)), self.start(j));
+        let size = self.size() as usize;
+        let first_row = self.start(self.next(j));
+        let first_column = self.start(j);
         let block = ring.slice(rows, start(top)..);
         for i in 0..ring.len(block) / stride {
             let row = ring.slice(block, i * stride..(i + 1) * stride);

@@ -19,13 +19,15 @@ pub(crate) fn are_digits_enough(
     tests_roots: bool,
     digits: impl Fn(usize) -> u32,
 ) -> bool {
-    let (mut candidates, mut least_gap) = (0.0, Real::INFINITY);
+    let mut candidates = 0.0;
+    let mut least_gap = Real::INFINITY;
     for i in 1..=factor.free() {
         // In bits: the modulus of a_i, and the range that the earlier coefficients leave it, both over q^(iw/2).
         let gap =
             (Real::from(digits(i)) - 0.5 * (field.degree() * i * factor.weight) as Real) * libm::log2(field.p as Real);
         let range = log2(2.0 * factor.degree as Real / i as Real);
-        (candidates, least_gap) = (candidates + (range - gap).max(0.0), least_gap.min(gap));
+        candidates = candidates + (range - gap).max(0.0);
+        least_gap = least_gap.min(gap);
     }
     candidates == 0.0 || tests_roots && least_gap >= log2(LEAST_GAP) && candidates <= log2(MOST_CANDIDATES)
 }

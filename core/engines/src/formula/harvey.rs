@@ -59,7 +59,9 @@ impl Zeros {
         width: Width,
         visit: &mut dyn FnMut(&Matrices<'_>) -> Result<()>,
     ) -> Result<()> {
-        let (p, face, polytope) = (problem.field.p, &problem.face, &Polytope::of(&problem.face));
+        let p = problem.field.p;
+        let face = &problem.face;
+        let polytope = &Polytope::of(&problem.face);
         let mut levels = PerLevel::new();
         for degree in (1..=self.top_level(problem)).rev().map(|s| s * face.degree()) {
             let level = Level::new(p, face, polytope, degree, degree)?;
@@ -67,8 +69,8 @@ impl Zeros {
                 levels.push(level).map_err(|_| TOO_MANY_LEVELS)?;
             }
         }
-        let (depth, is_trace_enough) =
-            (|level: &Level| deformation_depth(p, face, level.columns), problem.count() * problem.field.degree() == 1);
+        let depth = |level: &Level| deformation_depth(p, face, level.columns);
+        let is_trace_enough = problem.count() * problem.field.degree() == 1;
         for levels in levels.chunk_by(|first, second| depth(first) == depth(second)) {
             visit(&Matrices { problem, request: problem.request(polytope, levels, width), is_trace_enough })?;
         }
@@ -82,7 +84,9 @@ impl FaceFormula for Zeros {
     }
 
     fn cost(&self, problem: &FaceProblem<'_>, width: Width, options: &Options, budget: Real) -> Result<Cost> {
-        let (a, count, mut total) = (problem.field.degree(), problem.count(), Cost::FREE);
+        let a = problem.field.degree();
+        let count = problem.count();
+        let mut total = Cost::FREE;
         let products = DotProducts::new(options, width, problem.field.p, problem.most_digits());
         let fixed =
             SemilinearWriter::bytes(a, width) + room_for(width.bytes(), (count + self.top_level(problem) + 1) as Real);
@@ -158,8 +162,10 @@ impl Matrices<'_> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (request, ring, a, mut columns) =
-            (&self.request, writer.ring(), self.problem.field.degree(), PerLevel::new());
+        let request = &self.request;
+        let ring = writer.ring();
+        let a = self.problem.field.degree();
+        let mut columns = PerLevel::new();
         for level in self.stored_levels() {
             let places = column_places(&request.face, request.polytope, level.rows, &mut workspace)?;
             columns.push(places).map_err(|_| TOO_MANY_LEVELS)?;
@@ -193,7 +199,8 @@ impl Matrices<'_> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (problem, (traces, weights)) = (self.problem, ring.split(scratch, self.problem.count()));
+        let problem = self.problem;
+        let (traces, weights) = ring.split(scratch, self.problem.count());
         for (i, level) in self.request.levels.iter().enumerate() {
             let place = self.entries_before(i) as usize..self.entries_before(i + 1) as usize;
             if self.is_trace_enough {
@@ -203,7 +210,8 @@ impl Matrices<'_> {
             }
             let mut weighted_for = None;
             for r in 1..=ring.len(terms) {
-                let (digits, tau) = (problem.digits(r), problem.schedule.tau(problem.digits(r), r));
+                let digits = problem.digits(r);
+                let tau = problem.schedule.tau(problem.digits(r), r);
                 if weighted_for.replace((digits, tau)) != Some((digits, tau)) {
                     write_weights(ring, digits, tau, weights);
                 }

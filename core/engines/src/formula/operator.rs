@@ -64,7 +64,8 @@ impl<'a> SemilinearWriter<'a> {
         field: BaseField<'a>,
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
-        let (extension, a) = (Unramified { ring, modulus: field.modulus }, field.degree());
+        let extension = Unramified { ring, modulus: field.modulus };
+        let a = field.degree();
         let (element, images) = ring.split(ring.take(a + a * a, workspace)?, a);
         ring.set(images, 0, ring.one());
         if a > 1 {
@@ -80,7 +81,8 @@ impl<'a> SemilinearWriter<'a> {
     /// About the time of [`Self::new`].
     #[cfg(feature = "full")]
     pub(crate) fn seconds(a: usize, digits: u32, width: Width) -> Real {
-        let (a, rounds) = (a as Real, Real::from(digits) + tuning::matrices::FROBENIUS_ROUNDS);
+        let a = a as Real;
+        let rounds = Real::from(digits) + tuning::matrices::FROBENIUS_ROUNDS;
         if a > 1.0 { 2.0 * rounds * a * a * a * width.product_seconds() } else { 0.0 }
     }
 
@@ -117,7 +119,9 @@ impl<'a> SemilinearWriter<'a> {
         rows: &mut [R::Elem],
         stride: usize,
     ) {
-        let (a, images, element) = (self.extension.degree(), self.images.typed::<R::Elem>(), self.element.typed_mut());
+        let a = self.extension.degree();
+        let images = self.images.typed::<R::Elem>();
+        let element = self.element.typed_mut();
         for (entry, &place) in window.chunks_exact(a).zip(places) {
             if place == DROPPED {
                 continue;
@@ -180,7 +184,9 @@ impl<'a> FormMultiplier<'a> {
         stride: usize,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (ring, a, variables) = (self.ring, extension_degree(self.a), self.face.variables());
+        let ring = self.ring;
+        let a = extension_degree(self.a);
+        let variables = self.face.variables();
         let sums = ring.take_sums(stride, &mut workspace)?;
         let places = column_places(self.face, self.polytope, degree - self.face.degree(), &mut workspace)?;
         for (row, (_, v)) in self.polytope.points(degree).enumerate() {

@@ -137,7 +137,8 @@ pub(crate) fn add_stratum(
     terms: &Residues,
     totals: &mut Residues,
 ) {
-    let (q, one) = (ring.p_power(field.degree() as u64), ring.one());
+    let q = ring.p_power(field.degree() as u64);
+    let one = ring.one();
     let mut order = one;
     for index in 0..ring.len(terms) {
         order = ring.mul(order, q);

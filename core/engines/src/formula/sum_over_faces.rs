@@ -83,7 +83,8 @@ impl Formula for SumOverFaces {
         let mut total = Cost::FREE;
         for piece in problem.pieces.unwrap_or_default() {
             let sum = PieceSum { problem, piece, schedule: schedule(problem, precision) };
-            let (width, mut cost) = (sum.width()?, Cost::FREE);
+            let width = sum.width()?;
+            let mut cost = Cost::FREE;
             let held = room_for(width.bytes(), 2.0 * precision.count as Real);
             for face in sum.face_problems() {
                 cost = cost.then(piece.formula.cost(&face, width, options, budget - held)?);
@@ -133,10 +134,12 @@ impl<'a> PieceSum<'a> {
     /// The width that holds every residue on the way.
     #[inline(never)]
     fn width(&self) -> Result<Width> {
-        let (field, mut digits) = (self.problem.field, self.schedule.most);
+        let field = self.problem.field;
+        let mut digits = self.schedule.most;
         for problem in self.face_problems() {
             let level = self.piece.formula.top_level(&problem);
-            let (power, rows) = (field.p.saturating_mul(level as u64) - 1, level * self.piece.form.degree());
+            let power = field.p.saturating_mul(level as u64) - 1;
+            let rows = level * self.piece.form.degree();
             digits = digits.max(problem.most_digits() + lost_digits(field, &problem.face, power, rows));
         }
         Width::of(field.p, digits)
@@ -144,7 +147,8 @@ impl<'a> PieceSum<'a> {
 
     /// Adds to `counts[r − 1]` a number that is congruent to this piece's share of N_r.
     fn add_counts(&self, counts: &mut [Int], run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<()> {
-        let (field, Piece { space, formula, .. }) = (self.problem.field, self.piece);
+        let field = self.problem.field;
+        let Piece { space, formula, .. } = self.piece;
         let ring = &ResidueRing::new(self.width()?, field.p, self.schedule.most);
         let (totals, terms) = ring.split(ring.take(2 * counts.len(), &mut workspace)?, counts.len());
         for problem in self.face_problems() {
@@ -160,7 +164,8 @@ impl<'a> PieceSum<'a> {
 
     #[inline(never)]
     fn add_totals(&self, ring: &ResidueRing, totals: &Residues, counts: &mut [Int]) {
-        let (field, piece) = (self.problem.field, self.piece);
+        let field = self.problem.field;
+        let piece = self.piece;
         for (r, count) in (1..).zip(counts) {
             // A power of q that vanishes modulo p^λ stands in for all the higher ones.
             let order = Int::from(field.p as i64).pow((field.degree() * r).min(ring.digits as usize));

@@ -13,7 +13,9 @@ use arithzeta_engines::engine::Engines;
 use arithzeta_engines::formula::graded::Graded;
 
 fn series(graded: Graded<'_>) -> Vec<Int> {
-    let (options, mut monitor, mut series) = (Options::default(), (), vec![Int::ZERO; graded.count]);
+    let options = Options::default();
+    let mut monitor = ();
+    let mut series = vec![Int::ZERO; graded.count];
     let mut words = vec![0; graded.cost(&options, 1e9).unwrap().bytes as usize / 8];
     let workspace = Workspace::new(&mut words);
     graded.series(&mut series, &mut Run::new(&options, &mut monitor, &workspace), workspace).unwrap();
@@ -22,12 +24,14 @@ fn series(graded: Graded<'_>) -> Vec<Int> {
 
 #[test]
 fn one_more_level_never_changes_a_claimed_digit() {
-    let (mut rng, mut sharp) = (fastrand::Rng::with_seed(9), 0);
+    let mut rng = fastrand::Rng::with_seed(9);
+    let mut sharp = 0;
     let fields: [(u64, &[i64]); 4] = [(5, &[0]), (7, &[0]), (11, &[0]), (7, &[1, 0])];
     for _ in 0..40 {
-        let ((p, modulus), (variables, degree)) =
-            (fields[rng.usize(..4)], [(3, 4), (4, 3), (4, 4), (4, 4), (5, 3), (4, 2)][rng.usize(..6)]);
-        let (density, mut terms) = (0.3 + rng.f64(), Vec::new());
+        let (p, modulus) = fields[rng.usize(..4)];
+        let (variables, degree) = [(3, 4), (4, 3), (4, 4), (4, 4), (5, 3), (4, 2)][rng.usize(..6)];
+        let density = 0.3 + rng.f64();
+        let mut terms = Vec::new();
         for (mut exponents, k) in
             Monomials::all(variables, degree).flat_map(|y| (0..modulus.len()).map(move |k| (y, k)))
         {
@@ -38,7 +42,8 @@ fn one_more_level_never_changes_a_claimed_digit() {
             );
         }
         terms.sort_by(|s, t| t.cmp(s));
-        let (field, form) = (BaseField { p, modulus }, Form { terms: &terms, variables });
+        let field = BaseField { p, modulus };
+        let form = Form { terms: &terms, variables };
         let graded =
             |levels| Graded { field, form, weights: &Weights::ONES, engines: Engines::default(), levels, count: 8 };
         let levels = rng.usize(graded(0).least_levels()..=if p > 5 && modulus.len() == 1 { 3 } else { 2 });

@@ -140,8 +140,8 @@ impl Product<'_> {
         let terms = self.progress.coefficients.len() - 1;
         let prime = p.get() as usize;
         let local = from_power_sums(&sums.into_iter().map(|sum| -sum).collect::<Vec<_>>());
-        let (local, a) =
-            (local.ok_or(Error::Internal("an Euler factor is not integral"))?, &mut self.progress.coefficients);
+        let local = local.ok_or(Error::Internal("an Euler factor is not integral"))?;
+        let a = &mut self.progress.coefficients;
         // From the top down, so that each n is still prime to p, or has the coefficient zero.
         for n in (1..=terms / prime).rev() {
             let multiples = core::iter::successors(Some(n * prime), |index| index.checked_mul(prime))
@@ -155,7 +155,8 @@ impl Product<'_> {
     }
 
     pub(super) fn finish(self) -> DirichletSeries {
-        let (Progress { mut coefficients, bad, trusted, .. }, mut assumptions) = (self.progress, Vec::new());
+        let Progress { mut coefficients, bad, trusted, .. } = self.progress;
+        let mut assumptions = Vec::new();
         if let Some(Curve { genus, is_genus_proved: false, .. }) = self.curve {
             assumptions.push(format!("the genus over the rationals is {genus}, as it is at two primes near 2^62"));
         }

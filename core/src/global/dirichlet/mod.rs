@@ -204,7 +204,8 @@ impl<'a> Dirichlet<'a> {
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> core::result::Result<DirichletSeries, SeriesError> {
-        let (bound, (_, options)) = (options.memory, &self.beside_terms(terms, options, monitor)?);
+        let bound = options.memory;
+        let (_, options) = &self.beside_terms(terms, options, monitor)?;
         let curve = self.curve(options, monitor).map_err(|error| error.within(bound))?;
         check_supplied(supplied, curve)?;
         let key = self.fibre.scheme.generic().key(Key::new(StateKind::DirichletSeries));

@@ -46,8 +46,8 @@ impl ShortWeierstrass {
         let mut pairs = cubic.0.keys().flat_map(|&u| own.0.keys().map(move |&v| [u, v]));
         let pair = pairs.find(|&pair| !minor(cubic, &own, pair).is_zero())?;
         let determinant = minor(cubic, &own, pair);
-        let (c6, c4): (IBig, IBig) =
-            (minor(&sum, &own, pair) / &determinant / 12, (2 - minor(cubic, &sum, pair) / determinant) / 6);
+        let c6: IBig = minor(&sum, &own, pair) / &determinant / 12;
+        let c4: IBig = (2 - minor(cubic, &sum, pair) / determinant) / 6;
         Some(Self([c4 * -27, c6 * -54]))
     }
 
@@ -57,12 +57,12 @@ impl ShortWeierstrass {
     /// Only r modulo p², s modulo p and t modulo p³ matter, and from p = 5 on they can be zero.
     pub(super) fn minimal(&self, p: u64) -> PlanePolynomial {
         const WEIGHTS: [usize; 5] = [1, 2, 3, 4, 6];
-        let (mut a, size) = (
-            [IBig::ZERO, IBig::ZERO, IBig::ZERO, self.0[0].clone(), self.0[1].clone()],
-            if p < 5 { p as i64 } else { 1 },
-        );
+        let mut a = [IBig::ZERO, IBig::ZERO, IBig::ZERO, self.0[0].clone(), self.0[1].clone()];
+        let size = if p < 5 { p as i64 } else { 1 };
         let reduced = |[a1, a2, a3, a4, a6]: &[IBig; 5], n: i64| {
-            let (r, s, t) = (n / size % size.pow(2), n % size, n / size.pow(3));
+            let r = n / size % size.pow(2);
+            let s = n % size;
+            let t = n / size.pow(3);
             let moved = [
                 a1 + 2 * s,
                 a2 - a1 * s + (3 * r - s * s),

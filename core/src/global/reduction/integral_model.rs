@@ -29,13 +29,15 @@ impl IntegralModel {
 
     /// Such a model of y² = F(x), with as few factors p in it as can be.
     pub(super) fn of_double_cover(branch: &PlanePolynomial, genus: usize, p: u64) -> Self {
-        let (mut branch, square) = (branch.clone(), IBig::from(p).pow(2));
+        let mut branch = branch.clone();
+        let square = IBig::from(p).pow(2);
         while (branch.content() % &square).is_zero() {
             branch = branch.map_coefficients(|c| c / &square);
         }
         // If F is h² modulo 4, then 2y + h takes the place of y.
         let h = branch.map_coefficients(|c| c & IBig::ONE).map(|[i, _]| (i % 2 == 0).then_some([i / 2, 0]));
-        let (rest, y_squared) = (h.product(&h).sum_with(-1, &branch), PlanePolynomial::new([([0, 2], IBig::ONE)]));
+        let rest = h.product(&h).sum_with(-1, &branch);
+        let y_squared = PlanePolynomial::new([([0, 2], IBig::ONE)]);
         let equation = if p == 2 && rest.0.values().all(|c| c % 4 == 0) {
             y_squared.sum_with(1, &h.map(|[i, _]| Some([i, 1]))).sum_with(1, &rest.map_coefficients(|c| c / 4))
         } else {

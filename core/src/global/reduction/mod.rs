@@ -206,7 +206,9 @@ impl CurveOverRationals {
 
     /// A model whose special fibre shows the Euler factor, if one is found. The genus must be known.
     fn model(&self, analysis: &Analysis<'_>) -> Result<Option<IntegralModel>> {
-        let (p, genus, degree) = (analysis.context.field.p, self.most_genus, self.equation.degree());
+        let p = analysis.context.field.p;
+        let genus = self.most_genus;
+        let degree = self.equation.degree();
         // A model is smooth over the rationals if its degree allows no larger genus.
         let branch = self.branch.as_ref().filter(|branch| (branch.degree() - 1) / 2 == genus);
         if genus == 1 {

@@ -69,12 +69,13 @@ struct Part {
 impl Part {
     /// A part of a stage, which is one block unless the memory cuts it into several.
     fn new(range: Range<u64>, stage: &Range<u64>, options: &Options) -> Self {
-        let (all, most) = (primes_in(stage).max(1.0), most_in_block(options) as f64);
+        let all = primes_in(stage).max(1.0);
+        let most = most_in_block(options) as f64;
         let span = if all <= most {
             stage.clone()
         } else {
-            let (middle, length) =
-                (range.start.midpoint(range.end), (most / all * (stage.end - stage.start) as f64) as u64);
+            let middle = range.start.midpoint(range.end);
+            let length = (most / all * (stage.end - stage.start) as f64) as u64;
             let end = (middle + length / 2 + 1).min(stage.end);
             end.saturating_sub(length + 1).max(stage.start)..end
         };
@@ -91,8 +92,9 @@ impl Part {
 
 /// The parts of a range that hold a prime, from the last to the first.
 fn parts(range: Range<u64>, options: &Options) -> Vec<Part> {
-    let (width, mut parts, mut start) =
-        ((range.end.saturating_sub(range.start)).div_ceil(PARTS), Vec::new(), range.start);
+    let width = (range.end.saturating_sub(range.start)).div_ceil(PARTS);
+    let mut parts = Vec::new();
+    let mut start = range.start;
     while let Some(first) = Prime::range(start..range.end).next().map(Prime::get) {
         let stage = first..block_end(first).min(range.end);
         start = first;
@@ -109,7 +111,8 @@ fn parts(range: Range<u64>, options: &Options) -> Vec<Part> {
 impl Sweep<'_> {
     /// The time of some parts. One that has no sample takes the price of the next part that has.
     fn seconds_of(&self, parts: &[Part], options: &Options) -> f64 {
-        let (mut seconds, mut each) = (0.0, 0.0);
+        let mut seconds = 0.0;
+        let mut each = 0.0;
         for part in parts {
             each = if part.samples > 0 { part.seconds / part.samples as f64 } else { each };
             seconds += part.count * (each + self.prime_seconds(options));
@@ -158,8 +161,10 @@ impl Sweep<'_> {
                 let Part { first, block, .. } = parts[at];
                 let known = parts.iter().find(|part| part.first == first).and_then(|part| part.forests);
                 let forests = known.unwrap_or_else(|| pricer.forests(first, block));
-                let (part, before) = (&mut parts[at], pricer.spent);
-                (part.forests, part.samples) = (Some(forests), part.samples + 1);
+                let part = &mut parts[at];
+                let before = pricer.spent;
+                part.forests = Some(forests);
+                part.samples = part.samples + 1;
                 match pricer.plan_at(p, block, forests) {
                     Err(Error::Cancelled) => return Err(Error::Cancelled),
                     Ok(plan) => {

@@ -62,7 +62,8 @@ impl SpotChecks {
         if self.earned < self.rate * p.get() as f64 {
             return Ok(());
         }
-        let (options, monitor) = (&options.by_any_method(), &mut OnlyProgress(monitor));
+        let options = &options.by_any_method();
+        let monitor = &mut OnlyProgress(monitor);
         let planned = match sweep.answer_with(p, Shared::default(), options, monitor) {
             Ok(alone) if agree(answer, &alone) => alone.plan().seconds,
             Ok(_) => return Err(MISMATCH),

@@ -149,7 +149,8 @@ impl<'a, 'r> Visits<'a, 'r> {
 
     /// Visits primes for the first time until the block ends or their forests fill the memory, and plants the forests.
     fn first_visit(&mut self, progress: &mut Progress, primes: impl Iterator<Item = Prime>) -> Result<()> {
-        let (block, visited) = (progress.block, progress.visited);
+        let block = progress.block;
+        let visited = progress.visited;
         let mut primes = primes.skip_while(|p| p.get() <= visited).take_while(|p| p.get() <= block.last);
         while let Some(plans) = &mut progress.plans {
             // A batch adds at most an eighth to the needs, so they stop near the bound.
@@ -173,7 +174,8 @@ impl<'a, 'r> Visits<'a, 'r> {
     /// Grows the forests until they have served every prime up to `last`. Those of one curve are alike, so they go side
     /// by side.
     fn grow(&mut self, progress: &mut Progress, last: u64) -> Result<()> {
-        let (options, workers) = (self.options, self.options.workers(progress.forests.len() as f64));
+        let options = self.options;
+        let workers = self.options.workers(progress.forests.len() as f64);
         let mut multipliers: Vec<_> = (0..workers).map(|_| (BatchMultiplier::new(options), 0.0)).collect();
         let is_behind = |forest: &Forest| forest.next_prime().is_some_and(|next| next <= last);
         // A forest whose leaves are mere columns may run ahead, so that its thread is not idle.
@@ -186,7 +188,8 @@ impl<'a, 'r> Visits<'a, 'r> {
             growing.truncate(workers);
             let count = growing.len();
             in_one_round(options, count, &mut growing, &mut multipliers[..count], |forest, own, round| {
-                let (forest, (multiplier, seconds)) = (&mut *forest[0], &mut own[0]);
+                let forest = &mut *forest[0];
+                let (multiplier, seconds) = &mut own[0];
                 *seconds = forest.advance(multiplier)?;
                 while count > 1
                     && *seconds < BATCH_SECONDS
@@ -353,7 +356,8 @@ mod tests {
     fn a_fault_in_the_first_rows_is_caught_before_any_answer_is_passed_on() {
         for engine in [Algorithm::Linear, Algorithm::Tree] {
             let mut sweep = Sweep::new(&["y^2 = x^5 - x + 3"], Reading::default(), Goal::Counts(1), None).unwrap();
-            let (options, mut answers) = (Options::default().algorithm(Some(engine)), Vec::new());
+            let options = Options::default().algorithm(Some(engine));
+            let mut answers = Vec::new();
             assert_eq!(sweep.run(Prime::range(211..900), &options, &mut Vec::new()), Ok(()));
             Arc::get_mut(&mut sweep.fibre).unwrap().cover.as_mut().unwrap().translates[0].1[2] += 1;
             assert_eq!(sweep.run(Prime::range(211..900), &options, &mut answers), Err(MISMATCH));
@@ -365,7 +369,8 @@ mod tests {
     #[test]
     fn a_fault_in_the_later_leaves_of_a_forest_is_caught() {
         let sweep = Sweep::new(&["y^2 = x^5 - x + 3"], Reading::default(), Goal::Counts(1), None).unwrap();
-        let (options, primes) = (Options::default().algorithm(Some(Algorithm::Tree)), Prime::range(1000..30000));
+        let options = Options::default().algorithm(Some(Algorithm::Tree));
+        let primes = Prime::range(1000..30000);
         let mut answers = Received::default();
         let mut dealt = Portion::default().deal(primes.clone().map(Place::from));
         let mut inheritance = Inheritance::default();

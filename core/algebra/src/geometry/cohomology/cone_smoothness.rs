@@ -33,7 +33,8 @@ const SAVED_SECONDS: f64 = 1e-2;
 
 /// Whether the hypersurface is quasi-smooth or nondegenerate.
 pub fn is_smooth(cone: &Cone<'_>, field: BaseField<'_>, options: &Options, meter: &Meter<'_>) -> Result<bool> {
-    let (lattice, costs) = (&cone.lattices.exponents, VectorCosts { width: Width::of(field.p, 1)?, a: field.degree() });
+    let lattice = &cone.lattices.exponents;
+    let costs = VectorCosts { width: Width::of(field.p, 1)?, a: field.degree() };
     let divisors = match cone.kind {
         ConeKind::Toric => LeadingMonomials::of(cone, field.p, &Coset::default()).ok_or(Meter::TOO_LARGE)?,
         ConeKind::Orthant { .. } => LeadingMonomials::of_all_cosets(cone, field.p),
@@ -98,12 +99,11 @@ impl<'a> RankTest<'a> {
     }
 
     fn spans(&self, key: Option<Key>, run: &mut Run<'_>, mut workspace: Workspace<'_>) -> fault::Result<bool> {
-        let (ring, size) = (&ResidueRing::new(Width::of(self.field.p, 1)?, self.field.p, 1), self.size);
+        let ring = &ResidueRing::new(Width::of(self.field.p, 1)?, self.field.p, 1);
+        let size = self.size;
         let vectors = &Vectors::new(ring, self.field, run.options.kernel, &mut workspace)?;
-        let (relations, tops) = (
-            Relations::new(self.cone, vectors, &mut workspace)?,
-            PointList::new(&self.region, self.degree, &mut workspace)?,
-        );
+        let relations = Relations::new(self.cone, vectors, &mut workspace)?;
+        let tops = PointList::new(&self.region, self.degree, &mut workspace)?;
         let mut stage = Stage::<[u64]>::new(size.state_bytes(vectors.costs()) as usize, key, run, &mut workspace)?;
         let row = vectors.take_sums(size.columns, &mut workspace)?;
         stage.step(run, 0.0, |words, _| {

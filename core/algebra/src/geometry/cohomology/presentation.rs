@@ -30,7 +30,8 @@ pub struct OwnedCone {
 impl OwnedCone {
     /// The cone of a form whose exponents lie in the lattice of all `monomials`, unless that has too many cosets.
     pub fn new(terms: Vec<Term>, kind: ConeKind, facets: Vec<Facet>, monomials: Lattice, p: u64) -> Option<Box<Self>> {
-        let (variables, d) = (monomials.variables, terms.first()?.degree() as usize);
+        let variables = monomials.variables;
+        let d = terms.first()?.degree() as usize;
         let cover = if let ConeKind::Orthant { cover, .. } = kind { cover } else { 1 };
         let levels = monomials.with_degrees_divisible_by(d / cover)?;
         let own = Lattice::zero(variables).with_all(coefficients(&terms).map(|group| group[0].exponents));
@@ -96,7 +97,8 @@ impl Presentation {
     /// For a cone that is an orthant. There is none if it is too large, or if no form with these monomials can be smooth.
     pub fn of_orthant(cone: Box<OwnedCone>, p: u64, meter: &Meter<'_>) -> Result<Option<Self>> {
         let view = cone.cone();
-        let (variables, region) = (view.variables(), view.closed(Coset::default()));
+        let variables = view.variables();
+        let region = view.closed(Coset::default());
         let top = (variables + 1) * view.degree();
         let is_whole =
             view.weights().largest() == 1 && cone.lattices.exponents.index_in(&cone.levels) == view.cover() as f64;

@@ -27,7 +27,8 @@ pub(crate) type Permutation = [usize; SLOTS];
 /// Some permutations of the variables that keep a form and its weights. They are looked for only if there are cosets to
 /// permute.
 pub(crate) fn symmetries(cone: &Cone<'_>) -> Vec<Permutation> {
-    let (variables, identity): (_, Permutation) = (cone.variables(), core::array::from_fn(|i| i));
+    let variables = cone.variables();
+    let identity: Permutation = core::array::from_fn(|i| i);
     let swapped = |mut permutation: Permutation, i: usize, j: usize| {
         permutation.swap(i, j);
         permutation
@@ -48,7 +49,8 @@ pub(crate) fn symmetries(cone: &Cone<'_>) -> Vec<Permutation> {
 
 /// Every coset of Λ among the monomials of the levels.
 fn cosets(cone: &OwnedCone) -> impl Iterator<Item = Coset> {
-    let (lattice, levels) = (&cone.lattices.exponents, &cone.levels);
+    let lattice = &cone.lattices.exponents;
+    let levels = &cone.levels;
     (0..lattice.index_in(levels) as i64).map(move |mut number| {
         let mut vector = [0; SLOTS];
         for i in 0..levels.variables {
@@ -66,9 +68,12 @@ fn conjugates(lattice: &Lattice, coset: Coset, p: u64) -> (Vec<Coset>, usize) {
     let next = |multiple: &Coset| Some(lattice.sum(multiple, &coset)).filter(|sum| *sum != Coset::default());
     let multiples: Vec<Coset> = core::iter::successors(Some(Coset::default()), next).collect();
     let order = multiples.len() as u64;
-    let (mut is_listed, mut generators, mut orbits) = (vec![false; multiples.len()], Vec::new(), 0);
+    let mut is_listed = vec![false; multiples.len()];
+    let mut generators = Vec::new();
+    let mut orbits = 0;
     for first in (0..order).filter(|&k| gcd(k, order) == 1) {
-        let (start, mut k) = (generators.len(), first);
+        let start = generators.len();
+        let mut k = first;
         while !core::mem::replace(&mut is_listed[k as usize], true) {
             generators.push(multiples[k as usize]);
             k = k * (p % order) % order;
@@ -82,7 +87,8 @@ fn conjugates(lattice: &Lattice, coset: Coset, p: u64) -> (Vec<Coset>, usize) {
 }
 
 fn permuted(lattice: &Lattice, coset: &Coset, permutation: &Permutation) -> Coset {
-    let (vector, variables) = (coset.vector(), lattice.variables);
+    let vector = coset.vector();
+    let variables = lattice.variables;
     let exponent =
         |i: usize| if i + 1 < variables { vector[i + 1] } else { vector[0] - vector[1..variables].iter().sum::<i64>() };
     lattice.coset_of_vector(core::array::from_fn(|i| match i {
@@ -101,12 +107,15 @@ pub(crate) fn blocks(
     eigenspace: &dyn Fn(Coset) -> Result<Option<Eigenspace>>,
     meter: &Meter<'_>,
 ) -> Result<Option<Vec<PresentedBlock>>> {
-    let (lattice, is_cover) = (&cone.lattices.exponents, cone.cone().cover() > 1);
+    let lattice = &cone.lattices.exponents;
+    let is_cover = cone.cone().cover() > 1;
     meter.hold(cone.bytes() + size_of_val(symmetries) as f64 + COSET_BYTES * 2.0 * lattice.index_in(&cone.levels))?;
-    let (mut seen, mut blocks) = (BTreeSet::new(), Vec::new());
+    let mut seen = BTreeSet::new();
+    let mut blocks = Vec::new();
     // The whole levels of a cover belong to the space below it.
     for coset in cosets(cone).filter(|coset| !is_cover || coset.degree() != 0) {
-        let (mut pending, mut multiplicity) = (vec![coset], 0);
+        let mut pending = vec![coset];
+        let mut multiplicity = 0;
         while let Some(image) = pending.pop() {
             meter.count_products(COSET_WORK);
             if !seen.contains(&image) {
@@ -121,7 +130,8 @@ pub(crate) fn blocks(
         if multiplicity == 0 {
             continue;
         }
-        let ((generators, orbit), mut eigenspaces) = (conjugates(lattice, coset, p), Vec::<Eigenspace>::new());
+        let (generators, orbit) = conjugates(lattice, coset, p);
+        let mut eigenspaces = Vec::<Eigenspace>::new();
         for generator in generators {
             match eigenspace(generator)? {
                 Some(found) if eigenspaces.first().is_none_or(|first| first.dimension() == found.dimension()) => {

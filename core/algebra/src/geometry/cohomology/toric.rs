@@ -52,8 +52,10 @@ impl<'a> Laurent<'a> {
     pub fn presentation(&self, p: u64, meter: &Meter<'_>) -> Result<Option<Presentation>> {
         meter.hold(2.0 * size_of::<OwnedCone>() as f64 + 2.0 * self.polytope.bytes())?;
         let Some((cone, facets)) = self.cone(p, meter) else { return Ok(None) };
-        let (view, faces) = (cone.cone(), &self.polytope.faces);
-        let (top, region) = (view.variables() * view.degree(), view.closed(Coset::default()));
+        let view = cone.cone();
+        let faces = &self.polytope.faces;
+        let top = view.variables() * view.degree();
+        let region = view.closed(Coset::default());
         if !region.is_listable(top) {
             return Ok(None);
         }
@@ -80,7 +82,8 @@ impl<'a> Laurent<'a> {
     /// Its cone in barycentric coordinates, with the forms of all the facets in those.
     fn cone(&self, p: u64, meter: &Meter<'_>) -> Option<(Box<OwnedCone>, Vec<Facet>)> {
         let Simplex { forms, .. } = Simplex::around(&self.polytope, p, meter)?;
-        let (size, mut terms) = (forms.len(), Vec::new());
+        let size = forms.len();
+        let mut terms = Vec::new();
         for (group, point) in self.coefficients.iter().zip(&self.polytope.points) {
             let exponents = |term: &Term| {
                 core::array::from_fn(|i| {
@@ -121,7 +124,8 @@ impl PureParts<'_> {
     /// The Jacobian ring of a face is the sum of the pure parts of its own faces, each times a g-polynomial. Its
     /// dimensions come from the numbers of lattice points, so the pure parts can be found from the bottom up.
     fn eigenspace(&self, coset: Coset) -> Option<Eigenspace> {
-        let (levels, region) = (self.cone.variables(), self.cone.closed(coset));
+        let levels = self.cone.variables();
+        let region = self.cone.closed(coset);
         let mut counts: BTreeMap<FacetSet, [i64; SLOTS]> = BTreeMap::new();
         for (level, u) in
             (0..levels).flat_map(|level| region.points(level * self.cone.degree()).map(move |u| (level, u)))

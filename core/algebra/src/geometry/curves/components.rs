@@ -22,7 +22,8 @@ const TRIES: usize = 12;
 /// The orbits of Frobenius on the components of the curve f = 0, each as a closed point whose degree is the size of the
 /// orbit.
 pub fn components(base: &FieldTower, f: &Bivariate) -> Result<Cells> {
-    let (degree, mut orbits) = (f.degree(), Cells::default());
+    let degree = f.degree();
+    let mut orbits = Cells::default();
     let (field, line, section) = transversal(base, f)?;
     let mut points = field.factor(&section)?;
     points.sort_by_key(|(point, _)| point.len());
@@ -77,16 +78,19 @@ fn transversal<'a>(base: &FieldTower<'a>, f: &Bivariate) -> Result<(FieldTower<'
 
 /// The branch through a point on the line, as series x(s) and y(s) = line(x(s)) + s, by Newton's iteration.
 fn branch(field: &FieldTower, f: &Bivariate, line: &[Element], x: Element, length: usize) -> Result<[Univariate; 2]> {
-    let (gradient, slope) =
-        (f.map(field, |i, j| (i, j))?.gradient(field), line.get(1).cloned().unwrap_or_else(|| field.zero()));
+    let gradient = f.map(field, |i, j| (i, j))?.gradient(field);
+    let slope = line.get(1).cloned().unwrap_or_else(|| field.zero());
     let ordinate = |x: &[Element]| {
         field.sum(&field.scaled(x, &slope), &[line.first().cloned().unwrap_or_else(|| field.zero()), field.one()])
     };
-    let (mut x, mut inverse, mut known) = (field.trim(vec![x]), Univariate::new(), 1);
+    let mut x = field.trim(vec![x]);
+    let mut inverse = Univariate::new();
+    let mut known = 1;
     while known < length {
         known = length.min(2 * known);
         field.meter.afford(field.work(known * f.terms().count()))?;
-        let (y, times) = (ordinate(&x), |f: &[Element], g: &[Element]| field.series_product(f, g, known));
+        let y = ordinate(&x);
+        let times = |f: &[Element], g: &[Element]| field.series_product(f, g, known);
         let powers: Vec<_> = core::iter::successors(Some(vec![field.one()]), |power| Some(times(power, &x)))
             .take(f.bidegree().0 + 1)
             .collect();
@@ -108,12 +112,14 @@ fn branch(field: &FieldTower, f: &Bivariate, line: &[Element], x: Element, lengt
 
 /// The degree of the component through a point, and the coefficients of its equation unless it is the whole curve.
 fn through(field: &FieldTower, f: &Bivariate, line: &[Element], x: Element) -> Result<(usize, Vec<Element>)> {
-    let (degree, (width, height)) = (f.degree(), f.bidegree());
+    let degree = f.degree();
+    let (width, height) = f.bidegree();
     let length = (degree * (degree - 1)).min(2 * width * height) + 1;
     field.meter.hold(field.bytes(length * (3 * degree + 16)))?;
     let [y, x] = branch(field, f, line, x, length)?;
     // The monomials x^i·y^j of one degree within the curve's bidegree, by increasing j.
-    let (mut span, mut layer) = (LinearSpan::new(field), vec![((0, 0), vec![field.one()])]);
+    let mut span = LinearSpan::new(field);
+    let mut layer = vec![((0, 0), vec![field.one()])];
     for own_degree in 0..degree {
         for (_, series) in &layer {
             let padded = series.iter().cloned().chain(core::iter::repeat(field.zero())).take(length);

@@ -23,7 +23,8 @@ pub fn hidden_cover(field: &FieldTower, form: &Polynomial) -> Result<Option<Vec<
         (is_cover && fits && !(m as u64).is_multiple_of(field.p())).then_some((m, y))
     };
     let Some((m, y)) = (0..3).filter_map(order).min() else { return Ok(None) };
-    let (z, [a, b, c]) = (if y == 2 { 1 } else { 2 }, [m, 1, 0].map(|power| form.coefficient(field, y, power)));
+    let z = if y == 2 { 1 } else { 2 };
+    let [a, b, c] = [m, 1, 0].map(|power| form.coefficient(field, y, power));
     if a.support() == 1 << z {
         return Ok(None);
     }

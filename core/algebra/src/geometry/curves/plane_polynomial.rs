@@ -31,7 +31,8 @@ impl PlanePolynomial {
     pub fn interior_points(&self) -> usize {
         let points: Vec<[i64; 2]> = self.0.keys().map(|u| u.map(|e| e as i64)).collect();
         let cross = |[a, b]: [i64; 2], [c, d]: [i64; 2], [x, y]: [i64; 2]| (c - a) * (y - b) - (d - b) * (x - a);
-        let (mut twice_area, mut boundary) = (0, 0);
+        let mut twice_area = 0;
+        let mut boundary = 0;
         for side in [points.clone(), points.into_iter().rev().collect()] {
             let mut hull: Vec<[i64; 2]> = Vec::new();
             for point in side {

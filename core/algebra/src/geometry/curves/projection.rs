@@ -57,7 +57,9 @@ impl<E: Coefficient> SpaceCurve<E> {
     pub fn project(&self, field: &impl MeteredField<Elem = E>, x: usize) -> Result<Option<Projection<E>>> {
         let mut elimination = Elimination::new(field, &self.basis, ((1 << self.variables) - 1) & !(1 << x));
         let top = self.basis.0.iter().map(Polynomial::degree).max().unwrap_or(0);
-        let (mut linear, mut image, mut found) = (None::<[Polynomial<E>; 2]>, None::<(Basis<E>, usize)>, 0);
+        let mut linear = None::<[Polynomial<E>; 2]>;
+        let mut image = None::<(Basis<E>, usize)>;
+        let mut found = 0;
         loop {
             let new = elimination
                 .advance(linear.is_none().then_some(x))?

@@ -31,7 +31,8 @@ saved_fields!(Singularities { delta, excess });
 
 impl Singularities {
     pub fn of(field: &FieldTower, form: &Polynomial) -> Result<Self> {
-        let (mut found, affine) = (Self::default(), chart(field, form, 0, 1)?);
+        let mut found = Self::default();
+        let affine = chart(field, form, 0, 1)?;
         let candidates = field.factor(&abscissas(field, &affine)?)?;
         let describe = |words: &mut Vec<u64>| affine.write(words);
         (_, found) = field.resumable(StateKind::SingularPoints, describe, (0usize, found), |(done, found)| {
@@ -51,7 +52,8 @@ impl Singularities {
     /// The form may be weighted. Only the points are looked at where one of the coordinates `linear`, of weight 1, is
     /// not zero.
     pub fn simple_index(field: &FieldTower, form: &Polynomial, linear: &[usize]) -> Result<Option<usize>> {
-        let (mut found, origin) = (Self::default(), vec![field.zero(), field.one()]);
+        let mut found = Self::default();
+        let origin = vec![field.zero(), field.one()];
         // Each chart adds the points where the coordinates of the earlier ones are zero. They come first among its own.
         for (earlier, &one) in linear.iter().enumerate() {
             let own: Vec<usize> = linear.iter().copied().chain(0..3).filter(|&i| i != one).collect();
@@ -97,10 +99,11 @@ impl Singularities {
     /// Blows up the origin, and then every singular point above it. Says whether it is *simple*: a double point, or a
     /// triple point with none above it.
     fn resolve(&mut self, base: &FieldTower, field: FieldTower, f: Bivariate) -> Result<bool> {
-        let (mut pending, mut beyond_double) = (vec![(field, f)], 0);
+        let mut pending = vec![(field, f)];
+        let mut beyond_double = 0;
         while let Some((field, f)) = pending.pop() {
-            let (degree, multiplicity) =
-                (field.degree() / base.degree(), f.terms().map(|((i, j), _)| i + j).min().unwrap_or(0));
+            let degree = field.degree() / base.degree();
+            let multiplicity = f.terms().map(|((i, j), _)| i + j).min().unwrap_or(0);
             beyond_double += multiplicity.saturating_sub(2);
             self.delta += degree * multiplicity * multiplicity.saturating_sub(1) / 2;
             // The tangents are the lines x = t·y for the roots t of this polynomial, and y = 0 for its missing degree.
@@ -145,7 +148,8 @@ pub fn centred(residues: &FieldTower, f: &Bivariate, x: &Element, y: &Element) -
 /// The factors of f that divide one partial derivative do not divide the other. So each part of f can be eliminated
 /// against one of them, and doing it both ways round leaves little but the singular points.
 pub fn abscissas(field: &FieldTower, f: &Bivariate) -> Result<Univariate> {
-    let (gradient, mut common) = (f.gradient(field), Vec::new());
+    let gradient = f.gradient(field);
+    let mut common = Vec::new();
     for (first, second) in [(&gradient[1], &gradient[0]), (&gradient[0], &gradient[1])] {
         let (shared, mut seen) = f.gcd(field, first)?;
         if shared.degree() > 0 {

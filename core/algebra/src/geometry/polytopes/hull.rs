@@ -22,7 +22,8 @@ impl Support {
 /// too large.
 pub fn facets(points: &[SmallVector], size: usize, meter: &Meter<'_>) -> Result<Option<Vec<SmallVector>>> {
     // The forms that vanish at all the points so far, and the facets within their span.
-    let (mut vanishing, mut supports) = (unit_vectors(size), Vec::<Support>::new());
+    let mut vanishing = unit_vectors(size);
+    let mut supports = Vec::<Support>::new();
     for (k, point) in points.iter().enumerate() {
         meter.count_products(2 * supports.len());
         meter.check()?;

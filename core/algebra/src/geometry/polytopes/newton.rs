@@ -48,7 +48,8 @@ pub struct NewtonPolytope {
 /// Coordinates on the lattice of the affine span of some monomials, as one list for each coordinate.
 fn own_coordinates(monomials: &[Exponents], meter: &Meter<'_>) -> Option<Vec<Vec<i64>>> {
     let column = |i: usize| monomials.iter().map(|u| i64::from(u[i]) - i64::from(monomials[0][i])).collect();
-    let (mut columns, mut rank): (Vec<Vec<i64>>, _) = ((0..GENERATOR).map(column).collect(), 0);
+    let mut columns: Vec<Vec<i64>> = (0..GENERATOR).map(column).collect();
+    let mut rank = 0;
     let subtract = |columns: &mut [Vec<i64>], from: usize, times: i64, other: usize| {
         meter.count_products(monomials.len() / 4);
         (0..monomials.len()).try_for_each(|k| {
@@ -75,7 +76,8 @@ fn own_coordinates(monomials: &[Exponents], meter: &Meter<'_>) -> Option<Vec<Vec
     loop {
         let mut pairs = (0..rank).flat_map(|i| (0..rank).map(move |j| (i, j))).filter(|(i, j)| i != j);
         let reducible = pairs.find_map(|(i, j)| {
-            let (shared, own) = (covariance(&columns[i], &columns[j]), covariance(&columns[j], &columns[j]));
+            let shared = covariance(&columns[i], &columns[j]);
+            let own = covariance(&columns[j], &columns[j]);
             (2 * shared.abs() > own).then(|| (i, (2 * shared + own).div_euclid(2 * own) as i64, j))
         });
         let Some((i, times, j)) = reducible else { return Some(columns) };
@@ -115,8 +117,8 @@ impl NewtonPolytope {
 
     /// The least face that has some points lies on the facets that they all do.
     fn find_faces(&self, meter: &Meter<'_>) -> Result<Option<Vec<PolytopeFace>>> {
-        let (own, mut sets): (BTreeSet<FacetSet>, _) =
-            ((0..self.points.len()).map(|k| self.facets_at(k)).collect(), BTreeSet::new());
+        let own: BTreeSet<FacetSet> = (0..self.points.len()).map(|k| self.facets_at(k)).collect();
+        let mut sets = BTreeSet::new();
         for set in own {
             let joins: Vec<FacetSet> = sets.iter().map(|other| other & set).collect();
             sets.extend(joins.into_iter().chain([set]));

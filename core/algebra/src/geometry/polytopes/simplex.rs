@@ -49,7 +49,8 @@ impl Simplex {
 
     /// A good one whose coordinates are coordinates modulo p too, and whose degree p does not divide.
     pub(crate) fn around(polytope: &NewtonPolytope, p: u64, meter: &Meter<'_>) -> Option<Self> {
-        let (n, mut search) = (polytope.dimension, SimplexSearch { polytope, p, meter, best: None });
+        let n = polytope.dimension;
+        let mut search = SimplexSearch { polytope, p, meter, best: None };
         let normals: Vec<SmallVector> =
             polytope.facets.iter().map(|facet| core::array::from_fn(|i| if i < n { facet[i] } else { 0 })).collect();
         let mut chosen: Vec<usize> = (0..=n).collect();
@@ -116,7 +117,8 @@ impl SimplexSearch<'_> {
 
     /// Tries the simplex with these normals that touches the polytope, and those with one facet moved out by one.
     fn offer(&mut self, normals: Vec<SmallVector>) -> Option<()> {
-        let (n, points) = (self.polytope.dimension, &self.polytope.points);
+        let n = self.polytope.dimension;
+        let points = &self.polytope.points;
         self.meter.count_products(20 * n * n + points.len() * n);
         // The one relation among the normals must have coefficients of one sign.
         let mut minors = [0; SLOTS];
@@ -141,7 +143,8 @@ impl SimplexSearch<'_> {
     }
 
     fn price(&mut self, forms: Vec<SmallVector>, degree: usize, normals: &[SmallVector]) -> Option<()> {
-        let (size, to_beat) = (forms.len(), self.best.as_ref().map_or(f64::INFINITY, |best| best.cost));
+        let size = forms.len();
+        let to_beat = self.best.as_ref().map_or(f64::INFINITY, |best| best.cost);
         let index = determinant(size, |r, c| forms[r][c])?.unsigned_abs();
         // The cost is this over the index of a lattice, which the vertices can only make smaller.
         let whole = arithzeta_base::runtime::real::power(degree as f64, size) * (1.0 + degree as f64 / COSTLY_DEGREE);

@@ -85,7 +85,8 @@ impl Cover {
     /// For an affine curve y^m = f(x): the branch points of a quasi-smooth model, on a weighted projective line. There
     /// is one if f is an m-th power times a squarefree polynomial that is not constant.
     pub fn smooth_branch_points(&self, field: &FieldTower) -> Result<Option<WeightedHypersurface>> {
-        let (m, f) = (self.m, self.univariate(field)?);
+        let m = self.m;
+        let f = self.univariate(field)?;
         let mut squarefree = vec![f[f.len() - 1].clone()];
         for (part, e) in field.squarefree_parts(&f)? {
             match e % m {
@@ -95,7 +96,8 @@ impl Cover {
             }
         }
         // The degree must be a multiple of m. A simple root at infinity may make it one, or else x takes a weight.
-        let (degree, mut weights) = (squarefree.len() - 1, Weights::ONES);
+        let degree = squarefree.len() - 1;
+        let mut weights = Weights::ONES;
         let (weight, whole) = if (degree + 1).is_multiple_of(m) {
             (1, degree + 1)
         } else {
@@ -118,18 +120,22 @@ impl Cover {
     /// Over a place where f is a unit u times the e-th power of a parameter, the smooth model has the points of
     /// t^gcd(m, e) = u. Its components are those of t^n = c, where f = c·g^n with n | m as large as can be.
     pub fn curve(&self, field: &FieldTower) -> Result<(usize, Cells)> {
-        let (m, f) = (self.m, self.univariate(field)?);
-        let (degree, lead) = (f.len() - 1, &f[f.len() - 1]);
+        let m = self.m;
+        let f = self.univariate(field)?;
+        let degree = f.len() - 1;
+        let lead = &f[f.len() - 1];
         let sheets = |e: usize| gcd(m as u64, e as u64) as usize;
         let radicals = |field: &FieldTower, n: usize, unit: &Element| {
             let binomial = [field.neg(unit)].into_iter().chain((1..=n).map(|i| field.integer((i == n).into())));
             field.factor_degrees(&binomial.collect::<Vec<_>>())
         };
-        let (mut known, mut ramification, mut components) = (Cells::default(), m - sheets(degree), m);
+        let mut known = Cells::default();
+        let mut ramification = m - sheets(degree);
+        let mut components = m;
         known.add(&Cells::points(radicals(field, sheets(degree), lead)?), &[-1]);
         for (part, e) in field.squarefree_parts(&f)? {
-            (ramification, components) =
-                (ramification + (part.len() - 1) * (m - sheets(e)), gcd(components as u64, e as u64) as usize);
+            ramification = ramification + (part.len() - 1) * (m - sheets(e));
+            components = gcd(components as u64, e as u64) as usize;
             for (factor, _) in if sheets(e) > 1 { field.factor(&part)? } else { Vec::new() } {
                 let (residues, root) = field.adjoin(&factor);
                 let parameter = [residues.neg(&root), residues.one()];

@@ -16,7 +16,8 @@ use arithzeta_base::zeta::cells::Cells;
 
 /// The closed points where all of some nonzero forms in one or two variables vanish.
 pub fn points_on_line(field: &FieldTower, variety: &Variety) -> Result<Cells> {
-    let (space, polynomials) = (variety.space, variety.polynomials(field)?);
+    let space = variety.space;
+    let polynomials = variety.polynomials(field)?;
     let mut common = Univariate::new();
     for f in polynomials.iter().filter(|_| space.variables == 2) {
         field.meter.hold(field.bytes(4 * f.degree()))?;

@@ -42,7 +42,8 @@ impl Grading {
             return Err(past_limit("a weight", MAX_DEGREE as u64));
         }
         // A common factor changes no point and no form.
-        let (common, mut own) = (weights.iter().fold(0, |common, &w| gcd(common, w.into())), Weights::ONES);
+        let common = weights.iter().fold(0, |common, &w| gcd(common, w.into()));
+        let mut own = Weights::ONES;
         own.0.iter_mut().zip(weights).for_each(|(own, &w)| *own = (u64::from(w) / common) as i16);
         Ok(if own == Weights::ONES { Self::Standard } else { Self::Weighted(own) })
     }
@@ -97,7 +98,8 @@ impl Grading {
 
     /// Varieties in ordinary spaces that are together a disjoint copy of this one. The largest comes first.
     pub fn charts(&self, variety: &Variety) -> Result<Vec<Variety>> {
-        let (all, mut charts) = (variety.space.all(), Vec::new());
+        let all = variety.space.all();
+        let mut charts = Vec::new();
         match self {
             Self::Standard => charts.push(variety.clone()),
             Self::Weighted(weights) => weighted_charts(variety, weights, all, 0, &mut charts)?,
@@ -138,7 +140,8 @@ fn weighted_charts(
     let Some(mut unit) = members(nonzero).last() else { return Ok(()) };
     // Euclid's algorithm on the weights, by substitutions x_i ↦ x_i·x_j^k, leaves one of them as that unit and the others as
     // coordinates of degree zero.
-    let (mut own, mut substitutions) = (weights.0, Vec::new());
+    let mut own = weights.0;
+    let mut substitutions = Vec::new();
     for mut other in members(nonzero & !(1 << unit)) {
         while own[other] != 0 {
             substitutions.push((unit, other, own[unit] / own[other]));
@@ -162,12 +165,14 @@ fn chart(
     ones: u16,
     substitute: &dyn Fn(Exponents) -> Exponents,
 ) -> Result<Variety> {
-    let (kept, count) = (members(free).chain(members(units)), (free | units).count_ones() as usize);
+    let kept = members(free).chain(members(units));
+    let count = (free | units).count_ones() as usize;
     let space = Space { variables: count + 1, nonzero: (2 << count) - (1 << free.count_ones()) };
     let mut equations = Vec::new();
     for terms in &variety.equations {
         let restrict = |term: &Term| {
-            let (u, mut exponents) = (substitute(term.exponents), [0; SLOTS]);
+            let u = substitute(term.exponents);
+            let mut exponents = [0; SLOTS];
             exponents.iter_mut().zip(kept.clone()).for_each(|(e, i)| *e = u[i]);
             exponents[GENERATOR] = u[GENERATOR];
             Term { exponents, ..*term }

@@ -63,7 +63,8 @@ pub fn away_from(
     if variables >= GENERATOR {
         return Err(Meter::TOO_LARGE);
     }
-    let (w, k) = (variables, h.degree() as i16);
+    let w = variables;
+    let k = h.degree() as i16;
     let mut root = Polynomial::monomial(field, unit(w).map(|e| e * k));
     root.add(field, &field.integer(-1), &[0; SLOTS], h);
     let without_root = |f: &Polynomial| {

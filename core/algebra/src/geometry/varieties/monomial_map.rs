@@ -46,7 +46,8 @@ fn shorten(columns: &mut [Column], meter: &Meter<'_>) -> Result<bool> {
     loop {
         let mut is_shorter = false;
         for (i, j) in (0..count).flat_map(|i| (0..count).map(move |j| (i, j))).filter(|(i, j)| i != j) {
-            let (along, square) = (dot(&columns[i], &columns[j]), dot(&columns[j], &columns[j]));
+            let along = dot(&columns[i], &columns[j]);
+            let square = dot(&columns[j], &columns[j]);
             meter.count_products(2 * columns[i].len());
             if 2 * along.abs() > square {
                 is_shorter = true;
@@ -64,7 +65,8 @@ fn shorten(columns: &mut [Column], meter: &Meter<'_>) -> Result<bool> {
 
 /// Divides a column by p for as long as that is possible, and says whether it was.
 fn extract_roots(column: &mut Column, p: u64) -> bool {
-    let (p, mut is_changed) = (p as i64, false);
+    let p = p as i64;
+    let mut is_changed = false;
     while column.iter().any(|&e| e != 0) && column.iter().all(|e| e % p == 0) {
         column.iter_mut().for_each(|e| *e /= p);
         is_changed = true;
@@ -91,7 +93,8 @@ impl Variety {
 
     /// The variety with other exponents for its affine coordinates, unless its degree would be past the limit.
     fn with_columns(&self, columns: &[Column]) -> Option<Self> {
-        let (mut image, mut start) = (self.clone(), 0);
+        let mut image = self.clone();
+        let mut start = 0;
         for terms in &mut image.equations {
             for (i, column) in columns.iter().enumerate() {
                 let own = &column[start..start + terms.len()];
@@ -122,7 +125,8 @@ impl Variety {
         let zeros = |columns: &[Column]| columns.iter().filter(|column| column.iter().all(|&e| e == 0)).count();
         let given: Vec<Column> = places().map(|i| self.column(i)).collect();
         let fewer = echelon(given.clone()).filter(|reduced| zeros(reduced) > zeros(&given));
-        let (mut is_simpler_in_kind, mut units) = (fewer.is_some(), fewer.unwrap_or(given));
+        let mut is_simpler_in_kind = fewer.is_some();
+        let mut units = fewer.unwrap_or(given);
         if !shorten(&mut units, meter)? {
             return Ok(None);
         }

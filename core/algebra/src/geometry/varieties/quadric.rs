@@ -17,14 +17,17 @@ pub struct QuadricKind {
 impl QuadricKind {
     /// Takes nondegenerate planes off the form one at a time, each with its orthogonal complement.
     pub fn of(field: &FieldTower, form: &Polynomial, variables: usize) -> Result<Self> {
-        let (mut form, mut live, mut kind) =
-            (form.clone(), (0..variables).collect::<Vec<_>>(), Self { rank: 0, is_split: true });
+        let mut form = form.clone();
+        let mut live = (0..variables).collect::<Vec<_>>();
+        let mut kind = Self { rank: 0, is_split: true };
         while let Some((i, j)) = plane(field, &mut form, &live)? {
             let [a, b, c] = [(i, i), (i, j), (j, j)].map(|(i, j)| entry(field, &form, i, j));
-            let (scale, twice) = (field.invert(&discriminant(field, &form, i, j)), |x: &Element| field.add(x, x));
+            let scale = field.invert(&discriminant(field, &form, i, j));
+            let twice = |x: &Element| field.add(x, x);
             live.retain(|&k| k != i && k != j);
             for &k in &live {
-                let (u, v) = (entry(field, &form, i, k), entry(field, &form, j, k));
+                let u = entry(field, &form, i, k);
+                let v = entry(field, &form, j, k);
                 let step = |square: &Element, own: &Element, other: &Element| {
                     field.mul(&scale, &field.sub(&field.mul(&twice(square), own), &field.mul(&b, other)))
                 };

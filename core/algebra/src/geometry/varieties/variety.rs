@@ -121,7 +121,8 @@ impl Variety {
                 let solved = Polynomial::from_terms(field, &solved)?;
                 let scale = field.neg(&field.invert(&solved.coefficient(field, i, 1).0[0].1));
                 let value = solved.coefficient(field, i, 0).scaled(field, &scale);
-                let (given, mut substituted) = (rest.polynomials(field)?, Vec::new());
+                let given = rest.polynomials(field)?;
+                let mut substituted = Vec::new();
                 for f in &given {
                     let terms = given.iter().chain(&substituted).map(|f| f.0.len() + 1).sum();
                     let kept = 2.0 * self.bytes() + Polynomial::bytes(field, terms);
@@ -136,7 +137,8 @@ impl Variety {
 
     /// Peels off linear equations, free variables and cones.
     pub fn reduce(mut self, field: &FieldTower) -> Result<Reduced> {
-        let (mut cells, mut class) = (Vec::new(), LefschetzPolynomial::point());
+        let mut cells = Vec::new();
+        let mut class = LefschetzPolynomial::point();
         while self.tidy() {
             let used = self.equations.iter().flatten().fold(0, |used, term| used | term.support());
             if self.equations.is_empty() {
@@ -144,9 +146,11 @@ impl Variety {
                 break;
             } else if let Some(i) = members(self.space.all() & !used).next() {
                 // If every other coordinate may be zero, the point where they all are lies on the variety.
-                let (is_unit, others) = (self.space.nonzero >> i & 1 == 1, self.space.nonzero & !(1 << i));
+                let is_unit = self.space.nonzero >> i & 1 == 1;
+                let others = self.space.nonzero & !(1 << i);
                 cells.extend((others == 0).then(|| class.clone()));
-                (class, self) = (class.product(&[-i64::from(is_unit), 1]), self.section(i));
+                class = class.product(&[-i64::from(is_unit), 1]);
+                self = self.section(i);
             } else if let Some(smaller) = self.solve_one(field)? {
                 self = smaller;
             } else {
@@ -166,7 +170,8 @@ impl Variety {
 
     /// The variety where a direction that no equation depends on is an axis, if there is such a direction.
     fn along_flat_direction(&self, field: &FieldTower) -> Result<Option<Self>> {
-        let (polynomials, movable): (_, Vec<usize>) = (self.polynomials(field)?, self.unconstrained().collect());
+        let polynomials = self.polynomials(field)?;
+        let movable: Vec<usize> = self.unconstrained().collect();
         let partials = |i: usize| {
             polynomials
                 .iter()
@@ -205,7 +210,8 @@ impl Variety {
         let Some(i) = self.unconstrained().chain(0..self.space.variables).find(|&i| f.degree_in(i) == 1) else {
             return Ok(None);
         };
-        let (a, b) = (f.coefficient(field, i, 1), f.coefficient(field, i, 0));
+        let a = f.coefficient(field, i, 1);
+        let b = f.coefficient(field, i, 0);
         let below = |equations: &[Polynomial]| Self::from_polynomials(field, self.space, equations).section(i);
         let mut parts = vec![
             (LefschetzPolynomial::point(), below(&[])),

@@ -70,7 +70,8 @@ impl WeightedHypersurface {
 
     /// That dimension exactly, unless the degree is too large.
     pub fn betti_number(&self) -> Option<usize> {
-        let (terms, top) = (&self.weights.scaled(self.terms()), (self.variables() + 1) * self.degree());
+        let terms = &self.weights.scaled(self.terms());
+        let top = (self.variables() + 1) * self.degree();
         let form = Form { terms, variables: self.variables() };
         let lattices = &Lattices::unsplit(form, &self.weights)?;
         let cone = Cone { form, kind: ConeKind::Orthant { weights: self.weights, cover: 1 }, facets: &[], lattices };
@@ -127,7 +128,8 @@ impl WeightedHypersurface {
     /// A variable that the equation is monic in may take the weight that gives its top power the degree of the form.
     /// The others, and the last, which homogenises, have the weight 1.
     pub fn closures(affine: &Variety) -> Vec<Self> {
-        let (terms, last) = (&affine.equations[0], affine.space.variables - 1);
+        let terms = &affine.equations[0];
+        let last = affine.space.variables - 1;
         let top_power = |i: usize| {
             let top = terms.iter().map(|term| term.exponents[i]).max().filter(|&top| top > 1)?;
             terms
@@ -156,7 +158,8 @@ impl WeightedHypersurface {
     /// The closure of degree d in which some variables with their top powers have weights, if no monomial has a larger
     /// degree.
     fn closure(affine: &Variety, chosen: &[(usize, u64)], d: u64) -> Option<Self> {
-        let (mut weights, last) = (Weights::ONES, affine.space.variables - 1);
+        let mut weights = Weights::ONES;
+        let last = affine.space.variables - 1;
         chosen.iter().for_each(|&(i, top)| weights.0[i] = (d / top) as i16);
         let homogenise = |mut term: Term| {
             let missing = d as i64 - weights.degree(&term.exponents) + i64::from(term.exponents[last]);

@@ -30,7 +30,8 @@ impl BaseField<'_> {
 
     /// A bound on the sum of a row of the matrix of any g^k, for k below a.
     pub fn coefficient_growth(&self) -> Real {
-        let (a, spread) = (self.degree(), self.modulus.iter().map(|f| f.unsigned_abs()).max().unwrap_or(0) as Real);
+        let a = self.degree();
+        let spread = self.modulus.iter().map(|f| f.unsigned_abs()).max().unwrap_or(0) as Real;
         if a > 1 { a as Real * crate::runtime::real::power(1.0 + spread, a - 1) } else { 1.0 }
     }
 

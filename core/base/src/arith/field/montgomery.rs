@@ -71,7 +71,8 @@ impl Montgomery {
     /// Writes the product of a polynomial with N coefficients and another.
     #[inline(never)]
     fn multiply_by<const N: usize>(&self, short: &[u64], long: &[u64], product: &mut [u64]) {
-        let (short, mut sums): ([u64; N], _) = (core::array::from_fn(|i| short[i]), [0; N]);
+        let short: [u64; N] = core::array::from_fn(|i| short[i]);
+        let mut sums = [0; N];
         let (body, tail) = product.split_at_mut(long.len());
         body.iter_mut().zip(long).for_each(|(c, &y)| *c = self.reduce(Self::next_sum(&mut sums, y, &short).into()));
         tail.iter_mut().zip(sums).for_each(|(c, sum)| *c = self.reduce(sum.into()));
@@ -80,7 +81,9 @@ impl Montgomery {
     /// Writes the quotient by a monic polynomial of degree N, from the top down, and as much of the remainder as is wanted.
     #[inline(never)]
     fn divide_by<const N: usize>(&self, f: &[u64], monic: &[u64], quotient: &mut [u64], rest: &mut [u64]) {
-        let (lower, mut sums, mut due): ([u64; N], _, _) = (core::array::from_fn(|i| monic[N - 1 - i]), [0; N], 0u64);
+        let lower: [u64; N] = core::array::from_fn(|i| monic[N - 1 - i]);
+        let mut sums = [0; N];
+        let mut due = 0u64;
         for (q, c) in quotient.iter_mut().zip(&f[N..]).rev() {
             *q = self.sub(c, &self.reduce(due.into()));
             due = Self::next_sum(&mut sums, *q, &lower);

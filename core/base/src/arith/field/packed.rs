@@ -36,7 +36,8 @@ impl Packed {
         if !Self::holds(p, degree) {
             return Err(&Error::Unsupported("the field is too large to enumerate"));
         }
-        let (width, order) = (Self::width(p), p.pow(degree as u32));
+        let width = Self::width(p);
+        let order = p.pow(degree as u32);
         let ones = (0..degree).fold(0, |ones, _| ones << width | 1);
         let mut field = Self { ring: Small::new(p, 1), degree, width, ones, order, wrap: 0 };
         // Scattered candidates, since whole runs of consecutive ones can fail. Only a field has a unit of this order.
@@ -51,11 +52,13 @@ impl Packed {
     }
 
     fn is_primitive(&self) -> bool {
-        let (x, units) = (self.primitive(), self.order - 1);
+        let x = self.primitive();
+        let units = self.order - 1;
         if self.pow(&x, units) != 1 {
             return false;
         }
-        let (mut rest, mut factor) = (units, 2);
+        let mut rest = units;
+        let mut factor = 2;
         while rest > 1 {
             if factor * factor > rest {
                 factor = rest;

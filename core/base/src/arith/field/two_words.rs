@@ -47,7 +47,9 @@ impl TwoWords {
     /// The product in odd characteristic, for a degree of at most N.
     #[inline(never)]
     fn product<const N: usize>(&self, x: u128, y: u128) -> u128 {
-        let (mut others, mut sums, a) = ([0; N], [[0u128; N]; 2], self.degree);
+        let mut others = [0; N];
+        let mut sums = [[0u128; N]; 2];
+        let a = self.degree;
         let sums = sums.as_flattened_mut();
         others.iter_mut().zip(self.coordinates(y)).for_each(|(other, c)| *other = c);
         for (i, c) in self.coordinates(x).enumerate() {
@@ -63,8 +65,8 @@ impl TwoWords {
     }
 
     fn binary_product(&self, x: u128, y: u128) -> u128 {
-        let (modulus, mask) =
-            (self.top_power | 1 << self.degree, |word: u128, i: usize| (word >> i & 1).wrapping_neg());
+        let modulus = self.top_power | 1 << self.degree;
+        let mask = |word: u128, i: usize| (word >> i & 1).wrapping_neg();
         (0..self.degree).rfold(0, |sum, i| sum << 1 ^ modulus & mask(sum, self.degree - 1) ^ x & mask(y, i))
     }
 

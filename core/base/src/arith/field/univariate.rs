@@ -92,7 +92,8 @@ pub fn pow_mod<F: Field>(
     monic: &[F::Elem],
     scratch: &mut [F::Elem],
 ) {
-    let (degree, short) = (power.len(), length(field, base).max(1));
+    let degree = power.len();
+    let short = length(field, base).max(1);
     power.clone_from_slice(base);
     for bit in (0..exponent.ilog2()).rev() {
         let product = &mut scratch[..2 * degree - 1];

@@ -31,7 +31,8 @@ impl<'w> Zech<'w> {
     }
 
     pub fn new(field: &Packed, workspace: &mut Workspace<'w>) -> Result<Self> {
-        let (p, order) = (field.p(), field.order() as usize);
+        let p = field.p();
+        let order = field.order() as usize;
         let successor = &mut workspace.take::<Log>(order)?[1..];
         let logs = workspace.scope().take::<Log>(order)?;
         let mut power = 1;
@@ -77,7 +78,8 @@ impl Field for Zech<'_> {
 
     #[inline(always)]
     fn add(&self, &x: &Log, &y: &Log) -> Log {
-        let (low, high) = (x.min(y), x.max(y));
+        let low = x.min(y);
+        let high = x.max(y);
         match self.successor.get(high.wrapping_sub(low) as usize) {
             Some(step) if high != ZERO => self.mul(&low, step),
             _ => low,

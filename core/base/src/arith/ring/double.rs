@@ -27,7 +27,8 @@ fn part(x: u128) -> [u64; 2] {
 /// The full product, as (low, high).
 #[inline(always)]
 fn widening(x: u128, y: u128) -> (u128, u128) {
-    let ([x0, x1], [y0, y1]) = (part(x).map(u128::from), part(y).map(u128::from));
+    let [x0, x1] = part(x).map(u128::from);
+    let [y0, y1] = part(y).map(u128::from);
     let low = x0 * y0;
     let first = x1 * y0 + (low >> 64);
     let second = x0 * y1 + u128::from(first as u64);

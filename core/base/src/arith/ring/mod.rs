@@ -81,7 +81,8 @@ pub trait Ring: Copy + Send + Sync {
     /// The representative of least absolute value, if that is below 2^62.
     fn centred(&self, x: Self::Elem) -> Option<i64> {
         let size = |x| if (1..Self::LIMBS).all(|i| Self::limb(x, i) == 0) { Self::limb(x, 0) } else { u64::MAX };
-        let (above, below) = (size(x), size(self.neg(x)));
+        let above = size(x);
+        let below = size(self.neg(x));
         (above.min(below) < 1 << 62).then(|| if above <= below { above as i64 } else { -(below as i64) })
     }
 
@@ -140,12 +141,16 @@ pub trait Ring: Copy + Send + Sync {
 
     /// The product of the numbers in `from + 1..=to`, each without its factors p. From 0, it is the unit part of a factorial.
     fn unit_product(&self, from: u64, to: u64) -> Self::Elem {
-        let (p, one) = (self.p(), self.one());
-        let (mut product, mut factor, mut multiple) = (one, self.natural(from), from - from % p + p);
+        let p = self.p();
+        let one = self.one();
+        let mut product = one;
+        let mut factor = self.natural(from);
+        let mut multiple = from - from % p + p;
         for n in from + 1..=to {
             factor = self.add(factor, one);
             if n == multiple {
-                (product, multiple) = (self.mul(product, self.natural(split_natural(n, p).1)), multiple + p);
+                product = self.mul(product, self.natural(split_natural(n, p).1));
+                multiple = multiple + p;
             } else {
                 product = self.mul(product, factor);
             }

@@ -22,7 +22,8 @@ impl Single {
         if !HAS_64_BIT_ARITHMETIC {
             return x as u64 % self.modulus;
         }
-        let (x, divisor) = (x << (self.shift & 63), self.modulus << self.shift);
+        let x = x << (self.shift & 63);
+        let divisor = self.modulus << self.shift;
         let estimate = (u128::from(self.reciprocal) * (x >> 64)).wrapping_add(x);
         let quotient = ((estimate >> 64) as u64).wrapping_add(1);
         let rest = (x as u64).wrapping_sub(quotient.wrapping_mul(divisor));
@@ -107,10 +108,12 @@ impl Ring for Single {
     /// Counts the carries out of 128 bits instead of reducing as it goes.
     #[cfg_attr(feature = "full", inline(always))]
     fn dot(&self, x: &[u64], y: &[u64]) -> u64 {
-        let (mut sum, mut carries) = (0u128, 0u64);
+        let mut sum = 0u128;
+        let mut carries = 0u64;
         for (&x, &y) in x.iter().zip(y) {
             let (next, carry) = sum.overflowing_add(u128::from(x) * u128::from(y));
-            (sum, carries) = (next, carries.wrapping_add(carry.into()));
+            sum = next;
+            carries = carries.wrapping_add(carry.into());
         }
         if carries == 0 && ((sum >> 64) as u64) < self.modulus {
             return self.remainder(sum);

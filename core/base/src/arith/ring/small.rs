@@ -48,7 +48,8 @@ fn barrett(x: u64, modulus: u32, reciprocal: u64) -> u32 {
 
 #[cfg_attr(feature = "full", inline(always))]
 fn product<S: Storage>(x: S, y: S) -> u64 {
-    let (x, y): (u32, u32) = (x.into(), y.into());
+    let x: u32 = x.into();
+    let y: u32 = y.into();
     if size_of::<S>() == 2 { u64::from(x.wrapping_mul(y)) } else { u64::from(x).wrapping_mul(u64::from(y)) }
 }
 
@@ -82,7 +83,8 @@ impl<S: Storage> Ring for Small<S> {
 
     #[inline]
     fn div_rem(x: S, divisor: u64) -> (S, u64) {
-        let (x, divisor): (u32, u32) = (x.into(), divisor.try_into().unwrap_or(u32::MAX));
+        let x: u32 = x.into();
+        let divisor: u32 = divisor.try_into().unwrap_or(u32::MAX);
         (S::truncate(x / divisor), (x % divisor).into())
     }
 
@@ -120,7 +122,8 @@ impl<S: Storage> Ring for Small<S> {
         if !HAS_64_BIT_ARITHMETIC {
             return self.finish(x.iter().zip(y).fold(0, |sum, (&x, &y)| self.mul_add(sum, x, y)));
         }
-        let (mut total, mut high) = (0u64, 0u64);
+        let mut total = 0u64;
+        let mut high = 0u64;
         for (&x, &y) in x.iter().zip(y) {
             total = total.wrapping_add(product(x, y));
             high = high.wrapping_add(product(x, y) >> 32);

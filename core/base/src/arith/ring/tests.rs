@@ -57,11 +57,13 @@ fn rings_agree_with_big_integers_on_both_sides_of_every_boundary() {
 fn exact_integers_agree_with_big_integers() {
     let mut rng = fastrand::Rng::with_seed(2);
     let mut random = || {
-        let (base, exponent) = (rng.i64(..) >> rng.u32(..64), rng.usize(..8));
+        let base = rng.i64(..) >> rng.u32(..64);
+        let exponent = rng.usize(..8);
         (Int::from(base).pow(exponent), IBig::from(base).pow(exponent))
     };
     for _ in 0..500 {
-        let ((x, big_x), (y, big_y)) = (random(), random());
+        let (x, big_x) = random();
+        let (y, big_y) = random();
         assert_eq!((x * y - x + y).to_string(), (&big_x * &big_y - &big_x + &big_y).to_string());
         assert_eq!(x.cmp(&y), big_x.cmp(&big_y));
         let (quotient, rest) = x.div_rem(y.abs() + Int::ONE);
@@ -87,7 +89,8 @@ fn the_inverse_frobenius_of_a_root_of_unity_is_a_power_of_it() {
     for (p, inverse) in [(2, 3), (3, 2), (1000003, 2)] {
         let ring = &ResidueRing::new(Width::Bits63, p, 3);
         let extension = Unramified { ring, modulus: &[1, 1, 1, 1] };
-        let (mut root, mut expected) = ([0; 4], [0; 4]);
+        let mut root = [0; 4];
+        let mut expected = [0; 4];
         extension.inverse_frobenius(Residues::in_words(&mut root), Workspace::new(&mut [0; 20])).unwrap();
         expected[inverse] = 1;
         assert_eq!(root, expected);

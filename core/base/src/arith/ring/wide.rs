@@ -71,9 +71,12 @@ impl<const N: usize> Ring for Wide<N> {
     /// Adds up whole products, with a word for their carries, and divides only at the end.
     #[inline(never)]
     fn dot(&self, x: &[Self::Elem], y: &[Self::Elem]) -> Self::Elem {
-        let (mut low, mut high, mut carries) = (Uint::<N>::ZERO, Uint::<N>::ZERO, 0);
+        let mut low = Uint::<N>::ZERO;
+        let mut high = Uint::<N>::ZERO;
+        let mut carries = 0;
         for (&x, &y) in x.iter().zip(y) {
-            let (product, mut carry) = (Uint::from_words(x).widening_mul(&Uint::from_words(y)), Limb::ZERO);
+            let product = Uint::from_words(x).widening_mul(&Uint::from_words(y));
+            let mut carry = Limb::ZERO;
             (low, carry) = low.carrying_add(&product.0, carry);
             (high, carry) = high.carrying_add(&product.1, carry);
             carries += carry.0;

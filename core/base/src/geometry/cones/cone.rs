@@ -108,7 +108,8 @@ impl<'a> Cone<'a> {
     /// The dimension of the Jacobian ring in one degree of a coset, in characteristic zero. The derivatives of F are a
     /// regular sequence, so this is the Euler characteristic of their Koszul complex.
     pub fn jacobian_dimension(&self, coset: Coset, degree: usize) -> usize {
-        let (region, variables) = (self.generators(coset), self.variables());
+        let region = self.generators(coset);
+        let variables = self.variables();
         let term = |derivatives: u16| {
             let count = derivatives.count_ones() as usize;
             // A derivative with respect to x_i multiplies monomials that need not have x_i.
@@ -121,7 +122,8 @@ impl<'a> Cone<'a> {
 
     /// The least degree from which every generator is the top of some relations, if the hypersurface is smooth modulo p.
     pub fn spanning_degree(&self, p: u64) -> usize {
-        let (top, weights) = (self.variables() * self.degree(), self.weights());
+        let top = self.variables() * self.degree();
+        let weights = self.weights();
         if self.kind == ConeKind::Toric {
             return top;
         }

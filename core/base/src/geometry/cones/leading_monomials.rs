@@ -23,14 +23,16 @@ pub struct LeadingMonomials<'a> {
 impl<'a> LeadingMonomials<'a> {
     /// Those that serve every coset of an orthant. They are in the least degrees that will do.
     pub fn of_all_cosets(cone: &Cone<'a>, p: u64) -> Self {
-        let (least, weights) = (cone.spanning_degree(p), cone.weights());
+        let least = cone.spanning_degree(p);
+        let weights = cone.weights();
         let region = cone.generators_in(&cone.lattices.monomials, Coset::default());
         Self { region, degrees: least..least + weights.largest(), steps: Some(weights.0) }
     }
 
     /// Those of one level that a monomial reaches by losing vertices of the simplex, if these are monomials.
     fn by_vertices(cone: &Cone<'a>, p: u64, coset: &Coset) -> Option<Self> {
-        let (d, lattice) = (cone.degree(), &cone.lattices.with_vertices);
+        let d = cone.degree();
+        let lattice = &cone.lattices.with_vertices;
         // Above level n + 1 some exponent exceeds d.
         let least = cone.spanning_degree(p).max((cone.variables() - 1) * d + 1);
         let degree = least + (coset.degree() + d - least % d) % d;
@@ -57,11 +59,13 @@ impl<'a> LeadingMonomials<'a> {
 
     /// A divisor of a generator that has at least their least degree, and the degree of that divisor.
     pub fn dividing(&self, mut u: Exponents, mut degree: usize, relations: &Relations<'_>) -> (Exponents, usize) {
-        let (variables, least) = (relations.cone.variables(), self.degrees.start);
+        let variables = relations.cone.variables();
+        let least = self.degrees.start;
         if let Some(steps) = self.steps {
             for (e, step) in u[..variables].iter_mut().zip(steps) {
                 let lost = (*e - 1).min((degree - least) as i16) / step * step;
-                (*e, degree) = (*e - lost, degree - lost as usize);
+                *e = *e - lost;
+                degree = degree - lost as usize;
             }
             return (u, degree);
         }

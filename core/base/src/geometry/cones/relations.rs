@@ -68,8 +68,10 @@ impl<'a> Relations<'a> {
 
     /// The relations whose tops are generators of some degree in a region, point by point.
     pub fn with_tops_in<'r>(&self, region: &Region<'r>, degree: usize) -> impl Iterator<Item = Relation> + use<'r> {
-        let (variables, axes) = (self.cone.variables(), self.cone.axes(self.vectors.ring.p()));
-        let (closed, is_interior) = (region.with_positive(0), region.positive != 0);
+        let variables = self.cone.variables();
+        let axes = self.cone.axes(self.vectors.ring.p());
+        let closed = region.with_positive(0);
+        let is_interior = region.positive != 0;
         let points = degree.checked_sub(self.cone.degree()).into_iter().flat_map(move |lower| closed.points(lower));
         points.flat_map(move |point| {
             // On a facet of the orthant, the relation for the variable that is missing has only interior monomials.

@@ -23,7 +23,8 @@ pub fn bytes(degree: usize) -> Real {
 /// Tightens `bounds.orbits` by the sections of the curve with some lines.
 #[inline(never)]
 pub fn bound_orbits(p: u64, form: Form<'_>, bounds: &mut CurveBounds, mut workspace: Workspace<'_>) -> Result<()> {
-    let (field, degree) = (prime_field(p)?, form.degree());
+    let field = prime_field(p)?;
+    let degree = form.degree();
     let (section, rest) = workspace.take::<u64>(7 * (degree + 1))?.split_at_mut(degree + 1);
     let (term, scratch) = rest.split_at_mut(degree + 1);
     let mut state = 1u64;

@@ -24,10 +24,12 @@ pub fn is_of_use(field: BaseField<'_>, degree: usize) -> bool {
 /// Whether F(x, 0, 1) has the degree of F, a constant term, and no repeated root. The line must be [of use](is_of_use).
 #[inline(never)]
 pub fn is_transversal(field: BaseField<'_>, face: &Face<'_>) -> bool {
-    let (d, a, mut words) = (face.degree(), field.degree(), [[0; MAX_EDGE_COORDINATES]; 3]);
+    let d = face.degree();
+    let a = field.degree();
+    let mut words = [[0; MAX_EDGE_COORDINATES]; 3];
     let ring = &ResidueRing::new(if HAS_EVERY_WIDTH { Width::Bits63 } else { Width::Bits31 }, field.p, 1);
-    let ([mut f, mut g, spare], extension) =
-        (words.each_mut().map(|words| Residues::in_words(words)), Unramified { ring, modulus: field.modulus });
+    let [mut f, mut g, spare] = words.each_mut().map(|words| Residues::in_words(words));
+    let extension = Unramified { ring, modulus: field.modulus };
     // The polynomial, and x times its derivative.
     for (y, group) in face.monomials().filter(|(y, _)| y[1] == 0) {
         let place = y[0] as usize * a..(y[0] as usize + 1) * a;
@@ -72,8 +74,8 @@ pub fn needs_moving(field: BaseField<'_>, form: Form<'_>) -> bool {
 /// There are none if no change that is tried makes the line transversal.
 #[inline(never)]
 pub fn write_moved(field: BaseField<'_>, form: Form<'_>, terms: &mut [Term]) -> usize {
-    let (mut dense, mut state) =
-        (DenseForm { ring: Single::new(field.p, 1), d: form.degree(), a: field.degree(), terms }, 1);
+    let mut dense = DenseForm { ring: Single::new(field.p, 1), d: form.degree(), a: field.degree(), terms };
+    let mut state = 1;
     for change in 0..CHANGES {
         // The first two changes only permute the coordinates, which keeps a sparse form sparse.
         dense.write(form, (change + 1) as usize % 3);
@@ -108,7 +110,8 @@ impl DenseForm<'_> {
         let a = self.a;
         for (rest, coordinate) in (0..=self.d).flat_map(|rest| (0..a).map(move |coordinate| (rest, coordinate))) {
             for k in 0..=rest {
-                let (own, mut exponents) = ([self.d - rest, rest - k, k], [0; SLOTS]);
+                let own = [self.d - rest, rest - k, k];
+                let mut exponents = [0; SLOTS];
                 exponents[..3].copy_from_slice(&own.map(|e| e as i16));
                 exponents[GENERATOR] = coordinate as i16;
                 self.terms[self.place(own, coordinate)] = Term { exponents, coefficient: 0 };
@@ -123,7 +126,10 @@ impl DenseForm<'_> {
 
     /// Adds a multiple of one coordinate to another, by Taylor shifts of binary forms.
     fn shear(&mut self, moved: usize, added: usize, by: i64) {
-        let (ring, d, a, by) = (self.ring, self.d, self.a, self.ring.integer(by));
+        let ring = self.ring;
+        let d = self.d;
+        let a = self.a;
+        let by = self.ring.integer(by);
         for (degree, coordinate) in (1..=d).flat_map(|degree| (0..a).map(move |coordinate| (degree, coordinate))) {
             crate::arith::taylor::shift(degree + 1, |k| {
                 let [low, high] = [k - 1, k].map(|k| {

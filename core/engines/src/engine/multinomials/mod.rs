@@ -47,7 +47,8 @@ impl Engine for Multinomials {
     fn quote(&self, request: &Request<'_>, options: &Options, _: Real) -> Result<Quote> {
         use arithzeta_base::tuning::multinomials as measured;
         let (selection, solver) = request.selection.zip(Solver::of(&request.face)).ok_or(UNSERVED)?;
-        let (product, columns) = (selection.width.product_seconds(), selection.column_count as Real);
+        let product = selection.width.product_seconds();
+        let columns = selection.column_count as Real;
         let step_length = solver.relation.iter().map(|slope| slope.unsigned_abs()).sum::<u64>() as Real;
         let sum_seconds = |level: &Level| {
             let power = level.power as Real;
@@ -75,12 +76,13 @@ impl Engine for Multinomials {
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
         let (selection, solver) = request.selection.zip(Solver::of(&request.face)).ok_or(UNSERVED)?;
-        let (ring, digits) =
-            (&ResidueRing::new(selection.width, request.field.p, request.digits), request.digits as usize);
+        let ring = &ResidueRing::new(selection.width, request.field.p, request.digits);
+        let digits = request.digits as usize;
         let sums = workspace.take::<MultinomialSum>(selection.column_count.next_multiple_of(quote.workers))?;
         let (coefficients, rest) =
             ring.split(ring.take(solver.terms + digits + selection.column_count, &mut workspace)?, solver.terms);
-        let ((p_powers, window), mut ratio) = (ring.split(rest, digits), ring.one());
+        let (p_powers, window) = ring.split(rest, digits);
+        let mut ratio = ring.one();
         (0..digits).for_each(|k| ring.set(p_powers, k, ring.p_power(k as u64)));
         for (m, ((_, group), slope)) in request.face.monomials().zip(solver.relation).enumerate() {
             let coefficient = ring.integer(group[0].coefficient);
@@ -131,7 +133,8 @@ fn finish_sums(
 ) -> Result<()> {
     let slice = FACTORS_IN_SLICE.min(run.options.pace.saturating_mul(FACTORS_IN_PACE));
     // A sum has at most four factors for each power of the form.
-    let (key, slice_seconds) = (key.filter(|_| 4 * power > slice), seconds * slice as Real / (2 * power) as Real);
+    let key = key.filter(|_| 4 * power > slice);
+    let slice_seconds = seconds * slice as Real / (2 * power) as Real;
     if let Some(key) = key {
         run.recall(key, bytemuck::cast_slice_mut(sums));
     }

@@ -41,7 +41,8 @@ pub(crate) struct Solver {
 impl Solver {
     /// The solver, if the exponents span a lattice of full rank and have at most one relation.
     pub(crate) fn of(face: &Face<'_>) -> Option<Self> {
-        let (variables, terms) = (face.variables(), face.monomials().take(MOST_TERMS + 1).count());
+        let variables = face.variables();
+        let terms = face.monomials().take(MOST_TERMS + 1).count();
         if !(variables..=variables + 1).contains(&terms) {
             return None;
         }

@@ -48,7 +48,8 @@ fn stored(words: &mut [u64; RESIDUE_WORDS]) -> &mut Residues {
 impl MultinomialSum {
     /// The sum of `terms` terms from some multiplicities on.
     pub(crate) fn new(context: &SumContext<'_>, first: Multiplicities, terms: u64) -> Self {
-        let (ring, mut sum) = (context.ring, Self { first, terms, ..Zeroable::zeroed() });
+        let ring = context.ring;
+        let mut sum = Self { first, terms, ..Zeroable::zeroed() };
         let largest = (0..context.solver.terms).max_by_key(|&m| first[m]).unwrap_or(0);
         sum.current[largest] = first.iter().sum();
         let powers = (0..context.solver.terms).map(|m| ring.pow(ring.get(context.coefficients, m), first[m] as u64));
@@ -75,7 +76,8 @@ impl MultinomialSum {
     fn advance_in<R: Ring>(&mut self, ring: R, context: &SumContext<'_>, mut allowance: u64) {
         let [mut numerator, mut denominator, mut total] = [&mut self.numerator, &mut self.denominator, &mut self.total]
             .map(|words| stored(words).typed::<R::Elem>()[0]);
-        let (multiples_of_p, terms) = (MultiplesOf::new(ring.p()), context.solver.terms);
+        let multiples_of_p = MultiplesOf::new(ring.p());
+        let terms = context.solver.terms;
         let step_length = context.solver.relation.iter().map(|slope| slope.unsigned_abs()).sum::<u64>().max(1);
         while allowance > 0 && !self.is_finished() {
             let mut next = self.current;
@@ -101,9 +103,11 @@ impl MultinomialSum {
             // A multiplicity that falls takes factors out of a factorial below the bar, and one that rises puts more in.
             let (above, gained) = unit_product(ring, multiples_of_p, &next[..terms], &self.current);
             let (below, lost) = unit_product(ring, multiples_of_p, &self.current[..terms], &next);
-            (numerator, denominator, total) =
-                (ring.mul(numerator, above), ring.mul(denominator, below), ring.mul(total, below));
-            (self.current, self.valuation) = (next, self.valuation + gained - lost);
+            numerator = ring.mul(numerator, above);
+            denominator = ring.mul(denominator, below);
+            total = ring.mul(total, below);
+            self.current = next;
+            self.valuation = self.valuation + gained - lost;
         }
         for (words, x) in
             [(&mut self.numerator, numerator), (&mut self.denominator, denominator), (&mut self.total, total)]
@@ -140,13 +144,16 @@ impl MultiplesOf {
 /// The product of all the numbers that are above `from[m]` and at most `to[m]`, as its unit part and its valuation.
 #[inline]
 fn unit_product<R: Ring>(ring: R, multiples_of_p: MultiplesOf, from: &[i64], to: &[i64]) -> (R::Elem, u64) {
-    let (mut product, mut word, mut valuation) = (None, 1u64, 0);
+    let mut product = None;
+    let mut word = 1u64;
+    let mut valuation = 0;
     let with_word =
         |product: Option<R::Elem>, word| product.map_or(ring.natural(word), |x| ring.mul(x, ring.natural(word)));
     for (&from, &to) in from.iter().zip(to) {
         for mut factor in from as u64 + 1..to as u64 + 1 {
             while let Some(quotient) = multiples_of_p.quotient(factor) {
-                (factor, valuation) = (quotient, valuation + 1);
+                factor = quotient;
+                valuation = valuation + 1;
             }
             // Several factors fit one word, which saves most of the products of residues.
             word = word.checked_mul(factor).unwrap_or_else(|| {

@@ -73,16 +73,19 @@ pub(crate) fn run(
     feed: &mut RowFeed<'_, '_>,
     mut workspace: Workspace<'_>,
 ) -> Result<()> {
-    let (options, workers, (each, scratch_words)) =
-        (feed.run.options, if HAS_THREADS { workers } else { 1 }, batches.words());
+    let options = feed.run.options;
+    let workers = if HAS_THREADS { workers } else { 1 };
+    let (each, scratch_words) = batches.words();
     let mut slots = Slots { words: workspace.take_words(8 * each * slot_count(workers))?, each, active: 0 };
-    let (scratch, mut started) = (workspace.take_words(8 * scratch_words * workers)?, 0);
+    let scratch = workspace.take_words(8 * scratch_words * workers)?;
+    let mut started = 0;
     loop {
         // The spare slot is only for the last batch.
         while (slots.active < workers || slots.active < slot_count(workers) && batches.is_at_last(started, feed))
             && batches.start(started, slots.get(slots.active), feed)?
         {
-            (slots.active, started) = (slots.active + 1, started + 1);
+            slots.active = slots.active + 1;
+            started = started + 1;
         }
         let running = slots.active.min(workers);
         if running == 0 {
@@ -92,7 +95,8 @@ pub(crate) fn run(
             let resting = (0..slots.active).min_by_key(|&i| batches.steps_left(slots.get(i))).unwrap_or(running);
             slots.swap(resting, running);
         }
-        let (active, scratch) = (&mut slots.words[..running * each], &mut scratch[..running * scratch_words]);
+        let active = &mut slots.words[..running * each];
+        let scratch = &mut scratch[..running * scratch_words];
         in_one_round(options, running, active, scratch, |slot, scratch, round| {
             batches.advance(slot, round, Workspace::new(scratch))
         })?;

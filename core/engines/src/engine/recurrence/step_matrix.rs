@@ -90,11 +90,13 @@ impl<'a> RingMatrix<'a> {
 
     #[inline(never)]
     fn write_values<R: Ring>(&self, ring: R, first: u64, values: &mut [R::Elem]) {
-        let (p, first) = (ring.natural(ring.p()), ring.natural(first));
+        let p = ring.natural(ring.p());
+        let first = ring.natural(first);
         for (summand, value) in self.summands.iter().zip(values.chunks_exact_mut(2)) {
             let source = self.sources.typed().get(summand.source as usize).copied().unwrap_or(ring.one());
             let weight = summand.weight * self.parameters[summand.parameter as usize] as i64;
-            let (constant, slope) = (ring.integer(summand.constant), ring.integer(summand.slope));
+            let constant = ring.integer(summand.constant);
+            let slope = ring.integer(summand.slope);
             let at_first = ring.add(ring.add(constant, ring.mul(p, ring.integer(weight))), ring.mul(slope, first));
             (value[0], value[1]) = (ring.mul(source, at_first), ring.mul(source, slope));
         }
@@ -117,7 +119,9 @@ impl SingleSteps<'_> {
 
     #[inline(never)]
     fn apply_in<R: Ring>(&self, ring: R, j: u64, old: &[R::Elem], new: &mut [R::Elem], sums: &mut [R::Sum]) {
-        let (columns, j, mut values) = (sums.len(), ring.natural(j), self.values.typed().chunks_exact(2));
+        let columns = sums.len();
+        let j = ring.natural(j);
+        let mut values = self.values.typed().chunks_exact(2);
         for row in self.summands.chunk_by(|first, second| first.row == second.row) {
             sums.fill(Zeroable::zeroed());
             for (summand, value) in row.iter().zip(&mut values) {

@@ -37,8 +37,9 @@ impl BabySteps {
         length: u64,
         options: &Options,
     ) -> impl Iterator<Item = Self> {
-        let (bits, rows, dense_rows) =
-            (f64::from(digits) * log2(p as f64), size.rows as usize, (size.nonzero as usize).isqrt());
+        let bits = f64::from(digits) * log2(p as f64);
+        let rows = size.rows as usize;
+        let dense_rows = (size.nonzero as usize).isqrt();
         let workers = options.workers(size.nonzero * length.isqrt() as f64 / measured::VALUES_FOR_A_THREAD).min(rows);
         let kernel = options.kernel;
         (1..=length.max(1).ilog2() / 2).rev().map(move |log| Self {
@@ -72,7 +73,8 @@ impl BabySteps {
     }
 
     pub(crate) fn bytes(&self, width: Width) -> f64 {
-        let (points, square) = (self.points as f64, (self.rows * self.rows) as f64);
+        let points = self.points as f64;
+        let square = (self.rows * self.rows) as f64;
         Ntt::bytes(self.primes, self.transform_length())
             + STAGE_BYTES
             + room_for(width.bytes(), (2.0 * points + 1.0) * square)
@@ -84,8 +86,10 @@ impl BabySteps {
     }
 
     pub(crate) fn seconds(&self, size: &MatrixSize, length: u64, width: Width) -> f64 {
-        let (points, primes, term, product) =
-            (self.points as f64, self.primes as f64, width.term_seconds(), width.product_seconds());
+        let points = self.points as f64;
+        let primes = self.primes as f64;
+        let term = width.term_seconds();
+        let product = width.product_seconds();
         let transform = ntt::seconds(self.transform_length(), self.kernel) / self.transform_length();
         let value = primes * (measured::TRANSFORMS_IN_SHIFT * transform + measured::DIGIT + term)
             + measured::PRODUCTS_IN_SHIFT * product

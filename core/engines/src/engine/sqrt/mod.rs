@@ -50,7 +50,8 @@ impl Engine for Sqrt {
 
     fn quote(&self, request: &Request<'_>, options: &Options, budget: f64) -> Result<Quote> {
         let recurrence = self.0;
-        let (walk, mut products) = (recurrence.leaps_cost(request), Cost::FREE);
+        let walk = recurrence.leaps_cost(request);
+        let mut products = Cost::FREE;
         recurrence.for_each_need(request, &mut |need| {
             let ProductNeed { matrix, digits, width, length, periods, rows } = *need;
             let uses = Uses { size: matrix.size(), p: request.field.p, digits, width, length, periods, rows };
@@ -107,10 +108,13 @@ struct Uses {
 impl Uses {
     /// The fastest method within `budget`, or the leanest, and its cost. There is none for a stretch that is too short.
     fn best_method(&self, options: &Options, budget: f64) -> Option<(ProductMethod, Cost)> {
-        let (Self { size, width, rows, .. }, periods) = (self, self.periods as f64);
-        let (mut choice, square) = (Choice::<_, Fault>::within(budget), size.rows * size.rows);
+        let Self { size, width, rows, .. } = self;
+        let periods = self.periods as f64;
+        let mut choice = Choice::<_, Fault>::within(budget);
+        let square = size.rows * size.rows;
         for steps in BabySteps::choices(size, self.p, self.digits, self.length, options) {
-            let (seconds, bytes) = (steps.seconds(size, self.length, *width), steps.bytes(*width));
+            let seconds = steps.seconds(size, self.length, *width);
+            let bytes = steps.bytes(*width);
             for interpolated in [0, size.parameters].into_iter().filter(|interpolated| interpolated + 2 <= SLOTS) {
                 let samples = sample_count(interpolated, self.digits);
                 let products = if interpolated == 0 { rows * samples.min(periods) } else { samples };
@@ -133,9 +137,12 @@ fn binomial(ring: &ResidueRing, top: i64, k: i64) -> Result<Residue> {
     if (0..k).contains(&top) {
         return Ok(Residue::ZERO);
     }
-    let (mut above, mut below, mut valuation) = (ring.one(), ring.one(), 0);
+    let mut above = ring.one();
+    let mut below = ring.one();
+    let mut valuation = 0;
     for i in 0..k {
-        let (up, down) = (split_natural((top - i).unsigned_abs(), ring.p()), split_natural(i as u64 + 1, ring.p()));
+        let up = split_natural((top - i).unsigned_abs(), ring.p());
+        let down = split_natural(i as u64 + 1, ring.p());
         above = ring.mul(above, ring.integer(up.1 as i64 * (top - i).signum()));
         below = ring.mul(below, ring.natural(down.1));
         valuation += i64::from(up.0) - i64::from(down.0);
@@ -147,7 +154,8 @@ fn binomial(ring: &ResidueRing, top: i64, k: i64) -> Result<Residue> {
 ///
 /// In barycentric coordinates, which sum to μ − 1, it is the product of the binomials of the coordinates.
 fn lagrange_weight(ring: &ResidueRing, sample: &Exponents, period: u64, parameters: &[u64]) -> Result<Residue> {
-    let (mut weight, mut rest) = (ring.one(), i64::from(ring.digits) - 1);
+    let mut weight = ring.one();
+    let mut rest = i64::from(ring.digits) - 1;
     for (&coordinate, &k) in [period].iter().chain(parameters).zip(&sample[1..]) {
         weight = ring.mul(weight, binomial(ring, coordinate as i64, k.into())?);
         rest -= coordinate as i64;
@@ -177,8 +185,12 @@ impl PeriodProducts for Interpolator<'_> {
         state: &mut Residues,
         run: &mut Run<'_>,
     ) -> Result<u64> {
-        let (ring, length, budget) = (matrix.ring, stretch.length, 8.0 * self.words.len() as f64);
-        let (p, digits, entries) = (ring.p(), ring.digits, ring.len(state));
+        let ring = matrix.ring;
+        let length = stretch.length;
+        let budget = 8.0 * self.words.len() as f64;
+        let p = ring.p();
+        let digits = ring.digits;
+        let entries = ring.len(state);
         let Some((size, rows)) = self.announced else { return Ok(0) };
         let uses = Uses { size, p, digits, width: ring.width, length, periods: digits.into(), rows };
         let chosen = uses.best_method(run.options, budget).filter(|(_, cost)| cost.bytes <= budget);
@@ -187,13 +199,14 @@ impl PeriodProducts for Interpolator<'_> {
             .with_all(&[p, digits.into(), steps.covered(length)])
             .with_all(matrix.summands)
             .with_all(matrix.sources.bytes());
-        let (samples, square) = (sample_count(interpolated, digits) as usize, entries * entries);
+        let samples = sample_count(interpolated, digits) as usize;
+        let square = entries * entries;
 
         let mut workspace = Workspace::new(self.words);
         let is_known: &mut [u8] = bytemuck::cast_slice_mut(workspace.take_words(samples)?);
         let cache = workspace.take_words((samples * square + 2 * matrix.summands.len()) * ring.width.bytes())?;
-        let ((products, values), sums) =
-            (ring.split(Residues::in_words(cache), samples * square), ring.take_sums(entries, &mut workspace)?);
+        let (products, values) = ring.split(Residues::in_words(cache), samples * square);
+        let sums = ring.take_sums(entries, &mut workspace)?;
         let cache_key = matrix_key.with_all(if interpolated == 0 { &matrix.parameters[..] } else { &[] }).0;
         if self.cached.replace(cache_key) != Some(cache_key) {
             is_known.fill(0);
@@ -205,7 +218,8 @@ impl PeriodProducts for Interpolator<'_> {
             }
             let transpose = ring.slice_mut(products, index * square..(index + 1) * square);
             if core::mem::replace(&mut is_known[index], 1) == 0 {
-                let (mut at_sample, first) = (*matrix, sample[1] as u64 * p);
+                let mut at_sample = *matrix;
+                let first = sample[1] as u64 * p;
                 (0..interpolated).for_each(|i| at_sample.parameters[i] = sample[i + 2] as u64);
                 let key = matrix_key.with(first).with_all(&at_sample.parameters);
                 if !run.recall(key, transpose.bytes_mut()) {

@@ -63,7 +63,9 @@ impl Product<'_> {
 
     /// Writes the transpose of the product.
     pub(crate) fn compute(&self, result: &mut Residues, run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<()> {
-        let (ring, steps, square) = (self.matrix.ring, self.steps, self.steps.rows * self.steps.rows);
+        let ring = self.matrix.ring;
+        let steps = self.steps;
+        let square = self.steps.rows * self.steps.rows;
         let mut buffers = Buffers {
             stage: ring.stage(
                 self.value_count() + square,
@@ -91,7 +93,8 @@ impl Product<'_> {
 
     /// Writes P_1 = M at 0 and at s.
     fn start(&self, Buffers { stage, matrices, sums, .. }: &mut Buffers<'_>, run: &mut Run<'_>) -> Result<()> {
-        let (ring, rows) = (self.matrix.ring, self.steps.rows);
+        let ring = self.matrix.ring;
+        let rows = self.steps.rows;
         stage.step(run, 0.0, |entries, _| {
             let (values, identity) = ring.split(entries, self.value_count());
             (0..rows).for_each(|i| ring.set(identity, i * (rows + 1), ring.one()));
@@ -105,8 +108,11 @@ impl Product<'_> {
 
     /// From P_k at n = k + 1 points to P_(2k+1)(x) = M(x + 2k)·P_k(x + k)·P_k(x) at 2n points.
     fn double(&self, n: usize, buffers: &mut Buffers<'_>, run: &mut Run<'_>) -> Result<()> {
-        let (ring, k, s) = (self.matrix.ring, n as u64 - 1, self.baby_length());
-        let (further, later) = (ring.natural(n as u64), ring.mul(ring.natural(k), ring.invert(ring.natural(s))?));
+        let ring = self.matrix.ring;
+        let k = n as u64 - 1;
+        let s = self.baby_length();
+        let further = ring.natural(n as u64);
+        let later = ring.mul(ring.natural(k), ring.invert(ring.natural(s))?);
         self.shift(n, &[further, later, ring.add(later, further)], &[n, 2 * n, 3 * n], buffers, run)?;
         let (left, rest) = ring.split(buffers.matrices, self.steps.rows * self.steps.rows);
         let (right, both) = ring.split(rest, self.steps.rows * self.steps.rows);
@@ -125,7 +131,8 @@ impl Product<'_> {
 
     /// Multiplies the giant steps together. After the first s + 1 of them, each further lot comes from one shift.
     fn take_giant_steps(&self, buffers: &mut Buffers<'_>, run: &mut Run<'_>) -> Result<()> {
-        let (ring, points) = (self.matrix.ring, self.steps.points);
+        let ring = self.matrix.ring;
+        let points = self.steps.points;
         for first in (0..self.giant_steps()).step_by(points) {
             let place = if first == 0 { 0 } else { points };
             if first > 0 {
@@ -155,12 +162,14 @@ impl Product<'_> {
         buffers: &mut Buffers<'_>,
         run: &mut Run<'_>,
     ) -> Result<()> {
-        let (BabySteps { rows, workers, points, .. }, Buffers { stage, tables, scratch, .. }) = (self.steps, buffers);
+        let BabySteps { rows, workers, points, .. } = self.steps;
+        let Buffers { stage, tables, scratch, .. } = buffers;
         let parts = if n * rows * rows > MANY_VALUES { rows } else { 1 };
         if !stage.has_done(parts) {
             tables.prepare(n, offsets, scratch)?;
         }
-        let (entry_bytes, entries) = (2 * points * self.matrix.ring.width.bytes(), rows * rows / parts);
+        let entry_bytes = 2 * points * self.matrix.ring.width.bytes();
+        let entries = rows * rows / parts;
         let shift_each = |values: &mut [u8], scratch: &mut [u64]| {
             let mut entries = values.chunks_exact_mut(entry_bytes);
             entries.try_for_each(|entry| tables.shift(Residues::in_bytes(entry), places, Workspace::new(scratch)))

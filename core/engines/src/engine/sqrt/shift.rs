@@ -52,7 +52,8 @@ fn split<R: Ring>(values: &[R::Elem], planes: &mut [F64x8], length: usize) {
 fn invert_all<R: Ring>(ring: &R, values: &mut [R::Elem], before: &mut [R::Elem]) -> Result<()> {
     let mut product = ring.one();
     for (&x, before) in values.iter().zip(before.iter_mut()) {
-        (*before, product) = (product, ring.mul(product, x));
+        *before = product;
+        product = ring.mul(product, x);
     }
     let mut inverse = ring.invert(product)?;
     for i in (0..values.len()).rev() {
@@ -63,7 +64,8 @@ fn invert_all<R: Ring>(ring: &R, values: &mut [R::Elem], before: &mut [R::Elem])
 
 impl<'w> ShiftTables<'w> {
     pub(crate) fn new<'a: 'w>(ring: &'w ResidueRing, steps: BabySteps, workspace: &mut Workspace<'a>) -> Result<Self> {
-        let (primes, length) = (steps.primes, steps.transform_length() as usize);
+        let primes = steps.primes;
+        let length = steps.transform_length() as usize;
         let ntt = Ntt::new(primes, length, steps.kernel, workspace)?;
         let (radices, tables) = ring.split(ring.take(steps.table_length() + primes, workspace)?, primes);
         let mut radix = ring.one();
@@ -76,7 +78,8 @@ impl<'w> ShiftTables<'w> {
 
     /// Writes the tables for n values and up to three offsets a.
     pub(crate) fn prepare(&mut self, n: usize, offsets: &[Residue], scratch: &mut [u64]) -> Result<()> {
-        let (ring, primes) = (self.ring, self.steps.primes);
+        let ring = self.ring;
+        let primes = self.steps.primes;
         let total = (0..primes).fold(Residue::ZERO, |sum, i| ring.add(sum, ring.get(self.radices, i)));
         let correction = ring.mul(total, ring.integer(-OFFSET));
         let last_inverse = ring.invert(ring.unit_product(0, n as u64 - 1))?;
@@ -121,12 +124,17 @@ impl<'w> ShiftTables<'w> {
         correction: R::Elem,
         planes: &mut [F64x8],
     ) -> Result<()> {
-        let (n, primes, one, radices) = (self.values, self.steps.primes, ring.one(), self.radices.typed());
+        let n = self.values;
+        let primes = self.steps.primes;
+        let one = ring.one();
+        let radices = self.radices.typed();
         let (spare, tables) = self.tables.typed_mut()[n..].split_at_mut(n);
         let (inverses, outer) = tables[index * (3 + primes) * n..][..(3 + primes) * n].split_at_mut(2 * n);
-        let (mut factor, mut product) = (first, ring.to_montgomery(one));
+        let mut factor = first;
+        let mut product = ring.to_montgomery(one);
         for x in inverses.iter_mut() {
-            (*x, factor) = (factor, ring.add(factor, one));
+            *x = factor;
+            factor = ring.add(factor, one);
         }
         inverses[2 * n - 1] = one;
         for &x in &inverses[..n] {
@@ -141,7 +149,8 @@ impl<'w> ShiftTables<'w> {
             for (k, entry) in outer.iter_mut().enumerate().skip(1) {
                 *entry = ring.mul(product, radices.get(k).copied().unwrap_or(correction));
             }
-            (product, factor) = (ring.mul(ring.mul(product, leaving), factor), ring.add(factor, one));
+            product = ring.mul(ring.mul(product, leaving), factor);
+            factor = ring.add(factor, one);
         }
         if !planes.is_empty() {
             split::<R>(&inverses[..2 * n - 1], planes, 2 * n);
@@ -151,7 +160,9 @@ impl<'w> ShiftTables<'w> {
 
     /// Shifts the n values at the start of `values`, and writes the shift by each a to its place in `values`.
     pub(crate) fn shift(&self, values: &mut Residues, places: &[usize], mut scratch: Workspace<'_>) -> Result<()> {
-        let (ring, n, BabySteps { primes, pieces, .. }) = (self.ring, self.values, self.steps);
+        let ring = self.ring;
+        let n = self.values;
+        let BabySteps { primes, pieces, .. } = self.steps;
         if ring.slice(values, ..n).bytes().iter().all(|&byte| byte == 0) {
             places.iter().for_each(|&place| ring.slice_mut(values, place..place + n).clear());
             return Ok(());
@@ -192,7 +203,8 @@ impl<'w> ShiftTables<'w> {
     #[inline(never)]
     fn sum_directly<R: Ring>(&self, ring: R, reversed: &[R::Elem], table: &[R::Elem], shifted: &mut [R::Elem]) {
         for (i, value) in shifted.iter_mut().enumerate() {
-            let (outer, sum) = (table[2 * self.values + i * (self.steps.primes + 1)], ring.dot(reversed, &table[i..]));
+            let outer = table[2 * self.values + i * (self.steps.primes + 1)];
+            let sum = ring.dot(reversed, &table[i..]);
             *value = ring.montgomery_reduce(ring.mul_add(Zeroable::zeroed(), outer, sum));
         }
     }
@@ -200,7 +212,8 @@ impl<'w> ShiftTables<'w> {
     /// Multiplies the terms of a convolution, given by their digits, by the outer factors.
     #[inline(never)]
     fn join_digits<R: Ring>(&self, ring: R, digits: &[f64], outer: &[R::Elem], shifted: &mut [R::Elem]) {
-        let (n, primes) = (self.values, self.steps.primes);
+        let n = self.values;
+        let primes = self.steps.primes;
         for (i, (value, outer)) in shifted.iter_mut().zip(outer.chunks_exact(primes + 1)).enumerate() {
             let mut sum = ring.mul_add_word(Zeroable::zeroed(), outer[primes], 1);
             for (prime, &radix) in outer[..primes].iter().enumerate() {

@@ -68,8 +68,10 @@ impl Saved for Move {
     }
 
     fn read(words: &mut &[u64]) -> Option<Self> {
-        let (kind, needs, steps, is_wanted) =
-            (u64::read(words)?, Range::read(words)?, Range::read(words)?, bool::read(words)?);
+        let kind = u64::read(words)?;
+        let needs = Range::read(words)?;
+        let steps = Range::read(words)?;
+        let is_wanted = bool::read(words)?;
         Some(match kind {
             0 => Self::Descend { steps, needs, is_wanted },
             1 => Self::Join { is_wanted },
@@ -124,9 +126,12 @@ impl Saved for Forest {
     }
 
     fn read(words: &mut &[u64]) -> Option<Self> {
-        let (matrix, needs) = (Arc::new(FormalMatrix::read(words)?), Vec::read(words)?);
+        let matrix = Arc::new(FormalMatrix::read(words)?);
+        let needs = Vec::read(words)?;
         let ((span, seconds), (position, growth)) = Saved::read(words)?;
-        let (moves, prefixes, products) = (Vec::read(words)?, Vec::read(words)?, Vec::read(words)?);
+        let moves = Vec::read(words)?;
+        let prefixes = Vec::read(words)?;
+        let products = Vec::read(words)?;
         let leaf = |(length, (needs, product))| Arc::new(Leaf { matrix: matrix.clone(), length, needs, product });
         let leaves = Vec::read(words)?.into_iter().map(leaf).collect();
         Some(Self { position, growth, moves, prefixes, products, leaves, ..Self::new(matrix, needs, span, seconds) })
@@ -145,12 +150,14 @@ fn modulus(needs: &[PrimeNeed]) -> IBig {
 /// Adds `scale` times a number in two's complement to another of the same length.
 #[inline(always)]
 fn add_multiple(sum: &mut [u64], x: &[u64], scale: i64) {
-    let (size, mut carry) = (u128::from(scale.unsigned_abs()), 0);
+    let size = u128::from(scale.unsigned_abs());
+    let mut carry = 0;
     // Subtracting is adding to the complement.
     let flip = (scale >> 63) as u64;
     for (sum, &x) in sum.iter_mut().zip(x) {
         let total = size * u128::from(x) + u128::from(*sum ^ flip) + carry;
-        (*sum, carry) = (total as u64 ^ flip, total >> 64);
+        *sum = total as u64 ^ flip;
+        carry = total >> 64;
     }
 }
 
@@ -160,13 +167,15 @@ impl Forest {
         needs.retain(|need| need.length > 0);
         needs.sort_unstable();
         needs.dedup();
-        let (size, terms) = (matrix.size, matrix.monomials());
+        let size = matrix.size;
+        let terms = matrix.monomials();
         let pairs = |w: &Exponents| -> Vec<(usize, usize)> {
             let rest = |u: &Exponents| core::array::from_fn(|i| if i == 0 { 0 } else { w[i] - u[i] });
             let divisors = (0..).zip(&terms).filter(|(_, u)| (1..SLOTS).all(|i| u[i] <= w[i]));
             divisors.map(|(i, u)| (i, monomial::rank(matrix.variables(), &rest(u)))).collect()
         };
-        let (pairs, c): (Vec<_>, _) = (terms.iter().map(pairs).collect(), terms.len());
+        let pairs: Vec<_> = terms.iter().map(pairs).collect();
+        let c = terms.len();
         let entry = |column: usize, pairs: &[(usize, usize)]| {
             (0..size).flat_map(|k| pairs.iter().map(move |&(i, j)| (k * c + i, (k * size + column) * c + j))).collect()
         };
@@ -215,10 +224,13 @@ impl Forest {
 
     /// A short product, with every entry in the same number of limbs.
     fn direct(&self, steps: Range<u64>) -> PolynomialMatrix {
-        let (matrix, terms, norm) = (&self.matrix, self.matrix.monomials(), log2(self.matrix.norm(steps.end)));
-        let (size, c, limbs) = (matrix.size, terms.len(), |steps: u64| {
-            (steps as f64 * norm) as usize / 64 + 1 + usize::from(steps as f64 * norm % 64.0 > 62.0)
-        });
+        let matrix = &self.matrix;
+        let terms = self.matrix.monomials();
+        let norm = log2(self.matrix.norm(steps.end));
+        let size = matrix.size;
+        let c = terms.len();
+        let limbs =
+            |steps: u64| (steps as f64 * norm) as usize / 64 + 1 + usize::from(steps as f64 * norm % 64.0 > 62.0);
         // Where a coefficient goes when it is multiplied by each formal variable.
         let raise = |u: &Exponents, variable: usize| {
             (u[0] > 0).then(|| {
@@ -227,8 +239,10 @@ impl Forest {
         };
         let raised: Vec<Vec<Option<usize>>> =
             (1..matrix.variables()).map(|variable| terms.iter().map(|u| raise(u, variable)).collect()).collect();
-        let (stride, mut width) = (limbs(steps.end - steps.start), 1);
-        let (mut old, mut new) = (vec![0u64; size * size * c * stride], vec![0u64; size * size * c * stride]);
+        let stride = limbs(steps.end - steps.start);
+        let mut width = 1;
+        let mut old = vec![0u64; size * size * c * stride];
+        let mut new = vec![0u64; size * size * c * stride];
         (0..size).for_each(|i| old[(i * size + i) * c * stride] = 1);
         for (taken, j) in (1..).zip(steps) {
             while width < limbs(taken) {
@@ -362,8 +376,8 @@ impl Forest {
                 return Ok(self.descend(steps, needs, is_wanted) as f64 * self.seconds);
             }
             Some(Move::Join { is_wanted }) => {
-                let (later, earlier) =
-                    (self.products.pop().unwrap_or_default(), self.products.pop().unwrap_or_default());
+                let later = self.products.pop().unwrap_or_default();
+                let earlier = self.products.pop().unwrap_or_default();
                 let product = if is_wanted { self.multiply(multiplier, &later, &earlier)? } else { Vec::new() };
                 self.products.push(product);
             }
@@ -377,7 +391,8 @@ impl Forest {
             }
             Some(Move::DropPrefix) => drop(self.prefixes.pop()),
             Some(Move::Serve { length, needs }) => {
-                let (matrix, needs) = (self.matrix.clone(), self.needs(&needs).to_vec());
+                let matrix = self.matrix.clone();
+                let needs = self.needs(&needs).to_vec();
                 let product = self.prefixes.pop().flatten().unwrap_or_default();
                 self.leaves.push(Arc::new(Leaf { matrix, length, needs, product }));
             }

@@ -83,15 +83,21 @@ impl Splitting {
         if n.is_zero() {
             return Vec::new();
         }
-        let ((pieces, spare), mut spectrum) = (scratch.split_at_mut(self.length / 8), self.planes(PRIMES));
-        let (used, sign) = (bits([n]).div_ceil(self.bits), if n.sign() == Sign::Negative { -1 } else { 1 });
-        let (mut limbs, mut window, mut held) = (limbs(n), 0u128, 0);
+        let (pieces, spare) = scratch.split_at_mut(self.length / 8);
+        let mut spectrum = self.planes(PRIMES);
+        let used = bits([n]).div_ceil(self.bits);
+        let sign = if n.sign() == Sign::Negative { -1 } else { 1 };
+        let mut limbs = limbs(n);
+        let mut window = 0u128;
+        let mut held = 0;
         for piece in &mut flat(pieces)[..used] {
             if held < self.bits {
-                (window, held) = (window | u128::from(limbs.next().unwrap_or(0)) << (held & 63), held + 64);
+                window = window | u128::from(limbs.next().unwrap_or(0)) << (held & 63);
+                held = held + 64;
             }
             *piece = (sign * (window as i64 & ((1 << self.bits) - 1))) as f64;
-            (window, held) = (window >> (self.bits & 63), held - self.bits);
+            window = window >> (self.bits & 63);
+            held = held - self.bits;
         }
         flat(pieces)[used..].fill(0.0);
         ntt.forward(pieces, &mut spectrum, spare);
@@ -100,8 +106,11 @@ impl Splitting {
 
     /// The number of at most `size` bits whose pieces are a convolution.
     fn carry(&self, ntt: &Ntt<'_>, digits: &[f64], size: usize, limbs: &mut Vec<u64>) -> IBig {
-        let (radix, (low, high)) = (ntt.primes().next().unwrap_or(0) as i64, digits.split_at(self.length));
-        let (mut carry, mut window, mut held) = (0i128, 0u128, 0);
+        let radix = ntt.primes().next().unwrap_or(0) as i64;
+        let (low, high) = digits.split_at(self.length);
+        let mut carry = 0i128;
+        let mut window = 0u128;
+        let mut held = 0;
         limbs.clear();
         for i in 0..(size + 128) / self.bits + 1 {
             if i < self.length {
@@ -110,10 +119,12 @@ impl Splitting {
                     i128::from(ntt::integer(high[place])) * i128::from(radix) + i128::from(ntt::integer(low[place]));
             }
             window |= u128::from(carry as u64 & ((1 << self.bits) - 1)) << (held & 63);
-            (carry, held) = (carry >> (self.bits & 63), held + self.bits);
+            carry = carry >> (self.bits & 63);
+            held = held + self.bits;
             if held >= 64 {
                 limbs.push(window as u64);
-                (window, held) = (window >> 64, held - 64);
+                window = window >> 64;
+                held = held - 64;
             }
         }
         from_limbs(limbs)
@@ -127,7 +138,9 @@ impl<'a> BatchMultiplier<'a> {
 
     /// For each group of `width` left factors in turn, the sums of products that `pattern` names.
     pub fn products(&mut self, lefts: &[IBig], width: usize, rights: &[IBig], pattern: &Pattern) -> Result<Vec<IBig>> {
-        let (sizes, groups, options) = ((bits(lefts), bits(rights)), lefts.len() / width, self.options);
+        let sizes = (bits(lefts), bits(rights));
+        let groups = lefts.len() / width;
+        let options = self.options;
         if sizes.0.min(sizes.1) < tuning::tree::FEW_BITS {
             let sums = lefts.chunks(width).flat_map(|group| {
                 // A product of a few steps is mostly zeros.
@@ -139,7 +152,8 @@ impl<'a> BatchMultiplier<'a> {
             return Ok(sums.collect());
         }
         let terms = pattern.iter().map(Vec::len).max().unwrap_or(1);
-        let (cut, size) = (Splitting::new(sizes, terms), sizes.0 + sizes.1 + terms.bit_len());
+        let cut = Splitting::new(sizes, terms);
+        let size = sizes.0 + sizes.1 + terms.bit_len();
         if cut.length > self.length {
             self.length = cut.length;
             self.words = vec![0; Ntt::bytes(PRIMES, self.length as f64) as usize / 8];
@@ -154,8 +168,10 @@ impl<'a> BatchMultiplier<'a> {
         let rights =
             map_in_parallel(options, workers, 0..rights.len(), &|part| spectra(&rights[part], &mut cut.planes(2)));
         Ok(map_in_parallel(options, workers, 0..groups, &|part| {
-            let (mut scratch, mut digits, mut limbs, mut sums) =
-                (cut.planes(2), cut.planes(PRIMES), Vec::new(), Vec::new());
+            let mut scratch = cut.planes(2);
+            let mut digits = cut.planes(PRIMES);
+            let mut limbs = Vec::new();
+            let mut sums = Vec::new();
             for group in lefts[part.start * width..part.end * width].chunks(width) {
                 let lefts = spectra(group, &mut scratch);
                 for pairs in pattern {
@@ -179,7 +195,9 @@ impl<'a> BatchMultiplier<'a> {
 
     /// Replaces numbers by others that are congruent to them and at most a few bits longer than the modulus.
     pub fn reduce(&mut self, numbers: &[IBig], modulus: &IBig) -> Result<Vec<IBig>> {
-        let (size, most, single) = (bits([modulus]), bits(numbers), vec![vec![(0, 0)]]);
+        let size = bits([modulus]);
+        let most = bits(numbers);
+        let single = vec![vec![(0, 0)]];
         if most <= size + 2 {
             return Ok(numbers.to_vec());
         } else if size < 6 * tuning::tree::FEW_BITS {
@@ -187,7 +205,8 @@ impl<'a> BatchMultiplier<'a> {
             return Ok(numbers.iter().map(|n| n % &divisor).collect());
         } else if most > 2 * size + 64 {
             // Long numbers are first folded: each piece is multiplied by its power of two, reduced.
-            let (count, base) = (most.div_ceil(size), (IBig::ONE << size) % modulus);
+            let count = most.div_ceil(size);
+            let base = (IBig::ONE << size) % modulus;
             let mut powers = vec![IBig::ONE];
             while powers.len() < count {
                 let next = self.products(&powers[powers.len() - 1..], 1, core::slice::from_ref(&base), &single)?;
@@ -233,7 +252,8 @@ mod tests {
             let most_pieces = (1usize << (TERM_BITS - 2 * piece_bits)) / terms;
             for size in [0, 1].map(|more| piece_bits * most_pieces.clamp(1, 1 << 11) + more) {
                 for n in [1, -1].map(|sign| ((IBig::ONE << size) - 1) * sign) {
-                    let (lefts, rights) = (vec![n; terms], vec![(IBig::ONE << size) - 1; terms]);
+                    let lefts = vec![n; terms];
+                    let rights = vec![(IBig::ONE << size) - 1; terms];
                     let pattern = vec![(0..terms).map(|i| (i, i)).collect()];
                     let found = multiplier.products(&lefts, terms, &rights, &pattern).unwrap();
                     assert!(found == [&lefts[0] * &rights[0] * terms], "{terms} products of {size} bits");
@@ -244,7 +264,8 @@ mod tests {
 
     #[test]
     fn products_and_remainders_agree_with_plain_ones() {
-        let (mut rng, options) = (fastrand::Rng::with_seed(9), Options::default());
+        let mut rng = fastrand::Rng::with_seed(9);
+        let options = Options::default();
         let mut multiplier = BatchMultiplier::new(&options);
         for _ in 0..60 {
             let mut random = |count: usize| {
@@ -258,13 +279,16 @@ mod tests {
                 };
                 (0..count).map(number).collect::<Vec<_>>()
             };
-            let (x, y, modulus) = (random(4), random(2), random(1)[0].sqr() + 2u8);
+            let x = random(4);
+            let y = random(2);
+            let modulus = random(1)[0].sqr() + 2u8;
             let found = multiplier.products(&x, 2, &y, &vec![vec![(0, 0), (1, 1)], vec![(1, 0)]]).unwrap();
             assert_eq!(
                 found,
                 [&x[0] * &y[0] + &x[1] * &y[1], &x[1] * &y[0], &x[2] * &y[0] + &x[3] * &y[1], &x[3] * &y[0]]
             );
-            let (modulus, original) = (IBig::from(modulus), [found, x].concat());
+            let modulus = IBig::from(modulus);
+            let original = [found, x].concat();
             for (reduced, n) in multiplier.reduce(&original, &modulus).unwrap().iter().zip(&original) {
                 assert!(((reduced - n) % &modulus).is_zero() && bits([reduced]) <= bits([&modulus]) + 2);
             }

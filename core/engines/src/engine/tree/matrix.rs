@@ -37,8 +37,10 @@ fn summand_bound(summand: &Summand, last: u64) -> f64 {
 impl FormalMatrix {
     /// There is none if the matrix depends on the prime, or an entry at a step up to `last` would not fit a word.
     pub fn of(matrix: &dyn StepMatrix, digits: u32, last: u64) -> Option<Self> {
-        let (size, sources) = (matrix.size(), matrix.integer_sources());
-        let (mut summands, mut fits) = (Vec::new(), matrix.is_same_at_every_prime() && size.parameters + 2 <= SLOTS);
+        let size = matrix.size();
+        let sources = matrix.integer_sources();
+        let mut summands = Vec::new();
+        let mut fits = matrix.is_same_at_every_prime() && size.parameters + 2 <= SLOTS;
         matrix.for_each_summand(&mut |summand| {
             let source = sources.get(summand.source as usize).copied().unwrap_or(1);
             fits &= summand_bound(&summand, last) * (source.unsigned_abs() as f64) < LARGEST_ENTRY;

@@ -63,7 +63,8 @@ struct ForestSize {
 
 impl ForestSize {
     fn of(need: &ProductNeed<'_>) -> Self {
-        let (matrix, degree) = (need.matrix.size(), i64::from(need.digits) - 1);
+        let matrix = need.matrix.size();
+        let degree = i64::from(need.digits) - 1;
         Self {
             matrix,
             terms: monomial::count(matrix.parameters + 2, degree),
@@ -124,17 +125,22 @@ impl Engine for Tree<'_> {
         let sweep = self
             .1
             .ok_or(&Error::Unsupported("the tree engine is for equations over the integers, at a range of primes"))?;
-        let (recurrence, p) = (self.0, request.field.p);
+        let recurrence = self.0;
+        let p = request.field.p;
         let Cost { bytes, mut seconds, .. } = recurrence.leaps_cost(request);
-        let (mut obstacle, mut is_idle, mut product_bytes, mut last_forest) = (None, true, 0f64, None);
+        let mut obstacle = None;
+        let mut is_idle = true;
+        let mut product_bytes = 0f64;
+        let mut last_forest = None;
         recurrence.for_each_need(request, &mut |need| {
-            let (size, width) = (ForestSize::of(need), need.width);
+            let size = ForestSize::of(need);
+            let width = need.width;
             let (step, span) = size.step_and_span(need, sweep, width);
             let each_use = 0.5 * span as f64 * need.matrix.step_seconds(width)
                 + size.terms * size.matrix.nonzero * width.product_seconds();
             seconds += need.periods as f64 * need.rows * each_use;
-            (is_idle, product_bytes) =
-                (is_idle && need.length < span, product_bytes.max(room_for(width.bytes(), size.residues())));
+            is_idle = is_idle && need.length < span;
+            product_bytes = product_bytes.max(room_for(width.bytes(), size.residues()));
             // Consecutive needs of one size share a forest.
             let is_new_forest =
                 last_forest.replace((size.matrix.rows, need.digits)) != Some((size.matrix.rows, need.digits));
@@ -169,13 +175,14 @@ impl Engine for Tree<'_> {
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
         let sweep = self.1.ok_or(&Error::Internal("the tree engine ran outside a sweep"))?;
-        let (recurrence, p) = (self.0, request.field.p);
+        let recurrence = self.0;
+        let p = request.field.p;
         match &sweep.visit {
             Visit::First(plans) => {
                 recurrence.for_each_need(request, &mut |need| {
                     let Some(matrix) = FormalMatrix::of(need.matrix, need.digits, sweep.last) else { return };
-                    let (size, needs) =
-                        (ForestSize::of(need), vec![PrimeNeed { length: need.length, p, digits: need.digits }]);
+                    let size = ForestSize::of(need);
+                    let needs = vec![PrimeNeed { length: need.length, p, digits: need.digits }];
                     let (step_seconds, span) = size.step_and_span(need, sweep, need.width);
                     plans.lock().add(ForestPlan { matrix, needs, step_seconds, span, least_bytes: size.least_bytes() });
                 });

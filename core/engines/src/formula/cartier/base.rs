@@ -160,8 +160,11 @@ impl LowLevels<'_> {
 
     /// Writes the rows of the table for a level, from its solved elimination.
     fn write_level(&self, level: usize, echelon: &Echelon<'_>, tally: &mut Tally, table: &mut Residues) -> Result<()> {
-        let (vectors, classes, old) = (self.vectors(), self.size.classes, tally.classes as usize);
-        let (columns, rank) = (self.size.sizes.count(level), echelon.rank());
+        let vectors = self.vectors();
+        let classes = self.size.classes;
+        let old = tally.classes as usize;
+        let columns = self.size.sizes.count(level);
+        let rank = echelon.rank();
         if old + columns - rank > classes {
             return Err(TOO_MUCH_TORSION);
         }
@@ -189,9 +192,12 @@ impl LowLevels<'_> {
         table: &mut Residues,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (vectors, ring, classes) = (self.vectors(), self.vectors().ring, self.size.classes);
+        let vectors = self.vectors();
+        let ring = self.vectors().ring;
+        let classes = self.size.classes;
         let (factor, value) = ring.split(vectors.take(1 + classes, &mut workspace)?, vectors.a);
-        let (sums, tops) = (vectors.take_sums(classes, &mut workspace)?, &self.points.list(level));
+        let sums = vectors.take_sums(classes, &mut workspace)?;
+        let tops = &self.points.list(level);
         let mut valuation = 0;
         while tally.surplus > 0 {
             if u64::from(valuation) + tally.lost >= ring.digits.into() {
@@ -241,8 +247,10 @@ impl LowLevels<'_> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (vectors, &BaseSize { sizes, dimension, basis_level, classes, .. }) = (self.vectors(), self.size);
-        let (interior, degree) = (sizes.region.interior(), sizes.degree(basis_level));
+        let vectors = self.vectors();
+        let &BaseSize { sizes, dimension, basis_level, classes, .. } = self.size;
+        let interior = sizes.region.interior();
+        let degree = sizes.degree(basis_level);
         let rows = interior.count(degree);
         // The number of each candidate, and then a copy of its row of the table.
         fn open_choice(passing: &mut [u64], rows: usize) -> (&mut [u64], &mut Residues) {
@@ -251,7 +259,8 @@ impl LowLevels<'_> {
         }
         stage.step(run, 0.0, |words, _| {
             let BaseState { table, passing, basis } = (self.open)(words);
-            let ((numbers, entries), (tally, table)) = (open_choice(passing, rows), open_table(table));
+            let (numbers, entries) = open_choice(passing, rows);
+            let (tally, table) = open_table(table);
             for (i, u) in interior.points(degree).enumerate() {
                 numbers[i] = self.points.number(basis_level, &u)? as u64;
                 vectors.part_mut(entries, i * classes, classes).copy_from(self.row(table, numbers[i] as usize));
@@ -263,7 +272,8 @@ impl LowLevels<'_> {
         for step in 0..dimension {
             stage.step(run, self.size.choice_seconds(vectors.costs()), |words, _| {
                 let BaseState { passing, basis, .. } = (self.open)(words);
-                let ((numbers, entries), basis) = (open_choice(passing, rows), MonomialBasis::open(dimension, basis));
+                let (numbers, entries) = open_choice(passing, rows);
+                let basis = MonomialBasis::open(dimension, basis);
                 let mut pivoting = Pivoting { vectors, entries, rows, width: classes, searched: classes };
                 let pivot = pivoting.step(step, basis.digits[0] as u32, workspace.scope())?.ok_or(TOO_MUCH_TORSION)?;
                 numbers.swap(step, pivot.row);
@@ -273,7 +283,8 @@ impl LowLevels<'_> {
         }
         stage.step(run, 0.0, |words, _| {
             let BaseState { table, passing, basis } = (self.open)(words);
-            let (table, basis) = (table_rows(table), MonomialBasis::open(dimension, basis));
+            let table = table_rows(table);
+            let basis = MonomialBasis::open(dimension, basis);
             for (i, &number) in passing[..dimension].iter().enumerate() {
                 basis.monomials[i] = self.points.list(basis_level).point(number as usize - sizes.start(basis_level));
                 for (j, &class) in basis.coordinates.iter().enumerate() {

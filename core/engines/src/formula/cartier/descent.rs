@@ -98,10 +98,11 @@ impl Descent<'_> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (RowGroups { sizes, series, .. }, ring, first) =
-            (self.groups, self.vectors.ring, self.groups.first_level());
-        let (weights, scaled) =
-            (ring.take(group.len(), &mut workspace)?, self.vectors.take(columns.len(), &mut workspace)?);
+        let RowGroups { sizes, series, .. } = self.groups;
+        let ring = self.vectors.ring;
+        let first = self.groups.first_level();
+        let weights = ring.take(group.len(), &mut workspace)?;
+        let scaled = self.vectors.take(columns.len(), &mut workspace)?;
         for level in self.groups.with_rows(group) {
             ring.set(weights, level - group.start, series.weight(ring, level - first)?);
         }
@@ -137,13 +138,16 @@ impl Descent<'_> {
 
     /// Adds φ⁻¹ of a window to a vector of sums.
     fn add_conjugate(&self, sums: &mut [u64], window: &Residues) {
-        let (vectors, ring, a) = (self.vectors, self.vectors.ring, self.vectors.a);
+        let vectors = self.vectors;
+        let ring = self.vectors.ring;
+        let a = self.vectors.a;
         if a == 1 {
             return vectors.add_multiple(sums, self.conjugates, window);
         }
         // φ⁻¹(Σ_k c_k·g^k) = Σ_k c_k·φ⁻¹(g^k).
         for index in 0..ring.len(window) {
-            let (sum, conjugate) = (vectors.sums(sums, index / a, 1), vectors.part(self.conjugates, index % a, 1));
+            let sum = vectors.sums(sums, index / a, 1);
+            let conjugate = vectors.part(self.conjugates, index % a, 1);
             vectors.add_multiple(sum, ring.slice(window, index..=index), conjugate);
         }
     }
@@ -156,7 +160,8 @@ impl Descent<'_> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (vectors, RowGroups { sizes, columns, .. }) = (self.vectors, self.groups);
+        let vectors = self.vectors;
+        let RowGroups { sizes, columns, .. } = self.groups;
         let (weight, vector) = vectors.ring.split(vectors.take(1 + columns, &mut workspace)?, vectors.a);
         let sum = vectors.take_sums(1, &mut workspace)?;
         for level in group.clone().rev() {
@@ -205,7 +210,8 @@ impl Descent<'_> {
 
     /// Image j gains entry j of the vector of a generator, times its row of the table.
     fn add_to_images(&self, generator: usize, vector: &Residues, state: &mut DescentState<'_>) {
-        let (vectors, classes) = (self.vectors, self.base.classes);
+        let vectors = self.vectors;
+        let classes = self.base.classes;
         let row = vectors.part(table_rows(state.table), generator * classes, classes);
         for j in (0..self.groups.columns).filter(|&j| !vectors.part(vector, j, 1).is_zero()) {
             vectors.add_multiple(vectors.sums(state.images, j * classes, classes), vectors.part(vector, j, 1), row);

@@ -94,10 +94,8 @@ impl<'a> Identities<'a> {
         divisors: &'a LeadingMonomials<'a>,
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
-        let (packing, starts) = (
-            Packing::new(relations.cone.variables(), divisors.degrees.end)?,
-            workspace.take::<[u64; 2]>(divisors.degrees.len() + 1)?,
-        );
+        let packing = Packing::new(relations.cone.variables(), divisors.degrees.end)?;
+        let starts = workspace.take::<[u64; 2]>(divisors.degrees.len() + 1)?;
         for (i, degree) in divisors.degrees.clone().enumerate() {
             let count = divisors.region.count(degree);
             starts[i + 1] =
@@ -119,7 +117,8 @@ impl<'a> Identities<'a> {
     }
 
     fn open<'s>(&'s self, degree: usize, state: &'s mut [u64]) -> (&'s mut [KeptRelation], Echelon<'s>) {
-        let (count, start) = (self.list(degree).len(), self.starts[degree - self.divisors.degrees.start][1]);
+        let count = self.list(degree).len();
+        let start = self.starts[degree - self.divisors.degrees.start][1];
         let (kept, echelon) = state[start as usize..].split_at_mut(count * size_of::<KeptRelation>() / 8);
         (bytemuck::cast_slice_mut(kept), Echelon::open(self.relations.vectors, echelon_size(count), echelon))
     }
@@ -132,10 +131,13 @@ impl<'a> Identities<'a> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (cone, vectors) = (self.relations.cone, self.relations.vectors);
+        let cone = self.relations.cone;
+        let vectors = self.relations.vectors;
         for degree in self.divisors.degrees.clone() {
-            let (tops, mut workspace) = (&self.list(degree), workspace.scope());
-            let (count, row) = (tops.len(), vectors.take_sums(2 * tops.len(), &mut workspace)?);
+            let tops = &self.list(degree);
+            let mut workspace = workspace.scope();
+            let count = tops.len();
+            let row = vectors.take_sums(2 * tops.len(), &mut workspace)?;
             let (tried, seconds) =
                 elimination_cost(cone, &self.divisors.region, degree, echelon_size(count), vectors.costs());
             stage.step(run, 0.0, |words, _| {
@@ -148,7 +150,8 @@ impl<'a> Identities<'a> {
                 stage.step(run, if is_needed { seconds / tried } else { 0.0 }, |words, _| {
                     let (kept, mut echelon) = self.open(degree, state(words));
                     if is_needed {
-                        let (Relation { point, axis }, rank) = (relation, echelon.rank());
+                        let Relation { point, axis } = relation;
+                        let rank = echelon.rank();
                         self.relations.write_top(&relation, tops, &echelon, row)?;
                         self.mark(vectors.sums(row, count + rank, 1));
                         let multiplier = if axis < cone.variables() { cone.multiplier(&point, axis) as u32 } else { 0 };
@@ -172,7 +175,8 @@ impl<'a> Identities<'a> {
 
     /// Adds one to a sum.
     fn mark(&self, sum: &mut [u64]) {
-        let (ring, mut words) = (self.relations.vectors.ring, [0; RESIDUE_WORDS]);
+        let ring = self.relations.vectors.ring;
+        let mut words = [0; RESIDUE_WORDS];
         let one = ring.slice_mut(Residues::in_words(&mut words), ..1);
         ring.set(one, 0, ring.one());
         self.relations.vectors.over_prime_field().add_multiple(sum, one, one);
@@ -189,16 +193,19 @@ impl<'a> Identities<'a> {
         sum: &mut [u64],
         mut visit: impl FnMut(usize, &Residues),
     ) -> Result<()> {
-        let (cone, vectors, variables) = (self.relations.cone, self.relations.vectors, self.relations.cone.variables());
+        let cone = self.relations.cone;
+        let vectors = self.relations.vectors;
+        let variables = self.relations.cone.variables();
         let (divisor, degree) = self.divisors.dividing(*u, lower.degree + cone.degree(), self.relations);
-        let (shift, divisors): (Exponents, _) = (core::array::from_fn(|i| u[i] - divisor[i]), self.list(degree));
+        let shift: Exponents = core::array::from_fn(|i| u[i] - divisor[i]);
+        let divisors = self.list(degree);
         // What the multiplication by the shift adds to μ.
         let mut gains: [i64; SLOTS] =
             core::array::from_fn(|axis| if axis < variables { cone.multiplier(&shift, axis) } else { 0 });
         gains[variables] = cone.level_numerator(lower.degree) as i64;
         let (kept, echelon) = self.open(degree, state);
-        let (mut identity, mut next) =
-            (echelon.row_from(echelon.place_of(divisors.index_of(&divisor)?), divisors.len()), 0);
+        let mut identity = echelon.row_from(echelon.place_of(divisors.index_of(&divisor)?), divisors.len());
+        let mut next = 0;
         let shift = self.packing.pack(&shift);
         // If the divisor is the top of Σ_r c_r·(relation r at the point y_r), then e_u = −Σ_r c_r·μ_r(y_r + shift)·e_(y_r + shift).
         // The elimination has left the −c_r in `identity`.

@@ -27,12 +27,15 @@ pub(crate) struct LevelSizes<'a> {
 impl<'a> LevelSizes<'a> {
     /// For the levels up to some degree.
     pub(crate) fn new(cone: &Cone<'a>, coset: Coset, top_degree: usize) -> Result<Self> {
-        let (region, lowest_degree, d) = (cone.generators(coset), cone.lowest_degree(&coset), cone.degree());
+        let region = cone.generators(coset);
+        let lowest_degree = cone.lowest_degree(&coset);
+        let d = cone.degree();
         if top_degree >= MOST_DEGREE || !region.is_listable(top_degree) {
             return Err(OUT_OF_REACH);
         }
         Packing::new(cone.variables(), top_degree)?;
-        let (mut starts, mut total) = (heapless::Vec::from_array([0]), 0u32);
+        let mut starts = heapless::Vec::from_array([0]);
+        let mut total = 0u32;
         for degree in (lowest_degree..=top_degree).step_by(d) {
             total = u32::try_from(region.count(degree))
                 .ok()
@@ -76,8 +79,8 @@ pub(crate) struct LevelPoints<'a> {
 impl<'a> LevelPoints<'a> {
     /// It takes a word of the workspace for each.
     pub(crate) fn new<'w: 'a>(sizes: &'a LevelSizes<'a>, workspace: &mut Workspace<'w>) -> Result<Self> {
-        let (packing, words) =
-            (Packing::new(sizes.region.lattice.variables, 0)?, workspace.take(sizes.start(sizes.len()))?);
+        let packing = Packing::new(sizes.region.lattice.variables, 0)?;
+        let words = workspace.take(sizes.start(sizes.len()))?;
         let points = (0..sizes.len()).flat_map(|level| sizes.region.points(sizes.degree(level)));
         words.iter_mut().zip(points).for_each(|(word, u)| *word = packing.pack(&u));
         Ok(Self { sizes, packing, words })

@@ -83,7 +83,8 @@ impl<'a> Generators<'a> {
 
     /// The bytes of their list, and the time to count and list them.
     pub(super) fn listing(&self, setting: &MapSetting<'_>) -> Cost {
-        let (levels, variables) = (self.sizes.len(), setting.cone.variables());
+        let levels = self.sizes.len();
+        let variables = setting.cone.variables();
         let lines = self.sizes.region.bound(self.sizes.degree(levels - 1), variables - 2)
             * (1.0 + levels as Real / (variables - 1) as Real);
         Cost::of(
@@ -197,7 +198,8 @@ impl<'a> CartierMap<'a> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (size, points) = (&generators.base(&self.setting), &LevelPoints::new(&generators.sizes, &mut workspace)?);
+        let size = &generators.base(&self.setting);
+        let points = &LevelPoints::new(&generators.sizes, &mut workspace)?;
         let layout = Layout::of_base(size, self.setting.costs());
         let mut stage = Stage::new(layout.bytes() as usize, key, run, &mut workspace)?;
         LowLevels { size, relations, points, open: &|words| layout.base(words) }.write(&mut stage, run, workspace)?;

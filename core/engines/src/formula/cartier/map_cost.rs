@@ -21,7 +21,8 @@ const LEANER_GROUPS: [usize; 2] = [4, 1];
 
 impl CartierMap<'_> {
     pub(super) fn layout(&self, base: &BaseSize<'_>, identities: &IdentityCosts, groups: &RowGroups<'_>) -> Layout {
-        let (costs, size) = (self.setting.costs(), self.size() as Real);
+        let costs = self.setting.costs();
+        let size = self.size() as Real;
         let own = Layout::of_base(base, costs);
         let passing = groups.vector_bytes(costs).max(room_for(costs.width.bytes(), 2.0 * size * size));
         let images = words_in(costs.sums(self.dimension() as Real * base.classes as Real));

@@ -53,7 +53,8 @@ impl MapRun<'_> {
             source.copy_from_slice(layout.base(stage.entries()).basis);
         }
         let source = MonomialBasis::open(b, source);
-        let (vectors, open) = (relations.vectors, &as_opener(|words| layout.descent(words)));
+        let vectors = relations.vectors;
+        let open = &as_opener(|words| layout.descent(words));
         let descent = Descent { groups, base, points, identities, vectors, conjugates, seconds, open };
         for (number, group) in groups.groups().enumerate() {
             stage.step(run, 0.0, |words, run| {
@@ -92,7 +93,8 @@ impl MapRun<'_> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (size, vectors) = (self.map.size(), &self.relations.vectors.over_prime_field());
+        let size = self.map.size();
+        let vectors = &self.relations.vectors.over_prime_field();
         stage.step(run, 0.0, |words, _| {
             let digits = self.write_rows(layout, source, words, workspace.scope())?;
             layout.descent(words).images[0] = digits.into();
@@ -122,13 +124,16 @@ impl MapRun<'_> {
         words: &mut [u64],
         mut workspace: Workspace<'_>,
     ) -> Result<u32> {
-        let (vectors, ring, b, series) =
-            (self.relations.vectors, self.relations.vectors.ring, self.map.dimension(), self.map.series);
+        let vectors = self.relations.vectors;
+        let ring = self.relations.vectors.ring;
+        let b = self.map.dimension();
+        let series = self.map.series;
         let (generator, row) = ring.split(vectors.take(1 + 2 * b, &mut workspace)?, vectors.a);
-        let (sums, classes) = (vectors.take_sums(b, &mut workspace)?, layout.images / (b * vectors.sum_words()));
+        let sums = vectors.take_sums(b, &mut workspace)?;
+        let classes = layout.images / (b * vectors.sum_words());
         let (head, rest) = words.split_at_mut(layout.table + layout.basis + layout.identities);
-        let (target, (images, rows)) =
-            (MonomialBasis::open(b, &mut head[layout.table..][..layout.basis]), rest.split_at_mut(layout.images));
+        let target = MonomialBasis::open(b, &mut head[layout.table..][..layout.basis]);
+        let (images, rows) = rest.split_at_mut(layout.images);
         let exact = (target.digits[0] as u32).saturating_sub(series.guard_digits());
         // Row (i, k) is (g^k·u_i | φ⁻¹(g^k)·ψ(u_i)) in coordinates, since ψ is semilinear.
         for i in 0..b {
@@ -153,7 +158,9 @@ impl MapRun<'_> {
 
     /// Copies the second half of each row to the place of the one in its first half.
     fn read_matrix(&self, state: DescentState<'_>, result: &mut [u64]) {
-        let (ring, size, rows) = (self.relations.vectors.ring, self.map.size(), Residues::in_words(state.vectors));
+        let ring = self.relations.vectors.ring;
+        let size = self.map.size();
+        let rows = Residues::in_words(state.vectors);
         let (digits, matrix) = CartierMap::open_result(result);
         *digits = state.images[0];
         for row in (0..size).map(|i| ring.slice(rows, 2 * size * i..2 * size * (i + 1))) {

@@ -81,7 +81,8 @@ impl Formula for CartierFormula {
         effort: u32,
         _: &Options,
     ) -> Option<Result<Precision>> {
-        let ((block, factor), field) = (problem.cohomology.zip(demand.pure_factor)?, problem.field);
+        let (block, factor) = problem.cohomology.zip(demand.pure_factor)?;
+        let field = problem.field;
         Some(digits::least(block, field, &factor, demand.tests_roots).map(|least| {
             let least = least.min(demand.most_digits.max(1));
             let (digits, planned) = (least + effort, digits::planned(block, field.degree(), least + effort));
@@ -118,7 +119,9 @@ impl Formula for CartierFormula {
 impl<'a> Cartier<'a> {
     fn of(problem: &CountingProblem<'a>, Precision { count, digits: wanted, .. }: Precision) -> Result<Self> {
         let block = problem.cohomology.ok_or(&Error::Internal("the Cartier formula has no cohomology to work on"))?;
-        let (cone, field, p) = (&block.cone, problem.field, problem.field.p);
+        let cone = &block.cone;
+        let field = problem.field;
+        let p = problem.field.p;
         let mut needed = wanted;
         for orbit in block.eigenspaces.chunks(block.orbit) {
             for (i, source) in orbit.iter().enumerate() {
@@ -147,7 +150,8 @@ impl<'a> Cartier<'a> {
     }
 
     fn cost(&self, options: &Options, budget: Real) -> Result<Cost> {
-        let (costs, length) = (self.setting.costs(), (self.terms() + 1) as Real);
+        let costs = self.setting.costs();
+        let length = (self.terms() + 1) as Real;
         let arithmetic = costs.entries(1.0)
             + Relations::bytes(self.setting.cone, costs)
             + SemilinearWriter::bytes(costs.a, costs.width);
@@ -166,12 +170,13 @@ impl<'a> Cartier<'a> {
 
     /// Writes the coefficients 1..=count, each with the digits to which it is proved.
     fn coefficients(&self, found: FoundValues<'_>, run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<()> {
-        let (MapSetting { cone, field, digits, width, .. }, length) = (self.setting, self.terms() + 1);
-        let (ring, wide) =
-            (&ResidueRing::new(width, field.p, digits), &ResidueRing::new(self.wide, field.p, self.wide_digits));
+        let MapSetting { cone, field, digits, width, .. } = self.setting;
+        let length = self.terms() + 1;
+        let ring = &ResidueRing::new(width, field.p, digits);
+        let wide = &ResidueRing::new(self.wide, field.p, self.wide_digits);
         let vectors = &Vectors::new(ring, field, run.options.kernel, &mut workspace)?;
-        let (relations, writer) =
-            (&Relations::new(cone, vectors, &mut workspace)?, SemilinearWriter::new(ring, field, &mut workspace)?);
+        let relations = &Relations::new(cone, vectors, &mut workspace)?;
+        let writer = SemilinearWriter::new(ring, field, &mut workspace)?;
         let result = workspace.take::<u64>(Orbit::result_bytes(self.terms(), self.wide) as usize / 8)?;
         let (product, earlier) = wide.split(wide.take(2 * length, &mut workspace)?, length);
         let mut precision = MatrixPrecision::OF_NOTHING;

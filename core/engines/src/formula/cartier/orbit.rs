@@ -189,7 +189,8 @@ impl<'a> Orbit<'a> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<MatrixPrecision> {
-        let (each, digits) = (self.eigenspace_rows(), map[0] as u32);
+        let each = self.eigenspace_rows();
+        let digits = map[0] as u32;
         // The state has the layout of a result, with the matrix in the place of the series.
         let mut stage = Stage::<[u64]>::new(8 * (MatrixPrecision::WORDS + map.len() - 1), key, run, &mut workspace)?;
         stage.step(run, 0.0, |words, _| {

@@ -24,7 +24,8 @@ impl MatrixPrecision {
     /// The digits to which coefficient i ≥ 1 of det(1 − T·M) is right: N, and the i − 1 least valuations, none counted
     /// above N.
     pub(crate) fn coefficient_digits(&self, i: usize) -> u32 {
-        let (mut left, mut digits) = (i as u64 - 1, self.digits);
+        let mut left = i as u64 - 1;
+        let mut digits = self.digits;
         for (valuation, &count) in (0..).zip(&self.divisors) {
             digits += count.min(left) * self.digits.min(valuation);
             left -= count.min(left);

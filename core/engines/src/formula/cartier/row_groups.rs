@@ -46,7 +46,8 @@ impl RowGroups<'_> {
 
     /// The groups, from the top. Together they are all the levels, whether or not these have rows.
     pub(crate) fn groups(&self) -> impl Iterator<Item = Range<usize>> + use<> {
-        let (group, levels) = (self.group, self.sizes.len());
+        let group = self.group;
+        let levels = self.sizes.len();
         (1..=levels).rev().step_by(group).map(move |end| end.saturating_sub(group)..end)
     }
 
@@ -68,8 +69,10 @@ impl RowGroups<'_> {
         columns: &[Exponents],
         visit: impl FnOnce(&Request<'_>) -> Result<T>,
     ) -> Result<Option<T>> {
-        let (p, face, rows, mut levels) =
-            (self.field.p, self.cone.form.whole(), self.sizes.region.interior(), PerLevel::new());
+        let p = self.field.p;
+        let face = self.cone.form.whole();
+        let rows = self.sizes.region.interior();
+        let mut levels = PerLevel::new();
         // Level κ + t asks for the coefficients of x^(pv − u) in F^(p(κ+t) − s).
         for level in self.with_rows(group).rev() {
             let degree = self.sizes.degree(level);
@@ -92,7 +95,8 @@ impl RowGroups<'_> {
             width: self.width,
             suits_recurrences: wide.is_some(),
         };
-        let (polytope, width) = (&Polytope::whole(&face), wide.unwrap_or(self.width));
+        let polytope = &Polytope::whole(&face);
+        let width = wide.unwrap_or(self.width);
         visit(&Request {
             field: self.field,
             face,

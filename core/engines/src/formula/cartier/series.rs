@@ -54,7 +54,9 @@ impl Product<'_> {
 impl Series {
     /// The shortest series that gives the matrix of ψ to some digits, for columns of some degree and rows in some coset.
     pub(crate) fn new(cone: &Cone<'_>, p: u64, columns: usize, rows: &Coset, digits: u32) -> Self {
-        let (cover, n, columns) = (cone.cover(), cone.variables() - 1, cone.level_numerator(columns));
+        let cover = cone.cover();
+        let n = cone.variables() - 1;
+        let columns = cone.level_numerator(columns);
         let mut first = cone.level_numerator(cone.lowest_degree(rows));
         while (first as u64).saturating_mul(p) < columns as u64 {
             first += cover;

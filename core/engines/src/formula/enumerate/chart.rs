@@ -115,7 +115,8 @@ impl<'a> Chart<'a> {
     /// The average time of a fibre over the extension of degree r, which has `order` elements. One fibre in r is looked at.
     pub(crate) fn fibre_seconds(&self, order: Real, r: usize, costs: &FieldCosts) -> Real {
         use arithzeta_base::tuning::enumerate as measured;
-        let (p, degree) = (self.system.field.p, self.degree(self.fibre));
+        let p = self.system.field.p;
+        let degree = self.degree(self.fibre);
         let n = degree as Real;
         let euclid = n * (1.5 * n * costs.product + costs.inverse);
         let roots = match degree {
@@ -191,8 +192,10 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
         generator: F::Elem,
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
-        let (base, count) = (chart.system.field, chart.terms().count());
-        let (places, coefficients) = (workspace.take::<TermPlace>(count)?, workspace.take::<F::Elem>(count)?);
+        let base = chart.system.field;
+        let count = chart.terms().count();
+        let places = workspace.take::<TermPlace>(count)?;
+        let coefficients = workspace.take::<F::Elem>(count)?;
         let mut terms = chart.terms().peekable();
         for (place, coefficient) in places.iter_mut().zip(coefficients.iter_mut()) {
             let Some((equation, term)) = terms.next() else { break };
@@ -202,7 +205,8 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
             *coefficient =
                 field.mul(&field.integer(term.coefficient), &field.pow(&generator, exponent(Some(GENERATOR)).into()));
         }
-        let (frobenius, extension) = ((base.p.pow(base.degree() as u32), r), base.degree() * r / field.degree());
+        let frobenius = (base.p.pow(base.degree() as u32), r);
+        let extension = base.degree() * r / field.degree();
         Ok(Self {
             field,
             chart,
@@ -220,7 +224,8 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
         if self.field.is_zero(&x) {
             return (!self.chart.is_nonzero(variable)).into();
         }
-        let ((q, r), mut conjugate) = (self.frobenius, x);
+        let (q, r) = self.frobenius;
+        let mut conjugate = x;
         for size in (1..r as u64).filter(|_| by_orbits) {
             conjugate = self.field.pow(&conjugate, q);
             if conjugate <= x {
@@ -237,19 +242,24 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
         tally: &mut Tally,
         scratch: &mut [u64],
     ) -> Result<()> {
-        let (field, chart, order) = (self.field, self.chart, self.field.order());
+        let field = self.field;
+        let chart = self.chart;
+        let order = self.field.order();
         let (partial, rest) = bytemuck::cast_slice_mut::<_, F::Elem>(scratch).split_at_mut(self.places.len());
         let (powers, polynomials) = rest.split_at_mut(self.degrees.0 + 1);
-        let (inner, outer) = (chart.inner(), members(chart.listed).filter(|&i| Some(i) != chart.inner()));
+        let inner = chart.inner();
+        let outer = members(chart.listed).filter(|&i| Some(i) != chart.inner());
         while tally.next < tally.end {
-            let (mut digits, from) = (tally.next / order, tally.next % order);
+            let mut digits = tally.next / order;
+            let from = tally.next % order;
             let to = order.min(from + (tally.end - tally.next));
             tally.next += to - from;
             let mut weight = 1;
             partial.copy_from_slice(self.coefficients);
             for (place, variable) in outer.clone().enumerate() {
                 let x = field.element(digits % order);
-                (digits, weight) = (digits / order, weight * self.weight(Some(variable), x, place == 0));
+                digits = digits / order;
+                weight = weight * self.weight(Some(variable), x, place == 0);
                 for (value, (_, term)) in partial.iter_mut().zip(chart.terms()).filter(|_| weight > 0) {
                     *value = field.mul(value, &field.pow(&x, term.exponents[variable] as u64));
                 }
@@ -279,7 +289,8 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
     /// The number of common roots on one fibre, or `None` if every equation vanishes on it.
     #[inline]
     fn roots(&self, partial: &[F::Elem], powers: &[F::Elem], polynomials: &mut [F::Elem]) -> Option<usize> {
-        let (field, width) = (self.field, self.degrees.1 + 1);
+        let field = self.field;
+        let width = self.degrees.1 + 1;
         let (common, rest) = polynomials.split_at_mut(width);
         let (next, scratch) = rest.split_at_mut(width);
         let mut length = 0;

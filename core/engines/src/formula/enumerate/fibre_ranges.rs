@@ -38,7 +38,8 @@ impl FibreRanges {
     ) -> Result<Tally> {
         let tallies = workspace.take::<Tally>(self.workers)?;
         let scratch = workspace.take_words(8 * self.scratch_words * self.workers)?;
-        let (length, mut total) = (self.fibres.div_ceil(MOST_RANGES).max(LEAST_RANGE), Tally::default());
+        let length = self.fibres.div_ceil(MOST_RANGES).max(LEAST_RANGE);
+        let mut total = Tally::default();
         for start in (0..self.fibres.div_ceil(length)).map(|index| index * length) {
             let mut range = Tally { next: start, end: self.fibres.min(start + length), ..Tally::default() };
             let key = self.key.filter(|_| HAS_JOURNAL).map(|key| key.with(start));

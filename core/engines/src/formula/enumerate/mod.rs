@@ -70,7 +70,8 @@ impl Formula for Enumeration {
         effort: u32,
         options: &Options,
     ) -> Option<Result<Precision>> {
-        let (systems, count) = (problem.systems?, demand.needed + effort as usize);
+        let systems = problem.systems?;
+        let count = demand.needed + effort as usize;
         let is_cheap =
             || union_cost(systems, count + 1, options, options.memory).is_ok_and(|cost| cost.seconds < SPARE_SECONDS);
         Some(Ok(Precision { count: count + usize::from(count < demand.wanted && is_cheap()), digits: 0, levels: 0 }))
@@ -111,7 +112,8 @@ impl System<'_> {
     }
 
     fn price(&self, r: usize, representation: Representation, options: &Options, budget: Real) -> (Setting, Cost) {
-        let (order, costs) = (self.order(r), representation.costs(self.field.p, self.field.degree() * r));
+        let order = self.order(r);
+        let costs = representation.costs(self.field.p, self.field.degree() * r);
         let embedding = if self.field.degree() > 1 { self.order(1) * costs.product } else { 0.0 };
         let [mut seconds, mut shared, mut each]: [Real; 3] = [0.0; 3];
         for chart in Chart::all(self) {
@@ -127,9 +129,10 @@ impl System<'_> {
     }
 
     fn choose(&self, r: usize, options: &Options, budget: Real) -> Result<(Setting, Cost)> {
-        let (order, degree) = (self.order(r), self.field.degree());
-        let (mut choice, fibres) =
-            (Choice::within(budget), Chart::all(self).map(|chart| chart.fibres(order)).fold(0.0, Real::max));
+        let order = self.order(r);
+        let degree = self.field.degree();
+        let mut choice = Choice::within(budget);
+        let fibres = Chart::all(self).map(|chart| chart.fibres(order)).fold(0.0, Real::max);
         let is_prime_field = HAS_FIELD_TABLES && degree == 1 && (r == 1 || fibres == 1.0);
         if fibres > MAX_FIBRES || !is_prime_field && !Packed::holds(self.field.p, degree * r) {
             return Err(&Error::Unsupported("the field is too large to enumerate the points of this space"));
@@ -206,7 +209,9 @@ impl System<'_> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<Int> {
-        let (generator, order, mut count) = (self.generator(field)?, self.order(r), Int::ZERO);
+        let generator = self.generator(field)?;
+        let order = self.order(r);
+        let mut count = Int::ZERO;
         for chart in Chart::all(self) {
             let mut workspace = workspace.scope();
             let fibres = Fibres::new(field, &chart, r, generator, &mut workspace)?;

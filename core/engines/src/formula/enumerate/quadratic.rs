@@ -45,7 +45,8 @@ impl<'w> Squares<'w> {
     }
 
     pub(crate) fn new(p: u64, workspace: &mut Workspace<'w>) -> Result<Self> {
-        let (bits, mut square) = (workspace.take::<u32>(p.div_ceil(32) as usize)?, 0);
+        let bits = workspace.take::<u32>(p.div_ceil(32) as usize)?;
+        let mut square = 0;
         for odd in (1..=p as i32).step_by(2) {
             bits[square as usize / 32] |= 1 << (square & 31);
             square = add(square, odd, p as i32);
@@ -61,7 +62,8 @@ impl<'w> Squares<'w> {
 
     /// The points on the fibres over some values of x, for an equation with these terms. There is no answer if a is zero.
     pub(crate) fn roots(&self, places: &[TermPlace], coefficients: &[u64], xs: Range<u64>) -> Option<u64> {
-        let (discriminant, p) = (self.discriminant(places, coefficients)?, self.field.p() as i32);
+        let discriminant = self.discriminant(places, coefficients)?;
+        let p = self.field.p() as i32;
         let degree = discriminant.iter().rposition(|&c| c != 0).unwrap_or(0);
         let differences = &mut [[0; LANES]; MOST_DEGREE + 1][..=degree];
         self.write_differences(&discriminant[..=degree], xs.start, differences);
@@ -81,7 +83,8 @@ impl<'w> Squares<'w> {
 
     /// The coefficients of b² − 4ac, unless a is zero.
     fn discriminant(&self, places: &[TermPlace], coefficients: &[u64]) -> Option<[u64; MOST_DEGREE + 1]> {
-        let (field, mut parts) = (&self.field, [[0; MOST_DEGREE + 1]; 3]);
+        let field = &self.field;
+        let mut parts = [[0; MOST_DEGREE + 1]; 3];
         for (place, coefficient) in places.iter().zip(coefficients) {
             let sum = &mut parts[usize::from(place.fibre)][usize::from(place.inner)];
             *sum = field.add(sum, coefficient);
@@ -98,10 +101,11 @@ impl<'w> Squares<'w> {
 
     /// Writes the differences of every order of a polynomial, with the step [`LANES`], at `first` and the next values of x.
     fn write_differences(&self, polynomial: &[u64], first: u64, differences: &mut [[i32; LANES]]) {
-        let (field, p) = (&self.field, self.field.p() as i32);
+        let field = &self.field;
+        let p = self.field.p() as i32;
         for (row, start) in differences.iter_mut().zip((first..).step_by(LANES)) {
-            let (xs, mut values) =
-                (core::array::from_fn::<_, LANES, _>(|lane| (start + lane as u64) % field.p()), [0; LANES]);
+            let xs = core::array::from_fn::<_, LANES, _>(|lane| (start + lane as u64) % field.p());
+            let mut values = [0; LANES];
             for c in polynomial.iter().rev() {
                 values.iter_mut().zip(&xs).for_each(|(value, x)| *value = field.add(&field.mul(value, x), c));
             }

@@ -37,7 +37,8 @@ impl Representation {
     /// The costs in the field with p^`degree` elements.
     pub(crate) fn costs(self, p: u64, degree: usize) -> FieldCosts {
         use arithzeta_base::tuning::enumerate as measured;
-        let (order, k) = (power(p as Real, degree), degree as Real);
+        let order = power(p as Real, degree);
+        let k = degree as Real;
         let packed_product = match p {
             2 => measured::BINARY_PRODUCT.at(k),
             _ => measured::PACKED_PRODUCT.at(k) + measured::PACKED_PAIR * k * k,

@@ -89,7 +89,8 @@ impl<'a> Block<'a> {
 
     /// The residues of a [`BlockState`].
     pub(crate) fn state_length(&self) -> Real {
-        let (size, low) = (self.size, self.low);
+        let size = self.size;
+        let low = self.low;
         size * size + (self.levels * self.levels + 1) as Real + size + low * low * self.terms as Real
     }
 

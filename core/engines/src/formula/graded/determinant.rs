@@ -19,7 +19,9 @@ use arithzeta_base::runtime::workspace::{Workspace, room_for};
 
 /// The cost of [`write_parts`].
 pub fn cost(block: &Block<'_>, options: &Options, budget: Real) -> Result<Cost> {
-    let (width, size, terms) = (block.width()?, block.size, block.terms as Real);
+    let width = block.width()?;
+    let size = block.size;
+    let terms = block.terms as Real;
     let products = DotProducts::new(options, width, block.field.p, block.levels as u32);
     Cost::holding(STAGE_BYTES + room_for(width.bytes(), block.state_length()), budget, |budget| {
         let schur = Cost::of(room_for(width.bytes(), size), block.low * terms * size * size * products.term_seconds);
@@ -36,7 +38,9 @@ pub(crate) fn write_parts(
     mut workspace: Workspace<'_>,
 ) -> Result<()> {
     let ring = &ResidueRing::new(block.width()?, block.field.p, block.levels as u32);
-    let (size, low, terms) = (block.size as usize, block.low as usize, block.terms);
+    let size = block.size as usize;
+    let low = block.low as usize;
+    let terms = block.terms;
     let key = run.may_jump().then(|| {
         face_key(StateKind::GradedDeterminant, block.field, &block.face, ring.digits, ring.width)
             .with_all(&[block.shift, terms])
@@ -77,7 +81,8 @@ fn divide_rows(
 ) -> Result<()> {
     let size = block.size as usize;
     for level in 1..=block.levels {
-        let (valuation, kept) = (level as u32 - 1, level.saturating_sub(block.shift + 1));
+        let valuation = level as u32 - 1;
+        let kept = level.saturating_sub(block.shift + 1);
         for row in block.rows_below(level) as usize..block.rows_below(level + 1) as usize {
             stage.step(run, size as Real * ring.width.product_seconds(), |matrix, _| {
                 let row = ring.slice_mut(matrix, row * size..(row + 1) * size);
@@ -98,8 +103,10 @@ fn write_schur_complement(
     run: &mut Run<'_>,
     mut workspace: Workspace<'_>,
 ) -> Result<()> {
-    let (size, low) = (block.size as usize, block.low as usize);
-    let (next, products) = (ring.take(size, &mut workspace)?, DotProducts::in_ring(ring, run.options));
+    let size = block.size as usize;
+    let low = block.low as usize;
+    let next = ring.take(size, &mut workspace)?;
+    let products = DotProducts::in_ring(ring, run.options);
     for j in 0..low {
         for k in 0..block.terms {
             stage.step(run, (size * size) as Real * products.term_seconds, |entries, _| {

@@ -12,7 +12,8 @@ use arithzeta_base::runtime::workspace::{Workspace, room_for};
 
 /// The cost of [`write_traces`].
 pub fn cost(block: &Block<'_>, wide: Width) -> Cost {
-    let (entries, length) = (block.parts_length(), (block.terms + 1) as Real);
+    let entries = block.parts_length();
+    let length = (block.terms + 1) as Real;
     Cost::of(
         room_for(wide.bytes(), entries + 2.0 * length),
         entries * length * (1.0 + block.low) * wide.product_seconds(),
@@ -42,7 +43,8 @@ pub(crate) fn write_traces(
     traces: &mut Residues,
     mut workspace: Workspace<'_>,
 ) -> Result<()> {
-    let (length, low) = (block.terms + 1, block.low as usize);
+    let length = block.terms + 1;
+    let low = block.low as usize;
     let (ratio, rest) = ring.split(ring.take(parts.len() + 2 * length, &mut workspace)?, length);
     let (product, rest) = ring.split(rest, length);
     let (determinant, entries) = ring.split(rest, length);

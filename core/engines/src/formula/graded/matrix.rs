@@ -56,7 +56,8 @@ fn with_request<T>(
         width,
         suits_recurrences: true,
     });
-    let (&Block { field, face, .. }, selection) = (block, selection.as_ref());
+    let &Block { field, face, .. } = block;
+    let selection = selection.as_ref();
     visit(&Request { field, face, polytope: &block.polytope, levels, digits: block.levels as u32, width, selection })
 }
 
@@ -76,8 +77,12 @@ fn points(block: &Block<'_>, level: usize) -> Real {
 
 /// The cost of [`assemble`].
 pub fn cost(block: &Block<'_>, width: Width, options: &Options, budget: Real) -> Result<Cost> {
-    let (levels, n, size, face) = (requested_levels(block)?, block.levels, block.size, &block.face);
-    let (a, monomials) = (block.field.degree() as Real, face.monomials().count() as Real);
+    let levels = requested_levels(block)?;
+    let n = block.levels;
+    let size = block.size;
+    let face = &block.face;
+    let a = block.field.degree() as Real;
+    let monomials = face.monomials().count() as Real;
     let lower_points: Real = (1..n).map(|level| points(block, level)).sum();
     let held = SemilinearWriter::bytes(block.field.degree(), width)
         + room_for(width.bytes(), monomials * a * a)
@@ -138,13 +143,15 @@ impl Assembly<'_> {
 
     /// Writes [`BlockState::scales`]. The numbers pk − s increase, so one running factorial serves them all.
     fn write_scales(&self, stage: &mut Stage<'_, Residues>, run: &mut Run<'_>) -> Result<()> {
-        let (Self { block, ring, .. }, mut reached) = (self, 0);
+        let Self { block, ring, .. } = self;
+        let mut reached = 0;
         let mut numerator = ring.integer(-1);
         for k in 1..=block.levels {
             for s in (1..=block.levels).rev() {
                 let n = block.field.p * k as u64 - s as u64;
                 while reached < n {
-                    let (from, to) = (reached, n.min(reached + FACTORS_IN_STEP));
+                    let from = reached;
+                    let to = n.min(reached + FACTORS_IN_STEP);
                     stage.step(run, (to - from) as Real * ring.width.product_seconds(), |entries, _| {
                         let BlockState { scales, factorial, .. } = block.state(ring, entries);
                         let before = if from == 0 { ring.one() } else { ring.get(factorial, 0) };
@@ -172,8 +179,10 @@ impl Assembly<'_> {
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
         let Self { block, ring, .. } = *self;
-        let (n, a, size, monomials) =
-            (block.levels, block.field.degree(), block.size as usize, block.face.monomials().count());
+        let n = block.levels;
+        let a = block.field.degree();
+        let size = block.size as usize;
+        let monomials = block.face.monomials().count();
         let windows = ring.take(2 * a * points(block, n) as usize, &mut workspace)?;
         let mut columns = PerLevel::new();
         for level in 1..=n {
@@ -190,7 +199,8 @@ impl Assembly<'_> {
         let mut receive = |row: &Row, window: &Residues| {
             let k = levels[row.level as usize].rows / block.face.degree();
             let first_entry = (columns[k - 1].0 + columns[k - 1].1[position(&row.point)] as usize * a) * size;
-            let ((mut upper, mut lower), mut reads) = (ring.split(windows, ring.len(window)), all_reads);
+            let (mut upper, mut lower) = ring.split(windows, ring.len(window));
+            let mut reads = all_reads;
             upper.copy_from(window);
             for (s, &(first_column, places)) in columns.iter().enumerate().rev() {
                 let places = if block.lattices.is_some() {
@@ -216,7 +226,9 @@ impl Assembly<'_> {
     /// places, for each level from N − 1 down, each u and each monomial y. `columns` has the first column and the
     /// places of each level.
     fn reads<'w>(&self, columns: &[(usize, &[u32])], workspace: &mut Workspace<'w>) -> Result<&'w [u32]> {
-        let (block, face, mut count) = (self.block, &self.block.face, 0);
+        let block = self.block;
+        let face = &self.block.face;
+        let mut count = 0;
         let lower_points: usize = (1..block.levels).map(|level| points(block, level) as usize).sum();
         let reads = workspace.take::<u32>(lower_points * face.monomials().count())?;
         for level in (1..block.levels).rev() {
@@ -245,7 +257,8 @@ impl Assembly<'_> {
         let entry_seconds = measured::GRADED_TERMS * terms * ring.width.term_seconds() + ring.width.product_seconds();
         for pass in 1..block.levels {
             for m in (pass + 1..=block.levels).rev() {
-                let (source, target) = (self.start(m - 1), self.start(m));
+                let source = self.start(m - 1);
+                let target = self.start(m);
                 if source == target {
                     continue;
                 }

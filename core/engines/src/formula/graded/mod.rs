@@ -100,8 +100,8 @@ impl Formula for GradedFormula {
         effort: u32,
         _: &Options,
     ) -> Option<Result<Precision>> {
-        let (graded, factor) =
-            (Graded::of(problem, Precision { count: 0, digits: 0, levels: 0 }).ok()?, demand.middle_factor?);
+        let graded = Graded::of(problem, Precision { count: 0, digits: 0, levels: 0 }).ok()?;
+        let factor = demand.middle_factor?;
         Some(least_precision(graded, &factor, demand.tests_roots && factor.pure, effort))
     }
 
@@ -156,7 +156,8 @@ impl<'a> Graded<'a> {
 
     /// The digits to which coefficient i ≥ 1 of P is right: N and the ai − 1 smallest valuations of rows.
     pub fn digits(&self, i: usize) -> u32 {
-        let (a, slope) = (self.field.degree(), self.slope());
+        let a = self.field.degree();
+        let slope = self.slope();
         let low = a as Real * Polytope::weighted(&self.form.whole(), self.weights).count(slope * self.form.degree());
         (self.levels + (a * i - 1) * slope - (low as usize).min(a * i - 1)) as u32
     }
@@ -167,9 +168,11 @@ impl<'a> Graded<'a> {
     }
 
     fn blocks(&self) -> impl Iterator<Item = Block<'a>> {
-        let (Self { field, form, weights, engines, levels, count }, slope) = (*self, self.slope());
+        let Self { field, form, weights, engines, levels, count } = *self;
+        let slope = self.slope();
         faces(form).filter_map(move |face| {
-            let (codimension, least) = (form.variables - face.variables(), self.least_valuation(face.mask));
+            let codimension = form.variables - face.variables();
+            let least = self.least_valuation(face.mask);
             let shift = if codimension == 0 { slope } else { least };
             let levels = levels.checked_sub(codimension).filter(|&levels| levels > least)?;
             Some(Block::new(field, face, weights, engines, levels, shift, field.degree() * count))
@@ -178,7 +181,8 @@ impl<'a> Graded<'a> {
 
     /// The cost of [`Self::series`].
     pub fn cost(&self, options: &Options, budget: Real) -> Result<Cost> {
-        let (wide, mut total) = (Width::of(self.field.p, self.series_digits())?, Cost::FREE);
+        let wide = Width::of(self.field.p, self.series_digits())?;
+        let mut total = Cost::FREE;
         let fixed = room_for(wide.bytes(), 2.0 * self.count as Real);
         for block in self.blocks() {
             let held = room::<Int>(block.parts_length());
@@ -191,7 +195,9 @@ impl<'a> Graded<'a> {
 
     /// Writes representatives of the coefficients 1..=count of P.
     pub fn series(&self, series: &mut [Int], run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<()> {
-        let (p, digits, n) = (self.field.p, self.series_digits(), self.form.variables - 1);
+        let p = self.field.p;
+        let digits = self.series_digits();
+        let n = self.form.variables - 1;
         let ring = &ResidueRing::new(Width::of(p, digits)?, p, digits);
         let (sums, traces) = ring.split(ring.take(2 * self.count, &mut workspace)?, self.count);
         // The empty face gives Q^n.
@@ -207,12 +213,14 @@ impl<'a> Graded<'a> {
             }
         }
         // These are the power sums of a series with integer coefficients, up to sign, so the divisions are exact.
-        let (coefficients, sign) = (traces, ring.integer(if n % 2 == 0 { 1 } else { -1 }));
+        let coefficients = traces;
+        let sign = ring.integer(if n % 2 == 0 { 1 } else { -1 });
         for i in (1..=self.count).filter(|_| run.is_whole()) {
             let add_product =
                 |sum, j: usize, k: usize| ring.add(sum, ring.product_at(coefficients, j - 1, sums, k - 1));
             let total = newton::cross_terms(i, i, ring.get(sums, i - 1), add_product);
-            let ((valuation, unit), coefficient) = (split_natural(i as u64, p), ring.slice_mut(coefficients, i - 1..i));
+            let (valuation, unit) = split_natural(i as u64, p);
+            let coefficient = ring.slice_mut(coefficients, i - 1..i);
             ring.set(coefficient, 0, ring.mul(sign, total));
             ensure!(ring.divide_by_p(coefficient, valuation), "a power sum of the graded formula is not integral")?;
             ring.scale(coefficient, ring.invert(ring.natural(unit))?);

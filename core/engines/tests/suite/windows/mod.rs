@@ -40,7 +40,8 @@ struct Case {
 impl Case {
     fn random(rng: &mut fastrand::Rng, fields: &[(u64, &'static [i64])], (variables, degree): (usize, usize)) -> Self {
         let (p, modulus) = fields[rng.usize(..fields.len())];
-        let (size, density) = (1 << [2, 2, 10, 20, 45, 60][rng.usize(..6)], rng.f64());
+        let size = 1 << [2, 2, 10, 20, 45, 60][rng.usize(..6)];
+        let density = rng.f64();
         let mut terms = Vec::new();
         while terms.is_empty() {
             for (mut exponents, k) in
@@ -55,7 +56,8 @@ impl Case {
             }
         }
         terms.sort_by(|s, t| t.cmp(s));
-        let (top, graded) = (rng.usize(1..=3), rng.bool() && p > 3);
+        let top = rng.usize(1..=3);
+        let graded = rng.bool() && p > 3;
         let levels = (1..=top).rev().map(|s| (s, if graded { top } else { s })).collect();
         let bits = [10, 25, 45, 60, 110, 200, 300][rng.usize(..7)];
         Self { p, modulus, terms, variables, digits: rng.u32(1..=1 + bits / (p.ilog2() + 1)), levels }
@@ -63,7 +65,8 @@ impl Case {
 
     fn with_request<T>(&self, visit: impl FnOnce(&Request<'_>) -> T) -> Option<T> {
         let face = Form { terms: &self.terms, variables: self.variables }.whole();
-        let (polytope, d) = (&Polytope::of(&face), face.degree());
+        let polytope = &Polytope::of(&face);
+        let d = face.degree();
         let levels = self
             .levels
             .iter()
@@ -78,9 +81,12 @@ impl Case {
 
 /// The windows by one engine, in a dirty workspace of exactly the planned size.
 fn computed(request: &Request<'_>, options: &Options) -> Windows {
-    let (engines, ring) = (Engines::default(), request.ring(request.digits));
+    let engines = Engines::default();
+    let ring = request.ring(request.digits);
     let bytes = engines.cost(request, options, options.memory).unwrap().bytes;
-    let (mut words, mut monitor, mut windows) = (vec![u64::MAX; bytes as usize / 8], (), Windows::new());
+    let mut words = vec![u64::MAX; bytes as usize / 8];
+    let mut monitor = ();
+    let mut windows = Windows::new();
     let workspace = Workspace::new(&mut words);
     let options = &options.clone().memory(bytes as u64);
     let mut run = Run::new(options, &mut monitor, &workspace);
@@ -94,8 +100,11 @@ fn computed(request: &Request<'_>, options: &Options) -> Windows {
 
 /// The windows from the whole power, multiplied out over the integers.
 fn naive(request: &Request<'_>) -> Windows {
-    let (a, modulus) = (request.field.degree(), IBig::from(request.field.p).pow(request.digits as usize));
-    let (mut power, mut exponent, mut windows) = (BTreeMap::from([([0; 16], IBig::ONE)]), 0, Windows::new());
+    let a = request.field.degree();
+    let modulus = IBig::from(request.field.p).pow(request.digits as usize);
+    let mut power = BTreeMap::from([([0; 16], IBig::ONE)]);
+    let mut exponent = 0;
+    let mut windows = Windows::new();
     for (number, level) in request.levels.iter().enumerate().rev() {
         for _ in exponent..level.power {
             let mut next = BTreeMap::<Exponents, IBig>::new();
@@ -299,7 +308,9 @@ fn every_engine_gives_the_selected_columns_of_a_coset() {
     use arithzeta_engines::engine::{linear::Linear, multinomials, sparse_expand, sqrt::Sqrt};
     let fields: [(u64, &[i64]); 7] =
         [(2, &[0]), (3, &[0]), (5, &[0]), (7, &[0]), (13, &[0]), (2, &[1, 1]), (5, &[2, 0])];
-    let (mut rng, mut thin, mut nonzero) = (fastrand::Rng::with_seed(8), 0, 0);
+    let mut rng = fastrand::Rng::with_seed(8);
+    let mut thin = 0;
+    let mut nonzero = 0;
     for _ in 0..150 {
         let (variables, d) = [(2, 4), (2, 6), (3, 3), (3, 4), (3, 6), (4, 3)][rng.usize(..6)];
         let mut case = Case::random(&mut rng, &fields, (variables, d));
@@ -317,7 +328,8 @@ fn every_engine_gives_the_selected_columns_of_a_coset() {
             continue;
         }
         let lattices = Lattices::new(Lattice::of_multiples(&[1; 4][..variables]).unwrap(), lattice, d).unwrap();
-        let (lattice, columns) = (&lattices.exponents, rng.usize(2..=3));
+        let lattice = &lattices.exponents;
+        let columns = rng.usize(2..=3);
         case.levels = (2..=4).rev().map(|rows| (rows, columns)).collect();
         let some_row = Monomials::interior(variables, 4 * d).nth(rng.usize(..7)).unwrap();
         let rows = Region::closed(lattice, lattice.coset_of(&some_row), &[]).interior();
@@ -325,8 +337,11 @@ fn every_engine_gives_the_selected_columns_of_a_coset() {
             Region { coset: lattice.multiple(&rows.coset, case.p), ..rows }.points(columns * d).step_by(2).collect();
         case.digits = case.digits.min(12);
         case.with_request(|whole| {
-            let (polytope, narrow) = (&Polytope::whole(&whole.face), Width::of(case.p, case.digits).unwrap());
-            let (with_vertices, column_count, a) = (&lattices.with_vertices, columns.len(), case.modulus.len());
+            let polytope = &Polytope::whole(&whole.face);
+            let narrow = Width::of(case.p, case.digits).unwrap();
+            let with_vertices = &lattices.with_vertices;
+            let column_count = columns.len();
+            let a = case.modulus.len();
             let selection = &Selection {
                 rows,
                 with_vertices,
@@ -385,8 +400,11 @@ fn by_engine(engine: &dyn Engine, request: &Request<'_>, options: &Options) -> W
         request.field.p,
         request.digits,
     );
-    let (quote, mut windows) = (engine.quote(request, options, 1e9).unwrap(), Windows::new());
-    let (mut words, mut recalled, mut monitor) = (vec![u64::MAX; quote.cost.bytes as usize / 8], [0; 4096], ());
+    let quote = engine.quote(request, options, 1e9).unwrap();
+    let mut windows = Windows::new();
+    let mut words = vec![u64::MAX; quote.cost.bytes as usize / 8];
+    let mut recalled = [0; 4096];
+    let mut monitor = ();
     let mut rows = (0..).zip(request.levels).flat_map(|(level, degrees)| {
         (0..).zip(request.rows(degrees)).map(move |(index, point)| Row { level, index, point })
     });

@@ -27,7 +27,8 @@ fn served_case(
 #[test]
 fn strips_agree_with_a_naive_power() {
     let fields: [(u64, &[i64]); 6] = [(3, &[0]), (5, &[0]), (7, &[0]), (11, &[0]), (5, &[2, 0]), (7, &[3, -1])];
-    let (mut rng, mut widened) = (fastrand::Rng::with_seed(9), 0);
+    let mut rng = fastrand::Rng::with_seed(9);
+    let mut widened = 0;
     for round in 0..60 {
         let case = served_case(&mut rng, &fields, 2 + round % 3, |_| {});
         case.with_request(|request| {
@@ -78,7 +79,8 @@ fn strips_agree_with_the_deformation_at_larger_primes_with_leaps_and_on_threads(
 /// coefficients are made as large as they can be before that happens, and then just larger.
 #[test]
 fn both_recurrences_agree_at_the_edge_of_every_limb_bound() {
-    let (mut rng, mut edges) = (fastrand::Rng::with_seed(11), 0);
+    let mut rng = fastrand::Rng::with_seed(11);
+    let mut edges = 0;
     for (field, digits) in [(7, 7), (13, 9), (101, 3), (101, 8), (31, 20), (1009, 2), (1009, 7), (13, 40)] {
         let mut case =
             served_case(&mut rng, &[(field, &[0])], 3, |case| (case.digits, case.levels) = (digits, vec![(2, 2)]));
@@ -95,9 +97,11 @@ fn both_recurrences_agree_at_the_edge_of_every_limb_bound() {
                 resize(case, size);
                 case.with_request(|request| Engines::default().cost(request, &options, options.memory).unwrap().bytes)
             };
-            let (mut low, end) = (0, 1 << 46);
+            let mut low = 0;
+            let end = 1 << 46;
             while bytes(&mut case, low) != bytes(&mut case, end) {
-                let (before, mut high) = (bytes(&mut case, low), end);
+                let before = bytes(&mut case, low);
+                let mut high = end;
                 while high - low > 1 {
                     let middle = low.midpoint(high);
                     *if bytes(&mut case, middle) == before { &mut low } else { &mut high } = middle;
@@ -115,7 +119,8 @@ fn both_recurrences_agree_at_the_edge_of_every_limb_bound() {
                         );
                     });
                 }
-                (low, edges) = (high, edges + 1);
+                low = high;
+                edges = edges + 1;
             }
         }
     }

@@ -21,7 +21,8 @@ fn vector_kernels() -> impl Iterator<Item = Kernel> {
 #[test]
 fn vectors_agree_with_one_lane_in_short_rounds_and_on_threads() {
     let fields: [(u64, &[i64]); 3] = [(101, &[0]), (257, &[0]), (1021, &[0])];
-    let (mut rng, mut on_vectors) = (fastrand::Rng::with_seed(14), 0);
+    let mut rng = fastrand::Rng::with_seed(14);
+    let mut on_vectors = 0;
     for round in 0..40 {
         let mut case = Case::random(&mut rng, &fields, (2, 3 + round % 9));
         case.levels = (1..=1 + round % 6).rev().map(|rows| (rows, 1 + round % 2 * (rows - 1))).collect();
@@ -43,7 +44,9 @@ fn vectors_agree_with_one_lane_in_short_rounds_and_on_threads() {
 /// The workspace changes with the number of limbs. The coefficients are made as large as they can be before that happens.
 #[test]
 fn vectors_agree_with_one_lane_at_the_edge_of_every_limb_bound() {
-    let (mut edges, p, degree) = (0, 509, 12);
+    let mut edges = 0;
+    let p = 509;
+    let degree = 12;
     for (kernel, digits) in vector_kernels().flat_map(|kernel| [1, 3, 6].map(|digits| (kernel, digits))) {
         let case = |size: i64| {
             let term = |exponents: Exponents| Term { exponents, coefficient: 1 + i64::from(exponents[0]) + size * p };
@@ -64,7 +67,8 @@ fn vectors_agree_with_one_lane_at_the_edge_of_every_limb_bound() {
                 let expected = computed(request, &in_one_variable(Kernel::Portable));
                 assert_eq!(computed(request, options), expected, "{kernel:?} with {digits} digits, size {low}");
             });
-            (low, edges) = (high, edges + 1);
+            low = high;
+            edges = edges + 1;
         }
     }
     // Two lanes are the quicker way only with few limbs, so they meet fewer edges.

@@ -98,7 +98,8 @@ impl<'a> Batches<'a> {
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
         let shape = WindowShape::of(request);
-        let (top, result) = (request.ring(window::working_digits(request)), request.ring(request.digits));
+        let top = request.ring(window::working_digits(request));
+        let result = request.ring(request.digits);
         let sources =
             request.face.coefficient_matrices(Unramified { ring: &top, modulus: request.field.modulus }, workspace)?;
         let is_zero = |source: usize| shape.coordinates > 1 && top.get(sources, source) == Residue::ZERO;
@@ -161,8 +162,10 @@ impl<'a> Batches<'a> {
     /// Takes steps until `stop` or the end of the round, or until so many digits have dropped that the residues fit a
     /// faster layout.
     fn run_in_one_layout(&self, batch: &mut Batch<'_>, stop: u64, round: &Round, scratch: Workspace<'_>) -> Result<()> {
-        let (ring, rows) = (&self.request.ring(self.digits(batch.header)), batch.header.rows);
-        let (layout, step_seconds) = (self.family.layout(&self.sizes, ring.digits), self.step_seconds(ring.digits));
+        let ring = &self.request.ring(self.digits(batch.header));
+        let rows = batch.header.rows;
+        let layout = self.family.layout(&self.sizes, ring.digits);
+        let step_seconds = self.step_seconds(ring.digits);
         let inputs = LaneInputs {
             ring,
             stencil: &self.stencil,
@@ -193,7 +196,9 @@ impl<'a> Batches<'a> {
 
     /// Takes steps until a lane divides by a multiple of p or ends, or until `stop`.
     fn run_to_next_division(&self, batch: &mut Batch<'_>, stop: u64, lanes: &mut Lanes<'_>) -> Result<()> {
-        let (p, ring, from) = (self.shape.p, &self.result, batch.header.step);
+        let p = self.shape.p;
+        let ring = &self.result;
+        let from = batch.header.step;
         let left = batch.header.rows().iter().map(|row| self.power(row).saturating_sub(from)).filter(|&left| left > 0);
         let to = left.map(|left| from + left.min(left % p + 1)).fold(stop, u64::min);
         lanes.steps(from..to);
@@ -229,7 +234,8 @@ impl<'a> Batches<'a> {
     /// Carries the factorial over some steps, and multiplies it into each lane's denominator at that lane's anchors.
     #[inline(never)]
     fn gather_factorials(&self, batch: &mut Batch<'_>, mut steps: Range<u64>) {
-        let (ring, rows) = (&self.result, batch.header.rows());
+        let ring = &self.result;
+        let rows = batch.header.rows();
         let anchors = |row| (0..self.shape.variables).map(move |axis| self.shape.anchor(self.request, row, axis));
         while !steps.is_empty()
             && let Some(next) = rows.iter().flat_map(anchors).filter(|&anchor| anchor > steps.start).min()
@@ -293,7 +299,8 @@ impl Batching for Batches<'_> {
         let mut allowance = round_seconds(self.step_seconds(self.digits(batch.header)), whole);
         let limit = end.min(batch.header.step.saturating_add(self.pace));
         while batch.header.step < limit && allowance > 0.0 {
-            let (start, each) = (batch.header.step, self.step_seconds(self.digits(batch.header)));
+            let start = batch.header.step;
+            let each = self.step_seconds(self.digits(batch.header));
             self.run_in_one_layout(batch, limit.min(start + 1 + (allowance / each) as u64), round, scratch.scope())?;
             let seconds = (batch.header.step - start) as Real * each;
             batch.header.seconds[0] += seconds;
@@ -306,7 +313,8 @@ impl Batching for Batches<'_> {
     }
 
     fn deliver_or_save(&self, slot: &mut [u64], feed: &mut RowFeed<'_, '_>) -> Result<Real> {
-        let (key, is_finished) = (self.key(slot, feed), self.steps_left(slot) == 0);
+        let key = self.key(slot, feed);
+        let is_finished = self.steps_left(slot) == 0;
         let Batch { header, states, .. } = self.open(slot);
         let seconds = core::mem::take(&mut header.seconds[0]);
         for (lane, row) in header.rows().iter().enumerate().filter(|_| is_finished) {

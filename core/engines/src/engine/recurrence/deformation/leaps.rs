@@ -41,14 +41,16 @@ impl StepMatrix for DeformationMatrix<'_> {
 
     /// The entry for t and y is (c_i − t'_i − (ℓ + 1)·y_i)·F_y, which is the stencil's step with its two sums in one.
     fn for_each_summand(&self, visit: &mut dyn FnMut(Summand)) {
-        let (shape, a) = (self.shape, self.shape.coordinates);
+        let shape = self.shape;
+        let a = self.shape.coordinates;
         let mut words = vec![0; StatePoints::bytes(shape) as usize / 8];
         let Ok(points) = StatePoints::new(self.request, shape, &mut Workspace::new(&mut words)) else { return };
         for (index, t) in points.of_degree(shape.depth).enumerate() {
             let (axis, site) = shape.site_of(t);
             for j in 0..a {
                 for (m, y) in shape.exponents(&self.request.face).enumerate() {
-                    let (entry, height) = (points.place(&site, &y), i64::from(y[axis]));
+                    let entry = points.place(&site, &y);
+                    let height = i64::from(y[axis]);
                     for k in 0..a {
                         visit(Summand {
                             row: (index * a + j) as u32,
@@ -106,7 +108,8 @@ fn anchor(request: &Request<'_>, shape: &WindowShape, level: u32, exponent: usiz
 }
 
 pub(crate) fn for_each_need(request: &Request<'_>, visit: &mut dyn FnMut(&ProductNeed<'_>)) {
-    let (shape, periods) = (&WindowShape::of(request), Periods::of(request));
+    let shape = &WindowShape::of(request);
+    let periods = Periods::of(request);
     let mut walk = |matrix: &dyn StepMatrix, digits, goal, rows| {
         periods.needs(matrix, digits, goal, rows).iter().flatten().for_each(&mut *visit);
     };
@@ -119,9 +122,11 @@ pub(crate) fn for_each_need(request: &Request<'_>, visit: &mut dyn FnMut(&Produc
 }
 
 pub(crate) fn cost(request: &Request<'_>) -> Cost {
-    let (shape, top) = (&WindowShape::of(request), &request.levels[0]);
+    let shape = &WindowShape::of(request);
+    let top = &request.levels[0];
     let matrix = DeformationMatrix { request, shape, level: top };
-    let (size, exponents) = (matrix.size(), (top.rows + 1) as f64);
+    let size = matrix.size();
+    let exponents = (top.rows + 1) as f64;
     // The matrix lists the points of a state again while it writes itself out.
     let bytes = 2.0 * StatePoints::bytes(shape)
         + request.room(shape.monomials * (shape.coordinates * shape.coordinates) as f64)
@@ -140,8 +145,10 @@ fn factorial(
     products: &mut dyn PeriodProducts,
     run: &mut Run<'_>,
 ) -> Result<Residue> {
-    let (p, mut words) = (ring.p(), [0; RESIDUE_WORDS]);
-    let (product, sources) = (ring.slice_mut(Residues::in_words(&mut words), ..1), Residues::in_words(&mut []));
+    let p = ring.p();
+    let mut words = [0; RESIDUE_WORDS];
+    let product = ring.slice_mut(Residues::in_words(&mut words), ..1);
+    let sources = Residues::in_words(&mut []);
     let matrix = RingMatrix { ring, summands: &[Summand::NEXT_INDEX], sources, parameters: [0; SLOTS] };
     ring.set(product, 0, ring.one());
     products.begin(&FactorialMatrix, ring.digits, 1.0);
@@ -163,18 +170,23 @@ pub(crate) fn run(
     feed: &mut RowFeed<'_, '_>,
     mut workspace: Workspace<'_>,
 ) -> Result<()> {
-    let (p, shape, periods) = (request.field.p, &WindowShape::of(request), Periods::of(request));
-    let (ring, result) = (&request.ring(window::working_digits(request)), &request.ring(request.digits));
+    let p = request.field.p;
+    let shape = &WindowShape::of(request);
+    let periods = Periods::of(request);
+    let ring = &request.ring(window::working_digits(request));
+    let result = &request.ring(request.digits);
     let sources =
         request.face.coefficient_matrices(Unramified { ring, modulus: request.field.modulus }, &mut workspace)?;
     let points = &StatePoints::new(request, shape, &mut workspace)?;
     let size = DeformationMatrix { request, shape, level: &request.levels[0] }.size();
-    let (summands, entries) = (workspace.take::<Summand>(size.summands as usize)?, size.rows as usize);
+    let summands = workspace.take::<Summand>(size.summands as usize)?;
+    let entries = size.rows as usize;
     let buffers = ring.take(2 * (summands.len() + entries + request.levels[0].rows + 1), &mut workspace)?;
     let (values, rest) = ring.split(buffers, 2 * summands.len());
     let (mut old, rest) = ring.split(rest, entries);
     let (mut new, factorials) = ring.split(rest, entries);
-    let (mut current_level, sum) = (None, &mut [0; RESIDUE_WORDS][..request.width.sum_bytes() / 8]);
+    let mut current_level = None;
+    let sum = &mut [0; RESIDUE_WORDS][..request.width.sum_bytes() / 8];
     while let Some(row) = feed.next()? {
         let level = request.level(&row);
         if current_level.replace(row.level) != Some(row.level) {

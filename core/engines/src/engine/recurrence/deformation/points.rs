@@ -40,7 +40,9 @@ fn column_offset(request: &Request<'_>, depth: usize) -> Exponents {
 /// The coset of the points of a state with this depth, if the request has one that leaves any out.
 #[cfg(feature = "full")]
 pub(crate) fn state_coset<'a>(request: &Request<'a>, depth: usize) -> Option<Region<'a>> {
-    let (selection, p, variables) = (request.selection?, request.field.p, request.face.variables());
+    let selection = request.selection?;
+    let p = request.field.p;
+    let variables = request.face.variables();
     let lattice = selection.with_vertices;
     // If p divides d, the recurrence runs on another form.
     let is_thin = !(request.face.degree() as u64).is_multiple_of(p) && (1..variables).any(|i| lattice.pivot(i) > 1);

@@ -102,13 +102,16 @@ struct Sizes {
 impl Sizes {
     #[inline(never)]
     fn of(face: &Face<'_>, shape: &WindowShape, block: usize) -> Self {
-        let (a, padded) = (extension_degree(shape.coordinates), |axis| shape.most_sites(axis) + (block - 1) as Real);
+        let a = extension_degree(shape.coordinates);
+        let padded = |axis| shape.most_sites(axis) + (block - 1) as Real;
         let groups = (a * (shape.monomials as usize + shape.variables)) as Real;
         let mut sizes = Self { taps: 0.0, groups, blocks: padded(0) / block as Real, inputs: 0.0, outputs: 0.0 };
         for axis in 0..shape.variables {
-            let (taps, sites) = (shape.taps(face, axis), padded(axis));
-            (sizes.taps, sizes.inputs, sizes.outputs) =
-                (sizes.taps + taps, sizes.inputs + taps * sites, sizes.outputs + sites * a as Real);
+            let taps = shape.taps(face, axis);
+            let sites = padded(axis);
+            sizes.taps = sizes.taps + taps;
+            sizes.inputs = sizes.inputs + taps * sites;
+            sizes.outputs = sizes.outputs + sites * a as Real;
         }
         sizes
     }
@@ -116,7 +119,8 @@ impl Sizes {
 
 /// The workspace of a stencil, with that of the points and the coefficients that it refers to.
 pub(crate) fn bytes(request: &Request<'_>, shape: &WindowShape, block: usize) -> Real {
-    let (a, sizes) = (extension_degree(shape.coordinates) as Real, Sizes::of(&request.face, shape, block));
+    let a = extension_degree(shape.coordinates) as Real;
+    let sizes = Sizes::of(&request.face, shape, block);
     StatePoints::bytes(shape)
         + request.room(shape.monomials * a * a)
         + room::<Tap>(sizes.taps + sizes.groups + a)
@@ -176,21 +180,23 @@ impl TableWriter<'_> {
     }
 
     fn sum_tables<'w>(&self, workspace: &mut Workspace<'w>) -> Result<SumTables<'w>> {
-        let (mut taps, mut groups) =
-            (Table::new(self.sizes.taps, workspace)?, Table::new(self.sizes.groups, workspace)?);
+        let mut taps = Table::new(self.sizes.taps, workspace)?;
+        let mut groups = Table::new(self.sizes.groups, workspace)?;
         let starts = workspace.take::<[u32; 2]>(self.coordinates())?;
         for (coordinate, start) in starts.iter_mut().enumerate() {
             *start = [taps.length as u32, groups.length as u32];
             for axis in 0..self.shape.variables - 1 {
                 // The length of the open group, and its value of y_0, which only matters in S.
-                let (mut length, mut height) = (0, 0);
+                let mut length = 0;
+                let mut height = 0;
                 self.for_each_tap(coordinate, axis, &mut |y, _, source| {
                     let (own_height, weight) = if axis == 0 { (y[0] as u32, 1) } else { (0, y[axis] as u32) };
                     if own_height < height {
                         groups.push(TapGroup { length: core::mem::take(&mut length), drop: height - own_height });
                     }
                     taps.push(Tap { source: source as u32, weight });
-                    (length, height) = (length + 1, own_height);
+                    length = length + 1;
+                    height = own_height;
                 });
                 if height > 0 {
                     groups.push(TapGroup { length: core::mem::take(&mut length), drop: height });
@@ -216,8 +222,8 @@ impl TableWriter<'_> {
     /// again, and so does the last site, which is repeated to fill the last block.
     fn site_tables<'w>(&self, workspace: &mut Workspace<'w>) -> Result<SiteTables<'w>> {
         let mut axes = Table::new(self.sizes.blocks, workspace)?;
-        let (mut inputs, mut outputs) =
-            (Table::new(self.sizes.inputs, workspace)?, Table::new(self.sizes.outputs, workspace)?);
+        let mut inputs = Table::new(self.sizes.inputs, workspace)?;
+        let mut outputs = Table::new(self.sizes.outputs, workspace)?;
         let mut sites = self.sites();
         while let Some((mut site, served)) = sites.next() {
             axes.push(served as u8);
@@ -226,8 +232,8 @@ impl TableWriter<'_> {
                 if member > 0 {
                     site = sites.next().map_or(site, |(next, _)| next);
                 }
-                let (inputs, outputs) =
-                    (&mut inputs.slots[inputs.length + member..], &mut outputs.slots[outputs.length + member..]);
+                let inputs = &mut inputs.slots[inputs.length + member..];
+                let outputs = &mut outputs.slots[outputs.length + member..];
                 written = self.write_site(&site, served, inputs, outputs);
             }
             inputs.length += written.0;
@@ -246,9 +252,11 @@ impl TableWriter<'_> {
         outputs: &mut [Output],
     ) -> (usize, usize) {
         let WindowShape { variables, depth, degree, .. } = *self.shape;
-        let (a, Spacing { block, offset_unit }) = (self.coordinates(), self.spacing);
+        let a = self.coordinates();
+        let Spacing { block, offset_unit } = self.spacing;
         let offset = |entry: usize, coordinate: usize| ((entry * a + coordinate) * offset_unit) as WindowOffset;
-        let (mut input, mut output) = (0, 0);
+        let mut input = 0;
+        let mut output = 0;
         for coordinate in 0..a {
             for axis in 0..served {
                 if axis + 1 < variables {
@@ -280,13 +288,15 @@ impl<'w> Stencil<'w> {
         is_zero: &dyn Fn(usize) -> bool,
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
-        let (entries, factors) = (shape.entries as usize, shape.factors());
+        let entries = shape.entries as usize;
+        let factors = shape.factors();
         if entries.saturating_mul(spacing.offset_unit).max(factors) > WindowOffset::MAX as usize {
             return Err(&Error::Unsupported("the window of the recurrence is too large"));
         }
         let writer =
             TableWriter { face, shape, points, spacing, is_zero, sizes: Sizes::of(face, shape, spacing.block) };
-        let (sums, sites) = (writer.sum_tables(workspace)?, writer.site_tables(workspace)?);
+        let sums = writer.sum_tables(workspace)?;
+        let sites = writer.site_tables(workspace)?;
         let is_entry = |offset: WindowOffset| (offset as usize) < entries * spacing.offset_unit;
         let is_output = |output: &Output| is_entry(output.target) && (output.factor as usize) < factors;
         let is_inside = sites.inputs.iter().copied().all(is_entry) && sites.outputs.iter().all(is_output);
@@ -318,22 +328,27 @@ impl<'w> Stencil<'w> {
                 && coefficients.len() == self.sums.taps.len()
         );
         assert!(old.len().min(new.len()) >= self.entries && factors.len() >= self.factors);
-        let (last, step) = (self.variables - 1, arithmetic.step_factor(step + 1));
-        let (mut input, mut output) =
-            (self.sites.inputs.as_ptr().cast::<[WindowOffset; B]>(), self.sites.outputs.as_ptr().cast::<[Output; B]>());
+        let last = self.variables - 1;
+        let step = arithmetic.step_factor(step + 1);
+        let mut input = self.sites.inputs.as_ptr().cast::<[WindowOffset; B]>();
+        let mut output = self.sites.outputs.as_ptr().cast::<[Output; B]>();
         for &axes in self.sites.axes {
             for &[tap, group] in &self.sums.starts[..extension_degree(self.sums.starts.len())] {
                 // SAFETY: these loops visit blocks, coordinates, axes and taps in the order in which `TableWriter` wrote
                 // them, with the same block size, so every pointer stays in its table. `new` checked that each
                 // offset names an entry and each factor exists, and the assertions above that the slices have them.
                 unsafe {
-                    let (mut coefficient, mut group) =
-                        (coefficients.as_ptr().add(tap as usize), self.sums.groups.as_ptr().add(group as usize));
-                    let (mut plain, mut weighted) = ([arithmetic.zero(); B], [arithmetic.zero(); B]);
+                    let mut coefficient = coefficients.as_ptr().add(tap as usize);
+                    let mut group = self.sums.groups.as_ptr().add(group as usize);
+                    let mut plain = [arithmetic.zero(); B];
+                    let mut weighted = [arithmetic.zero(); B];
                     loop {
-                        let (length, drop) = ((*group).length as usize, (*group).drop as usize);
+                        let length = (*group).length as usize;
+                        let drop = (*group).drop as usize;
                         plain = accumulate(arithmetic, &plain, input, coefficient, length, old.as_ptr());
-                        (input, coefficient, group) = (input.add(length), coefficient.add(length), group.add(1));
+                        input = input.add(length);
+                        coefficient = coefficient.add(length);
+                        group = group.add(1);
                         match drop {
                             0 => break,
                             1 => each_site!(b in B, { weighted[b] = arithmetic.add(weighted[b], plain[b]) }),
@@ -342,7 +357,8 @@ impl<'w> Stencil<'w> {
                             }
                         }
                     }
-                    let (mut folded, mut rest) = ([arithmetic.fold(plain[0]); B], [arithmetic.zero(); B]);
+                    let mut folded = [arithmetic.fold(plain[0]); B];
+                    let mut rest = [arithmetic.zero(); B];
                     each_site!(b in B, { (folded[b], rest[b]) = (arithmetic.fold(plain[b]), arithmetic.multiple(plain[b], self.degree)) });
                     for axis in 0..usize::from(axes) {
                         if axis == last {
@@ -358,7 +374,9 @@ impl<'w> Stencil<'w> {
                                 length,
                                 old.as_ptr(),
                             );
-                            (input, coefficient, group) = (input.add(length), coefficient.add(length), group.add(1));
+                            input = input.add(length);
+                            coefficient = coefficient.add(length);
+                            group = group.add(1);
                         }
                         each_site!(b in B, {
                             let Output { target, factor } = (*output)[b];
@@ -403,7 +421,8 @@ unsafe fn accumulate<A: Arithmetic, const B: usize>(
             let mut values = [&*old; B];
             each_site!(b in B, { values[b] = &*old.byte_add(bytes_to::<A>((*input)[b])) });
             arithmetic.mul_add(&mut sums, *coefficient, values);
-            (input, coefficient) = (input.add(1), coefficient.add(1));
+            input = input.add(1);
+            coefficient = coefficient.add(1);
         }
     }
     sums

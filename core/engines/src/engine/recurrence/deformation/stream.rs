@@ -33,10 +33,14 @@ fn batch_seconds(request: &Request<'_>, sizes: &StepSizes, family: LaneFamily, p
 
 /// The fastest kernel and number of threads within `budget`, or else the leanest.
 pub(crate) fn quote(request: &Request<'_>, options: &Options, budget: Real) -> Result<Quote> {
-    let (shape, digits) = (WindowShape::of(request), window::working_digits(request));
-    let (sizes, mut choice) = (StepSizes::of(request, &shape), Choice::<_, Fault>::within(budget));
+    let shape = WindowShape::of(request);
+    let digits = window::working_digits(request);
+    let sizes = StepSizes::of(request, &shape);
+    let mut choice = Choice::<_, Fault>::within(budget);
     for family in options.kernel.available().map(LaneFamily::of).filter(|family| family.serves(&sizes, digits)) {
-        let (lanes, mut rows, mut seconds) = (family.lanes() as Real, 0.0, 0.0);
+        let lanes = family.lanes() as Real;
+        let mut rows = 0.0;
+        let mut seconds = 0.0;
         let batches = |rows: Real| ((rows + lanes - 1.0) / lanes) as u64 as Real;
         for level in request.levels {
             // A batch takes as long as its first row, which has the highest power.
@@ -46,8 +50,8 @@ pub(crate) fn quote(request: &Request<'_>, options: &Options, budget: Real) -> R
         }
         seconds += (rows + shape.monomials) * shape.entries * tuning::deformation::ENTRY;
         let shared = stencil::bytes(request, &shape, family.block());
-        let (slot, scratch) =
-            (batch::bytes(request, &shape, family), family.scratch_bytes(&sizes, digits, request.width));
+        let slot = batch::bytes(request, &shape, family);
+        let scratch = family.scratch_bytes(&sizes, digits, request.width);
         let useful = batches(rows).min(seconds / tuning::deformation::WORK_FOR_A_THREAD);
         let workers = options.workers(useful.min((budget - shared - slot) / (slot + scratch)));
         let bytes = shared + slot_count(workers) as Real * slot + workers as Real * scratch;

@@ -36,9 +36,12 @@ pub struct WindowShape {
 
 impl WindowShape {
     pub fn of(request: &Request<'_>) -> Self {
-        let (p, face, coordinates) = (request.field.p, &request.face, request.field.degree());
+        let p = request.field.p;
+        let face = &request.face;
+        let coordinates = request.field.degree();
         let depth = request.levels.iter().map(|level| deformation_depth(p, face, level.columns)).max().unwrap_or(0);
-        let (variables, degree) = (face.variables(), deformation_degree(p, face));
+        let variables = face.variables();
+        let degree = deformation_degree(p, face);
         let entries = monomial::count(variables, depth as i64) * coordinates as Real;
         let monomials = face.monomials().count() as Real;
         #[cfg(feature = "full")]
@@ -156,9 +159,12 @@ impl WindowShape {
         row: &Row,
         state: &mut Residues,
     ) {
-        let (d, power, axes) = (self.degree as i64, request.level(row).power, 0..self.variables);
+        let d = self.degree as i64;
+        let power = request.level(row).power;
+        let axes = 0..self.variables;
         // The entries that are not zero have t ≡ c (mod d): t is the remainder of c, plus d times a small vector.
-        let (mut least, mut spare) = ([0; SLOTS], self.depth as i64);
+        let mut least = [0; SLOTS];
+        let mut spare = self.depth as i64;
         for axis in axes.clone() {
             least[axis] = (self.centre(request, row, axis) % d) as i16;
             spare -= i64::from(least[axis]);

@@ -107,9 +107,11 @@ impl StripLayout {
     /// The time of a step.
     pub(crate) fn step_seconds(self, shape: &StripShape<'_>) -> Real {
         use arithzeta_base::tuning::strip as measured;
-        let (line, width) = (shape.line() as Real, shape.width);
-        let (shorts, products, sums) =
-            ((3 * shape.d * shape.taps) as Real, line * (line + 1.0) + 2.0, 2.5 * line + 2.0);
+        let line = shape.line() as Real;
+        let width = shape.width;
+        let shorts = (3 * shape.d * shape.taps) as Real;
+        let products = line * (line + 1.0) + 2.0;
+        let sums = 2.5 * line + 2.0;
         let own = match self {
             Self::Halves(_) => {
                 let speed = arithzeta_base::tuning::instructions::HALF_WORD;

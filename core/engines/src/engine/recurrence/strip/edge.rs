@@ -40,14 +40,16 @@ impl<'a> Edge<'a> {
 
     /// The workspace of [`Self::new`].
     pub(crate) fn bytes(shape: &StripShape<'_>) -> Real {
-        let (bytes, a) = (|residues: usize| room_for(shape.edge_width.bytes(), residues as Real), shape.a);
+        let bytes = |residues: usize| room_for(shape.edge_width.bytes(), residues as Real);
+        let a = shape.a;
         bytes(a * shape.line() + a + Self::scratch_length(shape))
             + 2.0 * bytes(shape.request.face.monomials().count() * a * a)
     }
 
     pub(crate) fn step_seconds(shape: &StripShape<'_>) -> Real {
         use arithzeta_base::tuning::univariate as measured;
-        let (width, terms) = (shape.edge_width, (shape.a * shape.line()) as Real);
+        let width = shape.edge_width;
+        let terms = (shape.a * shape.line()) as Real;
         terms * (0.5 * measured::DEGREE + width.term_seconds())
             + (measured::PRODUCTS_IN_STEP + 3.0 * shape.a as Real) * width.product_seconds()
     }
@@ -58,7 +60,8 @@ impl<'a> Edge<'a> {
         ring: &'a ResidueRing,
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
-        let (&StripShape { request, d, a, .. }, line) = (shape, shape.line());
+        let &StripShape { request, d, a, .. } = shape;
+        let line = shape.line();
         let (rows, rest) = ring.split(ring.take(a * line + a + Self::scratch_length(shape), workspace)?, a * line);
         let (constant, scratch) = ring.split(rest, a);
 
@@ -66,12 +69,14 @@ impl<'a> Edge<'a> {
         let sources =
             request.face.coefficient_matrices(Unramified { ring, modulus: request.field.modulus }, &mut workspace)?;
         // The terms are in decreasing order, so the constant term of f_0 is the last.
-        let (quotients, last) = (ring.take(ring.len(sources), &mut workspace)?, ring.len(sources) / (a * a) - 1);
+        let quotients = ring.take(ring.len(sources), &mut workspace)?;
+        let last = ring.len(sources) / (a * a) - 1;
         constant.copy_from(ring.slice(sources, last * a * a..last * a * a + a));
         divide_all(ring, a, sources, last, quotients, scratch)?;
         for (m, (y, _)) in request.face.monomials().enumerate().filter(|(_, (y, _))| y[1] == 0 && y[0] > 0) {
             for (c, k) in (0..a).flat_map(|c| (0..a).map(move |k| (c, k))) {
-                let (entry, place) = (ring.get(quotients, (m * a + k) * a + c), c * line + (d - y[0] as usize) * a + k);
+                let entry = ring.get(quotients, (m * a + k) * a + c);
+                let place = c * line + (d - y[0] as usize) * a + k;
                 ring.set(rows, place, entry);
                 ring.set(rows, place + d * a, ring.mul(entry, ring.natural(y[0] as u64)));
             }
@@ -81,7 +86,8 @@ impl<'a> Edge<'a> {
 
     /// Computes the c_n of f_0^`power` for some n. `line` holds the last 2d before them, and afterwards the last 2d.
     pub(crate) fn advance(&mut self, power: u64, mut steps: Range<u64>, line: &mut Residues) -> Result<()> {
-        let (ring, a) = (self.ring, self.shape.a);
+        let ring = self.ring;
+        let a = self.shape.a;
         if steps.start == 0 && steps.next().is_some() {
             line.clear();
             let first = ring.slice_mut(line, self.shape.line() - a..);
@@ -106,18 +112,22 @@ impl<'a> Edge<'a> {
         feed: &mut RowFeed<'_, '_>,
         workspace: &mut Workspace<'w>,
     ) -> Result<Stage<'w, Residues>> {
-        let (ring, length, levels) = (&shape.edge_ring(), shape.line(), shape.request.levels);
+        let ring = &shape.edge_ring();
+        let length = shape.line();
+        let levels = shape.request.levels;
         let slice = STEPS_IN_SLICE.min(feed.run.options.pace.saturating_mul(STEPS_IN_PACE));
         let key = feed.request_key().map(|key| {
             levels.iter().fold(key.then(StateKind::StripStarts).with(slice), |key, level| key.with(level.power))
         });
         let mut stage = ring.stage(shape.strips() * length, key, feed.run, workspace)?;
-        let (mut scratch, each) = (workspace.scope(), Edge::step_seconds(shape));
+        let mut scratch = workspace.scope();
+        let each = Edge::step_seconds(shape);
         let mut edge = Edge::new(shape, ring, &mut scratch)?;
         for (strip, (level, period)) in
             levels.iter().flat_map(|level| (0..periods(level) as u64).map(move |period| (level, period))).enumerate()
         {
-            let (mut first, end) = (period * shape.p, (period + 1) * shape.p);
+            let mut first = period * shape.p;
+            let end = (period + 1) * shape.p;
             while first < end {
                 let steps = first..end.min(first + slice);
                 first = steps.end;
@@ -142,10 +152,12 @@ fn advance<R: Ring>(
     line: &mut [R::Elem],
     scratch: &mut [R::Elem],
 ) -> Result<()> {
-    let (length, a) = (line.len(), extension_degree(rows.len() / line.len()));
+    let length = line.len();
+    let a = extension_degree(rows.len() / line.len());
     let (reciprocals, values) = scratch.split_at_mut(STEPS_FOR_AN_INVERSION);
     while !steps.is_empty() {
-        let (count, lost) = (block_length(ring.p(), steps.start, steps.end), split_natural(steps.start, ring.p()).0);
+        let count = block_length(ring.p(), steps.start, steps.end);
+        let lost = split_natural(steps.start, ring.p()).0;
         write_reciprocals(ring, ring.natural(power + 1), steps.start, &mut reciprocals[..count])?;
         values[..length].copy_from_slice(line);
         for (k, &reciprocal) in reciprocals[..count].iter().enumerate() {

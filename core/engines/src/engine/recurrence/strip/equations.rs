@@ -40,8 +40,8 @@ pub(crate) fn for_each_tap(shape: &StripShape<'_>, coordinate: usize, visit: &mu
     for j in (1..=d).rev() {
         for (m, (y, _)) in shape.request.face.monomials().enumerate().filter(|(_, (y, _))| y[1] as usize == j) {
             for k in 0..a {
-                let (entry, source) =
-                    ((d - j) * shape.line() + (d - y[0] as usize) * a + k, (m * a + k) * a + coordinate);
+                let entry = (d - j) * shape.line() + (d - y[0] as usize) * a + k;
+                let source = (m * a + k) * a + coordinate;
                 visit(StripTap { entry: entry as u32, source: source as u32, i: y[0] as u16, j: j as u16 });
             }
         }
@@ -53,7 +53,8 @@ pub(crate) fn for_each_sylvester_entry(shape: &StripShape<'_>, visit: &mut dyn F
     let StripShape { d, a, .. } = *shape;
     for (m, (y, _)) in shape.request.face.monomials().enumerate().filter(|(_, (y, _))| y[1] == 0) {
         for (row, k) in (0..d * a).flat_map(|row| (0..a).map(move |k| (row, k))) {
-            let (column, source) = ((d + row / a - y[0] as usize) * a + k, (m * a + k) * a + row % a);
+            let column = (d + row / a - y[0] as usize) * a + k;
+            let source = (m * a + k) * a + row % a;
             visit(row, column, source, 1);
             visit(d * a + row, column, source, y[0] as u64);
         }
@@ -68,8 +69,8 @@ pub fn invert(ring: &ResidueRing, size: usize, matrix: &mut Residues, scratch: &
     (0..size).for_each(|i| ring.set(matrix, i * (size + 1), ring.one()));
     let add_row = |entries: &mut Residues, to: usize, times: Residue, from: usize| {
         let (before, after) = ring.split(entries, to.max(from) * size);
-        let (low, high) =
-            (ring.slice_mut(before, to.min(from) * size..(to.min(from) + 1) * size), ring.slice_mut(after, ..size));
+        let low = ring.slice_mut(before, to.min(from) * size..(to.min(from) + 1) * size);
+        let high = ring.slice_mut(after, ..size);
         if to < from { ring.add_multiple(low, times, high) } else { ring.add_multiple(high, times, low) }
     };
     for k in 0..size {
@@ -115,8 +116,8 @@ pub(crate) fn divide_all(
 impl<'w> Equations<'w> {
     /// Its workspace, and the scratch that making it takes beside that.
     pub(crate) fn bytes(shape: &StripShape<'_>) -> (Real, Real) {
-        let (sources, square) =
-            (shape.request.face.monomials().count() * shape.a * shape.a, shape.room(shape.line() * shape.line()));
+        let sources = shape.request.face.monomials().count() * shape.a * shape.a;
+        let square = shape.room(shape.line() * shape.line());
         (2.0 * shape.room(sources) + room::<StripTap>(shape.taps as Real) + square, square)
     }
 
@@ -126,11 +127,13 @@ impl<'w> Equations<'w> {
 
     #[inline(never)]
     pub(crate) fn new(shape: &StripShape<'_>, ring: &ResidueRing, workspace: &mut Workspace<'w>) -> Result<Self> {
-        let (request, size) = (shape.request, shape.line());
+        let request = shape.request;
+        let size = shape.line();
         let sources =
             request.face.coefficient_matrices(Unramified { ring, modulus: request.field.modulus }, workspace)?;
-        let (taps, inverse, mut count) =
-            (workspace.take::<StripTap>(shape.taps)?, ring.take(size * size, workspace)?, 0);
+        let taps = workspace.take::<StripTap>(shape.taps)?;
+        let inverse = ring.take(size * size, workspace)?;
+        let mut count = 0;
         for coordinate in 0..shape.a {
             for_each_tap(shape, coordinate, &mut |tap| (taps[count], count) = (tap, count + 1));
         }

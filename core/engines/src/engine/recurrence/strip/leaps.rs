@@ -24,10 +24,12 @@ use arithzeta_base::tuning;
 use core::cell::OnceCell;
 
 pub(crate) fn for_each_need(shape: &StripShape<'_>, visit: &mut dyn FnMut(&ProductNeed<'_>)) {
-    let (length, integers) = (Periods::of(shape.request).longest(), &OnceCell::new());
+    let length = Periods::of(shape.request).longest();
+    let integers = &OnceCell::new();
     for level in shape.request.levels.iter().filter(|&level| length > 0 && periods(level) > 0) {
-        let (count, edge, strips) =
-            (periods(level) as u64, &EdgeMatrix { shape, level }, &StripMatrix { shape, level, integers });
+        let count = periods(level) as u64;
+        let edge = &EdgeMatrix { shape, level };
+        let strips = &StripMatrix { shape, level, integers };
         visit(&ProductNeed {
             matrix: edge,
             digits: shape.edge_digits,
@@ -55,7 +57,9 @@ fn sizes(shape: &StripShape<'_>) -> (usize, usize) {
 }
 
 pub(crate) fn cost(shape: &StripShape<'_>) -> Cost {
-    let (request, (summands, rows), (equations, solving)) = (shape.request, sizes(shape), Equations::bytes(shape));
+    let request = shape.request;
+    let (summands, rows) = sizes(shape);
+    let (equations, solving) = Equations::bytes(shape);
     let shared = room::<Row>(request.row_count()) + room::<Summand>(summands as f64) + Edge::stage_bytes(shape);
     let edge = Edge::bytes(shape) + room_for(shape.edge_width.bytes(), shape.line() as f64);
     let buffers = shape.room(matrices::source_count(shape) + shape.state() + rows) + Windows::bytes(shape);
@@ -77,7 +81,8 @@ fn leap(
     [state, vector]: [&mut Residues; 2],
     run: &mut Run<'_>,
 ) -> Result<u64> {
-    let (ring, last) = (matrix.ring, matrix.ring.len(vector) - 1);
+    let ring = matrix.ring;
+    let last = matrix.ring.len(vector) - 1;
     entries.clone().enumerate().for_each(|(k, entry)| ring.set(vector, k, ring.get(state, entry)));
     ring.set(vector, last, ring.one());
     let leapt = if stretch.length > 0 { products.leap(matrix, stretch, vector, run)? } else { 0 };
@@ -92,18 +97,21 @@ pub(crate) fn run(
     feed: &mut RowFeed<'_, '_>,
     mut workspace: Workspace<'_>,
 ) -> Result<()> {
-    let (rows, summands) = (feed.collect(&mut workspace)?, workspace.take::<Summand>(sizes(shape).0)?);
+    let rows = feed.collect(&mut workspace)?;
+    let summands = workspace.take::<Summand>(sizes(shape).0)?;
     let first_lines = shape.edge_ring().take(shape.strips() * shape.line(), &mut workspace)?;
     let mut walker = Walker { shape, products, summands };
     for level in rows.chunk_by(|one, other| one.level == other.level).map(|own| own[0].level as usize) {
         walker.write_first_lines(level, first_lines, feed.run, workspace.scope())?;
     }
-    let (ring, integers) = (&shape.ring(), &OnceCell::new());
+    let ring = &shape.ring();
+    let integers = &OnceCell::new();
     let equations = &Equations::new(shape, ring, &mut workspace)?;
-    let (setting, count) = (StripSetting { shape, ring, equations }, matrices::source_count(shape));
+    let setting = StripSetting { shape, ring, equations };
+    let count = matrices::source_count(shape);
     let (sources, rest) = ring.split(ring.take(count + shape.state() + sizes(shape).1, &mut workspace)?, count);
-    let ((state, vector), gathered) =
-        (ring.split(rest, shape.state()), workspace.take::<u64>(Windows::bytes(shape) as usize / 8)?);
+    let (state, vector) = ring.split(rest, shape.state());
+    let gathered = workspace.take::<u64>(Windows::bytes(shape) as usize / 8)?;
     matrices::for_each_source_term(shape, &mut |place, inverse, source, times| {
         ring.add_at(
             sources,
@@ -114,7 +122,8 @@ pub(crate) fn run(
     let windows = Windows::new(setting, rows);
     setting.with_lanes(StripLayout::InRing, workspace, &mut |lanes| {
         for strip in windows::strips(rows) {
-            let (row, p) = (&windows.rows_of(&strip)[0], shape.p);
+            let row = &windows.rows_of(&strip)[0];
+            let p = shape.p;
             let steps = StripMatrix { shape, level: shape.request.level(row), integers };
             let mut parameters = [0; SLOTS];
             parameters[..2].copy_from_slice(&[steps.level.rows as u64, row.point[0] as u64]);
@@ -155,9 +164,14 @@ impl Walker<'_> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let (shape, ring, length) = (self.shape, &self.shape.edge_ring(), self.shape.line());
-        let (p, level, mut parameters) = (shape.p, &shape.request.levels[number], [0; SLOTS]);
-        let (vector, mut edge) = (ring.take(length / 2 + 1, &mut workspace)?, Edge::new(shape, ring, &mut workspace)?);
+        let shape = self.shape;
+        let ring = &self.shape.edge_ring();
+        let length = self.shape.line();
+        let p = shape.p;
+        let level = &shape.request.levels[number];
+        let mut parameters = [0; SLOTS];
+        let vector = ring.take(length / 2 + 1, &mut workspace)?;
+        let mut edge = Edge::new(shape, ring, &mut workspace)?;
         parameters[0] = level.rows as u64;
         let steps = EdgeMatrix { shape, level };
         let matrix = RingMatrix { ring, summands: steps.write_summands(self.summands), sources: edge.rows, parameters };

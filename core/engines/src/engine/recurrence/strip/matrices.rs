@@ -55,8 +55,11 @@ impl StepMatrix for EdgeMatrix<'_> {
 
     /// The sources are the rows of the edge. Where a source is past their end, it is one.
     fn for_each_summand(&self, visit: &mut dyn FnMut(Summand)) {
-        let (&StripShape { d, a, .. }, line) = (self.shape, self.shape.line());
-        let (n, unit, d) = (line / 2, a * line, d as i64);
+        let &StripShape { d, a, .. } = self.shape;
+        let line = self.shape.line();
+        let n = line / 2;
+        let unit = a * line;
+        let d = d as i64;
         (0..n - a).for_each(|row| visit(shift(self.shape, row, row + a, unit)));
         for (c, column) in (0..a).flat_map(|c| (0..n).map(move |column| (c, column))) {
             let i = d - (column / a) as i64;
@@ -76,7 +79,8 @@ impl StepMatrix for EdgeMatrix<'_> {
     }
 
     fn integer_sources(&self) -> Vec<i64> {
-        let (d, mut sources) = (self.shape.d, vec![0; 2 * self.shape.d + 1]);
+        let d = self.shape.d;
+        let mut sources = vec![0; 2 * self.shape.d + 1];
         for (y, group) in self.shape.request.face.monomials().filter(|(y, _)| y[1] == 0) {
             sources[if y[0] == 0 { 2 * d } else { d - y[0] as usize }] = group[0].coefficient;
         }
@@ -90,7 +94,9 @@ impl StepMatrix for EdgeMatrix<'_> {
 
 /// The entries of a state that the vector of a [`StripMatrix`] has, in order. A line loses one more for each step of its age.
 pub(crate) fn kept_entries(shape: &StripShape<'_>) -> impl Iterator<Item = usize> + Clone + use<> {
-    let (d, a, line) = (shape.d, shape.a, shape.line());
+    let d = shape.d;
+    let a = shape.a;
+    let line = shape.line();
     (0..d).flat_map(move |k| k * line + (d - k) * a..(k + 1) * line)
 }
 
@@ -108,13 +114,17 @@ pub(crate) fn source_count(shape: &StripShape<'_>) -> usize {
 /// Calls `visit` with each term of each of those sources: its place, an entry of the inverse of Sylvester's matrix, a
 /// source of the form, and an integer.
 pub(crate) fn for_each_source_term(shape: &StripShape<'_>, visit: &mut dyn FnMut(usize, usize, usize, i64)) {
-    let (&StripShape { d, a, .. }, line, size) = (shape, shape.line(), place(shape, shape.state()));
+    let &StripShape { d, a, .. } = shape;
+    let line = shape.line();
+    let size = place(shape, shape.state());
     for c in 0..a {
         for_each_tap(shape, c, &mut |StripTap { entry, source, i, j }| {
             for (row, pair) in (a..line).flat_map(|row| (0..d).map(move |pair| (row, pair))) {
                 let first = ((row - a) * size + place(shape, entry as usize + pair * a)) * PARTS;
-                let (plain, by_i, i, j) =
-                    (row * line + pair * a + c, row * line + (d + pair) * a + c, i64::from(i), i64::from(j));
+                let plain = row * line + pair * a + c;
+                let by_i = row * line + (d + pair) * a + c;
+                let i = i64::from(i);
+                let j = i64::from(j);
                 for (part, inverse, times) in
                     [(0, plain, j), (1, by_i, j), (2, by_i, j * (pair as i64 - d as i64)), (3, plain, 1), (3, by_i, i)]
                 {
@@ -127,8 +137,8 @@ pub(crate) fn for_each_source_term(shape: &StripShape<'_>, visit: &mut dyn FnMut
 
 /// The sources over the integers, times their common denominator, and then that. There are none if they do not fit words.
 fn integer_sources(shape: &StripShape<'_>) -> Option<Vec<i64>> {
-    let (size, coefficients): (_, Vec<i64>) =
-        (shape.line(), shape.request.face.monomials().map(|(_, group)| group[0].coefficient).collect());
+    let size = shape.line();
+    let coefficients: Vec<i64> = shape.request.face.monomials().map(|(_, group)| group[0].coefficient).collect();
     // Sylvester's matrix stands beside the identity, which becomes its adjugate. The sign of both is immaterial.
     let width = 2 * size;
     let mut entries: Vec<i128> = (0..size * width).map(|k| (k % width == size + k / width).into()).collect();
@@ -168,8 +178,12 @@ impl StepMatrix for StripMatrix<'_> {
     }
 
     fn for_each_summand(&self, visit: &mut dyn FnMut(Summand)) {
-        let (shape, line, d) = (self.shape, self.shape.line(), self.shape.d as i64);
-        let (size, unit, mut source) = (place(shape, shape.state()), source_count(shape), 0);
+        let shape = self.shape;
+        let line = self.shape.line();
+        let d = self.shape.d as i64;
+        let size = place(shape, shape.state());
+        let unit = source_count(shape);
+        let mut source = 0;
         for (row, entry) in kept_entries(shape).enumerate() {
             if entry + line < shape.state() {
                 visit(shift(shape, row, place(shape, entry + line), unit));

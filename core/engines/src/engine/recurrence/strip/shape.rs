@@ -33,10 +33,15 @@ pub struct StripShape<'a> {
 impl<'a> StripShape<'a> {
     #[inline(never)]
     pub(crate) fn of(request: &'a Request<'a>) -> Result<Self> {
-        let (p, d, a, top) = (request.field.p, request.face.degree(), request.field.degree(), &request.levels[0]);
-        let (last, always) = (p * periods(top).max(1) as u64 - 1, 2 * (d as u64 * (top.power + 2)).ilog(p));
+        let p = request.field.p;
+        let d = request.face.degree();
+        let a = request.field.degree();
+        let top = &request.levels[0];
+        let last = p * periods(top).max(1) as u64 - 1;
+        let always = 2 * (d as u64 * (top.power + 2)).ilog(p);
         // A short strip divides by fewer factors p than that. Its first line must then be right to all its digits.
-        let (by_divisions, on_edge) = (factorial_valuation(last, p), last.ilog(p));
+        let by_divisions = factorial_valuation(last, p);
+        let on_edge = last.ilog(p);
         let is_short = by_divisions < always && Width::of(p, request.digits + by_divisions + on_edge).is_ok();
         let [digits, edge_digits] = if is_short { [by_divisions, by_divisions + on_edge] } else { [always; 2] }
             .map(|lost| request.digits + lost);
@@ -105,16 +110,19 @@ pub(crate) fn write_reciprocals<R: Ring>(
     first: u64,
     reciprocals: &mut [R::Elem],
 ) -> Result<()> {
-    let (one, mut divisor, mut product) =
-        (ring.one(), ring.natural(first), ring.natural(split_natural(first, ring.p()).1));
+    let one = ring.one();
+    let mut divisor = ring.natural(first);
+    let mut product = ring.natural(split_natural(first, ring.p()).1);
     for x in &mut reciprocals[1..] {
         divisor = ring.add(divisor, one);
-        (*x, product) = (product, ring.mul(product, divisor));
+        *x = product;
+        product = ring.mul(product, divisor);
     }
     product = ring.mul(scale, ring.invert(product)?);
     for x in reciprocals[1..].iter_mut().rev() {
         *x = ring.mul(*x, product);
-        (product, divisor) = (ring.mul(product, divisor), ring.sub(divisor, one));
+        product = ring.mul(product, divisor);
+        divisor = ring.sub(divisor, one);
     }
     reciprocals[0] = product;
     Ok(())

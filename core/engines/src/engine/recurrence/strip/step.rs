@@ -64,7 +64,9 @@ struct TypedLanes<'a, A: StripArithmetic> {
 
 /// The scratch of [`StripSetting::with_lanes`].
 pub(crate) fn scratch_bytes(shape: &StripShape<'_>, layout: StripLayout) -> Real {
-    let ((scalar, short), line, lanes) = (layout.scalar_bytes(shape), shape.line(), layout.lanes());
+    let (scalar, short) = layout.scalar_bytes(shape);
+    let line = shape.line();
+    let lanes = layout.lanes();
     room_for(short, (3 * shape.taps) as Real)
         + room_for(scalar, (line * line + STEPS_FOR_AN_INVERSION) as Real)
         + room_for(scalar * lanes, (2 + line + 2 * shape.state()) as Real)
@@ -116,8 +118,8 @@ impl StripSetting<'_> {
 
     #[inline(never)]
     fn set_up<A: StripArithmetic>(self, arithmetic: A, mut scratch: Workspace<'_>, work: LaneWork<'_>) -> Result<()> {
-        let (Self { shape, ring, equations: &Equations { sources, taps, inverse, .. } }, line) =
-            (self, self.shape.line());
+        let Self { shape, ring, equations: &Equations { sources, taps, inverse, .. } } = self;
+        let line = self.shape.line();
         let weights = scratch.take::<Weights<A>>(taps.len())?;
         for (weights, tap) in weights.iter_mut().zip(taps) {
             *weights = [1, tap.i, tap.j]
@@ -127,7 +129,8 @@ impl StripSetting<'_> {
             scratch.take::<A::Scalar>(line * line + STEPS_FOR_AN_INVERSION)?.split_at_mut(line * line);
         arithmetic.write_scalars(ring, inverse, scalars);
         let (parameters, rest) = scratch.take::<A::Value>(2 + line + 2 * shape.state())?.split_at_mut(2);
-        let ((sides, lines), residues) = (rest.split_at_mut(line), ring.take(STEPS_FOR_AN_INVERSION, &mut scratch)?);
+        let (sides, lines) = rest.split_at_mut(line);
+        let residues = ring.take(STEPS_FOR_AN_INVERSION, &mut scratch)?;
         work(&mut TypedLanes {
             arithmetic,
             shape,
@@ -158,8 +161,10 @@ impl<A: StripArithmetic> TypedLanes<'_, A> {
     /// Writes the right sides for a line b, which has `lost` factors p. Says whether the divisions by those were exact.
     #[inline(always)]
     fn write_sides(&mut self, arithmetic: &A, reciprocal: &A::Scalar, lost: u32) -> bool {
-        let (d, a, reciprocal, mut is_exact) =
-            (self.shape.d, extension_degree(self.shape.a), arithmetic.on_all_lanes(reciprocal), true);
+        let d = self.shape.d;
+        let a = extension_degree(self.shape.a);
+        let reciprocal = arithmetic.on_all_lanes(reciprocal);
+        let mut is_exact = true;
         let of_power = arithmetic.finish(arithmetic.add_product(arithmetic.zero(), &self.parameters[0], &reciprocal));
         let mut of_exponent =
             arithmetic.finish(arithmetic.add_product(arithmetic.zero(), &self.parameters[1], &reciprocal));
@@ -195,10 +200,11 @@ impl<A: StripArithmetic> TypedLanes<'_, A> {
     /// Solves for the new line, two entries at a time, and drops the oldest.
     #[inline(always)]
     fn solve(&mut self, arithmetic: &A) {
-        let (line, state) = (self.sides.len(), self.lines.len() / 2);
+        let line = self.sides.len();
+        let state = self.lines.len() / 2;
         for (k, pair) in self.lines[self.oldest + state..][..line].as_chunks_mut::<2>().0.iter_mut().enumerate() {
-            let ((first, second), mut sums) =
-                (self.inverse[2 * k * line..][..2 * line].split_at(line), [arithmetic.zero(); 2]);
+            let (first, second) = self.inverse[2 * k * line..][..2 * line].split_at(line);
+            let mut sums = [arithmetic.zero(); 2];
             for (side, (first, second)) in self.sides.iter().zip(first.iter().zip(second)) {
                 sums[0] = arithmetic.add_product(sums[0], &arithmetic.on_all_lanes(first), side);
                 sums[1] = arithmetic.add_product(sums[1], &arithmetic.on_all_lanes(second), side);
@@ -249,7 +255,8 @@ impl<A: StripArithmetic> StripLanes for TypedLanes<'_, A> {
             let is_exact = arithmetic.enable(
                 #[inline(always)]
                 || {
-                    let (local, mut is_exact) = (arithmetic, true);
+                    let local = arithmetic;
+                    let mut is_exact = true;
                     for k in (lines.start - self.inverted.start) as usize..(end - self.inverted.start) as usize {
                         let reciprocal = self.reciprocals[k];
                         is_exact &= self.write_sides(&local, &reciprocal, core::mem::take(&mut lost));

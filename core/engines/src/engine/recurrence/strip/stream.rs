@@ -44,8 +44,9 @@ fn slot_bytes(shape: &StripShape<'_>, lanes: usize) -> Real {
 
 /// The fastest kernel and number of threads within `budget`, or else the leanest.
 pub(crate) fn quote(shape: &StripShape<'_>, options: &Options, budget: Real) -> Result<Quote> {
-    let (request, (equations, solving), mut choice) =
-        (shape.request, Equations::bytes(shape), Choice::<_, Fault>::within(budget));
+    let request = shape.request;
+    let (equations, solving) = Equations::bytes(shape);
+    let mut choice = Choice::<_, Fault>::within(budget);
     let lists = room::<Row>(request.row_count()) + room::<Strip>(shape.strips() as Real) + Edge::stage_bytes(shape);
     let serial = shape.p as Real * shape.strips() as Real * Edge::step_seconds(shape) + Equations::seconds(shape);
     for kernel in options.kernel.available() {
@@ -53,7 +54,8 @@ pub(crate) fn quote(shape: &StripShape<'_>, options: &Options, budget: Real) -> 
         let batches = |length: usize| shape.strips_beyond(length).div_ceil(layout.lanes()) as Real;
         let steps = shape.p as Real * (0..periods(&request.levels[0])).map(batches).sum::<Real>();
         let seconds = steps * layout.step_seconds(shape) + Windows::seconds(shape);
-        let (slot, scratch) = (slot_bytes(shape, layout.lanes()), step::scratch_bytes(shape, layout));
+        let slot = slot_bytes(shape, layout.lanes());
+        let scratch = step::scratch_bytes(shape, layout);
         let useful = batches(0).min(seconds / tuning::deformation::WORK_FOR_A_THREAD);
         let workers = options.workers(useful.min((budget - lists - equations - slot) / (slot + scratch)));
         let working = solving.max(slot_count(workers) as Real * slot + workers as Real * scratch);
@@ -73,22 +75,23 @@ pub(crate) fn run(
     feed: &mut RowFeed<'_, '_>,
     mut workspace: Workspace<'_>,
 ) -> Result<()> {
-    let (rows, strips) = (feed.collect(&mut workspace)?, workspace.take::<Strip>(shape.strips())?);
+    let rows = feed.collect(&mut workspace)?;
+    let strips = workspace.take::<Strip>(shape.strips())?;
     if rows.is_empty() {
         return Ok(());
     }
-    let (count, layout) = (
-        strips.iter_mut().zip(windows::strips(rows)).map(|(place, strip)| *place = strip).count(),
-        StripLayout::of(shape, quote.kernel),
-    );
+    let count = strips.iter_mut().zip(windows::strips(rows)).map(|(place, strip)| *place = strip).count();
+    let layout = StripLayout::of(shape, quote.kernel);
     // The strips of a batch should be equally long.
     if layout.lanes() > 1 {
         strips[..count].sort_unstable_by_key(Strip::order);
     }
-    let (mut first_lines, ring) = (Edge::first_lines(shape, feed, &mut workspace)?, &shape.ring());
+    let mut first_lines = Edge::first_lines(shape, feed, &mut workspace)?;
+    let ring = &shape.ring();
     let equations = &Equations::new(shape, ring, &mut workspace)?;
     let windows = Windows::new(StripSetting { shape, ring, equations }, rows);
-    let (pace, step_seconds) = (feed.run.options.pace, layout.step_seconds(shape));
+    let pace = feed.run.options.pace;
+    let step_seconds = layout.step_seconds(shape);
     let batches =
         Batches { windows, strips: &strips[..count], first_lines: first_lines.entries(), layout, pace, step_seconds };
     rounds::run(&batches, quote.workers, feed, workspace)?;
@@ -119,7 +122,8 @@ impl Batches<'_> {
 
     /// The header of a slot, its states and its windows.
     fn open<'s>(&self, slot: &'s mut [u64]) -> (&'s mut Header, &'s mut Residues, &'s mut [u64]) {
-        let (shape, (header, rest)) = (self.windows.setting.shape, slot.split_at_mut(HEADER_WORDS));
+        let shape = self.windows.setting.shape;
+        let (header, rest) = slot.split_at_mut(HEADER_WORDS);
         let (states, windows) = rest.split_at_mut(shape.room(self.layout.lanes() * shape.state()) as usize / 8);
         (&mut bytemuck::cast_slice_mut(header)[0], Residues::in_words(states), windows)
     }
@@ -156,7 +160,8 @@ impl Batching for Batches<'_> {
     }
 
     fn start(&self, started: usize, slot: &mut [u64], feed: &mut RowFeed<'_, '_>) -> Result<bool> {
-        let (number, strips) = (started as u64, self.batch(started as u64));
+        let number = started as u64;
+        let strips = self.batch(started as u64);
         if strips.is_empty() {
             return Ok(false);
         }
@@ -164,7 +169,8 @@ impl Batching for Batches<'_> {
         let is_recalled =
             self.key(number, feed).is_some_and(|key| feed.run.recall(key, bytemuck::cast_slice_mut(slot)));
         let (header, states, _) = self.open(slot);
-        (header.number, header.unreported) = (number, header.line);
+        header.number = number;
+        header.unreported = header.line;
         for (lane, strip) in strips.iter().enumerate().filter(|_| !is_recalled) {
             self.windows.write_first_state(strip, self.first_lines, self.state(states, lane));
         }
@@ -178,7 +184,9 @@ impl Batching for Batches<'_> {
 
     fn advance(&self, slot: &mut [u64], round: &Round, scratch: Workspace<'_>) -> Result<()> {
         let (header, states, windows) = self.open(slot);
-        let (strips, end, setting) = (self.batch(header.number), self.end(header.number), self.windows.setting);
+        let strips = self.batch(header.number);
+        let end = self.end(header.number);
+        let setting = self.windows.setting;
         let steps = (round_seconds(self.step_seconds, end as Real * self.step_seconds) / self.step_seconds) as u64;
         let stop = end.min(header.line + steps.min(self.pace));
         setting.with_lanes(self.layout, scratch, &mut |lanes| {
@@ -188,7 +196,8 @@ impl Batching for Batches<'_> {
             }
             loop {
                 let lines = header.line..round.next_look(header.line, stop, self.step_seconds);
-                (header.line, header.unreported) = (lines.end, header.unreported + lines.end - lines.start);
+                header.line = lines.end;
+                header.unreported = header.unreported + lines.end - lines.start;
                 self.windows.walk(lanes, strips, lines, windows)?;
                 if header.line == stop || round.is_over() {
                     break;
@@ -202,9 +211,10 @@ impl Batching for Batches<'_> {
     }
 
     fn deliver_or_save(&self, slot: &mut [u64], feed: &mut RowFeed<'_, '_>) -> Result<Real> {
-        let (is_finished, (header, _, windows)) = (self.steps_left(slot) == 0, self.open(slot));
-        let (key, seconds) =
-            (self.key(header.number, feed), core::mem::take(&mut header.unreported) as Real * self.step_seconds);
+        let is_finished = self.steps_left(slot) == 0;
+        let (header, _, windows) = self.open(slot);
+        let key = self.key(header.number, feed);
+        let seconds = core::mem::take(&mut header.unreported) as Real * self.step_seconds;
         let each = windows.len() / self.layout.lanes();
         for (strip, windows) in
             self.batch(header.number).iter().zip(windows.chunks_exact_mut(each)).filter(|_| is_finished)

@@ -107,18 +107,21 @@ impl<'a> Windows<'a> {
 
     /// Gives a lane the parameters of a strip.
     pub(crate) fn aim(&self, lanes: &mut dyn StripLanes, lane: usize, strip: &Strip) {
-        let (shape, row) = (self.setting.shape, &self.rows_of(strip)[0]);
+        let shape = self.setting.shape;
+        let row = &self.rows_of(strip)[0];
         lanes.aim(lane, shape.request.level(row).power, shape.p * row.point[0] as u64 - shape.d as u64);
     }
 
     /// Writes the state of a strip whose only line is the first. `first_lines` has those of all strips.
     pub(crate) fn write_first_state(&self, strip: &Strip, first_lines: &Residues, state: &mut Residues) {
-        let (StripSetting { shape, ring, .. }, row, edge) =
-            (self.setting, &self.rows_of(strip)[0], self.setting.shape.edge_ring());
+        let StripSetting { shape, ring, .. } = self.setting;
+        let row = &self.rows_of(strip)[0];
+        let edge = self.setting.shape.edge_ring();
         let first = (shape.strips_before(row.level as usize) + row.point[0] as usize - 1) * shape.line();
         state.clear();
         for k in 0..shape.line() {
-            let (words, place) = (edge.limbs(edge.get(first_lines, first + k)), shape.state() - shape.line() + k);
+            let words = edge.limbs(edge.get(first_lines, first + k));
+            let place = shape.state() - shape.line() + k;
             ring.read_words(&words, edge.width.bytes().div_ceil(8), ring.slice_mut(state, place..=place));
         }
     }
@@ -131,7 +134,8 @@ impl<'a> Windows<'a> {
         mut lines: Range<u64>,
         windows: &mut [u64],
     ) -> Result<()> {
-        let (shape, each) = (self.setting.shape, Self::bytes(self.setting.shape) as usize / 8);
+        let shape = self.setting.shape;
+        let each = Self::bytes(self.setting.shape) as usize / 8;
         let depth = shape.request.levels.iter().map(|level| level.columns as u64 - 2).max().unwrap_or(0);
         while !lines.is_empty() {
             // The windows lie in the last lines of each period.
@@ -148,9 +152,12 @@ impl<'a> Windows<'a> {
     /// Copies from the newest line b of a lane.
     #[inline(never)]
     fn gather(&self, lanes: &dyn StripLanes, lane: usize, strip: &Strip, b: u64, windows: &mut Residues) {
-        let (shape, ring, a) = (self.setting.shape, &self.ring, self.setting.shape.a);
+        let shape = self.setting.shape;
+        let ring = &self.ring;
+        let a = self.setting.shape.a;
         for (k, row) in self.rows_of(strip).iter().enumerate() {
-            let (columns, y) = (shape.request.level(row).columns, (shape.p * row.point[1] as u64).wrapping_sub(b));
+            let columns = shape.request.level(row).columns;
+            let y = (shape.p * row.point[1] as u64).wrapping_sub(b);
             if y == 0 || y > columns as u64 - 2 {
                 continue;
             }
@@ -188,8 +195,10 @@ impl<'a> Windows<'a> {
     /// Fills in the columns whose first exponent is past 2d. The first equation of a step gives each from those nearer
     /// the strip.
     fn widen(&self, row: &Row, window: &mut Residues) -> Result<()> {
-        let (ring, StripSetting { shape, equations, ring: own }) = (&self.ring, self.setting);
-        let (&StripShape { request, p, d, a, .. }, &Level { power, columns, .. }) = (shape, shape.request.level(row));
+        let ring = &self.ring;
+        let StripSetting { shape, equations, ring: own } = self.setting;
+        let &StripShape { request, p, d, a, .. } = shape;
+        let &Level { power, columns, .. } = shape.request.level(row);
         let narrowed = |list: &Residues, k: usize| {
             let mut words = [0; RESIDUE_WORDS];
             ring.read_words(
@@ -213,7 +222,8 @@ impl<'a> Windows<'a> {
                 }
             };
             // The terms with y in them read lines that are complete. The others read this line, and so must go in order.
-            let (terms, unknown) = (request.face.monomials().map(|(u, _)| u).enumerate(), 2 * d + 1..columns - y);
+            let terms = request.face.monomials().map(|(u, _)| u).enumerate();
+            let unknown = 2 * d + 1..columns - y;
             terms.clone().filter(|(_, u)| u[1] > 0).for_each(|term| add_term(term, unknown.clone()));
             for x in unknown {
                 terms

@@ -74,10 +74,8 @@ impl BatchShape<'_> {
 }
 
 fn shape_of<'a>(request: &'a Request<'a>, kernel: Kernel) -> Option<BatchShape<'a>> {
-    let (ends, layout) = (
-        [0, 1].map(|axis| End::of(&request.face, axis)),
-        DoubleLayout::of(request, end::working_digits(request), kernel)?,
-    );
+    let ends = [0, 1].map(|axis| End::of(&request.face, axis));
+    let layout = DoubleLayout::of(request, end::working_digits(request), kernel)?;
     Some(BatchShape { request, ends, kept: ends[0].history_length(request), layout })
 }
 
@@ -88,10 +86,14 @@ pub(super) fn offer(request: &Request<'_>, options: &Options, budget: Real, choi
     }
     for kernel in options.kernel.available().filter(|&kernel| kernel == kernel.of_doubles()) {
         let Some(shape) = shape_of(request, kernel) else { continue };
-        let (batches, step) = (request.levels.chunks(shape.levels_in_batch()), shape.step_seconds());
+        let batches = request.levels.chunks(shape.levels_in_batch());
+        let step = shape.step_seconds();
         let seconds = |levels: &[Level]| 0.5 * levels[0].power as Real * shape.ends[0].degree as Real * step;
-        let (total, longest) = (batches.clone().map(seconds).sum::<Real>(), seconds(request.levels));
-        let (rows, slot, scratch) = (room::<Row>(request.row_count()), shape.slot_bytes(), shape.scratch_bytes());
+        let total = batches.clone().map(seconds).sum::<Real>();
+        let longest = seconds(request.levels);
+        let rows = room::<Row>(request.row_count());
+        let slot = shape.slot_bytes();
+        let scratch = shape.scratch_bytes();
         let useful = (batches.len() as Real).min(longest / tuning::deformation::WORK_FOR_A_THREAD);
         let workers = options.workers(useful.min((budget - rows - slot) / (slot + scratch)));
         let bytes = rows + slot_count(workers) as Real * slot + workers as Real * scratch;
@@ -198,8 +200,12 @@ impl Batching for Batches<'_> {
     }
 
     fn advance(&self, slot: &mut [u64], round: &Round, mut scratch: Workspace<'_>) -> Result<()> {
-        let (BatchShape { request, ends, kept, layout }, (header, histories)) = (self.shape, open(slot));
-        let (ring, face, p, step) = (&self.ring, &request.face, request.field.p, self.shape.step_seconds());
+        let BatchShape { request, ends, kept, layout } = self.shape;
+        let (header, histories) = open(slot);
+        let ring = &self.ring;
+        let face = &request.face;
+        let p = request.field.p;
+        let step = self.shape.step_seconds();
         let both = |level: &Level| ends.map(|end| PowerCoefficients { ring, face, end, power: level.power });
         let powers: heapless::Vec<_, MAX_LANES> = self.levels(header.number).iter().flat_map(both).collect();
         let histories = ring.slice_mut(histories, ..powers.len() * kept);
@@ -207,7 +213,8 @@ impl Batching for Batches<'_> {
         let limit = header.reached + ((round_seconds(step, whole) / step) as u64).min(self.pace);
         let goal = self.reaches(header.number).filter(|&reach| reach >= header.passed).fold(limit, u64::min);
         while header.reached < goal {
-            let (from, mut scratch) = (header.reached, scratch.scope());
+            let from = header.reached;
+            let mut scratch = scratch.scope();
             if from % p > 0 {
                 header.reached = round.next_look(from, goal.min(from.next_multiple_of(p)), step);
                 layout.advance(&powers, from..header.reached, histories, scratch)?;
@@ -228,9 +235,10 @@ impl Batching for Batches<'_> {
     }
 
     fn deliver_or_save(&self, slot: &mut [u64], feed: &mut RowFeed<'_, '_>) -> Result<Real> {
-        let (BatchShape { request, ends, kept, layout }, (header, residues)) = (self.shape, open(slot));
-        let (result, (histories, window)) =
-            (&request.ring(request.digits), self.ring.split(residues, layout.lanes() * kept));
+        let BatchShape { request, ends, kept, layout } = self.shape;
+        let (header, residues) = open(slot);
+        let result = &request.ring(request.digits);
+        let (histories, window) = self.ring.split(residues, layout.lanes() * kept);
         for row in self.rows(header.number) {
             let (reach, axis) = self.reach(row);
             if reach == header.reached {
@@ -241,7 +249,8 @@ impl Batching for Batches<'_> {
             }
         }
         header.passed = header.reached + 1;
-        let (key, steps) = (self.key(header.number, feed), core::mem::take(&mut header.unreported));
+        let key = self.key(header.number, feed);
+        let steps = core::mem::take(&mut header.unreported);
         match key {
             Some(key) if self.steps_left(slot) == 0 => feed.run.forget(key),
             Some(key) => feed.run.snapshot(key, bytemuck::cast_slice(slot)),

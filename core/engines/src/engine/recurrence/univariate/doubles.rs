@@ -143,7 +143,9 @@ impl<V: FloatLanes, const L: usize> Walk<'_, V, L> {
         histories: &mut Residues,
         mut scratch: Workspace<'_>,
     ) -> Result<()> {
-        let (ring, degree, kept) = (self.ring, powers[0].end.degree, self.ring.len(histories) / powers.len());
+        let ring = self.ring;
+        let degree = powers[0].end.degree;
+        let kept = self.ring.len(histories) / powers.len();
         // The f_i and the i·f_i run from the degree down to 1, to match the history.
         let weights = scratch.take::<[V::Doubles; 2]>(degree)?;
         let values = scratch.take::<Value<V, L>>(2 * kept + SPARE_ENTRIES)?;
@@ -169,7 +171,8 @@ impl<V: FloatLanes, const L: usize> Walk<'_, V, L> {
             self.limbs.lanes.enable(
                 #[inline(always)]
                 || {
-                    let (walk, factors) = (self, factors);
+                    let walk = self;
+                    let factors = factors;
                     for k in 0..count {
                         if next == values.len() {
                             values.copy_within(next - kept.., 0);
@@ -208,7 +211,8 @@ impl<V: FloatLanes, const L: usize> Walk<'_, V, L> {
         factors: &[Value<V, L>; 2],
         inverse: &Value<V, L>,
     ) -> Value<V, L> {
-        let (limbs, [mut plain, mut weighted]) = (&self.limbs, [self.limbs.zero(); 2]);
+        let limbs = &self.limbs;
+        let [mut plain, mut weighted] = [self.limbs.zero(); 2];
         for (weights, c) in weights.iter().zip(recent) {
             plain = limbs.add_multiple(plain, weights[0], c);
             weighted = limbs.add_multiple(weighted, weights[1], c);
@@ -226,9 +230,11 @@ impl<V: FloatLanes, const L: usize> Walk<'_, V, L> {
         inverses: &mut [Value<V, L>],
         indices: &mut [Value<V, L>],
     ) -> Result<()> {
-        let (limbs, last) = (self.limbs, inverses.len() - 1);
+        let limbs = self.limbs;
+        let last = inverses.len() - 1;
         let [mut product, mut stride, mut index] = [limbs.zero(); 3];
-        (product[0], stride[0]) = (limbs.lanes.broadcast(1.0), limbs.lanes.broadcast(Self::LANES as f64));
+        product[0] = limbs.lanes.broadcast(1.0);
+        stride[0] = limbs.lanes.broadcast(Self::LANES as f64);
         for lane in 0..Self::LANES {
             // The lanes past the last index repeat it, since a later one could be a multiple of p.
             let own = |vector: usize| self.ring.natural(first + (vector * Self::LANES + lane).min(count - 1) as u64);
@@ -240,9 +246,11 @@ impl<V: FloatLanes, const L: usize> Walk<'_, V, L> {
             || {
                 for (k, (before, own)) in inverses.iter_mut().zip(&mut *indices).enumerate() {
                     if k < last {
-                        (*own, index) = (index, limbs.carry(limbs.add(index, &stride)));
+                        *own = index;
+                        index = limbs.carry(limbs.add(index, &stride));
                     }
-                    (*before, product) = (product, self.product(&product, own));
+                    *before = product;
+                    product = self.product(&product, own);
                 }
             },
         );
@@ -254,7 +262,8 @@ impl<V: FloatLanes, const L: usize> Walk<'_, V, L> {
             #[inline(always)]
             || {
                 for (entry, own) in inverses.iter_mut().zip(&indices[..=last]).rev() {
-                    (*entry, product) = (self.product(entry, &product), self.product(&product, own));
+                    *entry = self.product(entry, &product);
+                    product = self.product(&product, own);
                 }
             },
         );

@@ -37,7 +37,8 @@ pub struct End {
 
 /// Each exponent of one variable with its coefficient. Planning asks often, and this is far quicker than `monomials`.
 fn binary_terms<'a>(face: &Face<'a>, axis: usize) -> impl Iterator<Item = (usize, i64)> + use<'a> {
-    let (slots, degree) = ([face.mask.trailing_zeros() as usize, face.mask.ilog2() as usize], face.degree() as i16);
+    let slots = [face.mask.trailing_zeros() as usize, face.mask.ilog2() as usize];
+    let degree = face.degree() as i16;
     let terms =
         face.form.terms.iter().filter(move |term| term.exponents[slots[0]] + term.exponents[slots[1]] == degree);
     terms.map(move |term| (term.exponents[slots[axis]] as usize, term.coefficient))
@@ -79,7 +80,8 @@ impl End {
 
     /// Writes a row's window in the ring `result`, from a history that ends at the row's reach.
     pub(crate) fn write_window(&self, result: &ResidueRing, history: &Residues, window: &mut Residues) {
-        let (length, end) = (result.len(window), result.len(history));
+        let length = result.len(window);
+        let end = result.len(history);
         for i in 0..length {
             let index = if self.axis == 1 { end - 1 - i } else { end - length + i };
             result.set(window, i, result.get(history, index));
@@ -99,7 +101,9 @@ pub(crate) struct PowerCoefficients<'a> {
 impl PowerCoefficients<'_> {
     /// Computes those with indices in `steps`. `history` holds the last ones before them, and afterwards the last ones.
     pub(crate) fn advance(&self, mut steps: Range<u64>, history: &mut Residues, scratch: &mut Residues) -> Result<()> {
-        let (ring, degree, kept) = (self.ring, self.end.degree, self.ring.len(history));
+        let ring = self.ring;
+        let degree = self.end.degree;
+        let kept = self.ring.len(history);
         // Both lists run from f_degree down to f_1, to match the history.
         let (terms, rest) = ring.split(scratch, degree);
         let (multipliers, scratch) = ring.split(rest, degree);
@@ -131,9 +135,13 @@ struct Step<'a, R: Ring> {
 impl<R: Ring> Step<'_, R> {
     #[inline(never)]
     fn repeat(self, power: u64, mut steps: Range<u64>, history: &mut [R::Elem], scratch: &mut [R::Elem]) -> Result<()> {
-        let (ring, p, kept, degree) = (self.ring, self.ring.p(), history.len(), self.terms.len());
+        let ring = self.ring;
+        let p = self.ring.p();
+        let kept = history.len();
+        let degree = self.terms.len();
         let (values, inverses) = scratch.split_at_mut(kept + BLOCK);
-        let (slope, mut factor) = (ring.natural(power + 1), ring.neg(ring.natural(steps.start)));
+        let slope = ring.natural(power + 1);
+        let mut factor = ring.neg(ring.natural(steps.start));
         for k in (0..degree).rev() {
             factor = ring.add(factor, slope);
             self.multipliers[k] = ring.mul(self.terms[k], factor);
@@ -165,17 +173,20 @@ impl<R: Ring> Step<'_, R> {
     /// and their number is returned.
     #[inline]
     fn invert_divisors(&self, first: u64, inverses: &mut [R::Elem]) -> Result<u32> {
-        let (ring, (lost, unit)) = (self.ring, split_natural(first, self.ring.p()));
+        let ring = self.ring;
+        let (lost, unit) = split_natural(first, self.ring.p());
         let mut divisor = ring.mul(self.constant, ring.natural(first));
         let mut product = ring.mul(self.constant, ring.natural(unit));
         for inverse in &mut inverses[1..] {
             divisor = ring.add(divisor, self.constant);
-            (*inverse, product) = (product, ring.mul(product, divisor));
+            *inverse = product;
+            product = ring.mul(product, divisor);
         }
         product = ring.invert(product)?;
         for inverse in inverses[1..].iter_mut().rev() {
             *inverse = ring.mul(*inverse, product);
-            (product, divisor) = (ring.mul(product, divisor), ring.sub(divisor, self.constant));
+            product = ring.mul(product, divisor);
+            divisor = ring.sub(divisor, self.constant);
         }
         inverses[0] = product;
         Ok(lost)

@@ -56,11 +56,13 @@ impl StepMatrix for UnivariateMatrix<'_> {
             None => (1, self.level.power as i64 + 1, 0),
         };
         let terms = || (0..).zip(self.end.terms(&self.request.face)).map(|(source, (i, _))| (source, i as u32));
-        let (n, source) = (self.end.degree as u32, terms().find(|&(_, i)| i == 0).map_or(0, |(source, _)| source));
+        let n = self.end.degree as u32;
+        let source = terms().find(|&(_, i)| i == 0).map_or(0, |(source, _)| source);
         let divisor = Summand { source, constant: scale, slope: scale, ..Summand::NEXT_INDEX };
         (1..n).for_each(|column| visit(Summand { row: column - 1, column, ..divisor }));
         for (source, i) in terms().filter(|&(_, i)| i > 0) {
-            let (constant, weight) = (constant * i64::from(i) - scale, weight * i64::from(i));
+            let constant = constant * i64::from(i) - scale;
+            let weight = weight * i64::from(i);
             visit(Summand { row: n - 1, column: n - i, source, parameter: 0, constant, slope: -scale, weight });
         }
         visit(Summand { row: n, column: n, ..divisor });
@@ -99,7 +101,8 @@ pub(crate) fn for_each_need(request: &Request<'_>, visit: &mut dyn FnMut(&Produc
     let (end, periods, digits) = (starting_end(request), Periods::of(request), working_digits(request));
     for (number, level) in (0..).zip(request.levels) {
         let goal = |point| last_leap_step(request, end, level, &Row { level: number, index: 0, point });
-        let (matrix, goals) = (UnivariateMatrix { request, end, level }, request.rows(level).map(goal));
+        let matrix = UnivariateMatrix { request, end, level };
+        let goals = request.rows(level).map(goal);
         let farthest = goals.clone().max();
         for goal in goals {
             // The rows share one walk, so the whole periods count only for the farthest.
@@ -132,8 +135,9 @@ pub(crate) fn run(
     feed: &mut RowFeed<'_, '_>,
     mut workspace: Workspace<'_>,
 ) -> Result<()> {
-    let (ring, result, end) =
-        (&request.ring(working_digits(request)), &request.ring(request.digits), starting_end(request));
+    let ring = &request.ring(working_digits(request));
+    let result = &request.ring(request.digits);
+    let end = starting_end(request);
     let sources =
         request.face.coefficient_matrices(Unramified { ring, modulus: request.field.modulus }, &mut workspace)?;
     let rows = workspace.take::<Row>(request.levels[0].rows)?;
@@ -190,7 +194,8 @@ impl<'a> Walk<'a> {
         matrix: RingMatrix<'a>,
         buffers: &'a mut Residues,
     ) -> Self {
-        let (ring, kept) = (matrix.ring, end.history_length(request));
+        let ring = matrix.ring;
+        let kept = end.history_length(request);
         let (history, rest) = ring.split(buffers, kept);
         let (base_history, rest) = ring.split(rest, kept);
         let (state, scratch) = ring.split(rest, end.degree + 1);
@@ -224,7 +229,8 @@ impl<'a> Walk<'a> {
 
     /// Leaps over a stretch that starts here. Only the coefficients that the next step needs are right afterwards.
     fn leap(&mut self, stretch: Stretch, products: &mut dyn PeriodProducts, run: &mut Run<'_>) -> Result<()> {
-        let (ring, degree) = (self.matrix.ring, self.coefficients.end.degree);
+        let ring = self.matrix.ring;
+        let degree = self.coefficients.end.degree;
         let first = ring.len(self.history) - degree;
         let recent = ring.slice_mut(self.history, first..);
         self.state.copy_from(recent);
@@ -237,7 +243,8 @@ impl<'a> Walk<'a> {
 
     /// Goes from the base to `reach`, with leaps up to step `goal`.
     fn go_to(&mut self, goal: u64, reach: u64, products: &mut dyn PeriodProducts, run: &mut Run<'_>) -> Result<()> {
-        let (p, mut is_detour) = (self.matrix.ring.p(), false);
+        let p = self.matrix.ring.p();
+        let mut is_detour = false;
         self.position = self.base;
         self.history.copy_from(self.base_history);
         while self.position <= goal && self.position < reach {

@@ -47,7 +47,8 @@ impl Recurrence for UnivariateRecurrence {
     }
 
     fn quote_steps(&self, request: &Request<'_>, options: &Options, budget: Real) -> Result<Quote> {
-        let (mut choice, single) = (Choice::within(budget), stream::quote(request, options));
+        let mut choice = Choice::within(budget);
+        let single = stream::quote(request, options);
         choice.offer(single, Ok(single.cost));
         batches::offer(request, options, budget, &mut choice);
         Ok(choice.best()?.0)

@@ -52,7 +52,8 @@ pub(crate) fn quote(request: &Request<'_>, options: &Options) -> Quote {
     let steps = |level: &Level| (length(level) - request.field.p as Real).max(0.5 * length(level)).max(1.0);
     let seconds = request.levels.iter().map(steps).sum::<Real>() * end.step_seconds(request.width);
     let rows = request.levels.iter().map(|level| level.count).fold(0.0, Real::max);
-    let (workers, (state, scratch)) = (options.workers(0.5 * seconds / SLICE_SECONDS).min(2), words(request, &end));
+    let workers = options.workers(0.5 * seconds / SLICE_SECONDS).min(2);
+    let (state, scratch) = words(request, &end);
     let bytes = room::<Row>(rows) + 8.0 * (2.0 * state + scratch * workers as Real);
     Quote {
         cost: Cost::engine(Algorithm::Linear, bytes, seconds / speed_up(workers)),
@@ -114,7 +115,8 @@ impl BothEnds<'_> {
 
     /// Delivers some rows of one level.
     fn run_level(&mut self, rows: &[Row], feed: &mut RowFeed<'_, '_>) -> Result<()> {
-        let (power, options) = (self.request.level(&rows[0]).power, feed.run.options);
+        let power = self.request.level(&rows[0]).power;
+        let options = feed.run.options;
         let step_seconds = self.ends[0].step_seconds(self.request.width);
         let slice = ((SLICE_SECONDS / step_seconds) as u64)
             .max(BLOCK as u64)
@@ -163,11 +165,15 @@ impl BothEnds<'_> {
 
     /// Takes both ends to their goals.
     fn advance(&mut self, power: u64, options: &Options) -> Result<()> {
-        let (ring, face, ends) = (&self.ring, &self.request.face, self.ends);
-        let (words, kept) = (self.states.len() / 2, ends[0].history_length(self.request));
+        let ring = &self.ring;
+        let face = &self.request.face;
+        let ends = self.ends;
+        let words = self.states.len() / 2;
+        let kept = ends[0].history_length(self.request);
         in_parallel(options, self.workers, self.states, self.scratch, &|states, scratch| {
             for (position, history) in states.chunks_mut(words).map(open_state) {
-                let (goal, end) = (position.goal_and_axis / 2, ends[(position.goal_and_axis % 2) as usize]);
+                let goal = position.goal_and_axis / 2;
+                let end = ends[(position.goal_and_axis % 2) as usize];
                 let steps = core::mem::replace(&mut position.reached, goal)..goal;
                 let coefficients = PowerCoefficients { ring, face, end, power };
                 coefficients.advance(steps, ring.slice_mut(history, ..kept), Residues::in_words(scratch))?;
@@ -177,7 +183,9 @@ impl BothEnds<'_> {
     }
 
     fn deliver_if_reached(&mut self, axis: usize, row: &Row, feed: &mut RowFeed<'_, '_>) -> bool {
-        let (reach, words, result) = (self.reach(axis, row), self.states.len() / 2, &self.result);
+        let reach = self.reach(axis, row);
+        let words = self.states.len() / 2;
+        let result = &self.result;
         let (position, history) = open_state(&mut self.states[axis * words..][..words]);
         if position.reached == reach {
             let length = self.request.window_length(self.request.level(row)) as usize;

@@ -66,7 +66,8 @@ impl<V: FloatLanes, const L: usize> Doubles<V, L> {
     /// The product of a factor and a sum of one limb. This needs fused products, which all lanes of vectors have.
     #[inline(always)]
     fn reduced_product(&self, short: V::Doubles, x: [V::Doubles; L]) -> [V::Doubles; L] {
-        let (lanes, rounded) = (self.limbs.lanes, self.scaled(short, x));
+        let lanes = self.limbs.lanes;
+        let rounded = self.scaled(short, x);
         [lanes.subtracted(self.limbs.carry(rounded)[0], lanes.minus_product(rounded[0], short, x[0])); L]
     }
 }

@@ -119,7 +119,8 @@ impl LaneFamily {
 
     /// The scratch of one worker, for a request that starts with this many digits.
     pub(crate) fn scratch_bytes(self, sizes: &StepSizes, digits: u32, width: Width) -> Real {
-        let (word, lanes) = (if self.is_32_bit() { 4 } else { 8 }, self.lanes());
+        let word = if self.is_32_bit() { 4 } else { 8 };
+        let lanes = self.lanes();
         let (value, coefficient) = match self.layout(sizes, digits) {
             LimbLayout::General => (width.bytes().max(word), width.bytes().max(word)),
             // As the digits drop, doubles may take over, with more limbs.

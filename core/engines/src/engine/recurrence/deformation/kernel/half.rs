@@ -93,7 +93,8 @@ impl<const N: usize> Arithmetic for Half<N> {
     }
 
     fn put(&self, value: &mut i32, _: usize, words: &[u64]) {
-        let (x, modulus) = (words[0] as i32, self.high << 16 | self.low);
+        let x = words[0] as i32;
+        let modulus = self.high << 16 | self.low;
         *value = if x > modulus / 2 { x - modulus } else { x };
     }
 

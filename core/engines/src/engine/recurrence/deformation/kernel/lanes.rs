@@ -177,7 +177,8 @@ fn set_up_doubles<V: arithzeta_base::arch::lanes::FloatLanes>(
     if const { size_of::<V::Doubles>() == 8 } {
         return Err(NO_SUCH_LAYOUT);
     }
-    let (sizes, radix) = (inputs.sizes, doubles::radix(inputs.sizes, inputs.ring.digits).ok_or(NO_SUCH_LAYOUT)?);
+    let sizes = inputs.sizes;
+    let radix = doubles::radix(inputs.sizes, inputs.ring.digits).ok_or(NO_SUCH_LAYOUT)?;
     match radix.limbs {
         1 => set_up::<_, B>(Doubles::<V, 1>::new(lanes, radix, sizes), inputs, scratch, work),
         2 => set_up::<_, B>(Doubles::<V, 2>::new(lanes, radix, sizes), inputs, scratch, work),
@@ -224,7 +225,8 @@ fn set_up<A: Arithmetic, const B: usize>(
     mut scratch: Workspace<'_>,
     work: LaneWork<'_>,
 ) -> Result<()> {
-    let (&LaneInputs { ring, stencil, source_ring, sources, .. }, entries) = (inputs, inputs.shape.entries as usize);
+    let &LaneInputs { ring, stencil, source_ring, sources, .. } = inputs;
+    let entries = inputs.shape.entries as usize;
     let (old, new) = scratch.take::<A::Value>(2 * entries)?.split_at_mut(entries);
     let coefficients = scratch.take::<A::Coefficient>(stencil.taps().len())?;
     for (coefficient, tap) in coefficients.iter_mut().zip(stencil.taps()) {

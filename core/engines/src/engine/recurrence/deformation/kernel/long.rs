@@ -43,7 +43,8 @@ pub(crate) struct Sum<V: LimbLanes, const L: usize>([V::Accumulator; L], V::Accu
 /// Limb `index` of a number in limbs of `bits` bits, from its 64-bit words.
 #[inline]
 fn limb_of(words: &[u64], bits: u32, index: usize) -> u64 {
-    let (bit, word) = (index * bits as usize, |i: usize| u128::from(words.get(i).copied().unwrap_or(0)));
+    let bit = index * bits as usize;
+    let word = |i: usize| u128::from(words.get(i).copied().unwrap_or(0));
     ((word(bit / 64 + 1) << 64 | word(bit / 64)) >> (bit % 64)) as u64 & ((1 << bits) - 1)
 }
 
@@ -63,7 +64,8 @@ impl Constants {
         let each = if splits_products { sizes.gross_taps.min(sizes.gross_weight) as u64 + 1 } else { top };
         let base = ring.natural(1 << bits);
         let excess = (0..limbs).fold(ring.natural(top), |high, _| ring.mul(ring.add(high, ring.natural(each)), base));
-        let (correction, below_modulus) = (ring.limbs(ring.neg(excess)), ring.limbs(ring.integer(-1)));
+        let correction = ring.limbs(ring.neg(excess));
+        let below_modulus = ring.limbs(ring.integer(-1));
         Self {
             // The modulus is odd, so it is its predecessor with the lowest bit set.
             modulus: core::array::from_fn(|i| limb_of(&below_modulus, bits, i) | u64::from(i == 0)),
@@ -88,7 +90,8 @@ impl<V: LimbLanes, const L: usize> Long<V, L> {
             bias: Sum([word.accumulator(0); L], word.accumulator(top.into())),
         };
         for i in 0..L {
-            (long.modulus[i], long.bias.0[i]) = (word.limbs([modulus[i]; MAX_LANES]), word.accumulator(bias[i]));
+            long.modulus[i] = word.limbs([modulus[i]; MAX_LANES]);
+            long.bias.0[i] = word.accumulator(bias[i]);
         }
         long
     }
@@ -105,9 +108,11 @@ impl<V: LimbLanes, const L: usize> Long<V, L> {
     /// A sum with no negative limb, divided by 2^W.
     #[inline(always)]
     fn reduce(&self, mut sum: Sum<V, L>) -> [V::Limb; L] {
-        let (v, quotient) = (self.word, self.word.truncated(sum.0[0], self.inverse));
+        let v = self.word;
+        let quotient = self.word.truncated(sum.0[0], self.inverse);
         self.accumulate(&mut sum, quotient, &self.modulus);
-        let (mut limbs, mut carry) = (self.modulus, v.carry(sum.0[0]).1);
+        let mut limbs = self.modulus;
+        let mut carry = v.carry(sum.0[0]).1;
         for (i, limb) in limbs.iter_mut().enumerate() {
             (*limb, carry) = v.carry(v.sum(if i + 1 < L { sum.0[i + 1] } else { sum.1 }, carry));
         }
@@ -210,7 +215,8 @@ impl<V: LimbLanes, const L: usize> Arithmetic for Long<V, L> {
     #[inline]
     fn divide(&self, value: &mut [V::Limb; L], lane: usize) -> bool {
         let rest = value.iter_mut().rfold(0, |rest, limb| {
-            let (limb, p) = (&mut lanes(limb)[lane], u128::from(self.p));
+            let limb = &mut lanes(limb)[lane];
+            let p = u128::from(self.p);
             let whole = rest << V::BITS | u128::from(*limb);
             *limb = (whole / p) as u64;
             whole - u128::from(*limb) * p

@@ -28,7 +28,8 @@ pub fn serves(sizes: &StepSizes, modulus: Real) -> bool {
 
 impl<V: WordLanes> Short<V> {
     pub(crate) fn new(lanes: V, ring: &ResidueRing) -> Self {
-        let (modulus, p) = (word_modulus(ring) as i64, ring.p());
+        let modulus = word_modulus(ring) as i64;
+        let p = ring.p();
         Self {
             lanes,
             modulus,
@@ -74,7 +75,8 @@ impl<V: WordLanes> Arithmetic for Short<V> {
 
     #[inline(always)]
     fn factor(&self, lanes: [i64; MAX_LANES]) -> [V::Int; 2] {
-        let (v, factor) = (self.lanes, self.lanes.ints(lanes));
+        let v = self.lanes;
+        let factor = self.lanes.ints(lanes);
         [factor, bytemuck::cast(v.scaled(v.to_float(factor), v.splat(self.reciprocal)))]
     }
 
@@ -85,7 +87,8 @@ impl<V: WordLanes> Arithmetic for Short<V> {
 
     #[inline(always)]
     fn mul_add<const B: usize>(&self, sums: &mut [V::Int; B], coefficient: i64, values: [&V::Int; B]) {
-        let (v, coefficient) = (self.lanes, self.all(coefficient));
+        let v = self.lanes;
+        let coefficient = self.all(coefficient);
         each_site!(b in B, {
             sums[b] = v.plus(sums[b], v.low_product(coefficient, *values[b]));
         });

@@ -27,7 +27,8 @@ pub struct StepSizes {
 
 impl StepSizes {
     pub(crate) fn of(request: &Request<'_>, shape: &WindowShape) -> Self {
-        let (WindowShape { p, variables, degree, depth, .. }, coordinates) = (*shape, request.field.degree());
+        let WindowShape { p, variables, degree, depth, .. } = *shape;
+        let coordinates = request.field.degree();
         let growth = request.field.coefficient_growth();
         let weighted = |weight: &dyn Fn(&Exponents) -> i16| -> Real {
             let sizes = request
@@ -41,12 +42,19 @@ impl StepSizes {
                 .sum::<Real>()
                 * growth
         };
-        let (plain, a) = (weighted(&|_| 1), coordinates as Real);
-        let (mut weight, mut products, mut results, mut all_taps) = (plain, 0.0, 0.0, 0.0);
+        let plain = weighted(&|_| 1);
+        let a = coordinates as Real;
+        let mut weight = plain;
+        let mut products = 0.0;
+        let mut results = 0.0;
+        let mut all_taps = 0.0;
         for axis in 0..variables {
             weight = weight.max(weighted(&|y| y[axis]));
-            let (taps, sites) = (shape.taps(&request.face, axis), shape.sites(axis));
-            (products, results, all_taps) = (products + sites * taps, results + sites * a, all_taps + taps);
+            let taps = shape.taps(&request.face, axis);
+            let sites = shape.sites(axis);
+            products = products + sites * taps;
+            results = results + sites * a;
+            all_taps = all_taps + taps;
         }
         let level = &request.levels[0];
         let lifted = level.power as Real * (degree - request.face.degree()) as Real;
