@@ -21,7 +21,7 @@ fn is_number(text: &str) -> bool {
 fn sum<'a>(terms: impl IntoIterator<Item = (&'a str, String)>) -> String {
     let mut text = String::new();
     for (coefficient, monomial) in terms.into_iter().filter(|(coefficient, _)| *coefficient != "0") {
-        let negative = coefficient.strip_prefix(['-', '−']).filter(|_| is_number(coefficient));
+        let negative = if is_number(coefficient) { coefficient.strip_prefix(['-', '−']) } else { None };
         text += [["", "-"], [" + ", " - "]][usize::from(!text.is_empty())][usize::from(negative.is_some())];
         text += &match (negative.unwrap_or(coefficient), monomial.as_str()) {
             (size, "") if is_number(size) => size.into(),
@@ -146,9 +146,9 @@ fn from_one_entry(entry: &str, field: Option<&FiniteField>) -> Result<(Vec<Strin
     }
     // A text that cannot be read by itself may use the names of --vars.
     let is_readable = list(entry).is_some() || variables(&[entry], field).is_some() || !entry.contains('y');
-    Ok(match cover(2, entry, "0", field)?.filter(|_| is_readable && !entry.contains(';')) {
-        Some(equation) => (vec![equation], Some(Ambient::Affine)),
-        None => (parts(entry, &[';']), None),
+    Ok(match cover(2, entry, "0", field)? {
+        Some(equation) if is_readable && !entry.contains(';') => (vec![equation], Some(Ambient::Affine)),
+        _ => (parts(entry, &[';']), None),
     })
 }
 

@@ -105,8 +105,11 @@ impl Lines {
             }
         };
         // Other encodings agree with UTF-8 on ASCII, and a comment is ignored whatever it holds.
-        let comment = bytes.iter().position(|&byte| byte == b'#').filter(|_| std::str::from_utf8(&bytes).is_err());
-        bytes.truncate(comment.map_or(bytes.len(), |at| at + 1));
+        if let Some(comment) = bytes.iter().position(|&byte| byte == b'#')
+            && std::str::from_utf8(&bytes).is_err()
+        {
+            bytes.truncate(comment + 1);
+        }
         let line = if units.is_empty() { String::from_utf8(bytes).ok() } else { String::from_utf16(&units).ok() };
         let line = line.ok_or_else(|| {
             Failure::input(format!("{}: this is not UTF-8 or UTF-16 text; save the file as UTF-8", self.place()))

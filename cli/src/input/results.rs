@@ -140,7 +140,8 @@ impl Results {
     }
 
     fn end_table(&mut self) {
-        if let Some((range, place)) = self.unread.take().filter(|_| self.has_remarks)
+        if let Some((range, place)) = self.unread.take()
+            && self.has_remarks
             && let Some(p) = Prime::range(range.clone()).next()
         {
             let p = p.get();
@@ -165,7 +166,13 @@ impl Results {
             ref numbers => Some(
                 numbers
                     .iter()
-                    .map(|number| number.parse().ok().filter(|_| number.len() < MOST_DIGITS).ok_or_else(malformed))
+                    .map(|number| {
+                        if number.len() < MOST_DIGITS {
+                            number.parse().map_err(|_| malformed())
+                        } else {
+                            Err(malformed())
+                        }
+                    })
                     .collect::<Result<_>>()?,
             ),
         };

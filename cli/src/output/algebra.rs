@@ -34,9 +34,13 @@ impl Dialect {
 
     pub(super) fn preamble(self, layout: Layout, is_zeta: bool) -> String {
         let ring = self.pick(["T = 'T;\n", "T = polygen(QQ, 'T')\n", "_<T> := PolynomialRing(Rationals());\n"]);
-        let names =
-            if is_zeta { &["Z", "L"][..] } else { &["N"] }.iter().filter(|_| layout.by_curve || layout.by_prime);
-        let maps = names.map(|name| format!("{name} {}\n", self.pick(["= Map();", "= {}", ":= AssociativeArray();"])));
+        let names: &[&str] = match (layout.by_curve || layout.by_prime, is_zeta) {
+            (false, _) => &[],
+            (true, true) => &["Z", "L"],
+            (true, false) => &["N"],
+        };
+        let maps =
+            names.iter().map(|name| format!("{name} {}\n", self.pick(["= Map();", "= {}", ":= AssociativeArray();"])));
         is_zeta.then_some(ring.to_string()).into_iter().chain(maps).collect()
     }
 
@@ -84,7 +88,7 @@ impl Dialect {
         let label = subject.label.as_ref().map_or(String::new(), |label| format!("{label}: "));
         let verdict = match (&provenance.error, provenance.proved) {
             (Some(error), _) => format!("refused: {error}"),
-            (_, Some(true)) if let Some(factor) = claims.euler_factor.as_ref().filter(|_| is_bad_prime) => {
+            (_, Some(true)) if is_bad_prime && let Some(factor) = &claims.euler_factor => {
                 format!(
                     "proved; the genus drops at this prime, and the Euler factor is {}",
                     expression::polynomial(factor, "*")

@@ -74,10 +74,10 @@ impl Headers {
 /// A prime gets `?` if the genus there is not `genus`, or if it has no proved answer.
 pub(crate) fn line(Record { subject, claims, provenance }: &Record, genus: Option<usize>) -> String {
     let is_good = claims.genus == genus && provenance.proved == Some(true);
-    match claims.lpoly.as_ref().zip(genus).and_then(|(lpoly, genus)| lpoly.get(1..=genus)).filter(|_| is_good) {
-        Some(coefficients) => {
+    match claims.lpoly.as_ref().zip(genus).and_then(|(lpoly, genus)| lpoly.get(1..=genus)) {
+        Some(coefficients) if is_good => {
             coefficients.iter().fold(subject.p.to_string(), |line, a| format!("{line},{}", a.0)) + "\n"
         }
-        None => format!("{},?\n", subject.p),
+        _ => format!("{},?\n", subject.p),
     }
 }

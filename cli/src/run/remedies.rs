@@ -214,8 +214,9 @@ let degree = most / 2;
                 quicker = (plan.seconds > SLOW_SECONDS).then(|| self.all_memory()).flatten();
                 Some(format!("with --memory {} it would take about {}", memory_argument(bytes).1, time_of(&plan)))
             }
-            Some(Err(Error::Cancelled)) => Some("`plan` without --memory tells what the whole job needs".into())
-                .filter(|_| self.resources.memory.is_some()),
+            Some(Err(Error::Cancelled)) => {
+                self.resources.memory.is_some().then(|| "`plan` without --memory tells what the whole job needs".into())
+            }
             Some(Err(obstacle @ (Error::Time { .. } | Error::Memory { .. } | Error::Analysis { .. }))) => {
                 Some(format!("more memory would not do: {}", Failure::from(obstacle).message))
             }

@@ -71,11 +71,13 @@ impl Watch {
         let stop = Caller::with(|caller| caller.stop.clone());
         let handles_signals = stop.is_none() && checkpoint.is_some();
         let interrupted = stop.unwrap_or_default();
-        for signal in [SIGINT, SIGTERM].into_iter().filter(|_| handles_signals) {
-            // Without a handler the signal kills the process, which loses only the last second.
-            signal_hook::flag::register_conditional_default(signal, interrupted.clone())
-                .and_then(|_| signal_hook::flag::register(signal, interrupted.clone()))
-                .ok();
+        if handles_signals {
+            for signal in [SIGINT, SIGTERM] {
+                // Without a handler the signal kills the process, which loses only the last second.
+                signal_hook::flag::register_conditional_default(signal, interrupted.clone())
+                    .and_then(|_| signal_hook::flag::register(signal, interrupted.clone()))
+                    .ok();
+            }
         }
         Self { progress: Progress::new(), ..Self::silent(checkpoint, interrupted) }
     }
@@ -130,7 +132,7 @@ impl Watch {
     /// Keeps a result for later runs. A refusal is not kept, since they may have more memory or time.
     pub(crate) fn keep(&mut self, number: u64, record: &Record) -> Result<()> {
         self.has_news = true;
-        let checkpoint = self.checkpoint.as_mut().filter(|_| record.provenance.error.is_none());
+        let checkpoint = if record.provenance.error.is_none() { self.checkpoint.as_mut() } else { None };
         checkpoint.map_or(Ok(()), |checkpoint| checkpoint.keep(number, &record.to_json()))
     }
 

@@ -238,9 +238,9 @@ impl Checkpoint {
             return None;
         };
         self.result_bytes += ENTRY_HEAD + extent.length;
-        match self.stretches.last_mut().filter(|_| self.last_number < Some(number)) {
-            Some(stretch) => stretch.bytes.end = self.end,
-            None => self.stretches.push(Stretch { bytes: start..self.end, unkeyed }),
+        match self.stretches.last_mut() {
+            Some(stretch) if self.last_number < Some(number) => stretch.bytes.end = self.end,
+            _ => self.stretches.push(Stretch { bytes: start..self.end, unkeyed }),
         }
         if self.latest_number < Some(number) {
             self.states.retain(|_, state| state.kind == Kind::Snapshot);

@@ -137,7 +137,7 @@ impl ZetaFunction {
         let lpoly = (dimension == Some(1) || cohomology == Cohomology::Smooth)
             .then(|| product::expand(&powers, middle))
             .or(pure_factor);
-        let picard = Picard::of_surface(&powers, cohomology).filter(|_| dimension == Some(2));
+        let picard = if dimension == Some(2) { Picard::of_surface(&powers, cohomology) } else { None };
         // One component gives the single pole 1 − qT of weight 2.
         let mut poles = powers.iter().filter(|power| dimension == Some(1) && power.weight == Some(2));
         let irreducible = poles
@@ -150,7 +150,7 @@ impl ZetaFunction {
             jacobian_order: irreducible.map(|(_, lpoly)| BigInteger(lpoly.iter().sum())),
             numerator: public(product::expand(&powers, |power| power.exponent)),
             denominator: public(product::expand(&powers, |power| -power.exponent)),
-            genus: lpoly.as_ref().filter(|_| dimension == Some(1)).map(|lpoly| lpoly.len() / 2),
+            genus: if dimension == Some(1) { lpoly.as_ref().map(|lpoly| lpoly.len() / 2) } else { None },
             lpoly: lpoly.map(public),
             factors: powers
                 .into_iter()

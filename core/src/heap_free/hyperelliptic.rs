@@ -59,8 +59,8 @@ impl<'w> Hyperelliptic<'w> {
         let (right, rest) = scratch.take::<u64>(3 * length)?.split_at_mut(length);
         // The discriminant in y.
         for (s, t) in curve.form[0].terms.iter().flat_map(|s| curve.form[0].terms.iter().map(move |t| (s, t))) {
-            if let Some(weight) =
-                [1, -4].get((s.exponents[y] as usize).wrapping_sub(1)).filter(|_| s.exponents[y] + t.exponents[y] == 2)
+            if s.exponents[y] + t.exponents[y] == 2
+                && let Some(weight) = [1, -4].get((s.exponents[y] as usize).wrapping_sub(1))
             {
                 let scaled = field.mul(&field.integer(*weight), &field.integer(s.coefficient));
                 field.mul_add(

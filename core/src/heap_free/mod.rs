@@ -163,8 +163,10 @@ impl<'w> Hypersurface<'w> {
         let counts = workspace.take::<Int>(count)?;
         let ((), plan) =
             self.with_counts(count, |problems, unknown| prove(problems, unknown, counts, &mut run, workspace.scope()))?;
-        for (r, count) in (1..).zip(counts.iter_mut()).filter(|_| self.is_cone) {
-            *count = (*count * (self.field.field.order().pow(r) - Int::ONE)).checked()?;
+        if self.is_cone {
+            for (r, count) in (1..).zip(counts.iter_mut()) {
+                *count = (*count * (self.field.field.order().pow(r) - Int::ONE)).checked()?;
+            }
         }
         Ok(Counts { counts: bytemuck::cast_slice(counts), basis: crate::recover::justification::counts(&plan), plan })
     }

@@ -144,7 +144,7 @@ impl Description {
 
     /// The same, with a plane curve also in coordinates that suit the strip recurrence.
     pub(crate) fn with_moved_curve(mut self, JobContext { field, options, .. }: JobContext<'_>) -> Self {
-        let form = self.hypersurface().filter(|_| self.weighted.is_none() && options.allows_strip());
+        let form = if self.weighted.is_none() && options.allows_strip() { self.hypersurface() } else { None };
         self.moved = form.and_then(|(form, _)| arithzeta_base::geometry::curves::transversal::moved(field, form));
         self
     }

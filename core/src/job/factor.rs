@@ -223,7 +223,7 @@ impl Sought for SoughtFactor {
     }
 
     fn attempt(&self, trial: &JobTrial<'_>, admitted: Admitted<'_>) -> Result<Attempt<Found>> {
-        let last_digits = Self::last_digits(trial).filter(|_| admitted.route.has_jacobian);
+        let last_digits = if admitted.route.has_jacobian { Self::last_digits(trial) } else { None };
         match trial.wanted {
             Wanted::Counts(count) => {
                 self.with_counts(trial, count, |counts| trial.make(counts, admitted))?.then(|(counts, ())| {

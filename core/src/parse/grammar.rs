@@ -157,8 +157,10 @@ impl Parser<'_> {
     fn leave(&mut self, is_brace: bool) -> Result<Span> {
         self.end_term()?;
         let inner = self.level;
-        self.level =
-            self.outer.pop().filter(|_| is_brace == inner.is_brace).ok_or(syntax!("this bracket was never opened"))?;
+        self.level = match self.outer.pop() {
+            Some(outer) if is_brace == inner.is_brace => outer,
+            _ => return Err(syntax!("this bracket was never opened")),
+        };
         Ok(Span(inner.start, self.lexer.place.1))
     }
 

@@ -143,7 +143,7 @@ impl<'a> Lexer<'a> {
 
     /// The name of the LaTeX command that comes next, or nothing.
     fn command(&self) -> &'a str {
-        let after = self.rest().strip_prefix('\\').filter(|_| READS_PASTED_TEXT).unwrap_or_default();
+        let after = if READS_PASTED_TEXT { self.rest().strip_prefix('\\').unwrap_or_default() } else { "" };
         after.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default()
     }
 
@@ -318,7 +318,10 @@ impl<'a> Lexer<'a> {
     /// The rest of `Mod(n, p)`.
     fn residue(&mut self, start: usize) -> Result<Token> {
         let from = self.at;
-        let digits = self.digits(decimal).map(|_| Span(from, self.at)).filter(|_| self.eat(","));
+        let mut digits = self.digits(decimal).map(|_| Span(from, self.at));
+        if digits.is_some() && !self.eat(",") {
+            digits = None;
+        }
         self.skip_space();
         match (digits, self.digits(decimal)) {
             (Some(digits), Some(modulus)) if self.eat(")") => Ok(Token::Number(digits, Some(modulus))),

@@ -92,7 +92,8 @@ impl Variables {
             let mut lexer = Lexer::new(word, None);
             let name = match lexer.next() {
                 Ok(Token::Variable(name, _)) if lexer.place == Span(0, word.len()) => Some(name),
-                _ => Name::new(&mut word.chars()).filter(|_| is_word),
+                _ if is_word => Name::new(&mut word.chars()),
+                _ => None,
             };
             let name = name.ok_or(place.error("a name is a letter and then letters or digits, 15 bytes at most"))?;
             if self.names.contains(&name) {

@@ -283,8 +283,12 @@ impl<'a> Planner<'a> {
     /// If the equations hold everywhere or nowhere, the sum that a named engine is asked for is empty. It is still that
     /// engine's answer, and the plan names it.
     fn with_idle_engine(&self, mut plan: Plan) -> Plan {
-        let named = || self.account.options.algorithm.filter(|_| self.variety.is_everything_or_nothing());
-        plan.engine = plan.engine.or_else(named);
+        if let Some(named) = self.account.options.algorithm
+            && plan.engine.is_none()
+            && self.variety.is_everything_or_nothing()
+        {
+            plan.engine = Some(named);
+        }
         plan
     }
 
@@ -328,7 +332,7 @@ impl<'a> Planner<'a> {
             Some(Assumption::Genus(genus)) if is_assumed => Justification::AssumedGenus(genus, theorems),
             _ => Justification::Theorems(theorems),
         };
-        let pure_factor = pure_factor.filter(|_| self.variety.space.is_torus());
+        let pure_factor = if self.variety.space.is_torus() { pure_factor } else { None };
         let pure_factor = pure_factor.map(|part| {
             arithzeta_base::zeta::product::expand(&part.factors(&self.order()), |power| power.exponent.abs())
         });

@@ -305,14 +305,14 @@ impl<'a> PricedPlan<'a> {
         let AssemblyCost { output, .. } = self.assembly()?;
         let q = self.field.big_order();
         let e = self.extension;
-        let pure_factor =
-            match (self.decomposition.pure_factor.filter(|_| self.goal == Goal::Zeta), self.states.first()) {
-                (Some(PureFactor::FirstJob), Some(State::Done(Found::Zeta(part)))) => {
-                    Some(part.clone().base_change(&q, e, account)?)
-                }
-                (Some(PureFactor::One), _) => Some(ZetaProduct::default()),
-                _ => None,
-            };
+        let pure_factor = match (self.decomposition.pure_factor, self.states.first()) {
+            _ if self.goal != Goal::Zeta => None,
+            (Some(PureFactor::FirstJob), Some(State::Done(Found::Zeta(part)))) => {
+                Some(part.clone().base_change(&q, e, account)?)
+            }
+            (Some(PureFactor::One), _) => Some(ZetaProduct::default()),
+            _ => None,
+        };
         let mut zeta = ZetaProduct { cells: self.decomposition.cells, powers: Vec::new() };
         let mut counts = alloc::vec![IBig::ZERO; if let Goal::Counts(count) = self.goal { count } else { 0 }];
         for (state, (_, class)) in self.states.into_iter().zip(self.decomposition.jobs) {

@@ -61,7 +61,10 @@ pub(crate) struct Trial<'a> {
 
 /// About the time that pricing a trace formula takes. With many variables it is long, since a simplex has many faces.
 fn pricing_seconds(problem: &CountingProblem<'_>, precision: Precision) -> Real {
-    let pieces = problem.pieces.filter(|_| precision.levels > 0).unwrap_or_default();
+    if precision.levels == 0 {
+        return 0.0;
+    }
+    let pieces = problem.pieces.unwrap_or_default();
     pieces.iter().map(|piece| Polytope::pricing_seconds(piece.form, precision.levels)).sum()
 }
 

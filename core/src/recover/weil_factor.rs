@@ -81,7 +81,8 @@ impl UnknownWeilFactor<'_> {
 
     fn ceiling(&self, r: usize) -> Int {
         // The roots of H³ are larger than those of the factor, so with them its bound says nothing.
-        let by_roots = Some((self.known)(r) + self.bounds.bound(r)).filter(|_| self.h3_candidates().is_empty());
+        let by_roots =
+            if self.h3_candidates().is_empty() { Some((self.known)(r) + self.bounds.bound(r)) } else { None };
         by_roots.map_or((self.ceiling)(r), |by_roots| by_roots.least((self.ceiling)(r)))
     }
 
@@ -115,7 +116,7 @@ impl UnknownWeilFactor<'_> {
             && self.bounds.weight.is_multiple_of(2)
             && !matches!(self.knowledge, Knowledge::DoublePoints);
         let last = candidate[..=self.bounds.free()].iter().rposition(|&a| a != Int::ZERO);
-        last.filter(|_| is_sign_open).map_or(0, |j| self.bounds.degree - j)
+        if is_sign_open { last.map_or(0, |j| self.bounds.degree - j) } else { 0 }
     }
 }
 
@@ -176,11 +177,15 @@ impl Solve for UnknownWeilFactor<'_> {
                 let clue = |r: usize| Derived::clue(derived, evidence.kind, r);
                 let has_ended = search.run(&clue, &mut |factor| {
                     // The roots are tested only once there is a rival.
-                    if let Some((test, rival)) = self.root_test.zip(found).filter(|_| self.bounds.pure) {
+                    if let Some((test, rival)) = self.root_test.zip(found)
+                        && self.bounds.pure
+                    {
                         if !test(factor, &self.bounds) {
                             return true;
                         }
-                        found = found.filter(|_| test(&coefficients[..=rival.degree], &self.bounds));
+                        if !test(&coefficients[..=rival.degree], &self.bounds) {
+                            found = None;
+                        }
                     }
                     coefficients[..factor.len()].copy_from_slice(factor);
                     found.replace(FactorFindings { degree, h3 }).is_none()

@@ -146,7 +146,10 @@ impl Scheme {
 
     /// For a scheme in affine space: the weights that make its equations homogeneous, if there is just one choice.
     pub fn fitting_weights(&self) -> Option<Vec<u32>> {
-        fitting_weights(&self.variety.equations, self.variables.len()).ok().filter(|_| self.ambient == Ambient::Affine)
+        if self.ambient != Ambient::Affine {
+            return None;
+        }
+        fitting_weights(&self.variety.equations, self.variables.len()).ok()
     }
 
     /// The field.

@@ -318,10 +318,12 @@ impl<'a> Analysis<'a> {
 
     /// Refuses a decomposition whose jobs are past the limits, before more is spent on checking that it applies.
     pub(crate) fn check_reach(&self, decomposition: &Decomposition) -> Result<()> {
-        for (job, _) in decomposition.jobs.iter().filter(|_| self.checks_reach) {
-            let first = job.estimate(self.context, Wanted::ZetaFunction, 0)?;
-            self.account().report(first.pricing_seconds)?;
-            self.account().admit(first.cost, first.precision.digits, self.context.options)?;
+        if self.checks_reach {
+            for (job, _) in decomposition.jobs.iter() {
+                let first = job.estimate(self.context, Wanted::ZetaFunction, 0)?;
+                self.account().report(first.pricing_seconds)?;
+                self.account().admit(first.cost, first.precision.digits, self.context.options)?;
+            }
         }
         Ok(())
     }
@@ -334,11 +336,10 @@ impl<'a> Analysis<'a> {
     /// The presentation of a cone that is an orthant, unless it is out of reach. A presentation only adds a way to the answer, so it
     /// is left out if it does not fit the memory.
     pub(crate) fn presentation(&self, cone: Option<Box<OwnedCone>>) -> Result<Option<Presentation>> {
-        let Some(cone) = cone
-            .filter(|_| self.wants_presentations() && self.tower.meter.has_room(4.0 * size_of::<OwnedCone>() as f64))
-        else {
+        let Some(cone) = cone else { return Ok(None) };
+        if !self.wants_presentations() || !self.tower.meter.has_room(4.0 * size_of::<OwnedCone>() as f64) {
             return Ok(None);
-        };
+        }
         match Presentation::of_orthant(cone, self.context.field.p, &self.tower.meter) {
             Err(Error::Memory { .. }) => Ok(None),
             presentation => presentation,

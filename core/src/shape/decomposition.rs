@@ -124,9 +124,10 @@ impl Decomposition {
 
     /// The genus of a curve, if only L-polynomials are left to find.
     pub(crate) fn genus(&self) -> Option<usize> {
-        let genera =
-            self.jobs.iter().map(|(job, class)| job.sought.genus().filter(|_| *class == LefschetzPolynomial::point()));
-        genera.sum::<Option<usize>>().filter(|_| self.cells.size().1 == 1)
+        if self.cells.size().1 != 1 || self.jobs.iter().any(|(_, class)| class.0 != [1]) {
+            return None;
+        }
+        self.jobs.iter().map(|(job, _)| job.sought.genus()).sum()
     }
 
     /// About the bytes that it holds.

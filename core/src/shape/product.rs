@@ -36,9 +36,10 @@ fn factors(variety: &Variety) -> Option<[Variety; 2]> {
 }
 
 pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
-    let Some(factors) = factors(&candidate.variety).filter(|_| !analysis.context.options.names_method()) else {
+    if analysis.context.options.names_method() {
         return Ok(None);
-    };
+    }
+    let Some(factors) = factors(&candidate.variety) else { return Ok(None) };
     analysis.if_it_fits(candidate, || {
         let is_join = candidate.variety.space.nonzero == 0;
         let first = analysis.decompose_part(factors[0].clone())?;

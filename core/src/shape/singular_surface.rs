@@ -101,7 +101,10 @@ fn within_reach(
 /// of the factor.
 pub(crate) fn with_simple_branch_curve(analysis: &Analysis<'_>, surface: &WeightedHypersurface) -> Verdict {
     let field = &analysis.tower;
-    let Some((branch, 2)) = surface.as_cover(field)?.filter(|_| !surface.is_ordinary()) else { return Ok(None) };
+    if surface.is_ordinary() {
+        return Ok(None);
+    }
+    let Some((branch, 2)) = surface.as_cover(field)? else { return Ok(None) };
     let linear = branch.linear_coordinates();
     let f = Polynomial::from_terms(field, branch.terms())?;
     // Where those coordinates all vanish, the branch curve must be quasi-smooth.
@@ -266,7 +269,10 @@ fn h3_candidates(
     }
     // Up to degree 6, a proper divisor with a functional equation is quadratic or the cofactor of a quadratic.
     let most_trace = (order * Int::from(4)).sqrt().to_i64().filter(|&trace| trace < MOST_TRACE);
-    let most_trace = most_trace.filter(|_| (3..=MOST_COMMON_DEGREE + 1).contains(&common.len())).ok_or(LARGE_H3)?;
+    let most_trace = most_trace.ok_or(LARGE_H3)?;
+    if !(3..=MOST_COMMON_DEGREE + 1).contains(&common.len()) {
+        return Err(LARGE_H3);
+    }
     let q = order.to_big();
     let mut divisors = vec![common.clone()];
     for quadratic in (-most_trace..=most_trace).map(|trace| vec![IBig::ONE, trace.into(), q.clone()]) {

@@ -51,7 +51,9 @@ impl Session<'_> {
         record.provenance.curve = self.curve;
         record.provenance.primes = self.question.job().primes.as_ref().map(|range| (range.start, range.end));
         *if record.provenance.error.is_some() { &mut self.refused } else { &mut self.answered } += 1;
-        if let Some(why) = record.provenance.error.as_ref().filter(|_| self.format == Format::Lpdata) {
+        if let Some(why) = record.provenance.error.as_ref()
+            && self.format == Format::Lpdata
+        {
             self.watch.progress.clear();
             say(format_args!("p = {} was refused: {why}", record.subject.p));
         }

@@ -129,7 +129,7 @@ impl Sweeps {
         let Identity { text, number, place } = *identity;
         let key = |copy: Option<u64>| self.hashers.each_ref().map(|hasher| hasher.hash_one((text, copy)));
         let first_number = self.indices.get(&key(None)).and_then(|&first| self.curves[first].number);
-        let copy = number.filter(|_| first_number.is_some() && first_number != number);
+        let copy = if first_number.is_some() && first_number != number { number } else { None };
         let index = *self.indices.entry(key(copy)).or_insert(self.curves.len());
         if index == self.curves.len() {
             let rank = place.map_or(0, |place| place.number);
@@ -141,7 +141,9 @@ impl Sweeps {
         }
         let curve = &mut self.curves[index];
         curve.number = curve.number.or(number);
-        curve.shards = curve.shards.filter(|_| curve.shards == shards);
+        if curve.shards != shards {
+            curve.shards = None;
+        }
         curve.primes = hull(&curve.primes, &primes);
         index
     }

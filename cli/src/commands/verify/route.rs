@@ -39,10 +39,11 @@ pub(super) fn recompute(
     let subject = changed.as_ref().unwrap_or(scheme);
     // Where the claim does not name its method, it was most likely made by the cheapest.
     let engine = claim.engine.as_deref().unwrap_or(engine_name(&cheapest));
-    let formula = claim
-        .formula
-        .as_deref()
-        .or(cheapest.formula.map(TraceFormula::name).filter(|_| engine != Algorithm::Enumerate.name()));
+    let formula = claim.formula.as_deref().or(if engine == Algorithm::Enumerate.name() {
+        None
+    } else {
+        cheapest.formula.map(TraceFormula::name)
+    });
     let recurrence = claim.recurrence.as_deref().or(cheapest.recurrence.map(RecurrenceKind::name));
     let other = (!is_named)
         .then(|| other_method(options, (engine, formula, recurrence), &|options| is_affordable(subject, options)))

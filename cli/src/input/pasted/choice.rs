@@ -141,7 +141,7 @@ impl Script<'_> {
     fn place_of(&self, formulas: &[Formula]) -> Result<Context> {
         let names = &self.evaluator.names;
         let Some(ring) = ring_of(formulas)? else {
-            let fields = names.fields.last().filter(|_| names.ring.is_none());
+            let fields = if names.ring.is_none() { names.fields.last() } else { None };
             return Ok(Context { fields: fields.into_iter().cloned().collect(), ..Context::default() });
         };
         let mut place = Context::clone(&ring);

@@ -175,7 +175,9 @@ impl Context {
         system.variables = system.variables.or(self.variables.as_ref().map(|names| names.join(",")));
         self.fields.iter().try_for_each(|named| named.check(field, &system))?;
         self.apply_grading(&mut system)?;
-        if let Some(grading) = self.grading.as_ref().filter(|_| system.ambient.is_none() && system.weights.is_none())
+        if let Some(grading) = self.grading.as_ref()
+            && system.ambient.is_none()
+            && system.weights.is_none()
             && system.with_scheme(field, |scheme| scheme.ambient() == Ambient::Projective)?
         {
             return Err(Failure::input(format!(

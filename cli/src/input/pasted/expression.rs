@@ -38,8 +38,14 @@ fn last_bracket(text: &str) -> Option<(&str, char, &str)> {
     let start = if close == '>' {
         text.find('<')?
     } else {
+        if nesting(close) >= 0 {
+            return None;
+        }
         let mut depth = 0;
-        text.rfind(|c| (depth += nesting(c), depth >= 0).1).filter(|_| nesting(close) < 0)?
+        text.rfind(|c| {
+            depth += nesting(c);
+            depth >= 0
+        })?
     };
     let open = text[start..].chars().next().filter(|&open| ["()", "[]", "<>"].contains(&&*format!("{open}{close}")))?;
     Some((text[..start].trim_end(), open, text[start + 1..text.len() - 1].trim()))
@@ -180,7 +186,7 @@ impl Evaluator<'_> {
             rings::names(inside)?.iter().for_each(|name| self.names.forget(name));
             return Ok(Some(Value::Remark));
         }
-        let defined = self.names.definition(name, true).filter(|_| object.is_none());
+        let defined = if object.is_none() { self.names.definition(name, true) } else { None };
         let is_ring = defined.is_some_and(|at| matches!(self.names.definitions[at].value, Ok(Value::Ring(_))));
         let is_short = name.chars().filter(|&c| c.is_alphabetic() && !is_coordinate_letter(c)).count() < 2;
         let is_product = is_short && !["Qp", "Zp", "ext"].contains(&name) || name == "Mod";

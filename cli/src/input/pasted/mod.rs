@@ -98,7 +98,9 @@ pub(super) fn read(texts: &[String], given: System, field: Option<&FiniteField>)
     context.add(&Context { fields: fields.collect(), ..Context::default() });
     let mut system = context.apply(system, field)?;
     // A curve in two coordinates is affine, even if its equation is homogeneous, and so is a surface in three.
-    if let Some(dimension) = dimension.filter(|_| system.ambient.is_none() && system.weights.is_none())
+    if let Some(dimension) = dimension
+        && system.ambient.is_none()
+        && system.weights.is_none()
         && system.with_scheme(field, |scheme| {
             scheme.ambient() == Ambient::Projective && scheme.variables().len() == dimension + 1
         })?

@@ -166,7 +166,8 @@ impl Names {
             self.definition(letter, is_argument).is_some()
                 || matches!(self.meanings.get(letter), Some(Meaning::Refused(_)))
         };
-        match letters(word).find(is_hidden).filter(|_| !self.listed.iter().any(|name| name == word)) {
+        let is_listed = self.listed.iter().any(|name| name == word);
+        match if is_listed { None } else { letters(word).find(is_hidden) } {
             Some(letter) => {
                 Err(Failure::input(format!("{letter} has a definition, and {} holds that letter", excerpt(word)))
                     .hint("put * between the factors of a product"))

@@ -156,7 +156,9 @@ fn ring_or_space(call: &Call<'_>, ambient: Option<Ambient>) -> Result<Context> {
     let mut number = None;
     let mut listed = call.keyword(&["name", "names"]).and_then(quoted_names);
     for argument in &call.arguments {
-        if let Some(n) = argument.natural().filter(|_| number.is_none()) {
+        if let Some(n) = argument.natural()
+            && number.is_none()
+        {
             number = usize::try_from(n).ok();
         } else if let Some(list) = quoted_names(argument) {
             // Magma names the monomial order in quotes.
@@ -179,9 +181,12 @@ fn ring_or_space(call: &Call<'_>, ambient: Option<Ambient>) -> Result<Context> {
         });
     }
     let rank = ring.grading.as_ref().map(Vec::len).or(ring.rank);
-    match ambient.filter(|_| is_space) {
-        Some(ambient) => ring.set_space(ambient, number.or(call.name.ends_with("Plane").then_some(2))),
-        None => (ring.ambient, ring.rank) = (ambient, number),
+    match ambient {
+        Some(ambient) if is_space => ring.set_space(ambient, number.or(call.name.ends_with("Plane").then_some(2))),
+        _ => {
+            ring.ambient = ambient;
+            ring.rank = number;
+        }
     }
     ring.rank = ring.rank.or(rank);
     if ambient == Some(Ambient::Projective) {

@@ -162,7 +162,9 @@ impl Bivariate {
         let mut end = field.resumable(StateKind::BivariateGcd, describe, start, |euclid| {
             let Euclid { dividend: f, divisor: g, contents } = euclid;
             let Some(lead) = g.0.last() else { return Ok(ControlFlow::Break(())) };
-            if let Some(top) = f.0.last().filter(|_| f.0.len() >= g.0.len()).cloned() {
+            if f.0.len() >= g.0.len()
+                && let Some(top) = f.0.last().cloned()
+            {
                 let common = field.gcd(lead, &top);
                 let shift = f.0.len() - g.0.len();
                 *f = f.scaled(field, &field.quotient(lead, &common));

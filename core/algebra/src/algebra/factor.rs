@@ -66,7 +66,9 @@ impl DegreeSearch {
         if tables.residues.monic.len() != self.modulus.len() {
             *tables = Tables { residues: Remainders::new(field, self.modulus.clone()), powers: None };
         }
-        if let Some(last) = self.babies.last().filter(|_| self.babies.len() <= stride) {
+        if let Some(last) = self.babies.last()
+            && self.babies.len() <= stride
+        {
             // In a small field a power takes fewer products than a substitution.
             let bits = field.degree() * (field.p().ilog2() as usize + 1);
             let is_power = self.babies.len() == 1 || 2 * bits < tables.residues.degree().isqrt();
@@ -137,7 +139,7 @@ impl FieldTower<'_> {
     pub(crate) fn parts_by_degree(&self, squarefree: Univariate) -> Result<Vec<(Univariate, usize)>> {
         let degree = squarefree.len() - 1;
         if degree < 2 {
-            return Ok(Some((squarefree, degree)).filter(|_| degree == 1).into_iter().collect());
+            return Ok(if degree == 1 { vec![(squarefree, degree)] } else { Vec::new() });
         }
         let giant_bytes = self.bytes((degree + 1) * (2 * table_length(degree) + 12));
         let has_giants = degree >= LEAST_GIANT_DEGREE && self.meter.has_room(giant_bytes);
@@ -161,7 +163,9 @@ impl FieldTower<'_> {
             Ok(if is_done { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
         })?;
         let degree = search.rest.len() - 1;
-        search.parts.extend(Some((search.rest, degree)).filter(|_| degree > 0));
+        if degree > 0 {
+            search.parts.push((search.rest, degree));
+        }
         Ok(search.parts)
     }
 

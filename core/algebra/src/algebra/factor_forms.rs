@@ -176,7 +176,10 @@ impl FieldTower<'_> {
         if field.degree() > self.degree() {
             test = LineTest::of(field, form, LineTest::is_irreducible)?;
         }
-        let Some(section) = test.best.as_ref().filter(|_| !test.is_irreducible()) else { return Ok(None) };
+        if test.is_irreducible() {
+            return Ok(None);
+        }
+        let Some(section) = &test.best else { return Ok(None) };
         let lifting = Lifting::new(field, form, section)?;
         let factors = field.factor(&section.on_line)?;
         // The sets of factors with one multiplicity, from the smallest up.

@@ -99,7 +99,10 @@ impl<F: QuickField> Group for Weierstrass<'_, F> {
     fn quick_multiple(&self, point: &Point<F>, times: &UBig) -> Option<Point<F>> {
         let field = self.field;
         let [_, a2, _, a4] = self.a;
-        let [own_x, own_y] = point.filter(|_| self.field.p() > 2)?;
+        if field.p() == 2 {
+            return None;
+        }
+        let [own_x, own_y] = (*point)?;
         let product = |x: F::Elem, y: F::Elem| field.mul(&x, &y);
         let twice = |x: F::Elem| field.add(&x, &x);
         // The sum of two points with abscissae x and `other`, from the numerator of their slope, all over powers of the

@@ -99,17 +99,22 @@ impl<'a, F: QuickField> ChordLaw<'a, F> {
         let field = self.field;
         let length = u.len() - 1;
         let mut power = field.polynomial(&[field.one()]);
-        for j in (0..self.curve.len() - 1).filter(|_| length > 0) {
-            if j > 0 {
-                power = field.remainder(&field.product(&power, v), u);
-            }
-            let value = &mut field.padded(&power, length)[..];
-            visit(value);
-            for _ in j..self.degree {
-                let top = value[length - 1];
-                let mut below = field.zero();
-                value.iter_mut().zip(u).for_each(|(c, u)| (*c, below) = (field.sub(&below, &field.mul(&top, u)), *c));
+        if length > 0 {
+            for j in 0..self.curve.len() - 1 {
+                if j > 0 {
+                    power = field.remainder(&field.product(&power, v), u);
+                }
+                let value = &mut field.padded(&power, length)[..];
                 visit(value);
+                for _ in j..self.degree {
+                    let top = value[length - 1];
+                    let mut below = field.zero();
+                    value
+                        .iter_mut()
+                        .zip(u)
+                        .for_each(|(c, u)| (*c, below) = (field.sub(&below, &field.mul(&top, u)), *c));
+                    visit(value);
+                }
             }
         }
     }
@@ -262,7 +267,11 @@ fn kernel<F: QuickField>(field: &F, rows: &mut [F::Elem], width: usize, first: u
     let count = rows.len() / width;
     for (k, column) in (first..width - 1).enumerate() {
         let found = (k..count).find(|&r| !field.is_zero(&rows[r * width + column]))?;
-        (column..width).filter(|_| found > k).for_each(|c| rows.swap(k * width + c, found * width + c));
+        if found > k {
+            for c in column..width {
+                rows.swap(k * width + c, found * width + c);
+            }
+        }
         let (pivot, later) = rows[k * width..].split_at_mut(width);
         for row in later.chunks_exact_mut(width) {
             let lead = pivot[column];

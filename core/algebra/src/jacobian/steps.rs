@@ -137,7 +137,7 @@ impl<'a, G: Group> Steps<'a, G> {
     pub(crate) fn killing(&mut self, orders: &Progression, scan: &mut Scan<'_, '_>) -> Result<Places, Stop> {
         let group = self.group;
         let mut position = [Position::default()];
-        let key = scan.key.filter(|_| self.total.isqrt() > GIANT_STEPS_IN_PIECE);
+        let key = if self.total.isqrt() > GIANT_STEPS_IN_PIECE { scan.key } else { None };
         let key = key.map(|key| key.with(orders.count).with_all(orders.first.as_sign_words().1));
         if key.is_some_and(|key| scan.run.recall(key, bytemuck::cast_slice_mut(&mut position)))
             && position[0].steps == u64::MAX

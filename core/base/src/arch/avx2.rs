@@ -23,7 +23,8 @@ impl InstructionSet for Avx2 {
 
     #[inline]
     fn detect() -> Option<Self> {
-        Self::try_new().filter(|_| super::registers::has_256_bits())
+        let instructions = Self::try_new()?;
+        super::registers::has_256_bits().then_some(instructions)
     }
 
     fn word_lanes(self) -> Option<impl WordLanes> {

@@ -22,7 +22,8 @@ impl InstructionSet for Avx512F {
 
     #[inline]
     fn detect() -> Option<Self> {
-        Self::try_new().filter(|_| super::registers::has_512_bits())
+        let instructions = Self::try_new()?;
+        super::registers::has_512_bits().then_some(instructions)
     }
 
     fn word_lanes(self) -> Option<impl WordLanes> {

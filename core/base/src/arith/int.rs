@@ -96,7 +96,9 @@ impl Int {
         if self == Self::OVERFLOW || by <= Self::ZERO {
             return (Self::OVERFLOW, Self::OVERFLOW);
         }
-        if let Some((x, y)) = self.to_i64().zip(by.to_i64()).filter(|_| HAS_64_BIT_ARITHMETIC) {
+        if let Some((x, y)) = self.to_i64().zip(by.to_i64())
+            && HAS_64_BIT_ARITHMETIC
+        {
             return (x.div_euclid(y).into(), x.rem_euclid(y).into());
         }
         let (quotient, rest) = self.size().div_rem_vartime(&divisor(by.size()));

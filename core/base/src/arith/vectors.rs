@@ -141,7 +141,9 @@ impl<'a> Vectors<'a> {
     /// Adds an entry times a vector to some sums, as far as both go. The entry may be one residue, for a factor in Z/p^k.
     #[inline(never)]
     pub fn add_multiple(&self, sums: &mut [u64], factor: &Residues, vector: &Residues) {
-        if let Some(multiples) = self.multiples.filter(|_| self.a == 1) {
+        if let Some(multiples) = self.multiples
+            && self.a == 1
+        {
             return multiples.add(sums.as_chunks_mut().0, factor.typed()[0], vector.typed());
         }
         with_ring!(self.ring, ring => self.add_multiple_in(ring, bytemuck::cast_slice_mut(sums), factor.typed(), vector.typed()));

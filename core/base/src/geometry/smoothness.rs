@@ -55,7 +55,8 @@ pub fn is_smooth(field: BaseField<'_>, form: Form<'_>, run: &mut Run<'_>, worksp
             .with_all(field.modulus)
             .with_all(form.terms)
     });
-    remember::<[u8]>(key.filter(|_| run.may_jump()), &mut [], run, |_, run| spans(field, form, key, run, workspace))
+    let finished_key = if run.may_jump() { key } else { None };
+    remember::<[u8]>(finished_key, &mut [], run, |_, run| spans(field, form, key, run, workspace))
 }
 
 /// Whether the multiples of the generators span all forms of Macaulay's degree.

@@ -81,8 +81,10 @@ impl Lattice {
         }
         for j in 1..self.variables {
             let (earlier, later) = rows.split_at_mut(j);
-            for row in earlier.iter_mut().filter(|_| later[0][j] != 0) {
-                subtract(row, row[j].div_euclid(later[0][j]), &later[0])?;
+            if later[0][j] != 0 {
+                for row in earlier.iter_mut() {
+                    subtract(row, row[j].div_euclid(later[0][j]), &later[0])?;
+                }
             }
         }
         self.basis = rows.map(|row| row.map(|x| x as i32));

@@ -122,9 +122,10 @@ impl Account<'_> {
         let mut state: (bool, S) = recalled.unwrap_or((false, first));
         while !state.0 {
             state.0 = step(&mut state.1)?.is_break();
-            let Some(key) = key.filter(|_| was_recalled || self.spent() - spent_before > RECORDED_SECONDS) else {
+            let Some(key) = key else { continue };
+            if !was_recalled && self.spent() - spent_before <= RECORDED_SECONDS {
                 continue;
-            };
+            }
             self.with_journal(|journal| {
                 if state.0 {
                     journal.record(key.0, bytemuck::cast_slice(&saved::words_of(&state)));

@@ -150,7 +150,7 @@ impl Cost {
         }
         options.check_time(self.seconds)?;
         let engine = self.main.and_then(|main| main.engine);
-        let formula = self.main.and_then(|main| main.formula).filter(|_| engine.is_some());
+        let formula = if engine.is_some() { self.main.and_then(|main| main.formula) } else { None };
         let algorithm = engine.or(options.algorithm).unwrap_or(Algorithm::Enumerate);
         Ok(Plan {
             algorithm,

@@ -65,7 +65,7 @@ impl<'w, T: Contents + ?Sized> Stage<'w, T> {
     /// Takes `bytes` of entries, which are zero unless a state is saved under `key`.
     pub fn new(bytes: usize, key: Option<Key>, run: &mut Run<'_>, workspace: &mut Workspace<'w>) -> Result<Self> {
         let words = workspace.take::<u64>(HEADER_WORDS + bytes.div_ceil(8))?;
-        let key = key.filter(|_| HAS_JOURNAL).map(|key| key.then(StateKind::Stage).with(bytes as u64));
+        let key = if HAS_JOURNAL { key.map(|key| key.then(StateKind::Stage).with(bytes as u64)) } else { None };
         let reported_before = run.reported;
         let mut stage = Self {
             key,
@@ -128,7 +128,10 @@ impl<'w, T: Contents + ?Sized> Stage<'w, T> {
     #[inline(never)]
     fn report(&mut self, run: &mut Run<'_>) -> Result<()> {
         let seconds = core::mem::take(&mut self.unreported);
-        if let Some(key) = self.key.filter(|_| HAS_JOURNAL && run.is_whole()) {
+        if let Some(key) = self.key
+            && HAS_JOURNAL
+            && run.is_whole()
+        {
             *self.header() = Header {
                 steps: self.calls,
                 seconds: run.reported - self.reported_before + crate::runtime::real::widen(seconds),
@@ -154,7 +157,7 @@ pub fn remember<T: Contents + ?Sized>(
     run: &mut Run<'_>,
     work: impl FnOnce(&mut T, &mut Run<'_>) -> Result<bool>,
 ) -> Result<bool> {
-    let key = key.filter(|_| HAS_JOURNAL);
+    let key = if HAS_JOURNAL { key } else { None };
     // The verdict as 0 or 1, and then the planned time.
     let mut verdict = [0f64; 2];
     if let Some(key) = key
@@ -165,7 +168,9 @@ pub fn remember<T: Contents + ?Sized>(
     }
     let reported_before = run.reported;
     let found = work(result, run)?;
-    if let Some(key) = key.filter(|_| run.is_whole()) {
+    if let Some(key) = key
+        && run.is_whole()
+    {
         verdict = [u8::from(found).into(), run.reported - reported_before];
         run.record(key, result.bytes_mut());
         run.record(key.then(StateKind::Verdict), bytemuck::cast_slice(&verdict));

@@ -15,9 +15,11 @@ pub fn has_roots_on_circle(coefficients: &[Int], bounds: &WeilBounds) -> bool {
     let mut f: IntegerPolynomial = coefficients.iter().map(|c| c.to_big()).collect();
     let q = bounds.order.to_big();
     // Without the roots ±√Q, the degree is even and the sign of the functional equation is +.
-    for sign in [1, -1].into_iter().filter(|_| bounds.weight.is_multiple_of(2)) {
-        while let Some(rest) = polynomial::quotient(&f, &[IBig::ONE, q.pow(bounds.weight / 2) * sign]) {
-            f = rest;
+    if bounds.weight.is_multiple_of(2) {
+        for sign in [1, -1] {
+            while let Some(rest) = polynomial::quotient(&f, &[IBig::ONE, q.pow(bounds.weight / 2) * sign]) {
+                f = rest;
+            }
         }
     }
     let size = q.pow(bounds.weight);

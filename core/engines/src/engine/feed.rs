@@ -93,7 +93,7 @@ impl<'a, 'r> RowFeed<'a, 'r> {
 
     /// The journal key of the request, if there is a journal.
     pub(crate) fn request_key(&self) -> Option<Key> {
-        self.key.filter(|_| HAS_JOURNAL)
+        if HAS_JOURNAL { self.key } else { None }
     }
 
     /// The journal key of a row's window, if there is a journal.

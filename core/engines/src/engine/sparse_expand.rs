@@ -62,7 +62,10 @@ impl<'a> Powers<'a> {
         let selection = request.selection.ok_or(TOO_LARGE)?;
         let variables = request.face.variables();
         let degree = request.levels[0].power.saturating_mul(request.face.degree() as u64);
-        let degree = Some(degree as usize).filter(|_| degree <= MOST_DEGREE as u64).ok_or(TOO_LARGE)?;
+        if degree > MOST_DEGREE as u64 {
+            return Err(TOO_LARGE);
+        }
+        let degree = degree as usize;
         let region = Region::closed(selection.rows.lattice, Coset::default(), selection.rows.facets);
         let [points, lines] = [1, 2].map(|fewer| libm::ceil(region.bound(degree, variables - fewer)));
         if points > Real::from(u32::MAX) {

@@ -112,9 +112,10 @@ impl Product<'_> {
 
     /// The same at a bad prime, if they can be proved.
     fn bad_sums(&mut self, curve: Curve, p: Prime, count: usize) -> Result<Option<Vec<IBig>>> {
-        let Some(plane_curve) = self.source.plane_curve.as_ref().filter(|_| curve.genus > 0) else {
-            return Ok((curve.genus == 0).then(|| vec![IBig::ZERO; count]));
-        };
+        if curve.genus == 0 {
+            return Ok(Some(vec![IBig::ZERO; count]));
+        }
+        let Some(plane_curve) = &self.source.plane_curve else { return Ok(None) };
         let first_terms = |planner: &Planner<'_>, _| {
             from_power_sums(&planner.smooth_model(count)?.answer.traces)
                 .ok_or(Error::Internal("an L-polynomial is not integral"))
@@ -186,7 +187,9 @@ impl Product<'_> {
 
 impl Monitor for Product<'_> {
     fn progress(&mut self, seconds: f64) -> ControlFlow<()> {
-        if let Some(journal) = self.monitor.journal().filter(|_| self.failure.is_none()) {
+        if let Some(journal) = self.monitor.journal()
+            && self.failure.is_none()
+        {
             saved::snapshot(journal, self.key, &self.progress);
         }
         self.monitor.progress(seconds)

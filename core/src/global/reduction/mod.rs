@@ -212,9 +212,11 @@ impl CurveOverRationals {
         // A model is smooth over the rationals if its degree allows no larger genus.
         let branch = self.branch.as_ref().filter(|branch| (branch.degree() - 1) / 2 == genus);
         if genus == 1 {
-            let curve = branch
-                .map(ShortWeierstrass::of_quartic)
-                .or_else(|| ShortWeierstrass::of_cubic(Some(&self.equation).filter(|_| degree == 3)?));
+            let curve = match branch {
+                Some(quartic) => Some(ShortWeierstrass::of_quartic(quartic)),
+                None if degree == 3 => ShortWeierstrass::of_cubic(&self.equation),
+                None => None,
+            };
             return Ok(curve.map(|curve| IntegralModel::weighted(curve.minimal(p), 1)));
         }
         let plane = || (CurveBounds::plane_genus(degree) == genus).then(|| IntegralModel::plane(&self.equation));

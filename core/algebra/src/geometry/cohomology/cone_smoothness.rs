@@ -95,7 +95,8 @@ impl<'a> RankTest<'a> {
         let key = (self.cost.seconds > SAVED_SECONDS && run.has_journal()).then(|| {
             self.cone.key(StateKind::ConeRankTest, self.field).with(self.degree as u64).with_all(&[self.region.coset])
         });
-        remember::<[u8]>(key.filter(|_| run.may_jump()), &mut [], run, |_, run| self.spans(key, run, workspace))
+        let finished_key = if run.may_jump() { key } else { None };
+        remember::<[u8]>(finished_key, &mut [], run, |_, run| self.spans(key, run, workspace))
     }
 
     fn spans(&self, key: Option<Key>, run: &mut Run<'_>, mut workspace: Workspace<'_>) -> fault::Result<bool> {

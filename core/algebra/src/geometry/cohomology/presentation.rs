@@ -112,7 +112,7 @@ impl Presentation {
             meter.count_products(work as usize);
             let eigenspace = Eigenspace::of_orthant(&view, coset);
             let top_degree = view.lowest_degree(&coset) + eigenspace.top_level() * view.degree();
-            Ok(Some(eigenspace).filter(|_| eigenspace.dimension() == 0 || top_degree < view.spanning_degree(p)))
+            Ok((eigenspace.dimension() == 0 || top_degree < view.spanning_degree(p)).then_some(eigenspace))
         };
         Ok(splitting::blocks(&cone, p, &splitting::symmetries(&view), &eigenspace, meter)?
             .map(|blocks| Self { cone, blocks }))

@@ -34,9 +34,11 @@ pub(crate) fn symmetries(cone: &Cone<'_>) -> Vec<Permutation> {
         permutation
     };
     let mut candidates = vec![identity];
-    for j in (1..variables).filter(|_| (1..variables).any(|i| cone.lattices.exponents.pivot(i) > 1)) {
-        let earlier = if variables <= MOST_PERMUTED { candidates.clone() } else { vec![identity] };
-        candidates.extend(earlier.iter().flat_map(|&permutation| (0..j).map(move |i| swapped(permutation, i, j))));
+    if (1..variables).any(|i| cone.lattices.exponents.pivot(i) > 1) {
+        for j in 1..variables {
+            let earlier = if variables <= MOST_PERMUTED { candidates.clone() } else { vec![identity] };
+            candidates.extend(earlier.iter().flat_map(|&permutation| (0..j).map(move |i| swapped(permutation, i, j))));
+        }
     }
     let terms = cone.form.terms;
     let keeps_form = |permutation: &Permutation| {

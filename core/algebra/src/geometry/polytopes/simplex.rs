@@ -108,7 +108,11 @@ impl SimplexSearch<'_> {
                 let times = |k: usize| sign * (i64::from(k == i) - i64::from(k == losing));
                 let moved = (0..size)
                     .map(|k| primitive(core::array::from_fn(|c| (normals[k][c] + times(k) * normals[j][c]).into())));
-                if let Some(moved) = moved.collect::<Option<_>>().filter(|_| j != i && losing != i && losing != j) {
+                if let Some(moved) = moved.collect::<Option<_>>()
+                    && j != i
+                    && losing != i
+                    && losing != j
+                {
                     self.offer(moved);
                 }
             }

@@ -19,12 +19,14 @@ pub fn points_on_line(field: &FieldTower, variety: &Variety) -> Result<Cells> {
     let space = variety.space;
     let polynomials = variety.polynomials(field)?;
     let mut common = Univariate::new();
-    for f in polynomials.iter().filter(|_| space.variables == 2) {
-        field.meter.hold(field.bytes(4 * f.degree()))?;
-        field.meter.afford(field.work(f.degree() * common.len()))?;
-        let mut dense = vec![field.zero(); f.degree() + 1];
-        f.0.iter().for_each(|(u, c)| dense[u[0] as usize] = c.clone());
-        common = field.gcd(&dense, &common);
+    if space.variables == 2 {
+        for f in polynomials.iter() {
+            field.meter.hold(field.bytes(4 * f.degree()))?;
+            field.meter.afford(field.work(f.degree() * common.len()))?;
+            let mut dense = vec![field.zero(); f.degree() + 1];
+            f.0.iter().for_each(|(u, c)| dense[u[0] as usize] = c.clone());
+            common = field.gcd(&dense, &common);
+        }
     }
     let mut points = Cells::points(field.factor_degrees(&common)?);
     if space.variables == 2 {

@@ -41,8 +41,10 @@ impl CurveBounds {
 
     /// Tightens `orbits` from the closed points of a hyperplane section, if they are as many as the degree.
     pub fn learn_from_section(&mut self, points: &ClosedPointCounts) {
-        for (m, most) in (1..).zip(&mut self.orbits).filter(|_| points.degree() == self.degree as i64) {
-            *most = (*most).min(points.pole(m) as u8);
+        if points.degree() == self.degree as i64 {
+            for (m, most) in (1..).zip(&mut self.orbits) {
+                *most = (*most).min(points.pole(m) as u8);
+            }
         }
     }
 

@@ -28,7 +28,10 @@ pub fn bound_orbits(p: u64, form: Form<'_>, bounds: &mut CurveBounds, mut worksp
     let (section, rest) = workspace.take::<u64>(7 * (degree + 1))?.split_at_mut(degree + 1);
     let (term, scratch) = rest.split_at_mut(degree + 1);
     let mut state = 1u64;
-    for _ in (0..LINES).filter(|_| (2..=MAX_POINT_DEGREE).contains(&degree)) {
+    if !(2..=MAX_POINT_DEGREE).contains(&degree) {
+        return Ok(());
+    }
+    for _ in 0..LINES {
         // The line t ↦ base + t·direction.
         let mut line = [[0; 2]; 3];
         for coordinate in line.as_flattened_mut() {

@@ -79,10 +79,12 @@ pub fn write_moved(field: BaseField<'_>, form: Form<'_>, terms: &mut [Term]) -> 
     for change in 0..CHANGES {
         // The first two changes only permute the coordinates, which keeps a sparse form sparse.
         dense.write(form, (change + 1) as usize % 3);
-        for (moved, added) in [(1, 0), (1, 2), (2, 0), (0, 2)].into_iter().filter(|_| change > 1) {
-            let size = 1 + change / CHANGES_OF_ONE_SIZE;
-            state = next_scattered(state);
-            dense.shear(moved, added, i64::from((state >> 48) as u16 % (2 * size as u16 + 1)) - size);
+        if change > 1 {
+            for (moved, added) in [(1, 0), (1, 2), (2, 0), (0, 2)] {
+                let size = 1 + change / CHANGES_OF_ONE_SIZE;
+                state = next_scattered(state);
+                dense.shear(moved, added, i64::from((state >> 48) as u16 % (2 * size as u16 + 1)) - size);
+            }
         }
         let count = dense.compact();
         if is_transversal(field, &Form { terms: &dense.terms[..count], variables: 3 }.whole()) {

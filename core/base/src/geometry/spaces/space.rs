@@ -59,10 +59,12 @@ impl Space {
     /// Makes an equation a form on this space, with the same zeros. On a torus it loses any monomial factor.
     pub fn homogenise(&self, terms: &mut [Term]) -> Result<()> {
         let too_large = Error::Limit { what: "the degree", limit: MAX_DEGREE as u64 };
-        for i in (0..self.variables).filter(|_| self.is_torus()) {
-            let least = terms.iter().map(|term| term.exponents[i]).min().unwrap_or(0);
-            for term in terms.iter_mut() {
-                term.exponents[i] = term.exponents[i].checked_sub(least).ok_or(too_large)?;
+        if self.is_torus() {
+            for i in 0..self.variables {
+                let least = terms.iter().map(|term| term.exponents[i]).min().unwrap_or(0);
+                for term in terms.iter_mut() {
+                    term.exponents[i] = term.exponents[i].checked_sub(least).ok_or(too_large)?;
+                }
             }
         }
         let degree = terms.iter().map(Term::degree).max().unwrap_or(0);

@@ -133,7 +133,7 @@ fn finish_sums(
 ) -> Result<()> {
     let slice = FACTORS_IN_SLICE.min(run.options.pace.saturating_mul(FACTORS_IN_PACE));
     // A sum has at most four factors for each power of the form.
-    let key = key.filter(|_| 4 * power > slice);
+    let key = if 4 * power > slice { key } else { None };
     let slice_seconds = seconds * slice as Real / (2 * power) as Real;
     if let Some(key) = key {
         run.recall(key, bytemuck::cast_slice_mut(sums));

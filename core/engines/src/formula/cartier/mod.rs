@@ -85,7 +85,8 @@ impl Formula for CartierFormula {
         let field = problem.field;
         Some(digits::least(block, field, &factor, demand.tests_roots).map(|least| {
             let least = least.min(demand.most_digits.max(1));
-            let (digits, planned) = (least + effort, digits::planned(block, field.degree(), least + effort));
+            let digits = least + effort;
+            let planned = digits::planned(block, field.degree(), digits);
             // The later coefficients fix the sign of the functional equation, and check the rest.
             let wanted = if factor.weight % 2 == 1 { factor.degree.min(factor.free() + 1) } else { factor.degree };
             let is_held =

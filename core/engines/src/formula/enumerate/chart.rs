@@ -224,15 +224,18 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
         if self.field.is_zero(&x) {
             return (!self.chart.is_nonzero(variable)).into();
         }
+        if !by_orbits {
+            return 1;
+        }
         let (q, r) = self.frobenius;
         let mut conjugate = x;
-        for size in (1..r as u64).filter(|_| by_orbits) {
+        for size in 1..r as u64 {
             conjugate = self.field.pow(&conjugate, q);
             if conjugate <= x {
                 return if conjugate == x { size } else { 0 };
             }
         }
-        if by_orbits { r as u64 } else { 1 }
+        r as u64
     }
 
     /// Counts over the fibres `tally.next..tally.end`, a line at a time if there is a way to.
@@ -260,18 +263,23 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
                 let x = field.element(digits % order);
                 digits = digits / order;
                 weight = weight * self.weight(Some(variable), x, place == 0);
-                for (value, (_, term)) in partial.iter_mut().zip(chart.terms()).filter(|_| weight > 0) {
-                    *value = field.mul(value, &field.pow(&x, term.exponents[variable] as u64));
+                if weight > 0 {
+                    for (value, (_, term)) in partial.iter_mut().zip(chart.terms()) {
+                        *value = field.mul(value, &field.pow(&x, term.exponents[variable] as u64));
+                    }
                 }
             }
+            if weight == 0 {
+                continue;
+            }
             if HAS_FIELD_TABLES
-                && let Some(count_line) = by_lines.filter(|_| weight > 0)
+                && let Some(count_line) = by_lines
                 && let Some(roots) = count_line(self.places, partial, from.max(chart.is_nonzero(inner).into())..to)
             {
                 tally.roots += weight * roots;
                 continue;
             }
-            for x in (from..to).filter(|_| weight > 0).map(|index| field.element(index)) {
+            for x in (from..to).map(|index| field.element(index)) {
                 let weight = weight * self.weight(inner, x, chart.listed() == 1);
                 if weight > 0 {
                     powers[0] = field.one();

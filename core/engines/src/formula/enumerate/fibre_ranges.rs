@@ -42,7 +42,7 @@ impl FibreRanges {
         let mut total = Tally::default();
         for start in (0..self.fibres.div_ceil(length)).map(|index| index * length) {
             let mut range = Tally { next: start, end: self.fibres.min(start + length), ..Tally::default() };
-            let key = self.key.filter(|_| HAS_JOURNAL).map(|key| key.with(start));
+            let key = if HAS_JOURNAL { self.key.map(|key| key.with(start)) } else { None };
             if let Some(key) = key {
                 let is_claimed = run.claims(key, (range.end - start) as Real);
                 run.recall(key, bytemuck::bytes_of_mut(&mut range));

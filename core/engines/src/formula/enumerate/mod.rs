@@ -227,7 +227,7 @@ impl System<'_> {
                 workers: setting.workers,
                 key,
             };
-            let by_lines = by_lines.filter(|_| chart.discriminant_degree().is_some());
+            let by_lines = if chart.discriminant_degree().is_some() { by_lines } else { None };
             let tally = ranges.tally(&|tally, scratch| fibres.count(by_lines, tally, scratch), run, workspace)?;
             count = count
                 + Int::from(tally.roots as i64)

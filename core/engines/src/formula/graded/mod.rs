@@ -215,16 +215,18 @@ impl<'a> Graded<'a> {
         // These are the power sums of a series with integer coefficients, up to sign, so the divisions are exact.
         let coefficients = traces;
         let sign = ring.integer(if n % 2 == 0 { 1 } else { -1 });
-        for i in (1..=self.count).filter(|_| run.is_whole()) {
-            let add_product =
-                |sum, j: usize, k: usize| ring.add(sum, ring.product_at(coefficients, j - 1, sums, k - 1));
-            let total = newton::cross_terms(i, i, ring.get(sums, i - 1), add_product);
-            let (valuation, unit) = split_natural(i as u64, p);
-            let coefficient = ring.slice_mut(coefficients, i - 1..i);
-            ring.set(coefficient, 0, ring.mul(sign, total));
-            ensure!(ring.divide_by_p(coefficient, valuation), "a power sum of the graded formula is not integral")?;
-            ring.scale(coefficient, ring.invert(ring.natural(unit))?);
-            series[i - 1] = ring.lift(ring.get(coefficient, 0));
+        if run.is_whole() {
+            for i in 1..=self.count {
+                let add_product =
+                    |sum, j: usize, k: usize| ring.add(sum, ring.product_at(coefficients, j - 1, sums, k - 1));
+                let total = newton::cross_terms(i, i, ring.get(sums, i - 1), add_product);
+                let (valuation, unit) = split_natural(i as u64, p);
+                let coefficient = ring.slice_mut(coefficients, i - 1..i);
+                ring.set(coefficient, 0, ring.mul(sign, total));
+                ensure!(ring.divide_by_p(coefficient, valuation), "a power sum of the graded formula is not integral")?;
+                ring.scale(coefficient, ring.invert(ring.natural(unit))?);
+                series[i - 1] = ring.lift(ring.get(coefficient, 0));
+            }
         }
         Ok(())
     }

@@ -317,8 +317,10 @@ impl Batching for Batches<'_> {
         let is_finished = self.steps_left(slot) == 0;
         let Batch { header, states, .. } = self.open(slot);
         let seconds = core::mem::take(&mut header.seconds[0]);
-        for (lane, row) in header.rows().iter().enumerate().filter(|_| is_finished) {
-            self.points.deliver(self.request, row, self.state(states, lane), feed);
+        if is_finished {
+            for (lane, row) in header.rows().iter().enumerate() {
+                self.points.deliver(self.request, row, self.state(states, lane), feed);
+            }
         }
         match key {
             Some(key) if is_finished => feed.run.forget(key),

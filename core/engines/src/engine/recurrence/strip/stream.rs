@@ -171,8 +171,10 @@ impl Batching for Batches<'_> {
         let (header, states, _) = self.open(slot);
         header.number = number;
         header.unreported = header.line;
-        for (lane, strip) in strips.iter().enumerate().filter(|_| !is_recalled) {
-            self.windows.write_first_state(strip, self.first_lines, self.state(states, lane));
+        if !is_recalled {
+            for (lane, strip) in strips.iter().enumerate() {
+                self.windows.write_first_state(strip, self.first_lines, self.state(states, lane));
+            }
         }
         Ok(true)
     }
@@ -203,9 +205,11 @@ impl Batching for Batches<'_> {
                     break;
                 }
             }
-            (0..strips.len())
-                .filter(|_| header.line < end)
-                .for_each(|lane| lanes.read(lane, 0, setting.ring, self.state(states, lane)));
+            if header.line < end {
+                for lane in 0..strips.len() {
+                    lanes.read(lane, 0, setting.ring, self.state(states, lane));
+                }
+            }
             Ok(())
         })
     }
@@ -216,10 +220,10 @@ impl Batching for Batches<'_> {
         let key = self.key(header.number, feed);
         let seconds = core::mem::take(&mut header.unreported) as Real * self.step_seconds;
         let each = windows.len() / self.layout.lanes();
-        for (strip, windows) in
-            self.batch(header.number).iter().zip(windows.chunks_exact_mut(each)).filter(|_| is_finished)
-        {
-            self.windows.deliver(strip, windows, feed)?;
+        if is_finished {
+            for (strip, windows) in self.batch(header.number).iter().zip(windows.chunks_exact_mut(each)) {
+                self.windows.deliver(strip, windows, feed)?;
+            }
         }
         match key {
             Some(key) if is_finished => feed.run.forget(key),

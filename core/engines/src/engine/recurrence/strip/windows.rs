@@ -57,7 +57,9 @@ pub struct Windows<'a> {
 #[cfg_attr(not(feature = "full"), expect(unused_variables, reason = "a small build has no selections"))]
 fn selected<'a>(shape: &StripShape<'a>) -> Option<(&'a [Exponents], usize)> {
     #[cfg(feature = "full")]
-    if let Some(selection) = shape.request.selection.filter(|_| shape.request.levels[0].columns <= 2 * shape.d + 2) {
+    if let Some(selection) = shape.request.selection
+        && shape.request.levels[0].columns <= 2 * shape.d + 2
+    {
         return Some((selection.columns, selection.column_count));
     }
     None
@@ -141,8 +143,10 @@ impl<'a> Windows<'a> {
             // The windows lie in the last lines of each period.
             let next = (lines.start - lines.start % shape.p + shape.p).saturating_sub(depth).max(lines.start);
             lanes.steps(lines.start.max(1)..lines.end.min(next + 1))?;
-            for (lane, strip) in strips.iter().enumerate().filter(|_| next < lines.end) {
-                self.gather(lanes, lane, strip, next, Residues::in_words(&mut windows[lane * each..][..each]));
+            if next < lines.end {
+                for (lane, strip) in strips.iter().enumerate() {
+                    self.gather(lanes, lane, strip, next, Residues::in_words(&mut windows[lane * each..][..each]));
+                }
             }
             lines.start = next + 1;
         }

@@ -107,7 +107,8 @@ pub(crate) fn for_each_need(request: &Request<'_>, visit: &mut dyn FnMut(&Produc
         for goal in goals {
             // The rows share one walk, so the whole periods count only for the farthest.
             let [whole, last] = periods.needs(&matrix, digits, goal, 1.0);
-            for need in [whole.filter(|_| Some(goal) == farthest), last].iter().flatten() {
+            let whole = if Some(goal) == farthest { whole } else { None };
+            for need in [whole, last].iter().flatten() {
                 visit(need);
             }
         }
