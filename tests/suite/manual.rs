@@ -12,9 +12,30 @@ fn pages() -> impl Iterator<Item = PathBuf> {
     files.chain([root().join("README.md")]).filter(|file| file.extension().is_some_and(|kind| kind == "md"))
 }
 
+/// Whether a line is the one that is shown, where `…` stands for any text.
+fn is_shown_as(line: &str, shown: &str) -> bool {
+    let Some((start, rest)) = shown.split_once('…') else { return line == shown };
+    line.strip_prefix(start)
+        .is_some_and(|line| (0..=line.len()).any(|i| line.get(i..).is_some_and(|end| is_shown_as(end, rest))))
+}
+
+/// The first line that is shown and is not printed in its turn.
+fn first_lacking<'a>(shown: &'a str, printed: &str) -> Option<&'a str> {
+    let mut lines = printed.lines().map(str::trim);
+    shown.lines().map(str::trim).filter(|&own| own != "…").find(|own| !lines.any(|line| is_shown_as(line, own)))
+}
+
+#[test]
+fn an_example_must_show_whole_lines_in_order() {
+    let printed = "N_1 = 200\nN_2 = 7\nproved\n";
+    assert_eq!(first_lacking("N_1 = 2…\n…\nproved", printed), None);
+    assert_eq!(first_lacking("N_1 = 20", printed), Some("N_1 = 20"));
+    assert_eq!(first_lacking("proved\nN_2 = 7", printed), Some("N_2 = 7"));
+}
+
 /// Runs the commands of a page that need no other tool than `tool`, and returns how many needed that one.
 ///
-/// In a `console` block a command follows `$ `. Each line under it must be in its output, and `…` stands for any text.
+/// In a `console` block a command follows `$ `. The lines under it must be whole lines of its output, in order.
 fn check(page: &Path, tool: Option<&str>) -> usize {
     let (folder, text, mut commands) = (Folder::default(), std::fs::read_to_string(page).unwrap(), 0);
     let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
@@ -27,13 +48,8 @@ fn check(page: &Path, tool: Option<&str>) -> usize {
         let firmware = format!("'{}'/", root().join("firmware-example").display());
         let script = command.replace("cargo run --release --", "arithzeta").replace("firmware-example/", &firmware);
         let printed = folder.shell(&format!("({script}) 2>&1")).text();
-        for part in shown.split(['\n', '…']) {
-            assert!(
-                printed.contains(part.trim()),
-                "{}: `{command}` printed\n{printed}without {part:?}",
-                page.display()
-            );
-        }
+        let lacking = first_lacking(shown, &printed);
+        assert!(lacking.is_none(), "{}: `{command}` printed\n{printed}without {lacking:?}", page.display());
         commands += usize::from(needed == tool);
     }
     commands

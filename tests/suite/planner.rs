@@ -13,7 +13,8 @@ fn planned(line: &str) -> String {
         return format!("{job} => refused\n");
     }
     let plan = outcome.results().remove(0);
-    format!("{job} => {}, {} digits\n", plan["algorithm"].as_str().unwrap(), plan["digits"])
+    let choice = ["algorithm", "formula", "recurrence"].map(|field| plan[field].as_str().unwrap_or("-"));
+    format!("{job} => {}, {} digits\n", choice.join(", "), plan["digits"])
 }
 
 #[test]

@@ -123,7 +123,8 @@ fn draw(traces: &Traces, lines: &[String]) -> std::result::Result<String, Box<dy
     let reach = traces.degree as f64;
     let all = TraceDistribution::BINS;
     // About the square root of the number of traces, as long as that divides the bins that were kept.
-    let shown = (1..=all).rfind(|&shown| all % shown == 0 && shown * shown <= count.max(9) as usize).unwrap_or(1);
+    let shown =
+        (1..=all).rfind(|&shown| all.is_multiple_of(shown) && shown * shown <= count.max(9) as usize).unwrap_or(1);
     let mut bins: Vec<u64> = traces.distribution.bins().chunks(all / shown).map(|part| part.iter().sum()).collect();
     let is_spike = zeros as f64 > SPIKE * count as f64 && zeros < count;
     bins[shown / 2] -= if is_spike { zeros } else { 0 };

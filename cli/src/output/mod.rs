@@ -71,7 +71,7 @@ impl Printer {
         genus: Option<usize>,
         place: Option<Position>,
     ) {
-        self.curve = self.curve + 1;
+        self.curve += 1;
         self.genus = genus;
         match self.format {
             Format::Text if self.curve > 1 => self.pending += "\n",

@@ -36,8 +36,8 @@ impl Work {
         self.done += planned;
         self.is_recalling &= planned == 0.0 || elapsed * RECALLED_SPEED < planned;
         if !self.is_recalling {
-            self.fresh = self.fresh + planned;
-            self.elapsed = self.elapsed + elapsed;
+            self.fresh += planned;
+            self.elapsed += elapsed;
         }
     }
 

@@ -104,6 +104,7 @@ impl Hypersurface<'_> {
             known: &known,
             ceiling: &ceiling,
             knowledge: Knowledge::SmoothHypersurface,
+            companions: &[],
             root_test: None,
         };
         self.with_problem(form, self.closure(), |problems| {
@@ -128,6 +129,7 @@ impl Hypersurface<'_> {
             known: &known,
             ceiling: &ceiling,
             knowledge: Knowledge::Bounds,
+            companions: &[],
             root_test: None,
         };
         let systems = [System { field, space: self.space, equations: &self.form }];

@@ -91,6 +91,7 @@ impl BlocksTrial<'_> {
         let no_counts = &|_| Int::ZERO;
         let root_test = Some(arithzeta_base::zeta::roots::has_roots_on_circle as fn(&[Int], &WeilBounds) -> bool);
         let unknown = UnknownWeilFactor {
+            companions: &[],
             p: field.p,
             bounds,
             known: no_counts,

@@ -9,10 +9,10 @@ use crate::recover::by_jacobian::LastDigits;
 use crate::recover::counts::UnknownCounts;
 use crate::recover::interface::Attempt;
 use crate::recover::weil_factor::{FactorFindings, Knowledge, UnknownWeilFactor};
+use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_algebra::geometry::cohomology::presentation::PresentedBlock;
-use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
 use arithzeta_base::arith::int::Int;
 use arithzeta_base::runtime::account::Account;
 use arithzeta_base::runtime::cost::{Choice, Cost};
@@ -24,9 +24,6 @@ use arithzeta_base::zeta::product::ZetaProduct;
 use arithzeta_base::zeta::weil::WeilBounds;
 use arithzeta_engines::formula::interface::Values;
 
-/// The most that H³ of a singular surface adds to the degree of its zeta function.
-const MOST_H3_DEGREE: usize = 6;
-
 /// A job that another formula does in this time is not worth a presentation, or the pricing of one.
 pub(crate) const QUICK_SECONDS: f64 = 1e-3;
 
@@ -34,58 +31,62 @@ pub(crate) const QUICK_SECONDS: f64 = 1e-3;
 const TABLE_SHARE: f64 = 0.25;
 const SEARCH_SHARE: f64 = 0.3;
 
-/// Finds the candidates other than 1 for the factor of H³ of a surface.
-pub(crate) type FindH3Candidates = fn(&WeightedHypersurface, JobContext<'_>, &Account<'_>) -> Result<Vec<Vec<Int>>>;
+/// The polynomials other than 1 that a [companion](UnknownWeilFactor) of a factor may be, without their constant terms.
+pub(crate) type CompanionList = Vec<Vec<Int>>;
 
-/// What kind of variety has the factor. The variants are those of [`Knowledge`].
-pub(crate) enum FactorOf {
-    /// A curve, a smooth complete intersection, or the pure part of a hypersurface in a torus.
-    AnyVariety,
-    /// A projective hypersurface whose primitive cohomology is pure of a known degree.
-    SmoothHypersurface,
-    DoublePoints,
-    /// A surface with isolated singular points, before the candidates for its H³ have been found, and after.
-    UnexaminedSurface {
-        surface: WeightedHypersurface,
-        cost: Cost,
-        find: FindH3Candidates,
-    },
-    IsolatedSingularities {
-        h3_candidates: Vec<Vec<Int>>,
-    },
+/// The work of finding that list, which is done once the plan has been admitted.
+pub(crate) trait CompanionSearch {
+    fn cost(&self) -> Cost;
+    /// The bytes that it holds until then.
+    fn bytes(&self) -> usize;
+    fn find(&self, context: JobContext<'_>, account: &Account<'_>) -> Result<CompanionList>;
+}
+
+/// What is known so far about the companion of a factor. By default it is 1.
+#[derive(Default)]
+pub(crate) struct Companions {
+    /// The most that it adds to the degree of the zeta function.
+    pub(crate) most_degree: usize,
+    /// The search, until it has been made and has filled the list.
+    pub(crate) search: Option<Box<dyn CompanionSearch>>,
+    pub(crate) list: CompanionList,
 }
 
 /// The variety's zeta function is that of `known` times the factor, or over it if its weight is even.
 pub(crate) struct SoughtFactor {
     pub(crate) bounds: WeilBounds,
     pub(crate) known: Cells,
-    pub(crate) of: FactorOf,
+    pub(crate) knowledge: Knowledge,
+    pub(crate) companions: Companions,
 }
 
 impl SoughtFactor {
-    fn h3_candidates(&self) -> &[Vec<Int>] {
-        if let FactorOf::IsolatedSingularities { h3_candidates } = &self.of { h3_candidates } else { &[] }
+    /// For a factor with no companion.
+    pub(crate) fn new(bounds: WeilBounds, known: Cells, knowledge: Knowledge) -> Self {
+        Self { bounds, known, knowledge, companions: Companions::default() }
     }
 
     fn with_factor<T>(&self, trial: &JobTrial<'_>, visit: impl FnOnce(&UnknownWeilFactor<'_>) -> T) -> T {
         let bounds = self.bounds;
         let field = trial.context.field;
-        let h3_candidates: Vec<&[Int]> = self.h3_candidates().iter().map(Vec::as_slice).collect();
-
-        let knowledge = match self.of {
-            FactorOf::AnyVariety => Knowledge::Bounds,
-            FactorOf::SmoothHypersurface => Knowledge::SmoothHypersurface,
-            FactorOf::DoublePoints => Knowledge::DoublePoints,
-            _ => Knowledge::IsolatedSingularities { h3_candidates: &h3_candidates },
-        };
+        let companions: Vec<&[Int]> = self.companions.list.iter().map(Vec::as_slice).collect();
+        let knowledge = self.knowledge;
         // With rational double points, whatever degree the factor has, it has a functional equation.
-        let bounds = WeilBounds { pure: bounds.pure || matches!(self.of, FactorOf::DoublePoints), ..bounds };
+        let bounds = WeilBounds { pure: bounds.pure || matches!(self.knowledge, Knowledge::DoublePoints), ..bounds };
         let known = |r| self.known.count(bounds.order, r);
         let ceiling = |r| trial.ceiling(r);
         let has_root_test = self.bounds.pure && trial.context.options.has(Method::RootTest);
         let root_test = has_root_test
             .then_some(arithzeta_base::zeta::roots::has_roots_on_circle as fn(&[Int], &WeilBounds) -> bool);
-        visit(&UnknownWeilFactor { p: field.p, bounds, known: &known, ceiling: &ceiling, knowledge, root_test })
+        visit(&UnknownWeilFactor {
+            p: field.p,
+            bounds,
+            known: &known,
+            ceiling: &ceiling,
+            knowledge,
+            companions: &companions,
+            root_test,
+        })
     }
 
     /// The search in the Jacobian, if there is one and it can save a digit.
@@ -201,8 +202,9 @@ impl SoughtFactor {
             zeta.push_mixed(factor, exponent, weight, &q)?;
         }
         zeta.extract_cyclotomic(&q, 0);
-        if let Some(index) = findings.h3 {
-            zeta.push([Int::ONE].iter().chain(&self.h3_candidates()[index]).map(|n| n.to_big()).collect(), 1, Some(3));
+        if let Some(index) = findings.companion {
+            let companion = [Int::ONE].iter().chain(&self.companions.list[index]);
+            zeta.push(companion.map(|n| n.to_big()).collect(), -exponent, Some(weight + 1));
         }
         Ok(zeta)
     }
@@ -245,7 +247,7 @@ impl Sought for SoughtFactor {
     }
 
     fn size(&self, description: &Description) -> AnswerSize {
-        let WeilBounds { degree, weight, pure, .. } = self.bounds;
+        let WeilBounds { degree, weight, .. } = self.bounds;
         // A factor that splits into blocks is nearly always found that way.
         let blocks = description
             .presentations
@@ -254,12 +256,12 @@ impl Sought for SoughtFactor {
             .max_by_key(|blocks| blocks.len());
         let factor_degrees =
             blocks.map_or(vec![degree], |blocks| blocks.iter().map(PresentedBlock::dimension).collect());
-        AnswerSize { degree: degree + if pure { 0 } else { MOST_H3_DEGREE }, factor_degrees, weight }
+        AnswerSize { degree: degree + self.companions.most_degree, factor_degrees, weight }
     }
 
     fn doubt(&self, trial: &JobTrial<'_>, estimate: &Estimate) -> Doubt {
         let WeilBounds { degree, weight, pure, .. } = self.bounds;
-        if matches!(self.of, FactorOf::DoublePoints) {
+        if matches!(self.knowledge, Knowledge::DoublePoints) {
             // The degree itself is unknown, and the spare counts must rule out the others.
             Doubt::likely_if(trial.effort == 0)
         } else if pure && weight % 2 == 0 && degree > 0 && estimate.values == Values::Counts {
@@ -272,12 +274,13 @@ impl Sought for SoughtFactor {
     }
 
     fn preparation(&self) -> Option<Cost> {
-        if let FactorOf::UnexaminedSurface { cost, .. } = self.of { Some(cost) } else { None }
+        self.companions.search.as_ref().map(|search| search.cost())
     }
 
     fn prepare(&mut self, context: JobContext<'_>, account: &Account<'_>) -> Result<()> {
-        if let FactorOf::UnexaminedSurface { surface, find, .. } = &self.of {
-            self.of = FactorOf::IsolatedSingularities { h3_candidates: find(surface, context, account)? };
+        if let Some(search) = &self.companions.search {
+            self.companions.list = search.find(context, account)?;
+            self.companions.search = None;
         }
         Ok(())
     }
@@ -287,11 +290,6 @@ impl Sought for SoughtFactor {
     }
 
     fn held_bytes(&self) -> usize {
-        self.known.bytes()
-            + if let FactorOf::UnexaminedSurface { surface, .. } = &self.of {
-                surface.variety.bytes() as usize
-            } else {
-                0
-            }
+        self.known.bytes() + self.companions.search.as_ref().map_or(0, |search| search.bytes())
     }
 }

@@ -15,6 +15,7 @@ use arithzeta_base::arith::ring::single::Single;
 use arithzeta_base::poly::term::Term;
 use arithzeta_base::runtime::error::{self, Error};
 use arithzeta_base::runtime::fault::{Fault, Result};
+use arithzeta_base::runtime::sorting;
 use dashu_int::IBig;
 use dashu_int::ops::{Abs, Gcd};
 
@@ -53,7 +54,7 @@ impl RationalEquation {
         }
         let Quotient { numerator, denominator, .. } = expansion.pop()?;
         let mut divisors: Vec<_> = expansion.divisors.into_iter().collect();
-        divisors.sort_by_key(|(_, (order, _))| *order);
+        sorting::sort_by_key(&mut divisors, |(_, (order, _))| *order);
         let divisors = divisors.into_iter().map(|(divisor, (_, span))| (divisor, span)).collect();
         Ok(Some(Self { numerator, denominator, divisors }))
     }

@@ -96,7 +96,7 @@ impl<'a> PricedPlan<'a> {
         let waiting = plan.assembly()?.base_change.bytes;
         let held = plan.decomposition.bytes() + if plan.decomposition.jobs.len() > 1 { waiting } else { 0.0 };
         plan.held = base + held;
-        plan.options.memory = plan.options.memory - held;
+        plan.options.memory -= held;
         plan.lesser_options = plan.options.clone().formula(None).recurrence(None);
         for (i, (job, _)) in plan.decomposition.jobs.iter().enumerate() {
             // Counts can be had on their own, or read from the job's zeta function.
@@ -245,7 +245,8 @@ impl<'a> PricedPlan<'a> {
         if self.engines.sweep.is_some() {
             return Ok(());
         }
-        let is_base_change_in_doubt = self.assembly()?.base_change.seconds > DOUBTFUL_BASE_CHANGE_SECONDS;
+        let is_base_change_in_doubt =
+            self.extension > 1 && self.assembly()?.base_change.seconds > DOUBTFUL_BASE_CHANGE_SECONDS;
         let mut allowance = TRIAL_SECONDS;
         for i in 0..self.states.len() {
             if self.preparation(i).is_some_and(|cost| cost.seconds <= PREPARATION_SECONDS) {

@@ -119,7 +119,7 @@ impl Solve for UnknownLPolynomial<'_> {
         self.factor.derive_clues(evidence, &[], derived)?;
         let clue = |r: usize| Derived::clue(derived, evidence.kind, r);
         Ok(if self.last_digits.single_out(evidence.len(), &clue, lpoly, run, workspace)? {
-            Attempt::Proved(FactorFindings { degree: self.factor.bounds.degree, h3: None })
+            Attempt::Proved(FactorFindings { degree: self.factor.bounds.degree, companion: None })
         } else {
             Attempt::Undecided { least_counts: 0 }
         })

@@ -36,8 +36,8 @@ impl Odometer {
         for (i, (uses, size)) in self.uses.iter_mut().zip(self.sizes.iter().map(|&size| usize::from(size))).enumerate()
         {
             if size <= self.spare {
-                *uses = *uses + 1;
-                self.spare = self.spare - size;
+                *uses += 1;
+                self.spare -= size;
                 self.product.add(&(self.atom)(i + 1), 1);
                 return true;
             } else if *uses > 0 {

@@ -20,7 +20,7 @@ use bytemuck::Zeroable;
 /// What is known about the scheme, beyond the bounds on its factor.
 #[derive(Clone, Copy)]
 #[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "singular surfaces need a heap"))]
-pub(crate) enum Knowledge<'a> {
+pub(crate) enum Knowledge {
     /// Nothing but the bounds is known.
     Bounds,
     /// It is a smooth projective hypersurface, or a quasi-smooth one in a weighted space.
@@ -28,22 +28,23 @@ pub(crate) enum Knowledge<'a> {
     /// It is a surface in a projective space of dimension 3 with rational double points. The factor is pure, but may
     /// have any degree up to the bound.
     DoublePoints,
-    /// It is a surface in a projective space of dimension 3 with isolated singular points. The factor of H³ is 1, or
-    /// one of these polynomials in qT, which are given without their constant term.
-    IsolatedSingularities { h3_candidates: &'a [&'a [Int]] },
+    /// It is a hypersurface in such a space with isolated singular points.
+    IsolatedSingularities,
 }
 
 /// A factor of weight w, of a scheme whose counts are N_r = known(r) + (−1)^w·(s_r − t_r).
 ///
-/// Here s_r is the r-th power sum of the inverse roots of the factor. So is t_r for the factor of H³ of a singular
-/// surface, and otherwise it is zero.
+/// Here s_r is the r-th power sum of the inverse roots of the factor. So is t_r for its *companion*, a factor of weight w + 1
+/// that is one of a few known polynomials. For a singular surface that is the factor of H³, and otherwise it is 1.
 pub(crate) struct UnknownWeilFactor<'a> {
     pub(crate) p: u64,
     pub(crate) bounds: WeilBounds,
     pub(crate) known: &'a dyn Fn(usize) -> Int,
     /// A bound on N_r that may be better than the one from the factor.
     pub(crate) ceiling: &'a dyn Fn(usize) -> Int,
-    pub(crate) knowledge: Knowledge<'a>,
+    pub(crate) knowledge: Knowledge,
+    /// The polynomials other than 1 that the companion may be, each without its constant term.
+    pub(crate) companions: &'a [&'a [Int]],
     /// Says whether all the inverse roots of a pure candidate have exactly the right size. That takes integers on the heap.
     pub(crate) root_test: Option<fn(&[Int], &WeilBounds) -> bool>,
 }
@@ -52,12 +53,12 @@ pub(crate) struct UnknownWeilFactor<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct FactorFindings {
     pub(crate) degree: usize,
-    /// The index of the factor of H³ among its candidates, unless it is 1.
+    /// The index of the companion in its list, unless it is 1.
     #[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "singular surfaces need a heap"))]
-    pub(crate) h3: Option<usize>,
+    pub(crate) companion: Option<usize>,
 }
 
-/// What the evidence says about index r of the factor, under one assumption about H³.
+/// What the evidence says about index r of the factor, under one assumption about the companion.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Derived {
@@ -75,32 +76,33 @@ impl Derived {
 }
 
 impl UnknownWeilFactor<'_> {
-    fn h3_candidates(&self) -> &[&[Int]] {
-        if let Knowledge::IsolatedSingularities { h3_candidates } = self.knowledge { h3_candidates } else { &[] }
-    }
-
     fn ceiling(&self, r: usize) -> Int {
-        // The roots of H³ are larger than those of the factor, so with them its bound says nothing.
-        let by_roots =
-            if self.h3_candidates().is_empty() { Some((self.known)(r) + self.bounds.bound(r)) } else { None };
-        by_roots.map_or((self.ceiling)(r), |by_roots| by_roots.least((self.ceiling)(r)))
+        let ceiling = (self.ceiling)(r);
+        // The roots of a companion are larger than those of the factor, so with them its bound says nothing.
+        if self.companions.is_empty() { ceiling.least((self.known)(r) + self.bounds.bound(r)) } else { ceiling }
     }
 
-    /// Works out what the evidence says about the factor, if `h3` is the factor of H³.
+    /// Works out what the evidence says about the factor, given its companion.
     #[inline(never)]
-    pub(crate) fn derive_clues(&self, evidence: &Evidence<'_>, h3: &[Int], derived: &mut [Derived]) -> Result<()> {
+    pub(crate) fn derive_clues(
+        &self,
+        evidence: &Evidence<'_>,
+        companion: &[Int],
+        derived: &mut [Derived],
+    ) -> Result<()> {
         for r in 1..=derived.len() {
             let Congruence { value, modulus } = evidence.get(r, self.ceiling(r));
-            let own = h3.get(r - 1).copied().unwrap_or(Int::ZERO);
-            let cross =
-                newton::cross_terms(r, h3.len(), Int::ZERO, |sum, j, k| sum + h3[j - 1] * derived[k - 1].carried);
+            let own = companion.get(r - 1).copied().unwrap_or(Int::ZERO);
+            let cross = newton::cross_terms(r, companion.len(), Int::ZERO, |sum, j, k| {
+                sum + companion[j - 1] * derived[k - 1].carried
+            });
             let (value, carried) = match evidence.kind {
-                // The series is the factor over that of H³, so it is multiplied by that.
+                // The series is the factor over its companion, so it is multiplied by that.
                 Values::Coefficients => (value + own + cross, value),
                 Values::Counts => {
-                    let h3_sum = -(Int::from(r as i64) * own + cross);
+                    let companion_sum = -(Int::from(r as i64) * own + cross);
                     let excess = value - (self.known)(r);
-                    (h3_sum + if self.bounds.weight.is_multiple_of(2) { excess } else { -excess }, h3_sum)
+                    (companion_sum + if self.bounds.weight.is_multiple_of(2) { excess } else { -excess }, companion_sum)
                 }
             };
             derived[r - 1] = Derived { clue: Congruence { value: value.checked()?, modulus }, carried };
@@ -170,10 +172,10 @@ impl Solve for UnknownWeilFactor<'_> {
         let least_degree = if matches!(self.knowledge, Knowledge::DoublePoints) { 0 } else { self.bounds.degree };
 
         for degree in (least_degree..self.bounds.degree + 1).rev() {
-            for h3 in (0..self.h3_candidates().len() + 1).map(|place| place.checked_sub(1)) {
+            for companion in (0..self.companions.len() + 1).map(|place| place.checked_sub(1)) {
                 let mut search =
                     Search::new(WeilBounds { degree, ..self.bounds }, evidence.len(), &mut workspace.scope())?;
-                self.derive_clues(evidence, h3.map_or(&[], |index| self.h3_candidates()[index]), derived)?;
+                self.derive_clues(evidence, companion.map_or(&[], |index| self.companions[index]), derived)?;
                 let clue = |r: usize| Derived::clue(derived, evidence.kind, r);
                 let has_ended = search.run(&clue, &mut |factor| {
                     // The roots are tested only once there is a rival.
@@ -188,7 +190,7 @@ impl Solve for UnknownWeilFactor<'_> {
                         }
                     }
                     coefficients[..factor.len()].copy_from_slice(factor);
-                    found.replace(FactorFindings { degree, h3 }).is_none()
+                    found.replace(FactorFindings { degree, companion }).is_none()
                 })?;
                 if !has_ended {
                     return Ok(Attempt::Undecided { least_counts: self.counts_for_sign(coefficients) });

@@ -4,7 +4,8 @@ use super::analysis::Analysis;
 use super::interface::{Candidate, Verdict};
 use super::theorem;
 use crate::job::description::Description;
-use crate::job::factor::{FactorOf, SoughtFactor};
+use crate::job::factor::SoughtFactor;
+use crate::recover::weil_factor::Knowledge;
 use alloc::vec;
 use arithzeta_algebra::geometry::varieties::ideal::{bezout, has_full_rank};
 use arithzeta_algebra::geometry::varieties::variety::Variety;
@@ -26,7 +27,7 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdi
     }
     let degree = primitive_betti_number(variety, dimension).ok_or(WeilBounds::TOO_LARGE)?;
     let bounds = WeilBounds { order: analysis.context.field.order(), degree, weight: dimension, pure: true };
-    let sought = SoughtFactor { bounds, known: Cells::projective_space(dimension), of: FactorOf::AnyVariety };
+    let sought = SoughtFactor::new(bounds, Cells::projective_space(dimension), Knowledge::Bounds);
     let mut whole = analysis.factor_job(Description::new(field, variety.within(0)), sought, &theorem::SMOOTH);
     whole.add(analysis.boundary(variety)?, &[-1]);
     Ok(Some(whole))

@@ -6,7 +6,8 @@ use super::decomposition::Theorems;
 use super::interface::{Candidate, Verdict};
 use super::plane_curve::RESOLVED;
 use crate::job::description::Description;
-use crate::job::factor::{FactorOf, SoughtFactor};
+use crate::job::factor::SoughtFactor;
+use crate::recover::weil_factor::Knowledge;
 use arithzeta_algebra::geometry::curves::on_quadric::{PlaneImage, plane_image};
 use arithzeta_algebra::geometry::varieties::ideal::has_full_rank;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
@@ -42,7 +43,7 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdi
         let image = Variety::from_polynomials(field, Space::projective(2), &[form]);
         let description = Description::new(field, image).with_moved_curve(analysis.context);
         let mut whole =
-            analysis.factor_job(description, SoughtFactor { bounds, known, of: FactorOf::AnyVariety }, &RESOLVED);
+            analysis.factor_job(description, SoughtFactor::new(bounds, known, Knowledge::Bounds), &RESOLVED);
         whole.theorems = Theorems::of_other_model(&RESOLVED);
         whole.is_connected = variety.space.nonzero == 0;
         whole.cells.add(&excess, &[-1]);

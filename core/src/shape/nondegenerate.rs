@@ -14,7 +14,8 @@ use super::interface::{Candidate, Verdict};
 use super::theorem::Theorem;
 use crate::job::Job;
 use crate::job::description::Description;
-use crate::job::factor::{FactorOf, SoughtFactor};
+use crate::job::factor::SoughtFactor;
+use crate::recover::weil_factor::Knowledge;
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -150,7 +151,7 @@ fn pure_part(analysis: &Analysis<'_>, laurent: &Laurent<'_>, is_tested: bool) ->
         weight: dimension - 1,
         pure: true,
     };
-    let sought = Box::new(SoughtFactor { bounds, known: Cells::default(), of: FactorOf::AnyVariety });
+    let sought = Box::new(SoughtFactor::new(bounds, Cells::default(), Knowledge::Bounds));
     let mut part = Decomposition::of_job(
         Job { description: Description::default().with_presentation(Some(presentation)), sought },
         &NONDEGENERATE,

@@ -8,8 +8,9 @@ use super::theorem::{self, SIEVED, Theorem};
 use super::union;
 use crate::job::curve::SoughtCurve;
 use crate::job::description::Description;
-use crate::job::factor::{FactorOf, SoughtFactor};
+use crate::job::factor::SoughtFactor;
 use crate::job::trial::Wanted;
+use crate::recover::weil_factor::Knowledge;
 use alloc::boxed::Box;
 use arithzeta_algebra::algebra::line_test::LineTest;
 use arithzeta_algebra::algebra::multivariate::Polynomial;
@@ -64,8 +65,7 @@ fn lpoly_job(
     known: Cells,
     theorem: &'static Theorem,
 ) -> Result<Decomposition> {
-    let sought =
-        SoughtFactor { bounds: WeilBounds::of_curve(analysis.context.field, genus), known, of: FactorOf::AnyVariety };
+    let sought = SoughtFactor::new(WeilBounds::of_curve(analysis.context.field, genus), known, Knowledge::Bounds);
     let closure = curve.within(0);
     let mut whole = analysis.factor_job(
         Description::new(&analysis.tower, curve).with_moved_curve(analysis.context),
@@ -189,7 +189,9 @@ fn resolve_plane_curve(
     let given = Polynomial::from_terms(field, &closure.equations[0])?;
     let reduced = if inherited.is_some() { given } else { radical(field, &given)? };
     let Singularities { delta, mut excess } = inherited.map_or_else(|| Singularities::of(field, &reduced), Ok)?;
-    analysis.conjecture(closure, if delta == 0 { Claim::Smooth } else { Claim::Nodal });
+    for &claim in if delta == 0 { &[Claim::Smooth][..] } else { &[Claim::Nodal(0), Claim::Nodal(1)] } {
+        analysis.conjecture(closure, claim);
+    }
     let orbits = component_orbits(field, &reduced, delta)?;
     // The sum of the genera of c components is (d − 1)(d − 2)/2 − δ + c − 1.
     let genus = (CurveBounds::plane_genus(reduced.degree()) + orbits.size().0).checked_sub(delta + 1);

@@ -12,6 +12,7 @@ use alloc::{boxed::Box, vec, vec::Vec};
 use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_base::poly::term::{Term, members};
 use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::sorting;
 use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
 use arithzeta_base::zeta::product::ZetaProduct;
 
@@ -61,7 +62,9 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdi
 
 fn product(analysis: &Analysis<'_>, mut factors: [Decomposition; 2]) -> Result<Decomposition> {
     let mut whole = Decomposition::default();
-    factors.sort_by_key(|factor| (!factor.jobs.is_empty(), factor.cells.0.iter().any(|((_, m), _)| *m > 1)));
+    sorting::sort_by_key(&mut factors, |factor| {
+        (!factor.jobs.is_empty(), factor.cells.0.iter().any(|((_, m), _)| *m > 1))
+    });
     let [first, second] = factors.map(|Decomposition { cells, jobs, theorems, is_assumed, .. }| {
         whole.add(Decomposition { theorems, is_assumed, ..Default::default() }, &[]);
         ProductFactor { cells, jobs }

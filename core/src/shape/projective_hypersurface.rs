@@ -6,7 +6,8 @@ use super::decomposition::Decomposition;
 use super::theorem::{Cohomology, Theorem};
 use super::{singular_surface, theorem};
 use crate::job::description::Description;
-use crate::job::factor::{FactorOf, QUICK_SECONDS, SoughtFactor};
+use crate::job::factor::{QUICK_SECONDS, SoughtFactor};
+use crate::recover::weil_factor::Knowledge;
 use alloc::boxed::Box;
 use arithzeta_algebra::algebra::meter::Meter;
 use arithzeta_algebra::geometry::cohomology::presentation::{OwnedCone, Presentation};
@@ -43,7 +44,7 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, hypersurface: &WeightedHypersur
             }
             _ => smooth_bounds(analysis, hypersurface)?,
         };
-        let sought = SoughtFactor { bounds, known: Cells::projective_space(weight), of: FactorOf::SmoothHypersurface };
+        let sought = SoughtFactor::new(bounds, Cells::projective_space(weight), Knowledge::SmoothHypersurface);
         let moved = analysis.tower.meter.keeping(presentation.as_ref().map_or(0.0, Presentation::bytes), || {
             analysis.moved_presentation(presentation.as_ref())
         })?;

@@ -8,9 +8,11 @@ use super::projective_hypersurface::{is_quasi_smooth, smooth_bounds};
 use super::theorem::{Cohomology, Theorem};
 use crate::job::Job;
 use crate::job::description::Description;
-use crate::job::factor::{FactorOf, SoughtFactor};
+use crate::job::factor::SoughtFactor;
+use crate::job::factor::{CompanionList, CompanionSearch, Companions};
 use crate::job::interface::Found;
 use crate::job::trial::{JobContext, Wanted};
+use crate::recover::weil_factor::Knowledge;
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -51,6 +53,9 @@ const MOST_TRACE: i64 = 1 << 20;
 
 const NO_SMOOTH_SECTION: &str =
     "the surface is singular, or not quasi-smooth, and no plane section shows that it is so only at isolated points";
+/// The most that H³ adds to the degree of the zeta function.
+const MOST_H3_DEGREE: usize = 6;
+
 const LARGE_H3: Error = Error::Unproved(
     "this singular surface may have a large H^3, since the L-polynomials of its plane sections have much in common",
 );
@@ -75,15 +80,38 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, surface: &WeightedHypersurface)
         return Ok(whole);
     }
     let is_tiny = analysis.context.field.p < LEAST_GRADED_PRIME && surface.is_ordinary();
-    let (of, theorem) = if is_tiny && has_double_points(&analysis.tower, &surface.variety)? {
-        (FactorOf::DoublePoints, &DOUBLE_POINTS)
-    } else {
-        // A plane meets every curve, so one smooth section shows that the singular points are isolated.
-        let cost = sections_cost(analysis, surface)?.ok_or(analysis.no_proof(NO_SMOOTH_SECTION))?;
-        (FactorOf::UnexaminedSurface { surface: surface.clone(), cost, find: h3_candidates }, &ISOLATED_SINGULARITIES)
-    };
-    let sought = SoughtFactor { bounds: WeilBounds { pure: false, ..smooth }, known: Cells::projective_space(2), of };
-    within_reach(analysis, surface, sought, theorem)
+    let bounds = WeilBounds { pure: false, ..smooth };
+    let known = Cells::projective_space(2);
+    let mut companions = Companions { most_degree: MOST_H3_DEGREE, ..Companions::default() };
+    if is_tiny && has_double_points(&analysis.tower, &surface.variety)? {
+        let sought = SoughtFactor { bounds, known, knowledge: Knowledge::DoublePoints, companions };
+        return within_reach(analysis, surface, sought, &DOUBLE_POINTS);
+    }
+    // A plane meets every curve, so one smooth section shows that the singular points are isolated.
+    let cost = sections_cost(analysis, surface)?.ok_or(analysis.no_proof(NO_SMOOTH_SECTION))?;
+    companions.search = Some(Box::new(PlaneSections { surface: surface.clone(), cost }));
+    let sought = SoughtFactor { bounds, known, knowledge: Knowledge::IsolatedSingularities, companions };
+    within_reach(analysis, surface, sought, &ISOLATED_SINGULARITIES)
+}
+
+/// The search for the factor of H³ of a surface, among the common factors of its plane sections.
+struct PlaneSections {
+    surface: WeightedHypersurface,
+    cost: Cost,
+}
+
+impl CompanionSearch for PlaneSections {
+    fn cost(&self) -> Cost {
+        self.cost
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + self.surface.variety.bytes() as usize
+    }
+
+    fn find(&self, context: JobContext<'_>, account: &Account<'_>) -> Result<CompanionList> {
+        h3_candidates(&self.surface, context, account)
+    }
 }
 
 fn within_reach(
@@ -125,11 +153,8 @@ pub(crate) fn with_simple_branch_curve(analysis: &Analysis<'_>, surface: &Weight
         .degree
         .checked_sub(index)
         .ok_or(Error::Internal("a surface has more singular points than its degree allows"))?;
-    let sought = SoughtFactor {
-        bounds: WeilBounds { degree, ..smooth },
-        known: Cells::projective_space(2),
-        of: FactorOf::SmoothHypersurface,
-    };
+    let sought =
+        SoughtFactor::new(WeilBounds { degree, ..smooth }, Cells::projective_space(2), Knowledge::SmoothHypersurface);
     within_reach(analysis, surface, sought, &SIMPLE_BRANCH_CURVE).map(Some)
 }
 
@@ -175,11 +200,8 @@ fn with_section_job<T>(
     visit: impl FnOnce(&Job, JobContext<'_>) -> Result<T>,
 ) -> Result<T> {
     let JobContext { field, options, .. } = analysis.context;
-    let sought = Box::new(SoughtFactor {
-        bounds: smooth_bounds(analysis, curve)?,
-        known: Cells::projective_space(1),
-        of: FactorOf::AnyVariety,
-    });
+    let sought =
+        Box::new(SoughtFactor::new(smooth_bounds(analysis, curve)?, Cells::projective_space(1), Knowledge::Bounds));
     let options = &Options { memory: 0.5 * options.memory, ..options.by_any_method() };
     visit(
         &Job {

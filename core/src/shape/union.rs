@@ -9,6 +9,7 @@ use arithzeta_algebra::algebra::multivariate::Polynomial;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_base::geometry::spaces::space::Space;
 use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::sorting;
 use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
 
 /// An equation of a larger degree is not factored.
@@ -67,7 +68,7 @@ fn by_any_equation(analysis: &Analysis<'_>, space: Space, equations: &[Polynomia
 /// The distinct factors of a form from the largest degree down, unless it seems to be irreducible.
 pub(crate) fn proper_factors(analysis: &Analysis<'_>, form: &Polynomial) -> Result<Option<Vec<Polynomial>>> {
     let mut factors = analysis.tower.distinct_factors(form)?;
-    factors.sort_by_key(|factor| core::cmp::Reverse(factor.degree()));
+    sorting::sort_by_key(&mut factors, |factor| core::cmp::Reverse(factor.degree()));
     Ok(Some(factors).filter(|factors| factors.first().is_some_and(|first| first.degree() < form.degree())))
 }
 

@@ -330,7 +330,7 @@ impl Gaps {
                 Prime::range(self.rest.start..p).take((super::wording::NAMED + 1).saturating_sub(self.missing.len()));
             self.missing.extend((self.passed..).zip(skipped.map(Prime::get)));
             self.rest.start = p.saturating_add(1);
-            self.passed = self.passed + usize::from(p != HEADER_PRIME);
+            self.passed += usize::from(p != HEADER_PRIME);
         }
     }
 

@@ -8,6 +8,7 @@ use super::multivariate::{Polynomial, combine, compare, divides, unit};
 use alloc::{vec, vec::Vec};
 use arithzeta_base::poly::term::{Exponents, SLOTS, members};
 use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::sorting;
 
 /// A monomial, with its normal form.
 type Reduced<E> = (Exponents, Polynomial<E>);
@@ -42,7 +43,7 @@ impl<'a, F: MeteredField> Elimination<'a, F> {
             .collect();
         products.retain(|(u, ..)| !self.relations.iter().any(|relation| divides(&relation.lead(), u)));
         // The last variable is in the fewest leading monomials, so a product by it needs the least reduction.
-        products.sort_by(|s, t| compare(&s.0, &t.0).then(t.2.cmp(&s.2)));
+        sorting::sort_by(&mut products, |s, t| compare(&s.0, &t.0).then(t.2.cmp(&s.2)));
         products.dedup_by_key(|(u, ..)| *u);
         let longest = self.independent.iter().map(|(_, form)| form.0.len()).max().unwrap_or(0);
         self.field.meter().hold(Polynomial::bytes(self.field, 4 * products.len() * (longest + 4)))?;
@@ -66,9 +67,9 @@ impl<'a, F: MeteredField> Elimination<'a, F> {
         let mut places: Vec<Exponents> =
             candidates.iter().flat_map(|(_, form)| form.0.iter().map(|(u, _)| *u)).collect();
         let held = Polynomial::bytes(field, 2 * places.len());
-        places.sort_unstable();
+        sorting::sort(&mut places);
         places.dedup();
-        self.degree = self.degree + 1;
+        self.degree += 1;
         self.independent = Vec::new();
         let mut span = LinearSpan::new(field);
         for (k, (u, form)) in candidates.iter().enumerate() {

@@ -125,12 +125,12 @@ impl FieldTower<'_> {
                 parts.extend(Some((self.quotient(&active, &more), multiplicity)).filter(|(part, _)| part.len() > 1));
                 repeated = self.quotient(&repeated, &more);
                 active = more;
-                multiplicity = multiplicity + scale;
+                multiplicity += scale;
             }
             // What is left is a p-th power.
             let step = self.p().min(repeated.len() as u64) as usize;
             rest = repeated.iter().step_by(step).map(|c| self.frobenius(c, self.degree() - 1)).collect();
-            scale = scale * step;
+            scale *= step;
         }
         Ok(parts)
     }
@@ -211,6 +211,9 @@ impl FieldTower<'_> {
 
     /// The monic irreducible factors of a nonzero polynomial, with their multiplicities.
     pub fn factor(&self, f: &[Element]) -> Result<Vec<(Univariate, usize)>> {
+        if f.len() == 2 && !self.is_zero(&f[1]) {
+            return Ok(vec![(self.monic(f.to_vec()), 1)]);
+        }
         let mut factors = Vec::new();
         for (squarefree, multiplicity) in self.squarefree_parts(f)? {
             for (part, degree) in self.parts_by_degree(squarefree)? {

@@ -110,7 +110,7 @@ impl<'a> Lifting<'a> {
             let root =
                 |(u, c): &(Exponents, _)| (u.map(|e| e / field.p() as i16), field.frobenius(c, field.degree() - 1));
             power = Polynomial::new(field, power.0.iter().map(root));
-            exponent = exponent / field.p() as usize;
+            exponent /= field.p() as usize;
         }
         if exponent == 1 {
             return Ok(power);

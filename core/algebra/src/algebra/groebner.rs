@@ -11,6 +11,7 @@ use arithzeta_base::poly::term::{Exponents, MAX_DEGREE};
 use arithzeta_base::runtime::error::Result;
 use arithzeta_base::runtime::key::StateKind;
 use arithzeta_base::runtime::saved::{saved_fields, write_list};
+use arithzeta_base::runtime::sorting;
 use core::ops::ControlFlow;
 
 /// A minimal Gröbner basis of monic polynomials.
@@ -38,7 +39,7 @@ saved_fields!(Buchberger<E> { basis, pairs, taken } where E);
 
 fn by_degree<E: Coefficient>(generators: &[Polynomial<E>]) -> Vec<&Polynomial<E>> {
     let mut by_degree: Vec<&Polynomial<E>> = generators.iter().rev().collect();
-    by_degree.sort_by_key(|f| f.degree());
+    sorting::sort_by_key(&mut by_degree, |f| f.degree());
     by_degree
 }
 
@@ -153,7 +154,7 @@ impl<E: Coefficient> Basis<E> {
 
     /// Drops the elements whose leading monomial is a multiple of another's.
     pub fn minimal(mut self) -> Self {
-        self.0.sort_by(|f, g| compare(&f.lead(), &g.lead()));
+        sorting::sort_by(&mut self.0, |f, g| compare(&f.lead(), &g.lead()));
         let mut kept = Self(Vec::new());
         for f in self.0 {
             if kept.is_standard(&f.lead()) {
@@ -237,7 +238,7 @@ fn hilbert_numerator(meter: &Meter<'_>, leads: Vec<Exponents>) -> Result<Vec<i64
     while let Some((shift, mut leads)) = pending.pop() {
         meter.count_products(leads.len() * (4 + leads.len() / 4));
         meter.check()?;
-        leads.sort_by(compare);
+        sorting::sort_by(&mut leads, compare);
         let mut minimal: Vec<Exponents> = Vec::new();
         leads.iter().for_each(|u| minimal.extend(Some(u).filter(|u| !minimal.iter().any(|v| divides(v, u)))));
         let users = |i: usize| minimal.iter().map(move |u| u[i]).filter(|&e| e > 0);

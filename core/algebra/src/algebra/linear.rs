@@ -6,6 +6,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_base::poly::term::Exponents;
 use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::sorting;
 
 /// The span of the vectors offered so far, which all have the same length.
 pub(crate) struct LinearSpan<'a, F: MeteredField> {
@@ -50,7 +51,7 @@ pub(crate) fn first_relation<E: Coefficient>(
 ) -> Result<Option<Vec<E>>> {
     let mut monomials: Vec<Exponents> = polynomials.iter().flat_map(|f| f.0.iter().map(|(u, _)| *u)).collect();
     field.meter().hold(Polynomial::bytes(field, 3 * monomials.len()))?;
-    monomials.sort_unstable();
+    sorting::sort(&mut monomials);
     monomials.dedup();
     let mut span = LinearSpan::new(field);
     for f in polynomials {

@@ -7,6 +7,7 @@ use arithzeta_base::arith::field::Field;
 use arithzeta_base::poly::term::{Exponents, GENERATOR, MAX_DEGREE, SLOTS, Term, coefficients};
 use arithzeta_base::runtime::error::{Error, Result};
 use arithzeta_base::runtime::saved::saved_fields;
+use arithzeta_base::runtime::sorting;
 use core::cmp::Ordering;
 
 /// Nonzero terms, the greatest last.
@@ -66,7 +67,7 @@ impl Polynomial {
                 Term { exponents, coefficient: if c > p / 2 { c - p } else { c } }
             })
             .collect();
-        terms.sort_unstable_by(|s, t| t.cmp(s));
+        sorting::sort_by(&mut terms, |s, t| t.cmp(s));
         terms.shrink_to_fit();
         terms
     }
@@ -76,7 +77,7 @@ impl<E: Coefficient> Polynomial<E> {
     /// From terms in any order, which may repeat or be zero.
     pub fn new(field: &impl MeteredField<Elem = E>, terms: impl IntoIterator<Item = (Exponents, E)>) -> Self {
         let mut terms: Vec<_> = terms.into_iter().collect();
-        terms.sort_unstable_by(|s, t| compare(&s.0, &t.0));
+        sorting::sort_by(&mut terms, |s, t| compare(&s.0, &t.0));
         terms.dedup_by(|next, kept| next.0 == kept.0 && (kept.1 = field.add(&kept.1, &next.1), true).1);
         terms.retain(|(_, c)| !field.is_zero(c));
         Self(terms)

@@ -235,7 +235,7 @@ impl fmt::Display for Int {
         while start == text.len() || rest != Self::ZERO {
             let (quotient, digit) = rest.div_rem(10.into());
             rest = quotient;
-            start = start - 1;
+            start -= 1;
             text[start] = b'0' + digit.0[0] as u8;
         }
         f.pad_integral(!self.is_negative(), "", core::str::from_utf8(&text[start..]).map_err(|_| fmt::Error)?)

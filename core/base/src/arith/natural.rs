@@ -24,8 +24,8 @@ pub fn gcd(mut x: u64, mut y: u64) -> u64 {
 pub fn split_natural(mut n: u64, p: u64) -> (u32, u64) {
     let mut valuation = 0;
     while n >= p && n.is_multiple_of(p) {
-        valuation = valuation + 1;
-        n = n / p;
+        valuation += 1;
+        n /= p;
     }
     (valuation, n)
 }

@@ -43,7 +43,7 @@ impl Packing {
         u[self.variables - 1] = degree as i16;
         for i in (0..self.variables - 1).rev() {
             u[i] = self.last_exponent(word);
-            word = word >> self.bits;
+            word >>= self.bits;
             u[self.variables - 1] -= u[i];
         }
         u

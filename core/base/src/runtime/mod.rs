@@ -20,5 +20,7 @@ pub mod run;
 pub mod saved;
 #[cfg(feature = "alloc")]
 pub mod shortlists;
+#[cfg(feature = "alloc")]
+pub mod sorting;
 pub mod trace_formula;
 pub mod workspace;

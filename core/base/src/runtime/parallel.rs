@@ -65,6 +65,6 @@ pub fn map_by_turns<T: Send>(
         let own = core::iter::from_fn(|| starts.lock().next());
         own.map(|start| (start, task(start..length.min(start + grain)))).collect()
     });
-    parts.sort_by_key(|&(start, _)| start);
+    super::sorting::sort_by_key(&mut parts, |&(start, _)| start);
     parts.into_iter().flat_map(|(_, part)| part).collect()
 }

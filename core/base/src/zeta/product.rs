@@ -6,6 +6,7 @@ use super::polynomial::{self, IntegerPolynomial};
 use crate::arith::natural::totient;
 use crate::runtime::error::Result;
 use crate::runtime::fault::ensure;
+use crate::runtime::sorting;
 use alloc::vec;
 use alloc::vec::Vec;
 use dashu_int::IBig;
@@ -150,7 +151,9 @@ impl ZetaProduct {
             weight: Some(2 * j),
             order: Some(k),
         }));
-        self.powers.sort_by_key(|power| (power.weight.unwrap_or(usize::MAX), power.order.unwrap_or(usize::MAX)));
+        sorting::sort_by_key(&mut self.powers, |power| {
+            (power.weight.unwrap_or(usize::MAX), power.order.unwrap_or(usize::MAX))
+        });
         self.powers
     }
 }

@@ -33,7 +33,7 @@ impl WeilBounds {
         let degree = Int::from(self.degree as i64);
         let halves = r * self.weight;
         let whole = degree * self.order.pow(halves / 2);
-        if halves % 2 == 0 {
+        if halves.is_multiple_of(2) {
             return whole;
         }
         // Where the square does not fit, the root of q is rounded up instead.
@@ -61,7 +61,7 @@ impl WeilBounds {
     pub fn of_hypersurface(field: BaseField<'_>, form: Form<'_>) -> Result<Self> {
         let d = form.degree() as Real;
         let variables = form.variables;
-        let degree = (power(d - 1.0, variables) + if variables % 2 == 0 { d - 1.0 } else { 1.0 - d }) / d;
+        let degree = (power(d - 1.0, variables) + if variables.is_multiple_of(2) { d - 1.0 } else { 1.0 - d }) / d;
         if degree > Int::BITS as Real {
             return Err(&Self::TOO_LARGE);
         }

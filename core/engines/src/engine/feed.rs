@@ -134,7 +134,7 @@ impl<'a, 'r> RowFeed<'a, 'r> {
     }
 
     /// The next row that has to be computed.
-    pub fn next(&mut self) -> Result<Option<Row>> {
+    pub(crate) fn next(&mut self) -> Result<Option<Row>> {
         while let Some(row) = self.rows.next() {
             self.left -= 1;
             let Some(key) = self.key(&row) else { return Ok(Some(row)) };
@@ -163,7 +163,7 @@ impl<'a, 'r> RowFeed<'a, 'r> {
         let mut count = 0;
         while let Some(row) = self.next()? {
             rows[count] = row;
-            count = count + 1;
+            count += 1;
         }
         Ok(&rows[..count])
     }
@@ -179,7 +179,7 @@ impl<'a, 'r> RowFeed<'a, 'r> {
                 break;
             }
             rows[count] = row;
-            count = count + 1;
+            count += 1;
         }
         rows[..count].sort_unstable_by_key(|row| row.point[1]);
         Ok((count > 0).then(|| &mut rows[..count]))

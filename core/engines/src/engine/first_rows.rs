@@ -167,6 +167,7 @@ fn walk<V: FloatLanes, const D: usize>(lanes: V, primes: &mut [PrimeRows]) {
             }
         }
     }
+    #[allow(clippy::useless_vec, reason = "it is too large for the stack of a thread")]
     let mut reciprocals = vec![[zero; VECTORS]; STEPS_IN_BLOCK];
     let mut k = 1;
     for (number, PrimeRows { field, rows }) in primes.iter_mut().enumerate() {

@@ -190,7 +190,7 @@ impl<'a> LineTable<'a> {
             for Line { first, length } in self.powers.region.lines(degree) {
                 let end = start + length as u32;
                 self.places[count] = LinePlace { first: self.powers.packing.pack(&first), start, end };
-                count = count + 1;
+                count += 1;
                 start = end;
             }
             count

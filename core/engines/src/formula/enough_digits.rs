@@ -26,7 +26,7 @@ pub(crate) fn are_digits_enough(
         let gap =
             (Real::from(digits(i)) - 0.5 * (field.degree() * i * factor.weight) as Real) * libm::log2(field.p as Real);
         let range = log2(2.0 * factor.degree as Real / i as Real);
-        candidates = candidates + (range - gap).max(0.0);
+        candidates += (range - gap).max(0.0);
         least_gap = least_gap.min(gap);
     }
     candidates == 0.0 || tests_roots && least_gap >= log2(LEAST_GAP) && candidates <= log2(MOST_CANDIDATES)

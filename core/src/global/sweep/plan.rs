@@ -164,7 +164,7 @@ impl Sweep<'_> {
                 let part = &mut parts[at];
                 let before = pricer.spent;
                 part.forests = Some(forests);
-                part.samples = part.samples + 1;
+                part.samples += 1;
                 match pricer.plan_at(p, block, forests) {
                     Err(Error::Cancelled) => return Err(Error::Cancelled),
                     Ok(plan) => {

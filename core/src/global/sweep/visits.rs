@@ -24,6 +24,7 @@ use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::round::in_one_round;
 use arithzeta_base::runtime::saved::{self, saved_fields};
 use arithzeta_base::runtime::shortlists::Shortlists;
+use arithzeta_base::runtime::sorting;
 use arithzeta_engines::engine::Engines;
 use arithzeta_engines::engine::first_rows::{MOST_LANE_PRIME, primes_side_by_side};
 use arithzeta_engines::engine::tree::context::{ForestPlans, SweepContext, Visit};
@@ -184,7 +185,7 @@ impl<'a, 'r> Visits<'a, 'r> {
         };
         while progress.forests.iter().any(is_behind) {
             let mut growing: Vec<&mut Forest> = progress.forests.iter_mut().filter(|forest| may_grow(forest)).collect();
-            growing.sort_by_key(|forest| forest.next_prime());
+            sorting::sort_by_key(&mut growing, |forest| forest.next_prime());
             growing.truncate(workers);
             let count = growing.len();
             in_one_round(options, count, &mut growing, &mut multipliers[..count], |forest, own, round| {

@@ -16,6 +16,7 @@ use arithzeta_base::poly::lattice::Coset;
 use arithzeta_base::poly::region::{Facet, height};
 use arithzeta_base::poly::term::{Exponents, GENERATOR, SLOTS, Term};
 use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::sorting;
 use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
 
 /// The memory that the numbers of points and the Hodge numbers of one face take.
@@ -94,7 +95,7 @@ impl<'a> Laurent<'a> {
             };
             terms.extend(group.iter().map(|term| Term { exponents: exponents(term), ..*term }));
         }
-        terms.sort_unstable_by(|s, t| t.cmp(s));
+        sorting::sort_by(&mut terms, |s, t| t.cmp(s));
         // By Cramer's rule, each facet is a combination of the barycentric coordinates.
         let sign = determinant(size, |r, c| forms[r][c])?.signum();
         let in_barycentric = |facet: &SmallVector| {

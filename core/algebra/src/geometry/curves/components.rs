@@ -14,6 +14,7 @@ use arithzeta_base::arith::field::Field;
 use arithzeta_base::runtime::error::{Error, Result};
 use arithzeta_base::runtime::key::StateKind;
 use arithzeta_base::runtime::saved::Saved;
+use arithzeta_base::runtime::sorting;
 use arithzeta_base::zeta::cells::Cells;
 
 /// The lines tried over one field before moving to a larger one.
@@ -26,7 +27,7 @@ pub fn components(base: &FieldTower, f: &Bivariate) -> Result<Cells> {
     let mut orbits = Cells::default();
     let (field, line, section) = transversal(base, f)?;
     let mut points = field.factor(&section)?;
-    points.sort_by_key(|(point, _)| point.len());
+    sorting::sort_by_key(&mut points, |(point, _)| point.len());
     // For each degree of a component and size of its orbit, the points of the section on such components.
     let mut kinds: Vec<((usize, usize), usize)> = Vec::new();
     for (point, _) in points {

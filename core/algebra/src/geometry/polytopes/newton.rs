@@ -8,6 +8,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_base::poly::term::{Exponents, GENERATOR};
 use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::sorting;
 use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
 
 /// The largest dimension of a polytope, and the most facets and faces.
@@ -134,7 +135,7 @@ impl NewtonPolytope {
             let parts = faces.iter().filter(|part| part.facets & facets == facets);
             faces.push(PolytopeFace { facets, dimension: parts.map(|part| part.dimension + 1).max().unwrap_or(0) });
         }
-        faces.sort_by_key(|face| face.dimension);
+        sorting::sort_by_key(&mut faces, |face| face.dimension);
         Ok(Some(faces))
     }
 

@@ -134,7 +134,7 @@ impl Cover {
         let mut components = m;
         known.add(&Cells::points(radicals(field, sheets(degree), lead)?), &[-1]);
         for (part, e) in field.squarefree_parts(&f)? {
-            ramification = ramification + (part.len() - 1) * (m - sheets(e));
+            ramification += (part.len() - 1) * (m - sheets(e));
             components = gcd(components as u64, e as u64) as usize;
             for (factor, _) in if sheets(e) > 1 { field.factor(&part)? } else { Vec::new() } {
                 let (residues, root) = field.adjoin(&factor);

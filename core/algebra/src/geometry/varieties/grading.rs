@@ -4,6 +4,7 @@ use crate::geometry::polytopes::small_matrix::{dot, unit_vectors, vanishing_at};
 use crate::geometry::varieties::variety::Variety;
 use arithzeta_base::arith::natural::gcd;
 use arithzeta_base::geometry::spaces::space::Space;
+use arithzeta_base::runtime::sorting;
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -180,7 +181,7 @@ fn chart(
         let mut own: Vec<Term> =
             terms.iter().filter(|term| term.support() & !(free | units | ones) == 0).map(restrict).collect();
         space.homogenise(&mut own)?;
-        own.sort_unstable_by(|s, t| t.cmp(s));
+        sorting::sort_by(&mut own, |s, t| t.cmp(s));
         equations.push(own);
     }
     Ok(Variety { space, equations })

@@ -5,6 +5,7 @@ use crate::geometry::varieties::variety::Variety;
 use alloc::vec::Vec;
 use arithzeta_base::poly::term::{Term, members};
 use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::sorting;
 
 /// An exponent past this size on the way means that the map is not worth finding. It keeps the arithmetic within a word.
 const MOST_EXPONENT: i64 = 1 << 24;
@@ -105,7 +106,7 @@ impl Variety {
             }
             start += terms.len();
             self.space.homogenise(terms).ok()?;
-            terms.sort_unstable_by(|s, t| t.cmp(s));
+            sorting::sort_by(terms, |s, t| t.cmp(s));
         }
         Some(image)
     }

@@ -10,6 +10,7 @@ use arithzeta_base::geometry::spaces::space::Space;
 use arithzeta_base::poly::form::Form;
 use arithzeta_base::poly::term::{Exponents, GENERATOR, Term, coefficients, members};
 use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::sorting;
 use arithzeta_base::zeta::lefschetz::LefschetzPolynomial;
 
 /// The common zeros of some forms.
@@ -71,7 +72,7 @@ impl Variety {
         let mut swapped = self.clone();
         for terms in &mut swapped.equations {
             terms.iter_mut().for_each(|term| term.exponents.swap(i, j));
-            terms.sort_unstable_by(|s, t| t.cmp(s));
+            sorting::sort_by(terms, |s, t| t.cmp(s));
         }
         swapped
     }
@@ -88,7 +89,7 @@ impl Variety {
             let least = self.equations[terms].iter().map(|term| term.exponents[i]).min().unwrap_or(0);
             self.equations[terms].iter_mut().for_each(|term| term.exponents[i] -= least);
         }
-        self.equations.sort_by(|f, g| (f[0].degree(), f).cmp(&(g[0].degree(), g)));
+        sorting::sort_by(&mut self.equations, |f, g| (f[0].degree(), f).cmp(&(g[0].degree(), g)));
         self.equations.dedup();
         self.space.variables > 0 && self.equations.first().is_none_or(|terms| terms[0].degree() > 0)
     }
@@ -179,7 +180,7 @@ impl Variety {
                 .flat_map(move |(k, f)| f.derivative(field, i).0.into_iter().map(move |(u, c)| ((k, u), c)))
         };
         let mut places: Vec<_> = movable.iter().flat_map(|&i| partials(i).map(|(place, _)| place)).collect();
-        places.sort_unstable();
+        sorting::sort(&mut places);
         places.dedup();
         let mut span = LinearSpan::new(field);
         for &i in &movable {

@@ -18,6 +18,7 @@ use arithzeta_base::poly::lattice::Coset;
 use arithzeta_base::poly::term::{Term, members};
 use arithzeta_base::poly::weights::Weights;
 use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::sorting;
 
 /// The largest degree of a closure that is considered.
 const MOST_CLOSURE_DEGREE: u64 = 600;
@@ -138,7 +139,7 @@ impl WeightedHypersurface {
                 .then_some((i, top as u64))
         };
         let mut monic: Vec<(usize, u64)> = (0..last).filter_map(top_power).collect();
-        monic.sort_by_key(|&(_, top)| top);
+        sorting::sort_by_key(&mut monic, |&(_, top)| top);
         monic.truncate(MOST_WEIGHTED_VARIABLES);
         let mut closures: Vec<Self> = Vec::new();
         for choice in 1..1u16 << monic.len() {
@@ -151,7 +152,9 @@ impl WeightedHypersurface {
                 closure.filter(|new| !new.is_ordinary() && closures.iter().all(|old| old.weights != new.weights)),
             );
         }
-        closures.sort_by(|first, second| first.rough_betti_number().total_cmp(&second.rough_betti_number()));
+        sorting::sort_by(&mut closures, |first, second| {
+            first.rough_betti_number().total_cmp(&second.rough_betti_number())
+        });
         closures
     }
 

@@ -63,7 +63,7 @@ impl Packed {
             if factor * factor > rest {
                 factor = rest;
             }
-            if rest % factor != 0 {
+            if !rest.is_multiple_of(factor) {
                 factor += 1;
             } else if self.pow(&x, units / factor) == 1 {
                 return false;

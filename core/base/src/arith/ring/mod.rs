@@ -150,7 +150,7 @@ pub trait Ring: Copy + Send + Sync {
             factor = self.add(factor, one);
             if n == multiple {
                 product = self.mul(product, self.natural(split_natural(n, p).1));
-                multiple = multiple + p;
+                multiple += p;
             } else {
                 product = self.mul(product, factor);
             }

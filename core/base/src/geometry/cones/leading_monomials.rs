@@ -64,8 +64,8 @@ impl<'a> LeadingMonomials<'a> {
         if let Some(steps) = self.steps {
             for (e, step) in u[..variables].iter_mut().zip(steps) {
                 let lost = (*e - 1).min((degree - least) as i16) / step * step;
-                *e = *e - lost;
-                degree = degree - lost as usize;
+                *e -= lost;
+                degree -= lost as usize;
             }
             return (u, degree);
         }

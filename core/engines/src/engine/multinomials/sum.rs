@@ -153,7 +153,7 @@ fn unit_product<R: Ring>(ring: R, multiples_of_p: MultiplesOf, from: &[i64], to:
         for mut factor in from as u64 + 1..to as u64 + 1 {
             while let Some(quotient) = multiples_of_p.quotient(factor) {
                 factor = quotient;
-                valuation = valuation + 1;
+                valuation += 1;
             }
             // Several factors fit one word, which saves most of the products of residues.
             word = word.checked_mul(factor).unwrap_or_else(|| {

@@ -84,8 +84,8 @@ pub(crate) fn run(
         while (slots.active < workers || slots.active < slot_count(workers) && batches.is_at_last(started, feed))
             && batches.start(started, slots.get(slots.active), feed)?
         {
-            slots.active = slots.active + 1;
-            started = started + 1;
+            slots.active += 1;
+            started += 1;
         }
         let running = slots.active.min(workers);
         if running == 0 {

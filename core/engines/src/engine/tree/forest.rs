@@ -14,6 +14,7 @@ use arithzeta_base::poly::term::{Exponents, SLOTS};
 use arithzeta_base::runtime::fault::Result;
 use arithzeta_base::runtime::real::log2;
 use arithzeta_base::runtime::saved::{Saved, write_list};
+use arithzeta_base::runtime::sorting;
 use arithzeta_base::tuning;
 use core::ops::Range;
 use dashu_int::IBig;
@@ -165,7 +166,7 @@ impl Forest {
     pub fn new(matrix: Arc<FormalMatrix>, mut needs: Vec<PrimeNeed>, span: u64, seconds: f64) -> Self {
         needs.iter_mut().for_each(|need| need.length -= need.length % span);
         needs.retain(|need| need.length > 0);
-        needs.sort_unstable();
+        sorting::sort(&mut needs);
         needs.dedup();
         let size = matrix.size;
         let terms = matrix.monomials();

@@ -92,12 +92,12 @@ impl Splitting {
         let mut held = 0;
         for piece in &mut flat(pieces)[..used] {
             if held < self.bits {
-                window = window | u128::from(limbs.next().unwrap_or(0)) << (held & 63);
-                held = held + 64;
+                window |= u128::from(limbs.next().unwrap_or(0)) << (held & 63);
+                held += 64;
             }
             *piece = (sign * (window as i64 & ((1 << self.bits) - 1))) as f64;
-            window = window >> (self.bits & 63);
-            held = held - self.bits;
+            window >>= self.bits & 63;
+            held -= self.bits;
         }
         flat(pieces)[used..].fill(0.0);
         ntt.forward(pieces, &mut spectrum, spare);
@@ -119,12 +119,12 @@ impl Splitting {
                     i128::from(ntt::integer(high[place])) * i128::from(radix) + i128::from(ntt::integer(low[place]));
             }
             window |= u128::from(carry as u64 & ((1 << self.bits) - 1)) << (held & 63);
-            carry = carry >> (self.bits & 63);
-            held = held + self.bits;
+            carry >>= self.bits & 63;
+            held += self.bits;
             if held >= 64 {
                 limbs.push(window as u64);
-                window = window >> 64;
-                held = held - 64;
+                window >>= 64;
+                held -= 64;
             }
         }
         from_limbs(limbs)

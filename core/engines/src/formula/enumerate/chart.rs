@@ -261,8 +261,8 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
             partial.copy_from_slice(self.coefficients);
             for (place, variable) in outer.clone().enumerate() {
                 let x = field.element(digits % order);
-                digits = digits / order;
-                weight = weight * self.weight(Some(variable), x, place == 0);
+                digits /= order;
+                weight *= self.weight(Some(variable), x, place == 0);
                 if weight > 0 {
                     for (value, (_, term)) in partial.iter_mut().zip(chart.terms()) {
                         *value = field.mul(value, &field.pow(&x, term.exponents[variable] as u64));

@@ -214,7 +214,7 @@ impl<'a> Graded<'a> {
         }
         // These are the power sums of a series with integer coefficients, up to sign, so the divisions are exact.
         let coefficients = traces;
-        let sign = ring.integer(if n % 2 == 0 { 1 } else { -1 });
+        let sign = ring.integer(if n.is_multiple_of(2) { 1 } else { -1 });
         if run.is_whole() {
             for i in 1..=self.count {
                 let add_product =

@@ -120,7 +120,7 @@ fn both_recurrences_agree_at_the_edge_of_every_limb_bound() {
                     });
                 }
                 low = high;
-                edges = edges + 1;
+                edges += 1;
             }
         }
     }

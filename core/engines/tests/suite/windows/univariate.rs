@@ -68,7 +68,7 @@ fn vectors_agree_with_one_lane_at_the_edge_of_every_limb_bound() {
                 assert_eq!(computed(request, options), expected, "{kernel:?} with {digits} digits, size {low}");
             });
             low = high;
-            edges = edges + 1;
+            edges += 1;
         }
     }
     // Two lanes are the quicker way only with few limbs, so they meet fewer edges.

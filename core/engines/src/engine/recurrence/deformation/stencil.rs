@@ -109,9 +109,9 @@ impl Sizes {
         for axis in 0..shape.variables {
             let taps = shape.taps(face, axis);
             let sites = padded(axis);
-            sizes.taps = sizes.taps + taps;
-            sizes.inputs = sizes.inputs + taps * sites;
-            sizes.outputs = sizes.outputs + sites * a as Real;
+            sizes.taps += taps;
+            sizes.inputs += taps * sites;
+            sizes.outputs += sites * a as Real;
         }
         sizes
     }
@@ -195,7 +195,7 @@ impl TableWriter<'_> {
                         groups.push(TapGroup { length: core::mem::take(&mut length), drop: height - own_height });
                     }
                     taps.push(Tap { source: source as u32, weight });
-                    length = length + 1;
+                    length += 1;
                     height = own_height;
                 });
                 if height > 0 {
@@ -389,6 +389,13 @@ impl<'w> Stencil<'w> {
                 }
             }
         }
+        // If these loops and those of `TableWriter` ever disagree, the pointers end elsewhere.
+        #[cfg(feature = "full")]
+        assert!(
+            input.cast() == self.sites.inputs.as_ptr_range().end
+                && output.cast() == self.sites.outputs.as_ptr_range().end,
+            "a step of the recurrence did not use all of its stencil"
+        );
     }
 }
 

@@ -52,9 +52,9 @@ impl StepSizes {
             weight = weight.max(weighted(&|y| y[axis]));
             let taps = shape.taps(&request.face, axis);
             let sites = shape.sites(axis);
-            products = products + sites * taps;
-            results = results + sites * a;
-            all_taps = all_taps + taps;
+            products += sites * taps;
+            results += sites * a;
+            all_taps += taps;
         }
         let level = &request.levels[0];
         let lifted = level.power as Real * (degree - request.face.degree()) as Real;
