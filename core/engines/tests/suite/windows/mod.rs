@@ -17,9 +17,9 @@ use arithzeta_base::runtime::recurrence_kind::RecurrenceKind;
 use arithzeta_base::runtime::run::Run;
 use arithzeta_base::runtime::workspace::Workspace;
 use arithzeta_engines::engine::request::{Level, Request, Row};
-use arithzeta_engines::engine::{Engines, lost_digits, recurrence};
+use arithzeta_engines::engine::{Engines, lost_digits};
 #[cfg(feature = "alloc")]
-use arithzeta_engines::engine::{feed::RowFeed, interface::Engine};
+use arithzeta_engines::engine::{feed::RowFeed, interface::Engine, recurrence};
 use core::num::NonZero;
 use dashu_int::IBig;
 use dashu_int::ops::RemEuclid;
