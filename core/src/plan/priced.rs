@@ -144,6 +144,12 @@ impl<'a> PricedPlan<'a> {
         let mut size = ZetaSize { degree, dimension, factors: Vec::new() };
         for (i, (job, class)) in self.decomposition.jobs.iter().enumerate() {
             let AnswerSize { degree, factor_degrees, weight } = job.sought.size(&job.description);
+            size.degree += degree * class.0.iter().map(|c| c.unsigned_abs() as usize).sum::<usize>();
+            size.dimension = size.dimension.max(weight.div_ceil(2) + class.0.len() - 1);
+            // The factors matter only to a base change.
+            if self.extension == 1 {
+                continue;
+            }
             let factors = match self.states.get(i) {
                 Some(State::Done(Found::Zeta(zeta))) => zeta
                     .powers
@@ -158,8 +164,6 @@ impl<'a> PricedPlan<'a> {
             for (j, _) in class.0.iter().enumerate().filter(|(_, times)| **times != 0) {
                 size.factors.extend(factors.iter().map(|&(degree, weight)| (degree, weight + 2 * j)));
             }
-            size.degree += degree * class.0.iter().map(|c| c.unsigned_abs() as usize).sum::<usize>();
-            size.dimension = size.dimension.max(weight.div_ceil(2) + class.0.len() - 1);
         }
         size.cost(self.field, self.extension, self.goal)
     }

@@ -6,7 +6,6 @@ use crate::arith::natural::gcd;
 use crate::runtime::account::Account;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::key::{Key, StateKind};
-use crate::runtime::real::log2;
 use crate::runtime::saved::{saved_fields, words_of};
 use crate::tuning;
 use alloc::vec::Vec;
@@ -20,7 +19,7 @@ const SUMS_IN_STEP: usize = 16;
 pub fn product_seconds(first: f64, second: f64) -> f64 {
     let short = 1.0 + first.min(second) / 64.0;
     let long = 1.0 + first.max(second) / 64.0;
-    let doublings = log2((short / tuning::recovery::KARATSUBA_WORDS).max(1.0)) as usize;
+    let doublings = ((short / tuning::recovery::KARATSUBA_WORDS) as u64).max(1).ilog2() as usize;
     tuning::recovery::INTEGER_PRODUCT
         + (short + 1.0) * long * tuning::recovery::WORD_PRODUCT * crate::runtime::real::power(0.75, doublings)
 }
