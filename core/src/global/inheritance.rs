@@ -3,7 +3,7 @@
 //! Nothing is refused for the lack of such a proof. So one is given up once it costs more than it could save.
 
 use super::generic_fibre::analyse;
-use super::integer_scheme::{Denominators, GENERIC_PRIMES, IntegerScheme, generic_prime};
+use super::integer_scheme::{GENERIC_PRIMES, IntegerScheme, generic_prime};
 use crate::shape::analysis::CONJECTURES_BYTES;
 use crate::shape::graded_space;
 use crate::shape::heritage::Heritage;
@@ -17,13 +17,12 @@ use arithzeta_base::runtime::error::{Error, Result};
 use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::repertoire::Method;
-use arithzeta_base::tuning;
 use core::cell::RefCell;
 use dashu_int::IBig;
 
-/// With fewer primes than this to come, the analysis at the generic prime is not worth making.
+/// With fewer primes than this to come, nothing is worth proving.
 const LEAST_PRIMES: f64 = 32.0;
-/// That analysis may take this long.
+/// The analysis at the generic prime may take this long.
 const ANALYSIS_SECONDS: f64 = 0.5;
 /// The proofs may take this share of the time that the analyses at the primes to come would.
 const PROOF_SHARE: f64 = 0.25;
@@ -41,8 +40,7 @@ pub(crate) struct Inheritance {
     bytes: f64,
     /// There are none before the first analysis.
     open: Option<Vec<Conjecture>>,
-    /// The time of that analysis, and the time that the proofs last had.
-    analysis_seconds: f64,
+    /// The time that the last attempt was allowed.
     last_allowance: f64,
 }
 
@@ -62,20 +60,26 @@ impl Lifts {
     }
 }
 
-/// What an analysis of a scheme at the generic prime finds, and its time.
-fn conjectures(scheme: &IntegerScheme, options: &Options, monitor: &mut dyn Monitor) -> Result<(Vec<Conjecture>, f64)> {
-    let generic = scheme.fibre(generic_prime(0)?.into(), Denominators::Cleared)?;
+/// What an analysis of a scheme at the generic prime finds, even if that then refuses the scheme.
+fn conjectures(scheme: &IntegerScheme, options: &Options, monitor: &mut dyn Monitor) -> Result<Vec<Conjecture>> {
+    let generic = scheme.at(generic_prime(0)?.into())?;
     let options = options.clone().time_limit(ANALYSIS_SECONDS.min(options.seconds));
-    analyse(&generic, &options, monitor, |analysis| {
+    let mut found = analyse(&generic, &options, monitor, |analysis| {
         analysis.conjectures = Some(RefCell::default());
-        graded_space::decompose(analysis, &generic.grading, &generic.variety)?;
-        let mut found = analysis.conjectures.take().unwrap_or_default().into_inner();
-        // The closure of a finite scheme is of no use once its points are known.
-        let finite: Vec<_> =
-            found.iter().filter(|own| own.claim == Claim::Finite).map(|own| own.variety.clone()).collect();
-        found.retain(|own| own.claim != Claim::Closure || !finite.contains(&own.variety));
-        Ok((found, analysis.tower.meter.seconds() + tuning::recovery::SWEEP_PRIME))
-    })
+        match graded_space::decompose(analysis, &generic.grading, &generic.variety) {
+            Err(error @ (Error::Cancelled | Error::Analysis { .. })) => Err(error),
+            _ => Ok(analysis.conjectures.take().unwrap_or_default().into_inner()),
+        }
+    })?;
+    // The closure of a finite scheme is of no use once its points are known.
+    let finite: Vec<_> = found.iter().filter(|own| own.claim == Claim::Finite).map(|own| own.variety.clone()).collect();
+    found.retain(|own| own.claim != Claim::Closure || !finite.contains(&own.variety));
+    Ok(found)
+}
+
+/// The memory of that analysis, or of a proof.
+fn work_bytes(options: &Options) -> f64 {
+    (WORK_SHARE * options.memory).min(options.planning_memory)
 }
 
 impl Inheritance {
@@ -88,31 +92,38 @@ impl Inheritance {
         options.has(Method::Inheritance) && self.bytes <= WORK_SHARE * options.memory
     }
 
-    /// Proves as much as is worth while for this many primes, in at most some seconds.
+    /// Whether there may be more that is worth proving for this many primes.
+    pub(crate) fn may_grow(&self, primes: f64, options: &Options) -> bool {
+        options.has(Method::Inheritance)
+            && primes >= LEAST_PRIMES
+            && work_bytes(options) >= 2.0 * CONJECTURES_BYTES
+            && self.open.as_ref().is_none_or(|open| !open.is_empty())
+    }
+
+    /// Proves what it can in a share of the time that the analyses to come would take, and in at most some seconds.
     pub(crate) fn extend(
         &mut self,
         scheme: &IntegerScheme,
-        primes: f64,
+        analyses_seconds: f64,
         most_seconds: f64,
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> Result<()> {
-        let work = &Options { memory: WORK_SHARE * options.memory, ..options.clone() };
-        if !options.has(Method::Inheritance) || primes < LEAST_PRIMES || work.memory < CONJECTURES_BYTES {
+        let allowance = (PROOF_SHARE * analyses_seconds.min(options.seconds)).min(most_seconds);
+        if allowance <= 2.0 * self.last_allowance {
             return Ok(());
         }
+        self.last_allowance = allowance;
+        let work = Options { memory: work_bytes(options) - CONJECTURES_BYTES, ..options.clone().time_limit(allowance) };
         if self.open.is_none() {
-            let (open, seconds) = unless_refused(conjectures(scheme, work, monitor))?.unwrap_or_default();
-            self.open = Some(open);
-            self.analysis_seconds = seconds;
+            self.open = match conjectures(scheme, &work, monitor) {
+                Err(Error::Cancelled) => return Err(Error::Cancelled),
+                Err(Error::Analysis { .. }) if allowance < ANALYSIS_SECONDS => return Ok(()),
+                found => Some(found.unwrap_or_default()),
+            };
         }
-        let allowance = (PROOF_SHARE * primes * self.analysis_seconds).min(most_seconds);
-        if allowance > 2.0 * self.last_allowance {
-            self.last_allowance = allowance;
-            let lifts = Lifts::of(scheme);
-            let timed = work.clone().time_limit(allowance);
-            Account::open(&timed, monitor, |account| self.prove(&lifts, FACTS_SHARE * options.memory, account))?;
-        }
+        let lifts = Lifts::of(scheme);
+        Account::open(&work, monitor, |account| self.prove(&lifts, FACTS_SHARE * options.memory, account))?;
         let open = self.open.iter().flatten().map(|conjecture| conjecture.variety.bytes());
         self.bytes = self.facts.iter().map(Fact::bytes).chain(open).sum();
         Ok(())
@@ -122,13 +133,13 @@ impl Inheritance {
     fn prove(&mut self, lifts: &Lifts, most_bytes: f64, account: &Account<'_>) -> Result<()> {
         let mut open = Vec::new();
         for conjecture in self.open.take().unwrap_or_default() {
+            let room = most_bytes - self.facts.iter().map(Fact::bytes).sum::<f64>();
             let meter = Meter::new(account, f64::INFINITY, account.options.memory);
             match Fact::prove(&conjecture, &|residue| lifts.lift(residue), meter) {
+                Ok(Some(fact)) if fact.bytes() <= room => self.facts.push(fact),
                 Err(Error::Analysis { .. }) => open.push(conjecture),
-                outcome => {
-                    let room = most_bytes - self.facts.iter().map(Fact::bytes).sum::<f64>();
-                    self.facts.extend(unless_refused(outcome)?.flatten().filter(|fact| fact.bytes() <= room));
-                }
+                Err(error) if !error.is_refusal() => return Err(error),
+                _ => {}
             }
         }
         self.open = Some(open);
@@ -136,10 +147,54 @@ impl Inheritance {
     }
 }
 
-/// What was found, unless it was out of reach or the scheme has no answer.
-fn unless_refused<T>(outcome: Result<T>) -> Result<Option<T>> {
-    match outcome {
-        Err(error @ (Error::Cancelled | Error::Internal(_))) => Err(error),
-        outcome => Ok(outcome.ok()),
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::parse::reading::Reading;
+    use arithzeta_algebra::algebra::tower::FieldTower;
+    use arithzeta_algebra::generic::local::LocalFacts;
+    use arithzeta_algebra::geometry::varieties::variety::Variety;
+    use arithzeta_base::arith::field::base::BaseField;
+    use arithzeta_base::arith::field::prime::Prime;
+
+    /// Whether `is_known` finds what it looks for in the fibre of a scheme at one good prime.
+    fn inherits(texts: &[&str], seconds: f64, is_known: fn(LocalFacts<'_>, &FieldTower<'_>, &Variety) -> bool) -> bool {
+        let scheme = IntegerScheme::parse(texts, Reading::default()).unwrap();
+        let options = Options::default();
+        let mut inheritance = Inheritance::default();
+        inheritance.extend(&scheme, seconds, seconds, &options, &mut ()).unwrap();
+        let p = Prime::new(1000003).unwrap();
+        let known = Account::open(&options, &mut (), |account| {
+            let field = FieldTower::new(BaseField::prime(p), Meter::new(account, 1.0, 1e9));
+            let facts = LocalFacts { facts: &inheritance.facts, p: p.get() };
+            Ok(is_known(facts, &field, &scheme.at(p.into())?.variety))
+        });
+        known.unwrap()
+    }
+
+    #[test]
+    fn each_kind_of_fact_reaches_a_fibre() {
+        let smooth = |facts: LocalFacts<'_>, _: &FieldTower<'_>, variety: &Variety| facts.is_smooth(variety);
+        for texts in [
+            &["x^3*y + y^3*z + z^3*x/7 + 3^50*x^2*y*z"][..],
+            &["x^3 + y^3 + z^3 + w^3 + x*y*z - 2*y*z*w"],
+            &["x^4 + y^4 + z^4 + w^4 + 5*x*y*z*w"],
+            &["x^2 + 2*y^2 + z*w + 3*z^2 - w^2 + x*z", "x^3 + y^3 + z^3 + 2*w^3 + x*y*w - x^2*y + y*z^2"],
+        ] {
+            assert!(inherits(texts, 40.0, smooth), "{texts:?}");
+        }
+        let nodal = "(x - z)^2*(x^2 + y*z + 3*z^2) + (y - z)^2*(y^2 - 2*x*y + 5*z^2)";
+        let one_node = |facts: LocalFacts<'_>, field: &FieldTower<'_>, variety: &Variety| {
+            facts.singularities(field, variety).unwrap().is_some_and(|found| found.delta == 1)
+        };
+        assert!(inherits(&[nodal], 40.0, one_node));
+        assert!(!inherits(&[nodal], 1e-6, one_node));
+        assert!(inherits(&["x^2 + y*z - 3*z^2", "y^3 - x*z^2 + x^2*y + z^3"], 40.0, |facts, field, variety| {
+            facts.points(field, variety).unwrap().is_some()
+        }));
+        let through_vertex = ["x*w + y^2 + y*z - 2*z^2 + x^2", "y*w^2 + z^2*w + x^3 + y^3 - z^3 + x*y*z"];
+        assert!(inherits(&through_vertex, 40.0, |facts, field, variety| {
+            facts.projection(field, variety).unwrap().is_some() && facts.closure(field, variety).unwrap().is_some()
+        }));
     }
 }

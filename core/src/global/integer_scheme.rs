@@ -2,7 +2,7 @@
 
 use super::place::Place;
 use crate::answer::big_integer::BigInteger;
-use crate::parse::exact::RationalEquation;
+use crate::parse::exact::{Allowance, RationalEquation};
 use crate::parse::names::{Scope, Variables};
 use crate::parse::reading::Reading;
 use crate::parse::survey::{MAX_TERMS, Survey};
@@ -141,10 +141,11 @@ impl IntegerScheme {
     pub fn parse(equations: &[&str], reading: Reading<'_>) -> Result<Self, EquationError> {
         let (outline, surveys) = Outline::of_texts(equations, &generic_prime(0)?.into(), reading)?;
         let scope = Scope { variables: &outline.variables, generator: None };
+        let mut allowance = Allowance::default();
         let mut read = Vec::with_capacity(equations.len());
         for (i, (&text, survey)) in equations.iter().zip(surveys).enumerate() {
             survey.check(outline.ambient).map_err(|error| (i, error))?;
-            read.push(match RationalEquation::expand(text, scope).map_err(|error| (i, error))? {
+            read.push(match RationalEquation::expand(text, scope, &mut allowance).map_err(|error| (i, error))? {
                 Some(equation) => Equation::expanded(equation),
                 None => Equation::Unexpanded { text: text.into(), survey: Box::new(survey) },
             });

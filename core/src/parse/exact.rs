@@ -5,6 +5,7 @@ use super::grammar::{self, Builder, STACK_FAULT};
 use super::lexer::radix_and_digits;
 use super::names::Scope;
 use super::span::{Span, syntax};
+use super::survey::Survey;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use arithzeta_algebra::algebra::multivariate::unit;
@@ -19,19 +20,33 @@ use arithzeta_base::runtime::sorting;
 use dashu_int::IBig;
 use dashu_int::ops::{Abs, Gcd};
 
-/// The most bits of any number, and of all the numbers that are held at one time.
+/// The most bits of any number.
 const MOST_BITS: usize = 1 << 15;
-const MOST_TOTAL_BITS: usize = 1 << 22;
-/// The most bits of all the products of numbers in one expansion.
-const MOST_PRODUCT_BITS: usize = 1 << 30;
 /// A sum has the product of the denominators of its terms while that has at most this many bits, and then their least
 /// common multiple.
 const PRODUCT_DENOMINATOR_BITS: usize = 64;
 /// The most terms of a curve whose invariants over the integers are worked out.
 const MOST_CURVE_TERMS: usize = 1000;
+/// A survey counts the terms of all that is held on the way, and none cancel in it.
+const MOST_SURVEYED_CURVE_TERMS: usize = 10 * MOST_CURVE_TERMS;
 
 /// Stops an expansion whose numbers are past those limits.
 const TOO_LARGE: Fault = &Error::Unsupported("the numbers in this equation are too large to expand exactly");
+
+/// What the exact expansions of the equations of one scheme may still take together.
+#[derive(Clone, Copy)]
+pub(crate) struct Allowance {
+    /// The bits of the numbers that are held at one time.
+    held_bits: usize,
+    /// The bits of all the products of numbers.
+    product_bits: usize,
+}
+
+impl Default for Allowance {
+    fn default() -> Self {
+        Self { held_bits: 1 << 22, product_bits: 1 << 28 }
+    }
+}
 
 /// A Laurent polynomial with rational coefficients.
 #[derive(Clone, Debug)]
@@ -45,18 +60,30 @@ pub(crate) struct RationalEquation {
 }
 
 impl RationalEquation {
-    /// Expands a text that has been [surveyed](super::survey::Survey). There is none if its numbers are too large.
-    pub(crate) fn expand(text: &str, scope: Scope<'_>) -> error::Result<Option<Self>> {
-        let mut expansion = ExactExpansion::default();
-        match grammar::parse(text, scope, &mut expansion) {
+    /// Expands a text that has been [surveyed](Survey). There is none if its numbers are too large.
+    pub(crate) fn expand(text: &str, scope: Scope<'_>, allowance: &mut Allowance) -> error::Result<Option<Self>> {
+        let mut expansion = ExactExpansion { allowance: *allowance, ..ExactExpansion::default() };
+        let outcome = grammar::parse(text, scope, &mut expansion);
+        *allowance = expansion.allowance;
+        match outcome {
             Err(_) if expansion.is_too_large => return Ok(None),
             outcome => outcome?,
         }
-        let Quotient { numerator, denominator, .. } = expansion.pop()?;
+        let Quotient { numerator, denominator, bits } = expansion.pop()?;
+        allowance.held_bits =
+            allowance.held_bits.saturating_sub(bits + bit_length(&denominator) + expansion.divisor_bits);
         let mut divisors: Vec<_> = expansion.divisors.into_iter().collect();
         sorting::sort_by_key(&mut divisors, |(_, (order, _))| *order);
         let divisors = divisors.into_iter().map(|(divisor, (_, span))| (divisor, span)).collect();
         Ok(Some(Self { numerator, denominator, divisors }))
+    }
+
+    /// The same for the equation of a curve, unless a survey shows that it is far too large for that.
+    pub(crate) fn of_small_text(text: &str, scope: Scope<'_>) -> Option<Self> {
+        if Survey::of(text, scope).ok()?.capacity(1) > MOST_SURVEYED_CURVE_TERMS {
+            return None;
+        }
+        Self::expand(text, scope, &mut Allowance::default()).ok()?
     }
 
     pub(crate) fn integral(numerator: PolynomialOverZ) -> Self {
@@ -115,7 +142,7 @@ struct ExactExpansion {
     /// Each divisor, with its rank in the order of reading and its place.
     divisors: BTreeMap<IBig, (usize, Span)>,
     divisor_bits: usize,
-    product_bits: usize,
+    allowance: Allowance,
     is_too_large: bool,
 }
 
@@ -127,13 +154,14 @@ impl ExactExpansion {
 
     /// Allows for some products, which have this many bits together.
     fn afford(&mut self, bits: usize) -> Result<()> {
-        self.product_bits = self.product_bits.saturating_add(bits);
-        self.require(self.product_bits <= MOST_PRODUCT_BITS)
+        self.require(bits <= self.allowance.product_bits)?;
+        self.allowance.product_bits -= bits;
+        Ok(())
     }
 
     fn push(&mut self, value: Quotient) -> Result<()> {
         let held = self.divisor_bits + value.bits + self.stack.iter().map(|other| other.bits).sum::<usize>();
-        self.require(held <= MOST_TOTAL_BITS && bit_length(&value.denominator) <= MOST_BITS)?;
+        self.require(held <= self.allowance.held_bits && bit_length(&value.denominator) <= MOST_BITS)?;
         self.stack.push(value);
         Ok(())
     }
@@ -148,7 +176,7 @@ impl ExactExpansion {
             return Ok(value);
         }
         let bits = value.bits + value.numerator.0.len() * bit_length(by);
-        self.require(bits <= MOST_TOTAL_BITS)?;
+        self.require(bits <= self.allowance.held_bits)?;
         self.afford(bits + PRODUCT_DENOMINATOR_BITS * value.numerator.0.len())?;
         Ok(Quotient::new(value.numerator.map_coefficients(|c| c * by), value.denominator * by))
     }
@@ -209,7 +237,7 @@ impl Builder for ExactExpansion {
                 product.numerator.add_term(w, c * d);
                 let bits = product.numerator.0.get(&w).map_or(0, bit_length);
                 product.bits += bits;
-                self.require(bits <= MOST_BITS && product.bits <= MOST_TOTAL_BITS)?;
+                self.require(bits <= MOST_BITS && product.bits <= self.allowance.held_bits)?;
             }
         }
         self.push(product)

@@ -10,7 +10,6 @@ use crate::answer::big_integer::{BigInteger, private, public};
 use crate::job::trial::JobContext;
 use crate::parse::exact::RationalEquation;
 use crate::parse::names::Scope;
-use crate::parse::survey::Survey;
 use crate::plan::planner::Planner;
 use crate::scheme::Scheme;
 use crate::shape::{SHAPES, analysis::Analysis};
@@ -73,7 +72,7 @@ pub struct Reduction {
 }
 
 /// The F of a chart c·y² + h(x)·y + g(x), which is h² − 4cg.
-fn branch_polynomial(chart: &PlanePolynomial) -> Option<PlanePolynomial> {
+fn discriminant_in_y(chart: &PlanePolynomial) -> Option<PlanePolynomial> {
     let parts = [0, 1, 2].map(|power| chart.map(|[i, j]| (j == power).then_some([i, 0])));
     if parts[2].0.is_empty() || chart.0.keys().any(|&[i, j]| j >= 2 && [i, j] != [0, 2]) {
         return None;
@@ -118,8 +117,7 @@ impl CurveOverRationals {
         }
         let weights = plane_weights(scheme)?;
         let scope = Scope { variables: &scheme.variables, generator: None };
-        Survey::of(equation, scope).ok()?;
-        Self::of_equation(&RationalEquation::expand(equation, scope).ok()??, weights)
+        Self::of_equation(&RationalEquation::of_small_text(equation, scope)?, weights)
     }
 
     /// The same, for a scheme that has been read over the integers.
@@ -144,7 +142,7 @@ impl CurveOverRationals {
         let content = equation.content();
         let equation = equation.map_coefficients(|c| c / &content);
         let charts = equation.charts().into_iter().flat_map(|chart| [chart.map(|[i, j]| Some([j, i])), chart]);
-        let branch = charts.filter_map(|chart| branch_polynomial(&chart)).min_by_key(PlanePolynomial::degree);
+        let branch = charts.filter_map(|chart| discriminant_in_y(&chart)).min_by_key(PlanePolynomial::degree);
         let most_genus =
             branch.iter().map(|branch| (branch.degree() - 1) / 2).fold(equation.interior_points(), usize::min);
         Some(Self { equation, branch, most_genus, least_genus: Once::new() })

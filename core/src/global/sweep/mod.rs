@@ -8,6 +8,7 @@ mod spot_check;
 mod visits;
 
 use super::generic_fibre::GenericFibre;
+use super::inheritance::Inheritance;
 use crate::answer::Answer;
 use crate::plan::goal::{Assumption, Goal};
 use crate::plan::planner::Planner;
@@ -15,13 +16,15 @@ use crate::shape::heritage::Heritage;
 use alloc::sync::Arc;
 use arithzeta_base::arith::field::prime::Prime;
 use arithzeta_base::runtime::account::Account;
-use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::error::{Error, Result};
 use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
 use arithzeta_base::tuning;
 use arithzeta_engines::engine::Engines;
+use block::without_tree;
 use core::marker::PhantomData;
 use first_rows::RowSupply;
+use route::Pricer;
 
 /// Equations with rational coefficients, to be solved over many prime fields.
 ///
@@ -81,6 +84,27 @@ impl Sweep<'_> {
     ) -> Result<T> {
         let scheme = self.fibre.scheme.at(p.into())?;
         Account::open(options, monitor, |account| ask(Planner { engines, heritage, ..scheme.planner(account) }))
+    }
+
+    /// Proves more over the rationals, if the analysis at one sample of some primes shows that to be worth while.
+    fn inherit(
+        &self,
+        inheritance: &mut Inheritance,
+        sample: Prime,
+        primes: f64,
+        most_seconds: f64,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> Result<()> {
+        if self.row_supply(options).is_some() || !inheritance.may_grow(primes, options) {
+            return Ok(());
+        }
+        let mut pricer = Pricer { sweep: self, options, heritage: inheritance.heritage(), monitor, spent: 0.0 };
+        if pricer.plan(sample, &without_tree(options), None).is_err_and(|error| error == Error::Cancelled) {
+            return Err(Error::Cancelled);
+        }
+        let analyses_seconds = primes * pricer.spent;
+        inheritance.extend(&self.fibre.scheme, analyses_seconds, most_seconds, options, monitor)
     }
 
     fn answer_with(

@@ -85,7 +85,8 @@ impl Part {
     }
 
     fn next_sample(&self) -> Option<Prime> {
-        let (Range { start, end }, middle) = (self.range.clone(), self.range.start.midpoint(self.range.end));
+        let Range { start, end } = self.range;
+        let middle = start.midpoint(end);
         Prime::range(middle..end).chain(Prime::range(start..middle)).nth(self.samples)
     }
 }
@@ -100,7 +101,10 @@ fn parts(range: Range<u64>, options: &Options) -> Vec<Part> {
         start = first;
         while start < stage.end {
             let end = if start < TINY { start + 1 } else { (start + width).min(stage.end) };
-            parts.extend(Some(Part::new(start..end, &stage, options)).filter(|part| part.next_sample().is_some()));
+            let part = Part::new(start..end, &stage, options);
+            if part.next_sample().is_some() {
+                parts.push(part);
+            }
             start = end;
         }
     }
@@ -136,10 +140,10 @@ impl Sweep<'_> {
         let parts = parts(range, options);
         let monitor = &mut OnlyProgress(monitor);
         self.fibre.with_inheritance(options, |inheritance| {
-            if self.row_supply(options).is_none() {
+            if let Some(sample) = parts.first().and_then(Part::next_sample) {
                 let primes = parts.iter().map(|part| part.count).sum();
                 let seconds = PROOF_SECONDS.min(PRICING_SHARE * options.seconds);
-                inheritance.extend(&self.fibre.scheme, primes, seconds, options, monitor)?;
+                self.inherit(inheritance, sample, primes, seconds, options, monitor)?;
             }
             let heritage = inheritance.heritage();
             self.price_parts(parts, Pricer { sweep: self, options, heritage, monitor, spent: 0.0 })

@@ -56,7 +56,7 @@ pub(super) struct Pricer<'a> {
 
 impl Pricer<'_> {
     /// The plan for one prime by itself, or with the forests of a block to choose from.
-    fn plan(&mut self, p: Prime, options: &Options, forests: Option<PrimeBlock>) -> Result<Plan> {
+    pub(super) fn plan(&mut self, p: Prime, options: &Options, forests: Option<PrimeBlock>) -> Result<Plan> {
         let context = forests.map(|block| self.sweep.context(self.options, block, Visit::First(Default::default())));
         self.plan_with(
             p,

@@ -130,15 +130,9 @@ impl<'a, 'r> Visits<'a, 'r> {
         let ahead = primes.take_while(|p| p.get() < end).take(most_in_block(self.options));
         let (last, count) = ahead.fold((None, 0), |(_, count), p| (Some(p), count + 1));
         let block = PrimeBlock { last: last.map_or(first, Prime::get), count: count as f64 };
-        if self.sweep.row_supply(self.options).is_none() {
+        if let Some(last) = last {
             let monitor = &mut OnlyProgress(self.runner.recipient);
-            self.inheritance.extend(
-                &self.sweep.fibre.scheme,
-                block.count,
-                MOST_PROOF_SECONDS,
-                self.options,
-                monitor,
-            )?;
+            self.sweep.inherit(self.inheritance, last, block.count, MOST_PROOF_SECONDS, self.options, monitor)?;
         }
         let heritage = self.inheritance.heritage();
         let mut pricer = Pricer { sweep: self.sweep, options: self.options, heritage, monitor: &mut (), spent: 0.0 };
