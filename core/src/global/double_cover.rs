@@ -216,7 +216,7 @@ impl DoubleCover {
         let rows = self.translates.iter().map(row).collect();
         let abscissas = self.translates.iter().map(|&(a, _)| field.integer(a)).collect();
         let reduce =
-            |(times, form): &(i64, IntegerPolynomial)| (*times, form.iter().map(|c| field.residue(c)).collect());
+            |(times, form): &(i64, IntegerPolynomial)| (*times, form.iter().map(|c| residue(c, p.get())).collect());
         CoverFibre {
             relation: self.relation,
             further_points: self.further_points.iter().map(reduce).collect(),

@@ -75,7 +75,7 @@ pub(crate) fn add_presentations(
 }
 
 /// Whether the equation of a plane curve has a power of each coordinate.
-fn has_every_vertex(curve: &Variety) -> bool {
+pub(super) fn has_every_vertex(curve: &Variety) -> bool {
     (0..3).all(|i| curve.equations[0].iter().any(|term| term.support() == 1 << i))
 }
 

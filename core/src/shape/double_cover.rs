@@ -8,8 +8,7 @@ use crate::job::Job;
 use crate::job::description::Description;
 use crate::job::first_rows::{ReducedCurve, SoughtByFirstRows};
 use alloc::boxed::Box;
-use alloc::vec::Vec;
-use arithzeta_base::arith::field::{Field, QuickField};
+use arithzeta_base::arith::field::Field;
 use arithzeta_base::runtime::error::Result;
 use arithzeta_base::zeta::cells::Cells;
 use smallvec::SmallVec;
@@ -24,7 +23,7 @@ pub(crate) enum Relation {
     Birational,
 }
 
-/// A binary form that is not zero, by all its coefficients in Montgomery's form.
+/// A binary form that is not zero, by all its coefficients.
 pub(crate) type BinaryForm = SmallVec<[u64; 3]>;
 
 pub(crate) struct CoverFibre {
@@ -36,25 +35,14 @@ pub(crate) struct CoverFibre {
 
 impl CoverFibre {
     /// The zeros of a binary form in P¹.
-    fn zeros(&self, analysis: &Analysis<'_>, form: &[u64]) -> Result<Cells> {
-        let field = &self.curve.translates.field;
-        Ok(match form {
-            [_, _] => Cells::points([1]),
-            [c, b, a] => {
-                let discriminant = field.sub(&field.mul(b, b), &field.mul(&field.integer(4), &field.mul(a, c)));
-                match discriminant {
-                    0 => Cells::points([1]),
-                    _ if field.character(&discriminant) == 1 => Cells::points([1, 1]),
-                    _ => Cells::points([2]),
-                }
-            }
-            _ => {
-                let tower = &analysis.tower;
-                let affine = tower.trim(form.iter().map(|&c| tower.integer(field.lift(c) as i64)).collect::<Vec<_>>());
-                let at_infinity = (affine.len() < form.len()).then_some(1);
-                Cells::points(tower.factor_degrees(&affine)?.into_iter().chain(at_infinity))
-            }
-        })
+    fn zeros(analysis: &Analysis<'_>, form: &[u64]) -> Result<Cells> {
+        if form.len() == 2 {
+            return Ok(Cells::points([1]));
+        }
+        let field = &analysis.tower;
+        let affine = field.trim(form.iter().map(|&c| field.integer(c as i64)).collect());
+        let at_infinity = (affine.len() < form.len()).then_some(1);
+        Ok(Cells::points(field.factor_degrees(&affine)?.into_iter().chain(at_infinity)))
     }
 
     pub(crate) fn decompose(&self, analysis: &Analysis<'_>) -> Result<Decomposition> {
@@ -66,7 +54,7 @@ impl CoverFibre {
         }
         whole.cells = Cells::projective_space(1);
         for (times, form) in &self.further_points {
-            whole.cells.add(&self.zeros(analysis, form)?, &[*times]);
+            whole.cells.add(&Self::zeros(analysis, form)?, &[*times]);
         }
         Ok(whole)
     }

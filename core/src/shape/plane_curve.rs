@@ -1,7 +1,7 @@
 //! Plane curves of every kind. With their singular points and their components known, only L is left to find.
 
 use super::analysis::Analysis;
-use super::curve_presentations::CurveForm;
+use super::curve_presentations::{CurveForm, has_every_vertex};
 use super::decomposition::Decomposition;
 use super::interface::{Candidate, Verdict};
 use super::theorem::{self, SIEVED, Theorem};
@@ -84,7 +84,7 @@ fn with_known_genus(analysis: &Analysis<'_>, candidate: &Candidate, closure: &Va
         return Ok(cover);
     }
     let form = closure.forms()[0];
-    let inherited = analysis.facts.singularities(&analysis.tower, closure)?;
+    let inherited = inherited_singularities(analysis, closure)?;
     let is_smooth = || match &inherited {
         Some(known) => Ok(known.delta == 0),
         None => analysis.has_smooth_cone(closure, || analysis.is_smooth(form)),
@@ -95,13 +95,31 @@ fn with_known_genus(analysis: &Analysis<'_>, candidate: &Candidate, closure: &Va
         return lpoly_job(analysis, closure.clone(), CurveForm::Smooth, genus, line, &theorem::SMOOTH);
     }
     let may_factor = inherited.as_ref().is_none_or(|known| may_be_reducible(form.degree(), known.delta));
+    // A hidden cover is singular at a vertex.
+    let may_be_simpler = may_factor || !has_every_vertex(closure);
     if analysis.context.options.has(Method::Pieces)
+        && may_be_simpler
         && let Some(whole) = analysis
             .if_it_fits(candidate, || by_simpler_curves(analysis, closure, may_factor, candidate.force_engine))?
     {
         return Ok(whole);
     }
     resolve_plane_curve(analysis, closure, inherited)
+}
+
+/// The singular points of a reduced curve that is smooth or nodal over the rationals.
+fn inherited_singularities(analysis: &Analysis<'_>, closure: &Variety) -> Result<Option<Singularities>> {
+    let field = &analysis.tower;
+    let known = analysis.facts.singularities(field, closure)?;
+    if known.is_some() || !analysis.facts.is_nodal_over_rationals(closure) {
+        return Ok(known);
+    }
+    // Even at an exception they are likely to be so few that the curve need not be factored.
+    let form = Polynomial::from_terms(field, &closure.equations[0])?;
+    if radical(field, &form)?.degree() < form.degree() {
+        return Ok(None);
+    }
+    Singularities::of(field, &form).map(Some)
 }
 
 /// Two components meet, by Bézout's theorem, often enough to make δ at least d − 1.
@@ -162,14 +180,14 @@ fn has_line_at_infinity(form: &Polynomial) -> bool {
 }
 
 /// The orbits of the components of a reduced projective curve, as closed points.
-fn component_orbits(field: &FieldTower, form: &Polynomial, delta: usize) -> Result<Cells> {
+fn component_orbits(field: &FieldTower, form: &Polynomial) -> Result<Cells> {
     let degree = form.degree();
     let passes_line_test = || {
         let test = LineTest::of(&field.with_general_lines(degree)?, form, LineTest::is_absolutely_irreducible)?;
         Result::Ok(test.is_absolutely_irreducible())
     };
     let is_worth_testing = !has_line_at_infinity(form) && degree > LEAST_TESTED_DEGREE;
-    let mut orbits = if !may_be_reducible(degree, delta) || is_worth_testing && passes_line_test()? {
+    let mut orbits = if is_worth_testing && passes_line_test()? {
         Cells::points([1])
     } else {
         components(field, &chart(field, form, 0, 1)?)?
@@ -186,19 +204,28 @@ fn resolve_plane_curve(
     inherited: Option<Singularities>,
 ) -> Result<Decomposition> {
     let field = &analysis.tower;
-    let given = Polynomial::from_terms(field, &closure.equations[0])?;
-    let reduced = if inherited.is_some() { given } else { radical(field, &given)? };
-    let Singularities { delta, mut excess } = inherited.map_or_else(|| Singularities::of(field, &reduced), Ok)?;
-    for &claim in if delta == 0 { &[Claim::Smooth][..] } else { &[Claim::Nodal(0), Claim::Nodal(1)] } {
-        analysis.conjecture(closure, claim);
-    }
-    let orbits = component_orbits(field, &reduced, delta)?;
+    let mut reduced = closure.clone();
+    let Singularities { delta, mut excess } = match inherited {
+        Some(known) => known,
+        None => {
+            let form = radical(field, &Polynomial::from_terms(field, &closure.equations[0])?)?;
+            reduced.equations[0] = form.to_terms(field);
+            Singularities::of(field, &form)?
+        }
+    };
+    let degree = reduced.forms()[0].degree();
+    analysis.conjecture(closure, if delta == 0 { Claim::Smooth } else { Claim::Nodal });
+    let orbits = if may_be_reducible(degree, delta) {
+        component_orbits(field, &Polynomial::from_terms(field, &reduced.equations[0])?)?
+    } else {
+        Cells::points([1])
+    };
     // The sum of the genera of c components is (d − 1)(d − 2)/2 − δ + c − 1.
-    let genus = (CurveBounds::plane_genus(reduced.degree()) + orbits.size().0).checked_sub(delta + 1);
+    let genus = (CurveBounds::plane_genus(degree) + orbits.size().0).checked_sub(delta + 1);
     let genus = genus.ok_or(Error::Internal("a curve has more singular points than its degree allows"))?;
     excess.add(&orbits, &[1, 1]);
     let form = if delta == 0 { CurveForm::Smooth } else { CurveForm::Singular };
-    lpoly_job(analysis, Variety::from_polynomials(field, closure.space, &[reduced]), form, genus, excess, &RESOLVED)
+    lpoly_job(analysis, reduced, form, genus, excess, &RESOLVED)
 }
 
 /// The decomposition of a projective curve by the sieve, which needs no algebra, if its first attempt fits the memory.

@@ -182,6 +182,18 @@ impl FieldTower<'_> {
 
     /// The degrees of the distinct irreducible factors of a nonzero polynomial.
     pub fn factor_degrees(&self, f: &[Element]) -> Result<Vec<usize>> {
+        if let [c, b, a] = f
+            && self.p() > 2
+            && self.degree() <= 2
+            && !self.is_zero(a)
+        {
+            let discriminant = self.sub(&self.mul(b, b), &self.mul(&self.integer(4), &self.mul(a, c)));
+            return Ok(match self.is_zero(&discriminant) {
+                true => vec![1],
+                false if self.is_square(&discriminant) => vec![1, 1],
+                false => vec![2],
+            });
+        }
         Ok(self.factor_pattern(f)?.into_iter().map(|(degree, _)| degree).collect())
     }
 
@@ -223,16 +235,16 @@ impl FieldTower<'_> {
         Ok(factors)
     }
 
-    /// The distinct roots of a polynomial of positive degree over a prime field. They are those of its gcd with x^p − x.
-    pub(crate) fn roots(&self, f: &[Element]) -> Result<Vec<Element>> {
-        let f = self.monic(f.to_vec());
-        let x = self.remainder(&[self.zero(), self.one()], &f);
-        let power = Remainders::new(self, f.clone()).pow(&x, self.p())?;
-        let rational = self.gcd(&self.difference(&power, &x), &f);
-        if rational.len() < 2 {
-            return Ok(Vec::new());
+    /// Whether an element that is not zero is a square, for an odd p.
+    ///
+    /// By Euler's criterion that is whether x^((p^m − 1)/2) is 1, and this power is the norm of x^((p − 1)/2).
+    pub(crate) fn is_square(&self, x: &Element) -> bool {
+        let power = self.pow(x, self.p() / 2);
+        let mut norm = power.clone();
+        for _ in 1..self.degree() {
+            norm = self.mul(&self.frobenius(&norm, 1), &power);
         }
-        Ok(self.split(rational, 1)?.iter().map(|factor| self.neg(&factor[0])).collect())
+        norm == self.one()
     }
 
     /// An extension of this degree.

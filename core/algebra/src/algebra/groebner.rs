@@ -123,6 +123,27 @@ fn lcm(u: &Exponents, v: &Exponents) -> Exponents {
 
 impl<E: Coefficient> Basis<E> {
     pub fn new(field: &impl MeteredField<Elem = E>, generators: &[Polynomial<E>]) -> Result<Self> {
+        Ok(Self::until(field, generators, &|_| false)?.minimal())
+    }
+
+    /// Whether some forms, which may be weighted, have no common zero but the origin. They have none if and only if a power
+    /// of each variable leads an element of their ideal, and that is often seen long before the basis is whole.
+    pub(crate) fn has_only_origin(
+        field: &impl MeteredField<Elem = E>,
+        forms: &[Polynomial<E>],
+        variables: usize,
+    ) -> Result<bool> {
+        let has_all_powers =
+            |basis: &Self| (0..variables).all(|i| basis.0.iter().any(|f| f.lead()[i] as usize == f.degree()));
+        Ok(has_all_powers(&Self::until(field, forms, &has_all_powers)?))
+    }
+
+    /// Runs Buchberger's algorithm to its end, or until the basis so far is enough.
+    fn until(
+        field: &impl MeteredField<Elem = E>,
+        generators: &[Polynomial<E>],
+        is_enough: &dyn Fn(&Self) -> bool,
+    ) -> Result<Self> {
         let by_degree = by_degree(generators);
         let last = field.resumable(
             StateKind::GroebnerBasis,
@@ -130,10 +151,15 @@ impl<E: Coefficient> Basis<E> {
             Buchberger::START,
             |state| {
                 let Some(candidate) = state.next(field, &by_degree) else { return Ok(ControlFlow::Break(())) };
-                state.absorb(field, candidate, generators).map(|_| ControlFlow::Continue(()))
+                let has_grown = state.absorb(field, candidate, generators)?;
+                Ok(if has_grown && is_enough(&state.basis) {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                })
             },
         )?;
-        Ok(last.basis.minimal())
+        Ok(last.basis)
     }
 
     /// Adds the pairs of a new element, without those that the chain and product criteria of Gebauer and Möller rule out.

@@ -19,9 +19,8 @@ use arithzeta_base::runtime::error::Result;
 pub enum Claim {
     /// The Jacobian matrix of its equations has full rank at all their zeros but the origin.
     Smooth,
-    /// Its equation is that of a projective plane curve with nodes, and no other singular points. The proof puts this
-    /// coordinate first, and each choice has other exceptions.
-    Nodal(usize),
+    /// Its equation is that of a projective plane curve with nodes, and no other singular points.
+    Nodal,
     /// Its closure has some Gröbner basis.
     Closure,
     /// Its closure is finite.
@@ -68,13 +67,7 @@ impl Statement {
         let closure = || Closure::of_forms(field, forms.to_vec(), space);
         Ok(match claim {
             Claim::Smooth => has_full_rank(field, forms, variables)?.then_some(Self::Smooth),
-            Claim::Nodal(first) => {
-                let rotated = forms[0].map(field, |mut u| {
-                    u[..3].rotate_left(first);
-                    Some(u)
-                });
-                Nodes::of(field, &rotated)?.map(Self::Nodal)
-            }
+            Claim::Nodal => Nodes::of(field, &forms[0])?.map(Self::Nodal),
             Claim::Closure => Some(Self::Closure(closure()?)),
             Claim::Finite => {
                 FiniteRing::of(field, &closure()?.basis.0, variables)?.map(|ring| Self::Finite(ring.minimal_polynomial))

@@ -34,36 +34,35 @@ fn linear_form(field: &Rationals<'_>, k: i64, first: u32, variables: usize) -> P
 impl FiniteRing {
     /// The ring of the zeros of some forms, if they are finite and one linear form generates it.
     pub(super) fn of(field: &Rationals<'_>, forms: &[Polynomial<Fraction>], variables: usize) -> Result<Option<Self>> {
-        let ideal = Basis::new(field, forms)?;
-        let hilbert = ideal.hilbert(field, variables)?;
-        if hilbert.dimension != Some(0) {
-            return Ok(None);
-        }
         let last = variables - 1;
         for k in 0..LINEAR_FORMS {
-            // The hyperplane is x_last + rest = 0, and the chart is where that form is 1.
+            // A scheme that misses a hyperplane is finite. The hyperplane is x_last + rest = 0, and the chart is where that form is 1.
             let rest = linear_form(field, k, 1, last);
             let mut hyperplane = Polynomial::linear(field, (0..variables).map(|i| field.integer((i == last).into())));
             hyperplane.add(field, &field.one(), &[0; SLOTS], &rest);
-            if hilbert_of(field, &ideal.0, &[hyperplane], variables)?.dimension.is_none() {
+            if hilbert_of(field, forms, &[hyperplane], variables)?.dimension.is_none() {
                 let mut last_value = Polynomial::monomial(field, [0; SLOTS]);
                 last_value.add(field, &field.integer(-1), &[0; SLOTS], &rest);
-                return Self::in_chart(field, &ideal.0, last, last_value, hilbert.degree);
+                return Self::in_chart(field, forms, last, last_value);
             }
         }
         Ok(None)
     }
 
-    /// The ring has the dimension `degree`. So t generates it if that many of its powers are independent.
+    /// The ring has the monomials that lead no element of its ideal as a basis. So t generates it if as many of its powers
+    /// are independent.
     fn in_chart(
         field: &Rationals<'_>,
         forms: &[Polynomial<Fraction>],
         last: usize,
         last_value: Polynomial<Fraction>,
-        degree: usize,
     ) -> Result<Option<Self>> {
         let affine = forms.iter().map(|f| f.substitute(field, last, &last_value)).collect::<Result<Vec<_>>>()?;
         let basis = Basis::new(field, &affine)?;
+        let degree = basis.hilbert(field, last)?.degree;
+        if degree == 0 {
+            return Ok(None);
+        }
         field.meter().hold(Polynomial::bytes(field, 4 * degree * degree))?;
         for k in 0..LINEAR_FORMS {
             let mut powers = basis.powers(field, &linear_form(field, k, 0, last), degree)?;

@@ -90,6 +90,12 @@ impl<'a> LocalFacts<'a> {
         self.facts.iter().any(|fact| matches!(fact.statement, Statement::Smooth) && is_about_it(fact))
     }
 
+    /// Whether a plane curve is the reduction of one that is nodal. This prime may be an exception.
+    pub fn is_nodal_over_rationals(&self, curve: &Variety) -> bool {
+        let is_about_it = |fact: &Fact| self.reduces_to(fact, &curve.equations, curve.space.variables);
+        self.facts.iter().any(|fact| matches!(fact.statement, Statement::Nodal(_)) && is_about_it(fact))
+    }
+
     fn about<T>(&self, variety: &Variety, pick: impl Fn(&'a Statement) -> Option<T>) -> Option<T> {
         self.find(&variety.equations, variety.space.variables, Some(variety.space.nonzero), pick)
     }

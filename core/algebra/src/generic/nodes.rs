@@ -45,15 +45,9 @@ impl Nodes {
             let (residues, t) = field.adjoin(&factor);
             let degree = factor.len() - 1;
             let value = residues.evaluate(&hessian.iter().map(|c| residues.embed(c)).collect::<Vec<_>>(), &t);
-            // Euler's criterion in F_(p^m): x^((p^m − 1)/2) is the norm of x^((p − 1)/2).
-            let power = residues.pow(&residues.neg(&value), field.p() / 2);
-            let mut norm = power.clone();
-            for _ in 1..degree {
-                norm = residues.mul(&residues.frobenius(&norm, 1), &power);
-            }
             found.delta += degree;
             found.excess.push((0, degree), 1);
-            if norm == residues.one() {
+            if residues.is_square(&residues.neg(&value)) {
                 found.excess.push((0, degree), -2);
             } else {
                 found.excess.push((0, 2 * degree), -1);

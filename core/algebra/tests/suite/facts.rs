@@ -88,7 +88,7 @@ fn nodes_are_those_that_blowing_up_finds() {
         let degree = 2 * second + usize::from(first == second);
         let term = |(u, v, own)| product(&product(u, v), &random_form(&mut rng, 3, degree - own));
         let curve: Form = parts.into_iter().flat_map(term).collect();
-        let share = share_of_use(&[curve], 3, Claim::Nodal(rng.usize(..3)), compare_singularities);
+        let share = share_of_use(&[curve], 3, Claim::Nodal, compare_singularities);
         nodal += usize::from(share > 0.3);
     }
     assert!(nodal >= 3, "{nodal}");
@@ -97,7 +97,7 @@ fn nodes_are_those_that_blowing_up_finds() {
 #[test]
 fn a_cusp_is_not_taken_for_a_node() {
     let cusp = vec![(exponents(&[0, 2, 1]), 1), (exponents(&[3, 0, 0]), -1)];
-    assert_eq!(share_of_use(&[cusp], 3, Claim::Nodal(0), compare_singularities), 0.0);
+    assert_eq!(share_of_use(&[cusp], 3, Claim::Nodal, compare_singularities), 0.0);
 }
 
 #[test]

@@ -1,23 +1,27 @@
-//! The plane model of a smooth curve Q = F = 0 in P³ over a finite field, where Q is a quadric and F has degree d.
+//! The plane model of a smooth curve Q = F = 0 in P³ over F_p, where Q is a quadric and F has degree d.
 //!
 //! Put a rational point of the curve where only w is not zero, so that Q = l·w + q. The projection from there has the image
 //! G = l^(d−1)·F(−q/l), and is a bijection outside the plane l = 0. That plane cuts the quadric in the lines through the
 //! centre, and each of those goes to one point l = q = 0 of the image.
 
-use crate::algebra::groebner::Basis;
-use crate::algebra::multivariate::{Polynomial, unit};
-use crate::algebra::tower::{Element, FieldTower};
+use crate::algebra::coefficients::MeteredField;
+use crate::algebra::multivariate::Polynomial;
+use crate::algebra::tower::FieldTower;
 use crate::algebra::univariate::Univariate;
 use alloc::vec;
-use arithzeta_base::arith::field::Field;
-use arithzeta_base::poly::term::{Exponents, SLOTS};
+use alloc::vec::Vec;
+use arithzeta_base::arith::field::prime::PrimeField;
+use arithzeta_base::arith::field::{Field, univariate};
+use arithzeta_base::arith::taylor;
 use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::fault::ensure;
 use arithzeta_base::zeta::cells::Cells;
 
 /// The planes that are searched for a centre. In a large field each has one more often than not.
-const PLANES: usize = 16;
-/// The coordinate of the centre.
-const W: usize = 3;
+const PLANES: usize = 24;
+
+/// A polynomial in one variable over F_p. A sweep does this work at every prime, so it is done on words.
+type Words = Vec<u64>;
 
 /// A plane curve that is birational to the given one.
 pub struct PlaneImage {
@@ -26,98 +30,211 @@ pub struct PlaneImage {
     pub excess: Cells,
 }
 
-/// The image from the first centre that is general enough, unless none is found.
-pub fn plane_image(field: &FieldTower, quadric: &Polynomial, form: &Polynomial) -> Result<Option<PlaneImage>> {
-    let Some(first) = (0..=W).find(|&i| quadric.degree_in(i) > 0) else { return Ok(None) };
-    let exchange = |mut u: Exponents| {
-        u.swap(0, first);
-        Some(u)
-    };
-    let equations = [quadric, form].map(|f| f.map(field, exchange));
-    for _ in 0..PLANES {
-        let Some(centre) = point_on_random_plane(field, &equations)? else { continue };
-        let mut centred = equations.clone();
-        for f in &mut centred {
-            for (i, coordinate) in centre.iter().enumerate() {
-                *f = f.sheared(field, i, W, coordinate)?;
+/// Adds f·g to a sum.
+fn add_product(field: &PrimeField, sum: &mut Words, f: &[u64], g: &[u64]) {
+    sum.resize(sum.len().max((f.len() + g.len()).saturating_sub(1)), 0);
+    for (i, c) in f.iter().enumerate().filter(|(_, c)| **c != 0) {
+        for (x, d) in sum[i..].iter_mut().zip(g).filter(|(_, d)| **d != 0) {
+            field.mul_add(x, c, d);
+        }
+    }
+    while sum.pop_if(|top| *top == 0).is_some() {}
+}
+
+fn product(field: &PrimeField, f: &[u64], g: &[u64]) -> Words {
+    let mut product = Words::new();
+    add_product(field, &mut product, f, g);
+    product
+}
+
+/// The numerator Σ_i f_i·(−b)^i·a^(n−i) of the value of Σ f_i·x^i at x = −b/a, by Horner's rule.
+fn at_fraction(field: &PrimeField, f: &[Words], a: &[u64], b: &[u64]) -> Words {
+    let minus_b = product(field, &[field.integer(-1)], b);
+    let mut value = Words::new();
+    let mut power = vec![1];
+    for coefficient in f.iter().rev() {
+        value = product(field, &value, &minus_b);
+        add_product(field, &mut value, coefficient, &power);
+        power = product(field, &power, a);
+    }
+    value
+}
+
+/// A root in F_p of a polynomial of degree at least 2, if it has one. Its roots there are those of its gcd with x^p − x.
+fn root(field: &FieldTower, mut f: Words) -> Result<Option<u64>> {
+    let prime = &field.prime;
+    let Some(degree @ 2..) = f.len().checked_sub(1) else { return Ok(None) };
+    univariate::make_monic(prime, &mut f);
+    let mut x = vec![0; degree];
+    x[1] = 1;
+    let mut power = vec![0; degree];
+    univariate::pow_mod(prime, &mut power, &x, prime.p(), &f, &mut vec![0; 2 * degree]);
+    power[1] = prime.sub(&power[1], &1);
+    let factors = field.factor(&over(field, univariate::gcd(prime, &mut f, &mut power)))?;
+    Ok(factors.first().map(|(linear, _)| prime.neg(&linear[0][0])))
+}
+
+/// A polynomial over F_p, as one over an extension.
+fn over(field: &FieldTower, f: &[u64]) -> Univariate {
+    f.iter().map(|&c| field.integer(c as i64)).collect()
+}
+
+/// A form in x, y, z and w, by its chart w = 1.
+#[derive(Clone)]
+struct Chart {
+    degree: usize,
+    /// That of x^i·y^j·z^k is at (i·n + j)·n + k, where n is one more than the degree.
+    coefficients: Words,
+}
+
+impl Chart {
+    /// `order` has the variables that are to be x, y and z.
+    fn new(form: &Polynomial, order: [usize; 3]) -> Self {
+        let n = form.degree() + 1;
+        let mut coefficients = vec![0; n * n * n];
+        for (u, c) in &form.0 {
+            coefficients[order.iter().fold(0, |place, &variable| place * n + u[variable] as usize)] = c[0];
+        }
+        Self { degree: n - 1, coefficients }
+    }
+
+    /// The exponents of x, y and z in each term, with its coefficient.
+    fn terms(&self) -> impl Iterator<Item = ([usize; 3], u64)> {
+        let n = self.degree + 1;
+        let nonzero = self.coefficients.iter().enumerate().filter(|(_, c)| **c != 0);
+        nonzero.map(move |(place, &c)| ([place / (n * n), place / n % n, place % n], c))
+    }
+
+    /// On the plane where z has some value: the polynomial in y at each power of x.
+    fn on_plane(&self, field: &PrimeField, z: u64) -> Vec<Words> {
+        let n = self.degree + 1;
+        let value = |in_z: &[u64]| in_z.iter().rfold(0, |high, c| field.add(&field.mul(&high, &z), c));
+        let in_y = |(i, block): (usize, &[u64])| block.chunks(n).take(n - i).map(value).collect();
+        self.coefficients.chunks(n * n).enumerate().map(in_y).collect()
+    }
+
+    /// The same with the origin moved to a point.
+    fn centred(&self, field: &PrimeField, point: [u64; 3]) -> Self {
+        let n = self.degree + 1;
+        let mut coefficients = self.coefficients.clone();
+        for (stride, shift) in [n * n, n, 1].into_iter().zip(point) {
+            for start in (0..n * n * n).filter(|place| (place / stride).is_multiple_of(n)) {
+                taylor::shift(n, |k| {
+                    let higher = coefficients[start + k * stride];
+                    field.mul_add(&mut coefficients[start + (k - 1) * stride], &shift, &higher);
+                });
             }
         }
-        if let Some(image) = image_from_vertex(field, &centred)? {
+        Self { degree: self.degree, coefficients }
+    }
+
+    /// The terms of one degree in x, y and z, with x = t^width, y = t and z = 1. Products then keep their terms apart
+    /// below the degree `width`.
+    fn part(&self, degree: usize, width: usize) -> Words {
+        let mut part = vec![0; degree * width + 1];
+        for ([i, j, _], c) in self.terms().filter(|(u, _)| u.iter().sum::<usize>() == degree) {
+            part[i * width + j] = c;
+        }
+        part
+    }
+
+    /// The terms of each degree, where x, y and z are some polynomials in t.
+    fn parts_on_line(&self, field: &PrimeField, line: &[Words; 3]) -> Vec<Words> {
+        let mut parts = vec![Words::new(); self.degree + 1];
+        for (u, c) in self.terms() {
+            let factors = (0..3).flat_map(|axis| core::iter::repeat_n(&line[axis], u[axis]));
+            let monomial = factors.fold(vec![1], |monomial, factor| product(field, &monomial, factor));
+            add_product(field, &mut parts[u.iter().sum::<usize>()], &[c], &monomial);
+        }
+        parts
+    }
+}
+
+/// The image from the first centre that is general enough, unless none is found. The field is a prime field.
+pub fn plane_image(field: &FieldTower, quadric: &Polynomial, form: &Polynomial) -> Result<Option<PlaneImage>> {
+    let words = (form.degree() + 1).pow(3);
+    field.meter.hold(field.bytes(2 * words) + Polynomial::bytes(field, 4 * form.degree().pow(2)))?;
+    let prime = &field.prime;
+    // The coordinates take turns as x, since the curve may be a cover that leaves one of them undetermined.
+    for x in (0..3).cycle().take(PLANES).filter(|&x| quadric.degree_in(x) > 0) {
+        let [quadric, form] = [quadric, form].map(|f| Chart::new(f, [x, (x + 1) % 3, (x + 2) % 3]));
+        field.meter.count_products(words * form.degree);
+        field.meter.check()?;
+        if let Some(centre) = point_on_plane(field, &quadric, &form, field.random()[0])?
+            && let Some(image) =
+                image_from_origin(field, &quadric.centred(prime, centre), &form.centred(prime, centre))?
+        {
             return Ok(Some(image));
         }
     }
     Ok(None)
 }
 
-/// A polynomial in one variable, from a polynomial where all others are 1.
-fn univariate(field: &FieldTower, f: &Polynomial, variable: usize) -> Univariate {
-    let mut coefficients = vec![field.zero(); f.degree_in(variable) as usize + 1];
-    for (u, c) in &f.0 {
-        let sum = &mut coefficients[u[variable] as usize];
-        *sum = field.add(sum, c);
+/// A point of the curve with some z, if one is found. The quadric involves x.
+fn point_on_plane(tower: &FieldTower, quadric: &Chart, form: &Chart, z: u64) -> Result<Option<[u64; 3]>> {
+    let field = &tower.prime;
+    let mut linear = quadric.on_plane(field, z);
+    let mut other = form.on_plane(field, z);
+    // One equation a·x + b = 0 gives x. If the quadric has x², that is the remainder of the form on division by it.
+    if linear[2][0] != 0 {
+        let scale = field.neg(&field.invert(&linear[2][0]));
+        for i in (2..other.len()).rev() {
+            let quotient = product(field, &[scale], &other[i]);
+            add_product(field, &mut other[i - 1], &quotient, &linear[1]);
+            add_product(field, &mut other[i - 2], &quotient, &linear[0]);
+        }
+        core::mem::swap(&mut linear, &mut other);
+    } else {
+        while other.pop_if(|top| top.iter().all(|&c| c == 0)).is_some() {}
     }
-    field.trim(coefficients)
+    let Some(y) = root(tower, at_fraction(field, &other, &linear[1], &linear[0]))? else { return Ok(None) };
+    let [b, a] = [0, 1].map(|i| linear[i].iter().rfold(0, |high, c| field.add(&field.mul(&high, &y), c)));
+    Ok((a != 0).then(|| [field.neg(&field.mul(&b, &field.invert(&a))), y, z]))
 }
 
-/// The x, y and z of a point with w = 1 and a random z, if one is found. The quadric involves x.
-fn point_on_random_plane(field: &FieldTower, equations: &[Polynomial; 2]) -> Result<Option<[Element; 3]>> {
-    let z = field.random();
-    let on_plane = |(u, c): &(Exponents, Element)| {
-        let mut exponents = [0; SLOTS];
-        exponents[..2].copy_from_slice(&u[..2]);
-        (exponents, field.mul(c, &field.pow(&z, u[2] as u64)))
-    };
-    let [conic, curve] = equations.each_ref().map(|f| Polynomial::new(field, f.0.iter().map(on_plane)));
-    // One equation a·x + b = 0 gives x, and the other then is a polynomial in y.
-    let (linear, other) = match conic.0.last() {
-        Some((u, lead)) if u[0] == 2 => {
-            (Basis(vec![conic.scaled(field, &field.invert(lead))]).reduce(field, curve)?, conic)
-        }
-        _ => (conic, curve),
-    };
-    let [a, b] = [1, 0].map(|power| linear.coefficient(field, 0, power));
-    let eliminant = univariate(field, &other.at_fraction(field, 0, [&a, &b], &Ok)?, 1);
-    if eliminant.len() < 2 {
+/// The image from the origin, if that is a smooth point of both surfaces and no line of the quadric is tangent there.
+fn image_from_origin(field: &FieldTower, quadric: &Chart, form: &Chart) -> Result<Option<PlaneImage>> {
+    let prime = &field.prime;
+    ensure!(
+        quadric.coefficients[0] == 0 && form.coefficients[0] == 0,
+        "the centre of a projection is not on the curve"
+    )?;
+    // The line l = 0 is where one coordinate is a linear form in the others, which are t and 1.
+    let l = [9, 3, 1].map(|place| quadric.coefficients[place]);
+    let Some(solved) = l.iter().position(|&c| c != 0) else { return Ok(None) };
+    let mut line: [Words; 3] = Default::default();
+    line[(solved + 1) % 3] = vec![0, 1];
+    line[(solved + 2) % 3] = vec![1];
+    line[solved] = product(prime, &[prime.neg(&prime.invert(&l[solved]))], &[l[(solved + 2) % 3], l[(solved + 1) % 3]]);
+    let Some(excess) = excess(field, &quadric.parts_on_line(prime, &line)[2], &form.parts_on_line(prime, &line)[1..])?
+    else {
         return Ok(None);
-    }
-    for y in field.roots(&eliminant)? {
-        let [a, b] = [&a, &b].map(|f| field.evaluate(&univariate(field, f, 1), &y));
-        if !field.is_zero(&a) {
-            return Ok(Some([field.neg(&field.mul(&b, &field.invert(&a))), y, z]));
-        }
-    }
-    Ok(None)
+    };
+    let width = 2 * form.degree;
+    let by_powers_of_w: Vec<Words> = (1..=form.degree).rev().map(|degree| form.part(degree, width)).collect();
+    let image = at_fraction(prime, &by_powers_of_w, &quadric.part(1, width), &quadric.part(2, width));
+    let term = |(place, &c): (usize, &u64)| {
+        let exponents = [place / width, place % width, width - 1 - place / width - place % width, 0];
+        (core::array::from_fn(|i| exponents[i.min(3)] as i16), field.integer(c as i64))
+    };
+    let terms = image.iter().enumerate().filter(|(_, c)| **c != 0).map(term);
+    Ok(Some(PlaneImage { form: Polynomial::new(field, terms), excess }))
 }
 
-/// The image from the vertex of w, if that is a smooth point of both surfaces and no line of the quadric is tangent there.
-fn image_from_vertex(field: &FieldTower, [quadric, form]: &[Polynomial; 2]) -> Result<Option<PlaneImage>> {
-    let top = form.degree() as i16 - 1;
-    if quadric.degree_in(W) != 1 || form.degree_in(W) != top {
+/// One point for each root t of q, less the points of the curve on its line. Those are the roots w of Σ_m F_m(t)·w^(d−m),
+/// where the `parts` F_m start at m = 1.
+///
+/// There is none unless both roots are finite and F_1 is not zero at either. The centre then goes to a third direction.
+fn excess(field: &FieldTower, q: &[u64], parts: &[Words]) -> Result<Option<Cells>> {
+    if q.len() != 3 {
         return Ok(None);
     }
-    let [l, q] = [1, 0].map(|power| quadric.coefficient(field, W, power));
-    // On the line l = 0, one coordinate is a linear form in the others, and t is the ratio of those.
-    let Some((solved, lead)) = l.0.last().map(|(u, c)| (u.iter().position(|&e| e == 1).unwrap_or(0), c)) else {
-        return Ok(None);
-    };
-    let mut value = Polynomial::monomial(field, unit(solved));
-    value.add(field, &field.neg(&field.invert(lead)), &[0; SLOTS], &l);
-    let on_line =
-        |f: &Polynomial| Result::Ok(univariate(field, &f.substitute(field, solved, &value)?, (solved + 1) % 3));
-    let directions = on_line(&q)?;
-    if directions.len() != 3 {
-        return Ok(None);
-    }
-    let coefficients =
-        (0..=top).map(|power| on_line(&form.coefficient(field, W, power))).collect::<Result<alloc::vec::Vec<_>>>()?;
-    // The centre itself goes to the tangent direction, which is the one other point of the image with l = 0.
     let mut excess = Cells::default();
-    for (direction, _) in field.factor(&directions)? {
+    for (direction, _) in field.factor(&over(field, q))? {
         let degree = direction.len() - 1;
         let (residues, t) = field.adjoin(&direction);
-        let at_t = |f: &Univariate| residues.evaluate(&f.iter().map(|c| residues.embed(c)).collect::<Univariate>(), &t);
-        let fibre: Univariate = coefficients.iter().map(at_t).collect();
-        if residues.is_zero(&fibre[top as usize]) {
+        let fibre: Univariate = parts.iter().rev().map(|f| residues.evaluate(&over(&residues, f), &t)).collect();
+        if residues.is_zero(&fibre[parts.len() - 1]) {
             return Ok(None);
         }
         excess.push((0, degree), 1);
@@ -125,5 +242,5 @@ fn image_from_vertex(field: &FieldTower, [quadric, form]: &[Polynomial; 2]) -> R
             excess.push((0, degree * own), -1);
         }
     }
-    Ok(Some(PlaneImage { form: form.at_fraction(field, W, [&l, &q], &Ok)?, excess }))
+    Ok(Some(excess))
 }

@@ -126,5 +126,5 @@ pub fn has_full_rank<E: Coefficient>(
             .meter()
             .hold(Polynomial::bytes(field, 3 * minors.iter().map(|minor| minor.0.len() + 1).sum::<usize>()))?;
     }
-    Ok(hilbert_of(field, forms, &minors, variables)?.dimension.is_none())
+    Basis::has_only_origin(field, &[forms, &minors].concat(), variables)
 }
