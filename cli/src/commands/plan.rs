@@ -102,7 +102,8 @@ fn plan_json(subject: &Subject, primes: Option<&Range<u64>>, plan: &Plan) -> Str
         line["worst_seconds"] = seconds.min(f64::MAX).into();
     }
     if let Some(range) = primes {
-        (line["p"], line["primes"]) = (serde_json::Value::Null, [range.start, range.end].into());
+        line["p"] = serde_json::Value::Null;
+        line["primes"] = [range.start, range.end].into();
     }
     to_json(&line)
 }

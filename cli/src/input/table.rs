@@ -31,7 +31,7 @@ pub(crate) struct Table {
     pub(crate) stated_genus: Option<usize>,
     found_genus: OnceLock<Option<usize>>,
     pub(crate) primes: Option<Range<u64>>,
-    pub(crate) place: Option<Position>,
+    pub(crate) position: Option<Position>,
     /// Its number among the tables of its run, if an earlier one has the same curve.
     pub(crate) copy: Option<u64>,
 }
@@ -88,7 +88,7 @@ impl Table {
             let (space, label) = rest.split_once('|').unwrap_or((rest, ""));
             own_system(equations, &space.split_whitespace().collect::<Vec<_>>(), label)
         });
-        let place = match after {
+        let position = match after {
             ["curve", number, last @ ..] => {
                 number.parse().ok().map(|number| Position { number, last: last == ["last"] })
             }
@@ -105,7 +105,7 @@ impl Table {
         if let (Err(failure), None) = (&curve, stated_genus) {
             return Err(failure.clone());
         }
-        Ok(Self { curve, text, is_own, stated_genus, found_genus: OnceLock::new(), primes, place, copy })
+        Ok(Self { curve, text, is_own, stated_genus, found_genus: OnceLock::new(), primes, position, copy })
     }
 
     /// The genus of the curve over the rationals, as this program finds it.

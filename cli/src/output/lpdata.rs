@@ -57,17 +57,17 @@ impl Headers {
         curve: &str,
         genus: Option<usize>,
         primes: &Range<u64>,
-        place: Option<Position>,
+        position: Option<Position>,
     ) -> String {
         self.count += 1;
         let is_copy = self.seen.len() == REMEMBERED_CURVES || !self.seen.insert(CRC.checksum(curve.as_bytes()));
-        let place = match place {
+        let position = match position {
             Some(Position { number, last }) => format!(" curve {number}{}", if last { " last" } else { "" }),
             None if is_copy => format!(" {COPY} {}", self.count),
             None => String::new(),
         };
         let genus = genus.map_or(String::new(), |genus| format!(" genus {genus}"));
-        format!("[{curve}]{genus} {} {}{place}\n", primes.start, primes.end.saturating_sub(1))
+        format!("[{curve}]{genus} {} {}{position}\n", primes.start, primes.end.saturating_sub(1))
     }
 }
 

@@ -69,14 +69,14 @@ impl Printer {
         subject: &Subject,
         primes: &std::ops::Range<u64>,
         genus: Option<usize>,
-        place: Option<Position>,
+        position: Option<Position>,
     ) {
         self.curve += 1;
         self.genus = genus;
         match self.format {
             Format::Text if self.curve > 1 => self.pending += "\n",
             Format::Lpdata => {
-                self.pending += &self.headers.next(&lpdata::curve(&subject.system()), genus, primes, place)
+                self.pending += &self.headers.next(&lpdata::curve(&subject.system()), genus, primes, position)
             }
             _ if let Some(dialect) = algebra::Dialect::of(self.format) => self.pending += &dialect.equations(subject),
             _ => {}

@@ -53,9 +53,11 @@ fn as_json(subject: &Subject, series: &DirichletSeries) -> Result<()> {
     }
     fields["series"] = json!(if series.genus.is_some() { "L" } else { "zeta" });
     fields["terms"] = json!(series.coefficients.len());
-    (fields["proved"], fields["basis"]) = (json!(series.proved), json!(series.basis));
+    fields["proved"] = json!(series.proved);
+    fields["basis"] = json!(series.basis);
     if let Some(genus) = series.genus {
-        (fields["genus"], fields["bad_primes"]) = (json!(genus), json!(series.bad_primes));
+        fields["genus"] = json!(genus);
+        fields["bad_primes"] = json!(series.bad_primes);
     }
     print(&format!("{},\"coefficients\":[", to_json(&fields).trim_end().strip_suffix('}').unwrap_or_default()))?;
     print_each(series, |n, a| format!("{}\"{a}\"", if n == 1 { "" } else { "," }))?;

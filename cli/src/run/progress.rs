@@ -107,7 +107,8 @@ impl Progress {
     }
 
     pub(crate) fn advance(&mut self, planned: f64) {
-        let (Some(started), now) = (self.started, Instant::now()) else { return };
+        let Some(started) = self.started else { return };
+        let now = Instant::now();
         self.work.advance(planned, (now - std::mem::replace(&mut self.advanced_at, now)).as_secs_f64());
         if now - self.quiet_since < QUIET || now - self.drawn_at < REDRAW {
             return;

@@ -94,7 +94,8 @@ impl Search<'_> {
         self.plan(self.goal, self.assumption, options)
     }
 
-    /// A bound on memory that is accepted and is near the least, with its plan. `least` was refused, and `needed` is tried first.
+    /// A bound on memory that is accepted and is near the least, with its plan. `least` was refused, and `needed` is
+    /// tried first.
     ///
     /// Each stage of a job names only its own need, so the bound is doubled until all fit, and is then narrowed down.
     fn enough_memory(&mut self, mut least: u64, needed: u64) -> Result<(u64, Plan)> {

@@ -198,8 +198,10 @@ impl Checkpoint {
             _ => {}
         }
         let repertoire = Repertoire::ALL.iter().find(|&&repertoire| job_checksum(description, repertoire) == words[1]);
-        (self.job, self.repertoire) = (words[1], *repertoire.ok_or("belongs to another job")?);
-        let (end, mut block) = (HEADER + words[2], [0; BLOCK]);
+        self.job = words[1];
+        self.repertoire = *repertoire.ok_or("belongs to another job")?;
+        let end = HEADER + words[2];
+        let mut block = [0; BLOCK];
         for start in (HEADER..end).step_by(block.len()) {
             let block = &mut block[..(end - start).min(BLOCK as u64) as usize];
             reader.read_exact(block).map_err(|_| DAMAGED)?;
@@ -293,7 +295,8 @@ impl Checkpoint {
                 if found > Some(number) {
                     break;
                 }
-                (self.stretches[i].bytes.start, self.stretches[i].unkeyed) = (extent.end(), unkeyed);
+                self.stretches[i].bytes.start = extent.end();
+                self.stretches[i].unkeyed = unkeyed;
                 if found == Some(number) && !self.is_refusal(extent)? {
                     return Ok(Some(String::from_utf8_lossy(&self.contents(extent)?).into()));
                 }

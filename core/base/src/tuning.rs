@@ -359,7 +359,8 @@ pub mod cartier {
     pub const WEIGHT: Real = 3e-9;
     /// An elimination tries about this many relations for each of its columns.
     pub(crate) const RELATIONS_FOR_A_COLUMN: Real = 2.5;
-    /// Solving for a pivot of a low level adds this share of the other rows, each this many times as long as the free classes.
+    /// Solving for a pivot of a low level adds this share of the other rows, each this many times as long as the free
+    /// classes.
     pub const SOLVED_ROW_SHARE: Real = 0.3;
     pub const SOLVED_ROW_LENGTH: Real = 1.3;
     /// The same share for an identity.

@@ -33,7 +33,8 @@ pub(crate) struct PresentationProgress {
     polynomials: RefCell<Vec<Option<IntegerPolynomial>>>,
     /// The last price of each block. Pricing many small blocks takes as long as running them.
     prices: RefCell<Vec<Option<BlockPrice>>>,
-    /// What stopped the formula on this presentation once it had begun, as torsion can. The presentation is then not offered again.
+    /// What stopped the formula on this presentation once it had begun, as torsion can. The presentation is then not
+    /// offered again.
     obstacle: Cell<Option<Error>>,
 }
 

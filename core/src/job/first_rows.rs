@@ -1,4 +1,5 @@
-//! The job of finding the L-polynomial of y² = f(x) over F_p, where a sweep supplies the first rows of its Hasse–Witt matrices.
+//! The job of finding the L-polynomial of y² = f(x) over F_p, where a sweep supplies the first rows of its Hasse–Witt
+//! matrices.
 //!
 //! Those give L modulo p, and the Jacobian finds the rest. In genus 1 the Jacobian finds all of it.
 

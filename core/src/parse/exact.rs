@@ -244,14 +244,14 @@ impl Builder for ExactExpansion {
     }
 
     /// The survey has seen to it that the value has one term at most.
-    fn invert(&mut self, place: Span) -> Result<()> {
+    fn invert(&mut self, span: Span) -> Result<()> {
         let Quotient { mut numerator, denominator, .. } = self.pop()?;
         let (u, c) = numerator.0.pop_first().ok_or(syntax!(ZERO_DENOMINATOR))?;
         let inverse = PolynomialOverZ::new([(u.map(|e| -e), denominator * c.signum())]);
         let divisor = c.abs();
         if !divisor.is_one() && !self.divisors.contains_key(&divisor) {
             self.divisor_bits += bit_length(&divisor);
-            self.divisors.insert(divisor.clone(), (self.divisors.len(), place));
+            self.divisors.insert(divisor.clone(), (self.divisors.len(), span));
         }
         self.push(Quotient::new(inverse, divisor))
     }

@@ -19,10 +19,10 @@ pub(crate) trait Builder {
     fn negate(&mut self) -> Result<()>;
     fn add(&mut self) -> Result<()>;
     fn multiply(&mut self) -> Result<()>;
-    fn invert(&mut self, place: Span) -> Result<()>;
+    fn invert(&mut self, span: Span) -> Result<()>;
     fn power(&mut self, exponent: u32) -> Result<()>;
     /// Notes a text like `1/2x`, which is read as x/2.
-    fn fraction_before_factor(&mut self, _place: Span) {}
+    fn fraction_before_factor(&mut self, _span: Span) {}
 }
 
 /// What an open bracket began.
@@ -68,7 +68,7 @@ pub(crate) fn parse(text: &str, scope: Scope<'_>, builder: &mut dyn Builder) -> 
     let outer = heapless::Vec::new();
     let mut parser =
         Parser { scope, lexer, token: Token::End, builder, level: OpenSum::default(), outer, right: false };
-    parser.equation().map_err(|fault| parser.lexer.place.locate(fault))
+    parser.equation().map_err(|fault| parser.lexer.span.locate(fault))
 }
 
 impl Parser<'_> {
@@ -95,7 +95,7 @@ impl Parser<'_> {
         let Token::Open { is_brace } = self.token else { return Err(syntax!("\\frac takes two groups in braces")) };
         let outer = core::mem::replace(
             &mut self.level,
-            OpenSum { start: self.lexer.place.0, is_brace, role, ..OpenSum::default() },
+            OpenSum { start: self.lexer.span.0, is_brace, role, ..OpenSum::default() },
         );
         self.outer.push(outer).map_err(|_| &const { past_limit("the nesting of brackets", MAX_NESTING as u64) })
     }
@@ -132,14 +132,14 @@ impl Parser<'_> {
     }
 
     /// Inverts the newest value, whose text takes the blame if that fails.
-    fn invert(&mut self, place: Span) -> Result<()> {
-        self.builder.invert(place).inspect_err(|_| self.lexer.place = place)
+    fn invert(&mut self, span: Span) -> Result<()> {
+        self.builder.invert(span).inspect_err(|_| self.lexer.span = span)
     }
 
     /// Multiplies the current term by the newest value, or divides it.
-    fn factor(&mut self, place: Span) -> Result<()> {
+    fn factor(&mut self, span: Span) -> Result<()> {
         if core::mem::take(&mut self.level.dividing) {
-            self.invert(place)?;
+            self.invert(span)?;
         }
         if core::mem::replace(&mut self.level.has_product, true) { self.builder.multiply() } else { Ok(()) }
     }
@@ -161,25 +161,25 @@ impl Parser<'_> {
             Some(outer) if is_brace == inner.is_brace => outer,
             _ => return Err(syntax!("this bracket was never opened")),
         };
-        Ok(Span(inner.start, self.lexer.place.1))
+        Ok(Span(inner.start, self.lexer.span.1))
     }
 
     /// Reads exponents and closing brackets up to the start of the next operand, and says whether the text has ended.
     fn after_operand(&mut self, mut is_number: bool) -> Result<bool> {
-        let mut place = self.lexer.place;
+        let mut span = self.lexer.span;
         loop {
             self.advance()?;
             if let Token::Power(exponent) = self.token {
-                place.1 = self.lexer.place.1;
+                span.1 = self.lexer.span.1;
                 if exponent < 0 {
-                    self.invert(place)?;
+                    self.invert(span)?;
                 }
                 self.builder.power(exponent.unsigned_abs())?;
                 self.advance()?;
             }
             let divided = self.level.dividing;
             let is_fraction = is_number && self.level.after_number;
-            self.factor(place)?;
+            self.factor(span)?;
             self.level.after_number = is_number;
             match self.token {
                 Token::Times => {}
@@ -188,7 +188,7 @@ impl Parser<'_> {
                     if divided && !is_fraction {
                         return Err(syntax!(BAR));
                     } else if divided {
-                        self.builder.fraction_before_factor(self.lexer.place);
+                        self.builder.fraction_before_factor(self.lexer.span);
                     }
                     return Ok(false);
                 }
@@ -204,17 +204,18 @@ impl Parser<'_> {
                 }
                 Token::End if self.outer.is_empty() => return self.end_term().map(|()| true),
                 Token::End => {
-                    self.lexer.place = Span(self.level.start, self.level.start + 1);
+                    self.lexer.span = Span(self.level.start, self.level.start + 1);
                     return Err(syntax!("this bracket is never closed"));
                 }
                 Token::Close { is_brace } => {
                     let role = if READS_PASTED_TEXT { self.level.role } else { BracketRole::Group };
-                    (place, is_number) = (self.leave(is_brace)?, false);
+                    span = self.leave(is_brace)?;
+                    is_number = false;
                     if role != BracketRole::Group {
-                        self.factor(place)?;
+                        self.factor(span)?;
                     }
                     if role == BracketRole::Denominator {
-                        place = self.leave(true)?;
+                        span = self.leave(true)?;
                     }
                     if role != BracketRole::Numerator {
                         continue;

@@ -96,7 +96,7 @@ pub(crate) struct Lexer<'a> {
     text: &'a str,
     at: usize,
     /// The last token, or the text at fault.
-    pub(crate) place: Span,
+    pub(crate) span: Span,
     /// The names, once they are known.
     scope: Option<Scope<'a>>,
     /// Whether digits after a listed name have been read as an exponent.
@@ -107,7 +107,7 @@ pub(crate) struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub(crate) fn new(text: &'a str, scope: Option<Scope<'a>>) -> Self {
-        Self { text, at: 0, place: Span(0, 0), scope, has_short_exponents: false, after_name: false }
+        Self { text, at: 0, span: Span(0, 0), scope, has_short_exponents: false, after_name: false }
     }
 
     /// The names, if the user listed them.
@@ -192,7 +192,7 @@ impl<'a> Lexer<'a> {
     /// Puts the place of a fault on the text from `start`, or on the character there if none has been read.
     #[inline(never)]
     fn blame(&mut self, start: usize, fault: Fault) -> Fault {
-        self.place = Span(start, self.at + if self.at > start { 0 } else { self.peek().map_or(0, char::len_utf8) });
+        self.span = Span(start, self.at + if self.at > start { 0 } else { self.peek().map_or(0, char::len_utf8) });
         fault
     }
 
@@ -203,7 +203,7 @@ impl<'a> Lexer<'a> {
         self.has_short_exponents |= is_exponent;
         let size = if is_exponent { self.digits(decimal) } else { None };
         let token = if is_exponent { self.power(start, size, false) } else { self.token(start) }?;
-        self.place = Span(start, self.at);
+        self.span = Span(start, self.at);
         Ok(token)
     }
 

@@ -86,18 +86,18 @@ impl Variables {
         };
         for word in part.split(separates).filter(|word| !word.is_empty()) {
             let start = word.as_ptr().addr() - list.as_ptr().addr();
-            let place = Span(start, start + word.len());
+            let span = Span(start, start + word.len());
             let is_word = word.starts_with(char::is_alphabetic)
                 && word.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
             let mut lexer = Lexer::new(word, None);
             let name = match lexer.next() {
-                Ok(Token::Variable(name, _)) if lexer.place == Span(0, word.len()) => Some(name),
+                Ok(Token::Variable(name, _)) if lexer.span == Span(0, word.len()) => Some(name),
                 _ if is_word => Name::new(&mut word.chars()),
                 _ => None,
             };
-            let name = name.ok_or(place.error("a name is a letter and then letters or digits, 15 bytes at most"))?;
+            let name = name.ok_or(span.error("a name is a letter and then letters or digits, 15 bytes at most"))?;
             if self.names.contains(&name) {
-                return Err(place.naming_error("this variable is listed twice"));
+                return Err(span.naming_error("this variable is listed twice"));
             }
             self.names.push(name).map_err(|_| Self::TOO_MANY)?;
         }
@@ -116,15 +116,15 @@ impl Variables {
             let mut lexer = Lexer::new(text, None);
             let mut after_digits = false;
             loop {
-                let token = lexer.next().map_err(|fault| (number, lexer.place.locate(fault)))?;
-                let place = lexer.place;
+                let token = lexer.next().map_err(|fault| (number, lexer.span.locate(fault)))?;
+                let span = lexer.span;
                 indexed |= after_digits && matches!(token, Token::Power(_));
                 after_digits = false;
                 match token {
                     Token::End => break,
                     Token::Variable(name, index) if Some(name) != generator => {
                         after_digits = index == Index::Doubtful;
-                        doubtful = doubtful.or(after_digits.then_some((number, place)));
+                        doubtful = doubtful.or(after_digits.then_some((number, span)));
                         indexed |= index == Index::Clear;
                         if !variables.names.contains(&name) {
                             let position = variables.names.partition_point(|other| other.natural() < name.natural());
@@ -136,17 +136,17 @@ impl Variables {
             }
         }
         for (number, text) in texts.iter().enumerate() {
-            if let Some((name, place)) = Self::title(text).filter(|(name, _)| Some(*name) != generator)
+            if let Some((name, span)) = Self::title(text).filter(|(name, _)| Some(*name) != generator)
                 && Self::occurrences(texts, name) == 1
             {
                 let message = "this seems to name the polynomial: leave it out, or list it among the variables";
-                return Err((number, place.naming_error(message)));
+                return Err((number, span.naming_error(message)));
             }
         }
         match doubtful {
-            Some((number, place)) if !indexed => Err((
+            Some((number, span)) if !indexed => Err((
                 number,
-                place.naming_error(
+                span.naming_error(
                     "these digits could be an index or an exponent: write y_2 or y^2, or list the variables",
                 ),
             )),
@@ -157,8 +157,8 @@ impl Variables {
     /// The f, g or h that stands alone before the equals sign of an equation, if one does.
     fn title(text: &str) -> Option<(Name, Span)> {
         let mut lexer = Lexer::new(text, None);
-        let (Ok(Token::Variable(name, _)), place) = (lexer.next(), lexer.place) else { return None };
-        (b"fghFGH".contains(&name.bytes[0]) && matches!(lexer.next(), Ok(Token::Equals))).then_some((name, place))
+        let (Ok(Token::Variable(name, _)), span) = (lexer.next(), lexer.span) else { return None };
+        (b"fghFGH".contains(&name.bytes[0]) && matches!(lexer.next(), Ok(Token::Equals))).then_some((name, span))
     }
 
     fn occurrences(texts: &[&str], name: Name) -> usize {

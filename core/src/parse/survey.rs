@@ -79,7 +79,7 @@ impl Survey {
     /// Refuses what has no meaning, or two, in this ambient.
     pub(crate) fn check(&self, ambient: Ambient) -> error::Result<()> {
         match (ambient == Ambient::Torus, self.laurent, self.fraction) {
-            (true, _, Some(place)) => Err(place.error(BAR)),
+            (true, _, Some(span)) => Err(span.error(BAR)),
             (false, Some(Span(start, end)), _) => {
                 let message = "dividing by a variable is possible only when the ambient space is the torus";
                 Err(syntax_error(message, Some(Remedy::UseTorus), start, end))
@@ -233,7 +233,7 @@ impl Builder for Surveyor {
         self.charge(products)
     }
 
-    fn invert(&mut self, place: Span) -> Result<()> {
+    fn invert(&mut self, span: Span) -> Result<()> {
         let x = self.stack.last_mut().ok_or(STACK_FAULT)?;
         if x.terms != 1 {
             return Err(if x.terms == 0 {
@@ -243,7 +243,7 @@ impl Builder for Surveyor {
             });
         }
         (x.least, x.most, x.is_laurent) = (-x.most, -x.least, x.slots != 0);
-        self.survey.laurent = self.survey.laurent.or((x.size > 0).then_some(place));
+        self.survey.laurent = self.survey.laurent.or((x.size > 0).then_some(span));
         Ok(())
     }
 
@@ -267,7 +267,7 @@ impl Builder for Surveyor {
         self.charge(x.terms as Real * (1.0 + if x.terms > 1 { exponent as Real * self.top_terms() } else { 0.0 }))
     }
 
-    fn fraction_before_factor(&mut self, place: Span) {
-        self.survey.fraction = self.survey.fraction.or(Some(place));
+    fn fraction_before_factor(&mut self, span: Span) {
+        self.survey.fraction = self.survey.fraction.or(Some(span));
     }
 }

@@ -67,7 +67,7 @@ fn every_spelling_gives_the_same_terms() {
 
 #[test]
 fn errors_point_at_their_place() {
-    for (text, place, hint) in [
+    for (text, span, hint) in [
         ("x^^2+y", "^", "integer"),
         ("x+(x+y", "(", "never closed"),
         ("x+y)", ")", "never opened"),
@@ -105,7 +105,7 @@ fn errors_point_at_their_place() {
         let Err(Error::Syntax { message, start, end, .. }) = read(text, None, modulo(7)) else {
             panic!("{text} was accepted")
         };
-        assert!(&text[start..end] == place && message.contains(hint), "{text}: {message} at {}", &text[start..end]);
+        assert!(&text[start..end] == span && message.contains(hint), "{text}: {message} at {}", &text[start..end]);
     }
 }
 

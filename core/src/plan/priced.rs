@@ -221,7 +221,8 @@ impl<'a> PricedPlan<'a> {
 
     /// Makes the next attempt at a job.
     fn attempt(&mut self, i: usize, account: &Account<'_>, role: Role) -> Result<()> {
-        let (job, &State::Pending(outlook)) = (&self.decomposition.jobs[i].0, &self.states[i]) else { return Ok(()) };
+        let State::Pending(outlook) = self.states[i] else { return Ok(()) };
+        let job = &self.decomposition.jobs[i].0;
         let trial = job.trial(self.context(i), outlook.wanted, outlook.effort);
         let Estimate { cost, precision, route, .. } = outlook.next;
         self.states[i] = match job.sought.attempt(&trial, Admitted { cost, route, account, role }) {

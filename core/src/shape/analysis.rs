@@ -333,8 +333,8 @@ impl<'a> Analysis<'a> {
         self.context.options.allows_formula(Some(TraceFormula::Cartier))
     }
 
-    /// The presentation of a cone that is an orthant, unless it is out of reach. A presentation only adds a way to the answer, so it
-    /// is left out if it does not fit the memory.
+    /// The presentation of a cone that is an orthant, unless it is out of reach. A presentation only adds a way to the
+    /// answer, so it is left out if it does not fit the memory.
     pub(crate) fn presentation(&self, cone: Option<Box<OwnedCone>>) -> Result<Option<Presentation>> {
         let Some(cone) = cone else { return Ok(None) };
         if !self.wants_presentations() || !self.tower.meter.has_room(4.0 * size_of::<OwnedCone>() as f64) {

@@ -1,5 +1,6 @@
 //! Curves on a quadric in P³ that are known over the rationals to be smooth complete intersections, such as a canonical
-//! curve of genus 4. Their genus is known, so a [plane image](arithzeta_algebra::geometry::curves::on_quadric) needs no analysis.
+//! curve of genus 4. Their genus is known, so a [plane image](arithzeta_algebra::geometry::curves::on_quadric) needs no
+//! analysis.
 
 use super::analysis::Analysis;
 use super::decomposition::Theorems;

@@ -1,5 +1,5 @@
-//! Curves in a space of any dimension. Each [projection](arithzeta_algebra::geometry::curves::projection) takes off one coordinate, until
-//! they are plane.
+//! Curves in a space of any dimension. Each [projection](arithzeta_algebra::geometry::curves::projection) takes off one
+//! coordinate, until they are plane.
 //!
 //! With X and its image Y isomorphic outside A = 0, the class of X is that of Y, less Y ∩ {A = 0}, plus X ∩ {A = 0}.
 

@@ -60,7 +60,7 @@ struct Identity<'a> {
     /// Equal lines of a file of curves differ in this.
     number: Option<u64>,
     /// Its place in that file, if the line is from a shard.
-    place: Option<Position>,
+    position: Option<Position>,
 }
 
 /// Something that all the lines must agree on, with the place of the first that said it.
@@ -126,16 +126,16 @@ impl Sweeps {
 
     /// The index of a curve, whose range is widened to hold some more primes.
     fn index(&mut self, identity: &Identity<'_>, primes: Range<u64>, shards: Option<u32>) -> usize {
-        let Identity { text, number, place } = *identity;
+        let Identity { text, number, position } = *identity;
         let key = |copy: Option<u64>| self.hashers.each_ref().map(|hasher| hasher.hash_one((text, copy)));
         let first_number = self.indices.get(&key(None)).and_then(|&first| self.curves[first].number);
         let copy = if first_number.is_some() && first_number != number { number } else { None };
         let index = *self.indices.entry(key(copy)).or_insert(self.curves.len());
         if index == self.curves.len() {
-            let rank = place.map_or(0, |place| place.number);
+            let rank = position.map_or(0, |position| position.number);
             self.curves.push(Curve { primes: 0..0, asked: 0..0, number, rank, shards, genus: None, width: None });
         }
-        if let Some(Position { number, last }) = place {
+        if let Some(Position { number, last }) = position {
             self.numbers.insert(number);
             self.last_number = self.last_number.max(if last { number } else { 0 });
         }
@@ -151,7 +151,11 @@ impl Sweeps {
     /// The same for the curve of a table.
     fn table_index(&mut self, table: &Table, primes: Range<u64>) -> usize {
         let text = &to_json(&(&table.text, table.copy));
-        self.index(&Identity { text, number: table.place.map(|place| place.number), place: table.place }, primes, None)
+        self.index(
+            &Identity { text, number: table.position.map(|position| position.number), position: table.position },
+            primes,
+            None,
+        )
     }
 
     fn push(&mut self, (index, p): (usize, u64), place: &str, text: String) -> Result<()> {
@@ -167,8 +171,8 @@ impl Sweeps {
         let in_file = part.as_ref().and_then(|part| part.curve);
         let identity = Identity {
             text: &to_json(&Subject { p: 0, ..record.subject.clone() }),
-            number: record.provenance.curve.or(in_file.map(|place| place.number)),
-            place: in_file,
+            number: record.provenance.curve.or(in_file.map(|position| position.number)),
+            position: in_file,
         };
         let primes = part.as_ref().map_or(0..0, |part| part.primes.0..part.primes.1);
         let index =

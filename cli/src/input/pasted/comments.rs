@@ -1,7 +1,7 @@
 //! Removes the comments of Sage, Magma, PARI, Singular and Macaulay2.
 //!
-//! Three of their marks also have a meaning in a formula: `//` is Oscar's fraction, `\\` ends a line in LaTeX, and `--` is two
-//! signs. Where the text around such a mark does not settle which is meant, it is refused.
+//! Three of their marks also have a meaning in a formula: `//` is Oscar's fraction, `\\` ends a line in LaTeX, and `--`
+//! is two signs. Where the text around such a mark does not settle which is meant, it is refused.
 
 use crate::host::failure::{Failure, Result};
 use crate::input::pattern::pattern;

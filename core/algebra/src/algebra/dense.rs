@@ -48,7 +48,9 @@ impl FieldTower<'_> {
 
     /// The product of two nonzero polynomials.
     pub(crate) fn dense_product(&self, f: &[Element], g: &[Element]) -> Univariate {
-        let (f, mut g, count) = (words(f), words(g), f.len() + g.len() - 1);
+        let count = f.len() + g.len() - 1;
+        let f = words(f);
+        let mut g = words(g);
         let length = count.next_power_of_two().max(ntt::SHORTEST);
         let primes = ((2.0 * log2(self.p() as f64) + f64::from(length.ilog2()) + 2.0) / ntt::PRIME_BITS) as usize + 1;
         let transforms = 3.0 * ntt::seconds(length as f64, self.meter.account.options.kernel);

@@ -95,7 +95,8 @@ impl<'a> Lifting<'a> {
         let mut terms = Vec::new();
         for (j, (&(mut u), f)) in parts[0].iter().enumerate().flat_map(|(j, layer)| core::iter::repeat(j).zip(layer)) {
             for (power, c) in f.iter().enumerate() {
-                (u[y], u[z]) = (power as i16, (degree - j - power) as i16);
+                u[y] = power as i16;
+                u[z] = (degree - j - power) as i16;
                 terms.push((u, c.clone()));
             }
         }

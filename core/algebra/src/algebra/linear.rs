@@ -44,7 +44,8 @@ impl<'a, F: MeteredField> LinearSpan<'a, F> {
     }
 }
 
-/// The relation between the first of some polynomials that depends on those before it, and those. Its last coefficient is one.
+/// The relation between the first of some polynomials that depends on those before it, and those. Its last coefficient
+/// is one.
 pub(crate) fn first_relation<E: Coefficient>(
     field: &impl MeteredField<Elem = E>,
     polynomials: &[Polynomial<E>],

@@ -199,7 +199,8 @@ impl<E: Coefficient> Polynomial<E> {
         let mut value = self.coefficient(field, x, top);
         let mut power = Self::monomial(field, [0; SLOTS]);
         for exponent in (0..top).rev() {
-            (value, power) = (value.product(field, &minus_b)?, reduce(power.product(field, a)?)?);
+            value = value.product(field, &minus_b)?;
+            power = reduce(power.product(field, a)?)?;
             value.add(field, &field.one(), &[0; SLOTS], &power.product(field, &self.coefficient(field, x, exponent))?);
             value = reduce(value)?;
         }

@@ -36,7 +36,8 @@ impl FiniteRing {
     pub(super) fn of(field: &Rationals<'_>, forms: &[Polynomial<Fraction>], variables: usize) -> Result<Option<Self>> {
         let last = variables - 1;
         for k in 0..LINEAR_FORMS {
-            // A scheme that misses a hyperplane is finite. The hyperplane is x_last + rest = 0, and the chart is where that form is 1.
+            // A scheme that misses a hyperplane is finite. The hyperplane is x_last + rest = 0, and the chart is where
+            // that form is 1.
             let rest = linear_form(field, k, 1, last);
             let mut hyperplane = Polynomial::linear(field, (0..variables).map(|i| field.integer((i == last).into())));
             hyperplane.add(field, &field.one(), &[0; SLOTS], &rest);

@@ -100,7 +100,8 @@ impl<'a> LocalFacts<'a> {
         self.find(&variety.equations, variety.space.variables, Some(variety.space.nonzero), pick)
     }
 
-    /// Whether the Jacobian matrix of the equations of a variety is known to have full rank at all their zeros but the origin.
+    /// Whether the Jacobian matrix of the equations of a variety is known to have full rank at all their zeros but the
+    /// origin.
     pub fn is_smooth(&self, variety: &Variety) -> bool {
         self.find(&variety.equations, variety.space.variables, None, |statement| {
             matches!(statement, Statement::Smooth).then_some(())

@@ -11,7 +11,8 @@ use alloc::vec::Vec;
 use arithzeta_base::arith::field::Field;
 use arithzeta_base::runtime::error::Result;
 
-/// The scheme where a form f and its derivatives vanish is the spectrum of Q[t]/(R). Its points are nodes wherever it is reduced.
+/// The scheme where a form f and its derivatives vanish is the spectrum of Q[t]/(R). Its points are nodes wherever it
+/// is reduced.
 #[derive(Debug)]
 pub(super) struct Nodes {
     minimal_polynomial: Vec<Fraction>,

@@ -12,7 +12,8 @@ use arithzeta_base::arith::field::{Field, QuickField};
 use arithzeta_base::arith::natural::odd_inverse;
 use core::ops::RangeInclusive;
 
-/// Below these degrees, baby steps and giant steps are as quick. Above them, the number of possible traces does not fit a word.
+/// Below these degrees, baby steps and giant steps are as quick. Above them, the number of possible traces does not fit
+/// a word.
 pub(crate) const DEGREES: RangeInclusive<usize> = 40..=120;
 /// The means that are taken beyond d/2, before the curve counts as its canonical lift.
 const SPARE_MEANS: usize = 6;

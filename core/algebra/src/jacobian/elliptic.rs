@@ -145,7 +145,8 @@ impl<F: QuickField> Group for Weierstrass<'_, F> {
     }
 
     fn add_to_each(&self, points: &mut [Point<F>], step: &Point<F>) -> Option<()> {
-        let (field, Some(other)) = (self.field, step) else { return Some(()) };
+        let Some(other) = step else { return Some(()) };
+        let field = self.field;
         // Each rise is multiplied by all the runs before its own, and then one inversion serves them all.
         let mut product = field.one();
         let mut scaled_slope = |point: &Point<F>| {

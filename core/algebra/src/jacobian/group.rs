@@ -91,7 +91,8 @@ pub(crate) trait Group: Sync {
                 // The next jump shares the inversion of the batch.
                 batch.push(jump.clone());
                 self.add_to_each(&mut batch[length..], &jump).ok_or(Stop::SpecialCase)?;
-                (jump, fresh) = (batch.pop().ok_or(Stop::SpecialCase)?, length);
+                jump = batch.pop().ok_or(Stop::SpecialCase)?;
+                fresh = length;
             } else {
                 batch.truncate(left);
                 self.add_to_each(&mut batch, &jump).ok_or(Stop::SpecialCase)?;

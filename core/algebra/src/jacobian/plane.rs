@@ -63,7 +63,8 @@ impl<'a, F: QuickField> ChordLaw<'a, F> {
         let [base, first] = [points(degree * d - 3 * genus)?, points(genus)?];
         let mut rows = vec![Vec::new(); base.u.len() - 1];
         law.for_each_monomial(&base, |value| rows.iter_mut().zip(value).for_each(|(row, &c)| row.push(c)));
-        (law.base, law.through_base) = (base.u, solved(field, rows)?);
+        law.base = base.u;
+        law.through_base = solved(field, rows)?;
         // A divisor that a chord gives is the only effective one in its class.
         law.origin = law.chord(&first, &first)?;
         let class = law.chord(&law.origin, &law.origin)?;
@@ -232,7 +233,8 @@ fn in_random_coordinates<F: QuickField>(
         for degree in 1..=d {
             let place = |k: usize| {
                 let mut exponents = [d - degree; 3];
-                (exponents[moved], exponents[added]) = (k, degree - k);
+                exponents[moved] = k;
+                exponents[added] = degree - k;
                 exponents[1] * (d + 1) + exponents[0]
             };
             let mut binary: Short<F> = (0..=degree).map(|k| form[place(k)]).collect();

@@ -149,7 +149,9 @@ impl<'a, G: Group> Steps<'a, G> {
             .babies
             .insert(kept.map_or_else(|| BabySteps::new(group, &self.class, &orders.stride, self.total, scan), Ok)?);
         let (first_place, start) = babies.land(group, &self.class, &orders.first)?;
-        let (babies, table, m) = (&*babies, &*scan.table, babies.count);
+        let babies = &*babies;
+        let table = &*scan.table;
+        let m = babies.count;
         // If a giant step is zero, the places repeat with the period m.
         let giants = (orders.count + m - 1 - first_place).div_ceil(m).min(if babies.giant == group.zero() {
             3

@@ -42,7 +42,8 @@ fn reduction(field: &FieldTower<'_>, forms: &[Form], variables: usize) -> Variet
     Variety::from_polynomials(field, Space::projective(variables - 1), &forms.iter().map(reduce).collect::<Vec<_>>())
 }
 
-/// Proves a claim, and has `compare` say at each small prime whether the fact was of use. Returns the share of those where it was.
+/// Proves a claim, and has `compare` say at each small prime whether the fact was of use. Returns the share of those
+/// where it was.
 fn share_of_use(
     forms: &[Form],
     variables: usize,

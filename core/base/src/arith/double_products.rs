@@ -268,7 +268,8 @@ impl Multiples {
                     let rest = lanes.subtracted(rest, lanes.minus_product(high, x, factor));
                     let mut shifted = lanes.added(rest, lanes.broadcast(LOW_BITS + n));
                     let products = words_of(&mut shifted);
-                    // A word with its top bit set first loses a multiple of n, and so cannot overflow. No high word has that bit.
+                    // A word with its top bit set first loses a multiple of n, and so cannot overflow. No high word has
+                    // that bit.
                     for (k, word) in sums.iter_mut().enumerate() {
                         let product = if k % 2 == 0 { products[k / 2] ^ LOW_BITS.to_bits() } else { 0 };
                         *word = word.wrapping_sub(multiple & (*word as i64 >> 63) as u64).wrapping_add(product);

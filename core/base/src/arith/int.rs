@@ -136,7 +136,8 @@ impl Int {
         let mut power = Self::ONE;
         let mut digits = 0;
         while power <= bound {
-            (power, digits) = ((power * p).checked()?, digits + 1);
+            power = (power * p).checked()?;
+            digits += 1;
         }
         Ok(digits)
     }

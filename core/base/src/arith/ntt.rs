@@ -168,21 +168,21 @@ impl<'w> Ntt<'w> {
         let vectors = sum.len() / self.moduli.len();
         for (prime, (&modulus, plane)) in self.moduli.iter().zip(sum.chunks_exact_mut(vectors)).enumerate() {
             with_lanes!(self.kernel, v => for (block, sums) in plane.as_chunks_mut::<8>().0.iter_mut().enumerate() {
-                let (start, mut running) = (prime * vectors + 8 * block, [splat(0.0); 8]);
-                // A product of reduced numbers is below 0.55n.
-                for some in pairs.chunks(24) {
-                    for (x, y) in some {
-                        let (x, y) = (&x[start..start + 8], &y[start..start + 8]);
-                        for i in 0..8 {
-                            running[i] = v.add(running[i], v.mul(x[i], y[i], modulus));
-                        }
-                    }
-                    for x in &mut running {
-                        *x = v.reduce(*x, modulus);
-                    }
-                }
-                *sums = running;
-            });
+            let start = prime * vectors + 8 * block; let mut running = [splat(0.0); 8];
+                            // A product of reduced numbers is below 0.55n.
+                            for some in pairs.chunks(24) {
+                                for (x, y) in some {
+            let x = &x[start..start + 8]; let y = &y[start..start + 8];
+                                    for i in 0..8 {
+                                        running[i] = v.add(running[i], v.mul(x[i], y[i], modulus));
+                                    }
+                                }
+                                for x in &mut running {
+                                    *x = v.reduce(*x, modulus);
+                                }
+                            }
+                            *sums = running;
+                        });
         }
     }
 

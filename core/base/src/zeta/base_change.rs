@@ -26,7 +26,8 @@ pub fn product_seconds(first: f64, second: f64) -> f64 {
 
 /// The time to change the base of a pure factor of this degree, whose inverse roots have this many bits.
 pub fn base_change_seconds(degree: usize, root_bits: f64, e: usize) -> f64 {
-    let (degree, sums) = (degree as f64, (degree / 2 * e) as f64);
+    let sums = (degree / 2 * e) as f64;
+    let degree = degree as f64;
     if e == 1 { 0.0 } else { sums * degree * product_seconds(0.5 * degree * root_bits, 0.5 * sums * root_bits) }
 }
 

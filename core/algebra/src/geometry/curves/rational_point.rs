@@ -22,7 +22,8 @@ pub fn rational_point(
     for attempt in 0..SECTIONS {
         let mut point = vec![None; variables];
         let one = variables - 1 - attempt / 2 % variables;
-        (point[one], point[(one + variables - 1) % variables]) = (Some(field.one()), Some(field.random()));
+        point[one] = Some(field.one());
+        point[(one + variables - 1) % variables] = Some(field.random());
         if let Some(point) = complete(field, forms, point, degree)? {
             return Ok(Some(point));
         }

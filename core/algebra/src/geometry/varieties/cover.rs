@@ -38,7 +38,8 @@ pub fn branch_in(field: &FieldTower, f: &Polynomial, y: usize, m: i16) -> Result
 impl Cover {
     /// Looks for a variable that occurs only as c·y^m, or as c·y² + h·y. The least m wins.
     pub fn find(field: &FieldTower, variety: &Variety) -> Result<Option<Self>> {
-        let ([terms], space) = (&variety.equations[..], variety.space) else { return Ok(None) };
+        let [terms] = &variety.equations[..] else { return Ok(None) };
+        let space = variety.space;
         // The last coordinate homogenises, unless the space is projective.
         let level = members(space.nonzero).last();
         let degree = |y: usize| {

@@ -136,7 +136,8 @@ impl DenseForm<'_> {
             crate::arith::taylor::shift(degree + 1, |k| {
                 let [low, high] = [k - 1, k].map(|k| {
                     let mut exponents = [d - degree; 3];
-                    (exponents[moved], exponents[added]) = (k, degree - k);
+                    exponents[moved] = k;
+                    exponents[added] = degree - k;
                     self.place(exponents, coordinate)
                 });
                 self.terms[low].coefficient = ring

@@ -48,7 +48,8 @@ impl Solver {
         }
         let mut basis = [Combination::default(); MOST_TERMS];
         for (m, (y, _)) in face.monomials().enumerate() {
-            (basis[m].exponents, basis[m].multiplicities[m]) = (y.map(i64::from), 1);
+            basis[m].exponents = y.map(i64::from);
+            basis[m].multiplicities[m] = 1;
         }
         for i in 0..variables {
             let (pivot, later) = basis[i..terms].split_first_mut()?;

@@ -21,7 +21,8 @@ pub(crate) const NO_COEFFICIENT: u32 = u32::MAX;
 pub struct Summand {
     pub row: u32,
     pub column: u32,
-    /// An index into [`Face::coefficient_matrices`](arithzeta_base::poly::form::Face::coefficient_matrices), or [`NO_COEFFICIENT`].
+    /// An index into [`Face::coefficient_matrices`](arithzeta_base::poly::form::Face::coefficient_matrices), or
+    /// [`NO_COEFFICIENT`].
     pub source: u32,
     pub(crate) parameter: u32,
     pub constant: i64,

@@ -207,8 +207,8 @@ impl<'a> Identities<'a> {
         let mut identity = echelon.row_from(echelon.place_of(divisors.index_of(&divisor)?), divisors.len());
         let mut next = 0;
         let shift = self.packing.pack(&shift);
-        // If the divisor is the top of Σ_r c_r·(relation r at the point y_r), then e_u = −Σ_r c_r·μ_r(y_r + shift)·e_(y_r + shift).
-        // The elimination has left the −c_r in `identity`.
+        // If the divisor is the top of Σ_r c_r·(relation r at the point y_r), then e_u = −Σ_r c_r·μ_r(y_r +
+        // shift)·e_(y_r + shift). The elimination has left the −c_r in `identity`.
         for at_one_point in kept.chunk_by(|first, second| first.point == second.point) {
             let mut multipliers =
                 at_one_point.iter().map(|relation| i64::from(relation.multiplier) + gains[relation.axis as usize]);

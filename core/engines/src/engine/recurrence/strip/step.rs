@@ -251,7 +251,8 @@ impl<A: StripArithmetic> StripLanes for TypedLanes<'_, A> {
                 let count = (self.inverted.end - lines.start) as usize;
                 arithmetic.write_scalars(self.ring, self.ring.slice(self.residues, ..count), self.reciprocals);
             }
-            let (end, mut lost) = (lines.end.min(self.inverted.end), split_natural(lines.start, self.shape.p).0);
+            let end = lines.end.min(self.inverted.end);
+            let mut lost = split_natural(lines.start, self.shape.p).0;
             let is_exact = arithmetic.enable(
                 #[inline(always)]
                 || {

@@ -26,7 +26,8 @@ use bytemuck::{Pod, Zeroable};
 /// Below this prime, the vectors would spend their time on being loaded and stored at each multiple of p.
 const LEAST_PRIME: u64 = 100;
 
-/// The start of a slot. The history of each lane follows, and then room for a window. They are part of the format of checkpoints.
+/// The start of a slot. The history of each lane follows, and then room for a window. They are part of the format of
+/// checkpoints.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Header {

@@ -98,7 +98,9 @@ fn working_digits(request: &Request<'_>) -> u32 {
 }
 
 pub(crate) fn for_each_need(request: &Request<'_>, visit: &mut dyn FnMut(&ProductNeed<'_>)) {
-    let (end, periods, digits) = (starting_end(request), Periods::of(request), working_digits(request));
+    let end = starting_end(request);
+    let periods = Periods::of(request);
+    let digits = working_digits(request);
     for (number, level) in (0..).zip(request.levels) {
         let goal = |point| last_leap_step(request, end, level, &Row { level: number, index: 0, point });
         let matrix = UnivariateMatrix { request, end, level };
