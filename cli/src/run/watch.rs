@@ -123,6 +123,11 @@ impl Watch {
         self.checkpoint.as_ref().map(|checkpoint| checkpoint.finished.clone()).unwrap_or_default()
     }
 
+    /// Whether an earlier run finished the result with this number.
+    pub(crate) fn is_finished(&self, number: u64) -> bool {
+        self.checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.finished.contains(number))
+    }
+
     /// The result with this number, if an earlier run finished it.
     pub(crate) fn replay(&mut self, number: u64) -> Result<Option<Record>> {
         let line = self.checkpoint.as_mut().map_or(Ok(None), |checkpoint| checkpoint.replay(number))?;

@@ -11,6 +11,7 @@ use crate::shape::double_cover::{CoverFibre, Relation};
 use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_algebra::algebra::identities::{branch_polynomial, determinant, discriminant};
+use arithzeta_algebra::algebra::multivariate;
 use arithzeta_algebra::algebra::over_integers::{Integers, PolynomialOverZ, residue, resultant};
 use arithzeta_algebra::geometry::curves::plane_polynomial::PlanePolynomial;
 use arithzeta_algebra::geometry::varieties::grading::Grading;
@@ -50,17 +51,9 @@ fn dense(f: &PlanePolynomial, degree: usize) -> IntegerPolynomial {
     (0..=degree).map(|i| f.coefficient([i, 0])).collect()
 }
 
-/// The chart of a form where the coordinates x and y are left, in that order.
-fn chart(form: &PolynomialOverZ, x: usize, y: usize) -> PlanePolynomial {
-    form.map(|u| Some([u[x] as usize, u[y] as usize]))
-}
-
-/// The polynomials g, h and c in x, if f is c·y² + h·y + g.
-fn quadratic_parts(f: &PlanePolynomial) -> Option<[PlanePolynomial; 3]> {
-    if f.0.keys().map(|[_, j]| *j).max() != Some(2) || f.degree() > MOST_BRANCH_DEGREE + 1 {
-        return None;
-    }
-    Some([0, 1, 2].map(|power| f.map(|[i, j]| (j == power).then_some([i, 0]))))
+/// The parts of an equation that is quadratic in y, unless its degree is too large for a cover of a small genus.
+fn small_quadratic_parts(f: &PlanePolynomial) -> Option<[PlanePolynomial; 3]> {
+    if f.degree() > MOST_BRANCH_DEGREE + 1 { None } else { f.quadratic_parts() }
 }
 
 /// The cyclic orders of three coordinates.
@@ -71,7 +64,7 @@ impl DoubleCover {
         let equations = scheme.small_equations()?;
         let mut cover = match (&equations[..], scheme.ambient(), &scheme.generic().grading, scheme.variables().len()) {
             ([equation], Ambient::Affine, _, 2) => {
-                let curve = chart(&equation.numerator, 0, 1);
+                let curve = PlanePolynomial::chart(&equation.numerator, 0, 1);
                 Self::affine(&curve).or_else(|| Self::affine_with_vertex(&curve))
             }
             ([equation], Ambient::Projective, Grading::Standard, 3) => Self::complete(&equation.numerator, [1; 3])
@@ -122,7 +115,7 @@ impl DoubleCover {
         }
         let is_cubic = weights == [1; 3] && degree == 3;
         for [x, y, z] in ROTATIONS {
-            let Some(cover) = Self::affine(&chart(form, x, y)) else { continue };
+            let Some(cover) = Self::affine(&PlanePolynomial::chart(form, x, y)) else { continue };
             let has_square = form.0.keys().any(|u| u[y] == 2);
             let is_model = [weights[x], weights[y], weights[z], degree] == [1, cover.genus + 1, 1, 2 * cover.genus + 2];
             if is_cubic || is_model && has_square {
@@ -135,7 +128,8 @@ impl DoubleCover {
     /// For c·y² + h(x)·y + g(x) = 0 with c constant, or the same with x and y exchanged.
     fn affine(curve: &PlanePolynomial) -> Option<Self> {
         let exchanged = curve.map(|[i, j]| Some([j, i]));
-        let parts = [curve, &exchanged].into_iter().filter_map(quadratic_parts).find(|[.., c]| c.degree() == 0)?;
+        let parts =
+            [curve, &exchanged].into_iter().filter_map(small_quadratic_parts).find(|[.., c]| c.degree() == 0)?;
         let leading = parts[2].coefficient([0, 0]);
         let f = branch_polynomial(&Integers::default(), 2, parts).ok()?;
         let mut cover = Self::smooth_model(&f, leading, Relation::Itself)?;
@@ -149,13 +143,13 @@ impl DoubleCover {
     ///
     /// Its smooth model is w² = b² − 4ac. Over a zero of a that has two points, where the curve has one beside the vertex.
     fn with_vertex(form: &PolynomialOverZ) -> Option<Self> {
-        let degree_of = |u: &[i16; _]| u.iter().map(|&e| e as usize).sum::<usize>();
+        let degree_of = |u| multivariate::degree(u) as usize;
         let d = form.0.keys().map(degree_of).max()?;
         if d < 4 || form.0.keys().any(|u| degree_of(u) != d) {
             return None;
         }
         ROTATIONS.into_iter().find_map(|[x, y, _]| {
-            let parts = quadratic_parts(&chart(form, x, y))?;
+            let parts = small_quadratic_parts(&PlanePolynomial::chart(form, x, y))?;
             let a = dense(&parts[2], d - 2);
             let f = discriminant(&Integers::default(), &parts).ok()?;
             let cover = Self::smooth_model(&f, resultant(&a, &dense(&parts[1], d - 1)), Relation::Birational)?;
@@ -166,8 +160,7 @@ impl DoubleCover {
     /// For an affine curve whose closure is such a curve.
     fn affine_with_vertex(curve: &PlanePolynomial) -> Option<Self> {
         let d = curve.degree();
-        let closure = curve.map(|[i, j]| Some(core::array::from_fn(|k| [i, j, d - i - j, 0][k.min(3)] as i16)));
-        let mut cover = Self::with_vertex(&closure)?;
+        let mut cover = Self::with_vertex(&curve.homogenised())?;
         cover.further_points.push((-1, (0..=d).map(|i| curve.coefficient([i, d - i])).collect()));
         Some(cover)
     }

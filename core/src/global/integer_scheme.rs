@@ -57,7 +57,8 @@ pub struct IntegerScheme {
 #[derive(Clone, Debug)]
 enum Equation {
     /// With the multiple of its denominators that it is scaled by at each place, so that all of them see the same integers.
-    Expanded { equation: RationalEquation, scale: u64 },
+    /// There is none if those would be large.
+    Expanded { equation: RationalEquation, scale: Option<u64> },
     /// A text with a number such as 7^1000000, which is far smaller modulo each prime.
     Unexpanded { text: String, survey: Box<Survey> },
 }
@@ -86,13 +87,21 @@ fn small_common_denominator(equation: &RationalEquation) -> Option<u64> {
 
 impl Equation {
     fn expanded(equation: RationalEquation) -> Self {
-        Self::Expanded { scale: small_common_denominator(&equation).unwrap_or(1), equation }
+        Self::Expanded { scale: small_common_denominator(&equation), equation }
+    }
+
+    /// Its terms, if it is a small polynomial.
+    fn small(&self) -> Option<&RationalEquation> {
+        match self {
+            Self::Expanded { equation, .. } if equation.is_small_polynomial() => Some(equation),
+            _ => None,
+        }
     }
 
     fn reduce(&self, outline: &Outline, p: Prime, denominators: Denominators) -> error::Result<Vec<Term>> {
         match self {
             Self::Expanded { equation, scale } => {
-                equation.reduce(if denominators == Denominators::Cleared { *scale } else { 1 }, p.get())
+                equation.reduce(if denominators == Denominators::Cleared { scale.unwrap_or(1) } else { 1 }, p.get())
             }
             Self::Unexpanded { text, survey } => outline.expand(text, survey, &p.into()),
         }
@@ -218,25 +227,16 @@ impl IntegerScheme {
 
     /// The coefficients of its equations at every place, for those that are not small integers there.
     pub(crate) fn large_coefficients(&self) -> impl Iterator<Item = Fraction> {
-        let small = self.equations.iter().filter_map(|equation| match equation {
-            Equation::Expanded { equation, .. } if equation.is_small_polynomial() => Some(equation),
-            _ => None,
-        });
-        small.filter(|equation| small_common_denominator(equation).is_none()).flat_map(|equation| {
+        let unscaled =
+            self.equations.iter().filter(|equation| matches!(equation, Equation::Expanded { scale: None, .. }));
+        unscaled.filter_map(Equation::small).flat_map(|equation| {
             equation.numerator.0.values().map(|c| Fraction::new(c.clone(), equation.denominator.clone()))
         })
     }
 
     /// Its equations, if all are small polynomials.
     pub(crate) fn small_equations(&self) -> Option<Vec<&RationalEquation>> {
-        let mut small = Vec::new();
-        for equation in &self.equations {
-            match equation {
-                Equation::Expanded { equation, .. } if equation.is_small_polynomial() => small.push(equation),
-                _ => return None,
-            }
-        }
-        Some(small)
+        self.equations.iter().map(Equation::small).collect()
     }
 }
 

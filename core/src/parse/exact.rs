@@ -9,11 +9,11 @@ use super::survey::Survey;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use arithzeta_algebra::algebra::multivariate::unit;
-use arithzeta_algebra::algebra::over_integers::{PolynomialOverZ, bit_length, residue};
+use arithzeta_algebra::algebra::over_integers::{Monomial, PolynomialOverZ, bit_length, residue};
 use arithzeta_base::arith::natural::inverse_mod;
 use arithzeta_base::arith::ring::Ring;
 use arithzeta_base::arith::ring::single::Single;
-use arithzeta_base::poly::term::Term;
+use arithzeta_base::poly::term::{Exponents, Term};
 use arithzeta_base::runtime::error::{self, Error};
 use arithzeta_base::runtime::fault::{Fault, Result};
 use arithzeta_base::runtime::sorting;
@@ -134,6 +134,15 @@ impl Quotient {
     fn new(numerator: PolynomialOverZ, denominator: IBig) -> Self {
         Self { bits: numerator.bits(), numerator, denominator }
     }
+
+    /// Adds a term to the numerator, and returns the bits of the coefficient that its monomial then has.
+    fn add_term(&mut self, u: Exponents, c: IBig) -> usize {
+        self.bits -= self.numerator.0.get(&u).map_or(0, bit_length);
+        self.numerator.add_term(u, c);
+        let bits = self.numerator.0.get(&u).map_or(0, bit_length);
+        self.bits += bits;
+        bits
+    }
 }
 
 #[derive(Default)]
@@ -216,9 +225,7 @@ impl Builder for ExactExpansion {
         let for_g = &f.denominator / &common;
         let mut sum = self.extended(f, &for_f)?;
         for (u, c) in self.extended(g, &for_g)?.numerator.0 {
-            sum.bits -= sum.numerator.0.get(&u).map_or(0, bit_length);
-            sum.numerator.add_term(u, c);
-            sum.bits += sum.numerator.0.get(&u).map_or(0, bit_length);
+            sum.add_term(u, c);
         }
         self.push(sum)
     }
@@ -232,11 +239,7 @@ impl Builder for ExactExpansion {
         let mut product = Quotient::new(PolynomialOverZ::default(), f.denominator * g.denominator);
         for (u, c) in &f.numerator.0 {
             for (v, d) in &g.numerator.0 {
-                let w = core::array::from_fn(|i| u[i].saturating_add(v[i]));
-                product.bits -= product.numerator.0.get(&w).map_or(0, bit_length);
-                product.numerator.add_term(w, c * d);
-                let bits = product.numerator.0.get(&w).map_or(0, bit_length);
-                product.bits += bits;
+                let bits = product.add_term(u.product(*v), c * d);
                 self.require(bits <= MOST_BITS && product.bits <= self.allowance.held_bits)?;
             }
         }

@@ -80,7 +80,7 @@ impl Waiting {
         }
         let one_prime = OnePrime { system: &entry.system, scheme: &scheme, question, options: &session.options };
         if one_prime.is_by_tree() {
-            let delivery = if session.watch.finished().contains(session.number()) {
+            let delivery = if session.watch.is_finished(session.number()) {
                 Ok(Delivery::Stored)
             } else {
                 one_prime.answer_by_tree(&mut session.watch).map(Delivery::Computed)
@@ -108,9 +108,9 @@ impl Waiting {
             session.generic_genus(&first.system).map_err(|failure| first.blame(failure))?;
         }
         let options = session.options.clone();
-        let finished = session.watch.finished();
-        let first_number = session.number();
-        let is_stored = |number: u64| finished.contains(first_number + number);
+        let numbers = (session.number()..).take(schemes.len());
+        let stored: Vec<bool> = numbers.map(|number| session.watch.is_finished(number)).collect();
+        let is_stored = |index: u64| stored[index as usize];
         session.begin_job();
         let mut answering = Answering { session, entries: &entries, schemes: &schemes, next: 0, failure: None };
         let outcome = self.batch.run(&schemes, Portion::default().resuming(&is_stored), &options, &mut answering);

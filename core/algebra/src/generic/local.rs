@@ -84,16 +84,20 @@ impl<'a> LocalFacts<'a> {
             && (equations.len() == 1 || fact.forms.iter().all(has_image))
     }
 
-    /// Whether a variety is the reduction of one that is smooth. This prime may be an exception.
-    pub fn is_smooth_over_rationals(&self, variety: &Variety) -> bool {
+    /// Whether a variety is the reduction of one that some kind of statement is about. This prime may be an exception.
+    fn has_lift(&self, variety: &Variety, is_of_kind: fn(&Statement) -> bool) -> bool {
         let is_about_it = |fact: &Fact| self.reduces_to(fact, &variety.equations, variety.space.variables);
-        self.facts.iter().any(|fact| matches!(fact.statement, Statement::Smooth) && is_about_it(fact))
+        self.facts.iter().any(|fact| is_of_kind(&fact.statement) && is_about_it(fact))
     }
 
-    /// Whether a plane curve is the reduction of one that is nodal. This prime may be an exception.
+    /// Whether a variety is the reduction of one that is smooth.
+    pub fn is_smooth_over_rationals(&self, variety: &Variety) -> bool {
+        self.has_lift(variety, |statement| matches!(statement, Statement::Smooth))
+    }
+
+    /// Whether a plane curve is the reduction of one that is nodal.
     pub fn is_nodal_over_rationals(&self, curve: &Variety) -> bool {
-        let is_about_it = |fact: &Fact| self.reduces_to(fact, &curve.equations, curve.space.variables);
-        self.facts.iter().any(|fact| matches!(fact.statement, Statement::Nodal(_)) && is_about_it(fact))
+        self.has_lift(curve, |statement| matches!(statement, Statement::Nodal(_)))
     }
 
     fn about<T>(&self, variety: &Variety, pick: impl Fn(&'a Statement) -> Option<T>) -> Option<T> {

@@ -45,7 +45,7 @@ impl Nodes {
             }
             let (residues, t) = field.adjoin(&factor);
             let degree = factor.len() - 1;
-            let value = residues.evaluate(&hessian.iter().map(|c| residues.embed(c)).collect::<Vec<_>>(), &t);
+            let value = residues.evaluate(&hessian, &t);
             found.delta += degree;
             found.excess.push((0, degree), 1);
             if residues.is_square(&residues.neg(&value)) {

@@ -73,17 +73,13 @@ pub struct Reduction {
 
 /// The F of a chart c·y² + h(x)·y + g(x), which is h² − 4cg.
 fn discriminant_in_y(chart: &PlanePolynomial) -> Option<PlanePolynomial> {
-    let parts = [0, 1, 2].map(|power| chart.map(|[i, j]| (j == power).then_some([i, 0])));
-    if parts[2].0.is_empty() || chart.0.keys().any(|&[i, j]| j >= 2 && [i, j] != [0, 2]) {
-        return None;
-    }
+    let parts = chart.quadratic_parts().filter(|[.., c]| c.degree() == 0)?;
     discriminant(&Integers::default(), &parts).ok().filter(|branch| branch.degree() > 0)
 }
 
 /// The A and B of y² = x³ + A·x + B, which is the Jacobian of a ternary cubic form if that is smooth.
 pub(crate) fn jacobian_of_cubic(form: &PolynomialOverZ) -> Option<[IBig; 2]> {
-    let chart = form.map(|u| Some([u[0] as usize, u[1] as usize]));
-    ShortWeierstrass::of_cubic(&chart).map(|curve| curve.0)
+    ShortWeierstrass::of_cubic(&PlanePolynomial::chart(form, 0, 1)).map(|curve| curve.0)
 }
 
 /// The weights that the equation of a plane curve is homogeneous for. In the affine plane a third coordinate has all of it.

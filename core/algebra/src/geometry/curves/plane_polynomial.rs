@@ -16,6 +16,23 @@ use dashu_int::IBig;
 pub type PlanePolynomial = PolynomialOverZ<[usize; 2]>;
 
 impl PlanePolynomial {
+    /// The chart of a form where the coordinates x and y are left, in that order.
+    pub fn chart(form: &PolynomialOverZ, x: usize, y: usize) -> Self {
+        form.map(|u| Some([u[x] as usize, u[y] as usize]))
+    }
+
+    /// The form in x, y and z whose chart z = 1 it is.
+    pub fn homogenised(&self) -> PolynomialOverZ {
+        let d = self.degree();
+        self.map(|[i, j]| Some(core::array::from_fn(|k| [i, j, d - i - j, 0][k.min(3)] as i16)))
+    }
+
+    /// The polynomials g, h and c in x, if it is c·y² + h·y + g and c is not zero.
+    pub fn quadratic_parts(&self) -> Option<[Self; 3]> {
+        let is_quadratic = self.0.keys().map(|[_, j]| *j).max() == Some(2);
+        is_quadratic.then(|| [0, 1, 2].map(|power| self.map(|[i, j]| (j == power).then_some([i, 0]))))
+    }
+
     pub fn degree(&self) -> usize {
         self.0.keys().map(|[i, j]| i + j).max().unwrap_or(0)
     }
@@ -56,18 +73,8 @@ impl PlanePolynomial {
 
     /// The zeros of its reduction in the affine plane.
     pub fn zeros(&self, field: &FieldTower) -> Variety {
-        let d = self.degree();
-        let term = |(&[i, j], c): (&[usize; 2], &IBig)| {
-            (
-                core::array::from_fn(|k| [i, j, d - i - j, 0][k.min(3)] as i16),
-                field.integer(residue(c, field.p()) as i64),
-            )
-        };
-        Variety::from_polynomials(
-            field,
-            Space { variables: 3, nonzero: 1 << 2 },
-            &[Polynomial::new(field, self.0.iter().map(term))],
-        )
+        let terms = self.homogenised().0.into_iter().map(|(u, c)| (u, field.integer(residue(&c, field.p()) as i64)));
+        Variety::from_polynomials(field, Space { variables: 3, nonzero: 1 << 2 }, &[Polynomial::new(field, terms)])
     }
 
     /// The remainder modulo an integer and a polynomial that is monic in x or in y, whose leading term has some exponents.
