@@ -206,14 +206,19 @@ pub mod tree {
     /// A product of two short integers, added to a sum, and the products of matrices that fall to each leaf.
     pub const SHORT_PRODUCT: Real = 1.5e-8;
     pub const PRODUCTS_IN_LEAF: Real = 2.0;
-    /// The peak memory of a forest, in copies of its running product.
-    pub const COPIES: Real = 40.0;
+    /// The peak memory of the integers of a forest, in copies of its running product.
+    pub const COPIES: Real = 3.5;
+    /// Its transforms gain nothing from more than this many times that memory.
+    pub const SCRATCH_RATIO: Real = 6.0;
+    /// The length of the product of a tree, as a share of that of the modulus that is left.
+    pub const TREE_SHARE: Real = 0.5;
     /// Products up to this many bits are quickest built step by step.
-    pub const DIRECT_BITS: Real = 1300.0;
-    /// With a factor of fewer bits, plain products are faster than transforms.
-    pub const FEW_BITS: usize = 400;
-    /// The points to transform that make another thread worth while.
-    pub const POINTS_FOR_A_THREAD: Real = 25000.0;
+    pub const DIRECT_BITS: Real = 500.0;
+    /// With a factor or a divisor of fewer bits, plain arithmetic on single integers is quicker than transforms.
+    pub const FEW_BITS: usize = 6000;
+    pub const FEW_DIVISOR_BITS: usize = 3000;
+    /// The bits to transform that make another thread worth while.
+    pub const BITS_FOR_A_THREAD: usize = 100_000;
 }
 
 /// The engine `expand`.

@@ -13,7 +13,7 @@ use arithzeta_base::runtime::parallel::map_by_turns;
 use core::ops::ControlFlow;
 
 /// A batch lasts about this long.
-pub(super) const BATCH_SECONDS: f64 = 0.25;
+const BATCH_SECONDS: f64 = 0.25;
 pub(super) const MOST_IN_BATCH: usize = 512;
 /// A batch is at most this many times as large as the last.
 const BATCH_GROWTH: usize = 4;

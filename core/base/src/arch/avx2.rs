@@ -1,5 +1,7 @@
 //! Four lanes of AVX2: doubles, and limbs of 31 bits for the moduli that those cannot take.
 
+#[cfg(feature = "alloc")]
+use super::four_lanes::{F64x4, FourLanes, U32x4, U64x4};
 use super::lanes::{Enable, FloatLanes, FusedLanes, InstructionSet, LimbLanes, WordLanes};
 use super::portable::Portable;
 use crate::profile::MAX_LANES;
@@ -120,3 +122,75 @@ impl FloatLanes for Avx2 {
 }
 
 impl FusedLanes for Avx2 {}
+
+#[cfg(feature = "alloc")]
+impl FourLanes for Avx2 {
+    #[inline(always)]
+    fn add(self, x: F64x4, y: F64x4) -> F64x4 {
+        cast(self.added(cast(x), cast(y)))
+    }
+
+    #[inline(always)]
+    fn sub(self, x: F64x4, y: F64x4) -> F64x4 {
+        cast(self.subtracted(cast(x), cast(y)))
+    }
+
+    #[inline(always)]
+    fn mul(self, x: F64x4, y: F64x4) -> F64x4 {
+        cast(self.multiplied(cast(x), cast(y)))
+    }
+
+    #[inline(always)]
+    fn add_product(self, sum: F64x4, x: F64x4, y: F64x4) -> F64x4 {
+        cast(self.plus_product(cast(sum), cast(x), cast(y)))
+    }
+
+    #[inline(always)]
+    fn sub_product(self, sum: F64x4, x: F64x4, y: F64x4) -> F64x4 {
+        cast(self.minus_product(cast(sum), cast(x), cast(y)))
+    }
+
+    #[inline(always)]
+    fn transposed(self, rows: [F64x4; 4]) -> [F64x4; 4] {
+        let [a, b, c, d]: [__m256d; 4] = cast(rows);
+        let even = [self.avx._mm256_unpacklo_pd(a, b), self.avx._mm256_unpacklo_pd(c, d)];
+        let odd = [self.avx._mm256_unpackhi_pd(a, b), self.avx._mm256_unpackhi_pd(c, d)];
+        cast([
+            self.avx._mm256_permute2f128_pd::<0x20>(even[0], even[1]),
+            self.avx._mm256_permute2f128_pd::<0x20>(odd[0], odd[1]),
+            self.avx._mm256_permute2f128_pd::<0x31>(even[0], even[1]),
+            self.avx._mm256_permute2f128_pd::<0x31>(odd[0], odd[1]),
+        ])
+    }
+
+    #[inline(always)]
+    fn add_words(self, x: U64x4, y: U64x4) -> U64x4 {
+        cast(self.avx2._mm256_add_epi64(cast(x), cast(y)))
+    }
+
+    #[inline(always)]
+    fn masked(self, x: U64x4, mask: U64x4) -> U64x4 {
+        cast(self.avx2._mm256_and_si256(cast(x), cast(mask)))
+    }
+
+    #[inline(always)]
+    fn shifted_up(self, x: U64x4, bits: u64) -> U64x4 {
+        cast(self.avx2._mm256_sllv_epi64(cast(x), cast([bits; 4])))
+    }
+
+    #[inline(always)]
+    fn shifted_down(self, x: U64x4, bits: u64) -> U64x4 {
+        cast(self.avx2._mm256_srlv_epi64(cast(x), cast([bits; 4])))
+    }
+
+    #[inline(always)]
+    fn widened(self, x: U32x4) -> U64x4 {
+        cast(self.avx2._mm256_cvtepu32_epi64(cast(x)))
+    }
+
+    #[inline(always)]
+    fn narrowed(self, x: U64x4) -> U32x4 {
+        let low_halves = self.avx2._mm256_permutevar8x32_epi32(cast(x), cast([0, 2, 4, 6, 0, 2, 4, 6]));
+        cast(self.avx._mm256_castsi256_si128(low_halves))
+    }
+}

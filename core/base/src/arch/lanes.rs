@@ -112,7 +112,7 @@ pub(crate) struct DoubleModulus {
 }
 
 /// Adding and subtracting this rounds a number below 2^51 to an integer.
-pub(crate) const ROUNDER: f64 = 6755399441055744.0;
+pub const ROUNDER: f64 = 6755399441055744.0;
 
 /// Arithmetic modulo a prime n on [`F64x8`], for number-theoretic transforms. Sums are exact below 2^53 = 16n.
 #[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "only the engines with a heap use transforms"))]

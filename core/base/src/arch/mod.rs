@@ -8,6 +8,8 @@ pub mod avx2;
 pub mod avx512;
 #[cfg(all(feature = "simd", target_arch = "x86_64"))]
 pub mod avx512f;
+#[cfg(feature = "alloc")]
+pub mod four_lanes;
 pub mod lanes;
 #[cfg(all(feature = "simd", target_arch = "aarch64"))]
 pub mod neon;

@@ -8,6 +8,8 @@ pub(crate) mod double_products;
 #[cfg(feature = "full")]
 pub mod echelon;
 pub mod field;
+#[cfg(feature = "alloc")]
+pub mod fourier;
 pub mod int;
 #[cfg(feature = "full")]
 pub mod limbs;

@@ -68,3 +68,22 @@ pub fn map_by_turns<T: Send>(
     super::sorting::sort_by_key(&mut parts, |&(start, _)| start);
     parts.into_iter().flat_map(|(_, part)| part).collect()
 }
+
+/// Does some tasks on one thread for each of some states. Each thread takes the next task when it is free.
+#[cfg(feature = "alloc")]
+pub fn each_by_turns<State: Send, Task>(
+    options: &Options,
+    states: &mut [State],
+    tasks: impl Iterator<Item = Task> + Send,
+    work: &(dyn Fn(&mut State, Task) + Sync),
+) {
+    if let [state] = states {
+        return tasks.for_each(|task| work(state, task));
+    }
+    let tasks = spin::Mutex::new(tasks);
+    let in_turn = |own: &mut [State], _: &mut [()]| {
+        core::iter::from_fn(|| tasks.lock().next()).for_each(|task| work(&mut own[0], task));
+        Ok(())
+    };
+    in_parallel(options, states.len(), states, &mut [], &in_turn).unwrap_or_default();
+}

@@ -230,7 +230,8 @@ impl StepMatrix for FirstRowMatrix<'_> {
 pub fn from_leaf(field: &Montgomery, row: &mut FirstRow, leaf: &Leaf) {
     let degree = leaf.matrix.size;
     let f = *row;
-    let mut state: FirstRow = core::array::from_fn(|i| leaf.product.get(i).map_or(0, |x| field.residue(x)));
+    let mut state: FirstRow =
+        core::array::from_fn(|i| if i < degree { field.residue(&leaf.product.get(i)) } else { 0 });
     for k in leaf.length as i64 + 1..field.p() as i64 {
         let next = (1..=degree).fold(0, |sum, i| {
             field.add(&sum, &field.mul(&field.mul(&f[i], &field.integer(i as i64 - 2 * k)), &state[degree - i]))

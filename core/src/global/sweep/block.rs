@@ -11,6 +11,7 @@ use arithzeta_base::runtime::error::Result;
 use arithzeta_base::runtime::monitor::{Monitor, Phase};
 use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::parallel::map_in_parallel;
+use arithzeta_base::tuning;
 use arithzeta_engines::engine::Engines;
 use arithzeta_engines::engine::tree::context::{ForestPlans, SweepContext, Visit};
 use core::ops::ControlFlow;
@@ -39,6 +40,12 @@ arithzeta_base::runtime::saved::saved_fields!(PrimeBlock { last, count });
 /// The options that leave the forests their share of the memory.
 pub(crate) fn beside_forests(options: &Options) -> Options {
     Options { memory: options.memory - FOREST_SHARE * options.memory, ..options.clone() }
+}
+
+/// The memory for the transforms of forests that take this much themselves. The products that those allow take the rest.
+pub(crate) fn scratch_bytes(forest_bytes: f64, options: &Options) -> f64 {
+    const SCRATCH_SHARE: f64 = 0.85;
+    (SCRATCH_SHARE * (FOREST_SHARE * options.memory - forest_bytes)).min(tuning::tree::SCRATCH_RATIO * forest_bytes)
 }
 
 /// Once forests are to be grown, pricing the other engines at every prime would cost more than it could save.

@@ -1,7 +1,7 @@
 //! Prices a range of primes, from the plans at a few of them.
 
 use super::Sweep;
-use super::block::{NEEDS_SHARE, PrimeBlock};
+use super::block::{NEEDS_SHARE, PrimeBlock, scratch_bytes};
 use super::route::{Forests, Pricer, block_end, most_in_block};
 use crate::shape::heritage::Heritage;
 use alloc::vec::Vec;
@@ -131,6 +131,7 @@ impl Sweep<'_> {
         if plan.algorithm == Algorithm::Tree {
             let plans = self.forest_plans(&[p], Heritage::default(), options, block);
             forests = plans.least_bytes() + (block.count * plans.bytes()).min(NEEDS_SHARE * options.memory);
+            forests += scratch_bytes(forests, options);
         }
         (side_by_side + forests).min(options.memory) as u64
     }

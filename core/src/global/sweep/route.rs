@@ -39,8 +39,7 @@ pub(super) fn most_in_block(options: &Options) -> usize {
 /// The forests of a block.
 #[derive(Clone, Copy)]
 pub(super) struct Forests {
-    /// The time of a prime that they serve, over its plan. That plan takes every prime of the block to share their cost, and
-    /// every thread to have work.
+    /// The time of a prime that they serve, over its plan. That plan takes every prime of the block to share their cost.
     overhead: f64,
 }
 
@@ -118,10 +117,8 @@ impl Pricer<'_> {
     fn forests_near(&self, p: Prime, block: PrimeBlock) -> Option<Forests> {
         let near: Vec<Prime> = Prime::range(p.get()..u64::MAX).take(NEAR_PRIMES.min(block.count as usize)).collect();
         let plans = self.sweep.forest_plans(&near, self.heritage, self.options, block);
-        let (count, served) = plans.planted(near.len().div_ceil(PRIMES_FOR_A_FOREST));
-        // A forest keeps one thread busy.
-        let idleness = self.options.threads as f64 / self.options.workers(count as f64) as f64;
-        Some(Forests { overhead: idleness * near.len() as f64 / served? as f64 })
+        let served = plans.fewest_served(near.len().div_ceil(PRIMES_FOR_A_FOREST))?;
+        Some(Forests { overhead: near.len() as f64 / served as f64 })
     }
 
     /// The plan for one prime of a block. Where there are forests the tree engine has it, unless that cannot serve it.

@@ -1,6 +1,8 @@
 //! Takes a sweep through its blocks of primes: the two visits of each, and its forests.
 
-use super::block::{FOREST_SHARE, NEEDS_SHARE, PRIMES_FOR_A_FOREST, PrimeBlock, with_tree, without_tree};
+use super::block::{
+    FOREST_SHARE, NEEDS_SHARE, PRIMES_FOR_A_FOREST, PrimeBlock, scratch_bytes, with_tree, without_tree,
+};
 use super::first_rows::{LEAST_BYTES, RowSupply};
 use super::plan::OnlyProgress;
 use super::route::{Pricer, block_end, most_in_block};
@@ -9,9 +11,7 @@ use super::{Shared, Sweep};
 use crate::answer::Answer;
 use crate::global::inheritance::Inheritance;
 use crate::global::place::Place;
-use crate::global::runner::{
-    BATCH_SECONDS, BatchSize, InBatch, MOST_IN_BATCH, Portion, Recipient, Runner, WORKER_BYTES, Workload,
-};
+use crate::global::runner::{BatchSize, InBatch, MOST_IN_BATCH, Portion, Recipient, Runner, WORKER_BYTES, Workload};
 use crate::shape::heritage::Heritage;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -21,16 +21,14 @@ use arithzeta_base::runtime::error::Result;
 use arithzeta_base::runtime::key::{Key, StateKind};
 use arithzeta_base::runtime::monitor::{Journal, Monitor};
 use arithzeta_base::runtime::options::Options;
-use arithzeta_base::runtime::round::in_one_round;
 use arithzeta_base::runtime::saved::{self, saved_fields};
 use arithzeta_base::runtime::shortlists::Shortlists;
-use arithzeta_base::runtime::sorting;
 use arithzeta_engines::engine::Engines;
 use arithzeta_engines::engine::first_rows::{MOST_LANE_PRIME, primes_side_by_side};
 use arithzeta_engines::engine::tree::context::{ForestPlans, SweepContext, Visit};
 use arithzeta_engines::engine::tree::forest::Forest;
-use arithzeta_engines::engine::tree::integers::BatchMultiplier;
 use arithzeta_engines::engine::tree::matrix::Leaf;
+use arithzeta_engines::engine::tree::products::Scratch;
 use core::iter::Peekable;
 use core::ops::ControlFlow;
 
@@ -156,7 +154,11 @@ impl<'a, 'r> Visits<'a, 'r> {
             progress.visits += batch.len();
             if batch.is_empty() || plans.bytes() > NEEDS_SHARE * self.options.memory {
                 let least = progress.visits.div_ceil(PRIMES_FOR_A_FOREST);
-                progress.forests = progress.plans.take().unwrap_or_default().plant(least);
+                progress.forests = progress
+                    .plans
+                    .take()
+                    .unwrap_or_default()
+                    .plant(least, self.sweep.row_supply(self.options).map_or(usize::MAX, |_| 1));
             }
             self.save_and_tick(
                 progress,
@@ -166,38 +168,12 @@ impl<'a, 'r> Visits<'a, 'r> {
         Ok(())
     }
 
-    /// Grows the forests until they have served every prime up to `last`. Those of one curve are alike, so they go side
-    /// by side.
-    fn grow(&mut self, progress: &mut Progress, last: u64) -> Result<()> {
-        let options = self.options;
-        let workers = self.options.workers(progress.forests.len() as f64);
-        let mut multipliers: Vec<_> = (0..workers).map(|_| (BatchMultiplier::new(options), 0.0)).collect();
-        let is_behind = |forest: &Forest| forest.next_prime().is_some_and(|next| next <= last);
-        // A forest whose leaves are mere columns may run ahead, so that its thread is not idle.
-        let may_grow = |forest: &Forest| {
-            is_behind(forest) || workers > 1 && forest.next_prime().is_some() && forest.matrix.wants_last_column()
-        };
-        while progress.forests.iter().any(is_behind) {
-            let mut growing: Vec<&mut Forest> = progress.forests.iter_mut().filter(|forest| may_grow(forest)).collect();
-            sorting::sort_by_key(&mut growing, |forest| forest.next_prime());
-            growing.truncate(workers);
-            let count = growing.len();
-            in_one_round(options, count, &mut growing, &mut multipliers[..count], |forest, own, round| {
-                let forest = &mut *forest[0];
-                let (multiplier, seconds) = &mut own[0];
-                *seconds = forest.advance(multiplier)?;
-                while count > 1
-                    && *seconds < BATCH_SECONDS
-                    && may_grow(forest)
-                    && !forest.has_long_moves()
-                    && !round.is_over()
-                {
-                    *seconds += forest.advance(multiplier)?;
-                }
-                Ok(())
-            })?;
-            let seconds: f64 = multipliers.iter_mut().map(|(_, seconds)| core::mem::take(seconds)).sum();
-            self.save_and_tick(progress, seconds / options.threads as f64)?;
+    /// Grows the forests until they have served every prime up to `last`. Each in turn has all the threads.
+    fn grow(&mut self, progress: &mut Progress, scratch: &mut Scratch, last: u64) -> Result<()> {
+        let is_behind = |forest: &&mut Forest| forest.next_prime().is_some_and(|next| next <= last);
+        while let Some(forest) = progress.forests.iter_mut().find(is_behind) {
+            let seconds = forest.advance(scratch, self.options);
+            self.save_and_tick(progress, seconds / self.options.threads as f64)?;
         }
         Ok(())
     }
@@ -207,6 +183,8 @@ impl<'a, 'r> Visits<'a, 'r> {
         let sweep = self.sweep;
         let mut checks = SpotChecks::default();
         let shortlists = Shortlists::default();
+        let scratch_bytes = scratch_bytes(progress.bytes, self.options);
+        let scratch = &mut Scratch::within(scratch_bytes);
         loop {
             let batch: Vec<Place> = primes.by_ref().take(self.runner.batch_size.0).map(Place::from).collect();
             let (Some(first), Some(last)) = (batch.first(), batch.last()) else { return Ok(()) };
@@ -215,7 +193,7 @@ impl<'a, 'r> Visits<'a, 'r> {
             for forest in &mut progress.forests {
                 forest.leaves.retain(|leaf| leaf.last_prime() >= first);
             }
-            self.grow(&mut progress, last)?;
+            self.grow(&mut progress, scratch, last)?;
             let leaves = progress.forests.iter().flat_map(|forest| &forest.leaves);
             let near = leaves.filter(|leaf| leaf.first_prime() <= last).cloned().collect();
             let has_forests = !progress.forests.is_empty();
@@ -232,7 +210,7 @@ impl<'a, 'r> Visits<'a, 'r> {
             };
             self.runner.run_batch(&workload, &batch, options, &mut |place, answer, seconds, monitor| {
                 if answer.plan().algorithm == Algorithm::Tree {
-                    answer.plan_mut().bytes += progress.bytes as u64;
+                    answer.plan_mut().bytes += (progress.bytes + scratch_bytes) as u64;
                 }
                 let p = place.characteristic();
                 if sweep.is_fast(p, answer, self.options) {
@@ -334,6 +312,7 @@ mod tests {
     use crate::global::runner::Delivery;
     use crate::parse::reading::Reading;
     use crate::plan::goal::Goal;
+    use arithzeta_engines::engine::tree::integers::Integers;
 
     #[derive(Default)]
     struct Received(Vec<u64>);
@@ -373,9 +352,11 @@ mod tests {
         let mut visits = Visits::new(&sweep, &options, runner, &mut inheritance);
         let mut progress = visits.begin_block(primes.clone().peekable(), u64::MAX).unwrap();
         visits.first_visit(&mut progress, primes.clone()).unwrap();
-        visits.grow(&mut progress, u64::MAX).unwrap();
+        visits.grow(&mut progress, &mut Scratch::within(1e7), u64::MAX).unwrap();
         for leaf in progress.forests[0].leaves.iter_mut().filter(|leaf| leaf.first_prime() > 10000) {
-            Arc::get_mut(leaf).unwrap().product[4] += 1;
+            let mut entries: Vec<_> = leaf.product.iter().collect();
+            entries[4] += 1;
+            Arc::get_mut(leaf).unwrap().product = Integers::new(&entries);
         }
         assert_eq!(visits.second_visit(progress, primes), Err(MISMATCH));
         assert!(*answers.0.last().unwrap() > 9000);

@@ -9,7 +9,7 @@ use arithzeta_base::runtime::real::log2;
 use arithzeta_base::runtime::saved::saved_fields;
 
 /// The bytes of a need's place in the lists of a forest.
-const NEED_BYTES: f64 = 72.0;
+const NEED_BYTES: f64 = 56.0;
 
 /// The forest that one matrix calls for, before it is planted.
 #[derive(Debug)]
@@ -65,16 +65,19 @@ impl ForestPlans {
         self.0.iter().map(|plan| plan.least_bytes).fold(0.0, f64::max)
     }
 
-    /// The number of forests that [`Self::plant`] would give, and the number of primes that the least needed of them serves.
-    pub fn planted(&self, least: usize) -> (usize, Option<usize>) {
-        let served = || self.0.iter().map(ForestPlan::primes).filter(|&primes| primes >= least);
-        (served().count(), served().min())
+    /// The fewest primes that one of the forests of [`Self::plant`] would serve.
+    pub fn fewest_served(&self, least: usize) -> Option<usize> {
+        self.0.iter().map(ForestPlan::primes).filter(|&primes| primes >= least).min()
     }
 
-    /// A forest for each matrix that at least `least` primes need. The others are not worth one.
-    pub fn plant(self, least: usize) -> Vec<Forest> {
-        let shared = self.0.into_iter().filter(|plan| plan.primes() >= least);
-        shared.map(|plan| Forest::new(Arc::new(plan.matrix), plan.needs, plan.span, plan.step_seconds)).collect()
+    /// A forest for each matrix that at least `least` primes need. The others are not worth one. Only the last
+    /// `most_columns` columns of its products are found.
+    pub fn plant(self, least: usize, most_columns: usize) -> Vec<Forest> {
+        let plant = |ForestPlan { matrix, needs, span, step_seconds, .. }| {
+            let columns = matrix.size.min(most_columns);
+            Forest::new(Arc::new(matrix), needs, span, step_seconds, columns)
+        };
+        self.0.into_iter().filter(|plan| plan.primes() >= least).map(plant).collect()
     }
 }
 

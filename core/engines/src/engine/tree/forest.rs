@@ -2,22 +2,31 @@
 //!
 //! The period and the parameters are formal multiples of p, so entries are truncated polynomials in them.
 //! Steps are grouped in leaves, and the forest is walked one tree at a time, keeping only the product so far. The walk
-//! keeps its own stacks in place of recursion, so that it can be saved between any two products.
+//! keeps its own stacks in place of recursion, so that it can be saved between any two moves. The longest of those is one
+//! product, or one [subtree](super::subtree) of a fraction of a second.
 
-use super::integers::{BatchMultiplier, Pattern, bits, from_limbs};
-use super::matrix::{FormalMatrix, Leaf, PolynomialMatrix, PrimeNeed};
+use super::integers::Integers;
+use super::matrix::{FormalMatrix, Leaf, PrimeNeed};
+use super::products::{Multiplier, Scratch};
+use super::remainders::Modulus;
+use super::steps::Steps;
+use super::subtree::Grower;
+use alloc::borrow::Cow;
 use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
-use arithzeta_base::poly::monomial;
-use arithzeta_base::poly::term::{Exponents, SLOTS};
-use arithzeta_base::runtime::fault::Result;
+use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::real::log2;
 use arithzeta_base::runtime::saved::{Saved, write_list};
 use arithzeta_base::runtime::sorting;
 use arithzeta_base::tuning;
 use core::ops::Range;
 use dashu_int::IBig;
+
+/// A subtree is grown at once if each thread is planned to take at most this long over it.
+const SUBTREE_SECONDS: f64 = 0.4;
+/// The modulus of the needs that are left is worked out again once they have shrunk to this share of it.
+const STALE_SHARE: f64 = 0.9;
 
 /// One move of the walk. Its needs are a range of those of the forest.
 #[derive(Clone, Debug)]
@@ -99,12 +108,15 @@ pub struct Forest {
     moves: Vec<Move>,
     /// Products of all the steps before some point, each modulo some needs. `None` is the identity, or one that no prime
     /// needs. The oldest is that of the steps before the current tree.
-    prefixes: Vec<Option<PolynomialMatrix>>,
+    prefixes: Vec<Option<Integers>>,
     /// Exact products of stretches of steps.
-    products: Vec<PolynomialMatrix>,
+    products: Vec<Integers>,
     /// The products that are ready for their primes.
     pub leaves: Vec<Arc<Leaf>>,
-    pattern: Pattern,
+    steps: Steps,
+    /// The bits of the modulus of all the needs, and a multiple of that modulus.
+    bits: f64,
+    modulus: Option<Modulus>,
     /// The bits that a step adds to an entry, and its planned time.
     growth: f64,
     seconds: f64,
@@ -131,61 +143,47 @@ impl Saved for Forest {
         let needs = Vec::read(words)?;
         let ((span, seconds), (position, growth)) = Saved::read(words)?;
         let moves = Vec::read(words)?;
-        let prefixes = Vec::read(words)?;
+        let prefixes: Vec<Option<Integers>> = Vec::read(words)?;
+        let row = matrix.size * matrix.monomials().len();
+        let columns = prefixes.iter().flatten().next().map_or(matrix.size, |prefix| prefix.len() / row);
         let products = Vec::read(words)?;
         let leaf = |(length, (needs, product))| Arc::new(Leaf { matrix: matrix.clone(), length, needs, product });
         let leaves = Vec::read(words)?.into_iter().map(leaf).collect();
-        Some(Self { position, growth, moves, prefixes, products, leaves, ..Self::new(matrix, needs, span, seconds) })
+        Some(Self {
+            position,
+            growth,
+            moves,
+            prefixes,
+            products,
+            leaves,
+            ..Self::new(matrix, needs, span, seconds, columns)
+        })
     }
 }
 
-/// The product of the prime powers of some needs.
-fn modulus(needs: &[PrimeNeed]) -> IBig {
-    match needs {
-        [] => IBig::ONE,
-        [need] => IBig::from(need.p).pow(need.digits as usize),
-        _ => modulus(&needs[..needs.len() / 2]) * modulus(&needs[needs.len() / 2..]),
-    }
-}
-
-/// Adds `scale` times a number in two's complement to another of the same length.
-#[inline(always)]
-fn add_multiple(sum: &mut [u64], x: &[u64], scale: i64) {
-    let size = u128::from(scale.unsigned_abs());
-    let mut carry = 0;
-    // Subtracting is adding to the complement.
-    let flip = (scale >> 63) as u64;
-    for (sum, &x) in sum.iter_mut().zip(x) {
-        let total = size * u128::from(x) + u128::from(*sum ^ flip) + carry;
-        *sum = total as u64 ^ flip;
-        carry = total >> 64;
-    }
+/// The bits of the product of the prime powers of some needs.
+fn modulus_bits(needs: &[PrimeNeed]) -> f64 {
+    needs.iter().map(|need| f64::from(need.digits * (need.p.ilog2() + 1))).sum()
 }
 
 impl Forest {
-    pub fn new(matrix: Arc<FormalMatrix>, mut needs: Vec<PrimeNeed>, span: u64, seconds: f64) -> Self {
+    /// Its leaves have only the last `columns` columns of each product. With fewer than all, the entries must be integers.
+    pub fn new(matrix: Arc<FormalMatrix>, mut needs: Vec<PrimeNeed>, span: u64, seconds: f64, columns: usize) -> Self {
         needs.iter_mut().for_each(|need| need.length -= need.length % span);
         needs.retain(|need| need.length > 0);
         sorting::sort(&mut needs);
         needs.dedup();
+        needs.shrink_to_fit();
         let size = matrix.size;
-        let terms = matrix.monomials();
-        let pairs = |w: &Exponents| -> Vec<(usize, usize)> {
-            let rest = |u: &Exponents| core::array::from_fn(|i| if i == 0 { 0 } else { w[i] - u[i] });
-            let divisors = (0..).zip(&terms).filter(|(_, u)| (1..SLOTS).all(|i| u[i] <= w[i]));
-            divisors.map(|(i, u)| (i, monomial::rank(matrix.variables(), &rest(u)))).collect()
-        };
-        let pairs: Vec<_> = terms.iter().map(pairs).collect();
-        let c = terms.len();
-        let entry = |column: usize, pairs: &[(usize, usize)]| {
-            (0..size).flat_map(|k| pairs.iter().map(move |&(i, j)| (k * c + i, (k * size + column) * c + j))).collect()
-        };
-        let pattern = (0..size).flat_map(|column| pairs.iter().map(move |pairs| entry(column, pairs))).collect();
-        let start = matrix.wants_last_column().then(|| (1..=size).map(|i| IBig::from(u8::from(i == size))).collect());
-        let growth = log2(matrix.norm(needs.last().map_or(1, |need| need.length)));
+        let entry = |i: usize| IBig::from(u8::from(i / columns == size - columns + i % columns));
+        let start = (columns < size).then(|| Integers::new(&(0..size * columns).map(entry).collect::<Vec<_>>()));
         Self {
+            steps: Steps::new(&matrix, columns),
+            growth: log2(matrix.norm(needs.last().map_or(1, |need| need.length))),
             matrix,
             next_prime: needs.iter().map(|need| need.p).min(),
+            bits: modulus_bits(&needs),
+            modulus: None,
             needs,
             span,
             position: 0,
@@ -193,8 +191,6 @@ impl Forest {
             prefixes: vec![start],
             products: Vec::new(),
             leaves: Vec::new(),
-            pattern,
-            growth,
             seconds,
         }
     }
@@ -202,83 +198,6 @@ impl Forest {
     /// The least prime that is not fully served yet.
     pub fn next_prime(&self) -> Option<u64> {
         self.next_prime
-    }
-
-    /// Whether its newest product is so large that the next move may take a good part of a second.
-    pub fn has_long_moves(&self) -> bool {
-        const LONG_BITS: usize = 1 << 26;
-        self.products.last().is_some_and(|product| bits(product) * product.len() > LONG_BITS)
-    }
-
-    fn multiply(
-        &self,
-        multiplier: &mut BatchMultiplier<'_>,
-        later: &[IBig],
-        earlier: &[IBig],
-    ) -> Result<PolynomialMatrix> {
-        let size = self.matrix.size;
-        if self.matrix.wants_last_column() && earlier.len() == size {
-            return multiplier.products(later, size, earlier, &vec![(0..size).map(|k| (k, k)).collect()]);
-        }
-        multiplier.products(later, later.len() / size, earlier, &self.pattern)
-    }
-
-    /// A short product, with every entry in the same number of limbs.
-    fn direct(&self, steps: Range<u64>) -> PolynomialMatrix {
-        let matrix = &self.matrix;
-        let terms = self.matrix.monomials();
-        let norm = log2(self.matrix.norm(steps.end));
-        let size = matrix.size;
-        let c = terms.len();
-        let limbs =
-            |steps: u64| (steps as f64 * norm) as usize / 64 + 1 + usize::from(steps as f64 * norm % 64.0 > 62.0);
-        // Where a coefficient goes when it is multiplied by each formal variable.
-        let raise = |u: &Exponents, variable: usize| {
-            (u[0] > 0).then(|| {
-                monomial::position(matrix.variables(), u, &core::array::from_fn(|i| (i == variable).into()), 0)
-            })
-        };
-        let raised: Vec<Vec<Option<usize>>> =
-            (1..matrix.variables()).map(|variable| terms.iter().map(|u| raise(u, variable)).collect()).collect();
-        let stride = limbs(steps.end - steps.start);
-        let mut width = 1;
-        let mut old = vec![0u64; size * size * c * stride];
-        let mut new = vec![0u64; size * size * c * stride];
-        (0..size).for_each(|i| old[(i * size + i) * c * stride] = 1);
-        for (taken, j) in (1..).zip(steps) {
-            while width < limbs(taken) {
-                old.chunks_exact_mut(stride).for_each(|x| x[width] = (x[width - 1] as i64 >> 63) as u64);
-                width += 1;
-            }
-            new.fill(0);
-            for entry in &matrix.summands {
-                let source = &old[entry.column as usize * size * c * stride..][..size * c * stride];
-                let target = &mut new[entry.row as usize * size * c * stride..][..size * c * stride];
-                let formal = [
-                    (entry.slope, &raised[0]),
-                    (entry.weight, raised.get(1 + entry.parameter as usize).unwrap_or(&raised[0])),
-                ];
-                for (source, target) in source.chunks_exact(c * stride).zip(target.chunks_exact_mut(c * stride)) {
-                    for (term, x) in source
-                        .chunks_exact(stride)
-                        .map(|x| &x[..width])
-                        .enumerate()
-                        .filter(|(_, x)| x.iter().any(|&limb| limb != 0))
-                    {
-                        add_multiple(&mut target[term * stride..], x, entry.constant + entry.slope * j as i64);
-                        for (scale, higher) in formal
-                            .iter()
-                            .filter_map(|(scale, raised)| Some((*scale, raised[term]?)))
-                            .filter(|(scale, _)| *scale != 0)
-                        {
-                            add_multiple(&mut target[higher * stride..], x, scale);
-                        }
-                    }
-                }
-            }
-            core::mem::swap(&mut old, &mut new);
-        }
-        old.chunks_exact_mut(stride).map(from_limbs).collect()
     }
 
     fn needs(&self, range: &Range<u64>) -> &[PrimeNeed] {
@@ -296,10 +215,10 @@ impl Forest {
         self.moves.extend(moves.into_iter().rev());
     }
 
-    /// Begins the next tree, whose product is about as long as the modulus that is left.
-    fn begin_tree(&mut self) {
-        let size: f64 = self.needs.iter().map(|need| f64::from(need.digits) * log2(need.p as f64)).sum();
-        let size = size.max(self.prefixes.iter().flatten().map(bits).max().unwrap_or(0) as f64);
+    /// Begins the next tree. Its product is a fixed share of the length of the modulus that is left, or else as long as
+    /// can be multiplied whole.
+    fn begin_tree(&mut self, most_bits: usize) {
+        let size = (tuning::tree::TREE_SHARE * self.bits).min(most_bits as f64);
         let last = self.needs.last().map_or(0, |need| need.length);
         let steps =
             self.position..last.min(self.position + ((size / self.growth) as u64 / self.span).max(1) * self.span);
@@ -314,14 +233,28 @@ impl Forest {
         ]);
     }
 
-    /// Makes the move [`Move::Descend`], mostly by scheduling others. Returns the steps that it multiplied.
-    fn descend(&mut self, steps: Range<u64>, needs: Range<u64>, is_wanted: bool) -> u64 {
+    /// Makes the move [`Move::Descend`], at once or by scheduling others. Returns the steps that it multiplied.
+    fn descend(
+        &mut self,
+        steps: Range<u64>,
+        needs: Range<u64>,
+        is_wanted: bool,
+        multiplier: &mut Multiplier<'_>,
+    ) -> u64 {
         let length = steps.end - steps.start;
         let product = |steps| Move::Descend { steps, needs: 0..0, is_wanted: true };
-        if needs.is_empty() && !is_wanted {
-            self.products.push(Vec::new());
-        } else if needs.is_empty() && (length == 1 || length as f64 * self.growth <= tuning::tree::DIRECT_BITS) {
-            self.products.push(self.direct(steps));
+        let is_brief = length as f64 * self.seconds <= SUBTREE_SECONDS * multiplier.threads as f64;
+        if is_brief && length <= multiplier.options.pace || needs.is_empty() && (length == 1 || !is_wanted) {
+            let (inner, last) = self.split(&needs, steps.end - 1);
+            let grower = Grower { matrix: &self.matrix, steps: &self.steps, span: self.span, growth: self.growth };
+            let prefix = self.prefixes.last().and_then(Option::as_ref);
+            let is_wanted = is_wanted || !last.is_empty();
+            let (product, leaves) = grower.grow(steps.clone(), self.needs(&inner), is_wanted, prefix, multiplier);
+            self.products.push(product);
+            self.leaves.extend(leaves.into_iter().map(Arc::new));
+            if !last.is_empty() {
+                self.schedule([Move::Extend { needs: last.clone() }, Move::Serve { length: steps.end, needs: last }]);
+            }
             return length;
         } else if needs.is_empty() {
             let middle = steps.start + length / 2;
@@ -345,49 +278,59 @@ impl Forest {
         0
     }
 
-    /// The newest prefix, or `product` times it, modulo some needs.
-    fn reduced(
-        &self,
-        product: Option<&PolynomialMatrix>,
-        needs: &[PrimeNeed],
-        multiplier: &mut BatchMultiplier<'_>,
-    ) -> Result<Option<PolynomialMatrix>> {
-        let prefix = self.prefixes.last().and_then(Option::as_ref);
-        if needs.is_empty() || product.is_none() && prefix.is_none() {
-            return Ok(None);
+    /// The newest prefix, modulo some needs.
+    fn narrowed(&self, needs: &[PrimeNeed], multiplier: &mut Multiplier<'_>) -> Option<Integers> {
+        if needs.is_empty() {
+            return None;
         }
-        let modulus = modulus(needs);
-        // A column is quicker to reduce afterwards than a matrix is beforehand.
-        let narrow = |product: &PolynomialMatrix| {
-            if self.matrix.wants_last_column() { Ok(product.clone()) } else { multiplier.reduce(product, &modulus) }
-        };
-        let product = product.map(narrow).transpose()?;
-        let prefix = prefix.map(|prefix| multiplier.reduce(prefix, &modulus)).transpose()?;
-        let (Some(later), Some(earlier)) = (&product, &prefix) else { return Ok(product.or(prefix)) };
-        let whole = self.multiply(multiplier, later, earlier)?;
-        drop((product, prefix));
-        multiplier.reduce(&whole, &modulus).map(Some)
+        let prefix = self.prefixes.last()?.as_ref()?;
+        Some(Modulus::of(needs, multiplier).reduce(Cow::Borrowed(prefix), multiplier))
+    }
+
+    /// The newest product times the newest prefix, modulo some needs.
+    fn extended(&mut self, needs: &Range<u64>, multiplier: &mut Multiplier<'_>) -> Option<Integers> {
+        let needs = &self.needs[needs.start as usize..needs.end as usize];
+        if needs.is_empty() {
+            return None;
+        }
+        let product = self.products.last()?;
+        let prefix = self.prefixes.last_mut()?;
+        if !matches!(self.moves.last(), Some(Move::EndTree { .. })) {
+            let modulus = &mut Modulus::of(needs, multiplier);
+            return Some(self.steps.extend(product, prefix.as_ref().map(Cow::Borrowed), modulus, multiplier));
+        }
+        // The end of a tree has no further use for the old prefix, and a modulus from an earlier tree will do.
+        self.modulus.take_if(|modulus| modulus_bits(needs) < STALE_SHARE * modulus.bits() as f64);
+        let modulus = self.modulus.get_or_insert_with(|| Modulus::of(needs, multiplier));
+        Some(self.steps.extend(product, prefix.take().map(Cow::Owned), modulus, multiplier))
     }
 
     /// Makes one move, and returns the planned time that it stands for.
-    pub fn advance(&mut self, multiplier: &mut BatchMultiplier<'_>) -> Result<f64> {
+    pub fn advance(&mut self, scratch: &mut Scratch, options: &Options) -> f64 {
+        let entries = self.steps.entries();
+        let most_bits = scratch.most_bits(entries);
+        let longest = (1.0 + tuning::tree::TREE_SHARE) * self.bits + self.growth * self.span as f64;
+        let multiplier = &mut scratch.multiplier(entries, longest as usize, options);
         match self.moves.pop() {
-            None => self.begin_tree(),
+            None => self.begin_tree(most_bits),
             Some(Move::Descend { steps, needs, is_wanted }) => {
-                return Ok(self.descend(steps, needs, is_wanted) as f64 * self.seconds);
+                return self.descend(steps, needs, is_wanted, multiplier) as f64 * self.seconds;
             }
             Some(Move::Join { is_wanted }) => {
                 let later = self.products.pop().unwrap_or_default();
                 let earlier = self.products.pop().unwrap_or_default();
-                let product = if is_wanted { self.multiply(multiplier, &later, &earlier)? } else { Vec::new() };
-                self.products.push(product);
+                self.products.push(if is_wanted {
+                    self.steps.join(&later, &earlier, multiplier)
+                } else {
+                    Integers::default()
+                });
             }
             Some(Move::Narrow { needs }) => {
-                let narrowed = self.reduced(None, self.needs(&needs), multiplier)?;
+                let narrowed = self.narrowed(self.needs(&needs), multiplier);
                 self.prefixes.push(narrowed);
             }
             Some(Move::Extend { needs }) => {
-                let extended = self.reduced(self.products.last(), self.needs(&needs), multiplier)?;
+                let extended = self.extended(&needs, multiplier);
                 self.prefixes.push(extended);
             }
             Some(Move::DropPrefix) => drop(self.prefixes.pop()),
@@ -400,10 +343,10 @@ impl Forest {
             Some(Move::EndTree { served }) => {
                 self.prefixes.drain(..self.prefixes.len() - 1);
                 self.products.clear();
-                self.needs.drain(..served as usize);
+                self.bits -= modulus_bits(self.needs.drain(..served as usize).as_slice());
                 self.next_prime = self.needs.iter().map(|need| need.p).min();
             }
         }
-        Ok(0.0)
+        0.0
     }
 }

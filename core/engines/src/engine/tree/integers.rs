@@ -1,297 +1,234 @@
-//! Many sums of products of large integers at once, with each factor transformed only once.
+//! A list of large integers in one flat array, with four of them side by side.
 
 use alloc::vec;
 use alloc::vec::Vec;
-use arithzeta_base::arch::lanes::F64x8;
-use arithzeta_base::arith::ntt::{self, Ntt, flat};
-use arithzeta_base::runtime::fault::Result;
-use arithzeta_base::runtime::options::Options;
-use arithzeta_base::runtime::parallel::map_in_parallel;
-use arithzeta_base::runtime::workspace::Workspace;
-use arithzeta_base::tuning;
-use dashu_int::ops::BitTest;
-use dashu_int::{IBig, Sign, UBig};
+use arithzeta_base::arch::four_lanes::{LANES, U32x4};
+use arithzeta_base::runtime::saved::Saved;
+use core::ops::Range;
+use dashu_int::{IBig, Sign, UBig, Word};
 
-/// Two primes hold a convolution whose terms have this many bits.
-const PRIMES: usize = 2;
-const TERM_BITS: usize = 95;
+pub(super) const LIMB_BITS: usize = 32;
+const LIMBS_IN_WORD: usize = Word::BITS as usize / LIMB_BITS;
 
-/// For each result, the pairs (left, right) whose products it sums.
-pub(crate) type Pattern = Vec<Vec<(usize, usize)>>;
-
-pub fn bits<'a>(numbers: impl IntoIterator<Item = &'a IBig>) -> usize {
-    let size = |n: &IBig| {
-        n.as_sign_words().1.last().map_or(0, |top| 8 * size_of_val(n.as_sign_words().1) - top.leading_zeros() as usize)
-    };
-    numbers.into_iter().map(size).max().unwrap_or(0)
-}
-
-/// The 64-bit limbs of a number's size.
-pub(crate) fn limbs(n: &IBig) -> impl Iterator<Item = u64> {
-    let join = |words: &[dashu_int::Word]| {
-        words.iter().rfold(0u128, |high, &word| high << dashu_int::Word::BITS | u128::from(word)) as u64
-    };
-    n.as_sign_words().1.chunks(8 / size_of::<dashu_int::Word>()).map(join)
-}
-
-/// The number with these limbs in two's complement.
-pub(crate) fn from_limbs(limbs: &mut [u64]) -> IBig {
-    let is_negative = limbs.last().is_some_and(|top| top >> 63 == 1);
-    if is_negative {
-        limbs.iter_mut().fold(true, |carry, limb| {
-            let (negated, carry) = (!*limb).overflowing_add(carry.into());
-            *limb = negated;
-            carry
-        });
-    }
-    #[cfg(target_endian = "little")]
-    let size = UBig::from_words(bytemuck::cast_slice(limbs));
-    #[cfg(not(target_endian = "little"))]
-    let size = limbs.iter().rfold(UBig::ZERO, |high, &limb| (high << 64) + limb);
-    IBig::from_parts(if is_negative { Sign::Negative } else { Sign::Positive }, size)
-}
-
-/// The transform's tables, which grow as they are needed.
-pub struct BatchMultiplier<'a> {
-    pub options: &'a Options,
-    words: Vec<u64>,
+/// Integers in two's complement, which all have the same number of limbs.
+#[derive(Clone, Debug, Default)]
+pub struct Integers {
+    count: usize,
     length: usize,
+    /// One *group* of four integers after another, each from its lowest limb up. The last is filled with zeros.
+    limbs: Vec<U32x4>,
 }
 
-/// How numbers are cut for one batch of products.
+/// The same limbs of each of some integers. The pieces have signs only if they reach the top.
 #[derive(Clone, Copy)]
-struct Splitting {
-    bits: usize,
-    length: usize,
+pub(super) struct Piece<'a> {
+    whole: &'a Integers,
+    start: usize,
+    end: usize,
 }
 
-impl Splitting {
-    fn new((left, right): (usize, usize), terms: usize) -> Self {
-        let fits = |&bits: &usize| {
-            2 * bits + (left.min(right).div_ceil(bits) * terms).next_power_of_two().ilog2() as usize <= TERM_BITS
-        };
-        let bits = (8..ntt::PIECE_BITS).rev().find(fits).unwrap_or(8);
-        Self { bits, length: (left.div_ceil(bits) + right.div_ceil(bits) - 1).next_power_of_two().max(ntt::SHORTEST) }
-    }
-
-    fn planes(&self, count: usize) -> Vec<F64x8> {
-        vec![F64x8([0.0; 8]); count * self.length / 8]
-    }
-
-    /// The spectrum of a number, or nothing for zero. `scratch` is two planes.
-    fn forward(&self, ntt: &Ntt<'_>, n: &IBig, scratch: &mut [F64x8]) -> Vec<F64x8> {
-        if n.is_zero() {
-            return Vec::new();
-        }
-        let (pieces, spare) = scratch.split_at_mut(self.length / 8);
-        let mut spectrum = self.planes(PRIMES);
-        let used = bits([n]).div_ceil(self.bits);
-        let sign = if n.sign() == Sign::Negative { -1 } else { 1 };
-        let mut limbs = limbs(n);
-        let mut window = 0u128;
-        let mut held = 0;
-        for piece in &mut flat(pieces)[..used] {
-            if held < self.bits {
-                window |= u128::from(limbs.next().unwrap_or(0)) << (held & 63);
-                held += 64;
-            }
-            *piece = (sign * (window as i64 & ((1 << self.bits) - 1))) as f64;
-            window >>= self.bits & 63;
-            held -= self.bits;
-        }
-        flat(pieces)[used..].fill(0.0);
-        ntt.forward(pieces, &mut spectrum, spare);
-        spectrum
-    }
-
-    /// The number of at most `size` bits whose pieces are a convolution.
-    fn carry(&self, ntt: &Ntt<'_>, digits: &[f64], size: usize, limbs: &mut Vec<u64>) -> IBig {
-        let radix = ntt.primes().next().unwrap_or(0) as i64;
-        let (low, high) = digits.split_at(self.length);
-        let mut carry = 0i128;
-        let mut window = 0u128;
-        let mut held = 0;
-        limbs.clear();
-        for i in 0..(size + 128) / self.bits + 1 {
-            if i < self.length {
-                let place = i.wrapping_neg() & (self.length - 1);
-                carry +=
-                    i128::from(ntt::integer(high[place])) * i128::from(radix) + i128::from(ntt::integer(low[place]));
-            }
-            window |= u128::from(carry as u64 & ((1 << self.bits) - 1)) << (held & 63);
-            carry >>= self.bits & 63;
-            held += self.bits;
-            if held >= 64 {
-                limbs.push(window as u64);
-                window >>= 64;
-                held -= 64;
-            }
-        }
-        from_limbs(limbs)
-    }
+/// The limb that continues a number upwards.
+#[inline]
+fn sign_of(top: u32) -> u32 {
+    (top.cast_signed() >> 31).cast_unsigned()
 }
 
-impl<'a> BatchMultiplier<'a> {
-    pub fn new(options: &'a Options) -> Self {
-        Self { options, words: Vec::new(), length: 0 }
+impl Integers {
+    /// Zeros, with room for this many bits and a sign.
+    pub(super) fn zeros(count: usize, bits: usize) -> Self {
+        let length = bits / LIMB_BITS + 1;
+        Self { count, length, limbs: vec![[0; LANES]; count.div_ceil(LANES) * length] }
     }
 
-    /// For each group of `width` left factors in turn, the sums of products that `pattern` names.
-    pub fn products(&mut self, lefts: &[IBig], width: usize, rights: &[IBig], pattern: &Pattern) -> Result<Vec<IBig>> {
-        let sizes = (bits(lefts), bits(rights));
-        let groups = lefts.len() / width;
-        let options = self.options;
-        if sizes.0.min(sizes.1) < tuning::tree::FEW_BITS {
-            let sums = lefts.chunks(width).flat_map(|group| {
-                // A product of a few steps is mostly zeros.
-                let product = move |&(l, r): &(usize, usize)| {
-                    (!group[l].is_zero() && !rights[r].is_zero()).then(|| &group[l] * &rights[r])
-                };
-                pattern.iter().map(move |pairs| pairs.iter().filter_map(product).sum())
-            });
-            return Ok(sums.collect());
+    pub fn new(numbers: &[IBig]) -> Self {
+        let words = numbers.iter().map(|n| n.as_sign_words().1.len()).max().unwrap_or(0);
+        let mut integers = Self::zeros(numbers.len(), words * Word::BITS as usize);
+        for (index, n) in numbers.iter().enumerate() {
+            let (sign, words) = n.as_sign_words();
+            let size = words.iter().flat_map(|&word| (0..LIMBS_IN_WORD).map(move |i| (word >> (i * LIMB_BITS)) as u32));
+            integers.set(index, with_sign(size.chain(core::iter::repeat(0)), sign));
         }
-        let terms = pattern.iter().map(Vec::len).max().unwrap_or(1);
-        let cut = Splitting::new(sizes, terms);
-        let size = sizes.0 + sizes.1 + terms.bit_len();
-        if cut.length > self.length {
-            self.length = cut.length;
-            self.words = vec![0; Ntt::bytes(PRIMES, self.length as f64) as usize / 8];
-            Ntt::new(PRIMES, self.length, options.kernel, &mut Workspace::new(&mut self.words))?;
-        }
-        let ntt = &Ntt::reopen(PRIMES, self.length, options.kernel, &mut Workspace::new(&mut self.words))?;
-        let workers =
-            options.workers((cut.length * (lefts.len() + rights.len())) as f64 / tuning::tree::POINTS_FOR_A_THREAD);
-        let spectra = |numbers: &[IBig], scratch: &mut [F64x8]| {
-            numbers.iter().map(|n| cut.forward(ntt, n, scratch)).collect::<Vec<_>>()
+        integers.trimmed()
+    }
+
+    /// One integer on every lane of a group.
+    pub(super) fn splat(n: &IBig) -> Self {
+        let mut integers = Self::new(core::slice::from_ref(n));
+        integers.limbs.iter_mut().for_each(|limb| *limb = [limb[0]; LANES]);
+        Self { count: LANES, ..integers }
+    }
+
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    /// Each integer lies in −2^bits..2^bits.
+    pub(super) fn bits(&self) -> usize {
+        let of_group = |group: &[U32x4]| {
+            let signs = group[self.length - 1].map(sign_of);
+            let differences = |limb: &U32x4| (0..LANES).fold(0, |all, lane| all | (limb[lane] ^ signs[lane]));
+            let top = group.iter().rposition(|limb| differences(limb) != 0);
+            top.map_or(0, |top| top * LIMB_BITS + differences(&group[top]).ilog2() as usize + 1)
         };
-        let rights =
-            map_in_parallel(options, workers, 0..rights.len(), &|part| spectra(&rights[part], &mut cut.planes(2)));
-        Ok(map_in_parallel(options, workers, 0..groups, &|part| {
-            let mut scratch = cut.planes(2);
-            let mut digits = cut.planes(PRIMES);
-            let mut limbs = Vec::new();
-            let mut sums = Vec::new();
-            for group in lefts[part.start * width..part.end * width].chunks(width) {
-                let lefts = spectra(group, &mut scratch);
-                for pairs in pattern {
-                    let pairs: Vec<_> = pairs
-                        .iter()
-                        .map(|&(l, r)| (&lefts[l][..], &rights[r][..]))
-                        .filter(|(x, y)| !x.is_empty() && !y.is_empty())
-                        .collect();
-                    if pairs.is_empty() {
-                        sums.push(IBig::ZERO);
-                        continue;
-                    }
-                    ntt.multiply(&pairs, &mut digits);
-                    ntt.backward(&mut digits, &mut scratch[..cut.length / 8]);
-                    sums.push(cut.carry(ntt, flat(&mut digits), size, &mut limbs));
+        self.groups().map(of_group).max().unwrap_or(0)
+    }
+
+    pub(super) fn groups(&self) -> core::slice::Chunks<'_, U32x4> {
+        self.limbs.chunks(self.length.max(1))
+    }
+
+    pub(super) fn groups_mut(&mut self) -> core::slice::ChunksMut<'_, U32x4> {
+        self.limbs.chunks_mut(self.length.max(1))
+    }
+
+    /// Writes one integer, from its limbs.
+    pub(super) fn set(&mut self, index: usize, limbs: impl Iterator<Item = u32>) {
+        let group = &mut self.limbs[index / LANES * self.length..][..self.length];
+        group.iter_mut().zip(limbs).for_each(|(own, limb)| own[index % LANES] = limb);
+    }
+
+    pub fn get(&self, index: usize) -> IBig {
+        let group = &self.limbs[index / LANES * self.length..][..self.length];
+        let sign = if sign_of(group[self.length - 1][index % LANES]) == 0 { Sign::Positive } else { Sign::Negative };
+        let mut words: Vec<Word> = vec![0; self.length.div_ceil(LIMBS_IN_WORD)];
+        for (place, limb) in with_sign(group.iter().map(|limb| limb[index % LANES]), sign).enumerate() {
+            words[place / LIMBS_IN_WORD] |= Word::from(limb) << (place % LIMBS_IN_WORD * LIMB_BITS);
+        }
+        IBig::from_parts(sign, UBig::from_words(&words))
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = IBig> {
+        (0..self.count).map(|index| self.get(index))
+    }
+
+    /// Only some limbs of each, of which the last now has the sign.
+    pub(super) fn cut(mut self, limbs: Range<usize>) -> Self {
+        let limbs = limbs.start..limbs.end.min(self.length);
+        if limbs.len() < self.length {
+            let groups = self.count.div_ceil(LANES);
+            for group in 0..groups {
+                let first = group * self.length;
+                self.limbs.copy_within(first + limbs.start..first + limbs.end, group * limbs.len());
+            }
+            self.length = limbs.len();
+            self.limbs.truncate(groups * self.length);
+            self.limbs.shrink_to_fit();
+        }
+        self
+    }
+
+    /// A copy of the lowest limbs of each, with room for this many bits and a sign.
+    pub(super) fn lowest(&self, bits: usize) -> Self {
+        let length = self.length.min(bits / LIMB_BITS + 1);
+        let mut limbs = Vec::with_capacity(self.count.div_ceil(LANES) * length);
+        self.groups().for_each(|group| limbs.extend_from_slice(&group[..length]));
+        Self { count: self.count, length, limbs }
+    }
+
+    /// The same integers in the fewest limbs.
+    pub(super) fn trimmed(self) -> Self {
+        let length = self.bits() / LIMB_BITS + 1;
+        self.cut(0..length)
+    }
+
+    pub(super) fn whole(&self) -> Piece<'_> {
+        Piece { whole: self, start: 0, end: self.length }
+    }
+
+    /// Writes the residues modulo a number below 2^32. `powers` is scratch.
+    pub(crate) fn write_residues(&self, modulus: u32, powers: &mut Vec<u32>, residues: &mut impl FnMut(usize, u64)) {
+        let modulus = u64::from(modulus);
+        let radix = (1 << LIMB_BITS) % modulus;
+        let mut power = 1;
+        powers.clear();
+        for _ in 0..self.length {
+            powers.push(power as u32);
+            power = power * radix % modulus;
+        }
+        for (number, group) in self.groups().enumerate() {
+            // The two halves of the products are summed apart, so neither sum can overflow.
+            let mut sums = [[0; LANES]; 2];
+            for (limb, &power) in group.iter().zip(&*powers) {
+                for lane in 0..LANES {
+                    let product = u64::from(limb[lane]) * u64::from(power);
+                    sums[0][lane] += u64::from(product as u32);
+                    sums[1][lane] += product >> LIMB_BITS;
                 }
             }
-            sums
-        }))
-    }
-
-    /// Replaces numbers by others that are congruent to them and at most a few bits longer than the modulus.
-    pub fn reduce(&mut self, numbers: &[IBig], modulus: &IBig) -> Result<Vec<IBig>> {
-        let size = bits([modulus]);
-        let most = bits(numbers);
-        let single = vec![vec![(0, 0)]];
-        if most <= size + 2 {
-            return Ok(numbers.to_vec());
-        } else if size < 6 * tuning::tree::FEW_BITS {
-            let divisor = dashu_int::fast_div::ConstDivisor::new(modulus.as_ubig().cloned().unwrap_or(UBig::ONE));
-            return Ok(numbers.iter().map(|n| n % &divisor).collect());
-        } else if most > 2 * size + 64 {
-            // Long numbers are first folded: each piece is multiplied by its power of two, reduced.
-            let count = most.div_ceil(size);
-            let base = (IBig::ONE << size) % modulus;
-            let mut powers = vec![IBig::ONE];
-            while powers.len() < count {
-                let next = self.products(&powers[powers.len() - 1..], 1, core::slice::from_ref(&base), &single)?;
-                powers.push(&next[0] % modulus);
+            for lane in 0..LANES.min(self.count - number * LANES) {
+                let sign = if sign_of(group[self.length - 1][lane]) == 0 { 0 } else { modulus - power };
+                residues(number * LANES + lane, (sums[1][lane] % modulus * radix + sums[0][lane] + sign) % modulus);
             }
-            let pieces = numbers.iter().flat_map(|n| {
-                let (sign, mut rest) = n.clone().into_parts();
-                (0..count).map(move |_| {
-                    let piece;
-                    (piece, rest) = core::mem::take(&mut rest).split_bits(size);
-                    IBig::from_parts(sign, piece)
-                })
-            });
-            let folded = self.products(
-                &pieces.collect::<Vec<_>>(),
-                count,
-                &powers,
-                &vec![(0..count).map(|i| (i, i)).collect()],
-            )?;
-            return self.reduce(&folded, modulus);
         }
-        // Barrett's quotient is off by two at most.
-        let tops: Vec<IBig> = numbers.iter().map(|n| n >> (size - 1)).collect();
-        let estimates = self.products(&tops, 1, &[(IBig::ONE << most) / modulus], &single)?;
-        let quotients: Vec<IBig> = estimates.into_iter().map(|estimate| estimate >> (most + 1 - size)).collect();
-        let multiples = self.products(&quotients, 1, core::slice::from_ref(modulus), &single)?;
-        Ok(numbers.iter().zip(multiples).map(|(n, multiple)| n - multiple).collect())
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// The 64-bit words of a number's size.
+pub(super) fn words(n: &IBig) -> impl Iterator<Item = u64> {
+    let join = |words: &[Word]| words.iter().rfold(0u128, |high, &word| high << Word::BITS | u128::from(word)) as u64;
+    n.as_sign_words().1.chunks(8 / size_of::<Word>()).map(join)
+}
 
-    /// Every piece is then at its largest, and so is the middle term of the convolution.
-    #[test]
-    fn sums_of_products_of_numbers_whose_bits_are_all_set_are_exact() {
-        let options = Options::default();
-        let mut multiplier = BatchMultiplier::new(&options);
-        for (piece_bits, terms) in
-            (38..ntt::PIECE_BITS.min(45)).flat_map(|bits| [1, 2, 8, 64].map(|terms| (bits, terms)))
-        {
-            let most_pieces = (1usize << (TERM_BITS - 2 * piece_bits)) / terms;
-            for size in [0, 1].map(|more| piece_bits * most_pieces.clamp(1, 1 << 11) + more) {
-                for n in [1, -1].map(|sign| ((IBig::ONE << size) - 1) * sign) {
-                    let lefts = vec![n; terms];
-                    let rights = vec![(IBig::ONE << size) - 1; terms];
-                    let pattern = vec![(0..terms).map(|i| (i, i)).collect()];
-                    let found = multiplier.products(&lefts, terms, &rights, &pattern).unwrap();
-                    assert!(found == [&lefts[0] * &rights[0] * terms], "{terms} products of {size} bits");
-                }
-            }
+/// The limbs of a number in two's complement, or those of its negative.
+fn with_sign(limbs: impl Iterator<Item = u32>, sign: Sign) -> impl Iterator<Item = u32> {
+    let flip = if sign == Sign::Negative { u32::MAX } else { 0 };
+    let mut carry = u64::from(flip & 1);
+    limbs.map(move |limb| {
+        let sum = u64::from(limb ^ flip) + carry;
+        carry = sum >> LIMB_BITS;
+        sum as u32
+    })
+}
+
+impl<'a> Piece<'a> {
+    pub(super) fn count(&self) -> usize {
+        self.whole.count
+    }
+
+    pub(super) fn groups(&self) -> usize {
+        self.whole.count.div_ceil(LANES)
+    }
+
+    /// Each piece lies in −2^bits..2^bits.
+    pub(super) fn bits(&self) -> usize {
+        if self.end < self.whole.length {
+            (self.end - self.start) * LIMB_BITS
+        } else {
+            self.whole.bits().saturating_sub(self.start * LIMB_BITS)
         }
     }
 
-    #[test]
-    fn products_and_remainders_agree_with_plain_ones() {
-        let mut rng = fastrand::Rng::with_seed(9);
-        let options = Options::default();
-        let mut multiplier = BatchMultiplier::new(&options);
-        for _ in 0..60 {
-            let mut random = |count: usize| {
-                let most = 1 << rng.usize(2..11);
-                let number = |_| {
-                    from_limbs(
-                        &mut (0..rng.usize(..most))
-                            .map(|_| [0, u64::MAX, rng.u64(..)][rng.usize(..3)])
-                            .collect::<Vec<_>>(),
-                    )
-                };
-                (0..count).map(number).collect::<Vec<_>>()
-            };
-            let x = random(4);
-            let y = random(2);
-            let modulus = random(1)[0].sqr() + 2u8;
-            let found = multiplier.products(&x, 2, &y, &vec![vec![(0, 0), (1, 1)], vec![(1, 0)]]).unwrap();
-            assert_eq!(
-                found,
-                [&x[0] * &y[0] + &x[1] * &y[1], &x[1] * &y[0], &x[2] * &y[0] + &x[3] * &y[1], &x[3] * &y[0]]
-            );
-            let modulus = IBig::from(modulus);
-            let original = [found, x].concat();
-            for (reduced, n) in multiplier.reduce(&original, &modulus).unwrap().iter().zip(&original) {
-                assert!(((reduced - n) % &modulus).is_zero() && bits([reduced]) <= bits([&modulus]) + 2);
-            }
-        }
+    /// All but some of its lowest limbs.
+    pub(super) fn above(self, limbs: usize) -> Self {
+        Self { start: self.start + limbs, ..self }
+    }
+
+    /// Its parts of at most some limbs, each with the number of limbs below it.
+    pub(super) fn parts(self, limbs: usize) -> impl Iterator<Item = (usize, Self)> {
+        let part = move |start: usize| (start - self.start, Self { start, end: self.end.min(start + limbs), ..self });
+        (self.start..self.end).step_by(limbs).map(part)
+    }
+
+    /// The limbs of one group, and the limb that continues them.
+    pub(super) fn group(&self, number: usize) -> (&'a [U32x4], U32x4) {
+        let limbs = &self.whole.limbs[number * self.whole.length..][self.start..self.end];
+        (limbs, if self.end == self.whole.length { limbs[limbs.len() - 1].map(sign_of) } else { [0; LANES] })
+    }
+}
+
+/// They are saved as a list of single integers.
+impl Saved for Integers {
+    fn write(&self, words: &mut Vec<u64>) {
+        words.reserve_exact(1 + self.count * (3 + self.length / LIMBS_IN_WORD));
+        self.count.write(words);
+        self.iter().for_each(|n| n.write(words));
+    }
+
+    fn read(words: &mut &[u64]) -> Option<Self> {
+        Some(Self::new(&Vec::read(words)?))
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! The period and the parameters are formal multiples of p, so an entry is a polynomial in them, truncated below degree μ.
 
+use super::integers::Integers;
 use crate::engine::recurrence::step_matrix::{NO_COEFFICIENT, StepMatrix, Summand};
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -9,13 +10,9 @@ use arithzeta_base::poly::monomial::{self, Monomials};
 use arithzeta_base::poly::term::{Exponents, SLOTS};
 use arithzeta_base::runtime::saved::saved_fields;
 use arithzeta_base::tuning;
-use dashu_int::IBig;
 
 /// An entry of a single step must be below this, so that it fits a word.
 const LARGEST_ENTRY: f64 = 9e18;
-
-/// A square matrix by rows. Each entry is the coefficients of a polynomial, in the order of [`FormalMatrix::monomials`].
-pub(crate) type PolynomialMatrix = Vec<IBig>;
 
 /// A step's matrix that serves every prime modulo p^`digits`. The coefficients of the form are multiplied into its summands.
 #[derive(Debug, PartialEq, Eq)]
@@ -52,12 +49,6 @@ impl FormalMatrix {
             }
         });
         fits.then_some(Self { size: size.rows as usize, parameters: size.parameters, digits, summands })
-    }
-
-    /// Whether only the last column of its products is wanted. That is so for the [first
-    /// rows](crate::engine::first_rows), whose matrices are the only ones with several rows and no parameter.
-    pub fn wants_last_column(&self) -> bool {
-        self.parameters == 0 && self.size > 1
     }
 
     /// The number of formal variables: one that makes their monomials homogeneous, the period, and the parameters.
@@ -98,7 +89,8 @@ pub struct Leaf {
     pub matrix: Arc<FormalMatrix>,
     pub length: u64,
     pub needs: Vec<PrimeNeed>,
-    pub product: PolynomialMatrix,
+    /// By rows. Each entry is the coefficients of a polynomial, in the order of [`FormalMatrix::monomials`].
+    pub product: Integers,
 }
 
 impl Leaf {

@@ -7,9 +7,14 @@
 //! - **Source.** Harvey's Theorem 1.4, with the remainder forest of Harvey and Sutherland.
 
 pub mod context;
+mod digits;
 pub mod forest;
 pub mod integers;
 pub mod matrix;
+pub mod products;
+mod remainders;
+mod steps;
+mod subtree;
 
 use super::feed::RowFeed;
 use super::interface::{Engine, Quote};
@@ -241,7 +246,7 @@ impl PeriodProducts for LeafReader<'_> {
             let mut limbs = Vec::new();
             for (i, n) in leaf.product.iter().enumerate() {
                 limbs.clear();
-                limbs.extend(integers::limbs(n));
+                limbs.extend(integers::words(&n));
                 let size = ring.reduce(&limbs);
                 ring.set(product, i, if n.sign() == dashu_int::Sign::Negative { ring.neg(size) } else { size });
             }
