@@ -70,6 +70,9 @@ pub mod instructions {
         pub operation: Real,
         /// One point on one level of a number-theoretic transform.
         pub(crate) butterfly: Real,
+        /// The time of a forest, over that with AVX2.
+        #[cfg_attr(not(feature = "alloc"), allow(dead_code, reason = "a forest needs a heap"))]
+        pub transform: Real,
     }
 
     const fn step(product: (Real, Real), entry: (Real, Real)) -> StepSpeed {
@@ -84,16 +87,22 @@ pub mod instructions {
         doubles: step((0.1, 0.3), (1.0, 2.0)),
         operation: 0.22e-9,
         butterfly: 1.9e-9,
+        transform: 2.5,
     };
     #[cfg(all(feature = "simd", target_arch = "x86_64"))]
     pub(crate) const AVX2: InstructionSpeed =
-        InstructionSpeed { limbs: step((0.25, 0.38), (1.5, 2.2)), butterfly: 0.24e-9, ..PORTABLE };
+        InstructionSpeed { limbs: step((0.25, 0.38), (1.5, 2.2)), butterfly: 0.24e-9, transform: 1.0, ..PORTABLE };
     /// These have not been measured. They are those of AVX2, on half the lanes.
     #[cfg(all(feature = "simd", target_arch = "aarch64"))]
     pub(crate) const NEON: InstructionSpeed = InstructionSpeed { butterfly: 0.48e-9, ..PORTABLE };
     #[cfg(all(feature = "simd", target_arch = "x86_64"))]
-    pub(crate) const AVX512F: InstructionSpeed =
-        InstructionSpeed { doubles: step((0.1, 0.5), (1.5, 3.5)), operation: 0.36e-9, butterfly: 0.18e-9, ..PORTABLE };
+    pub(crate) const AVX512F: InstructionSpeed = InstructionSpeed {
+        doubles: step((0.1, 0.5), (1.5, 3.5)),
+        operation: 0.36e-9,
+        butterfly: 0.18e-9,
+        transform: 1.0,
+        ..PORTABLE
+    };
     #[cfg(all(feature = "simd", target_arch = "x86_64"))]
     pub(crate) const AVX512: InstructionSpeed =
         InstructionSpeed { word: step((0.6, 0.0), (4.6, 0.0)), limbs: step((0.0, 1.1), (2.5, 5.0)), ..AVX512F };
@@ -152,11 +161,15 @@ pub mod first_rows {
     use super::{Affine, Real};
 
     /// The operations that a step on a vector of primes is worth, by the number of those in its rows.
-    pub const OPERATIONS: Affine = Affine::products(16.0, 1.0);
-    /// In a forest: one step of one row, for each entry of its matrix and each pair of bits of the last prime.
-    pub const FOREST_STEP: Real = 1e-9;
-    /// What a prime costs beside its rows and its Jacobian, with passing on its answer.
-    pub const PRIME: Real = 1e-5;
+    pub const OPERATIONS: Affine = Affine::products(20.0, 0.8);
+    /// One of those at a prime that is too large for the lanes.
+    pub const SINGLE_OPERATION: Real = 1.5e-9;
+    /// What reading a row from a leaf or putting it on a lane costs, for each number in its state.
+    pub const ENTRY: Real = 3e-8;
+    /// Scaling one value of a polynomial on its way through a transform.
+    pub const CHIRP_POINT: Real = 2e-8;
+    /// What a prime costs beside its rows and its Jacobian, with passing on its answer, if it needs no analysis.
+    pub const PRIME: Real = 2e-6;
 }
 
 /// The single steps between the leaps of the engines `sqrt` and `tree`.
@@ -195,9 +208,17 @@ pub mod sqrt {
 pub mod tree {
     use super::Real;
 
-    /// For one bit of a step's growth on one level of a tree: an entry, and a product of two.
-    pub const ENTRY: Real = 1.5e-9;
-    pub const PAIR: Real = 3.2e-11;
+    /// One entry, for one bit of a step's growth on one level of products with AVX2. Each pair of factors in it adds a share.
+    pub const ENTRY: Real = 2.0e-10;
+    pub const PAIR_SHARE: Real = 0.04;
+    /// A level of remainders takes this share of a level of products, and as long as this many on the prefix would.
+    pub const FRACTION_SHARE: Real = 0.4;
+    pub const PREFIX_LEVELS: Real = 7.0;
+    /// The levels of products are fewer by this many than the bits of the length of a tree's product. That allows for the
+    /// shortest products, and for joining the trees.
+    pub const FREE_LEVELS: Real = 3.0;
+    /// With entries that are polynomials, and a prefix as large as a product, a level takes this many times as long.
+    pub const WINDOW_LEVEL: Real = 3.0;
     /// A step adds about this many bits more than a prime has.
     pub const EXTRA_BITS: Real = 6.0;
     /// A tree has this many levels fewer than a prime has bits, and a step takes this time at its bottom.
@@ -435,6 +456,14 @@ pub mod jacobian {
     pub const LOOKUP: Real = 6e-8;
     /// A product of two coordinates of 128 bits, in a canonical lift.
     pub const LIFTED_PRODUCT: Real = 0.7e-9;
+    /// On the lanes, in operations on a vector: one step on an elliptic curve, its multiples for each bit of p, and one register
+    /// of Cantor's law.
+    pub const ABSCISSA_STEP: Real = 40.0;
+    pub const ABSCISSA_BIT: Real = 150.0;
+    pub const REGISTER: Real = 5.0;
+    /// How many times as long those steps take with long products, and the time of one in the table of a lane.
+    pub const LONG_PRODUCT: Real = 1.6;
+    pub const LANE_LOOKUP: Real = 2e-9;
     /// Setting up a search.
     pub const START: Real = 2e-5;
 }

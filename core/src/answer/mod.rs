@@ -2,6 +2,7 @@
 
 pub(crate) mod big_integer;
 pub(crate) mod distribution;
+pub(crate) mod template;
 
 use crate::answer::big_integer::{BigInteger, private, public};
 use crate::plan::goal::{Assumption, Goal};

@@ -1,6 +1,6 @@
 //! One question about many schemes over finite fields.
 
-use super::runner::{BatchSize, InBatch, LONGEST_IN_BATCH_SECONDS, Portion, Recipient, Runner, Workload};
+use super::runner::{BatchSize, InBatch, LONGEST_IN_BATCH_SECONDS, Portion, Recipient, Runner, Slot, Workload};
 use crate::answer::Answer;
 use crate::plan::goal::{Assumption, Goal};
 use crate::scheme::Scheme;
@@ -62,7 +62,7 @@ impl Workload for SchemesAtWork<'_> {
         tuning::recovery::SWEEP_PRIME
     }
 
-    fn together(&self, indices: &[usize], options: &Options) -> Vec<Option<Result<Answer>>> {
+    fn together(&self, indices: &[usize], options: &Options, slots: &mut [Slot]) {
         let answer = |&index: &usize| {
             if *self.seconds_left.lock() <= 0.0 {
                 return None;
@@ -71,7 +71,7 @@ impl Workload for SchemesAtWork<'_> {
             *self.seconds_left.lock() -= result.as_ref().map_or(0.0, |answer| answer.plan().seconds);
             Some(result)
         };
-        indices.iter().map(answer).collect()
+        slots.iter_mut().zip(indices).for_each(|(slot, index)| *slot = answer(index));
     }
 
     fn alone(&self, index: usize, options: &Options, monitor: &mut dyn Monitor) -> Result<Answer> {

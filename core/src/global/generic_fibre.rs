@@ -1,8 +1,10 @@
 //! A scheme over the integers as it is over the rationals: its genus, its components, and the forms that its jobs reduce.
 
-use super::double_cover::DoubleCover;
+use super::cover::IntegerCover;
+use super::double_plane::DoublePlane;
 use super::inheritance::Inheritance;
 use super::integer_scheme::{Denominators, GENERIC_PRIMES, IntegerScheme, generic_prime};
+use super::plane_curve::PlaneCurve;
 use crate::job::counts::SoughtCounts;
 use crate::job::trial::JobContext;
 use crate::scheme::Scheme;
@@ -26,12 +28,14 @@ const BRIEF_BYTES: u64 = 1 << 26;
 /// The share of the time limit that the search for lifts may take.
 const LIFTS_SHARE: f64 = 0.1;
 
-/// What all the sweeps of one scheme share. The cover and the inheritance are proved, and the rest is read from
+/// What all the sweeps of one scheme share. What it is recognised as and its inheritance are proved, and the rest is read from
 /// the fibres at the generic primes.
 #[derive(Debug)]
 pub(crate) struct GenericFibre {
     pub(crate) scheme: IntegerScheme,
-    pub(crate) cover: Option<DoubleCover>,
+    pub(crate) cover: Option<IntegerCover>,
+    plane_curve: Once<Option<PlaneCurve>>,
+    double_plane: Once<Option<DoublePlane>>,
     inheritance: spin::Mutex<Inheritance>,
     genus: Once<Option<usize>>,
     lifts: Once<Arc<Vec<Vec<Term>>>>,
@@ -70,12 +74,22 @@ fn is_curve(analysis: &Analysis<'_>, scheme: &Scheme) -> Result<bool> {
 impl GenericFibre {
     pub(crate) fn of(scheme: IntegerScheme) -> Self {
         Self {
-            cover: DoubleCover::of(&scheme),
+            cover: IntegerCover::of(&scheme),
+            plane_curve: Once::new(),
+            double_plane: Once::new(),
             scheme,
             inheritance: Default::default(),
             genus: Once::new(),
             lifts: Once::new(),
         }
+    }
+
+    pub(crate) fn plane_curve(&self) -> Option<&PlaneCurve> {
+        self.plane_curve.call_once(|| PlaneCurve::of(&self.scheme)).as_ref()
+    }
+
+    pub(crate) fn double_plane(&self) -> Option<&DoublePlane> {
+        self.double_plane.call_once(|| DoublePlane::of(&self.scheme)).as_ref()
     }
 
     /// Lends what has been proved so far to a plan or a run, which may add to it. One on another thread starts afresh.

@@ -84,7 +84,7 @@ fn work_bytes(options: &Options) -> f64 {
 
 impl Inheritance {
     pub(crate) fn heritage(&self) -> Heritage<'_> {
-        Heritage { facts: &self.facts, bytes: self.bytes, cover: None }
+        Heritage { facts: &self.facts, bytes: self.bytes, shortcut: None }
     }
 
     /// Whether what was proved under earlier options may be used under these.

@@ -2,12 +2,14 @@
 //! docs/sweeps.md has the proofs.
 
 pub(crate) mod batch;
+pub(crate) mod cover;
 pub(crate) mod dirichlet;
-pub(crate) mod double_cover;
+pub(crate) mod double_plane;
 pub(crate) mod generic_fibre;
 pub(crate) mod inheritance;
 pub(crate) mod integer_scheme;
 pub(crate) mod place;
+pub(crate) mod plane_curve;
 pub(crate) mod reduction;
 pub(crate) mod runner;
 pub(crate) mod sweep;

@@ -9,12 +9,14 @@ use arithzeta_base::runtime::cost::Plan;
 use arithzeta_base::runtime::error::{Error, ErrorKind, Result};
 use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
-use arithzeta_base::runtime::parallel::map_by_turns;
+use arithzeta_base::runtime::parallel::each_by_turns;
 use core::ops::ControlFlow;
 
 /// A batch lasts about this long.
 const BATCH_SECONDS: f64 = 0.25;
-pub(super) const MOST_IN_BATCH: usize = 512;
+pub(super) const MOST_IN_BATCH: usize = 1024;
+/// Items that are quicker than this are reported together, and their answers are small enough to keep as spares.
+const BRIEF_SECONDS: f64 = 2e-4;
 /// A batch is at most this many times as large as the last.
 const BATCH_GROWTH: usize = 4;
 /// A thread takes its share of a batch in about this many parts, so that a slow one holds the others up only briefly.
@@ -90,7 +92,16 @@ pub enum Delivery {
 pub trait Recipient<Item>: Monitor {
     /// The next item. Breaking ends the run with [`Error::Cancelled`].
     fn receive(&mut self, item: Item, delivery: Delivery) -> ControlFlow<()>;
+
+    /// Hands back the answer that it has just received, if it has no more use for it. The run may then write a later one
+    /// in the same memory, which matters where an answer takes about a microsecond.
+    fn spare_answer(&mut self) -> Option<Answer> {
+        None
+    }
 }
+
+/// The place for the result of one item.
+pub(super) type Slot = Option<Result<Answer>>;
 
 /// The work on some consecutive items.
 pub(super) trait Workload: Sync {
@@ -109,8 +120,9 @@ pub(super) trait Workload: Sync {
     /// What an item costs beside its plan.
     fn overhead_seconds(&self) -> f64;
 
-    /// The answers for some items, on one thread and under [`InBatch`] monitors. An item with none runs on its own.
-    fn together(&self, items: &[Self::Item], options: &Options) -> Vec<Option<Result<Answer>>>;
+    /// Writes the result of each of some items, on one thread and under [`InBatch`] monitors. An item with none runs on its
+    /// own. Beforehand a slot may hold a spare answer.
+    fn together(&self, items: &[Self::Item], options: &Options, slots: &mut [Slot]);
 
     /// The answer for one item, with all the threads and the memory.
     fn alone(&self, item: Self::Item, options: &Options, monitor: &mut dyn Monitor) -> Result<Answer>;
@@ -132,6 +144,7 @@ pub(super) struct Runner<'a, Item> {
     /// The items that have not been delivered, each with whether its answer is stored.
     undelivered: &'a mut dyn Iterator<Item = (Item, bool)>,
     pub(super) batch_size: BatchSize,
+    slots: Vec<Slot>,
 }
 
 impl<'a, Item: Copy + Sync> Runner<'a, Item> {
@@ -141,7 +154,7 @@ impl<'a, Item: Copy + Sync> Runner<'a, Item> {
         recipient: &'a mut dyn Recipient<Item>,
         batch_size: BatchSize,
     ) -> Result<Self> {
-        let mut runner = Self { recipient, undelivered: dealt, batch_size };
+        let mut runner = Self { recipient, undelivered: dealt, batch_size, slots: Vec::new() };
         runner.deliver_stored()?;
         Ok(runner)
     }
@@ -169,20 +182,27 @@ impl<'a, Item: Copy + Sync> Runner<'a, Item> {
     ) -> Result<()> {
         let workers = options.workers((items.len() as f64).min(options.memory / workload.worker_bytes()));
         let shared = Options { threads: 1, memory: WORKERS_SHARE * options.memory / workers as f64, ..options.clone() };
-        let grain = items.len().div_ceil(TURNS_IN_BATCH * workers).next_multiple_of(workload.lanes());
-        let results =
-            map_by_turns(options, workers, (items.len(), grain), &|part| workload.together(&items[part], &shared));
+        let turns = if workers > 1 { TURNS_IN_BATCH * workers } else { 1 };
+        let grain = items.len().div_ceil(turns).next_multiple_of(workload.lanes());
+        let mut slots = core::mem::take(&mut self.slots);
+        slots.resize_with(items.len(), || None);
+        let parts = items.chunks(grain).zip(slots.chunks_mut(grain));
+        each_by_turns(options, &mut alloc::vec![(); workers], parts, &|(), (items, slots)| {
+            workload.together(items, &shared, slots)
+        });
+        let overhead = workload.overhead_seconds();
         let mut slowest = 0f64;
-        for (&item, result) in items.iter().zip(results) {
+        let mut unreported = 0.0;
+        for (&item, slot) in items.iter().zip(&mut slots) {
             // An item that was short of time or memory in the batch gets all of both.
-            let mut result = match result {
+            let mut result = match slot.take() {
                 Some(Ok(answer)) => Ok(answer),
                 Some(Err(error)) if matches!(error, Error::Internal(_)) || error.kind() == ErrorKind::BadInput => {
                     Err(error)
                 }
                 _ => workload.alone(item, options, self.recipient),
             };
-            let seconds = result.as_ref().map_or(0.0, |answer| answer.plan().seconds) + workload.overhead_seconds();
+            let seconds = result.as_ref().map_or(0.0, |answer| answer.plan().seconds) + overhead;
             slowest = slowest.max(seconds);
             match &mut result {
                 Err(error @ (Error::Cancelled | Error::Internal(_))) => return Err(*error),
@@ -190,8 +210,16 @@ impl<'a, Item: Copy + Sync> Runner<'a, Item> {
                 Ok(answer) => inspect(item, answer, seconds / workers as f64, self.recipient)?,
             }
             go_on(self.recipient.receive(item, Delivery::Computed(result)))?;
+            *slot = self.recipient.spare_answer().filter(|answer| answer.plan().seconds < BRIEF_SECONDS).map(Ok);
             self.deliver_stored()?;
-            self.tick(seconds / workers as f64)?;
+            unreported += seconds / workers as f64;
+            if unreported > BRIEF_SECONDS {
+                self.tick(core::mem::take(&mut unreported))?;
+            }
+        }
+        self.slots = slots;
+        if unreported > 0.0 {
+            self.tick(unreported)?;
         }
         let fitting = (BATCH_SECONDS * options.threads as f64 / slowest).min(options.memory / RESULT_BYTES) as usize;
         let size = fitting.min(BATCH_GROWTH * self.batch_size.0).clamp(1, MOST_IN_BATCH);

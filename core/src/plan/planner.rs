@@ -148,17 +148,17 @@ impl<'a> Planner<'a> {
 
     /// The decomposition of the whole zeta function: the one that the scheme inherits, or else that of its shapes.
     pub(super) fn by_shape(&self, analysis: &Analysis<'_>) -> Result<Decomposition> {
-        match self.heritage.cover {
-            Some(cover) => cover.decompose(analysis),
+        match self.heritage.shortcut {
+            Some(shortcut) => shortcut.decompose(analysis),
             None => graded_space::decompose(analysis, self.grading, self.variety),
         }
     }
 
-    /// What `ask` gets from this planner. If an inherited cover does not settle that, the shapes are asked instead.
+    /// What `ask` gets from this planner. If a shortcut does not settle that, the shapes are asked instead.
     pub(crate) fn by_any_way<T>(&self, ask: impl Fn(&Self) -> Result<T>) -> Result<T> {
         match ask(self) {
-            Err(error) if error.is_refusal() && self.heritage.cover.is_some() => {
-                ask(&Self { heritage: Heritage { cover: None, ..self.heritage }, ..*self })
+            Err(error) if error.is_refusal() && self.heritage.shortcut.is_some() => {
+                ask(&Self { heritage: Heritage { shortcut: None, ..self.heritage }, ..*self })
             }
             outcome => outcome,
         }
@@ -187,7 +187,7 @@ impl<'a> Planner<'a> {
     fn zeta_method(&self, assumption: Option<Assumption>) -> Result<ZetaMethod<'a>> {
         match assumption {
             // The shapes must have their turn before anything is assumed.
-            _ if self.heritage.cover.is_some() => self.decomposed(None, f64::INFINITY),
+            _ if self.heritage.shortcut.is_some() => self.decomposed(None, f64::INFINITY),
             None => self.decomposed(None, f64::INFINITY),
             Some(Assumption::Genus(genus)) => match self.decomposed(None, f64::INFINITY) {
                 Err(error) if error.is_refusal() => self.decomposed(Some(genus), f64::INFINITY),
@@ -236,8 +236,15 @@ impl<'a> Planner<'a> {
     /// The cheapest plan for some counts, over all the kinds of bounds.
     fn cheapest_counts(&self, count: usize) -> Result<PricedPlan<'a>> {
         check_count(count)?;
-        if self.heritage.cover.is_some() {
+        if self.heritage.shortcut.is_some() {
             return self.counts_within(CountBounds::Shape, count, f64::INFINITY);
+        }
+        // One digit of a curve, which a sweep has found already, is of use only within the Weil bounds.
+        if self.engines.supplied.is_some()
+            && let Ok(plan) = self.counts_within(CountBounds::Shape, count, f64::INFINITY)
+            && self.serves_counts(&plan.decomposition, 0.0)
+        {
+            return Ok(plan);
         }
         let options = self.account.options;
         let plain = self.counts_within(CountBounds::Plain, count, f64::INFINITY);

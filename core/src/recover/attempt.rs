@@ -178,7 +178,8 @@ impl<'a> Trial<'a> {
                 note(1 << index, cost.seconds);
             }
             choice.offer(FormulaUse { formula, problem, precision }, cost);
-            if precision.count == 0 && choice.has_one_within(Real::INFINITY) {
+            #[cfg(feature = "alloc")]
+            if formula.is_decisive() && cost.is_ok_and(|cost| cost.bytes <= budget) {
                 break;
             }
         }

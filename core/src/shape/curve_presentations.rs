@@ -55,7 +55,8 @@ pub(crate) fn add_presentations(
     }
     if options.formula.is_none() {
         // Over F_p the trace formulas of a small genus take the same windows, and their matrices are small too.
-        let is_small = genus <= 2 && field.degree() == 1 || engines.sweep.is_some();
+        let is_small =
+            genus <= 2 && field.degree() == 1 || engines.sweep.is_some() || engines.supplied.is_some() && genus <= 3;
         let is_quick = || {
             job.estimate(analysis.context, Wanted::ZetaFunction, 0)
                 .is_ok_and(|estimate| estimate.cost.seconds < QUICK_SECONDS && estimate.cost.bytes < options.memory)

@@ -1,6 +1,6 @@
 //! What the fibre at one place inherits from its scheme over the integers.
 
-use super::double_cover::CoverFibre;
+use super::shortcut::Shortcut;
 use arithzeta_algebra::generic::fact::Fact;
 
 /// It is empty for a scheme that was given over a finite field.
@@ -10,6 +10,6 @@ pub(crate) struct Heritage<'a> {
     pub(crate) facts: &'a [Fact],
     /// The memory that they take, which is not open to this fibre.
     pub(crate) bytes: f64,
-    /// The fibre as a double cover, if it is known to be one.
-    pub(crate) cover: Option<&'a CoverFibre>,
+    /// What the fibre is known to be, if that makes an analysis needless.
+    pub(crate) shortcut: Option<&'a Shortcut>,
 }

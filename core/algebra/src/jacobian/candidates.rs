@@ -69,6 +69,32 @@ impl Progression {
     }
 }
 
+/// In genus 2 and 3, bounds on a_g from a_1, …, a_(g−1).
+///
+/// For the inverse roots α, the numbers α + q/α are the roots of a monic polynomial h of degree g, whose constant term moves
+/// with a_g. They must be real, which is a condition on its discriminant, and lie within ±2√q, which gives the signs of h there.
+pub(super) fn middle_bounds(q: &IBig, earlier: &[IBig]) -> Option<[IBig; 2]> {
+    let root = |n: &IBig| -> IBig { IBig::from(n.as_ubig().map_or(UBig::ZERO, UBig::sqrt)) + 1 };
+    let end = &root(&(q * 4));
+    match earlier {
+        // h = x² + a_1·x + a_2 − 2q.
+        [a] => Some([a.abs() * end - end * end + q * 2, a * a / 4 + q * 2]),
+        // h = x³ + a_1·x² + b·x + a_3 − 2q·a_1, with b = a_2 − 3q.
+        [a, second] => {
+            let b = &(second - q * 3);
+            let centre: IBig = a * b * 9 - a * a * a * 2;
+            let spread: IBig = a * a - b * 3;
+            let radius = if spread < IBig::ZERO { -q } else { root(&(&spread * &spread * &spread)) * 2 };
+            let even = -(a * end * end);
+            let odd = (end * end + b) * end;
+            let least: IBig = (&centre - &radius) / 27 - 1;
+            let most: IBig = (centre + radius) / 27 + 1;
+            Some([least.max(&even - &odd) + a * q * 2, most.min(even + odd) + a * q * 2])
+        }
+        _ => None,
+    }
+}
+
 /// The candidates for the L-polynomial of a curve of genus g.
 pub struct Candidates {
     /// The size q of the field.
@@ -82,33 +108,12 @@ impl Candidates {
         self.families.iter().fold(0, |count, (_, middle)| count.saturating_add(middle.count))
     }
 
-    /// In genus 2 and 3, drops most of those whose inverse roots α cannot all have the size √q.
-    ///
-    /// The numbers α + q/α are the roots of a monic polynomial h of degree g, whose constant term moves with a_g. They
-    /// must be real, which is a condition on its discriminant, and lie within ±2√q, which gives the signs of h there.
+    /// In genus 2 and 3, drops most of those whose inverse roots cannot all have the size √q.
     pub fn keep_real_roots(&mut self) {
-        let root = |n: &IBig| -> IBig { IBig::from(n.as_ubig().map_or(UBig::ZERO, UBig::sqrt)) + 1 };
-        let q = &self.order;
-        let end = &root(&(&self.order * 4));
         for (earlier, middle) in &mut self.families {
-            let (least, most): (IBig, IBig) = match &earlier[..] {
-                // h = x² + a_1·x + a_2 − 2q.
-                [_, a] => (a.abs() * end - end * end + q * 2, a * a / 4 + q * 2),
-                // h = x³ + a_1·x² + b·x + a_3 − 2q·a_1, with b = a_2 − 3q.
-                [_, a, second] => {
-                    let b = &(second - q * 3);
-                    let centre: IBig = a * b * 9 - a.pow(3) * 2;
-                    let spread: IBig = a * a - b * 3;
-                    let radius = if spread < IBig::ZERO { -q } else { root(&spread.pow(3)) * 2 };
-                    let even = -(a * end * end);
-                    let odd = end.pow(3) + b * end;
-                    let least: IBig = (&centre - &radius) / 27 - 1;
-                    let most: IBig = (centre + radius) / 27 + 1;
-                    (least.max(&even - &odd) + a * q * 2, most.min(even + odd) + a * q * 2)
-                }
-                _ => return,
-            };
-            middle.keep_between(&least, &most);
+            if let Some([least, most]) = middle_bounds(&self.order, &earlier[1..]) {
+                middle.keep_between(&least, &most);
+            }
         }
         self.families.retain(|(_, middle)| middle.count > 0);
     }

@@ -14,6 +14,7 @@ pub mod elliptic;
 mod general_sum;
 mod group;
 mod hyperelliptic;
+pub mod lanes;
 mod plane;
 mod polynomials;
 mod steps;
@@ -65,6 +66,7 @@ pub enum CurveKind {
 }
 
 /// The Jacobian of a curve.
+#[derive(Clone)]
 pub struct Jacobian {
     pub kind: CurveKind,
     pub coefficients: Vec<Element>,

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "alloc")]
 pub mod bareiss;
+#[cfg(feature = "alloc")]
+pub mod chirp;
 pub mod dot_products;
 #[cfg(feature = "full")]
 pub(crate) mod double_products;
@@ -19,6 +21,8 @@ pub mod newton;
 pub mod ntt;
 #[cfg(feature = "full")]
 pub mod pivoting;
+#[cfg(feature = "alloc")]
+pub mod prime_lanes;
 #[cfg(feature = "full")]
 pub(crate) mod prime_sieve;
 pub mod residues;

@@ -46,6 +46,17 @@ pub(crate) fn moebius(n: usize) -> i16 {
     primes.map(|p| if n.is_multiple_of(p * p) { 0 } else { -1 }).product()
 }
 
+/// The primes that divide a positive number, by trial division.
+#[cfg(feature = "full")]
+pub fn prime_divisors(mut n: u64) -> impl Iterator<Item = u64> {
+    let mut least = 2;
+    core::iter::from_fn(move || {
+        least = (least..).take_while(|d| d * d <= n).find(|&d| n.is_multiple_of(d)).or((n > 1).then_some(n))?;
+        n = split_natural(n, least).1;
+        Some(least)
+    })
+}
+
 /// Euler's φ.
 #[cfg(feature = "alloc")]
 pub fn totient(k: usize) -> usize {

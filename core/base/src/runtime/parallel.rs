@@ -49,27 +49,7 @@ pub fn map_in_parallel<T: Send>(
     left
 }
 
-/// The same for `length` items whose times are hard to foresee. Each thread takes the next `grain` of them when it is free.
-#[cfg(feature = "alloc")]
-pub fn map_by_turns<T: Send>(
-    options: &Options,
-    count: usize,
-    (length, grain): (usize, usize),
-    task: &(dyn Fn(core::ops::Range<usize>) -> alloc::vec::Vec<T> + Sync),
-) -> alloc::vec::Vec<T> {
-    if count <= 1 {
-        return task(0..length);
-    }
-    let starts = spin::Mutex::new((0..length).step_by(grain));
-    let mut parts = map_in_parallel(options, count, 0..count, &|_| {
-        let own = core::iter::from_fn(|| starts.lock().next());
-        own.map(|start| (start, task(start..length.min(start + grain)))).collect()
-    });
-    super::sorting::sort_by_key(&mut parts, |&(start, _)| start);
-    parts.into_iter().flat_map(|(_, part)| part).collect()
-}
-
-/// Does some tasks on one thread for each of some states. Each thread takes the next task when it is free.
+/// Does some tasks whose times are hard to foresee, on one thread for each of some states. Each thread takes the next task when it is free.
 #[cfg(feature = "alloc")]
 pub fn each_by_turns<State: Send, Task>(
     options: &Options,

@@ -64,6 +64,10 @@ pub enum Method {
     NextShape,
     /// What a sweep proves once over the rationals, beyond the double covers that [`Self::FirstRows`] served.
     Inheritance,
+    /// First rows for every cyclic cover, from half a period, and for plane curves and double planes.
+    FirstRowsOfAllKinds,
+    /// The count of an equation with few terms by Gauss sums.
+    GaussSums,
 }
 
 impl Method {
@@ -82,7 +86,9 @@ impl Method {
             | Self::WeightedClosures
             | Self::Pieces
             | Self::PlaneModels => Repertoire::Second,
-            Self::MonomialMaps | Self::NextShape | Self::Inheritance => Repertoire::Third,
+            Self::MonomialMaps | Self::NextShape | Self::Inheritance | Self::FirstRowsOfAllKinds | Self::GaussSums => {
+                Repertoire::Third
+            }
         }
     }
 }

@@ -70,6 +70,9 @@ pub struct Engines<'a> {
     /// In a sweep without forests, the formulas that were worth pricing at nearby primes.
     #[cfg(feature = "alloc")]
     pub shortlists: Option<&'a arithzeta_base::runtime::shortlists::Shortlists>,
+    /// A plane curve whose counts modulo p the sweep has found.
+    #[cfg(feature = "alloc")]
+    pub supplied: Option<&'a crate::engine::first_rows::SuppliedCurve>,
     #[cfg(not(feature = "alloc"))]
     sweep: core::marker::PhantomData<&'a ()>,
 }

@@ -110,6 +110,12 @@ pub trait Formula {
         Values::Counts
     }
 
+    /// Whether no later formula is worth pricing once this one serves.
+    #[cfg(feature = "alloc")]
+    fn is_decisive(&self) -> bool {
+        false
+    }
+
     /// The least precision that meets a demand, with `effort` more digits or counts. It is `None` if the formula is not meant
     /// for this problem, and an error if it is but cannot do it.
     fn precision(

@@ -22,6 +22,8 @@ pub(crate) mod no_digits;
 pub mod operator;
 pub mod piece;
 pub(crate) mod sum_over_faces;
+#[cfg(feature = "alloc")]
+pub mod supplied;
 
 use enumerate::Enumeration;
 #[cfg(feature = "full")]
@@ -33,6 +35,8 @@ use sum_over_faces::SumOverFaces;
 pub const FORMULAS: &[&dyn Formula] = &[
     #[cfg(feature = "alloc")]
     &no_digits::NoDigits,
+    #[cfg(feature = "alloc")]
+    &supplied::Supplied,
     &Enumeration,
     &SumOverFaces,
     #[cfg(feature = "full")]

@@ -17,6 +17,10 @@ impl Formula for NoDigits {
         None
     }
 
+    fn is_decisive(&self) -> bool {
+        true
+    }
+
     fn precision(
         &self,
         _: &CountingProblem<'_>,

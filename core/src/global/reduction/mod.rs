@@ -82,6 +82,11 @@ pub(crate) fn jacobian_of_cubic(form: &PolynomialOverZ) -> Option<[IBig; 2]> {
     ShortWeierstrass::of_cubic(&PlanePolynomial::chart(form, 0, 1)).map(|curve| curve.0)
 }
 
+/// The same for y² = F(x), where F has degree 3 or 4.
+pub(crate) fn jacobian_of_quartic(quartic: &PlanePolynomial) -> [IBig; 2] {
+    ShortWeierstrass::of_quartic(quartic).0
+}
+
 /// The weights that the equation of a plane curve is homogeneous for. In the affine plane a third coordinate has all of it.
 fn plane_weights(scheme: &Scheme) -> Option<[usize; 3]> {
     match (scheme.equation_count(), &scheme.grading, scheme.ambient, scheme.variables.len()) {
@@ -160,6 +165,11 @@ impl CurveOverRationals {
         self.least_genus.try_call_once(find).copied()
     }
 
+    /// Whether the zeta function of a reduction shows at once that it is good. Its L-polynomial is then the Euler factor.
+    pub fn keeps_its_genus(&self, zeta: &ZetaFunction) -> bool {
+        zeta.proved && zeta.genus == Some(self.most_genus)
+    }
+
     /// What the zeta function of the reduction at p shows, with the Euler factor if that can be proved within the limits.
     pub fn reduction(
         &self,
@@ -171,7 +181,7 @@ impl CurveOverRationals {
         let (Some(genus), Some(lpoly), true) = (zeta.genus, &zeta.lpoly, zeta.proved) else {
             return Ok(Reduction::default());
         };
-        if genus == self.most_genus {
+        if self.keeps_its_genus(zeta) {
             return Ok(Reduction { is_good: Some(true), euler_factor: Some(lpoly.clone()) });
         }
         let outer = |account: &Account<'_>| {

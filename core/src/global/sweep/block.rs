@@ -77,16 +77,13 @@ impl Sweep<'_> {
         options: &Options,
         block: PrimeBlock,
     ) -> ForestPlans {
-        if let Some(plans) = self.row_supply(options).and_then(|supply| supply.forest_plans(primes, block)) {
-            return plans;
-        }
         let workers =
             options.workers((primes.len() as f64 / FIRST_VISIT_PRIMES).min(options.memory / FIRST_VISIT_BYTES));
         let beside = with_tree(options);
         let single = Options { threads: 1, pace: u64::MAX, memory: beside.memory / workers as f64, ..beside };
         let found = map_in_parallel(options, workers, 0..primes.len(), &|part| {
             let context = self.context(options, block, Visit::First(Default::default()));
-            let shared = Shared { engines: Engines { sweep: Some(&context), shortlists: None }, heritage };
+            let shared = Shared { engines: Engines { sweep: Some(&context), ..Engines::default() }, heritage };
             for &p in &primes[part] {
                 // This never gives an answer: the tree engine only takes notes, and the monitor stops any other.
                 self.answer_with(p, shared, &single, &mut FirstVisit { is_in_engine: false }).ok();

@@ -1,10 +1,12 @@
 //! One question about a scheme over the integers, at many primes.
 
 mod block;
-mod first_rows;
+mod places;
 mod plan;
 mod route;
 mod spot_check;
+mod supplied;
+mod supply;
 mod visits;
 
 use super::generic_fibre::GenericFibre;
@@ -21,10 +23,10 @@ use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
 use arithzeta_base::tuning;
 use arithzeta_engines::engine::Engines;
-use block::without_tree;
+use block::{PrimeBlock, without_tree};
 use core::marker::PhantomData;
-use first_rows::RowSupply;
 use route::Pricer;
+use supply::{Forests, Supply};
 
 /// Equations with rational coefficients, to be solved over many prime fields.
 ///
@@ -58,19 +60,14 @@ struct Shared<'a> {
     heritage: Heritage<'a>,
 }
 
+/// What a prime costs beside its plan.
+fn prime_seconds(supply: Option<&Supply<'_>>) -> f64 {
+    if supply.is_some_and(Supply::has_shortcut) { tuning::first_rows::PRIME } else { tuning::recovery::SWEEP_PRIME }
+}
+
 impl Sweep<'_> {
     pub(crate) fn over(fibre: Arc<GenericFibre>, goal: Goal, assumption: Option<Assumption>) -> Self {
         Self { fibre, goal, assumption, texts: PhantomData }
-    }
-
-    /// The supply of first rows, if the scheme is a double cover and the options allow that.
-    fn row_supply<'r>(&'r self, options: &'r Options) -> Option<RowSupply<'r>> {
-        RowSupply::new(self.fibre.cover.as_ref()?, options)
-    }
-
-    /// What a prime costs beside its plan.
-    fn prime_seconds(&self, options: &Options) -> f64 {
-        if self.row_supply(options).is_some() { tuning::first_rows::PRIME } else { tuning::recovery::SWEEP_PRIME }
     }
 
     /// What `ask` gets from the planner of the fibre at a prime.
@@ -96,7 +93,10 @@ impl Sweep<'_> {
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> Result<()> {
-        if self.row_supply(options).is_some() || !inheritance.may_grow(primes, options) {
+        let block = PrimeBlock { last: sample.get(), count: primes };
+        let has_shortcut =
+            self.supply(options, 0, block, Forests::WhereQuicker).is_some_and(|supply| supply.has_shortcut());
+        if has_shortcut || !inheritance.may_grow(primes, options) {
             return Ok(());
         }
         let mut pricer = Pricer { sweep: self, options, heritage: inheritance.heritage(), monitor, spent: 0.0 };

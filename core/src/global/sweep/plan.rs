@@ -1,9 +1,10 @@
 //! Prices a range of primes, from the plans at a few of them.
 
-use super::Sweep;
 use super::block::{NEEDS_SHARE, PrimeBlock, scratch_bytes};
-use super::route::{Forests, Pricer, block_end, most_in_block};
+use super::route::{Pricer, Route, block_end, most_in_block};
+use super::{Sweep, prime_seconds};
 use crate::shape::heritage::Heritage;
+use alloc::rc::Rc;
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::prime::Prime;
 use arithzeta_base::runtime::algorithm::Algorithm;
@@ -53,20 +54,20 @@ fn primes_in(range: &Range<u64>) -> f64 {
 }
 
 /// Some consecutive primes, with what their samples have cost.
-struct Part {
+struct Part<'a> {
     range: Range<u64>,
     count: f64,
-    /// The block that its middle lies in, the first number of that block, and its forests once they have been decided.
+    /// The block that its middle lies in, the first number of that block, and its route once that has been decided.
     block: PrimeBlock,
     first: u64,
-    forests: Option<Option<Forests>>,
+    route: Option<Rc<Route<'a>>>,
     samples: usize,
     seconds: f64,
     /// The plan of its dearest sample.
     dearest: Option<(Prime, Plan)>,
 }
 
-impl Part {
+impl Part<'_> {
     /// A part of a stage, which is one block unless the memory cuts it into several.
     fn new(range: Range<u64>, stage: &Range<u64>, options: &Options) -> Self {
         let all = primes_in(stage).max(1.0);
@@ -81,7 +82,7 @@ impl Part {
         };
         let block = PrimeBlock { last: span.end - 1, count: all.min(most) };
         let count = primes_in(&range).max(1.0);
-        Self { range, count, block, first: span.start, forests: None, samples: 0, seconds: 0.0, dearest: None }
+        Self { range, count, block, first: span.start, route: None, samples: 0, seconds: 0.0, dearest: None }
     }
 
     fn next_sample(&self) -> Option<Prime> {
@@ -92,7 +93,7 @@ impl Part {
 }
 
 /// The parts of a range that hold a prime, from the last to the first.
-fn parts(range: Range<u64>, options: &Options) -> Vec<Part> {
+fn parts<'a>(range: Range<u64>, options: &Options) -> Vec<Part<'a>> {
     let width = (range.end.saturating_sub(range.start)).div_ceil(PARTS);
     let mut parts = Vec::new();
     let mut start = range.start;
@@ -114,22 +115,26 @@ fn parts(range: Range<u64>, options: &Options) -> Vec<Part> {
 
 impl Sweep<'_> {
     /// The time of some parts. One that has no sample takes the price of the next part that has.
-    fn seconds_of(&self, parts: &[Part], options: &Options) -> f64 {
+    fn seconds_of(&self, parts: &[Part<'_>], options: &Options) -> f64 {
         let mut seconds = 0.0;
-        let mut each = 0.0;
+        let mut each = prime_seconds(None);
         for part in parts {
-            each = if part.samples > 0 { part.seconds / part.samples as f64 } else { each };
-            seconds += part.count * (each + self.prime_seconds(options));
+            if let Some(route) = &part.route {
+                each = part.seconds / part.samples as f64 + prime_seconds(route.supply());
+            }
+            seconds += part.count * each;
         }
         seconds / options.threads as f64
     }
 
     /// The memory of a whole block, from the plan at one of its primes.
-    fn bytes(&self, p: Prime, plan: &Plan, options: &Options, block: PrimeBlock) -> u64 {
+    fn bytes(&self, p: Prime, plan: &Plan, options: &Options, part: &Part<'_>) -> u64 {
+        let block = part.block;
         let side_by_side = plan.bytes as f64 * options.workers(block.count) as f64;
         let mut forests = 0.0;
         if plan.algorithm == Algorithm::Tree {
-            let plans = self.forest_plans(&[p], Heritage::default(), options, block);
+            let supplied = part.route.as_ref().and_then(|route| route.supply()).map(|supply| supply.forest_plans(&[p]));
+            let plans = supplied.unwrap_or_else(|| self.forest_plans(&[p], Heritage::default(), options, block));
             forests = plans.least_bytes() + (block.count * plans.bytes()).min(NEEDS_SHARE * options.memory);
             forests += scratch_bytes(forests, options);
         }
@@ -151,7 +156,7 @@ impl Sweep<'_> {
         })
     }
 
-    fn price_parts(&self, mut parts: Vec<Part>, mut pricer: Pricer<'_>) -> Result<Plan> {
+    fn price_parts<'a>(&self, mut parts: Vec<Part<'a>>, mut pricer: Pricer<'a, '_>) -> Result<Plan> {
         let options = pricer.options;
         let mut refusal = None;
         for round in 0..MOST_SAMPLES {
@@ -164,13 +169,13 @@ impl Sweep<'_> {
                 }
                 let Some(p) = parts[at].next_sample() else { continue };
                 let Part { first, block, .. } = parts[at];
-                let known = parts.iter().find(|part| part.first == first).and_then(|part| part.forests);
-                let forests = known.unwrap_or_else(|| pricer.forests(first, block));
+                let known = parts.iter().find(|part| part.first == first).and_then(|part| part.route.clone());
+                let route = known.unwrap_or_else(|| Rc::new(pricer.route(first, block)));
                 let part = &mut parts[at];
                 let before = pricer.spent;
-                part.forests = Some(forests);
+                part.route = Some(route.clone());
                 part.samples += 1;
-                match pricer.plan_at(p, block, forests) {
+                match pricer.plan_at(p, block, &route) {
                     Err(Error::Cancelled) => return Err(Error::Cancelled),
                     Ok(plan) => {
                         part.seconds += plan.seconds;
@@ -191,14 +196,14 @@ impl Sweep<'_> {
         let seconds = self.seconds_of(&parts, options);
         options.check_time(seconds)?;
         let priced = || parts.iter().filter_map(|part| Some((part, part.dearest?)));
-        let share = |part: &Part| part.count * part.seconds / part.samples as f64;
+        let share = |part: &Part<'_>| part.count * part.seconds / part.samples as f64;
         let main = priced().rev().max_by(|(x, _), (y, _)| share(x).total_cmp(&share(y)));
         let (_, (_, mut plan)) = main.ok_or(refusal.unwrap_or(Error::Input("there is no prime in the range")))?;
         // The first of the parts that a forest serves has the largest.
         let mut has_forest = false;
         let needed = priced()
             .filter(|(_, (_, plan))| plan.algorithm != Algorithm::Tree || !core::mem::replace(&mut has_forest, true));
-        let bytes = needed.map(|(part, (p, plan))| self.bytes(p, &plan, options, part.block)).max();
+        let bytes = needed.map(|(part, (p, plan))| self.bytes(p, &plan, options, part)).max();
         plan.bytes = bytes.unwrap_or(plan.bytes);
         Ok(plan.lasting(seconds))
     }

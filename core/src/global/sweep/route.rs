@@ -1,7 +1,9 @@
-//! How a sweep cuts its primes into blocks, and whether a block gets forests. A plan and a run both ask here.
+//! How a sweep cuts its primes into blocks, and what the primes of a block share. A plan and a run both ask here.
 
 use super::block::{PRIMES_FOR_A_FOREST, PrimeBlock, beside_forests, with_tree, without_tree};
-use super::{Shared, Sweep};
+use super::supplied::Found;
+use super::supply::{Forests, Supply};
+use super::{Shared, Sweep, prime_seconds};
 use crate::plan::planner::Planner;
 use crate::plan::planner::Trials;
 use crate::shape::heritage::Heritage;
@@ -14,7 +16,6 @@ use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
 use arithzeta_base::tuning;
 use arithzeta_engines::engine::Engines;
-use arithzeta_engines::engine::first_rows::MOST_LANE_PRIME;
 use arithzeta_engines::engine::tree::context::Visit;
 
 /// The last prime of a block is at most this many times its first, so that results start early.
@@ -36,30 +37,44 @@ pub(super) fn most_in_block(options: &Options) -> usize {
     (options.memory / NEEDS_BYTES).clamp(1.0, MOST_IN_BLOCK) as usize
 }
 
-/// The forests of a block.
-#[derive(Clone, Copy)]
-pub(super) struct Forests {
-    /// The time of a prime that they serve, over its plan. That plan takes every prime of the block to share their cost.
-    overhead: f64,
+/// What the primes of a block share.
+pub(super) enum Route<'a> {
+    Nothing,
+    /// Forests of the products that the engine `tree` asks for. This is the time of a prime that they serve, over its plan,
+    /// which takes every prime of the block to share their cost.
+    Windows {
+        overhead: f64,
+    },
+    Supply(Supply<'a>),
+}
+
+impl<'a> Route<'a> {
+    pub(super) fn supply(&self) -> Option<&Supply<'a>> {
+        if let Self::Supply(supply) = self { Some(supply) } else { None }
+    }
+
+    pub(super) fn has_forests(&self) -> bool {
+        self.supply().map_or(matches!(self, Self::Windows { .. }), Supply::has_forests)
+    }
 }
 
 /// Prices the primes of a sweep one at a time.
-pub(super) struct Pricer<'a> {
-    pub(super) sweep: &'a Sweep<'a>,
-    pub(super) options: &'a Options,
+pub(super) struct Pricer<'s, 'a> {
+    pub(super) sweep: &'s Sweep<'s>,
+    pub(super) options: &'s Options,
     pub(super) heritage: Heritage<'a>,
     pub(super) monitor: &'a mut dyn Monitor,
     /// The time that its plans have taken.
     pub(super) spent: f64,
 }
 
-impl Pricer<'_> {
+impl<'s> Pricer<'s, '_> {
     /// The plan for one prime by itself, or with the forests of a block to choose from.
     pub(super) fn plan(&mut self, p: Prime, options: &Options, forests: Option<PrimeBlock>) -> Result<Plan> {
         let context = forests.map(|block| self.sweep.context(self.options, block, Visit::First(Default::default())));
         self.plan_with(
             p,
-            Shared { engines: Engines { sweep: context.as_ref(), shortlists: None }, heritage: self.heritage },
+            Shared { engines: Engines { sweep: context.as_ref(), ..Engines::default() }, heritage: self.heritage },
             options,
         )
     }
@@ -73,61 +88,87 @@ impl Pricer<'_> {
         })
     }
 
-    /// The plan for a prime of a block as a double cover, if its first rows are supplied.
-    fn plan_as_cover(&mut self, p: Prime, block: PrimeBlock) -> Option<Result<Plan>> {
-        let fibre = self.sweep.row_supply(self.options)?.priced_fibre(p, block)?;
-        let heritage = Heritage { cover: Some(&fibre), ..Heritage::default() };
-        Some(self.plan_with(p, Shared { heritage, ..Shared::default() }, self.options))
+    /// The plan for a prime that a supply serves.
+    fn plan_supplied(&mut self, p: Prime, supply: &Supply<'_>) -> Result<Plan> {
+        let shared = Shared { heritage: self.heritage, ..Shared::default() };
+        supply.with_found(p, Found::default(), shared, |shared| self.plan_with(p, shared, self.options))
     }
 
-    /// The forests of a block that begins at `first`, if it gets any.
+    /// Whether a supply is quicker than each prime by itself.
+    fn pays(&mut self, supply: &Supply<'_>, first: u64, block: PrimeBlock) -> bool {
+        if supply.is_elliptic() {
+            return true;
+        }
+        let later = Prime::range(first.midpoint(block.last)..block.last + 1).take(NEAR_PRIMES * NEAR_PRIMES);
+        let mut samples = later.filter(|&p| supply.is_dearest(p) && supply.serves(p, &mut Vec::new()));
+        let Some(p) = samples.next() else { return supply.has_shortcut() };
+        let Ok(plan) = self.plan_supplied(p, supply) else { return false };
+        // A plan with more digits has no use for the supply.
+        if plan.digits > 1
+            || self.options.algorithm.is_some()
+            || plan.seconds < prime_seconds(None) && supply.has_shortcut()
+        {
+            return plan.digits <= 1;
+        }
+        let is_quicker =
+            |alone: Plan| alone.seconds + prime_seconds(None) <= plan.seconds + prime_seconds(Some(supply));
+        !self.plan(p, self.options, None).is_ok_and(is_quicker)
+    }
+
+    /// The route of a block that begins at `first`.
     ///
-    /// They cost each of its primes alike, while any other engine's time grows with p. So the two are compared in the middle
-    /// of the block.
-    pub(super) fn forests(&mut self, first: u64, block: PrimeBlock) -> Option<Forests> {
+    /// Forests cost each of its primes alike, while any other engine's time grows with p. So the routes are compared in the
+    /// middle of the block.
+    pub(super) fn route(&mut self, first: u64, block: PrimeBlock) -> Route<'s> {
+        match self
+            .sweep
+            .supply(self.options, first, block, Forests::WhereQuicker)
+            .filter(|supply| self.pays(supply, first, block))
+        {
+            Some(supply) => Route::Supply(supply),
+            None => self.windows_overhead(first, block).map_or(Route::Nothing, |overhead| Route::Windows { overhead }),
+        }
+    }
+
+    /// The overhead of the forests of windows, if the block gets any.
+    fn windows_overhead(&mut self, first: u64, block: PrimeBlock) -> Option<f64> {
         let options = self.options;
         let is_named = options.algorithm == Some(Algorithm::Tree);
         if !options.allows(Algorithm::Tree) {
             return None;
         }
-        if let Some(supply) = self.sweep.row_supply(options)
-            && (is_named || block.last < MOST_LANE_PRIME)
-        {
-            return supply.has_forests(block).then_some(Forests { overhead: 1.0 });
-        }
         for p in Prime::range(first.midpoint(block.last)..block.last + 1).take(NEAR_PRIMES) {
-            if let Some(plan) = self.plan_as_cover(p, block) {
-                return (plan.ok()?.algorithm == Algorithm::Tree).then_some(Forests { overhead: 1.0 });
-            }
             let shared = self.plan(p, &beside_forests(options), Some(block)).ok()?;
             // A prime at which algebra alone gives the answer says nothing about the others.
             if shared.engine.is_some() {
                 if shared.algorithm != Algorithm::Tree {
                     return None;
                 }
-                let forests = self.forests_near(p, block)?;
-                let is_quicker = |alone: Plan| alone.seconds < forests.overhead * shared.seconds;
-                return (is_named || !self.plan(p, options, None).is_ok_and(is_quicker)).then_some(forests);
+                let overhead = self.overhead_near(p, block)?;
+                let is_quicker = |alone: Plan| alone.seconds < overhead * shared.seconds;
+                return (is_named || !self.plan(p, options, None).is_ok_and(is_quicker)).then_some(overhead);
             }
         }
         None
     }
 
-    /// The forests that primes near p share. They share none if the analysis changes the equations modulo each.
-    fn forests_near(&self, p: Prime, block: PrimeBlock) -> Option<Forests> {
+    /// The same for the forests that primes near p share. They share none if the analysis changes the equations modulo each.
+    fn overhead_near(&self, p: Prime, block: PrimeBlock) -> Option<f64> {
         let near: Vec<Prime> = Prime::range(p.get()..u64::MAX).take(NEAR_PRIMES.min(block.count as usize)).collect();
         let plans = self.sweep.forest_plans(&near, self.heritage, self.options, block);
         let served = plans.fewest_served(near.len().div_ceil(PRIMES_FOR_A_FOREST))?;
-        Some(Forests { overhead: near.len() as f64 / served as f64 })
+        Some(near.len() as f64 / served as f64)
     }
 
     /// The plan for one prime of a block. Where there are forests the tree engine has it, unless that cannot serve it.
-    pub(super) fn plan_at(&mut self, p: Prime, block: PrimeBlock, forests: Option<Forests>) -> Result<Plan> {
+    pub(super) fn plan_at(&mut self, p: Prime, block: PrimeBlock, route: &Route<'_>) -> Result<Plan> {
         let options = self.options;
-        if let Some(plan) = self.plan_as_cover(p, block) {
-            return plan;
-        }
-        match forests.map(|forests| (self.plan(p, &with_tree(options), Some(block)), forests.overhead)) {
+        let overhead = match route {
+            Route::Supply(supply) if supply.serves(p, &mut Vec::new()) => return self.plan_supplied(p, supply),
+            Route::Windows { overhead } => Some(*overhead),
+            _ => None,
+        };
+        match overhead.map(|overhead| (self.plan(p, &with_tree(options), Some(block)), overhead)) {
             Some((Ok(plan), overhead)) if plan.algorithm == Algorithm::Tree => {
                 Ok(plan.lasting(overhead * plan.seconds))
             }

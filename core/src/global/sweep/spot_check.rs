@@ -7,7 +7,6 @@ use super::plan::OnlyProgress;
 use super::{Shared, Sweep};
 use crate::answer::Answer;
 use arithzeta_base::arith::field::prime::Prime;
-use arithzeta_base::runtime::algorithm::Algorithm;
 use arithzeta_base::runtime::error::{Error, Result};
 use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
@@ -39,17 +38,15 @@ fn agree(fast: &Answer, alone: &Answer) -> bool {
     }
 }
 
-impl Sweep<'_> {
-    /// Whether an answer came from a forest or from the lanes.
-    pub(super) fn is_fast(&self, p: Prime, answer: &Answer, options: &Options) -> bool {
-        answer.plan().algorithm == Algorithm::Tree
-            || self.row_supply(options).is_some_and(|supply| supply.has_rows() && supply.serves(p))
-    }
-}
-
 impl SpotChecks {
-    /// Notes that a fast answer took `seconds` of the sweep's time, and checks it if enough time has been earned.
-    pub(super) fn offer(
+    /// Notes that an answer took `seconds` of the sweep's time, and says whether enough has been earned for a check.
+    pub(super) fn is_due(&mut self, p: Prime, seconds: f64) -> bool {
+        self.earned += CHECK_SHARE * seconds;
+        self.earned >= self.rate * p.get() as f64
+    }
+
+    /// Checks a fast answer.
+    pub(super) fn check(
         &mut self,
         sweep: &Sweep<'_>,
         p: Prime,
@@ -58,10 +55,6 @@ impl SpotChecks {
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> Result<()> {
-        self.earned += CHECK_SHARE * seconds;
-        if self.earned < self.rate * p.get() as f64 {
-            return Ok(());
-        }
         let options = &options.by_any_method();
         let monitor = &mut OnlyProgress(monitor);
         let planned = match sweep.answer_with(p, Shared::default(), options, monitor) {

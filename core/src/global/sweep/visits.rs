@@ -1,36 +1,33 @@
 //! Takes a sweep through its blocks of primes: the two visits of each, and its forests.
 
 use super::block::{
-    FOREST_SHARE, NEEDS_SHARE, PRIMES_FOR_A_FOREST, PrimeBlock, scratch_bytes, with_tree, without_tree,
+    FOREST_SHARE, NEEDS_SHARE, PRIMES_FOR_A_FOREST, PrimeBlock, beside_forests, scratch_bytes, with_tree, without_tree,
 };
-use super::first_rows::{LEAST_BYTES, RowSupply};
+use super::places::PlacesAtWork;
 use super::plan::OnlyProgress;
-use super::route::{Pricer, block_end, most_in_block};
+use super::route::{Pricer, Route, block_end, most_in_block};
 use super::spot_check::SpotChecks;
-use super::{Shared, Sweep};
-use crate::answer::Answer;
+use super::supplied::{Supplier, Templates};
+use super::supply::{Forests, Supply};
+use super::{Shared, Sweep, prime_seconds};
 use crate::global::inheritance::Inheritance;
 use crate::global::place::Place;
-use crate::global::runner::{BatchSize, InBatch, MOST_IN_BATCH, Portion, Recipient, Runner, WORKER_BYTES, Workload};
-use crate::shape::heritage::Heritage;
-use alloc::sync::Arc;
+use crate::global::runner::{BatchSize, MOST_IN_BATCH, Portion, Recipient, Runner};
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::prime::Prime;
 use arithzeta_base::runtime::algorithm::Algorithm;
 use arithzeta_base::runtime::error::Result;
 use arithzeta_base::runtime::key::{Key, StateKind};
-use arithzeta_base::runtime::monitor::{Journal, Monitor};
 use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::saved::{self, saved_fields};
 use arithzeta_base::runtime::shortlists::Shortlists;
 use arithzeta_engines::engine::Engines;
-use arithzeta_engines::engine::first_rows::{MOST_LANE_PRIME, primes_side_by_side};
-use arithzeta_engines::engine::tree::context::{ForestPlans, SweepContext, Visit};
+use arithzeta_engines::engine::first_rows::Leaves;
+use arithzeta_engines::engine::first_rows::forests::RowForest;
+use arithzeta_engines::engine::tree::context::{ForestPlans, Visit};
 use arithzeta_engines::engine::tree::forest::Forest;
-use arithzeta_engines::engine::tree::matrix::Leaf;
 use arithzeta_engines::engine::tree::products::Scratch;
 use core::iter::Peekable;
-use core::ops::ControlFlow;
 
 /// The longest that the proofs over the rationals may take before a block.
 const MOST_PROOF_SECONDS: f64 = 20.0;
@@ -107,13 +104,13 @@ impl<'a, 'r> Visits<'a, 'r> {
         let mut saved = saved.filter(|saved| saved.bytes <= FOREST_SHARE * self.options.memory);
         while let Some(first) = primes.peek().map(|p| p.get()) {
             saved.take_if(|saved| first > if saved.plans.is_some() { saved.block.last } else { saved.visited });
-            let mut progress = match saved.take_if(|saved| saved.first <= first) {
-                Some(saved) => saved,
+            let (mut progress, route) = match saved.take_if(|saved| saved.first <= first) {
+                Some(saved) => self.resume_block(saved),
                 None => self.begin_block(primes.clone(), saved.as_ref().map_or(u64::MAX, |saved| saved.first))?,
             };
-            self.first_visit(&mut progress, primes.clone())?;
+            self.first_visit(&mut progress, &route, primes.clone())?;
             let last = progress.visited;
-            self.second_visit(progress, core::iter::from_fn(|| primes.next_if(|p| p.get() <= last)))?;
+            self.second_visit(progress, &route, core::iter::from_fn(|| primes.next_if(|p| p.get() <= last)))?;
         }
         if let Some(journal) = self.runner.recipient.journal() {
             journal.forget(self.key.0);
@@ -122,7 +119,11 @@ impl<'a, 'r> Visits<'a, 'r> {
     }
 
     /// A block of the next primes below `end`, with a first visit to come if the tree engine is to serve it.
-    fn begin_block(&mut self, mut primes: Peekable<impl Iterator<Item = Prime>>, end: u64) -> Result<Progress> {
+    fn begin_block(
+        &mut self,
+        mut primes: Peekable<impl Iterator<Item = Prime>>,
+        end: u64,
+    ) -> Result<(Progress, Route<'a>)> {
         let first = primes.peek().map_or(0, |p| p.get());
         let end = block_end(first).min(end);
         let ahead = primes.take_while(|p| p.get() < end).take(most_in_block(self.options));
@@ -132,37 +133,67 @@ impl<'a, 'r> Visits<'a, 'r> {
             let monitor = &mut OnlyProgress(self.runner.recipient);
             self.sweep.inherit(self.inheritance, last, block.count, MOST_PROOF_SECONDS, self.options, monitor)?;
         }
-        let heritage = self.inheritance.heritage();
-        let mut pricer = Pricer { sweep: self.sweep, options: self.options, heritage, monitor: &mut (), spent: 0.0 };
-        let is_shared = self.options.algorithm == Some(Algorithm::Tree) || pricer.forests(first, block).is_some();
-        let plans = is_shared.then(ForestPlans::default);
-        let visited = if is_shared { 0 } else { block.last };
-        Ok(Progress { block, first, visited, visits: 0, plans, forests: Vec::new(), bytes: 0.0 })
+        let route = self.route(first, block);
+        let plans = route.has_forests().then(ForestPlans::default);
+        let visited = if plans.is_some() { 0 } else { block.last };
+        Ok((Progress { block, first, visited, visits: 0, plans, forests: Vec::new(), bytes: 0.0 }, route))
+    }
+
+    fn route(&self, first: u64, block: PrimeBlock) -> Route<'a> {
+        let Self { sweep, options, .. } = *self;
+        let mut pricer = Pricer { sweep, options, heritage: self.inheritance.heritage(), monitor: &mut (), spent: 0.0 };
+        match pricer.route(first, block) {
+            Route::Nothing if options.algorithm == Some(Algorithm::Tree) => Route::Windows { overhead: 1.0 },
+            route => route,
+        }
+    }
+
+    /// A saved block, with the route that its forests belong to.
+    fn resume_block(&self, progress: Progress) -> (Progress, Route<'a>) {
+        let Progress { first, block, .. } = progress;
+        let planned = progress.plans.iter().flat_map(ForestPlans::matrices);
+        let matrix = planned.chain(progress.forests.iter().map(|forest| &*forest.matrix)).next();
+        let route = match matrix {
+            None => self.route(first, block),
+            Some(matrix) if !matrix.is_of_first_rows() => Route::Windows { overhead: 1.0 },
+            Some(_) => {
+                self.sweep.supply(self.options, first, block, Forests::All).map_or(Route::Nothing, Route::Supply)
+            }
+        };
+        (progress, route)
     }
 
     /// Visits primes for the first time until the block ends or their forests fill the memory, and plants the forests.
-    fn first_visit(&mut self, progress: &mut Progress, primes: impl Iterator<Item = Prime>) -> Result<()> {
+    fn first_visit(
+        &mut self,
+        progress: &mut Progress,
+        route: &Route<'_>,
+        primes: impl Iterator<Item = Prime>,
+    ) -> Result<()> {
         let block = progress.block;
         let visited = progress.visited;
         let mut primes = primes.skip_while(|p| p.get() <= visited).take_while(|p| p.get() <= block.last);
         while let Some(plans) = &mut progress.plans {
             // A batch adds at most an eighth to the needs, so they stop near the bound.
             let batch: Vec<Prime> = primes.by_ref().take((progress.visits / 8).clamp(1, MOST_IN_BATCH)).collect();
-            plans.merge(self.sweep.forest_plans(&batch, self.inheritance.heritage(), self.options, block));
+            plans.merge(match route.supply() {
+                Some(supply) => supply.forest_plans(&batch),
+                None => self.sweep.forest_plans(&batch, self.inheritance.heritage(), self.options, block),
+            });
             progress.bytes = plans.bytes() + plans.least_bytes();
             progress.visited = batch.last().map_or(progress.visited, |p| p.get());
             progress.visits += batch.len();
             if batch.is_empty() || plans.bytes() > NEEDS_SHARE * self.options.memory {
-                let least = progress.visits.div_ceil(PRIMES_FOR_A_FOREST);
+                let least = if route.supply().is_some() { 1 } else { progress.visits.div_ceil(PRIMES_FOR_A_FOREST) };
                 progress.forests = progress
                     .plans
                     .take()
                     .unwrap_or_default()
-                    .plant(least, self.sweep.row_supply(self.options).map_or(usize::MAX, |_| 1));
+                    .plant(least, route.supply().map_or(usize::MAX, Supply::columns));
             }
             self.save_and_tick(
                 progress,
-                0.5 * self.sweep.prime_seconds(self.options) * batch.len() as f64 / self.options.threads as f64,
+                0.5 * prime_seconds(route.supply()) * batch.len() as f64 / self.options.threads as f64,
             )?;
         }
         Ok(())
@@ -179,10 +210,18 @@ impl<'a, 'r> Visits<'a, 'r> {
     }
 
     /// Answers at the primes of a block, a batch at a time.
-    fn second_visit(&mut self, mut progress: Progress, mut primes: impl Iterator<Item = Prime>) -> Result<()> {
+    fn second_visit(
+        &mut self,
+        mut progress: Progress,
+        route: &Route<'_>,
+        mut primes: impl Iterator<Item = Prime>,
+    ) -> Result<()> {
         let sweep = self.sweep;
         let mut checks = SpotChecks::default();
         let shortlists = Shortlists::default();
+        let templates = Templates::default();
+        let supply = route.supply();
+        let scratch_for_tests = &mut Vec::new();
         let scratch_bytes = scratch_bytes(progress.bytes, self.options);
         let scratch = &mut Scratch::within(scratch_bytes);
         loop {
@@ -194,27 +233,39 @@ impl<'a, 'r> Visits<'a, 'r> {
                 forest.leaves.retain(|leaf| leaf.last_prime() >= first);
             }
             self.grow(&mut progress, scratch, last)?;
-            let leaves = progress.forests.iter().flat_map(|forest| &forest.leaves);
-            let near = leaves.filter(|leaf| leaf.first_prime() <= last).cloned().collect();
-            let has_forests = !progress.forests.is_empty();
-            let context = has_forests.then(|| sweep.context(self.options, progress.block, Visit::Second(near)));
-            let options = &if has_forests { with_tree(self.options) } else { without_tree(self.options) };
-            let engines = Engines { sweep: context.as_ref(), shortlists: (!has_forests).then_some(&shortlists) };
+            let has_windows = supply.is_none() && !progress.forests.is_empty();
+            let context = has_windows.then(|| {
+                let leaves = progress.forests.iter().flat_map(|forest| &forest.leaves);
+                let near = leaves.filter(|leaf| leaf.first_prime() <= last).cloned().collect();
+                sweep.context(self.options, progress.block, Visit::Second(near))
+            });
+            let options = &match supply {
+                None if has_windows => with_tree(self.options),
+                Some(supply) if supply.has_forests() => beside_forests(self.options),
+                _ => without_tree(self.options),
+            };
+            let leaves_of = |own: &Option<RowForest>| {
+                let is_own = |forest: &&Forest| own.as_ref().is_some_and(|own| own.matrix == *forest.matrix);
+                progress.forests.iter().find(is_own).map_or(Leaves::default(), |forest| Leaves(&forest.leaves))
+            };
+            let leaves: Vec<_> = supply.iter().flat_map(|supply| &supply.forests).map(leaves_of).collect();
+            let shortlists = (!has_windows).then_some(&shortlists);
+            let engines = Engines { sweep: context.as_ref(), shortlists, supplied: None };
             let workload = PlacesAtWork {
                 sweep,
-                options: self.options,
                 shared: Shared { engines, heritage: self.inheritance.heritage() },
-                block: progress.block,
-                first,
+                supplier: supply.map(|supply| Supplier { supply, leaves: &leaves, templates: &templates }),
                 has_several: batch.len() > 1,
             };
             self.runner.run_batch(&workload, &batch, options, &mut |place, answer, seconds, monitor| {
-                if answer.plan().algorithm == Algorithm::Tree {
+                let is_from_forest = answer.plan().algorithm == Algorithm::Tree;
+                if is_from_forest {
                     answer.plan_mut().bytes += (progress.bytes + scratch_bytes) as u64;
                 }
                 let p = place.characteristic();
-                if sweep.is_fast(p, answer, self.options) {
-                    checks.offer(sweep, p, answer, seconds, options, monitor)?;
+                let is_supplied = |supply: &Supply<'_>| supply.is_dearest(p) && supply.serves(p, scratch_for_tests);
+                if checks.is_due(p, seconds) && (is_from_forest || supply.is_some_and(is_supplied)) {
+                    checks.check(sweep, p, answer, seconds, options, monitor)?;
                 }
                 Ok(())
             })?;
@@ -222,97 +273,19 @@ impl<'a, 'r> Visits<'a, 'r> {
     }
 }
 
-/// One batch of the second visit.
-struct PlacesAtWork<'a> {
-    sweep: &'a Sweep<'a>,
-    /// Those of the whole sweep.
-    options: &'a Options,
-    shared: Shared<'a>,
-    block: PrimeBlock,
-    /// Its first prime, and whether it has another.
-    first: u64,
-    has_several: bool,
-}
-
-impl PlacesAtWork<'_> {
-    fn supply(&self) -> Option<RowSupply<'_>> {
-        self.sweep.row_supply(self.options)
-    }
-
-    fn leaves(&self) -> &[Arc<Leaf>] {
-        match self.shared.engines.sweep {
-            Some(SweepContext { visit: Visit::Second(leaves), .. }) => leaves,
-            _ => &[],
-        }
-    }
-}
-
-impl Workload for PlacesAtWork<'_> {
-    type Item = Place;
-
-    fn lanes(&self) -> usize {
-        if self.supply().is_some() && self.first < MOST_LANE_PRIME {
-            primes_side_by_side(self.options.kernel)
-        } else {
-            1
-        }
-    }
-
-    fn worker_bytes(&self) -> f64 {
-        if self.supply().is_some() { LEAST_BYTES } else { WORKER_BYTES }
-    }
-
-    fn overhead_seconds(&self) -> f64 {
-        self.sweep.prime_seconds(self.options)
-    }
-
-    fn together(&self, places: &[Place], options: &Options) -> Vec<Option<Result<Answer>>> {
-        let primes: Vec<Prime> = places.iter().map(|place| place.characteristic()).collect();
-        let fibres = self.supply().map(|supply| supply.fibres(&primes, self.block, self.leaves())).unwrap_or_default();
-        let answer = |(i, &p): (usize, &Prime)| {
-            // A prime by itself is better off with all the threads, unless its first rows have been found.
-            let cover = fibres.get(i).and_then(Option::as_ref);
-            if cover.is_none() && !self.has_several {
-                return None;
-            }
-            let shared = Shared { heritage: Heritage { cover, ..self.shared.heritage }, ..self.shared };
-            Some(self.sweep.answer_at(p, shared, options, &mut InBatch::default()))
-        };
-        primes.iter().enumerate().map(answer).collect()
-    }
-
-    fn alone(&self, place: Place, options: &Options, monitor: &mut dyn Monitor) -> Result<Answer> {
-        let mut shared = self.shared;
-        // Saved work must be found again by a run that began at another prime, and has learnt other things.
-        if monitor.journal().is_some() {
-            shared.heritage = Heritage::default();
-            shared.engines.shortlists = None;
-        }
-        self.sweep.answer_at(place.characteristic(), shared, options, &mut Alone(monitor))
-    }
-}
-
-/// A sweep's monitor as a prime on its own sees it: able to stop the run and to save it, but not told of that prime's plan.
-struct Alone<'a>(&'a mut dyn Monitor);
-
-impl Monitor for Alone<'_> {
-    fn progress(&mut self, _: f64) -> ControlFlow<()> {
-        self.0.progress(0.0)
-    }
-
-    fn journal(&mut self) -> Option<&mut dyn Journal> {
-        self.0.journal()
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::super::spot_check::MISMATCH;
     use super::*;
+    use crate::global::integer_scheme::IntegerScheme;
     use crate::global::runner::Delivery;
     use crate::parse::reading::Reading;
     use crate::plan::goal::Goal;
+    use alloc::sync::Arc;
+    use arithzeta_base::runtime::error::Error;
+    use arithzeta_base::runtime::monitor::Monitor;
     use arithzeta_engines::engine::tree::integers::Integers;
+    use core::ops::ControlFlow;
 
     #[derive(Default)]
     struct Received(Vec<u64>);
@@ -326,20 +299,29 @@ mod tests {
         }
     }
 
+    /// The sweep is given the cover of another curve.
     #[test]
-    fn a_fault_in_the_first_rows_is_caught_before_any_answer_is_passed_on() {
-        for engine in [Algorithm::Linear, Algorithm::Tree] {
-            let mut sweep = Sweep::new(&["y^2 = x^5 - x + 3"], Reading::default(), Goal::Counts(1), None).unwrap();
-            let options = Options::default().algorithm(Some(engine));
+    fn a_fault_on_the_lanes_or_in_a_forest_is_caught_before_any_answer_is_passed_on() {
+        let curves = [
+            ("y^2 = x^5 - x", Some(Algorithm::Linear)),
+            ("y^3 = x^4 - x", Some(Algorithm::Tree)),
+            ("y^2 = x^3 - x", None),
+        ];
+        for (curve, engine) in curves {
+            let [mut sweep, mut other] = [3, 4].map(|c| {
+                let scheme = IntegerScheme::parse(&[&alloc::format!("{curve} + {c}")], Reading::default()).unwrap();
+                Sweep::of(scheme, Goal::Counts(1), None).unwrap()
+            });
+            let options = Options::default().algorithm(engine);
             let mut answers = Vec::new();
             assert_eq!(sweep.run(Prime::range(211..900), &options, &mut Vec::new()), Ok(()));
-            Arc::get_mut(&mut sweep.fibre).unwrap().cover.as_mut().unwrap().translates[0].1[2] += 1;
-            assert_eq!(sweep.run(Prime::range(211..900), &options, &mut answers), Err(MISMATCH));
+            Arc::get_mut(&mut sweep.fibre).unwrap().cover = Arc::get_mut(&mut other.fibre).unwrap().cover.take();
+            assert_eq!(sweep.run(Prime::range(211..900), &options, &mut answers), Err(MISMATCH), "{curve}");
             assert!(answers.is_empty());
         }
     }
 
-    /// The fault begins late in the block, so only a check that the sweep has earned on its way can find it.
+    /// The rows of a cover check each other, so the first prime with a faulty leaf is the last.
     #[test]
     fn a_fault_in_the_later_leaves_of_a_forest_is_caught() {
         let sweep = Sweep::new(&["y^2 = x^5 - x + 3"], Reading::default(), Goal::Counts(1), None).unwrap();
@@ -350,15 +332,15 @@ mod tests {
         let mut inheritance = Inheritance::default();
         let runner = Runner::start(&mut dealt, &mut answers, BatchSize::FIRST).unwrap();
         let mut visits = Visits::new(&sweep, &options, runner, &mut inheritance);
-        let mut progress = visits.begin_block(primes.clone().peekable(), u64::MAX).unwrap();
-        visits.first_visit(&mut progress, primes.clone()).unwrap();
+        let (mut progress, route) = visits.begin_block(primes.clone().peekable(), u64::MAX).unwrap();
+        visits.first_visit(&mut progress, &route, primes.clone()).unwrap();
         visits.grow(&mut progress, &mut Scratch::within(1e7), u64::MAX).unwrap();
         for leaf in progress.forests[0].leaves.iter_mut().filter(|leaf| leaf.first_prime() > 10000) {
             let mut entries: Vec<_> = leaf.product.iter().collect();
             entries[4] += 1;
             Arc::get_mut(leaf).unwrap().product = Integers::new(&entries);
         }
-        assert_eq!(visits.second_visit(progress, primes), Err(MISMATCH));
-        assert!(*answers.0.last().unwrap() > 9000);
+        assert!(matches!(visits.second_visit(progress, &route, primes), Err(Error::Internal(_))));
+        assert!((5000..10600).contains(answers.0.last().unwrap()));
     }
 }

@@ -117,12 +117,15 @@ impl Cover {
     }
 
     /// For an affine curve y^m = f(x): the genus of its smooth model, and its zeta function without L.
+    pub fn curve(&self, field: &FieldTower) -> Result<(usize, Cells)> {
+        Self::resolve(field, self.m, &self.univariate(field)?)
+    }
+
+    /// The same from m and the coefficients of f.
     ///
     /// Over a place where f is a unit u times the e-th power of a parameter, the smooth model has the points of
     /// t^gcd(m, e) = u. Its components are those of t^n = c, where f = c·g^n with n | m as large as can be.
-    pub fn curve(&self, field: &FieldTower) -> Result<(usize, Cells)> {
-        let m = self.m;
-        let f = self.univariate(field)?;
+    pub fn resolve(field: &FieldTower, m: usize, f: &[Element]) -> Result<(usize, Cells)> {
         let degree = f.len() - 1;
         let lead = &f[f.len() - 1];
         let sheets = |e: usize| gcd(m as u64, e as u64) as usize;
@@ -134,13 +137,13 @@ impl Cover {
         let mut ramification = m - sheets(degree);
         let mut components = m;
         known.add(&Cells::points(radicals(field, sheets(degree), lead)?), &[-1]);
-        for (part, e) in field.squarefree_parts(&f)? {
+        for (part, e) in field.squarefree_parts(f)? {
             ramification += (part.len() - 1) * (m - sheets(e));
             components = gcd(components as u64, e as u64) as usize;
             for (factor, _) in if sheets(e) > 1 { field.factor(&part)? } else { Vec::new() } {
                 let (residues, root) = field.adjoin(&factor);
                 let parameter = [residues.neg(&root), residues.one()];
-                let unit = (0..e).fold(residues.embed_all(&f), |f, _| residues.quotient(&f, &parameter));
+                let unit = (0..e).fold(residues.embed_all(f), |f, _| residues.quotient(&f, &parameter));
                 let above = radicals(&residues, sheets(e), &residues.evaluate(&unit, &root))?;
                 known.push((0, factor.len() - 1), 1);
                 known.add(&Cells::points(above.iter().map(|k| k * (factor.len() - 1))), &[-1]);

@@ -51,6 +51,10 @@ impl ForestPlans {
         other.0.into_iter().for_each(|plan| self.add(plan));
     }
 
+    pub fn matrices(&self) -> impl Iterator<Item = &FormalMatrix> {
+        self.0.iter().map(|plan| &plan.matrix)
+    }
+
     /// The part of the memory of the forests that grows with the number of primes.
     pub fn bytes(&self) -> f64 {
         let each = |ForestPlan { matrix, needs, .. }: &ForestPlan| {
@@ -71,10 +75,10 @@ impl ForestPlans {
     }
 
     /// A forest for each matrix that at least `least` primes need. The others are not worth one. Only the last
-    /// `most_columns` columns of its products are found.
+    /// `most_columns` columns of the products for first rows are found.
     pub fn plant(self, least: usize, most_columns: usize) -> Vec<Forest> {
         let plant = |ForestPlan { matrix, needs, span, step_seconds, .. }| {
-            let columns = matrix.size.min(most_columns);
+            let columns = if matrix.is_of_first_rows() { matrix.size.min(most_columns) } else { matrix.size };
             Forest::new(Arc::new(matrix), needs, span, step_seconds, columns)
         };
         self.0.into_iter().filter(|plan| plan.primes() >= least).map(plant).collect()

@@ -140,7 +140,7 @@ impl Integers {
     }
 
     /// Writes the residues modulo a number below 2^32. `powers` is scratch.
-    pub(crate) fn write_residues(&self, modulus: u32, powers: &mut Vec<u32>, residues: &mut impl FnMut(usize, u64)) {
+    pub(crate) fn write_residues(&self, modulus: u32, powers: &mut Vec<u32>, residues: &mut [u64]) {
         let modulus = u64::from(modulus);
         let radix = (1 << LIMB_BITS) % modulus;
         let mut power = 1;
@@ -149,7 +149,7 @@ impl Integers {
             powers.push(power as u32);
             power = power * radix % modulus;
         }
-        for (number, group) in self.groups().enumerate() {
+        for (group, residues) in self.groups().zip(residues.chunks_mut(LANES)) {
             // The two halves of the products are summed apart, so neither sum can overflow.
             let mut sums = [[0; LANES]; 2];
             for (limb, &power) in group.iter().zip(&*powers) {
@@ -159,9 +159,9 @@ impl Integers {
                     sums[1][lane] += product >> LIMB_BITS;
                 }
             }
-            for lane in 0..LANES.min(self.count - number * LANES) {
+            for (lane, residue) in residues.iter_mut().enumerate() {
                 let sign = if sign_of(group[self.length - 1][lane]) == 0 { 0 } else { modulus - power };
-                residues(number * LANES + lane, (sums[1][lane] % modulus * radix + sums[0][lane] + sign) % modulus);
+                *residue = (sums[1][lane] % modulus * radix + sums[0][lane] + sign) % modulus;
             }
         }
     }

@@ -15,7 +15,7 @@ use arithzeta_base::tuning;
 const LARGEST_ENTRY: f64 = 9e18;
 
 /// A step's matrix that serves every prime modulo p^`digits`. The coefficients of the form are multiplied into its summands.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FormalMatrix {
     pub size: usize,
     parameters: usize,
@@ -49,6 +49,17 @@ impl FormalMatrix {
             }
         });
         fits.then_some(Self { size: size.rows as usize, parameters: size.parameters, digits, summands })
+    }
+
+    /// The matrix with no parameters, modulo the primes themselves, unless an entry at a step up to `last` would not fit.
+    pub(crate) fn of_integers(size: usize, summands: Vec<Summand>, last: u64) -> Option<Self> {
+        let fits = summands.iter().all(|summand| summand_bound(summand, last) < LARGEST_ENTRY);
+        fits.then_some(Self { size, parameters: 0, digits: 1, summands })
+    }
+
+    /// Whether it is that of some [first rows](crate::engine::first_rows). No other has several rows and no parameter.
+    pub fn is_of_first_rows(&self) -> bool {
+        self.parameters == 0 && self.size > 1
     }
 
     /// The number of formal variables: one that makes their monomials homogeneous, the period, and the parameters.

@@ -89,7 +89,9 @@ impl ForestSize {
     /// The time that the forest takes for one step, and the span of a leaf at which single steps cost about one level.
     fn step_and_span(&self, need: &ProductNeed<'_>, sweep: &SweepContext, width: Width) -> (f64, u64) {
         let bits = log2(sweep.last as f64);
-        let entry = self.terms * measured::ENTRY + self.pairs * self.matrix.rows * measured::PAIR;
+        let entry = measured::WINDOW_LEVEL
+            * measured::ENTRY
+            * (self.terms + self.pairs * self.matrix.rows * measured::PAIR_SHARE);
         let level = (bits + measured::EXTRA_BITS) * self.matrix.nonzero * entry;
         let singly = need.periods.max(need.digits.into()) as f64 * need.rows * need.matrix.step_seconds(width);
         let span = ((level * bits / singly) as u64).clamp(1, (sweep.last / FEWEST_LEAVES).clamp(1, MOST_SPAN));

@@ -290,7 +290,8 @@ mod tests {
             let mut scratch = Scratch::within(1e8);
             for (points, size) in [8, 12, 20, 64, 320, 768, 2048].into_iter().flat_map(|n| [(n, 1), (n, 3)]) {
                 let cut = Cut::new(Length::at_least(points), size, 1);
-                let largest = -((IBig::ONE << (cut.bits * (points - 1))) / ((1 << cut.bits) - 1)) << (cut.bits - 1);
+                let ones = (IBig::ONE << (cut.bits * (points - 1))) / ((1u32 << cut.bits) - 1);
+                let largest = -ones << (cut.bits - 1);
                 let x = vec![largest; size * size];
                 check_product(&mut scratch.multiplier(size * size, 1 << 17, &options), size, &x, &x);
             }
@@ -334,12 +335,11 @@ mod tests {
             [1, 31, 32, 33, 2000].into_iter().flat_map(|bits| [3, 65537, u32::MAX].map(|m| (bits, m)))
         {
             let x = numbers(&mut rng, 7, bits);
-            let mut found = Vec::new();
-            Integers::new(&x).write_residues(modulus, &mut Vec::new(), &mut |_, residue| found.push(residue));
+            let mut found = [0; 7];
+            Integers::new(&x).write_residues(modulus, &mut Vec::new(), &mut found);
             assert!(
                 found.iter().zip(&x).all(|(&r, n)| r < modulus.into() && ((n - r) % IBig::from(modulus)).is_zero())
             );
-            assert_eq!(found.len(), 7);
         }
     }
 }
