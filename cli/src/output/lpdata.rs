@@ -71,13 +71,18 @@ impl Headers {
     }
 }
 
-/// A prime gets `?` if the genus there is not `genus`, or if it has no proved answer.
-pub(crate) fn line(Record { subject, claims, provenance }: &Record, genus: Option<usize>) -> String {
+/// Appends the line of a prime. It has `?` if the genus there is not `genus`, or if it has no proved answer.
+pub(crate) fn write_line(Record { subject, claims, provenance }: &Record, genus: Option<usize>, text: &mut Vec<u8>) {
     let is_good = claims.genus == genus && provenance.proved == Some(true);
+    text.extend_from_slice(itoa::Buffer::new().format(subject.p).as_bytes());
     match claims.lpoly.as_ref().zip(genus).and_then(|(lpoly, genus)| lpoly.get(1..=genus)) {
         Some(coefficients) if is_good => {
-            coefficients.iter().fold(subject.p.to_string(), |line, a| format!("{line},{}", a.0)) + "\n"
+            for a in coefficients {
+                text.push(b',');
+                a.with_decimal(|digits| text.extend_from_slice(digits.as_bytes()));
+            }
         }
-        _ => format!("{},?\n", subject.p),
+        _ => text.extend_from_slice(b",?"),
     }
+    text.push(b'\n');
 }

@@ -10,7 +10,7 @@ pub(crate) mod text;
 use crate::args::Format;
 use crate::host::failure::Result;
 use crate::host::terminal::{is_screen, print};
-use crate::store::record::{Record, Subject};
+use crate::store::record::{Record, Subject, write_json};
 use crate::system::Position;
 pub(crate) use layout::Layout;
 
@@ -18,6 +18,9 @@ use std::time::{Duration, Instant};
 
 /// In a sweep, results wait at most about this long, so that one write serves many quick primes.
 const LONGEST_WAIT: Duration = Duration::from_millis(5);
+
+/// They are also written once they would fill a pipe.
+const MOST_PENDING_BYTES: usize = 60_000;
 
 /// Writes results to standard output, one at a time. It exists only inside [`Self::with`], which writes all that it holds.
 #[derive(Debug)]
@@ -29,7 +32,7 @@ pub(crate) struct Printer {
     genus: Option<usize>,
     headers: lpdata::Headers,
     /// What has not been written yet, and whether a result is part of it.
-    pending: String,
+    pending: Vec<u8>,
     holds_result: bool,
     /// When it last wrote.
     written: Instant,
@@ -52,7 +55,7 @@ impl Printer {
             curve: 0,
             genus: None,
             headers: lpdata::Headers::default(),
-            pending,
+            pending: pending.into_bytes(),
             holds_result: false,
             written: Instant::now(),
             may_wait: layout.by_prime && !is_screen(std::io::stdout()),
@@ -74,16 +77,21 @@ impl Printer {
         self.curve += 1;
         self.genus = genus;
         match self.format {
-            Format::Text if self.curve > 1 => self.pending += "\n",
+            Format::Text if self.curve > 1 => self.hold("\n"),
             Format::Lpdata => {
-                self.pending += &self.headers.next(&lpdata::curve(&subject.system()), genus, primes, position)
+                let header = self.headers.next(&lpdata::curve(&subject.system()), genus, primes, position);
+                self.hold(&header);
             }
-            _ if let Some(dialect) = algebra::Dialect::of(self.format) => self.pending += &dialect.equations(subject),
+            _ if let Some(dialect) = algebra::Dialect::of(self.format) => self.hold(&dialect.equations(subject)),
             _ => {}
         }
         if self.format == Format::Text && self.layout.by_prime {
-            self.pending += &text::heading(subject, Some(&text::fields(primes)));
+            self.hold(&text::heading(subject, Some(&text::fields(primes))));
         }
+    }
+
+    fn hold(&mut self, text: &str) {
+        self.pending.extend_from_slice(text.as_bytes());
     }
 
     /// Gives the genus at good primes, where that was not known at the beginning.
@@ -98,17 +106,18 @@ impl Printer {
     }
 
     pub(crate) fn result(&mut self, record: &Record) -> Result<()> {
-        self.pending += &match self.format {
-            Format::Json => record.to_json(),
-            Format::Lpdata => lpdata::line(record, self.genus),
+        let is_bad_prime = self.is_bad_prime(record);
+        match self.format {
+            Format::Json => write_json(record, &mut self.pending),
+            Format::Lpdata => lpdata::write_line(record, self.genus, &mut self.pending),
             _ if let Some(dialect) = algebra::Dialect::of(self.format) => {
-                dialect.result(record, self.layout, self.curve, self.is_bad_prime(record))
+                self.hold(&dialect.result(record, self.layout, self.curve, is_bad_prime));
             }
-            _ if self.layout.by_prime => text::line(record, self.is_bad_prime(record)),
-            _ => text::report(record, self.is_bad_prime(record)),
-        };
+            _ if self.layout.by_prime => self.hold(&text::line(record, is_bad_prime)),
+            _ => self.hold(&text::report(record, is_bad_prime)),
+        }
         self.holds_result = true;
-        if self.may_wait { self.flush_if_due() } else { self.flush() }
+        if self.may_wait && self.pending.len() < MOST_PENDING_BYTES { Ok(()) } else { self.flush() }
     }
 
     pub(crate) fn flush_if_due(&mut self) -> Result<()> {
@@ -118,7 +127,9 @@ impl Printer {
     pub(crate) fn flush(&mut self) -> Result<()> {
         self.written = Instant::now();
         self.holds_result = false;
-        print(&std::mem::take(&mut self.pending))
+        let outcome = print(str::from_utf8(&self.pending).unwrap_or_default());
+        self.pending.clear();
+        outcome
     }
 }
 

@@ -1,5 +1,6 @@
 //! What is stored for another process to read: results, shards and checkpoints.
 
+mod answers;
 pub(crate) mod checkpoint;
 pub(crate) mod record;
 pub(crate) mod shard;

@@ -1,10 +1,7 @@
 //! A result with everything needed to recompute it: one line of JSON.
 
 use crate::system::{Position, System, Weighting, field_of};
-use arithzeta_core::{
-    Algorithm, Ambient, Answer, BigInteger, FiniteField, Goal, Plan, PointCounts, Scheme, ZetaFunction,
-};
-use arithzeta_core::{CurveOverRationals, Monitor, Options, Reduction};
+use arithzeta_core::{Algorithm, Ambient, BigInteger, CurveOverRationals, FiniteField, Goal, Plan, Scheme};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// The version of the fields below. Later versions may add fields, and never change these.
@@ -23,9 +20,19 @@ const MAX_DIGITS: usize = arithzeta_core::limits::MAX_ANSWER_BITS as usize / 3;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Number(pub(crate) BigInteger);
 
+impl Number {
+    /// Lends `visit` its digits.
+    pub(crate) fn with_decimal<T>(&self, visit: impl FnOnce(&str) -> T) -> T {
+        match self.0.to_i64() {
+            Some(word) => visit(itoa::Buffer::new().format(word)),
+            None => visit(&self.0.to_string()),
+        }
+    }
+}
+
 impl Serialize for Number {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(&self.0)
+        self.with_decimal(|digits| serializer.serialize_str(digits))
     }
 }
 
@@ -232,9 +239,17 @@ pub(crate) fn from_json<T: serde::de::DeserializeOwned>(line: &str) -> Result<T,
     })
 }
 
-/// One line, with its ending. Our types have only strings as keys, so this cannot fail.
+/// Appends one line, with its ending. Our types have only strings as keys, so this cannot fail.
+pub(crate) fn write_json(value: &impl Serialize, text: &mut Vec<u8>) {
+    serde_json::to_writer(&mut *text, value).unwrap_or_default();
+    text.push(b'\n');
+}
+
+/// That line by itself.
 pub(crate) fn to_json(value: &impl Serialize) -> String {
-    serde_json::to_string(value).unwrap_or_default() + "\n"
+    let mut text = Vec::new();
+    write_json(value, &mut text);
+    String::from_utf8(text).unwrap_or_default()
 }
 
 impl Subject {
@@ -330,75 +345,7 @@ impl Claims {
     }
 }
 
-impl Provenance {
-    pub(crate) fn planned(plan: &Plan) -> Self {
-        Self {
-            algorithm: Some(engine_name(plan).into()),
-            formula: plan.formula.map(|formula| formula.name().into()),
-            recurrence: plan.recurrence.map(|recurrence| recurrence.name().into()),
-            digits: Some(plan.digits),
-            workspace_bytes: Some(plan.bytes),
-            ..Self::default()
-        }
-    }
-}
-
-/// The LMFDB's label for the isogeny class of a Jacobian: g, q, and a_1..a_g in base 26, where a leading `a` is a minus.
-fn isogeny_label(field: &FiniteField, lpoly: &[BigInteger]) -> Option<String> {
-    let letters = |coefficient: &BigInteger| {
-        let value = coefficient.to_i64()?;
-        let digits = std::iter::successors(Some(value.unsigned_abs()), |rest| Some(rest / 26).filter(|&rest| rest > 0));
-        let backwards: Vec<char> =
-            digits.map(|rest| char::from(b'a' + (rest % 26) as u8)).chain((value < 0).then_some('a')).collect();
-        Some(backwards.iter().rev().collect::<String>())
-    };
-    let genus = Some(lpoly.len() / 2).filter(|&genus| genus > 0)?;
-    Some(format!(
-        "{genus}.{}.{}",
-        field.order(),
-        lpoly[1..=genus].iter().map(letters).collect::<Option<Vec<_>>>()?.join("_")
-    ))
-}
-
 impl Record {
-    /// The result for an answer, with what it shows about a curve over the rationals.
-    pub(crate) fn with_reduction(
-        subject: Subject,
-        field: &FiniteField,
-        answer: Answer,
-        curve: Option<&CurveOverRationals>,
-        (options, monitor): (&Options, &mut dyn Monitor),
-    ) -> arithzeta_core::Result<Self> {
-        let reduction = match (&answer, curve) {
-            (Answer::Zeta(zeta), Some(curve)) => curve.reduction(field.p(), zeta, options, monitor)?,
-            _ => Reduction::default(),
-        };
-        let mut record = Self::new(subject, field, answer);
-        record.claims.good_reduction = reduction.is_good;
-        record.claims.euler_factor = reduction.euler_factor.map(|factor| factor.into_iter().map(Number).collect());
-        Ok(record)
-    }
-
-    /// The same, for one scheme over one field.
-    pub(crate) fn of_scheme(
-        subject: Subject,
-        scheme: &Scheme,
-        answer: Answer,
-        options: &Options,
-        monitor: &mut dyn Monitor,
-    ) -> arithzeta_core::Result<Self> {
-        let curve = matches!(answer, Answer::Zeta(_)).then(|| subject.curve(scheme)).flatten();
-        Self::with_reduction(subject, scheme.field(), answer, curve.as_ref(), (options, monitor))
-    }
-
-    fn new(subject: Subject, field: &FiniteField, answer: Answer) -> Self {
-        match answer {
-            Answer::Counts(found) => Self::of_counts(subject, found),
-            Answer::Zeta(found) => Self::of_zeta(subject, field, found),
-            _ => Self::refusal(subject, "this kind of answer cannot be written".into()),
-        }
-    }
-
     pub(crate) fn refusal(subject: Subject, why: String) -> Self {
         Self { subject, provenance: Provenance { error: Some(why), ..Provenance::default() }, ..Self::default() }
     }
@@ -418,50 +365,5 @@ impl Record {
     /// One line of JSON, with its ending.
     pub fn to_json(&self) -> String {
         to_json(self)
-    }
-
-    fn of_counts(subject: Subject, found: PointCounts) -> Self {
-        let smooth_model = found.is_of_smooth_model().then_some(true);
-        let provenance =
-            Provenance { proved: Some(true), basis: Some(found.basis), ..Provenance::planned(&found.plan) };
-        Self {
-            subject,
-            claims: Claims { counts: Some(numbers(&found.counts)), smooth_model, ..Claims::default() },
-            provenance,
-        }
-    }
-
-    fn of_zeta(subject: Subject, field: &FiniteField, found: ZetaFunction) -> Self {
-        let claims = Claims {
-            model_points: found.model_points.map(Number),
-            jacobian_order: found.jacobian_order.map(Number),
-            numerator: Some(numbers(&found.numerator)),
-            denominator: Some(numbers(&found.denominator)),
-            lpoly: found.lpoly.as_deref().map(numbers),
-            genus: found.genus,
-            isogeny_label: found.genus.and(found.lpoly.as_deref()).and_then(|lpoly| isogeny_label(field, lpoly)),
-            picard: found.picard.map(|picard| Picard {
-                cyclotomic: picard.cyclotomic,
-                over_field: picard.over_field,
-                over_closure: picard.over_closure,
-            }),
-            factors: Some(
-                found
-                    .factors
-                    .iter()
-                    .map(|factor| Factor { coefficients: numbers(&factor.coefficients), exponent: factor.exponent })
-                    .collect(),
-            ),
-            ..Claims::default()
-        };
-        Self {
-            subject,
-            claims,
-            provenance: Provenance {
-                proved: Some(found.proved),
-                basis: Some(found.basis),
-                ..Provenance::planned(&found.plan)
-            },
-        }
     }
 }

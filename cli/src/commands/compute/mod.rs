@@ -47,7 +47,7 @@ impl Session<'_> {
         self.answered + self.refused
     }
 
-    fn show(&mut self, mut record: Record) -> Result<()> {
+    fn show(&mut self, record: &mut Record) -> Result<()> {
         record.provenance.curve = self.curve;
         record.provenance.primes = self.question.job().primes.as_ref().map(|range| (range.start, range.end));
         *if record.provenance.error.is_some() { &mut self.refused } else { &mut self.answered } += 1;
@@ -58,12 +58,12 @@ impl Session<'_> {
             say(format_args!("p = {} was refused: {why}", record.subject.p));
         }
         self.watch.progress.make_way();
-        self.printer.result(&record)
+        self.printer.result(record)
     }
 
     /// A result is shown even if it cannot be saved, and saved even if it cannot be shown.
-    fn keep_and_show(&mut self, record: Record) -> Result<()> {
-        self.watch.keep(self.number(), &record).and(self.show(record))
+    fn keep_and_show(&mut self, record: &mut Record) -> Result<()> {
+        self.watch.keep(self.number(), record).and(self.show(record))
     }
 
     /// The next result, which the checkpoint has. It must be about this subject.

@@ -156,7 +156,7 @@ impl Session<'_> {
         let genus = if self.format == Format::Lpdata { self.generic_genus(system)? } else { None };
         self.printer.begin(&subject, &(p..p + 1), genus, None);
         let is_new = matches!(delivery, Delivery::Computed(_));
-        let record = match delivery {
+        let mut record = match delivery {
             Delivery::Computed(answer) => self.record(scheme, subject, answer)?,
             _ => self.stored(&subject)?,
         };
@@ -170,10 +170,10 @@ impl Session<'_> {
             self.printer.set_genus(genus);
         }
         if is_new {
-            self.keep_and_show(record)?;
+            self.keep_and_show(&mut record)?;
             self.watch.pause()?;
         } else {
-            self.show(record)?;
+            self.show(&mut record)?;
         }
         self.begin_job();
         Ok(())

@@ -10,7 +10,7 @@ use crate::run::watch::Watch;
 use crate::store::record::{Part, Record, Subject, question_name};
 use crate::store::shard::Shard;
 use arithzeta_core::CurveOverRationals;
-use arithzeta_core::{Delivery, Place, Recipient};
+use arithzeta_core::{Answer, Delivery, Place, Recipient};
 use arithzeta_core::{Error, Journal, Monitor, Options, Plan, Prime, Sweep};
 use std::ops::{ControlFlow, Range};
 
@@ -45,10 +45,11 @@ pub(crate) fn sweep_plan(
 /// The sweep of one scheme, as its monitor and its recipient.
 struct Sweeping<'a, 'q> {
     session: &'a mut Session<'q>,
-    subject: Subject,
+    /// The result at the last prime that was answered, and that answer.
+    record: Record,
+    spare: Option<Answer>,
     /// The scheme over the rationals, if it is a plane curve.
     curve: Option<CurveOverRationals>,
-    part: Option<Part>,
     /// The plan of what is left, and whether the work on that has begun.
     plan: Option<Plan>,
     has_begun: bool,
@@ -74,6 +75,10 @@ impl Recipient<Place> for Sweeping<'_, '_> {
         self.failure = self.pass_on(place, delivery).err();
         if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
+
+    fn spare_answer(&mut self) -> Option<Answer> {
+        self.spare.take()
+    }
 }
 
 impl Sweeping<'_, '_> {
@@ -90,21 +95,27 @@ impl Sweeping<'_, '_> {
     }
 
     fn pass_on(&mut self, place: Place, delivery: Delivery) -> Result<()> {
-        let subject = Subject { p: place.characteristic().get(), ..self.subject.clone() };
+        let p = place.characteristic();
+        let subject = || Subject { p: p.get(), ..self.record.subject.clone() };
         let Session { options, watch, .. } = &mut *self.session;
-        let mut record = match delivery {
+        match delivery {
             Delivery::Computed(Ok(answer)) => {
-                Record::with_reduction(subject, &place.residue_field(), answer, self.curve.as_ref(), (options, watch))
-                    .map_err(|error| watch.check().err().unwrap_or(error.into()))?
+                let order = &(p.get() as i64).into();
+                let written = self.record.set_answer((p, order), &answer, self.curve.as_ref(), (options, watch));
+                written.map_err(|error| watch.check().err().unwrap_or(error.into()))?;
+                self.spare = Some(answer);
+                self.session.keep_and_show(&mut self.record)
             }
-            Delivery::Computed(Err(error)) => Record::refusal(subject, Failure::from(error).message),
+            Delivery::Computed(Err(error)) => {
+                let mut record = Record::refusal(subject(), Failure::from(error).message);
+                record.provenance.shard.clone_from(&self.record.provenance.shard);
+                self.session.keep_and_show(&mut record)
+            }
             _ => {
-                let record = self.session.stored(&subject)?;
-                return self.session.show(record);
+                let mut record = self.session.stored(&subject())?;
+                self.session.show(&mut record)
             }
-        };
-        record.provenance.shard.clone_from(&self.part);
-        self.session.keep_and_show(record)
+        }
     }
 }
 
@@ -131,7 +142,8 @@ impl Session<'_> {
         {
             plan = sweep_plan(sweep, &(next.get()..range.end), question, &options, &mut Watch::new(None)).ok().or(plan);
         }
-        let part = shard.map(|Shard { index, count }| Part {
+        let mut record = Record::about(subject);
+        record.provenance.shard = shard.map(|Shard { index, count }| Part {
             index,
             count,
             primes: (range.start, range.end),
@@ -140,7 +152,8 @@ impl Session<'_> {
             curve: entry.position,
         });
         let curve = CurveOverRationals::of(sweep.scheme());
-        let mut sweeping = Sweeping { session: self, curve, subject, part, plan, has_begun: false, failure: None };
+        let mut sweeping =
+            Sweeping { session: self, curve, record, spare: None, plan, has_begun: false, failure: None };
         let is_stored = |number: u64| finished.contains(first_number + number);
         let outcome = sweep.run_portion(primes, portion.resuming(&is_stored), &options, &mut sweeping);
         let failure = sweeping.failure;
