@@ -11,7 +11,7 @@ Primes = int | float | range | tuple[int, int] | str
 
 class Limits(TypedDict, total=False):
     algorithm: Literal["auto", "linear", "sqrt", "tree", "expand", "enumerate"] | None
-    formula: Literal["auto", "harvey", "graded", "cartier"] | None
+    formula: Literal["auto", "harvey", "graded", "cartier", "gauss"] | None
     recurrence: Literal["auto", "deformation", "strip", "univariate"] | None
     memory: int | str | None
     threads: int | None

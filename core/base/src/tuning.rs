@@ -417,6 +417,18 @@ pub mod multinomials {
     pub const PRODUCTS_IN_TERM: Real = 7.0;
 }
 
+/// The Gauss sums of an equation with few terms.
+#[cfg(feature = "alloc")]
+pub mod gauss {
+    use super::Real;
+
+    /// The products of residues in one value of the gamma function, for each digit.
+    pub const PRODUCTS_IN_VALUE: Real = 2.5;
+    /// One torus, and one coset of characters beside its sum.
+    pub const TORUS: Real = 3e-6;
+    pub const COSET: Real = 2e-6;
+}
+
 /// The group laws in Jacobians.
 pub mod jacobian {
     use super::{Affine, Real};

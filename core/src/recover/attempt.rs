@@ -179,7 +179,7 @@ impl<'a> Trial<'a> {
             }
             choice.offer(FormulaUse { formula, problem, precision }, cost);
             #[cfg(feature = "alloc")]
-            if formula.is_decisive() && cost.is_ok_and(|cost| cost.bytes <= budget) {
+            if cost.is_ok_and(|cost| cost.bytes <= budget && formula.is_decisive(cost.seconds)) {
                 break;
             }
         }

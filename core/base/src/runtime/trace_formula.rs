@@ -14,11 +14,14 @@ pub enum TraceFormula {
     Graded,
     /// Frobenius on cohomology, for hypersurfaces and cyclic covers that are smooth or nondegenerate, at any p.
     Cartier,
+    /// Gauss sums, for the first count over F_p of an equation in n variables with at most n + 2 terms, smooth or not.
+    /// Needs the feature `alloc`.
+    Gauss,
 }
 
 impl TraceFormula {
     /// Every formula.
-    pub const ALL: &[Self] = &[Self::Harvey, Self::Graded, Self::Cartier];
+    pub const ALL: &[Self] = &[Self::Harvey, Self::Graded, Self::Cartier, Self::Gauss];
 
     /// The name used on the command line and in results.
     pub fn name(self) -> &'static str {
@@ -26,6 +29,7 @@ impl TraceFormula {
             Self::Harvey => "harvey",
             Self::Graded => "graded",
             Self::Cartier => "cartier",
+            Self::Gauss => "gauss",
         }
     }
 }

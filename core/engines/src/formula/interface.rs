@@ -110,9 +110,9 @@ pub trait Formula {
         Values::Counts
     }
 
-    /// Whether no later formula is worth pricing once this one serves.
+    /// Whether no later formula is worth pricing once this one serves in some time.
     #[cfg(feature = "alloc")]
-    fn is_decisive(&self) -> bool {
+    fn is_decisive(&self, _seconds: Real) -> bool {
         false
     }
 

@@ -11,6 +11,8 @@ pub mod cover;
 #[cfg(feature = "full")]
 pub(crate) mod enough_digits;
 pub mod enumerate;
+#[cfg(feature = "alloc")]
+pub(crate) mod gauss;
 #[cfg(feature = "full")]
 pub mod graded;
 pub mod harvey;
@@ -37,6 +39,8 @@ pub const FORMULAS: &[&dyn Formula] = &[
     &no_digits::NoDigits,
     #[cfg(feature = "alloc")]
     &supplied::Supplied,
+    #[cfg(feature = "alloc")]
+    &gauss::GaussSums,
     &Enumeration,
     &SumOverFaces,
     #[cfg(feature = "full")]

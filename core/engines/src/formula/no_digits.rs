@@ -17,7 +17,7 @@ impl Formula for NoDigits {
         None
     }
 
-    fn is_decisive(&self) -> bool {
+    fn is_decisive(&self, _: Real) -> bool {
         true
     }
 

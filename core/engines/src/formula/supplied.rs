@@ -41,7 +41,7 @@ impl Formula for Supplied {
         Some(TraceFormula::Harvey)
     }
 
-    fn is_decisive(&self) -> bool {
+    fn is_decisive(&self, _: Real) -> bool {
         true
     }
 
