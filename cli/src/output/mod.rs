@@ -2,6 +2,7 @@
 
 mod algebra;
 mod expression;
+mod json_lines;
 mod layout;
 pub(crate) mod lpdata;
 pub(crate) mod series;
@@ -31,6 +32,7 @@ pub(crate) struct Printer {
     curve: usize,
     genus: Option<usize>,
     headers: lpdata::Headers,
+    json_lines: json_lines::JsonLines,
     /// What has not been written yet, and whether a result is part of it.
     pending: Vec<u8>,
     holds_result: bool,
@@ -55,6 +57,7 @@ impl Printer {
             curve: 0,
             genus: None,
             headers: lpdata::Headers::default(),
+            json_lines: json_lines::JsonLines::default(),
             pending: pending.into_bytes(),
             holds_result: false,
             written: Instant::now(),
@@ -108,6 +111,7 @@ impl Printer {
     pub(crate) fn result(&mut self, record: &Record) -> Result<()> {
         let is_bad_prime = self.is_bad_prime(record);
         match self.format {
+            Format::Json if self.layout.by_prime => self.json_lines.write(record, &mut self.pending),
             Format::Json => write_json(record, &mut self.pending),
             Format::Lpdata => lpdata::write_line(record, self.genus, &mut self.pending),
             _ if let Some(dialect) = algebra::Dialect::of(self.format) => {

@@ -58,7 +58,7 @@ mod characteristic {
     use super::*;
 
     pub(super) fn serialize<S: Serializer>(p: &u64, serializer: S) -> Result<S::Ok, S::Error> {
-        if *p < 1 << 53 { serializer.serialize_u64(*p) } else { serializer.collect_str(p) }
+        if *p < Subject::QUOTED_PRIME { serializer.serialize_u64(*p) } else { serializer.collect_str(p) }
     }
 
     pub(super) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u64, D::Error> {
@@ -253,6 +253,9 @@ pub(crate) fn to_json(value: &impl Serialize) -> String {
 }
 
 impl Subject {
+    /// From here on p is written as a string.
+    pub(crate) const QUOTED_PRIME: u64 = 1 << 53;
+
     /// The equations again. The ambient is missing if its name is not known.
     pub(crate) fn system(&self) -> System {
         System {
