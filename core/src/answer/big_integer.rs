@@ -11,6 +11,7 @@ pub struct BigInteger(pub(crate) IBig);
 
 impl BigInteger {
     /// The value, if it fits.
+    #[inline]
     pub fn to_i64(&self) -> Option<i64> {
         i64::try_from(&self.0).ok()
     }

@@ -27,6 +27,9 @@ fn write_product(product: &mut Vec<BigInteger>, f: &[i128], g: &[i64]) {
     let term =
         |k: usize| (k.saturating_sub(g.len() - 1)..f.len().min(k + 1)).map(|i| f[i] * i128::from(g[k - i])).sum();
     product.clear();
+    if g == [1] {
+        return product.extend(f.iter().map(|&c| BigInteger(c.into())));
+    }
     product.extend((0..f.len() + g.len() - 1).map(|k| BigInteger(<IBig as From<i128>>::from(term(k)))));
 }
 

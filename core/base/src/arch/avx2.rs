@@ -169,6 +169,11 @@ impl FourLanes for Avx2 {
     }
 
     #[inline(always)]
+    fn products_of_halves(self, x: U64x4, y: U64x4) -> U64x4 {
+        cast(self.avx2._mm256_mul_epu32(cast(x), cast(y)))
+    }
+
+    #[inline(always)]
     fn masked(self, x: U64x4, mask: U64x4) -> U64x4 {
         cast(self.avx2._mm256_and_si256(cast(x), cast(mask)))
     }

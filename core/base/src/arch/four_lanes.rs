@@ -59,6 +59,12 @@ pub trait FourLanes: Enable + Send + Sync {
         U64x4(from_fn(|i| x.0[i].wrapping_add(y.0[i])))
     }
 
+    /// The products of words that are below 2^32.
+    #[inline(always)]
+    fn products_of_halves(self, x: U64x4, y: U64x4) -> U64x4 {
+        U64x4(from_fn(|i| x.0[i] * y.0[i]))
+    }
+
     #[inline(always)]
     fn masked(self, x: U64x4, mask: U64x4) -> U64x4 {
         U64x4(from_fn(|i| x.0[i] & mask.0[i]))

@@ -59,14 +59,19 @@ impl Iterator for OddPrimes {
 
     fn next(&mut self) -> Option<u64> {
         loop {
-            let k = self.rest.next()?;
-            if k >= self.window.end {
-                self.sieve_from(k);
+            if self.rest.is_empty() {
+                return None;
+            } else if self.rest.start >= self.window.end {
+                self.sieve_from(self.rest.start);
             }
-            let place = (k - self.window.start) as usize;
-            let n = 2 * k + 1;
-            if self.composites[place / 64] >> (place % 64) & 1 == 0 && (n < PROVED_BELOW || machine_prime::is_prime(n))
-            {
+            let place = (self.rest.start - self.window.start) as usize;
+            let composites = (self.composites[place / 64] >> (place % 64)).trailing_ones();
+            self.rest.start += u64::from(composites);
+            if place % 64 + composites as usize == 64 {
+                continue;
+            }
+            let n = 2 * self.rest.next()? + 1;
+            if n < PROVED_BELOW || machine_prime::is_prime(n) {
                 return Some(n);
             }
         }

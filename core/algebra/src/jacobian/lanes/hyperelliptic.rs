@@ -314,11 +314,12 @@ impl<'a, V: FloatLanes> Search<'a, V> {
         let length = all().map(|own| (own.span()[1] - own.span()[0]) as usize + 1).fold(1, usize::max);
         let babies = (length / families).isqrt() + 1;
 
-        // Baby step j of row r is D + (j + r·F)·S. Giant step i stands for the last family, and for t = least + (i + 1)·m − 1.
+        // Baby step j of row r is D + (j + 1 + r·F)·S. Giant step i stands for the last family, and for t = least + (i + 1)·m.
         let stride = self.multiple(&class, &|p, _| p.into());
         self.steps.clear();
         self.steps.reserve_exact(families * babies + length.div_ceil(babies));
-        self.walk(class, &stride, babies);
+        let first = self.groups.add(&class, Some(&stride));
+        self.walk(first, &stride, babies);
         if families > 1 {
             let jump = self.multiple(&stride, &|p, own| (p as i64 + 1 + own.shear) as u128);
             for row in 1..families {
@@ -328,7 +329,7 @@ impl<'a, V: FloatLanes> Search<'a, V> {
         }
         let giant = self.multiple(&stride, &|_, _| babies as u128);
         let last_of_first =
-            |p: u64, own: &Candidates| own.at(genus, p as i64, families as i64 - 1, own.span()[0] + babies as i64 - 1);
+            |p: u64, own: &Candidates| own.at(genus, p as i64, families as i64 - 1, own.span()[0] + babies as i64);
         let first = self.multiple(&class, &|p, own| order(genus, p, last_of_first(p, own)) + 1);
         self.walk(first, &giant, length.div_ceil(babies));
         found.extend((0..primes.len()).map(|lane| self.only_match(lane, families, babies)));

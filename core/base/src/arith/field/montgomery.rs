@@ -22,7 +22,7 @@ impl Montgomery {
 
     /// Divides a number below p·2^64 by 2^64.
     #[inline(always)]
-    fn reduce(&self, x: u128) -> u64 {
+    pub fn reduce(&self, x: u128) -> u64 {
         let multiple = u128::from((x as u64).wrapping_mul(self.inverse)) * u128::from(self.p);
         self.sub(&((x >> 64) as u64), &((multiple >> 64) as u64))
     }

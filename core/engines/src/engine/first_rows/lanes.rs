@@ -1,6 +1,7 @@
 //! Takes the steps of a recurrence with one prime on each lane of a vector of doubles.
 //!
-//! Step k finds Σ A·a + (Σ B·a)/k for each row, and then multiplies by L⁻¹. A block of steps shares one inversion.
+//! All lanes take the same step k at the same time. So where the integers k·A + B are small, one number serves every prime.
+//! A block of steps shares one inversion.
 
 use super::Walk;
 use super::recurrence::{Residues, RowRecurrence};
@@ -8,16 +9,16 @@ use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_base::arch::{Kernel, lanes::FloatLanes, with_doubles};
 use arithzeta_base::arith::field::Field;
-use arithzeta_base::arith::natural::inverse_mod;
 use arithzeta_base::arith::prime_lanes::{self, PrimeLanes, centred, holds_products, natural, numbers, numbers_mut};
 use arithzeta_base::tuning;
 use bytemuck::Zeroable;
+use core::ops::Range;
 
 /// The vectors that are worked on side by side.
-const VECTORS: usize = 2;
+const VECTORS: usize = 4;
 /// The steps that share an inversion, and the products of their numbers that are built up side by side.
-const STEPS_IN_BLOCK: usize = 256;
-const STRANDS: usize = 4;
+const STEPS_IN_BLOCK: usize = 128;
+const STRANDS: usize = 2;
 /// The steps after which the newest state is copied back to the start of its history.
 const STEPS_IN_RUN: usize = 16;
 
@@ -25,9 +26,9 @@ const STEPS_IN_RUN: usize = 16;
 type Wide<V> = prime_lanes::Wide<V, VECTORS>;
 type Moduli<V> = PrimeLanes<V, VECTORS>;
 
-/// Hears of the vectors of some steps, from the step with the given number on. It is given the index of a walk, and a
-/// function from one of those steps, a solution and a coordinate to its value.
-pub type Trail<'a> = &'a mut dyn FnMut(usize, core::ops::Range<u64>, &dyn Fn(usize, usize, usize) -> f64);
+/// Hears of the vectors of some steps. It is given the index of a walk, the numbers of those steps, and a function from the
+/// place of one among them, a solution and a coordinate to a value.
+pub(crate) type Trail<'a> = &'a mut dyn FnMut(usize, Range<u64>, &dyn Fn(usize, usize, usize) -> f64);
 
 /// The primes that fill the lanes of a kernel.
 pub fn primes_side_by_side(kernel: Kernel) -> usize {
@@ -35,22 +36,29 @@ pub fn primes_side_by_side(kernel: Kernel) -> usize {
 }
 
 impl RowRecurrence {
-    /// Whether every sum of a step stays below 2^52. It has a product for each term of a row, and one more.
+    /// Whether every sum of a step stays below 2^52. It has a product for each term of a row, or else a slope times k.
     pub fn suits_lanes(&self, p: u64) -> bool {
-        holds_products(p, self.widest_row() + 1)
+        holds_products(p, self.widest_row.max(3))
+    }
+
+    /// Whether the sums stay so even if the terms are not reduced.
+    pub(super) fn has_small_terms(&self, p: u64) -> bool {
+        self.largest_row * p as f64 * (p / 2 + 2) as f64 <= (1u64 << 51) as f64
     }
 
     /// The bytes that the lanes take for some solutions.
     pub fn lanes_bytes(&self, kernel: Kernel, solutions: usize) -> f64 {
         let history = (self.depth + STEPS_IN_RUN + 1) * self.rank * solutions;
-        let numbers = 2 * STEPS_IN_BLOCK + 2 * STRANDS + 3 * self.terms.len() + 2 * self.rank * self.rank + history;
+        let numbers = 2 * STEPS_IN_BLOCK + 32 + 4 * self.terms.len() + 2 * self.rank * self.rank + history;
         (8 * primes_side_by_side(kernel) * numbers) as f64
     }
 
     /// The time of one step of some solutions at one prime, when the lanes are full.
     pub fn step_seconds(&self, kernel: Kernel, solutions: usize, p: u64) -> f64 {
-        let solving = if self.rank > 1 { self.rank * (self.rank + 3) } else { 0 };
-        let operations = (solutions * (2 * self.terms.len() + 7 * self.rank + solving)) as f64;
+        let terms = self.terms.len();
+        let solving = if self.rank > 1 { self.rank * (2 * self.rank + 3) } else { 0 };
+        let reducing = if self.has_small_terms(p) { 0 } else { (4 + solutions) * terms };
+        let operations = (solutions * (terms + 7 * self.rank + solving) + reducing) as f64;
         if self.suits_lanes(p) {
             tuning::first_rows::OPERATIONS.at(operations) * kernel.speed().operation / kernel.double_lanes() as f64
         } else {
@@ -59,273 +67,332 @@ impl RowRecurrence {
     }
 }
 
-/// Takes some walks to their ends, in an order in which their numbers of steps increase.
-pub(crate) fn finish(
-    kernel: Kernel,
-    recurrence: &RowRecurrence,
-    walks: &mut [Walk<'_>],
-    order: &[usize],
-    mut trail: Option<Trail<'_>>,
-) {
+/// Takes the walks at some increasing primes to their ends.
+pub(crate) fn finish(kernel: Kernel, recurrence: &RowRecurrence, walks: &mut [Walk<'_>], mut trail: Option<Trail<'_>>) {
     let Some(solutions) = walks.first().map(|walk| walk.states.len() / recurrence.state_length()) else { return };
     with_doubles!(kernel.of_doubles(), v => {
         let mut lanes = Lanes::new(v, recurrence, solutions);
-        for indices in order.chunks(primes_side_by_side(kernel)) {
-            lanes.finish(walks, indices, &mut trail);
+        let mut first = 0;
+        for alike in walks.chunk_by_mut(|earlier, later| earlier.from == later.from && earlier.to <= later.to) {
+            // The walks that leave some lanes idle are the shortest.
+            let (shortest, others) = alike.split_at_mut(alike.len() % primes_side_by_side(kernel));
+            for walks in [shortest].into_iter().chain(others.chunks_mut(primes_side_by_side(kernel))) {
+                lanes.finish(first, walks, &mut trail);
+                first += walks.len();
+            }
         }
     });
 }
 
-/// Writes the inverses of some units, whose number is a multiple of [`STRANDS`], and returns their product.
-#[inline(always)]
-fn invert<V: FloatLanes>(moduli: &Moduli<V>, units: &[Wide<V>], inverses: &mut [Wide<V>]) -> Wide<V> {
-    let units = units.as_chunks::<STRANDS>().0;
-    let inverses = &mut inverses.as_chunks_mut::<STRANDS>().0[..units.len()];
-    let mut products = [moduli.splat(1.0); STRANDS];
-    for (before, units) in inverses.iter_mut().zip(units) {
-        *before = products;
-        for (product, unit) in products.iter_mut().zip(units) {
-            *product = moduli.product(product, unit);
-        }
-    }
-    let halves = [moduli.product(&products[0], &products[1]), moduli.product(&products[2], &products[3])];
-    let total = moduli.product(&halves[0], &halves[1]);
-    let inverse_on = |lane: usize| {
-        let p = moduli.prime(lane);
-        centred(inverse_mod(natural(numbers(&total)[lane], p), p).unwrap_or(0), p)
-    };
-    let inverse = moduli.by_lane(inverse_on);
-    let of_halves = [moduli.product(&inverse, &halves[1]), moduli.product(&inverse, &halves[0])];
-    let mut rest = products;
-    for (strand, rest) in rest.iter_mut().enumerate() {
-        *rest = moduli.product(&of_halves[strand / 2], &products[strand ^ 1]);
-    }
-    for (inverses, units) in inverses.iter_mut().zip(units).rev() {
-        for strand in 0..STRANDS {
-            inverses[strand] = moduli.product(&inverses[strand], &rest[strand]);
-            rest[strand] = moduli.product(&rest[strand], &units[strand]);
-        }
-    }
-    total
+/// The value of a term at one step: the same on all lanes, or a residue on each.
+trait Value<V: FloatLanes> {
+    fn on_lanes(&self, moduli: &Moduli<V>) -> Wide<V>;
 }
 
-struct Lanes<'a, V: FloatLanes> {
-    recurrence: &'a RowRecurrence,
-    solutions: usize,
-    moduli: Moduli<V>,
-    /// For each term its slope and its constant, and its place in the history. For each row, where its terms end.
-    terms: Vec<[Wide<V>; 2]>,
+impl<V: FloatLanes> Value<V> for f64 {
+    #[inline(always)]
+    fn on_lanes(&self, moduli: &Moduli<V>) -> Wide<V> {
+        moduli.splat(*self)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Reduced<V: FloatLanes>(Wide<V>);
+
+impl<V: FloatLanes> Value<V> for Reduced<V> {
+    #[inline(always)]
+    fn on_lanes(&self, _: &Moduli<V>) -> Wide<V> {
+        self.0
+    }
+}
+
+/// The solutions on the lanes, and all that a step needs beside the values of its terms.
+struct Solutions<V: FloatLanes> {
+    count: usize,
+    /// For each term its place in the history, and for each row the end of its terms.
     places: Vec<u32>,
     row_ends: Vec<usize>,
-    /// L⁻¹. In rank 1 that is multiplied into the terms.
+    /// L⁻¹. In rank 1 that is multiplied into the inverses of the steps.
     solver: Vec<Wide<V>>,
     /// The coordinates of one vector after another, with all the solutions together. Then the rows of one step.
     history: Vec<Wide<V>>,
     rows: Vec<Wide<V>>,
-    /// The numbers of the steps of a block, and their inverses.
+}
+
+/// Some sums of products, one for each of the first solutions of a history. They share what they load of the factors.
+#[inline(always)]
+fn sums<V: FloatLanes, const SOLUTIONS: usize>(
+    moduli: &Moduli<V>,
+    factors: impl Iterator<Item = (Wide<V>, usize)>,
+    history: &[Wide<V>],
+) -> [Wide<V>; SOLUTIONS] {
+    let mut sums = [Wide::<V>::zeroed(); SOLUTIONS];
+    for (factor, place) in factors {
+        for (sum, x) in sums.iter_mut().zip(&history[place..place + SOLUTIONS]) {
+            *sum = moduli.plus_product(*sum, &factor, x);
+        }
+    }
+    sums
+}
+
+/// Writes such sums for all the solutions, reduced, and times a residue if there is one.
+#[inline(always)]
+fn write_sums<V: FloatLanes>(
+    moduli: &Moduli<V>,
+    factors: impl Iterator<Item = (Wide<V>, usize)> + Clone,
+    history: &[Wide<V>],
+    scale: Option<&Wide<V>>,
+    row: &mut [Wide<V>],
+) {
+    let last = row.len() - 1;
+    let (pairs, odd) = row.as_chunks_mut::<2>();
+    for (number, pair) in pairs.iter_mut().enumerate() {
+        for (x, sum) in pair.iter_mut().zip(sums::<V, 2>(moduli, factors.clone(), &history[2 * number..])) {
+            *x = finished(moduli, sum, scale);
+        }
+    }
+    if let [x] = odd {
+        *x = finished(moduli, sums::<V, 1>(moduli, factors, &history[last..])[0], scale);
+    }
+}
+
+#[inline(always)]
+fn finished<V: FloatLanes>(moduli: &Moduli<V>, sum: Wide<V>, scale: Option<&Wide<V>>) -> Wide<V> {
+    match scale {
+        Some(scale) => moduli.product(&moduli.reduce(sum), scale),
+        None => moduli.reduce(sum),
+    }
+}
+
+impl<V: FloatLanes> Solutions<V> {
+    /// Takes one step from the state that begins at some vector of the history, and writes its vector after that state.
+    #[inline(always)]
+    fn step(&mut self, moduli: &Moduli<V>, vectors: Range<usize>, values: &[impl Value<V>], inverse: &Wide<V>) {
+        let count = self.count;
+        let stride = self.rows.len();
+        let (old, new) =
+            self.history[vectors.start * stride..][..(vectors.len() + 1) * stride].split_at_mut(vectors.len() * stride);
+        let rows = if self.row_ends.len() == 1 { &mut *new } else { &mut self.rows[..] };
+        let mut start = 0;
+        for (row, &end) in self.row_ends.iter().enumerate() {
+            let terms = values[start..end].iter().zip(&self.places[start..end]);
+            let factors = terms.map(
+                #[inline(always)]
+                |(value, &place)| (value.on_lanes(moduli), place as usize),
+            );
+            write_sums(moduli, factors, old, Some(inverse), &mut rows[row * count..][..count]);
+            start = end;
+        }
+        let rank = self.row_ends.len();
+        for row in (0..rank).take_while(|_| rank > 1) {
+            let factors = self.solver[row * rank..][..rank].iter().enumerate().map(
+                #[inline(always)]
+                |(i, &weight)| (weight, i * count),
+            );
+            write_sums(moduli, factors, &self.rows, None, &mut new[row * count..][..count]);
+        }
+    }
+}
+
+struct Lanes<'a, V: FloatLanes> {
+    recurrence: &'a RowRecurrence,
+    moduli: Moduli<V>,
+    solutions: Solutions<V>,
+    /// The slope and the constant of each term with its value at a step: as integers if those are small, and else as residues.
+    is_small: bool,
+    small_terms: Vec<[f64; 2]>,
+    small_values: Vec<f64>,
+    terms: Vec<[Wide<V>; 2]>,
+    values: Vec<Reduced<V>>,
+    residues: Residues,
+    /// The numbers of the steps of a block, their inverses, and the bits of p − 2.
     steps: Vec<Wide<V>>,
     inverses: Vec<Wide<V>>,
-    residues: Residues,
+    inverse_bits: Vec<Wide<V>>,
 }
 
 impl<'a, V: FloatLanes> Lanes<'a, V> {
     const WIDTH: usize = Moduli::<V>::WIDTH;
 
-    fn new(v: V, recurrence: &'a RowRecurrence, solutions: usize) -> Self {
+    fn new(v: V, recurrence: &'a RowRecurrence, count: usize) -> Self {
         let RowRecurrence { rank, depth, ref terms, .. } = *recurrence;
         let zero = Wide::<V>::zeroed();
         Self {
             recurrence,
-            solutions,
             moduli: Moduli::new(v),
+            solutions: Solutions {
+                count,
+                places: terms.iter().map(|term| (recurrence.place(term.column, term.lag) * count) as u32).collect(),
+                row_ends: (0..rank).map(|row| terms.partition_point(|term| term.row <= row)).collect(),
+                solver: vec![zero; rank * rank],
+                history: vec![zero; (depth + STEPS_IN_RUN) * rank * count],
+                rows: vec![zero; rank * count],
+            },
+            is_small: false,
+            small_terms: terms.iter().map(|term| [&term.slope, &term.constant].map(|c| c.to_f64().value())).collect(),
+            small_values: vec![0.0; terms.len()],
             terms: vec![[zero; 2]; terms.len()],
-            places: terms.iter().map(|term| (recurrence.place(term.column, term.lag) * solutions) as u32).collect(),
-            row_ends: (0..rank).map(|row| terms.partition_point(|term| term.row <= row)).collect(),
-            solver: vec![zero; rank * rank],
-            history: vec![zero; (depth + STEPS_IN_RUN) * rank * solutions],
-            rows: vec![zero; rank * solutions],
+            values: vec![Reduced(zero); terms.len()],
+            residues: recurrence.room_for_residues(),
             steps: vec![zero; STEPS_IN_BLOCK],
             inverses: vec![zero; STEPS_IN_BLOCK],
-            residues: recurrence.room_for_residues(),
+            inverse_bits: Vec::new(),
         }
     }
 
     /// Puts a walk on a lane. Its states are taken as plain residues, since a step is linear.
     fn load(&mut self, lane: usize, Walk { field, states, .. }: &Walk<'_>) {
         let p = field.p();
-        let centred = |x: u64| centred(x, p);
+        let write = |vectors: &mut [Wide<V>], residues: &[u64]| {
+            vectors
+                .iter_mut()
+                .zip(residues)
+                .for_each(|(x, &residue)| numbers_mut(x)[lane] = centred(field.lift(residue), p));
+        };
         self.moduli.set_prime(lane, p);
-        self.recurrence.reduce(field, &mut self.residues);
-        let scale = if let [only] = self.residues.solver[..] { field.lift(only) } else { 1 };
-        for (place, x) in self.residues.terms.as_flattened().iter().enumerate() {
-            numbers_mut(&mut self.terms)[place * Self::WIDTH + lane] = centred(field.mul(x, &scale));
+        self.recurrence.write_solver(field, &mut self.residues);
+        write(&mut self.solutions.solver, &self.residues.solver);
+        if !self.is_small {
+            self.recurrence.write_terms(field, &mut self.residues);
+            write(self.terms.as_flattened_mut(), self.residues.terms.as_flattened());
         }
-        for (place, &x) in self.residues.solver.iter().enumerate() {
-            numbers_mut(&mut self.solver)[place * Self::WIDTH + lane] = centred(field.lift(x));
-        }
+        let Solutions { count, ref mut history, .. } = self.solutions;
         for (solution, state) in states.chunks_exact(self.recurrence.state_length()).enumerate() {
             for (place, &x) in state.iter().enumerate() {
-                numbers_mut(&mut self.history)[(place * self.solutions + solution) * Self::WIDTH + lane] = centred(x);
+                numbers_mut(&mut history[place * count + solution])[lane] = centred(x, p);
             }
         }
     }
 
-    /// Takes a walk off its lane, where the numbers of its steps have this product.
-    fn store(&mut self, lane: usize, product: f64, walk: &mut Walk<'_>) {
+    /// Takes a walk off its lane, where the numbers of its steps have this product. Its state begins at some vector.
+    fn store(&self, lane: usize, product: f64, vector: usize, walk: &mut Walk<'_>) {
         let field = walk.field;
         let factor = field.integer(product as i64);
+        let Solutions { count, ref history, ref rows, .. } = self.solutions;
         for (solution, state) in walk.states.chunks_exact_mut(self.recurrence.state_length()).enumerate() {
             for (place, x) in state.iter_mut().enumerate() {
-                let entry = numbers(&self.history)[(place * self.solutions + solution) * Self::WIDTH + lane];
+                let entry = numbers(&history[vector * rows.len() + place * count + solution])[lane];
                 *x = field.mul(&natural(entry, field.p()), &factor);
             }
         }
         walk.from = walk.to;
     }
 
+    /// Finishes some walks that have come equally far, and of which no earlier one goes further. The first has some index.
     #[inline(never)]
-    fn finish(&mut self, walks: &mut [Walk<'_>], indices: &[usize], trail: &mut Option<Trail<'_>>) {
-        let v = self.moduli.v;
-        let mut reached = [Wide::<V>::zeroed()];
-        for (lane, &index) in indices.iter().enumerate() {
-            self.load(lane, &walks[index]);
-            numbers_mut(&mut reached)[lane] = walks[index].from as f64;
-        }
-        let longest = indices.last().map_or(0, |&index| walks[index].to - walks[index].from);
-        let mut products = [[v.broadcast(1.0); VECTORS]];
+    fn finish(&mut self, first: usize, walks: &mut [Walk<'_>], trail: &mut Option<Trail<'_>>) {
+        let Some(&Walk { from, to: end, .. }) = walks.last() else { return };
+        self.is_small = walks.iter().all(|walk| self.recurrence.has_small_terms(walk.field.p()));
+        walks.iter().enumerate().for_each(|(lane, walk)| self.load(lane, walk));
+        let moduli = self.moduli;
+        moduli.v.enable(
+            #[inline(always)]
+            || moduli.write_bits(|lane| moduli.prime(lane) - 2, &mut self.inverse_bits),
+        );
+        let mut products = moduli.splat(1.0);
         let mut finished = 0;
-        let mut taken = 0;
-        while finished < indices.len() {
-            let length = ((longest - taken) as usize).min(STEPS_IN_BLOCK);
-            let left =
-                |lane: usize| indices.get(lane).map_or(0, |&i| (walks[i].to - walks[i].from).saturating_sub(taken));
-            self.begin_block(&mut reached[0], length, &left, &mut products[0]);
-            let mut done = 0;
-            while let Some(&index) = indices.get(finished) {
-                let end = (walks[index].to - walks[index].from - taken).min(STEPS_IN_BLOCK as u64 + 1) as usize;
-                if done == end {
-                    self.store(finished, numbers(&products)[finished], &mut walks[index]);
-                    finished += 1;
-                    continue;
-                } else if done == length {
-                    break;
-                }
-                let run = (end.min(length) - done).min(STEPS_IN_RUN);
-                self.run(done..done + run);
-                if let Some(trail) = trail {
-                    for (lane, &index) in indices.iter().enumerate().skip(finished) {
-                        let first = walks[index].from + taken + done as u64 + 1;
-                        trail(index, first..first + run as u64, &|step, solution, coordinate| {
-                            let place = (self.recurrence.depth + step) * self.recurrence.rank + coordinate;
-                            numbers(&self.history[place * self.solutions + solution])[lane]
-                        });
-                    }
-                }
-                let stride = self.rows.len();
-                self.history.copy_within(run * stride..(run + self.recurrence.depth) * stride, 0);
-                done += run;
+        let mut reached = from;
+        while finished < walks.len() {
+            let taken = ((reached - from) % STEPS_IN_BLOCK as u64) as usize;
+            if taken == 0 {
+                self.begin_block(reached..end, &|lane| walks.get(lane).map_or(reached, |walk| walk.to), &mut products);
             }
-            taken += length as u64;
+            let run = reached..end.min(reached + STEPS_IN_RUN as u64);
+            self.run(run.clone(), taken);
+            let Solutions { count, ref history, ref rows, .. } = self.solutions;
+            for (lane, walk) in walks.iter().enumerate().skip(finished) {
+                let Some(trail) = trail else { break };
+                trail(first + lane, reached + 1..run.end.min(walk.to) + 1, &|step, solution, coordinate| {
+                    numbers(&history[(self.recurrence.depth + step) * rows.len() + coordinate * count + solution])[lane]
+                });
+            }
+            while let Some(walk) = walks.get_mut(finished).filter(|walk| walk.to <= run.end) {
+                self.store(finished, numbers(&products)[finished], (walk.to - reached) as usize, walk);
+                finished += 1;
+            }
+            let stride = rows.len();
+            self.solutions.history.copy_within(STEPS_IN_RUN * stride.., 0);
+            reached = run.end;
         }
     }
 
-    /// Finds the inverses for the next steps, and multiplies their numbers into `products`. Past the steps that a lane has
-    /// left, its numbers are 1.
-    fn begin_block(
-        &mut self,
-        reached: &mut Wide<V>,
-        length: usize,
-        left: &dyn Fn(usize) -> u64,
-        products: &mut Wide<V>,
-    ) {
-        let moduli = self.moduli;
-        let steps = &mut self.steps[..length.next_multiple_of(STRANDS)];
-        moduli.v.enable(
-            #[inline(always)]
-            || {
-                let mut k = *reached;
-                for step in steps.iter_mut() {
-                    k = moduli.sum(&k, &moduli.splat(1.0));
-                    *step = k;
-                }
-                *reached = k;
-                for lane in 0..Self::WIDTH {
-                    for step in left(lane).min(STEPS_IN_BLOCK as u64) as usize..steps.len() {
-                        numbers_mut(steps)[step * Self::WIDTH + lane] = 1.0;
-                    }
-                }
-                *products = moduli.product(products, &invert(&moduli, steps, &mut self.inverses));
-            },
-        );
-    }
-
-    /// Takes some steps of the block, and writes their vectors after the state.
+    /// Finds the inverses for the first block of the steps after the start of a range, and multiplies their numbers into
+    /// `products`. Past the last step of a lane, its numbers are 1.
     #[inline(never)]
-    fn run(&mut self, steps: core::ops::Range<usize>) {
-        let moduli = self.moduli;
-        let Self { solutions, ref terms, ref places, ref row_ends, ref solver, .. } = *self;
-        let rank = row_ends.len();
-        let stride = rank * solutions;
-        let state = self.recurrence.depth * stride;
+    fn begin_block(&mut self, range: Range<u64>, last: &dyn Fn(usize) -> u64, products: &mut Wide<V>) {
+        let moduli = &self.moduli;
+        let length = ((range.end - range.start).min(STEPS_IN_BLOCK as u64) as usize).next_multiple_of(STRANDS);
+        let steps = &mut self.steps[..length];
+        let inverses = self.inverses[..length].as_chunks_mut::<STRANDS>().0;
         moduli.v.enable(
             #[inline(always)]
             || {
-                for (step, inverse) in self.inverses[steps].iter().enumerate() {
-                    let (old, new) = self.history[step * stride..][..state + stride].split_at_mut(state);
-                    let rows = if rank == 1 { &mut *new } else { &mut self.rows[..] };
-                    let mut start = 0;
-                    for (&end, row) in row_ends.iter().zip(rows.chunks_exact_mut(solutions)) {
-                        let sum = RowSum { moduli, terms: &terms[start..end], places: &places[start..end], inverse };
-                        let (pairs, odd) = row.as_chunks_mut::<2>();
-                        for (number, pair) in pairs.iter_mut().enumerate() {
-                            *pair = sum.of(&old[2 * number..]);
-                        }
-                        if let [last] = odd {
-                            [*last] = sum.of(&old[solutions - 1..]);
-                        }
-                        start = end;
-                    }
-                    if rank > 1 {
-                        for (weights, new) in solver.chunks_exact(rank).zip(new.chunks_exact_mut(solutions)) {
-                            for (solution, x) in new.iter_mut().enumerate() {
-                                let mut sum = Wide::<V>::zeroed();
-                                for (row, weight) in weights.iter().enumerate() {
-                                    sum = moduli.plus_product(sum, weight, &self.rows[row * solutions + solution]);
-                                }
-                                *x = moduli.reduce(sum);
-                            }
-                        }
+                for (k, step) in (range.start as i64 + 1..).zip(&mut *steps) {
+                    *step = moduli.splat(k as f64);
+                }
+                for lane in 0..Self::WIDTH {
+                    let own = last(lane).saturating_sub(range.start).min(length as u64) as usize;
+                    steps[own..].iter_mut().for_each(|step| numbers_mut(step)[lane] = 1.0);
+                }
+                let steps = steps.as_chunks::<STRANDS>().0;
+                let mut strands = [moduli.splat(1.0); STRANDS];
+                for (before, steps) in inverses.iter_mut().zip(steps) {
+                    *before = strands;
+                    strands = [moduli.product(&strands[0], &steps[0]), moduli.product(&strands[1], &steps[1])];
+                }
+                let total = moduli.product(&strands[0], &strands[1]);
+                *products = moduli.product(products, &total);
+                let mut inverse = moduli.power(
+                    &total,
+                    &self.inverse_bits,
+                    #[inline(always)]
+                    |x, y| moduli.product(x, y),
+                );
+                if let [only] = &self.solutions.solver[..] {
+                    inverse = moduli.product(&inverse, only);
+                }
+                let mut rest = [moduli.product(&inverse, &strands[1]), moduli.product(&inverse, &strands[0])];
+                for (inverses, steps) in inverses.iter_mut().zip(steps).rev() {
+                    for strand in 0..STRANDS {
+                        inverses[strand] = moduli.product(&inverses[strand], &rest[strand]);
+                        rest[strand] = moduli.product(&rest[strand], &steps[strand]);
                     }
                 }
             },
         );
     }
-}
 
-/// One row of one step.
-struct RowSum<'a, V: FloatLanes> {
-    moduli: Moduli<V>,
-    terms: &'a [[Wide<V>; 2]],
-    places: &'a [u32],
-    inverse: &'a Wide<V>,
-}
-
-impl<V: FloatLanes> RowSum<'_, V> {
-    /// Its value for the first solutions of a history. They share what they load of the terms.
-    #[inline(always)]
-    fn of<const SOLUTIONS: usize>(&self, history: &[Wide<V>]) -> [Wide<V>; SOLUTIONS] {
+    /// Takes the steps after the start of a range, of which the block has taken some before, and writes their vectors after
+    /// the state.
+    #[inline(never)]
+    fn run(&mut self, range: Range<u64>, taken: usize) {
         let moduli = &self.moduli;
-        let mut plain = [Wide::<V>::zeroed(); SOLUTIONS];
-        let mut divided = plain;
-        for ([slope, constant], &place) in self.terms.iter().zip(self.places) {
-            for (solution, x) in history[place as usize..place as usize + SOLUTIONS].iter().enumerate() {
-                plain[solution] = moduli.plus_product(plain[solution], slope, x);
-                divided[solution] = moduli.plus_product(divided[solution], constant, x);
-            }
+        let depth = self.recurrence.depth;
+        let steps = (range.start as i64 + 1..=range.end as i64).zip(&self.inverses[taken..]).enumerate();
+        if self.is_small {
+            moduli.v.enable(
+                #[inline(always)]
+                || {
+                    for (place, (k, inverse)) in steps {
+                        for (value, [slope, constant]) in self.small_values.iter_mut().zip(&self.small_terms) {
+                            *value = slope * k as f64 + constant;
+                        }
+                        self.solutions.step(moduli, place..place + depth, &self.small_values, inverse);
+                    }
+                },
+            );
+        } else {
+            moduli.v.enable(
+                #[inline(always)]
+                || {
+                    for (place, (k, inverse)) in steps {
+                        for (value, [slope, constant]) in self.values.iter_mut().zip(&self.terms) {
+                            value.0 = moduli.reduce(moduli.plus_product(*constant, slope, &moduli.splat(k as f64)));
+                        }
+                        self.solutions.step(moduli, place..place + depth, &self.values, inverse);
+                    }
+                },
+            );
         }
-        for (plain, divided) in plain.iter_mut().zip(divided) {
-            *plain = moduli.reduce(moduli.plus_product(*plain, self.inverse, &moduli.reduce(divided)));
-        }
-        plain
     }
 }

@@ -20,7 +20,6 @@ use arithzeta_base::arith::field::montgomery::Montgomery;
 use arithzeta_base::arith::field::{Field, QuickField};
 use arithzeta_base::poly::term::Term;
 use arithzeta_base::runtime::cost::Cost;
-use arithzeta_base::runtime::sorting;
 use recurrence::RowRecurrence;
 
 /// Some solutions of a recurrence modulo one prime, on their way from one step to a later one.
@@ -57,7 +56,7 @@ impl<'a> Leaves<'a> {
 impl RowRecurrence {
     /// Takes walks that have not begun as far as their leaves reach. Each state must be zero but for the coordinates that
     /// the leaves have columns for, which are the last.
-    pub fn leap(&self, leaves: Leaves<'_>, walks: &mut [Walk<'_>]) {
+    pub fn leap(&self, kernel: Kernel, leaves: Leaves<'_>, walks: &mut [Walk<'_>]) {
         let size = self.carried.len();
         let mut product = Vec::new();
         let mut powers = Vec::new();
@@ -67,12 +66,7 @@ impl RowRecurrence {
             let Some(leaf) = leaves.for_walk(field.p(), walk.to) else { continue };
             let columns = leaf.product.len() / size;
             product.resize(leaf.product.len(), 0);
-            match u32::try_from(field.p()) {
-                Ok(p) => leaf.product.write_residues(p, &mut powers, &mut product),
-                Err(_) => {
-                    product.iter_mut().zip(leaf.product.iter()).for_each(|(x, n)| *x = field.lift(field.residue(&n)))
-                }
-            }
+            leaf.product.write_residues(kernel, &field, &mut powers, &mut product);
             // Each step of a forest has a factor that these steps do not have, and its residues are plain ones.
             let factor = field.pow(&field.residue(&self.divisor), field.p() - 1 - leaf.length);
             let factor = field.integer(factor as i64);
@@ -88,14 +82,10 @@ impl RowRecurrence {
         }
     }
 
-    /// Takes every walk to its end. All have the same number of solutions.
+    /// Takes the walks at some increasing primes to their ends. All have the same number of solutions.
     pub fn finish(&self, kernel: Kernel, walks: &mut [Walk<'_>]) {
         let (on_lanes, beyond) = walks.split_at_mut(walks.partition_point(|walk| self.suits_lanes(walk.field.p())));
-        // Walks of about the same length go side by side.
-        let mut order: Vec<_> = on_lanes.iter().enumerate().map(|(index, walk)| (walk.to - walk.from, index)).collect();
-        sorting::sort(&mut order);
-        let order: Vec<_> = order.into_iter().map(|(_, index)| index).collect();
-        lanes::finish(kernel, self, on_lanes, &order, None);
+        lanes::finish(kernel, self, on_lanes, None);
         for walk in beyond {
             self.finish_singly(walk);
         }
@@ -106,7 +96,8 @@ impl RowRecurrence {
         let field = &walk.field;
         let rank = self.rank;
         let mut reduced = self.room_for_residues();
-        self.reduce(field, &mut reduced);
+        self.write_terms(field, &mut reduced);
+        self.write_solver(field, &mut reduced);
         let mut sums = vec![0; rank];
         for k in (walk.from + 1..=walk.to).map(|k| field.integer(k as i64)) {
             for state in walk.states.chunks_exact_mut(self.state_length()) {
@@ -150,16 +141,26 @@ mod tests {
             let primes =
                 Prime::range(limit - (1 << 13)..limit).map(Prime::get).filter(|&p| with_size(1).suits_lanes(p));
             let largest = primes.last().unwrap();
-            let recurrence = with_size((largest / 2) as i64);
-            let ways = [(largest, 0, 40), (largest, largest - 700, largest - 1), (211, 0, 210), (65537, 100, 100)];
-            let mut states = [0, 1].map(|_| ways.map(|(p, ..)| vec![p / 2; 3 * recurrence.state_length()]));
-            let [mut first, mut second] = states.each_mut().map(|states| {
-                let walk = |((p, from, to), states)| Walk { field: Montgomery::new(p), from, to, states };
-                ways.into_iter().zip(states.iter_mut().map(Vec::as_mut_slice)).map(walk).collect::<Vec<_>>()
-            });
-            recurrence.finish(kernel, &mut first);
-            second.iter_mut().for_each(|walk| recurrence.finish_singly(walk));
-            assert_eq!(states[0], states[1], "{kernel:?}, rank {rank}");
+            // The second has the largest terms that are not reduced.
+            let small = (1..).take_while(|&size| with_size(size).has_small_terms(1000003)).last().unwrap();
+            for (size, largest) in [((largest / 2) as i64, largest), (small, 1000003)] {
+                let recurrence = with_size(size);
+                let ways = [
+                    (211, 0, 200),
+                    (211, 0, 210),
+                    (65537, 0, 333),
+                    (65537, 100, 100),
+                    (largest, largest - 300, largest - 1),
+                ];
+                let mut states = [0, 1].map(|_| ways.map(|(p, ..)| vec![p / 2; 3 * recurrence.state_length()]));
+                let [mut first, mut second] = states.each_mut().map(|states| {
+                    let walk = |((p, from, to), states)| Walk { field: Montgomery::new(p), from, to, states };
+                    ways.into_iter().zip(states.iter_mut().map(Vec::as_mut_slice)).map(walk).collect::<Vec<_>>()
+                });
+                recurrence.finish(kernel, &mut first);
+                second.iter_mut().for_each(|walk| recurrence.finish_singly(walk));
+                assert_eq!(states[0], states[1], "{kernel:?}, rank {rank}");
+            }
         }
     }
 }

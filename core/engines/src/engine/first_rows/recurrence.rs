@@ -29,6 +29,9 @@ pub struct RowRecurrence {
     pub depth: usize,
     /// By rows, and in each from the longest lag down. None is zero.
     pub terms: Vec<Term>,
+    /// The most terms in a row or entries in a row of L, and the largest sum of the sizes of the integers in a row.
+    pub(super) widest_row: usize,
+    pub(super) largest_row: f64,
     /// L⁻¹ is this matrix over this number.
     adjugate: Vec<IBig>,
     determinant: IBig,
@@ -60,7 +63,21 @@ impl RowRecurrence {
         terms.iter().for_each(|term| kept[term.column] = kept[term.column].max(term.lag));
         let depth = *kept.iter().max()?;
         let carried = (0..depth * rank).filter(|place| depth - place / rank <= kept[place % rank].max(1)).collect();
-        let mut recurrence = Self { rank, depth, terms, adjugate, divisor: determinant.clone(), determinant, carried };
+        let rows = || terms.chunk_by(|first, second| first.row == second.row);
+        let widest_row = rows().map(<[Term]>::len).fold(rank, usize::max);
+        let size = |term: &Term| term.slope.to_f64().value().abs() + term.constant.to_f64().value().abs();
+        let largest_row = rows().map(|row| row.iter().map(size).sum()).fold(0.0, f64::max);
+        let mut recurrence = Self {
+            rank,
+            depth,
+            terms,
+            widest_row,
+            largest_row,
+            adjugate,
+            divisor: determinant.clone(),
+            determinant,
+            carried,
+        };
         if recurrence.determinant.is_zero() {
             return None;
         }
@@ -87,20 +104,18 @@ impl RowRecurrence {
         field.residue(&self.determinant) != 0
     }
 
-    /// The most terms in a row.
-    pub(super) fn widest_row(&self) -> usize {
-        self.terms.chunk_by(|first, second| first.row == second.row).map(<[Term]>::len).fold(self.rank, usize::max)
-    }
-
     pub(super) fn room_for_residues(&self) -> Residues {
         Residues { terms: vec![[0; 2]; self.terms.len()], solver: vec![0; self.adjugate.len()] }
     }
 
-    pub(super) fn reduce(&self, field: &Montgomery, residues: &mut Residues) {
-        let inverse = field.invert(&field.residue(&self.determinant));
+    pub(super) fn write_terms(&self, field: &Montgomery, residues: &mut Residues) {
         for (own, term) in residues.terms.iter_mut().zip(&self.terms) {
             *own = [field.residue(&term.slope), field.residue(&term.constant)];
         }
+    }
+
+    pub(super) fn write_solver(&self, field: &Montgomery, residues: &mut Residues) {
+        let inverse = field.invert(&field.residue(&self.determinant));
         for (own, entry) in residues.solver.iter_mut().zip(&self.adjugate) {
             *own = field.mul(&field.residue(entry), &inverse);
         }

@@ -2,7 +2,11 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
-use arithzeta_base::arch::four_lanes::{LANES, U32x4};
+use arithzeta_base::arch::Kernel;
+use arithzeta_base::arch::four_lanes::{FourLanes, LANES, U32x4, U64x4, with_four_lanes};
+use arithzeta_base::arch::lanes::Enable;
+use arithzeta_base::arith::field::Field;
+use arithzeta_base::arith::field::montgomery::Montgomery;
 use arithzeta_base::runtime::saved::Saved;
 use core::ops::Range;
 use dashu_int::{IBig, Sign, UBig, Word};
@@ -139,29 +143,38 @@ impl Integers {
         Piece { whole: self, start: 0, end: self.length }
     }
 
-    /// Writes the residues modulo a number below 2^32. `powers` is scratch.
-    pub(crate) fn write_residues(&self, modulus: u32, powers: &mut Vec<u32>, residues: &mut [u64]) {
-        let modulus = u64::from(modulus);
-        let radix = (1 << LIMB_BITS) % modulus;
-        let mut power = 1;
+    /// Writes the residues modulo a prime, which are not in Montgomery's form. `powers` is scratch.
+    pub(crate) fn write_residues(
+        &self,
+        kernel: Kernel,
+        field: &Montgomery,
+        powers: &mut Vec<u32>,
+        residues: &mut [u64],
+    ) {
+        if field.p() >> LIMB_BITS > 0 {
+            return residues.iter_mut().zip(self.iter()).for_each(|(x, n)| *x = field.lift(field.residue(&n)));
+        }
+        let radix = field.integer(1 << LIMB_BITS);
+        let mut power = field.one();
         powers.clear();
         for _ in 0..self.length {
             powers.push(power as u32);
-            power = power * radix % modulus;
+            power = field.mul(&power, &radix);
         }
         for (group, residues) in self.groups().zip(residues.chunks_mut(LANES)) {
-            // The two halves of the products are summed apart, so neither sum can overflow.
-            let mut sums = [[0; LANES]; 2];
-            for (limb, &power) in group.iter().zip(&*powers) {
-                for lane in 0..LANES {
-                    let product = u64::from(limb[lane]) * u64::from(power);
-                    sums[0][lane] += u64::from(product as u32);
-                    sums[1][lane] += product >> LIMB_BITS;
+            // A sum of products may wrap, but the sum of their high halves then tells what that of the low halves is.
+            let [all, high] = with_four_lanes!(kernel, v => v.enable(#[inline(always)] || {
+                let mut sums = [U64x4([0; LANES]); 2];
+                for (&limb, &power) in group.iter().zip(&*powers) {
+                    let product = v.products_of_halves(v.widened(limb), v.widened([power; LANES]));
+                    sums = [v.add_words(sums[0], product), v.add_words(sums[1], v.shifted_down(product, LIMB_BITS as u64))];
                 }
-            }
+                sums
+            }));
             for (lane, residue) in residues.iter_mut().enumerate() {
-                let sign = if sign_of(group[self.length - 1][lane]) == 0 { 0 } else { modulus - power };
-                *residue = (sums[1][lane] % modulus * radix + sums[0][lane] + sign) % modulus;
+                let low = all.0[lane].wrapping_sub(high.0[lane] << LIMB_BITS);
+                let sign = u64::from(sign_of(group[self.length - 1][lane]) & field.neg(&power) as u32);
+                *residue = field.reduce((u128::from(high.0[lane]) << LIMB_BITS) + u128::from(low + sign));
             }
         }
     }

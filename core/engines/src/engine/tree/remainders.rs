@@ -258,6 +258,7 @@ mod tests {
     use super::super::products::{Pattern, Scratch};
     use super::*;
     use arithzeta_base::arch::Kernel;
+    use arithzeta_base::arith::field::montgomery::Montgomery;
     use core::num::NonZero;
 
     /// Numbers of about some bits, whose limbs are often at the ends of their range.
@@ -329,17 +330,16 @@ mod tests {
     }
 
     #[test]
-    fn residues_modulo_a_half_word_agree_with_plain_ones() {
+    fn residues_agree_with_plain_ones_on_both_sides_of_a_half_word() {
         let mut rng = fastrand::Rng::with_seed(4);
-        for (bits, modulus) in
-            [1, 31, 32, 33, 2000].into_iter().flat_map(|bits| [3, 65537, u32::MAX].map(|m| (bits, m)))
-        {
+        let primes = [3, 65537, (1 << 32) - 5, (1 << 32) + 15];
+        for (bits, p) in [1, 31, 32, 33, 2000].into_iter().flat_map(|bits| primes.map(|p| (bits, p))) {
             let x = numbers(&mut rng, 7, bits);
-            let mut found = [0; 7];
-            Integers::new(&x).write_residues(modulus, &mut Vec::new(), &mut found);
-            assert!(
-                found.iter().zip(&x).all(|(&r, n)| r < modulus.into() && ((n - r) % IBig::from(modulus)).is_zero())
-            );
+            for kernel in [Kernel::Portable, Kernel::FASTEST] {
+                let mut found = [0; 7];
+                Integers::new(&x).write_residues(kernel, &Montgomery::new(p), &mut Vec::new(), &mut found);
+                assert!(found.iter().zip(&x).all(|(&r, n)| r < p && ((n - r) % IBig::from(p)).is_zero()));
+            }
         }
     }
 }

@@ -59,13 +59,12 @@ impl Side {
             }
             walks.push(Walk { field, from: 0, to: field.p() - 1, states });
         }
-        let order: Vec<_> = (0..walks.len()).collect();
         let mut trail = |index, steps: core::ops::Range<u64>, value: &dyn Fn(usize, usize, usize) -> f64| {
             for (step, k) in steps.enumerate() {
                 (0..self.strips).for_each(|n| visit(index, n, k, value(step, n, n) as i32));
             }
         };
-        lanes::finish(kernel, &self.strip, &mut walks, &order, Some(&mut trail));
+        lanes::finish(kernel, &self.strip, &mut walks, Some(&mut trail));
         Ok(())
     }
 }

@@ -87,7 +87,7 @@ fn last_states(
             method.write_starts(number, &field, states);
             walks.push(Walk { field, from: 0, to, states });
         }
-        recurrence.leap(leaves.get(number).copied().unwrap_or_default(), &mut walks);
+        recurrence.leap(kernel, leaves.get(number).copied().unwrap_or_default(), &mut walks);
         recurrence.finish(kernel, &mut walks);
     }
     states
