@@ -5,7 +5,7 @@ use super::double_plane::DoublePlane;
 use super::inheritance::Inheritance;
 use super::integer_scheme::{Denominators, GENERIC_PRIMES, IntegerScheme, generic_prime};
 use super::plane_curve::PlaneCurve;
-use crate::job::counts::SoughtCounts;
+use crate::job::counts::{SoughtCounts, VarietySize};
 use crate::job::trial::JobContext;
 use crate::scheme::Scheme;
 use crate::shape::analysis::Analysis;
@@ -153,7 +153,8 @@ impl GenericFibre {
             .recurrence(options.recurrence)
             .repertoire(options.repertoire);
         let for_counts = analyse(&scheme, &options, &mut (), |analysis| {
-            let job = |variety| Ok(analysis.job(variety, Box::new(SoughtCounts(None)), &BOUNDED_COUNTS));
+            let job =
+                |variety| Ok(analysis.job(variety, Box::new(SoughtCounts(VarietySize::Unknown)), &BOUNDED_COUNTS));
             graded_space::by_charts(analysis, &scheme.grading, &scheme.variety, &|_, chart| analysis.peel(chart, &job))
         });
         let for_zeta = analyse(&scheme, &options, &mut (), |analysis| {

@@ -3,6 +3,7 @@
 use super::trial::{self, Admitted, JobContext};
 use crate::recover::attempt::{Estimate, Route, Trial};
 use crate::recover::by_jacobian::LastDigits;
+use crate::recover::counts::UnknownCounts;
 use crate::recover::interface::Attempt;
 use crate::recover::weil_factor::{Knowledge, UnknownWeilFactor};
 use alloc::vec;
@@ -16,6 +17,7 @@ use arithzeta_base::zeta::polynomial::IntegerPolynomial;
 use arithzeta_base::zeta::weil::WeilBounds;
 use arithzeta_engines::formula::interface::{CountingProblem, Precision, Values};
 use core::cell::{Cell, RefCell};
+use dashu_int::IBig;
 
 /// The bytes of a coefficient that has been found, beside its bits.
 const COEFFICIENT_BYTES: f64 = 64.0;
@@ -119,8 +121,48 @@ impl BlocksTrial<'_> {
         Ok(estimate)
     }
 
+    /// Calls `visit` with the first coefficient of the polynomial of a block, which is minus its trace.
+    fn with_trace<T>(&self, index: usize, visit: impl FnOnce(Trial<'_>, &UnknownCounts<'_>) -> T) -> T {
+        self.with_block(index, |trial, factor| {
+            let bound = factor.bounds.bound(1);
+            visit(trial, &UnknownCounts { count: 1, interval: &|_| (Int::ZERO - bound, bound) })
+        })
+    }
+
+    fn trace_price(&self, index: usize) -> Result<Estimate> {
+        self.with_trace(index, |trial, unknown| trial::estimate(trial, unknown, self.context.options))
+    }
+
+    /// The price of the first coefficient of the whole factor. Pricing stops once it is past `enough` seconds.
+    pub(crate) fn estimate_first_coefficient(&self, enough: f64) -> Result<Estimate> {
+        let blocks: Vec<_> = (0..self.progress.presentation.blocks.len()).collect();
+        self.total(&blocks, enough, &|index| self.trace_price(index))
+    }
+
+    /// Makes an attempt at that coefficient.
+    pub(crate) fn make_first_coefficient(&self, admitted: Admitted<'_>) -> Result<Attempt<IBig>> {
+        let mut sum = IBig::ZERO;
+        let mut is_decided = true;
+        let blocks = &self.progress.presentation.blocks;
+        self.for_each(0..blocks.len(), admitted, &mut |index| {
+            let admitted = Admitted { cost: self.trace_price(index)?.cost, ..admitted };
+            match self
+                .with_trace(index, |trial, unknown| trial::make(trial, unknown, self.context.options, admitted))?
+            {
+                Attempt::Proved((first, ())) => sum += first[0].to_big() * blocks[index].multiplicity,
+                Attempt::Undecided { .. } => is_decided = false,
+            }
+            Ok(())
+        })?;
+        Ok(if is_decided { Attempt::Proved(sum) } else { Attempt::Undecided { least_counts: 0 } })
+    }
+
     /// The price of the blocks that are left, with the most digits of any. Pricing stops once it is past `enough` seconds.
     pub(crate) fn estimate(&self, enough: f64) -> Result<Estimate> {
+        self.total(&self.progress.pending(), enough, &|index| self.price(index))
+    }
+
+    fn total(&self, blocks: &[usize], enough: f64, price: &dyn Fn(usize) -> Result<Estimate>) -> Result<Estimate> {
         self.progress.obstacle.get().map_or(Ok(()), Err)?;
         let precision = Precision { count: self.bounds.degree, digits: 0, levels: 0 };
         let mut total = Estimate {
@@ -130,45 +172,53 @@ impl BlocksTrial<'_> {
             pricing_seconds: 0.0,
             route: Route::default(),
         };
-        let pending = self.progress.pending();
-        for (done, &index) in (1..).zip(&pending) {
-            let own = self.price(index)?;
+        for (done, &index) in (1..).zip(blocks) {
+            let own = price(index)?;
             total.cost = total.cost.then(own.cost);
             total.precision.digits = total.precision.digits.max(own.precision.digits);
             if total.cost.seconds > enough {
-                total.cost = total.cost.lasting(total.cost.seconds * pending.len() as f64 / f64::from(done));
+                total.cost = total.cost.lasting(total.cost.seconds * blocks.len() as f64 / f64::from(done));
                 break;
             }
         }
         Ok(Estimate { cost: total.cost.by_formula(Some(TraceFormula::Cartier)), ..total })
     }
 
-    /// Makes an attempt at each block that is left. Once all are known, the answer is their polynomials with their
-    /// multiplicities.
-    pub(crate) fn make(&self, admitted: Admitted<'_>) -> Result<Attempt<Vec<(IntegerPolynomial, usize)>>> {
+    /// Makes an attempt at each of some blocks.
+    fn for_each(
+        &self,
+        blocks: impl IntoIterator<Item = usize>,
+        admitted: Admitted<'_>,
+        attempt: &mut dyn FnMut(usize) -> Result<()>,
+    ) -> Result<()> {
         let mut is_whole = true;
-        for index in self.progress.pending() {
-            let admitted = Admitted { cost: self.price(index)?.cost, ..admitted };
-            match self.with_block(index, |trial, unknown| {
-                trial::make_factor(trial, unknown, self.last_digits, self.context.options, admitted)
-            }) {
-                Ok(Attempt::Proved((coefficients, _))) => {
-                    self.progress.polynomials.borrow_mut()[index] =
-                        Some(coefficients.iter().map(|c| c.to_big()).collect());
-                }
-                Ok(Attempt::Undecided { .. }) => {}
+        for index in blocks {
+            match attempt(index) {
                 // The journal left some of this block to another process, which is no reason to skip the next.
                 Err(Error::Cancelled) if !admitted.account.is_cancelled() => is_whole = false,
                 Err(error @ Error::Unsupported(_)) => {
                     self.progress.obstacle.set(Some(error));
                     return Err(error);
                 }
-                Err(error) => return Err(error),
+                outcome => outcome?,
             }
         }
-        if !is_whole {
-            return Err(Error::Cancelled);
-        }
+        if is_whole { Ok(()) } else { Err(Error::Cancelled) }
+    }
+
+    /// Makes an attempt at each block that is left. Once all are known, the answer is their polynomials with their
+    /// multiplicities.
+    pub(crate) fn make(&self, admitted: Admitted<'_>) -> Result<Attempt<Vec<(IntegerPolynomial, usize)>>> {
+        self.for_each(self.progress.pending(), admitted, &mut |index| {
+            let admitted = Admitted { cost: self.price(index)?.cost, ..admitted };
+            let attempt = self.with_block(index, |trial, unknown| {
+                trial::make_factor(trial, unknown, self.last_digits, self.context.options, admitted)
+            })?;
+            if let Attempt::Proved((coefficients, _)) = attempt {
+                self.progress.polynomials.borrow_mut()[index] = Some(coefficients.iter().map(|c| c.to_big()).collect());
+            }
+            Ok(())
+        })?;
         let polynomials = self.progress.polynomials.borrow();
         let blocks = &self.progress.presentation.blocks;
         let found: Option<Vec<_>> =

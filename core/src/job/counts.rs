@@ -10,26 +10,41 @@ use alloc::vec::Vec;
 use arithzeta_base::arith::int::Int;
 use arithzeta_base::geometry::spaces::space::Space;
 use arithzeta_base::runtime::error::Result;
+use arithzeta_base::zeta::weil::WeilBounds;
 
-/// Bounds on a variety: its dimension, and the sum of the degrees of all its components.
+/// What bounds the counts of a variety, beside the degree of each equation.
 #[derive(Clone, Copy)]
-pub(crate) struct VarietySize {
-    pub(crate) dimension: usize,
-    pub(crate) degree: Int,
+pub(crate) enum VarietySize {
+    Unknown,
+    /// Its dimension δ, and the sum e of the degrees of all its components. It has at most e·#P^δ points.
+    Bezout {
+        dimension: usize,
+        degree: Int,
+    },
+    /// It is a projective hypersurface with a smooth hyperplane section. These bound the primitive parts of its cohomology in
+    /// the middle degree and in the next, and it has no others.
+    SmoothSection([WeilBounds; 2]),
 }
 
-/// Counts alone, of a variety of at most this size if that is known.
-pub(crate) struct SoughtCounts(pub(crate) Option<VarietySize>);
+/// Counts alone.
+pub(crate) struct SoughtCounts(pub(crate) VarietySize);
 
 impl SoughtCounts {
     fn with_counts<T>(&self, trial: &JobTrial<'_>, visit: impl FnOnce(&UnknownCounts<'_>) -> Result<T>) -> Result<T> {
         let Wanted::Counts(count) = trial.wanted else { return Err(NOT_ON_ITS_OWN) };
         let interval = |r| {
-            // A variety of dimension δ and degree e has at most e·#P^δ points.
-            let by_size = |size: VarietySize| {
-                size.degree * Space::projective(size.dimension).points(trial.context.field.order().pow(r))
-            };
-            (Int::ZERO, self.0.map(by_size).into_iter().fold(trial.ceiling(r), Int::least))
+            let points = |dimension| Space::projective(dimension).points(trial.context.field.order().pow(r));
+            match self.0 {
+                VarietySize::Unknown => (Int::ZERO, trial.ceiling(r)),
+                VarietySize::Bezout { dimension, degree } => {
+                    (Int::ZERO, trial.ceiling(r).least(degree * points(dimension)))
+                }
+                VarietySize::SmoothSection([middle, next]) => {
+                    let radius = middle.bound(r) + next.bound(r);
+                    let centre = points(middle.weight);
+                    ((centre - radius).max(Int::ZERO), trial.ceiling(r).least(centre + radius))
+                }
+            }
         };
         visit(&UnknownCounts { count, interval: &interval })
     }

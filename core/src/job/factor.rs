@@ -158,6 +158,31 @@ impl SoughtFactor {
         Ok(choice.best()?.0)
     }
 
+    /// The cheapest way to the first counts alone. The first of all is also the trace on any presentation.
+    fn cheapest_counts(&self, trial: &JobTrial<'_>, count: usize) -> Result<Estimate> {
+        let options = trial.context.options;
+        let direct = self.with_counts(trial, count, |counts| trial.estimate(counts));
+        if count > 1 || !self.bounds.pure || self.bounds.weight < 2 || !options.has(Method::TraceDigits) {
+            return direct;
+        }
+        let mut choice = Choice::<_, Error>::within(options.memory);
+        let offer = |choice: &mut Choice<_, _>, estimate| match estimate {
+            Ok(estimate @ Estimate { cost, .. }) => choice.offer(estimate, Ok(cost)),
+            Err(error) => choice.reject(error),
+        };
+        offer(&mut choice, direct);
+        for presentation in 0..trial.description.presentations.len() {
+            if !choice.has_one_within(QUICK_SECONDS) {
+                let route = Route { presentation: Some(presentation), has_jacobian: false };
+                let estimate = self
+                    .blocks(trial, presentation, None)
+                    .estimate_first_coefficient(choice.seconds().min(options.seconds));
+                offer(&mut choice, estimate.map(|estimate| Estimate { route, ..estimate }));
+            }
+        }
+        Ok(choice.best()?.0)
+    }
+
     /// The exponent of the factor in Z(T).
     fn exponent(&self) -> i64 {
         if self.bounds.weight % 2 == 1 { 1 } else { -1 }
@@ -213,7 +238,7 @@ impl SoughtFactor {
 impl Sought for SoughtFactor {
     fn estimate(&self, trial: &JobTrial<'_>) -> Result<Estimate> {
         if let Wanted::Counts(count) = trial.wanted {
-            return self.with_counts(trial, count, |counts| trial.estimate(counts));
+            return self.cheapest_counts(trial, count);
         }
         match self.cheapest(trial) {
             // When every formula has its own obstacle, the cause that they share is the one to name.
@@ -227,6 +252,10 @@ impl Sought for SoughtFactor {
     fn attempt(&self, trial: &JobTrial<'_>, admitted: Admitted<'_>) -> Result<Attempt<Found>> {
         let last_digits = if admitted.route.has_jacobian { Self::last_digits(trial) } else { None };
         match trial.wanted {
+            Wanted::Counts(_) if let Some(presentation) = admitted.route.presentation => {
+                let first = self.blocks(trial, presentation, None).make_first_coefficient(admitted)?;
+                first.then(|coefficient| Ok(Found::Counts(vec![coefficient * self.exponent()])))
+            }
             Wanted::Counts(count) => {
                 self.with_counts(trial, count, |counts| trial.make(counts, admitted))?.then(|(counts, ())| {
                     let share = |(r, count): (usize, Int)| (count - self.known.count(self.bounds.order, r)).to_big();

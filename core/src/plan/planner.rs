@@ -10,7 +10,7 @@ use crate::shape::analysis::Analysis;
 use crate::shape::decomposition::Decomposition;
 use crate::shape::heritage::Heritage;
 use crate::shape::theorem::{BOUNDED_COUNTS, Cohomology, SIEVED};
-use crate::shape::{SHAPES, graded_space};
+use crate::shape::{SHAPES, graded_space, projective_hypersurface};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use arithzeta_algebra::geometry::varieties::grading::Grading;
@@ -22,6 +22,7 @@ use arithzeta_base::runtime::cost::{Choice, Plan};
 use arithzeta_base::runtime::error::{Error, Result};
 use arithzeta_base::runtime::monitor::Phase;
 use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::repertoire::Method;
 use arithzeta_base::zeta::polynomial::IntegerPolynomial;
 use arithzeta_base::zeta::product::FactorPower;
 use arithzeta_base::zeta::reconstruct;
@@ -47,6 +48,8 @@ enum CountBounds {
     Plain,
     /// Bézout's theorem, with the dimension from a Gröbner basis.
     Bezout,
+    /// The cohomology of a hypersurface whose singular points are isolated.
+    Section,
     /// All that is known about the zeta function.
     Shape,
 }
@@ -214,11 +217,14 @@ impl<'a> Planner<'a> {
                 return self.by_shape(analysis);
             }
             let bounded = |variety| {
-                let mut size = None;
-                if bounds == CountBounds::Bezout {
-                    let dimension = analysis.closure(&variety)?.hilbert.dimension.unwrap_or(0);
-                    size = Some(VarietySize { dimension, degree: bezout(&variety) });
-                }
+                let size = match bounds {
+                    CountBounds::Bezout => {
+                        let dimension = analysis.closure(&variety)?.hilbert.dimension.unwrap_or(0);
+                        VarietySize::Bezout { dimension, degree: bezout(&variety) }
+                    }
+                    CountBounds::Section => projective_hypersurface::size_by_section(analysis, &variety)?,
+                    _ => VarietySize::Unknown,
+                };
                 Ok(analysis.job(variety, Box::new(SoughtCounts(size)), &BOUNDED_COUNTS))
             };
             graded_space::by_charts(analysis, self.grading, self.variety, &|_, chart| analysis.peel(chart, &bounded))
@@ -262,10 +268,12 @@ impl<'a> Planner<'a> {
         let is_plain_enough = plain_seconds.is_finite() && options.check_time(plain_seconds).is_ok();
         let seconds = if is_plain_enough { optional_seconds(plain_seconds) } else { f64::INFINITY };
         // For one equation, Bézout's theorem says no more than its degree does.
-        let tighter = if self.variety.equations.len() < 2 {
-            &[CountBounds::Shape][..]
-        } else {
-            &[CountBounds::Bezout, CountBounds::Shape]
+        let has_sections =
+            self.variety.space.nonzero == 0 && self.variety.space.variables > 3 && options.has(Method::TraceDigits);
+        let tighter = match self.variety.equations.len() {
+            1 if has_sections => &[CountBounds::Section, CountBounds::Shape][..],
+            0 | 1 => &[CountBounds::Shape],
+            _ => &[CountBounds::Bezout, CountBounds::Shape],
         };
         for &bounds in tighter {
             last = None;

@@ -9,7 +9,7 @@ use arithzeta_base::runtime::run::Run;
 use arithzeta_base::runtime::workspace::Workspace;
 use arithzeta_engines::formula::interface::{CountRanges, Demand};
 
-/// N_1..N_count, each known to lie in an interval.
+/// N_1..N_count, each known to lie in an interval. On a block of cohomology they are the first coefficients of its factor.
 pub(crate) struct UnknownCounts<'a> {
     pub(crate) count: usize,
     /// The least and the greatest possible N_r.
@@ -58,6 +58,10 @@ impl Solve for UnknownCounts<'_> {
         for (r, count) in (1..=self.count).zip(counts) {
             let (least, greatest) = (self.interval)(r);
             let Congruence { value, modulus } = evidence.get(r, greatest);
+            // The Cartier formula may prove fewer digits than were planned.
+            if modulus != Int::ZERO && modulus <= greatest - least {
+                return Ok(Attempt::Undecided { least_counts: 0 });
+            }
             *count = if modulus == Int::ZERO { value } else { least + (value - least).div_rem(modulus).1 };
             ensure!((least..=greatest).contains(count), "a count is outside its bounds")?;
         }

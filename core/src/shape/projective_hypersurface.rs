@@ -5,12 +5,14 @@ use super::analysis::Analysis;
 use super::decomposition::Decomposition;
 use super::theorem::{Cohomology, Theorem};
 use super::{singular_surface, theorem};
+use crate::job::counts::VarietySize;
 use crate::job::description::Description;
 use crate::job::factor::{QUICK_SECONDS, SoughtFactor};
 use crate::recover::weil_factor::Knowledge;
 use alloc::boxed::Box;
 use arithzeta_algebra::algebra::meter::Meter;
 use arithzeta_algebra::geometry::cohomology::presentation::{OwnedCone, Presentation};
+use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
 use arithzeta_base::arith::int::Int;
 use arithzeta_base::geometry::smoothness;
@@ -99,6 +101,24 @@ pub(crate) fn examine(
         found => found?,
     };
     Ok(())
+}
+
+/// The bounds on the counts of a hypersurface of dimension two or more in an ordinary projective space, if it is found to have
+/// a smooth hyperplane section. docs/surfaces.md proves them.
+pub(crate) fn size_by_section(analysis: &Analysis<'_>, variety: &Variety) -> Result<VarietySize> {
+    let [form] = variety.forms()[..] else { return Ok(VarietySize::Unknown) };
+    if variety.space.nonzero != 0 || form.variables < 4 || form.degree() < 2 {
+        return Ok(VarietySize::Unknown);
+    }
+    let middle = WeilBounds::of_hypersurface(analysis.context.field, form)?;
+    let whole = WeightedHypersurface::ordinary(variety.clone());
+    let section =
+        analysis.at_this_prime_only(|| singular_surface::smooth_sections(analysis, &whole).next().transpose())?;
+    let Some(section) = section else { return Ok(VarietySize::Unknown) };
+    Ok(VarietySize::SmoothSection([
+        middle,
+        WeilBounds { weight: middle.weight + 1, ..smooth_bounds(analysis, &section)? },
+    ]))
 }
 
 /// The bounds on the primitive middle factor of a quasi-smooth hypersurface of this degree.

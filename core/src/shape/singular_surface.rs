@@ -232,7 +232,7 @@ pub(crate) fn has_smooth_section(analysis: &Analysis<'_>, surface: &WeightedHype
 }
 
 /// The quasi-smooth ones among the sections by some random forms of degree 1.
-fn smooth_sections<'a>(
+pub(super) fn smooth_sections<'a>(
     analysis: &'a Analysis<'a>,
     surface: &'a WeightedHypersurface,
 ) -> impl Iterator<Item = Result<WeightedHypersurface>> {
@@ -242,7 +242,7 @@ fn smooth_sections<'a>(
     let planes = if linear.len() > 1 { PLANES } else { linear.len() };
     let section = move |attempt: usize| -> Result<Option<WeightedHypersurface>> {
         let solved = linear[attempt % linear.len()];
-        let random = (0..4).map(|i| if linear.contains(&i) { field.random() } else { field.zero() });
+        let random = (0..surface.variables()).map(|i| if linear.contains(&i) { field.random() } else { field.zero() });
         let plane = Polynomial::linear(field, random).coefficient(field, solved, 0);
         let form = Polynomial::from_terms(field, surface.terms())?.substitute(field, solved, &plane)?;
         let curve = WeightedHypersurface {

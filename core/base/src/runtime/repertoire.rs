@@ -68,6 +68,8 @@ pub enum Method {
     FirstRowsOfAllKinds,
     /// The count of an equation with few terms by Gauss sums.
     GaussSums,
+    /// The first count from the trace of the Cartier formula, or within the bounds that a smooth section gives.
+    TraceDigits,
 }
 
 impl Method {
@@ -86,9 +88,12 @@ impl Method {
             | Self::WeightedClosures
             | Self::Pieces
             | Self::PlaneModels => Repertoire::Second,
-            Self::MonomialMaps | Self::NextShape | Self::Inheritance | Self::FirstRowsOfAllKinds | Self::GaussSums => {
-                Repertoire::Third
-            }
+            Self::MonomialMaps
+            | Self::NextShape
+            | Self::Inheritance
+            | Self::FirstRowsOfAllKinds
+            | Self::GaussSums
+            | Self::TraceDigits => Repertoire::Third,
         }
     }
 }

@@ -81,8 +81,14 @@ impl Formula for CartierFormula {
         effort: u32,
         _: &Options,
     ) -> Option<Result<Precision>> {
-        let (block, factor) = problem.cohomology.zip(demand.pure_factor)?;
+        let block = problem.cohomology?;
         let field = problem.field;
+        let Some(factor) = demand.pure_factor else {
+            // Only the trace is wanted.
+            let digits = demand.ranges.range(1).digits(field.p);
+            return (demand.needed == 1)
+                .then(|| digits.map(|least| Precision { count: 1, digits: least.max(1) + effort, levels: 0 }));
+        };
         Some(digits::least(block, field, &factor, demand.tests_roots).map(|least| {
             let least = least.min(demand.most_digits.max(1));
             let digits = least + effort;
