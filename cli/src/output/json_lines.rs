@@ -1,6 +1,7 @@
 //! The lines of JSON of a sweep. Most of each is the same as in the last, and is copied from there.
 
-use crate::store::record::{Provenance, Record, Subject, write_json};
+use crate::store::record::{Claims, Factor, Number, Provenance, Record, Subject, write_json};
+use std::ops::Range;
 
 /// The text of the last line before and after its claims, with what that says.
 #[derive(Debug, Default)]
@@ -26,6 +27,92 @@ fn write_fields(value: &impl serde::Serialize, text: &mut Vec<u8>) {
     text[start] = before.unwrap_or(b'{');
 }
 
+fn write_number(number: &Number, text: &mut Vec<u8>) {
+    text.push(b'"');
+    number.with_decimal(|digits| text.extend_from_slice(digits.as_bytes()));
+    text.push(b'"');
+}
+
+fn write_list<T>(items: &[T], text: &mut Vec<u8>, mut write: impl FnMut(&T, &mut Vec<u8>)) {
+    text.push(b'[');
+    for (index, item) in items.iter().enumerate() {
+        if index > 0 {
+            text.push(b',');
+        }
+        write(item, text);
+    }
+    text.push(b']');
+}
+
+/// Appends a field and a comma, unless it has no value.
+#[inline(always)]
+fn write_field<T>(name: &str, value: &Option<T>, text: &mut Vec<u8>, write: impl FnOnce(&T, &mut Vec<u8>)) {
+    let Some(value) = value else { return };
+    text.push(b'"');
+    text.extend_from_slice(name.as_bytes());
+    text.extend_from_slice(b"\":");
+    write(value, text);
+    text.push(b',');
+}
+
+fn write_value(value: &impl serde::Serialize, text: &mut Vec<u8>) {
+    write_json(value, text);
+    text.pop();
+}
+
+/// Appends what [`write_fields`] would. Names and digits need no escapes, and the L-polynomial, which stands in a line up to
+/// four times, is written out once.
+fn write_claims(claims: &Claims, text: &mut Vec<u8>) {
+    let Claims {
+        counts,
+        smooth_model,
+        numerator,
+        denominator,
+        lpoly,
+        genus,
+        isogeny_label,
+        model_points,
+        jacobian_order,
+        good_reduction,
+        euler_factor,
+        picard,
+        factors,
+    } = claims;
+    let mut written: Option<Range<usize>> = None;
+    let mut write_numbers = |numbers: &Vec<Number>, text: &mut Vec<u8>| {
+        let is_lpoly = lpoly.as_ref() == Some(numbers);
+        if is_lpoly && let Some(place) = &written {
+            return text.extend_from_within(place.clone());
+        }
+        let start = text.len();
+        write_list(numbers, text, write_number);
+        if is_lpoly {
+            written = Some(start..text.len());
+        }
+    };
+    write_field("counts", counts, text, &mut write_numbers);
+    write_field("smooth_model", smooth_model, text, write_value);
+    write_field("numerator", numerator, text, &mut write_numbers);
+    write_field("denominator", denominator, text, &mut write_numbers);
+    write_field("lpoly", lpoly, text, &mut write_numbers);
+    write_field("genus", genus, text, write_value);
+    write_field("isogeny_label", isogeny_label, text, write_value);
+    write_field("model_points", model_points, text, write_number);
+    write_field("jacobian_order", jacobian_order, text, write_number);
+    write_field("good_reduction", good_reduction, text, write_value);
+    write_field("euler_factor", euler_factor, text, &mut write_numbers);
+    write_field("picard", picard, text, write_value);
+    write_field("factors", factors, text, |factors, text| {
+        write_list(factors, text, |Factor { coefficients, exponent }, text| {
+            text.extend_from_slice(b"{\"coefficients\":");
+            write_numbers(coefficients, text);
+            text.extend_from_slice(b",\"exponent\":");
+            text.extend_from_slice(itoa::Buffer::new().format(*exponent).as_bytes());
+            text.push(b'}');
+        });
+    });
+}
+
 impl JsonLines {
     /// Appends the line that [`Record::to_json`] gives.
     pub(super) fn write(&mut self, record: &Record, text: &mut Vec<u8>) {
@@ -45,7 +132,7 @@ impl JsonLines {
         text.extend_from_slice(&self.opening);
         text.extend_from_slice(itoa::Buffer::new().format(subject.p).as_bytes());
         text.extend_from_slice(&self.rest_of_subject);
-        write_fields(claims, text);
+        write_claims(claims, text);
         text.extend_from_slice(&self.closing[1..]);
     }
 
@@ -74,7 +161,18 @@ mod tests {
                 r#"{{"format":1,{label}"p":{p},"a":1,"ambient":"affine","variables":["x"],"equations":["x"]{rest}}}"#
             )
         };
-        let rests = [r#","counts":["1"],"proved":true"#, r#","error":"no \"way\"""#, "", r#","genus":2,"digits":1"#];
+        let every_claim = r#","counts":[],"smooth_model":true,"numerator":["1","-2","5"],"denominator":["1","-5"],
+            "lpoly":["1","-2","5"],"genus":1,"isogeny_label":"1.5.\"","model_points":"4","good_reduction":false,
+            "jacobian_order":"-99999999999999999999","euler_factor":["1","-2"],"proved":false,
+            "picard":{"cyclotomic":[],"over_field":1,"over_closure":2},
+            "factors":[{"coefficients":["1","-2","5"],"exponent":1},{"coefficients":["1","-5"],"exponent":-1}]"#;
+        let rests = [
+            r#","counts":["1"],"proved":true"#,
+            r#","error":"no \"way\"""#,
+            "",
+            r#","genus":2,"digits":1"#,
+            every_claim,
+        ];
         let mut lines = JsonLines::default();
         let mut text = Vec::new();
         let mut expected = String::new();

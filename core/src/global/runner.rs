@@ -15,6 +15,8 @@ use core::ops::ControlFlow;
 /// A batch lasts about this long.
 const BATCH_SECONDS: f64 = 0.25;
 pub(super) const MOST_IN_BATCH: usize = 1024;
+/// The answers of one thread's share then stay in its cache until they are delivered.
+const MOST_FOR_A_THREAD: usize = 256;
 /// Items that are quicker than this are reported together, and their answers are small enough to keep as spares.
 const BRIEF_SECONDS: f64 = 2e-4;
 /// A batch is at most this many times as large as the last.
@@ -222,7 +224,8 @@ impl<'a, Item: Copy + Sync> Runner<'a, Item> {
             self.tick(unreported)?;
         }
         let fitting = (BATCH_SECONDS * options.threads as f64 / slowest).min(options.memory / RESULT_BYTES) as usize;
-        let size = fitting.min(BATCH_GROWTH * self.batch_size.0).clamp(1, MOST_IN_BATCH);
+        let most = MOST_IN_BATCH.min(MOST_FOR_A_THREAD * options.threads);
+        let size = fitting.min(BATCH_GROWTH * self.batch_size.0).clamp(1, most);
         // The lanes of a vector take as long when they are empty.
         let multiple = if workload.lanes() > 1 { workers * workload.lanes() } else { 1 };
         self.batch_size = BatchSize(size.next_multiple_of(multiple));

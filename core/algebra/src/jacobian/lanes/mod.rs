@@ -30,14 +30,21 @@ struct Table {
 impl Table {
     /// So few places are taken that a search seldom looks at a second.
     const SPARSENESS: usize = 8;
+    /// A short table is sparser still, since clearing it costs less than the searches that do.
+    const SHORT_SPARSENESS: usize = 32;
+    const SHORT_PLACES: usize = 4096;
+
+    fn length(steps: usize) -> usize {
+        (Self::SHORT_SPARSENESS * steps).min(Self::SHORT_PLACES).max(Self::SPARSENESS * steps).next_power_of_two()
+    }
 
     fn bytes(steps: usize) -> usize {
-        4 * Self::SPARSENESS * steps
+        2 * Self::length(steps)
     }
 
     fn clear(&mut self, steps: usize) {
         self.places.clear();
-        self.places.resize((Self::SPARSENESS * steps).next_power_of_two(), 0);
+        self.places.resize(Self::length(steps), 0);
     }
 
     /// Shows `visit` the steps that may have some key, and returns the free place after them.
