@@ -209,8 +209,8 @@ pub mod tree {
     use super::Real;
 
     /// One entry, for one bit of a step's growth on one level of products with AVX2. Each pair of factors in it adds a share.
-    pub const ENTRY: Real = 2.0e-10;
-    pub const PAIR_SHARE: Real = 0.04;
+    pub const ENTRY: Real = 1.9e-10;
+    pub const PAIR_SHARE: Real = 0.07;
     /// A level of remainders takes this share of a level of products, and as long as this many on the prefix would.
     pub const FRACTION_SHARE: Real = 0.4;
     pub const PREFIX_LEVELS: Real = 7.0;
@@ -218,7 +218,7 @@ pub mod tree {
     /// shortest products, and for joining the trees.
     pub const FREE_LEVELS: Real = 3.0;
     /// With entries that are polynomials, and a prefix as large as a product, a level takes this many times as long.
-    pub const WINDOW_LEVEL: Real = 3.0;
+    pub const WINDOW_LEVEL: Real = 3.5;
     /// A step adds about this many bits more than a prime has.
     pub const EXTRA_BITS: Real = 6.0;
     /// A tree has this many levels fewer than a prime has bits, and a step takes this time at its bottom.

@@ -27,6 +27,9 @@ const MOST_IN_BLOCK: f64 = 1e7;
 /// This many consecutive primes show which share of a block needs each forest.
 const NEAR_PRIMES: usize = 2 * PRIMES_FOR_A_FOREST;
 
+/// Forests of windows take much memory and delay the first results, so they must promise to be this many times as quick.
+const FOREST_MARGIN: f64 = 1.25;
+
 /// The end of a block that begins at a prime, unless it is full before that.
 pub(super) fn block_end(first: u64) -> u64 {
     first.saturating_mul(BLOCK_GROWTH).max(LEAST_BLOCK_END)
@@ -145,7 +148,7 @@ impl<'s> Pricer<'s, '_> {
                     return None;
                 }
                 let overhead = self.overhead_near(p, block)?;
-                let is_quicker = |alone: Plan| alone.seconds < overhead * shared.seconds;
+                let is_quicker = |alone: Plan| alone.seconds < FOREST_MARGIN * overhead * shared.seconds;
                 return (is_named || !self.plan(p, options, None).is_ok_and(is_quicker)).then_some(overhead);
             }
         }
