@@ -25,7 +25,7 @@ fn the_tree_agrees_with_the_linear_engine() {
 #[test]
 fn a_plan_names_the_tree_only_where_the_run_uses_it() {
     let jobs = [
-        ("count y^2=x^9+2x+5 --primes 200..400", true),
+        ("count y^2=x^9+2x+5 --primes 300..500", true),
         // The matrices of a surface are too large, and this curve has another plane model at each prime.
         ("zeta x^3+2y^3+3z^3+5w^3+xyz-yzw+x^2w+2y^2x-z^2y+w^2z --primes 11..40", false),
         ("count x^2+y^2+z^2+xy+1 x^3+yz+2z^2+x --primes 11..60", false),

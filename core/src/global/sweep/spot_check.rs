@@ -1,7 +1,8 @@
-//! Recomputes a sample of the answers that a forest or the lanes gave.
+//! Recomputes a sample of the answers that a forest, the lanes or Gauss sums gave.
 //!
 //! One p-adic digit of a trace fits the Weil bounds too often for them to test it. So some primes are answered again as
-//! they would be on their own, which takes neither a forest nor the lanes.
+//! they would be on their own, which takes neither a forest nor the lanes. Gauss sums are checked by the other formulas, where
+//! those are quick enough.
 
 use super::plan::OnlyProgress;
 use super::{Shared, Sweep};
@@ -10,10 +11,14 @@ use arithzeta_base::arith::field::prime::Prime;
 use arithzeta_base::runtime::error::{Error, Result};
 use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::repertoire::Repertoire;
+use arithzeta_base::runtime::trace_formula::TraceFormula;
 use arithzeta_base::tuning;
 
 /// The share of a sweep's time that the checks may take.
 const CHECK_SHARE: f64 = 0.02;
+/// The time that another formula may take over a check of Gauss sums, before the sweep has earned more.
+const LEAST_ALLOWED_SECONDS: f64 = 0.005;
 
 pub(super) const MISMATCH: Error =
     Error::Internal("an answer of the sweep differs from that of the same prime on its own");
@@ -38,6 +43,10 @@ fn agree(fast: &Answer, alone: &Answer) -> bool {
     }
 }
 
+pub(super) fn is_by_gauss_sums(answer: &Answer) -> bool {
+    answer.plan().formula == Some(TraceFormula::Gauss)
+}
+
 impl SpotChecks {
     /// Notes that an answer took `seconds` of the sweep's time, and says whether enough has been earned for a check.
     pub(super) fn is_due(&mut self, p: Prime, seconds: f64) -> bool {
@@ -55,13 +64,19 @@ impl SpotChecks {
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> Result<()> {
-        let options = &options.by_any_method();
+        let mut options = options.by_any_method();
+        let mut if_refused = seconds;
+        if is_by_gauss_sums(answer) {
+            let allowed = self.earned.max(LEAST_ALLOWED_SECONDS).min(options.seconds);
+            options = options.repertoire(Repertoire::Second).time_limit(allowed);
+            if_refused = 2.0 * allowed;
+        }
         let monitor = &mut OnlyProgress(monitor);
-        let planned = match sweep.answer_with(p, Shared::default(), options, monitor) {
+        let planned = match sweep.answer_with(p, Shared::default(), &options, monitor) {
             Ok(alone) if agree(answer, &alone) => alone.plan().seconds,
             Ok(_) => return Err(MISMATCH),
             // The limits leave this prime no other route, and a later one may have one.
-            Err(error) if error.is_refusal() => seconds,
+            Err(error) if error.is_refusal() => if_refused,
             Err(error) => return Err(error),
         };
         *self = Self { earned: 0.0, rate: (planned + tuning::recovery::SWEEP_PRIME) / p.get() as f64 };

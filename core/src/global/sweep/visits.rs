@@ -6,7 +6,7 @@ use super::block::{
 use super::places::PlacesAtWork;
 use super::plan::OnlyProgress;
 use super::route::{Pricer, Route, block_end, most_in_block};
-use super::spot_check::SpotChecks;
+use super::spot_check::{SpotChecks, is_by_gauss_sums};
 use super::supplied::{Supplier, Templates};
 use super::supply::{Forests, Supply};
 use super::{Shared, Sweep, prime_seconds};
@@ -264,7 +264,9 @@ impl<'a, 'r> Visits<'a, 'r> {
                 }
                 let p = place.characteristic();
                 let is_supplied = |supply: &Supply<'_>| supply.is_dearest(p) && supply.serves(p, scratch_for_tests);
-                if checks.is_due(p, seconds) && (is_from_forest || supply.is_some_and(is_supplied)) {
+                if checks.is_due(p, seconds)
+                    && (is_from_forest || is_by_gauss_sums(answer) || supply.is_some_and(is_supplied))
+                {
                     checks.check(sweep, p, answer, seconds, options, monitor)?;
                 }
                 Ok(())
@@ -308,7 +310,7 @@ mod tests {
             ("y^2 = x^3 - x", None),
         ];
         for (curve, engine) in curves {
-            let [mut sweep, mut other] = [3, 4].map(|c| {
+            let [mut sweep, mut other] = [3, 5].map(|c| {
                 let scheme = IntegerScheme::parse(&[&alloc::format!("{curve} + {c}")], Reading::default()).unwrap();
                 Sweep::of(scheme, Goal::Counts(1), None).unwrap()
             });
@@ -340,7 +342,8 @@ mod tests {
             entries[4] += 1;
             Arc::get_mut(leaf).unwrap().product = Integers::new(&entries);
         }
-        assert!(matches!(visits.second_visit(progress, &route, primes), Err(Error::Internal(_))));
+        let outcome = visits.second_visit(progress, &route, primes);
+        assert!(matches!(outcome, Err(Error::Internal(_))), "{outcome:?}");
         assert!((5000..10600).contains(answers.0.last().unwrap()));
     }
 }
