@@ -469,10 +469,10 @@ pub mod jacobian {
     /// A product of two coordinates of 128 bits, in a canonical lift.
     pub const LIFTED_PRODUCT: Real = 0.7e-9;
     /// On the lanes, in operations on a vector: one step on an elliptic curve, its multiples for each bit of p, and one register
-    /// of Cantor's law.
+    /// of a group law beside its products.
     pub const ABSCISSA_STEP: Real = 40.0;
     pub const ABSCISSA_BIT: Real = 150.0;
-    pub const REGISTER: Real = 5.0;
+    pub const REGISTER: Real = 4.0;
     /// How many times as long those steps take with long products, and the time of one in the table of a lane.
     pub const LONG_PRODUCT: Real = 1.6;
     pub const LANE_LOOKUP: Real = 2e-9;

@@ -1,6 +1,6 @@
 //! A scheme over the integers as it is over the rationals: its genus, its components, and the forms that its jobs reduce.
 
-use super::cover::IntegerCover;
+use super::curve::IntegerCurve;
 use super::double_plane::DoublePlane;
 use super::inheritance::Inheritance;
 use super::integer_scheme::{Denominators, GENERIC_PRIMES, IntegerScheme, generic_prime};
@@ -33,7 +33,7 @@ const LIFTS_SHARE: f64 = 0.1;
 #[derive(Debug)]
 pub(crate) struct GenericFibre {
     pub(crate) scheme: IntegerScheme,
-    pub(crate) cover: Option<IntegerCover>,
+    pub(crate) curve: Option<IntegerCurve>,
     plane_curve: Once<Option<PlaneCurve>>,
     double_plane: Once<Option<DoublePlane>>,
     inheritance: spin::Mutex<Inheritance>,
@@ -74,7 +74,7 @@ fn is_curve(analysis: &Analysis<'_>, scheme: &Scheme) -> Result<bool> {
 impl GenericFibre {
     pub(crate) fn of(scheme: IntegerScheme) -> Self {
         Self {
-            cover: IntegerCover::of(&scheme),
+            curve: IntegerCurve::of(&scheme),
             plane_curve: Once::new(),
             double_plane: Once::new(),
             scheme,

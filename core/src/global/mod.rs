@@ -2,7 +2,7 @@
 //! docs/sweeps.md has the proofs.
 
 pub(crate) mod batch;
-pub(crate) mod cover;
+pub(crate) mod curve;
 pub(crate) mod dirichlet;
 pub(crate) mod double_plane;
 pub(crate) mod generic_fibre;

@@ -1,6 +1,6 @@
 //! The jobs whose main work a sweep has done for many primes at once.
 //!
-//! For a cyclic cover of the line, the first rows give L modulo p, and the Jacobian finds the rest. For an elliptic curve the
+//! For a cyclic cover of the line or a smooth plane quartic, the first rows give L modulo p, and the Jacobian finds the rest. For an elliptic curve the
 //! Jacobian finds all of it.
 
 use super::description::Description;
@@ -34,7 +34,7 @@ const TABLE_BYTES: f64 = 1e5;
 
 const NOT_SUPPLIED: Error = Error::Internal("a job was run without its first rows");
 
-/// What a sweep has found about a cover at one prime, with that prime's share of the costs. A plan has only those.
+/// What a sweep has found about a curve at one prime, with that prime's share of the costs. A plan has only those.
 #[derive(Clone, Copy)]
 pub(crate) struct Findings {
     /// The first rows, unless it is an elliptic curve.
@@ -72,9 +72,9 @@ pub(crate) fn whole_polynomial(genus: usize, p: u64, half: HalfPolynomial) -> im
         .map(move |i| if i <= genus { low(i) } else { low(2 * genus - i) * i128::from(p).pow((i - genus) as u32) })
 }
 
-/// A cyclic cover of the line over F_p, with p > 16g².
+/// Such a curve over F_p, with p > 16g².
 #[derive(Clone)]
-pub(crate) struct ReducedCover {
+pub(crate) struct ReducedCurve {
     pub(crate) genus: usize,
     pub(crate) jacobian: Option<Jacobian>,
     pub(crate) findings: Findings,
@@ -82,12 +82,12 @@ pub(crate) struct ReducedCover {
 
 /// The L-polynomial of such a curve.
 pub(crate) struct SoughtByFirstRows {
-    curve: ReducedCover,
+    curve: ReducedCurve,
     search_size: Option<SearchSize>,
 }
 
 impl SoughtByFirstRows {
-    pub(crate) fn new(curve: ReducedCover, field: BaseField<'_>) -> Self {
+    pub(crate) fn new(curve: ReducedCurve, field: BaseField<'_>) -> Self {
         let digits = curve.findings.rows.is_some().into();
         let field = BaseField { p: priced_as(field.p), ..field };
         let search_size = curve.jacobian.as_ref().map(|jacobian| jacobian.search_size(field, digits, TABLE_BYTES, 1));
@@ -175,7 +175,7 @@ impl Sought for SoughtByFirstRows {
     fn attempt(&self, trial: &JobTrial<'_>, admitted: Admitted<'_>) -> Result<Attempt<Found>> {
         admitted.account.charge(admitted.cost.seconds);
         let JobContext { field, options, .. } = trial.context;
-        let ReducedCover { genus, findings, .. } = self.curve;
+        let ReducedCurve { genus, findings, .. } = self.curve;
         if trial.wanted != Wanted::ZetaFunction {
             return Ok(Attempt::Proved(Found::Counts(vec![(-findings.trace(field.p).ok_or(NOT_SUPPLIED)?).into()])));
         }

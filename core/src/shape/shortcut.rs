@@ -6,7 +6,7 @@ use super::plane_curve::CYCLIC_COVER;
 use super::theorem::{BOUNDED_COUNTS, SMOOTH};
 use crate::job::Job;
 use crate::job::description::Description;
-use crate::job::first_rows::{FoundCount, ReducedCover, SoughtByFirstRows};
+use crate::job::first_rows::{FoundCount, ReducedCurve, SoughtByFirstRows};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use arithzeta_algebra::geometry::varieties::cover::Cover;
@@ -16,8 +16,8 @@ use arithzeta_base::zeta::cells::Cells;
 use smallvec::SmallVec;
 
 pub(crate) enum Shortcut {
-    /// It has the L-polynomial of a cyclic cover of the line.
-    Cover(CoverFibre),
+    /// It has the L-polynomial of a cyclic cover of the line, or of a smooth plane quartic.
+    Curve(CurveFibre),
     /// It is a double plane, whose points the sweep counts.
     Count(FoundCount),
 }
@@ -25,7 +25,7 @@ pub(crate) enum Shortcut {
 impl Shortcut {
     pub(crate) fn decompose(&self, analysis: &Analysis<'_>) -> Result<Decomposition> {
         match self {
-            Self::Cover(cover) => cover.decompose(analysis),
+            Self::Curve(curve) => curve.decompose(analysis),
             Self::Count(count) => {
                 let job = Job { description: Description::default(), sought: Box::new(*count) };
                 Ok(Decomposition::of_job(job, &BOUNDED_COUNTS))
@@ -34,12 +34,12 @@ impl Shortcut {
     }
 }
 
-/// How a scheme is related to a cover.
+/// How a scheme is related to such a curve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Relation {
     /// Its equation is that of the cover.
     Itself,
-    /// It is a smooth curve of genus 1 with the same Jacobian.
+    /// Its closure is a smooth curve with the same Jacobian.
     SameJacobian,
     Birational,
 }
@@ -47,8 +47,8 @@ pub(crate) enum Relation {
 /// A binary form that is not zero, by all its coefficients.
 pub(crate) type BinaryForm = SmallVec<[u64; 3]>;
 
-pub(crate) struct CoverFibre {
-    pub(crate) curve: ReducedCover,
+pub(crate) struct CurveFibre {
+    pub(crate) curve: ReducedCurve,
     pub(crate) relation: Relation,
     /// The order and the polynomial, if the smooth model has several points over some root of that.
     pub(crate) to_resolve: Option<(usize, BinaryForm)>,
@@ -56,7 +56,7 @@ pub(crate) struct CoverFibre {
     pub(crate) further_points: SmallVec<[(i64, BinaryForm); 1]>,
 }
 
-impl CoverFibre {
+impl CurveFibre {
     /// The zeros of a binary form in P¹.
     fn zeros(analysis: &Analysis<'_>, form: &[u64]) -> Result<Cells> {
         if form.len() == 2 {

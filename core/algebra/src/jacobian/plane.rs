@@ -20,8 +20,17 @@ const LINES_FOR_A_POINT: usize = 30;
 /// The divisor u(x) = y − v(x) = 0, with u monic.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Divisor<P> {
-    u: P,
-    v: P,
+    pub(super) u: P,
+    pub(super) v: P,
+}
+
+impl<P> Divisor<P> {
+    pub(super) fn empty<F: QuickField>(field: &F) -> Self
+    where
+        P: From<Short<F>>,
+    {
+        Self { u: field.polynomial(&[field.one()]).into(), v: field.zeros(0).into() }
+    }
 }
 
 pub(crate) struct ChordLaw<'a, F: QuickField> {
@@ -46,8 +55,10 @@ impl<'a, F: QuickField> ChordLaw<'a, F> {
         random: &mut fastrand::Rng,
     ) -> Option<(Self, Divisor<Short<F>>, i8)> {
         let genus = (d - 1) * (d - 2) / 2;
-        let nothing = Divisor { u: field.polynomial(&[field.one()]), v: field.zeros(0) };
-        let curve = in_random_coordinates(field, d, form, random)?;
+        let nothing = Divisor::<Short<F>>::empty(field);
+        let mut form = form.to_vec();
+        in_general_position(field, d, &mut form, random)?;
+        let curve = form.chunks(d + 1).map(|row| field.polynomial(row)).collect();
         let degree = (3 * genus).div_ceil(d);
         let mut law = Self {
             field,
@@ -58,8 +69,9 @@ impl<'a, F: QuickField> ChordLaw<'a, F> {
             through_base: Vec::new(),
             origin: nothing.clone(),
         };
-        let mut points =
-            |count: usize| (0..count).try_fold(nothing.clone(), |sum, _| law.with_random_point(&sum, random));
+        let mut points = |count: usize| {
+            (0..count).try_fold(nothing.clone(), |sum, _| with_random_point(field, &law.curve, &sum, random))
+        };
         let [base, first] = [points(degree * d - 3 * genus)?, points(genus)?];
         let mut rows = vec![Vec::new(); base.u.len() - 1];
         law.for_each_monomial(&base, |value| rows.iter_mut().zip(value).for_each(|(row, &c)| row.push(c)));
@@ -69,29 +81,6 @@ impl<'a, F: QuickField> ChordLaw<'a, F> {
         law.origin = law.chord(&first, &first)?;
         let class = law.chord(&law.origin, &law.origin)?;
         Some((law, class, 1))
-    }
-
-    /// A divisor with one more rational point, on a vertical line that has just one.
-    fn with_random_point(&self, divisor: &Divisor<Short<F>>, random: &mut fastrand::Rng) -> Option<Divisor<Short<F>>> {
-        let field = self.field;
-        (0..LINES_FOR_A_POINT).find_map(|_| {
-            let x = field.random(random);
-            let identity = [field.zero(), field.one()];
-            let fibre: Short<F> = self.curve.iter().map(|c| field.value(c, &x)).collect();
-            let times = |f: &Short<F>, g: &Short<F>| field.remainder(&field.product(f, g), &fibre);
-            let frobenius =
-                |y: Short<F>, _| arithzeta_base::arith::field::double_and_add(field.zeros(0), &y, field.p(), times);
-            let power = (0..field.degree()).fold(field.polynomial(&identity), frobenius);
-            let [constant, _] = field.gcd_with_cofactor(&field.difference(&power, &identity), &fibre).0[..] else {
-                return None;
-            };
-            let line = [field.neg(&x), field.one()];
-            let slope = field.ratio(&field.sum(&divisor.v, &[constant]), &divisor.u, &line)?;
-            Some(Divisor {
-                u: field.product(&divisor.u, &line),
-                v: field.difference(&divisor.v, &field.product(&slope, &divisor.u)),
-            })
-        })
     }
 
     /// Shows `visit` each monomial of the basis modulo a divisor, with as many coefficients as its degree.
@@ -219,31 +208,73 @@ impl<F: QuickField> Group for ChordLaw<'_, F> {
     }
 }
 
-/// A form by powers of y, after a random change of coordinates that makes it monic in y.
-fn in_random_coordinates<F: QuickField>(
+/// The root of a monic polynomial, if it has just one in the field.
+pub(super) fn only_root<F: QuickField>(field: &F, monic: &[F::Elem]) -> Option<F::Elem> {
+    let identity = [field.zero(), field.one()];
+    let degree = monic.len() - 1;
+    let mut power = field.padded(&identity, degree);
+    let mut scratch = field.zeros(2 * degree);
+    for _ in 0..field.degree() {
+        let base = power.clone();
+        univariate::pow_mod(field, &mut power, &base, field.p(), monic, &mut scratch);
+    }
+    let [constant, _] = field.gcd_with_cofactor(&field.difference(&power, &identity), monic).0[..] else { return None };
+    Some(field.neg(&constant))
+}
+
+/// A divisor with one more rational point, on a vertical line that has just one. The curve is monic in y.
+pub(super) fn with_random_point<F: QuickField>(
+    field: &F,
+    curve: &[Short<F>],
+    divisor: &Divisor<Short<F>>,
+    random: &mut fastrand::Rng,
+) -> Option<Divisor<Short<F>>> {
+    (0..LINES_FOR_A_POINT).find_map(|_| {
+        let x = field.random(random);
+        let fibre: Short<F> = curve.iter().map(|c| field.value(c, &x)).collect();
+        let line = [field.neg(&x), field.one()];
+        let slope = field.ratio(&field.difference(&[only_root(field, &fibre)?], &divisor.v), &divisor.u, &line)?;
+        Some(Divisor {
+            u: field.product(&divisor.u, &line),
+            v: field.sum(&divisor.v, &field.product(&slope, &divisor.u)),
+        })
+    })
+}
+
+/// Adds a multiple of one coordinate to another in a form of degree d, which is held by powers of y.
+pub(super) fn shear<F: QuickField>(
     field: &F,
     d: usize,
-    form: &[F::Elem],
+    form: &mut [F::Elem],
+    [moved, added]: [usize; 2],
+    by: &F::Elem,
+) {
+    for degree in 1..=d {
+        let place = |k: usize| {
+            let mut exponents = [d - degree; 3];
+            exponents[moved] = k;
+            exponents[added] = degree - k;
+            exponents[1] * (d + 1) + exponents[0]
+        };
+        let mut binary: Short<F> = (0..=degree).map(|k| form[place(k)]).collect();
+        univariate::translate(field, &mut binary, by);
+        binary.into_iter().enumerate().for_each(|(k, c)| form[place(k)] = c);
+    }
+}
+
+/// Makes such a form monic in y by a random change of coordinates, unless that fails by chance.
+pub(super) fn in_general_position<F: QuickField>(
+    field: &F,
+    d: usize,
+    form: &mut [F::Elem],
     random: &mut fastrand::Rng,
-) -> Option<Vec<Short<F>>> {
-    let mut form = form.to_vec();
-    // Each shear adds a multiple of one coordinate to another, and leaves the third alone.
-    for (moved, added) in [(2, 0), (0, 1), (2, 1)] {
-        let by = field.random(random);
-        for degree in 1..=d {
-            let place = |k: usize| {
-                let mut exponents = [d - degree; 3];
-                exponents[moved] = k;
-                exponents[added] = degree - k;
-                exponents[1] * (d + 1) + exponents[0]
-            };
-            let mut binary: Short<F> = (0..=degree).map(|k| form[place(k)]).collect();
-            univariate::translate(field, &mut binary, &by);
-            binary.into_iter().enumerate().for_each(|(k, c)| form[place(k)] = c);
-        }
+) -> Option<()> {
+    for coordinates in [[2, 0], [0, 1], [2, 1]] {
+        shear(field, d, form, coordinates, &field.random(random));
     }
     let unit = field.invert(Some(&form[d * (d + 1)]).filter(|lead| !field.is_zero(lead))?);
-    Some(form.chunks(d + 1).map(|row| field.scaled(&row[..univariate::length(field, row)], &unit)).collect())
+    form.iter_mut().for_each(|c| *c = field.mul(c, &unit));
+    Some(())
 }
 
 /// Solves some linear conditions for their first unknowns, in terms of the others.

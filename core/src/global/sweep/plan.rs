@@ -98,7 +98,7 @@ fn parts<'a>(range: Range<u64>, options: &Options) -> Vec<Part<'a>> {
     let mut parts = Vec::new();
     let mut start = range.start;
     while let Some(first) = Prime::range(start..range.end).next().map(Prime::get) {
-        let stage = first..block_end(first).min(range.end);
+        let stage = first..block_end(first, |end| range.end <= end).min(range.end);
         start = first;
         while start < stage.end {
             let end = if start < TINY { start + 1 } else { (start + width).min(stage.end) };

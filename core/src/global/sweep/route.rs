@@ -21,6 +21,8 @@ use arithzeta_engines::engine::tree::context::Visit;
 /// The last prime of a block is at most this many times its first, so that results start early.
 const BLOCK_GROWTH: u64 = 32;
 const LEAST_BLOCK_END: u64 = 1024;
+/// The forests of each block multiply all the steps from the first on. So the last block may be this many times as long again.
+const LAST_BLOCK_GROWTH: u64 = 8;
 /// The least memory that the needs of one prime take, and the most primes of a block.
 const NEEDS_BYTES: f64 = 200.0;
 const MOST_IN_BLOCK: f64 = 1e7;
@@ -30,9 +32,11 @@ const NEAR_PRIMES: usize = 2 * PRIMES_FOR_A_FOREST;
 /// Forests of windows take much memory and delay the first results, so they must promise to be this many times as quick.
 const FOREST_MARGIN: f64 = 1.25;
 
-/// The end of a block that begins at a prime, unless it is full before that.
-pub(super) fn block_end(first: u64) -> u64 {
-    first.saturating_mul(BLOCK_GROWTH).max(LEAST_BLOCK_END)
+/// The end of a block that begins at a prime, unless it is full before that. `ends_before` says whether the sweep does.
+pub(super) fn block_end(first: u64, ends_before: impl FnOnce(u64) -> bool) -> u64 {
+    let usual = first.saturating_mul(BLOCK_GROWTH).max(LEAST_BLOCK_END);
+    let furthest = usual.saturating_mul(LAST_BLOCK_GROWTH);
+    if first >= LEAST_BLOCK_END && ends_before(furthest) { furthest } else { usual }
 }
 
 /// The most primes of a block. Looking further ahead than memory could hold needs for would be wasted.

@@ -4,7 +4,7 @@ use super::supply::{Source, Supply};
 use super::{Shared, Sweep};
 use crate::answer::Answer;
 use crate::answer::template::Template;
-use crate::global::cover::IntegerCover;
+use crate::global::curve::IntegerCurve;
 use crate::global::runner::{InBatch, Slot};
 use crate::job::first_rows::{Findings, FoundCount, priced_as};
 use crate::shape::heritage::Heritage;
@@ -40,8 +40,8 @@ impl Supply<'_> {
         let p = p.get();
         let Found { power_sums, half, count } = found;
         let shortcut = match self.source {
-            Source::Cover(cover) => {
-                Shortcut::Cover(cover.at(p, Findings { power_sums, half, ..self.priced_findings(cover, p) }))
+            Source::Curve(curve) => {
+                Shortcut::Curve(curve.at(p, Findings { power_sums, half, ..self.priced_findings(curve, p) }))
             }
             Source::DoublePlane(_) => Shortcut::Count(FoundCount { cost: self.row_cost(p), count }),
             Source::PlaneCurve(curve) => {
@@ -69,20 +69,22 @@ impl Supply<'_> {
                     .zip(surface.counts(kernel, &fields)?)
                     .for_each(|(found, count)| found.count = Some(count));
             }
-            Source::Cover(cover) => {
+            Source::Curve(curve) => {
                 let mut first = 0;
                 for alike in primes.chunk_by(|p, q| priced_as(p.get()) == priced_as(q.get())) {
                     let found = &mut found[first..first + alike.len()];
-                    let halves = match (self.search_cost(cover, alike[0].get()), &cover.weierstrass) {
+                    let halves = match (self.search_cost(curve, alike[0].get()), &curve.weierstrass) {
                         (None, _) => Vec::new(),
-                        (_, Some(curve)) => elliptic::search(kernel, curve, alike),
+                        (_, Some(weierstrass)) => elliptic::search(kernel, weierstrass, alike),
                         _ => {
                             let known = fields[first..]
                                 .iter()
                                 .zip(&*found)
                                 .map(|(&field, own)| (field, own.power_sums.unwrap_or_default()));
                             let known: Vec<_> = known.collect();
-                            cover.lane_law().map_or(Vec::new(), |law| law.search(kernel, &cover.f, &known))
+                            curve
+                                .lane_law()
+                                .map_or(Vec::new(), |(law, coefficients)| law.search(kernel, coefficients, &known))
                         }
                     };
                     found.iter_mut().zip(halves).for_each(|(found, half)| found.half = half);
@@ -96,7 +98,7 @@ impl Supply<'_> {
 }
 
 /// The primes with the same key share a plan: they are [priced alike](priced_as), and have the same
-/// [pattern](IntegerCover::pattern).
+/// [pattern](IntegerCurve::pattern).
 type TemplateKey = [u64; 2];
 
 /// The templates for the current size of primes.
@@ -143,9 +145,9 @@ impl Supplier<'_> {
             };
             *slot = Some(match (&found, supply.source) {
                 (Err(error), _) => Err(*error),
-                (Ok(found), Source::Cover(cover)) => {
+                (Ok(found), Source::Curve(curve)) => {
                     let spare = slot.take().and_then(Result::ok);
-                    self.by_template(cover, p.get(), found[next], spare, &mut templates, &by_planner)
+                    self.by_template(curve, p.get(), found[next], spare, &mut templates, &by_planner)
                 }
                 (Ok(found), _) => by_planner(found[next]),
             });
@@ -153,17 +155,17 @@ impl Supplier<'_> {
         }
     }
 
-    /// The answer for a cover. The planner gives the first of those that share a plan, and that is the template of the others.
+    /// The answer for a curve. The planner gives the first of those that share a plan, and that is the template of the others.
     fn by_template(
         &self,
-        cover: &IntegerCover,
+        curve: &IntegerCurve,
         p: u64,
         found: Found,
         spare: Option<Answer>,
         templates: &mut Vec<(TemplateKey, Arc<Template>)>,
         by_planner: &dyn Fn(Found) -> Result<Answer>,
     ) -> Result<Answer> {
-        let Some(key) = cover.pattern(p).map(|pattern| [priced_as(p), pattern]) else { return by_planner(found) };
+        let Some(key) = curve.pattern(p).map(|pattern| [priced_as(p), pattern]) else { return by_planner(found) };
         let findings = Findings { rows: None, power_sums: found.power_sums, lanes: None, half: found.half };
         match templates.iter().find(|(own, _)| *own == key) {
             Some((_, template)) if template.is_filled_by(p, &findings) => return Ok(template.fill(p, &findings, spare)),
@@ -171,7 +173,7 @@ impl Supplier<'_> {
             None => {}
         }
         let answer = by_planner(found)?;
-        let template = Template::of(&answer, cover.genus, p, &findings);
+        let template = Template::of(&answer, curve.genus, p, &findings);
         if let Some(template) = template.filter(|template| template.is_filled_by(p, &findings)) {
             let kept = &mut *self.templates.0.lock();
             kept.retain(|([size, _], _)| *size >= key[0]);

@@ -2,7 +2,7 @@
 
 use super::Sweep;
 use super::block::{FOREST_SHARE, PrimeBlock};
-use crate::global::cover::IntegerCover;
+use crate::global::curve::IntegerCurve;
 use crate::global::double_plane::DoublePlane;
 use crate::global::plane_curve::PlaneCurve;
 use crate::job::first_rows::{Findings, priced_as};
@@ -37,7 +37,7 @@ const PRIMES_AT_ONCE: usize = 128;
 /// What a scheme has been recognised as.
 #[derive(Clone, Copy)]
 pub(super) enum Source<'a> {
-    Cover(&'a IntegerCover),
+    Curve(&'a IntegerCurve),
     PlaneCurve(&'a PlaneCurve),
     DoublePlane(&'a DoublePlane),
 }
@@ -74,12 +74,13 @@ impl Sweep<'_> {
         {
             return None;
         }
+        let has_many = block.count >= LEAST_STRIP_PRIMES;
         let may_walk = options.allows(Algorithm::Linear) || options.allows(Algorithm::Tree);
-        if let Some(cover) = &self.fibre.cover {
-            let suits_engine = if cover.weierstrass.is_some() { options.algorithm.is_none() } else { may_walk };
-            let serves = cover.is_known(options) && suits_engine && (is_trace || cover.has_whole_polynomial());
-            return serves.then_some(Source::Cover(cover));
-        } else if !may_walk || !options.has(Method::FirstRowsOfAllKinds) || block.count < LEAST_STRIP_PRIMES {
+        if let Some(curve) = &self.fibre.curve {
+            let suits_engine = if curve.weierstrass.is_some() { options.algorithm.is_none() } else { may_walk };
+            let serves = curve.is_known(options) && suits_engine && (is_trace || curve.has_whole_polynomial());
+            return (serves && (has_many || !curve.has_strips())).then_some(Source::Curve(curve));
+        } else if !may_walk || !options.has(Method::FirstRowsOfAllKinds) || !has_many {
             return None;
         }
         let has_count = self.goal == Goal::Counts(1) && options.allows(Algorithm::Linear);
@@ -101,11 +102,11 @@ impl Sweep<'_> {
         }
         let source = self.source(options, block)?;
         let method = match source {
-            Source::Cover(cover) if cover.weierstrass.is_none() => Some(cover.rows(options)?),
+            Source::Curve(curve) if curve.weierstrass.is_none() => Some(curve.rows(options)?),
             Source::PlaneCurve(curve) => Some(&curve.rows as &dyn RowMethod),
             _ => None,
         };
-        let is_trace = self.goal.counts() == Some(1) && matches!(source, Source::Cover(_));
+        let is_trace = self.goal.counts() == Some(1) && matches!(source, Source::Curve(_));
         let powers = if is_trace { Powers::Trace } else { Powers::Three };
         let lanes = primes_side_by_side(options.kernel);
         let fits = |primes: &usize| {
@@ -126,7 +127,7 @@ impl Supply<'_> {
     /// The share of the primes that need one recurrence, and the steps of the last of them. Those depend on p modulo the
     /// order of a cover.
     fn demand(&self, method: &dyn RowMethod, number: usize) -> (f64, u64) {
-        let order = if let Source::Cover(cover) = self.source { cover.order as u64 } else { 1 };
+        let order = if let Source::Curve(curve) = self.source { curve.order() as u64 } else { 1 };
         let classes = (self.block.last..self.block.last + order).filter(|&n| gcd(n, order) == 1);
         let steps = classes.clone().filter_map(|n| method.steps(number, n, self.powers));
         (steps.clone().count() as f64 / classes.count() as f64, steps.max().unwrap_or(0))
@@ -182,7 +183,7 @@ impl Supply<'_> {
     /// The primes that one thread takes for the price of one.
     pub(super) fn lanes(&self) -> usize {
         match self.source {
-            Source::Cover(_) => lanes::primes_side_by_side(self.options.kernel),
+            Source::Curve(_) => lanes::primes_side_by_side(self.options.kernel),
             _ => primes_side_by_side(self.options.kernel),
         }
     }
@@ -202,7 +203,7 @@ impl Supply<'_> {
 
     /// Whether it is an elliptic curve, which needs no first rows.
     pub(super) fn is_elliptic(&self) -> bool {
-        matches!(self.source, Source::Cover(IntegerCover { weierstrass: Some(_), .. }))
+        matches!(self.source, Source::Curve(IntegerCurve { weierstrass: Some(_), .. }))
     }
 
     /// Whether it has the fibre at a prime. `scratch` saves the test from allocating.
@@ -211,7 +212,7 @@ impl Supply<'_> {
         let holds = || self.method.is_none_or(|method| method.holds(&Montgomery::new(p)));
         match self.source {
             _ if p <= LEAST_PRIME || self.is_elliptic() && p >= MOST_ELLIPTIC_PRIME => false,
-            Source::Cover(cover) => p > 16 * (cover.genus as u64).pow(2) && !cover.is_exception(p, scratch) && holds(),
+            Source::Curve(curve) => p > 16 * (curve.genus as u64).pow(2) && !curve.is_exception(p, scratch) && holds(),
             Source::PlaneCurve(_) => holds(),
             Source::DoublePlane(surface) => surface.holds(&Montgomery::new(p)),
         }
@@ -254,20 +255,21 @@ impl Supply<'_> {
             cost = cost.then(Cost::engine(own.0, 0.0, own.1));
         }
         let (recurrence, formula) = match self.source {
-            Source::Cover(_) => (RecurrenceKind::Univariate, TraceFormula::Cartier),
+            Source::Curve(curve) if !curve.has_strips() => (RecurrenceKind::Univariate, TraceFormula::Cartier),
             _ => (RecurrenceKind::Strip, TraceFormula::Harvey),
         };
         cost.above(self.row_bytes(p)).by_recurrence(Some(recurrence)).by_formula(Some(formula))
     }
 
     /// Its share of the cost of the search in the Jacobian on the lanes, if that is needed and they take it.
-    pub(super) fn search_cost(&self, cover: &IntegerCover, p: u64) -> Option<Cost> {
+    pub(super) fn search_cost(&self, curve: &IntegerCurve, p: u64) -> Option<Cost> {
         let kernel = self.options.kernel;
         let p = priced_as(p);
-        let (bytes, seconds) = if cover.weierstrass.is_some() {
+        let (bytes, seconds) = if curve.weierstrass.is_some() {
             elliptic::serves(kernel, p).then(|| (elliptic::bytes(kernel, p), elliptic::seconds(kernel, p)))?
         } else {
-            let law = (self.powers == Powers::Three).then(|| cover.lane_law())?.filter(|law| law.serves(p))?;
+            let (law, _) =
+                (self.powers == Powers::Three).then(|| curve.lane_law())?.filter(|(law, _)| law.serves(p))?;
             (law.bytes(kernel, p), law.seconds(kernel, p))
         };
         let has_room =
@@ -275,9 +277,9 @@ impl Supply<'_> {
         (has_room && self.filled(1.0, self.lanes()) >= 0.25).then_some(Cost::of(bytes, seconds))
     }
 
-    /// The costs of a cover at a prime, with nothing found yet.
-    pub(super) fn priced_findings(&self, cover: &IntegerCover, p: u64) -> Findings {
+    /// The costs of a curve at a prime, with nothing found yet.
+    pub(super) fn priced_findings(&self, curve: &IntegerCurve, p: u64) -> Findings {
         let rows = self.method.map(|_| self.row_cost(p));
-        Findings { rows, power_sums: None, lanes: self.search_cost(cover, p), half: None }
+        Findings { rows, power_sums: None, lanes: self.search_cost(curve, p), half: None }
     }
 }

@@ -121,12 +121,13 @@ impl<'a, 'r> Visits<'a, 'r> {
     /// A block of the next primes below `end`, with a first visit to come if the tree engine is to serve it.
     fn begin_block(
         &mut self,
-        mut primes: Peekable<impl Iterator<Item = Prime>>,
+        mut primes: Peekable<impl Iterator<Item = Prime> + Clone>,
         end: u64,
     ) -> Result<(Progress, Route<'a>)> {
         let first = primes.peek().map_or(0, |p| p.get());
-        let end = block_end(first).min(end);
-        let ahead = primes.take_while(|p| p.get() < end).take(most_in_block(self.options));
+        let primes = primes.take(most_in_block(self.options));
+        let end = block_end(first, |end| primes.clone().all(|p| p.get() < end)).min(end);
+        let ahead = primes.take_while(|p| p.get() < end);
         let (last, count) = ahead.fold((None, 0), |(_, count), p| (Some(p), count + 1));
         let block = PrimeBlock { last: last.map_or(first, Prime::get), count: count as f64 };
         if let Some(last) = last {
@@ -317,7 +318,7 @@ mod tests {
             let options = Options::default().algorithm(engine);
             let mut answers = Vec::new();
             assert_eq!(sweep.run(Prime::range(211..900), &options, &mut Vec::new()), Ok(()));
-            Arc::get_mut(&mut sweep.fibre).unwrap().cover = Arc::get_mut(&mut other.fibre).unwrap().cover.take();
+            Arc::get_mut(&mut sweep.fibre).unwrap().curve = Arc::get_mut(&mut other.fibre).unwrap().curve.take();
             assert_eq!(sweep.run(Prime::range(211..900), &options, &mut answers), Err(MISMATCH), "{curve}");
             assert!(answers.is_empty());
         }

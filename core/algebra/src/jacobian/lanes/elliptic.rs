@@ -4,7 +4,7 @@
 //! baby steps are P, …, m·P, and the giant steps are the multiples of (2m + 1)·P across Hasse's interval. A giant step that
 //! has the abscissa of j·P is at the distance j from a multiple of the order of P, and one more multiple says on which side.
 
-use super::{HalfPolynomial, Table, VECTORS, abscissa, primes_side_by_side};
+use super::{ATTEMPTS, HalfPolynomial, LEAST_FILLED, Table, VECTORS, abscissa, primes_side_by_side};
 use crate::algebra::over_integers::residue;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -18,9 +18,6 @@ use dashu_int::IBig;
 pub const MOST_PRIME: u64 = 1 << 40;
 /// The largest sum on the way, in products of reduced residues.
 const MOST_PRODUCTS: usize = 4;
-/// The points that are tried at a prime, and the share of the lanes that makes a further round worth while.
-const ATTEMPTS: u64 = 4;
-const LEAST_FILLED: usize = 4;
 
 type Wide<V> = prime_lanes::Wide<V, VECTORS>;
 

@@ -1,19 +1,24 @@
-//! The general case of Cantor's law as a list of operations, for all lanes to follow.
+//! The general case of a group law as a list of operations, for all lanes to follow.
 //!
-//! It is written down by running [that law](general_sum) once, in a field whose elements are the numbers of registers.
+//! It is written down by running that law once, in a field whose elements are the numbers of registers.
 
-use super::super::general_sum;
 use super::VECTORS;
 use alloc::vec::Vec;
 use arithzeta_base::arch::lanes::FloatLanes;
 use arithzeta_base::arith::field::{Field, QuickField};
 use arithzeta_base::arith::prime_lanes::{PrimeLanes, Wide};
+use arithzeta_base::tuning;
 use core::ops::Range;
 
-type Register = u32;
+pub(super) type Register = u32;
+/// The monic u and the v of a divisor.
+pub(super) type Divisor = [Vec<Register>; 2];
+/// A law, from its constants and two classes. Those are the same for a doubling.
+pub(super) type Law = fn(&Recorder, &[Register], [&Divisor; 2]) -> Option<Divisor>;
+
 const ZERO: Register = 0;
 pub(super) const ONE: Register = 1;
-/// The coefficients of f below its leading one come next, then those of u and v for the two classes.
+/// The constants of the law come next, then those of u and v for the two classes.
 pub(super) const FIRST_INPUT: usize = 2;
 
 /// Each writes the next register.
@@ -38,7 +43,7 @@ pub(super) struct Program {
     pub(super) results: Vec<Register>,
 }
 
-struct Recorder(spin::Mutex<Program>);
+pub(super) struct Recorder(spin::Mutex<Program>);
 
 impl Recorder {
     fn push(&self, operation: Operation) -> Register {
@@ -130,24 +135,64 @@ impl QuickField for Recorder {
 }
 
 impl Program {
-    /// The sum of two classes in genus 2 or 3, or else twice the first.
-    pub(super) fn of(genus: usize, is_doubling: bool) -> Option<Self> {
-        let inputs = FIRST_INPUT + 6 * genus + 2;
+    /// The sum of two classes by a law with some number of constants, or else twice the first.
+    pub(super) fn of(law: Law, constants: usize, genus: usize, is_doubling: bool) -> Option<Self> {
+        let inputs = FIRST_INPUT + constants + 4 * genus;
         let recorder = Recorder(spin::Mutex::new(Self { sizes: alloc::vec![1; inputs], ..Self::default() }));
-        let monic = |first: usize, degree: usize| (first..first + degree).map(|i| i as Register).chain([ONE]).collect();
-        let f: Vec<_> = monic(FIRST_INPUT, 2 * genus + 2);
-        let parts: [Vec<_>; 4] = [2, 3, 4, 5].map(|k| monic(FIRST_INPUT + 2 + k * genus, genus));
-        let first = [&parts[0][..], &parts[1][..genus]];
-        let second = if is_doubling { first } else { [&parts[2][..], &parts[3][..genus]] };
-        let [u, v] = match genus {
-            2 => general_sum::sum::<_, 2>(&recorder, &f, first, second),
-            _ => general_sum::sum::<_, 3>(&recorder, &f, first, second),
-        }?;
-        Some(Self { results: [&u[..genus], &v[..genus]].concat(), ..recorder.0.into_inner() })
+        let all: Vec<_> = (FIRST_INPUT as Register..inputs as Register).collect();
+        let (constants, classes) = all.split_at(constants);
+        let class = |own: &[Register]| [[&own[..genus], &[ONE]].concat(), own[genus..2 * genus].to_vec()];
+        let second = if is_doubling { classes } else { &classes[2 * genus..] };
+        let [u, v] = law(&recorder, constants, [&class(classes), &class(second)])?;
+        Some(recorder.0.into_inner().leading_to([&u[..genus], &v].concat()))
+    }
+
+    /// The registers that an operation reads.
+    fn operands<'a>(operation: &'a mut Operation, factors: &'a mut [[Register; 2]]) -> Vec<&'a mut Register> {
+        match operation {
+            Operation::Sum(x, y) | Operation::Difference(x, y) => alloc::vec![x, y],
+            Operation::Products(pairs) => factors[pairs.clone()].iter_mut().flatten().collect(),
+            Operation::Inverse(x) => alloc::vec![x],
+        }
+    }
+
+    /// The same with some results, and without the operations that those do not depend on. Every inversion stays, since it
+    /// tests for a special case.
+    fn leading_to(mut self, results: Vec<Register>) -> Self {
+        let inputs = self.registers() - self.operations.len();
+        let mut is_needed: Vec<_> =
+            (0..self.registers()).map(|i| i < inputs || results.contains(&(i as Register))).collect();
+        for (place, operation) in self.operations.iter_mut().enumerate().rev() {
+            is_needed[inputs + place] |= matches!(operation, Operation::Inverse(_));
+            if is_needed[inputs + place] {
+                Self::operands(operation, &mut self.factors).into_iter().for_each(|x| is_needed[*x as usize] = true);
+            }
+        }
+        let mut numbers: Vec<_> = (0..inputs as Register).collect();
+        let recorder = Recorder(spin::Mutex::new(Self { sizes: alloc::vec![1; inputs], ..Self::default() }));
+        for (mut operation, &is_needed) in self.operations.into_iter().zip(&is_needed[inputs..]) {
+            Self::operands(&mut operation, &mut self.factors).into_iter().for_each(|x| *x = numbers[*x as usize]);
+            numbers.push(match operation {
+                _ if !is_needed => ZERO,
+                Operation::Products(pairs) => recorder.products(&mut self.factors[pairs].iter().map(|&[x, y]| (x, y))),
+                other => recorder.push(other),
+            });
+        }
+        Self { results: results.iter().map(|&x| numbers[x as usize]).collect(), ..recorder.0.into_inner() }
     }
 
     pub(super) fn registers(&self) -> usize {
         self.sizes.len()
+    }
+
+    /// Its operations on vectors, for primes of some bits.
+    pub(super) fn length(&self, bits: usize) -> f64 {
+        let inversions = self.operations.iter().filter(|operation| matches!(operation, Operation::Inverse(_))).count();
+        tuning::jacobian::REGISTER * (self.registers() + 2 * inversions * bits) as f64 + self.factors.len() as f64
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.operations[..]) + size_of_val(&self.factors[..]) + size_of_val(&self.sizes[..])
     }
 
     /// Follows it, with inverses as the powers p − 2. Each number that it inverts is multiplied into `units`.

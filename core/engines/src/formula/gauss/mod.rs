@@ -233,7 +233,12 @@ impl Sums<'_, '_> {
         let roots: heapless::Vec<Residue, MOST_TERMS> = characters.coefficients.iter().map(lift).collect();
         let character = |tuple: &Tuple| {
             let power = |(&root, k): (&Residue, &i64)| ring.pow(root, k.rem_euclid(characters.units) as u64);
-            roots.iter().zip(tuple).map(power).fold(ring.one(), |x, y| ring.mul(x, y))
+            roots
+                .iter()
+                .zip(tuple)
+                .filter(|&(&root, &k)| root != ring.one() && k != 0)
+                .map(power)
+                .fold(ring.one(), |x, y| ring.mul(x, y))
         };
         let ratio = character(&characters.relation.unwrap_or_default());
         let length = if characters.relation.is_some() { characters.units } else { 1 };

@@ -1,18 +1,19 @@
-//! The curves over the integers whose L-polynomials are those of some cyclic cover y^m = f(x). They need no analysis at a
-//! prime. docs/first-rows.md has the proofs.
+//! The curves over the integers whose L-polynomials are those of some cyclic cover y^m = f(x), or of a smooth plane quartic.
+//! They need no analysis at a prime. docs/first-rows.md has the proofs.
 
 mod factored;
 mod models;
+mod quartic;
 
 use super::reduction::jacobian_of_quartic;
-use crate::job::first_rows::{Findings, ReducedCover};
-use crate::shape::shortcut::{CoverFibre, Relation};
+use crate::job::first_rows::{Findings, ReducedCurve};
+use crate::shape::shortcut::{CurveFibre, Relation};
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_algebra::algebra::over_integers::{residue, resultant};
 use arithzeta_algebra::geometry::curves::plane_polynomial::PlanePolynomial;
-use arithzeta_algebra::jacobian::lanes::hyperelliptic::LaneLaw;
+use arithzeta_algebra::jacobian::lanes::search::LaneLaw;
 use arithzeta_algebra::jacobian::{CurveKind, Jacobian};
 use arithzeta_base::arith::field::Field;
 use arithzeta_base::arith::field::montgomery::Montgomery;
@@ -22,6 +23,8 @@ use arithzeta_base::runtime::repertoire::Method;
 use arithzeta_base::zeta::polynomial::IntegerPolynomial;
 use arithzeta_engines::formula::hasse_witt::RowMethod;
 use arithzeta_engines::formula::hasse_witt::cover::{CoverRows, Factored};
+use arithzeta_engines::formula::hasse_witt::plane::PlaneRows;
+use arithzeta_engines::formula::hasse_witt::strip::TernaryForm;
 use arithzeta_engines::formula::hasse_witt::translates::TranslateRows;
 use dashu_int::IBig;
 use smallvec::smallvec;
@@ -33,27 +36,52 @@ const MOST_DEGREE: usize = 128;
 /// The most degree in genus 3. Up to here a discriminant is worked out, and past it each prime is tested by itself.
 const MOST_SMALL_DEGREE: usize = 8;
 
-/// A scheme as y^m = f(x), at all but finitely many primes.
+/// The cover y^m = f(x).
 #[derive(Debug)]
-pub(crate) struct IntegerCover {
-    pub(crate) order: usize,
-    pub(crate) genus: usize,
-    pub(crate) f: IntegerPolynomial,
+struct Cover {
+    order: usize,
+    f: IntegerPolynomial,
     factored: Factored,
-    /// At a prime that does not divide this, f keeps its degree, and the scheme is related to the curve as it is over the
-    /// rationals. The same goes for the multiplicities of the roots of f, unless `untested` has its radical.
-    exceptions: IBig,
+    /// The radical of f, unless the exceptions include the primes where that has a repeated root.
     untested: Option<IntegerPolynomial>,
+}
+
+impl Cover {
+    fn is_squarefree(&self) -> bool {
+        matches!(self.factored.powers[..], [(_, 1)])
+    }
+
+    /// Whether the smooth model has several points over some root of f, where the equation has one.
+    fn is_resolved(&self) -> bool {
+        self.factored.powers.iter().any(|(_, e)| gcd(self.order as u64, *e as u64) > 1)
+    }
+}
+
+#[derive(Debug)]
+enum Model {
+    Cover(Cover),
+    /// A smooth plane quartic, by one of its charts.
+    Quartic(PlanePolynomial),
+}
+
+/// A scheme as such a curve, at all but finitely many primes.
+#[derive(Debug)]
+pub(crate) struct IntegerCurve {
+    model: Model,
+    pub(crate) genus: usize,
+    /// At a prime that does not divide this, the model keeps its form, and the scheme is related to it as it is over the
+    /// rationals.
+    exceptions: IBig,
     relation: Relation,
     /// The scheme has the points of the smooth model, and this many times the zeros in P¹ of each of these binary forms.
     further_points: Vec<(i64, IntegerPolynomial)>,
-    /// The first release that knew such a scheme as a cover.
+    /// The first release that knew such a scheme as such a curve.
     method: Method,
     /// For a double cover of genus 1, the A and B of y² = x³ + A·x + B. It needs no first rows.
     pub(crate) weierstrass: Option<[IBig; 2]>,
-    /// Its first rows by translates and by half a period, and its group law on the lanes.
+    /// Its first rows as the second repertoire finds them and as later ones do, and its group law on the lanes.
     rows: [Once<Option<Box<dyn RowMethod>>>; 2],
-    law: Once<Option<LaneLaw>>,
+    law: Once<Option<(LaneLaw, IntegerPolynomial)>>,
 }
 
 /// A binary form with one zero.
@@ -66,7 +94,22 @@ fn dense(f: &PlanePolynomial, degree: usize) -> IntegerPolynomial {
     (0..=degree).map(|i| f.coefficient([i, 0])).collect()
 }
 
-impl IntegerCover {
+impl IntegerCurve {
+    fn new(model: Model, genus: usize, exceptions: IBig, relation: Relation, method: Method) -> Self {
+        let further_points = Vec::new();
+        Self {
+            model,
+            genus,
+            exceptions,
+            relation,
+            further_points,
+            method,
+            weierstrass: None,
+            rows: Default::default(),
+            law: Once::new(),
+        }
+    }
+
     /// The smooth model of y^m = f(x), if that is irreducible and has a positive genus. It stands for the scheme at the
     /// primes that do not divide `excluded`.
     fn smooth_model(order: usize, branch: &PlanePolynomial, excluded: IBig, relation: Relation) -> Option<Self> {
@@ -94,20 +137,25 @@ impl IntegerCover {
             Relation::Birational => Method::Inheritance,
             _ => Method::FirstRows,
         };
+        let model = Model::Cover(Cover { order, f, factored, untested: (!is_small).then_some(radical) });
         (!exceptions.is_zero()).then(|| Self {
-            order,
-            genus,
-            f,
-            factored,
-            exceptions,
-            untested: (!is_small).then_some(radical),
-            relation,
-            further_points: Vec::new(),
-            method,
             weierstrass: (is_small_double && genus == 1).then(|| jacobian_of_quartic(branch)),
-            rows: Default::default(),
-            law: Once::new(),
+            ..Self::new(model, genus, exceptions, relation, method)
         })
+    }
+
+    fn cover(&self) -> Option<&Cover> {
+        if let Model::Cover(cover) = &self.model { Some(cover) } else { None }
+    }
+
+    /// The order of the cover, or else 1. The work at a prime depends on its class modulo that.
+    pub(crate) fn order(&self) -> usize {
+        self.cover().map_or(1, |cover| cover.order)
+    }
+
+    /// Whether its first rows are found on strips.
+    pub(crate) fn has_strips(&self) -> bool {
+        self.cover().is_none()
     }
 
     /// Whether the repertoire of some options knows it.
@@ -121,26 +169,39 @@ impl IntegerCover {
             Box::new(method)
         }
         let is_by_halves = options.has(Method::FirstRowsOfAllKinds);
-        let method = || match self.weierstrass {
-            Some(_) => None,
-            None if is_by_halves => CoverRows::new(self.order, &self.factored).map(boxed),
-            None => TranslateRows::new(&self.f).map(boxed),
+        let method = || match &self.model {
+            _ if self.weierstrass.is_some() => None,
+            Model::Cover(cover) if is_by_halves => CoverRows::new(cover.order, &cover.factored).map(boxed),
+            Model::Cover(cover) => TranslateRows::new(&cover.f).map(boxed),
+            Model::Quartic(chart) => PlaneRows::new(&TernaryForm::new(quartic::DEGREE, chart.0.clone())).map(boxed),
         };
         self.rows[usize::from(is_by_halves)].call_once(method).as_deref()
     }
 
-    fn is_squarefree(&self) -> bool {
-        matches!(self.factored.powers[..], [(_, 1)])
-    }
-
     /// The kind of its group law, if one digit leaves that enough to go on.
     fn curve_kind(&self) -> Option<CurveKind> {
-        match (self.order, self.genus) {
-            _ if !self.is_squarefree() => None,
+        match (self.order(), self.genus) {
+            _ if self.cover().is_some_and(|cover| !cover.is_squarefree()) => None,
             (2, 1) => Some(CurveKind::Elliptic),
             (2, 2 | 3) => Some(CurveKind::Hyperelliptic),
-            (3 | 4, 3) => Some(CurveKind::Plane(4)),
+            (1 | 3 | 4, 3) => Some(CurveKind::Plane(quartic::DEGREE)),
             _ => None,
+        }
+    }
+
+    /// The coefficients that such a law takes.
+    fn coefficients(&self) -> IntegerPolynomial {
+        const ROW: usize = quartic::DEGREE + 1;
+        let padded = |f: &[IBig], length| (0..length).map(|i| f.get(i).cloned().unwrap_or_default()).collect();
+        match (&self.weierstrass, &self.model) {
+            (Some(curve), _) => [&[IBig::ZERO, IBig::ZERO, IBig::ZERO][..], curve].concat(),
+            (_, Model::Cover(Cover { order: 2, f, .. })) => padded(f, 2 * self.genus + 3),
+            (_, Model::Cover(Cover { order, f, .. })) => {
+                let mut form: IntegerPolynomial = padded(f, ROW * ROW);
+                form[order * ROW] = IBig::NEG_ONE;
+                form
+            }
+            (_, Model::Quartic(chart)) => (0..ROW * ROW).map(|k| chart.coefficient([k % ROW, k / ROW])).collect(),
         }
     }
 
@@ -149,20 +210,25 @@ impl IntegerCover {
         self.genus == 1 || self.curve_kind().is_some()
     }
 
-    pub(crate) fn lane_law(&self) -> Option<&LaneLaw> {
-        let law = || (self.curve_kind() == Some(CurveKind::Hyperelliptic)).then(|| LaneLaw::new(self.genus))?;
-        self.law.call_once(law).as_ref()
+    /// Its group law on the lanes, with its coefficients for that.
+    pub(crate) fn lane_law(&self) -> Option<&(LaneLaw, IntegerPolynomial)> {
+        let law = || match self.curve_kind()? {
+            CurveKind::Plane(_) => LaneLaw::quartic(),
+            _ => LaneLaw::hyperelliptic(self.genus),
+        };
+        self.law.call_once(|| Some((law()?, self.coefficients()))).as_ref()
     }
 
     /// `scratch` saves the test from allocating.
     pub(crate) fn is_exception(&self, p: u64, scratch: &mut Vec<u64>) -> bool {
+        let untested = self.cover().and_then(|cover| cover.untested.as_ref());
         residue(&self.exceptions, p) == 0
-            || self.untested.as_ref().is_some_and(|radical| !factored::is_squarefree(radical, p, scratch))
+            || untested.is_some_and(|radical| !factored::is_squarefree(radical, p, scratch))
     }
 
-    /// Whether the smooth model has several points over some root of f, where the equation has one.
-    fn is_resolved(&self) -> bool {
-        self.factored.powers.iter().any(|(_, e)| gcd(self.order as u64, *e as u64) > 1)
+    /// The cover, if it [is resolved](Cover::is_resolved).
+    fn resolved(&self) -> Option<&Cover> {
+        self.cover().filter(|cover| cover.is_resolved())
     }
 
     /// A number that is the same for two primes only if their fibres have further points of the same degrees. There is none if
@@ -170,7 +236,7 @@ impl IntegerCover {
     ///
     /// The degrees of the roots of t^n = c depend only on p modulo n, and on the order of c modulo n-th powers.
     pub(crate) fn pattern(&self, p: u64) -> Option<u64> {
-        let mut pattern = p % self.order as u64;
+        let mut pattern = p % self.order() as u64;
         for (_, form) in self.further_points.iter().filter(|(_, form)| form.len() > 2) {
             let [first, inner @ .., last] = &form[..] else { return None };
             if first.is_zero() || !last.is_one() || !inner.iter().all(IBig::is_zero) {
@@ -182,34 +248,24 @@ impl IntegerCover {
             let order = (1..=n).find(|&k| field.pow(&root, k) == field.one())?;
             pattern = pattern.checked_mul(n * (n + 1))? + p % n * (n + 1) + order;
         }
-        (!self.is_resolved()).then_some(pattern)
+        self.resolved().is_none().then_some(pattern)
     }
 
     fn jacobian(&self, p: u64) -> Option<Jacobian> {
         let kind = self.curve_kind()?;
-        let coefficients = match (&self.weierstrass, kind) {
-            (Some([a, b]), _) => vec![0, 0, 0, residue(a, p), residue(b, p)],
-            (_, CurveKind::Plane(d)) => {
-                let mut form = vec![0; (d + 1) * (d + 1)];
-                form.iter_mut().zip(&self.f).for_each(|(x, c)| *x = residue(c, p));
-                form[self.order * (d + 1)] = p - 1;
-                form
-            }
-            _ => (0..2 * self.genus + 3).map(|i| self.f.get(i).map_or(0, |c| residue(c, p))).collect(),
-        };
-        Some(Jacobian { kind, coefficients: coefficients.into_iter().map(|c| smallvec![c]).collect() })
+        Some(Jacobian { kind, coefficients: self.coefficients().iter().map(|c| smallvec![residue(c, p)]).collect() })
     }
 
     /// Its fibre at a prime that is no exception.
-    pub(crate) fn at(&self, p: u64, findings: Findings) -> CoverFibre {
+    pub(crate) fn at(&self, p: u64, findings: Findings) -> CurveFibre {
         let reduce = |form: &IntegerPolynomial| form.iter().map(|c| residue(c, p)).collect();
         // The resolution counts the points at infinity itself, and those are the first of the further points.
-        let further_points = self.further_points.iter().skip(self.is_resolved().into());
-        CoverFibre {
+        let further_points = self.further_points.iter().skip(self.resolved().is_some().into());
+        CurveFibre {
             relation: self.relation,
-            to_resolve: self.is_resolved().then(|| (self.order, reduce(&self.f))),
+            to_resolve: self.resolved().map(|cover| (cover.order, reduce(&cover.f))),
             further_points: further_points.map(|(times, form)| (*times, reduce(form))).collect(),
-            curve: ReducedCover { genus: self.genus, jacobian: self.jacobian(p), findings },
+            curve: ReducedCurve { genus: self.genus, jacobian: self.jacobian(p), findings },
         }
     }
 }

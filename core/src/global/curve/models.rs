@@ -1,9 +1,9 @@
-//! The equations that are recognised as cyclic covers.
+//! The equations that are recognised as such curves.
 //!
-//! Beside c·y^m + g(x) = 0 and c·y² + h(x)·y + g(x) = 0 themselves, they are the closures of those, the plane cubics, the
+//! Beside the smooth quartics, and c·y^m + g(x) = 0 and c·y² + h(x)·y + g(x) = 0 themselves, they are the closures of those, the plane cubics, the
 //! intersections of two quadrics in P³, and the plane curves of degree d that have a point of multiplicity d − 2 at a vertex.
 
-use super::{IntegerCover, MOST_DEGREE, MOST_ORDER, MOST_SMALL_DEGREE, dense, one_point};
+use super::{IntegerCurve, MOST_DEGREE, MOST_ORDER, MOST_SMALL_DEGREE, dense, one_point};
 use crate::global::integer_scheme::IntegerScheme;
 use crate::global::reduction::jacobian_of_cubic;
 use crate::parse::exact::RationalEquation;
@@ -32,25 +32,32 @@ fn cover_parts(f: &PlanePolynomial) -> Option<(usize, [PlanePolynomial; 3])> {
 }
 
 /// The binary form whose zeros are the points at infinity of an affine curve.
-fn top_form(curve: &PlanePolynomial) -> Vec<IBig> {
+pub(super) fn top_form(curve: &PlanePolynomial) -> Vec<IBig> {
     (0..=curve.degree()).map(|i| curve.coefficient([i, curve.degree() - i])).collect()
 }
 
 /// The cyclic orders of three coordinates.
 const ROTATIONS: [[usize; 3]; 3] = [[0, 1, 2], [1, 2, 0], [2, 0, 1]];
 
-impl IntegerCover {
+impl IntegerCurve {
     pub(crate) fn of(scheme: &IntegerScheme) -> Option<Self> {
         let equations = scheme.small_equations()?;
         let mut cover = match (&equations[..], scheme.ambient(), &scheme.generic().grading, scheme.variables().len()) {
             ([equation], Ambient::Affine, _, 2) => {
                 let curve = PlanePolynomial::chart(&equation.numerator, 0, 1);
-                Self::affine(&curve).or_else(|| Self::affine_with_vertex(&curve))
+                Self::affine(&curve)
+                    .or_else(|| Self::affine_with_vertex(&curve))
+                    .or_else(|| Self::of_affine_quartic(&curve))
             }
             ([equation], Ambient::Projective, Grading::Standard, 3) => Self::complete(&equation.numerator, [1; 3])
                 .or_else(|| Self::of_cubic(equation))
                 .or_else(|| Self::with_vertex(&equation.numerator))
-                .or_else(|| Self::closure(&equation.numerator)),
+                .or_else(|| Self::closure(&equation.numerator))
+                .or_else(|| {
+                    equation
+                        .has_degree(4)
+                        .then(|| Self::of_quartic(&PlanePolynomial::chart(&equation.numerator, 0, 1)))?
+                }),
             ([equation], Ambient::Projective, Grading::Weighted(weights), 3) => {
                 Self::complete(&equation.numerator, core::array::from_fn(|i| weights.0[i] as usize))
             }
@@ -103,13 +110,14 @@ impl IntegerCover {
     /// A plane cubic of genus 1 is smooth. So is y^m = F(x, z) where y has the weight w, if the squarefree F has the degree
     /// m·w, or one less in x.
     fn complete(form: &PolynomialOverZ, weights: [usize; 3]) -> Option<Self> {
-        let is_smooth = |(cover, chart, [x, y, z, degree]): &(Self, PlanePolynomial, [usize; 4])| {
+        let is_smooth = |(curve, chart, [x, y, z, degree]): &(Self, PlanePolynomial, [usize; 4])| {
+            let Some(cover) = curve.cover() else { return false };
             let is_model =
                 [*x, *z, *degree] == [1, 1, cover.order * y] && !chart.coefficient([0, cover.order]).is_zero();
             let is_cubic = weights == [1; 3] && *degree == 3;
             cover.is_squarefree() && (is_cubic || is_model && cover.f.len() >= *degree)
         };
-        let (cover, ..) = Self::charts(form, weights).filter(is_smooth).min_by_key(|(cover, ..)| cover.order)?;
+        let (cover, ..) = Self::charts(form, weights).filter(is_smooth).min_by_key(|(cover, ..)| cover.order())?;
         Some(Self { further_points: Vec::new(), ..cover })
     }
 
@@ -120,7 +128,7 @@ impl IntegerCover {
             matches!(chart.0.keys().filter(is_vertex).collect::<Vec<_>>()[..], [[0, _] | [_, 0]])
         };
         let (mut cover, chart, _) =
-            Self::charts(form, [1; 3]).filter(has_one_more).min_by_key(|(cover, ..)| cover.order)?;
+            Self::charts(form, [1; 3]).filter(has_one_more).min_by_key(|(cover, ..)| cover.order())?;
         cover.exceptions *= top_form(&chart).into_iter().sum::<IBig>();
         cover.further_points.push((1, one_point()));
         Some(Self { method: Method::FirstRowsOfAllKinds, ..cover })
