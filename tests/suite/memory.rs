@@ -2,8 +2,8 @@
 
 use allocation_counter::measure;
 use arithzeta_core::{
-    Algorithm, Answer, Error, ErrorKind, Goal, Hypersurface, Monitor, Prime, Reading, Result, Scheme, Sink, Sweep,
-    Workspace,
+    Algorithm, Answer, Delivery, Error, ErrorKind, Goal, Hypersurface, Monitor, Place, Portion, Prime, Reading,
+    Recipient, Result, Scheme, Sink, Sweep, Workspace,
 };
 use arithzeta_tests::compare::field;
 use arithzeta_tests::graded::Space;
@@ -165,6 +165,64 @@ fn a_forest_never_exceeds_its_memory_bound() {
             counted.bytes_max,
             tally.0
         );
+    }
+}
+
+#[test]
+fn the_lanes_and_gauss_sums_never_exceed_the_memory_bound() {
+    let quartic = "x^4 + 2y^4 - x^3*y + x*y^2 + 3x*y - y + 5";
+    let jobs = [
+        ("y^2 = x^3 + 2x + 105", Goal::Zeta, (1 << 39)..(1 << 39) + 1500),
+        ("y^2 = x^8 + 3x^3 - x + 7", Goal::Zeta, 9000..10000),
+        ("y^5 = x^6 + 3x^3 - x + 7", Goal::Counts(1), 9000..10000),
+        ("y^2 = x^31 + 3x^3 - x + 7", Goal::Counts(1), 4000..4400),
+        (quartic, Goal::Zeta, 4000..4400),
+        ("x^6 + y^6 + x^3*y^2 + x*y + x^2 - y^2", Goal::Counts(1), 3000..3300),
+        ("w^2 = x^6 + y^6 + x^3*y^2 + x*y + x + 1", Goal::Counts(1), 2000..2200),
+        ("x*y*z*(x + y + z - 7) + 1", Goal::Counts(1), 100000..100100),
+    ];
+    for ((text, goal, range), bound) in
+        jobs.iter().flat_map(|job| [1 << 19, 1 << 21, 3 << 20, 1 << 23].map(|bound| (job, bound)))
+    {
+        let sweep = Sweep::new(std::slice::from_ref(text), Reading::default(), *goal, None).unwrap();
+        let options = options().memory(bound);
+        let counted = measure(|| sweep.run(Prime::range(range.clone()), &options, &mut Tally(0)).unwrap());
+        assert!(counted.bytes_max <= bound, "{} of {bound} for {text}", counted.bytes_max);
+    }
+}
+
+/// Hands each answer back to the sweep.
+struct Recycler(Option<Answer>);
+
+impl Monitor for Recycler {}
+
+impl Recipient<Place> for Recycler {
+    fn receive(&mut self, _: Place, delivery: Delivery) -> ControlFlow<()> {
+        let Delivery::Computed(answer) = delivery else { panic!("nothing was stored") };
+        self.0 = Some(answer.unwrap());
+        ControlFlow::Continue(())
+    }
+
+    fn spare_answer(&mut self) -> Option<Answer> {
+        self.0.take()
+    }
+}
+
+/// A batch allocates, and so do a spot check and a prime that the lanes leave open. Shared out, that is far less than the
+/// lists of one answer. The start is the same for both ranges.
+#[test]
+fn a_prime_on_the_lanes_allocates_next_to_nothing() {
+    for (text, goal, first) in
+        [("y^2 = x^3 + 2x + 105", Goal::Zeta, 1 << 24), ("y^3 = x^4 + x^2 + x + 7", Goal::Counts(1), 1 << 14)]
+    {
+        let sweep = Sweep::new(std::slice::from_ref(&text), Reading::default(), goal, None).unwrap();
+        let options = options().algorithm((goal != Goal::Zeta).then_some(Algorithm::Linear));
+        let [fewer, more] = [1000, 3000].map(|count| {
+            let primes = Prime::range(first..u64::MAX).take(count);
+            measure(|| sweep.run_portion(primes, Portion::default(), &options, &mut Recycler(None)).unwrap())
+                .count_total
+        });
+        assert!(more < fewer + 3 * 2000 / 2, "{fewer} and {more} allocations for {text}");
     }
 }
 

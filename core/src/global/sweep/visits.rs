@@ -324,12 +324,11 @@ mod tests {
         }
     }
 
-    /// The rows of a cover check each other, so the first prime with a faulty leaf is the last.
-    #[test]
-    fn a_fault_in_the_later_leaves_of_a_forest_is_caught() {
-        let sweep = Sweep::new(&["y^2 = x^5 - x + 3"], Reading::default(), Goal::Counts(1), None).unwrap();
+    /// How a sweep ends if its leaves are wrong past the prime 10,000, and the last prime that it answers at.
+    fn with_faulty_leaves(curve: &str) -> (Result<()>, u64) {
+        let sweep = Sweep::new(core::slice::from_ref(&curve), Reading::default(), Goal::Counts(1), None).unwrap();
         let options = Options::default().algorithm(Some(Algorithm::Tree));
-        let primes = Prime::range(1000..30000);
+        let primes = Prime::range(1031..200000);
         let mut answers = Received::default();
         let mut dealt = Portion::default().deal(primes.clone().map(Place::from));
         let mut inheritance = Inheritance::default();
@@ -340,11 +339,21 @@ mod tests {
         visits.grow(&mut progress, &mut Scratch::within(1e7), u64::MAX).unwrap();
         for leaf in progress.forests[0].leaves.iter_mut().filter(|leaf| leaf.first_prime() > 10000) {
             let mut entries: Vec<_> = leaf.product.iter().collect();
-            entries[4] += 1;
+            entries[3] += 1;
             Arc::get_mut(leaf).unwrap().product = Integers::new(&entries);
         }
-        let outcome = visits.second_visit(progress, &route, primes);
-        assert!(matches!(outcome, Err(Error::Internal(_))), "{outcome:?}");
-        assert!((5000..10600).contains(answers.0.last().unwrap()));
+        (visits.second_visit(progress, &route, primes), *answers.0.last().unwrap())
+    }
+
+    /// The rows of two inverse characters check each other at once. A double cover has only its spot checks.
+    #[test]
+    fn a_fault_in_the_later_leaves_of_a_forest_is_caught() {
+        let (outcome, last) = with_faulty_leaves("y^3 = x^4 - x + 3");
+        assert!(
+            matches!(outcome, Err(Error::Internal(_))) && (5000..12500).contains(&last),
+            "{outcome:?} after {last}"
+        );
+        let (outcome, last) = with_faulty_leaves("y^2 = x^5 - x + 3");
+        assert!(outcome == Err(MISMATCH) && last > 5000, "{outcome:?} after {last}");
     }
 }

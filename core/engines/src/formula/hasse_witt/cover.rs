@@ -149,7 +149,7 @@ impl CoverRows {
             }
             period.apply(row)?;
         }
-        // The polynomial has no row past its last. That gives the coefficients of 1/S, and checks all of this work.
+        // The polynomial has no row past its last. That gives the coefficients of 1/S, from more equations than those need.
         for (a, equation) in equations.chunks_exact_mut(count + 1).enumerate() {
             equation.iter_mut().enumerate().for_each(|(k, x)| *x = rows[k * d + a]);
         }
