@@ -236,7 +236,7 @@ pub mod tree {
     /// Products up to this many bits are quickest built step by step.
     pub const DIRECT_BITS: Real = 500.0;
     /// With a factor or a divisor of fewer bits, plain arithmetic on single integers is quicker than transforms.
-    pub const FEW_BITS: usize = 6000;
+    pub const FEW_BITS: usize = 5000;
     pub const FEW_DIVISOR_BITS: usize = 3000;
     /// The bits to transform that make another thread worth while.
     pub const BITS_FOR_A_THREAD: usize = 100_000;

@@ -23,6 +23,8 @@ const BRIEF_SECONDS: f64 = 2e-4;
 const BATCH_GROWTH: usize = 4;
 /// A thread takes its share of a batch in about this many parts, so that a slow one holds the others up only briefly.
 const TURNS_IN_BATCH: usize = 16;
+/// Items on lanes take about the same time, and each part must set those up.
+const TURNS_ON_LANES: usize = 4;
 /// An item that takes longer than this runs on its own, with all the threads and the monitor.
 pub(super) const LONGEST_IN_BATCH_SECONDS: f64 = 2.0;
 /// The memory that makes another thread worth while, and that a waiting result takes.
@@ -184,7 +186,11 @@ impl<'a, Item: Copy + Sync> Runner<'a, Item> {
     ) -> Result<()> {
         let workers = options.workers((items.len() as f64).min(options.memory / workload.worker_bytes()));
         let shared = Options { threads: 1, memory: WORKERS_SHARE * options.memory / workers as f64, ..options.clone() };
-        let turns = if workers > 1 { TURNS_IN_BATCH * workers } else { 1 };
+        let turns = match (workers, workload.lanes()) {
+            (1, _) => 1,
+            (_, 1) => TURNS_IN_BATCH * workers,
+            _ => TURNS_ON_LANES * workers,
+        };
         let grain = items.len().div_ceil(turns).next_multiple_of(workload.lanes());
         let mut slots = core::mem::take(&mut self.slots);
         slots.resize_with(items.len(), || None);

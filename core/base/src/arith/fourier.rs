@@ -4,6 +4,7 @@
 //! splits that modulus again and again, so it needs no other weights. docs/forests.md proves the bound, after Percival.
 
 use crate::arch::four_lanes::{F64x4, FourLanes, LANES};
+use crate::runtime::options::Join;
 use alloc::vec::Vec;
 use bytemuck::{Pod, Zeroable};
 use spin::Once;
@@ -22,6 +23,9 @@ const SHORTEST: usize = 2 * LANES;
 const LONGEST_BITS: usize = 20;
 /// A block of this many points stays in the fastest cache, and is finished a level at a time.
 const CACHED_POINTS: usize = 256;
+/// One of this many crowds the next cache. It is cut into rows, and this many columns of those are taken together.
+const LONG_POINTS: usize = 4096;
+const COLUMNS: usize = 128;
 
 /// The number N of points of a transform: a power of two times 1, 3 or 5, and a multiple of the lanes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -94,36 +98,104 @@ impl Roots {
         })
     }
 
-    /// Replaces the coefficients of a polynomial by its values at the roots of x^N − i, in some fixed order.
-    pub fn forward(&self, lanes: impl FourLanes, points: &mut [Point]) {
-        self.transform::<_, true>(lanes, points);
+    /// Replaces the coefficients of a polynomial by its values at the roots of x^N − i, in some fixed order. A long transform
+    /// offers parts of its work to other threads, if there is a way to.
+    pub fn forward(&self, lanes: impl FourLanes, points: &mut [Point], join: Option<Join>) {
+        self.transform::<_, true>(lanes, points, join);
     }
 
     /// The inverse of that, times N.
-    pub fn backward(&self, lanes: impl FourLanes, points: &mut [Point]) {
-        self.transform::<_, false>(lanes, points);
+    pub fn backward(&self, lanes: impl FourLanes, points: &mut [Point], join: Option<Join>) {
+        self.transform::<_, false>(lanes, points, join);
     }
 
-    fn transform<V: FourLanes, const FORWARD: bool>(&self, v: V, points: &mut [Point]) {
+    fn transform<V: FourLanes, const FORWARD: bool>(&self, v: V, points: &mut [Point], join: Option<Join>) {
         let odd = points.len() >> points.len().trailing_zeros();
-        let first_split = |points: &mut [Point]| {
-            v.enable(
-                #[inline(always)]
-                || match odd {
-                    3 => pass::<V, 3, FORWARD>(v, points, &OF_THREE),
-                    5 => pass::<V, 5, FORWARD>(v, points, &OF_FIVE),
-                    _ => {}
-                },
-            )
+        let roots = match odd {
+            1 => return self.any_block::<V, FORWARD>(v, points, odd, 0, 0, join),
+            3 => &OF_THREE[..],
+            _ => &OF_FIVE[..],
         };
-        if FORWARD {
-            first_split(points);
+        if points.len() >= LONG_POINTS {
+            return self.long_block::<V, FORWARD>(v, points, roots, [odd, 0, 0], join);
         }
-        for (number, block) in points.chunks_exact_mut(points.len() / odd).enumerate() {
+        let length = points.len() / odd;
+        if FORWARD {
+            split::<V, FORWARD>(v, &mut points.chunks_exact_mut(length), roots);
+        }
+        for (number, block) in points.chunks_exact_mut(length).enumerate() {
             self.block::<V, FORWARD>(v, block, odd, 0, number);
         }
         if !FORWARD {
-            first_split(points);
+            split::<V, FORWARD>(v, &mut points.chunks_exact_mut(length), roots);
+        }
+    }
+
+    fn any_block<V: FourLanes, const FORWARD: bool>(
+        &self,
+        v: V,
+        points: &mut [Point],
+        odd: usize,
+        depth: usize,
+        number: usize,
+        join: Option<Join>,
+    ) {
+        if points.len() < LONG_POINTS {
+            return self.block::<V, FORWARD>(v, points, odd, depth, number);
+        }
+        self.long_block::<V, FORWARD>(v, points, &self.level(odd, depth)[number], [odd, depth + 1, 4 * number], join);
+    }
+
+    /// Takes two levels in one pass through memory, a few columns at a time. The first has these roots, and the blocks of the
+    /// second have some depth, and the numbers from `first` on.
+    fn long_block<V: FourLanes, const FORWARD: bool>(
+        &self,
+        v: V,
+        points: &mut [Point],
+        roots: &[Root],
+        [odd, depth, first]: [usize; 3],
+        join: Option<Join>,
+    ) {
+        let length = points.len() / (4 * (roots.len() + 1));
+        let two_levels = |rows: &mut [&mut [Point]]| {
+            for start in (0..rows[0].len()).step_by(COLUMNS) {
+                let columns = start..rows[0].len().min(start + COLUMNS);
+                for is_upper in [FORWARD, !FORWARD] {
+                    if is_upper {
+                        for quarter in 0..4 {
+                            split::<V, FORWARD>(
+                                v,
+                                &mut rows[quarter..].iter_mut().step_by(4).map(|row| &mut row[columns.clone()]),
+                                roots,
+                            );
+                        }
+                        continue;
+                    }
+                    for (rows, roots) in rows.chunks_exact_mut(4).zip(&self.level(odd, depth)[first..]) {
+                        split::<V, FORWARD>(v, &mut rows.iter_mut().map(|row| &mut row[columns.clone()]), roots);
+                    }
+                }
+            }
+        };
+        let rows = |points: &mut [Point], first: usize| {
+            for (number, row) in (first..).zip(points.chunks_exact_mut(length)) {
+                self.any_block::<V, FORWARD>(v, row, odd, depth + 1, number, None);
+            }
+        };
+        let join = join.unwrap_or(|left, right| {
+            left();
+            right();
+        });
+        for is_upper in [FORWARD, !FORWARD] {
+            if is_upper {
+                let halves = points.chunks_exact_mut(length).map(|row| row.split_at_mut(length / 2));
+                let (mut left, mut right): (Vec<_>, Vec<_>) = halves.unzip();
+                join(&mut || two_levels(&mut left), &mut || two_levels(&mut right));
+            } else {
+                let (early, late) = points.split_at_mut(points.len() / 2);
+                let middle = 4 * first + early.len() / length;
+                join(&mut || rows(early, 4 * first), &mut || rows(late, middle));
+            }
         }
     }
 
@@ -166,7 +238,7 @@ impl Roots {
                     }
                     _ => {
                         for (block, roots) in points.chunks_exact_mut(size).zip(roots) {
-                            pass::<V, 4, FORWARD>(v, block, roots);
+                            pass::<V, 4, FORWARD>(v, &mut block.chunks_exact_mut(size / 4), roots);
                         }
                     }
                 },
@@ -306,15 +378,32 @@ fn butterfly<V: FourLanes, const R: usize, const FORWARD: bool>(
     x
 }
 
-/// Splits a block into R parts, or joins them again.
+/// Splits a block into one more part than it has roots, or joins them again. It is given those parts, or some columns of them.
+#[inline(never)]
+fn split<V: FourLanes, const FORWARD: bool>(v: V, parts: &mut dyn Iterator<Item = &mut [Point]>, roots: &[Root]) {
+    v.enable(
+        #[inline(always)]
+        || match roots.len() + 1 {
+            3 => pass::<V, 3, FORWARD>(v, parts, roots),
+            4 => pass::<V, 4, FORWARD>(v, parts, roots),
+            _ => pass::<V, 5, FORWARD>(v, parts, roots),
+        },
+    );
+}
+
+/// The same for R parts.
 #[inline(always)]
-fn pass<V: FourLanes, const R: usize, const FORWARD: bool>(v: V, block: &mut [Point], roots: &[Root]) {
+fn pass<'a, V: FourLanes, const R: usize, const FORWARD: bool>(
+    v: V,
+    given: &mut (impl Iterator<Item = &'a mut [Point]> + ?Sized),
+    roots: &[Root],
+) {
     let powers = spread::<R>(roots);
-    let length = block.len() / R;
-    let mut rest = block;
     let mut parts: [&mut [Point]; R] = core::array::from_fn(|_| Default::default());
+    let mut length = usize::MAX;
     for part in &mut parts {
-        (*part, rest) = rest.split_at_mut(length);
+        *part = given.next().unwrap_or_default();
+        length = length.min(part.len());
     }
     for i in 0..length {
         let mut x = powers;
@@ -339,7 +428,7 @@ mod tests {
         const DIGIT: i64 = 1 << 15;
         let mut rng = fastrand::Rng::with_seed(3);
         let roots = Roots::default();
-        let lengths = [8, 12, 16, 20, 24, 32, 40, 384, 512, 1024, 2560];
+        let lengths = [8, 12, 16, 20, 24, 32, 40, 384, 512, 1024, 2560, 4096, 5120, 6144, 81920];
         for (kernel, n) in [Kernel::Portable, Kernel::FASTEST].into_iter().flat_map(|k| lengths.map(|n| (k, n))) {
             assert_eq!([Length::at_least(n - 1), Length::at_most(n + 1)], [Length(n); 2]);
             let mut digits =
@@ -350,10 +439,10 @@ mod tests {
                 (0..n).map(|i| Point { re: part(i), im: part(n + i) }).collect::<Vec<_>>()
             });
             with_four_lanes!(kernel, v => {
-                roots.forward(v, &mut x);
-                roots.forward(v, &mut y);
+                roots.forward(v, &mut x, None);
+                roots.forward(v, &mut y, None);
                 x.iter_mut().zip(&y).for_each(|(x, y)| *x = x.times(v, *y));
-                roots.backward(v, &mut x);
+                roots.backward(v, &mut x, None);
             });
             let bound = Length(n).error_factor(1) as f64 * (2 * n as i64 * DIGIT * DIGIT) as f64 / (1u64 << 53) as f64;
             for (k, lane) in (0..2 * n).step_by(1 + n / 16).flat_map(|k| (0..LANES).map(move |lane| (k, lane))) {

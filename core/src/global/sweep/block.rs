@@ -42,10 +42,11 @@ pub(crate) fn beside_forests(options: &Options) -> Options {
     Options { memory: options.memory - FOREST_SHARE * options.memory, ..options.clone() }
 }
 
-/// The memory for the transforms of forests that take this much themselves. The products that those allow take the rest.
-pub(crate) fn scratch_bytes(forest_bytes: f64, options: &Options) -> f64 {
+/// The memory for the transforms of forests that take this much themselves, when their primes have some beside them. The
+/// products that those allow take the rest.
+pub(crate) fn scratch_bytes(forest_bytes: f64, beside: f64, options: &Options) -> f64 {
     const SCRATCH_SHARE: f64 = 0.85;
-    (SCRATCH_SHARE * (FOREST_SHARE * options.memory - forest_bytes)).min(tuning::tree::SCRATCH_RATIO * forest_bytes)
+    (SCRATCH_SHARE * (options.memory - beside - forest_bytes)).min(tuning::tree::SCRATCH_RATIO * forest_bytes)
 }
 
 /// Once forests are to be grown, pricing the other engines at every prime would cost more than it could save.

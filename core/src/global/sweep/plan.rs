@@ -136,7 +136,8 @@ impl Sweep<'_> {
             let supplied = part.route.as_ref().and_then(|route| route.supply()).map(|supply| supply.forest_plans(&[p]));
             let plans = supplied.unwrap_or_else(|| self.forest_plans(&[p], Heritage::default(), options, block));
             forests = plans.least_bytes() + (block.count * plans.bytes()).min(NEEDS_SHARE * options.memory);
-            forests += scratch_bytes(forests, options);
+            let beside = part.route.as_ref().map_or(0.0, |route| route.bytes_beside_forests(options));
+            forests += scratch_bytes(forests, beside, options);
         }
         (side_by_side + forests).min(options.memory) as u64
     }

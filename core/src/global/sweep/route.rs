@@ -60,6 +60,11 @@ impl<'a> Route<'a> {
         if let Self::Supply(supply) = self { Some(supply) } else { None }
     }
 
+    /// The memory that its primes have beside its forests.
+    pub(super) fn bytes_beside_forests(&self, options: &Options) -> f64 {
+        self.supply().map_or(beside_forests(options).memory, Supply::bytes_beside_forests)
+    }
+
     pub(super) fn has_forests(&self) -> bool {
         self.supply().map_or(matches!(self, Self::Windows { .. }), Supply::has_forests)
     }

@@ -27,6 +27,9 @@ use arithzeta_engines::formula::hasse_witt::{self, Powers, RowMethod};
 const LEAST_PRIME: u64 = 200;
 /// The memory that one thread needs for a supply to be of use.
 const LEAST_BYTES: f64 = 5e5;
+/// More than this, and this for each thread, is of no use to its primes.
+const AMPLE_BYTES: f64 = 4e7;
+const AMPLE_THREAD_BYTES: f64 = 1e7;
 /// Above this prime, an elliptic curve takes so long that its analysis and its table are better left to the shapes.
 const MOST_ELLIPTIC_PRIME: u64 = 1 << 44;
 /// With fewer primes than this, the strips of a curve or a surface are not worth setting up.
@@ -188,6 +191,12 @@ impl Supply<'_> {
         }
     }
 
+    /// The memory that its primes have beside any forests.
+    pub(super) fn bytes_beside_forests(&self) -> f64 {
+        let ample = AMPLE_BYTES + self.options.threads as f64 * (AMPLE_THREAD_BYTES + self.worker_bytes());
+        ample.min((1.0 - FOREST_SHARE) * self.options.memory)
+    }
+
     /// The memory that each thread needs.
     pub(super) fn worker_bytes(&self) -> f64 {
         (2.0 * self.row_bytes(self.block.last)).max(LEAST_BYTES)
@@ -272,8 +281,7 @@ impl Supply<'_> {
                 (self.powers == Powers::Three).then(|| curve.lane_law())?.filter(|(law, _)| law.serves(p))?;
             (law.bytes(kernel, p), law.seconds(kernel, p))
         };
-        let has_room =
-            bytes <= 0.5 * LEAST_BYTES.max((1.0 - FOREST_SHARE) * self.options.memory / self.options.threads as f64);
+        let has_room = bytes <= 0.5 * LEAST_BYTES.max(self.bytes_beside_forests() / self.options.threads as f64);
         (has_room && self.filled(1.0, self.lanes()) >= 0.25).then_some(Cost::of(bytes, seconds))
     }
 

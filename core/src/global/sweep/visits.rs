@@ -1,7 +1,7 @@
 //! Takes a sweep through its blocks of primes: the two visits of each, and its forests.
 
 use super::block::{
-    FOREST_SHARE, NEEDS_SHARE, PRIMES_FOR_A_FOREST, PrimeBlock, beside_forests, scratch_bytes, with_tree, without_tree,
+    FOREST_SHARE, NEEDS_SHARE, PRIMES_FOR_A_FOREST, PrimeBlock, scratch_bytes, with_tree, without_tree,
 };
 use super::places::PlacesAtWork;
 use super::plan::OnlyProgress;
@@ -223,7 +223,8 @@ impl<'a, 'r> Visits<'a, 'r> {
         let templates = Templates::default();
         let supply = route.supply();
         let scratch_for_tests = &mut Vec::new();
-        let scratch_bytes = scratch_bytes(progress.bytes, self.options);
+        let beside = route.bytes_beside_forests(self.options);
+        let scratch_bytes = scratch_bytes(progress.bytes, beside, self.options);
         let scratch = &mut Scratch::within(scratch_bytes);
         loop {
             let batch: Vec<Place> = primes.by_ref().take(self.runner.batch_size.0).map(Place::from).collect();
@@ -242,7 +243,7 @@ impl<'a, 'r> Visits<'a, 'r> {
             });
             let options = &match supply {
                 None if has_windows => with_tree(self.options),
-                Some(supply) if supply.has_forests() => beside_forests(self.options),
+                Some(supply) if supply.has_forests() => Options { memory: beside, ..self.options.clone() },
                 _ => without_tree(self.options),
             };
             let leaves_of = |own: &Option<RowForest>| {

@@ -62,6 +62,21 @@ impl Integers {
         Self { count: LANES, ..integers }
     }
 
+    /// One group, with some of the equal parts of the size of an integer, and the number of bits below each. The last part is
+    /// on the last lane.
+    pub(super) fn of_parts(n: &IBig, numbers: [usize; LANES]) -> (Self, [usize; LANES]) {
+        let words = n.as_sign_words().1;
+        let length = words.len().div_ceil(numbers[LANES - 1] + 1);
+        let mut parts = Self::zeros(LANES, length * Word::BITS as usize);
+        for (lane, number) in numbers.into_iter().enumerate() {
+            let own = words.chunks(length).nth(number).unwrap_or_default();
+            for (limbs, word) in parts.limbs.chunks_exact_mut(LIMBS_IN_WORD).zip(own) {
+                limbs.iter_mut().enumerate().for_each(|(i, limb)| limb[lane] = (word >> (i * LIMB_BITS)) as u32);
+            }
+        }
+        (parts, numbers.map(|number| number * length * Word::BITS as usize))
+    }
+
     pub fn len(&self) -> usize {
         self.count
     }
@@ -99,8 +114,9 @@ impl Integers {
         let group = &self.limbs[index / LANES * self.length..][..self.length];
         let sign = if sign_of(group[self.length - 1][index % LANES]) == 0 { Sign::Positive } else { Sign::Negative };
         let mut words: Vec<Word> = vec![0; self.length.div_ceil(LIMBS_IN_WORD)];
-        for (place, limb) in with_sign(group.iter().map(|limb| limb[index % LANES]), sign).enumerate() {
-            words[place / LIMBS_IN_WORD] |= Word::from(limb) << (place % LIMBS_IN_WORD * LIMB_BITS);
+        let mut limbs = with_sign(group.iter().map(|limb| limb[index % LANES]), sign);
+        for word in &mut words {
+            (0..LIMBS_IN_WORD).for_each(|i| *word |= Word::from(limbs.next().unwrap_or(0)) << (i * LIMB_BITS));
         }
         IBig::from_parts(sign, UBig::from_words(&words))
     }
@@ -222,8 +238,10 @@ impl<'a> Piece<'a> {
 
     /// Its parts of at most some limbs, each with the number of limbs below it.
     pub(super) fn parts(self, limbs: usize) -> impl Iterator<Item = (usize, Self)> {
-        let part = move |start: usize| (start - self.start, Self { start, end: self.end.min(start + limbs), ..self });
-        (self.start..self.end).step_by(limbs).map(part)
+        // The last takes any limbs that hold nothing but the sign.
+        let top = self.end.min(self.start + self.bits() / LIMB_BITS + 1);
+        let end = move |start: usize| if start + limbs < top { start + limbs } else { self.end };
+        (self.start..top).step_by(limbs).map(move |start| (start - self.start, Self { start, end: end(start), ..self }))
     }
 
     /// The limbs of one group, and the limb that continues them.

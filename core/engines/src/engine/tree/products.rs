@@ -9,7 +9,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_base::arch::four_lanes::{FourLanes, LANES, U32x4, with_four_lanes};
 use arithzeta_base::arith::fourier::{Length, Point, Roots};
-use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::options::{Join, Options};
 use arithzeta_base::runtime::parallel::each_by_turns;
 use arithzeta_base::tuning;
 use bytemuck::Zeroable;
@@ -30,7 +30,7 @@ pub(super) struct Pattern {
 /// The left factor of a product.
 #[derive(Clone, Copy)]
 pub(super) enum Factor<'a> {
-    /// One integer on every lane, which multiplies each entry.
+    /// One integer on each lane, which multiplies the entries on that lane.
     Scalar(Piece<'a>),
     Matrix(Piece<'a>, &'a Pattern),
 }
@@ -95,6 +95,10 @@ pub(super) struct Transforms<'a> {
 }
 
 impl Transforms<'_> {
+    fn join(&self) -> Option<Join> {
+        (self.options.threads > 1).then_some(self.options.join)
+    }
+
     /// The room of a plane.
     pub(super) fn stride(&self) -> usize {
         self.cut.length.get() + GAP
@@ -113,13 +117,13 @@ impl Transforms<'_> {
     }
 
     pub(super) fn forward_in_place(&self, plane: &mut [Point]) {
-        with_four_lanes!(self.options.kernel, v => self.roots.forward(v, plane));
+        with_four_lanes!(self.options.kernel, v => self.roots.forward(v, plane, self.join()));
     }
 
     /// Adds to a group the numbers whose digits are some coefficients of a convolution.
     pub(super) fn add_back(&self, plane: &mut [Point], coefficients: Range<usize>, limbs: &mut [U32x4]) {
         with_four_lanes!(self.options.kernel, v => {
-            self.roots.backward(v, plane);
+            self.roots.backward(v, plane, self.join());
             add_coefficients(v, plane, coefficients, self.cut, limbs);
         });
     }
@@ -166,41 +170,116 @@ impl Multiplier<'_> {
     pub(super) fn add_product(&mut self, left: Factor<'_>, right: Piece<'_>, sum: &mut Integers) {
         let bits = [left.piece().bits(), right.bits()];
         let workers = self.workers(right.groups(), bits[0] + bits[1]);
-        let right_planes = if matches!(left, Factor::Scalar(_)) { workers } else { right.groups() };
-        let cut = Cut::for_products(bits, left.terms(), self.longest(left.piece().groups() + right_planes));
-        // The shorter factor is left whole if it takes at most half of a transform.
-        let room = (2 * cut.length.get() - 1) * cut.bits - 4;
-        let limbs = |own: usize, other: usize| {
-            let own_room = room - other.next_multiple_of(LIMB_BITS).min(room / 2);
-            if cut.holds(bits) || own <= own_room && own < other { usize::MAX / 2 } else { own_room / LIMB_BITS }
-        };
-        let (transforms, points) = self.transforms(cut);
-        let (lefts, rights) = points.split_at_mut(left.piece().groups() * transforms.stride());
-        let rights = &mut rights[..right_planes * transforms.stride()];
-        for (left_offset, left_part) in left.piece().parts(limbs(bits[0], bits[1])) {
-            let left_digits = cut.digits(left_part.bits());
-            transforms.forward_all(left_part, left_digits, lefts, workers);
-            for (right_offset, part) in right.parts(limbs(bits[1], bits[0])) {
-                let digits = cut.digits(part.bits());
-                let coefficients = 0..left_digits + digits - 1;
-                let sums = sum.groups_mut().filter_map(|group| group.get_mut(left_offset + right_offset..));
-                if let Factor::Matrix(_, pattern) = left {
-                    transforms.forward_all(part, digits, rights, workers);
-                    transforms.multiply_matrices(pattern, left_part.count(), lefts, rights, workers);
-                    let tasks = transforms.planes(rights).zip(sums);
-                    each_by_turns(transforms.options, &mut vec![(); workers], tasks, &|(), (plane, sum)| {
-                        transforms.add_back(plane, coefficients.clone(), sum);
-                    });
-                } else {
-                    let mut planes: Vec<_> = transforms.planes(rights).collect();
-                    each_by_turns(transforms.options, &mut planes, sums.enumerate(), &|plane, (group, sum)| {
-                        transforms.forward(&mut Digits::new(part, group, cut), digits, plane);
-                        with_four_lanes!(transforms.options.kernel, v => multiply_each(v, plane, lefts));
-                        transforms.add_back(plane, coefficients.clone(), sum);
-                    });
-                }
+        let most = |right_planes: usize| self.longest(left.piece().groups() + right_planes);
+        match left {
+            Factor::Matrix(left, pattern) => {
+                let parts = Parts::of(bits, pattern.terms(), most(right.groups()));
+                self.add_matrix_product(pattern, [left, right], parts, workers, sum);
+            }
+            Factor::Scalar(left) => {
+                // The entries are transformed once for all the parts of a long scalar.
+                let parts =
+                    Some(Parts::of(bits, 1, most(workers))).filter(|parts| left.parts(parts.limbs[0]).count() == 1);
+                let is_held = parts.is_none();
+                let parts = parts.unwrap_or_else(|| Parts::of(bits, 1, most(workers + right.groups())));
+                self.add_scalar_product([left, right], parts, is_held, workers, sum);
             }
         }
+    }
+
+    fn add_matrix_product(
+        &mut self,
+        pattern: &Pattern,
+        [left, right]: [Piece<'_>; 2],
+        Parts { cut, limbs }: Parts,
+        workers: usize,
+        sum: &mut Integers,
+    ) {
+        let (transforms, points) = self.transforms(cut);
+        let (lefts, rest) = points.split_at_mut(left.groups() * transforms.stride());
+        let rights = &mut rest[..right.groups() * transforms.stride()];
+        for (left_offset, left_part) in left.parts(limbs[0]) {
+            for (right_offset, part) in right.parts(limbs[1]) {
+                let digits = [left_part, part].map(|own| cut.digits(own.bits()));
+                let of_left = transforms.tasks(left_part, digits[0], if right_offset == 0 { lefts } else { &mut [] });
+                transforms.forward_all(&mut of_left.chain(transforms.tasks(part, digits[1], rights)), workers);
+                transforms.multiply_matrices(pattern, left_part.count(), lefts, rights, workers);
+                let sums = sum.groups_mut().filter_map(|group| group.get_mut(left_offset + right_offset..));
+                let tasks = transforms.planes(rights).zip(sums);
+                each_by_turns(transforms.options, &mut vec![(); workers], tasks, &|(), (plane, sum)| {
+                    transforms.add_back(plane, 0..digits[0] + digits[1] - 1, sum);
+                });
+            }
+        }
+    }
+
+    /// If `is_held`, the transforms of the entries are kept beside the planes that the threads work in.
+    fn add_scalar_product(
+        &mut self,
+        [left, right]: [Piece<'_>; 2],
+        Parts { cut, limbs }: Parts,
+        is_held: bool,
+        workers: usize,
+        sum: &mut Integers,
+    ) {
+        let (transforms, points) = self.transforms(cut);
+        let (scalar, rest) = points.split_at_mut(transforms.stride());
+        let (work, rest) = rest.split_at_mut(workers * transforms.stride());
+        let held = &mut rest[..if is_held { right.groups() * transforms.stride() } else { 0 }];
+        for (right_offset, part) in right.parts(limbs[1]) {
+            for (left_offset, left_part) in left.parts(limbs[0]) {
+                let digits = [left_part, part].map(|own| cut.digits(own.bits()));
+                let of_left =
+                    transforms.tasks(left_part, digits[0], if is_held || right_offset == 0 { scalar } else { &mut [] });
+                let of_right = transforms.tasks(part, digits[1], if left_offset == 0 { held } else { &mut [] });
+                transforms.forward_all(&mut of_left.chain(of_right), if is_held { workers } else { 1 });
+                let sums = sum.groups_mut().filter_map(|group| group.get_mut(left_offset + right_offset..));
+                let mut planes: Vec<_> = transforms.planes(work).collect();
+                each_by_turns(transforms.options, &mut planes, sums.enumerate(), &|plane, (group, sum)| {
+                    let known = held.get(group * transforms.stride()..).filter(|own| !own.is_empty());
+                    if known.is_none() {
+                        transforms.forward(&mut Digits::new(part, group, cut), digits[1], plane);
+                    }
+                    with_four_lanes!(transforms.options.kernel, v => multiply_each(v, plane, known, scalar));
+                    transforms.add_back(plane, 0..digits[0] + digits[1] - 1, sum);
+                });
+            }
+        }
+    }
+}
+
+/// The transforms of a product, and the most limbs of each factor that one of them takes.
+#[derive(Clone, Copy)]
+struct Parts {
+    cut: Cut,
+    limbs: [usize; 2],
+}
+
+impl Parts {
+    const WHOLE: usize = usize::MAX / 2;
+
+    /// For a sum of some products of factors with these bits.
+    fn of(bits: [usize; 2], terms: usize, longest: Length) -> Self {
+        let cut = Cut::for_products(bits, terms, longest);
+        if cut.holds(bits) {
+            return Self { cut, limbs: [Self::WHOLE; 2] };
+        }
+        // The shorter factor is left whole if it takes at most two thirds of a transform. The parts of each are made equal.
+        let room = ((2 * cut.length.get() - 1) * cut.bits - 4) / LIMB_BITS;
+        let all = bits.map(|own| own / LIMB_BITS + 1);
+        let shorter = usize::from(all[1] < all[0]);
+        let equal = |all: usize, most: usize| all.div_ceil(all.div_ceil(most));
+        let mut limbs = [0; 2];
+        limbs[shorter] = if 3 * all[shorter] <= 2 * room { all[shorter] } else { equal(all[shorter], room / 2) };
+        limbs[1 - shorter] = equal(all[1 - shorter], room - limbs[shorter]);
+        Self { cut: Cut::for_products(limbs.map(|own| own * LIMB_BITS), terms, longest), limbs }
+    }
+}
+
+impl Pattern {
+    /// The most products in one entry.
+    fn terms(&self) -> usize {
+        self.sums.iter().map(Vec::len).fold(1, usize::max)
     }
 }
 
@@ -214,16 +293,29 @@ impl<'a> Factor<'a> {
     fn terms(&self) -> usize {
         match self {
             Self::Scalar(_) => 1,
-            Self::Matrix(_, pattern) => pattern.sums.iter().map(Vec::len).fold(1, usize::max),
+            Self::Matrix(_, pattern) => pattern.terms(),
         }
     }
 }
 
+/// Some number of digits, and the plane for their transform.
+type Task<'a> = (Digits<'a>, usize, &'a mut [Point]);
+
 impl Transforms<'_> {
-    fn forward_all(&self, piece: Piece<'_>, digits: usize, room: &mut [Point], workers: usize) {
-        let mut threads = vec![(); workers.min(piece.groups())];
-        each_by_turns(self.options, &mut threads, self.planes(room).enumerate(), &|(), (group, plane)| {
-            self.forward(&mut Digits::new(piece, group, self.cut), digits, plane);
+    /// The transforms of some digits of each group of a piece, as far as some room has planes.
+    fn tasks<'p>(
+        &self,
+        piece: Piece<'p>,
+        digits: usize,
+        room: &'p mut [Point],
+    ) -> impl Iterator<Item = Task<'p>> + use<'p> {
+        let cut = self.cut;
+        self.planes(room).enumerate().map(move |(group, plane)| (Digits::new(piece, group, cut), digits, plane))
+    }
+
+    fn forward_all(&self, tasks: &mut (dyn Iterator<Item = Task<'_>> + Send), workers: usize) {
+        each_by_turns(self.options, &mut vec![(); workers], tasks, &|(), (mut digits, count, plane)| {
+            self.forward(&mut digits, count, plane);
         });
     }
 
@@ -254,13 +346,14 @@ impl Transforms<'_> {
     }
 }
 
+/// Writes the product of a scalar and another plane over a plane, or else that of the scalar and the plane itself.
 #[inline(never)]
-fn multiply_each(v: impl FourLanes, plane: &mut [Point], scalar: &[Point]) {
+fn multiply_each(v: impl FourLanes, plane: &mut [Point], from: Option<&[Point]>, scalar: &[Point]) {
     v.enable(
         #[inline(always)]
         || {
-            for (x, y) in plane.iter_mut().zip(scalar) {
-                *x = x.times(v, *y);
+            for (place, (x, y)) in plane.iter_mut().zip(scalar).enumerate() {
+                *x = from.map_or(*x, |from| from[place]).times(v, *y);
             }
         },
     );

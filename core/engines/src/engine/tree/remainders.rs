@@ -25,14 +25,19 @@ const LONG_RATIO: usize = 3;
 /// The transforms for those are about this many times as long as a fraction.
 const WINDOW_RATIO: usize = 3;
 
-/// The product of two integers.
+/// The product of two integers. It is cut into four products of parts, one for each lane.
 fn product(multiplier: &mut Multiplier<'_>, x: &IBig, y: &IBig) -> IBig {
-    if x.bit_len().min(y.bit_len()) < tuning::tree::FEW_BITS {
+    let [short, long] = if x.bit_len() < y.bit_len() { [x, y] } else { [y, x] };
+    if short.bit_len() < tuning::tree::FEW_BITS {
         return x * y;
     }
-    multiplier
-        .product(Factor::Scalar(Integers::splat(x).whole()), Integers::new(core::slice::from_ref(y)).whole())
-        .get(0)
+    let short_parts = if long.bit_len() > 2 * short.bit_len() { 1 } else { 2 };
+    let (left, left_offsets) = Integers::of_parts(short, core::array::from_fn(|lane| lane % short_parts));
+    let (right, right_offsets) = Integers::of_parts(long, core::array::from_fn(|lane| lane / short_parts));
+    let products = multiplier.product(Factor::Scalar(left.whole()), right.whole());
+    let size: IBig =
+        (0..LANES).rev().map(|lane| products.get(lane) << (left_offsets[lane] + right_offsets[lane])).sum();
+    size * (x.sign() * y.sign())
 }
 
 /// A positive modulus m, with as much of its reciprocal as has been needed.
