@@ -248,7 +248,7 @@ impl<'a, 'r> Visits<'a, 'r> {
             };
             let leaves_of = |own: &Option<RowForest>| {
                 let is_own = |forest: &&Forest| own.as_ref().is_some_and(|own| own.matrix == *forest.matrix);
-                progress.forests.iter().find(is_own).map_or(Leaves::default(), |forest| Leaves(&forest.leaves))
+                progress.forests.iter().find(is_own).map_or(Leaves::default(), Leaves::of)
             };
             let leaves: Vec<_> = supply.iter().flat_map(|supply| &supply.forests).map(leaves_of).collect();
             let shortlists = (!has_windows).then_some(&shortlists);

@@ -2,6 +2,7 @@
 
 use super::recurrence::RowRecurrence;
 use crate::engine::recurrence::step_matrix::MatrixSize;
+use crate::engine::tree::common_factor::CommonFactor;
 use crate::engine::tree::context::ForestPlan;
 use crate::engine::tree::least_forest_bytes;
 use crate::engine::tree::matrix::{FormalMatrix, PrimeNeed};
@@ -35,18 +36,21 @@ impl RowForest {
         let (matrix, size) = recurrence.formal_matrix(steps)?;
         let entry = measured::ENTRY * kernel.speed().transform * (1.0 + size.rows * measured::PAIR_SHARE);
         let growth = log2(matrix.norm(steps));
-        let level = size.nonzero * growth * entry;
+        let level_of = |growth: f64| size.nonzero * growth * entry;
         let primes_in_step = primes / steps as f64;
         let modulus_growth = primes_in_step * log2(steps as f64);
         // A level of remainders reduces one product of each pair, and works on a prefix as long as the modulus.
         let prefix = size.rows * size.rows.min(columns as f64) * entry;
-        let remainders = measured::FRACTION_SHARE * level + measured::PREFIX_LEVELS * prefix * modulus_growth;
+        let remainders =
+            measured::FRACTION_SHARE * level_of(growth) + measured::PREFIX_LEVELS * prefix * modulus_growth;
         // Halving a leaf adds a level, and saves each of its primes a quarter of its steps.
         let span = (4.0 * remainders / (primes_in_step * lane_seconds)) as u64;
         let span = 1 << span.min(steps / 8).clamp(SPANS[0], SPANS[1]).ilog2();
-        let tree = log2((steps as f64 * modulus_growth / growth).max(span as f64));
-        let step_seconds =
-            level * (tree + log2(growth) - measured::FREE_LEVELS).max(2.0) + remainders * (tree - log2(span as f64));
+        let saved = if recurrence.cover_order.is_some() { CommonFactor::bits_in_step(span) } else { 0.0 };
+        let left = (growth - saved).max(1.0);
+        let in_leaf = (log2(span as f64 * growth) - measured::FREE_LEVELS).max(2.0);
+        let above = log2((steps as f64 * modulus_growth / left / span as f64).max(1.0));
+        let step_seconds = level_of(growth) * in_leaf + (level_of(left) + remainders) * above;
         let finishing = 0.5 * span as f64 * lane_seconds + tuning::first_rows::ENTRY * size.nonzero;
         Some(Self { matrix, size, span, step_seconds, seconds: step_seconds / primes_in_step + finishing })
     }

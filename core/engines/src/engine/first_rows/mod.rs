@@ -11,6 +11,8 @@ pub mod forests;
 pub mod lanes;
 pub mod recurrence;
 
+use super::tree::common_factor::CommonFactor;
+use super::tree::forest::Forest;
 use super::tree::matrix::Leaf;
 use alloc::sync::Arc;
 use alloc::vec;
@@ -41,14 +43,21 @@ pub struct SuppliedCurve {
     pub cost: Cost,
 }
 
-/// The leaves of one forest, by increasing length.
+/// The leaves of one forest by increasing length, and what their products have been divided by.
 #[derive(Clone, Copy, Default)]
-pub struct Leaves<'a>(pub &'a [Arc<Leaf>]);
+pub struct Leaves<'a> {
+    all: &'a [Arc<Leaf>],
+    common_factor: Option<&'a CommonFactor>,
+}
 
 impl<'a> Leaves<'a> {
+    pub fn of(forest: &'a Forest) -> Self {
+        Self { all: &forest.leaves, common_factor: forest.common_factor.as_ref() }
+    }
+
     /// The longest that a walk of some steps modulo p may start from.
     pub fn for_walk(&self, p: u64, steps: u64) -> Option<&'a Leaf> {
-        let leaf = self.0[..self.0.partition_point(|leaf| leaf.length <= steps)].last()?;
+        let leaf = self.all[..self.all.partition_point(|leaf| leaf.length <= steps)].last()?;
         leaf.needs.binary_search_by_key(&p, |need| need.p).is_ok().then_some(leaf)
     }
 }
@@ -69,7 +78,8 @@ impl RowRecurrence {
             leaf.product.write_residues(kernel, &field, &mut powers, &mut product);
             // Each step of a forest has a factor that these steps do not have, and its residues are plain ones.
             let factor = field.pow(&field.residue(&self.divisor), field.p() - 1 - leaf.length);
-            let factor = field.integer(factor as i64);
+            let taken_out = leaves.common_factor.map(|own| own.of_steps(leaf.length, kernel, &field, &mut powers));
+            let factor = field.integer(field.mul(&factor, &taken_out.unwrap_or(field.one())) as i64);
             for state in walk.states.chunks_exact_mut(self.state_length()) {
                 start.clear();
                 let last = self.carried[size - columns..].iter().enumerate().filter(|(_, place)| state[**place] != 0);

@@ -38,6 +38,8 @@ pub struct RowRecurrence {
     /// The places of the state that a forest carries, and the factor beside k that each of its steps leaves in them.
     pub(super) carried: Vec<usize>,
     pub(super) divisor: IBig,
+    /// The order of a cover, if it is one whose forests take out their [common factor](crate::engine::tree::common_factor).
+    pub(crate) cover_order: Option<u32>,
 }
 
 /// A recurrence modulo one prime: the slope and the constant of each term, and L⁻¹.
@@ -77,6 +79,7 @@ impl RowRecurrence {
             divisor: determinant.clone(),
             determinant,
             carried,
+            cover_order: None,
         };
         if recurrence.determinant.is_zero() {
             return None;
@@ -166,6 +169,6 @@ impl RowRecurrence {
         }
         let rows = self.carried.len() as f64;
         let size = MatrixSize { rows, summands: summands.len() as f64, nonzero: rows * rows, parameters: 0 };
-        Some((FormalMatrix::of_integers(self.carried.len(), summands, last)?, size))
+        Some((FormalMatrix::of_integers(self.carried.len(), summands, self.cover_order, last)?, size))
     }
 }

@@ -5,12 +5,13 @@
 //! keeps its own stacks in place of recursion, so that it can be saved between any two moves. The longest of those is one
 //! product, or one [subtree](super::subtree) of a fraction of a second.
 
+use super::common_factor::CommonFactor;
 use super::integers::Integers;
 use super::matrix::{FormalMatrix, Leaf, PrimeNeed};
 use super::products::{Multiplier, Scratch};
 use super::remainders::Modulus;
 use super::steps::Steps;
-use super::subtree::Grower;
+use super::subtree::{Grower, middle};
 use alloc::borrow::Cow;
 use alloc::sync::Arc;
 use alloc::vec;
@@ -42,6 +43,8 @@ enum Move {
     Join {
         is_wanted: bool,
     },
+    /// Divides the newest product, which is that of a leaf, by its common factor.
+    Divide,
     /// Pushes the newest prefix, modulo the needs.
     Narrow {
         needs: Range<u64>,
@@ -74,6 +77,7 @@ impl Saved for Move {
             Self::DropPrefix => [4, 0, 0, 0, 0, 0],
             Self::Serve { length, needs } => [5, needs.start, needs.end, 0, *length, 0],
             Self::EndTree { served } => [6, 0, *served, 0, 0, 0],
+            Self::Divide => [7, 0, 0, 0, 0, 0],
         });
     }
 
@@ -90,6 +94,7 @@ impl Saved for Move {
             4 => Self::DropPrefix,
             5 => Self::Serve { length: steps.end, needs },
             6 => Self::EndTree { served: needs.end },
+            7 => Self::Divide,
             _ => return None,
         })
     }
@@ -113,6 +118,7 @@ pub struct Forest {
     products: Vec<Integers>,
     /// The products that are ready for their primes.
     pub leaves: Vec<Arc<Leaf>>,
+    pub(crate) common_factor: Option<CommonFactor>,
     steps: Steps,
     /// The bits of the modulus of all the needs, and a multiple of that modulus.
     bits: f64,
@@ -177,9 +183,11 @@ impl Forest {
         let size = matrix.size;
         let entry = |i: usize| IBig::from(u8::from(i / columns == size - columns + i % columns));
         let start = (columns < size).then(|| Integers::new(&(0..size * columns).map(entry).collect::<Vec<_>>()));
+        let growth = log2(matrix.norm(needs.last().map_or(1, |need| need.length)));
         Self {
             steps: Steps::new(&matrix, columns),
-            growth: log2(matrix.norm(needs.last().map_or(1, |need| need.length))),
+            common_factor: matrix.cover_order.and_then(|order| CommonFactor::new(order, span, growth)),
+            growth,
             matrix,
             next_prime: needs.iter().map(|need| need.p).min(),
             bits: modulus_bits(&needs),
@@ -220,8 +228,9 @@ impl Forest {
     fn begin_tree(&mut self, most_bits: usize) {
         let size = (tuning::tree::TREE_SHARE * self.bits).min(most_bits as f64);
         let last = self.needs.last().map_or(0, |need| need.length);
-        let steps =
-            self.position..last.min(self.position + ((size / self.growth) as u64 / self.span).max(1) * self.span);
+        let saved = self.common_factor.as_ref().map_or(0.0, |_| CommonFactor::bits_in_step(self.span));
+        let leaves = ((size / (self.growth - saved).max(1.0)) as u64 / self.span).max(1);
+        let steps = self.position..last.min(self.position + leaves * self.span);
         let (now, later) = self.split(&(0..self.needs.len() as u64), steps.end);
         self.position = steps.end;
         self.schedule([
@@ -246,7 +255,13 @@ impl Forest {
         let is_brief = length as f64 * self.seconds <= SUBTREE_SECONDS * multiplier.threads as f64;
         if is_brief && length <= multiplier.options.pace || needs.is_empty() && (length == 1 || !is_wanted) {
             let (inner, last) = self.split(&needs, steps.end - 1);
-            let grower = Grower { matrix: &self.matrix, steps: &self.steps, span: self.span, growth: self.growth };
+            let grower = Grower {
+                matrix: &self.matrix,
+                steps: &self.steps,
+                common_factor: self.common_factor.as_ref(),
+                span: self.span,
+                growth: self.growth,
+            };
             let prefix = self.prefixes.last().and_then(Option::as_ref);
             let is_wanted = is_wanted || !last.is_empty();
             let (product, leaves) = grower.grow(steps.clone(), self.needs(&inner), is_wanted, prefix, multiplier);
@@ -257,13 +272,14 @@ impl Forest {
             }
             return length;
         } else if needs.is_empty() {
-            let middle = steps.start + length / 2;
+            let middle = middle(&steps, self.span);
+            self.schedule((length == self.span && self.common_factor.is_some()).then_some(Move::Divide));
             self.schedule([product(steps.start..middle), product(middle..steps.end), Move::Join { is_wanted }]);
         } else if length == self.span {
             let serve = Move::Serve { length: steps.end, needs: needs.clone() };
             self.schedule([product(steps), Move::Extend { needs }, serve]);
         } else {
-            let middle = steps.start + length / self.span / 2 * self.span;
+            let middle = middle(&steps, self.span);
             let (early, late) = self.split(&needs, middle);
             self.schedule([
                 Move::Narrow { needs: early.clone() },
@@ -324,6 +340,10 @@ impl Forest {
                 } else {
                     Integers::default()
                 });
+            }
+            Some(Move::Divide) => {
+                let product = self.products.pop().zip(self.common_factor.as_ref());
+                self.products.extend(product.map(|(product, factor)| factor.divide(product, multiplier)));
             }
             Some(Move::Narrow { needs }) => {
                 let narrowed = self.narrowed(self.needs(&needs), multiplier);

@@ -8,7 +8,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use arithzeta_base::poly::monomial::{self, Monomials};
 use arithzeta_base::poly::term::{Exponents, SLOTS};
-use arithzeta_base::runtime::saved::saved_fields;
+use arithzeta_base::runtime::saved::{Saved, saved_fields};
 use arithzeta_base::tuning;
 
 /// An entry of a single step must be below this, so that it fits a word.
@@ -21,8 +21,24 @@ pub struct FormalMatrix {
     parameters: usize,
     digits: u32,
     pub(crate) summands: Vec<Summand>,
+    /// The order of the cover, if its products are divided by their [common factor](super::common_factor).
+    pub(crate) cover_order: Option<u32>,
 }
-saved_fields!(FormalMatrix { size, parameters, digits, summands });
+
+/// The order of a cover is in the upper half of the word for the parameters. The second repertoire left that zero.
+impl Saved for FormalMatrix {
+    fn write(&self, words: &mut Vec<u64>) {
+        let shared = self.parameters as u64 | u64::from(self.cover_order.unwrap_or(0)) << u32::BITS;
+        ((self.size, shared), self.digits).write(words);
+        self.summands.write(words);
+    }
+
+    fn read(words: &mut &[u64]) -> Option<Self> {
+        let ((size, shared), digits): ((usize, u64), u32) = Saved::read(words)?;
+        let cover_order = Some((shared >> u32::BITS) as u32).filter(|&order| order > 0);
+        Some(Self { size, parameters: shared as u32 as usize, digits, summands: Vec::read(words)?, cover_order })
+    }
+}
 saved_fields!(Summand { row, column, source, parameter, constant, slope, weight });
 
 /// A bound on the size of a summand at any step up to `last`.
@@ -48,13 +64,24 @@ impl FormalMatrix {
                 _ => fits = false,
             }
         });
-        fits.then_some(Self { size: size.rows as usize, parameters: size.parameters, digits, summands })
+        fits.then_some(Self {
+            size: size.rows as usize,
+            parameters: size.parameters,
+            digits,
+            summands,
+            cover_order: None,
+        })
     }
 
     /// The matrix with no parameters, modulo the primes themselves, unless an entry at a step up to `last` would not fit.
-    pub(crate) fn of_integers(size: usize, summands: Vec<Summand>, last: u64) -> Option<Self> {
+    pub(crate) fn of_integers(
+        size: usize,
+        summands: Vec<Summand>,
+        cover_order: Option<u32>,
+        last: u64,
+    ) -> Option<Self> {
         let fits = summands.iter().all(|summand| summand_bound(summand, last) < LARGEST_ENTRY);
-        fits.then_some(Self { size, parameters: 0, digits: 1, summands })
+        fits.then_some(Self { size, parameters: 0, digits: 1, summands, cover_order })
     }
 
     /// Whether it is that of some [first rows](crate::engine::first_rows). No other has several rows and no parameter.

@@ -6,6 +6,7 @@
 //! - **Precision.** Each product is exact as a polynomial in p, truncated at the digits that the recurrence works with.
 //! - **Source.** Harvey's Theorem 1.4, with the remainder forest of Harvey and Sutherland.
 
+pub mod common_factor;
 pub mod context;
 mod digits;
 pub mod forest;

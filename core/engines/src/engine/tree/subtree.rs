@@ -3,6 +3,7 @@
 //! On the way up it multiplies the steps. Of each earlier half it keeps only the product modulo the needs of the later half,
 //! which is far shorter. On the way down those carry a prefix to every leaf.
 
+use super::common_factor::CommonFactor;
 use super::integers::Integers;
 use super::matrix::{FormalMatrix, Leaf, PrimeNeed};
 use super::products::Multiplier;
@@ -24,6 +25,7 @@ const BRANCHES_FOR_A_THREAD: usize = 8;
 pub(super) struct Grower<'a> {
     pub(super) matrix: &'a Arc<FormalMatrix>,
     pub(super) steps: &'a Steps,
+    pub(super) common_factor: Option<&'a CommonFactor>,
     /// The steps in a leaf, and the bits that a step adds to an entry.
     pub(super) span: u64,
     pub(super) growth: f64,
@@ -44,6 +46,12 @@ enum Branches<'a> {
 
 /// Work on one branch, with the number of tasks that it may be cut into.
 type Task<'a, T> = &'a mut (dyn FnMut(&mut Multiplier<'_>, usize) -> T + Send);
+
+/// Where some steps are halved. A leaf is cut only once it stands alone.
+pub(super) fn middle(steps: &Range<u64>, span: u64) -> u64 {
+    let length = steps.end - steps.start;
+    steps.start + if length > span { length.div_ceil(span) / 2 * span } else { length / 2 }
+}
 
 impl<'a> Grower<'a> {
     /// The product of some steps if that is wanted, and the leaves of the needs among them. Their lengths lie from the
@@ -80,6 +88,14 @@ impl<'a> Grower<'a> {
         [early(multiplier, 1), late(multiplier, 1)]
     }
 
+    /// The product of some number of steps, without its common factor if they are a leaf.
+    fn divided(&self, product: Integers, length: u64, multiplier: &mut Multiplier<'_>) -> Integers {
+        match self.common_factor {
+            Some(factor) if length == self.span => factor.divide(product, multiplier),
+            _ => product,
+        }
+    }
+
     fn up(
         &self,
         steps: Range<u64>,
@@ -95,10 +111,9 @@ impl<'a> Grower<'a> {
         } else if needs.is_empty() && !is_wanted {
             return Default::default();
         } else if needs.is_empty() && (length == 1 || length as f64 * self.growth <= tuning::tree::DIRECT_BITS) {
-            return (self.steps.direct(self.matrix, steps), None);
+            return (self.divided(self.steps.direct(self.matrix, steps), length, multiplier), None);
         }
-        let middle =
-            steps.start + if length > self.span { length.div_ceil(self.span) / 2 * self.span } else { length / 2 };
+        let middle = middle(&steps, self.span);
         let (early, late) = needs.split_at(needs.partition_point(|need| need.length < middle));
         let is_early_wanted = is_wanted || !late.is_empty();
         let [(earlier, early), (later, late)] = self.both(
@@ -108,7 +123,11 @@ impl<'a> Grower<'a> {
             multiplier,
             tasks,
         );
-        let whole = if is_wanted { self.steps.join(&later, &earlier, multiplier) } else { Integers::default() };
+        let whole = if is_wanted {
+            self.divided(self.steps.join(&later, &earlier, multiplier), length, multiplier)
+        } else {
+            Integers::default()
+        };
         drop(later);
         let Some(mut late) = late else { return (whole, early) };
         let product = late.modulus.reduce(Cow::Owned(earlier), multiplier);

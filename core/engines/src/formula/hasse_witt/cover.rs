@@ -89,7 +89,8 @@ impl CoverRows {
             characters.push(Character { j, forms: f.forms(m, j), first });
             first += f.forms(m, j);
         }
-        let recurrences = characters.iter().map(|character| f.recurrence(m, character.j)).collect::<Option<_>>()?;
+        let mut recurrences: Vec<_> = characters.iter().map(|own| f.recurrence(m, own.j)).collect::<Option<_>>()?;
+        recurrences.iter_mut().for_each(|recurrence| recurrence.cover_order = Some(m as u32));
         (first > 0).then_some(Self { m, f, characters, recurrences })
     }
 
