@@ -7,6 +7,7 @@ use crate::arch::four_lanes::{F64x4, FourLanes, LANES};
 use crate::runtime::options::Join;
 use alloc::vec::Vec;
 use bytemuck::{Pod, Zeroable};
+use core::ops::Range;
 use spin::Once;
 
 /// A complex number on each lane.
@@ -23,9 +24,23 @@ const SHORTEST: usize = 2 * LANES;
 const LONGEST_BITS: usize = 20;
 /// A block of this many points stays in the fastest cache, and is finished a level at a time.
 const CACHED_POINTS: usize = 256;
-/// One of this many crowds the next cache. It is cut into rows, and this many columns of those are taken together.
-const LONG_POINTS: usize = 4096;
-const COLUMNS: usize = 128;
+/// The transforms of a matrix with this many crowd the next cache, and are cut into rows. Some columns of all the rows fit it.
+const LONG_POINTS: usize = 2048;
+const MOST_ROWS: usize = 80;
+const COLUMNS: usize = 64;
+
+/// Writes the coefficients of a polynomial from some place on.
+pub type Source<'a> = &'a (dyn Fn(usize, &mut [Point]) + Sync);
+
+/// The blocks that are left after the first levels of a transform. Each is finished by itself, so several transforms can be
+/// finished, multiplied and begun backward while one row of each is in a cache.
+#[derive(Clone, Copy, Debug)]
+pub struct Rows {
+    odd: usize,
+    depth: usize,
+    pub count: usize,
+    pub length: usize,
+}
 
 /// The number N of points of a transform: a power of two times 1, 3 or 5, and a multiple of the lanes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,6 +66,16 @@ impl Length {
 
     pub fn get(self) -> usize {
         self.0
+    }
+
+    pub fn rows(self) -> Rows {
+        let odd = self.0 >> self.0.trailing_zeros();
+        if self.0 < LONG_POINTS {
+            return Rows { odd, depth: 0, count: 1, length: self.0 };
+        }
+        let depth = (MOST_ROWS.min(self.0 / CACHED_POINTS) / odd).ilog(4) as usize;
+        let count = odd << (2 * depth);
+        Rows { odd, depth, count, length: self.0 / count }
     }
 
     /// The error of a sum of convolutions is less than this, times 2^−53, times the sum of the products of the Euclidean
@@ -98,27 +123,66 @@ impl Roots {
         })
     }
 
-    /// Replaces the coefficients of a polynomial by its values at the roots of x^N − i, in some fixed order. A long transform
-    /// offers parts of its work to other threads, if there is a way to.
-    pub fn forward(&self, lanes: impl FourLanes, points: &mut [Point], join: Option<Join>) {
-        self.transform::<_, true>(lanes, points, join);
+    /// The first stage of replacing the coefficients of a polynomial by its values at the roots of x^N − i, in some fixed
+    /// order. It takes the first levels in one pass through memory, and has `source` write the coefficients on the way. Part of
+    /// the work is offered to another thread.
+    pub fn forward_columns(&self, lanes: impl FourLanes, points: &mut [Point], source: Source<'_>, join: Join) {
+        self.columns::<_, true>(lanes, points, source, join);
     }
 
-    /// The inverse of that, times N.
-    pub fn backward(&self, lanes: impl FourLanes, points: &mut [Point], join: Option<Join>) {
-        self.transform::<_, false>(lanes, points, join);
+    /// The second stage, for one row.
+    pub fn forward_row(&self, lanes: impl FourLanes, rows: Rows, number: usize, points: &mut [Point]) {
+        self.row::<_, true>(lanes, rows, number, points);
     }
 
-    fn transform<V: FourLanes, const FORWARD: bool>(&self, v: V, points: &mut [Point], join: Option<Join>) {
-        let odd = points.len() >> points.len().trailing_zeros();
-        let roots = match odd {
-            1 => return self.any_block::<V, FORWARD>(v, points, odd, 0, 0, join),
-            3 => &OF_THREE[..],
-            _ => &OF_FIVE[..],
-        };
-        if points.len() >= LONG_POINTS {
-            return self.long_block::<V, FORWARD>(v, points, roots, [odd, 0, 0], join);
+    /// This and the next undo those stages, but for a factor N in all.
+    pub fn backward_row(&self, lanes: impl FourLanes, rows: Rows, number: usize, points: &mut [Point]) {
+        self.row::<_, false>(lanes, rows, number, points);
+    }
+
+    pub fn backward_columns(&self, lanes: impl FourLanes, points: &mut [Point], join: Join) {
+        self.columns::<_, false>(lanes, points, &|_, _| {}, join);
+    }
+
+    fn columns<V: FourLanes, const FORWARD: bool>(&self, v: V, points: &mut [Point], source: Source<'_>, join: Join) {
+        let Rows { odd, depth, count, length } = Length(points.len()).rows();
+        if count == 1 {
+            return source(0, points);
         }
+        let split_rows = |rows: &mut [&mut [Point]], columns: &Range<usize>, roots: &[Root]| {
+            let distance = rows.len() / (roots.len() + 1);
+            for first in 0..distance {
+                let parts = rows[first..].iter_mut().step_by(distance);
+                split::<V, FORWARD>(v, &mut parts.map(|row| &mut row[columns.clone()]), roots);
+            }
+        };
+        let of_half = |rows: &mut [&mut [Point]], offset: usize| {
+            for columns in (0..length / 2).step_by(COLUMNS).map(|start| start..start + COLUMNS) {
+                for (number, row) in rows.iter_mut().enumerate().take_while(|_| FORWARD) {
+                    source(number * length + offset + columns.start, &mut row[columns.clone()]);
+                }
+                for step in 0..=depth {
+                    let Some(level) = (if FORWARD { step } else { depth - step }).checked_sub(1) else {
+                        first_roots(odd).into_iter().for_each(|roots| split_rows(rows, &columns, roots));
+                        continue;
+                    };
+                    let roots = self.level(odd, level);
+                    for (block, roots) in rows.chunks_exact_mut(count / roots.len()).zip(roots) {
+                        split_rows(block, &columns, roots);
+                    }
+                }
+            }
+        };
+        let halves = points.chunks_exact_mut(length).map(|row| row.split_at_mut(length / 2));
+        let (mut left, mut right): (Vec<_>, Vec<_>) = halves.unzip();
+        join(&mut || of_half(&mut left, 0), &mut || of_half(&mut right, length / 2));
+    }
+
+    fn row<V: FourLanes, const FORWARD: bool>(&self, v: V, rows: Rows, number: usize, points: &mut [Point]) {
+        let Rows { odd, depth, count, .. } = rows;
+        let (Some(roots), 1) = (first_roots(odd), count) else {
+            return self.block::<V, FORWARD>(v, points, odd, depth, number);
+        };
         let length = points.len() / odd;
         if FORWARD {
             split::<V, FORWARD>(v, &mut points.chunks_exact_mut(length), roots);
@@ -128,74 +192,6 @@ impl Roots {
         }
         if !FORWARD {
             split::<V, FORWARD>(v, &mut points.chunks_exact_mut(length), roots);
-        }
-    }
-
-    fn any_block<V: FourLanes, const FORWARD: bool>(
-        &self,
-        v: V,
-        points: &mut [Point],
-        odd: usize,
-        depth: usize,
-        number: usize,
-        join: Option<Join>,
-    ) {
-        if points.len() < LONG_POINTS {
-            return self.block::<V, FORWARD>(v, points, odd, depth, number);
-        }
-        self.long_block::<V, FORWARD>(v, points, &self.level(odd, depth)[number], [odd, depth + 1, 4 * number], join);
-    }
-
-    /// Takes two levels in one pass through memory, a few columns at a time. The first has these roots, and the blocks of the
-    /// second have some depth, and the numbers from `first` on.
-    fn long_block<V: FourLanes, const FORWARD: bool>(
-        &self,
-        v: V,
-        points: &mut [Point],
-        roots: &[Root],
-        [odd, depth, first]: [usize; 3],
-        join: Option<Join>,
-    ) {
-        let length = points.len() / (4 * (roots.len() + 1));
-        let two_levels = |rows: &mut [&mut [Point]]| {
-            for start in (0..rows[0].len()).step_by(COLUMNS) {
-                let columns = start..rows[0].len().min(start + COLUMNS);
-                for is_upper in [FORWARD, !FORWARD] {
-                    if is_upper {
-                        for quarter in 0..4 {
-                            split::<V, FORWARD>(
-                                v,
-                                &mut rows[quarter..].iter_mut().step_by(4).map(|row| &mut row[columns.clone()]),
-                                roots,
-                            );
-                        }
-                        continue;
-                    }
-                    for (rows, roots) in rows.chunks_exact_mut(4).zip(&self.level(odd, depth)[first..]) {
-                        split::<V, FORWARD>(v, &mut rows.iter_mut().map(|row| &mut row[columns.clone()]), roots);
-                    }
-                }
-            }
-        };
-        let rows = |points: &mut [Point], first: usize| {
-            for (number, row) in (first..).zip(points.chunks_exact_mut(length)) {
-                self.any_block::<V, FORWARD>(v, row, odd, depth + 1, number, None);
-            }
-        };
-        let join = join.unwrap_or(|left, right| {
-            left();
-            right();
-        });
-        for is_upper in [FORWARD, !FORWARD] {
-            if is_upper {
-                let halves = points.chunks_exact_mut(length).map(|row| row.split_at_mut(length / 2));
-                let (mut left, mut right): (Vec<_>, Vec<_>) = halves.unzip();
-                join(&mut || two_levels(&mut left), &mut || two_levels(&mut right));
-            } else {
-                let (early, late) = points.split_at_mut(points.len() / 2);
-                let middle = 4 * first + early.len() / length;
-                join(&mut || rows(early, 4 * first), &mut || rows(late, middle));
-            }
         }
     }
 
@@ -258,6 +254,11 @@ const SINE_72: f64 = 0.9510565162951535;
 /// The powers of a cube root of i, and those of a fifth root.
 const OF_THREE: [Root; 2] = [[SINE_60, 0.5], [0.5, SINE_60]];
 const OF_FIVE: [Root; 4] = [[SINE_72, SINE_18], [SINE_54, SINE_36], [SINE_36, SINE_54], [SINE_18, SINE_72]];
+
+/// The roots of the split by the odd part of a length.
+fn first_roots(odd: usize) -> Option<&'static [Root]> {
+    [None, Some(&OF_THREE[..]), Some(&OF_FIVE[..])][odd / 2]
+}
 
 impl Point {
     /// The same number on every lane.
@@ -421,6 +422,7 @@ fn pass<'a, V: FourLanes, const R: usize, const FORWARD: bool>(
 mod tests {
     use super::*;
     use crate::arch::{Kernel, four_lanes::with_four_lanes};
+    use crate::runtime::options::Options;
 
     /// One lane has random digits, and the others have the patterns whose spectra are the most lopsided.
     #[test]
@@ -428,7 +430,7 @@ mod tests {
         const DIGIT: i64 = 1 << 15;
         let mut rng = fastrand::Rng::with_seed(3);
         let roots = Roots::default();
-        let lengths = [8, 12, 16, 20, 24, 32, 40, 384, 512, 1024, 2560, 4096, 5120, 6144, 81920];
+        let lengths = [8, 12, 16, 20, 24, 32, 40, 384, 512, 1024, 2048, 2560, 3072, 8192, 24576, 81920];
         for (kernel, n) in [Kernel::Portable, Kernel::FASTEST].into_iter().flat_map(|k| lengths.map(|n| (k, n))) {
             assert_eq!([Length::at_least(n - 1), Length::at_most(n + 1)], [Length(n); 2]);
             let mut digits =
@@ -438,11 +440,18 @@ mod tests {
                 let part = |i: usize| F64x4(f[i].map(|digit| digit as f64));
                 (0..n).map(|i| Point { re: part(i), im: part(n + i) }).collect::<Vec<_>>()
             });
+            let join = Options::default().join;
+            let rows = Length(n).rows();
             with_four_lanes!(kernel, v => {
-                roots.forward(v, &mut x, None);
-                roots.forward(v, &mut y, None);
-                x.iter_mut().zip(&y).for_each(|(x, y)| *x = x.times(v, *y));
-                roots.backward(v, &mut x, None);
+                roots.forward_columns(v, &mut x, &|_, _| {}, join);
+                roots.forward_columns(v, &mut y, &|_, _| {}, join);
+                for (number, (x, y)) in x.chunks_mut(rows.length).zip(y.chunks_mut(rows.length)).enumerate() {
+                    roots.forward_row(v, rows, number, x);
+                    roots.forward_row(v, rows, number, y);
+                    x.iter_mut().zip(y).for_each(|(x, y)| *x = x.times(v, *y));
+                    roots.backward_row(v, rows, number, x);
+                }
+                roots.backward_columns(v, &mut x, join);
             });
             let bound = Length(n).error_factor(1) as f64 * (2 * n as i64 * DIGIT * DIGIT) as f64 / (1u64 << 53) as f64;
             for (k, lane) in (0..2 * n).step_by(1 + n / 16).flat_map(|k| (0..LANES).map(move |lane| (k, lane))) {

@@ -53,55 +53,88 @@ fn words(word: u64) -> U64x4 {
     U64x4([word; LANES])
 }
 
-/// Reads the digits of one group of integers, from the lowest up.
+/// Some consecutive digits of one group of integers.
+///
+/// A digit is its b bits as a signed number, plus the bit below those. So it can be read without the digits below it.
+#[derive(Clone, Copy)]
 pub(super) struct Digits<'a> {
     limbs: &'a [U32x4],
     beyond: U32x4,
-    bits: u64,
-    /// The bits that have been fetched and not read, with the carry from the last digit, and their number.
-    window: U64x4,
-    held: u64,
+    cut: Cut,
+    first: usize,
+    count: usize,
 }
 
 impl<'a> Digits<'a> {
-    pub(super) fn new(piece: Piece<'a>, group: usize, cut: Cut) -> Self {
+    pub(super) fn new(piece: Piece<'a>, group: usize, cut: Cut, places: Range<usize>) -> Self {
         let (limbs, beyond) = piece.group(group);
-        Self { limbs, beyond, bits: cut.bits as u64, window: words(0), held: 0 }
+        Self { limbs, beyond, cut, first: places.start, count: places.len() }
     }
 
-    /// Writes the next digits as the first coefficients of a polynomial, and zeros as the others.
+    /// Writes some points of a transform, from one place on. The digits are the first coefficients, and the others are zero.
     #[inline(never)]
-    pub(super) fn write(&mut self, v: impl FourLanes, count: usize, points: &mut [Point]) {
-        let real = count.min(points.len());
+    pub(super) fn write(&self, v: impl FourLanes, start: usize, points: &mut [Point]) {
+        let upper = start + self.cut.length.get();
+        let [real, imaginary] = [start, upper].map(|first| self.count.saturating_sub(first).min(points.len()));
         v.enable(
             #[inline(always)]
             || {
-                let mut own = Self { ..*self };
+                let mut reader = self.reader(v, start);
                 for point in &mut points[..real] {
-                    *point = Point { re: own.next(v), im: F64x4::zeroed() };
+                    *point = Point { re: reader.next(v), im: F64x4::zeroed() };
                 }
-                for point in &mut points[..count - real] {
-                    point.im = own.next(v);
+                let mut reader = self.reader(v, upper);
+                for point in &mut points[..imaginary] {
+                    point.im = reader.next(v);
                 }
-                *self = own;
             },
         );
         bytemuck::fill_zeroes(&mut points[real..]);
     }
 
     #[inline(always)]
+    fn reader(&self, v: impl FourLanes, place: usize) -> Reader<'a> {
+        let bits = self.cut.bits as u64;
+        let mut reader = Reader { limbs: self.limbs, beyond: self.beyond, bits, window: words(0), held: 1 };
+        if let Some(below) = ((self.first + place) * self.cut.bits).checked_sub(1) {
+            let dropped = (below % LIMB_BITS) as u64;
+            reader.limbs = self.limbs.get(below / LIMB_BITS..).unwrap_or_default();
+            reader.window = v.shifted_down(v.widened(reader.next_limb()), dropped);
+            reader.held = LIMB_BITS as u64 - dropped;
+        }
+        reader
+    }
+}
+
+/// Reads digits from some place up.
+struct Reader<'a> {
+    limbs: &'a [U32x4],
+    beyond: U32x4,
+    bits: u64,
+    /// The bits that have been fetched, from the one below the next digit up, and their number.
+    window: U64x4,
+    held: u64,
+}
+
+impl Reader<'_> {
+    #[inline(always)]
+    fn next_limb(&mut self) -> U32x4 {
+        *self.limbs.split_off_first().unwrap_or(&self.beyond)
+    }
+
+    #[inline(always)]
     fn next(&mut self, v: impl FourLanes) -> F64x4 {
-        if self.held < self.bits {
-            let limb = self.limbs.split_off_first().unwrap_or(&self.beyond);
-            self.window = v.add_words(self.window, v.shifted_up(v.widened(*limb), self.held));
+        if self.held <= self.bits {
+            self.window = v.add_words(self.window, v.shifted_up(v.widened(self.next_limb()), self.held));
             self.held += LIMB_BITS as u64;
         }
-        let half = 1 << (self.bits - 1);
-        let raised = v.add_words(self.window, words(half));
-        self.window = v.shifted_down(raised, self.bits);
+        // With the bit below it counted twice, the digit is doubled.
+        let unit = 1 << self.bits;
+        let raised = v.masked(v.add_words(self.window, words(unit)), words(2 * unit - 1));
+        let doubled = v.add_words(v.add_words(raised, words(ROUNDER.to_bits())), v.masked(raised, words(1)));
+        self.window = v.shifted_down(self.window, self.bits);
         self.held -= self.bits;
-        let digit = v.add_words(v.masked(raised, words(2 * half - 1)), words(ROUNDER.to_bits()));
-        v.sub(cast(digit), F64x4([ROUNDER + half as f64; LANES]))
+        v.add_product(F64x4([-0.5 * (ROUNDER + unit as f64); LANES]), cast(doubled), F64x4([0.5; LANES]))
     }
 }
 

@@ -12,6 +12,7 @@ use core::ops::Range;
 use dashu_int::{IBig, Sign, UBig, Word};
 
 pub(super) const LIMB_BITS: usize = 32;
+const LIMBS_IN_PAGE: usize = 4096 / size_of::<U32x4>();
 const LIMBS_IN_WORD: usize = Word::BITS as usize / LIMB_BITS;
 
 /// Integers in two's complement, which all have the same number of limbs.
@@ -41,7 +42,10 @@ impl Integers {
     /// Zeros, with room for this many bits and a sign.
     pub(super) fn zeros(count: usize, bits: usize) -> Self {
         let length = bits / LIMB_BITS + 1;
-        Self { count, length, limbs: vec![[0; LANES]; count.div_ceil(LANES) * length] }
+        let mut limbs = vec![[0; LANES]; count.div_ceil(LANES) * length];
+        // A fresh page that is read before it is written takes two faults, and the second of those stops every thread.
+        limbs.iter_mut().step_by(LIMBS_IN_PAGE).for_each(|limb| *limb = core::hint::black_box([0; LANES]));
+        Self { count, length, limbs }
     }
 
     pub fn new(numbers: &[IBig]) -> Self {

@@ -8,7 +8,7 @@ use super::integers::{Integers, LIMB_BITS, Piece};
 use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_base::arch::four_lanes::{FourLanes, LANES, U32x4, with_four_lanes};
-use arithzeta_base::arith::fourier::{Length, Point, Roots};
+use arithzeta_base::arith::fourier::{Length, Point, Roots, Rows};
 use arithzeta_base::runtime::options::{Join, Options};
 use arithzeta_base::runtime::parallel::each_by_turns;
 use arithzeta_base::tuning;
@@ -92,13 +92,11 @@ pub(super) struct Transforms<'a> {
     pub(super) options: &'a Options,
     roots: &'a Roots,
     pub(super) cut: Cut,
+    pub(super) rows: Rows,
+    join: Join,
 }
 
 impl Transforms<'_> {
-    fn join(&self) -> Option<Join> {
-        (self.options.threads > 1).then_some(self.options.join)
-    }
-
     /// The room of a plane.
     pub(super) fn stride(&self) -> usize {
         self.cut.length.get() + GAP
@@ -110,20 +108,47 @@ impl Transforms<'_> {
         room.chunks_exact_mut(self.stride()).map(move |plane| &mut plane[..n])
     }
 
-    /// Transforms the next digits of a group.
-    pub(super) fn forward(&self, digits: &mut Digits<'_>, count: usize, plane: &mut [Point]) {
-        with_four_lanes!(self.options.kernel, v => digits.write(v, count, plane));
-        self.forward_in_place(plane);
-    }
-
-    pub(super) fn forward_in_place(&self, plane: &mut [Point]) {
-        with_four_lanes!(self.options.kernel, v => self.roots.forward(v, plane, self.join()));
-    }
-
-    /// Adds to a group the numbers whose digits are some coefficients of a convolution.
-    pub(super) fn add_back(&self, plane: &mut [Point], coefficients: Range<usize>, limbs: &mut [U32x4]) {
+    /// The first stage of the transform of some digits, or else of what the plane holds.
+    pub(super) fn begin(&self, digits: Option<Digits<'_>>, plane: &mut [Point]) {
         with_four_lanes!(self.options.kernel, v => {
-            self.roots.backward(v, plane, self.join());
+            let source = |start, points: &mut [Point]| digits.iter().for_each(|own| own.write(v, start, points));
+            self.roots.forward_columns(v, plane, &source, self.join);
+        });
+    }
+
+    pub(super) fn forward_row(&self, number: usize, row: &mut [Point]) {
+        with_four_lanes!(self.options.kernel, v => self.roots.forward_row(v, self.rows, number, row));
+    }
+
+    pub(super) fn backward_row(&self, number: usize, row: &mut [Point]) {
+        with_four_lanes!(self.options.kernel, v => self.roots.backward_row(v, self.rows, number, row));
+    }
+
+    /// Shows `visit` each row of a plane, with its number and its place. Half of them are offered to another thread.
+    pub(super) fn each_row(&self, plane: &mut [Point], visit: &(dyn Fn(usize, Range<usize>, &mut [Point]) + Sync)) {
+        let Rows { count, length, .. } = self.rows;
+        let from = |first: usize, rows: &mut [Point]| {
+            for (number, row) in (first..).zip(rows.chunks_exact_mut(length)) {
+                visit(number, number * length..(number + 1) * length, row);
+            }
+        };
+        if count == 1 {
+            return from(0, plane);
+        }
+        let (early, late) = plane.split_at_mut(count / 2 * length);
+        (self.join)(&mut || from(0, early), &mut || from(count / 2, late));
+    }
+
+    /// Both stages.
+    pub(super) fn forward(&self, digits: Option<Digits<'_>>, plane: &mut [Point]) {
+        self.begin(digits, plane);
+        self.each_row(plane, &|number, _, row| self.forward_row(number, row));
+    }
+
+    /// Ends a backward transform whose rows are done. It adds to a group the numbers whose digits are some of the coefficients.
+    pub(super) fn end(&self, plane: &mut [Point], coefficients: Range<usize>, limbs: &mut [U32x4]) {
+        with_four_lanes!(self.options.kernel, v => {
+            self.roots.backward_columns(v, plane, self.join);
             add_coefficients(v, plane, coefficients, self.cut, limbs);
         });
     }
@@ -156,7 +181,12 @@ impl Multiplier<'_> {
 
     /// Transforms of one length, and the room for their planes.
     pub(super) fn transforms(&mut self, cut: Cut) -> (Transforms<'_>, &mut [Point]) {
-        (Transforms { options: self.options, roots: self.roots, cut }, self.points)
+        let in_turn: Join = |first, second| {
+            first();
+            second();
+        };
+        let join = if self.threads > 1 { self.options.join } else { in_turn };
+        (Transforms { options: self.options, roots: self.roots, cut, rows: cut.length.rows(), join }, self.points)
     }
 
     pub(super) fn product(&mut self, left: Factor<'_>, right: Piece<'_>) -> Integers {
@@ -201,13 +231,17 @@ impl Multiplier<'_> {
         for (left_offset, left_part) in left.parts(limbs[0]) {
             for (right_offset, part) in right.parts(limbs[1]) {
                 let digits = [left_part, part].map(|own| cut.digits(own.bits()));
-                let of_left = transforms.tasks(left_part, digits[0], if right_offset == 0 { lefts } else { &mut [] });
-                transforms.forward_all(&mut of_left.chain(transforms.tasks(part, digits[1], rights)), workers);
-                transforms.multiply_matrices(pattern, left_part.count(), lefts, rights, workers);
+                let is_new = right_offset == 0;
+                let of_left = transforms.tasks(left_part, digits[0], if is_new { lefts } else { &mut [] });
+                let tasks = of_left.chain(transforms.tasks(part, digits[1], rights));
+                each_by_turns(transforms.options, &mut vec![(); workers], tasks, &|(), (digits, plane)| {
+                    transforms.begin(Some(digits), plane);
+                });
+                transforms.multiply_matrices(pattern, left_part.count(), is_new, [lefts, rights], workers);
                 let sums = sum.groups_mut().filter_map(|group| group.get_mut(left_offset + right_offset..));
                 let tasks = transforms.planes(rights).zip(sums);
                 each_by_turns(transforms.options, &mut vec![(); workers], tasks, &|(), (plane, sum)| {
-                    transforms.add_back(plane, 0..digits[0] + digits[1] - 1, sum);
+                    transforms.end(plane, 0..digits[0] + digits[1] - 1, sum);
                 });
             }
         }
@@ -227,21 +261,39 @@ impl Multiplier<'_> {
         let (work, rest) = rest.split_at_mut(workers * transforms.stride());
         let held = &mut rest[..if is_held { right.groups() * transforms.stride() } else { 0 }];
         for (right_offset, part) in right.parts(limbs[1]) {
+            let right_digits = cut.digits(part.bits());
+            let mut threads = vec![(); if is_held { workers } else { 1 }];
+            each_by_turns(
+                transforms.options,
+                &mut threads,
+                transforms.tasks(part, right_digits, held),
+                &|(), (digits, plane)| {
+                    transforms.forward(Some(digits), plane);
+                },
+            );
             for (left_offset, left_part) in left.parts(limbs[0]) {
-                let digits = [left_part, part].map(|own| cut.digits(own.bits()));
-                let of_left =
-                    transforms.tasks(left_part, digits[0], if is_held || right_offset == 0 { scalar } else { &mut [] });
-                let of_right = transforms.tasks(part, digits[1], if left_offset == 0 { held } else { &mut [] });
-                transforms.forward_all(&mut of_left.chain(of_right), if is_held { workers } else { 1 });
+                let left_digits = cut.digits(left_part.bits());
+                for (digits, plane) in
+                    transforms.tasks(left_part, left_digits, scalar).take_while(|_| is_held || right_offset == 0)
+                {
+                    transforms.forward(Some(digits), plane);
+                }
                 let sums = sum.groups_mut().filter_map(|group| group.get_mut(left_offset + right_offset..));
                 let mut planes: Vec<_> = transforms.planes(work).collect();
                 each_by_turns(transforms.options, &mut planes, sums.enumerate(), &|plane, (group, sum)| {
-                    let known = held.get(group * transforms.stride()..).filter(|own| !own.is_empty());
-                    if known.is_none() {
-                        transforms.forward(&mut Digits::new(part, group, cut), digits[1], plane);
+                    if !is_held {
+                        transforms.begin(Some(Digits::new(part, group, cut, 0..right_digits)), plane);
                     }
-                    with_four_lanes!(transforms.options.kernel, v => multiply_each(v, plane, known, scalar));
-                    transforms.add_back(plane, 0..digits[0] + digits[1] - 1, sum);
+                    transforms.each_row(plane, &|number, place, row| {
+                        if is_held {
+                            row.copy_from_slice(&held[group * transforms.stride()..][place.clone()]);
+                        } else {
+                            transforms.forward_row(number, row);
+                        }
+                        with_four_lanes!(transforms.options.kernel, v => multiply_each(v, row, &scalar[place]));
+                        transforms.backward_row(number, row);
+                    });
+                    transforms.end(plane, 0..left_digits + right_digits - 1, sum);
                 });
             }
         }
@@ -298,62 +350,49 @@ impl<'a> Factor<'a> {
     }
 }
 
-/// Some number of digits, and the plane for their transform.
-type Task<'a> = (Digits<'a>, usize, &'a mut [Point]);
-
 impl Transforms<'_> {
-    /// The transforms of some digits of each group of a piece, as far as some room has planes.
+    /// Some digits of each group of a piece with a plane for them, as far as some room has planes.
     fn tasks<'p>(
         &self,
         piece: Piece<'p>,
         digits: usize,
         room: &'p mut [Point],
-    ) -> impl Iterator<Item = Task<'p>> + use<'p> {
+    ) -> impl Iterator<Item = (Digits<'p>, &'p mut [Point])> + use<'p> {
         let cut = self.cut;
-        self.planes(room).enumerate().map(move |(group, plane)| (Digits::new(piece, group, cut), digits, plane))
+        self.planes(room).enumerate().map(move |(group, plane)| (Digits::new(piece, group, cut, 0..digits), plane))
     }
 
-    fn forward_all(&self, tasks: &mut (dyn Iterator<Item = Task<'_>> + Send), workers: usize) {
-        each_by_turns(self.options, &mut vec![(); workers], tasks, &|(), (mut digits, count, plane)| {
-            self.forward(&mut digits, count, plane);
-        });
-    }
-
-    /// Multiplies the matrices at each point. Each thread takes the same points of every plane.
+    /// Finishes the transforms of two matrices, multiplies them at each point, and begins to transform the product back in the
+    /// planes of the right one. It goes a row of all the planes at a time. The left ones are finished already, unless `is_new`.
     fn multiply_matrices(
         &self,
         pattern: &Pattern,
         left_entries: usize,
-        lefts: &[Point],
-        rights: &mut [Point],
+        is_new: bool,
+        rooms: [&mut [Point]; 2],
         workers: usize,
     ) {
-        let n = self.cut.length.get();
-        let share = n.div_ceil(workers).next_multiple_of(LANES);
-        let mut shares: Vec<Vec<&mut [Point]>> = (0..n.div_ceil(share)).map(|_| Vec::new()).collect();
-        for plane in self.planes(rights) {
-            shares.iter_mut().zip(plane.chunks_mut(share)).for_each(|(own, points)| own.push(points));
-        }
-        each_by_turns(
-            self.options,
-            &mut vec![(); workers],
-            shares.into_iter().enumerate(),
-            &|(), (number, mut own)| {
-                let lefts: Vec<_> = lefts.chunks_exact(self.stride()).map(|plane| &plane[number * share..]).collect();
-                with_four_lanes!(self.options.kernel, v => multiply_at_points(v, pattern, left_entries, &lefts, &mut own));
-            },
-        );
+        let Rows { count, length, .. } = self.rows;
+        let left_planes = rooms[0].len() / self.stride();
+        let planes = rooms.into_iter().flat_map(|room| self.planes(room));
+        let mut planes: Vec<_> = planes.map(|plane| plane.chunks_exact_mut(length)).collect();
+        let tasks = (0..count).map(|number| (number, planes.iter_mut().filter_map(Iterator::next).collect::<Vec<_>>()));
+        each_by_turns(self.options, &mut vec![(); workers.min(count)], tasks, &|(), (number, mut rows)| {
+            rows[if is_new { 0 } else { left_planes }..].iter_mut().for_each(|row| self.forward_row(number, row));
+            let (lefts, rights) = rows.split_at_mut(left_planes);
+            with_four_lanes!(self.options.kernel, v => multiply_at_points(v, pattern, left_entries, lefts, rights));
+            rights.iter_mut().for_each(|row| self.backward_row(number, row));
+        });
     }
 }
 
-/// Writes the product of a scalar and another plane over a plane, or else that of the scalar and the plane itself.
 #[inline(never)]
-fn multiply_each(v: impl FourLanes, plane: &mut [Point], from: Option<&[Point]>, scalar: &[Point]) {
+fn multiply_each(v: impl FourLanes, points: &mut [Point], scalar: &[Point]) {
     v.enable(
         #[inline(always)]
         || {
-            for (place, (x, y)) in plane.iter_mut().zip(scalar).enumerate() {
-                *x = from.map_or(*x, |from| from[place]).times(v, *y);
+            for (x, y) in points.iter_mut().zip(scalar) {
+                *x = x.times(v, *y);
             }
         },
     );
@@ -400,7 +439,7 @@ fn multiply_at_points(
     v: impl FourLanes,
     pattern: &Pattern,
     left_entries: usize,
-    lefts: &[&[Point]],
+    lefts: &[&mut [Point]],
     rights: &mut [&mut [Point]],
 ) {
     let mut room = vec![Point::zeroed(); LANES * (lefts.len() + 2 * rights.len())];

@@ -156,19 +156,24 @@ impl Modulus {
         let (windows, rest) = points.split_at_mut(window_planes * transforms.stride());
         let (rest, _) = rest.split_at_mut(2 * workers * transforms.stride());
         stretches.write_windows(&reciprocal, transforms.planes(windows), transforms.options);
-        transforms.planes(windows).for_each(|plane| transforms.forward_in_place(plane));
+        transforms.planes(windows).for_each(|plane| transforms.forward(None, plane));
         let mut pairs: Vec<_> = rest.chunks_exact_mut(2 * transforms.stride()).collect();
         each_by_turns(transforms.options, &mut pairs, fractions.groups_mut().enumerate(), &|pair, (group, limbs)| {
             let (plane, sum) = pair.split_at_mut(transforms.stride());
             let [plane, sum] = [plane, sum].map(|room| &mut room[..cut.length.get()]);
-            let mut reader = Digits::new(numbers.whole(), group, cut);
             bytemuck::fill_zeroes(sum);
             for stretch in 0..stretches.count() {
-                transforms.forward(&mut reader, each.min(digits - stretch * each), plane);
-                let windows = &windows[stretch / LANES * transforms.stride()..];
-                with_four_lanes!(transforms.options.kernel, v => add_products(v, plane, windows, stretch % LANES, sum));
+                let places = stretch * each..digits.min((stretch + 1) * each);
+                transforms.begin(Some(Digits::new(numbers.whole(), group, cut, places)), plane);
+                let windows = windows[stretch / LANES * transforms.stride()..].chunks(transforms.rows.length);
+                let [rows, sums] = [&mut *plane, &mut *sum].map(|own| own.chunks_mut(transforms.rows.length));
+                for (number, ((row, sum), windows)) in rows.zip(sums).zip(windows).enumerate() {
+                    transforms.forward_row(number, row);
+                    with_four_lanes!(transforms.options.kernel, v => add_products(v, row, windows, stretch % LANES, sum));
+                }
             }
-            transforms.add_back(sum, each - 1..each - 1 + fraction, limbs);
+            transforms.each_row(sum, &|number, _, row| transforms.backward_row(number, row));
+            transforms.end(sum, each - 1..each - 1 + fraction, limbs);
         });
         // The product is next to an integer, and a half is added before it is rounded down.
         let mut remainders = Integers::zeros(numbers.len(), places * LIMB_BITS + self.bits());
@@ -224,12 +229,13 @@ impl Stretches {
         options: &Options,
     ) {
         const AT_ONCE: usize = 32;
-        let mut reader = Digits::new(reciprocal.whole(), 0, self.cut);
         let mut read = [Point::zeroed(); AT_ONCE];
         // The last window may begin before the first digit.
         let mut all = vec![0f32; self.each];
         while all.len() < self.each + self.digits + self.fraction {
-            with_four_lanes!(options.kernel, v => reader.write(v, AT_ONCE, &mut read));
+            let first = all.len() - self.each;
+            let next = Digits::new(reciprocal.whole(), 0, self.cut, first..first + AT_ONCE);
+            with_four_lanes!(options.kernel, v => next.write(v, 0, &mut read));
             all.extend(read.iter().map(|point| point.re.0[0] as f32));
         }
         for (number, plane) in planes.enumerate() {
