@@ -24,7 +24,7 @@ const BATCH_GROWTH: usize = 4;
 /// A thread takes its share of a batch in about this many parts, so that a slow one holds the others up only briefly.
 const TURNS_IN_BATCH: usize = 16;
 /// Items on lanes take about the same time, and each part must set those up.
-const TURNS_ON_LANES: usize = 4;
+const TURNS_ON_LANES: usize = 8;
 /// An item that takes longer than this runs on its own, with all the threads and the monitor.
 pub(super) const LONGEST_IN_BATCH_SECONDS: f64 = 2.0;
 /// The memory that makes another thread worth while, and that a waiting result takes.

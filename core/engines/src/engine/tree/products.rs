@@ -86,6 +86,9 @@ pub(super) struct Multiplier<'a> {
     longest: Length,
 }
 
+/// One of two pieces of work, with the number of tasks that it may be cut into.
+pub(super) type Branch<'a, T> = &'a mut (dyn FnMut(&mut Multiplier<'_>, usize) -> T + Send);
+
 /// Transforms of one length.
 #[derive(Clone, Copy)]
 pub(super) struct Transforms<'a> {
@@ -155,13 +158,24 @@ impl Transforms<'_> {
 }
 
 impl Multiplier<'_> {
-    /// Two multipliers that share its memory, if each half is enough for matrices with this many entries.
-    pub(super) fn halves(&mut self, entries: usize) -> Option<[Multiplier<'_>; 2]> {
+    /// Does two pieces of work on matrices with some number of entries. They go side by side if they may be cut into several
+    /// tasks, and half of the memory is enough for each.
+    pub(super) fn both<T: Default + Send>(
+        &mut self,
+        [early, late]: [Branch<'_, T>; 2],
+        entries: usize,
+        tasks: usize,
+    ) -> [T; 2] {
         let Self { options, threads, roots, longest, .. } = *self;
         let half = self.points.len() / 2;
+        if tasks <= 1 || half < Scratch::planes(entries) * (Length::SHORTEST.get() + GAP) {
+            return [early(self, 1), late(self, 1)];
+        }
         let halves: [_; 2] = self.points.split_at_mut(half).into();
-        let is_enough = half >= Scratch::planes(entries) * (Length::SHORTEST.get() + GAP);
-        is_enough.then(|| halves.map(|points| Multiplier { options, threads, roots, points, longest }))
+        let [mut first, mut second] = halves.map(|points| Multiplier { options, threads, roots, points, longest });
+        let [mut of_early, mut of_late] = [T::default(), T::default()];
+        (options.join)(&mut || of_early = early(&mut first, tasks / 2), &mut || of_late = late(&mut second, tasks / 2));
+        [of_early, of_late]
     }
 
     /// The longest transform of which some planes fit.

@@ -56,12 +56,19 @@ impl Modulus {
     /// The product of the prime powers of some needs.
     pub(super) fn of(needs: &[PrimeNeed], multiplier: &mut Multiplier<'_>) -> Self {
         const FEW_NEEDS: usize = 16;
+        const MANY_NEEDS: usize = 2048;
         if needs.len() <= FEW_NEEDS {
             let primes = needs.iter().flat_map(|need| core::iter::repeat_n(need.p, need.digits as usize));
             return Self::new(primes.fold(IBig::ONE, |product, p| product * p));
         }
         let (early, late) = needs.split_at(needs.len() / 2);
-        Self::of(early, multiplier).times(Some(&Self::of(late, multiplier)), multiplier)
+        let tasks = if needs.len() < MANY_NEEDS { 1 } else { multiplier.threads };
+        let [early, late] = multiplier.both(
+            [&mut |own, _| Self::of(early, own).value, &mut |own, _| Self::of(late, own).value],
+            1,
+            tasks,
+        );
+        Self::new(product(multiplier, &early, &late))
     }
 
     pub(super) fn times(&self, other: Option<&Self>, multiplier: &mut Multiplier<'_>) -> Self {

@@ -44,9 +44,6 @@ enum Branches<'a> {
     Two { early: Option<Box<Node<'a>>>, product: Integers, late: Box<Node<'a>> },
 }
 
-/// Work on one branch, with the number of tasks that it may be cut into.
-type Task<'a, T> = &'a mut (dyn FnMut(&mut Multiplier<'_>, usize) -> T + Send);
-
 /// Where some steps are halved. A leaf is cut only once it stands alone.
 pub(super) fn middle(steps: &Range<u64>, span: u64) -> u64 {
     let length = steps.end - steps.start;
@@ -68,24 +65,6 @@ impl<'a> Grower<'a> {
         let (product, node) = self.up(steps, needs, is_wanted, multiplier, tasks);
         let leaves = node.map(|node| self.down(node, prefix, multiplier, tasks));
         (product, leaves.unwrap_or_default())
-    }
-
-    /// Does the work on two branches, side by side if that is worth while.
-    fn both<T: Default + Send>(
-        &self,
-        [early, late]: [Task<'_, T>; 2],
-        multiplier: &mut Multiplier<'_>,
-        tasks: usize,
-    ) -> [T; 2] {
-        let join = multiplier.options.join;
-        if tasks > 1
-            && let Some([mut first, mut second]) = multiplier.halves(self.steps.entries())
-        {
-            let [mut of_early, mut of_late] = [T::default(), T::default()];
-            join(&mut || of_early = early(&mut first, tasks / 2), &mut || of_late = late(&mut second, tasks / 2));
-            return [of_early, of_late];
-        }
-        [early(multiplier, 1), late(multiplier, 1)]
     }
 
     /// The product of some number of steps, without its common factor if they are a leaf.
@@ -116,11 +95,11 @@ impl<'a> Grower<'a> {
         let middle = middle(&steps, self.span);
         let (early, late) = needs.split_at(needs.partition_point(|need| need.length < middle));
         let is_early_wanted = is_wanted || !late.is_empty();
-        let [(earlier, early), (later, late)] = self.both(
+        let [(earlier, early), (later, late)] = multiplier.both(
             [&mut |own, tasks| self.up(steps.start..middle, early, is_early_wanted, own, tasks), &mut |own, tasks| {
                 self.up(middle..steps.end, late, is_wanted, own, tasks)
             }],
-            multiplier,
+            self.steps.entries(),
             tasks,
         );
         let whole = if is_wanted {
@@ -161,7 +140,7 @@ impl<'a> Grower<'a> {
             .map(|prefix| node.modulus.reduce(Cow::Borrowed(prefix), multiplier));
         let prefix = narrowed.as_ref().or(prefix);
         let mut late = Some(late);
-        let [mut leaves, later] = self.both(
+        let [mut leaves, later] = multiplier.both(
             [
                 &mut |own, tasks| early.take().map_or(Vec::new(), |early| self.down(early, prefix, own, tasks)),
                 &mut |own, tasks| {
@@ -171,7 +150,7 @@ impl<'a> Grower<'a> {
                     })
                 },
             ],
-            multiplier,
+            self.steps.entries(),
             tasks,
         );
         leaves.extend(later);
