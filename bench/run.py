@@ -5,12 +5,14 @@ Usage, after `cargo build --release`: bench/run.py [TABLE...]
 """
 import itertools
 import json
+import statistics
 import subprocess
 import sys
 import tempfile
+import time
 
 sys.dont_write_bytecode = True
-from common import GENUS_2, GENUS_3, ROOT, best, dense, heading, row, run  # noqa: E402
+from common import BINARY, GENUS_2, GENUS_3, ROOT, best, dense, heading, row, run  # noqa: E402
 
 CUBIC, QUARTIC, K3 = dense(3, 3), dense(3, 4), dense(4, 4)
 
@@ -34,14 +36,21 @@ def speed():
 
 
 def traces():
-    heading("job", "engine", "seconds")
+    heading("job", "engine", "formula", "seconds")
     for name, equation, *where in [
-        ("genus 2, all p < 2^16", f"y^2={GENUS_2}", "--primes", "..2^16"),
+        ("genus 2, all p < 2^20", f"y^2={GENUS_2}", "--primes", "..2^20"),
         ("hyperelliptic of genus 4, all p < 2^16", "y^2=x^9+3*x^5+x^2-x+7", "--primes", "..2^16"),
-        ("hyperelliptic of genus 20, p = 10000019", "y^2=x^41+x+3", "-p", 10000019),
+        ("y⁷ = quartic, all p < 2^16", "y^7=x^4+3*x^2-x+7", "--primes", "..2^16"),
+        ("plane quartic, all p < 2^15", QUARTIC, "--primes", "..2^15"),
+        ("plane sextic, all p < 2^13", dense(3, 6), "--primes", "..2^13"),
+        ("K3 double plane, all p < 2^13", f"w^2={dense(3, 6)}", "--ambient", "weighted", "--primes", "..2^13"),
+        ("Schoen's quintic, all p < 2^14", "x^5+y^5+z^5+w^5+v^5-5*x*y*z*w*v", "--primes", "..2^14"),
+        ("quartic K3 with a node, p = 10007", f"w^2*({dense(3, 2)})+w*({CUBIC}){QUARTIC}", "-p", 10007),
+        ("hyperelliptic of genus 20, p = 10000019", "y^2=x^41+x^7+x+3", "-p", 10000019),
     ]:
         results, seconds = best("count", equation, *where, "--kernel", "avx2")
-        row(name, results[-1]["algorithm"], seconds)
+        main = max(results[-20:], key=lambda result: result["digits"])
+        row(name, main["algorithm"], main.get("formula", ""), seconds)
 
 
 def cohomology():
@@ -82,7 +91,7 @@ def kernels():
 def threads():
     heading("job", "speed-up of two threads")
     for name, *job in [("plane sextic, p = 16411", dense(3, 6), "-p", 16411), ("quartic K3, p = 4099", K3, "-p", 4099),
-                       ("genus 2, all p < 2^18", f"y^2={GENUS_2}", "--primes", "..2^18"), ("plane quartic, all p < 2^13", QUARTIC, "--primes", "..2^13")]:
+                       ("plane quartic, all p < 2^15", QUARTIC, "--primes", "..2^15")]:
         one, two = (best("zeta", *job, "--kernel", "avx2", threads=count, budget=6)[1] for count in (1, 2))
         row(name, one / two)
 
@@ -98,28 +107,64 @@ def memory():
 
 def growth():
     heading("curve", "engine", "from", "seconds", "to", "seconds", "ratio")
-    for name, equation, engine, flag, small, large in [
-        ("plane quartic", QUARTIC, "linear", "-p", 100003, 1000003),
-        ("genus 2", f"y^2={GENUS_2}", "sqrt", "-p", 20000003, 320000077),
-        ("plane quartic", QUARTIC, "sqrt", "-p", 2000003, 32000011),
-        ("genus 2", f"y^2={GENUS_2}", "tree", "--primes", "..32768", "..131072"),
+    for name, equation, engine, small, large in [
+        ("plane quartic", QUARTIC, "linear", 100003, 1000003),
+        ("genus 2", f"y^2={GENUS_2}", "sqrt", 20000003, 320000077),
+        ("plane quartic", QUARTIC, "sqrt", 2000003, 32000011),
     ]:
-        first, second = (best("zeta", equation, flag, size, "--algorithm", engine)[1] for size in (small, large))
+        first, second = (best("zeta", equation, "-p", size, "--algorithm", engine)[1] for size in (small, large))
         row(name, engine, small, first, large, second, second / first)
+
+
+def sweep():
+    """Needs GNU time, and takes about ten minutes. The short runs come before and after the long one."""
+    def measured(bits, count=1, copies=1):
+        with tempfile.NamedTemporaryFile("r") as peak:
+            job = [BINARY, "zeta", f"y^2={GENUS_2}", "--primes", f"..2^{bits}", "--format", "lpdata", "--kernel", "avx2",
+                   "--memory", "1GiB", "--time-limit", "none", "--threads", str(count)]
+            start = time.perf_counter()
+            running = [subprocess.Popen(["time", "-f%M", "-o", peak.name, *job], stdout=subprocess.DEVNULL) for _ in range(copies)]
+            assert not any([process.wait() for process in running])
+            return time.perf_counter() - start, int(peak.read().split()[0]) // 1024
+
+    heading("primes below", "seconds", "over 2^20", "peak RSS, MiB", "speed-up of two threads", "of two processes")
+    kinds = [{}, {"count": 2}, {"copies": 2}]
+    short = [[measured(20, **kind) for kind in kinds] for _ in range(3)]
+    long = [[measured(24, **kind) for kind in kinds]]
+    short += [[measured(20, **kind) for kind in kinds] for _ in range(3)]
+    base = statistics.median(runs[0][0] for runs in short)
+    for bits, rounds in [(20, short), (24, long)]:
+        one, two, both = (statistics.median(seconds for seconds, _ in runs) for runs in zip(*rounds))
+        row(f"2^{bits}", one, one / base, max(peak for runs in rounds for _, peak in runs), one / two, 2 * one / both)
 
 
 def crossovers():
     """Where the planner changes engine, over primes that double."""
-    heading("shape", "engines, with the first size at which each is chosen")
+    heading("shape", "engines, with the first prime at which each is chosen")
     primes = [5, 11, 17, 37, 67, 131, 257, 521, 1031, 2053, 4099, 8209, 16411, 32771, 65537, 131101, 262147, 524309,
               1048583, 2097169, 4194319, 8388617, 16777259, 33554467, 67108879, 134217757, 268435459, 536870923,
               1073741827, 2147483659, 4294967311]
-    shapes = [("genus 2", f"y^2={GENUS_2}"), ("genus 3, hyperelliptic", f"y^2={GENUS_3}"), ("plane quartic", QUARTIC)]
-    for name, equation in shapes:
-        for suffix, fields in [("", [("-p", p) for p in primes]), (", sweep", [("--primes", f"..2^{k}") for k in range(10, 25)])]:
-            plans = [(run("plan", "zeta", equation, *field, "--time-limit", "none")[0][0]["algorithm"], field[1]) for field in fields]
-            changes = [plan for before, plan in zip([("", 0)] + plans, plans) if before[0] != plan[0]]
-            row(name + suffix, ", ".join(f"`{engine}` {size}" for engine, size in changes))
+    for name, equation in [("genus 2", f"y^2={GENUS_2}"), ("genus 3, hyperelliptic", f"y^2={GENUS_3}"), ("plane quartic", QUARTIC)]:
+        plans = [(run("plan", "zeta", equation, "-p", p, "--time-limit", "none")[0][0]["algorithm"], p) for p in primes]
+        changes = [plan for before, plan in zip([("", 0)] + plans, plans) if before[0] != plan[0]]
+        row(name, ", ".join(f"`{engine}` {size}" for engine, size in changes))
+
+
+def forests():
+    """Doubles a sweep until its forest is quicker than the lanes by a tenth, and says where the planner first chooses it."""
+    heading("traces of", "measured crossover", "seconds on the lanes", "in the forest", "the planner's crossover")
+    for name, equation, least in [
+        ("genus 2", f"y^2={GENUS_2}", 11), ("genus 3, hyperelliptic", f"y^2={GENUS_3}", 11), ("y³ = quartic", "y^3=x^4+3*x^2+x+7", 11),
+        ("genus 6, hyperelliptic", "y^2=x^13+3*x^7-x^6+2*x^5+5*x^2-x+7", 13), ("plane quartic", QUARTIC, 16),
+    ]:
+        def job(bits):
+            return ["count", equation, "--primes", f"..2^{bits}", "--kernel", "avx2", "--memory", "1GiB", "--time-limit", "none"]
+        for bits in itertools.count(least):
+            lanes, forest = (best(*job(bits), "--algorithm", engine)[1] for engine in ["linear", "tree"])
+            if forest < 0.9 * lanes:
+                break
+        planned = next(k for k in itertools.count(11) if run("plan", *job(k))[0][0]["algorithm"] == "tree")
+        row(name, f"2^{bits}", lanes, forest, f"2^{planned}")
 
 
 def planner():
@@ -155,7 +200,7 @@ def firmware():
         row(name, p, reply["algorithm"], round(reply["instructions"] / 1e6), reply["workspace_bytes"], reply["stack_bytes"])
 
 
-TABLES = {table.__name__: table for table in [speed, traces, cohomology, models, kernels, threads, memory, growth, crossovers, planner, firmware]}
+TABLES = {table.__name__: table for table in [speed, traces, cohomology, models, kernels, threads, memory, growth, sweep, crossovers, forests, planner, firmware]}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(TABLES):
