@@ -161,3 +161,9 @@ fn the_traces_of_a_surface_in_a_torus_are_plotted() {
         "arithzeta zeta 'x+y+z+1/(x*y*z)+3' --ambient torus --primes 11..30 --json | arithzeta plot - -o traces.svg";
     Folder::default().shell(job).expect(0, "good primes up to 29");
 }
+
+#[test]
+fn gauss_sums_are_checked_by_another_formula() {
+    let result = run("count x*y*z*w*(x+y+z+w-10)+1 --ambient torus -p 30011 --json").expect(0, "\"gauss\"").out;
+    feed("verify -", result).expect(0, "and the cartier formula");
+}

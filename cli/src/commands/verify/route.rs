@@ -12,6 +12,8 @@ use std::hash::BuildHasher;
 /// Independence is worth this many times the cheapest route, or this long.
 pub(super) const WORTH: f64 = 6.0;
 pub(super) const WORTH_SECONDS: f64 = 2e-3;
+/// Gauss sums are so much quicker than any other formula that their check may take this many times as long again.
+const GAUSS_SCALE: f64 = 10.0;
 /// The engines that compute windows, from the least related to the others.
 const WINDOW_ENGINES: [Algorithm; 3] = [Algorithm::Expand, Algorithm::Linear, Algorithm::Sqrt];
 
@@ -25,9 +27,10 @@ pub(super) fn recompute(
 ) -> Result<(Answer, String)> {
     let goal = claim.goal()?;
     let cheapest = scheme.plan_with(goal, None, options, monitor)?;
+    let scale = if cheapest.formula == Some(TraceFormula::Gauss) { GAUSS_SCALE } else { 1.0 };
+    let seconds = scale * (WORTH * cheapest.seconds).max(WORTH_SECONDS);
     let is_affordable = |scheme: &Scheme, options: &Options| {
         // Other coordinates can make the analysis itself far longer.
-        let seconds = (WORTH * cheapest.seconds).max(WORTH_SECONDS);
         scheme.plan_with(goal, None, options, &mut Allowance(seconds)).is_ok_and(|plan| plan.seconds <= seconds)
     };
     let seed = std::hash::RandomState::new().hash_one(());
