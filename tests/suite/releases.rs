@@ -37,3 +37,14 @@ fn a_table_and_a_series_open() {
     assert_eq!(feed("merge -", &table).text(), table);
     feed("verify -", stored("series.jsonl")).expect(0, "confirmed");
 }
+
+/// That release was interrupted in this job, with a forest half grown and no prime answered.
+#[test]
+fn an_unfinished_forest_resumes() {
+    let job = "zeta y^2=x^5+x+3 --primes 20000..20200 --json";
+    let folder = Folder::default();
+    folder.write("state", std::fs::read(root().join("tests/stored/7c16078/unfinished.checkpoint")).unwrap());
+    let resumed = folder.run(&format!("{job} --algorithm tree --checkpoint state")).results();
+    assert_eq!(claims(&resumed), claims(&run(&format!("{job} --formula harvey")).results()));
+    assert!(resumed.iter().all(|result| result["algorithm"] == "tree"));
+}

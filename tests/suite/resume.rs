@@ -206,3 +206,18 @@ fn the_rows_that_a_release_stored_are_recalled_and_not_computed_again() {
     scheme.zeta(None, &options().algorithm(Some(Algorithm::Linear)).repertoire(Repertoire::First), &mut store).unwrap();
     assert!(keys.len() > 10 && store.recalled.is_superset(&keys) && store.repeated == 0);
 }
+
+/// At this pace every product is a move of its own, and the leaves are long enough to be divided by their common factor.
+#[test]
+fn a_forest_resumes_within_a_leaf() {
+    let sweep = Sweep::new(&["y^3 = x^4 + 3x^2 - x + 7"], Reading::default(), Goal::Counts(1), None).unwrap();
+    let counts = |options: &Options, store: &mut Store| {
+        let next = store.answers.last().map_or(6000, |(p, _)| p.get() + 1);
+        sweep.run(Prime::range(next..6200), options, store)?;
+        Ok(store.answers.iter().map(|(_, answer)| claims(answer)).collect::<Vec<_>>())
+    };
+    let (found, _) = in_parts("the sweep", |store| counts(&paced(Algorithm::Tree, 100), store));
+    let enumerated =
+        counts(&paced(Algorithm::Enumerate, 100), &mut Store { allowance: usize::MAX, ..Store::default() });
+    assert_eq!(Ok(found), enumerated);
+}
