@@ -15,6 +15,7 @@ use arithzeta_base::runtime::error::Result;
 use arithzeta_base::zeta::cells::Cells;
 use smallvec::SmallVec;
 
+#[allow(clippy::large_enum_variant, reason = "it lives on the stack, for one prime")]
 pub(crate) enum Shortcut {
     /// It has the L-polynomial of a cyclic cover of the line, or of a smooth plane quartic.
     Curve(CurveFibre),

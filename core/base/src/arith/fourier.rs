@@ -406,6 +406,7 @@ fn pass<'a, V: FourLanes, const R: usize, const FORWARD: bool>(
         *part = given.next().unwrap_or_default();
         length = length.min(part.len());
     }
+    #[allow(clippy::needless_range_loop, reason = "the index is into each of the parts")]
     for i in 0..length {
         let mut x = powers;
         for k in 0..R {

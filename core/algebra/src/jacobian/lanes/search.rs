@@ -164,8 +164,8 @@ impl<V: FloatLanes> Groups<'_, V> {
                     .for_each(|lane| copy(&mut addend, &small[digit(lane) - 1], lane));
                 sum = self.add(&multiple, Some(&addend));
             }
-            for lane in 0..times.len() {
-                match (times[lane] >> (2 * place + 2), digit(lane)) {
+            for (lane, number) in times.iter().enumerate() {
+                match (number >> (2 * place + 2), digit(lane)) {
                     (_, 0) => copy(&mut sum, &multiple, lane),
                     (0, digit) => copy(&mut sum, &small[digit - 1], lane),
                     _ => {}

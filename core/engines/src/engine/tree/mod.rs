@@ -6,6 +6,7 @@
 //! - **Precision.** Each product is exact as a polynomial in p, truncated at the digits that the recurrence works with.
 //! - **Source.** Harvey's Theorem 1.4, with the remainder forest of Harvey and Sutherland.
 
+mod at_points;
 pub mod common_factor;
 pub mod context;
 mod digits;
@@ -16,6 +17,7 @@ pub mod products;
 mod remainders;
 mod steps;
 mod subtree;
+mod transforms;
 
 use super::feed::RowFeed;
 use super::interface::{Engine, Quote};

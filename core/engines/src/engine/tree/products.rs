@@ -1,31 +1,20 @@
 //! Products of matrices of large integers, with each entry transformed only once.
 //!
-//! A *plane* is the transform of one group of four integers. All planes lie in one scratch area. Where that is too small for
+//! All their [planes](super::transforms) lie in one scratch area. Where that is too small for
 //! a whole product, the factors are cut into parts.
 
-use super::digits::{Cut, Digits, add_coefficients};
+use super::at_points::{Pattern, multiply_each};
+use super::digits::{Cut, Digits};
 use super::integers::{Integers, LIMB_BITS, Piece};
+use super::transforms::{GAP, Transforms};
 use alloc::vec;
 use alloc::vec::Vec;
-use arithzeta_base::arch::four_lanes::{FourLanes, LANES, U32x4, with_four_lanes};
-use arithzeta_base::arith::fourier::{Length, Point, Roots, Rows};
-use arithzeta_base::runtime::options::{Join, Options};
+use arithzeta_base::arch::four_lanes::{LANES, with_four_lanes};
+use arithzeta_base::arith::fourier::{Length, Point, Roots};
+use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::parallel::each_by_turns;
 use arithzeta_base::tuning;
 use bytemuck::Zeroable;
-use core::ops::Range;
-
-/// The points between two planes, which keep them from all falling on the same lines of a cache.
-const GAP: usize = LANES;
-
-/// How the entries of a product of matrices arise. The product has the shape of its right factor.
-pub(super) struct Pattern {
-    /// The rows of the left factor.
-    pub(super) rows: usize,
-    /// For each entry in a row of the product, the places in a row of the left factor and in the whole right one of the
-    /// pairs that it sums.
-    pub(super) sums: Vec<Vec<[u32; 2]>>,
-}
 
 /// The left factor of a product.
 #[derive(Clone, Copy)]
@@ -33,6 +22,21 @@ pub(super) enum Factor<'a> {
     /// One integer on each lane, which multiplies the entries on that lane.
     Scalar(Piece<'a>),
     Matrix(Piece<'a>, &'a Pattern),
+}
+
+impl<'a> Factor<'a> {
+    fn piece(&self) -> Piece<'a> {
+        let (Self::Scalar(piece) | Self::Matrix(piece, _)) = *self;
+        piece
+    }
+
+    /// The most products in one entry.
+    pub(super) fn terms(&self) -> usize {
+        match self {
+            Self::Scalar(_) => 1,
+            Self::Matrix(_, pattern) => pattern.terms(),
+        }
+    }
 }
 
 /// The memory in which forests multiply. It grows as it is needed, within a bound.
@@ -89,74 +93,6 @@ pub(super) struct Multiplier<'a> {
 /// One of two pieces of work, with the number of tasks that it may be cut into.
 pub(super) type Branch<'a, T> = &'a mut (dyn FnMut(&mut Multiplier<'_>, usize) -> T + Send);
 
-/// Transforms of one length.
-#[derive(Clone, Copy)]
-pub(super) struct Transforms<'a> {
-    pub(super) options: &'a Options,
-    roots: &'a Roots,
-    pub(super) cut: Cut,
-    pub(super) rows: Rows,
-    join: Join,
-}
-
-impl Transforms<'_> {
-    /// The room of a plane.
-    pub(super) fn stride(&self) -> usize {
-        self.cut.length.get() + GAP
-    }
-
-    /// The planes in some room.
-    pub(super) fn planes<'p>(&self, room: &'p mut [Point]) -> impl Iterator<Item = &'p mut [Point]> + use<'p> {
-        let n = self.cut.length.get();
-        room.chunks_exact_mut(self.stride()).map(move |plane| &mut plane[..n])
-    }
-
-    /// The first stage of the transform of some digits, or else of what the plane holds.
-    pub(super) fn begin(&self, digits: Option<Digits<'_>>, plane: &mut [Point]) {
-        with_four_lanes!(self.options.kernel, v => {
-            let source = |start, points: &mut [Point]| digits.iter().for_each(|own| own.write(v, start, points));
-            self.roots.forward_columns(v, plane, &source, self.join);
-        });
-    }
-
-    pub(super) fn forward_row(&self, number: usize, row: &mut [Point]) {
-        with_four_lanes!(self.options.kernel, v => self.roots.forward_row(v, self.rows, number, row));
-    }
-
-    pub(super) fn backward_row(&self, number: usize, row: &mut [Point]) {
-        with_four_lanes!(self.options.kernel, v => self.roots.backward_row(v, self.rows, number, row));
-    }
-
-    /// Shows `visit` each row of a plane, with its number and its place. Half of them are offered to another thread.
-    pub(super) fn each_row(&self, plane: &mut [Point], visit: &(dyn Fn(usize, Range<usize>, &mut [Point]) + Sync)) {
-        let Rows { count, length, .. } = self.rows;
-        let from = |first: usize, rows: &mut [Point]| {
-            for (number, row) in (first..).zip(rows.chunks_exact_mut(length)) {
-                visit(number, number * length..(number + 1) * length, row);
-            }
-        };
-        if count == 1 {
-            return from(0, plane);
-        }
-        let (early, late) = plane.split_at_mut(count / 2 * length);
-        (self.join)(&mut || from(0, early), &mut || from(count / 2, late));
-    }
-
-    /// Both stages.
-    pub(super) fn forward(&self, digits: Option<Digits<'_>>, plane: &mut [Point]) {
-        self.begin(digits, plane);
-        self.each_row(plane, &|number, _, row| self.forward_row(number, row));
-    }
-
-    /// Ends a backward transform whose rows are done. It adds to a group the numbers whose digits are some of the coefficients.
-    pub(super) fn end(&self, plane: &mut [Point], coefficients: Range<usize>, limbs: &mut [U32x4]) {
-        with_four_lanes!(self.options.kernel, v => {
-            self.roots.backward_columns(v, plane, self.join);
-            add_coefficients(v, plane, coefficients, self.cut, limbs);
-        });
-    }
-}
-
 impl Multiplier<'_> {
     /// Does two pieces of work on matrices with some number of entries. They go side by side if they may be cut into several
     /// tasks, and half of the memory is enough for each.
@@ -195,12 +131,7 @@ impl Multiplier<'_> {
 
     /// Transforms of one length, and the room for their planes.
     pub(super) fn transforms(&mut self, cut: Cut) -> (Transforms<'_>, &mut [Point]) {
-        let in_turn: Join = |first, second| {
-            first();
-            second();
-        };
-        let join = if self.threads > 1 { self.options.join } else { in_turn };
-        (Transforms { options: self.options, roots: self.roots, cut, rows: cut.length.rows(), join }, self.points)
+        (Transforms::new(self.options, self.roots, cut), self.points)
     }
 
     pub(super) fn product(&mut self, left: Factor<'_>, right: Piece<'_>) -> Integers {
@@ -340,154 +271,4 @@ impl Parts {
         limbs[1 - shorter] = equal(all[1 - shorter], room - limbs[shorter]);
         Self { cut: Cut::for_products(limbs.map(|own| own * LIMB_BITS), terms, longest), limbs }
     }
-}
-
-impl Pattern {
-    /// The most products in one entry.
-    fn terms(&self) -> usize {
-        self.sums.iter().map(Vec::len).fold(1, usize::max)
-    }
-}
-
-impl<'a> Factor<'a> {
-    fn piece(&self) -> Piece<'a> {
-        let (Self::Scalar(piece) | Self::Matrix(piece, _)) = *self;
-        piece
-    }
-
-    /// The most products in one entry.
-    fn terms(&self) -> usize {
-        match self {
-            Self::Scalar(_) => 1,
-            Self::Matrix(_, pattern) => pattern.terms(),
-        }
-    }
-}
-
-impl Transforms<'_> {
-    /// Some digits of each group of a piece with a plane for them, as far as some room has planes.
-    fn tasks<'p>(
-        &self,
-        piece: Piece<'p>,
-        digits: usize,
-        room: &'p mut [Point],
-    ) -> impl Iterator<Item = (Digits<'p>, &'p mut [Point])> + use<'p> {
-        let cut = self.cut;
-        self.planes(room).enumerate().map(move |(group, plane)| (Digits::new(piece, group, cut, 0..digits), plane))
-    }
-
-    /// Finishes the transforms of two matrices, multiplies them at each point, and begins to transform the product back in the
-    /// planes of the right one. It goes a row of all the planes at a time. The left ones are finished already, unless `is_new`.
-    fn multiply_matrices(
-        &self,
-        pattern: &Pattern,
-        left_entries: usize,
-        is_new: bool,
-        rooms: [&mut [Point]; 2],
-        workers: usize,
-    ) {
-        let Rows { count, length, .. } = self.rows;
-        let left_planes = rooms[0].len() / self.stride();
-        let planes = rooms.into_iter().flat_map(|room| self.planes(room));
-        let mut planes: Vec<_> = planes.map(|plane| plane.chunks_exact_mut(length)).collect();
-        let tasks = (0..count).map(|number| (number, planes.iter_mut().filter_map(Iterator::next).collect::<Vec<_>>()));
-        each_by_turns(self.options, &mut vec![(); workers.min(count)], tasks, &|(), (number, mut rows)| {
-            rows[if is_new { 0 } else { left_planes }..].iter_mut().for_each(|row| self.forward_row(number, row));
-            let (lefts, rights) = rows.split_at_mut(left_planes);
-            with_four_lanes!(self.options.kernel, v => multiply_at_points(v, pattern, left_entries, lefts, rights));
-            rights.iter_mut().for_each(|row| self.backward_row(number, row));
-        });
-    }
-}
-
-#[inline(never)]
-fn multiply_each(v: impl FourLanes, points: &mut [Point], scalar: &[Point]) {
-    v.enable(
-        #[inline(always)]
-        || {
-            for (x, y) in points.iter_mut().zip(scalar) {
-                *x = x.times(v, *y);
-            }
-        },
-    );
-}
-
-/// Turns four entries at four points into four points of each entry, or back.
-#[inline(always)]
-fn transpose(v: impl FourLanes, from: &[Point], to: &mut [Point]) {
-    let re = v.transposed([from[0].re, from[1].re, from[2].re, from[3].re]);
-    let im = v.transposed([from[0].im, from[1].im, from[2].im, from[3].im]);
-    for (lane, point) in to[..LANES].iter_mut().enumerate() {
-        *point = Point { re: re[lane], im: im[lane] };
-    }
-}
-
-/// One entry in each of some consecutive rows of a product. They share what they load of the right factor.
-#[inline(always)]
-fn entries<const ROWS: usize>(
-    v: impl FourLanes,
-    pairs: &[[u32; 2]],
-    rows: [&[Point]; ROWS],
-    right: &[Point],
-) -> [Point; ROWS] {
-    // The products with the real and with the imaginary part on the right are summed apart, so that no sum waits for long.
-    let mut sums = [[Point::zeroed(); 2]; ROWS];
-    for &[l, r] in pairs {
-        let y = right[r as usize];
-        for (sum, row) in sums.iter_mut().zip(rows) {
-            let x = row[l as usize];
-            sum[0] = Point { re: v.add_product(sum[0].re, x.re, y.re), im: v.add_product(sum[0].im, x.im, y.re) };
-            sum[1] = Point { re: v.sub_product(sum[1].re, x.im, y.im), im: v.add_product(sum[1].im, x.re, y.im) };
-        }
-    }
-    let mut totals = [Point::zeroed(); ROWS];
-    for (total, sum) in totals.iter_mut().zip(sums) {
-        *total = sum[0].plus(v, sum[1]);
-    }
-    totals
-}
-
-/// Replaces the right matrix at each point by the product.
-#[inline(never)]
-fn multiply_at_points(
-    v: impl FourLanes,
-    pattern: &Pattern,
-    left_entries: usize,
-    lefts: &[&mut [Point]],
-    rights: &mut [&mut [Point]],
-) {
-    let mut room = vec![Point::zeroed(); LANES * (lefts.len() + 2 * rights.len())];
-    let (left, rest) = room.split_at_mut(LANES * lefts.len());
-    let (right, product) = rest.split_at_mut(LANES * rights.len());
-    let width = left_entries / pattern.rows;
-    let columns = pattern.sums.len();
-    v.enable(
-        #[inline(always)]
-        || {
-            for first in (0..rights[0].len()).step_by(LANES) {
-                for (plane, entries) in lefts.iter().zip(left.chunks_exact_mut(LANES)) {
-                    transpose(v, &plane[first..first + LANES], entries);
-                }
-                for (plane, entries) in rights.iter().zip(right.chunks_exact_mut(LANES)) {
-                    transpose(v, &plane[first..first + LANES], entries);
-                }
-                for row in (0..pattern.rows - 1).step_by(2) {
-                    let rows = [&left[row * width..][..width], &left[(row + 1) * width..][..width]];
-                    for (column, pairs) in pattern.sums.iter().enumerate() {
-                        let place = row * columns + column;
-                        [product[place], product[place + columns]] = entries(v, pairs, rows, right);
-                    }
-                }
-                if pattern.rows % 2 == 1 {
-                    let row = pattern.rows - 1;
-                    for (column, pairs) in pattern.sums.iter().enumerate() {
-                        [product[row * columns + column]] = entries(v, pairs, [&left[row * width..][..width]], right);
-                    }
-                }
-                for (plane, entries) in rights.iter_mut().zip(product.chunks_exact(LANES)) {
-                    transpose(v, entries, &mut plane[first..first + LANES]);
-                }
-            }
-        },
-    );
 }

@@ -273,7 +273,8 @@ fn add_products(v: impl FourLanes, plane: &[Point], windows: &[Point], lane: usi
 
 #[cfg(test)]
 mod tests {
-    use super::super::products::{Pattern, Scratch};
+    use super::super::at_points::Pattern;
+    use super::super::products::Scratch;
     use super::*;
     use arithzeta_base::arch::Kernel;
     use arithzeta_base::arith::field::montgomery::Montgomery;
@@ -307,7 +308,7 @@ mod tests {
         for kernel in [Kernel::Portable, Kernel::FASTEST] {
             let options = Options::default().kernel(kernel);
             let mut scratch = Scratch::within(1e8);
-            for (points, size) in [8, 12, 20, 64, 320, 768, 2048].into_iter().flat_map(|n| [(n, 1), (n, 3)]) {
+            for (points, size) in [8, 12, 20, 64, 320, 768, 2048, 3072].into_iter().flat_map(|n| [(n, 1), (n, 3)]) {
                 let cut = Cut::new(Length::at_least(points), size, 1);
                 let ones = (IBig::ONE << (cut.bits * (points - 1))) / ((1u32 << cut.bits) - 1);
                 let largest = -ones << (cut.bits - 1);

@@ -1,8 +1,9 @@
 //! The products of the steps of one matrix: short ones step by step, and longer ones from two halves.
 
+use super::at_points::Pattern;
 use super::integers::Integers;
 use super::matrix::FormalMatrix;
-use super::products::{Factor, Multiplier, Pattern};
+use super::products::{Factor, Multiplier};
 use super::remainders::Modulus;
 use alloc::borrow::Cow;
 use alloc::vec;

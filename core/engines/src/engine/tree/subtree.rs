@@ -63,7 +63,7 @@ impl<'a> Grower<'a> {
     ) -> (Integers, Vec<Leaf>) {
         let tasks = if multiplier.threads > 1 { BRANCHES_FOR_A_THREAD * multiplier.threads } else { 1 };
         let (product, node) = self.up(steps, needs, is_wanted, multiplier, tasks);
-        let leaves = node.map(|node| self.down(node, prefix, multiplier, tasks));
+        let leaves = node.map(|node| self.down(*node, prefix, multiplier, tasks));
         (product, leaves.unwrap_or_default())
     }
 
@@ -117,7 +117,7 @@ impl<'a> Grower<'a> {
     /// The prefix is right modulo the needs of the node, and may be longer than their modulus.
     fn down(
         &self,
-        mut node: Box<Node<'_>>,
+        mut node: Node<'_>,
         prefix: Option<&Integers>,
         multiplier: &mut Multiplier<'_>,
         tasks: usize,
@@ -142,11 +142,11 @@ impl<'a> Grower<'a> {
         let mut late = Some(late);
         let [mut leaves, later] = multiplier.both(
             [
-                &mut |own, tasks| early.take().map_or(Vec::new(), |early| self.down(early, prefix, own, tasks)),
+                &mut |own, tasks| early.take().map_or(Vec::new(), |early| self.down(*early, prefix, own, tasks)),
                 &mut |own, tasks| {
                     late.take().map_or(Vec::new(), |mut late| {
                         let extended = self.steps.extend(&product, prefix.map(Cow::Borrowed), &mut late.modulus, own);
-                        self.down(late, Some(&extended), own, tasks)
+                        self.down(*late, Some(&extended), own, tasks)
                     })
                 },
             ],
