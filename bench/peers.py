@@ -71,7 +71,7 @@ JOBS = {
     "k3": Job("quartic K3 surface, p = 23", "zeta", dense(4, 4, 2), 23),
     "genus1": Job("elliptic curve, p ≈ 2^32", "zeta", ELLIPTIC, 4294967311),
     "genus1-large": Job("elliptic curve, p = 2^61 − 1", "zeta", ELLIPTIC, 2**61 - 1),
-    "genus1-square": Job("elliptic curve, q = p² ≈ 2^80", "zeta", "y^2=x^3+g*x+105", 2**40 + 15, False, ("--modulus", "g^2+1")),
+    "genus1-square": Job("elliptic curve, q = p² ≈ 2^80", "zeta", "y^2=x^3+g*x+105", 2**40 + 15, False, ("-q", f"{2**40 + 15}^2", "--modulus", "g^2+1")),
     "genus2-small": Job("genus 2, p = 10007", "zeta", f"y^2={GENUS_2}", 10007),
     "genus2": Job("genus 2, p ≈ 2^24", "zeta", f"y^2={GENUS_2}", 16777259),
     "genus3": Job("genus 3, p ≈ 2^24", "zeta", f"y^2={GENUS_3}", 16777259),
@@ -116,7 +116,7 @@ def terms(polynomial: str, variables: str) -> dict[tuple[int, ...], int]:
 
 def ours(job: Job, kernel: list[str]) -> Timed:
     is_table = job.is_sweep and job.question == "zeta"
-    field = ["--primes", f"..{job.size}"] if job.is_sweep else ["-p", job.size]
+    field = ["--primes", f"..{job.size}"] if job.is_sweep else [] if "-q" in job.options else ["-p", job.size]
     output, seconds = execute([BINARY, job.question, job.equation, *field, *job.options, *kernel, "--threads", 1,
                                "--format", "lpdata" if is_table else "json"])
     if is_table:
