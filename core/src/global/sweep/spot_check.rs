@@ -17,7 +17,7 @@ use arithzeta_base::tuning;
 
 /// The share of a sweep's time that the checks may take.
 const CHECK_SHARE: f64 = 0.02;
-/// The time that another formula may take over a check of Gauss sums, before the sweep has earned more.
+/// The time that another formula may take over a check of Gauss sums at first. It doubles with each refusal.
 const LEAST_ALLOWED_SECONDS: f64 = 0.005;
 
 pub(super) const MISMATCH: Error =
@@ -26,10 +26,10 @@ pub(super) const MISMATCH: Error =
 /// The checks of one block of primes. Its first fast answer is always checked, before it is passed on.
 #[derive(Default)]
 pub(super) struct SpotChecks {
-    /// The time that the answers since the last check have earned for the next.
-    earned: f64,
-    /// The time of the last check, divided by its prime. No check grows faster than the prime.
-    rate: f64,
+    /// The time of the last check, less what the answers since then have earned.
+    debt: f64,
+    /// The time that the next check of Gauss sums may take.
+    allowed: f64,
 }
 
 fn agree(fast: &Answer, alone: &Answer) -> bool {
@@ -48,10 +48,10 @@ pub(super) fn is_by_gauss_sums(answer: &Answer) -> bool {
 }
 
 impl SpotChecks {
-    /// Notes that an answer took `seconds` of the sweep's time, and says whether enough has been earned for a check.
-    pub(super) fn is_due(&mut self, p: Prime, seconds: f64) -> bool {
-        self.earned += CHECK_SHARE * seconds;
-        self.earned >= self.rate * p.get() as f64
+    /// Notes that an answer took `seconds` of the sweep's time, and says whether the last check has been paid for.
+    pub(super) fn is_due(&mut self, seconds: f64) -> bool {
+        self.debt -= CHECK_SHARE * seconds;
+        self.debt <= 0.0
     }
 
     /// Checks a fast answer.
@@ -67,7 +67,7 @@ impl SpotChecks {
         let mut options = options.by_any_method();
         let mut if_refused = seconds;
         if is_by_gauss_sums(answer) {
-            let allowed = self.earned.max(LEAST_ALLOWED_SECONDS).min(options.seconds);
+            let allowed = self.allowed.max(LEAST_ALLOWED_SECONDS).min(options.seconds);
             options = options.repertoire(Repertoire::Second).time_limit(allowed);
             if_refused = 2.0 * allowed;
         }
@@ -79,7 +79,7 @@ impl SpotChecks {
             Err(error) if error.is_refusal() => if_refused,
             Err(error) => return Err(error),
         };
-        *self = Self { earned: 0.0, rate: (planned + tuning::recovery::SWEEP_PRIME) / p.get() as f64 };
+        *self = Self { debt: planned + tuning::recovery::SWEEP_PRIME, allowed: self.allowed.max(planned) };
         Ok(())
     }
 }

@@ -266,7 +266,7 @@ impl<'a, 'r> Visits<'a, 'r> {
                 }
                 let p = place.characteristic();
                 let is_supplied = |supply: &Supply<'_>| supply.is_dearest(p) && supply.serves(p, scratch_for_tests);
-                if checks.is_due(p, seconds)
+                if checks.is_due(seconds)
                     && (is_from_forest || is_by_gauss_sums(answer) || supply.is_some_and(is_supplied))
                 {
                     checks.check(sweep, p, answer, seconds, options, monitor)?;
