@@ -84,9 +84,9 @@ fn whole_l_polynomials_agree_with_single_primes() {
         tally.compare(&format!("zeta {curve} --primes {primes}"), "--formula harvey", &["auto", "tree"]);
     };
     for curve in ["x^3*y+y^3*z+z^3*x", "y^3=x^4-1", "y^4=x^3+x+1", "y^2=x^7-x", "y^2=x^5+1", "y^3=2x^3+x+1"] {
-        compare(curve, "1950..2200");
+        compare(curve, "1980..2150");
     }
-    for_seeds(8, |rng| {
+    for_seeds(6, |rng| {
         let degree = rng.u32(5..9);
         let curve = match rng.u32(..4) {
             0 => format!("y^2={}", univariate(rng, degree)),

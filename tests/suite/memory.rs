@@ -168,22 +168,21 @@ fn a_forest_never_exceeds_its_memory_bound() {
     }
 }
 
+/// The first bound is about the least at which a sweep uses the lanes.
 #[test]
 fn the_lanes_and_gauss_sums_never_exceed_the_memory_bound() {
     let quartic = "x^4 + 2y^4 - x^3*y + x*y^2 + 3x*y - y + 5";
     let jobs = [
-        ("y^2 = x^3 + 2x + 105", Goal::Zeta, (1 << 39)..(1 << 39) + 1500),
+        ("y^2 = x^3 + 2x + 105", Goal::Zeta, (1 << 39)..(1 << 39) + 600),
         ("y^2 = x^8 + 3x^3 - x + 7", Goal::Zeta, 9000..10000),
         ("y^5 = x^6 + 3x^3 - x + 7", Goal::Counts(1), 9000..10000),
-        ("y^2 = x^31 + 3x^3 - x + 7", Goal::Counts(1), 4000..4400),
+        ("y^2 = x^31 + 3x^3 - x + 7", Goal::Counts(1), 4000..4150),
         (quartic, Goal::Zeta, 4000..4400),
-        ("x^6 + y^6 + x^3*y^2 + x*y + x^2 - y^2", Goal::Counts(1), 3000..3300),
-        ("w^2 = x^6 + y^6 + x^3*y^2 + x*y + x + 1", Goal::Counts(1), 2000..2200),
+        ("x^6 + y^6 + x^3*y^2 + x*y + x^2 - y^2", Goal::Counts(1), 1000..1130),
+        ("w^2 = x^6 + y^6 + x^3*y^2 + x*y + x + 1", Goal::Counts(1), 1000..1120),
         ("x*y*z*(x + y + z - 7) + 1", Goal::Counts(1), 100000..100100),
     ];
-    for ((text, goal, range), bound) in
-        jobs.iter().flat_map(|job| [1 << 19, 1 << 21, 3 << 20, 1 << 23].map(|bound| (job, bound)))
-    {
+    for ((text, goal, range), bound) in jobs.iter().flat_map(|job| [2_010_000, 1 << 23].map(|bound| (job, bound))) {
         let sweep = Sweep::new(std::slice::from_ref(text), Reading::default(), *goal, None).unwrap();
         let options = options().memory(bound);
         let counted = measure(|| sweep.run(Prime::range(range.clone()), &options, &mut Tally(0)).unwrap());

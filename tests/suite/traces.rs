@@ -125,7 +125,7 @@ fn the_bounds_of_a_smooth_section_save_a_digit_and_hold_for_singular_surfaces() 
             1 => [2, 3, 4].map(|own| format!("+w^{}*{}", 4 - own, Form::dense(rng, 3, own).text(&NAMES))).concat(),
             _ => Form::awkward(rng, 4, degree).text(&["x", "y+x", "z-w", "w+y"]),
         };
-        let scheme = scheme(&text, Ambient::Projective, 211);
+        let scheme = scheme(&text, Ambient::Projective, 307);
         let own = by(TraceFormula::Harvey).algorithm(Some(Algorithm::Linear));
         let found = first_count(&scheme, own.clone());
         assert_eq!(found.counts, enumerated(&scheme).counts, "{text}");

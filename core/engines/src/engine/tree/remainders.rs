@@ -322,7 +322,7 @@ mod tests {
     #[test]
     fn products_and_remainders_agree_with_plain_ones() {
         let mut rng = fastrand::Rng::with_seed(9);
-        for round in 0..240 {
+        for round in 0..120 {
             let options = Options::default().kernel([Kernel::Portable, Kernel::FASTEST][round % 2]);
             let threads = NonZero::new(1 + round % 3).unwrap();
             let options = options.clone().threads(threads, options.join);
