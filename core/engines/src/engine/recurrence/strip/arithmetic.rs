@@ -56,9 +56,7 @@ pub(crate) trait StripArithmetic: Copy {
 #[derive(Clone, Copy)]
 pub(crate) enum StripLayout {
     InRing,
-    Halves(Halves<2>),
-    /// For an odd number of digits, where two limbs would take the radix past 15 bits.
-    Thirds(Halves<3>),
+    Halves(Halves),
     #[cfg(feature = "full")]
     Doubles(Kernel, Radix),
 }
@@ -75,9 +73,8 @@ impl StripLayout {
         let weight = shape.d as Real * sizes.sum::<Real>() * field.coefficient_growth();
         let largest_sum = |limbs: usize, bound: Real| bound * (weight + (shape.line() * limbs) as Real * bound);
         if kernel == Kernel::Portable32 {
-            let halves = Halves::new(shape.p, shape.digits, |bound, most| largest_sum(2, bound) < most);
-            let thirds = || Halves::new(shape.p, shape.digits, |bound, most| largest_sum(3, bound) < most);
-            return halves.map(Self::Halves).or_else(|| thirds().map(Self::Thirds)).unwrap_or(Self::InRing);
+            return Halves::new(shape.p, shape.digits, |bound, most| largest_sum(2, bound) < most)
+                .map_or(Self::InRing, Self::Halves);
         }
         #[cfg(feature = "full")]
         if shape.width.bytes() <= 8 * MOST_WORDS {
@@ -91,7 +88,7 @@ impl StripLayout {
 
     pub(crate) fn lanes(self) -> usize {
         match self {
-            Self::InRing | Self::Halves(_) | Self::Thirds(_) => 1,
+            Self::InRing | Self::Halves(_) => 1,
             #[cfg(feature = "full")]
             Self::Doubles(kernel, _) => kernel.double_lanes(),
         }
@@ -102,7 +99,6 @@ impl StripLayout {
         match self {
             Self::InRing => (shape.width.bytes(), shape.width.bytes()),
             Self::Halves(_) => (8, 4),
-            Self::Thirds(_) => (12, 4),
             #[cfg(feature = "full")]
             Self::Doubles(_, radix) => (8 * radix.limbs, 8),
         }
@@ -117,12 +113,9 @@ impl StripLayout {
         let products = line * (line + 1.0) + 2.0;
         let sums = 2.5 * line + 2.0;
         let own = match self {
-            Self::Halves(_) | Self::Thirds(_) => {
-                let limbs = if matches!(self, Self::Halves(_)) { 2.0 } else { 3.0 };
+            Self::Halves(_) => {
                 let speed = arithzeta_base::tuning::instructions::HALF_WORD;
-                limbs
-                    * ((shorts + 0.5 * (limbs + 1.0) * products) * speed.product.at(1.0)
-                        + 0.5 * sums * speed.entry.at(1.0))
+                (2.0 * shorts + 3.0 * products) * speed.product.at(1.0) + sums * speed.entry.at(1.0)
             }
             Self::InRing => {
                 (shorts + products) * width.term_seconds().max(measured::LEAST_PRODUCT) + sums * width.product_seconds()

@@ -89,7 +89,6 @@ impl StripSetting<'_> {
     pub(crate) fn with_lanes(self, layout: StripLayout, scratch: Workspace<'_>, work: LaneWork<'_>) -> Result<()> {
         match layout {
             StripLayout::Halves(halves) => self.set_up(halves, scratch, work),
-            StripLayout::Thirds(thirds) => self.set_up(thirds, scratch, work),
             StripLayout::InRing => with_ring!(self.ring, ring => self.set_up(InRing(ring), scratch, work)),
             #[cfg(feature = "full")]
             StripLayout::Doubles(kernel, radix) => {
