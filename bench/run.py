@@ -49,7 +49,7 @@ def traces():
         ("hyperelliptic of genus 20, p = 10000019", "y^2=x^41+x^7+x+3", "-p", 10000019),
     ]:
         results, seconds = best("count", equation, *where, "--kernel", "avx2")
-        main = max(results[-20:], key=lambda result: result["digits"])
+        main = max(results[-20:], key=lambda result: (result["algorithm"] != "none", result["digits"]))
         row(name, main["algorithm"], main.get("formula", ""), seconds)
 
 
