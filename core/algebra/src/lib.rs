@@ -11,6 +11,7 @@ extern crate alloc;
 extern crate std;
 
 pub mod algebra;
+pub mod arithmetic;
 pub mod generic;
 pub mod geometry;
 pub mod jacobian;

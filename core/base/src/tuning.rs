@@ -160,6 +160,8 @@ pub mod univariate {
 pub mod first_rows {
     use super::{Affine, Real};
 
+    /// An ideal's share in finding the ideals, and in setting up the scheme over the integers that stands for some of them.
+    pub const LIFTED_IDEAL: Real = 1.5e-5;
     /// The operations that a step on a vector of primes is worth, by the number of those in its rows.
     pub const OPERATIONS: Affine = Affine::products(20.0, 0.8);
     /// One of those at a prime that is too large for the lanes.
@@ -346,6 +348,10 @@ pub mod algebra {
     /// A sum or a product of two fractions, in such products, by the words of the result. Most of it is a gcd.
     pub const fn products_in_fraction(words: usize) -> usize {
         8 + 30 * words + words * words / 4
+    }
+    /// A product modulo an integer of this many words, in that unit.
+    pub const fn products_in_residue(words: usize) -> usize {
+        2 + words + words * words / 4
     }
     /// In that unit, for long polynomials over F_p: a term of a dot product, a term of Euclid's algorithm, and converting and
     /// reducing one coefficient.

@@ -34,9 +34,17 @@ pub struct FieldTower<'a> {
 
 impl<'a> FieldTower<'a> {
     pub fn new(field: BaseField<'_>, meter: Meter<'a>) -> Self {
-        let prime = Self { prime: PrimeField::new(field.p), degree: 1, step: None, meter: Rc::new(meter) };
+        let prime = Self::of_prime(field.p, Rc::new(meter));
         let modulus: Univariate = field.modulus.iter().chain(&[1]).map(|&c| prime.integer(c)).collect();
         prime.adjoin(&modulus).0
+    }
+
+    pub(crate) fn of_prime(p: u64, meter: Rc<Meter<'a>>) -> Self {
+        Self { prime: PrimeField::new(p), degree: 1, step: None, meter }
+    }
+
+    pub(crate) fn prime_field(&self) -> Self {
+        Self::of_prime(self.p(), self.meter.clone())
     }
 
     /// The field that a root of a monic irreducible polynomial generates, and that root.
