@@ -47,10 +47,12 @@ pub use self::{
     answer::{big_integer::BigInteger, distribution::TraceDistribution},
     api::sweep::Sink,
     global::dirichlet::{Dirichlet, DirichletSeries, SeriesError},
+    global::lfunction::{BadPrime, Hints, LFunction, LFunctionPlan},
+    global::place::{Ideal, Place},
     global::reduction::{CurveOverRationals, Reduction},
     global::runner::{Delivery, Portion, Recipient},
     global::{batch::Batch, sweep::Sweep},
-    global::{integer_scheme::IntegerScheme, place::Place},
+    global::{integer_scheme::IntegerScheme, number_field::NumberField},
     scheme::{EquationError, Scheme, coordinates::Mixing, finite_field::FiniteField},
 };
 pub use arithzeta_base::arch::Kernel;
@@ -79,7 +81,8 @@ pub mod limits {
     pub use crate::recover::limits::MAX_COUNTS;
     #[cfg(feature = "alloc")]
     pub use crate::{
-        global::dirichlet::MAX_SERIES_TERMS, scheme::finite_field::MAX_FIELD_BITS, scheme::outline::MAX_EQUATIONS,
+        global::dirichlet::MAX_SERIES_TERMS, global::number_field::MAX_FIELD_DEGREE,
+        scheme::finite_field::MAX_FIELD_BITS, scheme::outline::MAX_EQUATIONS,
     };
     pub use arithzeta_base::poly::term::MAX_DEGREE;
     pub use arithzeta_base::profile::{MAX_NESTING, MAX_VARIABLES};

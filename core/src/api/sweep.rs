@@ -14,7 +14,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::prime::Prime;
 use arithzeta_base::runtime::cost::Plan;
-use arithzeta_base::runtime::error::Result;
+use arithzeta_base::runtime::error::{Error, Result};
 use arithzeta_base::runtime::monitor::{Journal, Monitor};
 use arithzeta_base::runtime::options::Options;
 use core::ops::{ControlFlow, Range};
@@ -96,6 +96,7 @@ impl<'a> Sweep<'a> {
     }
 
     /// The plan for the primes that take most of the time of a range, with the time and the memory of the whole range.
+    /// Over a number field the range is one of norms.
     pub fn plan(&self, range: Range<u64>, options: &Options) -> Result<Plan> {
         self.plan_with(range, options, &mut ())
     }
@@ -127,6 +128,25 @@ impl<'a> Sweep<'a> {
         options: &Options,
         recipient: &mut dyn Recipient<Place>,
     ) -> Result<()> {
+        if self.scheme().field().is_some() {
+            return Err(Error::Input("a scheme over a number field is swept over its ideals"));
+        }
         self.run_blocks(primes, portion, options, recipient)
+    }
+
+    /// The same for some [places](IntegerScheme::places) of its field, whose norms do not decrease.
+    pub fn run_places(
+        &self,
+        places: impl Iterator<Item = Place> + Clone,
+        portion: Portion<'_>,
+        options: &Options,
+        recipient: &mut dyn Recipient<Place>,
+    ) -> Result<()> {
+        self.run_list(places, portion, options, recipient)
+    }
+
+    /// The plan for one place by itself.
+    pub fn plan_place(&self, place: Place, options: &Options, monitor: &mut dyn Monitor) -> Result<Plan> {
+        self.plan_at_place(place, options, monitor)
     }
 }

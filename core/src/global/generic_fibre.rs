@@ -3,7 +3,7 @@
 use super::curve::IntegerCurve;
 use super::double_plane::DoublePlane;
 use super::inheritance::Inheritance;
-use super::integer_scheme::{Denominators, GENERIC_PRIMES, IntegerScheme, generic_prime};
+use super::integer_scheme::{Denominators, IntegerScheme};
 use super::plane_curve::PlaneCurve;
 use crate::job::counts::{SoughtCounts, VarietySize};
 use crate::job::trial::JobContext;
@@ -107,8 +107,8 @@ impl GenericFibre {
     pub(crate) fn genus(&self, options: &Options, monitor: &mut dyn Monitor) -> Result<Option<usize>> {
         let options = Options { seconds: 0.5 * options.seconds, ..options.by_any_method() };
         let mut genus = None;
-        for index in 0..GENERIC_PRIMES.len() {
-            let scheme = self.scheme.fibre(generic_prime(index)?.into(), Denominators::Kept)?;
+        for place in self.scheme.generic_places() {
+            let scheme = self.scheme.fibre(place, Denominators::Kept)?;
             let decomposition = analyse(&scheme, &options, monitor, |analysis| {
                 graded_space::decompose(analysis, &scheme.grading, &scheme.variety)
             });
@@ -147,7 +147,7 @@ impl GenericFibre {
     }
 
     fn find_lifts(&self, options: &Options) -> Result<Vec<Vec<Term>>> {
-        let scheme = self.scheme.at(generic_prime(0)?.into())?;
+        let scheme = self.scheme.at(self.scheme.generic_places()[0])?;
         let options = brief(LIFTS_SHARE * options.seconds)
             .formula(options.formula)
             .recurrence(options.recurrence)

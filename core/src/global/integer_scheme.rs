@@ -1,7 +1,9 @@
-//! A scheme over the integers, which is read once and reduced at each place.
+//! A scheme over the integers or over a number field, which is read once and reduced at each place.
 
+use super::number_field::{NumberField, exactly, localisation};
 use super::place::Place;
 use crate::answer::big_integer::BigInteger;
+use crate::parse::coefficients::Coefficients;
 use crate::parse::exact::{Allowance, RationalEquation};
 use crate::parse::names::{Scope, Variables};
 use crate::parse::reading::Reading;
@@ -11,14 +13,21 @@ use crate::scheme::outline::{MAX_TOTAL_TERMS, Outline, check_equation_count};
 use crate::scheme::{EquationError, Scheme};
 use alloc::boxed::Box;
 use alloc::string::String;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 use arithzeta_algebra::algebra::multivariate::degree;
-use arithzeta_algebra::algebra::over_integers::{PolynomialOverZ, bit_length};
+use arithzeta_algebra::algebra::over_integers::{PolynomialOverZ, bit_length, residue};
 use arithzeta_algebra::algebra::rationals::Fraction;
+use arithzeta_algebra::arithmetic::fields::exact::Presentation;
+use arithzeta_algebra::arithmetic::fields::residue_field::{Flattened, flatten};
+use arithzeta_algebra::arithmetic::fields::valued::Valued;
 use arithzeta_base::arith::field::prime::Prime;
+use arithzeta_base::arith::natural::inverse_mod;
 use arithzeta_base::geometry::spaces::ambient::Ambient;
 use arithzeta_base::poly::term::{Exponents, MAX_DEGREE, SLOTS, Term};
 use arithzeta_base::runtime::error::{self, Error, past_limit};
+use arithzeta_base::runtime::key::Key;
+use arithzeta_base::runtime::saved::words_of;
 use dashu_int::IBig;
 use dashu_int::ops::Gcd;
 
@@ -30,7 +39,12 @@ pub(crate) const GENERIC_PRIMES: [u64; 2] = [4611686018427387847, 46116860184273
 const MOST_SCALE_BITS: usize = 40;
 const MOST_CLEARED_BITS: usize = 61;
 
-/// The zeros of equations with rational coefficients. It has a fibre at each prime that divides no denominator.
+const NOT_INTEGRAL: Error = Error::Input("a coefficient has a denominator at this prime ideal");
+const OTHER_BASE: Error =
+    Error::Input("a scheme over a number field has fibres at its ideals, and any other at the primes");
+
+/// The zeros of equations whose coefficients are rational, or lie in a number field. It has a fibre at each place that
+/// divides no denominator.
 ///
 /// ```
 /// use arithzeta_core::{IntegerScheme, Options, Prime, Reading, Variables};
@@ -52,6 +66,10 @@ pub struct IntegerScheme {
     equations: Vec<Equation>,
     /// The equations as they were given, at the first generic prime. Its coordinates and weights hold at every place.
     generic: Scheme,
+    /// Its number field, unless it is over the rationals. The equations then have the powers of its generator in their terms.
+    field: Option<Arc<NumberField>>,
+    /// Two places of degree 1 that are as large as the generic primes.
+    generic_places: [Place; 2],
 }
 
 #[derive(Clone, Debug)]
@@ -90,6 +108,10 @@ impl Equation {
         Self::Expanded { scale: small_common_denominator(&equation), equation }
     }
 
+    fn exact(&self) -> Option<&RationalEquation> {
+        if let Self::Expanded { equation, .. } = self { Some(equation) } else { None }
+    }
+
     /// Its terms, if it is a small polynomial.
     fn small(&self) -> Option<&RationalEquation> {
         match self {
@@ -108,19 +130,68 @@ impl Equation {
     }
 }
 
-/// The scheme of some equations over a finite field.
+/// The scheme of some equations at a place.
 fn fibre(
-    equations: &[Equation],
+    (equations, field): (&[Equation], Option<&NumberField>),
     outline: Outline,
     reading: Reading<'_>,
-    field: FiniteField,
+    place: Place,
     denominators: Denominators,
 ) -> Result<Scheme, EquationError> {
+    let p = place.characteristic();
+    let field = match (field, place) {
+        (None, Place::Prime(_)) => None,
+        (Some(field), Place::Ideal(_)) => Some(field),
+        _ => return Err((0, OTHER_BASE).into()),
+    };
+    if let Some(field) = field {
+        let (residues, reduced) = reduce_at_ideal(equations, field, place).map_err(|error| (0, error))?;
+        return Scheme::new(residues, outline, reduced, reading);
+    }
     let mut reduced = Vec::with_capacity(equations.len());
     for (i, equation) in equations.iter().enumerate() {
-        reduced.push(equation.reduce(&outline, field.p(), denominators).map_err(|error| (i, error))?);
+        reduced.push(equation.reduce(&outline, p, denominators).map_err(|error| (i, error))?);
     }
-    Scheme::new(field, outline, reduced, reading)
+    Scheme::new(p.into(), outline, reduced, reading)
+}
+
+/// The residue field of a prime ideal, and some equations over that.
+fn reduce_at_ideal(
+    equations: &[Equation],
+    field: &NumberField,
+    place: Place,
+) -> error::Result<(FiniteField, Vec<Vec<Term>>)> {
+    let p = place.characteristic();
+    let equations = || equations.iter().filter_map(Equation::exact);
+    let in_words = |root: u64| {
+        let reduce = |own: &RationalEquation| own.at_generator(&root.into(), &p.get().into())?.reduce(1, p.get()).ok();
+        equations().map(reduce).collect()
+    };
+    if let Some(reduced) = place.root().and_then(in_words) {
+        return Ok((p.into(), reduced));
+    }
+    exactly(&field.presentation, |field| {
+        let own = localisation(field, place)?;
+        let mut reduced = Vec::new();
+        for equation in equations() {
+            let f = field.polynomial(&equation.numerator, &equation.denominator)?;
+            if own.least_valuation(f.0.iter().map(|(_, c)| c))?.is_some_and(|least| least < 0) {
+                return Err(NOT_INTEGRAL);
+            }
+            reduced.push(own.reduce(&f)?);
+        }
+        let Flattened { modulus, equations } = flatten(own.residues(), &reduced)?;
+        Ok((FiniteField::of_residues(p, place.degree(), modulus), equations))
+    })
+}
+
+/// The last two places of degree 1 up to the first generic prime.
+fn generic_places(field: Option<&NumberField>) -> Result<[Place; 2], EquationError> {
+    let Some(field) = field else { return Ok([generic_prime(0)?.into(), generic_prime(1)?.into()]) };
+    let primes = (0..=GENERIC_PRIMES[0]).rev().filter_map(|n| Prime::new(n).ok());
+    let mut places = primes.filter_map(|p| field.of_degree(p, 1).first().copied());
+    let none = (0, Error::Internal("a number field has no prime of degree 1"));
+    Ok([places.next().ok_or(none)?, places.next().ok_or(none)?])
 }
 
 /// The polynomial with some terms, each of which has an exponent for every coordinate.
@@ -148,18 +219,30 @@ fn polynomial_of(terms: &[(BigInteger, Vec<i32>)], variables: &Variables) -> err
 impl IntegerScheme {
     /// Reads one equation from each text, exactly. With no equation, `reading` must list the coordinates.
     pub fn parse(equations: &[&str], reading: Reading<'_>) -> Result<Self, EquationError> {
-        let (outline, surveys) = Outline::of_texts(equations, &generic_prime(0)?.into(), reading)?;
-        let scope = Scope { variables: &outline.variables, generator: None };
+        Self::parse_over(None, equations, reading)
+    }
+
+    /// The same, for equations that may use the generator of a number field. With none they are over the rationals.
+    pub fn parse_over(
+        field: Option<&NumberField>,
+        equations: &[&str],
+        reading: Reading<'_>,
+    ) -> Result<Self, EquationError> {
+        let generator = field.map(|field| field.generator);
+        let coefficients = Coefficients { generator, ..generic_prime(0)?.into() };
+        let (outline, surveys) = Outline::of_texts(equations, &coefficients, reading)?;
+        let scope = Scope { variables: &outline.variables, generator };
         let mut allowance = Allowance::default();
         let mut read = Vec::with_capacity(equations.len());
         for (i, (&text, survey)) in equations.iter().zip(surveys).enumerate() {
             survey.check(outline.ambient).map_err(|error| (i, error))?;
             read.push(match RationalEquation::expand(text, scope, &mut allowance).map_err(|error| (i, error))? {
                 Some(equation) => Equation::expanded(equation),
+                None if field.is_some() => return Err((i, *crate::parse::exact::TOO_LARGE).into()),
                 None => Equation::Unexpanded { text: text.into(), survey: Box::new(survey) },
             });
         }
-        Self::new(read, outline, reading)
+        Self::new(read, field.cloned().map(Arc::new), outline, reading)
     }
 
     /// The zeros of some polynomials, each the sum of its terms. A term is a coefficient and an exponent for each of the
@@ -185,12 +268,69 @@ impl IntegerScheme {
         let is_homogeneous = |f: &PolynomialOverZ| f.0.keys().map(degree).min() == f.0.keys().map(degree).max();
         let ambient = reading.space(polynomials.iter().all(is_homogeneous), variables).map_err(|error| (0, error))?;
         let equations = polynomials.into_iter().map(|f| Equation::expanded(RationalEquation::integral(f))).collect();
-        Self::new(equations, Outline { ambient, variables: variables.clone() }, reading)
+        Self::new(equations, None, Outline { ambient, variables: variables.clone() }, reading)
     }
 
-    fn new(equations: Vec<Equation>, outline: Outline, reading: Reading<'_>) -> Result<Self, EquationError> {
-        let generic = fibre(&equations, outline, reading, generic_prime(0)?.into(), Denominators::Kept)?;
-        Ok(Self { equations, generic })
+    fn new(
+        equations: Vec<Equation>,
+        field: Option<Arc<NumberField>>,
+        outline: Outline,
+        reading: Reading<'_>,
+    ) -> Result<Self, EquationError> {
+        let generic_places = generic_places(field.as_deref())?;
+        let generic = fibre((&equations, field.as_deref()), outline, reading, generic_places[0], Denominators::Kept)?;
+        Ok(Self { equations, generic, field, generic_places })
+    }
+
+    /// For a scheme over a number field, and ideals with [roots](Place::root) above distinct primes: a scheme over the integers
+    /// that has the same fibres at those primes. Its generator is an integer with all those residues.
+    pub(crate) fn lifted(&self, places: &[Place]) -> Option<Self> {
+        let mut generator = IBig::ZERO;
+        let mut modulus = IBig::ONE;
+        for place in places {
+            let p = place.characteristic().get();
+            let step = IBig::from(place.root()?) - residue(&generator, p);
+            generator += &modulus * residue(&(step * inverse_mod(residue(&modulus, p), p)?), p);
+            modulus *= p;
+        }
+        let lift = |own: &Equation| Some(Equation::expanded(own.exact()?.at_generator(&generator, &modulus)?));
+        let equations = self.equations.iter().map(lift).collect::<Option<_>>()?;
+        Self::new(equations, None, self.generic.outline(), Reading::default().weights(self.weights())).ok()
+    }
+
+    /// Its number field, unless it is over the rationals.
+    pub fn field(&self) -> Option<&NumberField> {
+        self.field.as_deref()
+    }
+
+    /// Its places whose norms are in a range, in order.
+    pub fn places(&self, norms: core::ops::Range<u64>) -> impl Iterator<Item = Place> + Clone + '_ {
+        let primes = Prime::range(if self.field.is_some() { 0..0 } else { norms.clone() });
+        primes.map(Place::from).chain(self.field().map(|field| field.ideals(norms)).into_iter().flatten())
+    }
+
+    /// Its places above a prime, in order.
+    pub fn places_above(&self, p: Prime) -> error::Result<Vec<Place>> {
+        self.field().map_or(Ok(alloc::vec![p.into()]), |field| field.above(p))
+    }
+
+    pub(crate) fn presentation(&self) -> Presentation {
+        self.field().map_or_else(Presentation::rationals, |field| field.presentation.clone())
+    }
+
+    pub(crate) fn generic_places(&self) -> [Place; 2] {
+        self.generic_places
+    }
+
+    /// The key of some saved work about it, from a key for the kind of work.
+    pub(crate) fn key(&self, kind: Key) -> Key {
+        let key = self.generic.key(kind);
+        self.field().map_or(key, |field| key.with_all(&words_of(&field.presentation.minimal)))
+    }
+
+    /// Its equations as they were given, unless their numbers are too large for that.
+    pub(crate) fn exact_equations(&self) -> Option<Vec<&RationalEquation>> {
+        self.equations.iter().map(Equation::exact).collect()
     }
 
     /// Its fibre at a place. Each equation there is a nonzero multiple of the one that was given.
@@ -203,7 +343,7 @@ impl IntegerScheme {
     pub(crate) fn fibre(&self, place: Place, denominators: Denominators) -> Result<Scheme, EquationError> {
         // Weights that are found are those over the rationals, whatever terms vanish at this place.
         let reading = Reading::default().weights(self.weights());
-        fibre(&self.equations, self.generic.outline(), reading, place.residue_field(), denominators)
+        fibre((&self.equations, self.field()), self.generic.outline(), reading, place, denominators)
     }
 
     /// The ambient space.
@@ -234,9 +374,9 @@ impl IntegerScheme {
         })
     }
 
-    /// Its equations, if all are small polynomials.
+    /// Its equations, if all are small polynomials over the rationals.
     pub(crate) fn small_equations(&self) -> Option<Vec<&RationalEquation>> {
-        self.equations.iter().map(Equation::small).collect()
+        self.field.is_none().then(|| self.equations.iter().map(Equation::small).collect())?
     }
 }
 

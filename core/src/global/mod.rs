@@ -8,6 +8,8 @@ pub(crate) mod double_plane;
 pub(crate) mod generic_fibre;
 pub(crate) mod inheritance;
 pub(crate) mod integer_scheme;
+pub(crate) mod lfunction;
+pub(crate) mod number_field;
 pub(crate) mod place;
 pub(crate) mod plane_curve;
 pub(crate) mod reduction;

@@ -13,12 +13,12 @@ use arithzeta_algebra::algebra::over_integers::{Monomial, PolynomialOverZ, bit_l
 use arithzeta_base::arith::natural::inverse_mod;
 use arithzeta_base::arith::ring::Ring;
 use arithzeta_base::arith::ring::single::Single;
-use arithzeta_base::poly::term::{Exponents, Term};
+use arithzeta_base::poly::term::{Exponents, GENERATOR, Term};
 use arithzeta_base::runtime::error::{self, Error};
 use arithzeta_base::runtime::fault::{Fault, Result};
 use arithzeta_base::runtime::sorting;
 use dashu_int::IBig;
-use dashu_int::ops::{Abs, Gcd};
+use dashu_int::ops::{Abs, Gcd, RemEuclid};
 
 /// The most bits of any number.
 const MOST_BITS: usize = 1 << 15;
@@ -26,12 +26,12 @@ const MOST_BITS: usize = 1 << 15;
 /// common multiple.
 const PRODUCT_DENOMINATOR_BITS: usize = 64;
 /// The most terms of a curve whose invariants over the integers are worked out.
-const MOST_CURVE_TERMS: usize = 1000;
+pub(crate) const MOST_CURVE_TERMS: usize = 1000;
 /// A survey counts the terms of all that is held on the way, and none cancel in it.
 const MOST_SURVEYED_CURVE_TERMS: usize = 10 * MOST_CURVE_TERMS;
 
 /// Stops an expansion whose numbers are past those limits.
-const TOO_LARGE: Fault = &Error::Unsupported("the numbers in this equation are too large to expand exactly");
+pub(crate) const TOO_LARGE: Fault = &Error::Unsupported("the numbers in this equation are too large to expand exactly");
 
 /// What the exact expansions of the equations of one scheme may still take together.
 #[derive(Clone, Copy)]
@@ -78,12 +78,9 @@ impl RationalEquation {
         Ok(Some(Self { numerator, denominator, divisors }))
     }
 
-    /// The same for the equation of a curve, unless a survey shows that it is far too large for that.
-    pub(crate) fn of_small_text(text: &str, scope: Scope<'_>) -> Option<Self> {
-        if Survey::of(text, scope).ok()?.capacity(1) > MOST_SURVEYED_CURVE_TERMS {
-            return None;
-        }
-        Self::expand(text, scope, &mut Allowance::default()).ok()?
+    /// Whether a survey leaves it possible that a text is small enough to be the equation of a curve.
+    pub(crate) fn is_small_text(text: &str, scope: Scope<'_>) -> bool {
+        Survey::of(text, scope).is_ok_and(|survey| survey.capacity(1) <= MOST_SURVEYED_CURVE_TERMS)
     }
 
     pub(crate) fn integral(numerator: PolynomialOverZ) -> Self {
@@ -95,6 +92,22 @@ impl RationalEquation {
         let terms = &self.numerator.0;
         terms.len() <= MOST_CURVE_TERMS
             && terms.iter().all(|(u, c)| u.iter().all(|&e| e >= 0) && bit_length(c) <= MOST_BITS)
+    }
+
+    /// The same with an integer for the generator, whose powers are taken modulo some number. There is none if it divides by
+    /// the generator.
+    pub(crate) fn at_generator(&self, value: &IBig, modulus: &IBig) -> Option<Self> {
+        let mut powers = alloc::vec![IBig::ONE];
+        let mut numerator = PolynomialOverZ::default();
+        for (&exponents, c) in &self.numerator.0 {
+            let mut exponents = exponents;
+            let power = usize::try_from(core::mem::take(&mut exponents[GENERATOR])).ok()?;
+            while powers.len() <= power {
+                powers.push((&powers[powers.len() - 1] * value).rem_euclid(modulus).into());
+            }
+            numerator.add_term(exponents, c * &powers[power]);
+        }
+        Some(Self { numerator, denominator: self.denominator.clone(), divisors: self.divisors.clone() })
     }
 
     /// Whether every term has this degree.

@@ -48,6 +48,11 @@ impl FiniteField {
         Ok(Self { degree, ..p.into() })
     }
 
+    /// A residue field. The modulus is that of the coefficients of some equations, which may lie in the prime field.
+    pub(crate) fn of_residues(p: Prime, degree: usize, modulus: Vec<i64>) -> Self {
+        Self { p, degree, modulus, generator: None }
+    }
+
     /// The field with this many elements.
     pub fn with_order(order: &crate::answer::big_integer::BigInteger) -> Result<Self> {
         use dashu_int::ops::BitTest;

@@ -52,6 +52,8 @@ pub enum StateKind {
     DirichletSeries = 31,
     /// The ends of some levels of the recurrence in one variable, on the lanes of a vector.
     UnivariateBatch = 32,
+    /// The power sums of the Euler factors that an L-function has needed so far.
+    EulerSums = 33,
 }
 
 /// Builds a journal key: 128-bit FNV-1a over whole words, with a fold that carries high bits down.

@@ -2,16 +2,16 @@
 //! They need no analysis at a prime. docs/first-rows.md has the proofs.
 
 mod factored;
+mod invariants;
 mod models;
 mod quartic;
 
-use super::reduction::jacobian_of_quartic;
 use crate::job::first_rows::{Findings, ReducedCurve};
 use crate::shape::shortcut::{CurveFibre, Relation};
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
-use arithzeta_algebra::algebra::over_integers::{residue, resultant};
+use arithzeta_algebra::algebra::over_integers::{bit_length, residue, resultant};
 use arithzeta_algebra::geometry::curves::plane_polynomial::PlanePolynomial;
 use arithzeta_algebra::jacobian::lanes::search::LaneLaw;
 use arithzeta_algebra::jacobian::{CurveKind, Jacobian};
@@ -35,6 +35,8 @@ const MOST_ORDER: usize = 64;
 const MOST_DEGREE: usize = 128;
 /// The most degree in genus 3. Up to here a discriminant is worked out, and past it each prime is tested by itself.
 const MOST_SMALL_DEGREE: usize = 8;
+/// The same for the bits of a coefficient.
+const MOST_DISCRIMINANT_BITS: usize = 128;
 
 /// The cover y^m = f(x).
 #[derive(Debug)]
@@ -128,7 +130,8 @@ impl IntegerCurve {
         }
         let mut exceptions = excluded * &f[f.len() - 1] * order;
         let is_small = radical.len() <= MOST_SMALL_DEGREE + 1;
-        if is_small {
+        let has_discriminant = is_small && radical.iter().all(|c| bit_length(c) <= MOST_DISCRIMINANT_BITS);
+        if has_discriminant {
             exceptions *= resultant(&radical, &factored::derivative(&radical));
         }
         let is_small_double = is_small && is_squarefree && order == 2;
@@ -137,9 +140,9 @@ impl IntegerCurve {
             Relation::Birational => Method::Inheritance,
             _ => Method::FirstRows,
         };
-        let model = Model::Cover(Cover { order, f, factored, untested: (!is_small).then_some(radical) });
+        let model = Model::Cover(Cover { order, f, factored, untested: (!has_discriminant).then_some(radical) });
         (!exceptions.is_zero()).then(|| Self {
-            weierstrass: (is_small_double && genus == 1).then(|| jacobian_of_quartic(branch)),
+            weierstrass: (is_small_double && genus == 1).then(|| invariants::of_quartic(&dense(branch, 4))).flatten(),
             ..Self::new(model, genus, exceptions, relation, method)
         })
     }

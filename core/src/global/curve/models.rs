@@ -5,7 +5,6 @@
 
 use super::{IntegerCurve, MOST_DEGREE, MOST_ORDER, MOST_SMALL_DEGREE, dense, one_point};
 use crate::global::integer_scheme::IntegerScheme;
-use crate::global::reduction::jacobian_of_cubic;
 use crate::parse::exact::RationalEquation;
 use crate::shape::shortcut::Relation;
 use alloc::vec;
@@ -75,7 +74,7 @@ impl IntegerCurve {
         if !cubic.has_degree(3) {
             return None;
         }
-        let [a, b] = jacobian_of_cubic(&cubic.numerator)?;
+        let [a, b] = super::invariants::of_cubic(&cubic.numerator)?;
         let jacobian = PlanePolynomial::new([([3, 0], IBig::ONE), ([1, 0], a), ([0, 0], b)]);
         Self::smooth_model(2, &jacobian, IBig::from(3), Relation::SameJacobian)
     }

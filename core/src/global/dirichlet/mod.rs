@@ -1,13 +1,14 @@
-//! The coefficients of the L-series of a curve over the rationals, or of the zeta function of any other scheme over the
-//! integers.
+//! The coefficients of the L-series of a curve over a number field, or of the zeta function of any other scheme.
 //!
-//! Up to N, a prime p matters only through the counts with p^r ≤ N. So each range of primes with one r is a sweep for r
+//! Up to N, a place of norm q matters only through the counts with q^r ≤ N. So each range of norms with one r is a sweep for r
 //! counts.
 
 mod euler_product;
+pub(crate) mod local_sums;
 
 use super::generic_fibre::GenericFibre;
 use super::integer_scheme::IntegerScheme;
+use super::place::Place;
 use super::runner::Portion;
 use super::sweep::Sweep;
 use crate::answer::big_integer::{BigInteger, private};
@@ -28,7 +29,8 @@ use arithzeta_base::runtime::saved;
 use arithzeta_base::zeta::polynomial;
 use core::marker::PhantomData;
 use core::ops::Range;
-use euler_product::{Curve, Product, Progress};
+use euler_product::{Product, Progress};
+use local_sums::Curve;
 
 /// The most coefficients of a Dirichlet series.
 pub const MAX_SERIES_TERMS: usize = 1_000_000_000;
@@ -67,17 +69,23 @@ pub struct SeriesError {
     pub primes: Vec<u64>,
     /// What is wrong.
     pub error: Error,
+    /// The factors of a discriminant that are at fault: they could not be split in time, or are primes past 2^62.
+    pub factors: Vec<BigInteger>,
     lacks_euler_factors: bool,
 }
 
 impl From<Error> for SeriesError {
     fn from(error: Error) -> Self {
-        Self { primes: Vec::new(), error, lacks_euler_factors: false }
+        Self { primes: Vec::new(), error, factors: Vec::new(), lacks_euler_factors: false }
     }
 }
 
 impl SeriesError {
-    fn at(p: Prime, error: Error) -> Self {
+    pub(crate) fn about(error: Error, primes: Vec<u64>, factors: Vec<BigInteger>) -> Self {
+        Self { primes, factors, ..error.into() }
+    }
+
+    pub(crate) fn at(p: Prime, error: Error) -> Self {
         Self { primes: vec![p.get()], ..error.into() }
     }
 
@@ -96,17 +104,18 @@ impl core::fmt::Display for SeriesError {
         if !self.primes.is_empty() {
             write!(f, "at p = {}: ", list(&self.primes))?;
         }
-        self.error.fmt(f)
+        self.error.fmt(f)?;
+        self.factors.iter().try_for_each(|factor| write!(f, ": {factor}"))
     }
 }
 
 impl core::error::Error for SeriesError {}
 
-fn list(primes: &[u64]) -> String {
+pub(crate) fn list(primes: &[u64]) -> String {
     primes.iter().map(|p| format!("{p}")).collect::<Vec<_>>().join(", ")
 }
 
-/// Equations with rational coefficients, whose Dirichlet series is wanted.
+/// Equations over the rationals or over a number field, whose Dirichlet series or L-function is wanted.
 ///
 /// ```
 /// use arithzeta_core::{Dirichlet, Options, Reading};
@@ -118,9 +127,9 @@ fn list(primes: &[u64]) -> String {
 /// ```
 #[derive(Debug)]
 pub struct Dirichlet<'a> {
-    fibre: Arc<GenericFibre>,
-    plane_curve: Option<CurveOverRationals>,
-    is_saved: bool,
+    pub(crate) fibre: Arc<GenericFibre>,
+    pub(crate) models: Option<CurveOverRationals>,
+    pub(crate) is_saved: bool,
     /// It borrows nothing, but programs name this lifetime.
     texts: PhantomData<&'a str>,
 }
@@ -133,8 +142,8 @@ impl<'a> Dirichlet<'a> {
 
     /// The series of a scheme that has been read, or built from its terms.
     pub fn of(scheme: IntegerScheme) -> Self {
-        let plane_curve = CurveOverRationals::of(&scheme);
-        Self { fibre: Arc::new(GenericFibre::of(scheme)), plane_curve, is_saved: false, texts: PhantomData }
+        let models = CurveOverRationals::of(&scheme);
+        Self { fibre: Arc::new(GenericFibre::of(scheme)), models, is_saved: false, texts: PhantomData }
     }
 
     /// Makes a plan allow for the memory of saving the series, as a run does when its monitor has a journal.
@@ -162,10 +171,8 @@ impl<'a> Dirichlet<'a> {
 
     fn curve(&self, options: &Options, monitor: &mut dyn Monitor) -> Result<Option<Curve>> {
         let Some(components) = self.fibre.components(options, monitor)? else { return Ok(None) };
-        let proved = match &self.plane_curve {
-            Some(curve) => {
-                Account::open(&options.by_any_method(), monitor, |account| curve.genus(account, f64::INFINITY))?
-            }
+        let proved = match &self.models {
+            Some(curve) => Account::open(&options.by_any_method(), monitor, |account| curve.genus(account))?,
             None => None,
         };
         let genus = if proved.is_some() { proved } else { self.fibre.genus(options, monitor)? };
@@ -181,7 +188,7 @@ impl<'a> Dirichlet<'a> {
             let goal = if curve.is_some() { Goal::ModelCounts(r) } else { Goal::Counts(r) };
             (Sweep::over(self.fibre.clone(), goal, None), range)
         };
-        ranges.filter(|(_, range)| Prime::range(range.clone()).next().is_some()).map(sweep).collect()
+        ranges.filter(|(_, range)| self.fibre.scheme.places(range.clone()).next().is_some()).map(sweep).collect()
     }
 
     /// The method for the last primes of a series, with the time and the memory of all of it.
@@ -196,7 +203,7 @@ impl<'a> Dirichlet<'a> {
     /// The coefficients a_1 to a_`terms`.
     ///
     /// For a curve, each of `supplied` is a polynomial P, constant first, for which 1/P(p^−s) is the Euler factor at
-    /// its prime. It is taken on trust where the equations do not show that factor, and is checked where they do.
+    /// its prime. Over a number field that is the product over the ideals above p. It is taken on trust where the equations do not show that factor, and is checked where they do.
     pub fn series(
         &self,
         terms: usize,
@@ -207,8 +214,8 @@ impl<'a> Dirichlet<'a> {
         let bound = options.memory;
         let (_, options) = &self.beside_terms(terms, options, monitor)?;
         let curve = self.curve(options, monitor).map_err(|error| error.within(bound))?;
-        check_supplied(supplied, curve)?;
-        let key = self.fibre.scheme.generic().key(Key::new(StateKind::DirichletSeries));
+        self.check_supplied(supplied, curve)?;
+        let key = self.fibre.scheme.key(Key::new(StateKind::DirichletSeries));
         let key = supplied.iter().fold(key.with(terms as u64), |key, (p, factor)| {
             key.with(p.get()).with_all(&saved::words_of(&private(factor)))
         });
@@ -221,36 +228,55 @@ impl<'a> Dirichlet<'a> {
         });
         let plan = plan_of(&sweeps, options, monitor).map_err(|error| error.within(bound))?;
         monitor.plan(&plan);
-        let mut product = Product { source: self, curve, supplied, options, monitor, key, progress, failure: None };
+        let mut product = Product {
+            source: self,
+            curve,
+            supplied,
+            options,
+            monitor,
+            key,
+            progress,
+            waiting: Vec::new(),
+            failure: None,
+        };
         let outcome = sweeps.into_iter().try_for_each(|(sweep, range)| {
-            sweep.run_blocks(Prime::range(range), Portion::default(), options, &mut product)
+            let is_swept = |place: &Place| {
+                matches!(place, Place::Prime(_)) || supplied.iter().all(|(p, _)| *p != place.characteristic())
+            };
+            sweep.run_list(self.fibre.scheme.places(range).filter(is_swept), Portion::default(), options, &mut product)
         });
         product.failure.take().map_or(outcome.map_err(SeriesError::from), Err)?;
-        Ok(product.finish())
+        product.finish()
     }
-}
 
-fn check_supplied(
-    supplied: &[(Prime, Vec<BigInteger>)],
-    curve: Option<Curve>,
-) -> core::result::Result<(), SeriesError> {
-    for (k, (p, factor)) in supplied.iter().enumerate() {
-        let why = match curve {
-            None => "an Euler factor can be supplied only for a curve",
-            _ if factor.first() != Some(&1.into()) => "an Euler factor has the constant term 1",
-            Some(curve) if polynomial::trim(private(factor)).len() > 2 * curve.genus + 1 => {
-                "the degree of an Euler factor is at most twice the genus"
-            }
-            _ if supplied[..k].iter().any(|(earlier, _)| earlier == p) => "two Euler factors are supplied",
-            _ => continue,
-        };
-        return Err(SeriesError::at(*p, Error::Input(why)));
+    pub(crate) fn check_supplied(
+        &self,
+        supplied: &[(Prime, Vec<BigInteger>)],
+        curve: Option<Curve>,
+    ) -> core::result::Result<(), SeriesError> {
+        let degree = self.fibre.scheme.presentation().degree();
+        for (k, (p, factor)) in supplied.iter().enumerate() {
+            let why = match curve {
+                None => "an Euler factor can be supplied only for a curve",
+                _ if factor.first() != Some(&1.into()) => "an Euler factor has the constant term 1",
+                Some(curve) if polynomial::trim(private(factor)).len() > 2 * curve.genus * degree + 1 => {
+                    "the degree of an Euler factor is at most twice the genus, times the degree of any number field"
+                }
+                _ if supplied[..k].iter().any(|(earlier, _)| earlier == p) => "two Euler factors are supplied",
+                _ => continue,
+            };
+            return Err(SeriesError::at(*p, Error::Input(why)));
+        }
+        Ok(())
     }
-    Ok(())
 }
 
 /// The plan of some sweeps, if they fit the limits. Any other obstacle is left for its prime to report.
-fn plan_of(sweeps: &[(Sweep<'_>, Range<u64>)], options: &Options, monitor: &mut dyn Monitor) -> Result<Plan> {
+pub(crate) fn plan_of(
+    sweeps: &[(Sweep<'_>, Range<u64>)],
+    options: &Options,
+    monitor: &mut dyn Monitor,
+) -> Result<Plan> {
     let mut whole = Cost::FREE.admit(0, options)?;
     for (sweep, range) in sweeps {
         match sweep.price_range(range.clone(), options, monitor) {

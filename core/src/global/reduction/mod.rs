@@ -1,44 +1,40 @@
-//! The reduction of a plane or hyperelliptic curve over the rationals at a prime, and its Euler factor.
-//! docs/l-series.md has the proofs.
+//! The reduction of a curve over a number field at a place: its Euler factor and its conductor. docs/local.md has the proofs.
 
-mod elliptic;
-mod integral_model;
+pub(crate) mod local_factor;
+mod shape;
 
-use super::integer_scheme::{IntegerScheme, generic_prime};
+use super::generic_fibre::analyse;
+use super::integer_scheme::IntegerScheme;
+use super::number_field::localisation;
+use super::place::Place;
 use crate::answer::ZetaFunction;
 use crate::answer::big_integer::{BigInteger, private, public};
-use crate::job::trial::JobContext;
 use crate::parse::exact::RationalEquation;
 use crate::parse::names::Scope;
-use crate::plan::planner::Planner;
+use crate::parse::reading::Reading;
 use crate::scheme::Scheme;
-use crate::shape::{SHAPES, analysis::Analysis};
-use alloc::{vec, vec::Vec};
-use arithzeta_algebra::algebra::identities::discriminant;
-use arithzeta_algebra::algebra::over_integers::{Integers, PolynomialOverZ};
-use arithzeta_algebra::geometry::curves::plane_polynomial::PlanePolynomial;
-use arithzeta_algebra::geometry::varieties::grading::Grading;
-use arithzeta_base::arith::field::base::BaseField;
+use crate::shape::graded_space;
+use alloc::vec::Vec;
+use arithzeta_algebra::algebra::meter::Meter;
+use arithzeta_algebra::arithmetic::curve::GlobalCurve;
+use arithzeta_algebra::arithmetic::fields::exact::Exact;
 use arithzeta_base::arith::field::prime::Prime;
-use arithzeta_base::geometry::curves::bounds::CurveBounds;
-use arithzeta_base::geometry::spaces::ambient::Ambient;
 use arithzeta_base::runtime::account::{Account, Role};
 use arithzeta_base::runtime::error::{Error, Result};
 use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
-use arithzeta_base::zeta::cells::Cells;
-use arithzeta_base::zeta::polynomial::{self, IntegerPolynomial};
-use arithzeta_base::zeta::product::{ZetaProduct, expand};
-use arithzeta_engines::engine::Engines;
 use dashu_int::IBig;
-use elliptic::ShortWeierstrass;
-use integral_model::IntegralModel;
+use local_factor::{LocalFactor, cells_of, characteristic};
+use shape::CurveShape;
 use spin::Once;
 
 /// For a remark beside a zeta function, each analysis may take this long.
 const REMARK_SECONDS: f64 = 0.5;
+/// There, counting the curves of another model may take this long, or this many times as long as the zeta function did.
+const REMARK_COUNT_SECONDS: f64 = 10.0;
+const REMARK_COUNT_RATIO: f64 = 20.0;
 
-/// A plane curve with rational coefficients.
+/// A curve over the rationals, or over a number field.
 ///
 /// ```
 /// use arithzeta_core::{CurveOverRationals, Options, Prime, Reading, Scheme};
@@ -48,64 +44,45 @@ const REMARK_SECONDS: f64 = 0.5;
 /// let zeta = scheme.zeta(None, &options, &mut ())?;
 /// let reduction = CurveOverRationals::new(text, &scheme).unwrap().reduction(p, &zeta, &options, &mut ())?;
 /// assert_eq!((reduction.is_good, reduction.euler_factor), (Some(false), Some(vec![1.into(), (-1).into()])));
+/// assert_eq!(reduction.conductor_exponent, Some(1));
 /// # Ok::<(), arithzeta_core::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct CurveOverRationals {
-    /// An affine equation, with no common factor in its coefficients.
-    equation: PlanePolynomial,
-    /// The F for which it is y² = F(x), if it is quadratic in some coordinate with a constant leading coefficient.
-    branch: Option<PlanePolynomial>,
-    /// Bounds on the genus over the rationals: from the form of the equation, and from its reduction at large primes.
-    most_genus: usize,
+    scheme: IntegerScheme,
+    shape: CurveShape,
+    /// Bounds on its genus: from the form of the equations, and from its reduction at a large place.
+    most_genus: Option<usize>,
     least_genus: Once<Option<usize>>,
+    /// Its models, and what they prove.
+    models: Once<Option<GlobalCurve>>,
+    identity: Once<Option<Identity>>,
+    /// Whether that has been found to take too long for a remark.
+    is_slow: Once<()>,
 }
 
-/// What is proved about a curve over the rationals at one prime.
+/// The sum of the genera of the components of a curve over the algebraic closure, and whether it has just one that matters.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Identity {
+    pub(crate) genus: usize,
+    pub(crate) is_irreducible: bool,
+}
+
+/// What is proved about a curve over a number field at one place.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Reduction {
-    /// Whether the equation as given keeps its genus there.
+    /// Whether the equations as given keep their genus there.
     pub is_good: Option<bool>,
-    /// The polynomial P, constant first, for which 1/P(p^−s) is the Euler factor of the L-function.
+    /// The polynomial P, constant first, for which 1/P(q^−s) is the Euler factor of the L-function at a place of norm q.
     pub euler_factor: Option<Vec<BigInteger>>,
+    /// The exponent of the place in the conductor of the Jacobian.
+    pub conductor_exponent: Option<usize>,
 }
 
-/// The F of a chart c·y² + h(x)·y + g(x), which is h² − 4cg.
-fn discriminant_in_y(chart: &PlanePolynomial) -> Option<PlanePolynomial> {
-    let parts = chart.quadratic_parts().filter(|[.., c]| c.degree() == 0)?;
-    discriminant(&Integers::default(), &parts).ok().filter(|branch| branch.degree() > 0)
-}
-
-/// The A and B of y² = x³ + A·x + B, which is the Jacobian of a ternary cubic form if that is smooth.
-pub(crate) fn jacobian_of_cubic(form: &PolynomialOverZ) -> Option<[IBig; 2]> {
-    ShortWeierstrass::of_cubic(&PlanePolynomial::chart(form, 0, 1)).map(|curve| curve.0)
-}
-
-/// The same for y² = F(x), where F has degree 3 or 4.
-pub(crate) fn jacobian_of_quartic(quartic: &PlanePolynomial) -> [IBig; 2] {
-    ShortWeierstrass::of_quartic(quartic).0
-}
-
-/// The weights that the equation of a plane curve is homogeneous for. In the affine plane a third coordinate has all of it.
-fn plane_weights(scheme: &Scheme) -> Option<[usize; 3]> {
-    match (scheme.equation_count(), &scheme.grading, scheme.ambient, scheme.variables.len()) {
-        (1, Grading::Standard, Ambient::Projective, 3) => Some([1; 3]),
-        (1, Grading::Weighted(weights), _, 3) => Some(core::array::from_fn(|i| weights.0[i] as usize)),
-        (1, Grading::Standard, Ambient::Affine | Ambient::Torus, 2) => Some([0, 0, 1]),
-        _ => None,
-    }
-}
-
-/// What `visit` finds with an analysis over F_p of at most `seconds`.
-fn analyse<T>(
-    p: Prime,
-    account: &Account<'_>,
-    seconds: f64,
-    visit: impl FnOnce(&Analysis<'_>) -> Result<T>,
-) -> Result<T> {
-    let context = JobContext { field: BaseField::prime(p), options: account.options, engines: Engines::default() };
-    visit(&Analysis::new(SHAPES, context, account, seconds))
+/// The outcome, with nothing in the place of a refusal.
+fn unless_refused<T>(outcome: Result<Option<T>>) -> Result<Option<T>> {
+    outcome.or_else(|error| if error.is_refusal() { Ok(None) } else { Err(error) })
 }
 
 impl CurveOverRationals {
@@ -113,61 +90,118 @@ impl CurveOverRationals {
     ///
     /// There is none unless that is a curve in a plane, which may be weighted, with at most 1,000 terms.
     pub fn new(equation: &str, scheme: &Scheme) -> Option<Self> {
-        if scheme.field.degree() > 1 || scheme.field.generator().is_some() {
-            return None;
-        }
-        let weights = plane_weights(scheme)?;
+        Self::from_equations(&[equation], scheme)
+    }
+
+    /// The same for all the equations of a curve, which may also lie in a larger space.
+    pub fn from_equations(equations: &[&str], scheme: &Scheme) -> Option<Self> {
         let scope = Scope { variables: &scheme.variables, generator: None };
-        Self::of_equation(&RationalEquation::of_small_text(equation, scope)?, weights)
+        let is_over_prime_field = scheme.field.degree() == 1 && scheme.field.generator().is_none();
+        let are_small = || equations.iter().all(|text| RationalEquation::is_small_text(text, scope));
+        if !is_over_prime_field || scheme.equation_count() != equations.len() || !are_small() {
+            return None;
+        }
+        let reading = Reading::default().ambient(Some(scheme.ambient)).variables(Some(&scheme.variables));
+        Self::of(&IntegerScheme::parse(equations, reading.weights(scheme.weights())).ok()?)
     }
 
-    /// The same, for a scheme that has been read over the integers.
+    /// The same, for a scheme that has been read over the integers or over a number field.
     pub fn of(scheme: &IntegerScheme) -> Option<Self> {
-        let weights = plane_weights(scheme.generic())?;
-        Self::of_equation(scheme.small_equations()?[0], weights)
+        let shape = CurveShape::of(scheme)?;
+        Some(Self {
+            scheme: scheme.clone(),
+            most_genus: shape.most_genus(),
+            shape,
+            least_genus: Once::new(),
+            models: Once::new(),
+            identity: Once::new(),
+            is_slow: Once::new(),
+        })
     }
 
-    fn of_equation(given: &RationalEquation, weights: [usize; 3]) -> Option<Self> {
-        if !given.is_small_polynomial() {
-            return None;
+    /// Its field, for at most `seconds` of work.
+    pub(crate) fn field<'a>(&self, account: &'a Account<'a>, seconds: f64) -> Exact<'a> {
+        Exact::new(&self.scheme.presentation(), Meter::new(account, seconds, account.options.memory))
+    }
+
+    fn models(&self, field: &Exact<'_>) -> Result<Option<&GlobalCurve>> {
+        self.models.try_call_once(|| self.shape.curve(field)).map(Option::as_ref)
+    }
+
+    /// What its models prove, unless it is not a curve. The work takes at most `seconds`.
+    pub(crate) fn identity(&self, account: &Account<'_>, seconds: f64) -> Result<Option<Identity>> {
+        let find = || {
+            let field = &self.field(account, seconds);
+            let Some(curve) = self.models(field)? else { return Ok(None) };
+            if let Some(genus) = curve.genus {
+                return Ok(Some(Identity { genus, is_irreducible: true }));
+            }
+            let (cells, genus) = cells_of(&curve.good_reduction(field)?, account, seconds)?;
+            Ok(genus.map(|genus| Identity { genus, is_irreducible: characteristic(&cells, 1..2) == 1 }))
+        };
+        self.identity.try_call_once(find).copied()
+    }
+
+    /// Its genus, if that can be proved. Two bounds that meet are the quickest proof.
+    pub(crate) fn genus(&self, account: &Account<'_>) -> Result<Option<usize>> {
+        let least = self.least_genus(account, f64::INFINITY)?;
+        if least.is_some() && least == self.most_genus {
+            return Ok(least);
         }
-        let mut degrees =
-            given.numerator.0.keys().map(|u| weights.iter().zip(u).map(|(w, &e)| w * e as usize).sum::<usize>());
-        let degree = degrees.next()?;
-        // The chart is that of the last coordinate of weight 1.
-        let z = weights.iter().rposition(|&w| w == 1)?;
-        let equation = given.numerator.map(|u| Some([0, 1].map(|i| u[i + usize::from(i >= z)] as usize)));
-        if equation.degree() == 0 || degrees.any(|other| other != degree) {
-            return None;
-        }
-        let content = equation.content();
-        let equation = equation.map_coefficients(|c| c / &content);
-        let charts = equation.charts().into_iter().flat_map(|chart| [chart.map(|[i, j]| Some([j, i])), chart]);
-        let branch = charts.filter_map(|chart| discriminant_in_y(&chart)).min_by_key(PlanePolynomial::degree);
-        let most_genus =
-            branch.iter().map(|branch| (branch.degree() - 1) / 2).fold(equation.interior_points(), usize::min);
-        Some(Self { equation, branch, most_genus, least_genus: Once::new() })
+        Ok(unless_refused(self.identity(account, f64::INFINITY))?.map(|identity| identity.genus))
     }
 
-    /// The genus over the rationals, if the two bounds on it agree.
-    pub(crate) fn genus(&self, account: &Account<'_>, seconds: f64) -> Result<Option<usize>> {
-        Ok(self.least_genus(account, seconds)?.filter(|&genus| genus == self.most_genus))
-    }
-
-    /// No reduction has a larger genus than the curve itself.
+    /// No flat reduction has a larger genus than the curve itself.
     fn least_genus(&self, account: &Account<'_>, seconds: f64) -> Result<Option<usize>> {
         let find = || {
-            let genus = analyse(generic_prime(0)?, account, seconds, |analysis| {
-                Ok(analysis.decompose_part(self.equation.zeros(&analysis.tower))?.genus())
-            });
-            genus.or_else(|error| if error.is_refusal() { Ok(None) } else { Err(error) })
+            let generic = self.scheme.generic();
+            let options = account.options.clone().time_limit(seconds.min(account.options.seconds));
+            unless_refused(account.lend(Role::Auxiliary, |monitor| {
+                analyse(generic, &options, monitor, |analysis| {
+                    Ok(graded_space::decompose(analysis, &generic.grading, &generic.variety)?.genus())
+                })
+            }))
         };
-        self.least_genus.try_call_once(find).copied()
+        if self.shape.is_complete_intersection() { self.least_genus.try_call_once(find).copied() } else { Ok(None) }
+    }
+
+    /// Whether a fibre of dimension 1 that has this many components is the reduction of the curve, and no more.
+    pub(crate) fn is_flat(&self, components: usize) -> bool {
+        self.shape.is_complete_intersection() || components == 1
+    }
+
+    /// Nonzero integers such that it has good reduction above every prime that divides none. It has an [`Identity`].
+    pub(crate) fn bad_primes(&self, field: &Exact<'_>) -> Result<Vec<IBig>> {
+        self.models(field)?.map_or(Ok(Vec::new()), |curve| curve.bad_primes(field))
+    }
+
+    /// What is proved at a place. Each analysis takes at most `seconds`.
+    pub(crate) fn local(
+        &self,
+        place: Place,
+        identity: Identity,
+        account: &Account<'_>,
+        seconds: f64,
+    ) -> Result<LocalFactor> {
+        let field = &self.field(account, seconds);
+        let own = localisation(field, place)?;
+        let unknown = LocalFactor::unknown(identity.genus, place.characteristic().get(), own.ramification);
+        match self.models(field)? {
+            Some(curve) if identity.genus > 0 && identity.is_irreducible => {
+                unknown.with_fibre(curve.special_fibre(&own, identity.genus)?, place.degree(), account, seconds)
+            }
+            _ => Ok(unknown),
+        }
     }
 
     /// Whether the zeta function of a reduction shows at once that it is good. Its L-polynomial is then the Euler factor.
     pub fn keeps_its_genus(&self, zeta: &ZetaFunction) -> bool {
-        zeta.proved && zeta.genus == Some(self.most_genus)
+        let is_proved = || {
+            let identity = self.identity.get().copied().flatten();
+            let is_flat = self.shape.is_complete_intersection() || zeta.model_points.is_some();
+            is_flat && identity.is_some_and(|identity| zeta.genus == Some(identity.genus))
+        };
+        zeta.proved && zeta.genus.is_some() && (zeta.genus == self.most_genus || is_proved())
     }
 
     /// What the zeta function of the reduction at p shows, with the Euler factor if that can be proved within the limits.
@@ -178,92 +212,75 @@ impl CurveOverRationals {
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> Result<Reduction> {
-        let (Some(genus), Some(lpoly), true) = (zeta.genus, &zeta.lpoly, zeta.proved) else {
-            return Ok(Reduction::default());
-        };
-        if self.keeps_its_genus(zeta) {
-            return Ok(Reduction { is_good: Some(true), euler_factor: Some(lpoly.clone()) });
-        }
-        let outer = |account: &Account<'_>| {
-            let is_good =
-                self.least_genus(account, REMARK_SECONDS)?.is_some_and(|least| genus < least).then_some(false);
-            // The L-polynomial of any model divides that of the one that is used, so the same degree means the same
-            // polynomial.
-            let own = |planner: &Planner<'_>, own_genus: usize| {
-                Ok(if own_genus == genus {
-                    private(lpoly)
-                } else {
-                    private(&ZetaFunction::new(planner.zeta(None)?).lpoly.unwrap_or_default())
-                })
-            };
-            let factor = self
-                .bad_factor(p, account, REMARK_SECONDS, &own)
-                .or_else(|error| if error.is_refusal() { Ok(None) } else { Err(error) })?;
-            Ok(Reduction { is_good, euler_factor: factor.map(public) })
-        };
+        self.reduction_at(p.into(), zeta, options, monitor)
+    }
+
+    /// The same at any place of its field.
+    pub fn reduction_at(
+        &self,
+        place: Place,
+        zeta: &ZetaFunction,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Reduction> {
         // This is not the main work, so every process does it whole.
-        let options = &options.by_any_method();
+        let seconds = REMARK_COUNT_SECONDS.max(REMARK_COUNT_RATIO * zeta.plan.seconds).min(options.seconds);
+        let options = &options.by_any_method().time_limit(seconds);
         Account::open(options, monitor, |account| {
-            account.lend(Role::Auxiliary, |monitor| Account::open(options, monitor, outer))
+            account
+                .lend(Role::Auxiliary, |monitor| Account::open(options, monitor, |own| self.remark(place, zeta, own)))
         })
     }
 
-    /// A model whose special fibre shows the Euler factor, if one is found. The genus must be known.
-    fn model(&self, analysis: &Analysis<'_>) -> Result<Option<IntegralModel>> {
-        let p = analysis.context.field.p;
-        let genus = self.most_genus;
-        let degree = self.equation.degree();
-        // A model is smooth over the rationals if its degree allows no larger genus.
-        let branch = self.branch.as_ref().filter(|branch| (branch.degree() - 1) / 2 == genus);
-        if genus == 1 {
-            let curve = match branch {
-                Some(quartic) => Some(ShortWeierstrass::of_quartic(quartic)),
-                None if degree == 3 => ShortWeierstrass::of_cubic(&self.equation),
-                None => None,
-            };
-            return Ok(curve.map(|curve| IntegralModel::weighted(curve.minimal(p), 1)));
-        }
-        let plane = || (CurveBounds::plane_genus(degree) == genus).then(|| IntegralModel::plane(&self.equation));
-        let Some(model) = branch.map(|branch| IntegralModel::of_double_cover(branch, genus, p)).or_else(plane) else {
-            return Ok(None);
+    /// Its identity, if that is quickly found. The projections of a singular plane curve are not.
+    fn brief_identity(&self, account: &Account<'_>) -> Result<Option<Identity>> {
+        let find = || match (&self.shape, self.models(&self.field(account, REMARK_SECONDS))?) {
+            (CurveShape::Plane(_), Some(curve)) if curve.genus.is_none() => Ok(None),
+            _ => self.identity(account, REMARK_SECONDS),
         };
-        Ok(model.is_nodal_or_regular(&analysis.tower)?.then_some(model))
+        let identity = if self.is_slow.is_completed() { None } else { unless_refused(find())? };
+        if identity.is_none() {
+            self.is_slow.call_once(|| ());
+        }
+        Ok(identity)
     }
 
-    /// The Euler factor at any prime, if a model shows it. `lpoly` finds L of a curve of some genus, as far as it is wanted.
-    pub(crate) fn bad_factor(
-        &self,
-        p: Prime,
-        account: &Account<'_>,
-        seconds: f64,
-        lpoly: &dyn Fn(&Planner<'_>, usize) -> Result<IntegerPolynomial>,
-    ) -> Result<Option<IntegerPolynomial>> {
-        if self.genus(account, seconds)?.is_none() {
-            return Ok(None);
-        }
-        let found = analyse(p, account, seconds, |analysis| {
-            let Some(mut fibre) = self.model(analysis)?.map(|model| model.fibre(&analysis.tower)) else {
-                return Ok(None);
-            };
-            let mut whole = analysis.decompose_part(fibre[0].clone())?;
-            for piece in fibre.drain(1..) {
-                whole.add(analysis.decompose_part(piece)?, &[1]);
-            }
-            Ok(whole.genus().map(|genus| (fibre.remove(0), genus, whole.cells)))
-        })?;
-        let Some((variety, genus, mut cells)) = found else { return Ok(None) };
-        // The fibre is connected, so all of weight 0 but one pole comes from its loops.
-        cells.push((0, 1), -1);
-        let loops = ZetaProduct {
-            cells: Cells(cells.0.into_iter().filter(|((j, _), _)| *j == 0).collect()),
-            powers: Vec::new(),
+    fn remark(&self, place: Place, zeta: &ZetaFunction, account: &Account<'_>) -> Result<Reduction> {
+        let (Some(genus), Some(lpoly), true) = (zeta.genus, &zeta.lpoly, zeta.proved) else {
+            return Ok(Reduction::default());
         };
-        let loops = loops.factors(&p.get().into());
-        if loops.iter().any(|power| power.exponent < 0) {
-            return Err(Error::Internal("the special fibre of a curve is not connected"));
+        let identity = if self.keeps_its_genus(zeta) { None } else { self.brief_identity(account)? };
+        if self.keeps_its_genus(zeta) {
+            return Ok(Reduction {
+                is_good: Some(true),
+                euler_factor: Some(lpoly.clone()),
+                conductor_exponent: Some(0),
+            });
         }
-        let planner = Planner::new(&variety, BaseField::prime(p), account);
-        let own = if genus == 0 { vec![IBig::ONE] } else { lpoly(&planner, genus)? };
-        Ok(Some(polynomial::product(&own, &expand(&loops, |power| power.exponent))))
+        let least = if let Some(identity) = identity {
+            Some(identity.genus)
+        } else {
+            self.least_genus(account, REMARK_SECONDS)?
+        };
+        let mut reduction =
+            Reduction { is_good: least.is_some_and(|least| genus < least).then_some(false), ..Reduction::default() };
+        let Some(identity) = identity else { return Ok(reduction) };
+        let local = unless_refused(self.local(place, identity, account, REMARK_SECONDS).map(Some))?;
+        if let Some(local) = local.filter(|local| local.is_whole) {
+            // The L-polynomial of any flat model divides the Euler factor, so the same degree means the same polynomial.
+            let factor = if self.shape.is_complete_intersection() && local.only_genus() == Some(genus) {
+                Some(local.times_loops(&private(lpoly)))
+            } else {
+                unless_refused(local.polynomial(None, account).map(Some))?
+            };
+            if self.shape.is_complete_intersection()
+                && factor.as_ref().is_some_and(|own| !zeta.lpoly_divides(&public(own.clone())))
+            {
+                return Err(Error::Internal("the L-polynomial of a reduction does not divide the Euler factor"));
+            }
+            reduction.euler_factor = factor.map(public);
+            reduction.conductor_exponent = local.exponent();
+        }
+        Ok(reduction)
     }
 }

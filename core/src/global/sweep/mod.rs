@@ -1,6 +1,7 @@
 //! One question about a scheme over the integers, at many primes.
 
 mod block;
+mod ideals;
 mod places;
 mod plan;
 mod route;
@@ -11,6 +12,7 @@ mod visits;
 
 use super::generic_fibre::GenericFibre;
 use super::inheritance::Inheritance;
+use super::place::Place;
 use crate::answer::Answer;
 use crate::plan::goal::{Assumption, Goal};
 use crate::plan::planner::Planner;
@@ -28,7 +30,7 @@ use core::marker::PhantomData;
 use route::Pricer;
 use supply::{Forests, Supply};
 
-/// Equations with rational coefficients, to be solved over many prime fields.
+/// Equations over the rationals or over a number field, to be solved over many residue fields.
 ///
 /// ```
 /// use arithzeta_core::{Answer, Goal, Options, Prime, Reading, Sweep};
@@ -70,10 +72,10 @@ impl Sweep<'_> {
         Self { fibre, goal, assumption, texts: PhantomData }
     }
 
-    /// What `ask` gets from the planner of the fibre at a prime.
+    /// What `ask` gets from the planner of the fibre at a place.
     fn with_planner<T>(
         &self,
-        p: Prime,
+        p: impl Into<Place>,
         Shared { engines, heritage }: Shared<'_>,
         options: &Options,
         monitor: &mut dyn Monitor,
@@ -109,7 +111,7 @@ impl Sweep<'_> {
 
     fn answer_with(
         &self,
-        p: Prime,
+        p: impl Into<Place>,
         shared: Shared<'_>,
         options: &Options,
         monitor: &mut dyn Monitor,

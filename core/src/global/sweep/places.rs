@@ -59,7 +59,7 @@ impl Workload for PlacesAtWork<'_> {
 }
 
 /// A sweep's monitor as a prime on its own sees it: able to stop the run and to save it, but not told of that prime's plan.
-struct Alone<'a>(&'a mut dyn Monitor);
+pub(super) struct Alone<'a>(pub(super) &'a mut dyn Monitor);
 
 impl Monitor for Alone<'_> {
     fn progress(&mut self, _: f64) -> ControlFlow<()> {

@@ -42,7 +42,7 @@ impl Monitor for OnlyProgress<'_> {
 }
 
 /// About how many primes a range has, by Simpson's rule for the logarithmic integral.
-fn primes_in(range: &Range<u64>) -> f64 {
+pub(super) fn primes_in(range: &Range<u64>) -> f64 {
     let length = range.end - range.start;
     if length <= MOST_COUNTED && range.end >> 32 == 0 {
         return Prime::range(range.clone()).count() as f64;
@@ -144,6 +144,9 @@ impl Sweep<'_> {
 
     /// The plan for the primes that take most of the time of a range, with the time and the memory of the whole range.
     pub(crate) fn price_range(&self, range: Range<u64>, options: &Options, monitor: &mut dyn Monitor) -> Result<Plan> {
+        if let Some(field) = self.fibre.scheme.field() {
+            return self.price_ideals(field, range, options, &mut OnlyProgress(monitor));
+        }
         let parts = parts(range, options);
         let monitor = &mut OnlyProgress(monitor);
         self.fibre.with_inheritance(options, |inheritance| {

@@ -107,7 +107,7 @@ impl<'s> Pricer<'s, '_> {
     }
 
     /// Whether a supply is quicker than each prime by itself.
-    fn pays(&mut self, supply: &Supply<'_>, first: u64, block: PrimeBlock) -> bool {
+    pub(super) fn pays(&mut self, supply: &Supply<'_>, first: u64, block: PrimeBlock) -> bool {
         if supply.is_elliptic() {
             return true;
         }

@@ -7,7 +7,7 @@
 use super::plan::OnlyProgress;
 use super::{Shared, Sweep};
 use crate::answer::Answer;
-use arithzeta_base::arith::field::prime::Prime;
+use crate::global::place::Place;
 use arithzeta_base::runtime::error::{Error, Result};
 use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
@@ -58,7 +58,7 @@ impl SpotChecks {
     pub(super) fn check(
         &mut self,
         sweep: &Sweep<'_>,
-        p: Prime,
+        place: Place,
         answer: &Answer,
         seconds: f64,
         options: &Options,
@@ -72,7 +72,7 @@ impl SpotChecks {
             if_refused = 2.0 * allowed;
         }
         let monitor = &mut OnlyProgress(monitor);
-        let planned = match sweep.answer_with(p, Shared::default(), &options, monitor) {
+        let planned = match sweep.answer_with(place, Shared::default(), &options, monitor) {
             Ok(alone) if agree(answer, &alone) => alone.plan().seconds,
             Ok(_) => return Err(MISMATCH),
             // The limits leave this prime no other route, and a later one may have one.

@@ -51,6 +51,8 @@ pub(super) enum Forests {
     WhereQuicker,
     /// A block that was saved with forests keeps them, whatever they would cost on this machine.
     All,
+    /// The fibres of a scheme over a number field are those of no one recurrence over the integers.
+    None,
 }
 
 /// The supply for one block.
@@ -149,6 +151,9 @@ impl Supply<'_> {
 
     /// The forest of one recurrence, if it fits and is named, or is quicker than the lanes.
     fn forest(&self, method: &dyn RowMethod, number: usize, first: u64, forests: Forests) -> Option<RowForest> {
+        if forests == Forests::None {
+            return None;
+        }
         let (share, steps) = self.demand(method, number);
         let options = self.options;
         let middle = first.midpoint(self.block.last);

@@ -269,7 +269,7 @@ impl<'a, 'r> Visits<'a, 'r> {
                 if checks.is_due(seconds)
                     && (is_from_forest || is_by_gauss_sums(answer) || supply.is_some_and(is_supplied))
                 {
-                    checks.check(sweep, p, answer, seconds, options, monitor)?;
+                    checks.check(sweep, place, answer, seconds, options, monitor)?;
                 }
                 Ok(())
             })?;
