@@ -2,8 +2,8 @@
 
 use crate::host::quantity::{self, FieldSize};
 use crate::store::shard::Shard;
-use crate::system::{System, Weighting};
-use arithzeta_core::{Algorithm, Ambient, Assumption, Goal, Kernel, RecurrenceKind, TraceFormula};
+use crate::system::{BaseField, System, Weighting};
+use arithzeta_core::{Algorithm, Ambient, Assumption, BigInteger, Goal, Kernel, RecurrenceKind, TraceFormula};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use std::ffi::OsString;
@@ -26,7 +26,13 @@ Exit status:
 const DIRICHLET_EXAMPLES: &str = "\
 Examples:
   arithzeta dirichlet \"y^2 + y = x^3 - x^2\" --terms 100
-  arithzeta dirichlet \"y^2 = x^5 - x + 1\" --terms 1e6 --euler-factor 2=1 --format gp";
+  arithzeta dirichlet \"y^2 = x^5 - x + 1\" --terms 1e6 --find-factors --format gp";
+
+const LFUNCTION_EXAMPLES: &str = "\
+Examples:
+  arithzeta lfunction \"x^3*y + y^3*z + z^3*x\"
+  arithzeta lfunction \"y^2 + x*y + w*y = x^3 + (w+1)*x^2 + w*x\" --field \"w^2 - w - 1\"
+  arithzeta lfunction \"y^2 = x^5 - x + 1\" --format gp --digits 30";
 
 const VERIFY_INPUT: &str = "Files of JSON results or of lpdata, or - for standard input. With --lpoly, the equations";
 const VERIFY_EXAMPLES: &str = "\
@@ -54,9 +60,12 @@ pub(crate) enum Command {
         #[command(subcommand)]
         job: Planned,
     },
-    /// List the coefficients of a curve's L-series over Q, or of the zeta function of any other scheme over Z
+    /// List the coefficients of a curve's L-series, or of the zeta function of any other scheme over Z
     #[command(after_help = DIRICHLET_EXAMPLES)]
     Dirichlet(Box<Series>),
+    /// Find the conductor, the sign, the bad Euler factors and the analytic rank of a curve's L-function
+    #[command(after_help = LFUNCTION_EXAMPLES)]
+    Lfunction(Box<WholeSeries>),
     /// Recompute results by another route, and say whether they are right
     #[command(after_help = VERIFY_EXAMPLES)]
     Verify(Box<Verify>),
@@ -81,7 +90,8 @@ impl Command {
     pub(crate) fn resources(&self) -> Option<&Resources> {
         match self {
             Self::Ask(question) | Self::Plan { job: Planned::Ask(question) } => Some(&question.job().resources),
-            Self::Dirichlet(series) | Self::Plan { job: Planned::Dirichlet(series) } => Some(&series.resources),
+            Self::Dirichlet(series) | Self::Plan { job: Planned::Dirichlet(series) } => Some(&series.job.resources),
+            Self::Lfunction(whole) | Self::Plan { job: Planned::Lfunction(whole) } => Some(&whole.job.resources),
             Self::Verify(verify) => Some(&verify.resources),
             _ => None,
         }
@@ -94,6 +104,8 @@ pub(crate) enum Planned {
     Ask(Box<Question>),
     /// List the coefficients of a Dirichlet series
     Dirichlet(Box<Series>),
+    /// Find the L-function of a curve
+    Lfunction(Box<WholeSeries>),
 }
 
 #[derive(Subcommand)]
@@ -167,6 +179,29 @@ pub(crate) struct Series {
     /// The number N of coefficients a_1..a_N, such as 1000 or 1e6
     #[arg(long, value_name = "N", value_parser = quantity::size)]
     pub(crate) terms: usize,
+    /// Take the Euler factors that cannot be proved from the functional equation, as `lfunction` does; the series is then
+    /// marked as unproved
+    #[arg(long)]
+    pub(crate) find_factors: bool,
+    #[command(flatten)]
+    pub(crate) job: SeriesJob,
+}
+
+#[derive(Args)]
+pub(crate) struct WholeSeries {
+    /// The conductor, if it is known; it is checked
+    #[arg(long, value_name = "N", value_parser = quantity::natural_of_any_size)]
+    pub(crate) conductor: Option<BigInteger>,
+    /// For gp, sage and magma: write enough coefficients to compute there to this many decimal digits
+    #[arg(long, value_name = "D", default_value = "15", value_parser = clap::value_parser!(u32).range(5..=1000))]
+    pub(crate) digits: u32,
+    #[command(flatten)]
+    pub(crate) job: SeriesJob,
+}
+
+/// What `dirichlet` and `lfunction` share.
+#[derive(Args)]
+pub(crate) struct SeriesJob {
     /// The polynomial P for which 1/P(p^-s) is the Euler factor at a bad prime, such as 2=1,1,2 or "2=1+T+2T^2"; may be
     /// repeated
     #[arg(long, value_name = "P=POLYNOMIAL")]
@@ -256,6 +291,10 @@ pub(crate) struct Source {
     /// The weights of a weighted projective space, in the order of the coordinates, such as 1,1,1,3
     #[arg(long, value_name = "WEIGHTS", value_parser = quantity::weights)]
     pub(crate) weights: Option<std::vec::Vec<u32>>,
+    /// A number field, such as "w^2-w-1", whose generator the equations may use. -p then gives a result for each prime ideal
+    /// above P, and --primes one for each whose norm is in the range
+    #[arg(long = "field", value_name = "POLYNOMIAL", value_parser = number_field)]
+    pub(crate) base: Option<BaseField>,
 }
 
 /// A value of `--ambient`.
@@ -277,6 +316,7 @@ impl Source {
             variables: self.vars.clone(),
             weights: self.weights.clone().map(Weighting::Given).or(found),
             time_limit: Some(resources.time_limit),
+            base: self.base.clone(),
             ..System::default()
         }
     }
@@ -366,6 +406,10 @@ fn named_or_auto<T: Copy + Send + Sync + 'static>(
 ) -> impl TypedValueParser<Value = Option<T>> {
     let names = PossibleValuesParser::new(["auto"].into_iter().chain(all.iter().map(|&value| name(value))));
     names.map(move |text| all.iter().copied().find(|&value| name(value) == text))
+}
+
+fn number_field(text: &str) -> Result<BaseField, String> {
+    BaseField::parse(text).map_err(|failure| failure.message)
 }
 
 fn space() -> impl TypedValueParser<Value = Space> {

@@ -2,9 +2,40 @@
 
 use crate::host::failure::{Failure, Result};
 use arithzeta_core::{
-    Ambient, Assumption, EquationError, Error, FiniteField, Goal, Options, Prime, Reading, Scheme, Sweep, Variables,
+    Ambient, Assumption, EquationError, Error, FiniteField, Goal, IntegerScheme, NumberField, Options, Prime, Reading,
+    Scheme, Sweep, Variables,
 };
 use std::borrow::Cow;
+use std::sync::Arc;
+
+/// The residue field that stands for a number field while a text is read, by its prime and the value of the generator.
+const STAND_IN: (u64, u64) = (4611686018427387847, 1234567891234567);
+
+/// A number field, with its polynomial as the user wrote it.
+#[derive(Clone, Debug)]
+pub(crate) struct BaseField {
+    pub(crate) text: String,
+    pub(crate) field: Arc<NumberField>,
+}
+
+impl PartialEq for BaseField {
+    fn eq(&self, other: &Self) -> bool {
+        self.field == other.field
+    }
+}
+
+impl BaseField {
+    pub(crate) fn parse(text: &str) -> Result<Self> {
+        let field =
+            NumberField::parse(text).map_err(|error| Failure::reading(error, text).within("the number field"))?;
+        Ok(Self { text: text.trim().into(), field: Arc::new(field) })
+    }
+
+    /// A finite field whose generator has the same name. It tells the readers of text which letter is a number.
+    pub(crate) fn stand_in(&self) -> Result<FiniteField> {
+        field_of(Prime::new(STAND_IN.0)?, None, Some(&format!("{} - {}", self.field.generator(), STAND_IN.1)))
+    }
+}
 
 /// One scheme as the user wrote it, before any field is chosen.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -14,6 +45,8 @@ pub(crate) struct System {
     pub(crate) ambient: Option<Ambient>,
     pub(crate) variables: Option<String>,
     pub(crate) weights: Option<Weighting>,
+    /// The number field of its coefficients, unless they are rational or lie in a finite field.
+    pub(crate) base: Option<BaseField>,
     /// The time that expanding its equations may take.
     pub(crate) time_limit: Option<f64>,
 }
@@ -103,21 +136,26 @@ impl System {
         unnamed.and_then(|_| FiniteField::new(field.p(), field.degree()).ok()).map_or(Cow::Borrowed(field), Cow::Owned)
     }
 
-    /// Calls `visit` with the sweep that asks a question about it at every prime.
+    /// The scheme over the integers, or over its number field.
+    pub(crate) fn integer_scheme(&self) -> Result<IntegerScheme> {
+        self.read(|texts, reading| {
+            IntegerScheme::parse_over(self.base.as_ref().map(|base| &*base.field), texts, reading)
+        })
+    }
+
+    /// Calls `visit` with the sweep that asks a question about it at every place.
     pub(crate) fn with_sweep<T>(
         &self,
         goal: Goal,
         assumption: Option<Assumption>,
         visit: impl FnOnce(&Sweep<'_>) -> Result<T>,
     ) -> Result<T> {
-        self.read(|texts, reading| Ok(visit(&Sweep::new(texts, reading, goal, assumption)?)))?
+        visit(&Sweep::of(self.integer_scheme()?, goal, assumption)?)
     }
 
-    /// The genus over the rationals, if it is a curve whose genus can be found within the limits.
+    /// The genus in characteristic zero, if it is a curve whose genus can be found within the limits.
     pub(crate) fn generic_genus(&self, options: &Options) -> Option<usize> {
-        let genus =
-            self.read(|texts, reading| Ok(Sweep::new(texts, reading, Goal::Zeta, None)?.genus_with(options, &mut ())));
-        genus.ok()?.ok()?
+        self.with_sweep(Goal::Zeta, None, |sweep| Ok(sweep.genus_with(options, &mut ())?)).ok()?
     }
 
     /// The names of its coordinates, over a field or over the rationals.

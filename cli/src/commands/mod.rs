@@ -2,6 +2,7 @@
 
 pub(crate) mod compute;
 pub(crate) mod dirichlet;
+pub(crate) mod lfunction;
 pub(crate) mod merge;
 pub(crate) mod plan;
 pub(crate) mod plot;
@@ -27,6 +28,8 @@ pub(crate) fn run(command: Command) -> Result<()> {
         Command::Plan { job: Planned::Ask(question) } => plan::plan(&question),
         Command::Plan { job: Planned::Dirichlet(arguments) } => plan::plan_series(&arguments),
         Command::Dirichlet(arguments) => dirichlet::dirichlet(&arguments),
+        Command::Plan { job: Planned::Lfunction(arguments) } => plan::plan_lfunction(&arguments),
+        Command::Lfunction(arguments) => lfunction::lfunction(&arguments),
         Command::Verify(arguments) => verify::verify(&arguments),
         Command::Merge(arguments) => merge::merge(&arguments),
         Command::Plot { file, output } => plot::plot(&file, &output),

@@ -1,21 +1,21 @@
 //! The command `plan`.
 
-use crate::args::{Format, Output, Question, Series};
-use crate::commands::compute::{format_of, sweep::sweep_plan};
+use crate::args::{Format, Output, Question, Series, WholeSeries};
+use crate::commands::compute::{Extent, format_of, sweep::sweep_plan};
 use crate::commands::dirichlet;
 use crate::host::calibration;
 use crate::host::failure::Result;
 use crate::host::quantity::show_seconds;
 use crate::host::terminal::print;
 use crate::input::{self, entries::for_each_system};
-use crate::output::text;
+use crate::output::{lfunction, text};
 use crate::run::machine::Machine;
 use crate::run::one_prime::OnePrime;
 use crate::run::remedies::{self, Refused};
 use crate::run::watch::Watch;
 use crate::store::record::{Provenance, Record, Subject, to_json};
 use crate::system::System;
-use arithzeta_core::{Assumption, Dirichlet, FiniteField, Options, Plan};
+use arithzeta_core::{Assumption, FiniteField, Options, Plan};
 use std::ops::Range;
 
 /// The plan over one field, or of one of its shards.
@@ -39,59 +39,95 @@ pub(crate) fn plan(question: &Question) -> Result<()> {
     let options = Machine::new(&job.resources)?.options();
     let field = job.primes.is_none().then(|| input::field(&job.field)).transpose()?;
     for_each_system(&job.source, &job.resources, field.as_ref(), |system| {
-        let range = job.primes.clone().unwrap_or_default();
-        let (subject, plan) = match &field {
-            Some(field) => over_field(system, field, question, &options)?,
-            None => system.with_sweep(question.goal(), question.assumption(), |sweep| {
-                let plan = sweep_plan(sweep, &range, question, &options, &mut Watch::new(None))
+        let extent = Extent::of(question, system, field.as_ref())?;
+        let (subject, plan) = match (&extent, &field) {
+            (None, Some(field)) => over_field(system, field, question, &options)?,
+            (extent, _) => system.with_sweep(question.goal(), question.assumption(), |sweep| {
+                let extent = extent.clone().unwrap_or(Extent::Norms(0..0));
+                let plan = sweep_plan(sweep, &extent, question, &options, &mut Watch::new(None))
                     .map_err(|refusal| refusal.failure)?;
                 Ok((Subject::new(system, sweep.generic(), None), plan))
             })?,
         };
         let is_guess = question.assumption() == Some(Assumption::Guess);
         let more = if is_guess { " If a guess is needed, that is only for its first three counts." } else { "" };
-        show(&subject, job.primes.as_ref(), plan, &job.output, more)
+        show(&subject, extent.map(|extent| extent.norms()).as_ref(), plan, &job.output, more)
     })
 }
 
-pub(crate) fn plan_series(arguments: &Series) -> Result<()> {
-    let options = dirichlet::options_of(arguments)?;
-    for_each_system(&arguments.source, &arguments.resources, None, |system| {
-        let terms = arguments.terms;
+pub(crate) fn plan_series(Series { terms, job, .. }: &Series) -> Result<()> {
+    let options = dirichlet::options_of(job)?;
+    for_each_system(&job.source, &job.resources, None, |system| {
         let mut watch = Watch::new(None);
-        watch.begin_job(arguments.resources.time_limit);
-        let plan = system.read(|texts, reading| {
-            let series = Dirichlet::new(texts, reading)?.saved(arguments.checkpoint.is_some());
-            let plan = series.plan(terms, &options, &mut watch);
-            Ok(watch.check().and(plan.map_err(|error| remedies::explain_series(error, &series, arguments, &options))))
-        })??;
-        show(&Subject::over_rationals(system)?, Some(&(2..terms as u64 + 1)), plan, &arguments.output, "")
+        watch.begin_job(job.resources.time_limit);
+        let source = dirichlet::source_of(system, job)?;
+        let plan = source.plan(*terms, &options, &mut watch);
+        watch.check()?;
+        let plan =
+            plan.map_err(|error| remedies::explain_series(error, (&source, *terms), &job.resources, &options))?;
+        show(&Subject::over_rationals(system)?, Some(&(2..*terms as u64 + 1)), plan, &job.output, "")
     })
+}
+
+pub(crate) fn plan_lfunction(WholeSeries { conductor, job, .. }: &WholeSeries) -> Result<()> {
+    let options = dirichlet::options_of(job)?;
+    let hints = dirichlet::hints_of(job, conductor.as_ref())?;
+    for_each_system(&job.source, &job.resources, None, |system| {
+        let mut watch = Watch::new(None);
+        watch.begin_job(job.resources.time_limit);
+        let found = dirichlet::source_of(system, job)?.plan_lfunction(&hints, &options, &mut watch);
+        watch.check()?;
+        let found = found.map_err(|error| dirichlet::explain_search(error, &hints))?;
+        let subject = &Subject::over_rationals(system)?;
+        let norms = &(2..found.terms + 1);
+        let plan = on_this_machine(found.plan);
+        if job.output.chosen() != Some(Format::Json) {
+            return print(
+                &(plan_text(subject, Some(norms), &plan, "At the greatest conductor", "")
+                    + &lfunction::planned(&found)),
+            );
+        }
+        let mut line = plan_json(subject, Some(norms), &plan);
+        line["conductors"] = found.conductors.each_ref().map(ToString::to_string).into();
+        line["open_primes"] = found.open_primes.into();
+        line["terms"] = found.terms.into();
+        print(&to_json(&line))
+    })
+}
+
+fn on_this_machine(mut plan: Plan) -> Plan {
+    plan.seconds = calibration::scaled(plan.seconds);
+    plan.worst_seconds = plan.worst_seconds.map(calibration::scaled);
+    plan
 }
 
 /// Prints a plan, for one field or for a range of primes. `more` is a remark for people.
-fn show(subject: &Subject, primes: Option<&Range<u64>>, mut plan: Plan, output: &Output, more: &str) -> Result<()> {
-    plan.seconds = calibration::scaled(plan.seconds);
-    plan.worst_seconds = plan.worst_seconds.map(calibration::scaled);
+fn show(subject: &Subject, primes: Option<&Range<u64>>, plan: Plan, output: &Output, more: &str) -> Result<()> {
+    let plan = &on_this_machine(plan);
     print(&if output.chosen() == Some(Format::Json) {
-        plan_json(subject, primes, &plan)
+        to_json(&plan_json(subject, primes, plan))
     } else {
-        let heading = text::heading(subject, primes.map(text::fields).as_deref());
-        let method = text::method(&Provenance::planned(&plan));
-        let time = show_seconds(plan.seconds);
-        let worst = plan.worst_seconds.map_or(String::new(), |seconds| {
-            let outcome = if seconds.is_finite() {
-                format!("it takes up to {}", show_seconds(seconds))
-            } else {
-                "it may be refused".into()
-            };
-            format!(" If those counts leave the functional equation open, {outcome}.")
-        });
-        format!("{heading}Method: {method}.\nEstimated time: {time}.{worst}{more}\n")
+        plan_text(subject, primes, plan, "If those counts leave the functional equation open", more)
     })
 }
 
-fn plan_json(subject: &Subject, primes: Option<&Range<u64>>, plan: &Plan) -> String {
+/// `worst_case` says when a job takes longest.
+fn plan_text(subject: &Subject, primes: Option<&Range<u64>>, plan: &Plan, worst_case: &str, more: &str) -> String {
+    let heading = text::heading(subject, primes.map(|norms| text::residue_fields(subject, norms)).as_deref());
+    let method = text::method(&Provenance::planned(plan));
+    let time = show_seconds(plan.seconds);
+    let worst = plan.worst_seconds.map_or(String::new(), |seconds| {
+        let outcome = if seconds.is_finite() {
+            format!("it takes up to {}", show_seconds(seconds))
+        } else {
+            "it may be refused".into()
+        };
+        format!(" {worst_case}, {outcome}.")
+    });
+    format!("{heading}Method: {method}.\nEstimated time: {time}.{worst}{more}\n")
+}
+
+fn plan_json(subject: &Subject, primes: Option<&Range<u64>>, plan: &Plan) -> serde_json::Value {
     let mut line = serde_json::json!(Record {
         subject: subject.clone(),
         provenance: Provenance::planned(plan),
@@ -101,9 +137,13 @@ fn plan_json(subject: &Subject, primes: Option<&Range<u64>>, plan: &Plan) -> Str
     if let Some(seconds) = plan.worst_seconds {
         line["worst_seconds"] = seconds.min(f64::MAX).into();
     }
-    if let Some(range) = primes {
-        line["p"] = serde_json::Value::Null;
-        line["primes"] = [range.start, range.end].into();
+    match primes {
+        Some(above) if above.is_empty() && subject.field.is_some() => line["p"] = above.start.into(),
+        Some(range) => {
+            line["p"] = serde_json::Value::Null;
+            line["primes"] = [range.start, range.end].into();
+        }
+        None => {}
     }
-    to_json(&line)
+    line
 }

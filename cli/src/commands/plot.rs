@@ -5,7 +5,7 @@ use crate::host::terminal::{inert, print};
 use crate::input::lines::Lines;
 use crate::input::results::{Item, Results, Row};
 use crate::store::checkpoint::CRC;
-use arithzeta_core::{BigInteger, Options, Prime, TraceDistribution};
+use arithzeta_core::{BigInteger, Options, Prime, Scheme, TraceDistribution};
 use plotters::prelude::*;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -24,14 +24,16 @@ struct Traces {
     title: String,
     degree: usize,
     distribution: TraceDistribution,
-    /// Each prime so far, with a checksum of its trace.
-    seen: BTreeMap<u64, u64>,
+    /// Each place so far, with a checksum of its trace.
+    seen: BTreeMap<(u64, usize), u64>,
 }
 
 /// The first coefficient of one L-polynomial.
 struct Trace {
     title: String,
     p: u64,
+    /// The prime, or else the norm of a prime ideal with a number that tells it from the others of that norm.
+    place: (u64, usize),
     degree: usize,
     /// The inverse roots have size p^(halves/2).
     halves: usize,
@@ -39,12 +41,19 @@ struct Trace {
 }
 
 /// Whether a row is at a bad prime of an elliptic curve, where smalljac writes the a_p of the singular fibre.
-fn is_singular_fibre(Row { table, p, .. }: &Row, a_1: &BigInteger) -> bool {
-    let is_smooth = || {
-        let scheme = table.curve.as_ref().ok()?.scheme(&Prime::new(*p).ok()?.into()).ok()?;
-        Some(scheme.zeta(None, &Options::default(), &mut ()).ok()?.genus == Some(1))
+fn is_singular_fibre(row: &Row, a_1: &BigInteger) -> bool {
+    let Row { table, p, .. } = row;
+    let is_smooth = |scheme: Scheme| Some(scheme.zeta(None, &Options::default(), &mut ()).ok()?.genus == Some(1));
+    let is_singular = || {
+        let system = table.curve.as_ref().ok()?;
+        if table.field.is_none() {
+            return Some(!is_smooth(system.scheme(&Prime::new(*p).ok()?.into()).ok()?)?);
+        }
+        // The row could be about any ideal of its norm.
+        let whole = system.integer_scheme().ok()?;
+        Some(row.ideals().ok()?.into_iter().any(|ideal| whole.at(ideal).ok().and_then(is_smooth) != Some(true)))
     };
-    !table.is_own && table.genus() == Some(1) && matches!(a_1.to_i64(), Some(-1..=1)) && is_smooth() == Some(false)
+    !table.is_own && table.genus() == Some(1) && matches!(a_1.to_i64(), Some(-1..=1)) && is_singular() == Some(true)
 }
 
 /// The h for which the inverse roots of a pure polynomial have size p^(h/2). Their product is its leading coefficient.
@@ -62,7 +71,14 @@ fn trace_of(item: &Item) -> Option<Trace> {
             let coefficients = row.coefficients.as_ref()?;
             let a_1 = coefficients.first().filter(|a_1| !is_singular_fibre(row, a_1))?.clone();
             let title = table.curve.as_ref().map_or(table.text.clone(), |curve| curve.equations.join(", "));
-            Some(Trace { title, p: row.p, degree: 2 * table.genus().unwrap_or(coefficients.len()), halves: 1, a_1 })
+            Some(Trace {
+                title,
+                p: row.p,
+                place: (row.p, row.earlier),
+                degree: 2 * table.genus().unwrap_or(coefficients.len()),
+                halves: 1,
+                a_1,
+            })
         }
         Item::Record(record) if record.provenance.proved != Some(false) => {
             let (subject, [_, a_1, rest @ ..]) = (&record.subject, record.claims.lpoly.as_deref()?) else {
@@ -73,8 +89,9 @@ fn trace_of(item: &Item) -> Option<Trace> {
                 None => halves(&rest.last().unwrap_or(a_1).0, rest.len() + 1, subject.p),
             };
             Some(Trace {
-                title: subject.equations.join(", "),
+                title: subject.equations.iter().chain(&subject.field).cloned().collect::<Vec<_>>().join(", "),
                 p: subject.p,
+                place: subject.ideal.as_ref().map_or((subject.p, 0), |ideal| (subject.norm(), ideal.number)),
                 degree: rest.len() + 1,
                 halves,
                 a_1: a_1.0.clone(),
@@ -90,7 +107,7 @@ fn read(path: &Path) -> Result<Traces> {
     while let Some(item) = results.next()? {
         let fail = |why: &str| Failure::input(why).within(results.lines.place());
         let item = item.map_err(|failure| failure.within(results.lines.place()))?;
-        let Some(Trace { title, p, degree, halves, a_1 }) = trace_of(&item) else { continue };
+        let Some(Trace { title, p, place, degree, halves, a_1 }) = trace_of(&item) else { continue };
         if traces.as_ref().is_some_and(|traces| traces.title != title) {
             return Err(fail("this is another scheme than the lines before: plot one at a time"));
         }
@@ -102,7 +119,7 @@ fn read(path: &Path) -> Result<Traces> {
             continue;
         }
         let checksum = CRC.checksum(a_1.to_string().as_bytes());
-        match traces.seen.insert(p, checksum) {
+        match traces.seen.insert(place, checksum) {
             Some(earlier) if earlier != checksum => {
                 return Err(fail("an earlier line has another trace at this prime"));
             }
@@ -183,7 +200,7 @@ pub(crate) fn plot(input: &Path, output: &Path) -> Result<()> {
     let lines = [
         format!(
             "{count} good primes up to {}, with trace 0 at {:.1}% of them.",
-            traces.seen.last_key_value().map_or(0, |(&p, _)| p),
+            traces.seen.last_key_value().map_or(0, |(&(norm, _), _)| norm),
             100.0 * zeros as f64 / count as f64
         ),
         format!("Moments 1 to {}: {}.", moments.len(), moments.join(", ")),

@@ -151,6 +151,19 @@ pub(crate) fn weights(text: &str) -> Result<Vec<u32>, String> {
     weights.filter(|weights| !weights.is_empty()).ok_or_else(|| "weights are positive integers, such as 1,1,1,3".into())
 }
 
+/// A natural number in decimal, or a product of powers such as 2^6*3^8.
+pub(crate) fn natural_of_any_size(text: &str) -> Result<arithzeta_core::BigInteger, String> {
+    let product = text.split('*').try_fold(1u128, |product, factor| {
+        let (base, exponent) = factor.split_once('^').unwrap_or((factor, "1"));
+        product.checked_mul(base.trim().parse::<u128>().ok()?.checked_pow(exponent.trim().parse().ok()?)?)
+    });
+    let digits = product
+        .filter(|&n| n > 0)
+        .ok_or("a positive integer below 2^128 is expected, such as 169 or 13^2")?
+        .to_string();
+    digits.parse().map_err(|error: arithzeta_core::Error| error.to_string())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -61,8 +61,9 @@ fn check_constant(coefficients: &[String], field: Option<&FiniteField>) -> Resul
 }
 
 fn stray_variable(name: &str) -> Failure {
-    Failure::input(format!("a coefficient of this curve holds {name}, which is not a number of the field"))
-        .hint(format!("if {name} generates F_q, give its minimal polynomial as --modulus"))
+    Failure::input(format!("a coefficient of this curve holds {name}, which is not a number of the field")).hint(
+        format!("if {name} generates F_q, give its minimal polynomial as --modulus, or for a number field as --field"),
+    )
 }
 
 /// The letters of a curve's two coordinates: x and y, with a capital for one that the generator of the field has.
@@ -153,7 +154,7 @@ fn from_one_entry(entry: &str, field: Option<&FiniteField>) -> Result<(Vec<Strin
 }
 
 /// The curve of a row. `field` is `None` for equations over the rationals.
-pub(super) fn curve(Row { label, curve }: Row, field: Option<&FiniteField>) -> Result<System> {
+pub(super) fn curve(Row { label, curve, .. }: Row, field: Option<&FiniteField>) -> Result<System> {
     let inside = &curve[1..curve.len() - 1];
     let entries = parts(inside, &[',']);
     if entries.iter().any(String::is_empty) {
@@ -223,7 +224,7 @@ mod tests {
             "[0,0,0,t,1]",
             "[[0,-1,1,0,0]]",
             "2*[0,1]",
-            "[0,1] / (a^2-2)",
+            "[0,1] / a^2-2",
         ] {
             assert!(read(spec).is_err(), "{spec}");
         }

@@ -14,9 +14,9 @@ pub(super) fn is_usual_name(name: &str) -> bool {
 /// The refusal of a text in which the letter of the modulus could be the generator or a coordinate.
 pub(super) fn doubt(name: &str) -> Failure {
     Failure::input(format!(
-        "{name} could be a coordinate, or the generator of the field, since --modulus is written in {name}"
+        "{name} could be a coordinate, or the generator of the field, since --modulus or --field is written in {name}"
     ))
-    .hint(format!("list the coordinates with --vars, with or without {name}, or write --modulus in another letter"))
+    .hint(format!("list the coordinates with --vars, with or without {name}, or write that in another letter"))
 }
 
 /// Refuses equations whose writer may have meant the letter of the modulus as one more coordinate.

@@ -10,7 +10,7 @@ pub(crate) mod pattern;
 pub(crate) mod results;
 mod row;
 mod rows;
-mod split;
+pub(crate) mod split;
 pub(crate) mod table;
 
 use crate::args::{Field, Source};
@@ -18,7 +18,7 @@ use crate::host::failure::{Failure, Result};
 use crate::host::quantity::FieldSize;
 use crate::host::terminal::{inert, say};
 use crate::system::weights_text;
-use crate::system::{System, field_of};
+use crate::system::{BaseField, System, field_of};
 use arithzeta_core::{Error, FiniteField, Prime, Scheme, limits};
 
 use lines::Lines;
@@ -37,15 +37,24 @@ fn other_option(source: &Source) -> Option<String> {
     }
 }
 
+/// The finite field whose generator a text may use. For a system over a number field, that stands in for it.
+fn field_for_reading(given: &System, field: Option<&FiniteField>) -> Result<Option<FiniteField>> {
+    match &given.base {
+        Some(base) => base.stand_in().map(Some),
+        None => Ok(field.map(|field| given.field_beside_coordinates(field).into_owned())),
+    }
+}
+
 /// The system in some texts, with notes on how they were read. `given` holds what is known apart from the texts.
 pub(crate) fn read_texts(
     texts: &[String],
     given: System,
     field: Option<&FiniteField>,
 ) -> Result<(System, Vec<String>)> {
-    let field = field.map(|field| given.field_beside_coordinates(field));
-    let field = field.as_deref();
-    let (system, mut notes) = pasted::read(texts, given, field)?;
+    let own = field_for_reading(&given, field)?;
+    let (system, mut notes) = pasted::read(texts, given, own.as_ref())?;
+    let own = field_for_reading(&system, own.as_ref())?.filter(|_| system.base.is_some()).or(own);
+    let field = own.as_ref();
     notes.extend(generator::check(&system, field)?);
     system.coordinates(field)?;
     notes.extend(weights_note(&system, field));
@@ -71,14 +80,20 @@ pub(crate) fn read_curve(spec: &str, given: &System, field: Option<&FiniteField>
 }
 
 fn read_row(row: Row, given: &System, field: Option<&FiniteField>) -> Result<System> {
-    let field = field.map(|field| given.field_beside_coordinates(field));
-    let field = field.as_deref();
+    let base = row.field.as_deref().map(BaseField::parse).transpose()?;
+    if base.is_some() && given.base.is_some() && base != given.base {
+        return Err(Failure::input("this curve is over another number field than --field names"));
+    }
+    let given = &System { base: base.or(given.base.clone()), ..given.clone() };
+    let field = field_for_reading(given, field)?;
+    let field = field.as_ref();
     let system = curves::curve(row, field)?;
     let system = System {
         ambient: given.ambient.or(system.ambient),
         variables: given.variables.clone(),
         weights: given.weights.clone(),
         time_limit: given.time_limit,
+        base: given.base.clone(),
         ..system
     };
     match generator::check(&system, field)? {

@@ -4,9 +4,10 @@ use super::lines::{Lines, MAX_LINE};
 use super::table::Table;
 use crate::host::failure::{Failure, Result};
 use crate::host::terminal::say;
-use crate::store::record::{Record, SeriesRecord, from_json};
+use crate::store::record::{Record, from_json};
+use crate::store::series::{About, LFunctionRecord, SeriesRecord};
 use crate::store::shard::{Closing, Piece};
-use arithzeta_core::{BigInteger, Prime};
+use arithzeta_core::{BigInteger, Place, Prime, limits};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use std::ops::Range;
@@ -23,6 +24,26 @@ pub(crate) struct Row {
     pub(crate) coefficients: Option<Vec<BigInteger>>,
     /// Whether it has a line ending. If not, its last number may have been cut off.
     pub(crate) is_ended: bool,
+    /// Over a number field, where p is a norm: the number of the rows just before it that have that norm, and of those that
+    /// are equal to it.
+    pub(crate) earlier: usize,
+    pub(crate) equal: usize,
+}
+
+impl Row {
+    /// The prime ideals that it could be about, if it is over a number field.
+    pub(crate) fn ideals(&self) -> Result<Vec<Place>> {
+        let Some(base) = &self.table.field else { return Ok(Vec::new()) };
+        let ideals: Vec<Place> = base.field.ideals(self.p..self.p.saturating_add(1)).collect();
+        if ideals.len() <= self.earlier {
+            return Err(Failure::input(format!(
+                "the number field has {} prime ideals of norm {}",
+                ideals.len(),
+                self.p
+            )));
+        }
+        Ok(ideals)
+    }
 }
 
 pub(crate) enum Item {
@@ -31,7 +52,8 @@ pub(crate) enum Item {
     Refusal,
     Header(Arc<Table>),
     Row(Row),
-    Series(Box<SeriesRecord>),
+    Series(Box<About<SeriesRecord>>),
+    LFunction(Box<About<LFunctionRecord>>),
     Piece(Piece),
     Closing(Box<Closing>),
 }
@@ -44,6 +66,7 @@ struct Kind {
     piece: Option<IgnoredAny>,
     pieces: Option<IgnoredAny>,
     series: Option<IgnoredAny>,
+    root_number: Option<IgnoredAny>,
 }
 
 pub(crate) struct Results {
@@ -51,6 +74,8 @@ pub(crate) struct Results {
     table: Option<Arc<Table>>,
     /// The most coefficients in a row of that table so far.
     width: usize,
+    /// Over a number field, its last rows that have one norm.
+    alike: Vec<(u64, Option<Vec<BigInteger>>)>,
     /// The part of that table's range that comes after its rows so far, and the place of its header.
     unread: Option<(Range<u64>, String)>,
     /// Whether a table that ends before its range does gets a remark.
@@ -113,7 +138,8 @@ fn json(line: &str) -> std::result::Result<Item, String> {
     Ok(match from_json(line)? {
         Kind { piece: Some(_), .. } => Item::Piece(from_json(line)?),
         Kind { pieces: Some(_), .. } => Item::Closing(Box::new(Closing::parse(line)?)),
-        Kind { series: Some(_), .. } => Item::Series(Box::new(SeriesRecord::parse(line)?)),
+        Kind { series: Some(_), .. } => Item::Series(Box::new(About::parse(line)?)),
+        Kind { root_number: Some(_), .. } => Item::LFunction(Box::new(About::parse(line)?)),
         Kind { format: None, error: Some(_), .. } => Item::Refusal,
         _ => Item::Record(Box::new(Record::parse(line)?)),
     })
@@ -121,7 +147,16 @@ fn json(line: &str) -> std::result::Result<Item, String> {
 
 impl Results {
     pub(crate) fn new(lines: Lines) -> Self {
-        Self { lines, table: None, width: 0, unread: None, has_remarks: false, json: String::new(), document: None }
+        Self {
+            lines,
+            table: None,
+            width: 0,
+            alike: Vec::new(),
+            unread: None,
+            has_remarks: false,
+            json: String::new(),
+            document: None,
+        }
     }
 
     /// For a reader that expects whole tables, and not shards.
@@ -187,7 +222,13 @@ impl Results {
             }
             width => self.width = width.unwrap_or(self.width),
         }
-        Ok(Item::Row(Row { table, p, coefficients, is_ended: self.lines.is_ended() }))
+        self.alike.retain(|(norm, _)| *norm == p);
+        let earlier = self.alike.len();
+        let equal = self.alike.iter().filter(|(_, own)| *own == coefficients).count();
+        if table.field.is_some() && earlier <= limits::MAX_FIELD_DEGREE {
+            self.alike.push((p, coefficients.clone()));
+        }
+        Ok(Item::Row(Row { table, p, coefficients, is_ended: self.lines.is_ended(), earlier, equal }))
     }
 
     /// The next item. A line that cannot be read is the inner error, and reading may go on after it.
@@ -216,9 +257,12 @@ impl Results {
                 // The rows after a bad header must not be taken for those of the table before.
                 let table = Table::parse(&line).map(Arc::new);
                 self.end_table();
-                self.unread = table.as_ref().ok().and_then(|table| Some((table.primes.clone()?, self.lines.place())));
+                self.unread = table.as_ref().ok().and_then(|table| {
+                    Some((table.primes.clone().filter(|_| table.field.is_none())?, self.lines.place()))
+                });
                 self.table = table.as_ref().ok().cloned();
                 self.width = 0;
+                self.alike.clear();
                 return Ok(Some(table.map(Item::Header)));
             }
         }

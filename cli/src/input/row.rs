@@ -17,6 +17,8 @@ pub(super) struct Row {
     pub(super) label: Option<String>,
     /// A list in square brackets.
     pub(super) curve: String,
+    /// The polynomial of its number field, which smalljac writes after a slash.
+    pub(super) field: Option<String>,
 }
 
 /// The forms of a list, from the one that says least about its being a curve to the one that says most.
@@ -149,12 +151,14 @@ pub(super) fn row(line: &str) -> Result<Row> {
     let place = choose(&columns)?;
     let chosen = &columns[place];
     let after = columns.get(place + 1).map_or(end, |next| next.before).trim_start_matches('"');
+    let (field, after) = match after.trim_start().strip_prefix('/').map(|rest| bracketed(rest.trim_start())) {
+        Some(Some((field, rest))) => (Some(field.into()), rest),
+        Some(None) => {
+            return Err(Failure::input("after the slash comes the polynomial of a number field, in parentheses"));
+        }
+        None => (None, after),
+    };
     let next = after.trim_start_matches(SEPARATORS);
-    if next.starts_with('/') {
-        return Err(Failure::input(
-            "this curve is over a number field, and only curves over the rationals or a finite field are read",
-        ));
-    }
     let is_apart = next.len() < after.len() && next.starts_with(char::is_alphanumeric);
     if !(after.starts_with(':') || next.is_empty() || is_apart) {
         return Err(not_a_curve());
@@ -174,7 +178,7 @@ pub(super) fn row(line: &str) -> Result<Row> {
     if place > 0 {
         label.truncate(label.find(['\t', ',', ';']).unwrap_or(label.len()));
     }
-    Ok(Row { label: Some(label).filter(|label| !label.is_empty()), curve: chosen.text.into() })
+    Ok(Row { label: Some(label).filter(|label| !label.is_empty()), curve: chosen.text.into(), field })
 }
 
 #[cfg(test)]
@@ -197,7 +201,7 @@ mod tests {
             ("a,\"[6,6]\",\"[[0,1,0,0,0,1],[1]]\"", "a", "[[0,1,0,0,0,1],[1]]"),
             ("169:169:[x^5+x^4,x^3+x+1]:1:[1,-33,-43,-283,-169]:[19]", "169:169", "[x^5+x^4,x^3+x+1]"),
         ] {
-            assert_eq!(row(line).expect(line), Row { label: Some(label.into()), curve: curve.into() });
+            assert_eq!(row(line).expect(line), Row { label: Some(label.into()), curve: curve.into(), field: None });
         }
     }
 

@@ -110,7 +110,7 @@ impl Header {
             }
         };
         let label = self.label.filter(|at| !whole.contains(at)).map(cell).filter(|label| !label.is_empty());
-        Ok(Row { label: label.map(String::from), curve })
+        Ok(Row { label: label.map(String::from), curve, field: None })
     }
 }
 

@@ -49,7 +49,7 @@ pub(super) fn unquoted(text: &str) -> &str {
 }
 
 /// The start of some of the user's text, for a message.
-pub(super) fn excerpt(text: &str) -> String {
+pub(crate) fn excerpt(text: &str) -> String {
     const MOST_CHARACTERS: usize = 60;
     let cut = text.char_indices().nth(MOST_CHARACTERS).map(|(at, _)| format!("{}…", &text[..at]));
     crate::host::terminal::inert(cut.as_deref().unwrap_or(text))

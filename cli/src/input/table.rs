@@ -4,15 +4,15 @@
 //! |---|---|---|
 //! | `[equations \| ambient variables \| label] genus G A B` | this program | A ≤ p ≤ B |
 //! | `[curve] A B`, `[anything] genus G A B` | smalljac | A ≤ p ≤ B |
+//! | `[curve] / (polynomial) A B` | smalljac, over a number field | A ≤ norm ≤ B |
 //! | `label:[equations] A B ambient variables` | the first release of this program | A ≤ p < B |
 
-use super::curves;
 use super::split::{bracketed, parts};
 use crate::host::failure::{Failure, Result};
 use crate::output::lpdata;
 use crate::output::lpdata::WEIGHTS;
 use crate::system::Weighting;
-use crate::system::{Position, System};
+use crate::system::{BaseField, Position, System};
 use arithzeta_core::{Ambient, Options};
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -24,6 +24,8 @@ const GENUS_SECONDS: f64 = 60.0;
 pub(crate) struct Table {
     /// The curve, or why the inside of the brackets is not one that can be read.
     pub(crate) curve: Result<System>,
+    /// Its number field. Each row is then that of some prime ideal, and begins with its norm.
+    pub(crate) field: Option<BaseField>,
     /// The inside of the brackets, as a header of this table is to be written.
     pub(crate) text: String,
     /// Whether this program wrote it, and so left a `?` at every bad prime.
@@ -48,6 +50,7 @@ fn own_system(equations: &str, words: &[&str], label: &str) -> Option<System> {
     let words = &words[..words.len() - usize::from(weights.is_some())];
     Some(System {
         time_limit: None,
+        base: None,
         weights: weights.map(Weighting::Given),
         label: Some(label.trim().to_string()).filter(|label| !label.is_empty()),
         equations: parts(equations, &[';']),
@@ -66,11 +69,10 @@ impl Table {
             .or(bracketed(&line[start..]))
             .or(first_bracket)
             .ok_or_else(|| Failure::input("the bracket around the curve is never closed"))?;
-        if rest.trim_start().starts_with('/') {
-            return Err(Failure::input(
-                "this table is over a number field, and only tables over the rationals are read",
-            ));
-        }
+        let (field, rest) = match rest.trim_start().strip_prefix('/').and_then(|after| bracketed(after.trim_start())) {
+            Some((field, rest)) => (Some(BaseField::parse(field)?), rest),
+            None => (None, rest),
+        };
         let words: Vec<&str> = rest.split_whitespace().collect();
         let (stated_genus, words) = match &words[..] {
             ["genus", genus, words @ ..] => {
@@ -99,13 +101,14 @@ impl Table {
         let text = own.as_ref().map_or_else(|| inside.into(), lpdata::curve);
         let curve = match own {
             Some(system) => Ok(system),
-            None => super::row::row(&line[..line.len() - rest.len()]).and_then(|row| curves::curve(row, None)),
+            None => super::row::row(&line[..line.len() - rest.len()])
+                .and_then(|row| super::read_row(row, &System::default(), None)),
         };
         // With its genus a table can be plotted and merged, whatever is in its brackets.
         if let (Err(failure), None) = (&curve, stated_genus) {
             return Err(failure.clone());
         }
-        Ok(Self { curve, text, is_own, stated_genus, found_genus: OnceLock::new(), primes, position, copy })
+        Ok(Self { curve, field, text, is_own, stated_genus, found_genus: OnceLock::new(), primes, position, copy })
     }
 
     /// The genus of the curve over the rationals, as this program finds it.

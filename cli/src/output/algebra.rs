@@ -1,7 +1,7 @@
 //! Results that paste into PARI/GP, Sage and Magma.
 //!
 //! They assign `Z` and `L`, or `N`. With several results these are maps, from the prime, from the number of the curve,
-//! or from the pair of both.
+//! or from the pair of both. A prime ideal is a prime and its number among the ideals above that.
 
 use super::layout::Layout;
 use super::{expression, text};
@@ -66,12 +66,13 @@ impl Dialect {
     /// The assignments for one result. `curve` is the number of its curve.
     pub(super) fn result(self, record: &Record, layout: Layout, curve: usize, is_bad_prime: bool) -> String {
         let Record { subject, claims, provenance } = record;
-        let p = subject.p;
-        let key = match (layout.by_curve, layout.by_prime) {
-            (true, true) => {
-                Some(self.pick([format!("[{curve}, {p}]"), format!("({curve}, {p})"), format!("<{curve}, {p}>")]))
-            }
-            (by_curve, by_prime) => by_curve.then(|| curve.to_string()).or(by_prime.then(|| p.to_string())),
+        let curve = layout.by_curve.then_some(curve as u64);
+        let ideal = subject.ideal.as_ref().map(|ideal| ideal.number as u64);
+        let parts = [curve, (layout.by_prime || ideal.is_some()).then_some(subject.p), ideal];
+        let key = match &parts.into_iter().flatten().map(|part| part.to_string()).collect::<Vec<_>>()[..] {
+            [] => None,
+            [only] => Some(only.clone()),
+            parts => Some(self.pick(["[_]", "(_)", "<_>"]).replace('_', &parts.join(", "))),
         };
         let assign = |name: &str, value: String| match &key {
             Some(key) => self.pick([

@@ -75,6 +75,7 @@ fn write_claims(claims: &Claims, text: &mut Vec<u8>) {
         jacobian_order,
         good_reduction,
         euler_factor,
+        conductor_exponent,
         picard,
         factors,
     } = claims;
@@ -101,6 +102,9 @@ fn write_claims(claims: &Claims, text: &mut Vec<u8>) {
     write_field("jacobian_order", jacobian_order, text, write_number);
     write_field("good_reduction", good_reduction, text, write_value);
     write_field("euler_factor", euler_factor, text, &mut write_numbers);
+    write_field("conductor_exponent", conductor_exponent, text, |exponent, text| {
+        text.extend_from_slice(itoa::Buffer::new().format(*exponent).as_bytes());
+    });
     write_field("picard", picard, text, write_value);
     write_field("factors", factors, text, |factors, text| {
         write_list(factors, text, |Factor { coefficients, exponent }, text| {
@@ -163,7 +167,7 @@ mod tests {
         };
         let every_claim = r#","counts":[],"smooth_model":true,"numerator":["1","-2","5"],"denominator":["1","-5"],
             "lpoly":["1","-2","5"],"genus":1,"isogeny_label":"1.5.\"","model_points":"4","good_reduction":false,
-            "jacobian_order":"-99999999999999999999","euler_factor":["1","-2"],"proved":false,
+            "jacobian_order":"-99999999999999999999","euler_factor":["1","-2"],"conductor_exponent":3,"proved":false,
             "picard":{"cyclotomic":[],"over_field":1,"over_closure":2},
             "factors":[{"coefficients":["1","-2","5"],"exponent":1},{"coefficients":["1","-5"],"exponent":-1}]"#;
         let rests = [

@@ -4,6 +4,7 @@ mod algebra;
 mod expression;
 mod json_lines;
 mod layout;
+pub(crate) mod lfunction;
 pub(crate) mod lpdata;
 pub(crate) mod series;
 pub(crate) mod text;
@@ -89,7 +90,16 @@ impl Printer {
             _ => {}
         }
         if self.format == Format::Text && self.layout.by_prime {
-            self.hold(&text::heading(subject, Some(&text::fields(primes))));
+            self.hold(&text::heading(subject, Some(&text::residue_fields(subject, primes))));
+        }
+    }
+
+    /// Before the first result, lays them out as those of a sweep. Pasted text can bring a number field.
+    pub(crate) fn expect_several(&mut self, is_zeta: bool) {
+        if !self.layout.by_prime && self.curve == 0 {
+            self.layout.by_prime = true;
+            let preamble = algebra::Dialect::of(self.format).map(|dialect| dialect.preamble(self.layout, is_zeta));
+            self.pending = preamble.unwrap_or_default().into_bytes();
         }
     }
 

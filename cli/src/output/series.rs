@@ -6,6 +6,7 @@ use crate::args::Format;
 use crate::host::failure::Result;
 use crate::host::terminal::print;
 use crate::store::record::{Subject, to_json};
+use crate::store::series::global_fields;
 use arithzeta_core::{BigInteger, DirichletSeries};
 use serde_json::json;
 
@@ -30,16 +31,24 @@ fn verdict(series: &DirichletSeries) -> String {
     format!("{}: {}", if series.proved { "Proved" } else { "NOT PROVED" }, series.basis)
 }
 
-fn for_algebra(subject: &Subject, series: &DirichletSeries, dialect: Dialect) -> Result<()> {
+fn for_algebra(subject: &Subject, series: &DirichletSeries, degree: usize, dialect: Dialect) -> Result<()> {
+    print(
+        &(dialect.equations(subject)
+            + &dialect.comment(&format!("{} over {}", text::space(subject), text::base(subject)))),
+    )?;
+    print(&dialect.comment(&format!("{}. {}", name(series), verdict(series))))?;
+    if series.genus.is_some() && dialect == Dialect::Gp {
+        print(&dialect.comment("With the conductor N, use lfuncreate([an, 0, Vga, 2, N, 0])"))?;
+    }
+    assign(series, series.genus.map(|genus| genus * degree), dialect)
+}
+
+/// Assigns the coefficients to `an`, and to `Vga` the shifts of some number of complex gamma factors.
+pub(super) fn assign(series: &DirichletSeries, gammas: Option<usize>, dialect: Dialect) -> Result<()> {
     let equals = dialect.pick(["=", "=", ":="]);
     let end = dialect.pick([";", "", ";"]);
-    print(&(dialect.equations(subject) + &dialect.comment(&format!("{} over Q", text::space(subject)))))?;
-    print(&dialect.comment(&format!("{}. {}", name(series), verdict(series))))?;
-    if let Some(genus) = series.genus {
-        if dialect == Dialect::Gp {
-            print(&dialect.comment("With the conductor N, use lfuncreate([an, 0, Vga, 2, N, 0])"))?;
-        }
-        print(&format!("Vga {equals} [{}]{end}\n", [vec!["0"; genus], vec!["1"; genus]].concat().join(", ")))?;
+    if let Some(gammas) = gammas {
+        print(&format!("Vga {equals} [{}]{end}\n", [vec!["0"; gammas], vec!["1"; gammas]].concat().join(", ")))?;
     }
     print(&format!("an {equals} ["))?;
     print_each(series, |n, a| format!("{}{a}", if n == 1 { "" } else { ", " }))?;
@@ -47,10 +56,7 @@ fn for_algebra(subject: &Subject, series: &DirichletSeries, dialect: Dialect) ->
 }
 
 fn as_json(subject: &Subject, series: &DirichletSeries) -> Result<()> {
-    let mut fields = json!(subject);
-    if let Some(fields) = fields.as_object_mut() {
-        fields.retain(|name, _| !["p", "a", "modulus"].contains(&name.as_str()));
-    }
+    let mut fields = global_fields(subject);
     fields["series"] = json!(if series.genus.is_some() { "L" } else { "zeta" });
     fields["terms"] = json!(series.coefficients.len());
     fields["proved"] = json!(series.proved);
@@ -65,7 +71,7 @@ fn as_json(subject: &Subject, series: &DirichletSeries) -> Result<()> {
 }
 
 fn as_text(subject: &Subject, series: &DirichletSeries) -> Result<()> {
-    print(&format!("{}{}:\n", text::heading(subject, Some("Q")), name(series)))?;
+    print(&format!("{}{}:\n", text::heading(subject, Some(&text::base(subject))), name(series)))?;
     print_each(series, |n, a| format!("a_{n} = {a}\n"))?;
     if !series.bad_primes.is_empty() {
         let primes: Vec<String> = series.bad_primes.iter().map(u64::to_string).collect();
@@ -74,9 +80,10 @@ fn as_text(subject: &Subject, series: &DirichletSeries) -> Result<()> {
     print(&format!("\n{}.\n", verdict(series)))
 }
 
-pub(crate) fn write(subject: &Subject, series: &DirichletSeries, format: Format) -> Result<()> {
+/// `degree` is that of the field of the coefficients.
+pub(crate) fn write(subject: &Subject, series: &DirichletSeries, degree: usize, format: Format) -> Result<()> {
     match Dialect::of(format) {
-        Some(dialect) => for_algebra(subject, series, dialect),
+        Some(dialect) => for_algebra(subject, series, degree, dialect),
         None if format == Format::Json => as_json(subject, series),
         None => as_text(subject, series),
     }

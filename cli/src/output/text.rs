@@ -15,7 +15,31 @@ pub(crate) fn field_name(p: u64, a: usize) -> String {
 
 pub(crate) fn field(subject: &Subject) -> String {
     let name = field_name(subject.p, subject.a);
+    if subject.ideal.is_some() {
+        return format!("{name}, at {} of {}", place(subject), base(subject));
+    }
     subject.modulus.as_ref().map_or(name.clone(), |modulus| format!("{name}, where {} = 0", inert(modulus)))
+}
+
+/// The field of the coefficients, in characteristic zero.
+pub(crate) fn base(subject: &Subject) -> String {
+    subject.field.as_ref().map_or("Q".into(), |polynomial| format!("the number field of {}", inert(polynomial)))
+}
+
+/// A prime, or a prime ideal.
+pub(crate) fn place(subject: &Subject) -> String {
+    let Some(ideal) = &subject.ideal else { return format!("p = {}", subject.p) };
+    let ramified = if ideal.ramification > 1 { format!(", e = {}", ideal.ramification) } else { String::new() };
+    format!("p = {}, ideal {} ({}{ramified})", subject.p, ideal.number, inert(&ideal.polynomial))
+}
+
+/// The residue fields of a sweep. An empty range stands for those above one prime.
+pub(crate) fn residue_fields(subject: &Subject, norms: &std::ops::Range<u64>) -> String {
+    match subject.field {
+        None => fields(norms),
+        Some(_) if norms.is_empty() => format!("{}, at its prime ideals above {}", base(subject), norms.start),
+        Some(_) => format!("{}, at its prime ideals with {} ≤ norm < {}", base(subject), norms.start.max(2), norms.end),
+    }
 }
 
 pub(crate) fn fields(primes: &std::ops::Range<u64>) -> String {
@@ -69,14 +93,15 @@ pub(crate) fn method(provenance: &Provenance) -> String {
 }
 
 /// What a reader must know at a prime where the genus drops.
-fn bad_prime(claims: &Claims) -> String {
-    match &claims.euler_factor {
-        Some(factor) => format!(
-            "the genus drops at this prime, and the Euler factor over Q is {}",
-            expression::polynomial(factor, "")
-        ),
-        None => format!("{BAD_PRIME}, which is not known"),
-    }
+fn bad_prime(subject: &Subject, claims: &Claims) -> String {
+    let Some(factor) = &claims.euler_factor else { return format!("{BAD_PRIME}, which is not known") };
+    let base = if subject.field.is_some() { "" } else { " over Q" };
+    let exponent =
+        claims.conductor_exponent.map_or(String::new(), |own| format!(", with the conductor exponent {own}"));
+    format!(
+        "the genus drops at this prime, and the Euler factor{base} is {}{exponent}",
+        expression::polynomial(factor, "")
+    )
 }
 
 pub(super) fn report(Record { subject, claims, provenance }: &Record, is_bad_prime: bool) -> String {
@@ -99,7 +124,7 @@ pub(super) fn report(Record { subject, claims, provenance }: &Record, is_bad_pri
         lines.push(format!("It has N_1 = {}, and its Jacobian has order {}.", points.0, order.0));
     }
     lines.extend(claims.smooth_model.map(|_| "These are the counts of the smooth projective model.".into()));
-    lines.extend(is_bad_prime.then(|| format!("Note: {}.", bad_prime(claims))));
+    lines.extend(is_bad_prime.then(|| format!("Note: {}.", bad_prime(subject, claims))));
     if let Some(picard) = &claims.picard {
         let powers: Vec<String> = picard
             .cyclotomic
@@ -136,10 +161,10 @@ pub(super) fn line(Record { subject, claims, provenance }: &Record, is_bad_prime
     let engine = provenance.algorithm.clone().filter(|engine| engine != NO_ENGINE);
     let unproved = provenance.proved.filter(|proved| !proved).map(|_| "NOT PROVED".into());
     let remarks: Vec<String> =
-        [genus, engine, unproved, is_bad_prime.then(|| bad_prime(claims))].into_iter().flatten().collect();
+        [genus, engine, unproved, is_bad_prime.then(|| bad_prime(subject, claims))].into_iter().flatten().collect();
     format!(
-        "p = {}: {answer}{}\n",
-        subject.p,
+        "{}: {answer}{}\n",
+        place(subject),
         if remarks.is_empty() { String::new() } else { format!("  [{}]", remarks.join(", ")) }
     )
 }

@@ -1,6 +1,6 @@
 //! What a user can do about a refusal. A remedy is named only if the planner accepts the job with it.
 
-use crate::args::{Question, Resources, Series};
+use crate::args::{Question, Resources};
 use crate::host::calibration;
 use crate::host::failure::{Failure, Status};
 use crate::host::memory;
@@ -173,7 +173,7 @@ impl Search<'_> {
                 (2..=MOST_COUNTS).take_while(|&count| self.plan(Goal::Counts(count), None, &options).is_ok()).last();
             hints.extend(most.filter(|&most| most >= COUNTS_FOR_A_GUESS).map(|most| {
                 let roots = (most - 1) / 2;
-let degree = most / 2;
+                let degree = most / 2;
                 format!(
                     "{most} counts are within the limits. For an unproved answer, that is enough for --assume-degree up to \
                      {degree}, and for --guess if Z(T) has at most {roots} distinct zeros and poles"
@@ -279,6 +279,11 @@ pub(crate) fn explain(error: Error, refused: Refused<'_>, question: &Question, o
 }
 
 /// The same, for a Dirichlet series.
-pub(crate) fn explain_series(error: Error, series: &Dirichlet<'_>, arguments: &Series, options: &Options) -> Failure {
-    with_remedies(error, Refused::Series(series, arguments.terms), (Goal::Zeta, None), &arguments.resources, options)
+pub(crate) fn explain_series(
+    error: Error,
+    (series, terms): (&Dirichlet<'_>, usize),
+    resources: &Resources,
+    options: &Options,
+) -> Failure {
+    with_remedies(error, Refused::Series(series, terms), (Goal::Zeta, None), resources, options)
 }

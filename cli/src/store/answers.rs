@@ -1,7 +1,7 @@
 //! Writes an answer into a result. A sweep writes each prime over the last, so that it takes no new memory.
 
 use super::record::{Claims, Factor, Number, Picard, Provenance, Record, Subject, engine_name};
-use arithzeta_core::{Answer, BigInteger, CurveOverRationals, Monitor, Options, Plan, Prime, Scheme, ZetaFunction};
+use arithzeta_core::{Answer, BigInteger, CurveOverRationals, Monitor, Options, Place, Plan, Scheme, ZetaFunction};
 use std::fmt::Write;
 
 fn write_numbers(list: &mut Vec<Number>, values: &[BigInteger]) {
@@ -96,17 +96,17 @@ impl Record {
         Self { subject, ..Self::default() }
     }
 
-    /// Writes an answer over one of the same kind, with what it shows about a curve over the rationals. The field has the
-    /// characteristic p, and some order.
+    /// Writes an answer over one of the same kind, with what it shows about a curve over a number field. The residue field
+    /// of the place has some order.
     pub(crate) fn set_answer(
         &mut self,
-        (p, order): (Prime, &BigInteger),
+        (place, order): (Place, &BigInteger),
         answer: &Answer,
         curve: Option<&CurveOverRationals>,
         (options, monitor): (&Options, &mut dyn Monitor),
     ) -> arithzeta_core::Result<()> {
         let Self { subject, claims, provenance } = self;
-        subject.p = p.get();
+        subject.p = place.characteristic().get();
         let (proved, basis) = match answer {
             Answer::Counts(found) => {
                 set_numbers(&mut claims.counts, Some(&found.counts));
@@ -117,11 +117,15 @@ impl Record {
                 claims.set_zeta(order, zeta);
                 if curve.is_some_and(|curve| curve.keeps_its_genus(zeta)) {
                     claims.good_reduction = Some(true);
+                    claims.conductor_exponent = Some(0);
                     set_numbers(&mut claims.euler_factor, zeta.lpoly.as_deref());
                 } else {
-                    let reduction =
-                        curve.map(|curve| curve.reduction(p, zeta, options, monitor)).transpose()?.unwrap_or_default();
+                    let reduction = curve
+                        .map(|curve| curve.reduction_at(place, zeta, options, monitor))
+                        .transpose()?
+                        .unwrap_or_default();
                     claims.good_reduction = reduction.is_good;
+                    claims.conductor_exponent = reduction.conductor_exponent;
                     set_numbers(&mut claims.euler_factor, reduction.euler_factor.as_deref());
                 }
                 (zeta.proved, &zeta.basis)
@@ -142,10 +146,11 @@ impl Record {
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> arithzeta_core::Result<Self> {
-        let curve = matches!(answer, Answer::Zeta(_)).then(|| subject.curve(scheme)).flatten();
+        let curve =
+            matches!(&answer, Answer::Zeta(zeta) if zeta.genus.is_some()).then(|| subject.curve(scheme)).flatten();
         let field = scheme.field();
         let mut record = Self::about(subject);
-        record.set_answer((field.p(), &field.order()), &answer, curve.as_ref(), (options, monitor))?;
+        record.set_answer((field.p().into(), &field.order()), &answer, curve.as_ref(), (options, monitor))?;
         Ok(record)
     }
 }

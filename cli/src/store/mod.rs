@@ -3,4 +3,5 @@
 mod answers;
 pub(crate) mod checkpoint;
 pub(crate) mod record;
+pub(crate) mod series;
 pub(crate) mod shard;

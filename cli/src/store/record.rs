@@ -1,7 +1,9 @@
 //! A result with everything needed to recompute it: one line of JSON.
 
-use crate::system::{Position, System, Weighting, field_of};
-use arithzeta_core::{Algorithm, Ambient, BigInteger, CurveOverRationals, FiniteField, Goal, Plan, Scheme};
+use crate::system::{BaseField, Position, System, Weighting, field_of};
+use arithzeta_core::{
+    Algorithm, Ambient, BigInteger, CurveOverRationals, FiniteField, Goal, NumberField, Place, Plan, Prime, Scheme,
+};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// The version of the fields below. Later versions may add fields, and never change these.
@@ -96,6 +98,27 @@ pub(crate) struct Part {
     pub(crate) curve: Option<Position>,
 }
 
+/// A prime ideal of a number field.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct IdealName {
+    /// Its number among those above p, from 1.
+    pub(crate) number: usize,
+    pub(crate) ramification: usize,
+    /// See [`NumberField::polynomial_of`].
+    pub(crate) polynomial: String,
+}
+
+impl IdealName {
+    pub(crate) fn of(field: &NumberField, place: Place) -> arithzeta_core::Result<Option<Self>> {
+        let Place::Ideal(ideal) = place else { return Ok(None) };
+        Ok(Some(Self {
+            number: ideal.number(),
+            ramification: ideal.ramification(),
+            polynomial: field.polynomial_of(place)?,
+        }))
+    }
+}
+
 /// What was asked.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Subject {
@@ -106,6 +129,11 @@ pub(crate) struct Subject {
     pub(crate) p: u64,
     pub(crate) a: usize,
     pub(crate) modulus: Option<String>,
+    /// The polynomial of the number field that the equations are over, and the prime ideal where they are reduced.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) field: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) ideal: Option<IdealName>,
     pub(crate) ambient: String,
     pub(crate) variables: Vec<String>,
     /// The weights of a weighted projective space, and the number of coordinates in each factor of a product.
@@ -142,7 +170,8 @@ pub(crate) struct Claims {
     pub(crate) good_reduction: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) euler_factor: Option<Vec<Number>>,
-
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) conductor_exponent: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) picard: Option<Picard>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -190,43 +219,7 @@ pub struct Record {
     pub(crate) provenance: Provenance,
 }
 
-/// What `dirichlet` prints as JSON.
-#[derive(Debug, Deserialize)]
-pub(crate) struct SeriesRecord {
-    format: u32,
-    ambient: String,
-    variables: Vec<String>,
-    weights: Option<Vec<u32>>,
-    blocks: Option<Vec<usize>>,
-    equations: Vec<String>,
-    /// `L` or `zeta`.
-    pub(crate) series: String,
-    pub(crate) terms: Option<usize>,
-    pub(crate) proved: Option<bool>,
-    pub(crate) genus: Option<usize>,
-    pub(crate) bad_primes: Option<Vec<u64>>,
-    pub(crate) coefficients: Vec<Number>,
-}
-
-impl SeriesRecord {
-    pub(crate) fn parse(line: &str) -> Result<Self, String> {
-        from_json(line).and_then(|series: Self| check_format(series.format).map(|()| series))
-    }
-
-    /// The scheme over the rationals.
-    pub(crate) fn subject(&self) -> Subject {
-        Subject {
-            ambient: self.ambient.clone(),
-            variables: self.variables.clone(),
-            weights: self.weights.clone(),
-            blocks: self.blocks.clone(),
-            equations: self.equations.clone(),
-            ..Subject::default()
-        }
-    }
-}
-
-fn check_format(format: u32) -> Result<(), String> {
+pub(super) fn check_format(format: u32) -> Result<(), String> {
     match format {
         FORMAT => Ok(()),
         _ => Err(format!("this result has format {format}, and this version reads format {FORMAT}")),
@@ -256,10 +249,11 @@ impl Subject {
     /// From here on p is written as a string.
     pub(crate) const QUOTED_PRIME: u64 = 1 << 53;
 
-    /// The equations again. The ambient is missing if its name is not known.
+    /// The equations again. The ambient is missing if its name is not known, and so is any number field.
     pub(crate) fn system(&self) -> System {
         System {
             time_limit: None,
+            base: None,
             label: self.label.clone(),
             equations: self.equations.clone(),
             ambient: Ambient::ALL.iter().copied().find(|ambient| ambient.name() == self.ambient),
@@ -268,9 +262,32 @@ impl Subject {
         }
     }
 
-    /// The curve over the rationals that a scheme with these equations is a reduction of, if it is a plane one.
+    /// The curve over the rationals that a scheme with these equations is a reduction of.
     pub(crate) fn curve(&self, scheme: &Scheme) -> Option<CurveOverRationals> {
-        CurveOverRationals::new(self.equations.first()?, scheme)
+        CurveOverRationals::from_equations(&self.equations.iter().map(String::as_str).collect::<Vec<_>>(), scheme)
+    }
+
+    /// The size of its finite field, or `u64::MAX` if that is larger.
+    pub(crate) fn norm(&self) -> u64 {
+        self.p.saturating_pow(self.a.try_into().unwrap_or(u32::MAX))
+    }
+
+    /// Makes it the subject at a place of a number field, or of the rationals.
+    pub(crate) fn move_to(&mut self, place: Place, field: Option<&NumberField>) -> arithzeta_core::Result<()> {
+        self.p = place.characteristic().get();
+        if let Some(field) = field {
+            self.a = place.degree();
+            self.ideal = IdealName::of(field, place)?;
+        }
+        Ok(())
+    }
+
+    /// The place of a number field that it names.
+    pub(crate) fn place(&self, field: &NumberField) -> crate::host::failure::Result<Place> {
+        let is_named =
+            |place: &Place| place.degree() == self.a && IdealName::of(field, *place).is_ok_and(|own| own == self.ideal);
+        let place = field.above(Prime::new(self.p)?)?.into_iter().find(is_named);
+        place.ok_or_else(|| crate::host::failure::Failure::input("the number field has no such prime ideal"))
     }
 
     /// The coordinates of each factor of the space. Unless it is a product, there is one.
@@ -283,7 +300,7 @@ impl Subject {
 
     /// The equations again, unless the fields that name their space are at fault.
     pub(crate) fn checked_system(&self) -> crate::host::failure::Result<System> {
-        let system = self.system();
+        let system = System { base: self.field.as_deref().map(BaseField::parse).transpose()?, ..self.system() };
         if system.ambient.is_none() {
             return Err(crate::host::failure::Failure::input("the ambient must be projective, affine or torus"));
         }
@@ -300,11 +317,11 @@ impl Subject {
     /// The equations again, and their field.
     pub(crate) fn restore(&self) -> crate::host::failure::Result<(System, FiniteField)> {
         let system = self.checked_system()?;
-        let p = arithzeta_core::Prime::new(self.p)?;
+        let p = Prime::new(self.p)?;
         Ok((system, field_of(p, Some(self.a), self.modulus.as_deref())?))
     }
 
-    /// For equations over the rationals. Its prime has no meaning.
+    /// For equations over the rationals or a number field. Its prime has no meaning.
     pub(crate) fn over_rationals(system: &System) -> crate::host::failure::Result<Self> {
         system.with_scheme(None, |scheme| Self::new(system, scheme, None))
     }
@@ -316,6 +333,8 @@ impl Subject {
             p: scheme.field().p().get(),
             a: scheme.field().degree(),
             modulus: modulus.map(|text| text.trim().into()),
+            field: system.base.as_ref().map(|base| base.text.clone()),
+            ideal: None,
             ambient: scheme.ambient().name().into(),
             variables: scheme.variables().iter().map(String::from).collect(),
             weights: scheme.weights().map(Vec::from),

@@ -43,5 +43,6 @@ pub(super) fn description(question: &Question, system: &System, field: Option<&F
         job.resources.recurrence.map(RecurrenceKind::name),
     );
     let model = if matches!(question.goal(), Goal::ModelCounts(_)) { "smooth model" } else { "" };
-    (if later == (None, None, None) { first } else { first + &to_json(&later) }) + model
+    let base = system.base.as_ref().map_or(String::new(), |base| to_json(&(&base.text, job.field.p)));
+    (if later == (None, None, None) { first } else { first + &to_json(&later) }) + model + &base
 }

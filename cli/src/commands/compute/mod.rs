@@ -18,13 +18,52 @@ use crate::store::checkpoint::Checkpoint;
 use crate::store::record::{Record, Subject};
 use crate::store::shard::{Dealer, Shard, Task};
 use crate::system::System;
-use arithzeta_core::{Assumption, Error, FiniteField, Goal, Options, Plan, Scheme, Sweep};
+use arithzeta_core::{Assumption, Error, FiniteField, Goal, Options, Plan, Prime, Scheme, Sweep};
 use description::description;
 use one_field::Waiting;
 
 /// Finding the genus over the rationals only for a remark may take this long, or this share of the time limit.
 const REMARK_SECONDS: f64 = 0.5;
 const REMARK_SHARE: f64 = 0.2;
+
+const NO_LPDATA: &str = "lpdata cannot tell the ideals of a number field apart, so those are written as json";
+
+/// The places of a sweep.
+#[derive(Clone)]
+pub(crate) enum Extent {
+    /// Those whose norms are in a range.
+    Norms(std::ops::Range<u64>),
+    /// The ideals of a number field above one prime.
+    Above(Prime),
+}
+
+impl Extent {
+    /// That of a question about a system, unless it is about just the one finite field that the arguments name.
+    pub(crate) fn of(question: &Question, system: &System, field: Option<&FiniteField>) -> Result<Option<Self>> {
+        let job = question.job();
+        let Some(field) = field.filter(|_| system.base.is_some()) else {
+            return match job.output.chosen() {
+                Some(Format::Lpdata) if system.base.is_some() => Err(Failure::input(NO_LPDATA)),
+                _ => Ok(job.primes.clone().map(Self::Norms)),
+            };
+        };
+        let why = match (&job.field, job.shard) {
+            _ if job.output.chosen() == Some(Format::Lpdata) => NO_LPDATA,
+            (crate::args::Field { q: None, modulus: None, .. }, None) => return Ok(Some(Self::Above(field.p()))),
+            (_, None) => "over a number field, -p P names the prime ideals above P; -q and --modulus have no meaning",
+            _ => "over a number field, --shard splits a range of norms, and not the work at one prime",
+        };
+        Err(Failure::input(why))
+    }
+
+    /// Its range of norms. For the ideals above a prime, that is empty and begins there.
+    pub(crate) fn norms(&self) -> std::ops::Range<u64> {
+        match self {
+            Self::Norms(norms) => norms.clone(),
+            Self::Above(p) => p.get()..p.get(),
+        }
+    }
+}
 
 /// One run of `zeta` or `count`.
 struct Session<'a> {
@@ -214,18 +253,23 @@ fn take_each(session: &mut Session<'_>, field: Option<&FiniteField>, waiting: &m
     let mut entries = Entries::open(&job.source, &job.resources, field, job.shard.is_some())?;
     let mut is_first = true;
     while let Some(entry) = entries.next()? {
+        let extent = Extent::of(question, &entry.system, field).map_err(|failure| entry.blame(failure))?;
+        let field = field.filter(|_| extent.is_none());
         if is_first {
             session.open_checkpoint(&entry.system, field).map_err(|failure| entry.blame(failure))?;
             is_first = false;
         }
-        session.begin_job();
-        if let Some(field) = field {
-            waiting.push(session, entry, field)?;
-            continue;
+        if extent.is_some() {
+            waiting.answer(session)?;
+            session.printer.expect_several(question.goal() == Goal::Zeta);
         }
+        session.begin_job();
+        let Some(extent) = extent else {
+            field.map_or(Ok(()), |field| waiting.push(session, entry, field))?;
+            continue;
+        };
         session.next_curve();
-        let range = job.primes.clone().unwrap_or_default();
-        let sweep = |sweep: &Sweep<'_>| session.sweep(&entry, sweep, &range);
+        let sweep = |sweep: &Sweep<'_>| session.sweep(&entry, sweep, &extent);
         entry
             .system
             .with_sweep(question.goal(), question.assumption(), sweep)

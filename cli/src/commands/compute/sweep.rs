@@ -1,7 +1,7 @@
 //! One scheme at a range of primes.
 
-use super::Session;
 use super::description::assumption_of;
+use super::{Extent, Session};
 use crate::args::Question;
 use crate::host::failure::{Failure, Result};
 use crate::input::entries::Entry;
@@ -11,8 +11,8 @@ use crate::store::record::{Part, Record, Subject, question_name};
 use crate::store::shard::Shard;
 use arithzeta_core::CurveOverRationals;
 use arithzeta_core::{Answer, Delivery, Place, Recipient};
-use arithzeta_core::{Error, Journal, Monitor, Options, Plan, Prime, Sweep};
-use std::ops::{ControlFlow, Range};
+use arithzeta_core::{Error, Journal, Monitor, NumberField, Options, Plan, Prime, Sweep};
+use std::ops::ControlFlow;
 
 /// Why a sweep has no plan.
 pub(crate) struct SweepRefusal {
@@ -21,22 +21,40 @@ pub(crate) struct SweepRefusal {
     pub(crate) failure: Failure,
 }
 
+/// The plan for the dearest ideal above a prime, with the time of all of them.
+fn plan_above(sweep: &Sweep<'_>, p: Prime, options: &Options, watch: &mut Watch) -> arithzeta_core::Result<Plan> {
+    let places = sweep.scheme().places_above(p)?.into_iter();
+    let plans: Vec<Plan> =
+        places.map(|place| sweep.plan_place(place, options, watch)).collect::<arithzeta_core::Result<_>>()?;
+    let mut dearest = *plans
+        .iter()
+        .max_by(|x, y| x.seconds.total_cmp(&y.seconds))
+        .ok_or(Error::Internal("no ideal lies above a prime"))?;
+    dearest.seconds = plans.iter().map(|plan| plan.seconds).sum();
+    Ok(dearest)
+}
+
 /// The plan of a sweep, or of one of its shards.
 pub(crate) fn sweep_plan(
     sweep: &Sweep<'_>,
-    range: &Range<u64>,
+    extent: &Extent,
     question: &Question,
     options: &Options,
     watch: &mut Watch,
 ) -> std::result::Result<Plan, SweepRefusal> {
     let parts = f64::from(question.job().shard.unwrap_or(Shard::WHOLE).count);
     let options = options.clone().time_limit(question.job().resources.time_limit * parts);
-    let mut plan = sweep.plan_with(range.clone(), &options, watch).map_err(|error| SweepRefusal {
+    let range = &extent.norms();
+    let plan = match extent {
+        Extent::Norms(norms) => sweep.plan_with(norms.clone(), &options, watch),
+        Extent::Above(p) => plan_above(sweep, *p, &options, watch),
+    };
+    let mut plan = plan.map_err(|error| SweepRefusal {
         is_final: matches!(error, Error::Time { .. } | Error::Analysis { .. } | Error::Cancelled),
-        failure: watch
-            .check()
-            .err()
-            .unwrap_or_else(|| remedies::explain(error, Refused::Sweep(sweep, range), question, &options)),
+        failure: watch.check().err().unwrap_or_else(|| match extent {
+            Extent::Norms(_) => remedies::explain(error, Refused::Sweep(sweep, range), question, &options),
+            Extent::Above(_) => error.into(),
+        }),
     })?;
     plan.seconds /= parts;
     Ok(plan)
@@ -48,7 +66,8 @@ struct Sweeping<'a, 'q> {
     /// The result at the last prime that was answered, and that answer.
     record: Record,
     spare: Option<Answer>,
-    /// The scheme over the rationals, if it is a plane curve.
+    /// Its number field, and the scheme over that or over the rationals, if it may be a curve.
+    field: Option<&'a NumberField>,
     curve: Option<CurveOverRationals>,
     /// The plan of what is left, and whether the work on that has begun.
     plan: Option<Plan>,
@@ -95,13 +114,14 @@ impl Sweeping<'_, '_> {
     }
 
     fn pass_on(&mut self, place: Place, delivery: Delivery) -> Result<()> {
-        let p = place.characteristic();
-        let subject = || Subject { p: p.get(), ..self.record.subject.clone() };
+        self.record.subject.move_to(place, self.field)?;
+        let subject = || self.record.subject.clone();
         let Session { options, watch, .. } = &mut *self.session;
         match delivery {
             Delivery::Computed(Ok(answer)) => {
-                let order = &(p.get() as i64).into();
-                let written = self.record.set_answer((p, order), &answer, self.curve.as_ref(), (options, watch));
+                let order =
+                    &if place.degree() == 1 { (place.norm() as i64).into() } else { place.residue_field().order() };
+                let written = self.record.set_answer((place, order), &answer, self.curve.as_ref(), (options, watch));
                 written.map_err(|error| watch.check().err().unwrap_or(error.into()))?;
                 self.spare = Some(answer);
                 self.session.keep_and_show(&mut self.record)
@@ -120,27 +140,32 @@ impl Sweeping<'_, '_> {
 }
 
 impl Session<'_> {
-    pub(super) fn sweep(&mut self, entry: &Entry, sweep: &Sweep<'_>, range: &Range<u64>) -> Result<()> {
+    pub(super) fn sweep(&mut self, entry: &Entry, sweep: &Sweep<'_>, extent: &Extent) -> Result<()> {
+        let range = &extent.norms();
         let question = self.question;
         let options = self.options.clone();
         let shard = question.job().shard;
         let subject = Subject::new(&entry.system, sweep.generic(), None);
-        let mut plan = match sweep_plan(sweep, range, question, &options, &mut self.watch) {
+        let mut plan = match sweep_plan(sweep, extent, question, &options, &mut self.watch) {
             Err(SweepRefusal { is_final: true, failure }) => return Err(failure),
             plan => plan.ok(),
         };
         let genus = self.generic_genus(&entry.system)?;
         self.printer.begin(&subject, range, genus, entry.position);
 
-        let primes = Prime::range(range.clone());
+        let above = if let Extent::Above(p) = extent { sweep.scheme().places_above(*p)? } else { Vec::new() };
+        let places = sweep.scheme().places(range.clone()).chain(above.iter().copied());
         let portion = shard.unwrap_or(Shard::WHOLE).portion()?;
         let finished = self.watch.finished();
         let first_number = self.number();
         let passed = finished.end().saturating_sub(first_number) as usize;
         if passed > 0
-            && let Some(next) = portion.missing(primes.clone()).nth(passed)
+            && above.is_empty()
+            && let Some(next) = portion.missing(places.clone()).nth(passed)
         {
-            plan = sweep_plan(sweep, &(next.get()..range.end), question, &options, &mut Watch::new(None)).ok().or(plan);
+            plan = sweep_plan(sweep, &Extent::Norms(next.norm()..range.end), question, &options, &mut Watch::new(None))
+                .ok()
+                .or(plan);
         }
         let mut record = Record::about(subject);
         record.provenance.shard = shard.map(|Shard { index, count }| Part {
@@ -152,10 +177,18 @@ impl Session<'_> {
             curve: entry.position,
         });
         let curve = CurveOverRationals::of(sweep.scheme());
-        let mut sweeping =
-            Sweeping { session: self, curve, record, spare: None, plan, has_begun: false, failure: None };
+        let mut sweeping = Sweeping {
+            session: self,
+            field: sweep.scheme().field(),
+            curve,
+            record,
+            spare: None,
+            plan,
+            has_begun: false,
+            failure: None,
+        };
         let is_stored = |number: u64| finished.contains(first_number + number);
-        let outcome = sweep.run_portion(primes, portion.resuming(&is_stored), &options, &mut sweeping);
+        let outcome = sweep.run_places(places, portion.resuming(&is_stored), &options, &mut sweeping);
         let failure = sweeping.failure;
         self.watch.progress.clear();
         let written = self.printer.flush();

@@ -23,11 +23,17 @@ impl Merger {
     fn take(&mut self, item: Item, place: &str) -> Result<()> {
         match item {
             Item::Record(record) => self.records.add_record(*record, place),
+            Item::Header(table) if table.field.is_some() => {
+                Err(Failure::input("a table over a number field does not name its ideals, so it cannot be merged")
+                    .within(place))
+            }
             Item::Header(table) => self.tables.add_header(&table, place),
             Item::Row(row) => self.tables.add_row(&row, place),
             Item::Piece(piece) => self.pieces.add(&piece, place),
             Item::Closing(closing) => self.pieces.close(*closing, place),
-            Item::Series(_) => Err(Failure::input("a Dirichlet series has no parts to merge").within(place)),
+            Item::Series(_) | Item::LFunction(_) => {
+                Err(Failure::input("a Dirichlet series has no parts to merge").within(place))
+            }
             Item::Refusal => Err(Failure::input("this refusal does not say what it refuses").within(place)),
         }
     }

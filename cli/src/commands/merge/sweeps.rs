@@ -9,17 +9,50 @@ use crate::input::results::Row;
 use crate::input::table::Table;
 use crate::output::{Layout, Printer, lpdata, text};
 use crate::store::record::{Record, Subject, question_name, to_json};
-use crate::system::Position;
-use arithzeta_core::{Goal, Prime};
+use crate::system::{BaseField, Position};
+use arithzeta_core::{Goal, NumberField, Place, Prime, limits};
 use std::collections::{BTreeSet, HashMap};
 use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// A header is sorted as the line of this prime, before the rows.
 const HEADER_PRIME: u64 = 0;
 
+/// The places of a sweep. A line is sorted by the *key* of its place. That is a prime, or for an ideal this many times its norm,
+/// and its number.
+#[derive(Clone, Default)]
+struct Places(Option<Arc<NumberField>>);
+const KEYS_FOR_A_NORM: u64 = limits::MAX_FIELD_DEGREE as u64 + 1;
+
+impl Places {
+    /// The least key of a norm.
+    fn first_key(&self, norm: u64) -> u64 {
+        if self.0.is_some() { norm.saturating_mul(KEYS_FOR_A_NORM) } else { norm }
+    }
+
+    /// The keys in a range.
+    fn keys(&self, range: Range<u64>) -> impl Iterator<Item = u64> {
+        let primes = Prime::range(if self.0.is_some() { 0..0 } else { range.clone() }).map(Prime::get);
+        let norms = range.start / KEYS_FOR_A_NORM..range.end.div_ceil(KEYS_FOR_A_NORM);
+        let key = |place: Place| {
+            self.first_key(place.norm()) + if let Place::Ideal(own) = place { own.number() as u64 } else { 0 }
+        };
+        let ideals = self.0.iter().flat_map(move |field| field.ideals(norms.clone())).map(key);
+        primes.chain(ideals.filter(move |key| range.contains(key)))
+    }
+
+    fn name(&self, key: u64) -> String {
+        match self.0 {
+            Some(_) => format!("{} (the norm of ideal {})", key / KEYS_FOR_A_NORM, key % KEYS_FOR_A_NORM),
+            None => key.to_string(),
+        }
+    }
+}
+
 /// What is known about the sweep of one curve. It holds none of its text, so that a million of them are small.
 struct Curve {
+    places: Places,
     /// The range in which no prime may be missing.
     primes: Range<u64>,
     /// The range that its lines say was asked for.
@@ -48,7 +81,9 @@ impl Curve {
     /// Its range, with as much of what was asked for as lacks no prime.
     fn range(&self) -> Range<u64> {
         let Range { start, end } = hull(&self.primes, &self.asked);
-        let has_prime = |range: Range<u64>| Prime::range(range).next().is_some();
+        let has_prime = |range: Range<u64>| {
+            self.places.keys(self.places.first_key(range.start)..self.places.first_key(range.end)).next().is_some()
+        };
         let start = if has_prime(start..self.primes.start) { self.primes.start } else { start };
         start..if has_prime(self.primes.end..end) { self.primes.end } else { end }
     }
@@ -133,7 +168,16 @@ impl Sweeps {
         let index = *self.indices.entry(key(copy)).or_insert(self.curves.len());
         if index == self.curves.len() {
             let rank = position.map_or(0, |position| position.number);
-            self.curves.push(Curve { primes: 0..0, asked: 0..0, number, rank, shards, genus: None, width: None });
+            self.curves.push(Curve {
+                places: Places::default(),
+                primes: 0..0,
+                asked: 0..0,
+                number,
+                rank,
+                shards,
+                genus: None,
+                width: None,
+            });
         }
         if let Some(Position { number, last }) = position {
             self.numbers.insert(number);
@@ -163,14 +207,22 @@ impl Sweeps {
     }
 
     pub(super) fn add_record(&mut self, mut record: Record, place: &str) -> Result<()> {
-        let p = record.subject.p;
+        let subject = &record.subject;
+        let number = subject.ideal.as_ref().map(|ideal| ideal.number as u64);
+        let p = number.map_or(subject.p, |_| subject.norm());
+        if subject.field.is_some() != number.is_some()
+            || number.is_some_and(|own| own >= KEYS_FOR_A_NORM || p >= u64::MAX / KEYS_FOR_A_NORM)
+        {
+            return Err(Failure::input("this line names no prime ideal of a norm below 2^59").within(place));
+        }
+        let a = if number.is_some() { 0 } else { subject.a };
         let part = record.provenance.shard.take();
         let claims = &record.claims;
         let goal = claims.counting_goal().or(claims.numerator.as_ref().map(|_| Goal::Zeta));
         self.question.check(goal.map(question_name), place)?;
         let in_file = part.as_ref().and_then(|part| part.curve);
         let identity = Identity {
-            text: &to_json(&Subject { p: 0, ..record.subject.clone() }),
+            text: &to_json(&Subject { p: 0, a, ideal: None, ..record.subject.clone() }),
             number: record.provenance.curve.or(in_file.map(|position| position.number)),
             position: in_file,
         };
@@ -178,16 +230,20 @@ impl Sweeps {
         let index =
             self.index(&identity, hull(&primes, &(p..p.saturating_add(1))), part.as_ref().map(|part| part.count));
         let curve = &mut self.curves[index];
+        if let Some(text) = record.subject.field.as_ref().filter(|_| curve.places.0.is_none()) {
+            curve.places = Places(Some(BaseField::parse(text).map_err(|failure| failure.within(place))?.field));
+        }
+        let key = curve.places.first_key(p) + number.unwrap_or(0);
         let asked = record.provenance.primes;
         curve.genus = curve.genus.max(record.claims.genus);
         curve.asked = hull(&curve.asked, &asked.map_or(0..0, |(start, end)| start..end));
-        self.layout.by_prime |= asked.is_some() || part.is_some();
+        self.layout.by_prime |= asked.is_some() || part.is_some() || number.is_some();
         self.layout.by_curve |= identity.number.is_some();
         if let Some(part) = part {
             self.question.check(part.question, place)?;
             self.assumption.check(part.assumption, place)?;
         }
-        self.push((index, p), place, record.to_json().trim_end().into())
+        self.push((index, key), place, record.to_json().trim_end().into())
     }
 
     pub(super) fn add_header(&mut self, table: &Table, place: &str) -> Result<()> {
@@ -201,7 +257,7 @@ impl Sweeps {
         self.push((index, HEADER_PRIME), place, inert(&table.text))
     }
 
-    pub(super) fn add_row(&mut self, Row { table, p, coefficients, is_ended }: &Row, place: &str) -> Result<()> {
+    pub(super) fn add_row(&mut self, Row { table, p, coefficients, is_ended, .. }: &Row, place: &str) -> Result<()> {
         if !is_ended {
             return Err(Failure::input("this line has no ending, so it may have been cut off").within(place));
         }
@@ -230,8 +286,9 @@ impl Sweeps {
             let key = (line.curve, line.p);
             while let Some(Ok(twin)) = lines.next_if(|next| next.as_ref().is_ok_and(|next| (next.curve, next.p) == key))
             {
+                let name = || self.curves[line.curve as usize].places.name(line.p);
                 let conflict =
-                    || Failure::input(format!("conflict at p = {}: {} and {} differ", line.p, line.place, twin.place));
+                    || Failure::input(format!("conflict at p = {}: {} and {} differ", name(), line.place, twin.place));
                 if settle(&line.text, &twin.text).ok_or_else(conflict)? {
                     line = twin;
                 }
@@ -278,7 +335,9 @@ impl Sweeps {
         Printer::with(format, layout, is_zeta, |printer| {
             self.for_each_line(settle_records, |curve, line, is_first| {
                 let mut record = Record::parse(&line.text).map_err(Failure::input)?;
-                if format == Format::Lpdata && (curve.genus.is_none() || record.subject.a != 1) {
+                if format == Format::Lpdata
+                    && (curve.genus.is_none() || record.subject.a != 1 || record.subject.field.is_some())
+                {
                     return Err(Failure::input("lpdata is for the zeta functions of curves over prime fields"));
                 } else if is_first {
                     range = curve.range();
@@ -315,7 +374,8 @@ impl Sweeps {
 struct Gaps {
     first_line: Line,
     shards: Option<u32>,
-    /// The part of the range that is left, and the primes that came before it.
+    places: Places,
+    /// The keys that are left, and the number of the places that came before it.
     rest: Range<u64>,
     passed: usize,
     /// The first few that are missing, each with its place in the range.
@@ -324,15 +384,19 @@ struct Gaps {
 
 impl Gaps {
     fn new(curve: &Curve, first_line: Line) -> Self {
-        Self { first_line, shards: curve.shards, rest: curve.primes.clone(), passed: 0, missing: Vec::new() }
+        let places = curve.places.clone();
+        let rest = places.first_key(curve.primes.start)..places.first_key(curve.primes.end);
+        Self { first_line, shards: curve.shards, places, rest, passed: 0, missing: Vec::new() }
     }
 
     /// Moves on to a prime that has a line.
     fn pass(&mut self, p: u64) {
         if p >= self.rest.start {
-            let skipped =
-                Prime::range(self.rest.start..p).take((super::wording::NAMED + 1).saturating_sub(self.missing.len()));
-            self.missing.extend((self.passed..).zip(skipped.map(Prime::get)));
+            let skipped = self
+                .places
+                .keys(self.rest.start..p)
+                .take((super::wording::NAMED + 1).saturating_sub(self.missing.len()));
+            self.missing.extend((self.passed..).zip(skipped));
             self.rest.start = p.saturating_add(1);
             self.passed += usize::from(p != HEADER_PRIME);
         }
@@ -340,7 +404,7 @@ impl Gaps {
 
     fn finish(mut self) -> Result<()> {
         self.pass(self.rest.end);
-        let Some(primes) = listed(self.missing.iter().map(|(_, p)| p.to_string())) else { return Ok(()) };
+        let Some(primes) = listed(self.missing.iter().map(|(_, key)| self.places.name(*key))) else { return Ok(()) };
         let shard = self.shards.filter(|&count| count > 0).map_or(String::new(), |count| {
             format!("; the first belongs to shard {}/{count}", self.missing[0].0 % count as usize + 1)
         });

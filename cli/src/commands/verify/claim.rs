@@ -6,20 +6,23 @@ use crate::input::results::{Item, Row};
 use crate::system::System;
 
 use crate::store::record::{BAD_PRIME, Claims, Number, numbers};
-use arithzeta_core::{Answer, BigInteger, FiniteField, Goal, Prime, ZetaFunction};
+use arithzeta_core::{Answer, BigInteger, FiniteField, Goal, Place, Prime, ZetaFunction};
 use std::collections::BTreeMap;
 
 pub(super) struct Claim {
     pub(super) system: System,
     pub(super) field: FiniteField,
-    said: Said,
+    /// Over a number field: the prime ideals that it could be about, and the number of them that earlier claims have taken.
+    pub(super) ideals: Vec<Place>,
+    pub(super) taken: usize,
+    pub(super) said: Said,
     /// The engine, the formula and the recurrence that are said to have found it.
     pub(super) engine: Option<String>,
     pub(super) formula: Option<String>,
     pub(super) recurrence: Option<String>,
 }
 
-enum Said {
+pub(super) enum Said {
     /// The fields of a result.
     Fields(Box<Claims>),
     /// An L-polynomial, with the genus over the rationals. At a bad prime the Euler factor may be meant.
@@ -94,6 +97,10 @@ fn judge_fields(claims: &Claims, answer: &Answer, found: &Claims) -> Judgement {
             claims.good_reduction.zip(found.good_reduction).is_some_and(|(claimed, found)| claimed != found),
         ),
         list(&claims.euler_factor, &found.euler_factor, &|i| format!("coefficient {i} of the Euler factor")),
+        other(
+            "conductor_exponent",
+            claims.conductor_exponent.zip(found.conductor_exponent).is_some_and(|(claimed, found)| claimed != found),
+        ),
         other("picard", is_picard_wrong),
         other("factors", are_factors_wrong),
     ];
@@ -105,6 +112,7 @@ fn judge_fields(claims: &Claims, answer: &Answer, found: &Claims) -> Judgement {
             Some("Z(T) is right, but it does not prove a bound on the Picard number of this surface".into()),
         ),
         None if claims.euler_factor.is_some() && found.euler_factor.is_none()
+            || claims.conductor_exponent.is_some() && found.conductor_exponent.is_none()
             || claims.good_reduction.is_some() && found.good_reduction.is_none() =>
         {
             (
@@ -124,9 +132,12 @@ impl Claim {
                 normalise(&mut record.claims);
                 let (system, field) = record.subject.restore()?;
                 let said = Said::Fields(record.claims.into());
+                let ideal = system.base.as_ref().map(|base| record.subject.place(&base.field)).transpose()?;
                 Ok(Some(Self {
                     system,
                     field,
+                    ideals: ideal.into_iter().collect(),
+                    taken: 0,
                     said,
                     engine: record.provenance.algorithm,
                     formula: record.provenance.formula,
@@ -138,8 +149,20 @@ impl Claim {
             }
             Item::Row(row) if row.coefficients.is_some() => {
                 let system = row.table.curve.clone()?;
-                let field = Prime::new(row.p)?.into();
-                Ok(Some(Self { system, field, said: Said::Row(row), engine: None, formula: None, recurrence: None }))
+                let ideals = row.ideals()?;
+                let field = ideals
+                    .first()
+                    .map_or_else(|| Prime::new(row.p).map(Into::into), |place| Ok(place.residue_field()))?;
+                Ok(Some(Self {
+                    system,
+                    field,
+                    ideals,
+                    taken: row.equal,
+                    said: Said::Row(row),
+                    engine: None,
+                    formula: None,
+                    recurrence: None,
+                }))
             }
             Item::Piece(_) | Item::Closing(_) => Err(Failure::input("this is part of a shard: merge the shards first")),
             _ => Ok(None),
@@ -157,6 +180,8 @@ impl Claim {
         Self {
             system,
             field,
+            ideals: Vec::new(),
+            taken: 0,
             said: Said::Polynomial(lpoly, generic_genus),
             engine: None,
             formula: None,

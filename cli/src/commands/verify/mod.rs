@@ -3,6 +3,7 @@
 pub(crate) mod check;
 mod claim;
 pub(crate) mod finding;
+mod lfunction;
 mod route;
 mod series;
 mod unknown_keys;
@@ -110,7 +111,19 @@ impl Verifier<'_> {
         Ok(())
     }
 
+    /// Checks a claim about all the primes, after those that wait.
+    fn add_global(
+        &mut self,
+        origin: Origin,
+        check: impl FnOnce(&Options, &mut Watch) -> Result<Finding>,
+    ) -> Result<()> {
+        self.drain()?;
+        let finding = self.check_alone(None, check).map_err(|failure| failure.within(&origin.place))?;
+        self.report(origin, finding)
+    }
+
     fn read(&mut self, path: &str) -> Result<()> {
+        let is_named = self.arguments.resources.names_method();
         let mut results = Results::of_whole_tables(Lines::open(path.as_ref())?);
         while let Some(item) = results.next()? {
             let remark = item.as_ref().ok().and_then(|item| unknown_keys::remark(item, results.json()));
@@ -125,12 +138,10 @@ impl Verifier<'_> {
                     }
                 }
                 Ok(Item::Series(claim)) => {
-                    self.drain()?;
-                    let is_named = self.arguments.resources.names_method();
-                    let finding =
-                        self.check_alone(None, |options, watch| series::check(claim, options, is_named, watch));
-                    let finding = finding.map_err(|failure| failure.within(&origin.place))?;
-                    self.report(origin, finding)?;
+                    self.add_global(origin, |options, watch| series::check(claim, options, is_named, watch))?;
+                }
+                Ok(Item::LFunction(claim)) => {
+                    self.add_global(origin, |options, watch| lfunction::check(claim, options, is_named, watch))?;
                 }
                 _ => self.add(origin, item.and_then(Claim::of))?,
             }
@@ -158,6 +169,7 @@ pub(crate) fn verify(arguments: &Verify) -> Result<()> {
         || source.curves.is_some()
         || source.ambient.is_some()
         || source.weights.is_some()
+        || source.base.is_some()
         || field.p.is_some()
         || field.q.is_some();
     let outcome = match &arguments.lpoly {
@@ -165,10 +177,20 @@ pub(crate) fn verify(arguments: &Verify) -> Result<()> {
             let field = input::field(field)?;
             let (lpoly, order) = input::lpoly::lpoly(lpoly)?;
             input::entries::for_each_system(source, &arguments.resources, Some(&field), |system| {
-                let subject = Some(Subject::new(system, &system.scheme(&field)?, arguments.field.modulus.as_deref()));
-                let is_over_rationals = field.degree() == 1 && field.generator().is_none();
-                let genus = is_over_rationals.then(|| system.generic_genus(&verifier.machine.options())).flatten();
-                let claim = Claim::of_lpoly(system.clone(), field.clone(), &lpoly, genus);
+                let is_prime_field = field.degree() == 1 && field.generator().is_none();
+                let (subject, ideals) = match &system.base {
+                    Some(base) if is_prime_field => (
+                        Subject { p: field.p().get(), ..Subject::over_rationals(system)? },
+                        base.field.above(field.p())?,
+                    ),
+                    Some(_) => return Err(Failure::input("over a number field, -p P names the prime ideals above P")),
+                    None => {
+                        (Subject::new(system, &system.scheme(&field)?, arguments.field.modulus.as_deref()), Vec::new())
+                    }
+                };
+                let subject = Some(subject);
+                let genus = is_prime_field.then(|| system.generic_genus(&verifier.machine.options())).flatten();
+                let claim = Claim { ideals, ..Claim::of_lpoly(system.clone(), field.clone(), &lpoly, genus) };
                 verifier
                     .add(Origin { place: format!("the claim, read {order}"), remark: None, subject }, Ok(Some(claim)))
             })

@@ -5,19 +5,22 @@ use super::finding::{Finding, Verdict};
 use super::route::{WORTH, WORTH_SECONDS};
 use crate::commands::dirichlet::explain;
 use crate::host::failure::Result;
-use crate::store::record::{Number, SeriesRecord, engine_name};
+use crate::store::record::{Number, engine_name};
+use crate::store::series::{About, SeriesRecord};
 use arithzeta_core::{Algorithm, BigInteger, Dirichlet, DirichletSeries, Monitor, Options, Prime, SeriesError};
 
 /// The engines to recompute with, from the least related to the forests that a long series comes from.
-const ENGINES: [Algorithm; 2] = [Algorithm::Enumerate, Algorithm::Linear];
+pub(super) const ENGINES: [Algorithm; 2] = [Algorithm::Enumerate, Algorithm::Linear];
 
 type Supplied = Vec<(Prime, Vec<BigInteger>)>;
 
-/// The Euler factor at p that the claimed a_p, a_(p²), … imply, as far as they and the genus allow.
-fn implied_factor(claim: &SeriesRecord, p: u64) -> Option<(Prime, Vec<BigInteger>)> {
+/// The Euler factor at p that the claimed a_p, a_(p²), … imply, as far as they, the genus and the degree of the field
+/// allow.
+fn implied_factor(claim: &SeriesRecord, degree: usize, p: u64) -> Option<(Prime, Vec<BigInteger>)> {
     let powers = std::iter::successors(Some(p), |power| power.checked_mul(p));
     let local = powers.map_while(|power| claim.coefficients.get(usize::try_from(power - 1).ok()?));
-    let local: Vec<i64> = local.take(claim.genus?.saturating_mul(2)).map(|a| a.0.to_i64()).collect::<Option<_>>()?;
+    let local: Vec<i64> =
+        local.take(claim.genus?.saturating_mul(2 * degree)).map(|a| a.0.to_i64()).collect::<Option<_>>()?;
     let mut factor = vec![1i64];
     for _ in &local {
         let mut terms = factor.iter().rev().zip(&local);
@@ -28,7 +31,7 @@ fn implied_factor(claim: &SeriesRecord, p: u64) -> Option<(Prime, Vec<BigInteger
 
 /// The series, with the Euler factors that had to be taken from the claim since the equations do not show them.
 fn with_implied_factors(
-    source: &Dirichlet<'_>,
+    (source, degree): (&Dirichlet<'_>, usize),
     claim: &SeriesRecord,
     options: &Options,
     monitor: &mut dyn Monitor,
@@ -37,7 +40,8 @@ fn with_implied_factors(
     loop {
         match source.series(claim.coefficients.len(), &supplied, options, monitor) {
             Err(error) if error.lacks_euler_factors() && claim.proved == Some(false) => {
-                let implied: Option<Supplied> = error.primes.iter().map(|&p| implied_factor(claim, p)).collect();
+                let implied: Option<Supplied> =
+                    error.primes.iter().map(|&p| implied_factor(claim, degree, p)).collect();
                 supplied.extend(implied.ok_or(error)?);
             }
             outcome => return outcome.map(|series| (series, supplied)),
@@ -47,7 +51,7 @@ fn with_implied_factors(
 
 /// The same by another engine than the cheapest, if one can be afforded, and in words how it was found.
 fn recompute(
-    source: &Dirichlet<'_>,
+    (source, degree): (&Dirichlet<'_>, usize),
     claim: &SeriesRecord,
     (options, is_named): (&Options, bool),
     monitor: &mut dyn Monitor,
@@ -59,14 +63,14 @@ fn recompute(
         if source
             .plan(terms, &other, monitor)
             .is_ok_and(|plan| plan.seconds <= WORTH * cheapest.seconds.max(WORTH_SECONDS))
-            && let Ok(found) = with_implied_factors(source, claim, &other, monitor)
+            && let Ok(found) = with_implied_factors((source, degree), claim, &other, monitor)
         {
             return Ok((found, format!("recomputed by {engine}")));
         }
     }
     let method = cheapest.engine.map_or("algebra alone", |_| engine_name(&cheapest));
     let again = if is_named { "" } else { " again, since no independent route was within reach" };
-    Ok((with_implied_factors(source, claim, options, monitor)?, format!("recomputed by {method}{again}")))
+    Ok((with_implied_factors((source, degree), claim, options, monitor)?, format!("recomputed by {method}{again}")))
 }
 
 fn first_difference(claim: &SeriesRecord, found: DirichletSeries) -> Option<String> {
@@ -85,14 +89,14 @@ fn first_difference(claim: &SeriesRecord, found: DirichletSeries) -> Option<Stri
 
 /// Recomputes a series. If `is_named`, the method of `options` is the only one to use.
 pub(super) fn check(
-    claim: &SeriesRecord,
+    About { subject, claims: claim }: &About<SeriesRecord>,
     options: &Options,
     is_named: bool,
     monitor: &mut dyn Monitor,
 ) -> Result<Finding> {
-    let found = claim.subject().checked_system().and_then(|system| {
-        system
-            .read(|texts, reading| Ok(recompute(&Dirichlet::new(texts, reading)?, claim, (options, is_named), monitor)))
+    let found = subject.checked_system().and_then(|system| system.integer_scheme()).map(|scheme| {
+        let degree = scheme.field().map_or(1, |field| field.degree());
+        recompute((&Dirichlet::of(scheme), degree), claim, (options, is_named), monitor)
     });
     let ((series, supplied), route) = match found.and_then(|found| found.map_err(explain)) {
         Ok(found) => found,

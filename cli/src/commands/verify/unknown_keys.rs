@@ -5,9 +5,11 @@ use serde::de::IgnoredAny;
 use serde_json::Value;
 use std::collections::BTreeMap;
 
-/// The keys that `dirichlet` prints.
-const SERIES_KEYS: &str =
-    "format label ambient variables weights blocks equations series terms proved basis genus bad_primes coefficients";
+/// The keys that `dirichlet` and `lfunction` both print, and those of each alone.
+const GLOBAL_KEYS: &str = "format label field ambient variables weights blocks equations terms proved basis genus";
+const SERIES_KEYS: &str = "series bad_primes coefficients";
+const LFUNCTION_KEYS: &str =
+    "gamma_factors conductor conductor_proved root_number analytic_rank leading_coefficient defect local";
 
 /// The keys that have a value in `given`, and are missing from what was read of it.
 fn lost(given: &Value, read: &Value) -> Vec<String> {
@@ -23,9 +25,10 @@ fn lost(given: &Value, read: &Value) -> Vec<String> {
 pub(super) fn remark(item: &Item, json: &str) -> Option<String> {
     let keys = match item {
         Item::Record(record) => lost(&serde_json::from_str(json).ok()?, &serde_json::to_value(record).ok()?),
-        Item::Series(_) => {
+        Item::Series(_) | Item::LFunction(_) => {
+            let own = if let Item::Series(_) = item { SERIES_KEYS } else { LFUNCTION_KEYS };
             let keys = serde_json::from_str::<BTreeMap<String, IgnoredAny>>(json).ok()?.into_keys();
-            keys.filter(|key| SERIES_KEYS.split(' ').all(|known| known != key)).collect()
+            keys.filter(|key| GLOBAL_KEYS.split(' ').chain(own.split(' ')).all(|known| known != key)).collect()
         }
         _ => return None,
     };

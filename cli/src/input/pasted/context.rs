@@ -55,8 +55,10 @@ impl NamedField {
     /// a sweep.
     fn check(&self, field: Option<&FiniteField>, system: &System) -> Result<()> {
         let named = &self.field;
+        let field = field.filter(|_| system.base.is_none());
         let Some(field) = field.filter(|field| field.p() == named.p() && field.degree() % named.degree() == 0) else {
-            let asked = field.map_or("a range of primes".into(), field_name);
+            let asked = field
+                .map_or(if system.base.is_some() { "a number field" } else { "a range of primes" }.into(), field_name);
             return Err(Failure::input(format!(
                 "the text is over {}, but the command is over {asked}",
                 field_name(named)
@@ -94,6 +96,8 @@ impl NamedField {
 pub(super) struct Context {
     /// The rationals, and a field that the text does not define, add nothing to this list.
     pub(super) fields: Vec<NamedField>,
+    /// The number field that a printed description names.
+    pub(super) number_field: Option<super::number_field::NamedNumberField>,
     pub(super) ambient: Option<Ambient>,
     /// Whether the space is said to be weighted, its weights if they are listed, and whether it is said to be a product.
     pub(super) is_weighted: bool,

@@ -1,6 +1,7 @@
 //! The words that Sage and Magma print around a scheme or an ideal, and that people write after an equation.
 
 use super::context::{Context, NamedField};
+use super::number_field::NamedNumberField;
 use super::words::is_word;
 use crate::host::failure::{Failure, Result};
 use crate::input::pattern::pattern;
@@ -50,6 +51,10 @@ impl Context {
     /// Reads what follows the word "over".
     fn read_base_ring(&mut self, text: &str) -> Result<()> {
         let text = text.trim_matches(|c: char| c.is_whitespace() || "$.;:".contains(c));
+        if let Some(named) = NamedNumberField::described(text) {
+            self.number_field = Some(named);
+            return Ok(());
+        }
         let is_built_on_another = pattern!(r"(?i)^[\w\s]*(polynomial|fraction|function|series|number field|adic)")
             .is_match(text.lines().next().unwrap_or_default());
         let named = if is_built_on_another || is_rational(text) { None } else { find_field(text)? };
@@ -61,7 +66,7 @@ impl Context {
             "the text is over \"{}\", which is neither a finite field nor the rationals",
             excerpt(text)
         ))
-        .hint("give only the equations; --modulus names an algebraic number by its minimal polynomial"))
+        .hint("give only the equations; --field names an algebraic number by its minimal polynomial"))
     }
 
     /// Takes note of the ambient space that a description names, if it names one.

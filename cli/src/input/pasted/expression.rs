@@ -188,12 +188,26 @@ impl Evaluator<'_> {
         }
         let defined = if object.is_none() { self.names.definition(name, true) } else { None };
         let is_ring = defined.is_some_and(|at| matches!(self.names.definitions[at].value, Ok(Value::Ring(_))));
+        let is_field = defined.is_some_and(|at| matches!(self.names.definitions[at].value, Ok(Value::Field(_))));
+        if let Some(generator) = self.names.generator.clone().filter(|_| is_field) {
+            // An element of the number field, or its coefficients on the powers of the generator.
+            let texts: Vec<String> =
+                self.evaluate(inside, true, depth)?.formulas()?.into_iter().map(|own| own.text).collect();
+            let text = format!("({})", crate::input::curves::in_powers(&texts, &generator));
+            return Ok(Some(Value::Formula(Formula { text, ring: None })));
+        }
         let is_short = name.chars().filter(|&c| c.is_alphabetic() && !is_coordinate_letter(c)).count() < 2;
         let is_product = is_short && !["Qp", "Zp", "ext"].contains(&name) || name == "Mod";
         if object.is_none() && !is_ring && (defined.is_some() || is_product && !inside.starts_with('[')) {
             return Ok(None);
         }
         let call = self.arguments(object, name, inside, depth)?;
+        if let Some(named) = super::number_field::NamedNumberField::of_call(&call) {
+            if self.names.generator.is_some() {
+                return Ok(Some(field_value(None)));
+            }
+            self.names.number_fields.push(named);
+        }
         if let Some(value) = rings::construct(&call)? {
             return Ok(Some(value));
         } else if let Some(kind) = Kind::of(name) {

@@ -10,6 +10,7 @@ mod context;
 mod description;
 mod expression;
 mod names;
+mod number_field;
 mod rings;
 mod script;
 mod statement;
@@ -72,13 +73,55 @@ fn read_text(script: &mut Script<'_>, text: &str, notes: &mut Vec<String>) -> Re
 /// The scheme of some texts, and a note for each reading that was taken where there were two. `given` holds the ambient
 /// space and the coordinates of the command, where it gives them.
 pub(super) fn read(texts: &[String], given: System, field: Option<&FiniteField>) -> Result<(System, Vec<String>)> {
-    let mut names = Names::default();
+    let mut first = Script::new(&given, field, None);
+    let failure = match read_with(&mut first, texts, given.clone()) {
+        Err(failure) => failure,
+        found => return found,
+    };
+    let mut named = first.evaluator.names.number_fields;
+    named.extend(first.context.number_field);
+    named.dedup();
+    let [named] = &named[..] else { return Err(failure) };
+    let (base, texts) = named.base(texts)?;
+    if given.base.as_ref().is_some_and(|own| *own != base) {
+        return Err(Failure::input(format!(
+            "the text is over the number field of {}, and --field names another",
+            base.text
+        )));
+    }
+    let stand_in = base.stand_in()?;
+    let note = format!("the text is read over the number field of {}", base.text);
+    let given = System { base: Some(base), ..given };
+    let (system, mut notes) =
+        read_with(&mut Script::new(&given, Some(&stand_in), stand_in.generator()), &texts, given)?;
+    notes.insert(0, note);
+    Ok((system, notes))
+}
+
+impl<'a> Script<'a> {
+    /// `generator` is that of the number field that the text declares, if the text is to be read over that.
+    fn new(given: &System, field: Option<&'a FiniteField>, generator: Option<&str>) -> Self {
+        let mut names = Names::default();
+        let listed = given.variables.as_deref().unwrap_or_default();
+        names.listed = listed.split([',', ';', ' ']).filter(|name| !name.is_empty()).map(String::from).collect();
+        names.generator = generator.map(String::from);
+        Self {
+            evaluator: Evaluator { names, field, made: None },
+            context: Context::default(),
+            items: Vec::new(),
+            used: Vec::new(),
+        }
+    }
+}
+
+fn read_with(script: &mut Script<'_>, texts: &[String], given: System) -> Result<(System, Vec<String>)> {
+    let field = script.evaluator.field;
     let mut notes = Vec::new();
     let listed = given.variables.clone().unwrap_or_default();
-    names.listed = listed.split([',', ';', ' ']).filter(|name| !name.is_empty()).map(String::from).collect();
-    let evaluator = Evaluator { names, field, made: None };
-    let mut script = Script { evaluator, context: Context::default(), items: Vec::new(), used: Vec::new() };
-    texts.iter().try_for_each(|text| read_text(&mut script, text, &mut notes))?;
+    texts.iter().try_for_each(|text| read_text(script, text, &mut notes))?;
+    if script.context.number_field.is_some() && script.evaluator.names.generator.is_none() {
+        return Err(Failure::input("the text names more than one number field"));
+    }
     let Made { mut equations, mut context, is_ideal, dimension, has_undefined_space } = script.choose(&mut notes)?;
     if equations.is_empty() {
         return Err(Failure::input("the equation is empty"));
@@ -94,7 +137,8 @@ pub(super) fn read(texts: &[String], given: System, field: Option<&FiniteField>)
     let system = System { equations, ..given };
     // A generator brings its field into equations whose constructor names none.
     let coordinates = System { variables: context.variables.as_ref().map(|names| names.join(",")), ..system.clone() };
-    let fields = script.evaluator.names.fields.into_iter().filter(|named| named.used_generator(&coordinates).is_some());
+    let fields =
+        script.evaluator.names.fields.iter().filter(|named| named.used_generator(&coordinates).is_some()).cloned();
     context.add(&Context { fields: fields.collect(), ..Context::default() });
     let mut system = context.apply(system, field)?;
     // A curve in two coordinates is affine, even if its equation is homogeneous, and so is a surface in three.

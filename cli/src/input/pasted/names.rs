@@ -1,6 +1,7 @@
 //! The names that a script has defined, and formulas with those names written out.
 
 use super::context::{Context, NamedField};
+use super::number_field::{self, NamedNumberField};
 use super::rings;
 use super::value::{Formula, Value, common_ring};
 use super::words::{is_word, letters, words};
@@ -44,6 +45,9 @@ pub(super) struct Names {
     pub(super) ring: Option<Rc<Context>>,
     /// The finite fields that were declared, in order.
     pub(super) fields: Vec<NamedField>,
+    /// The same for number fields, and the generator of the one that the text is being read over.
+    pub(super) number_fields: Vec<NamedNumberField>,
+    pub(super) generator: Option<String>,
     /// The names that the command lists as coordinates.
     pub(super) listed: Vec<String>,
     written: usize,
@@ -77,6 +81,12 @@ impl Names {
                     named.generator = listed.and_then(|names| names.first().cloned()).or(named.generator.take());
                     named.generator.iter().for_each(|name| self.forget(name));
                     self.fields.push(named.clone());
+                } else if let Some(generator) = self.generator.clone() {
+                    for name in listed.into_iter().flatten() {
+                        let failure = Failure::input(format!("{name} is a second name for {generator}; use one name"));
+                        self.meanings.insert(name, Meaning::Refused(failure));
+                    }
+                    self.forget(&generator);
                 }
                 Ok(Value::Field(field))
             }
@@ -96,10 +106,16 @@ impl Names {
                 Ok(Value::Ring(ring))
             }
             other => {
+                if let Ok(Value::OtherRing(kind)) = &other
+                    && number_field::CONSTRUCTORS.contains(&kind.as_str())
+                    && let Some((named, [name])) = self.number_fields.last_mut().zip(listed.as_deref())
+                {
+                    named.generator.clone_from(name);
+                }
                 for name in listed.into_iter().flatten() {
                     let failure = match &other {
                         Ok(value) => Failure::input(format!("{name} generates {}", value.kind())).hint(
-                            "give only the equations; --modulus names an algebraic number by its minimal polynomial",
+                            "give only the equations; --field names an algebraic number by its minimal polynomial",
                         ),
                         Err(failure) => failure.clone(),
                     };
