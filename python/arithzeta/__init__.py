@@ -9,9 +9,10 @@ A scheme is text, a dictionary of exponents, a SymPy expression, or a Sage polyn
 options of the command `arithzeta` are keywords, so `--time-limit 2h` is `time_limit="2h"`.
 """
 
-from ._commands import Sweep, count, dirichlet, plan, sweep, verify, zeta
+from ._commands import Sweep, count, dirichlet, lfunction, plan, sweep, verify, zeta
+from ._lfunction import LFunction, LocalData
 from ._native import VERSION
-from ._results import Counts, Finding, Picard, Plan, Series, Verification, Zeta
+from ._results import Counts, Finding, Ideal, Picard, Plan, Series, Verification, Zeta
 from ._running import Progress
 from .errors import Error, InputError, InternalError, Note, RefusedError
 
@@ -21,8 +22,11 @@ __all__ = [
     "Counts",
     "Error",
     "Finding",
+    "Ideal",
     "InputError",
     "InternalError",
+    "LFunction",
+    "LocalData",
     "Note",
     "Picard",
     "Plan",
@@ -34,6 +38,7 @@ __all__ = [
     "Zeta",
     "count",
     "dirichlet",
+    "lfunction",
     "plan",
     "sweep",
     "verify",

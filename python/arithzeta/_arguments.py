@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ._from_sage import read_sage
+from ._from_sage import number_field_text, read_sage
 from ._from_sympy import read_sympy
 from ._numbers import integer_text, rational_text
 from ._system import System, checked_name, polynomial_text
@@ -92,6 +92,13 @@ def _modulus_text(value: Any) -> str:
     return _list_text(value)
 
 
+def _number_field_text(value: Any) -> str:
+    """A polynomial or its coefficients, as for a modulus, or a number field of Sage."""
+    if hasattr(value, "defining_polynomial"):
+        return number_field_text(value, checked_name(value.variable_name()))
+    return _modulus_text(value)
+
+
 def _variables_text(value: Any) -> str:
     """A list of names, or one such list for each factor of a product."""
     if isinstance(value, str):
@@ -137,6 +144,8 @@ def _value_text(name: str, value: Any) -> str:
             return _primes_text(value)
         case "modulus":
             return _modulus_text(value)
+        case "field":
+            return _number_field_text(value)
         case "curve" | "weights" | "lpoly":
             return _list_text(value)
         case "shard" if isinstance(value, tuple):
@@ -148,12 +157,16 @@ def _value_text(name: str, value: Any) -> str:
     return _number_text(value)
 
 
-def _add_field(system: System, texts: dict[str, str]) -> None:
+def _add_field(system: System, texts: dict[str, str], is_global: bool) -> None:
     """An object over a finite field supplies that field. `q` may name an extension of a prime field."""
+    if system.number_field:
+        if "field" in texts:
+            raise InputError("these equations bring their own number field")
+        texts["field"] = system.number_field
     if system.p is None:
         return
     name = f"F_{system.p}" if system.degree == 1 else f"F_({system.p}^{system.degree})"
-    if "primes" in texts or "terms" in texts:
+    if is_global or "primes" in texts or "field" in texts:
         raise InputError(f"these equations are over {name}, and this needs them over the integers or the rationals")
     base, _, exponent = texts.get("q", texts.get("p", f"{system.p}^{system.degree}")).replace("**", "^").partition("^")
     order = int(base) if base.strip().isdecimal() and len(base) < 4000 else 0
@@ -187,9 +200,9 @@ def arguments(scheme: object, options: Mapping[str, Any], only_smooth_model: boo
                 texts[name] = _value_text(name, value)
         except TypeError:
             raise InputError(f"{name} cannot be {value!r}") from None
-    system = read_system(scheme, texts.get("vars"), texts.get("modulus"))
+    system = read_system(scheme, texts.get("vars"), texts.get("modulus", texts.get("field")))
     system = system.affine_part if only_smooth_model and system.affine_part else system
-    _add_field(system, texts)
+    _add_field(system, texts, only_smooth_model)
     _add_space(system, texts)
     flags = [_option(name) for name, value in options.items() if value is True]
     return [*flags, *(f"{_option(name)}={text}" for name, text in texts.items()), "--json", "--", *system.equations]

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 from ._arguments import arguments
 from ._keywords import with_keywords, with_known_options
+from ._lfunction import LFunction
 from ._numbers import integer_text
-from ._options import CountOptions, Job, PlanOptions, Primes, SweepOptions, VerifyOptions, ZetaOptions
+from ._options import CountOptions, PlanOptions, Primes, SeriesOptions, SweepOptions, VerifyOptions, ZetaOptions
 from ._results import Counts, Finding, Plan, Series, Verification, Zeta
 from ._running import Watcher, lines, warn
 from .errors import Error, InputError, RefusedError
@@ -29,9 +30,29 @@ def _only_line(command: list[str], progress: Watcher) -> str:
     return line
 
 
+def _answers(command: list[str], read: Callable[[str], Answer], progress: Watcher) -> Answer | list[Answer]:
+    """The one answer over a finite field, or over a number field the list of those at the prime ideals."""
+    found = []
+    for line in list(lines(command, progress)):
+        if '"error":' in line and "error" in (fields := json.loads(line)):
+            raise RefusedError(f"ideal {fields['ideal']['number']} was refused: {fields['error']}")
+        found.append(read(line))
+    return found if found[0].field else found[0]
+
+
+@overload
+def zeta(
+    scheme: object = None, *, field: None = None, progress: Watcher = False, **options: Unpack[ZetaOptions]
+) -> Zeta: ...
+@overload
+def zeta(
+    scheme: object = None, *, field: object, progress: Watcher = False, **options: Unpack[ZetaOptions]
+) -> Zeta | list[Zeta]: ...
 @with_keywords(ZetaOptions)
-def zeta(scheme: object = None, *, progress: Watcher = False, **options: Unpack[ZetaOptions]) -> Zeta:
-    """The zeta function of a scheme over F_p or F_q.
+def zeta(
+    scheme: object = None, *, field: object = None, progress: Watcher = False, **options: Unpack[ZetaOptions]
+) -> Zeta | list[Zeta]:
+    """The zeta function of a scheme over F_p or F_q. Over a number field, the list of those at the ideals above p.
 
     `progress` is True for a line on standard error, or a function that takes a `Progress`.
 
@@ -40,17 +61,32 @@ def zeta(scheme: object = None, *, progress: Watcher = False, **options: Unpack[
     >>> zeta(curve=[0, -1, 1, 0, 0], q=49).lpoly
     [1, 10, 49]
     """
-    return Zeta(_only_line(["zeta", *arguments(scheme, options)], progress))
+    return _answers(["zeta", *arguments(scheme, {**options, "field": field})], Zeta, progress)
 
 
+@overload
+def count(
+    scheme: object = None, *, r: int = 1, field: None = None, progress: Watcher = False, **options: Unpack[CountOptions]
+) -> Counts: ...
+@overload
+def count(
+    scheme: object = None, *, r: int = 1, field: object, progress: Watcher = False, **options: Unpack[CountOptions]
+) -> Counts | list[Counts]: ...
 @with_keywords(CountOptions)
-def count(scheme: object = None, *, r: int = 1, progress: Watcher = False, **options: Unpack[CountOptions]) -> Counts:
-    """The exact numbers of points over F_q, …, F_(q^r), for any scheme.
+def count(
+    scheme: object = None,
+    *,
+    r: int = 1,
+    field: object = None,
+    progress: Watcher = False,
+    **options: Unpack[CountOptions],
+) -> Counts | list[Counts]:
+    """The exact numbers of points over F_q, …, F_(q^r), for any scheme. Over a number field, a list as for `zeta`.
 
     >>> count(["x^2 + y^2 = 9", "z^2 = x*y"], p=13, r=3)
     [20, 156, 2180] for x^2 + y^2 = 9, z^2 = x*y in affine (x, y, z) over F_13
     """
-    return Counts(_only_line(["count", *arguments(scheme, {**options, "r": r})], progress))
+    return _answers(["count", *arguments(scheme, {**options, "r": r, "field": field})], Counts, progress)
 
 
 class Sweep(Iterator[Answer]):
@@ -148,43 +184,71 @@ def _polynomial_text(polynomial: Any) -> str:
     return str(polynomial.as_expr() if hasattr(polynomial, "as_expr") else polynomial)
 
 
-@with_keywords(Job)
+def _supplied(euler_factors: Mapping[int, object] | None) -> list[str]:
+    return [f"--euler-factor={integer_text(p)}={_polynomial_text(f)}" for p, f in (euler_factors or {}).items()]
+
+
+@with_keywords(SeriesOptions)
 def dirichlet(
     scheme: object = None,
     *,
     terms: int | float | str,
     euler_factors: Mapping[int, object] | None = None,
+    find_factors: bool = False,
     progress: Watcher = False,
-    **options: Unpack[Job],
+    **options: Unpack[SeriesOptions],
 ) -> Series:
-    """The coefficients a_1 to a_terms of a curve's L-series over Q, or of the zeta function of any other scheme over Z.
+    """The coefficients a_1 to a_terms of a curve's L-series, or of the zeta function of any other scheme over Z.
 
-    `euler_factors` maps a bad prime p to the polynomial P for which 1/P(p^−s) is its factor.
+    `euler_factors` maps a bad prime p to the polynomial P for which 1/P(p^−s) is its factor. With `find_factors`,
+    those that cannot be proved come from the functional equation, and the series is marked as unproved.
 
     >>> dirichlet("y^2 + y = x^3 - x^2", terms=11)
     [1, -2, -1, 2, 1, 2, -2, 0, -2, -2, 1] for y^2 + y = x^3 - x^2 in affine (x, y) over Q
     """
-    supplied = [f"--euler-factor={integer_text(p)}={_polynomial_text(f)}" for p, f in (euler_factors or {}).items()]
-    own = arguments(scheme, {**options, "terms": terms}, only_smooth_model=True)
-    return Series(_only_line(["dirichlet", *supplied, *own], progress))
+    own = arguments(scheme, {**options, "terms": terms, "find_factors": find_factors}, only_smooth_model=True)
+    return Series(_only_line(["dirichlet", *_supplied(euler_factors), *own], progress))
+
+
+@with_keywords(SeriesOptions)
+def lfunction(
+    scheme: object = None,
+    *,
+    conductor: int | str | None = None,
+    euler_factors: Mapping[int, object] | None = None,
+    progress: Watcher = False,
+    **options: Unpack[SeriesOptions],
+) -> LFunction:
+    """The conductor, the root number, the bad Euler factors and the analytic rank of a curve's L-function.
+
+    A `conductor` or `euler_factors` that are given are checked.
+
+    >>> found = lfunction("y^2 + y = x^3 - x")
+    >>> found.conductor, found.root_number, found.analytic_rank, round(found.leading_coefficient, 8)
+    (37, -1, 1, 0.30599977)
+    """
+    own = arguments(scheme, {**options, "conductor": conductor}, only_smooth_model=True)
+    return LFunction(_only_line(["lfunction", *_supplied(euler_factors), *own], progress))
 
 
 @with_keywords(PlanOptions)
 def plan(scheme: object = None, *, progress: Watcher = False, **options: Unpack[PlanOptions]) -> Plan:
-    """The plan of `zeta`; or with `r` of `count`, with `primes` of `sweep`, and with `terms` of `dirichlet`.
+    """The plan of `zeta`; or with `r` of `count`, with `primes` of `sweep`, with `terms` of `dirichlet`, and with
+    `lfunction=True` of that.
 
     >>> plan("x^4 + y^4 + z^4 + w^4 + x*y*z*w", p=1009, memory="4MiB").formula
     'cartier'
     """
+    is_whole = options.pop("lfunction", False)
     is_series, is_count = options.get("terms") is not None, options.get("r") is not None or options.get("smooth_model")
-    command = "dirichlet" if is_series else "count" if is_count else "zeta"
-    fields = json.loads(_only_line(["plan", command, *arguments(scheme, options, is_series)], progress))
+    command = "lfunction" if is_whole else "dirichlet" if is_series else "count" if is_count else "zeta"
+    fields = json.loads(_only_line(["plan", command, *arguments(scheme, options, is_series or is_whole)], progress))
     return Plan(*(fields.get(field.name) for field in dataclasses.fields(Plan)))
 
 
 def _claims(claims: object) -> tuple[str, str]:
     """The file that holds some claims, and their text if that is standard input."""
-    if isinstance(claims, Zeta | Counts | Series):
+    if isinstance(claims, Zeta | Counts | Series | LFunction):
         return "-", claims.to_json()
     if isinstance(claims, Mapping):
         return "-", json.dumps(claims)
@@ -197,7 +261,7 @@ def _claims(claims: object) -> tuple[str, str]:
         if all(file == "-" for file, _ in parts):
             return "-", "".join(text + "\n" for _, text in parts)
     raise InputError(
-        "verify takes results of zeta, count, sweep or dirichlet, their JSON, one file, or a scheme with lpoly"
+        "verify takes results of the other functions, their JSON, one file, or a scheme with lpoly"
     )
 
 

@@ -36,22 +36,39 @@ def _in_prime_field(value: Any) -> int:
     return int(value)
 
 
+def _rational_polynomial_text(polynomial: Any, name: str) -> str:
+    return polynomial_text([(power, rational_text(c)) for power, c in _terms(polynomial)], [name])
+
+
+def number_field_text(field: Any, name: str) -> str:
+    """The polynomial of a number field, in a letter."""
+    if not field.is_absolute():
+        raise InputError(f"{field} is a relative extension: map the equations to its absolute_field first")
+    return _rational_polynomial_text(field.defining_polynomial(), name)
+
+
 def _system(equations: Sequence[Terms], ring: Any, names: Sequence[str]) -> System:
     """The equations with these terms, whose coefficients are in `ring`."""
     names = [checked_name(name) for name in names]
     system = System(variables=",".join(names))
+    generator = next(letter for letter in "gatbcdefhijklmnopqrsuvw" if not any(letter in name for name in names))
     if ring.is_finite() and ring.is_field():
         system.p = int(ring.characteristic())
         # The method `degree` is that over the base field, which need not be the prime field.
         system.degree = round(math.log(int(ring.cardinality()), system.p))
+    elif _is_a(ring, "NumberField_generic"):
+        own = ring.variable_name()
+        generator = own if len(own) == 1 and not any(own in name for name in names) else generator
+        system.number_field = number_field_text(ring, generator)
     elif not _is_a(ring, "IntegerRing_class", "RationalField"):
-        raise InputError(f"the coefficients must be in ZZ, QQ or a finite field, and not in {ring}")
-    generator = next(letter for letter in "gatbcdefhijklmnopqrsuvw" if not any(letter in name for name in names))
+        raise InputError(f"the coefficients must be in ZZ, QQ, a number field or a finite field, and not in {ring}")
 
     def in_generator(polynomial: Any) -> str:
         return polynomial_text([(power, integer_text(int(c))) for power, c in _terms(polynomial)], [generator])
 
     def coefficient(value: Any) -> str:
+        if system.number_field:
+            return _rational_polynomial_text(value.polynomial(), generator)
         if system.degree == 1:
             return integer_text(int(value)) if system.p else rational_text(value)
         if int(ring.degree()) != system.degree:

@@ -44,6 +44,14 @@ class Job(Source, total=False):
     checkpoint: Path | None
 
 
+class Base(TypedDict, total=False):
+    field: object
+
+
+class SeriesOptions(Job, Base, total=False):
+    pass
+
+
 class ZetaOptions(Job, Field, Trust, total=False):
     pass
 
@@ -52,17 +60,18 @@ class CountOptions(Job, Field, total=False):
     smooth_model: bool
 
 
-class SweepOptions(Job, Trust, total=False):
+class SweepOptions(Job, Base, Trust, total=False):
     smooth_model: bool
     shard: tuple[int, int] | str | None
 
 
-class PlanOptions(Source, Field, Trust, total=False):
+class PlanOptions(Source, Base, Field, Trust, total=False):
     primes: Primes | None
     r: int | None
     smooth_model: bool
     terms: int | float | str | None
+    lfunction: bool
 
 
-class VerifyOptions(Source, Field, total=False):
+class VerifyOptions(Source, Base, Field, total=False):
     pass

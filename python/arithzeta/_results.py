@@ -32,6 +32,7 @@ class _Result:
         self.ambient: str = fields["ambient"]
         self.weights: list[int] | None = fields.get("weights")
         self.blocks: list[int] | None = fields.get("blocks")
+        self.field: str | None = fields.get("field")
         self.label: str | None = fields.get("label")
         self.proved: bool = fields["proved"]
         self.basis: str = fields["basis"]
@@ -42,7 +43,7 @@ class _Result:
         return self._line
 
     def _field_name(self) -> str:
-        return "Q"
+        return f"the number field of {self.field}" if self.field else "Q"
 
     def _described(self, value: str) -> str:
         """A value, with the scheme as it was read."""
@@ -63,6 +64,14 @@ class _Result:
         return latex if self.proved else latex + r"\quad\text{(NOT PROVED)}"
 
 
+class Ideal(NamedTuple):
+    """A prime ideal: its number among those above p, its ramification index, and the polynomial that singles it out."""
+
+    number: int
+    ramification: int
+    polynomial: str
+
+
 class _OverField(_Result):
     """A result over F_q, where q = p^a, with the method that found it."""
 
@@ -72,6 +81,7 @@ class _OverField(_Result):
         self.a: int = fields["a"]
         self.q: int = self.p**self.a
         self.modulus: str | None = fields.get("modulus")
+        self.ideal: Ideal | None = Ideal(**fields["ideal"]) if "ideal" in fields else None
         self.algorithm: str = fields["algorithm"]
         self.formula: str | None = fields.get("formula")
         self.recurrence: str | None = fields.get("recurrence")
@@ -81,6 +91,8 @@ class _OverField(_Result):
 
     def _field_name(self) -> str:
         field = f"F_{self.p}" if self.a == 1 else f"F_({self.p}^{self.a})"
+        if self.ideal:
+            return f"{field}, at ideal {self.ideal.number} ({self.ideal.polynomial}) of {super()._field_name()}"
         return f"{field}, where {self.modulus} = 0" if self.modulus else field
 
     def report(self) -> str:
@@ -117,6 +129,7 @@ class Zeta(_OverField):
         self.jacobian_order: int | None = None if order is None else read_integer(order)
         self.good_reduction: bool | None = fields.get("good_reduction")
         self.euler_factor: list[int] | None = read_integers(fields.get("euler_factor", [])) or None
+        self.conductor_exponent: int | None = fields.get("conductor_exponent")
         self.picard: Picard | None = picard and Picard(
             picard["over_field"], picard["over_closure"], dict(picard["cyclotomic"])
         )
@@ -252,6 +265,9 @@ class Plan:
     workspace_bytes: int
     estimated_seconds: float
     worst_seconds: float | None = None
+    # For an L-function: the number of terms at the least conductor, and the primes that the search must settle.
+    terms: int | None = None
+    open_primes: list[int] | None = None
 
 
 @dataclass(frozen=True)

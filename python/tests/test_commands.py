@@ -173,3 +173,27 @@ def test_verify_tells_right_from_wrong(tmp_path):
     for nothing in [[], 7, tmp_path / "absent"]:
         with pytest.raises(InputError):
             verify(nothing)
+
+
+def test_an_lfunction_keeps_apart_what_is_proved():
+    klein = "x^3*y + y^3*z + z^3*x"
+    found = arithzeta.lfunction(klein)
+    assert (found.conductor, found.root_number, found.analytic_rank, found.proved) == (7**6, 1, 0, False)
+    assert found.local[7].euler_factor == [1]
+    assert arithzeta.verify(found)
+    assert arithzeta.plan(klein, lfunction=True).terms > 0
+    assert arithzeta.lfunction("y^2 + y = x^3 - x", conductor=37).local == {37: (1, [1, 1], True, True)}
+    with pytest.raises(arithzeta.InputError, match="conductor"):
+        arithzeta.lfunction("y^2 + y = x^3 - x", conductor=38)
+    series = arithzeta.dirichlet("y^2 = x^5 + x^4 - 2*x^3 - x^2 + x", terms=8, find_factors=True)
+    assert (series.a(2), series.a(5), series.proved) == (0, -1, False)
+
+
+def test_a_number_field_gives_a_result_for_each_prime_ideal():
+    curve, field = "y^2 = x^3 + w*x + 10", "w^2 - w - 1"
+    above = arithzeta.zeta(curve, field=field, p=11)
+    assert [z.ideal.polynomial for z in above] == ["w + 7", "w + 3"]
+    assert above == [arithzeta.zeta(f"y^2 = x^3 + {root}*x + 10", p=11) for root in (4, 8)]
+    assert [z.q for z in arithzeta.sweep(curve, field=field, primes=12)] == [4, 5, 9, 11, 11]
+    assert arithzeta.count(curve, field=field, p=3)[0].a == 2
+    assert arithzeta.verify(above)

@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from arithzeta import InputError, count, dirichlet, sweep, verify, zeta
+from arithzeta import InputError, count, dirichlet, lfunction, sweep, verify, zeta
 
 sage = pytest.importorskip("passagemath_schemes")
 GF, QQ, ZZ = sage.GF, sage.QQ, sage.ZZ
@@ -95,7 +95,9 @@ def test_a_field_or_a_space_that_does_not_fit_is_refused():
         lambda: sweep(curve, primes=100),
         lambda: dirichlet(curve, terms=10),
         lambda: zeta(sage.Zmod(6)["x"].gen()),
-        lambda: zeta(sage.NumberField(x**2 + 1, "i")["x"].gen(), p=5),
+        lambda: zeta(sage.NumberField(x**2 + 1, "i")["x"].gen(), q=25),
+        lambda: zeta(sage.NumberField([x**2 + 1, x**2 - 2], "i,j")["x"].gen(), p=5),
+        lambda: lfunction(curve),
         lambda: zeta(QQ["t"]["x"].gen(), p=5),
         lambda: zeta(1 / x, p=5),
         lambda: zeta(QQ["x"].quotient(x**2).gen(), p=5),
@@ -159,3 +161,23 @@ def test_rationals_vectors_and_symbolic_expressions_are_read():
     for other in (y - symbolics.sqrt(x), y - symbolics.pi * x, y - 0.5 * x, y < x, y - symbolics.I * x):
         with pytest.raises(InputError):
             count(other, p=7)
+
+
+def test_a_curve_over_a_number_field_has_the_local_data_and_the_conductor_of_sage():
+    x = QQ["x"].gen()
+    for polynomial, name in [(x**2 - x - 1, "phi"), (x**2 + 5, "a"), (x**3 - x**2 + 1, "w")]:
+        field = sage.NumberField(polynomial, name)
+        curve = sage.EllipticCurve([1, field.gen(), 0, field.gen() + 1, 0])
+        for p in [2, 3, 5, 11, 23]:
+            ours = sorted((z.q, z.conductor_exponent) for z in zeta(curve, p=p))
+            assert ours == sorted((P.norm(), curve.conductor().valuation(P)) for P in field.primes_above(p))
+        assert lfunction(curve).conductor == curve.conductor().norm() * field.discriminant() ** 2
+
+
+def test_sage_takes_the_script_of_an_lfunction():
+    job = ["lfunction", "y^2 + y = x^3 - x", "--format", "sage"]
+    script = subprocess.run([os.environ["ARITHZETA"], *job], capture_output=True, text=True, check=True).stdout
+    names = {}
+    exec(script, names)
+    assert abs(names["L"].derivative(1) - 0.305999773834052) < 1e-13
+    assert abs(names["L"].zeros(6)[-1] - 5.00317001400666) < 1e-11

@@ -80,7 +80,7 @@ pub(crate) fn write_script(
     let bits = (f64::from(digits) * std::f64::consts::LOG2_10).ceil();
     print(&dialect.pick([
         format!("default(realprecision, {digits});\nL = lfuncreate([an, 0, Vga, 2, {n}, {w}]);\n"),
-        format!("from sage.lfunctions.pari import LFunction\nL = LFunction(pari([an, 0, Vga, 2, {n}, {w}]).lfuncreate(), prec={bits})\n"),
+        format!("from sage.lfunctions.pari import LFunction\nfrom sage.libs.pari import pari\nL = LFunction(pari([an, 0, Vga, 2, {n}, {w}]).lfuncreate(), prec={bits})\n"),
         format!("L := LSeries(2, Vga, {n}, an : Sign := {w}, Precision := {digits});\n"),
     ]))
 }
