@@ -51,9 +51,15 @@ fn the_tables_of_smalljac_are_verified_merged_and_plotted() {
     folder.write("table", format!("[some curve (of mine] genus 2 0 60\n{rows}"));
     folder.run("plot table -o out.svg").expect(0, "16 good primes");
     assert_eq!(folder.run("merge table").text().as_bytes(), folder.read("table"));
-    folder.write("table", "[1,-1-a,a,0,0] / (a^2-a-1) 1 10\n4,3\n9,-2\n");
-    for command in ["verify table", "merge table", "plot table -o out.svg"] {
-        folder.run(command).expect(2, "number field");
+    // The rows of one norm may come in any order, but each stands for another ideal.
+    let table = "[1,-1-a,a,0,0] / (a^2-a-1) 1 12\n4,3\n5,2\n9,-2\n11,4\n11,-4\n";
+    folder.write("table", table);
+    folder.run("verify table").expect(0, "5 confirmed");
+    folder.run("plot table -o out.svg").expect(0, "5 good primes");
+    folder.run("merge table").expect(2, "number field");
+    for (row, status, cause) in [("11,4\n", 1, "1 wrong"), ("7,1\n", 2, "0 prime ideals of norm 7")] {
+        folder.write("table", table.replace("11,-4\n", row));
+        folder.run("verify table").expect(status, cause);
     }
 }
 

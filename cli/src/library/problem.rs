@@ -1,6 +1,6 @@
 //! A scheme over one field, for programs that use this crate as a library.
 
-use crate::host::failure::Result;
+use crate::host::failure::{Failure, Result};
 use crate::input;
 use crate::run::watch::Watch;
 use crate::store::checkpoint::Checkpoint;
@@ -35,6 +35,9 @@ pub struct Problem {
 
 impl Problem {
     fn new(system: &System, notes: Vec<String>, Field { field, modulus }: &Field) -> Result<Self> {
+        if system.base.is_some() {
+            return Err(Failure::input("this is over a number field, and a problem is over one finite field"));
+        }
         let scheme = system.scheme(field)?;
         Ok(Self { subject: Subject::new(system, &scheme, modulus.as_deref()), scheme, notes })
     }

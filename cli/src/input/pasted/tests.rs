@@ -75,7 +75,10 @@ fn doubtful_text_gets_a_message() {
         ("x + y mod 49", "not a prime"),
         ("Scheme over GF(7^2) defined by\nx + y", "over F_(7^2)"),
         ("Affine Curve over Ring of integers modulo 49 defined by x + y", "no field"),
-        ("Affine Curve over Number Field in a with defining polynomial x^2 + 1 defined by x + a*y", "neither"),
+        (
+            "Affine Curve over Number Field in a with defining polynomial x^2 + b over its base field defined by x + a*y",
+            "neither",
+        ),
         ("Elliptic Curve defined by y^2 = x^3 + t over Rational function field in t over GF(7)", "neither"),
         ("Closed subscheme of Projective Space of dimension 3 over Rational Field defined by:\n x*y", "4 coordinates"),
         (
@@ -189,8 +192,10 @@ fn what_is_not_understood_is_refused_by_name() {
         ("f := x^5 + 1; y^2 = f(x^2)", "f(x^2)"),
         ("a := 3; y^2 = x^3 + ax", "ax"),
         ("I := [x]; J := [y]", "I, J"),
-        ("K.<a> = NumberField(x^2 + 1); EllipticCurve([1, a])", "NumberField"),
-        ("K.<a> = QuadraticField(5); R.<x,y> = PolynomialRing(K); x + y", "QuadraticField"),
+        ("K.<a> = NumberField(x^2 - 1); EllipticCurve([1, a])", "irreducible"),
+        ("K.<a> = NumberField(x^2 + 1); b = K.gen(); EllipticCurve([a, b])", "second name"),
+        ("K.<a> = NumberField(x^2 + 1); L.<b> = QuadraticField(2); EllipticCurve([1, a])", "NumberField"),
+        ("K.<a> = CyclotomicField(5); R.<x,y> = PolynomialRing(K); x + y", "CyclotomicField"),
         ("S<q> := PowerSeriesRing(Integers()); x + q", "PowerSeriesRing"),
         ("K.<t> = QQ[]; R.<x,y> = K[]; Curve(x*y + 1)", "ring of polynomials"),
         ("R<x,y,z> := PolynomialRing(Rationals(), [1, 1, 2]); x*y", "weights"),
@@ -224,4 +229,32 @@ fn a_modulus_in_the_text_must_be_that_of_the_command() {
         over(text, "a^2 + 8").expect(text);
         assert!(over(text, "a^2 + 6a + 3").expect_err(text).message.contains("a root of"), "{text}");
     }
+}
+
+#[test]
+fn a_text_that_uses_its_number_field_is_read_over_that() {
+    let field = crate::system::BaseField::parse("a^2 - 5").unwrap();
+    let expected =
+        System { equations: vec!["y^2 = x^3 + (a + 1)*x + 2".into()], base: Some(field), ..System::default() };
+    let fibre = |system: &System| {
+        let scheme = system.integer_scheme().unwrap();
+        scheme.at(scheme.places_above(Prime::new(1009).unwrap()).unwrap()[0]).unwrap()
+    };
+    for text in [
+        "K.<a> = NumberField(x^2 - 5); EllipticCurve([a + 1, 2])",
+        "K.<a> = QuadraticField(5)\nE = EllipticCurve(K, [0, 0, 0, a + 1, 2])",
+        "K = QuadraticField(5); a = K.gen(); E = EllipticCurve([a + 1, 2])",
+        "K.<sqrt5> = QuadraticField(5); E = EllipticCurve([sqrt5 + 1, 2])",
+        "R.<x> = PolynomialRing(QQ); K.<a> = NumberField(R([-5, 0, 1]))\nE = EllipticCurve([K([1, 1]), K([2, 0])])",
+        "R<x> := PolynomialRing(Rationals()); K<a> := NumberField(R![-5, 0, 1]);\nE := EllipticCurve([K![1, 1], K![2, 0]]);",
+        "K<a> := QuadraticField(5); P<x> := PolynomialRing(K); C := HyperellipticCurve(x^3 + (a + 1)*x + 2);",
+        "Elliptic Curve defined by y^2 = x^3 + (a+1)*x + 2 over Number Field in a with defining polynomial x^2 - 5",
+        "Elliptic Curve defined by y^2 = x^3 + (a+1)*x + 2 over Number Field in a with defining polynomial x^2 - 5 with a = 2.236067977499790?",
+        "Affine Plane Curve over Number Field in a with defining polynomial x^2 - 5 defined by y^2 - x^3 - (a + 1)*x - 2",
+    ] {
+        let (system, notes) = read(text).unwrap_or_else(|failure| panic!("{text}: {failure:?}"));
+        assert!(system.base == expected.base && notes[0].contains("number field"), "{text}");
+        assert!(fibre(&system).has_equations_of(&fibre(&expected)), "{text}");
+    }
+    assert_eq!(read("K.<a> = QuadraticField(5); EllipticCurve([1, 2])").unwrap().0.base, None);
 }

@@ -5,7 +5,7 @@ use crate::answer::{Answer, PointCounts};
 use crate::global::place::Place;
 use alloc::{vec, vec::Vec};
 use arithzeta_base::runtime::account::Account;
-use arithzeta_base::runtime::error::{Error, ErrorKind, Result};
+use arithzeta_base::runtime::error::{ErrorKind, Result};
 use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
 use arithzeta_base::zeta::polynomial::power_sums;
@@ -50,11 +50,7 @@ impl Dirichlet<'_> {
         }
         let Some(models) = &self.models else { return Ok(None) };
         Account::open(&options.by_any_method(), monitor, |account| {
-            let identity = match models.identity(account, f64::INFINITY) {
-                Err(Error::Unproved(_)) | Ok(None) => return Ok(None),
-                Ok(Some(identity)) => identity,
-                Err(error) => return Err(error),
-            };
+            let Some(identity) = models.identity_for_series(account)? else { return Ok(None) };
             let local = models.local(place, identity, account, f64::INFINITY)?;
             let factor = local.is_whole.then(|| local.polynomial(Some(count), account)).transpose()?;
             Ok(factor.map(|factor| power_sums(&factor).take(count).collect()))

@@ -1,4 +1,4 @@
-//! Goes up through the conductors that the local data allow, until one choice alone fits the functional equation.
+//! Goes through the conductors that the local data allow, until one choice alone fits the functional equation.
 
 use super::series::EulerProduct;
 use super::special::{SpecialPrime, WeilLists};
@@ -7,7 +7,7 @@ use super::trial::{Open, Survivor, Trial, table_bytes};
 use super::{BadPrime, Outcome};
 use crate::global::dirichlet::{MAX_SERIES_TERMS, SeriesError};
 use alloc::collections::BTreeSet;
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 use arithzeta_base::runtime::account::{Account, Role};
 use arithzeta_base::runtime::cost::Plan;
 use arithzeta_base::runtime::error::{Error, Result, out_of_memory};
@@ -35,8 +35,16 @@ const INTEGRAL_ROUNDING: f64 = 2e-14;
 const MOST_RANK: usize = 16;
 const LEAST_TERMS: f64 = 32.0;
 
-/// The most conductors that are tried, the most candidates at one prime, and the most choices at one conductor.
-const MOST_CONDUCTORS: usize = 100_000;
+/// The time of setting up one conductor, of making one candidate, and of testing one choice.
+const CLASS_SECONDS: f64 = 2e-5;
+const CANDIDATE_SECONDS: f64 = 6e-7;
+const CHOICE_SECONDS: f64 = 1.5e-7;
+/// Before the series is extended to some terms, the choices at smaller conductors get this much time, and this for each term.
+const LEAST_ALLOWANCE: f64 = 0.05;
+const ALLOWANCE_FOR_A_TERM: f64 = 3e-5;
+/// What a conductor takes while it waits, beside its exponents.
+const CLASS_BYTES: usize = 160;
+/// The most candidates at one prime, and the most choices at one conductor.
 const MOST_CANDIDATES: usize = 2_000_000;
 const MOST_CHOICES: f64 = 2e8;
 /// The share of the memory for the candidates and their tables, beside the grids of the theta function.
@@ -98,6 +106,9 @@ pub(super) struct Search<'a> {
     kernel: Kernel,
     theta: Option<Theta>,
     lists: WeilLists,
+    /// The most conductors that may wait, and whether none has been passed over.
+    most_waiting: usize,
+    is_exhaustive: bool,
     /// The memory for the tables of a trial, and the options with what is left for the series.
     table_bytes: f64,
     options: Options,
@@ -133,7 +144,9 @@ impl<'a> Search<'a> {
             kernel: Kernel::new(gammas),
             theta: None,
             lists: WeilLists::new(share as usize / (2 * each)),
-            table_bytes: share / 2.0 + 1e3,
+            most_waiting: share as usize / (4 * (CLASS_BYTES + size_of::<usize>() * special.len())),
+            is_exhaustive: true,
+            table_bytes: share / 4.0 + 1e3,
             options: Options { memory, ..options.clone() },
             plan: None,
         })
@@ -178,16 +191,15 @@ impl<'a> Search<'a> {
     }
 
     /// The candidates at each open prime for some exponents, unless they are too many.
-    fn candidates(&mut self, exponents: &[usize]) -> Option<Vec<Open>> {
-        let open = self.special.iter().zip(exponents).filter(|(own, _)| own.is_open());
-        let lists: Vec<_> =
-            open.map(|(own, &exponent)| (own.p.get(), own.candidates(exponent, &mut self.lists))).collect();
-        if let Some((p, _)) = lists.iter().find(|(_, list)| list.as_ref().is_some_and(Vec::is_empty)) {
-            return Some(vec![Open { p: *p, candidates: Vec::new() }]);
+    fn candidates(&mut self, exponents: &[usize], account: &Account<'_>) -> Result<Option<Vec<Open>>> {
+        let mut open = Vec::new();
+        for (own, &exponent) in self.special.iter().zip(exponents).filter(|(own, _)| own.is_open()) {
+            let Some(candidates) = own.candidates(exponent, &mut self.lists) else { return Ok(None) };
+            account.report(CANDIDATE_SECONDS * (candidates.len() + 1) as f64)?;
+            account.options.check_time(account.spent())?;
+            open.push(Open { p: own.p.get(), candidates });
         }
-        let open: Vec<Open> =
-            lists.into_iter().map(|(p, list)| Some(Open { p, candidates: list? })).collect::<Option<_>>()?;
-        (open.iter().map(|own| own.candidates.len() as f64).product::<f64>() <= MOST_CHOICES).then_some(open)
+        Ok(Some(open))
     }
 
     /// Tests all the choices at one conductor, with more terms and further from the centre until at most one is left.
@@ -201,7 +213,7 @@ impl<'a> Search<'a> {
                 let bytes = table_bytes(theta, open);
                 if bytes > self.table_bytes {
                     return Err(
-                        out_of_memory((2.0 * bytes / SEARCH_SHARE) as u64, account.options.memory as u64).into()
+                        out_of_memory((4.0 * bytes / SEARCH_SHARE) as u64, account.options.memory as u64).into()
                     );
                 }
                 let error = theta.tail(&self.kernel, centre - reach) + theta.rounding() * scale;
@@ -260,29 +272,82 @@ impl<'a> Search<'a> {
         Err(UNCLEAR_RANK)
     }
 
+    /// The L-function with one conductor, if some choice of the factors fits.
+    fn try_class(&mut self, (conductor, exponents): Class, account: &Account<'_>) -> Outcome<Option<Found>> {
+        let centre = self.centre(&conductor);
+        let Some(open) = self.candidates(&exponents, account)? else {
+            self.is_exhaustive = false;
+            return Ok(None);
+        };
+        let Verdict::Accepted(survivor, defect) = self.judge(centre, &open, account)? else { return Ok(None) };
+        let theta = self.theta.as_ref().ok_or(Error::Internal("a choice was accepted without a test"))?;
+        let (rank, leading) = self.rank(&Trial { theta, open: &open, centre, reach: 0.0 }, &survivor)?;
+        let mut chosen = open.iter().zip(&survivor.choice).map(|(own, &index)| &own.candidates[index][..]);
+        let complete = |(own, &exponent): (&SpecialPrime, &usize)| {
+            own.completed(exponent, own.is_open().then(|| chosen.next()).flatten().unwrap_or(&[1]))
+        };
+        let primes = self.special.iter().zip(&exponents).map(complete).collect();
+        Ok(Some(Found { conductor, sign: survivor.sign, rank, leading, terms: theta.terms, defect, primes }))
+    }
+
+    /// The time of trying all the choices for some exponents. There is none if there is no choice, or if they are too many.
+    fn class_seconds(&mut self, exponents: &[usize]) -> Option<f64> {
+        let sizes: Vec<f64> =
+            self.special.iter().zip(exponents).map(|(own, &exponent)| own.estimate(exponent)).collect();
+        let choices: f64 = sizes.iter().product();
+        let fits = choices <= MOST_CHOICES && sizes.iter().all(|&size| size <= self.lists.most.max(1) as f64);
+        self.is_exhaustive &= fits || choices == 0.0;
+        (fits && choices > 0.0)
+            .then(|| CLASS_SECONDS + CHOICE_SECONDS * choices + CANDIDATE_SECONDS * sizes.iter().sum::<f64>())
+    }
+
+    /// A larger conductor needs a longer series, and a smaller one has more candidates. So a conductor waits until trying it
+    /// costs no more than the series has. The order does not bear on the result, since only one conductor can fit.
     pub(super) fn run(&mut self, account: &Account<'_>) -> Outcome<Found> {
-        let mut failure = NO_FIT;
-        for (number, (conductor, exponents)) in Conductors::new(self.special).enumerate() {
-            let centre = self.centre(&conductor);
-            self.terms_for(centre, FIRST_REACH)?;
-            let Some(open) = self.candidates(&exponents).filter(|_| number < MOST_CONDUCTORS) else {
-                failure = TOO_MANY;
-                if number < MOST_CONDUCTORS { continue } else { break }
-            };
-            if open.iter().any(|own| own.candidates.is_empty()) {
-                continue;
+        let mut conductors = Conductors::new(self.special);
+        // By their times in microseconds.
+        let mut waiting = BTreeSet::<(u64, Class)>::new();
+        let mut spent = 0.0;
+        let mut obstacle: Option<SeriesError> = None;
+        let mut is_ascending = true;
+        while is_ascending {
+            let mut allowance = f64::INFINITY;
+            match conductors.next().filter(|_| obstacle.is_none()) {
+                Some(_) if waiting.len() + conductors.next.len() > self.most_waiting => {
+                    self.is_exhaustive = false;
+                    is_ascending = false;
+                }
+                Some(class) => match self.terms_for(self.centre(&class.0), FIRST_REACH) {
+                    Ok(terms) => {
+                        account.report(CLASS_SECONDS)?;
+                        account.options.check_time(account.spent())?;
+                        waiting.extend(self.class_seconds(&class.1).map(|seconds| ((seconds * 1e6) as u64, class)));
+                        allowance = LEAST_ALLOWANCE + ALLOWANCE_FOR_A_TERM * terms as f64;
+                    }
+                    Err(error) => obstacle = Some(error.into()),
+                },
+                None => is_ascending = false,
             }
-            let Verdict::Accepted(survivor, defect) = self.judge(centre, &open, account)? else { continue };
-            let theta = self.theta.as_ref().ok_or(Error::Internal("a choice was accepted without a test"))?;
-            let (rank, leading) = self.rank(&Trial { theta, open: &open, centre, reach: 0.0 }, &survivor)?;
-            let mut chosen = open.iter().zip(&survivor.choice).map(|(own, &index)| &own.candidates[index][..]);
-            let complete = |(own, &exponent): (&SpecialPrime, &usize)| {
-                own.completed(exponent, own.is_open().then(|| chosen.next()).flatten().unwrap_or(&[1]))
-            };
-            let primes = self.special.iter().zip(&exponents).map(complete).collect();
-            return Ok(Found { conductor, sign: survivor.sign, rank, leading, terms: theta.terms, defect, primes });
+            while waiting.first().is_some_and(|(time, _)| spent + *time as f64 * 1e-6 <= allowance)
+                && let Some((time, class)) = waiting.pop_first()
+            {
+                spent += time as f64 * 1e-6;
+                match self.try_class(class, account) {
+                    Ok(None) => {}
+                    Ok(Some(found)) => return Ok(found),
+                    // The series is too long for this conductor, and may not be for one that waits.
+                    Err(error)
+                        if matches!(error.error, Error::Time { .. } | Error::Memory { .. })
+                            && error.primes.is_empty() =>
+                    {
+                        account.options.check_time(account.spent())?;
+                        obstacle.get_or_insert(error);
+                    }
+                    Err(error) => return Err(error),
+                }
+            }
         }
-        Err(self.at_open_primes(failure))
+        Err(obstacle.unwrap_or_else(|| self.at_open_primes(if self.is_exhaustive { NO_FIT } else { TOO_MANY })))
     }
 }
 

@@ -22,6 +22,8 @@ use dashu_int::IBig;
 /// The search for the large factors of a discriminant takes at most this long, or this share of the time limit.
 const FACTORING_SECONDS: f64 = 20.0;
 const FACTORING_SHARE: f64 = 0.5;
+/// Each dimension of a torus multiplies the number of its polynomials by about this.
+const LOOP_CHOICES: f64 = 2.2;
 
 const UNSPLIT: Error =
     Error::Unproved("the bad primes are not all known, since this factor of a discriminant was not split in time");
@@ -132,6 +134,24 @@ impl SpecialPrime {
         sorting::sort(&mut found);
         found.dedup();
         Some(found)
+    }
+
+    /// About how many those are.
+    fn estimate_at(&self, places: &[(Place, LocalFactor)], exponent: usize) -> f64 {
+        let Some(((place, local), others)) = places.split_first() else { return u8::from(exponent == 0).into() };
+        let with = |own: usize| {
+            let each = |[abelian, toric]: [usize; 2]| {
+                weil::estimate(place.norm(), abelian) * libm::pow(LOOP_CHOICES, toric as f64)
+            };
+            let here: f64 = self.shapes(local, own).into_iter().map(each).sum();
+            if here == 0.0 { here } else { here * self.estimate_at(others, exponent - own * place.degree()) }
+        };
+        local.exponents().take_while(|own| own * place.degree() <= exponent).map(with).sum()
+    }
+
+    /// About how many polynomials can complete its factor for an exponent of p. It is zero only if none can.
+    pub(super) fn estimate(&self, exponent: usize) -> f64 {
+        if self.supplied.is_some() { 1.0 } else { self.estimate_at(&self.places, exponent - self.of_field) }
     }
 
     /// The polynomials that can complete its factor for an exponent of p, unless they are too many.

@@ -98,14 +98,16 @@ impl Search {
     }
 }
 
+/// About how many Weil polynomials there are, by DiPippo and Howe's volume.
+pub(super) fn estimate(q: u64, dimension: usize) -> f64 {
+    let factor = |j: usize| 2.0 / j as f64 * libm::pow((2 * j) as f64 / (2 * j - 1) as f64, (dimension + 1 - j) as f64);
+    (1..=dimension).map(factor).product::<f64>() * libm::pow(q as f64, (dimension * (dimension + 1)) as f64 / 4.0)
+}
+
 /// The polynomials that an abelian variety of some dimension over F_q could have, unless they are more than `most`.
 pub(super) fn of_weil(q: u64, dimension: usize, most: usize) -> Option<Vec<Small>> {
     if dimension == 0 {
         return Some(vec![vec![1]]);
-    }
-    // There are more than this many.
-    if libm::pow(q as f64, (dimension * (dimension + 1)) as f64 / 4.0) > most as f64 {
-        return None;
     }
     let mut search = Search { q: q as i64, degree: dimension, most, chosen: vec![1], found: Vec::new() };
     search.extend(&[]).map(|()| search.found)
@@ -125,6 +127,7 @@ mod tests {
         }
         assert!(of_weil(4, 1, 100).unwrap().contains(&vec![1, -4, 4]));
         assert_eq!(of_weil(3, 3, 676), None);
+        assert!((estimate(5, 3) / 2953.0 - 1.0).abs() < 0.1);
         assert_eq!([1, 2, 3, 4].map(|degree| of_loops(degree, 1).len()), [2, 6, 10, 24]);
     }
 }

@@ -18,6 +18,8 @@ use alloc::vec::Vec;
 use arithzeta_algebra::algebra::meter::Meter;
 use arithzeta_algebra::arithmetic::curve::GlobalCurve;
 use arithzeta_algebra::arithmetic::fields::exact::Exact;
+use arithzeta_algebra::arithmetic::reduction::fibre::{Singularity, SpecialFibre, Stratum};
+use arithzeta_algebra::geometry::varieties::grading::Grading;
 use arithzeta_base::arith::field::prime::Prime;
 use arithzeta_base::runtime::account::{Account, Role};
 use arithzeta_base::runtime::error::{Error, Result};
@@ -33,6 +35,9 @@ const REMARK_SECONDS: f64 = 0.5;
 /// There, counting the curves of another model may take this long, or this many times as long as the zeta function did.
 const REMARK_COUNT_SECONDS: f64 = 10.0;
 const REMARK_COUNT_RATIO: f64 = 20.0;
+/// For a series, finding the models of a curve may take this long, or this share of the time limit.
+const SERIES_SECONDS: f64 = 5.0;
+const SERIES_SHARE: f64 = 0.25;
 
 /// A curve over the rationals, or over a number field.
 ///
@@ -57,8 +62,9 @@ pub struct CurveOverRationals {
     /// Its models, and what they prove.
     models: Once<Option<GlobalCurve>>,
     identity: Once<Option<Identity>>,
-    /// Whether that has been found to take too long for a remark.
-    is_slow: Once<()>,
+    /// The same, as far as it was found in the time that a remark allows, and in that of a series.
+    brief_identity: Once<Option<Identity>>,
+    series_identity: Once<Option<Identity>>,
 }
 
 /// The sum of the genera of the components of a curve over the algebraic closure, and whether it has just one that matters.
@@ -115,7 +121,8 @@ impl CurveOverRationals {
             least_genus: Once::new(),
             models: Once::new(),
             identity: Once::new(),
-            is_slow: Once::new(),
+            brief_identity: Once::new(),
+            series_identity: Once::new(),
         })
     }
 
@@ -142,13 +149,19 @@ impl CurveOverRationals {
         self.identity.try_call_once(find).copied()
     }
 
+    /// The same for a Dirichlet series, which can do without it, and so does not wait long.
+    pub(crate) fn identity_for_series(&self, account: &Account<'_>) -> Result<Option<Identity>> {
+        let seconds = SERIES_SECONDS.min(SERIES_SHARE * account.options.seconds);
+        self.series_identity.try_call_once(|| unless_refused(self.identity(account, seconds))).copied()
+    }
+
     /// Its genus, if that can be proved. Two bounds that meet are the quickest proof.
     pub(crate) fn genus(&self, account: &Account<'_>) -> Result<Option<usize>> {
         let least = self.least_genus(account, f64::INFINITY)?;
         if least.is_some() && least == self.most_genus {
             return Ok(least);
         }
-        Ok(unless_refused(self.identity(account, f64::INFINITY))?.map(|identity| identity.genus))
+        Ok(self.identity_for_series(account)?.map(|identity| identity.genus))
     }
 
     /// No flat reduction has a larger genus than the curve itself.
@@ -186,12 +199,24 @@ impl CurveOverRationals {
         let field = &self.field(account, seconds);
         let own = localisation(field, place)?;
         let unknown = LocalFactor::unknown(identity.genus, place.characteristic().get(), own.ramification);
-        match self.models(field)? {
+        let with = |fibre: SpecialFibre| unknown.clone().with_fibre(fibre, place.degree(), account, seconds);
+        let best = match self.models(field)? {
             Some(curve) if identity.genus > 0 && identity.is_irreducible => {
-                unknown.with_fibre(curve.special_fibre(&own, identity.genus)?, place.degree(), account, seconds)
+                with(curve.special_fibre(&own, identity.genus)?)?
             }
-            _ => Ok(unknown),
+            _ => unknown.clone(),
+        };
+        if best.is_whole || !self.shape.is_complete_intersection() {
+            return Ok(best);
         }
+        // The equations as they were given may keep more of the genus.
+        let given = self.scheme.at(place).ok().filter(|given| matches!(given.grading, Grading::Standard));
+        let strata =
+            given.iter().map(|own| Stratum::of_variety(own.definition().0, place.degree(), own.variety.clone()));
+        let given = unless_refused(
+            with(SpecialFibre::Plain { strata: strata.collect(), singularity: Singularity::Worse }).map(Some),
+        )?;
+        Ok(given.filter(|given| given.degree() > best.degree()).unwrap_or(best))
     }
 
     /// Whether the zeta function of a reduction shows at once that it is good. Its L-polynomial is then the Euler factor.
@@ -238,11 +263,7 @@ impl CurveOverRationals {
             (CurveShape::Plane(_), Some(curve)) if curve.genus.is_none() => Ok(None),
             _ => self.identity(account, REMARK_SECONDS),
         };
-        let identity = if self.is_slow.is_completed() { None } else { unless_refused(find())? };
-        if identity.is_none() {
-            self.is_slow.call_once(|| ());
-        }
-        Ok(identity)
+        self.brief_identity.try_call_once(|| unless_refused(find())).copied()
     }
 
     fn remark(&self, place: Place, zeta: &ZetaFunction, account: &Account<'_>) -> Result<Reduction> {

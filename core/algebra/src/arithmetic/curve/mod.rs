@@ -30,6 +30,8 @@ use spin::Once;
 
 /// The largest degree of a curve that is not a cyclic cover.
 const MOST_DEGREE: usize = 40;
+/// Up to this degree the discriminant of a plane curve is quickly found. Past it, that waits until the bad primes are wanted.
+const MOST_QUICK_DEGREE: usize = 6;
 /// The primes that are bad for each of this many projections to a line are taken as the bad primes.
 const PROJECTIONS: usize = 3;
 /// This many are tried, of which a few may not be birational.
@@ -37,7 +39,8 @@ const TRIED_PROJECTIONS: usize = 12;
 /// The search for a prime of good reduction begins here.
 const LARGE_PRIME: u64 = 1 << 40;
 
-const NO_PLANE_MODEL: Error = Error::Unproved("no plane model of this curve was found, and so not its bad primes");
+const NO_PLANE_MODEL: Error =
+    Error::Unproved("its bad primes need a plane model of this curve, and none was found; it may not be reduced");
 
 type Form = Polynomial<Algebraic>;
 
@@ -120,7 +123,7 @@ impl GlobalCurve {
             let mut curve = EmbeddedCurve { variables: *variables, forms, hilbert: *hilbert, discriminant: None };
             let is_smooth = match &curve.forms[..] {
                 _ if self.genus.is_some_and(|genus| genus as i64 != hilbert.arithmetic_genus) => false,
-                [form] if *variables == 3 => {
+                [form] if *variables == 3 && form.degree() <= MOST_QUICK_DEGREE => {
                     !field.is_zero(curve.discriminant.insert(plane::discriminant(field, form)?))
                 }
                 _ => {
@@ -173,8 +176,9 @@ impl GlobalCurve {
             let radical = cover.radical(field);
             let units = [&cover.leading, &polynomials::discriminant(field, &radical)?].map(support);
             return Ok(radical.iter().map(denominator).chain(units).chain([cover.order.into()]).collect());
-        } else if let Some(EmbeddedCurve { forms, discriminant: Some(discriminant), .. }) = self.smooth(field)? {
-            return Ok(forms[0].0.iter().map(|(_, c)| denominator(c)).chain([support(discriminant)]).collect());
+        } else if let Some(EmbeddedCurve { forms, discriminant, variables: 3, .. }) = self.smooth(field)? {
+            let discriminant = discriminant.clone().map_or_else(|| plane::discriminant(field, &forms[0]), Ok)?;
+            return Ok(forms[0].0.iter().map(|(_, c)| denominator(c)).chain([support(&discriminant)]).collect());
         }
         let projections = self.projections(field)?;
         Ok(vec![projections.iter().fold(IBig::ZERO, |common, (_, bad)| (&common).gcd(bad).into())])

@@ -28,6 +28,11 @@ impl Stratum {
         Ok(Self { p: field.p(), modulus, degree: field.degree(), variety: Variety { space, equations } })
     }
 
+    /// A variety over the field of some degree, whose coefficients lie in `definition`.
+    pub fn of_variety(definition: BaseField<'_>, degree: usize, variety: Variety) -> Self {
+        Self { p: definition.p, modulus: definition.modulus.to_vec(), degree, variety }
+    }
+
     /// The zeros of a polynomial in the affine plane.
     pub(crate) fn affine(field: &FieldTower<'_>, f: &Polynomial) -> Result<Self> {
         let form = f.map(field, |mut u| {
