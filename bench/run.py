@@ -82,6 +82,20 @@ def models():
     row("`count --primes ..1e6` of the same curve", best("count", curve, "--primes", "..1e6")[1])
 
 
+def lfunctions():
+    """The first curve is the modular curve X_ns^+(13)."""
+    heading("curve", "conductor", "rank", "terms", "seconds")
+    for name, equation, *field in [
+        ("X_ns^+(13), a plane quartic", "(-y-z)*x^3+(2*y^2+z*y)*x^2+(-y^3+z*y^2-2*z^2*y+z^3)*x+2*z^2*y^2-3*z^3*y"),
+        ("genus 2", "y^2+(x^2+x+1)*y=x^5+3*x^4+2*x^3-x^2+x"),
+        ("genus 2", "y^2=2*x^6+x^5+2*x^4-3*x^3+3*x^2-2*x+3"),
+        ("genus 2 over Q(√5)", "y^2+(x^3+1)*y=w*x^2+x", "--field", "w^2-w-1"),
+        ("the Fermat quintic, of genus 6", "x^5+y^5+z^5"),
+    ]:
+        [result], seconds = best("lfunction", equation, *field, "--kernel", "avx2")
+        row(name, result["conductor"], result["analytic_rank"], result["terms"], seconds)
+
+
 def kernels():
     heading("kernel", "sextic, on strips", "K3, by deformation")
     for kernel in ["avx2", "avx512f", "avx512", "portable"]:
@@ -200,7 +214,7 @@ def firmware():
         row(name, p, reply["algorithm"], round(reply["instructions"] / 1e6), reply["workspace_bytes"], reply["stack_bytes"])
 
 
-TABLES = {table.__name__: table for table in [speed, traces, cohomology, models, kernels, threads, memory, growth, sweep, crossovers, forests, planner, firmware]}
+TABLES = {table.__name__: table for table in [speed, traces, cohomology, models, lfunctions, kernels, threads, memory, growth, sweep, crossovers, forests, planner, firmware]}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(TABLES):

@@ -195,6 +195,9 @@ pub(crate) struct WholeSeries {
     /// For gp, sage and magma: write enough coefficients to compute there to this many decimal digits
     #[arg(long, value_name = "D", default_value = "15", value_parser = clap::value_parser!(u32).range(5..=1000))]
     pub(crate) digits: u32,
+    /// The same, for values and zeros up to this height [default: 10 if that takes few coefficients, otherwise 0]
+    #[arg(long, value_name = "T")]
+    pub(crate) height: Option<u16>,
     #[command(flatten)]
     pub(crate) job: SeriesJob,
 }

@@ -100,6 +100,11 @@ pub fn feed(arguments: &str, input: impl AsRef<[u8]>) -> Outcome {
     Outcome::of(&mut command(arguments), input.as_ref())
 }
 
+/// What PARI/GP prints for a script.
+pub fn gp(script: &str) -> String {
+    Outcome::of(Command::new("gp").args(["-qf", "-s", "400M"]), format!("{script}\n").as_bytes()).text().trim().into()
+}
+
 /// A JSON list of integers, which may be strings.
 #[track_caller]
 pub fn integers(list: &Value) -> Vec<IBig> {

@@ -1,11 +1,10 @@
 //! Euler factors and Dirichlet series: against PARI, a newform and enumeration.
 
 use arithzeta_core::{Dirichlet, Reading};
-use arithzeta_tests::program::{Folder, Outcome, claims, integers, options, run};
+use arithzeta_tests::program::{Folder, claims, gp, integers, options, run};
 use arithzeta_tests::random::{for_seeds, pick};
 use dashu_int::IBig;
 use fastrand::Rng;
-use std::process::Command;
 
 fn coefficients(job: &str) -> Vec<IBig> {
     integers(&run(&format!("dirichlet {job} --json")).results()[0]["coefficients"])
@@ -51,6 +50,10 @@ fn any_other_scheme_has_its_own_zeta_function() {
 fn an_unknown_factor_is_named_and_a_supplied_one_is_marked_or_checked() {
     let job = "dirichlet y^2=x^5-x+1 --terms 30";
     assert!(run(job).expect(3, "Euler factor at p = 2 is not known").out.is_empty());
+    run(job).expect(3, "`lfunction` can find");
+    run(&format!("{job} --find-factors"))
+        .expect(0, "a_4 = 0")
+        .expect(0, "NOT PROVED: assuming the functional equation");
     run(&format!("{job} --euler-factor 2=1+T")).expect(0, "a_4 = 1").expect(0, "NOT PROVED");
     run(&format!("{job} --euler-factor 2=1 --euler-factor 3=1,1")).expect(2, "at p = 3");
     run("dirichlet y^2+y=x^3-x^2 --terms 30 --euler-factor 11=1,-1").expect(0, "Proved");
@@ -99,10 +102,6 @@ fn a_sweep_of_a_complete_curve_agrees_with_the_planner() {
         let sweep = |more: &str| claims(&run(&format!("zeta {curve} --primes 200..260 --json {more}")).results());
         assert_eq!(sweep(""), sweep("--memory 256KiB"), "{curve}");
     }
-}
-
-fn gp(script: &str) -> String {
-    Outcome::of(Command::new("gp").args(["-qf", "-s", "400M"]), script.as_bytes()).text().trim().into()
 }
 
 /// A coefficient that is often divisible by small primes.

@@ -12,15 +12,18 @@ mod graded_spaces;
 mod heap_free;
 mod input;
 mod integer_schemes;
+mod l_functions;
 mod l_series;
 mod layers;
 mod library;
 mod limits;
+mod local_data;
 mod lpdata;
 #[cfg(unix)]
 mod manual;
 mod memory;
 mod models;
+mod number_fields;
 mod output;
 mod planner;
 mod properties;

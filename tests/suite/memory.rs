@@ -238,3 +238,29 @@ fn a_refusal_names_a_bound_that_is_enough() {
     }
     assert!(refusals > 0 && bound <= 32768 && zeta(bound).is_ok(), "{bound}");
 }
+
+#[test]
+fn an_l_function_never_exceeds_its_memory_bound() {
+    use arithzeta_core::{Dirichlet, Hints, IntegerScheme, NumberField};
+    let field = NumberField::parse("w^2 + 1").unwrap();
+    let mut answered = 0;
+    for (text, field) in [
+        ("y^2 = x^5 - x + 1", None),
+        ("y^2 = x^3 - 1001*x + 5", None),
+        ("x^4 + y^4 + z^4", None),
+        ("x^4 + y^4 + x^3*z + x*y*z^2 + y^3*z", None),
+        ("y^2 = x^3 + w*x + 9", Some(&field)),
+    ] {
+        for bound in [1 << 19, 700_000, 1 << 20, 1 << 22] {
+            let source = Dirichlet::of(IntegerScheme::parse_over(field, &[text], Reading::default()).unwrap());
+            let counted = measure(|| {
+                match source.lfunction(&Hints::default(), &options().memory(bound).time_limit(1.0), &mut ()) {
+                    Ok(_) => answered += 1,
+                    Err(error) => assert_eq!(error.error.kind(), ErrorKind::Refused, "{text}: {error}"),
+                }
+            });
+            assert!(counted.bytes_max <= bound, "{} of {bound} for {text}", counted.bytes_max);
+        }
+    }
+    assert!(answered >= 8, "{answered}");
+}

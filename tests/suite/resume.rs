@@ -172,6 +172,30 @@ fn the_analysis_and_the_base_change_resume() {
 }
 
 #[test]
+fn an_l_function_and_a_series_over_a_number_field_resume() {
+    use arithzeta_core::{Dirichlet, Hints, IntegerScheme, NumberField};
+    let field = NumberField::parse("w^2 - w - 1").unwrap();
+    let source = Dirichlet::of(
+        IntegerScheme::parse_over(Some(&field), &["y^2 + y = x^3 + w*x + 2"], Reading::default()).unwrap(),
+    );
+    let (found, expected) = in_parts("an L-function", |store| {
+        source.lfunction(&Hints::default(), &options(), store).map_err(|error| error.error)
+    });
+    assert_eq!((found.conductor, found.leading_coefficient), (expected.conductor, expected.leading_coefficient));
+    // Some of these runs stop between two ideals of one norm.
+    let mut store = Store::default();
+    let parts = (12..200).position(|allowance| {
+        store.allowance = allowance;
+        source.series(3000, &[], &options(), &mut store).is_ok()
+    });
+    assert!(parts > Some(3), "{parts:?}");
+    store.allowance = usize::MAX;
+    let [found, expected] = [&mut store, &mut Store { allowance: usize::MAX, ..Store::default() }]
+        .map(|store| source.series(3000, &[], &options(), store).unwrap().coefficients);
+    assert_eq!(found, expected);
+}
+
+#[test]
 fn a_sweep_never_grows_a_forest_twice() {
     let sweep = Sweep::new(&["y^2 = x^5 + 3x^2 - x + 7"], Reading::default(), Goal::Zeta, None).unwrap();
     let options = options().algorithm(Some(Algorithm::Tree));

@@ -63,23 +63,25 @@ pub(crate) fn needs_series(format: Format) -> bool {
     Dialect::of(format).is_some()
 }
 
-/// Prints a script that assigns it to `L`, for computing to some decimal digits.
+/// Prints a script that assigns it to `L`, for computing to some decimal digits up to some height.
 pub(crate) fn write_script(
     subject: &Subject,
     (found, coefficients): (&LFunctionRecord, &DirichletSeries),
-    digits: u32,
+    (digits, height): (u32, u16),
     format: Format,
 ) -> Result<()> {
     let Some(dialect) = Dialect::of(format) else { return Ok(()) };
     let place = format!("{} over {}", text::space(subject), text::base(subject));
-    let remarks: String = [place].iter().chain(&claims(found)).map(|line| dialect.comment(line)).collect();
+    let reach = format!("The coefficients are enough for {digits} digits, up to the height {height}.");
+    let remarks: String =
+        [place].iter().chain(&claims(found)).chain([&reach]).map(|line| dialect.comment(line)).collect();
     print(&(dialect.equations(subject) + &remarks))?;
     series::assign(coefficients, Some(found.gamma_factors), dialect)?;
     let n = &found.conductor.0;
     let w = found.root_number;
     let bits = (f64::from(digits) * std::f64::consts::LOG2_10).ceil();
     print(&dialect.pick([
-        format!("default(realprecision, {digits});\nL = lfuncreate([an, 0, Vga, 2, {n}, {w}]);\n"),
+        format!("default(realbitprecision, {bits});\nL = lfuncreate([an, 0, Vga, 2, {n}, {w}]);\n"),
         format!("from sage.lfunctions.pari import LFunction\nfrom sage.libs.pari import pari\nL = LFunction(pari([an, 0, Vga, 2, {n}, {w}]).lfuncreate(), prec={bits})\n"),
         format!("L := LSeries(2, Vga, {n}, an : Sign := {w}, Precision := {digits});\n"),
     ]))

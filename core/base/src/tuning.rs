@@ -349,6 +349,10 @@ pub mod algebra {
     pub const fn products_in_fraction(words: usize) -> usize {
         8 + 30 * words + words * words / 4
     }
+    /// The same for two integers.
+    pub const fn products_in_integer(words: usize) -> usize {
+        10 + words / 2 + words * words / 200
+    }
     /// A product modulo an integer of this many words, in that unit.
     pub const fn products_in_residue(words: usize) -> usize {
         2 + words + words * words / 4

@@ -38,7 +38,9 @@ impl NamedNumberField {
         let sage = pattern!(
             r"^Number\s+Field\s+in\s+(\w+)\s+with\s+defining\s+polynomial\s+([\w\s*/^+-]+?)(?:\s+with\s[^\n]*)?\s*$"
         );
-        sage.captures(text).map(|found| Self { polynomial: found[2].into(), generator: found[1].into() })
+        sage.captures(text)
+            .filter(|found| !has_word(&found[2], "over"))
+            .map(|found| Self { polynomial: found[2].into(), generator: found[1].into() })
     }
 
     /// The field, and some texts with any other letter that its generator has to take.

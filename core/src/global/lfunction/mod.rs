@@ -138,12 +138,13 @@ impl LFunction {
         }
     }
 
-    /// The number of terms that an evaluation to some decimal digits needs near the real axis, with room to spare.
-    pub fn terms_for_digits(&self, digits: u32) -> f64 {
-        const SPARE_DECAY: f64 = 14.0;
+    /// The number of terms that its values to some decimal digits need, up to some distance from the real axis.
+    pub fn terms_for(&self, digits: u32, height: f64) -> f64 {
+        use core::f64::consts::{FRAC_PI_2, LN_10, TAU};
+        const SPARE_DECAY: f64 = 12.0;
         let gammas = self.gamma_factors as f64;
-        let decay = core::f64::consts::LN_10 * f64::from(digits) + SPARE_DECAY + 2.0 * gammas;
-        libm::pow(decay / (gammas * core::f64::consts::TAU), gammas) * libm::sqrt(self.conductor.to_f64()) + 32.0
+        let decay = LN_10 * f64::from(digits) + SPARE_DECAY + gammas * (1.0 + FRAC_PI_2 * height);
+        libm::pow(decay / (gammas * TAU), gammas) * libm::sqrt(self.conductor.to_f64()) + 32.0
     }
 }
 

@@ -117,7 +117,7 @@ pub(super) struct Search<'a> {
 }
 
 /// What the tests at one conductor come to.
-enum Verdict {
+pub(super) enum Verdict {
     Dropped,
     Accepted(Survivor, f64),
 }
@@ -153,7 +153,7 @@ impl<'a> Search<'a> {
     }
 
     /// The point −log A of a conductor.
-    fn centre(&self, conductor: &IBig) -> f64 {
+    pub(super) fn centre(&self, conductor: &IBig) -> f64 {
         self.gammas as f64 * log(core::f64::consts::TAU) - 0.5 * log(conductor.to_f64().value())
     }
 
@@ -203,7 +203,7 @@ impl<'a> Search<'a> {
     }
 
     /// Tests all the choices at one conductor, with more terms and further from the centre until at most one is left.
-    fn judge(&mut self, centre: f64, open: &[Open], account: &Account<'_>) -> Outcome<Verdict> {
+    pub(super) fn judge(&mut self, centre: f64, open: &[Open], account: &Account<'_>) -> Outcome<Verdict> {
         let mut reach = FIRST_REACH;
         let mut doublings = 0;
         loop {

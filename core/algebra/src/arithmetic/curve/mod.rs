@@ -76,9 +76,10 @@ impl GlobalCurve {
     /// The curve of a polynomial in x and y that is not constant.
     pub fn in_plane(field: &Exact<'_>, f: &Form) -> Result<Self> {
         let degree = f.degree();
+        let monic = |form: Form| form.scaled(field, &field.invert(&form.0[form.0.len() - 1].1));
         let projective = (degree <= MOST_DEGREE).then(|| Projective {
             variables: 3,
-            basis: Basis(vec![plane::homogenised(field, f, 2)]),
+            basis: Basis(vec![monic(plane::homogenised(field, f, 2))]),
             hilbert: Hilbert { dimension: Some(1), degree, arithmetic_genus: CurveBounds::plane_genus(degree) as i64 },
         });
         let mut curve = Self::new(covers::of_plane_curve(field, f)?, projective);

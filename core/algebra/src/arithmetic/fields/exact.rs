@@ -127,10 +127,6 @@ impl Algebraic {
     pub fn numerator(&self) -> IBig {
         self.numerators.first().cloned().unwrap_or_default()
     }
-
-    fn words(&self) -> usize {
-        self.numerators.iter().chain([&self.denominator]).map(bit_length).max().unwrap_or(0) / 64
-    }
 }
 
 /// A number field whose arithmetic is charged to a meter.
@@ -152,16 +148,19 @@ impl<'a> Exact<'a> {
         Self { presentation: Rc::new(Presentation::rationals()), ..self.clone() }
     }
 
-    fn charged(&self, result: Algebraic, products: usize) -> Algebraic {
-        let words = result.words();
+    /// A quotient in lowest terms, whose numerator took some products. The gcd with a denominator costs far more than those.
+    fn quotient(&self, numerators: IntegerPolynomial, denominator: IBig, products: usize) -> Algebraic {
+        let words = numerators.iter().chain([&denominator]).map(bit_length).max().unwrap_or(0) / 64;
+        let gcds = if denominator.is_one() { 0 } else { numerators.len() };
         self.largest.set(self.largest.get().max(words));
-        self.meter.count_products(products.max(1) * tuning::algebra::products_in_fraction(words));
-        result
+        let work = products.max(1) * tuning::algebra::products_in_integer(words);
+        self.meter.count_products(work + gcds * tuning::algebra::products_in_fraction(words));
+        Algebraic::new(numerators, denominator)
     }
 
     /// The value at θ of a polynomial with integer coefficients.
     fn at_theta(&self, f: IntegerPolynomial, denominator: IBig) -> Algebraic {
-        self.charged(Algebraic::new(self.presentation.remainder(f), denominator), 1)
+        self.quotient(self.presentation.remainder(f), denominator, 1)
     }
 
     /// The same for rational coefficients.
@@ -226,7 +225,7 @@ impl Field for Exact<'_> {
             }
         }
         let denominator = if is_alike { x.denominator.clone() } else { &x.denominator * &y.denominator };
-        self.charged(Algebraic::new(sum, denominator), length)
+        self.quotient(sum, denominator, length)
     }
 
     fn neg(&self, x: &Algebraic) -> Algebraic {
@@ -235,7 +234,7 @@ impl Field for Exact<'_> {
 
     fn mul(&self, x: &Algebraic, y: &Algebraic) -> Algebraic {
         let product = self.presentation.product(&x.numerators, &y.numerators);
-        self.charged(Algebraic::new(product, &x.denominator * &y.denominator), x.numerators.len() * y.numerators.len())
+        self.quotient(product, &x.denominator * &y.denominator, x.numerators.len() * y.numerators.len())
     }
 
     /// By the theorem of Cayley and Hamilton.
@@ -249,7 +248,7 @@ impl Field for Exact<'_> {
         for (power, c) in powers.iter().zip(characteristic.iter().rev()) {
             sum.iter_mut().zip(power).for_each(|(total, entry)| *total -= entry * c * &x.denominator);
         }
-        self.charged(Algebraic::new(sum, last), self.degree().pow(3))
+        self.quotient(sum, last, self.degree().pow(3))
     }
 }
 
