@@ -90,6 +90,19 @@ fn other_models_of_a_curve_have_its_l_function() {
     }
 }
 
+/// Each pair is a singular plane curve that is no cyclic cover, and a simpler model of it.
+#[test]
+fn a_singular_model_proves_what_a_smooth_one_does() {
+    for (singular, smooth) in [
+        ("y^2+y=(x+y^2)^3-(x+y^2)^2", "y^2+y=x^3-x^2"),
+        ("(x+z)^4+(y-z)^4+(x+z)^3*z+(x+z)*(y-z)*z^2+(y-z)^3*z", "x^4+y^4+x^3*z+x*y*z^2+y^3*z"),
+        ("(y+1)*x^3-(y^3+y^2)*x^2+x*y+y^2", "x^3*z-x^2*y^2+x^2*y*z-x*y^3-y^2*z^2-y*z^3"),
+    ] {
+        let [found, expected] = [singular, smooth].map(|job| result(job));
+        assert_eq!((&found["local"], &found["conductor_proved"]), (&expected["local"], &json!(true)), "{singular}");
+    }
+}
+
 #[test]
 fn what_is_supplied_is_checked() {
     let job = "lfunction y^2=x^5-x+1";

@@ -178,6 +178,12 @@ impl LocalFactor {
         (least == most).then_some(least)
     }
 
+    /// Whichever of the two proves more.
+    pub(super) fn or_better(self, other: Option<Self>) -> Self {
+        let merit = |own: &Self| (own.is_whole, own.exponent().is_some(), own.degree());
+        other.filter(|other| merit(other) > merit(&self)).unwrap_or(self)
+    }
+
     /// The genus of its one curve, if it has just one, over the residue field.
     pub(super) fn only_genus(&self) -> Option<usize> {
         if let [Component { genus, degree: 1, .. }] = self.components[..] { Some(genus) } else { None }

@@ -35,8 +35,8 @@ const REMARK_SECONDS: f64 = 0.5;
 /// There, counting the curves of another model may take this long, or this many times as long as the zeta function did.
 const REMARK_COUNT_SECONDS: f64 = 10.0;
 const REMARK_COUNT_RATIO: f64 = 20.0;
-/// For a series, finding the models of a curve may take this long, or this share of the time limit.
-const SERIES_SECONDS: f64 = 5.0;
+/// For a series, each search for a better model may take this long, or this share of the time limit.
+const SERIES_SECONDS: f64 = 20.0;
 const SERIES_SHARE: f64 = 0.25;
 
 /// A curve over the rationals, or over a number field.
@@ -62,9 +62,12 @@ pub struct CurveOverRationals {
     /// Its models, and what they prove.
     models: Once<Option<GlobalCurve>>,
     identity: Once<Option<Identity>>,
-    /// The same, as far as it was found in the time that a remark allows, and in that of a series.
+    /// The same, as far as it was found for any remark, for one at a bad place, and for a series.
     brief_identity: Once<Option<Identity>>,
+    identity_if_bad: Once<Option<Identity>>,
     series_identity: Once<Option<Identity>>,
+    /// Whether the work on its canonical model has been given up.
+    has_slow_model: Once<()>,
 }
 
 /// The sum of the genera of the components of a curve over the algebraic closure, and whether it has just one that matters.
@@ -122,7 +125,9 @@ impl CurveOverRationals {
             models: Once::new(),
             identity: Once::new(),
             brief_identity: Once::new(),
+            identity_if_bad: Once::new(),
             series_identity: Once::new(),
+            has_slow_model: Once::new(),
         })
     }
 
@@ -149,9 +154,14 @@ impl CurveOverRationals {
         self.identity.try_call_once(find).copied()
     }
 
-    /// The same for a Dirichlet series, which can do without it, and so does not wait long.
+    /// The time for work that a series can do without.
+    fn patience(account: &Account<'_>) -> f64 {
+        SERIES_SECONDS.min(SERIES_SHARE * account.options.seconds)
+    }
+
+    /// Its identity for a Dirichlet series, which can do without it, and so does not wait long.
     pub(crate) fn identity_for_series(&self, account: &Account<'_>) -> Result<Option<Identity>> {
-        let seconds = SERIES_SECONDS.min(SERIES_SHARE * account.options.seconds);
+        let seconds = Self::patience(account);
         self.series_identity.try_call_once(|| unless_refused(self.identity(account, seconds))).copied()
     }
 
@@ -196,33 +206,39 @@ impl CurveOverRationals {
         account: &Account<'_>,
         seconds: f64,
     ) -> Result<LocalFactor> {
+        let Identity { genus, is_irreducible } = identity;
         let field = &self.field(account, seconds);
         let own = localisation(field, place)?;
-        let unknown = LocalFactor::unknown(identity.genus, place.characteristic().get(), own.ramification);
+        let unknown = LocalFactor::unknown(genus, place.characteristic().get(), own.ramification);
         let with = |fibre: SpecialFibre| unknown.clone().with_fibre(fibre, place.degree(), account, seconds);
-        let best = match self.models(field)? {
-            Some(curve) if identity.genus > 0 && identity.is_irreducible => {
-                with(curve.special_fibre(&own, identity.genus)?)?
-            }
-            _ => unknown.clone(),
-        };
-        if best.is_whole || !self.shape.is_complete_intersection() {
-            return Ok(best);
-        }
+        let curve = self.models(field)?.filter(|_| genus > 0 && is_irreducible);
+        let mut best = curve.map_or(Ok(unknown.clone()), |curve| with(curve.special_fibre(&own, genus)?))?;
         // The equations as they were given may keep more of the genus.
-        let given = self.scheme.at(place).ok().filter(|given| matches!(given.grading, Grading::Standard));
-        let strata =
-            given.iter().map(|own| Stratum::of_variety(own.definition().0, place.degree(), own.variety.clone()));
-        let given = unless_refused(
-            with(SpecialFibre::Plain { strata: strata.collect(), singularity: Singularity::Worse }).map(Some),
-        )?;
-        Ok(given.filter(|given| given.degree() > best.degree()).unwrap_or(best))
+        if !best.is_whole && self.shape.is_complete_intersection() {
+            let given = self.scheme.at(place).ok().filter(|given| matches!(given.grading, Grading::Standard));
+            let strata =
+                given.iter().map(|own| Stratum::of_variety(own.definition().0, place.degree(), own.variety.clone()));
+            let given = with(SpecialFibre::Plain { strata: strata.collect(), singularity: Singularity::Worse });
+            best = best.or_better(unless_refused(given.map(Some))?);
+        }
+        if let Some(curve) = curve.filter(|_| best.exponent().is_none() && !self.has_slow_model.is_completed()) {
+            let field = &self.field(account, seconds.min(Self::patience(account)));
+            let by_model = || {
+                curve
+                    .canonical(field, genus)?
+                    .map(|model| with(model.special_fibre(&localisation(field, place)?, genus)?))
+                    .transpose()
+            };
+            let other = by_model().inspect_err(|_| *self.has_slow_model.call_once(|| ()));
+            best = best.or_better(unless_refused(other)?);
+        }
+        Ok(best)
     }
 
     /// Whether the zeta function of a reduction shows at once that it is good. Its L-polynomial is then the Euler factor.
     pub fn keeps_its_genus(&self, zeta: &ZetaFunction) -> bool {
         let is_proved = || {
-            let identity = self.identity.get().copied().flatten();
+            let identity = self.brief_identity.get().copied().flatten();
             let is_flat = self.shape.is_complete_intersection() || zeta.model_points.is_some();
             is_flat && identity.is_some_and(|identity| zeta.genus == Some(identity.genus))
         };
@@ -257,10 +273,14 @@ impl CurveOverRationals {
         })
     }
 
-    /// Its identity, if that is quickly found. The projections of a singular plane curve are not.
+    /// Its identity, if that is quickly found. The projections of a singular plane curve are worth their time at every place only in genus 1.
     fn brief_identity(&self, account: &Account<'_>) -> Result<Option<Identity>> {
         let find = || match (&self.shape, self.models(&self.field(account, REMARK_SECONDS))?) {
-            (CurveShape::Plane(_), Some(curve)) if curve.genus.is_none() => Ok(None),
+            (CurveShape::Plane(_), Some(curve))
+                if curve.genus.is_none() && self.least_genus(account, REMARK_SECONDS)? != Some(1) =>
+            {
+                Ok(None)
+            }
             _ => self.identity(account, REMARK_SECONDS),
         };
         self.brief_identity.try_call_once(|| unless_refused(find())).copied()
@@ -285,6 +305,9 @@ impl CurveOverRationals {
         };
         let mut reduction =
             Reduction { is_good: least.is_some_and(|least| genus < least).then_some(false), ..Reduction::default() };
+        let if_bad =
+            || self.identity_if_bad.try_call_once(|| unless_refused(self.identity(account, REMARK_SECONDS))).copied();
+        let identity = if identity.is_none() && reduction.is_good == Some(false) { if_bad()? } else { identity };
         let Some(identity) = identity else { return Ok(reduction) };
         let local = unless_refused(self.local(place, identity, account, REMARK_SECONDS).map(Some))?;
         if let Some(local) = local.filter(|local| local.is_whole) {

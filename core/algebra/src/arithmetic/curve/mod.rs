@@ -1,7 +1,10 @@
 //! A curve over a number field, with the models of it that the local algorithms take.
 
+mod canonical;
 mod covers;
+mod elliptic_functions;
 pub mod genus_one;
+mod normalisation;
 mod plane;
 
 use super::fields::exact::{Algebraic, Exact};
@@ -17,6 +20,7 @@ use crate::algebra::groebner::{Basis, Hilbert, minimal_generators};
 use crate::algebra::multivariate::Polynomial;
 use crate::algebra::over_integers::residue;
 use crate::geometry::varieties::ideal::Closure;
+use alloc::boxed::Box;
 use alloc::{vec, vec::Vec};
 use arithzeta_base::arith::field::Field;
 use arithzeta_base::arith::field::prime::Prime;
@@ -26,12 +30,16 @@ use arithzeta_base::runtime::error::{Error, Result};
 use arithzeta_base::runtime::sorting;
 use dashu_int::IBig;
 use dashu_int::ops::Gcd;
+use normalisation::Normalisation;
 use spin::Once;
 
 /// The largest degree of a curve that is not a cyclic cover.
 const MOST_DEGREE: usize = 40;
 /// Up to this degree the discriminant of a plane curve is quickly found. Past it, that waits until the bad primes are wanted.
 const MOST_QUICK_DEGREE: usize = 6;
+/// The largest degree of a curve, and its largest genus, for which its regular differentials are found.
+const MOST_NORMALISED_DEGREE: usize = 7;
+const MOST_CANONICAL_GENUS: usize = 5;
 /// The primes that are bad for each of this many projections to a line are taken as the bad primes.
 const PROJECTIONS: usize = 3;
 /// This many are tried, of which a few may not be birational.
@@ -58,6 +66,8 @@ pub struct GlobalCurve {
     pub genus: Option<usize>,
     /// In genus 1, its Jacobian.
     jacobian: Option<EllipticCurve<Algebraic>>,
+    /// A smooth model that its regular differentials give.
+    canonical: Once<Option<Box<Self>>>,
     /// The ways to write it as y^m = f, from the least m up.
     covers: Vec<CyclicCover<Algebraic>>,
     projective: Option<Projective>,
@@ -70,7 +80,15 @@ pub struct GlobalCurve {
 impl GlobalCurve {
     fn new(covers: Vec<CyclicCover<Algebraic>>, projective: Option<Projective>) -> Self {
         let genus = covers.first().map(CyclicCover::genus);
-        Self { genus, jacobian: None, covers, projective, smooth: Once::new(), projections: Once::new() }
+        Self {
+            genus,
+            jacobian: None,
+            canonical: Once::new(),
+            covers,
+            projective,
+            smooth: Once::new(),
+            projections: Once::new(),
+        }
     }
 
     /// The curve of a polynomial in x and y that is not constant.
@@ -154,6 +172,58 @@ impl GlobalCurve {
         self.projections.try_call_once(find).map(Vec::as_slice)
     }
 
+    /// The model that the differentials of an irreducible curve give. A hyperelliptic curve has one only up to genus 2.
+    fn of_differentials(curve: &Normalisation<'_, '_>, genus: usize) -> Result<Option<Self>> {
+        let field = curve.ring.field;
+        let adjoints = curve.adjoints()?;
+        let model = match &adjoints[..] {
+            _ if adjoints.len() != genus => {
+                return Err(Error::Internal("a curve has other differentials than its genus"));
+            }
+            [adjoint] => {
+                let jacobian = genus_one::curve(field, elliptic_functions::jacobian(curve, adjoint)?);
+                return Ok(Some(Self { jacobian: Some(jacobian), ..Self::new(Vec::new(), None) }));
+            }
+            [first, second] => {
+                let cover = CyclicCover::new(field, 2, &canonical::sextic(curve, &[first.clone(), second.clone()])?)?;
+                return Ok(cover.filter(|cover| cover.genus() == 2).map(|cover| Self::new(vec![cover], None)));
+            }
+            _ => Self::in_space(field, canonical::image(curve, &adjoints)?, Space::projective(genus - 1))?,
+        };
+        let Some(model) = model else { return Ok(None) };
+        Ok(model.smooth(field)?.is_some_and(|own| own.hilbert.arithmetic_genus == genus as i64).then_some(model))
+    }
+
+    /// That model of an irreducible curve of some positive genus, unless it has one as good already. It can take seconds.
+    pub fn canonical(&self, field: &Exact<'_>, genus: usize) -> Result<Option<&Self>> {
+        let find = || {
+            let is_smooth = self.smooth(field)?.is_some_and(|own| own.hilbert.arithmetic_genus == genus as i64);
+            if genus > 1 && (is_smooth || self.covers.iter().any(|cover| cover.order == 2)) {
+                return Ok(None);
+            }
+            let closure = self.projective.as_ref().filter(|own| own.hilbert.degree <= MOST_NORMALISED_DEGREE);
+            let Some(Projective { variables, basis, hilbert }) = closure.filter(|_| genus <= MOST_CANONICAL_GENUS)
+            else {
+                return Ok(None);
+            };
+            for attempt in 0..TRIED_PROJECTIONS {
+                if let Some(f) = plane::projection(field, basis, *variables, hilbert.degree, attempt)?
+                    && let Some(curve) = Normalisation::of(field, &f)?
+                {
+                    // Each further component would add 1 to the index.
+                    let is_irreducible = curve.index() + genus == CurveBounds::plane_genus(hilbert.degree);
+                    return Ok(is_irreducible
+                        .then(|| Self::of_differentials(&curve, genus))
+                        .transpose()?
+                        .flatten()
+                        .map(Box::new));
+                }
+            }
+            Ok(None)
+        };
+        self.canonical.try_call_once(find).map(Option::as_deref)
+    }
+
     /// A curve over a finite field that has its genus and its number of components.
     pub fn good_reduction(&self, field: &Exact<'_>) -> Result<Stratum> {
         if let Some(curve) = self.smooth(field)?
@@ -198,7 +268,7 @@ impl GlobalCurve {
         } else if let Some(curve) = self.smooth(field)?.filter(|curve| curve.hilbert.arithmetic_genus == genus as i64) {
             return curve.special_fibre(place);
         }
-        // Only a reduction that keeps the genus shows the factor now.
+        // A singular model shows the factor only if its reduction keeps the genus.
         let own = self.projective.as_ref().filter(|closure| closure.variables == 3 && closure.basis.0.len() == 1);
         let good = self.projections.get().into_iter().flatten().find(|(_, bad)| residue(bad, p) != 0);
         let strata = match (good, own) {

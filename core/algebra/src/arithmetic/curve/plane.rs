@@ -98,7 +98,7 @@ pub(super) fn projection(
 }
 
 /// The resultant in y of an integral f and its derivative, by interpolation. The leading coefficient of f in y is constant.
-fn branch_polynomial(field: &Exact<'_>, f: &Form) -> Result<Vec<Algebraic>> {
+pub(super) fn branch_polynomial(field: &Exact<'_>, f: &Form) -> Result<Vec<Algebraic>> {
     let d = f.degree();
     let mut interpolated: Vec<Algebraic> = Vec::new();
     let mut vanishing = vec![field.one()];

@@ -3,7 +3,7 @@
 use super::exact::Exact;
 use super::localisation::Localisation;
 use crate::algebra::over_integers::{bit_length, residue};
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 use arithzeta_base::arith::field::Field;
 use arithzeta_base::arith::field::prime::Prime;
 use arithzeta_base::runtime::error::Result;
@@ -83,5 +83,5 @@ pub fn is_field(field: &Exact<'_>) -> Result<bool> {
     }
     let whole = minimal.iter().rev().cloned().collect();
     let products = Products { field, whole, modulus: IBig::from(p.get()).pow(digits), bits };
-    Ok(!products.have_factor(&vec![IBig::ONE], &lifted)?)
+    Ok(!products.have_factor(&[IBig::ONE], &lifted)?)
 }
