@@ -98,7 +98,7 @@ fn a_singular_model_proves_what_a_smooth_one_does() {
         ("(x+z)^4+(y-z)^4+(x+z)^3*z+(x+z)*(y-z)*z^2+(y-z)^3*z", "x^4+y^4+x^3*z+x*y*z^2+y^3*z"),
         ("(y+1)*x^3-(y^3+y^2)*x^2+x*y+y^2", "x^3*z-x^2*y^2+x^2*y*z-x*y^3-y^2*z^2-y*z^3"),
     ] {
-        let [found, expected] = [singular, smooth].map(|job| result(job));
+        let [found, expected] = [singular, smooth].map(result);
         assert_eq!((&found["local"], &found["conductor_proved"]), (&expected["local"], &json!(true)), "{singular}");
     }
 }
