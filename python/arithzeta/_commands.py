@@ -260,9 +260,7 @@ def _claims(claims: object) -> tuple[str, str]:
         parts = [_claims(claim) for claim in claims]
         if all(file == "-" for file, _ in parts):
             return "-", "".join(text + "\n" for _, text in parts)
-    raise InputError(
-        "verify takes results of the other functions, their JSON, one file, or a scheme with lpoly"
-    )
+    raise InputError("verify takes results of the other functions, their JSON, one file, or a scheme with lpoly")
 
 
 @with_keywords(VerifyOptions)

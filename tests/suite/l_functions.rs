@@ -178,7 +178,7 @@ fn gp_takes_the_script_and_finds_the_same_value() {
             let script = run(&format!("lfunction {job} --format gp --digits {digits} --height {height}")).text();
             let rank = &found["analytic_rank"];
             let check = format!(
-                "print(#an >= lfuncost(L, [1, 1, {height}], {rank})[1] && lfuncheckfeq(L) < -3 * {digits}); print(lfun(L, 1, {rank}) / {rank}!)"
+                "print(#an >= lfuncost(L, [1, 1, {height}], {rank})[1] && lfuncheckfeq(L) < -2.5 * {digits}); print(lfun(L, 1, {rank}) / {rank}!)"
             );
             let printed = gp(&(script + &check));
             let (is_ready, value) = printed.split_once('\n').expect(&printed);

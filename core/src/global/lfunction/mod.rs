@@ -142,8 +142,10 @@ impl LFunction {
     pub fn terms_for(&self, digits: u32, height: f64) -> f64 {
         use core::f64::consts::{FRAC_PI_2, LN_10, TAU};
         const SPARE_DECAY: f64 = 12.0;
+        /// A test of the functional equation looks at Θ a little before t = 1, where it decays more slowly.
+        const SPARE_DIGITS: f64 = 1.1;
         let gammas = self.gamma_factors as f64;
-        let decay = LN_10 * f64::from(digits) + SPARE_DECAY + gammas * (1.0 + FRAC_PI_2 * height);
+        let decay = LN_10 * SPARE_DIGITS * f64::from(digits) + SPARE_DECAY + gammas * (1.0 + FRAC_PI_2 * height);
         libm::pow(decay / (gammas * TAU), gammas) * libm::sqrt(self.conductor.to_f64()) + 32.0
     }
 }
