@@ -24,7 +24,7 @@ def test_a_hint_names_only_options_that_the_function_has():
             call()
         assert "--curves" not in str(caught.value) and "--primes" not in str(caught.value)
     with pytest.raises(RefusedError, match="euler_factors="):
-        dirichlet("y^2 = x^5 + 1", terms=10)
+        dirichlet("y^2 = x^5 - x + 1", terms=10)
 
 
 def test_a_repr_shows_what_was_read():
