@@ -58,7 +58,7 @@ fn with_cohomology<T>(
     if let Some(lattices) = &Lattices::unsplit(form, &Weights::ONES) {
         let cone = Cone { form, kind: ConeKind::Orthant { weights: Weights::ONES, cover }, facets: &[], lattices };
         let lowest = core::array::from_fn(|i| if i == 0 { (form.degree() / cover) as i16 } else { 0 });
-        let eigenspaces = &[Eigenspace::of_orthant(&cone, lattices.exponents.coset_of(&lowest))];
+        let eigenspaces = &[Eigenspace::of_jacobian_ring(&cone, lattices.exponents.coset_of(&lowest))];
         let block = CohomologyBlock { cone, eigenspaces, orbit: 1 };
         return visit(&[CountingProblem { cohomology: Some(&block), ..problems[0] }]);
     }

@@ -8,6 +8,7 @@ use arithzeta_algebra::algebra::multivariate::Polynomial;
 use arithzeta_algebra::algebra::tower::FieldTower;
 use arithzeta_algebra::geometry::cohomology::presentation::Presentation;
 use arithzeta_algebra::geometry::varieties::cover::Cover;
+use arithzeta_algebra::geometry::varieties::grading::Grading;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
 use arithzeta_algebra::jacobian::Jacobian;
@@ -130,16 +131,17 @@ impl Description {
         Self { parts: vec![Part::new(field, variety)], ..Self::default() }
     }
 
+    /// For a variety in a weighted space or a product.
+    pub(crate) fn of_charts(field: &FieldTower, grading: &Grading, variety: &Variety) -> Result<Self> {
+        let parts = grading.charts(variety)?.into_iter().map(|chart| Part::new(field, chart)).collect();
+        Ok(Self { parts, ..Self::default() })
+    }
+
     pub(crate) fn of_hypersurface(field: &FieldTower, hypersurface: &WeightedHypersurface) -> Result<Self> {
         let &WeightedHypersurface { weights, .. } = hypersurface;
-        let charts = hypersurface.grading().charts(&hypersurface.variety)?;
         let weighted = (!hypersurface.is_ordinary())
             .then(|| (weights.scaled(hypersurface.terms()), hypersurface.variables(), weights));
-        Ok(Self {
-            parts: charts.into_iter().map(|chart| Part::new(field, chart)).collect(),
-            weighted,
-            ..Self::default()
-        })
+        Ok(Self { weighted, ..Self::of_charts(field, &hypersurface.grading(), &hypersurface.variety)? })
     }
 
     /// The same, with a plane curve also in coordinates that suit the strip recurrence.

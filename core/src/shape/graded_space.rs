@@ -5,15 +5,11 @@ use super::analysis::Kinship;
 use super::decomposition::Decomposition;
 use super::interface::first_decomposition;
 use super::theorem::Cohomology;
-use super::{nondegenerate, projective_hypersurface};
-use alloc::vec::Vec;
-use arithzeta_algebra::algebra::groebner::Basis;
-use arithzeta_algebra::algebra::multivariate::Polynomial;
-use arithzeta_algebra::algebra::tower::FieldTower;
+use super::{complete_intersection, nondegenerate, projective_hypersurface};
+use arithzeta_algebra::geometry::cohomology::intersection::Intersection;
 use arithzeta_algebra::geometry::varieties::grading::Grading;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
-use arithzeta_base::poly::term::members;
 use arithzeta_base::runtime::error::Result;
 use core::iter::once_with;
 
@@ -58,12 +54,18 @@ fn decompose_with(
     };
     let is_hypersurface =
         matches!(&variety.equations[..], [terms] if terms.first().is_some_and(|term| term.degree() > 0));
-    // The charts of a curve are plane curves, which need nothing more.
-    let dimension = grading.dimension(variety.space).saturating_sub(1);
-    if *grading == Grading::Standard || !is_hypersurface || dimension < 2 {
-        return charts();
+    let dimension = grading.dimension(variety.space).saturating_sub(variety.equations.len());
+    let as_intersection = || match grading {
+        Grading::Product(factors) => complete_intersection::in_product(analysis, factors, variety),
+        _ => Ok(None),
+    };
+    // The charts of a curve have plane models, which seldom need anything more.
+    if *grading == Grading::Standard || dimension < 2 {
+        return Ok(first_decomposition(once_with(|| charts().map(Some)).chain(once_with(as_intersection)))?
+            .unwrap_or_default());
     }
     let whole = || match grading {
+        _ if !is_hypersurface => Ok(None),
         Grading::Weighted(weights) => projective_hypersurface::decompose(
             analysis,
             &WeightedHypersurface { variety: variety.clone(), weights: *weights },
@@ -72,12 +74,17 @@ fn decompose_with(
         _ if analysis.checks_reach => nondegenerate::decompose(analysis, grading, variety),
         _ => Ok(None),
     };
-    let verdicts = once_with(whole).chain(once_with(|| charts().map(Some)));
+    let verdicts = once_with(as_intersection).chain(once_with(whole)).chain(once_with(|| charts().map(Some)));
     let mut found = first_decomposition(verdicts)?.unwrap_or_default();
+    if !is_hypersurface || found.cohomology() == Cohomology::Smooth {
+        return Ok(found);
+    }
     if let Grading::Product(factors) = grading {
-        let is_smooth_surface =
-            dimension == 2 && analysis.checks_reach && is_smooth_in_product(&analysis.tower, factors, variety)?;
-        found.examined = is_smooth_surface.then_some(Cohomology::PureH3);
+        let intersection = Intersection { variety, factors };
+        let is_smooth_surface = dimension == 2 && analysis.checks_reach && intersection.is_smooth(&analysis.tower)?;
+        // With ample equations, Lefschetz's theorem gives all of the cohomology but the middle.
+        let cohomology = if intersection.multidegrees().is_some() { Cohomology::Smooth } else { Cohomology::PureH3 };
+        found.examined = is_smooth_surface.then_some(cohomology);
     } else if let Grading::Weighted(weights) = *grading {
         projective_hypersurface::examine(
             analysis,
@@ -86,20 +93,4 @@ fn decompose_with(
         )?;
     }
     Ok(found)
-}
-
-/// Whether a hypersurface in a product is smooth: on each standard open set, its equation and the derivatives have no
-/// common zero.
-fn is_smooth_in_product(field: &FieldTower, factors: &[u16], variety: &Variety) -> Result<bool> {
-    let form = Polynomial::from_terms(field, &variety.equations[0])?;
-    let is_choice = |ones: &u16| factors.iter().all(|factor| (factor & ones).count_ones() == 1);
-    for ones in (1..=variety.space.all()).filter(is_choice) {
-        let f = form.map(field, |u| Some(core::array::from_fn(|i| if ones >> i & 1 == 1 { 0 } else { u[i] })));
-        let equations: Vec<_> =
-            members(variety.space.all() & !ones).map(|i| f.derivative(field, i)).chain([f.clone()]).collect();
-        if !Basis::new(field, &equations)?.0.iter().any(|g| g.degree() == 0) {
-            return Ok(false);
-        }
-    }
-    Ok(true)
 }

@@ -41,7 +41,7 @@ pub fn factorial_valuation(mut n: u64, p: u64) -> u32 {
 }
 
 /// The Möbius function μ.
-pub(crate) fn moebius(n: usize) -> i16 {
+pub fn moebius(n: usize) -> i16 {
     let primes = (2..=n).filter(|&p| n.is_multiple_of(p) && (2..p).all(|d| !p.is_multiple_of(d)));
     primes.map(|p| if n.is_multiple_of(p * p) { 0 } else { -1 }).product()
 }

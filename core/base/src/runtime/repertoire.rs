@@ -70,6 +70,12 @@ pub enum Method {
     GaussSums,
     /// The first count from the trace of the Cartier formula, or within the bounds that a smooth section gives.
     TraceDigits,
+    /// The Cartier formula for complete intersections, and for smooth schemes in a product of projective spaces.
+    CayleyCones,
+    /// The identities for a scheme that is fibred in quadrics, and for a linear equation in a torus.
+    Fibrations,
+    /// The pure factor of a threefold whose singular points are nodes.
+    NodalThreefolds,
 }
 
 impl Method {
@@ -93,7 +99,10 @@ impl Method {
             | Self::Inheritance
             | Self::FirstRowsOfAllKinds
             | Self::GaussSums
-            | Self::TraceDigits => Repertoire::Third,
+            | Self::TraceDigits
+            | Self::CayleyCones
+            | Self::Fibrations
+            | Self::NodalThreefolds => Repertoire::Third,
         }
     }
 }

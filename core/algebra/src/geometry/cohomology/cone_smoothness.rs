@@ -37,7 +37,7 @@ pub fn is_smooth(cone: &Cone<'_>, field: BaseField<'_>, options: &Options, meter
     let costs = VectorCosts { width: Width::of(field.p, 1)?, a: field.degree() };
     let divisors = match cone.kind {
         ConeKind::Toric => LeadingMonomials::of(cone, field.p, &Coset::default()).ok_or(Meter::TOO_LARGE)?,
-        ConeKind::Orthant { .. } => LeadingMonomials::of_all_cosets(cone, field.p),
+        ConeKind::Orthant { .. } | ConeKind::Cayley(_) => LeadingMonomials::of_all_cosets(cone, field.p),
     };
     Packing::new(cone.variables(), divisors.degrees.end).map_err(|_| Meter::TOO_LARGE)?;
     for degree in divisors.degrees.clone() {

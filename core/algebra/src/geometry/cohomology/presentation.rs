@@ -79,11 +79,14 @@ pub struct PresentedBlock {
     pub orbit: usize,
     /// The number of blocks that a symmetry of the form makes the same as this one.
     pub multiplicity: usize,
+    /// The [Tate classes](Cone::tate_classes) in its eigenspaces.
+    pub(super) tate_classes: usize,
 }
 
 impl PresentedBlock {
+    /// The degree of its part of the factor of the zeta function.
     pub fn dimension(&self) -> usize {
-        self.eigenspaces.iter().map(Eigenspace::dimension).sum()
+        self.eigenspaces.iter().map(Eigenspace::dimension).sum::<usize>() - self.tate_classes
     }
 }
 
@@ -110,7 +113,7 @@ impl Presentation {
         let eigenspace = |coset| {
             meter.afford(work)?;
             meter.count_products(work as usize);
-            let eigenspace = Eigenspace::of_orthant(&view, coset);
+            let eigenspace = Eigenspace::of_jacobian_ring(&view, coset);
             let top_degree = view.lowest_degree(&coset) + eigenspace.top_level() * view.degree();
             Ok((eigenspace.dimension() == 0 || top_degree < view.spanning_degree(p)).then_some(eigenspace))
         };

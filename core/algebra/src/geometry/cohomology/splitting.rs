@@ -145,9 +145,10 @@ pub(crate) fn blocks(
                 break;
             }
         }
-        if eigenspaces[0].dimension() > 0 {
+        let tate_classes = cone.cone().tate_classes(&coset);
+        if eigenspaces[0].dimension() > tate_classes {
             eigenspaces.shrink_to_fit();
-            blocks.push(PresentedBlock { eigenspaces, orbit, multiplicity });
+            blocks.push(PresentedBlock { eigenspaces, orbit, multiplicity, tate_classes });
         }
     }
     Ok(Some(blocks))

@@ -118,13 +118,29 @@ pub fn has_full_rank<E: Coefficient>(
     forms: &[Polynomial<E>],
     variables: usize,
 ) -> Result<bool> {
+    let minors = jacobian_minors(field, forms, (1 << variables) - 1)?;
+    Basis::has_only_origin(field, &[forms, &minors].concat(), variables)
+}
+
+/// The dimension of the zeros of some forms at which their Jacobian matrix does not have full rank, unless there are none.
+pub fn singular_dimension(field: &FieldTower, forms: &[Polynomial], variables: usize) -> Result<Option<usize>> {
+    Ok(hilbert_of(field, forms, &jacobian_minors(field, forms, (1 << variables) - 1)?, variables)?.dimension)
+}
+
+/// The largest minors of the matrix of the derivatives of some polynomials, with respect to the variables of a mask.
+pub(crate) fn jacobian_minors<E: Coefficient>(
+    field: &impl MeteredField<Elem = E>,
+    forms: &[Polynomial<E>],
+    variables: u16,
+) -> Result<Vec<Polynomial<E>>> {
     let mut minors = Vec::new();
-    for chosen in (0..1u16 << variables).filter(|chosen| chosen.count_ones() as usize == forms.len()) {
+    let is_choice = |chosen: &u16| chosen & !variables == 0 && chosen.count_ones() as usize == forms.len();
+    for chosen in (0..=variables).filter(is_choice) {
         let columns: Vec<usize> = members(chosen).collect();
         minors.push(determinant(field, forms.len(), &|row, column| forms[row].derivative(field, columns[column]))?);
         field
             .meter()
             .hold(Polynomial::bytes(field, 3 * minors.iter().map(|minor| minor.0.len() + 1).sum::<usize>()))?;
     }
-    Basis::has_only_origin(field, &[forms, &minors].concat(), variables)
+    Ok(minors)
 }

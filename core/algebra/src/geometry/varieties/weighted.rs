@@ -77,7 +77,7 @@ impl WeightedHypersurface {
         let lattices = &Lattices::unsplit(form, &self.weights)?;
         let cone = Cone { form, kind: ConeKind::Orthant { weights: self.weights, cover: 1 }, facets: &[], lattices };
         let is_small = top < i16::MAX as usize && cone.closed(Coset::default()).is_listable(top);
-        is_small.then(|| Eigenspace::of_orthant(&cone, Coset::default()).dimension())
+        is_small.then(|| Eigenspace::of_jacobian_ring(&cone, Coset::default()).dimension())
     }
 
     /// Whether each axis has a monomial that keeps it from being singular: a power of its coordinate, times at most one

@@ -3,7 +3,9 @@
 //! In every case F is an ordinary form of degree d in n + 1 variables, and a monomial of degree k·d has the *level* k.
 //! It stands for a differential form with a pole of order k along F = 0.
 
+use super::cayley::Multidegrees;
 use crate::arith::field::base::BaseField;
+use crate::arith::natural::split_natural;
 use crate::poly::form::Form;
 use crate::poly::lattice::{Coset, Lattice};
 use crate::poly::region::{Facet, Region};
@@ -20,6 +22,9 @@ pub enum ConeKind {
     /// monomials of the cone over that polytope present the cohomology, and the interior ones span its pure part. p
     /// does not divide d.
     Toric,
+    /// The hypersurface Σ y_i·F_i = 0 of a [complete intersection](super::cayley). The interior monomials present the
+    /// cohomology, and the facets are [those of the degrees](Multidegrees::facets).
+    Cayley(Multidegrees),
 }
 
 /// The lattices of a form.
@@ -89,7 +94,6 @@ impl<'a> Cone<'a> {
     }
 
     /// All the points of a coset of Λ in the cone.
-    #[cfg(feature = "alloc")]
     pub fn closed(&self, coset: Coset) -> Region<'a> {
         Region::closed(&self.lattices.exponents, coset, self.facets)
     }
@@ -108,6 +112,9 @@ impl<'a> Cone<'a> {
     /// The dimension of the Jacobian ring in one degree of a coset, in characteristic zero. The derivatives of F are a
     /// regular sequence, so this is the Euler characteristic of their Koszul complex.
     pub fn jacobian_dimension(&self, coset: Coset, degree: usize) -> usize {
+        if let ConeKind::Cayley(degrees) = &self.kind {
+            return degrees.jacobian_dimension(self, coset, degree / self.degree());
+        }
         let region = self.generators(coset);
         let variables = self.variables();
         let term = |derivatives: u16| {
@@ -124,18 +131,43 @@ impl<'a> Cone<'a> {
     pub fn spanning_degree(&self, p: u64) -> usize {
         let top = self.variables() * self.degree();
         let weights = self.weights();
-        if self.kind == ConeKind::Toric {
-            return top;
+        match &self.kind {
+            ConeKind::Toric => return top,
+            ConeKind::Cayley(degrees) => return degrees.spanning_level() * self.degree(),
+            ConeKind::Orthant { .. } => {}
         }
         let sum = weights.sum(self.form.whole().mask);
         let extra = if (self.degree() as u64).is_multiple_of(p) { weights.largest() } else { 0 };
         (top + 1 + extra).saturating_sub(sum).max(sum)
     }
 
+    /// About the power of p that kills the torsion of the trivial coset. It is zero where there is none.
+    pub fn torsion_exponent(&self, p: u64) -> u32 {
+        match &self.kind {
+            ConeKind::Cayley(degrees) => degrees.torsion_exponent(p),
+            _ => split_natural(self.degree() as u64, p).0,
+        }
+    }
+
+    /// The power of q that multiplies the roots of the factor that is sought, as eigenvalues of ψ.
+    pub fn twist(&self) -> usize {
+        if let ConeKind::Cayley(degrees) = &self.kind { degrees.equations() - 1 } else { 0 }
+    }
+
+    /// The eigenvalues q^(n/2) of ψ on a coset that belong to the ambient space, and not to that factor.
+    pub fn tate_classes(&self, coset: &Coset) -> usize {
+        match &self.kind {
+            ConeKind::Cayley(degrees) if *coset == Coset::default() => degrees.tate_classes(),
+            _ => 0,
+        }
+    }
+
     /// A journal key for some work on it.
     pub fn key(&self, kind: StateKind, field: BaseField<'_>) -> Key {
         let sizes = [field.p, self.variables() as u64, self.cover() as u64, (self.kind == ConeKind::Toric).into()];
         let key = Key::new(kind).with_all(&sizes).with_all(field.modulus).with_all(self.form.terms);
+        // One form can belong to complete intersections in different products.
+        let key = if let ConeKind::Cayley(_) = self.kind { key.with_all(self.facets) } else { key };
         let basis = (0..self.variables()).map(|i| self.lattices.exponents.basis_vector(i));
         basis.fold(key.with_all(&self.weights().0), |key, vector| key.with_all(&vector))
     }

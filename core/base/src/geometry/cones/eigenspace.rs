@@ -14,8 +14,8 @@ pub struct Eigenspace {
 }
 
 impl Eigenspace {
-    /// For a cone that is an orthant, where the Jacobian ring has the Hodge numbers.
-    pub fn of_orthant(cone: &Cone<'_>, coset: Coset) -> Self {
+    /// For an orthant or a Cayley cone, where the Jacobian ring has the Hodge numbers.
+    pub fn of_jacobian_ring(cone: &Cone<'_>, coset: Coset) -> Self {
         let mut hodge = [0; SLOTS];
         for (level, dimension) in hodge.iter_mut().enumerate().take(cone.variables()) {
             *dimension = cone.jacobian_dimension(coset, cone.lowest_degree(&coset) + level * cone.degree()) as u32;
@@ -43,6 +43,11 @@ pub struct CohomologyBlock<'a> {
 }
 
 impl CohomologyBlock<'_> {
+    /// The [Tate classes](Cone::tate_classes) among its eigenspaces.
+    pub fn tate_classes(&self) -> usize {
+        self.eigenspaces.iter().map(|eigenspace| self.cone.tate_classes(&eigenspace.coset)).sum()
+    }
+
     /// The sum of the Hodge numbers of its eigenspaces.
     pub fn hodge(&self) -> [u32; SLOTS] {
         core::array::from_fn(|i| self.eigenspaces.iter().map(|eigenspace| eigenspace.hodge[i]).sum())

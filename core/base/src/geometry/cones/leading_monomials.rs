@@ -16,12 +16,12 @@ use core::ops::Range;
 pub struct LeadingMonomials<'a> {
     pub region: Region<'a>,
     pub degrees: Range<usize>,
-    /// In an orthant, what a monomial may lose of each exponent at a time. Otherwise it loses monomials of the form.
+    /// In an orthant, what a monomial may lose of each exponent at a time. On a torus it loses monomials of the form.
     steps: Option<Exponents>,
 }
 
 impl<'a> LeadingMonomials<'a> {
-    /// Those that serve every coset of an orthant. They are in the least degrees that will do.
+    /// Those that serve every coset of an orthant or a Cayley cone. They are in the least degrees that will do.
     pub fn of_all_cosets(cone: &Cone<'a>, p: u64) -> Self {
         let least = cone.spanning_degree(p);
         let weights = cone.weights();
@@ -43,11 +43,13 @@ impl<'a> LeadingMonomials<'a> {
 
     /// The choice for a coset that makes the eliminations shortest, unless all are too large.
     pub fn of(cone: &Cone<'a>, p: u64, coset: &Coset) -> Option<Self> {
-        let choices = if cone.kind == ConeKind::Toric {
-            let degree = cone.spanning_degree(p);
-            [Some(Self { region: cone.generators(*coset), degrees: degree..degree + 1, steps: None }), None]
-        } else {
-            [Some(Self::of_all_cosets(cone, p)), Self::by_vertices(cone, p, coset)]
+        let choices = match cone.kind {
+            ConeKind::Toric => {
+                let degree = cone.spanning_degree(p);
+                [Some(Self { region: cone.generators(*coset), degrees: degree..degree + 1, steps: None }), None]
+            }
+            ConeKind::Orthant { .. } => [Some(Self::of_all_cosets(cone, p)), Self::by_vertices(cone, p, coset)],
+            ConeKind::Cayley(_) => [Some(Self::of_all_cosets(cone, p)), None],
         };
         let work = |divisors: &Self| {
             let points = divisors.region.bound(divisors.degrees.end, cone.variables() - 1);
@@ -61,6 +63,9 @@ impl<'a> LeadingMonomials<'a> {
     pub fn dividing(&self, mut u: Exponents, mut degree: usize, relations: &Relations<'_>) -> (Exponents, usize) {
         let variables = relations.cone.variables();
         let least = self.degrees.start;
+        if let ConeKind::Cayley(degrees) = &relations.cone.kind {
+            return (degrees.divisor(u, degree / relations.cone.degree()), least);
+        }
         if let Some(steps) = self.steps {
             for (e, step) in u[..variables].iter_mut().zip(steps) {
                 let lost = (*e - 1).min((degree - least) as i16) / step * step;

@@ -1,5 +1,6 @@
 //! The cones whose monomials present a cohomology, and the relations among those monomials.
 
+pub mod cayley;
 pub mod cone;
 pub mod eigenspace;
 pub mod leading_monomials;

@@ -11,9 +11,9 @@
 use crate::arith::echelon::{Echelon, EchelonSize};
 use crate::arith::residues::Residues;
 use crate::arith::vectors::{VectorCosts, Vectors};
-use crate::geometry::cones::cone::Cone;
+use crate::geometry::cones::cone::{Cone, ConeKind};
 use crate::poly::point_list::PointList;
-use crate::poly::region::Region;
+use crate::poly::region::{Region, height};
 use crate::poly::term::Exponents;
 use crate::profile::Real;
 use crate::runtime::fault::Result;
@@ -24,7 +24,8 @@ use crate::tuning;
 #[derive(Clone, Copy)]
 pub struct Relation {
     pub point: Exponents,
-    /// μ is the exponent of this variable, or the numerator of the level if this is the number of variables.
+    /// μ is the exponent of this variable, or the numerator of the level if this is the number of variables. In a Cayley
+    /// cone it is a Cox coordinate: an exponent but the last, or after those the height over a facet.
     pub axis: usize,
 }
 
@@ -41,16 +42,30 @@ impl Cone<'_> {
     /// The value μ(u).
     #[inline]
     pub fn multiplier(&self, u: &Exponents, axis: usize) -> i64 {
-        if axis < self.variables() {
+        if matches!(self.kind, ConeKind::Cayley(_)) && axis + 1 >= self.variables() {
+            height(&self.facets[axis + 1 - self.variables()], u) / self.degree() as i64
+        } else if axis < self.variables() {
             (u[axis] / self.weights().0[axis]).into()
         } else {
             self.level_numerator(u[..axis].iter().map(|&e| e as usize).sum()) as i64
         }
     }
 
-    /// The number of linear forms μ. By Euler's identity the level is needed only if p divides d.
+    /// The number of linear forms μ that an interior point needs. By Euler's identity the level is needed only if p
+    /// divides d. In a Cayley cone the first n + 1 Cox coordinates are a basis of all the forms.
     pub fn axes(&self, p: u64) -> usize {
-        self.variables() + usize::from((self.degree() as u64).is_multiple_of(p))
+        let needs_level = !matches!(self.kind, ConeKind::Cayley(_)) && (self.degree() as u64).is_multiple_of(p);
+        self.variables() + usize::from(needs_level)
+    }
+
+    /// The number of those forms that are coordinates, which is all but the level.
+    pub fn coordinate_axes(&self) -> usize {
+        if let ConeKind::Cayley(degrees) = &self.kind { degrees.cox_coordinates() } else { self.variables() }
+    }
+
+    /// The coordinates that vanish at a point.
+    pub(super) fn vanishing_axes(&self, u: &Exponents) -> impl Iterator<Item = usize> {
+        (0..self.coordinate_axes()).filter(|&axis| self.multiplier(u, axis) == 0)
     }
 }
 
@@ -67,15 +82,15 @@ impl<'a> Relations<'a> {
     }
 
     /// The relations whose tops are generators of some degree in a region, point by point.
-    pub fn with_tops_in<'r>(&self, region: &Region<'r>, degree: usize) -> impl Iterator<Item = Relation> + use<'r> {
-        let variables = self.cone.variables();
+    pub fn with_tops_in<'r>(&self, region: &Region<'r>, degree: usize) -> impl Iterator<Item = Relation> + use<'a, 'r> {
+        let cone = self.cone;
         let axes = self.cone.axes(self.vectors.ring.p());
         let closed = region.with_positive(0);
         let is_interior = region.positive != 0;
         let points = degree.checked_sub(self.cone.degree()).into_iter().flat_map(move |lower| closed.points(lower));
         points.flat_map(move |point| {
-            // On a facet of the orthant, the relation for the variable that is missing has only interior monomials.
-            let mut missing = (0..variables).filter(|&i| is_interior && point[i] == 0);
+            // On a facet, the relation for the coordinate that is missing has only interior monomials.
+            let mut missing = cone.vanishing_axes(&point).take(if is_interior { 2 } else { 0 });
             let own_axes = match (missing.next(), missing.next()) {
                 (None, _) => 0..axes,
                 (Some(axis), None) => axis..axis + 1,

@@ -82,7 +82,7 @@ impl<'a> BaseSize<'a> {
             ConeKind::Toric => {
                 (0..levels).map(|level| cone.jacobian_dimension(eigenspace.coset, sizes.degree(level))).sum()
             }
-            _ if cone.axes(p) > cone.variables() => dimension + TORSION_CLASSES * cone.variables(),
+            _ if cone.torsion_exponent(p) > 0 => dimension + TORSION_CLASSES * cone.variables(),
             _ => dimension,
         };
         Self { cone, sizes, levels, dimension, basis_level: eigenspace.top_level(), classes }

@@ -21,7 +21,7 @@ use bytemuck::{Pod, Zeroable};
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct KeptRelation {
-    /// Its point u, packed, its axis, and μ(u) if that axis is a variable.
+    /// Its point u, packed, its axis, and μ(u) if that axis is a coordinate.
     point: u64,
     axis: u32,
     multiplier: u32,
@@ -154,7 +154,8 @@ impl<'a> Identities<'a> {
                         let rank = echelon.rank();
                         self.relations.write_top(&relation, tops, &echelon, row)?;
                         self.mark(vectors.sums(row, count + rank, 1));
-                        let multiplier = if axis < cone.variables() { cone.multiplier(&point, axis) as u32 } else { 0 };
+                        let multiplier =
+                            if axis < cone.coordinate_axes() { cone.multiplier(&point, axis) as u32 } else { 0 };
                         kept[rank] = KeptRelation { point: self.packing.pack(&point), axis: axis as u32, multiplier };
                         echelon.offer(row, workspace.scope())?;
                     }
@@ -195,14 +196,14 @@ impl<'a> Identities<'a> {
     ) -> Result<()> {
         let cone = self.relations.cone;
         let vectors = self.relations.vectors;
-        let variables = self.relations.cone.variables();
+        let coordinates = cone.coordinate_axes();
         let (divisor, degree) = self.divisors.dividing(*u, lower.degree + cone.degree(), self.relations);
         let shift: Exponents = core::array::from_fn(|i| u[i] - divisor[i]);
         let divisors = self.list(degree);
         // What the multiplication by the shift adds to μ.
         let mut gains: [i64; SLOTS] =
-            core::array::from_fn(|axis| if axis < variables { cone.multiplier(&shift, axis) } else { 0 });
-        gains[variables] = cone.level_numerator(lower.degree) as i64;
+            core::array::from_fn(|axis| if axis < coordinates { cone.multiplier(&shift, axis) } else { 0 });
+        gains[coordinates] = cone.level_numerator(lower.degree) as i64;
         let (kept, echelon) = self.open(degree, state);
         let mut identity = echelon.row_from(echelon.place_of(divisors.index_of(&divisor)?), divisors.len());
         let mut next = 0;

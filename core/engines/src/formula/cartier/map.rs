@@ -12,7 +12,7 @@ use arithzeta_base::arith::field::base::BaseField;
 use arithzeta_base::arith::residues::Residues;
 use arithzeta_base::arith::ring::width::Width;
 use arithzeta_base::arith::vectors::VectorCosts;
-use arithzeta_base::geometry::cones::cone::Cone;
+use arithzeta_base::geometry::cones::cone::{Cone, ConeKind};
 use arithzeta_base::geometry::cones::eigenspace::Eigenspace;
 use arithzeta_base::geometry::cones::leading_monomials::LeadingMonomials;
 use arithzeta_base::geometry::cones::relations::Relations;
@@ -66,7 +66,12 @@ pub(super) struct Generators<'a> {
 
 impl<'a> Generators<'a> {
     fn new(setting: &MapSetting<'a>, eigenspace: &'a Eigenspace, degree: usize) -> Result<Self> {
-        let divisors = LeadingMonomials::of(setting.cone, setting.field.p, &eigenspace.coset).ok_or(OUT_OF_REACH)?;
+        let mut divisors =
+            LeadingMonomials::of(setting.cone, setting.field.p, &eigenspace.coset).ok_or(OUT_OF_REACH)?;
+        // The identities of a Cayley cone are most of its memory, and a short series does not reach them.
+        if matches!(setting.cone.kind, ConeKind::Cayley(_)) && degree < divisors.degrees.start {
+            divisors.degrees.end = divisors.degrees.start;
+        }
         let sizes = LevelSizes::new(setting.cone, eigenspace.coset, degree.max(divisors.degrees.start - 1))?;
         Ok(Self { eigenspace, divisors, sizes })
     }

@@ -3,7 +3,7 @@
 //! - **Computes** the first coefficients of det(1 − T·ψ) on a block of the primitive or pure cohomology. The matrix has
 //!   the size of that block. [`series`] states its entries.
 //! - **Needs** a hypersurface that is smooth, quasi-smooth in a weighted projective space, or nondegenerate in a torus,
-//!   or a cyclic cover with such a branch locus. Every p will do.
+//!   or a cyclic cover with such a branch locus, or a smooth complete intersection. Every p will do.
 //! - **Precision.** If the matrix is right modulo p^N, coefficient i is right to N digits and the valuations of the i −
 //!   1 smallest elementary divisors. N is planned from the Hodge numbers, and the digits are claimed from the divisors
 //!   that are found.
@@ -30,7 +30,7 @@ mod series;
 
 use crate::formula::interface::{CountingProblem, Demand, Formula, FoundValues, Precision, Values};
 use crate::formula::operator::SemilinearWriter;
-use arithzeta_base::arith::natural::split_natural;
+use arithzeta_base::arith::int::Int;
 use arithzeta_base::arith::residues::{Residue, ResidueRing};
 use arithzeta_base::arith::ring::width::Width;
 use arithzeta_base::arith::vectors::Vectors;
@@ -40,7 +40,7 @@ use arithzeta_base::poly::lattice::Coset;
 use arithzeta_base::profile::Real;
 use arithzeta_base::runtime::cost::Cost;
 use arithzeta_base::runtime::error::Error;
-use arithzeta_base::runtime::fault::Result;
+use arithzeta_base::runtime::fault::{Result, ensure};
 use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::run::Run;
 use arithzeta_base::runtime::trace_formula::TraceFormula;
@@ -49,8 +49,7 @@ use map::{MapSetting, series_of};
 use orbit::Orbit;
 use precision::MatrixPrecision;
 
-/// Each division by p that drops torsion costs a digit. Where that can happen, this many more are carried for each
-/// factor p of d.
+/// Each division by p that drops torsion costs a digit. This many more are carried for each that is expected.
 const TORSION_DIGITS: u32 = 1;
 
 pub struct CartierFormula;
@@ -83,14 +82,15 @@ impl Formula for CartierFormula {
     ) -> Option<Result<Precision>> {
         let block = problem.cohomology?;
         let field = problem.field;
+        let twist_digits = (block.cone.twist() * field.degree()) as u32;
         let Some(factor) = demand.pure_factor else {
             // Only the trace is wanted.
             let digits = demand.ranges.range(1).digits(field.p);
-            return (demand.needed == 1)
-                .then(|| digits.map(|least| Precision { count: 1, digits: least.max(1) + effort, levels: 0 }));
+            let digits = digits.map(|least| least.max(1) + twist_digits + effort);
+            return (demand.needed == 1).then(|| digits.map(|digits| Precision { count: 1, digits, levels: 0 }));
         };
         Some(digits::least(block, field, &factor, demand.tests_roots).map(|least| {
-            let least = least.min(demand.most_digits.max(1));
+            let least = least.min(demand.most_digits.max(1).saturating_add(twist_digits));
             let digits = least + effort;
             let planned = digits::planned(block, field.degree(), digits);
             // The later coefficients fix the sign of the functional equation, and check the rest.
@@ -137,7 +137,7 @@ impl<'a> Cartier<'a> {
             }
         }
         let has_torsion = cone.cover() == 1 && block.eigenspaces[0].coset == Coset::default();
-        let spare = if has_torsion { TORSION_DIGITS * split_natural(cone.degree() as u64, p).0 } else { 0 };
+        let spare = if has_torsion { TORSION_DIGITS * cone.torsion_exponent(p) } else { 0 };
         let digits = needed + spare;
         let setting =
             MapSetting { cone, field, engines: problem.engines, wanted, digits, width: Width::of(p, digits)? };
@@ -199,9 +199,37 @@ impl<'a> Cartier<'a> {
             }
         }
         // Over Z_p the determinant is P(T^a), so coefficient i of P is its coefficient i·a.
-        for (i, (value, digits)) in (1..).zip(found.values.iter_mut().zip(found.digits)) {
+        for (i, value) in (1..).zip(&mut *found.values) {
             *value = wide.lift(wide.get(product, i * field.degree()));
-            *digits = precision.coefficient_digits(i * field.degree()).min(self.wide_digits);
+        }
+        for (i, digits) in (1..).zip(found.digits.iter_mut()) {
+            *digits = digits::of_coefficient(self.block, field.degree(), i, &|j| {
+                precision.coefficient_digits(j).min(self.wide_digits)
+            });
+        }
+        self.remove_ambient_part(found)
+    }
+
+    /// Divides the determinant by the factors of the Tate classes, and its roots by the twist. The digits are those of the
+    /// result already.
+    fn remove_ambient_part(&self, found: FoundValues<'_>) -> Result<()> {
+        let MapSetting { cone, field, .. } = self.setting;
+        let p = Int::from(field.p as i64);
+        let modulus = p.pow(self.wide_digits as usize);
+        for _ in 0..self.block.tate_classes() {
+            let root = field.order().pow(cone.variables() / 2);
+            let mut earlier = Int::ONE;
+            for value in found.values.iter_mut() {
+                *value = (*value + root * earlier).checked()?.div_rem(modulus).1;
+                earlier = *value;
+            }
+        }
+        if cone.twist() > 0 {
+            for (i, (value, digits)) in (1..).zip(found.values.iter_mut().zip(found.digits)) {
+                let (quotient, rest) = value.div_rem(field.order().pow(cone.twist() * i).least(modulus));
+                ensure!(rest == Int::ZERO || *digits == 0, "the twist does not divide a coefficient")?;
+                *value = quotient;
+            }
         }
         Ok(())
     }
