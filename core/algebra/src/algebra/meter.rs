@@ -17,7 +17,7 @@ pub struct Meter<'a> {
     /// The products that have not been charged yet.
     products: Cell<u64>,
     /// The analysis gives up when the account has spent this much, even if the time limit allows more.
-    deadline: f64,
+    deadline: Cell<f64>,
     bytes: f64,
     peak: Cell<f64>,
     /// The bytes that the callers of the present step keep. See [`Self::keeping`].
@@ -37,7 +37,7 @@ impl<'a> Meter<'a> {
         Self {
             account,
             products: Cell::new(0),
-            deadline: account.spent() + seconds,
+            deadline: Cell::new(account.spent() + seconds),
             bytes,
             peak: Cell::new(0.0),
             kept: Cell::new(0.0),
@@ -68,10 +68,23 @@ impl<'a> Meter<'a> {
             self.account.report(self.products.take() as f64 * tuning::algebra::PRODUCT)?;
         }
         let total = self.seconds() + seconds;
-        if total > self.deadline || self.account.options.check_time(total).is_err() {
+        if total > self.deadline.get() || self.account.options.check_time(total).is_err() {
             return Err(analysis_too_long(self.account.options.seconds));
         }
         Ok(())
+    }
+
+    /// Does some work that is not essential. There is no outcome if it would take more than some seconds.
+    pub fn within_seconds<T>(&self, seconds: f64, work: impl FnOnce() -> Result<Option<T>>) -> Result<Option<T>> {
+        let outer = self.deadline.get();
+        let own = self.seconds() + seconds;
+        self.deadline.set(outer.min(own));
+        let outcome = work();
+        self.deadline.set(outer);
+        match outcome {
+            Err(Error::Analysis { .. }) if own < outer && self.account.options.check_time(own).is_ok() => Ok(None),
+            outcome => outcome,
+        }
     }
 
     /// Announces that up to `bytes` will be in use, or fails if they are too many.

@@ -15,7 +15,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::{Field, double_and_add};
 use arithzeta_base::arith::natural::totient;
-use arithzeta_base::poly::term::{Exponents, SLOTS};
+use arithzeta_base::poly::term::{Exponents, SLOTS, members};
 use arithzeta_base::runtime::error::Result;
 use arithzeta_base::runtime::key::StateKind;
 use arithzeta_base::runtime::saved::Saved;
@@ -27,7 +27,8 @@ const SMALL_DIMENSION: usize = 12;
 /// dimension.
 const CROWDED: f64 = 64.0;
 
-type Vector = Vec<Element>;
+/// An element of an algebra, by its coordinates.
+pub(crate) type Vector = Vec<Element>;
 /// The nonzero entries of a vector, each with its index.
 type Sparse = Vec<(usize, Element)>;
 
@@ -81,7 +82,7 @@ impl<'a> Quotient<'a> {
         Ok(Self { field, steps, products })
     }
 
-    fn dimension(&self) -> usize {
+    pub(crate) fn dimension(&self) -> usize {
         self.products.len()
     }
 
@@ -98,7 +99,7 @@ impl<'a> Quotient<'a> {
         vec![self.field.zero(); self.dimension()]
     }
 
-    fn one(&self) -> Vector {
+    pub(crate) fn one(&self) -> Vector {
         (0..self.dimension()).map(|i| self.field.integer((i == 0).into())).collect()
     }
 
@@ -253,14 +254,14 @@ impl<'a> Quotient<'a> {
         })
     }
 
-    fn apply(&self, matrix: &[Vector], x: &[Element]) -> Vector {
+    pub(crate) fn apply(&self, matrix: &[Vector], x: &[Element]) -> Vector {
         let mut image = self.zero();
         self.field.add_combination(&mut image, x, matrix);
         image
     }
 
     /// The matrix of multiplication by an element.
-    fn matrix(&self, x: &[Element]) -> Result<Vec<Vector>> {
+    pub(crate) fn matrix(&self, x: &[Element]) -> Result<Vec<Vector>> {
         self.images(x.to_vec(), |earlier, variable| self.shift(earlier, variable))
     }
 
@@ -269,36 +270,92 @@ impl<'a> Quotient<'a> {
         columns.map(|column| Ok(usize::from(span.offer(column)?.is_some()))).sum()
     }
 
-    /// The matrix of x ↦ x^q.
-    fn frobenius(&self) -> Result<Vec<Vector>> {
+    /// The class of a polynomial in its variables, by Horner's rule.
+    pub(crate) fn element(&self, f: &Polynomial) -> Result<Vector> {
         let field = self.field;
-        let product = |x: &Result<Vector>, y: &Result<Vector>| {
-            Ok(self.apply(&self.matrix(x.as_ref().map_err(|error| *error)?)?, y.as_ref().map_err(|error| *error)?))
+        field.meter.check()?;
+        let mut value = self.zero();
+        let Some(variable) = members(f.support()).next() else {
+            value.iter_mut().zip(&f.0).for_each(|(x, (_, c))| x.clone_from(c));
+            return Ok(value);
         };
+        for exponent in (0..=f.degree_in(variable)).rev() {
+            let own = self.element(&f.coefficient(field, variable, exponent))?;
+            value = self.shift(&value, variable).iter().zip(&own).map(|(x, y)| field.add(x, y)).collect();
+        }
+        Ok(value)
+    }
+
+    pub(crate) fn product(&self, x: &[Element], y: &[Element]) -> Result<Vector> {
+        Ok(self.apply(&self.matrix(x)?, y))
+    }
+
+    pub(crate) fn power(&self, x: Vector, exponent: u64) -> Result<Vector> {
+        let product = |x: &Result<Vector>, y: &Result<Vector>| {
+            self.product(x.as_ref().map_err(|error| *error)?, y.as_ref().map_err(|error| *error)?)
+        };
+        double_and_add(Ok(self.one()), &Ok(x), exponent, product)
+    }
+
+    /// The inverse of an element, if it is a unit.
+    pub(crate) fn inverse(&self, x: &[Element]) -> Result<Option<Vector>> {
+        let mut span = LinearSpan::new(self.field);
+        for column in self.matrix(x)? {
+            if span.offer(column)?.is_some() {
+                return Ok(None);
+            }
+        }
+        let relation = span.offer(self.one())?;
+        Ok(relation.map(|relation| relation[..self.dimension()].iter().map(|c| self.field.neg(c)).collect()))
+    }
+
+    /// The matrix of x ↦ x^q.
+    pub(crate) fn frobenius(&self) -> Result<Vec<Vector>> {
+        let field = self.field;
         let conjugate = |variable: usize| {
-            let x = Ok(self.shift(&self.one(), variable));
-            self.matrix(&(0..field.degree()).fold(x, |x, _| double_and_add(Ok(self.one()), &x, field.p(), product))?)
+            let x = self.shift(&self.one(), variable);
+            self.matrix(&(0..field.degree()).try_fold(x, |x, _| self.power(x, field.p()))?)
         };
         let conjugates = (0..self.variables()).map(conjugate).collect::<Result<Vec<_>>>()?;
         self.images(self.one(), |earlier, variable| self.apply(&conjugates[variable], earlier))
     }
 
-    /// The r-th power of Frobenius fixes gcd(r, m) dimensions for each point of degree m.
+    /// The bytes of the work on matrices of its size.
+    pub(crate) fn matrix_bytes(&self) -> f64 {
+        self.field.bytes((self.variables() + 8) * self.dimension() * (self.dimension() + 4))
+    }
+
+    /// A point of degree m gives Frobenius the eigenvalues of each order that divides m.
     fn degrees_by_frobenius(&self) -> Result<Vec<usize>> {
+        if self.dimension() <= 1 {
+            return Ok(vec![1; self.dimension()]);
+        }
+        let mut multiples = self.cyclotomic_multiplicities(|words| self.products.write(words), &|| self.frobenius())?;
+        for m in (1..=multiples.len()).rev() {
+            multiples[m - 1] -= multiples.iter().skip(2 * m - 1).step_by(m).sum::<usize>();
+        }
+        Ok((1..).zip(multiples).flat_map(|(m, count)| vec![m; count]).collect())
+    }
+
+    /// For an operator that is nilpotent on one part, and on the rest is a signed permutation over the algebraic closure:
+    /// how often each of Φ_1, Φ_2, … divides the polynomial that this permutation has over the integers.
+    ///
+    /// Its r-th power fixes φ(k) dimensions for each Φ_k with k | r, in any characteristic in which the signs differ.
+    /// `describe` writes what tells this operator from others in a journal.
+    pub(crate) fn cyclotomic_multiplicities(
+        &self,
+        describe: impl Fn(&mut Vec<u64>),
+        operator: &dyn Fn() -> Result<Vec<Vector>>,
+    ) -> Result<Vec<usize>> {
         let field = self.field;
         let size = self.dimension();
-        if size <= 1 {
-            return Ok(vec![1; size]);
-        }
-        field.meter.hold(field.bytes((self.variables() + 8) * size * (size + 4)))?;
-        let describe = |words: &mut Vec<u64>| self.products.write(words);
-        // The state is Frobenius, its r-th power, and for k up to r the number of points whose degree is a multiple of k.
-        // Those account for φ(k) fixed dimensions each.
+        field.meter.hold(self.matrix_bytes())?;
+        // The state is the operator, its r-th power, and the multiplicities up to r.
         let first: ((Vec<Vector>, Vec<Vector>), Vec<usize>) = Default::default();
-        let (_, mut multiples) = field.resumable(StateKind::FixedDimensions, describe, first, |state| {
+        let (_, multiples) = field.resumable(StateKind::FixedDimensions, describe, first, |state| {
             let ((frobenius, power), multiples) = state;
             if frobenius.is_empty() {
-                *frobenius = self.frobenius()?;
+                *frobenius = operator()?;
                 power.clone_from(frobenius);
                 return Ok(ControlFlow::Continue(()));
             }
@@ -318,9 +375,6 @@ impl<'a> Quotient<'a> {
             *power = power.iter().map(|column| self.apply(frobenius, column)).collect();
             Ok(ControlFlow::Continue(()))
         })?;
-        for m in (1..=multiples.len()).rev() {
-            multiples[m - 1] -= multiples.iter().skip(2 * m - 1).step_by(m).sum::<usize>();
-        }
-        Ok((1..).zip(multiples).flat_map(|(m, count)| vec![m; count]).collect())
+        Ok(multiples)
     }
 }

@@ -1,4 +1,4 @@
-//! Looks for a rational point of a projective curve.
+//! Looks for a rational point of a projective curve, or of a small scheme.
 
 use crate::algebra::groebner::Basis;
 use crate::algebra::linear::first_relation;
@@ -25,6 +25,26 @@ pub fn rational_point(
         point[one] = Some(field.one());
         point[(one + variables - 1) % variables] = Some(field.random());
         if let Some(point) = complete(field, forms, point, degree)? {
+            return Ok(Some(point));
+        }
+    }
+    Ok(None)
+}
+
+/// The same for the zeros of any forms. If they are finitely many, a rational one is surely found.
+pub(crate) fn point_of_scheme(
+    field: &FieldTower,
+    forms: &[Polynomial],
+    variables: usize,
+) -> Result<Option<Vec<Element>>> {
+    let basis = Basis::new(field, forms)?;
+    let hilbert = basis.hilbert(field, variables)?;
+    let Some(dimension) = hilbert.dimension else { return Ok(None) };
+    for attempt in 0..variables * if dimension == 0 { 1 } else { SECTIONS } {
+        // The last coordinate that is not zero is 1.
+        let one = variables - 1 - attempt % variables;
+        let point = (0..variables).map(|i| (i >= one).then(|| field.integer((i == one).into()))).collect();
+        if let Some(point) = complete(field, &basis.0, point, hilbert.degree)? {
             return Ok(Some(point));
         }
     }
