@@ -117,7 +117,7 @@ impl Picard {
         let algebraic = powers.iter().filter(|power| power.weight == Some(2));
         let cyclotomic = algebraic.filter_map(|power| Some((power.order?, power.exponent.unsigned_abs() as usize)));
         match cohomology {
-            Cohomology::Unknown => None,
+            Cohomology::Unknown | Cohomology::NodalThreefold => None,
             Cohomology::Smooth | Cohomology::PureH3 => Some(Self::new(cyclotomic.collect())),
             Cohomology::ConnectedCone => Some(Self::new(alloc::vec![(1, 1)])),
         }
@@ -135,7 +135,7 @@ impl ZetaFunction {
         let middle = |power: &FactorPower| {
             if power.weight == dimension { power.exponent.abs() - i64::from(power.order == Some(1)) } else { 0 }
         };
-        let lpoly = (dimension == Some(1) || cohomology == Cohomology::Smooth)
+        let lpoly = (dimension == Some(1) || matches!(cohomology, Cohomology::Smooth | Cohomology::NodalThreefold))
             .then(|| product::expand(&powers, middle))
             .or(pure_factor);
         let picard = if dimension == Some(2) { Picard::of_surface(&powers, cohomology) } else { None };

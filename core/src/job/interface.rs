@@ -62,6 +62,11 @@ pub(crate) trait Sought {
         Ok(())
     }
 
+    /// The pure factor among what it has found, where that is wanted apart.
+    fn pure_part(&self, zeta: &ZetaProduct, _context: JobContext<'_>) -> ZetaProduct {
+        zeta.clone()
+    }
+
     /// The genus, if only the L-polynomial of a curve is sought.
     fn genus(&self) -> Option<usize> {
         None

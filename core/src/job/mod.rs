@@ -9,8 +9,10 @@ pub(crate) mod description;
 pub(crate) mod factor;
 pub(crate) mod first_rows;
 pub(crate) mod interface;
+pub(crate) mod nodal;
 pub(crate) mod points;
 pub(crate) mod product;
+pub(crate) mod sum;
 pub(crate) mod trial;
 
 use crate::recover::attempt::{Estimate, until_proved};
@@ -19,6 +21,7 @@ use alloc::boxed::Box;
 use arithzeta_base::arith::int::Int;
 use arithzeta_base::runtime::account::{Account, Role};
 use arithzeta_base::runtime::error::{Error, Result};
+use arithzeta_base::runtime::fault::ensure;
 use description::Description;
 use interface::{Found, Sought};
 use trial::{Admitted, JobContext, JobTrial, Wanted};
@@ -56,6 +59,7 @@ impl Job {
 
     /// Finds the whole zeta function, as a smaller question that an analysis asks.
     pub(crate) fn solve(&self, context: JobContext<'_>, account: &Account<'_>) -> Result<Found> {
+        ensure!(self.sought.preparation().is_none(), "a job was begun before it was prepared")?;
         until_proved(|effort| {
             let Estimate { cost, precision, route, .. } = self.estimate(context, Wanted::ZetaFunction, effort)?;
             account.admit(cost, precision.digits, context.options)?;

@@ -314,7 +314,8 @@ impl<'a> PricedPlan<'a> {
         let pure_factor = match (self.decomposition.pure_factor, self.states.first()) {
             _ if self.goal != Goal::Zeta => None,
             (Some(PureFactor::FirstJob), Some(State::Done(Found::Zeta(part)))) => {
-                Some(part.clone().base_change(&q, e, account)?)
+                let pure = self.decomposition.jobs[0].0.sought.pure_part(part, self.context(0));
+                Some(pure.base_change(&q, e, account)?)
             }
             (Some(PureFactor::One), _) => Some(ZetaProduct::default()),
             _ => None,

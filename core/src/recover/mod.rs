@@ -11,6 +11,8 @@ pub(crate) mod evidence;
 pub(crate) mod interface;
 pub(crate) mod justification;
 pub(crate) mod limits;
+#[cfg(feature = "alloc")]
+pub(crate) mod nodal_factor;
 pub(crate) mod odometer;
 pub(crate) mod search;
 pub(crate) mod sieve;

@@ -1,8 +1,9 @@
 //! Finds what can be proved about a variety's zeta function before any formula is evaluated.
 
 use super::decomposition::Decomposition;
-use super::interface::{Candidate, Kind, Shape, Verdict, first_decomposition};
+use super::interface::{Candidate, Kind, Shape, Verdict};
 use super::projective_hypersurface::examine;
+use super::rivals::Contest;
 use super::theorem::{self, AFFINE_SPACES, Theorem};
 use crate::job::Job;
 use crate::job::description::Description;
@@ -86,6 +87,8 @@ pub(crate) struct Analysis<'a> {
     pieces: Cell<usize>,
     depth: Cell<usize>,
     kinship: Cell<Kinship>,
+    /// Whether the variety at hand is a piece of a double cover that was made from a quadratic equation.
+    pub(super) is_within_cover: Cell<bool>,
 }
 
 impl<'a> Analysis<'a> {
@@ -109,6 +112,7 @@ impl<'a> Analysis<'a> {
             pieces: Cell::new(0),
             depth: Cell::new(0),
             kinship: Cell::new(Kinship::Itself),
+            is_within_cover: Cell::new(false),
         }
     }
 
@@ -191,14 +195,28 @@ impl<'a> Analysis<'a> {
         let is_general = matches!(kind, Kind::Hypersurface | Kind::System)
             && (self.facts.is_smooth(variety) || self.facts.is_finite_or_projects(variety));
         let is_tried = |shape: &&Shape| shape.is_tried_on(kind, options) && !(is_general && shape.seeks_degeneracy);
+        // A method that is named is meant for the direct route, so then the rivals come last.
+        let is_late = |shape: &&Shape| shape.rival_seconds.is_some() && options.names_method();
         let shapes = self.shapes.iter().filter(is_tried);
-        let mut verdicts = shapes.map(|shape| (shape.decompose)(self, candidate));
-        let found = if kind == Kind::Hypersurface || options.has(Method::NextShape) {
-            first_decomposition(verdicts)?
-        } else {
-            verdicts.find_map(Result::transpose).transpose()?
-        };
-        let mut whole = found.ok_or(self.no_proof(NO_SHAPE))?;
+        let mut contest = Contest::new(self);
+        let mut has_direct_route = false;
+        for shape in shapes.clone().filter(|shape| !is_late(shape)).chain(shapes.filter(is_late)) {
+            let route = || (shape.decompose)(self, candidate);
+            match (contest.has_decomposition(), shape.rival_seconds) {
+                (true, None) if has_direct_route => {}
+                (true, _) => contest.challenge(route)?,
+                (false, Some(seconds)) => contest.fall_back_within(seconds, route),
+                (false, None) => {
+                    contest.fall_back(route);
+                    has_direct_route = contest.has_decomposition();
+                }
+            }
+            let goes_on = contest.verdict.is_ok() || kind == Kind::Hypersurface || options.has(Method::NextShape);
+            if contest.is_over() || !goes_on {
+                break;
+            }
+        }
+        let mut whole = contest.verdict?.ok_or(self.no_proof(NO_SHAPE))?;
         if kind == Kind::Hypersurface && candidate.variety.space.nonzero == 0 {
             examine(self, &WeightedHypersurface::ordinary(candidate.variety.clone()), &mut whole)?;
         }
@@ -362,7 +380,7 @@ impl<'a> Analysis<'a> {
     pub(crate) fn is_cone_smooth(&self, cone: &OwnedCone) -> Result<bool> {
         let view = cone.cone();
         // One dense matrix in an ordinary space has a quicker test of its own.
-        if view.kind != ConeKind::Toric
+        if matches!(view.kind, ConeKind::Orthant { .. })
             && view.degree() > 1
             && (1..view.variables()).all(|i| cone.lattices.exponents.pivot(i) == 1)
             && *view.weights() == Weights::ONES

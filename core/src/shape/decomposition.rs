@@ -37,6 +37,11 @@ impl Theorems {
         self.own.iter().chain(&self.pieces).any(|used| used.is(theorem))
     }
 
+    /// Whether the scheme or its closure was found to be smooth.
+    pub(crate) fn is_about_smooth_scheme(&self) -> bool {
+        self.own.is_some_and(|own| own.cohomology == Cohomology::Smooth)
+    }
+
     pub(crate) fn is_own(&self, theorem: &'static Theorem) -> bool {
         self.own.is_some_and(|own| own.is(theorem))
     }

@@ -33,12 +33,14 @@ pub(crate) struct Shape {
     method: Option<Method>,
     /// Whether it looks for a cone, a union or simpler equations. Facts over the rationals can show that to be needless.
     pub(crate) seeks_degeneracy: bool,
+    /// If it is priced against what the other shapes find, the seconds that it may spend when they find nothing.
+    pub(crate) rival_seconds: Option<f64>,
     pub(crate) decompose: fn(&Analysis<'_>, &Candidate) -> Verdict,
 }
 
 impl Shape {
     pub(crate) const fn of(kinds: &'static [Kind], decompose: fn(&Analysis<'_>, &Candidate) -> Verdict) -> Self {
-        Self { kinds, method: None, seeks_degeneracy: false, decompose }
+        Self { kinds, method: None, seeks_degeneracy: false, rival_seconds: None, decompose }
     }
 
     pub(crate) const fn needing(self, method: Method) -> Self {
@@ -47,6 +49,10 @@ impl Shape {
 
     pub(crate) const fn if_degenerate(self) -> Self {
         Self { seeks_degeneracy: true, ..self }
+    }
+
+    pub(crate) const fn rival(self, seconds: f64) -> Self {
+        Self { rival_seconds: Some(seconds), ..self }
     }
 
     pub(crate) fn is_tried_on(&self, kind: Kind, options: &Options) -> bool {

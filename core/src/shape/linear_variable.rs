@@ -56,3 +56,20 @@ pub(crate) fn of_system(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdi
         analysis.sum(pieces, candidate.force_engine).map(Some)
     })
 }
+
+/// A system with a linear equation whose coordinates must all be nonzero. One of them is allowed to vanish, so that it can be
+/// solved for, and the points where it does are taken away again.
+pub(crate) fn in_torus(analysis: &Analysis<'_>, candidate: &Candidate) -> Verdict {
+    let variety = &candidate.variety;
+    let linear = variety.equations.iter().filter(|terms| terms[0].degree() == 1);
+    // The degrees of the other equations stay the same, but their terms multiply with their degrees in x.
+    let growth = |&x: &usize| variety.equations.iter().flatten().map(|term| i64::from(term.exponents[x])).sum::<i64>();
+    let units = linear.flatten().flat_map(|term| members(term.support() & variety.space.nonzero));
+    let Some(x) = units.min_by_key(growth) else { return Ok(None) };
+    analysis.if_it_fits(candidate, || {
+        let wider = variety.within(variety.space.nonzero & !(1 << x));
+        let section = wider.section(x);
+        let pieces = vec![(LefschetzPolynomial::point(), wider), (LefschetzPolynomial(vec![-1]), section)];
+        analysis.sum(pieces, candidate.force_engine).map(Some)
+    })
+}

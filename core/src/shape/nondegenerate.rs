@@ -27,6 +27,7 @@ use arithzeta_algebra::geometry::polytopes::newton::PolytopeFace;
 use arithzeta_algebra::geometry::varieties::grading::{Grading, Stratum};
 use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_base::arith::field::Field;
+use arithzeta_base::geometry::spaces::space::Space;
 use arithzeta_base::poly::term::coefficients;
 use arithzeta_base::runtime::error::Result;
 use arithzeta_base::zeta::cells::Cells;
@@ -36,7 +37,7 @@ use arithzeta_base::zeta::weil::WeilBounds;
 /// The memory of one polynomial in the class of the affine line, in a list with one for each face.
 const FACE_BYTES: usize = 96;
 
-static NONDEGENERATE: Theorem = Theorem::about_counts(
+pub(super) static NONDEGENERATE: Theorem = Theorem::about_counts(
     "it is nondegenerate for its Newton polytope, and for each face one pure factor fits the Weil bounds, the functional equation and the computed residues",
 );
 
@@ -61,26 +62,52 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, grading: &Grading, variety: &Va
     let meter = &analysis.tower.meter;
     let ([terms], true) = (&variety.equations[..], analysis.wants_presentations()) else { return Ok(None) };
     let Some(laurent) = Laurent::new(coefficients(terms).collect(), meter)? else { return Ok(None) };
+    over_faces(analysis, grading, variety.space, &laurent, Faces::All)
+}
+
+/// The faces of a polytope that a decomposition has, on all of which the polynomial is nondegenerate.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Faces {
+    All,
+    Proper,
+}
+
+/// The same without the pure part of the polytope itself, if the polynomial is nondegenerate on the other faces.
+pub(super) fn proper_faces(analysis: &Analysis<'_>, space: Space, laurent: &Laurent<'_>) -> Verdict {
+    over_faces(analysis, &Grading::Standard, space, laurent, Faces::Proper)
+}
+
+fn over_faces(
+    analysis: &Analysis<'_>,
+    grading: &Grading,
+    space: Space,
+    laurent: &Laurent<'_>,
+    faces: Faces,
+) -> Verdict {
+    let meter = &analysis.tower.meter;
     let polytope = &laurent.polytope;
     let mut whole = Decomposition::known(Cells::default(), &NONDEGENERATE);
     let lists = (polytope.faces.len() * FACE_BYTES) as f64;
     meter.hold(2.0 * polytope.bytes() + 4.0 * lists)?;
-    let classes = classes_of_faces(&laurent, grading.strata(variety.space), &mut whole.cells);
-    let is_in_own_torus = variety.space.is_torus() && polytope.dimension == grading.dimension(variety.space);
-    // The polytope itself comes first, since it is the costliest, and the test on it covers all its faces.
-    for (face, class) in polytope.faces.iter().zip(&classes).rev().filter(|(face, _)| face.dimension > 0) {
-        let is_whole = face.dimension == polytope.dimension;
+    let classes = classes_of_faces(laurent, grading.strata(space), &mut whole.cells);
+    let is_in_own_torus = faces == Faces::All && space.is_torus() && polytope.dimension == grading.dimension(space);
+    let top = polytope.dimension.saturating_sub((faces == Faces::Proper).into());
+    // The largest faces come first, since they are the costliest, and the test on each covers all its own faces.
+    for (face, class) in
+        polytope.faces.iter().zip(&classes).rev().filter(|(face, _)| (1..=top).contains(&face.dimension))
+    {
+        let is_top = face.dimension == top;
         let kept = whole.bytes() + 2.0 * polytope.bytes() + lists;
         let Some(restricted) = meter.keeping(kept, || laurent.on_face(face, meter))? else { return Ok(None) };
-        if restricted.is_linear() || class.is_zero() && !is_whole {
+        if restricted.is_linear() || class.is_zero() && !is_top {
             continue;
         }
         let Some(part) =
-            meter.keeping(kept + restricted.polytope.bytes(), || pure_part(analysis, &restricted, is_whole))?
+            meter.keeping(kept + restricted.polytope.bytes(), || pure_part(analysis, &restricted, is_top))?
         else {
             return Ok(None);
         };
-        if is_whole && is_in_own_torus && !part.jobs.is_empty() {
+        if is_top && is_in_own_torus && !part.jobs.is_empty() {
             whole.pure_factor = Some(PureFactor::FirstJob);
         }
         // The counts of a factor of weight w are (−1)^w times its traces.

@@ -7,7 +7,8 @@ use super::interface::{Candidate, Verdict};
 use super::theorem::Theorem;
 use crate::job::Job;
 use crate::job::description::Description;
-use crate::job::product::{ProductFactor, SoughtProduct};
+use crate::job::product::SoughtProduct;
+use crate::job::sum::SumOfJobs;
 use alloc::{boxed::Box, vec, vec::Vec};
 use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_base::poly::term::{Term, members};
@@ -67,7 +68,7 @@ fn product(analysis: &Analysis<'_>, mut factors: [Decomposition; 2]) -> Result<D
     });
     let [first, second] = factors.map(|Decomposition { cells, jobs, theorems, is_assumed, .. }| {
         whole.add(Decomposition { theorems, is_assumed, ..Default::default() }, &[]);
-        ProductFactor { cells, jobs }
+        SumOfJobs { cells, jobs }
     });
     if first.jobs.is_empty() && first.cells.0.iter().all(|((_, m), _)| *m == 1) {
         let mut class = vec![0; first.cells.size().1 + 1];

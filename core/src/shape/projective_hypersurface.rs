@@ -4,7 +4,7 @@
 use super::analysis::Analysis;
 use super::decomposition::Decomposition;
 use super::theorem::{Cohomology, Theorem};
-use super::{singular_surface, theorem};
+use super::{nodal_threefold, singular_surface, theorem};
 use crate::job::counts::VarietySize;
 use crate::job::description::Description;
 use crate::job::factor::{QUICK_SECONDS, SoughtFactor};
@@ -91,6 +91,9 @@ pub(crate) fn examine(
     let find = || {
         if is_quasi_smooth(analysis, hypersurface)? {
             return Ok(Some(Cohomology::Smooth));
+        }
+        if hypersurface.is_ordinary() && nodal_threefold::is_nodal(analysis, &hypersurface.variety)? {
+            return Ok(Some(Cohomology::NodalThreefold));
         }
         let is_isolated =
             hypersurface.variables() == 4 && singular_surface::has_smooth_section(analysis, hypersurface)?;

@@ -11,6 +11,8 @@ pub(crate) enum Cohomology {
     Smooth,
     /// That of a projective surface whose H³ is pure, so that nothing cancels a root of weight 2 in H².
     PureH3,
+    /// That of a threefold in P⁴ whose singular points are nodes. Only its H³ has roots of weight 3.
+    NodalThreefold,
     /// That of a projective cone over a connected base, whose H² is spanned by the hyperplane class.
     ConnectedCone,
 }
