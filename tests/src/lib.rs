@@ -4,5 +4,5 @@ pub mod compare;
 pub mod graded;
 pub mod program;
 pub mod random;
-
 pub mod systems;
+pub mod varieties;

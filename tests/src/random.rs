@@ -93,3 +93,24 @@ pub fn univariate(rng: &mut Rng, degree: u32) -> String {
     let rest: String = (0..degree - repeated).map(|i| format!("{:+}*x^{i}", rng.i64(-9..10))).collect();
     format!("(x{:+})^{repeated}*({}*x^{}{rest})", rng.i64(-3..4), rng.i64(1..4), degree - repeated)
 }
+
+/// The products of some number of letters, each of which begins with a `*`.
+pub fn monomials(letters: &[&str], degree: usize) -> Vec<String> {
+    let longer = |monomials: Vec<(usize, String)>, _| {
+        let extend = |(last, text): (usize, String)| {
+            letters.iter().enumerate().skip(last).map(move |(i, letter)| (i, format!("{text}*{letter}")))
+        };
+        monomials.into_iter().flat_map(extend).collect()
+    };
+    (0..degree).fold(vec![(0, String::new())], longer).into_iter().map(|(_, text)| text).collect()
+}
+
+/// A sum of at least one of some [`monomials`], and of about this share of them. Its coefficients may have the generator g.
+pub fn combination(rng: &mut Rng, monomials: &[String], density: f64, has_generator: bool) -> String {
+    let certain = rng.usize(..monomials.len());
+    let term = |(k, monomial): (usize, &String)| {
+        let generator = if has_generator && rng.u8(..3) == 0 { "*g" } else { "" };
+        (k == certain || rng.f64() < density).then(|| format!("+{}{generator}{monomial}", rng.u8(1..7)))
+    };
+    format!("({})", monomials.iter().enumerate().filter_map(term).collect::<String>())
+}

@@ -1,7 +1,7 @@
 //! Random systems in up to five variables: curves in any model, and schemes that are easy in every dimension.
 
 use crate::compare::field;
-use crate::random::pick;
+use crate::random::{combination, monomials, pick};
 use arithzeta_core::{Ambient, Reading, Scheme, Variables};
 use fastrand::Rng;
 
@@ -30,19 +30,7 @@ impl System {
     fn polynomial_in(&self, rng: &mut Rng, names: &[&str], degree: usize) -> String {
         let letters: Vec<&str> =
             names.iter().copied().chain((self.ambient != Ambient::Projective).then_some("1")).collect();
-        let longer = |monomials: Vec<(usize, String)>, _| {
-            let extend = |(last, text): (usize, String)| {
-                letters.iter().enumerate().skip(last).map(move |(i, letter)| (i, format!("{text}*{letter}")))
-            };
-            monomials.into_iter().flat_map(extend).collect()
-        };
-        let monomials: Vec<(usize, String)> = (0..degree).fold(vec![(0, String::new())], longer);
-        let certain = rng.usize(..monomials.len());
-        let term = |(k, (_, monomial)): (usize, &(usize, String))| {
-            let generator = if !self.field.1.is_empty() && rng.u8(..3) == 0 { "*g" } else { "" };
-            (k == certain || rng.f64() < self.density).then(|| format!("+{}{generator}{monomial}", rng.u8(1..7)))
-        };
-        format!("({})", monomials.iter().enumerate().filter_map(term).collect::<String>())
+        combination(rng, &monomials(&letters, degree), self.density, !self.field.1.is_empty())
     }
 
     fn polynomial(&self, rng: &mut Rng, degree: usize) -> String {

@@ -35,5 +35,6 @@ mod shards;
 mod statements;
 mod sweeps;
 mod traces;
+mod varieties;
 mod verify;
 mod word_limits;

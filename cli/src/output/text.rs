@@ -114,9 +114,11 @@ pub(super) fn report(Record { subject, claims, provenance }: &Record, is_bad_pri
     if let Some(lpoly) = claims.lpoly.as_ref().map(|lpoly| expression::polynomial(lpoly, "")) {
         let class =
             claims.isogeny_label.as_ref().map_or(String::new(), |label| format!(", in the isogeny class {label}"));
+        // The nodes of a threefold can give its H³ a further factor, of weight 2.
+        let has_nodes = claims.numerator.as_ref().map(Vec::len) > claims.lpoly.as_ref().map(Vec::len);
         lines.push(match claims.genus {
             Some(genus) => format!("\nThe smooth model has genus {genus}{class}:\nL(T) = {lpoly}"),
-            None if subject.ambient == "torus" => format!("\nThe pure middle factor:\nP(T) = {lpoly}"),
+            None if subject.ambient == "torus" || has_nodes => format!("\nThe pure middle factor:\nP(T) = {lpoly}"),
             None => format!("\nThe primitive middle factor:\nP(T) = {lpoly}"),
         });
     }

@@ -90,8 +90,10 @@ impl Part {
             formula: &Zeros,
             multiplicity,
         };
+        let is_unit = |terms: &Vec<Term>| terms.first().is_some_and(|term| term.degree() == 0);
         match &self.variety.equations[..] {
-            [terms] if terms.first().is_some_and(|term| term.degree() == 0) => Some(Vec::new()),
+            // On a small chart an equation can become a constant.
+            equations if equations.iter().any(is_unit) => Some(Vec::new()),
             [terms] => Some(vec![piece(terms, 1)]),
             _ => Some(self.products.as_ref()?.iter().map(|(terms, sign)| piece(terms, *sign)).collect()),
         }
