@@ -24,7 +24,8 @@ pub struct Variety {
 
 /// Linear forms that are an invertible change of some coordinates.
 fn mixed(rng: &mut Rng, names: &[&str]) -> Vec<String> {
-    let mut rows: Vec<Vec<i64>> = (0..names.len()).map(|i| (0..names.len()).map(|j| (i == j).into()).collect()).collect();
+    let mut rows: Vec<Vec<i64>> =
+        (0..names.len()).map(|i| (0..names.len()).map(|j| (i == j).into()).collect()).collect();
     for _ in 0..2 * names.len() {
         let [i, j] = [0; 2].map(|_| rng.usize(..names.len()));
         let scale = rng.i64(-1..=1) * i64::from(i != j);
@@ -36,7 +37,12 @@ fn mixed(rng: &mut Rng, names: &[&str]) -> Vec<String> {
 
 impl Variety {
     fn empty(rng: &mut Rng, factors: &[usize], fields: &[FieldText]) -> Self {
-        Self { equations: Vec::new(), factors: factors.to_vec(), ambient: Ambient::Projective, field: pick(rng, fields) }
+        Self {
+            equations: Vec::new(),
+            factors: factors.to_vec(),
+            ambient: Ambient::Projective,
+            field: pick(rng, fields),
+        }
     }
 
     fn sum(&self, rng: &mut Rng, monomials: &[String], density: f64) -> String {
@@ -83,12 +89,15 @@ impl Variety {
         let has_symmetry = rng.u8(..3) == 0;
         for degrees in degrees {
             let times = |all: Vec<String>, (names, &degree): (&[&str], &usize)| {
-                all.iter().flat_map(|first| monomials(names, degree).into_iter().map(move |m| first.clone() + &m)).collect()
+                all.iter()
+                    .flat_map(|first| monomials(names, degree).into_iter().map(move |m| first.clone() + &m))
+                    .collect()
             };
             let mut all = variety.names().into_iter().zip(*degrees).fold(vec![String::new()], times);
             // The symmetry changes the signs of the first coordinate and of the last.
             let ends = [NAMES[0], NAMES[factors.iter().sum::<usize>() - 1]];
-            let is_even = |monomial: &String| ends.iter().map(|name| monomial.matches(name).count()).sum::<usize>() % 2 == 0;
+            let is_even =
+                |monomial: &String| ends.iter().map(|name| monomial.matches(name).count()).sum::<usize>() % 2 == 0;
             all.retain(|monomial| !has_symmetry || is_even(monomial));
             variety.equations.push(variety.sum(rng, &all, density));
         }
@@ -104,7 +113,9 @@ impl Variety {
         let forms = if rng.bool() { mixed(rng, &names) } else { names.iter().map(|name| name.to_string()).collect() };
         let others: Vec<&str> = forms[1..].iter().map(String::as_str).collect();
         let density = pick(rng, &[0.5, 1.0, 1.0]);
-        let part = |power: usize| format!("+{}^{power}*{}", forms[0], variety.sum(rng, &monomials(&others, degree - power), density));
+        let part = |power: usize| {
+            format!("+{}^{power}*{}", forms[0], variety.sum(rng, &monomials(&others, degree - power), density))
+        };
         variety.equations = vec![(0..=top).map(part).collect()];
         variety
     }
@@ -112,7 +123,8 @@ impl Variety {
     /// Two or three quadrics. At times they are diagonal, or one has a low rank.
     pub fn quadrics(rng: &mut Rng) -> Self {
         let (count, variables) = pick(rng, &[(2, 5), (2, 5), (2, 6), (2, 7), (2, 8), (3, 6), (3, 6), (3, 7)]);
-        let mut variety = Self::empty(rng, &[variables], &ODD_FIELDS[..if variables > 6 { 4 } else { ODD_FIELDS.len() }]);
+        let mut variety =
+            Self::empty(rng, &[variables], &ODD_FIELDS[..if variables > 6 { 4 } else { ODD_FIELDS.len() }]);
         let names = if variables > 5 { variety.names()[0].to_vec() } else { variety.in_any_ambient(rng) };
         let squares: Vec<String> = names.iter().map(|name| format!("*{name}^2")).collect();
         let is_diagonal = rng.u8(..4) == 0;
@@ -148,7 +160,14 @@ impl Variety {
             0 | 1 => format!("{a}*{first}+{b}*{second}"),
             2 => format!("{a}*({e}*{i}-{f}*{h})-{b}*({d}*{i}-{f}*{g})+{c}*({d}*{h}-{e}*{g})"),
             // Twists of Burkhardt's quartic and of Schoen's quintic.
-            3 => format!("x^4+x*({}*y^3+{}*z^3+{}*w^3+{}*v^3)+3*{}*y*z*w*v", scales[0], scales[0], scales[0], scales[1].pow(3), scales[0] * scales[1]),
+            3 => format!(
+                "x^4+x*({}*y^3+{}*z^3+{}*w^3+{}*v^3)+3*{}*y*z*w*v",
+                scales[0],
+                scales[0],
+                scales[0],
+                scales[1].pow(3),
+                scales[0] * scales[1]
+            ),
             _ => {
                 let powers: String = scales[..4].iter().zip(names).map(|(c, name)| format!("+{c}*{name}^5")).collect();
                 format!("{powers}+{}*v^5-5*{product}*x*y*z*w*v", product.pow(4) * scales[4])

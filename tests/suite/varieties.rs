@@ -31,7 +31,13 @@ struct Tally {
 impl Tally {
     /// Whatever is answered must agree with enumeration. If `is_taken` holds of it, it must agree with the first of the
     /// other options that gives an answer by another route.
-    fn check(&mut self, variety: &Variety, own: &Options, is_taken: impl Fn(&ZetaFunction) -> bool, others: &[Options]) {
+    fn check(
+        &mut self,
+        variety: &Variety,
+        own: &Options,
+        is_taken: impl Fn(&ZetaFunction) -> bool,
+        others: &[Options],
+    ) {
         let scheme = variety.scheme();
         let case = format!("{variety:?}");
         self.cases += 1;
@@ -61,8 +67,9 @@ fn complete_intersections_on_every_engine() {
     for_seeds(120, |rng| {
         let engines = [None, None, Some(Algorithm::Linear), Some(Algorithm::Expand), Some(Algorithm::Sqrt)];
         let own = quick().formula(Some(TraceFormula::Cartier)).algorithm(pick(rng, &engines));
-        let is_taken =
-            |zeta: &ZetaFunction| zeta.plan.formula == Some(TraceFormula::Cartier) && zeta.basis.starts_with("it is smooth");
+        let is_taken = |zeta: &ZetaFunction| {
+            zeta.plan.formula == Some(TraceFormula::Cartier) && zeta.basis.starts_with("it is smooth")
+        };
         tally.check(&Variety::intersection(rng), &own, is_taken, &[by_older_routes(), quick()]);
     });
     tally.finish(5, 3);

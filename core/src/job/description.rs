@@ -2,11 +2,12 @@
 
 use super::blocks::PresentationProgress;
 use super::trial::JobContext;
+use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_algebra::algebra::multivariate::Polynomial;
 use arithzeta_algebra::algebra::tower::FieldTower;
-use arithzeta_algebra::geometry::cohomology::presentation::Presentation;
+use arithzeta_algebra::geometry::cohomology::presentation::{OwnedCone, Presentation};
 use arithzeta_algebra::geometry::varieties::cover::Cover;
 use arithzeta_algebra::geometry::varieties::grading::Grading;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
@@ -16,10 +17,12 @@ use arithzeta_base::arith::field::base::BaseField;
 use arithzeta_base::arith::int::Int;
 use arithzeta_base::geometry::spaces::space::hypersurface_ceiling;
 use arithzeta_base::poly::form::Form;
+use arithzeta_base::poly::lattice::Coset;
 use arithzeta_base::poly::term::Term;
 use arithzeta_base::poly::weights::Weights;
 use arithzeta_base::runtime::error::Result;
 use arithzeta_engines::engine::Engines;
+use arithzeta_engines::formula::cartier::graded_cone::SplitCone;
 use arithzeta_engines::formula::cover::CyclicCover;
 use arithzeta_engines::formula::enumerate::system::System;
 use arithzeta_engines::formula::harvey::Zeros;
@@ -31,6 +34,9 @@ const MOST_EQUATIONS: usize = 6;
 
 /// The most monomials in such a product.
 const MOST_MONOMIALS: f64 = 3000.0;
+
+/// The most cosets of a cone for the graded formula.
+const MOST_COSETS: usize = 4096;
 
 /// The product of each set of some equations, with its sign.
 type Products = Vec<(Vec<Term>, i64)>;
@@ -124,6 +130,8 @@ pub(crate) struct Description {
     moved: Option<Vec<Term>>,
     /// Smooth hypersurfaces whose cohomology has the factor that is sought.
     pub(crate) presentations: Vec<PresentationProgress>,
+    /// For a singular hypersurface in a torus, its cone and the cosets of its exponents.
+    split_cone: Option<(Box<OwnedCone>, Vec<Coset>)>,
     /// For a curve, the Jacobian of its smooth model.
     pub(crate) jacobian: Option<Jacobian>,
 }
@@ -159,6 +167,11 @@ impl Description {
         self
     }
 
+    /// The same with the cone of a hypersurface in a torus, unless that has too many cosets to price.
+    pub(crate) fn with_cone(self, cone: Box<OwnedCone>) -> Self {
+        Self { split_cone: cone.cosets(MOST_COSETS).map(|cosets| (cone, cosets)), ..self }
+    }
+
     /// The most coordinates of a part.
     pub(crate) fn variables(&self) -> usize {
         self.parts.iter().map(|part| part.variety.space.variables).max().unwrap_or(0)
@@ -171,6 +184,7 @@ impl Description {
             part.variety.equations.iter_mut().chain(products).chain(part.cover.as_mut().map(|cover| &mut cover.terms))
         });
         let of_presentations = self.presentations.iter_mut().map(|progress| &mut progress.presentation.cone.terms);
+        let of_presentations = of_presentations.chain(self.split_cone.as_mut().map(|(cone, _)| &mut cone.terms));
         of_parts.chain(self.weighted.as_mut().map(|(terms, ..)| terms)).chain(&mut self.moved).chain(of_presentations)
     }
 
@@ -188,6 +202,10 @@ impl Description {
             .chain(self.presentations.iter().map(PresentationProgress::bytes))
             .sum::<f64>()
             + others.sum::<usize>() as f64
+            + self
+                .split_cone
+                .as_ref()
+                .map_or(0.0, |(cone, cosets)| cone.bytes() + 2.0 * size_of_val(&cosets[..]) as f64)
             + self.jacobian.as_ref().map_or(0.0, Jacobian::bytes)
     }
 
@@ -232,11 +250,13 @@ impl Description {
         };
         let bare = CountingProblem::over(field, engines);
         let moved = self.moved.as_deref().map(piece);
+        let split_cone = self.split_cone.as_ref().map(|(cone, cosets)| SplitCone { cone: cone.cone(), cosets });
         let problems = [
             CountingProblem {
                 systems: Some(&systems),
                 pieces: zeros.as_deref(),
                 hypersurface: self.hypersurface(),
+                split_cone: split_cone.as_ref(),
                 ..bare
             },
             CountingProblem { pieces: covering.as_deref(), ..bare },

@@ -60,7 +60,7 @@ impl SumOfJobs {
     }
 
     /// The bytes that it holds on the heap.
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         self.cells.bytes() + self.jobs.iter().map(|(job, _)| job.bytes() as usize).sum::<usize>()
     }
 }

@@ -8,7 +8,7 @@ use arithzeta_base::arith::field::base::BaseField;
 use arithzeta_base::arith::int::Int;
 use arithzeta_base::runtime::cost::Cost;
 use arithzeta_base::runtime::error::Error;
-use arithzeta_base::runtime::fault::Result;
+use arithzeta_base::runtime::fault::{Result, ensure};
 use arithzeta_base::runtime::run::Run;
 use arithzeta_base::runtime::workspace::{Workspace, room};
 use arithzeta_base::zeta::cells::Cells;
@@ -35,6 +35,8 @@ pub(crate) struct Defect {
 pub(crate) struct UnknownNodalFactor<'a> {
     pub(crate) field: BaseField<'a>,
     pub(crate) known: &'a dyn Fn(usize) -> Int,
+    /// The same for the series of a graded formula: the s_r are its power sums, plus these, plus the cells of the defect.
+    pub(crate) beside_series: &'a dyn Fn(usize) -> Int,
     pub(crate) defects: &'a [Defect],
     pub(crate) effort: u32,
 }
@@ -60,15 +62,17 @@ impl UnknownNodalFactor<'_> {
             }
             return Ok(());
         }
-        // The series has the power sums #P³ − N_r. So the factor is its product with a series whose power sums are known.
-        // All the inverse roots of that are multiples of q, so each of its coefficients adds that many digits.
+        // The factor is the product of that series and one whose power sums are known. All the inverse roots of the latter
+        // are multiples of q, so each of its coefficients adds that many digits.
         let sums: Vec<Int> =
-            (1..=clues.len()).map(|r| known(r) - Cells::projective_space(WEIGHT).count(order, r)).collect();
+            (1..=clues.len()).map(|r| (self.beside_series)(r) + defect.cells.count(order, r)).collect();
         let mut other = alloc::vec![Int::ONE];
         let mut modulus = Int::ZERO;
         for i in 1..=clues.len() {
             let newton = (1..=i).fold(Int::ZERO, |sum, r| sum - sums[r - 1] * other[i - r]);
-            other.push(newton.checked()?.div_rem(Int::from(i as i64)).0);
+            let is_divisible = newton.checked()?.div_rem(Int::from(i as i64) * order.pow(i)).1 == Int::ZERO;
+            ensure!(is_divisible, "q does not divide the known roots of a threefold with nodes")?;
+            other.push(newton.div_rem(Int::from(i as i64)).0);
             let own = evidence.get(i, Int::ZERO).modulus;
             modulus = if i == 1 { own } else { own.least(modulus * order) };
             let value = (1..=i).fold(other[i], |sum, j| sum + evidence.values[j - 1] * other[i - j]);
@@ -95,7 +99,7 @@ impl Unknown for UnknownNodalFactor<'_> {
             ranges: self,
             middle_factor: (self.effort <= MOST_GRADED_EFFORT).then_some(bounds),
             pure_factor: None,
-            tests_roots: false,
+            tests_roots: true,
             most_digits: u32::MAX,
         }
     }

@@ -71,6 +71,10 @@ pub(crate) const SHAPES: &[Shape] = &[
         .if_degenerate()
         .needing(Method::NodalThreefolds)
         .rival(LONG_SEARCH),
+    Shape::of(&[Hypersurface], nodal_threefold::through_torus)
+        .if_degenerate()
+        .needing(Method::NodalThreefolds)
+        .rival(SHORT_SEARCH),
     Shape::of(&[Hypersurface], nondegenerate::after_closure),
     Shape::of(&[Hypersurface], union::of_large_degree).needing(Method::Pieces),
     Shape::of(&[Hypersurface], monomial_map::to_lower_degree).needing(Method::MonomialMaps),

@@ -27,7 +27,6 @@ use arithzeta_algebra::geometry::polytopes::newton::PolytopeFace;
 use arithzeta_algebra::geometry::varieties::grading::{Grading, Stratum};
 use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_base::arith::field::Field;
-use arithzeta_base::geometry::spaces::space::Space;
 use arithzeta_base::poly::term::coefficients;
 use arithzeta_base::runtime::error::Result;
 use arithzeta_base::zeta::cells::Cells;
@@ -62,35 +61,51 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, grading: &Grading, variety: &Va
     let meter = &analysis.tower.meter;
     let ([terms], true) = (&variety.equations[..], analysis.wants_presentations()) else { return Ok(None) };
     let Some(laurent) = Laurent::new(coefficients(terms).collect(), meter)? else { return Ok(None) };
-    over_faces(analysis, grading, variety.space, &laurent, Faces::All)
+    meter.hold(2.0 * laurent.polytope.bytes() + 4.0 * list_bytes(&laurent))?;
+    let (tori, others) = tori_of_faces(&laurent, grading.strata(variety.space));
+    let mut whole = over_faces(analysis, &laurent, &tori, Faces::All)?;
+    if let Some(whole) = &mut whole {
+        whole.cells.add(&Cells::of(&others), &[1]);
+        let is_in_own_torus =
+            variety.space.is_torus() && laurent.polytope.dimension == grading.dimension(variety.space);
+        whole.pure_factor = if is_in_own_torus { whole.pure_factor } else { None };
+    }
+    Ok(whole)
 }
 
-/// The faces of a polytope that a decomposition has, on all of which the polynomial is nondegenerate.
+/// The memory of a list with a class for each face.
+fn list_bytes(laurent: &Laurent<'_>) -> f64 {
+    (laurent.polytope.faces.len() * FACE_BYTES) as f64
+}
+
+/// The faces of a polytope whose pure parts a decomposition has. The polynomial must be nondegenerate on all of them.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Faces {
     All,
     Proper,
 }
 
-/// The same without the pure part of the polytope itself, if the polynomial is nondegenerate on the other faces.
-pub(super) fn proper_faces(analysis: &Analysis<'_>, space: Space, laurent: &Laurent<'_>) -> Verdict {
-    over_faces(analysis, &Grading::Standard, space, laurent, Faces::Proper)
+/// The sum over the faces of the zeros of each in its own torus, times a class that depends on its codimension, without the
+/// pure part of the polytope itself. There is none if the polynomial is degenerate on a proper face.
+pub(super) fn sum_of_faces(
+    analysis: &Analysis<'_>,
+    laurent: &Laurent<'_>,
+    class: impl Fn(usize) -> LefschetzPolynomial,
+) -> Verdict {
+    let polytope = &laurent.polytope;
+    analysis.tower.meter.hold(2.0 * polytope.bytes() + 4.0 * list_bytes(laurent))?;
+    let tori: Vec<_> = polytope.faces.iter().map(|face| class(polytope.dimension - face.dimension)).collect();
+    over_faces(analysis, laurent, &tori, Faces::Proper)
 }
 
-fn over_faces(
-    analysis: &Analysis<'_>,
-    grading: &Grading,
-    space: Space,
-    laurent: &Laurent<'_>,
-    faces: Faces,
-) -> Verdict {
+/// The sum over the faces of the zeros of each in its own torus, times its class among some `tori`.
+fn over_faces(analysis: &Analysis<'_>, laurent: &Laurent<'_>, tori: &[LefschetzPolynomial], faces: Faces) -> Verdict {
     let meter = &analysis.tower.meter;
     let polytope = &laurent.polytope;
     let mut whole = Decomposition::known(Cells::default(), &NONDEGENERATE);
-    let lists = (polytope.faces.len() * FACE_BYTES) as f64;
-    meter.hold(2.0 * polytope.bytes() + 4.0 * lists)?;
-    let classes = classes_of_faces(laurent, grading.strata(space), &mut whole.cells);
-    let is_in_own_torus = faces == Faces::All && space.is_torus() && polytope.dimension == grading.dimension(space);
+    whole.pure_factor = (faces == Faces::All).then_some(PureFactor::One);
+    let lists = list_bytes(laurent);
+    let classes = classes_of_faces(laurent, tori, &mut whole.cells);
     let top = polytope.dimension.saturating_sub((faces == Faces::Proper).into());
     // The largest faces come first, since they are the costliest, and the test on each covers all its own faces.
     for (face, class) in
@@ -103,11 +118,11 @@ fn over_faces(
             continue;
         }
         let Some(part) =
-            meter.keeping(kept + restricted.polytope.bytes(), || pure_part(analysis, &restricted, is_top))?
+            meter.keeping(kept + restricted.polytope.bytes(), || pure_part(analysis, &restricted, is_top, faces))?
         else {
             return Ok(None);
         };
-        if is_top && is_in_own_torus && !part.jobs.is_empty() {
+        if is_top && faces == Faces::All && !part.jobs.is_empty() {
             whole.pure_factor = Some(PureFactor::FirstJob);
         }
         // The counts of a factor of weight w are (−1)^w times its traces.
@@ -117,21 +132,19 @@ fn over_faces(
         );
         meter.hold(2.0 * whole.bytes())?;
     }
-    whole.pure_factor = whole.pure_factor.or(is_in_own_torus.then_some(PureFactor::One));
     Ok(Some(whole))
 }
 
-/// The class that multiplies the trace on the pure part of each face. The rest of the count is added to `cells`.
-fn classes_of_faces(
+/// For each face, the class of the tori on which the equation is its restriction to that face, over the torus of the face
+/// itself. Then the class of those on which it vanishes.
+fn tori_of_faces(
     laurent: &Laurent<'_>,
     strata: impl Iterator<Item = Stratum>,
-    cells: &mut Cells,
-) -> Vec<LefschetzPolynomial> {
+) -> (Vec<LefschetzPolynomial>, LefschetzPolynomial) {
     let polytope = &laurent.polytope;
     let zero = LefschetzPolynomial(Vec::new());
     let monomials: Vec<_> =
         laurent.coefficients.iter().enumerate().map(|(k, group)| (group[0].support(), polytope.facets_at(k))).collect();
-    // For each face, the tori on which the equation is its restriction to that face, over the torus of the face itself.
     let mut tori = vec![zero.clone(); polytope.faces.len()];
     let mut known = zero.clone();
     for Stratum { coordinates, dimension } in strata {
@@ -145,8 +158,20 @@ fn classes_of_faces(
             None => known.add(&LefschetzPolynomial::torus(dimension).0),
         }
     }
+    (tori, known)
+}
+
+/// The class that multiplies the trace on the pure part of each face. The rest of the count is added to `cells`.
+fn classes_of_faces(
+    laurent: &Laurent<'_>,
+    tori: &[LefschetzPolynomial],
+    cells: &mut Cells,
+) -> Vec<LefschetzPolynomial> {
+    let polytope = &laurent.polytope;
+    let zero = LefschetzPolynomial(Vec::new());
+    let mut known = zero.clone();
     let sign = |face: &PolytopeFace| [if face.dimension % 2 == 1 { 1 } else { -1 }];
-    for ((face, class), g) in polytope.faces.iter().zip(&tori).zip(polytope.g_polynomials(None)) {
+    for ((face, class), g) in polytope.faces.iter().zip(tori).zip(polytope.g_polynomials(None)) {
         let mut own = LefschetzPolynomial(g).product(&sign(face));
         own.add(&LefschetzPolynomial::torus(face.dimension).0);
         known.add(&class.product(&own.0[1..]).0);
@@ -154,7 +179,7 @@ fn classes_of_faces(
     cells.add(&Cells::of(&known), &[1]);
     let class_of = |bottom: usize| {
         let mut sum = zero.clone();
-        for ((face, class), g) in polytope.faces.iter().zip(&tori).zip(polytope.g_polynomials(Some(bottom))) {
+        for ((face, class), g) in polytope.faces.iter().zip(tori).zip(polytope.g_polynomials(Some(bottom))) {
             sum.add(&class.product(&g).product(&sign(face)).0);
         }
         sum.0.truncate(sum.0.iter().rposition(|&c| c != 0).map_or(0, |top| top + 1));
@@ -164,7 +189,7 @@ fn classes_of_faces(
 }
 
 /// The pure part of a polynomial in its own torus. It is `None` if it is out of reach, or if it is tested and is degenerate.
-fn pure_part(analysis: &Analysis<'_>, laurent: &Laurent<'_>, is_tested: bool) -> Verdict {
+fn pure_part(analysis: &Analysis<'_>, laurent: &Laurent<'_>, is_tested: bool, faces: Faces) -> Verdict {
     let field = &analysis.tower;
     let dimension = laurent.polytope.dimension;
     if dimension == 1 {
@@ -183,7 +208,8 @@ fn pure_part(analysis: &Analysis<'_>, laurent: &Laurent<'_>, is_tested: bool) ->
         Job { description: Description::default().with_presentation(Some(presentation)), sought },
         &NONDEGENERATE,
     );
-    if bounds.degree > 0 {
+    // Proper faces alone are a lesser part of some other job, which prices them.
+    if bounds.degree > 0 && faces == Faces::All {
         analysis.check_reach(&part)?;
     }
     if is_tested

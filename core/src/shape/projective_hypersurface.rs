@@ -85,15 +85,17 @@ pub(crate) fn examine(
     whole: &mut Decomposition,
 ) -> Result<()> {
     let is_wanted = analysis.is_on_the_whole() && analysis.checks_reach && whole.cohomology() == Cohomology::Unknown;
-    if !is_wanted || hypersurface.rough_betti_number() > MOST_EXAMINED_BETTI_NUMBER {
+    if !is_wanted {
         return Ok(());
     }
+    let is_small = hypersurface.rough_betti_number() <= MOST_EXAMINED_BETTI_NUMBER;
     let find = || {
-        if is_quasi_smooth(analysis, hypersurface)? {
-            return Ok(Some(Cohomology::Smooth));
-        }
         if hypersurface.is_ordinary() && nodal_threefold::is_nodal(analysis, &hypersurface.variety)? {
             return Ok(Some(Cohomology::NodalThreefold));
+        } else if !is_small {
+            return Ok(None);
+        } else if is_quasi_smooth(analysis, hypersurface)? {
+            return Ok(Some(Cohomology::Smooth));
         }
         let is_isolated =
             hypersurface.variables() == 4 && singular_surface::has_smooth_section(analysis, hypersurface)?;

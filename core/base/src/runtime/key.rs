@@ -54,6 +54,8 @@ pub enum StateKind {
     UnivariateBatch = 32,
     /// The power sums of the Euler factors that an L-function has needed so far.
     EulerSums = 33,
+    /// The determinant of the graded formula on one orbit of cosets of a cone.
+    GradedOrbit = 34,
 }
 
 /// Builds a journal key: 128-bit FNV-1a over whole words, with a fold that carries high bits down.

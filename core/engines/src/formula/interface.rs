@@ -30,6 +30,9 @@ pub struct CountingProblem<'a> {
     /// The cohomology on which Frobenius has the factor that is sought.
     #[cfg(feature = "full")]
     pub cohomology: Option<&'a arithzeta_base::geometry::cones::eigenspace::CohomologyBlock<'a>>,
+    /// For a hypersurface in a torus, its cone.
+    #[cfg(feature = "full")]
+    pub split_cone: Option<&'a super::cartier::graded_cone::SplitCone<'a>>,
 }
 
 impl<'a> CountingProblem<'a> {
@@ -44,6 +47,8 @@ impl<'a> CountingProblem<'a> {
             hypersurface: None,
             #[cfg(feature = "full")]
             cohomology: None,
+            #[cfg(feature = "full")]
+            split_cone: None,
         }
     }
 }
@@ -61,7 +66,7 @@ pub struct Demand<'a> {
     /// Residues up to N_wanted are welcome, as far as they come free.
     pub wanted: usize,
     pub ranges: &'a dyn CountRanges,
-    /// If the scheme is a projective hypersurface of dimension at least 2, the bounds on its primitive middle factor. Its
+    /// If the scheme is a hypersurface of dimension at least 2 that is projective or has a cone, the bounds on its primitive middle factor. Its
     /// coefficients would then do in place of the counts.
     pub middle_factor: Option<WeilBounds>,
     /// The bounds on the factor that is sought, if it is pure of a known degree.
@@ -97,7 +102,7 @@ pub struct Precision {
 pub enum Values {
     /// The counts N_1, N_2, ….
     Counts,
-    /// The coefficients a_1, a_2, … of the series whose power sums are ±(N_r − #P^(n−1)).
+    /// The coefficients a_1, a_2, … of the series whose power sums are ±(N_r − #P^(n−1)). On a cone, see its formula.
     Coefficients,
 }
 

@@ -47,4 +47,6 @@ pub const FORMULAS: &[&dyn Formula] = &[
     &GradedFormula,
     #[cfg(feature = "full")]
     &cartier::CartierFormula,
+    #[cfg(feature = "full")]
+    &cartier::graded_cone::GradedConeFormula,
 ];

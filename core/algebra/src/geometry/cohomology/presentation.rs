@@ -66,6 +66,11 @@ impl OwnedCone {
             as f64
     }
 
+    /// All the cosets of Λ among its monomials, unless there are more than some number.
+    pub fn cosets(&self, most: usize) -> Option<Vec<Coset>> {
+        (self.lattices.exponents.index_in(&self.levels) <= most as f64).then(|| splitting::cosets(self).collect())
+    }
+
     pub fn cone(&self) -> Cone<'_> {
         let form = Form { terms: &self.terms, variables: self.levels.variables };
         Cone { form, kind: self.kind, facets: &self.facets, lattices: &self.lattices }

@@ -50,7 +50,7 @@ pub(crate) fn symmetries(cone: &Cone<'_>) -> Vec<Permutation> {
 }
 
 /// Every coset of Λ among the monomials of the levels.
-fn cosets(cone: &OwnedCone) -> impl Iterator<Item = Coset> {
+pub(super) fn cosets(cone: &OwnedCone) -> impl Iterator<Item = Coset> {
     let lattice = &cone.lattices.exponents;
     let levels = &cone.levels;
     (0..lattice.index_in(levels) as i64).map(move |mut number| {

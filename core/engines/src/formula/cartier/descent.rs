@@ -7,13 +7,10 @@
 use super::base::table_rows;
 use super::base_size::BaseSize;
 use super::identities::{Identities, IdentityCosts};
-use super::levels::LevelPoints;
 use super::row_groups::RowGroups;
-use crate::engine::Engines;
-use crate::engine::request::Level;
+use super::row_sums::RowSums;
 use arithzeta_base::arith::residues::Residues;
-use arithzeta_base::arith::vectors::{VectorCosts, Vectors};
-use arithzeta_base::poly::term::Exponents;
+use arithzeta_base::arith::vectors::VectorCosts;
 use arithzeta_base::profile::{MAX_LEVELS, Real};
 use arithzeta_base::runtime::fault::Result;
 use arithzeta_base::runtime::resume::Stage;
@@ -61,13 +58,9 @@ impl GeneratorSeconds {
 
 /// The descent in one coset.
 pub(crate) struct Descent<'a> {
-    pub groups: RowGroups<'a>,
+    pub(super) rows: RowSums<'a>,
     pub base: &'a BaseSize<'a>,
-    pub points: &'a LevelPoints<'a>,
     pub(crate) identities: &'a Identities<'a>,
-    pub vectors: &'a Vectors<'a>,
-    /// φ⁻¹(g^k) for each k below a.
-    pub(crate) conjugates: &'a Residues,
     pub seconds: GeneratorSeconds,
     /// Finds its parts in the words of the stage.
     pub open: &'a dyn Fn(&mut [u64]) -> DescentState<'_>,
@@ -79,79 +72,6 @@ impl Descent<'_> {
         costs.entries(columns as Real + 1.0) + costs.sums(1.0) + room_for(costs.width.bytes(), MAX_LEVELS as Real)
     }
 
-    /// The vector of a generator, by its number.
-    fn vector_of<'s>(&self, generator: usize, group: &Range<usize>, sums: &'s mut [u64]) -> &'s mut [u64] {
-        self.vectors.sums(
-            sums,
-            (generator - self.groups.first_in_memory(group)) * self.groups.columns,
-            self.groups.columns,
-        )
-    }
-
-    /// Adds the windows of the rows of a group to their vectors.
-    pub(crate) fn add_windows(
-        &self,
-        group: &Range<usize>,
-        columns: &[Exponents],
-        engines: Engines<'_>,
-        sums: &mut [u64],
-        run: &mut Run<'_>,
-        mut workspace: Workspace<'_>,
-    ) -> Result<()> {
-        let RowGroups { sizes, series, .. } = self.groups;
-        let ring = self.vectors.ring;
-        let first = self.groups.first_level();
-        let weights = ring.take(group.len(), &mut workspace)?;
-        let scaled = self.vectors.take(columns.len(), &mut workspace)?;
-        for level in self.groups.with_rows(group) {
-            ring.set(weights, level - group.start, series.weight(ring, level - first)?);
-        }
-        // The vector of a row v gains weight·φ⁻¹([x^(pv − u)] F^K) at each column u.
-        let mut add = |level: usize, row: &Exponents, window: &mut Residues| {
-            ring.scale(window, ring.get(weights, level - group.start));
-            self.add_conjugate(self.vector_of(self.points.number(level, row)?, group, sums), window);
-            Ok(())
-        };
-        let face = self.groups.cone.form.whole();
-        if group.contains(&first) && Level::power(ring.p(), &face, sizes.degree(first), self.groups.column_degree)? == 0
-        {
-            // The window of v in F^0 is 1 at the column pv.
-            for row in sizes.region.interior().points(sizes.degree(first)) {
-                scaled.clear();
-                if let Some(j) = columns.iter().position(|u| *u == row.map(|e| e * ring.p() as i16)) {
-                    ring.set(scaled, j * self.vectors.a, ring.one());
-                    add(first, &row, scaled)?;
-                }
-            }
-        }
-        let mut outcome: Result<()> = Ok(());
-        self.groups.with_request(group, columns, |request| {
-            engines.windows(request, run, workspace, &mut |row, window| {
-                if !window.is_zero() {
-                    scaled.copy_from(window);
-                    outcome = outcome.and(add(sizes.below(request.level(row).rows), &row.point, scaled));
-                }
-            })
-        })?;
-        outcome
-    }
-
-    /// Adds φ⁻¹ of a window to a vector of sums.
-    fn add_conjugate(&self, sums: &mut [u64], window: &Residues) {
-        let vectors = self.vectors;
-        let ring = self.vectors.ring;
-        let a = self.vectors.a;
-        if a == 1 {
-            return vectors.add_multiple(sums, self.conjugates, window);
-        }
-        // φ⁻¹(Σ_k c_k·g^k) = Σ_k c_k·φ⁻¹(g^k).
-        for index in 0..ring.len(window) {
-            let sum = vectors.sums(sums, index / a, 1);
-            let conjugate = vectors.part(self.conjugates, index % a, 1);
-            vectors.add_multiple(sum, ring.slice(window, index..=index), conjugate);
-        }
-    }
-
     /// Moves the vectors of a group down, and makes room for the next group.
     pub(crate) fn lower(
         &self,
@@ -160,8 +80,8 @@ impl Descent<'_> {
         run: &mut Run<'_>,
         mut workspace: Workspace<'_>,
     ) -> Result<()> {
-        let vectors = self.vectors;
-        let RowGroups { sizes, columns, .. } = self.groups;
+        let vectors = self.rows.vectors;
+        let RowGroups { sizes, columns, .. } = self.rows.groups;
         let (weight, vector) = vectors.ring.split(vectors.take(1 + columns, &mut workspace)?, vectors.a);
         let sum = vectors.take_sums(1, &mut workspace)?;
         for level in group.clone().rev() {
@@ -173,7 +93,7 @@ impl Descent<'_> {
                     let mut state = (self.open)(words);
                     for index in indices {
                         let generator = sizes.start(level) + index;
-                        vectors.finish(self.vector_of(generator, group, state.vectors), vector);
+                        vectors.finish(self.rows.vector_of(generator, group, state.vectors), vector);
                         if vector.is_zero() {
                             continue;
                         }
@@ -182,10 +102,10 @@ impl Descent<'_> {
                             continue;
                         }
                         // With e_u = Σ_v w_v·e_v one level lower, the vector of each v gains w_v times that of u.
-                        let u = self.points.list(level).point(index);
-                        let lower = &self.points.list(level - 1);
+                        let u = self.rows.points.list(level).point(index);
+                        let lower = &self.rows.points.list(level - 1);
                         self.identities.lower(&u, lower, state.identities, weight, sum, |v, w| {
-                            let sums = self.vector_of(sizes.start(level - 1) + v, group, state.vectors);
+                            let sums = self.rows.vector_of(sizes.start(level - 1) + v, group, state.vectors);
                             vectors.add_multiple(sums, w, vector);
                         })?;
                     }
@@ -201,19 +121,19 @@ impl Descent<'_> {
 
     /// Moves the vectors of the level below a group to their place in the next group, and clears those beneath them.
     fn make_room_below(&self, group: &Range<usize>, sums: &mut [u64]) {
-        let Some(next) = self.groups.groups().find(|next| next.end == group.start) else { return };
-        let words = self.groups.columns * self.vectors.sum_words();
-        let start = (self.groups.first_in_memory(group) - self.groups.first_in_memory(&next)) * words;
-        sums.copy_within(..self.groups.sizes.count(group.start - 1) * words, start);
+        let Some(next) = self.rows.groups.groups().find(|next| next.end == group.start) else { return };
+        let words = self.rows.groups.columns * self.rows.vectors.sum_words();
+        let start = (self.rows.groups.first_in_memory(group) - self.rows.groups.first_in_memory(&next)) * words;
+        sums.copy_within(..self.rows.groups.sizes.count(group.start - 1) * words, start);
         sums[..start].fill(0);
     }
 
     /// Image j gains entry j of the vector of a generator, times its row of the table.
     fn add_to_images(&self, generator: usize, vector: &Residues, state: &mut DescentState<'_>) {
-        let vectors = self.vectors;
+        let vectors = self.rows.vectors;
         let classes = self.base.classes;
         let row = vectors.part(table_rows(state.table), generator * classes, classes);
-        for j in (0..self.groups.columns).filter(|&j| !vectors.part(vector, j, 1).is_zero()) {
+        for j in (0..self.rows.groups.columns).filter(|&j| !vectors.part(vector, j, 1).is_zero()) {
             vectors.add_multiple(vectors.sums(state.images, j * classes, classes), vectors.part(vector, j, 1), row);
         }
     }

@@ -27,8 +27,12 @@ pub(crate) struct LevelSizes<'a> {
 impl<'a> LevelSizes<'a> {
     /// For the levels up to some degree.
     pub(crate) fn new(cone: &Cone<'a>, coset: Coset, top_degree: usize) -> Result<Self> {
-        let region = cone.generators(coset);
-        let lowest_degree = cone.lowest_degree(&coset);
+        Self::in_region(cone, cone.generators(coset), top_degree)
+    }
+
+    /// The same for the points of some region of a coset.
+    pub(crate) fn in_region(cone: &Cone<'_>, region: Region<'a>, top_degree: usize) -> Result<Self> {
+        let lowest_degree = cone.lowest_degree(&region.coset);
         let d = cone.degree();
         if top_degree >= MOST_DEGREE || !region.is_listable(top_degree) {
             return Err(OUT_OF_REACH);

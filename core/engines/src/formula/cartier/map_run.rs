@@ -8,6 +8,7 @@ use super::layout::Layout;
 use super::levels::LevelPoints;
 use super::map::CartierMap;
 use super::row_groups::RowGroups;
+use super::row_sums::RowSums;
 use arithzeta_base::arith::pivoting::Pivoting;
 use arithzeta_base::arith::residues::{Residue, Residues};
 use arithzeta_base::geometry::cones::relations::Relations;
@@ -55,14 +56,15 @@ impl MapRun<'_> {
         let source = MonomialBasis::open(b, source);
         let vectors = relations.vectors;
         let open = &as_opener(|words| layout.descent(words));
-        let descent = Descent { groups, base, points, identities, vectors, conjugates, seconds, open };
+        let descent =
+            Descent { rows: RowSums { groups, points, vectors, conjugates }, base, identities, seconds, open };
         for (number, group) in groups.groups().enumerate() {
             stage.step(run, 0.0, |words, run| {
                 let sums = layout.descent(words).vectors;
                 if number == 0 {
                     sums.fill(0);
                 }
-                descent.add_windows(&group, source.monomials, map.setting.engines, sums, run, workspace.scope())
+                descent.rows.add_windows(&group, source.monomials, map.setting.engines, sums, run, workspace.scope())
             })?;
             // A shard that has left some rows to others needs only its own windows.
             if !run.is_whole() {

@@ -17,6 +17,7 @@ mod base;
 mod base_size;
 mod descent;
 pub mod digits;
+pub mod graded_cone;
 mod identities;
 mod layout;
 mod levels;
@@ -26,6 +27,7 @@ mod map_run;
 mod orbit;
 pub mod precision;
 mod row_groups;
+mod row_sums;
 mod series;
 
 use crate::formula::interface::{CountingProblem, Demand, Formula, FoundValues, Precision, Values};
