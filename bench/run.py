@@ -5,6 +5,7 @@ Usage, after `cargo build --release`: bench/run.py [TABLE...]
 """
 import itertools
 import json
+import random
 import statistics
 import subprocess
 import sys
@@ -65,6 +66,33 @@ def cohomology():
         [result], seconds = best(*job)
         assert "it is smooth" in result["basis"]
         row(name, p, bound, result["algorithm"], seconds, result["workspace_bytes"] / 2**20)
+
+
+def varieties():
+    """The seed of each form is the first for which some formula serves the variety."""
+    heading("variety", "p", "formula", "seconds", "workspace, MiB")
+    torus = ["--ambient", "torus"]
+
+    def cube(seed):
+        rng = random.Random(seed)
+        monomials = itertools.product(["a^2", "a*b", "b^2"], ["c^2", "c*d", "d^2"], ["e^2", "e*f", "f^2"])
+        return ["+".join(f"{rng.randint(1, 9)}*{'*'.join(m)}" for m in monomials), "--vars", "a,b;c,d;e,f"]
+
+    for name, equations, primes in [
+        ("K3 of degree 6", lambda seed: [dense(5, 2, seed), dense(5, 3, seed)], [3, 23, 101]),
+        ("K3 of degree 8", lambda seed: [dense(6, 2, 3 * seed + i) for i in range(3)], [53, 10007]),
+        ("K3 in (P¹)³", cube, [3, 101]),
+        ("quartic with a node", lambda seed: ["+".join(f"w^{4 - d}*({dense(3, d, seed)})" for d in (2, 3, 4))], [5]),
+        ("cubic fourfold with a node", lambda seed: [f"v*({dense(5, 2, seed)})+{dense(5, 3, seed)}"], [11]),
+        ("Schoen's quintic", lambda seed: ["x^5+y^5+z^5+w^5+v^5-5*x*y*z*w*v"], [101, 1000003]),
+        ("a conifold with a factor of degree 4", lambda seed: ["x+y+1/(x*y)+z+w+1/(z*w)=6", *torus], [1009]),
+        ("a conifold with a factor of degree 8", lambda seed: ["x+1/x+y+1/y+z+1/z+w+1/w=8", *torus], [101]),
+    ]:
+        for p in primes:
+            jobs = (["zeta", *equations(seed), "-p", p, "--memory", "256MiB" if p == 3 else "64MiB"] for seed in range(1, 20))
+            job = next(job for job in jobs if (run("plan", *job, "--time-limit", "20s")[0] or [{}])[0].get("formula"))
+            [result], seconds = best(*job)
+            row(name, p, result["formula"], seconds, result["workspace_bytes"] / 2**20)
 
 
 def models():
@@ -214,7 +242,7 @@ def firmware():
         row(name, p, reply["algorithm"], round(reply["instructions"] / 1e6), reply["workspace_bytes"], reply["stack_bytes"])
 
 
-TABLES = {table.__name__: table for table in [speed, traces, cohomology, models, lfunctions, kernels, threads, memory, growth, sweep, crossovers, forests, planner, firmware]}
+TABLES = {table.__name__: table for table in [speed, traces, cohomology, varieties, models, lfunctions, kernels, threads, memory, growth, sweep, crossovers, forests, planner, firmware]}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(TABLES):

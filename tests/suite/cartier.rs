@@ -165,7 +165,8 @@ fn singular_and_degenerate_input_takes_another_route_or_is_refused() {
         "x+y+z+1/(x*y*z)-4 --ambient torus -p 23",
         "(x-y)^2*z+x^2/z+1/(x*y)+y+1 --ambient torus -p 23",
     ] {
-        let (named, free) = (run(&format!("zeta {job} --formula cartier --json")), run(&format!("zeta {job} --json")));
+        let named = run(&format!("zeta {job} --formula cartier --time-limit 1s --json"));
+        let free = run(&format!("zeta {job} --time-limit 1s --json"));
         assert!(named.status == 3 && named.out.is_empty(), "{job}: {named:?}");
         assert!(free.status == 3 || free.results()[0]["lpoly"].is_null(), "{job}");
     }

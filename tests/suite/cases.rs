@@ -118,6 +118,11 @@ fn models() {
 }
 
 #[test]
+fn varieties() {
+    check("varieties");
+}
+
+#[test]
 fn misread() {
     check("misread");
 }

@@ -42,7 +42,7 @@ fn a_plan_and_a_run_accept_the_same_jobs() {
         "zeta x^2+y^2+z^2=1 x^2+y^2=x -p 1009",
         "zeta x*z-y^2 y*w-z^2 x*w-y*z -p 101",
         "zeta x^3+y^3+z^3+w^3+x*y*z -p 5",
-        "zeta (x+y)^2*z*w+(z+w)^2*x*y -p 2",
+        "zeta (x+z)^2*y^2+(y+w)^2*(x+y)*(z+w) -p 2",
         "count x^3+y^3+z^3+x*y*z -p 1000003 -r 3 --algorithm enumerate",
         "zeta y^2=x^5+x+3 -p 3 --algorithm tree",
         "count y^2=x^3+x+1 -p 5 --format lpdata",
@@ -74,7 +74,7 @@ fn an_option_is_suggested_only_where_it_helps() {
         let refusal = run(job).expect(3, "error").err;
         ["--guess", "--assume-genus", "--algorithm", "--time-limit"].map(|option| refusal.contains(option))
     };
-    assert_eq!(hints("zeta (x+y)^2*z+(z+w)^2*x -p 2"), [true, false, false, false]);
+    assert_eq!(hints("zeta (x+z)^2*y^2+(y+w)^2*(x+y)*(z+w) -p 2"), [true, false, false, false]);
     assert_eq!(hints("zeta (x+y)^2*z*w+(z+w)^2*x*y -p 1000000007"), [false; 4]);
     assert_eq!(hints(&format!("zeta {QUARTIC} -p 1000003 --algorithm enumerate")), [false, false, true, false]);
     assert_eq!(hints(&format!("zeta {QUARTIC} -p 1000003 --time-limit 1ms")), [false, false, false, true]);

@@ -10,6 +10,7 @@ use arithzeta_tests::graded::Space;
 use arithzeta_tests::program::options;
 use arithzeta_tests::random::{Form, NAMES, for_seeds, pick};
 use arithzeta_tests::systems::System;
+use arithzeta_tests::varieties::Variety;
 use std::ops::ControlFlow;
 
 fn words(bytes: u64) -> Vec<u64> {
@@ -122,6 +123,32 @@ fn the_cartier_formula_and_its_analysis_never_exceed_the_memory_bound() {
         cases += 1;
     });
     assert!(4 * answered > cases, "{answered} of {cases}");
+}
+
+#[test]
+fn intersections_fibrations_and_nodes_never_exceed_the_memory_bound() {
+    let kinds = [
+        Variety::intersection,
+        Variety::with_multiple_point,
+        Variety::quadrics,
+        Variety::nodal_in_projective_space,
+        Variety::nodal_in_torus,
+    ];
+    let mut cases = 0;
+    let mut answered = 0;
+    for_seeds(60, |rng| {
+        let variety = pick(rng, &kinds)(rng);
+        let scheme = variety.scheme();
+        let bound = 1 << rng.u32(16..24);
+        let options = options().memory(bound).time_limit(0.15);
+        let counted = measure(|| match scheme.zeta(None, &options, &mut ()) {
+            Ok(_) => answered += 1,
+            Err(error) => assert_eq!(error.kind(), ErrorKind::Refused, "{variety:?}: {error}"),
+        });
+        assert!(counted.bytes_max <= bound, "{} of {bound} for {variety:?}", counted.bytes_max);
+        cases += 1;
+    });
+    assert!(5 * answered > cases, "{answered} of {cases}");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Curves in any model, and easy schemes: against enumeration, with a tally of what is refused.
 
-use arithzeta_core::{Algorithm, Answer, Error, Goal, Scheme, ZetaFunction};
-use arithzeta_tests::compare::checked_zeta;
+use arithzeta_core::{Algorithm, Answer, Error, Goal, Reading, Repertoire, Scheme, ZetaFunction};
+use arithzeta_tests::compare::{checked_zeta, field};
 use arithzeta_tests::program::{integers, options, run};
 use arithzeta_tests::random::{for_seeds, pick, univariate};
 use arithzeta_tests::systems::System;
@@ -102,4 +102,16 @@ fn curves_of_coding_theory_have_their_known_counts() {
         let found = run(&format!("zeta {curve} --json")).results().remove(0);
         assert_eq!((&found["genus"], &found["model_points"]), (&genus.into(), &points.to_string().into()), "{curve}");
     }
+}
+
+#[test]
+fn a_join_with_a_singular_surface_finds_its_third_cohomology_first() {
+    let equations = ["x^4+y^4+z^2*w^2+x*y*z*w", "a^3+b^3+c^3+2*a*b*c"];
+    let first_count = |texts: &[&str]| {
+        let scheme = Scheme::parse(texts, &field(13, ""), Reading::default()).unwrap();
+        let zeta = scheme.zeta(None, &options().repertoire(Repertoire::Second), &mut ()).unwrap();
+        zeta.counts(1)[0].to_i64().unwrap()
+    };
+    let [surface, curve] = equations.map(|equation| first_count(&[equation]));
+    assert_eq!(first_count(&equations), surface + curve + 12 * surface * curve);
 }

@@ -71,7 +71,8 @@ fn a_sweep_takes_the_engine_of_its_plan() {
 fn a_plan_gives_the_worst_case_of_an_open_sign() {
     let surface =
         "x^2+4xy+6xz+6xw+6xt+2yz+3yt+6z^2+3zw+3zt+5w^2+3wt+6t^2;x^2+3xz+6xt+3y^2+3yz+4yw+6yt+6z^2+5zt+3w^2+2wt+5t^2";
-    let (doubtful, sure) = (plan(&format!("zeta {surface} -p 7")), plan("zeta y^2=x^5+x+3 -p 101"));
+    let (doubtful, sure) =
+        (plan(&format!("zeta {surface} -p 7 --algorithm enumerate")), plan("zeta y^2=x^5+x+3 -p 101"));
     assert!(doubtful["worst_seconds"].as_f64() > doubtful["estimated_seconds"].as_f64(), "{doubtful}");
     assert!(sure["worst_seconds"].is_null());
 }

@@ -2,8 +2,8 @@
 
 use arithzeta_core::RecurrenceKind;
 use arithzeta_core::{
-    Algorithm, Answer, Error, FiniteField, Goal, Journal, Kernel, Monitor, Options, Prime, Reading, Repertoire, Result,
-    Scheme, Sink, Sweep, TraceFormula,
+    Algorithm, Ambient, Answer, Error, FiniteField, Goal, Journal, Kernel, Monitor, Options, Prime, Reading,
+    Repertoire, Result, Scheme, Sink, Sweep, TraceFormula,
 };
 use arithzeta_tests::program::{options, root};
 use std::collections::{HashMap, HashSet};
@@ -161,6 +161,18 @@ fn every_stage_of_the_cartier_formula_resumes() {
     );
     check(&["y^3=x^20+3x^2+x+1"], prime(5), Goal::Zeta, &cartier(Algorithm::Linear, 1 << 30));
     check(&["x^4+y^4+z^4+w^4+3x*y*z*w"], prime(5003), Goal::Zeta, &cartier(Algorithm::Linear, 10));
+}
+
+#[test]
+fn a_complete_intersection_and_a_threefold_with_nodes_resume() {
+    let by = |formula| paced(Algorithm::Linear, 1 << 30).formula(Some(formula));
+    let quadrics = ["x^2+y^2+z^2+w^2+v^2+x*y+z*v", "x*w+2y^2+3z^2+4w^2+y*z+v*x"];
+    check(&quadrics, prime(101), Goal::Zeta, &by(TraceFormula::Cartier));
+    let scheme = ["x+1/x+y+1/y+z+1/z+w+1/w=8"];
+    let scheme = Scheme::parse(&scheme, &prime(11), Reading::default().ambient(Some(Ambient::Torus))).unwrap();
+    let (found, expected) =
+        in_parts("a conifold", |store| scheme.answer(Goal::Zeta, None, &by(TraceFormula::Graded), store));
+    assert_eq!(claims(&found), claims(&expected));
 }
 
 #[test]

@@ -79,6 +79,20 @@ fn the_rows_of_one_prime_are_dealt_evenly() {
 }
 
 #[test]
+fn a_complete_intersection_and_a_threefold_with_nodes_merge_from_shards() {
+    let jobs = [
+        "zeta x^2+y^2+z^2+w^2+v^2+x*y+z*v x*w+2y^2+3z^2+4w^2+y*z+v*x -p 101 --formula cartier",
+        "zeta x+y+1/(x*y)+z+w+1/(z*w)=6 --ambient torus -p 53",
+    ];
+    for job in jobs {
+        let folder = sharded(job);
+        assert!(["1", "2", "3"].iter().all(|name| folder.read(name).iter().filter(|&&byte| byte == b'\n').count() > 2));
+        let merged = folder.run("merge 1 2 3 --json").results();
+        assert_eq!(claims(&merged), claims(&run(&format!("{job} --json")).results()));
+    }
+}
+
+#[test]
 fn lpdata_merges_and_a_conflict_is_named() {
     let job = "zeta y^2+y=x^3-x^2 --primes ..100 --format lpdata";
     let (folder, whole) = (sharded(job), run(job).text());

@@ -75,8 +75,10 @@ fn a_refused_prime_gets_a_line_and_the_sweep_goes_on() {
 
 #[test]
 fn a_hopeless_tiny_prime_does_not_refuse_the_sweep() {
-    let lines = run("zeta x^4+y^4+z^4+w^4+x*y*z*w --primes 3..30 --time-limit 60s --json").results();
-    assert!(lines.len() == 9 && lines[0]["error"].is_string() && lines[8]["proved"] == true);
+    // Modulo 3 it is singular along a line.
+    let surface = "(x+y)^2*z*w+(z+w)^2*x*y+3*(x^4+y^4+z^4+w^4)";
+    let lines = run(&format!("zeta {surface} --primes 3..12 --time-limit 60s --json")).results();
+    assert!(lines.len() == 4 && lines[0]["error"].is_string() && lines[3]["proved"] == true);
     run("zeta y^2=x^3+x+1 --primes ..1e15").expect(3, "time limit");
 }
 

@@ -23,7 +23,6 @@ use crate::recover::nodal_factor::{Defect, WEIGHT};
 use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
-use arithzeta_algebra::algebra::multivariate::Polynomial;
 use arithzeta_algebra::geometry::cohomology::toric::Laurent;
 use arithzeta_algebra::geometry::varieties::threefold_nodes::{AMBIENT_DIMENSION, FiniteOrder, Nodes, Threefold};
 use arithzeta_algebra::geometry::varieties::variety::Variety;
@@ -57,8 +56,7 @@ pub(crate) fn in_projective_space(analysis: &Analysis<'_>, candidate: &Candidate
     let smooth = WeilBounds::of_hypersurface(analysis.context.field, variety.forms()[0]);
     let (true, Ok(smooth)) = (is_threefold(analysis, variety), smooth) else { return Ok(None) };
     analysis.if_it_fits(candidate, || {
-        let threefold = Threefold::projective(Polynomial::from_terms(field, &variety.equations[0])?);
-        let Some(nodes) = threefold.nodes(field)? else { return Ok(None) };
+        let Some(nodes) = Threefold::projective(field, &variety.equations[0])?.nodes(field)? else { return Ok(None) };
         let smooth = SmoothNeighbour {
             known: SumOfJobs { cells: Cells::projective_space(WEIGHT), ..SumOfJobs::default() },
             beside_series: SumOfJobs::default(),
@@ -185,7 +183,6 @@ pub(super) fn is_nodal(analysis: &Analysis<'_>, variety: &Variety) -> Result<boo
     {
         return Ok(false);
     }
-    let test =
-        || Threefold::projective(Polynomial::from_terms(field, &variety.equations[0])?).is_nodal(field).map(Some);
+    let test = || Threefold::projective(field, &variety.equations[0])?.is_nodal(field).map(Some);
     Ok(field.meter.within_seconds(MOST_EXAMINING_SECONDS, test)? == Some(true))
 }

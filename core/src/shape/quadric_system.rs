@@ -26,7 +26,6 @@ use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_base::arith::field::Field;
 use arithzeta_base::geometry::spaces::space::Space;
 use arithzeta_base::poly::term::SLOTS;
-use arithzeta_base::poly::weights::Weights;
 use arithzeta_base::runtime::error::Result;
 use arithzeta_base::zeta::cells::Cells;
 
@@ -109,9 +108,8 @@ fn character_sum(analysis: &Analysis<'_>, locus: &[Polynomial], form: &Polynomia
     let mut equation = Polynomial::monomial(field, unit(c).map(|e| 2 * e));
     equation.add(field, &field.integer(-1), &[0; SLOTS], form);
     let cover = Variety::from_polynomials(field, Space::projective(c), &[locus, &[equation]].concat());
-    let mut weights = Weights::ONES;
-    weights.0[c] = form.degree() as i16 / 2;
-    let grading = if weights == Weights::ONES { Grading::Standard } else { Grading::Weighted(weights) };
+    let weights: Vec<u32> = (0..=c).map(|i| if i == c { form.degree() as u32 / 2 } else { 1 }).collect();
+    let grading = Grading::weighted(&weights, c + 1)?;
     let mut sum = Decomposition::default();
     sum.add(analysis.working_on(Kinship::Piece, || graded_space::decompose_part(analysis, &grading, &cover))?, &[1]);
     sum.add(field.meter.keeping(sum.bytes(), base)?, &[-1]);

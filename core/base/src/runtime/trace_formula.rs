@@ -9,10 +9,11 @@ use core::fmt;
 pub enum TraceFormula {
     /// Harvey's Theorem 3.1, and its variant for cyclic covers. It gives the counts of any scheme.
     Harvey,
-    /// Dwork's operator, for projective hypersurfaces of dimension at least 2, smooth or not. It needs p ≥ N + 2 for N
-    /// digits.
+    /// Dwork's operator, for projective hypersurfaces of dimension at least 2, smooth or not, and for threefolds with
+    /// nodes in a torus. It needs p ≥ N + 2 for N digits, or in a torus p > N.
     Graded,
-    /// Frobenius on cohomology, for hypersurfaces and cyclic covers that are smooth or nondegenerate, at any p.
+    /// Frobenius on cohomology, for hypersurfaces, complete intersections and cyclic covers that are smooth or
+    /// nondegenerate, at any p.
     Cartier,
     /// Gauss sums, for the first count over F_p of an equation in n variables with at most n + 2 terms, smooth or not.
     /// Needs the feature `alloc`.

@@ -45,7 +45,11 @@ impl OwnedCone {
         for i in 0..variables {
             exponents = exponents.with(levels.basis_vector(i).map(|x| x * order))?;
         }
-        Some(Box::new(Self { lattices: Lattices::new(monomials, exponents, d)?, terms, kind, facets, levels }))
+        let mut lattices = Lattices::new(monomials, exponents, d)?;
+        if let ConeKind::Cayley(degrees) = &kind {
+            lattices = lattices.of_cayley_cone(degrees)?;
+        }
+        Some(Box::new(Self { lattices, terms, kind, facets, levels }))
     }
 
     /// For the zeros of a form in a weighted projective space, or for a cyclic cover that is branched over them. The form is

@@ -20,8 +20,8 @@ use alloc::vec::Vec;
 use arithzeta_base::arith::field::Field;
 use arithzeta_base::arith::natural::{moebius, totient};
 use arithzeta_base::geometry::spaces::space::Space;
-use arithzeta_base::poly::monomial::Monomials;
-use arithzeta_base::poly::term::{Exponents, SLOTS};
+use arithzeta_base::poly::monomial::{self, Monomials};
+use arithzeta_base::poly::term::{Exponents, SLOTS, Term};
 use arithzeta_base::runtime::error::{Error, Result};
 use arithzeta_base::runtime::saved::Saved;
 use arithzeta_base::zeta::cells::Cells;
@@ -90,10 +90,13 @@ fn on_chart(mut u: Exponents, lead: usize) -> Option<Exponents> {
 
 impl Threefold {
     /// The zeros of a form in P⁴. The adjoint monomials have degree 2d − 5.
-    pub fn projective(form: Polynomial) -> Self {
+    pub fn projective(field: &FieldTower, terms: &[Term]) -> Result<Self> {
+        let form = Polynomial::from_terms(field, terms)?;
         let degree = (2 * form.degree()).checked_sub(VARIABLES);
+        let count = degree.map_or(0.0, |degree| monomial::count(VARIABLES, degree as i64));
+        field.meter.hold(Polynomial::bytes(field, form.0.len()) + 3.0 * count * size_of::<Exponents>() as f64)?;
         let adjoints = degree.into_iter().flat_map(|degree| Monomials::all(VARIABLES, degree)).collect();
-        Self { form, space: Space::projective(AMBIENT_DIMENSION), adjoints }
+        Ok(Self { form, space: Space::projective(AMBIENT_DIMENSION), adjoints })
     }
 
     /// The zeros of a Laurent polynomial whose polytope has dimension four, unless that is too large. The adjoint monomials
@@ -111,6 +114,8 @@ impl Threefold {
         };
         let degree_of = |point: &[i64]| point.iter().zip(least).map(|(x, least)| x - least).sum::<i64>();
         let degree = points.iter().map(|point| degree_of(point)).max().unwrap_or(0);
+        let form_bytes = Polynomial::bytes(field, 2 * points.len());
+        field.meter.hold(form_bytes)?;
         let mut terms = Vec::new();
         for (group, point) in laurent.coefficients.iter().zip(points) {
             let mut u = core::array::from_fn(|i| least.get(i).map_or(0, |least| (point[i] - least) as i16));
@@ -129,7 +134,7 @@ impl Threefold {
             field.meter.count_products(laurent.polytope.facets.len());
             if laurent.polytope.facets.iter().all(|facet| dot(facet, &point) > 0) {
                 adjoints.push(u);
-                field.meter.hold((3 * size_of_val(&adjoints[..])) as f64)?;
+                field.meter.hold(form_bytes + (3 * size_of_val(&adjoints[..])) as f64)?;
             }
         }
         let space = Space { variables: VARIABLES, nonzero: (1 << VARIABLES) - 1 };
@@ -143,8 +148,9 @@ impl Threefold {
     /// Its singular points chart by chart, if there are some and all are nodes. The characteristic is odd.
     fn charts<'a>(&self, field: &'a FieldTower<'a>) -> Result<Option<Vec<Chart<'a>>>> {
         let f = &self.form;
-        let forms = (0..VARIABLES).map(|i| f.derivative(field, i)).chain([f.clone()]).collect();
-        let singular = Closure::of_forms(field, forms, self.space)?;
+        let forms = || (0..VARIABLES).map(|i| f.derivative(field, i)).chain([f.clone()]).collect();
+        let forms_bytes = Polynomial::bytes(field, (VARIABLES + 1) * f.0.len());
+        let singular = field.meter.keeping(forms_bytes, || Closure::of_forms(field, forms(), self.space))?;
         if singular.hilbert.dimension != Some(0) {
             return Ok(None);
         }

@@ -185,6 +185,48 @@ impl Multidegrees {
         total.max(0) as usize
     }
 
+    /// The vertex y_i·Π x_j^(d_ib) of the cone, with one coordinate x_j from each factor. `None` is the one that is left out.
+    fn vertex(&self, i: usize, coordinate: impl Fn(usize) -> Option<usize>) -> Exponents {
+        let mut vertex = core::array::from_fn(|j| i16::from(j == i && i + 1 < self.equations()));
+        for factor in self.factors() {
+            coordinate(factor).into_iter().for_each(|j| vertex[j] = self.degrees[i][factor].into());
+        }
+        vertex[self.variables() - 1] = self.degree() as i16 - vertex.iter().sum::<i16>();
+        vertex
+    }
+
+    /// Some vertices of the cone that span the same lattice as all of them.
+    pub(super) fn spanning_vertices(&self) -> impl Iterator<Item = Exponents> {
+        let with =
+            move |i: usize, j: usize| self.vertex(i, |factor| self.variables_of(factor).contains(&j).then_some(j));
+        (0..self.equations()).flat_map(move |i| (0..self.variables()).map(move |j| with(i, j)))
+    }
+
+    /// A level above which every interior point is a vertex plus an interior point.
+    ///
+    /// Above level n + 1 that holds in any cone, by Carathéodory's theorem. It holds sooner if the degree in each factor is
+    /// then more than any d_ib times the number of its coordinates.
+    pub(super) fn level_for_vertices(&self) -> usize {
+        let of_factor = |factor: usize| {
+            let most = (usize::from(self.dimensions[factor]) + 1) * self.degrees_in(factor).max().unwrap_or(0);
+            most / self.degrees_in(factor).min().unwrap_or(1)
+        };
+        self.factors().map(of_factor).fold(self.equations(), usize::max).min(self.variables())
+    }
+
+    /// An interior point of a level above that one, less some vertex that leaves it interior.
+    pub(super) fn less_vertex(&self, cone: &Cone<'_>, u: &Exponents) -> Option<Exponents> {
+        let n = self.variables() - 1;
+        // The coordinate of a factor that has the largest exponent.
+        let largest = |factor: usize| {
+            let own = self.variables_of(factor).max_by_key(|&j| u[j]);
+            own.filter(|&j| i64::from(u[j]) >= cone.multiplier(u, n + 1 + factor))
+        };
+        let less = |vertex: Exponents| core::array::from_fn(|j| u[j] - vertex[j]);
+        let is_interior = |rest: &Exponents| (0..self.cox_coordinates()).all(|axis| cone.multiplier(rest, axis) > 0);
+        (0..self.equations()).map(|i| less(self.vertex(i, largest))).find(is_interior)
+    }
+
     /// An interior monomial of the spanning level that divides one of some higher level.
     pub(super) fn divisor(&self, mut u: Exponents, level: usize) -> Exponents {
         /// Lowers some positive exponents until they leave at least 1 of a total for the one that is left out.

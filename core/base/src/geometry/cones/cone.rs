@@ -36,6 +36,8 @@ pub struct Lattices {
     pub exponents: Lattice,
     /// Λ with the vertices d·e_i of the simplex.
     pub with_vertices: Lattice,
+    /// For a Cayley cone, Λ with the vertices of that cone. Otherwise it is Λ.
+    pub with_cayley_vertices: Lattice,
 }
 
 impl Lattices {
@@ -43,7 +45,12 @@ impl Lattices {
     pub fn new(monomials: Lattice, exponents: Lattice, d: usize) -> Option<Self> {
         let vertex = |i: usize| core::array::from_fn(|j| if i == j { d as i16 } else { 0 });
         let with_vertices = exponents.clone().with_all((0..monomials.variables).map(vertex))?;
-        Some(Self { monomials, exponents, with_vertices })
+        Some(Self { monomials, with_cayley_vertices: exponents.clone(), exponents, with_vertices })
+    }
+
+    /// The same for a Cayley cone.
+    pub fn of_cayley_cone(self, degrees: &Multidegrees) -> Option<Self> {
+        Some(Self { with_cayley_vertices: self.with_cayley_vertices.with_all(degrees.spanning_vertices())?, ..self })
     }
 
     /// For a form in weighted projective space, with no splitting.

@@ -16,7 +16,8 @@ use core::ops::Range;
 pub struct LeadingMonomials<'a> {
     pub region: Region<'a>,
     pub degrees: Range<usize>,
-    /// In an orthant, what a monomial may lose of each exponent at a time. On a torus it loses monomials of the form.
+    /// What a monomial may lose of each exponent at a time. Without that it loses monomials of the form on a torus, and
+    /// vertices in a Cayley cone.
     steps: Option<Exponents>,
 }
 
@@ -49,7 +50,13 @@ impl<'a> LeadingMonomials<'a> {
                 [Some(Self { region: cone.generators(*coset), degrees: degree..degree + 1, steps: None }), None]
             }
             ConeKind::Orthant { .. } => [Some(Self::of_all_cosets(cone, p)), Self::by_vertices(cone, p, coset)],
-            ConeKind::Cayley(_) => [Some(Self::of_all_cosets(cone, p)), None],
+            ConeKind::Cayley(degrees) => {
+                let lattice = &cone.lattices.with_cayley_vertices;
+                let degree = cone.spanning_degree(p).max(degrees.level_for_vertices() * cone.degree());
+                let region = cone.generators_in(lattice, lattice.coset_of_vector(coset.vector()));
+                let by_vertices = Self { region, degrees: degree..degree + 1, steps: None };
+                [Some(Self::of_all_cosets(cone, p)), region.is_listable(degree + 1).then_some(by_vertices)]
+            }
         };
         let work = |divisors: &Self| {
             let points = divisors.region.bound(divisors.degrees.end, cone.variables() - 1);
@@ -64,7 +71,12 @@ impl<'a> LeadingMonomials<'a> {
         let variables = relations.cone.variables();
         let least = self.degrees.start;
         if let ConeKind::Cayley(degrees) = &relations.cone.kind {
-            return (degrees.divisor(u, degree / relations.cone.degree()), least);
+            let d = relations.cone.degree();
+            if self.steps.is_some() {
+                return (degrees.divisor(u, degree / d), least);
+            }
+            let lower = core::iter::successors(Some(u), |u| degrees.less_vertex(relations.cone, u));
+            return (lower.take((degree - least) / d + 1).last().unwrap_or(u), least);
         }
         if let Some(steps) = self.steps {
             for (e, step) in u[..variables].iter_mut().zip(steps) {
