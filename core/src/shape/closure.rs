@@ -48,7 +48,9 @@ pub(crate) fn in_weighted_space(analysis: &Analysis<'_>, candidate: &Candidate) 
         whole.add(analysis.tower.meter.keeping(whole.bytes(), at_infinity)?, &[-1]);
         Ok(Some(whole))
     };
-    match first_decomposition(closures.iter().map(verdict_on)) {
+    drop(ordinary);
+    let kept = closures.iter().map(|closure| closure.variety.bytes()).sum();
+    match analysis.tower.meter.keeping(kept, || first_decomposition(closures.iter().map(verdict_on))) {
         // Where none has a proof, it is the ordinary closure that should say why.
         Err(Error::Unproved(_)) => Ok(None),
         verdict => verdict,

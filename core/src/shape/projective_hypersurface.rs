@@ -159,7 +159,7 @@ pub(crate) fn is_quasi_smooth(analysis: &Analysis<'_>, hypersurface: &WeightedHy
                 || !analysis.context.options.has(Method::SplitRankTest));
         let cone = if is_plain { None } else { smallest_cone(analysis, hypersurface)? };
         match cone {
-            Some(cone) => analysis.is_cone_smooth(&cone),
+            Some(cone) => analysis.tower.meter.keeping(cone.bytes(), || analysis.is_cone_smooth(&cone)),
             None if hypersurface.is_ordinary() => analysis.is_smooth(form),
             None => Err(Meter::TOO_LARGE),
         }

@@ -145,7 +145,10 @@ pub(crate) fn with_simple_branch_curve(analysis: &Analysis<'_>, surface: &Weight
     if linear.len() < 2 || linear.len() < 3 && hilbert_of(field, &singular, &coordinates, 3)?.dimension.is_some() {
         return Ok(None);
     }
-    let Some(index) = Singularities::simple_index(field, &f, &linear)?.filter(|&index| index > 0) else {
+    drop(singular);
+    let kept = branch.variety.bytes() + Polynomial::bytes(field, f.0.len() + coordinates.len());
+    let index = field.meter.keeping(kept, || Singularities::simple_index(field, &f, &linear))?;
+    let Some(index) = index.filter(|&index| index > 0) else {
         return Ok(None);
     };
     let smooth = smooth_bounds(analysis, surface)?;
@@ -184,12 +187,10 @@ fn over_extension<'a>(analysis: &Analysis<'a>) -> Option<Analysis<'a>> {
         (17, 1) => &[3, 0],
         _ => return None,
     };
-    Some(Analysis::new(
-        &[],
-        JobContext { field: BaseField { p, modulus }, ..analysis.context },
-        analysis.account(),
-        f64::INFINITY,
-    ))
+    let context = JobContext { field: BaseField { p, modulus }, ..analysis.context };
+    let larger = Analysis::new(&[], context, analysis.account(), f64::INFINITY);
+    larger.tower.meter.nest_in(&analysis.tower.meter);
+    Some(larger)
 }
 
 /// Calls `visit` with the job of finding the L-polynomial of a smooth plane section. That is not the main work, so any
@@ -250,7 +251,8 @@ pub(super) fn smooth_sections<'a>(
             weights: surface.weights,
         }
         .section(solved);
-        Ok(is_quasi_smooth(analysis, &curve)?.then_some(curve))
+        let kept = curve.variety.bytes() + Polynomial::bytes(field, plane.0.len());
+        Ok(field.meter.keeping(kept, || is_quasi_smooth(analysis, &curve))?.then_some(curve))
     };
     (0..planes).filter_map(move |attempt| section(attempt).transpose())
 }

@@ -74,6 +74,12 @@ impl<'a> Meter<'a> {
         Ok(())
     }
 
+    /// Makes this the meter of a step of another's work, which has only the time and the memory that the other has left.
+    pub fn nest_in(&self, outer: &Self) {
+        self.deadline.set(outer.deadline.get());
+        self.kept.set(outer.kept.get() + outer.reserved.get());
+    }
+
     /// Does some work that is not essential. There is no outcome if it would take more than some seconds.
     pub fn within_seconds<T>(&self, seconds: f64, work: impl FnOnce() -> Result<Option<T>>) -> Result<Option<T>> {
         let outer = self.deadline.get();
