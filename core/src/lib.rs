@@ -31,6 +31,8 @@ mod api;
 mod global;
 mod heap_free;
 #[cfg(feature = "alloc")]
+mod invariants;
+#[cfg(feature = "alloc")]
 mod job;
 mod parse;
 #[cfg(feature = "alloc")]
@@ -48,11 +50,13 @@ pub use self::{
     api::sweep::Sink,
     global::dirichlet::{Dirichlet, DirichletSeries, SeriesError},
     global::lfunction::{BadPrime, Hints, LFunction, LFunctionPlan},
+    global::picard::{PicardBound, SurfaceKind, Witness},
     global::place::{Ideal, Place},
     global::reduction::{CurveOverRationals, Reduction},
     global::runner::{Delivery, Portion, Recipient},
     global::{batch::Batch, sweep::Sweep},
     global::{integer_scheme::IntegerScheme, number_field::NumberField},
+    invariants::{Height, Invariants, SingularPoint, Slope},
     scheme::{EquationError, Scheme, coordinates::Mixing, finite_field::FiniteField},
 };
 pub use arithzeta_base::arch::Kernel;

@@ -84,7 +84,7 @@ pub struct ZetaFunction {
     pub factors: Vec<ZetaFactor>,
     /// For a curve, the L-polynomial of its smooth model. For a smooth projective hypersurface or complete
     /// intersection, or a quasi-smooth weighted hypersurface, the primitive middle factor. For a nondegenerate
-    /// hypersurface in a torus, the pure one.
+    /// hypersurface in a torus, or a threefold with nodes, the pure one.
     pub lpoly: Option<Vec<BigInteger>>,
     /// For a curve, half the degree of `lpoly`.
     pub genus: Option<usize>,

@@ -10,6 +10,7 @@ pub(crate) mod inheritance;
 pub(crate) mod integer_scheme;
 pub(crate) mod lfunction;
 pub(crate) mod number_field;
+pub(crate) mod picard;
 pub(crate) mod place;
 pub(crate) mod plane_curve;
 pub(crate) mod reduction;

@@ -44,6 +44,15 @@ impl<'a, F: MeteredField> LinearSpan<'a, F> {
     }
 }
 
+/// The rank of a matrix, from its rows.
+pub fn rank<E: Coefficient>(
+    field: &impl MeteredField<Elem = E>,
+    rows: impl IntoIterator<Item = Vec<E>>,
+) -> Result<usize> {
+    let mut span = LinearSpan::new(field);
+    rows.into_iter().map(|row| Ok(usize::from(span.offer(row)?.is_none()))).sum()
+}
+
 /// The relation between the first of some polynomials that depends on those before it, and those. Its last coefficient
 /// is one.
 pub(crate) fn first_relation<E: Coefficient>(

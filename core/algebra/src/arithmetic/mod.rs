@@ -4,4 +4,5 @@
 
 pub mod curve;
 pub mod fields;
+pub mod honda_tate;
 pub mod reduction;

@@ -55,6 +55,13 @@ pub fn gcd(f: &[IBig], g: &[IBig]) -> IntegerPolynomial {
     f
 }
 
+/// The product of the distinct irreducible factors of a polynomial whose constant term is 1.
+pub fn radical(f: &[IBig]) -> IntegerPolynomial {
+    // This is the derivative of the polynomial whose roots are the inverse roots, from the top down.
+    let derivative = trim(f.iter().zip((1..f.len()).rev()).map(|(c, exponent)| c * exponent).collect());
+    quotient(f, &primitive(gcd(f, &derivative))).unwrap_or_else(|| f.to_vec())
+}
+
 /// The polynomial f(scale·T), whose inverse roots are `scale` times those of f.
 pub fn stretch(f: &[IBig], scale: &IBig) -> IntegerPolynomial {
     f.iter().scan(IBig::ONE, |power, c| Some(c * core::mem::replace(power, &*power * scale))).collect()

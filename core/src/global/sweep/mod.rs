@@ -3,7 +3,7 @@
 mod block;
 mod ideals;
 mod places;
-mod plan;
+pub(super) mod plan;
 mod route;
 mod spot_check;
 mod supplied;

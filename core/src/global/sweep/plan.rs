@@ -42,7 +42,7 @@ impl Monitor for OnlyProgress<'_> {
 }
 
 /// About how many primes a range has, by Simpson's rule for the logarithmic integral.
-pub(super) fn primes_in(range: &Range<u64>) -> f64 {
+pub(in crate::global) fn primes_in(range: &Range<u64>) -> f64 {
     let length = range.end - range.start;
     if length <= MOST_COUNTED && range.end >> 32 == 0 {
         return Prime::range(range.clone()).count() as f64;

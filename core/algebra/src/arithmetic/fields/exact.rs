@@ -143,6 +143,24 @@ impl<'a> Exact<'a> {
         Self { presentation: Rc::new(presentation.clone()), meter: Rc::new(meter), largest: Rc::default() }
     }
 
+    /// Charges the meter for a resultant or a greatest common divisor of a polynomial and its derivative.
+    pub(crate) fn afford_algebra_on(&self, f: &[IBig]) -> Result<()> {
+        // The numbers on the way have up to about twice the degree times the bits of a coefficient.
+        let words = 2 * f.len() * (1 + f.iter().map(bit_length).max().unwrap_or(0)) / 64 + 1;
+        let products = f.len() * f.len() * tuning::algebra::products_in_fraction(words);
+        self.meter.hold((f.len() + 8) as f64 * (f.len() * (size_of::<IBig>() + 8 * words)) as f64)?;
+        self.meter.afford(products as f64)?;
+        self.meter.count_products(products);
+        Ok(())
+    }
+
+    /// The ring that an inverse root of a polynomial generates, with the same meter. The constant term is 1.
+    pub(crate) fn of_inverse_root(&self, f: &[IBig]) -> Result<Self> {
+        self.afford_algebra_on(f)?;
+        let reversed: Vec<IBig> = f.iter().rev().cloned().collect();
+        Ok(Self { presentation: Rc::new(Presentation::new(&reversed)), ..self.rationals() })
+    }
+
     /// Its prime field, on the same meter.
     pub(crate) fn rationals(&self) -> Self {
         Self { presentation: Rc::new(Presentation::rationals()), ..self.clone() }

@@ -1,4 +1,4 @@
-//! Whether the polynomial of a number field is irreducible, by Zassenhaus's method.
+//! The irreducible factors of a polynomial over the integers, by Zassenhaus's method.
 
 use super::exact::Exact;
 use super::localisation::Localisation;
@@ -28,8 +28,8 @@ struct Products<'a> {
 }
 
 impl Products<'_> {
-    /// Whether a proper factor is `chosen` times a product of some of the others.
-    fn have_factor(&self, chosen: &[IBig], others: &[IntegerPolynomial]) -> Result<bool> {
+    /// A proper factor that is `chosen` times a product of some of the others, if there is one.
+    fn factor(&self, chosen: &[IBig], others: &[IntegerPolynomial]) -> Result<Option<IntegerPolynomial>> {
         for (k, next) in others.iter().enumerate() {
             if 2 * (chosen.len() + next.len() - 2) >= self.whole.len() {
                 continue;
@@ -41,24 +41,46 @@ impl Products<'_> {
             let centred = |c: IBig| IBig::from((c + &half).rem_euclid(&self.modulus)) - &half;
             let product: Vec<IBig> = polynomial::product(chosen, next).into_iter().map(centred).collect();
             let is_small = product.iter().all(|c| bit_length(c) <= self.bits);
-            if is_small && polynomial::quotient(&self.whole, &product).is_some()
-                || self.have_factor(&product, &others[k + 1..])?
-            {
-                return Ok(true);
+            if is_small && polynomial::quotient(&self.whole, &product).is_some() {
+                return Ok(Some(product));
+            } else if let Some(factor) = self.factor(&product, &others[k + 1..])? {
+                return Ok(Some(factor));
             }
         }
-        Ok(false)
+        Ok(None)
     }
 }
 
 /// Until this has said yes, `field` may only be a ring.
 pub fn is_field(field: &Exact<'_>) -> Result<bool> {
     let irregular = field.presentation.irregular_primes();
-    if irregular.is_zero() || field.degree() == 1 {
-        return Ok(field.degree() == 1);
+    Ok(field.degree() == 1 || !irregular.is_zero() && proper_factor(field, &irregular)?.is_none())
+}
+
+/// The irreducible factors of a polynomial whose constant term is 1, with their multiplicities. Any field lends its meter.
+pub fn irreducible_factors(field: &Exact<'_>, f: &[IBig]) -> Result<Vec<(IntegerPolynomial, usize)>> {
+    field.afford_algebra_on(f)?;
+    let mut pending: Vec<_> = [polynomial::radical(f)].into_iter().filter(|part| part.len() > 1).collect();
+    let mut factors = Vec::new();
+    while let Some(part) = pending.pop() {
+        let ring = field.of_inverse_root(&part)?;
+        let factor = if part.len() > 2 { proper_factor(&ring, &ring.presentation.irregular_primes())? } else { None };
+        if let Some(factor) = factor {
+            pending.extend(polynomial::quotient(&part, &factor).into_iter().chain([factor]));
+        } else {
+            let quotients = core::iter::successors(Some(f.to_vec()), |rest| polynomial::quotient(rest, &part));
+            let multiplicity = quotients.count() - 1;
+            factors.push((part, multiplicity));
+        }
     }
-    let mut primes = Prime::range(1 << PRIME_BITS..Prime::LIMIT).filter(|p| residue(&irregular, p.get()) != 0);
-    let Some(mut p) = primes.next() else { return Ok(false) };
+    Ok(factors)
+}
+
+/// A proper factor of the squarefree polynomial of a ring, from the top down. Only the primes that divide `irregular` are
+/// irregular for it.
+fn proper_factor(field: &Exact<'_>, irregular: &IBig) -> Result<Option<IntegerPolynomial>> {
+    let mut primes = Prime::range(1 << PRIME_BITS..Prime::LIMIT).filter(|p| residue(irregular, p.get()) != 0);
+    let Some(mut p) = primes.next() else { return Ok(None) };
     let (mut place, mut factors) = Localisation::factors(field, p)?;
     // With two or three factors there is little left to try.
     for next in primes.take(TRIED_PRIMES - 1) {
@@ -69,6 +91,9 @@ pub fn is_field(field: &Exact<'_>) -> Result<bool> {
         if own.len() < factors.len() {
             (p, place, factors) = (next, other, own);
         }
+    }
+    if factors.len() == 1 {
+        return Ok(None);
     }
     // This is Mignotte's bound.
     let minimal = &field.presentation.minimal;
@@ -83,5 +108,5 @@ pub fn is_field(field: &Exact<'_>) -> Result<bool> {
     }
     let whole = minimal.iter().rev().cloned().collect();
     let products = Products { field, whole, modulus: IBig::from(p.get()).pow(digits), bits };
-    Ok(!products.have_factor(&[IBig::ONE], &lifted)?)
+    products.factor(&[IBig::ONE], &lifted)
 }

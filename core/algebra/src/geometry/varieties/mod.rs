@@ -8,6 +8,8 @@ pub mod monomial_map;
 pub mod multiple_point;
 pub mod quadric;
 pub mod quadric_system;
+pub mod simple_singularity;
+pub mod singular_locus;
 pub mod threefold_nodes;
 pub mod variety;
 pub mod weighted;

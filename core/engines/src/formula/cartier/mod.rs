@@ -18,6 +18,7 @@ mod base_size;
 mod descent;
 pub mod digits;
 pub mod graded_cone;
+pub mod holomorphic;
 mod identities;
 mod layout;
 mod levels;

@@ -1,0 +1,153 @@
+//! The singular points of a complete intersection, in any ambient space that is smooth along it.
+
+use super::grading::Grading;
+use super::ideal::{Closure, jacobian_minors};
+use super::simple_singularity::{self, Singularity};
+use super::variety::Variety;
+use crate::algebra::groebner::Basis;
+use crate::algebra::linear::first_relation;
+use crate::algebra::multivariate::{Polynomial, unit};
+use crate::algebra::tower::FieldTower;
+use alloc::{vec, vec::Vec};
+use arithzeta_base::arith::field::Field;
+use arithzeta_base::poly::term::{GENERATOR, SLOTS, members};
+use arithzeta_base::runtime::error::Result;
+
+/// What is proved about the singular points of a scheme.
+pub enum SingularLocus {
+    Unknown,
+    /// The closed points, each with its degree. There are none if the scheme is smooth.
+    Finite(Vec<(usize, Singularity)>),
+    Infinite,
+}
+
+/// An affine space in the ambient space, where some coordinates are 1. Only its points where some others are zero are taken,
+/// since the rest lie in earlier charts.
+#[derive(Clone, Copy)]
+struct Chart {
+    ones: u16,
+    zeros: u16,
+}
+
+/// The charts where one coordinate of each of some sets is 1.
+fn charts(sets: &[u16]) -> Vec<Chart> {
+    sets.iter().fold(vec![Chart { ones: 0, zeros: 0 }], |charts, &set| {
+        let with = |Chart { ones, zeros }: Chart| {
+            members(set).map(move |i| Chart { ones: ones | 1 << i, zeros: zeros | set & !((2 << i) - 1) })
+        };
+        charts.into_iter().flat_map(with).collect()
+    })
+}
+
+/// A polynomial where some variables are 1, and some others are zero.
+fn restricted(field: &FieldTower, f: &Polynomial, Chart { ones, zeros }: Chart) -> Polynomial {
+    f.map(field, |u| {
+        members(zeros).all(|i| u[i] == 0).then(|| core::array::from_fn(|i| if ones >> i & 1 == 1 { 0 } else { u[i] }))
+    })
+}
+
+/// Whether the zeros of a basis are finitely many, in the affine space of some variables.
+fn is_finite(basis: &Basis, variables: u16) -> bool {
+    members(variables).all(|i| basis.0.iter().any(|f| f.lead()[i] as usize == f.degree()))
+}
+
+fn bytes(field: &FieldTower, polynomials: &[Polynomial]) -> f64 {
+    Polynomial::bytes(field, polynomials.iter().map(|f| f.0.len() + 1).sum())
+}
+
+/// The search for the singular points of one chart, one coordinate at a time.
+struct Search<'a> {
+    /// The variables of the chart, and the degree of the field of the scheme.
+    variables: u16,
+    base_degree: usize,
+    found: &'a mut Vec<(usize, Singularity)>,
+}
+
+impl Search<'_> {
+    /// Goes through the zeros of a basis, which has the `open` variables. The others have been moved to zero in the equations.
+    fn visit(&mut self, field: &FieldTower, equations: &[Polynomial], basis: &Basis, open: u16) -> Result<()> {
+        if !basis.is_standard(&[0; SLOTS]) {
+            return Ok(());
+        }
+        let Some(x) = members(open).last() else {
+            let singularity = simple_singularity::at_origin(field, equations, self.variables)?;
+            self.found.push((field.degree() / self.base_degree, singularity));
+            return field.meter.hold(2.0 * size_of_val(&self.found[..]) as f64);
+        };
+        let mut last = 1;
+        let minimal = loop {
+            match first_relation(field, &basis.powers(field, &Polynomial::monomial(field, unit(x)), last)?)? {
+                Some(relation) => break relation,
+                None => last *= 2,
+            }
+        };
+        for (factor, _) in field.factor(&minimal)? {
+            let (larger, root) = &field.adjoin(&factor);
+            let with = |polynomials: &[Polynomial], value: Polynomial| {
+                let embedded = |f: &Polynomial| Polynomial(f.0.iter().map(|(u, c)| (*u, larger.embed(c))).collect());
+                polynomials.iter().map(|f| embedded(f).substitute(larger, x, &value)).collect::<Result<Vec<_>>>()
+            };
+            let moved =
+                with(equations, Polynomial::new(larger, [([0; SLOTS], root.clone()), (unit(x), larger.one())]))?;
+            let rest = Basis::new(larger, &with(&basis.0, Polynomial::new(larger, [([0; SLOTS], root.clone())]))?)?;
+            let kept = bytes(larger, &moved) + bytes(larger, &rest.0);
+            field.meter.keeping(kept, || self.visit(larger, &moved, &rest, open & !(1 << x)))?;
+        }
+        Ok(())
+    }
+}
+
+/// The singular locus, by the Jacobian criterion. That applies if the scheme has the dimension that its equations lead one to
+/// expect, which is so if the criterion leaves finitely many points.
+pub fn singular_locus(field: &FieldTower, grading: &Grading, variety: &Variety) -> Result<SingularLocus> {
+    let space = variety.space;
+    let mut forms = variety.polynomials(field)?;
+    forms.retain(|f| !f.0.is_empty());
+    let sets = match grading {
+        Grading::Product(factors) => factors.clone(),
+        Grading::Weighted(weights) => vec![members(space.all()).filter(|&i| weights.0[i] == 1).map(|i| 1 << i).sum()],
+        Grading::Standard => vec![members(space.nonzero).last().map_or(space.all(), |last| 1 << last)],
+    };
+    if forms.len() > grading.dimension(space) || space.variables >= GENERATOR {
+        return Ok(SingularLocus::Unknown);
+    }
+    if let Grading::Weighted(_) = grading {
+        // The scheme must not meet the part of the space that has no such chart.
+        let beyond: Vec<_> = forms.iter().map(|f| restricted(field, f, Chart { ones: 0, zeros: sets[0] })).collect();
+        if !is_finite(&Basis::new(field, &beyond)?, space.all() & !sets[0]) {
+            return Ok(SingularLocus::Unknown);
+        }
+    }
+    let mut found = Vec::new();
+    for chart in charts(&sets) {
+        let variables = space.all() & !chart.ones;
+        let equations: Vec<_> = forms.iter().map(|f| restricted(field, f, Chart { zeros: 0, ..chart })).collect();
+        let minors =
+            field.meter.keeping(2.0 * bytes(field, &forms), || jacobian_minors(field, &equations, variables))?;
+        let mut ideal: Vec<_> = equations.iter().chain(&minors).map(|f| restricted(field, f, chart)).collect();
+        drop(minors);
+        let mut open = variables & !chart.zeros;
+        if space.nonzero & variables != 0 {
+            // One more variable is the inverse of the product of the coordinates of a torus.
+            open |= 1 << space.variables;
+            let product = core::array::from_fn(|i| (open >> i & 1) as i16);
+            ideal.push(Polynomial::new(field, [(product, field.one()), ([0; SLOTS], field.integer(-1))]));
+        }
+        let is_isolated = field.meter.keeping(2.0 * bytes(field, &forms) + bytes(field, &ideal), || {
+            let basis = Basis::new(field, &ideal)?;
+            let mut search = Search { variables, base_degree: field.degree(), found: &mut found };
+            let is_isolated = is_finite(&basis, open);
+            if is_isolated {
+                field.meter.keeping(bytes(field, &basis.0), || search.visit(field, &equations, &basis, open))?;
+            }
+            Ok(is_isolated)
+        })?;
+        if !is_isolated {
+            let expected = Some(grading.dimension(space) - forms.len());
+            let is_expected = forms.len() == 1
+                || *grading == Grading::Standard && Closure::of(field, variety)?.hilbert.dimension == expected;
+            return Ok(if is_expected { SingularLocus::Infinite } else { SingularLocus::Unknown });
+        }
+    }
+    Ok(SingularLocus::Finite(found))
+}
