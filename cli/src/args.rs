@@ -34,6 +34,11 @@ Examples:
   arithzeta lfunction \"y^2 + x*y + w*y = x^3 + (w+1)*x^2 + w*x\" --field \"w^2 - w - 1\"
   arithzeta lfunction \"y^2 = x^5 - x + 1\" --format gp --digits 30";
 
+const PICARD_EXAMPLES: &str = "\
+Examples:
+  arithzeta picard \"x^4 + w^4 + 2x^3*y + y^3*z + z^3*w + w^3*x + y^2*z*w\"
+  arithzeta picard \"w^2 = x^6 + y^6 + z^6 + x*y*z^4\" --ambient weighted --primes ..50";
+
 const VERIFY_INPUT: &str = "Files of JSON results or of lpdata, or - for standard input. With --lpoly, the equations";
 const VERIFY_EXAMPLES: &str = "\
 Examples:
@@ -66,6 +71,9 @@ pub(crate) enum Command {
     /// Find the conductor, the sign, the bad Euler factors and the analytic rank of a curve's L-function
     #[command(after_help = LFUNCTION_EXAMPLES)]
     Lfunction(Box<WholeSeries>),
+    /// Bound the geometric Picard number of a surface over Q from above, by van Luijk's method
+    #[command(after_help = PICARD_EXAMPLES)]
+    Picard(Box<PicardJob>),
     /// Recompute results by another route, and say whether they are right
     #[command(after_help = VERIFY_EXAMPLES)]
     Verify(Box<Verify>),
@@ -92,6 +100,7 @@ impl Command {
             Self::Ask(question) | Self::Plan { job: Planned::Ask(question) } => Some(&question.job().resources),
             Self::Dirichlet(series) | Self::Plan { job: Planned::Dirichlet(series) } => Some(&series.job.resources),
             Self::Lfunction(whole) | Self::Plan { job: Planned::Lfunction(whole) } => Some(&whole.job.resources),
+            Self::Picard(job) | Self::Plan { job: Planned::Picard(job) } => Some(&job.resources),
             Self::Verify(verify) => Some(&verify.resources),
             _ => None,
         }
@@ -106,6 +115,8 @@ pub(crate) enum Planned {
     Dirichlet(Box<Series>),
     /// Find the L-function of a curve
     Lfunction(Box<WholeSeries>),
+    /// Bound the geometric Picard number of a surface
+    Picard(Box<PicardJob>),
 }
 
 #[derive(Subcommand)]
@@ -113,6 +124,10 @@ pub(crate) enum Question {
     /// Compute the zeta function
     #[command(after_help = EXAMPLES)]
     Zeta {
+        /// Add what is proved of the singular points, the factors and slopes of L(T), a Jacobian's p-rank, a-number and
+        /// simplicity, and a surface's height and Artin–Tate class
+        #[arg(long)]
+        invariants: bool,
         #[command(flatten)]
         job: Job,
         #[command(flatten)]
@@ -144,6 +159,10 @@ impl Question {
             Self::Count { count, .. } => Goal::Counts(count),
             Self::Zeta { .. } => Goal::Zeta,
         }
+    }
+
+    pub(crate) fn wants_invariants(&self) -> bool {
+        matches!(self, Self::Zeta { invariants: true, .. })
     }
 
     pub(crate) fn assumption(&self) -> Option<Assumption> {
@@ -212,6 +231,19 @@ pub(crate) struct SeriesJob {
     /// Save progress to this file every few seconds and on Ctrl-C, and resume from it
     #[arg(long, value_name = "FILE", conflicts_with = "curves")]
     pub(crate) checkpoint: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) source: Source,
+    #[command(flatten)]
+    pub(crate) resources: Resources,
+    #[command(flatten)]
+    pub(crate) output: Output,
+}
+
+#[derive(Args)]
+pub(crate) struct PicardJob {
+    /// Look at the primes p with A ≤ p < B
+    #[arg(long, value_name = "A..B", default_value = "..100", value_parser = quantity::range)]
+    pub(crate) primes: Range<u64>,
     #[command(flatten)]
     pub(crate) source: Source,
     #[command(flatten)]

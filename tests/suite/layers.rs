@@ -7,7 +7,7 @@ const CRATES: [(&str, &str); 5] = [
     ("core/base/src", "profile tuning arch runtime arith poly zeta geometry"),
     ("core/engines/src", "engine formula"),
     ("core/algebra/src", "algebra geometry generic arithmetic jacobian"),
-    ("core/src", "parse recover heap_free job shape plan answer scheme global api"),
+    ("core/src", "parse recover heap_free job shape plan answer scheme invariants global api"),
     ("cli/src", "host system store args run output input commands library"),
 ];
 

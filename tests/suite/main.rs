@@ -12,6 +12,7 @@ mod graded_spaces;
 mod heap_free;
 mod input;
 mod integer_schemes;
+mod invariants;
 mod l_functions;
 mod l_series;
 mod layers;

@@ -4,6 +4,7 @@ pub(crate) mod compute;
 pub(crate) mod dirichlet;
 pub(crate) mod lfunction;
 pub(crate) mod merge;
+pub(crate) mod picard;
 pub(crate) mod plan;
 pub(crate) mod plot;
 pub(crate) mod verify;
@@ -30,6 +31,8 @@ pub(crate) fn run(command: Command) -> Result<()> {
         Command::Dirichlet(arguments) => dirichlet::dirichlet(&arguments),
         Command::Plan { job: Planned::Lfunction(arguments) } => plan::plan_lfunction(&arguments),
         Command::Lfunction(arguments) => lfunction::lfunction(&arguments),
+        Command::Plan { job: Planned::Picard(job) } => plan::plan_picard(&job),
+        Command::Picard(job) => picard::picard(&job),
         Command::Verify(arguments) => verify::verify(&arguments),
         Command::Merge(arguments) => merge::merge(&arguments),
         Command::Plot { file, output } => plot::plot(&file, &output),

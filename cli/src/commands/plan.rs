@@ -1,15 +1,14 @@
 //! The command `plan`.
 
-use crate::args::{Format, Output, Question, Series, WholeSeries};
-use crate::commands::compute::{Extent, format_of, sweep::sweep_plan};
-use crate::commands::dirichlet;
+use crate::args::{Format, Output, PicardJob, Question, Series, WholeSeries};
+use crate::commands::compute::{Extent, format_of, options_of, sweep::sweep_plan};
+use crate::commands::{dirichlet, picard};
 use crate::host::calibration;
 use crate::host::failure::Result;
 use crate::host::quantity::show_seconds;
 use crate::host::terminal::print;
 use crate::input::{self, entries::for_each_system};
 use crate::output::{lfunction, text};
-use crate::run::machine::Machine;
 use crate::run::one_prime::OnePrime;
 use crate::run::remedies::{self, Refused};
 use crate::run::watch::Watch;
@@ -36,7 +35,7 @@ fn over_field(system: &System, field: &FiniteField, question: &Question, options
 pub(crate) fn plan(question: &Question) -> Result<()> {
     let job = question.job();
     format_of(question)?;
-    let options = Machine::new(&job.resources)?.options();
+    let options = options_of(question)?;
     let field = job.primes.is_none().then(|| input::field(&job.field)).transpose()?;
     for_each_system(&job.source, &job.resources, field.as_ref(), |system| {
         let extent = Extent::of(question, system, field.as_ref())?;
@@ -93,6 +92,17 @@ pub(crate) fn plan_lfunction(WholeSeries { conductor, job, .. }: &WholeSeries) -
         line["terms"] = found.terms.into();
         print(&to_json(&line))
     })
+}
+
+pub(crate) fn plan_picard(job: &PicardJob) -> Result<()> {
+    picard::on_surface(
+        job,
+        |surface, options, watch| surface.plan_picard(job.primes.clone(), options, watch).map(on_this_machine),
+        |subject, plan| match job.output.chosen() {
+            Some(Format::Json) => print(&to_json(&plan_json(subject, Some(&job.primes), &plan))),
+            _ => print(&plan_text(subject, Some(&job.primes), &plan, "If two primes do not settle it", "")),
+        },
+    )
 }
 
 fn on_this_machine(mut plan: Plan) -> Plan {

@@ -4,6 +4,7 @@ use super::lines::{Lines, MAX_LINE};
 use super::table::Table;
 use crate::host::failure::{Failure, Result};
 use crate::host::terminal::say;
+use crate::store::picard::PicardRecord;
 use crate::store::record::{Record, from_json};
 use crate::store::series::{About, LFunctionRecord, SeriesRecord};
 use crate::store::shard::{Closing, Piece};
@@ -54,6 +55,7 @@ pub(crate) enum Item {
     Row(Row),
     Series(Box<About<SeriesRecord>>),
     LFunction(Box<About<LFunctionRecord>>),
+    Picard(Box<About<PicardRecord>>),
     Piece(Piece),
     Closing(Box<Closing>),
 }
@@ -67,6 +69,7 @@ struct Kind {
     pieces: Option<IgnoredAny>,
     series: Option<IgnoredAny>,
     root_number: Option<IgnoredAny>,
+    witnesses: Option<IgnoredAny>,
 }
 
 pub(crate) struct Results {
@@ -140,6 +143,7 @@ fn json(line: &str) -> std::result::Result<Item, String> {
         Kind { pieces: Some(_), .. } => Item::Closing(Box::new(Closing::parse(line)?)),
         Kind { series: Some(_), .. } => Item::Series(Box::new(About::parse(line)?)),
         Kind { root_number: Some(_), .. } => Item::LFunction(Box::new(About::parse(line)?)),
+        Kind { witnesses: Some(_), .. } => Item::Picard(Box::new(About::parse(line)?)),
         Kind { format: None, error: Some(_), .. } => Item::Refusal,
         _ => Item::Record(Box::new(Record::parse(line)?)),
     })

@@ -73,7 +73,7 @@ impl Problem {
         monitor: &mut dyn Monitor,
     ) -> Result<Record> {
         let answer = self.scheme.answer(goal, assumption, options, monitor)?;
-        Ok(Record::of_scheme(self.subject.clone(), &self.scheme, answer, options, monitor)?)
+        Ok(Record::of_scheme(self.subject.clone(), &self.scheme, &answer, options, monitor)?)
     }
 
     /// Answers a question with no assumption, and saves its progress in a file about once a second.

@@ -13,7 +13,7 @@ use std::time::Duration;
 /// The stack of each thread, which is what the first thread of a process usually has.
 const STACK_BYTES: usize = 8 << 20;
 
-/// One of the commands `zeta`, `count`, `dirichlet`, `plan` and `verify`, at work on threads of its own.
+/// One of the commands `zeta`, `count`, `dirichlet`, `lfunction`, `picard`, `plan` and `verify`, at work on threads of its own.
 ///
 /// It pauses while its output is not taken, and stops when it is dropped.
 ///

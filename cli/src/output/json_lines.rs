@@ -78,6 +78,7 @@ fn write_claims(claims: &Claims, text: &mut Vec<u8>) {
         conductor_exponent,
         picard,
         factors,
+        invariants,
     } = claims;
     let mut written: Option<Range<usize>> = None;
     let mut write_numbers = |numbers: &Vec<Number>, text: &mut Vec<u8>| {
@@ -115,6 +116,9 @@ fn write_claims(claims: &Claims, text: &mut Vec<u8>) {
             text.push(b'}');
         });
     });
+    if let Some(invariants) = invariants {
+        write_fields(invariants, text);
+    }
 }
 
 impl JsonLines {
@@ -168,7 +172,7 @@ mod tests {
         let every_claim = r#","counts":[],"smooth_model":true,"numerator":["1","-2","5"],"denominator":["1","-5"],
             "lpoly":["1","-2","5"],"genus":1,"isogeny_label":"1.5.\"","model_points":"4","good_reduction":false,
             "jacobian_order":"-99999999999999999999","euler_factor":["1","-2"],"conductor_exponent":3,"proved":false,
-            "picard":{"cyclotomic":[],"over_field":1,"over_closure":2},
+            "picard":{"cyclotomic":[],"over_field":1,"over_closure":2,"discriminant":"-3"},"slopes":["1/2"],"height":2,
             "factors":[{"coefficients":["1","-2","5"],"exponent":1},{"coefficients":["1","-5"],"exponent":-1}]"#;
         let rests = [
             r#","counts":["1"],"proved":true"#,

@@ -5,8 +5,8 @@ use super::{expression, series, text};
 use crate::args::Format;
 use crate::host::failure::Result;
 use crate::host::terminal::print;
-use crate::store::record::{Subject, to_json};
-use crate::store::series::{LFunctionRecord, LocalRecord, global_fields};
+use crate::store::record::Subject;
+use crate::store::series::{LFunctionRecord, LocalRecord, global_line};
 use arithzeta_core::DirichletSeries;
 
 /// The conductor, with its factors unless it is a prime or 1.
@@ -52,8 +52,7 @@ fn claims(found: &LFunctionRecord) -> Vec<String> {
 /// Prints it as text or as JSON.
 pub(crate) fn write(subject: &Subject, found: &LFunctionRecord, format: Format) -> Result<()> {
     if format == Format::Json {
-        let [opening, closing] = [to_json(&global_fields(subject)), to_json(found)];
-        return print(&format!("{},{}", opening.trim_end().strip_suffix('}').unwrap_or_default(), &closing[1..]));
+        return print(&global_line(subject, found));
     }
     print(&format!("{}{}\n", text::heading(subject, Some(&text::base(subject))), claims(found).join("\n")))
 }

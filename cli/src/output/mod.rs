@@ -2,10 +2,12 @@
 
 mod algebra;
 mod expression;
+mod invariants;
 mod json_lines;
 mod layout;
 pub(crate) mod lfunction;
 pub(crate) mod lpdata;
+pub(crate) mod picard;
 pub(crate) mod series;
 pub(crate) mod text;
 

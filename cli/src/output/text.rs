@@ -1,6 +1,6 @@
 //! Results for people to read.
 
-use super::expression;
+use super::{expression, invariants};
 use crate::host::quantity::show_bytes;
 use crate::host::terminal::inert;
 use crate::store::record::Claims;
@@ -146,6 +146,8 @@ pub(super) fn report(Record { subject, claims, provenance }: &Record, is_bad_pri
             );
         }
     }
+    let invariants = invariants::sentences(claims);
+    lines.extend((!invariants.is_empty()).then(|| format!("\n{}", invariants.join("\n"))));
     let verdict = if provenance.proved == Some(true) { "Proved" } else { "NOT PROVED" };
     let basis = provenance.basis.as_deref().unwrap_or_default();
     format!("{}{}\n\n{verdict}: {basis}.\nMethod: {}.\n", heading(subject, None), lines.join("\n"), method(provenance))
@@ -164,8 +166,9 @@ pub(super) fn line(Record { subject, claims, provenance }: &Record, is_bad_prime
     let unproved = provenance.proved.filter(|proved| !proved).map(|_| "NOT PROVED".into());
     let remarks: Vec<String> =
         [genus, engine, unproved, is_bad_prime.then(|| bad_prime(subject, claims))].into_iter().flatten().collect();
+    let invariants: String = invariants::sentences(claims).iter().map(|sentence| format!("  {sentence}\n")).collect();
     format!(
-        "{}: {answer}{}\n",
+        "{}: {answer}{}\n{invariants}",
         place(subject),
         if remarks.is_empty() { String::new() } else { format!("  [{}]", remarks.join(", ")) }
     )

@@ -80,6 +80,8 @@ impl Claims {
             cyclotomic: picard.cyclotomic.clone(),
             over_field: picard.over_field,
             over_closure: picard.over_closure,
+            discriminant: None,
+            resolved_over_closure: None,
         });
         let factors = self.factors.get_or_insert_default();
         factors.resize_with(zeta.factors.len(), || Factor { coefficients: Vec::new(), exponent: 0 });
@@ -142,15 +144,15 @@ impl Record {
     pub(crate) fn of_scheme(
         subject: Subject,
         scheme: &Scheme,
-        answer: Answer,
+        answer: &Answer,
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> arithzeta_core::Result<Self> {
         let curve =
-            matches!(&answer, Answer::Zeta(zeta) if zeta.genus.is_some()).then(|| subject.curve(scheme)).flatten();
+            matches!(answer, Answer::Zeta(zeta) if zeta.genus.is_some()).then(|| subject.curve(scheme)).flatten();
         let field = scheme.field();
         let mut record = Self::about(subject);
-        record.set_answer((field.p().into(), &field.order()), &answer, curve.as_ref(), (options, monitor))?;
+        record.set_answer((field.p().into(), &field.order()), answer, curve.as_ref(), (options, monitor))?;
         Ok(record)
     }
 }

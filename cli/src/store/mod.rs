@@ -2,6 +2,8 @@
 
 mod answers;
 pub(crate) mod checkpoint;
+pub(crate) mod invariants;
+pub(crate) mod picard;
 pub(crate) mod record;
 pub(crate) mod series;
 pub(crate) mod shard;

@@ -1,5 +1,6 @@
 //! A result with everything needed to recompute it: one line of JSON.
 
+use super::invariants::InvariantClaims;
 use crate::system::{BaseField, Position, System, Weighting, field_of};
 use arithzeta_core::{
     Algorithm, Ambient, BigInteger, CurveOverRationals, FiniteField, Goal, NumberField, Place, Plan, Prime, Scheme,
@@ -80,6 +81,10 @@ pub(crate) struct Picard {
     pub(crate) cyclotomic: Vec<(usize, usize)>,
     pub(crate) over_field: usize,
     pub(crate) over_closure: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) discriminant: Option<Number>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) resolved_over_closure: Option<usize>,
 }
 
 /// A shard, and the range of primes of its whole sweep.
@@ -176,6 +181,9 @@ pub(crate) struct Claims {
     pub(crate) picard: Option<Picard>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) factors: Option<Vec<Factor>>,
+    /// [`Record::parse`] reads these by themselves.
+    #[serde(flatten, skip_deserializing)]
+    pub(crate) invariants: Option<Box<InvariantClaims>>,
 }
 
 /// How it was found, or why it was not.
@@ -376,7 +384,8 @@ impl Record {
     pub(crate) fn parse(line: &str) -> Result<Self, String> {
         let subject: Subject = from_json(line)?;
         check_format(subject.format)?;
-        Ok(Self { subject, claims: from_json(line)?, provenance: from_json(line)? })
+        let claims = Claims { invariants: from_json::<InvariantClaims>(line)?.boxed(), ..from_json(line)? };
+        Ok(Self { subject, claims, provenance: from_json(line)? })
     }
 
     /// Reads one line of JSON, as this release or an earlier one wrote it.

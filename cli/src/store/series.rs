@@ -1,6 +1,6 @@
 //! What `dirichlet` and `lfunction` print as JSON.
 
-use super::record::{Number, Subject, check_format, from_json, numbers};
+use super::record::{Number, Subject, check_format, from_json, numbers, to_json};
 use arithzeta_core::LFunction;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -47,6 +47,12 @@ pub(crate) fn global_fields(subject: &Subject) -> serde_json::Value {
         fields.retain(|name, _| !["p", "a", "modulus"].contains(&name.as_str()));
     }
     fields
+}
+
+/// One line of JSON, with those fields and then some claims.
+pub(crate) fn global_line(subject: &Subject, claims: &impl Serialize) -> String {
+    let [opening, closing] = [to_json(&global_fields(subject)), to_json(claims)];
+    format!("{},{}", opening.trim_end().strip_suffix('}').unwrap_or_default(), &closing[1..])
 }
 
 /// What `dirichlet` claims.

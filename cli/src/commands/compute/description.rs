@@ -43,6 +43,7 @@ pub(super) fn description(question: &Question, system: &System, field: Option<&F
         job.resources.recurrence.map(RecurrenceKind::name),
     );
     let model = if matches!(question.goal(), Goal::ModelCounts(_)) { "smooth model" } else { "" };
+    let invariants = if question.wants_invariants() { "invariants" } else { "" };
     let base = system.base.as_ref().map_or(String::new(), |base| to_json(&(&base.text, job.field.p)));
-    (if later == (None, None, None) { first } else { first + &to_json(&later) }) + model + &base
+    (if later == (None, None, None) { first } else { first + &to_json(&later) }) + model + &base + invariants
 }

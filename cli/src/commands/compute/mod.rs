@@ -209,6 +209,10 @@ pub(crate) fn format_of(question: &Question) -> Result<Format> {
     let job = question.job();
     let format = job.output.chosen().unwrap_or(if job.shard.is_some() { Format::Json } else { Format::Text });
     let why = match (format, job.shard, &job.primes) {
+        (Format::Lpdata | Format::Gp | Format::Sage | Format::Magma, ..) if question.wants_invariants() => {
+            "--invariants are written as text or as json"
+        }
+        (_, Some(_), None) if question.wants_invariants() => "with --invariants, --shard splits only a sweep",
         (Format::Lpdata, ..) if question.goal() != Goal::Zeta || job.field.q.is_some() => {
             "lpdata is for `zeta` over prime fields"
         }
@@ -221,12 +225,24 @@ pub(crate) fn format_of(question: &Question) -> Result<Format> {
     Err(Failure::input(why))
 }
 
+/// The limits of its work. The invariants of one result may be found while others are at work, so each gets half of the memory.
+pub(crate) fn options_of(question: &Question) -> Result<Options> {
+    let job = question.job();
+    let machine = Machine::new(&job.resources)?;
+    let has_several = job.primes.is_some() || job.source.curves.is_some() || job.source.base.is_some();
+    Ok(if question.wants_invariants() && has_several {
+        machine.options().memory(machine.bytes / 2)
+    } else {
+        machine.options()
+    })
+}
+
 pub(crate) fn answer(question: &Question) -> Result<()> {
     let job = question.job();
     let format = format_of(question)?;
     let field = job.primes.is_none().then(|| input::field(&job.field)).transpose()?;
     let layout = Layout { by_curve: job.source.curves.is_some(), by_prime: field.is_none() };
-    let options = Machine::new(&job.resources)?.options();
+    let options = options_of(question)?;
     Printer::with(format, layout, question.goal() == Goal::Zeta, |printer| {
         let watch = Watch::new(None);
         answer_all(

@@ -128,8 +128,13 @@ impl Session<'_> {
 
     /// The result for a scheme. In a file of curves, a refusal is a line like any other.
     fn record(&mut self, scheme: &Scheme, subject: Subject, answer: arithzeta_core::Result<Answer>) -> Result<Record> {
-        let record = answer
-            .and_then(|answer| Record::of_scheme(subject.clone(), scheme, answer, &self.options, &mut self.watch));
+        let record = answer.and_then(|answer| {
+            let mut record = Record::of_scheme(subject.clone(), scheme, &answer, &self.options, &mut self.watch)?;
+            if self.question.wants_invariants() {
+                record.claims.add_invariants(scheme, &answer, &self.options, &mut self.watch)?;
+            }
+            Ok(record)
+        });
         self.watch.progress.clear();
         let is_in_file = self.question.job().source.curves.is_some();
         let explain = |error| {

@@ -11,7 +11,7 @@ use crate::store::record::{Part, Record, Subject, question_name};
 use crate::store::shard::Shard;
 use arithzeta_core::CurveOverRationals;
 use arithzeta_core::{Answer, Delivery, Place, Recipient};
-use arithzeta_core::{Error, Journal, Monitor, NumberField, Options, Plan, Prime, Sweep};
+use arithzeta_core::{Error, IntegerScheme, Journal, Monitor, Options, Plan, Prime, Sweep};
 use std::ops::ControlFlow;
 
 /// Why a sweep has no plan.
@@ -66,8 +66,8 @@ struct Sweeping<'a, 'q> {
     /// The result at the last prime that was answered, and that answer.
     record: Record,
     spare: Option<Answer>,
-    /// Its number field, and the scheme over that or over the rationals, if it may be a curve.
-    field: Option<&'a NumberField>,
+    /// The scheme over the rationals or a number field, and the same as a curve if it may be one.
+    scheme: &'a IntegerScheme,
     curve: Option<CurveOverRationals>,
     /// The plan of what is left, and whether the work on that has begun.
     plan: Option<Plan>,
@@ -114,14 +114,20 @@ impl Sweeping<'_, '_> {
     }
 
     fn pass_on(&mut self, place: Place, delivery: Delivery) -> Result<()> {
-        self.record.subject.move_to(place, self.field)?;
+        self.record.subject.move_to(place, self.scheme.field())?;
         let subject = || self.record.subject.clone();
-        let Session { options, watch, .. } = &mut *self.session;
+        let Session { question, options, watch, .. } = &mut *self.session;
         match delivery {
             Delivery::Computed(Ok(answer)) => {
                 let order =
                     &if place.degree() == 1 { (place.norm() as i64).into() } else { place.residue_field().order() };
-                let written = self.record.set_answer((place, order), &answer, self.curve.as_ref(), (options, watch));
+                let mut written =
+                    self.record.set_answer((place, order), &answer, self.curve.as_ref(), (options, watch));
+                if question.wants_invariants() {
+                    let scheme = written.and_then(|()| Ok(self.scheme.at(place)?));
+                    written =
+                        scheme.and_then(|scheme| self.record.claims.add_invariants(&scheme, &answer, options, watch));
+                }
                 written.map_err(|error| watch.check().err().unwrap_or(error.into()))?;
                 self.spare = Some(answer);
                 self.session.keep_and_show(&mut self.record)
@@ -179,7 +185,7 @@ impl Session<'_> {
         let curve = CurveOverRationals::of(sweep.scheme());
         let mut sweeping = Sweeping {
             session: self,
-            field: sweep.scheme().field(),
+            scheme: sweep.scheme(),
             curve,
             record,
             spare: None,

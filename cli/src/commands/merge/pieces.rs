@@ -99,7 +99,7 @@ impl Pieces {
         let scheme = system.scheme(&field)?;
         let answer = scheme.answer(goal, assumption, &options, &mut finishing);
         let record =
-            answer.and_then(|answer| Record::of_scheme(subject.clone(), &scheme, answer, &options, &mut finishing));
+            answer.and_then(|answer| Record::of_scheme(subject.clone(), &scheme, &answer, &options, &mut finishing));
         finishing.watch.progress.clear();
         finishing.failure.map_or(Ok(()), Err).and(finishing.watch.check()).and(finishing.watch.save())?;
         let record = record?;

@@ -1,6 +1,6 @@
 //! Checks one claim.
 
-use super::claim::Claim;
+use super::claim::{Claim, Said};
 use super::finding::{Finding, Verdict};
 use super::route;
 use crate::host::failure::Result;
@@ -51,7 +51,8 @@ fn check_at(
         let Some(ideal) = ideal else {
             let scheme = claim.system.scheme(&claim.field)?;
             let (answer, route) = route::recompute(claim, &scheme, options, is_named, monitor)?;
-            return Ok((Record::of_scheme(subject, &scheme, answer.clone(), options, monitor)?.claims, answer, route));
+            let found = Record::of_scheme(subject, &scheme, &answer, options, monitor)?.claims;
+            return Ok((found, scheme, answer, route));
         };
         let whole = claim.system.integer_scheme()?;
         let scheme = whole.at(ideal).map_err(|error| claim.system.explain(error))?;
@@ -63,9 +64,14 @@ fn check_at(
             CurveOverRationals::of(&whole).as_ref(),
             (options, monitor),
         )?;
-        Ok((record.claims, answer, route))
+        Ok((record.claims, scheme, answer, route))
     };
-    let recomputed = recompute();
+    let recomputed = recompute().and_then(|(mut found, scheme, answer, route)| {
+        if matches!(&claim.said, Said::Fields(claims) if claims.has_invariants()) {
+            found.add_invariants(&scheme, &answer, options, monitor)?;
+        }
+        Ok((found, answer, route))
+    });
     match recomputed {
         Ok((found, answer, route)) => match claim.judge(&answer, &found) {
             (verdict, None) => finding(verdict, route),

@@ -5,7 +5,7 @@ use crate::host::failure::{Failure, Result};
 use crate::input::results::{Item, Row};
 use crate::system::System;
 
-use crate::store::record::{BAD_PRIME, Claims, Number, numbers};
+use crate::store::record::{BAD_PRIME, Claims, Number, Picard, numbers};
 use arithzeta_core::{Answer, BigInteger, FiniteField, Goal, Place, Prime, ZetaFunction};
 use std::collections::BTreeMap;
 
@@ -78,11 +78,11 @@ fn judge_fields(claims: &Claims, answer: &Answer, found: &Claims) -> Judgement {
             coefficients.iter().zip(factors).map(|(coefficients, factor)| (&coefficients[..], factor.exponent));
         !matches!(answer, Answer::Zeta(zeta) if zeta.is_product_of(powers))
     });
+    let bounds = |own: &Picard| (own.cyclotomic.clone(), own.over_field, own.over_closure);
     // Every projective surface has the class of a hyperplane.
-    let is_picard_wrong = claims
-        .picard
-        .as_ref()
-        .is_some_and(|picard| found.picard.as_ref().map_or(picard.over_field == 0, |found| picard != found));
+    let is_picard_wrong = claims.picard.as_ref().is_some_and(|picard| {
+        found.picard.as_ref().map_or(picard.over_field == 0, |found| bounds(picard) != bounds(found))
+    });
     let differences = [
         list(&claims.counts, &found.counts, &|i| format!("N_{}", i + 1)),
         list(&claims.lpoly, &found.lpoly, &|i| format!("coefficient {i} of lpoly")),
@@ -104,8 +104,10 @@ fn judge_fields(claims: &Claims, answer: &Answer, found: &Claims) -> Judgement {
         other("picard", is_picard_wrong),
         other("factors", are_factors_wrong),
     ];
+    let invariants = super::invariants::judge(claims, found);
     match differences.into_iter().flatten().next() {
         Some(difference) => (Verdict::Wrong, Some(difference)),
+        None if invariants.0 != Verdict::Confirmed => invariants,
         None if claims.lpoly.is_some() && found.lpoly.is_none() => (Verdict::Unchecked, Some(NO_LPOLY.into())),
         None if claims.picard.is_some() && found.picard.is_none() => (
             Verdict::Unchecked,
@@ -189,6 +191,11 @@ impl Claim {
         }
     }
 
+    /// One that says nothing, and so asks only for the zeta function.
+    pub(super) fn about(system: System, field: FiniteField) -> Self {
+        Self { said: Said::Fields(Box::default()), ..Self::of_lpoly(system, field, &[], None) }
+    }
+
     /// What must be computed to check it.
     pub(super) fn goal(&self) -> Result<Goal> {
         let Said::Fields(claims) = &self.said else { return Ok(Goal::Zeta) };
@@ -204,7 +211,10 @@ impl Claim {
     /// Whether it speaks of a factor that this answer does not single out.
     pub(super) fn has_more_than(&self, zeta: &ZetaFunction) -> bool {
         let Said::Fields(claims) = &self.said else { return zeta.lpoly.is_none() };
-        claims.lpoly.is_some() && zeta.lpoly.is_none() || claims.picard.is_some() && zeta.picard.is_none()
+        let needs_lpoly =
+            claims.invariants.as_ref().is_some_and(|own| own.slopes.is_some() || own.irreducible_factors.is_some());
+        (claims.lpoly.is_some() || needs_lpoly) && zeta.lpoly.is_none()
+            || claims.picard.is_some() && zeta.picard.is_none()
     }
 
     /// `found` has the fields of a result with this answer.

@@ -3,7 +3,9 @@
 pub(crate) mod check;
 mod claim;
 pub(crate) mod finding;
+mod invariants;
 mod lfunction;
+mod picard;
 mod route;
 mod series;
 mod unknown_keys;
@@ -142,6 +144,9 @@ impl Verifier<'_> {
                 }
                 Ok(Item::LFunction(claim)) => {
                     self.add_global(origin, |options, watch| lfunction::check(claim, options, is_named, watch))?;
+                }
+                Ok(Item::Picard(claim)) => {
+                    self.add_global(origin, |options, watch| picard::check(claim, options, is_named, watch))?;
                 }
                 _ => self.add(origin, item.and_then(Claim::of))?,
             }

@@ -5,11 +5,12 @@ use serde::de::IgnoredAny;
 use serde_json::Value;
 use std::collections::BTreeMap;
 
-/// The keys that `dirichlet` and `lfunction` both print, and those of each alone.
-const GLOBAL_KEYS: &str = "format label field ambient variables weights blocks equations terms proved basis genus";
-const SERIES_KEYS: &str = "series bad_primes coefficients";
+/// The keys that `dirichlet`, `lfunction` and `picard` all print, and those of each alone.
+const GLOBAL_KEYS: &str = "format label field ambient variables weights blocks equations proved basis";
+const SERIES_KEYS: &str = "terms genus series bad_primes coefficients";
 const LFUNCTION_KEYS: &str =
-    "gamma_factors conductor conductor_proved root_number analytic_rank leading_coefficient defect local";
+    "terms genus gamma_factors conductor conductor_proved root_number analytic_rank leading_coefficient defect local";
+const PICARD_KEYS: &str = "upper_bound lower_bound witnesses primes_tried";
 
 /// The keys that have a value in `given`, and are missing from what was read of it.
 fn lost(given: &Value, read: &Value) -> Vec<String> {
@@ -25,8 +26,12 @@ fn lost(given: &Value, read: &Value) -> Vec<String> {
 pub(super) fn remark(item: &Item, json: &str) -> Option<String> {
     let keys = match item {
         Item::Record(record) => lost(&serde_json::from_str(json).ok()?, &serde_json::to_value(record).ok()?),
-        Item::Series(_) | Item::LFunction(_) => {
-            let own = if let Item::Series(_) = item { SERIES_KEYS } else { LFUNCTION_KEYS };
+        Item::Series(_) | Item::LFunction(_) | Item::Picard(_) => {
+            let own = match item {
+                Item::Series(_) => SERIES_KEYS,
+                Item::LFunction(_) => LFUNCTION_KEYS,
+                _ => PICARD_KEYS,
+            };
             let keys = serde_json::from_str::<BTreeMap<String, IgnoredAny>>(json).ok()?.into_keys();
             keys.filter(|key| GLOBAL_KEYS.split(' ').chain(own.split(' ')).all(|known| known != key)).collect()
         }
