@@ -9,9 +9,11 @@ A scheme is text, a dictionary of exponents, a SymPy expression, or a Sage polyn
 options of the command `arithzeta` are keywords, so `--time-limit 2h` is `time_limit="2h"`.
 """
 
-from ._commands import Sweep, count, dirichlet, lfunction, plan, sweep, verify, zeta
+from ._commands import Sweep, count, dirichlet, lfunction, picard, plan, sweep, verify, zeta
+from ._invariants import Invariants, SingularPoint
 from ._lfunction import LFunction, LocalData
 from ._native import VERSION
+from ._picard import PicardBound, Witness
 from ._results import Counts, Finding, Ideal, Picard, Plan, Series, Verification, Zeta
 from ._running import Progress
 from .errors import Error, InputError, InternalError, Note, RefusedError
@@ -25,20 +27,25 @@ __all__ = [
     "Ideal",
     "InputError",
     "InternalError",
+    "Invariants",
     "LFunction",
     "LocalData",
     "Note",
     "Picard",
+    "PicardBound",
     "Plan",
     "Progress",
     "RefusedError",
     "Series",
+    "SingularPoint",
     "Sweep",
     "Verification",
+    "Witness",
     "Zeta",
     "count",
     "dirichlet",
     "lfunction",
+    "picard",
     "plan",
     "sweep",
     "verify",

@@ -191,7 +191,9 @@ def _add_space(system: System, texts: dict[str, str]) -> None:
             raise InputError(f"this scheme has {name}={own!r}, and the call gives another")
 
 
-def arguments(scheme: object, options: Mapping[str, Any], only_smooth_model: bool = False) -> list[str]:
+def arguments(
+    scheme: object, options: Mapping[str, Any], only_smooth_model: bool = False, is_global: bool = False
+) -> list[str]:
     """The arguments that follow the name of a command. An option that is None or False is left out."""
     texts = {}
     for name, value in options.items():
@@ -202,7 +204,7 @@ def arguments(scheme: object, options: Mapping[str, Any], only_smooth_model: boo
             raise InputError(f"{name} cannot be {value!r}") from None
     system = read_system(scheme, texts.get("vars"), texts.get("modulus", texts.get("field")))
     system = system.affine_part if only_smooth_model and system.affine_part else system
-    _add_field(system, texts, only_smooth_model)
+    _add_field(system, texts, only_smooth_model or is_global)
     _add_space(system, texts)
     flags = [_option(name) for name, value in options.items() if value is True]
     return [*flags, *(f"{_option(name)}={text}" for name, text in texts.items()), "--json", "--", *system.equations]

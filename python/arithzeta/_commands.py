@@ -13,7 +13,17 @@ from ._arguments import arguments
 from ._keywords import with_keywords, with_known_options
 from ._lfunction import LFunction
 from ._numbers import integer_text
-from ._options import CountOptions, PlanOptions, Primes, SeriesOptions, SweepOptions, VerifyOptions, ZetaOptions
+from ._options import (
+    CountOptions,
+    PicardOptions,
+    PlanOptions,
+    Primes,
+    SeriesOptions,
+    SweepOptions,
+    VerifyOptions,
+    ZetaOptions,
+)
+from ._picard import PicardBound
 from ._results import Counts, Finding, Plan, Series, Verification, Zeta
 from ._running import Watcher, lines, warn
 from .errors import Error, InputError, RefusedError
@@ -171,6 +181,8 @@ def sweep(
         raise InputError('on_refusal must be "raise" or "warn"')
     if r is None and options.get("smooth_model"):
         raise InputError("smooth_model is for counts, so it needs r")
+    if r is not None and options.get("invariants"):
+        raise InputError("invariants are those of a zeta function, so they do not go with r")
     own = arguments(scheme, {**options, "primes": primes, "r": r})
     if r is None:
         return Sweep(lines(["zeta", *own], progress), Zeta, on_refusal)
@@ -231,10 +243,20 @@ def lfunction(
     return LFunction(_only_line(["lfunction", *_supplied(euler_factors), *own], progress))
 
 
+@with_keywords(PicardOptions)
+def picard(scheme: object = None, *, progress: Watcher = False, **options: Unpack[PicardOptions]) -> PicardBound:
+    """An upper bound on the geometric Picard number of a surface over Q, from the primes below 100 or from `primes`.
+
+    >>> picard("x^4 + y^4 + z^4 + w^4", primes=20).upper_bound
+    20
+    """
+    return PicardBound(_only_line(["picard", *arguments(scheme, options, is_global=True)], progress))
+
+
 @with_keywords(PlanOptions)
 def plan(scheme: object = None, *, progress: Watcher = False, **options: Unpack[PlanOptions]) -> Plan:
     """The plan of `zeta`; or with `r` of `count`, with `primes` of `sweep`, with `terms` of `dirichlet`, and with
-    `lfunction=True` of that.
+    `lfunction=True` or `picard=True` of those.
 
     >>> plan("x^4 + y^4 + z^4 + w^4 + x*y*z*w", p=1009, memory="4MiB").formula
     'cartier'
@@ -242,13 +264,15 @@ def plan(scheme: object = None, *, progress: Watcher = False, **options: Unpack[
     is_whole = options.pop("lfunction", False)
     is_series, is_count = options.get("terms") is not None, options.get("r") is not None or options.get("smooth_model")
     command = "lfunction" if is_whole else "dirichlet" if is_series else "count" if is_count else "zeta"
-    fields = json.loads(_only_line(["plan", command, *arguments(scheme, options, is_series or is_whole)], progress))
+    command = "picard" if options.pop("picard", False) else command
+    own = arguments(scheme, options, is_series or is_whole, is_global=command == "picard")
+    fields = json.loads(_only_line(["plan", command, *own], progress))
     return Plan(*(fields.get(field.name) for field in dataclasses.fields(Plan)))
 
 
 def _claims(claims: object) -> tuple[str, str]:
     """The file that holds some claims, and their text if that is standard input."""
-    if isinstance(claims, Zeta | Counts | Series | LFunction):
+    if isinstance(claims, Zeta | Counts | Series | LFunction | PicardBound):
         return "-", claims.to_json()
     if isinstance(claims, Mapping):
         return "-", json.dumps(claims)

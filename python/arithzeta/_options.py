@@ -53,7 +53,7 @@ class SeriesOptions(Job, Base, total=False):
 
 
 class ZetaOptions(Job, Field, Trust, total=False):
-    pass
+    invariants: bool
 
 
 class CountOptions(Job, Field, total=False):
@@ -62,7 +62,12 @@ class CountOptions(Job, Field, total=False):
 
 class SweepOptions(Job, Base, Trust, total=False):
     smooth_model: bool
+    invariants: bool
     shard: tuple[int, int] | str | None
+
+
+class PicardOptions(Source, total=False):
+    primes: Primes | None
 
 
 class PlanOptions(Source, Base, Field, Trust, total=False):
@@ -71,6 +76,8 @@ class PlanOptions(Source, Base, Field, Trust, total=False):
     smooth_model: bool
     terms: int | float | str | None
     lfunction: bool
+    picard: bool
+    invariants: bool
 
 
 class VerifyOptions(Source, Base, Field, total=False):

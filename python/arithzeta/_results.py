@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 from . import _native
 from ._convert import latex_product, sage_integers, sage_polynomial, sympy_product
 from ._counts import counts_of
+from ._invariants import Invariants, read_invariants
 from ._numbers import integer_text, read_integer, read_integers
 from .errors import InputError
 
@@ -133,6 +134,11 @@ class Zeta(_OverField):
         self.picard: Picard | None = picard and Picard(
             picard["over_field"], picard["over_closure"], dict(picard["cyclotomic"])
         )
+
+    @property
+    def invariants(self) -> Invariants:
+        """All of its fields are None unless it was computed with `invariants=True`."""
+        return read_invariants(json.loads(self._line))
 
     def counts(self, r: int) -> list[int]:
         """The numbers N_1, …, N_r of points over F_q, …, F_(q^r)."""

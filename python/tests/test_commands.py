@@ -197,3 +197,23 @@ def test_a_number_field_gives_a_result_for_each_prime_ideal():
     assert [z.q for z in arithzeta.sweep(curve, field=field, primes=12)] == [4, 5, 9, 11, 11]
     assert arithzeta.count(curve, field=field, p=3)[0].a == 2
     assert arithzeta.verify(above)
+
+
+def test_invariants_are_asked_for_and_verified():
+    found = arithzeta.zeta("y^2 = x^2*(x^5 + 1)", p=7, invariants=True)
+    own = found.invariants
+    assert (own.p_rank, own.a_number, own.simple, own.geometrically_simple) == (0, 1, True, False)
+    assert own.slopes == [0.5] * 4 and own.irreducible_factors == [([1, 0, 0, 0, 49], 1)]
+    assert own.singular_points == [arithzeta.SingularPoint(1, 2, "A1")]
+    assert arithzeta.verify(found)
+    assert arithzeta.zeta("y^2 = x^5 + 1", p=7).invariants == arithzeta.Invariants()
+    swept = arithzeta.sweep("x^4 + y^4 + z^4 + w^4", primes=(3, 6), invariants=True)
+    assert [(z.invariants.height, z.invariants.discriminant) for z in swept] == [("infinite", -1), (1, -1)]
+
+
+def test_a_picard_number_is_bounded_and_verified():
+    surface = "x^4 + w^4 + 2x^3*y + y^3*z + z^3*w + w^3*x + y^2*z*w"
+    found = arithzeta.picard(surface)
+    assert (found.upper_bound, [(own.p, own.discriminant) for own in found.witnesses]) == (1, [(5, -97), (7, -1)])
+    assert arithzeta.verify(found)
+    assert arithzeta.plan(surface, picard=True).worst_seconds > 0
