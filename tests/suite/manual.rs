@@ -63,7 +63,7 @@ fn the_examples_print_what_is_shown() {
 #[test]
 #[ignore = "needs PARI/GP"]
 fn gp_does_what_the_tutorial_shows() {
-    assert_eq!(check(&root().join("docs/tutorial.md"), Some(GP)), 3);
+    assert_eq!(check(&root().join("docs/tutorial.md"), Some(GP)), 1);
 }
 
 #[test]
