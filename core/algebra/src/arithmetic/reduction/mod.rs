@@ -4,6 +4,7 @@ pub(crate) mod cover;
 mod descent;
 pub(crate) mod embedded;
 pub mod fibre;
+pub mod kodaira;
 mod points;
 mod singular_points;
 pub(crate) mod tate;

@@ -1,6 +1,7 @@
 //! Tate's algorithm, at any place.
 
 use super::fibre::{SpecialFibre, Stratum};
+use super::kodaira::Kodaira;
 use crate::algebra::coefficients::{Coefficient, MeteredField};
 use crate::algebra::multivariate::Polynomial;
 use crate::algebra::tower::Element;
@@ -10,7 +11,7 @@ use arithzeta_base::arith::field::Field;
 use arithzeta_base::runtime::error::{Error, Result};
 use arithzeta_base::zeta::cells::Cells;
 
-const WEIGHTS: [i64; 5] = [1, 2, 3, 4, 6];
+pub(crate) const WEIGHTS: [i64; 5] = [1, 2, 3, 4, 6];
 const NO_ROOT: Error = Error::Internal("a polynomial in Tate's algorithm lacks its multiple root");
 
 /// The elliptic curve y² + a_1·xy + a_3·y = x³ + a_2·x² + a_4·x + a_6, by a_1, a_2, a_3, a_4 and a_6.
@@ -26,7 +27,7 @@ pub(crate) fn sum_of_products<F: Field>(field: &F, terms: &[(i64, &[&F::Elem])])
 
 impl<N: Coefficient> EllipticCurve<N> {
     /// The b_2, b_4, b_6 and b_8.
-    fn b_invariants(&self, field: &impl Field<Elem = N>) -> [N; 4] {
+    pub(crate) fn b_invariants(&self, field: &impl Field<Elem = N>) -> [N; 4] {
         let [a1, a2, a3, a4, a6] = &self.0;
         let b8: [(i64, &[&N]); 5] =
             [(1, &[a1, a1, a6]), (4, &[a2, a6]), (-1, &[a1, a3, a4]), (1, &[a2, a3, a3]), (-1, &[a4, a4])];
@@ -44,20 +45,67 @@ impl<N: Coefficient> EllipticCurve<N> {
     }
 
     /// Its reduction at a place.
-    pub(crate) fn special_fibre<'a>(&self, place: &impl Valued<'a, Number = N>) -> Result<SpecialFibre> {
+    pub(crate) fn reduction<'a>(&self, place: &impl Valued<'a, Number = N>) -> Result<Reduction<N>> {
         let mut tate = Tate { place, curve: self.clone() };
         let mut excess = i64::MAX;
         for (a, weight) in self.0.iter().zip(WEIGHTS) {
             excess = excess.min(place.valuation(a)?.map_or(i64::MAX, |own| own.div_euclid(weight)));
         }
+        let mut minimal = None;
         loop {
             tate.curve.0.iter_mut().zip(WEIGHTS).for_each(|(a, weight)| *a = place.shifted(a, -weight * excess));
-            if let Some(fibre) = tate.fibre_if_minimal()? {
-                return Ok(fibre);
+            if excess != 0 {
+                minimal = Some(tate.curve.clone());
+            }
+            let discriminant = place.valuation(&tate.curve.discriminant(place.global()))?;
+            let discriminant = discriminant.ok_or(Error::Internal("an elliptic curve is singular"))? as usize;
+            if let Some(symbol) = tate.symbol_if_minimal(discriminant)? {
+                // This is Ogg's formula.
+                let exponent = (discriminant + 1).checked_sub(symbol.components()).ok_or(NO_ROOT)?;
+                return Ok(Reduction { symbol, exponent, minimal });
             }
             excess = 1;
         }
     }
+
+    /// Its reduction at a place where this equation is integral, in the affine plane.
+    pub(crate) fn affine_fibre<'a>(&self, place: &impl Valued<'a, Number = N>) -> Result<Stratum> {
+        let residues = place.residues();
+        let [a1, a2, a3, a4, a6] = self.0.each_ref().map(|a| place.residue(a));
+        let left = [([0, 2], residues.one()), ([1, 1], a1?), ([0, 1], a3?)];
+        let right = [([3, 0], residues.one()), ([2, 0], a2?), ([1, 0], a4?), ([0, 0], a6?)];
+        let terms = left.into_iter().chain(right.map(|(u, c)| (u, residues.neg(&c))));
+        let terms = terms.map(|([i, j], c)| (core::array::from_fn(|k| [i, j, 0][k.min(2)]), c));
+        Stratum::affine(residues, &Polynomial::new(residues, terms))
+    }
+
+    /// The special fibre of its regular model at a place.
+    pub(crate) fn special_fibre<'a>(&self, place: &impl Valued<'a, Number = N>) -> Result<SpecialFibre> {
+        let Reduction { symbol, exponent, minimal } = self.reduction(place)?;
+        let mut graph = Cells::default();
+        graph.push((0, 1), -1);
+        let mut components = Vec::new();
+        match symbol {
+            Kodaira::Good => components.push((minimal.as_ref().unwrap_or(self).affine_fibre(place)?, 1)),
+            Kodaira::Multiplicative { is_split, .. } => {
+                // Frobenius acts on the one loop as it does on the two tangents, less the trivial character.
+                graph.add(&Cells::points(if is_split { vec![1, 1] } else { vec![2] }), &[1]);
+                graph.push((0, 1), -1);
+            }
+            _ => {}
+        }
+        // The tame part of the exponent is at most 2.
+        Ok(SpecialFibre::Resolved { components, graph, swan: exponent.saturating_sub(2) })
+    }
+}
+
+/// What Tate's algorithm finds.
+pub(crate) struct Reduction<N> {
+    pub(crate) symbol: Kodaira,
+    /// That of the conductor.
+    pub(crate) exponent: usize,
+    /// A minimal equation, unless the given one is. Its change of coordinates has only powers of π as denominators.
+    pub(crate) minimal: Option<EllipticCurve<N>>,
 }
 
 /// An integral equation, whose coordinates the algorithm moves.
@@ -148,60 +196,44 @@ impl<'a, V: Valued<'a, Number = N>, N: Coefficient> Tate<'_, V, N> {
         Err(NO_ROOT)
     }
 
-    /// The number of components of an additive fibre whose cusp is at the origin, unless the equation is not minimal.
-    fn additive_components(&mut self) -> Result<Option<i64>> {
+    /// The symbol of an additive fibre whose cusp is at the origin, unless the equation is not minimal.
+    fn additive_symbol(&mut self) -> Result<Option<Kodaira>> {
         let place = self.place;
         let [.., b8] = self.curve.b_invariants(place.global());
         if !place.divides(2, &self.curve.0[4])? {
-            return Ok(Some(1));
+            return Ok(Some(Kodaira::Two));
         } else if !place.divides(3, &b8)? {
-            return Ok(Some(2));
+            return Ok(Some(Kodaira::Three));
         } else if !self.centre_y(1)? {
-            return Ok(Some(3));
+            return Ok(Some(Kodaira::Four));
         }
         let cubic = [self.digit(6, 3)?, self.digit(4, 2)?, self.digit(2, 1)?, place.residues().one()];
-        let Some((root, multiplicity)) = self.multiple_root(&cubic)? else { return Ok(Some(5)) };
+        let Some((root, multiplicity)) = self.multiple_root(&cubic)? else { return Ok(Some(Kodaira::Star(0))) };
         self.translate_one(0, &root, 1)?;
         Ok(if multiplicity == 2 {
-            Some(5 + self.star_index()?)
+            Some(Kodaira::Star(self.star_index()? as usize))
         } else if !self.centre_y(2)? {
-            Some(7)
+            Some(Kodaira::FourStar)
         } else if !place.divides(4, &self.curve.0[3])? {
-            Some(8)
+            Some(Kodaira::ThreeStar)
         } else {
-            (!place.divides(6, &self.curve.0[4])?).then_some(9)
+            (!place.divides(6, &self.curve.0[4])?).then_some(Kodaira::TwoStar)
         })
     }
 
-    /// If the equation is not minimal, it is left so that π^i divides each a_i.
-    fn fibre_if_minimal(&mut self) -> Result<Option<SpecialFibre>> {
-        let place = self.place;
-        let residues = place.residues();
-        let discriminant = place.valuation(&self.curve.discriminant(place.global()))?;
-        let discriminant = discriminant.ok_or(Error::Internal("an elliptic curve is singular"))?;
-        let mut graph = Cells::default();
-        graph.push((0, 1), -1);
+    /// Its discriminant has some valuation. If the equation is not minimal, it is left so that π^i divides each a_i.
+    fn symbol_if_minimal(&mut self, discriminant: usize) -> Result<Option<Kodaira>> {
         if discriminant == 0 {
-            let [a1, a2, a3, a4, a6] = WEIGHTS.map(|i| self.digit(i, 0));
-            let left = [([0, 2], residues.one()), ([1, 1], a1?), ([0, 1], a3?)];
-            let right = [([3, 0], residues.one()), ([2, 0], a2?), ([1, 0], a4?), ([0, 0], a6?)];
-            let terms = left.into_iter().chain(right.map(|(u, c)| (u, residues.neg(&c))));
-            let terms = terms.map(|([i, j], c)| (core::array::from_fn(|k| [i, j, 0][k.min(2)]), c));
-            let curve = Stratum::affine(residues, &Polynomial::new(residues, terms))?;
-            return Ok(Some(SpecialFibre::Resolved { components: vec![(curve, 1)], graph, swan: 0 }));
+            return Ok(Some(Kodaira::Good));
         }
+        let residues = self.place.residues();
         self.centre_singular_point()?;
         let tangents = [residues.neg(&self.digit(2, 0)?), self.digit(1, 0)?, residues.one()];
         let Some((slope, _)) = self.multiple_root(&tangents)? else {
-            // Frobenius acts on the one loop as it does on the two tangents, less the trivial character.
-            graph.add(&Cells::points(residues.factor_degrees(&tangents)?), &[1]);
-            graph.push((0, 1), -1);
-            return Ok(Some(SpecialFibre::Resolved { components: Vec::new(), graph, swan: 0 }));
+            let is_split = residues.factor_degrees(&tangents)?.len() == 2;
+            return Ok(Some(Kodaira::Multiplicative { index: discriminant, is_split }));
         };
         self.translate_one(1, &slope, 0)?;
-        // By Ogg's formula the exponent is v(Δ) + 1 less the number of components, and its tame part is 2.
-        let swan = |count: i64| usize::try_from(discriminant - 1 - count).map_err(|_| NO_ROOT);
-        let swan = self.additive_components()?.map(swan).transpose()?;
-        Ok(swan.map(|swan| SpecialFibre::Resolved { components: Vec::new(), graph, swan }))
+        self.additive_symbol()
     }
 }
