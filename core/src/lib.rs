@@ -49,6 +49,7 @@ pub use self::{
     answer::{big_integer::BigInteger, distribution::TraceDistribution},
     api::sweep::Sink,
     global::dirichlet::{Dirichlet, DirichletSeries, SeriesError},
+    global::function_field::{BadPlace, FunctionFieldL, FunctionFieldRoute},
     global::lfunction::{BadPrime, Hints, LFunction, LFunctionPlan},
     global::picard::{PicardBound, SurfaceKind, Witness},
     global::place::{Ideal, Place},

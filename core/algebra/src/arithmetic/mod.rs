@@ -4,5 +4,6 @@
 
 pub mod curve;
 pub mod fields;
+pub mod function_field;
 pub mod honda_tate;
 pub mod reduction;

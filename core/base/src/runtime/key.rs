@@ -56,6 +56,8 @@ pub enum StateKind {
     EulerSums = 33,
     /// The determinant of the graded formula on one orbit of cosets of a cone.
     GradedOrbit = 34,
+    /// The sum of the traces of the fibres of an elliptic surface so far.
+    FibreSum = 35,
 }
 
 /// Builds a journal key: 128-bit FNV-1a over whole words, with a fold that carries high bits down.
