@@ -32,7 +32,8 @@ const LFUNCTION_EXAMPLES: &str = "\
 Examples:
   arithzeta lfunction \"x^3*y + y^3*z + z^3*x\"
   arithzeta lfunction \"y^2 + x*y + w*y = x^3 + (w+1)*x^2 + w*x\" --field \"w^2 - w - 1\"
-  arithzeta lfunction \"y^2 = x^5 - x + 1\" --format gp --digits 30";
+  arithzeta lfunction \"y^2 = x^5 - x + 1\" --format gp --digits 30
+  arithzeta lfunction \"y^2 + x*y = x^3 - t^8\" -p 7 --function-field t";
 
 const PICARD_EXAMPLES: &str = "\
 Examples:
@@ -217,6 +218,11 @@ pub(crate) struct WholeSeries {
     /// The same, for values and zeros up to this height [default: 10 if that takes few coefficients, otherwise 0]
     #[arg(long, value_name = "T")]
     pub(crate) height: Option<u16>,
+    /// Take an elliptic curve over F_q(t), whose variable has this name; -p or -q gives F_q
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["conductor", "euler_factor", "base", "digits", "height", "weights"])]
+    pub(crate) function_field: Option<String>,
+    #[command(flatten)]
+    pub(crate) constants: Field,
     #[command(flatten)]
     pub(crate) job: SeriesJob,
 }

@@ -7,6 +7,7 @@ mod checkpoints;
 mod fast_curves;
 mod firmware;
 mod first_rows;
+mod function_fields;
 mod fuzz;
 mod graded_spaces;
 mod heap_free;

@@ -1,6 +1,7 @@
 //! The command `lfunction`.
 
 use super::dirichlet::{explain_search, hints_of, options_of, source_of, watched};
+use super::function_field;
 use crate::args::{Format, WholeSeries};
 use crate::host::failure::Result;
 use crate::input::entries::for_each_system;
@@ -13,7 +14,11 @@ use crate::store::series::LFunctionRecord;
 const USUAL_HEIGHT: u16 = 10;
 const FEW_TERMS: f64 = 30000.0;
 
-pub(crate) fn lfunction(WholeSeries { conductor, digits, height, job }: &WholeSeries) -> Result<()> {
+pub(crate) fn lfunction(arguments: &WholeSeries) -> Result<()> {
+    if let Some(variable) = function_field::variable_of(arguments)? {
+        return function_field::lfunction(arguments, variable);
+    }
+    let WholeSeries { conductor, digits, height, job, .. } = arguments;
     let options = options_of(job)?;
     let hints = hints_of(job, conductor.as_ref())?;
     let format = job.output.chosen().unwrap_or(Format::Text);

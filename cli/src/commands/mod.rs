@@ -2,6 +2,7 @@
 
 pub(crate) mod compute;
 pub(crate) mod dirichlet;
+mod function_field;
 pub(crate) mod lfunction;
 pub(crate) mod merge;
 pub(crate) mod picard;

@@ -2,7 +2,7 @@
 
 use crate::args::{Format, Output, PicardJob, Question, Series, WholeSeries};
 use crate::commands::compute::{Extent, format_of, options_of, sweep::sweep_plan};
-use crate::commands::{dirichlet, picard};
+use crate::commands::{dirichlet, function_field, picard};
 use crate::host::calibration;
 use crate::host::failure::Result;
 use crate::host::quantity::show_seconds;
@@ -12,6 +12,7 @@ use crate::output::{lfunction, text};
 use crate::run::one_prime::OnePrime;
 use crate::run::remedies::{self, Refused};
 use crate::run::watch::Watch;
+use crate::store::function_field::route_name;
 use crate::store::record::{Provenance, Record, Subject, to_json};
 use crate::system::System;
 use arithzeta_core::{Assumption, FiniteField, Options, Plan};
@@ -68,7 +69,23 @@ pub(crate) fn plan_series(Series { terms, job, .. }: &Series) -> Result<()> {
     })
 }
 
-pub(crate) fn plan_lfunction(WholeSeries { conductor, job, .. }: &WholeSeries) -> Result<()> {
+fn plan_function_field(arguments: &WholeSeries, variable: &str) -> Result<()> {
+    function_field::for_each_curve(arguments, |subject, scheme, options| {
+        let mut watch = Watch::new(None);
+        watch.begin_job(arguments.job.resources.time_limit);
+        let found = scheme.plan_function_field(variable, None, options, &mut watch);
+        watch.check()?;
+        let (route, plan) = found?;
+        let more = format!(" Its route is the {}.", route_name(route));
+        show(&subject, None, plan, &arguments.job.output, &more)
+    })
+}
+
+pub(crate) fn plan_lfunction(arguments: &WholeSeries) -> Result<()> {
+    if let Some(variable) = function_field::variable_of(arguments)? {
+        return plan_function_field(arguments, variable);
+    }
+    let WholeSeries { conductor, job, .. } = arguments;
     let options = dirichlet::options_of(job)?;
     let hints = dirichlet::hints_of(job, conductor.as_ref())?;
     for_each_system(&job.source, &job.resources, None, |system| {

@@ -4,6 +4,7 @@ use super::lines::{Lines, MAX_LINE};
 use super::table::Table;
 use crate::host::failure::{Failure, Result};
 use crate::host::terminal::say;
+use crate::store::function_field::FunctionFieldRecord;
 use crate::store::picard::PicardRecord;
 use crate::store::record::{Record, from_json};
 use crate::store::series::{About, LFunctionRecord, SeriesRecord};
@@ -55,6 +56,7 @@ pub(crate) enum Item {
     Row(Row),
     Series(Box<About<SeriesRecord>>),
     LFunction(Box<About<LFunctionRecord>>),
+    FunctionField(Box<FunctionFieldRecord>),
     Picard(Box<About<PicardRecord>>),
     Piece(Piece),
     Closing(Box<Closing>),
@@ -70,6 +72,7 @@ struct Kind {
     series: Option<IgnoredAny>,
     root_number: Option<IgnoredAny>,
     witnesses: Option<IgnoredAny>,
+    function_field: Option<IgnoredAny>,
 }
 
 pub(crate) struct Results {
@@ -142,6 +145,7 @@ fn json(line: &str) -> std::result::Result<Item, String> {
         Kind { piece: Some(_), .. } => Item::Piece(from_json(line)?),
         Kind { pieces: Some(_), .. } => Item::Closing(Box::new(Closing::parse(line)?)),
         Kind { series: Some(_), .. } => Item::Series(Box::new(About::parse(line)?)),
+        Kind { function_field: Some(_), .. } => Item::FunctionField(Box::new(FunctionFieldRecord::parse(line)?)),
         Kind { root_number: Some(_), .. } => Item::LFunction(Box::new(About::parse(line)?)),
         Kind { witnesses: Some(_), .. } => Item::Picard(Box::new(About::parse(line)?)),
         Kind { format: None, error: Some(_), .. } => Item::Refusal,

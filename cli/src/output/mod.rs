@@ -2,6 +2,7 @@
 
 mod algebra;
 mod expression;
+pub(crate) mod function_field;
 mod invariants;
 mod json_lines;
 mod layout;

@@ -31,7 +31,7 @@ impl Merger {
             Item::Row(row) => self.tables.add_row(&row, place),
             Item::Piece(piece) => self.pieces.add(&piece, place),
             Item::Closing(closing) => self.pieces.close(*closing, place),
-            Item::Series(_) | Item::LFunction(_) => {
+            Item::Series(_) | Item::LFunction(_) | Item::FunctionField(_) => {
                 Err(Failure::input("a Dirichlet series has no parts to merge").within(place))
             }
             Item::Picard(_) => Err(Failure::input("a bound on a Picard number has no parts to merge").within(place)),

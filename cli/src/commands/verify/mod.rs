@@ -3,6 +3,7 @@
 pub(crate) mod check;
 mod claim;
 pub(crate) mod finding;
+mod function_field;
 mod invariants;
 mod lfunction;
 mod picard;
@@ -144,6 +145,9 @@ impl Verifier<'_> {
                 }
                 Ok(Item::LFunction(claim)) => {
                     self.add_global(origin, |options, watch| lfunction::check(claim, options, is_named, watch))?;
+                }
+                Ok(Item::FunctionField(claim)) => {
+                    self.add_global(origin, |options, watch| function_field::check(claim, options, watch))?;
                 }
                 Ok(Item::Picard(claim)) => {
                     self.add_global(origin, |options, watch| picard::check(claim, options, is_named, watch))?;

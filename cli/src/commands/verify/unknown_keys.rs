@@ -26,6 +26,7 @@ fn lost(given: &Value, read: &Value) -> Vec<String> {
 pub(super) fn remark(item: &Item, json: &str) -> Option<String> {
     let keys = match item {
         Item::Record(record) => lost(&serde_json::from_str(json).ok()?, &serde_json::to_value(record).ok()?),
+        Item::FunctionField(record) => lost(&serde_json::from_str(json).ok()?, &serde_json::to_value(record).ok()?),
         Item::Series(_) | Item::LFunction(_) | Item::Picard(_) => {
             let own = match item {
                 Item::Series(_) => SERIES_KEYS,
