@@ -10,6 +10,7 @@ options of the command `arithzeta` are keywords, so `--time-limit 2h` is `time_l
 """
 
 from ._commands import Sweep, count, dirichlet, lfunction, picard, plan, sweep, verify, zeta
+from ._function_field import BadPlace, FunctionFieldL
 from ._invariants import Invariants, SingularPoint
 from ._lfunction import LFunction, LocalData
 from ._native import VERSION
@@ -21,9 +22,11 @@ from .errors import Error, InputError, InternalError, Note, RefusedError
 __version__: str = VERSION
 
 __all__ = [
+    "BadPlace",
     "Counts",
     "Error",
     "Finding",
+    "FunctionFieldL",
     "Ideal",
     "InputError",
     "InternalError",

@@ -10,11 +10,13 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
 
 from ._arguments import arguments
+from ._function_field import FunctionFieldL
 from ._keywords import with_keywords, with_known_options
 from ._lfunction import LFunction
 from ._numbers import integer_text
 from ._options import (
     CountOptions,
+    LFunctionOptions,
     PicardOptions,
     PlanOptions,
     Primes,
@@ -222,25 +224,49 @@ def dirichlet(
     return Series(_only_line(["dirichlet", *_supplied(euler_factors), *own], progress))
 
 
-@with_keywords(SeriesOptions)
+@overload
 def lfunction(
     scheme: object = None,
     *,
+    function_field: None = None,
     conductor: int | str | None = None,
     euler_factors: Mapping[int, object] | None = None,
     progress: Watcher = False,
-    **options: Unpack[SeriesOptions],
-) -> LFunction:
+    **options: Unpack[LFunctionOptions],
+) -> LFunction: ...
+@overload
+def lfunction(
+    scheme: object = None,
+    *,
+    function_field: str,
+    conductor: int | str | None = None,
+    euler_factors: Mapping[int, object] | None = None,
+    progress: Watcher = False,
+    **options: Unpack[LFunctionOptions],
+) -> FunctionFieldL: ...
+@with_keywords(LFunctionOptions)
+def lfunction(
+    scheme: object = None,
+    *,
+    function_field: str | None = None,
+    conductor: int | str | None = None,
+    euler_factors: Mapping[int, object] | None = None,
+    progress: Watcher = False,
+    **options: Unpack[LFunctionOptions],
+) -> LFunction | FunctionFieldL:
     """The conductor, the root number, the bad Euler factors and the analytic rank of a curve's L-function.
 
-    A `conductor` or `euler_factors` that are given are checked.
+    A `conductor` or `euler_factors` that are given are checked. With `function_field="t"` and `p` or `q`, it is
+    that of an elliptic curve over F_q(t).
 
     >>> found = lfunction("y^2 + y = x^3 - x")
     >>> found.conductor, found.root_number, found.analytic_rank, round(found.leading_coefficient, 8)
     (37, -1, 1, 0.30599977)
     """
-    own = arguments(scheme, {**options, "conductor": conductor}, only_smooth_model=True)
-    return LFunction(_only_line(["lfunction", *_supplied(euler_factors), *own], progress))
+    given = {**options, "conductor": conductor, "function_field": function_field}
+    own = arguments(scheme, given, only_smooth_model=function_field is None)
+    line = _only_line(["lfunction", *_supplied(euler_factors), *own], progress)
+    return LFunction(line) if function_field is None else FunctionFieldL(line)
 
 
 @with_keywords(PicardOptions)
@@ -256,7 +282,7 @@ def picard(scheme: object = None, *, progress: Watcher = False, **options: Unpac
 @with_keywords(PlanOptions)
 def plan(scheme: object = None, *, progress: Watcher = False, **options: Unpack[PlanOptions]) -> Plan:
     """The plan of `zeta`; or with `r` of `count`, with `primes` of `sweep`, with `terms` of `dirichlet`, and with
-    `lfunction=True` or `picard=True` of those.
+    `lfunction=True`, `function_field` or `picard=True` of those.
 
     >>> plan("x^4 + y^4 + z^4 + w^4 + x*y*z*w", p=1009, memory="4MiB").formula
     'cartier'
@@ -264,6 +290,8 @@ def plan(scheme: object = None, *, progress: Watcher = False, **options: Unpack[
     is_whole = options.pop("lfunction", False)
     is_series, is_count = options.get("terms") is not None, options.get("r") is not None or options.get("smooth_model")
     command = "lfunction" if is_whole else "dirichlet" if is_series else "count" if is_count else "zeta"
+    command = "lfunction" if options.get("function_field") else command
+    is_whole = is_whole and not options.get("function_field")
     command = "picard" if options.pop("picard", False) else command
     own = arguments(scheme, options, is_series or is_whole, is_global=command == "picard")
     fields = json.loads(_only_line(["plan", command, *own], progress))
@@ -272,7 +300,7 @@ def plan(scheme: object = None, *, progress: Watcher = False, **options: Unpack[
 
 def _claims(claims: object) -> tuple[str, str]:
     """The file that holds some claims, and their text if that is standard input."""
-    if isinstance(claims, Zeta | Counts | Series | LFunction | PicardBound):
+    if isinstance(claims, Zeta | Counts | Series | LFunction | FunctionFieldL | PicardBound):
         return "-", claims.to_json()
     if isinstance(claims, Mapping):
         return "-", json.dumps(claims)

@@ -52,6 +52,10 @@ class SeriesOptions(Job, Base, total=False):
     pass
 
 
+class LFunctionOptions(SeriesOptions, Field, total=False):
+    pass
+
+
 class ZetaOptions(Job, Field, Trust, total=False):
     invariants: bool
 
@@ -76,6 +80,7 @@ class PlanOptions(Source, Base, Field, Trust, total=False):
     smooth_model: bool
     terms: int | float | str | None
     lfunction: bool
+    function_field: str | None
     picard: bool
     invariants: bool
 

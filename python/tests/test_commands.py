@@ -217,3 +217,11 @@ def test_a_picard_number_is_bounded_and_verified():
     assert (found.upper_bound, [(own.p, own.discriminant) for own in found.witnesses]) == (1, [(5, -97), (7, -1)])
     assert arithzeta.verify(found)
     assert arithzeta.plan(surface, picard=True).worst_seconds > 0
+
+
+def test_legendre_s_curve_over_a_function_field():
+    found = arithzeta.lfunction("y^2 = x*(x - 1)*(x - t)", p=7, function_field="t")
+    assert (found.lpoly, found.root_number, found.conductor_degree, found.proved) == ([1], 1, 4, True)
+    assert [(own.place, own.kodaira) for own in found.bad_places] == [("t", "I2"), ("t + 6", "I2"), ("1/t", "I2*")]
+    assert arithzeta.verify(found) and "analytic rank 0" in repr(found)
+    assert arithzeta.plan("y^2 + x*y = x^3 - t^8", p=7, function_field="t").estimated_seconds > 0
