@@ -124,6 +124,20 @@ def lfunctions():
         row(name, result["conductor"], result["analytic_rank"], result["terms"], seconds)
 
 
+def statements():
+    heading("job", "seconds")
+    twist = "({})*y^2=x^3+(4*t^3+9*t^2-7*t-5)*x+2*t^4-5*t^3-3*t^2-3*t-1"
+    for name, *job in [
+        ("`picard` proves rank 1 for a quartic", "picard", K3),
+        ("`picard` proves rank 1 for a double plane", "picard", "v^2=" + dense(3, 6), "--ambient", "weighted"),
+        ("L(E, T) of an elliptic K3 surface over F_101", "lfunction", "y^2=x^3+(t^8+3*t^5+t+2)*x+t^12+5*t^7+t^2+3*t+1", "-p", 101, "--function-field", "t"),
+        ("L(E, T) of a quadratic twist over F_7", "lfunction", twist.format("3*t^4+3*t^3+4*t^2+2*t+6"), "-p", 7, "--function-field", "t"),
+    ]:
+        [result], seconds = best(*job, "--kernel", "avx2")
+        assert result.get("upper_bound", 1) == 1
+        row(name + (f", of degree {len(result['lpoly']) - 1}" if "lpoly" in result else ""), seconds)
+
+
 def kernels():
     heading("kernel", "sextic, on strips", "K3, by deformation")
     for kernel in ["avx2", "avx512f", "avx512", "portable"]:
@@ -242,7 +256,7 @@ def firmware():
         row(name, p, reply["algorithm"], round(reply["instructions"] / 1e6), reply["workspace_bytes"], reply["stack_bytes"])
 
 
-TABLES = {table.__name__: table for table in [speed, traces, cohomology, varieties, models, lfunctions, kernels, threads, memory, growth, sweep, crossovers, forests, planner, firmware]}
+TABLES = {table.__name__: table for table in [speed, traces, cohomology, varieties, models, lfunctions, statements, kernels, threads, memory, growth, sweep, crossovers, forests, planner, firmware]}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(TABLES):
