@@ -23,6 +23,9 @@ const PRICED_TOGETHER: usize = 6;
 /// A prime is passed over if it takes this long, and this many times as long as the cheapest of its batch.
 const DEAR_SECONDS: f64 = 10.0;
 const DEAR_RATIO: f64 = 30.0;
+/// A prime waits until the end of the range if it takes this long, and this many times as long as the cheapest of its batch.
+const QUICK_SECONDS: f64 = 0.1;
+const POSTPONED_RATIO: f64 = 5.0;
 /// The search ends after this many primes in a row that are of no use.
 const MOST_USELESS: usize = 60;
 
@@ -210,15 +213,30 @@ impl IntegerScheme {
             let mut refusal = None;
             let mut primes_tried = 0;
             let mut useless = 0;
-            'search: while primes.peek().is_some() && useless < MOST_USELESS {
+            let mut postponed = Vec::new();
+            let mut is_last = false;
+            'search: while !is_last {
+                is_last = primes.peek().is_none() || useless >= MOST_USELESS;
                 useless += PRICED_TOGETHER;
-                for (p, plan) in self.cheapest_first(primes.by_ref().take(PRICED_TOGETHER), &mut refusal, account)? {
+                let batch = if is_last {
+                    core::mem::take(&mut postponed)
+                } else {
+                    let mut priced =
+                        self.cheapest_first(primes.by_ref().take(PRICED_TOGETHER), &mut refusal, account)?;
+                    let most = priced.first().map_or(0.0, |(_, cheapest)| POSTPONED_RATIO * cheapest.seconds);
+                    postponed.extend(priced.extract_if(.., |(_, plan)| plan.seconds > most.max(QUICK_SECONDS)));
+                    priced
+                };
+                for (p, plan) in batch {
                     if let Err(error) = options.check_time(account.spent() + plan.seconds) {
                         refusal = Some(error);
                         break 'search;
                     }
                     account.charge(plan.seconds);
                     primes_tried += 1;
+                    // An open sign can make it far dearer than its plan.
+                    let options =
+                        &options.clone().time_limit(DEAR_SECONDS.max(DEAR_RATIO * plan.seconds).min(options.seconds));
                     let attempt = |monitor: &mut dyn Monitor| {
                         let zeta = self.at(p.into())?.zeta(None, options, monitor)?;
                         self.picard_witness(p, &zeta, options, monitor)
