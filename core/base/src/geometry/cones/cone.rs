@@ -100,6 +100,11 @@ impl<'a> Cone<'a> {
         if coset.degree() == 0 { self.degree() } else { coset.degree() }
     }
 
+    /// The degree of the interior monomials of a coset that stand for holomorphic forms.
+    pub fn holomorphic_degree(&self, coset: &Coset) -> usize {
+        self.lowest_degree(coset) + self.twist() * self.degree()
+    }
+
     /// All the points of a coset of Λ in the cone.
     pub fn closed(&self, coset: Coset) -> Region<'a> {
         Region::closed(&self.lattices.exponents, coset, self.facets)

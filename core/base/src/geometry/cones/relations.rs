@@ -64,7 +64,7 @@ impl Cone<'_> {
     }
 
     /// The coordinates that vanish at a point.
-    pub(super) fn vanishing_axes(&self, u: &Exponents) -> impl Iterator<Item = usize> {
+    pub fn vanishing_axes(&self, u: &Exponents) -> impl Iterator<Item = usize> {
         (0..self.coordinate_axes()).filter(|&axis| self.multiplier(u, axis) == 0)
     }
 }

@@ -47,6 +47,13 @@ impl Layout {
         let (images, vectors) = rest.split_at_mut(self.images);
         DescentState { table, identities, images, vectors }
     }
+
+    /// The two parts that the coordinates of the images are read from.
+    #[cfg(feature = "alloc")]
+    pub(super) fn basis_and_images<'s>(&self, words: &'s mut [u64]) -> (&'s mut [u64], &'s mut [u64]) {
+        let (basis, rest) = words[self.table..].split_at_mut(self.basis);
+        (basis, &mut rest[self.identities..][..self.images])
+    }
 }
 
 pub(super) fn words_in(bytes: Real) -> usize {

@@ -13,9 +13,10 @@ use arithzeta_base::arith::residues::Residues;
 use arithzeta_base::arith::ring::width::Width;
 use arithzeta_base::arith::vectors::VectorCosts;
 use arithzeta_base::geometry::cones::cone::{Cone, ConeKind};
-use arithzeta_base::geometry::cones::eigenspace::Eigenspace;
+use arithzeta_base::geometry::cones::eigenspace::{CohomologyBlock, Eigenspace};
 use arithzeta_base::geometry::cones::leading_monomials::LeadingMonomials;
 use arithzeta_base::geometry::cones::relations::Relations;
+use arithzeta_base::poly::lattice::Coset;
 use arithzeta_base::profile::Real;
 use arithzeta_base::runtime::cost::Cost;
 use arithzeta_base::runtime::fault::Result;
@@ -27,6 +28,9 @@ use arithzeta_base::tuning;
 
 /// Quicker work is not worth a place in the journal.
 pub(crate) const SAVED_SECONDS: Real = 1e-2;
+
+/// Each division by p that drops torsion costs a digit. This many more are carried for each that is expected.
+const TORSION_DIGITS: u32 = 1;
 
 /// What all the maps of a block share.
 #[derive(Clone, Copy)]
@@ -41,7 +45,28 @@ pub(crate) struct MapSetting<'a> {
     pub width: Width,
 }
 
-impl MapSetting<'_> {
+impl<'a> MapSetting<'a> {
+    /// For the maps of a block, whose matrices are wanted to some digits.
+    pub(super) fn of(
+        block: &'a CohomologyBlock<'a>,
+        field: BaseField<'a>,
+        engines: Engines<'a>,
+        wanted: u32,
+    ) -> Result<Self> {
+        let cone = &block.cone;
+        let mut needed = wanted;
+        for orbit in block.eigenspaces.chunks(block.orbit) {
+            for (i, source) in orbit.iter().enumerate() {
+                let series = series_of(cone, field.p, source, &orbit[(i + 1) % orbit.len()], wanted);
+                needed = needed.max(series.tail + series.guard_digits());
+            }
+        }
+        let has_torsion = cone.cover() == 1 && block.eigenspaces[0].coset == Coset::default();
+        let spare = if has_torsion { TORSION_DIGITS * cone.torsion_exponent(field.p) } else { 0 };
+        let digits = needed + spare;
+        Ok(Self { cone, field, engines, wanted, digits, width: Width::of(field.p, digits)? })
+    }
+
     pub(crate) fn costs(&self) -> VectorCosts {
         VectorCosts { width: self.width, a: self.field.degree() }
     }
@@ -53,13 +78,13 @@ fn basis_degree(cone: &Cone<'_>, eigenspace: &Eigenspace) -> usize {
 }
 
 /// The series of a map whose matrix is wanted to some digits.
-pub(crate) fn series_of(cone: &Cone<'_>, p: u64, source: &Eigenspace, target: &Eigenspace, wanted: u32) -> Series {
+fn series_of(cone: &Cone<'_>, p: u64, source: &Eigenspace, target: &Eigenspace, wanted: u32) -> Series {
     Series::new(cone, p, basis_degree(cone, source), &target.coset, wanted)
 }
 
 /// The generators of an eigenspace up to some degree, and at least those below its divisors.
 pub(super) struct Generators<'a> {
-    eigenspace: &'a Eigenspace,
+    pub(super) eigenspace: &'a Eigenspace,
     pub(super) divisors: LeadingMonomials<'a>,
     pub(super) sizes: LevelSizes<'a>,
 }
@@ -122,6 +147,24 @@ impl<'a> CartierMap<'a> {
             series,
             column_degree: basis_degree(cone, source),
         })
+    }
+
+    /// The levels of one eigenspace that the classes of its forms need. Those on another lift of F are series, and the rest
+    /// have one term.
+    #[cfg(feature = "alloc")]
+    pub(super) fn within(setting: MapSetting<'a>, eigenspace: &'a Eigenspace, is_other_lift: bool) -> Result<Self> {
+        let cone = setting.cone;
+        let column_degree = basis_degree(cone, eigenspace);
+        let mut series = Series::from_level(cone, setting.field.p, column_degree, column_degree, setting.wanted);
+        if !is_other_lift {
+            series.terms = 1;
+        }
+        let top_degree = column_degree + (series.terms - 1) * cone.degree();
+        let mut target = Generators::new(&setting, eigenspace, top_degree)?;
+        if top_degree < target.divisors.degrees.start {
+            target.divisors.degrees.end = target.divisors.degrees.start;
+        }
+        Ok(Self { setting, source: None, target, series, column_degree })
     }
 
     /// The dimension b of either eigenspace.

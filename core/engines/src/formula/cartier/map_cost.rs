@@ -47,7 +47,7 @@ impl CartierMap<'_> {
     }
 
     /// The cost of all but the windows and the basis of the source, beside the saved state.
-    fn algebra_cost(&self, base: &BaseSize<'_>, identities: &IdentityCosts) -> Cost {
+    pub(super) fn algebra_cost(&self, base: &BaseSize<'_>, identities: &IdentityCosts) -> Cost {
         let costs = self.setting.costs();
         let b = self.dimension();
         let sizes = &self.target.sizes;

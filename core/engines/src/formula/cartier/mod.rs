@@ -11,12 +11,16 @@
 //!
 //! A block is a sum of [`orbit`]s of eigenspaces, and ψ is a [`map`] from each eigenspace to the next. The low levels of the
 //! target give a [`base`] for its cohomology. The [`series`] writes each image on high levels, and the [`descent`] brings it
-//! down to that base by [`identities`].
+//! down to that base by [`identities`]. The same maps give the [`matrix`] of Frobenius on a basis of differential forms.
 
 mod base;
 mod base_size;
+#[cfg(feature = "alloc")]
+mod classes;
 mod descent;
 pub mod digits;
+#[cfg(feature = "alloc")]
+mod form_choice;
 pub mod graded_cone;
 pub mod holomorphic;
 mod identities;
@@ -25,6 +29,8 @@ mod levels;
 mod map;
 mod map_cost;
 mod map_run;
+#[cfg(feature = "alloc")]
+pub mod matrix;
 mod orbit;
 pub mod precision;
 mod row_groups;
@@ -39,7 +45,6 @@ use arithzeta_base::arith::ring::width::Width;
 use arithzeta_base::arith::vectors::Vectors;
 use arithzeta_base::geometry::cones::eigenspace::CohomologyBlock;
 use arithzeta_base::geometry::cones::relations::Relations;
-use arithzeta_base::poly::lattice::Coset;
 use arithzeta_base::profile::Real;
 use arithzeta_base::runtime::cost::Cost;
 use arithzeta_base::runtime::error::Error;
@@ -48,12 +53,9 @@ use arithzeta_base::runtime::options::Options;
 use arithzeta_base::runtime::run::Run;
 use arithzeta_base::runtime::trace_formula::TraceFormula;
 use arithzeta_base::runtime::workspace::{Workspace, room_for};
-use map::{MapSetting, series_of};
+use map::MapSetting;
 use orbit::Orbit;
 use precision::MatrixPrecision;
-
-/// Each division by p that drops torsion costs a digit. This many more are carried for each that is expected.
-const TORSION_DIGITS: u32 = 1;
 
 pub struct CartierFormula;
 
@@ -129,23 +131,10 @@ impl Formula for CartierFormula {
 impl<'a> Cartier<'a> {
     fn of(problem: &CountingProblem<'a>, Precision { count, digits: wanted, .. }: Precision) -> Result<Self> {
         let block = problem.cohomology.ok_or(&Error::Internal("the Cartier formula has no cohomology to work on"))?;
-        let cone = &block.cone;
         let field = problem.field;
-        let p = problem.field.p;
-        let mut needed = wanted;
-        for orbit in block.eigenspaces.chunks(block.orbit) {
-            for (i, source) in orbit.iter().enumerate() {
-                let series = series_of(cone, p, source, &orbit[(i + 1) % orbit.len()], wanted);
-                needed = needed.max(series.tail + series.guard_digits());
-            }
-        }
-        let has_torsion = cone.cover() == 1 && block.eigenspaces[0].coset == Coset::default();
-        let spare = if has_torsion { TORSION_DIGITS * cone.torsion_exponent(p) } else { 0 };
-        let digits = needed + spare;
-        let setting =
-            MapSetting { cone, field, engines: problem.engines, wanted, digits, width: Width::of(p, digits)? };
+        let setting = MapSetting::of(block, field, problem.engines, wanted)?;
         let wide_digits = digits::planned(block, field.degree(), wanted).coefficient_digits(field.degree() * count);
-        Ok(Self { block, setting, count, wide_digits, wide: Width::of(p, wide_digits)? })
+        Ok(Self { block, setting, count, wide_digits, wide: Width::of(field.p, wide_digits)? })
     }
 
     /// The last coefficient of the determinant over Z_p. That is a series in T^a, as far as it is right.

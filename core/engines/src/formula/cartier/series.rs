@@ -54,10 +54,15 @@ impl Product<'_> {
 impl Series {
     /// The shortest series that gives the matrix of ψ to some digits, for columns of some degree and rows in some coset.
     pub(crate) fn new(cone: &Cone<'_>, p: u64, columns: usize, rows: &Coset, digits: u32) -> Self {
+        Self::from_level(cone, p, columns, cone.lowest_degree(rows), digits)
+    }
+
+    /// The same where κ is at least the level of some degree.
+    pub(crate) fn from_level(cone: &Cone<'_>, p: u64, columns: usize, least_degree: usize, digits: u32) -> Self {
         let cover = cone.cover();
         let n = cone.variables() - 1;
         let columns = cone.level_numerator(columns);
-        let mut first = cone.level_numerator(cone.lowest_degree(rows));
+        let mut first = cone.level_numerator(least_degree);
         while (first as u64).saturating_mul(p) < columns as u64 {
             first += cover;
         }
