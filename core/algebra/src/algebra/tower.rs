@@ -43,7 +43,7 @@ impl<'a> FieldTower<'a> {
         Self { prime: PrimeField::new(p), degree: 1, step: None, meter }
     }
 
-    pub(crate) fn prime_field(&self) -> Self {
+    pub fn prime_field(&self) -> Self {
         Self::of_prime(self.p(), self.meter.clone())
     }
 

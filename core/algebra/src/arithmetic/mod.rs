@@ -3,6 +3,7 @@
 //! The rationals are the number field of degree 1.
 
 pub mod curve;
+pub mod de_rham;
 pub mod fields;
 pub mod function_field;
 pub mod honda_tate;
