@@ -49,6 +49,7 @@ pub use self::{
     answer::{big_integer::BigInteger, distribution::TraceDistribution},
     api::sweep::Sink,
     global::dirichlet::{Dirichlet, DirichletSeries, SeriesError},
+    global::frobenius::{FrobeniusMatrix, MatrixEntry, MatrixQuestion},
     global::function_field::{BadPlace, FunctionFieldL, FunctionFieldRoute},
     global::lfunction::{BadPrime, Hints, LFunction, LFunctionPlan},
     global::picard::{PicardBound, SurfaceKind, Witness},
@@ -87,8 +88,10 @@ pub mod limits {
     #[cfg(feature = "alloc")]
     pub use crate::{
         global::dirichlet::MAX_SERIES_TERMS, global::number_field::MAX_FIELD_DEGREE,
-        scheme::finite_field::MAX_FIELD_BITS, scheme::outline::MAX_EQUATIONS,
+        scheme::finite_field::MAX_FIELD_BITS, scheme::outline::MAX_EQUATIONS, shape::de_rham::MAX_MATRIX_DIGITS,
     };
+    #[cfg(feature = "alloc")]
+    pub use arithzeta_algebra::arithmetic::de_rham::MAX_MATRIX_ENTRIES;
     pub use arithzeta_base::poly::term::MAX_DEGREE;
     pub use arithzeta_base::profile::{MAX_NESTING, MAX_VARIABLES};
 }

@@ -5,6 +5,7 @@ pub(crate) mod batch;
 pub(crate) mod curve;
 pub(crate) mod dirichlet;
 pub(crate) mod double_plane;
+pub(crate) mod frobenius;
 pub(crate) mod function_field;
 pub(crate) mod generic_fibre;
 pub(crate) mod inheritance;

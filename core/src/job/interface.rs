@@ -1,9 +1,11 @@
 //! What every kind of job provides.
 
 use super::description::Description;
+use super::frobenius::FoundMatrices;
 use super::trial::{Admitted, JobContext, JobTrial};
 use crate::recover::attempt::Estimate;
 use crate::recover::interface::Attempt;
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use arithzeta_base::runtime::account::Account;
 use arithzeta_base::runtime::cost::Cost;
@@ -15,6 +17,7 @@ use dashu_int::IBig;
 pub(crate) enum Found {
     Zeta(ZetaProduct),
     Counts(Vec<IBig>),
+    Matrices(Box<FoundMatrices>),
 }
 
 /// Whether an attempt will leave several answers.

@@ -8,6 +8,7 @@ pub(crate) mod curve;
 pub(crate) mod description;
 pub(crate) mod factor;
 pub(crate) mod first_rows;
+pub(crate) mod frobenius;
 pub(crate) mod interface;
 pub(crate) mod nodal;
 pub(crate) mod points;

@@ -4,6 +4,7 @@ use super::goal::{Assumption, Goal};
 use super::justification::Justification;
 use super::priced::{Outcome, PricedPlan};
 use crate::job::counts::{SoughtCounts, VarietySize};
+use crate::job::frobenius::FoundMatrices;
 use crate::job::trial::JobContext;
 use crate::recover::limits::check_count;
 use crate::shape::analysis::Analysis;
@@ -356,6 +357,22 @@ impl<'a> Planner<'a> {
             justification,
             plan,
         })
+    }
+
+    /// What [`Self::matrices`] would do.
+    pub(crate) fn plan_matrices(&self, decompose: &dyn Fn(&mut Analysis<'_>) -> Result<Decomposition>) -> Result<Plan> {
+        self.price(Goal::Zeta, f64::INFINITY, decompose)?.admit(self.account)
+    }
+
+    /// The matrices of Frobenius, from a decomposition that is the job for those.
+    pub(crate) fn matrices(
+        &self,
+        decompose: &dyn Fn(&mut Analysis<'_>) -> Result<Decomposition>,
+    ) -> Result<Answered<Box<FoundMatrices>>> {
+        let Outcome { matrices, theorems, plan, .. } =
+            self.price(Goal::Zeta, f64::INFINITY, decompose)?.run(self.account)?;
+        let answer = matrices.ok_or(Error::Internal("a job found no matrices"))?;
+        Ok(Answered { answer, justification: Justification::Theorems(theorems), plan })
     }
 
     /// The zeta function from more and more counts, until they fix it under an assumption.

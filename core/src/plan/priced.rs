@@ -7,12 +7,14 @@ use super::assembly::{AssemblyCost, ZetaSize};
 use super::goal::Goal;
 use super::outlook::Outlook;
 use crate::job::Job;
+use crate::job::frobenius::FoundMatrices;
 use crate::job::interface::{AnswerSize, Doubt, Found};
 use crate::job::trial::{Admitted, JobContext, Wanted};
 use crate::recover::attempt::Estimate;
 use crate::recover::interface::Attempt;
 use crate::shape::analysis::Analysis;
 use crate::shape::decomposition::{Decomposition, PureFactor, Theorems};
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::base::BaseField;
 use arithzeta_base::runtime::account::{Account, Role};
@@ -56,12 +58,13 @@ pub(crate) struct PricedPlan<'a> {
     done_digits: u32,
 }
 
-/// What a plan found: a zeta function over the extension, and further summands of the counts.
+/// What a plan found: a zeta function over the extension and further summands of the counts, or else some matrices.
 pub(crate) struct Outcome {
     pub(crate) zeta: ZetaProduct,
     pub(crate) counts: Vec<IBig>,
     /// The pure factor of a nondegenerate hypersurface in a torus, as a zeta function of its own.
     pub(crate) pure_factor: Option<ZetaProduct>,
+    pub(crate) matrices: Option<Box<FoundMatrices>>,
     pub(crate) theorems: Theorems,
     pub(crate) plan: Plan,
 }
@@ -322,12 +325,14 @@ impl<'a> PricedPlan<'a> {
         };
         let mut zeta = ZetaProduct { cells: self.decomposition.cells, powers: Vec::new() };
         let mut counts = alloc::vec![IBig::ZERO; if let Goal::Counts(count) = self.goal { count } else { 0 }];
+        let mut matrices = None;
         for (state, (_, class)) in self.states.into_iter().zip(self.decomposition.jobs) {
             match state {
                 State::Done(Found::Zeta(part)) => zeta.add(&part, &class, &q),
                 State::Done(Found::Counts(part)) => {
                     (1..).zip(&mut counts).for_each(|(r, count)| *count += class.at(&q.pow(r * e)) * &part[r * e - 1]);
                 }
+                State::Done(Found::Matrices(found)) => matrices = Some(found),
                 State::Pending(_) => return Err(Error::Internal("a job was left unfinished")),
             }
         }
@@ -336,6 +341,7 @@ impl<'a> PricedPlan<'a> {
             zeta: zeta.base_change(&q, e, account)?,
             counts,
             pure_factor,
+            matrices,
             theorems: self.decomposition.theorems,
             plan,
         })

@@ -12,6 +12,7 @@ pub(crate) mod cone;
 pub(crate) mod curve_jacobian;
 pub(crate) mod curve_on_quadric;
 pub(crate) mod curve_presentations;
+pub(crate) mod de_rham;
 pub(crate) mod decomposition;
 pub(crate) mod finite;
 pub(crate) mod graded_space;
