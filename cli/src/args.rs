@@ -40,6 +40,11 @@ Examples:
   arithzeta picard \"x^4 + w^4 + 2x^3*y + y^3*z + z^3*w + w^3*x + y^2*z*w\"
   arithzeta picard \"w^2 = x^6 + y^6 + z^6 + x*y*z^4\" --ambient weighted --primes ..50";
 
+const MATRIX_EXAMPLES: &str = "\
+Examples:
+  arithzeta matrix \"y^2 = x^5 - x + 1\" -p 7 --digits 5
+  arithzeta matrix \"x^3*y + y^3*z + z^3*x + g*x*y*z^2\" -q 9 --modulus \"g^2 + 1\" --format gp";
+
 const VERIFY_INPUT: &str = "Files of JSON results or of lpdata, or - for standard input. With --lpoly, the equations";
 const VERIFY_EXAMPLES: &str = "\
 Examples:
@@ -75,6 +80,9 @@ pub(crate) enum Command {
     /// Bound the geometric Picard number of a surface over Q from above, by van Luijk's method
     #[command(after_help = PICARD_EXAMPLES)]
     Picard(Box<PicardJob>),
+    /// Print the matrix of Frobenius on cohomology modulo p^N, on a basis of differential forms, and the Hasse–Witt matrix
+    #[command(after_help = MATRIX_EXAMPLES)]
+    Matrix(Box<MatrixJob>),
     /// Recompute results by another route, and say whether they are right
     #[command(after_help = VERIFY_EXAMPLES)]
     Verify(Box<Verify>),
@@ -102,6 +110,7 @@ impl Command {
             Self::Dirichlet(series) | Self::Plan { job: Planned::Dirichlet(series) } => Some(&series.job.resources),
             Self::Lfunction(whole) | Self::Plan { job: Planned::Lfunction(whole) } => Some(&whole.job.resources),
             Self::Picard(job) | Self::Plan { job: Planned::Picard(job) } => Some(&job.resources),
+            Self::Matrix(job) | Self::Plan { job: Planned::Matrix(job) } => Some(&job.resources),
             Self::Verify(verify) => Some(&verify.resources),
             _ => None,
         }
@@ -118,6 +127,8 @@ pub(crate) enum Planned {
     Lfunction(Box<WholeSeries>),
     /// Bound the geometric Picard number of a surface
     Picard(Box<PicardJob>),
+    /// Find the matrix of Frobenius
+    Matrix(Box<MatrixJob>),
 }
 
 #[derive(Subcommand)]
@@ -252,6 +263,24 @@ pub(crate) struct PicardJob {
     pub(crate) primes: Range<u64>,
     #[command(flatten)]
     pub(crate) source: Source,
+    #[command(flatten)]
+    pub(crate) resources: Resources,
+    #[command(flatten)]
+    pub(crate) output: Output,
+}
+
+#[derive(Args)]
+pub(crate) struct MatrixJob {
+    /// Give the matrix modulo p^N [default: as many as the Cartier formula takes for the zeta function]
+    #[arg(long, value_name = "N")]
+    pub(crate) digits: Option<u32>,
+    /// Save progress to this file every few seconds and on Ctrl-C, and resume from it
+    #[arg(long, value_name = "FILE", conflicts_with = "curves")]
+    pub(crate) checkpoint: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) source: Source,
+    #[command(flatten)]
+    pub(crate) field: Field,
     #[command(flatten)]
     pub(crate) resources: Resources,
     #[command(flatten)]

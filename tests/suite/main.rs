@@ -23,6 +23,7 @@ mod local_data;
 mod lpdata;
 #[cfg(unix)]
 mod manual;
+mod matrices;
 mod memory;
 mod models;
 mod number_fields;

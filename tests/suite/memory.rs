@@ -2,8 +2,8 @@
 
 use allocation_counter::measure;
 use arithzeta_core::{
-    Algorithm, Answer, Delivery, Error, ErrorKind, Goal, Hypersurface, Monitor, Place, Portion, Prime, Reading,
-    Recipient, Result, Scheme, Sink, Sweep, Workspace,
+    Algorithm, Answer, Delivery, Error, ErrorKind, Goal, Hypersurface, IntegerScheme, MatrixQuestion, Monitor, Place,
+    Portion, Prime, Reading, Recipient, Result, Scheme, Sink, Sweep, Workspace,
 };
 use arithzeta_tests::compare::field;
 use arithzeta_tests::graded::Space;
@@ -83,6 +83,29 @@ fn a_scheme_never_exceeds_its_memory_bound() {
         cases += 1;
     });
     assert!(3 * answered > cases, "{answered} of {cases}");
+}
+
+#[test]
+fn a_matrix_of_frobenius_never_exceeds_its_memory_bound() {
+    let mut answered = 0;
+    for_seeds(80, |rng| {
+        let (variables, degree, equations) = pick(rng, &[(3, 3, 1), (3, 4, 1), (4, 3, 1), (4, 2, 2), (2, 7, 1)]);
+        let (left, names) = if variables == 2 { ("y^2=", ["x", "1", "", ""]) } else { ("", NAMES) };
+        let text = |_| format!("{left}{}", Form::dense(rng, variables, degree).text(&names));
+        let texts: Vec<String> = (0..equations).map(text).collect();
+        let lift =
+            IntegerScheme::parse(&texts.iter().map(String::as_str).collect::<Vec<_>>(), Reading::default()).unwrap();
+        let mut question = MatrixQuestion::from(Prime::new(pick(rng, &[3, 7, 31, 1009])).unwrap());
+        question.digits = Some(rng.u32(1..4));
+        let bound = 1 << rng.u32(15..21);
+        let options = options().memory(bound).time_limit(0.1);
+        let counted = measure(|| match lift.frobenius_matrix(question, &options, &mut ()) {
+            Ok(_) => answered += 1,
+            Err(error) => assert_eq!(error.kind(), ErrorKind::Refused, "{texts:?}: {error}"),
+        });
+        assert!(counted.bytes_max <= bound, "{} of {bound} for {question:?} of {texts:?}", counted.bytes_max);
+    });
+    assert!(answered >= 15, "{answered}");
 }
 
 #[test]

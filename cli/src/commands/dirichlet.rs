@@ -8,8 +8,7 @@ use crate::input::{self, entries::for_each_system};
 use crate::output::series;
 use crate::run::machine::Machine;
 use crate::run::remedies;
-use crate::run::watch::Watch;
-use crate::store::checkpoint::Checkpoint;
+use crate::run::watch::watched;
 use crate::store::record::{Subject, to_json};
 use crate::system::System;
 use arithzeta_core::{BigInteger, Dirichlet, Error, Hints, Options, Prime, SeriesError};
@@ -84,21 +83,6 @@ pub(crate) fn source_of(system: &System, job: &SeriesJob) -> Result<Dirichlet<'s
     Ok(Dirichlet::of(system.integer_scheme()?).saved(job.checkpoint.is_some()))
 }
 
-/// Does some work under a watch, with the checkpoint of a job that has some description.
-pub(crate) fn watched<T>(
-    job: &SeriesJob,
-    description: &str,
-    options: &Options,
-    work: impl FnOnce(&Options, &mut Watch) -> Result<T>,
-) -> Result<T> {
-    let checkpoint = job.checkpoint.as_ref().map(|path| Checkpoint::open(path, description));
-    let mut watch = Watch::new(checkpoint.transpose()?);
-    watch.begin_job(job.resources.time_limit);
-    let found = work(&options.clone().repertoire(watch.repertoire()), &mut watch);
-    watch.progress.clear();
-    watch.check().and(watch.save()).and(found)
-}
-
 pub(crate) fn dirichlet(Series { terms, find_factors, job }: &Series) -> Result<()> {
     let options = options_of(job)?;
     let hints = hints_of(job, None)?;
@@ -106,20 +90,26 @@ pub(crate) fn dirichlet(Series { terms, find_factors, job }: &Series) -> Result<
         // The factors that are supplied may change between runs, since the first may have stopped for the lack of one.
         let subject = Subject::over_rationals(system)?;
         let source = source_of(system, job)?;
-        let found = watched(job, &to_json(&("dirichlet", terms, &subject)), &options, |options, watch| {
-            let series = match source.series(*terms, &hints.euler_factors, options, watch) {
-                Err(error) if *find_factors && error.lacks_euler_factors() => {
-                    let whole =
-                        source.lfunction(&hints, options, watch).map_err(|error| explain_search(error, &hints))?;
-                    source.series_of(&whole, *terms, options, watch)
-                }
-                series => series,
-            };
-            series.map_err(|error| match error.primes[..] {
-                [] => remedies::explain_series(error.error, (&source, *terms), &job.resources, options),
-                _ => explain(error),
-            })
-        })?;
+        let found = watched(
+            job.checkpoint.as_deref(),
+            &job.resources,
+            &to_json(&("dirichlet", terms, &subject)),
+            &options,
+            |options, watch| {
+                let series = match source.series(*terms, &hints.euler_factors, options, watch) {
+                    Err(error) if *find_factors && error.lacks_euler_factors() => {
+                        let whole =
+                            source.lfunction(&hints, options, watch).map_err(|error| explain_search(error, &hints))?;
+                        source.series_of(&whole, *terms, options, watch)
+                    }
+                    series => series,
+                };
+                series.map_err(|error| match error.primes[..] {
+                    [] => remedies::explain_series(error.error, (&source, *terms), &job.resources, options),
+                    _ => explain(error),
+                })
+            },
+        )?;
         let degree = system.base.as_ref().map_or(1, |base| base.field.degree());
         series::write(&subject, &found, degree, job.output.chosen().unwrap_or(Format::Text))
     })

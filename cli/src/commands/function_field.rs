@@ -1,11 +1,12 @@
 //! The command `lfunction --function-field`.
 
-use super::dirichlet::{options_of, watched};
+use super::dirichlet::options_of;
 use crate::args::{Field, Format, WholeSeries};
 use crate::host::failure::{Failure, Result};
 use crate::host::terminal::print;
 use crate::input::{self, entries::for_each_system};
 use crate::output::function_field::report;
+use crate::run::watch::watched;
 use crate::store::function_field::FunctionFieldRecord;
 use crate::store::record::{Subject, to_json};
 use crate::system::System;
@@ -44,9 +45,13 @@ pub(super) fn for_each_curve(
 pub(super) fn lfunction(arguments: &WholeSeries, variable: &str) -> Result<()> {
     let job = &arguments.job;
     for_each_curve(arguments, |subject, scheme, options| {
-        let found = watched(job, &to_json(&("function field", variable, &subject)), options, |options, watch| {
-            Ok(scheme.function_field_lfunction(variable, None, options, watch)?)
-        })?;
+        let found = watched(
+            job.checkpoint.as_deref(),
+            &job.resources,
+            &to_json(&("function field", variable, &subject)),
+            options,
+            |options, watch| Ok(scheme.function_field_lfunction(variable, None, options, watch)?),
+        )?;
         let record = &FunctionFieldRecord::of(subject, variable, &found);
         print(&if job.output.chosen() == Some(Format::Json) { record.to_json() } else { report(record) })
     })

@@ -4,6 +4,7 @@ pub(crate) mod compute;
 pub(crate) mod dirichlet;
 mod function_field;
 pub(crate) mod lfunction;
+mod matrix;
 pub(crate) mod merge;
 pub(crate) mod picard;
 pub(crate) mod plan;
@@ -34,6 +35,8 @@ pub(crate) fn run(command: Command) -> Result<()> {
         Command::Lfunction(arguments) => lfunction::lfunction(&arguments),
         Command::Plan { job: Planned::Picard(job) } => plan::plan_picard(&job),
         Command::Picard(job) => picard::picard(&job),
+        Command::Plan { job: Planned::Matrix(job) } => plan::plan_matrix(&job),
+        Command::Matrix(job) => matrix::matrix(&job),
         Command::Verify(arguments) => verify::verify(&arguments),
         Command::Merge(arguments) => merge::merge(&arguments),
         Command::Plot { file, output } => plot::plot(&file, &output),

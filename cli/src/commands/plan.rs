@@ -1,8 +1,8 @@
 //! The command `plan`.
 
-use crate::args::{Format, Output, PicardJob, Question, Series, WholeSeries};
+use crate::args::{Format, MatrixJob, Output, PicardJob, Question, Series, WholeSeries};
 use crate::commands::compute::{Extent, format_of, options_of, sweep::sweep_plan};
-use crate::commands::{dirichlet, function_field, picard};
+use crate::commands::{dirichlet, function_field, matrix, picard};
 use crate::host::calibration;
 use crate::host::failure::Result;
 use crate::host::quantity::show_seconds;
@@ -120,6 +120,16 @@ pub(crate) fn plan_picard(job: &PicardJob) -> Result<()> {
             _ => print(&plan_text(subject, Some(&job.primes), &plan, "If two primes do not settle it", "")),
         },
     )
+}
+
+pub(crate) fn plan_matrix(job: &MatrixJob) -> Result<()> {
+    matrix::for_each_lift(job, |subject, lift, question, options| {
+        let mut watch = Watch::new(None);
+        watch.begin_job(job.resources.time_limit);
+        let plan = lift.plan_frobenius_matrix(question, options, &mut watch);
+        watch.check()?;
+        show(&subject, None, plan.map_err(matrix::explain)?, &job.output, "")
+    })
 }
 
 fn on_this_machine(mut plan: Plan) -> Plan {

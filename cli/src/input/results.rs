@@ -5,6 +5,7 @@ use super::table::Table;
 use crate::host::failure::{Failure, Result};
 use crate::host::terminal::say;
 use crate::store::function_field::FunctionFieldRecord;
+use crate::store::matrix::MatrixRecord;
 use crate::store::picard::PicardRecord;
 use crate::store::record::{Record, from_json};
 use crate::store::series::{About, LFunctionRecord, SeriesRecord};
@@ -58,6 +59,7 @@ pub(crate) enum Item {
     LFunction(Box<About<LFunctionRecord>>),
     FunctionField(Box<FunctionFieldRecord>),
     Picard(Box<About<PicardRecord>>),
+    Matrix(Box<MatrixRecord>),
     Piece(Piece),
     Closing(Box<Closing>),
 }
@@ -73,6 +75,7 @@ struct Kind {
     root_number: Option<IgnoredAny>,
     witnesses: Option<IgnoredAny>,
     function_field: Option<IgnoredAny>,
+    frobenius: Option<IgnoredAny>,
 }
 
 pub(crate) struct Results {
@@ -148,6 +151,7 @@ fn json(line: &str) -> std::result::Result<Item, String> {
         Kind { function_field: Some(_), .. } => Item::FunctionField(Box::new(FunctionFieldRecord::parse(line)?)),
         Kind { root_number: Some(_), .. } => Item::LFunction(Box::new(About::parse(line)?)),
         Kind { witnesses: Some(_), .. } => Item::Picard(Box::new(About::parse(line)?)),
+        Kind { frobenius: Some(_), .. } => Item::Matrix(Box::new(MatrixRecord::parse(line)?)),
         Kind { format: None, error: Some(_), .. } => Item::Refusal,
         _ => Item::Record(Box::new(Record::parse(line)?)),
     })

@@ -8,6 +8,7 @@ mod json_lines;
 mod layout;
 pub(crate) mod lfunction;
 pub(crate) mod lpdata;
+pub(crate) mod matrix;
 pub(crate) mod picard;
 pub(crate) mod series;
 pub(crate) mod text;

@@ -1,5 +1,6 @@
 //! Watches a run: draws its progress, saves it, deals out its pieces, and stops it on Ctrl-C or long past its time.
 
+use crate::args::Resources;
 use crate::host::caller::Caller;
 use crate::host::failure::{Failure, Result, Status};
 use crate::host::quantity::show_seconds;
@@ -8,10 +9,11 @@ use crate::run::progress::Progress;
 use crate::store::checkpoint::{Checkpoint, Finished, Kind};
 use crate::store::record::Record;
 use crate::store::shard::Dealer;
-use arithzeta_core::{Algorithm, Journal, Monitor, Phase, Plan, Repertoire};
+use arithzeta_core::{Algorithm, Journal, Monitor, Options, Phase, Plan, Repertoire};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::collections::HashSet;
 use std::ops::ControlFlow;
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -281,4 +283,19 @@ impl Journal for Watch {
     fn stored_length(&mut self, key: u128) -> Option<usize> {
         Some(self.checkpoint.as_ref()?.stored_length(key))
     }
+}
+
+/// Does some work under a watch, with the checkpoint of a job that has some description.
+pub(crate) fn watched<T>(
+    checkpoint: Option<&Path>,
+    resources: &Resources,
+    description: &str,
+    options: &Options,
+    work: impl FnOnce(&Options, &mut Watch) -> Result<T>,
+) -> Result<T> {
+    let mut watch = Watch::new(checkpoint.map(|path| Checkpoint::open(path, description)).transpose()?);
+    watch.begin_job(resources.time_limit);
+    let found = work(&options.clone().repertoire(watch.repertoire()), &mut watch);
+    watch.progress.clear();
+    watch.check().and(watch.save()).and(found)
 }

@@ -4,6 +4,7 @@ mod answers;
 pub(crate) mod checkpoint;
 pub(crate) mod function_field;
 pub(crate) mod invariants;
+pub(crate) mod matrix;
 pub(crate) mod picard;
 pub(crate) mod record;
 pub(crate) mod series;

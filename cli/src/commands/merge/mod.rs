@@ -34,6 +34,7 @@ impl Merger {
             Item::Series(_) | Item::LFunction(_) | Item::FunctionField(_) => {
                 Err(Failure::input("a Dirichlet series has no parts to merge").within(place))
             }
+            Item::Matrix(_) => Err(Failure::input("a matrix has no parts to merge").within(place)),
             Item::Picard(_) => Err(Failure::input("a bound on a Picard number has no parts to merge").within(place)),
             Item::Refusal => Err(Failure::input("this refusal does not say what it refuses").within(place)),
         }

@@ -6,6 +6,7 @@ pub(crate) mod finding;
 mod function_field;
 mod invariants;
 mod lfunction;
+mod matrix;
 mod picard;
 mod route;
 mod series;
@@ -148,6 +149,9 @@ impl Verifier<'_> {
                 }
                 Ok(Item::FunctionField(claim)) => {
                     self.add_global(origin, |options, watch| function_field::check(claim, options, watch))?;
+                }
+                Ok(Item::Matrix(claim)) => {
+                    self.add_global(origin, |options, watch| matrix::check(claim, options, watch))?;
                 }
                 Ok(Item::Picard(claim)) => {
                     self.add_global(origin, |options, watch| picard::check(claim, options, is_named, watch))?;

@@ -27,6 +27,7 @@ pub(super) fn remark(item: &Item, json: &str) -> Option<String> {
     let keys = match item {
         Item::Record(record) => lost(&serde_json::from_str(json).ok()?, &serde_json::to_value(record).ok()?),
         Item::FunctionField(record) => lost(&serde_json::from_str(json).ok()?, &serde_json::to_value(record).ok()?),
+        Item::Matrix(record) => lost(&serde_json::from_str(json).ok()?, &serde_json::to_value(record).ok()?),
         Item::Series(_) | Item::LFunction(_) | Item::Picard(_) => {
             let own = match item {
                 Item::Series(_) => SERIES_KEYS,
