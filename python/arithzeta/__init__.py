@@ -9,10 +9,11 @@ A scheme is text, a dictionary of exponents, a SymPy expression, or a Sage polyn
 options of the command `arithzeta` are keywords, so `--time-limit 2h` is `time_limit="2h"`.
 """
 
-from ._commands import Sweep, count, dirichlet, lfunction, picard, plan, sweep, verify, zeta
+from ._commands import Sweep, count, dirichlet, lfunction, matrix, picard, plan, sweep, verify, zeta
 from ._function_field import BadPlace, FunctionFieldL
 from ._invariants import Invariants, SingularPoint
 from ._lfunction import LFunction, LocalData
+from ._matrix import FrobeniusMatrix
 from ._native import VERSION
 from ._picard import PicardBound, Witness
 from ._results import Counts, Finding, Ideal, Picard, Plan, Series, Verification, Zeta
@@ -26,6 +27,7 @@ __all__ = [
     "Counts",
     "Error",
     "Finding",
+    "FrobeniusMatrix",
     "FunctionFieldL",
     "Ideal",
     "InputError",
@@ -48,6 +50,7 @@ __all__ = [
     "count",
     "dirichlet",
     "lfunction",
+    "matrix",
     "picard",
     "plan",
     "sweep",

@@ -192,7 +192,11 @@ def _add_space(system: System, texts: dict[str, str]) -> None:
 
 
 def arguments(
-    scheme: object, options: Mapping[str, Any], only_smooth_model: bool = False, is_global: bool = False
+    scheme: object,
+    options: Mapping[str, Any],
+    only_smooth_model: bool = False,
+    is_global: bool = False,
+    as_lift: bool = False,
 ) -> list[str]:
     """The arguments that follow the name of a command. An option that is None or False is left out."""
     texts = {}
@@ -204,6 +208,7 @@ def arguments(
             raise InputError(f"{name} cannot be {value!r}") from None
     system = read_system(scheme, texts.get("vars"), texts.get("modulus", texts.get("field")))
     system = system.affine_part if only_smooth_model and system.affine_part else system
+    system = system.lift if as_lift and system.lift else system
     _add_field(system, texts, only_smooth_model or is_global)
     _add_space(system, texts)
     flags = [_option(name) for name, value in options.items() if value is True]

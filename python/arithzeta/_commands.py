@@ -13,10 +13,12 @@ from ._arguments import arguments
 from ._function_field import FunctionFieldL
 from ._keywords import with_keywords, with_known_options
 from ._lfunction import LFunction
+from ._matrix import FrobeniusMatrix
 from ._numbers import integer_text
 from ._options import (
     CountOptions,
     LFunctionOptions,
+    MatrixOptions,
     PicardOptions,
     PlanOptions,
     Primes,
@@ -279,10 +281,21 @@ def picard(scheme: object = None, *, progress: Watcher = False, **options: Unpac
     return PicardBound(_only_line(["picard", *arguments(scheme, options, is_global=True)], progress))
 
 
+@with_keywords(MatrixOptions)
+def matrix(scheme: object = None, *, progress: Watcher = False, **options: Unpack[MatrixOptions]) -> FrobeniusMatrix:
+    """The matrix of Frobenius modulo p^`digits` on a basis of differential forms, and the Hasse–Witt matrix.
+
+    >>> found = matrix("y^2 = x^3 - x + 1/4", p=5, digits=3)
+    >>> found.forms, found.frobenius, found.hasse_witt
+    (['dx/y', 'x*dx/y'], [[90, 62], [70, 33]], [[3]])
+    """
+    return FrobeniusMatrix(_only_line(["matrix", *arguments(scheme, options, as_lift=True)], progress))
+
+
 @with_keywords(PlanOptions)
 def plan(scheme: object = None, *, progress: Watcher = False, **options: Unpack[PlanOptions]) -> Plan:
     """The plan of `zeta`; or with `r` of `count`, with `primes` of `sweep`, with `terms` of `dirichlet`, and with
-    `lfunction=True`, `function_field` or `picard=True` of those.
+    `lfunction=True`, `function_field`, `picard=True` or `matrix=True` of those.
 
     >>> plan("x^4 + y^4 + z^4 + w^4 + x*y*z*w", p=1009, memory="4MiB").formula
     'cartier'
@@ -293,14 +306,15 @@ def plan(scheme: object = None, *, progress: Watcher = False, **options: Unpack[
     command = "lfunction" if options.get("function_field") else command
     is_whole = is_whole and not options.get("function_field")
     command = "picard" if options.pop("picard", False) else command
-    own = arguments(scheme, options, is_series or is_whole, is_global=command == "picard")
+    command = "matrix" if options.pop("matrix", False) else command
+    own = arguments(scheme, options, is_series or is_whole, is_global=command == "picard", as_lift=command == "matrix")
     fields = json.loads(_only_line(["plan", command, *own], progress))
     return Plan(*(fields.get(field.name) for field in dataclasses.fields(Plan)))
 
 
 def _claims(claims: object) -> tuple[str, str]:
     """The file that holds some claims, and their text if that is standard input."""
-    if isinstance(claims, Zeta | Counts | Series | LFunction | FunctionFieldL | PicardBound):
+    if isinstance(claims, Zeta | Counts | Series | LFunction | FunctionFieldL | PicardBound | FrobeniusMatrix):
         return "-", claims.to_json()
     if isinstance(claims, Mapping):
         return "-", json.dumps(claims)

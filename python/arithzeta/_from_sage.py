@@ -101,6 +101,14 @@ def _of_hyperelliptic_curve(curve: Any) -> System:
     return system
 
 
+def _lift_of(curve: Any) -> System:
+    f, h = curve.hyperelliptic_polynomials()
+    left = [((0, 2), curve.base_ring()(1))] + [((i, 1), c) for (i,), c in _terms(h)]
+    system = _system([list(left), [((i, 0), c) for (i,), c in _terms(f)]], curve.base_ring(), ["x", "y"])
+    system.equations = [" = ".join(system.equations)]
+    return system
+
+
 def _of_scheme(scheme: Any) -> System:
     space = scheme.ambient_space()
     if scheme is not space and not hasattr(scheme, "defining_polynomials"):
@@ -134,8 +142,10 @@ def _expression_text(node: Any) -> str:
 def read_sage(items: Sequence[Any], modulus: str | None) -> System:
     """The system of some polynomials or symbolic expressions, or of one ideal or scheme."""
     first = items[0]
-    if len(items) == 1 and hasattr(first, "hyperelliptic_polynomials") and not _is_a(first, "EllipticCurve"):
-        return _of_hyperelliptic_curve(first)
+    if len(items) == 1 and hasattr(first, "hyperelliptic_polynomials"):
+        system = _of_scheme(first) if _is_a(first, "EllipticCurve") else _of_hyperelliptic_curve(first)
+        system.lift = _lift_of(first)
+        return system
     if len(items) == 1 and _is_a(first, "AlgebraicScheme", "AmbientSpace"):
         return _of_scheme(first)
     if len(items) == 1 and _is_a(first, "Ideal_generic"):

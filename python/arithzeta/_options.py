@@ -74,6 +74,10 @@ class PicardOptions(Source, total=False):
     primes: Primes | None
 
 
+class MatrixOptions(Job, Field, total=False):
+    digits: int | None
+
+
 class PlanOptions(Source, Base, Field, Trust, total=False):
     primes: Primes | None
     r: int | None
@@ -82,6 +86,8 @@ class PlanOptions(Source, Base, Field, Trust, total=False):
     lfunction: bool
     function_field: str | None
     picard: bool
+    matrix: bool
+    digits: int | None
     invariants: bool
 
 

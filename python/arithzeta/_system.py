@@ -24,6 +24,8 @@ class System:
     number_field: str | None = None
     # For a hyperelliptic curve, an affine equation with the same smooth model.
     affine_part: "System | None" = None
+    # For the same curves and elliptic ones: y^2 + h*y = f, with the coefficients that Sage takes for a matrix.
+    lift: "System | None" = None
 
 
 def checked_name(name: str) -> str:
