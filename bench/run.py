@@ -132,6 +132,10 @@ def statements():
         ("`picard` proves rank 1 for a double plane", "picard", "v^2=" + dense(3, 6), "--ambient", "weighted"),
         ("L(E, T) of an elliptic K3 surface over F_101", "lfunction", "y^2=x^3+(t^8+3*t^5+t+2)*x+t^12+5*t^7+t^2+3*t+1", "-p", 101, "--function-field", "t"),
         ("L(E, T) of a quadratic twist over F_7", "lfunction", twist.format("3*t^4+3*t^3+4*t^2+2*t+6"), "-p", 7, "--function-field", "t"),
+        ("`matrix` in genus 2 modulo 1000003^3", "matrix", "y^2=x^5+2*x^3-x+1", "-p", 1000003, "--digits", 3),
+        ("`matrix` of a plane quartic modulo 10007^3", "matrix", dense(3, 4), "-p", 10007, "--digits", 3),
+        ("`matrix` of a double plane modulo 31^3", "matrix", "v^2=" + dense(3, 6), "--ambient", "weighted", "-p", 31, "--digits", 3),
+        ("`matrix` of a quartic K3 surface modulo 7^3", "matrix", K3, "-p", 7, "--digits", 3),
     ]:
         [result], seconds = best(*job, "--kernel", "avx2")
         assert result.get("upper_bound", 1) == 1
