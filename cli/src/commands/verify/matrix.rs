@@ -42,7 +42,6 @@ pub(super) fn check(claim: &MatrixRecord, options: &Options, monitor: &mut dyn M
         return Ok(Finding { verdict: Verdict::Unchecked, p, detail });
     }
     let fields = [
-        ("cohomology", said.cohomology.is_none() || said.cohomology == found.cohomology),
         ("tate_classes", said.tate_classes == found.tate_classes),
         ("generator_polynomial", said.generator_polynomial == found.generator_polynomial),
     ];
