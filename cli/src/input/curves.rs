@@ -98,9 +98,14 @@ pub(super) fn list(text: &str) -> Option<Vec<String>> {
 
 /// A polynomial, from its text or from the list of its coefficients in x.
 pub(super) fn polynomial(text: &str, field: Option<&FiniteField>) -> Result<String> {
-    let Some(coefficients) = list(text) else { return Ok(text.into()) };
+    Ok(polynomial_of(text, field)?.0)
+}
+
+/// The same, with whether it was such a list.
+fn polynomial_of(text: &str, field: Option<&FiniteField>) -> Result<(String, bool)> {
+    let Some(coefficients) = list(text) else { return Ok((text.into(), false)) };
     check_constant(&coefficients, field)?;
-    Ok(in_powers(&coefficients, letters(field)[0]))
+    Ok((in_powers(&coefficients, letters(field)[0]), true))
 }
 
 /// The polynomial in a variable with some coefficients, from the constant term up.
@@ -114,10 +119,11 @@ pub(super) fn cover(m: u32, f: &str, h: &str, field: Option<&FiniteField>) -> Re
     if f.contains('=') {
         return Ok(None);
     }
-    let f = polynomial(f, field)?;
-    let h = polynomial(h, field)?;
-    // What cannot be read is kept, so that the error can point into the equation.
-    let names = variables(&[&f, &h], field).unwrap_or_else(|| vec!["x".into()]);
+    let (f, is_list) = polynomial_of(f, field)?;
+    let (h, is_other_list) = polynomial_of(h, field)?;
+    // Lists of constants give polynomials in x. What cannot be read is kept, so that the error can point into the equation.
+    let is_in_x = is_list && (is_other_list || is_number(&h));
+    let names = if is_in_x { None } else { variables(&[&f, &h], field) }.unwrap_or_else(|| vec!["x".into()]);
     let lacks_modulus = field.is_some_and(|field| field.degree() > 1 && field.generator().is_none());
     let [x, y] = letters(field);
     let other = match &names[..] {

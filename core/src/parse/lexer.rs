@@ -197,6 +197,49 @@ impl<'a> Lexer<'a> {
     }
 
     pub(crate) fn next(&mut self) -> Result<Token> {
+        if READS_PASTED_TEXT && let Some(token) = self.plain_token() {
+            return Ok(token);
+        }
+        self.any_token()
+    }
+
+    /// Reads the next token if it is of the plainest kind, as nearly all in a long table are. This only saves time.
+    #[inline]
+    fn plain_token(&mut self) -> Option<Token> {
+        const MOST_EXPONENT_DIGITS: usize = 4;
+        let text = self.text.as_bytes();
+        let start = self.at + usize::from(text.get(self.at) == Some(&b' '));
+        let rest = text.get(start..)?;
+        let ends_plainly =
+            |length: usize| matches!(rest.get(length), None | Some(b' ' | b'+' | b'-' | b'*' | b'^' | b')'));
+        let digits_from = |first: usize| rest[first..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let (token, length) = match *rest.first()? {
+            b'+' => (Token::Plus, 1),
+            b'-' => (Token::Minus, 1),
+            b'*' if rest.get(1) != Some(&b'*') => (Token::Times, 1),
+            b'1'..=b'9' if !self.after_name && ends_plainly(digits_from(0)) => {
+                (Token::Number(Span(start, start + digits_from(0)), None), digits_from(0))
+            }
+            b'^' if let length @ 1..=MOST_EXPONENT_DIGITS = digits_from(1)
+                && ends_plainly(1 + length) =>
+            {
+                (
+                    Token::Power(rest[1..=length].iter().fold(0, |high, digit| 10 * high + i32::from(digit - b'0'))),
+                    1 + length,
+                )
+            }
+            letter if letter.is_ascii_alphabetic() && ends_plainly(1) => {
+                (Token::Variable(Name::new(&mut core::iter::once(letter.into()))?, Index::None), 1)
+            }
+            _ => return None,
+        };
+        self.after_name = matches!(token, Token::Variable(..)) && self.declared().is_some();
+        self.at = start + length;
+        self.span = Span(start, self.at);
+        Some(token)
+    }
+
+    fn any_token(&mut self) -> Result<Token> {
         let is_exponent = core::mem::take(&mut self.after_name) && self.peek().is_some_and(|c| c.is_ascii_digit());
         self.skip_space();
         let start = self.at;
@@ -400,5 +443,33 @@ impl<'a> Lexer<'a> {
         self.at = start;
         let kind = self.digits(subscript).map_or(Index::None, |_| Index::Clear);
         (self.slice(Span(start, self.at)), kind)
+    }
+}
+
+#[cfg(all(test, feature = "full"))]
+mod tests {
+    use super::*;
+    use crate::parse::names::Variables;
+    use std::string::String;
+
+    #[test]
+    fn a_plain_token_is_read_as_any_other_is() {
+        let pieces = [
+            "x", "y", "xy", "M", "0", "1", "23", "99999", " ", "+", "-", "*", "^", "(", ")", ".", "_", "=", "²", "\\\n",
+        ];
+        let listed = Variables::new("x,xy,y1").unwrap();
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..20000 {
+            let text: String = (0..8).map(|_| pieces[random.usize(..pieces.len())]).collect();
+            let mut quick = Lexer::new(&text, random.bool().then_some(Scope { variables: &listed, generator: None }));
+            let mut general = quick.clone();
+            loop {
+                let token = quick.next().ok();
+                assert_eq!((token, quick.span), (general.any_token().ok(), general.span), "{text:?}");
+                if matches!(token, None | Some(Token::End)) {
+                    break;
+                }
+            }
+        }
     }
 }

@@ -75,7 +75,8 @@ fn runs(text: &str) -> impl Iterator<Item = LetterRun<'_>> {
 
 impl LetterRun<'_> {
     fn is_among(&self, words: &str) -> bool {
-        words.as_bytes().split(|&byte| byte == b' ').any(|word| word.eq_ignore_ascii_case(self.letters))
+        self.letters.len() > 1
+            && words.as_bytes().split(|&byte| byte == b' ').any(|word| word.eq_ignore_ascii_case(self.letters))
     }
 
     /// What is inside the bracket that follows it, and all after that.
