@@ -9,13 +9,14 @@ use super::union;
 use crate::job::curve::SoughtCurve;
 use crate::job::description::Description;
 use crate::job::factor::SoughtFactor;
-use crate::job::trial::Wanted;
+use crate::job::trial::{JobContext, Wanted};
 use crate::recover::weil_factor::Knowledge;
 use alloc::boxed::Box;
 use arithzeta_algebra::algebra::line_test::LineTest;
 use arithzeta_algebra::algebra::multivariate::Polynomial;
 use arithzeta_algebra::algebra::tower::FieldTower;
 use arithzeta_algebra::generic::fact::Claim;
+use arithzeta_algebra::geometry::curves::binary_cover;
 use arithzeta_algebra::geometry::curves::components::components;
 use arithzeta_algebra::geometry::curves::hidden_cover::hidden_cover;
 use arithzeta_algebra::geometry::curves::singularities::{Singularities, chart};
@@ -83,6 +84,9 @@ fn with_known_genus(analysis: &Analysis<'_>, candidate: &Candidate, closure: &Va
     if let Some(cover) = as_cyclic_cover(analysis, closure)? {
         return Ok(cover);
     }
+    if let Some(cover) = as_binary_cover(analysis, closure)? {
+        return Ok(cover);
+    }
     let form = closure.forms()[0];
     let inherited = inherited_singularities(analysis, closure)?;
     let is_smooth = || match &inherited {
@@ -146,13 +150,35 @@ fn by_simpler_curves(analysis: &Analysis<'_>, closure: &Variety, may_factor: boo
     Ok(Some(whole))
 }
 
+/// Those of the three charts of a projective curve that leave out no whole component.
+fn charts(closure: &Variety) -> impl Iterator<Item = Variety> {
+    const LAST_COORDINATE: u16 = 1 << 2;
+    let lasts = (0..3).rev().filter(|&z| closure.equations[0].iter().any(|term| term.exponents[z] == 0));
+    lasts.map(|z| closure.swapped(z, 2).within(LAST_COORDINATE))
+}
+
+/// The decomposition of a projective curve in characteristic 2 that is y² + h·y = f in a chart, and is smooth there. Up to the
+/// degree 3 it is smooth at infinity too, and is taken as any smooth curve is.
+fn as_binary_cover(analysis: &Analysis<'_>, closure: &Variety) -> Verdict {
+    let JobContext { field, options, .. } = analysis.context;
+    if field.p != 2 || closure.forms()[0].degree() <= 3 || !options.has(Method::TinyFields) {
+        return Ok(None);
+    }
+    for chart in charts(closure) {
+        if let Some((genus, known)) = binary_cover::resolve(&analysis.tower, &chart)? {
+            let infinity = analysis.boundary(&chart)?.cells;
+            let mut whole = lpoly_job(analysis, chart, CurveForm::Singular, genus, known, &CYCLIC_COVER)?;
+            whole.cells.add(&infinity, &[1]);
+            return Ok(Some(whole));
+        }
+    }
+    Ok(None)
+}
+
 /// The decomposition of a projective curve that is a cyclic cover in one of its three charts. The least order wins.
 fn as_cyclic_cover(analysis: &Analysis<'_>, closure: &Variety) -> Verdict {
-    const LAST_COORDINATE: u16 = 1 << 2;
     let mut best: Option<(Cover, Variety)> = None;
-    // A chart must not leave out a whole component.
-    for z in (0..3).rev().filter(|&z| closure.equations[0].iter().any(|term| term.exponents[z] == 0)) {
-        let chart = closure.swapped(z, 2).within(LAST_COORDINATE);
+    for chart in charts(closure) {
         if let Some(cover) = Cover::find(&analysis.tower, &chart)?
             && best.as_ref().is_none_or(|(best, _)| cover.m < best.m)
         {

@@ -76,6 +76,9 @@ pub enum Method {
     Fibrations,
     /// The pure factor of a threefold whose singular points are nodes.
     NodalThreefolds,
+    /// Enumeration with tables of the roots of cubics, and by the conics of a cubic over F_2. Double covers in
+    /// characteristic 2 are recognised, and formulas that cannot compete with a brief enumeration are not priced.
+    TinyFields,
 }
 
 impl Method {
@@ -102,7 +105,8 @@ impl Method {
             | Self::TraceDigits
             | Self::CayleyCones
             | Self::Fibrations
-            | Self::NodalThreefolds => Repertoire::Third,
+            | Self::NodalThreefolds
+            | Self::TinyFields => Repertoire::Third,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The singular points and the components of plane curves, and the maps that make a curve plane.
 
+pub mod binary_cover;
 pub mod components;
 pub mod hidden_cover;
 pub mod on_quadric;
