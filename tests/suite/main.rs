@@ -37,6 +37,7 @@ mod resume;
 mod shards;
 mod statements;
 mod sweeps;
+mod tiny_fields;
 mod traces;
 mod varieties;
 mod verify;

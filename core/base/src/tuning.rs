@@ -285,6 +285,12 @@ pub mod enumerate {
     pub const FIBRE: Real = 15e-9;
     pub const TERM: Real = 12e-9;
     pub const COEFFICIENT: Real = 4e-9;
+    /// With a table of roots: the products that a fibre of each degree is worth beside its coefficients, and one entry of it.
+    pub const PRODUCTS_FOR_ROOTS: [Real; 5] = [1.0, 1.0, 3.0, 8.0, 14.0];
+    pub const PRODUCTS_IN_ROOT_ENTRY: Real = 4.0;
+    /// For a conic bundle over F_2: a line of the base beside the search on it, and each point of that search.
+    pub const CONIC_LINE: Real = 9e-8;
+    pub const CONIC_POINT: Real = 6e-11;
 
     /// The time in a field of some order, from the times below each of some sizes.
     pub fn by_size(times: [(Real, Real); 3], order: Real) -> Real {

@@ -58,6 +58,8 @@ pub enum StateKind {
     GradedOrbit = 34,
     /// The sum of the traces of the fibres of an elliptic surface so far.
     FibreSum = 35,
+    /// The excess of the singular conics of a cubic, on a range of lines.
+    ConicTally = 36,
 }
 
 /// Builds a journal key: 128-bit FNV-1a over whole words, with a fold that carries high bits down.

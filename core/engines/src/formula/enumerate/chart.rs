@@ -2,6 +2,7 @@
 
 use super::quadratic::{self, Squares};
 use super::representation::FieldCosts;
+use super::root_tables;
 use super::system::System;
 use arithzeta_base::arith::field::{Enumerable, univariate};
 use arithzeta_base::arith::int::Int;
@@ -21,6 +22,10 @@ pub(crate) struct Chart<'a> {
     /// The coordinate that is solved for, if any is left, and those that are listed.
     fibre: Option<usize>,
     listed: u16,
+    /// The number of its terms, and their degrees in the innermost coordinate and in that of the fibre.
+    term_count: usize,
+    inner_degree: usize,
+    fibre_degree: usize,
 }
 
 /// The count over a range of fibres.
@@ -47,9 +52,20 @@ impl<'a> Chart<'a> {
         let fixed = members(space.nonzero).last();
         (0..space.variables).filter(move |&lead| fixed.is_none_or(|fixed| fixed == lead)).map(move |lead| {
             let live = if fixed.is_some() { space.all() } else { (2 << lead) - 1 };
-            let mut chart = Self { system, live, fibre: None, listed: live & !(1 << lead) };
+            let mut chart = Self {
+                system,
+                live,
+                fibre: None,
+                listed: live & !(1 << lead),
+                term_count: 0,
+                inner_degree: 0,
+                fibre_degree: 0,
+            };
             chart.fibre = members(chart.listed).min_by_key(|&i| chart.degree(Some(i)));
             chart.listed &= !chart.fibre.map_or(0, |fibre| 1 << fibre);
+            chart.term_count = chart.terms().count();
+            chart.inner_degree = chart.degree(chart.inner());
+            chart.fibre_degree = chart.degree(chart.fibre);
             chart
         })
     }
@@ -63,7 +79,8 @@ impl<'a> Chart<'a> {
             .iter()
             .enumerate()
             .flat_map(|(index, form)| form.terms.iter().map(move |term| (index, term)));
-        all.filter(move |(_, term)| term.support() & !live == 0)
+        let is_whole = live == self.system.space.all();
+        all.filter(move |(_, term)| is_whole || term.support() & !live == 0)
     }
 
     #[inline(never)]
@@ -107,16 +124,32 @@ impl<'a> Chart<'a> {
             _ => None,
         };
         let degree = self.terms().map(of_term).try_fold(0, |most: usize, degree| Some(most.max(degree?)))?;
-        let is_quadratic =
-            self.system.equations.len() == 1 && self.degree(self.fibre) == 2 && !self.is_nonzero(self.fibre);
+        let is_quadratic = self.system.equations.len() == 1 && self.fibre_degree == 2 && !self.is_nonzero(self.fibre);
         (is_quadratic && degree <= quadratic::MOST_DEGREE).then_some(degree)
+    }
+
+    /// The degree along a fibre, if there are several fibres and the [tables of roots](root_tables) serve them.
+    pub(crate) fn tabled_degree(&self) -> Option<usize> {
+        let is_short = self.inner().is_some() && self.inner_degree <= root_tables::MOST_LINE_DEGREE;
+        Some(self.fibre_degree)
+            .filter(|&degree| self.system.equations.len() == 1 && is_short && degree <= root_tables::MOST_DEGREE)
+    }
+
+    /// The steps of Horner's rule that give the coefficients of one fibre.
+    fn horner_steps(&self) -> usize {
+        let mut degrees = [0; root_tables::MOST_DEGREE + 1];
+        for (_, term) in self.terms() {
+            let [inner, fibre] = [self.inner(), self.fibre].map(|own| own.map_or(0, |i| term.exponents[i] as usize));
+            degrees[fibre] = degrees[fibre].max(inner);
+        }
+        degrees.iter().sum()
     }
 
     /// The average time of a fibre over the extension of degree r, which has `order` elements. One fibre in r is looked at.
     pub(crate) fn fibre_seconds(&self, order: Real, r: usize, costs: &FieldCosts) -> Real {
         use arithzeta_base::tuning::enumerate as measured;
         let p = self.system.field.p;
-        let degree = self.degree(self.fibre);
+        let degree = self.fibre_degree;
         let n = degree as Real;
         let euclid = n * (1.5 * n * costs.product + costs.inverse);
         let roots = match degree {
@@ -128,32 +161,34 @@ impl<'a> Chart<'a> {
                 euclid + log2(order) * n * (products_in_coefficient * costs.product + measured::COEFFICIENT)
             }
         };
-        let values = (self.terms().count() + self.degree(self.inner())) as Real * costs.product;
+        let values = (self.term_count + self.inner_degree) as Real * costs.product;
         let orbit = if r > 1 && self.listed() == 1 { 2.0 * costs.power / r as Real } else { 0.0 };
         // Each new value of the other coordinates is put into every term, and serves one line of fibres.
-        let outer = (self.listed().saturating_sub(1) * self.terms().count() as u32) as Real;
+        let outer = (self.listed().saturating_sub(1) * self.term_count as u32) as Real;
         let substitution = outer * (measured::TERM + 2.0 * costs.product) / order;
         if HAS_FIELD_TABLES
             && costs.has_squares
             && let Some(degree) = self.discriminant_degree()
         {
-            return substitution + Squares::fibre_seconds(p, degree, self.terms().count());
+            return substitution + Squares::fibre_seconds(p, degree, self.term_count);
+        }
+        if HAS_FIELD_TABLES && costs.has_roots && self.tabled_degree().is_some() {
+            let products = self.horner_steps() as Real + measured::PRODUCTS_FOR_ROOTS[degree];
+            let line = measured::FIBRE * root_tables::MOST_DEGREE as Real + self.term_count as Real * costs.product;
+            return orbit + substitution + (line / order + products * costs.product) / r as Real;
         }
         orbit + substitution + (measured::FIBRE + values + roots) / if self.listed == 0 { 1.0 } else { r as Real }
     }
 
     /// The workspace of [`Fibres::new`], for elements of `size` bytes.
     pub(crate) fn shared_bytes(&self, size: usize) -> Real {
-        let terms = self.terms().count() as Real;
+        let terms = self.term_count as Real;
         room::<TermPlace>(terms) + room_for(size, terms)
     }
 
     /// The scratch of [`Fibres::count`].
     pub(crate) fn worker_bytes(&self, size: usize) -> Real {
-        room_for(
-            size,
-            (self.terms().count() + self.degree(self.inner()) + 1 + 6 * (self.degree(self.fibre) + 1)) as Real,
-        )
+        room_for(size, (self.term_count + self.inner_degree + 1 + 6 * (self.fibre_degree + 1)) as Real)
     }
 }
 
@@ -166,9 +201,21 @@ pub(crate) struct TermPlace {
     last: u16,
 }
 
-/// Counts the points on the fibres over some values of the innermost coordinate at once, if it can. It is given the terms
-/// of the equation, with the other coordinates put into their coefficients.
-pub(crate) type CountLine<'a, E> = &'a (dyn Fn(&[TermPlace], &[E], Range<u64>) -> Option<u64> + Sync);
+/// The fibres of one equation over some values of the innermost coordinate.
+pub(crate) struct Line<'a, E> {
+    /// The terms, with the other coordinates put into their coefficients.
+    pub(crate) places: &'a [TermPlace],
+    pub(crate) coefficients: &'a [E],
+    /// Those values, by their numbers in the field.
+    pub(crate) indices: Range<u64>,
+    /// If one value stands for its whole orbit, how many each stands for.
+    pub(crate) weight: Option<&'a dyn Fn(E) -> u64>,
+    /// Whether the coordinate of the fibre must not be zero.
+    pub(crate) excludes_zero: bool,
+}
+
+/// Counts the isolated points on a line and its whole fibres at once, if it can.
+pub(crate) type CountLine<'a, E> = &'a (dyn Fn(&Line<'_, E>) -> Option<[u64; 2]> + Sync);
 
 /// A chart over a field.
 pub(crate) struct Fibres<'a, F: Enumerable> {
@@ -178,8 +225,6 @@ pub(crate) struct Fibres<'a, F: Enumerable> {
     frobenius: (u64, usize),
     /// The degree of F_Q over `field`.
     extension: usize,
-    /// The degrees of the equations in the innermost coordinate, and in that of the fibre.
-    degrees: (usize, usize),
     places: &'a [TermPlace],
     coefficients: &'a [F::Elem],
 }
@@ -193,7 +238,7 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
         workspace: &mut Workspace<'w>,
     ) -> Result<Self> {
         let base = chart.system.field;
-        let count = chart.terms().count();
+        let count = chart.term_count;
         let places = workspace.take::<TermPlace>(count)?;
         let coefficients = workspace.take::<F::Elem>(count)?;
         let mut terms = chart.terms().peekable();
@@ -207,15 +252,7 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
         }
         let frobenius = (base.p.pow(base.degree() as u32), r);
         let extension = base.degree() * r / field.degree();
-        Ok(Self {
-            field,
-            chart,
-            frobenius,
-            extension,
-            degrees: (chart.degree(chart.inner()), chart.degree(chart.fibre)),
-            places,
-            coefficients,
-        })
+        Ok(Self { field, chart, frobenius, extension, places, coefficients })
     }
 
     /// How many values of a coordinate `x` stands for: its orbit under Frobenius if it is the least, and else none.
@@ -249,7 +286,7 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
         let chart = self.chart;
         let order = self.field.order();
         let (partial, rest) = bytemuck::cast_slice_mut::<_, F::Elem>(scratch).split_at_mut(self.places.len());
-        let (powers, polynomials) = rest.split_at_mut(self.degrees.0 + 1);
+        let (powers, polynomials) = rest.split_at_mut(chart.inner_degree + 1);
         let inner = chart.inner();
         let outer = members(chart.listed).filter(|&i| Some(i) != chart.inner());
         while tally.next < tally.end {
@@ -272,12 +309,20 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
             if weight == 0 {
                 continue;
             }
-            if HAS_FIELD_TABLES
-                && let Some(count_line) = by_lines
-                && let Some(roots) = count_line(self.places, partial, from.max(chart.is_nonzero(inner).into())..to)
-            {
-                tally.roots += weight * roots;
-                continue;
+            if HAS_FIELD_TABLES && let Some(count_line) = by_lines {
+                let by_orbits: &dyn Fn(F::Elem) -> u64 = &|x| self.weight(inner, x, true);
+                let line = Line {
+                    places: self.places,
+                    coefficients: partial,
+                    indices: from.max(chart.is_nonzero(inner).into())..to,
+                    weight: (chart.listed() == 1 && self.frobenius.1 > 1).then_some(by_orbits),
+                    excludes_zero: chart.is_nonzero(chart.fibre),
+                };
+                if let Some([roots, whole]) = count_line(&line) {
+                    tally.roots += weight * roots;
+                    tally.whole += weight * whole;
+                    continue;
+                }
             }
             for x in (from..to).map(|index| field.element(index)) {
                 let weight = weight * self.weight(inner, x, chart.listed() == 1);
@@ -298,7 +343,7 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
     #[inline]
     fn roots(&self, partial: &[F::Elem], powers: &[F::Elem], polynomials: &mut [F::Elem]) -> Option<usize> {
         let field = self.field;
-        let width = self.degrees.1 + 1;
+        let width = self.chart.fibre_degree + 1;
         let (common, rest) = polynomials.split_at_mut(width);
         let (next, scratch) = rest.split_at_mut(width);
         let mut length = 0;

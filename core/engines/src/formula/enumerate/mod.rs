@@ -7,9 +7,12 @@
 //! - **Source.** Elementary. It shares no idea with the trace formulas, which makes it their check.
 
 pub mod chart;
+#[cfg(feature = "alloc")]
+pub(crate) mod conic_bundle;
 pub(crate) mod fibre_ranges;
 pub mod quadratic;
 pub(crate) mod representation;
+pub(crate) mod root_tables;
 pub mod system;
 
 use super::interface::{CountingProblem, Demand, Formula, Precision};
@@ -35,6 +38,7 @@ use chart::{Chart, CountLine, Fibres, Tally};
 use fibre_ranges::{FibreRanges, SLICE_SECONDS};
 use quadratic::Squares;
 use representation::{FieldCosts, Representation};
+use root_tables::RootTables;
 use system::System;
 
 /// The most fibres in a chart, so that a tally fits its words.
@@ -51,6 +55,10 @@ struct Setting {
 /// One more count is enumerated as a check if it takes no longer than this.
 const SPARE_SECONDS: Real = 4e-5;
 
+/// Pricing the other formulas takes about this long.
+#[cfg(feature = "alloc")]
+const DECISIVE_SECONDS: Real = 6e-5;
+
 pub(crate) struct Enumeration;
 
 /// The cost of N_r for a disjoint union.
@@ -61,6 +69,11 @@ fn union_cost(systems: &[System<'_>], r: usize, options: &Options, budget: Real)
 impl Formula for Enumeration {
     fn name(&self) -> Option<TraceFormula> {
         None
+    }
+
+    #[cfg(feature = "alloc")]
+    fn is_decisive(&self, seconds: Real) -> bool {
+        seconds < DECISIVE_SECONDS
     }
 
     fn precision(
@@ -111,6 +124,11 @@ impl System<'_> {
         power(self.field.p as Real, self.field.degree() * r)
     }
 
+    /// The highest degree along a fibre that the tables of roots would serve.
+    fn tabled_degree(&self) -> Option<usize> {
+        Chart::all(self).filter_map(|chart| chart.tabled_degree()).max()
+    }
+
     fn price(&self, r: usize, representation: Representation, options: &Options, budget: Real) -> (Setting, Cost) {
         let order = self.order(r);
         let costs = representation.costs(self.field.p, self.field.degree() * r);
@@ -121,7 +139,9 @@ impl System<'_> {
             shared = shared.max(chart.shared_bytes(costs.element_bytes));
             each = each.max(chart.worker_bytes(costs.element_bytes) + room::<Tally>(1.0));
         }
-        let held = costs.table_bytes + shared;
+        let has_roots = HAS_FIELD_TABLES && costs.has_roots;
+        let roots = if has_roots { RootTables::bytes(order, self.tabled_degree().unwrap_or(0)) } else { 0.0 };
+        let held = costs.table_bytes + roots + shared;
         let workers = options.workers(((budget - held) / each).min(seconds / SLICE_SECONDS));
         let bytes = costs.setup_bytes.max(held + workers as Real * each);
         let cost = Cost::engine(Algorithm::Enumerate, bytes, costs.setup + embedding + seconds / workers as Real);
@@ -144,6 +164,9 @@ impl System<'_> {
         offer(if is_prime_field { Representation::Prime } else { Representation::Packed });
         if HAS_FIELD_TABLES && order <= Zech::LARGEST {
             offer(Representation::Zech);
+            if options.has(Method::TinyFields) && self.tabled_degree().is_some() {
+                offer(Representation::Roots);
+            }
         }
         if is_prime_field
             && r == 1
@@ -156,27 +179,50 @@ impl System<'_> {
         choice.best()
     }
 
+    /// The conics of a cubic and their cost, if those are a quicker way to N_r than its fibres.
+    #[cfg(feature = "alloc")]
+    fn by_conics(&self, r: usize, options: &Options, budget: Real) -> Option<(conic_bundle::ConicBundle, Cost)> {
+        let bundle = options.has(Method::TinyFields).then(|| conic_bundle::ConicBundle::of(self, r))??;
+        let cost = bundle.cost(options);
+        let is_beaten = self.choose(r, options, budget).is_ok_and(|(_, direct)| direct.seconds < cost.seconds);
+        (cost.bytes <= budget && !is_beaten).then_some((bundle, cost))
+    }
+
     /// The cost of [`Self::count`].
     pub fn cost(&self, r: usize, options: &Options, budget: Real) -> Result<Cost> {
+        #[cfg(feature = "alloc")]
+        if let Some((_, cost)) = self.by_conics(r, options, budget) {
+            return Ok(cost);
+        }
         Ok(self.choose(r, options, budget)?.1)
     }
 
     /// The number N_r of points over the extension of degree r.
     #[inline(never)]
     pub fn count(&self, r: usize, run: &mut Run<'_>, mut workspace: Workspace<'_>) -> Result<Int> {
+        #[cfg(feature = "alloc")]
+        if let Some((bundle, _)) = self.by_conics(r, run.options, run.budget(&workspace)) {
+            return bundle.count(run, workspace);
+        }
         let (setting, _) = self.choose(r, run.options, run.budget(&workspace))?;
         if HAS_FIELD_TABLES && setting.representation == Representation::Prime {
             return self.count_over(&PrimeField::new(self.field.p), None, r, setting, run, workspace);
         } else if HAS_FIELD_TABLES && setting.representation == Representation::Squares {
             let squares = Squares::new(self.field.p, &mut workspace)?;
-            let by_lines: CountLine<'_, u64> = &|places, coefficients, xs| squares.roots(places, coefficients, xs);
+            let by_lines: CountLine<'_, u64> =
+                &|line| Some([squares.roots(line.places, line.coefficients, line.indices.clone())?, 0]);
             return self.count_over(&PrimeField::new(self.field.p), Some(by_lines), r, setting, run, workspace);
         }
         let packed = Packed::new(self.field.p, self.field.degree() * r)?;
         if !HAS_FIELD_TABLES || setting.representation == Representation::Packed {
             return self.count_over(&packed, None, r, setting, run, workspace);
         }
-        self.count_over(&Zech::new(&packed, &mut workspace)?, None, r, setting, run, workspace)
+        let field = &Zech::new(&packed, &mut workspace)?;
+        if setting.representation == Representation::Zech {
+            return self.count_over(field, None, r, setting, run, workspace);
+        }
+        let tables = RootTables::new(field, self.tabled_degree().unwrap_or(0), &mut workspace)?;
+        self.count_over(field, Some(&|line| Some(tables.on_line(line))), r, setting, run, workspace)
     }
 
     /// A root of the modulus of F_q, found among the powers of a generator of that subfield.
@@ -199,7 +245,7 @@ impl System<'_> {
             .ok_or(&Error::Internal("the modulus has no root in an extension of its field"))
     }
 
-    /// The count in one representation of the field. `by_lines` is for the charts whose fibres are quadratic.
+    /// The count in one representation of the field. `by_lines` is for the charts that its tables serve.
     fn count_over<F: Enumerable>(
         &self,
         field: &F,
@@ -227,7 +273,8 @@ impl System<'_> {
                 workers: setting.workers,
                 key,
             };
-            let by_lines = if chart.discriminant_degree().is_some() { by_lines } else { None };
+            let served = || if setting.costs.has_roots { chart.tabled_degree() } else { chart.discriminant_degree() };
+            let by_lines = by_lines.filter(|_| served().is_some());
             let tally = ranges.tally(&|tally, scratch| fibres.count(by_lines, tally, scratch), run, workspace)?;
             count = count
                 + Int::from(tally.roots as i64)

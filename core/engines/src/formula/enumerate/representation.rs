@@ -16,6 +16,8 @@ pub(crate) enum Representation {
     Zech,
     /// The prime field, with a table of its squares for quadratic fibres.
     Squares,
+    /// Logarithms, with tables for the roots along fibres of a low degree.
+    Roots,
 }
 
 /// The times of a field's operations, and what it takes to set the field up.
@@ -31,6 +33,7 @@ pub(crate) struct FieldCosts {
     pub(crate) setup_bytes: Real,
     pub(crate) element_bytes: usize,
     pub(crate) has_squares: bool,
+    pub(crate) has_roots: bool,
 }
 
 impl Representation {
@@ -55,6 +58,7 @@ impl Representation {
                 setup_bytes: 0.0,
                 element_bytes: 8,
                 has_squares: false,
+                has_roots: false,
             }
         };
         match self {
@@ -68,6 +72,11 @@ impl Representation {
                 has_squares: true,
                 ..Self::Prime.costs(p, degree)
             },
+            Self::Roots => {
+                let logarithms = Self::Zech.costs(p, degree);
+                let tables = order * measured::PRODUCTS_IN_ROOT_ENTRY * logarithms.product;
+                FieldCosts { setup: logarithms.setup + tables, has_roots: true, ..logarithms }
+            }
             Self::Packed => without_tables(packed_product, packed_setup),
             Self::Zech => {
                 let product = measured::by_size(measured::ZECH_PRODUCT, order);
@@ -81,6 +90,7 @@ impl Representation {
                     setup_bytes,
                     element_bytes: 4,
                     has_squares: false,
+                    has_roots: false,
                 }
             }
         }

@@ -1,0 +1,74 @@
+//! The quick ways to enumerate in tiny fields, against the plain one that the second release had.
+
+use arithzeta_core::{Algorithm, Ambient, Options, Reading, Repertoire, Scheme, Variables};
+use arithzeta_tests::compare::field;
+use arithzeta_tests::program::options;
+use arithzeta_tests::random::{combination, for_seeds, monomials, pick};
+
+/// Compares some counts, and says whether the quick way was planned to take under half the time.
+fn is_quicker_and_agrees(scheme: &Scheme, count: usize, case: &str) -> bool {
+    let by = |options: Options| scheme.count(count, &options.algorithm(Some(Algorithm::Enumerate)), &mut ()).unwrap();
+    let [quick, plain] = [options(), options().repertoire(Repertoire::Second)].map(by);
+    assert_eq!(quick.counts, plain.counts, "{case}");
+    2.0 * quick.plan.seconds < plain.plan.seconds
+}
+
+#[test]
+fn the_tables_of_roots_count_as_greatest_common_divisors_do() {
+    let mut quicker = 0;
+    for_seeds(60, |rng| {
+        let (p, modulus, count) =
+            pick(rng, &[(2, "", 6), (2, "g^2+g+1", 3), (3, "", 4), (3, "g^2+1", 2), (5, "", 3), (7, "", 2)]);
+        let (letters, count): (&[&str], _) =
+            if rng.bool() { (&["x", "y", "z", "w"], count) } else { (&["x", "y", "z"], 2 * count) };
+        let degree = rng.usize(2..=4);
+        let density = pick(rng, &[0.15, 0.5, 1.0]);
+        let equation = combination(rng, &monomials(letters, degree), density, !modulus.is_empty());
+        let ambient = pick(rng, Ambient::ALL);
+        let affine = equation.replace(letters[letters.len() - 1], "1");
+        let (equation, letters) =
+            if ambient == Ambient::Projective { (equation, letters) } else { (affine, &letters[..letters.len() - 1]) };
+        let variables = Variables::new(&letters.join(",")).unwrap();
+        let reading = Reading::default().ambient(Some(ambient)).variables(Some(&variables));
+        let scheme = Scheme::parse(&[&equation], &field(p, modulus), reading).unwrap();
+        quicker +=
+            usize::from(is_quicker_and_agrees(&scheme, count, &format!("{equation} {ambient:?} at {p} {modulus}")));
+    });
+    assert!(quicker >= 10, "{quicker}");
+}
+
+#[test]
+fn the_conics_of_a_cubic_count_as_its_fibres_do() {
+    let mut quicker = 0;
+    for_seeds(40, |rng| {
+        let (variables, count) = pick(rng, &[(5, 6), (5, 5), (6, 4), (6, 4)]);
+        let letters = &["u", "v", "w", "x", "y", "z"][..variables];
+        let density = pick(rng, &[0.2, 0.5, 1.0]);
+        let equation = combination(rng, &monomials(letters, 3), density, false);
+        let variables = Variables::new(&letters.join(",")).unwrap();
+        let scheme =
+            Scheme::parse(&[&equation], &field(2, ""), Reading::default().variables(Some(&variables))).unwrap();
+        quicker += usize::from(is_quicker_and_agrees(&scheme, count, &equation));
+    });
+    assert!(quicker >= 20, "{quicker}");
+}
+
+#[test]
+fn a_double_cover_in_characteristic_two_has_the_zeta_function_that_resolving_it_gives() {
+    let mut recognised = 0;
+    for_seeds(80, |rng| {
+        let modulus = pick(rng, &["", "", "g^2+g+1", "g^3+g+1"]);
+        let [h, f] = [rng.usize(..5), rng.usize(1..9)]
+            .map(|degree| combination(rng, &monomials(&["x", "1"], degree), 0.6, !modulus.is_empty()));
+        let lead = if modulus.is_empty() { "1" } else { "g" };
+        let equation = format!("{lead}*y^2+{h}*y={f}+x");
+        let equation = if rng.bool() { equation } else { equation.replace('y', "w") };
+        let reading = Reading::default().ambient(Some(pick(rng, &[Ambient::Affine, Ambient::Torus])));
+        let scheme = Scheme::parse(&[&equation], &field(2, modulus), reading).unwrap();
+        let [quick, plain] =
+            [options(), options().repertoire(Repertoire::Second)].map(|own| scheme.zeta(None, &own, &mut ()).unwrap());
+        assert_eq!((&quick.factors, &quick.lpoly), (&plain.factors, &plain.lpoly), "{equation} {reading:?} {modulus}");
+        recognised += usize::from(quick.basis.contains("cyclic cover"));
+    });
+    assert!(recognised >= 20, "{recognised}");
+}
