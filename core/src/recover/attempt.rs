@@ -10,6 +10,7 @@ use arithzeta_base::runtime::error::{self, Error};
 use arithzeta_base::runtime::fault::{Fault, Result};
 use arithzeta_base::runtime::monitor::Phase;
 use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::repertoire::Method;
 use arithzeta_base::runtime::run::Run;
 use arithzeta_base::runtime::workspace::{Workspace, room};
 #[cfg(feature = "alloc")]
@@ -24,6 +25,8 @@ pub(crate) const AMBIGUOUS: Error = Error::Unproved("several zeta functions fit 
 pub(crate) const UNSERVED: Error = Error::Unsupported("the named formula cannot serve this input");
 /// Pricing that is quicker than this is never worth avoiding, or counting.
 const NOTICEABLE_PRICING_SECONDS: Real = 1e-3;
+/// Pricing a trace formula counts the rows of its matrices, and running it takes at least this many times as long.
+const RUN_TO_PRICING_RATIO: Real = 50.0;
 const SLOW_PRICING: Error =
     Error::Unsupported("these equations have too many variables to plan for within the time limit");
 
@@ -156,8 +159,10 @@ impl<'a> Trial<'a> {
             };
             let seconds = pricing_seconds(problem, precision);
             if seconds > NOTICEABLE_PRICING_SECONDS {
-                // A method is of no use if only pricing it takes longer than another method, or than the time limit.
-                if choice.has_one_within(seconds) || options.check_time(seconds).is_err() {
+                // A method is of no use if it must take longer than another method, or its pricing longer than the time limit.
+                let is_skipped_early = cfg!(feature = "alloc") && options.has(Method::TinyFields);
+                let least = if is_skipped_early { RUN_TO_PRICING_RATIO * seconds } else { seconds };
+                if choice.has_one_within(least) || options.check_time(seconds).is_err() {
                     choice.reject(&SLOW_PRICING);
                     continue;
                 }
