@@ -1,6 +1,7 @@
 //! What `lfunction --function-field` prints as JSON.
 
-use super::record::{Number, Provenance, Subject, check_format, from_json, numbers, to_json};
+use super::over_field::OverField;
+use super::record::{Number, Provenance, Subject, numbers, to_json};
 use arithzeta_core::{BadPlace, FunctionFieldL, FunctionFieldRoute};
 use serde::{Deserialize, Serialize};
 
@@ -26,15 +27,7 @@ pub(crate) struct FunctionFieldClaims {
     pub(crate) route: Option<String>,
 }
 
-#[derive(Debug, Serialize)]
-pub(crate) struct FunctionFieldRecord {
-    #[serde(flatten)]
-    pub(crate) subject: Subject,
-    #[serde(flatten)]
-    pub(crate) claims: FunctionFieldClaims,
-    #[serde(flatten)]
-    pub(crate) provenance: Provenance,
-}
+pub(crate) type FunctionFieldRecord = OverField<FunctionFieldClaims>;
 
 pub(crate) fn route_name(route: FunctionFieldRoute) -> &'static str {
     if route == FunctionFieldRoute::Surface { "surface" } else { "Euler product" }
@@ -65,12 +58,6 @@ impl FunctionFieldRecord {
         let provenance =
             Provenance { proved: Some(true), basis: Some(basis.into()), ..Provenance::planned(&found.plan) };
         Self { subject, claims, provenance }
-    }
-
-    pub(crate) fn parse(line: &str) -> Result<Self, String> {
-        let subject: Subject = from_json(line)?;
-        check_format(subject.format)?;
-        Ok(Self { subject, claims: from_json(line)?, provenance: from_json(line)? })
     }
 
     pub(crate) fn to_json(&self) -> String {

@@ -1,6 +1,7 @@
 //! What `matrix` prints as JSON.
 
-use super::record::{Provenance, Subject, check_format, from_json};
+use super::over_field::OverField;
+use super::record::{Provenance, Subject};
 use crate::host::failure;
 use crate::system::{BaseField, System};
 use arithzeta_core::{BigInteger, FrobeniusMatrix, IntegerScheme, MatrixEntry};
@@ -45,15 +46,7 @@ pub(crate) struct MatrixClaims {
 }
 
 /// The `digits` of its provenance are the precision of the matrix.
-#[derive(Debug, Serialize)]
-pub(crate) struct MatrixRecord {
-    #[serde(flatten)]
-    pub(crate) subject: Subject,
-    #[serde(flatten)]
-    pub(crate) claims: MatrixClaims,
-    #[serde(flatten)]
-    pub(crate) provenance: Provenance,
-}
+pub(crate) type MatrixRecord = OverField<MatrixClaims>;
 
 /// The equations of a subject as they were written, over the number field of its modulus if they use the generator.
 pub(crate) fn lift_of(subject: &Subject, time_limit: Option<f64>) -> failure::Result<IntegerScheme> {
@@ -92,11 +85,5 @@ impl MatrixRecord {
         let provenance =
             Provenance { proved: Some(true), basis: Some(found.basis), digits: Some(found.digits), ..planned };
         Self { subject, claims, provenance }
-    }
-
-    pub(crate) fn parse(line: &str) -> Result<Self, String> {
-        let subject: Subject = from_json(line)?;
-        check_format(subject.format)?;
-        Ok(Self { subject, claims: from_json(line)?, provenance: from_json(line)? })
     }
 }

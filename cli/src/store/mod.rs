@@ -5,6 +5,7 @@ pub(crate) mod checkpoint;
 pub(crate) mod function_field;
 pub(crate) mod invariants;
 pub(crate) mod matrix;
+pub(crate) mod over_field;
 pub(crate) mod picard;
 pub(crate) mod record;
 pub(crate) mod series;
