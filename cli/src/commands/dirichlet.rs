@@ -90,26 +90,22 @@ pub(crate) fn dirichlet(Series { terms, find_factors, job }: &Series) -> Result<
         // The factors that are supplied may change between runs, since the first may have stopped for the lack of one.
         let subject = Subject::over_rationals(system)?;
         let source = source_of(system, job)?;
-        let found = watched(
-            job.checkpoint.as_deref(),
-            &job.resources,
-            &to_json(&("dirichlet", terms, &subject)),
-            &options,
-            |options, watch| {
-                let series = match source.series(*terms, &hints.euler_factors, options, watch) {
-                    Err(error) if *find_factors && error.lacks_euler_factors() => {
-                        let whole =
-                            source.lfunction(&hints, options, watch).map_err(|error| explain_search(error, &hints))?;
-                        source.series_of(&whole, *terms, options, watch)
-                    }
-                    series => series,
-                };
-                series.map_err(|error| match error.primes[..] {
-                    [] => remedies::explain_series(error.error, (&source, *terms), &job.resources, options),
-                    _ => explain(error),
-                })
-            },
-        )?;
+        let checkpoint = job.checkpoint.as_deref();
+        let description = &to_json(&("dirichlet", terms, &subject));
+        let found = watched(checkpoint, &job.resources, description, &options, |options, watch| {
+            let series = match source.series(*terms, &hints.euler_factors, options, watch) {
+                Err(error) if *find_factors && error.lacks_euler_factors() => {
+                    let whole =
+                        source.lfunction(&hints, options, watch).map_err(|error| explain_search(error, &hints))?;
+                    source.series_of(&whole, *terms, options, watch)
+                }
+                series => series,
+            };
+            series.map_err(|error| match error.primes[..] {
+                [] => remedies::explain_series(error.error, (&source, *terms), &job.resources, options),
+                _ => explain(error),
+            })
+        })?;
         let degree = system.base.as_ref().map_or(1, |base| base.field.degree());
         series::write(&subject, &found, degree, job.output.chosen().unwrap_or(Format::Text))
     })

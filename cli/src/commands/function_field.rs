@@ -45,13 +45,11 @@ pub(super) fn for_each_curve(
 pub(super) fn lfunction(arguments: &WholeSeries, variable: &str) -> Result<()> {
     let job = &arguments.job;
     for_each_curve(arguments, |subject, scheme, options| {
-        let found = watched(
-            job.checkpoint.as_deref(),
-            &job.resources,
-            &to_json(&("function field", variable, &subject)),
-            options,
-            |options, watch| Ok(scheme.function_field_lfunction(variable, None, options, watch)?),
-        )?;
+        let checkpoint = job.checkpoint.as_deref();
+        let description = &to_json(&("function field", variable, &subject));
+        let found = watched(checkpoint, &job.resources, description, options, |options, watch| {
+            Ok(scheme.function_field_lfunction(variable, None, options, watch)?)
+        })?;
         let record = &FunctionFieldRecord::of(subject, variable, &found);
         print(&if job.output.chosen() == Some(Format::Json) { record.to_json() } else { report(record) })
     })

@@ -26,26 +26,22 @@ pub(crate) fn lfunction(arguments: &WholeSeries) -> Result<()> {
     for_each_system(&job.source, &job.resources, None, |system| {
         let subject = Subject::over_rationals(system)?;
         let source = source_of(system, job)?;
-        let (found, series, height) = watched(
-            job.checkpoint.as_deref(),
-            &job.resources,
-            &to_json(&("lfunction", &subject)),
-            &options,
-            |options, watch| {
-                let found = source.lfunction(&hints, options, watch).map_err(|error| explain_search(error, &hints))?;
-                let is_cheap = found.terms_for(*digits, USUAL_HEIGHT.into()) <= FEW_TERMS;
-                let height = height.unwrap_or(if is_cheap { USUAL_HEIGHT } else { 0 });
-                let terms = found.terms_for(*digits, height.into()) as usize;
-                let series = needs_series(format).then(|| source.series_of(&found, terms, options, watch)).transpose();
-                let explain = |error: arithzeta_core::SeriesError| {
-                    let failure = remedies::explain_series(error.error, (&source, terms), &job.resources, options);
-                    failure
-                        .within(format!("the coefficients for {digits} digits"))
-                        .hint("fewer --digits or a lower --height need fewer of them")
-                };
-                Ok((LFunctionRecord::of(&found), series.map_err(explain)?, height))
-            },
-        )?;
+        let checkpoint = job.checkpoint.as_deref();
+        let description = &to_json(&("lfunction", &subject));
+        let (found, series, height) = watched(checkpoint, &job.resources, description, &options, |options, watch| {
+            let found = source.lfunction(&hints, options, watch).map_err(|error| explain_search(error, &hints))?;
+            let is_cheap = found.terms_for(*digits, USUAL_HEIGHT.into()) <= FEW_TERMS;
+            let height = height.unwrap_or(if is_cheap { USUAL_HEIGHT } else { 0 });
+            let terms = found.terms_for(*digits, height.into()) as usize;
+            let series = needs_series(format).then(|| source.series_of(&found, terms, options, watch)).transpose();
+            let explain = |error: arithzeta_core::SeriesError| {
+                let failure = remedies::explain_series(error.error, (&source, terms), &job.resources, options);
+                failure
+                    .within(format!("the coefficients for {digits} digits"))
+                    .hint("fewer --digits or a lower --height need fewer of them")
+            };
+            Ok((LFunctionRecord::of(&found), series.map_err(explain)?, height))
+        })?;
         match series {
             Some(series) => write_script(&subject, (&found, &series), (*digits, height), format),
             None => write(&subject, &found, format),

@@ -1,6 +1,6 @@
 //! The command `plan`.
 
-use crate::args::{Format, MatrixJob, Output, PicardJob, Question, Series, WholeSeries};
+use crate::args::{Format, MatrixJob, Output, PicardJob, Question, Resources, Series, WholeSeries};
 use crate::commands::compute::{Extent, format_of, options_of, sweep::sweep_plan};
 use crate::commands::{dirichlet, function_field, matrix, picard};
 use crate::host::calibration;
@@ -17,6 +17,14 @@ use crate::store::record::{Provenance, Record, Subject, to_json};
 use crate::system::System;
 use arithzeta_core::{Assumption, FiniteField, Options, Plan};
 use std::ops::Range;
+
+/// What some planning gives, unless it had to be stopped for going far past the time limit.
+fn in_time<T>(resources: &Resources, planning: impl FnOnce(&mut Watch) -> T) -> Result<T> {
+    let mut watch = Watch::new(None);
+    watch.begin_job(resources.time_limit);
+    let found = planning(&mut watch);
+    watch.check().map(|()| found)
+}
 
 /// The plan over one field, or of one of its shards.
 fn over_field(system: &System, field: &FiniteField, question: &Question, options: &Options) -> Result<(Subject, Plan)> {
@@ -58,11 +66,8 @@ pub(crate) fn plan(question: &Question) -> Result<()> {
 pub(crate) fn plan_series(Series { terms, job, .. }: &Series) -> Result<()> {
     let options = dirichlet::options_of(job)?;
     for_each_system(&job.source, &job.resources, None, |system| {
-        let mut watch = Watch::new(None);
-        watch.begin_job(job.resources.time_limit);
         let source = dirichlet::source_of(system, job)?;
-        let plan = source.plan(*terms, &options, &mut watch);
-        watch.check()?;
+        let plan = in_time(&job.resources, |watch| source.plan(*terms, &options, watch))?;
         let plan =
             plan.map_err(|error| remedies::explain_series(error, (&source, *terms), &job.resources, &options))?;
         show(&Subject::over_rationals(system)?, Some(&(2..*terms as u64 + 1)), plan, &job.output, "")
@@ -71,11 +76,8 @@ pub(crate) fn plan_series(Series { terms, job, .. }: &Series) -> Result<()> {
 
 fn plan_function_field(arguments: &WholeSeries, variable: &str) -> Result<()> {
     function_field::for_each_curve(arguments, |subject, scheme, options| {
-        let mut watch = Watch::new(None);
-        watch.begin_job(arguments.job.resources.time_limit);
-        let found = scheme.plan_function_field(variable, None, options, &mut watch);
-        watch.check()?;
-        let (route, plan) = found?;
+        let (route, plan) =
+            in_time(&arguments.job.resources, |watch| scheme.plan_function_field(variable, None, options, watch))??;
         let more = format!(" Its route is the {}.", route_name(route));
         show(&subject, None, plan, &arguments.job.output, &more)
     })
@@ -89,10 +91,8 @@ pub(crate) fn plan_lfunction(arguments: &WholeSeries) -> Result<()> {
     let options = dirichlet::options_of(job)?;
     let hints = dirichlet::hints_of(job, conductor.as_ref())?;
     for_each_system(&job.source, &job.resources, None, |system| {
-        let mut watch = Watch::new(None);
-        watch.begin_job(job.resources.time_limit);
-        let found = dirichlet::source_of(system, job)?.plan_lfunction(&hints, &options, &mut watch);
-        watch.check()?;
+        let source = dirichlet::source_of(system, job)?;
+        let found = in_time(&job.resources, |watch| source.plan_lfunction(&hints, &options, watch))?;
         let found = found.map_err(|error| dirichlet::explain_search(error, &hints))?;
         let subject = &Subject::over_rationals(system)?;
         let norms = &(2..found.terms + 1);
@@ -124,10 +124,7 @@ pub(crate) fn plan_picard(job: &PicardJob) -> Result<()> {
 
 pub(crate) fn plan_matrix(job: &MatrixJob) -> Result<()> {
     matrix::for_each_lift(job, |subject, lift, question, options| {
-        let mut watch = Watch::new(None);
-        watch.begin_job(job.resources.time_limit);
-        let plan = lift.plan_frobenius_matrix(question, options, &mut watch);
-        watch.check()?;
+        let plan = in_time(&job.resources, |watch| lift.plan_frobenius_matrix(question, options, watch))?;
         show(&subject, None, plan.map_err(matrix::explain)?, &job.output, "")
     })
 }
