@@ -13,7 +13,7 @@ use arithzeta_algebra::arithmetic::de_rham::{Lift, MAX_MATRIX_ENTRIES, Model};
 use arithzeta_base::arith::field::base::BaseField;
 use arithzeta_base::runtime::error::{Error, Result, past_limit};
 use arithzeta_base::zeta::weil::WeilBounds;
-use arithzeta_engines::formula::cartier::{digits, matrix::frobenius_exponent};
+use arithzeta_engines::formula::cartier::digits;
 
 /// The most p-adic digits of a matrix.
 pub const MAX_MATRIX_DIGITS: u32 = 200;
@@ -32,7 +32,7 @@ const NO_MODEL: Error = Error::Unproved(
 fn customary_digits(model: &Model, field: BaseField<'_>) -> u32 {
     let presentation = &model.presentation;
     let cone = &presentation.cone.cone();
-    let weight = frobenius_exponent(cone) as usize - cone.twist();
+    let weight = cone.variety_dimension();
     let of_block = |index: usize| {
         let bounds =
             WeilBounds { order: field.order(), degree: presentation.blocks[index].dimension(), weight, pure: true };

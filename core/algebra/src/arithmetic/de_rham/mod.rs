@@ -121,8 +121,7 @@ impl Model {
 
     /// What its forms are a basis of.
     pub fn cohomology(&self) -> &'static str {
-        let cone = self.presentation.cone.cone();
-        let dimension = (cone.variables() - 1 - usize::from(cone.cover() == 1)) - 2 * cone.twist();
+        let dimension = self.presentation.cone.cone().variety_dimension();
         match (&self.chart.kind, self.chart.is_projective) {
             _ if dimension == 1 => "H^1 of the smooth projective model",
             (ChartKind::Torus { .. }, _) => "the pure part of the middle cohomology",

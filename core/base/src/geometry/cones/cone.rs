@@ -90,6 +90,11 @@ impl<'a> Cone<'a> {
         if let ConeKind::Orthant { cover, .. } = self.kind { cover } else { 1 }
     }
 
+    /// The dimension of the variety whose cohomology it presents: a hypersurface, a cover, or a complete intersection.
+    pub fn variety_dimension(&self) -> usize {
+        self.variables() - 1 - usize::from(self.cover() == 1) - 2 * self.twist()
+    }
+
     /// The numerator of the level of some degree, over [`Self::cover`].
     pub fn level_numerator(&self, degree: usize) -> usize {
         degree / (self.degree() / self.cover())

@@ -43,7 +43,7 @@ impl WideTerm {
 
 /// The exponent e for which φ·ψ = p^e.
 pub fn frobenius_exponent(cone: &Cone<'_>) -> u32 {
-    (cone.variables() - 1 - usize::from(cone.cover() == 1) - cone.twist()) as u32
+    (cone.variety_dimension() + cone.twist()) as u32
 }
 
 /// One coordinate of an entry of the matrix.
