@@ -157,6 +157,14 @@ fn charts(closure: &Variety) -> impl Iterator<Item = Variety> {
     lasts.map(|z| closure.swapped(z, 2).within(LAST_COORDINATE))
 }
 
+/// The decomposition of a projective curve into a cover in one chart, and the points outside that chart.
+fn cover_job(analysis: &Analysis<'_>, chart: Variety, form: CurveForm<'_>, genus: usize, known: Cells) -> Verdict {
+    let infinity = analysis.boundary(&chart)?.cells;
+    let mut whole = lpoly_job(analysis, chart, form, genus, known, &CYCLIC_COVER)?;
+    whole.cells.add(&infinity, &[1]);
+    Ok(Some(whole))
+}
+
 /// The decomposition of a projective curve in characteristic 2 that is y² + h·y = f in a chart, and is smooth there. Up to the
 /// degree 3 it is smooth at infinity too, and is taken as any smooth curve is.
 fn as_binary_cover(analysis: &Analysis<'_>, closure: &Variety) -> Verdict {
@@ -166,10 +174,7 @@ fn as_binary_cover(analysis: &Analysis<'_>, closure: &Variety) -> Verdict {
     }
     for chart in charts(closure) {
         if let Some((genus, known)) = binary_cover::resolve(&analysis.tower, &chart)? {
-            let infinity = analysis.boundary(&chart)?.cells;
-            let mut whole = lpoly_job(analysis, chart, CurveForm::Singular, genus, known, &CYCLIC_COVER)?;
-            whole.cells.add(&infinity, &[1]);
-            return Ok(Some(whole));
+            return cover_job(analysis, chart, CurveForm::Singular, genus, known);
         }
     }
     Ok(None)
@@ -186,11 +191,8 @@ fn as_cyclic_cover(analysis: &Analysis<'_>, closure: &Variety) -> Verdict {
         }
     }
     let Some((cover, chart)) = best else { return Ok(None) };
-    let infinity = analysis.boundary(&chart)?.cells;
     let (genus, known) = cover.curve(&analysis.tower)?;
-    let mut whole = lpoly_job(analysis, chart, CurveForm::Cover(&cover), genus, known, &CYCLIC_COVER)?;
-    whole.cells.add(&infinity, &[1]);
-    Ok(Some(whole))
+    cover_job(analysis, chart, CurveForm::Cover(&cover), genus, known)
 }
 
 /// The form of a projective curve without its repeated factors.
