@@ -133,14 +133,18 @@ impl System<'_> {
         let order = self.order(r);
         let costs = representation.costs(self.field.p, self.field.degree() * r);
         let embedding = if self.field.degree() > 1 { self.order(1) * costs.product } else { 0.0 };
-        let [mut seconds, mut shared, mut each]: [Real; 3] = [0.0; 3];
+        let [mut seconds, mut shared, mut each, mut roots]: [Real; 4] = [0.0; 4];
         for chart in Chart::all(self) {
             seconds += chart.fibres(order) * chart.fibre_seconds(order, r, &costs);
             shared = shared.max(chart.shared_bytes(costs.element_bytes));
             each = each.max(chart.worker_bytes(costs.element_bytes) + room::<Tally>(1.0));
+            if HAS_FIELD_TABLES
+                && costs.has_roots
+                && let Some(degree) = chart.tabled_degree()
+            {
+                roots = roots.max(RootTables::bytes(order, degree));
+            }
         }
-        let has_roots = HAS_FIELD_TABLES && costs.has_roots;
-        let roots = if has_roots { RootTables::bytes(order, self.tabled_degree().unwrap_or(0)) } else { 0.0 };
         let held = costs.table_bytes + roots + shared;
         let workers = options.workers(((budget - held) / each).min(seconds / SLICE_SECONDS));
         let bytes = costs.setup_bytes.max(held + workers as Real * each);
