@@ -74,6 +74,7 @@ fn runs(text: &str) -> impl Iterator<Item = LetterRun<'_>> {
 }
 
 impl LetterRun<'_> {
+    /// Whether it is one of some words. No word has just one letter, and most runs do.
     fn is_among(&self, words: &str) -> bool {
         self.letters.len() > 1
             && words.as_bytes().split(|&byte| byte == b' ').any(|word| word.eq_ignore_ascii_case(self.letters))
