@@ -111,6 +111,16 @@ pub fn integers(list: &Value) -> Vec<IBig> {
     list.as_array().unwrap().iter().map(|n| n.to_string().trim_matches('"').parse().unwrap()).collect()
 }
 
+/// The power sums of the inverse roots of a polynomial in a result, by Newton's identities.
+pub fn power_sums(polynomial: &Value, count: usize) -> Vec<IBig> {
+    let (mut coefficients, mut sums) = (integers(polynomial), Vec::<IBig>::new());
+    coefficients.resize(coefficients.len() + count, IBig::ZERO);
+    for r in 1..=count {
+        sums.push(-(&coefficients[r] * r + (1..r).map(|j| &sums[j - 1] * &coefficients[r - j]).sum::<IBig>()));
+    }
+    sums
+}
+
 /// What results say about their schemes, without how they were found.
 pub fn claims(results: &[Value]) -> Vec<[Value; 6]> {
     let fields = ["p", "counts", "numerator", "denominator", "lpoly", "genus"];

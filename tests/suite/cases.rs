@@ -1,18 +1,8 @@
 //! Known answers. Each line of `cases/` names the independent source of its own.
 
-use arithzeta_tests::program::{Outcome, command, feed, integers, root};
+use arithzeta_tests::program::{Outcome, command, feed, integers, power_sums, root};
 use dashu_int::IBig;
 use serde_json::Value;
-
-/// The power sums of the inverse roots, by Newton's identities.
-fn power_sums(polynomial: &Value, count: usize) -> Vec<IBig> {
-    let (mut coefficients, mut sums) = (integers(polynomial), Vec::<IBig>::new());
-    coefficients.resize(coefficients.len() + count, IBig::ZERO);
-    for r in 1..=count {
-        sums.push(-(&coefficients[r] * r + (1..r).map(|j| &sums[j - 1] * &coefficients[r - j]).sum::<IBig>()));
-    }
-    sums
-}
 
 /// The first counts that a result's zeta function encodes.
 fn series(result: &Value, count: usize) -> Vec<IBig> {

@@ -2,7 +2,7 @@
 //!
 //! The tests of the Python package compare them with Sage's, and with the expansions of their forms.
 
-use arithzeta_tests::program::{Folder, feed, gp, integers, run};
+use arithzeta_tests::program::{Folder, feed, gp, power_sums, run};
 use arithzeta_tests::random::{combination, for_seeds, monomials, pick, univariate};
 use dashu_int::IBig;
 use dashu_int::ops::RemEuclid;
@@ -52,15 +52,6 @@ fn traces(matrix: Matrix, [b, c]: [i64; 2], modulus: IBig) -> impl Iterator<Item
         Some((0..size).map(|i| (0..size).map(|j| entry(i, j)).collect()).collect())
     };
     std::iter::successors(Some(matrix), next).map(move |power| [0, 1].map(|k| (0..size).map(|i| &power[i][i][k]).sum()))
-}
-
-fn power_sums(f: &[IBig], count: usize) -> Vec<IBig> {
-    let mut sums: Vec<IBig> = Vec::new();
-    for r in 1..=count {
-        let earlier: IBig = (1..r.min(f.len())).map(|i| &f[i] * &sums[r - i - 1]).sum();
-        sums.push(-earlier - f.get(r).map_or(IBig::ZERO, |c| c * r));
-    }
-    sums
 }
 
 /// A variety of a kind that the Cartier formula serves, with its dimension and the largest prime at which it is quick.
@@ -117,7 +108,7 @@ fn the_characteristic_polynomials_are_lpoly_and_no_lift_or_further_digit_changes
         let mut pairs = frobenius.iter().flatten().flatten().zip(finer.iter().flatten().flatten());
         assert!(scale == finer_scale && pairs.all(|(x, y)| (x - y) % (modulus * &scale) == IBig::ZERO), "{job}");
 
-        let sums = power_sums(&integers(&run(&format!("zeta {job}")).results()[0]["lpoly"]), frobenius.len());
+        let sums = power_sums(&run(&format!("zeta {job}")).results()[0]["lpoly"], frobenius.len());
         let tate_classes = found["tate_classes"].as_i64().unwrap_or(0);
         // Each factor of a product has the denominator, so the trace of the numerators is right to a few more digits.
         let own = traces(frobenius, [b, c], modulus * &scale).skip(a - 1).step_by(a);

@@ -56,6 +56,17 @@ fn the_core_allocates_nothing_and_its_size_queries_suffice() {
     assert!(counted_cases >= 30 && answered >= 20, "{counted_cases} counts and {answered} zeta functions");
 }
 
+/// Whether a job is answered. It may be refused instead, but must keep to the bound either way.
+fn is_answered_within<T>(bound: u64, case: &str, job: impl FnOnce() -> Result<T>) -> bool {
+    let mut is_answered = false;
+    let counted = measure(|| match job() {
+        Ok(_) => is_answered = true,
+        Err(error) => assert_eq!(error.kind(), ErrorKind::Refused, "{case}: {error}"),
+    });
+    assert!(counted.bytes_max <= bound, "{} of {bound} for {case}", counted.bytes_max);
+    is_answered
+}
+
 #[test]
 fn a_scheme_never_exceeds_its_memory_bound() {
     let (mut cases, mut answered) = (0, 0);
@@ -75,11 +86,8 @@ fn a_scheme_never_exceeds_its_memory_bound() {
             pick(rng, &[Goal::Zeta, Goal::Counts(2)]),
         );
         let options = options().algorithm(engine).memory(bound).time_limit(0.1);
-        let counted = measure(|| match scheme.answer(goal, None, &options, &mut ()) {
-            Ok(_) => answered += 1,
-            Err(error) => assert_eq!(error.kind(), ErrorKind::Refused, "{texts:?} at {p:?}: {error}"),
-        });
-        assert!(counted.bytes_max <= bound, "{} of {bound} for {goal:?} of {texts:?} at {p:?}", counted.bytes_max);
+        let case = &format!("{goal:?} of {texts:?} at {p:?}");
+        answered += usize::from(is_answered_within(bound, case, || scheme.answer(goal, None, &options, &mut ())));
         cases += 1;
     });
     assert!(3 * answered > cases, "{answered} of {cases}");
@@ -99,11 +107,8 @@ fn a_matrix_of_frobenius_never_exceeds_its_memory_bound() {
         question.digits = Some(rng.u32(1..4));
         let bound = 1 << rng.u32(15..21);
         let options = options().memory(bound).time_limit(0.1);
-        let counted = measure(|| match lift.frobenius_matrix(question, &options, &mut ()) {
-            Ok(_) => answered += 1,
-            Err(error) => assert_eq!(error.kind(), ErrorKind::Refused, "{texts:?}: {error}"),
-        });
-        assert!(counted.bytes_max <= bound, "{} of {bound} for {question:?} of {texts:?}", counted.bytes_max);
+        let case = &format!("{question:?} of {texts:?}");
+        answered += usize::from(is_answered_within(bound, case, || lift.frobenius_matrix(question, &options, &mut ())));
     });
     assert!(answered >= 15, "{answered}");
 }
@@ -138,11 +143,8 @@ fn the_cartier_formula_and_its_analysis_never_exceed_the_memory_bound() {
         let text = space.polynomial(rng, degree, density).text("1");
         let (scheme, options) =
             (space.scheme(std::slice::from_ref(&text), &field(p, "")), options().memory(bound).time_limit(0.1));
-        let counted = measure(|| match scheme.zeta(None, &options, &mut ()) {
-            Ok(_) => answered += 1,
-            Err(error) => assert_eq!(error.kind(), ErrorKind::Refused, "{text} at {p}: {error}"),
-        });
-        assert!(counted.bytes_max <= bound, "{} of {bound} for {text} in {space:?} at {p}", counted.bytes_max);
+        let case = &format!("{text} in {space:?} at {p}");
+        answered += usize::from(is_answered_within(bound, case, || scheme.zeta(None, &options, &mut ())));
         cases += 1;
     });
     assert!(4 * answered > cases, "{answered} of {cases}");
@@ -164,11 +166,8 @@ fn intersections_fibrations_and_nodes_never_exceed_the_memory_bound() {
         let scheme = variety.scheme();
         let bound = 1 << rng.u32(16..24);
         let options = options().memory(bound).time_limit(0.15);
-        let counted = measure(|| match scheme.zeta(None, &options, &mut ()) {
-            Ok(_) => answered += 1,
-            Err(error) => assert_eq!(error.kind(), ErrorKind::Refused, "{variety:?}: {error}"),
-        });
-        assert!(counted.bytes_max <= bound, "{} of {bound} for {variety:?}", counted.bytes_max);
+        let case = &format!("{variety:?}");
+        answered += usize::from(is_answered_within(bound, case, || scheme.zeta(None, &options, &mut ())));
         cases += 1;
     });
     assert!(5 * answered > cases, "{answered} of {cases}");
