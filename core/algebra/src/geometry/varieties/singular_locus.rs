@@ -1,4 +1,4 @@
-//! The singular points of a complete intersection, in any ambient space that is smooth along it.
+//! The singular points of a scheme by the Jacobian criterion, in any ambient space that is smooth along it.
 
 use super::grading::Grading;
 use super::ideal::{Closure, jacobian_minors};
@@ -10,6 +10,7 @@ use crate::algebra::multivariate::{Polynomial, unit};
 use crate::algebra::tower::FieldTower;
 use alloc::{vec, vec::Vec};
 use arithzeta_base::arith::field::Field;
+use arithzeta_base::geometry::spaces::space::Space;
 use arithzeta_base::poly::term::{GENERATOR, SLOTS, members};
 use arithzeta_base::runtime::error::Result;
 
@@ -97,33 +98,76 @@ impl Search<'_> {
     }
 }
 
-/// The singular locus, by the Jacobian criterion. That applies if the scheme has the dimension that its equations lead one to
-/// expect, which is so if the criterion leaves finitely many points.
-pub fn singular_locus(field: &FieldTower, grading: &Grading, variety: &Variety) -> Result<SingularLocus> {
-    let space = variety.space;
-    let mut forms = variety.polynomials(field)?;
-    forms.retain(|f| !f.0.is_empty());
-    let sets = match grading {
-        Grading::Product(factors) => factors.clone(),
-        Grading::Weighted(weights) => vec![members(space.all()).filter(|&i| weights.0[i] == 1).map(|i| 1 << i).sum()],
-        Grading::Standard => vec![members(space.nonzero).last().map_or(space.all(), |last| 1 << last)],
-    };
-    if forms.len() > grading.dimension(space) || space.variables >= GENERATOR {
-        return Ok(SingularLocus::Unknown);
+/// The equations of a scheme that are not zero, and the charts that cover it.
+struct Criterion<'a> {
+    field: &'a FieldTower<'a>,
+    space: Space,
+    forms: Vec<Polynomial>,
+    charts: Vec<Chart>,
+}
+
+/// The points of a chart where the matrix of derivatives has too small a rank.
+struct CriticalPoints<'a> {
+    /// The equations of the scheme, and the variables of the chart.
+    equations: &'a [Polynomial],
+    variables: u16,
+    /// The basis of their ideal, and its variables.
+    basis: &'a Basis,
+    open: u16,
+}
+
+/// The minors of some size of the matrix of the derivatives of some polynomials.
+fn minors(field: &FieldTower, equations: &[Polynomial], size: usize, variables: u16) -> Result<Vec<Polynomial>> {
+    let mut all = Vec::new();
+    let mut rows: Vec<usize> = (0..size).collect();
+    loop {
+        let chosen: Vec<_> = rows.iter().map(|&row| equations[row].clone()).collect();
+        let more = field.meter.keeping(bytes(field, &all), || jacobian_minors(field, &chosen, variables))?;
+        all.extend(more);
+        let Some(moved) = (0..size).rfind(|&i| rows[i] + size - i < equations.len()) else { return Ok(all) };
+        let first = rows[moved] + 1;
+        rows[moved..].iter_mut().zip(first..).for_each(|(row, next)| *row = next);
     }
-    if let Grading::Weighted(_) = grading {
-        // The scheme must not meet the part of the space that has no such chart.
-        let beyond: Vec<_> = forms.iter().map(|f| restricted(field, f, Chart { ones: 0, zeros: sets[0] })).collect();
-        if !is_finite(&Basis::new(field, &beyond)?, space.all() & !sets[0]) {
-            return Ok(SingularLocus::Unknown);
+}
+
+impl<'a> Criterion<'a> {
+    /// There is none if the scheme may meet a singular point of a weighted space.
+    fn new(field: &'a FieldTower<'a>, grading: &Grading, variety: &Variety) -> Result<Option<Self>> {
+        let space = variety.space;
+        let mut forms = variety.polynomials(field)?;
+        forms.retain(|f| !f.0.is_empty());
+        let sets = match grading {
+            Grading::Product(factors) => factors.clone(),
+            Grading::Weighted(weights) => {
+                vec![members(space.all()).filter(|&i| weights.0[i] == 1).map(|i| 1 << i).sum()]
+            }
+            Grading::Standard => vec![members(space.nonzero).last().map_or(space.all(), |last| 1 << last)],
+        };
+        if space.variables >= GENERATOR {
+            return Ok(None);
         }
+        if let Grading::Weighted(_) = grading {
+            // The scheme must not meet the part of the space that has no such chart.
+            let beyond: Vec<_> =
+                forms.iter().map(|f| restricted(field, f, Chart { ones: 0, zeros: sets[0] })).collect();
+            if !is_finite(&Basis::new(field, &beyond)?, space.all() & !sets[0]) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(Self { field, space, forms, charts: charts(&sets) }))
     }
-    let mut found = Vec::new();
-    for chart in charts(&sets) {
+
+    /// What `visit` finds about the points of the scheme in a chart where the rank is less than some number.
+    fn below_rank<T>(
+        &self,
+        rank: usize,
+        chart: Chart,
+        visit: impl FnOnce(CriticalPoints<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let Self { field, space, ref forms, .. } = *self;
         let variables = space.all() & !chart.ones;
         let equations: Vec<_> = forms.iter().map(|f| restricted(field, f, Chart { zeros: 0, ..chart })).collect();
-        let minors =
-            field.meter.keeping(2.0 * bytes(field, &forms), || jacobian_minors(field, &equations, variables))?;
+        let minors = field.meter.keeping(3.0 * bytes(field, forms), || minors(field, &equations, rank, variables))?;
         let mut ideal: Vec<_> = equations.iter().chain(&minors).map(|f| restricted(field, f, chart)).collect();
         drop(minors);
         let mut open = variables & !chart.zeros;
@@ -133,21 +177,71 @@ pub fn singular_locus(field: &FieldTower, grading: &Grading, variety: &Variety) 
             let product = core::array::from_fn(|i| (open >> i & 1) as i16);
             ideal.push(Polynomial::new(field, [(product, field.one()), ([0; SLOTS], field.integer(-1))]));
         }
-        let is_isolated = field.meter.keeping(2.0 * bytes(field, &forms) + bytes(field, &ideal), || {
-            let basis = Basis::new(field, &ideal)?;
-            let mut search = Search { variables, base_degree: field.degree(), found: &mut found };
-            let is_isolated = is_finite(&basis, open);
-            if is_isolated {
-                field.meter.keeping(bytes(field, &basis.0), || search.visit(field, &equations, &basis, open))?;
+        field.meter.keeping(2.0 * bytes(field, forms) + bytes(field, &ideal), || {
+            let basis = &Basis::new(field, &ideal)?;
+            let points = CriticalPoints { equations: &equations, variables, basis, open };
+            field.meter.keeping(bytes(field, &basis.0), || visit(points))
+        })
+    }
+
+    /// Whether the rank is at least some number at every point of the scheme.
+    fn has_rank(&self, rank: usize) -> Result<bool> {
+        for &chart in &self.charts {
+            if self.below_rank(rank, chart, |points| Ok(points.basis.is_standard(&[0; SLOTS])))? {
+                return Ok(false);
             }
-            Ok(is_isolated)
-        })?;
+        }
+        Ok(true)
+    }
+}
+
+/// The singular locus of a complete intersection. The criterion applies if the scheme has the dimension that its equations
+/// lead one to expect, which is so if the criterion leaves finitely many points.
+pub fn singular_locus(field: &FieldTower, grading: &Grading, variety: &Variety) -> Result<SingularLocus> {
+    let dimension = grading.dimension(variety.space);
+    let criterion = Criterion::new(field, grading, variety)?.filter(|criterion| criterion.forms.len() <= dimension);
+    let Some(criterion) = criterion else { return Ok(SingularLocus::Unknown) };
+    let count = criterion.forms.len();
+    let mut found = Vec::new();
+    for &chart in &criterion.charts {
+        let is_isolated =
+            criterion.below_rank(count, chart, |CriticalPoints { equations, variables, basis, open }| {
+                let is_isolated = is_finite(basis, open);
+                if is_isolated {
+                    Search { variables, base_degree: field.degree(), found: &mut found }
+                        .visit(field, equations, basis, open)?;
+                }
+                Ok(is_isolated)
+            })?;
         if !is_isolated {
-            let expected = Some(grading.dimension(space) - forms.len());
-            let is_expected = forms.len() == 1
-                || *grading == Grading::Standard && Closure::of(field, variety)?.hilbert.dimension == expected;
+            let is_expected = count == 1
+                || *grading == Grading::Standard
+                    && Closure::of(field, variety)?.hilbert.dimension == Some(dimension - count);
             return Ok(if is_expected { SingularLocus::Infinite } else { SingularLocus::Unknown });
         }
     }
     Ok(SingularLocus::Finite(found))
+}
+
+/// Whether a scheme is smooth, if the criterion settles that.
+///
+/// A point where the rank is less than the codimension is singular. If there is none, the components of the greatest dimension
+/// are smooth. A scheme that is no complete intersection may have others, and those are not looked for.
+pub fn is_smooth(field: &FieldTower, grading: &Grading, variety: &Variety) -> Result<Option<bool>> {
+    let Some(criterion) = Criterion::new(field, grading, variety)? else { return Ok(None) };
+    let ambient = grading.dimension(variety.space);
+    let count = criterion.forms.len();
+    if count <= ambient && criterion.has_rank(count)? {
+        return Ok(Some(true));
+    } else if count == 1 && ambient > 0 {
+        return Ok(Some(false));
+    } else if *grading != Grading::Standard {
+        return Ok(matches!(singular_locus(field, grading, variety)?, SingularLocus::Finite(_)).then_some(false));
+    }
+    let Some(dimension) = Closure::of(field, variety)?.hilbert.dimension else { return Ok(Some(true)) };
+    let codimension = ambient - dimension;
+    if codimension == count || !criterion.has_rank(codimension)? {
+        return Ok(Some(false));
+    }
+    Ok((dimension == 0).then_some(true))
 }
