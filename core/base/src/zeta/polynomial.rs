@@ -100,7 +100,9 @@ pub fn power_sums(f: &[IBig]) -> impl Iterator<Item = IBig> {
 
 /// The series with these power sums, if its coefficients are integers.
 pub fn from_power_sums(sums: &[IBig]) -> Option<Vec<IBig>> {
-    let mut series = vec![IBig::ONE];
+    // There is room for the other half, which a functional equation may give.
+    let mut series = Vec::with_capacity(2 * sums.len() + 1);
+    series.push(IBig::ONE);
     for r in 1..=sums.len() {
         let (c, rest) = newton::cross_terms(r, r, sums[r - 1].clone(), |sum, j, k| sum + &series[j] * &sums[k - 1])
             .div_rem(IBig::from(r));

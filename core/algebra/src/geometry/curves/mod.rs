@@ -3,8 +3,10 @@
 pub mod binary_cover;
 pub mod components;
 pub mod hidden_cover;
+pub mod line_tables;
 pub mod on_quadric;
 pub mod plane_polynomial;
 pub mod projection;
 pub mod rational_point;
 pub mod singularities;
+pub mod small_cover;

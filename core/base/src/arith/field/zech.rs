@@ -6,7 +6,7 @@ use crate::profile::Real;
 use crate::runtime::fault::Result;
 use crate::runtime::workspace::{Workspace, room};
 
-type Log = u32;
+pub type Log = u32;
 
 /// Stands for the logarithm of zero.
 const ZERO: Log = Log::MAX;
@@ -126,5 +126,30 @@ impl Enumerable for Zech<'_> {
     #[inline(always)]
     fn is_square(&self, x: &Log) -> bool {
         x.is_multiple_of(2)
+    }
+}
+
+/// Such a field with its table on the heap, so that it can outlive a workspace.
+#[cfg(feature = "alloc")]
+#[derive(Debug)]
+pub struct KeptZech {
+    p: u64,
+    degree: usize,
+    minus: Log,
+    successor: alloc::vec::Vec<Log>,
+}
+
+#[cfg(feature = "alloc")]
+impl KeptZech {
+    pub fn new(p: u64, degree: usize) -> crate::runtime::error::Result<Self> {
+        let packed = Packed::new(p, degree)?;
+        let mut words = crate::runtime::workspace::allocate(Zech::bytes(packed.order() as Real).1 as u64)?;
+        let Zech { minus, successor, .. } = Zech::new(&packed, &mut Workspace::new(&mut words))?;
+        Ok(Self { p, degree, minus, successor: successor.to_vec() })
+    }
+
+    #[inline]
+    pub fn field(&self) -> Zech<'_> {
+        Zech { p: self.p, degree: self.degree, minus: self.minus, successor: &self.successor }
     }
 }
