@@ -3,7 +3,7 @@
 use super::generator;
 use super::pasted::words::has_word;
 use super::row::Row;
-use super::split::{bracketed, parts};
+use super::split::{bracketed, parts, pieces, spaced_pieces};
 use crate::host::failure::{Failure, Result};
 use crate::system::System;
 use arithzeta_core::{Ambient, FiniteField};
@@ -17,25 +17,36 @@ fn is_number(text: &str) -> bool {
     !text.is_empty() && text.trim_start_matches(['-', '+', '−']).chars().all(|c| c.is_ascii_digit() || "/ ".contains(c))
 }
 
+/// Adds a coefficient times a monomial, which is the product of some texts, to a sum.
+fn add_term(sum: &mut String, coefficient: &str, monomial: &[&str]) {
+    if coefficient == "0" {
+        return;
+    }
+
+    let negative = coefficient.strip_prefix(['-', '−']).filter(|_| is_number(coefficient));
+    *sum += [["", "-"], [" + ", " - "]][usize::from(!sum.is_empty())][usize::from(negative.is_some())];
+    let size = negative.unwrap_or(coefficient);
+    let is_constant = monomial.iter().all(|part| part.is_empty());
+    if size != "1" || is_constant {
+        let [open, close] = if is_number(size) { ["", ""] } else { ["(", ")"] };
+        sum.extend([open, size, close, if is_constant { "" } else { "*" }]);
+    }
+    sum.extend(monomial.iter().copied());
+}
+
+fn or_zero(sum: String) -> String {
+    if sum.is_empty() { "0".into() } else { sum }
+}
+
 /// The sum of some coefficients times their monomials.
 fn sum<'a>(terms: impl IntoIterator<Item = (&'a str, String)>) -> String {
     let mut text = String::new();
-    for (coefficient, monomial) in terms.into_iter().filter(|(coefficient, _)| *coefficient != "0") {
-        let negative = if is_number(coefficient) { coefficient.strip_prefix(['-', '−']) } else { None };
-        text += [["", "-"], [" + ", " - "]][usize::from(!text.is_empty())][usize::from(negative.is_some())];
-        text += &match (negative.unwrap_or(coefficient), monomial.as_str()) {
-            (size, "") if is_number(size) => size.into(),
-            (size, "") => format!("({size})"),
-            ("1", _) => monomial,
-            (size, _) if is_number(size) => format!("{size}*{monomial}"),
-            (size, _) => format!("({size})*{monomial}"),
-        };
-    }
-    if text.is_empty() { "0".into() } else { text }
+    terms.into_iter().for_each(|(coefficient, monomial)| add_term(&mut text, coefficient, &[&monomial]));
+    or_zero(text)
 }
 
 /// The variables of some texts that are not the generator of the field, or `None` if a text cannot be read alone.
-fn variables(texts: &[&str], field: Option<&FiniteField>) -> Option<Vec<String>> {
+pub(super) fn variables(texts: &[&str], field: Option<&FiniteField>) -> Option<Vec<String>> {
     // A name that nobody uses keeps a constant from being refused for its lack of variables.
     const SPARE: &str = "Ω_0";
     if texts.iter().all(|text| is_number(text)) {
@@ -49,11 +60,11 @@ fn variables(texts: &[&str], field: Option<&FiniteField>) -> Option<Vec<String>>
 }
 
 /// Refuses coefficients that hold a variable, which would make the curve a surface.
-fn check_constant(coefficients: &[String], field: Option<&FiniteField>) -> Result<()> {
-    if coefficients.iter().any(String::is_empty) {
+fn check_constant(coefficients: &[impl AsRef<str>], field: Option<&FiniteField>) -> Result<()> {
+    let texts: Vec<&str> = coefficients.iter().map(AsRef::as_ref).collect();
+    if texts.iter().any(|text| text.is_empty()) {
         return Err(Failure::input("a coefficient of the curve is missing").hint(FORMS));
     }
-    let texts: Vec<&str> = coefficients.iter().map(String::as_str).collect();
     match variables(&texts, field).unwrap_or_default().first() {
         Some(name) => Err(stray_variable(name)),
         None => Ok(()),
@@ -76,10 +87,10 @@ fn letters(field: Option<&FiniteField>) -> [&'static str; 2] {
 }
 
 /// The Weierstrass equation with two or five coefficients, if they are that many.
-pub(super) fn weierstrass(invariants: &[String], field: Option<&FiniteField>) -> Result<Option<String>> {
+pub(super) fn weierstrass(invariants: &[impl AsRef<str>], field: Option<&FiniteField>) -> Result<Option<String>> {
     let [a1, a2, a3, a4, a6] = match invariants {
-        [a4, a6] => ["0", "0", "0", a4, a6],
-        [a1, a2, a3, a4, a6] => [a1, a2, a3, a4, a6].map(String::as_str),
+        [a4, a6] => ["0", "0", "0", a4.as_ref(), a6.as_ref()],
+        [a1, a2, a3, a4, a6] => [a1, a2, a3, a4, a6].map(AsRef::as_ref),
         _ => return Ok(None),
     };
     check_constant(invariants, field)?;
@@ -90,10 +101,20 @@ pub(super) fn weierstrass(invariants: &[String], field: Option<&FiniteField>) ->
     Ok(Some(format!("{left} = {}", side(&[("1", "x^3"), (a2, "x^2"), (a4, "x"), (a6, "")]))))
 }
 
-/// The entries of a text that is one list in square brackets.
+/// The inside of a text that is one list in square brackets.
+pub(super) fn inside_of_list(text: &str) -> Option<&str> {
+    bracketed(text).filter(|(_, rest)| text.starts_with('[') && rest.is_empty()).map(|(inside, _)| inside)
+}
+
+/// The entries of such a text.
+pub(super) fn entries_of(text: &str) -> Option<impl Iterator<Item = &str>> {
+    let inside = inside_of_list(text)?;
+    Some(pieces(inside, &[',']).skip(inside.trim().is_empty().into()))
+}
+
+/// The same, evenly spaced.
 pub(super) fn list(text: &str) -> Option<Vec<String>> {
-    let (inside, _) = bracketed(text).filter(|(_, rest)| text.starts_with('[') && rest.is_empty())?;
-    Some(if inside.trim().is_empty() { Vec::new() } else { parts(inside, &[',']) })
+    Some(spaced_pieces(entries_of(text)?).into_iter().map(String::from).collect())
 }
 
 /// A polynomial, from its text or from the list of its coefficients in x.
@@ -103,15 +124,22 @@ pub(super) fn polynomial(text: &str, field: Option<&FiniteField>) -> Result<Stri
 
 /// The same, with whether it was such a list.
 fn polynomial_of(text: &str, field: Option<&FiniteField>) -> Result<(String, bool)> {
-    let Some(coefficients) = list(text) else { return Ok((text.into(), false)) };
+    let Some(coefficients) = entries_of(text) else { return Ok((text.into(), false)) };
+    let coefficients = spaced_pieces(coefficients);
     check_constant(&coefficients, field)?;
     Ok((in_powers(&coefficients, letters(field)[0]), true))
 }
 
 /// The polynomial in a variable with some coefficients, from the constant term up.
-pub(super) fn in_powers(coefficients: &[String], x: &str) -> String {
-    let monomial = |i: usize| ["", x].get(i).map_or_else(|| format!("{x}^{i}"), |&small| small.into());
-    sum(coefficients.iter().enumerate().rev().map(|(i, c)| (c.as_str(), monomial(i))))
+pub(super) fn in_powers(coefficients: &[impl AsRef<str>], x: &str) -> String {
+    const USUAL_TERM_BYTES: usize = 10;
+    let mut text = String::with_capacity(USUAL_TERM_BYTES * coefficients.len());
+    for (i, coefficient) in coefficients.iter().enumerate().rev() {
+        let digits = &mut itoa::Buffer::new();
+        let monomial: &[&str] = if i < 2 { &[x][..i] } else { &[x, "^", digits.format(i)] };
+        add_term(&mut text, coefficient.as_ref(), monomial);
+    }
+    or_zero(text)
 }
 
 /// The equation y^m + h·y = f, if f and h are polynomials in one variable.
@@ -140,7 +168,10 @@ pub(super) fn cover(m: u32, f: &str, h: &str, field: Option<&FiniteField>) -> Re
         }
         _ => return Ok(None),
     };
-    Ok(Some(format!("{} = {f}", sum([("1", format!("{other}^{m}")), (&h, other.into())]))))
+    let mut equation = String::with_capacity(2 * (f.len() + h.len()));
+    add_term(&mut equation, "1", &[other, "^", itoa::Buffer::new().format(m)]);
+    add_term(&mut equation, &h, &[other]);
+    Ok(Some(equation + " = " + &f))
 }
 
 /// A curve that is one entry: a polynomial in one variable, or else the equation of a plane curve.
@@ -162,14 +193,14 @@ fn from_one_entry(entry: &str, field: Option<&FiniteField>) -> Result<(Vec<Strin
 /// The curve of a row. `field` is `None` for equations over the rationals.
 pub(super) fn curve(Row { label, curve, .. }: Row, field: Option<&FiniteField>) -> Result<System> {
     let inside = &curve[1..curve.len() - 1];
-    let entries = parts(inside, &[',']);
-    if entries.iter().any(String::is_empty) {
+    let entries = spaced_pieces(pieces(inside, &[',']));
+    if entries.iter().any(|entry| entry.is_empty()) {
         return Err(Failure::input("an entry of the curve is missing").hint(FORMS));
     }
     // Two entries are f and h if they are lists, hold x, or start with a power of one other variable.
     let is_pair = |f: &str, h: &str| {
         let has_power = || f.contains(['^', '³', '⁴', '⁵', '⁶']) || f.contains("**");
-        list(f).or(list(h)).is_some()
+        inside_of_list(f).or(inside_of_list(h)).is_some()
             || variables(&[f, h], field).is_none_or(|names| names.iter().any(|name| name == "x" || has_power()))
     };
     let equation = match &entries[..] {
@@ -179,7 +210,7 @@ pub(super) fn curve(Row { label, curve, .. }: Row, field: Option<&FiniteField>) 
         }
         [f, h] if is_pair(f, h) => cover(2, f, h, field)?,
         [_, _] if letters(field)[0] != "x" && has_word(inside, "x") => return Err(generator::doubt("x")),
-        _ if entries.len() >= LEAST_COEFFICIENTS => cover(2, &format!("[{inside}]"), "0", field)?,
+        _ if entries.len() >= LEAST_COEFFICIENTS => cover(2, &curve, "0", field)?,
         _ => weierstrass(&entries, field)?,
     };
     let not_a_curve =

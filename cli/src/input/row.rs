@@ -1,8 +1,8 @@
 //! One row of a table of curves that has no header: which of its columns is the curve, and which is the label.
 
-use super::curves::{FORMS, LEAST_COEFFICIENTS, list};
+use super::curves::{FORMS, LEAST_COEFFICIENTS, entries_of, inside_of_list};
 use super::pattern::pattern;
-use super::split::{bracketed, excerpt};
+use super::split::{bracketed, excerpt, spaced_pieces};
 use crate::host::failure::{Failure, Result};
 
 /// The most invariant factors that the torsion of an abelian surface over the rationals has.
@@ -12,7 +12,7 @@ const MOST_TORSION_FACTORS: usize = 4;
 const MOST_NAMED: usize = 6;
 
 /// The text of a curve, with the label that its row gives it.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Row {
     pub(super) label: Option<String>,
     /// A list in square brackets.
@@ -44,12 +44,12 @@ struct Column<'a> {
 
 impl<'a> Column<'a> {
     fn new(before: &'a str, text: &'a str) -> Self {
-        let entries = list(text).unwrap_or_default();
+        let entries = entries_of(text).map(spaced_pieces).unwrap_or_default();
         let is_flat = |text: &str| !text.contains(['[', ':']);
-        let is_flat_list = |text: &String| list(text).is_some_and(|inner| inner.iter().all(|entry| is_flat(entry)));
+        let is_flat_list = |text: &str| inside_of_list(text).is_some_and(is_flat);
         let form = match entries.len() {
             1 | 2 if text.contains(['^', '=', '²', '³']) || text.contains("**") => Form::Polynomials,
-            2 if entries.iter().all(is_flat_list) => Form::TwoLists,
+            2 if entries.iter().all(|entry| is_flat_list(entry)) => Form::TwoLists,
             _ if !entries.iter().all(|entry| is_flat(entry)) => Form::NoCurve,
             2 => Form::TwoNumbers,
             5 | LEAST_COEFFICIENTS.. => Form::ManyNumbers,
@@ -95,6 +95,9 @@ fn columns(line: &str) -> Result<(Vec<Column<'_>>, &str)> {
 /// It has a form that says more than any other column's. A column before it is passed over only if it is no curve or could
 /// be a torsion subgroup.
 fn choose(columns: &[Column<'_>]) -> Result<usize> {
+    if columns.len() == 1 {
+        return Ok(0);
+    }
     let strength = |column: &Column<'_>| (column.form, !column.is_group);
     let best = columns.iter().map(strength).max();
     let place = columns.iter().position(|column| Some(strength(column)) == best).unwrap_or_default();

@@ -1,6 +1,7 @@
 //! Splits pasted text into statements, and a statement at its commas.
 
 use crate::host::failure::{Failure, Result};
+use std::borrow::Cow;
 
 const SIGNS: [char; 4] = ['+', '-', '−', '–'];
 const OPERATORS: [char; 9] = ['*', '/', '^', '=', '·', '×', '⋅', '&', '≡'];
@@ -12,23 +13,39 @@ pub(super) fn is_operator(c: char) -> bool {
 
 /// The change in depth that a character makes.
 pub(super) fn nesting(c: char) -> i32 {
-    i32::from("([{".contains(c)) - i32::from(")]}".contains(c))
+    i32::from(matches!(c, '(' | '[' | '{')) - i32::from(matches!(c, ')' | ']' | '}'))
 }
 
-/// The parts of a text between the separators that are outside all brackets.
-pub(super) fn parts(text: &str, separators: &[char]) -> Vec<String> {
-    let mut parts = vec![String::new()];
+/// The parts of a text between the separators that are outside all brackets, trimmed.
+pub(super) fn pieces<'a>(text: &'a str, separators: &'a [char]) -> impl Iterator<Item = &'a str> {
     let mut depth = 0;
-    let mut escaped = false;
-    for c in text.chars() {
+    let mut is_escaped = false;
+    let is_end = move |c: char| {
         depth += nesting(c);
-        match parts.last_mut() {
-            Some(part) if depth > 0 || escaped || !separators.contains(&c) => part.push(c),
-            _ => parts.push(String::new()),
-        }
-        escaped = c == '\\';
+        !std::mem::replace(&mut is_escaped, c == '\\') && depth <= 0 && separators.contains(&c)
+    };
+    text.split(is_end).map(str::trim)
+}
+
+/// A trimmed text with one space for each run of white space.
+fn evenly_spaced(text: &str) -> Cow<'_, str> {
+    if text.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return text.into();
     }
-    parts.iter().map(|part| part.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
+    text.split_whitespace().collect::<Vec<_>>().join(" ").into()
+}
+
+/// Those parts, evenly spaced.
+pub(super) fn parts(text: &str, separators: &[char]) -> Vec<String> {
+    pieces(text, separators).map(|piece| evenly_spaced(piece).into_owned()).collect()
+}
+
+/// Some pieces, evenly spaced. The list of those of a curve seldom has to grow.
+pub(super) fn spaced_pieces<'a>(pieces: impl Iterator<Item = &'a str>) -> Vec<Cow<'a, str>> {
+    const USUAL_PIECES: usize = 16;
+    let mut all = Vec::with_capacity(USUAL_PIECES);
+    all.extend(pieces.map(evenly_spaced));
+    all
 }
 
 /// The cells of a row, trimmed: its parts between the separators that are outside all brackets and double quotes.
@@ -60,7 +77,7 @@ pub(super) fn bracketed(text: &str) -> Option<(&str, &str)> {
     let open = text.chars().next().filter(|&c| nesting(c) > 0)?;
     let mut depth = 0;
     let (end, close) = text.char_indices().find(|&(_, c)| (depth += nesting(c), depth == 0).1)?;
-    ["()", "[]", "{}"].contains(&&*format!("{open}{close}")).then(|| (&text[1..end], &text[end + 1..]))
+    matches!((open, close), ('(', ')') | ('[', ']') | ('{', '}')).then(|| (&text[1..end], &text[end + 1..]))
 }
 
 /// The lines of a text that hold something, without LaTeX's environments, each with its number.
