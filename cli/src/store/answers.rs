@@ -27,6 +27,7 @@ fn set_text(text: &mut Option<String>, value: Option<&str>) {
 fn write_isogeny_label(label: &mut String, order: &BigInteger, lpoly: &[BigInteger]) -> Option<()> {
     let genus = Some(lpoly.len() / 2).filter(|&genus| genus > 0)?;
     label.clear();
+    label.reserve(4 * lpoly.len());
     *label += itoa::Buffer::new().format(genus);
     label.push('.');
     match order.to_i64() {
@@ -61,6 +62,12 @@ impl Provenance {
 }
 
 impl Claims {
+    fn set_good_reduction(&mut self, zeta: &ZetaFunction) {
+        self.good_reduction = Some(true);
+        self.conductor_exponent = Some(0);
+        set_numbers(&mut self.euler_factor, zeta.lpoly.as_deref());
+    }
+
     /// Writes all that a zeta function over the field of some order claims by itself.
     fn set_zeta(&mut self, order: &BigInteger, zeta: &ZetaFunction) {
         set_numbers(&mut self.numerator, Some(&zeta.numerator));
@@ -118,9 +125,7 @@ impl Record {
             Answer::Zeta(zeta) => {
                 claims.set_zeta(order, zeta);
                 if curve.is_some_and(|curve| curve.keeps_its_genus(zeta)) {
-                    claims.good_reduction = Some(true);
-                    claims.conductor_exponent = Some(0);
-                    set_numbers(&mut claims.euler_factor, zeta.lpoly.as_deref());
+                    claims.set_good_reduction(zeta);
                 } else {
                     let reduction = curve
                         .map(|curve| curve.reduction_at(place, zeta, options, monitor))
@@ -148,11 +153,13 @@ impl Record {
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> arithzeta_core::Result<Self> {
-        let curve =
-            matches!(answer, Answer::Zeta(zeta) if zeta.genus.is_some()).then(|| subject.curve(scheme)).flatten();
+        let of_curve = if let Answer::Zeta(zeta) = answer { zeta.genus.map(|_| zeta) } else { None };
+        let plainly_good = of_curve.filter(|zeta| CurveOverRationals::is_plainly_good(scheme, zeta));
+        let curve = if of_curve.is_some() && plainly_good.is_none() { subject.curve(scheme) } else { None };
         let field = scheme.field();
         let mut record = Self::about(subject);
         record.set_answer((field.p().into(), &field.order()), answer, curve.as_ref(), (options, monitor))?;
+        plainly_good.into_iter().for_each(|zeta| record.claims.set_good_reduction(zeta));
         Ok(record)
     }
 }

@@ -48,6 +48,9 @@ pub(crate) struct Survey {
     /// The first negative power of a variable, and the first text like `1/2x`.
     laurent: Option<Span>,
     fraction: Option<Span>,
+    /// Whether a number is written as a residue.
+    #[cfg(feature = "alloc")]
+    has_residue: bool,
 }
 
 impl Survey {
@@ -69,6 +72,12 @@ impl Survey {
 
     pub(crate) fn is_homogeneous(&self) -> bool {
         self.whole.least == self.whole.most
+    }
+
+    /// An upper bound on the number of its terms over the rationals, unless it has a meaning only in some other field.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn rational_terms(&self) -> Option<usize> {
+        (!self.has_residue && self.whole.slots >> GENERATOR == 0).then_some(self.whole.terms as usize)
     }
 
     /// An upper bound on the degree.
@@ -185,7 +194,11 @@ impl ExpressionBounds {
 }
 
 impl Builder for Surveyor {
-    fn number(&mut self, digits: &str, _: Option<u64>) -> Result<()> {
+    fn number(&mut self, digits: &str, _modulus: Option<u64>) -> Result<()> {
+        #[cfg(feature = "alloc")]
+        {
+            self.survey.has_residue |= _modulus.is_some();
+        }
         self.push(
             ExpressionBounds::default(),
             if radix_and_digits(digits.as_bytes()).1.iter().all(|&digit| digit == b'0') { 0.0 } else { 1.0 },

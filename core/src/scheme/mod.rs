@@ -75,6 +75,8 @@ pub struct Scheme {
     pub(crate) grading: Grading,
     /// As they were given or found.
     weights: Option<Vec<u32>>,
+    /// Whether it was read from texts with rational numbers, and is known to have lost none of their terms modulo p.
+    pub(crate) has_every_term: bool,
 }
 
 fn grading_of(variables: &Variables, weights: Option<&[u32]>) -> error::Result<Grading> {
@@ -104,7 +106,9 @@ impl Scheme {
         for (i, (text, survey)) in equations.iter().zip(&surveys).enumerate() {
             expanded.push(outline.expand(text, survey, &coefficients).map_err(|error| (i, error))?);
         }
-        Self::new(field.clone(), outline, expanded, reading)
+        let has_every_term =
+            surveys.iter().zip(&expanded).all(|(survey, terms)| survey.rational_terms() == Some(terms.len()));
+        Ok(Self { has_every_term, ..Self::new(field.clone(), outline, expanded, reading)? })
     }
 
     /// The scheme of some expanded equations, which are not yet homogeneous. `reading` gives the weights, or has them found.
@@ -126,7 +130,15 @@ impl Scheme {
         for (i, terms) in equations.iter_mut().enumerate() {
             grading.homogenise(space, terms).map_err(|error| (i, error))?;
         }
-        Ok(Self { field, ambient, variables, variety: Variety { space, equations }, grading, weights })
+        Ok(Self {
+            field,
+            ambient,
+            variables,
+            variety: Variety { space, equations },
+            grading,
+            weights,
+            has_every_term: false,
+        })
     }
 
     /// Its ambient and its coordinates.

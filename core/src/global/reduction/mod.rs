@@ -27,7 +27,7 @@ use arithzeta_base::runtime::monitor::Monitor;
 use arithzeta_base::runtime::options::Options;
 use dashu_int::IBig;
 use local_factor::{LocalFactor, cells_of, characteristic};
-use shape::CurveShape;
+use shape::{CurveShape, most_genus_by_terms};
 use spin::Once;
 
 /// For a remark beside a zeta function, each analysis may take this long.
@@ -114,7 +114,18 @@ impl CurveOverRationals {
         Self::of(&IntegerScheme::parse(equations, reading.weights(scheme.weights())).ok()?)
     }
 
-    /// The same, for a scheme that has been read over the integers or over a number field.
+    /// Whether a plane curve over a prime field shows at once that it is a good reduction of the texts that it was read from. That
+    /// is so if it has all their terms, and the greatest genus that those allow. Its L-polynomial is then the Euler factor.
+    pub fn is_plainly_good(scheme: &Scheme, zeta: &ZetaFunction) -> bool {
+        let is_over_prime_field = scheme.field.degree() == 1 && scheme.field.generator().is_none();
+        is_over_prime_field
+            && scheme.has_every_term
+            && zeta.proved
+            && zeta.genus.is_some()
+            && zeta.genus == most_genus_by_terms(scheme)
+    }
+
+    /// The same as [`Self::from_equations`], for a scheme that has been read over the integers or over a number field.
     pub fn of(scheme: &IntegerScheme) -> Option<Self> {
         let shape = CurveShape::of(scheme)?;
         Some(Self {

@@ -2,6 +2,7 @@
 
 use crate::global::integer_scheme::IntegerScheme;
 use crate::parse::exact::MOST_CURVE_TERMS;
+use crate::scheme::Scheme;
 use alloc::vec::Vec;
 use arithzeta_algebra::algebra::identities::discriminant;
 use arithzeta_algebra::algebra::multivariate::degree;
@@ -10,9 +11,10 @@ use arithzeta_algebra::arithmetic::curve::GlobalCurve;
 use arithzeta_algebra::arithmetic::fields::exact::Exact;
 use arithzeta_algebra::geometry::curves::plane_polynomial::PlanePolynomial;
 use arithzeta_algebra::geometry::varieties::grading::Grading;
+use arithzeta_base::geometry::curves::bounds::CurveBounds;
 use arithzeta_base::geometry::spaces::ambient::Ambient;
 use arithzeta_base::geometry::spaces::space::Space;
-use arithzeta_base::poly::term::{Exponents, GENERATOR};
+use arithzeta_base::poly::term::{Exponents, GENERATOR, Term};
 use arithzeta_base::runtime::error::Result;
 use dashu_int::IBig;
 
@@ -59,6 +61,26 @@ fn total_degree(f: &PolynomialOverZ) -> i32 {
 fn discriminant_in_y(chart: &PlanePolynomial) -> Option<PlanePolynomial> {
     let parts = chart.quadratic_parts().filter(|[.., c]| c.degree() == 0)?;
     discriminant(&Integers::default(), &parts).ok().filter(|branch| branch.degree() > 0)
+}
+
+/// A bound on the genus of any plane curve that has the monomials of some scheme, if that is one. It is the genus of a smooth
+/// curve of that degree, or of a double cover of the line.
+pub(super) fn most_genus_by_terms(scheme: &Scheme) -> Option<usize> {
+    let [terms] = &scheme.variety.equations[..] else { return None };
+    if scheme.grading != Grading::Standard || scheme.variety.space.variables != 3 || scheme.ambient == Ambient::Torus {
+        return None;
+    }
+    // The discriminant in y of c·y² + h·y + g has at most this degree.
+    let in_discriminant = |term: &Term| match term.exponents[..2] {
+        [i, 0] => Some(i as usize),
+        [i, 1] => Some(2 * i as usize),
+        [0, 2] => Some(0),
+        _ => None,
+    };
+    let branch_points = terms.iter().try_fold(0, |most, term| Some(in_discriminant(term)?.max(most)));
+    let of_plane =
+        CurveBounds::plane_genus(usize::try_from(terms.first()?.degree()).ok().filter(|&degree| degree > 2)?);
+    Some(branch_points.map_or(of_plane, |count| (count.saturating_sub(1) / 2).min(of_plane))).filter(|&genus| genus > 0)
 }
 
 impl CurveShape {
