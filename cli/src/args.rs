@@ -18,6 +18,7 @@ Examples:
   arithzeta zeta \"w^2 = x^6 + y^6 + z^6 + x*y*z^4\" --ambient weighted -p 31
   arithzeta count \"x^2 + y^2 = 9\" \"z^2 = x*y\" -p 13 -r 3
   arithzeta zeta --curve \"[[1,0,2,0,0,1],[0,1]]\" --primes ..1e5 --format lpdata
+  arithzeta zeta \"y^2 = x^5 + t*x + 3\" --parameter t -p 11 --only smooth --columns t,a1,a2
   arithzeta plan zeta \"x^4 + y^4 + z^4 + w^4 + x*y*z*w\" -p 1009 --memory 4MiB
 
 Exit status:
@@ -189,6 +190,8 @@ pub(crate) struct Job {
     #[command(flatten)]
     pub(crate) source: Source,
     #[command(flatten)]
+    pub(crate) census: Census,
+    #[command(flatten)]
     pub(crate) field: Field,
     #[command(flatten)]
     pub(crate) resources: Resources,
@@ -198,11 +201,47 @@ pub(crate) struct Job {
     /// Save progress to this file every few seconds and on Ctrl-C, and resume from it
     #[arg(long, value_name = "FILE", help_heading = "Long runs")]
     pub(crate) checkpoint: Option<PathBuf>,
-    /// Do part I of N, from 1, of a sweep or of one large prime; `merge` joins the parts
+    /// Do part I of N, from 1, of a sweep, a list of schemes or one large prime; `merge` joins the parts
     #[arg(long, value_name = "I/N", help_heading = "Long runs")]
     pub(crate) shard: Option<Shard>,
     #[command(flatten)]
-    pub(crate) output: Output,
+    pub(crate) output: TableOutput,
+}
+
+impl Job {
+    /// Whether it is about the members of a file of curves, a batch or a family.
+    pub(crate) fn is_list(&self) -> bool {
+        self.source.curves.is_some() || self.census.batch.is_some() || !self.census.parameter.is_empty()
+    }
+
+    /// Whether its results are summed up at the end.
+    pub(crate) fn is_census(&self) -> bool {
+        self.is_list() || self.census.only.is_some() || self.census.time_limit_each.is_some()
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Censuses and families")]
+pub(crate) struct Census {
+    /// A file with a scheme on each line, or - for standard input. Commas separate its equations, and "label:" may precede
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["equations", "file", "curve", "curves", "parameter"])]
+    pub(crate) batch: Option<PathBuf>,
+    /// A parameter of a family, which takes every element of the field, or values such as t=1,1/7 or t=0..10 for 0 ≤ t < 10; may be
+    /// repeated
+    #[arg(long, value_name = "NAME[=VALUES]", conflicts_with = "curves")]
+    pub(crate) parameter: Vec<String>,
+    /// Pass over the singular members of a batch, a family or a file of curves, and the bad primes of a sweep
+    #[arg(long, value_enum, value_name = "KIND")]
+    pub(crate) only: Option<Only>,
+    /// Refuse a member or a prime that would take longer than this, and go on with the rest
+    #[arg(long, value_name = "TIME", value_parser = quantity::seconds)]
+    pub(crate) time_limit_each: Option<f64>,
+}
+
+/// A value of `--only`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Only {
+    Smooth,
 }
 
 #[derive(Args)]
@@ -299,7 +338,23 @@ pub(crate) struct Merge {
     #[arg(long, value_name = "BYTES", value_parser = quantity::memory)]
     pub(crate) memory: Option<u64>,
     #[command(flatten)]
-    pub(crate) output: Output,
+    pub(crate) output: TableOutput,
+}
+
+/// The output of a command whose results can be the rows of a table.
+#[derive(Args)]
+pub(crate) struct TableOutput {
+    #[command(flatten)]
+    form: Output,
+    /// The columns of csv: fields of the JSON, parameters, the counts N1, N2, … or the coefficients a1, a2, … of L(T)
+    #[arg(long, value_name = "NAMES", conflicts_with = "json", help_heading = "Output")]
+    pub(crate) columns: Option<String>,
+}
+
+impl TableOutput {
+    pub(crate) fn chosen(&self) -> Option<Format> {
+        self.form.chosen().or(self.columns.as_ref().map(|_| Format::Csv))
+    }
 }
 
 #[derive(Args)]
@@ -458,6 +513,7 @@ pub(crate) enum Format {
     Sage,
     Magma,
     Lpdata,
+    Csv,
 }
 
 /// Parses one of a list of values by its name.

@@ -6,6 +6,7 @@ use arithzeta_core::{
     Scheme, Sweep, Variables,
 };
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// The residue field that stands for a number field while a text is read, by its prime and the value of the generator.
@@ -33,14 +34,31 @@ impl BaseField {
 
     /// A finite field whose generator has the same name. It tells the readers of text which letter is a number.
     pub(crate) fn stand_in(&self) -> Result<FiniteField> {
-        field_of(Prime::new(STAND_IN.0)?, None, Some(&format!("{} - {}", self.field.generator(), STAND_IN.1)))
+        stand_in_field(self.field.generator())
     }
+}
+
+/// A very large prime field, in which some name is a number.
+pub(crate) fn stand_in_field(generator: &str) -> Result<FiniteField> {
+    field_of(Prime::new(STAND_IN.0)?, None, Some(&format!("{generator} - {}", STAND_IN.1)))
+}
+
+/// The value of each parameter of a family, by its name.
+pub(crate) type Parameters = BTreeMap<String, String>;
+
+/// The label of a scheme and the values of its parameters, if it has either.
+pub(crate) fn name_of(label: Option<&str>, parameters: &Parameters) -> Option<String> {
+    let values = parameters.iter().map(|(name, value)| format!("{name} = {value}"));
+    let parts: Vec<String> = label.map(String::from).into_iter().chain(values).collect();
+    (!parts.is_empty()).then(|| parts.join(", "))
 }
 
 /// One scheme as the user wrote it, before any field is chosen.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct System {
     pub(crate) label: Option<String>,
+    /// For a fibre of a family, the values that have been put into its equations.
+    pub(crate) parameters: Parameters,
     pub(crate) equations: Vec<String>,
     pub(crate) ambient: Option<Ambient>,
     pub(crate) variables: Option<String>,
@@ -76,6 +94,10 @@ pub(crate) fn is_usual_coordinate(name: &str) -> bool {
 }
 
 impl System {
+    pub(crate) fn name(&self) -> Option<String> {
+        name_of(self.label.as_deref(), &self.parameters)
+    }
+
     /// Calls `visit` with the texts and the way to read them, and explains any error in an equation.
     pub(crate) fn read<T>(
         &self,
@@ -172,10 +194,10 @@ impl System {
     }
 }
 
-/// The position of a curve in a file of curves.
+/// The position of a scheme in a file or a family.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Position {
-    /// Its number in the file, from 1.
+    /// Its number there, from 1.
     pub(crate) number: u64,
     pub(crate) last: bool,
 }

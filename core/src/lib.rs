@@ -55,10 +55,11 @@ pub use self::{
     global::picard::{PicardBound, SurfaceKind, Witness},
     global::place::{Ideal, Place},
     global::reduction::{CurveOverRationals, Reduction},
-    global::runner::{Delivery, Portion, Recipient},
-    global::{batch::Batch, sweep::Sweep},
+    global::runner::{Delivery, Outcome, Portion, Recipient},
+    global::{batch::Batch, batch::Members, sweep::Sweep},
     global::{integer_scheme::IntegerScheme, number_field::NumberField},
     invariants::{Height, Invariants, SingularPoint, Slope},
+    parse::parameters::Mention,
     scheme::{EquationError, Scheme, coordinates::Mixing, finite_field::FiniteField},
 };
 pub use arithzeta_base::arch::Kernel;

@@ -143,7 +143,7 @@ fn a_portion_is_delivered_in_order_with_its_stored_answers_in_their_turn() {
         let expected: Vec<_> = own.zip(&stored).map(|(i, is_stored)| (i, (!is_stored).then(|| answer(i)))).collect();
 
         let mut of_schemes = Received(Vec::new());
-        Batch::new(Goal::Counts(1), None).run(&fibres, portion, &options(), &mut of_schemes).unwrap();
+        Batch::new(Goal::Counts(1), None).run(&fibres[..], portion, &options(), &mut of_schemes).unwrap();
         assert_eq!(of_schemes.0, expected);
         let mut of_places = Received(Vec::new());
         sweep.run_portion(Prime::range(0..700), portion, &options(), &mut of_places).unwrap();

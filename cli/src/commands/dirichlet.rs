@@ -4,7 +4,7 @@ use crate::args::{Format, Series, SeriesJob};
 use crate::host::failure::{Failure, Result};
 use crate::host::quantity;
 use crate::input::split::excerpt;
-use crate::input::{self, entries::for_each_system};
+use crate::input::{self, members::for_each_system};
 use crate::output::series;
 use crate::run::machine::Machine;
 use crate::run::remedies;
@@ -71,6 +71,7 @@ pub(crate) fn explain_search(error: SeriesError, hints: &Hints) -> Failure {
 pub(crate) fn options_of(job: &SeriesJob) -> Result<Options> {
     match job.output.chosen() {
         Some(Format::Lpdata) => Err(Failure::input("lpdata is for `zeta` over prime fields")),
+        Some(Format::Csv) => Err(Failure::input("csv is for `zeta` and `count`")),
         Some(Format::Gp | Format::Sage | Format::Magma) if job.source.curves.is_some() => {
             Err(Failure::input("the series of a file of curves are written as text or as json"))
         }

@@ -4,7 +4,7 @@ use super::dirichlet::options_of;
 use crate::args::{Field, Format, WholeSeries};
 use crate::host::failure::{Failure, Result};
 use crate::host::terminal::print;
-use crate::input::{self, entries::for_each_system};
+use crate::input::{self, members::for_each_system};
 use crate::output::function_field::report;
 use crate::run::watch::watched;
 use crate::store::function_field::FunctionFieldRecord;

@@ -4,7 +4,7 @@ use super::dirichlet::{explain_search, hints_of, options_of, source_of};
 use super::function_field;
 use crate::args::{Format, WholeSeries};
 use crate::host::failure::Result;
-use crate::input::entries::for_each_system;
+use crate::input::members::for_each_system;
 use crate::output::lfunction::{needs_series, write, write_script};
 use crate::run::remedies;
 use crate::run::watch::watched;

@@ -3,7 +3,7 @@
 use crate::args::{Format, MatrixJob};
 use crate::host::failure::{Failure, Result};
 use crate::host::terminal::print;
-use crate::input::{self, entries::for_each_system};
+use crate::input::{self, members::for_each_system};
 use crate::output;
 use crate::run::machine::Machine;
 use crate::run::watch::watched;
@@ -31,7 +31,7 @@ pub(super) fn for_each_lift(
     visit: impl Fn(Subject, &IntegerScheme, MatrixQuestion, &Options) -> Result<()>,
 ) -> Result<()> {
     match job.output.chosen() {
-        Some(Format::Lpdata | Format::Magma) => {
+        Some(Format::Lpdata | Format::Magma | Format::Csv) => {
             return Err(Failure::input("a matrix is written as text, json, gp or sage"));
         }
         Some(Format::Gp | Format::Sage) if job.source.curves.is_some() => {

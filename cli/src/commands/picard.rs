@@ -3,7 +3,7 @@
 use crate::args::{Format, PicardJob};
 use crate::host::failure::{Failure, Result};
 use crate::host::terminal::print;
-use crate::input::entries::for_each_system;
+use crate::input::members::for_each_system;
 use crate::output;
 use crate::run::machine::Machine;
 use crate::run::watch::Watch;

@@ -1,22 +1,24 @@
 //! The command `plan`.
 
 use crate::args::{Format, MatrixJob, Output, PicardJob, Question, Resources, Series, WholeSeries};
-use crate::commands::compute::{Extent, format_of, options_of, sweep::sweep_plan};
+use crate::commands::compute::estimate::{Priced, price_family, price_member};
+use crate::commands::compute::tally::{Fate, Tally};
+use crate::commands::compute::{form_of, format_of, options_of, refusal_of_member, refusal_of_unread, stamp};
 use crate::commands::{dirichlet, function_field, matrix, picard};
 use crate::host::calibration;
 use crate::host::failure::Result;
 use crate::host::quantity::show_seconds;
 use crate::host::terminal::print;
-use crate::input::{self, entries::for_each_system};
+use crate::input::members::{Members, Origin, for_each_system};
 use crate::output::{lfunction, text};
-use crate::run::one_prime::OnePrime;
-use crate::run::remedies::{self, Refused};
+use crate::run::remedies;
 use crate::run::watch::Watch;
 use crate::store::function_field::route_name;
 use crate::store::record::{Provenance, Record, Subject, to_json};
-use crate::system::System;
-use arithzeta_core::{Assumption, FiniteField, Options, Plan};
+use arithzeta_core::{Assumption, Plan};
 use std::ops::Range;
+
+const OPEN_SIGN: &str = "If those counts leave the functional equation open";
 
 /// What some planning gives, unless it had to be stopped for going far past the time limit.
 fn in_time<T>(resources: &Resources, planning: impl FnOnce(&mut Watch) -> T) -> Result<T> {
@@ -26,41 +28,68 @@ fn in_time<T>(resources: &Resources, planning: impl FnOnce(&mut Watch) -> T) -> 
     watch.check().map(|()| found)
 }
 
-/// The plan over one field, or of one of its shards.
-fn over_field(system: &System, field: &FiniteField, question: &Question, options: &Options) -> Result<(Subject, Plan)> {
-    let job = question.job();
-    let scheme = &system.scheme(field)?;
-    let mut watch = Watch::new(None);
-    let parts = job.shard.map_or(1.0, |shard| shard.count.into());
-    let options = &options.clone().time_limit(job.resources.time_limit * parts);
-    watch.begin_job(job.resources.time_limit);
-    let plan = OnePrime { system, scheme, question, options }.plan(&mut watch)?;
-    watch.check()?;
-    let mut plan = plan.map_err(|error| remedies::explain(error, Refused::Scheme(scheme), question, options))?;
-    plan.seconds /= parts;
-    Ok((Subject::new(system, scheme, job.field.modulus.as_deref()), plan))
-}
-
 pub(crate) fn plan(question: &Question) -> Result<()> {
     let job = question.job();
-    format_of(question)?;
-    let options = options_of(question)?;
-    let field = job.primes.is_none().then(|| input::field(&job.field)).transpose()?;
-    for_each_system(&job.source, &job.resources, field.as_ref(), |system| {
-        let extent = Extent::of(question, system, field.as_ref())?;
-        let (subject, plan) = match (&extent, &field) {
-            (None, Some(field)) => over_field(system, field, question, &options)?,
-            (extent, _) => system.with_sweep(question.goal(), question.assumption(), |sweep| {
-                let extent = extent.clone().unwrap_or(Extent::Norms(0..0));
-                let plan = sweep_plan(sweep, &extent, question, &options, &mut Watch::new(None))
-                    .map_err(|refusal| refusal.failure)?;
-                Ok((Subject::new(system, sweep.generic(), None), plan))
-            })?,
+    let format = format_of(question)?;
+    let options = &options_of(question)?;
+    let (reader, members) = &mut Members::of_job(job)?;
+    form_of(question, format, reader)?;
+    let is_json = job.output.chosen() == Some(Format::Json);
+    let is_guess = question.assumption() == Some(Assumption::Guess);
+    let more = if is_guess { " If a guess is needed, that is only for its first three counts." } else { "" };
+    // The number of a member or of the fibres, and its key in JSON.
+    let show_priced = |Priced { subject, extent, plan }: Priced, number: Option<(&str, u64)>, more: &str| {
+        let norms = extent.map(|extent| extent.norms());
+        let plan = &on_this_machine(plan);
+        if !is_json {
+            return print(&plan_text(&subject, norms.as_ref(), plan, OPEN_SIGN, more));
+        }
+        let mut line = plan_json(&subject, norms.as_ref(), plan);
+        number.into_iter().for_each(|(key, number)| line[key] = number.into());
+        print(&to_json(&line))
+    };
+    if let Some(family) = &reader.family {
+        let count = family.count;
+        let more = format!(" That is for all {count} fibres, from a sample of them.{more}");
+        return show_priced(price_family(reader, count, question, options)??, Some(("members", count)), &more);
+    }
+    let mut tally = Tally::default();
+    let mut seconds = 0.0;
+    while let Some(member) = members.next()? {
+        if reader.origin.is_list() && reader.field.is_some() && job.shard.is_some_and(|shard| !shard.has(member.number))
+        {
+            continue;
+        }
+        let priced = match reader.read(&member) {
+            Ok(mut read) => {
+                read.notes.drain(..).for_each(|note| tally.note(&reader.place(&member).unwrap_or_default(), note));
+                price_member(reader, &read, question, options)
+                    .map_err(|failure| refusal_of_member(reader, &member, failure))
+            }
+            Err(failure) => Err(refusal_of_unread(reader, &member, failure, &mut tally)),
         };
-        let is_guess = question.assumption() == Some(Assumption::Guess);
-        let more = if is_guess { " If a guess is needed, that is only for its first three counts." } else { "" };
-        show(&subject, extent.map(|extent| extent.norms()).as_ref(), plan, &job.output, more)
-    })
+        tally.add(match priced {
+            Ok(Some(priced)) => {
+                seconds += priced.plan.seconds;
+                show_priced(priced, Some(("member", member.number)).filter(|_| reader.origin == Origin::Batch), more)?;
+                Fate::Done
+            }
+            Ok(None) => Fate::PassedOver,
+            Err(refusal) => {
+                let mut record = refusal.map_err(|failure| reader.blame(&member, failure))?;
+                stamp(&mut record, &member, reader.origin, question);
+                print(&if is_json { record.to_json() } else { text::refusal_of_member(&record) + "\n" })?;
+                Fate::Refused
+            }
+        });
+    }
+    if reader.origin.is_list() && !is_json {
+        print(&format!(
+            "\nEstimated time of all these, one after another: {}.\n",
+            show_seconds(calibration::scaled(seconds))
+        ))?;
+    }
+    tally.finish(job.is_census())
 }
 
 pub(crate) fn plan_series(Series { terms, job, .. }: &Series) -> Result<()> {
@@ -141,7 +170,7 @@ fn show(subject: &Subject, primes: Option<&Range<u64>>, plan: Plan, output: &Out
     print(&if output.chosen() == Some(Format::Json) {
         to_json(&plan_json(subject, primes, plan))
     } else {
-        plan_text(subject, primes, plan, "If those counts leave the functional equation open", more)
+        plan_text(subject, primes, plan, OPEN_SIGN, more)
     })
 }
 

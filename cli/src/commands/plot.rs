@@ -4,7 +4,9 @@ use crate::host::failure::{Failure, Result};
 use crate::host::terminal::{inert, print};
 use crate::input::lines::Lines;
 use crate::input::results::{Item, Results, Row};
+use crate::output::text;
 use crate::store::checkpoint::CRC;
+use crate::store::record::Subject;
 use arithzeta_core::{BigInteger, Options, Prime, Scheme, TraceDistribution};
 use plotters::prelude::*;
 use std::collections::BTreeMap;
@@ -19,13 +21,16 @@ const SPIKE: f64 = 0.1;
 const OTHER_FORMATS: [&str; 12] =
     ["png", "jpg", "jpeg", "pdf", "gif", "eps", "ps", "bmp", "tif", "tiff", "webp", "svgz"];
 
-/// The traces of one scheme. Only those of the highest degree count: the others are at bad primes.
+/// The traces of one scheme, or of the members of a list. Only those of the highest degree count: the others are at bad primes, or
+/// of members that degenerate.
 struct Traces {
     title: String,
     degree: usize,
     distribution: TraceDistribution,
-    /// Each place so far, with a checksum of its trace.
-    seen: BTreeMap<(u64, usize), u64>,
+    /// Each place so far, and each member there, with a checksum of its trace.
+    seen: BTreeMap<((u64, usize), Option<u64>), u64>,
+    /// The number of the lines that were left out for their lower degree.
+    lower: u64,
 }
 
 /// The first coefficient of one L-polynomial.
@@ -34,6 +39,8 @@ struct Trace {
     p: u64,
     /// The prime, or else the norm of a prime ideal with a number that tells it from the others of that norm.
     place: (u64, usize),
+    /// The number of its scheme, if the traces of a list are drawn together.
+    member: Option<u64>,
     degree: usize,
     /// The inverse roots have size p^(halves/2).
     halves: usize,
@@ -63,6 +70,15 @@ fn halves(leading: &BigInteger, degree: usize, p: u64) -> usize {
     (2.0 * logarithm / (degree as f64 * (p as f64).log10())).round() as usize
 }
 
+/// What the members of a list have in common.
+fn list_title(subject: &Subject, is_sweep: bool) -> String {
+    let base = if is_sweep { text::base(subject) } else { text::field(subject) };
+    match &subject.parameters.keys().map(String::as_str).collect::<Vec<_>>()[..] {
+        [] => format!("A census over {base}"),
+        names => format!("A family in {} over {base}", names.join(", ")),
+    }
+}
+
 /// The trace that a line gives, if it gives a proved one.
 fn trace_of(item: &Item) -> Option<Trace> {
     match item {
@@ -75,6 +91,7 @@ fn trace_of(item: &Item) -> Option<Trace> {
                 title,
                 p: row.p,
                 place: (row.p, row.earlier),
+                member: None,
                 degree: 2 * table.genus().unwrap_or(coefficients.len()),
                 halves: 1,
                 a_1,
@@ -88,8 +105,16 @@ fn trace_of(item: &Item) -> Option<Trace> {
                 Some(_) => subject.a,
                 None => halves(&rest.last().unwrap_or(a_1).0, rest.len() + 1, subject.p),
             };
+            let provenance = &record.provenance;
+            let is_sweep = provenance.primes.is_some() || subject.ideal.is_some();
+            let member = provenance.member.or(provenance.curve.filter(|_| !is_sweep));
+            let title = match member {
+                Some(_) => list_title(subject, is_sweep),
+                None => subject.equations.iter().chain(&subject.field).cloned().collect::<Vec<_>>().join(", "),
+            };
             Some(Trace {
-                title: subject.equations.iter().chain(&subject.field).cloned().collect::<Vec<_>>().join(", "),
+                title,
+                member,
                 p: subject.p,
                 place: subject.ideal.as_ref().map_or((subject.p, 0), |ideal| (subject.norm(), ideal.number)),
                 degree: rest.len() + 1,
@@ -107,19 +132,26 @@ fn read(path: &Path) -> Result<Traces> {
     while let Some(item) = results.next()? {
         let fail = |why: &str| Failure::input(why).within(results.lines.place());
         let item = item.map_err(|failure| failure.within(results.lines.place()))?;
-        let Some(Trace { title, p, place, degree, halves, a_1 }) = trace_of(&item) else { continue };
+        let Some(Trace { title, p, place, member, degree, halves, a_1 }) = trace_of(&item) else { continue };
         if traces.as_ref().is_some_and(|traces| traces.title != title) {
             return Err(fail("this is another scheme than the lines before: plot one at a time"));
         }
-        traces.take_if(|traces| traces.degree < degree);
+        let dropped = traces.take_if(|traces| traces.degree < degree);
+        let lower = dropped.map_or(0, |dropped| dropped.lower + dropped.distribution.count().0);
         let distribution = || TraceDistribution::new(degree);
-        let traces =
-            traces.get_or_insert_with(|| Traces { title, degree, distribution: distribution(), seen: BTreeMap::new() });
+        let traces = traces.get_or_insert_with(|| Traces {
+            title,
+            degree,
+            distribution: distribution(),
+            seen: BTreeMap::new(),
+            lower,
+        });
         if degree < traces.degree {
+            traces.lower += 1;
             continue;
         }
         let checksum = CRC.checksum(a_1.to_string().as_bytes());
-        match traces.seen.insert(place, checksum) {
+        match traces.seen.insert((place, member), checksum) {
             Some(earlier) if earlier != checksum => {
                 return Err(fail("an earlier line has another trace at this prime"));
             }
@@ -131,7 +163,7 @@ fn read(path: &Path) -> Result<Traces> {
     }
     traces.ok_or_else(|| {
         Failure::input(format!("{} has no proved L-polynomial of positive degree", results.lines.name()))
-            .hint("plot reads the output of `zeta --primes` as JSON or lpdata")
+            .hint("plot reads the output of `zeta --primes` as JSON or lpdata, or that of a batch or a family as JSON")
     })
 }
 
@@ -197,12 +229,15 @@ pub(crate) fn plot(input: &Path, output: &Path) -> Result<()> {
     let traces = read(input)?;
     let (count, zeros) = traces.distribution.count();
     let moments = traces.distribution.moments().map(|moment| format!("{moment:.3}"));
+    let drawn = match traces.seen.last_key_value() {
+        Some(((_, Some(_)), _)) if traces.lower > 0 => {
+            format!("{count} L-polynomials of degree {} ({} of lower degree are left out)", traces.degree, traces.lower)
+        }
+        Some(((_, Some(_)), _)) => format!("{count} L-polynomials of degree {}", traces.degree),
+        last => format!("{count} good primes up to {}", last.map_or(0, |(&((norm, _), _), _)| norm)),
+    };
     let lines = [
-        format!(
-            "{count} good primes up to {}, with trace 0 at {:.1}% of them.",
-            traces.seen.last_key_value().map_or(0, |(&(norm, _), _)| norm),
-            100.0 * zeros as f64 / count as f64
-        ),
+        format!("{drawn}, with trace 0 at {:.1}% of them.", 100.0 * zeros as f64 / count as f64),
         format!("Moments 1 to {}: {}.", moments.len(), moments.join(", ")),
     ];
     let svg = draw(&traces, &lines).map_err(|error| Failure::refused(format!("cannot draw the picture: {error}")))?;

@@ -4,8 +4,9 @@
 
 use crate::host::failure::{Failure, Result, Status};
 use std::cell::RefCell;
+use std::io::{Cursor, Read};
 use std::sync::atomic::AtomicBool;
-use std::sync::mpsc::SyncSender;
+use std::sync::mpsc::{Receiver, SyncSender};
 use std::sync::{Arc, Mutex};
 
 /// What a [`Running`](crate::Running) command has to tell.
@@ -16,6 +17,8 @@ pub enum Event {
     Output(String),
     /// A line that it would write to standard error.
     Note(String),
+    /// It waits for the next part of its standard input, which [`Running::feed`](crate::Running::feed) gives.
+    Input,
     /// Its end, after which it tells nothing more.
     Finished(Result<()>),
 }
@@ -33,12 +36,39 @@ pub struct Estimate {
 pub(crate) struct Caller {
     pub(crate) events: SyncSender<Event>,
     /// What stands for standard input.
-    pub(crate) input: Vec<u8>,
+    pub(crate) input: Option<Box<dyn Read + Send>>,
     /// Whether it is to be told at the end how many results were refused.
     pub(crate) wants_summary: bool,
     /// The caller sets this where a user would press Ctrl-C.
     pub(crate) stop: Arc<AtomicBool>,
     pub(crate) estimate: Arc<Mutex<Option<Estimate>>>,
+}
+
+/// Standard input that the caller gives a part at a time, as it is asked for. An empty part ends it.
+pub(crate) struct FedInput {
+    events: SyncSender<Event>,
+    /// There are none after the end.
+    parts: Option<Receiver<Vec<u8>>>,
+    part: Cursor<Vec<u8>>,
+}
+
+impl FedInput {
+    pub(crate) fn new(events: SyncSender<Event>, parts: Receiver<Vec<u8>>) -> Self {
+        Self { events, parts: Some(parts), part: Cursor::default() }
+    }
+}
+
+impl Read for FedInput {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        if self.part.position() == self.part.get_ref().len() as u64
+            && let Some(parts) = self.parts.take()
+        {
+            let part = self.events.send(Event::Input).ok().and_then(|()| parts.recv().ok()).unwrap_or_default();
+            self.parts = (!part.is_empty()).then_some(parts);
+            self.part = Cursor::new(part);
+        }
+        self.part.read(buffer)
+    }
 }
 
 thread_local! {

@@ -53,8 +53,9 @@ pub(crate) fn say(line: impl std::fmt::Display) {
 }
 
 pub(crate) fn standard_input() -> Box<dyn Read> {
-    match Caller::with(|caller| std::mem::take(&mut caller.input)) {
-        Some(input) => Box::new(std::io::Cursor::new(input)),
+    match Caller::with(|caller| caller.input.take()) {
+        Some(Some(input)) => input,
+        Some(None) => Box::new(std::io::empty()),
         None => Box::new(std::io::stdin()),
     }
 }

@@ -1,10 +1,13 @@
 //! From arguments and files to equations and a field.
 
+mod batch_line;
 mod curves;
-pub(crate) mod entries;
+mod family;
 mod generator;
 pub(crate) mod lines;
 pub(crate) mod lpoly;
+pub(crate) mod members;
+mod parameter;
 mod pasted;
 pub(crate) mod pattern;
 pub(crate) mod results;
@@ -51,27 +54,30 @@ pub(crate) fn read_texts(
     given: System,
     field: Option<&FiniteField>,
 ) -> Result<(System, Vec<String>)> {
+    let (system, mut notes) = read_unchecked(texts, given, field)?;
+    let own = field_for_reading(&system, field)?;
+    notes.extend(system.with_scheme(own.as_ref(), |scheme| weights_note(&system, scheme))?);
+    Ok((system, notes))
+}
+
+/// The same, where the equations may still turn out to be no polynomials.
+fn read_unchecked(texts: &[String], given: System, field: Option<&FiniteField>) -> Result<(System, Vec<String>)> {
     let own = field_for_reading(&given, field)?;
     let (system, mut notes) = pasted::read(texts, given, own.as_ref())?;
     let own = field_for_reading(&system, own.as_ref())?.filter(|_| system.base.is_some()).or(own);
-    let field = own.as_ref();
-    notes.extend(generator::check(&system, field)?);
-    system.coordinates(field)?;
-    notes.extend(weights_note(&system, field));
+    notes.extend(generator::check(&system, own.as_ref())?);
     Ok((system, notes))
 }
 
 /// The note for equations that are affine by default, but would fit one weighted projective space of some dimension.
-fn weights_note(system: &System, field: Option<&FiniteField>) -> Option<String> {
-    let note = |scheme: &Scheme| {
-        let weights = scheme.fitting_weights().filter(|weights| weights.len() > 2 && weights.iter().any(|&w| w > 1))?;
-        let names = scheme.variables().iter().collect::<Vec<_>>().join(",");
-        Some(format!(
-            "this is read in affine space; --ambient weighted reads it in the weighted projective space where {names} have the weights {}",
-            weights_text(&weights)
-        ))
-    };
-    system.ambient.is_none().then(|| system.with_scheme(field, note).ok())??
+fn weights_note(system: &System, scheme: &Scheme) -> Option<String> {
+    let may_fit = system.ambient.is_none() && scheme.variables().len() > 2;
+    let weights = may_fit.then(|| scheme.fitting_weights())?.filter(|weights| weights.iter().any(|&w| w > 1))?;
+    let names = scheme.variables().iter().collect::<Vec<_>>().join(",");
+    Some(format!(
+        "this is read in affine space; --ambient weighted reads it in the weighted projective space where {names} have the weights {}",
+        weights_text(&weights)
+    ))
 }
 
 /// The curve that a list of coefficients names. `given` holds what is known apart from the list.
@@ -102,24 +108,32 @@ fn read_row(row: Row, given: &System, field: Option<&FiniteField>) -> Result<Sys
     }
 }
 
-/// The scheme of some equations on the command line, or of a file of them.
-fn pasted_system(source: &Source, given: System, field: Option<&FiniteField>) -> Result<System> {
-    let texts = match &source.file {
-        Some(path) => vec![Lines::open(path)?.rest(limits::MAX_TEXT)?],
+/// The equations on the command line, or the text of a file of them.
+fn source_texts(source: &Source) -> Result<Vec<String>> {
+    match &source.file {
+        Some(path) => Ok(vec![Lines::open(path)?.rest(limits::MAX_TEXT)?]),
         None if source.equations.is_empty() => {
-            return Err(Failure::input("no equation was given")
-                .hint("give one as an argument, or use --file, --curve or --curves"));
+            Err(Failure::input("no equation was given")
+                .hint("give one as an argument, or use --file, --curve or --curves"))
         }
-        None => source.equations.clone(),
-    };
-    let (system, mut notes) = read_texts(&texts, given, field)
+        None => Ok(source.equations.clone()),
+    }
+}
+
+fn say_notes(notes: &[String]) {
+    notes.iter().for_each(|note| say(format_args!("note: {}", inert(note))));
+}
+
+/// The scheme of those texts.
+fn pasted_system(source: &Source, given: System, field: Option<&FiniteField>) -> Result<System> {
+    let (system, mut notes) = read_texts(&source_texts(source)?, given, field)
         .map_err(|failure| other_option(source).into_iter().fold(failure, Failure::hint))?;
     if let [text] = &source.equations[..]
         && std::path::Path::new(text).is_file()
     {
         notes.push(format!("{text} is read as an equation; --file {text} reads the file of that name"));
     }
-    notes.iter().for_each(|note| say(format_args!("note: {}", inert(note))));
+    say_notes(&notes);
     Ok(system)
 }
 

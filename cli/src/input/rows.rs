@@ -1,6 +1,6 @@
 //! A file of curves, a row at a time: a plain list, a table with a header, or a download from the LMFDB.
 
-use super::lines::Lines;
+use super::lines::{Lines, is_foreign_comment};
 use super::pattern::pattern;
 use super::row::{Row, row};
 use super::split::{cells, excerpt, nesting, unquoted};
@@ -114,6 +114,36 @@ impl Header {
     }
 }
 
+/// A row, or a line of a plain list whose columns have not been told apart yet.
+pub(super) enum RowText {
+    Row(Row),
+    Line(String),
+}
+
+impl RowText {
+    pub(super) fn row(&self) -> Result<Row> {
+        match self {
+            Self::Row(row) => Ok(row.clone()),
+            Self::Line(line) => row(line),
+        }
+    }
+
+    /// Whether it brings a number field of its own.
+    pub(super) fn has_field(&self) -> bool {
+        match self {
+            Self::Row(row) => row.field.is_some(),
+            Self::Line(line) => line.contains('/') && row(line).is_ok_and(|row| row.field.is_some()),
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        match self {
+            Self::Row(row) => row.curve.len() + row.label.as_ref().map_or(0, String::len),
+            Self::Line(line) => line.len(),
+        }
+    }
+}
+
 /// The part of the file that is being read.
 enum Part {
     /// Before the first row.
@@ -219,9 +249,10 @@ impl Rows {
     }
 
     /// The row of a line, if it holds one and is no part of a download.
-    fn read_line(&mut self, line: &str) -> Result<Option<Row>> {
-        // PARI's comments begin with two backslashes.
-        if line.starts_with("//") || line.starts_with("\\\\") {
+    fn read_line(&mut self, whole: String) -> Result<Option<RowText>> {
+        // The first and the last cell of a table may be empty.
+        let line = if matches!(self.part, Part::Table('\t')) { &whole } else { whole.trim() };
+        if is_foreign_comment(line) {
             return Ok(None);
         }
         // The first curve of a plain list needs no pattern.
@@ -235,27 +266,29 @@ impl Rows {
             }
             (Part::End, _) => Ok(None),
             (&Part::Table(separator), _) if line.trim_matches([separator, ' ']).is_empty() => Ok(None),
-            (&Part::Table(separator), Some(header)) => header.read(&cells(line, separator)).map(Some),
+            (&Part::Table(separator), Some(header)) => header.read(&cells(line, separator)).map(RowText::Row).map(Some),
             _ => {
                 self.part = Part::Plain;
-                row(line.trim()).map(Some)
+                Ok(Some(RowText::Line(whole)))
             }
         }
     }
 
     /// The next row. It waits for no line beyond that row's own.
-    pub(super) fn next(&mut self) -> Result<Option<Row>> {
+    pub(super) fn next(&mut self) -> Result<Option<RowText>> {
         loop {
             if let Some(item) = self.items.pop_front() {
-                return self.read_item(&item).map(Some).map_err(|failure| failure.within(self.lines.place()));
+                return self
+                    .read_item(&item)
+                    .map(RowText::Row)
+                    .map(Some)
+                    .map_err(|failure| failure.within(self.lines.place()));
             }
             let Some(line) = self.lines.next_untrimmed()? else {
                 let is_open = matches!(self.part, Part::Labels | Part::Data);
                 let cut = || Failure::input(format!("{} ends before its list does", self.lines.name()));
                 return if is_open { Err(cut()) } else { Ok(None) };
             };
-            // The first and the last cell of a table may be empty.
-            let line = if matches!(self.part, Part::Table('\t')) { &line } else { line.trim() };
             if let Some(found) = self.read_line(line).map_err(|failure| failure.within(self.lines.place()))? {
                 return Ok(Some(found));
             }
@@ -271,7 +304,7 @@ mod tests {
     fn read(text: &str) -> Result<Vec<String>> {
         let mut rows = Rows::new(Lines::new("file".into(), Box::new(std::io::Cursor::new(text.to_string())))?);
         let written = |row: Row| format!("{}:{}", row.label.unwrap_or_default(), row.curve.replace(' ', ""));
-        std::iter::from_fn(|| rows.next().transpose()).map(|row| row.map(written)).collect()
+        std::iter::from_fn(|| rows.next().transpose()).map(|text| text?.row().map(written)).collect()
     }
 
     #[test]

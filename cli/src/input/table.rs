@@ -49,13 +49,12 @@ fn own_system(equations: &str, words: &[&str], label: &str) -> Option<System> {
         .ok()?;
     let words = &words[..words.len() - usize::from(weights.is_some())];
     Some(System {
-        time_limit: None,
-        base: None,
         weights: weights.map(Weighting::Given),
         label: Some(label.trim().to_string()).filter(|label| !label.is_empty()),
         equations: parts(equations, &[';']),
         ambient: Some(ambient),
         variables: (words.len() > 1).then(|| words[1..].concat()),
+        ..System::default()
     })
 }
 

@@ -2,11 +2,12 @@
 
 use crate::args;
 use crate::commands;
-use crate::host::caller::{Caller, Estimate, Event};
+use crate::host::caller::{Caller, Estimate, Event, FedInput};
 use crate::host::failure::{Failure, Result};
 use crate::run::machine;
+use std::io::{Cursor, Read};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, sync_channel};
+use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -30,6 +31,7 @@ const STACK_BYTES: usize = 8 << 20;
 #[derive(Debug)]
 pub struct Running {
     events: Mutex<Receiver<Event>>,
+    parts: Sender<Vec<u8>>,
     stop: Arc<AtomicBool>,
     estimate: Arc<Mutex<Option<Estimate>>>,
 }
@@ -39,25 +41,41 @@ impl Running {
     ///
     /// It differs from the command at a shell in one way: `verify` does not fail for the verdicts that it prints.
     pub fn start(arguments: &[impl AsRef<str>], input: Vec<u8>) -> Result<Self> {
-        Self::launch(arguments, input, true)
+        Self::launch(arguments, Some(input), true)
     }
 
     /// The same for a caller that reports each refused result itself. No last note says how many there were.
     pub fn start_without_summary(arguments: &[impl AsRef<str>], input: Vec<u8>) -> Result<Self> {
-        Self::launch(arguments, input, false)
+        Self::launch(arguments, Some(input), false)
     }
 
-    fn launch(arguments: &[impl AsRef<str>], input: Vec<u8>, wants_summary: bool) -> Result<Self> {
+    /// The same, for standard input that is given a part at a time. The command asks for each with [`Event::Input`].
+    pub fn start_fed(arguments: &[impl AsRef<str>]) -> Result<Self> {
+        Self::launch(arguments, None, false)
+    }
+
+    /// Gives the next part of that input. An empty one ends it.
+    pub fn feed(&self, part: Vec<u8>) {
+        // A command that has ended needs no more.
+        self.parts.send(part).ok();
+    }
+
+    fn launch(arguments: &[impl AsRef<str>], input: Option<Vec<u8>>, wants_summary: bool) -> Result<Self> {
         let command = args::parse_list(arguments.iter().map(AsRef::as_ref))?;
         let resources = command.resources().ok_or_else(|| Failure::input("this command runs only at a shell"))?;
         // No thread outlives its command, so a process that forks between two commands can go on with others.
         let pool = rayon::ThreadPoolBuilder::new().num_threads(machine::threads(resources)).stack_size(STACK_BYTES);
         let pool = pool.build().map_err(|error| Failure::refused(format!("cannot start the threads: {error}")))?;
         let (sender, receiver) = sync_channel(1);
-        let running = Self { events: Mutex::new(receiver), stop: Arc::default(), estimate: Arc::default() };
+        let (parts, fed_parts) = channel();
+        let input: Box<dyn Read + Send> = match input {
+            Some(whole) => Box::new(Cursor::new(whole)),
+            None => Box::new(FedInput::new(sender.clone(), fed_parts)),
+        };
+        let running = Self { events: Mutex::new(receiver), parts, stop: Arc::default(), estimate: Arc::default() };
         let stop = running.stop.clone();
         let estimate = running.estimate.clone();
-        let caller = Caller { events: sender, input, wants_summary, stop, estimate };
+        let caller = Caller { events: sender, input: Some(input), wants_summary, stop, estimate };
         pool.spawn(|| caller.serve(|| commands::run(command)));
         Ok(running)
     }
@@ -75,6 +93,7 @@ impl Running {
     /// Asks it to stop, as Ctrl-C does. Any checkpoint has been saved once it has finished.
     pub fn stop(&self) {
         self.stop.store(true, Ordering::Relaxed);
+        self.feed(Vec::new());
     }
 }
 

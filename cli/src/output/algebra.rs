@@ -64,9 +64,9 @@ impl Dialect {
     }
 
     /// The assignments for one result. `curve` is the number of its curve.
-    pub(super) fn result(self, record: &Record, layout: Layout, curve: usize, is_bad_prime: bool) -> String {
+    pub(super) fn result(self, record: &Record, layout: Layout, curve: u64, is_bad_prime: bool) -> String {
         let Record { subject, claims, provenance } = record;
-        let curve = layout.by_curve.then_some(curve as u64);
+        let curve = layout.by_curve.then_some(curve);
         let ideal = subject.ideal.as_ref().map(|ideal| ideal.number as u64);
         let parts = [curve, (layout.by_prime || ideal.is_some()).then_some(subject.p), ideal];
         let key = match &parts.into_iter().flatten().map(|part| part.to_string()).collect::<Vec<_>>()[..] {
@@ -86,7 +86,7 @@ impl Dialect {
                 format!("{name} := {value};\n"),
             ]),
         };
-        let label = subject.label.as_ref().map_or(String::new(), |label| format!("{label}: "));
+        let label = subject.name().map_or(String::new(), |name| format!("{name}: "));
         let verdict = match (&provenance.error, provenance.proved) {
             (Some(error), _) => format!("refused: {error}"),
             (_, Some(true)) if is_bad_prime && let Some(factor) = &claims.euler_factor => {

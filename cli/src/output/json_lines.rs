@@ -1,4 +1,4 @@
-//! The lines of JSON of a sweep. Most of each is the same as in the last, and is copied from there.
+//! Lines of JSON, written quickly. In a sweep most of each is the same as in the last, and is copied from there.
 
 use crate::store::record::{Claims, Factor, Number, Provenance, Record, Subject, write_json};
 use std::ops::Range;
@@ -121,6 +121,16 @@ fn write_claims(claims: &Claims, text: &mut Vec<u8>) {
     }
 }
 
+/// Appends the line that [`Record::to_json`] gives.
+pub(super) fn write_line(Record { subject, claims, provenance }: &Record, text: &mut Vec<u8>) {
+    text.push(b'{');
+    write_fields(subject, text);
+    write_claims(claims, text);
+    write_fields(provenance, text);
+    text.pop();
+    text.extend_from_slice(b"}\n");
+}
+
 impl JsonLines {
     /// Appends the line that [`Record::to_json`] gives.
     pub(super) fn write(&mut self, record: &Record, text: &mut Vec<u8>) {
@@ -191,7 +201,8 @@ mod tests {
                 let record = Record::parse(&line(p, label, rest)).unwrap();
                 for _ in 0..2 {
                     lines.write(&record, &mut text);
-                    expected += &record.to_json();
+                    write_line(&record, &mut text);
+                    expected += &record.to_json().repeat(2);
                 }
             }
         }

@@ -5,4 +5,6 @@
 pub(crate) struct Layout {
     pub(crate) by_curve: bool,
     pub(crate) by_prime: bool,
+    /// Whether its schemes are of one list, and so go by the numbers that they have there.
+    pub(crate) has_numbers: bool,
 }

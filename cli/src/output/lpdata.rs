@@ -28,7 +28,7 @@ pub(crate) fn curve(system: &System) -> String {
     };
     let equations: Vec<String> = system.equations.iter().map(equation).collect();
     let ambient = system.ambient.map_or("", |ambient| ambient.name());
-    let label = system.label.as_ref().map(|label| format!(" | {}", inert(label).replace(['[', ']', '|', '#'], " ")));
+    let label = system.name().map(|name| format!(" | {}", inert(&name).replace(['[', ']', '|', '#'], " ")));
     let weights = if let Some(Weighting::Given(weights)) = &system.weights {
         format!(" {WEIGHTS}{}", weights_text(weights))
     } else {

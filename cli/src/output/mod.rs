@@ -1,7 +1,9 @@
 //! Results in each format.
 
 mod algebra;
+pub(crate) mod csv;
 mod expression;
+mod form;
 pub(crate) mod function_field;
 mod invariants;
 mod json_lines;
@@ -14,15 +16,16 @@ pub(crate) mod series;
 pub(crate) mod text;
 
 use crate::args::Format;
-use crate::host::failure::Result;
-use crate::host::terminal::{is_screen, print};
-use crate::store::record::{Record, Subject, write_json};
+use crate::host::failure::{Failure, Result};
+use crate::host::terminal::{inert, is_screen, print, say};
+use crate::store::record::{Record, Subject};
 use crate::system::Position;
+pub(crate) use form::{Form, LineWriter};
 pub(crate) use layout::Layout;
 
 use std::time::{Duration, Instant};
 
-/// In a sweep, results wait at most about this long, so that one write serves many quick primes.
+/// Results wait at most about this long, so that one write serves many quick primes or members.
 const LONGEST_WAIT: Duration = Duration::from_millis(5);
 
 /// They are also written once they would fill a pipe.
@@ -31,10 +34,9 @@ const MOST_PENDING_BYTES: usize = 60_000;
 /// Writes results to standard output, one at a time. It exists only inside [`Self::with`], which writes all that it holds.
 #[derive(Debug)]
 pub(crate) struct Printer {
-    format: Format,
-    layout: Layout,
-    /// The number of the current curve, from 1, and its genus at good primes.
-    curve: usize,
+    form: Form,
+    /// The schemes that have been begun, and the genus of the last at good primes.
+    begun: u64,
     genus: Option<usize>,
     headers: lpdata::Headers,
     json_lines: json_lines::JsonLines,
@@ -49,24 +51,17 @@ pub(crate) struct Printer {
 
 impl Printer {
     /// Lends `visit` a printer. Every result that it is given is written, even if `visit` then fails.
-    pub(crate) fn with<T>(
-        format: Format,
-        layout: Layout,
-        is_zeta: bool,
-        visit: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<T> {
-        let pending = algebra::Dialect::of(format).map_or(String::new(), |dialect| dialect.preamble(layout, is_zeta));
+    pub(crate) fn with<T>(form: Form, visit: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let mut printer = Self {
-            format,
-            layout,
-            curve: 0,
+            pending: form.preamble(),
+            may_wait: (form.layout.by_prime || form.layout.by_curve) && !is_screen(std::io::stdout()),
+            form,
+            begun: 0,
             genus: None,
             headers: lpdata::Headers::default(),
             json_lines: json_lines::JsonLines::default(),
-            pending: pending.into_bytes(),
             holds_result: false,
             written: Instant::now(),
-            may_wait: layout.by_prime && !is_screen(std::io::stdout()),
         };
         let outcome = visit(&mut printer);
         // A refusal prints no heading.
@@ -82,38 +77,51 @@ impl Printer {
         genus: Option<usize>,
         position: Option<Position>,
     ) {
-        self.curve += 1;
+        if subject.is_stand_in() {
+            return;
+        }
+        self.begun += 1;
         self.genus = genus;
-        match self.format {
-            Format::Text if self.curve > 1 => self.hold("\n"),
+        let Form { format, layout, .. } = self.form;
+        match format {
+            Format::Text if self.begun > 1 => self.hold("\n"),
             Format::Lpdata => {
                 let header = self.headers.next(&lpdata::curve(&subject.system()), genus, primes, position);
                 self.hold(&header);
             }
-            _ if let Some(dialect) = algebra::Dialect::of(self.format) => self.hold(&dialect.equations(subject)),
+            _ if let Some(dialect) = algebra::Dialect::of(format) => self.hold(&dialect.equations(subject)),
             _ => {}
         }
-        if self.format == Format::Text && self.layout.by_prime {
+        if format == Format::Text && layout.by_prime {
             self.hold(&text::heading(subject, Some(&text::residue_fields(subject, primes))));
         }
     }
 
-    /// Before the first result, lays them out as those of a sweep. Pasted text can bring a number field.
-    pub(crate) fn expect_several(&mut self, is_zeta: bool) {
-        if !self.layout.by_prime && self.curve == 0 {
-            self.layout.by_prime = true;
-            let preamble = algebra::Dialect::of(self.format).map(|dialect| dialect.preamble(self.layout, is_zeta));
-            self.pending = preamble.unwrap_or_default().into_bytes();
+    /// Refuses a scheme that this format has no lines for, given its genus at good primes.
+    pub(crate) fn check_genus(&self, subject: &Subject, genus: Option<usize>) -> Result<()> {
+        let is_served = subject.is_stand_in() || genus.is_some() && subject.a == 1 && subject.field.is_none();
+        if self.form.format == Format::Lpdata && !is_served {
+            return Err(Failure::input("lpdata is for the zeta functions of curves over prime fields"));
         }
+        Ok(())
+    }
+
+    /// Before the first result, lays them out as those of a sweep. Pasted text can bring a number field.
+    pub(crate) fn expect_several(&mut self) {
+        if !self.form.layout.by_prime && self.begun == 0 && algebra::Dialect::of(self.form.format).is_some() {
+            self.form.layout.by_prime = true;
+            self.pending = self.form.preamble();
+        }
+        self.form.layout.by_prime |= self.begun == 0;
+    }
+
+    /// What writes the line of a result on any thread, if lines do not depend on each other.
+    pub(crate) fn line_writer(&self) -> Option<LineWriter> {
+        self.form.line_writer()
     }
 
     fn hold(&mut self, text: &str) {
         self.pending.extend_from_slice(text.as_bytes());
-    }
-
-    /// Gives the genus at good primes, where that was not known at the beginning.
-    pub(crate) fn set_genus(&mut self, genus: Option<usize>) {
-        self.genus = genus;
     }
 
     /// Whether the genus of a curve is less at this prime than at good ones.
@@ -123,19 +131,47 @@ impl Printer {
     }
 
     pub(crate) fn result(&mut self, record: &Record) -> Result<()> {
+        let Record { subject, provenance, .. } = record;
+        if !form::has_line(record) {
+            return Ok(());
+        }
+        let Form { format, layout, .. } = self.form;
+        if let Some(why) = provenance.error.as_ref().filter(|_| !self.form.shows_errors()) {
+            let place = (subject.p > 0).then(|| text::place(subject));
+            let names: Vec<String> = subject.name().filter(|_| layout.by_curve).into_iter().chain(place).collect();
+            say(inert(format!("{} was refused: {why}", names.join(", ")).trim_start()));
+        }
         let is_bad_prime = self.is_bad_prime(record);
-        match self.format {
-            Format::Json if self.layout.by_prime => self.json_lines.write(record, &mut self.pending),
-            Format::Json => write_json(record, &mut self.pending),
+        let dialect = algebra::Dialect::of(format);
+        match format {
+            Format::Json if layout.by_prime => self.json_lines.write(record, &mut self.pending),
+            _ if let Some(writer) = self.line_writer() => self.pending.extend(writer.line(record)),
+            Format::Lpdata if subject.is_stand_in() => {}
             Format::Lpdata => lpdata::write_line(record, self.genus, &mut self.pending),
-            _ if let Some(dialect) = algebra::Dialect::of(self.format) => {
-                self.hold(&dialect.result(record, self.layout, self.curve, is_bad_prime));
+            _ if subject.is_stand_in() => {
+                let words = text::refusal_of_member(record);
+                self.hold(&dialect.map_or_else(|| format!("\n{words}\n"), |dialect| dialect.comment(&words)));
             }
-            _ if self.layout.by_prime => self.hold(&text::line(record, is_bad_prime)),
+            _ if let Some(dialect) = dialect => {
+                let number = provenance.number().filter(|_| layout.has_numbers).unwrap_or(self.begun);
+                self.hold(&dialect.result(record, layout, number, is_bad_prime));
+            }
+            _ if layout.by_prime => self.hold(&text::line(record, is_bad_prime)),
             _ => self.hold(&text::report(record, is_bad_prime)),
         }
+        self.line(&[])
+    }
+
+    /// Takes the line of a result, from a [`LineWriter`].
+    pub(crate) fn line(&mut self, line: &[u8]) -> Result<()> {
+        self.pending.extend_from_slice(line);
         self.holds_result = true;
         if self.may_wait && self.pending.len() < MOST_PENDING_BYTES { Ok(()) } else { self.flush() }
+    }
+
+    /// Writes what it holds, unless that is only a heading.
+    pub(crate) fn flush_results(&mut self) -> Result<()> {
+        if self.holds_result { self.flush() } else { Ok(()) }
     }
 
     pub(crate) fn flush_if_due(&mut self) -> Result<()> {

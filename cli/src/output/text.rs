@@ -72,7 +72,7 @@ pub(super) fn equation(text: &str) -> String {
 
 /// What is counted, and over which fields.
 pub(crate) fn heading(subject: &Subject, fields: Option<&str>) -> String {
-    let label = subject.label.as_ref().map_or(String::new(), |label| format!("{}: ", inert(label)));
+    let label = subject.name().map_or(String::new(), |name| format!("{}: ", inert(&name)));
     let equations: String = subject.equations.iter().map(|text| format!("  {}\n", equation(text))).collect();
     format!("{label}In {} over {}:\n{equations}\n", space(subject), fields.map_or_else(|| field(subject), String::from))
 }
@@ -102,6 +102,13 @@ fn bad_prime(subject: &Subject, claims: &Claims) -> String {
         "the genus drops at this prime, and the Euler factor{base} is {}{exponent}",
         expression::polynomial(factor, "")
     )
+}
+
+/// The refusal of a member that has no scheme, or no sweep.
+pub(crate) fn refusal_of_member(Record { subject, provenance, .. }: &Record) -> String {
+    let name = subject.name().unwrap_or_else(|| subject.equations.join(", "));
+    let words = format!("{name}: refused: {}", provenance.error.as_deref().unwrap_or_default());
+    inert(words.trim_start_matches(": "))
 }
 
 pub(super) fn report(Record { subject, claims, provenance }: &Record, is_bad_prime: bool) -> String {

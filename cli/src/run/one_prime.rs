@@ -11,6 +11,8 @@ use std::ops::ControlFlow;
 
 const UNSERVED: Error = Error::Unsupported("the tree engine cannot serve this prime");
 
+const NOT_RATIONAL: Error = Error::Input("the tree engine needs equations over the rationals");
+
 /// The outer error is in the equations, and the inner one is the core's verdict on the job.
 type Verdict<T> = Result<arithzeta_core::Result<T>>;
 
@@ -23,7 +25,7 @@ pub(crate) struct OnePrime<'a> {
 
 /// The sink of a sweep of one prime.
 struct Only<'a> {
-    watch: &'a mut Watch,
+    watch: &'a mut dyn Monitor,
     found: arithzeta_core::Result<Answer>,
 }
 
@@ -66,8 +68,8 @@ impl OnePrime<'_> {
     }
 
     /// The answer where the tree engine is named.
-    pub(crate) fn answer_by_tree(&self, watch: &mut Watch) -> Verdict<Answer> {
-        self.system.with_sweep(self.question.goal(), self.question.assumption(), |sweep| {
+    pub(crate) fn answer_by_tree(&self, watch: &mut dyn Monitor) -> arithzeta_core::Result<Answer> {
+        let found = self.system.with_sweep(self.question.goal(), self.question.assumption(), |sweep| {
             let mut only = Only { watch, found: Err(UNSERVED) };
             let ran = self.tree_plan(sweep).and_then(|plan| {
                 only.watch.plan(&plan);
@@ -75,6 +77,7 @@ impl OnePrime<'_> {
             });
             let is_tree = |answer: &Answer| answer.plan().algorithm == Algorithm::Tree;
             Ok(ran.and(only.found).and_then(|answer| if is_tree(&answer) { Ok(answer) } else { Err(UNSERVED) }))
-        })
+        });
+        found.unwrap_or(Err(NOT_RATIONAL))
     }
 }

@@ -12,6 +12,8 @@ use std::time::{Duration, Instant};
 /// A run shorter than this shows nothing.
 const QUIET: Duration = Duration::from_millis(700);
 const REDRAW: Duration = Duration::from_millis(100);
+/// In a list, a member whose plan is longer than this has the bar to itself.
+const LONG_MEMBER_SECONDS: f64 = 3.0;
 const STEPS: f64 = 10000.0;
 /// The plan's own pace counts for as much as this share of the work would, and for at least this many planned seconds.
 const TRUST_SHARE: f64 = 0.05;
@@ -48,6 +50,23 @@ impl Work {
     }
 }
 
+/// How far a list of schemes has come.
+#[derive(Clone, Copy)]
+struct Listed {
+    results: u64,
+    /// The share of the list that is done, if its length is known.
+    share: Option<f64>,
+}
+
+/// What a bar shows.
+#[derive(Clone, Copy, PartialEq)]
+enum View {
+    Analysis,
+    Estimate,
+    /// The results of a list whose length is not known.
+    Count,
+}
+
 pub(crate) struct Progress {
     /// When the run began, if its progress is shown.
     started: Option<Instant>,
@@ -56,10 +75,11 @@ pub(crate) struct Progress {
     quiet_since: Instant,
     advanced_at: Instant,
     drawn_at: Instant,
-    bar: Option<ProgressBar>,
+    bar: Option<(View, ProgressBar)>,
     /// What is being done, unless it is an analysis, whose length is not known.
     label: Option<String>,
     work: Work,
+    list: Option<Listed>,
 }
 
 impl Progress {
@@ -82,6 +102,7 @@ impl Progress {
             bar: None,
             label: None,
             work: Work::default(),
+            list: None,
         }
     }
 
@@ -90,7 +111,21 @@ impl Progress {
         self.label = label.map(String::from);
         self.work = Work { total, ..Work::default() };
         self.advanced_at = Instant::now();
-        self.clear();
+        if self.list.is_none() {
+            self.clear();
+        }
+    }
+
+    /// Notes how many results a list has had, and which share of it is done.
+    pub(crate) fn set_list(&mut self, results: u64, share: Option<f64>) {
+        self.list = Some(Listed { results, share });
+    }
+
+    /// Ends the work on one scheme.
+    pub(crate) fn end_piece(&mut self) {
+        if self.label.is_some() {
+            self.begin(None, 0.0);
+        }
     }
 
     /// Notes that saved work has been found, which says nothing about the pace of the rest.
@@ -106,6 +141,27 @@ impl Progress {
         }
     }
 
+    /// What is to be shown after some seconds, with its label.
+    fn state(&self, elapsed: f64) -> (View, String, Estimate) {
+        const ALMOST_ALL: f64 = 0.999;
+        if let Some(Listed { results, share }) = self.list.filter(|_| self.work.total < LONG_MEMBER_SECONDS) {
+            let done = share.unwrap_or(0.0).min(ALMOST_ALL);
+            let view = if done > 0.0 { View::Estimate } else { View::Count };
+            return (
+                view,
+                format!("{results} results"),
+                Estimate { done, seconds_left: elapsed * (1.0 - done) / done },
+            );
+        }
+        let done = (self.work.done / self.work.total).min(ALMOST_ALL);
+        let view = if self.label.is_some() { View::Estimate } else { View::Analysis };
+        (
+            view,
+            self.label.clone().unwrap_or_default(),
+            Estimate { done, seconds_left: self.work.left(calibration::slowdown()) },
+        )
+    }
+
     pub(crate) fn advance(&mut self, planned: f64) {
         let Some(started) = self.started else { return };
         let now = Instant::now();
@@ -114,30 +170,34 @@ impl Progress {
             return;
         }
         self.drawn_at = now;
-        let done = (self.work.done / self.work.total).min(0.999);
-        let seconds_left = self.work.left(calibration::slowdown());
+        let (view, label, Estimate { done, seconds_left }) = self.state((now - started).as_secs_f64());
         if let Some(estimate) = &self.estimate {
             *estimate.lock().unwrap_or_else(PoisonError::into_inner) =
-                self.label.is_some().then_some(Estimate { done, seconds_left });
+                (view == View::Estimate).then_some(Estimate { done, seconds_left });
             return;
         }
-        let bar = self.bar.get_or_insert_with(|| {
-            let template = match self.label {
-                Some(_) => "{prefix} [{wide_bar}] {percent:>2}%  {elapsed} gone, about {msg} left",
-                None => "analysing the equations: {elapsed} gone, with no estimate; --time-limit bounds it",
+        if self.bar.as_ref().is_some_and(|(own, _)| *own != view) {
+            self.clear();
+        }
+        let (_, bar) = self.bar.get_or_insert_with(|| {
+            let template = match view {
+                View::Estimate => "{prefix} [{wide_bar}] {percent:>2}%  {elapsed} gone, about {msg} left",
+                View::Analysis => "analysing the equations: {elapsed} gone, with no estimate; --time-limit bounds it",
+                View::Count => "{prefix}: {elapsed} gone",
             };
             let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
             let bar = ProgressBar::new(STEPS as u64).with_style(style.progress_chars("=> "));
-            bar.with_elapsed(now - started).with_prefix(self.label.clone().unwrap_or_default())
+            (view, bar.with_elapsed(now - started).with_prefix(label.clone()))
         });
         // The message comes first, since the bar is drawn as soon as anything is set.
         bar.set_message(show_seconds(seconds_left.max(1.0)));
+        bar.set_prefix(label);
         bar.set_position((STEPS * done) as u64);
     }
 
     /// Takes the bar off the screen, until the next advance.
     pub(crate) fn clear(&mut self) {
-        self.bar.take().inspect(|bar| bar.finish_and_clear());
+        self.bar.take().inspect(|(_, bar)| bar.finish_and_clear());
     }
 }
 

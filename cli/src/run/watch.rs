@@ -9,7 +9,7 @@ use crate::run::progress::Progress;
 use crate::store::checkpoint::{Checkpoint, Finished, Kind};
 use crate::store::record::Record;
 use crate::store::shard::Dealer;
-use arithzeta_core::{Algorithm, Journal, Monitor, Options, Phase, Plan, Repertoire};
+use arithzeta_core::{Algorithm, Error, Journal, Monitor, Options, Phase, Plan, Repertoire};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::collections::HashSet;
 use std::ops::ControlFlow;
@@ -29,6 +29,28 @@ const LONGEST_WAIT: Duration = Duration::from_secs(3);
 /// stopped.
 const OVERTIME_FACTOR: f64 = 3.0;
 const OVERTIME_SECONDS: f64 = 1.0;
+
+const ITEM_STOPPED: Error =
+    Error::Unsupported("this was stopped far past its time limit, since the estimate was far too low");
+
+/// A time limit in seconds, with the moment that it counts from.
+#[derive(Clone, Copy)]
+struct Deadline {
+    start: Instant,
+    limit: f64,
+}
+
+impl Deadline {
+    fn after(limit: f64) -> Self {
+        Self { start: without_waits(Instant::now()), limit }
+    }
+
+    /// The seconds that have passed, if they are far past the limit.
+    fn overrun(self, now: Instant) -> Option<f64> {
+        let elapsed = (without_waits(now) - self.start).as_secs_f64();
+        (elapsed > (OVERTIME_FACTOR * self.limit).max(self.limit + OVERTIME_SECONDS)).then_some(elapsed)
+    }
+}
 
 /// A monitor that stops a computation after this many planned seconds.
 pub(crate) struct Allowance(pub(crate) f64);
@@ -58,8 +80,10 @@ pub(crate) struct Watch {
     saving: Option<Saving>,
     /// Whether anything has been added to the checkpoint since its last save.
     has_news: bool,
-    /// When the current job began, and its time limit in seconds.
-    job: (Instant, f64),
+    job: Deadline,
+    /// The same for a member or a prime that runs by itself, and whether that has been stopped.
+    item: Option<Deadline>,
+    is_item_stopped: bool,
     /// Since when the run has been on its way to stopping.
     stopping: Option<Instant>,
     /// Why the run was stopped.
@@ -94,7 +118,9 @@ impl Watch {
             next_save: Instant::now() + SAVE_INTERVAL,
             saving: None,
             has_news: false,
-            job: (Instant::now(), f64::INFINITY),
+            job: Deadline::after(f64::INFINITY),
+            item: None,
+            is_item_stopped: false,
             stopping: None,
             failure: None,
         }
@@ -107,8 +133,23 @@ impl Watch {
 
     /// Starts the clock for a job with this time limit.
     pub(crate) fn begin_job(&mut self, time_limit: f64) {
-        self.job = (without_waits(Instant::now()), time_limit);
+        self.job = Deadline::after(time_limit);
         self.stopping = None;
+    }
+
+    /// Starts the clock for one member or one prime. If that is stopped for its time, the run goes on.
+    pub(crate) fn begin_item(&mut self, time_limit: f64) {
+        self.item = Some(Deadline::after(time_limit));
+    }
+
+    /// Stops that clock, and gives the refusal of the item if only it was stopped.
+    pub(crate) fn end_item(&mut self) -> Option<Error> {
+        self.item.take()?;
+        (std::mem::take(&mut self.is_item_stopped) && self.failure.is_none()).then_some(ITEM_STOPPED)
+    }
+
+    pub(crate) fn has_checkpoint(&self) -> bool {
+        self.checkpoint.is_some()
     }
 
     fn keep_failure(&mut self, outcome: Result<()>) {
@@ -138,9 +179,14 @@ impl Watch {
 
     /// Keeps a result for later runs. A refusal is not kept, since they may have more memory or time.
     pub(crate) fn keep(&mut self, number: u64, record: &Record) -> Result<()> {
+        let is_kept = self.has_checkpoint() && record.provenance.error.is_none();
+        self.keep_line(number, is_kept.then(|| record.to_json()).as_deref())
+    }
+
+    /// The same for its line of JSON, if there is one to keep.
+    pub(crate) fn keep_line(&mut self, number: u64, line: Option<&str>) -> Result<()> {
         self.has_news = true;
-        let checkpoint = if record.provenance.error.is_none() { self.checkpoint.as_mut() } else { None };
-        checkpoint.map_or(Ok(()), |checkpoint| checkpoint.keep(number, &record.to_json()))
+        self.checkpoint.as_mut().zip(line).map_or(Ok(()), |(checkpoint, line)| checkpoint.keep(number, line))
     }
 
     pub(crate) fn save(&mut self) -> Result<()> {
@@ -164,11 +210,9 @@ impl Watch {
     }
 
     fn overtime(&self, now: Instant) -> Option<Failure> {
-        let elapsed = (without_waits(now) - self.job.0).as_secs_f64();
-        let limit = self.job.1;
-        (elapsed > (OVERTIME_FACTOR * limit).max(limit + OVERTIME_SECONDS)).then(|| {
+        self.job.overrun(now).map(|elapsed| {
             let elapsed = show_seconds(elapsed);
-            let limit = show_seconds(limit);
+            let limit = show_seconds(self.job.limit);
             Failure::refused(format!(
                 "stopped after {elapsed}: the time limit is {limit}, and the estimate was far too low"
             ))
@@ -219,7 +263,8 @@ impl Monitor for Watch {
         let now = Instant::now();
         let outcome = self.tend_checkpoint(now, self.interruption().or_else(|| self.overtime(now)));
         self.keep_failure(outcome);
-        if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        self.is_item_stopped |= self.item.is_some_and(|item| item.overrun(now).is_some());
+        if self.failure.is_some() || self.is_item_stopped { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     fn journal(&mut self) -> Option<&mut dyn Journal> {

@@ -1,7 +1,7 @@
 //! A result with everything needed to recompute it: one line of JSON.
 
 use super::invariants::InvariantClaims;
-use crate::system::{BaseField, Position, System, Weighting, field_of};
+use crate::system::{BaseField, Parameters, Position, System, Weighting, field_of, name_of};
 use arithzeta_core::{
     Algorithm, Ambient, BigInteger, CurveOverRationals, FiniteField, Goal, NumberField, Place, Plan, Prime, Scheme,
 };
@@ -87,18 +87,20 @@ pub(crate) struct Picard {
     pub(crate) resolved_over_closure: Option<usize>,
 }
 
-/// A shard, and the range of primes of its whole sweep.
+/// A shard of a sweep, or of a list of schemes over one field.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Part {
     pub(crate) index: u32,
     pub(crate) count: u32,
-    pub(crate) primes: (u64, u64),
-    /// What the sweep asks at each prime, in words.
+    /// The range of the whole sweep, if it is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) primes: Option<(u64, u64)>,
+    /// What is asked of each scheme at each prime, in words.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) question: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) assumption: Option<String>,
-    /// The place of the curve in its file.
+    /// The place of the scheme in its file or its family.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) curve: Option<Position>,
 }
@@ -130,6 +132,8 @@ pub(crate) struct Subject {
     pub(crate) format: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) label: Option<String>,
+    #[serde(default, skip_serializing_if = "Parameters::is_empty")]
+    pub(crate) parameters: Parameters,
     #[serde(with = "characteristic")]
     pub(crate) p: u64,
     pub(crate) a: usize,
@@ -205,13 +209,24 @@ pub(crate) struct Provenance {
     pub(crate) workspace_bytes: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) error: Option<String>,
+    /// Present, and true, if that is because its line of a batch could not be read.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) unreadable: Option<bool>,
+    /// Present, and true, if `--only` passed it over. Only shards and checkpoints have such lines.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) passed_over: Option<bool>,
     /// The range of the sweep that this line belongs to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) primes: Option<(u64, u64)>,
     /// The number of its curve in a file of curves, from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) curve: Option<u64>,
-    /// The part of a sweep that this line belongs to.
+    /// The number of its scheme in a batch or a family, from 1, and that of its line in a batch.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) member: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) line: Option<usize>,
+    /// The part of a job that this line belongs to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) shard: Option<Part>,
 }
@@ -263,6 +278,7 @@ impl Subject {
             time_limit: None,
             base: None,
             label: self.label.clone(),
+            parameters: self.parameters.clone(),
             equations: self.equations.clone(),
             ambient: Ambient::ALL.iter().copied().find(|ambient| ambient.name() == self.ambient),
             variables: Some(self.factors().iter().map(|names| names.join(",")).collect::<Vec<_>>().join(";")),
@@ -334,10 +350,33 @@ impl Subject {
         system.with_scheme(None, |scheme| Self::new(system, scheme, None))
     }
 
+    /// For a member of a list that has no scheme, or no sweep. It has no coordinates, and with no field its p is 0.
+    pub(crate) fn stand_in(system: System, field: Option<&FiniteField>, modulus: Option<&str>) -> Self {
+        Self {
+            format: FORMAT,
+            label: system.label,
+            parameters: system.parameters,
+            p: field.map_or(0, |field| field.p().get()),
+            a: field.map_or(1, FiniteField::degree),
+            modulus: modulus.map(|text| text.trim().into()),
+            equations: system.equations,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn name(&self) -> Option<String> {
+        name_of(self.label.as_deref(), &self.parameters)
+    }
+
+    pub(crate) fn is_stand_in(&self) -> bool {
+        self.variables.is_empty() && self.ambient.is_empty()
+    }
+
     pub(crate) fn new(system: &System, scheme: &Scheme, modulus: Option<&str>) -> Self {
         Self {
             format: FORMAT,
             label: system.label.clone(),
+            parameters: system.parameters.clone(),
             p: scheme.field().p().get(),
             a: scheme.field().degree(),
             modulus: modulus.map(|text| text.trim().into()),
@@ -366,6 +405,13 @@ pub(crate) fn question_name(goal: Goal) -> String {
     }
 }
 
+impl Provenance {
+    /// The number of its scheme in a list.
+    pub(crate) fn number(&self) -> Option<u64> {
+        self.member.or(self.curve)
+    }
+}
+
 impl Claims {
     /// The goal that its counts answer, if it has any.
     pub(crate) fn counting_goal(&self) -> Option<Goal> {
@@ -378,6 +424,10 @@ impl Claims {
 impl Record {
     pub(crate) fn refusal(subject: Subject, why: String) -> Self {
         Self { subject, provenance: Provenance { error: Some(why), ..Provenance::default() }, ..Self::default() }
+    }
+
+    pub(crate) fn passed_over(subject: Subject) -> Self {
+        Self { subject, provenance: Provenance { passed_over: Some(true), ..Provenance::default() }, ..Self::default() }
     }
 
     /// Reads a line. Fields that it does not know are ignored, and a later format is refused.

@@ -25,6 +25,11 @@ impl Shard {
         is_valid.then_some(self).ok_or(format!("a shard is I/N with 1 ≤ I ≤ N ≤ {MOST_SHARDS}"))
     }
 
+    /// Whether it has the member of a list with some number, from 1. They are dealt in turn, as primes are.
+    pub(crate) fn has(self, number: u64) -> bool {
+        (number - 1) % u64::from(self.count) + 1 == u64::from(self.index)
+    }
+
     /// Its share of the primes of a sweep.
     pub(crate) fn portion(self) -> Result<Portion<'static>> {
         Ok(Portion::shard(self.index, self.count)?)

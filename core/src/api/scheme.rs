@@ -1,6 +1,8 @@
 //! The questions that can be asked of a scheme over a finite field.
 
 use crate::answer::{Answer, PointCounts, ZetaFunction};
+use crate::global::generic_fibre::analyse;
+use crate::invariants::smoothness;
 use crate::plan::goal::{Assumption, Goal};
 use crate::scheme::Scheme;
 use arithzeta_base::runtime::account::Account;
@@ -41,6 +43,14 @@ impl Scheme {
         monitor: &mut dyn Monitor,
     ) -> Result<ZetaFunction> {
         Account::open(options, monitor, |account| self.planner(account).zeta(assumption)).map(ZetaFunction::new)
+    }
+
+    /// Whether it is smooth, by the Jacobian criterion.
+    ///
+    /// It is refused if it may meet a singular point of a weighted space, or if it is no complete intersection and its
+    /// components of the greatest dimension are smooth.
+    pub fn is_smooth(&self, options: &Options, monitor: &mut dyn Monitor) -> Result<bool> {
+        analyse(self, options, monitor, |analysis| smoothness::is_smooth(analysis, self))
     }
 
     /// [`Self::zeta`] or [`Self::count`], as the goal says.

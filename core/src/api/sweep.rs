@@ -2,6 +2,7 @@
 
 use crate::answer::Answer;
 use crate::global::generic_fibre::GenericFibre;
+use crate::global::good_places::GoodPlaces;
 use crate::global::integer_scheme::IntegerScheme;
 use crate::global::place::Place;
 use crate::global::runner::{Delivery, Portion, Recipient};
@@ -51,7 +52,7 @@ impl Recipient<Place> for ToSink<'_> {
     fn receive(&mut self, place: Place, delivery: Delivery) -> ControlFlow<()> {
         match delivery {
             Delivery::Computed(answer) => self.0.answer(place.characteristic(), answer),
-            Delivery::Stored => ControlFlow::Continue(()),
+            Delivery::Stored | Delivery::PassedOver => ControlFlow::Continue(()),
         }
     }
 }
@@ -73,6 +74,20 @@ impl<'a> Sweep<'a> {
             check_count(count)?;
         }
         Ok(Self::over(Arc::new(GenericFibre::of(scheme)), goal, assumption))
+    }
+
+    /// The same sweep, in which each place may take at most this long. One that would take longer is refused.
+    #[must_use]
+    pub fn time_limit_each(mut self, seconds: f64) -> Self {
+        self.seconds_each = seconds;
+        self
+    }
+
+    /// The same sweep, which [passes over](Delivery::PassedOver) its bad places. At those a denominator is zero, the
+    /// dimension or the genus changes, or a scheme that is not a singular curve has a singular fibre.
+    pub fn only_good_places(mut self, options: &Options, monitor: &mut dyn Monitor) -> Result<Self> {
+        self.good_places = Some(GoodPlaces::of(&self.fibre, options, monitor)?);
+        Ok(self)
     }
 
     /// The scheme over the integers.

@@ -14,6 +14,7 @@ use crate::shape::{SHAPES, graded_space};
 use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
+use arithzeta_algebra::generic::fact::Fact;
 use arithzeta_base::poly::term::Term;
 use arithzeta_base::runtime::account::Account;
 use arithzeta_base::runtime::error::{Error, Result, analysis_too_long};
@@ -42,15 +43,28 @@ pub(crate) struct GenericFibre {
 }
 
 /// What `visit` finds in an analysis of a scheme.
-pub(super) fn analyse<T>(
+pub(crate) fn analyse<T>(
     scheme: &Scheme,
+    options: &Options,
+    monitor: &mut dyn Monitor,
+    visit: impl FnOnce(&mut Analysis<'_>) -> Result<T>,
+) -> Result<T> {
+    analyse_fibre(scheme, &[], options, monitor, visit)
+}
+
+/// The same for a fibre that inherits some facts.
+pub(super) fn analyse_fibre<T>(
+    scheme: &Scheme,
+    facts: &[Fact],
     options: &Options,
     monitor: &mut dyn Monitor,
     visit: impl FnOnce(&mut Analysis<'_>) -> Result<T>,
 ) -> Result<T> {
     Account::open(options, monitor, |account| {
         let context = JobContext { field: scheme.definition().0, options, engines: Engines::default() };
-        visit(&mut Analysis::new(SHAPES, context, account, f64::INFINITY))
+        let mut analysis = Analysis::new(SHAPES, context, account, f64::INFINITY);
+        analysis.facts.facts = facts;
+        visit(&mut analysis)
     })
 }
 

@@ -8,6 +8,7 @@ pub(crate) mod double_plane;
 pub(crate) mod frobenius;
 pub(crate) mod function_field;
 pub(crate) mod generic_fibre;
+pub(crate) mod good_places;
 pub(crate) mod inheritance;
 pub(crate) mod integer_scheme;
 pub(crate) mod lfunction;

@@ -3,6 +3,7 @@
 
 mod a_number;
 mod slopes;
+pub(crate) mod smoothness;
 mod surface;
 
 use crate::answer::big_integer::{BigInteger, private, public};

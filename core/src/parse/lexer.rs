@@ -110,6 +110,13 @@ impl<'a> Lexer<'a> {
         Self { text, at: 0, span: Span(0, 0), scope, has_short_exponents: false, after_name: false }
     }
 
+    /// Goes on from a later byte of the text.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn skip_to(&mut self, at: usize) {
+        self.at = at;
+        self.after_name = false;
+    }
+
     /// The names, if the user listed them.
     fn declared(&self) -> Option<Scope<'a>> {
         self.scope.filter(|scope| scope.variables.declared)

@@ -10,6 +10,8 @@ pub(crate) mod expansion;
 pub(crate) mod grammar;
 pub(crate) mod lexer;
 pub(crate) mod names;
+#[cfg(feature = "alloc")]
+pub(crate) mod parameters;
 pub(crate) mod reading;
 pub(crate) mod span;
 pub(crate) mod survey;

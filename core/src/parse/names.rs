@@ -171,6 +171,13 @@ impl Variables {
         count
     }
 
+    /// The list of these names and some more, unless it is too long.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn followed_by(&self, others: Option<&Self>) -> Option<Self> {
+        let mut all = self.clone();
+        others.map_or(Ok(()), |others| all.names.extend_from_slice(&others.names)).ok().map(|()| all)
+    }
+
     pub(crate) fn names(&self) -> &[Name] {
         &self.names
     }

@@ -6,4 +6,5 @@ pub(crate) mod justification;
 pub(crate) mod outlook;
 pub(crate) mod planner;
 pub(crate) mod priced;
+pub(crate) mod small_cover;
 pub(crate) mod smooth_model;

@@ -1,16 +1,16 @@
 //! The commands `zeta` and `count`.
 
 mod description;
+pub(crate) mod estimate;
 mod one_field;
-pub(crate) mod sweep;
+mod sweep;
+pub(crate) mod tally;
 
-use crate::args::{Format, Question};
-use crate::host::caller::Caller;
-use crate::host::failure::{Failure, Result};
-use crate::host::terminal::say;
-use crate::input;
-use crate::input::entries::Entries;
-use crate::output::{Layout, Printer};
+use crate::args::{Format, Job, Question};
+use crate::host::failure::{Failure, Result, Status};
+use crate::input::members::{Member, Members, Origin, Read, Reader};
+use crate::output::csv::Contents;
+use crate::output::{Form, Layout, Printer};
 use crate::run::machine::Machine;
 use crate::run::remedies::{self, Refused};
 use crate::run::watch::Watch;
@@ -18,13 +18,19 @@ use crate::store::checkpoint::Checkpoint;
 use crate::store::record::{Record, Subject};
 use crate::store::shard::{Dealer, Shard, Task};
 use crate::system::System;
-use arithzeta_core::{Assumption, Error, FiniteField, Goal, Options, Plan, Prime, Scheme, Sweep};
+use arithzeta_core::{Assumption, Error, FiniteField, Goal, Options, Plan, Prime};
 use description::description;
 use one_field::Waiting;
+use tally::{Fate, Tally};
 
 /// Finding the genus over the rationals only for a remark may take this long, or this share of the time limit.
 const REMARK_SECONDS: f64 = 0.5;
 const REMARK_SHARE: f64 = 0.2;
+
+/// In a checkpoint, the sweep of each member of a batch or a family has this many numbers for its results.
+const NUMBERS_FOR_A_SWEEP: u64 = 1 << 30;
+/// A family with fewer fibres than this is not priced before it runs.
+const LEAST_PRICED_FIBRES: u64 = 32;
 
 const NO_LPDATA: &str = "lpdata cannot tell the ideals of a number field apart, so those are written as json";
 
@@ -38,18 +44,18 @@ pub(crate) enum Extent {
 }
 
 impl Extent {
-    /// That of a question about a system, unless it is about just the one finite field that the arguments name.
-    pub(crate) fn of(question: &Question, system: &System, field: Option<&FiniteField>) -> Result<Option<Self>> {
+    /// That of a question about a system, which is over a number field if the arguments name one finite field.
+    pub(crate) fn of(question: &Question, system: &System, field: Option<&FiniteField>) -> Result<Self> {
         let job = question.job();
-        let Some(field) = field.filter(|_| system.base.is_some()) else {
+        let Some(field) = field else {
             return match job.output.chosen() {
                 Some(Format::Lpdata) if system.base.is_some() => Err(Failure::input(NO_LPDATA)),
-                _ => Ok(job.primes.clone().map(Self::Norms)),
+                _ => Ok(Self::Norms(job.primes.clone().unwrap_or_default())),
             };
         };
         let why = match (&job.field, job.shard) {
             _ if job.output.chosen() == Some(Format::Lpdata) => NO_LPDATA,
-            (crate::args::Field { q: None, modulus: None, .. }, None) => return Ok(Some(Self::Above(field.p()))),
+            (crate::args::Field { q: None, modulus: None, .. }, None) => return Ok(Self::Above(field.p())),
             (_, None) => "over a number field, -p P names the prime ideals above P; -q and --modulus have no meaning",
             _ => "over a number field, --shard splits a range of norms, and not the work at one prime",
         };
@@ -68,68 +74,124 @@ impl Extent {
 /// One run of `zeta` or `count`.
 struct Session<'a> {
     question: &'a Question,
+    reader: &'a Reader,
     options: Options,
     format: Format,
     printer: &'a mut Printer,
     watch: Watch,
-    /// The number of the current curve in a file of curves.
-    curve: Option<u64>,
     /// The last scheme whose genus was asked for, and that genus.
     last_genus: Option<(System, Option<usize>)>,
-    /// The results that were answered, and those that were refused. Together they are the number of the next.
-    answered: u64,
-    refused: u64,
+    /// The number that the next result has in a checkpoint.
+    number: u64,
+    tally: Tally,
+}
+
+/// The time limit of one scheme over one field.
+fn member_limit(job: &Job) -> f64 {
+    job.resources.time_limit.min(job.census.time_limit_each.unwrap_or(f64::INFINITY))
+}
+
+/// Writes the place that a result has in its job.
+pub(crate) fn stamp(record: &mut Record, member: &Member, origin: Origin, question: &Question) {
+    let provenance = &mut record.provenance;
+    provenance.curve = (origin == Origin::Curves).then_some(member.number);
+    provenance.member = origin.outlasts_faults().then_some(member.number);
+    provenance.line = member.line.filter(|_| origin == Origin::Batch);
+    provenance.primes = question.job().primes.as_ref().map(|range| (range.start, range.end));
+    if provenance.shard.as_ref().is_none_or(|part| part.curve != member.position()) {
+        provenance.shard = description::part(question, member.position());
+    }
+}
+
+/// The line of a member that has no scheme or no sweep, if the run goes on after a failure in that.
+pub(crate) fn refusal_of_member(reader: &Reader, member: &Member, failure: Failure) -> Result<Record> {
+    if !reader.origin.outlasts_faults() || !matches!(failure.status, Status::BadInput | Status::Refused) {
+        return Err(failure);
+    }
+    let failure = member.line.map(|line| format!("line {line}")).into_iter().fold(failure, Failure::within);
+    Ok(Record::refusal(reader.stand_in(member), failure.message))
+}
+
+/// The same for a failure in reading it. In a fibre that is no fault of the input, but a denominator that is zero there.
+pub(crate) fn refusal_of_unread(
+    reader: &Reader,
+    member: &Member,
+    failure: Failure,
+    tally: &mut Tally,
+) -> Result<Record> {
+    let is_unreadable = reader.origin == Origin::Batch && failure.status == Status::BadInput;
+    if is_unreadable {
+        tally.add_unread(&reader.blame(member, failure.clone()));
+    }
+    let mut record = refusal_of_member(reader, member, failure)?;
+    record.provenance.unreadable = is_unreadable.then_some(true);
+    Ok(record)
 }
 
 impl Session<'_> {
-    fn number(&self) -> u64 {
-        self.answered + self.refused
+    fn count(&mut self, fate: Fate) {
+        self.tally.add(fate);
+        self.number += 1;
+        self.watch.progress.make_way();
     }
 
-    fn show(&mut self, record: &mut Record) -> Result<()> {
-        record.provenance.curve = self.curve;
-        record.provenance.primes = self.question.job().primes.as_ref().map(|range| (range.start, range.end));
-        *if record.provenance.error.is_some() { &mut self.refused } else { &mut self.answered } += 1;
-        if let Some(why) = record.provenance.error.as_ref()
-            && self.format == Format::Lpdata
-        {
+    fn show(&mut self, member: &Member, record: &mut Record) -> Result<()> {
+        stamp(record, member, self.reader.origin, self.question);
+        let fate = Fate::of(record);
+        self.count(fate);
+        if fate == Fate::Refused {
             self.watch.progress.clear();
-            say(format_args!("p = {} was refused: {why}", record.subject.p));
         }
-        self.watch.progress.make_way();
         self.printer.result(record)
     }
 
     /// A result is shown even if it cannot be saved, and saved even if it cannot be shown.
-    fn keep_and_show(&mut self, record: &mut Record) -> Result<()> {
-        self.watch.keep(self.number(), record).and(self.show(record))
+    fn keep_and_show(&mut self, member: &Member, record: &mut Record) -> Result<()> {
+        self.watch.keep(self.number, record).and(self.show(member, record))
+    }
+
+    /// The same for a result that has been written already, for the output and for any checkpoint.
+    fn keep_and_show_line(&mut self, fate: Fate, line: &[u8], kept: Option<&str>) -> Result<()> {
+        let saved = self.watch.keep_line(self.number, kept);
+        self.count(fate);
+        saved.and(self.printer.line(line))
+    }
+
+    /// Shows why a member has no result, unless that ends the run.
+    fn show_refused(&mut self, member: &Member, failure: Failure) -> Result<()> {
+        self.show(member, &mut refusal_of_member(self.reader, member, failure)?)
+    }
+
+    /// The same for one that cannot be read.
+    fn show_unread(&mut self, member: &Member, failure: Failure) -> Result<()> {
+        self.watch.progress.clear();
+        let mut record = refusal_of_unread(self.reader, member, failure, &mut self.tally)?;
+        self.show(member, &mut record)
+    }
+
+    fn note(&mut self, member: &Member, notes: Vec<String>) {
+        for note in notes {
+            self.watch.progress.clear();
+            self.tally.note(&self.reader.place(member).unwrap_or_default(), note);
+        }
     }
 
     /// The next result, which the checkpoint has. It must be about this subject.
     fn stored(&mut self, subject: &Subject) -> Result<Record> {
-        match self.watch.replay(self.number())? {
+        match self.watch.replay(self.number)? {
             Some(record) if record.subject == *subject => Ok(record),
             _ => Err(Failure::input("the checkpoint belongs to another job, and was left as it is")),
         }
     }
 
-    /// Starts the clock of the time limit.
-    fn begin_job(&mut self) {
-        self.watch.begin_job(self.question.job().resources.time_limit);
-    }
-
-    /// Goes on to the next curve, if there is a file of them.
-    fn next_curve(&mut self) {
-        if self.question.job().source.curves.is_some() {
-            self.curve = Some(self.curve.unwrap_or(0) + 1);
-        }
-    }
-
-    /// Opens the checkpoint, if there is one. `system` is the first scheme.
-    fn open_checkpoint(&mut self, system: &System, field: Option<&FiniteField>) -> Result<()> {
+    /// Opens the checkpoint, if there is one.
+    fn open_checkpoint(&mut self, first: &Member) -> Result<()> {
         let Some(path) = &self.question.job().checkpoint else { return Ok(()) };
-        // A mistyped equation should not leave a checkpoint behind that the corrected one is then refused.
-        system.coordinates(field)?;
+        let system = &self.reader.whole(first)?;
+        let field = self.reader.field.as_ref().filter(|_| system.base.is_none());
+        if field.is_none() {
+            Extent::of(self.question, system, self.reader.field.as_ref())?;
+        }
         self.watch = Watch::new(Some(Checkpoint::open(path, &description(self.question, system, field))?));
         self.options = self.options.clone().repertoire(self.watch.repertoire());
         Ok(())
@@ -158,7 +220,7 @@ impl Session<'_> {
                     || Failure::input("lpdata is for curves whose genus is known beforehand").hint("use --json");
                 genus?.ok_or_else(unknown).map(Some)
             }
-            _ if self.format == Format::Json || self.question.goal() != Goal::Zeta => Ok(None),
+            _ if matches!(self.format, Format::Json | Format::Csv) || self.question.goal() != Goal::Zeta => Ok(None),
             _ => {
                 let seconds = REMARK_SECONDS.min(REMARK_SHARE * self.question.job().resources.time_limit);
                 Ok(system.generic_genus(&self.options.clone().time_limit(seconds)))
@@ -167,7 +229,9 @@ impl Session<'_> {
     }
 
     /// This shard's rows of one prime.
-    fn rows(&mut self, scheme: &Scheme, subject: Subject, shard: Shard) -> Result<()> {
+    fn rows(&mut self, read: &Read, shard: Shard) -> Result<()> {
+        let Some(scheme) = &read.scheme else { return Ok(()) };
+        let subject = Subject::new(&read.system, scheme, self.reader.modulus.as_deref());
         let question = self.question;
         let goal = self.question.goal();
         let assumption = self.question.assumption();
@@ -208,16 +272,19 @@ impl Session<'_> {
 pub(crate) fn format_of(question: &Question) -> Result<Format> {
     let job = question.job();
     let format = job.output.chosen().unwrap_or(if job.shard.is_some() { Format::Json } else { Format::Text });
+    let is_list = job.is_list();
     let why = match (format, job.shard, &job.primes) {
         (Format::Lpdata | Format::Gp | Format::Sage | Format::Magma, ..) if question.wants_invariants() => {
-            "--invariants are written as text or as json"
+            "--invariants are written as text or as json, or as csv"
         }
-        (_, Some(_), None) if question.wants_invariants() => "with --invariants, --shard splits only a sweep",
+        (_, Some(_), None) if question.wants_invariants() && !is_list => {
+            "with --invariants, --shard splits only a sweep or a list"
+        }
+        (_, Some(_), None) if job.census.only.is_some() && !is_list => {
+            "with --only, --shard splits only a sweep or a list"
+        }
         (Format::Lpdata, ..) if question.goal() != Goal::Zeta || job.field.q.is_some() => {
             "lpdata is for `zeta` over prime fields"
-        }
-        (_, Some(_), None) if job.source.curves.is_some() => {
-            "--shard splits a sweep or one scheme, and not a file of curves at one prime"
         }
         (Format::Json, ..) | (_, None, _) | (Format::Lpdata, _, Some(_)) => return Ok(format),
         _ => "a shard is written as json, or for a sweep as lpdata; `merge` can then write any format",
@@ -229,7 +296,7 @@ pub(crate) fn format_of(question: &Question) -> Result<Format> {
 pub(crate) fn options_of(question: &Question) -> Result<Options> {
     let job = question.job();
     let machine = Machine::new(&job.resources)?;
-    let has_several = job.primes.is_some() || job.source.curves.is_some() || job.source.base.is_some();
+    let has_several = job.primes.is_some() || job.is_list() || job.source.base.is_some();
     Ok(if question.wants_invariants() && has_several {
         machine.options().memory(machine.bytes / 2)
     } else {
@@ -237,79 +304,94 @@ pub(crate) fn options_of(question: &Question) -> Result<Options> {
     })
 }
 
+/// How the results of a question are written.
+pub(crate) fn form_of(question: &Question, format: Format, reader: &Reader) -> Result<Form> {
+    let job = question.job();
+    let contents = Contents {
+        numbering: reader.origin.is_list().then_some(if reader.origin == Origin::Curves { "curve" } else { "member" }),
+        parameters: reader.family.iter().flat_map(|family| family.names()).map(String::from).collect(),
+        is_zeta: question.goal() == Goal::Zeta,
+        has_invariants: question.wants_invariants(),
+        has_modulus: reader.modulus.is_some(),
+        has_ideals: reader.has_number_field,
+        may_be_unproved: question.assumption().is_some(),
+    };
+    Form::new(
+        format,
+        &job.output,
+        Layout { by_curve: job.is_list(), by_prime: reader.field.is_none(), has_numbers: true },
+        &contents,
+    )
+}
+
 pub(crate) fn answer(question: &Question) -> Result<()> {
     let job = question.job();
     let format = format_of(question)?;
-    let field = job.primes.is_none().then(|| input::field(&job.field)).transpose()?;
-    let layout = Layout { by_curve: job.source.curves.is_some(), by_prime: field.is_none() };
     let options = options_of(question)?;
-    Printer::with(format, layout, question.goal() == Goal::Zeta, |printer| {
+    let (reader, members) = &mut Members::of_job(job)?;
+    let form = form_of(question, format, reader)?;
+    if let Some(family) = reader.family.as_ref().filter(|family| family.count >= LEAST_PRICED_FIBRES) {
+        // If its samples have no plan, each fibre gets a refusal of its own.
+        estimate::price_family(reader, family.count, question, &options)?.ok();
+    }
+    let tally = Printer::with(form, |printer| {
         let watch = Watch::new(None);
-        answer_all(
-            Session {
-                question,
-                options,
-                format,
-                printer,
-                watch,
-                curve: None,
-                last_genus: None,
-                answered: 0,
-                refused: 0,
-            },
-            field,
-        )
-    })
+        let tally = Tally::default();
+        let mut session =
+            Session { question, reader, options, format, printer, watch, last_genus: None, number: 0, tally };
+        let answered = session.take_each(members);
+        session.watch.progress.clear();
+        answered.and(session.watch.save()).map(|()| session.tally)
+    })?;
+    tally.finish(job.is_census())
 }
 
-/// Takes each scheme that the arguments name. `field` is `None` for a sweep.
-fn take_each(session: &mut Session<'_>, field: Option<&FiniteField>, waiting: &mut Waiting) -> Result<()> {
-    let question = session.question;
-    let job = question.job();
-    let mut entries = Entries::open(&job.source, &job.resources, field, job.shard.is_some())?;
-    let mut is_first = true;
-    while let Some(entry) = entries.next()? {
-        let extent = Extent::of(question, &entry.system, field).map_err(|failure| entry.blame(failure))?;
-        let field = field.filter(|_| extent.is_none());
-        if is_first {
-            session.open_checkpoint(&entry.system, field).map_err(|failure| entry.blame(failure))?;
-            is_first = false;
+impl Session<'_> {
+    /// Takes each scheme that the arguments name.
+    fn take_each(&mut self, members: &mut Members) -> Result<()> {
+        let Self { question, reader, .. } = *self;
+        let job = question.job();
+        let Some(first) = members.next()? else { return Ok(()) };
+        self.open_checkpoint(&first).map_err(|failure| reader.blame(&first, failure))?;
+        // The time limit is for each scheme of a file, and for the whole of anything else.
+        if matches!(reader.origin, Origin::One | Origin::Family) {
+            self.watch.begin_job(job.resources.time_limit);
         }
-        if extent.is_some() {
-            waiting.answer(session)?;
-            session.printer.expect_several(question.goal() == Goal::Zeta);
+        let is_sweep = reader.field.is_none() || reader.has_number_field;
+        let mut waiting = Waiting::new(self)?;
+        let mut next = Ok(Some(first));
+        while let Ok(Some(member)) = next {
+            let has_room = match job.shard {
+                _ if is_sweep || member.has_number_field() => {
+                    waiting.answer(self)?;
+                    self.take_sweep(&member).map_err(|failure| reader.blame(&member, failure))?;
+                    false
+                }
+                Some(shard) if reader.origin == Origin::One => return self.rows(&reader.read(&member)?, shard),
+                Some(shard) if !shard.has(member.number) => true,
+                _ => waiting.push(member),
+            };
+            if !has_room || !members.is_ready() {
+                waiting.answer(self)?;
+                if reader.origin.is_list() {
+                    self.watch.progress.set_list(self.tally.total(), members.share_taken());
+                }
+            }
+            next = members.next();
         }
-        session.begin_job();
-        let Some(extent) = extent else {
-            field.map_or(Ok(()), |field| waiting.push(session, entry, field))?;
-            continue;
-        };
-        session.next_curve();
-        let sweep = |sweep: &Sweep<'_>| session.sweep(&entry, sweep, &extent);
-        entry
-            .system
-            .with_sweep(question.goal(), question.assumption(), sweep)
-            .map_err(|failure| entry.blame(failure))?;
+        // The members before a fault in the file are answered first.
+        waiting.answer(self).and(next.map(drop))
     }
-    Ok(())
-}
 
-fn answer_all(mut session: Session<'_>, field: Option<FiniteField>) -> Result<()> {
-    let mut waiting = Waiting::new(&session);
-    let taken = take_each(&mut session, field.as_ref(), &mut waiting);
-    // The curves before a faulty line are answered first.
-    let answered = waiting.answer(&mut session);
-    let saved = session.watch.save();
-    answered.and(taken).and(saved)?;
-    let wants_summary = Caller::with(|caller| caller.wants_summary).unwrap_or(true);
-    match (session.answered, session.refused) {
-        (0, refused @ 1..) => {
-            return Err(Failure::refused(format!("all {refused} results were refused, and their lines say why")));
+    fn take_sweep(&mut self, member: &Member) -> Result<()> {
+        if self.reader.origin.outlasts_faults() {
+            self.number = (member.number - 1).saturating_mul(NUMBERS_FOR_A_SWEEP);
         }
-        (_, refused @ 1..) if wants_summary => {
-            say(format_args!("note: {refused} of the results were refused, and their lines say why"))
-        }
-        _ => {}
+        match self.reader.read(member) {
+            Ok(read) => self.sweep(member, read),
+            Err(failure) => self.show_unread(member, failure),
+        }?;
+        self.printer.flush_results()?;
+        self.watch.pause()
     }
-    Ok(())
 }

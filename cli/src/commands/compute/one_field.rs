@@ -1,30 +1,126 @@
-//! Schemes over one finite field. The curves of a file wait for each other, so that they can be answered side by side.
+//! Schemes over one finite field. The members of a list wait for each other, so that the threads can read them, answer them
+//! and write their lines side by side.
 
-use super::Session;
-use crate::args::Format;
+use super::tally::Fate;
+use super::{Session, member_limit, stamp};
+use crate::args::{Format, Question};
 use crate::host::failure::{Failure, Result, Status};
-use crate::input::entries::Entry;
+use crate::input::members::{Member, Origin, Read, Reader};
+use crate::output::LineWriter;
 use crate::run::one_prime::OnePrime;
 use crate::run::remedies::{self, Refused};
 use crate::store::record::{Record, Subject};
 use crate::system::System;
-use arithzeta_core::{Answer, Batch, Delivery, FiniteField, Journal, Monitor, Phase, Plan, Portion, Recipient, Scheme};
+use arithzeta_core::{
+    Answer, Batch, Delivery, Error, Journal, Members, Monitor, Options, Outcome, Phase, Plan, Portion, Recipient,
+    Scheme,
+};
 use std::ops::ControlFlow;
+use std::time::Instant;
 
-/// The schemes that have been read and not yet answered.
+/// The most bytes of text that wait, beside the last member.
+const MOST_WAITING_BYTES: usize = 1 << 18;
+
+/// The members that have been taken and not yet answered.
 pub(super) struct Waiting {
     batch: Batch,
-    entries: Vec<Entry>,
-    schemes: Vec<Scheme>,
-    /// Whether the next can be read with no wait for the user or for another program.
-    may_read_ahead: bool,
+    members: Vec<Member>,
+    bytes: usize,
 }
 
-/// Some schemes at work, as their monitor and their recipient.
+/// What a thread has made of a member.
+enum Product {
+    /// Its line, and the line for a checkpoint if there is one.
+    Written { fate: Fate, line: Vec<u8>, kept: Option<String> },
+    /// Its result, for a format whose lines depend on the earlier ones.
+    Result(Box<(System, Record)>),
+    /// Nothing, since it cannot be read.
+    Nothing,
+}
+
+struct Worked {
+    product: Product,
+    notes: Vec<String>,
+    seconds: f64,
+}
+
+impl Outcome for Worked {
+    fn seconds(&self) -> f64 {
+        self.seconds
+    }
+}
+
+/// Some members, with all that a thread needs to work on one.
+struct Working<'a> {
+    members: &'a [Member],
+    reader: &'a Reader,
+    question: &'a Question,
+    writer: Option<LineWriter>,
+    has_checkpoint: bool,
+}
+
+/// The result that an answer gives.
+fn record_of(
+    (subject, scheme): (Subject, &Scheme),
+    answer: &Answer,
+    question: &Question,
+    options: &Options,
+    monitor: &mut dyn Monitor,
+) -> arithzeta_core::Result<Record> {
+    let mut record = Record::of_scheme(subject, scheme, answer, options, monitor)?;
+    if question.wants_invariants() {
+        record.claims.add_invariants(scheme, answer, options, monitor)?;
+    }
+    Ok(record)
+}
+
+impl Members for Working<'_> {
+    type Outcome = Worked;
+
+    fn count(&self) -> usize {
+        self.members.len()
+    }
+
+    fn work(
+        &self,
+        index: usize,
+        batch: &Batch,
+        options: &Options,
+        monitor: &mut dyn Monitor,
+    ) -> arithzeta_core::Result<Worked> {
+        let Self { reader, question, .. } = *self;
+        let start = Instant::now();
+        let member = &self.members[index];
+        let Ok(Read { system, scheme: Some(scheme), notes }) = reader.read(member) else {
+            return Ok(Worked { product: Product::Nothing, notes: Vec::new(), seconds: start.elapsed().as_secs_f64() });
+        };
+        let subject = Subject::new(&system, &scheme, reader.modulus.as_deref());
+        let mut record = if question.job().census.only.is_some() && !batch.is_smooth(&scheme, options, monitor)? {
+            Record::passed_over(subject)
+        } else {
+            let one_prime = OnePrime { system: &system, scheme: &scheme, question, options };
+            let answer = match one_prime.is_by_tree() {
+                true => one_prime.answer_by_tree(monitor),
+                false => batch.answer(&scheme, options, monitor),
+            };
+            record_of((subject, &scheme), &answer?, question, options, monitor)?
+        };
+        stamp(&mut record, member, reader.origin, question);
+        let product = match &self.writer {
+            Some(writer) => {
+                let kept = self.has_checkpoint.then(|| record.to_json());
+                Product::Written { fate: Fate::of(&record), line: writer.line(&record), kept }
+            }
+            None => Product::Result(Box::new((system, record))),
+        };
+        Ok(Worked { product, notes, seconds: start.elapsed().as_secs_f64() })
+    }
+}
+
+/// Some members at work, as their monitor and their recipient.
 struct Answering<'a, 'q> {
     session: &'a mut Session<'q>,
-    entries: &'a [Entry],
-    schemes: &'a [Scheme],
+    members: &'a [Member],
     /// The index of the next to be delivered.
     next: usize,
     failure: Option<Failure>,
@@ -40,7 +136,7 @@ impl Monitor for Answering<'_, '_> {
     }
 
     fn progress(&mut self, seconds: f64) -> ControlFlow<()> {
-        self.session.watch.progress(seconds)
+        if self.failure.is_some() { ControlFlow::Break(()) } else { self.session.watch.progress(seconds) }
     }
 
     fn journal(&mut self) -> Option<&mut dyn Journal> {
@@ -48,139 +144,138 @@ impl Monitor for Answering<'_, '_> {
     }
 }
 
-impl Recipient<usize> for Answering<'_, '_> {
-    fn receive(&mut self, index: usize, delivery: Delivery) -> ControlFlow<()> {
-        self.failure = self.session.pass_on(&self.entries[index].system, &self.schemes[index], delivery).err();
+impl Recipient<usize, Worked> for Answering<'_, '_> {
+    fn receive(&mut self, index: usize, delivery: Delivery<Worked>) -> ControlFlow<()> {
+        self.session.watch.end_item();
+        self.session.watch.progress.end_piece();
+        self.failure = self.failure.take().or(self.session.pass_on(&self.members[index], delivery).err());
         if self.failure.is_some() {
             return ControlFlow::Break(());
         }
         self.next = index + 1;
         ControlFlow::Continue(())
     }
-}
 
-impl Waiting {
-    pub(super) fn new(session: &Session<'_>) -> Self {
-        let question = session.question;
-        let curves = question.job().source.curves.as_ref();
-        Self {
-            batch: Batch::new(question.goal(), question.assumption()),
-            entries: Vec::new(),
-            schemes: Vec::new(),
-            may_read_ahead: curves.is_some_and(|path| path.as_os_str() != "-" && path.is_file()),
+    fn begin_alone(&mut self) {
+        let Session { question, reader, printer, watch, .. } = &mut *self.session;
+        if reader.origin.is_list() {
+            self.failure = printer.flush_results().err();
+            watch.begin_item(member_limit(question.job()));
         }
     }
 
-    /// Takes one more scheme, and answers all that wait unless more may join them.
-    pub(super) fn push(&mut self, session: &mut Session<'_>, entry: Entry, field: &FiniteField) -> Result<()> {
-        let scheme = entry.system.scheme(field).map_err(|failure| entry.blame(failure))?;
-        let question = session.question;
-        if let Some(shard) = question.job().shard {
-            return session.rows(&scheme, session.subject(&entry.system, &scheme), shard);
-        }
-        let one_prime = OnePrime { system: &entry.system, scheme: &scheme, question, options: &session.options };
-        if one_prime.is_by_tree() {
-            let delivery = if session.watch.is_finished(session.number()) {
-                Ok(Delivery::Stored)
-            } else {
-                one_prime.answer_by_tree(&mut session.watch).map(Delivery::Computed)
-            };
-            return delivery
-                .and_then(|delivery| session.pass_on(&entry.system, &scheme, delivery))
-                .map_err(|failure| entry.blame(failure));
-        }
-        self.entries.push(entry);
-        self.schemes.push(scheme);
-        if self.may_read_ahead && !self.batch.is_full(&self.schemes, &session.options) {
-            Ok(())
-        } else {
-            self.answer(session)
-        }
+    fn refusal_of_stopped(&mut self) -> Option<Error> {
+        self.session.watch.end_item().filter(|_| self.failure.is_none())
+    }
+}
+
+impl Waiting {
+    pub(super) fn new(session: &Session<'_>) -> Result<Self> {
+        let Session { question, reader, options, .. } = session;
+        let batch = Batch::new(question.goal(), question.assumption());
+        let batch = match &reader.field {
+            Some(field) if reader.origin.is_list() => batch.over(field, options)?,
+            _ => batch,
+        };
+        Ok(Self { batch, members: Vec::new(), bytes: 0 })
+    }
+
+    /// Takes one more member, and says whether more may join those that wait.
+    pub(super) fn push(&mut self, member: Member) -> bool {
+        self.bytes += member.bytes();
+        self.members.push(member);
+        self.members.len() < self.batch.wanted() && self.bytes < MOST_WAITING_BYTES
     }
 
     /// Answers all that wait.
     pub(super) fn answer(&mut self, session: &mut Session<'_>) -> Result<()> {
-        let entries = std::mem::take(&mut self.entries);
-        let schemes = std::mem::take(&mut self.schemes);
-        let Some(first) = entries.first() else { return Ok(()) };
-        if session.format == Format::Lpdata {
+        let members = &std::mem::replace(&mut self.members, Vec::with_capacity(self.batch.wanted()));
+        self.bytes = 0;
+        let Some(first) = members.first() else { return Ok(()) };
+        let Session { question, reader, .. } = *session;
+        if session.format == Format::Lpdata
+            && let Ok(read) = reader.read(first)
+        {
             // A curve that has no line in this format is refused before any work on it.
-            session.generic_genus(&first.system).map_err(|failure| first.blame(failure))?;
+            session.generic_genus(&read.system).map_err(|failure| reader.blame(first, failure))?;
         }
-        let options = session.options.clone();
-        let numbers = (session.number()..).take(schemes.len());
+        let options = session.options.clone().time_limit(member_limit(question.job()));
+        let numbers = (session.number..).take(members.len());
         let stored: Vec<bool> = numbers.map(|number| session.watch.is_finished(number)).collect();
         let is_stored = |index: u64| stored[index as usize];
-        session.begin_job();
-        let mut answering = Answering { session, entries: &entries, schemes: &schemes, next: 0, failure: None };
-        let outcome = self.batch.run(&schemes, Portion::default().resuming(&is_stored), &options, &mut answering);
+        let writer = session.printer.line_writer();
+        let working = Working { members, reader, question, writer, has_checkpoint: session.watch.has_checkpoint() };
+        let mut answering = Answering { session, members, next: 0, failure: None };
+        let outcome = self.batch.run(&working, Portion::default().resuming(&is_stored), &options, &mut answering);
         let Answering { next, failure, .. } = answering;
-        session.watch.progress.clear();
         let outcome = failure.map_or_else(|| session.watch.check(), Err).and(outcome.map_err(Failure::from));
-        outcome.map_err(|failure| entries[next.min(entries.len() - 1)].blame(failure))
+        outcome.map_err(|failure| reader.blame(&members[next.min(members.len() - 1)], failure))?;
+        session.printer.flush_results()?;
+        session.watch.pause()
     }
 }
 
 impl Session<'_> {
-    fn subject(&self, system: &System, scheme: &Scheme) -> Subject {
-        Subject::new(system, scheme, self.question.job().field.modulus.as_deref())
+    /// Shows the result for the next member, and keeps it if it is new.
+    fn pass_on(&mut self, member: &Member, delivery: Delivery<Worked>) -> Result<()> {
+        let refusal = match delivery {
+            Delivery::Computed(Ok(Worked { product, notes, .. })) => {
+                self.note(member, notes);
+                match product {
+                    Product::Written { fate, line, kept } => {
+                        return self.keep_and_show_line(fate, &line, kept.as_deref());
+                    }
+                    Product::Result(found) => {
+                        let (system, mut record) = *found;
+                        self.begin_result(&system, &record)?;
+                        return self.keep_and_show(member, &mut record);
+                    }
+                    Product::Nothing => None,
+                }
+            }
+            Delivery::Computed(Err(error)) => Some(error),
+            _ => None,
+        };
+        // Few members come this way, so they are read again.
+        let (system, scheme) = match self.reader.read(member) {
+            Ok(Read { system, scheme: Some(scheme), .. }) => (system, scheme),
+            Ok(_) => {
+                return Err(
+                    Error::Internal("a scheme over a number field was taken for one over a finite field").into()
+                );
+            }
+            Err(failure) => return self.show_unread(member, failure),
+        };
+        let subject = Subject::new(&system, &scheme, self.reader.modulus.as_deref());
+        let mut record = match refusal {
+            Some(error) => Record::refusal(subject, self.refusal(&scheme, error)?),
+            None => self.stored(&subject)?,
+        };
+        self.begin_result(&system, &record)?;
+        self.show(member, &mut record)
     }
 
-    /// The result for a scheme. In a file of curves, a refusal is a line like any other.
-    fn record(&mut self, scheme: &Scheme, subject: Subject, answer: arithzeta_core::Result<Answer>) -> Result<Record> {
-        let record = answer.and_then(|answer| {
-            let mut record = Record::of_scheme(subject.clone(), scheme, &answer, &self.options, &mut self.watch)?;
-            if self.question.wants_invariants() {
-                record.claims.add_invariants(scheme, &answer, &self.options, &mut self.watch)?;
-            }
-            Ok(record)
-        });
-        self.watch.progress.clear();
-        let is_in_file = self.question.job().source.curves.is_some();
-        let explain = |error| {
-            if is_in_file {
-                Failure::from(error)
-            } else {
-                remedies::explain(error, Refused::Scheme(scheme), self.question, &self.options)
-            }
-        };
-        match self.watch.check().and_then(|()| record.map_err(explain)) {
-            Err(failure) if failure.status == Status::Refused && is_in_file => {
-                Ok(Record::refusal(subject, failure.message))
-            }
-            record => record,
+    /// Why a scheme was refused. In a list that is a line like any other, and otherwise the end of the run.
+    fn refusal(&mut self, scheme: &Scheme, error: Error) -> Result<String> {
+        let origin = self.reader.origin;
+        if origin == Origin::One {
+            self.watch.progress.clear();
+            return Err(remedies::explain(error, Refused::Scheme(scheme), self.question, &self.options));
         }
+        let failure = Failure::from(error);
+        if failure.status == Status::Refused || origin.outlasts_faults() { Ok(failure.message) } else { Err(failure) }
     }
 
-    /// Shows the result for the next scheme, and keeps it if it is new.
-    fn pass_on(&mut self, system: &System, scheme: &Scheme, delivery: Delivery) -> Result<()> {
-        self.next_curve();
-        let subject = self.subject(system, scheme);
-        let field = scheme.field();
-        let p = field.p().get();
-        let genus = if self.format == Format::Lpdata { self.generic_genus(system)? } else { None };
-        self.printer.begin(&subject, &(p..p + 1), genus, None);
-        let is_new = matches!(delivery, Delivery::Computed(_));
-        let mut record = match delivery {
-            Delivery::Computed(answer) => self.record(scheme, subject, answer)?,
-            _ => self.stored(&subject)?,
-        };
-        let is_over_prime_field = field.degree() == 1 && self.question.job().field.modulus.is_none();
-        if genus.is_none()
-            && record.claims.genus.is_some()
-            && record.claims.good_reduction.is_none()
-            && is_over_prime_field
-        {
-            let genus = self.generic_genus(system)?;
-            self.printer.set_genus(genus);
+    /// Writes what comes before the result for a scheme.
+    fn begin_result(&mut self, system: &System, record: &Record) -> Result<()> {
+        let Record { subject, claims, .. } = record;
+        if Fate::of(record) == Fate::PassedOver {
+            return Ok(());
         }
-        if is_new {
-            self.keep_and_show(&mut record)?;
-            self.watch.pause()?;
-        } else {
-            self.show(&mut record)?;
-        }
-        self.begin_job();
+        let may_be_bad_prime =
+            claims.genus.is_some() && claims.good_reduction.is_none() && subject.a == 1 && subject.modulus.is_none();
+        let genus = if self.format == Format::Lpdata || may_be_bad_prime { self.generic_genus(system)? } else { None };
+        self.printer.begin(subject, &(subject.p..subject.p + 1), genus, None);
         Ok(())
     }
 }

@@ -1,24 +1,24 @@
 //! One scheme at a range of primes.
 
-use super::description::assumption_of;
 use super::{Extent, Session};
 use crate::args::Question;
 use crate::host::failure::{Failure, Result};
-use crate::input::entries::Entry;
+use crate::input::members::{Member, Origin, Read};
 use crate::run::remedies::{self, Refused};
 use crate::run::watch::Watch;
-use crate::store::record::{Part, Record, Subject, question_name};
+use crate::store::record::{Record, Subject};
 use crate::store::shard::Shard;
+use crate::system::System;
 use arithzeta_core::CurveOverRationals;
 use arithzeta_core::{Answer, Delivery, Place, Recipient};
 use arithzeta_core::{Error, IntegerScheme, Journal, Monitor, Options, Plan, Prime, Sweep};
 use std::ops::ControlFlow;
 
 /// Why a sweep has no plan.
-pub(crate) struct SweepRefusal {
+pub(super) struct SweepRefusal {
     /// Whether the whole sweep is too long, or was stopped. Any other obstacle may stand at only some of its primes.
     is_final: bool,
-    pub(crate) failure: Failure,
+    pub(super) failure: Failure,
 }
 
 /// The plan for the dearest ideal above a prime, with the time of all of them.
@@ -34,8 +34,27 @@ fn plan_above(sweep: &Sweep<'_>, p: Prime, options: &Options, watch: &mut Watch)
     Ok(dearest)
 }
 
+/// The sweep that a question asks of a system, unless that is a singular member of a list and `--only` passes it over.
+pub(super) fn sweep_of(
+    system: &System,
+    origin: Origin,
+    question: &Question,
+    options: &Options,
+    watch: &mut Watch,
+) -> Result<Option<Sweep<'static>>> {
+    let census = &question.job().census;
+    let sweep = Sweep::of(system.integer_scheme()?, question.goal(), question.assumption())?;
+    let sweep = census.time_limit_each.into_iter().fold(sweep, Sweep::time_limit_each);
+    if census.only.is_none() {
+        return Ok(Some(sweep));
+    }
+    let is_wanted = if origin.is_list() { sweep.generic().is_smooth(options, watch) } else { Ok(true) };
+    let sweep = is_wanted.and_then(|is_wanted| is_wanted.then(|| sweep.only_good_places(options, watch)).transpose());
+    watch.check().and(sweep.map_err(Failure::from))
+}
+
 /// The plan of a sweep, or of one of its shards.
-pub(crate) fn sweep_plan(
+pub(super) fn sweep_plan(
     sweep: &Sweep<'_>,
     extent: &Extent,
     question: &Question,
@@ -49,11 +68,19 @@ pub(crate) fn sweep_plan(
         Extent::Norms(norms) => sweep.plan_with(norms.clone(), &options, watch),
         Extent::Above(p) => plan_above(sweep, *p, &options, watch),
     };
+    let each = question.job().census.time_limit_each.filter(|&each| each < question.job().resources.time_limit);
+    let is_final = |error| match (error, each) {
+        (Error::Time { limit, .. }, Some(each)) => limit > each,
+        (Error::Time { .. } | Error::Analysis { .. }, None) | (Error::Cancelled, _) => true,
+        _ => false,
+    };
     let mut plan = plan.map_err(|error| SweepRefusal {
-        is_final: matches!(error, Error::Time { .. } | Error::Analysis { .. } | Error::Cancelled),
+        is_final: is_final(error),
         failure: watch.check().err().unwrap_or_else(|| match extent {
-            Extent::Norms(_) => remedies::explain(error, Refused::Sweep(sweep, range), question, &options),
-            Extent::Above(_) => error.into(),
+            Extent::Norms(_) if !question.job().is_census() || question.job().source.curves.is_some() => {
+                remedies::explain(error, Refused::Sweep(sweep, range), question, &options)
+            }
+            _ => error.into(),
         }),
     })?;
     plan.seconds /= parts;
@@ -63,6 +90,7 @@ pub(crate) fn sweep_plan(
 /// The sweep of one scheme, as its monitor and its recipient.
 struct Sweeping<'a, 'q> {
     session: &'a mut Session<'q>,
+    member: &'a Member,
     /// The result at the last prime that was answered, and that answer.
     record: Record,
     spare: Option<Answer>,
@@ -91,12 +119,23 @@ impl Monitor for Sweeping<'_, '_> {
 
 impl Recipient<Place> for Sweeping<'_, '_> {
     fn receive(&mut self, place: Place, delivery: Delivery) -> ControlFlow<()> {
+        self.session.watch.end_item();
         self.failure = self.pass_on(place, delivery).err();
         if self.failure.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
     fn spare_answer(&mut self) -> Option<Answer> {
         self.spare.take()
+    }
+
+    fn begin_alone(&mut self) {
+        if let Some(seconds) = self.session.question.job().census.time_limit_each {
+            self.session.watch.begin_item(seconds);
+        }
+    }
+
+    fn refusal_of_stopped(&mut self) -> Option<Error> {
+        self.session.watch.end_item().filter(|_| self.failure.is_none())
     }
 }
 
@@ -130,40 +169,65 @@ impl Sweeping<'_, '_> {
                 }
                 written.map_err(|error| watch.check().err().unwrap_or(error.into()))?;
                 self.spare = Some(answer);
-                self.session.keep_and_show(&mut self.record)
+                self.session.keep_and_show(self.member, &mut self.record)
             }
             Delivery::Computed(Err(error)) => {
-                let mut record = Record::refusal(subject(), Failure::from(error).message);
-                record.provenance.shard.clone_from(&self.record.provenance.shard);
-                self.session.keep_and_show(&mut record)
+                self.session.keep_and_show(self.member, &mut Record::refusal(subject(), Failure::from(error).message))
             }
+            Delivery::PassedOver => self.session.keep_and_show(self.member, &mut Record::passed_over(subject())),
             _ => {
                 let mut record = self.session.stored(&subject())?;
-                self.session.show(&mut record)
+                self.session.show(self.member, &mut record)
             }
         }
     }
 }
 
 impl Session<'_> {
-    pub(super) fn sweep(&mut self, entry: &Entry, sweep: &Sweep<'_>, extent: &Extent) -> Result<()> {
+    /// Answers for a member at every place.
+    pub(super) fn sweep(&mut self, member: &Member, Read { system, notes, .. }: Read) -> Result<()> {
+        let Self { question, reader, .. } = *self;
+        let extent = &Extent::of(question, &system, reader.field.as_ref())?;
+        self.note(member, notes);
+        self.printer.expect_several();
+        let is_in_file = matches!(reader.origin, Origin::Curves | Origin::Batch);
+        if is_in_file {
+            self.watch.begin_job(question.job().resources.time_limit);
+        }
+        match sweep_of(&system, reader.origin, question, &self.options, &mut self.watch) {
+            Ok(Some(sweep)) => match sweep_plan(&sweep, extent, question, &self.options, &mut self.watch) {
+                Err(SweepRefusal { is_final: true, failure }) => self.show_refused(member, failure),
+                plan => self.run_sweep(member, &system, (&sweep, extent), plan.ok()),
+            },
+            Ok(None) => self.show(member, &mut Record::passed_over(reader.stand_in(member))),
+            Err(failure) => self.show_refused(member, failure),
+        }?;
+        if is_in_file {
+            self.watch.begin_job(f64::INFINITY);
+        }
+        Ok(())
+    }
+
+    fn run_sweep(
+        &mut self,
+        member: &Member,
+        system: &System,
+        (sweep, extent): (&Sweep<'_>, &Extent),
+        mut plan: Option<Plan>,
+    ) -> Result<()> {
         let range = &extent.norms();
         let question = self.question;
         let options = self.options.clone();
         let shard = question.job().shard;
-        let subject = Subject::new(&entry.system, sweep.generic(), None);
-        let mut plan = match sweep_plan(sweep, extent, question, &options, &mut self.watch) {
-            Err(SweepRefusal { is_final: true, failure }) => return Err(failure),
-            plan => plan.ok(),
-        };
-        let genus = self.generic_genus(&entry.system)?;
-        self.printer.begin(&subject, range, genus, entry.position);
+        let subject = Subject::new(system, sweep.generic(), None);
+        let genus = self.generic_genus(system)?;
+        self.printer.begin(&subject, range, genus, member.position());
 
         let above = if let Extent::Above(p) = extent { sweep.scheme().places_above(*p)? } else { Vec::new() };
         let places = sweep.scheme().places(range.clone()).chain(above.iter().copied());
         let portion = shard.unwrap_or(Shard::WHOLE).portion()?;
         let finished = self.watch.finished();
-        let first_number = self.number();
+        let first_number = self.number;
         let passed = finished.end().saturating_sub(first_number) as usize;
         if passed > 0
             && above.is_empty()
@@ -173,21 +237,13 @@ impl Session<'_> {
                 .ok()
                 .or(plan);
         }
-        let mut record = Record::about(subject);
-        record.provenance.shard = shard.map(|Shard { index, count }| Part {
-            index,
-            count,
-            primes: (range.start, range.end),
-            question: Some(question_name(question.goal())),
-            assumption: assumption_of(question).map(|(kind, bound)| format!("{kind} {bound}")),
-            curve: entry.position,
-        });
         let curve = CurveOverRationals::of(sweep.scheme());
         let mut sweeping = Sweeping {
             session: self,
             scheme: sweep.scheme(),
             curve,
-            record,
+            member,
+            record: Record::about(subject),
             spare: None,
             plan,
             has_begun: false,
@@ -196,7 +252,7 @@ impl Session<'_> {
         let is_stored = |number: u64| finished.contains(first_number + number);
         let outcome = sweep.run_places(places, portion.resuming(&is_stored), &options, &mut sweeping);
         let failure = sweeping.failure;
-        self.watch.progress.clear();
+        self.watch.progress.end_piece();
         let written = self.printer.flush();
         failure.map_or(written, Err).and(self.watch.check())?;
         outcome.map_err(Failure::from)

@@ -1,5 +1,7 @@
 //! The command `merge`: join the parts of a job, or name what is missing from them.
 
+mod agreement;
+mod members;
 mod pieces;
 mod sorter;
 mod sweeps;
@@ -9,6 +11,7 @@ use crate::args::{Format, Merge};
 use crate::host::failure::{Failure, Result};
 use crate::input::lines::Lines;
 use crate::input::results::{Item, Results};
+use members::Members;
 use pieces::Pieces;
 use sweeps::Sweeps;
 
@@ -17,12 +20,16 @@ struct Merger {
     records: Sweeps,
     tables: Sweeps,
     pieces: Pieces,
+    members: Members,
 }
 
 impl Merger {
     fn take(&mut self, item: Item, place: &str) -> Result<()> {
         match item {
-            Item::Record(record) => self.records.add_record(*record, place),
+            Item::Record(mut record) => match record.provenance.shard.take_if(|part| part.primes.is_none()) {
+                Some(part) => self.members.add(&record, part, place),
+                None => self.records.add_record(*record, place),
+            },
             Item::Header(table) if table.field.is_some() => {
                 Err(Failure::input("a table over a number field does not name its ideals, so it cannot be merged")
                     .within(place))
@@ -56,12 +63,16 @@ pub(crate) fn merge(arguments: &Merge) -> Result<()> {
     let mut merger = Merger::default();
     let format = arguments.output.chosen();
     arguments.files.iter().try_for_each(|path| merger.read(Results::new(Lines::open(path)?)))?;
-    match (merger.records.is_empty(), merger.tables.is_empty(), merger.pieces.is_empty(), format) {
-        (true, true, true, _) => Err(Failure::input("there is no result to merge")),
-        (_, true, true, _) => merger.records.print_records(format.unwrap_or(Format::Json)),
-        (true, _, true, None | Some(Format::Lpdata)) => merger.tables.print_tables(),
-        (true, _, true, _) => Err(Failure::input("lpdata holds too little to be written in another format")),
-        (true, true, ..) => merger.pieces.finish(arguments),
-        _ => Err(Failure::input("conflict: these files mix JSON results, lpdata, or the shards of one prime")),
+    let Merger { records, tables, pieces, members } = merger;
+    match [records.is_empty(), members.is_empty(), tables.is_empty(), pieces.is_empty()] {
+        [true, true, true, true] => Err(Failure::input("there is no result to merge")),
+        [_, true, true, true] => records.print_records(&arguments.output),
+        [true, _, true, true] => members.print(&arguments.output),
+        [true, true, _, true] if matches!(format, None | Some(Format::Lpdata)) => tables.print_tables(),
+        [true, true, _, true] => Err(Failure::input("lpdata holds too little to be written in another format")),
+        [true, true, true, _] => pieces.finish(arguments),
+        _ => Err(Failure::input(
+            "conflict: these files mix JSON results, lpdata, the shards of a list, or the shards of one prime",
+        )),
     }
 }

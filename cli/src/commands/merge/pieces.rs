@@ -1,10 +1,11 @@
 //! Joins the shards of one prime, and finishes their job. The pieces wait in a temporary file.
 
 use super::wording::{listed, temporary_file_failure};
-use crate::args::{Format, Merge};
+use crate::args::Merge;
 use crate::host::failure::{Failure, Result};
 use crate::host::terminal::say;
-use crate::output::{Layout, Printer};
+use crate::output::csv::Contents;
+use crate::output::{Form, Layout, Printer};
 use crate::run::watch::Watch;
 use crate::store::checkpoint::Checkpoint;
 use crate::store::record::{Record, to_json};
@@ -106,8 +107,9 @@ impl Pieces {
         if finishing.has_extra_work {
             say("note: the proof needed more than the shards had computed, and that was done here");
         }
-        let format = arguments.output.chosen().unwrap_or(Format::Json);
-        Printer::with(format, Layout::default(), tally.task.r.is_none(), |printer| {
+        let mut contents = Contents::default();
+        contents.absorb(&record);
+        Printer::with(Form::of_merge(&arguments.output, Layout::default(), &contents)?, |printer| {
             printer.begin(&subject, &(subject.p..subject.p + 1), record.claims.genus, None);
             printer.result(&record)
         })

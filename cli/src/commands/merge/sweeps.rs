@@ -1,13 +1,15 @@
 //! Joins the lines of sweeps, as JSON or as `lpdata`. They are sorted on disk, checked, and only then printed.
 
+use super::agreement::{Agreed, Settle, for_each_settled, settle_records};
 use super::sorter::{Line, Sorter};
 use super::wording::{listed, temporary_file_failure};
-use crate::args::Format;
+use crate::args::TableOutput;
 use crate::host::failure::{Failure, Result};
 use crate::host::terminal::{inert, print, say};
 use crate::input::results::Row;
 use crate::input::table::Table;
-use crate::output::{Layout, Printer, lpdata, text};
+use crate::output::csv::Contents;
+use crate::output::{Form, Layout, Printer, lpdata, text};
 use crate::store::record::{Record, Subject, question_name, to_json};
 use crate::system::{BaseField, Position};
 use arithzeta_core::{Goal, NumberField, Place, Prime, limits};
@@ -98,22 +100,6 @@ struct Identity<'a> {
     position: Option<Position>,
 }
 
-/// Something that all the lines must agree on, with the place of the first that said it.
-#[derive(Default)]
-struct Agreed(Option<(String, String)>);
-
-impl Agreed {
-    fn check(&mut self, said: Option<String>, place: &str) -> Result<()> {
-        let Some(said) = said else { return Ok(()) };
-        match self.0.get_or_insert_with(|| (said.clone(), place.into())) {
-            (first, first_place) if *first != said => Err(Failure::input(inert(&format!(
-                "conflict: these are answers to different questions: {first_place} is for `{first}`, and {place} for `{said}`"
-            )))),
-            _ => Ok(()),
-        }
-    }
-}
-
 #[derive(Default)]
 pub(super) struct Sweeps {
     /// The index of each curve, by two independent hashes of what identifies it.
@@ -127,22 +113,8 @@ pub(super) struct Sweeps {
     layout: Layout,
     question: Agreed,
     assumption: Agreed,
+    contents: Contents,
     lines: Sorter,
-}
-
-/// Which of two lines for one prime to keep: `true` for the later, and neither if they conflict.
-type Settle = fn(&str, &str) -> Option<bool>;
-
-/// An answer replaces a refusal, and a proved answer one that is not.
-fn settle_records(old: &str, new: &str) -> Option<bool> {
-    let (old, new) = Record::parse(old).ok().zip(Record::parse(new).ok())?;
-    let first = &old.claims;
-    let second = &new.claims;
-    let agree = (&first.counts, &first.numerator, &first.denominator)
-        == (&second.counts, &second.numerator, &second.denominator)
-        && first.lpoly.as_ref().zip(second.lpoly.as_ref()).is_none_or(|(first, second)| first == second);
-    (agree || old.provenance.error.is_some() || new.provenance.error.is_some())
-        .then_some(new.provenance.proved > old.provenance.proved)
 }
 
 fn settle_rows(old: &str, new: &str) -> Option<bool> {
@@ -223,23 +195,27 @@ impl Sweeps {
         let in_file = part.as_ref().and_then(|part| part.curve);
         let identity = Identity {
             text: &to_json(&Subject { p: 0, a, ideal: None, ..record.subject.clone() }),
-            number: record.provenance.curve.or(in_file.map(|position| position.number)),
+            number: record.provenance.number().or(in_file.map(|position| position.number)),
             position: in_file,
         };
-        let primes = part.as_ref().map_or(0..0, |part| part.primes.0..part.primes.1);
-        let index =
-            self.index(&identity, hull(&primes, &(p..p.saturating_add(1))), part.as_ref().map(|part| part.count));
+        let primes = part.as_ref().and_then(|part| part.primes).map_or(0..0, |(start, end)| start..end);
+        // A member that has no sweep has one line, which stands for all its primes.
+        let is_whole = record.subject.is_stand_in();
+        let primes = if is_whole { 0..0 } else { hull(&primes, &(p..p.saturating_add(1))) };
+        let index = self.index(&identity, primes, part.as_ref().map(|part| part.count));
+        self.contents.absorb(&record);
         let curve = &mut self.curves[index];
         if let Some(text) = record.subject.field.as_ref().filter(|_| curve.places.0.is_none()) {
             curve.places = Places(Some(BaseField::parse(text).map_err(|failure| failure.within(place))?.field));
         }
         let key = curve.places.first_key(p) + number.unwrap_or(0);
-        let asked = record.provenance.primes;
+        let asked = record.provenance.primes.filter(|_| !is_whole);
         curve.genus = curve.genus.max(record.claims.genus);
         curve.asked = hull(&curve.asked, &asked.map_or(0..0, |(start, end)| start..end));
         self.layout.by_prime |= asked.is_some() || part.is_some() || number.is_some();
         self.layout.by_curve |= identity.number.is_some();
         if let Some(part) = part {
+            self.contents.is_zeta |= part.question == Some(question_name(Goal::Zeta));
             self.question.check(part.question, place)?;
             self.assumption.check(part.assumption, place)?;
         }
@@ -280,22 +256,12 @@ impl Sweeps {
         settle: Settle,
         mut visit: impl FnMut(&Curve, &Line, bool) -> Result<()>,
     ) -> Result<()> {
-        let mut lines = self.lines.sorted().map_err(temporary_file_failure)?.peekable();
+        let curve_of = |line: &Line| &self.curves[line.curve as usize];
+        let name = |line: &Line| format!("p = {}", curve_of(line).places.name(line.p));
         let mut previous = None;
-        while let Some(mut line) = lines.next().transpose().map_err(temporary_file_failure)? {
-            let key = (line.curve, line.p);
-            while let Some(Ok(twin)) = lines.next_if(|next| next.as_ref().is_ok_and(|next| (next.curve, next.p) == key))
-            {
-                let name = || self.curves[line.curve as usize].places.name(line.p);
-                let conflict =
-                    || Failure::input(format!("conflict at p = {}: {} and {} differ", name(), line.place, twin.place));
-                if settle(&line.text, &twin.text).ok_or_else(conflict)? {
-                    line = twin;
-                }
-            }
-            visit(&self.curves[line.curve as usize], &line, previous.replace(line.curve) != Some(line.curve))?;
-        }
-        Ok(())
+        for_each_settled(&mut self.lines, settle, name, |line| {
+            visit(curve_of(&line), &line, previous.replace(line.curve) != Some(line.curve))
+        })
     }
 
     /// Refuses lines with a gap or a conflict.
@@ -322,24 +288,26 @@ impl Sweeps {
         Ok(())
     }
 
-    pub(super) fn print_records(mut self, format: Format) -> Result<()> {
+    pub(super) fn print_records(mut self, output: &TableOutput) -> Result<()> {
         self.check(settle_records)?;
-        let is_zeta = self.question.0.as_ref().is_some_and(|(question, _)| *question == question_name(Goal::Zeta));
-        let is_one_prime =
-            |curve: &Curve| curve.primes == self.curves[0].primes && curve.primes.clone().nth(1).is_none();
+        let first = self.curves.iter().map(|curve| &curve.primes).find(|primes| !primes.is_empty());
+        let is_one_prime = |curve: &Curve| {
+            curve.primes.is_empty() || Some(&curve.primes) == first && curve.primes.clone().nth(1).is_none()
+        };
         let layout = Layout {
             by_curve: self.layout.by_curve || self.curves.len() > 1,
             by_prime: self.layout.by_prime || !self.curves.iter().all(is_one_prime),
+            has_numbers: !self.numbers.is_empty(),
         };
         let mut range = 0..0;
-        Printer::with(format, layout, is_zeta, |printer| {
+        Printer::with(Form::of_merge(output, layout, &self.contents)?, |printer| {
             self.for_each_line(settle_records, |curve, line, is_first| {
                 let mut record = Record::parse(&line.text).map_err(Failure::input)?;
-                if format == Format::Lpdata
-                    && (curve.genus.is_none() || record.subject.a != 1 || record.subject.field.is_some())
-                {
-                    return Err(Failure::input("lpdata is for the zeta functions of curves over prime fields"));
-                } else if is_first {
+                if record.subject.is_stand_in() {
+                    return printer.result(&record);
+                }
+                printer.check_genus(&record.subject, curve.genus)?;
+                if is_first {
                     range = curve.range();
                     if hull(&range, &curve.asked) != range {
                         let asked = text::fields(&curve.asked);

@@ -146,7 +146,7 @@ impl Claim {
                     recurrence: record.provenance.recurrence,
                 }))
             }
-            Item::Record(record) if record.provenance.error.is_none() => {
+            Item::Record(record) if record.provenance.error.is_none() && record.provenance.passed_over.is_none() => {
                 Err(Failure::input("this line has no counts, zeta function or L-polynomial"))
             }
             Item::Row(row) if row.coefficients.is_some() => {

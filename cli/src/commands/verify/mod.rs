@@ -189,7 +189,7 @@ pub(crate) fn verify(arguments: &Verify) -> Result<()> {
         Some(lpoly) => {
             let field = input::field(field)?;
             let (lpoly, order) = input::lpoly::lpoly(lpoly)?;
-            input::entries::for_each_system(source, &arguments.resources, Some(&field), |system| {
+            input::members::for_each_system(source, &arguments.resources, Some(&field), |system| {
                 let is_prime_field = field.degree() == 1 && field.generator().is_none();
                 let (subject, ideals) = match &system.base {
                     Some(base) if is_prime_field => (

@@ -2,7 +2,10 @@
 
 use super::{Shared, Sweep};
 use crate::answer::Answer;
+use crate::global::place::Place;
+use crate::global::runner::PASSED_OVER;
 use crate::shape::heritage::Heritage;
+use crate::shape::shortcut::Shortcut;
 use alloc::vec;
 use alloc::vec::Vec;
 use arithzeta_base::arith::field::prime::Prime;
@@ -101,11 +104,19 @@ impl Sweep<'_> {
     /// The answer at one prime. If the tree engine is named and cannot give it, another does.
     pub(super) fn answer_at(
         &self,
-        p: Prime,
+        p: impl Into<Place>,
         shared: Shared<'_>,
         options: &Options,
         monitor: &mut dyn Monitor,
     ) -> Result<Answer> {
+        let p = p.into();
+        // A curve takes its shortcut only at good primes.
+        if let Some(good_places) = self.good_places
+            && !matches!(shared.heritage.shortcut, Some(Shortcut::Curve(_)))
+            && !good_places.has(&self.fibre.scheme, p, shared.heritage, &self.at_one_place(options), monitor)?
+        {
+            return Err(PASSED_OVER);
+        }
         match self.answer_with(p, shared, options, monitor) {
             Err(error) if options.algorithm == Some(Algorithm::Tree) && error.is_refusal() => {
                 let alone = Shared { engines: Engines::default(), ..shared };

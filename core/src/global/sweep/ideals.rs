@@ -63,8 +63,7 @@ impl Sweep<'_> {
         options: &Options,
         visit: impl FnOnce(&Sweep<'_>, Supply<'_>, PrimeBlock) -> Option<T>,
     ) -> Option<T> {
-        let lifted =
-            Sweep::over(Arc::new(GenericFibre::of(self.fibre.scheme.lifted(places)?)), self.goal, self.assumption);
+        let lifted = Sweep { fibre: Arc::new(GenericFibre::of(self.fibre.scheme.lifted(places)?)), ..*self };
         let block = PrimeBlock { last: places.last()?.norm(), count: places.len() as f64 };
         visit(&lifted, lifted.supply(options, places[0].norm(), block, Forests::None)?, block)
     }
@@ -111,7 +110,7 @@ impl Sweep<'_> {
             let overhead = on_lanes.map_or(prime_seconds(None), |(on_lanes, _)| on_lanes.overhead);
             match on_lanes.map_or_else(|| self.plan_at_place(place, options, monitor), |(_, plan)| Ok(plan)) {
                 Ok(plan) => shares.push((primes_in(&primes).max(1.0) * (plan.seconds + overhead), plan)),
-                Err(error @ (Error::Cancelled | Error::Time { .. } | Error::Analysis { .. })) => return Err(error),
+                Err(error) if error == Error::Cancelled || self.is_out_of_time(error, options) => return Err(error),
                 Err(error) => refusal = error,
             }
         }
@@ -220,11 +219,11 @@ impl Workload for IdealsAtWork<'_> {
             }
         }
         for (&place, slot) in places.iter().zip(slots).filter(|(_, slot)| slot.is_none() && self.has_several) {
-            *slot = Some(self.sweep.answer_with(place, Shared::default(), options, &mut InBatch::default()));
+            *slot = Some(self.sweep.answer_at(place, Shared::default(), options, &mut InBatch::default()));
         }
     }
 
     fn alone(&self, place: Place, options: &Options, monitor: &mut dyn Monitor) -> Result<Answer> {
-        self.sweep.answer_with(place, Shared::default(), options, &mut Alone(monitor))
+        self.sweep.answer_at(place, Shared::default(), options, &mut Alone(monitor))
     }
 }

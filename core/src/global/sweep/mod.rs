@@ -11,6 +11,7 @@ mod supply;
 mod visits;
 
 use super::generic_fibre::GenericFibre;
+use super::good_places::GoodPlaces;
 use super::inheritance::Inheritance;
 use super::place::Place;
 use crate::answer::Answer;
@@ -51,6 +52,10 @@ pub struct Sweep<'a> {
     pub(crate) fibre: Arc<GenericFibre>,
     goal: Goal,
     assumption: Option<Assumption>,
+    /// The time limit of each place, beside that of the options.
+    pub(crate) seconds_each: f64,
+    /// What tells the good places, if the others are to be passed over.
+    pub(crate) good_places: Option<GoodPlaces>,
     /// It borrows nothing, but programs name this lifetime.
     texts: PhantomData<&'a str>,
 }
@@ -69,7 +74,7 @@ fn prime_seconds(supply: Option<&Supply<'_>>) -> f64 {
 
 impl Sweep<'_> {
     pub(crate) fn over(fibre: Arc<GenericFibre>, goal: Goal, assumption: Option<Assumption>) -> Self {
-        Self { fibre, goal, assumption, texts: PhantomData }
+        Self { fibre, goal, assumption, seconds_each: f64::INFINITY, good_places: None, texts: PhantomData }
     }
 
     /// What `ask` gets from the planner of the fibre at a place.
@@ -82,7 +87,17 @@ impl Sweep<'_> {
         ask: impl FnOnce(Planner<'_>) -> Result<T>,
     ) -> Result<T> {
         let scheme = self.fibre.scheme.at(p.into())?;
+        let options = &self.at_one_place(options);
         Account::open(options, monitor, |account| ask(Planner { engines, heritage, ..scheme.planner(account) }))
+    }
+
+    fn at_one_place(&self, options: &Options) -> Options {
+        Options { seconds: options.seconds.min(self.seconds_each), ..options.clone() }
+    }
+
+    /// Whether a refusal at one place is for the time limit of the whole sweep.
+    fn is_out_of_time(&self, error: Error, options: &Options) -> bool {
+        matches!(error, Error::Time { .. } | Error::Analysis { .. }) && self.seconds_each >= options.seconds
     }
 
     /// Proves more over the rationals, if the analysis at one sample of some primes shows that to be worth while.

@@ -187,9 +187,7 @@ impl Sweep<'_> {
                             part.dearest.filter(|(_, other)| other.seconds >= plan.seconds).or(Some((p, plan)));
                     }
                     // If the last primes are out of time, so is the sweep. An earlier one only gets a refusal of its own.
-                    Err(error @ (Error::Time { .. } | Error::Analysis { .. })) if round == 0 && at == 0 => {
-                        return Err(error);
-                    }
+                    Err(error) if round == 0 && at == 0 && self.is_out_of_time(error, options) => return Err(error),
                     Err(error) => {
                         part.seconds += pricer.spent - before;
                         refusal = refusal.or(Some(error));

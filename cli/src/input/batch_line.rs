@@ -1,0 +1,162 @@
+//! One line of a batch: equations after an optional label, a curve by its coefficients, or an object of JSON.
+
+use super::split::{is_operator, nesting, unquoted};
+use super::{read_curve, read_unchecked};
+use crate::host::failure::{Failure, Result};
+use crate::store::record::Subject;
+use crate::system::{System, Weighting};
+use arithzeta_core::FiniteField;
+use serde::Deserialize;
+
+/// A scheme in the fields that a result has for it.
+#[derive(Deserialize)]
+struct Described {
+    label: Option<String>,
+    equations: Option<Vec<String>>,
+    /// In the place of those, a curve as `--curve` takes it, or why there are none.
+    coefficients: Option<String>,
+    error: Option<String>,
+    ambient: Option<String>,
+    variables: Option<Vec<String>>,
+    blocks: Option<Vec<usize>>,
+    weights: Option<Vec<u32>>,
+    modulus: Option<String>,
+    field: Option<String>,
+}
+
+fn is_json(line: &str) -> bool {
+    line.strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"'))
+}
+
+/// The label of a line, which ends at its last colon outside brackets, and what follows that.
+fn split_label(line: &str) -> (&str, &str) {
+    let mut depth = 0;
+    let mut colon = None;
+    // A comment may hold a colon too. A label such as no#7 has no space before its sign.
+    let is_comment = |at: usize, has_label: bool| {
+        has_label || line[..at].ends_with(char::is_whitespace) || line[..at].contains(['^', '=', '*', '+', '['])
+    };
+    for (at, c) in line.char_indices() {
+        if (c == '#' || line[at..].starts_with("//")) && is_comment(at, colon.is_some()) {
+            break;
+        }
+        depth += nesting(c);
+        if c == ':' && depth <= 0 && !line[at..].starts_with(":=") {
+            colon = Some(at);
+        }
+    }
+    colon.map_or(("", line), |at| (unquoted(line[..at].trim()), line[at + 1..].trim()))
+}
+
+/// The label of a line that may have no scheme, and the text that should be one.
+pub(super) fn labelled(line: &str) -> (Option<String>, &str) {
+    let line = line.trim();
+    if is_json(line) {
+        let fields = serde_json::from_str::<serde_json::Value>(line).unwrap_or_default();
+        return (fields["label"].as_str().map(String::from), line);
+    }
+    let (label, text) = split_label(line);
+    ((!label.is_empty()).then(|| label.into()), text)
+}
+
+/// The one value of something that both a line and an option may give.
+fn agreed<T: PartialEq>(own: Option<T>, given: Option<T>, option: &str) -> Result<Option<T>> {
+    match (own, given) {
+        (Some(own), Some(given)) if own != given => Err(Failure::input(format!("this line and {option} disagree"))),
+        (own, given) => Ok(own.or(given)),
+    }
+}
+
+fn read_json(
+    line: &str,
+    given: &System,
+    field: Option<&FiniteField>,
+    modulus: Option<&str>,
+) -> Result<(System, Vec<String>)> {
+    let described: Described = serde_json::from_str(line).map_err(|error| {
+        Failure::input(format!("this is not a scheme: {}", error.to_string().replace(" at line 1", " at")))
+    })?;
+    let equations = match (described.equations, described.coefficients) {
+        (Some(equations), None) => equations,
+        (None, Some(list)) => {
+            return Ok((System { label: described.label, ..read_curve(&list, given, field)? }, Vec::new()));
+        }
+        _ => {
+            return Err(Failure::input(
+                described.error.unwrap_or("a line of JSON has either equations or coefficients".into()),
+            ));
+        }
+    };
+    let squeezed = |text: &str| text.replace(' ', "");
+    if described.modulus.as_deref().is_some_and(|own| modulus.map(squeezed) != Some(squeezed(own))) {
+        return Err(Failure::input("this line has a modulus, and --modulus does not give the same"));
+    }
+    let own = Subject {
+        ambient: described.ambient.clone().unwrap_or("affine".into()),
+        variables: described.variables.clone().unwrap_or_default(),
+        blocks: described.blocks,
+        field: described.field,
+        ..Subject::default()
+    }
+    .checked_system()?;
+    let given_weights =
+        given.weights.clone().filter(|weights| described.weights.is_none() || *weights != Weighting::Found);
+    let given = System {
+        label: described.label,
+        ambient: agreed(described.ambient.and(own.ambient), given.ambient, "--ambient")?,
+        variables: agreed(
+            described.variables.and(own.variables),
+            given.variables.as_deref().map(squeezed_list),
+            "--vars",
+        )?,
+        weights: agreed(described.weights.map(Weighting::Given), given_weights, "--weights")?,
+        base: agreed(own.base, given.base.clone(), "--field")?,
+        ..given.clone()
+    };
+    read_unchecked(&equations, given, field)
+}
+
+/// A list of coordinates, with commas alone between those of each factor.
+fn squeezed_list(list: &str) -> String {
+    let factor = |names: &str| names.replace(',', " ").split_whitespace().collect::<Vec<_>>().join(",");
+    list.split(';').map(factor).collect::<Vec<_>>().join(";")
+}
+
+fn read_text(line: &str, given: &System, field: Option<&FiniteField>) -> Result<(System, Vec<String>)> {
+    let (label, text) = labelled(line);
+    if label.as_ref().is_some_and(|label| label.contains(['^', '*', '²', '³', '[']))
+        && !text.contains(|c| is_operator(c) || "[²³".contains(c))
+    {
+        return Err(Failure::input("the label comes before the colon, and the equations after it"));
+    }
+    if text.starts_with('[') {
+        let list = text.split('#').next().unwrap_or_default();
+        let curve = read_curve(list, given, field);
+        if !list.contains(char::is_alphabetic) {
+            return Ok((System { label, ..curve? }, Vec::new()));
+        }
+        // Where it is one equation as it stands, both readings agree.
+        if curve.is_ok_and(|curve| curve.equations.len() == 1 && curve.equations[0].contains('=') != list.contains('='))
+        {
+            return Err(Failure::input("this list could be the equations of a scheme, or the coefficients of a curve")
+                .hint("write equations without the brackets, or read curves with --curves"));
+        }
+    }
+    read_unchecked(&[text.into()], System { label, ..given.clone() }, field)
+}
+
+/// The scheme of a line, with notes on how it was read. `given` holds what the options say about every line.
+pub(super) fn read(
+    line: &str,
+    given: &System,
+    field: Option<&FiniteField>,
+    modulus: Option<&str>,
+) -> Result<(System, Vec<String>)> {
+    let line = line.trim();
+    let (system, notes) =
+        if is_json(line) { read_json(line, given, field, modulus) } else { read_text(line, given, field) }?;
+    if field.is_some() && system.base != given.base {
+        return Err(Failure::input("this scheme is over a number field, and at one prime --field must name that"));
+    }
+    Ok((system, notes))
+}
