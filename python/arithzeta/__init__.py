@@ -9,7 +9,7 @@ A scheme is text, a dictionary of exponents, a SymPy expression, or a Sage polyn
 options of the command `arithzeta` are keywords, so `--time-limit 2h` is `time_limit="2h"`.
 """
 
-from ._commands import Sweep, count, dirichlet, lfunction, matrix, picard, plan, sweep, verify, zeta
+from ._commands import count, dirichlet, lfunction, matrix, picard, plan, sweep, verify, zeta
 from ._function_field import BadPlace, FunctionFieldL
 from ._invariants import Invariants, SingularPoint
 from ._lfunction import LFunction, LocalData
@@ -18,6 +18,7 @@ from ._native import VERSION
 from ._picard import PicardBound, Witness
 from ._results import Counts, Finding, Ideal, Picard, Plan, Series, Verification, Zeta
 from ._running import Progress
+from ._sweep import Sweep
 from .errors import Error, InputError, InternalError, Note, RefusedError
 
 __version__: str = VERSION

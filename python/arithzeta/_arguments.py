@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from ._from_sage import number_field_text, read_sage
@@ -62,17 +62,17 @@ def read_system(scheme: object, variables: str | None, modulus: str | None) -> S
     )
 
 
-def _is_list(value: object) -> bool:
+def is_list(value: object) -> bool:
     """Whether it is a list, a tuple, an array of NumPy or a vector of Sage."""
     if isinstance(value, list | tuple):
         return True
     return getattr(value, "ndim", 0) > 0 or getattr(value, "is_vector", bool)() is True
 
 
-def _list_text(value: Any) -> str:
+def list_text(value: Any) -> str:
     """Nested lists, as `--curve` reads them."""
-    if _is_list(value):
-        return "[" + ",".join(map(_list_text, value)) + "]"
+    if is_list(value):
+        return "[" + ",".join(map(list_text, value)) + "]"
     if hasattr(value, "as_expr"):
         value = value.as_expr()
     try:
@@ -87,9 +87,9 @@ def _list_text(value: Any) -> str:
 
 def _modulus_text(value: Any) -> str:
     """A polynomial, or the list of its coefficients from the constant term up, which is a polynomial in g."""
-    if _is_list(value):
+    if is_list(value):
         return polynomial_text([((power,), rational_text(c)) for power, c in enumerate(value)], ["g"])
-    return _list_text(value)
+    return list_text(value)
 
 
 def _number_field_text(value: Any) -> str:
@@ -136,6 +136,24 @@ def _number_text(value: Any) -> str:
     return str(int(number)) if number.is_integer() and abs(number) <= 2**53 else repr(number)
 
 
+def _parameter_value(value: Any) -> str:
+    if not isinstance(value, range):
+        return list_text(value)
+    return f"{value.start}..{value.stop}" if value.step == 1 else ",".join(map(str, value))
+
+
+def _parameter_texts(parameter: Any) -> list[str]:
+    """A name or text such as "t=0..10", a list of those, or a mapping from each name to its values or to None."""
+    if not isinstance(parameter, Mapping):
+        return list(map(str, parameter if isinstance(parameter, list | tuple) else [parameter]))
+    texts = []
+    for name, values in parameter.items():
+        is_several = isinstance(values, list | tuple | set | Iterator) or getattr(values, "ndim", 0) > 0
+        listed = ",".join(map(_parameter_value, values if is_several else [values]))
+        texts.append(str(name) if values is None else f"{name}={listed}")
+    return texts
+
+
 def _value_text(name: str, value: Any) -> str:
     match name:
         case "vars":
@@ -147,17 +165,17 @@ def _value_text(name: str, value: Any) -> str:
         case "field":
             return _number_field_text(value)
         case "curve" | "weights" | "lpoly":
-            return _list_text(value)
+            return list_text(value)
         case "shard" if isinstance(value, tuple):
             return "/".join(map(integer_text, value))
-        case "file" | "checkpoint":
+        case "file" | "checkpoint" | "batch":
             return os.fsdecode(value)
-        case "time_limit" if value == float("inf"):
+        case "time_limit" | "time_limit_each" if value == float("inf"):
             return "none"
     return _number_text(value)
 
 
-def _add_field(system: System, texts: dict[str, str], is_global: bool) -> None:
+def add_field(system: System, texts: dict[str, str], is_global: bool) -> None:
     """An object over a finite field supplies that field. `q` may name an extension of a prime field."""
     if system.number_field:
         if "field" in texts:
@@ -191,6 +209,18 @@ def _add_space(system: System, texts: dict[str, str]) -> None:
             raise InputError(f"this scheme has {name}={own!r}, and the call gives another")
 
 
+def option_texts(options: Mapping[str, Any]) -> dict[str, str]:
+    """The text of each option that has one value."""
+    texts = {}
+    for name, value in options.items():
+        try:
+            if value is not None and not isinstance(value, bool) and name != "parameter":
+                texts[name] = _value_text(name, value)
+        except TypeError:
+            raise InputError(f"{name} cannot be {value!r}") from None
+    return texts
+
+
 def arguments(
     scheme: object,
     options: Mapping[str, Any],
@@ -199,19 +229,15 @@ def arguments(
     as_lift: bool = False,
 ) -> list[str]:
     """The arguments that follow the name of a command. An option that is None or False is left out."""
-    texts = {}
-    for name, value in options.items():
-        try:
-            if value is not None and not isinstance(value, bool):
-                texts[name] = _value_text(name, value)
-        except TypeError:
-            raise InputError(f"{name} cannot be {value!r}") from None
+    texts = option_texts(options)
     system = read_system(scheme, texts.get("vars"), texts.get("modulus", texts.get("field")))
     system = system.affine_part if only_smooth_model and system.affine_part else system
     system = system.lift if as_lift and system.lift else system
-    _add_field(system, texts, only_smooth_model or is_global)
+    add_field(system, texts, only_smooth_model or is_global)
     _add_space(system, texts)
     flags = [_option(name) for name, value in options.items() if value is True]
+    if options.get("parameter") is not None:
+        flags += [f"--parameter={text}" for text in _parameter_texts(options["parameter"])]
     return [*flags, *(f"{_option(name)}={text}" for name, text in texts.items()), "--json", "--", *system.equations]
 
 

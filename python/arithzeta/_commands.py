@@ -6,16 +6,18 @@ import dataclasses
 import inspect
 import json
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, Literal, TypeVar, overload
+from collections.abc import Callable, Generator, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from ._arguments import arguments
+from ._batch import batch_input
 from ._function_field import FunctionFieldL
-from ._keywords import with_keywords, with_known_options
+from ._keywords import with_keywords
 from ._lfunction import LFunction
 from ._matrix import FrobeniusMatrix
 from ._numbers import integer_text
 from ._options import (
+    Batch,
     CountOptions,
     LFunctionOptions,
     MatrixOptions,
@@ -29,14 +31,15 @@ from ._options import (
 )
 from ._picard import PicardBound
 from ._results import Counts, Finding, Plan, Series, Verification, Zeta
-from ._running import Watcher, lines, warn
-from .errors import Error, InputError, RefusedError
+from ._running import Watcher, lines
+from ._sweep import OnRefusal, Sweep
+from .errors import InputError, RefusedError
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Answer = TypeVar("Answer", Zeta, Counts)
-OnRefusal = Literal["raise", "warn"]
+Result = TypeVar("Result", Zeta, Counts)
+SINGULAR = 'this scheme is singular, so only="smooth" leaves no result'
 
 
 def _only_line(command: list[str], progress: Watcher) -> str:
@@ -44,14 +47,33 @@ def _only_line(command: list[str], progress: Watcher) -> str:
     return line
 
 
-def _answers(command: list[str], read: Callable[[str], Answer], progress: Watcher) -> Answer | list[Answer]:
-    """The one answer over a finite field, or over a number field the list of those at the prime ideals."""
+def _lazily(command: str, scheme: object, options: Mapping[str, Any], progress: Watcher) -> Generator[str, None, None]:
+    own, text = batch_input(options)
+    return lines([command, *arguments(scheme, own)], progress, text)
+
+
+def _answers(
+    command: str,
+    scheme: object,
+    options: Mapping[str, Any],
+    read: Callable[[str], Result],
+    on_refusal: OnRefusal,
+    progress: Watcher,
+) -> Result | list[Result] | Sweep[Result]:
+    """The one answer over a finite field, the list of those at the ideals of a number field, or those of a list."""
+    if options["batch"] is not None or options["parameter"] is not None:
+        keywords = inspect.signature(zeta if command == "zeta" else count).parameters
+        return Sweep(_lazily(command, scheme, options, progress), read, on_refusal, keywords)
+    if options.get("shard") is not None:
+        raise InputError("shard is for a sweep, a batch or a family")
     found = []
-    for line in list(lines(command, progress)):
+    for line in list(_lazily(command, scheme, options, progress)):
         if '"error":' in line and "error" in (fields := json.loads(line)):
             raise RefusedError(f"ideal {fields['ideal']['number']} was refused: {fields['error']}")
         found.append(read(line))
-    return found if found[0].field else found[0]
+    if not found and options["field"] is None:
+        raise RefusedError(SINGULAR)
+    return found[0] if found and not found[0].field else found
 
 
 @overload
@@ -62,20 +84,51 @@ def zeta(
 def zeta(
     scheme: object = None, *, field: object, progress: Watcher = False, **options: Unpack[ZetaOptions]
 ) -> Zeta | list[Zeta]: ...
+@overload
+def zeta(
+    scheme: object = None,
+    *,
+    batch: Batch,
+    field: object = None,
+    on_refusal: OnRefusal = "raise",
+    progress: Watcher = False,
+    **options: Unpack[ZetaOptions],
+) -> Sweep[Zeta]: ...
+@overload
+def zeta(
+    scheme: object = None,
+    *,
+    parameter: object,
+    field: object = None,
+    on_refusal: OnRefusal = "raise",
+    progress: Watcher = False,
+    **options: Unpack[ZetaOptions],
+) -> Sweep[Zeta]: ...
 @with_keywords(ZetaOptions)
 def zeta(
-    scheme: object = None, *, field: object = None, progress: Watcher = False, **options: Unpack[ZetaOptions]
-) -> Zeta | list[Zeta]:
+    scheme: object = None,
+    *,
+    field: object = None,
+    batch: Batch | None = None,
+    parameter: object = None,
+    on_refusal: OnRefusal = "raise",
+    progress: Watcher = False,
+    **options: Unpack[ZetaOptions],
+) -> Zeta | list[Zeta] | Sweep[Zeta]:
     """The zeta function of a scheme over F_p or F_q. Over a number field, the list of those at the ideals above p.
 
+    With `batch` or `parameter` it gives an iterator, as `sweep` does, over some schemes or the fibres of a family.
     `progress` is True for a line on standard error, or a function that takes a `Progress`.
 
     >>> zeta("y^2 = x^3 + x + 1", p=101)
     Z(T) = (1 + 3T + 101T^2) / (1 - 101T) for y^2 = x^3 + x + 1 in affine (x, y) over F_101
     >>> zeta(curve=[0, -1, 1, 0, 0], q=49).lpoly
     [1, 10, 49]
+    >>> [(z.parameters["t"], z.lpoly) for z in zeta("y^2 = x*(x - 1)*(x - t)", parameter="t", p=5, only="smooth")]
+    [('2', [1, 2, 5]), ('3', [1, -2, 5]), ('4', [1, 2, 5])]
     """
-    return _answers(["zeta", *arguments(scheme, {**options, "field": field})], Zeta, progress)
+    own = {**options, "field": field, "batch": batch, "parameter": parameter}
+    return _answers("zeta", scheme, own, Zeta, on_refusal, progress)
 
 
 @overload
@@ -86,61 +139,47 @@ def count(
 def count(
     scheme: object = None, *, r: int = 1, field: object, progress: Watcher = False, **options: Unpack[CountOptions]
 ) -> Counts | list[Counts]: ...
+@overload
+def count(
+    scheme: object = None,
+    *,
+    r: int = 1,
+    batch: Batch,
+    field: object = None,
+    on_refusal: OnRefusal = "raise",
+    progress: Watcher = False,
+    **options: Unpack[CountOptions],
+) -> Sweep[Counts]: ...
+@overload
+def count(
+    scheme: object = None,
+    *,
+    r: int = 1,
+    parameter: object,
+    field: object = None,
+    on_refusal: OnRefusal = "raise",
+    progress: Watcher = False,
+    **options: Unpack[CountOptions],
+) -> Sweep[Counts]: ...
 @with_keywords(CountOptions)
 def count(
     scheme: object = None,
     *,
     r: int = 1,
     field: object = None,
+    batch: Batch | None = None,
+    parameter: object = None,
+    on_refusal: OnRefusal = "raise",
     progress: Watcher = False,
     **options: Unpack[CountOptions],
-) -> Counts | list[Counts]:
-    """The exact numbers of points over F_q, …, F_(q^r), for any scheme. Over a number field, a list as for `zeta`.
+) -> Counts | list[Counts] | Sweep[Counts]:
+    """The exact numbers of points over F_q, …, F_(q^r), for any scheme. It gives a list or an iterator as `zeta` does.
 
     >>> count(["x^2 + y^2 = 9", "z^2 = x*y"], p=13, r=3)
     [20, 156, 2180] for x^2 + y^2 = 9, z^2 = x*y in affine (x, y, z) over F_13
     """
-    return _answers(["count", *arguments(scheme, {**options, "r": r, "field": field})], Counts, progress)
-
-
-class Sweep(Iterator[Answer]):
-    """The results at the primes of a range, in order. Its work pauses while none is taken, and ends with `close`.
-
-    A prime that is refused raises `RefusedError`, and `next` then goes on to the following one.
-    """
-
-    def __init__(self, source: Generator[str, None, None], read: Callable[[str], Answer], on_refusal: OnRefusal):
-        self._source = source
-        self._read: Callable[[str], Answer] = read
-        self._on_refusal = on_refusal
-
-    def _next_line(self) -> str | None:
-        try:
-            return next(self._source, None)
-        except Error as error:
-            error.args = (with_known_options(str(error), inspect.signature(sweep).parameters),)
-            raise
-
-    def __next__(self) -> Answer:
-        while (line := self._next_line()) is not None:
-            fields = json.loads(line) if '"error":' in line else {}
-            if "error" not in fields:
-                return self._read(line)
-            message = f"p = {fields['p']} was refused: {fields['error']}"
-            if self._on_refusal == "raise":
-                raise RefusedError(message)
-            warn(message)
-        raise StopIteration
-
-    def close(self) -> None:
-        """Stops the work, and saves any checkpoint."""
-        self._source.close()
-
-    def __enter__(self) -> Sweep[Answer]:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
+    own = {**options, "r": r, "field": field, "batch": batch, "parameter": parameter}
+    return _answers("count", scheme, own, Counts, on_refusal, progress)
 
 
 @overload
@@ -181,16 +220,14 @@ def sweep(
     >>> [(z.p, z.euler_factor) for z in sweep("y^2 + y = x^3 - x^2", primes=range(7, 14))]
     [(7, [1, 2, 7]), (11, [1, -1]), (13, [1, -4, 13])]
     """
-    if on_refusal not in ("raise", "warn"):
-        raise InputError('on_refusal must be "raise" or "warn"')
     if r is None and options.get("smooth_model"):
         raise InputError("smooth_model is for counts, so it needs r")
     if r is not None and options.get("invariants"):
         raise InputError("invariants are those of a zeta function, so they do not go with r")
-    own = arguments(scheme, {**options, "primes": primes, "r": r})
+    own, keywords = {**options, "primes": primes, "r": r}, inspect.signature(sweep).parameters
     if r is None:
-        return Sweep(lines(["zeta", *own], progress), Zeta, on_refusal)
-    return Sweep(lines(["count", *own], progress), Counts, on_refusal)
+        return Sweep(_lazily("zeta", scheme, own, progress), Zeta, on_refusal, keywords)
+    return Sweep(_lazily("count", scheme, own, progress), Counts, on_refusal, keywords)
 
 
 def _polynomial_text(polynomial: Any) -> str:
@@ -292,10 +329,34 @@ def matrix(scheme: object = None, *, progress: Watcher = False, **options: Unpac
     return FrobeniusMatrix(_only_line(["matrix", *arguments(scheme, options, as_lift=True)], progress))
 
 
+def _plan(line: str) -> Plan:
+    fields = json.loads(line)
+    return Plan(*(fields.get(field.name) for field in dataclasses.fields(Plan)))
+
+
+@overload
+def plan(scheme: object = None, *, progress: Watcher = False, **options: Unpack[PlanOptions]) -> Plan: ...
+@overload
+def plan(
+    scheme: None = None,
+    *,
+    batch: Batch,
+    on_refusal: OnRefusal = "raise",
+    progress: Watcher = False,
+    **options: Unpack[PlanOptions],
+) -> Sweep[Plan]: ...
 @with_keywords(PlanOptions)
-def plan(scheme: object = None, *, progress: Watcher = False, **options: Unpack[PlanOptions]) -> Plan:
+def plan(
+    scheme: object = None,
+    *,
+    batch: Batch | None = None,
+    on_refusal: OnRefusal = "raise",
+    progress: Watcher = False,
+    **options: Unpack[PlanOptions],
+) -> Plan | Sweep[Plan]:
     """The plan of `zeta`; or with `r` of `count`, with `primes` of `sweep`, with `terms` of `dirichlet`, and with
-    `lfunction=True`, `function_field`, `picard=True` or `matrix=True` of those.
+    `lfunction=True`, `function_field`, `picard=True` or `matrix=True` of those. A family has one plan, and a `batch`
+    gives an iterator over those of its schemes.
 
     >>> plan("x^4 + y^4 + z^4 + w^4 + x*y*z*w", p=1009, memory="4MiB").formula
     'cartier'
@@ -307,9 +368,14 @@ def plan(scheme: object = None, *, progress: Watcher = False, **options: Unpack[
     is_whole = is_whole and not options.get("function_field")
     command = "picard" if options.pop("picard", False) else command
     command = "matrix" if options.pop("matrix", False) else command
-    own = arguments(scheme, options, is_series or is_whole, is_global=command == "picard", as_lift=command == "matrix")
-    fields = json.loads(_only_line(["plan", command, *own], progress))
-    return Plan(*(fields.get(field.name) for field in dataclasses.fields(Plan)))
+    given, text = batch_input({**options, "batch": batch})
+    own = arguments(scheme, given, is_series or is_whole, is_global=command == "picard", as_lift=command == "matrix")
+    found = lines(["plan", command, *own], progress, text)
+    if batch is not None:
+        return Sweep(found, _plan, on_refusal, inspect.signature(plan).parameters)
+    for line in list(found):
+        return _plan(line)
+    raise RefusedError(SINGULAR)
 
 
 def _claims(claims: object) -> tuple[str, str]:

@@ -66,6 +66,9 @@ def _system(equations: Sequence[Terms], ring: Any, names: Sequence[str]) -> Syst
     def in_generator(polynomial: Any) -> str:
         return polynomial_text([(power, integer_text(int(c))) for power, c in _terms(polynomial)], [generator])
 
+    if system.degree > 1 and int(ring.degree()) == system.degree:
+        system.field_modulus = in_generator(ring.modulus())
+
     def coefficient(value: Any) -> str:
         if system.number_field:
             return _rational_polynomial_text(value.polynomial(), generator)
@@ -74,7 +77,7 @@ def _system(equations: Sequence[Terms], ring: Any, names: Sequence[str]) -> Syst
         if int(ring.degree()) != system.degree:
             return integer_text(_in_prime_field(value))
         if _representative(value).degree() > 0:
-            system.modulus = system.modulus or in_generator(ring.modulus())
+            system.modulus = system.field_modulus
         return in_generator(_representative(value))
 
     system.equations = [polynomial_text([(u, coefficient(c)) for u, c in terms], names) for terms in equations] or ["0"]

@@ -1,12 +1,14 @@
 """The keywords of the functions. docs/commands.md says what each option does."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal, TypedDict
 
 Path = str | os.PathLike[str]
 # A bound B for the primes below it, a range or a pair (A, B) for A ≤ p < B, or text such as "2^19..2^20".
 Primes = int | float | range | tuple[int, int] | str
+# A file, or some schemes, or a mapping from labels to schemes.
+Batch = Path | Iterable[Any]
 
 
 class Limits(TypedDict, total=False):
@@ -56,18 +58,25 @@ class LFunctionOptions(SeriesOptions, Field, total=False):
     pass
 
 
-class ZetaOptions(Job, Field, Trust, total=False):
-    invariants: bool
-
-
-class CountOptions(Job, Field, total=False):
-    smooth_model: bool
-
-
-class SweepOptions(Job, Base, Trust, total=False):
-    smooth_model: bool
-    invariants: bool
+class Census(TypedDict, total=False):
+    only: Literal["smooth"] | None
+    time_limit_each: float | str | None
     shard: tuple[int, int] | str | None
+
+
+class ZetaOptions(Job, Field, Census, Trust, total=False):
+    invariants: bool
+
+
+class CountOptions(Job, Field, Census, total=False):
+    smooth_model: bool
+
+
+class SweepOptions(Job, Base, Census, Trust, total=False):
+    smooth_model: bool
+    invariants: bool
+    batch: Batch | None
+    parameter: object
 
 
 class PicardOptions(Source, total=False):
@@ -78,7 +87,8 @@ class MatrixOptions(Job, Field, total=False):
     digits: int | None
 
 
-class PlanOptions(Source, Base, Field, Trust, total=False):
+class PlanOptions(Source, Base, Field, Census, Trust, total=False):
+    parameter: object
     primes: Primes | None
     r: int | None
     smooth_model: bool

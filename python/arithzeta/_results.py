@@ -83,6 +83,8 @@ class _OverField(_Result):
         self.q: int = self.p**self.a
         self.modulus: str | None = fields.get("modulus")
         self.ideal: Ideal | None = Ideal(**fields["ideal"]) if "ideal" in fields else None
+        self.member: int | None = fields.get("member")
+        self.parameters: dict[str, str] = fields.get("parameters", {})
         self.algorithm: str = fields["algorithm"]
         self.formula: str | None = fields.get("formula")
         self.recurrence: str | None = fields.get("recurrence")
@@ -274,6 +276,8 @@ class Plan:
     # For an L-function: the number of terms at the least conductor, and the primes that the search must settle.
     terms: int | None = None
     open_primes: list[int] | None = None
+    # For a family: the number of its fibres, all of which the time is for.
+    members: int | None = None
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import os
 import sys
 import time
 import warnings
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from typing import NamedTuple
 
 from ._native import Command
@@ -78,9 +78,13 @@ def _stop(command: Command) -> None:
             pass
 
 
-def lines(arguments: list[str], watcher: Watcher = False, text: str = "") -> Generator[str, None, None]:
-    """The lines that a command prints. It starts when the first is asked for, and `text` is its standard input."""
-    command, display, parts = Command(arguments, text.encode()), _Display(watcher), []
+def lines(arguments: list[str], watcher: Watcher = False, text: Iterator[str] | str = "") -> Generator[str, None, None]:
+    """The lines that a command prints. It starts when the first is asked for.
+
+    `text` is its standard input, or the parts of that, which are taken as it needs them.
+    """
+    command = Command(arguments, text.encode() if isinstance(text, str) else None)
+    display, parts = _Display(watcher), []
     is_running, process = True, os.getpid()
     try:
         while is_running:
@@ -94,6 +98,8 @@ def lines(arguments: list[str], watcher: Watcher = False, text: str = "") -> Gen
             is_running = kind != "end"
             if kind == "note":
                 warn(event.removeprefix("note: "))
+            elif kind == "input":
+                command.feed(next(iter(text), "").encode())
             elif kind == "output":
                 parts.append(event)
                 if "\n" in event:

@@ -20,6 +20,8 @@ class System:
     p: int | None = None
     degree: int = 1
     modulus: str | None = None
+    # The modulus of that field, whether or not the equations use its generator.
+    field_modulus: str | None = None
     # Or else their number field, by its polynomial.
     number_field: str | None = None
     # For a hyperelliptic curve, an affine equation with the same smooth model.

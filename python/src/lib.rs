@@ -27,9 +27,15 @@ struct Command(Running);
 
 #[pymethods]
 impl Command {
+    /// With no input, it asks for each part of that.
     #[new]
-    fn new(arguments: Vec<String>, input: &[u8]) -> PyResult<Self> {
-        Running::start_without_summary(&arguments, input.into()).map(Self).map_err(exception)
+    fn new(arguments: Vec<String>, input: Option<&[u8]>) -> PyResult<Self> {
+        let with_input = |input: &[u8]| Running::start_without_summary(&arguments, input.into());
+        input.map_or_else(|| Running::start_fed(&arguments), with_input).map(Self).map_err(exception)
+    }
+
+    fn feed(&self, part: &[u8]) {
+        self.0.feed(part.into());
     }
 
     /// Waits for at most some milliseconds, without the interpreter's lock. It returns the kind of an event, with its text.
@@ -37,6 +43,7 @@ impl Command {
         Ok(match python.detach(|| self.0.next_event(Duration::from_millis(milliseconds))) {
             Some(Event::Output(text)) => ("output", text),
             Some(Event::Note(text)) => ("note", text),
+            Some(Event::Input) => ("input", String::new()),
             Some(Event::Finished(outcome)) => outcome.map(|()| ("end", String::new())).map_err(exception)?,
             _ => ("nothing", String::new()),
         })
