@@ -3,6 +3,7 @@
 mod cartier;
 mod cases;
 #[cfg(unix)]
+mod censuses;
 mod checkpoints;
 mod fast_curves;
 mod firmware;

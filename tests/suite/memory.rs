@@ -2,13 +2,13 @@
 
 use allocation_counter::measure;
 use arithzeta_core::{
-    Algorithm, Answer, Delivery, Error, ErrorKind, Goal, Hypersurface, IntegerScheme, MatrixQuestion, Monitor, Place,
-    Portion, Prime, Reading, Recipient, Result, Scheme, Sink, Sweep, Workspace,
+    Algorithm, Answer, Batch, Delivery, Error, ErrorKind, Goal, Hypersurface, IntegerScheme, MatrixQuestion, Monitor,
+    Place, Portion, Prime, Reading, Recipient, Result, Scheme, Sink, Sweep, Workspace,
 };
 use arithzeta_tests::compare::field;
 use arithzeta_tests::graded::Space;
 use arithzeta_tests::program::options;
-use arithzeta_tests::random::{Form, NAMES, for_seeds, pick};
+use arithzeta_tests::random::{Form, NAMES, for_seeds, pick, univariate};
 use arithzeta_tests::systems::System;
 use arithzeta_tests::varieties::Variety;
 use std::ops::ControlFlow;
@@ -312,4 +312,44 @@ fn an_l_function_never_exceeds_its_memory_bound() {
         }
     }
     assert!(answered >= 8, "{answered}");
+}
+
+/// Counts the answers of a batch, and keeps none.
+struct Answered(usize);
+
+impl Monitor for Answered {}
+
+impl Recipient<usize> for Answered {
+    fn receive(&mut self, _: usize, delivery: Delivery) -> ControlFlow<()> {
+        self.0 += usize::from(matches!(delivery, Delivery::Computed(Ok(_))));
+        ControlFlow::Continue(())
+    }
+}
+
+#[test]
+fn a_batch_with_its_tables_and_a_test_of_smoothness_keep_to_the_memory_bound() {
+    let mut answered = Answered(0);
+    for_seeds(12, |rng| {
+        let field = field(pick(rng, &[2, 3, 13]), "");
+        let bound = 1 << rng.u32(14..22);
+        let options = &options().memory(bound).time_limit(0.02);
+        let curve = |degree| {
+            Scheme::parse(&[&format!("y^2 + y = {}", univariate(rng, degree))], &field, Reading::default()).unwrap()
+        };
+        let curves: Vec<Scheme> = (3..20).map(curve).collect();
+        let run = || {
+            Batch::new(Goal::Zeta, None).over(&field, options)?.run(
+                &curves[..],
+                Portion::default(),
+                options,
+                &mut answered,
+            )
+        };
+        assert!(is_answered_within(bound, &format!("{curves:?}"), run));
+        for system in [System::curve(rng), System::easy(rng)] {
+            let scheme = system.scheme();
+            is_answered_within(bound, &format!("{system:?}"), || scheme.is_smooth(options, &mut ()));
+        }
+    });
+    assert!(answered.0 >= 100, "{}", answered.0);
 }

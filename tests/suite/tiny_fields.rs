@@ -1,6 +1,9 @@
 //! The quick ways to enumerate in tiny fields, against the plain one that the second release had.
 
-use arithzeta_core::{Algorithm, Ambient, Options, Reading, Repertoire, Scheme, Variables};
+use arithzeta_core::{
+    Algorithm, Ambient, Answer, Batch, CurveOverRationals, FiniteField, Goal, Options, Prime, Reading, Repertoire,
+    Scheme, Variables,
+};
 use arithzeta_tests::compare::field;
 use arithzeta_tests::program::options;
 use arithzeta_tests::random::{combination, for_seeds, monomials, pick};
@@ -71,4 +74,57 @@ fn a_double_cover_in_characteristic_two_has_the_zeta_function_that_resolving_it_
         recognised += usize::from(quick.basis.contains("cyclic cover"));
     });
     assert!(recognised >= 20, "{recognised}");
+}
+
+#[test]
+fn the_tables_of_a_batch_give_what_the_planner_does() {
+    let mut by_tables = 0;
+    for_seeds(150, |rng| {
+        let (p, modulus, most_genus) = pick(
+            rng,
+            &[(2, "", 6), (2, "", 3), (2, "g^3+g+1", 2), (3, "", 4), (3, "g^2+g+2", 2), (5, "", 3), (31, "", 2)],
+        );
+        // Equations over the prime field may be asked about an extension too.
+        let field = if modulus.is_empty() && rng.u8(..4) == 0 {
+            FiniteField::new(Prime::new(p).unwrap(), 2).unwrap()
+        } else {
+            field(p, modulus)
+        };
+        let [x, y] = pick(rng, &[["x", "y"], ["y", "x"]]);
+        let genus = rng.usize(0..=most_genus);
+        let degrees = [rng.usize(0..=genus + 1), 2 * genus + rng.usize(1..=2)];
+        let [h, f] = degrees.map(|degree| {
+            let powers: Vec<String> = (0..=degree).map(|i| format!("{x}^{i}")).collect();
+            combination(rng, &powers, 0.8, !modulus.is_empty())
+        });
+        let equation = format!("{}*{y}^2 + ({h})*{y} = {f} + {x}", if modulus.is_empty() { "7" } else { "g" });
+        let scheme = Scheme::parse(&[&equation], &field, Reading::default().ambient(Some(Ambient::Affine))).unwrap();
+        let answers = |goal: Goal| {
+            let batch = Batch::new(goal, None).over(&field, &options()).unwrap();
+            assert_eq!(
+                batch.is_smooth(&scheme, &options(), &mut ()),
+                scheme.is_smooth(&options(), &mut ()),
+                "{equation}"
+            );
+            [batch.answer(&scheme, &options(), &mut ()), scheme.answer(goal, None, &options(), &mut ())]
+                .map(Result::unwrap)
+        };
+        let [Answer::Zeta(quick), Answer::Zeta(planned)] = answers(Goal::Zeta) else { panic!() };
+        assert_eq!(
+            (&quick.numerator, &quick.denominator, &quick.lpoly),
+            (&planned.numerator, &planned.denominator, &planned.lpoly),
+            "{equation} at {p}"
+        );
+        let [Answer::Counts(counts), _] = answers(Goal::Counts(2)) else { panic!() };
+        assert_eq!(counts.counts, planned.counts(2), "{equation} at {p}");
+        by_tables += usize::from(quick.plan != planned.plan);
+        // The plain sign of good reduction must agree with the curve over the rationals.
+        if CurveOverRationals::is_plainly_good(&scheme, &planned) {
+            assert!(
+                CurveOverRationals::new(&equation, &scheme).unwrap().keeps_its_genus(&planned),
+                "{equation} at {p}"
+            );
+        }
+    });
+    assert!(by_tables >= 50, "{by_tables}");
 }
