@@ -269,6 +269,10 @@ pub mod enumerate {
     pub const BINARY_PRODUCT: Affine = Affine::nanoseconds(3.0, 1.1);
     pub const PACKED_PRODUCT: Affine = Affine::nanoseconds(12.0, 7.0);
     pub const PACKED_PAIR: Real = 1.6e-9;
+    /// A product in a field of characteristic 2 whose elements fit half a word, an inverse there for each bit, and a square.
+    pub const HALF_WORD_PRODUCT: Real = 5e-9;
+    pub const HALF_WORD_INVERSE: Real = 2.5e-9;
+    pub const HALF_WORD_SQUARE: Real = 3e-9;
     /// The products in a power, for each bit of the exponent, and in the search for a primitive polynomial.
     pub const PRODUCTS_IN_BIT: Real = 1.5;
     pub const PRODUCTS_IN_SETUP: Real = 400.0;
@@ -348,6 +352,8 @@ pub mod recovery {
 pub mod algebra {
     use super::Real;
 
+    /// The discriminant of a quartic surface over Z_2.
+    pub const QUARTIC_DISCRIMINANT: Real = 1.5e-3;
     /// One product in a prime field, with the work around it. The work of an analysis is counted in this unit.
     pub const PRODUCT: Real = 1e-8;
 

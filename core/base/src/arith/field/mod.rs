@@ -2,6 +2,8 @@
 
 pub mod base;
 #[cfg(feature = "alloc")]
+pub mod binary;
+#[cfg(feature = "alloc")]
 pub mod montgomery;
 pub mod packed;
 pub mod prime;
@@ -76,6 +78,12 @@ pub trait Enumerable: Field<Elem: bytemuck::Pod + Ord + Send + Sync> + Sync {
     /// Whether a nonzero element is a square, in odd characteristic.
     fn is_square(&self, x: &Self::Elem) -> bool {
         self.pow(x, self.order() / 2) == self.one()
+    }
+
+    /// In characteristic 2, whether the trace of an element is 1, if this field can tell that at once.
+    #[inline(always)]
+    fn has_odd_trace(&self, _x: &Self::Elem) -> Option<bool> {
+        None
     }
 }
 

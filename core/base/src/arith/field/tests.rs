@@ -41,3 +41,23 @@ fn every_representation_is_a_field() {
         is_a_field(&Zech::new(&packed, &mut Workspace::new(&mut [0; 1024])).unwrap());
     }
 }
+
+#[test]
+fn half_words_multiply_as_a_packed_field_does() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    for degree in [1, 2, 9, 24, 31, 32] {
+        let packed = Packed::new(2, degree).unwrap();
+        let words = &mut [u64::MAX; 1040];
+        let field = binary::Binary::new(&packed, &mut Workspace::new(words)).unwrap();
+        let all_ones = packed.order() - 1;
+        for [x, y] in (0..200)
+            .map(|_| [0; 2].map(|_| rng.u64(1..=all_ones)))
+            .chain([[all_ones, all_ones], [all_ones, all_ones.max(2) - 1]])
+        {
+            assert_eq!(u64::from(field.mul(&(x as u32), &(y as u32))), packed.mul(&x, &y));
+            assert_eq!(packed.mul(&field.invert(&(x as u32)).into(), &x), 1);
+            let trace = (1..degree).fold(x, |sum, _| packed.mul(&sum, &sum) ^ x);
+            assert_eq!(field.has_odd_trace(&(x as u32)), Some(trace == 1));
+        }
+    }
+}

@@ -156,13 +156,19 @@ impl<'a> Chart<'a> {
             _ if self.system.equations.len() > 1 => euclid,
             0 | 1 => costs.product,
             2 if p > 2 => 3.0 * costs.product + costs.inverse + costs.power,
+            2 if costs.square.is_some() => 2.0 * costs.product + costs.inverse,
             _ => {
                 let products_in_coefficient = if p == 2 { n } else { 1.5 * n + 1.0 };
                 euclid + log2(order) * n * (products_in_coefficient * costs.product + measured::COEFFICIENT)
             }
         };
         let values = (self.term_count + self.inner_degree) as Real * costs.product;
-        let orbit = if r > 1 && self.listed() == 1 { 2.0 * costs.power / r as Real } else { 0.0 };
+        let orbit = match costs.square {
+            _ if r == 1 || self.listed() != 1 => 0.0,
+            // An element is shown not to be the least of its orbit after about log r conjugates.
+            Some(square) => square * self.system.field.degree() as Real * log2(r as Real),
+            None => 2.0 * costs.power / r as Real,
+        };
         // Each new value of the other coordinates is put into every term, and serves one line of fibres.
         let outer = (self.listed().saturating_sub(1) * self.term_count as u32) as Real;
         let substitution = outer * (measured::TERM + 2.0 * costs.product) / order;
@@ -368,6 +374,10 @@ impl<'a, F: Enumerable> Fibres<'a, F> {
                 let twice = field.add(c, c);
                 let discriminant = field.sub(&field.mul(b, b), &field.add(&twice, &twice));
                 if field.is_zero(&discriminant) { 1 } else { 2 * usize::from(field.is_square(&discriminant)) }
+            }
+            [c, b, _] if self.extension == 1 && field.has_odd_trace(c).is_some() && !field.is_zero(b) => {
+                let quotient = field.mul(c, &field.invert(&field.mul(b, b)));
+                2 * usize::from(field.has_odd_trace(&quotient) == Some(false))
             }
             monic => univariate::count_roots(field, monic, field.order(), self.extension, scratch),
         };

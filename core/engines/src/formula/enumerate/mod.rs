@@ -18,6 +18,8 @@ pub mod system;
 use super::interface::{CountingProblem, Demand, Formula, Precision};
 use crate::formula::interface::{EXACT, FoundValues};
 use arithzeta_base::arith::field::Enumerable;
+#[cfg(feature = "alloc")]
+use arithzeta_base::arith::field::binary::Binary;
 use arithzeta_base::arith::field::packed::Packed;
 use arithzeta_base::arith::field::prime::PrimeField;
 use arithzeta_base::arith::field::zech::Zech;
@@ -172,6 +174,10 @@ impl System<'_> {
                 offer(Representation::Roots);
             }
         }
+        #[cfg(feature = "alloc")]
+        if self.field.p == 2 && degree * r <= Binary::MOST_DEGREE && options.has(Method::TinyFields) {
+            offer(Representation::Binary);
+        }
         if is_prime_field
             && r == 1
             && (3..Squares::PRIME_BOUND).contains(&self.field.p)
@@ -218,6 +224,10 @@ impl System<'_> {
             return self.count_over(&PrimeField::new(self.field.p), Some(by_lines), r, setting, run, workspace);
         }
         let packed = Packed::new(self.field.p, self.field.degree() * r)?;
+        #[cfg(feature = "alloc")]
+        if setting.representation == Representation::Binary {
+            return self.count_over(&Binary::new(&packed, &mut workspace)?, None, r, setting, run, workspace);
+        }
         if !HAS_FIELD_TABLES || setting.representation == Representation::Packed {
             return self.count_over(&packed, None, r, setting, run, workspace);
         }

@@ -18,6 +18,9 @@ pub(crate) enum Representation {
     Squares,
     /// Logarithms, with tables for the roots along fibres of a low degree.
     Roots,
+    /// For p = 2, a polynomial basis in half a word, with tables for reductions and squares.
+    #[cfg(feature = "alloc")]
+    Binary,
 }
 
 /// The times of a field's operations, and what it takes to set the field up.
@@ -34,6 +37,8 @@ pub(crate) struct FieldCosts {
     pub(crate) element_bytes: usize,
     pub(crate) has_squares: bool,
     pub(crate) has_roots: bool,
+    /// The time of a square, where squares and traces are looked up.
+    pub(crate) square: Option<Real>,
 }
 
 impl Representation {
@@ -59,6 +64,7 @@ impl Representation {
                 element_bytes: 8,
                 has_squares: false,
                 has_roots: false,
+                square: None,
             }
         };
         match self {
@@ -77,6 +83,14 @@ impl Representation {
                 let tables = order * measured::PRODUCTS_IN_ROOT_ENTRY * logarithms.product;
                 FieldCosts { setup: logarithms.setup + tables, has_roots: true, ..logarithms }
             }
+            #[cfg(feature = "alloc")]
+            Self::Binary => FieldCosts {
+                inverse: measured::HALF_WORD_INVERSE * k,
+                table_bytes: arithzeta_base::arith::field::binary::Binary::bytes(),
+                element_bytes: 4,
+                square: Some(measured::HALF_WORD_SQUARE),
+                ..without_tables(measured::HALF_WORD_PRODUCT, 2.0 * packed_setup)
+            },
             Self::Packed => without_tables(packed_product, packed_setup),
             Self::Zech => {
                 let product = measured::by_size(measured::ZECH_PRODUCT, order);
@@ -91,6 +105,7 @@ impl Representation {
                     element_bytes: 4,
                     has_squares: false,
                     has_roots: false,
+                    square: None,
                 }
             }
         }
