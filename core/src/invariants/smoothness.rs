@@ -1,5 +1,6 @@
 //! Whether a scheme is smooth, by the quickest test that settles it.
 
+use crate::plan::planner::OVERHEAD_BYTES;
 use crate::scheme::Scheme;
 use crate::shape::analysis::Analysis;
 use arithzeta_algebra::geometry::varieties::grading::Grading;
@@ -32,5 +33,6 @@ pub(crate) fn is_smooth(analysis: &Analysis<'_>, scheme: &Scheme) -> Result<bool
             return analysis.is_smooth(form);
         }
     }
-    singular_locus::is_smooth(&analysis.tower, grading, variety)?.ok_or(UNDECIDED)
+    let by_minors = || singular_locus::is_smooth(&analysis.tower, grading, variety);
+    analysis.tower.meter.keeping(variety.bytes() + OVERHEAD_BYTES, by_minors)?.ok_or(UNDECIDED)
 }

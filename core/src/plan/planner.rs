@@ -40,7 +40,7 @@ const SIEVE_SECONDS: f64 = 10.0;
 /// Counts that take less than this are not worth an analysis.
 const PLAIN_SECONDS: f64 = 1e-3;
 /// The bytes of the small values that a computation keeps on the heap.
-const OVERHEAD_BYTES: f64 = 600.0;
+pub(crate) const OVERHEAD_BYTES: f64 = 600.0;
 
 /// Where the bounds on counts come from. The tighter they are, the fewer digits an engine needs.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -236,9 +236,11 @@ pub fn is_smooth(field: &FieldTower, grading: &Grading, variety: &Variety) -> Re
     } else if count == 1 && ambient > 0 {
         return Ok(Some(false));
     } else if *grading != Grading::Standard {
+        drop(criterion);
         return Ok(matches!(singular_locus(field, grading, variety)?, SingularLocus::Finite(_)).then_some(false));
     }
-    let Some(dimension) = Closure::of(field, variety)?.hilbert.dimension else { return Ok(Some(true)) };
+    let closure = || Ok(Closure::of(field, variety)?.hilbert.dimension);
+    let Some(dimension) = field.meter.keeping(bytes(field, &criterion.forms), closure)? else { return Ok(Some(true)) };
     let codimension = ambient - dimension;
     if codimension == count || !criterion.has_rank(codimension)? {
         return Ok(Some(false));
