@@ -128,3 +128,45 @@ fn the_tables_of_a_batch_give_what_the_planner_does() {
     });
     assert!(by_tables >= 50, "{by_tables}");
 }
+
+/// The zeta function comes from ten counts, and the next two depend on the sign unless two coefficients vanish.
+#[test]
+fn the_discriminant_gives_the_sign_that_more_counts_of_a_quartic_surface_do() {
+    let mut signs = Vec::new();
+    for_seeds(12, |rng| {
+        let equation = combination(rng, &monomials(&["x", "y", "z", "w"], 4), 1.0, false);
+        let scheme = Scheme::parse(&[&equation], &field(2, ""), Reading::default()).unwrap();
+        if scheme.is_smooth(&options(), &mut ()).unwrap() {
+            let zeta = scheme.zeta(None, &options(), &mut ()).unwrap();
+            assert_eq!(
+                zeta.counts(12),
+                scheme.count(12, &options().algorithm(Some(Algorithm::Enumerate)), &mut ()).unwrap().counts,
+                "{equation}"
+            );
+            signs.push(zeta.lpoly.unwrap()[21].to_i64().unwrap().signum());
+        }
+    });
+    assert!(signs.contains(&1) && signs.contains(&-1), "{signs:?}");
+}
+
+#[test]
+fn products_in_half_a_word_count_as_logarithms_do() {
+    let mut by_half_words = 0;
+    for_seeds(16, |rng| {
+        let (modulus, count) = pick(rng, &[("", 12), ("g^2+g+1", 6), ("g^4+g+1", 3)]);
+        let has_generator = !modulus.is_empty();
+        let degree = rng.usize(3..=6);
+        let plane = combination(rng, &monomials(&["x", "y", "1"], degree), 0.8, has_generator);
+        let equation = if rng.bool() { plane } else { format!("y^2 + y*(x^3 + x) = {}", plane.replace('y', "x")) };
+        let scheme =
+            Scheme::parse(&[&equation], &field(2, modulus), Reading::default().ambient(Some(Ambient::Affine))).unwrap();
+        // The logarithms do not fit this bound.
+        let by =
+            |options: Options| scheme.count(count, &options.algorithm(Some(Algorithm::Enumerate)), &mut ()).unwrap();
+        let [lean, plain] = [options().memory(1 << 15), options().repertoire(Repertoire::Second)].map(by);
+        assert_eq!(lean.counts, plain.counts, "{equation} {modulus}");
+        by_half_words +=
+            usize::from(lean.plan.bytes < plain.plan.bytes && lean.plan.seconds < 3.0 * plain.plan.seconds);
+    });
+    assert!(by_half_words >= 8, "{by_half_words}");
+}

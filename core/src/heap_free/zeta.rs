@@ -105,6 +105,7 @@ impl Hypersurface<'_> {
             ceiling: &ceiling,
             knowledge: Knowledge::SmoothHypersurface,
             companions: &[],
+            ends_negative: None,
             root_test: None,
         };
         self.with_problem(form, self.closure(), |problems| {
@@ -130,6 +131,7 @@ impl Hypersurface<'_> {
             ceiling: &ceiling,
             knowledge: Knowledge::Bounds,
             companions: &[],
+            ends_negative: None,
             root_test: None,
         };
         let systems = [System { field, space: self.space, equations: &self.form }];

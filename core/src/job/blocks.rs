@@ -100,6 +100,7 @@ impl BlocksTrial<'_> {
             known: no_counts,
             ceiling: no_counts,
             knowledge: Knowledge::Bounds,
+            ends_negative: None,
             root_test,
         };
         visit(Trial { problems: &[problem], effort: self.effort }, &unknown)

@@ -58,12 +58,14 @@ pub(crate) struct SoughtFactor {
     pub(crate) known: Cells,
     pub(crate) knowledge: Knowledge,
     pub(crate) companions: Companions,
+    /// Whether its last coefficient is negative, if that is known.
+    pub(crate) ends_negative: Option<bool>,
 }
 
 impl SoughtFactor {
     /// For a factor with no companion.
     pub(crate) fn new(bounds: WeilBounds, known: Cells, knowledge: Knowledge) -> Self {
-        Self { bounds, known, knowledge, companions: Companions::default() }
+        Self { bounds, known, knowledge, companions: Companions::default(), ends_negative: None }
     }
 
     fn with_factor<T>(&self, trial: &JobTrial<'_>, visit: impl FnOnce(&UnknownWeilFactor<'_>) -> T) -> T {
@@ -85,6 +87,7 @@ impl SoughtFactor {
             ceiling: &ceiling,
             knowledge,
             companions: &companions,
+            ends_negative: self.ends_negative,
             root_test,
         })
     }
@@ -293,7 +296,12 @@ impl Sought for SoughtFactor {
         if matches!(self.knowledge, Knowledge::DoublePoints) {
             // The degree itself is unknown, and the spare counts must rule out the others.
             Doubt::likely_if(trial.effort == 0)
-        } else if pure && weight % 2 == 0 && degree > 0 && estimate.values == Values::Counts {
+        } else if pure
+            && weight % 2 == 0
+            && degree > 0
+            && estimate.values == Values::Counts
+            && self.ends_negative.is_none()
+        {
             // The first counts leave the sign of the functional equation open if the last coefficient that they give is
             // zero. In even degree the sign − forces that.
             Doubt::likely_if(trial.effort == 0 && degree % 2 == 0)

@@ -45,6 +45,8 @@ pub(crate) struct UnknownWeilFactor<'a> {
     pub(crate) knowledge: Knowledge,
     /// The polynomials other than 1 that the companion may be, each without its constant term.
     pub(crate) companions: &'a [&'a [Int]],
+    /// Whether its last coefficient is negative, if that is known. It fixes the sign of the functional equation.
+    pub(crate) ends_negative: Option<bool>,
     /// Says whether all the inverse roots of a pure candidate have exactly the right size. That takes integers on the heap.
     pub(crate) root_test: Option<fn(&[Int], &WeilBounds) -> bool>,
 }
@@ -132,7 +134,7 @@ impl Unknown for UnknownWeilFactor<'_> {
     fn demand(&self) -> Demand<'_> {
         let WeilBounds { degree, weight, pure, .. } = self.bounds;
         // An odd degree has no middle coefficient that could show the sign.
-        let needed = self.bounds.free() + usize::from(pure && degree % 2 == 1);
+        let needed = self.bounds.free() + usize::from(pure && degree % 2 == 1 && self.ends_negative.is_none());
         let wanted = if pure && weight % 2 == 0 { degree.max(needed + 2) } else { needed + 2 };
         let is_hypersurface = !matches!(self.knowledge, Knowledge::Bounds);
         Demand {
@@ -178,6 +180,9 @@ impl Solve for UnknownWeilFactor<'_> {
                 self.derive_clues(evidence, companion.map_or(&[], |index| self.companions[index]), derived)?;
                 let clue = |r: usize| Derived::clue(derived, evidence.kind, r);
                 let has_ended = search.run(&clue, &mut |factor| {
+                    if self.ends_negative.is_some_and(|is_negative| is_negative != (factor[degree] < Int::ZERO)) {
+                        return true;
+                    }
                     // The roots are tested only once there is a rival.
                     if let Some((test, rival)) = self.root_test.zip(found)
                         && self.bounds.pure

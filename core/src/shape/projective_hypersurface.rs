@@ -8,10 +8,12 @@ use super::{nodal_threefold, singular_surface, theorem};
 use crate::job::counts::VarietySize;
 use crate::job::description::Description;
 use crate::job::factor::{QUICK_SECONDS, SoughtFactor};
+use crate::job::trial::JobContext;
 use crate::recover::weil_factor::Knowledge;
 use alloc::boxed::Box;
 use arithzeta_algebra::algebra::meter::Meter;
 use arithzeta_algebra::geometry::cohomology::presentation::{OwnedCone, Presentation};
+use arithzeta_algebra::geometry::varieties::discriminant::has_trivial_determinant;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
 use arithzeta_algebra::geometry::varieties::weighted::WeightedHypersurface;
 use arithzeta_base::arith::int::Int;
@@ -28,6 +30,22 @@ static QUASI_SMOOTH: Theorem = Theorem {
 
 /// A hypersurface with more cohomology than this is not tested for smoothness once its zeta function is in reach.
 const MOST_EXAMINED_BETTI_NUMBER: f64 = 200.0;
+
+/// For a smooth quartic surface over F_2: whether the last coefficient of its middle factor is negative. The factor has odd degree,
+/// so that is so if Frobenius has the determinant 1.
+fn ends_negative(analysis: &Analysis<'_>, hypersurface: &WeightedHypersurface) -> Result<Option<bool>> {
+    let JobContext { field, options, .. } = analysis.context;
+    let form = hypersurface.variety.forms()[0];
+    let is_quartic_surface = hypersurface.is_ordinary() && (form.variables, form.degree()) == (4, 4);
+    if is_quartic_surface
+        && (field.p, field.degree()) == (2, 1)
+        && analysis.checks_reach
+        && options.has(Method::TinyFields)
+    {
+        return has_trivial_determinant(&analysis.tower.meter, form.terms);
+    }
+    Ok(None)
+}
 
 pub(crate) fn decompose(analysis: &Analysis<'_>, hypersurface: &WeightedHypersurface) -> Result<Decomposition> {
     let field = analysis.context.field;
@@ -46,10 +64,12 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, hypersurface: &WeightedHypersur
             }
             _ => smooth_bounds(analysis, hypersurface)?,
         };
-        let sought = SoughtFactor::new(bounds, Cells::projective_space(weight), Knowledge::SmoothHypersurface);
-        let moved = analysis.tower.meter.keeping(presentation.as_ref().map_or(0.0, Presentation::bytes), || {
-            analysis.moved_presentation(presentation.as_ref())
-        })?;
+        let kept = presentation.as_ref().map_or(0.0, Presentation::bytes);
+        let sought = SoughtFactor {
+            ends_negative: analysis.tower.meter.keeping(kept, || ends_negative(analysis, hypersurface))?,
+            ..SoughtFactor::new(bounds, Cells::projective_space(weight), Knowledge::SmoothHypersurface)
+        };
+        let moved = analysis.tower.meter.keeping(kept, || analysis.moved_presentation(presentation.as_ref()))?;
         let description = Description::of_hypersurface(&analysis.tower, hypersurface)?
             .with_presentation(presentation)
             .with_presentation(moved);

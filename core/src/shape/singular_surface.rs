@@ -84,13 +84,15 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, surface: &WeightedHypersurface)
     let known = Cells::projective_space(2);
     let mut companions = Companions { most_degree: MOST_H3_DEGREE, ..Companions::default() };
     if is_tiny && has_double_points(&analysis.tower, &surface.variety)? {
-        let sought = SoughtFactor { bounds, known, knowledge: Knowledge::DoublePoints, companions };
+        let sought =
+            SoughtFactor { bounds, known, knowledge: Knowledge::DoublePoints, companions, ends_negative: None };
         return within_reach(analysis, surface, sought, &DOUBLE_POINTS);
     }
     // A plane meets every curve, so one smooth section shows that the singular points are isolated.
     let cost = sections_cost(analysis, surface)?.ok_or(analysis.no_proof(NO_SMOOTH_SECTION))?;
     companions.search = Some(Box::new(PlaneSections { surface: surface.clone(), cost }));
-    let sought = SoughtFactor { bounds, known, knowledge: Knowledge::IsolatedSingularities, companions };
+    let sought =
+        SoughtFactor { bounds, known, knowledge: Knowledge::IsolatedSingularities, companions, ends_negative: None };
     within_reach(analysis, surface, sought, &ISOLATED_SINGULARITIES)
 }
 

@@ -1,6 +1,7 @@
 //! Varieties in ordinary, weighted and product spaces, their ideals, and the special kinds that equations show.
 
 pub mod cover;
+pub mod discriminant;
 pub mod finite;
 pub mod grading;
 pub mod ideal;
