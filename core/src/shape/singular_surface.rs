@@ -20,6 +20,7 @@ use arithzeta_algebra::algebra::groebner::Basis;
 use arithzeta_algebra::algebra::multivariate::Polynomial;
 use arithzeta_algebra::algebra::tower::FieldTower;
 use arithzeta_algebra::geometry::curves::singularities::Singularities;
+use arithzeta_algebra::geometry::varieties::double_points::exceptional_curves;
 use arithzeta_algebra::geometry::varieties::finite::closed_points;
 use arithzeta_algebra::geometry::varieties::ideal::hilbert_of;
 use arithzeta_algebra::geometry::varieties::variety::Variety;
@@ -31,6 +32,7 @@ use arithzeta_base::runtime::account::Account;
 use arithzeta_base::runtime::cost::Cost;
 use arithzeta_base::runtime::error::{Error, Result};
 use arithzeta_base::runtime::options::Options;
+use arithzeta_base::runtime::repertoire::Method;
 use arithzeta_base::zeta::cells::Cells;
 use arithzeta_base::zeta::weil::WeilBounds;
 use arithzeta_base::zeta::{polynomial, product};
@@ -44,6 +46,8 @@ const SECTIONS: usize = 5;
 const LIKELY_SECTIONS: usize = 2;
 /// From this prime on the graded formula makes a functional equation needless.
 const LEAST_GRADED_PRIME: u64 = 7;
+/// Blowing up the singular points is given up after this long.
+const BLOW_UP_SECONDS: f64 = 1.0;
 /// Every isolated singular point of a surface that is not a rational double point has a larger Tjurina number.
 const MOST_TJURINA: usize = 6;
 /// The factor of H³ is looked for among the divisors of a polynomial of at most this degree, whose traces are below
@@ -82,6 +86,14 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, surface: &WeightedHypersurface)
     let is_tiny = analysis.context.field.p < LEAST_GRADED_PRIME && surface.is_ordinary();
     let bounds = WeilBounds { pure: false, ..smooth };
     let known = Cells::projective_space(2);
+    if is_tiny && let Some(curves) = resolved_double_points(analysis, surface, smooth.degree)? {
+        let sought = SoughtFactor::new(
+            WeilBounds { degree: smooth.degree - curves, ..smooth },
+            known,
+            Knowledge::SmoothHypersurface,
+        );
+        return within_reach(analysis, surface, sought, &DOUBLE_POINTS);
+    }
     let mut companions = Companions { most_degree: MOST_H3_DEGREE, ..Companions::default() };
     if is_tiny && has_double_points(&analysis.tower, &surface.variety)? {
         let sought =
@@ -94,6 +106,23 @@ pub(crate) fn decompose(analysis: &Analysis<'_>, surface: &WeightedHypersurface)
     let sought =
         SoughtFactor { bounds, known, knowledge: Knowledge::IsolatedSingularities, companions, ends_negative: None };
     within_reach(analysis, surface, sought, &ISOLATED_SINGULARITIES)
+}
+
+/// The number of the exceptional curves of a surface whose singular points are rational double points, if blowing those up is quick.
+/// Each takes one from the degree of the factor of a smooth surface.
+fn resolved_double_points(
+    analysis: &Analysis<'_>,
+    surface: &WeightedHypersurface,
+    degree: usize,
+) -> Result<Option<usize>> {
+    let field = &analysis.tower;
+    if !analysis.context.options.has(Method::TinyFields) {
+        return Ok(None);
+    }
+    match field.meter.within_seconds(BLOW_UP_SECONDS, || exceptional_curves(field, &surface.variety, degree)) {
+        Err(Error::Memory { .. }) => Ok(None),
+        found => found,
+    }
 }
 
 /// The search for the factor of H³ of a surface, among the common factors of its plane sections.

@@ -2,6 +2,7 @@
 
 pub mod cover;
 pub mod discriminant;
+pub mod double_points;
 pub mod finite;
 pub mod grading;
 pub mod ideal;

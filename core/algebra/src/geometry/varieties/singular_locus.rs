@@ -48,7 +48,7 @@ fn restricted(field: &FieldTower, f: &Polynomial, Chart { ones, zeros }: Chart) 
 }
 
 /// Whether the zeros of a basis are finitely many, in the affine space of some variables.
-fn is_finite(basis: &Basis, variables: u16) -> bool {
+pub(super) fn is_finite(basis: &Basis, variables: u16) -> bool {
     members(variables).all(|i| basis.0.iter().any(|f| f.lead()[i] as usize == f.degree()))
 }
 
@@ -56,46 +56,38 @@ fn bytes(field: &FieldTower, polynomials: &[Polynomial]) -> f64 {
     Polynomial::bytes(field, polynomials.iter().map(|f| f.0.len() + 1).sum())
 }
 
-/// The search for the singular points of one chart, one coordinate at a time.
-struct Search<'a> {
-    /// The variables of the chart, and the degree of the field of the scheme.
-    variables: u16,
-    base_degree: usize,
-    found: &'a mut Vec<(usize, Singularity)>,
-}
-
-impl Search<'_> {
-    /// Goes through the zeros of a basis, which has the `open` variables. The others have been moved to zero in the equations.
-    fn visit(&mut self, field: &FieldTower, equations: &[Polynomial], basis: &Basis, open: u16) -> Result<()> {
-        if !basis.is_standard(&[0; SLOTS]) {
-            return Ok(());
-        }
-        let Some(x) = members(open).last() else {
-            let singularity = simple_singularity::at_origin(field, equations, self.variables)?;
-            self.found.push((field.degree() / self.base_degree, singularity));
-            return field.meter.hold(2.0 * size_of_val(&self.found[..]) as f64);
-        };
-        let mut last = 1;
-        let minimal = loop {
-            match first_relation(field, &basis.powers(field, &Polynomial::monomial(field, unit(x)), last)?)? {
-                Some(relation) => break relation,
-                None => last *= 2,
-            }
-        };
-        for (factor, _) in field.factor(&minimal)? {
-            let (larger, root) = &field.adjoin(&factor);
-            let with = |polynomials: &[Polynomial], value: Polynomial| {
-                let embedded = |f: &Polynomial| Polynomial(f.0.iter().map(|(u, c)| (*u, larger.embed(c))).collect());
-                polynomials.iter().map(|f| embedded(f).substitute(larger, x, &value)).collect::<Result<Vec<_>>>()
-            };
-            let moved =
-                with(equations, Polynomial::new(larger, [([0; SLOTS], root.clone()), (unit(x), larger.one())]))?;
-            let rest = Basis::new(larger, &with(&basis.0, Polynomial::new(larger, [([0; SLOTS], root.clone())]))?)?;
-            let kept = bytes(larger, &moved) + bytes(larger, &rest.0);
-            field.meter.keeping(kept, || self.visit(larger, &moved, &rest, open & !(1 << x)))?;
-        }
-        Ok(())
+/// Calls `visit` for each closed point where a basis in the `open` variables vanishes, with the field of that point and with some
+/// equations in which it has been moved to the origin. There are finitely many, which are found one coordinate at a time.
+pub(super) fn each_zero(
+    field: &FieldTower,
+    equations: &[Polynomial],
+    basis: &Basis,
+    open: u16,
+    visit: &mut dyn FnMut(&FieldTower, &[Polynomial]) -> Result<()>,
+) -> Result<()> {
+    if !basis.is_standard(&[0; SLOTS]) {
+        return Ok(());
     }
+    let Some(x) = members(open).last() else { return visit(field, equations) };
+    let mut last = 1;
+    let minimal = loop {
+        match first_relation(field, &basis.powers(field, &Polynomial::monomial(field, unit(x)), last)?)? {
+            Some(relation) => break relation,
+            None => last *= 2,
+        }
+    };
+    for (factor, _) in field.factor(&minimal)? {
+        let (larger, root) = &field.adjoin(&factor);
+        let with = |polynomials: &[Polynomial], value: Polynomial| {
+            let embedded = |f: &Polynomial| Polynomial(f.0.iter().map(|(u, c)| (*u, larger.embed(c))).collect());
+            polynomials.iter().map(|f| embedded(f).substitute(larger, x, &value)).collect::<Result<Vec<_>>>()
+        };
+        let moved = with(equations, Polynomial::new(larger, [([0; SLOTS], root.clone()), (unit(x), larger.one())]))?;
+        let rest = Basis::new(larger, &with(&basis.0, Polynomial::new(larger, [([0; SLOTS], root.clone())]))?)?;
+        let kept = bytes(larger, &moved) + bytes(larger, &rest.0);
+        field.meter.keeping(kept, || each_zero(larger, &moved, &rest, open & !(1 << x), visit))?;
+    }
+    Ok(())
 }
 
 /// The equations of a scheme that are not zero, and the charts that cover it.
@@ -195,32 +187,59 @@ impl<'a> Criterion<'a> {
     }
 }
 
+/// Hears of a closed point: its field, the equations with the point at the origin, and the variables of their chart.
+type PointVisitor<'a> = &'a mut dyn FnMut(&FieldTower, &[Polynomial], u16) -> Result<()>;
+
+/// Visits the points where the equations of a scheme fail the criterion for a complete intersection, as long as those are finitely
+/// many. It says whether they were, unless the criterion does not apply.
+pub(super) fn each_singular_point(
+    field: &FieldTower,
+    grading: &Grading,
+    variety: &Variety,
+    visit: PointVisitor<'_>,
+) -> Result<Option<bool>> {
+    let dimension = grading.dimension(variety.space);
+    let criterion = Criterion::new(field, grading, variety)?.filter(|criterion| criterion.forms.len() <= dimension);
+    let Some(criterion) = criterion else { return Ok(None) };
+    for &chart in &criterion.charts {
+        let are_isolated = criterion.below_rank(
+            criterion.forms.len(),
+            chart,
+            |CriticalPoints { equations, variables, basis, open }| {
+                let are_isolated = is_finite(basis, open);
+                if are_isolated {
+                    each_zero(field, equations, basis, open, &mut |field, moved| visit(field, moved, variables))?;
+                }
+                Ok(are_isolated)
+            },
+        )?;
+        if !are_isolated {
+            return Ok(Some(false));
+        }
+    }
+    Ok(Some(true))
+}
+
 /// The singular locus of a complete intersection. The criterion applies if the scheme has the dimension that its equations
 /// lead one to expect, which is so if the criterion leaves finitely many points.
 pub fn singular_locus(field: &FieldTower, grading: &Grading, variety: &Variety) -> Result<SingularLocus> {
-    let dimension = grading.dimension(variety.space);
-    let criterion = Criterion::new(field, grading, variety)?.filter(|criterion| criterion.forms.len() <= dimension);
-    let Some(criterion) = criterion else { return Ok(SingularLocus::Unknown) };
-    let count = criterion.forms.len();
     let mut found = Vec::new();
-    for &chart in &criterion.charts {
-        let is_isolated =
-            criterion.below_rank(count, chart, |CriticalPoints { equations, variables, basis, open }| {
-                let is_isolated = is_finite(basis, open);
-                if is_isolated {
-                    Search { variables, base_degree: field.degree(), found: &mut found }
-                        .visit(field, equations, basis, open)?;
-                }
-                Ok(is_isolated)
-            })?;
-        if !is_isolated {
-            let is_expected = count == 1
-                || *grading == Grading::Standard
-                    && Closure::of(field, variety)?.hilbert.dimension == Some(dimension - count);
-            return Ok(if is_expected { SingularLocus::Infinite } else { SingularLocus::Unknown });
-        }
-    }
-    Ok(SingularLocus::Finite(found))
+    let note = &mut |own: &FieldTower, moved: &[Polynomial], variables: u16| {
+        found.push((own.degree() / field.degree(), simple_singularity::at_origin(own, moved, variables)?));
+        own.meter.hold(2.0 * size_of_val(&found[..]) as f64)
+    };
+    let count = variety.equations.iter().filter(|terms| !terms.is_empty()).count();
+    let is_expected = || {
+        let expected = Some(grading.dimension(variety.space) - count);
+        Result::Ok(
+            count == 1 || *grading == Grading::Standard && Closure::of(field, variety)?.hilbert.dimension == expected,
+        )
+    };
+    Ok(match each_singular_point(field, grading, variety, note)? {
+        Some(true) => SingularLocus::Finite(found),
+        Some(false) if is_expected()? => SingularLocus::Infinite,
+        _ => SingularLocus::Unknown,
+    })
 }
 
 /// Whether a scheme is smooth, if the criterion settles that.
