@@ -9,9 +9,6 @@ use crate::host::failure::{Failure, Result};
 use crate::store::record::Record;
 use std::sync::Arc;
 
-/// A line of a census is seldom longer than this.
-const USUAL_LINE_BYTES: usize = 1000;
-
 #[derive(Debug)]
 pub(crate) struct Form {
     pub(super) format: Format,
@@ -64,13 +61,12 @@ pub(super) fn has_line(record: &Record) -> bool {
 pub(crate) struct LineWriter(Option<Arc<Table>>);
 
 impl LineWriter {
-    pub(crate) fn line(&self, record: &Record) -> Vec<u8> {
-        let mut line = Vec::with_capacity(USUAL_LINE_BYTES);
+    /// Appends the line of a result, if it has one.
+    pub(crate) fn write(&self, record: &Record, text: &mut Vec<u8>) {
         match &self.0 {
             _ if !has_line(record) => {}
-            Some(table) => table.write_row(record, &mut line),
-            None => json_lines::write_line(record, &mut line),
+            Some(table) => table.write_row(record, text),
+            None => json_lines::write_line(record, text),
         }
-        line
     }
 }

@@ -145,7 +145,7 @@ impl Printer {
         let dialect = algebra::Dialect::of(format);
         match format {
             Format::Json if layout.by_prime => self.json_lines.write(record, &mut self.pending),
-            _ if let Some(writer) = self.line_writer() => self.pending.extend(writer.line(record)),
+            _ if let Some(writer) = self.line_writer() => writer.write(record, &mut self.pending),
             Format::Lpdata if subject.is_stand_in() => {}
             Format::Lpdata => lpdata::write_line(record, self.genus, &mut self.pending),
             _ if subject.is_stand_in() => {

@@ -16,22 +16,36 @@ use arithzeta_core::{
     Scheme,
 };
 use std::ops::ControlFlow;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 /// The most bytes of text that wait, beside the last member.
 const MOST_WAITING_BYTES: usize = 1 << 18;
+/// The most memory that the buffer of a line keeps for the next.
+const MOST_KEPT_BYTES: usize = 2048;
 
 /// The members that have been taken and not yet answered.
 pub(super) struct Waiting {
     batch: Batch,
     members: Vec<Member>,
     bytes: usize,
+    lines: Vec<LineBuffer>,
+}
+
+/// The place for the line of a member. It serves one after another, since memory that one thread takes and another frees is slow.
+#[derive(Default)]
+struct LineBuffer(Mutex<Vec<u8>>);
+
+impl LineBuffer {
+    fn lock(&self) -> MutexGuard<'_, Vec<u8>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 /// What a thread has made of a member.
 enum Product {
-    /// Its line, and the line for a checkpoint if there is one.
-    Written { fate: Fate, line: Vec<u8>, kept: Option<String> },
+    /// Its line, which is in its buffer, and the line for a checkpoint if there is one.
+    Written { fate: Fate, kept: Option<String> },
     /// Its result, for a format whose lines depend on the earlier ones.
     Result(Box<(System, Record)>),
     /// Nothing, since it cannot be read.
@@ -53,6 +67,7 @@ impl Outcome for Worked {
 /// Some members, with all that a thread needs to work on one.
 struct Working<'a> {
     members: &'a [Member],
+    lines: &'a [LineBuffer],
     reader: &'a Reader,
     question: &'a Question,
     writer: Option<LineWriter>,
@@ -109,7 +124,8 @@ impl Members for Working<'_> {
         let product = match &self.writer {
             Some(writer) => {
                 let kept = self.has_checkpoint.then(|| record.to_json());
-                Product::Written { fate: Fate::of(&record), line: writer.line(&record), kept }
+                writer.write(&record, &mut self.lines[index].lock());
+                Product::Written { fate: Fate::of(&record), kept }
             }
             None => Product::Result(Box::new((system, record))),
         };
@@ -121,6 +137,7 @@ impl Members for Working<'_> {
 struct Answering<'a, 'q> {
     session: &'a mut Session<'q>,
     members: &'a [Member],
+    lines: &'a [LineBuffer],
     /// The index of the next to be delivered.
     next: usize,
     failure: Option<Failure>,
@@ -148,7 +165,10 @@ impl Recipient<usize, Worked> for Answering<'_, '_> {
     fn receive(&mut self, index: usize, delivery: Delivery<Worked>) -> ControlFlow<()> {
         self.session.watch.end_item();
         self.session.watch.progress.end_piece();
-        self.failure = self.failure.take().or(self.session.pass_on(&self.members[index], delivery).err());
+        let line = &mut *self.lines[index].lock();
+        self.failure = self.failure.take().or(self.session.pass_on(&self.members[index], delivery, line).err());
+        line.clear();
+        line.shrink_to(MOST_KEPT_BYTES);
         if self.failure.is_some() {
             return ControlFlow::Break(());
         }
@@ -177,7 +197,7 @@ impl Waiting {
             Some(field) if reader.origin.is_list() => batch.over(field, options)?,
             _ => batch,
         };
-        Ok(Self { batch, members: Vec::new(), bytes: 0 })
+        Ok(Self { batch, members: Vec::new(), bytes: 0, lines: Vec::new() })
     }
 
     /// Takes one more member, and says whether more may join those that wait.
@@ -204,8 +224,11 @@ impl Waiting {
         let stored: Vec<bool> = numbers.map(|number| session.watch.is_finished(number)).collect();
         let is_stored = |index: u64| stored[index as usize];
         let writer = session.printer.line_writer();
-        let working = Working { members, reader, question, writer, has_checkpoint: session.watch.has_checkpoint() };
-        let mut answering = Answering { session, members, next: 0, failure: None };
+        self.lines.resize_with(self.lines.len().max(members.len()), LineBuffer::default);
+        let lines = &self.lines[..];
+        let working =
+            Working { members, lines, reader, question, writer, has_checkpoint: session.watch.has_checkpoint() };
+        let mut answering = Answering { session, members, lines, next: 0, failure: None };
         let outcome = self.batch.run(&working, Portion::default().resuming(&is_stored), &options, &mut answering);
         let Answering { next, failure, .. } = answering;
         let outcome = failure.map_or_else(|| session.watch.check(), Err).and(outcome.map_err(Failure::from));
@@ -216,14 +239,14 @@ impl Waiting {
 }
 
 impl Session<'_> {
-    /// Shows the result for the next member, and keeps it if it is new.
-    fn pass_on(&mut self, member: &Member, delivery: Delivery<Worked>) -> Result<()> {
+    /// Shows the result for the next member, and keeps it if it is new. `line` is what was written for it.
+    fn pass_on(&mut self, member: &Member, delivery: Delivery<Worked>, line: &[u8]) -> Result<()> {
         let refusal = match delivery {
             Delivery::Computed(Ok(Worked { product, notes, .. })) => {
                 self.note(member, notes);
                 match product {
-                    Product::Written { fate, line, kept } => {
-                        return self.keep_and_show_line(fate, &line, kept.as_deref());
+                    Product::Written { fate, kept } => {
+                        return self.keep_and_show_line(fate, line, kept.as_deref());
                     }
                     Product::Result(found) => {
                         let (system, mut record) = *found;
