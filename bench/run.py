@@ -5,6 +5,8 @@ Usage, after `cargo build --release`: bench/run.py [TABLE...]
 """
 import itertools
 import json
+import math
+import pathlib
 import random
 import statistics
 import subprocess
@@ -113,6 +115,46 @@ def tiny():
     for p, count in [(2, 12), (3, 8)]:
         times = [best("count", form(4, 4, p, seed), "-p", p, "-r", count, "--algorithm", "enumerate", "--kernel", "avx2")[1] for seed in range(5)]
         row(f"{count} counts of 5 quartic surfaces over F_{p}", statistics.median(times), max(times))
+    for p, count in [(2, 40), (3, 10)]:
+        outcomes = (run("zeta", form(4, 4, p, seed), "-p", p, "--kernel", "avx2", "--time-limit", "2m") for seed in itertools.count())
+        times = [seconds if results else math.inf for results, seconds in itertools.islice((own for own in outcomes if not own[0] or "lpoly" not in own[0][0]), count)]
+        answered = [seconds for seconds in times if seconds < math.inf]
+        row(f"`zeta` of {len(answered)} of {count} singular quartic surfaces over F_{p}", statistics.median(answered), max(answered))
+    rng = random.Random(1)
+    side = lambda degree: "+".join(f"x^{i}" for i in range(degree + 1) if i == degree or rng.random() < 0.5)
+    plane = next(own for own in (form(3, 9, 2, seed) for seed in itertools.count()) if run("count", own, "-p", 2, "--only", "smooth")[0])
+    for name, curve in [("hyperelliptic curve", f"y^2+({side(31)})*y={side(61)}"), ("plane curve", plane)]:
+        [result], seconds = run("zeta", curve, "-p", 2, "--kernel", "avx2", "--memory", "32MiB")
+        row(f"`zeta` of a {name} of genus {result['genus']} over F_2, in 32 MiB", seconds, "")
+
+
+def census():
+    """Needs GNU time. Each member is drawn from the smooth ones of its kind, and is computed afresh if it comes again. The JSON is thrown away."""
+    rng = random.Random(1)
+    digits = lambda p, count: [rng.randrange(p) for _ in range(count)]
+    form = lambda variables, degree: "+".join("*".join(m) for m in itertools.combinations_with_replacement("xyzw"[:variables], degree) if rng.random() < 0.5) or "x"
+    heading("members", "seconds", "peak RSS, MiB", "speed-up of two threads", "of two processes")
+    with tempfile.TemporaryDirectory() as folder:
+        path = f"{folder}/members"
+        for name, count, draw, options in [
+            ("hyperelliptic curves of genus 3 over F_3", 10**6, lambda: str(digits(3, 8) + [rng.randint(1, 2)]), ["--curves", path, "-p", "3"]),
+            ("plane quartics over F_2", 20000, lambda: form(3, 4), ["--batch", path, "-p", "2", "--vars", "x,y,z"]),
+            ("quartic surfaces over F_2", 500, lambda: form(4, 4), ["--batch", path, "-p", "2", "--vars", "x,y,z,w"]),
+        ]:
+            drawn = [draw() for _ in range(min(4 * count, 50000))]
+            pathlib.Path(path).write_text("\n".join(drawn))
+            smooth = [drawn[result.get("curve", result.get("member")) - 1] for result in run("count", *options, "--only", "smooth")[0]]
+            pathlib.Path(path).write_text("\n".join(rng.choices(smooth, k=count)))
+
+            def timed(threads, processes=1):
+                job = ["time", "-f%M", BINARY, "zeta", *options, "--json", "--kernel", "avx2", "--memory", "32MiB", "--threads", str(threads)]
+                start = time.perf_counter()
+                started = [subprocess.Popen(job, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) for _ in range(processes)]
+                reports = [own.communicate()[1].split() for own in started]
+                assert all(report[:2] == [str(count), "done,"] for report in reports), reports
+                return time.perf_counter() - start, int(reports[0][-1])
+            one, two, apart = map(min, zip(*((timed(1), timed(2), timed(1, 2)) for _ in range(3))))
+            row(f"{count:,} {name}", one[0], two[1] / 1024, one[0] / two[0], 2 * one[0] / apart[0])
 
 
 def models():
@@ -280,7 +322,7 @@ def firmware():
         row(name, p, reply["algorithm"], round(reply["instructions"] / 1e6), reply["workspace_bytes"], reply["stack_bytes"])
 
 
-TABLES = {table.__name__: table for table in [speed, traces, cohomology, varieties, tiny, models, lfunctions, statements, kernels, threads, memory, growth, sweep, crossovers, forests, planner, firmware]}
+TABLES = {table.__name__: table for table in [speed, traces, cohomology, varieties, tiny, census, models, lfunctions, statements, kernels, threads, memory, growth, sweep, crossovers, forests, planner, firmware]}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(TABLES):
