@@ -174,14 +174,20 @@ fn products_in_half_a_word_count_as_logarithms_do() {
 #[test]
 fn blowing_up_double_points_gives_the_degree_of_the_factor() {
     // In characteristic 2 the Tjurina numbers of this quartic do not show that its double points are rational.
-    let quartic = "x^4 + x^3*y + x^3*w + x^2*z*w + x^2*w^2 + x*y^2*z + x*z^3 + x*z^2*w + x*w^3 + y^2*z^2 + z^2*w^2 + z*w^3";
+    let quartic =
+        "x^4 + x^3*y + x^3*w + x^2*z*w + x^2*w^2 + x*y^2*z + x*z^3 + x*z^2*w + x*w^3 + y^2*z^2 + z^2*w^2 + z*w^3";
     let mut degrees = std::collections::BTreeSet::new();
     let mut check = |equation: &str, p: u64, count: usize| {
         let variables = Variables::new("x,y,z,w").unwrap();
         let scheme = Scheme::parse(&[equation], &field(p, ""), Reading::default().variables(Some(&variables))).unwrap();
         let by_counts = options().algorithm(Some(Algorithm::Enumerate)).time_limit(1.0);
-        let zeta = scheme.zeta(None, &by_counts, &mut ()).ok().filter(|zeta| zeta.basis.contains("rational double points"))?;
-        assert_eq!(zeta.counts(count), scheme.count(count, &by_counts.repertoire(Repertoire::Second), &mut ()).unwrap().counts, "{equation} at {p}");
+        let zeta =
+            scheme.zeta(None, &by_counts, &mut ()).ok().filter(|zeta| zeta.basis.contains("rational double points"))?;
+        assert_eq!(
+            zeta.counts(count),
+            scheme.count(count, &by_counts.repertoire(Repertoire::Second), &mut ()).unwrap().counts,
+            "{equation} at {p}"
+        );
         degrees.insert(zeta.denominator.len());
         Some(())
     };

@@ -1,5 +1,5 @@
 //! Smooth complete intersections in a projective space, or in a product of them. By Lefschetz and Deligne, Z(T) is that of
-//! some affine spaces and one pure factor. docs/intersections.md has the proofs.
+//! some affine spaces and one pure factor. docs/cartier.md has the proofs.
 
 use super::analysis::Analysis;
 use super::decomposition::Decomposition;

@@ -1,4 +1,4 @@
-//! Hypersurfaces that the lines through one point meet at most twice more. docs/fibrations.md has the proofs.
+//! Hypersurfaces that the lines through one point meet at most twice more. docs/models.md has the proofs.
 //!
 //! If that point is a vertex, the equation is linear in its coordinate x, or is A·x² + B·x + C = 0. With w = A·x, the
 //! latter becomes the double cover w² + B·w + A·C = 0 of the space without x.

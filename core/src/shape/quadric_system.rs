@@ -1,4 +1,4 @@
-//! Intersections of quadrics in odd characteristic. docs/fibrations.md has the proof.
+//! Intersections of quadrics in odd characteristic. docs/models.md has the proof.
 //!
 //! For c quadrics in M variables, let ε(y) be 1 if the quadric Σ y_k·Q_k has even rank r and is split, −1 if it has even rank
 //! and is not split, and 0 otherwise. Then

@@ -1,7 +1,7 @@
 //! Fourier transforms in complex doubles, of four sequences at once, with a proved bound on their rounding.
 //!
 //! A real polynomial modulo x^2N + 1 is a complex one modulo x^N − i, with its upper half as the imaginary part. The transform
-//! splits that modulus again and again, so it needs no other weights. docs/forests.md proves the bound, after Percival.
+//! splits that modulus again and again, so it needs no other weights. docs/sweeps.md proves the bound, after Percival.
 
 use crate::arch::four_lanes::{F64x4, FourLanes, LANES};
 use crate::runtime::options::Join;

@@ -1,4 +1,4 @@
-//! The L-function of an elliptic curve over F_q(t). docs/function-fields.md has the proofs.
+//! The L-function of an elliptic curve over F_q(t). docs/l-series.md has the proofs.
 
 mod routes;
 

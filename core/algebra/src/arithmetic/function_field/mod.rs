@@ -1,4 +1,4 @@
-//! Elliptic curves over F_q(t): their minimal equations, their bad places and their fibres. docs/function-fields.md has the proofs.
+//! Elliptic curves over F_q(t): their minimal equations, their bad places and their fibres. docs/l-series.md has the proofs.
 
 mod fibre_sums;
 mod fibre_trace;

@@ -1,5 +1,5 @@
 //! Complete intersections in a product of projective spaces: their Betti numbers, their smoothness, and the presentation
-//! of their cohomology on a Cayley cone. docs/intersections.md has the proofs.
+//! of their cohomology on a Cayley cone. docs/cartier.md has the proofs.
 
 use super::presentation::{OwnedCone, Presentation};
 use super::splitting;

@@ -1,4 +1,4 @@
-//! The Cayley cone of a complete intersection in a product of projective spaces. docs/intersections.md has the proofs.
+//! The Cayley cone of a complete intersection in a product of projective spaces. docs/cartier.md has the proofs.
 //!
 //! For c equations F_i, its monomials are the y^k·x^u in which x^u has the degrees of Π F_i^(k_i), at the level |k|.
 //! The exponents of y and x are the *Cox coordinates* of such a monomial. The degrees and the level fix the last k_i,

@@ -2,7 +2,7 @@
 //!
 //! A step leaves its number k in the product in place of dividing by it. But the solutions are integrals of algebraic
 //! functions, and have only the least common multiple of the k as a denominator. So n steps in a row have the common factor
-//! n!/lcm(1, …, n), apart from the primes that divide the order of the cover. docs/forests.md has the proof.
+//! n!/lcm(1, …, n), apart from the primes that divide the order of the cover. docs/sweeps.md has the proof.
 
 use super::integers::Integers;
 use super::products::{Factor, Multiplier};

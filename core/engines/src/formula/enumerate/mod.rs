@@ -24,6 +24,7 @@ use arithzeta_base::arith::field::packed::Packed;
 use arithzeta_base::arith::field::prime::PrimeField;
 use arithzeta_base::arith::field::zech::Zech;
 use arithzeta_base::arith::int::Int;
+use arithzeta_base::poly::term::SLOTS;
 use arithzeta_base::profile::{HAS_FIELD_TABLES, Real};
 use arithzeta_base::runtime::algorithm::Algorithm;
 use arithzeta_base::runtime::cost::{Choice, Cost};
@@ -131,12 +132,19 @@ impl System<'_> {
         Chart::all(self).filter_map(|chart| chart.tabled_degree()).max()
     }
 
-    fn price(&self, r: usize, representation: Representation, options: &Options, budget: Real) -> (Setting, Cost) {
+    fn price(
+        &self,
+        charts: &[Chart<'_>],
+        r: usize,
+        representation: Representation,
+        options: &Options,
+        budget: Real,
+    ) -> (Setting, Cost) {
         let order = self.order(r);
         let costs = representation.costs(self.field.p, self.field.degree() * r);
         let embedding = if self.field.degree() > 1 { self.order(1) * costs.product } else { 0.0 };
         let [mut seconds, mut shared, mut each, mut roots]: [Real; 4] = [0.0; 4];
-        for chart in Chart::all(self) {
+        for chart in charts {
             seconds += chart.fibres(order) * chart.fibre_seconds(order, r, &costs);
             shared = shared.max(chart.shared_bytes(costs.element_bytes));
             each = each.max(chart.worker_bytes(costs.element_bytes) + room::<Tally>(1.0));
@@ -158,19 +166,20 @@ impl System<'_> {
         let order = self.order(r);
         let degree = self.field.degree();
         let mut choice = Choice::within(budget);
-        let fibres = Chart::all(self).map(|chart| chart.fibres(order)).fold(0.0, Real::max);
+        let charts: heapless::Vec<Chart<'_>, SLOTS> = Chart::all(self).collect();
+        let fibres = charts.iter().map(|chart| chart.fibres(order)).fold(0.0, Real::max);
         let is_prime_field = HAS_FIELD_TABLES && degree == 1 && (r == 1 || fibres == 1.0);
         if fibres > MAX_FIBRES || !is_prime_field && !Packed::holds(self.field.p, degree * r) {
             return Err(&Error::Unsupported("the field is too large to enumerate the points of this space"));
         }
         let mut offer = |representation| {
-            let (setting, cost) = self.price(r, representation, options, budget);
+            let (setting, cost) = self.price(&charts, r, representation, options, budget);
             choice.offer(setting, Ok(cost));
         };
         offer(if is_prime_field { Representation::Prime } else { Representation::Packed });
         if HAS_FIELD_TABLES && order <= Zech::LARGEST {
             offer(Representation::Zech);
-            if options.has(Method::TinyFields) && self.tabled_degree().is_some() {
+            if options.has(Method::TinyFields) && charts.iter().any(|chart| chart.tabled_degree().is_some()) {
                 offer(Representation::Roots);
             }
         }
@@ -182,7 +191,7 @@ impl System<'_> {
             && r == 1
             && (3..Squares::PRIME_BOUND).contains(&self.field.p)
             && options.has(Method::TableOfSquares)
-            && Chart::all(self).any(|chart| chart.discriminant_degree().is_some())
+            && charts.iter().any(|chart| chart.discriminant_degree().is_some())
         {
             offer(Representation::Squares);
         }
