@@ -112,9 +112,6 @@ def tiny():
     for name, variables, degree, count in [("quartic surfaces", 4, 4, 40), ("cubic fourfolds", 6, 3, 10)]:
         times = smooth_ones(variables, degree, count)
         row(f"`zeta` of {count} smooth {name} over F_2", statistics.median(times), max(times))
-    for p, count in [(2, 12), (3, 8)]:
-        times = [best("count", form(4, 4, p, seed), "-p", p, "-r", count, "--algorithm", "enumerate", "--kernel", "avx2")[1] for seed in range(5)]
-        row(f"{count} counts of 5 quartic surfaces over F_{p}", statistics.median(times), max(times))
     for p, count in [(2, 40), (3, 10)]:
         outcomes = (run("zeta", form(4, 4, p, seed), "-p", p, "--kernel", "avx2", "--time-limit", "2m") for seed in itertools.count())
         times = [seconds if results else math.inf for results, seconds in itertools.islice((own for own in outcomes if not own[0] or "lpoly" not in own[0][0]), count)]
