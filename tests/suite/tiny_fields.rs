@@ -133,7 +133,7 @@ fn the_tables_of_a_batch_give_what_the_planner_does() {
 #[test]
 fn the_discriminant_gives_the_sign_that_more_counts_of_a_quartic_surface_do() {
     let mut signs = Vec::new();
-    for_seeds(12, |rng| {
+    for_seeds(40, |rng| {
         let equation = combination(rng, &monomials(&["x", "y", "z", "w"], 4), 1.0, false);
         let scheme = Scheme::parse(&[&equation], &field(2, ""), Reading::default()).unwrap();
         if scheme.is_smooth(&options(), &mut ()).unwrap() {
