@@ -32,14 +32,13 @@ fn is_json(line: &str) -> bool {
 fn split_label(line: &str) -> (&str, &str) {
     let mut depth = 0;
     let mut colon = None;
-    // A comment may hold a colon too. A label such as no#7 has no space before its sign.
-    let is_comment = |at: usize, has_label: bool| {
-        has_label || line[..at].ends_with(char::is_whitespace) || line[..at].contains(['^', '=', '*', '+', '['])
-    };
+    // A comment may hold a colon too. In a label such as no#7, no space and no operator comes before the sign.
+    let mut may_be_comment = false;
     for (at, c) in line.char_indices() {
-        if (c == '#' || line[at..].starts_with("//")) && is_comment(at, colon.is_some()) {
+        if may_be_comment && (c == '#' || line[at..].starts_with("//")) {
             break;
         }
+        may_be_comment |= c.is_whitespace() || ":^=*+[".contains(c);
         depth += nesting(c);
         if c == ':' && depth <= 0 && !line[at..].starts_with(":=") {
             colon = Some(at);

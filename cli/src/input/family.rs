@@ -6,10 +6,11 @@ use super::{field_for_reading, generator, pasted, read_row, say_notes, source_te
 use crate::args::Source;
 use crate::host::failure::{Failure, Result};
 use crate::system::{System, Weighting, stand_in_field};
+use arithzeta_core::limits::MAX_TEXT;
 use arithzeta_core::{FiniteField, Mention, Scheme, Variables};
 
 /// The most fibres of a family.
-pub(crate) const MAX_FIBRES: u64 = 1 << 32;
+const MAX_FIBRES: u64 = 1 << 32;
 
 /// The first digits of the values that stand for all others while a family is read.
 const GENERIC_DIGITS: &str = "731904652";
@@ -77,7 +78,7 @@ fn without_parameters(list: &str, names: &Variables) -> String {
 fn generic_values(count: usize, texts: &[String]) -> Vec<String> {
     let mut digits = GENERIC_DIGITS.to_string();
     while texts.iter().any(|text| text.contains(&digits)) {
-        digits += GENERIC_DIGITS;
+        digits = digits.repeat(2);
     }
     (1..=count).map(|number| format!("{digits}{:04}", number.pow(3))).collect()
 }
@@ -144,6 +145,12 @@ impl Family {
                 parameters[unused].name
             )));
         }
+        let longest = texts.iter().flat_map(|text| text.split(',')).map(str::len).max().unwrap_or(0);
+        if mentions.iter().any(|own| own.len() * longest > MAX_TEXT) {
+            return Err(Failure::input(format!(
+                "with these values the text of an equation is past the limit of {MAX_TEXT} bytes"
+            )));
+        }
         let mut family = Self { whole, mentions, parameters, generator, count };
         notes.extend(family.fix_space(large.as_ref(), constants.as_ref())?);
         say_notes(&notes);
@@ -183,8 +190,9 @@ impl Family {
             || Failure::input("the equations leave no letter for a generator of the field").hint("give --modulus");
         self.generator = GENERATOR_NAMES.chars().find(is_free).ok_or_else(no_name)?.into();
         let order = field.p().get().pow(field.degree() as u32);
-        let monic = (order..2 * order).map(|number| polynomial_with_digits(number, field.p().get(), &self.generator));
-        Ok(monic.into_iter().find_map(|text| Some((FiniteField::with_modulus(field.p(), &text).ok()?, text))))
+        let mut monic =
+            (order..2 * order).map(|number| polynomial_with_digits(number, field.p().get(), &self.generator));
+        Ok(monic.find_map(|text| Some((FiniteField::with_modulus(field.p(), &text).ok()?, text))))
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
