@@ -21,7 +21,7 @@ shift
 while (($#)); do
     case $1 in
     --json) ;;
-    --format | --format=*) echo "shards are always JSON: give --format to merge" >&2 && exit 2 ;;
+    --format | --format=* | --columns*) echo "shards are always JSON: give --format to merge, and --columns too" >&2 && exit 2 ;;
     --threads) threads=$2 && shift ;;
     --threads=*) threads=${1#*=} ;;
     --memory | --memory=*) has_memory=1 && job+=("$1") ;;

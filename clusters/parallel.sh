@@ -7,17 +7,20 @@
 # machines that share this folder. The same command resumes an interrupted run. Use one folder for each job.
 #
 # The shards that run at once on a machine share half of its memory, unless the arguments give --memory. They are taken
-# to fill the cores of this machine; set JOBS if they do not. --threads is for each shard, and --format for the merge.
+# to fill the cores of this machine; set JOBS if they do not. --threads is for each shard, and --format and --columns are for
+# the merge.
 set -euo pipefail
 
 count=$1 command=$2
 shift 2
-threads=1 format=json has_memory= job=()
+threads=1 format=json has_memory= job=() columns=()
 while (($#)); do
     case $1 in
     --json) format=json ;;
     --format) format=$2 && shift ;;
     --format=*) format=${1#*=} ;;
+    --columns) columns=(--columns "$2") format=csv && shift ;;
+    --columns=*) columns=("$1") format=csv ;;
     --threads) threads=$2 && shift ;;
     --threads=*) threads=${1#*=} ;;
     --memory | --memory=*) has_memory=1 && job+=("$1") ;;
@@ -38,4 +41,4 @@ mkdir -p shards
 # are seen.
 seq "$count" | parallel ${JOBS:+--jobs "$JOBS"} --quote --halt soon,fail=1 -I @SHARD@ \
     sh -c 'exec "$@" >"$0"' shards/@SHARD@.jsonl "${ARITHZETA:-arithzeta}" "$command" "${options[@]}" "${job[@]}"
-"${ARITHZETA:-arithzeta}" merge --format "$format" $(seq -f shards/%.0f.jsonl "$count")
+"${ARITHZETA:-arithzeta}" merge --format "$format" ${columns[@]+"${columns[@]}"} $(seq -f shards/%.0f.jsonl "$count")
