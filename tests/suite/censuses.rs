@@ -188,7 +188,7 @@ fn shards_and_checkpoints_give_what_one_run_does() {
     ] {
         let text = |arguments: &str| folder.run(arguments).expect(status, "").out;
         for index in 1..=3 {
-            let shard = folder.run(&format!("{job} --shard {index}/3 --checkpoint state{index}")).out;
+            let shard = folder.run(&format!("{job} --shard {index}/3 --checkpoint state{index}")).text();
             assert_eq!(
                 folder.run(&format!("{job} --shard {index}/3 --checkpoint state{index} --threads 1")).out,
                 shard
@@ -200,8 +200,11 @@ fn shards_and_checkpoints_give_what_one_run_does() {
             std::fs::remove_file(folder.path(&format!("state{index}"))).unwrap();
         }
         for format in ["json", "csv", "gp"] {
-            let merged = folder.run(&format!("merge part3 part1 part2 part1 --format {format}")).text();
-            assert_eq!(merged, text(&format!("{job} --format {format}")), "{job}");
+            assert_eq!(
+                text(&format!("merge part3 part1 part2 part1 --format {format}")),
+                text(&format!("{job} --format {format}")),
+                "{job}"
+            );
         }
         folder.run("merge part1 part3").expect(2, "belongs to shard 2/3");
         folder.run("verify part1 part2").expect(0, "0 wrong, 0 not checked, 0 unreadable");

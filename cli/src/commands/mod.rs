@@ -9,6 +9,7 @@ pub(crate) mod merge;
 pub(crate) mod picard;
 pub(crate) mod plan;
 pub(crate) mod plot;
+mod tally;
 pub(crate) mod verify;
 
 use crate::args::{self, Command, Planned};

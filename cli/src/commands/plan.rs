@@ -2,8 +2,8 @@
 
 use crate::args::{Format, MatrixJob, Output, PicardJob, Question, Resources, Series, WholeSeries};
 use crate::commands::compute::estimate::{Priced, price_family, price_member};
-use crate::commands::compute::tally::{Fate, Tally};
 use crate::commands::compute::{form_of, format_of, options_of, refusal_of_member, refusal_of_unread, stamp};
+use crate::commands::tally::{Fate, Tally};
 use crate::commands::{dirichlet, function_field, matrix, picard};
 use crate::host::calibration;
 use crate::host::failure::Result;
@@ -66,7 +66,7 @@ pub(crate) fn plan(question: &Question) -> Result<()> {
                 price_member(reader, &read, question, options)
                     .map_err(|failure| refusal_of_member(reader, &member, failure))
             }
-            Err(failure) => Err(refusal_of_unread(reader, &member, failure, &mut tally)),
+            Err(failure) => Err(refusal_of_unread(reader, &member, failure, &tally)),
         };
         tally.add(match priced {
             Ok(Some(priced)) => {
@@ -79,7 +79,7 @@ pub(crate) fn plan(question: &Question) -> Result<()> {
                 let mut record = refusal.map_err(|failure| reader.blame(&member, failure))?;
                 stamp(&mut record, &member, reader.origin, question);
                 print(&if is_json { record.to_json() } else { text::refusal_of_member(&record) + "\n" })?;
-                Fate::Refused
+                Fate::of(&record)
             }
         });
     }

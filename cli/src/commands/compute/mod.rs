@@ -4,9 +4,9 @@ mod description;
 pub(crate) mod estimate;
 mod one_field;
 mod sweep;
-pub(crate) mod tally;
 
 use crate::args::{Format, Job, Question};
+use crate::commands::tally::{Fate, Tally};
 use crate::host::failure::{Failure, Result, Status};
 use crate::input::members::{Member, Members, Origin, Read, Reader};
 use crate::output::csv::Contents;
@@ -21,7 +21,6 @@ use crate::system::System;
 use arithzeta_core::{Assumption, Error, FiniteField, Goal, Options, Plan, Prime};
 use description::description;
 use one_field::Waiting;
-use tally::{Fate, Tally};
 
 /// Finding the genus over the rationals only for a remark may take this long, or this share of the time limit.
 const REMARK_SECONDS: f64 = 0.5;
@@ -113,15 +112,10 @@ pub(crate) fn refusal_of_member(reader: &Reader, member: &Member, failure: Failu
 }
 
 /// The same for a failure in reading it. In a fibre that is no fault of the input, but a denominator that is zero there.
-pub(crate) fn refusal_of_unread(
-    reader: &Reader,
-    member: &Member,
-    failure: Failure,
-    tally: &mut Tally,
-) -> Result<Record> {
+pub(crate) fn refusal_of_unread(reader: &Reader, member: &Member, failure: Failure, tally: &Tally) -> Result<Record> {
     let is_unreadable = reader.origin == Origin::Batch && failure.status == Status::BadInput;
     if is_unreadable {
-        tally.add_unread(&reader.blame(member, failure.clone()));
+        tally.show_unread(&reader.blame(member, failure.clone()));
     }
     let mut record = refusal_of_member(reader, member, failure)?;
     record.provenance.unreadable = is_unreadable.then_some(true);
@@ -137,9 +131,8 @@ impl Session<'_> {
 
     fn show(&mut self, member: &Member, record: &mut Record) -> Result<()> {
         stamp(record, member, self.reader.origin, self.question);
-        let fate = Fate::of(record);
-        self.count(fate);
-        if fate == Fate::Refused {
+        self.count(Fate::of(record));
+        if record.provenance.error.is_some() {
             self.watch.progress.clear();
         }
         self.printer.result(record)
@@ -165,7 +158,7 @@ impl Session<'_> {
     /// The same for one that cannot be read.
     fn show_unread(&mut self, member: &Member, failure: Failure) -> Result<()> {
         self.watch.progress.clear();
-        let mut record = refusal_of_unread(self.reader, member, failure, &mut self.tally)?;
+        let mut record = refusal_of_unread(self.reader, member, failure, &self.tally)?;
         self.show(member, &mut record)
     }
 
@@ -343,7 +336,11 @@ pub(crate) fn answer(question: &Question) -> Result<()> {
         session.watch.progress.clear();
         answered.and(session.watch.save()).map(|()| session.tally)
     })?;
-    tally.finish(job.is_census())
+    if job.shard.is_some() && (reader.origin.outlasts_faults() || job.is_list() && job.primes.is_none()) {
+        tally.finish_shard()
+    } else {
+        tally.finish(job.is_census())
+    }
 }
 
 impl Session<'_> {

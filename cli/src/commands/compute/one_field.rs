@@ -1,9 +1,9 @@
 //! Schemes over one finite field. The members of a list wait for each other, so that the threads can read them, answer them
 //! and write their lines side by side.
 
-use super::tally::Fate;
 use super::{Session, member_limit, stamp};
 use crate::args::{Format, Question};
+use crate::commands::tally::Fate;
 use crate::host::failure::{Failure, Result, Status};
 use crate::input::members::{Member, Origin, Read, Reader};
 use crate::output::LineWriter;

@@ -4,6 +4,7 @@ use super::agreement::{Agreed, for_each_settled, settle_records};
 use super::sorter::{Line, Sorter};
 use super::wording::{NAMED, listed, temporary_file_failure};
 use crate::args::TableOutput;
+use crate::commands::tally::{Fate, Tally};
 use crate::host::failure::{Failure, Result};
 use crate::output::csv::Contents;
 use crate::output::{Form, Layout, Printer, text};
@@ -84,9 +85,11 @@ impl Members {
         self.check()?;
         let form =
             Form::of_merge(output, Layout { by_curve: true, by_prime: false, has_numbers: true }, &self.contents)?;
+        let mut tally = Tally::default();
         Printer::with(form, |printer| {
             self.for_each_line(|line| {
                 let record = Record::parse(&line.text).map_err(Failure::input)?;
+                tally.add(Fate::of(&record));
                 if record.provenance.passed_over.is_some() {
                     return Ok(());
                 }
@@ -97,6 +100,7 @@ impl Members {
                 printer.begin(&record.subject, &(p..p.saturating_add(1)), genus, None);
                 printer.result(&record)
             })
-        })
+        })?;
+        tally.finish(true)
     }
 }

@@ -4,6 +4,7 @@ use super::agreement::{Agreed, Settle, for_each_settled, settle_records};
 use super::sorter::{Line, Sorter};
 use super::wording::{listed, temporary_file_failure};
 use crate::args::TableOutput;
+use crate::commands::tally::{Fate, Tally};
 use crate::host::failure::{Failure, Result};
 use crate::host::terminal::{inert, print, say};
 use crate::input::results::Row;
@@ -300,9 +301,11 @@ impl Sweeps {
             has_numbers: !self.numbers.is_empty(),
         };
         let mut range = 0..0;
+        let mut tally = Tally::default();
         Printer::with(Form::of_merge(output, layout, &self.contents)?, |printer| {
             self.for_each_line(settle_records, |curve, line, is_first| {
                 let mut record = Record::parse(&line.text).map_err(Failure::input)?;
+                tally.add(Fate::of(&record));
                 if record.subject.is_stand_in() {
                     return printer.result(&record);
                 }
@@ -322,7 +325,9 @@ impl Sweeps {
                 record.provenance.primes = (!curve.asked.is_empty()).then_some((range.start, range.end));
                 printer.result(&record)
             })
-        })
+        })?;
+        // The shards of a batch or a family have left this to the merge.
+        if self.contents.numbering == Some("member") { tally.finish(true) } else { Ok(()) }
     }
 
     pub(super) fn print_tables(mut self) -> Result<()> {

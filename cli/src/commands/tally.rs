@@ -14,11 +14,14 @@ pub(crate) enum Fate {
     Done,
     PassedOver,
     Refused,
+    /// Refused, since its line could not be read.
+    Unread,
 }
 
 impl Fate {
     pub(crate) fn of(record: &Record) -> Self {
         match (&record.provenance.error, record.provenance.passed_over) {
+            (Some(_), _) if record.provenance.unreadable.is_some() => Self::Unread,
             (Some(_), _) => Self::Refused,
             (_, Some(true)) => Self::PassedOver,
             _ => Self::Done,
@@ -29,9 +32,7 @@ impl Fate {
 #[derive(Default)]
 pub(crate) struct Tally {
     /// How many results met each fate.
-    counts: [u64; 3],
-    /// The refusals that were of lines which could not be read.
-    unread: u64,
+    counts: [u64; 4],
     /// The notes that have been shown, and the number of those that have not.
     notes: Vec<String>,
     unshown_notes: u64,
@@ -51,10 +52,9 @@ impl Tally {
         self.counts.iter().sum()
     }
 
-    /// Takes note of a line that could not be read, and shows the fault in the first few.
-    pub(crate) fn add_unread(&mut self, failure: &Failure) {
-        self.unread += 1;
-        if self.unread <= MOST_SHOWN as u64 && wants_summary() {
+    /// Shows the fault in a line that could not be read, if it is among the first few.
+    pub(crate) fn show_unread(&self, failure: &Failure) {
+        if self.counts[Fate::Unread as usize] < MOST_SHOWN as u64 && wants_summary() {
             say(failure.explanation());
         }
     }
@@ -69,24 +69,39 @@ impl Tally {
         }
     }
 
-    /// Ends a run. It fails if a line could not be read, or if nothing but refusals came of it. Only a census has a summary
-    /// when all went well.
-    pub(crate) fn finish(self, is_census: bool) -> Result<()> {
-        let [done, passed_over, refused] = self.counts;
+    /// The summary, after a word on the notes that were not shown.
+    fn sum_up(&self) -> String {
         if self.unshown_notes > 0 {
             say(format_args!("note: {} more notes on how lines were read are not shown", self.unshown_notes));
         }
-        let summary = format!("{done} done, {passed_over} passed over, {refused} refused");
-        if self.unread > 0 {
-            let failure = Failure::input(format!("{summary}, of which {} could not be read", self.unread));
-            return if wants_summary() { Err(failure) } else { Ok(()) };
-        } else if refused > 0 && refused == self.total() {
-            return Err(Failure::refused(format!("all {refused} results were refused, and their lines say why")));
+        let [done, passed_over, refused, unread] = self.counts;
+        let more = if unread > 0 { format!(", of which {unread} could not be read") } else { String::new() };
+        format!("{done} done, {passed_over} passed over, {} refused{more}", refused + unread)
+    }
+
+    /// Ends a run. It fails if a line could not be read, or if nothing but refusals came of it. Only a census has a summary
+    /// when all went well.
+    pub(crate) fn finish(self, is_census: bool) -> Result<()> {
+        let summary = self.sum_up();
+        match self.counts {
+            [.., unread] if unread > 0 && wants_summary() => return Err(Failure::input(summary)),
+            [0, 0, refused @ (1..), 0] => {
+                return Err(Failure::refused(format!("all {refused} results were refused, and their lines say why")));
+            }
+            _ if is_census && wants_summary() => say(summary),
+            [_, _, refused @ (1..), _] if wants_summary() => {
+                say(format_args!("note: {refused} of the results were refused, and their lines say why"));
+            }
+            _ => {}
         }
-        if wants_summary() && is_census {
+        Ok(())
+    }
+
+    /// Ends a shard of a list. Its bad lines and its refusals are for the merge to answer for.
+    pub(crate) fn finish_shard(self) -> Result<()> {
+        let summary = self.sum_up();
+        if wants_summary() {
             say(summary);
-        } else if wants_summary() && refused > 0 {
-            say(format_args!("note: {refused} of the results were refused, and their lines say why"));
         }
         Ok(())
     }
