@@ -66,6 +66,18 @@ fn a_bad_line_gets_its_number_and_the_rest_go_on() {
 }
 
 #[test]
+fn the_other_cells_of_a_table_are_not_taken_for_equations_or_factors() {
+    for row in ["3,y^2=x^3+1", "3\ty^2=x^3+1", "E1\t-y^2=x^3+1", "14a1;y^2=x^3+1", "y^2=x^3+1,12", "a: y^2=x^3+1\tz"] {
+        feed("count --batch - -p 7", row).expect(2, "the row of a table");
+    }
+    let lines = "3:\ty^2=x^3+1\t# a\tb\n2y, x^2 - y\n0,\tx*y - 1\nx - y, 7 = 0";
+    assert_eq!(
+        column(&feed("count --batch - -p 7 --json", lines).results(), "/counts/0"),
+        json!(["11", "1", "6", "1"])
+    );
+}
+
+#[test]
 fn the_fibres_of_a_family_have_the_points_that_a_naive_loop_finds() {
     const P: i64 = 7;
     type Vanishes = fn(i64, i64, i64) -> i64;

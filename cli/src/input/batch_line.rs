@@ -1,12 +1,15 @@
 //! One line of a batch: equations after an optional label, a curve by its coefficients, or an object of JSON.
 
-use super::split::{is_operator, nesting, unquoted};
+use super::split::{is_operator, nesting, pieces, unquoted};
 use super::{read_curve, read_unchecked};
 use crate::host::failure::{Failure, Result};
 use crate::store::record::Subject;
 use crate::system::{System, Weighting};
 use arithzeta_core::FiniteField;
 use serde::Deserialize;
+
+/// A cell that is longer than this is not taken for the number or the label of a row.
+const LONGEST_NAME: usize = 64;
 
 /// A scheme in the fields that a result has for it.
 #[derive(Deserialize)]
@@ -121,12 +124,35 @@ fn squeezed_list(list: &str) -> String {
     list.split(';').map(factor).collect::<Vec<_>>().join(";")
 }
 
+/// Whether a text may be the row of a table. It then has a tab between two cells, or a cell such as 7 or 11a1 that would be read as
+/// one more equation.
+fn is_table_row(text: &str) -> bool {
+    const SEPARATORS: [char; 3] = [',', ';', '\t'];
+    let text = text.split('#').next().unwrap_or_default().trim_end();
+    let cells: Vec<&str> = pieces(text, &SEPARATORS).filter(|cell| !cell.is_empty()).collect();
+    let is_name = |cell: &str| {
+        let is_own_letter = |c: char| c.is_ascii_alphabetic() && text.matches(c).count() == cell.matches(c).count();
+        cell != "0"
+            && cell.starts_with(|c: char| c.is_ascii_digit())
+            && cell.len() <= LONGEST_NAME
+            && cell.chars().all(|c| c.is_ascii_digit() || is_own_letter(c))
+    };
+    let goes_on = |cell: &&str| cell.is_empty() || cell.ends_with(|c| is_operator(c) || SEPARATORS.contains(&c));
+    let at_ends = [cells.first(), cells.last()];
+    cells.len() > 1 && at_ends.into_iter().flatten().any(|cell| is_name(cell))
+        || pieces(text, &['\t']).filter(|cell| !goes_on(cell)).count() > 1
+}
+
 fn read_text(line: &str, given: &System, field: Option<&FiniteField>) -> Result<(System, Vec<String>)> {
     let (label, text) = labelled(line);
     if label.as_ref().is_some_and(|label| label.contains(['^', '*', '²', '³', '[']))
         && !text.contains(|c| is_operator(c) || "[²³".contains(c))
     {
         return Err(Failure::input("the label comes before the colon, and the equations after it"));
+    }
+    if is_table_row(text) {
+        return Err(Failure::input("this looks like the row of a table, and a line has only a label and equations")
+            .hint("put a colon after a label, and write an equation that is a number as in 7 = 0"));
     }
     if text.starts_with('[') {
         let list = text.split('#').next().unwrap_or_default();
