@@ -43,6 +43,7 @@ fn every_representation_is_a_field() {
 }
 
 #[test]
+#[cfg(feature = "alloc")]
 fn half_words_multiply_as_a_packed_field_does() {
     let mut rng = fastrand::Rng::with_seed(4);
     for degree in [1, 2, 9, 24, 31, 32] {
