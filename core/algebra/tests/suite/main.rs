@@ -3,4 +3,5 @@
 mod algebra;
 mod facts;
 mod jacobian;
+mod lanes;
 mod singularities;
