@@ -58,6 +58,7 @@ impl Tally {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn hypersurfaces_in_ordinary_and_weighted_spaces() {
     let mut tally = Tally::default();
     let spaces: [(&[u32], u32); 11] = [
@@ -109,6 +110,7 @@ fn cyclic_covers() {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn laurent_polynomials() {
     let mut tally = Tally::default();
     for_seeds(120, |rng| {

@@ -35,6 +35,7 @@ fn signal(child: &Child, name: &str) {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn a_run_that_has_saved_stops_on_a_signal_and_goes_on_saving_when_it_is_resumed() {
     let stop_twice = |job: &str| {
         let folder = Folder::default();

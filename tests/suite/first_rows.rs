@@ -78,6 +78,7 @@ fn closures_and_smooth_models_of_covers_agree_with_single_primes() {
 
 /// The lanes search in a Jacobian from the prime 2,000 on. The first curves have many endomorphisms.
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn whole_l_polynomials_agree_with_single_primes() {
     let mut tally = Tally::default();
     let mut compare = |curve: &str, primes: &str| {
@@ -99,6 +100,7 @@ fn whole_l_polynomials_agree_with_single_primes() {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn the_counts_of_plane_curves_agree_with_enumeration_whether_or_not_they_are_singular() {
     let mut tally = Tally::default();
     for_seeds(24, |rng| {

@@ -82,6 +82,7 @@ fn equations() {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn files() {
     let folder = Folder::default();
     let results = [

@@ -8,6 +8,7 @@ use arithzeta_tests::random::{for_seeds, pick};
 use serde_json::{Value, json};
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn counts_and_zeta_functions_agree_with_a_naive_loop() {
     let spaces = [
         (Space::Weighted(&[1, 2]), 6),

@@ -74,6 +74,7 @@ fn numbers(answer: Result<Answer, Error>) -> String {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn a_fibre_that_inherits_has_the_answer_that_it_has_on_its_own() {
     let mut kind = 0;
     for_seeds(20, |rng| {

@@ -76,6 +76,7 @@ fn a_quadratic_base_change_is_the_product_with_the_twist() {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn other_models_of_a_curve_have_its_l_function() {
     for models in [
         &["y^2+(x^3+1)*y=x^2+x", "y^2=x^6/64+x^3/4+x^2+2*x+1", "z=x^2 y^2+(x*z+1)*y=z+x"][..],
@@ -92,6 +93,7 @@ fn other_models_of_a_curve_have_its_l_function() {
 
 /// Each pair is a singular plane curve that is no cyclic cover, and a simpler model of it.
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn a_singular_model_proves_what_a_smooth_one_does() {
     for (singular, smooth) in [
         ("y^2+y=(x+y^2)^3-(x+y^2)^2", "y^2+y=x^3-x^2"),

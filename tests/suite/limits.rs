@@ -35,6 +35,7 @@ fn a_plan_counts_a_second_attempt_that_is_needed() {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn a_plan_and_a_run_accept_the_same_jobs() {
     let mut accepted = 0;
     for job in [
@@ -69,6 +70,7 @@ fn the_memory_that_a_refusal_names_is_enough() {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn an_option_is_suggested_only_where_it_helps() {
     let hints = |job: &str| {
         let refusal = run(job).expect(3, "error").err;

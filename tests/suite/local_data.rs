@@ -60,6 +60,7 @@ fn lattice(rng: &mut Rng, names: &[&str], p: u64) -> Vec<String> {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn a_change_of_model_keeps_what_is_proved() {
     let mut recovered = [0; 3];
     for_seeds(90, |rng| {

@@ -85,6 +85,7 @@ fn random_variety(rng: &mut Rng, has_generator: bool) -> (String, usize, u64) {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn the_characteristic_polynomials_are_lpoly_and_no_lift_or_further_digit_changes_an_entry() {
     let mut compared = 0;
     for_seeds(70, |rng| {

@@ -31,6 +31,7 @@ fn unless_too_long(system: &System, may_lack_proof: fn(&Scheme) -> bool) -> Opti
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn no_curve_is_refused_for_lack_of_a_proof() {
     let (mut cases, mut answered, mut positive_genus) = (0, 0, 0);
     for_seeds(150, |rng| {
@@ -75,6 +76,7 @@ fn the_counts_of_the_smooth_model_are_those_of_its_l_polynomial() {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn a_curve_has_the_same_l_polynomial_in_space() {
     for_seeds(12, |rng| {
         let (degree, p) = (rng.u32(3..8), pick(rng, &[3, 11, 101, 10007]));

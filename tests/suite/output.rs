@@ -16,6 +16,7 @@ fn the_fermat_quartic_is_supersingular_at_3_mod_4() {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn an_unproved_answer_says_so_in_every_format() {
     for format in ["text", "gp", "sage", "magma"] {
         let text = run(&format!("zeta (x+z)^2*y^2+(y+w)^2*(x+y)*(z+w) -p 2 --guess --format {format}")).text();

@@ -120,6 +120,7 @@ fn extension_fields_agree_with_enumeration() {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn cyclic_covers_agree_with_enumeration() {
     let (mut cases, mut comparisons, mut zetas) = (0, 0, 0);
     for_seeds(100, |rng| {

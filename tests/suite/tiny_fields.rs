@@ -131,6 +131,7 @@ fn the_tables_of_a_batch_give_what_the_planner_does() {
 
 /// The zeta function comes from ten counts, and the next two depend on the sign unless two coefficients vanish.
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn the_discriminant_gives_the_sign_that_more_counts_of_a_quartic_surface_do() {
     let mut signs = Vec::new();
     for_seeds(40, |rng| {

@@ -62,6 +62,7 @@ impl Tally {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn complete_intersections_on_every_engine() {
     let mut tally = Tally::default();
     for_seeds(60, |rng| {
@@ -84,6 +85,7 @@ fn projections_from_a_point_of_high_multiplicity() {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn systems_of_quadrics() {
     let mut tally = Tally::default();
     let others = [by_older_routes(), quick().formula(Some(TraceFormula::Cartier))];
@@ -110,6 +112,7 @@ fn check_nodal(seeds: u64, random: fn(&mut Rng) -> Variety) -> Tally {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn threefolds_with_nodes_in_projective_space() {
     check_nodal(20, Variety::nodal_in_projective_space).finish(4, 10);
 }
@@ -176,6 +179,7 @@ fn a_scheme_that_breaks_a_hypothesis_takes_another_route_or_is_refused() {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn each_kind_can_be_verified() {
     let jobs: [&[&str]; 4] = [
         &[SCHOEN, "-p", "7"],

@@ -59,6 +59,7 @@ fn cyclic_cover(m: u32, d: u32, (place, coefficient): (u32, &IBig)) -> PlaneCurv
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn the_direct_route_of_a_sweep_is_exact_at_every_limit() {
     let mut rng = fastrand::Rng::with_seed(1);
     for limit in &limits() {
@@ -73,6 +74,7 @@ fn the_direct_route_of_a_sweep_is_exact_at_every_limit() {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn the_general_route_of_a_sweep_is_exact_at_every_limit() {
     let (mut rng, mut by_tree) = (fastrand::Rng::with_seed(2), 0);
     for limit in &limits() {

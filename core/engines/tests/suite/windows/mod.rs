@@ -220,6 +220,7 @@ fn every_engine_and_kernel_agrees_with_a_naive_power() {
 
 /// Sums of products are largest when every term is present, with one sign, and as large as its word or its modulus allows.
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn every_engine_and_kernel_is_exact_when_each_coefficient_is_at_a_limit() {
     let mut rng = fastrand::Rng::with_seed(7);
     let limits = [15, 16, 23, 24, 26, 31, 32, 47, 48, 52, 53, 60].map(|bits| 1i64 << bits);
@@ -263,6 +264,7 @@ fn any_join(rng: &mut fastrand::Rng) -> arithzeta_base::runtime::options::Join {
 }
 
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn every_kernel_agrees_with_the_portable_one_at_larger_primes_and_on_threads() {
     let fields: [(u64, &[i64]); 5] = [(101, &[0]), (257, &[0]), (1021, &[0]), (4099, &[0]), (211, &[1, 0])];
     let mut rng = fastrand::Rng::with_seed(6);

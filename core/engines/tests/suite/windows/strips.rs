@@ -25,6 +25,7 @@ fn served_case(
 
 /// At these primes most lines of a strip divide by p many times, and the larger windows must be widened.
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn strips_agree_with_a_naive_power() {
     let fields: [(u64, &[i64]); 6] = [(3, &[0]), (5, &[0]), (7, &[0]), (11, &[0]), (5, &[2, 0]), (7, &[3, -1])];
     let mut rng = fastrand::Rng::with_seed(9);
@@ -78,6 +79,7 @@ fn strips_agree_with_the_deformation_at_larger_primes_with_leaps_and_on_threads(
 /// A layout is kept as long as its sums are sure to be exact, and the workspace grows where it is left. So the
 /// coefficients are made as large as they can be before that happens, and then just larger.
 #[test]
+#[ignore = "takes seconds, so it is left to .ci/run"]
 fn both_recurrences_agree_at_the_edge_of_every_limb_bound() {
     let mut rng = fastrand::Rng::with_seed(11);
     let mut edges = 0;
