@@ -270,7 +270,9 @@ fn a_prime_on_the_lanes_allocates_next_to_nothing() {
             measure(|| sweep.run_portion(primes, Portion::default(), &options, &mut Recycler(None)).unwrap())
                 .count_total
         });
-        assert!(more < fewer + 3 * 2000 / 2, "{fewer} and {more} allocations for {text}");
+        // Narrow lanes are slower, so they earn more checks and fill shorter batches.
+        let most_each = if options.kernel.double_lanes() >= 4 { 1.5 } else { 3.0 };
+        assert!((more as f64) < fewer as f64 + most_each * 2000.0, "{fewer} and {more} allocations for {text}");
     }
 }
 
