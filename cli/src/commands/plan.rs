@@ -1,6 +1,6 @@
 //! The command `plan`.
 
-use crate::args::{Format, MatrixJob, Output, PicardJob, Question, Resources, Series, WholeSeries};
+use crate::args::{Format, MatrixJob, PicardJob, Question, Resources, Series, WholeSeries};
 use crate::commands::compute::estimate::{Priced, price_family, price_member};
 use crate::commands::compute::{form_of, format_of, options_of, refusal_of_member, refusal_of_unread, stamp};
 use crate::commands::tally::{Fate, Tally};
@@ -37,16 +37,8 @@ pub(crate) fn plan(question: &Question) -> Result<()> {
     let is_json = job.output.chosen() == Some(Format::Json);
     let is_guess = question.assumption() == Some(Assumption::Guess);
     let more = if is_guess { " If a guess is needed, that is only for its first three counts." } else { "" };
-    // The number of a member or of the fibres, and its key in JSON.
     let show_priced = |Priced { subject, extent, plan }: Priced, number: Option<(&str, u64)>, more: &str| {
-        let norms = extent.map(|extent| extent.norms());
-        let plan = &on_this_machine(plan);
-        if !is_json {
-            return print(&plan_text(&subject, norms.as_ref(), plan, OPEN_SIGN, more));
-        }
-        let mut line = plan_json(&subject, norms.as_ref(), plan);
-        number.into_iter().for_each(|(key, number)| line[key] = number.into());
-        print(&to_json(&line))
+        show(&subject, extent.map(|extent| extent.norms()).as_ref(), plan, number, job.output.chosen(), more)
     };
     if let Some(family) = &reader.family {
         let count = family.count;
@@ -99,7 +91,7 @@ pub(crate) fn plan_series(Series { terms, job, .. }: &Series) -> Result<()> {
         let plan = in_time(&job.resources, |watch| source.plan(*terms, &options, watch))?;
         let plan =
             plan.map_err(|error| remedies::explain_series(error, (&source, *terms), &job.resources, &options))?;
-        show(&Subject::over_rationals(system)?, Some(&(2..*terms as u64 + 1)), plan, &job.output, "")
+        show(&Subject::over_rationals(system)?, Some(&(2..*terms as u64 + 1)), plan, None, job.output.chosen(), "")
     })
 }
 
@@ -108,7 +100,7 @@ fn plan_function_field(arguments: &WholeSeries, variable: &str) -> Result<()> {
         let (route, plan) =
             in_time(&arguments.job.resources, |watch| scheme.plan_function_field(variable, None, options, watch))??;
         let more = format!(" Its route is the {}.", route_name(route));
-        show(&subject, None, plan, &arguments.job.output, &more)
+        show(&subject, None, plan, None, arguments.job.output.chosen(), &more)
     })
 }
 
@@ -154,7 +146,7 @@ pub(crate) fn plan_picard(job: &PicardJob) -> Result<()> {
 pub(crate) fn plan_matrix(job: &MatrixJob) -> Result<()> {
     matrix::for_each_lift(job, |subject, lift, question, options| {
         let plan = in_time(&job.resources, |watch| lift.plan_frobenius_matrix(question, options, watch))?;
-        show(&subject, None, plan.map_err(matrix::explain)?, &job.output, "")
+        show(&subject, None, plan.map_err(matrix::explain)?, None, job.output.chosen(), "")
     })
 }
 
@@ -164,11 +156,21 @@ fn on_this_machine(mut plan: Plan) -> Plan {
     plan
 }
 
-/// Prints a plan, for one field or for a range of primes. `more` is a remark for people.
-fn show(subject: &Subject, primes: Option<&Range<u64>>, plan: Plan, output: &Output, more: &str) -> Result<()> {
+/// Prints a plan, for one field or for a range of primes. `number` is that of a member or of the fibres, with its key in JSON,
+/// and `more` is a remark for people.
+fn show(
+    subject: &Subject,
+    primes: Option<&Range<u64>>,
+    plan: Plan,
+    number: Option<(&str, u64)>,
+    format: Option<Format>,
+    more: &str,
+) -> Result<()> {
     let plan = &on_this_machine(plan);
-    print(&if output.chosen() == Some(Format::Json) {
-        to_json(&plan_json(subject, primes, plan))
+    print(&if format == Some(Format::Json) {
+        let mut line = plan_json(subject, primes, plan);
+        number.into_iter().for_each(|(key, number)| line[key] = number.into());
+        to_json(&line)
     } else {
         plan_text(subject, primes, plan, OPEN_SIGN, more)
     })
